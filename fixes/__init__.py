@@ -1,0 +1,1 @@
+"""Changes to scripts and settings, made as text edits."""

@@ -1,0 +1,1 @@
+"""A linter, codemod and dry-run planner for package.json lifecycle scripts."""

@@ -1,0 +1,1 @@
+"""The commands: the only part of lclint that prints or exits."""

@@ -1,0 +1,1 @@
+"""What an install brings in, read from lockfiles and installed packages."""

@@ -1,0 +1,173 @@
+"""A parsed manifest or settings file, which works out positions only when asked."""
+
+import os
+import re
+from typing import Any, Literal
+
+from lclint.project.entry import Entry, KeyPath, Span, last_entry
+from lclint.project.json_syntax import parse_json, parse_json5, too_deep
+from lclint.project.source import ReadError, Source, decode, read_bytes
+
+Syntax = Literal["json", "json5", "yaml", "toml", "npmrc", "yarnrc"]
+
+_SYNTAX_BY_ENDING: dict[str, Syntax] = {
+    "rush.json": "json5",
+    "lerna.json": "json5",
+    "nx.json": "json5",
+    "turbo.json": "json5",
+    ".json5": "json5",
+    ".yaml": "yaml",
+    ".yml": "yaml",
+    ".toml": "toml",
+    ".npmrc": "npmrc",
+    ".yarnrc": "yarnrc",
+}
+_FILES_WITH_TOKENS = (".npmrc", ".yarnrc", ".yarnrc.yml", "bunfig.toml", "pnpm-workspace.yaml")
+
+
+class Document:
+    """Never raises for bad input: `problem` says why `data` is empty.
+
+    `leniency` says why a strict JSON parser would refuse a file that was read all the same.
+    """
+
+    __slots__ = ("_entries", "data", "leniency", "path", "problem", "source", "syntax")
+
+    def __init__(self, path: str, source: Source, problem: ReadError | None = None) -> None:
+        self.path = path
+        self.source = source
+        self.syntax = _syntax_of(path)
+        self.problem = problem
+        self.leniency: ReadError | None = None
+        self.data: dict[str, Any] = {}
+        self._entries: dict[KeyPath, list[Entry]] | None = None
+        if problem is None:
+            try:
+                self.data = self._parse()
+            except ReadError as error:
+                self.problem = _conflict_marker(source.text) or error
+
+    @classmethod
+    def read(cls, path: str) -> "Document":
+        try:
+            return cls(path, decode(read_bytes(path)))
+        except ReadError as error:
+            return cls(path, Source(""), error)
+
+    def with_text(self, text: str) -> "Document":
+        return Document(self.path, self.source._replace(text=text))
+
+    @property
+    def text(self) -> str:
+        return self.source.text
+
+    @property
+    def may_hold_tokens(self) -> bool:
+        """Whether reports must leave the file's lines out."""
+        return self.path.endswith(_FILES_WITH_TOKENS)
+
+    def get(self, *path: str | int) -> Any:
+        """The value at `path`, or None."""
+        value: Any = self.data
+        for key in path:
+            if isinstance(value, dict):
+                value = value.get(key)
+            elif isinstance(value, list) and isinstance(key, int) and key < len(value):
+                value = value[key]
+            else:
+                return None
+        return value
+
+    def entries(self, path: KeyPath) -> list[Entry]:
+        """The members or items under `path`, duplicates included. TOML has none."""
+        if self.problem:
+            return []
+        if self._entries is None:
+            self._entries = {}
+        if path not in self._entries and self.syntax in ("json", "json5"):
+            from lclint.project import json_spans
+
+            self._entries[path] = json_spans.entries(self.text, path)
+        return self._entries.get(path, [])
+
+    def entry(self, path: KeyPath) -> Entry | None:
+        return last_entry(self.entries(path[:-1]), path[-1]) if path else None
+
+    def span_of_key(self, path: KeyPath) -> Span:
+        """The key at `path`, else the nearest key above it, else the file's first character."""
+        for length in range(len(path), 0, -1):
+            if entry := self.entry(path[:length]):
+                return entry.key_span
+        return Span(0, min(1, len(self.text)))
+
+    def span_in_string(self, path: KeyPath, inner: Span) -> Span:
+        """Where a part of the string at `path` is written; the whole value if that is unclear."""
+        entry = self.entry(path)
+        if entry is None:
+            return self.span_of_key(path)
+        start, end = entry.value_span
+        literal = self.text[start:end]
+        if self.syntax in ("json", "json5"):
+            from lclint.project.json_spans import offset_in_string
+
+            return Span(*(start + offset_in_string(literal, index) for index in inner))
+        shift = literal.find(str(self.get(*path)).rstrip("\n"))
+        return entry.value_span if shift < 0 else Span(*(start + shift + index for index in inner))
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """Line and column from 1; a column counts characters."""
+        before = self.text[:offset]
+        line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
+        return line, len(before) - max(before.rfind("\n"), before.rfind("\r"))
+
+    def _parse(self) -> dict[str, Any]:
+        data: object
+        if self.syntax == "json":
+            data, self.leniency = parse_json(self.source.text)
+        elif self.syntax == "json5":
+            data = parse_json5(self.text)
+        elif self.syntax == "yaml":
+            from lclint.project.yaml_syntax import parse_yaml
+
+            data, self._entries = parse_yaml(self.text)
+        elif self.syntax == "toml":
+            data = _parse_toml(self.text)
+        else:
+            from lclint.project.rc_syntax import parse_rc
+
+            if marker := _conflict_marker(self.text):
+                raise marker
+            data, entries = parse_rc(self.text, ini=self.syntax == "npmrc")
+            self._entries = {(): entries}
+        if not isinstance(data, dict):
+            raise ReadError("its top level is not an object")
+        return data
+
+
+def _syntax_of(path: str) -> Syntax:
+    if path.endswith("package.json"):
+        return "json"
+    name = os.path.basename(path)
+    return next((kind for end, kind in _SYNTAX_BY_ENDING.items() if name.endswith(end)), "json")
+
+
+def _conflict_marker(text: str) -> ReadError | None:
+    marker = re.search(r"(?m)^(?:<{7}|>{7})(?: |\r?$)", text)
+    return ReadError("it holds merge-conflict markers", marker.start()) if marker else None
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise too_deep() from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+), column (\d+)", str(error))
+        offset = len(text)
+        if place:
+            lines_before = text.split("\n")[: int(place[1]) - 1]
+            offset = sum(len(line) + 1 for line in lines_before) + int(place[2]) - 1
+        cause = re.split(r" \(|['\"]", str(error))[0].strip().lower()
+        raise ReadError(f"it is not valid TOML ({cause})", offset) from None

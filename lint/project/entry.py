@@ -1,0 +1,25 @@
+"""Where a key and its value stand in a file."""
+
+from typing import NamedTuple
+
+KeyPath = tuple[str | int, ...]
+
+
+class Span(NamedTuple):
+    """Offsets into a text, in characters; `end` is exclusive."""
+
+    start: int
+    end: int
+
+
+class Entry(NamedTuple):
+    """A member of a mapping, or an item of a list, whose key is its index and spans its value."""
+
+    key: str | int
+    key_span: Span
+    value_span: Span
+
+
+def last_entry(entries: list[Entry], key: str | int) -> Entry | None:
+    """Of equal keys the last one counts, as in every manager's parser."""
+    return next((entry for entry in reversed(entries) if entry.key == key), None)

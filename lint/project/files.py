@@ -1,0 +1,121 @@
+"""The files of one run: each is read once, and a fix can stand in for it in memory."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from lclint.project.document import Document
+from lclint.project.package import MANIFEST_NAMES, Package
+
+
+class Files:
+    """All paths are absolute and normalised."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, tuple[str, ...]] = {}
+        self._documents: dict[str, Document] = {}
+        self._packages: dict[str, Package | None] = {}
+        self._stand_ins: set[str] = set()
+
+    def remember_listing(self, directory: str, names: tuple[str, ...]) -> None:
+        """Spare `has` a system call for a folder that was listed anyway."""
+        self._names[directory] = names
+
+    def has(self, directory: str, name: str) -> bool:
+        names = self._names.get(directory)
+        if names is not None and not self._stand_ins:
+            return name in names
+        path = join(directory, name)
+        return path in self._stand_ins or (
+            os.path.lexists(path) if names is None else name in names
+        )
+
+    def document(self, directory: str, name: str) -> Document | None:
+        return self._read(join(directory, name)) if self.has(directory, name) else None
+
+    def package(self, directory: str) -> Package | None:
+        if directory in self._packages:
+            return self._packages[directory]
+        package = None
+        for name in MANIFEST_NAMES:
+            if document := self.document(directory, name):
+                package = Package(directory, document)
+                break
+        self._packages[directory] = package
+        return package
+
+    def put(self, document: Document) -> None:
+        """From now on, read `document` in place of the file at its path."""
+        self._documents[document.path] = document
+        self._stand_ins.add(document.path)
+        self._forget_package(document.path)
+
+    @contextmanager
+    def trying(self, documents: Iterable[Document]) -> Iterator[None]:
+        """`put` the documents for the length of a block."""
+        undo = []
+        for document in documents:
+            path, directory = document.path, os.path.dirname(document.path)
+            was = self._documents.get(path), path in self._stand_ins, self.package(directory)
+            undo.append((path, directory, *was))
+            self.put(document)
+        try:
+            yield
+        finally:
+            for path, directory, earlier, stood_in, package in reversed(undo):
+                self._packages[directory] = package
+                if earlier is None:
+                    del self._documents[path]
+                else:
+                    self._documents[path] = earlier
+                if not stood_in:
+                    self._stand_ins.discard(path)
+
+    def _read(self, path: str) -> Document:
+        document = self._documents.get(path)
+        if document is None:
+            document = self._documents[path] = Document.read(path)
+        return document
+
+    def _forget_package(self, path: str) -> None:
+        directory, name = os.path.split(path)
+        if name in MANIFEST_NAMES:
+            self._packages.pop(directory, None)
+
+
+def join(directory: str, name: str) -> str:
+    """`os.path.join` for a normalised folder and one name, at a fraction of the cost."""
+    return directory + name if directory[-1] == os.sep else directory + os.sep + name
+
+
+def resolve(directory: str, path: str) -> str:
+    return os.path.normpath(os.path.join(directory, path.replace("\0", "")))
+
+
+def is_within(directory: str, path: str) -> bool:
+    return path == directory or path.startswith(join(directory, ""))
+
+
+def relative(directory: str, path: str) -> str:
+    """`path` from `directory`, with `/` on every system."""
+    inside = join(directory, "")
+    if path.startswith(inside):
+        return path[len(inside) :].replace(os.sep, "/")
+    try:
+        return os.path.relpath(path, directory).replace(os.sep, "/")
+    except ValueError:  # another drive
+        return path.replace(os.sep, "/")
+
+
+def ancestors(directory: str) -> Iterator[str]:
+    """`directory`, then each folder above it."""
+    while True:
+        yield directory
+        parent = os.path.dirname(directory)
+        if parent == directory:
+            return
+        directory = parent
+
+
+def repository_root(directory: str) -> str | None:
+    return next((d for d in ancestors(directory) if os.path.lexists(join(d, ".git"))), None)

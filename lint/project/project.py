@@ -1,0 +1,163 @@
+"""A root and its workspaces. Members are read only when something asks for them."""
+
+import os
+from functools import cached_property
+
+from lclint.project.document import Document
+from lclint.project.files import Files, ancestors, relative
+from lclint.project.package import Package
+from lclint.project.workspaces import Workspaces, declared_workspaces
+
+SETTINGS_FILES = (
+    ".npmrc",
+    ".yarnrc",
+    ".yarnrc.yml",
+    "pnpm-workspace.yaml",
+    "bunfig.toml",
+    "lerna.json",
+    "rush.json",
+)
+
+
+class Project:
+    def __init__(self, files: Files, directory: str) -> None:
+        self.files = files
+        self.directory = directory
+        self.workspaces = declared_workspaces(files, directory)
+        self._claims: dict[str, Workspaces | None] = {directory: None}
+
+    @property
+    def root(self) -> Package | None:
+        """A Rush or pnpm monorepo may have no manifest at its root."""
+        return self.files.package(self.directory)
+
+    def document(self, name: str) -> Document | None:
+        """A file in the root folder."""
+        return self.files.document(self.directory, name)
+
+    def setting(self, file_name: str, *path: str) -> object:
+        document = self.document(file_name)
+        return document.get(*path) if document else None
+
+    def is_member(self, directory: str) -> bool:
+        return self._claim(directory) is not None
+
+    def is_linked(self, directory: str) -> bool:
+        """Whether an install at the root installs this folder as a workspace."""
+        claim = self._claim(directory)
+        return claim is not None and claim.linked
+
+    def members(self) -> list[Package]:
+        """In the order of declaration, without the root."""
+        return [p for directory in self._member_folders if (p := self.files.package(directory))]
+
+    def packages(self) -> list[Package]:
+        root = self.root
+        return [root, *self.members()] if root else self.members()
+
+    def named(self, name: str) -> Package | None:
+        directory = self._folder_by_name.get(name)
+        return self.files.package(directory) if directory else None
+
+    def siblings_needed_by(self, package: Package) -> list[Package]:
+        """The workspaces that `package` depends on."""
+        if not self.workspaces:
+            return []
+        found = (self.named(name) for name in package.dependencies())
+        return [each for each in found if each and each.directory != package.directory]
+
+    @cached_property
+    def _folder_by_name(self) -> dict[str, str]:
+        return {package.name: package.directory for package in self.packages()}
+
+    @cached_property
+    def _member_folders(self) -> list[str]:
+        folders: dict[str, None] = {}
+        pending = [(self.directory, each) for each in self.workspaces]
+        for base, workspaces in pending:
+            for folder in workspaces.folders(base):
+                if folder not in folders:
+                    folders[folder] = None
+                    pending += [(folder, each) for each in self._nested_workspaces(folder)]
+        return list(folders)
+
+    @cached_property
+    def _has_nested_workspaces(self) -> bool:
+        """Only under Yarn 2+ may a member declare members of its own."""
+        pinned = str(self.root.data.get("packageManager")) if self.root else ""
+        is_berry = pinned.startswith("yarn@") and not pinned.startswith("yarn@1.")
+        return is_berry or self.files.has(self.directory, ".yarnrc.yml")
+
+    def _nested_workspaces(self, folder: str) -> list[Workspaces]:
+        package = self.files.package(folder) if self._has_nested_workspaces else None
+        if package is None or "workspaces" not in package.data:
+            return []
+        return declared_workspaces(self.files, folder)
+
+    def _claim(self, directory: str) -> Workspaces | None:
+        if directory not in self._claims:
+            self._claims[directory] = self._find_claim(directory)
+        return self._claims[directory]
+
+    def _find_claim(self, directory: str) -> Workspaces | None:
+        if not self.workspaces:
+            return None
+        folder = relative(self.directory, directory)
+        if folder.startswith(".."):
+            return None
+        for workspaces in self.workspaces:
+            if workspaces.claims(folder):
+                return workspaces
+        for base in ancestors(os.path.dirname(directory)):
+            if base == self.directory:
+                break
+            for workspaces in self._nested_workspaces(base):
+                if self.is_member(base) and workspaces.claims(relative(base, directory)):
+                    return workspaces
+        return None
+
+
+class Projects:
+    """Finds the project that a folder belongs to."""
+
+    def __init__(self, files: Files) -> None:
+        self.files = files
+        self._rooted_at: dict[str, Project] = {}
+        self._monorepos_at_or_above: dict[str, list[Project]] = {}
+
+    def of(self, directory: str) -> Project:
+        """The monorepo that declares the folder, or else a project of its own."""
+        if not self.files.has(directory, "pnpm-workspace.yaml"):
+            for project in self._monorepos(os.path.dirname(directory)):
+                if project.is_member(directory):
+                    outer = self.of(project.directory) if self._is_nested(project) else project
+                    return outer if outer.is_member(directory) else project
+        return self._at(directory)
+
+    def nearest(self, directory: str) -> tuple[Project, Package | None] | None:
+        """Where a manager that is started in `directory` would work."""
+        for folder in ancestors(directory):
+            package = self.files.package(folder)
+            if package or self._at(folder).workspaces:
+                return self.of(folder), package
+        return None
+
+    def _is_nested(self, project: Project) -> bool:
+        return self._monorepos(project.directory)[-1] is not project
+
+    def _at(self, directory: str) -> Project:
+        if directory not in self._rooted_at:
+            self._rooted_at[directory] = Project(self.files, directory)
+        return self._rooted_at[directory]
+
+    def _monorepos(self, directory: str) -> list[Project]:
+        """Nearest first."""
+        known = self._monorepos_at_or_above
+        if directory not in known:
+            above: list[Project] = []
+            for folder in reversed(list(ancestors(directory))):
+                if folder not in known:
+                    project = self._at(folder)
+                    known[folder] = [project, *above] if project.workspaces else above
+                above = known[folder]
+        return known[directory]

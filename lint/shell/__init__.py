@@ -1,0 +1,1 @@
+"""A script's text as commands, and what known tools do."""
