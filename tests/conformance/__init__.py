@@ -1,0 +1,1 @@
+"""What real package managers ran, and the means to record it again."""

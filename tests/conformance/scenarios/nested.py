@@ -1,0 +1,73 @@
+"""Scripts that call a manager."""
+
+from tests.conformance.managers import family, major, tool
+from tests.conformance.scenarios.builders import HOOKS, around, scripts_off, single
+from tests.conformance.scenarios.model import Scenario
+
+_SCRIPTS = ["all", *around("build", "lint")]
+
+
+def scenarios(pm: str) -> dict[str, Scenario]:
+    found = _own_manager(pm) | _inherited_settings(pm)
+    if (family(pm), major(pm)) != ("berry", 2):  # npm 10 does not start under its loader
+        found |= _other_programs(pm)
+    return found
+
+
+def _calling(command: str, words: str = "run all") -> Scenario:
+    return single(words, _SCRIPTS, then={"all": command})
+
+
+def _own_manager(pm: str) -> dict[str, Scenario]:
+    run = f"{tool(pm)} run"
+    failing = "run all --fail build"
+    return {
+        "nested-run": single(
+            "publish",
+            [*HOOKS, *around("build", "test")],
+            then={"prepack": f"{run} build", "prepublishOnly": f"{run} test"},
+        ),
+        "nested-hook-called-by-hand": single(
+            "run build", around("build"), then={"build": f"{run} prebuild"}
+        ),
+        "nested-or-after-failure": _calling(f"{run} build || {run} lint", failing),
+        "nested-or-after-success": _calling(f"{run} build || {run} lint"),
+        "nested-semicolon-after-failure": _calling(f"{run} build ; {run} lint", failing),
+        "nested-if-present": _calling(f"{run} --if-present absent && {run} lint"),
+        "nested-if-present-last": _calling(f"{run} absent --if-present && {run} lint"),
+        "nested-shorthand": _calling(f"{tool(pm)} lint"),
+        "nested-bare-run": _calling("run lint"),
+    }
+
+
+def _inherited_settings(pm: str) -> dict[str, Scenario]:
+    call = {"all": f"{tool(pm)} run build"}
+    packing = {"all": f"{tool(pm)} {'pm pack' if family(pm) == 'bun' else 'pack'}"}
+    return {
+        "nested-ignore-scripts": single("run all --ignore-scripts", _SCRIPTS, then=call),
+        "nested-scripts-off": single("run all", _SCRIPTS, scripts_off(pm), then=call),
+        "nested-pack-ignore-scripts": single(
+            "run all --ignore-scripts", ["all", *HOOKS], then=packing
+        ),
+    }
+
+
+def _other_programs(pm: str) -> dict[str, Scenario]:
+    found = {
+        "nested-other-manager": single(
+            "run all", ["all", *around("build")], then={"all": "npm run build"}
+        ),
+        "nested-npm-pack-in-prepublishOnly": single(
+            "publish", HOOKS, then={"prepublishOnly": "npm pack"}
+        ),
+        "nested-npm-pack-in-prepublish": single("publish", HOOKS, then={"prepublish": "npm pack"}),
+    }
+    found["nested-npm-pack-in-prepublish"].may_loop = True
+    found["nested-npm-pack-in-prepublishOnly"].may_loop = True
+    if family(pm) != "npm":
+        found["nested-npm-scripts-off"] = single(
+            "run all", _SCRIPTS, scripts_off(pm), then={"all": "npm run build"}
+        )
+    if family(pm) != "npm" or major(pm) >= 9:  # the older ones run on a Node.js without --run
+        found["nested-node-run"] = _calling("node --run build")
+    return found
