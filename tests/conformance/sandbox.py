@@ -111,7 +111,9 @@ class Sandbox:
         loop_mark.unlink(missing_ok=True)
         self._trace.write_text("")
         code = self.run(argv, cwd, SLOW=slow, MAX_REPEATS=str(max_repeats or ""))
-        return Run(self._trace.read_text().splitlines(), code == 0, loop_mark.exists())
+        # Arguments that the manager forwards to a script land on its probe's line.
+        steps = [" ".join(line.split()[:2]) for line in self._trace.read_text().splitlines()]
+        return Run(steps, code == 0, loop_mark.exists())
 
     def lay_out(self, name: str, files: dict[str, str]) -> Path:
         """Write a project. Yarn 2 and later find its root by the lockfile."""

@@ -2,7 +2,19 @@
 
 from collections.abc import Callable
 
-from tests.conformance.scenarios import consumers, install, nested, publish, run, workspaces
+from tests.conformance.scenarios import (
+    consumers,
+    install,
+    linking,
+    loops,
+    native,
+    nested,
+    publish,
+    publishers,
+    run,
+    workspace_installs,
+    workspaces,
+)
 from tests.conformance.scenarios.model import Scenario
 
 TOPICS: dict[str, Callable[[str], dict[str, Scenario]]] = {
@@ -12,4 +24,9 @@ TOPICS: dict[str, Callable[[str], dict[str, Scenario]]] = {
     "nested": nested.scenarios,
     "workspaces": workspaces.scenarios,
     "consumers": consumers.scenarios,
+    "workspace_installs": workspace_installs.scenarios,
+    "loops": loops.scenarios,
+    "native": native.scenarios,
+    "linking": linking.scenarios,
+    "publishers": publishers.scenarios,
 }

@@ -95,6 +95,31 @@ def member(
     return {f"packages/{folder or name}/package.json": manifest(name, scripts, then, **fields)}
 
 
+def has_workspaces(pm: str) -> bool:
+    return family(pm) != "npm" or major(pm) >= 7
+
+
+def pair(pm: str, words: str, scripts: list[str], **options: object) -> Scenario:
+    """a needs z, so dependency order is not alphabetical order."""
+    files = (
+        workspace_root(pm, scripts)
+        | member("a", scripts, dependencies={"z": sibling(pm)})
+        | member("z", scripts)
+    )
+    return Scenario(words, files, **options)
+
+
+def chain(pm: str, words: str, scripts: list[str], **options: object) -> Scenario:
+    """a needs z and z needs m, so dependency order (m z a) is not alphabetical either way."""
+    files = (
+        workspace_root(pm, scripts)
+        | member("a", scripts, dependencies={"z": sibling(pm)})
+        | member("m", scripts)
+        | member("z", scripts, dependencies={"m": sibling(pm)})
+    )
+    return Scenario(words, files, packages=["a", "m", "z"], **options)
+
+
 def setting(pm: str, npmrc: str, workspace_yaml: str) -> dict[str, str]:
     """pnpm 11 and later read their own settings from pnpm-workspace.yaml alone."""
     if family(pm) == "pnpm" and major(pm) >= 11:

@@ -1,7 +1,15 @@
 """Scripts that call a manager."""
 
 from tests.conformance.managers import family, major, tool
-from tests.conformance.scenarios.builders import HOOKS, around, scripts_off, single
+from tests.conformance.scenarios.builders import (
+    HOOKS,
+    around,
+    has_workspaces,
+    member,
+    scripts_off,
+    single,
+    workspace_root,
+)
 from tests.conformance.scenarios.model import Scenario
 
 _SCRIPTS = ["all", *around("build", "lint")]
@@ -11,7 +19,7 @@ def scenarios(pm: str) -> dict[str, Scenario]:
     found = _own_manager(pm) | _inherited_settings(pm)
     if (family(pm), major(pm)) != ("berry", 2):  # npm 10 does not start under its loader
         found |= _other_programs(pm)
-    return found
+    return found | _other_workspace(pm) if has_workspaces(pm) else found
 
 
 def _calling(command: str, words: str = "run all") -> Scenario:
@@ -71,3 +79,24 @@ def _other_programs(pm: str) -> dict[str, Scenario]:
     if family(pm) != "npm" or major(pm) >= 9:  # the older ones run on a Node.js without --run
         found["nested-node-run"] = _calling("node --run build")
     return found
+
+
+def _other_workspace(pm: str) -> dict[str, Scenario]:
+    by_name, by_folder = {
+        "npm": ("npm run build --workspace a", "npm --prefix packages/a run build"),
+        "yarn": ("yarn workspace a build", "yarn --cwd packages/a build"),
+        "pnpm": ("pnpm --filter a build", "pnpm -C packages/a build"),
+        "bun": ("bun run --filter a build", "bun run --cwd packages/a build"),
+    }[tool(pm)]
+    commands = {
+        "by-name": by_name,
+        "by-folder": by_folder,
+        "cd": f"cd packages/a && {tool(pm)} run build",
+    }
+    return {
+        f"nested-workspace-{name}": Scenario(
+            "run all",
+            workspace_root(pm, ["all", "build"], {"all": command}) | member("a", around("build")),
+        )
+        for name, command in commands.items()
+    }
