@@ -1,0 +1,95 @@
+"""What a command amounts to, once wrappers and each manager's spelling are taken off."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from lclint.project.entry import Span
+
+if TYPE_CHECKING:
+    from lclint.shell.analysis import Analysis
+
+Order = Literal["declared", "dependencies first", "at once"]
+
+SCRIPT_VERBS = frozenset({"run", "test", "start", "stop", "restart"})
+_NOWHERE = Span(0, 0)
+
+
+class Program(NamedTuple):
+    """Anything that is not a request to a package manager."""
+
+    path: str
+    arguments: tuple[str, ...]
+    span: Span
+    is_fetched: bool = False  # by npx or its kin, where it is not installed
+    is_wrapper: bool = False  # only starts the rest of the command
+
+    @property
+    def name(self) -> str:
+        """`tsc` for `./node_modules/.bin/tsc` and for `npx typescript@5 tsc`."""
+        return program_name(self.path)
+
+
+class Selection(NamedTuple):
+    """Workspaces, by the filters that managers and task runners share."""
+
+    include: tuple[str, ...] = ()  # none: all
+    exclude: tuple[str, ...] = ()
+    with_root: bool = False
+    without_private: bool = False
+    order: Order | None = None  # none: the runner's own
+    is_certain: bool = True  # not where git history or a tool's configuration narrows it
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """A command for a package manager, in no manager's spelling."""
+
+    verb: str  # one of VERBS; "other" for a built-in that fires no hook
+    script: str = ""
+    arguments: tuple[str, ...] = ()
+    runner: str = ""  # the program that is called; empty for the manager that is running
+    directory: str = ""
+    selection: Selection | None = None
+    ignore_scripts: bool | None = None  # None leaves it to the settings
+    production: bool = False
+    dry_run: bool = False
+    is_global: bool = False
+    if_present: bool = False
+    from_root: bool = False  # pnpm's `-w`, Yarn's `run -T`
+    is_pattern: bool = False  # `script` is npm-run-all's glob, or pnpm's /expression/
+    or_binary: bool = False  # where no script has the name, a binary of that name runs
+    is_certain: bool = True  # not where a name or folder is computed, or a tool may skip it
+    built_in: str = ""  # the built-in's name, as written
+    span: Span = _NOWHERE
+    name_span: Span | None = None  # where `script` or `built_in` is written
+
+
+class Inner(NamedTuple):
+    """A script inside a command: `sh -c`, `concurrently`, `lerna exec`."""
+
+    analysis: "Analysis"
+    where: Request | None = None  # for its directory and selection
+
+
+class ChangeDirectory(NamedTuple):
+    path: str | None  # None where it is computed
+
+
+class Exit(NamedTuple):
+    succeeds: bool | None  # None: as the command before it did
+
+
+Action = Program | Request | Inner | ChangeDirectory | Exit
+
+VERBS = (
+    *("install", "ci", "add", "remove", "rebuild", "shrinkwrap", "link"),
+    *("pack", "publish", "version", "run", "test", "start", "stop", "restart"),
+)
+
+
+def program_name(path: str) -> str:
+    if "/" in path and not path.startswith("@"):
+        if "node_modules/" not in path and not path.startswith(("/bin/", "/usr/")):
+            return path  # the project's own file, whatever it is called
+        path = path.rpartition("/")[2].removesuffix(".js")
+    return (path[0] + path[1:].partition("@")[0]).removesuffix(".cmd") if path else ""

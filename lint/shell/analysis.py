@@ -1,0 +1,184 @@
+"""A script as actions: wrappers taken off, and calls to managers and runners recognised."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from lclint import limits
+from lclint.project.entry import Span
+from lclint.shell.actions import (
+    Action,
+    ChangeDirectory,
+    Exit,
+    Inner,
+    Program,
+    Request,
+    program_name,
+)
+from lclint.shell.manager_lines import Exec, Line, read_line
+from lclint.shell.options import names, read_options, texts
+from lclint.shell.parser import parse
+from lclint.shell.runner_lines import RUNNERS
+from lclint.shell.syntax import Command, Feature, Script, Word
+
+_MANAGERS = {"npm": "npm", "yarn": "yarn", "yarnpkg": "yarn", "pnpm": "pnpm", "pn": "pnpm"}
+_MANAGERS |= {"bun": "bun", "$npm_execpath": "npm", "${npm_execpath}": "npm"}
+_FETCHERS = names("npx pnpx pnx bunx")
+_FETCHER_VALUED = names("-p --package -c --call --registry --cache --node-options")
+_SHELLS = names("sh bash zsh dash")
+# Each runs the rest of its line; the value lists its options that take a value.
+_WRAPPERS = {
+    "c8": names("-r --reporter -x --exclude -n --include -c --config -o --reports-dir"),
+    "corepack": names(""),
+    "cross-env": names(""),
+    "cross-env-shell": names(""),
+    "cross-var": names(""),
+    "dotenv": names("-e -v -c"),
+    "env": names("-u"),
+    "env-cmd": names("-f --file -e --environments -r --rc-file"),
+    "exec": names(""),
+    "nice": names("-n"),
+    "nyc": names("-r --reporter -x --exclude -n --include -i --require --report-dir"),
+    "sudo": names("-u"),
+    "time": names(""),
+    "xvfb-run": names("-s --server-args"),
+}
+_OWN_SUBCOMMANDS = names(
+    "report check-coverage merge instrument enable disable prepare install use"
+)
+
+
+class Analysis:
+    """One distinct script text; shared by every script that has it."""
+
+    __slots__ = ("_actions", "requests", "script")
+
+    def __init__(self, script: Script, *, berry: bool, depth: int = 0) -> None:
+        self.script = script
+        reader = _Reader(script.text, berry, depth)
+        self._actions = {c: tuple(reader.actions(c.words, c.span)) for c in script.commands}
+        self.requests = tuple(a for a in self.all_actions() if isinstance(a, Request))
+
+    @property
+    def is_parsed(self) -> bool:
+        return Feature.UNPARSED not in self.script.features
+
+    def actions(self, command: Command) -> tuple[Action, ...]:
+        return self._actions[command]
+
+    def all_actions(self) -> Iterator[Action]:
+        """In the order of the text, those of inner scripts included."""
+        for actions in self._actions.values():
+            for action in actions:
+                yield action
+                if isinstance(action, Inner):
+                    yield from action.analysis.all_actions()
+
+
+@lru_cache(maxsize=1 << 16)
+def analyse(text: str, berry: bool = False) -> Analysis:
+    """`berry`: whether `yarn` means Yarn 2 or later here."""
+    return Analysis(parse(text), berry=berry)
+
+
+class _Reader:
+    def __init__(self, text: str, berry: bool, depth: int) -> None:
+        self._text = text
+        self._berry = berry
+        self._depth = depth
+
+    def actions(self, words: Sequence[Word], span: Span, fetched: bool = False) -> Iterator[Action]:
+        while words:
+            name, rest = program_name(words[0].text), words[1:]
+            if name in _FETCHERS:
+                options = read_options(rest, _FETCHER_VALUED, leading=True)
+                fetched = not options.is_on("--no-install", "--no")
+                words = options.positionals
+            elif name in _WRAPPERS and (wrapped := _wrapped_command(name, rest)):
+                yield Program(words[0].text, (), span, fetched, is_wrapper=True)
+                words, fetched = wrapped, False
+                if name == "cross-env-shell" and len(words) == 1:
+                    yield from self._inner(words[0], None)
+                    return
+            else:
+                yield from self._unwrapped(name, words, span, fetched)
+                return
+
+    def _unwrapped(
+        self, name: str, words: Sequence[Word], span: Span, fetched: bool
+    ) -> Iterator[Action]:
+        rest = words[1:]
+        program = Program(words[0].text, texts(rest), span, fetched)
+        if name in _MANAGERS or (name == "run" and self._berry):
+            manager = _MANAGERS.get(name, "yarn")
+            line = read_line(manager, words if name == "run" else rest, berry=self._berry)
+            if name.startswith("$") and isinstance(line, Request):
+                line = replace(line, runner="")
+            if isinstance(line, Request) and line.verb == "other":
+                yield program._replace(path=manager)
+            yield from self._line(line, span)
+        elif name in RUNNERS and (lines := list(RUNNERS[name](rest))):
+            yield program._replace(is_wrapper=True)
+            for line in lines:
+                yield from self._line(line, span)
+        elif name == "node" and (request := _node_run(rest, span)):
+            yield request
+        elif name in _SHELLS and len(rest) > 1 and _is_command_flag(rest[0].text):
+            yield program._replace(is_wrapper=True)
+            yield from self._inner(rest[1], None)
+        else:
+            yield program
+            yield from _shell_state(name, rest)
+
+    def _line(self, line: Line, span: Span) -> Iterator[Action]:
+        if not isinstance(line, Exec):
+            yield replace(line, span=span)
+        elif line.words and self._depth < limits.SCRIPT_NESTING:
+            is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
+            where = replace(line.where, span=span) if is_elsewhere else None
+            if line.is_shell_text:
+                yield from self._inner(line.words[0], where)
+            elif where:
+                whole = Span(line.words[0].span.start, line.words[-1].span.end)
+                yield from self._inner(Word(self._text[whole.start : whole.end], whole), where)
+            else:
+                deeper = _Reader(self._text, self._berry, self._depth + 1)
+                yield from deeper.actions(line.words, span, line.fetches)
+
+    def _inner(self, word: Word, where: Request | None) -> Iterator[Action]:
+        if self._depth < limits.SCRIPT_NESTING:
+            # Padding gives the inner script the outer one's offsets.
+            start = max(self._text.find(word.text, *word.span), word.span.start)
+            script = parse(" " * start + word.text)
+            yield Inner(Analysis(script, berry=self._berry, depth=self._depth + 1), where)
+
+
+def _wrapped_command(wrapper: str, words: Sequence[Word]) -> Sequence[Word]:
+    rest = read_options(words, _WRAPPERS[wrapper], leading=True).positionals
+    start = next(
+        (i for i, word in enumerate(rest) if "=" not in word.text.split(" ")[0]), len(rest)
+    )
+    return () if texts(rest[:1]) and rest[0].text in _OWN_SUBCOMMANDS else rest[start:]
+
+
+def _is_command_flag(flag: str) -> bool:
+    return flag.startswith("-") and not flag.startswith("--") and flag.endswith("c")
+
+
+def _node_run(words: Sequence[Word], span: Span) -> Request | None:
+    name = read_options(words, names("--run"), leading=True).last("--run")
+    if not name:
+        return None
+    word = next(word for word in words if word.text in (name, f"--run={name}") or name == "true")
+    name_span = word.span if word.text == name else Span(word.span.end - len(name), word.span.end)
+    request = Request("run", name, runner="node", span=span, name_span=name_span)
+    return replace(request, is_certain=not word.is_computed)
+
+
+def _shell_state(name: str, arguments: Sequence[Word]) -> Iterator[Action]:
+    if name in ("cd", "pushd", "popd"):
+        target = arguments[-1] if arguments and name != "popd" else None
+        is_known = target and not target.is_computed and not target.text.startswith(("-", "~"))
+        yield ChangeDirectory(target.text if target and is_known else None)
+    elif name == "exit":
+        yield Exit(arguments[0].text == "0" if arguments and not arguments[0].is_computed else None)

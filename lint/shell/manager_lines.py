@@ -1,0 +1,330 @@
+"""Each package manager's command line, read into a `Request`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lclint.shell.actions import Order, Request, Selection
+from lclint.shell.options import Options, names, read_options, texts
+from lclint.shell.syntax import Word
+
+
+class Exec(NamedTuple):
+    """`npm exec` and its kin: the manager only starts another command."""
+
+    words: Sequence[Word]
+    where: Request
+    fetches: bool = False
+    is_shell_text: bool = False
+
+
+Line = Request | Exec
+
+
+def _verbs(**spellings: str) -> dict[str, str]:
+    return {word: verb for verb, listed in spellings.items() for word in listed.split()}
+
+
+_NPM_VERBS = _verbs(
+    install="install i in ins inst insta instal isnt isnta isntal isntall add",
+    ci="ci clean-install ic install-clean isntall-clean",
+    remove="uninstall remove rm r un unlink",
+    rebuild="rebuild rb",
+    shrinkwrap="shrinkwrap",
+    link="link ln",
+    pack="pack",
+    publish="publish",
+    version="version verison",
+    run="run run-script rum urn",
+    test="test t tst",
+    start="start",
+    stop="stop",
+    restart="restart",
+    exec="exec x",
+    other="access adduser audit bin bugs c cache cit completion config create ddp dedupe deprecate "
+    "diff dist-tag docs doctor edit explain explore find fund get help home hook info init it la "
+    "list ll login logout ls org outdated owner ping pkg prefix profile prune query repo root s "
+    "sbom search set show star stars team token trust unpublish unstar up update upgrade v view "
+    "whoami why",
+)
+_YARN_VERBS = _verbs(
+    install="install",
+    add="add",
+    remove="remove",
+    link="link",
+    pack="pack",
+    publish="publish",
+    version="version",
+    run="run",
+    exec="exec",
+    other="access audit autoclean bin cache check config create generate-lock-entry global help "
+    "import info init licenses list login logout outdated owner policies tag team unlink unplug "
+    "upgrade upgrade-interactive versions why workspaces",
+)
+_BERRY_VERBS = _verbs(
+    install="install",
+    add="add",
+    remove="remove",
+    rebuild="rebuild",
+    link="link",
+    pack="pack",
+    version="version",
+    run="run",
+    exec="exec",
+    dlx="dlx",
+    other="bin cache config constraints create dedupe explain help info init npm patch "
+    "patch-commit plugin search set stage unlink unplug up upgrade-interactive why workspaces",
+)
+_PNPM_VERBS = _verbs(
+    install="install i",
+    ci="ci clean-install",
+    add="add",
+    remove="remove rm uninstall un uni",
+    rebuild="rebuild rb",
+    link="link ln",
+    pack="pack",
+    publish="publish",
+    version="version",
+    run="run run-script",
+    test="test t tst",
+    start="start",
+    restart="restart",
+    exec="exec",
+    dlx="dlx",
+    other="access adduser approve-builds audit bin bugs c cache config create dedupe deploy "
+    "deprecate dist-tag docs doctor env fetch get help home import info init install-test "
+    "licenses list ll login logout ls outdated owner patch patch-commit patch-remove ping pkg "
+    "prefix prune repo root search self-update server set setup show store team token unlink "
+    "unpublish up update upgrade v view whoami why",
+)
+_BUN_VERBS = _verbs(
+    install="install i",
+    ci="ci",
+    add="add a",
+    remove="remove rm",
+    link="link",
+    publish="publish",
+    run="run",
+    exec="exec",
+    dlx="x",
+    other="audit build create c info init outdated patch pm repl test unlink update upgrade why",
+)
+_SHARED_VALUED = "--access --loglevel --otp --pack-destination --preid --registry --tag --message "
+_NPM_VALUED = names(
+    _SHARED_VALUED + "-w --workspace --prefix -C --omit --include --only --userconfig --cache -m "
+    "--script-shell --location --package -c --call --install-strategy --before --node-options"
+)
+_YARN_VALUED = names(
+    _SHARED_VALUED + "--cwd --mode --mutex --network-timeout --network-concurrency --cache-folder "
+    "--modules-folder --new-version --filename --out -o --require --package -p --use-yarnrc "
+    "--pre-fetch-script --post-install-script"
+)
+_PNPM_VALUED = names(
+    _SHARED_VALUED + "-C --dir --prefix -F --filter --filter-prod --reporter --resume-from --out "
+    "--workspace-concurrency --publish-branch --package --test-pattern --store-dir"
+)
+_BUN_VALUED = names(
+    _SHARED_VALUED + "--cwd -F --filter --env-file --config --preload -r --elide-lines -p "
+    "--package --destination --filename --omit --shell -e --eval"
+)
+_FOREACH_VALUED = names("--from --include --exclude -j --jobs")
+_ONLY_ASKS = ("-v", "--version", "-h", "--help")
+
+
+def read_line(manager: str, words: Sequence[Word], *, berry: bool) -> Line:
+    """`words` follow the manager's name. Yarn 2+ spells things its own way, hence `berry`."""
+    if manager == "npm":
+        return _npm(words)
+    if manager == "yarn":
+        return _yarn(words, _BERRY_VERBS if berry else _YARN_VERBS)
+    return _pnpm(words) if manager == "pnpm" else _bun(words)
+
+
+def is_built_in(manager: str, word: str) -> bool:
+    """Whether `MANAGER WORD` is one of the manager's own commands, in any of its versions."""
+    tables = {
+        "npm": (_NPM_VERBS,),
+        "yarn": (_YARN_VERBS, _BERRY_VERBS),
+        "pnpm": (_PNPM_VERBS,),
+        "bun": (_BUN_VERBS,),
+    }
+    return any(word in table for table in tables[manager])
+
+
+def _npm(words: Sequence[Word]) -> Line:
+    options = read_options(words, _NPM_VALUED)
+    spoken = [*options.positionals, *options.after_dashes]
+    first, operands = next(iter(spoken), None), spoken[1:]
+    chosen = options.all("-w", "--workspace")
+    selection = None
+    if chosen or options.is_on("--workspaces", "-ws", "--ws"):
+        selection = Selection(chosen, with_root=options.is_on("--include-workspace-root", "-iwr"))
+    where = Request("other", runner="npm", directory=options.last("--prefix", "-C"))
+    where = replace(where, selection=selection)
+    verb = _NPM_VERBS.get(first.text, "other") if first else "other"
+    if verb == "exec":
+        return Exec(operands, where, fetches=True)
+    if verb == "version" and not operands:
+        verb = "other"  # it prints versions
+    return _request(where, verb, first, operands, options)
+
+
+def _yarn(words: Sequence[Word], verbs: dict[str, str]) -> Line:
+    options = read_options(words, _YARN_VALUED, leading=True)
+    where = Request("other", runner="yarn", directory=options.last("--cwd"))
+    rest = options.positionals
+    while True:
+        spoken = texts(rest[:2])
+        if spoken[:1] == ("workspace",) and len(spoken) == 2:
+            where = replace(where, selection=Selection((spoken[1],), with_root=True))
+            rest = rest[2:]
+        elif spoken == ("workspaces", "foreach"):
+            flags = read_options(rest[2:], _FOREACH_VALUED, leading=True)
+            where = replace(where, selection=_foreach_selection(flags), if_present=True)
+            rest = flags.positionals
+        elif spoken == ("workspaces", "run"):
+            where, rest = replace(where, selection=Selection()), rest[1:]
+        else:
+            break
+        options = options.merged(read_options(rest, _YARN_VALUED, leading=True))
+        rest = options.positionals
+    if not rest:
+        return _request(where, "install", None, [], options)
+    if spoken[0] == "node":
+        return Exec(rest, where)
+    if verbs is _BERRY_VERBS and spoken in (("npm", "publish"), ("workspaces", "focus")):
+        verb = "publish" if spoken[0] == "npm" else "install"
+        return _request(where, verb, None, [], read_options(rest[2:], _YARN_VALUED))
+    return _subcommand(where, verbs, options, _YARN_VALUED)
+
+
+def _foreach_selection(flags: Options) -> Selection:
+    letters = "".join(name[1:] for name in flags.values if not name.startswith("--"))
+    order: Order = "declared"
+    if "t" in letters or flags.is_on("--topological", "--topological-dev"):
+        order = "dependencies first"
+    elif "p" in letters or flags.is_on("--parallel"):
+        order = "at once"
+    is_narrowed = "R" in letters or flags.is_on("--since", "--recursive", "--from")
+    return Selection(
+        flags.all("--include"),
+        flags.all("--exclude"),
+        with_root=True,
+        without_private=flags.is_on("--no-private"),
+        order=order,
+        is_certain=not is_narrowed,
+    )
+
+
+def _pnpm(words: Sequence[Word]) -> Line:
+    options = read_options(words, _PNPM_VALUED, leading=True)
+    if texts(options.positionals[:1]) in (("recursive",), ("multi",), ("m",)):
+        options.values["-r"] = ["true"]
+        options = options.merged(read_options(options.positionals[1:], _PNPM_VALUED, leading=True))
+    return _subcommand(Request("other", runner="pnpm"), _PNPM_VERBS, options, _PNPM_VALUED)
+
+
+def _bun(words: Sequence[Word]) -> Line:
+    options = read_options(words, _BUN_VALUED, leading=True)
+    where = Request("other", runner="bun")
+    spoken = texts(options.positionals[:2])
+    if spoken in (("pm", "pack"), ("pm", "version")):
+        later = read_options(options.positionals[2:], _BUN_VALUED)
+        return _request(_placed(where, later), spoken[1], None, [], later)
+    return _subcommand(where, _BUN_VERBS, options, _BUN_VALUED)
+
+
+def _subcommand(
+    where: Request, verbs: dict[str, str], options: Options, valued: frozenset[str]
+) -> Line:
+    """For managers that take an unknown first word as a script, and forward all that follows."""
+    if not options.positionals:
+        return where
+    first, *rest = options.positionals
+    verb = verbs.get(first.text)
+    if verb is None:
+        where = replace(_placed(where, options), or_binary=True)
+        return _request(where, "run", None, options.positionals, options)
+    if verb not in ("test", "start", "restart"):
+        leading = verb in ("run", "exec", "dlx")
+        options = options.merged(read_options(rest, valued, leading=leading))
+        rest = options.positionals
+    where = _placed(where, options)
+    if verb in ("exec", "dlx"):
+        is_text = options.is_on("-c", "--shell-mode") or (where.runner != "pnpm" and len(rest) == 1)
+        return Exec(rest, where, fetches=verb == "dlx", is_shell_text=is_text and verb == "exec")
+    if verb == "run":
+        where = replace(where, or_binary=where.runner != "pnpm")
+    if verb == "version" and texts(rest[:1]) in (("check",), ("apply",)):
+        verb = "other"
+    return _request(where, verb, first, rest, options)
+
+
+def _placed(where: Request, options: Options) -> Request:
+    """pnpm's and Bun's ways to choose folders, and Yarn's `--cwd` after the command."""
+    directory = options.last("-C", "--dir", "--prefix", "--cwd") or where.directory
+    if where.runner == "yarn":
+        return replace(where, directory=directory, from_root=options.is_on("-T", "--top-level"))
+    filters = options.all("-F", "--filter", "--filter-prod")
+    from_root = where.runner == "pnpm" and options.is_on("-w", "--workspace-root")
+    everywhere = (
+        ("-r", "--recursive", "--parallel") if where.runner == "pnpm" else ("--workspaces",)
+    )
+    if not (filters or options.is_on(*everywhere)):
+        return replace(where, directory=directory, from_root=from_root)
+    selection = Selection(
+        tuple(each for each in filters if not each.startswith("!")),
+        tuple(each[1:] for each in filters if each.startswith("!")),
+        with_root=from_root or options.is_on("--include-workspace-root"),
+        order="at once" if options.is_on("--parallel", "--no-sort") else None,
+    )
+    return replace(where, directory=directory, selection=selection)
+
+
+def _request(
+    where: Request, verb: str, built_in: Word | None, operands: list[Word], options: Options
+) -> Request:
+    if options.is_on(*_ONLY_ASKS) or (verb == "run" and not operands):
+        return where
+    name = built_in
+    if verb == "run":
+        name, *operands = operands
+    if verb == "install" and operands:
+        verb = "add"
+    elif verb == "install" and options.is_on("--frozen-lockfile", "--immutable"):
+        verb = "ci"
+    script = name.text if name and verb == "run" else verb if verb in _NAMED_BY_VERB else ""
+    places = (where.directory, *(where.selection.include if where.selection else ()))
+    is_computed = bool(name and name.is_computed) or any("$" in each for each in places)
+    only_locks = options.is_on("--package-lock-only", "--lockfile-only")
+    return replace(
+        where,
+        verb="other" if only_locks or options.last("--mode") == "update-lockfile" else verb,
+        script=script,
+        arguments=texts(operands[1:] if texts(operands[:1]) == ("--",) else operands),
+        ignore_scripts=_ignores_scripts(options),
+        production=_is_production(options),
+        dry_run=options.is_on("--dry-run"),
+        is_global=options.is_on("-g", "--global") or options.last("--location") == "global",
+        if_present=where.if_present or options.is_on("--if-present"),
+        is_pattern=where.runner == "pnpm" and len(script) > 2 and script[0] == script[-1] == "/",
+        is_certain=not is_computed,
+        built_in=built_in.text if built_in and verb != "run" else "",
+        name_span=name.span if name else None,
+    )
+
+
+_NAMED_BY_VERB = frozenset({"test", "start", "stop", "restart"})
+
+
+def _ignores_scripts(options: Options) -> bool | None:
+    if options.is_on("--skip-builds") or options.last("--mode") == "skip-build":
+        return True
+    if options.is_on("--no-ignore-scripts"):
+        return False
+    return options.is_on("--ignore-scripts") if "--ignore-scripts" in options.values else None
+
+
+def _is_production(options: Options) -> bool:
+    omits_dev = "dev" in options.all("--omit") or options.last("--only").startswith("prod")
+    return omits_dev or options.is_on("--production", "--prod")

@@ -1,0 +1,193 @@
+"""From tree-sitter's bash tree to a `Script`."""
+
+import re
+from functools import cache
+from typing import TYPE_CHECKING
+
+from lclint import limits
+from lclint.project.entry import Span
+from lclint.shell.options import names
+from lclint.shell.syntax import Command, Feature, Group, Link, Script, Sequence, Variable, Word
+
+if TYPE_CHECKING:
+    from tree_sitter import Node, Parser
+
+_BRANCHES = names(
+    "if_statement case_statement for_statement c_style_for_statement while_statement "
+    "function_definition elif_clause else_clause case_item do_group"
+)
+_GROUPS = {
+    "subshell": "subshell",
+    "compound_statement": "braces",
+    "pipeline": "pipeline",
+    "negated_command": "negation",
+} | dict.fromkeys(_BRANCHES, "branch")
+_BUILT_INS = frozenset({"declaration_command", "unset_command", "test_command"})
+_ASSIGNMENTS = frozenset({"variable_assignment", "variable_assignments"})
+_REDIRECTS = frozenset({"file_redirect", "heredoc_redirect", "herestring_redirect"})
+_SUBSTITUTIONS = frozenset({"command_substitution", "process_substitution"})
+_OPERATORS = {"&&": "&&", "||": "||", ";": ";", "&": "&", "|": "|", "|&": "|"}
+_DEFAULT_OPERATORS = frozenset({":-", "-", ":=", "=", ":+", "+", ":?", "?"})
+_NO_FEATURES: frozenset[Feature] = frozenset()
+_NO_NAMES: frozenset[str] = frozenset()
+
+
+class _TooDeepError(Exception):
+    pass
+
+
+@cache
+def _parser() -> "Parser":
+    import tree_sitter_bash
+    from tree_sitter import Language, Parser
+
+    return Parser(Language(tree_sitter_bash.language()))
+
+
+def parse(text: str) -> Script:
+    """A script that bash cannot parse has the feature UNPARSED, and no commands."""
+    # One byte a character, so that the tree's offsets are the text's.
+    ascii_text = text if text.isascii() else re.sub(r"[^\0-\x7f]", "x", text)
+    root = _parser().parse(ascii_text.encode()).root_node
+    if not root.has_error:
+        try:
+            return _Reader(text).script(root)
+        except _TooDeepError:
+            pass
+    return Script(text, (), (), frozenset({Feature.UNPARSED}), (), _NO_NAMES)
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._commands: list[Command] = []
+        self._features: set[Feature] = set()
+        self._variables: list[Variable] = []
+        self._assigned: set[str] = set()
+        self._substitutions: list[Sequence] = []
+
+    def script(self, root: "Node") -> Script:
+        links = self._sequence(root, 0)
+        return Script(
+            self._text,
+            links,
+            tuple(self._commands),
+            frozenset(self._features) if self._features else _NO_FEATURES,
+            tuple(self._variables),
+            frozenset(self._assigned) if self._assigned else _NO_NAMES,
+        )
+
+    def _sequence(self, parent: "Node", depth: int) -> Sequence:
+        """`&&` and `||` bind equally, from the left, so a flat list of links loses nothing."""
+        if depth > limits.SCRIPT_NESTING:
+            raise _TooDeepError
+        links: list[Link] = []
+        operator = ""
+        pending = parent.children[::-1]
+        while pending:
+            node = pending.pop()
+            kind = node.type
+            if kind in ("list", "redirected_statement"):
+                pending += node.children[::-1]
+            elif kind in _OPERATORS:
+                operator = self._operator(_OPERATORS[kind])
+            elif kind in _REDIRECTS:
+                self._redirect(node, depth)
+            elif statement := self._statement(node, kind, depth):
+                if links and not operator:  # a line break
+                    operator = self._operator(";")
+                links.append(Link(operator, statement))
+                operator = ""
+        return tuple(links)
+
+    def _operator(self, operator: str) -> str:
+        if operator in (";", "&"):
+            self._features.add(Feature.SEMICOLON if operator == ";" else Feature.BACKGROUND)
+        return operator
+
+    def _statement(self, node: "Node", kind: str, depth: int) -> Command | Group | None:
+        if kind == "command" or kind in _BUILT_INS:
+            return self._command(node, node.children, depth)
+        if kind in _ASSIGNMENTS:
+            return self._command(node, [node], depth)
+        if kind in _GROUPS:
+            if kind in _BRANCHES:
+                self._features.add(Feature.BRANCH)
+            body = self._sequence(node, depth + 1)
+            return Group(_GROUPS[kind], body, Span(*node.byte_range))  # type: ignore[arg-type]
+        if kind == "comment":
+            self._features.add(Feature.COMMENT)
+        elif kind == "variable_name":  # of a `for` loop
+            self._assigned.add(self._source(node))
+        elif node.is_named:
+            self._word(node, depth)
+        return None
+
+    def _command(self, node: "Node", children: list["Node"], depth: int) -> Command:
+        outer, self._substitutions = self._substitutions, []
+        words: list[Word] = []
+        for child in children:
+            kind = child.type
+            if kind in _REDIRECTS:
+                self._redirect(child, depth)
+                continue
+            word = self._word(child, depth)
+            if words and words[-1].span.end == word.span.start:
+                before = words.pop()
+                span = Span(before.span.start, word.span.end)
+                word = Word(before.text + word.text, span, before.is_computed or word.is_computed)
+            if kind not in _ASSIGNMENTS or words:
+                words.append(word)
+        command = Command(tuple(words), Span(*node.byte_range), tuple(self._substitutions))
+        self._substitutions = outer
+        self._commands.append(command)
+        return command
+
+    def _redirect(self, node: "Node", depth: int) -> None:
+        written = self._word(node, depth).text
+        if node.type != "file_redirect":
+            self._features.add(Feature.HEREDOC)
+        elif "/dev/null" in written:
+            self._features.add(Feature.DEV_NULL)
+        elif self._commands and any(child.type in (">", ">>", "&>") for child in node.children):
+            self._commands[-1].writes_file = True
+
+    def _word(self, node: "Node", depth: int) -> Word:
+        kind, span = node.type, Span(*node.byte_range)
+        written = self._text[span.start : span.end]
+        if kind == "raw_string":
+            self._features.add(Feature.SINGLE_QUOTES)
+            return Word(written[1:-1], span)
+        if kind == "word" or not node.child_count:
+            return Word(re.sub(r"\\(\W)", r"\1", written) if "\\" in written else written, span)
+        if depth > limits.SCRIPT_NESTING:
+            raise _TooDeepError
+        if kind == "command_name":
+            return self._word(node.children[0], depth)
+        if kind in _SUBSTITUTIONS:
+            self._features.add(Feature.SUBSTITUTION)
+            body = self._sequence(node, depth + 1)
+            self._substitutions.append(body)
+            return Word(written, span, is_computed=True)
+        parts = [self._word(child, depth + 1) for child in node.children]
+        if kind in ("simple_expansion", "expansion"):
+            self._expansion(node, span)
+            return Word(written, span, is_computed=True)
+        if kind == "variable_assignment":
+            self._features.add(Feature.ASSIGNMENT)
+            self._assigned.add(parts[0].text)
+        is_computed = any(part.is_computed for part in parts)
+        if kind == "string":
+            return Word(re.sub(r'\\(["$`\\])', r"\1", written[1:-1]), span, is_computed)
+        return Word("".join(part.text for part in parts), span, is_computed)
+
+    def _expansion(self, node: "Node", span: Span) -> None:
+        self._features.add(Feature.VARIABLE)
+        has_default = any(child.type in _DEFAULT_OPERATORS for child in node.children)
+        for child in node.children:
+            if child.type in ("variable_name", "special_variable_name"):
+                self._variables.append(Variable(self._source(child), span, has_default))
+                break
+
+    def _source(self, node: "Node") -> str:
+        return self._text[node.start_byte : node.end_byte]

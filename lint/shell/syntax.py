@@ -1,0 +1,70 @@
+"""A parsed script. All spans are offsets into the script's own text."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal, NamedTuple
+
+from lclint.project.entry import Span
+
+
+class Word(NamedTuple):
+    text: str  # without quotes; expansions stay as written
+    span: Span
+    is_computed: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Command:
+    """A simple command. One that only assigns variables has no words."""
+
+    words: tuple[Word, ...]
+    span: Span
+    substitutions: tuple["Sequence", ...] = ()
+    writes_file: bool = False
+
+
+class Group(NamedTuple):
+    """`branch` stands for `if`, `case`, loops and functions: any part of it may or may not run."""
+
+    kind: Literal["subshell", "braces", "pipeline", "negation", "branch"]
+    body: "Sequence"
+    span: Span
+
+
+class Link(NamedTuple):
+    operator: str  # what joins it to the link before: "", "&&", "||", ";", "&" or "|"
+    node: Command | Group
+
+
+Sequence = tuple[Link, ...]
+
+
+class Variable(NamedTuple):
+    name: str
+    span: Span
+    has_default: bool
+
+
+class Feature(Enum):
+    """Syntax that matters when scripts are joined, or run by cmd.exe."""
+
+    ASSIGNMENT = auto()
+    BACKGROUND = auto()
+    BRANCH = auto()
+    COMMENT = auto()
+    DEV_NULL = auto()
+    HEREDOC = auto()
+    SEMICOLON = auto()
+    SINGLE_QUOTES = auto()
+    SUBSTITUTION = auto()
+    UNPARSED = auto()
+    VARIABLE = auto()
+
+
+class Script(NamedTuple):
+    text: str
+    links: Sequence
+    commands: tuple[Command, ...]  # all of them, however deep
+    features: frozenset[Feature]
+    variables: tuple[Variable, ...]
+    assigned: frozenset[str]

@@ -1,0 +1,134 @@
+"""What known tools do: the table in tools.toml, and a project's additions to it."""
+
+import os
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+from functools import cache
+from typing import Any, NamedTuple
+
+from lclint.shell.actions import Program
+
+
+class Effect(StrEnum):
+    """tools.toml says what each one means."""
+
+    BUILD = "build"
+    CHECK = "check"
+    CLEAN = "clean"
+    SIDE_EFFECT = "side-effect"
+    GIT_HOOKS = "git-hooks"
+    CONTRIBUTOR = "contributor"
+    GATE = "gate"
+    LOGIN = "login"
+    FUNDING = "funding"
+    NATIVE = "native"
+    DOWNLOAD = "download"
+    FILES = "files"
+    CONDITION = "condition"
+    NOTHING = "nothing"
+    UNKNOWN = "unknown"
+
+
+class _Pattern(NamedTuple):
+    subcommands: tuple[str, ...]
+    flags: tuple[str, ...]
+    value: Any
+
+    def matches(self, program: Program) -> bool:
+        arguments = program.arguments
+        if program.name == "git":
+            while arguments[:1] in (("-C",), ("-c",)):
+                arguments = arguments[2:]
+        positionals = [each for each in arguments if not each.startswith("-")]
+        if len(positionals) < len(self.subcommands):
+            return False
+        pairs = zip(self.subcommands, positionals, strict=False)
+        return all(wanted in (given, "*") for wanted, given in pairs) and all(
+            flag in arguments or any(_sets(flag, each) for each in arguments) for flag in self.flags
+        )
+
+
+def _sets(flag: str, argument: str) -> bool:
+    return argument.startswith(flag + "=") and argument != f"{flag}=false"
+
+
+class _Patterns:
+    """Command patterns by program. The most specific match wins, and of equals the last added."""
+
+    def __init__(self) -> None:
+        self._by_program: dict[str, list[tuple[list[str], Any]]] = {}
+
+    def add(self, pattern: str, value: object) -> None:
+        name, *words = pattern.split() or [""]
+        self._by_program.setdefault(name.removeprefix("./"), []).append((words, value))
+
+    def find(self, program: Program) -> Any:
+        best, best_rank = None, (-1, -1)
+        for words, value in self._by_program.get(program.name.removeprefix("./"), ()):
+            flags = tuple(word for word in words if word.startswith("-"))
+            pattern = _Pattern(tuple(w for w in words if not w.startswith("-")), flags, value)
+            rank = (len(flags), len(words))
+            if rank >= best_rank and pattern.matches(program):
+                best, best_rank = value, rank
+        return best
+
+
+class Fired(NamedTuple):
+    verbs: tuple[str, ...]
+    is_certain: bool
+
+
+class Tools:
+    """Each table has the shape of tools.toml; later ones override earlier ones."""
+
+    def __init__(self, tables: Iterable[Mapping[str, Any]]) -> None:
+        self._effects = _Patterns()
+        self._fires = _Patterns()
+        self._packages: dict[str, list[str]] = {}
+        self._known: dict[tuple[str, tuple[str, ...]], Effect] = {}
+        for table in tables:
+            for effect in Effect:
+                for pattern in table.get(effect.value, ()):
+                    self._effects.add(pattern, effect)
+            for key, is_certain in (("fires", True), ("may-fire", False)):
+                for pattern, verbs in table.get(key, {}).items():
+                    self._fires.add(pattern, Fired(tuple(verbs), is_certain))
+            for binary, packages in table.get("packages", {}).items():
+                self._packages[binary] = [packages] if isinstance(packages, str) else packages
+
+    def effect(self, program: Program) -> Effect:
+        if program.is_wrapper:
+            return Effect.NOTHING
+        key = program.path, program.arguments
+        if key not in self._known:
+            only_asks = program.arguments in (("--version",), ("--help",))
+            self._known[key] = (
+                Effect.NOTHING if only_asks else self._effects.find(program) or Effect.UNKNOWN
+            )
+        return self._known[key]
+
+    def fires(self, program: Program) -> Fired | None:
+        """The manager commands that a tool runs for you."""
+        fired: Fired | None = self._fires.find(program)
+        return fired
+
+    def packages_of(self, binary: str) -> list[str]:
+        """The packages that may provide a binary."""
+        return [*self._packages.get(binary, ()), binary]
+
+
+@cache
+def _built_in_table() -> dict[str, Any]:
+    import tomllib
+
+    with open(os.path.join(os.path.dirname(__file__), "tools.toml"), "rb") as file:
+        return tomllib.load(file)
+
+
+def known_tools(additions: Mapping[str, Any] | None = None) -> Tools:
+    return Tools([_built_in_table(), additions]) if additions else _built_in_tools()
+
+
+@cache
+def _built_in_tools() -> Tools:
+    return Tools([_built_in_table()])
