@@ -13,3 +13,4 @@ CALL_DEPTH = 100
 # A plan may grow with the number of distinct scripts in it, but not by repeating them.
 PLAN_STEPS = 2_000
 PLAN_STEPS_PER_SCRIPT = 20
+PLAN_COMMANDS = 300_000

@@ -1,0 +1,231 @@
+"""A question's full answer: the plan, and all that `lclint explain` says around it."""
+
+from dataclasses import dataclass, field, replace
+
+from lclint.errors import LclintError, did_you_mean
+from lclint.plan import proposals
+from lclint.plan.cached_install import lost_work
+from lclint.plan.planner import Planner
+from lclint.plan.question import Question, read_request
+from lclint.plan.releases import find_release
+from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.schedule import Skip
+from lclint.plan.selection import select
+from lclint.plan.skipped import skipped_hooks
+from lclint.plan.trace import Plan
+from lclint.project.detection import MANAGER_NAMES
+from lclint.project.files import relative, resolve
+from lclint.project.package import Package
+from lclint.shell.actions import Request, Selection
+
+
+@dataclass(slots=True)
+class Explanation:
+    question: Question
+    planner: Planner
+    request: Request
+    package: Package | None
+    runner: Runner
+    evidence: str  # for `runner`
+    plan: Plan = field(default_factory=Plan)
+    skipped: list[Skip] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # On a cache hit, per folder and hook: whether its work is lost; None where that is not known.
+    lost: dict[tuple[str, str], bool | None] = field(default_factory=dict)
+
+    @property
+    def manager(self) -> Manager:
+        return self.runner if isinstance(self.runner, Manager) else self.planner.installer.manager
+
+
+def explain(planner: Planner, package: Package | None, question: Question) -> Explanation:
+    """`package` is the one in whose folder the command is run."""
+    return _answered(_framed(planner, package, question))
+
+
+def compare(
+    planner: Planner, package: Package | None, question: Question, managers: list[Manager]
+) -> list[Explanation]:
+    """The same command under each manager, whichever one's spelling it was given in."""
+    framed = _framed(planner, package, question)
+    is_manager = framed.request.runner in MANAGER_NAMES
+    request = replace(framed.request, runner="") if is_manager else framed.request
+    explanations = []
+    for manager in managers:
+        under = framed.planner.under(manager)
+        runner = under.runner(request.runner)
+        explanation = Explanation(question, under, request, framed.package, runner, "--compare")
+        explanations.append(_answered(explanation))
+    return explanations
+
+
+def _answered(explanation: Explanation) -> Explanation:
+    question, request = explanation.question, explanation.request
+    if question.cache_hit and (request.verb not in ("install", "ci") or question.consumer):
+        raise LclintError("--cache-hit goes with `install` or `ci` in the project itself")
+    if question.proposals:
+        _plan_with_proposals(explanation)
+    else:
+        _plan(explanation)
+    if question.cache_hit and not isinstance(explanation.runner, proposals.YarnWithInstallHooks):
+        _skip_for_cache(explanation)
+    explanation.notes += _notes(explanation)
+    return explanation
+
+
+def _framed(planner: Planner, package: Package | None, question: Question) -> Explanation:
+    yarn = planner.runner("yarn")
+    request = read_request(question.words, berry=isinstance(yarn, Manager) and yarn.is_berry)
+    request = replace(
+        request,
+        ignore_scripts=question.ignore_scripts or request.ignore_scripts,
+        production=question.production or request.production,
+        dry_run=question.dry_run or request.dry_run,
+    )
+    if question.workspaces or question.all_workspaces:
+        with_root = request.selection is not None and request.selection.with_root
+        request = replace(request, selection=Selection(question.workspaces, with_root=with_root))
+    if request.directory or request.from_root:
+        folder = (
+            planner.project.directory if request.from_root or not package else package.directory
+        )
+        folder = resolve(folder, request.directory)
+        package, planner = planner.project.files.package(folder), planner.planner_at(folder)
+        if package is None:
+            raise LclintError(f"no package.json found in {request.directory or 'the root'}")
+    _check_selection(planner, package, request)
+    runner, evidence = _runner(planner, package, request, question)
+    if isinstance(runner, Manager) and request.runner and runner is not planner.installer.manager:
+        planner = planner.under(runner)
+    if question.consumer:
+        package = _consumed(planner, package, request)
+    return Explanation(question, planner, request, package, runner, evidence)
+
+
+def _runner(
+    planner: Planner, package: Package | None, request: Request, question: Question
+) -> tuple[Runner, str]:
+    installer = planner.installer
+    is_given = planner.choices.source == "--pm" and planner.choices.installer is not None
+    if request.runner:
+        runner = planner.runner(request.runner)
+        if "npm" in question.words[1:2] and isinstance(runner, YarnClassic):
+            runner = find_release("yarn").manager  # only Yarn 2+ has `yarn npm publish`
+        return runner, installer.evidence if runner is installer.manager else "the command"
+    if request.verb == "publish" and (planner.choices.publisher or not is_given):
+        publisher = planner.publisher(package)
+        if publisher.runner is not installer.manager:
+            return publisher.runner, publisher.evidence
+    if request.verb == "version" and planner.choices.publisher:
+        return planner.publisher(package)
+    return installer.manager, installer.evidence
+
+
+def _check_selection(planner: Planner, package: Package | None, request: Request) -> None:
+    project, selection = planner.project, request.selection
+    if selection is None:
+        return
+    if not project.workspaces:
+        raise LclintError("this project has no workspaces")
+    cwd = package.directory if package else project.directory
+    for name in selection.include:
+        if "[" not in name and not select(project, Selection((name,), with_root=True), cwd, list):
+            hint = did_you_mean(name, [member.name for member in project.members()])
+            raise LclintError(f"no workspace matches `{name}`{hint}")
+
+
+def _consumed(planner: Planner, package: Package | None, request: Request) -> Package:
+    if request.verb not in ("install", "ci", "add"):
+        raise LclintError("--from goes with `install`")
+    project, picked = planner.project, [package] if package else []
+    if request.selection:
+        picked = select(project, request.selection, project.directory, project.members)
+    if len(picked) != 1:
+        raise LclintError("--from is about one package: run it there, or name one with --workspace")
+    return picked[0]
+
+
+def _plan(explanation: Explanation) -> None:
+    planner, request, runner = explanation.planner, explanation.request, explanation.runner
+    question, package = explanation.question, explanation.package
+    package = package and planner.project.files.package(package.directory)
+    if question.consumer and package:
+        request = Request("install", ignore_scripts=request.ignore_scripts)
+        consumer, manager = question.consumer, explanation.manager
+        plan = planner.plan_for_consumer(request, package, consumer, manager, question.failing)
+    else:
+        # A release tool works on the whole project; in a member's folder, show that member's share.
+        is_share = runner.selects_workspaces("publish") and not request.runner
+        focus = [package] if is_share and package and package is not planner.project.root else None
+        plan = planner.plan(request, package, runner, focus=focus, failing=question.failing)
+    explanation.plan, explanation.skipped = plan, skipped_hooks(plan)
+
+
+def _plan_with_proposals(explanation: Explanation) -> None:
+    project, question = explanation.planner.project, explanation.question
+    hooks = proposals.yarn_options(project) | dict(question.yarn_hooks)
+    if hooks and isinstance(explanation.runner, YarnClassic):
+        explanation.runner = proposals.YarnWithInstallHooks(hooks, cache_hit=question.cache_hit)
+    elif hooks:
+        explanation.notes.append(
+            "The install hooks were proposed for Yarn 1 only, and are left out."
+        )
+    declaring = [each for each in project.packages() if proposals.lifecycle_commands(each.data)]
+    if declaring and explanation.manager.name != "npm":
+        explanation.notes.append(
+            "The `lifecycle` field was proposed for npm only, and is left out."
+        )
+        declaring = []
+    root = project.root
+    dependant = "the-consumer" if question.consumer or not root else root.name
+    reason = "removed" if explanation.request.verb == "remove" else "new"
+    context = proposals.Context(dependant, relative(project.directory, project.directory), reason)
+    with project.files.trying(proposals.with_lifecycle_as_scripts(p, context) for p in declaring):
+        _plan(explanation)
+    for step in explanation.plan.steps:
+        if step.script in proposals.lifecycle_commands(step.package.data) and declaring:
+            step.reason = f"{proposals.LABEL}: the `lifecycle` field gives it"
+    explanation.notes.append("This plan includes proposals that no manager has shipped.")
+
+
+def _skip_for_cache(explanation: Explanation) -> None:
+    skips = []
+    for step, (is_lost, program) in lost_work(explanation.plan, explanation.planner.tools).items():
+        fate = {
+            True: f"what `{program}` makes lies outside node_modules, and is not restored",
+            False: "it leaves nothing outside node_modules",
+            None: f"lclint does not know where `{program}` writes",
+        }[is_lost]
+        skips.append(Skip(step.package, step.script, f"the install is skipped; {fate}"))
+        explanation.lost[step.package.directory, step.script] = is_lost
+    explanation.plan, explanation.skipped = Plan(), skips
+
+
+def _notes(explanation: Explanation) -> list[str]:
+    plan, question = explanation.plan, explanation.question
+    note = explanation.planner.installer.note
+    notes = [f"{note}."] if note else []
+    if plan.cut_off:
+        notes.append(f"The plan is cut off: {plan.cut_off}.")
+    ran = {
+        name for step in plan.steps for name in (step.script, f"{step.package.name}#{step.script}")
+    }
+    notes += [
+        f"--fail {name}: no such script runs." for name in question.failing if name not in ran
+    ]
+    for cycle in plan.cycles:
+        if not cycle.is_certain:
+            notes.append(f"It may loop: {' -> '.join(step.script for step in cycle.steps)}.")
+    for step in plan.steps:
+        if not explanation.planner.analyse(step.command).is_parsed:
+            notes.append(f"lclint cannot parse `{step.script}`, so its calls are not followed.")
+    project = explanation.planner.project
+    packages = (
+        project.packages() if len(plan.jobs) > 1 or explanation.request.verb == "install" else []
+    )
+    for each in packages:
+        if each.document.problem:
+            name = relative(project.directory, each.document.path)
+            notes.append(f"{name} cannot be read, and is left out: {each.document.problem.cause}.")
+    return list(dict.fromkeys(notes))

@@ -1,0 +1,106 @@
+"""Following a script's control flow, without running it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from lclint.project.files import resolve
+from lclint.shell.actions import Action, ChangeDirectory, Exit
+from lclint.shell.analysis import Analysis
+from lclint.shell.syntax import Command, Group, Sequence
+
+Status = bool | None  # None: it may go either way
+
+
+@dataclass(slots=True)
+class Shell:
+    """One shell process."""
+
+    directory: str | None
+    is_conditional: bool = False
+    is_tolerated: bool = False
+    has_exited: bool = False
+    may_have_exited: bool = False
+    status: Status = True
+
+
+class Flow:
+    """Hands each action that would run to `perform`, which says whether it succeeds.
+
+    With `every_branch`, also those that run only if something fails, as conditional.
+    """
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        perform: Callable[[Action, Command, Shell], Status],
+        *,
+        every_branch: bool,
+    ) -> None:
+        self._analysis = analysis
+        self._perform = perform
+        self._every_branch = every_branch
+
+    def run(self, shell: Shell) -> Status:
+        self._sequence(self._analysis.script.links, shell)
+        return shell.status
+
+    def _sequence(self, links: Sequence, shell: Shell) -> None:
+        was_conditional, was_tolerated = shell.is_conditional, shell.is_tolerated
+        last_fallback = max((i for i, link in enumerate(links) if link[0] == "||"), default=0)
+        for index, (operator, node) in enumerate(links):
+            if shell.has_exited:
+                break
+            before = shell.status
+            needs = {"&&": True, "||": False}.get(operator)
+            shell.is_tolerated = was_tolerated or index < last_fallback
+            if needs is not None and before is (not needs):
+                if self._every_branch:
+                    self._node(node, replace(shell, is_conditional=True))
+                continue
+            is_open = needs is not None and before is None
+            shell.is_conditional = was_conditional or is_open or shell.may_have_exited
+            self._node(node, shell)
+            if is_open:
+                if shell.has_exited:
+                    shell.has_exited, shell.may_have_exited = False, True
+                if shell.status is needs:
+                    shell.status = None
+        shell.is_conditional, shell.is_tolerated = was_conditional, was_tolerated
+
+    def _node(self, node: Command | Group, shell: Shell) -> None:
+        if isinstance(node, Command):
+            self._command(node, shell)
+        elif node.kind == "braces":
+            self._sequence(node.body, shell)
+        elif node.kind == "branch":
+            inside = replace(shell, is_conditional=True)
+            for link in node.body:
+                self._node(link.node, inside)
+                shell.may_have_exited |= inside.has_exited
+                inside.has_exited = False
+            shell.status = True
+            if inside.directory != shell.directory:
+                shell.directory = None
+        else:
+            inside = replace(shell)
+            self._sequence(node.body, inside)
+            is_negated = node.kind == "negation" and inside.status is not None
+            shell.status = not inside.status if is_negated else inside.status
+
+    def _command(self, command: Command, shell: Shell) -> None:
+        for substitution in command.substitutions:
+            self._sequence(substitution, replace(shell, is_tolerated=True))
+        before, shell.status = shell.status, True
+        for action in self._analysis.actions(command):
+            if isinstance(action, ChangeDirectory):
+                is_known = shell.directory is not None and action.path is not None
+                shell.directory = (
+                    resolve(shell.directory or "", action.path or "") if is_known else None
+                )
+            elif isinstance(action, Exit):
+                shell.has_exited = True
+                shell.status = before if action.succeeds is None else action.succeeds
+            else:
+                shell.status = self._perform(action, command, shell)
+                if shell.status is False and not self._every_branch:
+                    return

@@ -1,0 +1,242 @@
+"""The questions that `explain`, the rules and the fixes ask about one project."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from lclint.plan.callers import Callers
+from lclint.plan.installer import Installer, detect_installer
+from lclint.plan.publisher import (
+    Publisher,
+    WorkflowJob,
+    publisher_in_scripts,
+    publisher_of_project,
+    release_jobs,
+)
+from lclint.plan.releases import OTHER_RUNNERS, Release, find_release
+from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.schedule import Consumer, Delegation, Hook, Job
+from lclint.plan.trace import Call, Plan
+from lclint.plan.walker import Walker
+from lclint.project.package import Package
+from lclint.project.project import Project, Projects
+from lclint.shell.actions import Program, Request
+from lclint.shell.analysis import Analysis, analyse
+from lclint.shell.tools import Tools, known_tools
+
+
+class Choices(NamedTuple):
+    """What the user has said, in place of what would be detected."""
+
+    installer: Release | None = None
+    publisher: Runner | None = None
+    tools: Tools | None = None
+    source: str = "--pm"  # of `installer`
+
+
+_DETECT_ALL = Choices()
+
+
+class Planner:
+    def __init__(
+        self, projects: Projects, project: Project, choices: Choices = _DETECT_ALL
+    ) -> None:
+        self.projects = projects
+        self.project = project
+        self.choices = choices
+        self.callers = Callers(self)
+        self._calls_scripts: dict[str, bool] = {}
+        self._others: dict[str, Planner] = {}
+
+    @cached_property
+    def tools(self) -> Tools:
+        return self.choices.tools or known_tools()
+
+    @cached_property
+    def detected(self) -> Installer:
+        return detect_installer(self.project)
+
+    @cached_property
+    def installer(self) -> Installer:
+        chosen = self.choices.installer
+        if chosen is None:
+            return self.detected
+        return Installer(chosen.manager, (chosen.manager,), self.choices.source, chosen.note)
+
+    def under(self, manager: Manager) -> "Planner":
+        """The same project, were `manager` to install and publish it."""
+        choices = self.choices._replace(installer=Release(manager, (manager,)), publisher=manager)
+        return Planner(self.projects, self.project, choices)
+
+    def planner_at(self, directory: str) -> "Planner":
+        project = self.projects.of(directory)
+        if project is self.project:
+            return self
+        if project.directory not in self._others:
+            choices = Choices(tools=self.choices.tools)
+            self._others[project.directory] = Planner(self.projects, project, choices)
+        return self._others[project.directory]
+
+    def publisher(self, package: Package | None) -> Publisher:
+        if self.choices.publisher:
+            return Publisher(self.choices.publisher, "the publisher setting")
+        own = publisher_in_scripts(self, package) if package else None
+        return own or self._project_publisher
+
+    @cached_property
+    def _project_publisher(self) -> Publisher:
+        return publisher_of_project(self)
+
+    @cached_property
+    def root_requests(self) -> list[Request]:
+        """All that the root's scripts ask of a manager."""
+        root = self.project.root
+        return [
+            r
+            for text in (root.scripts if root else {}).values()
+            for r in self.analyse(text).requests
+        ]
+
+    @cached_property
+    def release_jobs(self) -> list[WorkflowJob]:
+        return release_jobs(self.project)
+
+    def release_tool_client(self) -> Runner:
+        """What np and its kin publish with."""
+        return self.runner("pnpm" if self.installer.manager.name == "pnpm" else "npm")
+
+    def runner(
+        self, name: str, running: Runner | None = None, outer: "Planner | None" = None
+    ) -> Runner:
+        """What a script gets when it calls `name` here, from a script of the `outer` project."""
+        manager = self.installer.manager
+        if not name:
+            return running if isinstance(running, Manager) else manager
+        if name in OTHER_RUNNERS:
+            return OTHER_RUNNERS[name]
+        if name == manager.name and self.installer.evidence:
+            return manager
+        if running and running.name == name:
+            return running
+        if outer and outer is not self:
+            return outer.runner(name)
+        if name == self.detected.manager.name:
+            return self.detected.manager
+        return find_release(name, "1" if name == "yarn" else "").manager
+
+    @cached_property
+    def _yarn_is_berry(self) -> bool:
+        yarn = self.runner("yarn")
+        return isinstance(yarn, Manager) and yarn.is_berry
+
+    def analyse(self, text: str, running: Runner | None = None) -> Analysis:
+        if isinstance(running, Manager) and running.name == "yarn":
+            return analyse(text, running.is_berry)
+        return analyse(text, self._yarn_is_berry)
+
+    def may_call_scripts(self, text: str) -> bool:
+        if text not in self._calls_scripts:
+            self._calls_scripts[text] = any(
+                isinstance(action, Request)
+                or (
+                    isinstance(action, Program)
+                    and (action.name == "wireit" or self.tools.fires(action))
+                )
+                for action in self.analyse(text).all_actions()
+            )
+        return self._calls_scripts[text]
+
+    def as_binary(self, text: str, request: Request) -> Analysis:
+        """`yarn tsc -b` as `tsc -b`, at the same offsets."""
+        start = request.name_span.start if request.name_span else request.span.end
+        return self.analyse(" " * start + text[start : request.span.end])
+
+    def job(
+        self,
+        request: Request,
+        runner: Runner,
+        package: Package | None,
+        focus: list[Package] | None = None,
+        inherited_scripts_off: str = "",
+    ) -> Job:
+        project = self.project
+        if request.ignore_scripts is not None:
+            scripts_off = "--ignore-scripts" if request.ignore_scripts else ""
+        else:
+            inherited = inherited_scripts_off if runner.INHERITS_SCRIPTS_OFF else ""
+            scripts_off = inherited or runner.scripts_setting(project, request.verb)
+
+        def members() -> list[Package]:
+            if focus is None:
+                return project.members()
+            return [each for each in focus if project.is_member(each.directory)]
+
+        return Job(request, project, package, members, self.installer.manager, scripts_off)
+
+    def plan(
+        self,
+        request: Request,
+        package: Package | None,
+        runner: Runner | None = None,
+        *,
+        focus: list[Package] | None = None,
+        failing: Iterable[str] = (),
+    ) -> Plan:
+        """What happens when `request` is made in the package's folder."""
+        call = Call(request, runner or self.runner(request.runner), None, False)
+        return Walker(self, focus=focus, failing=frozenset(failing)).walk_request(call, package)
+
+    def plan_for_consumer(
+        self,
+        request: Request,
+        package: Package,
+        consumer: Consumer,
+        manager: Manager,
+        failing: Iterable[str] = (),
+    ) -> Plan:
+        # The package's own settings do not travel with it, but its lockfile is in its repository.
+        own = self.detected.manager if self.detected.evidence else manager
+        scripts_off = "--ignore-scripts" if request.ignore_scripts else ""
+        own = manager if own.name == manager.name and own.is_berry == manager.is_berry else own
+        job = Job(request, self.project, package, list, own, scripts_off, consumer=consumer)
+        return Walker(self, failing=frozenset(failing)).walk_job(manager, job)
+
+    def command_for(self, verb: str, package: Package) -> tuple[Request, Package | None, Runner]:
+        """How a project's people come to run `verb` for this package: the arguments of `plan`."""
+        if verb in ("publish", "version"):
+            publisher = self.publisher(package).runner
+            is_own = verb == "publish" or publisher.name != "changeset"
+            return Request(verb), package, publisher if is_own else self.installer.manager
+        is_from_root = verb in ("install", "ci") and self.project.is_linked(package.directory)
+        return Request(verb), self.project.root if is_from_root else package, self.installer.manager
+
+    def hooks(self, verb: str, package: Package, runner: Runner | None = None) -> list[str]:
+        """The scripts of `package` that `verb` fires, in order, whether or not it has them."""
+        request, where, usual = self.command_for(verb, package)
+        runner = runner or usual
+        return fired_in(package, runner, self.job(request, runner, where, [package]))
+
+    def usual_hooks(self, verb: str, package: Package, runner: Runner) -> list[str]:
+        """As `hooks`, were the package not private and scripts not switched off."""
+        request, where, _ = self.command_for(verb, package)
+        job = self.job(request, runner, where, [package])
+        job.scripts_off, job.ignores_privacy = "", True
+        return fired_in(package, runner, job)
+
+    def reach(self, package: Package, script: str, *, focus: list[Package] | None = None) -> Plan:
+        """All that the script can come to run, on any branch, without its own hooks."""
+        return Walker(self, every_branch=True, focus=focus).walk_script(package, script)
+
+    def direct_calls(self, package: Package, script: str) -> Plan:
+        """A plan whose `targets` say where the script's own calls go."""
+        return Walker(self, every_branch=True, follows_calls=False).walk_script(package, script)
+
+
+def fired_in(package: Package, runner: Runner, job: Job) -> list[str]:
+    names = []
+    for item in runner.schedule(job):
+        if isinstance(item, Delegation):
+            names += fired_in(package, item.runner, item.job)
+        elif isinstance(item, Hook) and item.package.directory == package.directory:
+            names.append(item.script)
+    return names

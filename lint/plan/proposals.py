@@ -1,0 +1,88 @@
+"""Two proposals that no manager shipped: npm's `lifecycle` field, and Yarn 1's install hooks."""
+
+import json
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.schedule import Hook, Job, Milestone, Schedule
+from lclint.project.document import Document
+from lclint.project.package import Package
+from lclint.project.project import Project
+from lclint.project.source import Source
+
+PRE_FETCH, POST_INSTALL = YARN_OPTIONS = ("pre-fetch-script", "post-install-script")
+CONTEXT_VARIABLES = ("${dependant}", "${dependant_path}", "${reify-reason}")
+LABEL = "proposal, not shipped"
+_PHASES = {"pre": "pre", "current": "", "post": "post"}
+
+
+class Context(NamedTuple):
+    """The values of CONTEXT_VARIABLES."""
+
+    dependant: str
+    dependant_path: str
+    reason: str
+
+    def fill(self, command: str) -> str:
+        for variable, value in zip(CONTEXT_VARIABLES, self, strict=True):
+            command = command.replace(variable, value)
+        return command
+
+
+def lifecycle_commands(manifest: Mapping[str, object]) -> dict[str, str]:
+    """The `lifecycle` field as scripts. A phase may name a script in place of a command."""
+    events, scripts = manifest.get("lifecycle"), manifest.get("scripts")
+    named = scripts if isinstance(scripts, dict) else {}
+    commands = {}
+    for event, phases in events.items() if isinstance(events, dict) else ():
+        for phase, command in phases.items() if isinstance(phases, dict) else ():
+            if phase in _PHASES and isinstance(command, str):
+                script = _PHASES[phase] + event
+                commands[script] = str(named.get(command, "" if command == script else command))
+    return commands
+
+
+def with_lifecycle_as_scripts(package: Package, context: Context) -> Document:
+    """A stand-in for the manifest, to plan with."""
+    commands = lifecycle_commands(package.data)
+    scripts = package.scripts | {name: context.fill(text) for name, text in commands.items()}
+    return Document(package.document.path, Source(json.dumps(package.data | {"scripts": scripts})))
+
+
+def yarn_option(key: str) -> str:
+    """The option that a flag or a key of .yarnrc names, or nothing."""
+    name = key.removeprefix("--").removeprefix("install.")
+    return name if name in YARN_OPTIONS else ""
+
+
+def yarn_options(project: Project) -> dict[str, str]:
+    yarnrc = project.document(".yarnrc")
+    settings = yarnrc.data.items() if yarnrc else ()
+    return {
+        yarn_option(k): value for k, value in settings if yarn_option(k) and isinstance(value, str)
+    }
+
+
+class YarnWithInstallHooks(YarnClassic):
+    def __init__(self, commands: Mapping[str, str], *, cache_hit: bool) -> None:
+        super().__init__(YarnClassic.RELEASES[-1])
+        self._commands = commands
+        self._short_circuits = cache_hit and PRE_FETCH in commands
+
+    def install(self, job: Job) -> Schedule:
+        root = job.install_root
+        if job.request.verb not in ("install", "ci") or root is None or job.caller:
+            yield from super().install(job)
+            return
+        yield from self._hook(root, PRE_FETCH, "it runs before anything is fetched")
+        if self._short_circuits:
+            yield Milestone(f"{PRE_FETCH} has restored node_modules: nothing is fetched")
+            yield from self.fire(job, root, self.allowed(job, ("postinstall",)))
+        else:
+            yield from super().install(job)
+        yield from self._hook(root, POST_INSTALL, "it runs after the install")
+
+    def _hook(self, root: Package, option: str, when: str) -> Schedule:
+        if option in self._commands:
+            yield Hook(root, option, f"{LABEL}: {when}", default=self._commands[option])

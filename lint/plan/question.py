@@ -1,0 +1,81 @@
+"""What `lclint explain` is asked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lclint.errors import LclintError, did_you_mean
+from lclint.plan.schedule import Consumer
+from lclint.project.detection import MANAGER_NAMES
+from lclint.project.entry import Span
+from lclint.shell.actions import SCRIPT_VERBS, VERBS, Request
+from lclint.shell.manager_lines import read_line
+from lclint.shell.runner_lines import RUNNERS
+from lclint.shell.syntax import Word
+
+_NEUTRAL_FLAGS = (
+    *("--global", "-g", "--if-present", "--omit", "--prod", "--frozen-lockfile", "--immutable"),
+    *("--include-workspace-root", "--save-dev", "-D", "--tag", "--access"),
+)
+_NEUTRAL_ALIASES = {"i": "install", "uninstall": "remove", "run-script": "run", "t": "test"}
+
+
+class Question(NamedTuple):
+    words: Sequence[str]
+    workspaces: tuple[str, ...] = ()
+    all_workspaces: bool = False
+    ignore_scripts: bool = False
+    production: bool = False
+    dry_run: bool = False
+    failing: tuple[str, ...] = ()
+    consumer: Consumer | None = None
+    cache_hit: bool = False
+    proposals: bool = False
+    yarn_hooks: Mapping[str, str] = {}  # the proposed options, by name
+
+
+def read_request(words: Sequence[str], *, berry: bool) -> Request:
+    """A command in lclint's own spelling, a manager's, or just a script's name."""
+    if not words:
+        raise LclintError(
+            "explain what? Name a command, such as `install`, `publish` or `run build`"
+        )
+    first = {"pn": "pnpm", "changesets": "changeset", "yarnpkg": "yarn"}.get(words[0], words[0])
+    rest = [Word(each, Span(0, 0)) for each in words[1:]]
+    if first in ("lerna", "changeset"):
+        line = next(RUNNERS[first](rest), None)
+    elif first in MANAGER_NAMES:
+        if first == "npm" and list(words[1:]) == ["version"]:
+            return Request("version", runner="npm")
+        line = read_line(first, rest, berry=berry or words[1:2] in (["npm"], ("npm",)))
+    elif first == "node" and len(words) == 3 and words[1] == "--run":
+        line = Request("run", words[2], runner="node")
+    else:
+        return _neutral(_NEUTRAL_ALIASES.get(first, first), list(words[1:]))
+    if not isinstance(line, Request) or line.verb == "other":
+        raise LclintError(f"`{' '.join(words)}` is no command whose hooks lclint knows")
+    return replace(line, or_binary=False)
+
+
+def _neutral(first: str, rest: list[str]) -> Request:
+    own = [first, *rest[: rest.index("--") if "--" in rest else len(rest)]]
+    for flag in (word.partition("=")[0] for word in own if word.startswith("-")):
+        if flag not in _NEUTRAL_FLAGS:
+            known = (
+                *_NEUTRAL_FLAGS,
+                "--ignore-scripts",
+                "--production",
+                "--dry-run",
+                "--workspaces",
+            )
+            hint = did_you_mean(flag, known) or "; a script's own arguments go after `--`"
+            raise LclintError(f"unknown option {flag}{hint}")
+    words = [first, *rest] if first in VERBS else ["run", first, *rest]
+    if words == ["run"]:
+        raise LclintError("`run` needs the name of a script")
+    # npm's spelling is the nearest to ours, but its `version` and `add` need an operand.
+    line = read_line("npm", [Word(each, Span(0, 0)) for each in words], berry=False)
+    request = replace(line if isinstance(line, Request) else Request("other"), runner="")
+    if first in ("version", "add"):
+        return replace(request, verb=first)
+    return request if request.verb in SCRIPT_VERBS else replace(request, script="")

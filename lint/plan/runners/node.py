@@ -1,0 +1,18 @@
+"""`node --run`."""
+
+from lclint.plan.runners.base import Runner
+from lclint.plan.schedule import Hook, Job, Refusal, Schedule, Skip
+
+
+class NodeRun(Runner):
+    name = "node"
+    title = "node --run"
+
+    def schedule(self, job: Job) -> Schedule:
+        script, package = job.request.script, job.package
+        if package is None or script not in package.scripts:
+            yield Refusal(f"there is no script `{script}`", is_missing_script=True)
+            return
+        yield Hook(package, script, "it is asked for by name", is_target=True)
+        for hook in (f"pre{script}", f"post{script}"):
+            yield Skip(package, hook, "`node --run` runs no pre or post hooks")

@@ -1,0 +1,119 @@
+"""What a runner is asked, and what it answers: its own hooks, before any script calls another."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from lclint.project.package import Package
+from lclint.project.project import Project
+from lclint.shell.actions import Request
+
+if TYPE_CHECKING:
+    from lclint.plan.runners.base import Manager, Runner
+
+Origin = Literal["registry", "git"]
+
+
+class Consumer(NamedTuple):
+    """Someone else's project, which installs the package as a dependency."""
+
+    origin: Origin
+    approved: bool = False
+
+
+@dataclass(slots=True)
+class Job:
+    request: Request
+    project: Project
+    package: Package | None  # where the command is run; None in a root with no manifest
+    members: Callable[[], list[Package]]  # those that the question is about; often not all
+    installer: "Manager"
+    scripts_off: str = ""  # the flag or setting that switches scripts off
+    caller: str = ""  # the script that runs the command
+    consumer: Consumer | None = None
+    ignores_privacy: bool = False
+
+    def may_publish(self, package: Package) -> bool:
+        return self.ignores_privacy or not package.is_private
+
+    def linked_members(self) -> list[Package]:
+        return [each for each in self.members() if self.project.is_linked(each.directory)]
+
+    @property
+    def is_in_workspace(self) -> bool:
+        return self.package is not None and self.project.is_linked(self.package.directory)
+
+    @property
+    def install_root(self) -> Package | None:
+        return self.project.root if self.is_in_workspace else self.package
+
+    def installed_members(self) -> list[Package]:
+        """The workspaces that an install from here takes in."""
+        is_apart = self.package is not None and self.package.directory != self.project.directory
+        return [] if is_apart and not self.is_in_workspace else self.linked_members()
+
+
+class Hook(NamedTuple):
+    """A script that runs if the package has it, or if there is a `default` command."""
+
+    package: Package
+    script: str
+    reason: str
+    # Hooks of different packages in one wave may run at once. None: it runs alone.
+    wave: int | None = None
+    default: str = ""
+    is_target: bool = False  # asked for by name, so it gets the arguments
+    halts: bool = True  # whether its failure stops the hooks after it
+
+
+class Skip(NamedTuple):
+    package: Package
+    script: str
+    reason: str
+
+
+class Milestone(NamedTuple):
+    """The manager's own work between hooks."""
+
+    text: str
+
+
+class Refusal(NamedTuple):
+    reason: str
+    is_missing_script: bool = False
+
+
+class Delegation(NamedTuple):
+    """The runner has another command run, as `npm restart` runs `npm stop`."""
+
+    runner: "Runner"
+    job: Job
+
+
+Item = Hook | Skip | Milestone | Refusal | Delegation
+Schedule = Iterator[Item]
+
+FETCH = Milestone("fetch and link the dependencies, and run their install scripts")
+UNLINK = Milestone("remove the dependency")
+PACK = Milestone("pack the tarball")
+UPLOAD = Milestone("upload the tarball")
+BUMP = Milestone("write the new version")
+COMMIT = Milestone("commit and tag")
+
+# A hook order: script names, with the manager's own work between them.
+Order = tuple[str | Milestone, ...]
+
+INSTALL_HOOKS = ("preinstall", "install", "postinstall")
+
+
+def around(script: str) -> tuple[str, str, str]:
+    return f"pre{script}", script, f"post{script}"
+
+
+def only(order: Order, kept: Iterable[str] = ()) -> Order:
+    """The order without its hooks, but for those in `kept`."""
+    return tuple(each for each in order if isinstance(each, Milestone) or each in kept)
+
+
+def without(order: Order, *dropped: str | Milestone) -> Order:
+    return tuple(each for each in order if each not in dropped)

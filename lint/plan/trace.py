@@ -1,0 +1,99 @@
+"""A plan: the scripts that start, the programs they run, and how it ends."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from lclint.plan.runners.base import Runner
+from lclint.plan.schedule import Job, Milestone, Skip
+from lclint.project.package import Package
+from lclint.shell.actions import Program, Request
+
+Outcome = Literal["ok", "fails", "loops"]
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    package: Package
+    script: str
+    command: str  # with any forwarded arguments
+    reason: str
+    runner: Runner
+    call: "Call | None"  # None for the script that a walk starts from
+    is_target: bool  # asked for by name, and not fired as a hook
+    is_conditional: bool  # whether it runs hangs on something that lclint cannot know
+    depth: int
+    wave: tuple[int, int] | None = None  # steps of different packages that share it may overlap
+    scripts_off: str = ""
+
+    @property
+    def parent(self) -> "Step | None":
+        return self.call.caller if self.call else None
+
+    def chain(self) -> list["Step"]:
+        """From the outermost step down to this one."""
+        steps = [self]
+        while parent := steps[-1].parent:
+            steps.append(parent)
+        return steps[::-1]
+
+
+class Call(NamedTuple):
+    """A request to a runner, by a script or, with no `caller`, by the user."""
+
+    request: Request
+    runner: Runner
+    caller: Step | None
+    is_conditional: bool = False  # within the caller
+    is_tolerated: bool = False  # its failure does not fail the caller
+
+
+class Run(NamedTuple):
+    """A program that a step starts."""
+
+    program: Program
+    step: Step
+    directory: str | None  # None where it is computed
+    is_conditional: bool
+    is_tolerated: bool  # a failure does not fail the step: `x || true`
+    writes_file: bool
+
+
+class Missing(NamedTuple):
+    """A call to a script that the package does not have."""
+
+    call: Call
+    package: Package
+
+
+class Cycle(NamedTuple):
+    steps: list[Step]  # the last one is the first, started again
+    is_certain: bool
+
+
+class Aside(NamedTuple):
+    """The manager's own work, between steps."""
+
+    milestone: Milestone
+    depth: int
+
+
+@dataclass(slots=True)
+class Plan:
+    outcome: Outcome = "ok"
+    timeline: list[Step | Aside] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
+    targets: list[tuple[Call, Package]] = field(default_factory=list)  # of calls not followed
+    jobs: list[tuple[Runner, Job]] = field(default_factory=list)
+    skipped: list[Skip] = field(default_factory=list)
+    missing: list[Missing] = field(default_factory=list)
+    cycles: list[Cycle] = field(default_factory=list)
+    failure: str = ""
+    cut_off: str = ""  # why the plan is incomplete
+
+    def starts(self, package: Package, script: str) -> bool:
+        return any(
+            step.script == script and step.package.directory == package.directory
+            for step in self.steps
+        )
