@@ -95,14 +95,14 @@ class Discovery:
         self, directory: str, name: str, ignores: GitIgnores, fixture: str
     ) -> Target | None:
         path = join(directory, name)
-        if ignores.ignores(path, is_folder=False) or self._is_excluded(path):
+        if ignores.ignores(path, is_folder=False):
             return None
         project = self._projects.of(directory)
         if fixture and is_within(fixture, project.directory):
             return None
         if name == "package.yaml" and not _is_javascript(project, self._files.package(directory)):
             return None
-        return Target(project, directory)
+        return None if self._is_excluded(path) else Target(project, directory)
 
     def _would_skip(self, path: str, directory: str) -> bool:
         top = self._cwd if is_within(self._cwd, path) else repository_root(directory) or directory

@@ -66,20 +66,23 @@ class Project:
         found = (self.named(name) for name in package.dependencies())
         return [each for each in found if each and each.directory != package.directory]
 
+    def in_declared_order(self, members: list[Package]) -> list[Package]:
+        return sorted(members, key=lambda each: self._member_folders.get(each.directory, -1))
+
     @cached_property
     def _folder_by_name(self) -> dict[str, str]:
         return {package.name: package.directory for package in self.packages()}
 
     @cached_property
-    def _member_folders(self) -> list[str]:
-        folders: dict[str, None] = {}
+    def _member_folders(self) -> dict[str, int]:
+        folders: dict[str, int] = {}
         pending = [(self.directory, each) for each in self.workspaces]
         for base, workspaces in pending:
             for folder in workspaces.folders(base):
                 if folder not in folders:
-                    folders[folder] = None
+                    folders[folder] = len(folders)
                     pending += [(folder, each) for each in self._nested_workspaces(folder)]
-        return list(folders)
+        return folders
 
     @cached_property
     def _has_nested_workspaces(self) -> bool:

@@ -1,0 +1,95 @@
+"""Joining two scripts with `&&`, and splitting one there, without changing what they mean."""
+
+from typing import NamedTuple
+
+from lclint.project.entry import Span
+from lclint.shell.options import names
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Feature, Script
+
+# These change the shell itself. cmd.exe has them too, and its parentheses do not contain them.
+_LEAKS_EVERYWHERE = names("cd chdir pushd popd exit set")
+# Only a POSIX shell has these, and there parentheses do contain them.
+_LEAKS_IN_SH = names(
+    "export unset exec source . eval trap umask ulimit alias shopt declare readonly"
+)
+_RUNS_TO_THE_END = frozenset({Feature.COMMENT, Feature.HEREDOC})
+_OWN_NAME = ("npm_lifecycle_event", "npm_lifecycle_script")
+
+
+class Joined(NamedTuple):
+    text: str
+    takes_arguments: bool  # whether words appended to it still reach the second script
+
+
+def reads_its_name(text: str) -> bool:
+    """Such a script means something else under another name."""
+    return any(variable in text for variable in _OWN_NAME)
+
+
+def can_lead(text: str) -> bool:
+    """Whether another script can follow it in the same line."""
+    script = parse(text)
+    return _is_whole(script) and not (
+        script.features & _RUNS_TO_THE_END or _programs(script) & _LEAKS_EVERYWHERE
+    )
+
+
+def join(first: str, second: str) -> Joined | None:
+    """`second` runs if `first` succeeds, in the state that it would have had alone."""
+    if not (first.strip() and second.strip()):
+        return Joined(first.strip() or second, takes_arguments=not first.strip())
+    head, tail = parse(first.strip()), parse(second.strip())
+    if not (can_lead(head.text) and _is_whole(tail)):
+        return None
+    # sh reads `a || b && c` as `(a || b) && c`, but cmd.exe as `a || (b && c)`.
+    is_bare = _is_one_chain(head) and not _changes_shell(head)
+    start = head.text if is_bare else _in_parentheses(head.text)
+    if _is_one_chain(tail):
+        return Joined(f"{start} && {tail.text}", takes_arguments=True)
+    if tail.features & _RUNS_TO_THE_END:
+        return None
+    return Joined(f"{start} && {_in_parentheses(tail.text)}", takes_arguments=False)
+
+
+def split(text: str) -> list[Span]:
+    """The parts of `a && b && c`; the whole where they depend on each other."""
+    script = parse(text)
+    is_plain = (
+        _is_whole(script) and _is_one_chain(script) and not script.features & _RUNS_TO_THE_END
+    )
+    if not is_plain or _changes_shell(script) or _programs(script) & _LEAKS_EVERYWHERE:
+        return [Span(0, len(text))]
+    cuts = [text.rfind("&&", 0, link.node.span.start) for link in script.links[1:]]
+    starts, ends = [0, *(cut + 2 for cut in cuts)], [*cuts, len(text)]
+    return [Span(start, end) for start, end in zip(starts, ends, strict=True)]
+
+
+def rejoin(text: str, parts: list[Span]) -> str:
+    return " && ".join(text[start:end].strip() for start, end in parts)
+
+
+def _is_whole(script: Script) -> bool:
+    return bool(script.links) and not script.text.rstrip().endswith("\\")
+
+
+def _is_one_chain(script: Script) -> bool:
+    is_ended = script.text.rstrip().endswith((";", "&"))
+    return not is_ended and all(link.operator in ("", "&&") for link in script.links)
+
+
+def _changes_shell(script: Script) -> bool:
+    only_assigns = any(not command.words for command in script.commands)
+    assigns_default = (
+        any(variable.has_default for variable in script.variables) and ":=" in script.text
+    )
+    return only_assigns or assigns_default or bool(_programs(script) & _LEAKS_IN_SH)
+
+
+def _programs(script: Script) -> set[str]:
+    return {command.words[0].text for command in script.commands if command.words}
+
+
+def _in_parentheses(text: str) -> str:
+    # `((` starts arithmetic in bash.
+    return f"( {text} )" if text.startswith("(") else f"({text})"

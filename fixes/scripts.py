@@ -1,0 +1,157 @@
+"""Renaming, moving and inlining the scripts of one package."""
+
+import shlex
+from collections.abc import Container
+from itertools import count
+
+from lclint.engine.finding import Fix, Intent, NoFixError
+from lclint.fixes import joining
+from lclint.fixes.calls import repoint
+from lclint.fixes.draft import Draft
+from lclint.plan.callers import Caller
+from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.planner import Planner
+from lclint.project.entry import Span
+from lclint.project.mentions import outside_mentions
+from lclint.project.package import Package
+
+
+class ScriptEditor:
+    """Makes one change. Callers are looked up as they were before it, so renames come first."""
+
+    def __init__(self, planner: Planner, package: Package) -> None:
+        self.draft = Draft()
+        self.renames: dict[str, str] = {}
+        self._planner = planner
+        self._package = package
+
+    @property
+    def scripts(self) -> dict[str, str]:
+        return self.draft.current(self._package.document).get("scripts") or {}
+
+    def finish(self, title: str, intent: Intent) -> Fix:
+        return self.draft.finish(title, intent, self.renames)
+
+    def set(self, script: str, text: str, before: str = "") -> None:
+        self.draft.set(self._package.document, ("scripts", script), text, before)
+
+    def callers(self, script: str) -> list[Caller]:
+        return self._planner.callers.of(self._package, script)
+
+    def remove(self, script: str) -> None:
+        if callers := self.callers(script):
+            raise NoFixError(f"`{callers[0].script}` of {callers[0].package.name} calls `{script}`")
+        self._drop(script)
+
+    def rename(self, old: str, new: str) -> None:
+        self._rename_all({old: new})
+
+    def rename_with_hooks(self, old: str, new: str, *, but: Container[str] = ()) -> None:
+        hooks = [p for p in ("pre", "post") if p + old in self.scripts and p + old not in but]
+        self._rename_all({prefix + old: prefix + new for prefix in ("", *hooks)})
+
+    def _rename_all(self, names: dict[str, str]) -> None:
+        """Their callers in all workspaces follow them."""
+        for old in names:
+            self._check_movable(old)
+        repoint(
+            self.draft, [(c, old, new) for old, new in names.items() for c in self.callers(old)]
+        )
+        for old, new in names.items():
+            self.draft.rename(self._package.document, ("scripts", old), new)
+            self._note_outside_callers(old)
+        self.renames |= names
+
+    def spare_name(self, *wishes: str) -> str:
+        """The first name that is free, is no hook, and makes no script into one."""
+        taken = self.scripts
+        numbered = (f"{wishes[-1]}-{number}" for number in count(2))
+        for names in (wishes, numbered):
+            for name in names:
+                bases = (name.removeprefix("pre"), name.removeprefix("post"))
+                if taken.keys().isdisjoint((name, f"pre{name}", f"post{name}", *bases)):
+                    return name
+        raise AssertionError("the numbered names have no end")
+
+    def move(self, source: str, target: str, *, goes_first: bool) -> None:
+        """Make `source` into `target`, or a part of it."""
+        if target not in self.scripts:
+            self.rename(source, target)
+        elif self._only_calls(target, source) and len(self.callers(source)) == 1:
+            self._check_movable(source)
+            self.set(target, self.scripts[source])
+            self._drop(source)
+        elif self.scripts[source].strip() == self.scripts[target].strip():
+            repoint(self.draft, [(caller, source, target) for caller in self.callers(source)])
+            self._drop(source)
+        elif self._only_calls(source, target):
+            self.remove(source)
+        else:
+            self.inline(source, target, goes_first=goes_first)
+
+    def inline(self, hook: str, target: str, *, goes_first: bool) -> None:
+        """Where its text cannot be inlined, or others call it, it stays under another name."""
+        self._check_movable(hook)
+        text = self.scripts[hook]
+        fits = joining.can_lead(text) if goes_first else joining.join("true", text) is not None
+        if (fits or not text.strip()) and not self.callers(hook):
+            self._drop(hook)
+        else:
+            name = self.spare_name(f"{'before' if goes_first else 'after'}-{target}")
+            self.rename(hook, name)
+            text = self.call_to(name)
+        self.add(target, text, goes_first=goes_first)
+
+    def move_parts(self, source: str, parts: list[Span], target: str, *, goes_first: bool) -> None:
+        """Take some of `joining.split`'s parts out of `source`, and add them to `target`."""
+        text = self.scripts[source]
+        rest = [part for part in joining.split(text) if part not in parts]
+        if not rest:
+            self.move(source, target, goes_first=goes_first)
+            return
+        self._check_movable(source)
+        if callers := self.callers(source):
+            raise NoFixError(f"`{callers[0].script}` calls all of `{source}`")
+        self.add(target, joining.rejoin(text, parts), goes_first=goes_first, before=source)
+        self.set(source, joining.rejoin(text, rest))
+
+    def add(self, target: str, text: str, *, goes_first: bool, before: str = "") -> None:
+        existing = self.scripts.get(target, "")
+        if not isinstance(existing, str) or target in self._package.mapping("wireit"):
+            raise NoFixError(f"`{target}` cannot take another command")
+        joined = joining.join(text, existing) if goes_first else joining.join(existing, text)
+        if joined is None:
+            raise NoFixError(f"`{target}` cannot be joined with `&&` and keep its meaning")
+        self.set(target, joined.text, before)
+        if target not in lifecycle_hooks() and not (goes_first and joined.takes_arguments):
+            self.draft.mark_unsafe(f"it changes where arguments given to `{target}` go")
+
+    def call_to(self, script: str) -> str:
+        return f"{self._planner.installer.manager.name} run {shlex.quote(script)}"
+
+    def _drop(self, script: str) -> None:
+        self.draft.remove(self._package.document, ("scripts", script))
+        self._note_outside_callers(script)
+
+    def _only_calls(self, script: str, called: str) -> bool:
+        analysis = self._planner.analyse(self.scripts[script])
+        actions = list(analysis.all_actions())
+        return len(actions) == 1 and any(
+            request.script == called
+            and request.span == (0, len(self.scripts[script]))
+            and not (request.arguments or request.selection or request.directory)
+            and not analysis.script.assigned
+            for request in analysis.requests
+        )
+
+    def _check_movable(self, script: str) -> None:
+        if joining.reads_its_name(self.scripts[script]):
+            raise NoFixError(f"`{script}` reads its own name from the environment")
+        if script in self._package.mapping("wireit"):
+            raise NoFixError(f"wireit knows `{script}` by its name")
+
+    def _note_outside_callers(self, script: str) -> None:
+        places = outside_mentions(self._planner.project, self._package, script)
+        if places:
+            self.draft.mark_unsafe(f"{places[0]} runs `{script}` by name")
+            self.draft.notes += [f"{place} still uses `{script}`" for place in places]

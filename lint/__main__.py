@@ -1,0 +1,3 @@
+from lclint.cli.main import run
+
+run()

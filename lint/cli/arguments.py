@@ -1,0 +1,54 @@
+"""What the commands' parsers share."""
+
+import argparse
+import os
+from typing import NoReturn
+
+from lclint.engine.session import Session
+from lclint.engine.settings import Options
+from lclint.errors import LclintError, did_you_mean
+from lclint.rules import all_rules
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str, usage: str | None = None) -> None:
+        super().__init__(
+            f"lclint {command}".strip(),
+            usage,
+            description,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        unknown = message.removeprefix("unrecognized arguments: ")
+        flags = list(self._option_string_actions)
+        hint = (
+            did_you_mean(unknown.split()[0].partition("=")[0], flags) if unknown != message else ""
+        )
+        raise LclintError(f"{message}{hint or f'; see `{self.prog} --help`'}")
+
+    def add_project_options(self) -> None:
+        add = self.add_argument
+        add("--pm", metavar="ID", help="the installer, such as npm@10 or yarn@4.13.0")
+        add("--publisher", metavar="ID", help="what publishes: a manager, lerna or changesets")
+        add("--config", metavar="FILE", help="use this configuration for all packages")
+        add("--isolated", action="store_true", help="read no configuration")
+
+
+def comma_separated(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def open_session(given: argparse.Namespace) -> Session:
+    select = getattr(given, "select", None)
+    options = Options(
+        None if select is None else tuple(select),
+        tuple(getattr(given, "extend_select", ())),
+        tuple(getattr(given, "ignore", ())),
+        given.pm,
+        given.publisher,
+        os.path.abspath(given.config) if given.config else None,
+        given.isolated,
+    )
+    return Session(all_rules(), options, os.getcwd())

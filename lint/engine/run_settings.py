@@ -1,0 +1,47 @@
+"""The settings that hold for a whole run, not for one package."""
+
+import os
+from typing import TYPE_CHECKING, NamedTuple
+
+from lclint.engine.finding import Severity
+from lclint.engine.session import Session
+from lclint.project.files import relative, resolve
+
+if TYPE_CHECKING:
+    from lclint.engine.baseline import Baseline
+
+
+class RunSettings(NamedTuple):
+    cwd: str
+    fail_on: Severity
+    fail_on_source: str
+    baseline: str | None  # an absolute path
+    baseline_source: str
+
+    def load_baseline(self) -> "Baseline | None":
+        if self.baseline is None:
+            return None
+        from lclint.engine.baseline import Baseline
+
+        return Baseline(self.baseline, relative(self.cwd, self.baseline))
+
+
+def run_settings(
+    session: Session, path: str, fail_on: Severity | None = None, baseline: str | None = None
+) -> RunSettings:
+    """From the arguments, else the working folder's configuration, else that of `path`."""
+    nearest = session.configuration.file_for
+    file = nearest(session.cwd) or nearest(path if os.path.isdir(path) else os.path.dirname(path))
+    settings = RunSettings(session.cwd, "warning", "default", None, "default")
+    if file and file.keys.fail_on:
+        settings = settings._replace(fail_on=file.keys.fail_on, fail_on_source=file.name)
+    if file and file.keys.baseline:
+        stored = resolve(file.directory, file.keys.baseline)
+        settings = settings._replace(baseline=stored, baseline_source=file.name)
+    if fail_on:
+        settings = settings._replace(fail_on=fail_on, fail_on_source="command line")
+    if baseline:
+        settings = settings._replace(
+            baseline=resolve(session.cwd, baseline), baseline_source="command line"
+        )
+    return settings

@@ -1,0 +1,117 @@
+"""One package as a rule sees it."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from lclint.engine.finding import Place
+from lclint.engine.settings import Settings, Suppression
+from lclint.plan.planner import Planner
+from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.trace import Plan, Step
+from lclint.project.entry import Span
+from lclint.project.package import Package
+from lclint.shell.actions import Request
+
+Answer = TypeVar("Answer")
+
+
+class Subject:
+    """Valid for one state of the files: a fix gets a new one."""
+
+    __slots__ = (
+        "_answers",
+        "package",
+        "planner",
+        "scripts",
+        "settings",
+        "speaks_for_project",
+        "unused_suppressions",
+    )
+
+    def __init__(
+        self, package: Package, planner: Planner, settings: Settings, speaks_for_project: bool
+    ) -> None:
+        self.package = package
+        self.scripts = package.scripts
+        self.planner = planner
+        self.settings = settings
+        # True for one package in a project, which answers for its settings files and lockfile.
+        self.speaks_for_project = speaks_for_project
+        self.unused_suppressions: tuple[Suppression, ...] = ()
+        self._answers: dict[object, Any] = {}
+
+    @property
+    def manager(self) -> Manager:
+        return self.planner.installer.manager
+
+    @property
+    def publisher(self) -> Runner:
+        return self.remember(_publisher)
+
+    @property
+    def is_root(self) -> bool:
+        return self.package.directory == self.planner.project.directory
+
+    def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
+        """`question(self, *arguments)`, worked out once however many rules ask."""
+        key = question, arguments
+        if key not in self._answers:
+            self._answers[key] = question(self, *arguments)
+        answer: Answer = self._answers[key]
+        return answer
+
+    def forget(self) -> None:
+        """Free the plans: a finding keeps its subject until the report is written."""
+        self._answers.clear()
+
+    def hooks(self, verb: str) -> list[str]:
+        """The names that `verb` fires in this package, in order, whether or not it has them."""
+        return self.remember(_hooks, verb)
+
+    def usual_hooks(self, verb: str) -> list[str]:
+        """The same, were the package not private and scripts not switched off."""
+        return self.remember(_usual_hooks, verb)
+
+    def pair_veto(self, script: str, hook: str) -> str:
+        """Why `hook` does not run around `script` under the installer, or nothing."""
+        job = self.planner.job(Request("run", script), self.manager, self.package)
+        return self.manager.hook_veto(job, self.package, script, hook)
+
+    def reach(self, script: str) -> Plan:
+        return self.remember(_reach, script)
+
+    def key(self, script: str, label: str = "") -> Place:
+        return Place(self.package.document, ("scripts", script), label=label)
+
+
+def _publisher(subject: Subject) -> Runner:
+    return subject.planner.publisher(subject.package).runner
+
+
+def _hooks(subject: Subject, verb: str) -> list[str]:
+    runner = subject.publisher if verb == "publish" else None
+    return subject.planner.hooks(verb, subject.package, runner)
+
+
+def _usual_hooks(subject: Subject, verb: str) -> list[str]:
+    runner = subject.publisher if verb == "publish" else subject.manager
+    return subject.planner.usual_hooks(verb, subject.package, runner)
+
+
+def _reach(subject: Subject, script: str) -> Plan:
+    return subject.planner.reach(subject.package, script)
+
+
+def place_in(step: Step, span: Span, label: str = "") -> Place:
+    """A part of a step's command; its key where that part is not written in the script."""
+    written = step.package.scripts.get(step.script, "")
+    inner = Span(span.start, min(span.end, len(written))) if span.start < len(written) else None
+    return Place(step.package.document, ("scripts", step.script), inner, label)
+
+
+def calls_leading_to(step: Step) -> tuple[Place, ...]:
+    return tuple(
+        place_in(each.call.caller, each.call.request.span, f"runs `{each.script}`")
+        for each in step.chain()
+        if each.call and each.call.caller
+    )

@@ -1,0 +1,46 @@
+"""The work that a command does: its programs in order, whichever scripts they stand in."""
+
+from typing import NamedTuple
+
+from lclint.plan.planner import Planner
+from lclint.plan.trace import Plan
+from lclint.project.package import Package
+from lclint.shell.actions import Request
+
+
+class Task(NamedTuple):
+    directory: str | None
+    words: tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    """A command that someone may run for a package."""
+
+    verb: str
+    script: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.verb} {self.script}".strip()
+
+
+LIFECYCLE_ENTRIES = tuple(Entry(verb) for verb in ("install", "pack", "publish", "version"))
+
+
+def work_of(plan: Plan) -> list[Task]:
+    return [
+        Task(run.directory, (run.program.path, *run.program.arguments))
+        for run in plan.runs
+        if not run.program.is_wrapper
+    ]
+
+
+def plan_entry(planner: Planner, package: Package, entry: Entry) -> Plan:
+    if entry.script:
+        return planner.plan(Request(entry.verb, entry.script), package, focus=[package])
+    request, where, runner = planner.command_for(entry.verb, package)
+    return planner.plan(request, where, runner, focus=[package])
+
+
+def holds_in_order(part: list[Task], whole: list[Task]) -> bool:
+    remaining = iter(whole)
+    return all(task in remaining for task in part)

@@ -1,0 +1,108 @@
+"""One command under several managers, as one table."""
+
+from collections import Counter
+from difflib import SequenceMatcher
+
+from lclint.plan.explanation import Explanation
+from lclint.plan.runners.base import Manager
+from lclint.report.plan_text import command_of, namer
+from lclint.report.styled import Styled
+
+_NOT_RUN = "-"
+
+
+class Comparison:
+    """Managers with the same plan share a column. A cell holds a script's places in the order."""
+
+    def __init__(self, explanations: list[Explanation]) -> None:
+        name = namer(explanations)
+        self.command = command_of(explanations[0])
+        groups: dict[tuple[tuple[str, ...], str], list[Manager]] = {}
+        for each in explanations:
+            steps = tuple(name(step.package, step.script) for step in each.plan.steps)
+            groups.setdefault((steps, each.plan.outcome), []).append(each.manager)
+        self.columns = [_spans(managers) for managers in groups.values()]
+        orders = [steps for steps, _ in groups]
+        never = (name(s.package, s.script) for each in explanations for s in each.skipped)
+        places = [_places(order) for order in orders]
+        self.rows = {
+            script: [each.get(script, _NOT_RUN) for each in places]
+            for script in dict.fromkeys([*_merged(orders), *never])
+        }
+        self.differences = _differing(orders)
+        self.outcomes = [outcome for _, outcome in groups]
+
+
+def render(comparison: Comparison) -> Styled:
+    height = max(map(len, comparison.columns))
+    head = [[""] * (height - len(column)) + column for column in comparison.columns]
+    table: list[tuple[bool, str, list[str]]] = [
+        (False, "", list(row)) for row in zip(*head, strict=True)
+    ]
+    table += [
+        (name in comparison.differences, name, cells) for name, cells in comparison.rows.items()
+    ]
+    table.append((len(set(comparison.outcomes)) > 1, "(outcome)", list(comparison.outcomes)))
+    first = max(len(name) for _, name, _ in table)
+    widths = [max(len(cells[i]) for _, _, cells in table) for i in range(len(comparison.columns))]
+    out = Styled()
+    out.line((comparison.command, "bold"))
+    out.line()
+    for index, (differs, name, cells) in enumerate(table):
+        padded = "  ".join(f"{cell:<{width}}" for cell, width in zip(cells, widths, strict=True))
+        style = "bold" if index < height else "yellow" if differs else ""
+        out.line((f"{'*' if differs else ' '} {name:<{first}}  {padded}".rstrip(), style))
+    out.line()
+    out.line(
+        ("A number is the script's place in the order; - is not run; * marks a difference.", "dim")
+    )
+    return out
+
+
+def _places(order: tuple[str, ...]) -> dict[str, str]:
+    places: dict[str, list[str]] = {}
+    for place, script in enumerate(order, 1):
+        places.setdefault(script, []).append(str(place))
+    return {
+        script: ",".join(found[:4]) + ",..." * (len(found) > 4) for script, found in places.items()
+    }
+
+
+def _merged(orders: list[tuple[str, ...]]) -> list[str]:
+    """All scripts, in an order that stays close to each plan's."""
+    rank: dict[str, list[float]] = {}
+    for order in orders:
+        for place, script in enumerate(order):
+            rank.setdefault(script, []).append((place + 0.5) / len(order))
+    return sorted(rank, key=lambda script: sum(rank[script]) / len(rank[script]))
+
+
+def _differing(orders: list[tuple[str, ...]]) -> set[str]:
+    """Scripts that some plan runs less often, or elsewhere among those that all run."""
+    counts = [Counter(order) for order in orders]
+    found = {s for order in orders for s in order if any(c[s] != counts[0][s] for c in counts)}
+    first, *others = ([script for script in order if script not in found] for order in orders)
+    for other in others:
+        for kind, start, end, _, _ in SequenceMatcher(None, first, other).get_opcodes():
+            found.update(first[start:end] if kind != "equal" else ())
+    return found
+
+
+def _spans(managers: list[Manager]) -> list[str]:
+    """`npm 7-12` for a run of major versions."""
+    runs: list[list[Manager]] = []
+    for each in managers:
+        last = runs[-1][-1] if runs else None
+        if last and last.name == each.name and last.version[0] + 1 == each.version[0]:
+            runs[-1].append(each)
+        else:
+            runs.append([each])
+    return [_label(run[0]) + f"-{run[-1].version[0]}" * (len(run) > 1) for run in runs]
+
+
+def _label(manager: Manager) -> str:
+    return (
+        manager.label
+        if manager.version in manager.RELEASES
+        else f"{manager.title} {manager.release}"
+    )

@@ -1,0 +1,72 @@
+"""A plan as a Mermaid flowchart."""
+
+import re
+
+from lclint.plan.explanation import Explanation
+from lclint.plan.trace import Aside, Step
+from lclint.report.escaping import inert
+from lclint.report.plan_records import concurrent_groups
+from lclint.report.plan_text import heading, namer
+
+
+def render(explanation: Explanation) -> str:
+    plan, name = explanation.plan, namer([explanation])
+    lines = ["flowchart TD", f'  start(["{_label(heading(explanation))}"])']
+    ids: dict[Step, str] = {}
+    order = _Order()
+    groups = concurrent_groups(plan)
+    for index, event in enumerate(plan.timeline):
+        node = f"n{index}"
+        if isinstance(event, Aside):
+            if not event.depth:
+                lines += [
+                    f'  {node}(["{_label(event.milestone.text)}"])',
+                    *order.link(node, None, ""),
+                ]
+            continue
+        ids[event] = node
+        lines.append(
+            f'  {node}["{_label(name(event.package, event.script))}<br/>{_label(event.command)}"]'
+        )
+        if event.parent:
+            lines.append(f"  {ids[event.parent]} -.-> {node}")
+        else:
+            lines += order.link(node, groups.get(event.wave), event.package.directory)
+    if plan.outcome == "loops":
+        first, *_, again = plan.cycles[-1].steps
+        lines.append(f"  {ids[again.parent or first]} == loops ==> {ids[first]}")
+    elif plan.outcome == "fails":
+        lines += [
+            f'  failure{{{{"fails: {_label(plan.failure)}"}}}}',
+            *order.link("failure", None, ""),
+        ]
+    for index, (package, script, reason) in enumerate(explanation.skipped):
+        lines.append(
+            f'  s{index}[/"not run: {_label(name(package, script))}<br/>{_label(reason)}"/]'
+        )
+    return "\n".join(lines) + "\n"
+
+
+class _Order:
+    """Draws the solid arrows. Packages that may run at once each get a branch."""
+
+    def __init__(self) -> None:
+        self._group: int | None = None
+        self._before = ["start"]
+        self._ends = {"": "start"}
+
+    def link(self, node: str, group: int | None, branch: str) -> list[str]:
+        lines = []
+        if group is None or group != self._group:
+            self._group, self._before, self._ends = group, list(self._ends.values()), {}
+            if group is not None and len(self._before) > 1:  # spares an arrow from each to each
+                lines = [f'  j{node}((" "))', *(f"  {end} --> j{node}" for end in self._before)]
+                self._before = [f"j{node}"]
+        sources = [self._ends[branch]] if branch in self._ends else self._before
+        self._ends[branch] = node
+        return [*lines, *(f"  {source} --> {node}" for source in sources)]
+
+
+def _label(text: str) -> str:
+    """Mermaid shows `#35;` as a character, and reads no syntax in it."""
+    return re.sub(r"[^\w .,/()=+@-]|_(?!\w)|(?<!\w)_", lambda m: f"#{ord(m[0])};", inert(text))

@@ -1,0 +1,44 @@
+"""What a check has to report, in any format."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from lclint.engine.finding import Finding
+from lclint.engine.fixing import Applied
+from lclint.project.discovery import Target
+from lclint.project.files import repository_root
+
+
+class Results:
+    def __init__(
+        self,
+        findings: list[Finding],
+        targets: Sequence[Target],
+        cwd: str,
+        applied: Sequence[Applied] = (),
+    ) -> None:
+        self.with_suppressed = sorted(findings, key=_order)
+        self.findings = [each for each in self.with_suppressed if each.suppressed_because is None]
+        self.targets = targets
+        self.cwd = cwd
+        self.applied = applied
+
+    @cached_property
+    def repository(self) -> str:
+        """CI systems want paths from here, wherever lclint is started."""
+        return repository_root(self.cwd) or self.cwd
+
+    def fingerprinted(self, findings: list[Finding]) -> Iterator[tuple[Finding, str]]:
+        """Each with a fingerprint that no other has, and that survives a moved line."""
+        from lclint.engine.baseline import fingerprint
+
+        seen: Counter[str] = Counter()
+        for finding in findings:
+            digest = fingerprint(finding, self.repository)
+            seen[digest] += 1
+            yield finding, digest if seen[digest] == 1 else f"{digest}-{seen[digest]}"
+
+
+def _order(finding: Finding) -> tuple[str, int, str]:
+    return finding.path, finding.problem.place.span().start, finding.rule.code

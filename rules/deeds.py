@@ -1,0 +1,100 @@
+"""What a script does, through all its calls."""
+
+from typing import NamedTuple
+
+from lclint.engine.finding import Place
+from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.fixes import joining
+from lclint.plan.trace import Plan, Run, Step
+from lclint.project.entry import Span
+from lclint.shell.tools import Effect, Tools
+
+_BUILD_NAMES = ("build", "compile", "bundle", "transpile")
+
+
+class Deed(NamedTuple):
+    effect: Effect
+    name: str  # `tsc`, `git push`
+    step: Step
+    span: Span  # in the step's command
+    is_conditional: bool
+    run: Run | None  # None for a manager's own command
+
+    @property
+    def is_tolerated(self) -> bool:
+        return self.run is not None and self.run.is_tolerated
+
+    def origin(self) -> Span:
+        """The command, in the script that was asked about, that leads here."""
+        chain = self.step.chain()
+        return chain[1].call.request.span if chain[1:] and chain[1].call else self.span
+
+    def trail(self) -> tuple[Place, ...]:
+        """Each call on the way, then the command itself."""
+        return (*calls_leading_to(self.step), place_in(self.step, self.span, f"runs `{self.name}`"))
+
+    def route(self) -> str:
+        return "runs " + " -> ".join([*(step.script for step in self.step.chain()[1:]), self.name])
+
+
+def deeds(subject: Subject, script: str) -> list[Deed]:
+    return subject.remember(_deeds_of_script, script) if script in subject.scripts else []
+
+
+def first_deed(subject: Subject, script: str, *effects: Effect) -> Deed | None:
+    return next((deed for deed in deeds(subject, script) if deed.effect in effects), None)
+
+
+def deeds_in(plan: Plan, tools: Tools) -> list[Deed]:
+    found = [_deed(run, tools) for run in plan.runs]
+    for request, runner, caller, is_conditional, _ in plan.calls:
+        if caller and request.verb in ("publish", "version") and not request.dry_run:
+            name = f"{runner.name} {request.verb}"
+            is_conditional = is_conditional or caller.is_conditional
+            found.append(Deed(Effect.SIDE_EFFECT, name, caller, request.span, is_conditional, None))
+    return found
+
+
+def parts_by_effects(subject: Subject, script: str) -> list[tuple[Span, set[Effect]]]:
+    """The `&&` parts of a script that can be moved apart, each with what it does."""
+    return [
+        (
+            part,
+            {d.effect for d in deeds(subject, script) if part.start <= d.origin().start < part.end}
+            - {Effect.NOTHING},
+        )
+        for part in joining.split(subject.scripts[script])
+    ]
+
+
+def parts_that_only(subject: Subject, script: str, *effects: Effect) -> list[Span]:
+    """The parts that have some of the effects, and no other but to ask whether they should."""
+    return [
+        part
+        for part, found in parts_by_effects(subject, script)
+        if not found.isdisjoint(effects) and found <= {*effects, Effect.CONDITION}
+    ]
+
+
+def does_only(subject: Subject, script: str, *effects: Effect) -> bool:
+    harmless = (*effects, Effect.NOTHING, Effect.CONDITION)
+    return all(deed.effect in harmless for deed in deeds(subject, script))
+
+
+def _deeds_of_script(subject: Subject, script: str) -> list[Deed]:
+    return deeds_in(subject.reach(script), subject.planner.tools)
+
+
+def _deed(run: Run, tools: Tools) -> Deed:
+    program = run.program
+    effect, name = tools.effect(program), program.name
+    if effect is Effect.NOTHING and run.writes_file:
+        effect = Effect.FILES
+    # The project's own word for what its own program does.
+    is_named_a_build = run.step.is_target and run.step.script.partition(":")[0] in _BUILD_NAMES
+    if effect is Effect.UNKNOWN and is_named_a_build:
+        effect = Effect.BUILD
+    is_subcommand = name in ("git", "node", "npm", "gh") or effect is Effect.SIDE_EFFECT
+    if is_subcommand and program.arguments and not program.arguments[0].startswith("-"):
+        name = f"{name} {program.arguments[0]}"
+    return Deed(effect, name, run.step, program.span, run.is_conditional, run)

@@ -1,0 +1,88 @@
+"""What LC301 to LC305 share: a user's script X with its `preX` or `postX`."""
+
+from typing import NamedTuple
+
+from lclint.engine.finding import Fix, Intent
+from lclint.engine.subject import Subject
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.callers import Caller
+from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.rules.deeds import deeds
+from lclint.shell.options import names
+from lclint.shell.tools import Effect
+
+# Words of their own, and git's hooks, that happen to start like a hook.
+_WORDS = names(
+    "precommit prefetch prefix preflight preload prepush prerelease prerender present preserve "
+    "preset press preview postcss poster postgres postman postmerge"
+)
+_USUAL_HOOK_WORK = {Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NOTHING}
+
+
+class Pair(NamedTuple):
+    hook: str
+    script: str
+
+    @property
+    def is_pre(self) -> bool:
+        return self.hook.startswith("pre")
+
+    @property
+    def side(self) -> str:
+        return "before" if self.is_pre else "after"
+
+
+def pairs(subject: Subject) -> list[Pair]:
+    return subject.remember(_pairs)
+
+
+def _pairs(subject: Subject) -> list[Pair]:
+    scripts, lifecycle = subject.scripts, lifecycle_hooks()
+    return [
+        Pair(hook, script)
+        for hook in scripts
+        if hook.startswith(("pre", "post"))
+        and hook not in lifecycle
+        and (script := hook[3:] if hook[1] == "r" else hook[4:]) in scripts
+        and script not in lifecycle
+        and scripts[hook].strip()
+    ]
+
+
+def is_accidental(subject: Subject, pair: Pair) -> bool:
+    """Whether the hook is a script in its own right, named for its tool or with a common word."""
+    found = deeds(subject, pair.hook)
+    for deed in found:
+        own = deed.run.program if deed.run and deed.step.depth == 0 else None
+        if own and (own.name.startswith(pair.hook) or own.arguments[:1] == (pair.hook,)):
+            return True
+    if pair.hook in ("precommit", "prepush", "postmerge"):
+        return any(deed.name in ("lint-staged", "pretty-quick") for deed in found)
+    # `"preserve": "npm run build"` is a hook on purpose, and so may be an unknown file of code.
+    is_unusual = any(
+        d.effect not in _USUAL_HOOK_WORK and not d.name.startswith(("node", "./")) for d in found
+    )
+    calls_scripts = len(subject.reach(pair.hook).steps) > 1
+    has_side_effect = any(deed.effect is Effect.SIDE_EFFECT for deed in found)
+    return pair.hook in _WORDS and (has_side_effect or (is_unusual and not calls_scripts))
+
+
+def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
+    """The calls to the hook from its script, or from a script that also leads to its script."""
+    planner, package = subject.planner, subject.package
+    return [
+        caller
+        for caller in planner.callers.of(package, pair.hook, nearby_only=True)
+        if (caller.package is package and subject.reach(pair.script).starts(package, caller.script))
+        or planner.reach(caller.package, caller.script, focus=[package]).starts(
+            package, pair.script
+        )
+    ]
+
+
+def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
+    editor = ScriptEditor(subject.planner, subject.package)
+    editor.draft.mark_unsafe(unsafe_because)
+    editor.inline(pair.hook, pair.script, goes_first=pair.is_pre)
+    intent = Intent(wakes=(pair.hook,)) if unsafe_because else Intent()
+    return editor.finish(f"Inline it into {pair.script}", intent)

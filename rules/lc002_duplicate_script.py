@@ -1,0 +1,85 @@
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Intent, Place, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.fixes.draft import Draft
+from lclint.project.document import Document
+from lclint.project.entry import Entry, KeyPath
+
+_IS_NAME = re.compile(r"(?!_*comment)[\w@]").match
+
+
+@rule(
+    "LC002",
+    "duplicate-script",
+    what="Finds a script name, or `scripts` itself, that is given twice.",
+    why="Only the last one counts. The other is dropped without a word, often after a merge.",
+    managers="All.",
+    exceptions="Quiet for comment keys such as `//`.",
+    fix="It removes the hidden entry. Safe where both are the same, and unsafe where text is lost.",
+    bad=[
+        Example(
+            {},
+            files={"package.json": '{"scripts": {"test": "jest", "test": "vitest"}}'},
+            unsafe_fixed={"test": "vitest"},
+        ),
+        Example(
+            {},
+            files={"package.json": '{"scripts": {"test": "jest", "t\\u0065st": "jest"}}'},
+            fixed={"test": "jest"},
+        ),
+        Example(
+            {},
+            files={"package.json": '{"scripts": {"a": "x"}, "scripts": {"b": "y"}}'},
+            unsafe_fixed={"b": "y"},
+        ),
+    ],
+    good=[
+        Example({"test": "vitest", "test:old": "jest"}),
+        Example({}, files={"package.json": '{"scripts": {"//": "a", "//": "b"}}'}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    document = subject.package.document
+    if "scripts" not in document.data or not _may_have_duplicates(subject):
+        return
+    top = [entry for entry in document.entries(()) if entry.key == "scripts"]
+    for parent, entries in (((), top), (("scripts",), document.entries(("scripts",)))):
+        last = {entry.key: entry for entry in entries}
+        for entry in entries:
+            name = str(entry.key)
+            if entry is not last[name] and _IS_NAME(name):
+                yield Problem(
+                    "error" if _differ(document, entry, last[name]) else "warning",
+                    f"`{name}` is given twice, and only the last one counts",
+                    "remove one, or rename it",
+                    Place(document, inner=entry.key_span, label="ignored"),
+                    name if parent else None,
+                    (Place(document, inner=last[name].key_span, label="this one counts"),),
+                    partial(_remove, document, parent, entry, last[name]),
+                )
+
+
+def _may_have_duplicates(subject: Subject) -> bool:
+    """Spares most manifests the search for spans."""
+    document = subject.package.document
+    text = document.text
+    if document.syntax != "json" or "\\u" in text or "\\/" in text or text.count('"scripts"') > 1:
+        return True
+    start = text.find('"scripts"')
+    return any(text.count(f'"{name}"', start) > 1 for name in subject.scripts)
+
+
+def _differ(document: Document, *entries: Entry) -> bool:
+    return len({document.text[slice(*entry.value_span)] for entry in entries}) > 1
+
+
+def _remove(document: Document, parent: KeyPath, hidden: Entry, kept: Entry) -> Iterator[Fix]:
+    draft = Draft()
+    draft.remove_shadowed(document, parent, hidden)
+    if _differ(document, hidden, kept):
+        draft.mark_unsafe("the ignored command may be the one that you want")
+    yield draft.finish(f"Remove the ignored {hidden.key}", Intent())

@@ -1,0 +1,81 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.rules import prepublish
+from lclint.rules.deeds import first_deed
+from lclint.shell.tools import Effect
+
+
+@rule(
+    "LC101",
+    "prepublish-build",
+    needs_script=["prepublish"],
+    what="Finds a build that is reached from `prepublish`.",
+    why="""
+    Despite its name, npm 7 and later and Bun do not run `prepublish` on publish, so the package
+    goes out with a stale build or with none. The managers that do run it on publish skip it on
+    `pack`, so the tarball that you test is not the one that you release.
+    """,
+    managers="An error where the publisher skips `prepublish`, and a warning elsewhere.",
+    exceptions="""
+    Quiet behind the `not-in-publish` and `in-publish` guards. `tsc --noEmit` is a check, not a
+    build. A command that lclint does not know counts as a build only in a script named `build`,
+    `compile`, `bundle` or `transpile`.
+    """,
+    fix="""
+    Safe. It moves the build to `prepare` or `prepack`, by [this table](../fixes.md#prepublish).
+    """,
+    bad=[
+        Example({"prepublish": "tsc"}, fixed={"prepare": "tsc"}),
+        Example({"prepublish": "tsc"}, "yarn@4", fixed={"prepack": "tsc"}),
+        Example(
+            {"prepublish": "eslint . && tsc"},
+            fixed={"prepublishOnly": "eslint .", "prepare": "tsc"},
+        ),
+        Example({"prepublish": "eslint . && tsc"}, "yarn@1", fixed={"prepare": "eslint . && tsc"}),
+        Example({"prepublish": "tsc && npm pack"}, fixed={"prepublishOnly": "tsc && npm pack"}),
+        Example(
+            {"prepublish": "yarn tsc", "prepare": "husky"},
+            "yarn@1",
+            fixed={"prepare": "yarn tsc && husky"},
+        ),
+        Example(
+            {"prepublish": "tsc", "release": "npm run prepublish && np"},
+            fixed={"prepare": "tsc", "release": "npm run prepare && np"},
+        ),
+        Example({"prepublish": "tsc", "prepare": "npm run prepublish"}, fixed={"prepare": "tsc"}),
+        Example({"prepublish": "npm run prepare", "prepare": "tsc"}, fixed={"prepare": "tsc"}),
+        Example(
+            {"prepublish": "cd web && tsc", "prepare": "husky"},
+            fixed={"before-prepare": "cd web && tsc", "prepare": "npm run before-prepare && husky"},
+        ),
+        Example(
+            {"prepublish": "vite build", "publish": "gh-pages -d dist"},
+            unsafe_fixed={"prepare": "vite build", "publish": "gh-pages -d dist"},
+        ),
+        Example({"prepublish": "tsc && yarn pack"}, "yarn@4"),
+    ],
+    good=[
+        Example({"prepare": "tsc"}),
+        Example(
+            {"prepublish": "not-in-publish || npm run prepublishOnly", "prepublishOnly": "tsc"}
+        ),
+        Example({"prepublish": "npm run types -- --noEmit", "types": "tsc"}),
+        Example({"vscode:prepublish": "tsc"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    build = first_deed(subject, prepublish.HOOK, Effect.BUILD)
+    if build and not prepublish.is_guarded(subject):
+        yield Problem(
+            "error" if prepublish.is_skipped_on_publish(subject) else "warning",
+            f"`prepublish` builds the package, but {prepublish.what_happens(subject)}",
+            "build in a hook that runs whenever the package is published",
+            subject.key(prepublish.HOOK, build.route()),
+            prepublish.HOOK,
+            build.trail(),
+            partial(prepublish.fixes, subject),
+        )

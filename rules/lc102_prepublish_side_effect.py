@@ -1,0 +1,61 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.rules import prepublish
+from lclint.rules.deeds import first_deed
+from lclint.shell.tools import Effect
+
+
+@rule(
+    "LC102",
+    "prepublish-side-effect",
+    needs_script=["prepublish"],
+    what="Finds a `prepublish` that pushes, tags, commits, deploys, uploads or bumps a version.",
+    why="""
+    npm and Yarn 1 run `prepublish` on every local install, so cloning the project and installing
+    it is enough to push or deploy.
+    """,
+    managers="An error where the installer runs `prepublish` on install, and a warning elsewhere.",
+    exceptions="Quiet for quoted text, for git commands that only read, and for dry runs.",
+    fix="""
+    Safe. It moves the script to `prepublishOnly`. Yarn 2+ does not run that, so there it stays.
+    """,
+    bad=[
+        Example({"prepublish": "git push --tags"}, fixed={"prepublishOnly": "git push --tags"}),
+        Example({"prepublish": "git push"}, "yarn@4"),
+        Example({"prepublish": "npm version patch"}, fixed={"prepublishOnly": "npm version patch"}),
+        Example({"prepublish": "tsc && git push"}, fixed={"prepublishOnly": "tsc && git push"}),
+        Example(
+            {"prepublish": "tsc && git push"},
+            "yarn@1",
+            fixed={"prepublishOnly": "git push", "prepare": "tsc"},
+        ),
+    ],
+    good=[
+        Example({"postpublish": "git push --tags"}),
+        Example({"prepublish": "echo 'then git push'"}),
+        Example({"prepublish": "git tag --list 'v*' && git push --dry-run"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    deed = first_deed(subject, prepublish.HOOK, Effect.SIDE_EFFECT)
+    if deed is None or prepublish.is_guarded(subject):
+        return
+    on_install = prepublish.runs_on_install(subject)
+    if on_install or not prepublish.runs_on_publish(subject):
+        outcome = prepublish.what_happens(subject)
+    else:
+        outcome = f"{subject.publisher.label} runs it on a dry run too, and npm on every install"
+    has_better_hook = "prepublishOnly" in subject.usual_hooks("publish")
+    yield Problem(
+        "error" if on_install else "warning",
+        f"`prepublish` runs `{deed.name}`, and {outcome}",
+        f"move it to {'`prepublishOnly`' if has_better_hook else 'a release script'}",
+        subject.key(prepublish.HOOK, deed.route()),
+        prepublish.HOOK,
+        deed.trail(),
+        partial(prepublish.fixes, subject),
+    )

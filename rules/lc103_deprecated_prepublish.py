@@ -1,0 +1,46 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.rules import prepublish
+from lclint.rules.deeds import first_deed
+from lclint.shell.tools import Effect
+
+
+@rule(
+    "LC103",
+    "deprecated-prepublish",
+    needs_script=["prepublish"],
+    what="Finds any other `prepublish` that runs on install, or is skipped on publish.",
+    why="""
+    A test in `prepublish` is meant to guard a release. Under npm 7 and later it guards nothing, and
+    slows down or fails every install.
+    """,
+    managers="npm, Yarn 1 and Bun.",
+    exceptions="Quiet under Yarn 2+ and pnpm, which run `prepublish` on publish and only then.",
+    fix="Safe. Checks go to `prepublishOnly`, and anything else where a build would go.",
+    bad=[
+        Example({"prepublish": "vitest run"}, fixed={"prepublishOnly": "vitest run"}),
+        Example({"prepublish": "node make.js"}, fixed={"prepare": "node make.js"}),
+        Example({"prepublish": "node make.js"}, "bun@1", fixed={"prepack": "node make.js"}),
+    ],
+    good=[
+        Example({"prepublishOnly": "vitest run"}),
+        Example({"prepublish": "vitest run"}, "yarn@4"),
+        Example({"prepublish": "vitest run"}, "pnpm@10"),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    is_misplaced = prepublish.runs_on_install(subject) or not prepublish.runs_on_publish(subject)
+    is_specific = first_deed(subject, prepublish.HOOK, Effect.BUILD, Effect.SIDE_EFFECT)
+    if is_misplaced and not is_specific and not prepublish.is_guarded(subject):
+        yield Problem(
+            "warning",
+            f"`prepublish` is deprecated: {prepublish.what_happens(subject)}",
+            f"move it to `{prepublish.destination(subject)}`",
+            subject.key(prepublish.HOOK),
+            prepublish.HOOK,
+            fixes=partial(prepublish.fixes, subject),
+        )

@@ -1,0 +1,66 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Intent, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.rules.deeds import deeds, parts_that_only
+from lclint.shell.tools import Effect
+
+_PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
+
+
+@rule(
+    "LC105",
+    "pack-side-effect",
+    needs_script=_PACK_HOOKS,
+    what="""
+    Finds a `prepare`, `prepack` or `postpack` that pushes, tags, commits, deploys or uploads.
+    """,
+    why="""
+    These hooks also run on `pack` and on `publish --dry-run`, which people take to be harmless.
+    `prepare` runs on every local install, too.
+    """,
+    managers="All. An error where the hook runs on install.",
+    exceptions="Quiet for git-hook installers, for clean-up, and for a command behind a condition.",
+    fix="Unsafe, since the order changes. It moves the command to `postpublish`.",
+    bad=[
+        Example(
+            {"prepack": "tsc && git commit -am built"},
+            unsafe_fixed={"postpublish": "git commit -am built", "prepack": "tsc"},
+        ),
+        Example({"postpack": "git push"}, "yarn@4"),
+    ],
+    good=[
+        Example({"prepack": "tsc", "postpublish": "git push"}),
+        Example({"prepare": "husky", "postpack": "git checkout package.json && rm README.md"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for hook in subject.scripts:
+        found = deeds(subject, hook) if hook in _PACK_HOOKS else []
+        deed = next((d for d in found if d.effect is Effect.SIDE_EFFECT), None)
+        if deed is None or deed.is_conditional or hook not in subject.hooks("pack"):
+            continue
+        on_install = hook in subject.hooks("install")
+        when = "on every install and pack" if on_install else "on pack and on a dry run"
+        yield Problem(
+            "error" if on_install else "warning",
+            f"`{hook}` runs `{deed.name}`, and {subject.manager.label} also runs it {when}",
+            "move the command to `postpublish`, or to a release script",
+            subject.key(hook, deed.route()),
+            hook,
+            deed.trail(),
+            partial(_move_to_postpublish, subject, hook),
+        )
+
+
+def _move_to_postpublish(subject: Subject, hook: str) -> Iterator[Fix]:
+    parts = parts_that_only(subject, hook, Effect.SIDE_EFFECT)
+    if parts and "postpublish" in subject.hooks("publish"):
+        editor = ScriptEditor(subject.planner, subject.package)
+        editor.move_parts(hook, parts, "postpublish", goes_first=True)
+        editor.draft.mark_unsafe("the command would run after the upload, not before it")
+        yield editor.finish("Move to postpublish", Intent(shifts=(hook,)))

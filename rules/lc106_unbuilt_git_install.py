@@ -1,0 +1,59 @@
+from collections.abc import Iterator
+
+from lclint.engine.finding import Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.releases import newest_of_each_family
+from lclint.plan.schedule import Consumer
+from lclint.plan.trace import Plan
+from lclint.rules.deeds import deeds_in, first_deed
+from lclint.rules.publishing import is_published
+from lclint.shell.actions import Request
+from lclint.shell.tools import Effect
+
+
+@rule(
+    "LC106",
+    "unbuilt-git-install",
+    needs_script=hooks_before_packing(),
+    is_default=False,
+    what="""
+    Finds a package that is built on publish, but not when it is installed from git or packed.
+    """,
+    why="People install a fork or a branch to try a fix, and get a package with no build in it.",
+    managers="""
+    For a git dependency npm, Yarn 1 and Bun run `prepare` and not `prepack`. In a repository that
+    uses Yarn 2+, Yarn runs `prepack` and not `prepare`. No manager runs `prepublishOnly` there.
+    """,
+    exceptions="Off by default, since many packages do not mean to be installed from git.",
+    bad=[Example({"prepublishOnly": "tsc"}), Example({"prepack": "tsc"}, "pnpm@10")],
+    good=[Example({"prepare": "tsc"}), Example({"prepare": "tsc", "prepack": "tsc"}, "yarn@4")],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    planner, package = subject.planner, subject.package
+    hooks = subject.usual_hooks("publish") if is_published(subject) else []
+    hook = next((each for each in hooks if first_deed(subject, each, Effect.BUILD)), None)
+    if hook is None:
+        return
+
+    def builds(plan: Plan) -> bool:
+        return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, planner.tools))
+
+    from_git = Consumer("git", approved=True)
+    unbuilt = [
+        manager.label
+        for manager in newest_of_each_family()
+        if not builds(planner.plan_for_consumer(Request("install"), package, from_git, manager))
+    ]
+    cases = [f"installed from git by {', '.join(unbuilt)}"] if unbuilt else []
+    if not builds(planner.plan(Request("pack"), package)):
+        cases.append(f"packed by {subject.manager.label}")
+    if cases:
+        yield Problem(
+            "warning",
+            f"`{hook}` builds the package, but not when it is {', or '.join(cases)}",
+            "build in `prepare`, and under Yarn 2+ in `prepack` as well",
+            subject.key(hook),
+            hook,
+        )

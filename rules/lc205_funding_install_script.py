@@ -1,0 +1,105 @@
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Intent, NoFixError, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.fixes import joining
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.project.entry import Span
+from lclint.rules.deeds import Deed, deeds
+from lclint.rules.publishing import consumer_hooks
+from lclint.shell.tools import Effect
+
+_ADDRESS = (
+    r"https://(?:www\.)?(?:opencollective\.com|github\.com/sponsors|patreon\.com|ko-fi\.com"
+    r"|buymeacoffee\.com|paypal\.me|liberapay\.com)/[\w./-]*\w"
+)
+_ONLY_PRINTS = r"""\s*console\.(?:log|info)\((?:'[^']*'|"[^"]*")\);?\s*"""
+_COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencollective.com/lib"}}
+
+
+@rule(
+    "LC205",
+    "funding-install-script",
+    needs_script=INSTALL_HOOKS,
+    what="Finds an install script that asks for funding.",
+    why="""
+    Managers hide the output of dependencies' scripts, so nobody sees the message. The package still
+    pays the price of an install script: it is blocked, or unplugged, or fails the install. The
+    `funding` field does the job with none of that.
+    """,
+    managers="Every manager that a consumer may use.",
+    exceptions="Quiet for private packages.",
+    fix="Safe. Where the address is known, it removes the command and adds the `funding` field.",
+    bad=[
+        Example(
+            {"postinstall": "opencollective-postinstall || true"}, fields=_COLLECTIVE, fixed={}
+        ),
+        Example(
+            {"postinstall": "node setup.js && echo 'Donate: https://opencollective.com/lib'"},
+            fixed={"postinstall": "node setup.js"},
+        ),
+        Example({"postinstall": "opencollective-postinstall"}),
+    ],
+    good=[
+        Example({}, fields={"funding": "https://opencollective.com/lib"}),
+        Example({"postinstall": "echo 'See https://example.com/docs'"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for hook in consumer_hooks(subject):
+        if deed := next(filter(_asks_for_funding, deeds(subject, hook)), None):
+            is_all = _begging_parts(subject, hook) == joining.split(subject.scripts[hook])
+            yield Problem(
+                "warning",
+                f"`{hook}` asks for funding, and for that consumers' managers block or unplug "
+                "the package",
+                "use the `funding` field instead",
+                subject.key(hook, deed.route()),
+                hook,
+                deed.trail(),
+                partial(_use_field, subject, hook),
+                supersedes=("LC201",) if is_all else (),
+            )
+
+
+def _asks_for_funding(deed: Deed) -> bool:
+    if deed.run is None or deed.effect is Effect.FUNDING:
+        return deed.effect is Effect.FUNDING
+    program = deed.run.program
+    text = " ".join(program.arguments)
+    is_code = program.name == "node" and program.arguments[:1] == ("-e",)
+    prints = deed.effect is Effect.NOTHING or (is_code and re.fullmatch(_ONLY_PRINTS, text[2:]))
+    return bool(prints and re.search(_ADDRESS, text))
+
+
+def _begging_parts(subject: Subject, hook: str) -> list[Span]:
+    found = []
+    for part in joining.split(subject.scripts[hook]):
+        inside = [d for d in deeds(subject, hook) if part.start <= d.origin().start < part.end]
+        others = [deed for deed in inside if not _asks_for_funding(deed)]
+        if len(others) < len(inside) and all(deed.effect is Effect.NOTHING for deed in others):
+            found.append(part)
+    return found
+
+
+def _use_field(subject: Subject, hook: str) -> Iterator[Fix]:
+    package, text = subject.package, subject.scripts[hook]
+    begging = _begging_parts(subject, hook)
+    if not begging:
+        return
+    editor = ScriptEditor(subject.planner, package)
+    if "funding" not in package.data:
+        written = re.search(_ADDRESS, " ".join(step.command for step in subject.reach(hook).steps))
+        address = written[0] if written else package.document.get("collective", "url")
+        if not isinstance(address, str):
+            raise NoFixError("the funding address is not known")
+        editor.draft.set(package.document, ("funding",), address, before="scripts")
+    if rest := [part for part in joining.split(text) if part not in begging]:
+        editor.set(hook, joining.rejoin(text, rest))
+    else:
+        editor.remove(hook)
+    yield editor.finish("Use the funding field", Intent(shifts=(hook,)))

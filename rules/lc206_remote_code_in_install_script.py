@@ -1,0 +1,118 @@
+import re
+from collections.abc import Iterator
+
+from lclint.engine.finding import Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.rules.deeds import Deed, deeds
+from lclint.rules.publishing import consumer_hooks
+from lclint.shell.actions import Program
+from lclint.shell.options import names
+from lclint.shell.syntax import Group, Sequence
+from lclint.shell.tools import Effect
+
+_EVALUATORS = names("sh bash zsh dash node bun python python3 perl ruby eval source . iex pwsh")
+# Searched in the code that is handed to an interpreter, never in shell text.
+_EVALUATES = r"\b(?:eval|Function|runIn\w*Context|execSync)\s*\(|(?i:\biex\b|Invoke-Expression)"
+_OBTAINS = (
+    r"base64|\batob\(|['\"]hex['\"]|fromCharCode|\bfetch\(|https?['\"]\)\.get\("
+    r"|(?i:DownloadString|\b(?:iwr|irm)\b|Invoke-(?:WebRequest|RestMethod))"
+)
+
+
+@rule(
+    "LC206",
+    "remote-code-in-install-script",
+    needs_script=lifecycle_hooks("install"),
+    what="Finds a script that, on install, downloads and runs code, or decodes and evaluates it.",
+    why="""
+    No lockfile or integrity hash covers that code, so whoever controls the address controls the
+    machine. It also fails offline, and it is what scanners look for in malware.
+    """,
+    managers="All. An error where consumers run it, and a warning where only contributors do.",
+    exceptions="Quiet for a download that is not run, or is run after a checksum tool.",
+    bad=[
+        Example({"postinstall": "curl -fsSL https://example.com/install.sh | sh"}),
+        Example({"postinstall": 'bash -c "$(wget -qO- https://example.com/install.sh)"'}),
+        Example({"install": "curl -o get.sh https://example.com/x && sh get.sh"}),
+        Example({"preinstall": "echo ZWNobyBoaQ== | base64 -d | bash"}),
+        Example({"preinstall": "node -e \"eval(Buffer.from('MQ==', 'base64').toString())\""}),
+    ],
+    good=[
+        Example({"postinstall": "node setup.js"}),
+        Example({"postinstall": "curl -o data.json https://example.com/data && node index.js"}),
+        Example({"postinstall": "curl https://example.com/data | node parse.js"}),
+        Example({"setup": "curl -fsSL https://example.com/install.sh | sh"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for hook in subject.scripts:
+        found = deeds(subject, hook) if hook in lifecycle_hooks("install") else []
+        deed = next((d for d in found if _brings_code(subject, d, found)), None)
+        is_for_consumers = deed is not None and hook in consumer_hooks(subject)
+        if deed and (is_for_consumers or hook in subject.usual_hooks("install")):
+            source = "downloads" if deed.effect is Effect.DOWNLOAD else "fetches or decodes"
+            yield Problem(
+                "error" if is_for_consumers else "warning",
+                f"`{hook}` runs code that it {source}, on every install",
+                "depend on a package that holds the code, or ship it in this one",
+                subject.key(hook, deed.route()),
+                hook,
+                deed.trail(),
+            )
+
+
+def _brings_code(subject: Subject, deed: Deed, all_deeds: list[Deed]) -> bool:
+    if deed.run is None:
+        return False
+    program = deed.run.program
+    if program.name in ("node", "bun", "powershell", "pwsh"):
+        code = " ".join(program.arguments)
+        return bool(re.search(_EVALUATES, code) and re.search(_OBTAINS, code))
+    decodes = program.name == "base64" and not {"-d", "-D", "--decode"}.isdisjoint(
+        program.arguments
+    )
+    if not (decodes or deed.effect is Effect.DOWNLOAD):
+        return False
+    others = [d.run.program for d in all_deeds if d.run and d.step is deed.step and d is not deed]
+    links = subject.planner.analyse(deed.step.command).script.links
+    return any(
+        _is_piped_into(links, program, other) or _is_substituted_into(program, other)
+        for other in others
+        if other.name in _EVALUATORS
+    ) or _runs_saved_file(program, others)
+
+
+def _is_piped_into(links: Sequence, source: Program, evaluator: Program) -> bool:
+    arguments = evaluator.arguments
+    reads_input = (
+        not arguments
+        or arguments[0] in ("-", "-s", "--")
+        or all(a[0] == "-" for a in arguments if a)
+    )
+    for _, node in links:
+        if isinstance(node, Group) and node.span.start <= source.span.start < node.span.end:
+            is_between = source.span.start < evaluator.span.start < node.span.end
+            if node.kind == "pipeline" and is_between and reads_input:
+                return True
+            return _is_piped_into(node.body, source, evaluator)
+    return False
+
+
+def _is_substituted_into(source: Program, evaluator: Program) -> bool:
+    is_inside = evaluator.span.start < source.span.start < evaluator.span.end
+    code = [each for each in evaluator.arguments if not each.startswith("-")]
+    return is_inside and (not code or code[0].startswith(("$(", "<(", "`")))
+
+
+def _runs_saved_file(download: Program, others: list[Program]) -> bool:
+    saved = {each.rpartition("/")[2] for each in download.arguments if not each.startswith("-")}
+    for other in others:
+        if other.name in ("sha256sum", "sha512sum", "shasum", "gpg", "cosign"):
+            return False
+        file = other.arguments[0] if other.name in _EVALUATORS and other.arguments else other.path
+        is_file = other.name in _EVALUATORS or "/" in file
+        if other.span > download.span and is_file and file.rpartition("/")[2] in saved - {""}:
+            return True
+    return False

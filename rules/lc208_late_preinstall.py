@@ -1,0 +1,65 @@
+from collections.abc import Iterator
+
+from lclint.engine.finding import Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.rules.deeds import Deed, deeds
+from lclint.shell.tools import Effect
+
+_PRIVATE = {"private": True}
+_INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn.lock")
+
+
+@rule(
+    "LC208",
+    "late-preinstall",
+    needs_script=["preinstall"],
+    what="Finds a root `preinstall` that gates, logs in or wipes, but runs after the dependencies.",
+    why="""
+    By then the dependencies are fetched and their own scripts have run. A login comes too late for
+    the fetch, a wipe deletes what was just installed, and a gate stops nothing.
+    """,
+    managers="""
+    npm 7 to 11, Yarn 2+, pnpm and Bun. A gate is a note, since it does still fail the install.
+    """,
+    exceptions="Quiet under npm 6, npm 12 and Yarn 1, which run it first.",
+    bad=[
+        Example({"preinstall": "rimraf node_modules"}, fields=_PRIVATE),
+        Example({"preinstall": "npx google-artifactregistry-auth"}, "pnpm@9", _PRIVATE),
+        Example({"preinstall": "npx only-allow npm"}, fields=_PRIVATE),
+    ],
+    good=[
+        Example({"reinstall": "rimraf node_modules && npm install"}, fields=_PRIVATE),
+        Example({"preinstall": "npx only-allow npm"}, "npm@12", _PRIVATE),
+        Example({"preinstall": "rimraf dist node_modules/.cache"}, fields=_PRIVATE),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    is_late = all(each.fetches_before("preinstall") for each in subject.planner.installer.plausible)
+    if not (subject.is_root and is_late and "preinstall" in subject.hooks("install")):
+        return
+    for deed in deeds(subject, "preinstall"):
+        if purpose := _purpose(deed):
+            early = "`pnpm:devPreinstall`, or " if subject.manager.name == "pnpm" else ""
+            is_gate = deed.effect is Effect.GATE
+            yield Problem(
+                "note" if is_gate else "warning",
+                f"`preinstall` {purpose}, but {subject.manager.label} runs it after it has "
+                "installed the dependencies",
+                "state the requirement in `packageManager` or `devEngines`"
+                if is_gate
+                else f"run it in {early}a script that then starts the install",
+                subject.key("preinstall", deed.route()),
+                "preinstall",
+                deed.trail(),
+            )
+            return
+
+
+def _purpose(deed: Deed) -> str:
+    if deed.effect is Effect.CLEAN and deed.run:
+        targets = (each.rstrip("/*").rpartition("/")[2] for each in deed.run.program.arguments)
+        return next((f"deletes {each}" for each in targets if each in _INSTALLED_STATE), "")
+    return {Effect.GATE: "is meant to stop an install", Effect.LOGIN: "logs in"}.get(
+        deed.effect, ""
+    )

@@ -1,0 +1,72 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.rules.hook_pairs import Pair, inlined, pairs
+
+
+@rule(
+    "LC301",
+    "implicit-hook",
+    what="Finds a `preX` or `postX` that runs implicitly around your own script X.",
+    why="""
+    Yarn 2+, pnpm 8, `node --run` and `--ignore-scripts` all run X without it, and say nothing. A
+    step that is written into X runs everywhere.
+    """,
+    managers="npm, Yarn 1, pnpm 9 and later, and Bun.",
+    exceptions="Quiet for lifecycle hooks such as `prepack`, and where there is no X.",
+    fix="""
+    It joins the hook to X with `&&`. That is safe for a `pre` hook. It is unsafe for a `post` hook,
+    and for an X that needs parentheses, since arguments given to X would go elsewhere. A hook that
+    has other callers, or that changes the folder, stays under a name that is no hook.
+    """,
+    bad=[
+        Example({"prebuild": "rimraf dist", "build": "tsc"}, fixed={"build": "rimraf dist && tsc"}),
+        Example(
+            {"lint": "eslint", "postlint": "prettier -c ."},
+            unsafe_fixed={"lint": "eslint && prettier -c ."},
+        ),
+        Example(
+            {"pretest": "tsc", "test": "jest || true"},
+            unsafe_fixed={"test": "tsc && (jest || true)"},
+        ),
+        Example(
+            {"prebuild": "cd web && make", "build": "tsc"},
+            fixed={"before-build": "cd web && make", "build": "npm run before-build && tsc"},
+        ),
+        Example(
+            {"prebuild": "rimraf dist", "build": "tsc", "watch": "npm run prebuild && tsc -w"},
+            fixed={
+                "before-build": "rimraf dist",
+                "build": "npm run before-build && tsc",
+                "watch": "npm run before-build && tsc -w",
+            },
+        ),
+        Example({"prebuild": "echo $npm_lifecycle_event", "build": "tsc"}),
+        Example({"prebuild": "rimraf dist", "build": "tsc", "fast": "node --run build"}),
+    ],
+    good=[
+        Example({"build": "rimraf dist && tsc"}),
+        Example({"prepack": "tsc", "pack": "zip -r out dist"}),
+        Example({"preview": "vite preview"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for pair in pairs(subject):
+        if not subject.pair_veto(pair.script, pair.hook):
+            yield Problem(
+                "warning",
+                f"{subject.manager.label} runs `{pair.hook}` implicitly {pair.side} "
+                f"`{pair.script}`, but Yarn 2+ and `node --run` will not",
+                f"make it a part of `{pair.script}`",
+                subject.key(pair.hook),
+                pair.hook,
+                (subject.key(pair.script, f"`{pair.hook}` runs {pair.side} this"),),
+                partial(_inline, subject, pair),
+            )
+
+
+def _inline(subject: Subject, pair: Pair) -> Iterator[Fix]:
+    yield inlined(subject, pair)

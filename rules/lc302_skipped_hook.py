@@ -1,0 +1,74 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.engine.work import holds_in_order, work_of
+from lclint.rules.deeds import first_deed
+from lclint.rules.hook_pairs import Pair, calls_by_hand, inlined, is_accidental, pairs
+from lclint.shell.tools import Effect
+
+_PAIR = {"prebuild": "node generate.js", "build": "tsc"}
+
+
+@rule(
+    "LC302",
+    "skipped-hook",
+    what="""
+    Finds a `preX` or `postX` that this manager, or one of its settings, does not run around X.
+    """,
+    why="The step is lost without a word, most often in a move from another manager.",
+    managers="""
+    Yarn 2+; pnpm 8, or later ones with `enable-pre-post-scripts` off; npm with `ignore-scripts`.
+    An error where the hook builds something.
+    """,
+    exceptions="""
+    Quiet where X, or a script that leads to X, calls the hook by hand; where X does the same work
+    itself; and where the name only looks like a hook.
+    """,
+    fix="Unsafe, since it wakes a step that does not run today. It joins the hook to X with `&&`.",
+    bad=[
+        Example(_PAIR, "yarn@4", unsafe_fixed={"build": "node generate.js && tsc"}),
+        Example(
+            _PAIR,
+            files={".npmrc": "ignore-scripts=true\n"},
+            unsafe_fixed={"build": "node generate.js && tsc"},
+        ),
+    ],
+    good=[
+        Example({"build": "node generate.js && tsc"}, "yarn@4"),
+        Example({"prebuild": "rimraf dist", "build": "yarn prebuild && tsc"}, "yarn@4"),
+        Example({**_PAIR, "all": "run prebuild && run build"}, "yarn@4"),
+        Example({"prebuild": "rimraf dist", "build": "rimraf dist && tsc"}, "yarn@4"),
+        Example(_PAIR, "pnpm@8", files={".npmrc": "enable-pre-post-scripts=true\n"}),
+        Example({"preview": "vite preview", "view": "open dist"}, "yarn@4"),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for pair in pairs(subject):
+        veto = subject.pair_veto(pair.script, pair.hook)
+        if not veto or is_accidental(subject, pair) or _runs_anyway(subject, pair):
+            continue
+        yield Problem(
+            "error" if first_deed(subject, pair.hook, Effect.BUILD) else "warning",
+            f"`{pair.hook}` does not run {pair.side} `{pair.script}`: {veto}",
+            f"make it a part of `{pair.script}`, or remove it",
+            subject.key(pair.hook),
+            pair.hook,
+            (subject.key(pair.script, f"runs without `{pair.hook}`"),),
+            partial(_inline, subject, pair),
+        )
+
+
+def _runs_anyway(subject: Subject, pair: Pair) -> bool:
+    work = work_of(subject.reach(pair.hook))
+    if holds_in_order(work, work_of(subject.reach(pair.script))) or calls_by_hand(subject, pair):
+        return True
+    # `release:next` and `release:latest` stand in for `release`.
+    callers = subject.planner.callers.of(subject.package, pair.hook, nearby_only=True)
+    return any(each.script.startswith(f"{pair.script}:") for each in callers)
+
+
+def _inline(subject: Subject, pair: Pair) -> Iterator[Fix]:
+    yield inlined(subject, pair, f"`{pair.hook}` does not run today")

@@ -1,0 +1,97 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Intent, Place, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject, calls_leading_to
+from lclint.engine.work import Entry, plan_entry
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.trace import Plan
+from lclint.rules.hook_pairs import Pair, calls_by_hand, pairs
+
+
+@rule(
+    "LC305",
+    "hook-runs-twice",
+    what="Finds a hook that is called by hand and that the manager also runs implicitly.",
+    why="The work is done twice. A clean-up that runs twice can delete what was built in between.",
+    managers="npm, Yarn 1 and Bun. Between publish hooks, where it is often meant, it is a note.",
+    exceptions="""
+    Quiet under pnpm where the script itself names the hook: pnpm then skips the implicit run.
+    """,
+    fix="""
+    Safe where the script itself calls the hook. It gives the hook a name that is no hook, so only
+    the call by hand is left.
+    """,
+    bad=[
+        Example(
+            {"prebuild": "rimraf dist", "build": "npm run prebuild && tsc"},
+            fixed={"before-build": "rimraf dist", "build": "npm run before-build && tsc"},
+        ),
+        Example({"prebuild": "rimraf dist", "build": "tsc", "all": "run-s prebuild build"}),
+        Example({"prepare": "tsc", "prepack": "npm run prepare"}),
+    ],
+    good=[
+        Example({"clean": "rimraf dist", "build": "npm run clean && tsc"}),
+        Example({"prebuild": "rimraf dist", "build": "pnpm run prebuild && tsc"}, "pnpm@10"),
+        Example({"prebuild": "rimraf dist", "build": "yarn prebuild && tsc"}, "yarn@4"),
+        Example({"prepare": "tsc", "prepack": "yarn prepare"}, "yarn@4"),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for pair in pairs(subject):
+        own = [
+            each.script for each in calls_by_hand(subject, pair) if each.package is subject.package
+        ]
+        for start in dict.fromkeys([pair.script, *own] if own else []):
+            plan = plan_entry(subject.planner, subject.package, Entry("run", start))
+            if calls := _calls_besides_implicit(subject, plan, pair.hook):
+                fix = partial(_drop_implicit_run, subject, pair) if start == pair.script else None
+                yield _problem(subject, pair.hook, f"run {start}", calls)._replace(fixes=fix)
+                break
+    packing = [hook for hook in subject.scripts if hook in hooks_before_packing()]
+    for hook in packing if len(packing) > 1 else ():
+        if any(hook in subject.scripts[other] for other in packing):
+            plan = plan_entry(subject.planner, subject.package, Entry("publish"))
+            if calls := _calls_besides_implicit(subject, plan, hook):
+                yield _problem(subject, hook, "publish", calls)._replace(severity="note")
+
+
+def _calls_besides_implicit(subject: Subject, plan: Plan, hook: str) -> tuple[Place, ...]:
+    steps = [
+        step
+        for step in plan.steps
+        if step.script == hook and step.package is subject.package and not step.is_conditional
+    ]
+    by_hand = [step for step in steps if step.is_target]
+    is_twice = plan.outcome != "loops" and 0 < len(by_hand) < len(steps)
+    return calls_leading_to(by_hand[0]) if is_twice else ()
+
+
+def _problem(subject: Subject, hook: str, command: str, calls: tuple[Place, ...]) -> Problem:
+    return Problem(
+        "warning",
+        f"`{hook}` runs twice on `{command}`: it is called by hand, and "
+        f"{subject.manager.label} also runs it as a hook",
+        "remove the call, or give the script a name that is no hook",
+        subject.key(hook),
+        hook,
+        calls,
+        supersedes=("LC301", "LC303"),
+    )
+
+
+def _drop_implicit_run(subject: Subject, pair: Pair) -> Iterator[Fix]:
+    editor = ScriptEditor(subject.planner, subject.package)
+    name = editor.spare_name(f"{pair.side}-{pair.script}")
+    editor.rename_with_hooks(pair.hook, name)
+    links = subject.planner.analyse(subject.scripts[pair.script]).script.links
+    if (
+        pair.hook
+        not in subject.scripts[pair.script][slice(*links[0 if pair.is_pre else -1].node.span)]
+    ):
+        editor.draft.mark_unsafe(
+            f"`{pair.hook}` would no longer run {pair.side} all of `{pair.script}`"
+        )
+    yield editor.finish(f"Rename to {name}", Intent(wakes=(pair.hook,)))

@@ -1,0 +1,105 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Intent, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject, calls_leading_to
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.trace import Cycle
+
+_BETTER_NAMES = {
+    "publish": ("release", "publish-package"),
+    "version": ("bump", "bump-version"),
+    "install": ("setup", "install-all"),
+}
+_ROOT = {"private": True, "workspaces": ["packages/*"]}
+
+
+@rule(
+    "LC307",
+    "recursive-script",
+    what="Finds a script that starts itself again, through calls and hooks.",
+    why="""
+    A script named `publish` is a hook of `npm publish`. If it runs that command, each publish
+    starts another, until one fails. The same goes for `version` and `install`.
+    """,
+    managers="""
+    All, each by its own hooks. lclint also knows the hooks that lerna, np and changesets fire.
+    """,
+    exceptions="""
+    Quiet for tools that fire no hook, such as `changeset version` and `vsce publish`; for an
+    install in another project; for a fan-out that leaves the root out; and for a call behind a
+    condition.
+    """,
+    fix="""
+    Unsafe, since people run the script by its name. It renames a `publish`, `version` or `install`
+    script, along with its callers and with those of its hooks that the inner command does not fire.
+    """,
+    bad=[
+        Example({"publish": "npm publish"}, unsafe_fixed={"release": "npm publish"}),
+        Example(
+            {"publish": "np", "prerelease": "np prerelease", "ship": "npm run publish"},
+            unsafe_fixed={
+                "publish-package": "np",
+                "prerelease": "np prerelease",
+                "ship": "npm run publish-package",
+            },
+        ),
+        Example({"prebuild": "npm install", "build": "tsc", "prepare": "npm run build"}),
+        Example({"lint": "yarn lint"}, "yarn@4"),
+    ],
+    good=[
+        Example({"release": "npm publish"}),
+        Example({"version": "changeset version", "publish": "vsce publish"}),
+        Example({"publish": "npm publish --workspaces"}, fields=_ROOT),
+        Example({"publish": "lerna publish"}, fields=_ROOT),
+        Example({"publish": "cd dist && npm publish"}),
+        Example({"publish": "npm publish --ignore-scripts"}),
+        Example({"postinstall": "test -d vendor || npm install"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    planner, package = subject.planner, subject.package
+    reported: set[str] = set()
+    callers = [name for name, text in subject.scripts.items() if planner.may_call_scripts(text)]
+    # A cycle is best told from its lifecycle hook.
+    for name in sorted(callers, key=lambda name: name not in lifecycle_hooks()):
+        if name in reported:
+            continue
+        for cycle in planner.reach(package, name, focus=[package]).cycles:
+            if cycle.is_certain and cycle.steps[0].depth == 0:
+                reported.update(step.script for step in cycle.steps if step.package is package)
+                yield _problem(subject, name, cycle)
+                break
+
+
+def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
+    links = [name]
+    for step in cycle.steps[1:]:
+        if step.call and step.call.request.verb != "run" and not step.is_target:
+            links.append(f"{step.call.runner.name} {step.call.request.verb}")
+        links.append(
+            step.script if step.package is subject.package else f"{step.package.name} {step.script}"
+        )
+    can_rename = name in _BETTER_NAMES
+    return Problem(
+        "error",
+        f"`{name}` starts itself again under {subject.manager.label}: {' -> '.join(links)}",
+        "give it a name that is no hook"
+        if can_rename
+        else "take one of the calls out of the cycle",
+        subject.key(name),
+        name,
+        calls_leading_to(cycle.steps[-1]),
+        partial(_rename, subject, name) if can_rename else None,
+    )
+
+
+def _rename(subject: Subject, name: str) -> Iterator[Fix]:
+    editor = ScriptEditor(subject.planner, subject.package)
+    new = editor.spare_name(*_BETTER_NAMES[name])
+    editor.draft.mark_unsafe(f"something outside the manifests may run `{name}`")
+    # A lifecycle hook keeps its name: it is the inner command's.
+    editor.rename_with_hooks(name, new, but=subject.usual_hooks(name))
+    yield editor.finish(f"Rename to {new}", Intent(wakes=tuple(editor.renames)))

@@ -1,0 +1,95 @@
+from collections.abc import Iterator
+from functools import partial
+
+from lclint.engine.finding import Fix, Intent, NoFixError, Place, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan import proposals
+from lclint.shell.actions import Request
+
+
+@rule(
+    "LC310",
+    "unshipped-proposal",
+    what="Finds configuration from proposals that no manager shipped.",
+    why="""
+    npm's `lifecycle` field and Yarn 1's `pre-fetch-script` and `post-install-script` were proposed
+    and never released. The commands in them do not run. `lclint explain --proposals` shows what
+    they would have done.
+    """,
+    managers="All.",
+    exceptions="""
+    Quiet for an ordinary script named `prefetch`, and for another tool's `lifecycle` field.
+    """,
+    fix="""
+    Unsafe, since it wakes commands that do not run today. It turns a `lifecycle` field into real
+    scripts, where no command uses a context variable such as `${dependant}`.
+    """,
+    bad=[
+        Example(
+            {},
+            fields={"lifecycle": {"pack": {"pre": "tsc"}}},
+            unsafe_fixed={"prepack": "tsc"},
+        ),
+        Example({}, fields={"lifecycle": {"install": {"post": "node a.js ${dependant}"}}}),
+        Example({}, "yarn@1", files={".yarnrc": '--install.pre-fetch-script "node cache.js"\n'}),
+        Example({"setup": "yarn install --post-install-script save.sh"}, "yarn@1"),
+    ],
+    good=[
+        Example({"prepack": "tsc"}),
+        Example({"prefetch": "node cache.js"}),
+        Example({}, fields={"lifecycle": "production"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    document = subject.package.document
+    if "lifecycle" in document.data and proposals.lifecycle_commands(subject.package.data):
+        yield Problem(
+            "warning",
+            "no manager reads the `lifecycle` field, so its commands never run",
+            "write them as scripts",
+            Place(document, ("lifecycle",)),
+            fixes=partial(_into_scripts, subject),
+        )
+    for name, text in subject.scripts.items():
+        for request in subject.planner.analyse(text).requests if "-script" in text else ():
+            if option := _proposed_option(text, request):
+                yield _unread(option, Place(document, ("scripts", name), request.span), name)
+    yarnrc = subject.planner.project.document(".yarnrc") if subject.speaks_for_project else None
+    for key in yarnrc.data if yarnrc else ():
+        if yarnrc and (option := proposals.yarn_option(key)):
+            yield _unread(option, Place(yarnrc, (key,)), None)
+
+
+def _proposed_option(text: str, request: Request) -> str:
+    words = text[request.span.start : request.span.end].split() if request.runner == "yarn" else []
+    flags = (word.partition("=")[0] for word in words if word.startswith("--"))
+    return (
+        next(filter(None, map(proposals.yarn_option, flags)), "") if request.verb != "run" else ""
+    )
+
+
+def _unread(option: str, place: Place, script: str | None) -> Problem:
+    message = f"no release of Yarn has `{option}`, so its command never runs"
+    advice = "run the command in a script around `yarn install`"
+    return Problem("warning", message, advice, place, script, detail=option)
+
+
+def _into_scripts(subject: Subject) -> Iterator[Fix]:
+    editor = ScriptEditor(subject.planner, subject.package)
+    editor.draft.mark_unsafe("the commands in `lifecycle` do not run today")
+    commands = proposals.lifecycle_commands(subject.package.data)
+    if len(commands) != sum(
+        len(p) if isinstance(p, dict) else 1 for p in subject.package.mapping("lifecycle").values()
+    ):
+        raise NoFixError("`lifecycle` holds more than commands")
+    for script, command in commands.items():
+        if any(variable in command for variable in proposals.CONTEXT_VARIABLES):
+            raise NoFixError(f"no manager fills in the context variable that `{script}` would use")
+        if subject.scripts.get(script, command) != command:
+            raise NoFixError(f"there is a script `{script}` already")
+        if command:
+            editor.set(script, command)
+    editor.draft.remove(subject.package.document, ("lifecycle",))
+    yield editor.finish("Turn it into scripts", Intent(wakes=tuple(commands)))

@@ -1,0 +1,86 @@
+from collections.abc import Iterator
+
+from lclint.engine.finding import Place, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.plan.releases import MANAGERS
+from lclint.shell.actions import Inner
+from lclint.shell.syntax import Script, Variable
+
+
+@rule(
+    "LC311",
+    "unset-env-variable",
+    what="Finds a script that reads a manager's variable which this manager does not set.",
+    why="""
+    It expands to nothing, so `cp $PROJECT_CWD/LICENSE .` reads from the root of the disk. npm 7,
+    pnpm 10, Yarn 2+ and Bun no longer export every field of the manifest.
+    """,
+    managers="All. `lclint explain --env` shows the variables that each step gets.",
+    exceptions="""
+    Quiet for a variable with a default, one that is only tested, and one that a script sets.
+    """,
+    bad=[
+        Example({"deploy": "upload $npm_package_site_bucket"}, fields={"site": {"bucket": "b"}}),
+        Example({"prepack": "cp $PROJECT_CWD/LICENSE ."}),
+        Example({"start": 'serve -p "${npm_package_config_port}"'}, "yarn@4"),
+    ],
+    good=[
+        Example(
+            {"deploy": "upload $npm_package_config_bucket"}, fields={"config": {"bucket": "b"}}
+        ),
+        Example({"prepack": "cp ${PROJECT_CWD:-.}/LICENSE ."}),
+        Example({"prepack": "cp $PROJECT_CWD/LICENSE ."}, "yarn@4"),
+        Example({"a": "PROJECT_CWD=. npm run b", "b": "ls $PROJECT_CWD"}),
+        Example({"a": "echo '$PROJECT_CWD' $npm_config_target $HOME"}),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for name, text in subject.scripts.items():
+        if "$" not in text:
+            continue
+        analysis = subject.planner.analyse(text)
+        inner = [each.analysis.script for each in analysis.all_actions() if isinstance(each, Inner)]
+        unset = {
+            variable.name: variable
+            for script in (analysis.script, *inner)
+            for variable in reversed(script.variables)
+            if _is_unset(subject, name, variable) and not _is_tested(script, variable.name)
+        }
+        for variable in unset.values():
+            is_field = variable.name.startswith("npm_package_")
+            yield Problem(
+                "error",
+                f"`{name}` reads ${variable.name}, which {subject.manager.label} does not set",
+                "read the field with `node -p`"
+                if is_field
+                else "give it a default, or set it in the script",
+                Place(subject.package.document, ("scripts", name), variable.span),
+                name,
+                detail=variable.name,
+            )
+
+
+def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:
+    name, planner = variable.name, subject.planner
+    if variable.has_default or not any(manager.sets_variable(name) for manager in MANAGERS):
+        return False
+    if any(manager.sets_variable(name) for manager in planner.installer.plausible):
+        return False
+    root = planner.project.root or subject.package
+    if any(f"{name}=" in text for text in (*subject.scripts.values(), *root.scripts.values())):
+        return False
+    # Another manager may be the one that runs it.
+    runners = [
+        planner.runner(c.request.runner)
+        for c in planner.callers.of(subject.package, script, nearby_only=True)
+    ]
+    if script in subject.usual_hooks("publish"):
+        runners.append(subject.publisher)
+    return not any(runner.sets_variable(name) for runner in runners)
+
+
+def _is_tested(script: Script, name: str) -> bool:
+    tests = [c.span for c in script.commands if c.words and c.words[0].text in ("[", "[[", "test")]
+    uses = (variable.span.start for variable in script.variables if variable.name == name)
+    return any(start <= use < end for use in uses for start, end in tests)
