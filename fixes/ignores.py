@@ -11,8 +11,7 @@ from lclint.errors import LclintError
 from lclint.fixes.draft import Draft
 from lclint.fixes.layout import line_end
 from lclint.project.document import Document
-from lclint.project.files import is_within, join, relative
-from lclint.project.source import Source
+from lclint.project.files import is_within, relative
 
 DEFAULT_REASON = "It was there when lclint was adopted."
 
@@ -38,9 +37,7 @@ def _config_document(session: Session, finding: Finding) -> Document:
     if file := session.configuration.file_for(finding.subject.package.directory):
         return file.document
     root = finding.subject.planner.project.directory
-    return Document(
-        join(session.cwd if is_within(session.cwd, root) else root, "lclint.toml"), Source("")
-    )
+    return Document.blank(session.cwd if is_within(session.cwd, root) else root, "lclint.toml")
 
 
 def _entry(finding: Finding, config: Document, reason: str) -> dict[str, str]:

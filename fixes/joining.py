@@ -27,12 +27,9 @@ def reads_its_name(text: str) -> bool:
     return any(variable in text for variable in _OWN_NAME)
 
 
-def can_lead(text: str) -> bool:
-    """Whether another script can follow it in the same line."""
-    script = parse(text)
-    return _is_whole(script) and not (
-        script.features & _RUNS_TO_THE_END or _programs(script) & _LEAKS_EVERYWHERE
-    )
+def fits(text: str, *, leading: bool) -> bool:
+    """Whether it can be the first part of a joined script, or else the last."""
+    return (join(text, "true") if leading else join("true", text)) is not None
 
 
 def join(first: str, second: str) -> Joined | None:
@@ -40,7 +37,8 @@ def join(first: str, second: str) -> Joined | None:
     if not (first.strip() and second.strip()):
         return Joined(first.strip() or second, takes_arguments=not first.strip())
     head, tail = parse(first.strip()), parse(second.strip())
-    if not (can_lead(head.text) and _is_whole(tail)):
+    leaks = head.features & _RUNS_TO_THE_END or _programs(head) & _LEAKS_EVERYWHERE
+    if leaks or not (_is_whole(head) and _is_whole(tail)):
         return None
     # sh reads `a || b && c` as `(a || b) && c`, but cmd.exe as `a || (b && c)`.
     is_bare = _is_one_chain(head) and not _changes_shell(head)

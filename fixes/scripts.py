@@ -22,6 +22,7 @@ class ScriptEditor:
     def __init__(self, planner: Planner, package: Package) -> None:
         self.draft = Draft()
         self.renames: dict[str, str] = {}
+        self.moves_arguments = False
         self._planner = planner
         self._package = package
 
@@ -44,16 +45,16 @@ class ScriptEditor:
         self._drop(script)
 
     def rename(self, old: str, new: str) -> None:
-        self._rename_all({old: new})
+        self.rename_all({old: new})
 
     def rename_with_hooks(self, old: str, new: str, *, but: Container[str] = ()) -> None:
         hooks = [p for p in ("pre", "post") if p + old in self.scripts and p + old not in but]
-        self._rename_all({prefix + old: prefix + new for prefix in ("", *hooks)})
+        self.rename_all({prefix + old: prefix + new for prefix in ("", *hooks)})
 
-    def _rename_all(self, names: dict[str, str]) -> None:
+    def rename_all(self, names: dict[str, str]) -> None:
         """Their callers in all workspaces follow them."""
         for old in names:
-            self._check_movable(old)
+            self.check_movable(old)
         repoint(
             self.draft, [(c, old, new) for old, new in names.items() for c in self.callers(old)]
         )
@@ -78,7 +79,7 @@ class ScriptEditor:
         if target not in self.scripts:
             self.rename(source, target)
         elif self._only_calls(target, source) and len(self.callers(source)) == 1:
-            self._check_movable(source)
+            self.check_movable(source)
             self.set(target, self.scripts[source])
             self._drop(source)
         elif self.scripts[source].strip() == self.scripts[target].strip():
@@ -91,10 +92,9 @@ class ScriptEditor:
 
     def inline(self, hook: str, target: str, *, goes_first: bool) -> None:
         """Where its text cannot be inlined, or others call it, it stays under another name."""
-        self._check_movable(hook)
+        self.check_movable(hook)
         text = self.scripts[hook]
-        fits = joining.can_lead(text) if goes_first else joining.join("true", text) is not None
-        if (fits or not text.strip()) and not self.callers(hook):
+        if joining.fits(text, leading=goes_first) and not self.callers(hook):
             self._drop(hook)
         else:
             name = self.spare_name(f"{'before' if goes_first else 'after'}-{target}")
@@ -109,7 +109,7 @@ class ScriptEditor:
         if not rest:
             self.move(source, target, goes_first=goes_first)
             return
-        self._check_movable(source)
+        self.check_movable(source)
         if callers := self.callers(source):
             raise NoFixError(f"`{callers[0].script}` calls all of `{source}`")
         self.add(target, joining.rejoin(text, parts), goes_first=goes_first, before=source)
@@ -124,6 +124,7 @@ class ScriptEditor:
             raise NoFixError(f"`{target}` cannot be joined with `&&` and keep its meaning")
         self.set(target, joined.text, before)
         if target not in lifecycle_hooks() and not (goes_first and joined.takes_arguments):
+            self.moves_arguments = True
             self.draft.mark_unsafe(f"it changes where arguments given to `{target}` go")
 
     def call_to(self, script: str) -> str:
@@ -144,7 +145,7 @@ class ScriptEditor:
             for request in analysis.requests
         )
 
-    def _check_movable(self, script: str) -> None:
+    def check_movable(self, script: str) -> None:
         if joining.reads_its_name(self.scripts[script]):
             raise NoFixError(f"`{script}` reads its own name from the environment")
         if script in self._package.mapping("wireit"):

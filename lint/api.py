@@ -24,8 +24,17 @@ from lclint.report.results import Results
 from lclint.rules import all_rules
 
 __all__ = [
-    *("Dependency", "Finding", "Fix", "FixReport", "Location", "Plan", "Skipped", "Step"),
-    *("check", "explain", "fix"),
+    "Dependency",
+    "Finding",
+    "Fix",
+    "FixReport",
+    "Location",
+    "Plan",
+    "Skipped",
+    "Step",
+    "check",
+    "explain",
+    "fix",
 ]
 
 Path = str | os.PathLike[str]

@@ -34,7 +34,9 @@ class Deed(NamedTuple):
         return (*calls_leading_to(self.step), place_in(self.step, self.span, f"runs `{self.name}`"))
 
     def route(self) -> str:
-        return "runs " + " -> ".join([*(step.script for step in self.step.chain()[1:]), self.name])
+        """`runs compile -> tsc`; nothing where the script itself holds the command."""
+        scripts = [step.script for step in self.step.chain()[1:]]
+        return f"runs {' -> '.join([*scripts, self.name])}" if scripts else ""
 
 
 def deeds(subject: Subject, script: str) -> list[Deed]:

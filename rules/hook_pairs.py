@@ -1,12 +1,10 @@
 """What LC301 to LC305 share: a user's script X with its `preX` or `postX`."""
 
-from typing import NamedTuple
-
 from lclint.engine.finding import Fix, Intent
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.callers import Caller
-from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.lifecycle import Pair, hook_pairs
 from lclint.rules.deeds import deeds
 from lclint.shell.options import names
 from lclint.shell.tools import Effect
@@ -19,34 +17,12 @@ _WORDS = names(
 _USUAL_HOOK_WORK = {Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NOTHING}
 
 
-class Pair(NamedTuple):
-    hook: str
-    script: str
-
-    @property
-    def is_pre(self) -> bool:
-        return self.hook.startswith("pre")
-
-    @property
-    def side(self) -> str:
-        return "before" if self.is_pre else "after"
-
-
 def pairs(subject: Subject) -> list[Pair]:
     return subject.remember(_pairs)
 
 
 def _pairs(subject: Subject) -> list[Pair]:
-    scripts, lifecycle = subject.scripts, lifecycle_hooks()
-    return [
-        Pair(hook, script)
-        for hook in scripts
-        if hook.startswith(("pre", "post"))
-        and hook not in lifecycle
-        and (script := hook[3:] if hook[1] == "r" else hook[4:]) in scripts
-        and script not in lifecycle
-        and scripts[hook].strip()
-    ]
+    return hook_pairs(subject.scripts)
 
 
 def is_accidental(subject: Subject, pair: Pair) -> bool:
@@ -72,7 +48,7 @@ def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
     planner, package = subject.planner, subject.package
     return [
         caller
-        for caller in planner.callers.of(package, pair.hook, nearby_only=True)
+        for caller in planner.callers.nearby(package, pair.hook)
         if (caller.package is package and subject.reach(pair.script).starts(package, caller.script))
         or planner.reach(caller.package, caller.script, focus=[package]).starts(
             package, pair.script
@@ -83,6 +59,8 @@ def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
 def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
     editor = ScriptEditor(subject.planner, subject.package)
     editor.draft.mark_unsafe(unsafe_because)
+    if subject.planner.project.document("rush.json"):
+        editor.draft.mark_unsafe("Rush runs a project's scripts without their hooks")
     editor.inline(pair.hook, pair.script, goes_first=pair.is_pre)
     intent = Intent(wakes=(pair.hook,)) if unsafe_because else Intent()
     return editor.finish(f"Inline it into {pair.script}", intent)

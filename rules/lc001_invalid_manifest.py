@@ -38,7 +38,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     document = subject.package.document
     if document.problem or document.leniency or document.source.encoding != "utf-8":
         yield from _unreadable(subject, document)
-    if subject.scripts is not document.data.get("scripts", subject.scripts):
+    if not subject.package.is_regular:
         yield from _bad_scripts(subject)
     if subject.speaks_for_project:
         for name in SETTINGS_FILES:

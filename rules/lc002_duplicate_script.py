@@ -44,7 +44,7 @@ _IS_NAME = re.compile(r"(?!_*comment)[\w@]").match
 )
 def check(subject: Subject) -> Iterator[Problem]:
     document = subject.package.document
-    if "scripts" not in document.data or not _may_have_duplicates(subject):
+    if "scripts" not in subject.package.fields or not _may_have_duplicates(subject):
         return
     top = [entry for entry in document.entries(()) if entry.key == "scripts"]
     for parent, entries in (((), top), (("scripts",), document.entries(("scripts",)))):
@@ -67,10 +67,21 @@ def _may_have_duplicates(subject: Subject) -> bool:
     """Spares most manifests the search for spans."""
     document = subject.package.document
     text = document.text
-    if document.syntax != "json" or "\\u" in text or "\\/" in text or text.count('"scripts"') > 1:
-        return True
     start = text.find('"scripts"')
-    return any(text.count(f'"{name}"', start) > 1 for name in subject.scripts)
+    if (
+        document.syntax != "json"
+        or "\\u" in text
+        or "\\/" in text
+        or text.rfind('"scripts"') != start
+    ):
+        return True
+    # The first brace closes the block, unless a command holds one; a duplicate adds quotes.
+    block = text[start : text.find("}", start)]
+    return (
+        block.count('"') != 2 + 4 * len(subject.scripts)
+        or "\\" in block
+        or "{" in block.partition("{")[2]
+    )
 
 
 def _differ(document: Document, *entries: Entry) -> bool:

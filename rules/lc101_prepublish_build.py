@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.rules import prepublish
 from lclint.rules.deeds import first_deed
@@ -12,7 +12,7 @@ from lclint.shell.tools import Effect
 @rule(
     "LC101",
     "prepublish-build",
-    needs_script=["prepublish"],
+    when=has_script("prepublish"),
     what="Finds a build that is reached from `prepublish`.",
     why="""
     Despite its name, npm 7 and later and Bun do not run `prepublish` on publish, so the package

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.rules import prepublish
 from lclint.rules.deeds import first_deed
@@ -12,7 +12,7 @@ from lclint.shell.tools import Effect
 @rule(
     "LC102",
     "prepublish-side-effect",
-    needs_script=["prepublish"],
+    when=has_script("prepublish"),
     what="Finds a `prepublish` that pushes, tags, commits, deploys, uploads or bumps a version.",
     why="""
     npm and Yarn 1 run `prepublish` on every local install, so cloning the project and installing

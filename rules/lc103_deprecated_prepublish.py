@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.rules import prepublish
 from lclint.rules.deeds import first_deed
@@ -12,7 +12,7 @@ from lclint.shell.tools import Effect
 @rule(
     "LC103",
     "deprecated-prepublish",
-    needs_script=["prepublish"],
+    when=has_script("prepublish"),
     what="Finds any other `prepublish` that runs on install, or is skipped on publish.",
     why="""
     A test in `prepublish` is meant to guard a release. Under npm 7 and later it guards nothing, and

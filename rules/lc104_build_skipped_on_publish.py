@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Fix, Intent, Problem
+from lclint.engine.outline import Outline
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
@@ -11,10 +12,14 @@ from lclint.rules.publishing import is_built_before_release, is_published
 from lclint.shell.tools import Effect
 
 
+def _may_skip_a_hook(outline: Outline) -> bool:
+    return outline.has(hooks_before_packing().difference(outline.hooks("publish")))
+
+
 @rule(
     "LC104",
     "build-skipped-on-publish",
-    needs_script=hooks_before_packing(),
+    when=_may_skip_a_hook,
     what="Finds a package whose only build hook is one that its publisher does not run.",
     why="The publish succeeds, and the tarball holds a stale build or none.",
     managers="""

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
 from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.releases import newest_of_each_family
@@ -16,7 +16,7 @@ from lclint.shell.tools import Effect
 @rule(
     "LC106",
     "unbuilt-git-install",
-    needs_script=hooks_before_packing(),
+    when=has_script(*hooks_before_packing()),
     is_default=False,
     what="""
     Finds a package that is built on publish, but not when it is installed from git or packed.

@@ -4,6 +4,7 @@ from lclint.engine.finding import Place, Problem
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
 from lclint.plan.runners.base import implies_node_gyp
+from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.rules.deeds import first_deed
 from lclint.rules.publishing import consumer_hooks, is_published
 from lclint.shell.tools import Effect
@@ -19,6 +20,7 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
 @rule(
     "LC201",
     "published-install-script",
+    when=lambda outline: outline.has(INSTALL_HOOKS) or outline.has_gyp_file,
     what="""
     Finds a publishable package with an install script, or with a `binding.gyp` that implies one.
     """,

@@ -2,11 +2,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Fix, Intent, NoFixError, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.rules.deeds import Deed, deeds, does_only, parts_that_only
+from lclint.rules.deeds import Deed, deeds, does_only, first_deed, parts_that_only
 from lclint.rules.publishing import consumer_hooks, uses_pinst
 from lclint.shell.tools import Effect
 
@@ -18,7 +18,7 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
 @rule(
     "LC203",
     "dev-tool-in-install-script",
-    needs_script=INSTALL_HOOKS,
+    when=has_script(*INSTALL_HOOKS),
     what="""
     Finds an install script that makes consumers run a contributor's tool or a devDependency.
     """,
@@ -40,7 +40,11 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
         Example({"postinstall": "husky"}, fixed={"prepare": "husky"}),
         Example(
             {"postinstall": "patch-package && node setup.js", "prepare": "tsc"},
-            fixed={"postinstall": "node setup.js", "prepare": "patch-package && tsc"},
+            unsafe_fixed={"postinstall": "node setup.js", "prepare": "patch-package && tsc"},
+        ),
+        Example(
+            {"postinstall": "husky && node setup.js"},
+            fixed={"prepare": "husky", "postinstall": "node setup.js"},
         ),
         Example(
             {"postinstall": "tsc"},
@@ -115,6 +119,9 @@ def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
     editor = ScriptEditor(subject.planner, subject.package)
     if parts := parts_that_only(subject, hook, *_CONTRIBUTOR):
         editor.move_parts(hook, parts, "prepare", goes_first=True)
+        patch = first_deed(subject, hook, Effect.CONTRIBUTOR)
+        if patch and not does_only(subject, hook, *_CONTRIBUTOR):
+            editor.draft.mark_unsafe(f"the rest of `{hook}` would run before `{patch.name}`")
     elif does_only(subject, hook, Effect.BUILD, Effect.CLEAN, Effect.FILES, *_CONTRIBUTOR):
         editor.move(hook, "prepare", goes_first=True)
         editor.draft.mark_unsafe("what it builds must then be in the published tarball")
@@ -122,4 +129,4 @@ def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
         return
     if "prepare" not in subject.usual_hooks("install"):
         raise NoFixError(f"{subject.manager.label} does not run `prepare` on install here")
-    yield editor.finish("Move to prepare", Intent(shifts=(hook,), needs=("install",)))
+    yield editor.finish("Move to prepare", Intent(shifts=(hook,)))

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.fixes.draft import Draft
 from lclint.plan.schedule import INSTALL_HOOKS
@@ -23,7 +23,7 @@ _SETUP = {"postinstall": "node tools/setup.js"}
 @rule(
     "LC204",
     "unpublished-script-file",
-    needs_script=INSTALL_HOOKS,
+    when=has_script(*INSTALL_HOOKS),
     what="Finds an install script whose file is left out of the tarball.",
     why="The script works in the repository, and fails every consumer's install.",
     managers="All. `files` decides, or without it `.npmignore`, or without that `.gitignore`.",

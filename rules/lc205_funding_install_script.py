@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Fix, Intent, NoFixError, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.fixes import joining
 from lclint.fixes.scripts import ScriptEditor
@@ -24,7 +24,7 @@ _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencoll
 @rule(
     "LC205",
     "funding-install-script",
-    needs_script=INSTALL_HOOKS,
+    when=has_script(*INSTALL_HOOKS),
     what="Finds an install script that asks for funding.",
     why="""
     Managers hide the output of dependencies' scripts, so nobody sees the message. The package still

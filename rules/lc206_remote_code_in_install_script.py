@@ -2,7 +2,7 @@ import re
 from collections.abc import Iterator
 
 from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.rules.deeds import Deed, deeds
@@ -24,7 +24,7 @@ _OBTAINS = (
 @rule(
     "LC206",
     "remote-code-in-install-script",
-    needs_script=lifecycle_hooks("install"),
+    when=has_script(*lifecycle_hooks("install")),
     what="Finds a script that, on install, downloads and runs code, or decodes and evaluates it.",
     why="""
     No lockfile or integrity hash covers that code, so whoever controls the address controls the
@@ -111,7 +111,7 @@ def _runs_saved_file(download: Program, others: list[Program]) -> bool:
     for other in others:
         if other.name in ("sha256sum", "sha512sum", "shasum", "gpg", "cosign"):
             return False
-        file = other.arguments[0] if other.name in _EVALUATORS and other.arguments else other.path
+        file = other.arguments[0] if other.name in _EVALUATORS and other.arguments else other.name
         is_file = other.name in _EVALUATORS or "/" in file
         if other.span > download.span and is_file and file.rpartition("/")[2] in saved - {""}:
             return True

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
 from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Step
@@ -30,7 +30,7 @@ _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platfor
 @rule(
     "LC207",
     "posix-only-install-script",
-    needs_script=INSTALL_HOOKS,
+    when=has_script(*INSTALL_HOOKS),
     what="Finds a consumer's install script that cmd.exe cannot run.",
     why="On Windows, npm, Yarn 1 and pnpm run scripts with cmd.exe, so the install fails there.",
     managers="npm, Yarn 1 and pnpm on Windows.",

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
 from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
 from lclint.rules.deeds import Deed, deeds
 from lclint.shell.tools import Effect
@@ -13,7 +13,7 @@ _INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn
 @rule(
     "LC208",
     "late-preinstall",
-    needs_script=["preinstall"],
+    when=has_script("preinstall"),
     what="Finds a root `preinstall` that gates, logs in or wipes, but runs after the dependencies.",
     why="""
     By then the dependencies are fetched and their own scripts have run. A login comes too late for

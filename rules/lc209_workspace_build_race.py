@@ -2,10 +2,10 @@ import os
 from collections.abc import Iterator
 
 from lclint.engine.finding import Place, Problem
+from lclint.engine.outline import Outline
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
-from lclint.plan.lifecycle import hooks_before_packing, lifecycle_hooks
-from lclint.plan.runners.base import Manager
+from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Plan, Step
 from lclint.project.files import resolve
 from lclint.project.package import Package
@@ -14,7 +14,6 @@ from lclint.rules.publishing import is_built_before_release
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
-_BUILD_HOOKS = lifecycle_hooks("install") | hooks_before_packing()
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
 
 
@@ -27,10 +26,15 @@ def _pair(hook: str, app: str = "tsc") -> dict[str, object]:
     }
 
 
+def _may_build_among_others(outline: Outline) -> bool:
+    verbs = ["install", *["publish"] * outline.root_publishes_workspaces]
+    return any(outline.has(outline.hooks(verb)) for verb in verbs)
+
+
 @rule(
     "LC209",
     "workspace-build-race",
-    needs_script=_BUILD_HOOKS,
+    when=_may_build_among_others,
     what="""
     Finds a workspace that builds against a sibling whose build is not ordered before its own.
     """,

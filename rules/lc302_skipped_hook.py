@@ -5,8 +5,9 @@ from lclint.engine.finding import Fix, Problem
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
 from lclint.engine.work import holds_in_order, work_of
+from lclint.plan.lifecycle import Pair
 from lclint.rules.deeds import first_deed
-from lclint.rules.hook_pairs import Pair, calls_by_hand, inlined, is_accidental, pairs
+from lclint.rules.hook_pairs import calls_by_hand, inlined, is_accidental, pairs
 from lclint.shell.tools import Effect
 
 _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
@@ -15,6 +16,7 @@ _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
 @rule(
     "LC302",
     "skipped-hook",
+    when=lambda outline: outline.has_pairs,
     what="""
     Finds a `preX` or `postX` that this manager, or one of its settings, does not run around X.
     """,
@@ -66,7 +68,7 @@ def _runs_anyway(subject: Subject, pair: Pair) -> bool:
     if holds_in_order(work, work_of(subject.reach(pair.script))) or calls_by_hand(subject, pair):
         return True
     # `release:next` and `release:latest` stand in for `release`.
-    callers = subject.planner.callers.of(subject.package, pair.hook, nearby_only=True)
+    callers = subject.planner.callers.nearby(subject.package, pair.hook)
     return any(each.script.startswith(f"{pair.script}:") for each in callers)
 
 

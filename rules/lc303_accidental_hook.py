@@ -5,12 +5,14 @@ from lclint.engine.finding import Fix, Intent, Problem
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
-from lclint.rules.hook_pairs import Pair, is_accidental, pairs
+from lclint.plan.lifecycle import Pair
+from lclint.rules.hook_pairs import is_accidental, pairs
 
 
 @rule(
     "LC303",
     "accidental-hook",
+    when=lambda outline: outline.has_pairs,
     what="Finds a script that is a hook only by the accident of its name.",
     why="""
     `npm run serve` runs `preserve` first, and `npm run build` runs a `prebuild` that was named for

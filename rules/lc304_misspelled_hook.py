@@ -1,12 +1,12 @@
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 
 from lclint.engine.finding import Fix, Intent, Problem
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
-from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.rules.hook_pairs import Pair, is_accidental
+from lclint.plan.lifecycle import Pair, lifecycle_hooks
+from lclint.rules.hook_pairs import is_accidental
 from lclint.rules.spelling import is_one_slip_apart
 from lclint.rules.usage import is_called
 
@@ -14,9 +14,26 @@ _USUAL_SCRIPTS = ("build", "compile", "dev", "lint", "start", "test")
 _SHORTEST_FOR_SLIPS = len("prepublish")  # `prepare` is one letter from other words
 
 
+def _meant_hook(name: str) -> str:
+    if name in lifecycle_hooks():
+        return ""
+    letters = name.lower().replace("-", "").replace("_", "")
+    for hook in sorted(lifecycle_hooks()):
+        is_slip = len(hook) >= _SHORTEST_FOR_SLIPS and is_one_slip_apart(letters, hook.lower())
+        if hook.startswith(("pre", "post")) and (letters == hook.lower() or is_slip):
+            return hook
+    return ""
+
+
+def _usual_base(name: str) -> str:
+    base = name[3:] if name.startswith("pre") else name[4:] if name.startswith("post") else ""
+    return base if base in _USUAL_SCRIPTS else ""
+
+
 @rule(
     "LC304",
     "misspelled-hook",
+    when=lambda outline: any(_meant_hook(name) or _usual_base(name) for name in outline.names),
     what="Finds a script whose name just misses that of a hook.",
     why="""
     Names are case-sensitive, so `prepublishonly` never runs, and nothing says so. A `prebuild`
@@ -67,23 +84,6 @@ def check(subject: Subject) -> Iterator[Problem]:
             message = f"`{name}` never runs, since there is no script `{base}`"
             advice = "name it after the script that it belongs to, or remove it"
             yield Problem("note", message, advice, subject.key(name), name)
-
-
-@lru_cache(maxsize=4096)
-def _meant_hook(name: str) -> str:
-    if name in lifecycle_hooks():
-        return ""
-    letters = name.lower().replace("-", "").replace("_", "")
-    for hook in sorted(lifecycle_hooks()):
-        is_slip = len(hook) >= _SHORTEST_FOR_SLIPS and is_one_slip_apart(letters, hook.lower())
-        if hook.startswith(("pre", "post")) and (letters == hook.lower() or is_slip):
-            return hook
-    return ""
-
-
-def _usual_base(name: str) -> str:
-    base = name[3:] if name.startswith("pre") else name[4:] if name.startswith("post") else ""
-    return base if base in _USUAL_SCRIPTS else ""
 
 
 def _is_orphan(subject: Subject, pair: Pair) -> bool:

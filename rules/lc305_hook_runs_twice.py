@@ -6,14 +6,15 @@ from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject, calls_leading_to
 from lclint.engine.work import Entry, plan_entry
 from lclint.fixes.scripts import ScriptEditor
-from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.lifecycle import Pair, hooks_before_packing
 from lclint.plan.trace import Plan
-from lclint.rules.hook_pairs import Pair, calls_by_hand, pairs
+from lclint.rules.hook_pairs import calls_by_hand, pairs
 
 
 @rule(
     "LC305",
     "hook-runs-twice",
+    when=lambda outline: outline.has_pairs or len(hooks_before_packing() & set(outline.names)) > 1,
     what="Finds a hook that is called by hand and that the manager also runs implicitly.",
     why="The work is done twice. A clean-up that runs twice can delete what was built in between.",
     managers="npm, Yarn 1 and Bun. Between publish hooks, where it is often meant, it is a note.",
@@ -52,7 +53,9 @@ def check(subject: Subject) -> Iterator[Problem]:
                 break
     packing = [hook for hook in subject.scripts if hook in hooks_before_packing()]
     for hook in packing if len(packing) > 1 else ():
-        if any(hook in subject.scripts[other] for other in packing):
+        texts = [subject.scripts[other] for other in packing]
+        # The `in-publish` guards are there to do just this, for old releases of npm.
+        if any(hook in text and "in-publish" not in text for text in texts):
             plan = plan_entry(subject.planner, subject.package, Entry("publish"))
             if calls := _calls_besides_implicit(subject, plan, hook):
                 yield _problem(subject, hook, "publish", calls)._replace(severity="note")
@@ -70,10 +73,11 @@ def _calls_besides_implicit(subject: Subject, plan: Plan, hook: str) -> tuple[Pl
 
 
 def _problem(subject: Subject, hook: str, command: str, calls: tuple[Place, ...]) -> Problem:
+    runner = subject.publisher if command == "publish" else subject.manager
     return Problem(
         "warning",
         f"`{hook}` runs twice on `{command}`: it is called by hand, and "
-        f"{subject.manager.label} also runs it as a hook",
+        f"{runner.label} also runs it as a hook",
         "remove the call, or give the script a name that is no hook",
         subject.key(hook),
         hook,

@@ -19,7 +19,9 @@ _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
 @rule(
     "LC306",
     "dead-lifecycle-script",
-    needs_script=_CANDIDATES,
+    when=lambda outline: _CANDIDATES.intersection(outline.names).difference(
+        outline.hooks("publish")
+    ),
     what="Finds a lifecycle script that neither the installer nor the publisher ever runs.",
     why="""
     It looks as if it takes care of something, such as git hooks or a clean-up, and it does not.
@@ -76,7 +78,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 def _is_fired(subject: Subject, hook: str) -> bool:
     planner, package = subject.planner, subject.package
-    if hook in planner.usual_hooks("version", package, subject.publisher):
+    if hook in planner.hooks("version", package, subject.publisher, usual=True):
         return True
     managers = planner.installer.plausible
     verbs = [verb for verb in LIFECYCLE_VERBS if verb != "rebuild"]

@@ -19,6 +19,7 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
 @rule(
     "LC307",
     "recursive-script",
+    when=lambda outline: outline.may_go_wrong(outline.names),
     what="Finds a script that starts itself again, through calls and hooks.",
     why="""
     A script named `publish` is a hook of `npm publish`. If it runs that command, each publish

@@ -19,7 +19,7 @@ _NEVER_BINARIES = ("build", "compile", "clean", "lint", "test")
 @rule(
     "LC308",
     "missing-script",
-    needs_script=lifecycle_hooks(),
+    when=lambda outline: outline.may_go_wrong(lifecycle_hooks()),
     what="Finds a lifecycle script that comes to `run X` where there is no script X.",
     why="The install or the publish fails, often long after X was renamed.",
     managers="All.",
@@ -39,6 +39,7 @@ _NEVER_BINARIES = ("build", "compile", "clean", "lint", "test")
     ],
     good=[
         Example({"prepack": "npm run build", "build": "tsc"}),
+        Example({"prepublishOnly": "npm run gone"}, fields={"private": True}),
         Example({"prepack": "npm run docs --if-present"}),
         Example({"prepack": "yarn tsc"}, "yarn@4"),
         Example({"prepack": "npm run build:$TARGET"}),
@@ -48,6 +49,7 @@ _NEVER_BINARIES = ("build", "compile", "clean", "lint", "test")
 )
 def check(subject: Subject) -> Iterator[Problem]:
     seen = set()
+    verbs = [v for v in LIFECYCLE_VERBS if v != "publish" or not subject.package.is_private]
     for hook, text in subject.scripts.items():
         if hook not in lifecycle_hooks() or not subject.planner.may_call_scripts(text):
             continue
@@ -56,9 +58,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             if caller is None or not _is_sure(subject, missing, caller):
                 continue
             key = caller.package, caller.script, request.script
-            if key in seen or not any(
-                hook in subject.usual_hooks(verb) for verb in LIFECYCLE_VERBS
-            ):
+            if key in seen or not any(hook in subject.usual_hooks(verb) for verb in verbs):
                 continue
             seen.add(key)
             meant = _near_name(missing)

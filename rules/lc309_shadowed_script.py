@@ -7,7 +7,7 @@ from lclint.engine.subject import Subject
 from lclint.fixes.layout import splice
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.runners.base import Manager
+from lclint.plan.runners.manager import Manager
 from lclint.project.entry import Span
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
 from lclint.shell.manager_lines import is_built_in
@@ -18,6 +18,7 @@ _PRIVATE = {"private": True}
 @rule(
     "LC309",
     "shadowed-script",
+    when=lambda outline: any(request.built_in in outline.names for request in outline.requests),
     what="Finds `pnpm deploy`, `yarn version` and the like, where a script of that name was meant.",
     why="""
     Yarn, pnpm and Bun let you leave out `run`, except where the name is one of their own commands.

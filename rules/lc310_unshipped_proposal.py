@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from lclint.engine.finding import Fix, Intent, NoFixError, Place, Problem
+from lclint.engine.outline import Outline
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
@@ -9,9 +10,15 @@ from lclint.plan import proposals
 from lclint.shell.actions import Request
 
 
+def _may_be_configured(outline: Outline) -> bool:
+    has_flag = any("-script" in text for text in outline.texts.values())
+    return outline.speaks_for_project or "lifecycle" in outline.fields or has_flag
+
+
 @rule(
     "LC310",
     "unshipped-proposal",
+    when=_may_be_configured,
     what="Finds configuration from proposals that no manager shipped.",
     why="""
     npm's `lifecycle` field and Yarn 1's `pre-fetch-script` and `post-install-script` were proposed

@@ -11,6 +11,7 @@ from lclint.shell.syntax import Script, Variable
 @rule(
     "LC311",
     "unset-env-variable",
+    when=lambda outline: any("$" in text for text in outline.texts.values()),
     what="Finds a script that reads a manager's variable which this manager does not set.",
     why="""
     It expands to nothing, so `cp $PROJECT_CWD/LICENSE .` reads from the root of the disk. npm 7,
@@ -72,8 +73,7 @@ def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:
         return False
     # Another manager may be the one that runs it.
     runners = [
-        planner.runner(c.request.runner)
-        for c in planner.callers.of(subject.package, script, nearby_only=True)
+        planner.runner(c.request.runner) for c in planner.callers.nearby(subject.package, script)
     ]
     if script in subject.usual_hooks("publish"):
         runners.append(subject.publisher)

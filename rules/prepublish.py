@@ -120,6 +120,6 @@ def _is_hook_of_own_publish_script(subject: Subject) -> bool:
     """`"publish": "gh-pages"` is a script that people run, and `prepublish` its pre hook."""
     if "publish" not in subject.scripts or subject.pair_veto("publish", HOOK):
         return False
-    is_called = subject.planner.callers.of(subject.package, "publish", nearby_only=True)
+    is_called = subject.planner.callers.nearby(subject.package, "publish")
     releases = first_deed(subject, "publish", Effect.SIDE_EFFECT)
     return bool(is_called or releases or not is_published(subject))

@@ -3,6 +3,7 @@
 from lclint.engine.subject import Subject
 from lclint.plan.publisher import publisher_in, publisher_in_scripts
 from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.plan.trace import Step
 from lclint.project.package import Package
 from lclint.rules.deeds import deeds, deeds_in
 from lclint.shell.actions import Program, Request
@@ -76,7 +77,7 @@ def is_built_before_release(subject: Subject) -> bool:
             continue
         for name, text in package.scripts.items():
             around = [name, f"pre{name}"] if publisher_in(planner, text) else []
-            callers = planner.callers.of(package, name, nearby_only=True) if around else []
+            callers = planner.callers.nearby(package, name) if around else []
             starts = [(package, n) for n in around] + [(c.package, c.script) for c in callers]
             for owner, script in starts:
                 if script in owner.scripts and _builds(subject, owner, script):
@@ -86,7 +87,12 @@ def is_built_before_release(subject: Subject) -> bool:
 
 def _builds(subject: Subject, owner: Package, script: str) -> bool:
     plan = subject.planner.reach(owner, script, focus=[subject.package])
-    return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, subject.planner.tools))
+    builds = (deed for deed in deeds_in(plan, subject.planner.tools) if deed.effect is Effect.BUILD)
+    return any(not _is_fired_by_publish(build.step) for build in builds)
+
+
+def _is_fired_by_publish(step: Step) -> bool:
+    return any(each.call and each.call.request.verb == "publish" for each in step.chain())
 
 
 def _job_builds_first(subject: Subject, commands: list[str]) -> bool:

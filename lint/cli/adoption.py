@@ -25,7 +25,7 @@ def main(given: Namespace, checker: Checker, settings: RunSettings) -> int:
         show(_settings(checker, settings))
         return 0
     cwd, out = checker.session.cwd, Styled()
-    findings = Results(checker.check(with_fixes=False), checker.targets, cwd).findings
+    findings = Results(checker.check("none"), checker.targets, cwd).findings
     if given.write_baseline is not None:
         path = os.path.abspath(given.write_baseline or settings.baseline or _DEFAULT_BASELINE)
         _write_baseline(findings, path, cwd)

@@ -49,7 +49,8 @@ def main(arguments: list[str]) -> int:
     if given.diff:
         return _diff(given, checker)
     applied, errors = _fix(given, checker, paths[0]) if given.fix else ([], [])
-    results = Results(checker.check(), checker.targets, session.cwd, applied)
+    findings = checker.check("with edits" if given.output_format == "sarif" else "named")
+    results = Results(findings, checker.targets, session.cwd, applied)
     _report(given, results)
     for error in errors:
         complain(error)

@@ -35,12 +35,9 @@ def run() -> NoReturn:
     except KeyboardInterrupt:
         status = _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes once more on exit, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = _PIPE_CLOSED
     except OSError as error:
-        print(f"lclint: {error.filename or 'input/output'}: {error.strerror}", file=sys.stderr)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        print(f"lclint: error: {error.filename or 'output'}: {error.strerror}", file=sys.stderr)
         status = 2
-    gc.freeze()  # spares the collection at exit
-    sys.exit(status)
+    sys.stderr.flush()
+    os._exit(status)  # freeing every manifest, one object at a time, would take a tenth of a run

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Literal
 
 from lclint.engine.config_file import ConfigFile
 from lclint.engine.finding import Finding
+from lclint.engine.precedents import Precedents
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.suppressions import Suppressions
@@ -46,16 +48,21 @@ class Checker:
             places = ", ".join(relative(session.cwd, path) for path in paths[:3])
             raise LclintError("; ".join([f"no package.json found in {places}", *self.unreadable]))
 
-    def check(self, *, with_fixes: bool = True) -> list[Finding]:
+    def check(self, fixes: Literal["none", "named", "with edits"] = "named") -> list[Finding]:
         """All findings, suppressed ones included."""
         self._suppressions.clear()
+        choose = (
+            Precedents(self.session).choose_fix
+            if fixes == "named"
+            else partial(choose_fix, self.session)
+        )
         found: list[Finding] = []
         for project, directory in self._progress(self.targets):
-            if subject := self.session.subject(directory, project):
-                findings = self.check_package(subject)
-                for finding in findings if with_fixes else ():
-                    if finding.suppressed_because is None:
-                        choose_fix(self.session, finding, findings)
+            subject = self.session.subject(directory, project)
+            if subject and (findings := self.check_package(subject)):
+                for finding in findings:
+                    if fixes != "none" and finding.suppressed_because is None:
+                        choose(finding, findings)
                 subject.forget()
                 found += findings
         return found + self._unused_suppressions()

@@ -19,6 +19,8 @@ from lclint.shell.tools import Tools, known_tools
 if TYPE_CHECKING:
     from lclint.engine.config_schema import Config
 
+_TOML_FILES = frozenset({".lclint.toml", "lclint.toml", "pyproject.toml"})
+
 
 class ConfigFile:
     def __init__(self, document: Document, cwd: str, rules: RuleSet) -> None:
@@ -88,13 +90,13 @@ def table_path(document: Document) -> KeyPath:
 
 def config_document(files: Files, directory: str) -> Document | None:
     """The file in this folder that holds a configuration."""
-    for name in (".lclint.toml", "lclint.toml"):
-        if document := files.document(directory, name):
-            return document
-    pyproject = files.document(directory, "pyproject.toml")
-    if pyproject and "lclint" in pyproject.text:
-        is_ours = "tool.lclint" in pyproject.text and pyproject.problem
-        if is_ours or pyproject.get("tool", "lclint") is not None:
+    if files.has_any(directory, _TOML_FILES):
+        for name in (".lclint.toml", "lclint.toml"):
+            if document := files.document(directory, name):
+                return document
+        pyproject = files.document(directory, "pyproject.toml")
+        is_ours_and_broken = pyproject and pyproject.problem and "tool.lclint" in pyproject.text
+        if is_ours_and_broken or (pyproject and pyproject.get("tool", "lclint") is not None):
             return pyproject
     package = files.package(directory)
-    return package.document if package and "lclint" in package.data else None
+    return package.document if package and "lclint" in package.fields else None

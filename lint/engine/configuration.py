@@ -1,6 +1,5 @@
 """From configuration files and the command line to each package's settings."""
 
-import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ from lclint.engine.settings import Options, Settings
 from lclint.plan.planner import Choices
 from lclint.plan.releases import parse_manager, parse_publisher
 from lclint.project.document import Document
-from lclint.project.files import Files
+from lclint.project.files import Files, parent
 from lclint.project.package import MANIFEST_NAMES, Package
 
 if TYPE_CHECKING:
@@ -28,38 +27,36 @@ class Configuration:
         self._nearest: dict[str, ConfigFile | None] = {}
         self._settings: dict[tuple[ConfigFile | None, tuple[int, ...]], Settings] = {}
         self._given = self._load(Document.read(options.config)) if options.config else None
+        self._outer = self.file_for(cwd)
         self._resolved(None, ())  # so that a bad option fails even where nothing is checked
 
     def file_for(self, directory: str) -> ConfigFile | None:
         if self._given or self.options.isolated:
             return self._given
-        unknown, found = [], None
-        while directory not in self._nearest:
-            unknown.append(directory)
+        nearest = self._nearest
+        if directory not in nearest:
+            above = parent(directory)
             if document := config_document(self._files, directory):
-                found = self._load(document)
-                break
-            parent = os.path.dirname(directory)
-            if parent == directory or self._files.has(directory, ".git"):
-                break
-            directory = parent
-        else:
-            found = self._nearest[directory]
-        self._nearest.update(dict.fromkeys(unknown, found))
-        return found
+                nearest[directory] = self._load(document)
+            elif above == directory or self._files.has(directory, ".git"):
+                nearest[directory] = None
+            else:
+                nearest[directory] = nearest[above] if above in nearest else self.file_for(above)
+        return nearest[directory]
 
     def is_excluded(self, path: str) -> bool:
         """A folder is held only against the working folder's file, to spare a search in each."""
-        is_manifest = path.endswith(MANIFEST_NAMES)
-        outer = self.file_for(self._cwd)
+        outer = self._outer
         if outer and outer.excludes(path):
             return True
-        own = self.file_for(os.path.dirname(path)) if is_manifest else None
+        # From the folder above: no manifest excludes itself, so it need not be read for this.
+        own = self.file_for(parent(parent(path))) if path.endswith(MANIFEST_NAMES) else None
         return own is not None and own is not outer and own.excludes(path)
 
     def settings_for(self, directory: str, package: Package | None) -> Settings:
         file = self.file_for(directory)
-        return self._resolved(file, file.overrides_for(package) if file and package else ())
+        key = file, file.overrides_for(package) if file and package else ()
+        return self._settings.get(key) or self._resolved(*key)
 
     def sources(self, package: Package, keys: tuple[str, ...]) -> list[str]:
         """Where any of the settings `keys` is given for a package, weakest first."""

@@ -5,12 +5,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, NotRequired, TypedDict, Unpack
 
 from lclint.engine.finding import Problem
+from lclint.engine.outline import Outline
 from lclint.engine.subject import Subject
 
 if TYPE_CHECKING:
     from lclint.engine.rule_definition import RuleDefinition
 
 Check = Callable[[Subject], Iterable[Problem]]
+Applies = Callable[[Outline], object]
 
 
 class Example(NamedTuple):
@@ -41,13 +43,13 @@ class Rule:
         name: str,
         check: Check,
         page: Mapping[str, Any],
-        needs_script: frozenset[str] | None,
+        applies: Applies,
         is_default: bool,
     ) -> None:
         self.code = code
         self.name = name
         self.check = check
-        self.needs_script = needs_script
+        self.applies = applies
         self.is_default = is_default
         self._page = page
 
@@ -68,10 +70,13 @@ def rule(
     code: str,
     name: str,
     *,
-    needs_script: Iterable[str] | None = None,
+    when: Applies = lambda _: True,
     is_default: bool = True,
     **page: Unpack[Page],
 ) -> Callable[[Check], Rule]:
-    """With `needs_script`, the check runs only on packages that have one of those scripts."""
-    names = None if needs_script is None else frozenset(needs_script)
-    return lambda check: Rule(code, name, check, page, names, is_default)
+    """`when` spares the check the packages in which it cannot find anything."""
+    return lambda check: Rule(code, name, check, page, when, is_default)
+
+
+def has_script(*names: str) -> Applies:
+    return lambda outline: outline.has(names)

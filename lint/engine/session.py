@@ -2,6 +2,7 @@
 
 from lclint.engine.configuration import Configuration
 from lclint.engine.finding import Finding
+from lclint.engine.outline import Outline, Outlines
 from lclint.engine.rule import Rule
 from lclint.engine.rule_set import RuleSet
 from lclint.engine.settings import Options, Settings
@@ -22,7 +23,8 @@ class Session:
         self.configuration = Configuration(self.files, rules, options, cwd)
         self._planners: dict[tuple[Project, Choices], Planner] = {}
         self._spokesmen: dict[Project, str] = {}
-        self._in_order: dict[frozenset[Rule], list[Rule]] = {}
+        self._outlines: dict[Planner, Outlines] = {}
+        self._applicable: dict[tuple[Outline, frozenset[Rule]], list[Rule]] = {}
 
     def planner(self, project: Project, settings: Settings) -> Planner:
         key = project, settings.choices
@@ -60,16 +62,21 @@ class Session:
         speaks = self._spokesmen[project] == directory
         return Subject(package, self.planner(project, settings), settings, speaks)
 
+    def outline(self, subject: Subject) -> Outline:
+        if subject.planner not in self._outlines:
+            self._outlines[subject.planner] = Outlines(subject.planner)
+        return self._outlines[subject.planner].of(subject)
+
     def inspect(self, subject: Subject, rules: frozenset[Rule] | None = None) -> list[Finding]:
         """Run the rules on one package. Its findings have no fixes yet."""
         chosen = subject.settings.rules if rules is None else rules
-        if chosen not in self._in_order:
-            self._in_order[chosen] = [each for each in self.rules if each in chosen]
-        severities, scripts = subject.settings.severities, subject.scripts
+        key = self.outline(subject), chosen
+        if key not in self._applicable:
+            self._applicable[key] = [r for r in self.rules if r in chosen and r.applies(key[0])]
+        severities = subject.settings.severities
         findings = [
             Finding(rule, subject, problem, severities.get(rule, problem.severity))
-            for rule in self._in_order[chosen]
-            if rule.needs_script is None or not rule.needs_script.isdisjoint(scripts)
+            for rule in self._applicable[key]
             for problem in rule.check(subject)
         ]
         if len(findings) < 2:

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 from lclint.engine.finding import Place
 from lclint.engine.settings import Settings, Suppression
 from lclint.plan.planner import Planner
-from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.runners.base import Runner
+from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Plan, Step
 from lclint.project.entry import Span
 from lclint.project.package import Package
-from lclint.shell.actions import Request
 
 Answer = TypeVar("Answer")
 
@@ -66,16 +66,18 @@ class Subject:
 
     def hooks(self, verb: str) -> list[str]:
         """The names that `verb` fires in this package, in order, whether or not it has them."""
-        return self.remember(_hooks, verb)
+        return self.planner.hooks(verb, self.package, self._runner(verb))
 
     def usual_hooks(self, verb: str) -> list[str]:
         """The same, were the package not private and scripts not switched off."""
-        return self.remember(_usual_hooks, verb)
+        return self.planner.hooks(verb, self.package, self._runner(verb), usual=True)
+
+    def _runner(self, verb: str) -> Runner:
+        return self.publisher if verb == "publish" else self.manager
 
     def pair_veto(self, script: str, hook: str) -> str:
         """Why `hook` does not run around `script` under the installer, or nothing."""
-        job = self.planner.job(Request("run", script), self.manager, self.package)
-        return self.manager.hook_veto(job, self.package, script, hook)
+        return self.planner.hook_veto(self.package, script, hook)
 
     def reach(self, script: str) -> Plan:
         return self.remember(_reach, script)
@@ -86,16 +88,6 @@ class Subject:
 
 def _publisher(subject: Subject) -> Runner:
     return subject.planner.publisher(subject.package).runner
-
-
-def _hooks(subject: Subject, verb: str) -> list[str]:
-    runner = subject.publisher if verb == "publish" else None
-    return subject.planner.hooks(verb, subject.package, runner)
-
-
-def _usual_hooks(subject: Subject, verb: str) -> list[str]:
-    runner = subject.publisher if verb == "publish" else subject.manager
-    return subject.planner.usual_hooks(verb, subject.package, runner)
 
 
 def _reach(subject: Subject, script: str) -> Plan:

@@ -57,11 +57,7 @@ class _Trial:
             return flaw
         subject, intent = self._finding.subject, self._fix.intent
         shifted = [task for name in intent.shifts for task in _work_of_script(subject, name)]
-        free = {
-            task
-            for name in (*intent.shifts, *intent.wakes)
-            for task in work_of(subject.reach(name))
-        }
+        free = _reachable_work(subject, (*intent.shifts, *intent.wakes))
         others = [
             s for d in (*self._changed[1:], *self._watched) if (s := self._session.subject(d))
         ]
@@ -74,6 +70,7 @@ class _Trial:
         }
         with self._session.files.trying(after for _, after in self._fix.changes):
             subjects = {d: s for d in entries if (s := self._session.subject(d))}
+            free |= _reachable_work(subjects[self._home], intent.wakes)
             for (directory, entry), plan in before.items():
                 if difference := self._difference(subjects[directory], entry, plan, free, shifted):
                     return difference
@@ -127,6 +124,7 @@ class _Trial:
             return f"the plan of `{entry}` is too large to compare"
         work = work_of(after)
         is_needed = is_home and entry.verb in self._fix.intent.needs and after.outcome == "ok"
+        is_needed = is_needed and not (entry.verb == "publish" and subject.package.is_private)
         if is_needed and not holds_in_order(shifted, work):
             return f"`{entry}` would not do its work in the same order"
         # A plan that broke off says nothing of what should follow.
@@ -151,6 +149,11 @@ class _Trial:
                 findings = [*findings, self._finding]  # a rule that is not selected supersedes it
             counts.update((subject.package.directory, each.rule.code) for each in findings)
         return counts
+
+
+def _reachable_work(subject: Subject, scripts: tuple[str, ...]) -> set[Task]:
+    defined = (name for name in scripts if name in subject.scripts)
+    return {task for name in defined for task in work_of(subject.reach(name))}
 
 
 def _work_of_script(subject: Subject, script: str) -> list[Task]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lclint.plan.planner import Planner
-from lclint.plan.trace import Plan
+from lclint.plan.trace import Plan, Run
 from lclint.project.package import Package
 from lclint.shell.actions import Request
 
@@ -26,12 +26,12 @@ class Entry(NamedTuple):
 LIFECYCLE_ENTRIES = tuple(Entry(verb) for verb in ("install", "pack", "publish", "version"))
 
 
+def task_of(run: Run) -> Task:
+    return Task(run.directory, (run.program.name, *run.program.arguments))
+
+
 def work_of(plan: Plan) -> list[Task]:
-    return [
-        Task(run.directory, (run.program.path, *run.program.arguments))
-        for run in plan.runs
-        if not run.program.is_wrapper
-    ]
+    return [task_of(run) for run in plan.runs if not run.program.is_wrapper]
 
 
 def plan_entry(planner: Planner, package: Package, entry: Entry) -> Plan:

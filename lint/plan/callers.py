@@ -1,12 +1,12 @@
 """Who calls a script by name, in any workspace."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from lclint.plan.script_names import named_scripts
-from lclint.plan.trace import Plan
 from lclint.project.package import Package
-from lclint.shell.actions import SCRIPT_VERBS, Request
+from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Inner, Program, Request
 
 if TYPE_CHECKING:
     from lclint.plan.planner import Planner
@@ -22,65 +22,87 @@ class Caller(NamedTuple):
 class Callers:
     def __init__(self, planner: "Planner") -> None:
         self._planner = planner
-        self._outward: dict[str, list[tuple[str, str]]] = {}
+        self._outward: dict[str, dict[str, list[tuple[str, str]]]] = {}
         self._resolved: dict[tuple[str, str, str, str], list[tuple[Request, frozenset[str]]]] = {}
 
-    def of(self, package: Package, script: str, *, nearby_only: bool = False) -> list[Caller]:
-        """With `nearby_only`, just the package's own scripts and the root's are looked at."""
-        own = [(package.directory, name) for name in package.scripts]
-        root = self._planner.project.root
-        if not nearby_only:
-            others = self._mentioning(script)
-        else:
-            others = [(root.directory, name) for name in root.scripts] if root else []
-        found = []
-        for directory, name in dict.fromkeys(own + others):
-            caller = self._planner.project.files.package(directory)
-            if caller and _may_name(caller.scripts.get(name, ""), script):
-                for request, targets in self._calls(caller, name, script):
-                    if package.directory in targets:
-                        found.append(Caller(caller, name, request, targets))
-        return found
+    def of(self, package: Package, script: str) -> list[Caller]:
+        return [*self._among(package, package, script), *self.elsewhere(package, script)]
 
-    def _mentioning(self, script: str) -> list[tuple[str, str]]:
-        """The scripts that may call `script` in a package other than their own."""
+    def nearby(self, package: Package, script: str) -> list[Caller]:
+        """In the package and the root alone, which spares reading all other manifests."""
+        owners = dict.fromkeys((package, self._planner.project.root or package))
+        return [caller for owner in owners for caller in self._among(owner, package, script)]
+
+    def elsewhere(self, package: Package, script: str) -> list[Caller]:
+        """In other packages."""
+        files = self._planner.project.files
+        return [
+            caller
+            for directory, name in self._callers_by_target(script).get(package.directory, ())
+            if directory != package.directory and (owner := files.package(directory))
+            for caller in self._in_script(owner, name, script)
+            if package.directory in caller.targets
+        ]
+
+    def _among(self, owner: Package, package: Package, script: str) -> Iterator[Caller]:
+        calls = (c for name in owner.scripts for c in self._in_script(owner, name, script))
+        return (caller for caller in calls if package.directory in caller.targets)
+
+    def _callers_by_target(self, script: str) -> dict[str, list[tuple[str, str]]]:
         if script not in self._outward:
-            self._outward[script] = [
-                (package.directory, name)
-                for package in self._planner.project.packages()
-                for name, text in package.scripts.items()
-                if _may_name(text, script)
-                and any(
-                    targets != {package.directory}
-                    for _, targets in self._calls(package, name, script)
-                )
-            ]
+            found = self._outward[script] = {}
+            for package, name in self._far_reaching(script):
+                calls = self._in_script(package, name, script)
+                for target in {target for caller in calls for target in caller.targets}:
+                    found.setdefault(target, []).append((package.directory, name))
         return self._outward[script]
 
-    def _calls(
-        self, caller: Package, name: str, script: str
-    ) -> list[tuple[Request, frozenset[str]]]:
-        text = caller.scripts[name]
+    def _far_reaching(self, script: str) -> list[tuple[Package, str]]:
+        """The scripts that may call `script` in another package."""
+        far = {text for text in self._texts if _may_name(text, script) and self._may_leave(text)}
+        return [
+            (package, name)
+            for package in (self._planner.project.packages() if far else ())
+            if not far.isdisjoint(package.scripts.values())
+            for name, text in package.scripts.items()
+            if text in far
+        ]
+
+    @cached_property
+    def _texts(self) -> set[str]:
+        return set().union(*(each.scripts.values() for each in self._planner.project.packages()))
+
+    def _may_leave(self, text: str) -> bool:
         if not self._planner.may_call_scripts(text):
+            return False
+        return any(
+            isinstance(action, ChangeDirectory | Inner)
+            or (isinstance(action, Program) and action.name == "wireit")
+            or (isinstance(action, Request) and not _is_surely_local(action))
+            for action in self._planner.analyse(text).all_actions()
+        )
+
+    def _in_script(self, owner: Package, name: str, script: str) -> list[Caller]:
+        text = owner.scripts.get(name, "")
+        if not (_may_name(text, script) and self._planner.may_call_scripts(text)):
             return []
-        key = caller.directory, name, text, script
+        key = owner.directory, name, text, script
         if key not in self._resolved:
             targets: dict[Request, set[str]] = {}
-            for request, directory in _named_calls(
-                self._planner.direct_calls(caller, name), script
-            ):
-                targets.setdefault(request, set()).add(directory)
-            self._resolved[key] = [(r, frozenset(folders)) for r, folders in targets.items()]
-        return self._resolved[key]
+            for call, package in self._planner.direct_calls(owner, name).targets:
+                request = call.request
+                if request.verb in SCRIPT_VERBS and script in named_scripts(request, package):
+                    targets.setdefault(request, set()).add(package.directory)
+            self._resolved[key] = [(each, frozenset(folders)) for each, folders in targets.items()]
+        return [Caller(owner, name, *each) for each in self._resolved[key]]
 
 
 def _may_name(text: str, script: str) -> bool:
-    is_alias = script == "test" and text.endswith(" t")
-    return script in text or "*" in text or "/^" in text or is_alias
+    has_pattern = "*" in text or "/^" in text or "{" in text
+    return script in text or has_pattern or text == "wireit" or (script == "test" and " t" in text)
 
 
-def _named_calls(plan: Plan, script: str) -> Iterator[tuple[Request, str]]:
-    for call, package in plan.targets:
-        request = call.request
-        if request.verb in SCRIPT_VERBS and script in named_scripts(request, package):
-            yield request, package.directory
+def _is_surely_local(request: Request) -> bool:
+    # Under Yarn, the name may be another workspace's script, or a task runner.
+    may_fall_back = request.or_binary and (":" in request.script or request.arguments)
+    return not (request.selection or request.directory or request.from_root or may_fall_back)

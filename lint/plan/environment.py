@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from lclint import limits
-from lclint.plan.runners.base import Manager
+from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Step
 from lclint.project.files import relative
 from lclint.project.project import Project

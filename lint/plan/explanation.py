@@ -8,7 +8,8 @@ from lclint.plan.cached_install import lost_work
 from lclint.plan.planner import Planner
 from lclint.plan.question import Question, read_request
 from lclint.plan.releases import find_release
-from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.runners.base import Runner
+from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Skip
 from lclint.plan.selection import select
@@ -156,7 +157,7 @@ def _plan(explanation: Explanation) -> None:
         plan = planner.plan_for_consumer(request, package, consumer, manager, question.failing)
     else:
         # A release tool works on the whole project; in a member's folder, show that member's share.
-        is_share = runner.selects_workspaces("publish") and not request.runner
+        is_share = runner.covers_project("publish") and not request.runner
         focus = [package] if is_share and package and package is not planner.project.root else None
         plan = planner.plan(request, package, runner, focus=focus, failing=question.failing)
     explanation.plan, explanation.skipped = plan, skipped_hooks(plan)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lclint.plan.releases import find_release
-from lclint.plan.runners.base import Manager
+from lclint.plan.runners.manager import Manager
 from lclint.project.detection import signs
 from lclint.project.project import Project
 

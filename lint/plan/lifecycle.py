@@ -1,6 +1,8 @@
 """Which names are lifecycle hooks, as told by the managers' own schedules."""
 
+from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 from lclint.plan.releases import MANAGERS
 from lclint.plan.schedule import PACK
@@ -25,3 +27,31 @@ def hooks_before_packing() -> frozenset[str]:
     """The hooks in which, under some manager, a build still gets into the published tarball."""
     orders = [manager.order("publish") for manager in MANAGERS]
     return frozenset(str(hook) for order in orders for hook in order[: order.index(PACK)])
+
+
+class Pair(NamedTuple):
+    """A user's script, and the `pre` or `post` script beside it."""
+
+    hook: str
+    script: str
+
+    @property
+    def is_pre(self) -> bool:
+        return self.hook.startswith("pre")
+
+    @property
+    def side(self) -> str:
+        return "before" if self.is_pre else "after"
+
+
+def hook_pairs(scripts: Mapping[str, str]) -> list[Pair]:
+    lifecycle = lifecycle_hooks()
+    return [
+        Pair(hook, script)
+        for hook in scripts
+        if hook.startswith(("pre", "post"))
+        and hook not in lifecycle
+        and (script := hook[3:] if hook[1] == "r" else hook[4:]) in scripts
+        and script not in lifecycle
+        and scripts[hook].strip()
+    ]

@@ -1,6 +1,9 @@
 """Workspaces in the order of their dependencies."""
 
+from collections.abc import Callable, Iterator
+
 from lclint.project.package import DEPENDENCY_FIELDS, Package
+from lclint.shell.actions import Order
 
 ALL_LINKS = DEPENDENCY_FIELDS[:3]
 
@@ -30,3 +33,29 @@ def levels(packages: list[Package], fields: tuple[str, ...] = ALL_LINKS) -> list
         ready = freed
     in_cycles = [package for package, count in zip(packages, waiting, strict=True) if count]
     return [*found, in_cycles] if in_cycles else found
+
+
+def in_waves(
+    packages: list[Package], order: Order, links: tuple[str, ...] = ALL_LINKS
+) -> Iterator[tuple[Package, int | None]]:
+    """Each package with its wave: those that share one may run at once."""
+    if order == "declared" or len(packages) < 2:
+        return ((package, None) for package in packages)
+    groups = [packages] if order == "at once" else levels(packages, links)
+    return ((package, wave) for wave, group in enumerate(groups) for package in group)
+
+
+def by_name(packages: list[Package]) -> list[Package]:
+    return sorted(packages, key=lambda package: package.name)
+
+
+def closure(start: list[Package], step: Callable[[Package], list[Package]]) -> list[Package]:
+    """All that one or more steps reach."""
+    found: dict[str, Package] = {}
+    pending = list(start)
+    while pending:
+        for package in step(pending.pop()):
+            if package.directory not in found:
+                found[package.directory] = package
+                pending.append(package)
+    return list(found.values())

@@ -14,15 +14,18 @@ from lclint.plan.publisher import (
     release_jobs,
 )
 from lclint.plan.releases import OTHER_RUNNERS, Release, find_release
-from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.runners.base import Runner
+from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Consumer, Delegation, Hook, Job
-from lclint.plan.trace import Call, Plan
+from lclint.plan.trace import Call, Plan, Step
 from lclint.plan.walker import Walker
+from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.project import Project, Projects
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Analysis, analyse
-from lclint.shell.tools import Tools, known_tools
+from lclint.shell.runner_lines import RUNNERS
+from lclint.shell.tools import Effect, Tools, known_tools
 
 
 class Choices(NamedTuple):
@@ -46,6 +49,7 @@ class Planner:
         self.choices = choices
         self.callers = Callers(self)
         self._calls_scripts: dict[str, bool] = {}
+        self._hooks: dict[tuple[object, ...], list[str]] = {}
         self._others: dict[str, Planner] = {}
 
     @cached_property
@@ -146,6 +150,12 @@ class Planner:
             )
         return self._calls_scripts[text]
 
+    def may_have_binary(self, package: Package, name: str) -> bool:
+        """A dependency's binary may have any name, so only a project with none surely lacks it."""
+        is_known = self.tools.effect(Program(name, (), Span(0, 0))) is not Effect.UNKNOWN
+        has_dependencies = any(each.dependencies() for each in (package, self.project.root) if each)
+        return has_dependencies or is_known or name in RUNNERS or any(mark in name for mark in "./")
+
     def as_binary(self, text: str, request: Request) -> Analysis:
         """`yarn tsc -b` as `tsc -b`, at the same offsets."""
         start = request.name_span.start if request.name_span else request.span.end
@@ -157,13 +167,16 @@ class Planner:
         runner: Runner,
         package: Package | None,
         focus: list[Package] | None = None,
-        inherited_scripts_off: str = "",
+        caller: Step | None = None,
     ) -> Job:
         project = self.project
         if request.ignore_scripts is not None:
             scripts_off = "--ignore-scripts" if request.ignore_scripts else ""
         else:
-            inherited = inherited_scripts_off if runner.INHERITS_SCRIPTS_OFF else ""
+            inherits = (
+                caller and runner.name == "npm" and caller.runner.passes_on(caller.scripts_off)
+            )
+            inherited = caller.scripts_off if caller and inherits else ""
             scripts_off = inherited or runner.scripts_setting(project, request.verb)
 
         def members() -> list[Package]:
@@ -171,7 +184,12 @@ class Planner:
                 return project.members()
             return [each for each in focus if project.is_member(each.directory)]
 
-        return Job(request, project, package, members, self.installer.manager, scripts_off)
+        job = Job(request, project, package, members, self.installer.manager, scripts_off)
+        job.is_focused = focus is not None
+        if caller:
+            job.caller = caller.script
+            job.caller_verb = caller.call.request.verb if caller.call else "run"
+        return job
 
     def plan(
         self,
@@ -201,27 +219,43 @@ class Planner:
         job = Job(request, self.project, package, list, own, scripts_off, consumer=consumer)
         return Walker(self, failing=frozenset(failing)).walk_job(manager, job)
 
+    def runner_of(self, verb: str, package: Package) -> Runner:
+        if verb not in ("publish", "version"):
+            return self.installer.manager
+        publisher = self.publisher(package).runner
+        fires_none = verb == "version" and publisher.name == "changeset"
+        return self.installer.manager if fires_none else publisher
+
     def command_for(self, verb: str, package: Package) -> tuple[Request, Package | None, Runner]:
         """How a project's people come to run `verb` for this package: the arguments of `plan`."""
-        if verb in ("publish", "version"):
-            publisher = self.publisher(package).runner
-            is_own = verb == "publish" or publisher.name != "changeset"
-            return Request(verb), package, publisher if is_own else self.installer.manager
         is_from_root = verb in ("install", "ci") and self.project.is_linked(package.directory)
-        return Request(verb), self.project.root if is_from_root else package, self.installer.manager
+        where = self.project.root if is_from_root else package
+        return Request(verb), where, self.runner_of(verb, package)
 
-    def hooks(self, verb: str, package: Package, runner: Runner | None = None) -> list[str]:
-        """The scripts of `package` that `verb` fires, in order, whether or not it has them."""
-        request, where, usual = self.command_for(verb, package)
-        runner = runner or usual
-        return fired_in(package, runner, self.job(request, runner, where, [package]))
+    def hooks(
+        self, verb: str, package: Package, runner: Runner | None = None, *, usual: bool = False
+    ) -> list[str]:
+        """The scripts of `package` that `verb` fires, in order, whether or not it has them.
 
-    def usual_hooks(self, verb: str, package: Package, runner: Runner) -> list[str]:
-        """As `hooks`, were the package not private and scripts not switched off."""
-        request, where, _ = self.command_for(verb, package)
-        job = self.job(request, runner, where, [package])
-        job.scripts_off, job.ignores_privacy = "", True
-        return fired_in(package, runner, job)
+        With `usual`, as if the package were not private and scripts not switched off.
+        """
+        runner = runner or self.runner_of(verb, package)
+        directory = package.directory
+        role = "workspace" if self.project.is_linked(directory) else directory
+        key = verb, runner, role, usual or not package.is_private, usual
+        if key not in self._hooks:
+            request, where, _ = self.command_for(verb, package)
+            job = self.job(request, runner, where, [package])
+            if usual:
+                job.scripts_off, job.ignores_privacy = "", True
+            self._hooks[key] = fired_in(package, runner, job)
+        return self._hooks[key]
+
+    def hook_veto(self, package: Package, script: str, hook: str) -> str:
+        """Why `hook` does not run around `script` under the installer, or nothing."""
+        manager = self.installer.manager
+        job = self.job(Request("run", script), manager, package)
+        return manager.hook_veto(job, package, script, hook)
 
     def reach(self, package: Package, script: str, *, focus: list[Package] | None = None) -> Plan:
         """All that the script can come to run, on any branch, without its own hooks."""

@@ -56,7 +56,7 @@ def publisher_in(planner: "Planner", text: str) -> Runner | None:
         if isinstance(action, Request) and action.or_binary:
             action = next(planner.as_binary(text, action).all_actions(), action)
             if isinstance(action, Program) and action.is_wrapper:
-                return publisher_in(planner, " ".join((action.path, *action.arguments)))
+                return publisher_in(planner, " ".join((action.name, *action.arguments)))
         if isinstance(action, Request) and action.verb == "publish" and not action.dry_run:
             return planner.runner(action.runner)
         fired = planner.tools.fires(action) if isinstance(action, Program) else None

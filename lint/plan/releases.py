@@ -5,10 +5,11 @@ from functools import cache
 from typing import NamedTuple
 
 from lclint.errors import LclintError, did_you_mean
-from lclint.plan.runners.base import Manager, Runner, Version
+from lclint.plan.runners.base import Runner
 from lclint.plan.runners.bun import Bun
 from lclint.plan.runners.changesets import Changesets
 from lclint.plan.runners.lerna import Lerna
+from lclint.plan.runners.manager import Manager, Version
 from lclint.plan.runners.node import NodeRun
 from lclint.plan.runners.npm import Npm
 from lclint.plan.runners.pnpm import Pnpm

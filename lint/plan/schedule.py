@@ -4,13 +4,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from lclint.plan.ordering import closure
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 
 if TYPE_CHECKING:
-    from lclint.plan.runners.base import Manager, Runner
+    from lclint.plan.runners.base import Runner
+    from lclint.plan.runners.manager import Manager
 
+# What a failure stops. The command fails in the end either way.
+Halts = Literal["command", "package", "nothing"]
 Origin = Literal["registry", "git"]
 
 
@@ -30,14 +34,14 @@ class Job:
     installer: "Manager"
     scripts_off: str = ""  # the flag or setting that switches scripts off
     caller: str = ""  # the script that runs the command
+    caller_verb: str = ""  # and the command that started that script
     consumer: Consumer | None = None
+    is_focused: bool = False  # `members` leaves out those that the question is not about
+    is_one_of_many: bool = False  # the command runs in several workspaces
     ignores_privacy: bool = False
 
     def may_publish(self, package: Package) -> bool:
         return self.ignores_privacy or not package.is_private
-
-    def linked_members(self) -> list[Package]:
-        return [each for each in self.members() if self.project.is_linked(each.directory)]
 
     @property
     def is_in_workspace(self) -> bool:
@@ -50,7 +54,18 @@ class Job:
     def installed_members(self) -> list[Package]:
         """The workspaces that an install from here takes in."""
         is_apart = self.package is not None and self.package.directory != self.project.directory
-        return [] if is_apart and not self.is_in_workspace else self.linked_members()
+        if is_apart and not self.is_in_workspace:
+            return []
+        return [each for each in self.members() if self.project.is_linked(each.directory)]
+
+    def with_dependencies(self, packages: list[Package]) -> list[Package]:
+        """Also the workspaces that they need, however indirectly."""
+        needed = [] if self.is_focused else closure(packages, self.project.siblings_needed_by)
+        return list(dict.fromkeys([*needed, *packages]))
+
+    def has_flag(self, *names: str) -> bool:
+        written = self.request.written
+        return written is not None and any(name in names for name, _ in written.flags)
 
 
 class Hook(NamedTuple):
@@ -63,7 +78,7 @@ class Hook(NamedTuple):
     wave: int | None = None
     default: str = ""
     is_target: bool = False  # asked for by name, so it gets the arguments
-    halts: bool = True  # whether its failure stops the hooks after it
+    halts: Halts = "command"
 
 
 class Skip(NamedTuple):
@@ -88,6 +103,8 @@ class Delegation(NamedTuple):
 
     runner: "Runner"
     job: Job
+    wave: int | None = None
+    halts: Halts = "command"
 
 
 Item = Hook | Skip | Milestone | Refusal | Delegation

@@ -1,13 +1,13 @@
 """The workspaces that a filter picks, in the order that a runner takes them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
-from lclint.plan.ordering import levels
+from lclint.plan.ordering import closure
 from lclint.project import globs
 from lclint.project.files import is_within, relative, resolve
 from lclint.project.package import Package
 from lclint.project.project import Project
-from lclint.shell.actions import Order, Selection
+from lclint.shell.actions import Selection
 
 
 def select(
@@ -39,29 +39,19 @@ def is_certain(selection: Selection | None) -> bool:
     return selection.is_certain and not by_history
 
 
-def in_waves(
-    packages: list[Package], order: Order, links: tuple[str, ...]
-) -> Iterator[tuple[Package, int | None]]:
-    """Each package with its wave: those that share one may run at once."""
-    if order == "declared" or len(packages) < 2:
-        return ((package, None) for package in packages)
-    groups = [packages] if order == "at once" else levels(packages, links)
-    return ((package, wave) for wave, group in enumerate(groups) for package in group)
-
-
 def _filtered(project: Project, text: str, cwd: str) -> list[Package]:
     """pnpm's filters, of which npm's, Yarn's, Bun's, lerna's and turbo's are subsets."""
     core = text.removeprefix("...").removesuffix("...").strip("^").partition("[")[0]
     matched = _matching(project, core, cwd) if core else project.members()
     found = [] if "^" in text else list(matched)
     if text.endswith("..."):
-        found += _closure(matched, project.siblings_needed_by)
+        found += closure(matched, project.siblings_needed_by)
     if text.startswith("..."):
         dependants: dict[str, list[Package]] = {}
         for package in project.packages():
             for needed in project.siblings_needed_by(package):
                 dependants.setdefault(needed.directory, []).append(package)
-        found += _closure(matched, lambda package: dependants.get(package.directory, []))
+        found += closure(matched, lambda package: dependants.get(package.directory, []))
     return found
 
 
@@ -86,14 +76,3 @@ def _matching(project: Project, pattern: str, cwd: str) -> list[Package]:
         if by_name(package.name.replace("/", ":"))
         or ("/" in pattern and by_path(relative(project.directory, package.directory)))
     ]
-
-
-def _closure(start: list[Package], step: Callable[[Package], list[Package]]) -> list[Package]:
-    found: dict[str, Package] = {}
-    pending = list(start)
-    while pending:
-        for package in step(pending.pop()):
-            if package.directory not in found:
-                found[package.directory] = package
-                pending.append(package)
-    return list(found.values())

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from lclint.plan.planner import fired_in
 from lclint.plan.releases import MANAGERS
-from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.runners.base import Runner
+from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Job, Skip
 from lclint.plan.trace import Plan
 from lclint.project.package import Package
@@ -35,7 +36,7 @@ def skipped_hooks(plan: Plan) -> list[Skip]:
 
 
 def _packages_of(runner: Runner, job: Job) -> list[Package]:
-    if job.consumer or not runner.selects_workspaces(job.request.verb):
+    if job.consumer or not runner.covers_project(job.request.verb):
         packages = [job.package]
     elif isinstance(runner, Manager):
         packages = [job.install_root, *job.installed_members()]

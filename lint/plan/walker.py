@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from lclint import limits
 from lclint.plan import selection
 from lclint.plan.flow import Flow, Shell, Status
-from lclint.plan.runners.base import Manager, Runner
+from lclint.plan.ordering import in_waves
+from lclint.plan.runners.base import Runner
 from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Skip
 from lclint.plan.script_names import named_scripts
 from lclint.plan.trace import Aside, Call, Cycle, Missing, Plan, Run, Step
@@ -17,6 +18,7 @@ from lclint.project.files import resolve
 from lclint.project.package import Package, strings
 from lclint.shell.actions import SCRIPT_VERBS, Action, Inner, Program, Request
 from lclint.shell.analysis import Analysis
+from lclint.shell.manager_lines import is_built_in
 from lclint.shell.syntax import Command
 from lclint.shell.tools import Effect
 
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 _FIXED_STATUS = {"true": True, "false": False}
 _PUBLISH_GUARDS = {"in-publish": True, "not-in-publish": False}
+Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
 
 
 class Place(NamedTuple):
@@ -62,7 +65,6 @@ class Walker:
         self._verb = ""
         self._entered: set[tuple[object, ...]] = set()
         self._wired: set[tuple[str, str]] = set()
-        self._schedules = 0
 
     def walk_request(self, call: Call, package: Package | None) -> Plan:
         self._verb = call.request.verb
@@ -91,111 +93,88 @@ class Walker:
         return self.plan
 
     def _call(self, call: Call, place: Place, cwd: str) -> Status:
-        request, runner = call.request, call.runner
         self.plan.calls.append(call)
-        inherited = call.caller.scripts_off if call.caller else ""
-        job = place.planner.job(request, runner, place.package, self._focus, inherited)
-        job.caller = call.caller.script if call.caller else ""
-        if request.selection is None or runner.selects_workspaces(request.verb):
-            if request.selection:
-                picked = selection.select(job.project, request.selection, cwd, job.members)
-                job.members = lambda: picked
-            return self._named_jobs(call, job, place.planner, None)
-        self._schedules += 1
-        group, status = self._schedules, True
-        for package, wave in self._selected(request, runner, job, cwd):
-            if not self._takes_part(request, runner, package):
-                continue
-            own = replace(job, package=package)
-            lane = None if wave is None else (group, wave)
-            if self._named_jobs(call, own, place.planner, lane) is False:
-                status = False
-                if not (isinstance(runner, Manager) and runner.GOES_ON_AFTER_FAILURE):
-                    break
-        return status
-
-    def _selected(
-        self, request: Request, runner: Runner, job: Job, cwd: str
-    ) -> Iterator[tuple[Package, int | None]]:
-        manager = runner if isinstance(runner, Manager) else job.installer
-        chosen = request.selection
-        packages = selection.select(job.project, chosen, cwd, job.members) if chosen else []
-        order = (chosen and chosen.order) or manager.WORKSPACE_ORDER
-        return selection.in_waves(packages, order, manager.ORDERING_LINKS)
-
-    def _takes_part(self, request: Request, runner: Runner, package: Package) -> bool:
-        if request.verb not in SCRIPT_VERBS or request.script in package.scripts:
-            return True
-        passes_over = isinstance(runner, Manager) and runner.PASSES_OVER_MISSING_SCRIPTS
-        return request.is_pattern or not (request.if_present or passes_over)
+        job = place.planner.job(call.request, call.runner, place.package, self._focus, call.caller)
+        if call.request.selection:
+            picked = selection.select(job.project, call.request.selection, cwd, job.members)
+            job.members = picked.copy
+        return self._named_jobs(call, call.runner, job, place.planner, None)
 
     def _named_jobs(
-        self, call: Call, job: Job, planner: "Planner", lane: tuple[int, int] | None
+        self, call: Call, runner: Runner, job: Job, planner: "Planner", lane: Lane
     ) -> Status:
-        request = job.request
-        is_binary = request.or_binary and job.package and request.script not in job.package.scripts
-        if job.package and not (self._follows_calls or is_binary):
-            self.plan.targets.append((call, job.package))
+        request, package = job.request, job.package
+        if package is None or request.selection:
+            return self._job(call, runner, job, planner, lane)
+        if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
+            self.plan.targets.append((call, package))
             return True
-        if not (request.is_pattern and job.package):
-            return self._job(call, call.runner, job, planner, lane)
-        for name in named_scripts(request, job.package):
+        if not request.is_pattern:
+            return self._job(call, runner, job, planner, lane)
+        for name in named_scripts(request, package):
             own = replace(job, request=replace(request, script=name, is_pattern=False))
-            if self._job(call, call.runner, own, planner, lane) is False:
+            if self._job(call, runner, own, planner, lane) is False:
                 return False
         return True
 
-    def _job(
-        self, call: Call, runner: Runner, job: Job, planner: "Planner", lane: tuple[int, int] | None
-    ) -> Status:
+    def _job(self, call: Call, runner: Runner, job: Job, planner: "Planner", lane: Lane) -> Status:
         self.plan.jobs.append((runner, job))
-        self._schedules += 1
-        group, status = self._schedules, True
+        group, status = len(self.plan.jobs), True
+        halted: set[Package] = set()
         schedule = runner.schedule(job)
         for item in schedule:
-            if isinstance(item, Hook):
-                if not (item.package.scripts.get(item.script) or item.default):
-                    continue
+            if not isinstance(item, Hook | Delegation):
+                succeeds, halts = self._item(call, job, item, planner), "command"
+            elif isinstance(item, Delegation):
                 wave = lane if item.wave is None else (group, item.wave)
-                step = self._new_step(call, runner, job, item, wave)
-                succeeds, halts = self._step(step, planner), item.halts
+                succeeds = self._named_jobs(call, item.runner, item.job, planner, wave)
+                halts = item.halts
+            elif item.package in halted or not (
+                item.package.scripts.get(item.script) or item.default
+            ):
+                continue
             else:
-                succeeds, halts = self._item(call, job, item, planner, lane), True
+                wave = lane if item.wave is None else (group, item.wave)
+                succeeds = self._step(self._new_step(call, runner, job, item, wave), planner)
+                halts = item.halts
+                if succeeds is False and halts == "package":
+                    halted.add(item.package)
             if succeeds is False and not self._every_branch:
                 status = False
-                if halts:
+                if halts == "command":
                     self._abandon(schedule)
                     break
         return status
 
     def _item(
-        self, call: Call, job: Job, item: Item, planner: "Planner", lane: tuple[int, int] | None
+        self, call: Call, job: Job, item: Milestone | Skip | Refusal, planner: "Planner"
     ) -> Status:
         if isinstance(item, Milestone):
             self.plan.timeline.append(Aside(item, call.caller.depth + 1 if call.caller else 0))
-        elif isinstance(item, Skip) and item.script in item.package.scripts:
+        elif isinstance(item, Skip):
             self.plan.skipped.append(item)
-        elif isinstance(item, Delegation):
-            return self._job(call, item.runner, item.job, planner, lane)
-        elif isinstance(item, Refusal):
-            if item.is_missing_script and job.package:
-                self.plan.missing.append(Missing(call._replace(request=job.request), job.package))
-                if call.caller and job.request.or_binary:
-                    binary = planner.as_binary(call.caller.command, job.request)
-                    shell = Shell(job.package.directory, call.is_conditional, call.is_tolerated)
-                    return self._analysis(binary, call.caller, planner, shell)
+        elif not (item.is_missing_script and self._falls_back_to_binary(call, job, planner)):
             self.plan.failure = item.reason
             return False
+        elif call.caller and job.package:
+            binary = planner.as_binary(call.caller.command, job.request)
+            shell = Shell(job.package.directory, call.is_conditional, call.is_tolerated)
+            return self._analysis(binary, call.caller, planner, shell)
         return True
+
+    def _falls_back_to_binary(self, call: Call, job: Job, planner: "Planner") -> bool:
+        if job.package is None:
+            return False
+        self.plan.missing.append(Missing(call._replace(request=job.request), job.package))
+        is_possible = self._every_branch or planner.may_have_binary(job.package, job.request.script)
+        return job.request.or_binary and is_possible
 
     def _abandon(self, schedule: Iterator[Item]) -> None:
         for item in schedule:
             if isinstance(item, Hook) and item.script in item.package.scripts:
                 self.plan.skipped.append(Skip(item.package, item.script, "the command has failed"))
 
-    def _new_step(
-        self, call: Call, runner: Runner, job: Job, hook: Hook, wave: tuple[int, int] | None
-    ) -> Step:
+    def _new_step(self, call: Call, runner: Runner, job: Job, hook: Hook, wave: Lane) -> Step:
         caller, request = call.caller, job.request
         command = hook.package.scripts.get(hook.script) or hook.default
         if hook.is_target and request.arguments:
@@ -299,6 +278,8 @@ class Walker:
             return _FIXED_STATUS[name]
         if name in _PUBLISH_GUARDS and self._verb:
             return _PUBLISH_GUARDS[name] == (self._verb == "publish")
+        if name == "run":  # a command of Yarn 2+'s shell alone
+            return planner.may_have_binary(step.package, name)
         if name == "wireit":
             return self._wireit(step, planner, shell)
         if fired := planner.tools.fires(program):
@@ -342,9 +323,12 @@ class Walker:
         if found is None or request.verb == "other" or is_computed:
             runner = planner.runner(request.runner, step.runner)
             self.plan.calls.append(Call(request, runner, step, is_conditional))
-            return True
+            # npm does not take a script's name for a command.
+            lacks_run = request.runner == "npm" and request.built_in in step.package.scripts
+            return not lacks_run or is_built_in("npm", request.built_in)
         place, cwd = found
-        runner = place.planner.runner(request.runner, step.runner, planner)
+        is_taken_over = step.runner.takes_over(request)
+        runner = place.planner.runner("" if is_taken_over else request.runner, step.runner, planner)
         call = Call(request, runner, step, is_conditional, shell.is_tolerated)
         return self._call(call, place, cwd)
 
@@ -354,9 +338,10 @@ class Walker:
             found = self._locate(where, step, planner, shell)
             directories = [found[1] if found else None]
             if found and where.selection:
-                runner = found[0].planner.runner(where.runner, step.runner)
-                job = found[0].planner.job(where, runner, found[0].package, self._focus)
-                directories = [p.directory for p, _ in self._selected(where, runner, job, found[1])]
+                job = found[0].planner.job(where, step.runner, found[0].package, self._focus)
+                picked = selection.select(job.project, where.selection, found[1], job.members)
+                order = where.selection.order or job.installer.WORKSPACE_ORDER
+                directories = [package.directory for package, _ in in_waves(picked, order)]
         for directory in directories:
             inside = Shell(directory, shell.is_conditional, shell.is_tolerated)
             if self._analysis(inner.analysis, step, planner, inside) is False:
@@ -367,7 +352,8 @@ class Walker:
         self, request: Request, step: Step, planner: "Planner", shell: Shell
     ) -> tuple[Place, str] | None:
         """Where a request takes effect. None where that is a folder that may not exist yet."""
-        if shell.directory is None or (request.is_global and request.arguments):
+        is_about_others = request.is_global or request.verb == "link"
+        if shell.directory is None or (is_about_others and request.arguments not in ((), (".",))):
             return None
         cwd = planner.project.directory if request.from_root else shell.directory
         if request.directory:

@@ -78,18 +78,17 @@ class Discovery:
 
     def _list(self, directory: str) -> tuple[tuple[str, ...], list[str]]:
         """All names in a folder, and those to enter. Symlinks are not followed."""
+        names, folders = [], []
         try:
             with os.scandir(directory) as scan:
-                children = list(scan)
-            folders = [
-                child.name
-                for child in children
-                if child.is_dir(follow_symlinks=False) and child.name not in NEVER_ENTERED
-            ]
+                for child in scan:
+                    names.append(child.name)
+                    if child.is_dir(follow_symlinks=False) and child.name not in NEVER_ENTERED:
+                        folders.append(child.name)
         except OSError as error:
             self.unreadable.append(f"{relative(self._cwd, directory)}: {error.strerror}")
             return (), []
-        return tuple([child.name for child in children]), folders
+        return tuple(names), folders
 
     def _accept(
         self, directory: str, name: str, ignores: GitIgnores, fixture: str

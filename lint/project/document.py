@@ -31,7 +31,7 @@ class Document:
     `leniency` says why a strict JSON parser would refuse a file that was read all the same.
     """
 
-    __slots__ = ("_entries", "data", "leniency", "path", "problem", "source", "syntax")
+    __slots__ = ("_data", "_entries", "leniency", "path", "problem", "source", "syntax")
 
     def __init__(self, path: str, source: Source, problem: ReadError | None = None) -> None:
         self.path = path
@@ -39,11 +39,11 @@ class Document:
         self.syntax = _syntax_of(path)
         self.problem = problem
         self.leniency: ReadError | None = None
-        self.data: dict[str, Any] = {}
         self._entries: dict[KeyPath, list[Entry]] | None = None
+        self._data: dict[str, Any] | None = {}
         if problem is None:
             try:
-                self.data = self._parse()
+                self._data = self._parse()
             except ReadError as error:
                 self.problem = _conflict_marker(source.text) or error
 
@@ -54,8 +54,24 @@ class Document:
         except ReadError as error:
             return cls(path, Source(""), error)
 
+    @classmethod
+    def blank(cls, directory: str, name: str) -> "Document":
+        """A YAML or TOML file that does not exist yet."""
+        return cls(os.path.join(directory, name), Source(""))
+
     def with_text(self, text: str) -> "Document":
         return Document(self.path, self.source._replace(text=text))
+
+    @property
+    def data(self) -> dict[str, Any]:
+        if self._data is None:
+            self._data = self._parse()
+        return self._data
+
+    def release_data(self) -> None:
+        """Parsing JSON again, for the few that need it, costs less than the memory for all."""
+        if self.syntax == "json" and not self.problem:
+            self._data = None
 
     @property
     def text(self) -> str:
@@ -87,7 +103,9 @@ class Document:
         if path not in self._entries and self.syntax in ("json", "json5"):
             from lclint.project import json_spans
 
-            self._entries[path] = json_spans.entries(self.text, path)
+            is_top_key = len(path) == 1 and self.syntax == "json" and path[0] in self.data
+            found = json_spans.entries_of_only(self.text, str(path[0])) if is_top_key else None
+            self._entries[path] = found or json_spans.entries(self.text, path)
         return self._entries.get(path, [])
 
     def entry(self, path: KeyPath) -> Entry | None:

@@ -30,8 +30,20 @@ class Files:
             os.path.lexists(path) if names is None else name in names
         )
 
+    def has_any(self, directory: str, names: frozenset[str]) -> bool:
+        listed = self._names.get(directory)
+        if listed is not None and not self._stand_ins:
+            return not names.isdisjoint(listed)
+        return any(self.has(directory, name) for name in names)
+
     def document(self, directory: str, name: str) -> Document | None:
-        return self._read(join(directory, name)) if self.has(directory, name) else None
+        if not self.has(directory, name):
+            return None
+        path = join(directory, name)
+        document = self._documents.get(path)
+        if document is None:
+            document = self._documents[path] = Document.read(path)
+        return document
 
     def package(self, directory: str) -> Package | None:
         if directory in self._packages:
@@ -40,6 +52,7 @@ class Files:
         for name in MANIFEST_NAMES:
             if document := self.document(directory, name):
                 package = Package(directory, document)
+                document.release_data()
                 break
         self._packages[directory] = package
         return package
@@ -71,12 +84,6 @@ class Files:
                 if not stood_in:
                     self._stand_ins.discard(path)
 
-    def _read(self, path: str) -> Document:
-        document = self._documents.get(path)
-        if document is None:
-            document = self._documents[path] = Document.read(path)
-        return document
-
     def _forget_package(self, path: str) -> None:
         directory, name = os.path.split(path)
         if name in MANIFEST_NAMES:
@@ -86,6 +93,12 @@ class Files:
 def join(directory: str, name: str) -> str:
     """`os.path.join` for a normalised folder and one name, at a fraction of the cost."""
     return directory + name if directory[-1] == os.sep else directory + os.sep + name
+
+
+def parent(path: str) -> str:
+    """`os.path.dirname` for a normalised path, likewise."""
+    head = path.rpartition(os.sep)[0]
+    return head if os.sep in head else os.path.dirname(path)
 
 
 def resolve(directory: str, path: str) -> str:
@@ -111,10 +124,10 @@ def ancestors(directory: str) -> Iterator[str]:
     """`directory`, then each folder above it."""
     while True:
         yield directory
-        parent = os.path.dirname(directory)
-        if parent == directory:
+        above = parent(directory)
+        if above == directory:
             return
-        directory = parent
+        directory = above
 
 
 def repository_root(directory: str) -> str | None:

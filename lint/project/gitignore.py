@@ -17,15 +17,13 @@ class IgnoreList:
         # A pattern can only match a path that holds its longest literal run. Testing for that
         # first spares most runs the library's import and most patterns their compilation.
         self._clues = [_longest_literal(line) for line in self._lines]
-        self._any_clue = re.compile("|".join(map(re.escape, self._clues)))
+        self.has_clue = re.compile("|".join(map(re.escape, self._clues))).search
 
     def verdict(self, path: str) -> bool | None:
         """True if the last matching line ignores `path`, False if it keeps it, else None.
 
         `path` is relative, and ends in `/` for a folder.
         """
-        if not self._any_clue.search(path):
-            return None
         for clue, line in zip(reversed(self._clues), reversed(self._lines), strict=True):
             if clue in path and (pattern := self._compile(line)) and pattern[0].search(path):
                 return pattern[1]
@@ -68,6 +66,8 @@ class GitIgnores(NamedTuple):
 
     def ignores(self, path: str, *, is_folder: bool) -> bool:
         for directory, patterns in self.lists:
+            if not patterns.has_clue(path, len(directory)):
+                continue
             verdict = patterns.verdict(relative(directory, path) + "/" * is_folder)
             if verdict is not None:
                 return verdict

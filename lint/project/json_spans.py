@@ -29,6 +29,15 @@ def container_span(text: str, path: KeyPath) -> Span | None:
     return None if start is None else Span(start, _end_of_container(text, start))
 
 
+def entries_of_only(text: str, key: str) -> list[Entry] | None:
+    """A short cut to `entries` for a top-level key, where its name stands just once in the text."""
+    start = text.find(f'"{key}"')
+    if start < 0 or text.rfind(f'"{key}"') != start or "\\u" in text:
+        return None
+    member = _MEMBER.match(text, start)
+    return _children(text, member.end()) if member and not member[2] else None
+
+
 def entries(text: str, path: KeyPath) -> list[Entry]:
     """The members or items of the value at `path`, in the file's order, duplicates included."""
     start = _start_of(text, path)

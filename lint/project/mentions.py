@@ -25,15 +25,12 @@ _MOST_BYTES = 256 * 1024
 
 def outside_mentions(project: Project, package: Package, script: str) -> list[str]:
     """Each as `file:line`, from the project's root."""
-    name = re.escape(script)
-    call = re.compile(rf"{_RUNNER}(?:{_GAP}-\S+)*{_GAP}{name}(?![\w:.-])")
-    task = re.compile(rf'"(?:[^"#]*#|\^)?{name}"')
-    top = repository_root(project.directory) or project.directory
+    top = _top_of(project)
     found = []
     for directory in dict.fromkeys((top, project.directory, package.directory)):
         for path, text in _calling_files(project, directory):
-            pattern = task if path.endswith(_TASK_FILES) else call
             if script in text:
+                pattern = _task(script) if path.endswith(_TASK_FILES) else _call(script)
                 lines = enumerate(text.splitlines(), 1)
                 file = relative(project.directory, path)
                 found += [
@@ -41,11 +38,24 @@ def outside_mentions(project: Project, package: Package, script: str) -> list[st
                 ]
     for manifest in dict.fromkeys((project.root or package, package)):
         for field in _HOOK_FIELDS:
-            if field in manifest.data and call.search(str(manifest.data[field])):
+            if field in manifest.fields and _call(script).search(str(manifest.data[field])):
                 document = manifest.document
                 line, _ = document.position(document.span_of_key((field,)).start)
                 found.append(f"{relative(project.directory, document.path)}:{line}")
     return found
+
+
+def _call(script: str) -> re.Pattern[str]:
+    return re.compile(rf"{_RUNNER}(?:{_GAP}-\S+)*{_GAP}{re.escape(script)}(?![\w:.-])")
+
+
+def _task(script: str) -> re.Pattern[str]:
+    return re.compile(rf'"(?:[^"#]*#|\^)?{re.escape(script)}"')
+
+
+@lru_cache(maxsize=16)
+def _top_of(project: Project) -> str:
+    return repository_root(project.directory) or project.directory
 
 
 @lru_cache(maxsize=16)

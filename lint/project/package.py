@@ -1,6 +1,7 @@
 """A manifest's fields, with values of the wrong type left out."""
 
 import os
+from functools import lru_cache
 from typing import Any
 
 from lclint import limits
@@ -12,27 +13,30 @@ DEPENDENCY_FIELDS = ("dependencies", "optionalDependencies", "devDependencies", 
 
 
 class Package:
-    __slots__ = ("data", "directory", "document", "name", "scripts")
+    __slots__ = ("directory", "document", "fields", "is_private", "is_regular", "name", "scripts")
 
     def __init__(self, directory: str, document: Document) -> None:
         self.directory = directory
         self.document = document
-        self.data = data = document.data
-        name = data.get("name")
+        data = document.data
+        self.fields = _shared(tuple(data))
+        name, scripts = data.get("name"), data.get("scripts", {})
         self.name: str = name if isinstance(name, str) and name else os.path.basename(directory)
-        self.scripts: dict[str, str] = self.mapping("scripts")
-        for command in self.scripts.values():
-            if not is_usable_script(command):
-                self.scripts = {k: v for k, v in self.scripts.items() if is_usable_script(v)}
-                break
+        # As npm reads it: any truthy value, so the string "true" too.
+        self.is_private = bool(data.get("private"))
+        self.is_regular = _are_regular(scripts)  # whether `scripts` holds all that is written
+        self.scripts: dict[str, str] = (
+            scripts
+            if self.is_regular
+            else {k: v for k, v in self.mapping("scripts").items() if is_usable_script(v)}
+        )
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return self.document.data
 
     def __repr__(self) -> str:
         return f"Package({self.document.path!r})"
-
-    @property
-    def is_private(self) -> bool:
-        """As npm reads it: any truthy value, so the string "true" too."""
-        return bool(self.data.get("private"))
 
     def mapping(self, field: str) -> dict[str, Any]:
         value = self.data.get(field)
@@ -41,6 +45,19 @@ class Package:
     def dependencies(self, fields: tuple[str, ...] = DEPENDENCY_FIELDS[:3]) -> dict[str, Any]:
         """Name to range; by default of all that a local install brings in."""
         return {name: spec for field in fields for name, spec in self.mapping(field).items()}
+
+
+@lru_cache(maxsize=1024)
+def _shared(fields: tuple[str, ...]) -> tuple[str, ...]:
+    """One tuple for all manifests that have the same fields."""
+    return fields
+
+
+def _are_regular(scripts: object) -> bool:
+    try:
+        return isinstance(scripts, dict) and is_usable_script("".join(scripts.values()))
+    except TypeError:
+        return False
 
 
 def is_usable_script(command: object) -> bool:

@@ -1,10 +1,9 @@
 """A root and its workspaces. Members are read only when something asks for them."""
 
-import os
 from functools import cached_property
 
 from lclint.project.document import Document
-from lclint.project.files import Files, ancestors, relative
+from lclint.project.files import Files, ancestors, parent, relative
 from lclint.project.package import Package
 from lclint.project.workspaces import Workspaces, declared_workspaces
 
@@ -77,11 +76,14 @@ class Project:
     def _member_folders(self) -> dict[str, int]:
         folders: dict[str, int] = {}
         pending = [(self.directory, each) for each in self.workspaces]
+        is_flat = not self._has_nested_workspaces
         for base, workspaces in pending:
             for folder in workspaces.folders(base):
                 if folder not in folders:
                     folders[folder] = len(folders)
-                    pending += [(folder, each) for each in self._nested_workspaces(folder)]
+                    pending += (
+                        [] if is_flat else [(folder, w) for w in self._nested_workspaces(folder)]
+                    )
         return folders
 
     @cached_property
@@ -93,7 +95,7 @@ class Project:
 
     def _nested_workspaces(self, folder: str) -> list[Workspaces]:
         package = self.files.package(folder) if self._has_nested_workspaces else None
-        if package is None or "workspaces" not in package.data:
+        if package is None or "workspaces" not in package.fields:
             return []
         return declared_workspaces(self.files, folder)
 
@@ -111,7 +113,7 @@ class Project:
         for workspaces in self.workspaces:
             if workspaces.claims(folder):
                 return workspaces
-        for base in ancestors(os.path.dirname(directory)):
+        for base in ancestors(parent(directory)):
             if base == self.directory:
                 break
             for workspaces in self._nested_workspaces(base):
@@ -131,9 +133,11 @@ class Projects:
     def of(self, directory: str) -> Project:
         """The monorepo that declares the folder, or else a project of its own."""
         if not self.files.has(directory, "pnpm-workspace.yaml"):
-            for project in self._monorepos(os.path.dirname(directory)):
+            for project in self._monorepos(parent(directory)):
                 if project.is_member(directory):
-                    outer = self.of(project.directory) if self._is_nested(project) else project
+                    if self._monorepos(project.directory)[-1] is project:
+                        return project
+                    outer = self.of(project.directory)
                     return outer if outer.is_member(directory) else project
         return self._at(directory)
 
@@ -144,9 +148,6 @@ class Projects:
             if package or self._at(folder).workspaces:
                 return self.of(folder), package
         return None
-
-    def _is_nested(self, project: Project) -> bool:
-        return self._monorepos(project.directory)[-1] is not project
 
     def _at(self, directory: str) -> Project:
         if directory not in self._rooted_at:

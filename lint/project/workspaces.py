@@ -2,7 +2,8 @@
 
 import os
 import posixpath
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from lclint.project import globs
@@ -22,12 +23,12 @@ class Workspaces(NamedTuple):
         claimed, excluded_by = False, None
         for pattern in self.patterns:
             if pattern[0] != "!":
-                if _matches(pattern, folder):
+                if _matcher(pattern)(folder):
                     claimed = True
                     # A later pattern that lies inside an exclusion takes its folders back.
-                    if excluded_by and _matches(excluded_by, pattern):
+                    if excluded_by and _matcher(excluded_by)(pattern):
                         excluded_by = None
-            elif _matches(pattern[1:], folder):
+            elif _matcher(pattern[1:])(folder):
                 excluded_by = pattern[1:]
         return claimed and excluded_by is None
 
@@ -35,8 +36,9 @@ class Workspaces(NamedTuple):
         """The claimed folders, in the order of their patterns, some more than once."""
         for pattern in self.patterns:
             if pattern[0] != "!":
-                found = (f for f in _candidates(root, pattern) if _matches(pattern, f))
-                yield from (resolve(root, f) for f in sorted(found) if self.claims(f))
+                found = sorted(filter(_matcher(pattern), _candidates(root, pattern)))
+                kept = filter(self.claims, found) if len(self.patterns) > 1 else found
+                yield from (join(root, folder.replace("/", os.sep)) for folder in kept)
 
 
 def declared_workspaces(files: Files, directory: str) -> list[Workspaces]:
@@ -73,11 +75,14 @@ def _normalised(patterns: list[str]) -> tuple[str, ...]:
     return tuple(kept)
 
 
-def _matches(pattern: str, folder: str) -> bool:
+@lru_cache(maxsize=4096)
+def _matcher(pattern: str) -> Callable[[str], object]:
+    whole = globs.matcher(pattern)
+    if not pattern.endswith("/**"):
+        return whole
     # Managers glob for `PATTERN/package.json`, so `a/**` takes in `a` itself.
-    if pattern.endswith("/**") and globs.matcher(pattern[:-3])(folder):
-        return True
-    return bool(globs.matcher(pattern)(folder))
+    itself = globs.matcher(pattern[:-3])
+    return lambda folder: whole(folder) or itself(folder)
 
 
 def _candidates(root: str, pattern: str) -> Iterator[str]:

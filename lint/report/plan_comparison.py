@@ -4,7 +4,7 @@ from collections import Counter
 from difflib import SequenceMatcher
 
 from lclint.plan.explanation import Explanation
-from lclint.plan.runners.base import Manager
+from lclint.plan.runners.manager import Manager
 from lclint.report.plan_text import command_of, namer
 from lclint.report.styled import Styled
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from lclint.plan.environment import environment
 from lclint.plan.explanation import Explanation
-from lclint.plan.runners.base import Manager
+from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Aside, Step
 from lclint.project.package import Package
 from lclint.report.plan_records import concurrent_groups
@@ -66,7 +66,9 @@ def namer(explanations: list[Explanation]) -> Namer:
     folders = set()
     for each in explanations:
         packages = [*(s.package for s in each.plan.steps), *(s.package for s in each.skipped)]
-        folders |= {package.directory for package in (*packages, each.package) if package}
+        folders |= {package.directory for package in packages}
+        if each.package and not each.request.selection:
+            folders.add(each.package.directory)
     return lambda package, script: f"{package.name}#{script}" if len(folders) > 1 else script
 
 

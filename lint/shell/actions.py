@@ -17,16 +17,11 @@ _NOWHERE = Span(0, 0)
 class Program(NamedTuple):
     """Anything that is not a request to a package manager."""
 
-    path: str
+    name: str  # `tsc` for `./node_modules/.bin/tsc` and for `npx tsc@5`
     arguments: tuple[str, ...]
     span: Span
     is_fetched: bool = False  # by npx or its kin, where it is not installed
     is_wrapper: bool = False  # only starts the rest of the command
-
-    @property
-    def name(self) -> str:
-        """`tsc` for `./node_modules/.bin/tsc` and for `npx typescript@5 tsc`."""
-        return program_name(self.path)
 
 
 class Selection(NamedTuple):
@@ -38,6 +33,14 @@ class Selection(NamedTuple):
     without_private: bool = False
     order: Order | None = None  # none: the runner's own
     is_certain: bool = True  # not where git history or a tool's configuration narrows it
+
+
+class Written(NamedTuple):
+    """How a call to a manager stands in its script, for writing it in another's spelling."""
+
+    line: Span  # from the manager's name to the last word
+    operands: tuple[Span, ...]
+    flags: tuple[tuple[str, str], ...]  # each with its value
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +65,7 @@ class Request:
     built_in: str = ""  # the built-in's name, as written
     span: Span = _NOWHERE
     name_span: Span | None = None  # where `script` or `built_in` is written
+    written: "Written | None" = None
 
 
 class Inner(NamedTuple):
@@ -88,6 +92,8 @@ VERBS = (
 
 
 def program_name(path: str) -> str:
+    if path.isalpha():
+        return path
     if "/" in path and not path.startswith("@"):
         if "node_modules/" not in path and not path.startswith(("/bin/", "/usr/")):
             return path  # the project's own file, whatever it is called

@@ -95,7 +95,7 @@ class _Reader:
                 fetched = not options.is_on("--no-install", "--no")
                 words = options.positionals
             elif name in _WRAPPERS and (wrapped := _wrapped_command(name, rest)):
-                yield Program(words[0].text, (), span, fetched, is_wrapper=True)
+                yield Program(name, (), span, fetched, is_wrapper=True)
                 words, fetched = wrapped, False
                 if name == "cross-env-shell" and len(words) == 1:
                     yield from self._inner(words[0], None)
@@ -108,14 +108,17 @@ class _Reader:
         self, name: str, words: Sequence[Word], span: Span, fetched: bool
     ) -> Iterator[Action]:
         rest = words[1:]
-        program = Program(words[0].text, texts(rest), span, fetched)
+        program = Program(name, texts(rest), span, fetched)
         if name in _MANAGERS or (name == "run" and self._berry):
             manager = _MANAGERS.get(name, "yarn")
             line = read_line(manager, words if name == "run" else rest, berry=self._berry)
+            if isinstance(line, Request) and line.written:
+                whole = Span(words[0].span.start, words[-1].span.end)
+                line = replace(line, written=line.written._replace(line=whole))
             if name.startswith("$") and isinstance(line, Request):
                 line = replace(line, runner="")
             if isinstance(line, Request) and line.verb == "other":
-                yield program._replace(path=manager)
+                yield program._replace(name=manager)
             yield from self._line(line, span)
         elif name in RUNNERS and (lines := list(RUNNERS[name](rest))):
             yield program._replace(is_wrapper=True)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from lclint.shell.actions import Order, Request, Selection
+from lclint.project.entry import Span
+from lclint.shell.actions import Order, Request, Selection, Written
 from lclint.shell.options import Options, names, read_options, texts
 from lclint.shell.syntax import Word
 
@@ -276,9 +277,13 @@ def _placed(where: Request, options: Options) -> Request:
         tuple(each for each in filters if not each.startswith("!")),
         tuple(each[1:] for each in filters if each.startswith("!")),
         with_root=from_root or options.is_on("--include-workspace-root"),
-        order="at once" if options.is_on("--parallel", "--no-sort") else None,
+        order=_unsorted_order(options) if options.is_on("--parallel", "--no-sort") else None,
     )
     return replace(where, directory=directory, selection=selection)
+
+
+def _unsorted_order(options: Options) -> Order:
+    return "declared" if options.last("--workspace-concurrency") == "1" else "at once"
 
 
 def _request(
@@ -289,6 +294,8 @@ def _request(
     name = built_in
     if verb == "run":
         name, *operands = operands
+    if texts(operands[:1]) == ("--",):
+        operands = operands[1:]
     if verb == "install" and operands:
         verb = "add"
     elif verb == "install" and options.is_on("--frozen-lockfile", "--immutable"):
@@ -301,7 +308,7 @@ def _request(
         where,
         verb="other" if only_locks or options.last("--mode") == "update-lockfile" else verb,
         script=script,
-        arguments=texts(operands[1:] if texts(operands[:1]) == ("--",) else operands),
+        arguments=texts(operands),
         ignore_scripts=_ignores_scripts(options),
         production=_is_production(options),
         dry_run=options.is_on("--dry-run"),
@@ -311,6 +318,7 @@ def _request(
         is_certain=not is_computed,
         built_in=built_in.text if built_in and verb != "run" else "",
         name_span=name.span if name else None,
+        written=Written(Span(0, 0), tuple(word.span for word in operands), options.pairs()),
     )
 
 

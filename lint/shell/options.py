@@ -21,6 +21,9 @@ class Options(NamedTuple):
     def is_on(self, *names: str) -> bool:
         return self.last(*names) not in ("", "false")
 
+    def pairs(self) -> tuple[tuple[str, str], ...]:
+        return tuple((name, value) for name, values in self.values.items() for value in values)
+
     def merged(self, later: "Options") -> "Options":
         values = {name: [*self.all(name), *later.all(name)] for name in self.values | later.values}
         return Options(values, later.positionals, later.after_dashes)

@@ -28,6 +28,7 @@ _REDIRECTS = frozenset({"file_redirect", "heredoc_redirect", "herestring_redirec
 _SUBSTITUTIONS = frozenset({"command_substitution", "process_substitution"})
 _OPERATORS = {"&&": "&&", "||": "||", ";": ";", "&": "&", "|": "|", "|&": "|"}
 _DEFAULT_OPERATORS = frozenset({":-", "-", ":=", "=", ":+", "+", ":?", "?"})
+_SYNTAX = frozenset("\"'`$\\<>(){}\t\r\n")
 _NO_FEATURES: frozenset[Feature] = frozenset()
 _NO_NAMES: frozenset[str] = frozenset()
 
@@ -106,6 +107,8 @@ class _Reader:
         return operator
 
     def _statement(self, node: "Node", kind: str, depth: int) -> Command | Group | None:
+        if kind == "command" and (plain := self._plain_command(node)):
+            return plain
         if kind == "command" or kind in _BUILT_INS:
             return self._command(node, node.children, depth)
         if kind in _ASSIGNMENTS:
@@ -122,6 +125,20 @@ class _Reader:
         elif node.is_named:
             self._word(node, depth)
         return None
+
+    def _plain_command(self, node: "Node") -> Command | None:
+        """Most commands are bare words; reading those from their nodes would double the cost."""
+        start, end = node.byte_range
+        written = self._text[start:end]
+        parts = written.split(" ")
+        if len(parts) != node.child_count or "=" in parts[0] or not _SYNTAX.isdisjoint(written):
+            return None
+        words = []
+        for part in parts:
+            words.append(Word(part, Span(start, start + len(part))))
+            start += len(part) + 1
+        self._commands.append(Command(tuple(words), Span(node.start_byte, end)))
+        return self._commands[-1]
 
     def _command(self, node: "Node", children: list["Node"], depth: int) -> Command:
         outer, self._substitutions = self._substitutions, []

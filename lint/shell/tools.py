@@ -34,43 +34,40 @@ class _Pattern(NamedTuple):
     flags: tuple[str, ...]
     value: Any
 
-    def matches(self, program: Program) -> bool:
-        arguments = program.arguments
-        if program.name == "git":
-            while arguments[:1] in (("-C",), ("-c",)):
-                arguments = arguments[2:]
-        positionals = [each for each in arguments if not each.startswith("-")]
-        if len(positionals) < len(self.subcommands):
-            return False
+    def matches(self, positionals: list[str], flags: set[str]) -> bool:
         pairs = zip(self.subcommands, positionals, strict=False)
-        return all(wanted in (given, "*") for wanted, given in pairs) and all(
-            flag in arguments or any(_sets(flag, each) for each in arguments) for flag in self.flags
+        return (
+            flags.issuperset(self.flags)
+            and len(positionals) >= len(self.subcommands)
+            and all(wanted in (given, "*") for wanted, given in pairs)
         )
-
-
-def _sets(flag: str, argument: str) -> bool:
-    return argument.startswith(flag + "=") and argument != f"{flag}=false"
 
 
 class _Patterns:
     """Command patterns by program. The most specific match wins, and of equals the last added."""
 
     def __init__(self) -> None:
-        self._by_program: dict[str, list[tuple[list[str], Any]]] = {}
+        self._by_program: dict[str, list[_Pattern]] = {}
 
     def add(self, pattern: str, value: object) -> None:
         name, *words = pattern.split() or [""]
-        self._by_program.setdefault(name.removeprefix("./"), []).append((words, value))
+        flags = tuple(word for word in words if word.startswith("-"))
+        patterns = self._by_program.setdefault(name.removeprefix("./"), [])
+        patterns.insert(0, _Pattern(tuple(w for w in words if w not in flags), flags, value))
+        patterns.sort(key=lambda each: (-len(each.flags), -len(each.subcommands)))
 
     def find(self, program: Program) -> Any:
-        best, best_rank = None, (-1, -1)
-        for words, value in self._by_program.get(program.name.removeprefix("./"), ()):
-            flags = tuple(word for word in words if word.startswith("-"))
-            pattern = _Pattern(tuple(w for w in words if not w.startswith("-")), flags, value)
-            rank = (len(flags), len(words))
-            if rank >= best_rank and pattern.matches(program):
-                best, best_rank = value, rank
-        return best
+        patterns = self._by_program.get(program.name.removeprefix("./"))
+        if patterns is None:
+            return None
+        arguments = program.arguments
+        while program.name == "git" and arguments[:1] in (("-C",), ("-c",)):
+            arguments = arguments[2:]
+        positionals = [each for each in arguments if each[:1] != "-"]
+        flags = {
+            a.partition("=")[0] for a in arguments if a[:1] == "-" and not a.endswith("=false")
+        }
+        return next((each.value for each in patterns if each.matches(positionals, flags)), None)
 
 
 class Fired(NamedTuple):
@@ -99,7 +96,7 @@ class Tools:
     def effect(self, program: Program) -> Effect:
         if program.is_wrapper:
             return Effect.NOTHING
-        key = program.path, program.arguments
+        key = program.name, program.arguments
         if key not in self._known:
             only_asks = program.arguments in (("--version",), ("--help",))
             self._known[key] = (

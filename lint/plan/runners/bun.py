@@ -1,6 +1,6 @@
 """Bun."""
 
-from lclint.plan.runners.base import Manager
+from lclint.plan.runners.manager import IDENTITY, Manager
 from lclint.plan.schedule import (
     FETCH,
     INSTALL_HOOKS,
@@ -9,15 +9,15 @@ from lclint.plan.schedule import (
     UPLOAD,
     Consumer,
     Job,
-    Order,
     Schedule,
     around,
 )
 from lclint.project.package import Package
 from lclint.project.project import Project
+from lclint.shell.actions import Request
 
 _PACKING = ("prepack", "prepare", PACK, "postpack")
-_FIELDS = ("npm_package_name", "npm_package_version", "npm_package_json", "npm_package_config_*")
+_BUILDING = (*INSTALL_HOOKS, *around("prepare"))
 
 
 class Bun(Manager):
@@ -25,35 +25,50 @@ class Bun(Manager):
     title = "Bun"
 
     RELEASES = ((1, 4, 5),)
-    ON_INSTALL = {(1,): (*INSTALL_HOOKS, *around("prepare"))}
+    ON_INSTALL = ON_ADD = {(1,): (FETCH, *_BUILDING)}
+    ON_REMOVE = {(1,): (UNLINK, *_BUILDING)}
     ON_PACK = {(1,): _PACKING}
     ON_PUBLISH = {(1,): ("prepublishOnly", *_PACKING, UPLOAD, "publish", "postpublish")}
+    REJECTS = {(1,): ("rebuild", "remove --production")}
     UNAPPROVED = {(1,): "skipped"}
+    VARIABLES = {(1,): ("npm_lifecycle_script", "npm_command", *IDENTITY, "npm_package_config_*")}
     READS_JSON_COMMENTS = True
-    REFUSES_PRIVATE_FIRST = True
     BUILDS_DEPENDENCIES_FIRST = False
-    WORKSPACE_ORDER = "dependencies first"
-    VARIABLES = {(1,): ("npm_lifecycle_script", "npm_command", *_FIELDS)}
+    GOES_ON_AFTER_FAILURE = True
 
     def scripts_setting(self, project: Project, verb: str) -> str:
         if project.setting("bunfig.toml", "install", "ignoreScripts"):
             return "`install.ignoreScripts` in bunfig.toml"
         return super().scripts_setting(project, verb)
 
+    def takes_over(self, request: Request) -> bool:
+        """Bun rewrites `npm run` in a script to `bun run`."""
+        is_plain = not (request.selection or request.directory or request.ignore_scripts)
+        return request.runner == "npm" and request.verb == "run" and is_plain
+
     def install(self, job: Job) -> Schedule:
-        verb = job.request.verb
-        if verb == "rebuild":
-            yield self.no_such_command(job)
-            return
-        yield UNLINK if verb == "remove" else FETCH
+        yield UNLINK if job.request.verb == "remove" else FETCH
         if job.scripts_off:
             return
-        for member in job.installed_members():
-            yield from self.fire(job, member, self.order("install"), wave=0)
-        yield from self.fire(job, job.install_root, self.order("install"))
+        members, is_filtered = job.installed_members(), job.request.selection is not None
+        for member in job.with_dependencies(members) if is_filtered else members:
+            yield from self.fire(job, member, (*INSTALL_HOOKS, "prepare"), wave=0)
+        if not is_filtered:
+            yield from self.fire(job, job.install_root, _BUILDING)
 
-    def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
-        return iter(())  # it builds the checkout in place, with the other dependencies
+    def takes_part(self, job: Job, package: Package) -> bool:
+        return True
 
-    def dependency_hooks(self, consumer: Consumer) -> Order:
-        return self.order("install") if consumer.origin == "git" else INSTALL_HOOKS
+    def run(self, job: Job, package: Package) -> Schedule:
+        script = job.request.script
+        # With --filter, the hooks run even where the script itself is missing.
+        if job.is_one_of_many:
+            return self.with_hooks(job, package, script)
+        is_program = script == "env" and script not in package.scripts
+        return iter(()) if is_program else super().run(job, package)
+
+    def build_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+        if consumer.origin == "registry":
+            return super().build_dependency(job, package, consumer)
+        why = "Bun builds a git dependency in place"
+        return self.fire(job, package, self.allowed(job, _BUILDING), why=why)

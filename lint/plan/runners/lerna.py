@@ -1,13 +1,14 @@
 """`lerna version` and `lerna publish`, which fire the hooks themselves."""
 
-from lclint.plan.ordering import levels
-from lclint.plan.runners.base import Runner
+from lclint.plan.ordering import by_name, levels
+from lclint.plan.runners.base import Runner, present
 from lclint.plan.schedule import (
     BUMP,
     COMMIT,
     PACK,
     UPLOAD,
     Job,
+    Milestone,
     Order,
     Schedule,
     Skip,
@@ -22,9 +23,6 @@ _BEFORE_PACKING = ("prepublish", "prepare", "prepublishOnly", "prepack")
 class Lerna(Runner):
     name = title = "lerna"
 
-    def selects_workspaces(self, verb: str) -> bool:
-        return True
-
     def schedule(self, job: Job) -> Schedule:
         is_publish = job.request.verb == "publish"
         if not (is_publish and {"from-package", "from-git"} & set(job.request.arguments)):
@@ -33,15 +31,16 @@ class Lerna(Runner):
             yield from self._publish(job)
 
     def _version(self, job: Job) -> Schedule:
-        members = job.members()
+        members = _packages(job)
         yield from self._root(job, "version", ("preversion",))
         yield from self._members(job, members, ("preversion", BUMP, "version"))
         yield from self._root(job, "version", ("version", COMMIT))
-        yield from self._members(job, members, ("postversion",))
+        for member in by_name(members):
+            yield from self._fire(job, member, ("postversion",))
         yield from self._root(job, "version", ("postversion",))
 
     def _publish(self, job: Job) -> Schedule:
-        public = [member for member in job.members() if job.may_publish(member)]
+        public = [member for member in _packages(job) if job.may_publish(member)]
         yield from self._root(job, "publish", _BEFORE_PACKING)
         yield from self._members(job, public, (*_BEFORE_PACKING, PACK, "postpack"))
         yield from self._root(job, "publish", ("postpack",))
@@ -49,14 +48,23 @@ class Lerna(Runner):
         yield from self._root(job, "publish", ("publish", "postpublish"))
 
     def _root(self, job: Job, event: str, order: Order) -> Schedule:
-        root = job.project.root
-        for each in only(order) if job.scripts_off else order:
+        root = job.project.root if job.project.workspaces else None
+        for each in order:
             if root and isinstance(each, str) and {each, job.caller} <= set(around(event)):
                 yield Skip(root, each, f"lerna leaves it out when `{job.caller}` started lerna")
             else:
-                yield from self.fire(job, root, (each,))
+                yield from self._fire(job, root, (each,))
 
     def _members(self, job: Job, members: list[Package], order: Order) -> Schedule:
-        for wave, level in enumerate(levels(members)):
-            for member in level:
-                yield from self.fire(job, member, only(order) if job.scripts_off else order, wave)
+        """It runs one script at a time, and takes turns between packages that are independent."""
+        for level in levels(members):
+            for each in order:
+                for member in level[:1] if isinstance(each, Milestone) else level:
+                    yield from self._fire(job, member, (each,))
+
+    def _fire(self, job: Job, package: Package | None, order: Order) -> Schedule:
+        return self.fire(job, package, only(order) if job.scripts_off else order)
+
+
+def _packages(job: Job) -> list[Package]:
+    return job.members() if job.project.workspaces else present(job.project.root)

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from lclint.plan.runners.base import Manager, Since, has_any, in_clone
+from lclint.plan.ordering import by_name
+from lclint.plan.runners.base import has_any, present
+from lclint.plan.runners.manager import ALL_FIELDS, CHOSEN_FIELDS, IDENTITY, Manager, Since
 from lclint.plan.schedule import (
     FETCH,
     INSTALL_HOOKS,
@@ -25,8 +27,8 @@ _PREPARE = ("prepublish", *around("prepare"))
 _DEPENDENCIES = around("dependencies")
 _SHRINKWRAP = around("shrinkwrap")
 _PUBLISHED = (UPLOAD, "publish", "postpublish")
-_FIELDS = ("npm_package_name", "npm_package_version", "npm_package_json")
-_FIELD_GROUPS = ("npm_package_config_*", "npm_package_engines_*", "npm_package_bin*")
+# For workspaces and other links. Each phase runs in all at once, whatever they depend on.
+_LINK_PHASES = ("preinstall", "prepare", "install", "postinstall")
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_config_registry")
 
 
@@ -56,14 +58,9 @@ class Npm(Manager):
         (8, 14): (FETCH, *_DEPENDENCIES, *INSTALL_HOOKS, *_PREPARE),
         (12,): ("preinstall", FETCH, *_DEPENDENCIES, "install", "postinstall", *_PREPARE),
     }
-    ON_ADD: Since[Order] = {
-        (6,): (FETCH, *_SHRINKWRAP),
-        (7,): (FETCH,),
-        (8, 14): (FETCH, *_DEPENDENCIES),
-    }
-    ON_REBUILD: Since[Order] = {(6,): (), (7,): INSTALL_HOOKS, (12,): ()}
-    # Each phase runs in all workspaces at once, whatever they depend on.
-    WORKSPACE_PHASES = ("preinstall", "prepare", "install", "postinstall")
+    ON_ADD = {(6,): (FETCH, *_SHRINKWRAP), (7,): (FETCH,), (8, 14): (FETCH, *_DEPENDENCIES)}
+    ON_REMOVE = {(6,): (UNLINK, *_SHRINKWRAP), (7,): (UNLINK,), (8, 14): (UNLINK, *_DEPENDENCIES)}
+    ON_REBUILD = {(6,): (), (7,): INSTALL_HOOKS, (12,): ()}
     ON_PACK = {
         (6,): ("prepublish", "prepare", "prepack", PACK, "postpack"),
         (7,): ("prepack", "prepare", PACK, "postpack"),
@@ -72,90 +69,122 @@ class Npm(Manager):
         (6,): ("prepublish", "prepare", "prepublishOnly", "prepack", PACK, "postpack", *_PUBLISHED),
         (7,): ("prepublishOnly", "prepack", "prepare", PACK, "postpack", *_PUBLISHED),
     }
-    PACK_HOOKS_THAT_STAY_ON: Since[tuple[str, ...]] = {
+    # Hooks that run although scripts are switched off.
+    STILL_PACKS_WITH: Since[tuple[str, ...]] = {
         (6,): (),
         (7,): ("prepack", "prepare", "postpack"),
         (9,): ("prepare",),
         (11,): (),
     }
+    STILL_LINKS_WITH: Since[tuple[str, ...]] = {(6,): (), (7,): ("prepare",), (11,): ()}
+    REJECTS = {(6,): (), (12,): ("shrinkwrap",)}
     UNAPPROVED = {(6,): "run", (12,): "skipped"}
     STARTS_SERVER_JS = {(6,): True, (12,): False}
-    INHERITS_SCRIPTS_OFF = True
+    VARIABLES = {
+        (6,): (*_COMMON, "npm_config_argv", ALL_FIELDS),
+        (7,): (*_COMMON, "npm_command", *IDENTITY, *CHOSEN_FIELDS),
+    }
+    READS_WORKSPACE_PROTOCOL = False
+    REFUSES_PRIVATE_FIRST = False
     BUILDS_DEPENDENCIES_FIRST = False
+    WORKSPACE_ORDER = "declared"
     PASSES_OVER_MISSING_SCRIPTS = False
     GOES_ON_AFTER_FAILURE = True
-    VARIABLES = {
-        (6,): (*_COMMON, "npm_config_argv", "npm_package_*"),
-        (7,): (*_COMMON, "npm_command", *_FIELDS, *_FIELD_GROUPS),
-    }
 
-    def sets_variable(self, name: str) -> bool:
-        return super().sets_variable(name) and (name != "npm_package_json" or self.version >= (7,))
+    def passes_on(self, scripts_off: str) -> bool:
+        return True
 
     def allowed(self, job: Job, order: Order) -> Order:
         if job.scripts_off and job.request.verb in ("pack", "publish"):
-            return only(order, self.pick(self.PACK_HOOKS_THAT_STAY_ON))
+            return only(order, self.pick(self.STILL_PACKS_WITH))
         return super().allowed(job, order)
 
     def install(self, job: Job) -> Schedule:
-        if self.version < (7,):
-            yield from self.fire(job, job.package, self.allowed(job, self._root_order(job)))
+        # Before 8.5, npm does not look for a root above the folder that it is started in.
+        is_alone = self.version < (7,) or (self.version < (8, 5) and job.is_in_workspace)
+        root, members = (job.package, []) if is_alone else (job.install_root, self._members(job))
+        if job.request.verb == "rebuild":
+            yield from self._rebuild(job, root, members)
             return
-        for each in self.allowed(job, self._root_order(job)):
-            yield from self.fire(job, job.install_root, (each,))
-            if each is FETCH and not job.scripts_off:
-                yield from self._build_workspaces(job)
+        for each in self.allowed(job, self._root_order(job, root)):
+            yield from self.fire(job, root, (each,))
+            if each in (FETCH, UNLINK):
+                yield from self._build_links(job, members)
 
-    def _root_order(self, job: Job) -> Order:
-        request, root = job.request, job.install_root
-        if request.verb == "rebuild":
-            return self.pick(self.ON_REBUILD)
-        if request.verb in ("add", "remove"):
-            order: Order = self.pick(self.ON_ADD)
-            return order if request.verb == "add" else (UNLINK, *order[1:])
-        order = self.pick(self.ON_INSTALL)
-        if request.verb == "ci":
-            order = without(order, *_SHRINKWRAP)
-        if self.version < (7,):
-            return without(order, "prepublish", "prepare") if request.production else order
-        if job.is_in_workspace or request.selection:
-            return only(order, _DEPENDENCIES)
+    def _members(self, job: Job) -> list[Package]:
+        if job.request.selection:
+            return job.with_dependencies(job.installed_members())
+        if job.is_in_workspace:
+            return job.with_dependencies(present(job.package))
+        return job.installed_members()
+
+    def _root_order(self, job: Job, root: Package | None) -> Order:
+        verb = job.request.verb
+        if verb in ("add", "remove"):
+            return self.order(verb)
+        order = without(self.order("install"), *_SHRINKWRAP * (verb == "ci"))
+        if self.version < (7,) and job.request.production and verb != "ci":
+            return without(order, "prepublish", "prepare")
         changes_tree = root is None or root.dependencies() or job.project.workspaces
         return order if changes_tree else without(order, *_DEPENDENCIES)
 
-    def _build_workspaces(self, job: Job) -> Schedule:
-        if job.request.verb not in ("install", "ci"):
-            return
-        is_here_only = job.is_in_workspace and job.package and not job.request.selection
-        members = [job.package] if is_here_only and job.package else job.installed_members()
-        why = f"{self.label} runs it in each workspace that it links"
-        for wave, phase in enumerate(self.WORKSPACE_PHASES):
-            for member in members:
-                yield from self.fire(job, member, (phase,), wave, why)
+    def _rebuild(self, job: Job, root: Package | None, members: list[Package]) -> Schedule:
+        for hook in self.allowed(job, self.order("rebuild")):
+            for package in present(root, *members * (self.version < (8,))):
+                yield from self.fire(job, package, (hook,))
+        yield from self._build_links(job, members)
 
-    def other(self, job: Job, package: Package) -> Schedule:
-        if self.version >= (12,):
-            yield self.no_such_command(job)
-        elif self.version < (7,):
-            yield from self.fire(job, package, self.allowed(job, _SHRINKWRAP))
+    def _build_links(self, job: Job, packages: list[Package]) -> Schedule:
+        why = f"{self.label} runs it in each folder that it links"
+        phases = self.pick(self.STILL_LINKS_WITH) if job.scripts_off else _LINK_PHASES
+        ordered = by_name(packages)
+        for wave, phase in enumerate(phases):
+            for package in ordered:
+                yield from self.fire(job, package, (phase,), wave, why)
+
+    def link(self, job: Job) -> Schedule:
+        if self.version >= (7,):
+            return self._build_links(job, present(job.package) * (self.version < (12,)))
+        if job.request.is_global:
+            return self.fire(job, job.package, self.allowed(job, INSTALL_HOOKS))
+        return self.fire(job, job.package, self.allowed(job, self.order("install")))
+
+    def shrinkwrap(self, job: Job, package: Package) -> Schedule:
+        return self.fire(job, package, self.allowed(job, _SHRINKWRAP * (self.version < (7,))))
+
+    def publish(self, job: Job, package: Package) -> Schedule:
+        # Among workspaces, a private one is packed and then passed over.
+        items = super().publish(job, package)
+        return (each for each in items if not (isinstance(each, Refusal) and job.is_one_of_many))
+
+    def across(self, job: Job, packages: list[Package]) -> Schedule:
+        yield from super().across(job, packages)
+        if job.request.verb == "version" and self.version >= (8,):
+            yield FETCH
+            yield from self._build_links(job, packages)
+
+    def takes_part(self, job: Job, package: Package) -> bool:
+        is_lacking = job.request.verb == "run" and job.request.script not in package.scripts
+        # Before npm 10, a missing script is printed and does not change the exit code.
+        is_forgiven = is_lacking and self.version < (10,) and not job.request.is_pattern
+        return not is_forgiven and super().takes_part(job, package)
 
     def run(self, job: Job, package: Package) -> Schedule:
         script = job.request.script
-        if script == "restart" and script not in package.scripts:
-            yield from self._stop_and_start(job, package)
-        elif self.version >= (7,):
-            if script != "env" or script in package.scripts:
-                yield from super().run(job, package)
-        elif script == "test":
-            yield from self.fire(job, package, self.allowed(job, around(script)))
-        elif not job.scripts_off:
-            yield from super().run(job, package)
+        is_defined = script in package.scripts
+        if self.version < (7,) and job.scripts_off:
+            return iter(())
+        if script == "restart" and not is_defined:
+            return self._stop_and_start(job, package)
+        if script == "env" or (script == "test" and self.version < (7,)):  # these have a default
+            return self.with_hooks(job, package, script)
+        return super().run(job, package)
 
     def _stop_and_start(self, job: Job, package: Package) -> Schedule:
-        why = f"with no `restart` script, {self.label} stops and starts"
         if self.version < (7,):
             order = ("prerestart", *around("stop"), *around("start"), "postrestart")
-            yield from self.fire(job, package, self.allowed(job, order), why=why)
+            why = f"with no `restart` script, {self.label} stops and starts"
+            yield from self.fire(job, package, order, why=why)
             return
         yield from self.fire(job, package, self.allowed(job, ("prerestart",)))
         yield self.delegate(job, Request("stop", "stop", if_present=True))
@@ -170,17 +199,16 @@ class Npm(Manager):
         return ""
 
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
-        why = f"{self.label} prepares a git dependency in a temporary clone"
         if self.version < (7,):
             installs = (*INSTALL_HOOKS, "prepare") if has_any(package, ["prepare"]) else ()
             # Once to read the manifest, and once more to extract.
             order = 2 * (*installs, "prepack", "postpack")
+            why = f"{self.label} prepares a git dependency in a temporary clone"
             yield from self.fire(job, package, self.allowed(job, order), why=why)
         elif self.version >= (12,) and not consumer.approved:
             yield Refusal(f"{self.label} refuses git dependencies until `allow-git` permits them")
         else:
             wanted = (*INSTALL_HOOKS, "build", "prepack", "prepare")
             if has_any(package, wanted) or "workspaces" in package.data:
-                order = in_clone(self._root_order(replace(job, request=Request("install"))))
-                yield from self.fire(job, package, self.allowed(job, order), why=why)
+                yield self.delegate(replace(job, members=job.project.members), Request("install"))
             yield from self.fire(job, package, ("prepare",), why=f"{self.label} packs the clone")

@@ -1,9 +1,14 @@
 """pnpm."""
 
 import os
+from dataclasses import replace
 
-from lclint.plan.runners.base import Manager, Since, has_any, present
+from lclint.plan.ordering import by_name, in_waves
+from lclint.plan.runners.base import has_any, has_gyp_file, present
+from lclint.plan.runners.manager import ALL_FIELDS, CHOSEN_FIELDS, IDENTITY, Manager
 from lclint.plan.schedule import (
+    BUMP,
+    COMMIT,
     FETCH,
     INSTALL_HOOKS,
     PACK,
@@ -15,17 +20,23 @@ from lclint.plan.schedule import (
     Refusal,
     Schedule,
     around,
+    without,
 )
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.project import Project
-from lclint.shell.actions import SCRIPT_VERBS, Request
+from lclint.shell.actions import Request
 
+_FIRST = "pnpm:devPreinstall"
 _PACKING = ("prepack", "prepare", PACK, "postpack")
 _GIT_BUILD_HOOKS = ("prepublish", "prepack", "publish")
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_command")
-_FIELDS = ("npm_package_name", "npm_package_version", "npm_package_json")
-_FIELD_GROUPS = ("npm_package_config_*", "npm_package_engines_*", "npm_package_bin*")
+_ALWAYS_REJECTED = ("remove --production",)
+_REJECTED_BEFORE_12 = (*_ALWAYS_REJECTED, "rebuild --ignore-scripts", "remove --ignore-scripts")
+_REJECTED_BEFORE_11 = (
+    *_REJECTED_BEFORE_12,
+    *("pack --ignore-scripts", "run --ignore-scripts", "restart --ignore-scripts"),
+)
 
 
 class Pnpm(Manager):
@@ -33,29 +44,40 @@ class Pnpm(Manager):
 
     RELEASES = ((8, 15, 9), (9, 15, 9), (10, 34, 10), (11, 29, 1), (12, 29, 0))
     ON_INSTALL = {
-        (8,): (*INSTALL_HOOKS, "prepare"),
-        (9, 15, 5): (*INSTALL_HOOKS, *around("prepare")),
+        (8,): (_FIRST, FETCH, *INSTALL_HOOKS, "prepare"),
+        (9, 15, 5): (_FIRST, FETCH, *INSTALL_HOOKS, *around("prepare")),
+        (10,): (_FIRST, FETCH, *INSTALL_HOOKS, "prepare"),
+        (10, 1): (_FIRST, FETCH, *INSTALL_HOOKS, *around("prepare")),
     }
-    ON_REMOVE: Since[Order] = {
-        (8,): (UNLINK,),
-        (11, 28): ("preuninstall", "uninstall", UNLINK, "postuninstall"),
+    ON_ADD = {(8,): (_FIRST, FETCH)}
+    ON_REMOVE = {
+        (8,): (_FIRST, UNLINK),
+        (11, 28): (_FIRST, "preuninstall", "uninstall", UNLINK, "postuninstall"),
     }
-    ON_REBUILD: Since[Order] = {(8,): (*INSTALL_HOOKS, "prepublish", "prepare"), (12,): ()}
+    ON_REBUILD = {(8,): (*INSTALL_HOOKS, "prepublish", "prepare"), (12,): ()}
     ON_PACK = {(8,): _PACKING}
     ON_PUBLISH = {
         (8,): ("prepublishOnly", "prepublish", *_PACKING, UPLOAD, "publish", "postpublish")
     }
-    UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
-    STARTS_SERVER_JS = {(8,): True, (9,): False, (11,): True}
-    WORKSPACE_ORDER = "dependencies first"
-    VARIABLES = {
-        (8,): (*_COMMON, "npm_config_registry", "npm_package_*"),
-        (10,): (*_COMMON, "npm_config_registry", *_FIELDS, *_FIELD_GROUPS),
-        (11,): (*_COMMON, *_FIELDS, *_FIELD_GROUPS),
+    REJECTS = {
+        (8,): (
+            *_REJECTED_BEFORE_11,
+            "pack --dry-run",
+            "pack --workspaces",
+            "test --ignore-scripts",
+        ),
+        (10,): _REJECTED_BEFORE_11,
+        (11,): (*_REJECTED_BEFORE_12, "link"),
+        (12,): (*_ALWAYS_REJECTED, "link"),
     }
-
-    def sets_variable(self, name: str) -> bool:
-        return super().sets_variable(name) and (name != "npm_package_json" or self.version >= (10,))
+    UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
+    STARTS_SERVER_JS = {(8,): True}
+    VARIABLES = {
+        (8,): (*_COMMON, "npm_config_registry", ALL_FIELDS),
+        (10,): (*_COMMON, "npm_config_registry", *IDENTITY, *CHOSEN_FIELDS),
+        (11,): (*_COMMON, *IDENTITY, *CHOSEN_FIELDS),
+    }
+    REFUSES_PRIVATE_FIRST = False
 
     def setting(self, project: Project, dashed: str) -> tuple[object, str]:
         """A setting's value, and where it stands."""
@@ -68,40 +90,107 @@ class Pnpm(Manager):
 
     def scripts_setting(self, project: Project, verb: str) -> str:
         value, where = self.setting(project, "ignore-scripts")
-        return where if value else ""
+        return where if value and verb != "rebuild" else ""
 
-    def schedule(self, job: Job) -> Schedule:
-        verb = job.request.verb
-        takes_no_flag = self.version < (11,) and (verb == "pack" or verb in SCRIPT_VERBS)
-        if job.request.ignore_scripts and takes_no_flag:
-            return iter([Refusal(f"{self.label} has no --ignore-scripts for `{verb}`")])
-        return super().schedule(job)
+    def implies_node_gyp(self, job: Job, package: Package) -> bool:
+        if self.version >= (11,):
+            return super().implies_node_gyp(job, package)
+        applies = self.version >= (9,) or job.consumer is not None
+        return (
+            applies and "preinstall" not in package.scripts and has_gyp_file(job.project, package)
+        )
 
     def install(self, job: Job) -> Schedule:
         verb = job.request.verb
-        if verb == "rebuild":
-            yield from self.fire(job, job.package, self.allowed(job, self.pick(self.ON_REBUILD)))
+        order = self._lean(job, self.allowed(job, self.order("install" if verb == "ci" else verb)))
+        if _FIRST in order:
+            yield from self.fire(job, job.install_root, (_FIRST,))
+        own = without(order, _FIRST, FETCH)
+        if FETCH in order:
+            yield FETCH
+        if verb == "add":
+            yield from self._after_adding(job)
+        elif verb in ("install", "ci"):
+            yield from self._build_projects(job, own)
+        else:
+            chosen = job.members() if job.request.selection else present(job.package)
+            yield from self.in_levels(job, chosen, own)
+
+    def _lean(self, job: Job, order: Order) -> Order:
+        is_lean = job.request.production and self.version >= (11, 28)
+        return without(order, _FIRST, *around("prepare")) if is_lean else order
+
+    def _build_projects(self, job: Job, order: Order) -> Schedule:
+        root, members = job.install_root, job.installed_members()
+        if job.request.selection and self.version < (9,):
+            members = job.with_dependencies(members)
+        if self.version >= (11,) and "preinstall" in order:
+            yield from self.fire(job, root, ("preinstall",))
+            rest = without(order, "preinstall")
+            for package, wave in in_waves(present(root, *members), "dependencies first"):
+                yield from self.fire(job, package, rest if package is root else order, wave)
+        else:
+            yield from self.in_levels(job, present(root, *members), order)
+
+    def _after_adding(self, job: Job) -> Schedule:
+        """In a monorepo, `add` builds the root or the members, never the member that changed."""
+        if not job.project.workspaces or job.scripts_off:
             return
-        is_lean = job.request.production and self.version >= (11,)
-        if not (is_lean or job.scripts_off):
-            yield from self.fire(job, job.install_root, ("pnpm:devPreinstall",))
-        if verb == "remove":
-            yield from self.fire(job, job.package, self.allowed(job, self.pick(self.ON_REMOVE)))
-            return
-        yield FETCH
-        if verb in ("install", "ci") and not job.scripts_off:
-            order: Order = INSTALL_HOOKS if is_lean else self.pick(self.ON_INSTALL)
-            yield from self.in_levels(
-                job, present(job.install_root, *job.installed_members()), order
-            )
+        order = self._lean(job, without(self.order("install"), _FIRST, FETCH))
+        is_at_root = not (job.is_in_workspace or job.request.selection)
+        if is_at_root and self.version < (9,):
+            yield from self.in_levels(job, job.installed_members(), order)
+        else:
+            is_short = self.version >= ((11,) if is_at_root else (12,))
+            yield from self.fire(job, job.install_root, INSTALL_HOOKS if is_short else order)
+
+    def pack(self, job: Job, package: Package) -> Schedule:
+        order = without(self.order("pack"), *["postpack"] * job.request.dry_run)
+        return self.fire(job, package, self.allowed(job, order))
+
+    def across(self, job: Job, packages: list[Package]) -> Schedule:
+        request = job.request
+        takes_root = (
+            request.verb in ("pack", "version")
+            and request.selection
+            and not request.selection.include
+        )
+        everyone = present(job.project.root if takes_root else None, *packages)
+        if request.verb != "version":
+            return super().across(job, everyone)
+        if self.version < (11,):  # there it means the script
+            as_script = replace(request, verb="run", script="version", or_binary=False)
+            return super().across(replace(job, request=as_script), packages)
+        return self._bump_all(job, everyone)
+
+    def _bump_all(self, job: Job, packages: list[Package]) -> Schedule:
+        before: tuple[Order, ...] = (("preversion", BUMP, "version"),)
+        if self.version < (12,):
+            before = (("preversion",), (BUMP, "version"))
+        ordered = [*packages[:1], *by_name(packages[1:])]
+        for wave, phase in enumerate((*before, ("postversion",))):
+            if phase == ("postversion",):
+                yield COMMIT
+            for package in ordered:
+                yield from self.fire(job, package, self.allowed(job, phase), wave)
+
+    def takes_part(self, job: Job, package: Package) -> bool:
+        is_private = job.request.verb == "publish" and not job.may_publish(package)
+        return not is_private and super().takes_part(job, package)
 
     def run(self, job: Job, package: Package) -> Schedule:
-        if job.request.verb != "restart":
+        if job.request.verb == "restart":
+            for script in ("stop", "restart", "start"):
+                if_present = script == "restart" and self.version >= (11,)
+                yield self.delegate(job, Request("run", script, if_present=if_present))
+        elif (
+            (9,) <= self.version < (11,)
+            and self.default_command(job, package)
+            and has_any(package, ["prestart"])
+        ):
+            yield Refusal(f"{self.label} crashes on a `prestart` with no `start`")
+        else:
             yield from super().run(job, package)
-            return
-        for script in ("stop", "restart", "start"):
-            if_present = script == "restart" and self.version >= (11,)
-            yield self.delegate(job, Request("run", script, if_present=if_present))
 
     def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
         enabled, where = self.setting(job.project, "enable-pre-post-scripts")
@@ -116,7 +205,9 @@ class Pnpm(Manager):
         return ""
 
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
-        if job.scripts_off or not self._needs_build(job, package):
+        main = resolve(package.directory, str(package.data.get("main", "index.js")))
+        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not os.path.exists(main)
+        if job.scripts_off or not (is_unbuilt or has_any(package, ["prepare"])):
             return
         if self.version >= (10,) and not consumer.approved:
             yield Refusal(f"{self.label} refuses to build a git dependency until it is approved")
@@ -124,8 +215,3 @@ class Pnpm(Manager):
         yield self.delegate(job, Request("install"), job.installer)
         why = f"{self.label} builds a git dependency in a temporary clone"
         yield from self.fire(job, package, _GIT_BUILD_HOOKS, why=why)
-
-    def _needs_build(self, job: Job, package: Package) -> bool:
-        main = resolve(package.directory, str(package.data.get("main", "index.js")))
-        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not os.path.exists(main)
-        return is_unbuilt or has_any(package, ["prepare"])

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from lclint.plan.runners.base import Manager, has_any, implies_node_gyp, present
+from lclint.plan.ordering import by_name, closure, in_waves
+from lclint.plan.runners.base import has_any, has_gyp_file, present
+from lclint.plan.runners.manager import IDENTITY, Manager
 from lclint.plan.schedule import (
     BUMP,
     FETCH,
@@ -11,6 +13,7 @@ from lclint.plan.schedule import (
     UNLINK,
     UPLOAD,
     Consumer,
+    Halts,
     Hook,
     Job,
     Milestone,
@@ -21,7 +24,6 @@ from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 
-_FIELDS = ("npm_package_name", "npm_package_version", "npm_package_json")
 _PACKING = ("prepack", PACK, "postpack")
 
 
@@ -30,31 +32,56 @@ class YarnBerry(Manager):
     title = "Yarn"
 
     RELEASES = ((2, 4, 2), (3, 8, 7), (4, 18, 1))
-    ON_INSTALL = {(2,): INSTALL_HOOKS}
+    ON_INSTALL = ON_ADD = {(2,): (FETCH, *INSTALL_HOOKS)}
+    ON_REMOVE = {(2,): (UNLINK, *INSTALL_HOOKS)}
+    ON_REBUILD = {(2,): INSTALL_HOOKS}
     ON_PACK = {(2,): _PACKING}
     ON_PUBLISH = {(2,): ("prepublish", *_PACKING, UPLOAD)}
     ON_VERSION = {(2,): (BUMP,)}
+    REJECTS = {(2,): ("run --if-present",)}
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
-    REFUSES_PRIVATE_FIRST = True
-    WORKSPACE_ORDER = "dependencies first"
+    VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
+    NEEDS_CLEAN_GIT = False
     ORDERING_LINKS = ("dependencies", "optionalDependencies")
-    VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *_FIELDS)}
 
     def scripts_setting(self, project: Project, verb: str) -> str:
         return ""  # `enableScripts: false` holds for dependencies, never for workspaces
 
+    def implies_node_gyp(self, job: Job, package: Package) -> bool:
+        return False  # for a workspace; `build_dependency` has the rule for dependencies
+
     def install(self, job: Job) -> Schedule:
-        yield UNLINK if job.request.verb == "remove" else FETCH
-        if job.scripts_off:
-            return
-        packages = present(job.install_root, *job.installed_members())
-        for item in self.in_levels(job, packages, INSTALL_HOOKS):
-            goes_on = isinstance(item, Hook) and self.version < (3,)
-            yield item._replace(halts=False) if goes_on and isinstance(item, Hook) else item
+        verb = job.request.verb
+        if verb != "rebuild":
+            yield UNLINK if verb == "remove" else FETCH
+        for package, wave in in_waves(
+            self._built(job) * (not job.scripts_off), "dependencies first"
+        ):
+            # A failure stops the package's own hooks (in Yarn 2 not even those), and no others.
+            halts: Halts = "package" if self.version >= (3,) else "nothing"
+            reason = f"{self.label} runs it on {verb}"
+            yield from (Hook(package, hook, reason, wave, halts=halts) for hook in INSTALL_HOOKS)
+
+    def _built(self, job: Job) -> list[Package]:
+        """Yarn builds a workspace again when something below it has changed."""
+        chosen = job.installed_members() if job.request.selection else present(job.package)
+        if job.request.verb in ("add", "remove"):
+            everyone = chosen if job.is_focused else job.project.packages()
+
+            def dependants(package: Package) -> list[Package]:
+                return [each for each in everyone if package.name in each.dependencies()]
+
+            return present(*chosen, *closure(chosen, dependants))
+        if job.request.selection:
+            return job.with_dependencies(chosen)
+        return present(job.install_root, *job.installed_members())
+
+    def across(self, job: Job, packages: list[Package]) -> Schedule:
+        return super().across(job, by_name(packages))
 
     def run(self, job: Job, package: Package) -> Schedule:
         script = job.request.script
-        if ":" in script and script not in package.scripts and not job.request.selection:
+        if ":" in script and script not in package.scripts:
             # A name with a colon is global, where just one workspace defines it.
             owners = [each for each in job.project.packages() if script in each.scripts]
             package = owners[0] if len(owners) == 1 else package
@@ -71,11 +98,14 @@ class YarnBerry(Manager):
             return
         # Yarn installs and packs the clone with the manager that the repository itself uses.
         in_clone = replace(job, scripts_off="")
-        yield self.delegate(in_clone, Request("install"), job.installer)
+        if not job.installer.is_berry or has_any(package, ("prepack", "postpack")):
+            yield self.delegate(in_clone, Request("install"), job.installer)
         yield self.delegate(in_clone, Request("pack"), job.installer)
 
     def build_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
-        is_built = consumer.approved or self.pick(self.UNAPPROVED) == "run"
-        if is_built and (has_any(package, INSTALL_HOOKS) or implies_node_gyp(job.project, package)):
+        is_addon = has_gyp_file(job.project, package)
+        if is_addon or has_any(package, INSTALL_HOOKS):
             yield Milestone("unplug it into .yarn/unplugged, which Zero-Installs do not commit")
         yield from super().build_dependency(job, package, consumer)
+        if is_addon and not job.scripts_off:
+            yield Hook(package, "install", "binding.gyp implies it", default="node-gyp rebuild")

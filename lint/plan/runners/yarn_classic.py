@@ -1,6 +1,7 @@
 """Yarn 1."""
 
-from lclint.plan.runners.base import Manager, has_any
+from lclint.plan.runners.base import has_any, has_gyp_file
+from lclint.plan.runners.manager import ALL_FIELDS, Manager
 from lclint.plan.schedule import (
     FETCH,
     INSTALL_HOOKS,
@@ -9,11 +10,15 @@ from lclint.plan.schedule import (
     UPLOAD,
     Consumer,
     Job,
+    Order,
     Schedule,
     without,
 )
 from lclint.project.package import Package
 from lclint.project.project import Project
+
+_PACKING = ("prepack", PACK, "postpack")
+_COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_config_argv", "npm_config_registry")
 
 
 class YarnClassic(Manager):
@@ -21,26 +26,29 @@ class YarnClassic(Manager):
     title = "Yarn"
 
     RELEASES = ((1, 22, 22),)
-    ON_INSTALL = {(1,): ("preinstall", FETCH, "install", "postinstall", "prepublish", "prepare")}
-    ON_PACK = {(1,): ("prepack", PACK, "postpack")}
+    ON_INSTALL = ON_ADD = {
+        (1,): ("preinstall", FETCH, "install", "postinstall", "prepublish", "prepare")
+    }
+    ON_REMOVE = {(1,): (UNLINK,)}
+    ON_PACK = {(1,): _PACKING}
     ON_PUBLISH = {
         (1,): (
-            *("prepublish", "prepare", "prepublishOnly", "prepack", PACK, "postpack"),
-            *(UPLOAD, "publish", "postpublish"),
+            "prepublish",
+            "prepare",
+            "prepublishOnly",
+            *_PACKING,
+            UPLOAD,
+            "publish",
+            "postpublish",
         )
     }
-    REFUSES_PRIVATE_FIRST = True
+    REJECTS = {(1,): ("rebuild", "add --production", "remove --production", "run --if-present")}
     STARTS_SERVER_JS = {(1,): True}
+    VARIABLES = {(1,): (*_COMMON, ALL_FIELDS)}
+    READS_WORKSPACE_PROTOCOL = False
+    NEEDS_CLEAN_GIT = False
+    WORKSPACE_ORDER = "declared"
     PASSES_OVER_MISSING_SCRIPTS = False
-    VARIABLES = {
-        (1,): (
-            *("INIT_CWD", "npm_lifecycle_script", "npm_config_argv", "npm_config_registry"),
-            "npm_package_*",
-        )
-    }
-
-    def sets_variable(self, name: str) -> bool:
-        return super().sets_variable(name) and name != "npm_package_json"
 
     def scripts_setting(self, project: Project, verb: str) -> str:
         for key in ("ignore-scripts", "--ignore-scripts", f"--{verb}.ignore-scripts"):
@@ -48,22 +56,34 @@ class YarnClassic(Manager):
                 return f"`{key}` in .yarnrc"
         return super().scripts_setting(project, verb)
 
+    def passes_on(self, scripts_off: str) -> bool:
+        return scripts_off.startswith("`ignore-scripts`")
+
+    def allowed(self, job: Job, order: Order) -> Order:
+        return order if job.request.verb == "version" else super().allowed(job, order)
+
+    def implies_node_gyp(self, job: Job, package: Package) -> bool:
+        return has_gyp_file(job.project, package)
+
     def install(self, job: Job) -> Schedule:
+        """Inside a workspace, that workspace plays the root's part too, so its hooks run twice."""
         request = job.request
-        if request.verb == "rebuild":
-            yield self.no_such_command(job)
-        elif request.verb == "remove":
-            yield UNLINK
-        elif request.verb != "link":
-            order = self.allowed(job, self.order("install"))
-            for each in without(order, "prepublish", "prepare") if request.production else order:
-                yield from self.fire(job, job.install_root, (each,))
-                if each is FETCH and not job.scripts_off:
-                    yield from self.in_levels(job, job.installed_members(), INSTALL_HOOKS)
+        here = next(iter(job.members()), None) if request.selection else job.package
+        members = job.installed_members() if not request.selection else job.project.members()
+        order = self.allowed(job, self.order("install" if request.verb == "ci" else request.verb))
+        for each in without(order, "prepublish", "prepare") if request.production else order:
+            yield from self.fire(job, here, (each,))
+            if each in (FETCH, UNLINK):
+                yield from self.in_levels(job, members, self.allowed(job, INSTALL_HOOKS))
+
+    def link(self, job: Job) -> Schedule:
+        return self.fire(job, job.package, self.allowed(job, INSTALL_HOOKS * job.request.is_global))
+
+    def run(self, job: Job, package: Package) -> Schedule:
+        is_built_in = job.request.script == "env" and "env" not in package.scripts
+        return iter(()) if is_built_in else super().run(job, package)
 
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
-        if has_any(package, ["prepare"]):
-            why = "Yarn 1 installs a git dependency that has `prepare` in a temporary clone"
-            yield from self.fire(
-                job, package, self.allowed(job, (*INSTALL_HOOKS, "prepare")), why=why
-            )
+        order = (*INSTALL_HOOKS, "prepare") if has_any(package, ["prepare"]) else ()
+        why = "Yarn 1 installs a git dependency that has `prepare` in a temporary clone"
+        return self.fire(job, package, self.allowed(job, order), why=why)

@@ -1,0 +1,1 @@
+"""Rewriting a project's scripts for another package manager."""

@@ -1,0 +1,5 @@
+from lclint.fixes.migration.context import Migration
+
+
+def carry_approvals(migration: Migration) -> None:
+    pass

@@ -1,0 +1,110 @@
+"""Moving lifecycle scripts to the hooks in which the new manager runs them at the same times."""
+
+from lclint.engine.finding import NoFixError
+from lclint.fixes import joining
+from lclint.fixes.migration.context import Migration
+from lclint.fixes.migration.placement import Orders, Puzzle, solve
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.planner import Planner
+from lclint.project.package import Package
+from lclint.shell.tools import Effect
+
+
+def firing_orders(planner: Planner, package: Package) -> Orders:
+    verbs = ("install", "version", "pack", *["publish"] * (not package.is_private))
+    orders = {verb: planner.hooks(verb, package, usual=True) for verb in verbs}
+    # Managers differ too much in which install hooks they fire again on `remove`.
+    removing = planner.hooks("remove", package, usual=True)
+    orders["remove"] = [hook for hook in removing if hook.endswith("uninstall")]
+    return tuple((verb, tuple(dict.fromkeys(hooks))) for verb, hooks in orders.items())
+
+
+def only_installs_git_hooks(planner: Planner, package: Package, script: str) -> bool:
+    """Such a script has nothing to do on pack or publish, though `prepare` runs there."""
+    effects = {planner.tools.effect(run.program) for run in planner.reach(package, script).runs}
+    return effects - {Effect.NOTHING, Effect.CONDITION} == {Effect.GIT_HOOKS}
+
+
+def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) -> None:
+    """`old` is `firing_orders` under the old manager, from before anything was edited."""
+    planner, scripts = migration.target, package.scripts
+    new = firing_orders(planner, package)
+    involved = [
+        h for h in scripts if scripts[h].strip() and any(h in hooks for _, hooks in (*old, *new))
+    ]
+    for_install = {hook for hook in involved if only_installs_git_hooks(planner, package, hook)}
+    had = tuple(
+        (
+            verb,
+            tuple(
+                h
+                for h in hooks
+                if h in involved
+                and (verb == "install" or h not in for_install or h in dict(new)[verb])
+            ),
+        )
+        for verb, hooks in old
+    )
+    has_consumers = not package.is_private and not (
+        package is migration.project.root and migration.project.workspaces
+    )
+    by_hook = solve(Puzzle(had, new, tuple(involved), has_consumers))
+    moved = [s for s in involved if by_hook.get(s) != (s,) or _hooks_of(by_hook, s) != [s]]
+    if not moved:
+        return
+    editor = ScriptEditor(planner, package)
+    try:
+        _rearrange(editor, by_hook, moved)
+    except NoFixError as error:
+        migration.to_do.append(
+            f"{package.name}: its lifecycle scripts are left as they are: {error}"
+        )
+        return
+    moves = [_described(script, _hooks_of(by_hook, script), editor) for script in moved]
+    migration.accept(editor.draft, f"{package.name}: {'; '.join(filter(None, moves))}")
+    migration.renames |= {(package.directory, old): new for old, new in editor.renames.items()}
+
+
+def _hooks_of(by_hook: dict[str, tuple[str, ...]], script: str) -> list[str]:
+    return [hook for hook, scripts in by_hook.items() if script in scripts]
+
+
+def _rearrange(editor: ScriptEditor, by_hook: dict[str, tuple[str, ...]], moved: list[str]) -> None:
+    texts, renames = dict(editor.scripts), {}
+    for script in moved:
+        hooks = _hooks_of(by_hook, script)
+        editor.check_movable(script)
+        leads = any(by_hook[hook][-1] != script for hook in hooks)
+        if len(hooks) == 1 and by_hook[hooks[0]] == (script,) and hooks[0] not in texts:
+            renames[script] = hooks[0]
+        elif not hooks or editor.callers(script) or not joining.fits(texts[script], leading=leads):
+            renames[script] = editor.spare_name(f"run-{script}" if hooks else f"manual-{script}")
+            texts[script] = editor.call_to(renames[script])
+    editor.rename_all(renames)
+    # Renames may have changed the calls in these.
+    texts |= {script: editor.scripts[script] for script in moved if script not in renames}
+    for hook, scripts in by_hook.items():
+        if renames.get(scripts[0]) != hook and not set(scripts).isdisjoint(moved):
+            anchor = next((script for script in scripts if script in editor.scripts), "")
+            editor.set(hook, _joined([texts[script] for script in scripts]), before=anchor)
+    for script in moved:
+        if script not in by_hook and script not in renames:
+            editor.remove(script)
+
+
+def _joined(texts: list[str]) -> str:
+    whole = texts[-1]
+    for text in texts[-2::-1]:
+        joined = joining.join(text, whole)
+        if joined is None:
+            raise NoFixError("two of them cannot be joined with `&&`")
+        whole = joined.text
+    return whole
+
+
+def _described(script: str, hooks: list[str], editor: ScriptEditor) -> str:
+    if not hooks:
+        return f"renamed `{script}` to `{editor.renames[script]}`, to keep it from running"
+    return (
+        "" if hooks == [script] else f"moved `{script}` to {' and '.join(f'`{h}`' for h in hooks)}"
+    )

@@ -1,0 +1,118 @@
+"""Finding the new manager's hooks for the old manager's lifecycle scripts.
+
+A script may go into several hooks, or none. The search takes the placement that loses least: a
+command that gains or loses a script costs most, then a changed order, then each edit.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+from lclint.plan.releases import MANAGERS
+from lclint.plan.schedule import INSTALL_HOOKS, Milestone
+
+_LOST, _LOST_ON_PUBLISH, _GAINED, _SWAPPED = 1000, 3000, 900, 200
+# Where a script goes if it must move, best first.
+_DESTINATIONS = (
+    *("prepare", "prepack", "prepublishOnly", "postinstall", "postpack", "postpublish"),
+    *("postprepare", "preinstall", "preprepare", "prepublish", "preversion", "postversion"),
+)
+_MOST_TRIES = 50_000
+
+Orders = tuple[tuple[str, tuple[str, ...]], ...]  # per command, its hooks in order
+Placement = dict[str, tuple[str, ...]]  # per script, the hooks that take it
+
+
+class Puzzle(NamedTuple):
+    old: Orders  # only the scripts that the package has
+    new: Orders
+    scripts: tuple[str, ...]
+    has_consumers: bool  # who run install scripts too, so those can neither come nor go
+
+
+@cache
+def solve(puzzle: Puzzle) -> dict[str, tuple[str, ...]]:
+    """Per hook of the new manager, its scripts in order. A script that is in none must not run."""
+    options = [sorted(_options(puzzle, script)) for script in puzzle.scripts]
+    least_after = [sum(each[0][0] for each in options[index:]) for index in range(len(options) + 1)]
+    best: tuple[float, Placement] = float("inf"), {}
+    pending: list[tuple[int, Placement]] = [(0, {})]
+    for _ in range(_MOST_TRIES):
+        if not pending:
+            break
+        cost, placed = pending.pop()
+        total = cost + _SWAPPED * _swaps(puzzle, placed) + least_after[len(placed)]
+        if total >= best[0]:
+            continue
+        if len(placed) == len(options):
+            best = total, placed
+            continue
+        script = puzzle.scripts[len(placed)]
+        pending += [
+            (cost + own, placed | {script: hooks}) for own, hooks in options[len(placed)][::-1]
+        ]
+    return _by_hook(puzzle, best[1])
+
+
+def _options(puzzle: Puzzle, script: str) -> Iterator[tuple[int, tuple[str, ...]]]:
+    wanted = _verbs(puzzle.old, script)
+    if puzzle.has_consumers and script in INSTALL_HOOKS:
+        yield 0, (script,)
+        return
+    fits = [
+        hook
+        for hook in _DESTINATIONS
+        if hook != script
+        and (verbs := _verbs(puzzle.new, hook))
+        and verbs & wanted
+        and all(_stage(hook, verb) == _stage(script, verb) for verb in verbs & wanted)
+        and not (puzzle.has_consumers and hook in INSTALL_HOOKS)
+        and not (hook == "prepublish" and "install" in verbs)  # it is deprecated there
+    ]
+    for hooks in (each for size in range(3) for each in combinations([script, *fits], size)):
+        fired = [verb for hook in hooks for verb in _verbs(puzzle.new, hook)]
+        if len(fired) == len(set(fired)):
+            yield _cost(script, hooks, wanted, set(fired)), hooks
+
+
+def _cost(script: str, hooks: tuple[str, ...], wanted: set[str], fired: set[str]) -> int:
+    lost = sum(_LOST_ON_PUBLISH if verb == "publish" else _LOST for verb in wanted - fired)
+    # A `prepublish` that comes to run on publish does what it was written for.
+    gained = (
+        fired - wanted - ({"publish"} if script == "prepublish" and not wanted & fired else set())
+    )
+    edits = sum(20 + _DESTINATIONS.index(hook) for hook in hooks if hook != script)
+    return lost + _GAINED * len(gained) + edits + 10 * (script not in hooks)
+
+
+def _swaps(puzzle: Puzzle, placed: Placement) -> int:
+    by_hook, count = _by_hook(puzzle, placed), 0
+    for (_, old), (_, new) in zip(puzzle.old, puzzle.new, strict=True):
+        places = [old.index(s) for hook in new for s in by_hook.get(hook, ()) if s in old]
+        count += sum(first > second for first, second in combinations(places, 2))
+    return count
+
+
+def _by_hook(puzzle: Puzzle, placed: Placement) -> dict[str, tuple[str, ...]]:
+    found: dict[str, list[str]] = {}
+    for script, hooks in placed.items():
+        for hook in hooks:
+            found.setdefault(hook, []).append(script)
+    for hook, scripts in found.items():
+        for (_, old), (_, new) in zip(puzzle.old, puzzle.new, strict=True):
+            if hook in new and all(script in old for script in scripts):
+                scripts.sort(key=old.index)
+    return {hook: tuple(scripts) for hook, scripts in found.items()}
+
+
+def _verbs(orders: Orders, hook: str) -> set[str]:
+    return {verb for verb, hooks in orders if hook in hooks}
+
+
+@cache
+def _stage(hook: str, verb: str) -> int:
+    """How much of the manager's own work comes before the hook: packing, uploading, bumping."""
+    orders = (manager.order(verb) for manager in MANAGERS if verb != "install")
+    order = next((each for each in orders if hook in each), (hook,))
+    return sum(isinstance(each, Milestone) for each in order[: order.index(hook)])

@@ -1,0 +1,280 @@
+"""The behaviour that most package managers have in common."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar, Literal, TypeVar
+
+from lclint.plan.ordering import ALL_LINKS, in_waves
+from lclint.plan.runners.base import Runner
+from lclint.plan.schedule import (
+    BUMP,
+    COMMIT,
+    FETCH,
+    INSTALL_HOOKS,
+    UPLOAD,
+    Consumer,
+    Delegation,
+    Hook,
+    Job,
+    Milestone,
+    Order,
+    Refusal,
+    Schedule,
+    Skip,
+    only,
+)
+from lclint.project.package import Package
+from lclint.shell.actions import SCRIPT_VERBS
+from lclint.shell.actions import Order as WorkspaceOrder
+
+Version = tuple[int, ...]
+Value = TypeVar("Value")
+# Behaviour by version: each value holds from its version until the next one listed.
+Since = Mapping[Version, Value]
+Unapproved = Literal["run", "skipped", "fail"]
+
+_INSTALLING_VERBS = frozenset({"install", "ci", "add", "remove", "rebuild", "link"})
+_ALWAYS_SET = ("npm_execpath", "npm_node_execpath", "npm_config_user_agent", "npm_lifecycle_event")
+_WITHOUT_GIT = ("--no-git-tag-version", "--git-tag-version", "--force", "-f", "--no-git-checks")
+# Groups of variables, for the managers' tables.
+IDENTITY = ("npm_package_name", "npm_package_version", "npm_package_json")
+CHOSEN_FIELDS = ("npm_package_config_*", "npm_package_engines_*", "npm_package_bin*")
+ALL_FIELDS = "npm_package_*"
+
+
+class Manager(Runner):
+    """One release of a package manager."""
+
+    # The newest recorded release of each major version, oldest first.
+    RELEASES: ClassVar[tuple[Version, ...]]
+    # Each command's hooks in a package that stands alone.
+    ON_INSTALL: ClassVar[Since[Order]]
+    ON_ADD: ClassVar[Since[Order]] = {(0,): ()}
+    ON_REMOVE: ClassVar[Since[Order]] = {(0,): ()}
+    ON_REBUILD: ClassVar[Since[Order]] = {(0,): ()}
+    ON_PACK: ClassVar[Since[Order]]
+    ON_PUBLISH: ClassVar[Since[Order]]
+    ON_VERSION: ClassVar[Since[Order]] = {
+        (0,): ("preversion", BUMP, "version", COMMIT, "postversion")
+    }
+    # Commands, alone or with a flag, at which it stops before any script.
+    REJECTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
+    # What becomes of a dependency's install scripts that nobody has approved.
+    UNAPPROVED: ClassVar[Since[Unapproved]] = {(0,): "run"}
+    STARTS_SERVER_JS: ClassVar[Since[bool]] = {(0,): False}
+    # Its own commands that give way to a script of the same name.
+    YIELDS_TO_SCRIPTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
+    # Variables beyond those that every manager sets; a name may end in `*`.
+    VARIABLES: ClassVar[Since[tuple[str, ...]]]
+    READS_JSON_COMMENTS: ClassVar[bool] = False
+    READS_WORKSPACE_PROTOCOL: ClassVar[bool] = True
+    REFUSES_PRIVATE_FIRST: ClassVar[bool] = True
+    NEEDS_CLEAN_GIT: ClassVar[bool] = True  # for `version`
+    BUILDS_DEPENDENCIES_FIRST: ClassVar[bool] = True  # among the workspaces, on install
+    # How it runs one command in many workspaces.
+    WORKSPACE_ORDER: ClassVar[WorkspaceOrder] = "dependencies first"
+    ORDERING_LINKS: ClassVar[tuple[str, ...]] = ALL_LINKS
+    PASSES_OVER_MISSING_SCRIPTS: ClassVar[bool] = True
+    GOES_ON_AFTER_FAILURE: ClassVar[bool] = False
+
+    def __init__(self, version: Version) -> None:
+        self.version = version
+        self._label = f"{self.title} {version[0]}"
+
+    def __repr__(self) -> str:
+        return f"{self.name}@{self.release}"
+
+    @property
+    def id(self) -> str:
+        return f"{self.name}@{self.version[0]}"
+
+    @property
+    def label(self) -> str:
+        return self._label
+
+    @property
+    def release(self) -> str:
+        return ".".join(map(str, self.version))
+
+    @property
+    def is_berry(self) -> bool:
+        return self.name == "yarn" and self.version >= (2,)
+
+    def pick(self, table: Since[Value]) -> Value:
+        found, *later = table
+        for since in later:
+            if since <= self.version:
+                found = since
+        return table[found]
+
+    def order(self, verb: str) -> Order:
+        table: Since[Order] = getattr(self, f"ON_{verb.upper()}")
+        return self.pick(table)
+
+    def covers_project(self, verb: str) -> bool:
+        return verb in _INSTALLING_VERBS
+
+    def schedule(self, job: Job) -> Schedule:
+        request, package = job.request, job.package
+        if job.consumer and package:
+            return self.consume(job, package, job.consumer)
+        if rejected := self._rejected(job):
+            return iter([Refusal(f"{self.label} has no `{rejected}`")])
+        if request.is_global or request.verb == "link":
+            return self.link(job)
+        if request.verb in _INSTALLING_VERBS:
+            return self.install(job)
+        if request.selection:
+            return self.across(job, job.members())
+        if package is None:
+            return iter([Refusal("there is no manifest here")])
+        if request.verb in SCRIPT_VERBS:
+            return self.run(job, package)
+        commands = {"pack": self.pack, "publish": self.publish, "version": self.bump}
+        return commands.get(request.verb, self.shrinkwrap)(job, package)
+
+    def _rejected(self, job: Job) -> str:
+        request = job.request
+        flags = {
+            "": True,
+            " --ignore-scripts": request.ignore_scripts,
+            " --production": request.production,
+            " --dry-run": request.dry_run,
+            " --if-present": request.if_present and job.has_flag("--if-present"),
+            " --workspaces": request.selection
+            and request.runner in ("", self.name)
+            and not request.selection.order,
+        }
+        spelled = (request.verb + flag for flag, is_given in flags.items() if is_given)
+        return next((each for each in spelled if each in self.pick(self.REJECTS)), "")
+
+    def allowed(self, job: Job, order: Order) -> Order:
+        """What is left of an order where scripts are switched off."""
+        return only(order) if job.scripts_off else order
+
+    def install(self, job: Job) -> Schedule:
+        """Also `ci`, `add`, `remove` and `rebuild`."""
+        raise NotImplementedError
+
+    def link(self, job: Job) -> Schedule:
+        """`link`, or a global install of the package's own folder."""
+        return iter(())
+
+    def shrinkwrap(self, job: Job, package: Package) -> Schedule:
+        yield Refusal(f"{self.label} has no `shrinkwrap`")
+
+    def pack(self, job: Job, package: Package) -> Schedule:
+        return self.fire(job, package, self.allowed(job, self.order("pack")))
+
+    def publish(self, job: Job, package: Package) -> Schedule:
+        order = self.allowed(job, self.order("publish"))
+        if job.may_publish(package):
+            yield from self.fire(job, package, order)
+            return
+        if not self.REFUSES_PRIVATE_FIRST:
+            yield from self.fire(job, package, order[: order.index(UPLOAD)])
+        yield Refusal(f"{package.name} is private")
+
+    def bump(self, job: Job, package: Package) -> Schedule:
+        is_mid_bump = job.caller == job.caller_verb == "version"
+        if self.NEEDS_CLEAN_GIT and is_mid_bump and not job.has_flag(*_WITHOUT_GIT):
+            yield Refusal("the outer `version` has left git's working tree unclean")
+        else:
+            yield from self.fire(job, package, self.allowed(job, self.order("version")))
+
+    def across(self, job: Job, packages: list[Package]) -> Schedule:
+        """One command in each of the selected workspaces."""
+        request = replace(job.request, selection=None)
+        order = (job.request.selection and job.request.selection.order) or self.WORKSPACE_ORDER
+        goes_on = self.GOES_ON_AFTER_FAILURE and request.verb in SCRIPT_VERBS
+        for package, wave in in_waves(packages, order, self.ORDERING_LINKS):
+            own = replace(job, request=request, package=package, is_one_of_many=True)
+            if self.takes_part(own, package):
+                yield Delegation(self, own, wave, "nothing" if goes_on else "command")
+
+    def takes_part(self, job: Job, package: Package) -> bool:
+        request = job.request
+        if request.verb not in SCRIPT_VERBS or request.script in package.scripts:
+            return True
+        return request.is_pattern or not (request.if_present or self.PASSES_OVER_MISSING_SCRIPTS)
+
+    def run(self, job: Job, package: Package) -> Schedule:
+        script = job.request.script
+        default = "" if script in package.scripts else self.default_command(job, package)
+        if script in package.scripts or default:
+            yield from self.with_hooks(job, package, script, default)
+        elif not job.request.if_present:
+            yield Refusal(f"{package.name} has no script `{script}`", is_missing_script=True)
+
+    def default_command(self, job: Job, package: Package) -> str:
+        starts = job.request.script == "start" and self.pick(self.STARTS_SERVER_JS)
+        return (
+            "node server.js"
+            if starts and job.project.files.has(package.directory, "server.js")
+            else ""
+        )
+
+    def with_hooks(self, job: Job, package: Package, script: str, default: str = "") -> Schedule:
+        if f"pre{script}" in package.scripts:
+            yield self._implicit(job, package, script, "pre")
+        reason = "it is the default for `start`" if default else "it is asked for by name"
+        yield Hook(package, script, reason, default=default, is_target=True)
+        if f"post{script}" in package.scripts:
+            yield self._implicit(job, package, script, "post")
+
+    def _implicit(self, job: Job, package: Package, script: str, prefix: str) -> Hook | Skip:
+        if veto := self.hook_veto(job, package, script, prefix + script):
+            return Skip(package, prefix + script, veto)
+        side = "before" if prefix == "pre" else "after"
+        return Hook(package, prefix + script, f"{self.label} runs it {side} `{script}`")
+
+    def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
+        """Why `hook` does not run around `script`, or nothing."""
+        return ""
+
+    def consume(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+        if consumer.origin == "git":
+            yield from self.prepare_git_dependency(job, package, consumer)
+        yield Milestone("extract the package into the consumer's project")
+        policy = "run" if consumer.approved else self.pick(self.UNAPPROVED)
+        built = self.build_dependency(job, package, consumer)
+        if policy == "run":
+            yield from built
+            return
+        hooks = [
+            h for h in built if isinstance(h, Hook) and (h.script in package.scripts or h.default)
+        ]
+        for hook in hooks:
+            yield Skip(
+                package, hook.script, f"{self.label} blocks it until the consumer approves it"
+            )
+        if hooks and policy == "fail":
+            yield Refusal(
+                f"{self.label} fails the install until the consumer approves or denies it"
+            )
+
+    def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+        return iter(())
+
+    def build_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+        why = f"{self.label} runs it in every dependency that it installs"
+        return self.fire(job, package, self.allowed(job, INSTALL_HOOKS), why=why)
+
+    def in_levels(self, job: Job, packages: list[Package], order: Order) -> Schedule:
+        """Each package's hooks in a row, and dependencies first."""
+        for package, wave in in_waves(packages, "dependencies first"):
+            yield from self.fire(job, package, order, wave)
+
+    def fetches_before(self, hook: str) -> bool:
+        """Whether the dependencies are in place when the root's `hook` runs on install."""
+        order = self.order("install")
+        return hook in order and order.index(FETCH) < order.index(hook)
+
+    def prefers_script(self, built_in: str) -> bool:
+        return built_in in self.pick(self.YIELDS_TO_SCRIPTS)
+
+    def sets_variable(self, name: str) -> bool:
+        patterns = (*_ALWAYS_SET, *self.pick(self.VARIABLES))
+        if name == "npm_package_json":  # no field of the manifest, so no `*` stands for it
+            return name in patterns
+        return any(name == p or (p[-1] == "*" and name.startswith(p[:-1])) for p in patterns)
