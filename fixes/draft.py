@@ -70,8 +70,10 @@ class Draft:
     def remove(self, document: Document, path: KeyPath) -> None:
         now, entry = self._located(document, path)
 
-        def removed(mapping: Any) -> object:
-            return {name: value for name, value in mapping.items() if name != path[-1]}
+        def removed(held: Any) -> object:
+            if isinstance(held, list):
+                return [item for index, item in enumerate(held) if index != path[-1]]
+            return {name: value for name, value in held.items() if name != path[-1]}
 
         self._accept(document, _without(now, path[:-1], entry), path[:-1], removed)
 

@@ -105,7 +105,7 @@ class ScriptEditor:
     def move_parts(self, source: str, parts: list[Span], target: str, *, goes_first: bool) -> None:
         """Take some of `joining.split`'s parts out of `source`, and add them to `target`."""
         text = self.scripts[source]
-        rest = [part for part in joining.split(text) if part not in parts]
+        rest = sorted(set(joining.split(text)) - set(parts))
         if not rest:
             self.move(source, target, goes_first=goes_first)
             return

@@ -35,8 +35,11 @@ def remove_entry(document: Document, path: KeyPath, entry: Entry) -> str:
     if _is_flow(document, path):
         return json_edits.remove_entry(document, entries, entry)
     start, end = entry.key_span.start, entry.value_span.end
+    is_item = isinstance(entry.key, int)
+    if is_item:
+        start = text.rfind("-", 0, start)
     if len(entries) == 1:
-        return splice(text, Span(start, end), "{}")
+        return splice(text, Span(start, end), "  []" if is_item else "{}")
     rest = text[end:].lstrip(" \t")
     if rest.startswith("#"):
         return text[:start] + rest

@@ -1,5 +1,6 @@
 """What a script does, through all its calls."""
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 from lclint.engine.finding import Place
@@ -57,16 +58,20 @@ def deeds_in(plan: Plan, tools: Tools) -> list[Deed]:
     return found
 
 
-def parts_by_effects(subject: Subject, script: str) -> list[tuple[Span, set[Effect]]]:
+def deeds_by_part(subject: Subject, script: str) -> dict[Span, list[Deed]]:
     """The `&&` parts of a script that can be moved apart, each with what it does."""
-    return [
-        (
-            part,
-            {d.effect for d in deeds(subject, script) if part.start <= d.origin().start < part.end}
-            - {Effect.NOTHING},
-        )
-        for part in joining.split(subject.scripts[script])
-    ]
+    parts = joining.split(subject.scripts[script])
+    found: dict[Span, list[Deed]] = {part: [] for part in parts}
+    for deed in deeds(subject, script):
+        found[
+            parts[bisect_right(parts, deed.origin().start, key=lambda part: part.start) - 1]
+        ].append(deed)
+    return found
+
+
+def parts_by_effects(subject: Subject, script: str) -> list[tuple[Span, set[Effect]]]:
+    by_part = deeds_by_part(subject, script).items()
+    return [(part, {deed.effect for deed in found} - {Effect.NOTHING}) for part, found in by_part]
 
 
 def parts_that_only(subject: Subject, script: str, *effects: Effect) -> list[Span]:

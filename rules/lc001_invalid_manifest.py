@@ -70,6 +70,12 @@ def _bad_scripts(subject: Subject) -> Iterator[Problem]:
                 "error", "`scripts` is not an object", "map each name to a command", place
             )
         return
+    if len(scripts) > limits.SCRIPTS:
+        message = (
+            f"there are more scripts than lclint's limit of {limits.SCRIPTS:,}, so none is checked"
+        )
+        yield Problem("error", message, "exclude this manifest", Place(document, ("scripts",)))
+        return
     for name, command in scripts.items():
         if is_usable_script(command) or name.startswith(("//", "#", "_comment", "$comment")):
             continue

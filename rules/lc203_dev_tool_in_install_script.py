@@ -71,10 +71,8 @@ def check(subject: Subject) -> Iterator[Problem]:
         is_fetched = deed.run is not None and deed.run.program.is_fetched
         harm = "which is meant for contributors" if is_fetched else "which they do not have"
         pinst = "; pinst does not help when npm publishes" if uses_pinst(subject) else ""
-        is_all = all(
-            d in found or d.effect in (Effect.NOTHING, Effect.CONDITION)
-            for d in deeds(subject, hook)
-        )
+        rest = (each for each in deeds(subject, hook) if not _is_out_of_reach(subject, hook, each))
+        is_all = all(each.effect in (Effect.NOTHING, Effect.CONDITION) for each in rest)
         yield Problem(
             "warning" if deed.is_tolerated else "error",
             f"`{hook}` makes consumers run `{deed.name}`, {harm}{pinst}",
@@ -88,7 +86,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _is_out_of_reach(subject: Subject, hook: str, deed: Deed) -> bool:
-    if deed.run is None or (deed.is_conditional and not _only_asks_for_ci(subject, hook)):
+    if deed.run is None or (deed.is_conditional and not subject.remember(_only_asks_for_ci, hook)):
         return False
     package, program = subject.package, deed.run.program
     providers = subject.planner.tools.packages_of(program.name)

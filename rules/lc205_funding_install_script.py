@@ -9,7 +9,7 @@ from lclint.fixes import joining
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry import Span
-from lclint.rules.deeds import Deed, deeds
+from lclint.rules.deeds import Deed, deeds, deeds_by_part
 from lclint.rules.publishing import consumer_hooks
 from lclint.shell.tools import Effect
 
@@ -78,8 +78,7 @@ def _asks_for_funding(deed: Deed) -> bool:
 
 def _begging_parts(subject: Subject, hook: str) -> list[Span]:
     found = []
-    for part in joining.split(subject.scripts[hook]):
-        inside = [d for d in deeds(subject, hook) if part.start <= d.origin().start < part.end]
+    for part, inside in deeds_by_part(subject, hook).items():
         others = [deed for deed in inside if not _asks_for_funding(deed)]
         if len(others) < len(inside) and all(deed.effect is Effect.NOTHING for deed in others):
             found.append(part)

@@ -20,9 +20,12 @@ _INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn
     the fetch, a wipe deletes what was just installed, and a gate stops nothing.
     """,
     managers="""
-    npm 7 to 11, Yarn 2+, pnpm and Bun. A gate is a note, since it does still fail the install.
+    npm 7 to 11, Yarn 2+, pnpm before 11.28 and Bun. A gate is a note, since it does still fail the
+    install.
     """,
-    exceptions="Quiet under npm 6, npm 12 and Yarn 1, which run it first.",
+    exceptions="""
+    Quiet under npm 6, npm 12, Yarn 1 and the newer releases of pnpm, which run it first.
+    """,
     bad=[
         Example({"preinstall": "rimraf node_modules"}, fields=_PRIVATE),
         Example({"preinstall": "npx google-artifactregistry-auth"}, "pnpm@9", _PRIVATE),

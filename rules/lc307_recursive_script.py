@@ -62,17 +62,19 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
 )
 def check(subject: Subject) -> Iterator[Problem]:
     planner, package = subject.planner, subject.package
-    reported: set[str] = set()
+    settled: set[str] = set()
     callers = [name for name, text in subject.scripts.items() if planner.may_call_scripts(text)]
     # A cycle is best told from its lifecycle hook.
     for name in sorted(callers, key=lambda name: name not in lifecycle_hooks()):
-        if name in reported:
+        if name in settled:
             continue
-        for cycle in planner.reach(package, name, focus=[package]).cycles:
-            if cycle.is_certain and cycle.steps[0].depth == 0:
-                reported.update(step.script for step in cycle.steps if step.package is package)
-                yield _problem(subject, name, cycle)
-                break
+        plan = planner.reach(package, name, focus=[package])
+        cycle = next((c for c in plan.cycles if c.is_certain and c.steps[0].depth == 0), None)
+        if cycle:
+            yield _problem(subject, name, cycle)
+        if cycle or not plan.cycles:
+            steps = cycle.steps if cycle else plan.steps
+            settled.update(step.script for step in steps if step.package is package)
 
 
 def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:

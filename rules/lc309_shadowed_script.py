@@ -7,7 +7,6 @@ from lclint.engine.subject import Subject
 from lclint.fixes.layout import splice
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.runners.manager import Manager
 from lclint.project.entry import Span
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
 from lclint.shell.manager_lines import is_built_in
@@ -49,6 +48,7 @@ _PRIVATE = {"private": True}
     good=[
         Example({"deploy": "vercel", "ship": "pnpm run deploy"}, "pnpm@10"),
         Example({"deploy": "pnpm deploy out", "ship": "pnpm deploy out"}, "pnpm@10"),
+        Example({"deploy": "vercel", "ship": "pnpm deploy"}, "pnpm@11"),
         Example({"test": "bun test", "ci": "bun test"}, "bun@1"),
         Example({"version": "git add -A", "release": "yarn version --patch"}, "yarn@1"),
         Example({"audit": "better-npm-audit", "ci": "npm audit"}),
@@ -89,8 +89,7 @@ def _means_script(subject: Subject, text: str, request: Request, span: Span) -> 
         return False
     if request.runner == "npm":
         return not is_built_in("npm", word)
-    runner = planner.runner(request.runner)
-    if not is_bare or (isinstance(runner, Manager) and runner.prefers_script(word)):
+    if not is_bare or planner.prefers_script(request):
         return False
     if any(each.built_in == word for each in planner.analyse(subject.scripts[word]).requests):
         return False

@@ -5,24 +5,12 @@ from collections import defaultdict
 import pytest
 
 from lclint.plan.releases import MANAGERS
-from tests.conformance.ordering import agrees
 from tests.conformance.recordings_index import recorded, variables
-from tests.support import lay, plan
+from tests.conformance.replay import disagreement
 
 BY_SCENARIO = defaultdict(list)
 for _name, *_rest in recorded():
     BY_SCENARIO[_name].append(_rest)
-
-
-def disagreement(folder, pm, scenario, recording):
-    lay(folder, scenario.files)
-    planned = plan(folder / scenario.cwd, f"--pm {pm} {scenario.words}")
-    outcome = "loops" if recording.get("loops") else "ok" if recording["ok"] else "fails"
-    steps = [f"{step['package']} {step['script']}" for step in planned["steps"]]
-    if planned["outcome"] == outcome and (outcome == "loops" or agrees(steps, recording["traces"])):
-        return None
-    ran = ", ".join(recording["traces"][0])
-    return f"planned {', '.join(steps)} [{planned['outcome']}]\n  ran {ran} [{outcome}]"
 
 
 @pytest.mark.parametrize("name", BY_SCENARIO)

@@ -64,16 +64,22 @@ def _options(puzzle: Puzzle, script: str) -> Iterator[tuple[int, tuple[str, ...]
         hook
         for hook in _DESTINATIONS
         if hook != script
-        and (verbs := _verbs(puzzle.new, hook))
-        and verbs & wanted
+        and _is_good_hook(puzzle, hook)
+        and (verbs := _verbs(puzzle.new, hook)) & wanted
         and all(_stage(hook, verb) == _stage(script, verb) for verb in verbs & wanted)
         and not (puzzle.has_consumers and hook in INSTALL_HOOKS)
-        and not (hook == "prepublish" and "install" in verbs)  # it is deprecated there
     ]
     for hooks in (each for size in range(3) for each in combinations([script, *fits], size)):
         fired = [verb for hook in hooks for verb in _verbs(puzzle.new, hook)]
-        if len(fired) == len(set(fired)):
+        # A copy leaves nothing behind in a hook that is dead, or deprecated.
+        is_left_behind = len(hooks) > 1 and script in hooks and not _is_good_hook(puzzle, script)
+        if len(fired) == len(set(fired)) and not is_left_behind:
             yield _cost(script, hooks, wanted, set(fired)), hooks
+
+
+def _is_good_hook(puzzle: Puzzle, hook: str) -> bool:
+    verbs = _verbs(puzzle.new, hook)
+    return bool(verbs) and not (hook == "prepublish" and "install" in verbs)
 
 
 def _cost(script: str, hooks: tuple[str, ...], wanted: set[str], fired: set[str]) -> int:

@@ -10,6 +10,8 @@ from lclint.plan.trace import Plan
 from lclint.shell.actions import Program, Request
 from lclint.shell.tools import Effect
 
+_MOST_SCRIPTS = 50  # with more, a package is unlike any other, and planning them all is a waste
+
 
 class Outline:
     """A package without its particulars: it says which rules cannot have a finding there.
@@ -68,6 +70,8 @@ class Outline:
     @cached_property
     def _reach(self) -> dict[str, Plan | None]:
         planner, package = self._model.planner, self._model.package
+        if len(self.names) > _MOST_SCRIPTS:
+            return dict.fromkeys(self.names)
         plans = {name: planner.reach(package, name, focus=[package]) for name in self.names}
         return {
             name: plan if self._is_self_contained(plan) else None for name, plan in plans.items()

@@ -11,7 +11,7 @@ from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, holds_in_order, p
 from lclint.plan.trace import Plan
 from lclint.project.files import relative
 from lclint.project.package import MANIFEST_NAMES
-from lclint.shell.actions import Request
+from lclint.shell.actions import Action, Program, Request
 
 
 def choose_fix(
@@ -96,18 +96,9 @@ class _Trial:
         now = (after.get("scripts") if after else None) or {}
         touched = {n for n in {*package.scripts, *now} if package.scripts.get(n) != now.get(n)}
         renames = self._fix.renames if package.directory == self._home else {}
-        return [
-            *LIFECYCLE_ENTRIES,
-            *(
-                Entry("run", name)
-                for name, text in package.scripts.items()
-                if (after is None or name in now or name in renames)
-                and (
-                    not touched.isdisjoint((name, f"pre{name}", f"post{name}"))
-                    or subject.planner.may_call_scripts(text)
-                )
-            ),
-        ]
+        kept = [n for n in package.scripts if after is None or n in now or n in renames]
+        affected = _leading_to(subject, touched)
+        return [*LIFECYCLE_ENTRIES, *(Entry("run", name) for name in kept if name in affected)]
 
     def _difference(
         self, subject: Subject, entry: Entry, before: Plan, free: set[Task], shifted: list[Task]
@@ -149,6 +140,43 @@ class _Trial:
                 findings = [*findings, self._finding]  # a rule that is not selected supersedes it
             counts.update((subject.package.directory, each.rule.code) for each in findings)
         return counts
+
+
+def _leading_to(subject: Subject, touched: set[str]) -> set[str]:
+    """The touched scripts, and those that may come to run one of them or another package's."""
+    planner = subject.planner
+    callers: dict[str, list[str]] = {}
+    pending = list(touched)
+    for name, text in subject.scripts.items():
+        actions = (
+            list(planner.analyse(text).all_actions()) if planner.may_call_scripts(text) else []
+        )
+        if any(not _is_plain(subject, action) for action in actions):
+            pending.append(name)
+        for called in (
+            f"pre{name}",
+            f"post{name}",
+            *(a.script for a in actions if isinstance(a, Request)),
+        ):
+            callers.setdefault(called, []).append(name)
+    found: set[str] = set()
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending += callers.get(name, ())
+    return found
+
+
+def _is_plain(subject: Subject, action: Action) -> bool:
+    """Whether it starts no script but the one of this package that it names."""
+    if isinstance(action, Program):
+        return action.name != "wireit" and not subject.planner.tools.fires(action)
+    return (
+        isinstance(action, Request)
+        and action.verb in ("run", "test")
+        and action.script in subject.scripts
+        and not (action.selection or action.directory or action.from_root or action.arguments)
+    )
 
 
 def _reachable_work(subject: Subject, scripts: tuple[str, ...]) -> set[Task]:

@@ -1,5 +1,7 @@
 """What is lost when CI restores node_modules from a cache and skips the install."""
 
+from lclint.plan.build_policy import Verdict
+from lclint.plan.dependency_scripts import DependencyScripts
 from lclint.plan.trace import Plan, Run, Step
 from lclint.shell.tools import Effect, Tools
 
@@ -7,7 +9,7 @@ _LEAVES_NOTHING = {Effect.NOTHING, Effect.CONDITION, Effect.CHECK, Effect.GATE, 
 _WORKS_OUTSIDE = {Effect.BUILD, Effect.NATIVE, Effect.GIT_HOOKS, Effect.FILES}
 _WORKS_IN_NODE_MODULES = frozenset({"patch-package", "ts-patch"})
 # Their install scripts download a browser into the user's home folder.
-CACHES_IN_HOME = frozenset({"cypress", "puppeteer", "@playwright/browser-chromium"})
+_CACHES_IN_HOME = frozenset({"cypress", "puppeteer", "@playwright/browser-chromium"})
 
 
 def lost_work(plan: Plan, tools: Tools) -> dict[Step, tuple[bool | None, str]]:
@@ -20,6 +22,15 @@ def lost_work(plan: Plan, tools: Tools) -> dict[Step, tuple[bool | None, str]]:
         if not verdicts[hook][0] and (is_lost or (is_lost is None and verdicts[hook][0] is False)):
             verdicts[hook] = is_lost, run.program.name
     return verdicts
+
+
+def restored(dependency: DependencyScripts) -> DependencyScripts:
+    fate = "what it built comes back with node_modules"
+    if dependency.locked.name in _CACHES_IN_HOME:
+        fate = "the browser that it downloads lies outside node_modules, and is not restored"
+    return dependency._replace(
+        change="shared", verdict=Verdict(False, f"the install is skipped; {fate}")
+    )
 
 
 def _is_outside(run: Run, tools: Tools) -> bool | None:

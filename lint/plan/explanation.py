@@ -4,14 +4,15 @@ from dataclasses import dataclass, field, replace
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.plan import proposals
-from lclint.plan.cached_install import lost_work
+from lclint.plan.cached_install import lost_work, restored
+from lclint.plan.dependency_scripts import DependencyScripts, DependencyView
 from lclint.plan.planner import Planner
 from lclint.plan.question import Question, read_request
 from lclint.plan.releases import find_release
 from lclint.plan.runners.base import Runner
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
-from lclint.plan.schedule import Skip
+from lclint.plan.schedule import FETCH, Skip
 from lclint.plan.selection import select
 from lclint.plan.skipped import skipped_hooks
 from lclint.plan.trace import Plan
@@ -31,6 +32,7 @@ class Explanation:
     evidence: str  # for `runner`
     plan: Plan = field(default_factory=Plan)
     skipped: list[Skip] = field(default_factory=list)
+    dependencies: list[DependencyScripts] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # On a cache hit, per folder and hook: whether its work is lost; None where that is not known.
     lost: dict[tuple[str, str], bool | None] = field(default_factory=dict)
@@ -69,6 +71,10 @@ def _answered(explanation: Explanation) -> Explanation:
         _plan_with_proposals(explanation)
     else:
         _plan(explanation)
+    if request.verb in ("install", "ci", "add", "remove") and not (
+        question.consumer or request.is_global
+    ):
+        _add_dependencies(explanation)
     if question.cache_hit and not isinstance(explanation.runner, proposals.YarnWithInstallHooks):
         _skip_for_cache(explanation)
     explanation.notes += _notes(explanation)
@@ -188,6 +194,34 @@ def _plan_with_proposals(explanation: Explanation) -> None:
         if step.script in proposals.lifecycle_commands(step.package.data) and declaring:
             step.reason = f"{proposals.LABEL}: the `lifecycle` field gives it"
     explanation.notes.append("This plan includes proposals that no manager has shipped.")
+
+
+def _add_dependencies(explanation: Explanation) -> None:
+    planner, request, question = explanation.planner, explanation.request, explanation.question
+    job, manager = (
+        planner.job(request, explanation.runner, explanation.package),
+        explanation.manager,
+    )
+    if request.selection:
+        job.members = select(
+            job.project, request.selection, job.project.directory, job.members
+        ).copy
+    with_field = question.proposals and manager.name == "npm"
+    view = DependencyView(job, manager, with_lifecycle_field=with_field)
+    explanation.notes += view.notes
+    explanation.dependencies = found = view.found
+    if with_field:
+        explanation.dependencies = [proposals.with_lifecycle_field(each, job) for each in found]
+    if question.cache_hit:
+        explanation.dependencies = [restored(each) for each in found]
+    elif explanation.plan.outcome == "ok" and (
+        failing := [d for d in found if d.verdict.fails_install]
+    ):
+        explanation.plan.fail_at(
+            None if manager.CHECKS_APPROVALS_LAST else FETCH,
+            f"{failing[0].locked}: {failing[0].verdict.reason}",
+        )
+        explanation.skipped = skipped_hooks(explanation.plan)
 
 
 def _skip_for_cache(explanation: Explanation) -> None:

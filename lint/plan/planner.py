@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from lclint.errors import LclintError
 from lclint.plan.callers import Callers
 from lclint.plan.installer import Installer, detect_installer
 from lclint.plan.publisher import (
@@ -26,6 +27,9 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Analysis, analyse
 from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.tools import Effect, Tools, known_tools
+
+if TYPE_CHECKING:
+    from lclint.project.lockfiles.graph import Graph
 
 
 class Choices(NamedTuple):
@@ -102,6 +106,16 @@ class Planner:
         ]
 
     @cached_property
+    def lockfile(self) -> "Graph | None":
+        """The installer's own; None also where it cannot be read."""
+        from lclint.project.lockfiles.loading import read_lockfile
+
+        try:
+            return read_lockfile(self.project, self.installer.manager.name)
+        except LclintError:
+            return None
+
+    @cached_property
     def release_jobs(self) -> list[WorkflowJob]:
         return release_jobs(self.project)
 
@@ -155,6 +169,12 @@ class Planner:
         is_known = self.tools.effect(Program(name, (), Span(0, 0))) is not Effect.UNKNOWN
         has_dependencies = any(each.dependencies() for each in (package, self.project.root) if each)
         return has_dependencies or is_known or name in RUNNERS or any(mark in name for mark in "./")
+
+    def prefers_script(self, request: Request) -> bool:
+        """Whether a script with the built-in's name would run in its place."""
+        runner = self.runner(request.runner)
+        yielding = runner.pick(runner.YIELDS_TO_SCRIPTS) if isinstance(runner, Manager) else ()
+        return request.built_in in yielding
 
     def as_binary(self, text: str, request: Request) -> Analysis:
         """`yarn tsc -b` as `tsc -b`, at the same offsets."""

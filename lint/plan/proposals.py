@@ -2,14 +2,18 @@
 
 import json
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lclint.plan.runners.yarn_classic import YarnClassic
-from lclint.plan.schedule import Hook, Job, Milestone, Schedule
+from lclint.plan.schedule import Hook, Job, Milestone, Schedule, around
 from lclint.project.document import Document
-from lclint.project.package import Package
+from lclint.project.files import relative
+from lclint.project.package import Package, split_spec
 from lclint.project.project import Project
 from lclint.project.source import Source
+
+if TYPE_CHECKING:
+    from lclint.plan.dependency_scripts import DependencyScripts
 
 PRE_FETCH, POST_INSTALL = YARN_OPTIONS = ("pre-fetch-script", "post-install-script")
 CONTEXT_VARIABLES = ("${dependant}", "${dependant_path}", "${reify-reason}")
@@ -48,6 +52,32 @@ def with_lifecycle_as_scripts(package: Package, context: Context) -> Document:
     commands = lifecycle_commands(package.data)
     scripts = package.scripts | {name: context.fill(text) for name, text in commands.items()}
     return Document(package.document.path, Source(json.dumps(package.data | {"scripts": scripts})))
+
+
+def with_lifecycle_field(dependency: "DependencyScripts", job: Job) -> "DependencyScripts":
+    """A dependency's scripts for the event, with the context that the proposal would give them."""
+    commands = lifecycle_commands(dependency.copy.package.data) if dependency.copy else {}
+    hooks = around("uninstall" if job.request.verb == "remove" else "install")
+    if commands.keys().isdisjoint(hooks):
+        return dependency
+    name = split_spec(dependency.chain[-1])[0]
+    workspace = job.project.named(name) if len(dependency.chain) == 1 else None
+    path = (
+        relative(job.project.directory, workspace.directory)
+        if workspace
+        else f"node_modules/{name}"
+    )
+    context, usual = Context(name, path, dependency.change), dependency.scripts or {}
+    scripts = {
+        hook: text
+        for hook in hooks
+        if (text := context.fill(commands.get(hook) or usual.get(hook, "")))
+    }
+    runs = dependency.verdict.runs if dependency.change == "new" else not job.scripts_off
+    reason = f"{LABEL}: the `lifecycle` field gives them; {dependency.verdict.reason}"
+    return dependency._replace(
+        scripts=scripts, verdict=dependency.verdict._replace(runs=runs, reason=reason)
+    )
 
 
 def yarn_option(key: str) -> str:

@@ -9,6 +9,7 @@ from lclint.project.package import Package
 from lclint.shell.actions import Program, Request
 
 Outcome = Literal["ok", "fails", "loops"]
+HAS_FAILED = "the command has failed"
 
 
 @dataclass(slots=True, eq=False)
@@ -91,6 +92,15 @@ class Plan:
     cycles: list[Cycle] = field(default_factory=list)
     failure: str = ""
     cut_off: str = ""  # why the plan is incomplete
+
+    def fail_at(self, milestone: Milestone | None, failure: str) -> None:
+        """End the plan at the manager's own work, or else after all its steps."""
+        places = (i for i, each in enumerate(self.timeline) if each == (milestone, 0))
+        self.timeline = self.timeline[: next(places, len(self.timeline)) + 1]
+        kept = [each for each in self.timeline if isinstance(each, Step)]
+        lost = (step for step in self.steps[len(kept) :] if not step.depth)
+        self.skipped += [Skip(step.package, step.script, HAS_FAILED) for step in lost]
+        self.steps, self.outcome, self.failure = kept, "fails", failure
 
     def starts(self, package: Package, script: str) -> bool:
         return any(

@@ -13,7 +13,7 @@ from lclint.plan.ordering import in_waves
 from lclint.plan.runners.base import Runner
 from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Skip
 from lclint.plan.script_names import named_scripts
-from lclint.plan.trace import Aside, Call, Cycle, Missing, Plan, Run, Step
+from lclint.plan.trace import HAS_FAILED, Aside, Call, Cycle, Missing, Plan, Run, Step
 from lclint.project.files import resolve
 from lclint.project.package import Package, strings
 from lclint.shell.actions import SCRIPT_VERBS, Action, Inner, Program, Request
@@ -172,7 +172,7 @@ class Walker:
     def _abandon(self, schedule: Iterator[Item]) -> None:
         for item in schedule:
             if isinstance(item, Hook) and item.script in item.package.scripts:
-                self.plan.skipped.append(Skip(item.package, item.script, "the command has failed"))
+                self.plan.skipped.append(Skip(item.package, item.script, HAS_FAILED))
 
     def _new_step(self, call: Call, runner: Runner, job: Job, hook: Hook, wave: Lane) -> Step:
         caller, request = call.caller, job.request
@@ -316,6 +316,11 @@ class Walker:
         return self._analysis(planner.analyse(padded), step, planner, replace(shell))
 
     def _request(self, request: Request, step: Step, planner: "Planner", shell: Shell) -> Status:
+        is_other_script = (
+            request.built_in in step.package.scripts and request.built_in != step.script
+        )
+        if is_other_script and planner.prefers_script(request):
+            request = replace(request, verb="run", script=request.built_in, built_in="")
         found = self._locate(request, step, planner, shell)
         is_certain = request.is_certain and selection.is_certain(request.selection)
         is_conditional = shell.is_conditional or not is_certain

@@ -45,7 +45,7 @@ class Document:
             try:
                 self._data = self._parse()
             except ReadError as error:
-                self.problem = _conflict_marker(source.text) or error
+                self.problem = conflict_marker(source.text) or error
 
     @classmethod
     def read(cls, path: str) -> "Document":
@@ -153,7 +153,7 @@ class Document:
         else:
             from lclint.project.rc_syntax import parse_rc
 
-            if marker := _conflict_marker(self.text):
+            if marker := conflict_marker(self.text):
                 raise marker
             data, entries = parse_rc(self.text, ini=self.syntax == "npmrc")
             self._entries = {(): entries}
@@ -169,7 +169,7 @@ def _syntax_of(path: str) -> Syntax:
     return next((kind for end, kind in _SYNTAX_BY_ENDING.items() if name.endswith(end)), "json")
 
 
-def _conflict_marker(text: str) -> ReadError | None:
+def conflict_marker(text: str) -> ReadError | None:
     marker = re.search(r"(?m)^(?:<{7}|>{7})(?: |\r?$)", text)
     return ReadError("it holds merge-conflict markers", marker.start()) if marker else None
 

@@ -98,7 +98,7 @@ def join(directory: str, name: str) -> str:
 def parent(path: str) -> str:
     """`os.path.dirname` for a normalised path, likewise."""
     head = path.rpartition(os.sep)[0]
-    return head if os.sep in head else os.path.dirname(path)
+    return head if head and os.sep == "/" else os.path.dirname(path)
 
 
 def resolve(directory: str, path: str) -> str:

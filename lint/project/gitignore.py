@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lclint.project.files import ancestors, join, relative, repository_root
+from lclint.project.files import ancestors, join, parent, relative, repository_root
 from lclint.project.source import read_text
 
 _MOST_WILDCARDS = 12  # a regular expression with more can backtrack for minutes
@@ -72,6 +72,16 @@ class GitIgnores(NamedTuple):
             if verdict is not None:
                 return verdict
         return False
+
+
+def is_ignored(root: str, path: str) -> bool:
+    """Whether git ignores the file at `path`, or a folder between `root` and it."""
+    ignores = GitIgnores.above(root)
+    for each in reversed([each for each in ancestors(path) if len(each) > len(root)]):
+        ignores = ignores.adding(parent(each), join(parent(each), ".gitignore"))
+        if ignores.ignores(each, is_folder=each != path):
+            return True
+    return False
 
 
 def _longest_literal(line: str) -> str:

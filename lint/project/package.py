@@ -26,9 +26,7 @@ class Package:
         self.is_private = bool(data.get("private"))
         self.is_regular = _are_regular(scripts)  # whether `scripts` holds all that is written
         self.scripts: dict[str, str] = (
-            scripts
-            if self.is_regular
-            else {k: v for k, v in self.mapping("scripts").items() if is_usable_script(v)}
+            scripts if self.is_regular else _usable(self.mapping("scripts"))
         )
 
     @property
@@ -53,9 +51,15 @@ def _shared(fields: tuple[str, ...]) -> tuple[str, ...]:
     return fields
 
 
-def _are_regular(scripts: object) -> bool:
+def _usable(scripts: dict[str, Any]) -> dict[str, str]:
+    listed = scripts.items() if len(scripts) <= limits.SCRIPTS else ()
+    return {name: command for name, command in listed if is_usable_script(command)}
+
+
+def _are_regular(scripts: Any) -> bool:
     try:
-        return isinstance(scripts, dict) and is_usable_script("".join(scripts.values()))
+        is_table = isinstance(scripts, dict) and len(scripts) <= limits.SCRIPTS
+        return is_table and is_usable_script("".join(scripts.values()))
     except TypeError:
         return False
 
@@ -69,3 +73,9 @@ def strings(value: object) -> list[str]:
     if isinstance(value, str):
         return [value]
     return [item for item in value if isinstance(item, str)] if isinstance(value, list) else []
+
+
+def split_spec(spec: str) -> tuple[str, str]:
+    """`@scope/name@range` as name and range."""
+    name, _, rest = spec[1:].partition("@")
+    return spec[:1] + name, rest

@@ -60,6 +60,7 @@ class Plan:
     cut_off: str | None
     steps: tuple[Step, ...]
     skipped: tuple[Skipped, ...]
+    dependencies: tuple[Dependency, ...]
     manager_actions: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -93,6 +94,18 @@ def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -
             for step in plan.steps
         ),
         skipped=tuple(_skipped(explanation, skip, cwd) for skip in explanation.skipped),
+        dependencies=tuple(
+            Dependency(
+                name=each.locked.name,
+                version=each.locked.version,
+                scripts=each.scripts,
+                chain=each.chain,
+                change=each.change,
+                runs=each.verdict.runs,
+                reason=each.verdict.reason,
+            )
+            for each in explanation.dependencies
+        ),
         manager_actions=tuple(
             e.milestone.text for e in plan.timeline if isinstance(e, trace.Aside)
         ),

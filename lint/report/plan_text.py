@@ -12,6 +12,7 @@ from lclint.report.styled import Styled
 
 _MOST_IN_HEADLINE = 30
 _WIDEST_COLUMN = 44
+_ANSWERS = {True: ("runs", "green"), False: ("does not run", "yellow"), None: ("may run", "")}
 
 Namer = Callable[[Package, str], str]
 
@@ -26,6 +27,9 @@ def render(explanation: Explanation, cwd: str, *, with_env: bool = False) -> Sty
     if plan.timeline:
         out.line()
         _timeline(out, explanation, name, cwd if with_env else None)
+    if explanation.dependencies:
+        out.line()
+        _dependencies(out, explanation)
     closing = _closing(explanation, name)
     if closing.lines:
         out.line()
@@ -102,6 +106,20 @@ def _timeline(out: Styled, explanation: Explanation, name: Namer, env_from: str 
         for variable, value in variables.items():
             shown = "(set by the manager)" if value is None else value
             out.line(" " * (margin + 6 + 2 * event.depth), (f"{variable}={shown}", "dim"))
+
+
+def _dependencies(out: Styled, explanation: Explanation) -> None:
+    out.line(("Dependencies with install scripts, in order:", "bold"))
+    for locked, scripts, chain, change, verdict, _ in explanation.dependencies:
+        answer, style = _ANSWERS[verdict.runs]
+        out.line(
+            "  ", (str(locked), "cyan"), f"  {change}; ", (answer, style), f": {verdict.reason}"
+        )
+        out.line((f"    via {' -> '.join(chain)}", "dim"))
+        for hook, command in (scripts or {}).items():
+            out.line(f"    {hook}: {command}")
+        if scripts is None:
+            out.line(("    its commands cannot be known offline: it is not installed", "dim"))
 
 
 def _closing(explanation: Explanation, name: Namer) -> Styled:

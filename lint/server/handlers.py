@@ -19,7 +19,8 @@ class Server(LanguageServer):
 
     def open_files(self) -> dict[str, str]:
         """Their URIs, by path."""
-        paths = {uri: to_fs_path(uri) for uri in self.workspace.text_documents}
+        uris = (document.uri for document in self.workspace.text_documents.values())
+        paths = {uri: to_fs_path(uri) for uri in uris}
         return {os.path.normpath(path): uri for uri, path in paths.items() if path}
 
     def converter(self) -> Converter:
@@ -43,7 +44,9 @@ class Server(LanguageServer):
     def complain(self, error: LclintError) -> None:
         if str(error) != self.last_error:  # not again on every key
             self.last_error = str(error)
-            self.window_show_message(types.ShowMessageParams(types.MessageType.Error, f"lclint: {error}"))
+            self.window_show_message(
+                types.ShowMessageParams(types.MessageType.Error, f"lclint: {error}")
+            )
 
     def publish(self, uri: str, findings: list[Finding]) -> None:
         diagnostics = [self.converter().diagnostic(each) for each in findings]

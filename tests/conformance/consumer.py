@@ -11,7 +11,8 @@ from tests.conformance.scenarios.model import Scenario
 def lay_out_consumer(sandbox: Sandbox, scenario: Scenario, app: Path) -> Path:
     spec = "1.0.0"
     if scenario.consumer == "git":
-        sandbox.install(app)  # the repository holds the lockfile of the manager that installs it
+        if "package-lock.json" not in scenario.files:
+            sandbox.install(app)  # so that it holds the lockfile of the manager that installs it
         sandbox.commit(app)
         spec = sandbox.serve_git(app)
     else:

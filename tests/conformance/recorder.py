@@ -47,6 +47,8 @@ def _run_once(pm: str, scenario: Scenario, argv: list[str], slow: str, log: Text
             sandbox.provide_node_gyp()
         if "link" in words or "--global" in words:
             sandbox.provide_global_folder()
+        for package in scenario.offers:
+            sandbox.registry.offer(package)
         app = sandbox.lay_out("app", scenario.files)
         cwd = app / scenario.cwd
         max_repeats = MAX_REPEATS if scenario.may_loop else 0

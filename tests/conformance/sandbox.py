@@ -117,7 +117,8 @@ class Sandbox:
 
     def lay_out(self, name: str, files: dict[str, str]) -> Path:
         """Write a project. Yarn 2 and later find its root by the lockfile."""
-        lockfile = {"yarn.lock": ""} if family(self.pm) == "berry" else {}
+        is_berrys = family(self.pm) == "berry" and "package-lock.json" not in files
+        lockfile = {"yarn.lock": ""} if is_berrys else {}
         write(self.root / name, lockfile | files)
         return self.root / name
 

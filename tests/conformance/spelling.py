@@ -103,9 +103,11 @@ def _in_all_workspaces(pm: str, verb: str, line: list[str]) -> Line:
         return None
     if kind in ("yarn", "bun") and line[0] not in ("run", "test"):
         return None
+    if verb == "test" and kind in ("yarn", "berry"):
+        line = ["run", verb]
     return {
         "npm": [*line, "--workspaces"],
-        "yarn": ["workspaces", "run", verb] if verb == "test" else ["workspaces", *line],
+        "yarn": ["workspaces", *line],
         "berry": ["workspaces", "foreach", "--all", "--topological", "--exclude", "root", *line],
         "pnpm": ["--recursive", *line],
         "bun": ["run", "--filter", "./packages/*", *line[1:]],

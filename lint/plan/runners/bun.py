@@ -1,6 +1,6 @@
 """Bun."""
 
-from lclint.plan.runners.manager import IDENTITY, Manager
+from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
     FETCH,
     INSTALL_HOOKS,
@@ -12,6 +12,7 @@ from lclint.plan.schedule import (
     Schedule,
     around,
 )
+from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
@@ -31,6 +32,8 @@ class Bun(Manager):
     ON_PUBLISH = {(1,): ("prepublishOnly", *_PACKING, UPLOAD, "publish", "postpublish")}
     REJECTS = {(1,): ("rebuild", "remove --production")}
     UNAPPROVED = {(1,): "skipped"}
+    APPROVALS = {(1,): (Setting.BUN,)}
+    READS_APPROVALS_OF_MEMBERS = True
     VARIABLES = {(1,): ("npm_lifecycle_script", "npm_command", *IDENTITY, "npm_package_config_*")}
     READS_JSON_COMMENTS = True
     BUILDS_DEPENDENCIES_FIRST = False
@@ -66,6 +69,10 @@ class Bun(Manager):
             return self.with_hooks(job, package, script)
         is_program = script == "env" and script not in package.scripts
         return iter(()) if is_program else super().run(job, package)
+
+    def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
+        """A project's own list takes the place of Bun's list of well-known packages."""
+        return "skipped" if lists else "unknown"
 
     def build_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
         if consumer.origin == "registry":

@@ -23,7 +23,9 @@ from lclint.plan.schedule import (
     Skip,
     only,
 )
+from lclint.project.approvals import Setting
 from lclint.project.package import Package
+from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.actions import Order as WorkspaceOrder
 
@@ -31,7 +33,7 @@ Version = tuple[int, ...]
 Value = TypeVar("Value")
 # Behaviour by version: each value holds from its version until the next one listed.
 Since = Mapping[Version, Value]
-Unapproved = Literal["run", "skipped", "fail"]
+Unapproved = Literal["run", "skipped", "fail", "unknown"]
 
 _INSTALLING_VERBS = frozenset({"install", "ci", "add", "remove", "rebuild", "link"})
 _ALWAYS_SET = ("npm_execpath", "npm_node_execpath", "npm_config_user_agent", "npm_lifecycle_event")
@@ -61,6 +63,10 @@ class Manager(Runner):
     REJECTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # What becomes of a dependency's install scripts that nobody has approved.
     UNAPPROVED: ClassVar[Since[Unapproved]] = {(0,): "run"}
+    # The settings for approvals that it reads, the one to write first.
+    APPROVALS: ClassVar[Since[tuple[Setting, ...]]] = {(0,): ()}
+    CHECKS_APPROVALS_LAST: ClassVar[bool] = False  # after the project's own hooks
+    READS_APPROVALS_OF_MEMBERS: ClassVar[bool] = False
     STARTS_SERVER_JS: ClassVar[Since[bool]] = {(0,): False}
     # Its own commands that give way to a script of the same name.
     YIELDS_TO_SCRIPTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
@@ -253,6 +259,14 @@ class Manager(Runner):
                 f"{self.label} fails the install until the consumer approves or denies it"
             )
 
+    def allows_all_builds(self, project: Project) -> str:
+        """The setting that lets every dependency's scripts run, denied or not; or nothing."""
+        return ""
+
+    def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
+        """What becomes of a dependency that none of the project's `lists` names."""
+        return self.pick(self.UNAPPROVED)
+
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
         return iter(())
 
@@ -269,9 +283,6 @@ class Manager(Runner):
         """Whether the dependencies are in place when the root's `hook` runs on install."""
         order = self.order("install")
         return hook in order and order.index(FETCH) < order.index(hook)
-
-    def prefers_script(self, built_in: str) -> bool:
-        return built_in in self.pick(self.YIELDS_TO_SCRIPTS)
 
     def sets_variable(self, name: str) -> bool:
         patterns = (*_ALWAYS_SET, *self.pick(self.VARIABLES))

@@ -4,7 +4,14 @@ from dataclasses import replace
 
 from lclint.plan.ordering import by_name
 from lclint.plan.runners.base import has_any, present
-from lclint.plan.runners.manager import ALL_FIELDS, CHOSEN_FIELDS, IDENTITY, Manager, Since
+from lclint.plan.runners.manager import (
+    ALL_FIELDS,
+    CHOSEN_FIELDS,
+    IDENTITY,
+    Manager,
+    Since,
+    Unapproved,
+)
 from lclint.plan.schedule import (
     FETCH,
     INSTALL_HOOKS,
@@ -20,7 +27,9 @@ from lclint.plan.schedule import (
     only,
     without,
 )
+from lclint.project.approvals import Setting
 from lclint.project.package import Package
+from lclint.project.project import Project
 from lclint.shell.actions import Request
 
 _PREPARE = ("prepublish", *around("prepare"))
@@ -29,6 +38,7 @@ _SHRINKWRAP = around("shrinkwrap")
 _PUBLISHED = (UPLOAD, "publish", "postpublish")
 # For workspaces and other links. Each phase runs in all at once, whatever they depend on.
 _LINK_PHASES = ("preinstall", "prepare", "install", "postinstall")
+_ALLOW_ALL = "dangerously-allow-all-scripts"
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_config_registry")
 
 
@@ -79,6 +89,7 @@ class Npm(Manager):
     STILL_LINKS_WITH: Since[tuple[str, ...]] = {(6,): (), (7,): ("prepare",), (11,): ()}
     REJECTS = {(6,): (), (12,): ("shrinkwrap",)}
     UNAPPROVED = {(6,): "run", (12,): "skipped"}
+    APPROVALS = {(6,): (), (11, 16): (Setting.NPM, Setting.NPM_RC)}
     STARTS_SERVER_JS = {(6,): True, (12,): False}
     VARIABLES = {
         (6,): (*_COMMON, "npm_config_argv", ALL_FIELDS),
@@ -197,6 +208,14 @@ class Npm(Manager):
         if self.version < (7,) and script.startswith(("pre", "post")):
             return "npm 6 runs no hooks around a name that starts with pre or post"
         return ""
+
+    def allows_all_builds(self, project: Project) -> str:
+        is_set = self.pick(self.APPROVALS) and project.setting(".npmrc", _ALLOW_ALL)
+        return f"`{_ALLOW_ALL}`" if is_set else ""
+
+    def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
+        is_strict = self.pick(self.APPROVALS) and project.setting(".npmrc", "strict-allow-scripts")
+        return "fail" if is_strict else super().unlisted_builds(project, lists)
 
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
         if self.version < (7,):

@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from lclint.plan.ordering import by_name, in_waves
 from lclint.plan.runners.base import has_any, has_gyp_file, present
-from lclint.plan.runners.manager import ALL_FIELDS, CHOSEN_FIELDS, IDENTITY, Manager
+from lclint.plan.runners.manager import (
+    ALL_FIELDS,
+    CHOSEN_FIELDS,
+    IDENTITY,
+    Manager,
+    Since,
+    Unapproved,
+)
 from lclint.plan.schedule import (
     BUMP,
     COMMIT,
@@ -22,15 +29,19 @@ from lclint.plan.schedule import (
     around,
     without,
 )
+from lclint.project.approvals import Setting
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 
 _FIRST = "pnpm:devPreinstall"
+_UNINSTALLING = (_FIRST, "preuninstall", "uninstall", UNLINK, "postuninstall")
 _PACKING = ("prepack", "prepare", PACK, "postpack")
 _GIT_BUILD_HOOKS = ("prepublish", "prepack", "publish")
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_command")
+_YAML_LISTS = (Setting.PNPM_ONLY, Setting.PNPM_NEVER, Setting.PNPM_IGNORED)
+_FIELD_LISTS = (Setting.PNPM_FIELD_ONLY, Setting.PNPM_FIELD_NEVER, Setting.PNPM_FIELD_IGNORED)
 _ALWAYS_REJECTED = ("remove --production",)
 _REJECTED_BEFORE_12 = (*_ALWAYS_REJECTED, "rebuild --ignore-scripts", "remove --ignore-scripts")
 _REJECTED_BEFORE_11 = (
@@ -48,12 +59,17 @@ class Pnpm(Manager):
         (9, 15, 5): (_FIRST, FETCH, *INSTALL_HOOKS, *around("prepare")),
         (10,): (_FIRST, FETCH, *INSTALL_HOOKS, "prepare"),
         (10, 1): (_FIRST, FETCH, *INSTALL_HOOKS, *around("prepare")),
+        (11, 28): (_FIRST, "preinstall", FETCH, "install", "postinstall", *around("prepare")),
     }
     ON_ADD = {(8,): (_FIRST, FETCH)}
     ON_REMOVE = {
         (8,): (_FIRST, UNLINK),
-        (11, 28): (_FIRST, "preuninstall", "uninstall", UNLINK, "postuninstall"),
+        (11, 28): _UNINSTALLING,
+        (12,): (_FIRST, UNLINK),
+        (12, 6): _UNINSTALLING,
     }
+    # Whether --prod leaves out the hooks that are for development.
+    PRODUCTION_IS_LEAN: Since[bool] = {(8,): False, (11, 28): True, (12,): False, (12, 7): True}
     ON_REBUILD = {(8,): (*INSTALL_HOOKS, "prepublish", "prepare"), (12,): ()}
     ON_PACK = {(8,): _PACKING}
     ON_PUBLISH = {
@@ -66,17 +82,27 @@ class Pnpm(Manager):
             "pack --workspaces",
             "test --ignore-scripts",
         ),
-        (10,): _REJECTED_BEFORE_11,
+        (10,): (*_REJECTED_BEFORE_11, "pack --dry-run"),
+        (10, 26): _REJECTED_BEFORE_11,
         (11,): (*_REJECTED_BEFORE_12, "link"),
         (12,): (*_ALWAYS_REJECTED, "link"),
     }
     UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
+    APPROVALS = {
+        (8,): (Setting.PNPM_FIELD_ONLY, Setting.PNPM_FIELD_NEVER),
+        (10,): _FIELD_LISTS,
+        (10, 5): (*_YAML_LISTS, *_FIELD_LISTS),
+        (10, 26): (Setting.PNPM_BUILDS, Setting.PNPM_FIELD_BUILDS, *_YAML_LISTS, *_FIELD_LISTS),
+        (11,): (Setting.PNPM_BUILDS,),
+    }
+    YIELDS_TO_SCRIPTS = {(8,): (), (11,): ("deploy", "rebuild", "setup")}
     STARTS_SERVER_JS = {(8,): True}
     VARIABLES = {
         (8,): (*_COMMON, "npm_config_registry", ALL_FIELDS),
         (10,): (*_COMMON, "npm_config_registry", *IDENTITY, *CHOSEN_FIELDS),
         (11,): (*_COMMON, *IDENTITY, *CHOSEN_FIELDS),
     }
+    CHECKS_APPROVALS_LAST = True
     REFUSES_PRIVATE_FIRST = False
 
     def setting(self, project: Project, dashed: str) -> tuple[object, str]:
@@ -103,34 +129,28 @@ class Pnpm(Manager):
     def install(self, job: Job) -> Schedule:
         verb = job.request.verb
         order = self._lean(job, self.allowed(job, self.order("install" if verb == "ci" else verb)))
-        if _FIRST in order:
-            yield from self.fire(job, job.install_root, (_FIRST,))
-        own = without(order, _FIRST, FETCH)
-        if FETCH in order:
-            yield FETCH
+        if verb in ("install", "ci"):
+            yield from self._build_projects(job, order)
+            return
+        yield from self.fire(job, job.install_root, (_FIRST,) * (_FIRST in order))
+        chosen = job.members() if job.request.selection else present(job.package)
+        yield from self.in_levels(job, chosen, without(order, _FIRST))
         if verb == "add":
             yield from self._after_adding(job)
-        elif verb in ("install", "ci"):
-            yield from self._build_projects(job, own)
-        else:
-            chosen = job.members() if job.request.selection else present(job.package)
-            yield from self.in_levels(job, chosen, own)
 
     def _lean(self, job: Job, order: Order) -> Order:
-        is_lean = job.request.production and self.version >= (11, 28)
+        is_lean = job.request.production and self.pick(self.PRODUCTION_IS_LEAN)
         return without(order, _FIRST, *around("prepare")) if is_lean else order
 
     def _build_projects(self, job: Job, order: Order) -> Schedule:
         root, members = job.install_root, job.installed_members()
         if job.request.selection and self.version < (9,):
             members = job.with_dependencies(members)
-        if self.version >= (11,) and "preinstall" in order:
-            yield from self.fire(job, root, ("preinstall",))
-            rest = without(order, "preinstall")
-            for package, wave in in_waves(present(root, *members), "dependencies first"):
-                yield from self.fire(job, package, rest if package is root else order, wave)
-        else:
-            yield from self.in_levels(job, present(root, *members), order)
+        first = order[: order.index(FETCH) + 1]
+        yield from self.fire(job, root, first)
+        for package, wave in in_waves(present(root, *members), "dependencies first"):
+            done = first if package is root else (_FIRST, FETCH)
+            yield from self.fire(job, package, without(order, *done), wave)
 
     def _after_adding(self, job: Job) -> Schedule:
         """In a monorepo, `add` builds the root or the members, never the member that changed."""
@@ -147,6 +167,15 @@ class Pnpm(Manager):
     def pack(self, job: Job, package: Package) -> Schedule:
         order = without(self.order("pack"), *["postpack"] * job.request.dry_run)
         return self.fire(job, package, self.allowed(job, order))
+
+    def publish(self, job: Job, package: Package) -> Schedule:
+        checks = self.version >= (12, 23) and job.project.workspaces and not job.is_focused
+        needed = map(job.project.named, package.mapping("dependencies") if checks else ())
+        private = next((each for each in needed if each and each.is_private), None)
+        for item in super().publish(job, package):
+            if private and item is PACK:
+                yield Refusal(f"{package.name} depends on the private workspace {private.name}")
+            yield item
 
     def across(self, job: Job, packages: list[Package]) -> Schedule:
         request = job.request
@@ -204,12 +233,26 @@ class Pnpm(Manager):
             return f"pnpm skips it because the text of `{script}` holds its name"
         return ""
 
+    def allows_all_builds(self, project: Project) -> str:
+        value, where = self.setting(project, "dangerously-allow-all-builds")
+        return where if value and self.version >= (10, 9) else ""
+
+    def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
+        if self.version < (10,):
+            return "skipped" if Setting.PNPM_FIELD_ONLY in lists else "run"
+        if lists & {Setting.PNPM_NEVER, Setting.PNPM_FIELD_NEVER}:
+            return "run"
+        is_strict, _ = self.setting(project, "strict-dep-builds")
+        if is_strict is None:
+            return super().unlisted_builds(project, lists)
+        return "fail" if is_strict else "skipped"
+
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
         main = resolve(package.directory, str(package.data.get("main", "index.js")))
         is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not os.path.exists(main)
         if job.scripts_off or not (is_unbuilt or has_any(package, ["prepare"])):
             return
-        if self.version >= (10,) and not consumer.approved:
+        if self.version >= (10, 26) and not consumer.approved:
             yield Refusal(f"{self.label} refuses to build a git dependency until it is approved")
             return
         yield self.delegate(job, Request("install"), job.installer)

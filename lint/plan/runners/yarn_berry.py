@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lclint.plan.ordering import by_name, closure, in_waves
 from lclint.plan.runners.base import has_any, has_gyp_file, present
-from lclint.plan.runners.manager import IDENTITY, Manager
+from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
     BUMP,
     FETCH,
@@ -20,6 +20,7 @@ from lclint.plan.schedule import (
     Refusal,
     Schedule,
 )
+from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
@@ -40,6 +41,7 @@ class YarnBerry(Manager):
     ON_VERSION = {(2,): (BUMP,)}
     REJECTS = {(2,): ("run --if-present",)}
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
+    APPROVALS = {(2,): (Setting.YARN,)}
     VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
     NEEDS_CLEAN_GIT = False
     ORDERING_LINKS = ("dependencies", "optionalDependencies")
@@ -89,6 +91,12 @@ class YarnBerry(Manager):
 
     def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
         return "Yarn 2 and later run no pre or post hooks around scripts"
+
+    def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
+        enabled = project.setting(".yarnrc.yml", "enableScripts")
+        if enabled is None:
+            return super().unlisted_builds(project, lists)
+        return "run" if enabled else "skipped"
 
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
         if self.pick(self.UNAPPROVED) != "run" and not consumer.approved:

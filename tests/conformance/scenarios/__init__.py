@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from tests.conformance.scenarios import (
+    approvals,
+    built_ins,
     consumers,
     install,
     linking,
@@ -28,5 +30,7 @@ TOPICS: dict[str, Callable[[str], dict[str, Scenario]]] = {
     "loops": loops.scenarios,
     "native": native.scenarios,
     "linking": linking.scenarios,
+    "approvals": approvals.scenarios,
+    "built_ins": built_ins.scenarios,
     "publishers": publishers.scenarios,
 }

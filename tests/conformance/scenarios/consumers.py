@@ -1,5 +1,6 @@
 """Someone else installs the package, from the registry or from git."""
 
+from tests.conformance.managers import family
 from tests.conformance.scenarios.builders import HOOKS, single
 from tests.conformance.scenarios.model import Scenario
 
@@ -14,6 +15,9 @@ def scenarios(pm: str) -> dict[str, Scenario]:
         "consumer-git-unapproved-no-hooks": single("install --from git", ["test"]),
         "consumer-git-unapproved-postinstall": single("install --from git", ["postinstall"]),
     }
+    if family(pm) in ("berry", "pnpm") and pm != "yarn@2":  # npm 10 does not start under Yarn 2
+        npm_lock = {"package-lock.json": '{"lockfileVersion": 3, "packages": {}}'}
+        found["consumer-git-npm-repository"] = single(_FROM_GIT, ["prepare", "prepack"], npm_lock)
     for source in ("registry", "git"):
         found[f"consumer-{source}"] = single(f"install --from {source}", HOOKS)
         found[f"consumer-{source}-approved"] = single(f"install --from {source} --approved", HOOKS)

@@ -12,4 +12,5 @@ class Scenario:
     consumer: str = ""  # "registry" or "git": `files` is a dependency that someone else installs
     approved: bool = False  # the consumer lets the dependency's scripts run
     packages: list[str] = field(default_factory=list)  # slowed in turn, one run each
+    offers: list[dict[str, str]] = field(default_factory=list)  # more packages for the registry
     may_loop: bool = False  # the sandbox stops a script that keeps starting

@@ -93,6 +93,8 @@ def _other_workspace(pm: str) -> dict[str, Scenario]:
         "by-folder": by_folder,
         "cd": f"cd packages/a && {tool(pm)} run build",
     }
+    if family(pm) == "berry" and major(pm) < 4:  # started as they are here, they crash on --cwd
+        del commands["by-folder"]
     return {
         f"nested-workspace-{name}": Scenario(
             "run all",

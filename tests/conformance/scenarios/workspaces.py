@@ -21,6 +21,8 @@ def scenarios(pm: str) -> dict[str, Scenario]:
 
 def _selection(pm: str) -> dict[str, Scenario]:
     both = ["a", "z"]
+    # With a range between them, the new versions would send the manager to the registry.
+    apart = workspace_root(pm, HOOKS) | member("a", HOOKS) | member("z", HOOKS)
     return {
         "workspaces-run": chain(pm, _BUILD_ALL, around("build")),
         "workspaces-publish": chain(pm, "publish --workspaces", HOOKS),
@@ -29,7 +31,7 @@ def _selection(pm: str) -> dict[str, Scenario]:
         "workspaces-pack-named": pair(pm, "pack --workspace a", HOOKS),
         "workspaces-publish-named": pair(pm, "publish --workspace a", HOOKS),
         "workspaces-pack": pair(pm, "pack --workspaces", HOOKS, packages=both),
-        "workspaces-version": pair(pm, "version --workspaces", HOOKS),
+        "workspaces-version": Scenario("version --workspaces", apart, packages=["root", *both]),
         "workspaces-test": pair(pm, "test --workspaces", around("test")),
     }
 

@@ -1,0 +1,56 @@
+"""The packages that an install brings in, whichever format they were read from."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+@dataclass(slots=True, eq=False)
+class Locked:
+    name: str
+    version: str
+    has_install_script: bool | None = None  # None where the lockfile does not say
+    folder: str = ""  # from the root, where the format says so
+    systems: tuple[str, ...] = ()  # its `os`
+    dependencies: list["Locked"] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return f"{self.name}@{self.version}"
+
+
+class Graph(NamedTuple):
+    source: str  # the lockfile's name, or `node_modules`
+    packages: list[Locked]
+    # By each workspace's folder from the root (`.` for the root), then by the name that it uses.
+    direct: dict[str, dict[str, Locked]]
+
+
+def chains(starts: Iterable[tuple[str, Locked]]) -> dict[Locked, tuple[str, ...]]:
+    """All that the starts bring in, each with its shortest chain of dependants.
+
+    A start is a workspace's name and one of its dependencies.
+    """
+    found: dict[Locked, tuple[str, ...]] = {}
+    pending: deque[tuple[Locked, tuple[str, ...]]] = deque((each, (by,)) for by, each in starts)
+    while pending:
+        package, chain = pending.popleft()
+        if package not in found:
+            found[package] = chain
+            longer = (*chain, str(package))
+            pending.extend((each, longer) for each in package.dependencies)
+    return found
+
+
+def dependencies_first(starts: Iterable[Locked]) -> list[Locked]:
+    ordered: list[Locked] = []
+    seen: set[Locked] = set()
+    pending = [(each, False) for each in reversed(list(starts))]
+    while pending:
+        package, is_done = pending.pop()
+        if is_done:
+            ordered.append(package)
+        elif package not in seen:
+            seen.add(package)
+            pending += [(package, True), *((each, False) for each in package.dependencies[::-1])]
+    return ordered

@@ -1,0 +1,37 @@
+"""The nested `key: value` lines that Yarn and pnpm write.
+
+A YAML library would take minutes over a large lockfile, and Yarn 1's format is not YAML.
+"""
+
+import re
+from typing import Any
+
+from lclint.project.source import ReadError
+
+_LINE = re.compile(r"""( *+)((?:"[^"]*+"|'[^']*+'|[^\s"':,]++|:(?=\S)|, ?)++):? *+(.*)""")
+
+
+def parse_indented(text: str) -> dict[str, Any]:
+    """Values stay text. Of several documents, the last one counts."""
+    root: dict[str, Any] = {}
+    open_tables = [(-1, root)]
+    offset = 0
+    for line in text.split("\n"):
+        start, offset, content = offset, offset + len(line) + 1, line.strip()
+        if content == "---":
+            root = {}
+            open_tables = [(-1, root)]
+        elif content.startswith(("<<<<<<<", ">>>>>>>")):
+            raise ReadError("it holds merge-conflict markers", start)
+        elif content and content[0] not in "#-" and (match := _LINE.match(line.rstrip())):
+            indent, key, value = len(match[1]), _unquoted(match[2]), match[3]
+            while open_tables[-1][0] >= indent:
+                open_tables.pop()
+            child: dict[str, Any] = {}
+            open_tables[-1][1][key] = child if value in ("", "{}") else _unquoted(value)
+            open_tables.append((indent, child))
+    return root
+
+
+def _unquoted(text: str) -> str:
+    return text.replace('"', "").replace("'", "")

@@ -1,0 +1,136 @@
+"""Dependencies' own manifests, from node_modules or Yarn's cache."""
+
+import contextlib
+import os
+import zipfile
+import zlib
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple
+
+from lclint import limits
+from lclint.project.document import Document
+from lclint.project.files import ancestors, is_within, join, relative, resolve
+from lclint.project.lockfiles.graph import Graph, Locked
+from lclint.project.package import Package, split_spec
+from lclint.project.project import Project
+from lclint.project.source import ReadError, decode
+
+_INSTALLED_LINKS = ("dependencies", "optionalDependencies")
+
+
+class Copy(NamedTuple):
+    package: Package
+    has_gyp_file: bool
+
+
+class Installed:
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._root = project.directory
+
+    def find(self, locked: Locked, chain: tuple[str, ...] = ()) -> Copy | None:
+        """`chain` is its dependants, under whose folders it may be nested."""
+        for folder in self._folders(locked, chain):
+            package = self._project.files.package(folder)
+            if package and package.data.get("version") == locked.version:
+                return Copy(package, self._project.files.has(folder, "binding.gyp"))
+        prefix = f"{locked.name.replace('/', '-')}-npm-{locked.version}-"
+        archives = (
+            join(f, n) for f, names in self._caches.items() for n in _starting(names, prefix)
+        )
+        return next(filter(None, (_from_archive(path, locked.name) for path in archives)), None)
+
+    def graph(self) -> Graph | None:
+        """What node_modules holds, for a project with no lockfile."""
+        by_folder: dict[str, Locked] = {}
+        pending: list[tuple[Locked, Package]] = []
+
+        def resolved(start: str, names: Iterable[str]) -> dict[str, Locked]:
+            found = {}
+            for name in names:
+                if package := self.look_up(start, name):
+                    if package.directory not in by_folder:
+                        folder = relative(self._root, package.directory)
+                        locked = Locked(
+                            package.name, str(package.data.get("version")), folder=folder
+                        )
+                        by_folder[package.directory] = locked
+                        pending.append((locked, package))
+                    found[name] = by_folder[package.directory]
+            return found
+
+        workspaces = self._project.packages()
+        direct = {
+            relative(self._root, p.directory): resolved(p.directory, p.dependencies())
+            for p in workspaces
+        }
+        for locked, package in pending:
+            needed = resolved(package.directory, package.dependencies(_INSTALLED_LINKS))
+            locked.dependencies = list(needed.values())
+        return Graph("node_modules", list(by_folder.values()), direct) if by_folder else None
+
+    def look_up(self, start: str, name: str) -> Package | None:
+        """As Node.js would, from the folder `start`. A link to a workspace is no dependency."""
+        real_root = os.path.realpath(self._root)
+        for base in takewhile(
+            lambda each: is_within(real_root, each), ancestors(os.path.realpath(start))
+        ):
+            folder = os.path.realpath(resolve(base, f"node_modules/{name}"))
+            if "node_modules" in relative(real_root, folder) and (
+                found := self._project.files.package(folder)
+            ):
+                return found
+        return None
+
+    def _folders(self, locked: Locked, chain: tuple[str, ...]) -> Iterator[str]:
+        own = f"node_modules/{locked.name}"
+        yield resolve(self._root, locked.folder or own)
+        prefix = f"{locked.name.replace('/', '+')}@{locked.version}"
+        for store, names in self._stores.items():
+            yield from (resolve(store, f"{name}/{own}") for name in _starting(names, prefix))
+        workspace = self._project.named(chain[0]) if chain else None
+        nested = [f"node_modules/{split_spec(each)[0]}" for each in chain[1:]]
+        for base in dict.fromkeys((self._root, workspace.directory if workspace else self._root)):
+            yield from (resolve(base, "/".join([*nested[i:], own])) for i in range(len(nested) + 1))
+
+    @cached_property
+    def _stores(self) -> dict[str, list[str]]:
+        return _listings(resolve(self._root, f"node_modules/{name}") for name in (".pnpm", ".bun"))
+
+    @cached_property
+    def _caches(self) -> dict[str, list[str]]:
+        own = self._project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache"
+        shared = os.environ.get("YARN_GLOBAL_FOLDER") or os.path.expanduser("~/.yarn/berry")
+        uses_yarn = self._project.files.has(self._root, "yarn.lock")
+        return _listings(
+            [resolve(self._root, str(own)), *[os.path.join(shared, "cache")] * uses_yarn]
+        )
+
+
+def _listings(folders: Iterable[str]) -> dict[str, list[str]]:
+    found = {}
+    for folder in folders:
+        with contextlib.suppress(OSError):
+            found[folder] = sorted(os.listdir(folder))
+    return found
+
+
+def _starting(names: list[str], prefix: str) -> Iterator[str]:
+    later = (names[index] for index in range(bisect_left(names, prefix), len(names)))
+    return takewhile(lambda name: name.startswith(prefix), later)
+
+
+def _from_archive(path: str, name: str) -> Copy | None:
+    inside = f"node_modules/{name}"
+    if not os.path.isfile(path):
+        return None
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open(f"{inside}/package.json") as manifest:
+            source = decode(manifest.read(limits.FILE_BYTES))
+            has_gyp_file = f"{inside}/binding.gyp" in archive.namelist()
+    except (OSError, EOFError, KeyError, RuntimeError, ReadError, zipfile.BadZipFile, zlib.error):
+        return None
+    return Copy(Package(path, Document(join(path, "package.json"), source)), has_gyp_file)

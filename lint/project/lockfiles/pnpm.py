@@ -1,0 +1,50 @@
+"""pnpm-lock.yaml, versions 6 and 9. Only version 6 says which packages have scripts."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from lclint.project.lockfiles.graph import Graph, Locked
+from lclint.project.lockfiles.indented import parse_indented
+from lclint.project.package import Package, split_spec
+from lclint.project.source import ReadError
+
+_LINKS = ("dependencies", "optionalDependencies", "devDependencies")
+
+
+def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
+    data = parse_indented(text)
+    version = float(data["lockfileVersion"])
+    if version < 6:
+        raise ReadError("its format is older than pnpm 8")
+    facts = {key.removeprefix("/"): entry for key, entry in data.get("packages", {}).items()}
+    snapshots = data.get("snapshots", facts)
+    # A package has one snapshot per set of peers; they share their scripts, so they count as one.
+    by_id = {
+        _without_peers(key): Locked(
+            entry.get("name") or split_spec(key)[0],
+            entry.get("version") or split_spec(_without_peers(key))[1],
+            "requiresBuild" in entry if version < 9 else None,
+            systems=tuple(re.findall(r"[\w!]+", entry.get("os") or "")),
+        )
+        for key, entry in facts.items()
+    }
+
+    def resolved(entry: dict[str, Any]) -> dict[str, Locked]:
+        found = {}
+        for each, spec in (item for link in _LINKS for item in entry.get(link, {}).items()):
+            locked = _without_peers(spec["version"] if isinstance(spec, dict) else spec)
+            if package := by_id.get(f"{each}@{locked}") or by_id.get(locked.removeprefix("/")):
+                found[each] = package
+        return found
+
+    for key, entry in snapshots.items():
+        if package := by_id.get(_without_peers(key)):
+            package.dependencies += resolved(entry).values()
+    importers = data.get("importers", {".": data})
+    direct = {folder: resolved(importers.get(folder, {})) for folder in workspaces}
+    return Graph(name, list(by_id.values()), direct)
+
+
+def _without_peers(key: str) -> str:
+    return key.partition("(")[0]

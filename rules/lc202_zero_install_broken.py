@@ -1,0 +1,102 @@
+import os
+from collections.abc import Iterator
+
+from lclint.engine.finding import Place, Problem
+from lclint.engine.rule import Example, rule
+from lclint.engine.subject import Subject
+from lclint.plan.build_policy import BuildPolicy
+from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.project.files import join, resolve
+from lclint.project.gitignore import is_ignored
+from lclint.project.package import DEPENDENCY_FIELDS, split_spec
+from lclint.project.project import Project
+from lclint.rules.deeds import does_only
+from lclint.shell.actions import Request
+from lclint.shell.tools import Effect
+
+_PRIVATE = {"private": True}
+_COMMITTED = {
+    ".yarnrc.yml": "enableGlobalCache: false\n",
+    ".pnp.cjs": "",
+    ".yarn/cache/.gitignore": "",
+}
+_GENERATES = {"postinstall": "node generate.js"}
+
+
+@rule(
+    "LC202",
+    "zero-install-broken",
+    when=lambda outline: outline.speaks_for_project or outline.has(INSTALL_HOOKS),
+    what="""
+    Finds a workspace or a cached dependency that must be built, in a project that commits
+    `.pnp.cjs` and its cache.
+    """,
+    why="""
+    Zero-Installs promise that a fresh clone runs with no `yarn install`. What an install script
+    makes is not committed, so that promise is broken.
+    """,
+    managers="Yarn 2+.",
+    exceptions="""
+    Quiet where git ignores `.pnp.cjs` or the cache, for `dependenciesMeta.NAME.built: false`, and
+    for a script that only installs git hooks.
+    """,
+    bad=[Example(_GENERATES, "yarn@4", _PRIVATE, _COMMITTED)],
+    good=[
+        Example({"generate": "node generate.js"}, "yarn@4", _PRIVATE, _COMMITTED),
+        Example(_GENERATES, "yarn@4", _PRIVATE, _COMMITTED | {".gitignore": ".pnp.*\n"}),
+        Example(_GENERATES, "yarn@4", _PRIVATE, _COMMITTED | {".gitignore": ".yarn/*\n"}),
+        Example(_GENERATES, "yarn@4", _PRIVATE, _COMMITTED | {".yarnrc.yml": ""}),
+        Example({"postinstall": "husky"}, "yarn@4", _PRIVATE, _COMMITTED),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    project = subject.planner.project
+    if not (subject.manager.is_berry and _is_zero_install(subject, project)):
+        return
+    denied = {e.name for e in BuildPolicy(project, subject.manager).entries() if not e.allows}
+    for hook in INSTALL_HOOKS if subject.package.name not in denied else ():
+        if hook in subject.scripts and not does_only(subject, hook, Effect.GIT_HOOKS, Effect.GATE):
+            message = f"`{hook}` must run before a fresh clone works, which breaks Zero-Installs"
+            advice = "commit what it makes, or run it from the scripts that need it"
+            yield Problem("warning", message, advice, subject.key(hook), hook)
+    if subject.speaks_for_project:
+        yield from _built_dependencies(subject)
+
+
+def _is_zero_install(subject: Subject, project: Project) -> bool:
+    loader = next(
+        (n for n in (".pnp.cjs", ".pnp.js") if project.files.has(project.directory, n)), None
+    )
+    is_global = project.setting(".yarnrc.yml", "enableGlobalCache")
+    if loader is None or (subject.manager.version >= (4,) if is_global is None else is_global):
+        return False
+    cache = resolve(
+        project.directory, str(project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache")
+    )
+    committed = (join(project.directory, loader), join(cache, "package.zip"))
+    return os.path.isdir(cache) and not any(
+        is_ignored(project.directory, path) for path in committed
+    )
+
+
+def _built_dependencies(subject: Subject) -> Iterator[Problem]:
+    from lclint.plan.dependency_scripts import DependencyView
+
+    job = subject.planner.job(Request("install"), subject.manager, subject.package)
+    for locked, _, chain, _, verdict, _ in DependencyView(job, subject.manager).found:
+        if verdict.runs:
+            owner = subject.planner.project.named(chain[0]) or subject.package
+            name = split_spec(chain[1])[0] if chain[1:] else locked.name
+            field = next(
+                (f for f in DEPENDENCY_FIELDS if name in subject.package.mapping(f)), "name"
+            )
+            yield Problem(
+                "warning",
+                f"{locked} must be built, which breaks Zero-Installs (via {' -> '.join(chain)})",
+                f"if it works unbuilt, set `dependenciesMeta.{locked.name}.built` to false",
+                Place(
+                    subject.package.document,
+                    (field, name) if owner is subject.package else ("name",),
+                ),
+                detail=locked.name,
+            )

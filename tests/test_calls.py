@@ -1,0 +1,107 @@
+"""Following calls from script to script."""
+
+import pytest
+
+from tests.support import lay, manifest, monorepo, plan, steps
+
+TARGETS = {"a": "x", "a:1": "x", "a:2": "x", "a:2:deep": "x", "b": "x", "é b": "x"}
+
+
+@pytest.mark.parametrize(
+    ("command", "called"),
+    [
+        ("npm run a", "a"),
+        ("npm --silent run-script --loglevel warn a --foo -- b", "a"),
+        ("yarn -s a && pnpm run --silent b", "a,b"),
+        ("pn a; bun run b", "a,b"),
+        ("node --run a && node --run=b", "a,b"),
+        ("$npm_execpath run a", "a"),
+        ("A=1 cross-env B='x y' dotenv -e .env -- npm run a > log 2>&1", "a"),
+        ("npx --yes npm@10 run a", "a"),
+        ("pnpm exec run-s a b", "a,b"),
+        ("yarn run-s a", "a"),
+        ("./node_modules/.bin/npm-run-all -s a --parallel 'b -- --x'", "a,b"),
+        ("run-p a:*", "a:1,a:2"),
+        ("run-s 'a:**'", "a:1,a:2,a:2:deep"),
+        ("pnpm run '/^a:.$/'", "a:1,a:2"),
+        ("concurrently -n x,y 'npm:a:*(!deep)' \"npm run b\"", "a:1,a:2,b"),
+        ("sh -c 'npm run a && bash -ec \"npm run b\"'", "a,b"),
+        ("(cd . && npm run a) | tee log", "a"),
+        ("echo $(npm run a)", "a"),
+        ('npm run "é b"', "é b"),
+        ("npm run a || npm run b", "a"),
+        ("false || npm run b", "b"),
+        ("exit 0; npm run a", ""),
+        ("echo npm run a 'npm run b' # npm run a", ""),
+        ("npm run $WHICH", ""),
+        ("cd $THERE && npm run a", ""),
+        ("cd generated && npm run a", ""),
+    ],
+)
+def test_call_in_the_package(command, called, tmp_path):
+    scripts = {"start": command, **TARGETS}
+    lay(tmp_path, {"package.json": manifest(scripts, devDependencies={"tool": "1"})})
+    assert ",".join(steps(tmp_path, "start")[1:]) == called
+
+
+@pytest.mark.parametrize(
+    ("pm", "command", "packages"),
+    [
+        ("npm", "npm run go -w app --workspace=packages/core", "app core"),
+        ("npm", "npm --prefix packages/core run go", "core"),
+        ("npm", "npm run go -ws --if-present -iwr", "root app core"),
+        ("npm", "npm exec --workspaces -- npm run go --if-present", "app core"),
+        ("npm", "lerna run go", "core app"),
+        ("npm", "lerna run go --scope 'a*'", "app"),
+        ("npm", "lerna exec --ignore docs -- npm run go", "core app"),
+        ("npm", "turbo run go --filter=!app", "core"),
+        ("npm", "nx run-many -t go", "core app"),
+        ("npm", "nx run app:go", "app"),
+        ("pnpm", "pnpm -r go", "core app"),
+        ("pnpm", "pnpm --filter app... run go", "core app"),
+        ("pnpm", "pnpm -F app^... go", "core"),
+        ("pnpm", "pnpm -F ...core go", "core app"),
+        ("pnpm", "pnpm -F './packages/c*' go", "core"),
+        ("pnpm", "cd packages/app && pnpm -w go", "root"),
+        ("yarn@1", "yarn workspace core go", "core"),
+        ("yarn@4", "yarn workspaces foreach -At --exclude root run go", "core app"),
+        ("yarn@4", "cd packages/app && run -T go", "root"),
+        ("yarn@4", "yarn only:docs", "docs"),
+        ("bun", "bun --filter '*' go", "core app"),
+    ],
+)
+def test_call_into_workspaces(pm, command, packages, tmp_path):
+    members = {
+        "app": manifest({"go": "x"}, "app", dependencies={"core": "*"}),
+        "core": manifest({"go": "x"}, "core"),
+        "docs": manifest({"only:docs": "x"}, "docs"),
+    }
+    lay(tmp_path, monorepo(members, {"all": command, "go": "x"}))
+    assert " ".join(step.split()[0] for step in steps(tmp_path, f"all --pm {pm}")[1:]) == packages
+
+
+def test_wireit_runs_each_dependency_once(tmp_path):
+    config = {
+        "all": {"dependencies": ["a", {"script": "b"}], "command": "npm run c"},
+        "a": {"dependencies": ["b"]},
+        "b": {"command": "tsc"},
+    }
+    scripts = dict.fromkeys(config, "wireit") | {"c": "x"}
+    lay(tmp_path, {"package.json": manifest(scripts, wireit=config)})
+    assert steps(tmp_path, "all") == ["all", "a", "b", "c"]
+
+
+def test_a_step_behind_a_test_is_conditional(tmp_path):
+    scripts = {"all": "[ -f x ] && exit 0; if a; then npm run a; fi; npm run b", **TARGETS}
+    found = plan(lay(tmp_path, {"package.json": manifest(scripts)}), "all")["steps"]
+    assert [(s["script"], s["conditional"]) for s in found] == [
+        ("all", False),
+        ("a", True),
+        ("b", True),
+    ]
+
+
+def test_another_project_is_installed_by_its_own_manager(tmp_path):
+    web = manifest({"prepare": "x", "postinstall": "y"}, "web", packageManager="yarn@4.1.0")
+    lay(tmp_path, {"package.json": manifest({"setup": "cd web && yarn"}), "web/package.json": web})
+    assert steps(tmp_path, "setup") == ["setup", "web postinstall"]

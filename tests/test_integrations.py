@@ -1,0 +1,73 @@
+"""lclint as others install it: by pre-commit from a git repository, and by action.yml."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from ruamel.yaml import YAML
+
+from tests.support import CHECKOUT, COMMAND, lay, manifest, monorepo, scripts_of
+
+SHIPPED = (
+    "lint",
+    "rules",
+    "fixes",
+    "pyproject.toml",
+    "README.md",
+    "LICENSE",
+    ".pre-commit-hooks.yaml",
+)
+FAULTY = manifest({"prepublish": "tsc"})
+
+
+def commit_all(folder):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for words in (["init"], ["add", "-A"], [*identity, "commit", "-m", "start"], ["tag", "v0"]):
+        subprocess.run(["git", *words], cwd=folder, check=True, capture_output=True)
+
+
+@pytest.mark.installs
+def test_the_hooks_under_the_real_pre_commit(tmp_path):
+    source = tmp_path / "lclint"
+    source.mkdir()
+    for name in SHIPPED:
+        (shutil.copytree if (CHECKOUT / name).is_dir() else shutil.copy)(
+            CHECKOUT / name, source / name
+        )
+    commit_all(source)
+    hooks = [{"id": "lclint"}, {"id": "lclint-fix"}]
+    config = {"repos": [{"repo": source.as_uri(), "rev": "v0", "hooks": hooks}]}
+    files = monorepo({"a": FAULTY}) | {
+        "fixtures/package.json": "{",
+        ".pre-commit-config.yaml": config,
+    }
+    project = lay(tmp_path / "project", files)
+    commit_all(project)
+
+    def pre_commit(*words):
+        environment = os.environ | {"PRE_COMMIT_HOME": str(tmp_path / "cache")}
+        command = [sys.executable, "-m", "pre_commit", "run", *words]
+        return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+
+    checked = pre_commit("lclint", "--files", "package.json")
+    assert (checked.returncode, "error[LC101]" in checked.stdout) == (1, True), checked.stdout
+    assert "files were modified by this hook" in pre_commit("lclint-fix", "--all-files").stdout
+    assert scripts_of(project, "packages/a/package.json") == {"prepack": "tsc"}
+    assert pre_commit("--all-files").returncode == 0
+
+
+def test_the_actions_last_step_annotates_and_writes_sarif(tmp_path):
+    step = YAML(typ="safe").load(CHECKOUT / "action.yml")["runs"]["steps"][-1]
+    environment = os.environ | {
+        "LCLINT": COMMAND,
+        "ARGS": "--select LC1",
+        "SARIF_FILE": "a b.sarif",
+    }
+    folder = lay(tmp_path, {"package.json": FAULTY})
+    done = subprocess.run(
+        ["bash", "-ec", step["run"]], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout.startswith("::error file=package.json")) == (1, True)
+    assert '"ruleId": "LC101"' in (tmp_path / "a b.sarif").read_text()
