@@ -47,6 +47,7 @@ _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platfor
     good=[
         Example({"postinstall": "node setup.js && node check.js || exit 0"}),
         Example({"postinstall": "rm -rf .cache"}, fields={"os": ["!win32"]}),
+        Example({"postinstall": ":; node setup.js"}),
         Example({"postinstall": "chmod +x bin/tool || exit 0"}),
         Example({"postinstall": "cross-env MODE=$MODE node setup.js"}),
     ],
@@ -82,7 +83,8 @@ def _posix_only(subject: Subject, hook: str) -> Iterator[tuple[str, Step, Span]]
             yield f"`{deed.name}`", deed.step, deed.span
     for step in dict.fromkeys(deed.step for deed in certain if not deed.step.is_conditional):
         script = subject.planner.analyse(step.command).script
-        if any(link.operator == "||" for link in script.links):
+        # To cmd.exe, a line that starts with a colon is a label, and does nothing.
+        if step.command.startswith(":") or any(link.operator == "||" for link in script.links):
             continue
         for feature, what in _POSIX_SYNTAX.items():
             if feature in script.features:

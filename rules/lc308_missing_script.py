@@ -8,12 +8,11 @@ from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
 from lclint.plan.callers import Caller
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
+from lclint.plan.planner import ONLY_SCRIPT_NAMES
 from lclint.plan.trace import Missing, Step
 from lclint.rules.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
-
-_NEVER_BINARIES = ("build", "compile", "clean", "lint", "test")
 
 
 @rule(
@@ -91,7 +90,7 @@ def _is_sure(subject: Subject, missing: Missing, caller: Step) -> bool:
     is_tool = (
         subject.planner.tools.effect(Program(name, (), call.request.span)) is not Effect.UNKNOWN
     )
-    is_like_a_script = name in _NEVER_BINARIES or (len(name) > 4 and _near_name(missing) != "")
+    is_like_a_script = name in ONLY_SCRIPT_NAMES or (len(name) > 4 and _near_name(missing) != "")
     return is_like_a_script and not (is_installed or (is_tool and name != "test"))
 
 

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -49,6 +50,7 @@ _PRIVATE = {"private": True}
         Example({"deploy": "vercel", "ship": "pnpm run deploy"}, "pnpm@10"),
         Example({"deploy": "pnpm deploy out", "ship": "pnpm deploy out"}, "pnpm@10"),
         Example({"deploy": "vercel", "ship": "pnpm deploy"}, "pnpm@11"),
+        Example({"test": "vitest", "test:bun": "bun test"}),
         Example({"test": "bun test", "ci": "bun test"}, "bun@1"),
         Example({"version": "git add -A", "release": "yarn version --patch"}, "yarn@1"),
         Example({"audit": "better-npm-audit", "ci": "npm audit"}),
@@ -62,7 +64,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             word, span = request.built_in, request.name_span
             if (
                 word in subject.scripts
-                and word != name
+                and not _is_variant(name, request)
                 and span
                 and _means_script(subject, text, request, span)
             ):
@@ -79,6 +81,12 @@ def check(subject: Subject) -> Iterator[Problem]:
                     partial(_insert_run, subject, name, word, span),
                     detail=word,
                 )
+
+
+def _is_variant(script: str, request: Request) -> bool:
+    """`test:bun` runs `bun test` on purpose."""
+    parts = re.split("[:_-]", script)
+    return script == request.built_in or (request.built_in in parts and request.runner in parts)
 
 
 def _means_script(subject: Subject, text: str, request: Request, span: Span) -> bool:

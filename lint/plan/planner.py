@@ -31,6 +31,8 @@ from lclint.shell.tools import Effect, Tools, known_tools
 if TYPE_CHECKING:
     from lclint.project.lockfiles.graph import Graph
 
+ONLY_SCRIPT_NAMES = frozenset({"build", "clean", "compile", "lint", "test"})  # no known binary's
+
 
 class Choices(NamedTuple):
     """What the user has said, in place of what would be detected."""
@@ -166,6 +168,8 @@ class Planner:
 
     def may_have_binary(self, package: Package, name: str) -> bool:
         """A dependency's binary may have any name, so only a project with none surely lacks it."""
+        if name in ONLY_SCRIPT_NAMES and name not in package.dependencies():
+            return False
         is_known = self.tools.effect(Program(name, (), Span(0, 0))) is not Effect.UNKNOWN
         has_dependencies = any(each.dependencies() for each in (package, self.project.root) if each)
         return has_dependencies or is_known or name in RUNNERS or any(mark in name for mark in "./")

@@ -53,7 +53,7 @@ class Approval(NamedTuple):
         return split_spec(self.spec)[0]
 
     def matches(self, name: str, version: str) -> bool:
-        """Managers take exact versions, with `||`. Any other suffix, such as a URL, is not compared."""
+        """Managers take exact versions, with `||`. Another suffix, like a URL, is not compared."""
         versions = [each.strip() for each in split_spec(self.spec)[1].split("||")]
         is_exact = all(re.fullmatch(r"\d+\.\d+\.\d+\S*", each) for each in versions)
         return name == self.name and (not is_exact or version in versions)

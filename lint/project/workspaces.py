@@ -55,14 +55,14 @@ def declared_workspaces(files: Files, directory: str) -> list[Workspaces]:
         patterns += strings(
             [rush.get("projects", index, "projectFolder") for index in range(count)]
         )
-    found = [Workspaces(_normalised(patterns))] if patterns else []
+    found = [Workspaces(normalised(patterns))] if patterns else []
     if lerna := files.document(directory, "lerna.json"):
         own = strings(lerna.get("packages")) or ([] if patterns else ["packages/*"])
-        found.append(Workspaces(_normalised(own), linked=False))
+        found.append(Workspaces(normalised(own), linked=False))
     return found
 
 
-def _normalised(patterns: list[str]) -> tuple[str, ...]:
+def normalised(patterns: list[str]) -> tuple[str, ...]:
     """Without `./` and trailing slashes, and without patterns that leave the root."""
     kept = []
     for pattern in patterns:

@@ -21,7 +21,7 @@ class Comparison:
         for each in explanations:
             steps = tuple(name(step.package, step.script) for step in each.plan.steps)
             groups.setdefault((steps, each.plan.outcome), []).append(each.manager)
-        self.columns = [_spans(managers) for managers in groups.values()]
+        self.columns = [version_spans(managers) for managers in groups.values()]
         orders = [steps for steps, _ in groups]
         never = (name(s.package, s.script) for each in explanations for s in each.skipped)
         places = [_places(order) for order in orders]
@@ -88,7 +88,7 @@ def _differing(orders: list[tuple[str, ...]]) -> set[str]:
     return found
 
 
-def _spans(managers: list[Manager]) -> list[str]:
+def version_spans(managers: list[Manager]) -> list[str]:
     """`npm 7-12` for a run of major versions."""
     runs: list[list[Manager]] = []
     for each in managers:

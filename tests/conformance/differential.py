@@ -50,7 +50,9 @@ def random_scenario(pm: str, seed: int) -> Scenario:
             if "install" not in name.lower() and "prepare" not in name
         }
     settings = scripts_off(pm) if choose.random() < 0.15 else {}
-    fields = {"dependencies": PLAIN} if choose.random() < 0.5 and "add" not in words else {}
+    # With a dependency, only the registry knows whether a missing script is its binary.
+    may_depend = set(_OWN[:3]) <= set(own) and "add" not in words
+    fields = {"dependencies": PLAIN} if choose.random() < 0.7 and may_depend else {}
     return single(words, [*hooks, *own], settings, then=then, **fields)
 
 
@@ -87,9 +89,8 @@ def main() -> int:
                 wrong += 1
                 scripts = json.loads(scenario.files["package.json"])["scripts"]
                 calls = {name: line.partition('"$TRACE"')[2] for name, line in scripts.items()}
-                print(
-                    f"--pm {pm} --seed {seed}: {scenario.words} in {sorted(scenario.files)}\n  {calls}\n  {text}"
-                )
+                print(f"--pm {pm} --seed {seed}: {scenario.words} in {sorted(scenario.files)}")
+                print(f"  {calls}\n  {text}")
     print(f"{len(jobs) - wrong} of {len(jobs)} plans agree")
     return int(wrong > 0)
 

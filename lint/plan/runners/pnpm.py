@@ -36,6 +36,9 @@ from lclint.project.project import Project
 from lclint.shell.actions import Request
 
 _FIRST = "pnpm:devPreinstall"
+_INSTALLING_BARE = (_FIRST, FETCH, *INSTALL_HOOKS, "prepare")
+_INSTALLING = (_FIRST, FETCH, *INSTALL_HOOKS, *around("prepare"))
+_INSTALLING_AFTER_PREINSTALL = (_FIRST, "preinstall", *without(_INSTALLING, _FIRST, "preinstall"))
 _UNINSTALLING = (_FIRST, "preuninstall", "uninstall", UNLINK, "postuninstall")
 _PACKING = ("prepack", "prepare", PACK, "postpack")
 _GIT_BUILD_HOOKS = ("prepublish", "prepack", "publish")
@@ -55,11 +58,13 @@ class Pnpm(Manager):
 
     RELEASES = ((8, 15, 9), (9, 15, 9), (10, 34, 10), (11, 29, 1), (12, 29, 0))
     ON_INSTALL = {
-        (8,): (_FIRST, FETCH, *INSTALL_HOOKS, "prepare"),
-        (9, 15, 5): (_FIRST, FETCH, *INSTALL_HOOKS, *around("prepare")),
-        (10,): (_FIRST, FETCH, *INSTALL_HOOKS, "prepare"),
-        (10, 1): (_FIRST, FETCH, *INSTALL_HOOKS, *around("prepare")),
-        (11, 28): (_FIRST, "preinstall", FETCH, "install", "postinstall", *around("prepare")),
+        (8,): _INSTALLING_BARE,
+        (9, 15, 5): _INSTALLING,
+        (10,): _INSTALLING_BARE,
+        (10, 1): _INSTALLING,
+        (11, 28): _INSTALLING_AFTER_PREINSTALL,
+        (12,): _INSTALLING,
+        (12, 6): _INSTALLING_AFTER_PREINSTALL,
     }
     ON_ADD = {(8,): (_FIRST, FETCH)}
     ON_REMOVE = {
@@ -84,7 +89,8 @@ class Pnpm(Manager):
         ),
         (10,): (*_REJECTED_BEFORE_11, "pack --dry-run"),
         (10, 26): _REJECTED_BEFORE_11,
-        (11,): (*_REJECTED_BEFORE_12, "link"),
+        (11,): (*_REJECTED_BEFORE_12, "link", "pack --ignore-scripts"),
+        (11, 28, 13): (*_REJECTED_BEFORE_12, "link"),
         (12,): (*_ALWAYS_REJECTED, "link"),
     }
     UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
@@ -210,7 +216,7 @@ class Pnpm(Manager):
     def run(self, job: Job, package: Package) -> Schedule:
         if job.request.verb == "restart":
             for script in ("stop", "restart", "start"):
-                if_present = script == "restart" and self.version >= (11,)
+                if_present = script == "restart" and self.version >= (11, 28)
                 yield self.delegate(job, Request("run", script, if_present=if_present))
         elif (
             (9,) <= self.version < (11,)

@@ -10,12 +10,18 @@ _CHANGES = {
     ("pnpm@10.4.1", "pnpm@10.5.0"): ["approval-pnpm-yaml-only"],
     ("pnpm@10.8.1", "pnpm@10.9.0"): ["approval-pnpm-yaml-all"],
     ("pnpm@10.25.0", "pnpm@10.26.0"): ["approval-pnpm-yaml-builds", "consumer-git", "pack-dry-run"],
-    ("pnpm@11.27.1", "pnpm@11.28.0"): ["remove", "install-production", "approval-pnpm-yaml-builds"],
+    ("pnpm@11.27.1", "pnpm@11.28.0"): [
+        "restart-fallback",
+        "remove",
+        "install-production",
+        "approval-pnpm-yaml-builds",
+    ],
     ("pnpm@12.5.1", "pnpm@12.6.0", "pnpm@12.7.0"): [
         "remove",
         "install-production",
         "approval-pnpm-yaml-builds",
     ],
+    ("pnpm@11.28.12", "pnpm@11.28.13"): ["pack-ignore-scripts"],
     ("pnpm@12.22.0", "pnpm@12.23.0"): ["workspaces-publish-private-member"],
 }
 
