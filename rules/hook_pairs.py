@@ -10,9 +10,10 @@ from lclint.shell.options import names
 from lclint.shell.tools import Effect
 
 # Words of their own, and git's hooks, that happen to start like a hook.
-_WORDS = names(
-    "precommit prefetch prefix preflight preload prepush prerelease prerender present preserve "
-    "preset press preview postcss poster postgres postman postmerge"
+_WORDS = names("prefix present preserve preset press preview postcss poster postgres postman")
+# These are as often meant as hooks.
+_WORDS_OR_HOOKS = names(
+    "precommit prefetch preflight preload prepush prerelease prerender postmerge"
 )
 _USUAL_HOOK_WORK = {Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NOTHING}
 
@@ -32,15 +33,20 @@ def is_accidental(subject: Subject, pair: Pair) -> bool:
         own = deed.run.program if deed.run and deed.step.depth == 0 else None
         if own and (own.name.startswith(pair.hook) or own.arguments[:1] == (pair.hook,)):
             return True
-    if pair.hook in ("precommit", "prepush", "postmerge"):
-        return any(deed.name in ("lint-staged", "pretty-quick") for deed in found)
-    # `"preserve": "npm run build"` is a hook on purpose, and so may be an unknown file of code.
-    is_unusual = any(
-        d.effect not in _USUAL_HOOK_WORK and not d.name.startswith(("node", "./")) for d in found
-    )
+    if pair.hook in _WORDS_OR_HOOKS:
+        return any(
+            d.effect is Effect.SIDE_EFFECT or d.name in ("lint-staged", "pretty-quick")
+            for d in found
+        )
+    return pair.hook in _WORDS and _is_unusual(subject, pair)
+
+
+def _is_unusual(subject: Subject, pair: Pair) -> bool:
+    """`"preserve": "npm run build"` is a hook on purpose."""
     calls_scripts = len(subject.reach(pair.hook).steps) > 1
-    has_side_effect = any(deed.effect is Effect.SIDE_EFFECT for deed in found)
-    return pair.hook in _WORDS and (has_side_effect or (is_unusual and not calls_scripts))
+    return not calls_scripts and any(
+        d.effect not in _USUAL_HOOK_WORK for d in deeds(subject, pair.hook)
+    )
 
 
 def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
@@ -59,6 +65,8 @@ def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
 def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
     editor = ScriptEditor(subject.planner, subject.package)
     editor.draft.mark_unsafe(unsafe_because)
+    if pair.hook in _WORDS_OR_HOOKS and _is_unusual(subject, pair):
+        editor.draft.mark_unsafe(f"people may run `{pair.hook}` by itself")
     if subject.planner.project.document("rush.json"):
         editor.draft.mark_unsafe("Rush runs a project's scripts without their hooks")
     editor.inline(pair.hook, pair.script, goes_first=pair.is_pre)

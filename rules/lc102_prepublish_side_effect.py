@@ -26,6 +26,7 @@ from lclint.shell.tools import Effect
     bad=[
         Example({"prepublish": "git push --tags"}, fixed={"prepublishOnly": "git push --tags"}),
         Example({"prepublish": "git push"}, "yarn@4"),
+        Example({"prepublish": "aws s3 cp dist s3://site --recursive"}, "yarn@4"),
         Example({"prepublish": "npm version patch"}, fixed={"prepublishOnly": "npm version patch"}),
         Example({"prepublish": "tsc && git push"}, fixed={"prepublishOnly": "tsc && git push"}),
         Example(
@@ -36,6 +37,7 @@ from lclint.shell.tools import Effect
     ],
     good=[
         Example({"postpublish": "git push --tags"}),
+        Example({"prepublish": "aws s3 sync s3://assets assets && rsync -a src/ dist"}),
         Example({"prepublish": "echo 'then git push'"}),
         Example({"prepublish": "git tag --list 'v*' && git push --dry-run"}),
     ],

@@ -17,6 +17,7 @@ _ADDRESS = (
     r"https://(?:www\.)?(?:opencollective\.com|github\.com/sponsors|patreon\.com|ko-fi\.com"
     r"|buymeacoffee\.com|paypal\.me|liberapay\.com)/[\w./-]*\w"
 )
+_PLEA = r"(?i:\b(?:donat(?:e|ing|ion)|sponsor(?:ing)? (?:us|me|this)|patreon|open ?collective)\b)"
 _ONLY_PRINTS = r"""\s*console\.(?:log|info)\((?:'[^']*'|"[^"]*")\);?\s*"""
 _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencollective.com/lib"}}
 
@@ -43,6 +44,7 @@ _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencoll
             fixed={"postinstall": "node setup.js"},
         ),
         Example({"postinstall": "opencollective-postinstall"}),
+        Example({"postinstall": "echo Please consider donating"}),
     ],
     good=[
         Example({}, fields={"funding": "https://opencollective.com/lib"}),
@@ -73,7 +75,7 @@ def _asks_for_funding(deed: Deed) -> bool:
     text = " ".join(program.arguments)
     is_code = program.name == "node" and program.arguments[:1] == ("-e",)
     prints = deed.effect is Effect.NOTHING or (is_code and re.fullmatch(_ONLY_PRINTS, text[2:]))
-    return bool(prints and re.search(_ADDRESS, text))
+    return bool(prints and re.search(f"{_ADDRESS}|{_PLEA}", text))
 
 
 def _begging_parts(subject: Subject, hook: str) -> list[Span]:

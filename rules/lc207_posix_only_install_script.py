@@ -7,7 +7,7 @@ from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
 from lclint.project.package import strings
-from lclint.rules.deeds import deeds
+from lclint.rules.deeds import Deed, deeds
 from lclint.rules.publishing import consumer_hooks
 from lclint.shell.options import names
 from lclint.shell.syntax import Feature
@@ -42,6 +42,8 @@ _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platfor
         Example({"postinstall": "rm -rf .cache"}),
         Example({"postinstall": "MODE=fast node setup.js"}),
         Example({"postinstall": "./setup.sh"}),
+        Example({"postinstall": "mkdir -p a/b"}),
+        Example({"postinstall": "node -e 'require(`./a`)'"}),
         Example({"postinstall": "node a.js; node b.js"}),
     ],
     good=[
@@ -78,9 +80,8 @@ def _posix_only(subject: Subject, hook: str) -> Iterator[tuple[str, Step, Span]]
         if deed.run and not (deed.is_tolerated or any(e in deed.step.command for e in _EXCUSES))
     ]
     for deed in certain:
-        is_posix = deed.name in _POSIX_PROGRAMS or deed.name.startswith("./")
-        if is_posix and not deed.is_conditional:
-            yield f"`{deed.name}`", deed.step, deed.span
+        if not deed.is_conditional and (what := _posix_command(deed)):
+            yield what, deed.step, deed.span
     for step in dict.fromkeys(deed.step for deed in certain if not deed.step.is_conditional):
         script = subject.planner.analyse(step.command).script
         # To cmd.exe, a line that starts with a colon is a label, and does nothing.
@@ -89,3 +90,13 @@ def _posix_only(subject: Subject, hook: str) -> Iterator[tuple[str, Step, Span]]
         for feature, what in _POSIX_SYNTAX.items():
             if feature in script.features:
                 yield what, step, Span(0, len(step.command))
+
+
+def _posix_command(deed: Deed) -> str:
+    if deed.name in _POSIX_PROGRAMS or deed.name.startswith("./"):
+        return f"`{deed.name}`"
+    start = deed.step.command[slice(*deed.span)].split()[:3]
+    if start[:2] == ["mkdir", "-p"]:
+        return "`mkdir -p`"
+    is_quoted_code = start[:2] in (["node", "-e"], ["node", "-p"]) and start[-1].startswith("'")
+    return "single quotes around code" if is_quoted_code else ""

@@ -46,6 +46,10 @@ from lclint.rules.hook_pairs import inlined, pairs
                 "watch": "npm run before-build && tsc -w",
             },
         ),
+        Example(
+            {"prefetch": "node warm.js", "fetch": "node get.js"},
+            unsafe_fixed={"fetch": "node warm.js && node get.js"},
+        ),
         Example({"prebuild": "echo $npm_lifecycle_event", "build": "tsc"}),
         Example({"prebuild": "rimraf dist", "build": "tsc", "fast": "node --run build"}),
     ],

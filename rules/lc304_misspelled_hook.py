@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import partial
 
 from lclint.engine.finding import Fix, Intent, Problem
@@ -11,18 +11,21 @@ from lclint.rules.spelling import is_one_slip_apart
 from lclint.rules.usage import is_called
 
 _USUAL_SCRIPTS = ("build", "compile", "dev", "lint", "start", "test")
-_SHORTEST_FOR_SLIPS = len("prepublish")  # `prepare` is one letter from other words
 
 
-def _meant_hook(name: str) -> str:
-    if name in lifecycle_hooks():
+def _meant_hook(name: str, scripts: Container[str]) -> str:
+    if name in lifecycle_hooks() or name[:1] not in "pP":
         return ""
     letters = name.lower().replace("-", "").replace("_", "")
-    for hook in sorted(lifecycle_hooks()):
-        is_slip = len(hook) >= _SHORTEST_FOR_SLIPS and is_one_slip_apart(letters, hook.lower())
-        if hook.startswith(("pre", "post")) and (letters == hook.lower() or is_slip):
+    for hook in sorted(each for each in lifecycle_hooks() if each.startswith(("pre", "post"))):
+        # A short name is one letter from other words, so there only a swap counts.
+        may_slip = len(hook) >= len("prepublish") or sorted(letters) == sorted(hook)
+        if letters == hook.lower() or (may_slip and is_one_slip_apart(letters, hook.lower())):
             return hook
-    return ""
+    prefix = "pre" if name.startswith("pre") else "post"
+    base = name.removeprefix(prefix)
+    is_camel_case = base != name and base[:1].isupper() and base not in scripts
+    return prefix + base.lower() if is_camel_case and base.lower() in scripts else ""
 
 
 def _usual_base(name: str) -> str:
@@ -33,7 +36,9 @@ def _usual_base(name: str) -> str:
 @rule(
     "LC304",
     "misspelled-hook",
-    when=lambda outline: any(_meant_hook(name) or _usual_base(name) for name in outline.names),
+    when=lambda outline: any(
+        _meant_hook(n, outline.names) or _usual_base(n) for n in outline.names
+    ),
     what="Finds a script whose name just misses that of a hook.",
     why="""
     Names are case-sensitive, so `prepublishonly` never runs, and nothing says so. A `prebuild`
@@ -53,6 +58,8 @@ def _usual_base(name: str) -> str:
             unsafe_fixed={"postinstall": "patch-package"},
         ),
         Example({"postverison": "git push"}, unsafe_fixed={"postversion": "git push"}),
+        Example({"preBuild": "rimraf dist", "build": "tsc"}),
+        Example({"preapre": "husky"}, unsafe_fixed={"prepare": "husky"}),
         Example({"prebuild": "rimraf dist", "compile": "tsc"}),
     ],
     good=[
@@ -68,9 +75,7 @@ def _usual_base(name: str) -> str:
 def check(subject: Subject) -> Iterator[Problem]:
     scripts = subject.scripts
     for name in scripts:
-        if name[:1] not in "pP":
-            continue
-        meant = _meant_hook(name)
+        meant = _meant_hook(name, scripts)
         if meant and meant not in scripts and not is_called(subject, name):
             yield Problem(
                 "warning" if name.isalpha() else "note",

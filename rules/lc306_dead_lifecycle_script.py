@@ -47,6 +47,7 @@ _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
         Example({"prepare": "husky", "postinstall": "yarn prepare"}, "yarn@4", _PRIVATE),
         Example({"prepublishOnly": "vitest run", "release": "npm publish"}, "yarn@4"),
         Example({"preuninstall": "node clean.js"}, "pnpm@12"),
+        Example({"preuninstall": "node clean.js"}, "npm@6"),
         Example({"shrinkwrap": "npm shrinkwrap"}),
         Example({"version": "changeset version"}, "yarn@4"),
     ],
@@ -81,6 +82,8 @@ def _is_fired(subject: Subject, hook: str) -> bool:
     if hook in planner.hooks("version", package, subject.publisher, usual=True):
         return True
     managers = planner.installer.plausible
+    if is_published(subject) and any(hook in each.pick(each.ON_LEAVING) for each in managers):
+        return True
     verbs = [verb for verb in LIFECYCLE_VERBS if verb != "rebuild"]
     return any(hook in manager.order(verb) for manager in managers for verb in verbs) or any(
         hook in subject.usual_hooks(verb) for verb in ("install", "pack")

@@ -49,12 +49,15 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
         ),
         Example({"prebuild": "npm install", "build": "tsc", "prepare": "npm run build"}),
         Example({"lint": "yarn lint"}, "yarn@4"),
+        Example({"prepublishOnly": "lerna publish"}, fields=_ROOT),
+        Example({"postversion": "release-it"}),
     ],
     good=[
         Example({"release": "npm publish"}),
         Example({"version": "changeset version", "publish": "vsce publish"}),
         Example({"publish": "npm publish --workspaces"}, fields=_ROOT),
         Example({"publish": "lerna publish"}, fields=_ROOT),
+        Example({"publish": "release-it"}, files={".release-it.json": {"npm": False}}),
         Example({"publish": "cd dist && npm publish"}),
         Example({"publish": "npm publish --ignore-scripts"}),
         Example({"postinstall": "test -d vendor || npm install"}),
@@ -69,7 +72,10 @@ def check(subject: Subject) -> Iterator[Problem]:
         if name in settled:
             continue
         plan = planner.reach(package, name, focus=[package])
-        cycle = next((c for c in plan.cycles if c.is_certain and c.steps[0].depth == 0), None)
+        certain = (each for each in plan.cycles if each.is_certain)
+        cycle = next(
+            (c for c in certain if (c.steps[0].package, c.steps[0].script) == (package, name)), None
+        )
         if cycle:
             yield _problem(subject, name, cycle)
         if cycle or not plan.cycles:

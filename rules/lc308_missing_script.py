@@ -33,6 +33,7 @@ from lclint.shell.tools import Effect
             {"prepack": "npm run biuld", "build": "tsc"},
             unsafe_fixed={"prepack": "npm run build", "build": "tsc"},
         ),
+        Example({"prepack": "yarn run gone"}, "yarn@4"),
         Example({"prepack": "yarn build:types"}, "yarn@1"),
         Example({"prepublishOnly": "run-s lint", "test": "jest"}),
     ],
@@ -84,6 +85,9 @@ def _is_sure(subject: Subject, missing: Missing, caller: Step) -> bool:
     if name in missing.package.mapping("scripts"):  # it is there, but no string
         return False
     if not call.request.or_binary or (":" in name and "/" not in name):
+        return True
+    says_run = "run" in caller.command[slice(*call.request.span)].split()
+    if says_run and not subject.planner.may_have_binary(missing.package, name):
         return True
     root = subject.planner.project.root or missing.package
     is_installed = any(name in each.dependencies() for each in (missing.package, root))

@@ -42,6 +42,12 @@ _PRIVATE = {"private": True}
             unsafe_fixed={"version": "changeset version", "release": "yarn run version"},
         ),
         Example(
+            {"publish": "gh-pages", "ship": "yarn publish"},
+            "yarn@1",
+            _PRIVATE,
+            unsafe_fixed={"publish": "gh-pages", "ship": "yarn run publish"},
+        ),
+        Example(
             {"build": "tsc", "all": "npm build"},
             unsafe_fixed={"build": "tsc", "all": "npm run build"},
         ),
@@ -97,18 +103,24 @@ def _means_script(subject: Subject, text: str, request: Request, span: Span) -> 
         return False
     if request.runner == "npm":
         return not is_built_in("npm", word)
+    # `pnpm deploy` needs a folder, whatever its flags.
+    is_bare = is_bare or (word == "deploy" and not request.arguments)
     if not is_bare or planner.prefers_script(request):
         return False
     if any(each.built_in == word for each in planner.analyse(subject.scripts[word]).requests):
         return False
-    # A script that is the command's hook does run.
-    is_hook = word in lifecycle_hooks() and (word != "version" or _is_version_hook(subject))
+    is_hook = _is_hook_of_command(subject, word)
     return not is_hook and request.verb not in ("install", "ci", "link")
 
 
-def _is_version_hook(subject: Subject) -> bool:
-    bumps_itself = "version" in subject.scripts["version"].split()
-    return "version" in subject.usual_hooks("version") and not bumps_itself
+def _is_hook_of_command(subject: Subject, word: str) -> bool:
+    """Then the script does run, unless the command cannot be what was meant."""
+    if word == "publish":
+        return not subject.package.is_private
+    if word == "version":
+        bumps_itself = "version" in subject.scripts["version"].split()
+        return "version" in subject.usual_hooks("version") and not bumps_itself
+    return word in lifecycle_hooks()
 
 
 def _insert_run(subject: Subject, name: str, word: str, span: Span) -> Iterator[Fix]:

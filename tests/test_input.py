@@ -98,6 +98,12 @@ def test_a_broken_file_names_its_line_and_cause_and_hides_nothing(
     assert other["code"] == "LC101"
 
 
+def test_yaml_in_a_multibyte_code_page(tmp_path):
+    settings = "# 設定、ビルド\nignoreScripts: true\n".encode("cp932")
+    lay(tmp_path, {"package.json": manifest({"prepack": "tsc"}), "pnpm-workspace.yaml": settings})
+    assert [each["code"] for each in findings(tmp_path)] == ["LC104"]
+
+
 def within_limits():
     resource.setrlimit(resource.RLIMIT_AS, (500 << 20, 500 << 20))
     resource.setrlimit(resource.RLIMIT_CPU, (20, 20))  # only to end a run that has gone wrong

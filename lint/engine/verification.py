@@ -115,7 +115,8 @@ class _Trial:
             return f"the plan of `{entry}` is too large to compare"
         work = work_of(after)
         is_needed = is_home and entry.verb in self._fix.intent.needs and after.outcome == "ok"
-        is_needed = is_needed and not (entry.verb == "publish" and subject.package.is_private)
+        if entry.verb == "publish" and subject.hooks("publish") != subject.usual_hooks("publish"):
+            is_needed = False  # it is private, or scripts are switched off
         if is_needed and not holds_in_order(shifted, work):
             return f"`{entry}` would not do its work in the same order"
         # A plan that broke off says nothing of what should follow.

@@ -35,6 +35,7 @@ class DependencyView:
         self._job = job
         self._installed = Installed(job.project)
         self._with_lifecycle_field = with_lifecycle_field
+        self._hooks_on_leaving = () if job.scripts_off else manager.pick(manager.ON_LEAVING)
         self._policy = BuildPolicy(job.project, manager)
         graph = self._graph(manager)
         unknown = 0
@@ -126,16 +127,22 @@ class DependencyView:
 
     def _describe(self, locked: Locked, chain: tuple[str, ...], change: Change) -> bool:
         """Returns whether it is known if the package has install scripts."""
-        is_settled = locked.has_install_script is False and not self._with_lifecycle_field
+        leaving = self._hooks_on_leaving if change == "removed" else ()
+        is_settled = locked.has_install_script is False and not (
+            leaving or self._with_lifecycle_field
+        )
         copy = None if is_settled else self._installed.find(locked, chain)
-        scripts = _install_scripts(copy) if copy else None
+        scripts, verdict = _install_scripts(copy) if copy else None, self._verdict(locked, change)
+        if copy and (
+            own := {h: copy.package.scripts[h] for h in leaving if h in copy.package.scripts}
+        ):
+            scripts, verdict = (
+                own,
+                Verdict(True, "nothing else needs it, so its uninstall hooks run"),
+            )
         has_field = self._with_lifecycle_field and copy and "lifecycle" in copy.package.fields
         if scripts or has_field or (locked.has_install_script and not copy):
-            self.found.append(
-                DependencyScripts(
-                    locked, scripts, chain, change, self._verdict(locked, change), copy
-                )
-            )
+            self.found.append(DependencyScripts(locked, scripts, chain, change, verdict, copy))
         return copy is not None or locked.has_install_script is not None
 
     def _verdict(self, locked: Locked, change: Change) -> Verdict:

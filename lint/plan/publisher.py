@@ -65,6 +65,13 @@ def publisher_in(planner: "Planner", text: str) -> Runner | None:
     return None
 
 
+def is_configured(project: Project, package: Package, tool: str) -> bool:
+    """Whether a release tool has settings here, which may tell it not to publish."""
+    endings = ("json", "js", "cjs", "mjs", "ts", "yaml", "yml", "toml")
+    names = frozenset(f".{tool}{kind}.{ending}" for kind in ("", "-config") for ending in endings)
+    return tool in package.fields or project.files.has_any(package.directory, names)
+
+
 def release_jobs(project: Project) -> list[WorkflowJob]:
     """The jobs of GitHub workflows that may publish."""
     folder = join(repository_root(project.directory) or project.directory, ".github/workflows")

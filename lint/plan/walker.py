@@ -10,6 +10,7 @@ from lclint import limits
 from lclint.plan import selection
 from lclint.plan.flow import Flow, Shell, Status
 from lclint.plan.ordering import in_waves
+from lclint.plan.publisher import is_configured
 from lclint.plan.runners.base import Runner
 from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Skip
 from lclint.plan.script_names import named_scripts
@@ -284,10 +285,9 @@ class Walker:
             return self._wireit(step, planner, shell)
         if fired := planner.tools.fires(program):
             client = planner.release_tool_client().name
+            is_certain = fired.is_certain and not is_configured(planner.project, step.package, name)
             for verb in fired.verbs:
-                request = Request(
-                    verb, runner=client, is_certain=fired.is_certain, span=program.span
-                )
+                request = Request(verb, runner=client, is_certain=is_certain, span=program.span)
                 if self._request(request, step, planner, shell) is False:
                     return False
         return None if planner.tools.effect(program) is Effect.CONDITION else True

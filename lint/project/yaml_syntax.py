@@ -1,5 +1,6 @@
 """Parsing YAML into data and spans at once, within limits that stop alias bombs."""
 
+import re
 import warnings
 from typing import Any
 
@@ -12,6 +13,8 @@ from lclint.project.entry import Entry, KeyPath, Span
 from lclint.project.json_syntax import too_deep
 from lclint.project.source import ReadError, too_large
 
+# A code page read as Latin-1 gives these, and YAML forbids them.
+_C1_CONTROLS = "[\x7f-\x9f]"
 _TAG = "tag:yaml.org,2002:"
 
 
@@ -23,7 +26,7 @@ def parse_yaml(text: str) -> tuple[Any, dict[KeyPath, list[Entry]]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            root = YAML(typ="safe", pure=True).compose(text)
+            root = YAML(typ="safe", pure=True).compose(re.sub(_C1_CONTROLS, "\ufffd", text))
     except RecursionError:
         raise too_deep() from None
     except MarkedYAMLError as error:

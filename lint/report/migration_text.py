@@ -28,6 +28,9 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
     done = "Wrote" if is_written else "Would write"
     out.line(f"{done} {files}. The lockfile and `packageManager` are left alone.")
     out.line(("Next", "bold"), f": {_next_step(new)}")
+    out.line(
+        f"Until then, do not migrate again: lclint would still read the scripts as {old.label}'s."
+    )
     return out
 
 

@@ -173,7 +173,6 @@ class _Reader:
         kind, span = node.type, Span(*node.byte_range)
         written = self._text[span.start : span.end]
         if kind == "raw_string":
-            self._features.add(Feature.SINGLE_QUOTES)
             return Word(written[1:-1], span)
         if kind == "word" or not node.child_count:
             return Word(re.sub(r"\\(\W)", r"\1", written) if "\\" in written else written, span)

@@ -55,7 +55,6 @@ class Feature(Enum):
     DEV_NULL = auto()
     HEREDOC = auto()
     SEMICOLON = auto()
-    SINGLE_QUOTES = auto()
     SUBSTITUTION = auto()
     UNPARSED = auto()
     VARIABLE = auto()

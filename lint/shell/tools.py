@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from enum import StrEnum
+from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -39,7 +40,10 @@ class _Pattern(NamedTuple):
         return (
             flags.issuperset(self.flags)
             and len(positionals) >= len(self.subcommands)
-            and all(wanted in (given, "*") for wanted, given in pairs)
+            and all(
+                wanted == given or ("*" in wanted and fnmatchcase(given, wanted))
+                for wanted, given in pairs
+            )
         )
 
 

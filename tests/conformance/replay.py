@@ -24,6 +24,8 @@ def disagreement(folder, pm, scenario, recording):
     steps = [f"{step['package']} {step['script']}" for step in planned["steps"]]
     if scenario.offers:
         steps = _with_dependencies(steps, planned, pm)
+        # A plan lists a dependency's hook once; Yarn 1 runs each uninstall hook twice.
+        recording = recording | {"traces": [list(dict.fromkeys(t)) for t in recording["traces"]]}
     if planned["outcome"] == outcome and (outcome == "loops" or agrees(steps, recording["traces"])):
         return None
     ran = ", ".join(recording["traces"][0])

@@ -63,6 +63,8 @@ class Manager(Runner):
     REJECTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # What becomes of a dependency's install scripts that nobody has approved.
     UNAPPROVED: ClassVar[Since[Unapproved]] = {(0,): "run"}
+    # The hooks of a dependency that goes away.
+    ON_LEAVING: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # The settings for approvals that it reads, the one to write first.
     APPROVALS: ClassVar[Since[tuple[Setting, ...]]] = {(0,): ()}
     CHECKS_APPROVALS_LAST: ClassVar[bool] = False  # after the project's own hooks

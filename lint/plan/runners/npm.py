@@ -89,6 +89,7 @@ class Npm(Manager):
     STILL_LINKS_WITH: Since[tuple[str, ...]] = {(6,): (), (7,): ("prepare",), (11,): ()}
     REJECTS = {(6,): (), (12,): ("shrinkwrap",)}
     UNAPPROVED = {(6,): "run", (12,): "skipped"}
+    ON_LEAVING = {(6,): around("uninstall"), (7,): ()}
     APPROVALS = {(6,): (), (11, 16): (Setting.NPM, Setting.NPM_RC)}
     STARTS_SERVER_JS = {(6,): True, (12,): False}
     VARIABLES = {

@@ -12,6 +12,7 @@ from lclint.plan.schedule import (
     Job,
     Order,
     Schedule,
+    around,
     without,
 )
 from lclint.project.package import Package
@@ -43,6 +44,7 @@ class YarnClassic(Manager):
         )
     }
     REJECTS = {(1,): ("rebuild", "add --production", "remove --production", "run --if-present")}
+    ON_LEAVING = {(1,): around("uninstall")}
     STARTS_SERVER_JS = {(1,): True}
     VARIABLES = {(1,): (*_COMMON, ALL_FIELDS)}
     READS_WORKSPACE_PROTOCOL = False

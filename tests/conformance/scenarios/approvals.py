@@ -3,7 +3,7 @@
 import json
 
 from tests.conformance.managers import family, major
-from tests.conformance.scenarios.builders import manifest, member, workspace_root
+from tests.conformance.scenarios.builders import around, manifest, member, workspace_root
 from tests.conformance.scenarios.model import Scenario
 
 ADDON = {"package.json": manifest("addon", ["postinstall"])}
@@ -62,7 +62,12 @@ _BY_FAMILY = {"npm": _NPM, "pnpm": _PNPM, "berry": _YARN, "bun": _BUN}
 
 
 def scenarios(pm: str) -> dict[str, Scenario]:
-    found = {"approval-none": _project({}, {})}
+    leaving = {"package.json": manifest("addon", around("uninstall"))}
+    needs_it = {"package.json": manifest("app", [], private=True, **_NEEDS_ADDON)}
+    found = {
+        "approval-none": _project({}, {}),
+        "dependency-uninstall": Scenario("remove addon", needs_it, offers=[leaving]),
+    }
     if family(pm) == "yarn" or (family(pm) == "npm" and major(pm) < 11):
         return found
     for kind, settings in _BY_FAMILY.items():
