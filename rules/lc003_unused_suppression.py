@@ -12,6 +12,7 @@ _CONFIG = {
 @rule(
     "LC003",
     "unused-suppression",
+    when=lambda outline: outline.has_unused_suppressions,
     what="Finds a suppression in the configuration that matches no finding.",
     why="It would hide the fault if that came back.",
     managers="All.",

@@ -15,7 +15,7 @@ _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
 @rule(
     "LC105",
     "pack-side-effect",
-    when=lambda outline: outline.may_have(Effect.SIDE_EFFECT, _PACK_HOOKS),
+    when=lambda outline: outline.may_have_side_effect(_PACK_HOOKS),
     what="""
     Finds a `prepare`, `prepack` or `postpack` that pushes, tags, commits, deploys or uploads.
     """,

@@ -48,6 +48,7 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
             },
         ),
         Example({"prebuild": "npm install", "build": "tsc", "prepare": "npm run build"}),
+        Example({"a": 'n"p"m t', "test": "./node_modules/.bin/run-s.cmd a"}),
         Example({"lint": "yarn lint"}, "yarn@4"),
         Example({"prepublishOnly": "lerna publish"}, fields=_ROOT),
         Example({"postversion": "release-it"}),

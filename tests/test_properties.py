@@ -57,7 +57,7 @@ def reported(folder, pm, fixes):
     return [record(each, folder) for each in checker.check(fixes)]
 
 
-@settings(max_examples=60)
+@settings(max_examples=120)
 @given(strategies.scripts, st.lists(strategies.texts, min_size=3, max_size=3), strategies.managers)
 def test_sharing_work_between_alike_packages_changes_no_finding(scripts, variants, pm):
     varied = [scripts | {name: text} for name in list(scripts)[:2] for text in variants]

@@ -7,18 +7,20 @@ from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import hook_pairs
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Plan
-from lclint.shell.actions import Program, Request
+from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
+from lclint.shell.words import may_start
 
+_ORDINARY = object()
 _MOST_SCRIPTS = 50  # with more, a package is unlike any other, and planning them all is a waste
 
 
 class Outline:
     """A package without its particulars: it says which rules cannot have a finding there.
 
-    Packages share an outline when they have the same fields and script names, their scripts make
-    the same calls, and those that call nothing have the same effects. Where an answer would hang
-    on more than that, such as on another package, it is "it may".
+    Packages share an outline when they have the same fields and script names, and their scripts
+    differ only where they call nothing and change nothing outside. Where an answer would hang on
+    more than that, such as on another package, it is "it may".
     """
 
     def __init__(self, model: Subject) -> None:
@@ -26,6 +28,7 @@ class Outline:
         self.names = tuple(model.scripts)
         self.fields = model.package.fields
         self.speaks_for_project = model.speaks_for_project
+        self.has_unused_suppressions = bool(model.unused_suppressions)
         self.has_gyp_file = _has_gyp_file(model)
         self.has_pairs = bool(hook_pairs(dict.fromkeys(self.names, "text")))
 
@@ -35,11 +38,11 @@ class Outline:
     def hooks(self, verb: str) -> list[str]:
         return self._model.hooks(verb)
 
-    def may_have(self, effect: Effect, scripts: Iterable[str]) -> bool:
-        """Whether one of the scripts, with all that it calls, may have the effect."""
-        tools = self._model.planner.tools
+    def may_have_side_effect(self, scripts: Iterable[str]) -> bool:
+        """Whether one of the scripts may have one, with all that it calls."""
+        effect = self._model.planner.tools.effect
         return any(
-            plan is None or any(tools.effect(run.program) is effect for run in plan.runs)
+            plan is None or any(effect(run.program) is Effect.SIDE_EFFECT for run in plan.runs)
             for plan in (self._reach.get(name, Plan()) for name in scripts)
         )
 
@@ -105,6 +108,7 @@ class Outlines:
             if self._planner.project.is_linked(package.directory)
             else package.directory,
             subject.speaks_for_project,
+            bool(subject.unused_suppressions),
             package.is_private,
             _has_gyp_file(subject),
             package.fields,
@@ -117,19 +121,15 @@ class Outlines:
         return outline
 
     def _essence(self, text: str) -> Hashable:
-        planner = self._planner
-        essence: Hashable = text
-        if not _is_particular(planner, text):
-            programs = (a for a in planner.analyse(text).all_actions() if isinstance(a, Program))
-            essence = frozenset(map(planner.tools.effect, programs)) or (None,)
-        self._essences[text] = essence
+        essence = self._essences[text] = text if _is_particular(self._planner, text) else _ORDINARY
         return essence
 
 
 def _is_particular(planner: Planner, text: str) -> bool:
     # pnpm skips a hook whose name stands in the text.
     names_a_hook = "pre" in text or "post" in text
-    return "$" in text or names_a_hook or planner.may_call_scripts(text)
+    may_act_outside = may_start(text, planner.tools.side_effect_words)
+    return "$" in text or names_a_hook or may_act_outside or planner.may_call_scripts(text)
 
 
 def _has_gyp_file(subject: Subject) -> bool:

@@ -27,7 +27,9 @@ class Precedents:
         if problem.fixes is None:
             return
         codes = tuple(each.rule.code for each in siblings)
-        kind = self._session.outline(subject), subject.settings, problem.message, codes
+        runs = subject.reach(problem.script).runs if problem.script in subject.scripts else []
+        effects = tuple(subject.planner.tools.effect(run.program) for run in runs)
+        kind = self._session.outline(subject), subject.settings, problem.message, codes, effects
         if kind in self._edited:
             finding.fix = self._fixes.get((kind, _circumstances(subject, self._edited[kind])))
         if finding.fix is None:

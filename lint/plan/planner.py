@@ -27,6 +27,7 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Analysis, analyse
 from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.tools import Effect, Tools, known_tools
+from lclint.shell.words import may_start
 
 if TYPE_CHECKING:
     from lclint.project.lockfiles.graph import Graph
@@ -156,7 +157,7 @@ class Planner:
 
     def may_call_scripts(self, text: str) -> bool:
         if text not in self._calls_scripts:
-            self._calls_scripts[text] = any(
+            self._calls_scripts[text] = may_start(text, self.tools.calling_words) and any(
                 isinstance(action, Request)
                 or (
                     isinstance(action, Program)

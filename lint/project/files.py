@@ -21,6 +21,9 @@ class Files:
         """Spare `has` a system call for a folder that was listed anyway."""
         self._names[directory] = names
 
+    def listed(self, directory: str) -> tuple[str, ...] | None:
+        return self._names.get(directory)
+
     def has(self, directory: str, name: str) -> bool:
         names = self._names.get(directory)
         if names is not None and not self._stand_ins:

@@ -61,7 +61,7 @@ def _top_of(project: Project) -> str:
 @lru_cache(maxsize=16)
 def _calling_files(project: Project, directory: str) -> list[tuple[str, str]]:
     """`project` keys the cache, so that a later run reads the files again."""
-    names = _names_in(directory)
+    names = sorted(project.files.listed(directory) or _names_in(directory))
     paths = [join(directory, n) for n in names if _CALLING_FILE(n) or n in _TASK_FILES]
     for folder in _CALLING_FOLDERS:
         if folder.partition("/")[0] in names:

@@ -48,6 +48,10 @@ _OWN_SUBCOMMANDS = names(
 )
 
 
+# A script that calls another has one of these words.
+CALLING_WORDS = frozenset({*_MANAGERS, *RUNNERS, "npm_execpath", "run", "--run", "wireit"})
+
+
 class Analysis:
     """One distinct script text; shared by every script that has it."""
 

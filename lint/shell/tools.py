@@ -8,6 +8,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from lclint.shell.actions import Program
+from lclint.shell.analysis import CALLING_WORDS
+from lclint.shell.words import words_of
 
 
 class Effect(StrEnum):
@@ -83,6 +85,9 @@ class Tools:
     """Each table has the shape of tools.toml; later ones override earlier ones."""
 
     def __init__(self, tables: Iterable[Mapping[str, Any]]) -> None:
+        # For `words.may_start`.
+        self.side_effect_words: set[str] = set()
+        self.calling_words = set(CALLING_WORDS)
         self._effects = _Patterns()
         self._fires = _Patterns()
         self._packages: dict[str, list[str]] = {}
@@ -91,9 +96,12 @@ class Tools:
             for effect in Effect:
                 for pattern in table.get(effect.value, ()):
                     self._effects.add(pattern, effect)
+                    if effect is Effect.SIDE_EFFECT:
+                        self.side_effect_words.update(_program_words(pattern))
             for key, is_certain in (("fires", True), ("may-fire", False)):
                 for pattern, verbs in table.get(key, {}).items():
                     self._fires.add(pattern, Fired(tuple(verbs), is_certain))
+                    self.calling_words.update(_program_words(pattern))
             for binary, packages in table.get("packages", {}).items():
                 self._packages[binary] = [packages] if isinstance(packages, str) else packages
 
@@ -116,6 +124,10 @@ class Tools:
     def packages_of(self, binary: str) -> list[str]:
         """The packages that may provide a binary."""
         return [*self._packages.get(binary, ()), binary]
+
+
+def _program_words(pattern: str) -> list[str]:
+    return words_of(pattern.strip().partition(" ")[0])
 
 
 @cache
