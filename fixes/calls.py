@@ -10,7 +10,7 @@ from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.shell.actions import Request
-from lclint.shell.manager_lines import is_built_in
+from lclint.shell.manager_commands import is_built_in
 
 
 def repoint(draft: Draft, calls: Iterable[tuple[Caller, str, str]]) -> None:

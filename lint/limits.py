@@ -3,13 +3,17 @@
 FILE_BYTES = 4 * 1024 * 1024
 # The YAML and JSON5 parsers are pure Python, and far slower than `json`.
 YAML_BYTES = 256 * 1024
-JSON5_BYTES = 64 * 1024
+JSON5_BYTES = 32 * 1024
 LOCKFILE_BYTES = 64 * 1024 * 1024
 NESTING = 64
-YAML_VALUES = 50_000
+YAML_VALUES = 20_000
+TOML_DOTS_PER_LINE = 1_000
 SCRIPTS = 2_000
 SCRIPT_CHARACTERS = 32 * 1024
 SCRIPT_NESTING = 20
+# Proving a fix checks its package again, so the cost grows with the square of this.
+FINDINGS_TO_FIX = 200
+GLOB_WILDCARDS = 12  # a regular expression with more can backtrack for minutes
 GLOB_EXPANSIONS = 1_000
 CALL_DEPTH = 100
 # A plan may grow with the number of distinct scripts in it, but not by repeating them.

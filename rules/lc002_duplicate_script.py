@@ -1,7 +1,9 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
+from lclint import limits
 from lclint.engine.finding import Fix, Intent, Place, Problem
 from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
@@ -49,9 +51,9 @@ def check(subject: Subject) -> Iterator[Problem]:
     top = [entry for entry in document.entries(()) if entry.key == "scripts"]
     for parent, entries in (((), top), (("scripts",), document.entries(("scripts",)))):
         last = {entry.key: entry for entry in entries}
-        for entry in entries:
-            name = str(entry.key)
-            if entry is not last[name] and _IS_NAME(name):
+        hidden = (entry for entry in entries if entry is not last[entry.key])
+        for entry in islice(hidden, limits.SCRIPTS):
+            if _IS_NAME(name := str(entry.key)):
                 yield Problem(
                     "error" if _differ(document, entry, last[name]) else "warning",
                     f"`{name}` is given twice, and only the last one counts",

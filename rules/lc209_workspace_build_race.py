@@ -100,16 +100,16 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     pair = planner.project.in_declared_order([package, sibling])
     plan = planner.plan(request, planner.project.root, focus=pair)
     builds = [deed for deed in deeds_in(plan, planner.tools) if deed.effect is Effect.BUILD]
-    ours = next((deed for deed in builds if deed.step.chain()[0].package is package), None)
+    ours = next((deed for deed in builds if deed.step.outermost.package is package), None)
     theirs = [deed for deed in builds if deed.step.package is sibling]
     if ours is None or not theirs or _builds_its_references(ours) or ours in theirs:
         return None
-    first = ours.step.chain()[0]
-    if any(_ends_before(plan, deed.step.chain()[0], first) for deed in theirs):
+    first = ours.step.outermost
+    if any(_ends_before(plan, deed.step.outermost, first) for deed in theirs):
         return None
     if request.verb == "publish" and _is_built_on_install(subject, sibling):
         return None
-    other = theirs[0].step.chain()[0]
+    other = theirs[0].step.outermost
     return Problem(
         "warning",
         f"`{first.script}` builds against {sibling.name}, but on {request.verb} "

@@ -61,6 +61,7 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
         Example({"publish": "release-it"}, files={".release-it.json": {"npm": False}}),
         Example({"publish": "cd dist && npm publish"}),
         Example({"publish": "npm publish --ignore-scripts"}),
+        Example({"postinstall": "npm_config_ignore_scripts=true npm install"}),
         Example({"postinstall": "test -d vendor || npm install"}),
     ],
 )

@@ -10,7 +10,7 @@ from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.project.entry import Span
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
-from lclint.shell.manager_lines import is_built_in
+from lclint.shell.manager_commands import is_built_in
 
 _PRIVATE = {"private": True}
 

@@ -1,17 +1,15 @@
 """Flags, exit codes and the terminal, through the installed command."""
 
+import contextlib
 import json
 import os
 import pty
 import signal
 import subprocess
-import sys
-from unittest import mock
 
 import pytest
 
 import lclint
-from lclint.cli import console
 from tests.support import COMMAND, installed, lay, manifest, monorepo, snapshot
 
 WARNS = manifest({"pretest": "eslint .", "test": "jest"})
@@ -75,31 +73,31 @@ def test_rule(tmp_path):
 
 def on_terminal(folder, **variables):
     controller, terminal = pty.openpty()
-    subprocess.run(
-        [COMMAND], cwd=folder, stdout=terminal, env=os.environ | {"TERM": "xterm"} | variables
-    )
+    environment = os.environ | {"TERM": "xterm"} | variables
+    subprocess.run([COMMAND], cwd=folder, stdout=terminal, stderr=terminal, env=environment)
     os.close(terminal)
-    with open(controller, "rb", buffering=0) as screen:
-        return screen.read(65536)
+    shown = b""
+    with open(controller, "rb", buffering=0) as screen, contextlib.suppress(OSError):
+        while more := screen.read(65536):
+            shown += more
+    return shown
 
 
 def test_colour_only_on_a_terminal_and_without_no_color(tmp_path):
     lay(tmp_path, {"package.json": WARNS})
     assert b"\x1b[1;33mwarning[LC301]" in on_terminal(tmp_path)
-    assert on_terminal(tmp_path, NO_COLOR="1").startswith(b"warning[LC301]")
+    assert b"\x1b[1" not in on_terminal(tmp_path, NO_COLOR="1")
     assert "\x1b" not in installed(tmp_path).out
 
 
-@pytest.mark.parametrize(("patience", "has_bar"), [(-1, True), (60, False)])
-def test_a_long_run_shows_a_progress_bar_on_a_terminal(patience, has_bar, monkeypatch):
-    controller, terminal = pty.openpty()
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(console, "_PATIENCE_SECONDS", patience)
-    with open(controller, "rb", buffering=0) as screen, open(terminal, "w") as stream:
-        with mock.patch.object(sys, "stderr", stream):
-            assert list(console.with_progress(range(5))) == [0, 1, 2, 3, 4]
-        print("end", file=stream, flush=True)
-        assert (b"Checking" in screen.read(65536)) == has_bar
+@pytest.mark.parametrize(("seconds_per_look", "has_bar"), [(1, True), (0, False)])
+def test_a_long_run_shows_a_progress_bar_on_a_terminal(seconds_per_look, has_bar, tmp_path):
+    clock = (
+        f"import itertools, time\ntime.monotonic = itertools.count(0, {seconds_per_look}).__next__"
+    )
+    lay(tmp_path, {"package.json": WARNS, "clock/sitecustomize.py": clock})
+    assert (b"Checking" in on_terminal(tmp_path, PYTHONPATH=str(tmp_path / "clock"))) == has_bar
+    assert installed(tmp_path, env={"PYTHONPATH": str(tmp_path / "clock")}).err == ""
 
 
 def test_a_closed_pipe_is_quiet(tmp_path):

@@ -1,9 +1,9 @@
 """Files as people save them, and files that nobody should, through the installed command."""
 
+import ctypes
 import json
 import os
 import resource
-from unittest import mock
 
 import pytest
 
@@ -115,6 +115,7 @@ ALIAS_BOMB = "a0: &a0 [x]\n" + "".join(
 TOO_MUCH = {
     "size": ("package.json", " " * (limits.FILE_BYTES + 1), "larger than"),
     "json nesting": ("package.json", '{"a":' * 100_000, "nested deeper"),
+    "json nesting that parses": ("package.json", '{"a":' * 70 + "1" + "}" * 70, "nested deeper"),
     "json5 size": ("package.json5", "{a: 1}" + " " * limits.JSON5_BYTES, "larger than"),
     "json5 nesting": ("package.json5", "{a:" * 5000, "nested deeper"),
     "script": (
@@ -130,6 +131,8 @@ TOO_MUCH = {
     "alias bomb": ("pnpm-workspace.yaml", ALIAS_BOMB, "expands to more than"),
     "alias loop": ("pnpm-workspace.yaml", "a: &a [*a]", "nested deeper"),
     "yaml nesting": ("pnpm-workspace.yaml", "[" * 100_000, "nested deeper"),
+    "yaml values": ("pnpm-workspace.yaml", "a: [" + "1," * 100_000 + "]", "expands to more than"),
+    "toml dotted key": ("bunfig.toml", "a." * 200_000 + "b = 1", "nested deeper"),
     "toml nesting": ("bunfig.toml", "a = " + "[" * 100_000, "nested deeper"),
 }
 
@@ -183,6 +186,12 @@ def test_a_field_of_the_wrong_type_is_survived(value, tmp_path):
         assert in_process(tmp_path, *command.split()).status in (0, 1)
 
 
+def test_a_manifest_with_endless_findings_gets_no_fixes(tmp_path):
+    lay(tmp_path, {"package.json": '{"scripts": {' + '"a": "b", ' * 20_000 + '"a": "b"}}'})
+    ran = installed(tmp_path, "--fix", preexec_fn=within_limits)
+    assert "no fix: the manifest has more than 200 findings" in ran.out
+
+
 def test_special_files_and_symlink_loops(tmp_path):
     lay(tmp_path, monorepo({"good": FAULTY}) | {"packages/fifo/x": "", "packages/loop/x": ""})
     os.mkfifo(tmp_path / "packages/fifo/package.json")
@@ -196,18 +205,18 @@ def test_special_files_and_symlink_loops(tmp_path):
     ]
 
 
+def without_roots_powers():
+    """So that file modes hold even where the tests run as root."""
+    drop_from_bounding_set, overrides_modes, reads_any_folder = 24, 1, 2
+    for capability in (overrides_modes, reads_any_folder) if os.geteuid() == 0 else ():
+        ctypes.CDLL(None).prctl(drop_from_bounding_set, capability, 0, 0, 0)
+
+
 def test_an_unreadable_folder_is_named_and_hides_nothing(tmp_path):
-    """Root may read any folder, so the refusal is staged."""
     lay(tmp_path, monorepo({"good": FAULTY, "locked": FAULTY}))
-    real = os.scandir
-
-    def scandir(path):
-        if str(path).endswith("locked"):
-            raise PermissionError(13, "Permission denied")
-        return real(path)
-
-    with mock.patch.object(os, "scandir", scandir):
-        ran = in_process(tmp_path)
+    (tmp_path / "packages/locked").chmod(0)
+    ran = installed(tmp_path, preexec_fn=without_roots_powers)
+    (tmp_path / "packages/locked").chmod(0o700)
     assert "warning: packages/locked: Permission denied" in ran.err
     assert (ran.status, "packages/good/package.json" in ran.out) == (1, True)
 

@@ -56,6 +56,15 @@ def test_a_private_package_may_build_in_postinstall(tmp_path):
     assert scripts_of(tmp_path) == {"postinstall": "husky"}
 
 
+def test_a_hook_that_npm_skips_in_a_workspace_is_not_woken(tmp_path):
+    lay(tmp_path, monorepo({"a": manifest({"prepublish": "tsc", "prepublishOnly": "jest"})}))
+    assert migrate(tmp_path, "npm", "yarn@4").status == 0
+    assert scripts_of(tmp_path, "packages/a/package.json") == {
+        "manual-prepublish": "tsc",
+        "prepublish": "jest",
+    }
+
+
 def test_what_cannot_be_kept_is_listed_and_left_in_place(tmp_path):
     scripts = {"prepare": "tsc", "postpublish": "git push"}
     lay(

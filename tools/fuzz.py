@@ -17,7 +17,7 @@ with atheris.instrument_imports(include=["lclint"]):
     from lclint.project.gitignore import IgnoreList
     from lclint.project.lockfiles.indented import parse_indented
     from lclint.project.source import ReadError, Source, decode
-    from lclint.project.workspaces import Workspaces, normalised
+    from lclint.project.workspaces import Workspaces
     from lclint.shell.analysis import Analysis
     from lclint.shell.parser import parse
 
@@ -59,7 +59,7 @@ def settings(raw: bytes) -> None:
     except ReadError as error:
         assert error.offset <= len(text)
     IgnoreList(text.splitlines()).verdict("packages/a/package.json")
-    Workspaces(normalised(text.splitlines())).claims("packages/a")
+    Workspaces(text.splitlines()).claims("packages/a")
 
 
 def script(raw: bytes) -> None:

@@ -20,11 +20,14 @@ class Course(NamedTuple):
     outcome: Outcome
 
 
-def entries_of(package: Package) -> list[Entry]:
+def entries_of(planner: Planner, package: Package) -> list[Entry]:
     lifecycle = [e for e in LIFECYCLE_ENTRIES if e.verb != "publish" or not package.is_private]
     # Nobody runs `prepare` by name to see its hooks; the command that fires it is compared instead.
-    hooks = (*lifecycle_hooks(), *(pair.hook for pair in hook_pairs(package.scripts)))
-    return [*lifecycle, *(Entry("run", name) for name in package.scripts if name not in hooks)]
+    pairs = hook_pairs(package.scripts)
+    hooks = {*lifecycle_hooks(), *(pair.hook for pair in pairs)}
+    calling = (name for name, text in package.scripts.items() if planner.may_call_scripts(text))
+    may_differ = {*calling, *(pair.script for pair in pairs), "restart"} - hooks
+    return [*lifecycle, *(Entry("run", name) for name in package.scripts if name in may_differ)]
 
 
 def course(planner: Planner, package: Package, entry: Entry) -> Course:
@@ -32,7 +35,7 @@ def course(planner: Planner, package: Package, entry: Entry) -> Course:
     runs = [
         run
         for run in plan.runs
-        if run.step.chain()[0].package is package
+        if run.step.outermost.package is package
         and not run.program.is_wrapper
         and (
             entry.verb in ("install", "run")
@@ -41,7 +44,7 @@ def course(planner: Planner, package: Package, entry: Entry) -> Course:
     ]
     return Course(
         tuple(step.script for step in plan.steps if not step.depth and step.package is package),
-        tuple((task_of(run), run.step.chain()[0].script) for run in runs),
+        tuple((task_of(run), run.step.outermost.script) for run in runs),
         plan.outcome,
     )
 

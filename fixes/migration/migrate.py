@@ -39,7 +39,9 @@ def migrate(source: Planner, target: Manager) -> tuple[Migration, list[Compared]
                 f"{name}:{package.document.position(problem.offset)[0]}: {problem.cause}"
             )
     migration = Migration(source, target)
-    before = {(p, entry): course(source, p, entry) for p in packages for entry in entries_of(p)}
+    before = {
+        (p, entry): course(source, p, entry) for p in packages for entry in entries_of(source, p)
+    }
     old_orders = {package: firing_orders(source, package) for package in packages}
     ran = {package: pairs_that_run(migration, package) for package in packages}
     try:

@@ -84,10 +84,9 @@ def _is_good_hook(puzzle: Puzzle, hook: str) -> bool:
 
 def _cost(script: str, hooks: tuple[str, ...], wanted: set[str], fired: set[str]) -> int:
     lost = sum(_LOST_ON_PUBLISH if verb == "publish" else _LOST for verb in wanted - fired)
-    # A `prepublish` that comes to run on publish does what it was written for.
-    gained = (
-        fired - wanted - ({"publish"} if script == "prepublish" and not wanted & fired else set())
-    )
+    # A `prepublish` that loses the install is better off on publish than nowhere.
+    is_traded = script == "prepublish" and wanted and not wanted & fired
+    gained = fired - wanted - ({"publish"} if is_traded else set())
     edits = sum(20 + _DESTINATIONS.index(hook) for hook in hooks if hook != script)
     return lost + _GAINED * len(gained) + edits + 10 * (script not in hooks)
 

@@ -14,6 +14,8 @@ from lclint.engine.verification import choose_fix
 from lclint.project.mentions import outside_mentions
 from lclint.shell.syntax import Script
 
+_MOST_SIBLINGS = 10  # a package with more findings is unlike any other
+
 
 class Precedents:
     def __init__(self, session: Session) -> None:
@@ -24,7 +26,8 @@ class Precedents:
     def choose_fix(self, finding: Finding, siblings: list[Finding]) -> None:
         """As `verification.choose_fix`, but the fix may come without its edits."""
         subject, problem = finding.subject, finding.problem
-        if problem.fixes is None:
+        if problem.fixes is None or len(siblings) > _MOST_SIBLINGS:
+            choose_fix(self._session, finding, siblings)
             return
         codes = tuple(each.rule.code for each in siblings)
         runs = subject.reach(problem.script).runs if problem.script in subject.scripts else []

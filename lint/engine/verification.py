@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 
+from lclint import limits
 from lclint.engine.finding import Finding, Fix, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
@@ -22,6 +23,9 @@ def choose_fix(
     `siblings` are all findings of its package. `watched` folders are checked for new findings too.
     """
     if finding.problem.fixes is None:
+        return
+    if len(siblings) > limits.FINDINGS_TO_FIX:
+        finding.no_fix_because = f"the manifest has more than {limits.FINDINGS_TO_FIX} findings"
         return
     try:
         for fix in finding.problem.fixes():
@@ -62,14 +66,18 @@ class _Trial:
             s for d in (*self._changed[1:], *self._watched) if (s := self._session.subject(d))
         ]
         findings_before = self._count([subject, *others], self._siblings)
-        entries = {each.package.directory: self._entries(each) for each in (subject, *others)}
-        before = {
-            (each.package.directory, entry): plan_entry(each.planner, each.package, entry)
-            for each in (subject, *others)
-            for entry in entries[each.package.directory]
-        }
+        before: dict[tuple[str, Entry], Plan] = {}
+        for each in (subject, *others):
+            for entry in self._entries(each):
+                plan = before[each.package.directory, entry] = plan_entry(
+                    each.planner, each.package, entry
+                )
+                if plan.cut_off:
+                    return f"the plan of `{entry}` is too large to compare"
         with self._session.files.trying(after for _, after in self._fix.changes):
-            subjects = {d: s for d in entries if (s := self._session.subject(d))}
+            subjects = {
+                d: s for d in dict.fromkeys(d for d, _ in before) if (s := self._session.subject(d))
+            }
             free |= _reachable_work(subjects[self._home], intent.wakes)
             for (directory, entry), plan in before.items():
                 if difference := self._difference(subjects[directory], entry, plan, free, shifted):
@@ -111,8 +119,8 @@ class _Trial:
             return f"`{entry}` would loop ({cycle})"
         if after.outcome == "fails" and before.outcome == "ok":
             return f"`{entry}` would fail"
-        if before.cut_off or after.cut_off:
-            return f"the plan of `{entry}` is too large to compare"
+        if after.cut_off:
+            return f"the plan of `{entry}` would be too large to compare"
         work = work_of(after)
         is_needed = is_home and entry.verb in self._fix.intent.needs and after.outcome == "ok"
         if entry.verb == "publish" and subject.hooks("publish") != subject.usual_hooks("publish"):

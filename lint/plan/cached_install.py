@@ -18,7 +18,7 @@ def lost_work(plan: Plan, tools: Tools) -> dict[Step, tuple[bool | None, str]]:
         s: (False, "") for s in plan.steps if not s.depth
     }
     for run in plan.runs:
-        hook, is_lost = run.step.chain()[0], _is_outside(run, tools)
+        hook, is_lost = run.step.outermost, _is_outside(run, tools)
         if not verdicts[hook][0] and (is_lost or (is_lost is None and verdicts[hook][0] is False)):
             verdicts[hook] = is_lost, run.program.name
     return verdicts

@@ -80,6 +80,11 @@ class Hook(NamedTuple):
     is_target: bool = False  # asked for by name, so it gets the arguments
     halts: Halts = "command"
 
+    @property
+    def command(self) -> str:
+        """Empty where nothing runs."""
+        return self.package.scripts.get(self.script) or self.default
+
 
 class Skip(NamedTuple):
     package: Package

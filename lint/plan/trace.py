@@ -12,7 +12,7 @@ Outcome = Literal["ok", "fails", "loops"]
 HAS_FAILED = "the command has failed"
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Step:
     package: Package
     script: str
@@ -25,10 +25,16 @@ class Step:
     depth: int
     wave: tuple[int, int] | None = None  # steps of different packages that share it may overlap
     scripts_off: str = ""
+    parent: "Step | None" = field(init=False)
+    outermost: "Step" = field(init=False)
+    is_tolerated: bool = field(init=False)  # a call on the way to it catches its failure
 
-    @property
-    def parent(self) -> "Step | None":
-        return self.call.caller if self.call else None
+    def __post_init__(self) -> None:
+        self.parent = parent = self.call.caller if self.call else None
+        self.outermost = parent.outermost if parent else self
+        self.is_tolerated = bool(
+            parent and self.call and (self.call.is_tolerated or parent.is_tolerated)
+        )
 
     def chain(self) -> list["Step"]:
         """From the outermost step down to this one."""

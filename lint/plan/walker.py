@@ -4,36 +4,22 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from lclint import limits
 from lclint.plan import selection
-from lclint.plan.flow import Flow, Shell, Status
-from lclint.plan.ordering import in_waves
-from lclint.plan.publisher import is_configured
+from lclint.plan.flow import Shell, Status
+from lclint.plan.performer import Destination, Performer
 from lclint.plan.runners.base import Runner
 from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Skip
 from lclint.plan.script_names import named_scripts
-from lclint.plan.trace import HAS_FAILED, Aside, Call, Cycle, Missing, Plan, Run, Step
-from lclint.project.files import resolve
-from lclint.project.package import Package, strings
-from lclint.shell.actions import SCRIPT_VERBS, Action, Inner, Program, Request
-from lclint.shell.analysis import Analysis
-from lclint.shell.manager_lines import is_built_in
-from lclint.shell.syntax import Command
-from lclint.shell.tools import Effect
+from lclint.plan.trace import HAS_FAILED, Aside, Call, Cycle, Missing, Plan, Step
+from lclint.project.package import Package
 
 if TYPE_CHECKING:
     from lclint.plan.planner import Planner
 
-_FIXED_STATUS = {"true": True, "false": False}
-_PUBLISH_GUARDS = {"in-publish": True, "not-in-publish": False}
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
-
-
-class Place(NamedTuple):
-    planner: "Planner"  # of the project that the package belongs to
-    package: Package | None
 
 
 class _StopError(Exception):
@@ -59,18 +45,20 @@ class Walker:
     ) -> None:
         self.plan = Plan()
         self._planner = planner
-        self._every_branch = every_branch
+        self.every_branch = every_branch
         self._follows_calls = follows_calls
-        self._focus = focus
+        self.focus = focus
         self._failing = failing
-        self._verb = ""
+        self.verb = ""  # of the command that the walk starts from
         self._entered: set[tuple[object, ...]] = set()
-        self._wired: set[tuple[str, str]] = set()
+        self.wired: set[tuple[str, str]] = set()  # the scripts that wireit has started
 
     def walk_request(self, call: Call, package: Package | None) -> Plan:
-        self._verb = call.request.verb
+        self.verb = call.request.verb
         directory = package.directory if package else self._planner.project.directory
-        return self._guarded(partial(self._call, call, Place(self._planner, package), directory))
+        return self._guarded(
+            partial(self.follow, call, Destination(self._planner, package, directory))
+        )
 
     def walk_job(self, runner: Runner, job: Job) -> Plan:
         call = Call(job.request, runner, None, False)
@@ -93,13 +81,15 @@ class Walker:
             self.plan.cut_off = "its calls are nested too deeply"
         return self.plan
 
-    def _call(self, call: Call, place: Place, cwd: str) -> Status:
+    def follow(self, call: Call, where: Destination) -> Status:
         self.plan.calls.append(call)
-        job = place.planner.job(call.request, call.runner, place.package, self._focus, call.caller)
+        job = where.planner.job(call.request, call.runner, where.package, self.focus, call.caller)
         if call.request.selection:
-            picked = selection.select(job.project, call.request.selection, cwd, job.members)
+            picked = selection.select(
+                job.project, call.request.selection, where.directory, job.members
+            )
             job.members = picked.copy
-        return self._named_jobs(call, call.runner, job, place.planner, None)
+        return self._named_jobs(call, call.runner, job, where.planner, None)
 
     def _named_jobs(
         self, call: Call, runner: Runner, job: Job, planner: "Planner", lane: Lane
@@ -130,17 +120,15 @@ class Walker:
                 wave = lane if item.wave is None else (group, item.wave)
                 succeeds = self._named_jobs(call, item.runner, item.job, planner, wave)
                 halts = item.halts
-            elif item.package in halted or not (
-                item.package.scripts.get(item.script) or item.default
-            ):
+            elif item.package in halted or not item.command:
                 continue
             else:
                 wave = lane if item.wave is None else (group, item.wave)
-                succeeds = self._step(self._new_step(call, runner, job, item, wave), planner)
+                succeeds = self.start(call, runner, job, item, planner, wave)
                 halts = item.halts
                 if succeeds is False and halts == "package":
                     halted.add(item.package)
-            if succeeds is False and not self._every_branch:
+            if succeeds is False and not self.every_branch:
                 status = False
                 if halts == "command":
                     self._abandon(schedule)
@@ -160,14 +148,14 @@ class Walker:
         elif call.caller and job.package:
             binary = planner.as_binary(call.caller.command, job.request)
             shell = Shell(job.package.directory, call.is_conditional, call.is_tolerated)
-            return self._analysis(binary, call.caller, planner, shell)
+            return Performer(self, call.caller, planner).run(binary, shell)
         return True
 
     def _falls_back_to_binary(self, call: Call, job: Job, planner: "Planner") -> bool:
         if job.package is None:
             return False
         self.plan.missing.append(Missing(call._replace(request=job.request), job.package))
-        is_possible = self._every_branch or planner.may_have_binary(job.package, job.request.script)
+        is_possible = self.every_branch or planner.may_have_binary(job.package, job.request.script)
         return job.request.or_binary and is_possible
 
     def _abandon(self, schedule: Iterator[Item]) -> None:
@@ -175,12 +163,20 @@ class Walker:
             if isinstance(item, Hook) and item.script in item.package.scripts:
                 self.plan.skipped.append(Skip(item.package, item.script, HAS_FAILED))
 
-    def _new_step(self, call: Call, runner: Runner, job: Job, hook: Hook, wave: Lane) -> Step:
+    def start(
+        self,
+        call: Call,
+        runner: Runner,
+        job: Job,
+        hook: Hook,
+        planner: "Planner",
+        wave: Lane = None,
+    ) -> Status:
         caller, request = call.caller, job.request
-        command = hook.package.scripts.get(hook.script) or hook.default
+        command = hook.command
         if hook.is_target and request.arguments:
             command = f"{command} {shlex.join(request.arguments)}"[: limits.SCRIPT_CHARACTERS]
-        return Step(
+        step = Step(
             hook.package,
             hook.script,
             command,
@@ -193,6 +189,7 @@ class Walker:
             wave or (caller.wave if caller else None),
             job.scripts_off,
         )
+        return self._step(step, planner)
 
     def _step(self, step: Step, planner: "Planner") -> Status:
         if step.depth and self._closes_cycle(step):
@@ -202,7 +199,7 @@ class Walker:
             self.plan.targets.append((step.call._replace(request=request), step.package))
             return True
         key = step.package.directory, step.script
-        if self._every_branch:
+        if self.every_branch:
             key_of_visit = (*key, step.is_conditional, step.is_target, step.command[-80:])
             if key_of_visit in self._entered:
                 return True
@@ -213,7 +210,7 @@ class Walker:
         self.plan.steps.append(step)
         self.plan.timeline.append(step)
         analysis = planner.analyse(step.command, step.runner)
-        status = self._analysis(analysis, step, planner, Shell(step.package.directory))
+        status = Performer(self, step, planner).run(analysis, Shell(step.package.directory))
         if self._failing and self._failing & {step.script, f"{step.package.name}#{step.script}"}:
             status = False
         if status is False and not self.plan.failure:
@@ -234,7 +231,7 @@ class Walker:
         steps = step.chain()[earlier.depth :]
         is_certain = not any(each.call and each.call.is_conditional for each in steps[1:])
         self.plan.cycles.append(Cycle(steps, is_certain))
-        if is_certain and not self._every_branch:
+        if is_certain and not self.every_branch:
             self.plan.outcome = "loops"
             raise _StopError
         return True
@@ -249,126 +246,3 @@ class Walker:
             self.plan.cut_off = f"it runs more than {limits.PLAN_COMMANDS:,} commands"
         if self.plan.cut_off:
             raise _StopError
-
-    def _analysis(self, analysis: Analysis, step: Step, planner: "Planner", shell: Shell) -> Status:
-        perform = partial(self._perform, step, planner)
-        return Flow(analysis, perform, every_branch=self._every_branch).run(shell)
-
-    def _perform(
-        self, step: Step, planner: "Planner", action: Action, command: Command, shell: Shell
-    ) -> Status:
-        if isinstance(action, Program):
-            is_conditional = shell.is_conditional or step.is_conditional
-            run = Run(
-                action,
-                step,
-                shell.directory,
-                is_conditional,
-                shell.is_tolerated or any(s.call and s.call.is_tolerated for s in step.chain()),
-                command.writes_file,
-            )
-            self.plan.runs.append(run)
-            return self._program(action, step, planner, shell)
-        if isinstance(action, Request):
-            return self._request(action, step, planner, shell)
-        return self._inner(action, step, planner, shell) if isinstance(action, Inner) else True
-
-    def _program(self, program: Program, step: Step, planner: "Planner", shell: Shell) -> Status:
-        name = program.name
-        if name in _FIXED_STATUS:
-            return _FIXED_STATUS[name]
-        if name in _PUBLISH_GUARDS and self._verb:
-            return _PUBLISH_GUARDS[name] == (self._verb == "publish")
-        if name == "run":  # a command of Yarn 2+'s shell alone
-            return planner.may_have_binary(step.package, name)
-        if name == "wireit":
-            return self._wireit(step, planner, shell)
-        if fired := planner.tools.fires(program):
-            client = planner.release_tool_client().name
-            is_certain = fired.is_certain and not is_configured(planner.project, step.package, name)
-            for verb in fired.verbs:
-                request = Request(verb, runner=client, is_certain=is_certain, span=program.span)
-                if self._request(request, step, planner, shell) is False:
-                    return False
-        return None if planner.tools.effect(program) is Effect.CONDITION else True
-
-    def _wireit(self, step: Step, planner: "Planner", shell: Shell) -> Status:
-        """It runs each dependency once, with no hooks, and then the command in its own field."""
-        self._wired.add((step.package.directory, step.script))
-        config = partial(step.package.document.get, "wireit", step.script)
-        listed = config("dependencies")
-        listed = listed if isinstance(listed, list) else []
-        for name in strings([d.get("script") if isinstance(d, dict) else d for d in listed]):
-            folder, _, script = name.partition(":") if name.startswith(".") else (".", "", name)
-            package = planner.project.files.package(resolve(step.package.directory, folder))
-            if package is None or (package.directory, script) in self._wired:
-                continue
-            call = Call(Request("run", script), step.runner, step, shell.is_conditional)
-            job = planner.job(call.request, step.runner, package)
-            hook = Hook(package, script, "", default="wireit", is_target=True)
-            if self._step(self._new_step(call, step.runner, job, hook, None), planner) is False:
-                return False
-        command = config("command")
-        if not isinstance(command, str) or command.strip() == "wireit":
-            return True
-        # Padding puts its spans past the script's own text, where they point at nothing.
-        padded = " " * len(step.command) + command[: limits.SCRIPT_CHARACTERS]
-        return self._analysis(planner.analyse(padded), step, planner, replace(shell))
-
-    def _request(self, request: Request, step: Step, planner: "Planner", shell: Shell) -> Status:
-        is_other_script = (
-            request.built_in in step.package.scripts and request.built_in != step.script
-        )
-        if is_other_script and planner.prefers_script(request):
-            request = replace(request, verb="run", script=request.built_in, built_in="")
-        found = self._locate(request, step, planner, shell)
-        is_certain = request.is_certain and selection.is_certain(request.selection)
-        is_conditional = shell.is_conditional or not is_certain
-        is_computed = not request.is_certain and request.verb in SCRIPT_VERBS
-        if found is None or request.verb == "other" or is_computed:
-            runner = planner.runner(request.runner, step.runner)
-            self.plan.calls.append(Call(request, runner, step, is_conditional))
-            # npm does not take a script's name for a command.
-            lacks_run = request.runner == "npm" and request.built_in in step.package.scripts
-            return not lacks_run or is_built_in("npm", request.built_in)
-        place, cwd = found
-        is_taken_over = step.runner.takes_over(request)
-        runner = place.planner.runner("" if is_taken_over else request.runner, step.runner, planner)
-        call = Call(request, runner, step, is_conditional, shell.is_tolerated)
-        return self._call(call, place, cwd)
-
-    def _inner(self, inner: Inner, step: Step, planner: "Planner", shell: Shell) -> Status:
-        directories = [shell.directory]
-        if where := inner.where:
-            found = self._locate(where, step, planner, shell)
-            directories = [found[1] if found else None]
-            if found and where.selection:
-                job = found[0].planner.job(where, step.runner, found[0].package, self._focus)
-                picked = selection.select(job.project, where.selection, found[1], job.members)
-                order = where.selection.order or job.installer.WORKSPACE_ORDER
-                directories = [package.directory for package, _ in in_waves(picked, order)]
-        for directory in directories:
-            inside = Shell(directory, shell.is_conditional, shell.is_tolerated)
-            if self._analysis(inner.analysis, step, planner, inside) is False:
-                return False
-        return True
-
-    def _locate(
-        self, request: Request, step: Step, planner: "Planner", shell: Shell
-    ) -> tuple[Place, str] | None:
-        """Where a request takes effect. None where that is a folder that may not exist yet."""
-        is_about_others = request.is_global or request.verb == "link"
-        if shell.directory is None or (is_about_others and request.arguments not in ((), (".",))):
-            return None
-        cwd = planner.project.directory if request.from_root else shell.directory
-        if request.directory:
-            cwd = resolve(cwd, request.directory)
-        takes_folder = request.verb in ("pack", "publish") and request.runner != "lerna"
-        if takes_folder and request.arguments:
-            cwd = resolve(cwd, request.arguments[0])
-        if cwd == step.package.directory:
-            return Place(planner, step.package), cwd
-        package = planner.project.files.package(cwd)
-        if package is None and cwd != planner.project.directory:
-            return None
-        return Place(planner.planner_at(cwd), package), cwd

@@ -4,6 +4,7 @@ import os
 import re
 from typing import Any, Literal
 
+from lclint import limits
 from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import parse_json, parse_json5, too_deep
 from lclint.project.source import ReadError, Source, decode, read_bytes
@@ -159,7 +160,18 @@ class Document:
             self._entries = {(): entries}
         if not isinstance(data, dict):
             raise ReadError("its top level is not an object")
+        if self.source.text.count("{") + self.source.text.count("[") > limits.NESTING:
+            _refuse_deep(data)
         return data
+
+
+def _refuse_deep(data: object) -> None:
+    level: list[Any] = [data]
+    for _ in range(limits.NESTING):
+        children = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [child for each in children for child in each if isinstance(child, dict | list)]
+    if level:
+        raise too_deep()
 
 
 def _syntax_of(path: str) -> Syntax:
@@ -177,6 +189,9 @@ def conflict_marker(text: str) -> ReadError | None:
 def _parse_toml(text: str) -> dict[str, Any]:
     import tomllib
 
+    # The parser takes quadratic time over a dotted key.
+    if any(line.count(".") > limits.TOML_DOTS_PER_LINE for line in text.split("\n")):
+        raise too_deep()
     try:
         return tomllib.loads(text)
     except RecursionError:

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from lclint import limits
 from lclint.project.files import ancestors, join, parent, relative, repository_root
 from lclint.project.source import read_text
-
-_MOST_WILDCARDS = 12  # a regular expression with more can backtrack for minutes
 
 
 class IgnoreList:
@@ -36,7 +35,7 @@ class IgnoreList:
             self._compiled[line] = None
             try:
                 expression, ignores = GitIgnoreSpecPattern.pattern_to_regex(line)
-                if expression and line.count("*") <= _MOST_WILDCARDS:
+                if expression and line.count("*") <= limits.GLOB_WILDCARDS:
                     self._compiled[line] = re.compile(expression), bool(ignores)
             except (ValueError, re.error):
                 pass  # git skips a line that is no pattern

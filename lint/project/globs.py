@@ -7,7 +7,6 @@ from functools import lru_cache
 from lclint import limits
 
 _MAGIC = re.compile(r"[*?\[{(]")
-_MOST_WILDCARDS = 12  # a regular expression with more can backtrack for minutes
 
 
 def is_literal(pattern: str) -> bool:
@@ -17,7 +16,7 @@ def is_literal(pattern: str) -> bool:
 @lru_cache(maxsize=4096)
 def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
     """With `dot`, wildcards also match names that start with one."""
-    if is_literal(pattern) or len(re.findall(r"\*+", pattern)) > _MOST_WILDCARDS:
+    if is_literal(pattern) or len(re.findall(r"\*+", pattern)) > limits.GLOB_WILDCARDS:
         return pattern.__eq__
     if pattern.endswith("/*") and is_literal(pattern[:-1]):
         # By far the commonest form, and not worth the library's import.

@@ -2,9 +2,9 @@
 
 import os
 import posixpath
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import takewhile
 
 from lclint.project import globs
 from lclint.project.files import Files, is_within, join, resolve
@@ -13,15 +13,25 @@ from lclint.project.package import strings
 NEVER_ENTERED = frozenset({"node_modules", "bower_components", ".git", ".yarn", ".pnpm-store"})
 
 
-class Workspaces(NamedTuple):
+class Workspaces:
     """A list of globs, relative to the root; one that starts with `!` takes folders out."""
 
-    patterns: tuple[str, ...]
-    linked: bool = True  # by the manager's own install; lerna.json alone does not do that
+    def __init__(self, patterns: Iterable[str], *, linked: bool = True) -> None:
+        self.patterns = _normalised(patterns)
+        self.linked = linked  # by the manager's own install; lerna.json alone does not do that
+        # Rush lists thousands of folders one by one, so a pattern is tried only below its start.
+        self._by_start: dict[str, list[int]] = {}
+        for index, pattern in enumerate(self.patterns):
+            self._by_start.setdefault(_literal_start(pattern.lstrip("!")), []).append(index)
 
     def claims(self, folder: str) -> bool:
+        start, found = folder, [*self._by_start.get("", ())]
+        while start:
+            found += self._by_start.get(start, ())
+            start = start.rpartition("/")[0]
         claimed, excluded_by = False, None
-        for pattern in self.patterns:
+        for index in sorted(found):
+            pattern = self.patterns[index]
             if pattern[0] != "!":
                 if _matcher(pattern)(folder):
                     claimed = True
@@ -55,14 +65,14 @@ def declared_workspaces(files: Files, directory: str) -> list[Workspaces]:
         patterns += strings(
             [rush.get("projects", index, "projectFolder") for index in range(count)]
         )
-    found = [Workspaces(normalised(patterns))] if patterns else []
+    found = [Workspaces(patterns)] if patterns else []
     if lerna := files.document(directory, "lerna.json"):
         own = strings(lerna.get("packages")) or ([] if patterns else ["packages/*"])
-        found.append(Workspaces(normalised(own), linked=False))
+        found.append(Workspaces(own, linked=False))
     return found
 
 
-def normalised(patterns: list[str]) -> tuple[str, ...]:
+def _normalised(patterns: Iterable[str]) -> tuple[str, ...]:
     """Without `./` and trailing slashes, and without patterns that leave the root."""
     kept = []
     for pattern in patterns:
@@ -85,12 +95,14 @@ def _matcher(pattern: str) -> Callable[[str], object]:
     return lambda folder: whole(folder) or itself(folder)
 
 
+def _literal_start(pattern: str) -> str:
+    return "/".join(takewhile(globs.is_literal, pattern.split("/")))
+
+
 def _candidates(root: str, pattern: str) -> Iterator[str]:
     """Folders at or below the pattern's literal start, no deeper than it can match."""
-    parts = pattern.split("/")
-    literal = next((i for i, part in enumerate(parts) if not globs.is_literal(part)), len(parts))
-    depth = -1 if "**" in pattern else len(parts) - literal
-    start, real_root = "/".join(parts[:literal]), os.path.realpath(root)
+    start, real_root = _literal_start(pattern), os.path.realpath(root)
+    depth = -1 if "**" in pattern else len(pattern.split("/")) - len(start.split("/")) * bool(start)
     if not is_within(real_root, os.path.realpath(resolve(root, start))):
         return
     pending = [(start, resolve(root, start), depth)]

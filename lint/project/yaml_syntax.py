@@ -22,6 +22,8 @@ def parse_yaml(text: str) -> tuple[Any, dict[KeyPath, list[Entry]]]:
     """The data, and the entries of each mapping and list by its path."""
     if len(text) > limits.YAML_BYTES:
         raise too_large(limits.YAML_BYTES)
+    if text.count("\n") + text.count(",") > limits.YAML_VALUES:  # known before the slow parse
+        raise _too_many()
     _refuse_deep_brackets(text)
     try:
         with warnings.catch_warnings():
@@ -38,6 +40,10 @@ def parse_yaml(text: str) -> tuple[Any, dict[KeyPath, list[Entry]]]:
         raise ReadError("it is not valid YAML", getattr(error, "position", 0)) from None
     reader = _Reader(text)
     return ({} if root is None else reader.value(root, ())), reader.entries
+
+
+def _too_many() -> ReadError:
+    return ReadError(f"it expands to more than {limits.YAML_VALUES:,} values, lclint's limit")
 
 
 def _refuse_deep_brackets(text: str) -> None:
@@ -61,9 +67,7 @@ class _Reader:
     def value(self, node: Node, path: KeyPath, depth: int = 0) -> Any:
         self._values += 1
         if self._values > limits.YAML_VALUES:
-            raise ReadError(
-                f"it expands to more than {limits.YAML_VALUES:,} values, lclint's limit"
-            )
+            raise _too_many()
         if depth > limits.NESTING:
             raise too_deep()
         if isinstance(node, MappingNode):

@@ -2,9 +2,11 @@
 
 import json
 import re
+from typing import Any
 
 # Control characters, line separators, marks that reorder text, and lone surrogates.
 _ACTIVE = "\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
+_LARGE = 100_000
 _SHORT = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
@@ -22,12 +24,15 @@ def for_log(text: str) -> str:
 
 
 def as_json(data: object) -> str:
-    text = json.dumps(data, indent=2, default=_fields)
+    """Indented unless it is large: Python's fast encoder cannot indent."""
+    text = json.dumps(data, default=_fields)
+    if len(text) < _LARGE:
+        text = json.dumps(data, indent=2, default=_fields)
     return re.sub(r"##(?=(?:vso)?\[)", r"#\\u0023", text).replace("\x7f", "\\u007f") + "\n"
 
 
-def _fields(record: object) -> dict[str, object]:
-    return {name: getattr(record, name) for name in getattr(record, "__slots__")}  # noqa: B009
+def _fields(record: Any) -> dict[str, object]:
+    return {name: getattr(record, name) for name in record.__slots__}
 
 
 def _spelled(character: str) -> str:

@@ -139,7 +139,9 @@ class _Reader:
 
     def _line(self, line: Line, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
-            yield replace(line, span=span)
+            # Managers take their settings from the environment too.
+            is_off = "_ignore_scripts=true" in self._text[: span.end].lower()
+            yield replace(line, span=span, ignore_scripts=is_off or line.ignore_scripts)
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
             where = replace(line.where, span=span) if is_elsewhere else None

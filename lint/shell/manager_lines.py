@@ -6,7 +6,19 @@ from typing import NamedTuple
 
 from lclint.project.entry import Span
 from lclint.shell.actions import Order, Request, Selection, Written
-from lclint.shell.options import Options, names, read_options, texts
+from lclint.shell.manager_commands import (
+    BERRY_VERBS,
+    BUN_VALUED,
+    BUN_VERBS,
+    FOREACH_VALUED,
+    NPM_VALUED,
+    NPM_VERBS,
+    PNPM_VALUED,
+    PNPM_VERBS,
+    YARN_VALUED,
+    YARN_VERBS,
+)
+from lclint.shell.options import Options, read_options, texts
 from lclint.shell.syntax import Word
 
 
@@ -22,114 +34,8 @@ class Exec(NamedTuple):
 Line = Request | Exec
 
 
-def _verbs(**spellings: str) -> dict[str, str]:
-    return {word: verb for verb, listed in spellings.items() for word in listed.split()}
-
-
-_NPM_VERBS = _verbs(
-    install="install i in ins inst insta instal isnt isnta isntal isntall add",
-    ci="ci clean-install ic install-clean isntall-clean",
-    remove="uninstall remove rm r un unlink",
-    rebuild="rebuild rb",
-    shrinkwrap="shrinkwrap",
-    link="link ln",
-    pack="pack",
-    publish="publish",
-    version="version verison",
-    run="run run-script rum urn",
-    test="test t tst",
-    start="start",
-    stop="stop",
-    restart="restart",
-    exec="exec x",
-    other="access adduser audit bin bugs c cache cit completion config create ddp dedupe deprecate "
-    "diff dist-tag docs doctor edit explain explore find fund get help home hook info init it la "
-    "list ll login logout ls org outdated owner ping pkg prefix profile prune query repo root s "
-    "sbom search set show star stars team token trust unpublish unstar up update upgrade v view "
-    "whoami why",
-)
-_YARN_VERBS = _verbs(
-    install="install",
-    add="add",
-    remove="remove",
-    link="link",
-    pack="pack",
-    publish="publish",
-    version="version",
-    run="run",
-    exec="exec",
-    other="access audit autoclean bin cache check config create generate-lock-entry global help "
-    "import info init licenses list login logout outdated owner policies tag team unlink unplug "
-    "upgrade upgrade-interactive versions why workspaces",
-)
-_BERRY_VERBS = _verbs(
-    install="install",
-    add="add",
-    remove="remove",
-    rebuild="rebuild",
-    link="link",
-    pack="pack",
-    version="version",
-    run="run",
-    exec="exec",
-    dlx="dlx",
-    other="bin cache config constraints create dedupe explain help info init npm patch "
-    "patch-commit plugin search set stage unlink unplug up upgrade-interactive why workspaces",
-)
-_PNPM_VERBS = _verbs(
-    install="install i",
-    ci="ci clean-install",
-    add="add",
-    remove="remove rm uninstall un uni",
-    rebuild="rebuild rb",
-    link="link ln",
-    pack="pack",
-    publish="publish",
-    version="version",
-    run="run run-script",
-    test="test t tst",
-    start="start",
-    restart="restart",
-    exec="exec",
-    dlx="dlx",
-    other="access adduser approve-builds audit bin bugs c cache config create dedupe deploy "
-    "deprecate dist-tag docs doctor env fetch get help home import info init install-test "
-    "licenses list ll login logout ls outdated owner patch patch-commit patch-remove ping pkg "
-    "prefix prune repo root search self-update server set setup show store team token unlink "
-    "unpublish up update upgrade v view whoami why",
-)
-_BUN_VERBS = _verbs(
-    install="install i",
-    ci="ci",
-    add="add a",
-    remove="remove rm",
-    link="link",
-    publish="publish",
-    run="run",
-    exec="exec",
-    dlx="x",
-    other="audit build create c info init outdated patch pm repl test unlink update upgrade why",
-)
-_SHARED_VALUED = "--access --loglevel --otp --pack-destination --preid --registry --tag --message "
-_NPM_VALUED = names(
-    _SHARED_VALUED + "-w --workspace --prefix -C --omit --include --only --userconfig --cache -m "
-    "--script-shell --location --package -c --call --install-strategy --before --node-options"
-)
-_YARN_VALUED = names(
-    _SHARED_VALUED + "--cwd --mode --mutex --network-timeout --network-concurrency --cache-folder "
-    "--modules-folder --new-version --filename --out -o --require --package -p --use-yarnrc "
-    "--pre-fetch-script --post-install-script"
-)
-_PNPM_VALUED = names(
-    _SHARED_VALUED + "-C --dir --prefix -F --filter --filter-prod --reporter --resume-from --out "
-    "--workspace-concurrency --publish-branch --package --test-pattern --store-dir"
-)
-_BUN_VALUED = names(
-    _SHARED_VALUED + "--cwd -F --filter --env-file --config --preload -r --elide-lines -p "
-    "--package --destination --filename --omit --shell -e --eval"
-)
-_FOREACH_VALUED = names("--from --include --exclude -j --jobs")
 _ONLY_ASKS = ("-v", "--version", "-h", "--help")
+_NAMED_BY_VERB = frozenset({"test", "start", "stop", "restart"})
 
 
 def read_line(manager: str, words: Sequence[Word], *, berry: bool) -> Line:
@@ -137,23 +43,12 @@ def read_line(manager: str, words: Sequence[Word], *, berry: bool) -> Line:
     if manager == "npm":
         return _npm(words)
     if manager == "yarn":
-        return _yarn(words, _BERRY_VERBS if berry else _YARN_VERBS)
+        return _yarn(words, BERRY_VERBS if berry else YARN_VERBS)
     return _pnpm(words) if manager == "pnpm" else _bun(words)
 
 
-def is_built_in(manager: str, word: str) -> bool:
-    """Whether `MANAGER WORD` is one of the manager's own commands, in any of its versions."""
-    tables = {
-        "npm": (_NPM_VERBS,),
-        "yarn": (_YARN_VERBS, _BERRY_VERBS),
-        "pnpm": (_PNPM_VERBS,),
-        "bun": (_BUN_VERBS,),
-    }
-    return any(word in table for table in tables[manager])
-
-
 def _npm(words: Sequence[Word]) -> Line:
-    options = read_options(words, _NPM_VALUED)
+    options = read_options(words, NPM_VALUED)
     spoken = [*options.positionals, *options.after_dashes]
     first, operands = next(iter(spoken), None), spoken[1:]
     chosen = options.all("-w", "--workspace")
@@ -162,7 +57,7 @@ def _npm(words: Sequence[Word]) -> Line:
         selection = Selection(chosen, with_root=options.is_on("--include-workspace-root", "-iwr"))
     where = Request("other", runner="npm", directory=options.last("--prefix", "-C"))
     where = replace(where, selection=selection)
-    verb = _NPM_VERBS.get(first.text, "other") if first else "other"
+    verb = NPM_VERBS.get(first.text, "other") if first else "other"
     if verb == "exec":
         return Exec(operands, where, fetches=True)
     if verb == "version" and not operands:
@@ -171,7 +66,7 @@ def _npm(words: Sequence[Word]) -> Line:
 
 
 def _yarn(words: Sequence[Word], verbs: dict[str, str]) -> Line:
-    options = read_options(words, _YARN_VALUED, leading=True)
+    options = read_options(words, YARN_VALUED, leading=True)
     where = Request("other", runner="yarn", directory=options.last("--cwd"))
     rest = options.positionals
     while True:
@@ -180,23 +75,23 @@ def _yarn(words: Sequence[Word], verbs: dict[str, str]) -> Line:
             where = replace(where, selection=Selection((spoken[1],), with_root=True))
             rest = rest[2:]
         elif spoken == ("workspaces", "foreach"):
-            flags = read_options(rest[2:], _FOREACH_VALUED, leading=True)
+            flags = read_options(rest[2:], FOREACH_VALUED, leading=True)
             where = replace(where, selection=_foreach_selection(flags), if_present=True)
             rest = flags.positionals
         elif spoken == ("workspaces", "run"):
             where, rest = replace(where, selection=Selection()), rest[1:]
         else:
             break
-        options = options.merged(read_options(rest, _YARN_VALUED, leading=True))
+        options = options.merged(read_options(rest, YARN_VALUED, leading=True))
         rest = options.positionals
     if not rest:
         return _request(where, "install", None, [], options)
     if spoken[0] == "node":
         return Exec(rest, where)
-    if verbs is _BERRY_VERBS and spoken in (("npm", "publish"), ("workspaces", "focus")):
+    if verbs is BERRY_VERBS and spoken in (("npm", "publish"), ("workspaces", "focus")):
         verb = "publish" if spoken[0] == "npm" else "install"
-        return _request(where, verb, None, [], read_options(rest[2:], _YARN_VALUED))
-    return _subcommand(where, verbs, options, _YARN_VALUED)
+        return _request(where, verb, None, [], read_options(rest[2:], YARN_VALUED))
+    return _subcommand(where, verbs, options, YARN_VALUED)
 
 
 def _foreach_selection(flags: Options) -> Selection:
@@ -218,21 +113,21 @@ def _foreach_selection(flags: Options) -> Selection:
 
 
 def _pnpm(words: Sequence[Word]) -> Line:
-    options = read_options(words, _PNPM_VALUED, leading=True)
+    options = read_options(words, PNPM_VALUED, leading=True)
     if texts(options.positionals[:1]) in (("recursive",), ("multi",), ("m",)):
         options.values["-r"] = ["true"]
-        options = options.merged(read_options(options.positionals[1:], _PNPM_VALUED, leading=True))
-    return _subcommand(Request("other", runner="pnpm"), _PNPM_VERBS, options, _PNPM_VALUED)
+        options = options.merged(read_options(options.positionals[1:], PNPM_VALUED, leading=True))
+    return _subcommand(Request("other", runner="pnpm"), PNPM_VERBS, options, PNPM_VALUED)
 
 
 def _bun(words: Sequence[Word]) -> Line:
-    options = read_options(words, _BUN_VALUED, leading=True)
+    options = read_options(words, BUN_VALUED, leading=True)
     where = Request("other", runner="bun")
     spoken = texts(options.positionals[:2])
     if spoken in (("pm", "pack"), ("pm", "version")):
-        later = read_options(options.positionals[2:], _BUN_VALUED)
+        later = read_options(options.positionals[2:], BUN_VALUED)
         return _request(_placed(where, later), spoken[1], None, [], later)
-    return _subcommand(where, _BUN_VERBS, options, _BUN_VALUED)
+    return _subcommand(where, BUN_VERBS, options, BUN_VALUED)
 
 
 def _subcommand(
@@ -320,9 +215,6 @@ def _request(
         name_span=name.span if name else None,
         written=Written(Span(0, 0), tuple(word.span for word in operands), options.pairs()),
     )
-
-
-_NAMED_BY_VERB = frozenset({"test", "start", "stop", "restart"})
 
 
 def _ignores_scripts(options: Options) -> bool | None:

@@ -249,9 +249,7 @@ class Manager(Runner):
         if policy == "run":
             yield from built
             return
-        hooks = [
-            h for h in built if isinstance(h, Hook) and (h.script in package.scripts or h.default)
-        ]
+        hooks = [each for each in built if isinstance(each, Hook) and each.command]
         for hook in hooks:
             yield Skip(
                 package, hook.script, f"{self.label} blocks it until the consumer approves it"

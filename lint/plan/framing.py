@@ -1,0 +1,97 @@
+"""Settling where a question is asked, and who runs the command."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from lclint.errors import LclintError, did_you_mean
+from lclint.plan.planner import Planner
+from lclint.plan.question import Question, read_request
+from lclint.plan.releases import find_release
+from lclint.plan.runners.base import Runner
+from lclint.plan.runners.manager import Manager
+from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.selection import select
+from lclint.project.files import resolve
+from lclint.project.package import Package
+from lclint.shell.actions import Request, Selection
+
+
+class Frame(NamedTuple):
+    planner: Planner
+    request: Request
+    package: Package | None
+    runner: Runner
+    evidence: str  # for `runner`
+
+
+def frame(planner: Planner, package: Package | None, question: Question) -> Frame:
+    """`package` is the one in whose folder the command is run."""
+    yarn = planner.runner("yarn")
+    request = read_request(question.words, berry=isinstance(yarn, Manager) and yarn.is_berry)
+    request = replace(
+        request,
+        ignore_scripts=question.ignore_scripts or request.ignore_scripts,
+        production=question.production or request.production,
+        dry_run=question.dry_run or request.dry_run,
+    )
+    if question.workspaces or question.all_workspaces:
+        with_root = request.selection is not None and request.selection.with_root
+        request = replace(request, selection=Selection(question.workspaces, with_root=with_root))
+    if request.directory or request.from_root:
+        folder = (
+            planner.project.directory if request.from_root or not package else package.directory
+        )
+        folder = resolve(folder, request.directory)
+        package, planner = planner.project.files.package(folder), planner.planner_at(folder)
+        if package is None:
+            raise LclintError(f"no package.json found in {request.directory or 'the root'}")
+    _check_selection(planner, package, request)
+    runner, evidence = _runner(planner, package, request, question)
+    if isinstance(runner, Manager) and request.runner and runner is not planner.installer.manager:
+        planner = planner.under(runner)
+    if question.consumer:
+        package = _consumed(planner, package, request)
+    return Frame(planner, request, package, runner, evidence)
+
+
+def _runner(
+    planner: Planner, package: Package | None, request: Request, question: Question
+) -> tuple[Runner, str]:
+    installer = planner.installer
+    is_given = planner.choices.source == "--pm" and planner.choices.installer is not None
+    if request.runner:
+        runner = planner.runner(request.runner)
+        if "npm" in question.words[1:2] and isinstance(runner, YarnClassic):
+            runner = find_release("yarn").manager  # only Yarn 2+ has `yarn npm publish`
+        return runner, installer.evidence if runner is installer.manager else "the command"
+    if request.verb == "publish" and (planner.choices.publisher or not is_given):
+        publisher = planner.publisher(package)
+        if publisher.runner is not installer.manager:
+            return publisher.runner, publisher.evidence
+    if request.verb == "version" and planner.choices.publisher:
+        return planner.publisher(package)
+    return installer.manager, installer.evidence
+
+
+def _check_selection(planner: Planner, package: Package | None, request: Request) -> None:
+    project, selection = planner.project, request.selection
+    if selection is None:
+        return
+    if not project.workspaces:
+        raise LclintError("this project has no workspaces")
+    cwd = package.directory if package else project.directory
+    for name in selection.include:
+        if "[" not in name and not select(project, Selection((name,), with_root=True), cwd, list):
+            hint = did_you_mean(name, [member.name for member in project.members()])
+            raise LclintError(f"no workspace matches `{name}`{hint}")
+
+
+def _consumed(planner: Planner, package: Package | None, request: Request) -> Package:
+    if request.verb not in ("install", "ci", "add"):
+        raise LclintError("--from goes with `install`")
+    project, picked = planner.project, [package] if package else []
+    if request.selection:
+        picked = select(project, request.selection, project.directory, project.members)
+    if len(picked) != 1:
+        raise LclintError("--from is about one package: run it there, or name one with --workspace")
+    return picked[0]

@@ -1,0 +1,165 @@
+"""What one step's commands come to: programs to note, and calls for the walker to follow."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from lclint import limits
+from lclint.plan import selection
+from lclint.plan.flow import Flow, Shell, Status
+from lclint.plan.ordering import in_waves
+from lclint.plan.publisher import is_configured
+from lclint.plan.schedule import Hook
+from lclint.plan.trace import Call, Run, Step
+from lclint.project.files import resolve
+from lclint.project.package import Package, strings
+from lclint.shell.actions import SCRIPT_VERBS, Action, Inner, Program, Request
+from lclint.shell.analysis import Analysis
+from lclint.shell.manager_commands import is_built_in
+from lclint.shell.syntax import Command
+from lclint.shell.tools import Effect, Fired
+
+if TYPE_CHECKING:
+    from lclint.plan.planner import Planner
+    from lclint.plan.walker import Walker
+
+_FIXED_STATUS = {"true": True, "false": False}
+_PUBLISH_GUARDS = {"in-publish": True, "not-in-publish": False}
+
+
+class Destination(NamedTuple):
+    """Where a request takes effect."""
+
+    planner: "Planner"  # of the project that the folder belongs to
+    package: Package | None
+    directory: str
+
+
+class Performer:
+    def __init__(self, walker: "Walker", step: Step, planner: "Planner") -> None:
+        self._walker = walker
+        self._step = step
+        self._planner = planner
+
+    def run(self, analysis: Analysis, shell: Shell) -> Status:
+        return Flow(analysis, self._perform, every_branch=self._walker.every_branch).run(shell)
+
+    def _perform(self, action: Action, command: Command, shell: Shell) -> Status:
+        if isinstance(action, Request):
+            return self._request(action, shell)
+        if isinstance(action, Program):
+            step = self._step
+            is_conditional = shell.is_conditional or step.is_conditional
+            is_tolerated = shell.is_tolerated or step.is_tolerated
+            run = Run(
+                action, step, shell.directory, is_conditional, is_tolerated, command.writes_file
+            )
+            self._walker.plan.runs.append(run)
+            return self._program(action, shell)
+        return self._inner(action, shell) if isinstance(action, Inner) else True
+
+    def _program(self, program: Program, shell: Shell) -> Status:
+        name, tools = program.name, self._planner.tools
+        if name in _FIXED_STATUS:
+            return _FIXED_STATUS[name]
+        if name in _PUBLISH_GUARDS and self._walker.verb:
+            return _PUBLISH_GUARDS[name] == (self._walker.verb == "publish")
+        if name == "run":  # a command of Yarn 2+'s shell alone
+            return self._planner.may_have_binary(self._step.package, name)
+        if name == "wireit":
+            return self._wireit(shell)
+        if fired := tools.fires(program):
+            return self._release_tool(program, fired, shell)
+        return None if tools.effect(program) is Effect.CONDITION else True
+
+    def _release_tool(self, tool: Program, fired: Fired, shell: Shell) -> Status:
+        planner = self._planner
+        is_certain = fired.is_certain and not is_configured(
+            planner.project, self._step.package, tool.name
+        )
+        request = Request(
+            "", runner=planner.release_tool_client().name, is_certain=is_certain, span=tool.span
+        )
+        return all(
+            self._request(replace(request, verb=verb), shell) is not False for verb in fired.verbs
+        )
+
+    def _wireit(self, shell: Shell) -> Status:
+        """It runs each dependency once, with no hooks, and then the command in its own field."""
+        step, planner, walker = self._step, self._planner, self._walker
+        walker.wired.add((step.package.directory, step.script))
+        config = partial(step.package.document.get, "wireit", step.script)
+        listed = config("dependencies")
+        listed = listed if isinstance(listed, list) else []
+        for name in strings([d.get("script") if isinstance(d, dict) else d for d in listed]):
+            folder, _, script = name.partition(":") if name.startswith(".") else (".", "", name)
+            package = planner.project.files.package(resolve(step.package.directory, folder))
+            if package is None or (package.directory, script) in walker.wired:
+                continue
+            call = Call(Request("run", script), step.runner, step, shell.is_conditional)
+            job = planner.job(call.request, step.runner, package)
+            hook = Hook(package, script, "", default="wireit", is_target=True)
+            if walker.start(call, step.runner, job, hook, planner) is False:
+                return False
+        command = config("command")
+        if not isinstance(command, str) or command.strip() == "wireit":
+            return True
+        # Padding puts its spans past the script's own text, where they point at nothing.
+        padded = " " * len(step.command) + command[: limits.SCRIPT_CHARACTERS]
+        return self.run(planner.analyse(padded), replace(shell))
+
+    def _request(self, request: Request, shell: Shell) -> Status:
+        step, planner = self._step, self._planner
+        is_script_too = request.built_in in step.package.scripts
+        if is_script_too and request.built_in != step.script and planner.prefers_script(request):
+            request = replace(request, verb="run", script=request.built_in, built_in="")
+        where = self._destination(request, shell)
+        is_certain = request.is_certain and selection.is_certain(request.selection)
+        is_conditional = shell.is_conditional or not is_certain
+        is_computed = not request.is_certain and request.verb in SCRIPT_VERBS
+        if where is None or request.verb == "other" or is_computed:
+            runner = planner.runner(request.runner, step.runner)
+            self._walker.plan.calls.append(Call(request, runner, step, is_conditional))
+            # npm does not take a script's name for a command.
+            return not (is_script_too and request.runner == "npm") or is_built_in(
+                "npm", request.built_in
+            )
+        name = "" if step.runner.takes_over(request) else request.runner
+        runner = where.planner.runner(name, step.runner, planner)
+        return self._walker.follow(
+            Call(request, runner, step, is_conditional, shell.is_tolerated), where
+        )
+
+    def _inner(self, inner: Inner, shell: Shell) -> Status:
+        for directory in self._folders(inner.where, shell) if inner.where else [shell.directory]:
+            inside = Shell(directory, shell.is_conditional, shell.is_tolerated)
+            if self.run(inner.analysis, inside) is False:
+                return False
+        return True
+
+    def _folders(self, request: Request, shell: Shell) -> list[str | None]:
+        where = self._destination(request, shell)
+        if where is None or request.selection is None:
+            return [where.directory if where else None]
+        job = where.planner.job(request, self._step.runner, where.package, self._walker.focus)
+        picked = selection.select(job.project, request.selection, where.directory, job.members)
+        order = request.selection.order or job.installer.WORKSPACE_ORDER
+        return [package.directory for package, _ in in_waves(picked, order)]
+
+    def _destination(self, request: Request, shell: Shell) -> Destination | None:
+        """None where that is a folder that may not exist yet, or a package from elsewhere."""
+        planner, here = self._planner, self._step.package
+        is_about_others = request.is_global or request.verb == "link"
+        if shell.directory is None or (is_about_others and request.arguments not in ((), (".",))):
+            return None
+        directory = planner.project.directory if request.from_root else shell.directory
+        if request.directory:
+            directory = resolve(directory, request.directory)
+        if request.verb in ("pack", "publish") and request.arguments and request.runner != "lerna":
+            directory = resolve(directory, request.arguments[0])
+        if directory == here.directory:
+            return Destination(planner, here, directory)
+        package = planner.project.files.package(directory)
+        if package is None and directory != planner.project.directory:
+            return None
+        return Destination(planner.planner_at(directory), package, directory)
