@@ -14,6 +14,7 @@ from lclint.project.project import SETTINGS_FILES
 @rule(
     "LC001",
     "invalid-manifest",
+    when=lambda outline: outline.speaks_for_project or not outline.is_flawless,
     what="""
     Finds a manifest or settings file that its manager cannot read, or a script that is no string.
     """,
@@ -35,11 +36,8 @@ from lclint.project.project import SETTINGS_FILES
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    document = subject.package.document
-    if document.problem or document.leniency or document.source.encoding != "utf-8":
-        yield from _unreadable(subject, document)
-    if not subject.package.is_regular:
-        yield from _bad_scripts(subject)
+    yield from _unreadable(subject, subject.package.document)
+    yield from _bad_scripts(subject)
     if subject.speaks_for_project:
         for name in SETTINGS_FILES:
             if settings := subject.planner.project.document(name):
@@ -62,7 +60,7 @@ def _unreadable(subject: Subject, document: Document) -> Iterator[Problem]:
 
 def _bad_scripts(subject: Subject) -> Iterator[Problem]:
     document = subject.package.document
-    scripts = document.data["scripts"]
+    scripts = document.data.get("scripts")
     if not isinstance(scripts, dict):
         if scripts:
             place = Place(document, ("scripts",))

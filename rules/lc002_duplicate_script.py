@@ -17,6 +17,7 @@ _IS_NAME = re.compile(r"(?!_*comment)[\w@]").match
 @rule(
     "LC002",
     "duplicate-script",
+    when=lambda outline: "scripts" in outline.fields,
     what="Finds a script name, or `scripts` itself, that is given twice.",
     why="Only the last one counts. The other is dropped without a word, often after a merge.",
     managers="All.",
@@ -46,7 +47,7 @@ _IS_NAME = re.compile(r"(?!_*comment)[\w@]").match
 )
 def check(subject: Subject) -> Iterator[Problem]:
     document = subject.package.document
-    if "scripts" not in subject.package.fields or not _may_have_duplicates(subject):
+    if not _may_have_duplicates(subject):
         return
     top = [entry for entry in document.entries(()) if entry.key == "scripts"]
     for parent, entries in (((), top), (("scripts",), document.entries(("scripts",)))):
@@ -68,22 +69,13 @@ def check(subject: Subject) -> Iterator[Problem]:
 def _may_have_duplicates(subject: Subject) -> bool:
     """Spares most manifests the search for spans."""
     document = subject.package.document
-    text = document.text
-    start = text.find('"scripts"')
-    if (
-        document.syntax != "json"
-        or "\\u" in text
-        or "\\/" in text
-        or text.rfind('"scripts"') != start
-    ):
+    before, _, after = document.text.partition('"scripts"')
+    if document.syntax != "json" or '"scripts"' in after or "\\" in before:
         return True
-    # The first brace closes the block, unless a command holds one; a duplicate adds quotes.
-    block = text[start : text.find("}", start)]
-    return (
-        block.count('"') != 2 + 4 * len(subject.scripts)
-        or "\\" in block
-        or "{" in block.partition("{")[2]
-    )
+    # With no brace or backslash in a command, each entry has four quotes.
+    block, _, rest = after.partition("}")
+    is_countable = block.count("{") == 1 and "\\" not in block and "\\" not in rest
+    return not is_countable or block.count('"') != 4 * len(subject.scripts)
 
 
 def _differ(document: Document, *entries: Entry) -> bool:

@@ -58,7 +58,7 @@ def _ships_its_scripts(subject: Subject) -> bool:
 
 
 def uses_pinst(subject: Subject) -> bool:
-    return any(
+    return any("pinst" in text for text in subject.scripts.values()) and any(
         deed.name == "pinst" for hook in subject.hooks("publish") for deed in deeds(subject, hook)
     )
 

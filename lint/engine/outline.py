@@ -29,6 +29,7 @@ class Outline:
         self.fields = model.package.fields
         self.speaks_for_project = model.speaks_for_project
         self.has_unused_suppressions = bool(model.unused_suppressions)
+        self.is_flawless = model.package.is_flawless
         self.has_gyp_file = _has_gyp_file(model)
         self.has_pairs = bool(hook_pairs(dict.fromkeys(self.names, "text")))
 
@@ -110,6 +111,7 @@ class Outlines:
             subject.speaks_for_project,
             bool(subject.unused_suppressions),
             package.is_private,
+            package.is_flawless,
             _has_gyp_file(subject),
             package.fields,
             *subject.scripts,

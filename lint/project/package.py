@@ -13,7 +13,7 @@ DEPENDENCY_FIELDS = ("dependencies", "optionalDependencies", "devDependencies", 
 
 
 class Package:
-    __slots__ = ("directory", "document", "fields", "is_private", "is_regular", "name", "scripts")
+    __slots__ = ("directory", "document", "fields", "is_flawless", "is_private", "name", "scripts")
 
     def __init__(self, directory: str, document: Document) -> None:
         self.directory = directory
@@ -24,10 +24,13 @@ class Package:
         self.name: str = name if isinstance(name, str) and name else os.path.basename(directory)
         # As npm reads it: any truthy value, so the string "true" too.
         self.is_private = bool(data.get("private"))
-        self.is_regular = _are_regular(scripts)  # whether `scripts` holds all that is written
-        self.scripts: dict[str, str] = (
-            scripts if self.is_regular else _usable(self.mapping("scripts"))
+        is_regular = _are_regular(scripts)
+        self.scripts: dict[str, str] = scripts if is_regular else _usable(self.mapping("scripts"))
+        # Plain JSON in UTF-8, with no script left out.
+        is_plain = (
+            not (document.problem or document.leniency) and document.source.encoding == "utf-8"
         )
+        self.is_flawless = is_regular and is_plain
 
     @property
     def data(self) -> dict[str, Any]:

@@ -59,6 +59,8 @@ def too_large(limit: int) -> ReadError:
 
 
 def decode(raw: bytes) -> Source:
+    if raw.isascii() and b"\0" not in raw[:2]:
+        return Source(raw.decode())
     mark, encoding = _announced_encoding(raw)
     body = raw[len(mark) :]
     try:
@@ -82,8 +84,6 @@ def read_text(path: str, limit: int = limits.FILE_BYTES) -> str:
 
 
 def _announced_encoding(raw: bytes) -> tuple[bytes, str]:
-    if raw[:2].isascii() and b"\0" not in raw[:2]:
-        return b"", "utf-8"
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return mark, encoding

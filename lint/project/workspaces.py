@@ -25,6 +25,8 @@ class Workspaces:
             self._by_start.setdefault(_literal_start(pattern.lstrip("!")), []).append(index)
 
     def claims(self, folder: str) -> bool:
+        if len(self.patterns) == 1:
+            return self.patterns[0][0] != "!" and bool(_matcher(self.patterns[0])(folder))
         start, found = folder, [*self._by_start.get("", ())]
         while start:
             found += self._by_start.get(start, ())
