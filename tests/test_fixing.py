@@ -33,6 +33,13 @@ def test_a_rename_follows_callers_in_other_workspaces(tmp_path):
     assert scripts_of(tmp_path, "packages/a/package.json") == {"prepack": "tsc"}
 
 
+def test_a_siblings_call_by_pattern_holds_a_rename_back(tmp_path):
+    caller = manifest({"go": "cd ../a && run-s 'pre*'"}, "b")
+    members = {"a": manifest({"prepublish": "tsc"}, "a"), "b": caller}
+    (finding,) = findings(lay(tmp_path, monorepo(members)), "packages/a")
+    assert finding["no_fix_because"] == "`go` of b calls `prepublish` through a pattern"
+
+
 def test_a_call_to_many_packages_holds_a_rename_back(tmp_path):
     members = {name: manifest({"prepublish": "tsc"}, name) for name in "ab"}
     lay(tmp_path, monorepo(members, {"all": "lerna run prepublish"}))

@@ -11,6 +11,9 @@ from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Inner, Program, 
 if TYPE_CHECKING:
     from lclint.plan.planner import Planner
 
+# A manifest with one of these may call a script by a pattern, or spell its name with an escape.
+_INDIRECT_CLUES = ("run-", "conc", "/^", "\\u")
+
 
 class Caller(NamedTuple):
     package: Package
@@ -59,18 +62,23 @@ class Callers:
 
     def _far_reaching(self, script: str) -> list[tuple[Package, str]]:
         """The scripts that may call `script` in another package."""
-        far = {text for text in self._texts if _may_name(text, script) and self._may_leave(text)}
+        project = self._planner.project
+        clues = (script.partition("/")[0], *_INDIRECT_CLUES)
+        others = {p: None for clue in clues for p in project.other_packages_holding(clue)}
+        texts = self._walked_texts.union(*(package.scripts.values() for package in others))
+        far = {text for text in texts if _may_name(text, script) and self._may_leave(text)}
         return [
             (package, name)
-            for package in (self._planner.project.packages() if far else ())
+            for package in ([*project.walked_packages(), *others] if far else ())
             if not far.isdisjoint(package.scripts.values())
             for name, text in package.scripts.items()
             if text in far
         ]
 
     @cached_property
-    def _texts(self) -> set[str]:
-        return set().union(*(each.scripts.values() for each in self._planner.project.packages()))
+    def _walked_texts(self) -> set[str]:
+        walked = self._planner.project.walked_packages()
+        return set().union(*(package.scripts.values() for package in walked))
 
     def _may_leave(self, text: str) -> bool:
         if not self._planner.may_call_scripts(text):

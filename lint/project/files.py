@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from lclint.project.document import Document
 from lclint.project.package import MANIFEST_NAMES, Package
+from lclint.project.source import ReadError, Source, decode, read_bytes
 
 
 class Files:
@@ -14,6 +15,7 @@ class Files:
     def __init__(self) -> None:
         self._names: dict[str, tuple[str, ...]] = {}
         self._documents: dict[str, Document] = {}
+        self._unparsed: dict[str, Source] = {}
         self._packages: dict[str, Package | None] = {}
         self._stand_ins: set[str] = set()
 
@@ -45,7 +47,10 @@ class Files:
         path = join(directory, name)
         document = self._documents.get(path)
         if document is None:
-            document = self._documents[path] = Document.read(path)
+            source = self._unparsed.pop(path, None)
+            document = self._documents[path] = (
+                Document(path, source) if source else Document.read(path)
+            )
         return document
 
     def package(self, directory: str) -> Package | None:
@@ -59,6 +64,18 @@ class Files:
                 break
         self._packages[directory] = package
         return package
+
+    def manifest_text(self, directory: str) -> str:
+        """Without the cost of parsing it, where that has not been done."""
+        path = join(directory, MANIFEST_NAMES[0])
+        if directory not in self._packages and path not in self._documents:
+            try:
+                source = self._unparsed[path] = decode(read_bytes(path))
+                return source.text
+            except ReadError:
+                pass
+        package = self.package(directory)
+        return package.document.text if package else ""
 
     def put(self, document: Document) -> None:
         """From now on, read `document` in place of the file at its path."""

@@ -54,6 +54,23 @@ class Project:
         root = self.root
         return [root, *self.members()] if root else self.members()
 
+    def walked_packages(self) -> list[Package]:
+        """Those that this run has come across, and so reads in any case."""
+        folders = (self.directory, *self._member_folders)
+        return [
+            p for each in folders if self.files.listed(each) and (p := self.files.package(each))
+        ]
+
+    def other_packages_holding(self, text: str) -> list[Package]:
+        """Of the others, those with `text` in their manifest. The rest are spared a parse."""
+        found = (folder for folder, whole in self._other_manifests.items() if text in whole)
+        return [package for folder in found if (package := self.files.package(folder))]
+
+    @cached_property
+    def _other_manifests(self) -> dict[str, str]:
+        folders = (self.directory, *self._member_folders)
+        return {f: self.files.manifest_text(f) for f in folders if not self.files.listed(f)}
+
     def named(self, name: str) -> Package | None:
         directory = self._folder_by_name.get(name)
         return self.files.package(directory) if directory else None
