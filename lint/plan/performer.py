@@ -113,6 +113,7 @@ class Performer:
         is_script_too = request.built_in in step.package.scripts
         if is_script_too and request.built_in != step.script and planner.prefers_script(request):
             request = replace(request, verb="run", script=request.built_in, built_in="")
+        request = planner.runner(request.runner, step.runner).understand(request)
         where = self._destination(request, shell)
         is_certain = request.is_certain and selection.is_certain(request.selection)
         is_conditional = shell.is_conditional or not is_certain

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from lclint.plan.ordering import closure
-from lclint.project.package import Package
+from lclint.project.package import Package, split_spec
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 
@@ -62,6 +62,11 @@ class Job:
         """Also the workspaces that they need, however indirectly."""
         needed = [] if self.is_focused else closure(packages, self.project.siblings_needed_by)
         return list(dict.fromkeys([*needed, *packages]))
+
+    def rebuilt(self, packages: list[Package]) -> list[Package]:
+        """`rebuild NAME` leaves all others alone."""
+        wanted = {split_spec(each)[0] for each in self.request.arguments}
+        return [each for each in packages if not wanted or each.name in wanted]
 
     def has_flag(self, *names: str) -> bool:
         written = self.request.written

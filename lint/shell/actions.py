@@ -56,6 +56,7 @@ class Request:
     ignore_scripts: bool | None = None  # None leaves it to the settings
     production: bool = False
     dry_run: bool = False
+    only_locks: bool = False  # writes the lockfile, and leaves node_modules alone
     is_global: bool = False
     if_present: bool = False
     from_root: bool = False  # pnpm's `-w`, Yarn's `run -T`

@@ -185,7 +185,7 @@ def _node_run(words: Sequence[Word], span: Span) -> Request | None:
 
 
 def _shell_state(name: str, arguments: Sequence[Word]) -> Iterator[Action]:
-    if name in ("cd", "pushd", "popd"):
+    if name in ("cd", "chdir", "pushd", "popd"):
         target = arguments[-1] if arguments and name != "popd" else None
         is_known = target and not target.is_computed and not target.text.startswith(("-", "~"))
         yield ChangeDirectory(target.text if target and is_known else None)

@@ -35,6 +35,7 @@ Line = Request | Exec
 
 
 _ONLY_ASKS = ("-v", "--version", "-h", "--help")
+_BINARIES_ONLY = ("-B", "--binaries-only", "-TB", "-BT")
 _NAMED_BY_VERB = frozenset({"test", "start", "stop", "restart"})
 
 
@@ -149,6 +150,8 @@ def _subcommand(
     if verb in ("exec", "dlx"):
         is_text = options.is_on("-c", "--shell-mode") or (where.runner != "pnpm" and len(rest) == 1)
         return Exec(rest, where, fetches=verb == "dlx", is_shell_text=is_text and verb == "exec")
+    if verb == "run" and where.runner == "yarn" and options.is_on(*_BINARIES_ONLY):
+        return Exec(rest, replace(where, from_root=False))
     if verb == "run":
         where = replace(where, or_binary=where.runner != "pnpm")
     if verb == "version" and texts(rest[:1]) in (("check",), ("apply",)):
@@ -201,12 +204,13 @@ def _request(
     only_locks = options.is_on("--package-lock-only", "--lockfile-only")
     return replace(
         where,
-        verb="other" if only_locks or options.last("--mode") == "update-lockfile" else verb,
+        verb=verb,
         script=script,
         arguments=texts(operands),
         ignore_scripts=_ignores_scripts(options),
         production=_is_production(options),
         dry_run=options.is_on("--dry-run"),
+        only_locks=only_locks or options.last("--mode") == "update-lockfile",
         is_global=options.is_on("-g", "--global") or options.last("--location") == "global",
         if_present=where.if_present or options.is_on("--if-present"),
         is_pattern=where.runner == "pnpm" and len(script) > 2 and script[0] == script[-1] == "/",

@@ -70,4 +70,6 @@ def _install_matters(pm: str, scenario: Scenario) -> bool:
     """Yarn 2+ and pnpm 11+ check for an install before a script; skipping it halves the rest."""
     checks = family(pm) == "berry" or (family(pm) == "pnpm" and major(pm) >= 11)
     manifests = sum(name.endswith("package.json") for name in scenario.files)
-    return checks or manifests > 1 or scenario.words.split()[0] not in _SCRIPT_VERBS
+    has_dependencies = '"dependencies": {' in scenario.files.get("package.json", "")
+    is_script = scenario.words.split()[0] in _SCRIPT_VERBS
+    return checks or manifests > 1 or has_dependencies or not is_script

@@ -39,6 +39,10 @@ class Runner:
         """Whether an npm that a script starts sees, in its environment, that scripts are off."""
         return False
 
+    def understand(self, request: Request) -> Request:
+        """The request, with the verb whose hooks it fires."""
+        return request
+
     def takes_over(self, request: Request) -> bool:
         """Whether it runs a script's call to another manager itself."""
         return False

@@ -31,6 +31,7 @@ class Bun(Manager):
     ON_PACK = {(1,): _PACKING}
     ON_PUBLISH = {(1,): ("prepublishOnly", *_PACKING, UPLOAD, "publish", "postpublish")}
     REJECTS = {(1,): ("rebuild", "remove --production")}
+    ACTS_AS = {(1,): {"update": "install"}}
     UNAPPROVED = {(1,): "skipped"}
     APPROVALS = {(1,): (Setting.BUN,)}
     READS_APPROVALS_OF_MEMBERS = True

@@ -26,7 +26,7 @@ from lclint.plan.schedule import (
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
-from lclint.shell.actions import SCRIPT_VERBS
+from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.actions import Order as WorkspaceOrder
 
 Version = tuple[int, ...]
@@ -61,6 +61,8 @@ class Manager(Runner):
     }
     # Commands, alone or with a flag, at which it stops before any script.
     REJECTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
+    # Its other commands that fire hooks, each with the verb whose hooks those are.
+    ACTS_AS: ClassVar[Since[Mapping[str, str]]] = {(0,): {}}
     # What becomes of a dependency's install scripts that nobody has approved.
     UNAPPROVED: ClassVar[Since[Unapproved]] = {(0,): "run"}
     # The hooks of a dependency that goes away.
@@ -122,6 +124,12 @@ class Manager(Runner):
     def covers_project(self, verb: str) -> bool:
         return verb in _INSTALLING_VERBS
 
+    def understand(self, request: Request) -> Request:
+        verb = self.pick(self.ACTS_AS).get(request.built_in) if request.verb == "other" else None
+        if verb is None:
+            return request
+        return replace(request, verb="add" if verb == "install" and request.arguments else verb)
+
     def schedule(self, job: Job) -> Schedule:
         request, package = job.request, job.package
         if job.consumer and package:
@@ -131,7 +139,8 @@ class Manager(Runner):
         if request.is_global or request.verb == "link":
             return self.link(job)
         if request.verb in _INSTALLING_VERBS:
-            return self.install(job)
+            changes_nothing = request.only_locks or request.dry_run
+            return self.install_nothing(job) if changes_nothing else self.install(job)
         if request.selection:
             return self.across(job, job.members())
         if package is None:
@@ -163,6 +172,10 @@ class Manager(Runner):
     def install(self, job: Job) -> Schedule:
         """Also `ci`, `add`, `remove` and `rebuild`."""
         raise NotImplementedError
+
+    def install_nothing(self, job: Job) -> Schedule:
+        """The same as a dry run, or for the lockfile alone."""
+        return iter(())
 
     def link(self, job: Job) -> Schedule:
         """`link`, or a global install of the package's own folder."""

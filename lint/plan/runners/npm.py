@@ -88,6 +88,7 @@ class Npm(Manager):
     }
     STILL_LINKS_WITH: Since[tuple[str, ...]] = {(6,): (), (7,): ("prepare",), (11,): ()}
     REJECTS = {(6,): (), (12,): ("shrinkwrap",)}
+    ACTS_AS = {(6,): {"dedupe": "shrinkwrap", "ddp": "shrinkwrap"}, (7,): {}}
     UNAPPROVED = {(6,): "run", (12,): "skipped"}
     ON_LEAVING = {(6,): around("uninstall"), (7,): ()}
     APPROVALS = {(6,): (), (11, 16): (Setting.NPM, Setting.NPM_RC)}
@@ -123,6 +124,14 @@ class Npm(Manager):
             if each in (FETCH, UNLINK):
                 yield from self._build_links(job, members)
 
+    def install_nothing(self, job: Job) -> Schedule:
+        if job.request.verb not in ("install", "ci"):
+            return iter(())
+        order = without(self._root_order(job, job.install_root), FETCH, *_DEPENDENCIES)
+        if self.version < (7,):
+            order = () if job.request.dry_run else only(order, ("preinstall", *_SHRINKWRAP))
+        return self.fire(job, job.install_root, self.allowed(job, order))
+
     def _members(self, job: Job) -> list[Package]:
         if job.request.selection:
             return job.with_dependencies(job.installed_members())
@@ -141,8 +150,9 @@ class Npm(Manager):
         return order if changes_tree else without(order, *_DEPENDENCIES)
 
     def _rebuild(self, job: Job, root: Package | None, members: list[Package]) -> Schedule:
+        members = job.rebuilt(members)
         for hook in self.allowed(job, self.order("rebuild")):
-            for package in present(root, *members * (self.version < (8,))):
+            for package in job.rebuilt(present(root, *members * (self.version < (8,)))):
                 yield from self.fire(job, package, (hook,))
         yield from self._build_links(job, members)
 

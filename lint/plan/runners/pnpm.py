@@ -45,6 +45,7 @@ _GIT_BUILD_HOOKS = ("prepublish", "prepack", "publish")
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_command")
 _YAML_LISTS = (Setting.PNPM_ONLY, Setting.PNPM_NEVER, Setting.PNPM_IGNORED)
 _FIELD_LISTS = (Setting.PNPM_FIELD_ONLY, Setting.PNPM_FIELD_NEVER, Setting.PNPM_FIELD_IGNORED)
+_UPDATES = ("update", "up", "upgrade")
 _ALWAYS_REJECTED = ("remove --production",)
 _REJECTED_BEFORE_12 = (*_ALWAYS_REJECTED, "rebuild --ignore-scripts", "remove --ignore-scripts")
 _REJECTED_BEFORE_11 = (
@@ -93,6 +94,13 @@ class Pnpm(Manager):
         (11, 28, 13): (*_REJECTED_BEFORE_12, "link"),
         (12,): (*_ALWAYS_REJECTED, "link"),
     }
+    ACTS_AS = {(8,): dict.fromkeys((*_UPDATES, "dedupe", "prune"), "install")}
+    # Those of them that build only the package that they are run in, and then the root.
+    STAYS_IN_PACKAGE: Since[tuple[str, ...]] = {
+        (8,): (),
+        (9,): (*_UPDATES, "prune"),
+        (11,): _UPDATES,
+    }
     UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
     APPROVALS = {
         (8,): (Setting.PNPM_FIELD_ONLY, Setting.PNPM_FIELD_NEVER),
@@ -135,6 +143,8 @@ class Pnpm(Manager):
     def install(self, job: Job) -> Schedule:
         verb = job.request.verb
         order = self._lean(job, self.allowed(job, self.order("install" if verb == "ci" else verb)))
+        if verb == "rebuild" and job.request.arguments:  # those name dependencies alone
+            return
         if verb in ("install", "ci"):
             yield from self._build_projects(job, order)
             return
@@ -154,7 +164,11 @@ class Pnpm(Manager):
             members = job.with_dependencies(members)
         first = order[: order.index(FETCH) + 1]
         yield from self.fire(job, root, first)
-        for package, wave in in_waves(present(root, *members), "dependencies first"):
+        if job.request.built_in in self.pick(self.STAYS_IN_PACKAGE) and not job.request.selection:
+            built = in_waves(present(job.package, root), "declared")
+        else:
+            built = in_waves(present(root, *members), "dependencies first")
+        for package, wave in built:
             done = first if package is root else (_FIRST, FETCH)
             yield from self.fire(job, package, without(order, *done), wave)
 

@@ -56,9 +56,8 @@ class YarnBerry(Manager):
         verb = job.request.verb
         if verb != "rebuild":
             yield UNLINK if verb == "remove" else FETCH
-        for package, wave in in_waves(
-            self._built(job) * (not job.scripts_off), "dependencies first"
-        ):
+        built = job.rebuilt(self._built(job)) if verb == "rebuild" else self._built(job)
+        for package, wave in in_waves(built * (not job.scripts_off), "dependencies first"):
             # A failure stops the package's own hooks (in Yarn 2 not even those), and no others.
             halts: Halts = "package" if self.version >= (3,) else "nothing"
             reason = f"{self.label} runs it on {verb}"

@@ -14,6 +14,7 @@ from tests.conformance.scenarios import (
     publish,
     publishers,
     run,
+    upkeep,
     workspace_installs,
     workspaces,
 )
@@ -32,5 +33,6 @@ TOPICS: dict[str, Callable[[str], dict[str, Scenario]]] = {
     "linking": linking.scenarios,
     "approvals": approvals.scenarios,
     "built_ins": built_ins.scenarios,
+    "upkeep": upkeep.scenarios,
     "publishers": publishers.scenarios,
 }
