@@ -14,17 +14,11 @@ _LEAKS_IN_SH = names(
     "export unset exec source . eval trap umask ulimit alias shopt declare readonly"
 )
 _RUNS_TO_THE_END = frozenset({Feature.COMMENT, Feature.HEREDOC})
-_OWN_NAME = ("npm_lifecycle_event", "npm_lifecycle_script")
 
 
 class Joined(NamedTuple):
     text: str
     takes_arguments: bool  # whether words appended to it still reach the second script
-
-
-def reads_its_name(text: str) -> bool:
-    """Such a script means something else under another name."""
-    return any(variable in text for variable in _OWN_NAME)
 
 
 def fits(text: str, *, leading: bool) -> bool:

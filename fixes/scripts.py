@@ -9,6 +9,7 @@ from lclint.fixes import joining
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
 from lclint.plan.callers import Caller
+from lclint.plan.effects import reads_its_name
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.planner import Planner
 from lclint.project.entry import Span
@@ -76,16 +77,16 @@ class ScriptEditor:
 
     def move(self, source: str, target: str, *, goes_first: bool) -> None:
         """Make `source` into `target`, or a part of it."""
+        self.check_movable(source)
         if target not in self.scripts:
             self.rename(source, target)
         elif self._only_calls(target, source) and len(self.callers(source)) == 1:
-            self.check_movable(source)
             self.set(target, self.scripts[source])
             self._drop(source)
         elif self.scripts[source].strip() == self.scripts[target].strip():
             repoint(self.draft, [(caller, source, target) for caller in self.callers(source)])
             self._drop(source)
-        elif self._only_calls(source, target):
+        elif self._only_calls(source, target) or (goes_first and self._starts_with(target, source)):
             self.remove(source)
         else:
             self.inline(source, target, goes_first=goes_first)
@@ -145,11 +146,22 @@ class ScriptEditor:
             for request in analysis.requests
         )
 
+    def _starts_with(self, script: str, other: str) -> bool:
+        """Whether `script` begins by doing all that `other` does, which nothing calls."""
+        whole, start = (
+            [self.scripts[name][slice(*part)].strip() for part in joining.split(self.scripts[name])]
+            for name in (script, other)
+        )
+        return whole[: len(start)] == start and not self.callers(other)
+
     def check_movable(self, script: str) -> None:
-        if joining.reads_its_name(self.scripts[script]):
+        if reads_its_name(self._planner, self._package, self._first_name(script)):
             raise NoFixError(f"`{script}` reads its own name from the environment")
         if script in self._package.mapping("wireit"):
             raise NoFixError(f"wireit knows `{script}` by its name")
+
+    def _first_name(self, script: str) -> str:
+        return next((old for old, new in self.renames.items() if new == script), script)
 
     def _note_outside_callers(self, script: str) -> None:
         places = outside_mentions(self._planner.project, self._package, script)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from lclint.engine.finding import Place
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.fixes import joining
+from lclint.plan.effects import effect_of
+from lclint.plan.planner import Planner
 from lclint.plan.trace import Plan, Run, Step
 from lclint.project.entry import Span
-from lclint.shell.tools import Effect, Tools
+from lclint.shell.tools import Effect
 
 _BUILD_NAMES = ("build", "compile", "bundle", "transpile")
 
@@ -48,8 +50,8 @@ def first_deed(subject: Subject, script: str, *effects: Effect) -> Deed | None:
     return next((deed for deed in deeds(subject, script) if deed.effect in effects), None)
 
 
-def deeds_in(plan: Plan, tools: Tools) -> list[Deed]:
-    found = [_deed(run, tools) for run in plan.runs]
+def deeds_in(plan: Plan, planner: Planner) -> list[Deed]:
+    found = [_deed(run, planner) for run in plan.runs]
     for request, runner, caller, is_conditional, _ in plan.calls:
         if caller and request.verb in ("publish", "version") and not request.dry_run:
             name = f"{runner.name} {request.verb}"
@@ -89,12 +91,12 @@ def does_only(subject: Subject, script: str, *effects: Effect) -> bool:
 
 
 def _deeds_of_script(subject: Subject, script: str) -> list[Deed]:
-    return deeds_in(subject.reach(script), subject.planner.tools)
+    return deeds_in(subject.reach(script), subject.planner)
 
 
-def _deed(run: Run, tools: Tools) -> Deed:
+def _deed(run: Run, planner: Planner) -> Deed:
     program = run.program
-    effect, name = tools.effect(program), program.name
+    effect, name = effect_of(planner, run), program.name
     if effect is Effect.NOTHING and run.writes_file:
         effect = Effect.FILES
     # The project's own word for what its own program does.

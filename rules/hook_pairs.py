@@ -1,11 +1,14 @@
 """What LC301 to LC305 share: a user's script X with its `preX` or `postX`."""
 
+import re
+
 from lclint.engine.finding import Fix, Intent
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.callers import Caller
 from lclint.plan.lifecycle import Pair, hook_pairs
-from lclint.rules.deeds import deeds
+from lclint.rules.deeds import Deed, deeds
+from lclint.shell.actions import Program
 from lclint.shell.options import names
 from lclint.shell.tools import Effect
 
@@ -15,6 +18,8 @@ _WORDS = names("prefix present preserve preset press preview postcss poster post
 _WORDS_OR_HOOKS = names(
     "precommit prefetch preflight preload prepush prerelease prerender postmerge"
 )
+_PREBUILDERS = names("prebuild prebuildify prebuildify-cross prebuild-ci prebuild-install")
+_PRERELEASE_WORD = r"(?i)\b(?:pre(?:release|id|major|minor|patch)|alpha|beta|canary|next|rc)\b"
 _USUAL_HOOK_WORK = {Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NOTHING}
 
 
@@ -31,14 +36,38 @@ def is_accidental(subject: Subject, pair: Pair) -> bool:
     found = deeds(subject, pair.hook)
     for deed in found:
         own = deed.run.program if deed.run and deed.step.depth == 0 else None
-        if own and (own.name.startswith(pair.hook) or own.arguments[:1] == (pair.hook,)):
+        if own and _is_named_for(pair.hook, own):
             return True
     if pair.hook in _WORDS_OR_HOOKS:
-        return any(
-            d.effect is Effect.SIDE_EFFECT or d.name in ("lint-staged", "pretty-quick")
-            for d in found
-        )
+        is_git_hook = any(deed.name in ("lint-staged", "pretty-quick") for deed in found)
+        return is_git_hook or _is_another_release(subject, pair)
     return pair.hook in _WORDS and _is_unusual(subject, pair)
+
+
+def _is_named_for(hook: str, program: Program) -> bool:
+    """`gulp prebuild` is named for the hook, and not the other way round."""
+    if hook == "prebuild":
+        return program.name in _PREBUILDERS or (program.name, *program.arguments[:1]) == (
+            "expo",
+            hook,
+        )
+    return hook in _WORDS and hook in (program.name, *program.arguments[:1])
+
+
+def _is_another_release(subject: Subject, pair: Pair) -> bool:
+    """A hook may well commit or bump, but it does not do what its script is there for."""
+    own, theirs = (
+        [deed for deed in deeds(subject, name) if deed.effect is Effect.SIDE_EFFECT]
+        for name in pair
+    )
+    releases = [deed for deed in own if not deed.name.startswith("git")]
+    words = " ".join(deed.step.command[slice(*deed.span)] for deed in releases)
+    tools = [{_tool(deed) for deed in each} for each in (releases, theirs)]
+    return bool(tools[0] & tools[1] or re.search(_PRERELEASE_WORD, words))
+
+
+def _tool(deed: Deed) -> str:
+    return deed.run.program.name if deed.run else deed.name
 
 
 def _is_unusual(subject: Subject, pair: Pair) -> bool:

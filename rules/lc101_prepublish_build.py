@@ -8,6 +8,8 @@ from lclint.rules import prepublish
 from lclint.rules.deeds import first_deed
 from lclint.shell.tools import Effect
 
+_ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
+
 
 @rule(
     "LC101",
@@ -21,12 +23,13 @@ from lclint.shell.tools import Effect
     """,
     managers="An error where the publisher skips `prepublish`, and a warning elsewhere.",
     exceptions="""
-    Quiet behind the `not-in-publish` and `in-publish` guards. `tsc --noEmit` is a check, not a
-    build. A command that lclint does not know counts as a build only in a script named `build`,
-    `compile`, `bundle` or `transpile`.
+    Quiet behind the `not-in-publish` and `in-publish` guards. `tsc` with `noEmit`, as a flag or in
+    tsconfig.json, is a check. A command that lclint does not know counts as a build only in a
+    script named `build`, `compile`, `bundle` or `transpile`.
     """,
     fix="""
-    Safe. It moves the build to `prepare` or `prepack`, by [this table](../fixes.md#prepublish).
+    It moves the build to `prepare` or `prepack`, by [this table](../fixes.md#prepublish). That is
+    safe, unless it would then delete what another hook has built.
     """,
     bad=[
         Example({"prepublish": "tsc"}, fixed={"prepare": "tsc"}),
@@ -57,6 +60,28 @@ from lclint.shell.tools import Effect
             unsafe_fixed={"prepare": "vite build", "publish": "gh-pages -d dist"},
         ),
         Example({"prepublish": "tsc && yarn pack"}, "yarn@4"),
+        Example({"prepublish": "tsc --noEmit false"}, fixed={"prepare": "tsc --noEmit false"}),
+        Example({"prepublish": "yarn && tsc"}, "yarn@1", fixed={"prepublishOnly": "yarn && tsc"}),
+        Example(
+            {"prepublish": "tsc", "prepare": "tsc && husky"}, fixed={"prepare": "tsc && husky"}
+        ),
+        Example(
+            {"prepublish": "tsc", "postprepare": "husky"},
+            fixed={"prepare": "tsc", "postprepare": "husky"},
+        ),
+        Example(
+            {"prepublish": "rimraf dist && tsc", "prepack": "rollup -c"},
+            unsafe_fixed={"prepare": "rimraf dist && tsc", "prepack": "rollup -c"},
+        ),
+        Example(
+            {"prepublish": "rimraf dist && tsc", "prepack": "tsc"},
+            fixed={"prepare": "rimraf dist && tsc", "prepack": "tsc"},
+        ),
+        Example(
+            {"prepublish": "tsc -p tsconfig.build.json"},
+            files=_ONLY_CHECKS | {"tsconfig.build.json": {"compilerOptions": {"noEmit": False}}},
+            fixed={"prepare": "tsc -p tsconfig.build.json"},
+        ),
     ],
     good=[
         Example({"prepare": "tsc"}),
@@ -65,6 +90,11 @@ from lclint.shell.tools import Effect
         ),
         Example({"prepublish": "npm run types -- --noEmit", "types": "tsc"}),
         Example({"vscode:prepublish": "tsc"}),
+        Example({"prepublish": "tsc"}, files=_ONLY_CHECKS),
+        Example(
+            {"prepublish": "tsc -p test"},
+            files=_ONLY_CHECKS | {"test/tsconfig.json": {"extends": "../tsconfig"}},
+        ),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:

@@ -20,11 +20,21 @@ from lclint.shell.tools import Effect
     """,
     managers="npm, Yarn 1 and Bun.",
     exceptions="Quiet under Yarn 2+ and pnpm, which run `prepublish` on publish and only then.",
-    fix="Safe. Checks go to `prepublishOnly`, and anything else where a build would go.",
+    fix="""
+    Checks go to `prepublishOnly`, a clean-up before the build, and anything else where a build
+    would go. That is safe, except for a clean-up that no build follows.
+    """,
     bad=[
         Example({"prepublish": "vitest run"}, fixed={"prepublishOnly": "vitest run"}),
         Example({"prepublish": "node make.js"}, fixed={"prepare": "node make.js"}),
         Example({"prepublish": "node make.js"}, "bun@1", fixed={"prepack": "node make.js"}),
+        Example(
+            {"prepublish": "rimraf dist", "prepack": "tsc"}, fixed={"prepack": "rimraf dist && tsc"}
+        ),
+        Example({"prepublish": "rimraf dist"}, unsafe_fixed={"prepare": "rimraf dist"}),
+        Example({"prepublish": "pinst --disable"}, fixed={"prepublishOnly": "pinst --disable"}),
+        Example({"prepublish": "run-script-os"}),
+        Example({"prepublish": "node a.js"}, files={"a.js": "process.env.npm_lifecycle_event"}),
     ],
     good=[
         Example({"prepublishOnly": "vitest run"}),

@@ -38,7 +38,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
 
     def builds(plan: Plan) -> bool:
-        return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, planner.tools))
+        return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, planner))
 
     from_git = Consumer("git", approved=True)
     unbuilt = [

@@ -99,7 +99,7 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     planner, package = subject.planner, subject.package
     pair = planner.project.in_declared_order([package, sibling])
     plan = planner.plan(request, planner.project.root, focus=pair)
-    builds = [deed for deed in deeds_in(plan, planner.tools) if deed.effect is Effect.BUILD]
+    builds = [deed for deed in deeds_in(plan, planner) if deed.effect is Effect.BUILD]
     ours = next((deed for deed in builds if deed.step.outermost.package is package), None)
     theirs = [deed for deed in builds if deed.step.package is sibling]
     if ours is None or not theirs or _builds_its_references(ours) or ours in theirs:
@@ -134,4 +134,4 @@ def _ends_before(plan: Plan, earlier: Step, later: Step) -> bool:
 def _is_built_on_install(subject: Subject, sibling: Package) -> bool:
     planner = subject.planner
     plan = planner.plan(*planner.command_for("install", sibling), focus=[sibling])
-    return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, planner.tools))
+    return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, planner))

@@ -50,6 +50,7 @@ from lclint.rules.hook_pairs import inlined, pairs
             {"prefetch": "node warm.js", "fetch": "node get.js"},
             unsafe_fixed={"fetch": "node warm.js && node get.js"},
         ),
+        Example({"prebuild": "scripty", "build": "scripty"}),
         Example({"prebuild": "echo $npm_lifecycle_event", "build": "tsc"}),
         Example({"prebuild": "rimraf dist", "build": "tsc", "fast": "node --run build"}),
     ],

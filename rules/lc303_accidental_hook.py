@@ -38,11 +38,22 @@ from lclint.rules.hook_pairs import is_accidental, pairs
                 "ci": "npm run run-prebuild",
             },
         ),
+        Example(
+            {"release": "np", "prerelease": "np --any-branch"},
+            unsafe_fixed={"release": "np", "run-prerelease": "np --any-branch"},
+        ),
+        Example(
+            {"release": "node ship.js", "prerelease": "npm publish --tag next"},
+            unsafe_fixed={"release": "node ship.js", "run-prerelease": "npm publish --tag next"},
+        ),
     ],
     good=[
         Example({"serve": "vite", "backup": "tar cf keep.tar data"}),
         Example({"serve": "vite", "preserve": "npm run build", "build": "tsc"}),
         Example({"serve": "vite", "preserve": "tar cf keep.tar data"}, "yarn@4"),
+        Example({"build": "gulp build", "prebuild": "gulp prebuild"}),
+        Example({"release": "standard-version", "prerelease": "git commit -am authors"}),
+        Example({"release": "npm publish", "prerelease": "npm version patch"}),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:

@@ -52,6 +52,8 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
         Example({"lint": "yarn lint"}, "yarn@4"),
         Example({"prepublishOnly": "lerna publish"}, fields=_ROOT),
         Example({"postversion": "release-it"}),
+        Example({"preinstall": "npm install --package-lock-only"}),
+        Example({"postinstall": "pnpm dedupe"}, "pnpm@10"),
     ],
     good=[
         Example({"release": "npm publish"}),
@@ -63,6 +65,9 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
         Example({"publish": "npm publish --ignore-scripts"}),
         Example({"postinstall": "npm_config_ignore_scripts=true npm install"}),
         Example({"postinstall": "test -d vendor || npm install"}),
+        Example({"postinstall": "npm rebuild node-sass"}),
+        Example({"postinstall": "chdir client && npm install"}),
+        Example({"eslint": "yarn run -B eslint"}, "yarn@4"),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:

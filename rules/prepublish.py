@@ -6,8 +6,10 @@ from lclint.engine.finding import Fix, Intent, NoFixError
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.project.entry import Span
+from lclint.rules import wiping
 from lclint.rules.deeds import deeds, does_only, first_deed, parts_by_effects
 from lclint.rules.publishing import is_published
+from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.tools import Effect
 
 HOOK = "prepublish"
@@ -54,7 +56,10 @@ def is_skipped_on_publish(subject: Subject) -> bool:
 def destination(subject: Subject) -> str:
     if first_deed(subject, HOOK, Effect.SIDE_EFFECT) or does_only(subject, HOOK, *_NO_BUILD):
         return _ON_PUBLISH_ONLY
-    return _build_hook(subject)
+    if any(deed.name == "pinst" for deed in deeds(subject, HOOK)):  # it rewrites the manifest
+        return _ON_PUBLISH_ONLY
+    builders = wiping.building_hooks(subject) if wiping.only_cleans(subject, HOOK) else []
+    return builders[0] if builders else _build_hook(subject)
 
 
 def fixes(subject: Subject) -> Iterator[Fix]:
@@ -107,9 +112,17 @@ def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
         editor.move_parts(HOOK, split_off, _ON_PUBLISH_ONLY, goes_first=goes_first)
         title = f"Split into {_ON_PUBLISH_ONLY} and {target}"
     editor.move(HOOK, target, goes_first=_goes_first(fired, target))
+    editor.draft.mark_unsafe(wiping.danger_of_moving(subject, HOOK, target))
+    leaves_install = runs_on_install(subject) and target != destination(subject) == "prepare"
+    if leaves_install and not _may_loop(subject):
+        editor.draft.mark_unsafe("it would no longer run on install")
     if _is_hook_of_own_publish_script(subject):
         editor.draft.mark_unsafe("`run publish` would no longer run it first")
     return editor.finish(title, Intent(shifts=(HOOK,), needs=("publish",)))
+
+
+def _may_loop(subject: Subject) -> bool:
+    return any(call.request.verb not in SCRIPT_VERBS for call in subject.reach(HOOK).calls)
 
 
 def _goes_first(fired: list[str], target: str) -> bool:

@@ -87,7 +87,7 @@ def is_built_before_release(subject: Subject) -> bool:
 
 def _builds(subject: Subject, owner: Package, script: str) -> bool:
     plan = subject.planner.reach(owner, script, focus=[subject.package])
-    builds = (deed for deed in deeds_in(plan, subject.planner.tools) if deed.effect is Effect.BUILD)
+    builds = (deed for deed in deeds_in(plan, subject.planner) if deed.effect is Effect.BUILD)
     return any(not _is_fired_by_publish(build.step) for build in builds)
 
 

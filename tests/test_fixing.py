@@ -48,6 +48,14 @@ def test_a_call_to_many_packages_holds_a_rename_back(tmp_path):
     }
 
 
+@pytest.mark.parametrize("names", ["a", "ab"])
+def test_a_caller_still_counts_after_a_fix_has_moved_it(tmp_path, names):
+    members = {name: manifest({"prepublish": "tsc"}, name) for name in names}
+    in_process(lay(tmp_path, monorepo(members, {"prepublish": "lerna run prepublish"})), "--fix")
+    (hook,) = scripts_of(tmp_path, "packages/a/package.json")
+    assert scripts_of(tmp_path) == {"prepare": f"lerna run {hook}"}
+
+
 def test_a_fix_that_would_loop_is_held_back_with_the_reason(tmp_path):
     lay(tmp_path, {"package.json": manifest({"prepublish": "tsc && yarn pack"})})
     (finding,) = findings(tmp_path, "--pm", "yarn@4", "--fix")

@@ -11,8 +11,13 @@ from lclint.engine.finding import Finding, Fix
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.verification import choose_fix
+from lclint.engine.work import task_of
+from lclint.plan.effects import effect_of, reads_its_name
+from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.trace import Run
 from lclint.project.mentions import outside_mentions
 from lclint.shell.syntax import Script
+from lclint.shell.tools import Effect
 
 _MOST_SIBLINGS = 10  # a package with more findings is unlike any other
 
@@ -31,8 +36,10 @@ class Precedents:
             return
         codes = tuple(each.rule.code for each in siblings)
         runs = subject.reach(problem.script).runs if problem.script in subject.scripts else []
-        effects = tuple(subject.planner.tools.effect(run.program) for run in runs)
-        kind = self._session.outline(subject), subject.settings, problem.message, codes, effects
+        effects = tuple(effect_of(subject.planner, run) for run in runs)
+        is_wipe = Effect.CLEAN in effects and problem.script in hooks_before_packing()
+        deeds = effects, _packing_work(subject, runs) if is_wipe else ()
+        kind = self._session.outline(subject), subject.settings, problem.message, codes, deeds
         if kind in self._edited:
             finding.fix = self._fixes.get((kind, _circumstances(subject, self._edited[kind])))
         if finding.fix is None:
@@ -42,6 +49,17 @@ class Precedents:
                 self._fixes[kind, _circumstances(subject, edited)] = replace(
                     finding.fix, changes=()
                 )
+
+
+def _packing_work(subject: Subject, own: list[Run]) -> Hashable:
+    """What each hook before packing does, and whether `own` does the same."""
+    tasks = set(map(task_of, own))
+    return tuple(
+        (hook, effect_of(subject.planner, run), task_of(run) in tasks)
+        for hook in subject.scripts
+        if hook in hooks_before_packing()
+        for run in subject.reach(hook).runs
+    )
 
 
 def _edited_scripts(subject: Subject, fix: Fix) -> dict[str, bool]:
@@ -65,6 +83,7 @@ def _circumstances(subject: Subject, scripts: dict[str, bool]) -> Hashable:
         package.document.leniency is None,
         len({subject.scripts[name].strip() for name in scripts}),
         *[_grammar(planner.analyse(subject.scripts[name]).script) for name in scripts],
+        *[reads_its_name(planner, package, name) for name in scripts],
         *[caller[:2] for name in gone for caller in planner.callers.elsewhere(package, name)],
         *[place for name in gone for place in outside_mentions(planner.project, package, name)],
     )
@@ -74,4 +93,4 @@ def _grammar(script: Script) -> Hashable:
     """What decides how a script can be joined or split: all but its programs' arguments."""
     names = [command.words[0].text for command in script.commands if command.words]
     operators = [link.operator for link in script.links]
-    return script.features, "npm_lifecycle" in script.text, *operators, *names
+    return script.features, *operators, *names

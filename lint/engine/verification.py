@@ -114,7 +114,7 @@ class _Trial:
         is_home = subject.package.directory == self._home
         renamed = self._fix.renames.get(entry.script, entry.script) if is_home else entry.script
         after = plan_entry(subject.planner, subject.package, entry._replace(script=renamed))
-        if after.outcome == "loops" and before.outcome != "loops":
+        if after.outcome == "loops" and (before.outcome != "loops" or self._moves_loop(after)):
             cycle = " -> ".join(step.script for step in after.cycles[-1].steps)
             return f"`{entry}` would loop ({cycle})"
         if after.outcome == "fails" and before.outcome == "ok":
@@ -130,9 +130,20 @@ class _Trial:
         # A plan that broke off says nothing of what should follow.
         if before.outcome == "loops" or (before.outcome == "fails" and after.outcome == "ok"):
             return ""
+        if renamed != entry.script and entry.script in self._fix.intent.shifts:
+            free = free | _reachable_work(subject, (f"pre{renamed}", f"post{renamed}"))
         if [t for t in work if t not in free] != [t for t in work_of(before) if t not in free]:
             return f"it would change what `{entry}` does"
         return ""
+
+    def _moves_loop(self, plan: Plan) -> bool:
+        """Whether a hook that the fix puts work into is a part of the cycle."""
+        earlier = self._finding.subject.scripts
+        return bool(self._fix.intent.needs) and any(
+            step.package.directory == self._home
+            and step.package.scripts.get(step.script) != earlier.get(step.script)
+            for step in plan.cycles[-1].steps
+        )
 
     def _count(
         self, subjects: Iterable[Subject], known: list[Finding] | None

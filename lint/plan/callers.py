@@ -25,7 +25,9 @@ class Caller(NamedTuple):
 class Callers:
     def __init__(self, planner: "Planner") -> None:
         self._planner = planner
-        self._outward: dict[str, dict[str, list[tuple[str, str]]]] = {}
+        # By script and target folder, where a call from elsewhere stands or once stood.
+        self._outward: dict[str, dict[str, dict[tuple[str, str], None]]] = {}
+        self._changes_seen: dict[str, int] = {}
         self._resolved: dict[tuple[str, str, str, str], list[tuple[Request, frozenset[str]]]] = {}
 
     def of(self, package: Package, script: str) -> list[Caller]:
@@ -51,14 +53,28 @@ class Callers:
         calls = (c for name in owner.scripts for c in self._in_script(owner, name, script))
         return (caller for caller in calls if package.directory in caller.targets)
 
-    def _callers_by_target(self, script: str) -> dict[str, list[tuple[str, str]]]:
-        if script not in self._outward:
-            found = self._outward[script] = {}
-            for package, name in self._far_reaching(script):
-                calls = self._in_script(package, name, script)
-                for target in {target for caller in calls for target in caller.targets}:
-                    found.setdefault(target, []).append((package.directory, name))
-        return self._outward[script]
+    def _callers_by_target(self, script: str) -> dict[str, dict[tuple[str, str], None]]:
+        unseen = [] if script in self._outward else self._far_reaching(script)
+        found = self._outward.setdefault(script, {})
+        for package, name in (*unseen, *self._changed_scripts(script)):
+            calls = self._in_script(package, name, script)
+            for target in {target for caller in calls for target in caller.targets}:
+                found.setdefault(target, {})[package.directory, name] = None
+        return found
+
+    def _changed_scripts(self, script: str) -> list[tuple[Package, str]]:
+        """Fixes since the last look may have moved or added a call."""
+        project = self._planner.project
+        files = project.files
+        changed = dict.fromkeys(files.changed[self._changes_seen.get(script, 0) :])
+        folders = [each for each in changed if each == project.directory or project.is_member(each)]
+        self._changes_seen[script] = len(files.changed)
+        return [
+            (package, name)
+            for package in filter(None, map(files.package, folders))
+            for name, text in package.scripts.items()
+            if _may_name(text, script) and self._may_leave(text)
+        ]
 
     def _far_reaching(self, script: str) -> list[tuple[Package, str]]:
         """The scripts that may call `script` in another package."""

@@ -28,6 +28,9 @@ def frame(planner: Planner, package: Package | None, question: Question) -> Fram
     """`package` is the one in whose folder the command is run."""
     yarn = planner.runner("yarn")
     request = read_request(question.words, berry=isinstance(yarn, Manager) and yarn.is_berry)
+    request = planner.runner(request.runner).understand(request)
+    if request.verb == "other":
+        raise LclintError(f"`{' '.join(question.words)}` is no command whose hooks lclint knows")
     request = replace(
         request,
         ignore_scripts=question.ignore_scripts or request.ignore_scripts,

@@ -52,9 +52,7 @@ def read_request(words: Sequence[str], *, berry: bool) -> Request:
         line = Request("run", words[2], runner="node")
     else:
         return _neutral(_NEUTRAL_ALIASES.get(first, first), list(words[1:]))
-    if not isinstance(line, Request) or line.verb == "other":
-        raise LclintError(f"`{' '.join(words)}` is no command whose hooks lclint knows")
-    return replace(line, or_binary=False)
+    return replace(line, or_binary=False) if isinstance(line, Request) else Request("other")
 
 
 def _neutral(first: str, rest: list[str]) -> Request:

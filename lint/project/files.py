@@ -18,6 +18,8 @@ class Files:
         self._unparsed: dict[str, Source] = {}
         self._packages: dict[str, Package | None] = {}
         self._stand_ins: set[str] = set()
+        # The folder of each manifest that was replaced or put back, for indexes to catch up with.
+        self.changed: list[str] = []
 
     def remember_listing(self, directory: str, names: tuple[str, ...]) -> None:
         """Spare `has` a system call for a folder that was listed anyway."""
@@ -97,6 +99,7 @@ class Files:
         finally:
             for path, directory, earlier, stood_in, package in reversed(undo):
                 self._packages[directory] = package
+                self.changed.append(directory)
                 if earlier is None:
                     del self._documents[path]
                 else:
@@ -108,6 +111,7 @@ class Files:
         directory, name = os.path.split(path)
         if name in MANIFEST_NAMES:
             self._packages.pop(directory, None)
+            self.changed.append(directory)
 
 
 def join(directory: str, name: str) -> str:

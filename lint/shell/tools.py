@@ -71,7 +71,9 @@ class _Patterns:
             arguments = arguments[2:]
         positionals = [each for each in arguments if each[:1] != "-"]
         flags = {
-            a.partition("=")[0] for a in arguments if a[:1] == "-" and not a.endswith("=false")
+            word.partition("=")[0]
+            for word, following in zip(arguments, (*arguments[1:], ""), strict=False)
+            if word[:1] == "-" and not word.endswith("=false") and following != "false"
         }
         return next((each.value for each in patterns if each.matches(positionals, flags)), None)
 
