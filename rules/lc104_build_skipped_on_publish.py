@@ -8,7 +8,7 @@ from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.rules.deeds import first_deed
-from lclint.rules.publishing import is_built_before_release, is_published
+from lclint.rules.publishing import is_built_before_release, is_published, publishes_with_scripts_on
 from lclint.shell.tools import Effect
 
 
@@ -26,7 +26,9 @@ def _may_skip_a_hook(outline: Outline) -> bool:
     Yarn 2+, which runs neither `prepare` nor `prepublishOnly`, and any manager whose settings
     switch scripts off.
     """,
-    exceptions="Quiet where a release script or a GitHub workflow builds before it publishes.",
+    exceptions="""
+    Quiet where a release script or a CI job builds before it publishes, or switches scripts on.
+    """,
     fix="""
     It moves the script to `prepack`. That is safe for `prepublishOnly`. It is unsafe for `prepare`,
     which npm and pnpm run for a git dependency.
@@ -39,6 +41,17 @@ def _may_skip_a_hook(outline: Outline) -> bool:
     good=[
         Example({"prepack": "tsc"}, "yarn@4"),
         Example({"prepublishOnly": "tsc", "release": "npm publish"}, "yarn@4"),
+        Example(
+            {"prepack": "tsc", "release": "npm publish --ignore-scripts false"},
+            files={".npmrc": "ignore-scripts=true\n"},
+        ),
+        Example(
+            {"prepack": "tsc"},
+            files={
+                ".npmrc": "ignore-scripts=true\n",
+                "Makefile": "release:\n\t./build.sh\n\tnpm publish\n",
+            },
+        ),
         Example({"prepare": "tsc", "release": "yarn prepare && yarn npm publish"}, "yarn@4"),
         Example(
             {"prepack": "npm run build", "build": "tsc"},
@@ -68,6 +81,8 @@ def check(subject: Subject) -> Iterator[Problem]:
     publisher = subject.publisher
     setting = publisher.scripts_setting(subject.planner.project, "publish")
     is_switched_off = bool(setting) and hook in subject.usual_hooks("publish")
+    if is_switched_off and publishes_with_scripts_on(subject):
+        return
     cause = (
         f"{setting} switches it off" if is_switched_off else f"{publisher.label} does not run it"
     )

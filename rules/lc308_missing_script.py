@@ -9,7 +9,7 @@ from lclint.fixes.draft import Draft
 from lclint.plan.callers import Caller
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.planner import ONLY_SCRIPT_NAMES
-from lclint.plan.trace import Missing, Step
+from lclint.plan.trace import Call, Missing, Step
 from lclint.rules.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
@@ -44,6 +44,11 @@ from lclint.shell.tools import Effect
         Example({"prepack": "yarn tsc"}, "yarn@4"),
         Example({"prepack": "npm run build:$TARGET"}),
         Example({"prepack": "npm run docs || echo skipped"}),
+        Example({"prepack": "npm run build:%TARGET%"}),
+        Example({"prepack": "npm run --new-flag on build", "build": "tsc"}),
+        Example({"prepack": "npm run --silent true build", "build": "tsc"}),
+        Example({"prepack": "npm_config_if_present=true npm run docs"}),
+        Example({"prepack": "bun run build"}, "bun@1", files={"build.ts": ""}),
         Example({"prepack": "cd generated && npm run build"}),
     ],
 )
@@ -84,6 +89,8 @@ def _is_sure(subject: Subject, missing: Missing, caller: Step) -> bool:
         return False
     if name in missing.package.mapping("scripts"):  # it is there, but no string
         return False
+    if not missing.package.scripts.keys().isdisjoint(call.request.arguments) and _has_flags(call):
+        return False  # the name may be the value of a flag that lclint does not know
     if not call.request.or_binary or (":" in name and "/" not in name):
         return True
     says_run = "run" in caller.command[slice(*call.request.span)].split()
@@ -96,6 +103,10 @@ def _is_sure(subject: Subject, missing: Missing, caller: Step) -> bool:
     )
     is_like_a_script = name in ONLY_SCRIPT_NAMES or (len(name) > 4 and _near_name(missing) != "")
     return is_like_a_script and not (is_installed or (is_tool and name != "test"))
+
+
+def _has_flags(call: Call) -> bool:
+    return bool(call.request.written and call.request.written.flags)
 
 
 def _near_name(missing: Missing) -> str:

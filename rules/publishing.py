@@ -85,6 +85,16 @@ def is_built_before_release(subject: Subject) -> bool:
     return any(_job_builds_first(subject, job.commands) for job in planner.release_jobs)
 
 
+def publishes_with_scripts_on(subject: Subject) -> bool:
+    """Whether a release overrides the setting that switches scripts off."""
+    planner = subject.planner
+    owners = (subject.package, planner.project.root or subject.package)
+    texts = [text for owner in owners for text in owner.scripts.values()]
+    texts += [command for job in planner.release_jobs for command in job.commands]
+    requests = (r for text in texts if "publish" in text for r in planner.analyse(text).requests)
+    return any(each.verb == "publish" and each.ignore_scripts is False for each in requests)
+
+
 def _builds(subject: Subject, owner: Package, script: str) -> bool:
     plan = subject.planner.reach(owner, script, focus=[subject.package])
     builds = (deed for deed in deeds_in(plan, subject.planner) if deed.effect is Effect.BUILD)
@@ -95,12 +105,18 @@ def _is_fired_by_publish(step: Step) -> bool:
     return any(each.call and each.call.request.verb == "publish" for each in step.chain())
 
 
+def _may_build(subject: Subject, program: Program) -> bool:
+    effect = subject.planner.tools.effect(program)
+    words = " ".join((program.name, *program.arguments[:1]))
+    return effect is Effect.BUILD or (effect is Effect.UNKNOWN and "build" in words)
+
+
 def _job_builds_first(subject: Subject, commands: list[str]) -> bool:
     planner = subject.planner
     owners = dict.fromkeys((planner.project.root or subject.package, subject.package))
     for command in commands:
         for action in planner.analyse(command).all_actions():
-            if isinstance(action, Program) and planner.tools.effect(action) is Effect.BUILD:
+            if isinstance(action, Program) and _may_build(subject, action):
                 return True
             script = action.script if isinstance(action, Request) else ""
             if any(script in each.scripts and _builds(subject, each, script) for each in owners):

@@ -87,3 +87,22 @@ def test_an_unknown_manager_is_an_error(tmp_path):
 def test_publisher(scripts, files, flags, runner, tmp_path):
     lay(tmp_path, {"package.json": manifest(scripts, packageManager="yarn@4.1.0"), **files})
     assert plan(tmp_path, f"publish {flags}")["runner"] == runner
+
+
+@pytest.mark.parametrize(
+    ("scripts", "files", "evidence"),
+    [
+        ({}, {".gitlab-ci.yml": "a:\n  script:\n    - npm publish\n"}, ".gitlab-ci.yml"),
+        ({}, {".circleci/config.yml": "steps:\n- run: npm publish\n"}, ".circleci/config.yml"),
+        ({}, {"Makefile": "release:\n\t@npm publish\n"}, "Makefile"),
+        ({}, {"Makefile": "release:\n\techo 'npm publish'\n# npm publish\n"}, None),
+        ({"release": "sh ./go.sh"}, {"go.sh": "set -e\nnpm publish\n"}, "the `release` script"),
+        ({}, {".releaserc": "{}"}, ".releaserc"),
+        ({}, {".releaserc": '{"plugins": ["semantic-release-yarn"]}'}, None),
+    ],
+)
+def test_a_publisher_outside_the_manifests(scripts, files, evidence, tmp_path):
+    own = manifest(scripts, packageManager="yarn@4.18.1")
+    planned = plan(lay(tmp_path, {"package.json": own, **files}), "publish")
+    expected = ("npm@12", evidence) if evidence else ("yarn@4", "packageManager")
+    assert (planned["manager"], planned["evidence"]) == expected

@@ -9,10 +9,8 @@ from lclint.plan.callers import Callers
 from lclint.plan.installer import Installer, detect_installer
 from lclint.plan.publisher import (
     Publisher,
-    WorkflowJob,
     publisher_in_scripts,
     publisher_of_project,
-    release_jobs,
 )
 from lclint.plan.releases import OTHER_RUNNERS, Release, find_release
 from lclint.plan.runners.base import Runner
@@ -23,6 +21,7 @@ from lclint.plan.walker import Walker
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.project import Project, Projects
+from lclint.project.release_jobs import ReleaseJob, release_jobs
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Analysis, analyse
 from lclint.shell.runner_lines import RUNNERS
@@ -119,7 +118,7 @@ class Planner:
             return None
 
     @cached_property
-    def release_jobs(self) -> list[WorkflowJob]:
+    def release_jobs(self) -> list[ReleaseJob]:
         return release_jobs(self.project)
 
     def release_tool_client(self) -> Runner:

@@ -1,30 +1,33 @@
 """What publishes a project's packages, where that is not the installer."""
 
 import os
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from lclint import limits
 from lclint.plan.runners.base import Runner
-from lclint.project.document import Document
-from lclint.project.files import join, repository_root
+from lclint.project.files import join
 from lclint.project.package import Package
 from lclint.project.project import Project
-from lclint.project.source import Source, read_text
+from lclint.project.source import read_text
 from lclint.shell.actions import Program, Request
 
 if TYPE_CHECKING:
     from lclint.plan.planner import Planner
 
 
+_ENDINGS = ("json", "js", "cjs", "mjs", "ts", "yaml", "yml", "toml")
+_RELEASE_TOOL_FILES = (
+    ".releaserc",
+    *(
+        f"{stem}.{end}"
+        for stem in (".releaserc", "release.config", ".release-it")
+        for end in _ENDINGS
+    ),
+)
+
+
 class Publisher(NamedTuple):
     runner: Runner
     evidence: str  # empty where it is simply the installer
-
-
-class WorkflowJob(NamedTuple):
-    file: str
-    commands: list[str]  # in the order they run
 
 
 def publisher_in_scripts(planner: "Planner", package: Package) -> Publisher | None:
@@ -46,7 +49,18 @@ def publisher_of_project(planner: "Planner") -> Publisher:
         return Publisher(planner.runner("changeset"), ".changeset/config.json")
     if project.document("lerna.json"):
         return Publisher(planner.runner("lerna"), "lerna.json")
+    if settings := _release_tool_settings(project):
+        return Publisher(planner.release_tool_client(), settings)
     return Publisher(planner.installer.manager, "")
+
+
+def _release_tool_settings(project: Project) -> str:
+    """The file of a tool that publishes, unless it may hand that to Yarn or switch it off."""
+    for name in _RELEASE_TOOL_FILES:
+        if project.files.has(project.directory, name):
+            text = read_text(join(project.directory, name))
+            return "" if "yarn" in text or "false" in text else name
+    return ""
 
 
 def publisher_in(planner: "Planner", text: str) -> Runner | None:
@@ -67,39 +81,5 @@ def publisher_in(planner: "Planner", text: str) -> Runner | None:
 
 def is_configured(project: Project, package: Package, tool: str) -> bool:
     """Whether a release tool has settings here, which may tell it not to publish."""
-    endings = ("json", "js", "cjs", "mjs", "ts", "yaml", "yml", "toml")
-    names = frozenset(f".{tool}{kind}.{ending}" for kind in ("", "-config") for ending in endings)
+    names = frozenset(f".{tool}{kind}.{ending}" for kind in ("", "-config") for ending in _ENDINGS)
     return tool in package.fields or project.files.has_any(package.directory, names)
-
-
-def release_jobs(project: Project) -> list[WorkflowJob]:
-    """The jobs of GitHub workflows that may publish."""
-    folder = join(repository_root(project.directory) or project.directory, ".github/workflows")
-    try:
-        names = sorted(name for name in os.listdir(folder) if name.endswith((".yml", ".yaml")))
-    except OSError:
-        return []
-    jobs = []
-    for name in names:
-        text = read_text(join(folder, name), limits.YAML_BYTES)
-        if "publish" in text or "release" in text:
-            listed = Document(join(folder, name), Source(text)).get("jobs")
-            for job in listed.values() if isinstance(listed, dict) else ():
-                jobs.append(WorkflowJob(f".github/workflows/{name}", list(_commands(job))))
-    return jobs
-
-
-def _commands(job: object) -> Iterator[str]:
-    steps = job.get("steps") if isinstance(job, dict) else None
-    for step in steps if isinstance(steps, list) else ():
-        if not isinstance(step, dict):
-            continue
-        inputs = step.get("with")
-        # The changesets action takes its command as an input.
-        for text in (step.get("run"), inputs.get("publish") if isinstance(inputs, dict) else None):
-            if isinstance(text, str):
-                # Line by line, since `${{ }}` makes a whole block unparseable.
-                lines = text.replace("\\\n", " ").splitlines()
-                yield from (line.partition("${{")[0].rstrip("\"' ") for line in lines)
-        if "npm-publish" in str(step.get("uses")):
-            yield "npm publish"

@@ -20,7 +20,7 @@ _TASK_FILES = ("turbo.json", "nx.json")
 _HOOK_FIELDS = ("husky", "simple-git-hooks", "gitHooks", "lint-staged", "pre-commit")
 _RUNNER = r"\b(?:run(?:-script|-s|-p)?|yarn|pnpm|bun|turbo)"
 _GAP = r"""[\s"',]+"""  # a Dockerfile may give the command as a JSON array
-_MOST_BYTES = 256 * 1024
+MOST_BYTES = 256 * 1024
 
 
 def outside_mentions(project: Project, package: Package, script: str) -> list[str]:
@@ -28,7 +28,7 @@ def outside_mentions(project: Project, package: Package, script: str) -> list[st
     top = _top_of(project)
     found = []
     for directory in dict.fromkeys((top, project.directory, package.directory)):
-        for path, text in _calling_files(project, directory):
+        for path, text in calling_files(project, directory):
             if script in text:
                 pattern = _task(script) if path.endswith(_TASK_FILES) else _call(script)
                 lines = enumerate(text.splitlines(), 1)
@@ -59,7 +59,7 @@ def _top_of(project: Project) -> str:
 
 
 @lru_cache(maxsize=16)
-def _calling_files(project: Project, directory: str) -> list[tuple[str, str]]:
+def calling_files(project: Project, directory: str) -> list[tuple[str, str]]:
     """`project` keys the cache, so that a later run reads the files again."""
     names = sorted(project.files.listed(directory) or _names_in(directory))
     paths = [join(directory, n) for n in names if _CALLING_FILE(n) or n in _TASK_FILES]
@@ -67,7 +67,7 @@ def _calling_files(project: Project, directory: str) -> list[tuple[str, str]]:
         if folder.partition("/")[0] in names:
             inside = join(directory, os.path.normpath(folder))
             paths += [join(inside, n) for n in _names_in(inside) if not n.endswith(".sample")]
-    return [(path, read_text(path, _MOST_BYTES)) for path in paths]
+    return [(path, read_text(path, MOST_BYTES)) for path in paths]
 
 
 def _names_in(directory: str) -> list[str]:

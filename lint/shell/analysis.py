@@ -140,8 +140,14 @@ class _Reader:
     def _line(self, line: Line, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
             # Managers take their settings from the environment too.
-            is_off = "_ignore_scripts=true" in self._text[: span.end].lower()
-            yield replace(line, span=span, ignore_scripts=is_off or line.ignore_scripts)
+            before = self._text[: span.end].lower()
+            line = replace(
+                line, span=span, if_present=line.if_present or "_if_present=true" in before
+            )
+            for value in (True, False) if line.ignore_scripts is None else ():
+                if f"_ignore_scripts={value}".lower() in before:
+                    line = replace(line, ignore_scripts=value)
+            yield line
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
             where = replace(line.where, span=span) if is_elsewhere else None

@@ -94,7 +94,8 @@ BUN_VERBS = _verbs(
 _SHARED_VALUED = "--access --loglevel --otp --pack-destination --preid --registry --tag --message "
 NPM_VALUED = names(
     _SHARED_VALUED + "-w --workspace --prefix -C --omit --include --only --userconfig --cache -m "
-    "--script-shell --location --package -c --call --install-strategy --before --node-options"
+    "--script-shell --location --package -c --call --install-strategy --before --node-options "
+    "--scope"
 )
 YARN_VALUED = names(
     _SHARED_VALUED + "--cwd --mode --mutex --network-timeout --network-concurrency --cache-folder "
@@ -103,11 +104,12 @@ YARN_VALUED = names(
 )
 PNPM_VALUED = names(
     _SHARED_VALUED + "-C --dir --prefix -F --filter --filter-prod --reporter --resume-from --out "
-    "--workspace-concurrency --publish-branch --package --test-pattern --store-dir"
+    "--workspace-concurrency --publish-branch --package --test-pattern --store-dir "
+    "--use-node-version"
 )
 BUN_VALUED = names(
     _SHARED_VALUED + "--cwd -F --filter --env-file --config --preload -r --elide-lines -p "
-    "--package --destination --filename --omit --shell -e --eval"
+    "--package --destination --filename --omit --shell -e --eval -d --define --port"
 )
 FOREACH_VALUED = names("--from --include --exclude -j --jobs")
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from lclint.shell.syntax import Word
 
+_BOOLEANS = ("true", "false")
+
 
 class Options(NamedTuple):
     values: dict[str, list[str]]  # a flag with no value has the value "true"
@@ -52,7 +54,9 @@ def read_options(
             options.positionals.append(words[index - 1])
             continue
         name, equals, value = text.partition("=")
-        if not equals and name in valued and index < len(words):
+        # A switch may be given its value too: `--ignore-scripts false`.
+        is_switched = index < len(words) and name[:2] == "--" and words[index].text in _BOOLEANS
+        if not equals and (is_switched or (name in valued and index < len(words))):
             value = words[index].text
             index += 1
         options.values.setdefault(name, []).append(value or "true")

@@ -28,7 +28,7 @@ _REDIRECTS = frozenset({"file_redirect", "heredoc_redirect", "herestring_redirec
 _SUBSTITUTIONS = frozenset({"command_substitution", "process_substitution"})
 _OPERATORS = {"&&": "&&", "||": "||", ";": ";", "&": "&", "|": "|", "|&": "|"}
 _DEFAULT_OPERATORS = frozenset({":-", "-", ":=", "=", ":+", "+", ":?", "?"})
-_SYNTAX = frozenset("\"'`$\\<>(){}\t\r\n")
+_SYNTAX = frozenset("%\"'`$\\<>(){}\t\r\n")
 _NO_FEATURES: frozenset[Feature] = frozenset()
 _NO_NAMES: frozenset[str] = frozenset()
 
@@ -153,6 +153,8 @@ class _Reader:
                 before = words.pop()
                 span = Span(before.span.start, word.span.end)
                 word = Word(before.text + word.text, span, before.is_computed or word.is_computed)
+            if "%" in word.text and re.search(r"%\w+%", word.text):  # a variable of cmd.exe
+                word = word._replace(is_computed=True)
             if kind not in _ASSIGNMENTS or words:
                 words.append(word)
         command = Command(tuple(words), Span(*node.byte_range), tuple(self._substitutions))

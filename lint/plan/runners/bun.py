@@ -1,5 +1,7 @@
 """Bun."""
 
+import os
+
 from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
     FETCH,
@@ -13,12 +15,20 @@ from lclint.plan.schedule import (
     around,
 )
 from lclint.project.approvals import Setting
+from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 
 _PACKING = ("prepack", "prepare", PACK, "postpack")
 _BUILDING = (*INSTALL_HOOKS, *around("prepare"))
+_MODULE_ENDINGS = (".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs")
+
+
+def _is_module(package: Package, name: str) -> bool:
+    """With no script of that name, `bun run build` runs build.ts or build/index.ts."""
+    stems = (resolve(package.directory, each) for each in (name, f"{name}/index"))
+    return any(os.path.isfile(stem + ending) for stem in stems for ending in _MODULE_ENDINGS)
 
 
 class Bun(Manager):
@@ -68,7 +78,9 @@ class Bun(Manager):
         # With --filter, the hooks run even where the script itself is missing.
         if job.is_one_of_many:
             return self.with_hooks(job, package, script)
-        is_program = script == "env" and script not in package.scripts
+        is_program = script not in package.scripts and (
+            script == "env" or _is_module(package, script)
+        )
         return iter(()) if is_program else super().run(job, package)
 
     def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:

@@ -200,6 +200,8 @@ class Npm(Manager):
             return self._stop_and_start(job, package)
         if script == "env" or (script == "test" and self.version < (7,)):  # these have a default
             return self.with_hooks(job, package, script)
+        if job.project.setting(".npmrc", "if-present"):
+            job = replace(job, request=replace(job.request, if_present=True))
         return super().run(job, package)
 
     def _stop_and_start(self, job: Job, package: Package) -> Schedule:
