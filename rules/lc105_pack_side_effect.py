@@ -36,6 +36,7 @@ _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
     good=[
         Example({"prepack": "tsc", "postpublish": "git push"}),
         Example({"prepare": "husky", "postpack": "git checkout package.json && rm README.md"}),
+        Example({"prepack": "git tag --merged HEAD && release-it --changelog"}),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:

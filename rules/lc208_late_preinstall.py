@@ -1,8 +1,10 @@
+import os
 from collections.abc import Iterator
 
 from lclint.engine.finding import Problem
 from lclint.engine.rule import Example, has_script, rule
 from lclint.engine.subject import Subject
+from lclint.project.files import resolve
 from lclint.rules.deeds import Deed, deeds
 from lclint.shell.tools import Effect
 
@@ -35,6 +37,9 @@ _INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn
         Example({"reinstall": "rimraf node_modules && npm install"}, fields=_PRIVATE),
         Example({"preinstall": "npx only-allow npm"}, "npm@12", _PRIVATE),
         Example({"preinstall": "rimraf dist node_modules/.cache"}, fields=_PRIVATE),
+        Example(
+            {"preinstall": "cd demo && rimraf node_modules ../a/node_modules"}, fields=_PRIVATE
+        ),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
@@ -42,7 +47,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     if not (subject.is_root and is_late and "preinstall" in subject.hooks("install")):
         return
     for deed in deeds(subject, "preinstall"):
-        if purpose := _purpose(deed):
+        if purpose := _purpose(subject, deed):
             early = "`pnpm:devPreinstall`, or " if subject.manager.name == "pnpm" else ""
             is_gate = deed.effect is Effect.GATE
             yield Problem(
@@ -59,10 +64,14 @@ def check(subject: Subject) -> Iterator[Problem]:
             return
 
 
-def _purpose(deed: Deed) -> str:
-    if deed.effect is Effect.CLEAN and deed.run:
-        targets = (each.rstrip("/*").rpartition("/")[2] for each in deed.run.program.arguments)
-        return next((f"deletes {each}" for each in targets if each in _INSTALLED_STATE), "")
+def _purpose(subject: Subject, deed: Deed) -> str:
+    if deed.effect is Effect.CLEAN and deed.run and deed.run.directory:
+        project = subject.planner.project
+        for target in deed.run.program.arguments:
+            folder, name = os.path.split(resolve(deed.run.directory, target.rstrip("/*")))
+            is_installed = folder == project.directory or project.is_linked(folder) or "*" in folder
+            if name in _INSTALLED_STATE and is_installed:
+                return f"deletes {name}"
     return {Effect.GATE: "is meant to stop an install", Effect.LOGIN: "logs in"}.get(
         deed.effect, ""
     )

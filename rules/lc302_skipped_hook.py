@@ -6,6 +6,7 @@ from lclint.engine.rule import Example, rule
 from lclint.engine.subject import Subject
 from lclint.engine.work import holds_in_order, work_of
 from lclint.plan.lifecycle import Pair
+from lclint.project.mentions import outside_mentions
 from lclint.rules.deeds import first_deed
 from lclint.rules.hook_pairs import calls_by_hand, inlined, is_accidental, pairs
 from lclint.shell.tools import Effect
@@ -26,8 +27,8 @@ _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
     An error where the hook builds something.
     """,
     exceptions="""
-    Quiet where X, or a script that leads to X, calls the hook by hand; where X does the same work
-    itself; and where the name only looks like a hook.
+    Quiet where X, a script that leads to X, a CI job or a task graph calls the hook by name; where
+    X does the same work itself; and where the name only looks like a hook.
     """,
     fix="Unsafe, since it wakes a step that does not run today. It joins the hook to X with `&&`.",
     bad=[
@@ -44,6 +45,8 @@ _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
         Example({**_PAIR, "all": "run prebuild && run build"}, "yarn@4"),
         Example({"prebuild": "rimraf dist", "build": "rimraf dist && tsc"}, "yarn@4"),
         Example(_PAIR, "pnpm@8", files={".npmrc": "enable-pre-post-scripts=true\n"}),
+        Example(_PAIR, "yarn@4", files={"Makefile": "all:\n\tyarn prebuild && yarn build\n"}),
+        Example(_PAIR, "yarn@4", {"nx": {"targets": {"build": {"dependsOn": ["prebuild"]}}}}),
         Example({"preview": "vite preview", "view": "open dist"}, "yarn@4"),
     ],
 )
@@ -66,6 +69,8 @@ def check(subject: Subject) -> Iterator[Problem]:
 def _runs_anyway(subject: Subject, pair: Pair) -> bool:
     work = work_of(subject.reach(pair.hook))
     if holds_in_order(work, work_of(subject.reach(pair.script))) or calls_by_hand(subject, pair):
+        return True
+    if outside_mentions(subject.planner.project, subject.package, pair.hook):
         return True
     # `release:next` and `release:latest` stand in for `release`.
     callers = subject.planner.callers.nearby(subject.package, pair.hook)

@@ -14,7 +14,8 @@ _USUAL_SCRIPTS = ("build", "compile", "dev", "lint", "start", "test")
 
 
 def _meant_hook(name: str, scripts: Container[str]) -> str:
-    if name in lifecycle_hooks() or name[:1] not in "pP":
+    # `postinstall_` is switched off on purpose.
+    if name in lifecycle_hooks() or name[:1] not in "pP" or not name[-1:].isalpha():
         return ""
     letters = name.lower().replace("-", "").replace("_", "")
     for hook in sorted(each for each in lifecycle_hooks() if each.startswith(("pre", "post"))):
@@ -69,7 +70,7 @@ def _usual_base(name: str) -> str:
         ),
         Example({"pre-deploy": "tsc", "deploy": "vercel", "reinstall": "a", "republish": "b"}),
         Example({"postInstall": "node setup.js", "setup": "npm run postInstall"}),
-        Example({"prebuild": "prebuildify"}),
+        Example({"prebuild": "prebuildify", "postinstall_": "node setup.js"}),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:

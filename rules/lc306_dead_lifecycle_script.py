@@ -7,7 +7,7 @@ from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.rules.publishing import is_published
+from lclint.rules.publishing import is_published, requests_for
 from lclint.rules.usage import is_called
 
 _PRIVATE = {"private": True}
@@ -31,8 +31,8 @@ _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
     `prepublishOnly`, `postpublish` or version hooks.
     """,
     exceptions="""
-    Quiet for a script that something calls, for one that the publisher runs, and for `publish` and
-    `version`, which are often run by name.
+    Quiet for a script that something calls, for one that the publisher or another manager in a
+    script runs, and for `publish` and `version`, which are often run by name.
     """,
     fix="""
     Unsafe, since it wakes the script. In a private package it moves `prepare` to `postinstall`.
@@ -48,6 +48,13 @@ _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
         Example({"prepublishOnly": "vitest run", "release": "npm publish"}, "yarn@4"),
         Example({"preuninstall": "node clean.js"}, "pnpm@12"),
         Example({"preuninstall": "node clean.js"}, "npm@6"),
+        Example({"postversion": "git push", "bump": "npm version patch"}, "yarn@4"),
+        Example(
+            {"prepare": "husky"},
+            "yarn@4",
+            _PRIVATE,
+            {".yarnrc.yml": "afterInstall: yarn prepare\n"},
+        ),
         Example({"shrinkwrap": "npm shrinkwrap"}),
         Example({"version": "changeset version"}, "yarn@4"),
     ],
@@ -81,6 +88,10 @@ def _is_fired(subject: Subject, hook: str) -> bool:
     planner, package = subject.planner, subject.package
     if hook in planner.hooks("version", package, subject.publisher, usual=True):
         return True
+    for verb in ("pack", "version"):
+        runners = {planner.runner(request.runner) for request in requests_for(subject, verb)}
+        if any(hook in planner.hooks(verb, package, runner, usual=True) for runner in runners):
+            return True
     managers = planner.installer.plausible
     if is_published(subject) and any(hook in each.pick(each.ON_LEAVING) for each in managers):
         return True

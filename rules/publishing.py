@@ -87,12 +87,17 @@ def is_built_before_release(subject: Subject) -> bool:
 
 def publishes_with_scripts_on(subject: Subject) -> bool:
     """Whether a release overrides the setting that switches scripts off."""
+    return any(each.ignore_scripts is False for each in requests_for(subject, "publish"))
+
+
+def requests_for(subject: Subject, verb: str) -> list[Request]:
+    """Where the package's scripts, the root's or a release job have a manager do `verb`."""
     planner = subject.planner
     owners = (subject.package, planner.project.root or subject.package)
     texts = [text for owner in owners for text in owner.scripts.values()]
     texts += [command for job in planner.release_jobs for command in job.commands]
-    requests = (r for text in texts if "publish" in text for r in planner.analyse(text).requests)
-    return any(each.verb == "publish" and each.ignore_scripts is False for each in requests)
+    requests = (r for text in texts if verb in text for r in planner.analyse(text).requests)
+    return [each for each in requests if each.verb == verb]
 
 
 def _builds(subject: Subject, owner: Package, script: str) -> bool:

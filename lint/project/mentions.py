@@ -13,10 +13,10 @@ _CALLING_FILE = re.compile(
     r"(?i)(?:.*\.)?(?:docker|container)file(?:\..*)?|(?:gnu)?makefile|justfile|procfile|jenkinsfile"
     r"|\.(?:gitlab-ci|travis|drone|pre-commit-config)\.ya?ml|\.?(?:lefthook|appveyor)\.ya?ml"
     r"|(?:azure|bitbucket)-pipelines\.ya?ml|(?:docker-)?compose\.ya?ml|netlify\.toml|vercel\.json"
-    r"|\.(?:huskyrc|lintstagedrc|release-it)(?:\..*)?"
+    r"|\.(?:huskyrc|lintstagedrc|release-it)(?:\..*)?|\.yarnrc\.yml"
 ).fullmatch
 _CALLING_FOLDERS = (".github/workflows", ".circleci", ".husky", ".githooks", ".git/hooks")
-_TASK_FILES = ("turbo.json", "nx.json")
+_TASK_FILES = ("turbo.json", "turbo.jsonc", "nx.json", "project.json")
 _HOOK_FIELDS = ("husky", "simple-git-hooks", "gitHooks", "lint-staged", "pre-commit")
 _RUNNER = r"\b(?:run(?:-script|-s|-p)?|yarn|pnpm|bun|turbo)"
 _GAP = r"""[\s"',]+"""  # a Dockerfile may give the command as a JSON array
@@ -37,8 +37,9 @@ def outside_mentions(project: Project, package: Package, script: str) -> list[st
                     f"{file}:{number}" for number, line in lines if pattern.search(line[:2000])
                 ]
     for manifest in dict.fromkeys((project.root or package, package)):
-        for field in _HOOK_FIELDS:
-            if field in manifest.fields and _call(script).search(str(manifest.data[field])):
+        for field in (*_HOOK_FIELDS, "nx"):
+            pattern_of = _task if field == "nx" else _call
+            if field in manifest.fields and pattern_of(script).search(str(manifest.data[field])):
                 document = manifest.document
                 line, _ = document.position(document.span_of_key((field,)).start)
                 found.append(f"{relative(project.directory, document.path)}:{line}")
@@ -50,7 +51,7 @@ def _call(script: str) -> re.Pattern[str]:
 
 
 def _task(script: str) -> re.Pattern[str]:
-    return re.compile(rf'"(?:[^"#]*#|\^)?{re.escape(script)}"')
+    return re.compile(rf"""["'](?:[^"'#]*#|\^)?{re.escape(script)}["']""")
 
 
 @lru_cache(maxsize=16)
