@@ -93,6 +93,7 @@ def test_what_cannot_be_kept_is_listed_and_left_in_place(tmp_path):
         ),
         ("yarn@1", "npm", "yarn go --x && yarn tsc -b", "npm run go -- --x && tsc -b"),
         ("yarn@4", "pnpm", "run go && yarn dlx cowsay hi", "pnpm run go && pnpm dlx cowsay hi"),
+        ("yarn@4", "npm", "yarn run -B tsc -b", "tsc -b"),
         ("pnpm", "npm", "pnpm exec tsc && pnpm i --frozen-lockfile", "tsc && npm ci"),
         ("npm", "pnpm", 'concurrently npm:go "npm run go"', 'concurrently pnpm:go "pnpm run go"'),
         ("npm", "yarn@4", "npm run go -w packages/a", "yarn workspace a run go"),
@@ -170,3 +171,10 @@ def test_a_broken_member_stops_it_before_anything_is_written(tmp_path):
     ran = migrate(tmp_path, "npm", "yarn@4")
     assert (ran.status, snapshot(tmp_path)) == (2, start)
     assert "packages/a/package.json:1" in ran.err
+
+
+def test_a_launcher_that_is_left_is_listed(tmp_path):
+    lay(tmp_path, {"package.json": manifest({"all": "pnpm -r exec tsc && pnpm exec jest"})})
+    ran = in_process(tmp_path, "migrate", "--pm", "pnpm", "--to", "npm")
+    assert (ran.status, ran.out.count("still runs")) == (1, 1)
+    assert "`all` still runs `pnpm -r exec tsc`" in ran.out

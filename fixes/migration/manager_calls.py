@@ -25,6 +25,8 @@ def rewrite_calls(migration: Migration, package: Package) -> None:
         for request in analysis.requests:
             if request.runner == migration.old.name:
                 edits |= _request_edit(migration, package, name, request)
+        for line in _launchers_left(migration, analysis, edits):
+            _report(migration, package, name, line, "lclint does not translate this form")
         for span in sorted(edits, reverse=True):
             text = splice(text, span, edits[span])
         if text != package.scripts[name]:
@@ -59,10 +61,31 @@ def _request_edit(
         )
         return {line: spell(wanted, text, old, new, migration.project)}
     except NoFixError as error:
-        # npm comes with Node.js, so a call to it goes on working.
-        listed = migration.to_do if old.name == "npm" else migration.not_kept
-        listed.append(f"{package.name}: `{script}` still runs `{text[slice(*line)]}`: {error}")
+        _report(migration, package, script, line, str(error))
         return {}
+
+
+def _report(migration: Migration, package: Package, script: str, line: Span, why: str) -> None:
+    # npm comes with Node.js, so a call to it goes on working.
+    listed = migration.to_do if migration.old.name == "npm" else migration.not_kept
+    written = package.scripts[script][slice(*line)]
+    listed.append(f"{package.name}: `{script}` still runs `{written}`: {why}")
+
+
+def _launchers_left(
+    migration: Migration, analysis: Analysis, edits: dict[Span, str]
+) -> Iterator[Span]:
+    """Such as `pnpm -r exec x`, which is no request, and which no edit has taken up."""
+    old = migration.old.name
+    for command in analysis.script.commands if old != migration.new.name else ():
+        if texts(command.words[:1]) == (old,):
+            start = command.words[0].span.start
+            is_request = any(
+                isinstance(each, Request) and each.runner == old
+                for each in analysis.actions(command)
+            )
+            if not is_request and all(span.start != start for span in edits):
+                yield command.span
 
 
 def _means_binary(migration: Migration, package: Package, request: Request) -> bool:
@@ -95,6 +118,9 @@ def _launcher_edits(migration: Migration, analysis: Analysis) -> Iterator[tuple[
     inner = [each.analysis for each in analysis.all_actions() if isinstance(each, Inner)]
     for command in (c for each in (analysis, *inner) for c in each.script.commands):
         words = command.words
+        is_binary = texts(words[:3]) == ("yarn", "run", "-B") and len(words) > 3
+        if is_binary and old.is_berry and not new.is_berry:
+            yield Span(words[0].span.start, words[3].span.start), ""
         if (
             old.name == "npm"
             or len(words) < 3
