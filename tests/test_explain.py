@@ -22,6 +22,7 @@ def project(tmp_path):
         ("yarn", "yarn@1", "postinstall prepublish prepare"),
         ("yarn npm publish", "yarn@4", "prepublish prepack"),
         ("pnpm i --prod", "pnpm@12", "postinstall"),
+        ("pnpm dedupe", "pnpm@12", "postinstall prepare"),
         ("bun pm pack", "bun@1", "prepack prepare"),
         ("build", "npm@11", "build"),
         ("yarn build --pm yarn@3", "yarn@3", "build"),
