@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from lclint.plan.runners.base import Runner
     from lclint.plan.runners.manager import Manager
 
-# What a failure stops. The command fails in the end either way.
+# What a failure stops. Unless it is forgiven, the command fails in the end either way.
 Halts = Literal["command", "package", "nothing"]
 Origin = Literal["registry", "git"]
 
@@ -84,6 +84,7 @@ class Hook(NamedTuple):
     default: str = ""
     is_target: bool = False  # asked for by name, so it gets the arguments
     halts: Halts = "command"
+    is_forgiven: bool = False  # the command succeeds although it fails
 
     @property
     def command(self) -> str:

@@ -128,6 +128,7 @@ class Walker:
                 halts = item.halts
                 if succeeds is False and halts == "package":
                     halted.add(item.package)
+                succeeds = succeeds or item.is_forgiven
             if succeeds is False and not self.every_branch:
                 status = False
                 if halts == "command":

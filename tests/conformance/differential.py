@@ -43,11 +43,11 @@ def random_scenario(pm: str, seed: int) -> Scenario:
     if may_fail and choose.random() < 0.3:
         failing = choose.choice(may_fail)
         words, then[failing] = f"{words} --fail {failing}", "exit 1"
-    if not words.startswith("install"):
+    if not words.startswith("install"):  # the install that sets the project up must succeed
         then = {
             name: text
             for name, text in then.items()
-            if "install" not in name.lower() and "prepare" not in name
+            if not any(part in name.lower() for part in ("install", "prepare", "shrinkwrap"))
         }
     settings = scripts_off(pm) if choose.random() < 0.15 else {}
     # With a dependency, only the registry knows whether a missing script is its binary.

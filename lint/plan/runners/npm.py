@@ -19,6 +19,8 @@ from lclint.plan.schedule import (
     UNLINK,
     UPLOAD,
     Consumer,
+    Hook,
+    Item,
     Job,
     Order,
     Refusal,
@@ -30,7 +32,7 @@ from lclint.plan.schedule import (
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
-from lclint.shell.actions import Request
+from lclint.shell.actions import SCRIPT_VERBS, Request
 
 _PREPARE = ("prepublish", *around("prepare"))
 _DEPENDENCIES = around("dependencies")
@@ -40,6 +42,21 @@ _PUBLISHED = (UPLOAD, "publish", "postpublish")
 _LINK_PHASES = ("preinstall", "prepare", "install", "postinstall")
 _ALLOW_ALL = "dangerously-allow-all-scripts"
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_config_registry")
+
+
+def _with_lockfile_failures(job: Job, item: Item) -> Item:
+    """npm 6 ignores how `preshrinkwrap` ends, and an install only warns of the other two."""
+    if not isinstance(item, Hook) or item.script not in _SHRINKWRAP:
+        return item
+    if job.request.verb in SCRIPT_VERBS:
+        return item
+    if item.script == "preshrinkwrap":
+        return item._replace(is_forgiven=True)
+    return (
+        item
+        if job.request.verb == "shrinkwrap"
+        else item._replace(halts="package", is_forgiven=True)
+    )
 
 
 class Npm(Manager):
@@ -111,6 +128,12 @@ class Npm(Manager):
         if job.scripts_off and job.request.verb in ("pack", "publish"):
             return only(order, self.pick(self.STILL_PACKS_WITH))
         return super().allowed(job, order)
+
+    def schedule(self, job: Job) -> Schedule:
+        items = super().schedule(job)
+        return (
+            (_with_lockfile_failures(job, each) for each in items) if self.version < (7,) else items
+        )
 
     def install(self, job: Job) -> Schedule:
         # Before 8.5, npm does not look for a root above the folder that it is started in.

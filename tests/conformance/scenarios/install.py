@@ -1,6 +1,6 @@
 """install, ci, add, remove, rebuild and shrinkwrap in a single package."""
 
-from tests.conformance.scenarios.builders import HOOKS, PLAIN, scripts_off, single
+from tests.conformance.scenarios.builders import HOOKS, PLAIN, around, scripts_off, single
 from tests.conformance.scenarios.model import Scenario
 
 
@@ -29,4 +29,7 @@ def scenarios(pm: str) -> dict[str, Scenario]:
     for hook in ("preinstall", "postinstall", "prepare", "dependencies"):
         words = f"install --fail {hook}"
         found[f"install-{hook}-fails"] = single(words, HOOKS, dependencies=PLAIN)
+    for words in ("install", "add plain", "shrinkwrap") if pm == "npm@6" else ():
+        for hook in around("shrinkwrap"):
+            found[f"{words.split()[0]}-{hook}-fails"] = single(f"{words} --fail {hook}", HOOKS)
     return found
