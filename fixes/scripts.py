@@ -77,10 +77,11 @@ class ScriptEditor:
 
     def move(self, source: str, target: str, *, goes_first: bool) -> None:
         """Make `source` into `target`, or a part of it."""
-        self.check_movable(source)
         if target not in self.scripts:
             self.rename(source, target)
-        elif self._only_calls(target, source) and len(self.callers(source)) == 1:
+            return
+        self.check_movable(source)
+        if self._only_calls(target, source) and len(self.callers(source)) == 1:
             self.set(target, self.scripts[source])
             self._drop(source)
         elif self.scripts[source].strip() == self.scripts[target].strip():
@@ -155,13 +156,10 @@ class ScriptEditor:
         return whole[: len(start)] == start and not self.callers(other)
 
     def check_movable(self, script: str) -> None:
-        if reads_its_name(self._planner, self._package, self._first_name(script)):
+        if reads_its_name(self._planner, self._package, script):
             raise NoFixError(f"`{script}` reads its own name from the environment")
         if script in self._package.mapping("wireit"):
             raise NoFixError(f"wireit knows `{script}` by its name")
-
-    def _first_name(self, script: str) -> str:
-        return next((old for old, new in self.renames.items() if new == script), script)
 
     def _note_outside_callers(self, script: str) -> None:
         places = outside_mentions(self._planner.project, self._package, script)

@@ -4,6 +4,7 @@ FILE_BYTES = 4 * 1024 * 1024
 # The YAML and JSON5 parsers are pure Python, and far slower than `json`.
 YAML_BYTES = 256 * 1024
 JSON5_BYTES = 32 * 1024
+HINT_BYTES = 256 * 1024  # how much is searched of a CI file, or of a program that a script names
 LOCKFILE_BYTES = 64 * 1024 * 1024
 NESTING = 64
 YAML_VALUES = 20_000

@@ -46,12 +46,10 @@ def is_accidental(subject: Subject, pair: Pair) -> bool:
 
 def _is_named_for(hook: str, program: Program) -> bool:
     """`gulp prebuild` is named for the hook, and not the other way round."""
+    command = (program.name, *program.arguments[:1])
     if hook == "prebuild":
-        return program.name in _PREBUILDERS or (program.name, *program.arguments[:1]) == (
-            "expo",
-            hook,
-        )
-    return hook in _WORDS and hook in (program.name, *program.arguments[:1])
+        return program.name in _PREBUILDERS or command == ("expo", hook)
+    return hook in _WORDS and hook in command
 
 
 def _is_another_release(subject: Subject, pair: Pair) -> bool:

@@ -113,8 +113,8 @@ def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
         title = f"Split into {_ON_PUBLISH_ONLY} and {target}"
     editor.move(HOOK, target, goes_first=_goes_first(fired, target))
     editor.draft.mark_unsafe(wiping.danger_of_moving(subject, HOOK, target))
-    leaves_install = runs_on_install(subject) and target != destination(subject) == "prepare"
-    if leaves_install and not _may_loop(subject):
+    is_fallback = target != "prepare" and destination(subject) == "prepare"
+    if is_fallback and runs_on_install(subject) and not _may_loop(subject):
         editor.draft.mark_unsafe("it would no longer run on install")
     if _is_hook_of_own_publish_script(subject):
         editor.draft.mark_unsafe("`run publish` would no longer run it first")

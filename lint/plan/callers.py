@@ -73,7 +73,7 @@ class Callers:
             (package, name)
             for package in filter(None, map(files.package, folders))
             for name, text in package.scripts.items()
-            if _may_name(text, script) and self._may_leave(text)
+            if self._may_reach_out(text, script)
         ]
 
     def _far_reaching(self, script: str) -> list[tuple[Package, str]]:
@@ -82,7 +82,7 @@ class Callers:
         clues = (script.partition("/")[0], *_INDIRECT_CLUES)
         others = {p: None for clue in clues for p in project.other_packages_holding(clue)}
         texts = self._walked_texts.union(*(package.scripts.values() for package in others))
-        far = {text for text in texts if _may_name(text, script) and self._may_leave(text)}
+        far = {text for text in texts if self._may_reach_out(text, script)}
         return [
             (package, name)
             for package in ([*project.walked_packages(), *others] if far else ())
@@ -96,10 +96,12 @@ class Callers:
         walked = self._planner.project.walked_packages()
         return set().union(*(package.scripts.values() for package in walked))
 
-    def _may_leave(self, text: str) -> bool:
-        if not self._planner.may_call_scripts(text):
-            return False
-        return any(
+    def _may_call(self, text: str, script: str) -> bool:
+        return _may_name(text, script) and self._planner.may_call_scripts(text)
+
+    def _may_reach_out(self, text: str, script: str) -> bool:
+        """Whether `text` may call `script` in another package."""
+        return self._may_call(text, script) and any(
             isinstance(action, ChangeDirectory | Inner)
             or (isinstance(action, Program) and action.name == "wireit")
             or (isinstance(action, Request) and not _is_surely_local(action))
@@ -108,7 +110,7 @@ class Callers:
 
     def _in_script(self, owner: Package, name: str, script: str) -> list[Caller]:
         text = owner.scripts.get(name, "")
-        if not (_may_name(text, script) and self._planner.may_call_scripts(text)):
+        if not self._may_call(text, script):
             return []
         key = owner.directory, name, text, script
         if key not in self._resolved:

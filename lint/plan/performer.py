@@ -113,13 +113,13 @@ class Performer:
         is_script_too = request.built_in in step.package.scripts
         if is_script_too and request.built_in != step.script and planner.prefers_script(request):
             request = replace(request, verb="run", script=request.built_in, built_in="")
-        request = planner.runner(request.runner, step.runner).understand(request)
+        runner = planner.runner(request.runner, step.runner)
+        request = runner.understand(request)
         where = self._destination(request, shell)
         is_certain = request.is_certain and selection.is_certain(request.selection)
         is_conditional = shell.is_conditional or not is_certain
         is_computed = not request.is_certain and request.verb in SCRIPT_VERBS
         if where is None or request.verb == "other" or is_computed:
-            runner = planner.runner(request.runner, step.runner)
             self._walker.plan.calls.append(Call(request, runner, step, is_conditional))
             # npm does not take a script's name for a command.
             return not (is_script_too and request.runner == "npm") or is_built_in(

@@ -4,6 +4,7 @@ import os
 import re
 from functools import lru_cache
 
+from lclint import limits
 from lclint.project.files import join, relative, repository_root
 from lclint.project.package import Package
 from lclint.project.project import Project
@@ -20,12 +21,11 @@ _TASK_FILES = ("turbo.json", "turbo.jsonc", "nx.json", "project.json")
 _HOOK_FIELDS = ("husky", "simple-git-hooks", "gitHooks", "lint-staged", "pre-commit")
 _RUNNER = r"\b(?:run(?:-script|-s|-p)?|yarn|pnpm|bun|turbo)"
 _GAP = r"""[\s"',]+"""  # a Dockerfile may give the command as a JSON array
-MOST_BYTES = 256 * 1024
 
 
 def outside_mentions(project: Project, package: Package, script: str) -> list[str]:
     """Each as `file:line`, from the project's root."""
-    top = _top_of(project)
+    top = top_of(project)
     found = []
     for directory in dict.fromkeys((top, project.directory, package.directory)):
         for path, text in calling_files(project, directory):
@@ -55,7 +55,7 @@ def _task(script: str) -> re.Pattern[str]:
 
 
 @lru_cache(maxsize=16)
-def _top_of(project: Project) -> str:
+def top_of(project: Project) -> str:
     return repository_root(project.directory) or project.directory
 
 
@@ -68,7 +68,7 @@ def calling_files(project: Project, directory: str) -> list[tuple[str, str]]:
         if folder.partition("/")[0] in names:
             inside = join(directory, os.path.normpath(folder))
             paths += [join(inside, n) for n in _names_in(inside) if not n.endswith(".sample")]
-    return [(path, read_text(path, MOST_BYTES)) for path in paths]
+    return [(path, read_text(path, limits.HINT_BYTES)) for path in paths]
 
 
 def _names_in(directory: str) -> list[str]:

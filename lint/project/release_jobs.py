@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from lclint import limits
 from lclint.project.document import Document
-from lclint.project.files import is_within, relative, repository_root, resolve
-from lclint.project.mentions import MOST_BYTES, calling_files
+from lclint.project.files import is_within, relative, resolve
+from lclint.project.mentions import calling_files, top_of
 from lclint.project.project import Project
 from lclint.project.source import Source, read_text
 
@@ -24,7 +25,7 @@ class ReleaseJob(NamedTuple):
 
 
 def release_jobs(project: Project) -> list[ReleaseJob]:
-    top = repository_root(project.directory) or project.directory
+    top = top_of(project)
     jobs = []
     for directory in dict.fromkeys((top, project.directory)):
         for path, text in calling_files(project, directory):
@@ -76,5 +77,5 @@ def _with_shell_files(project: Project, top: str, commands: Iterable[str]) -> li
             path = resolve(project.directory, name)
             if is_within(top, path) and path not in paths and len(paths) < _MOST_SHELL_FILES:
                 paths.add(path)
-                found += _lines(read_text(path, MOST_BYTES))
+                found += _lines(read_text(path, limits.HINT_BYTES))
     return found

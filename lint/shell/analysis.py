@@ -139,15 +139,7 @@ class _Reader:
 
     def _line(self, line: Line, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
-            # Managers take their settings from the environment too.
-            before = self._text[: span.end].lower()
-            line = replace(
-                line, span=span, if_present=line.if_present or "_if_present=true" in before
-            )
-            for value in (True, False) if line.ignore_scripts is None else ():
-                if f"_ignore_scripts={value}".lower() in before:
-                    line = replace(line, ignore_scripts=value)
-            yield line
+            yield _with_environment(replace(line, span=span), self._text[: span.end].lower())
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
             where = replace(line.where, span=span) if is_elsewhere else None
@@ -166,6 +158,17 @@ class _Reader:
             start = max(self._text.find(word.text, *word.span), word.span.start)
             script = parse(" " * start + word.text)
             yield Inner(Analysis(script, berry=self._berry, depth=self._depth + 1), where)
+
+
+def _with_environment(request: Request, before: str) -> Request:
+    """Managers take their settings from the environment too, where no flag gives them."""
+    if "_if_present=true" in before:
+        request = replace(request, if_present=True)
+    if request.ignore_scripts is None and "_ignore_scripts=false" in before:
+        return replace(request, ignore_scripts=False)
+    if request.ignore_scripts is None and "_ignore_scripts=true" in before:
+        return replace(request, ignore_scripts=True)
+    return request
 
 
 def _wrapped_command(wrapper: str, words: Sequence[Word]) -> Sequence[Word]:

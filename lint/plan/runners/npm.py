@@ -46,17 +46,12 @@ _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_config_registry")
 
 def _with_lockfile_failures(job: Job, item: Item) -> Item:
     """npm 6 ignores how `preshrinkwrap` ends, and an install only warns of the other two."""
-    if not isinstance(item, Hook) or item.script not in _SHRINKWRAP:
-        return item
-    if job.request.verb in SCRIPT_VERBS:
+    verb = job.request.verb
+    if not isinstance(item, Hook) or item.script not in _SHRINKWRAP or verb in SCRIPT_VERBS:
         return item
     if item.script == "preshrinkwrap":
         return item._replace(is_forgiven=True)
-    return (
-        item
-        if job.request.verb == "shrinkwrap"
-        else item._replace(halts="package", is_forgiven=True)
-    )
+    return item if verb == "shrinkwrap" else item._replace(halts="package", is_forgiven=True)
 
 
 class Npm(Manager):
@@ -173,9 +168,9 @@ class Npm(Manager):
         return order if changes_tree else without(order, *_DEPENDENCIES)
 
     def _rebuild(self, job: Job, root: Package | None, members: list[Package]) -> Schedule:
-        members = job.rebuilt(members)
+        roots, members = job.rebuilt(present(root)), job.rebuilt(members)
         for hook in self.allowed(job, self.order("rebuild")):
-            for package in job.rebuilt(present(root, *members * (self.version < (8,)))):
+            for package in present(*roots, *members * (self.version < (8,))):
                 yield from self.fire(job, package, (hook,))
         yield from self._build_links(job, members)
 
@@ -223,7 +218,7 @@ class Npm(Manager):
             return self._stop_and_start(job, package)
         if script == "env" or (script == "test" and self.version < (7,)):  # these have a default
             return self.with_hooks(job, package, script)
-        if job.project.setting(".npmrc", "if-present"):
+        if not is_defined and job.project.setting(".npmrc", "if-present"):
             job = replace(job, request=replace(job.request, if_present=True))
         return super().run(job, package)
 

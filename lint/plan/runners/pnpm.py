@@ -142,9 +142,9 @@ class Pnpm(Manager):
 
     def install(self, job: Job) -> Schedule:
         verb = job.request.verb
-        order = self._lean(job, self.allowed(job, self.order("install" if verb == "ci" else verb)))
         if verb == "rebuild" and job.request.arguments:  # those name dependencies alone
             return
+        order = self._lean(job, self.allowed(job, self.order("install" if verb == "ci" else verb)))
         if verb in ("install", "ci"):
             yield from self._build_projects(job, order)
             return
