@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import MANIFEST, Approval, Setting, lists_of_root

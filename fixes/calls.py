@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
+from lclint.facts.callers import Caller
 from lclint.fixes.draft import Draft
 from lclint.fixes.layout import splice
-from lclint.plan.callers import Caller
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.package import Package

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from lclint.engine.finding import Fix, Intent, NoFixError
+from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.fixes import json_edits, yaml_edits
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath

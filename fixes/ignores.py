@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterator
 
-from lclint.engine.config_file import table_path
-from lclint.engine.finding import Finding, NoFixError
+from lclint.config.config_file import table_path
+from lclint.engine.finding import Finding
 from lclint.engine.fixing import Change
+from lclint.engine.problem import NoFixError
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.fixes.draft import Draft

@@ -4,27 +4,27 @@ import shlex
 from collections.abc import Container
 from itertools import count
 
-from lclint.engine.finding import Fix, Intent, NoFixError
+from lclint.engine.problem import Fix, Intent, NoFixError
+from lclint.facts.callers import Caller
+from lclint.facts.effects import reads_its_name
+from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
-from lclint.plan.callers import Caller
-from lclint.plan.effects import reads_its_name
+from lclint.pipelines.mentions import outside_mentions
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.planner import Planner
 from lclint.project.entry import Span
-from lclint.project.mentions import outside_mentions
 from lclint.project.package import Package
 
 
 class ScriptEditor:
     """Makes one change. Callers are looked up as they were before it, so renames come first."""
 
-    def __init__(self, planner: Planner, package: Package) -> None:
+    def __init__(self, facts: Facts, package: Package) -> None:
         self.draft = Draft()
         self.renames: dict[str, str] = {}
         self.moves_arguments = False
-        self._planner = planner
+        self._facts = facts
         self._package = package
 
     @property
@@ -38,7 +38,7 @@ class ScriptEditor:
         self.draft.set(self._package.document, ("scripts", script), text, before)
 
     def callers(self, script: str) -> list[Caller]:
-        return self._planner.callers.of(self._package, script)
+        return self._facts.callers.of(self._package, script)
 
     def remove(self, script: str) -> None:
         if callers := self.callers(script):
@@ -130,14 +130,14 @@ class ScriptEditor:
             self.draft.mark_unsafe(f"it changes where arguments given to `{target}` go")
 
     def call_to(self, script: str) -> str:
-        return f"{self._planner.installer.manager.name} run {shlex.quote(script)}"
+        return f"{self._facts.installer.manager.name} run {shlex.quote(script)}"
 
     def _drop(self, script: str) -> None:
         self.draft.remove(self._package.document, ("scripts", script))
         self._note_outside_callers(script)
 
     def _only_calls(self, script: str, called: str) -> bool:
-        analysis = self._planner.analyse(self.scripts[script])
+        analysis = self._facts.planner.analyse(self.scripts[script])
         actions = list(analysis.all_actions())
         return len(actions) == 1 and any(
             request.script == called
@@ -156,13 +156,13 @@ class ScriptEditor:
         return whole[: len(start)] == start and not self.callers(other)
 
     def check_movable(self, script: str) -> None:
-        if reads_its_name(self._planner, self._package, script):
+        if reads_its_name(self._facts.planner, self._package, script):
             raise NoFixError(f"`{script}` reads its own name from the environment")
         if script in self._package.mapping("wireit"):
             raise NoFixError(f"wireit knows `{script}` by its name")
 
     def _note_outside_callers(self, script: str) -> None:
-        places = outside_mentions(self._planner.project, self._package, script)
+        places = outside_mentions(self._facts.project, self._package, script)
         if places:
             self.draft.mark_unsafe(f"{places[0]} runs `{script}` by name")
             self.draft.notes += [f"{place} still uses `{script}`" for place in places]

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from lclint.config.settings import Options
 from lclint.engine.checking import Checker
 from lclint.engine.fixing import accepting, apply_fixes, changes_of
 from lclint.engine.run_settings import run_settings
 from lclint.engine.session import Session
-from lclint.engine.settings import Options
 from lclint.engine.writing import write_fixes
 from lclint.errors import LclintError
-from lclint.plan import explanation
-from lclint.plan.question import Question
+from lclint.explanation import answer
+from lclint.explanation.question import Question
 from lclint.plan.schedule import Consumer
 from lclint.project.files import resolve
 from lclint.report import diff
@@ -120,7 +120,7 @@ def explain(
         Consumer(source, approved) if source else None,
         cache_hit,
     )
-    return plan_record(explanation.explain(*session.here(), question), session.cwd, with_env=env)
+    return plan_record(answer.explain(*session.here(), question), session.cwd, with_env=env)
 
 
 def _session(

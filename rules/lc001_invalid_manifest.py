@@ -2,19 +2,20 @@ import os
 from collections.abc import Iterator
 
 from lclint import limits
-from lclint.engine.finding import Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.package import is_usable_script
+from lclint.project.place import Place
 from lclint.project.project import SETTINGS_FILES
 
 
 @rule(
     "LC001",
     "invalid-manifest",
-    when=lambda outline: outline.speaks_for_project or not outline.is_flawless,
     what="""
     Finds a manifest or settings file that its manager cannot read, or a script that is no string.
     """,
@@ -38,7 +39,7 @@ from lclint.project.project import SETTINGS_FILES
 def check(subject: Subject) -> Iterator[Problem]:
     yield from _unreadable(subject, subject.package.document)
     yield from _bad_scripts(subject)
-    if subject.speaks_for_project:
+    if subject.reports_project_files:
         for name in SETTINGS_FILES:
             if settings := subject.planner.project.document(name):
                 yield from _unreadable(subject, settings)

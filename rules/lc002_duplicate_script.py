@@ -4,12 +4,14 @@ from functools import partial
 from itertools import islice
 
 from lclint import limits
-from lclint.engine.finding import Fix, Intent, Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.draft import Draft
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath
+from lclint.project.place import Place
 
 _IS_NAME = re.compile(r"(?!_*comment)[\w@]").match
 
@@ -17,7 +19,6 @@ _IS_NAME = re.compile(r"(?!_*comment)[\w@]").match
 @rule(
     "LC002",
     "duplicate-script",
-    when=lambda outline: "scripts" in outline.fields,
     what="Finds a script name, or `scripts` itself, that is given twice.",
     why="Only the last one counts. The other is dropped without a word, often after a merge.",
     managers="All.",

@@ -1,7 +1,8 @@
 from collections.abc import Iterator
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 
 _CONFIG = {
@@ -12,7 +13,6 @@ _CONFIG = {
 @rule(
     "LC003",
     "unused-suppression",
-    when=lambda outline: outline.has_unused_suppressions,
     what="Finds a suppression in the configuration that matches no finding.",
     why="It would hide the fault if that came back.",
     managers="All.",

@@ -1,11 +1,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.rules import prepublish
-from lclint.rules.deeds import first_deed
+from lclint.rules.shared import prepublish
+from lclint.rules.shared.operations import first_operation
 from lclint.shell.tools import Effect
 
 _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
@@ -14,7 +15,6 @@ _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
 @rule(
     "LC101",
     "prepublish-build",
-    when=has_script("prepublish"),
     what="Finds a build that is reached from `prepublish`.",
     why="""
     Despite its name, npm 7 and later and Bun do not run `prepublish` on publish, so the package
@@ -98,7 +98,9 @@ _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    build = first_deed(subject, prepublish.HOOK, Effect.BUILD)
+    if not subject.has("prepublish"):
+        return
+    build = first_operation(subject, prepublish.HOOK, Effect.BUILD)
     if build and not prepublish.is_guarded(subject):
         yield Problem(
             "error" if prepublish.is_skipped_on_publish(subject) else "warning",

@@ -1,18 +1,18 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.rules import prepublish
-from lclint.rules.deeds import first_deed
+from lclint.rules.shared import prepublish
+from lclint.rules.shared.operations import first_operation
 from lclint.shell.tools import Effect
 
 
 @rule(
     "LC102",
     "prepublish-side-effect",
-    when=has_script("prepublish"),
     what="Finds a `prepublish` that pushes, tags, commits, deploys, uploads or bumps a version.",
     why="""
     npm and Yarn 1 run `prepublish` on every local install, so cloning the project and installing
@@ -43,8 +43,10 @@ from lclint.shell.tools import Effect
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    deed = first_deed(subject, prepublish.HOOK, Effect.SIDE_EFFECT)
-    if deed is None or prepublish.is_guarded(subject):
+    if not subject.has("prepublish"):
+        return
+    operation = first_operation(subject, prepublish.HOOK, Effect.SIDE_EFFECT)
+    if operation is None or prepublish.is_guarded(subject):
         return
     on_install = prepublish.runs_on_install(subject)
     if on_install or not prepublish.runs_on_publish(subject):
@@ -54,10 +56,10 @@ def check(subject: Subject) -> Iterator[Problem]:
     has_better_hook = "prepublishOnly" in subject.usual_hooks("publish")
     yield Problem(
         "error" if on_install else "warning",
-        f"`prepublish` runs `{deed.name}`, and {outcome}",
+        f"`prepublish` runs `{operation.name}`, and {outcome}",
         f"move it to {'`prepublishOnly`' if has_better_hook else 'a release script'}",
-        subject.key(prepublish.HOOK, deed.route()),
+        subject.key(prepublish.HOOK, operation.route()),
         prepublish.HOOK,
-        deed.trail(),
+        operation.trail(),
         partial(prepublish.fixes, subject),
     )

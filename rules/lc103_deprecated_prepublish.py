@@ -1,18 +1,18 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.rules import prepublish
-from lclint.rules.deeds import first_deed
+from lclint.rules.shared import prepublish
+from lclint.rules.shared.operations import first_operation
 from lclint.shell.tools import Effect
 
 
 @rule(
     "LC103",
     "deprecated-prepublish",
-    when=has_script("prepublish"),
     what="Finds any other `prepublish` that runs on install, or is skipped on publish.",
     why="""
     A test in `prepublish` is meant to guard a release. Under npm 7 and later it guards nothing, and
@@ -43,8 +43,10 @@ from lclint.shell.tools import Effect
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has("prepublish"):
+        return
     is_misplaced = prepublish.runs_on_install(subject) or not prepublish.runs_on_publish(subject)
-    is_specific = first_deed(subject, prepublish.HOOK, Effect.BUILD, Effect.SIDE_EFFECT)
+    is_specific = first_operation(subject, prepublish.HOOK, Effect.BUILD, Effect.SIDE_EFFECT)
     if is_misplaced and not is_specific and not prepublish.is_guarded(subject):
         yield Problem(
             "warning",

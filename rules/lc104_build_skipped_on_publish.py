@@ -1,25 +1,24 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.outline import Outline
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import hooks_before_packing
-from lclint.rules.deeds import first_deed
-from lclint.rules.publishing import is_built_before_release, is_published, publishes_with_scripts_on
+from lclint.rules.shared.operations import first_operation
+from lclint.rules.shared.publishing import (
+    is_built_before_release,
+    is_published,
+    publishes_with_scripts_on,
+)
 from lclint.shell.tools import Effect
-
-
-def _may_skip_a_hook(outline: Outline) -> bool:
-    return outline.has(hooks_before_packing().difference(outline.hooks("publish")))
 
 
 @rule(
     "LC104",
     "build-skipped-on-publish",
-    when=_may_skip_a_hook,
     what="Finds a package whose only build hook is one that its publisher does not run.",
     why="The publish succeeds, and the tarball holds a stale build or none.",
     managers="""
@@ -72,9 +71,11 @@ def check(subject: Subject) -> Iterator[Problem]:
     fired = subject.hooks("publish")
     if all(hook in fired for hook in defined):
         return
-    builds = {h: deed for h in defined if (deed := first_deed(subject, h, Effect.BUILD))}
+    builds = {
+        h: operation for h in defined if (operation := first_operation(subject, h, Effect.BUILD))
+    }
     # A command that lclint does not know may well be the build.
-    is_covered = any(first_deed(subject, h, Effect.BUILD, Effect.UNKNOWN) for h in fired)
+    is_covered = any(first_operation(subject, h, Effect.BUILD, Effect.UNKNOWN) for h in fired)
     hook = next((hook for hook in builds if hook != "prepublish"), None)  # that one is LC101's
     if hook is None or is_covered or is_built_before_release(subject):
         return
@@ -99,7 +100,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _move_to_prepack(subject: Subject, hook: str) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     editor.move(hook, "prepack", goes_first=hook == "prepublishOnly")
     if hook == "prepare":
         editor.draft.mark_unsafe("npm and pnpm would no longer build the package from git")

@@ -1,12 +1,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.rules.deeds import deeds, parts_that_only
+from lclint.rules.shared.operations import operations, parts_that_only
 from lclint.shell.tools import Effect
 
 _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
@@ -15,7 +16,6 @@ _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
 @rule(
     "LC105",
     "pack-side-effect",
-    when=lambda outline: outline.may_have_side_effect(_PACK_HOOKS),
     what="""
     Finds a `prepare`, `prepack` or `postpack` that pushes, tags, commits, deploys or uploads.
     """,
@@ -41,19 +41,19 @@ _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
 )
 def check(subject: Subject) -> Iterator[Problem]:
     for hook in subject.scripts:
-        found = deeds(subject, hook) if hook in _PACK_HOOKS else []
-        deed = next((d for d in found if d.effect is Effect.SIDE_EFFECT), None)
-        if deed is None or deed.is_conditional or hook not in subject.hooks("pack"):
+        found = operations(subject, hook) if hook in _PACK_HOOKS else []
+        operation = next((d for d in found if d.effect is Effect.SIDE_EFFECT), None)
+        if operation is None or operation.is_conditional or hook not in subject.hooks("pack"):
             continue
         on_install = hook in subject.hooks("install")
         when = "on every install and pack" if on_install else "on pack and on a dry run"
         yield Problem(
             "error" if on_install else "warning",
-            f"`{hook}` runs `{deed.name}`, and {subject.manager.label} also runs it {when}",
+            f"`{hook}` runs `{operation.name}`, and {subject.manager.label} also runs it {when}",
             "move the command to `postpublish`, or to a release script",
-            subject.key(hook, deed.route()),
+            subject.key(hook, operation.route()),
             hook,
-            deed.trail(),
+            operation.trail(),
             partial(_move_to_postpublish, subject, hook),
         )
 
@@ -61,7 +61,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 def _move_to_postpublish(subject: Subject, hook: str) -> Iterator[Fix]:
     parts = parts_that_only(subject, hook, Effect.SIDE_EFFECT)
     if parts and "postpublish" in subject.hooks("publish"):
-        editor = ScriptEditor(subject.planner, subject.package)
+        editor = ScriptEditor(subject.facts, subject.package)
         editor.move_parts(hook, parts, "postpublish", goes_first=True)
         editor.draft.mark_unsafe("the command would run after the upload, not before it")
         yield editor.finish("Move to postpublish", Intent(shifts=(hook,)))

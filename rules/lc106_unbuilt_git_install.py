@@ -1,14 +1,15 @@
 from collections.abc import Iterator
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.releases import newest_of_each_family
 from lclint.plan.schedule import Consumer
 from lclint.plan.trace import Plan
-from lclint.rules.deeds import deeds_in, first_deed
-from lclint.rules.publishing import is_published
+from lclint.rules.shared.operations import first_operation, operations_in
+from lclint.rules.shared.publishing import is_published
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
@@ -16,7 +17,6 @@ from lclint.shell.tools import Effect
 @rule(
     "LC106",
     "unbuilt-git-install",
-    when=has_script(*hooks_before_packing()),
     is_default=False,
     what="""
     Finds a package that is built on publish, but not when it is installed from git or packed.
@@ -31,14 +31,16 @@ from lclint.shell.tools import Effect
     good=[Example({"prepare": "tsc"}), Example({"prepare": "tsc", "prepack": "tsc"}, "yarn@4")],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has(*hooks_before_packing()):
+        return
     planner, package = subject.planner, subject.package
     hooks = subject.usual_hooks("publish") if is_published(subject) else []
-    hook = next((each for each in hooks if first_deed(subject, each, Effect.BUILD)), None)
+    hook = next((each for each in hooks if first_operation(subject, each, Effect.BUILD)), None)
     if hook is None:
         return
 
     def builds(plan: Plan) -> bool:
-        return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, planner))
+        return any(operation.effect is Effect.BUILD for operation in operations_in(plan, planner))
 
     from_git = Consumer("git", approved=True)
     unbuilt = [

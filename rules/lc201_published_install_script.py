@@ -1,12 +1,13 @@
 from collections.abc import Iterator
 
-from lclint.engine.finding import Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.plan.runners.base import implies_node_gyp
-from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.rules.deeds import first_deed
-from lclint.rules.publishing import consumer_hooks, is_published
+from lclint.plan.schedule import implies_node_gyp
+from lclint.project.place import Place
+from lclint.rules.shared.operations import first_operation
+from lclint.rules.shared.publishing import consumer_hooks, is_published
 from lclint.shell.tools import Effect
 
 _EFFECT = (
@@ -20,7 +21,6 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
 @rule(
     "LC201",
     "published-install-script",
-    when=lambda outline: outline.has(INSTALL_HOOKS) or outline.has_gyp_file,
     what="""
     Finds a publishable package with an install script, or with a `binding.gyp` that implies one.
     """,
@@ -52,7 +52,9 @@ def check(subject: Subject) -> Iterator[Problem]:
     package = subject.package
     has_gyp_file = subject.planner.project.files.has(package.directory, "binding.gyp")
     for hook in consumer_hooks(subject):
-        is_addon = first_deed(subject, hook, Effect.NATIVE) or (has_gyp_file and hook == "install")
+        is_addon = first_operation(subject, hook, Effect.NATIVE) or (
+            has_gyp_file and hook == "install"
+        )
         yield Problem(
             "note" if is_addon else "warning",
             f"`{hook}` runs on every consumer's machine: {_EFFECT}",

@@ -1,16 +1,18 @@
 import os
 from collections.abc import Iterator
 
-from lclint.engine.finding import Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.plan.build_policy import BuildPolicy
+from lclint.facts.build_policy import BuildPolicy
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.files import join, resolve
 from lclint.project.gitignore import is_ignored
 from lclint.project.package import DEPENDENCY_FIELDS, split_spec
+from lclint.project.place import Place
 from lclint.project.project import Project
-from lclint.rules.deeds import does_only
+from lclint.rules.shared.operations import does_only
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
@@ -26,7 +28,6 @@ _GENERATES = {"postinstall": "node generate.js"}
 @rule(
     "LC202",
     "zero-install-broken",
-    when=lambda outline: outline.speaks_for_project or outline.has(INSTALL_HOOKS),
     what="""
     Finds a workspace or a cached dependency that must be built, in a project that commits
     `.pnp.cjs` and its cache.
@@ -59,7 +60,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             message = f"`{hook}` must run before a fresh clone works, which breaks Zero-Installs"
             advice = "commit what it makes, or run it from the scripts that need it"
             yield Problem("warning", message, advice, subject.key(hook), hook)
-    if subject.speaks_for_project:
+    if subject.reports_project_files:
         yield from _built_dependencies(subject)
 
 
@@ -80,7 +81,7 @@ def _is_zero_install(subject: Subject, project: Project) -> bool:
 
 
 def _built_dependencies(subject: Subject) -> Iterator[Problem]:
-    from lclint.plan.dependency_scripts import DependencyView
+    from lclint.facts.dependency_scripts import DependencyView
 
     job = subject.planner.job(Request("install"), subject.manager, subject.package)
     for locked, _, chain, _, verdict, _ in DependencyView(job, subject.manager).found:

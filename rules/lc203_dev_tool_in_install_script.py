@@ -1,13 +1,20 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, NoFixError, Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, NoFixError, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.rules.deeds import Deed, deeds, does_only, first_deed, parts_that_only
-from lclint.rules.publishing import consumer_hooks, uses_pinst
+from lclint.rules.shared.operations import (
+    Operation,
+    does_only,
+    first_operation,
+    operations,
+    parts_that_only,
+)
+from lclint.rules.shared.publishing import consumer_hooks, uses_pinst
 from lclint.shell.tools import Effect
 
 _CONTRIBUTOR = (Effect.GIT_HOOKS, Effect.CONTRIBUTOR)
@@ -18,7 +25,6 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
 @rule(
     "LC203",
     "dev-tool-in-install-script",
-    when=has_script(*INSTALL_HOOKS),
     what="""
     Finds an install script that makes consumers run a contributor's tool or a devDependency.
     """,
@@ -63,36 +69,46 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has(*INSTALL_HOOKS):
+        return
     for hook in consumer_hooks(subject):
-        found = [deed for deed in deeds(subject, hook) if _is_out_of_reach(subject, hook, deed)]
+        found = [
+            operation
+            for operation in operations(subject, hook)
+            if _is_out_of_reach(subject, hook, operation)
+        ]
         if not found:
             continue
-        deed = next((each for each in found if each.effect is not Effect.CONDITION), found[0])
-        is_fetched = deed.run is not None and deed.run.program.is_fetched
+        operation = next((each for each in found if each.effect is not Effect.CONDITION), found[0])
+        is_fetched = operation.run is not None and operation.run.program.is_fetched
         harm = "which is meant for contributors" if is_fetched else "which they do not have"
         pinst = "; pinst does not help when npm publishes" if uses_pinst(subject) else ""
-        rest = (each for each in deeds(subject, hook) if not _is_out_of_reach(subject, hook, each))
+        rest = (
+            each for each in operations(subject, hook) if not _is_out_of_reach(subject, hook, each)
+        )
         is_all = all(each.effect in (Effect.NOTHING, Effect.CONDITION) for each in rest)
         yield Problem(
-            "warning" if deed.is_tolerated else "error",
-            f"`{hook}` makes consumers run `{deed.name}`, {harm}{pinst}",
-            _advice(subject, deed),
-            subject.key(hook, deed.route()),
+            "warning" if operation.is_tolerated else "error",
+            f"`{hook}` makes consumers run `{operation.name}`, {harm}{pinst}",
+            _advice(subject, operation),
+            subject.key(hook, operation.route()),
             hook,
-            deed.trail(),
+            operation.trail(),
             partial(_move_to_prepare, subject, hook),
             supersedes=("LC201",) if is_all else (),
         )
 
 
-def _is_out_of_reach(subject: Subject, hook: str, deed: Deed) -> bool:
-    if deed.run is None or (deed.is_conditional and not subject.remember(_only_asks_for_ci, hook)):
+def _is_out_of_reach(subject: Subject, hook: str, operation: Operation) -> bool:
+    if operation.run is None or (
+        operation.is_conditional and not subject.remember(_only_asks_for_ci, hook)
+    ):
         return False
-    package, program = subject.package, deed.run.program
+    package, program = subject.package, operation.run.program
     providers = subject.planner.tools.packages_of(program.name)
     if not package.dependencies(_INSTALLED_FOR_CONSUMERS).keys().isdisjoint(providers):
         return False
-    if deed.effect in (*_CONTRIBUTOR, Effect.GATE):
+    if operation.effect in (*_CONTRIBUTOR, Effect.GATE):
         return True
     # npm brings node-gyp itself, and npx fetches what is missing.
     is_at_hand = program.is_fetched or program.name in ("node-gyp", "node", "npm", "yarn", "pnpm")
@@ -101,12 +117,14 @@ def _is_out_of_reach(subject: Subject, hook: str, deed: Deed) -> bool:
 
 def _only_asks_for_ci(subject: Subject, hook: str) -> bool:
     """Such a test does not tell a consumer from a contributor."""
-    tests = [d.run.program for d in deeds(subject, hook) if d.run and d.effect is Effect.CONDITION]
+    tests = [
+        d.run.program for d in operations(subject, hook) if d.run and d.effect is Effect.CONDITION
+    ]
     return bool(tests) and all(p.name == "is-ci" or "$CI" in p.arguments for p in tests)
 
 
-def _advice(subject: Subject, deed: Deed) -> str:
-    if deed.effect is Effect.GATE:
+def _advice(subject: Subject, operation: Operation) -> str:
+    if operation.effect is Effect.GATE:
         return "name the manager in `packageManager` or `devEngines` instead"
     if "prepare" in subject.usual_hooks("install"):
         return "move the command to `prepare`, which does not run for consumers"
@@ -114,10 +132,10 @@ def _advice(subject: Subject, deed: Deed) -> str:
 
 
 def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     if parts := parts_that_only(subject, hook, *_CONTRIBUTOR):
         editor.move_parts(hook, parts, "prepare", goes_first=True)
-        patch = first_deed(subject, hook, Effect.CONTRIBUTOR)
+        patch = first_operation(subject, hook, Effect.CONTRIBUTOR)
         if patch and not does_only(subject, hook, *_CONTRIBUTOR):
             editor.draft.mark_unsafe(f"the rest of `{hook}` would run before `{patch.name}`")
     elif does_only(subject, hook, Effect.BUILD, Effect.CLEAN, Effect.FILES, *_CONTRIBUTOR):

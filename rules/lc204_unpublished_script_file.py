@@ -2,16 +2,17 @@ import os
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.draft import Draft
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Run
 from lclint.project.files import is_within, relative, resolve
 from lclint.project.tarball import left_out_by
-from lclint.rules.deeds import deeds
-from lclint.rules.publishing import consumer_hooks
+from lclint.rules.shared.operations import operations
+from lclint.rules.shared.publishing import consumer_hooks
 
 _INTERPRETERS = frozenset({"node", "sh", "bash", "tsx", "ts-node", "zx", "python", "python3"})
 _FLAGS_WITH_CODE = frozenset(
@@ -23,7 +24,6 @@ _SETUP = {"postinstall": "node tools/setup.js"}
 @rule(
     "LC204",
     "unpublished-script-file",
-    when=has_script(*INSTALL_HOOKS),
     what="Finds an install script whose file is left out of the tarball.",
     why="The script works in the repository, and fails every consumer's install.",
     managers="All. `files` decides, or without it `.npmignore`, or without that `.gitignore`.",
@@ -45,21 +45,23 @@ _SETUP = {"postinstall": "node tools/setup.js"}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has(*INSTALL_HOOKS):
+        return
     package, files = subject.package, subject.planner.project.files
     for hook in consumer_hooks(subject):
-        for deed in deeds(subject, hook):
-            paths = _files_run_by(deed.run, package.directory) if deed.run else []
+        for operation in operations(subject, hook):
+            paths = _files_run_by(operation.run, package.directory) if operation.run else []
             causes = [left_out_by(files, package, path) for path in paths]
-            if deed.is_conditional or not (causes and all(causes)):
+            if operation.is_conditional or not (causes and all(causes)):
                 continue
             path, cause = paths[0], causes[0]
             yield Problem(
-                "warning" if deed.is_tolerated else "error",
+                "warning" if operation.is_tolerated else "error",
                 f"`{hook}` runs {path}, which {cause} leaves out of the tarball",
                 f"add it to {cause}" if cause == "`files`" else f"take it out of {cause}",
-                deed.trail()[0]._replace(label=""),
+                operation.trail()[0]._replace(label=""),
                 hook,
-                deed.trail()[1:],
+                operation.trail()[1:],
                 partial(_ship, subject, path) if cause == "`files`" else None,
                 detail=path,
             )

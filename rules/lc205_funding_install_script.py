@@ -2,15 +2,16 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, NoFixError, Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, NoFixError, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes import joining
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry import Span
-from lclint.rules.deeds import Deed, deeds, deeds_by_part
-from lclint.rules.publishing import consumer_hooks
+from lclint.rules.shared.operations import Operation, operations, operations_by_part
+from lclint.rules.shared.publishing import consumer_hooks
 from lclint.shell.tools import Effect
 
 _ADDRESS = (
@@ -25,7 +26,6 @@ _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencoll
 @rule(
     "LC205",
     "funding-install-script",
-    when=has_script(*INSTALL_HOOKS),
     what="Finds an install script that asks for funding.",
     why="""
     Managers hide the output of dependencies' scripts, so nobody sees the message. The package still
@@ -52,37 +52,43 @@ _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencoll
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has(*INSTALL_HOOKS):
+        return
     for hook in consumer_hooks(subject):
-        if deed := next(filter(_asks_for_funding, deeds(subject, hook)), None):
+        if operation := next(filter(_asks_for_funding, operations(subject, hook)), None):
             is_all = _begging_parts(subject, hook) == joining.split(subject.scripts[hook])
             yield Problem(
                 "warning",
                 f"`{hook}` asks for funding, and for that consumers' managers block or unplug "
                 "the package",
                 "use the `funding` field instead",
-                subject.key(hook, deed.route()),
+                subject.key(hook, operation.route()),
                 hook,
-                deed.trail(),
+                operation.trail(),
                 partial(_use_field, subject, hook),
                 supersedes=("LC201",) if is_all else (),
             )
 
 
-def _asks_for_funding(deed: Deed) -> bool:
-    if deed.run is None or deed.effect is Effect.FUNDING:
-        return deed.effect is Effect.FUNDING
-    program = deed.run.program
+def _asks_for_funding(operation: Operation) -> bool:
+    if operation.run is None or operation.effect is Effect.FUNDING:
+        return operation.effect is Effect.FUNDING
+    program = operation.run.program
     text = " ".join(program.arguments)
     is_code = program.name == "node" and program.arguments[:1] == ("-e",)
-    prints = deed.effect is Effect.NOTHING or (is_code and re.fullmatch(_ONLY_PRINTS, text[2:]))
+    prints = operation.effect is Effect.NOTHING or (
+        is_code and re.fullmatch(_ONLY_PRINTS, text[2:])
+    )
     return bool(prints and re.search(f"{_ADDRESS}|{_PLEA}", text))
 
 
 def _begging_parts(subject: Subject, hook: str) -> list[Span]:
     found = []
-    for part, inside in deeds_by_part(subject, hook).items():
-        others = [deed for deed in inside if not _asks_for_funding(deed)]
-        if len(others) < len(inside) and all(deed.effect is Effect.NOTHING for deed in others):
+    for part, inside in operations_by_part(subject, hook).items():
+        others = [operation for operation in inside if not _asks_for_funding(operation)]
+        if len(others) < len(inside) and all(
+            operation.effect is Effect.NOTHING for operation in others
+        ):
             found.append(part)
     return found
 
@@ -92,7 +98,7 @@ def _use_field(subject: Subject, hook: str) -> Iterator[Fix]:
     begging = _begging_parts(subject, hook)
     if not begging:
         return
-    editor = ScriptEditor(subject.planner, package)
+    editor = ScriptEditor(subject.facts, package)
     if "funding" not in package.data:
         written = re.search(_ADDRESS, " ".join(step.command for step in subject.reach(hook).steps))
         address = written[0] if written else package.document.get("collective", "url")

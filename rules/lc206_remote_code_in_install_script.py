@@ -1,12 +1,13 @@
 import re
 from collections.abc import Iterator
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.rules.deeds import Deed, deeds
-from lclint.rules.publishing import consumer_hooks
+from lclint.rules.shared.operations import Operation, operations
+from lclint.rules.shared.publishing import consumer_hooks
 from lclint.shell.actions import Program
 from lclint.shell.options import names
 from lclint.shell.syntax import Group, Sequence
@@ -24,7 +25,6 @@ _OBTAINS = (
 @rule(
     "LC206",
     "remote-code-in-install-script",
-    when=has_script(*lifecycle_hooks("install")),
     what="Finds a script that, on install, downloads and runs code, or decodes and evaluates it.",
     why="""
     No lockfile or integrity hash covers that code, so whoever controls the address controls the
@@ -47,36 +47,42 @@ _OBTAINS = (
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has(*lifecycle_hooks("install")):
+        return
     for hook in subject.scripts:
-        found = deeds(subject, hook) if hook in lifecycle_hooks("install") else []
-        deed = next((d for d in found if _brings_code(subject, d, found)), None)
-        is_for_consumers = deed is not None and hook in consumer_hooks(subject)
-        if deed and (is_for_consumers or hook in subject.usual_hooks("install")):
-            source = "downloads" if deed.effect is Effect.DOWNLOAD else "fetches or decodes"
+        found = operations(subject, hook) if hook in lifecycle_hooks("install") else []
+        operation = next((d for d in found if _brings_code(subject, d, found)), None)
+        is_for_consumers = operation is not None and hook in consumer_hooks(subject)
+        if operation and (is_for_consumers or hook in subject.usual_hooks("install")):
+            source = "downloads" if operation.effect is Effect.DOWNLOAD else "fetches or decodes"
             yield Problem(
                 "error" if is_for_consumers else "warning",
                 f"`{hook}` runs code that it {source}, on every install",
                 "depend on a package that holds the code, or ship it in this one",
-                subject.key(hook, deed.route()),
+                subject.key(hook, operation.route()),
                 hook,
-                deed.trail(),
+                operation.trail(),
             )
 
 
-def _brings_code(subject: Subject, deed: Deed, all_deeds: list[Deed]) -> bool:
-    if deed.run is None:
+def _brings_code(subject: Subject, operation: Operation, all_operations: list[Operation]) -> bool:
+    if operation.run is None:
         return False
-    program = deed.run.program
+    program = operation.run.program
     if program.name in ("node", "bun", "powershell", "pwsh"):
         code = " ".join(program.arguments)
         return bool(re.search(_EVALUATES, code) and re.search(_OBTAINS, code))
     decodes = program.name == "base64" and not {"-d", "-D", "--decode"}.isdisjoint(
         program.arguments
     )
-    if not (decodes or deed.effect is Effect.DOWNLOAD):
+    if not (decodes or operation.effect is Effect.DOWNLOAD):
         return False
-    others = [d.run.program for d in all_deeds if d.run and d.step is deed.step and d is not deed]
-    links = subject.planner.analyse(deed.step.command).script.links
+    others = [
+        d.run.program
+        for d in all_operations
+        if d.run and d.step is operation.step and d is not operation
+    ]
+    links = subject.planner.analyse(operation.step.command).script.links
     return any(
         _is_piped_into(links, program, other) or _is_substituted_into(program, other)
         for other in others

@@ -1,14 +1,15 @@
 from collections.abc import Iterator
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
 from lclint.project.package import strings
-from lclint.rules.deeds import Deed, deeds
-from lclint.rules.publishing import consumer_hooks
+from lclint.rules.shared.operations import Operation, operations
+from lclint.rules.shared.publishing import consumer_hooks
 from lclint.shell.options import names
 from lclint.shell.syntax import Feature
 
@@ -30,7 +31,6 @@ _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platfor
 @rule(
     "LC207",
     "posix-only-install-script",
-    when=has_script(*INSTALL_HOOKS),
     what="Finds a consumer's install script that cmd.exe cannot run.",
     why="On Windows, npm, Yarn 1 and pnpm run scripts with cmd.exe, so the install fails there.",
     managers="npm, Yarn 1 and pnpm on Windows.",
@@ -55,6 +55,8 @@ _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platfor
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has(*INSTALL_HOOKS):
+        return
     systems = strings(subject.package.data.get("os"))
     allowed = [each for each in systems if not each.startswith("!")]
     if "!win32" in systems or (allowed and not {"win32", "any"} & set(allowed)):
@@ -75,14 +77,17 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 def _posix_only(subject: Subject, hook: str) -> Iterator[tuple[str, Step, Span]]:
     certain = [
-        deed
-        for deed in deeds(subject, hook)
-        if deed.run and not (deed.is_tolerated or any(e in deed.step.command for e in _EXCUSES))
+        operation
+        for operation in operations(subject, hook)
+        if operation.run
+        and not (operation.is_tolerated or any(e in operation.step.command for e in _EXCUSES))
     ]
-    for deed in certain:
-        if not deed.is_conditional and (what := _posix_command(deed)):
-            yield what, deed.step, deed.span
-    for step in dict.fromkeys(deed.step for deed in certain if not deed.step.is_conditional):
+    for operation in certain:
+        if not operation.is_conditional and (what := _posix_command(operation)):
+            yield what, operation.step, operation.span
+    for step in dict.fromkeys(
+        operation.step for operation in certain if not operation.step.is_conditional
+    ):
         script = subject.planner.analyse(step.command).script
         # To cmd.exe, a line that starts with a colon is a label, and does nothing.
         if step.command.startswith(":") or any(link.operator == "||" for link in script.links):
@@ -92,10 +97,10 @@ def _posix_only(subject: Subject, hook: str) -> Iterator[tuple[str, Step, Span]]
                 yield what, step, Span(0, len(step.command))
 
 
-def _posix_command(deed: Deed) -> str:
-    if deed.name in _POSIX_PROGRAMS or deed.name.startswith("./"):
-        return f"`{deed.name}`"
-    start = deed.step.command[slice(*deed.span)].split()[:3]
+def _posix_command(operation: Operation) -> str:
+    if operation.name in _POSIX_PROGRAMS or operation.name.startswith("./"):
+        return f"`{operation.name}`"
+    start = operation.step.command[slice(*operation.span)].split()[:3]
     if start[:2] == ["mkdir", "-p"]:
         return "`mkdir -p`"
     is_quoted_code = start[:2] in (["node", "-e"], ["node", "-p"]) and start[-1].startswith("'")

@@ -1,11 +1,12 @@
 import os
 from collections.abc import Iterator
 
-from lclint.engine.finding import Problem
-from lclint.engine.rule import Example, has_script, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.project.files import resolve
-from lclint.rules.deeds import Deed, deeds
+from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.tools import Effect
 
 _PRIVATE = {"private": True}
@@ -15,7 +16,6 @@ _INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn
 @rule(
     "LC208",
     "late-preinstall",
-    when=has_script("preinstall"),
     what="Finds a root `preinstall` that gates, logs in or wipes, but runs after the dependencies.",
     why="""
     By then the dependencies are fetched and their own scripts have run. A login comes too late for
@@ -43,13 +43,15 @@ _INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    is_late = all(each.fetches_before("preinstall") for each in subject.planner.installer.plausible)
+    if not subject.has("preinstall"):
+        return
+    is_late = all(each.fetches_before("preinstall") for each in subject.facts.installer.plausible)
     if not (subject.is_root and is_late and "preinstall" in subject.hooks("install")):
         return
-    for deed in deeds(subject, "preinstall"):
-        if purpose := _purpose(subject, deed):
+    for operation in operations(subject, "preinstall"):
+        if purpose := _purpose(subject, operation):
             early = "`pnpm:devPreinstall`, or " if subject.manager.name == "pnpm" else ""
-            is_gate = deed.effect is Effect.GATE
+            is_gate = operation.effect is Effect.GATE
             yield Problem(
                 "note" if is_gate else "warning",
                 f"`preinstall` {purpose}, but {subject.manager.label} runs it after it has "
@@ -57,21 +59,21 @@ def check(subject: Subject) -> Iterator[Problem]:
                 "state the requirement in `packageManager` or `devEngines`"
                 if is_gate
                 else f"run it in {early}a script that then starts the install",
-                subject.key("preinstall", deed.route()),
+                subject.key("preinstall", operation.route()),
                 "preinstall",
-                deed.trail(),
+                operation.trail(),
             )
             return
 
 
-def _purpose(subject: Subject, deed: Deed) -> str:
-    if deed.effect is Effect.CLEAN and deed.run and deed.run.directory:
+def _purpose(subject: Subject, operation: Operation) -> str:
+    if operation.effect is Effect.CLEAN and operation.run and operation.run.directory:
         project = subject.planner.project
-        for target in deed.run.program.arguments:
-            folder, name = os.path.split(resolve(deed.run.directory, target.rstrip("/*")))
+        for target in operation.run.program.arguments:
+            folder, name = os.path.split(resolve(operation.run.directory, target.rstrip("/*")))
             is_installed = folder == project.directory or project.is_linked(folder) or "*" in folder
             if name in _INSTALLED_STATE and is_installed:
                 return f"deletes {name}"
     return {Effect.GATE: "is meant to stop an install", Effect.LOGIN: "logs in"}.get(
-        deed.effect, ""
+        operation.effect, ""
     )

@@ -1,16 +1,17 @@
 import os
 from collections.abc import Iterator
 
-from lclint.engine.finding import Place, Problem
-from lclint.engine.outline import Outline
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Plan, Step
 from lclint.project.files import resolve
 from lclint.project.package import Package
-from lclint.rules.deeds import Deed, deeds_in, first_deed
-from lclint.rules.publishing import is_built_before_release
+from lclint.project.place import Place
+from lclint.rules.shared.operations import Operation, first_operation, operations_in
+from lclint.rules.shared.publishing import is_built_before_release
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
@@ -26,15 +27,9 @@ def _pair(hook: str, app: str = "tsc") -> dict[str, object]:
     }
 
 
-def _may_build_among_others(outline: Outline) -> bool:
-    verbs = ["install", *["publish"] * outline.root_publishes_workspaces]
-    return any(outline.has(outline.hooks(verb)) for verb in verbs)
-
-
 @rule(
     "LC209",
     "workspace-build-race",
-    when=_may_build_among_others,
     what="""
     Finds a workspace that builds against a sibling whose build is not ordered before its own.
     """,
@@ -67,7 +62,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     for request in _commands_on_all_workspaces(subject):
         hooks = [hook for hook in subject.hooks(request.verb) if hook in subject.scripts]
-        if not any(first_deed(subject, hook, Effect.BUILD) for hook in hooks):
+        if not any(first_operation(subject, hook, Effect.BUILD) for hook in hooks):
             continue
         for sibling in filter(_needs_building, planner.project.siblings_needed_by(package)):
             if problem := _race(subject, request, sibling):
@@ -78,7 +73,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 def _commands_on_all_workspaces(subject: Subject) -> Iterator[Request]:
     if not subject.manager.BUILDS_DEPENDENCIES_FIRST:
         yield Request("install")
-    for request in subject.planner.root_requests:
+    for request in subject.facts.root_requests:
         if request.verb == "publish" and request.selection and not request.selection.include:
             runner = subject.planner.runner(request.runner)
             is_unordered = isinstance(runner, Manager) and runner.WORKSPACE_ORDER == "declared"
@@ -99,13 +94,17 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     planner, package = subject.planner, subject.package
     pair = planner.project.in_declared_order([package, sibling])
     plan = planner.plan(request, planner.project.root, focus=pair)
-    builds = [deed for deed in deeds_in(plan, planner) if deed.effect is Effect.BUILD]
-    ours = next((deed for deed in builds if deed.step.outermost.package is package), None)
-    theirs = [deed for deed in builds if deed.step.package is sibling]
+    builds = [
+        operation for operation in operations_in(plan, planner) if operation.effect is Effect.BUILD
+    ]
+    ours = next(
+        (operation for operation in builds if operation.step.outermost.package is package), None
+    )
+    theirs = [operation for operation in builds if operation.step.package is sibling]
     if ours is None or not theirs or _builds_its_references(ours) or ours in theirs:
         return None
     first = ours.step.outermost
-    if any(_ends_before(plan, deed.step.outermost, first) for deed in theirs):
+    if any(_ends_before(plan, operation.step.outermost, first) for operation in theirs):
         return None
     if request.verb == "publish" and _is_built_on_install(subject, sibling):
         return None
@@ -121,7 +120,7 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     )
 
 
-def _builds_its_references(build: Deed) -> bool:
+def _builds_its_references(build: Operation) -> bool:
     arguments = build.run.program.arguments if build.run else ()
     return build.name in ("tsc", "tsgo") and not {"-b", "--build"}.isdisjoint(arguments)
 
@@ -133,5 +132,5 @@ def _ends_before(plan: Plan, earlier: Step, later: Step) -> bool:
 
 def _is_built_on_install(subject: Subject, sibling: Package) -> bool:
     planner = subject.planner
-    plan = planner.plan(*planner.command_for("install", sibling), focus=[sibling])
-    return any(deed.effect is Effect.BUILD for deed in deeds_in(plan, planner))
+    plan = planner.plan(*subject.facts.command_for("install", sibling), focus=[sibling])
+    return any(operation.effect is Effect.BUILD for operation in operations_in(plan, planner))

@@ -1,14 +1,16 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.build_policy import BuildPolicy, is_read
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
-from lclint.plan.build_policy import BuildPolicy, is_read
 from lclint.project.approvals import Approval, ApprovalList, Setting
-from lclint.rules.approval_lists import may_have_approvals, own_lists
+from lclint.project.place import Place
+from lclint.rules.shared.approval_lists import own_lists
 
 _OLD_KEY = {"pnpm": {"onlyBuiltDependencies": ["esbuild"]}}
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
@@ -18,7 +20,6 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
 @rule(
     "LC210",
     "ignored-script-allowlist",
-    when=may_have_approvals,
     what="""
     Finds approvals of dependencies' install scripts in a place where this manager does not read
     them.
@@ -54,7 +55,7 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    installer, project = subject.planner.installer, subject.planner.project
+    installer, project = subject.facts.installer, subject.planner.project
     for listed in own_lists(subject) if installer.evidence else ():
         if any(is_read(listed, manager) for manager in installer.plausible):
             continue

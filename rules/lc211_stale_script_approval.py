@@ -2,13 +2,15 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.build_policy import is_read
 from lclint.fixes.draft import Draft
-from lclint.plan.build_policy import is_read
 from lclint.project.approvals import Approval, ApprovalList
-from lclint.rules.approval_lists import may_have_approvals, own_lists
+from lclint.project.place import Place
+from lclint.rules.shared.approval_lists import own_lists
 
 _PACKAGE_NAME = re.compile(r"(?:@[\w.-]+/)?[\w.-]+").fullmatch
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}
@@ -18,7 +20,6 @@ _LOCKFILE = {"package-lock.json": {"lockfileVersion": 3, "packages": _LOCKED}}
 @rule(
     "LC211",
     "stale-script-approval",
-    when=may_have_approvals,
     what="Finds an approval of install scripts that matches nothing in the lockfile.",
     why="""
     If the package was updated, its scripts no longer run. If it is gone, whatever comes back under
@@ -54,7 +55,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     has_many_lockfiles = (
         planner.project.setting("pnpm-workspace.yaml", "sharedWorkspaceLockfile") is False
     )
-    graph = planner.lockfile if approved and not has_many_lockfiles else None
+    graph = subject.facts.lockfile if approved and not has_many_lockfiles else None
     if graph is None or not graph.packages:
         return
     declared = {n for p in planner.project.packages() for n in (p.name, *p.dependencies())}

@@ -1,17 +1,17 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import Pair
-from lclint.rules.hook_pairs import inlined, pairs
+from lclint.rules.shared.hook_pairs import inlined, pairs
 
 
 @rule(
     "LC301",
     "implicit-hook",
-    when=lambda outline: outline.has_pairs,
     what="Finds a `preX` or `postX` that runs implicitly around your own script X.",
     why="""
     Yarn 2+, pnpm 8, `node --run` and `--ignore-scripts` all run X without it, and say nothing. A

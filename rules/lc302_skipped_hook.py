@@ -1,14 +1,15 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.engine.work import holds_in_order, work_of
+from lclint.pipelines.mentions import outside_mentions
 from lclint.plan.lifecycle import Pair
-from lclint.project.mentions import outside_mentions
-from lclint.rules.deeds import first_deed
-from lclint.rules.hook_pairs import calls_by_hand, inlined, is_accidental, pairs
+from lclint.rules.shared.hook_pairs import calls_by_hand, inlined, is_accidental, pairs
+from lclint.rules.shared.operations import first_operation
 from lclint.shell.tools import Effect
 
 _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
@@ -17,7 +18,6 @@ _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
 @rule(
     "LC302",
     "skipped-hook",
-    when=lambda outline: outline.has_pairs,
     what="""
     Finds a `preX` or `postX` that this manager, or one of its settings, does not run around X.
     """,
@@ -56,7 +56,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         if not veto or is_accidental(subject, pair) or _runs_anyway(subject, pair):
             continue
         yield Problem(
-            "error" if first_deed(subject, pair.hook, Effect.BUILD) else "warning",
+            "error" if first_operation(subject, pair.hook, Effect.BUILD) else "warning",
             f"`{pair.hook}` does not run {pair.side} `{pair.script}`: {veto}",
             f"make it a part of `{pair.script}`, or remove it",
             subject.key(pair.hook),
@@ -73,7 +73,7 @@ def _runs_anyway(subject: Subject, pair: Pair) -> bool:
     if outside_mentions(subject.planner.project, subject.package, pair.hook):
         return True
     # `release:next` and `release:latest` stand in for `release`.
-    callers = subject.planner.callers.nearby(subject.package, pair.hook)
+    callers = subject.facts.callers.nearby(subject.package, pair.hook)
     return any(each.script.startswith(f"{pair.script}:") for each in callers)
 
 

@@ -1,18 +1,18 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair
-from lclint.rules.hook_pairs import is_accidental, pairs
+from lclint.rules.shared.hook_pairs import is_accidental, pairs
 
 
 @rule(
     "LC303",
     "accidental-hook",
-    when=lambda outline: outline.has_pairs,
     what="Finds a script that is a hook only by the accident of its name.",
     why="""
     `npm run serve` runs `preserve` first, and `npm run build` runs a `prebuild` that was named for
@@ -73,7 +73,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _rename(subject: Subject, pair: Pair) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     name = editor.spare_name(f"run-{pair.hook}")
     editor.draft.mark_unsafe(f"something outside the manifests may run `{pair.hook}`")
     editor.rename_with_hooks(pair.hook, name)

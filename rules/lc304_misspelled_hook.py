@@ -1,14 +1,15 @@
 from collections.abc import Container, Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, lifecycle_hooks
-from lclint.rules.hook_pairs import is_accidental
-from lclint.rules.spelling import is_one_slip_apart
-from lclint.rules.usage import is_called
+from lclint.rules.shared.hook_pairs import is_accidental
+from lclint.rules.shared.spelling import is_one_slip_apart
+from lclint.rules.shared.usage import is_called
 
 _USUAL_SCRIPTS = ("build", "compile", "dev", "lint", "start", "test")
 
@@ -37,9 +38,6 @@ def _usual_base(name: str) -> str:
 @rule(
     "LC304",
     "misspelled-hook",
-    when=lambda outline: any(
-        _meant_hook(n, outline.names) or _usual_base(n) for n in outline.names
-    ),
     what="Finds a script whose name just misses that of a hook.",
     why="""
     Names are case-sensitive, so `prepublishonly` never runs, and nothing says so. A `prebuild`
@@ -102,7 +100,7 @@ def _is_orphan(subject: Subject, pair: Pair) -> bool:
 
 
 def _rename(subject: Subject, name: str, meant: str) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(f"`{name}` does not run today")
     editor.rename(name, meant)
     yield editor.finish(f"Rename to {meant}", Intent(wakes=(name,)))

@@ -1,20 +1,21 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
 from lclint.engine.work import Entry, plan_entry
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hooks_before_packing
 from lclint.plan.trace import Plan
-from lclint.rules.hook_pairs import calls_by_hand, pairs
+from lclint.project.place import Place
+from lclint.rules.shared.hook_pairs import calls_by_hand, pairs
 
 
 @rule(
     "LC305",
     "hook-runs-twice",
-    when=lambda outline: outline.has_pairs or len(hooks_before_packing() & set(outline.names)) > 1,
     what="Finds a hook that is called by hand and that the manager also runs implicitly.",
     why="The work is done twice. A clean-up that runs twice can delete what was built in between.",
     managers="npm, Yarn 1 and Bun. Between publish hooks, where it is often meant, it is a note.",
@@ -46,7 +47,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             each.script for each in calls_by_hand(subject, pair) if each.package is subject.package
         ]
         for start in dict.fromkeys([pair.script, *own] if own else []):
-            plan = plan_entry(subject.planner, subject.package, Entry("run", start))
+            plan = plan_entry(subject.facts, subject.package, Entry("run", start))
             if calls := _calls_besides_implicit(subject, plan, pair.hook):
                 fix = partial(_drop_implicit_run, subject, pair) if start == pair.script else None
                 yield _problem(subject, pair.hook, f"run {start}", calls)._replace(fixes=fix)
@@ -56,7 +57,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         texts = [subject.scripts[other] for other in packing]
         # The `in-publish` guards are there to do just this, for old releases of npm.
         if any(hook in text and "in-publish" not in text for text in texts):
-            plan = plan_entry(subject.planner, subject.package, Entry("publish"))
+            plan = plan_entry(subject.facts, subject.package, Entry("publish"))
             if calls := _calls_besides_implicit(subject, plan, hook):
                 yield _problem(subject, hook, "publish", calls)._replace(severity="note")
 
@@ -87,7 +88,7 @@ def _problem(subject: Subject, hook: str, command: str, calls: tuple[Place, ...]
 
 
 def _drop_implicit_run(subject: Subject, pair: Pair) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     name = editor.spare_name(f"{pair.side}-{pair.script}")
     editor.rename_with_hooks(pair.hook, name)
     links = subject.planner.analyse(subject.scripts[pair.script]).script.links

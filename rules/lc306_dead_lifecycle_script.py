@@ -1,14 +1,15 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.rules.publishing import is_published, requests_for
-from lclint.rules.usage import is_called
+from lclint.rules.shared.publishing import is_published, requests_for
+from lclint.rules.shared.usage import is_called
 
 _PRIVATE = {"private": True}
 # People give these names to scripts that they run themselves. `prepublish` has its own rules.
@@ -19,9 +20,6 @@ _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
 @rule(
     "LC306",
     "dead-lifecycle-script",
-    when=lambda outline: _CANDIDATES.intersection(outline.names).difference(
-        outline.hooks("publish")
-    ),
     what="Finds a lifecycle script that neither the installer nor the publisher ever runs.",
     why="""
     It looks as if it takes care of something, such as git hooks or a clean-up, and it does not.
@@ -92,7 +90,7 @@ def _is_fired(subject: Subject, hook: str) -> bool:
         runners = {planner.runner(request.runner) for request in requests_for(subject, verb)}
         if any(hook in planner.hooks(verb, package, runner, usual=True) for runner in runners):
             return True
-    managers = planner.installer.plausible
+    managers = subject.facts.installer.plausible
     if is_published(subject) and any(hook in each.pick(each.ON_LEAVING) for each in managers):
         return True
     verbs = [verb for verb in LIFECYCLE_VERBS if verb != "rebuild"]
@@ -115,7 +113,7 @@ def _is_own_command(subject: Subject, hook: str) -> bool:
 
 
 def _move_to_postinstall(subject: Subject) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("`prepare` does not run today")
     editor.move("prepare", "postinstall", goes_first=False)
     yield editor.finish("Move to postinstall", Intent(shifts=("prepare",), needs=("install",)))

@@ -1,8 +1,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
@@ -19,7 +20,6 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
 @rule(
     "LC307",
     "recursive-script",
-    when=lambda outline: outline.may_go_wrong(outline.names),
     what="Finds a script that starts itself again, through calls and hooks.",
     why="""
     A script named `publish` is a hook of `npm publish`. If it runs that command, each publish
@@ -113,7 +113,7 @@ def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
 
 
 def _rename(subject: Subject, name: str) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     new = editor.spare_name(*_BETTER_NAMES[name])
     editor.draft.mark_unsafe(f"something outside the manifests may run `{name}`")
     # A lifecycle hook keeps its name: it is the inner command's.

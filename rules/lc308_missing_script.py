@@ -1,16 +1,17 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.facts.callers import Caller
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
-from lclint.plan.callers import Caller
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
-from lclint.plan.planner import ONLY_SCRIPT_NAMES
+from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.plan.trace import Call, Missing, Step
-from lclint.rules.spelling import is_one_slip_apart
+from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
 
@@ -18,7 +19,6 @@ from lclint.shell.tools import Effect
 @rule(
     "LC308",
     "missing-script",
-    when=lambda outline: outline.may_go_wrong(lifecycle_hooks()),
     what="Finds a lifecycle script that comes to `run X` where there is no script X.",
     why="The install or the publish fails, often long after X was renamed.",
     managers="All.",

@@ -2,13 +2,15 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.layout import splice
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.project.entry import Span
+from lclint.project.place import Place
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
 from lclint.shell.manager_commands import is_built_in
 
@@ -18,7 +20,6 @@ _PRIVATE = {"private": True}
 @rule(
     "LC309",
     "shadowed-script",
-    when=lambda outline: any(request.built_in in outline.names for request in outline.requests),
     what="Finds `pnpm deploy`, `yarn version` and the like, where a script of that name was meant.",
     why="""
     Yarn, pnpm and Bun let you leave out `run`, except where the name is one of their own commands.
@@ -124,7 +125,7 @@ def _is_hook_of_command(subject: Subject, word: str) -> bool:
 
 
 def _insert_run(subject: Subject, name: str, word: str, span: Span) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     editor.set(name, splice(subject.scripts[name], Span(span.start, span.start), "run "))
     editor.draft.mark_unsafe(f"`{name}` does not run the script `{word}` today")
     hooks = [each for each in (f"pre{word}", f"post{word}") if each in subject.scripts]

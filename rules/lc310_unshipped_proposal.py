@@ -1,24 +1,19 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.engine.finding import Fix, Intent, NoFixError, Place, Problem
-from lclint.engine.outline import Outline
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, NoFixError, Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.explanation import proposals
 from lclint.fixes.scripts import ScriptEditor
-from lclint.plan import proposals
+from lclint.project.place import Place
 from lclint.shell.actions import Request
-
-
-def _may_be_configured(outline: Outline) -> bool:
-    has_flag = any("-script" in text for text in outline.texts.values())
-    return outline.speaks_for_project or "lifecycle" in outline.fields or has_flag
 
 
 @rule(
     "LC310",
     "unshipped-proposal",
-    when=_may_be_configured,
     what="Finds configuration from proposals that no manager shipped.",
     why="""
     npm's `lifecycle` field and Yarn 1's `pre-fetch-script` and `post-install-script` were proposed
@@ -63,7 +58,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         for request in subject.planner.analyse(text).requests if "-script" in text else ():
             if option := _proposed_option(text, request):
                 yield _unread(option, Place(document, ("scripts", name), request.span), name)
-    yarnrc = subject.planner.project.document(".yarnrc") if subject.speaks_for_project else None
+    yarnrc = subject.planner.project.document(".yarnrc") if subject.reports_project_files else None
     for key in yarnrc.data if yarnrc else ():
         if yarnrc and (option := proposals.yarn_option(key)):
             yield _unread(option, Place(yarnrc, (key,)), None)
@@ -84,7 +79,7 @@ def _unread(option: str, place: Place, script: str | None) -> Problem:
 
 
 def _into_scripts(subject: Subject) -> Iterator[Fix]:
-    editor = ScriptEditor(subject.planner, subject.package)
+    editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("the commands in `lifecycle` do not run today")
     commands = proposals.lifecycle_commands(subject.package.data)
     if len(commands) != sum(

@@ -1,17 +1,18 @@
 from collections.abc import Iterator
 
-from lclint.engine.finding import Place, Problem
-from lclint.engine.rule import Example, rule
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.releases import MANAGERS
-from lclint.shell.actions import Inner
+from lclint.project.place import Place
+from lclint.shell.analysis import Inner
 from lclint.shell.syntax import Script, Variable
 
 
 @rule(
     "LC311",
     "unset-env-variable",
-    when=lambda outline: any("$" in text for text in outline.texts.values()),
     what="Finds a script that reads a manager's variable which this manager does not set.",
     why="""
     It expands to nothing, so `cp $PROJECT_CWD/LICENSE .` reads from the root of the disk. npm 7,
@@ -66,14 +67,15 @@ def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:
     name, planner = variable.name, subject.planner
     if variable.has_default or not any(manager.sets_variable(name) for manager in MANAGERS):
         return False
-    if any(manager.sets_variable(name) for manager in planner.installer.plausible):
+    if any(manager.sets_variable(name) for manager in subject.facts.installer.plausible):
         return False
     root = planner.project.root or subject.package
     if any(f"{name}=" in text for text in (*subject.scripts.values(), *root.scripts.values())):
         return False
     # Another manager may be the one that runs it.
     runners = [
-        planner.runner(c.request.runner) for c in planner.callers.nearby(subject.package, script)
+        planner.runner(c.request.runner)
+        for c in subject.facts.callers.nearby(subject.package, script)
     ]
     if script in subject.usual_hooks("publish"):
         runners.append(subject.publisher)

@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 
 import lclint
 from lclint.cli.main import main
-from lclint.engine.rule_set import RuleSet
+from lclint.config.rule_set import RuleSet
 from tests.conformance.recordings_index import recorded
 from tests.support import CHECKOUT, in_process, lay, manifest
 from tools.generate_docs import DOCS, pages

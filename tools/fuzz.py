@@ -8,7 +8,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["lclint"]):
-    from lclint.engine.finding import NoFixError
+    from lclint.engine.problem import NoFixError
     from lclint.fixes import joining
     from lclint.fixes.draft import Draft
     from lclint.project import json_spans, rc_syntax, yaml_syntax  # noqa: F401 - to instrument them

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from lclint.engine.config_schema import Config
+from lclint.config.config_schema import Config
 from lclint.plan.lifecycle import LIFECYCLE_VERBS
 from lclint.plan.releases import MANAGERS
 from lclint.plan.runners.manager import Manager

@@ -1,10 +1,10 @@
 """Carrying approvals of dependencies' scripts over to the new manager. None is made up."""
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
+from lclint.facts.build_policy import BuildPolicy
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration
-from lclint.plan.build_policy import BuildPolicy
 
 
 def carry_approvals(migration: Migration) -> None:

@@ -4,8 +4,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, plan_entry, task_of
+from lclint.facts.project_facts import Facts
 from lclint.plan.lifecycle import hook_pairs, lifecycle_hooks
-from lclint.plan.planner import Planner
 from lclint.plan.trace import Outcome, Plan
 from lclint.project.package import Package
 from lclint.shell.actions import Request
@@ -20,18 +20,20 @@ class Course(NamedTuple):
     outcome: Outcome
 
 
-def entries_of(planner: Planner, package: Package) -> list[Entry]:
+def entries_of(facts: Facts, package: Package) -> list[Entry]:
     lifecycle = [e for e in LIFECYCLE_ENTRIES if e.verb != "publish" or not package.is_private]
     # Nobody runs `prepare` by name to see its hooks; the command that fires it is compared instead.
     pairs = hook_pairs(package.scripts)
     hooks = {*lifecycle_hooks(), *(pair.hook for pair in pairs)}
-    calling = (name for name, text in package.scripts.items() if planner.may_call_scripts(text))
+    calling = (
+        name for name, text in package.scripts.items() if facts.planner.may_call_scripts(text)
+    )
     may_differ = {*calling, *(pair.script for pair in pairs), "restart"} - hooks
     return [*lifecycle, *(Entry("run", name) for name in package.scripts if name in may_differ)]
 
 
-def course(planner: Planner, package: Package, entry: Entry) -> Course:
-    plan = _plan(planner, package, entry)
+def course(facts: Facts, package: Package, entry: Entry) -> Course:
+    plan = _plan(facts, package, entry)
     runs = [
         run
         for run in plan.runs
@@ -39,7 +41,7 @@ def course(planner: Planner, package: Package, entry: Entry) -> Course:
         and not run.program.is_wrapper
         and (
             entry.verb in ("install", "run")
-            or planner.tools.effect(run.program) is not Effect.GIT_HOOKS
+            or facts.planner.tools.effect(run.program) is not Effect.GIT_HOOKS
         )
     ]
     return Course(
@@ -69,7 +71,7 @@ def difference(before: Course, after: Course, manager: str) -> str:
     return "; it ".join(parts) or f"does the same work in another order under {manager}"
 
 
-def _plan(planner: Planner, package: Package, entry: Entry) -> Plan:
-    if entry.script and package is planner.project.root:  # where the order of a fan-out shows
-        return planner.plan(Request("run", entry.script), package)
-    return plan_entry(planner, package, entry)
+def _plan(facts: Facts, package: Package, entry: Entry) -> Plan:
+    if entry.script and package is facts.project.root:  # where the order of a fan-out shows
+        return facts.planner.plan(Request("run", entry.script), package)
+    return plan_entry(facts, package, entry)

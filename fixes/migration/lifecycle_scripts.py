@@ -1,38 +1,40 @@
 """Moving lifecycle scripts to the hooks in which the new manager runs them at the same times."""
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
+from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.migration.placement import Orders, Puzzle, solve
 from lclint.fixes.scripts import ScriptEditor
-from lclint.plan.planner import Planner
 from lclint.project.package import Package
 from lclint.shell.tools import Effect
 
 
-def firing_orders(planner: Planner, package: Package) -> Orders:
+def firing_orders(facts: Facts, package: Package) -> Orders:
     verbs = ("install", "version", "pack", *["publish"] * (not package.is_private))
-    orders = {verb: planner.hooks(verb, package, usual=True) for verb in verbs}
+    orders = {verb: facts.hooks(verb, package, usual=True) for verb in verbs}
     # Managers differ too much in which install hooks they fire again on `remove`.
-    removing = planner.hooks("remove", package, usual=True)
+    removing = facts.hooks("remove", package, usual=True)
     orders["remove"] = [hook for hook in removing if hook.endswith("uninstall")]
     return tuple((verb, tuple(dict.fromkeys(hooks))) for verb, hooks in orders.items())
 
 
-def only_installs_git_hooks(planner: Planner, package: Package, script: str) -> bool:
+def only_installs_git_hooks(facts: Facts, package: Package, script: str) -> bool:
     """Such a script has nothing to do on pack or publish, though `prepare` runs there."""
-    effects = {planner.tools.effect(run.program) for run in planner.reach(package, script).runs}
+    effects = {
+        facts.planner.tools.effect(run.program) for run in facts.planner.reach(package, script).runs
+    }
     return effects - {Effect.NOTHING, Effect.CONDITION} == {Effect.GIT_HOOKS}
 
 
 def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) -> None:
     """`old` is `firing_orders` under the old manager, from before anything was edited."""
-    planner, scripts = migration.target, package.scripts
-    new = firing_orders(planner, package)
+    facts, scripts = migration.target, package.scripts
+    new = firing_orders(facts, package)
     involved = [
         h for h in scripts if scripts[h].strip() and any(h in hooks for _, hooks in (*old, *new))
     ]
-    for_install = {hook for hook in involved if only_installs_git_hooks(planner, package, hook)}
+    for_install = {hook for hook in involved if only_installs_git_hooks(facts, package, hook)}
     had = tuple(
         (
             verb,
@@ -52,7 +54,7 @@ def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) 
     moved = [s for s in involved if by_hook.get(s) != (s,) or _hooks_of(by_hook, s) != [s]]
     if not moved:
         return
-    editor = ScriptEditor(planner, package)
+    editor = ScriptEditor(facts, package)
     try:
         _rearrange(editor, by_hook, moved)
     except NoFixError as error:

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
 from lclint.fixes.layout import splice
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.migration.spelling import spell
 from lclint.project.entry import Span
 from lclint.project.package import Package
-from lclint.shell.actions import SCRIPT_VERBS, Inner, Request
-from lclint.shell.analysis import Analysis
+from lclint.shell.actions import SCRIPT_VERBS, Request
+from lclint.shell.analysis import Analysis, Inner
 from lclint.shell.options import texts
 
 _FETCHERS = {"npm": "npx", "yarn": "npx", "pnpm": "pnpm dlx", "bun": "bunx"}
@@ -20,7 +20,7 @@ _FETCHERS = {"npm": "npx", "yarn": "npx", "pnpm": "pnpm dlx", "bun": "bunx"}
 def rewrite_calls(migration: Migration, package: Package) -> None:
     draft, rewritten = Draft(), []
     for name, text in package.scripts.items():
-        analysis = migration.source.analyse(text)
+        analysis = migration.source.planner.analyse(text)
         edits = dict(_launcher_edits(migration, analysis))
         for request in analysis.requests:
             if request.runner == migration.old.name:
@@ -96,7 +96,9 @@ def _means_binary(migration: Migration, package: Package, request: Request) -> b
     ):
         return False
     missing = (
-        m for n in package.scripts for m in migration.source.direct_calls(package, n).missing
+        m
+        for n in package.scripts
+        for m in migration.source.planner.direct_calls(package, n).missing
     )
     # Bun runs files too, and a name with a colon is no binary.
     is_name = not any(character in request.script for character in ":/.")
@@ -106,7 +108,7 @@ def _means_binary(migration: Migration, package: Package, request: Request) -> b
 def _reads_the_same(migration: Migration, text: str, request: Request) -> bool:
     """Between Yarn 1 and Yarn 2+, most calls need no change."""
     twin = next(
-        (r for r in migration.target.analyse(text).requests if r.span == request.span), None
+        (r for r in migration.target.planner.analyse(text).requests if r.span == request.span), None
     )
     is_simple = request.selection is None or len(request.selection.include) == 1
     return twin == request and is_simple and request.verb != "ci"

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
 from lclint.engine.work import Entry
 from lclint.errors import LclintError
+from lclint.facts.project_facts import Facts
 from lclint.fixes.migration.approvals import carry_approvals
 from lclint.fixes.migration.comparison import Course, course, difference, entries_of
 from lclint.fixes.migration.context import Migration
@@ -16,7 +17,6 @@ from lclint.fixes.migration.script_hooks import (
     pairs_that_run,
 )
 from lclint.fixes.migration.workspaces import keep_workspaces
-from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
 
@@ -28,7 +28,7 @@ class Compared(NamedTuple):
     after: Course
 
 
-def migrate(source: Planner, target: Manager) -> tuple[Migration, list[Compared]]:
+def migrate(source: Facts, target: Manager) -> tuple[Migration, list[Compared]]:
     """Returns the plans that differ, too."""
     project = source.project
     packages = project.packages()

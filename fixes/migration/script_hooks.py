@@ -1,6 +1,6 @@
 """`preX` and `postX` around users' scripts, where only one of the two managers runs them."""
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hook_pairs
@@ -12,7 +12,9 @@ def pairs_that_run(migration: Migration, package: Package) -> set[Pair]:
     """Under the old manager; to be asked before anything is edited."""
     pairs = hook_pairs(package.scripts)
     return {
-        pair for pair in pairs if not migration.source.hook_veto(package, pair.script, pair.hook)
+        pair
+        for pair in pairs
+        if not migration.source.planner.hook_veto(package, pair.script, pair.hook)
     }
 
 
@@ -20,7 +22,7 @@ def keep_script_hooks(migration: Migration, package: Package, ran: set[Pair]) ->
     # Longest first: `preprebuild` is settled while `prebuild` is still there.
     for pair in sorted(hook_pairs(package.scripts), key=lambda pair: -len(pair.hook)):
         package = migration.now(package)
-        will_run = not migration.target.hook_veto(package, pair.script, pair.hook)
+        will_run = not migration.target.planner.hook_veto(package, pair.script, pair.hook)
         if will_run != (pair in ran) and pair in hook_pairs(package.scripts):
             try:
                 _settle(migration, package, pair, will_run)
@@ -36,7 +38,8 @@ def keep_default_start(migration: Migration, package: Package) -> None:
         return
     start = Request("start", "start")
     ran, will = (
-        side.plan(start, package).outcome == "ok" for side in (migration.source, migration.target)
+        side.planner.plan(start, package).outcome == "ok"
+        for side in (migration.source, migration.target)
     )
     if ran and not will:
         editor = ScriptEditor(migration.target, package)

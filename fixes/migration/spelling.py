@@ -2,7 +2,7 @@
 
 import shlex
 
-from lclint.engine.finding import NoFixError
+from lclint.engine.problem import NoFixError
 from lclint.plan.runners.manager import Manager
 from lclint.project import globs
 from lclint.project.files import resolve

@@ -4,8 +4,8 @@ import argparse
 import os
 from typing import NoReturn
 
+from lclint.config.settings import Options
 from lclint.engine.session import Session
-from lclint.engine.settings import Options
 from lclint.errors import LclintError, did_you_mean
 from lclint.rules import all_rules
 

@@ -9,9 +9,10 @@ from lclint import limits
 from lclint.cli import check_arguments
 from lclint.cli.arguments import open_session
 from lclint.cli.console import complain, show, with_progress, write_bytes
+from lclint.config.severity import SEVERITIES
 from lclint.engine.checking import Checker
-from lclint.engine.finding import SEVERITIES, Fix
 from lclint.engine.fixing import Applied, accepting, apply_fixes, changes_of
+from lclint.engine.problem import Fix
 from lclint.engine.run_settings import run_settings
 from lclint.engine.session import Session
 from lclint.errors import LclintError

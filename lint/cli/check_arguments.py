@@ -3,7 +3,7 @@
 import argparse
 
 from lclint.cli.arguments import Parser, comma_separated
-from lclint.engine.finding import SEVERITIES
+from lclint.config.severity import SEVERITIES
 from lclint.report.formats import FORMATS
 from lclint.version import VERSION
 

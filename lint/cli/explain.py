@@ -5,10 +5,10 @@ from argparse import Namespace
 from lclint.cli.arguments import Parser, comma_separated, open_session
 from lclint.cli.console import show
 from lclint.errors import LclintError
-from lclint.plan.explanation import Explanation, compare, explain
-from lclint.plan.planner import Planner
-from lclint.plan.proposals import YARN_OPTIONS
-from lclint.plan.question import Question
+from lclint.explanation.answer import Explanation, compare, explain
+from lclint.explanation.proposals import YARN_OPTIONS
+from lclint.explanation.question import Question
+from lclint.facts.project_facts import Facts
 from lclint.plan.releases import MANAGERS, parse_manager
 from lclint.plan.schedule import Consumer
 from lclint.project.detection import MANAGER_NAMES
@@ -29,12 +29,12 @@ you would type it, such as `npm i`, `yarn npm publish` or `lerna publish`."""
 def main(arguments: list[str]) -> int:
     given, words = _parse(arguments)
     session = open_session(given)
-    planner, package = session.here()
+    facts, package = session.here()
     question = _question(given, words)
     if given.compare is not None:
-        show(_compared(given, planner, package, question, session.cwd))
+        show(_compared(given, facts, package, question, session.cwd))
     else:
-        show(_rendered(given, explain(planner, package, question), session.cwd))
+        show(_rendered(given, explain(facts, package, question), session.cwd))
     return 0
 
 
@@ -110,12 +110,12 @@ def _rendered(given: Namespace, explanation: Explanation, cwd: str) -> Styled | 
 
 
 def _compared(
-    given: Namespace, planner: Planner, package: Package | None, question: Question, cwd: str
+    given: Namespace, facts: Facts, package: Package | None, question: Question, cwd: str
 ) -> Styled | str:
     named = [parse_manager(each, "--compare").manager for each in comma_separated(given.compare)]
     if len(named) == 1:
-        named.insert(0, planner.installer.manager)
-    explanations = compare(planner, package, question, named or list(MANAGERS))
+        named.insert(0, facts.installer.manager)
+    explanations = compare(facts, package, question, named or list(MANAGERS))
     comparison = plan_comparison.Comparison(explanations)
     if given.output_format == "text":
         return plan_comparison.render(comparison)

@@ -1,1 +1,1 @@
-"""The rule model, configuration, the check loop and the fix loop."""
+"""The rule model, the check loop and the fix loop."""

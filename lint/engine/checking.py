@@ -2,12 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Literal
 
-from lclint.engine.config_file import ConfigFile
+from lclint.config.config_file import ConfigFile
 from lclint.engine.finding import Finding
-from lclint.engine.precedents import Precedents
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.suppressions import Suppressions
@@ -51,18 +49,13 @@ class Checker:
     def check(self, fixes: Literal["none", "named", "with edits"] = "named") -> list[Finding]:
         """All findings, suppressed ones included."""
         self._suppressions.clear()
-        choose = (
-            Precedents(self.session).choose_fix
-            if fixes == "named"
-            else partial(choose_fix, self.session)
-        )
         found: list[Finding] = []
         for project, directory in self._progress(self.targets):
             subject = self.session.subject(directory, project)
             if subject and (findings := self.check_package(subject)):
                 for finding in findings:
                     if fixes != "none" and finding.suppressed_because is None:
-                        choose(finding, findings)
+                        choose_fix(self.session, finding, findings)
                 subject.forget()
                 found += findings
         return found + self._unused_suppressions()

@@ -1,84 +1,17 @@
-"""What a rule reports, and the fix that may come with it."""
+"""A rule's problem in one package, with what the engine decided about it."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from dataclasses import dataclass
 
-from lclint.project.document import Document
-from lclint.project.entry import KeyPath, Span
-
-if TYPE_CHECKING:
-    from lclint.engine.rule import Rule
-    from lclint.engine.subject import Subject
-
-Severity = Literal["note", "warning", "error"]
-SEVERITIES: tuple[Severity, ...] = ("note", "warning", "error")
-
-
-class Place(NamedTuple):
-    """The key at `path`; with `inner`, that part of its string, or with no path, of the file."""
-
-    document: Document
-    path: KeyPath = ()
-    inner: Span | None = None
-    label: str = ""
-
-    def span(self) -> Span:
-        if self.inner is None:
-            return self.document.span_of_key(self.path)
-        return self.document.span_in_string(self.path, self.inner) if self.path else self.inner
-
-
-class NoFixError(Exception):
-    """There is no fix, for the reason in the message."""
-
-
-class Intent(NamedTuple):
-    """How plans may differ after a fix. By default they may not."""
-
-    # Scripts whose work may start, stop or move.
-    shifts: tuple[str, ...] = ()
-    # Commands that must do all of that work afterwards, in its order.
-    needs: tuple[str, ...] = ()
-    # Scripts that come to run, or run less often, on purpose.
-    wakes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Fix:
-    title: str
-    # Each changed file before and after; a new file has empty text before.
-    changes: tuple[tuple[Document, Document], ...]
-    intent: Intent
-    unsafe_because: str = ""
-    renames: Mapping[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()  # what is left for the user to do
-
-    @property
-    def safety(self) -> Literal["safe", "unsafe"]:
-        return "unsafe" if self.unsafe_because else "safe"
-
-
-class Problem(NamedTuple):
-    """What a rule's check yields."""
-
-    severity: Severity
-    message: str
-    help: str
-    place: Place
-    script: str | None = None
-    related: tuple[Place, ...] = ()
-    # Candidates, best first. The engine keeps the first that the plans bear out.
-    fixes: Callable[[], Iterable[Fix]] | None = None
-    # Codes of more general rules that have nothing to add about this script.
-    supersedes: tuple[str, ...] = ()
-    detail: str = ""  # tells apart the findings of one rule on one script
+from lclint.config.severity import Severity
+from lclint.engine.problem import Fix, Problem
+from lclint.engine.rule import Rule
+from lclint.engine.subject import Subject
 
 
 @dataclass(slots=True)
 class Finding:
-    rule: "Rule"
-    subject: "Subject"
+    rule: Rule
+    subject: Subject
     problem: Problem
     severity: Severity
     fix: Fix | None = None

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lclint.engine.checking import Checker
-from lclint.engine.finding import Finding, Fix
+from lclint.engine.finding import Finding
+from lclint.engine.problem import Fix
 from lclint.engine.verification import choose_fix
 from lclint.project.document import Document
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from lclint.engine.rule import Example
+from lclint.engine.example import Example
 
 Prose = Annotated[str, Field(min_length=1), AfterValidator(cleandoc)]
 

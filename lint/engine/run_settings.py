@@ -3,7 +3,7 @@
 import os
 from typing import TYPE_CHECKING, NamedTuple
 
-from lclint.engine.finding import Severity
+from lclint.config.severity import Severity
 from lclint.engine.session import Session
 from lclint.project.files import relative, resolve
 

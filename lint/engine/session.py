@@ -1,38 +1,36 @@
-"""What one run shares: its files, configuration and planners."""
+"""What one run shares: its files, configuration and facts."""
 
-from lclint.engine.configuration import Configuration
+from lclint.config.configuration import Configuration
+from lclint.config.rule_set import RuleId, RuleSet
+from lclint.config.settings import Options, Settings
 from lclint.engine.finding import Finding
-from lclint.engine.outline import Outline, Outlines
 from lclint.engine.rule import Rule
-from lclint.engine.rule_set import RuleSet
-from lclint.engine.settings import Options, Settings
 from lclint.engine.subject import Subject
 from lclint.errors import LclintError
-from lclint.plan.planner import Choices, Planner
+from lclint.facts.choices import Choices
+from lclint.facts.project_facts import Facts
 from lclint.project.files import Files, relative
 from lclint.project.package import Package
 from lclint.project.project import SETTINGS_FILES, Project, Projects
 
 
 class Session:
-    def __init__(self, rules: RuleSet, options: Options, cwd: str) -> None:
+    def __init__(self, rules: RuleSet[Rule], options: Options, cwd: str) -> None:
         self.rules = rules
         self.cwd = cwd
         self.files = Files()
         self.projects = Projects(self.files)
         self.configuration = Configuration(self.files, rules, options, cwd)
-        self._planners: dict[tuple[Project, Choices], Planner] = {}
-        self._spokesmen: dict[Project, str] = {}
-        self._outlines: dict[Planner, Outlines] = {}
-        self._applicable: dict[tuple[Outline, frozenset[Rule]], list[Rule]] = {}
+        self._facts: dict[tuple[Project, Choices], Facts] = {}
+        self._anchors: dict[Project, str] = {}
 
-    def planner(self, project: Project, settings: Settings) -> Planner:
+    def facts(self, project: Project, settings: Settings) -> Facts:
         key = project, settings.choices
-        if key not in self._planners:
-            self._planners[key] = Planner(self.projects, project, settings.choices)
-        return self._planners[key]
+        if key not in self._facts:
+            self._facts[key] = Facts(self.projects, project, settings.choices)
+        return self._facts[key]
 
-    def here(self) -> tuple[Planner, Package | None]:
+    def here(self) -> tuple[Facts, Package | None]:
         """Where a manager that is started in the working folder would work."""
         found = self.projects.nearest(self.cwd)
         if found is None:
@@ -41,14 +39,14 @@ class Session:
         settings = self.configuration.settings_for(
             package.directory if package else self.cwd, package
         )
-        planner = self.planner(project, settings)
+        facts = self.facts(project, settings)
         documents = [each.document for each in (package, project.root) if each]
         for document in filter(None, (*documents, *map(project.document, SETTINGS_FILES))):
-            is_tolerated = planner.installer.manager.READS_JSON_COMMENTS
+            is_tolerated = facts.installer.manager.READS_JSON_COMMENTS
             if fault := document.problem or (None if is_tolerated else document.leniency):
                 line, _ = document.position(fault.offset)
                 raise LclintError(f"{relative(self.cwd, document.path)}:{line}: {fault.cause}")
-        return planner, package
+        return facts, package
 
     def subject(self, directory: str, project: Project | None = None) -> Subject | None:
         """The package in `directory` as it stands now, with any fixes made so far."""
@@ -57,26 +55,19 @@ class Session:
             return None
         project = project or self.projects.of(directory)
         settings = self.configuration.settings_for(directory, package)
-        if project not in self._spokesmen:
-            self._spokesmen[project] = project.directory if project.root else directory
-        speaks = self._spokesmen[project] == directory
-        return Subject(package, self.planner(project, settings), settings, speaks)
+        if project not in self._anchors:
+            self._anchors[project] = project.directory if project.root else directory
+        is_first = self._anchors[project] == directory
+        return Subject(package, self.facts(project, settings), settings, is_first)
 
-    def outline(self, subject: Subject) -> Outline:
-        if subject.planner not in self._outlines:
-            self._outlines[subject.planner] = Outlines(subject.planner)
-        return self._outlines[subject.planner].of(subject)
-
-    def inspect(self, subject: Subject, rules: frozenset[Rule] | None = None) -> list[Finding]:
+    def inspect(self, subject: Subject, rules: frozenset[RuleId] | None = None) -> list[Finding]:
         """Run the rules on one package. Its findings have no fixes yet."""
         chosen = subject.settings.rules if rules is None else rules
-        key = self.outline(subject), chosen
-        if key not in self._applicable:
-            self._applicable[key] = [r for r in self.rules if r in chosen and r.applies(key[0])]
         severities = subject.settings.severities
         findings = [
             Finding(rule, subject, problem, severities.get(rule, problem.severity))
-            for rule in self._applicable[key]
+            for rule in self.rules
+            if rule in chosen
             for problem in rule.check(subject)
         ]
         if len(findings) < 2:

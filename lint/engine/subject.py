@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from lclint.engine.finding import Place
-from lclint.engine.settings import Settings, Suppression
-from lclint.plan.planner import Planner
-from lclint.plan.runners.base import Runner
+from lclint.config.settings import Settings, Suppression
+from lclint.facts.project_facts import Facts
 from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Runner
 from lclint.plan.trace import Plan, Step
 from lclint.project.entry import Span
 from lclint.project.package import Package
+from lclint.project.place import Place
 
 Answer = TypeVar("Answer")
 
@@ -20,29 +20,31 @@ class Subject:
 
     __slots__ = (
         "_answers",
+        "facts",
         "package",
         "planner",
+        "reports_project_files",
         "scripts",
         "settings",
-        "speaks_for_project",
         "unused_suppressions",
     )
 
     def __init__(
-        self, package: Package, planner: Planner, settings: Settings, speaks_for_project: bool
+        self, package: Package, facts: Facts, settings: Settings, reports_project_files: bool
     ) -> None:
         self.package = package
         self.scripts = package.scripts
-        self.planner = planner
+        self.facts = facts
+        self.planner = facts.planner
         self.settings = settings
         # True for one package in a project, which answers for its settings files and lockfile.
-        self.speaks_for_project = speaks_for_project
+        self.reports_project_files = reports_project_files
         self.unused_suppressions: tuple[Suppression, ...] = ()
         self._answers: dict[object, Any] = {}
 
     @property
     def manager(self) -> Manager:
-        return self.planner.installer.manager
+        return self.planner.manager
 
     @property
     def publisher(self) -> Runner:
@@ -63,6 +65,10 @@ class Subject:
     def forget(self) -> None:
         """Free the plans: a finding keeps its subject until the report is written."""
         self._answers.clear()
+
+    def has(self, *scripts: str) -> bool:
+        """Whether the package has any of the scripts."""
+        return not self.scripts.keys().isdisjoint(scripts)
 
     def hooks(self, verb: str) -> list[str]:
         """The names that `verb` fires in this package, in order, whether or not it has them."""
@@ -87,7 +93,7 @@ class Subject:
 
 
 def _publisher(subject: Subject) -> Runner:
-    return subject.planner.publisher(subject.package).runner
+    return subject.facts.publisher(subject.package).runner
 
 
 def _reach(subject: Subject, script: str) -> Plan:

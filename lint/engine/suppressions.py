@@ -2,9 +2,9 @@
 
 from fnmatch import fnmatchcase
 
-from lclint.engine.config_file import ConfigFile
+from lclint.config.config_file import ConfigFile
+from lclint.config.settings import Suppression
 from lclint.engine.finding import Finding
-from lclint.engine.settings import Suppression
 from lclint.engine.subject import Subject
 from lclint.project.files import is_within
 

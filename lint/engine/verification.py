@@ -5,14 +5,16 @@ from collections import Counter
 from collections.abc import Iterable
 
 from lclint import limits
-from lclint.engine.finding import Finding, Fix, NoFixError
+from lclint.engine.finding import Finding
+from lclint.engine.problem import Fix, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, holds_in_order, plan_entry, work_of
 from lclint.plan.trace import Plan
 from lclint.project.files import relative
 from lclint.project.package import MANIFEST_NAMES
-from lclint.shell.actions import Action, Program, Request
+from lclint.shell.actions import Program, Request
+from lclint.shell.analysis import Action
 
 
 def choose_fix(
@@ -70,7 +72,7 @@ class _Trial:
         for each in (subject, *others):
             for entry in self._entries(each):
                 plan = before[each.package.directory, entry] = plan_entry(
-                    each.planner, each.package, entry
+                    each.facts, each.package, entry
                 )
                 if plan.cut_off:
                     return f"the plan of `{entry}` is too large to compare"
@@ -113,7 +115,7 @@ class _Trial:
     ) -> str:
         is_home = subject.package.directory == self._home
         renamed = self._fix.renames.get(entry.script, entry.script) if is_home else entry.script
-        after = plan_entry(subject.planner, subject.package, entry._replace(script=renamed))
+        after = plan_entry(subject.facts, subject.package, entry._replace(script=renamed))
         if after.outcome == "loops" and (before.outcome != "loops" or self._moves_loop(after)):
             cycle = " -> ".join(step.script for step in after.cycles[-1].steps)
             return f"`{entry}` would loop ({cycle})"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lclint.plan.planner import Planner
+from lclint.facts.project_facts import Facts
 from lclint.plan.trace import Plan, Run
 from lclint.project.package import Package
 from lclint.shell.actions import Request
@@ -34,11 +34,11 @@ def work_of(plan: Plan) -> list[Task]:
     return [task_of(run) for run in plan.runs if not run.program.is_wrapper]
 
 
-def plan_entry(planner: Planner, package: Package, entry: Entry) -> Plan:
+def plan_entry(facts: Facts, package: Package, entry: Entry) -> Plan:
     if entry.script:
-        return planner.plan(Request(entry.verb, entry.script), package, focus=[package])
-    request, where, runner = planner.command_for(entry.verb, package)
-    return planner.plan(request, where, runner, focus=[package])
+        return facts.planner.plan(Request(entry.verb, entry.script), package, focus=[package])
+    request, where, runner = facts.command_for(entry.verb, package)
+    return facts.planner.plan(request, where, runner, focus=[package])
 
 
 def holds_in_order(part: list[Task], whole: list[Task]) -> bool:

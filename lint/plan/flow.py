@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from lclint.project.files import resolve
-from lclint.shell.actions import Action, ChangeDirectory, Exit
-from lclint.shell.analysis import Analysis
+from lclint.shell.actions import ChangeDirectory, Exit
+from lclint.shell.analysis import Action, Analysis
 from lclint.shell.syntax import Command, Group, Sequence
 
 Status = bool | None  # None: it may go either way

@@ -5,7 +5,6 @@ from functools import cache
 from typing import NamedTuple
 
 from lclint.errors import LclintError, did_you_mean
-from lclint.plan.runners.base import Runner
 from lclint.plan.runners.bun import Bun
 from lclint.plan.runners.changesets import Changesets
 from lclint.plan.runners.lerna import Lerna
@@ -15,6 +14,7 @@ from lclint.plan.runners.npm import Npm
 from lclint.plan.runners.pnpm import Pnpm
 from lclint.plan.runners.yarn_berry import YarnBerry
 from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.schedule import Runner
 
 _FAMILIES: tuple[type[Manager], ...] = (Npm, YarnClassic, YarnBerry, Pnpm, Bun)
 MANAGERS = tuple(family(version) for family in _FAMILIES for version in family.RELEASES)

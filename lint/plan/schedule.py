@@ -1,17 +1,14 @@
 """What a runner is asked, and what it answers: its own hooks, before any script calls another."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, NamedTuple
 
 from lclint.plan.ordering import closure
 from lclint.project.package import Package, split_spec
 from lclint.project.project import Project
+from lclint.shell.actions import Order as WorkspaceOrder
 from lclint.shell.actions import Request
-
-if TYPE_CHECKING:
-    from lclint.plan.runners.base import Runner
-    from lclint.plan.runners.manager import Manager
 
 # What a failure stops. Unless it is forgiven, the command fails in the end either way.
 Halts = Literal["command", "package", "nothing"]
@@ -31,7 +28,7 @@ class Job:
     project: Project
     package: Package | None  # where the command is run; None in a root with no manifest
     members: Callable[[], list[Package]]  # those that the question is about; often not all
-    installer: "Manager"
+    installer: "Runner"
     scripts_off: str = ""  # the flag or setting that switches scripts off
     caller: str = ""  # the script that runs the command
     caller_verb: str = ""  # and the command that started that script
@@ -145,3 +142,95 @@ def only(order: Order, kept: Iterable[str] = ()) -> Order:
 
 def without(order: Order, *dropped: str | Milestone) -> Order:
     return tuple(each for each in order if each not in dropped)
+
+
+class Runner:
+    """Anything that fires hooks: a package manager, or a release tool."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    WORKSPACE_ORDER: ClassVar[WorkspaceOrder] = "declared"
+
+    @property
+    def id(self) -> str:
+        return self.name
+
+    @property
+    def label(self) -> str:
+        return self.title
+
+    @property
+    def is_berry(self) -> bool:
+        return False
+
+    def schedule(self, job: Job) -> Schedule:
+        raise NotImplementedError
+
+    def covers_project(self, verb: str) -> bool:
+        """Whether the command fires hooks of other packages than the one that it is run in."""
+        return True
+
+    def scripts_setting(self, project: Project, verb: str) -> str:
+        """The setting that switches scripts off for `verb`, or nothing."""
+        return "`ignore-scripts` in .npmrc" if project.setting(".npmrc", "ignore-scripts") else ""
+
+    def passes_on(self, scripts_off: str) -> bool:
+        """Whether an npm that a script starts sees, in its environment, that scripts are off."""
+        return False
+
+    def understand(self, request: Request) -> Request:
+        """The request, with the verb whose hooks it fires."""
+        return request
+
+    def takes_over(self, request: Request) -> bool:
+        """Whether it runs a script's call to another manager itself."""
+        return False
+
+    def sets_variable(self, name: str) -> bool:
+        """Unless it is known not to."""
+        return True
+
+    def fire(
+        self,
+        job: Job,
+        package: Package | None,
+        order: Order,
+        wave: int | None = None,
+        why: str = "",
+    ) -> Schedule:
+        reason = why or f"{self.label} runs it on {job.request.verb}"
+        for each in order:
+            if isinstance(each, Milestone):
+                if not (each is UPLOAD and job.request.dry_run):
+                    yield each
+            elif package is None:
+                continue
+            elif each == "install" and self.implies_node_gyp(job, package):
+                implied = "binding.gyp implies it where there is no install script"
+                yield Hook(package, each, implied, wave, default="node-gyp rebuild")
+            else:
+                yield Hook(package, each, reason, wave)
+
+    def implies_node_gyp(self, job: Job, package: Package) -> bool:
+        return implies_node_gyp(job.project, package)
+
+    def delegate(self, job: Job, request: Request, to: "Runner | None" = None) -> Delegation:
+        return Delegation(to or self, replace(job, request=request, consumer=None))
+
+
+def has_gyp_file(project: Project, package: Package) -> bool:
+    return "install" not in package.scripts and project.files.has(package.directory, "binding.gyp")
+
+
+def implies_node_gyp(project: Project, package: Package) -> bool:
+    """By npm's rule, which also writes the script into the manifest that it publishes."""
+    is_allowed = "preinstall" not in package.scripts and package.data.get("gypfile") is not False
+    return is_allowed and has_gyp_file(project, package)
+
+
+def present(*packages: Package | None) -> list[Package]:
+    return list(dict.fromkeys(package for package in packages if package))
+
+
+def has_any(package: Package, scripts: Iterable[str]) -> bool:
+    return any(package.scripts.get(script) for script in scripts)

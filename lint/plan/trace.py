@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from lclint.plan.runners.base import Runner
-from lclint.plan.schedule import Job, Milestone, Skip
+from lclint.plan.schedule import Job, Milestone, Runner, Skip
 from lclint.project.package import Package
 from lclint.shell.actions import Program, Request
 
@@ -77,7 +76,7 @@ class Cycle(NamedTuple):
     is_certain: bool
 
 
-class Aside(NamedTuple):
+class ManagerWork(NamedTuple):
     """The manager's own work, between steps."""
 
     milestone: Milestone
@@ -87,7 +86,7 @@ class Aside(NamedTuple):
 @dataclass(slots=True)
 class Plan:
     outcome: Outcome = "ok"
-    timeline: list[Step | Aside] = field(default_factory=list)
+    timeline: list[Step | ManagerWork] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)

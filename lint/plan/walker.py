@@ -4,20 +4,16 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from lclint import limits
 from lclint.plan import selection
 from lclint.plan.flow import Shell, Status
-from lclint.plan.performer import Destination, Performer
-from lclint.plan.runners.base import Runner
-from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Skip
+from lclint.plan.interpreter import Destination, Interpreter
+from lclint.plan.resolver import Resolver
+from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Runner, Skip
 from lclint.plan.script_names import named_scripts
-from lclint.plan.trace import HAS_FAILED, Aside, Call, Cycle, Missing, Plan, Step
+from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step
 from lclint.project.package import Package
-
-if TYPE_CHECKING:
-    from lclint.plan.planner import Planner
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
 
@@ -36,7 +32,7 @@ class Walker:
 
     def __init__(
         self,
-        planner: "Planner",
+        resolver: Resolver,
         *,
         every_branch: bool = False,
         follows_calls: bool = True,
@@ -44,7 +40,7 @@ class Walker:
         failing: frozenset[str] = frozenset(),
     ) -> None:
         self.plan = Plan()
-        self._planner = planner
+        self._resolver = resolver
         self.every_branch = every_branch
         self._follows_calls = follows_calls
         self.focus = focus
@@ -55,19 +51,19 @@ class Walker:
 
     def walk_request(self, call: Call, package: Package | None) -> Plan:
         self.verb = call.request.verb
-        directory = package.directory if package else self._planner.project.directory
+        directory = package.directory if package else self._resolver.project.directory
         return self._guarded(
-            partial(self.follow, call, Destination(self._planner, package, directory))
+            partial(self.follow, call, Destination(self._resolver, package, directory))
         )
 
     def walk_job(self, runner: Runner, job: Job) -> Plan:
         call = Call(job.request, runner, None, False)
-        return self._guarded(partial(self._job, call, runner, job, self._planner, None))
+        return self._guarded(partial(self._job, call, runner, job, self._resolver, None))
 
     def walk_script(self, package: Package, script: str) -> Plan:
-        manager = self._planner.installer.manager
+        manager = self._resolver.manager
         step = Step(package, script, package.scripts[script], "", manager, None, True, False, 0)
-        return self._guarded(partial(self._step, step, self._planner))
+        return self._guarded(partial(self._step, step, self._resolver))
 
     def _guarded(self, walk: "partial[Status]") -> Plan:
         try:
@@ -83,48 +79,48 @@ class Walker:
 
     def follow(self, call: Call, where: Destination) -> Status:
         self.plan.calls.append(call)
-        job = where.planner.job(call.request, call.runner, where.package, self.focus, call.caller)
+        job = where.resolver.job(call.request, call.runner, where.package, self.focus, call.caller)
         if call.request.selection:
             picked = selection.select(
                 job.project, call.request.selection, where.directory, job.members
             )
             job.members = picked.copy
-        return self._named_jobs(call, call.runner, job, where.planner, None)
+        return self._named_jobs(call, call.runner, job, where.resolver, None)
 
     def _named_jobs(
-        self, call: Call, runner: Runner, job: Job, planner: "Planner", lane: Lane
+        self, call: Call, runner: Runner, job: Job, resolver: Resolver, lane: Lane
     ) -> Status:
         request, package = job.request, job.package
         if package is None or request.selection:
-            return self._job(call, runner, job, planner, lane)
+            return self._job(call, runner, job, resolver, lane)
         if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
             self.plan.targets.append((call, package))
             return True
         if not request.is_pattern:
-            return self._job(call, runner, job, planner, lane)
+            return self._job(call, runner, job, resolver, lane)
         for name in named_scripts(request, package):
             own = replace(job, request=replace(request, script=name, is_pattern=False))
-            if self._job(call, runner, own, planner, lane) is False:
+            if self._job(call, runner, own, resolver, lane) is False:
                 return False
         return True
 
-    def _job(self, call: Call, runner: Runner, job: Job, planner: "Planner", lane: Lane) -> Status:
+    def _job(self, call: Call, runner: Runner, job: Job, resolver: Resolver, lane: Lane) -> Status:
         self.plan.jobs.append((runner, job))
         group, status = len(self.plan.jobs), True
         halted: set[Package] = set()
         schedule = runner.schedule(job)
         for item in schedule:
             if not isinstance(item, Hook | Delegation):
-                succeeds, halts = self._item(call, job, item, planner), "command"
+                succeeds, halts = self._item(call, job, item, resolver), "command"
             elif isinstance(item, Delegation):
                 wave = lane if item.wave is None else (group, item.wave)
-                succeeds = self._named_jobs(call, item.runner, item.job, planner, wave)
+                succeeds = self._named_jobs(call, item.runner, item.job, resolver, wave)
                 halts = item.halts
             elif item.package in halted or not item.command:
                 continue
             else:
                 wave = lane if item.wave is None else (group, item.wave)
-                succeeds = self.start(call, runner, job, item, planner, wave)
+                succeeds = self.start(call, runner, job, item, resolver, wave)
                 halts = item.halts
                 if succeeds is False and halts == "package":
                     halted.add(item.package)
@@ -137,26 +133,28 @@ class Walker:
         return status
 
     def _item(
-        self, call: Call, job: Job, item: Milestone | Skip | Refusal, planner: "Planner"
+        self, call: Call, job: Job, item: Milestone | Skip | Refusal, resolver: Resolver
     ) -> Status:
         if isinstance(item, Milestone):
-            self.plan.timeline.append(Aside(item, call.caller.depth + 1 if call.caller else 0))
+            self.plan.timeline.append(
+                ManagerWork(item, call.caller.depth + 1 if call.caller else 0)
+            )
         elif isinstance(item, Skip):
             self.plan.skipped.append(item)
-        elif not (item.is_missing_script and self._falls_back_to_binary(call, job, planner)):
+        elif not (item.is_missing_script and self._falls_back_to_binary(call, job, resolver)):
             self.plan.failure = item.reason
             return False
         elif call.caller and job.package:
-            binary = planner.as_binary(call.caller.command, job.request)
+            binary = resolver.as_binary(call.caller.command, job.request)
             shell = Shell(job.package.directory, call.is_conditional, call.is_tolerated)
-            return Performer(self, call.caller, planner).run(binary, shell)
+            return Interpreter(self, call.caller, resolver).run(binary, shell)
         return True
 
-    def _falls_back_to_binary(self, call: Call, job: Job, planner: "Planner") -> bool:
+    def _falls_back_to_binary(self, call: Call, job: Job, resolver: Resolver) -> bool:
         if job.package is None:
             return False
         self.plan.missing.append(Missing(call._replace(request=job.request), job.package))
-        is_possible = self.every_branch or planner.may_have_binary(job.package, job.request.script)
+        is_possible = self.every_branch or resolver.may_have_binary(job.package, job.request.script)
         return job.request.or_binary and is_possible
 
     def _abandon(self, schedule: Iterator[Item]) -> None:
@@ -170,7 +168,7 @@ class Walker:
         runner: Runner,
         job: Job,
         hook: Hook,
-        planner: "Planner",
+        resolver: Resolver,
         wave: Lane = None,
     ) -> Status:
         caller, request = call.caller, job.request
@@ -190,9 +188,9 @@ class Walker:
             wave or (caller.wave if caller else None),
             job.scripts_off,
         )
-        return self._step(step, planner)
+        return self._step(step, resolver)
 
-    def _step(self, step: Step, planner: "Planner") -> Status:
+    def _step(self, step: Step, resolver: Resolver) -> Status:
         if step.depth and self._closes_cycle(step):
             return True
         if step.call and not self._follows_calls:
@@ -210,8 +208,8 @@ class Walker:
         self._check_size(step)
         self.plan.steps.append(step)
         self.plan.timeline.append(step)
-        analysis = planner.analyse(step.command, step.runner)
-        status = Performer(self, step, planner).run(analysis, Shell(step.package.directory))
+        analysis = resolver.analyse(step.command, step.runner)
+        status = Interpreter(self, step, resolver).run(analysis, Shell(step.package.directory))
         if self._failing and self._failing & {step.script, f"{step.package.name}#{step.script}"}:
             status = False
         if status is False and not self.plan.failure:

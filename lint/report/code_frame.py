@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from lclint.engine.finding import Place
 from lclint.project.files import relative
+from lclint.project.place import Place
 from lclint.report.escaping import inert
 from lclint.report.styled import Styled
 

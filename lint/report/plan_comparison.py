@@ -3,7 +3,7 @@
 from collections import Counter
 from difflib import SequenceMatcher
 
-from lclint.plan.explanation import Explanation
+from lclint.explanation.answer import Explanation
 from lclint.plan.runners.manager import Manager
 from lclint.report.plan_text import command_of, namer
 from lclint.report.styled import Styled

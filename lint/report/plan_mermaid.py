@@ -2,8 +2,8 @@
 
 import re
 
-from lclint.plan.explanation import Explanation
-from lclint.plan.trace import Aside, Step
+from lclint.explanation.answer import Explanation
+from lclint.plan.trace import ManagerWork, Step
 from lclint.report.escaping import inert
 from lclint.report.plan_records import concurrent_groups
 from lclint.report.plan_text import heading, namer
@@ -17,7 +17,7 @@ def render(explanation: Explanation) -> str:
     groups = concurrent_groups(plan)
     for index, event in enumerate(plan.timeline):
         node = f"n{index}"
-        if isinstance(event, Aside):
+        if isinstance(event, ManagerWork):
             if not event.depth:
                 lines += [
                     f'  {node}(["{_label(event.milestone.text)}"])',

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from lclint.explanation.answer import Explanation
+from lclint.explanation.environment import environment
 from lclint.plan import trace
-from lclint.plan.environment import environment
-from lclint.plan.explanation import Explanation
 from lclint.plan.schedule import Skip
 from lclint.project.files import relative
 
@@ -67,7 +67,7 @@ class Plan:
 
 def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -> Plan:
     plan, groups = explanation.plan, concurrent_groups(explanation.plan)
-    project = explanation.planner.project
+    project = explanation.facts.project
     return Plan(
         manager=explanation.manager.id,
         manager_version=explanation.manager.release,
@@ -107,7 +107,7 @@ def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -
             for each in explanation.dependencies
         ),
         manager_actions=tuple(
-            e.milestone.text for e in plan.timeline if isinstance(e, trace.Aside)
+            e.milestone.text for e in plan.timeline if isinstance(e, trace.ManagerWork)
         ),
         notes=tuple(explanation.notes),
     )

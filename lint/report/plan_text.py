@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from lclint.plan.environment import environment
-from lclint.plan.explanation import Explanation
+from lclint.explanation.answer import Explanation
+from lclint.explanation.environment import environment
 from lclint.plan.runners.manager import Manager
-from lclint.plan.trace import Aside, Step
+from lclint.plan.trace import ManagerWork, Step
 from lclint.project.package import Package
 from lclint.report.plan_records import concurrent_groups
 from lclint.report.styled import Styled
@@ -87,7 +87,7 @@ def _timeline(out: Styled, explanation: Explanation, name: Namer, env_from: str 
     margin = len(str(sum(not step.depth for step in plan.steps))) + 2
     number, group = 0, None
     for event in plan.timeline:
-        if isinstance(event, Aside):
+        if isinstance(event, ManagerWork):
             out.line(" " * (margin + 2 + 2 * event.depth), (f"· {event.milestone.text}", "dim"))
             continue
         if groups.get(event.wave) not in (None, group):
@@ -102,7 +102,7 @@ def _timeline(out: Styled, explanation: Explanation, name: Namer, env_from: str 
             f"  {event.command:<{command_width}}",
             (f"  ({'; '.join(remarks)})", "dim"),
         )
-        variables = environment(event, explanation.planner.project, env_from) if env_from else {}
+        variables = environment(event, explanation.facts.project, env_from) if env_from else {}
         for variable, value in variables.items():
             shown = "(set by the manager)" if value is None else value
             out.line(" " * (margin + 6 + 2 * event.depth), (f"{variable}={shown}", "dim"))

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from lclint.config.severity import Severity
 from lclint.engine import finding as engine
 from lclint.project.files import relative
+from lclint.project.place import Place
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -31,7 +33,7 @@ class Fix:
 class Finding:
     code: str
     rule: str
-    severity: engine.Severity
+    severity: Severity
     message: str
     help: str
     path: str
@@ -46,7 +48,7 @@ class Finding:
     no_fix_because: str | None
 
 
-def locate(place: engine.Place, base: str) -> Location:
+def locate(place: Place, base: str) -> Location:
     document, span = place.document, place.span()
     line, column = document.position(span.start)
     end_line, end_column = document.position(span.end)

@@ -3,7 +3,8 @@
 import json
 from collections.abc import Iterable
 
-from lclint.engine.rule import Example, Rule
+from lclint.engine.example import Example
+from lclint.engine.rule import Rule
 
 
 def rule_page(rule: Rule) -> str:

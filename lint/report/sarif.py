@@ -3,11 +3,14 @@
 from typing import Any
 from urllib.parse import quote
 
-from lclint.engine.finding import SEVERITIES, Finding, Fix, Place
+from lclint.config.severity import SEVERITIES
+from lclint.engine.finding import Finding
+from lclint.engine.problem import Fix
 from lclint.engine.rule import Rule
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import relative
+from lclint.project.place import Place
 from lclint.report.escaping import as_json, inert
 from lclint.report.results import Results
 from lclint.report.rule_page import rule_page

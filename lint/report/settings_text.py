@@ -8,9 +8,9 @@ from lclint.report.styled import Styled
 
 def render(session: Session, subject: Subject, run_settings: dict[str, tuple[str, str]]) -> Styled:
     """`run_settings` are those of the whole run, each with its value and source."""
-    package, settings, planner = subject.package, subject.settings, subject.planner
+    package, settings, facts = subject.package, subject.settings, subject.facts
     file = session.configuration.file_for(package.directory)
-    installer, publisher = planner.installer, planner.publisher(package)
+    installer, publisher = facts.installer, facts.publisher(package)
 
     def source(*keys: str) -> str:
         return ", ".join(session.configuration.sources(package, keys)) or "default"
@@ -18,7 +18,7 @@ def render(session: Session, subject: Subject, run_settings: dict[str, tuple[str
     severities = [f"{rule.code}={level}" for rule, level in settings.severities.items()]
     rows = {
         "package": (package.name, relative(session.cwd, package.document.path)),
-        "project root": (relative(session.cwd, planner.project.directory), ""),
+        "project root": (relative(session.cwd, facts.project.directory), ""),
         "configuration": (file.name if file else "none", ""),
         "manager": (repr(installer.manager), installer.evidence or "no evidence: the newest npm"),
         "publisher": (

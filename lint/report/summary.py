@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from lclint.engine.finding import SEVERITIES
+from lclint.config.severity import SEVERITIES
 from lclint.project.files import relative
 from lclint.report.results import Results
 from lclint.report.styled import Styled, counted

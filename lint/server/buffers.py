@@ -3,12 +3,12 @@
 import os
 from collections.abc import Mapping
 
+from lclint.config.settings import Options
 from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
 from lclint.engine.run_settings import run_settings
 from lclint.engine.session import Session
-from lclint.engine.settings import Options
-from lclint.plan.triggers import commands_that_run
+from lclint.facts.triggers import commands_that_run
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.source import Source
@@ -37,6 +37,6 @@ class Buffers:
         subject = self._session.subject(os.path.dirname(self._path))
         for entry in subject.package.document.entries(("scripts",)) if subject else ():
             if subject and entry.key in subject.scripts and offset in range(*entry.key_span):
-                commands = commands_that_run(subject.planner, subject.package, str(entry.key))
+                commands = commands_that_run(subject.facts, subject.package, str(entry.key))
                 return subject.package.document, entry.key_span, commands
         return None

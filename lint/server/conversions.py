@@ -6,9 +6,11 @@ from lsprotocol import types
 from pygls.uris import from_fs_path
 from pygls.workspace import PositionCodec
 
-from lclint.engine.finding import Finding, Fix, Place
+from lclint.engine.finding import Finding
+from lclint.engine.problem import Fix
 from lclint.project.document import Document
 from lclint.project.entry import Span
+from lclint.project.place import Place
 from lclint.report.escaping import inert
 from lclint.report.text_edits import text_edits
 

@@ -1,12 +1,9 @@
 """What a command amounts to, once wrappers and each manager's spelling are taken off."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from lclint.project.entry import Span
-
-if TYPE_CHECKING:
-    from lclint.shell.analysis import Analysis
 
 Order = Literal["declared", "dependencies first", "at once"]
 
@@ -69,13 +66,6 @@ class Request:
     written: "Written | None" = None
 
 
-class Inner(NamedTuple):
-    """A script inside a command: `sh -c`, `concurrently`, `lerna exec`."""
-
-    analysis: "Analysis"
-    where: Request | None = None  # for its directory and selection
-
-
 class ChangeDirectory(NamedTuple):
     path: str | None  # None where it is computed
 
@@ -83,8 +73,6 @@ class ChangeDirectory(NamedTuple):
 class Exit(NamedTuple):
     succeeds: bool | None  # None: as the command before it did
 
-
-Action = Program | Request | Inner | ChangeDirectory | Exit
 
 VERBS = (
     *("install", "ci", "add", "remove", "rebuild", "shrinkwrap", "link"),

@@ -3,18 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from lclint import limits
 from lclint.project.entry import Span
-from lclint.shell.actions import (
-    Action,
-    ChangeDirectory,
-    Exit,
-    Inner,
-    Program,
-    Request,
-    program_name,
-)
+from lclint.shell.actions import ChangeDirectory, Exit, Program, Request, program_name
 from lclint.shell.manager_lines import Exec, Line, read_line
 from lclint.shell.options import names, read_options, texts
 from lclint.shell.parser import parse
@@ -50,6 +43,16 @@ _OWN_SUBCOMMANDS = names(
 
 # A script that calls another has one of these words.
 CALLING_WORDS = frozenset({*_MANAGERS, *RUNNERS, "npm_execpath", "run", "--run", "wireit"})
+
+
+class Inner(NamedTuple):
+    """A script inside a command: `sh -c`, `concurrently`, `lerna exec`."""
+
+    analysis: "Analysis"
+    where: Request | None = None  # for its directory and selection
+
+
+Action = Program | Request | Inner | ChangeDirectory | Exit
 
 
 class Analysis:

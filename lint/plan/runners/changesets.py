@@ -4,10 +4,8 @@ import re
 from dataclasses import replace
 
 from lclint.plan.ordering import in_waves
-from lclint.plan.runners.base import Runner, present
-from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.npm import Npm
-from lclint.plan.schedule import BUMP, Delegation, Job, Refusal, Schedule
+from lclint.plan.schedule import BUMP, Delegation, Job, Refusal, Runner, Schedule, present
 from lclint.shell.actions import Request
 
 _NEWEST_MAJOR = 3
@@ -34,7 +32,7 @@ class Changesets(Runner):
             yield Delegation(client, replace(own, package=package), wave)
 
 
-def _client(installer: Manager, *, is_current: bool) -> Manager:
+def _client(installer: Runner, *, is_current: bool) -> Runner:
     is_own = installer.name in ("npm", "pnpm") or (is_current and installer.is_berry)
     return installer if is_own else Npm(Npm.RELEASES[-1])
 

@@ -1,7 +1,6 @@
 """`lerna version` and `lerna publish`, which fire the hooks themselves."""
 
 from lclint.plan.ordering import by_name, levels
-from lclint.plan.runners.base import Runner, present
 from lclint.plan.schedule import (
     BUMP,
     COMMIT,
@@ -10,10 +9,12 @@ from lclint.plan.schedule import (
     Job,
     Milestone,
     Order,
+    Runner,
     Schedule,
     Skip,
     around,
     only,
+    present,
 )
 from lclint.project.package import Package
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import ClassVar, Literal, TypeVar
 
 from lclint.plan.ordering import ALL_LINKS, in_waves
-from lclint.plan.runners.base import Runner
 from lclint.plan.schedule import (
     BUMP,
     COMMIT,
@@ -19,6 +18,7 @@ from lclint.plan.schedule import (
     Milestone,
     Order,
     Refusal,
+    Runner,
     Schedule,
     Skip,
     only,

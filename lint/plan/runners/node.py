@@ -1,7 +1,6 @@
 """`node --run`."""
 
-from lclint.plan.runners.base import Runner
-from lclint.plan.schedule import Hook, Job, Refusal, Schedule, Skip
+from lclint.plan.schedule import Hook, Job, Refusal, Runner, Schedule, Skip
 
 
 class NodeRun(Runner):

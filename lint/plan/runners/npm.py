@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from lclint.plan.ordering import by_name
-from lclint.plan.runners.base import has_any, present
 from lclint.plan.runners.manager import (
     ALL_FIELDS,
     CHOSEN_FIELDS,
@@ -26,7 +25,9 @@ from lclint.plan.schedule import (
     Refusal,
     Schedule,
     around,
+    has_any,
     only,
+    present,
     without,
 )
 from lclint.project.approvals import Setting

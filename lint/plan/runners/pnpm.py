@@ -4,7 +4,6 @@ import os
 from dataclasses import replace
 
 from lclint.plan.ordering import by_name, in_waves
-from lclint.plan.runners.base import has_any, has_gyp_file, present
 from lclint.plan.runners.manager import (
     ALL_FIELDS,
     CHOSEN_FIELDS,
@@ -27,6 +26,9 @@ from lclint.plan.schedule import (
     Refusal,
     Schedule,
     around,
+    has_any,
+    has_gyp_file,
+    present,
     without,
 )
 from lclint.project.approvals import Setting

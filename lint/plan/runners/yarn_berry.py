@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from lclint.plan.ordering import by_name, closure, in_waves
-from lclint.plan.runners.base import has_any, has_gyp_file, present
 from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
     BUMP,
@@ -19,6 +18,9 @@ from lclint.plan.schedule import (
     Milestone,
     Refusal,
     Schedule,
+    has_any,
+    has_gyp_file,
+    present,
 )
 from lclint.project.approvals import Setting
 from lclint.project.package import Package

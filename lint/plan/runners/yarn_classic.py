@@ -1,6 +1,5 @@
 """Yarn 1."""
 
-from lclint.plan.runners.base import has_any, has_gyp_file
 from lclint.plan.runners.manager import ALL_FIELDS, Manager
 from lclint.plan.schedule import (
     FETCH,
@@ -13,6 +12,8 @@ from lclint.plan.schedule import (
     Order,
     Schedule,
     around,
+    has_any,
+    has_gyp_file,
     without,
 )
 from lclint.project.package import Package

@@ -1,0 +1,6 @@
+"""How much a finding matters."""
+
+from typing import Literal
+
+Severity = Literal["note", "warning", "error"]
+SEVERITIES: tuple[Severity, ...] = ("note", "warning", "error")

@@ -1,0 +1,116 @@
+"""Two proposals that no manager shipped: npm's `lifecycle` field, and Yarn 1's install hooks."""
+
+import json
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from lclint.facts.dependency_scripts import DependencyScripts
+from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.schedule import Hook, Job, Milestone, Schedule, around
+from lclint.project.document import Document
+from lclint.project.files import relative
+from lclint.project.package import Package, split_spec
+from lclint.project.project import Project
+from lclint.project.source import Source
+
+PRE_FETCH, POST_INSTALL = YARN_OPTIONS = ("pre-fetch-script", "post-install-script")
+CONTEXT_VARIABLES = ("${dependant}", "${dependant_path}", "${reify-reason}")
+LABEL = "proposal, not shipped"
+_PHASES = {"pre": "pre", "current": "", "post": "post"}
+
+
+class Context(NamedTuple):
+    """The values of CONTEXT_VARIABLES."""
+
+    dependant: str
+    dependant_path: str
+    reason: str
+
+    def fill(self, command: str) -> str:
+        for variable, value in zip(CONTEXT_VARIABLES, self, strict=True):
+            command = command.replace(variable, value)
+        return command
+
+
+def lifecycle_commands(manifest: Mapping[str, object]) -> dict[str, str]:
+    """The `lifecycle` field as scripts. A phase may name a script in place of a command."""
+    events, scripts = manifest.get("lifecycle"), manifest.get("scripts")
+    named = scripts if isinstance(scripts, dict) else {}
+    commands = {}
+    for event, phases in events.items() if isinstance(events, dict) else ():
+        for phase, command in phases.items() if isinstance(phases, dict) else ():
+            if phase in _PHASES and isinstance(command, str):
+                script = _PHASES[phase] + event
+                commands[script] = str(named.get(command, "" if command == script else command))
+    return commands
+
+
+def with_lifecycle_as_scripts(package: Package, context: Context) -> Document:
+    """A stand-in for the manifest, to plan with."""
+    commands = lifecycle_commands(package.data)
+    scripts = package.scripts | {name: context.fill(text) for name, text in commands.items()}
+    return Document(package.document.path, Source(json.dumps(package.data | {"scripts": scripts})))
+
+
+def with_lifecycle_field(dependency: DependencyScripts, job: Job) -> DependencyScripts:
+    """A dependency's scripts for the event, with the context that the proposal would give them."""
+    commands = lifecycle_commands(dependency.copy.package.data) if dependency.copy else {}
+    hooks = around("uninstall" if job.request.verb == "remove" else "install")
+    if commands.keys().isdisjoint(hooks):
+        return dependency
+    name = split_spec(dependency.chain[-1])[0]
+    workspace = job.project.named(name) if len(dependency.chain) == 1 else None
+    path = (
+        relative(job.project.directory, workspace.directory)
+        if workspace
+        else f"node_modules/{name}"
+    )
+    context, usual = Context(name, path, dependency.change), dependency.scripts or {}
+    scripts = {
+        hook: text
+        for hook in hooks
+        if (text := context.fill(commands.get(hook) or usual.get(hook, "")))
+    }
+    runs = dependency.verdict.runs if dependency.change == "new" else not job.scripts_off
+    reason = f"{LABEL}: the `lifecycle` field gives them; {dependency.verdict.reason}"
+    return dependency._replace(
+        scripts=scripts, verdict=dependency.verdict._replace(runs=runs, reason=reason)
+    )
+
+
+def yarn_option(key: str) -> str:
+    """The option that a flag or a key of .yarnrc names, or nothing."""
+    name = key.removeprefix("--").removeprefix("install.")
+    return name if name in YARN_OPTIONS else ""
+
+
+def yarn_options(project: Project) -> dict[str, str]:
+    yarnrc = project.document(".yarnrc")
+    settings = yarnrc.data.items() if yarnrc else ()
+    return {
+        yarn_option(k): value for k, value in settings if yarn_option(k) and isinstance(value, str)
+    }
+
+
+class YarnWithInstallHooks(YarnClassic):
+    def __init__(self, commands: Mapping[str, str], *, cache_hit: bool) -> None:
+        super().__init__(YarnClassic.RELEASES[-1])
+        self._commands = commands
+        self._short_circuits = cache_hit and PRE_FETCH in commands
+
+    def install(self, job: Job) -> Schedule:
+        root = job.install_root
+        if job.request.verb not in ("install", "ci") or root is None or job.caller:
+            yield from super().install(job)
+            return
+        yield from self._hook(root, PRE_FETCH, "it runs before anything is fetched")
+        if self._short_circuits:
+            yield Milestone(f"{PRE_FETCH} has restored node_modules: nothing is fetched")
+            yield from self.fire(job, root, self.allowed(job, ("postinstall",)))
+        else:
+            yield from super().install(job)
+        yield from self._hook(root, POST_INSTALL, "it runs after the install")
+
+    def _hook(self, root: Package, option: str, when: str) -> Schedule:
+        if option in self._commands:
+            yield Hook(root, option, f"{LABEL}: {when}", default=self._commands[option])

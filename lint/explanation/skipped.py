@@ -1,0 +1,86 @@
+"""The hooks that a package defines for a command and that do not run, each with the reason."""
+
+from dataclasses import replace
+
+from lclint.plan.planner import fired_in
+from lclint.plan.releases import MANAGERS
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Job, Runner, Skip
+from lclint.plan.trace import Plan
+from lclint.project.package import Package
+from lclint.shell.actions import SCRIPT_VERBS
+
+
+def skipped_hooks(plan: Plan) -> list[Skip]:
+    """A hook counts as one for the command if any known manager fires it there."""
+    seen = {(step.package.directory, step.script) for step in plan.steps}
+    found = []
+    reasons: dict[tuple[object, ...], dict[str, str]] = {}
+    candidates = list(plan.skipped)
+    for runner, job in plan.jobs:
+        if job.request.verb in SCRIPT_VERBS:
+            continue
+        for package in _packages_of(runner, job):
+            role = package.directory == job.project.directory, package.is_private
+            kind = runner, job.request, job.scripts_off, job.consumer, job.project, role
+            if kind not in reasons:
+                reasons[kind] = _reasons(runner, replace(job, members=[package].copy), package)
+            candidates += [Skip(package, *each) for each in reasons[kind].items()]
+    for skip in candidates:
+        key = skip.package.directory, skip.script
+        if skip.package.scripts.get(skip.script) and key not in seen:
+            seen.add(key)
+            found.append(skip)
+    return found
+
+
+def _packages_of(runner: Runner, job: Job) -> list[Package]:
+    if job.consumer or not runner.covers_project(job.request.verb):
+        packages = [job.package]
+    elif isinstance(runner, Manager):
+        packages = [job.install_root, *job.installed_members()]
+    else:
+        packages = [job.package, *job.members()]
+    return [package for package in packages if package]
+
+
+def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
+    verb = job.request.verb
+    plain = replace(job, scripts_off="", request=replace(job.request, ignore_scripts=None))
+    full = replace(plain, request=replace(plain.request, production=False))
+    # As if the package stood alone, so that a hook which workspaces never get still counts.
+    root = job.project.root
+    alone = replace(full, package=root, members=list) if root and not job.consumer else full
+    fired = {each: fired_in(package, each, full) for each in (runner, *MANAGERS)}
+    in_root = {each: fired_in(alone.package or package, each, alone) for each in fired}
+    with_scripts_on = fired_in(package, runner, plain)
+    actual = fired_in(package, runner, job)
+    reasons = {}
+    for hook in dict.fromkeys(h for hooks in (*fired.values(), *in_root.values()) for h in hooks):
+        if hook in actual:
+            continue
+        if hook in with_scripts_on:
+            reasons[hook] = f"{job.scripts_off} switches it off"
+        elif hook in fired[runner]:
+            reasons[hook] = f"{runner.label} leaves it out of a production install"
+        elif verb == "publish" and package.is_private:
+            reasons[hook] = "the package is private"
+        elif hook in in_root[runner]:
+            reasons[hook] = f"{runner.label} does not run it in a workspace on {verb}"
+        else:
+            running = [each for each in MANAGERS if hook in fired[each]]
+            where = "for a dependency" if job.consumer else f"on {verb}"
+            reasons[hook] = f"{who_does_not(runner, running)} run it {where}"
+    return reasons
+
+
+def who_does_not(runner: Runner, those_that_do: list[Manager]) -> str:
+    """A sentence's start: `npm 7 and later do not`, or `Bun does not`."""
+    if not isinstance(runner, Manager):
+        return f"{runner.label} does not"
+    majors = [each.version[0] for each in those_that_do if each.name == runner.name]
+    if not majors:
+        return f"{runner.title} does not"
+    if max(majors) < runner.version[0]:
+        return f"{runner.title} {max(majors) + 1} and later do not"
+    return f"{runner.label} does not"

@@ -1,0 +1,14 @@
+"""What the user has said, in place of what would be detected."""
+
+from typing import NamedTuple
+
+from lclint.plan.releases import Release
+from lclint.plan.schedule import Runner
+from lclint.shell.tools import Tools
+
+
+class Choices(NamedTuple):
+    installer: Release | None = None
+    publisher: Runner | None = None
+    tools: Tools | None = None
+    source: str = "--pm"  # of `installer`

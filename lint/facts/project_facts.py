@@ -1,0 +1,116 @@
+"""All that is concluded about one project, each part worked out when it is first asked for."""
+
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+from lclint.errors import LclintError
+from lclint.facts.callers import Callers
+from lclint.facts.choices import Choices
+from lclint.facts.installer import Installer, detect_installer
+from lclint.facts.publisher import Publisher, publisher_in_scripts, publisher_of_project
+from lclint.pipelines.release_jobs import ReleaseJob, release_jobs
+from lclint.plan.planner import Planner
+from lclint.plan.releases import Release
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Runner
+from lclint.project.package import Package
+from lclint.project.project import Project, Projects
+from lclint.shell.actions import Request
+
+if TYPE_CHECKING:
+    from lclint.project.lockfiles.graph import Graph
+
+_DETECT_ALL = Choices()
+
+
+class Facts:
+    def __init__(
+        self, projects: Projects, project: Project, choices: Choices = _DETECT_ALL
+    ) -> None:
+        self.projects = projects
+        self.project = project
+        self.choices = choices
+        self._detect = cache(detect_installer)
+
+    @cached_property
+    def installer(self) -> Installer:
+        chosen = self.choices.installer
+        if chosen is None:
+            return self._detect(self.project)
+        return Installer(chosen.manager, (chosen.manager,), self.choices.source, chosen.note)
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(
+            self.projects,
+            self.project,
+            self.installer.manager,
+            self._shown_manager,
+            self.choices.tools,
+            is_assumed=not self.installer.evidence,
+        )
+
+    @cached_property
+    def callers(self) -> Callers:
+        return Callers(self.planner)
+
+    def _shown_manager(self, project: Project) -> Manager | None:
+        detected = self._detect(project)
+        return detected.manager if detected.evidence else None
+
+    def under(self, manager: Manager) -> "Facts":
+        """The same project, were `manager` to install and publish it."""
+        choices = self.choices._replace(installer=Release(manager, (manager,)), publisher=manager)
+        return Facts(self.projects, self.project, choices)
+
+    def at(self, directory: str) -> "Facts":
+        """Of the project that the folder belongs to."""
+        project = self.projects.of(directory)
+        if project is self.project:
+            return self
+        return Facts(self.projects, project, Choices(tools=self.choices.tools))
+
+    def publisher(self, package: Package | None) -> Publisher:
+        if self.choices.publisher:
+            return Publisher(self.choices.publisher, "the publisher setting")
+        own = publisher_in_scripts(self.planner, package) if package else None
+        return own or self._project_publisher
+
+    @cached_property
+    def _project_publisher(self) -> Publisher:
+        return publisher_of_project(self.planner, lambda: self.release_jobs)
+
+    @cached_property
+    def root_requests(self) -> list[Request]:
+        """All that the root's scripts ask of a manager."""
+        texts = self.project.root.scripts.values() if self.project.root else ()
+        return [request for text in texts for request in self.planner.analyse(text).requests]
+
+    @cached_property
+    def lockfile(self) -> "Graph | None":
+        """The installer's own; None also where it cannot be read."""
+        from lclint.project.lockfiles.loading import read_lockfile
+
+        try:
+            return read_lockfile(self.project, self.installer.manager.name)
+        except LclintError:
+            return None
+
+    @cached_property
+    def release_jobs(self) -> list[ReleaseJob]:
+        return release_jobs(self.project)
+
+    def runner_of(self, verb: str, package: Package) -> Runner:
+        if verb not in ("publish", "version"):
+            return self.installer.manager
+        publisher = self.publisher(package).runner
+        fires_none = verb == "version" and publisher.name == "changeset"
+        return self.installer.manager if fires_none else publisher
+
+    def command_for(self, verb: str, package: Package) -> tuple[Request, Package | None, Runner]:
+        """How a project's people come to run `verb` for this package: the arguments of `plan`."""
+        return Request(verb), self.planner.run_from(verb, package), self.runner_of(verb, package)
+
+    def hooks(self, verb: str, package: Package, *, usual: bool = False) -> list[str]:
+        """As `Planner.hooks`, under whatever runs `verb` in this project."""
+        return self.planner.hooks(verb, package, self.runner_of(verb, package), usual=usual)

@@ -1,0 +1,179 @@
+"""What one step's commands come to: programs to note, and calls for the walker to follow."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, Protocol
+
+from lclint import limits
+from lclint.plan import selection
+from lclint.plan.flow import Flow, Shell, Status
+from lclint.plan.ordering import in_waves
+from lclint.plan.release_tools import is_configured
+from lclint.plan.resolver import Resolver
+from lclint.plan.schedule import Hook, Job, Runner
+from lclint.plan.trace import Call, Plan, Run, Step
+from lclint.project.files import resolve
+from lclint.project.package import Package, strings
+from lclint.shell.actions import SCRIPT_VERBS, Program, Request
+from lclint.shell.analysis import Action, Analysis, Inner
+from lclint.shell.manager_commands import is_built_in
+from lclint.shell.syntax import Command
+from lclint.shell.tools import Effect, Fired
+
+_FIXED_STATUS = {"true": True, "false": False}
+_PUBLISH_GUARDS = {"in-publish": True, "not-in-publish": False}
+
+
+class Destination(NamedTuple):
+    """Where a request takes effect."""
+
+    resolver: Resolver  # of the project that the folder belongs to
+    package: Package | None
+    directory: str
+
+
+class Walk(Protocol):
+    """What a step needs of the walk that it is a part of."""
+
+    plan: Plan
+    every_branch: bool
+    focus: list[Package] | None
+    verb: str
+    wired: set[tuple[str, str]]
+
+    def follow(self, call: Call, where: Destination) -> Status: ...
+
+    def start(
+        self, call: Call, runner: Runner, job: Job, hook: Hook, resolver: Resolver
+    ) -> Status: ...
+
+
+class Interpreter:
+    def __init__(self, walker: Walk, step: Step, resolver: Resolver) -> None:
+        self._walker = walker
+        self._step = step
+        self._resolver = resolver
+
+    def run(self, analysis: Analysis, shell: Shell) -> Status:
+        return Flow(analysis, self._perform, every_branch=self._walker.every_branch).run(shell)
+
+    def _perform(self, action: Action, command: Command, shell: Shell) -> Status:
+        if isinstance(action, Request):
+            return self._request(action, shell)
+        if isinstance(action, Program):
+            step = self._step
+            is_conditional = shell.is_conditional or step.is_conditional
+            is_tolerated = shell.is_tolerated or step.is_tolerated
+            run = Run(
+                action, step, shell.directory, is_conditional, is_tolerated, command.writes_file
+            )
+            self._walker.plan.runs.append(run)
+            return self._program(action, shell)
+        return self._inner(action, shell) if isinstance(action, Inner) else True
+
+    def _program(self, program: Program, shell: Shell) -> Status:
+        name, tools = program.name, self._resolver.tools
+        if name in _FIXED_STATUS:
+            return _FIXED_STATUS[name]
+        if name in _PUBLISH_GUARDS and self._walker.verb:
+            return _PUBLISH_GUARDS[name] == (self._walker.verb == "publish")
+        if name == "run":  # a command of Yarn 2+'s shell alone
+            return self._resolver.may_have_binary(self._step.package, name)
+        if name == "wireit":
+            return self._wireit(shell)
+        if fired := tools.fires(program):
+            return self._release_tool(program, fired, shell)
+        return None if tools.effect(program) is Effect.CONDITION else True
+
+    def _release_tool(self, tool: Program, fired: Fired, shell: Shell) -> Status:
+        resolver = self._resolver
+        is_certain = fired.is_certain and not is_configured(
+            resolver.project, self._step.package, tool.name
+        )
+        request = Request(
+            "", runner=resolver.release_tool_client().name, is_certain=is_certain, span=tool.span
+        )
+        return all(
+            self._request(replace(request, verb=verb), shell) is not False for verb in fired.verbs
+        )
+
+    def _wireit(self, shell: Shell) -> Status:
+        """It runs each dependency once, with no hooks, and then the command in its own field."""
+        step, resolver, walker = self._step, self._resolver, self._walker
+        walker.wired.add((step.package.directory, step.script))
+        config = partial(step.package.document.get, "wireit", step.script)
+        listed = config("dependencies")
+        listed = listed if isinstance(listed, list) else []
+        for name in strings([d.get("script") if isinstance(d, dict) else d for d in listed]):
+            folder, _, script = name.partition(":") if name.startswith(".") else (".", "", name)
+            package = resolver.project.files.package(resolve(step.package.directory, folder))
+            if package is None or (package.directory, script) in walker.wired:
+                continue
+            call = Call(Request("run", script), step.runner, step, shell.is_conditional)
+            job = resolver.job(call.request, step.runner, package)
+            hook = Hook(package, script, "", default="wireit", is_target=True)
+            if walker.start(call, step.runner, job, hook, resolver) is False:
+                return False
+        command = config("command")
+        if not isinstance(command, str) or command.strip() == "wireit":
+            return True
+        # Padding puts its spans past the script's own text, where they point at nothing.
+        padded = " " * len(step.command) + command[: limits.SCRIPT_CHARACTERS]
+        return self.run(resolver.analyse(padded), replace(shell))
+
+    def _request(self, request: Request, shell: Shell) -> Status:
+        step, resolver = self._step, self._resolver
+        is_script_too = request.built_in in step.package.scripts
+        if is_script_too and request.built_in != step.script and resolver.prefers_script(request):
+            request = replace(request, verb="run", script=request.built_in, built_in="")
+        runner = resolver.runner(request.runner, step.runner)
+        request = runner.understand(request)
+        where = self._destination(request, shell)
+        is_certain = request.is_certain and selection.is_certain(request.selection)
+        is_conditional = shell.is_conditional or not is_certain
+        is_computed = not request.is_certain and request.verb in SCRIPT_VERBS
+        if where is None or request.verb == "other" or is_computed:
+            self._walker.plan.calls.append(Call(request, runner, step, is_conditional))
+            # npm does not take a script's name for a command.
+            return not (is_script_too and request.runner == "npm") or is_built_in(
+                "npm", request.built_in
+            )
+        name = "" if step.runner.takes_over(request) else request.runner
+        runner = where.resolver.runner(name, step.runner, resolver)
+        return self._walker.follow(
+            Call(request, runner, step, is_conditional, shell.is_tolerated), where
+        )
+
+    def _inner(self, inner: Inner, shell: Shell) -> Status:
+        for directory in self._folders(inner.where, shell) if inner.where else [shell.directory]:
+            inside = Shell(directory, shell.is_conditional, shell.is_tolerated)
+            if self.run(inner.analysis, inside) is False:
+                return False
+        return True
+
+    def _folders(self, request: Request, shell: Shell) -> list[str | None]:
+        where = self._destination(request, shell)
+        if where is None or request.selection is None:
+            return [where.directory if where else None]
+        job = where.resolver.job(request, self._step.runner, where.package, self._walker.focus)
+        picked = selection.select(job.project, request.selection, where.directory, job.members)
+        order = request.selection.order or job.installer.WORKSPACE_ORDER
+        return [package.directory for package, _ in in_waves(picked, order)]
+
+    def _destination(self, request: Request, shell: Shell) -> Destination | None:
+        """None where that is a folder that may not exist yet, or a package from elsewhere."""
+        resolver, here = self._resolver, self._step.package
+        is_about_others = request.is_global or request.verb == "link"
+        if shell.directory is None or (is_about_others and request.arguments not in ((), (".",))):
+            return None
+        directory = resolver.project.directory if request.from_root else shell.directory
+        if request.directory:
+            directory = resolve(directory, request.directory)
+        if request.verb in ("pack", "publish") and request.arguments and request.runner != "lerna":
+            directory = resolve(directory, request.arguments[0])
+        if directory == here.directory:
+            return Destination(resolver, here, directory)
+        package = resolver.project.files.package(directory)
+        if package is None and directory != resolver.project.directory:
+            return None
+        return Destination(resolver.at(directory), package, directory)

@@ -1,0 +1,20 @@
+"""A place in a file that a report can point at."""
+
+from typing import NamedTuple
+
+from lclint.project.document import Document
+from lclint.project.entry import KeyPath, Span
+
+
+class Place(NamedTuple):
+    """The key at `path`; with `inner`, that part of its string, or with no path, of the file."""
+
+    document: Document
+    path: KeyPath = ()
+    inner: Span | None = None
+    label: str = ""
+
+    def span(self) -> Span:
+        if self.inner is None:
+            return self.document.span_of_key(self.path)
+        return self.document.span_in_string(self.path, self.inner) if self.path else self.inner

@@ -1,0 +1,42 @@
+"""Whether a script that deletes files would, in another hook, delete what is to be published."""
+
+from lclint.engine.subject import Subject
+from lclint.engine.work import task_of, work_of
+from lclint.plan.lifecycle import hooks_before_packing
+from lclint.rules.shared.operations import does_only, first_operation, operations
+from lclint.shell.tools import Effect
+
+_MAY_BUILD = (Effect.BUILD, Effect.UNKNOWN)
+
+
+def only_cleans(subject: Subject, script: str) -> bool:
+    return bool(first_operation(subject, script, Effect.CLEAN)) and does_only(
+        subject, script, Effect.CLEAN, Effect.CHECK
+    )
+
+
+def building_hooks(subject: Subject) -> list[str]:
+    """Those that may put something into the tarball, in their order on publish."""
+    fired = (hook for hook in subject.usual_hooks("publish") if hook in hooks_before_packing())
+    return [hook for hook in fired if first_operation(subject, hook, *_MAY_BUILD)]
+
+
+def danger_of_moving(subject: Subject, script: str, target: str) -> str:
+    """Why it is unsafe to put `script` at the start of `target`, or nothing."""
+    if not first_operation(subject, script, Effect.CLEAN):
+        return ""
+    fired, builders = subject.usual_hooks("publish"), building_hooks(subject)
+    today = fired.index(script) if script in fired else -1
+    overtaking = [hook for hook in builders if today < fired.index(hook) < fired.index(target)]
+    if only_cleans(subject, script):
+        if today < 0 and not builders:
+            return f"`{script}` would delete files on publish, and no hook builds them again"
+    else:
+        overtaking = [hook for hook in overtaking if _builds_more(subject, hook, script)]
+    return f"`{script}` would delete files after `{overtaking[0]}` has built" if overtaking else ""
+
+
+def _builds_more(subject: Subject, hook: str, script: str) -> bool:
+    redone = set(work_of(subject.reach(script)))
+    builds = (d.run for d in operations(subject, hook) if d.run and d.effect is Effect.BUILD)
+    return any(task_of(run) not in redone for run in builds)

@@ -1,0 +1,105 @@
+"""What LC301 to LC305 share: a user's script X with its `preX` or `postX`."""
+
+import re
+
+from lclint.engine.problem import Fix, Intent
+from lclint.engine.subject import Subject
+from lclint.facts.callers import Caller
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.lifecycle import Pair, hook_pairs
+from lclint.rules.shared.operations import Operation, operations
+from lclint.shell.actions import Program
+from lclint.shell.options import names
+from lclint.shell.tools import Effect
+
+# Words of their own, and git's hooks, that happen to start like a hook.
+_WORDS = names("prefix present preserve preset press preview postcss poster postgres postman")
+# These are as often meant as hooks.
+_WORDS_OR_HOOKS = names(
+    "precommit prefetch preflight preload prepush prerelease prerender postmerge"
+)
+_PREBUILDERS = names("prebuild prebuildify prebuildify-cross prebuild-ci prebuild-install")
+_PRERELEASE_WORD = r"(?i)\b(?:pre(?:release|id|major|minor|patch)|alpha|beta|canary|next|rc)\b"
+_USUAL_HOOK_WORK = {Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NOTHING}
+
+
+def pairs(subject: Subject) -> list[Pair]:
+    return subject.remember(_pairs)
+
+
+def _pairs(subject: Subject) -> list[Pair]:
+    return hook_pairs(subject.scripts)
+
+
+def is_accidental(subject: Subject, pair: Pair) -> bool:
+    """Whether the hook is a script in its own right, named for its tool or with a common word."""
+    found = operations(subject, pair.hook)
+    for operation in found:
+        own = operation.run.program if operation.run and operation.step.depth == 0 else None
+        if own and _is_named_for(pair.hook, own):
+            return True
+    if pair.hook in _WORDS_OR_HOOKS:
+        is_git_hook = any(operation.name in ("lint-staged", "pretty-quick") for operation in found)
+        return is_git_hook or _is_another_release(subject, pair)
+    return pair.hook in _WORDS and _is_unusual(subject, pair)
+
+
+def _is_named_for(hook: str, program: Program) -> bool:
+    """`gulp prebuild` is named for the hook, and not the other way round."""
+    command = (program.name, *program.arguments[:1])
+    if hook == "prebuild":
+        return program.name in _PREBUILDERS or command == ("expo", hook)
+    return hook in _WORDS and hook in command
+
+
+def _is_another_release(subject: Subject, pair: Pair) -> bool:
+    """A hook may well commit or bump, but it does not do what its script is there for."""
+    own, theirs = (
+        [
+            operation
+            for operation in operations(subject, name)
+            if operation.effect is Effect.SIDE_EFFECT
+        ]
+        for name in pair
+    )
+    releases = [operation for operation in own if not operation.name.startswith("git")]
+    words = " ".join(operation.step.command[slice(*operation.span)] for operation in releases)
+    tools = [{_tool(operation) for operation in each} for each in (releases, theirs)]
+    return bool(tools[0] & tools[1] or re.search(_PRERELEASE_WORD, words))
+
+
+def _tool(operation: Operation) -> str:
+    return operation.run.program.name if operation.run else operation.name
+
+
+def _is_unusual(subject: Subject, pair: Pair) -> bool:
+    """`"preserve": "npm run build"` is a hook on purpose."""
+    calls_scripts = len(subject.reach(pair.hook).steps) > 1
+    return not calls_scripts and any(
+        d.effect not in _USUAL_HOOK_WORK for d in operations(subject, pair.hook)
+    )
+
+
+def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
+    """The calls to the hook from its script, or from a script that also leads to its script."""
+    planner, package = subject.planner, subject.package
+    return [
+        caller
+        for caller in subject.facts.callers.nearby(package, pair.hook)
+        if (caller.package is package and subject.reach(pair.script).starts(package, caller.script))
+        or planner.reach(caller.package, caller.script, focus=[package]).starts(
+            package, pair.script
+        )
+    ]
+
+
+def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
+    editor = ScriptEditor(subject.facts, subject.package)
+    editor.draft.mark_unsafe(unsafe_because)
+    if pair.hook in _WORDS_OR_HOOKS and _is_unusual(subject, pair):
+        editor.draft.mark_unsafe(f"people may run `{pair.hook}` by itself")
+    if subject.planner.project.document("rush.json"):
+        editor.draft.mark_unsafe("Rush runs a project's scripts without their hooks")
+    editor.inline(pair.hook, pair.script, goes_first=pair.is_pre)
+    intent = Intent(wakes=(pair.hook,)) if unsafe_because else Intent()
+    return editor.finish(f"Inline it into {pair.script}", intent)

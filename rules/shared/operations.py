@@ -1,0 +1,117 @@
+"""What a script does, through all its calls."""
+
+from bisect import bisect_right
+from typing import NamedTuple
+
+from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.facts.effects import effect_of
+from lclint.fixes import joining
+from lclint.plan.planner import Planner
+from lclint.plan.trace import Plan, Run, Step
+from lclint.project.entry import Span
+from lclint.project.place import Place
+from lclint.shell.tools import Effect
+
+_BUILD_NAMES = ("build", "compile", "bundle", "transpile")
+
+
+class Operation(NamedTuple):
+    effect: Effect
+    name: str  # `tsc`, `git push`
+    step: Step
+    span: Span  # in the step's command
+    is_conditional: bool
+    run: Run | None  # None for a manager's own command
+
+    @property
+    def is_tolerated(self) -> bool:
+        return self.run is not None and self.run.is_tolerated
+
+    def origin(self) -> Span:
+        """The command, in the script that was asked about, that leads here."""
+        chain = self.step.chain()
+        return chain[1].call.request.span if chain[1:] and chain[1].call else self.span
+
+    def trail(self) -> tuple[Place, ...]:
+        """Each call on the way, then the command itself."""
+        return (*calls_leading_to(self.step), place_in(self.step, self.span, f"runs `{self.name}`"))
+
+    def route(self) -> str:
+        """`runs compile -> tsc`; nothing where the script itself holds the command."""
+        scripts = [step.script for step in self.step.chain()[1:]]
+        return f"runs {' -> '.join([*scripts, self.name])}" if scripts else ""
+
+
+def operations(subject: Subject, script: str) -> list[Operation]:
+    return subject.remember(_operations_of_script, script) if script in subject.scripts else []
+
+
+def first_operation(subject: Subject, script: str, *effects: Effect) -> Operation | None:
+    return next(
+        (operation for operation in operations(subject, script) if operation.effect in effects),
+        None,
+    )
+
+
+def operations_in(plan: Plan, planner: Planner) -> list[Operation]:
+    found = [_operation(run, planner) for run in plan.runs]
+    for request, runner, caller, is_conditional, _ in plan.calls:
+        if caller and request.verb in ("publish", "version") and not request.dry_run:
+            name = f"{runner.name} {request.verb}"
+            is_conditional = is_conditional or caller.is_conditional
+            found.append(
+                Operation(Effect.SIDE_EFFECT, name, caller, request.span, is_conditional, None)
+            )
+    return found
+
+
+def operations_by_part(subject: Subject, script: str) -> dict[Span, list[Operation]]:
+    """The `&&` parts of a script that can be moved apart, each with what it does."""
+    parts = joining.split(subject.scripts[script])
+    found: dict[Span, list[Operation]] = {part: [] for part in parts}
+    for operation in operations(subject, script):
+        found[
+            parts[bisect_right(parts, operation.origin().start, key=lambda part: part.start) - 1]
+        ].append(operation)
+    return found
+
+
+def parts_by_effects(subject: Subject, script: str) -> list[tuple[Span, set[Effect]]]:
+    by_part = operations_by_part(subject, script).items()
+    return [
+        (part, {operation.effect for operation in found} - {Effect.NOTHING})
+        for part, found in by_part
+    ]
+
+
+def parts_that_only(subject: Subject, script: str, *effects: Effect) -> list[Span]:
+    """The parts that have some of the effects, and no other but to ask whether they should."""
+    return [
+        part
+        for part, found in parts_by_effects(subject, script)
+        if not found.isdisjoint(effects) and found <= {*effects, Effect.CONDITION}
+    ]
+
+
+def does_only(subject: Subject, script: str, *effects: Effect) -> bool:
+    harmless = (*effects, Effect.NOTHING, Effect.CONDITION)
+    return all(operation.effect in harmless for operation in operations(subject, script))
+
+
+def _operations_of_script(subject: Subject, script: str) -> list[Operation]:
+    return operations_in(subject.reach(script), subject.planner)
+
+
+def _operation(run: Run, planner: Planner) -> Operation:
+    program = run.program
+    effect, name = effect_of(planner, run), program.name
+    if effect is Effect.NOTHING and run.writes_file:
+        effect = Effect.FILES
+    # The project's own word for what its own program does.
+    is_named_a_build = run.step.is_target and run.step.script.partition(":")[0] in _BUILD_NAMES
+    if effect is Effect.UNKNOWN and is_named_a_build:
+        effect = Effect.BUILD
+    is_subcommand = name in ("git", "node", "npm", "gh") or effect is Effect.SIDE_EFFECT
+    if is_subcommand and program.arguments and not program.arguments[0].startswith("-"):
+        name = f"{name} {program.arguments[0]}"
+    return Operation(effect, name, run.step, program.span, run.is_conditional, run)
