@@ -66,6 +66,18 @@ class Subject:
         """Free the plans: a finding keeps its subject until the report is written."""
         self._answers.clear()
 
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The manifest's top-level keys."""
+        return self.package.fields
+
+    @property
+    def is_private(self) -> bool:
+        return self.package.is_private
+
+    def has_file(self, name: str) -> bool:
+        return self.facts.project.files.has(self.package.directory, name)
+
     def has(self, *scripts: str) -> bool:
         """Whether the package has any of the scripts."""
         return not self.scripts.keys().isdisjoint(scripts)

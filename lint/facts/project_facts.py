@@ -1,7 +1,8 @@
 """All that is concluded about one project, each part worked out when it is first asked for."""
 
+from collections.abc import Callable, Hashable
 from functools import cache, cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from lclint.errors import LclintError
 from lclint.facts.callers import Callers
@@ -20,6 +21,8 @@ from lclint.shell.actions import Request
 if TYPE_CHECKING:
     from lclint.project.lockfiles.graph import Graph
 
+Answer = TypeVar("Answer")
+
 _DETECT_ALL = Choices()
 
 
@@ -31,6 +34,15 @@ class Facts:
         self.project = project
         self.choices = choices
         self._detect = cache(detect_installer)
+        self._answers: dict[Hashable, Any] = {}
+
+    def remember(self, question: Callable[..., Answer], *arguments: Hashable) -> Answer:
+        """`question(self, *arguments)`, worked out once. A fix does not renew the answer."""
+        key = question, arguments
+        if key not in self._answers:
+            self._answers[key] = question(self, *arguments)
+        answer: Answer = self._answers[key]
+        return answer
 
     @cached_property
     def installer(self) -> Installer:
