@@ -1,0 +1,131 @@
+"""The one shape that every reader gives: a pipeline is a list of steps.
+
+A folder is an absolute path: on this machine, or for a Dockerfile's steps, inside the image.
+None stands for a folder or value that is worked out only when the pipeline runs.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from lclint.project.document import Document
+from lclint.project.entry import Span
+from lclint.project.place import Place
+
+# "commands" is a file whose order of events we do not follow, such as a Makefile or a git hook.
+Kind = Literal["github", "gitlab", "dockerfile", "commands"]
+System = Literal["linux", "macos", "windows"]
+Change = Literal["files", "installed", "environment"]
+Environment = Mapping[str, str | None]
+Locator = Callable[[Span], Place | None]
+
+ANY_CHANGE: frozenset[Change] = frozenset({"files", "installed", "environment"})
+# What a command holds in place of `${{ }}`: to a shell, one computed word.
+UNKNOWN_WORD = "${UNKNOWN}"
+
+
+class Setup(NamedTuple):
+    """A tool that the pipeline puts on the PATH. A matrix gives one for each version."""
+
+    tool: str  # node, npm, yarn, pnpm, bun or corepack
+    version: str  # as written, such as `22`, `9.x` or `lts/*`; empty where it is not given
+    place: Place
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Copy:
+    """`COPY`, `ADD` or a bind mount."""
+
+    place: Place
+    sources: tuple[str, ...] | None  # as written, so they may be patterns
+    destination: str | None  # ends with `/` where it is written as a folder
+    stage: str = ""  # the stage or image of `--from`; empty for the build context
+    keeps_parents: bool = False
+    excludes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Run:
+    """Shell text, or a known action as the command that it runs."""
+
+    place: Place
+    command: str
+    directory: str | None
+    environment: Environment = field(default_factory=dict)  # may hold secrets: never print it
+    condition: str = ""  # as written; empty where the step always runs
+    may_fail: bool = False  # the pipeline goes on after a failure
+    stops_at_failure: bool = True  # as under `sh -e`, a failing line ends the step
+    continues_shell: bool = False  # `cd` and `export` of the step before it still hold
+    action: str = ""  # the action that runs the command, such as `changesets/action`
+    mounts: tuple[Copy, ...] = ()
+    locator: Locator | None = None
+
+    def written_at(self, span: Span) -> Place | None:
+        """Where a part of `command` stands letter for letter, so that an edit may replace it."""
+        return self.locator(span) if self.locator else None
+
+    def place_of(self, span: Span, label: str = "") -> Place:
+        """Where to report on a part of `command`."""
+        return (self.written_at(span) or self.place)._replace(label=label)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Opaque:
+    """A step that we cannot read, after which the state that it could change is unknown."""
+
+    place: Place
+    name: str  # fit to print, such as `actions/download-artifact`
+    changes: frozenset[Change] = ANY_CHANGE
+    condition: str = ""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class BuildImage:
+    """An action that builds a Dockerfile."""
+
+    place: Place
+    dockerfile: str | None
+    context: str | None
+    target: str | None = ""  # empty for the last stage
+    arguments: Environment = field(default_factory=dict)
+    condition: str = ""
+
+
+Step = Run | Copy | Opaque | BuildImage
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Pipeline:
+    """A CI job, a stage of an image, or the commands of one file."""
+
+    kind: Kind
+    name: str  # of the job or stage; empty for a file's commands
+    place: Place
+    steps: tuple[Step, ...]
+    # A job whose commands or folders vary with its matrix is one pipeline for each variant.
+    variant: str = ""
+    systems: frozenset[System] = frozenset()  # those that it is known to run on
+    setups: tuple[Setup, ...] = ()
+    needs: tuple[str, ...] = ()  # names of pipelines of the same file that finish first
+    condition: str = ""
+    image: str = ""  # the image that it starts from, where that is no stage of the same file
+    parent: "Pipeline | None" = None  # the stage that it starts from
+    context: str | None = None  # the folder that a `Copy` reads from
+
+    @property
+    def document(self) -> Document:
+        return self.place.document
+
+    @property
+    def has_state(self) -> bool:
+        """Whether the steps are all that happens, in their order, from a known start."""
+        return self.kind != "commands"
+
+    @property
+    def runs(self) -> list[Run]:
+        return [step for step in self.steps if isinstance(step, Run)]
+
+
+def verbatim(document: Document, start: int) -> Locator:
+    """For a command that has the offsets of the file's text from `start` on."""
+    return lambda span: Place(document, inner=Span(start + span.start, start + span.end))
