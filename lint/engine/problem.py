@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from lclint.config.severity import Severity
+from lclint.facts.evidence import Fact
 from lclint.project.document import Document
 from lclint.project.place import Place
 
@@ -33,6 +34,7 @@ class Fix:
     unsafe_because: str = ""
     renames: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # what is left for the user to do
+    facts: tuple[Fact, ...] = ()  # it would do harm, were one of these wrong
 
     @property
     def safety(self) -> Literal["safe", "unsafe"]:
@@ -53,3 +55,4 @@ class Problem(NamedTuple):
     # Codes of more general rules that have nothing to add about this script.
     supersedes: tuple[str, ...] = ()
     detail: str = ""  # tells apart the findings of one rule on one script
+    facts: tuple[Fact, ...] = ()  # it would be false, were one of these wrong

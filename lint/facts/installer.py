@@ -1,7 +1,9 @@
 """Which release installs a project, and the evidence for it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
+from lclint.facts.evidence import Evidence, Fact, Strength, shown
 from lclint.plan.releases import find_release
 from lclint.plan.runners.manager import Manager
 from lclint.project.detection import signs
@@ -18,6 +20,14 @@ class Installer(NamedTuple):
     def plausible(self) -> tuple[Manager, ...]:
         """The releases that a finding must hold for. With no evidence, that is the newest npm."""
         return self.candidates if self.evidence else (self.manager,)
+
+    def fact_that(self, holds: Callable[[Manager], bool]) -> Fact:
+        """Shown where `holds` is true of every release that the evidence leaves open."""
+        evidence = (Evidence(self.evidence),) if self.evidence else ()
+        if all(map(holds, self.candidates)):
+            return shown(*evidence)
+        assumption = f"the project uses {self.manager.label}"
+        return Fact(Strength.LIKELY, evidence, assumption, "`packageManager` pins the version")
 
 
 def detect_installer(project: Project) -> Installer:

@@ -1,0 +1,48 @@
+"""How sure lclint is of what it concludes about a project, and why."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from lclint.project.files import relative
+from lclint.project.place import Place
+
+
+class Strength(IntEnum):
+    UNKNOWN = 0
+    LIKELY = 1
+    SHOWN = 2
+
+
+class Evidence(NamedTuple):
+    what: str  # such as `packageManager`
+    where: Place | str | None = None  # a string is the absolute path of a whole file
+
+    def describe(self, directory: str) -> str:
+        """Such as `packageManager at package.json:3`, with the path as seen from `directory`."""
+        if self.where is None:
+            return self.what
+        if isinstance(self.where, str):
+            file = location = relative(directory, self.where)
+        else:
+            document = self.where.document
+            file = relative(directory, document.path)
+            location = f"{file}:{document.position(self.where.span().start)[0]}"
+        what = self.what.removesuffix(f" in {file.rpartition('/')[2]}")
+        return location if file.endswith(what) else f"{what} at {location}"
+
+
+class Fact(NamedTuple):
+    """The grounds for one conclusion. A likely one says what is assumed, and how to settle it."""
+
+    strength: Strength
+    evidence: tuple[Evidence, ...] = ()
+    assumption: str = ""  # follows "assuming that": `the package is published`
+    remedy: str = ""  # a clause of the help: `if it is not published, set "private": true`
+
+
+def shown(*evidence: Evidence) -> Fact:
+    return Fact(Strength.SHOWN, evidence)
+
+
+def unknown(*evidence: Evidence) -> Fact:
+    return Fact(Strength.UNKNOWN, evidence)
