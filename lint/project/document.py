@@ -99,7 +99,11 @@ class Document:
         """The members or items under `path`, duplicates included. TOML has none."""
         if self.problem:
             return []
-        if self._entries is None:
+        if self._entries is None and self.syntax == "yaml":
+            from lclint.project.yaml_syntax import yaml_entries
+
+            self._entries = yaml_entries(self.text)
+        elif self._entries is None:
             self._entries = {}
         if path not in self._entries and self.syntax in ("json", "json5"):
             from lclint.project import json_spans
@@ -148,7 +152,7 @@ class Document:
         elif self.syntax == "yaml":
             from lclint.project.yaml_syntax import parse_yaml
 
-            data, self._entries = parse_yaml(self.text)
+            data = parse_yaml(self.text)
         elif self.syntax == "toml":
             data = _parse_toml(self.text)
         else:

@@ -1,119 +1,108 @@
-"""Parsing YAML into data and spans at once, within limits that stop alias bombs."""
+"""Parsing YAML into data, and on request into spans, within limits that stop alias bombs."""
 
 import re
-import warnings
 from typing import Any
-
-from ruamel.yaml import YAML
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from lclint import limits
 from lclint.project.entry import Entry, KeyPath, Span
 from lclint.project.json_syntax import too_deep
 from lclint.project.source import ReadError, too_large
+from lclint.project.yaml_nodes import Node, compose
 
-# A code page read as Latin-1 gives these, and YAML forbids them.
-_C1_CONTROLS = "[\x7f-\x9f]"
-_TAG = "tag:yaml.org,2002:"
+_CONSTANTS = {
+    **dict.fromkeys(("", "~", "null", "Null", "NULL")),
+    **dict.fromkeys(("true", "True", "TRUE"), True),
+    **dict.fromkeys(("false", "False", "FALSE"), False),
+}
+_NUMBER = re.compile(r"[-+]?[0-9]{1,100}(\.[0-9]*)?([eE][-+]?[0-9]+)?").fullmatch
 
 
-def parse_yaml(text: str) -> tuple[Any, dict[KeyPath, list[Entry]]]:
-    """The data, and the entries of each mapping and list by its path."""
+class TaggedList(list[Any]):
+    """A list under a tag of the file's own dialect, such as GitLab's `!reference`."""
+
+    def __init__(self, tag: str, items: list[Any]) -> None:
+        super().__init__(items)
+        self.tag = tag
+
+
+def parse_yaml(text: str) -> Any:
     if len(text) > limits.YAML_BYTES:
         raise too_large(limits.YAML_BYTES)
-    if text.count("\n") + text.count(",") > limits.YAML_VALUES:  # known before the slow parse
+    if text.count("\n") + text.count(",") > limits.YAML_VALUES:  # known before the parse
         raise _too_many()
-    _refuse_deep_brackets(text)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            root = YAML(typ="safe", pure=True).compose(re.sub(_C1_CONTROLS, "\ufffd", text))
-    except RecursionError:
-        raise too_deep() from None
-    except MarkedYAMLError as error:
-        # What the parser quotes is file content, which may be a token.
-        cause = str(error.problem).split("'")[0].split('"')[0].removesuffix(", but found ").strip()
-        offset = error.problem_mark.index if error.problem_mark else 0
-        raise ReadError(f"it is not valid YAML ({cause})", offset) from None
-    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
-        raise ReadError("it is not valid YAML", getattr(error, "position", 0)) from None
-    reader = _Reader(text)
-    return ({} if root is None else reader.value(root, ())), reader.entries
+    root = compose(text)
+    return {} if root is None else _Reader().value(root, 0)
+
+
+def yaml_entries(text: str) -> dict[KeyPath, list[Entry]]:
+    """The entries of each mapping and list by its path, in text that is known to parse."""
+
+    def span(node: Node) -> Span:
+        return Span(node.start, node.start + len(text[node.start : node.end].rstrip()))
+
+    entries: dict[KeyPath, list[Entry]] = {}
+    pending: list[tuple[KeyPath, Node]] = [((), root)] if (root := compose(text)) else []
+    for path, node in pending:
+        if node.kind == "sequence":
+            entries[path] = [Entry(i, span(item), span(item)) for i, item in enumerate(node.value)]
+            pending += [((*path, i), item) for i, item in enumerate(node.value)]
+        elif node.kind == "mapping":
+            pairs = _pairs(node)
+            entries[path] = [Entry(k.value, span(k), span(v)) for k, v in pairs if not _merges(k)]
+            pending += [((*path, key.value), child) for key, child in pairs]
+    return entries
+
+
+def _pairs(mapping: Node) -> list[tuple[Node, Node]]:
+    return list(zip(mapping.value[::2], mapping.value[1::2], strict=True))
+
+
+def _merges(key: Node) -> bool:
+    return key.kind == "plain" and key.value == "<<"
 
 
 def _too_many() -> ReadError:
     return ReadError(f"it expands to more than {limits.YAML_VALUES:,} values, lclint's limit")
 
 
-def _refuse_deep_brackets(text: str) -> None:
-    """The scanner takes quadratic time over open brackets, so count them first."""
-    depth = 0
-    for character in text:
-        if character in "[{":
-            depth += 1
-            if depth > 2 * limits.NESTING:
-                raise too_deep()
-        elif character in "]}":
-            depth = max(depth - 1, 0)
-
-
 class _Reader:
-    def __init__(self, text: str) -> None:
-        self.entries: dict[KeyPath, list[Entry]] = {}
-        self._text = text
+    def __init__(self) -> None:
         self._values = 0
 
-    def value(self, node: Node, path: KeyPath, depth: int = 0) -> Any:
+    def value(self, node: Node, depth: int) -> Any:
         self._values += 1
         if self._values > limits.YAML_VALUES:
             raise _too_many()
+        if node.kind == "string":
+            return node.value
+        if node.kind == "plain":
+            return node.value if node.tag == "tag:yaml.org,2002:str" else _plain(node.value)
         if depth > limits.NESTING:
             raise too_deep()
-        if isinstance(node, MappingNode):
-            return self._mapping(node, path, depth + 1)
-        if isinstance(node, SequenceNode):
-            spans = map(self._span, node.value)
-            self.entries[path] = [Entry(index, span, span) for index, span in enumerate(spans)]
-            return [self.value(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
-        return _scalar(node)
+        if node.kind == "mapping":
+            return self._mapping(node, depth + 1)
+        items = [self.value(item, depth + 1) for item in node.value]
+        return TaggedList(node.tag, items) if node.tag and node.tag[0] == "!" else items
 
-    def _mapping(self, node: MappingNode, path: KeyPath, depth: int) -> dict[str, Any]:
+    def _mapping(self, node: Node, depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
-        entries = self.entries[path] = []
-        for key, child in node.value:
+        for key, child in _pairs(node):
             if not isinstance(key.value, str):
-                raise ReadError("a key is not a string", key.start_mark.index)
-            value = self.value(child, (*path, key.value), depth)
-            if key.tag == f"{_TAG}merge":
+                raise ReadError("a key is not a string", key.start)
+            value = self.value(child, depth)
+            if _merges(key):
                 for base in value if isinstance(value, list) else [value]:
                     merged = (base if isinstance(base, dict) else {}) | merged
             else:
                 own[key.value] = value
-                entries.append(Entry(key.value, self._span(key), self._span(child)))
-        return merged | own
-
-    def _span(self, node: Node) -> Span:
-        """A block runs on to the next key, over comments and blank lines: end it at its content."""
-        last = node
-        for _ in range(limits.NESTING):
-            if not isinstance(last, MappingNode | SequenceNode) or last.flow_style:
-                break
-            last = last.value[-1][1] if isinstance(last, MappingNode) else last.value[-1]
-        start = node.start_mark.index
-        return Span(start, start + len(self._text[start : last.end_mark.index].rstrip()))
+        return merged | own if merged else own
 
 
-def _scalar(node: Node) -> Any:
-    kind = str(node.tag).removeprefix(_TAG)
-    if kind == "null":
-        return None
-    if kind == "bool":
-        return node.value.lower() == "true"
-    if kind in ("int", "float"):
-        try:
-            return int(node.value) if kind == "int" else float(node.value)
-        except ValueError:
-            pass
-    return node.value
+def _plain(text: str) -> Any:
+    """By YAML 1.2, as JavaScript's parsers read it: `on` and `no` are strings."""
+    if text in _CONSTANTS:
+        return _CONSTANTS[text]
+    if number := _NUMBER(text):
+        return float(text) if number.lastindex else int(text)
+    return text
