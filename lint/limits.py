@@ -1,7 +1,7 @@
 """Bounds on input, each above anything seen in a real project. docs/input.md lists them."""
 
 FILE_BYTES = 4 * 1024 * 1024
-# The YAML and JSON5 parsers are pure Python, and far slower than `json`.
+# The YAML and JSON5 parsers are far slower than `json`.
 YAML_BYTES = 256 * 1024
 JSON5_BYTES = 32 * 1024
 HINT_BYTES = 256 * 1024  # how much is searched of a CI file, or of a program that a script names
@@ -21,3 +21,7 @@ CALL_DEPTH = 100
 PLAN_STEPS = 2_000
 PLAN_STEPS_PER_SCRIPT = 20
 PLAN_COMMANDS = 300_000
+PIPELINE_FILES = 200  # in one folder
+PIPELINE_STEPS = 5_000  # of one file, with its matrices and includes expanded
+PIPELINE_NESTING = 10  # of local actions, includes and `extends`
+MATRIX_VARIANTS = 16

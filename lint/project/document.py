@@ -9,13 +9,14 @@ from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import parse_json, parse_json5, too_deep
 from lclint.project.source import ReadError, Source, decode, read_bytes
 
-Syntax = Literal["json", "json5", "yaml", "toml", "npmrc", "yarnrc"]
+Syntax = Literal["json", "json5", "yaml", "toml", "npmrc", "yarnrc", "text"]
 
 _SYNTAX_BY_ENDING: dict[str, Syntax] = {
     "rush.json": "json5",
     "lerna.json": "json5",
     "nx.json": "json5",
     "turbo.json": "json5",
+    "turbo.jsonc": "json5",
     ".json5": "json5",
     ".yaml": "yaml",
     ".yml": "yaml",
@@ -23,6 +24,9 @@ _SYNTAX_BY_ENDING: dict[str, Syntax] = {
     ".npmrc": "npmrc",
     ".yarnrc": "yarnrc",
 }
+_is_plain_text = re.compile(
+    r"(?i)(?:.*[.-])?(?:(?:docker|container)file(?:[._-].*)?|(?:gnu)?makefile|justfile|sh|bash|mk)"
+).fullmatch
 _FILES_WITH_TOKENS = (".npmrc", ".yarnrc", ".yarnrc.yml", "bunfig.toml", "pnpm-workspace.yaml")
 
 
@@ -34,10 +38,17 @@ class Document:
 
     __slots__ = ("_data", "_entries", "leniency", "path", "problem", "source", "syntax")
 
-    def __init__(self, path: str, source: Source, problem: ReadError | None = None) -> None:
+    def __init__(
+        self,
+        path: str,
+        source: Source,
+        problem: ReadError | None = None,
+        *,
+        syntax: Syntax | None = None,
+    ) -> None:
         self.path = path
         self.source = source
-        self.syntax = _syntax_of(path)
+        self.syntax: Syntax = syntax or _syntax_of(path)
         self.problem = problem
         self.leniency: ReadError | None = None
         self._entries: dict[KeyPath, list[Entry]] | None = None
@@ -61,7 +72,7 @@ class Document:
         return cls(os.path.join(directory, name), Source(""))
 
     def with_text(self, text: str) -> "Document":
-        return Document(self.path, self.source._replace(text=text))
+        return Document(self.path, self.source._replace(text=text), syntax=self.syntax)
 
     @property
     def data(self) -> dict[str, Any]:
@@ -153,6 +164,8 @@ class Document:
             from lclint.project.yaml_syntax import parse_yaml
 
             data = parse_yaml(self.text)
+        elif self.syntax == "text":
+            return {}
         elif self.syntax == "toml":
             data = _parse_toml(self.text)
         else:
@@ -182,7 +195,8 @@ def _syntax_of(path: str) -> Syntax:
     if path.endswith("package.json"):
         return "json"
     name = os.path.basename(path)
-    return next((kind for end, kind in _SYNTAX_BY_ENDING.items() if name.endswith(end)), "json")
+    known = next((kind for end, kind in _SYNTAX_BY_ENDING.items() if name.endswith(end)), None)
+    return known or ("text" if _is_plain_text(name) and not name.endswith(".json") else "json")
 
 
 def conflict_marker(text: str) -> ReadError | None:

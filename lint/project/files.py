@@ -55,6 +55,15 @@ class Files:
             )
         return document
 
+    def source(self, path: str) -> Source:
+        """A file's text, unparsed. It is the same object until a stand-in replaces the file."""
+        document = self._documents.get(path)
+        if document and (document.text or not document.problem):
+            return document.source
+        if path not in self._unparsed:
+            self._unparsed[path] = decode(read_bytes(path))
+        return self._unparsed[path]
+
     def package(self, directory: str) -> Package | None:
         if directory in self._packages:
             return self._packages[directory]
@@ -72,8 +81,7 @@ class Files:
         path = join(directory, MANIFEST_NAMES[0])
         if directory not in self._packages and path not in self._documents:
             try:
-                source = self._unparsed[path] = decode(read_bytes(path))
-                return source.text
+                return self.source(path).text
             except ReadError:
                 pass
         package = self.package(directory)

@@ -66,6 +66,11 @@ def _invalid(cause: str, offset: int) -> ReadError:
     return ReadError(f"it is not valid YAML ({cause})", offset)
 
 
+def _is_gitlab_header(document: Node) -> bool:
+    """A GitLab CI file may declare its inputs in a document of their own."""
+    return document.kind == "mapping" and [key.value for key in document.value[::2]] == ["spec"]
+
+
 class _Composer:
     def __init__(self, next_event: Callable[[], Any]) -> None:
         self._next = next_event
@@ -77,7 +82,12 @@ class _Composer:
             return None
         root = self._node(self._next(), 0)
         self._next()  # the end of the document
-        if not isinstance(following := self._next(), events.StreamEndEvent):
+        following = self._next()
+        if not isinstance(following, events.StreamEndEvent) and _is_gitlab_header(root):
+            root = self._node(self._next(), 0)
+            self._next()
+            following = self._next()
+        if not isinstance(following, events.StreamEndEvent):
             raise _invalid("it holds more than one document", following.start_mark.index)
         return root
 
