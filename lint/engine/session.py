@@ -3,6 +3,7 @@
 from lclint.config.configuration import Configuration
 from lclint.config.rule_set import RuleId, RuleSet
 from lclint.config.settings import Options, Settings
+from lclint.engine.certainty import capped
 from lclint.engine.finding import Finding
 from lclint.engine.rule import Rule
 from lclint.engine.subject import Subject
@@ -68,7 +69,8 @@ class Session:
             Finding(rule, subject, problem, severities.get(rule, problem.severity))
             for rule in self.rules
             if rule in chosen
-            for problem in rule.check(subject)
+            for found in rule.check(subject)
+            if (problem := capped(found))
         ]
         if len(findings) < 2:
             return findings
