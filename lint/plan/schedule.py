@@ -99,6 +99,7 @@ class Milestone(NamedTuple):
     """The manager's own work between hooks."""
 
     text: str
+    package: Package | None = None  # whose tarball or version it is
 
 
 class Refusal(NamedTuple):
@@ -124,6 +125,7 @@ PACK = Milestone("pack the tarball")
 UPLOAD = Milestone("upload the tarball")
 BUMP = Milestone("write the new version")
 COMMIT = Milestone("commit and tag")
+_PER_PACKAGE = (PACK, UPLOAD, BUMP)
 
 # A hook order: script names, with the manager's own work between them.
 Order = tuple[str | Milestone, ...]
@@ -202,7 +204,7 @@ class Runner:
         for each in order:
             if isinstance(each, Milestone):
                 if not (each is UPLOAD and job.request.dry_run):
-                    yield each
+                    yield each._replace(package=package) if each in _PER_PACKAGE else each
             elif package is None:
                 continue
             elif each == "install" and self.implies_node_gyp(job, package):

@@ -81,6 +81,8 @@ class ManagerWork(NamedTuple):
 
     milestone: Milestone
     depth: int
+    call: Call
+    package: Package | None  # None for work on the whole project
 
 
 @dataclass(slots=True)
@@ -97,10 +99,15 @@ class Plan:
     cycles: list[Cycle] = field(default_factory=list)
     failure: str = ""
     cut_off: str = ""  # why the plan is incomplete
+    notes: list[str] = field(default_factory=list)  # whole sentences on what is uncertain
 
     def fail_at(self, milestone: Milestone | None, failure: str) -> None:
         """End the plan at the manager's own work, or else after all its steps."""
-        places = (i for i, each in enumerate(self.timeline) if each == (milestone, 0))
+        places = (
+            index
+            for index, each in enumerate(self.timeline)
+            if isinstance(each, ManagerWork) and each.milestone == milestone and not each.depth
+        )
         self.timeline = self.timeline[: next(places, len(self.timeline)) + 1]
         kept = [each for each in self.timeline if isinstance(each, Step)]
         lost = (step for step in self.steps[len(kept) :] if not step.depth)

@@ -136,9 +136,8 @@ class Walker:
         self, call: Call, job: Job, item: Milestone | Skip | Refusal, resolver: Resolver
     ) -> Status:
         if isinstance(item, Milestone):
-            self.plan.timeline.append(
-                ManagerWork(item, call.caller.depth + 1 if call.caller else 0)
-            )
+            depth = call.caller.depth + 1 if call.caller else 0
+            self.plan.timeline.append(ManagerWork(Milestone(item.text), depth, call, item.package))
         elif isinstance(item, Skip):
             self.plan.skipped.append(item)
         elif not (item.is_missing_script and self._falls_back_to_binary(call, job, resolver)):

@@ -51,6 +51,7 @@ def read_line(manager: str, words: Sequence[Word], *, berry: bool) -> Line:
 def _npm(words: Sequence[Word]) -> Line:
     options = read_options(words, NPM_VALUED)
     spoken = [*options.positionals, *options.after_dashes]
+    spoken = spoken[texts(spoken[:2]) == ("stage", "publish") :]
     first, operands = next(iter(spoken), None), spoken[1:]
     chosen = options.all("-w", "--workspace")
     selection = None

@@ -7,7 +7,6 @@ from lclint.plan.schedule import (
     PACK,
     UPLOAD,
     Job,
-    Milestone,
     Order,
     Runner,
     Schedule,
@@ -60,7 +59,7 @@ class Lerna(Runner):
         """It runs one script at a time, and takes turns between packages that are independent."""
         for level in levels(members):
             for each in order:
-                for member in level[:1] if isinstance(each, Milestone) else level:
+                for member in level:
                     yield from self._fire(job, member, (each,))
 
     def _fire(self, job: Job, package: Package | None, order: Order) -> Schedule:

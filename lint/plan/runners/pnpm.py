@@ -195,7 +195,7 @@ class Pnpm(Manager):
         needed = map(job.project.named, package.mapping("dependencies") if checks else ())
         private = next((each for each in needed if each and each.is_private), None)
         for item in super().publish(job, package):
-            if private and item is PACK:
+            if private and item == PACK._replace(package=package):
                 yield Refusal(f"{package.name} depends on the private workspace {private.name}")
             yield item
 
