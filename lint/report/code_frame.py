@@ -1,16 +1,25 @@
 """Lines of a file, with marks under the parts that a finding is about."""
 
 import re
-import unicodedata
+from functools import partial
+from typing import NamedTuple
 
 from lclint.project.files import relative
 from lclint.project.place import Place
 from lclint.report.escaping import inert
-from lclint.report.styled import Styled
+from lclint.report.styled import Styled, Width
+from lclint.report.wrapping import cells, first_cells, wrapped
 
 _GUTTER = "bold blue"
-_BEFORE_MARK = 60
-_WIDTH = 140
+_WIDEST = 140
+_NARROWEST = 12
+_CUT = "..."
+
+
+class _Excerpt(NamedTuple):
+    source: str
+    indent: int  # of the mark, in cells
+    length: int
 
 
 def code_frames(
@@ -20,46 +29,57 @@ def code_frames(
     by_file: dict[str, list[Place]] = {}
     for place in (primary, *related):
         by_file.setdefault(place.document.path, []).append(place)
-    lines = {id(p): p.document.position(p.span().start) for p in (primary, *related)}
-    margin = " " * (len(str(max(line for line, _ in lines.values()))) + 1)
+    margin = " " * (len(str(max(_position(each)[0] for each in (primary, *related)))) + 1)
     for path, places in by_file.items():
-        line, column = lines[id(places[0])]
+        line, column = _position(places[0])
         arrow = "-->" if places[0] is primary else ":::"
-        out.line(margin, (arrow, _GUTTER), f" {relative(cwd, path)}:{line}:{column}")
-        if places[0].document.may_hold_tokens or not places[0].document.text.strip():
-            continue
-        out.line(margin, (" |", _GUTTER))
-        shown = None
-        for place in sorted(places, key=lambda each: lines[id(each)]):
-            line, column = lines[id(place)]
-            source, indent, length = _excerpt(place, column)
-            if (line, source) != shown:
-                out.line((f"{line:>{len(margin)}} | ", _GUTTER), source)
-                shown = line, source
-            mark, colour = ("^", style) if place is primary else ("-", _GUTTER)
-            label = f"{mark * length} {place.label}".rstrip()
-            out.line(margin, (" | ", _GUTTER), " " * indent, (label, colour))
+        heading = Styled(wraps=False)  # a path in one piece can be clicked
+        heading.line(margin, (arrow, _GUTTER), f" {relative(cwd, path)}:{line}:{column}")
+        out.extend(heading)
+        if not places[0].document.may_hold_tokens and places[0].document.text.strip():
+            out.fitted(partial(_frame, sorted(places, key=_position), primary, style, margin))
     return margin
 
 
-def _excerpt(place: Place, column: int) -> tuple[str, int, int]:
-    """The line, cut to a window around the place; and the mark's indent and length, in cells."""
+def _position(place: Place) -> tuple[int, int]:
+    return place.document.position(place.span().start)
+
+
+def _frame(places: list[Place], primary: Place, style: str, margin: str, width: Width) -> Styled:
+    """A line that is too long is cut, since the terminal would wrap it away from its mark."""
+    room = max(width - len(margin) - 3, _NARROWEST) if width else None
+    out = Styled(wraps=False)
+    out.line(margin, (" |", _GUTTER))
+    shown = None
+    for place in places:
+        line, column = _position(place)
+        source, indent, length = _excerpt(place, column, min(room or _WIDEST, _WIDEST))
+        if (line, source) != shown:
+            out.line((f"{line:>{len(margin)}} | ", _GUTTER), source)
+            shown = line, source
+        mark, colour = ("^", style) if place is primary else ("-", _GUTTER)
+        row = [(f"{' ' * indent}{mark * length} {inert(place.label)}".rstrip(), colour)]
+        for each in wrapped(row, room) if room else [row]:
+            out.line(margin, (" | ", _GUTTER), *each)
+    return out
+
+
+def _excerpt(place: Place, column: int, room: int) -> _Excerpt:
+    """The part of the line around the place that fits in `room` cells."""
     text, span = place.document.text, place.span()
     line_start = span.start - column + 1
-    start = line_start if column <= _WIDTH - _BEFORE_MARK // 2 else span.start - _BEFORE_MARK
-    rest = re.split(r"[\r\n]", text[span.start : start + _WIDTH + 1], maxsplit=1)[0]
-    is_cut = span.start + len(rest) > start + _WIDTH
-    before = _shown("..." * (start > line_start) + text[start : span.start])
-    marked = _shown(rest[: span.end - span.start])
-    return before + _shown(rest) + "..." * is_cut, _cells(before), max(_cells(marked), 1)
+    before = _shown(text[max(line_start, span.start - room - 1) : span.start])
+    rest = re.split(r"[\r\n]", text[span.start : span.start + room + 1], maxsplit=1)[0]
+    marked, rest = cells(_shown(rest[: span.end - span.start])), _shown(rest)
+    wanted = min(cells(rest), marked + len(_CUT), room * 2 // 3)
+    if cells(before) + wanted > room:
+        kept = min(room - wanted, room // 2) - len(_CUT)
+        before = _CUT + first_cells(before[::-1], kept)[::-1]
+    left = room - cells(before)
+    if cells(rest) > left:
+        rest = first_cells(rest, left - len(_CUT)) + _CUT
+    return _Excerpt(before + rest, cells(before), max(min(marked, cells(rest)), 1))
 
 
 def _shown(text: str) -> str:
     return inert(text.replace("\t", "    "))
-
-
-def _cells(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    visible = [each for each in text if not unicodedata.combining(each)]
-    return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in visible)

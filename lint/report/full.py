@@ -26,11 +26,12 @@ def render(results: Results) -> Styled:
 
 def _finding(out: Styled, finding: Finding, others: list[Finding], cwd: str) -> None:
     problem, style = finding.problem, SEVERITY_STYLES[finding.severity]
-    out.line((f"{finding.severity}[{finding.rule.code}]", style), (f": {problem.message}", "bold"))
+    label = f"{finding.severity}[{finding.rule.code}]"
+    out.line((label, style), (f": {problem.message}", "bold"), hang=4)
     margin = code_frames(out, problem.place, problem.related[:_MOST_RELATED], style, cwd)
 
     def note(title: str, text: str) -> None:
-        out.line(margin, (" = ", "bold blue"), (title, "bold"), f": {text}")
+        out.line(margin, (" = ", "bold blue"), (title, "bold"), f": {text}", hang=len(margin) + 3)
 
     note("help", problem.help)
     if fix := finding.fix:

@@ -1,25 +1,48 @@
-"""Text with styles, which the command line colours only for a terminal."""
+"""Text with styles, which the command line colours and wraps only for a terminal."""
+
+from collections.abc import Callable
 
 from lclint.report.escaping import for_log, inert
+from lclint.report.wrapping import Row, wrapped
 
 Part = str | tuple[str, str]  # text, or text and a rich style
+Width = int | None  # of the terminal; None for a pipe or a file
 
 
 class Styled:
     """All text is made inert on the way in, and is never read as markup."""
 
-    def __init__(self) -> None:
-        self.lines: list[list[tuple[str, str]]] = []
+    def __init__(self, *, wraps: bool = True) -> None:
+        self._wraps = wraps
+        self._blocks: list[Callable[[Width], list[Row]]] = []
 
-    def line(self, *parts: Part) -> None:
+    def __bool__(self) -> bool:
+        return bool(self._blocks)
+
+    def line(self, *parts: Part, hang: int | None = None) -> None:
+        """Where it wraps, the later rows are indented by `hang`, or else as the first is."""
         pairs = [(part, "") if isinstance(part, str) else part for part in parts]
-        self.lines.append([(inert(text), style) for text, style in pairs if text])
+        row = [(inert(text), style) for text, style in pairs if text]
+        self._blocks.append(
+            lambda width: wrapped(row, width, hang) if width and self._wraps else [row]
+        )
+
+    def fitted(self, lay_out: Callable[[Width], "Styled"]) -> None:
+        """Add a part whose layout depends on the width, such as a table."""
+        self._blocks.append(lambda width: lay_out(width).rows(width))
 
     def extend(self, other: "Styled") -> None:
-        self.lines += other.lines
+        self._blocks += other._blocks
 
-    def plain(self) -> str:
-        return for_log("".join("".join(text for text, _ in line) + "\n" for line in self.lines))
+    def rows(self, width: Width = None) -> list[Row]:
+        return [row for block in self._blocks for row in block(width)]
+
+    @property
+    def lines(self) -> list[Row]:
+        return self.rows()
+
+    def plain(self, width: Width = None) -> str:
+        return for_log("".join("".join(text for text, _ in row) + "\n" for row in self.rows(width)))
 
 
 def counted(number: int, noun: str) -> str:
