@@ -20,6 +20,8 @@ Environment = Mapping[str, str | None]
 Locator = Callable[[Span], Place | None]
 
 ANY_CHANGE: frozenset[Change] = frozenset({"files", "installed", "environment"})
+FILES: frozenset[Change] = frozenset({"files", "installed"})
+INSTALLED: frozenset[Change] = frozenset({"installed"})
 # What a command holds in place of `${{ }}`: to a shell, one computed word.
 UNKNOWN_WORD = "${UNKNOWN}"
 
@@ -62,11 +64,13 @@ class Run:
 
     def written_at(self, span: Span) -> Place | None:
         """Where a part of `command` stands letter for letter, so that an edit may replace it."""
-        return self.locator(span) if self.locator else None
+        place = self.place_of(span)
+        written = place.document.text[slice(*place.inner)] if place.inner else None
+        return place if self.locator and written == self.command[slice(*span)] else None
 
     def place_of(self, span: Span, label: str = "") -> Place:
         """Where to report on a part of `command`."""
-        return (self.written_at(span) or self.place)._replace(label=label)
+        return ((self.locator and self.locator(span)) or self.place)._replace(label=label)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -77,6 +81,7 @@ class Opaque:
     name: str  # fit to print, such as `actions/download-artifact`
     changes: frozenset[Change] = ANY_CHANGE
     condition: str = ""
+    is_workflow: bool = False  # a whole workflow from elsewhere, which may run any script
 
 
 @dataclass(frozen=True, slots=True, eq=False)

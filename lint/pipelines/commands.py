@@ -1,0 +1,119 @@
+"""Files of which we read the commands alone: other CI services, Makefiles, scripts, git hooks."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from lclint import limits
+from lclint.pipelines.model import UNKNOWN_WORD, Pipeline, Run, verbatim
+from lclint.pipelines.sources import Format
+from lclint.pipelines.values import Value, fill
+from lclint.project.document import Document
+from lclint.project.entry import Span
+from lclint.project.files import resolve
+from lclint.project.place import Place
+
+_COMMAND_KEY = re.compile(
+    r"run|commands?|cmds?|bash|pwsh|powershell|ps|sh|entry|install|.*script|(?:before|after)[_:].*"
+).fullmatch
+_FOLDER_KEYS = ("working_directory", "workingDirectory", "root", "dir")
+_TEMPLATE = re.compile(r"\$?\{\{[^\n{}]{0,200}\}\}|<< [\w.-]{1,200} >>")
+_LINE_END = re.compile(r"\r\n?")
+_CONTINUED = r"(?:\\\r?\n|[^\r\n])+"
+_RECIPE = re.compile(rf"(?m)^\t[ \t@+-]*({_CONTINUED})")
+_INDENTED = re.compile(rf"(?m)^[ \t]+[@-]*({_CONTINUED})")
+_PROCESS = re.compile(r"(?m)^[\w-]+:[ \t]*([^\r\n]+)")
+_QUOTED = re.compile(r"""(?s)'''(.*?)'''|\"\"\"(.*?)\"\"\"|"((?:[^"\\\n]|\\.)*)"|'([^'\n]*)'""")
+_MAKE_WORD = re.compile(r"\r\n?|\$\$|\$[({](\w+)[)}]|\$\([^()\n]{0,200}\)")
+_MAKE_VARIABLE = re.compile(r"(?m)^(\w+)[ \t]*[:?]?=[ \t]*([\w ./@-]{1,200})\r?$")
+
+
+def _read_shell_script(document: Document, directory: str | None) -> list[Pipeline]:
+    text = document.text
+    if text.startswith("#!") and not re.match(r"#![^\n]*\b(?:ba|da|z|k)?sh\b", text):
+        return []
+    command, locator = fill(text, verbatim(document, 0), _LINE_END, lambda _: "\n")
+    stops = bool(re.search(r"(?m)^(?:set|#!\S+) +-\w*e", command))
+    run = Run(Place(document), command, directory, stops_at_failure=stops, locator=locator)
+    return _pipeline(document, iter([run]))
+
+
+def _read_makefile(document: Document, directory: str) -> list[Pipeline]:
+    variables = {name: value.strip() for name, value in _MAKE_VARIABLE.findall(document.text)}
+
+    def word(match: re.Match[str]) -> str:
+        if match[0] == "$$":
+            return "$"
+        return "\n" if match[0][0] == "\r" else variables.get(match[1], UNKNOWN_WORD)
+
+    def runs() -> Iterator[Run]:
+        for match in _RECIPE.finditer(document.text):
+            command, locator = fill(match[1], verbatim(document, match.start(1)), _MAKE_WORD, word)
+            yield Run(
+                Place(document, inner=Span(*match.span(1))), command, directory, locator=locator
+            )
+
+    return _pipeline(document, runs())
+
+
+def _read_lines(pattern: re.Pattern[str], document: Document, directory: str) -> list[Pipeline]:
+    return _pipeline(document, _matches(document, pattern, directory))
+
+
+def _read_strings(document: Document, directory: str | None) -> list[Pipeline]:
+    """Any string with a space in it may be a command, in a file whose format we do not read."""
+    runs = _matches(document, _QUOTED, directory)
+    return _pipeline(document, (run for run in runs if " " in run.command))
+
+
+def _read_yaml(document: Document, directory: str | None) -> list[Pipeline]:
+    return _pipeline(document, _yaml_runs(Value.top(document), directory, is_command=False))
+
+
+def _pipeline(document: Document, runs: Iterator[Run]) -> list[Pipeline]:
+    steps = tuple(run for run, _ in zip(runs, range(limits.PIPELINE_STEPS), strict=False))
+    return [Pipeline("commands", "", Place(document), steps)] if steps else []
+
+
+def _matches(document: Document, pattern: re.Pattern[str], directory: str | None) -> Iterator[Run]:
+    for match in pattern.finditer(document.text):
+        span = Span(*match.span(match.lastindex or 0))
+        written = document.text[slice(*span)]
+        command, locator = fill(written, verbatim(document, span.start), _LINE_END, lambda _: "\n")
+        command, locator = fill(command, locator, _TEMPLATE, lambda _: UNKNOWN_WORD)
+        yield Run(Place(document, inner=span), command, directory, locator=locator)
+
+
+def _yaml_runs(value: Value, directory: str | None, *, is_command: bool) -> Iterator[Run]:
+    if isinstance(value.data, list):
+        for item in value.items():
+            yield from _yaml_runs(item, directory, is_command=is_command)
+    elif isinstance(value.data, dict):
+        for key in _FOLDER_KEYS:
+            directory = _folder(directory, value.get(key).text)
+        if value.get("provider").text == "npm":  # Travis CI's own step
+            yield Run(value.get("provider").place, "npm publish", directory, action="Travis CI")
+        for key, member in value.members().items():
+            yield from _yaml_runs(member, directory, is_command=bool(_COMMAND_KEY(key)))
+    elif is_command and isinstance(value.data, str):
+        command, locator = fill(value.text, value.locator(), _TEMPLATE, lambda _: UNKNOWN_WORD)
+        yield Run(value.place, command, directory, locator=locator)
+
+
+def _folder(directory: str | None, written: str) -> str | None:
+    """CircleCI checks out into the job's own folder, which is usually `~/name`."""
+    if not written or directory is None or re.fullmatch(r"~/[\w.-]+/?", written):
+        return directory
+    return resolve(directory, written) if re.fullmatch(r"[\w.][\w./@-]*", written) else None
+
+
+READERS: dict[Format, Callable[[Document, str], list[Pipeline]]] = {
+    "sh": _read_shell_script,
+    "make": _read_makefile,
+    "just": partial(_read_lines, _INDENTED),
+    "procfile": partial(_read_lines, _PROCESS),
+    "dockerfile": partial(_read_lines, re.compile(rf"(?m)^RUN +({_CONTINUED})")),
+    "strings": _read_strings,
+    "yaml": _read_yaml,
+    "compose": lambda document, _: _read_yaml(document, None),  # its commands run in an image
+}

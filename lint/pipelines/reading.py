@@ -1,0 +1,49 @@
+"""The reading of one file's pipelines: the other files that it takes in, and its limits."""
+
+import os
+
+from lclint import limits
+from lclint.pipelines.values import Value
+from lclint.project.files import Files, is_within
+from lclint.project.source import ReadError, Source
+
+
+class Reading:
+    def __init__(self, files: Files, top: str) -> None:
+        self.top = top
+        self.files = files
+        # The result holds for as long as each of these is what `Files` gives.
+        self.sources: dict[str, Source | None] = {}
+        self.most_variants = limits.MATRIX_VARIANTS
+        self._steps = 0
+
+    def again_without_variants(self) -> None:
+        self.most_variants, self._steps = 1, 0
+
+    def spend(self, steps: int = 1) -> None:
+        self._steps += steps
+        if self._steps > limits.PIPELINE_STEPS:
+            raise ReadError(
+                f"it expands to more than {limits.PIPELINE_STEPS:,} steps, lclint's limit"
+            )
+
+    def spend_on(self, command: str) -> None:
+        """A long command counts as several steps."""
+        self.spend(len(command) // 1024)
+
+    def nested(self, path: str, within: tuple[str, ...]) -> Value | None:
+        """A YAML file that the files `within` lead to; None where it cannot be followed."""
+        if path in within or len(within) > limits.PIPELINE_NESTING:
+            return None
+        if not is_within(self.top, path) or not path.endswith((".yml", ".yaml")):
+            return None
+        self.sources[path] = source_of(self.files, path)
+        document = self.files.document(*os.path.split(path))
+        return Value.top(document) if document and not document.problem else None
+
+
+def source_of(files: Files, path: str) -> Source | None:
+    try:
+        return files.source(path)
+    except ReadError:
+        return None

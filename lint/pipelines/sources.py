@@ -1,0 +1,84 @@
+"""Which files hold pipelines, told from their paths alone."""
+
+import os
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Literal
+
+from lclint import limits
+from lclint.project.files import Files, join, resolve
+
+Format = Literal[
+    "github", "gitlab", "dockerfile", "yaml", "compose", "make", "just", "procfile", "strings", "sh"
+]
+
+_YAML = r"\.ya?ml"
+_FORMATS: dict[Format, str] = {
+    "github": rf"\.(?:github|gitea|forgejo)/workflows/[^/]+{_YAML}",
+    "gitlab": rf"\.gitlab-ci{_YAML}",
+    "sh": r"[^/]+\.(?:ba)?sh|(?:\.husky|\.githooks|\.git/hooks)/[a-z-]+",
+    "dockerfile": r"(?i:(?:[^/]*\.)?(?:docker|container)file(?:[._-][^/]*)?)(?<!ignore)(?<!\.md)",
+    "compose": rf"(?:docker-)?compose(?:\.[\w-]+)?{_YAML}",
+    "yaml": (
+        r"(?:\.(?:travis|drone|cirrus|woodpecker|pre-commit-config|release-it)|\.?(?:lefthook|appveyor)"
+        r"|(?:azure|bitbucket)-pipelines[^/]*|Taskfile|buildspec|amplify"
+        rf"|\.(?:circleci|buildkite|woodpecker)/[^/]+){_YAML}"
+    ),
+    "make": r"(?i:(?:gnu)?makefile)",
+    "just": r"(?i:\.?justfile)",
+    "procfile": r"Procfile",
+    "strings": (
+        r"Jenkinsfile[^/]*|netlify\.toml|vercel\.json|\.(?:huskyrc|lintstagedrc|release-it)[^/]*"
+    ),
+}
+_FORMAT = re.compile(
+    "(?:^|/)(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMATS.items()) + ")$"
+).search
+# The folders that are searched besides the one asked for.
+_FOLDERS = (
+    *(".github/workflows", ".gitea/workflows", ".forgejo/workflows", ".github/scripts"),
+    *(".circleci", ".buildkite", ".woodpecker", ".husky", ".githooks", ".git/hooks"),
+    *("scripts", "script", "tools", "bin", "ci", ".ci"),
+)
+_IMAGE_FOLDERS = ("docker", ".docker", "dockerfiles", "deploy", "build", "infra", "containers")
+
+
+def format_of(path: str) -> Format | None:
+    match = _FORMAT("/".join(path.rsplit(os.sep, 3)[-3:]))
+    return next((name for name in _FORMATS if match[name]), None) if match else None
+
+
+def home_of(path: str) -> str:
+    """The folder that a file's commands most likely start in."""
+    folder = os.path.dirname(path)
+    holders = (each for each in _FOLDERS if folder.endswith(os.sep + os.path.normpath(each)))
+    return resolve(folder, "../" * len(each.split("/"))) if (each := next(holders, "")) else folder
+
+
+def paths_in(files: Files, directory: str, *, is_top: bool) -> Iterator[str]:
+    """A CI service reads its files at the top of the repository alone."""
+    names = files.listed(directory) or _names_in(directory)
+    listings = [(directory, sorted(names))]
+    for folder in _FOLDERS:
+        if folder.partition("/")[0] in names:
+            inside = resolve(directory, folder)
+            listings.append((inside, sorted(_names_in(inside))))
+    for folder in filter(names.__contains__, _IMAGE_FOLDERS):
+        inside = join(directory, folder)
+        below = (join(inside, name) for name in sorted(_names_in(inside)) if "." not in name)
+        for each in (inside, *islice(below, limits.PIPELINE_FILES)):
+            listings.append(
+                (each, sorted(n for n in _names_in(each) if format_of(n) == "dockerfile"))
+            )
+    for folder, listed in listings:
+        paths = (join(folder, name) for name in listed)
+        unwanted = (None,) if is_top else (None, "github", "gitlab")
+        yield from [p for p in paths if format_of(p) not in unwanted][: limits.PIPELINE_FILES]
+
+
+def _names_in(directory: str) -> tuple[str, ...]:
+    try:
+        return tuple(os.listdir(directory))
+    except OSError:
+        return ()
