@@ -39,6 +39,19 @@ PUBLISHERS = {
     "lerna": Release("lerna", "10.1.3", "dist/cli.js"),
     "changeset": Release("@changesets/cli", "3.2.0", "bin.js"),
 }
+NX = Release("nx", "24.1.1", "dist/bin/nx.js")  # lerna brings it along
+# By the name of the binary.
+TASK_RUNNERS = {
+    **{
+        name: Release("npm-run-all2", "9.1.0", f"bin/{name}/index.js")
+        for name in ("npm-run-all", "run-s", "run-p")
+    },
+    "concurrently": Release("concurrently", "10.1.0", "dist/bin/index.js"),
+    "turbo": Release(f"@turbo/linux-{'arm64' if _ARM else '64'}", "2.11.14", "bin/turbo"),
+    "attw": Release("@arethetypeswrong/cli", "0.18.5", "dist/index.js"),
+    "vsce": Release("@vscode/vsce", "4.1.1", "vsce"),
+    "rush": Release("@microsoft/rush", "5.179.0", "bin/rush"),
+}
 
 
 def tool(pm: str) -> str:

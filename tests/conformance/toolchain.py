@@ -4,9 +4,20 @@ import json
 import os
 import subprocess
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
-from tests.conformance.managers import ARCH, MANAGERS, NODES, PUBLISHERS, Release, release, tool
+from tests.conformance.managers import (
+    ARCH,
+    MANAGERS,
+    NODES,
+    NX,
+    PUBLISHERS,
+    TASK_RUNNERS,
+    Release,
+    release,
+    tool,
+)
 
 CACHE = Path(os.environ.get("ORACLE_HOME", Path.home() / ".cache" / "lclint-oracle"))
 _COMPANION = "npm@10"  # some managers call npm
@@ -22,6 +33,10 @@ def install(pms: Iterable[str] = (), *, publishers: bool = False) -> None:
         _install(CACHE / "publishers", {p.package: p.version for p in PUBLISHERS.values()})
 
 
+def install_task_runners() -> None:
+    _install(CACHE / "task-runners", {each.package: each.version for each in TASK_RUNNERS.values()})
+
+
 def write_shims(pm: str, bin_dir: Path) -> None:
     bin_dir.mkdir(parents=True)
     (bin_dir / "node").symlink_to(_node(release(pm)))
@@ -30,6 +45,14 @@ def write_shims(pm: str, bin_dir: Path) -> None:
     for name, publisher in PUBLISHERS.items():
         folder = CACHE / "publishers" / "node_modules" / publisher.package
         _write_shim(bin_dir / name, publisher, folder)
+    for name, runner in TASK_RUNNERS.items():
+        _write_shim(bin_dir / name, runner, CACHE / "task-runners/node_modules" / runner.package)
+    _write_shim(bin_dir / "nx", NX, CACHE / "publishers/node_modules/nx")
+    _write_shim(bin_dir / "npx", _npx(pm), _folder(pm if tool(pm) == "npm" else _COMPANION))
+
+
+def _npx(pm: str) -> Release:
+    return replace(release(pm), entry="bin/npx-cli.js")
 
 
 def _alias(pm: str) -> str:

@@ -16,10 +16,10 @@ _UPDATES = ("update", "update plain", "install --lockfile-only")
 _NPM_INSTALLS = ("install --dry-run", "install --package-lock-only")
 _COMMANDS = {
     "npm": (*_REBUILDS, "dedupe", "prune", "update", *_NPM_INSTALLS),
-    "yarn": ("upgrade",),
-    "berry": (*_REBUILDS, "dedupe", "up plain"),
-    "pnpm": (*_REBUILDS, "dedupe", "prune", *_UPDATES),
-    "bun": (*_UPDATES, "install --dry-run"),
+    "yarn": ("upgrade", "install --dry-run"),
+    "berry": (*_REBUILDS, "dedupe", "up plain", "install --dry-run"),
+    "pnpm": (*_REBUILDS, "dedupe", "prune", *_UPDATES, "install --dry-run", "fetch"),
+    "bun": (*_UPDATES, "install --dry-run", "dedupe", "prune"),
 }
 _IN_MONOREPOS = {
     "npm": ("rebuild plain", "rebuild a", *_NPM_INSTALLS),
