@@ -12,6 +12,7 @@ from lclint.plan.release_tools import is_configured
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import Hook, Job, Runner
 from lclint.plan.trace import Call, Plan, Run, Step
+from lclint.plan.watcher import Watcher
 from lclint.project.files import resolve
 from lclint.project.package import Package, strings
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
@@ -36,6 +37,7 @@ class Walk(Protocol):
     """What a step needs of the walk that it is a part of."""
 
     plan: Plan
+    watcher: Watcher
     every_branch: bool
     focus: list[Package] | None
     verb: str
@@ -52,6 +54,7 @@ class Interpreter:
     def __init__(self, walker: Walk, step: Step, resolver: Resolver) -> None:
         self._walker = walker
         self._step = step
+        self._caller = step if step.script else None  # a pipeline's command is no script
         self._resolver = resolver
 
     def run(self, analysis: Analysis, shell: Shell) -> Status:
@@ -68,7 +71,11 @@ class Interpreter:
                 action, step, shell.directory, is_conditional, is_tolerated, command.writes_file
             )
             self._walker.plan.runs.append(run)
-            return self._program(action, shell)
+            watched = self._walker.watcher.program(run)
+            if watched is False:
+                return False
+            status = self._program(action, shell)
+            return status and watched
         return self._inner(action, shell) if isinstance(action, Inner) else True
 
     def _program(self, program: Program, shell: Shell) -> Status:
@@ -128,20 +135,24 @@ class Interpreter:
             request = replace(request, verb="run", script=request.built_in, built_in="")
         runner = resolver.runner(request.runner, step.runner)
         request = runner.understand(request)
+        caller = self._caller
+        self._walker.watcher.request(
+            Call(request, runner, caller, shell.is_conditional, shell.is_tolerated), shell
+        )
         where = self._destination(request, shell)
         is_certain = request.is_certain and selection.is_certain(request.selection)
         is_conditional = shell.is_conditional or not is_certain
         is_computed = not request.is_certain and request.verb in SCRIPT_VERBS
         if where is None or request.verb == "other" or is_computed:
-            self._walker.plan.calls.append(Call(request, runner, step, is_conditional))
+            self._walker.plan.calls.append(Call(request, runner, caller, is_conditional))
             # npm does not take a script's name for a command.
             return not (is_script_too and request.runner == "npm") or is_built_in(
                 "npm", request.built_in
             )
-        name = "" if step.runner.takes_over(request) else request.runner
+        name = "" if caller and step.runner.takes_over(request) else request.runner
         runner = where.resolver.runner(name, step.runner, resolver)
         return self._walker.follow(
-            Call(request, runner, step, is_conditional, shell.is_tolerated), where
+            Call(request, runner, caller, is_conditional, shell.is_tolerated), where
         )
 
     def _inner(self, inner: Inner, shell: Shell) -> Status:
@@ -171,7 +182,7 @@ class Interpreter:
             directory = resolve(directory, request.directory)
         if request.verb in ("pack", "publish") and request.arguments and request.runner != "lerna":
             directory = resolve(directory, request.arguments[0])
-        if directory == here.directory:
+        if directory == here.directory and self._caller:
             return Destination(resolver, here, directory)
         package = resolver.project.files.package(directory)
         if package is None and directory != resolver.project.directory:

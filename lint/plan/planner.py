@@ -8,7 +8,11 @@ from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Consumer, Delegation, Hook, Job, Runner
 from lclint.plan.trace import Call, Plan
 from lclint.plan.walker import Walker
+from lclint.plan.watcher import Watcher
+from lclint.project.document import Document
+from lclint.project.files import join
 from lclint.project.package import Package
+from lclint.project.source import Source
 from lclint.shell.actions import Request
 
 
@@ -25,10 +29,34 @@ class Planner(Resolver):
         *,
         focus: list[Package] | None = None,
         failing: Iterable[str] = (),
+        watcher: Watcher | None = None,
     ) -> Plan:
         """What happens when `request` is made in the package's folder."""
         call = Call(request, runner or self.runner(request.runner), None, False)
-        return Walker(self, focus=focus, failing=frozenset(failing)).walk_request(call, package)
+        walker = Walker(self, focus=focus, failing=frozenset(failing), watcher=watcher)
+        return walker.walk_request(call, package)
+
+    def plan_command(
+        self,
+        text: str,
+        package: Package | None,
+        *,
+        runner: Runner | None = None,
+        focus: list[Package] | None = None,
+        every_branch: bool = False,
+        watcher: Watcher | None = None,
+    ) -> Plan:
+        """What happens when shell text that is no script is run in the package's folder.
+
+        Its calls have no caller, and its programs belong to a step whose script has no name.
+        `runner` is the release of a manager that the machine has.
+        """
+        resolver = self.providing(runner) if runner else self
+        if package is None:
+            folder = self.project.directory
+            package = Package(folder, Document(join(folder, "package.json"), Source("{}")))
+        walker = Walker(resolver, every_branch=every_branch, focus=focus, watcher=watcher)
+        return walker.walk_command(package, text)
 
     def plan_for_consumer(
         self,

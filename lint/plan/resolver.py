@@ -36,12 +36,14 @@ class Resolver:
         tools: Tools | None = None,
         *,
         is_assumed: bool = False,
+        provided: Runner | None = None,
     ) -> None:
         self.projects = projects
         self.project = project
         self.manager = manager
         self.detect = detect
         self.is_assumed = is_assumed
+        self._provided = provided
         self._tools = tools
         self._calls_scripts: dict[str, bool] = {}
         self._others: dict[str, Self] = {}
@@ -63,6 +65,18 @@ class Resolver:
             )
         return self._others[project.directory]
 
+    def providing(self, runner: Runner) -> Self:
+        """For a machine on which the runner's name starts that very release."""
+        key = f"with {runner!r}"
+        if key not in self._others:
+            manager = self.manager
+            if isinstance(runner, Manager) and runner.name == manager.name:
+                manager = runner
+            self._others[key] = type(self)(
+                self.projects, self.project, manager, self.detect, self._tools, provided=runner
+            )
+        return self._others[key]
+
     def release_tool_client(self) -> Runner:
         """What np and its kin publish with."""
         return self.runner("pnpm" if self.manager.name == "pnpm" else "npm")
@@ -76,6 +90,8 @@ class Resolver:
             return running if isinstance(running, Manager) else manager
         if name in OTHER_RUNNERS:
             return OTHER_RUNNERS[name]
+        if self._provided and name == self._provided.name:
+            return self._provided
         if name == manager.name and not self.is_assumed:
             return manager
         if running and running.name == name:

@@ -13,6 +13,7 @@ from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Runner, Skip
 from lclint.plan.script_names import named_scripts
 from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step
+from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
@@ -38,7 +39,9 @@ class Walker:
         follows_calls: bool = True,
         focus: list[Package] | None = None,
         failing: frozenset[str] = frozenset(),
+        watcher: Watcher | None = None,
     ) -> None:
+        self.watcher = watcher or Watcher()
         self.plan = Plan()
         self._resolver = resolver
         self.every_branch = every_branch
@@ -48,6 +51,7 @@ class Walker:
         self.verb = ""  # of the command that the walk starts from
         self._entered: set[tuple[object, ...]] = set()
         self.wired: set[tuple[str, str]] = set()  # the scripts that wireit has started
+        self._typed: Step | None = None  # stands for a command that is no script
 
     def walk_request(self, call: Call, package: Package | None) -> Plan:
         self.verb = call.request.verb
@@ -64,6 +68,14 @@ class Walker:
         manager = self._resolver.manager
         step = Step(package, script, package.scripts[script], "", manager, None, True, False, 0)
         return self._guarded(partial(self._step, step, self._resolver))
+
+    def walk_command(self, package: Package, text: str) -> Plan:
+        resolver = self._resolver
+        self._typed = step = Step(package, "", text, "", resolver.manager, None, True, False, 0)
+        analysis = resolver.analyse(text)
+        self.verb = analysis.requests[0].verb if analysis.requests else ""
+        interpreter = Interpreter(self, step, resolver)
+        return self._guarded(partial(interpreter.run, analysis, Shell(package.directory)))
 
     def _guarded(self, walk: "partial[Status]") -> Plan:
         try:
@@ -108,6 +120,7 @@ class Walker:
         self.plan.jobs.append((runner, job))
         group, status = len(self.plan.jobs), True
         halted: set[Package] = set()
+        self.watcher.begin(call, runner, job)
         schedule = runner.schedule(job)
         for item in schedule:
             if not isinstance(item, Hook | Delegation):
@@ -116,7 +129,11 @@ class Walker:
                 wave = lane if item.wave is None else (group, item.wave)
                 succeeds = self._named_jobs(call, item.runner, item.job, resolver, wave)
                 halts = item.halts
-            elif item.package in halted or not item.command:
+            elif (
+                item.package in halted
+                or not item.command
+                or not self.watcher.has_script(job, item.package, item.script)
+            ):
                 continue
             else:
                 wave = lane if item.wave is None else (group, item.wave)
@@ -138,15 +155,16 @@ class Walker:
         if isinstance(item, Milestone):
             depth = call.caller.depth + 1 if call.caller else 0
             self.plan.timeline.append(ManagerWork(Milestone(item.text), depth, call, item.package))
-        elif isinstance(item, Skip):
+            return self.watcher.work(call, job, Milestone(item.text))
+        if isinstance(item, Skip):
             self.plan.skipped.append(item)
         elif not (item.is_missing_script and self._falls_back_to_binary(call, job, resolver)):
             self.plan.failure = item.reason
             return False
-        elif call.caller and job.package:
-            binary = resolver.as_binary(call.caller.command, job.request)
+        elif (caller := call.caller or self._typed) and job.package:
+            binary = resolver.as_binary(caller.command, job.request)
             shell = Shell(job.package.directory, call.is_conditional, call.is_tolerated)
-            return Interpreter(self, call.caller, resolver).run(binary, shell)
+            return Interpreter(self, caller, resolver).run(binary, shell)
         return True
 
     def _falls_back_to_binary(self, call: Call, job: Job, resolver: Resolver) -> bool:

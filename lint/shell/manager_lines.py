@@ -91,8 +91,12 @@ def _yarn(words: Sequence[Word], verbs: dict[str, str]) -> Line:
     if spoken[0] == "node":
         return Exec(rest, where)
     if verbs is BERRY_VERBS and spoken in (("npm", "publish"), ("workspaces", "focus")):
-        verb = "publish" if spoken[0] == "npm" else "install"
-        return _request(where, verb, None, [], read_options(rest[2:], YARN_VALUED))
+        later = read_options(rest[2:], YARN_VALUED)
+        if spoken[0] == "npm":
+            return _request(where, "publish", None, [], later)
+        if later.positionals:
+            where = replace(where, selection=Selection(texts(later.positionals), with_root=True))
+        return replace(_request(where, "install", None, [], later), built_in="focus")
     return _subcommand(where, verbs, options, YARN_VALUED)
 
 
@@ -209,7 +213,8 @@ def _request(
         script=script,
         arguments=texts(operands),
         ignore_scripts=_ignores_scripts(options),
-        production=_is_production(options),
+        production=_is_production(options)
+        or (where.runner == "pnpm" and verb != "add" and options.is_on("-P")),
         dry_run=options.is_on("--dry-run"),
         only_locks=only_locks or options.last("--mode") == "update-lockfile",
         is_global=options.is_on("-g", "--global") or options.last("--location") == "global",
