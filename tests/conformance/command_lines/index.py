@@ -32,7 +32,9 @@ def store(group: str, line: str, recording: dict) -> None:
     blocks = []
     for name, listed in lines().items():
         known = recordings.get(name, {})
-        rows = [f" {json.dumps(each)}: {json.dumps(known[each])}" for each in listed if each in known]
+        rows = [
+            f" {json.dumps(each)}: {json.dumps(known[each])}" for each in listed if each in known
+        ]
         blocks.append(f"{json.dumps(name)}: {{\n" + ",\n".join(rows) + "\n}")
     draft = _RECORDINGS.with_suffix(".draft")
     draft.write_text("{\n" + ",\n".join(blocks) + "\n}\n")

@@ -113,7 +113,9 @@ def project(group: str, line: str) -> dict[str, str]:
     else:
         root["workspaces"] = ["packages/*"]
     files |= _SETTINGS.get(settings, {})
-    return {name: each if isinstance(each, str) else json.dumps(each) for name, each in files.items()}
+    return {
+        name: each if isinstance(each, str) else json.dumps(each) for name, each in files.items()
+    }
 
 
 def _manifest(name: str, scripts: list[str], **fields: object) -> dict:
