@@ -1,0 +1,48 @@
+"""What base images hold."""
+
+import re
+from typing import NamedTuple
+
+# Images with no project's files and no tools from npm, beyond the managers.
+_BARE = frozenset(
+    """
+    node nodejs bun alpine debian ubuntu fedora centos rockylinux almalinux amazonlinux archlinux
+    buildpack-deps busybox scratch python golang rust ruby php nginx
+    """.split()  # noqa: SIM905
+)
+_TRUSTED_OWNERS = ("", "library", "oven", "amd64", "arm64v8", "arm32v7", "cimg")
+_NODE_CODE_NAMES = {
+    "boron": "6",
+    "carbon": "8",
+    "dubnium": "10",
+    "erbium": "12",
+    "fermium": "14",
+    "gallium": "16",
+    "hydrogen": "18",
+    "iron": "20",
+    "jod": "22",
+    "krypton": "24",
+}
+SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
+
+
+class BaseImage(NamedTuple):
+    is_bare: bool = False
+    tool: str = ""  # node or bun
+    version: str = ""
+    directory: str = "/"
+
+
+def base_image(reference: str) -> BaseImage:
+    """For a reference such as `docker.io/library/node:22-alpine@sha256:...`."""
+    *owners, last = reference.partition("@")[0].lower().split("/")
+    name, _, tag = last.partition(":")
+    owner = owners[-1] if owners else ""
+    is_official = owner in _TRUSTED_OWNERS or owner == "docker.io"
+    if not is_official or name not in _BARE or "onbuild" in tag:
+        return BaseImage()
+    if name not in ("node", "bun"):
+        return BaseImage(True)
+    first = tag.partition("-")[0]
+    version = first if re.fullmatch(r"[\d.]+", first) else _NODE_CODE_NAMES.get(first, "")
+    return BaseImage(True, name, version, "/home/bun/app" if name == "bun" else "/")
