@@ -7,6 +7,7 @@ from functools import lru_cache
 from lclint import limits
 
 _MAGIC = re.compile(r"[*?\[{(]")
+_ONLY_STARS = re.compile(r"[\w@.*-]+(?:/[\w@.*-]+)*").fullmatch
 
 
 def is_literal(pattern: str) -> bool:
@@ -18,9 +19,8 @@ def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
     """With `dot`, wildcards also match names that start with one."""
     if is_literal(pattern) or len(re.findall(r"\*+", pattern)) > limits.GLOB_WILDCARDS:
         return pattern.__eq__
-    if pattern.endswith("/*") and is_literal(pattern[:-1]):
-        # By far the commonest form, and not worth the library's import.
-        return re.compile(re.escape(pattern[:-1]) + ("[^/]+" if dot else "[^/.][^/]*")).fullmatch
+    if _ONLY_STARS(pattern):  # by far the commonest form, and not worth the library's import
+        return re.compile(_stars_to_regex(pattern, dot=dot)).fullmatch
     from wcmatch import glob
 
     flags = glob.GLOBSTAR | glob.BRACE | glob.EXTGLOB | glob.FORCEUNIX | (glob.DOTGLOB * dot)
@@ -29,3 +29,17 @@ def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
         return re.compile("|".join(expressions)).match
     except Exception:  # wcmatch exports no type for passing its limit
         return pattern.__eq__
+
+
+def _stars_to_regex(pattern: str, *, dot: bool) -> str:
+    visible = "" if dot else r"(?!\.)"
+    name, parts, expression = f"{visible}[^/]+", pattern.split("/"), ""
+    for index, part in enumerate(parts, 1):
+        is_last = index == len(parts)
+        if part == "**":
+            expression += f"(?:{name}/)*" + name * is_last
+        else:
+            start = f"{visible}(?=[^/])" if part[0] == "*" else ""
+            expression += start + "[^/]*".join(map(re.escape, re.split(r"\*+", part)))
+            expression += "/" * (not is_last)
+    return expression

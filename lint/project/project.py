@@ -5,7 +5,8 @@ from functools import cached_property
 from lclint.project.document import Document
 from lclint.project.files import Files, ancestors, parent, relative
 from lclint.project.package import Package
-from lclint.project.workspaces import Workspaces, declared_workspaces
+from lclint.project.workspace_files import declared_workspaces
+from lclint.project.workspaces import Workspaces
 
 SETTINGS_FILES = (
     ".npmrc",
@@ -49,6 +50,29 @@ class Project:
     def members(self) -> list[Package]:
         """In the order of declaration, without the root."""
         return [p for directory in self._member_folders if (p := self.files.package(directory))]
+
+    @property
+    def lists_root(self) -> bool:
+        """Whether the root is among its own workspaces, as `.`, so that a release takes it in."""
+        return any(each.lists_root for each in self.workspaces)
+
+    def members_for(self, runner: str) -> list[Package]:
+        """The members that a tool sees. `packages` in lerna.json is for lerna, and all it reads."""
+        if runner == "lerna":
+            own = [each for each in self.workspaces if each.is_lernas]
+        else:
+            own = [each for each in self.workspaces if each.linked]
+        members = self.members()
+        if own and len(own) < len(self.workspaces):
+            if runner == "lerna":
+                members = [
+                    p for p in members if own[0].claims(relative(self.directory, p.directory))
+                ]
+            else:
+                members = [p for p in members if self.is_linked(p.directory)]
+        is_listed = any(each.lists_root for each in own or self.workspaces)
+        root = self.root if is_listed and runner in ("lerna", "changeset") else None
+        return [root, *members] if root else members
 
     def packages(self) -> list[Package]:
         root = self.root

@@ -1,24 +1,37 @@
-"""Which folders a monorepo's root declares as its members."""
+"""The folders that a list of workspace globs takes in, as each manager reads it."""
 
 import os
 import posixpath
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import takewhile
+from typing import Literal
 
 from lclint.project import globs
-from lclint.project.files import Files, is_within, join, resolve
-from lclint.project.package import strings
+from lclint.project.files import is_within, join, resolve
 
 NEVER_ENTERED = frozenset({"node_modules", "bower_components", ".git", ".yarn", ".pnpm-store"})
+# Whose reading of `!` applies. lerna and Rush are read as pnpm is.
+Dialect = Literal["npm", "yarn1", "berry", "pnpm", "bun"]
 
 
 class Workspaces:
     """A list of globs, relative to the root; one that starts with `!` takes folders out."""
 
-    def __init__(self, patterns: Iterable[str], *, linked: bool = True) -> None:
-        self.patterns = _normalised(patterns)
+    def __init__(
+        self,
+        patterns: Iterable[str],
+        dialect: Dialect = "npm",
+        *,
+        linked: bool = True,
+        is_lernas: bool = False,
+    ) -> None:
+        written = _normalised(patterns)
+        self.lists_root = "." in written or (dialect == "pnpm" and "**" in written)
+        self.patterns = _in_effect([each for each in written if each.lstrip("!") != "."], dialect)
         self.linked = linked  # by the manager's own install; lerna.json alone does not do that
+        self.is_lernas = is_lernas
+        self._dialect = dialect
         # Rush lists thousands of folders one by one, so a pattern is tried only below its start.
         self._by_start: dict[str, list[int]] = {}
         for index, pattern in enumerate(self.patterns):
@@ -26,55 +39,52 @@ class Workspaces:
 
     def claims(self, folder: str) -> bool:
         if len(self.patterns) == 1:
-            return self.patterns[0][0] != "!" and bool(_matcher(self.patterns[0])(folder))
+            return self.patterns[0][0] != "!" and self._matches(self.patterns[0], folder)
         start, found = folder, [*self._by_start.get("", ())]
         while start:
             found += self._by_start.get(start, ())
             start = start.rpartition("/")[0]
-        claimed, excluded_by = False, None
-        for index in sorted(found):
-            pattern = self.patterns[index]
-            if pattern[0] != "!":
-                if _matcher(pattern)(folder):
-                    claimed = True
-                    # A later pattern that lies inside an exclusion takes its folders back.
-                    if excluded_by and _matcher(excluded_by)(pattern):
-                        excluded_by = None
-            elif _matcher(pattern[1:])(folder):
-                excluded_by = pattern[1:]
-        return claimed and excluded_by is None
+        patterns = (self.patterns[index] for index in sorted(found))
+        matching = [each for each in patterns if self._matches(each, folder)]
+        if self._dialect == "bun" and folder in matching:
+            return True  # no exclusion applies to a folder that is named outright
+        return bool(matching) and all(each[0] != "!" for each in matching)
+
+    def _matches(self, pattern: str, folder: str) -> bool:
+        if pattern[0] == "!":
+            if self._dialect == "berry":  # it does not look inside an excluded folder
+                pattern = pattern.removesuffix("/**") + "/**"
+            return bool(_matcher(pattern[1:])(folder))
+        # Yarn 2+ globs for folders, and so `a/**` leaves out `a` itself.
+        return bool((globs.matcher if self._dialect == "berry" else _matcher)(pattern)(folder))
 
     def folders(self, root: str) -> Iterator[str]:
         """The claimed folders, in the order of their patterns, some more than once."""
         for pattern in self.patterns:
             if pattern[0] != "!":
-                found = sorted(filter(_matcher(pattern), _candidates(root, pattern)))
+                found = sorted(f for f in _candidates(root, pattern) if self._matches(pattern, f))
                 kept = filter(self.claims, found) if len(self.patterns) > 1 else found
                 yield from (join(root, folder.replace("/", os.sep)) for folder in kept)
 
 
-def declared_workspaces(files: Files, directory: str) -> list[Workspaces]:
-    package = files.package(directory)
-    listed = package.data.get("workspaces") if package else None
-    patterns = strings(listed.get("packages") if isinstance(listed, dict) else listed)
-    if pnpm := files.document(directory, "pnpm-workspace.yaml"):
-        pinned = str(package.data.get("packageManager", "pnpm")) if package else "pnpm"
-        if not patterns or pinned.startswith("pnpm"):
-            patterns = strings(pnpm.get("packages")) or patterns
-    if rush := files.document(directory, "rush.json"):
-        projects = rush.get("projects")
-        count = len(projects) if isinstance(projects, list) else 0
-        patterns += strings(
-            [rush.get("projects", index, "projectFolder") for index in range(count)]
-        )
-    found = [Workspaces(patterns)] if patterns else []
-    if lerna := files.document(directory, "lerna.json"):
-        own = strings(lerna.get("packages")) or ([] if patterns else ["packages/*"])
-        found.append(Workspaces(own, linked=False))
-    return found
+def _in_effect(patterns: list[str], dialect: Dialect) -> tuple[str, ...]:
+    """Yarn 1 has no exclusions, and npm drops one that a later pattern lies inside."""
+    if dialect == "yarn1":
+        return tuple(each for each in patterns if each[0] != "!")
+    kept: list[str] = []
+    exclusions: list[str] = []
+    for pattern in patterns:
+        if pattern[0] == "!":
+            exclusions.append(pattern)
+        elif dialect == "npm":
+            for each in [each for each in exclusions if globs.matcher(each[1:])(pattern)]:
+                exclusions.remove(each)
+                kept.remove(each)
+        kept.append(pattern)
+    return tuple(kept)
 
 
-def _normalised(patterns: Iterable[str]) -> tuple[str, ...]:
+def _normalised(patterns: Iterable[str]) -> list[str]:
     """Without `./` and trailing slashes, and without patterns that leave the root."""
     kept = []
     for pattern in patterns:
@@ -82,9 +92,9 @@ def _normalised(patterns: Iterable[str]) -> tuple[str, ...]:
         negated = (len(pattern) - len(body)) % 2
         body = posixpath.normpath(body.replace("\\", "/").replace("\0", "").lstrip("/"))
         body = body.removesuffix("/package.json")
-        if body != "." and ".." not in body.split("/"):
+        if ".." not in body.split("/"):
             kept.append("!" * negated + body)
-    return tuple(kept)
+    return kept
 
 
 @lru_cache(maxsize=4096)
