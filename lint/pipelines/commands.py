@@ -112,7 +112,6 @@ READERS: dict[Format, Callable[[Document, str], list[Pipeline]]] = {
     "make": _read_makefile,
     "just": partial(_read_lines, _INDENTED),
     "procfile": partial(_read_lines, _PROCESS),
-    "dockerfile": partial(_read_lines, re.compile(rf"(?m)^RUN +({_CONTINUED})")),
     "strings": _read_strings,
     "yaml": _read_yaml,
     "compose": lambda document, _: _read_yaml(document, None),  # its commands run in an image
