@@ -99,7 +99,8 @@ def _command_builds(step: Run) -> Iterator[BuildImage]:
 
 
 def _build(place: Place, directory: str, arguments: tuple[str, ...]) -> BuildImage:
-    context, dockerfile, given = None, "", {}
+    context, dockerfile = None, ""
+    given: dict[str, None] = {}
     remaining = iter(arguments)
     for word in remaining:
         name, equals, value = word.partition("=")

@@ -16,7 +16,7 @@ class DockerIgnore:
             for line in kept
         ]
 
-    def ignores(self, path: str) -> bool:
+    def ignores(self, path: str, *, is_folder: bool) -> bool:
         """`path` is relative. A folder stays where something in it may be taken back."""
         parts = path.split("/")
         paths = ["/".join(parts[:depth]) for depth in range(1, len(parts) + 1)]
@@ -24,7 +24,7 @@ class DockerIgnore:
             if any(_matches(pattern, each) for each in paths):
                 return ignores
             head = pattern.split("/")[: len(parts)]
-            if not ignores and "/" in pattern and _matches("/".join(head), path):
+            if is_folder and not ignores and _matches("/".join(head), path):
                 return False
         return False
 

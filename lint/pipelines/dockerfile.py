@@ -11,6 +11,7 @@ from lclint.pipelines.docker_stage import Stage
 from lclint.pipelines.docker_steps import StageReader
 from lclint.pipelines.docker_syntax import Instruction, expand, instructions, words
 from lclint.pipelines.model import Copy, Opaque, Pipeline, Run, Setup, System
+from lclint.pipelines.setups import setups_in
 from lclint.project.document import Document
 from lclint.project.files import Files, join
 from lclint.project.place import Place
@@ -83,6 +84,7 @@ def _draft(
         setups = [Setup(base.tool, base.version, place)] if base.tool else []
     for instruction in section[1:]:
         reader.read(instruction)
+    setups += [each for step in reader.steps if isinstance(step, Run) for each in setups_in(step)]
     name = alias[-1].lower() if alias else number
     readers[name] = reader
     has_own_start = any(each.keyword in ("CMD", "ENTRYPOINT") for each in section)
