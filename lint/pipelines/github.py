@@ -11,6 +11,7 @@ from lclint.pipelines.matrix import Combination, combinations, system_of
 from lclint.pipelines.model import INSTALLED, Opaque, Pipeline, Run
 from lclint.pipelines.reading import Reading
 from lclint.pipelines.scope import Job, Scope
+from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value
 from lclint.project.files import join
 from lclint.project.source import ReadError
@@ -139,7 +140,8 @@ def _steps(reading: Reading, job: Job, steps: Value, outer: Scope) -> None:
             condition = both(outer.condition, condition)
             scope = replace(scope, condition=condition, may_fail=may_fail or outer.may_fail)
         if step.get("run"):
-            job.steps.append(_run(reading, job, step, scope))
+            job.steps.append(run := _run(reading, job, step, scope))
+            job.setups += setups_in(run) if isinstance(run, Run) else ()
         elif step.get("uses").text.startswith("./"):
             _local_action(reading, job, step, scope)
         elif step.get("uses"):

@@ -20,6 +20,7 @@ from lclint.pipelines.model import (
 )
 from lclint.pipelines.reading import Reading
 from lclint.pipelines.secrets import is_secret_name
+from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value, fill
 
 _STAGES = ("build", "test", "deploy")
@@ -77,6 +78,7 @@ class _Reader:
             tuple(steps),
             variant,
             frozenset([system] if system else ["linux"] if image else ()),
+            tuple(each for step in steps if isinstance(step, Run) for each in setups_in(step)),
             needs=self._needs(name),
             condition=next((f"its `{k}`" for k in ("rules", "only", "except") if k in job), ""),
             image="" if "$" in image else image,
