@@ -1,49 +1,103 @@
 """Which release installs a project, and the evidence for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from lclint.facts.evidence import Evidence, Fact, Strength, shown
-from lclint.plan.releases import find_release
+from lclint.facts.evidence import Evidence, Fact, Strength
+from lclint.plan.releases import find_release, releases_of
 from lclint.plan.runners.manager import Manager
-from lclint.project.detection import signs
+from lclint.project.approvals import lists_of_root
+from lclint.project.detection import Sign, signs
+from lclint.project.node_versions import node_signs
+from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.shell.options import names
+
+_PIN = "if it does not, name the release in `packageManager`"
+_PNPM_FIELD_SETTINGS = names(
+    "allowedDeprecatedVersions auditConfig configDependencies ignoredOptionalDependencies "
+    "onlyBuiltDependenciesFile overrides packageExtensions patchedDependencies "
+    "peerDependencyRules supportedArchitectures updateConfig"
+)
 
 
 class Installer(NamedTuple):
     manager: Manager
-    candidates: tuple[Manager, ...]  # the releases that the evidence leaves open
+    candidates: tuple[Manager, ...]  # the releases that all signs leave open
     evidence: str  # empty where there is none
     note: str = ""
+    sources: tuple[Evidence, ...] = ()
+    # The releases that are open without the hints, which a project may well go against.
+    possible: tuple[Manager, ...] = ()
+    is_assumed: bool = False  # nothing names a manager, so it is npm
 
     @property
     def plausible(self) -> tuple[Manager, ...]:
         """The releases that a finding must hold for. With no evidence, that is the newest npm."""
         return self.candidates if self.evidence else (self.manager,)
 
+    @property
+    def fact(self) -> Fact:
+        """That the manager is this very release."""
+        return self.fact_that(lambda manager: manager is self.manager)
+
     def fact_that(self, holds: Callable[[Manager], bool]) -> Fact:
-        """Shown where `holds` is true of every release that the evidence leaves open."""
-        evidence = (Evidence(self.evidence),) if self.evidence else ()
-        if all(map(holds, self.candidates)):
-            return shown(*evidence)
-        assumption = f"the project uses {self.manager.label}"
-        return Fact(Strength.LIKELY, evidence, assumption, "`packageManager` pins the version")
+        """Shown where `holds` is true of every release that the project may be using."""
+        sources = self.sources or ((Evidence(self.evidence),) if self.evidence else ())
+        if all(map(holds, self.possible or self.candidates)):
+            return Fact(Strength.SHOWN, sources)
+        return Fact(Strength.LIKELY, sources, f"the project uses {self.manager.label}", _PIN)
 
 
 def detect_installer(project: Project) -> Installer:
-    """The strongest sign names the manager; weaker ones for that manager narrow its version."""
+    """The strongest sign names the manager. The others, and then the hints, narrow its version."""
     found = signs(project)
     first = next(found, None)
-    if first is None:
-        release = find_release("npm")
-        return Installer(release.manager, release.candidates, "")
-    release = find_release(first.name, first.versions)
-    candidates, evidence = release.candidates, first.evidence
-    while len(candidates) > 1 and (sign := next(found, None)):
-        if sign.name == first.name:
-            majors = {each.id for each in candidates}
-            narrower = find_release(sign.name, sign.versions).candidates
-            narrower = tuple(each for each in narrower if each.id in majors)
-            if 0 < len(narrower) < len(candidates):
-                candidates, evidence = narrower, f"{evidence} and {sign.evidence}"
-    return Installer(candidates[-1], candidates, evidence, release.note)
+    release = find_release(first.name, first.versions) if first else find_release("npm")
+    name, used = release.manager.name, [first] if first else []
+    seen = list(used)
+
+    def narrowed(candidates: tuple[Manager, ...], by: Iterator[Sign]) -> tuple[Manager, ...]:
+        while len(candidates) > 1 and (sign := next(by, None)):
+            if sign.name == name:
+                seen.append(sign)
+                majors = {each.id for each in candidates}
+                allowed = find_release(name, sign.versions).candidates
+                allowed = tuple(each for each in allowed if each.id in majors)
+                if 0 < len(allowed) < len(candidates):
+                    candidates = allowed
+                    used.append(sign)
+        return candidates
+
+    possible = narrowed(release.candidates, found)
+    candidates = narrowed(possible, _hints(project, name, tuple(seen)))
+    sources = tuple({sign.what: Evidence(sign.what, sign.where) for sign in used}.values())
+    evidence = " and ".join(each.what for each in sources)
+    return Installer(
+        candidates[-1], candidates, evidence, release.note, sources, possible, first is None
+    )
+
+
+def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign]:
+    """What a project would have only with some releases, though nothing binds it to them."""
+    for listed in lists_of_root(project):
+        readers = [m for m in releases_of(name) if listed.setting in m.pick(m.APPROVALS)]
+        if readers:
+            versions = " || ".join(str(each.version[0]) for each in readers)
+            path = listed.setting.path
+            yield Sign(name, versions, ".".join(path), Place(listed.document, path))
+    if name == "pnpm":
+        yield from _pnpm_settings(project)
+    if name == "npm":
+        yield from node_signs(project)
+    yield from (s._replace(versions=s.usual_versions) for s in seen if s.usual_versions)
+
+
+def _pnpm_settings(project: Project) -> Iterator[Sign]:
+    """pnpm 10 began to read settings in its workspace file, and 11 stopped in the manifest."""
+    if root := project.root:
+        for key in (key for key in root.mapping("pnpm") if key in _PNPM_FIELD_SETTINGS):
+            yield Sign("pnpm", "8 || 9 || 10", f"pnpm.{key}", Place(root.document, ("pnpm", key)))
+    if settings := project.document("pnpm-workspace.yaml"):
+        for key in (key for key in settings.data if key not in ("packages", "catalog", "catalogs")):
+            yield Sign("pnpm", ">=10", str(key), Place(settings, (key,)))

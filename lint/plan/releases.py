@@ -52,10 +52,11 @@ def find_release(name: str, versions: str = "") -> Release:
 def _satisfies(manager: Manager, versions: str) -> bool:
     if not versions or len(versions) > 256:
         return True
-    if lower_bound := re.fullmatch(
-        r">=\s*(\d+)", versions
-    ):  # what lockfiles give: spare the import
+    # Lockfiles and hints give these two forms, which need not wait for the import.
+    if lower_bound := re.fullmatch(r">=\s*(\d+)", versions):
         return manager.version[0] >= int(lower_bound[1])
+    if re.fullmatch(r"\d+(?: \|\| \d+)+", versions):
+        return str(manager.version[0]) in versions.split()
     import nodesemver
 
     return bool(nodesemver.satisfies(manager.release, versions, loose=True))

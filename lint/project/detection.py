@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lclint.project.document import Document
 from lclint.project.files import join
+from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.project.source import read_text
 
@@ -15,83 +17,97 @@ _LOCKFILE_HEAD = 4096
 class Sign(NamedTuple):
     name: str
     versions: str  # a version or a semver range; empty for any
-    evidence: str
+    what: str
+    where: Place | str  # a string is the path of a whole file
+    usual_versions: str = ""  # those that write such a file, where later ones keep it as it is
 
 
 def signs(project: Project) -> Iterator[Sign]:
     """Strongest first. Later ones are not looked for until they are asked for."""
-    root = project.root
-    pinned = root.data.get("packageManager") if root else None
-    if isinstance(pinned, str):
-        name, _, version = pinned.strip().lstrip("^").partition("@")
-        if name in MANAGER_NAMES:
-            yield Sign(name, version.partition("+")[0], "packageManager")
-    wanted = root.document.get("devEngines", "packageManager") if root else None
-    for each in wanted if isinstance(wanted, list) else [wanted]:
-        if isinstance(each, dict) and each.get("name") in MANAGER_NAMES:
-            version = str(each.get("version", "")).partition("+")[0]
-            yield Sign(each["name"], version, "devEngines.packageManager")
-    for name in MANAGER_NAMES:
-        if rush_version := project.setting("rush.json", f"{name}Version"):
-            yield Sign(name, str(rush_version), "rush.json")
+    for pin in _pins(project.root.document) if project.root else ():
+        if pin.name == "yarn" and re.match(r"1\b", pin.versions):
+            yield from _yarn_paths(project)  # Yarn 1 hands every command over to that file
+        yield pin
+    if rush := project.document("rush.json"):
+        for name in MANAGER_NAMES:
+            if version := rush.get(key := f"{name}Version"):
+                yield Sign(name, str(version), "rush.json", Place(rush, (key,)))
     yield from _yarn_paths(project)
     yield from _lockfiles(project)
     yield from _weak_signs(project)
 
 
+def _pins(manifest: Document) -> Iterator[Sign]:
+    pinned = manifest.get("packageManager")
+    if isinstance(pinned, str):
+        name, _, version = pinned.strip().lstrip("^").partition("@")
+        if name in MANAGER_NAMES:
+            place = Place(manifest, ("packageManager",))
+            yield Sign(name, version.partition("+")[0], "packageManager", place)
+    path = ("devEngines", "packageManager")
+    wanted = manifest.get(*path)
+    for each in wanted if isinstance(wanted, list) else [wanted]:
+        if isinstance(each, dict) and each.get("name") in MANAGER_NAMES:
+            version = str(each.get("version", "")).partition("+")[0]
+            yield Sign(each["name"], version, ".".join(path), Place(manifest, path))
+
+
 def _yarn_paths(project: Project) -> Iterator[Sign]:
     for file, key, fallback in ((".yarnrc.yml", "yarnPath", ">=2"), (".yarnrc", "yarn-path", "1")):
-        if path := project.setting(file, key):
+        settings = project.document(file)
+        if settings and (path := settings.get(key)):
             version = re.search(r"yarn-(\d+\.\d+\.\d+)", str(path))
-            yield Sign("yarn", version[1] if version else fallback, f"{key} in {file}")
+            place = Place(settings, (key,))
+            yield Sign("yarn", version[1] if version else fallback, f"{key} in {file}", place)
 
 
 def _lockfiles(project: Project) -> Iterator[Sign]:
     # npm's comes last: it is the one that a stray `npm install` leaves in others' projects.
-    for file, name, versions_for in (
-        ("pnpm-lock.yaml", "pnpm", _pnpm_versions),
-        ("bun.lock", "bun", None),
-        ("bun.lockb", "bun", None),
-        ("yarn.lock", "yarn", _yarn_versions),
-        ("npm-shrinkwrap.json", "npm", _npm_versions),
-        ("package-lock.json", "npm", _npm_versions),
+    for file, name in (
+        ("pnpm-lock.yaml", "pnpm"),
+        ("bun.lock", "bun"),
+        ("bun.lockb", "bun"),
+        ("yarn.lock", "yarn"),
+        ("npm-shrinkwrap.json", "npm"),
+        ("package-lock.json", "npm"),
     ):
         if not project.files.has(project.directory, file):
             continue
-        head = read_text(join(project.directory, file), _LOCKFILE_HEAD)
-        versions = versions_for(head) if versions_for else ""
-        if name == "yarn" and not versions:
-            versions = ">=2" if project.files.has(project.directory, ".yarnrc.yml") else "1"
-        yield Sign(name, versions, file)
+        path = join(project.directory, file)
+        sign = Sign(name, "", file, path)
+        head = read_text(path, _LOCKFILE_HEAD)
+        if name == "npm" and (found := re.search(r'"lockfileVersion"\s*:\s*(\d)', head)):
+            versions, usual = {"1": ("", "6"), "2": (">=7", "7 || 8")}.get(found[1], (">=9", ""))
+            sign = sign._replace(versions=versions, usual_versions=usual)
+        elif name == "pnpm" and (found := re.search(r"lockfileVersion:\s*['\"]?(\d)", head)):
+            sign = sign._replace(versions={"5": "7", "6": "8"}.get(found[1], ">=9"))
+        elif name == "yarn":
+            sign = sign._replace(versions=_yarn_versions(project, head))
+        yield sign
 
 
-def _npm_versions(head: str) -> str:
-    found = re.search(r'"lockfileVersion"\s*:\s*(\d)', head)
-    return {"1": "6", "2": "7 || 8"}.get(found[1], ">=9") if found else ""
-
-
-def _pnpm_versions(head: str) -> str:
-    found = re.search(r"lockfileVersion:\s*['\"]?(\d)", head)
-    return {"5": "7", "6": "8"}.get(found[1], ">=9") if found else ""
-
-
-def _yarn_versions(head: str) -> str:
+def _yarn_versions(project: Project, head: str) -> str:
     if found := re.search(r"__metadata:\s+version:\s*(\d+)", head):
         return {"4": "2", "5": "3", "6": "3"}.get(found[1], ">=4")
-    return "1" if "yarn lockfile v1" in head else ""
+    is_berry = "yarn lockfile v1" not in head and project.files.has(
+        project.directory, ".yarnrc.yml"
+    )
+    return ">=2" if is_berry else "1"
 
 
 def _weak_signs(project: Project) -> Iterator[Sign]:
     root = project.root
-    # Projects name npm in `engines` whatever they use, so it comes last.
-    engines = [
-        Sign(name, versions, "engines")
+    # Projects name npm in these fields whatever they use, so it comes last.
+    fields = [
+        Sign(name, versions, field, Place(root.document, (field, name)))
+        for field in ("volta", "engines")
         for name in reversed(MANAGER_NAMES)
         if root
-        and isinstance(versions := root.document.get("engines", name), str)
+        and field in root.fields
+        and isinstance(versions := root.document.get(field, name), str)
         and re.search(r"\d|^\*$", versions)  # not "please-use-yarn"
     ]
-    yield from (sign for sign in engines if sign.name != "npm")
+    yield from (sign for sign in fields if sign.name != "npm")
     for file, name, versions in (
         ("pnpm-workspace.yaml", "pnpm", ""),
         (".yarnrc.yml", "yarn", ">=2"),
@@ -99,10 +115,11 @@ def _weak_signs(project: Project) -> Iterator[Sign]:
         (".yarnrc", "yarn", "1"),
     ):
         if project.files.has(project.directory, file):
-            yield Sign(name, versions, file)
+            yield Sign(name, versions, file, join(project.directory, file))
     if root and root.document.syntax != "json":
-        yield Sign("pnpm", "", f"package.{root.document.syntax}")
-    client = project.setting("lerna.json", "npmClient")
-    if client in MANAGER_NAMES:
-        yield Sign(str(client), "1" if client == "yarn" else "", "lerna.json")
-    yield from (sign for sign in engines if sign.name == "npm")
+        yield Sign("pnpm", "", f"package.{root.document.syntax}", root.document.path)
+    lerna = project.document("lerna.json")
+    if lerna and (client := lerna.get("npmClient")) in MANAGER_NAMES:
+        place = Place(lerna, ("npmClient",))
+        yield Sign(client, "1" if client == "yarn" else "", "lerna.json", place)
+    yield from (sign for sign in fields if sign.name == "npm")
