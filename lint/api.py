@@ -1,11 +1,12 @@
 """The public functions. Import them from `lclint`."""
 
 import os
-import shlex
+from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from lclint import api_arguments as arguments
 from lclint.config.settings import Options
 from lclint.engine.checking import Checker
 from lclint.engine.fixing import accepting, apply_fixes, changes_of
@@ -14,8 +15,7 @@ from lclint.engine.session import Session
 from lclint.engine.writing import write_fixes
 from lclint.errors import LclintError
 from lclint.explanation import answer
-from lclint.explanation.question import Question
-from lclint.plan.schedule import Consumer
+from lclint.explanation.options import parse, question_of
 from lclint.project.files import resolve
 from lclint.report import diff
 from lclint.report.plan_records import Dependency, Plan, Skipped, Step, plan_record
@@ -107,20 +107,30 @@ def explain(
     cache_hit: bool = False,
     env: bool = False,
 ) -> Plan:
-    """What `command` runs in the folder `cwd`."""
-    session = _session(cwd, pm, publisher, config)
-    question = Question(
-        shlex.split(command) if isinstance(command, str) else list(command),
-        _several(workspace),
-        workspaces,
-        ignore_scripts,
-        production,
-        dry_run,
-        _several(fail),
-        Consumer(source, approved) if source else None,
-        cache_hit,
+    """What `command` runs in the folder `cwd`. It may hold the flags of `lclint explain`."""
+    if source not in (None, "registry", "git"):
+        raise LclintError(f"`source` is 'registry' or 'git', not {source!r}")
+    keywords = Namespace(
+        pm=pm,
+        publisher=publisher,
+        config=config,
+        workspace=list(arguments.several("workspace", workspace)),
+        workspaces=workspaces,
+        ignore_scripts=ignore_scripts,
+        production=production,
+        dry_run=dry_run,
+        fail=list(arguments.several("fail", fail)),
+        origin=source,
+        approved=approved,
+        cache_hit=cache_hit,
+        env=env,
     )
-    return plan_record(answer.explain(*session.here(), question), session.cwd, with_env=env)
+    given, words = parse(arguments.CommandParser(), arguments.words(command), keywords)
+    if given.compare is not None:
+        raise LclintError("--compare gives several plans: call `explain` once for each `pm`")
+    session = _session(cwd, given.pm, given.publisher, given.config, isolated=given.isolated)
+    explanation = answer.explain(session, question_of(given, words))
+    return plan_record(explanation, session.cwd, with_env=given.env)
 
 
 def _session(
@@ -131,29 +141,27 @@ def _session(
     select: Iterable[str] | None = None,
     extend_select: Iterable[str] = (),
     ignore: Iterable[str] = (),
+    *,
+    isolated: bool = False,
 ) -> Session:
-    folder = os.path.abspath(cwd)
+    folder = arguments.folder("cwd", cwd)
     options = Options(
-        None if select is None else _several(select),
-        _several(extend_select),
-        _several(ignore),
-        pm,
-        publisher,
-        resolve(folder, os.fspath(config)) if config else None,
+        None if select is None else arguments.several("select", select),
+        arguments.several("extend_select", extend_select),
+        arguments.several("ignore", ignore),
+        arguments.optional_text("pm", pm),
+        arguments.optional_text("publisher", publisher),
+        None if config is None else resolve(folder, arguments.path("config", config)),
+        isolated,
     )
     return Session(all_rules(), options, folder)
 
 
 def _checker(session: Session, paths: Path | Iterable[Path]) -> Checker:
-    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths) or ["."]
-    absolute = [resolve(session.cwd, os.fspath(path)) for path in listed]
+    absolute = [resolve(session.cwd, each) for each in arguments.several("paths", paths) or ["."]]
     return Checker(session, absolute, baseline=run_settings(session, absolute[0]).load_baseline())
 
 
 def _findings(checker: Checker) -> list[Finding]:
     cwd = checker.session.cwd
     return [record(each, cwd) for each in Results(checker.check(), checker.targets, cwd).findings]
-
-
-def _several(value: str | Iterable[str]) -> tuple[str, ...]:
-    return (value,) if isinstance(value, str) else tuple(value)

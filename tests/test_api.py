@@ -1,7 +1,10 @@
+import json
+from dataclasses import asdict
+
 import pytest
 
 import lclint
-from tests.support import lay, manifest, scripts_of
+from tests.support import installed, lay, manifest, monorepo, scripts_of
 
 
 @pytest.fixture
@@ -43,3 +46,59 @@ def test_explain(project):
 def test_bad_input_raises(tmp_path):
     with pytest.raises(lclint.LclintError, match="no package"):
         lclint.check(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("command", "keywords", "message"),
+    [
+        ("run 'build", {}, "no closing quotation"),
+        (None, {}, "`command` takes a string"),
+        (["run", 1], {}, "`command` takes a string"),
+        ("", {}, "explain what"),
+        ("install", {"source": "ftp"}, "`source` is 'registry' or 'git'"),
+        ("install --from ftp", {}, "invalid choice"),
+        ("install", {"approved": True}, "--approved goes with --from"),
+        ("install", {"cwd": "missing"}, "`cwd`: missing is not a folder"),
+        ("install", {"cwd": "package.json"}, "is not a folder"),
+        ("install", {"cwd": None}, "`cwd` takes a string"),
+        ("install", {"pm": 11}, "`pm` takes a string"),
+        ("install", {"workspace": None}, "`workspace` takes a string"),
+        ("install", {"config": "a\0"}, "null character"),
+        ("install", {"config": "missing.toml"}, "missing.toml"),
+        ("install --help", {}, "unknown option --help"),
+        ("install --pm", {}, "expected one argument"),
+        ("install --compare", {}, "once for each `pm`"),
+    ],
+)
+def test_a_bad_argument_of_explain_raises(command, keywords, message, project, monkeypatch, capsys):
+    monkeypatch.chdir(project)
+    with pytest.raises(lclint.LclintError, match=message):
+        lclint.explain(command, **keywords)
+    assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("function", [lclint.check, lclint.fix])
+@pytest.mark.parametrize(
+    "keywords",
+    [{"paths": 3}, {"paths": "a\0"}, {"cwd": "missing"}, {"select": [1]}, {"ignore": "LC999"}],
+)
+def test_a_bad_argument_of_check_or_fix_raises(function, keywords, project, monkeypatch):
+    monkeypatch.chdir(project)
+    with pytest.raises(lclint.LclintError):
+        function(**keywords)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "publish -w ui --pm yarn@4 --env",
+        "pack --workspaces --fail ui#prepack --isolated",
+        "install --from git --approved --workspace ui",
+        "publish --publisher lerna --dry-run",
+    ],
+)
+def test_a_command_may_hold_the_flags_of_the_command_line(command, tmp_path):
+    lay(tmp_path, monorepo({"ui": manifest({"prepublish": "tsc", "prepack": "jest"}, "ui")}))
+    printed = installed(tmp_path, "explain", *command.split(), "--output-format", "json").json
+    assert printed["steps"]
+    assert json.loads(json.dumps(asdict(lclint.explain(command, cwd=tmp_path)))) == printed

@@ -6,10 +6,14 @@ from lclint.cli.arguments import Parser
 from lclint.errors import LclintError
 
 
+def parser() -> Parser:
+    own = Parser("server", "Run the language server on standard input and output.")
+    own.add_argument("--stdio", action="store_true", help="the default; some editors pass it")
+    return own
+
+
 def main(arguments: list[str]) -> int:
-    parser = Parser("server", "Run the language server on standard input and output.")
-    parser.add_argument("--stdio", action="store_true", help="the default; some editors pass it")
-    parser.parse_args(arguments)
+    parser().parse_args(arguments)
     if find_spec("pygls") is None:
         raise LclintError(
             "the language server needs pygls: install lclint with the extra `[server]`"

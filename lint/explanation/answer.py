@@ -1,38 +1,31 @@
 """A question's full answer: the plan, and all that `lclint explain` says around it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 
-from lclint.errors import LclintError
+from lclint.errors import LclintError, did_you_mean
 from lclint.explanation import proposals
 from lclint.explanation.cached_install import lost_work, restored
-from lclint.explanation.invocation import frame
+from lclint.explanation.invocation import Invocation, Session, invoke, widen_to_release
+from lclint.explanation.overrides import WithOverrides
 from lclint.explanation.question import Question
 from lclint.explanation.skipped import skipped_hooks
 from lclint.facts.dependency_scripts import DependencyScripts, DependencyView
-from lclint.facts.project_facts import Facts
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
-from lclint.plan.schedule import FETCH, Runner, Skip
+from lclint.plan.schedule import FETCH, Skip
 from lclint.plan.selection import select
 from lclint.plan.trace import Plan
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.files import relative
-from lclint.project.package import Package
 from lclint.shell.actions import Request
 
 
-@dataclass(slots=True)
-class Explanation:
+@dataclass(slots=True, kw_only=True)
+class Explanation(Invocation):
     question: Question
-    facts: Facts
-    request: Request
-    package: Package | None
-    runner: Runner
-    evidence: str  # for `runner`
     plan: Plan = field(default_factory=Plan)
     skipped: list[Skip] = field(default_factory=list)
     dependencies: list[DependencyScripts] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     # On a cache hit, per folder and hook: whether its work is lost; None where that is not known.
     lost: dict[tuple[str, str], bool | None] = field(default_factory=dict)
 
@@ -41,28 +34,29 @@ class Explanation:
         return self.runner if isinstance(self.runner, Manager) else self.facts.installer.manager
 
 
-def explain(facts: Facts, package: Package | None, question: Question) -> Explanation:
-    return _answered(Explanation(question, *frame(facts, package, question)))
+def explain(session: Session, question: Question) -> Explanation:
+    return _answered(question, invoke(session, question))
 
 
-def compare(
-    facts: Facts, package: Package | None, question: Question, managers: list[Manager]
-) -> list[Explanation]:
+def compare(session: Session, question: Question, managers: list[Manager]) -> list[Explanation]:
     """The same command under each manager, whichever one's spelling it was given in."""
-    framed = frame(facts, package, question)
-    is_manager = framed.request.runner in MANAGER_NAMES
-    request = replace(framed.request, runner="") if is_manager else framed.request
+    asked = invoke(session, question)
+    is_manager = asked.request.runner in MANAGER_NAMES
+    request = replace(asked.request, runner="") if is_manager else asked.request
     explanations = []
     for manager in managers:
-        under = framed.facts.under(manager)
+        under = asked.facts.under(manager)
         runner = under.planner.runner(request.runner)
-        explanation = Explanation(question, under, request, framed.package, runner, "--compare")
-        explanations.append(_answered(explanation))
+        invocation = Invocation(under, request, asked.package, runner, "--compare")
+        if not is_manager:
+            widen_to_release(invocation)
+        explanations.append(_answered(question, invocation))
     return explanations
 
 
-def _answered(explanation: Explanation) -> Explanation:
-    question, request = explanation.question, explanation.request
+def _answered(question: Question, invocation: Invocation) -> Explanation:
+    given = {each.name: getattr(invocation, each.name) for each in fields(invocation)}
+    explanation, request = Explanation(**given, question=question), invocation.request
     if question.cache_hit and (request.verb not in ("install", "ci") or question.consumer):
         raise LclintError("--cache-hit goes with `install` or `ci` in the project itself")
     if question.proposals:
@@ -93,7 +87,10 @@ def _plan(explanation: Explanation) -> None:
         # A release tool works on the whole project; in a member's folder, show that member's share.
         is_share = runner.covers_project("publish") and not request.runner
         focus = [package] if is_share and package and package is not facts.project.root else None
+        if explanation.overridden:
+            runner = WithOverrides(runner, explanation.overridden)
         plan = facts.planner.plan(request, package, runner, focus=focus, failing=question.failing)
+        plan.jobs = [each for each in plan.jobs if not isinstance(each[0], WithOverrides)]
     explanation.plan, explanation.skipped = plan, skipped_hooks(plan)
 
 
@@ -170,7 +167,10 @@ def _skip_for_cache(explanation: Explanation) -> None:
 def _notes(explanation: Explanation) -> list[str]:
     plan, question = explanation.plan, explanation.question
     note = explanation.facts.installer.note
-    notes = [f"{note}."] if note else []
+    notes = [f"{note}."] * bool(note) + plan.notes
+    for call, package in plan.missing[:1] if plan.outcome == "fails" else ():
+        if hint := did_you_mean(call.request.script, package.scripts):
+            notes.append(f"There is no `{call.request.script}`{hint}")
     if plan.cut_off:
         notes.append(f"The plan is cut off: {plan.cut_off}.")
     ran = {

@@ -17,6 +17,10 @@ _NEUTRAL_FLAGS = (
     *("--global", "-g", "--if-present", "--omit", "--prod", "--frozen-lockfile", "--immutable"),
     *("--include-workspace-root", "--save-dev", "-D", "--tag", "--access"),
 )
+_OTHER_NAMES = {"pn": "pnpm", "changesets": "changeset", "yarnpkg": "yarn"}
+_RELEASE_TOOLS = ("lerna", "changeset", "rush")
+# The words that start a line in a tool's own spelling.
+MANAGER_WORDS = frozenset({*MANAGER_NAMES, *_RELEASE_TOOLS, *_OTHER_NAMES})
 _NEUTRAL_ALIASES = {"i": "install", "uninstall": "remove", "run-script": "run", "t": "test"}
 
 
@@ -40,9 +44,9 @@ def read_request(words: Sequence[str], *, berry: bool) -> Request:
         raise LclintError(
             "explain what? Name a command, such as `install`, `publish` or `run build`"
         )
-    first = {"pn": "pnpm", "changesets": "changeset", "yarnpkg": "yarn"}.get(words[0], words[0])
+    first = _OTHER_NAMES.get(words[0], words[0])
     rest = [Word(each, Span(0, 0)) for each in words[1:]]
-    if first in ("lerna", "changeset"):
+    if first in _RELEASE_TOOLS and first in RUNNERS:
         line = next(RUNNERS[first](rest), None)
     elif first in MANAGER_NAMES:
         if first == "npm" and list(words[1:]) == ["version"]:

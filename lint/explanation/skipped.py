@@ -10,6 +10,8 @@ from lclint.plan.trace import Plan
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS
 
+IS_PRIVATE = "the package is private"
+
 
 def skipped_hooks(plan: Plan) -> list[Skip]:
     """A hook counts as one for the command if any known manager fires it there."""
@@ -64,7 +66,7 @@ def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
         elif hook in fired[runner]:
             reasons[hook] = f"{runner.label} leaves it out of a production install"
         elif verb == "publish" and package.is_private:
-            reasons[hook] = "the package is private"
+            reasons[hook] = IS_PRIVATE
         elif hook in in_root[runner]:
             reasons[hook] = f"{runner.label} does not run it in a workspace on {verb}"
         else:

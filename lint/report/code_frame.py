@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lclint.project.files import relative
 from lclint.project.place import Place
+from lclint.project.secrets import printable_text
 from lclint.report.escaping import inert
 from lclint.report.styled import Styled, Width
 from lclint.report.wrapping import cells, first_cells, wrapped
@@ -66,7 +67,7 @@ def _frame(places: list[Place], primary: Place, style: str, margin: str, width: 
 
 def _excerpt(place: Place, column: int, room: int) -> _Excerpt:
     """The part of the line around the place that fits in `room` cells."""
-    text, span = place.document.text, place.span()
+    text, span = printable_text(place.document), place.span()
     line_start = span.start - column + 1
     before = _shown(text[max(line_start, span.start - room - 1) : span.start])
     rest = re.split(r"[\r\n]", text[span.start : span.start + room + 1], maxsplit=1)[0]

@@ -5,7 +5,9 @@ from difflib import SequenceMatcher
 
 from lclint.explanation.answer import Explanation
 from lclint.plan.runners.manager import Manager
-from lclint.report.plan_text import command_of, namer
+from lclint.report.plan_folding import listed
+from lclint.report.plan_heading import command_of, namer
+from lclint.report.plan_table import SCREEN_ROWS
 from lclint.report.styled import Styled
 
 _NOT_RUN = "-"
@@ -30,22 +32,27 @@ class Comparison:
             for script in dict.fromkeys([*_merged(orders), *never])
         }
         self.differences = _differing(orders)
+        entries = [entry for each in explanations for entry in (*each.plan.steps, *each.skipped)]
+        self.owners = {name(e.package, e.script): (e.package.name, e.script) for e in entries}
         self.outcomes = [outcome for _, outcome in groups]
 
 
-def render(comparison: Comparison) -> Styled:
+def render(comparison: Comparison, *, verbose: bool = False) -> Styled:
+    rows = [
+        (name in comparison.differences, name, cells) for name, cells in comparison.rows.items()
+    ]
+    packages = {package for package, _ in comparison.owners.values()}
+    is_folded = len(rows) > SCREEN_ROWS and len(packages) > 1 and not verbose
     height = max(map(len, comparison.columns))
     head = [[""] * (height - len(column)) + column for column in comparison.columns]
     table: list[tuple[bool, str, list[str]]] = [
         (False, "", list(row)) for row in zip(*head, strict=True)
     ]
-    table += [
-        (name in comparison.differences, name, cells) for name, cells in comparison.rows.items()
-    ]
+    table += _folded(comparison) if is_folded else rows
     table.append((len(set(comparison.outcomes)) > 1, "(outcome)", list(comparison.outcomes)))
     first = max(len(name) for _, name, _ in table)
     widths = [max(len(cells[i]) for _, _, cells in table) for i in range(len(comparison.columns))]
-    out = Styled()
+    out = Styled(wraps=False)
     out.line((comparison.command, "bold"))
     out.line()
     for index, (differs, name, cells) in enumerate(table):
@@ -53,10 +60,26 @@ def render(comparison: Comparison) -> Styled:
         style = "bold" if index < height else "yellow" if differs else ""
         out.line((f"{'*' if differs else ' '} {name:<{first}}  {padded}".rstrip(), style))
     out.line()
-    out.line(
-        ("A number is the script's place in the order; - is not run; * marks a difference.", "dim")
+    legend = Styled()
+    key = (
+        "--verbose shows the order" if is_folded else "A number is the script's place in the order"
     )
+    legend.line((f"{key}; - is not run; * marks a difference.", "dim"))
+    out.extend(legend)
     return out
+
+
+def _folded(comparison: Comparison) -> list[tuple[bool, str, list[str]]]:
+    """One row for a script that the same managers run in many packages."""
+    groups: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for name, cells in comparison.rows.items():
+        package, script = comparison.owners[name]
+        answers = tuple(each if each == _NOT_RUN else "runs" for each in cells)
+        groups.setdefault((script, answers), []).append(package)
+    return [
+        (len(set(answers)) > 1, f"{script} in {listed(packages)}", list(answers))
+        for (script, answers), packages in groups.items()
+    ]
 
 
 def _places(order: tuple[str, ...]) -> dict[str, str]:

@@ -5,8 +5,8 @@ import re
 from lclint.explanation.answer import Explanation
 from lclint.plan.trace import ManagerWork, Step
 from lclint.report.escaping import inert
+from lclint.report.plan_heading import heading, namer
 from lclint.report.plan_records import concurrent_groups
-from lclint.report.plan_text import heading, namer
 
 
 def render(explanation: Explanation) -> str:

@@ -1,138 +1,142 @@
 """A plan for people."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 from lclint.explanation.answer import Explanation
 from lclint.explanation.environment import environment
-from lclint.plan.runners.manager import Manager
-from lclint.plan.trace import ManagerWork, Step
+from lclint.explanation.skipped import IS_PRIVATE
+from lclint.plan.schedule import Skip
 from lclint.project.package import Package
+from lclint.report import plan_dependencies
+from lclint.report.plan_folding import listed
+from lclint.report.plan_heading import candidates, heading, home_of, is_release, namer, published
+from lclint.report.plan_outline import Outline, with_work_joined, work_row
 from lclint.report.plan_records import concurrent_groups
-from lclint.report.styled import Styled
+from lclint.report.plan_table import Row, table
+from lclint.report.styled import Styled, counted
 
-_MOST_IN_HEADLINE = 30
-_WIDEST_COLUMN = 44
-_ANSWERS = {True: ("runs", "green"), False: ("does not run", "yellow"), None: ("may run", "")}
-
-Namer = Callable[[Package, str], str]
+VERBOSE_HINT = "--verbose lists every step."
+_WIDEST_HEADLINE = 90
+_MOST_REASONS = 4
 
 
-def render(explanation: Explanation, cwd: str, *, with_env: bool = False) -> Styled:
-    plan, name = explanation.plan, namer([explanation])
+def render(
+    explanation: Explanation, cwd: str, *, verbose: bool = False, with_env: bool = False
+) -> Styled:
+    verbose = verbose or with_env
+    if verbose:
+        rows, hides = list(_every_step(explanation, cwd if with_env else None)), False
+    else:
+        outline = Outline(explanation.plan, home_of(explanation))
+        rows, hides = outline.rows, outline.hides_steps
     out = Styled()
-    out.line((heading(explanation), "bold"))
-    hooks = [name(step.package, step.script) for step in plan.steps if not step.depth]
-    more = [f"... ({len(hooks) - _MOST_IN_HEADLINE:,} more)"] * (len(hooks) > _MOST_IN_HEADLINE)
-    out.line("Running ", (" -> ".join(hooks[:_MOST_IN_HEADLINE] + more) or "no scripts", "cyan"))
-    if plan.timeline:
-        out.line()
-        _timeline(out, explanation, name, cwd if with_env else None)
-    if explanation.dependencies:
-        out.line()
-        _dependencies(out, explanation)
-    closing = _closing(explanation, name)
-    if closing.lines:
-        out.line()
-        out.extend(closing)
+    out.line((heading(explanation), "bold"), hang=2)
+    if not is_release(explanation):
+        out.line("Running ", (_hooks(explanation), "cyan"), hang=2)
+    dependencies = explanation.dependencies
+    is_long = not verbose and len(dependencies) > plan_dependencies.MOST_IN_FULL
+    describe = plan_dependencies.in_short if is_long else plan_dependencies.in_full
+    closing = _closing(explanation, verbose=verbose, has_hint=hides or is_long)
+    for part in (rows and table(rows), dependencies and describe(dependencies), closing):
+        if isinstance(part, Styled) and part:
+            out.line()
+            out.extend(part)
     return out
 
 
-def heading(explanation: Explanation) -> str:
-    runner = explanation.runner
-    who = (
-        f"{runner.title} {'.'.join(map(str, runner.version[:2]))}"
-        if isinstance(runner, Manager)
-        else runner.label
-    )
-    evidence = (
-        f"from {explanation.evidence}"
-        if explanation.evidence
-        else "assumed: nothing names a manager"
-    )
-    return f"{who} ({evidence}): {command_of(explanation)}"
+def _hooks(explanation: Explanation) -> str:
+    steps = [step for step in explanation.plan.steps if not step.depth]
+    home, packages = home_of(explanation), {step.package for step in steps}
+    in_order = " -> ".join(_title(step.package, step.script, home) for step in steps)
+    if len(in_order) <= _WIDEST_HEADLINE or len(packages) == 1:
+        return in_order or "no scripts"
+    scripts = listed(list(dict.fromkeys(step.script for step in steps)), _WIDEST_HEADLINE // 2)
+    return f"{scripts} in {counted(len(packages), 'package')}"
 
 
-def command_of(explanation: Explanation) -> str:
-    request, consumer = explanation.request, explanation.question.consumer
-    subject = explanation.package.name if explanation.package else "the project"
-    if consumer:
-        source = "git" if consumer.origin == "git" else "the registry"
-        return f"a consumer installs {subject} from {source}{', approved' * consumer.approved}"
-    if request.selection:
-        subject = ", ".join(request.selection.include) or "all workspaces"
-    words = (request.verb, request.script * (request.verb == "run"), *request.arguments)
-    joint = "" if request.verb in ("publish", "pack") else "in "
-    return f"{' '.join(filter(None, words))} {joint}{subject}"
+def _title(package: Package, script: str, home: Package | None) -> str:
+    is_home = home is not None and home.directory == package.directory
+    return script if is_home else f"{package.name}#{script}"
 
 
-def namer(explanations: list[Explanation]) -> Namer:
-    """Scripts get their package's name in front only where several packages take part."""
-    folders = set()
-    for each in explanations:
-        packages = [*(s.package for s in each.plan.steps), *(s.package for s in each.skipped)]
-        folders |= {package.directory for package in packages}
-        if each.package and not each.request.selection:
-            folders.add(each.package.directory)
-    return lambda package, script: f"{package.name}#{script}" if len(folders) > 1 else script
-
-
-def _timeline(out: Styled, explanation: Explanation, name: Namer, env_from: str | None) -> None:
-    plan, groups = explanation.plan, concurrent_groups(explanation.plan)
-
-    def title(step: Step) -> str:
-        return "  " * (step.depth - 1) + "└ " * bool(step.depth) + name(step.package, step.script)
-
-    title_width = min(max((len(title(step)) for step in plan.steps), default=0), _WIDEST_COLUMN)
-    command_width = min(max((len(step.command) for step in plan.steps), default=0), _WIDEST_COLUMN)
-    margin = len(str(sum(not step.depth for step in plan.steps))) + 2
-    number, group = 0, None
-    for event in plan.timeline:
-        if isinstance(event, ManagerWork):
-            out.line(" " * (margin + 2 + 2 * event.depth), (f"· {event.milestone.text}", "dim"))
+def _every_step(explanation: Explanation, env_from: str | None) -> Iterator[Row]:
+    plan, name = explanation.plan, namer([explanation])
+    groups, group = concurrent_groups(plan), None
+    for event in with_work_joined(plan.timeline):
+        if isinstance(event, list):
+            yield work_row(event, home_of(explanation))
             continue
         if groups.get(event.wave) not in (None, group):
             group = groups[event.wave]
-            out.line(" " * (margin + 2), (f"· group {group}: its packages may run at once", "dim"))
-        number += not event.depth
+            yield Row("aside", 0, f"· group {group}: its packages may run at once")
         remarks = [event.reason, *["only under a condition"] * event.is_conditional]
         remarks += [f"group {groups[event.wave]}"] if event.wave in groups else []
-        out.line(
-            f"{'' if event.depth else number:>{margin}}  ",
-            (f"{title(event):<{title_width}}", "cyan"),
-            f"  {event.command:<{command_width}}",
-            (f"  ({'; '.join(remarks)})", "dim"),
-        )
+        title = name(event.package, event.script)
+        yield Row("script", event.depth, title, event.command, "; ".join(remarks))
         variables = environment(event, explanation.facts.project, env_from) if env_from else {}
         for variable, value in variables.items():
             shown = "(set by the manager)" if value is None else value
-            out.line(" " * (margin + 6 + 2 * event.depth), (f"{variable}={shown}", "dim"))
+            yield Row("aside", event.depth + 2, f"{variable}={shown}")
 
 
-def _dependencies(out: Styled, explanation: Explanation) -> None:
-    out.line(("Dependencies with install scripts, in order:", "bold"))
-    for locked, scripts, chain, change, verdict, _ in explanation.dependencies:
-        answer, style = _ANSWERS[verdict.runs]
-        out.line(
-            "  ", (str(locked), "cyan"), f"  {change}; ", (answer, style), f": {verdict.reason}"
-        )
-        out.line((f"    via {' -> '.join(chain)}", "dim"))
-        for hook, command in (scripts or {}).items():
-            out.line(f"    {hook}: {command}")
-        if scripts is None:
-            out.line(("    its commands cannot be known offline: it is not installed", "dim"))
-
-
-def _closing(explanation: Explanation, name: Namer) -> Styled:
-    plan, out = explanation.plan, Styled()
+def _closing(explanation: Explanation, *, verbose: bool, has_hint: bool) -> Styled:
+    plan, name, out = explanation.plan, namer([explanation]), Styled()
     if plan.outcome == "loops":
         cycle = " -> ".join(name(step.package, step.script) for step in plan.cycles[-1].steps)
-        out.line(("Loops", "bold red"), f": {cycle}")
+        out.line(("Loops", "bold red"), f": {cycle}", hang=2)
     elif plan.outcome == "fails":
-        out.line(("Fails", "bold red"), f": {plan.failure}")
-    for package, script, reason in explanation.skipped:
-        is_lost = explanation.lost.get((package.directory, script))
-        label = ("Lost", "bold red") if is_lost else ("Not run", "bold yellow")
-        out.line(label, f": {name(package, script)} ({reason})")
+        out.line(("Fails", "bold red"), f": {plan.failure}", hang=2)
+    has_hint |= _not_run(out, explanation, verbose=verbose)
     for note in explanation.notes:
-        out.line(("Note", "bold"), f": {note}")
+        out.line(("Note", "bold"), f": {note}", hang=2)
+    hint = (VERBOSE_HINT if has_hint else "", "dim")
+    if left_out := _not_published(explanation, verbose=verbose):
+        out.line(("Not published", "bold"), f": {left_out}.{' ' * has_hint}", hint, hang=2)
+    elif has_hint:
+        out.line(hint)
     return out
+
+
+def _not_run(out: Styled, explanation: Explanation, *, verbose: bool) -> bool:
+    """One line for each reason. Returns whether it leaves something out."""
+    groups: dict[tuple[bool, str], list[Skip]] = {}
+    is_counted_below = not verbose and is_release(explanation)
+    for skip in explanation.skipped:
+        if not (is_counted_below and skip.reason == IS_PRIVATE):
+            is_lost = bool(explanation.lost.get((skip.package.directory, skip.script)))
+            groups.setdefault((is_lost, skip.reason), []).append(skip)
+    lost_first = sorted(groups, key=lambda key: not key[0])
+    shown = (
+        lost_first if verbose or len(groups) <= _MOST_REASONS + 1 else lost_first[:_MOST_REASONS]
+    )
+    home, hides = home_of(explanation), False
+    for is_lost, reason in shown:
+        skips = groups[is_lost, reason]
+        scripts = ", ".join(_title(each.package, each.script, home) for each in skips)
+        if not verbose and len(packages := dict.fromkeys(s.package.name for s in skips)) > 2:
+            hooks = listed(list(dict.fromkeys(each.script for each in skips)))
+            scripts, hides = f"{hooks} in {listed(list(packages))}", True
+        label = ("Lost", "bold red") if is_lost else ("Not run", "bold yellow")
+        out.line(label, f": {scripts} ({reason})", hang=2)
+    if others := sum(len(groups[key]) for key in lost_first[len(shown) :]):
+        out.line(("Not run", "bold yellow"), f": {counted(others, 'more script')}")
+    return hides or bool(others)
+
+
+def _not_published(explanation: Explanation, *, verbose: bool) -> str:
+    if not is_release(explanation):
+        return ""
+    done = published(explanation)
+    left_out = [package for package in candidates(explanation) if package not in done]
+    private = [each.name for each in left_out if each.is_private]
+    public = [each.name for each in left_out if not each.is_private]
+    parts = []
+    if private:
+        parts.append(
+            counted(len(private), "private package") + f" ({', '.join(private)})" * verbose
+        )
+    if public:
+        parts.append(
+            f"{', '.join(public) if verbose else listed(public)}, which the command leaves out"
+        )
+    return "; ".join(parts)

@@ -36,7 +36,7 @@ def shortened(text: str, width: int) -> str:
     """Cut after a word where one is near, and marked with `...`."""
     if cells(text) <= width:
         return text
-    start = first_cells(text, width - 3)
+    start = first_cells(text, width - len("..."))
     words = start.rpartition(" ")[0]
     return f"{words} ..." if len(words) > len(start) // 2 else f"{start}..."
 

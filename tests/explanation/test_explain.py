@@ -36,6 +36,7 @@ def test_each_managers_own_spelling(words, manager, scripts, project):
     ("words", "message"),
     [
         ("", "explain what?"),
+        ("publsh", "did you mean `publish`?"),
         ("npm audit", "no command whose hooks lclint knows"),
         ("install --ignore-script", "did you mean `--ignore-scripts`?"),
         ("install --approved", "--approved goes with --from"),

@@ -1,0 +1,30 @@
+"""One command over many workspaces, some of which have a manager or publisher of their own."""
+
+from dataclasses import replace
+
+from lclint.plan.schedule import Delegation, Job, Runner, Schedule
+from lclint.project.package import Package
+from lclint.project.project import Project
+
+
+class WithOverrides(Runner):
+    """Leaves the packages in `own` to their runners, and all others to the usual one."""
+
+    name = title = "overrides"
+
+    def __init__(self, usual: Runner, own: dict[Package, Runner]) -> None:
+        self._usual = usual
+        self._own = own
+
+    def schedule(self, job: Job) -> Schedule:
+        members = job.members()
+        others = [each for each in members if each not in self._own]
+        yield Delegation(self._usual, replace(job, members=others.copy))
+        request = replace(job.request, selection=None, if_present=True)
+        for package in filter(self._own.__contains__, members):
+            if request.verb != "publish" or job.may_publish(package):
+                alone = replace(job, request=request, package=package, members=[package].copy)
+                yield Delegation(self._own[package], alone)
+
+    def scripts_setting(self, project: Project, verb: str) -> str:
+        return self._usual.scripts_setting(project, verb)

@@ -1,0 +1,92 @@
+"""The first line of a plan, and the names that it gives to scripts."""
+
+from collections.abc import Callable
+
+from lclint.explanation.answer import Explanation
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import PACK, UPLOAD
+from lclint.plan.trace import ManagerWork
+from lclint.project.package import Package
+from lclint.report.plan_folding import listed
+from lclint.report.styled import counted
+
+Namer = Callable[[Package, str], str]
+
+
+def heading(explanation: Explanation) -> str:
+    runner, plan = explanation.runner, explanation.plan
+    who = (
+        f"{runner.title} {'.'.join(map(str, runner.version[:2]))}"
+        if isinstance(runner, Manager)
+        else runner.label
+    )
+    source = explanation.evidence
+    who += f" (from {source})" if source else " (assumed: nothing names a manager)"
+    if not is_release(explanation):
+        return f"{who}: {command_of(explanation)}"
+    clients = dict.fromkeys(
+        each.label
+        for each, job in plan.jobs
+        if isinstance(each, Manager) and job.request.verb == "publish" and not job.caller
+    )
+    through = f" with {' and '.join(clients)}" if clients and [*clients] != [runner.label] else ""
+    count, total = len(published(explanation)), len(candidates(explanation))
+    verb = "would publish" if explanation.request.dry_run else "publishes"
+    return f"{who} {verb} {count:,} of {counted(total, 'package')}{through}"
+
+
+def is_release(explanation: Explanation) -> bool:
+    """Whether the command publishes a monorepo's packages, and not just one."""
+    is_published = explanation.request.verb == "publish" and explanation.plan.outcome == "ok"
+    return is_published and len(_top_packages(explanation)) > 1
+
+
+def published(explanation: Explanation) -> set[Package]:
+    last = PACK if explanation.request.dry_run else UPLOAD
+    work = (each for each in explanation.plan.timeline if isinstance(each, ManagerWork))
+    return {each.package for each in work if each.package and each.milestone.text == last.text}
+
+
+def candidates(explanation: Explanation) -> list[Package]:
+    """The workspaces, and the root only where it is published too."""
+    project, done = explanation.facts.project, published(explanation)
+    return list(dict.fromkeys([*project.members(), *done]))
+
+
+def home_of(explanation: Explanation) -> Package | None:
+    """The package that the heading names, so that its scripts need no prefix."""
+    packages = _top_packages(explanation)
+    selection = explanation.request.selection
+    if selection and len(selection.include) == len(packages) == 1:
+        return packages[0]
+    return None if selection else explanation.package
+
+
+def _top_packages(explanation: Explanation) -> list[Package]:
+    timeline = explanation.plan.timeline
+    return list(dict.fromkeys(e.package for e in timeline if e.package and not e.depth))
+
+
+def command_of(explanation: Explanation) -> str:
+    request, consumer = explanation.request, explanation.question.consumer
+    subject = explanation.package.name if explanation.package else "the project"
+    if consumer:
+        source = "git" if consumer.origin == "git" else "the registry"
+        return f"a consumer installs {subject} from {source}{', approved' * consumer.approved}"
+    if selection := request.selection:
+        every = "all public workspaces" if selection.without_private else "all workspaces"
+        subject = listed(selection.include) if selection.include else every
+    words = (request.verb, request.script * (request.verb == "run"), *request.arguments)
+    joint = "" if request.verb in ("publish", "pack") and not request.arguments else "in "
+    return f"{' '.join(filter(None, words))} {joint}{subject}"
+
+
+def namer(explanations: list[Explanation]) -> Namer:
+    """Scripts get their package's name in front only where several packages take part."""
+    folders = set()
+    for each in explanations:
+        packages = [*(s.package for s in each.plan.steps), *(s.package for s in each.skipped)]
+        folders |= {package.directory for package in packages}
+        if each.package and not each.request.selection:
+            folders.add(each.package.directory)
+    return lambda package, script: f"{package.name}#{script}" if len(folders) > 1 else script

@@ -1,0 +1,169 @@
+"""A plan's rows in short: each thing is said once, and a monorepo fits one screen."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from lclint.plan.schedule import PACK, UPLOAD
+from lclint.plan.trace import ManagerWork, Plan, Step
+from lclint.project.package import Package
+from lclint.report.plan_folding import Scripts, folded, packages_row
+from lclint.report.plan_table import SCREEN_ROWS, Row
+from lclint.report.styled import counted
+
+Event = Step | ManagerWork
+
+_DEEPEST = 4
+_LONGEST_SUMMARY = 12  # commands; no row has room for more
+
+
+class Outline:
+    """`home` is the package that needs no naming."""
+
+    def __init__(self, plan: Plan, home: Package | None, most_rows: int = SCREEN_ROWS) -> None:
+        self._below: dict[Step | None, list[Event]] = {}
+        for event in plan.timeline:
+            caller = event.parent if isinstance(event, Step) else event.call.caller
+            self._below.setdefault(caller, []).append(event)
+        self._with_programs = {run.step for run in plan.runs if not run.program.is_wrapper}
+        self._home = home
+        self._reasons_given: set[str] = set()
+        self.hides_steps = False
+        is_one_package = len({step.package.directory for step in plan.steps}) < 2
+        self.rows = self._rows(len(plan.steps), most_rows)
+        if not is_one_package:
+            self._shorten(most_rows)
+
+    def _shorten(self, most_rows: int) -> None:
+        for depth in range(_DEEPEST, -1, -1):
+            for group_rows in (most_rows - 2, most_rows // 2, most_rows // 4):
+                if len(self.rows) <= most_rows:
+                    return
+                self.rows = self._rows(depth, max(group_rows, 1))
+        if len(self.rows) > most_rows:
+            left_out = counted(len(self.rows) - most_rows + 1, "more row")
+            self.rows[most_rows - 1 :] = [Row("aside", 0, f"... and {left_out}")]
+            self.hides_steps = True
+
+    def _rows(self, deepest: int, group_rows: int) -> list[Row]:
+        self._deepest, self._group_rows = deepest, group_rows
+        self._reasons_given.clear()
+        return list(self._rows_below(None, self._home))
+
+    def _rows_below(self, caller: Step | None, home: Package | None) -> Iterator[Row]:
+        depth = caller.depth + 1 if caller else 0
+        for _, of_one_call in groupby(self._below.get(caller, ()), lambda each: id(each.call)):
+            events = list(of_one_call)
+            is_spread = len({each.package for each in events if _is_away(each, home)}) > 1
+            accounted_for = {each.package for each in events if isinstance(each, Step)}
+            for is_away, stretch in groupby(events, lambda each: _is_away(each, home)):
+                if is_away and is_spread:
+                    yield from self._folded(list(stretch), accounted_for, depth)
+                else:
+                    yield from self._in_order(list(stretch), home)
+
+    def _in_order(self, events: list[Event], home: Package | None) -> Iterator[Row]:
+        for event in with_work_joined(events):
+            if isinstance(event, list):
+                yield work_row(event, home)
+                continue
+            title = f"{event.package.name}#" * _is_away(event, home) + event.script
+            if event.depth < self._deepest or event not in self._below:
+                yield Row("script", event.depth, title, event.command, self._remark(event))
+                yield from self._rows_below(event, event.package)
+                continue
+            self.hides_steps = True
+            shares = self._shares_below(event)
+            is_wide = len(shares) > 1
+            text = event.command if is_wide else self._summary(event)
+            yield Row("script", event.depth, title, text, is_summary=True)
+            if is_wide:
+                yield from folded(shares, event.depth + 1, self._group_rows)
+
+    def _shares_below(self, step: Step) -> dict[Package, Scripts]:
+        """All that the step leads to, by package, however the calls are nested."""
+        shares: dict[Package, dict[str, str]] = {}
+        pending = self._called_by(step)[::-1]
+        while pending:
+            each = pending.pop()
+            pending += reversed(called := self._called_by(each))
+            if each in self._with_programs or not called:
+                shares.setdefault(each.package, {})[each.script] = each.command
+        return {package: tuple(sorted(scripts.items())) for package, scripts in shares.items()}
+
+    def _called_by(self, step: Step) -> list[Step]:
+        return [each for each in self._below.get(step, ()) if isinstance(each, Step)]
+
+    def _folded(
+        self, events: list[Event], accounted_for: set[Package], depth: int
+    ) -> Iterator[Row]:
+        self.hides_steps = True
+        shares: dict[Package, list[tuple[str, str]]] = {}
+        work: dict[str, list[Package]] = {}
+        for event in events:
+            if isinstance(event, Step):
+                shares.setdefault(event.package, []).append((event.script, self._summary(event)))
+            elif event.package:
+                work.setdefault(event.milestone.text, []).append(event.package)
+        packed = dict.fromkeys([*work.pop(PACK.text, ()), *work.pop(UPLOAD.text, ())])
+        yield from folded({p: tuple(each) for p, each in shares.items()}, depth, self._group_rows)
+        if idle := [package for package in packed if package not in accounted_for]:
+            accounted_for.update(idle)
+            yield packages_row(idle, "no scripts", depth)
+        for text, packages in work.items():
+            yield Row("aside", depth, f"· {text} of {counted(len(packages), 'package')}")
+
+    def _summary(self, step: Step) -> str:
+        """The command, and those that it leads to: `pnpm build -> tsdown`."""
+        commands, pending = [], [step]
+        leaves_package = False
+        while pending and len(commands) < _LONGEST_SUMMARY:
+            each = pending.pop()
+            called = self._called_by(each)
+            if each is step or each in self._with_programs or not called:
+                commands.append(each.command)
+            leaves_package |= any(_is_away(e, step.package) for e in called)
+            pending += [e for e in reversed(called) if not _is_away(e, step.package)]
+        commands += ["scripts of other packages"] * leaves_package
+        return " -> ".join(commands) + " (under a condition)" * _starts_condition(step)
+
+    def _remark(self, step: Step) -> str:
+        is_usual = step.reason.startswith(
+            (f"{step.runner.label} runs it on ", "it is asked for by name")
+        ) or step.reason.endswith("` calls it")
+        is_news = not is_usual and step.reason not in self._reasons_given
+        self._reasons_given.add(step.reason)
+        remarks = [step.reason] * is_news + ["only under a condition"] * _starts_condition(step)
+        return "; ".join(remarks)
+
+
+def with_work_joined(events: list[Event]) -> Iterator[Step | list[ManagerWork]]:
+    """A tarball's packing and upload share a row where no script comes between."""
+    pending: list[ManagerWork] = []
+    for event in events:
+        is_upload = isinstance(event, ManagerWork) and event.milestone.text == UPLOAD.text
+        if pending and not (is_upload and event.package is pending[0].package):
+            yield pending
+            pending = []
+        if isinstance(event, Step):
+            yield event
+        else:
+            pending.append(event)
+    if pending:
+        yield pending
+
+
+def work_row(work: list[ManagerWork], home: Package | None) -> Row:
+    first = work[0]
+    whose = f" of {first.package.name}" if first.package and _is_away(first, home) else ""
+    return Row(
+        "aside", first.depth, f"· {first.milestone.text}{whose}{', upload it' * (len(work) > 1)}"
+    )
+
+
+def _is_away(event: Event, home: Package | None) -> bool:
+    package = event.package
+    return package is not None and (home is None or package.directory != home.directory)
+
+
+def _starts_condition(step: Step) -> bool:
+    return step.is_conditional and not (step.parent and step.parent.is_conditional)

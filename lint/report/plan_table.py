@@ -1,0 +1,81 @@
+"""The rows of a plan, and their layout in two columns at a given width."""
+
+from functools import partial
+from typing import Literal, NamedTuple
+
+from lclint.report.escaping import inert
+from lclint.report.styled import Styled, Width
+from lclint.report.wrapping import cells, padded, shortened, wrapped
+
+SCREEN_ROWS = 18  # with the heading and the closing lines, a terminal's 24
+_WIDEST_TITLE = 44
+_WIDEST_ALIGNED_TEXT = 44
+_NARROWEST_TEXT = 24
+_PIPE_WIDTH = 100
+_TALLEST_SUMMARY = 2
+
+
+class Row(NamedTuple):
+    kind: Literal["script", "packages", "aside"]  # an aside spans both columns
+    depth: int
+    title: str
+    text: str = ""
+    remark: str = ""
+    is_summary: bool = False  # of several steps, so it may be cut short
+
+
+def table(rows: list[Row], indent: int = 0) -> Styled:
+    out = Styled()
+    out.fitted(partial(_laid_out, rows, indent))
+    return out
+
+
+def _laid_out(rows: list[Row], indent: int, width: Width) -> Styled:
+    numbered = sum(row.kind == "script" and not row.depth for row in rows)
+    margin = indent + (len(str(numbered)) + 4 if numbered else 2)
+    titles = [_title(row) for row in rows]
+    sizes = [cells(title) for row, title in zip(rows, titles, strict=True) if row.kind != "aside"]
+    column = max((size for size in sizes if size <= _WIDEST_TITLE), default=0)
+    remarked = (cells(row.text) for row in rows if row.remark)
+    text_width = max((size for size in remarked if size <= _WIDEST_ALIGNED_TEXT), default=0)
+    start = margin + column + 2
+    room = (width or _PIPE_WIDTH) - start
+    height = min(max(SCREEN_ROWS // len(rows), 1), _TALLEST_SUMMARY)
+    out, number = Styled(), 0
+    for row, title in zip(rows, titles, strict=True):
+        if row.kind == "aside":
+            out.line(" " * margin, (title, "dim"), hang=margin + 2 * row.depth + 2)
+            continue
+        is_numbered = row.kind == "script" and not row.depth
+        number += is_numbered
+        lead = f"{number:>{margin - 2}}  " if is_numbered else " " * margin
+        text = inert(row.text)
+        if row.is_summary:
+            text = _fitted(text, max(room, _NARROWEST_TEXT), height)
+        remark = (f"  ({row.remark})" if row.remark else "", "dim")
+        if row.remark and text_width + cells(remark[0]) <= room:
+            text = padded(text, text_width)
+        if room >= _NARROWEST_TEXT or not width:
+            first, *others = text.split("\n")
+            out.line(lead, (padded(title, column), "cyan"), f"  {first}", remark, hang=start)
+            for each in others:
+                out.line(" " * start, each)
+            continue
+        if title:  # too narrow for two columns
+            out.line(lead, (title, "cyan"), hang=margin)
+        out.line(" " * (margin + 2 + 2 * min(row.depth, 1)), text.replace("\n", " "), remark)
+    return out
+
+
+def _fitted(text: str, width: int, height: int) -> str:
+    """At most `height` lines."""
+    lines = ["".join(piece for piece, _ in row) for row in wrapped([(text, "")], width)]
+    lines[height - 1 :] = [" ".join(lines[height - 1 :])] * (len(lines) >= height)
+    return "\n".join(shortened(line, width) for line in lines)
+
+
+def _title(row: Row) -> str:
+    if row.kind == "aside":
+        return inert("  " * row.depth + row.title)
+    branch = "  " * (row.depth - 1) + "└ " * bool(row.depth)
+    return inert(branch + row.title) if row.title else ""
