@@ -32,8 +32,9 @@ class Comparison:
             for script in dict.fromkeys([*_merged(orders), *never])
         }
         self.differences = _differing(orders)
-        entries = [entry for each in explanations for entry in (*each.plan.steps, *each.skipped)]
-        self.owners = {name(e.package, e.script): (e.package.name, e.script) for e in entries}
+        scripts = {(s.package, s.script) for each in explanations for s in each.plan.steps}
+        scripts |= {(s.package, s.script) for each in explanations for s in each.skipped}
+        self.owners = {name(package, script): (package.name, script) for package, script in scripts}
         self.outcomes = [outcome for _, outcome in groups]
 
 

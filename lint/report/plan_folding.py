@@ -45,7 +45,7 @@ def _kept_whole(groups: dict[Scripts, list[Package]], most_rows: int) -> set[Scr
         return set(groups)
     kept, room = set(), most_rows - max(most_rows // 4, 1)
     for scripts in sorted(groups, key=lambda each: -len(groups[each])):
-        if len(scripts) <= room:
+        if len(scripts) <= room and len(groups[scripts]) > 1:
             kept.add(scripts)
             room -= len(scripts)
     return kept
@@ -68,4 +68,6 @@ def _named(shares: list[Scripts]) -> str:
     if len(set(shares)) == 1:
         return "; ".join(f"{name}: {summary}" for name, summary in shares[0])
     names = dict.fromkeys(name for scripts in shares for name, _ in scripts)
-    return f"{', '.join(names)} (they differ from package to package)"
+    if len(names) > 1:
+        return f"{', '.join(names)} (they differ from package to package)"
+    return f"{shares[0][0][0]} differs; in the first it is {shares[0][0][1]}"

@@ -114,8 +114,8 @@ class Outline:
 
     def _summary(self, step: Step) -> str:
         """The command, and those that it leads to: `pnpm build -> tsdown`."""
-        commands, pending = [], [step]
-        leaves_package = False
+        commands: list[str] = []
+        pending, leaves_package = [step], False
         while pending and len(commands) < _LONGEST_SUMMARY:
             each = pending.pop()
             called = self._called_by(each)
