@@ -93,7 +93,7 @@ def test_a_bad_argument_of_check_or_fix_raises(function, keywords, project, monk
     [
         "publish -w ui --pm yarn@4 --env",
         "pack --workspaces --fail ui#prepack --isolated",
-        "install --from git --approved --workspace ui",
+        "install --from git --approved --workspace ui --pm yarn@4",
         "publish --publisher lerna --dry-run",
     ],
 )

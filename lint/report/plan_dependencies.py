@@ -1,12 +1,11 @@
 """The part of a plan that lists the dependencies with install scripts."""
 
 from lclint.facts.dependency_scripts import DependencyScripts
-from lclint.report.plan_folding import listed
 from lclint.report.styled import Styled
 
 MOST_IN_FULL = 3
 _MOST_VERDICTS = 4
-_WIDEST_LIST = 220
+_MOST_NAMES = 15
 _ANSWERS = {True: ("runs", "green"), False: ("does not run", "yellow"), None: ("may run", "")}
 
 
@@ -37,7 +36,9 @@ def in_short(dependencies: list[DependencyScripts]) -> Styled:
     out = Styled()
     out.line(("Dependencies with install scripts:", "bold"))
     for (runs, reason), members in groups.items():
-        names = listed(list(dict.fromkeys(each.locked.name for each in members)), _WIDEST_LIST)
+        every = list(dict.fromkeys(each.locked.name for each in members))
+        names = ", ".join(every[:_MOST_NAMES])
+        names += f" and {len(every) - _MOST_NAMES:,} more" * (len(every) > _MOST_NAMES)
         out.line(
             "  ", _ANSWERS[runs], f" ({reason}): " if reason else ": ", (names, "cyan"), hang=4
         )

@@ -13,12 +13,9 @@ _WIDEST_NAMES = 36
 
 def listed(names: Sequence[str], width: int = _WIDEST_NAMES) -> str:
     """`a, b`, or where they do not all fit, `a and 20 more`."""
-    if len(names) == 1 or sum(len(name) + 2 for name in names) - 2 <= width:
+    if len(names) < 2 or sum(len(name) + 2 for name in names) - 2 <= width:
         return ", ".join(names)
-    shown, used = 1, len(names[0]) + len(f" and {len(names):,} more")
-    while shown < len(names) - 2 and (used := used + len(names[shown]) + 2) <= width:
-        shown += 1
-    return f"{', '.join(names[:shown])} and {len(names) - shown:,} more"
+    return f"{names[0]} and {len(names) - 1:,} more"
 
 
 def packages_row(packages: Sequence[Package], text: str, depth: int) -> Row:
@@ -69,5 +66,5 @@ def _named(shares: list[Scripts]) -> str:
         return "; ".join(f"{name}: {summary}" for name, summary in shares[0])
     names = dict.fromkeys(name for scripts in shares for name, _ in scripts)
     if len(names) > 1:
-        return f"{', '.join(names)} (they differ from package to package)"
-    return f"{shares[0][0][0]} differs; in the first it is {shares[0][0][1]}"
+        return f"{', '.join(names)} (they vary)"
+    return f"{shares[0][0][0]} (varies): {shares[0][0][1]}"

@@ -49,29 +49,32 @@ def _laid_out(rows: list[Row], indent: int, width: Width) -> Styled:
         is_numbered = row.kind == "script" and not row.depth
         number += is_numbered
         lead = f"{number:>{margin - 2}}  " if is_numbered else " " * margin
-        text = inert(row.text)
-        if row.is_summary:
-            text = _fitted(text, max(room, _NARROWEST_TEXT), height)
+        is_stacked = width is not None and room < _NARROWEST_TEXT  # no room for two columns
+        hang = margin + 2 if is_stacked else start
+        first, *others = _lines(row, max((width or _PIPE_WIDTH) - hang, _NARROWEST_TEXT), height)
         remark = (f"  ({row.remark})" if row.remark else "", "dim")
-        if row.remark and text_width + cells(remark[0]) <= room:
-            text = padded(text, text_width)
-        if room >= _NARROWEST_TEXT or not width:
-            first, *others = text.split("\n")
-            out.line(lead, (padded(title, column), "cyan"), f"  {first}", remark, hang=start)
-            for each in others:
-                out.line(" " * start, each)
-            continue
-        if title:  # too narrow for two columns
-            out.line(lead, (title, "cyan"), hang=margin)
-        out.line(" " * (margin + 2 + 2 * min(row.depth, 1)), text.replace("\n", " "), remark)
+        if is_stacked:
+            if title:
+                out.line(lead, (title, "cyan"), hang=hang + 2)
+            out.line(" " * hang, first, remark)
+        else:
+            is_aligned = row.remark and text_width + cells(remark[0]) <= room
+            text = padded(first, text_width) if is_aligned else first
+            out.line(lead, (padded(title, column), "cyan"), f"  {text}", remark, hang=hang)
+        for each in others:
+            out.line(" " * hang, each)
     return out
 
 
-def _fitted(text: str, width: int, height: int) -> str:
-    """At most `height` lines."""
-    lines = ["".join(piece for piece, _ in row) for row in wrapped([(text, "")], width)]
-    lines[height - 1 :] = [" ".join(lines[height - 1 :])] * (len(lines) >= height)
-    return "\n".join(shortened(line, width) for line in lines)
+def _lines(row: Row, width: int, height: int) -> list[str]:
+    """A summary is cut to `height` lines; any other text is left whole."""
+    text = inert(row.text)
+    if not row.is_summary:
+        return [text]
+    lines = ["".join(piece for piece, _ in each) for each in wrapped([(text, "")], width)]
+    if len(lines) > height:
+        lines[height - 1 :] = [" ".join(lines[height - 1 :])]
+    return [shortened(line, width) for line in lines]
 
 
 def _title(row: Row) -> str:

@@ -37,7 +37,7 @@ def shortened(text: str, width: int) -> str:
     if cells(text) <= width:
         return text
     start = first_cells(text, width - len("..."))
-    words = start.rpartition(" ")[0]
+    words = start.rpartition(" ")[0].rstrip()
     return f"{words} ..." if len(words) > len(start) // 2 else f"{start}..."
 
 
