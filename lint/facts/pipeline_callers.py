@@ -46,6 +46,17 @@ def pipeline_calls(planner: Planner, package: Package, script: str) -> list[Pipe
     return found
 
 
+def requests_for(planner: Planner, package: Package, verb: str) -> list[Request]:
+    """Where the package's scripts, the root's or a pipeline have a manager do `verb`."""
+    project = planner.project
+    owners = dict.fromkeys((package, project.root or package))
+    texts = [text for owner in owners for text in owner.scripts.values()]
+    pipelines = pipelines_of(project).of(project.directory, holding=(f" {verb}",))
+    texts += [run.command for pipeline in pipelines for run in pipeline.runs]
+    requests = (each for text in texts if verb in text for each in planner.analyse(text).requests)
+    return [each for each in requests if each.verb == verb]
+
+
 def requests_in(planner: Planner, pipeline: Pipeline) -> Iterator[tuple[Run, Request, str | None]]:
     """Each call to a manager that a pipeline's own text holds, with the folder it is made in."""
     shell = Shell(None)

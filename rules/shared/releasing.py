@@ -1,0 +1,21 @@
+"""What the rules about a release's build have in common."""
+
+from lclint.facts.releases import PackageRelease
+from lclint.project.place import Place
+
+
+def release_places(release: PackageRelease | None) -> tuple[Place, ...]:
+    if release is None:
+        return ()
+    if release.packing is release.upload:
+        return (release.upload.place._replace(label="publishes the package"),)
+    return (
+        release.packing.place._replace(label="packs the tarball"),
+        release.upload.place._replace(label="uploads the tarball, which runs no hook"),
+    )
+
+
+def workflow(*commands: str) -> dict[str, str]:
+    """The files of an example whose release is a job that runs the commands."""
+    steps = "".join(f"      - run: {command}\n" for command in commands)
+    return {".github/workflows/release.yml": f"jobs:\n  release:\n    steps:\n{steps}"}
