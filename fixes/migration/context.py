@@ -1,4 +1,6 @@
-"""The two sides of a migration, and its changes so far."""
+"""The two sides of a migration, its changes so far, and what it has to tell."""
+
+from typing import NamedTuple
 
 from lclint.engine.fixing import Change
 from lclint.facts.project_facts import Facts
@@ -6,31 +8,54 @@ from lclint.fixes.draft import Draft
 from lclint.plan.releases import Release
 from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
+from lclint.project.files import relative
 from lclint.project.package import Package
+from lclint.project.place import Place
+
+
+class Note(NamedTuple):
+    """A line of the report. Its place is looked up last, when no edit can move it any more."""
+
+    text: str
+    place: Place | None = None
 
 
 class Migration:
     """Edits take effect in memory at once, so each step sees the one before."""
 
-    def __init__(self, source: Facts, target: Manager) -> None:
+    def __init__(self, source: Facts, target: Manager, *, switches: bool = False) -> None:
         self.project = source.project
         self.source = source
-        self.old, self.new = source.installer.manager, target
+        self.installer = source.installer  # as it was before any edit
+        self.old, self.new = self.installer.manager, target
         self.is_same_dialect = type(self.old) is type(self.new)
+        self.switches = switches
         self.done: list[str] = []
-        self.not_kept: list[str] = []
-        self.to_do: list[str] = []
+        self.not_kept: list[Note] = []  # a command behaves differently
+        self.by_hand: list[Note] = []  # something fails until a person changes it
+        self.to_do: list[Note] = []  # the project works without it
+        self.obsolete: list[str] = []  # files and fields that only the old manager reads
+        self.compared_steps: set[str] = set()  # of pipelines, as `file:line`
         self.renames: dict[tuple[str, str], str] = {}  # by folder and old name
         self._changes: dict[str, Change] = {}
         self.target = self._target_facts()
 
+    @property
+    def is_complete(self) -> bool:
+        return not (self.not_kept or self.by_hand)
+
     def accept(self, draft: Draft, description: str) -> None:
+        if not draft.changes():
+            return
         for before, after in draft.changes():
-            first = self._changes[after.path].before if after.path in self._changes else before
-            self._changes[after.path] = Change(first, after)
-            self.project.files.put(after)
+            self.replace(before, after)
         self.done.append(description)
-        self.to_do += draft.notes
+        self.to_do += map(Note, draft.notes)
+
+    def replace(self, before: Document, after: Document) -> None:
+        first = self._changes[after.path].before if after.path in self._changes else before
+        self._changes[after.path] = Change(first, after)
+        self.project.files.put(after)
 
     def look_again(self) -> None:
         """After calls are rewritten, the scripts may show another publisher."""
@@ -45,6 +70,14 @@ class Migration:
     def new_or_existing(self, name: str) -> Document:
         return self.project.document(name) or Document.blank(self.project.directory, name)
 
+    def locate(self, place: Place) -> str:
+        """As `file:line`, in the file as the migration leaves it."""
+        change = self._changes.get(place.document.path)
+        if change and place.path:
+            place = Place(change.after, place.path)
+        line, _ = place.document.position(place.span().start)
+        return f"{relative(self.project.directory, place.document.path)}:{line}"
+
     def _target_facts(self) -> Facts:
         publisher = self.source.publisher(None).runner
         # A release tool, or another manager that publishes, stays; the old manager's part moves.
@@ -53,3 +86,12 @@ class Migration:
             publisher=self.new if publisher is self.old else self.source.choices.publisher,
         )
         return Facts(self.source.projects, self.project, choices)
+
+
+def script_place(package: Package, script: str) -> Place:
+    return Place(package.document, ("scripts", script))
+
+
+def some_names(names: list[str], most: int = 3) -> str:
+    more = f" and {len(names) - most:,} more" * (len(names) > most)
+    return ", ".join(names[:most]) + more

@@ -3,7 +3,7 @@
 from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
-from lclint.fixes.migration.context import Migration
+from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.placement import Orders, Puzzle, solve
 from lclint.fixes.scripts import ScriptEditor
 from lclint.project.package import Package
@@ -58,9 +58,8 @@ def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) 
     try:
         _rearrange(editor, by_hook, moved)
     except NoFixError as error:
-        migration.to_do.append(
-            f"{package.name}: its lifecycle scripts are left as they are: {error}"
-        )
+        text = f"{package.name}: its lifecycle scripts are left as they are: {error}"
+        migration.to_do.append(Note(text, script_place(package, moved[0])))
         return
     moves = [_described(script, _hooks_of(by_hook, script), editor) for script in moved]
     migration.accept(editor.draft, f"{package.name}: {'; '.join(filter(None, moves))}")

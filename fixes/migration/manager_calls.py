@@ -1,139 +1,65 @@
-"""Rewriting a script's calls to the old manager."""
+"""Rewriting the scripts' calls to the old manager."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+import re
 
-from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
-from lclint.fixes.layout import splice
-from lclint.fixes.migration.context import Migration
-from lclint.fixes.migration.spelling import spell
-from lclint.project.entry import Span
+from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.fixes.migration.translation import Translation
 from lclint.project.package import Package
-from lclint.shell.actions import SCRIPT_VERBS, Request
-from lclint.shell.analysis import Analysis, Inner
-from lclint.shell.options import texts
+from lclint.shell.actions import Request
 
-_FETCHERS = {"npm": "npx", "yarn": "npx", "pnpm": "pnpm dlx", "bun": "bunx"}
+# Yarn 4 wants to be told which workspaces, where Yarn 2 and 3 took the work tree.
+_BARE_FOREACH = re.compile(
+    r"\byarn workspaces foreach(?= )"
+    r"(?![^&|;]* (?:-[a-z]*[ARW][a-zA-Z]*|--all|--recursive|--worktree|--since)\b)"
+)
 
 
-def rewrite_calls(migration: Migration, package: Package) -> None:
-    draft, rewritten = Draft(), []
+def scripts_given_flags(migration: Migration) -> set[tuple[str, str]]:
+    """By folder and name, the scripts that another one calls with flags, which npm would eat."""
+    planner, found = migration.source.planner, set()
+    for package in migration.project.packages() if migration.new.name == "npm" else ():
+        for name, text in package.scripts.items():
+            if " -" in text and planner.may_call_scripts(text):
+                found |= {
+                    (step.package.directory, step.script)
+                    for step in planner.plan(Request("run", name), package).steps
+                    if step.is_target and step.call
+                    if any(word.startswith("-") for word in step.call.request.arguments)
+                }
+    return found
+
+
+def rewrite_calls(
+    migration: Migration, package: Package, given_flags: set[tuple[str, str]]
+) -> dict[str, str]:
+    """Returns each call that stays as it is written, with the reason."""
+    draft, rewritten, reasons = Draft(), [], dict[str, str]()
     for name, text in package.scripts.items():
-        analysis = migration.source.planner.analyse(text)
-        edits = dict(_launcher_edits(migration, analysis))
-        for request in analysis.requests:
-            if request.runner == migration.old.name:
-                edits |= _request_edit(migration, package, name, request)
-        for line in _launchers_left(migration, analysis, edits):
-            _report(migration, package, name, line, "lclint does not translate this form")
-        for span in sorted(edits, reverse=True):
-            text = splice(text, span, edits[span])
-        if text != package.scripts[name]:
-            draft.set(package.document, ("scripts", name), text)
-            rewritten.append(f"`{name}`")
-    if rewritten:
-        calls = f"the calls in {', '.join(rewritten)}"
-        migration.accept(draft, f"{package.name}: rewrote {calls} for {migration.new.label}")
-
-
-def _request_edit(
-    migration: Migration, package: Package, script: str, request: Request
-) -> dict[Span, str]:
-    text, old, new = package.scripts[script], migration.old, migration.new
-    shorthand = Span(request.span.start, request.name_span.start) if request.name_span else None
-    if request.written is None and shorthand and request.verb == "run":  # concurrently's `npm:x`
-        start = text.rfind(f"{old.name}:", *shorthand)
-        return {Span(start, start + len(old.name)): new.name} if start >= 0 else {}
-    line = request.written.line if request.written else request.span
-    if _means_binary(migration, package, request) and shorthand:
-        return {Span(line.start, shorthand.end): ""}
-    if old.name == new.name and _reads_the_same(migration, text, request):
-        return {}
-    try:
-        if not text[line.start :].startswith((old.name, "pn", "run")):
-            raise NoFixError("it is quoted in a way that lclint does not rewrite")
-        passes_over = request.selection and old.PASSES_OVER_MISSING_SCRIPTS
-        wanted = (
-            replace(request, if_present=True)
-            if passes_over and request.verb in SCRIPT_VERBS
-            else request
-        )
-        return {line: spell(wanted, text, old, new, migration.project)}
-    except NoFixError as error:
-        _report(migration, package, script, line, str(error))
-        return {}
-
-
-def _report(migration: Migration, package: Package, script: str, line: Span, why: str) -> None:
-    # npm comes with Node.js, so a call to it goes on working.
-    listed = migration.to_do if migration.old.name == "npm" else migration.not_kept
-    written = package.scripts[script][slice(*line)]
-    listed.append(f"{package.name}: `{script}` still runs `{written}`: {why}")
-
-
-def _launchers_left(
-    migration: Migration, analysis: Analysis, edits: dict[Span, str]
-) -> Iterator[Span]:
-    """Such as `pnpm -r exec x`, which is no request, and which no edit has taken up."""
-    old = migration.old.name
-    for command in analysis.script.commands if old != migration.new.name else ():
-        if texts(command.words[:1]) == (old,):
-            start = command.words[0].span.start
-            is_request = any(
-                isinstance(each, Request) and each.runner == old
-                for each in analysis.actions(command)
+        result = _guard_for(migration, text)
+        if migration.is_same_dialect:
+            if migration.new.is_berry and migration.old.version < (4,) <= migration.new.version:
+                result = _BARE_FOREACH.sub(r"\g<0> --worktree", result)
+        elif migration.old.name in text or "pn" in text or "run" in text:
+            is_given_flags = (package.directory, name) in given_flags
+            before = result
+            translation = Translation(
+                migration, before, package.directory, name, is_given_flags=is_given_flags
             )
-            if not is_request and all(span.start != start for span in edits):
-                yield command.span
+            result = translation.result()
+            reasons |= {before[slice(*span)]: why for span, why in translation.left.items()}
+            migration.not_kept += [
+                Note(f"{package.name}: in `{name}`, {loss}", script_place(package, name))
+                for loss in translation.losses.values()
+            ]
+        if result != text:
+            draft.set(package.document, ("scripts", name), result)
+            rewritten.append(f"`{name}`")
+    calls = f"the calls in {', '.join(rewritten)}"
+    migration.accept(draft, f"{package.name}: rewrote {calls} for {migration.new.label}")
+    return reasons
 
 
-def _means_binary(migration: Migration, package: Package, request: Request) -> bool:
-    is_here = not (request.selection or request.directory or request.from_root)
-    if (
-        not (request.or_binary and is_here and request.is_certain)
-        or migration.new.name == migration.old.name
-    ):
-        return False
-    missing = (
-        m
-        for n in package.scripts
-        for m in migration.source.planner.direct_calls(package, n).missing
-    )
-    # Bun runs files too, and a name with a colon is no binary.
-    is_name = not any(character in request.script for character in ":/.")
-    return is_name and any(each.call.request == request for each in missing)
-
-
-def _reads_the_same(migration: Migration, text: str, request: Request) -> bool:
-    """Between Yarn 1 and Yarn 2+, most calls need no change."""
-    twin = next(
-        (r for r in migration.target.planner.analyse(text).requests if r.span == request.span), None
-    )
-    is_simple = request.selection is None or len(request.selection.include) == 1
-    return twin == request and is_simple and request.verb != "ci"
-
-
-def _launcher_edits(migration: Migration, analysis: Analysis) -> Iterator[tuple[Span, str]]:
-    """`pnpm exec x` is `x`, since scripts have the binaries on their PATH; `dlx` has its match."""
-    old, new = migration.old, migration.new
-    inner = [each.analysis for each in analysis.all_actions() if isinstance(each, Inner)]
-    for command in (c for each in (analysis, *inner) for c in each.script.commands):
-        words = command.words
-        is_binary = texts(words[:3]) == ("yarn", "run", "-B") and len(words) > 3
-        if is_binary and old.is_berry and not new.is_berry:
-            yield Span(words[0].span.start, words[3].span.start), ""
-        if (
-            old.name == "npm"
-            or len(words) < 3
-            or words[0].text != old.name
-            or words[2].text[:1] == "-"
-        ):
-            continue
-        launcher = Span(words[0].span.start, words[2].span.start)
-        if texts(words[1:2]) in (("dlx",), ("x",)):
-            yield launcher, ("yarn dlx" if new.is_berry else _FETCHERS[new.name]) + " "
-        elif words[1].text == "exec" and " " not in words[2].text and old.name != new.name:
-            yield launcher, ""
-        elif words[1].text == "node" and old.name == "yarn" and new.name != "yarn":
-            yield Span(launcher.start, words[1].span.start), ""
+def _guard_for(migration: Migration, text: str) -> str:
+    guard = rf"(?<![\w-])(only-allow(?:@\S+)? ){migration.old.name}\b"
+    return re.sub(guard, rf"\g<1>{migration.new.name}", text)

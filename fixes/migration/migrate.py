@@ -1,68 +1,117 @@
 """A whole migration, in memory."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
 from lclint.engine.problem import NoFixError
-from lclint.engine.work import Entry
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
+from lclint.fixes.migration import marker
 from lclint.fixes.migration.approvals import carry_approvals
-from lclint.fixes.migration.comparison import Course, course, difference, entries_of
+from lclint.fixes.migration.comparison import Compared, compare_scripts, courses_of
 from lclint.fixes.migration.context import Migration
+from lclint.fixes.migration.left_in_files import list_left_in_files
+from lclint.fixes.migration.left_in_manifests import list_left_in_fields, list_left_in_scripts
 from lclint.fixes.migration.lifecycle_scripts import firing_orders, keep_lifecycle_scripts
-from lclint.fixes.migration.manager_calls import rewrite_calls
+from lclint.fixes.migration.manager_calls import rewrite_calls, scripts_given_flags
+from lclint.fixes.migration.old_version import require_known_version
+from lclint.fixes.migration.overrides import carry_overrides
+from lclint.fixes.migration.pins import settle_pins
+from lclint.fixes.migration.pipeline_calls import rewrite_pipelines
+from lclint.fixes.migration.pipeline_comparison import compare_pipelines, courses_in_pipelines
+from lclint.fixes.migration.pipeline_setups import list_setups
+from lclint.fixes.migration.ranges import carry_catalogs, carry_ranges
 from lclint.fixes.migration.script_hooks import (
     keep_default_start,
     keep_script_hooks,
     pairs_that_run,
 )
+from lclint.fixes.migration.script_needs import list_unmet_needs
+from lclint.fixes.migration.settings import list_settings
 from lclint.fixes.migration.workspaces import keep_workspaces
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
 
+_SETTINGS_STEPS: tuple[Callable[[Migration], None], ...] = (
+    keep_workspaces,
+    carry_catalogs,
+    carry_ranges,
+    carry_overrides,
+    carry_approvals,
+    settle_pins,
+)
 
-class Compared(NamedTuple):
-    package: str
-    entry: Entry
-    before: Course
-    after: Course
 
-
-def migrate(source: Facts, target: Manager) -> tuple[Migration, list[Compared]]:
+def migrate(
+    source: Facts, target: Manager, *, switches: bool = False
+) -> tuple[Migration, list[Compared]]:
     """Returns the plans that differ, too."""
-    project = source.project
-    packages = project.packages()
-    for package in packages:
-        if problem := package.document.problem:
-            name = relative(project.directory, package.document.path)
-            raise LclintError(
-                f"{name}:{package.document.position(problem.offset)[0]}: {problem.cause}"
-            )
-    migration = Migration(source, target)
-    before = {
-        (p, entry): course(source, p, entry) for p in packages for entry in entries_of(source, p)
-    }
-    old_orders = {package: firing_orders(source, package) for package in packages}
-    ran = {package: pairs_that_run(migration, package) for package in packages}
+    _refuse_unreadable(source)
+    migration = Migration(source, target, switches=switches)
+    project = migration.project
+    compared: list[Compared] = []
+    reasons: dict[str, dict[str, str]] = {}
+    is_migrated = marker.is_migrated(migration)
+    if not is_migrated:
+        require_known_version(source)
+    rewrites_pipelines = switches and not migration.is_same_dialect
+    steps_before = courses_in_pipelines(source) if switches and not is_migrated else []
     try:
-        for package in packages:
-            keep_default_start(migration, package)
-            if not migration.is_same_dialect:
-                rewrite_calls(migration, migration.now(package))
-        migration.look_again()
-        for package in packages:
-            keep_script_hooks(migration, migration.now(package), ran[package])
-            keep_lifecycle_scripts(migration, migration.now(package), old_orders[package])
-        keep_workspaces(migration)
-        carry_approvals(migration)
+        left_in_pipelines = rewrite_pipelines(migration) if rewrites_pipelines else {}
+        if not is_migrated:
+            before = courses_of(source)
+            reasons = _rewrite_scripts(migration)
+            compared = compare_scripts(migration, before)
+        for step in _SETTINGS_STEPS:
+            step(migration)
+        marker.set_marker(migration, is_needed=_would_change_again(migration))
     except NoFixError as error:
         raise LclintError(f"nothing was changed: {error}") from None
-    compared = []
-    for (package, entry), was in before.items():
-        script = migration.renames.get((package.directory, entry.script), entry.script)
-        now = course(migration.target, migration.now(package), entry._replace(script=script))
-        if lost := difference(was, now, target.label):
-            migration.not_kept.append(f"{package.name}: `{entry}` {lost}")
-        if lost or was.scripts != now.scripts:
-            compared.append(Compared(package.name, entry, was, now))
+    for package in project.packages():
+        list_left_in_scripts(migration, package, reasons.get(package.directory, {}))
+        list_left_in_fields(migration, package)
+    list_unmet_needs(migration)
+    list_settings(migration)
+    if steps_before:
+        compare_pipelines(migration, steps_before)
+    if rewrites_pipelines:
+        list_setups(migration)
+    list_left_in_files(migration, left_in_pipelines)
     return migration, compared
+
+
+def _refuse_unreadable(source: Facts) -> None:
+    for package in source.project.packages():
+        if problem := package.document.problem:
+            name = relative(source.project.directory, package.document.path)
+            line, _ = package.document.position(problem.offset)
+            raise LclintError(f"{name}:{line}: {problem.cause}")
+
+
+def _rewrite_scripts(migration: Migration) -> dict[str, dict[str, str]]:
+    """Returns, by folder, the calls that stay and why."""
+    source, packages = migration.source, migration.project.packages()
+    old_orders = {package: firing_orders(source, package) for package in packages}
+    ran = {package: pairs_that_run(source, package) for package in packages}
+    given_flags, reasons = scripts_given_flags(migration), {}
+    for package in packages:
+        keep_default_start(migration, package)
+        reasons[package.directory] = rewrite_calls(migration, migration.now(package), given_flags)
+    migration.look_again()
+    for package in packages:
+        keep_script_hooks(migration, migration.now(package), ran[package])
+        keep_lifecycle_scripts(migration, migration.now(package), old_orders[package])
+    return reasons
+
+
+def _would_change_again(migration: Migration) -> bool:
+    """Tries the same command on its own result, and takes that back."""
+    source = migration.source
+    again = Migration(Facts(source.projects, source.project, source.choices), migration.new)
+    try:
+        _rewrite_scripts(again)
+    except NoFixError:
+        return True
+    finally:
+        for change in again.changes():
+            source.project.files.put(change.before)
+    return bool(again.changes())

@@ -1,21 +1,17 @@
 """`preX` and `postX` around users' scripts, where only one of the two managers runs them."""
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.context import Migration
+from lclint.facts.project_facts import Facts
+from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hook_pairs
 from lclint.project.package import Package
 from lclint.shell.actions import Request
 
 
-def pairs_that_run(migration: Migration, package: Package) -> set[Pair]:
-    """Under the old manager; to be asked before anything is edited."""
+def pairs_that_run(facts: Facts, package: Package) -> set[Pair]:
     pairs = hook_pairs(package.scripts)
-    return {
-        pair
-        for pair in pairs
-        if not migration.source.planner.hook_veto(package, pair.script, pair.hook)
-    }
+    return {pair for pair in pairs if not facts.planner.hook_veto(package, pair.script, pair.hook)}
 
 
 def keep_script_hooks(migration: Migration, package: Package, ran: set[Pair]) -> None:
@@ -27,20 +23,21 @@ def keep_script_hooks(migration: Migration, package: Package, ran: set[Pair]) ->
             try:
                 _settle(migration, package, pair, will_run)
             except NoFixError as error:
-                migration.to_do.append(f"{package.name}: `{pair.hook}` is left as it is: {error}")
+                text = f"{package.name}: `{pair.hook}` is left as it is: {error}"
+                migration.to_do.append(Note(text, script_place(package, pair.hook)))
+
+
+def starts_by_default(facts: Facts, package: Package) -> bool:
+    """Some managers run server.js where there is no `start`."""
+    return (
+        "start" not in package.scripts
+        and facts.project.files.has(package.directory, "server.js")
+        and facts.planner.plan(Request("start", "start"), package).outcome == "ok"
+    )
 
 
 def keep_default_start(migration: Migration, package: Package) -> None:
-    """Some managers run server.js where there is no `start`."""
-    if "start" in package.scripts or not migration.project.files.has(
-        package.directory, "server.js"
-    ):
-        return
-    start = Request("start", "start")
-    ran, will = (
-        side.planner.plan(start, package).outcome == "ok"
-        for side in (migration.source, migration.target)
-    )
+    ran, will = (starts_by_default(side, package) for side in (migration.source, migration.target))
     if ran and not will:
         editor = ScriptEditor(migration.target, package)
         editor.set("start", "node server.js")

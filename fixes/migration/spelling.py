@@ -1,165 +1,231 @@
-"""A request, in a manager's own spelling."""
+"""A request, in a manager's own spelling. tests/conformance/call_forms.py runs each form."""
 
-import shlex
+import re
+from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.workspace_filters import FanOut, filters, name_of, quoted
 from lclint.plan.runners.manager import Manager
-from lclint.project import globs
-from lclint.project.files import resolve
-from lclint.project.package import Package
-from lclint.project.project import Project
-from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
+from lclint.project.files import relative
+from lclint.shell.actions import Request
 from lclint.shell.options import names
 
-# Flags that the request already holds, or that only change what is printed.
+# Flags that the request already holds, or that change only what is printed or cached.
 _UNDERSTOOD = names(
     "-s --silent -q --quiet -v --verbose --loglevel --stream --non-interactive --no-git-checks "
     "--if-present --ignore-scripts --dry-run --frozen-lockfile --immutable --prefix -C --dir --cwd "
     "-w --workspace --workspaces -ws --ws --include-workspace-root --workspace-root -T --top-level "
-    "-r --recursive -F --filter --parallel --no-sort --workspace-concurrency"
+    "-r --recursive -F --filter --parallel --no-sort --workspace-concurrency --sequential "
+    "--aggregate-output --reporter --color --no-color --elide-lines --no-progress --progress"
 )
+_UNDERSTOOD_ON_INSTALL = names(
+    "--production --prod --prefer-offline --no-audit --audit --no-fund --fund --network-timeout "
+    "--inline-builds --check-cache --foreground-scripts --package-lock-only --lockfile-only "
+    "--prefer-frozen-lockfile --pure-lockfile --skip-builds"
+)
+_UNDERSTOOD_WITH_VALUE = re.compile(
+    r"--omit=dev|--only=prod(?:uction)?|--mode=(?:skip-build|update-lockfile)"
+).fullmatch
 _PUBLISH_FLAGS = names("--tag --access --otp")
-_COMMANDS = {
-    "npm": {"ci": "ci"},
-    "yarn": {"ci": "install --frozen-lockfile"},
-    "berry": {"ci": "install --immutable", "publish": "npm publish"},
-    "pnpm": {"ci": "install --frozen-lockfile"},
-    "bun": {"ci": "install --frozen-lockfile", "pack": "pm pack"},
+
+
+class Dialect(NamedTuple):
+    """A family's words for what all of them do. An empty one is lacking."""
+
+    ci: str = "install --frozen-lockfile"
+    pack: str = "pack"
+    publish: str = "publish"
+    directory: str = "--cwd"
+    production: str = "--production"
+    skip_builds: str = "--ignore-scripts"
+    only_locks: str = "--lockfile-only"
+    if_present: str = "--if-present"
+    silent: str = "--silent"  # lacking where the manager adds nothing to a script's output
+    binary: str = "npx"  # runs a dependency's binary from outside a script
+    fetch: str = "npx"
+
+
+_DIALECTS = {
+    "npm": Dialect(
+        ci="ci", directory="--prefix", production="--omit=dev", only_locks="--package-lock-only"
+    ),
+    "yarn": Dialect(
+        publish="publish --non-interactive", only_locks="", if_present="", binary="yarn run"
+    ),
+    "berry": Dialect(
+        ci="install --immutable",
+        publish="npm publish",
+        production="",
+        skip_builds="--mode=skip-build",
+        only_locks="--mode=update-lockfile",
+        if_present="",
+        silent="",
+        binary="yarn run",
+        fetch="yarn dlx",
+    ),
+    "pnpm": Dialect(
+        publish="publish --no-git-checks",
+        directory="--dir",
+        production="--prod",
+        binary="pnpm exec",
+        fetch="pnpm dlx",
+    ),
+    "bun": Dialect(pack="pm pack", silent="", binary="bun run", fetch="bunx"),
 }
-_DIRECTORY_FLAGS = {"npm": "--prefix", "yarn": "--cwd", "berry": "--cwd", "pnpm": "--dir"}
 
 
-def spell(request: Request, text: str, old: Manager, new: Manager, project: Project) -> str:
-    """`text` is the script that holds the request. Raises NoFixError where `new` has no match."""
-    dialect = "berry" if new.is_berry else new.name
-    if request.written is None or request.verb not in (
-        *SCRIPT_VERBS,
-        "install",
-        "ci",
-        "pack",
-        "publish",
+def dialect_of(manager: Manager) -> Dialect:
+    dialect = _DIALECTS["berry" if manager.is_berry else manager.name]
+    if manager.id == "npm@6":
+        return dialect._replace(production="--production")
+    if manager.id == "yarn@2":
+        return dialect._replace(skip_builds="--skip-builds", only_locks="")
+    return dialect
+
+
+class Call(NamedTuple):
+    """A request, with its words as they are written."""
+
+    request: Request
+    name: str
+    operands: list[str]
+    fan_out: FanOut | None = None
+    is_quiet: bool = False  # its output is read, so the manager must add nothing to it
+    is_given_flags: bool = False  # a caller appends flags to it
+
+
+def spell_run(call: Call, new: Manager) -> str:
+    """Raises NoFixError where `new` has no match, as the other two do."""
+    request, dialect = call.request, dialect_of(new)
+    _check_flags(request)
+    if request.is_pattern:
+        raise NoFixError("only pnpm takes a regular expression for a script's name")
+    if request.ignore_scripts and new.name != "npm":
+        raise NoFixError("only npm can run a script without its hooks")
+    place = [*_place(request, new), *_workspaces(call.fan_out, new)]
+    flags = [
+        *_flag(new, "--if-present", dialect.if_present, _needs_if_present(call, new)),
+        *["--ignore-scripts"] * bool(request.ignore_scripts),
+        *["--top-level"] * (request.from_root and new.is_berry),
+    ]
+    silent = [dialect.silent] * (call.is_quiet and bool(dialect.silent) and not call.fan_out)
+    if new.name == "npm":
+        needs_dashes = bool(call.operands) or call.is_given_flags
+    else:  # these two take away the first `--`
+        needs_dashes = new.id in ("yarn@1", "bun@1") and "--" in call.operands
+    # Bun reads `bun --filter a run b` as the script `run`.
+    head = ["run", *place] if new.name == "bun" else [*place, "run"]
+    tail = [call.name, *["--"] * needs_dashes, *call.operands]
+    return " ".join([new.name, *silent, *head, *flags, *tail])
+
+
+def spell_binary_in(call: Call, fan_out: FanOut, new: Manager) -> str:
+    """`yarn workspace a tsc`, where `tsc` is no script."""
+    _check_flags(call.request)
+    (package,) = fan_out.chosen
+    if new.name == "bun":
+        head = ["run", "--cwd", quoted(relative(fan_out.directory, package.directory))]
+    else:
+        verb = {"npm": ["exec", "--"], "pnpm": ["exec"], "yarn": ["run"]}[new.name]
+        head = [*_workspaces(fan_out, new), *verb]
+    return " ".join([new.name, *head, call.name, *call.operands])
+
+
+def spell_command(call: Call, new: Manager) -> str:
+    """An install, a pack or a publish."""
+    request, dialect = call.request, dialect_of(new)
+    if request.verb == "add" or request.is_global:
+        raise NoFixError("lclint does not translate an install of named packages")
+    if request.verb not in ("install", "ci", "pack", "publish"):
+        what = f"`{request.built_in}`" if request.built_in else "this form"
+        raise NoFixError(f"lclint does not translate {what}")
+    if request.selection or request.from_root:
+        raise NoFixError(f"managers differ in how they {request.verb} chosen workspaces")
+    if request.directory and new.name in ("npm", "bun") and request.verb in ("pack", "publish"):
+        raise NoFixError(f"{new.label} has no flag to {request.verb} another folder")
+    words = _packing(call, new) if request.verb in ("pack", "publish") else _install(request, new)
+    place = _place(request, new)
+    if dialect.directory in place and new.name == "bun":
+        return " ".join([new.name, *words, *place])
+    return " ".join([new.name, *place, *words])
+
+
+def _install(request: Request, new: Manager) -> list[str]:
+    dialect = dialect_of(new)
+    _check_flags(request, _UNDERSTOOD_ON_INSTALL)
+    if request.dry_run:
+        raise NoFixError("lclint does not translate --dry-run")
+    is_plain = not (request.ignore_scripts or request.only_locks)
+    if request.production and new.is_berry and new.version >= (4,) and is_plain:
+        return ["workspaces focus --all --production"]
+    return [
+        dialect.ci if request.verb == "ci" else "install",
+        *_flag(new, "--production", dialect.production, request.production),
+        *_flag(new, "--lockfile-only", dialect.only_locks, request.only_locks),
+        *[dialect.skip_builds] * bool(request.ignore_scripts and not request.only_locks),
+    ]
+
+
+def _packing(call: Call, new: Manager) -> list[str]:
+    request, dialect = call.request, dialect_of(new)
+    kept = _PUBLISH_FLAGS if request.verb == "publish" else names("")
+    _check_flags(request, kept)
+    takes_operand = new.name == "npm" or (request.verb == "publish" and new.name == "pnpm")
+    if call.operands and not takes_operand:
+        raise NoFixError(f"{new.label} cannot {request.verb} another folder in the same way")
+    words = [dialect.pack if request.verb == "pack" else dialect.publish, *call.operands]
+    for flag, is_given in (
+        ("--ignore-scripts", request.ignore_scripts),
+        ("--dry-run", request.dry_run),
     ):
-        raise NoFixError(f"lclint does not translate `{request.built_in}`")
-    operands = [text[start:end] for start, end in request.written.operands]
-    if operands and request.verb not in SCRIPT_VERBS and dialect == "berry":
-        raise NoFixError(f"{new.label} cannot {request.verb} another folder")
-    words = [new.name, *_place(request, dialect), *_workspaces(request, old, dialect, project)]
-    flags = _flags(request, dialect)
-    if request.verb in SCRIPT_VERBS:
-        is_run = request.verb == "run" and request.name_span
-        name = text[slice(*request.name_span)] if is_run and request.name_span else request.script
-        dashes = ["--"] * (dialect == "npm" and bool(operands))
-        return " ".join([*words, "run", *flags, name, *dashes, *operands])
-    return " ".join([*words, _COMMANDS[dialect].get(request.verb, request.verb), *operands, *flags])
+        is_lacking = new.name == "yarn" or f"{request.verb} {flag}" in new.pick(new.REJECTS)
+        words += _flag(new, flag, "" if is_lacking else flag, bool(is_given))
+    for flag, value in request.written.flags if request.written else ():
+        if flag in kept:
+            words += [flag, f'"{value}"' if "$" in value or " " in value else value]
+    return words
 
 
-def _place(request: Request, dialect: str) -> list[str]:
-    if request.from_root and dialect not in ("pnpm", "berry"):
-        raise NoFixError("only pnpm and Yarn 2+ can name the root")
-    if request.directory and (dialect not in _DIRECTORY_FLAGS or not request.is_certain):
-        raise NoFixError("its folder cannot be given in the same way")
-    if request.directory:
-        return [_DIRECTORY_FLAGS[dialect], _quoted(request.directory)]
-    return ["-w"] * (request.from_root and dialect == "pnpm")
-
-
-def _flags(request: Request, dialect: str) -> list[str]:
-    flags = []
+def _check_flags(request: Request, also: frozenset[str] = frozenset()) -> None:
     for name, value in request.written.flags if request.written else ():
-        if name in _PUBLISH_FLAGS and request.verb == "publish":
-            flags += [name, f'"{value}"' if " " in value else value]
-        elif name not in _UNDERSTOOD:
+        if not (name in _UNDERSTOOD or name in also or _UNDERSTOOD_WITH_VALUE(f"{name}={value}")):
             raise NoFixError(f"lclint does not translate {name}")
-    is_yarn = dialect in ("yarn", "berry")
-    # Runners pass over workspaces that lack the script, except for npm and Yarn 1.
-    needs_if_present = request.if_present and (not request.selection or dialect in ("npm", "yarn"))
-    for is_wanted, flag, is_lacking in (
-        (needs_if_present, "--if-present", is_yarn),
-        (request.ignore_scripts, "--ignore-scripts", dialect == "berry"),
-        (request.dry_run, "--dry-run", dialect == "yarn"),
-        (request.from_root and dialect == "berry", "--top-level", False),
-    ):
-        if is_wanted and is_lacking:
-            raise NoFixError(f"Yarn has no {flag} there")
-        flags += [flag] * bool(is_wanted)
-    return flags
 
 
-def _workspaces(request: Request, old: Manager, dialect: str, project: Project) -> list[str]:
-    selection = request.selection
-    if selection is None:
+def _flag(new: Manager, meaning: str, spelled: str, is_wanted: bool) -> list[str]:
+    if is_wanted and not spelled:
+        raise NoFixError(f"{new.label} has no {meaning} there")
+    return [spelled] * is_wanted
+
+
+def _place(request: Request, new: Manager) -> list[str]:
+    if request.directory:
+        return [dialect_of(new).directory, quoted(request.directory)]
+    return ["--workspace-root"] * (request.from_root and new.name == "pnpm")
+
+
+def _workspaces(fan_out: FanOut | None, new: Manager) -> list[str]:
+    if fan_out is None:
         return []
-    members = [project.named(each) or _in_folder(project, each) for each in selection.include]
-    chosen = [member.name for member in members if member]
-    if len(chosen) < len(members) or not selection.is_certain or selection.without_private:
-        raise NoFixError("its choice of workspaces has no match")
-    if len(chosen) == 1 and dialect in ("yarn", "berry"):
-        return ["workspace", chosen[0]]
-    root = project.root.name if project.root else ""
-    selection = selection._replace(
-        include=tuple(chosen),
-        exclude=tuple(each for each in selection.exclude if each != root),
-        with_root=selection.with_root and root not in selection.exclude and not chosen,
-        order=selection.order or old.WORKSPACE_ORDER,
-    )
-    return _SELECTORS[dialect](selection, root)
+    if new.id == "npm@6":
+        raise NoFixError("npm 6 has no workspaces")
+    if not _is_single(fan_out):
+        return filters(fan_out, new)
+    name = name_of(fan_out.chosen[0])
+    return [{"npm": "--workspace=", "yarn": "workspace "}.get(new.name, "--filter ") + name]
 
 
-def _in_folder(project: Project, folder: str) -> Package | None:
-    is_plain = globs.is_literal(folder)
-    return project.files.package(resolve(project.directory, folder)) if is_plain else None
+def _is_single(fan_out: FanOut) -> bool:
+    include = fan_out.selection.include
+    is_named = len(include) == 1 and "*" not in include[0]
+    return is_named and len(fan_out.chosen) == 1 and not fan_out.has_root
 
 
-def _for_npm(selection: Selection, root: str) -> list[str]:
-    if selection.exclude:
-        raise NoFixError("npm cannot leave a workspace out")
-    chosen = [f"--workspace={name}" for name in selection.include] or ["--workspaces"]
-    return chosen + ["--include-workspace-root"] * selection.with_root
-
-
-def _for_yarn(selection: Selection, root: str) -> list[str]:
-    if selection.include or selection.exclude or selection.with_root:
-        raise NoFixError("Yarn 1 runs a script in one workspace or in all")
-    return ["workspaces"]
-
-
-def _for_berry(selection: Selection, root: str) -> list[str]:
-    left_out = [*selection.exclude, *[root] * (not selection.with_root and not selection.include)]
-    order = {"dependencies first": ["--topological-dev"], "at once": ["--parallel"]}
-    return [
-        *("workspaces", "foreach", "--all", *order.get(selection.order or "", [])),
-        *(f"--include {_quoted(name)}" for name in selection.include),
-        *(f"--exclude {_quoted(name)}" for name in left_out),
-    ]
-
-
-def _for_pnpm(selection: Selection, root: str) -> list[str]:
-    order = {"declared": ["--no-sort", "--workspace-concurrency=1"], "at once": ["--parallel"]}
-    return [
-        *(_filters(selection) or ["--recursive"]),
-        *(order.get(selection.order or "", []) if len(selection.include) != 1 else []),
-        *["--include-workspace-root"] * selection.with_root,
-    ]
-
-
-def _for_bun(selection: Selection, root: str) -> list[str]:
-    return _filters(selection._replace(include=selection.include or ("*",)))
-
-
-def _filters(selection: Selection) -> list[str]:
-    filters = (*selection.include, *(f"!{name}" for name in selection.exclude))
-    return [f"--filter {_quoted(each)}" for each in filters]
-
-
-def _quoted(word: str) -> str:
-    """In double quotes, which cmd.exe knows too."""
-    return word if shlex.quote(word) == word else f'"{word}"'
-
-
-_SELECTORS = {
-    "npm": _for_npm,
-    "yarn": _for_yarn,
-    "berry": _for_berry,
-    "pnpm": _for_pnpm,
-    "bun": _for_bun,
-}
+def _needs_if_present(call: Call, new: Manager) -> bool:
+    fan_out = call.fan_out
+    if fan_out is None or not call.request.if_present:
+        return call.request.if_present
+    if _is_single(fan_out):
+        return not fan_out.running
+    # pnpm and Bun pass over a workspace that lacks the script, and fail where all do.
+    return new.name == "npm" or (new.name != "yarn" and not fan_out.running)

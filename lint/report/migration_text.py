@@ -1,22 +1,20 @@
 """A migration for people: plans before and after, changes, losses, and what comes next."""
 
-from lclint.fixes.migration.context import Migration
-from lclint.fixes.migration.migrate import Compared
-from lclint.plan.runners.manager import Manager
+from lclint.fixes.migration.comparison import Compared
+from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.report.styled import Styled, counted
-
-_MOST_NAMES = 3
 
 
 def render(migration: Migration, compared: list[Compared], *, is_written: bool) -> Styled:
     old, new, out = migration.old, migration.new, Styled()
-    evidence = migration.source.installer.evidence or "no evidence; --pm names another"
+    evidence = migration.installer.evidence or "no evidence; --pm names another"
     out.line((f"From {old.label} ({evidence}) to {new.label}", "bold"))
     _plans(out, compared)
     for title, style, lines in (
         ("Changed" if is_written else "Would change", "bold green", migration.done),
-        ("Cannot be kept", "bold red", migration.not_kept),
-        ("To do", "bold yellow", migration.to_do),
+        ("Cannot be kept", "bold red", _located(migration, migration.not_kept)),
+        ("Change by hand", "bold red", _located(migration, migration.by_hand)),
+        ("To do", "bold yellow", _located(migration, migration.to_do)),
     ):
         if lines:
             out.line()
@@ -24,14 +22,20 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
             for line in dict.fromkeys(lines):
                 out.line(f"  {line}")
     out.line()
+    if migration.compared_steps:
+        steps = counted(len(migration.compared_steps), "pipeline step")
+        out.line(f"Compared the plans of {steps} before and after.")
     files = counted(len(migration.changes()), "file")
-    done = "Wrote" if is_written else "Would write"
-    out.line(f"{done} {files}. The lockfile and `packageManager` are left alone.")
-    out.line(("Next", "bold"), f": {_next_step(new)}")
-    out.line(
-        f"Until then, do not migrate again: lclint would still read the scripts as {old.label}'s."
-    )
+    kept = "The lockfile is" if migration.switches else "The lockfile and `packageManager` are"
+    out.line(f"{'Wrote' if is_written else 'Would write'} {files}. {kept} left alone.")
+    out.line(("Next", "bold"), f": {_next_step(migration)}")
+    if migration.obsolete:
+        out.line(f"Once that works, delete {', '.join(migration.obsolete)}.")
     return out
+
+
+def _located(migration: Migration, notes: list[Note]) -> list[str]:
+    return [f"{migration.locate(place)}: {text}" if place else text for text, place in notes]
 
 
 def _plans(out: Styled, compared: list[Compared]) -> None:
@@ -39,14 +43,17 @@ def _plans(out: Styled, compared: list[Compared]) -> None:
     for package, entry, before, after in compared:
         groups.setdefault((str(entry), before.scripts, after.scripts), []).append(package)
     for (command, was, now), packages in groups.items():
-        more = f" and {len(packages) - _MOST_NAMES:,} more" * (len(packages) > _MOST_NAMES)
         out.line()
-        out.line((command, "bold"), f" in {', '.join(packages[:_MOST_NAMES])}{more}")
+        out.line((command, "bold"), f" in {some_names(packages)}")
         out.line("  before  ", (" -> ".join(was) or "no scripts", "cyan"))
         out.line("  after   ", (" -> ".join(now) or "no scripts", "cyan"))
 
 
-def _next_step(new: Manager) -> str:
+def _next_step(migration: Migration) -> str:
+    old, new = migration.old, migration.new
+    imports = new.name == "pnpm" and old.name in ("npm", "yarn")
+    install = "pnpm import && pnpm install" if imports else f"{new.name} install"
+    if migration.switches:
+        return f"run `{install}`."
     pin = f"npm pkg set packageManager={new!r}"
-    install = "pnpm import && pnpm install" if new.name == "pnpm" else f"{new.name} install"
-    return f"run `{pin}`, then `{install}`, and delete the old lockfile if another has appeared."
+    return f"run this again with --switch (or only `{pin}`), then `{install}`."

@@ -1,0 +1,140 @@
+"""Listing the lines of the project's other files that still name the old manager."""
+
+import os
+import re
+from collections.abc import Iterator
+
+from lclint import limits
+from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
+from lclint.fixes.migration.pipeline_calls import Reasons
+from lclint.fixes.migration.pipeline_steps import SWITCHED_KINDS, switched_pipelines
+from lclint.fixes.migration.translation import is_other_projects
+from lclint.pipelines.repository import kind_of, pipelines_of
+from lclint.project.files import join, relative
+from lclint.project.gitignore import GitIgnores
+from lclint.project.package import MANIFEST_NAMES
+from lclint.project.project import SETTINGS_FILES, Project
+from lclint.project.source import read_text
+from lclint.project.workspaces import NEVER_ENTERED
+
+_ALL_LOCKFILES = frozenset(name for names in LOCKFILES.values() for name in names)
+_LISTED_ELSEWHERE = _ALL_LOCKFILES | {*MANIFEST_NAMES, *SETTINGS_FILES}
+_HISTORY = re.compile(r"(?i)^(?:change(?:s|log)|history)\b|^\.pnp\.|\.(?:snap|map)$").search
+# Settings of tools that run the commands in them, and git hooks.
+_TOOL_SETTINGS = re.compile(
+    r"(?:^|/)(?:\.husky/[\w-]+|\.\w[\w-]*rc(?:\.\w+)?|[\w.-]+\.conf(?:ig)?\.\w+|action\.ya?ml"
+    r"|(?:project|nx|nodemon|devcontainer|tasks|ci|app|eas|firebase)\.json|\.gitpod\.yml)$"
+).search
+_SAMPLES = re.compile(r"(?i)(?:^|/)_*(?:fixtures?|templates?|tests?|snapshots?)_*/").search
+_COMMENT = re.compile(r"""\s*(?:#|//|/?\*|(?:- )?(?:name|description):|echo\s[^&|;]*$)""").match
+_MOST_FILES = 10
+
+
+def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
+    """`reasons` says why `--switch` left a call in a pipeline."""
+    project, old = migration.project, migration.old
+    is_renamed = old.name != migration.new.name
+    for (path, number), why in sorted(reasons.items()) if not is_renamed else ():
+        where = f"{relative(project.directory, path)}:{number}"
+        migration.by_hand.append(Note(f"{where}: this call stays as it is: {why}"))
+    if not is_renamed:
+        return
+    switched = {run.place.document.path for p in switched_pipelines(project) for run in p.runs}
+    switched |= {p for p in pipelines_of(project).paths() if kind_of(p) in SWITCHED_KINDS}
+    changed = {change.after.path: change.after.text for change in migration.changes()}
+    others = []
+    for path in sorted({*_files(project), *switched}):
+        text = changed.get(path) or read_text(path, limits.HINT_BYTES)
+        if "\0" in text or not (old.name in text.lower() or "package-lock" in text):
+            continue
+        if path in switched and migration.switches:
+            _list_switched(migration, path, text, reasons)
+        else:
+            others += _list_file(migration, path, text, is_switchable=path in switched)
+    if others:
+        others.sort(key=lambda place: place.count("/"))
+        text = f"other files name {old.title}: {some_names(others, _MOST_FILES)}"
+        migration.to_do.append(Note(text))
+
+
+def _lines(migration: Migration, text: str) -> Iterator[tuple[int, str, bool]]:
+    """Each line that names the old manager, with that mention and whether it stops working."""
+    patterns, name = patterns_of(migration.old), migration.old.name
+    for number, whole in enumerate(text.split("\n"), 1):
+        line = whole[:2000].strip()
+        file = patterns.file.search(line)
+        if file or (patterns.command if name == "npm" else patterns.name).search(line):
+            is_cached = re.search(rf"""\bcache:\s*["']?{name}\b""", line)
+            is_breaking = not _COMMENT(line) and bool(is_cached or patterns.breaking.search(line))
+            yield number, f"cache: {name}" if is_cached else file[0] if file else "", is_breaking
+
+
+def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons) -> None:
+    old, name = migration.old, relative(migration.project.directory, path)
+    lines = text.split("\n")
+    groups: dict[tuple[str, bool], list[int]] = {}
+    for number, mention, is_breaking in _lines(migration, text):
+        why = reasons.get((path, number), "")
+        is_live = not _COMMENT(lines[number - 1])
+        # npm goes on working, so only a call that was meant for this project is worth a word.
+        is_ours = why and "named packages" not in why and not is_other_projects(why)
+        if old.name == "npm" and not (is_breaking or is_ours or (mention and is_live)):
+            continue
+        if why:
+            key = f"a call to {old.title} stays: {why}", is_breaking and not is_other_projects(why)
+        elif mention and is_live:
+            key = f"replace `{mention}`", True
+        else:
+            key = f"still {'runs' if is_breaking else 'names'} {old.title}", is_breaking
+        groups.setdefault(key, []).append(number)
+    for (said, is_breaking), numbers in groups.items():
+        listed = migration.by_hand if is_breaking else migration.to_do
+        listed.append(Note(f"{_at(name, numbers)}: {said}"))
+
+
+def _list_file(migration: Migration, path: str, text: str, *, is_switchable: bool) -> list[str]:
+    """Returns the file's place where it is no more than prose or source code."""
+    old, root = migration.old, migration.project.root
+    name, found = relative(migration.project.directory, path), list(_lines(migration, text))
+    numbers = [number for number, _, _ in found]
+    breaking = [number for number, _, is_breaking in found if is_breaking]
+    is_guard = root is not None and name in root.scripts.get("preinstall", "")
+    if is_guard and (guard := re.search("npm_execpath|npm_config_user_agent", text)):
+        where = _at(name, [text.count("\n", 0, guard.start()) + 1])
+        migration.by_hand.append(Note(f"{where}: `preinstall` checks here which manager runs it"))
+    elif is_switchable and found:
+        migration.to_do.append(Note(f"{_at(name, numbers)}: uses {old.title}; see --switch"))
+    elif breaking and (kind_of(path) or _TOOL_SETTINGS(name)) and not _SAMPLES(name):
+        migration.by_hand.append(Note(f"{_at(name, breaking)}: still runs {old.title}"))
+    elif found:
+        return [f"{name}:{numbers[0]}"]
+    return []
+
+
+def _at(name: str, numbers: list[int]) -> str:
+    return f"{name}:{','.join(map(str, numbers))}"
+
+
+def _files(project: Project) -> Iterator[str]:
+    """Those that git would track, without the folders that have a lockfile of their own."""
+    pending = [(project.directory, GitIgnores.above(project.directory))]
+    while pending:
+        directory, ignores = pending.pop()
+        try:
+            with os.scandir(directory) as scan:
+                children = list(scan)
+        except OSError:
+            continue
+        is_own = directory == project.directory or project.is_member(directory)
+        if not is_own and any(each.name in _ALL_LOCKFILES for each in children):
+            continue
+        ignores = ignores.adding(directory, join(directory, ".gitignore"))
+        for child in children:
+            is_folder = child.is_dir(follow_symlinks=False)
+            if child.name in NEVER_ENTERED or ignores.ignores(child.path, is_folder=is_folder):
+                continue
+            if is_folder:
+                pending.append((child.path, ignores))
+            elif child.name not in _LISTED_ELSEWHERE and not _HISTORY(child.name):
+                yield from [child.path] * child.is_file(follow_symlinks=False)

@@ -1,0 +1,101 @@
+"""Copying overrides and resolutions to where the new manager reads them."""
+
+import re
+
+from lclint.engine.problem import NoFixError
+from lclint.fixes.draft import Draft
+from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.ranges import from_catalog, is_range, old_catalogs
+from lclint.plan.runners.manager import Manager
+from lclint.project.files import relative
+from lclint.project.place import Place
+
+_NAME_AND_RANGE = re.compile(r"((?:@[\w.-]+/)?[\w.-]+)(?:@([^/]+))?").fullmatch
+_NAMES_PARENT = re.compile(r"[^\s@|]>").search  # pnpm's `a>b`, and not its `a@>1`
+
+
+def _places(migration: Migration, manager: Manager) -> list[Place]:
+    """Those that a manager reads, the one to write first."""
+    root = migration.project.root
+    fields = {
+        "npm": ["overrides"] * (manager.version >= (8, 3)),
+        "yarn": ["resolutions"],
+        "bun": ["overrides", "resolutions"],
+        "pnpm": ["pnpm.overrides", "resolutions"] * (manager.version < (11,)),
+    }[manager.name]
+    places = [Place(root.document, tuple(each.split("."))) for each in fields] if root else []
+    if manager.name == "pnpm" and manager.version >= (10, 5):
+        places.insert(0, Place(migration.new_or_existing("pnpm-workspace.yaml"), ("overrides",)))
+    return places
+
+
+def carry_overrides(migration: Migration) -> None:
+    new, targets = migration.new, _places(migration, migration.new)
+    sources = {
+        _label(migration, place): place
+        for manager in migration.installer.plausible
+        for place in _places(migration, manager)
+        if isinstance(place.document.get(*place.path), dict)
+    }
+    read = {_label(migration, place): place for place in targets}
+    # Bun reads only one of its two fields, so it is given the one that is in use.
+    target = next((read[each] for each in sources if each in read), next(iter(targets), None))
+    draft, copied = Draft(), []
+    for label, source in sources.items():
+        if label in read and migration.is_same_dialect:
+            continue
+        for key, value in source.document.get(*source.path).items():
+            try:
+                if target is None:
+                    raise NoFixError(f"{new.label} has no overrides")
+                name, spec = _translated(migration, key, value)
+                if label not in read and target.document.get(*target.path, name) is None:
+                    draft.set(target.document, (*target.path, name), spec)
+                    copied.append(name)
+            except NoFixError as error:
+                text = f"`{key}` in `{source.path[-1]}` is not carried over: {error}"
+                migration.by_hand.append(Note(text, source._replace(path=(*source.path, key))))
+        if label not in read and not source.document.path.endswith(".yaml"):
+            migration.obsolete.append(label)
+    if target:
+        where = _label(migration, target)
+        migration.accept(draft, f"copied the overrides of {some_names(copied)} to {where}")
+
+
+def _label(migration: Migration, place: Place) -> str:
+    file = relative(migration.project.directory, place.document.path)
+    return f"`{'.'.join(map(str, place.path))}` in {file}"
+
+
+def _translated(migration: Migration, key: str, value: object) -> tuple[str, str]:
+    old, new = migration.old, migration.new
+    if migration.is_same_dialect or (old.name == new.name and key.count("/") < 2 + key.count("@")):
+        return key, str(value)
+    if isinstance(value, dict) and list(value) == ["."]:
+        value = value["."]
+    found = _NAME_AND_RANGE(key.removeprefix("**/"))
+    if not found or _NAMES_PARENT(key) or not isinstance(value, str):
+        raise NoFixError("it holds only below another package, which managers read differently")
+    if found[2] and {old.name, new.name} != {"npm", "pnpm"}:
+        raise NoFixError("it holds only for some versions, which managers match differently")
+    return found[0], _spec(migration, found[1], value)
+
+
+def _spec(migration: Migration, name: str, spec: str) -> str:
+    root = migration.project.root
+    direct = root.dependencies() if root else {}
+
+    def plain(name: str, spec: str) -> str:
+        is_listed = spec.startswith("catalog:")
+        return from_catalog(old_catalogs(migration), name, spec) if is_listed else spec
+
+    if spec.startswith("$"):
+        spec = plain(spec[1:], str(direct.get(spec[1:], spec)))
+    spec = plain(name, spec)
+    if is_range(spec.removeprefix("npm:")):
+        spec = spec.removeprefix("npm:")
+    elif not re.match(r"npm:.|https?:|git\b|github:|[a-z]+$", spec):
+        raise NoFixError(f"{migration.new.label} cannot read `{spec}` there")
+    if migration.new.name == "npm" and direct.get(name, spec) != spec:
+        raise NoFixError("npm refuses an override that differs from the root's own range")
+    return spec

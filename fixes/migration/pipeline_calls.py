@@ -1,0 +1,105 @@
+"""Rewriting the old manager's calls in workflows, GitLab CI and Dockerfiles."""
+
+import json
+import re
+import shlex
+from typing import NamedTuple
+
+from lclint.engine.problem import NoFixError
+from lclint.fixes.layout import smallest_edit, splice
+from lclint.fixes.migration.context import Migration, Note
+from lclint.fixes.migration.pipeline_steps import located_runs
+from lclint.fixes.migration.translation import Translation
+from lclint.pipelines.model import Run
+from lclint.project.document import Document
+from lclint.project.entry import Span
+from lclint.project.files import relative
+from lclint.project.place import Place
+
+Line = tuple[str, int]  # a file's path, and a line's number
+Reasons = dict[Line, str]  # why the call on a line stays
+
+
+class _Edit(NamedTuple):
+    span: Span  # in the file
+    text: str
+
+
+def line_of(place: Place) -> Line:
+    return place.document.path, place.document.position(place.span().start)[0]
+
+
+def rewrite_pipelines(migration: Migration) -> Reasons:
+    """No edit adds or removes a line, so what is said of a line before them holds after."""
+    documents: dict[str, Document] = {}
+    # By file and offset. A matrix, a template or a local action gives one call many readings.
+    readings: dict[tuple[str, int], set[_Edit | None]] = {}
+    reasons: Reasons = {}
+    for _, run, directory in located_runs(migration.project):
+        translation = Translation(migration, run.command, directory)
+        for span in {*translation.edits, *translation.left}:
+            place, edit = run.place_of(Span(span.start, span.start + 1)), None
+            try:
+                if span in translation.left:
+                    raise NoFixError(translation.left[span])
+                edit = _edit(run, span, translation.edits[span])
+            except NoFixError as error:
+                reasons[line_of(place)] = str(error)
+            documents[place.document.path] = place.document
+            readings.setdefault((place.document.path, place.span().start), set()).add(edit)
+        migration.not_kept += [
+            Note(loss, run.place_of(span)) for span, loss in translation.losses.items()
+        ]
+    edits: dict[str, list[_Edit]] = {}
+    for (path, offset), (edit, *others) in readings.items():
+        if others:
+            line = line_of(Place(documents[path], inner=Span(offset, offset)))
+            reasons.setdefault(line, "it means different things in different jobs")
+        elif edit:
+            edits.setdefault(path, []).append(edit)
+    for path, each in edits.items():
+        _apply(migration, documents[path], each)
+    return reasons
+
+
+def _edit(run: Run, span: Span, command: str) -> _Edit:
+    """It replaces just the first words, since the others may be expressions or on other lines."""
+    written = run.command[slice(*span)]
+    changed, _ = smallest_edit(written, command)
+    end = max(changed.end, len(written.split()[0]))
+    replacement = command[: len(command) - (len(written) - end)]
+    place = run.written_at(Span(span.start, span.start + end))
+    first = run.written_at(Span(span.start, span.start + 1))
+    if first and first.inner and (array := _array_at(first.document, first.inner.start, written)):
+        return _Edit(array, ", ".join(map(json.dumps, shlex.split(command))))
+    if place is None or place.inner is None or "\n" in written[:end]:
+        raise NoFixError("it is split over lines, or put together from expressions")
+    text = place.document.text
+    before = text[text.rfind("\n", 0, place.inner.start) + 1 : place.inner.start]
+    if replacement.count('"') > written[:end].count('"') and before.count('"') % 2:
+        raise NoFixError("it needs quotes, and stands in quotes itself")
+    return _Edit(place.inner, replacement)
+
+
+def _array_at(document: Document, offset: int, written: str) -> Span | None:
+    """A Dockerfile's `["yarn", "start"]`, from the first word's quote to the last one's."""
+    if document.syntax != "text" or not re.match(r'"[\w-]+"\s*[,\]]', document.text[offset - 1 :]):
+        return None
+    words = r"\s*,\s*".join(re.escape(json.dumps(word)) for word in written.split())
+    found = re.compile(words).match(document.text, offset - 1)
+    if found is None or "\n" in found[0]:
+        raise NoFixError("its words stand in several places")
+    return Span(*found.span())
+
+
+def _apply(migration: Migration, document: Document, edits: list[_Edit]) -> None:
+    text, name = document.text, relative(migration.project.directory, document.path)
+    for edit in sorted(edits, reverse=True):
+        text = splice(text, edit.span, edit.text)
+    after = document.with_text(text)
+    if after.problem:
+        migration.by_hand.append(Note(f"{name}: it cannot be edited without breaking it"))
+    elif text != document.text:
+        migration.replace(document, after)
+        calls = "1 call" if len(edits) == 1 else f"{len(edits)} calls"
+        migration.done.append(f"{name}: rewrote {calls} for {migration.new.label}")

@@ -1,0 +1,63 @@
+"""What scripts count on and the new manager does not give: binaries, variables, a shell."""
+
+from collections.abc import Iterator
+
+from lclint.fixes.migration.context import Migration, Note, script_place, some_names
+from lclint.plan.runners.manager import Manager
+from lclint.project.package import Package
+from lclint.project.place import Place
+from lclint.shell.actions import Program
+from lclint.shell.analysis import Analysis
+from lclint.shell.syntax import Feature
+
+
+def list_unmet_needs(migration: Migration) -> None:
+    packages, planner = migration.project.packages(), migration.target.planner
+    declared = {name for package in packages for name in package.dependencies()}
+    users: dict[str, dict[str, Place]] = {}
+    for package in packages:
+        for name, text in package.scripts.items():
+            analysis, place = planner.analyse(text), script_place(package, name)
+            migration.not_kept += [
+                Note(f"{package.name}: `{name}` {need}", place)
+                for need in _unmet_in_shell(migration, analysis)
+            ]
+            for needed in _out_of_reach(migration, package, analysis, declared):
+                users.setdefault(needed, {}).setdefault(package.name, place)
+    for needed, places in users.items():
+        text = (
+            f"add {needed} to the devDependencies of {some_names([*places])}: "
+            f"{migration.new.label} does not lend a script the binaries of other workspaces"
+        )
+        migration.by_hand.append(Note(text, next(iter(places.values()))))
+
+
+def _unmet_in_shell(migration: Migration, analysis: Analysis) -> Iterator[str]:
+    old, new, script = migration.old, migration.new, analysis.script
+    if new.is_berry and not old.is_berry and {Feature.BRANCH, Feature.HEREDOC} & script.features:
+        yield f"has shell syntax that {new.label}'s own shell lacks; put it in `sh -c`"
+    for name in dict.fromkeys(each.name for each in script.variables if not each.has_default):
+        if old.sets_variable(name) and not new.sets_variable(name):
+            yield f"reads ${name}, which {new.label} does not set"
+
+
+def _out_of_reach(
+    migration: Migration, package: Package, analysis: Analysis, declared: set[str]
+) -> Iterator[str]:
+    """The dependencies of other workspaces whose binaries only the old manager let it run."""
+    root, tools = migration.project.root, migration.target.planner.tools
+
+    def is_in_reach(name: str, manager: Manager) -> bool:
+        if name in package.dependencies() or _hoists(manager):
+            return True
+        return not manager.is_berry and root is not None and name in root.dependencies()
+
+    for action in analysis.all_actions():
+        if isinstance(action, Program) and not action.is_fetched:
+            providers = [each for each in tools.packages_of(action.name) if each in declared]
+            if not any(is_in_reach(each, migration.new) for each in providers):
+                yield from [each for each in providers if is_in_reach(each, migration.old)][:1]
+
+
+def _hoists(manager: Manager) -> bool:
+    return manager.name == "npm" or manager.id == "yarn@1"
