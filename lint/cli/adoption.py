@@ -3,10 +3,18 @@
 import os
 from argparse import Namespace
 
-from lclint.cli.console import show
-from lclint.engine.baseline import baseline_text
+from lclint.cli.overwriting import refuse_input
+from lclint.config.baseline_file import (
+    DEFAULT_NAME,
+    BaselineEntry,
+    DamagedBaselineError,
+    baseline_text,
+    read_baseline,
+)
+from lclint.engine.baseline import Baseline
 from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
+from lclint.engine.interrupts import interrupts_held
 from lclint.engine.run_settings import RunSettings
 from lclint.engine.writing import write_changes, write_file
 from lclint.errors import LclintError
@@ -17,37 +25,60 @@ from lclint.report import settings_text
 from lclint.report.results import Results
 from lclint.report.styled import Styled, counted
 
-_DEFAULT_BASELINE = "lclint-baseline.json"
 
-
-def main(given: Namespace, checker: Checker, settings: RunSettings) -> int:
+def run(given: Namespace, checker: Checker, settings: RunSettings) -> Styled:
+    """Returns what to tell the user."""
     if given.show_settings:
-        show(_settings(checker, settings))
-        return 0
+        return _settings(checker, settings)
+    findings = Results(checker.check("none"), checker.targets, checker.session.cwd).findings
+    if given.write_baseline is None:
+        return _add_ignores(checker, findings, given.add_ignores or DEFAULT_REASON)
+    path = os.path.abspath(given.write_baseline or settings.baseline or DEFAULT_NAME)
+    return _write_baseline(checker, findings, path)
+
+
+def _add_ignores(checker: Checker, findings: list[Finding], reason: str) -> Styled:
+    # A suppression that matches nothing is to be removed, not suppressed.
+    findings = [each for each in findings if not each.is_about_suppression]
     cwd, out = checker.session.cwd, Styled()
-    findings = Results(checker.check("none"), checker.targets, cwd).findings
-    if given.write_baseline is not None:
-        path = os.path.abspath(given.write_baseline or settings.baseline or _DEFAULT_BASELINE)
-        _write_baseline(findings, path, cwd)
-        out.line(f"Wrote {counted(len(findings), 'finding')} to {relative(cwd, path)}.")
-    else:
-        # A suppression that matches nothing is to be removed, not suppressed.
-        findings = [each for each in findings if not each.is_about_suppression]
-        files = []
-        for change in suppressing(checker.session, findings, given.add_ignores or DEFAULT_REASON):
+    changes = list(suppressing(checker.session, findings, reason))
+    with interrupts_held() as hold:
+        for change in changes:
             write_changes([change], os.path.dirname(change.after.path), cwd)
-            files.append(relative(cwd, change.after.path))
-        where = f" in {', '.join(files)}" if files else ""
-        out.line(f"Suppressed {counted(len(findings), 'finding')}{where}.")
-    show(out)
-    return 0
+            hold.files_written += 1
+    files = ", ".join(relative(cwd, change.after.path) for change in changes)
+    out.line(f"Suppressed {counted(len(findings), 'finding')}{f' in {files}' * bool(files)}.")
+    return out
 
 
-def _write_baseline(findings: list[Finding], path: str, cwd: str) -> None:
-    # `--write-baseline packages/a/package.json` is an easy slip, and would destroy that file.
-    if os.path.isfile(path) and os.path.getsize(path) and '"findings"' not in read_text(path, 4096):
-        raise LclintError(f"{relative(cwd, path)}: not written: it is not an lclint baseline")
-    write_file(path, baseline_text(findings, path), cwd)
+def _write_baseline(checker: Checker, findings: list[Finding], path: str) -> Styled:
+    """The entries that this run did not check stay as they are."""
+    session, out = checker.session, Styled()
+    earlier = Baseline(path, _earlier_entries(checker, path))
+    stale, found = earlier.stale(findings, session, checker.scope), earlier.entries_for(findings)
+    kept = earlier.entries - stale - found
+    write_file(path, baseline_text((found + kept).elements()), session.cwd)
+    out.line(f"Wrote {counted(len(findings), 'finding')} to {relative(session.cwd, path)}.")
+    if kept:
+        out.line(f"Kept {counted(kept.total(), 'earlier finding')} that this run did not check.")
+    if stale:
+        out.line(f"Removed {counted(stale.total(), 'finding')} that lclint no longer reports.")
+    return out
+
+
+def _earlier_entries(checker: Checker, path: str) -> list[BaselineEntry]:
+    name, options = relative(checker.session.cwd, path), checker.session.configuration.options
+    has_content = os.path.isfile(path) and os.path.getsize(path)
+    if has_content and '"findings"' not in read_text(path, 4096):
+        raise LclintError(f"{name}: not written: it is not an lclint baseline")
+    refuse_input(path, checker.session)
+    try:
+        return read_baseline(path, name) if has_content else []
+    except DamagedBaselineError:
+        has_all_rules = options.select is None and not options.ignore
+        if has_all_rules and checker.scope.holds(os.path.dirname(path)):
+            return []
+        raise
 
 
 def _settings(checker: Checker, settings: RunSettings) -> Styled:

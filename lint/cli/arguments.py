@@ -4,6 +4,7 @@ import argparse
 import os
 from typing import NoReturn
 
+from lclint.cli import colour
 from lclint.config.settings import Options
 from lclint.engine.session import Session
 from lclint.errors import LclintError, did_you_mean
@@ -19,6 +20,9 @@ class Parser(argparse.ArgumentParser):
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
+        # For --help and completion. They are taken off the command line before it gets here.
+        self.add_argument("--color", choices=colour.CHOICES, help="when to colour the output")
+        self.add_argument("--no-color", action="store_true", help="the same as --color never")
 
     def error(self, message: str) -> NoReturn:
         unknown = message.removeprefix("unrecognized arguments: ")

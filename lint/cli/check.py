@@ -3,17 +3,21 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import closing
 
 from lclint import limits
-from lclint.cli import check_arguments
+from lclint.cli import caveats, check_arguments
 from lclint.cli.arguments import open_session
-from lclint.cli.console import complain, show, with_progress, write_bytes
-from lclint.config.severity import SEVERITIES
+from lclint.cli.console import complain, show, write_bytes
+from lclint.cli.progress import ProgressBar
+from lclint.config.severity import SEVERITIES, Severity
 from lclint.engine.checking import Checker
+from lclint.engine.finding import Finding
 from lclint.engine.fixing import Applied, accepting, apply_fixes, changes_of
+from lclint.engine.interrupts import outcome
 from lclint.engine.problem import Fix
-from lclint.engine.run_settings import run_settings
+from lclint.engine.run_settings import RunSettings, run_settings
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.project.document import Document
@@ -32,33 +36,72 @@ def main(arguments: list[str]) -> int:
     if given.stdin_filename:
         paths = [_take_standard_input(session, given.stdin_filename)]
     settings = run_settings(session, paths[0], given.fail_on, given.baseline)
-    ignores_baseline = given.write_baseline is not None or given.show_settings
-    checker = Checker(
-        session,
-        paths,
-        force_exclude=given.force_exclude,
-        with_workspaces=given.with_workspaces,
-        baseline=None if ignores_baseline else settings.load_baseline(),
-        progress=with_progress,
-    )
-    for folder in checker.unreadable:
-        complain(f"{folder}; its manifests are not checked", "warning")
-    if given.show_settings or given.add_ignores is not None or given.write_baseline is not None:
-        from lclint.cli import adoption
+    if given.output_file:
+        from lclint.cli.overwriting import refuse_report_at
 
-        return adoption.main(given, checker, settings)
-    if given.diff:
-        return _diff(given, checker)
-    applied, errors = _fix(given, checker, paths[0]) if given.fix else ([], [])
-    findings = checker.check("with edits" if given.output_format == "sarif" else "named")
-    results = Results(findings, checker.targets, session.cwd, applied)
-    _report(given, results)
+        refuse_report_at(os.path.abspath(given.output_file), session)
+    with closing(ProgressBar(is_wanted=not given.quiet)) as bar:
+        ignores_baseline = given.write_baseline is not None or given.show_settings
+        checker = Checker(
+            session,
+            paths,
+            force_exclude=given.force_exclude,
+            with_workspaces=given.with_workspaces,
+            baseline=None if ignores_baseline else settings.load_baseline(),
+            progress=bar,
+        )
+        if given.show_settings or given.add_ignores is not None or given.write_baseline is not None:
+            return _adopt(given, checker, settings, bar)
+        if given.diff:
+            return _diff(given, checker, bar)
+        return _check(given, checker, settings.fail_on, bar)
+
+
+def _adopt(given: Namespace, checker: Checker, settings: RunSettings, bar: ProgressBar) -> int:
+    from lclint.cli import adoption
+
+    told = adoption.run(given, checker, settings)
+    bar.close()
+    _warn(caveats.about_paths(checker))
+    if given.show_settings or not given.quiet:
+        show(told)
+    return 0
+
+
+def _check(given: Namespace, checker: Checker, fail_on: Severity, bar: ProgressBar) -> int:
+    applied: list[Applied] = []
+    try:
+        applied, errors = _fix(given, checker) if given.fix else ([], [])
+        findings = checker.check("with edits" if given.output_format == "sarif" else "named")
+        bar.close()
+        failing = [each for each in findings if _fails(each, fail_on)]
+        is_terse = given.quiet and given.output_format in ("full", "concise")
+        _report(given, checker, failing if is_terse else findings, applied)
+    except KeyboardInterrupt as interrupt:
+        if given.fix and not given.stdin_filename:
+            interrupt.add_note(outcome(len(changes_of(applied))))
+        raise
+    if not given.quiet:
+        _warn(caveats.about_baseline(checker, findings))
+    _warn(caveats.about_paths(checker, findings, is_quiet=given.quiet))
+    if given.fix and given.force_exclude:
+        _warn(
+            caveats.about_fixes_elsewhere(checker, findings, accepting(unsafe=given.unsafe_fixes))
+        )
     for error in errors:
         complain(error)
-    lowest = SEVERITIES.index(settings.fail_on)
-    fails = any(SEVERITIES.index(each.severity) >= lowest for each in results.findings)
-    fails = fails or (given.exit_non_zero_on_fix and bool(applied))
+    fails = bool(failing or (given.exit_non_zero_on_fix and applied))
     return 2 if errors else int(fails and not given.exit_zero)
+
+
+def _fails(finding: Finding, fail_on: Severity) -> bool:
+    is_severe = SEVERITIES.index(finding.severity) >= SEVERITIES.index(fail_on)
+    return is_severe and finding.suppressed_because is None
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        complain(message, "warning")
 
 
 def _take_standard_input(session: Session, name: str) -> str:
@@ -75,42 +118,55 @@ def _take_standard_input(session: Session, name: str) -> str:
     return path
 
 
-def _acceptance(given: Namespace) -> Callable[[Fix], bool]:
+def _acceptance(given: Namespace, checker: Checker) -> Callable[[Fix], bool]:
+    """A git hook stages only the files that it passed, so no other may change."""
     accepts = accepting(unsafe=given.unsafe_fixes)
-    if not given.stdin_filename:
+    if not (given.stdin_filename or given.force_exclude):
         return accepts
-    path = os.path.abspath(given.stdin_filename)
-    return lambda fix: accepts(fix) and all(after.path == path for _, after in fix.changes)
+    return lambda fix: accepts(fix) and checker.scope.names_all_of(fix)
 
 
-def _fix(given: Namespace, checker: Checker, first_path: str) -> tuple[list[Applied], list[str]]:
-    applied = apply_fixes(checker, _acceptance(given))
+def _fix(given: Namespace, checker: Checker) -> tuple[list[Applied], list[str]]:
+    applied = apply_fixes(checker, _acceptance(given, checker))
     if not given.stdin_filename:
         from lclint.engine.writing import write_fixes
 
         return write_fixes(checker, applied)
-    if document := checker.session.files.document(*os.path.split(first_path)):
+    path = os.path.abspath(given.stdin_filename)
+    if document := checker.session.files.document(*os.path.split(path)):
         write_bytes(document.source.encode(), sys.stdout)
     return applied, []
 
 
-def _diff(given: Namespace, checker: Checker) -> int:
+def _diff(given: Namespace, checker: Checker, bar: ProgressBar) -> int:
     from lclint.report import diff
 
-    applied, cwd = apply_fixes(checker, _acceptance(given)), checker.session.cwd
+    applied, cwd = apply_fixes(checker, _acceptance(given, checker)), checker.session.cwd
+    left = [] if given.quiet else checker.check()
+    bar.close()
     _deliver(given, diff.render(changes_of(applied), cwd), cwd)
-    results = Results(checker.check(), checker.targets, cwd, applied)
-    show(summary(results, fixed_word="Would fix"), sys.stderr)
+    _warn(caveats.about_paths(checker, is_quiet=given.quiet))
+    if not given.quiet:
+        show(
+            summary(Results(left, checker.targets, cwd, applied), fixed_word="Would fix"),
+            sys.stderr,
+        )
     return int(bool(applied) and not given.exit_zero)
 
 
-def _report(given: Namespace, results: Results) -> None:
+def _report(
+    given: Namespace, checker: Checker, findings: list[Finding], applied: list[Applied]
+) -> None:
+    if given.output_format == "sarif" and not given.sarif_suppressions:
+        findings = [each for each in findings if each.suppressed_because is None]
+    cwd = checker.session.cwd
+    results = Results(findings, checker.targets, cwd, applied, has_summary=not given.quiet)
     if given.statistics:
         from lclint.report import statistics
 
-        _deliver(given, statistics.render(results, given.output_format), results.cwd)
+        _deliver(given, statistics.render(results, given.output_format), cwd)
     else:
-        _deliver(given, formats.render(results, given.output_format), results.cwd)
+        _deliver(given, formats.render(results, given.output_format), cwd)
     if given.output_file:
         show(summary(results), sys.stderr)
 

@@ -1,6 +1,7 @@
 """The options of `lclint check`."""
 
 import argparse
+import os
 
 from lclint.cli.arguments import Parser, comma_separated
 from lclint.config.severity import SEVERITIES
@@ -15,16 +16,18 @@ commands:
   explain   show which scripts a command runs, and why
   migrate   rewrite scripts for another package manager
   rule      describe a rule, or list them all
-  server    run the language server"""
+  server    run the language server
+  generate-shell-completion
+            print a completion script for a shell"""
 _EXCLUSIVE = ("diff", "add_ignores", "write_baseline", "show_settings")
 
 
-def parse(arguments: list[str]) -> argparse.Namespace:
-    parser = Parser("", _DESCRIPTION, "lclint [COMMAND] [PATH]... [OPTION]...")
-    add = parser.add_argument
-    add("paths", nargs="*", metavar="PATH", help="manifests or folders (default: this folder)")
+def parser() -> Parser:
+    own = Parser("", _DESCRIPTION, "lclint [COMMAND] [PATH]... [OPTION]...")
+    add = own.add_argument
+    add("paths", nargs="*", metavar="PATH", help="folders, manifests, Dockerfiles or workflows")
     add("-V", "--version", action="version", version=f"lclint {VERSION}")
-    parser.add_project_options()
+    own.add_project_options()
     for flag, text in (
         ("--select", "run only these rules: codes, prefixes or names, with commas"),
         ("--extend-select", "run these rules as well"),
@@ -42,10 +45,11 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         ("--show-settings", "print the settings for the first PATH, and their sources"),
         ("--exit-zero", "exit 0 even where findings remain"),
         ("--exit-non-zero-on-fix", "exit 1 if a file was changed"),
-        ("--force-exclude", "apply exclusions to the paths that are named, too"),
-        ("--with-workspaces", "let a root's manifest stand for its workspaces, too"),
+        ("--force-exclude", "for git hooks: skip excluded PATHs, and fix no other file"),
+        ("--with-workspaces", "also report what the PATHs break in other workspaces"),
     ):
         add(flag, action="store_true", help=text)
+    add("-q", "--quiet", action="store_true", help="print only the findings that fail the run")
     add("--fail-on", choices=SEVERITIES, help="the lowest severity that fails (default: warning)")
     add("--baseline", metavar="FILE", help="fail only on findings that are not in this file")
     add("--write-baseline", metavar="FILE", nargs="?", const="", help="accept today's findings")
@@ -57,14 +61,38 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         metavar="FILE",
         help="read the manifest at this path from standard input",
     )
-    given = parser.parse_intermixed_args(arguments)
+    add(
+        "--sarif-suppressions",
+        action=argparse.BooleanOptionalAction,
+        # GitHub ignores the mark, and would open an alert for each.
+        default=os.environ.get("GITHUB_ACTIONS") != "true",
+        help="list suppressed findings in SARIF (default: yes, except in GitHub Actions)",
+    )
+    return own
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    own = parser()
+    given = own.parse_intermixed_args(arguments)
+    _take_back_paths(given, arguments, own)
     chosen = [name for name in _EXCLUSIVE if getattr(given, name) not in (None, False)]
     if len(chosen) > 1:
-        parser.error(
-            " and ".join(f"--{n.replace('_', '-')}" for n in chosen) + " exclude each other"
-        )
+        own.error(" and ".join(f"--{n.replace('_', '-')}" for n in chosen) + " exclude each other")
     if given.statistics and given.output_format not in ("full", "concise", "json"):
-        parser.error(f"--statistics has no {given.output_format} format")
+        own.error(f"--statistics has no {given.output_format} format")
     if "-" in given.paths and not given.stdin_filename:
         given.stdin_filename = "package.json"
     return given
+
+
+def _take_back_paths(given: argparse.Namespace, arguments: list[str], own: Parser) -> None:
+    """Two flags have an optional value, so they swallow a PATH that follows them."""
+    reason = given.add_ignores
+    if reason and f"--add-ignores={reason}" not in arguments:
+        folder, slash, _ = reason.replace(os.sep, "/").partition("/")
+        if os.path.exists(reason):
+            given.paths, given.add_ignores = [reason, *given.paths], ""
+        elif slash and " " not in reason and os.path.isdir(folder):
+            own.error(f"{reason}: no such file or folder; if it is the reason, join it with `=`")
+    if given.write_baseline and os.path.isdir(given.write_baseline):
+        given.paths, given.write_baseline = [given.write_baseline, *given.paths], ""

@@ -2,23 +2,39 @@
 
 import os
 import sys
-import time
-from collections.abc import Iterator, Sequence
-from typing import TextIO, TypeVar
+from typing import TYPE_CHECKING, TextIO
 
+from lclint.cli.colour import takes_colour
 from lclint.report.escaping import for_log
 from lclint.report.styled import Styled
 
-Item = TypeVar("Item")
-_PATIENCE_SECONDS = 0.5
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_WIDEST_PAGE = 100
 
 
 def show(report: Styled | str, stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
-    if isinstance(report, Styled) and _takes_colour(stream):
+    if isinstance(report, Styled) and takes_colour(stream):
         _show_in_colour(report, stream)
     else:
-        write_bytes(_encoded(report if isinstance(report, str) else report.plain(), stream), stream)
+        text = report if isinstance(report, str) else report.plain(_width(stream))
+        write_bytes(_encoded(text, stream), stream)
+
+
+def show_page(markdown: str) -> None:
+    """Rendered for a person, and as Markdown for a pipe. Only for text of lclint's own."""
+    stream = sys.stdout
+    if not (stream.isatty() or takes_colour(stream)):
+        show(markdown)
+        return
+    from rich.markdown import Markdown
+
+    console = _console(stream, min(_width(stream) or _WIDEST_PAGE, _WIDEST_PAGE))
+    with console.capture() as page:
+        console.print(Markdown(markdown, code_theme="ansi_dark", hyperlinks=False))
+    show("".join(line.rstrip() + "\n" for line in page.get().splitlines()))
 
 
 def write_bytes(content: bytes, stream: TextIO) -> None:
@@ -29,54 +45,40 @@ def write_bytes(content: bytes, stream: TextIO) -> None:
 
 
 def complain(message: str, label: str = "error") -> None:
-    out = Styled()
+    out = Styled(wraps=False)
     out.line("lclint: ", (label, "bold red" if label == "error" else "bold yellow"), f": {message}")
     show(out, sys.stderr)
 
 
-def with_progress(items: Sequence[Item]) -> Iterator[Item]:
-    """A bar appears only on a terminal, and only once the run has turned out to be long."""
-    deadline = time.monotonic() + _PATIENCE_SECONDS
-    if not sys.stderr.isatty():
-        yield from items
-        return
-    for done, item in enumerate(items):
-        if time.monotonic() > deadline:
-            yield from _under_bar(items, done)
-            return
-        yield item
+def _width(stream: TextIO) -> int | None:
+    columns = os.environ.get("COLUMNS", "")
+    if columns.isdecimal() and len(columns) < 6:
+        return int(columns) or None
+    try:
+        return os.get_terminal_size(stream.fileno()).columns or None if stream.isatty() else None
+    except OSError:  # Windows takes NUL for a terminal
+        return None
 
 
-def _under_bar(items: Sequence[Item], done: int) -> Iterator[Item]:
+def _console(stream: TextIO, width: int | None = None) -> "Console":
+    """rich would read the environment again, and so overrule `--color`."""
     from rich.console import Console
-    from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task("Checking", total=len(items), completed=done)
-        for item in items[done:]:
-            yield item
-            progress.advance(task)
-
-
-def _takes_colour(stream: TextIO) -> bool:
-    if os.environ.get("NO_COLOR"):
-        return False
-    return bool(os.environ.get("FORCE_COLOR")) or (
-        stream.isatty() and os.environ.get("TERM") != "dumb"
-    )
+    if not takes_colour(stream):
+        return Console(file=stream, width=width, color_system=None)
+    return Console(file=stream, width=width, force_terminal=True, no_color=False, _environ={})
 
 
 def _show_in_colour(report: Styled, stream: TextIO) -> None:
-    from rich.console import Console
     from rich.text import Text
 
     encoding = stream.encoding or "utf-8"
     whole = Text()
-    for line in report.lines:
-        for text, style in line:
+    for row in report.rows(_width(stream)):
+        for text, style in row:
             whole.append(_encoded(for_log(text), stream).decode(encoding), style or None)
         whole.append("\n")
-    Console(file=stream, force_terminal=True, soft_wrap=True).print(whole, end="")
+    _console(stream).print(whole, end="", soft_wrap=True)
 
 
 def _encoded(text: str, stream: TextIO) -> bytes:

@@ -1,23 +1,45 @@
 """The entry point: picks the command, and turns each way of ending into an exit code."""
 
+import contextlib
 import gc
 import os
+import signal
 import sys
 from importlib import import_module
 from typing import NoReturn
 
-from lclint.errors import LclintError
+from lclint.cli.colour import take_colour_flags
+from lclint.engine.interrupts import stop_signals
+from lclint.errors import LclintError, did_you_mean
 
-COMMANDS = ("check", "explain", "migrate", "rule", "server")
-_INTERRUPTED = 130
+# Each with its module, which has a `main(arguments)`.
+COMMANDS = {
+    "check": "check",
+    "explain": "explain",
+    "migrate": "migrate",
+    "rule": "rule",
+    "server": "server",
+    "generate-shell-completion": "completion",
+}
+_OTHER_TOOLS_COMMANDS = {
+    "completion": "generate-shell-completion",
+    "fix": "--fix",
+    "help": "--help",
+    "lint": "check",
+    "lsp": "server",
+    "version": "--version",
+}
 _PIPE_CLOSED = 141
 
 
+class _Stopped(KeyboardInterrupt):
+    """Its argument is the signal."""
+
+
 def main(arguments: list[str]) -> int:
-    is_named = bool(arguments) and arguments[0] in COMMANDS
-    command = import_module(f"lclint.cli.{arguments[0] if is_named else 'check'}")
     try:
-        status: int = command.main(arguments[is_named:])
+        module, rest = _command(take_colour_flags(arguments))
+        status: int = import_module(f"lclint.cli.{module}").main(rest)
     except LclintError as error:
         from lclint.cli.console import complain
 
@@ -29,11 +51,13 @@ def main(arguments: list[str]) -> int:
 def run() -> NoReturn:
     if sys.argv[1:2] != ["server"]:
         gc.disable()  # a run is short, and the collector would only rescan the manifests
+        for number in stop_signals():
+            signal.signal(number, _stop)
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        status = _INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        status = _end_interrupted(interrupt)
     except BrokenPipeError:
         status = _PIPE_CLOSED
     except OSError as error:
@@ -41,3 +65,33 @@ def run() -> NoReturn:
         status = 2
     sys.stderr.flush()
     os._exit(status)  # freeing every manifest, one object at a time, would take a tenth of a run
+
+
+def _command(arguments: list[str]) -> tuple[str, list[str]]:
+    first = arguments[0] if arguments else "."
+    if first in COMMANDS:
+        return COMMANDS[first], arguments[1:]
+    if first.replace("-", "").isalpha() and first[0] != "-" and not os.path.lexists(first):
+        choices = [*COMMANDS, *_OTHER_TOOLS_COMMANDS]
+        hint = did_you_mean(first, choices)
+        for other, ours in _OTHER_TOOLS_COMMANDS.items():
+            hint = hint.replace(f"`{other}`", f"`{ours}`")
+        raise LclintError(f"{first}: no such file, folder or command{hint}")
+    return "check", arguments
+
+
+def _stop(number: int, _frame: object) -> NoReturn:
+    for each in stop_signals():  # a second one must not cut the cleaning up short
+        signal.signal(each, signal.SIG_IGN)
+    raise _Stopped(number)
+
+
+def _end_interrupted(interrupt: KeyboardInterrupt) -> int:
+    number: int = interrupt.args[0] if isinstance(interrupt, _Stopped) else signal.SIGINT
+    with contextlib.suppress(OSError):  # after SIGHUP the terminal is gone
+        for note in getattr(interrupt, "__notes__", ())[:1]:
+            os.write(2, f"lclint: interrupted; {note}\n".encode())
+    if number != signal.SIGINT:  # so that the parent sees which signal ended it
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+    return 128 + number

@@ -1,10 +1,12 @@
 """One configuration file, validated."""
 
 import os
+from collections.abc import Callable
 from fnmatch import fnmatchcase
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from lclint.config.patterns import path_patterns, with_braces_expanded
 from lclint.config.rule_set import RuleId, RuleSet
 from lclint.config.settings import Suppression
 from lclint.errors import LclintError
@@ -17,20 +19,50 @@ from lclint.project.place import Place
 from lclint.shell.tools import Tools, known_tools
 
 if TYPE_CHECKING:
-    from lclint.config.config_schema import Config
+    from lclint.config.config_schema import Config, PackageKeys
 
-_TOML_FILES = frozenset({".lclint.toml", "lclint.toml", "pyproject.toml"})
+CONFIG_FILES = frozenset({".lclint.toml", "lclint.toml", "pyproject.toml"})
+
+
+class Layer(NamedTuple):
+    """One table of settings: a file's own keys, or one of its overrides."""
+
+    file: "ConfigFile"
+    override: int | None = None
+
+    @property
+    def keys(self) -> "PackageKeys":
+        keys = self.file.keys
+        return keys if self.override is None else keys.overrides[self.override]
+
+    @property
+    def name(self) -> str:
+        number = "" if self.override is None else f"override {self.override + 1} in "
+        return number + self.file.name
 
 
 class ConfigFile:
-    def __init__(self, document: Document, cwd: str, rules: RuleSet[RuleId]) -> None:
+    def __init__(
+        self,
+        document: Document,
+        cwd: str,
+        rules: RuleSet[RuleId],
+        load_base: "Callable[[ConfigFile, str], ConfigFile]",
+    ) -> None:
         self.document = document
         self.directory = os.path.dirname(document.path)
-        self.name = relative(cwd, document.path)
+        self.name = name = relative(cwd, document.path)
         self.table = table_path(document)
-        self.keys = self._validated()
-        self._excluded = IgnoreList(self.keys.exclude)
-        self._override_paths = [IgnoreList(each.paths) for each in self.keys.overrides]
+        self.keys = keys = self._validated()
+        self._excluded = path_patterns(keys.exclude, name)
+        self._overridden = [
+            (with_braces_expanded(each.packages, name), path_patterns(each.paths, name))
+            for each in keys.overrides
+        ]
+        # The files that this one extends, weakest first, and then itself.
+        self.chain: tuple[ConfigFile, ...] = (self,)
+        if keys.extend:
+            self.chain = (*load_base(self, resolve(self.directory, keys.extend)).chain, self)
         self.suppressions = [
             Suppression(
                 frozenset(rules.matching(each.rule, self.name)),
@@ -45,23 +77,43 @@ class ConfigFile:
 
     @cached_property
     def tools(self) -> Tools | None:
-        additions = self.document.get(*self.table, "tools")
-        return known_tools(additions) if additions else None
+        merged: dict[str, Any] = {}
+        for file in self.chain:
+            for key, value in (file.document.get(*file.table, "tools") or {}).items():
+                is_list = isinstance(value, list)
+                merged[key] = (
+                    merged.get(key, []) + value if is_list else merged.get(key, {}) | value
+                )
+        return known_tools(merged) if merged else None
 
     def excludes(self, path: str) -> bool:
-        return bool(self.keys.exclude) and self._matches(self._excluded, path)
+        verdict = None
+        for file in self.chain:
+            own = self._verdict(file, file._excluded, path) if file.keys.exclude else None
+            verdict = verdict if own is None else own
+        return bool(verdict)
 
-    def overrides_for(self, package: Package) -> tuple[int, ...]:
-        return tuple(
-            index
-            for index, override in enumerate(self.keys.overrides)
-            if any(fnmatchcase(package.name, pattern) for pattern in override.packages)
-            or self._matches(self._override_paths[index], package.document.path)
-        )
+    def layers_for(self, package: Package | None) -> tuple[Layer, ...]:
+        """Weakest first."""
+        layers = []
+        for file in self.chain:
+            layers.append(Layer(file))
+            for index, (names, paths) in enumerate(file._overridden):
+                if package and (
+                    any(fnmatchcase(package.name, pattern) for pattern in names)
+                    or self._verdict(file, paths, package.document.path)
+                ):
+                    layers.append(Layer(file, index))
+        return tuple(layers)
 
-    def _matches(self, patterns: IgnoreList, path: str) -> bool:
-        is_below = is_within(self.directory, path)
-        return is_below and bool(patterns.verdict(relative(self.directory, path)))
+    def position_of(self, *path: str | int) -> str:
+        line, _ = self.document.position(self.document.span_of_key((*self.table, *path)).start)
+        return f"{self.name}:{line}"
+
+    def _verdict(self, file: "ConfigFile", patterns: IgnoreList, path: str) -> bool | None:
+        """A shared file that stands off to one side has its patterns start at this one's folder."""
+        start = file.directory if is_within(file.directory, self.directory) else self.directory
+        return patterns.verdict(relative(start, path)) if is_within(start, path) else None
 
     def _validated(self) -> "Config":
         from pydantic import ValidationError
@@ -77,8 +129,7 @@ class ConfigFile:
             return Config.model_validate({} if table is None else table)
         except ValidationError as error:
             path, cause = describe(error)
-            line, _ = document.position(document.span_of_key((*self.table, *path)).start)
-            raise LclintError(f"{self.name}:{line}: {cause}") from None
+            raise LclintError(f"{self.position_of(*path)}: {cause}") from None
 
 
 def table_path(document: Document) -> KeyPath:
@@ -90,7 +141,7 @@ def table_path(document: Document) -> KeyPath:
 
 def config_document(files: Files, directory: str) -> Document | None:
     """The file in this folder that holds a configuration."""
-    if files.has_any(directory, _TOML_FILES):
+    if files.has_any(directory, CONFIG_FILES):
         for name in (".lclint.toml", "lclint.toml"):
             if document := files.document(directory, name):
                 return document

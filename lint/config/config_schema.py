@@ -11,6 +11,7 @@ from lclint.project.entry import KeyPath
 from lclint.shell.tools import Effect
 
 Verb = Literal["install", "pack", "publish", "version"]
+_PATTERNS = "Patterns as in .gitignore, from this file's folder; `./` and `{a,b}` work too."
 
 
 class _Table(BaseModel):
@@ -51,7 +52,7 @@ class PackageKeys(_Table):
 class Override(PackageKeys):
     """Settings for the packages that match any of `paths` or `packages`."""
 
-    paths: list[str] = Field([], description="Patterns as in .gitignore, from this file's folder.")
+    paths: list[str] = Field([], description=_PATTERNS)
     packages: list[str] = Field([], description="Package names; `*` matches any text.")
 
     @model_validator(mode="after")
@@ -75,9 +76,10 @@ class Config(PackageKeys):
     """The configuration of lclint."""
 
     schema_address: str | None = Field(None, alias="$schema", description="For editors.")
-    exclude: list[str] = Field(
-        [], description="Patterns as in .gitignore, from this file's folder."
+    extend: str | None = Field(
+        None, min_length=1, description="A configuration to start from, from this file's folder."
     )
+    exclude: list[str] = Field([], description=_PATTERNS)
     fail_on: Severity | None = Field(
         None, description="The lowest severity that gives exit code 1."
     )
@@ -87,6 +89,13 @@ class Config(PackageKeys):
     suppressions: list[SuppressionKeys] = Field([], description="Findings that are accepted.")
 
 
+_OTHER_TOOLS_NAMES: Mapping[object, str] = {
+    "pm": "manager",
+    "extend-exclude": "exclude",
+    "ignorePatterns": "exclude",
+    "ignores": "exclude",
+    "files": "paths",
+}
 _TABLES: Mapping[object, type[BaseModel]] = {
     "tools": ToolTable,
     "overrides": Override,
@@ -102,9 +111,8 @@ def describe(error: ValidationError) -> tuple[KeyPath, str]:
     if first["type"] == "extra_forbidden":
         table = _TABLES.get(path[0], Config) if len(path) > 1 else Config
         keys = [field.alias or name for name, field in table.model_fields.items()]
-        hint = (
-            "; did you mean `manager`?" if path[-1] == "pm" else did_you_mean(str(path[-1]), keys)
-        )
+        meant = _OTHER_TOOLS_NAMES.get(path[-1])
+        hint = f"; did you mean `{meant}`?" if meant in keys else did_you_mean(str(path[-1]), keys)
         return path, f"unknown key `{dotted}`{hint}"
     hint = (
         did_you_mean(first["input"], get_args(Severity)) if isinstance(first["input"], str) else ""

@@ -1,15 +1,18 @@
 """From configuration files and the command line to each package's settings."""
 
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from lclint.config.config_file import ConfigFile, config_document
+from lclint import limits
+from lclint.config.config_file import ConfigFile, Layer, config_document
 from lclint.config.rule_set import RuleId, RuleSet
 from lclint.config.settings import Options, Settings
+from lclint.errors import LclintError
 from lclint.facts.choices import Choices
 from lclint.plan.releases import parse_manager, parse_publisher
 from lclint.project.document import Document
-from lclint.project.files import Files, parent
+from lclint.project.files import Files, parent, relative
 from lclint.project.package import MANIFEST_NAMES, Package
 
 if TYPE_CHECKING:
@@ -17,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Configuration:
-    """As in ruff, the nearest file at or above a manifest holds for it, and files do not merge."""
+    """As in ruff, the nearest file at or above a manifest holds for it, and no other."""
 
     def __init__(self, files: Files, rules: RuleSet[RuleId], options: Options, cwd: str) -> None:
         self.options = options
@@ -25,10 +28,12 @@ class Configuration:
         self._rules = rules
         self._cwd = cwd
         self._nearest: dict[str, ConfigFile | None] = {}
-        self._settings: dict[tuple[ConfigFile | None, tuple[int, ...]], Settings] = {}
+        self._loaded: dict[str, ConfigFile] = {}
+        self._loading: list[str] = []
+        self._settings: dict[tuple[Layer, ...], Settings] = {}
         self._given = self._load(Document.read(options.config)) if options.config else None
         self._outer = self.file_for(cwd)
-        self._resolved(None, ())  # so that a bad option fails even where nothing is checked
+        self._resolved(())  # so that a bad option fails even where nothing is checked
 
     def file_for(self, directory: str) -> ConfigFile | None:
         if self._given or self.options.isolated:
@@ -45,42 +50,67 @@ class Configuration:
         return nearest[directory]
 
     def is_excluded(self, path: str) -> bool:
-        """A folder is held only against the working folder's file, to spare a search in each."""
+        return bool(self.excluded_by(path, False))
+
+    def excluded_by(self, path: str, is_folder: bool) -> str:
+        """The name of the configuration that excludes `path`, or nothing."""
         outer = self._outer
         if outer and outer.excludes(path):
-            return True
-        # From the folder above: no manifest excludes itself, so it need not be read for this.
-        own = self.file_for(parent(parent(path))) if path.endswith(MANIFEST_NAMES) else None
-        return own is not None and own is not outer and own.excludes(path)
+            return outer.name
+        if is_folder:  # held only against the working folder's file, to spare a search in each
+            return ""
+        # No manifest excludes itself, so it need not be read for this.
+        own = self.file_for(parent(parent(path) if path.endswith(MANIFEST_NAMES) else path))
+        return own.name if own and own is not outer and own.excludes(path) else ""
+
+    def is_loaded(self, path: str) -> bool:
+        return os.path.realpath(path) in map(os.path.realpath, self._loaded)
 
     def settings_for(self, directory: str, package: Package | None) -> Settings:
         file = self.file_for(directory)
-        key = file, file.overrides_for(package) if file and package else ()
-        return self._settings.get(key) or self._resolved(*key)
+        layers = file.layers_for(package) if file else ()
+        return self._settings.get(layers) or self._resolved(layers)
 
     def sources(self, package: Package, keys: tuple[str, ...]) -> list[str]:
         """Where any of the settings `keys` is given for a package, weakest first."""
-        found = []
-        if file := self.file_for(package.directory):
-            tables: dict[str, PackageKeys] = {file.name: file.keys}
-            for index in file.overrides_for(package):
-                tables[f"override {index + 1} in {file.name}"] = file.keys.overrides[index]
-            found = [name for name, table in tables.items() if table.model_fields_set & set(keys)]
+        file = self.file_for(package.directory)
+        layers = file.layers_for(package) if file else ()
+        found = [layer.name for layer in layers if layer.keys.model_fields_set & set(keys)]
         return found + ["command line"] * any(getattr(self.options, key, None) for key in keys)
 
     def _load(self, document: Document) -> ConfigFile:
-        file = ConfigFile(document, self._cwd, self._rules)
-        self._resolved(file, tuple(range(len(file.keys.overrides))))  # a fault in any is an error
-        return file
+        if document.path not in self._loaded:
+            self._loading.append(os.path.realpath(document.path))
+            try:
+                file = ConfigFile(document, self._cwd, self._rules, self._load_base)
+            finally:
+                self._loading.pop()
+            # A fault in an override is an error even where no package matches it.
+            overrides = (Layer(file, index) for index in range(len(file.keys.overrides)))
+            self._resolved((Layer(file), *overrides))
+            self._loaded[document.path] = file
+        return self._loaded[document.path]
 
-    def _resolved(self, file: ConfigFile | None, overrides: tuple[int, ...]) -> Settings:
-        if (file, overrides) not in self._settings:
-            settings = Settings(self._rules.defaults, Choices(tools=file.tools if file else None))
-            if file:
-                for keys in (file.keys, *(file.keys.overrides[index] for index in overrides)):
-                    settings = self._with_keys(settings, keys, file.name)
-            self._settings[file, overrides] = self._with_options(settings)
-        return self._settings[file, overrides]
+    def _load_base(self, file: ConfigFile, path: str) -> ConfigFile:
+        document = self._files.document(*os.path.split(path)) if os.path.isfile(path) else None
+        if document is None:
+            cause = "there is no such file"
+        elif os.path.realpath(path) in self._loading:
+            cause = "the files extend each other in a circle"
+        elif len(self._loading) > limits.NESTING:
+            cause = f"more than {limits.NESTING} files extend each other"
+        else:
+            return self._load(document)
+        name = relative(self._cwd, path)
+        raise LclintError(f"{file.position_of('extend')}: cannot extend {name}: {cause}")
+
+    def _resolved(self, layers: tuple[Layer, ...]) -> Settings:
+        tools = layers[-1].file.tools if layers else None
+        settings = Settings(self._rules.defaults, Choices(tools=tools))
+        for layer in layers:
+            settings = self._with_keys(settings, layer.keys, layer.file.name)
+        settings = self._settings[layers] = self._with_options(settings)
+        return settings
 
     def _with_keys(self, settings: Settings, keys: "PackageKeys", where: str) -> Settings:
         rules, choices = self._rules, settings.choices

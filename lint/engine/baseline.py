@@ -1,28 +1,74 @@
-"""A file of accepted findings, so that only new ones fail."""
+"""Holding findings against a baseline, so that only new ones fail."""
 
 import hashlib
 import json
 import os
 from collections import Counter
+from collections.abc import Iterable
 
+from lclint.config.baseline_file import BaselineEntry
 from lclint.engine.finding import Finding
-from lclint.errors import LclintError
+from lclint.engine.scope import Scope
+from lclint.engine.session import Session
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.files import relative
-from lclint.project.json_syntax import parse_json
-from lclint.project.source import ReadError, decode, read_bytes
-
-FORMAT_VERSION = 1
-_MOST_BYTES = 64 * 1024 * 1024
-_KEYS = ("path", "code", "script", "detail", "commands")
-
-Identity = tuple[str, ...]
+from lclint.project.files import is_within, relative, resolve
+from lclint.project.package import MANIFEST_NAMES
 
 
-def identity(finding: Finding, root: str) -> Identity:
-    """What makes a finding the same one: never its line, nor the wording of its message."""
+class Baseline:
+    def __init__(self, path: str, entries: Iterable[BaselineEntry]) -> None:
+        self.path = path
+        self.entries = Counter(entries)
+        self._root = os.path.dirname(path)
+
+    def apply(self, findings: list[Finding]) -> None:
+        """Takes all findings of one package."""
+        seen: Counter[BaselineEntry] = Counter()
+        for finding in findings:
+            if finding.suppressed_because is None:
+                key = identity(finding, self._root)
+                seen[key] += 1
+                if seen[key] <= self.entries[key]:
+                    finding.suppressed_because = "It is in the baseline."
+
+    def entries_for(self, findings: list[Finding]) -> Counter[BaselineEntry]:
+        return Counter(identity(each, self._root) for each in findings)
+
+    def stale(
+        self, findings: list[Finding], session: Session, scope: Scope
+    ) -> Counter[BaselineEntry]:
+        """The entries that match none of a run's findings, although the run would have made it."""
+        unmatched = self.entries - self.entries_for(findings)
+        unreadable = {f.path for f in findings if f.problem.place.document.problem}
+        stale: Counter[BaselineEntry] = Counter()
+        for entry, count in unmatched.items():
+            path = resolve(self._root, entry.path)
+            if path not in unreadable and _was_checked(path, entry.code, session, scope):
+                stale[entry] = count
+        return stale
+
+
+def _was_checked(path: str, code: str, session: Session, scope: Scope) -> bool:
+    directory, name = os.path.split(path)
+    if not scope.holds(path) or scope.excludes(path):
+        return False
+    if any(is_within(os.path.dirname(each.path), path) for each in scope.unreadable_roots):
+        return False
+    try:
+        os.lstat(path)
+        if name in MANIFEST_NAMES and not scope.is_target(directory):
+            return False
+    except OSError as error:
+        if not isinstance(error, FileNotFoundError | NotADirectoryError):
+            return False
+    _, package = session.projects.nearest(directory) or (None, None)
+    settings = session.configuration.settings_for(directory, package)
+    return any(rule.code == code for rule in settings.rules)
+
+
+def identity(finding: Finding, root: str) -> BaselineEntry:
     problem = finding.problem
-    return (
+    return BaselineEntry(
         relative(root, finding.path),
         finding.rule.code,
         problem.script or "",
@@ -46,45 +92,3 @@ def _install_commands(finding: Finding) -> str:
 
 def _digest(parts: tuple[str, ...]) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
-
-
-class Baseline:
-    def __init__(self, path: str, name: str) -> None:
-        """`name` is how errors refer to the file."""
-        self._root = os.path.dirname(path)
-        self._accepted = Counter(_read(path, name))
-
-    def apply(self, findings: list[Finding]) -> None:
-        """Takes all findings of one package."""
-        seen: Counter[Identity] = Counter()
-        for finding in findings:
-            if finding.suppressed_because is None:
-                key = identity(finding, self._root)
-                seen[key] += 1
-                if seen[key] <= self._accepted[key]:
-                    finding.suppressed_because = "It is in the baseline."
-
-
-def baseline_text(findings: list[Finding], path: str) -> str:
-    """One finding a line, sorted, so that a change to it reads well in a diff."""
-    identities = sorted(identity(each, os.path.dirname(path)) for each in findings)
-    rows = [
-        json.dumps({k: v for k, v in zip(_KEYS, each, strict=True) if v}) for each in identities
-    ]
-    listed = "".join(f"\n    {row}," for row in rows).removesuffix(",") + "\n  " * bool(rows)
-    return f'{{\n  "version": {FORMAT_VERSION},\n  "findings": [{listed}]\n}}\n'
-
-
-def _read(path: str, name: str) -> list[Identity]:
-    try:
-        data, _ = parse_json(decode(read_bytes(path, _MOST_BYTES)).text)
-    except ReadError as error:
-        raise LclintError(f"{name}: {error.cause}; --write-baseline writes a new one") from None
-    version, rows = (
-        (data.get("version"), data.get("findings")) if isinstance(data, dict) else (0, 0)
-    )
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise LclintError(f"{name}: its format version {version} needs a newer lclint")
-    if not (version and isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):
-        raise LclintError(f"{name}: it is not an lclint baseline")
-    return [tuple(str(row.get(key, "")) for key in _KEYS) for row in rows]

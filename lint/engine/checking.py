@@ -1,28 +1,32 @@
 """The check loop."""
 
-import os
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Literal, Protocol, TypeVar
 
 from lclint.config.config_file import ConfigFile
+from lclint.config.suppressions import Suppressions
 from lclint.engine.finding import Finding
+from lclint.engine.scope import Scope
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
-from lclint.engine.suppressions import Suppressions
 from lclint.engine.verification import choose_fix
-from lclint.errors import LclintError
-from lclint.project.discovery import Discovery, Target
-from lclint.project.files import relative
-from lclint.project.package import MANIFEST_NAMES
 
 if TYPE_CHECKING:
     from lclint.engine.baseline import Baseline
 
-Progress = Callable[[Sequence[Target]], Iterable[Target]]
+Item = TypeVar("Item")
+
+
+class Progress(Protocol):
+    def __call__(self, items: Sequence[Item], activity: str) -> Iterable[Item]: ...
+
+
+def _unobserved(items: Sequence[Item], activity: str) -> Iterable[Item]:
+    return items
 
 
 class Checker:
-    """Checks the manifests at or below `paths`, which are absolute."""
+    """Checks the manifests and pipelines at or below `paths`, which are absolute."""
 
     def __init__(
         self,
@@ -32,25 +36,24 @@ class Checker:
         force_exclude: bool = False,
         with_workspaces: bool = False,
         baseline: "Baseline | None" = None,
-        progress: Progress = iter,
+        progress: Progress = _unobserved,
     ) -> None:
         self.session = session
-        self._paths = paths = [_widened(session, p) for p in paths] if with_workspaces else paths
-        self._baseline = baseline
-        self._progress = progress
+        self.progress = progress
+        self.baseline = baseline
+        self.scope = scope = Scope(
+            session, paths, force_exclude=force_exclude, with_workspaces=with_workspaces
+        )
+        self.targets = scope.targets or scope.neighbours
         self._suppressions: dict[ConfigFile, Suppressions] = {}
-        discovery = Discovery(session.projects, session.cwd, session.configuration.is_excluded)
-        self.targets = discovery.find(paths, force_exclude=force_exclude)
-        self.unreadable = discovery.unreadable
-        if not (self.targets or force_exclude):
-            places = ", ".join(relative(session.cwd, path) for path in paths[:3])
-            raise LclintError("; ".join([f"no package.json found in {places}", *self.unreadable]))
+        self._last_subjects: dict[ConfigFile, Subject] = {}
 
     def check(self, fixes: Literal["none", "named", "with edits"] = "named") -> list[Finding]:
         """All findings, suppressed ones included."""
         self._suppressions.clear()
         found: list[Finding] = []
-        for project, directory in self._progress(self.targets):
+        packages = self.scope.targets + self.scope.neighbours
+        for project, directory in self.progress(packages, "Checking"):
             subject = self.session.subject(directory, project)
             if subject and (findings := self.check_package(subject)):
                 for finding in findings:
@@ -62,30 +65,37 @@ class Checker:
 
     def check_package(self, subject: Subject) -> list[Finding]:
         findings = self.session.inspect(subject)
-        file = self.session.configuration.file_for(subject.package.directory)
-        if file and file.suppressions:
-            if file not in self._suppressions:
-                self._suppressions[file] = Suppressions(file)
-            self._suppressions[file].apply(subject, findings)
-        if self._baseline:
-            self._baseline.apply(findings)
+        if own := self.session.configuration.file_for(subject.package.directory):
+            for file in own.chain:
+                if file.suppressions:
+                    self._suppress(file, subject, findings)
+        if findings:
+            findings = list(filter(self.scope.includes, findings))
+            if self.baseline:
+                self.baseline.apply(findings)
         return findings
+
+    def _suppress(self, file: ConfigFile, subject: Subject, findings: list[Finding]) -> None:
+        if file not in self._suppressions:
+            self._suppressions[file] = Suppressions(file)
+        suppressions, package = self._suppressions[file], subject.package
+        self._last_subjects[file] = subject
+        if self.scope.is_target(package.directory):
+            suppressions.note_checked(package, subject.settings.rules)
+        for each in findings:
+            if reason := suppressions.reason(package, each.rule, each.problem.script, each.path):
+                each.suppressed_because = reason
 
     def _unused_suppressions(self) -> list[Finding]:
         """They are known only when all else is checked, so one package is asked again."""
         found = []
-        for suppressions in self._suppressions.values():
-            subject = suppressions.last_subject
-            if subject and (unused := suppressions.unused(self._paths)):
+        for file, suppressions in self._suppressions.items():
+            subject = self._last_subjects[file]
+            unused = suppressions.unused(self.scope.paths)
+            # Below a root that cannot be read, findings are held back that they may match.
+            if unused and not self.scope.unreadable_roots:
                 subject.unused_suppressions = unused
                 found += [f for f in self.session.inspect(subject) if f.is_about_suppression]
-        if self._baseline:
-            self._baseline.apply(found)
+        if self.baseline:
+            self.baseline.apply(found)
         return found
-
-
-def _widened(session: Session, path: str) -> str:
-    """A root's manifest names the manager, so a change to it can change any member's findings."""
-    directory = os.path.dirname(path)
-    project = session.projects.of(directory) if path.endswith(MANIFEST_NAMES) else None
-    return directory if project and project.workspaces and project.directory == directory else path

@@ -21,9 +21,11 @@ class RunSettings(NamedTuple):
     def load_baseline(self) -> "Baseline | None":
         if self.baseline is None:
             return None
+        from lclint.config.baseline_file import read_baseline
         from lclint.engine.baseline import Baseline
 
-        return Baseline(self.baseline, relative(self.cwd, self.baseline))
+        entries = read_baseline(self.baseline, relative(self.cwd, self.baseline))
+        return Baseline(self.baseline, entries)
 
 
 def run_settings(
@@ -31,13 +33,14 @@ def run_settings(
 ) -> RunSettings:
     """From the arguments, else the working folder's configuration, else that of `path`."""
     nearest = session.configuration.file_for
-    file = nearest(session.cwd) or nearest(path if os.path.isdir(path) else os.path.dirname(path))
+    own = nearest(session.cwd) or nearest(path if os.path.isdir(path) else os.path.dirname(path))
     settings = RunSettings(session.cwd, "warning", "default", None, "default")
-    if file and file.keys.fail_on:
-        settings = settings._replace(fail_on=file.keys.fail_on, fail_on_source=file.name)
-    if file and file.keys.baseline:
-        stored = resolve(file.directory, file.keys.baseline)
-        settings = settings._replace(baseline=stored, baseline_source=file.name)
+    for file in own.chain if own else ():
+        if file.keys.fail_on:
+            settings = settings._replace(fail_on=file.keys.fail_on, fail_on_source=file.name)
+        if file.keys.baseline:
+            stored = resolve(file.directory, file.keys.baseline)
+            settings = settings._replace(baseline=stored, baseline_source=file.name)
     if fail_on:
         settings = settings._replace(fail_on=fail_on, fail_on_source="command line")
     if baseline:

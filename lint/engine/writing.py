@@ -2,15 +2,13 @@
 
 import contextlib
 import os
-import signal
 import stat
 import tempfile
-import threading
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from lclint.engine.checking import Checker
 from lclint.engine.fixing import Applied, Change, changes_of, independent_groups, undo
+from lclint.engine.interrupts import interrupts_held
 from lclint.errors import LclintError
 from lclint.project.files import is_within, relative
 from lclint.project.source import ReadError, read_bytes
@@ -29,26 +27,31 @@ class _RefusedError(Exception):
 def write_fixes(checker: Checker, applied: list[Applied]) -> tuple[list[Applied], list[str]]:
     """The fixes that were written, and the errors that kept the others from it."""
     written, errors = [], []
-    for group in independent_groups(applied):
-        root = group[0].finding.subject.planner.project.directory
-        try:
-            write_changes(changes_of(group), root, checker.session.cwd)
-            written += group
-        except LclintError as error:
-            errors.append(str(error))
-            undo(checker, group)
+    # Each group leaves nothing behind, so an interrupted run has no reason to turn back.
+    with interrupts_held() as hold:
+        for group in checker.progress(independent_groups(applied), "Writing"):
+            root = group[0].finding.subject.planner.project.directory
+            try:
+                write_changes(changes_of(group), root, checker.session.cwd)
+                written += group
+            except LclintError as error:
+                errors.append(str(error))
+                undo(checker, group)
+        hold.files_written = len(changes_of(written))
     return written, errors
 
 
 def write_changes(changes: list[Change], root: str, cwd: str) -> None:
     """Raises LclintError, with every file as it was. Nothing outside `root` is written."""
     path = ""
-    with _interrupts_held(), contextlib.ExitStack() as cleanup:
+    with interrupts_held() as hold, contextlib.ExitStack() as cleanup:
         try:
             staged: dict[str, _Staged] = {}
             for change in changes:
                 path = change.after.path
                 staged[path] = _stage(change, root, cleanup, keep_backup=len(changes) > 1)
+                if hold.received:
+                    raise _RefusedError("lclint was interrupted")
             # Checked last, to leave another writer the least time.
             for change in changes:
                 path = change.after.path
@@ -58,6 +61,7 @@ def write_changes(changes: list[Change], root: str, cwd: str) -> None:
                     os.replace(each.replacement, each.target)
                     rollback.callback(_restore, each)
                 rollback.pop_all()
+            hold.files_written = len(staged)
         except (OSError, _RefusedError, ReadError) as error:
             cause = (error.strerror or "").lower() if isinstance(error, OSError) else str(error)
             raise LclintError(f"{relative(cwd, path)}: not written: {cause}") from None
@@ -73,8 +77,9 @@ def write_file(path: str, text: str, cwd: str) -> None:
             return
         target = os.path.realpath(path)
         os.makedirs(os.path.dirname(target), exist_ok=True)
-        with contextlib.ExitStack() as cleanup:
+        with interrupts_held() as hold, contextlib.ExitStack() as cleanup:
             os.replace(_beside(target, content, cleanup), target)
+            hold.files_written = 1
     except OSError as error:
         raise LclintError(f"{relative(cwd, path)}: not written: {error.strerror}") from None
 
@@ -132,19 +137,3 @@ def _beside(target: str, content: bytes, cleanup: contextlib.ExitStack) -> str:
 def _remove_if_left(path: str) -> None:
     with contextlib.suppress(OSError):
         os.unlink(path)
-
-
-@contextlib.contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Ctrl-C takes effect after the block, never between two files."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    handler = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if received:
-            signal.raise_signal(signal.SIGINT)

@@ -10,7 +10,7 @@ SEVERITY_STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold 
 
 
 def render(results: Results) -> Styled:
-    out = Styled()
+    out = Styled(wraps=False)
     for each in results.findings:
         out.line(
             (position(each, results.cwd), "bold"),

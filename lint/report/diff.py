@@ -6,6 +6,7 @@ from difflib import unified_diff
 
 from lclint.engine.fixing import Change
 from lclint.project.files import relative
+from lclint.project.secrets import printable_text
 from lclint.report.escaping import for_log, inert
 
 
@@ -14,8 +15,11 @@ def render(changes: Iterable[Change], cwd: str) -> str:
     for before, after in changes:
         name = inert(relative(cwd, after.path))
         mark = "\ufeff" if before.source.mark else ""
-        old, new = (re.findall(r"[^\n]*\n|[^\n]+", mark + each.text) for each in (before, after))
-        context = 0 if after.may_hold_tokens else 3
+        old, new = (
+            re.findall(r"[^\n]*\n|[^\n]+", mark + printable_text(each)) for each in (before, after)
+        )
+        has_secret = after.may_hold_tokens or printable_text(before) != before.text
+        context = 0 if has_secret else 3
         for line in unified_diff(
             old, new, f"a/{name}" if old else "/dev/null", f"b/{name}", n=context
         ):

@@ -17,12 +17,15 @@ class Results:
         targets: Sequence[Target],
         cwd: str,
         applied: Sequence[Applied] = (),
+        *,
+        has_summary: bool = True,
     ) -> None:
         self.with_suppressed = sorted(findings, key=_order)
         self.findings = [each for each in self.with_suppressed if each.suppressed_because is None]
         self.targets = targets
         self.cwd = cwd
         self.applied = applied
+        self.has_summary = has_summary
 
     @cached_property
     def repository(self) -> str:

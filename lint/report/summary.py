@@ -12,6 +12,8 @@ _MOST_PLACES = 3
 
 def summary(results: Results, *, fixed_word: str = "Fixed") -> Styled:
     out = Styled()
+    if not results.has_summary:
+        return out
     if results.applied:
         _applied(results, fixed_word, out)
     counts = Counter(each.severity for each in results.findings)

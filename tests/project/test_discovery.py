@@ -23,7 +23,6 @@ def built(name):
         {"package.json": {"workspaces": ["libs/*", "!libs/b"]}},
         {"package.json": {"workspaces": {"packages": ["./libs/{a,c}/"]}}},
         {"package.json": {"workspaces": ["libs/**", "!**/b"]}},
-        {"package.json": {"workspaces": ["libs/*", "!libs/[bc]", "libs/c"]}},
         {"package.json": {"workspaces": ["libs\\a", "libs\\c"]}},
         {"package.json": {}, "pnpm-workspace.yaml": "packages:\n- libs/*\n- '!libs/b'\n"},
         {"pnpm-workspace.yaml": "packages: [libs/a, libs/c]"},

@@ -1,12 +1,12 @@
-"""Matching findings against the configuration's suppressions."""
+"""Matching findings against a configuration's suppressions."""
 
 from fnmatch import fnmatchcase
 
 from lclint.config.config_file import ConfigFile
+from lclint.config.rule_set import RuleId
 from lclint.config.settings import Suppression
-from lclint.engine.finding import Finding
-from lclint.engine.subject import Subject
 from lclint.project.files import is_within
+from lclint.project.package import Package
 
 
 class Suppressions:
@@ -21,26 +21,23 @@ class Suppressions:
         self._used: set[Suppression] = set()
         self._tried: set[Suppression] = set()
         self._excused: set[Suppression] = set()
-        self.last_subject: Subject | None = None
 
-    def apply(self, subject: Subject, findings: list[Finding]) -> None:
-        self.last_subject = subject
-        name = subject.package.name
-        for each in (*self._by_name.get(name, ()), *self._by_name.get(None, ())):
-            if each.package and not fnmatchcase(name, each.package):
-                continue
-            if each.package == name:
+    def note_checked(self, package: Package, rules: frozenset[RuleId]) -> None:
+        for each in self._about(package):
+            if each.package == package.name:
                 self._tried.add(each)
-            if subject.package.document.problem or not each.rules & subject.settings.rules:
+            if package.document.problem or not each.rules & rules:
                 self._excused.add(each)
-            for finding in findings:
-                if (
-                    finding.rule in each.rules
-                    and each.script in (None, finding.problem.script)
-                    and each.path in (None, finding.path)
-                ):
-                    finding.suppressed_because = each.reason
-                    self._used.add(each)
+
+    def reason(self, package: Package, rule: RuleId, script: str | None, path: str) -> str | None:
+        """Why such a finding is accepted, or None."""
+        matching = [
+            each
+            for each in self._about(package)
+            if rule in each.rules and each.script in (None, script) and each.path in (None, path)
+        ]
+        self._used.update(matching)
+        return matching[-1].reason if matching else None
 
     def unused(self, checked_paths: list[str]) -> tuple[Suppression, ...]:
         """A run on a few files cannot speak for suppressions that are about others."""
@@ -52,3 +49,7 @@ class Suppressions:
             and each not in self._excused
             and (saw_all or (each in self._tried and each.path is None))
         )
+
+    def _about(self, package: Package) -> list[Suppression]:
+        candidates = (*self._by_name.get(package.name, ()), *self._by_name.get(None, ()))
+        return [s for s in candidates if not s.package or fnmatchcase(package.name, s.package)]

@@ -1,0 +1,44 @@
+"""Keeping a report or a baseline from replacing a file of the project."""
+
+import os
+
+from lclint.config.config_file import CONFIG_FILES
+from lclint.engine.session import Session
+from lclint.errors import LclintError
+from lclint.pipelines.names import is_pipeline_file
+from lclint.project.files import relative
+from lclint.project.package import MANIFEST_NAMES
+from lclint.project.project import SETTINGS_FILES
+from lclint.project.source import read_text
+
+_INPUTS = frozenset(
+    (
+        *MANIFEST_NAMES,
+        *SETTINGS_FILES,
+        *CONFIG_FILES,
+        *("package-lock.json", "npm-shrinkwrap.json", "yarn.lock", "pnpm-lock.yaml"),
+        *("bun.lock", "bun.lockb", "turbo.json", "turbo.jsonc", "nx.json", "project.json"),
+        *("tsconfig.json", ".gitignore", ".npmignore", ".nvmrc", ".node-version"),
+    )
+)
+
+
+def refuse_input(path: str, session: Session) -> None:
+    """`-o package.json` is an easy slip for `package.json`."""
+    # A report about a Dockerfile may well be named `Dockerfile.sarif`.
+    is_report = path.endswith((".json", ".sarif", ".xml", ".txt", ".log", ".diff", ".patch"))
+    if session.configuration.is_loaded(path) or any(
+        os.path.basename(each) in _INPUTS or (is_pipeline_file(each) and not is_report)
+        for each in (path, os.path.realpath(path))
+    ):
+        name = relative(session.cwd, path)
+        raise LclintError(f"{name}: not written: it is one of the files that lclint reads")
+
+
+def refuse_report_at(path: str, session: Session) -> None:
+    refuse_input(path, session)
+    # Its start alone, which a merge conflict further down does not spoil.
+    head = read_text(path, 4096) if os.path.isfile(path) else ""
+    before, findings, _ = head.partition('"findings"')
+    if findings and '"version"' in before:
+        raise LclintError(f"{relative(session.cwd, path)}: not written: it is an lclint baseline")

@@ -1,0 +1,53 @@
+"""Keeping Ctrl-C, SIGTERM and SIGHUP from stopping lclint between two files."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
+
+
+@dataclass(slots=True)
+class Hold:
+    received: int = 0  # the signal that is waiting
+    files_written: int = 0
+
+    def __call__(self, number: int, _frame: object) -> None:
+        self.received = number
+
+
+def stop_signals() -> list[int]:
+    """Without those that the system lacks, and those that are ignored, as under `nohup`."""
+    numbers = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
+    return [each for each in numbers if signal.getsignal(each) not in (signal.SIG_IGN, None)]
+
+
+@contextmanager
+def interrupts_held() -> Iterator[Hold]:
+    """A signal takes effect after the block, and its exception has a note on what was written.
+
+    In a block within another, the signal is the outer one's, so the inner one always finishes.
+    """
+    hold = Hold()
+    is_main = threading.current_thread() is threading.main_thread()
+    try:
+        with ExitStack() as handlers:
+            for number in stop_signals() if is_main else ():
+                if not isinstance(signal.getsignal(number), Hold):
+                    handlers.callback(signal.signal, number, signal.signal(number, hold))
+            yield hold
+    finally:
+        if hold.received:
+            try:
+                signal.raise_signal(hold.received)
+            except BaseException as interrupt:
+                interrupt.add_note(outcome(hold.files_written))
+                raise
+
+
+def outcome(files_written: int) -> str:
+    if not files_written:
+        return "no file was changed"
+    return f"the write was finished: {files_written:,} file{'s' * (files_written > 1)} changed"

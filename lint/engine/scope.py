@@ -1,0 +1,145 @@
+"""What a run covers: the packages to check, and which of their findings to report."""
+
+import os
+from functools import cached_property
+from itertools import islice
+
+from lclint.engine.finding import Finding
+from lclint.engine.problem import Fix
+from lclint.engine.session import Session
+from lclint.errors import LclintError
+from lclint.pipelines.names import holds_pipelines, is_pipeline_file
+from lclint.project.discovery import Discovery, Target, enclosing_package, unreadable_roots
+from lclint.project.document import Document
+from lclint.project.files import ancestors, is_within, relative, repository_root
+from lclint.project.package import MANIFEST_NAMES
+
+
+class Scope:
+    """`targets` are the packages at or below the paths, and all their findings are reported.
+
+    A `neighbour` is a package elsewhere that may have a finding about one of the paths, as a root
+    does about a Dockerfile. Only such findings of it are reported.
+    """
+
+    def __init__(
+        self, session: Session, paths: list[str], *, force_exclude: bool, with_workspaces: bool
+    ) -> None:
+        self._session = session
+        self._force_exclude = force_exclude
+        self._with_workspaces = with_workspaces
+        discovery = self._discovery()
+        named = discovery.existing(paths, force_exclude=force_exclude)
+        self.excluded = list(discovery.passed_over)
+        self._named = frozenset(named)
+        self._pipelines = set(filter(is_pipeline_file, named))
+        self.paths = list(dict.fromkeys(map(self._widened, named)))
+        self.targets = discovery.find([p for p in self.paths if p not in self._pipelines])
+        is_bare = paths == [session.cwd] and not (self.targets or discovery.passed_over)
+        if is_bare and (package := enclosing_package(session.files, session.cwd)):
+            self.paths, self._named = [package], frozenset({package})
+            self.targets = discovery.find(self.paths)
+        self.unreadable = discovery.unreadable
+        self._folders = {each.directory for each in self.targets}
+        self.neighbours = self._neighbours()
+        if not (self.targets or self.neighbours or force_exclude):
+            places = ", ".join(relative(session.cwd, path) for path in paths[:3])
+            causes = [*self.unreadable, *islice(discovery.passed_over, 3)]
+            raise LclintError("; ".join([f"no package.json found in {places}", *causes]))
+
+    @cached_property
+    def unreadable_roots(self) -> list[Document]:
+        """Files above the targets that may declare them as workspaces, but cannot be read."""
+        return unreadable_roots(self._session.files, {t.project.directory for t in self.targets})
+
+    def holds(self, path: str) -> bool:
+        return not self._path_set.isdisjoint(ancestors(path))
+
+    def is_target(self, directory: str) -> bool:
+        return directory in self._folders
+
+    def names_all_of(self, fix: Fix) -> bool:
+        """Whether each file that the fix changes was named, or a folder above it."""
+        return not any(self._named.isdisjoint(ancestors(after.path)) for _, after in fix.changes)
+
+    def excludes(self, path: str) -> bool:
+        is_forced_in = path in self._named and not self._force_exclude
+        return not is_forced_in and self._session.configuration.is_excluded(path)
+
+    def includes(self, finding: Finding) -> bool:
+        package, path = finding.subject.package, finding.path
+        if path != package.document.path and self.excludes(path):
+            return False
+        if package.directory in self._folders or self.holds(path):
+            return True
+        if any(path == each.path for each in self.unreadable_roots):
+            return True
+        related = {place.document.path for place in finding.problem.related}
+        if not self._pipelines.isdisjoint(related):
+            return True
+        return self._with_workspaces and self._may_come_from_a_target(finding, related)
+
+    def _may_come_from_a_target(self, finding: Finding, related: set[str]) -> bool:
+        """Whether a change to a named manifest may have caused this finding elsewhere."""
+        subject, script = finding.subject, finding.problem.script
+        if subject.facts.project not in self._projects:
+            return False
+        if not finding.path.endswith(MANIFEST_NAMES) or not self._named.isdisjoint(related):
+            return True
+        if script is None or script not in subject.scripts:
+            return script is None and subject.reports_project_files
+        plan = subject.reach(script)
+        reached = (each.package for group in (plan.steps, plan.missing) for each in group)
+        # A filter may have matched the package under its former name.
+        has_filter = any(call.request.selection for call in plan.calls)
+        return has_filter or any(each.directory in self._folders for each in reached)
+
+    @cached_property
+    def _path_set(self) -> frozenset[str]:
+        return frozenset((*self.paths, *self._pipelines))
+
+    @cached_property
+    def _projects(self) -> set[object]:
+        return {each.project for each in self.targets}
+
+    def _discovery(self) -> Discovery:
+        session = self._session
+        return Discovery(session.projects, session.cwd, session.configuration.excluded_by)
+
+    def _widened(self, path: str) -> str:
+        """A root's manifest or a pipeline can change the findings of every package."""
+        if not self._with_workspaces:
+            return path
+        directory, projects = os.path.dirname(path), self._session.projects
+        if path in self._pipelines:
+            found = projects.nearest(directory)
+            is_ours = found and is_within(self._top(directory), found[0].directory)
+            return found[0].directory if found and is_ours else path
+        project = projects.of(directory) if path.endswith(MANIFEST_NAMES) else None
+        is_root = project and project.workspaces and project.directory == directory
+        return directory if is_root else path
+
+    def _neighbours(self) -> list[Target]:
+        session = self._session
+        roots = {each.project.directory for each in self.targets} - self._folders
+        # A workflow may run in any project of its repository.
+        walked = {self._top(os.path.dirname(path)) for path in self._pipelines}
+        folders = filter(os.path.isdir, self.paths)
+        walked |= {self._top(path) for path in folders if self._holds_only_pipelines(path)}
+        walked |= {root for root in roots if self._with_workspaces and not self.holds(root)}
+        roots |= {os.path.dirname(each.path) for each in self.unreadable_roots}
+        manifests = [p.document.path for root in roots if (p := session.files.package(root))]
+        paths = [*walked, *(path for path in manifests if not self.excludes(path))]
+        found = self._discovery().find(paths)
+        return [each for each in found if each.directory not in self._folders]
+
+    def _holds_only_pipelines(self, path: str) -> bool:
+        has_packages = path in self._folders or any(is_within(path, f) for f in self._folders)
+        return not has_packages and holds_pipelines(path)
+
+    def _top(self, directory: str) -> str:
+        if top := repository_root(directory):
+            return top
+        nearest, cwd = self._session.projects.nearest(directory), self._session.cwd
+        above = (cwd, nearest[0].directory if nearest else directory)
+        return min((each for each in above if is_within(each, directory)), key=len)
