@@ -11,18 +11,18 @@ _BARE = frozenset(
     """.split()  # noqa: SIM905
 )
 _TRUSTED_OWNERS = ("", "library", "oven", "amd64", "arm64v8", "arm32v7", "cimg")
-_NODE_CODE_NAMES = {
-    "boron": "6",
-    "carbon": "8",
-    "dubnium": "10",
-    "erbium": "12",
-    "fermium": "14",
-    "gallium": "16",
-    "hydrogen": "18",
-    "iron": "20",
-    "jod": "22",
-    "krypton": "24",
-}
+_NODE_CODE_NAMES = (
+    "boron",
+    "carbon",
+    "dubnium",
+    "erbium",
+    "fermium",
+    "gallium",
+    "hydrogen",
+    "iron",
+    "jod",
+    "krypton",
+)
 SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
 
@@ -44,5 +44,7 @@ def base_image(reference: str) -> BaseImage:
     if name not in ("node", "bun"):
         return BaseImage(True)
     first = tag.partition("-")[0]
-    version = first if re.fullmatch(r"[\d.]+", first) else _NODE_CODE_NAMES.get(first, "")
+    version = (
+        first if re.fullmatch(r"[\d.]+", first) else f"lts/{first}" * (first in _NODE_CODE_NAMES)
+    )
     return BaseImage(True, name, version, "/home/bun/app" if name == "bun" else "/")

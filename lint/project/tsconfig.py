@@ -1,8 +1,11 @@
-"""Whether a TypeScript project writes any output."""
+"""What a TypeScript project reads, and whether it writes any output."""
 
 import os
+import posixpath
+import re
 
 from lclint.project.files import Files, resolve
+from lclint.project.package import strings
 
 _MOST_BASES = 10
 
@@ -19,3 +22,14 @@ def emits_nothing(files: Files, directory: str, project: str) -> bool:
             return no_emit is True
         path = resolve(os.path.dirname(path), base.removesuffix(".json") + ".json")
     return False
+
+
+def source_folders(files: Files, directory: str, config_path: str) -> tuple[str, ...]:
+    """Where all the sources of a project lie, from `directory`; nothing where that is unclear."""
+    config = files.document(*os.path.split(resolve(directory, config_path)))
+    included = strings(config.get("include")) if config else []
+    if config is None or config.get("files") is not None or config.get("references"):
+        return ()
+    folders = [re.split(r"(?:^|/)[^/]*[*?$]", each)[0] for each in included]
+    base = posixpath.dirname(config_path.replace(os.sep, "/"))
+    return tuple(posixpath.join(base, each) for each in folders) if all(folders) else ()

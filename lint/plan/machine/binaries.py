@@ -1,0 +1,82 @@
+"""Whether a dependency's binary is installed at some moment."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lclint.plan.machine.programs import table
+from lclint.plan.machine.state import EVERYTHING, State
+from lclint.plan.machine.tree import MODULES, Modules, joined
+from lclint.plan.resolver import Resolver
+from lclint.project.package import Package
+from lclint.project.project import Project
+from lclint.shell.actions import Program
+
+# The names of all that a production install of a project brings; None without a lockfile.
+ProductionNames = Callable[[Project], frozenset[str] | None]
+PRODUCTION_FIELDS = ("dependencies", "optionalDependencies", "peerDependencies")
+
+
+class Absence(NamedTuple):
+    dependency: str
+    modules: Modules | None  # None where nothing is installed
+    is_assumed: bool  # that no other dependency brings it along
+
+
+def dependency_behind(program: Program, package: Package, resolver: Resolver) -> str | None:
+    """The declared dependency that the program comes from, as a binary or as a file."""
+    if program.is_fetched:
+        return None
+    wanted = [] if program.name in table("system") else resolver.tools.packages_of(program.name)
+    if program.name == "node":
+        path = next((each for each in program.arguments if each[:1] != "-"), "")
+        scope, *rest = path.removeprefix("./").removeprefix(f"{MODULES}/").split("/")
+        name = "/".join([scope, *rest[:1]]) if scope.startswith("@") else scope
+        wanted = [name] if path.removeprefix("./").startswith(f"{MODULES}/") else []
+    root = resolver.projects.of(package.directory).root
+    declared = package.dependencies() | (root.dependencies() if root else {}) if wanted else {}
+    return next((each for each in wanted if each in declared), None)
+
+
+class Binaries(NamedTuple):
+    resolver: Resolver
+    production_names: ProductionNames
+
+    def absence(
+        self, program: Program, package: Package, directory: str, state: State, path: str
+    ) -> Absence | None:
+        """`directory` is the package's folder on the machine, and `path` the machine's PATH."""
+        dependency = dependency_behind(program, package, self.resolver)
+        if dependency is None:
+            return None
+        providers = {dependency}
+        if program.name != "node":
+            providers.update(self.resolver.tools.packages_of(program.name))
+        if not (state.named | state.tools).isdisjoint({*providers, EVERYTHING}):
+            return None
+        project = self.resolver.projects.of(package.directory)
+        found = state.modules_seen_from(directory)
+        for folder in filter(None, path.split(":")):
+            on_path = state.tree.find(joined(joined(directory, folder), program.name))
+            found += [on_path] if on_path and (on_path.origin or MODULES in folder) else []
+        if not found:
+            return Absence(dependency, None, False)
+        for each in found:
+            if not (each.is_sure and each.modules) or each.modules[:2] != (
+                "production",
+                project.directory,
+            ):
+                return None
+        return self._left_out(dependency, providers, project, found[0].modules)
+
+    def _left_out(
+        self, dependency: str, providers: set[str], project: Project, modules: Modules | None
+    ) -> Absence | None:
+        declared = {n for each in project.packages() for n in each.dependencies(PRODUCTION_FIELDS)}
+        if not declared.isdisjoint(providers) or any(map(project.named, providers)):
+            return None
+        locked = self.production_names(project) if declared else frozenset[str]()
+        if locked is not None:
+            return Absence(dependency, modules, False) if locked.isdisjoint(providers) else None
+        if not declared.isdisjoint(table("peer-of").get(dependency, ())):
+            return None
+        return Absence(dependency, modules, dependency not in table("for-contributors"))

@@ -1,0 +1,155 @@
+"""What `COPY`, `ADD` and a mount add to an image."""
+
+import glob
+import os
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+from lclint import limits
+from lclint.pipelines.docker_ignore import DockerIgnore
+from lclint.pipelines.docker_stage import Stage
+from lclint.pipelines.model import Copy
+from lclint.plan.machine.repository_files import RepositoryFiles
+from lclint.plan.machine.state import State
+from lclint.plan.machine.tree import (
+    ANYWHERE,
+    MAYBE,
+    MODULES,
+    FromRepository,
+    FromTree,
+    Layer,
+    Tree,
+    Unknown,
+    joined,
+)
+from lclint.project import globs
+from lclint.project.files import relative, resolve
+
+_NAMES_FILES = re.compile(
+    r"[^/]\.(?:[a-z]{2,5}|\*)\*?$|(?:^|/)\.(?:env[^/]*|\w+rc)\*?$|lock|package"
+)
+_SYSTEM_FOLDER = re.compile(
+    r"/?(?:(?:usr(?:/local)?(?:/s?bin|/lib)?|bin|opt|root|pnpm)(?!/src)\b|$)"
+)
+
+
+def after_copy(
+    state: State, copy: Copy, stage: Stage, source: State | None, files: RepositoryFiles
+) -> State:
+    """`source` is the state at the end of the stage that it copies from."""
+    label = f" from {copy.stage}" * bool(copy.stage)
+    listed = [each + label for each in copy.sources or ()]
+    state = state.adding(*layers_of(copy, stage, source, files))
+    state = replace(state, copied=tuple(dict.fromkeys([*(state.copied or ()), *listed])))
+    if source is None:
+        return state
+    state = replace(state, deleted_scripts=state.deleted_scripts | source.deleted_scripts)
+    paths = [joined("/", each) for each in copy.sources or ()]
+    if any(MODULES in each or source.tree.find(joined(each, MODULES)) for each in paths):
+        state = replace(state, ran=state.ran | source.ran, named=state.named | source.named)
+    if any(_SYSTEM_FOLDER.match(each) for each in paths):
+        state = replace(state, tools=state.tools | source.tools, named=state.named | source.named)
+    return state
+
+
+def layers_of(
+    copy: Copy, stage: Stage, source: State | None, files: RepositoryFiles
+) -> Iterator[Layer]:
+    destination = copy.destination
+    is_known = source if copy.stage else stage.context
+    if destination is None or copy.sources is None or not is_known:
+        yield _anything(joined(destination, "") if destination else ANYWHERE)
+        return
+    for written in copy.sources:
+        if copy.keeps_parents and ("/./" in written or source):
+            yield _anything(joined(destination, ""))
+        elif source:
+            yield from _from_stage(source.tree, joined("/", written), destination)
+        else:
+            yield from _from_context(copy, stage, joined("/", written)[1:], destination, files)
+
+
+def _anything(target: str) -> Layer:
+    return Unknown(target, replaces=True, installs=True)
+
+
+def _targets_of_file(name: str, destination: str) -> list[str]:
+    """Without its `/`, the destination is the new name, unless it is a folder already."""
+    inside = joined(destination, name)
+    return [inside] if destination.endswith("/") else [inside, destination]
+
+
+def _from_stage(tree: Tree, source: str, destination: str) -> Iterator[Layer]:
+    folder, name = posixpath.split(source)
+    if not globs.is_literal(source):
+        if globs.is_literal(folder) and _NAMES_FILES.search(name):
+            yield FromTree(joined(destination, ""), tree, folder, name)
+        else:
+            yield _anything(joined(destination, ""))
+        return
+    found = tree.find(source) or MAYBE
+    is_file = os.path.isfile(found.origin) if found.origin else _NAMES_FILES.search(name)
+    if is_file and not found.modules:
+        yield from (FromTree(each, tree, source) for each in _targets_of_file(name, destination))
+    elif tree.find(source):
+        yield FromTree(joined(destination, ""), tree, source)
+    else:  # the base image's
+        yield _anything(joined(destination, ""))
+
+
+def _from_context(
+    copy: Copy, stage: Stage, pattern: str, destination: str, files: RepositoryFiles
+) -> Iterator[Layer]:
+    context, folder = stage.context or "", joined(destination, "")
+    excluded = DockerIgnore(copy.excludes)
+    pattern = pattern.replace("\0", "") or "."
+    if copy.keeps_parents:
+        lists = (
+            stage.ignored,
+            excluded,
+            DockerIgnore(["**", f"!{pattern}"]) if pattern != "." else excluded,
+        )
+        leaves_out = partial(_ignored, context, lists)
+        yield FromRepository(folder, context, files.exists, files.may_appear, leaves_out)
+        return
+    matches = glob.iglob(pattern, root_dir=context, include_hidden=True)
+    found = [resolve(context, each) for each in islice(matches, limits.GLOB_EXPANSIONS)]
+    if len(found) == limits.GLOB_EXPANSIONS or not (found or _NAMES_FILES.search(pattern)):
+        yield _anything(folder)  # such as a folder that is built before the image is
+        return
+    if not found and globs.is_literal(pattern):
+        targets = _targets_of_file(posixpath.basename(pattern), destination)
+        yield from (Unknown(each, posixpath.basename(each), replaces=True) for each in targets)
+
+    def copied(target: str, source: str, base: str, *more: DockerIgnore) -> Layer:
+        def leaves_out(path: str) -> bool:
+            is_ignored = _ignored(context, (stage.ignored,), path)
+            return is_ignored or _ignored(base, (excluded, *more), path)
+
+        is_whole = source == base and not more
+        may_appear = files.may_appear if is_whole else lambda _: False
+        return FromRepository(target, source, files.exists, may_appear, leaves_out)
+
+    above, name = posixpath.split(pattern)
+    if (
+        globs.is_literal(above)
+        and not globs.is_literal(name)
+        and not any(map(os.path.isdir, found))
+    ):
+        base = resolve(context, above)  # by pattern, so that a file that a fix makes counts too
+        yield copied(folder, base, base, DockerIgnore(["*", f"!{name}"]))
+    for path in sorted(found):
+        if os.path.isdir(path):
+            yield copied(folder, path, path)
+        else:
+            above, name = os.path.split(path)
+            yield from (copied(each, path, above) for each in _targets_of_file(name, destination))
+
+
+def _ignored(base: str, lists: tuple[DockerIgnore, ...], path: str) -> bool:
+    inside, is_folder = relative(base, path), os.path.isdir(path)
+    return path != base and any(each.ignores(inside, is_folder=is_folder) for each in lists)

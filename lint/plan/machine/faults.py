@@ -1,0 +1,33 @@
+"""Why a command fails on a machine, although it would work in a full checkout."""
+
+from typing import Literal, NamedTuple
+
+from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.machine.tree import Modules
+from lclint.plan.trace import Run, Step
+
+
+class Fault(NamedTuple):
+    kind: Literal["tool", "file", "approvals"]
+    name: str  # of the dependency, or the path as the command writes it
+    run: Run | None = None  # None where the manager itself fails
+    path: str = ""  # of the file in the repository
+    modules: Modules | None = None  # what is installed where a tool is missing
+    is_assumed: bool = False  # that no other dependency brings the tool along
+
+    @property
+    def hook(self) -> Step | None:
+        """The innermost lifecycle hook that leads to the fault."""
+        steps = self.run.step.chain() if self.run else []
+        hooks = [s for s in steps if not s.is_target and s.script in lifecycle_hooks()]
+        return hooks[-1] if hooks else None
+
+    def describe(self) -> str:
+        if self.run is None:
+            return f"the install needs the approvals in {self.name}, which is not there"
+        step = self.run.step
+        start = f"`{step.script}` of {step.package.name}"
+        if self.kind == "file":
+            return f"{start} needs {self.name}, which is not there"
+        absent = "a production install leaves out" if self.modules else "is not installed"
+        return f"{start} runs {self.name}, which {absent}"

@@ -1,0 +1,95 @@
+"""The files that a program cannot work without."""
+
+import os
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lclint.plan.machine.programs import entry_for, table
+from lclint.project.entry import Span
+from lclint.project.files import Files, resolve
+from lclint.project.tsconfig import source_folders
+from lclint.shell.actions import Program
+from lclint.shell.options import Options, names, read_options
+from lclint.shell.syntax import Word
+
+_PLAIN_PATH = re.compile(r"(?![/-])[\w@.+/ -]+").fullmatch
+_MODULE_ENDINGS = ("", ".js", ".json", ".node", ".mjs", ".cjs", ".ts", ".mts", ".cts", ".tsx")
+_TAKES_NO_FILE = re.compile(r"-[a-z]*[cepms]|--(eval|print|test|run|version|help|cwd|dir)|-[vh]")
+
+
+class Need(NamedTuple):
+    """Any one of the paths will do. They start at the program's folder."""
+
+    paths: tuple[str, ...]
+    is_named: bool = True  # by the command, and not by the tool's own defaults
+
+
+def needs_of(program: Program, directory: str, files: Files) -> Iterator[Need]:
+    """`directory` is the program's folder in the repository."""
+    if not program.is_wrapper:
+        yield from (n for n in _needs(program, directory, files) if all(map(_PLAIN_PATH, n.paths)))
+
+
+def program_file(program: Program) -> str | None:
+    """The project's own file that the program is, or that it is given to run."""
+    if "/" in program.name and not program.name.startswith("@"):
+        return program.name
+    if program.name not in table("interpreters"):
+        return None
+    options = _options(program, table("interpreters")[program.name], leading=True)
+    if not options.positionals or any(map(_TAKES_NO_FILE.fullmatch, options.values)):
+        return None
+    return options.positionals[0].text
+
+
+def _needs(program: Program, directory: str, files: Files) -> Iterator[Need]:
+    operands = [each for each in program.arguments if not each.startswith("-")]
+    if path := program_file(program):
+        # A shell looks for a bare name on the PATH too, and cmd.exe adds an ending.
+        if "/" in path or "." in path or program.name not in ("sh", "bash", "zsh"):
+            own = ("", ".cmd", ".bat", ".exe") if path == program.name else _MODULE_ENDINGS
+            stems = dict.fromkeys((path, re.sub(r"\.[cm]?js$", "", path)))
+            is_typed = program.name in ("tsx", "ts-node", "esno", "jiti")
+            yield Need(tuple(s + end for s in (stems if is_typed else [path]) for end in own))
+    elif program.name in ("cd", "pushd"):
+        yield from (Need((each,)) for each in operands[-1:])
+    elif program.name == "chmod" and "-f" not in program.arguments:
+        yield from (Need((each,)) for each in operands[1:])
+    elif program.name == "cp" and len(operands) == len(program.arguments) - _switches(program):
+        yield from (Need((each,)) for each in operands[:-1])
+    elif entry := entry_for("inputs", program):
+        yield from _tool_inputs(program, entry, directory, files)
+
+
+def _switches(program: Program) -> int:
+    return sum(bool(re.fullmatch(r"-[rRafpv]+", each)) for each in program.arguments)
+
+
+def _tool_inputs(program: Program, entry: str, directory: str, files: Files) -> Iterator[Need]:
+    known = table("inputs")[entry]
+    valued = known.get("options", ())
+    options = _options(program, " ".join(valued))
+    if options.is_on("-v", "--version", "--init", "--help", "--cwd", "--base"):
+        return
+    given = options.last(*valued)
+    if given.startswith("-") or given == "true":
+        given = ""
+    if not given and (options.is_on("--config") or (known.get("bare") and options.positionals)):
+        return
+    if given:
+        yield Need((given, *(given + end for end in _MODULE_ENDINGS[1:])))
+    else:  # most tools look in the folders above too
+        yield Need(tuple(up + n for up in ("", "../", "../../") for n in known["files"]), False)
+    if known.get("bare"):
+        is_folder = not given or os.path.isdir(resolve(directory, given))
+        config = os.path.join(given, "tsconfig.json") if is_folder else given
+        if is_folder and given:
+            yield Need((config.replace(os.sep, "/"),))
+        if sources := source_folders(files, directory, config):
+            yield Need(sources, False)
+
+
+def _options(program: Program, valued: str, *, leading: bool = False) -> Options:
+    words = [Word(each, Span(0, 0)) for each in program.arguments]
+    return read_options(words, names(valued), leading=leading)

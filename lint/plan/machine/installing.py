@@ -1,0 +1,177 @@
+"""What the managers' commands do to a machine."""
+
+import os
+import re
+from dataclasses import replace
+
+from lclint.plan.machine import install_options
+from lclint.plan.machine.binaries import ProductionNames
+from lclint.plan.machine.site import Site
+from lclint.plan.machine.state import EVERYTHING, State
+from lclint.plan.machine.traces import EDITED_MANIFESTS, is_asking, words_in
+from lclint.plan.machine.tree import ANYWHERE, MODULES, Installed, Modules, Unknown, joined
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Job, Runner
+from lclint.plan.trace import Call
+from lclint.project.approvals import MANIFEST, lists_of_root
+from lclint.project.files import resolve
+from lclint.shell.actions import SCRIPT_VERBS
+
+_INSTALLING = ("install", "ci", "add", "remove")
+_BUILD_SETTING = re.compile(r"(?i)(?:dep|allow|all)[-_]?build|allow[-_]?(?:all[-_]?)?scripts")
+
+
+class Installing:
+    def __init__(self, site: Site, production_names: ProductionNames) -> None:
+        self._site = site
+        self._production_names = production_names
+        # Of each install that has begun, by the identity of its job.
+        self._begun: dict[int, tuple[Manager, bool | None]] = {}
+
+    def begin(self, state: State, call: Call, runner: Runner, job: Job) -> tuple[State, bool]:
+        """Fits the job to the machine. Also returns whether its hooks are sure to run."""
+        request = job.request
+        if not isinstance(runner, Manager):
+            return state, True
+        is_sure = self._settle_scripts(state, runner, job)
+        if request.verb in SCRIPT_VERBS:
+            # pnpm 11 installs before it runs a script, where that has not been done.
+            installs = runner.name == "pnpm" and runner.version >= (11,)
+            if installs and state.installed(self._site.directory) != "all":
+                state = state.adding(Unknown(self._modules_folder(job), installs=True))
+            return state, is_sure
+        if request.verb in _INSTALLING:
+            production = self._is_production(state, call, runner, job)
+            self._begun[id(job)] = runner, production
+            if production is not None and request.verb in ("install", "ci"):
+                job.request = replace(request, production=production)
+        written = " ".join(request.arguments)
+        if request.verb == "rebuild" or request.is_global:
+            state = replace(state, ran=state.ran | (words_in(written) or {EVERYTHING}))
+        flags = request.written.flags if request.written else ()
+        is_computed = request.verb in _INSTALLING and any("$" in str(f) for f in (written, *flags))
+        # As root, npm 6 passes over the project's hooks unless it is given --unsafe-perm.
+        is_refused = self._site.is_image and runner.name == "npm" and runner.version < (7,)
+        is_sure &= not is_computed and not (is_refused and not job.has_flag("--unsafe-perm"))
+        return replace(state, named=state.named | words_in(written)), is_sure
+
+    def _settle_scripts(self, state: State, manager: Manager, job: Job) -> bool:
+        if job.request.ignore_scripts is not None:
+            return True
+        _, is_setting, file = job.scripts_off.rpartition(" in ")
+        if is_setting and not self._has(state, resolve(job.project.directory, file)):
+            job.scripts_off = ""
+        name, value = install_options.scripts_variable(manager, self._site.environment) or ("", "")
+        if value in ("true", "1"):
+            job.scripts_off = f"`{name}`"
+        elif value == "false":
+            job.scripts_off = ""
+        named = (each.lower().replace("_", "-") for each in state.named)
+        is_named = any(each.endswith(("ignore-scripts", "ignorescripts")) for each in named)
+        return value is not None and not is_named
+
+    def _is_production(self, state: State, call: Call, manager: Manager, job: Job) -> bool | None:
+        production = install_options.is_production(
+            job, manager, self._site.environment, state.named
+        )
+        # A branch may be for another NODE_ENV, and a script inherits its caller's flags.
+        is_indirect = call.caller is not None or self._site.is_conditional
+        return None if production and is_indirect and not job.request.production else production
+
+    def _has(self, state: State, path: str) -> bool:
+        return state.tree.find(self._site.on_machine(path)) is not None
+
+    def _modules_folder(self, job: Job) -> str:
+        root = job.install_root
+        folder = root.directory if root else job.project.directory
+        return joined(self._site.on_machine(folder), MODULES)
+
+    def fetch(self, state: State, call: Call, job: Job) -> tuple[State, str]:
+        """Also returns the file of approvals for lack of which the install fails, if any."""
+        folder = self._modules_folder(job)
+        manager, production = self._begun.get(id(job), (None, None))
+        is_conditional = call.is_conditional or bool(call.caller and call.caller.is_conditional)
+        if manager is None or production is None or is_conditional:
+            return state.adding(Unknown(folder, installs=True)), ""
+        lost = "" if job.scripts_off else self._lost_approvals(state, manager, job)
+        if lost and manager.pick(manager.UNAPPROVED) == "fail":
+            return state, lost
+        before = state.tree.find(folder)
+        earlier = before.modules if before and before.is_sure else None
+        keeps_all = before and not install_options.removes_development(job, manager)
+        if production and keeps_all and (earlier is None or earlier.scope == "all"):
+            return state, ""
+        unbuilt = job.scripts_off or (lost and f"the lack of {os.path.basename(lost)}")
+        modules = Modules(
+            "production" if production else "all",
+            job.project.directory,
+            self._site.place,
+            unbuilt,
+            bool(job.scripts_off),
+        )
+        if not before or (manager.name == "npm" and job.request.verb == "ci"):
+            state = replace(state, ran=frozenset())
+        elif not (earlier and earlier.unbuilt_because):  # what was built stays built
+            modules = modules._replace(unbuilt_because="", skipped_hooks=False)
+        return state.adding(Installed(folder, modules)), ""
+
+    def _lost_approvals(self, state: State, manager: Manager, job: Job) -> str:
+        """A settings file that the machine lacks, though the dependencies' builds hang on it."""
+        if not self._site.is_image or manager.pick(manager.UNAPPROVED) == "run":
+            return ""
+        flags = (name for name, _ in (job.request.written.flags if job.request.written else ()))
+        if any(map(_BUILD_SETTING.search, (*flags, *self._site.environment, *state.named))):
+            return ""
+        for each in lists_of_root(job.project):
+            is_read = each.setting in manager.pick(manager.APPROVALS)
+            path = each.document.path
+            if is_read and each.setting.file != MANIFEST and not self._has(state, path):
+                names = {entry.name for entry in each.entries}
+                root = job.install_root
+                needed = self._production_names(job.project) or frozenset()
+                if root and not job.request.production:
+                    needed |= root.dependencies().keys()
+                if not names.isdisjoint(needed) and os.path.basename(path) not in state.named:
+                    return path
+        return ""
+
+    def after_other(self, state: State, call: Call) -> State:
+        """A command that fires no hook of the project's, or whose hooks cannot be followed."""
+        request = call.request
+        written = " ".join(request.arguments)
+        named = replace(state, named=state.named | words_in(written))
+        if request.built_in == "global" or request.is_global:
+            return replace(named, tools=frozenset({EVERYTHING})) if _is_computed(written) else named
+        anywhere = named.with_unknown(ANYWHERE if request.directory else self._site.directory)
+        if request.verb != "other":
+            return anywhere
+        if request.built_in in ("pkg", "set-script") and request.arguments[:1] != ("get",):
+            return _after_editing(state, request.built_in, request.arguments)
+        if is_asking(request.built_in, request.arguments):
+            return named
+        folder = joined(self._site.directory, MODULES)
+        before = state.tree.find(folder)
+        is_here = not (request.directory or request.selection or call.is_conditional)
+        if request.built_in == "prune" and is_here and before and before.modules and before.is_sure:
+            is_lean = request.production and before.modules.project == self._site.folder
+            pruned = before.modules._replace(scope="production", place=self._site.place)
+            return state.adding(Installed(folder, pruned)) if is_lean else state
+        return anywhere
+
+
+def _is_computed(written: str) -> bool:
+    """Whether the name of a package is, and not just its version."""
+    return any(re.match(r"[$`./*]", each) or each.endswith(".tgz") for each in written.split())
+
+
+def _after_editing(state: State, command: str, arguments: tuple[str, ...]) -> State:
+    """A script that is deleted or replaced no longer runs as it is written."""
+    keys = [f"scripts.{each}" for each in arguments[:1]] if command != "pkg" else arguments[1:]
+    keys = [each.partition("=")[0] for each in keys]
+    if arguments[:1] == ("set",) and all(key in ("version", "name", "private") for key in keys):
+        return state
+    is_deletion = arguments[:1] == ("delete",) or any(each.endswith("=") for each in arguments)
+    if not (is_deletion and keys and all(key.startswith("scripts.") for key in keys)):
+        return state.adding(EDITED_MANIFESTS)
+    names = {key.removeprefix("scripts.") for key in keys}
+    return replace(state, deleted_scripts=state.deleted_scripts | names)

@@ -1,0 +1,22 @@
+"""Where and how one command is run."""
+
+from types import MappingProxyType
+from typing import NamedTuple
+
+from lclint.pipelines.model import Environment
+from lclint.plan.machine.tree import joined
+from lclint.project.files import relative
+from lclint.project.place import Place
+
+
+class Site(NamedTuple):
+    folder: str  # of the package in the repository
+    directory: str  # of that package on the machine
+    environment: Environment = MappingProxyType({})
+    place: Place | None = None
+    is_conditional: bool = False
+    is_image: bool = False  # only a file that the repository has counts as missing
+    is_sure: bool = True  # without it, nothing counts as missing
+
+    def on_machine(self, path: str) -> str:
+        return joined(self.directory, relative(self.folder, path))

@@ -1,0 +1,80 @@
+"""What is known of a machine between two commands."""
+
+import os
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from lclint.plan.machine.repository_files import RepositoryFiles
+from lclint.plan.machine.tree import (
+    ANYWHERE,
+    MODULES,
+    Found,
+    FromRepository,
+    Installed,
+    Layer,
+    Modules,
+    Tree,
+    Unknown,
+    folders_up_from,
+    joined,
+)
+
+Scope = Literal["nothing", "production", "all", "unknown"]
+EVERYTHING = "*"
+_ANY_FILE = Unknown(ANYWHERE)
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    tree: Tree = field(default_factory=Tree)
+    # Words of earlier commands that may have made a file, tool or setting of that name.
+    named: frozenset[str] = frozenset()
+    # The tools that the machine comes with; EVERYTHING where it may have any.
+    tools: frozenset[str] = frozenset()
+    # The programs that ran since the dependencies were installed; EVERYTHING after a rebuild.
+    ran: frozenset[str] = frozenset()
+    deleted_scripts: frozenset[str] = frozenset()
+    copied: tuple[str, ...] | None = None  # sources as written; None for a whole checkout
+    built: tuple[str, ...] = ()  # the names of the packages in which a build tool has run
+    unknown_since: str = ""  # the first step that could not be read
+
+    @classmethod
+    def checkout(cls, files: RepositoryFiles, *, installed_in: str = "") -> "State":
+        """A fresh clone; with `installed_in`, after a full install of that project."""
+        tree = Tree(
+            (FromRepository(on_machine(files.top), files.top, files.exists, files.may_appear),)
+        )
+        if installed_in:
+            folder = joined(on_machine(installed_in), MODULES)
+            tree = tree.adding(Installed(folder, Modules("all", installed_in)))
+        return cls(tree)
+
+    def adding(self, *layers: Layer) -> "State":
+        return replace(self, tree=self.tree.adding(*layers))
+
+    def with_unknown(self, installs_in: str | None = None) -> "State":
+        """Any file may have been made, and in the folder `installs_in` any package installed."""
+        state = self if self.tree.layers[-1:] == (_ANY_FILE,) else self.adding(_ANY_FILE)
+        return state if installs_in is None else state.adding(Unknown(installs_in, installs=True))
+
+    def after_unreadable(self, name: str) -> "State":
+        return replace(
+            self.with_unknown(ANYWHERE),
+            tools=frozenset({EVERYTHING}),
+            unknown_since=self.unknown_since or name,
+        )
+
+    def modules_seen_from(self, directory: str) -> list[Found]:
+        """Nearest first."""
+        found = (self.tree.find(joined(each, MODULES)) for each in folders_up_from(directory))
+        return [each for each in found if each]
+
+    def installed(self, directory: str | None) -> Scope:
+        found = self.modules_seen_from(directory) if directory else []
+        if found and found[0].modules and found[0].is_sure:
+            return found[0].modules.scope
+        return "unknown" if found or not directory else "nothing"
+
+
+def on_machine(path: str) -> str:
+    return path.replace(os.sep, "/")

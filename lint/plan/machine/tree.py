@@ -1,0 +1,170 @@
+"""The files of a machine, as the list of changes that were made to them.
+
+It errs towards presence: a path counts as absent only where nothing can have put it there.
+Paths on the machine are written with `/`.
+"""
+
+import posixpath
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from fnmatch import fnmatchcase
+from typing import Literal, NamedTuple
+
+from lclint.project.files import resolve
+from lclint.project.place import Place
+
+MODULES = "node_modules"
+_MOST_VISITS = 20_000  # stages that copy from stages can multiply the ways to one path
+
+
+class Modules(NamedTuple):
+    """A node_modules folder."""
+
+    scope: Literal["production", "all"]
+    project: str = ""  # the folder in the repository whose dependencies it holds
+    place: Place | None = None  # of the command that left it so
+    unbuilt_because: str = ""  # what kept the dependencies' install scripts from running
+    skipped_hooks: bool = False  # the project's own hooks did not run either
+
+
+class Found(NamedTuple):
+    origin: str | None = None  # the path in the repository that it is a copy of
+    modules: Modules | None = None
+    is_sure: bool = True  # not where it may be absent, or may have been changed
+
+
+class Verdict(Enum):
+    ABSENT = auto()
+    MAY_ADD = auto()
+    MAY_REPLACE = auto()
+
+
+MAYBE = Found(is_sure=False)
+Answer = Found | Verdict | None
+Visits = Iterator[int]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Layer:
+    """One change, at `target` and below."""
+
+    target: str
+
+    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+        """`rest` is `path` as seen from the target. None leaves it to the earlier layers."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Removed(Layer):
+    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+        return Verdict.ABSENT
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Installed(Layer):
+    modules: Modules
+
+    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+        return Found(modules=self.modules)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Unknown(Layer):
+    """Files that something may have written."""
+
+    name: str = "*"
+    replaces: bool = False
+    installs: bool = False  # into node_modules too
+
+    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+        if MODULES in path.split("/"):
+            return Verdict.MAY_REPLACE if self.installs else None
+        if not fnmatchcase(posixpath.basename(path), self.name):
+            return None
+        return Verdict.MAY_REPLACE if self.replaces else Verdict.MAY_ADD
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FromRepository(Layer):
+    source: str
+    exists: Callable[[str], bool]
+    may_appear: Callable[[str], bool]  # for a path that the repository lacks
+    leaves_out: Callable[[str], bool] | None = None
+
+    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+        origin = resolve(self.source, rest)
+        if self.leaves_out and self.leaves_out(origin):
+            return None
+        if MODULES not in path.split("/") and self.exists(origin):
+            return Found(origin)
+        return Verdict.MAY_ADD if self.may_appear(origin) else None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class FromTree(Layer):
+    tree: "Tree"
+    source: str
+    name: str = "*"  # of the entries of `source` that are copied
+
+    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+        if rest and not fnmatchcase(rest.partition("/")[0], self.name):
+            return None
+        found = self.tree.find(joined(self.source, rest), visits)
+        return Verdict.MAY_REPLACE if found == MAYBE else found
+
+
+class Tree(NamedTuple):
+    layers: tuple[Layer, ...] = ()
+
+    def adding(self, *layers: Layer) -> "Tree":
+        return Tree((*self.layers, *layers))
+
+    def without(self, layers: list[Layer]) -> "Tree":
+        return Tree(tuple(each for each in self.layers if each not in layers))
+
+    def find(self, path: str, visits: Visits | None = None) -> Found | None:
+        """None where the path is certainly absent."""
+        visits = visits or iter(range(_MOST_VISITS, 0, -1))
+        may_exist, is_sure = False, True
+        for layer in reversed(self.layers):
+            if not next(visits, 0):
+                return MAYBE
+            answer = _ask(layer, path, visits)
+            if isinstance(answer, Found):
+                return answer if is_sure else answer._replace(is_sure=False)
+            if answer is Verdict.ABSENT:
+                break
+            may_exist |= answer is not None
+            is_sure &= answer is not Verdict.MAY_REPLACE
+        return MAYBE if may_exist else None
+
+
+def _ask(layer: Layer, path: str, visits: Visits) -> Answer:
+    if (rest := _below(layer.target, path)) is not None:
+        return layer.find(rest, path, visits)
+    if isinstance(layer, Removed) or _below(path, layer.target) is None:
+        return None
+    # Something was put inside this folder.
+    return Verdict.MAY_REPLACE if path.endswith(MODULES) else Verdict.MAY_ADD
+
+
+def _below(folder: str, path: str) -> str | None:
+    if not folder or path == folder:
+        return path[len(folder) :]
+    inside = folder.rstrip("/") + "/"
+    return path[len(inside) :] if path.startswith(inside) else None
+
+
+def joined(folder: str, path: str) -> str:
+    return posixpath.normpath(posixpath.join(folder, path)).replace("//", "/")
+
+
+def folders_up_from(folder: str) -> Iterator[str]:
+    yield folder
+    while (above := posixpath.dirname(folder)) not in (folder, ""):
+        yield (folder := above)
+
+
+ANYWHERE = ""  # the target of a layer that covers every path

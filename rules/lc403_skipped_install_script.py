@@ -1,0 +1,68 @@
+from collections.abc import Iterator
+
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
+from lclint.engine.subject import Subject
+
+_SQLITE = {"dependencies": {"better-sqlite3": "^12"}}
+_IMAGE = """FROM node:22
+WORKDIR /app
+COPY . .
+RUN npm install --ignore-scripts{}
+CMD ["node", "server.js"]
+"""
+
+
+@rule(
+    "LC403",
+    "skipped-install-script",
+    what="""
+    Finds a pipeline that installs with scripts switched off, and then needs what they make.
+
+    That is a native addon which is never built, patches which patch-package never applies, or a
+    Prisma client which is never generated. An image needs them when its container starts Node.js.
+    A CI job that runs the tests gets a note, since the tests may not load the package.
+    """,
+    why="""
+    `--ignore-scripts` is the usual way around a hook that fails in an image, but it also skips
+    the install scripts of all dependencies. The image builds, and the container fails when it
+    loads the package.
+    """,
+    managers="""
+    All of them. Under pnpm 10 and npm 12 the same happens when the image lacks the file that
+    approves the dependencies' scripts.
+    """,
+    exceptions="""
+    The rule stays quiet for jobs that only lint, audit or publish, and after a rebuild, a second
+    install with scripts on, a call of the tool by hand, or a step that lclint cannot read. It
+    reports only addons that are known not to load without their install script.
+    """,
+    bad=[Example({}, fields=_SQLITE, files={"Dockerfile": _IMAGE.format("")})],
+    good=[
+        Example(
+            {},
+            fields=_SQLITE,
+            files={"Dockerfile": _IMAGE.format(" && npm rebuild better-sqlite3")},
+        )
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.reports_project_files:
+        return
+    from lclint.facts.skipped_builds import skipped_builds
+    from lclint.rules.shared.machine_faults import context_facts
+
+    for each in skipped_builds(subject.facts):
+        is_image = each.pipeline.kind == "dockerfile"
+        user = "the container" if is_image else "the tests"
+        yield Problem(
+            "warning" if is_image else "note",
+            f"{each.because} keeps {each.work} from running, and nothing makes up for it before "
+            f"{user} start{'s' * is_image}",
+            f"run `{each.remedy}` after the install",
+            each.install,
+            related=(each.use._replace(label="needs it"),),
+            detail=each.name,
+            facts=context_facts(subject, each.pipeline),
+        )

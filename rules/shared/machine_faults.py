@@ -1,0 +1,139 @@
+"""Hooks that fail for lack of a tool or a file: in a fresh clone, and in pipelines."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.facts.evidence import Fact, Strength
+from lclint.facts.pipeline_plans import (
+    new_walker,
+    npm_of,
+    pipelines_with_state,
+    plan_in_clone,
+    plan_pipeline,
+)
+from lclint.facts.project_facts import Facts
+from lclint.pipelines.docker_stage import Stage
+from lclint.pipelines.model import Kind, Pipeline
+from lclint.plan.machine.faults import Fault
+from lclint.plan.pipeline_plan import CommandPlan
+from lclint.plan.runners.manager import Manager
+from lclint.project.files import relative
+from lclint.project.place import Place
+
+
+class Failure(NamedTuple):
+    pipeline: Pipeline
+    command: CommandPlan
+    fault: Fault
+
+    @property
+    def where(self) -> str:
+        return "the image" if self.pipeline.kind == "dockerfile" else "the job"
+
+    @property
+    def call(self) -> str:
+        """Such as `npm ci`. The command's own text may hold a secret."""
+        call = self.command.plan.calls[0]
+        request = call.request
+        return f"{call.runner.name} {request.built_in or request.script or request.verb}"
+
+
+def trail(fault: Fault, label: str) -> tuple[Place, ...]:
+    """From the hook to the program that fails."""
+    run = fault.run
+    return (*calls_leading_to(run.step), place_in(run.step, run.program.span, label)) if run else ()
+
+
+def _cause(fault: Fault | None) -> tuple[str, ...] | None:
+    if fault is None:
+        return None
+    hook = fault.hook
+    return fault.kind, fault.name, *((hook.package.directory, hook.script) if hook else ())
+
+
+def fault_in_clone(subject: Subject, verb: str, kind: str) -> tuple[Fault, Fact] | None:
+    """What fails one of the package's hooks on `verb`, under every release that may be in use."""
+    package = subject.package
+    request, start, runner = subject.facts.command_for(verb, package)
+
+    def fault_under(manager: Manager) -> Fault | None:
+        own = manager if runner is subject.manager else runner
+        return plan_in_clone(subject.facts, request, start, own, [package])[1]
+
+    fault = fault_under(subject.manager)
+    if not (fault and fault.kind == kind and fault.hook and fault.hook.package is package):
+        return None
+    fact = _across_releases(subject.facts, lambda each: _cause(fault_under(each)) == _cause(fault))
+    return fault, fact
+
+
+def _across_releases(facts: Facts, holds: Callable[[Manager], bool]) -> Fact:
+    is_plausible = all(map(holds, facts.installer.plausible))
+    return facts.installer.fact_that(holds) if is_plausible else Fact(Strength.UNKNOWN)
+
+
+def hook_failures(subject: Subject, kind: str) -> list[Failure]:
+    """Of the package's hooks: the first in each pipeline file for each cause."""
+    facts, directory = subject.facts, subject.package.directory
+    if facts.project.files.changed:
+        # After a fix, a walk with this package alone tells cheaply if the whole is worth a look.
+        walker = new_walker(facts, [subject.package])
+        plans = map(walker.walk, pipelines_with_state(facts))
+        if not any(command.fault for plan in plans for command in plan.commands):
+            return []
+    return [
+        each
+        for each in failures(facts)
+        if each.fault.kind == kind
+        and (hook := each.fault.hook)
+        and hook.package.directory == directory
+    ]
+
+
+def failures(facts: Facts, *kinds: Kind) -> list[Failure]:
+    return facts.remember(_failures, kinds, len(facts.project.files.changed))
+
+
+def _failures(facts: Facts, kinds: tuple[Kind, ...], _version: int) -> list[Failure]:
+    pipelines = pipelines_with_state(facts, kinds=kinds) if kinds else pipelines_with_state(facts)
+    found: dict[object, Failure] = {}
+    every = [each for pipeline in pipelines for each in _failures_in(facts, pipeline)]
+    for each in sorted(every, key=lambda each: each.command.is_conditional):
+        found.setdefault((each.command.place().document.path, _cause(each.fault)), each)
+    return list(found.values())
+
+
+def _failures_in(facts: Facts, pipeline: Pipeline) -> Iterator[Failure]:
+    for command in plan_pipeline(facts, pipeline).commands:
+        if command.fault is None or command.is_tolerated or not command.plan.calls:
+            continue
+        # `if [ -f yarn.lock ]; then yarn; else npm ci; fi` takes the project's own manager.
+        is_own = command.plan.calls[0].runner.name == facts.installer.manager.name
+        if is_own or not command.is_conditional:
+            yield Failure(pipeline, command, command.fault)
+
+
+def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
+    """The release of the manager, and the folder that an image is built from."""
+    facts, pipeline = subject.facts, failure.pipeline
+    runner = failure.command.plan.calls[0].runner
+
+    def holds(manager: Manager) -> bool:
+        # npm 6 comes only with releases of Node.js that a pipeline would have to name.
+        is_ruled_out = manager.name == "npm" and (npm_of(facts, pipeline) or manager.version < (7,))
+        if is_ruled_out or manager.name != runner.name or manager is facts.installer.manager:
+            return True
+        commands = plan_pipeline(facts.under(manager), pipeline).commands
+        return any(_cause(each.fault) == _cause(failure.fault) for each in commands)
+
+    return _across_releases(facts, holds), *context_facts(subject, pipeline)
+
+
+def context_facts(subject: Subject, pipeline: Pipeline) -> tuple[Fact, ...]:
+    if not (isinstance(pipeline, Stage) and pipeline.is_context_assumed and pipeline.context):
+        return ()
+    folder = relative(subject.facts.project.directory, pipeline.context)
+    named = "the project's root" if folder == "." else folder
+    remedy = "a compose file or a workflow that builds the image settles its context"
+    return (Fact(Strength.LIKELY, (), f"the image is built from {named}", remedy),)

@@ -1,0 +1,1 @@
+"""Stages of images, recorded under the real managers."""
