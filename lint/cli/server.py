@@ -1,5 +1,7 @@
 """`lclint server`."""
 
+import os
+import sys
 from importlib.util import find_spec
 
 from lclint.cli.arguments import Parser
@@ -20,5 +22,7 @@ def main(arguments: list[str]) -> int:
         )
     from lclint.server.handlers import create_server
 
-    create_server().start_io()
-    return 0
+    server = create_server()
+    # pygls closes the stream that it writes to, and standard output must outlive it.
+    server.start_io(stdout=os.fdopen(os.dup(sys.stdout.fileno()), "wb"))
+    return 0 if server.is_shut_down else 1  # as the protocol asks

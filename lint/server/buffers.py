@@ -1,18 +1,24 @@
-"""Checking a manifest as it stands in the editor."""
+"""Checking a file as it stands in the editor."""
 
 import os
 from collections.abc import Mapping
+from functools import cached_property
 
 from lclint.config.settings import Options
 from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
+from lclint.engine.fixing import Change, apply_fixes, changes_of
+from lclint.engine.problem import Fix
 from lclint.engine.run_settings import run_settings
 from lclint.engine.session import Session
 from lclint.facts.triggers import commands_that_run
+from lclint.fixes.ignores import suppressing
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.source import Source
 from lclint.rules import all_rules
+
+_REASON = "TODO: say why this is intended."
 
 
 class Buffers:
@@ -24,19 +30,39 @@ class Buffers:
         for each, text in texts.items():
             self._session.files.put(Document(each, Source(text.removeprefix("\ufeff"))))
 
-    def findings(self, *, with_fixes: bool) -> list[Finding]:
+    @cached_property
+    def _checker(self) -> Checker:
         baseline = run_settings(self._session, self._path).load_baseline()
-        checker = Checker(self._session, [self._path], baseline=baseline)
-        if self._session.configuration.is_excluded(self._path) or "node_modules" in self._path:
-            return []
-        found = checker.check("with edits" if with_fixes else "none")
+        return Checker(self._session, [self._path], force_exclude=True, baseline=baseline)
+
+    def findings(self, *, with_fixes: bool) -> list[Finding]:
+        found = self._checker.check("with edits" if with_fixes else "none")
         return [f for f in found if f.path == self._path and f.suppressed_because is None]
+
+    def suppressed(self, finding: Finding) -> list[Change]:
+        return list(suppressing(self._session, [finding], _REASON))
+
+    def all_fixed(self, *, may_create_files: bool) -> list[Change]:
+        """With every safe fix that edits this file. They stay in place for later questions."""
+
+        def accepts(fix: Fix) -> bool:
+            is_possible = may_create_files or not any(is_new(before) for before, _ in fix.changes)
+            is_here = any(before.path == self._path for before, _ in fix.changes)
+            return is_possible and is_here and not fix.unsafe_because
+
+        return changes_of(apply_fixes(self._checker, accepts))
 
     def commands_at(self, offset: int) -> tuple[Document, Span, dict[str, list[str]]] | None:
         """For the script whose name stands at `offset`, the commands that run it."""
         subject = self._session.subject(os.path.dirname(self._path))
-        for entry in subject.package.document.entries(("scripts",)) if subject else ():
-            if subject and entry.key in subject.scripts and offset in range(*entry.key_span):
+        if subject is None or subject.package.document.path != self._path:
+            return None
+        for entry in subject.package.document.entries(("scripts",)):
+            if entry.key in subject.scripts and offset in range(*entry.key_span):
                 commands = commands_that_run(subject.facts, subject.package, str(entry.key))
                 return subject.package.document, entry.key_span, commands
         return None
+
+
+def is_new(document: Document) -> bool:
+    return not document.text and not os.path.lexists(document.path)

@@ -1,18 +1,19 @@
 """Findings and fixes in the protocol's terms."""
 
 import re
+from collections.abc import Iterable
 
 from lsprotocol import types
 from pygls.uris import from_fs_path
 from pygls.workspace import PositionCodec
 
 from lclint.engine.finding import Finding
-from lclint.engine.problem import Fix
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.place import Place
 from lclint.report.escaping import inert
 from lclint.report.text_edits import text_edits
+from lclint.server.buffers import is_new
 
 _SEVERITIES = {
     "error": types.DiagnosticSeverity.Error,
@@ -24,7 +25,8 @@ _SEVERITIES = {
 class Converter:
     """`uris` has the editor's own spelling for the files that are open."""
 
-    def __init__(self, codec: PositionCodec, uris: dict[str, str]) -> None:
+    def __init__(self, codec: PositionCodec, uris: dict[str, str], may_create_files: bool) -> None:
+        self.may_create_files = may_create_files
         self._codec = codec
         self._uris = uris
 
@@ -50,22 +52,19 @@ class Converter:
             ],
         )
 
-    def action(self, finding: Finding, fix: Fix) -> types.CodeAction:
-        changes = {
-            self._uri(before): [
-                types.TextEdit(self.range(before, span), text)
-                for span, text in text_edits(before.text, after.text)
-            ]
-            for before, after in fix.changes
-        }
-        caveat = f" (unsafe: {fix.unsafe_because})" if fix.unsafe_because else ""
-        return types.CodeAction(
-            inert(f"{finding.rule.code}: {fix.title}{caveat}"),
-            types.CodeActionKind.QuickFix,
-            [self.diagnostic(finding)],
-            is_preferred=not fix.unsafe_because,
-            edit=types.WorkspaceEdit(changes),
-        )
+    def edit(self, changes: Iterable[tuple[Document, Document]]) -> types.WorkspaceEdit:
+        edits: dict[str, list[types.TextEdit]] = {}
+        created = []
+        for before, after in changes:
+            replacements = text_edits(before.text, after.text)
+            uri = self._uri(before)
+            edits[uri] = [types.TextEdit(self.range(before, at), text) for at, text in replacements]
+            created += [types.CreateFile(uri)] * (self.may_create_files and is_new(before))
+        if not created:
+            return types.WorkspaceEdit(edits)
+        name = types.OptionalVersionedTextDocumentIdentifier
+        edited = [types.TextDocumentEdit(name(uri, None), each) for uri, each in edits.items()]
+        return types.WorkspaceEdit(document_changes=[*created, *edited])
 
     def _location(self, place: Place) -> types.Location:
         return types.Location(self._uri(place.document), self.range(place.document, place.span()))

@@ -49,7 +49,7 @@ async def test_quick_fix(client, tmp_path):
     asked = types.CodeActionParams(
         types.TextDocumentIdentifier(uri), KEY, types.CodeActionContext([])
     )
-    (action,) = await client.text_document_code_action_async(asked)
+    action, *_ = await client.text_document_code_action_async(asked)
     (edit,) = action.edit.changes[uri]
     units = TEXT.encode("utf-16-le")
     head, tail = units[: 2 * edit.range.start.character], units[2 * edit.range.end.character :]

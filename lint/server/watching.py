@@ -1,0 +1,55 @@
+"""The files that can change a finding, and how to notice that one has changed on disk."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from lclint.pipelines.repository import kind_of, pipelines_at
+from lclint.project.files import Files, ancestors, repository_root
+from lclint.project.package import MANIFEST_NAMES
+from lclint.project.project import SETTINGS_FILES
+
+_CONFIGURATION_FILES = ("lclint.toml", ".lclint.toml", "pyproject.toml")
+_CHECKED_NAMES = frozenset({*MANIFEST_NAMES, *SETTINGS_FILES, *_CONFIGURATION_FILES})
+# Wider than what a check reads, since one check too many does no harm.
+GLOBS = (
+    "**/*.{json,json5,jsonc,yaml,yml,toml,lock,sh}",
+    "**/.{npmrc,yarnrc,nvmrc,node-version,tool-versions,releaserc,gitignore,npmignore}",
+    "**/*{Dockerfile,Containerfile,dockerfile,dockerignore,Makefile,justfile}*",
+    "**/.husky/*",
+)
+
+Stamps = dict[str, tuple[int, int]]  # by path, the time of the last change and the size
+
+
+def may_have_findings(path: str) -> bool:
+    return os.path.basename(path) in _CHECKED_NAMES or kind_of(path) is not None
+
+
+def stamps_around(paths: Iterable[str]) -> Stamps:
+    """Of the pipelines, and of the files in each folder from a path up to its repository's top."""
+    stamps = {}
+    for folder in {os.path.dirname(path) for path in paths}:
+        for path in _files_around(folder):
+            try:
+                status = os.stat(path)
+            except OSError:
+                continue
+            stamps[path] = status.st_mtime_ns, status.st_size
+    return stamps
+
+
+def _files_around(folder: str) -> Iterator[str]:
+    top, files = repository_root(folder), Files()
+    for each in ancestors(folder):
+        has_manifest = any(files.has(each, name) for name in (*MANIFEST_NAMES, *SETTINGS_FILES))
+        if top or has_manifest:
+            yield from pipelines_at(files, each).paths(each)
+            try:
+                with os.scandir(each) as entries:
+                    yield from [entry.path for entry in entries if entry.is_file()]
+            except OSError:
+                pass
+        else:  # outside a repository, the folders above may be large and have nothing to do with it
+            yield from (os.path.join(each, name) for name in _CONFIGURATION_FILES)
+        if each == top:
+            return
