@@ -4,7 +4,7 @@ import pytest
 from wcmatch import glob
 
 from tests.server.editor import CREATES_FILES, WATCHES, Editor, save
-from tests.support import in_process, lay, manifest, monorepo, snapshot
+from tests.support import findings, in_process, lay, manifest, monorepo, snapshot
 
 FAULTY = manifest({"prepublish": "tsc"})
 
@@ -41,9 +41,11 @@ def test_it_watches_by_itself_where_the_editor_cannot(path):
     workflow = "on: push\njobs:\n  a:\n    steps:\n      - run: pnpm publish\n"
     with Editor(path.parent) as editor:
         assert editor.open(path) == ["LC101"]
+        (before,) = findings(path.parent)
         lay(path.parent, {".github/workflows/release.yml": workflow})
         (diagnostic,) = editor.diagnostics(path)
-        assert "pnpm" in diagnostic["message"]
+        (after,) = findings(path.parent)
+        assert diagnostic["message"].splitlines()[0] == after["message"] != before["message"]
         lay(path.parent, {"lclint.toml": "select = []"})
         assert editor.codes(path) == []
 
