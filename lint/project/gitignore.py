@@ -1,45 +1,89 @@
 """Patterns in the format of .gitignore, which .npmignore and `files` share."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from lclint import limits
 from lclint.project.files import ancestors, join, parent, relative, repository_root
 from lclint.project.source import read_text
 
+_CLUE_BREAK = re.compile(r"\[.*\]|\\.?|[*?/!\s]")
+_IS_PLAIN_NAME = re.compile(r"[^*?\s]+").fullmatch
+
 
 class IgnoreList:
+    """A line is compiled only for a path that it may match, which most lines never meet."""
+
     def __init__(self, lines: Iterable[str]) -> None:
         self._lines = [line for line in lines if line.strip() and line[0] != "#"]
-        self._compiled: dict[str, tuple[re.Pattern[str], bool] | None] = {}
-        # A pattern can only match a path that holds its longest literal run. Testing for that
-        # first spares most runs the library's import and most patterns their compilation.
-        self._clues = [_longest_literal(line) for line in self._lines]
-        self.has_clue = re.compile("|".join(map(re.escape, self._clues))).search
+        self._compiled: dict[int, Callable[[str], object] | None] = {}
+        # A line matches only a path that has its last plain name, or else its longest plain run.
+        self._by_name: dict[str, list[int]] = {}
+        self._by_run: list[tuple[str, int]] = []
+        for index, line in enumerate(self._lines):
+            names = [] if _needs_library(line) else line.removeprefix("!").rstrip().split("/")
+            if name := next(filter(_IS_PLAIN_NAME, reversed(names)), None):
+                self._by_name.setdefault(name, []).append(index)
+            else:
+                self._by_run.append((max(_CLUE_BREAK.split(line), key=len), index))
 
     def verdict(self, path: str) -> bool | None:
         """True if the last matching line ignores `path`, False if it keeps it, else None.
 
         `path` is relative, and ends in `/` for a folder.
         """
-        for clue, line in zip(reversed(self._clues), reversed(self._lines), strict=True):
-            if clue in path and (pattern := self._compile(line)) and pattern[0].search(path):
-                return pattern[1]
+        candidates = [index for run, index in self._by_run if run in path]
+        for name in self._by_name.keys() & path.split("/"):
+            candidates += self._by_name[name]
+        for index in sorted(candidates, reverse=True):
+            if index not in self._compiled:
+                self._compiled[index] = _compile(self._lines[index])
+            if (matches := self._compiled[index]) and matches(path):
+                return self._lines[index][0] != "!"
         return None
 
-    def _compile(self, line: str) -> tuple[re.Pattern[str], bool] | None:
-        if line not in self._compiled:
-            from pathspec.patterns.gitignore.spec import GitIgnoreSpecPattern
 
-            self._compiled[line] = None
-            try:
-                expression, ignores = GitIgnoreSpecPattern.pattern_to_regex(line)
-                if expression and line.count("*") <= limits.GLOB_WILDCARDS:
-                    self._compiled[line] = re.compile(expression), bool(ignores)
-            except (ValueError, re.error):
-                pass  # git skips a line that is no pattern
-        return self._compiled[line]
+def _needs_library(line: str) -> bool:
+    return "[" in line or "\\" in line or "//" in line or not line.rstrip().strip("!*/")
+
+
+def _compile(line: str) -> Callable[[str], object] | None:
+    if line.count("*") > limits.GLOB_WILDCARDS:
+        return None
+    if not _needs_library(line):  # its import takes a quarter of a run
+        pattern = line.removeprefix("!").rstrip()
+        is_wild = "*" in pattern or "?" in pattern
+        return re.compile(_expression(pattern)).search if is_wild else _plain_matcher(pattern)
+    from pathspec.patterns.gitignore.spec import GitIgnoreSpecPattern
+
+    try:
+        expression, _ = GitIgnoreSpecPattern.pattern_to_regex(line)
+        return re.compile(expression).search if expression else None
+    except (ValueError, re.error):
+        return None  # git skips a line that is no pattern
+
+
+def _plain_matcher(pattern: str) -> Callable[[str], bool]:
+    names, end = f"/{pattern.strip('/')}/", "" if pattern.endswith("/") else "/"
+    if "/" in pattern.rstrip("/"):
+        return lambda path: f"/{path}{end}".startswith(names)
+    return lambda path: names in f"/{path}{end}"
+
+
+def _expression(pattern: str) -> str:
+    """For a pattern with no range and no escape."""
+    names, is_open = pattern.strip("/").split("/"), pattern.endswith("/")
+    expression = "^" if "/" in pattern.rstrip("/") else "(?:^|/)"
+    while names[-1] == "**":
+        names, is_open = names[:-1], True
+    for name in names:
+        if name == "**":
+            expression += "(?:.+/)?"
+        else:
+            escaped = re.escape(name).replace(r"\*", "[^/]*").replace(r"\?", "[^/]")
+            expression += "[^/]+/" if name == "*" else f"{escaped}/"
+    return expression if is_open else f"{expression[:-1]}(?:/|$)"
 
 
 class GitIgnores(NamedTuple):
@@ -65,8 +109,6 @@ class GitIgnores(NamedTuple):
 
     def ignores(self, path: str, *, is_folder: bool) -> bool:
         for directory, patterns in self.lists:
-            if not patterns.has_clue(path, len(directory)):
-                continue
             verdict = patterns.verdict(relative(directory, path) + "/" * is_folder)
             if verdict is not None:
                 return verdict
@@ -81,7 +123,3 @@ def is_ignored(root: str, path: str) -> bool:
         if ignores.ignores(each, is_folder=each != path):
             return True
     return False
-
-
-def _longest_literal(line: str) -> str:
-    return max(re.split(r"\[.*\]|\\.?|[*?/!\s]", line), key=len)
