@@ -5,6 +5,7 @@ from functools import cached_property
 
 from lclint.plan.resolver import Resolver
 from lclint.plan.runners.manager import Manager
+from lclint.plan.runners.rush import bulk_scripts
 from lclint.plan.schedule import Consumer, Delegation, Hook, Job, Runner
 from lclint.plan.trace import Call, Plan
 from lclint.plan.walker import Walker
@@ -99,6 +100,8 @@ class Planner(Resolver):
     def hook_veto(self, package: Package, script: str, hook: str) -> str:
         """Why `hook` does not run around `script` under the installer, or nothing."""
         manager = self.manager
+        if self.project.document("rush.json") and script in bulk_scripts(self.project, script):
+            return f"`rush {script}` runs no pre or post hooks"
         job = self.job(Request("run", script), manager, package)
         return manager.hook_veto(job, package, script, hook)
 

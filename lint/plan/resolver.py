@@ -6,6 +6,7 @@ from typing import Self
 
 from lclint.plan.releases import OTHER_RUNNERS, find_release
 from lclint.plan.runners.manager import Manager
+from lclint.plan.runners.rush import Rush
 from lclint.plan.schedule import Job, Runner
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
@@ -18,6 +19,7 @@ from lclint.shell.tools import Effect, Tools, known_tools
 from lclint.shell.words import may_start
 
 ONLY_SCRIPT_NAMES = frozenset({"build", "clean", "compile", "lint", "test"})  # no known binary's
+_OTHER_RUNNERS = {"rush": Rush()} | OTHER_RUNNERS
 
 
 # The manager that a project's own files show, if they show one.
@@ -25,7 +27,10 @@ Detect = Callable[[Project], Manager | None]
 
 
 class Resolver:
-    """It is handed the manager. With `is_assumed`, nothing speaks for that one."""
+    """It is handed the manager. With `is_assumed`, nothing speaks for that one.
+
+    With `is_pinned`, its major version is known, and is not just the newest that may be in use.
+    """
 
     def __init__(
         self,
@@ -36,6 +41,7 @@ class Resolver:
         tools: Tools | None = None,
         *,
         is_assumed: bool = False,
+        is_pinned: bool = False,
         provided: Runner | None = None,
     ) -> None:
         self.projects = projects
@@ -43,6 +49,7 @@ class Resolver:
         self.manager = manager
         self.detect = detect
         self.is_assumed = is_assumed
+        self._is_pinned = is_pinned
         self._provided = provided
         self._tools = tools
         self._calls_scripts: dict[str, bool] = {}
@@ -77,6 +84,9 @@ class Resolver:
             )
         return self._others[key]
 
+    def is_known_release(self, runner: Runner) -> bool:
+        return runner is self._provided or (self._is_pinned and runner is self.manager)
+
     def release_tool_client(self) -> Runner:
         """What np and its kin publish with."""
         return self.runner("pnpm" if self.manager.name == "pnpm" else "npm")
@@ -88,8 +98,8 @@ class Resolver:
         manager = self.manager
         if not name:
             return running if isinstance(running, Manager) else manager
-        if name in OTHER_RUNNERS:
-            return OTHER_RUNNERS[name]
+        if name in _OTHER_RUNNERS:
+            return _OTHER_RUNNERS[name]
         if self._provided and name == self._provided.name:
             return self._provided
         if name == manager.name and not self.is_assumed:
@@ -161,14 +171,22 @@ class Resolver:
             inherited = caller.scripts_off if caller and inherits else ""
             scripts_off = inherited or runner.scripts_setting(project, request.verb)
 
+        is_lernas = request.selection is not None and request.selection.syntax == "lerna"
+        tool = "lerna" if is_lernas else runner.name
+
         def members() -> list[Package]:
             if focus is None:
-                return project.members()
-            return [each for each in focus if project.is_member(each.directory)]
+                return project.members_for(tool)
+            takes_root = project.lists_root and tool in ("lerna", "changeset")
+            return [
+                each
+                for each in focus
+                if project.is_member(each.directory) or (takes_root and each is project.root)
+            ]
 
         job = Job(request, project, package, members, self.manager, scripts_off)
         job.is_focused = focus is not None
         if caller:
-            job.caller = caller.script
+            job.caller, job.caller_package = caller.script, caller.package
             job.caller_verb = caller.call.request.verb if caller.call else "run"
         return job

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from lclint.plan.ordering import closure
 from lclint.project.package import Package, split_spec
@@ -32,10 +32,15 @@ class Job:
     scripts_off: str = ""  # the flag or setting that switches scripts off
     caller: str = ""  # the script that runs the command
     caller_verb: str = ""  # and the command that started that script
+    caller_package: Package | None = None
     consumer: Consumer | None = None
     is_focused: bool = False  # `members` leaves out those that the question is not about
     is_one_of_many: bool = False  # the command runs in several workspaces
     ignores_privacy: bool = False
+
+    def asking(self, **changes: Any) -> "Job":
+        """The same job, with changes to its request."""
+        return replace(self, request=replace(self.request, **changes))
 
     def may_publish(self, package: Package) -> bool:
         return self.ignores_privacy or not package.is_private
@@ -105,6 +110,7 @@ class Milestone(NamedTuple):
 class Refusal(NamedTuple):
     reason: str
     is_missing_script: bool = False
+    lacking: tuple[Package, ...] = ()  # the selected workspaces, where none has the script
 
 
 class Delegation(NamedTuple):
@@ -184,6 +190,10 @@ class Runner:
         """The request, with the verb whose hooks it fires."""
         return request
 
+    def objection(self, request: Request) -> str:
+        """Why this release stops at a command line that others take, or nothing."""
+        return ""
+
     def takes_over(self, request: Request) -> bool:
         """Whether it runs a script's call to another manager itself."""
         return False
@@ -228,6 +238,10 @@ def implies_node_gyp(project: Project, package: Package) -> bool:
     """By npm's rule, which also writes the script into the manifest that it publishes."""
     is_allowed = "preinstall" not in package.scripts and package.data.get("gypfile") is not False
     return is_allowed and has_gyp_file(project, package)
+
+
+def is_tarball(path: str) -> bool:
+    return path.endswith((".tgz", ".tar.gz"))
 
 
 def present(*packages: Package | None) -> list[Package]:

@@ -24,3 +24,7 @@ def named_scripts(request: Request, package: Package) -> list[str]:
     # npm-run-all's globs have `:` where paths have `/`.
     matches = globs.matcher(pattern.replace(":", "/"), dot=True)
     return [name for name in package.scripts if matches(name.replace(":", "/"))]
+
+
+def has_named(request: Request, package: Package) -> bool:
+    return any(name in package.scripts for name in named_scripts(request, package))

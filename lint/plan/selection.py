@@ -1,35 +1,46 @@
-"""The workspaces that a filter picks, in the order that a runner takes them."""
+"""The workspaces that a filter picks, as each tool reads its filters."""
 
+import re
 from collections.abc import Callable
+from fnmatch import fnmatchcase
 
-from lclint.plan.ordering import closure
+from lclint.plan.nx_projects import matching_projects
+from lclint.plan.ordering import ALL_LINKS, closure, levels
+from lclint.plan.tool_versions import declared_major
 from lclint.project import globs
-from lclint.project.files import is_within, relative, resolve
+from lclint.project.files import is_within, parent, relative, resolve
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Selection
+
+# pnpm's form, which Bun and turbo copy: dependents, name, {folder}, [commit], dependencies.
+_FILTER = re.compile(r"(\.\.\.\^?)?(.*?)(?:\{([^{},]+)\})?(?:\[[^\]]*\])?(\^?\.\.\.)?", re.DOTALL)
+_PRODUCTION_LINKS = ("dependencies", "optionalDependencies")
 
 
 def select(
     project: Project, selection: Selection, cwd: str, members: Callable[[], list[Package]]
 ) -> list[Package]:
     """`members` stands for "all workspaces"; a filter looks at the whole project."""
-    root = project.root
-    if selection.include:
-        picked = {p.directory: p for f in selection.include for p in _filtered(project, f, cwd)}
-        # A wildcard leaves the root out, unless the runner counts it as a workspace.
-        if root and not selection.with_root and root.name not in selection.include:
-            picked.pop(root.directory, None)
-        packages = list(picked.values())
-    else:
-        packages = [root, *members()] if root and selection.with_root else members()
-    left_out = {p.directory for f in selection.exclude for p in _filtered(project, f, cwd)}
-    return [
+    filters = _Filters(project, selection, cwd)
+    left_out = {package for text in selection.exclude for package in filters.picked_by(text)}
+    packages = [
         package
-        for package in packages
-        if package.directory not in left_out
-        and not (selection.without_private and package.is_private)
+        for package in filters.included(members)
+        if package not in left_out and not (selection.without_private and package.is_private)
     ]
+    if selection.with_dependents:
+        packages += closure(packages, filters.dependents())
+    if selection.with_dependencies:
+        packages += closure(packages, filters.dependencies)
+    packages = list(dict.fromkeys(packages))
+    return _resumed(packages, selection.resume_from) if selection.resume_from else packages
+
+
+def unmatched(project: Project, selection: Selection, cwd: str) -> list[str]:
+    """The filters that name no workspace at all."""
+    filters = _Filters(project, selection, cwd)
+    return [text for text in (*selection.include, *selection.start) if not filters.named_by(text)]
 
 
 def is_certain(selection: Selection | None) -> bool:
@@ -39,40 +50,148 @@ def is_certain(selection: Selection | None) -> bool:
     return selection.is_certain and not by_history
 
 
-def _filtered(project: Project, text: str, cwd: str) -> list[Package]:
-    """pnpm's filters, of which npm's, Yarn's, Bun's, lerna's and turbo's are subsets."""
-    core = text.removeprefix("...").removesuffix("...").strip("^").partition("[")[0]
-    matched = _matching(project, core, cwd) if core else project.members()
-    found = [] if "^" in text else list(matched)
-    if text.endswith("..."):
-        found += closure(matched, project.siblings_needed_by)
-    if text.startswith("..."):
-        dependants: dict[str, list[Package]] = {}
-        for package in project.packages():
-            for needed in project.siblings_needed_by(package):
-                dependants.setdefault(needed.directory, []).append(package)
-        found += closure(matched, lambda package: dependants.get(package.directory, []))
-    return found
+def _resumed(packages: list[Package], name: str) -> list[Package]:
+    ordered = levels(packages)
+    first = next((i for i, level in enumerate(ordered) if any(p.name == name for p in level)), 0)
+    return [package for level in ordered[first:] for package in level]
 
 
-def _matching(project: Project, pattern: str, cwd: str) -> list[Package]:
-    if pattern[0] == "{" and pattern[-1] == "}" and "," not in pattern:
-        pattern = "./" + pattern[1:-1]
-    if named := project.root if pattern == "//" else project.named(pattern):
-        return [named]
-    packages = project.packages()
-    if globs.is_literal(pattern):
-        folder = resolve(cwd, pattern)
-        exact = [p for p in packages if p.directory == folder]
-        # npm takes a parent folder, and pnpm a name without its scope.
-        below = [p for p in packages if is_within(folder, p.directory)]
-        return exact or below or [p for p in packages if p.name.endswith(f"/{pattern}")]
-    by_path = globs.matcher(relative(project.directory, resolve(cwd, pattern)))
-    # In a name, `*` also crosses the slash after the scope.
-    by_name = globs.matcher(pattern.replace("/", ":"))
-    return [
-        package
-        for package in packages
-        if by_name(package.name.replace("/", ":"))
-        or ("/" in pattern and by_path(relative(project.directory, package.directory)))
-    ]
+class _Filters:
+    def __init__(self, project: Project, selection: Selection, cwd: str) -> None:
+        self._project = project
+        self._selection = selection
+        self._syntax = selection.syntax
+        self._cwd = cwd
+
+    def included(self, members: Callable[[], list[Package]]) -> list[Package]:
+        selection, root = self._selection, self._project.root
+        if self._syntax == "foreach":
+            return self._in_foreach_scope(members)
+        if not selection.include:
+            is_local = self._syntax in ("npm", "turbo") and self._project.is_member(self._cwd)
+            others = self._here() if is_local else members()
+            return [root, *others] if root and selection.with_root else others
+        picked = [package for text in selection.include for package in self.picked_by(text)]
+        if self._syntax == "npm" and root and selection.with_root:
+            return [root, *picked]
+        is_root_named = bool(root and {root.name, "//"} & {*selection.include})
+        if self._syntax in ("", "bun") and not (selection.with_root or is_root_named):
+            return [package for package in picked if package is not root]
+        return picked
+
+    def _in_foreach_scope(self, members: Callable[[], list[Package]]) -> list[Package]:
+        selection, root = self._selection, self._project.root
+        start = [p for text in selection.start for p in self.named_by(text)]
+        start = start if selection.start else self._here()
+        if selection.scope == "recursive":
+            packages = [*start, *closure(start, self.dependencies)]
+        else:
+            packages = self._project.packages() if selection.include else [*filter(None, [root])]
+            packages = list(dict.fromkeys([*packages, *members(), *start]))
+            if selection.scope in ("", "worktree"):
+                folders = [each.directory for each in start]
+                packages = [p for p in packages if any(is_within(f, p.directory) for f in folders)]
+        included = {package for text in selection.include for package in self.named_by(text)}
+        return [package for package in packages if package in included or not selection.include]
+
+    def _here(self) -> list[Package]:
+        package = self._project.files.package(self._cwd)
+        return [package] if package else []
+
+    def picked_by(self, text: str) -> list[Package]:
+        """With the dependencies or dependents that the filter asks for."""
+        named = self.named_by(text)
+        if "..." not in text or not (parts := self._parts(text)):
+            return named
+        up, down = parts[1] or "", parts[4] or ""
+        found = [] if "^" in up + down else list(named)
+        above = closure(named, self.dependents()) if up else []
+        return [*found, *above, *(closure([*named, *above], self.dependencies) if down else ())]
+
+    def _parts(self, text: str) -> re.Match[str] | None:
+        if self._syntax not in ("", "pnpm", "bun", "turbo"):
+            return None
+        parts = _FILTER.fullmatch(text)
+        is_bare_path = parts and parts[2].startswith(".") and self._syntax == "pnpm"
+        # pnpm drops the dots around a path that has no braces.
+        return _FILTER.fullmatch(parts[2]) if parts and is_bare_path else parts
+
+    def named_by(self, text: str) -> list[Package]:
+        project, syntax = self._project, self._syntax
+        if parts := self._parts(text):
+            return self._by_name_and_folder(parts[2], parts[3] or "")
+        if syntax == "nx":
+            return self._here() if text == "." else matching_projects(project, text)
+        named = project.named(text)
+        if syntax == "yarn":
+            is_hidden = named is project.root and not self._selection.with_root
+            return [named] if named and not is_hidden else []
+        if syntax == "npm":
+            return [named] if named and named is not project.root else self._by_npm_path(text)
+        matches = globs.matcher(text.removeprefix("./").rstrip("/") or ".")
+        if syntax == "lerna":
+            return [each for each in project.members_for("lerna") if matches(each.name)]
+        return [p for p in project.packages() if matches(p.name) or matches(self._path(p))]
+
+    def _by_npm_path(self, text: str) -> list[Package]:
+        """A workspace's folder, or a glob for the folder above it."""
+        folder = resolve(self._cwd, text)
+        matches = globs.matcher(relative(self._project.directory, folder))
+        return [
+            each
+            for each in self._project.members()
+            if each.directory == folder
+            or matches(relative(self._project.directory, parent(each.directory)))
+        ]
+
+    def _by_name_and_folder(self, name: str, folder: str) -> list[Package]:
+        if name == "//":
+            return [*filter(None, [self._project.root])]
+        if name.startswith("."):
+            name, folder = "", name
+        if not folder:
+            return self._by_name(name) if name else self._project.members()
+        there = self._by_folder(folder)
+        return [each for each in there if fnmatchcase(each.name, name or "*")]
+
+    def _by_name(self, pattern: str) -> list[Package]:
+        """`*` also crosses the slash after a scope."""
+        project, syntax = self._project, self._syntax
+        if named := project.named(pattern):
+            return [named] * (syntax != "bun" or named is not project.root)
+        packages = project.members() if syntax == "turbo" else project.packages()
+        matches = globs.matcher(pattern.replace("/", ":"))
+        found = [each for each in packages if matches(each.name.replace("/", ":"))]
+        if found or syntax == "bun" or (syntax == "turbo" and declared_major(project, syntax) != 1):
+            return found
+        unscoped = [each for each in packages if fnmatchcase(each.name, f"@*/{pattern}")]
+        if syntax:
+            return unscoped if len(unscoped) == 1 else []
+        return self._by_folder(pattern) or unscoped
+
+    def _by_folder(self, pattern: str) -> list[Package]:
+        project, folder = self._project, resolve(self._cwd, pattern)
+        matches = globs.matcher(relative(project.directory, folder))
+        above = folder.removesuffix("/**")  # the stars may stand for nothing
+        packages = project.packages()
+        found = [each for each in packages if each.directory == above or matches(self._path(each))]
+        if found or self._syntax:
+            return found
+        return [each for each in packages if is_within(folder, each.directory)]
+
+    def _path(self, package: Package) -> str:
+        return relative(self._project.directory, package.directory)
+
+    def dependencies(self, package: Package) -> list[Package]:
+        names = package.dependencies(
+            _PRODUCTION_LINKS if self._selection.production_links else ALL_LINKS
+        )
+        peers = package.mapping("peerDependencies") if self._syntax == "pnpm" else ()
+        return [each for each in map(self._project.named, (*names, *peers)) if each]
+
+    def dependents(self) -> Callable[[Package], list[Package]]:
+        found: dict[Package, list[Package]] = {}
+        for package in self._project.packages():
+            for needed in self.dependencies(package):
+                found.setdefault(needed, []).append(package)
+        return lambda package: found.get(package, [])

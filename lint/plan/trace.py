@@ -71,6 +71,15 @@ class Missing(NamedTuple):
     package: Package
 
 
+class Unmatched(NamedTuple):
+    """A filter that names no workspace, or a glob that names no script."""
+
+    call: Call
+    pattern: str
+    package: Package | None  # whose scripts a glob is for; None for a filter
+    fails: bool  # and does not just do nothing
+
+
 class Cycle(NamedTuple):
     steps: list[Step]  # the last one is the first, started again
     is_certain: bool
@@ -96,10 +105,15 @@ class Plan:
     jobs: list[tuple[Runner, Job]] = field(default_factory=list)
     skipped: list[Skip] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
+    unmatched: list[Unmatched] = field(default_factory=list)
     cycles: list[Cycle] = field(default_factory=list)
     failure: str = ""
     cut_off: str = ""  # why the plan is incomplete
     notes: list[str] = field(default_factory=list)  # whole sentences on what is uncertain
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
 
     def fail_at(self, milestone: Milestone | None, failure: str) -> None:
         """End the plan at the manager's own work, or else after all its steps."""

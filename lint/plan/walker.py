@@ -1,5 +1,6 @@
 """Walks from a command through hooks and calls, and writes down what runs."""
 
+import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,13 +11,28 @@ from lclint.plan import selection
 from lclint.plan.flow import Shell, Status
 from lclint.plan.interpreter import Destination, Interpreter
 from lclint.plan.resolver import Resolver
-from lclint.plan.schedule import Delegation, Hook, Item, Job, Milestone, Refusal, Runner, Skip
+from lclint.plan.runners.lerna_run import LernaRun
+from lclint.plan.runners.nx import Nx
+from lclint.plan.runners.turbo import Turbo
+from lclint.plan.schedule import (
+    Delegation,
+    Hook,
+    Item,
+    Job,
+    Milestone,
+    Refusal,
+    Runner,
+    Skip,
+    present,
+)
 from lclint.plan.script_names import named_scripts
-from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step
+from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step, Unmatched
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
+from lclint.shell.actions import Selection
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
+_TASK_RUNNERS: dict[str, Runner] = {"turbo": Turbo(), "nx": Nx(), "lerna": LernaRun()}
 
 
 class _StopError(Exception):
@@ -91,13 +107,42 @@ class Walker:
 
     def follow(self, call: Call, where: Destination) -> Status:
         self.plan.calls.append(call)
-        job = where.resolver.job(call.request, call.runner, where.package, self.focus, call.caller)
-        if call.request.selection:
-            picked = selection.select(
-                job.project, call.request.selection, where.directory, job.members
-            )
+        request, runner, resolver = call.request, call.runner, where.resolver
+        if objection := runner.objection(request):
+            if resolver.is_known_release(runner) and not self.every_branch:
+                self.plan.failure = objection
+                return False
+            self.plan.note(f"This plan holds for older releases only: {objection}.")
+        job = resolver.job(request, runner, where.package, self.focus, call.caller)
+        chosen = request.selection
+        if chosen is None:
+            return self._named_jobs(call, runner, job, resolver, None)
+        picked = selection.select(job.project, chosen, where.directory, job.members)
+        if not self._matches(call, chosen, where, picked):
+            return False
+        if request.verb == "run" and chosen.syntax in _TASK_RUNNERS:
+            runner = _TASK_RUNNERS[chosen.syntax]
+            if not self._follows_calls:  # what a task depends on is not called by name
+                job = job.asking(selection=chosen._replace(only_named_tasks=True), preceded_by=())
+        else:
             job.members = picked.copy
-        return self._named_jobs(call, call.runner, job, where.resolver, None)
+        return self._named_jobs(call, runner, job, resolver, None)
+
+    def _matches(
+        self, call: Call, chosen: Selection, where: Destination, picked: list[Package]
+    ) -> bool:
+        """Notes the filters that name no workspace. Returns whether the command goes on."""
+        if not (chosen.include or chosen.start) or chosen.syntax in ("", "nx"):
+            return True  # nx also has projects without a manifest
+        stray = selection.unmatched(where.resolver.project, chosen, where.directory)
+        if chosen.syntax == "turbo":  # a glob may match nothing, and a name may not
+            fails = any(re.fullmatch(r"[\w@][\w@/.-]*", each) for each in stray)
+        else:
+            fails = chosen.needs_match and bool(stray) and not picked
+        self.plan.unmatched += [Unmatched(call, each, None, fails) for each in stray]
+        if fails:
+            self.plan.failure = f"no workspace matches `{stray[0]}`"
+        return not fails or self.every_branch
 
     def _named_jobs(
         self, call: Call, runner: Runner, job: Job, resolver: Resolver, lane: Lane
@@ -108,10 +153,20 @@ class Walker:
         if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
             self.plan.targets.append((call, package))
             return True
-        if not request.is_pattern:
+        if not (request.is_pattern or request.preceded_by):
             return self._job(call, runner, job, resolver, lane)
-        for name in named_scripts(request, package):
-            own = replace(job, request=replace(request, script=name, is_pattern=False))
+        names = named_scripts(request, package)
+        if not names and not job.is_one_of_many:
+            # pnpm and Bun refuse a pattern that matches nothing, and npm-run-all does not.
+            fails = request.script.startswith("/") and not request.if_present
+            self.plan.unmatched.append(Unmatched(call, request.script, package, fails))
+            if fails:
+                self.plan.failure = f"no script of {package.name} matches `{request.script}`"
+            return not fails
+        others = (each for each in request.preceded_by if each.script != request.script)
+        done = {name for each in others for name in named_scripts(each, package)}
+        for name in (each for each in names if each not in done):
+            own = job.asking(script=name, is_pattern=False)
             if self._job(call, runner, own, resolver, lane) is False:
                 return False
         return True
@@ -158,20 +213,25 @@ class Walker:
             return self.watcher.work(call, job, Milestone(item.text))
         if isinstance(item, Skip):
             self.plan.skipped.append(item)
-        elif not (item.is_missing_script and self._falls_back_to_binary(call, job, resolver)):
+        elif not (item.is_missing_script and self._falls_back_to_binary(call, job, item, resolver)):
             self.plan.failure = item.reason
             return False
-        elif (caller := call.caller or self._typed) and job.package:
+        elif caller := call.caller or self._typed:
             binary = resolver.as_binary(caller.command, job.request)
-            shell = Shell(job.package.directory, call.is_conditional, call.is_tolerated)
-            return Interpreter(self, caller, resolver).run(binary, shell)
+            for package in item.lacking or present(job.package):
+                shell = Shell(package.directory, call.is_conditional, call.is_tolerated)
+                if Interpreter(self, caller, resolver).run(binary, shell) is False:
+                    return False
         return True
 
-    def _falls_back_to_binary(self, call: Call, job: Job, resolver: Resolver) -> bool:
-        if job.package is None:
+    def _falls_back_to_binary(
+        self, call: Call, job: Job, refusal: Refusal, resolver: Resolver
+    ) -> bool:
+        package = refusal.lacking[0] if refusal.lacking else job.package
+        if package is None:
             return False
-        self.plan.missing.append(Missing(call._replace(request=job.request), job.package))
-        is_possible = self.every_branch or resolver.may_have_binary(job.package, job.request.script)
+        self.plan.missing.append(Missing(call._replace(request=job.request), package))
+        is_possible = self.every_branch or resolver.may_have_binary(package, job.request.script)
         return job.request.or_binary and is_possible
 
     def _abandon(self, schedule: Iterator[Item]) -> None:

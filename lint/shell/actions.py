@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from lclint.project.entry import Span
+from lclint.shell.options import Flag
 
 Order = Literal["declared", "dependencies first", "at once"]
+# Whose way of naming workspaces a selection uses. The empty one is lclint's own, and takes any.
+Syntax = Literal["", "npm", "yarn", "foreach", "pnpm", "bun", "turbo", "nx", "lerna"]
 
 SCRIPT_VERBS = frozenset({"run", "test", "start", "stop", "restart"})
 _NOWHERE = Span(0, 0)
@@ -30,6 +33,23 @@ class Selection(NamedTuple):
     without_private: bool = False
     order: Order | None = None  # none: the runner's own
     is_certain: bool = True  # not where git history or a tool's configuration narrows it
+    syntax: Syntax = ""
+    needs_match: bool = False  # the command fails if it selects nothing
+    with_dependencies: bool = False  # also the workspaces that the selected ones need
+    with_dependents: bool = False
+    production_links: bool = False  # devDependencies do not count as needs
+    resume_from: str = ""  # leaves out all that come before this workspace
+    only_named_tasks: bool = False  # a task runner does not follow `dependsOn`
+    # Where `yarn workspaces foreach` looks, before `include` and `exclude` narrow that.
+    scope: Literal["", "all", "recursive", "worktree", "since"] = ""
+    start: tuple[str, ...] = ()  # its `--from`; none: the workspace that it is run in
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether `include`, `exclude`, `with_root` and `without_private` say all that it picks."""
+        follows_links = self.with_dependencies or self.with_dependents or self.production_links
+        is_narrowed = self.resume_from or self.start or self.scope in ("recursive", "since")
+        return not (follows_links or is_narrowed)
 
 
 class Written(NamedTuple):
@@ -38,6 +58,7 @@ class Written(NamedTuple):
     line: Span  # from the manager's name to the last word
     operands: tuple[Span, ...]
     flags: tuple[tuple[str, str], ...]  # each with its value
+    options: tuple[Flag, ...] = ()  # the same, with their places and meanings
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +81,10 @@ class Request:
     is_pattern: bool = False  # `script` is npm-run-all's glob, or pnpm's /expression/
     or_binary: bool = False  # where no script has the name, a binary of that name runs
     is_certain: bool = True  # not where a name or folder is computed, or a tool may skip it
+    unknown_options: tuple[str, ...] = ()  # they may change what the rest of the line means
+    is_shorthand: bool = False  # the script's name stands without `run`
+    # Earlier requests of the same command. What they have run, this one does not run again.
+    preceded_by: tuple["Request", ...] = ()
     built_in: str = ""  # the built-in's name, as written
     span: Span = _NOWHERE
     name_span: Span | None = None  # where `script` or `built_in` is written

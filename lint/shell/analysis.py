@@ -3,21 +3,26 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from posixpath import basename
 from typing import NamedTuple
 
 from lclint import limits
 from lclint.project.entry import Span
 from lclint.shell.actions import ChangeDirectory, Exit, Program, Request, program_name
-from lclint.shell.manager_lines import Exec, Line, read_line
+from lclint.shell.manager_lines import read_lines
+from lclint.shell.npm_lines import read_npx
 from lclint.shell.options import names, read_options, texts
 from lclint.shell.parser import parse
+from lclint.shell.requests import Exec, Line
 from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.syntax import Command, Feature, Script, Word
 
 _MANAGERS = {"npm": "npm", "yarn": "yarn", "yarnpkg": "yarn", "pnpm": "pnpm", "pn": "pnpm"}
 _MANAGERS |= {"bun": "bun", "$npm_execpath": "npm", "${npm_execpath}": "npm"}
 _FETCHERS = names("npx pnpx pnx bunx")
-_FETCHER_VALUED = names("-p --package -c --call --registry --cache --node-options")
+# Their tasks need not be scripts, so each also counts as a program that does work of its own.
+_WORKING_RUNNERS = names("nx rush")
+_RUSH_LAUNCHERS = {"install-run-rush.js": "rush", "install-run-rushx.js": "rushx"}
 _SHELLS = names("sh bash zsh dash")
 # Each runs the rest of its line; the value lists its options that take a value.
 _WRAPPERS = {
@@ -42,7 +47,9 @@ _OWN_SUBCOMMANDS = names(
 
 
 # A script that calls another has one of these words.
-CALLING_WORDS = frozenset({*_MANAGERS, *RUNNERS, "npm_execpath", "run", "--run", "wireit"})
+CALLING_WORDS = frozenset(
+    {*_MANAGERS, *RUNNERS, "install-run-rush", "npm_execpath", "run", "--run", "wireit"}
+)
 
 
 class Inner(NamedTuple):
@@ -98,10 +105,9 @@ class _Reader:
         while words:
             name, rest = program_name(words[0].text), words[1:]
             if name in _FETCHERS:
-                options = read_options(rest, _FETCHER_VALUED, leading=True)
-                fetched = not options.is_on("--no-install", "--no")
-                words = options.positionals
-            elif name in _WRAPPERS and (wrapped := _wrapped_command(name, rest)):
+                yield from self._line(read_npx(rest), span)
+                return
+            if name in _WRAPPERS and (wrapped := _wrapped_command(name, rest)):
                 yield Program(name, (), span, fetched, is_wrapper=True)
                 words, fetched = wrapped, False
                 if name == "cross-env-shell" and len(words) == 1:
@@ -118,19 +124,17 @@ class _Reader:
         program = Program(name, texts(rest), span, fetched)
         if name in _MANAGERS or (name == "run" and self._berry):
             manager = _MANAGERS.get(name, "yarn")
-            line = read_line(manager, words if name == "run" else rest, berry=self._berry)
-            if isinstance(line, Request) and line.written:
-                whole = Span(words[0].span.start, words[-1].span.end)
-                line = replace(line, written=line.written._replace(line=whole))
-            if name.startswith("$") and isinstance(line, Request):
-                line = replace(line, runner="")
-            if isinstance(line, Request) and line.verb == "other":
-                yield program._replace(name=manager)
-            yield from self._line(line, span)
+            whole = Span(words[0].span.start, words[-1].span.end)
+            for line in read_lines(manager, words if name == "run" else rest, berry=self._berry):
+                if isinstance(line, Request) and line.verb == "other":
+                    yield program._replace(name=manager)
+                yield from self._line(_as_written(line, whole, name), span)
         elif name in RUNNERS and (lines := list(RUNNERS[name](rest))):
-            yield program._replace(is_wrapper=True)
+            yield program._replace(is_wrapper=name not in _WORKING_RUNNERS)
             for line in lines:
                 yield from self._line(line, span)
+        elif name == "node" and rest and (tool := _RUSH_LAUNCHERS.get(basename(rest[0].text))):
+            yield from self._unwrapped(tool, rest, span, fetched)
         elif name == "node" and (request := _node_run(rest, span)):
             yield request
         elif name in _SHELLS and len(rest) > 1 and _is_command_flag(rest[0].text):
@@ -142,10 +146,11 @@ class _Reader:
 
     def _line(self, line: Line, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
-            yield _with_environment(replace(line, span=span), self._text[: span.end].lower())
+            yield with_environment(replace(line, span=span), self._text[: span.end])
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
-            where = replace(line.where, span=span) if is_elsewhere else None
+            is_special = is_elsewhere or line.where.unknown_options
+            where = replace(line.where, span=span) if is_special else None
             if line.is_shell_text:
                 yield from self._inner(line.words[0], where)
             elif where:
@@ -163,8 +168,16 @@ class _Reader:
             yield Inner(Analysis(script, berry=self._berry, depth=self._depth + 1), where)
 
 
-def _with_environment(request: Request, before: str) -> Request:
+def _as_written(line: Line, whole: Span, program: str) -> Line:
+    if isinstance(line, Exec):
+        return line
+    written = line.written and line.written._replace(line=whole)
+    return replace(line, written=written, runner="" if program.startswith("$") else line.runner)
+
+
+def with_environment(request: Request, before: str) -> Request:
     """Managers take their settings from the environment too, where no flag gives them."""
+    before = before.lower()
     if "_if_present=true" in before:
         request = replace(request, if_present=True)
     if request.ignore_scripts is None and "_ignore_scripts=false" in before:
@@ -187,12 +200,15 @@ def _is_command_flag(flag: str) -> bool:
 
 
 def _node_run(words: Sequence[Word], span: Span) -> Request | None:
-    name = read_options(words, names("--run"), leading=True).last("--run")
+    options = read_options(words, names("--run"), leading=True)
+    name = options.last("--run")
     if not name:
         return None
     word = next(word for word in words if word.text in (name, f"--run={name}") or name == "true")
     name_span = word.span if word.text == name else Span(word.span.end - len(name), word.span.end)
-    request = Request("run", name, runner="node", span=span, name_span=name_span)
+    request = Request(
+        "run", name, texts(options.positionals), "node", span=span, name_span=name_span
+    )
     return replace(request, is_certain=not word.is_computed)
 
 

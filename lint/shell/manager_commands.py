@@ -1,4 +1,7 @@
-"""Each manager's own commands by what they do, and its options that take a value."""
+"""Each manager's own commands by what they do."""
+
+import re
+from collections.abc import Container
 
 from lclint.shell.options import names
 
@@ -27,7 +30,9 @@ NPM_VERBS = _verbs(
     "diff dist-tag docs doctor edit explain explore find fund get help home hook info init it la "
     "list ll login logout ls org outdated owner ping pkg prefix profile prune query repo root s "
     "sbom search set show star stars team token trust unpublish unstar up update upgrade v view "
-    "whoami why",
+    "whoami why add-user approve-scripts author clean-install-test deny-scripts dist-tags "
+    "find-dupes help-search hlep innit install-ci-test install-scripts install-test issues ogr "
+    "patch se set-script sit stage u udpate undeprecate",
 )
 YARN_VERBS = _verbs(
     install="install",
@@ -41,7 +46,7 @@ YARN_VERBS = _verbs(
     exec="exec",
     other="access audit autoclean bin cache check config create generate-lock-entry global help "
     "import info init licenses list login logout outdated owner policies tag team unlink unplug "
-    "upgrade upgrade-interactive versions why workspaces",
+    "upgrade upgrade-interactive versions why workspaces dedupe lockfile prune",
 )
 BERRY_VERBS = _verbs(
     install="install",
@@ -59,7 +64,7 @@ BERRY_VERBS = _verbs(
 )
 PNPM_VERBS = _verbs(
     install="install i",
-    ci="ci clean-install",
+    ci="ci clean-install ic install-clean",
     add="add",
     remove="remove rm uninstall un uni",
     rebuild="rebuild rb",
@@ -77,7 +82,8 @@ PNPM_VERBS = _verbs(
     "deprecate dist-tag docs doctor env fetch get help home import info init install-test "
     "licenses list ll login logout ls outdated owner patch patch-commit patch-remove ping pkg "
     "prefix prune repo root search self-update server set setup show store team token unlink "
-    "unpublish up update upgrade v view whoami why",
+    "unpublish up update upgrade v view whoami why cat-file cat-index completion dislink edit find "
+    "find-hash ignored-builds issues it la profile s se set-script star stars unstar",
 )
 BUN_VERBS = _verbs(
     install="install i",
@@ -91,35 +97,31 @@ BUN_VERBS = _verbs(
     dlx="x",
     other="audit build create c info init outdated patch pm repl test unlink update upgrade why",
 )
-_SHARED_VALUED = "--access --loglevel --otp --pack-destination --preid --registry --tag --message "
-NPM_VALUED = names(
-    _SHARED_VALUED + "-w --workspace --prefix -C --omit --include --only --userconfig --cache -m "
-    "--script-shell --location --package -c --call --install-strategy --before --node-options "
-    "--scope"
-)
-YARN_VALUED = names(
-    _SHARED_VALUED + "--cwd --mode --mutex --network-timeout --network-concurrency --cache-folder "
-    "--modules-folder --new-version --filename --out -o --require --package -p --use-yarnrc "
-    "--pre-fetch-script --post-install-script"
-)
-PNPM_VALUED = names(
-    _SHARED_VALUED + "-C --dir --prefix -F --filter --filter-prod --reporter --resume-from --out "
-    "--workspace-concurrency --publish-branch --package --test-pattern --store-dir "
-    "--use-node-version"
-)
-BUN_VALUED = names(
-    _SHARED_VALUED + "--cwd -F --filter --env-file --config --preload -r --elide-lines -p "
-    "--package --destination --filename --omit --shell -e --eval -d --define --port"
-)
-FOREACH_VALUED = names("--from --include --exclude -j --jobs")
+# Commands that only newer releases have, by the first such major version.
+LATER_PNPM_COMMANDS = {
+    11: names(
+        "change dist-tags lane owners pack-app peers rt runtime sbom ss stage undeprecate with"
+    ),
+    12: names("approve catalog fund licences permissions pipeline shim"),
+}
+
+
+def npm_verb(word: str) -> str | None:
+    """npm also takes camel case, and any start of a name that only one command has."""
+    word = re.sub("[A-Z]", lambda letter: "-" + letter[0].lower(), word)
+    if word in NPM_VERBS:
+        return NPM_VERBS[word]
+    found = [verb for name, verb in NPM_VERBS.items() if name.startswith(word)]
+    return found[0] if len(found) == 1 else None
 
 
 def is_built_in(manager: str, word: str) -> bool:
     """Whether `MANAGER WORD` is one of the manager's own commands, in any of its versions."""
-    tables = {
-        "npm": (NPM_VERBS,),
+    if manager == "npm":
+        return npm_verb(word) is not None
+    tables: dict[str, tuple[Container[str], ...]] = {
         "yarn": (YARN_VERBS, BERRY_VERBS),
-        "pnpm": (PNPM_VERBS,),
+        "pnpm": (PNPM_VERBS, *LATER_PNPM_COMMANDS.values()),
         "bun": (BUN_VERBS,),
     }
     return any(word in table for table in tables[manager])

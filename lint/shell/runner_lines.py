@@ -1,146 +1,139 @@
-"""The command lines of task runners and release tools, read into `Request`s."""
+"""The command lines of script runners and release tools, read into `Request`s."""
 
+import re
+import shlex
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from lclint.project.entry import Span
-from lclint.shell.actions import Request, Selection
-from lclint.shell.manager_lines import Exec, Line
-from lclint.shell.options import Options, names, read_options, texts
+from lclint.shell.actions import Request
+from lclint.shell.monorepo_lines import read_lerna, read_nx, read_rush, read_turbo
+from lclint.shell.options import Grammar, names, read_options, texts
+from lclint.shell.requests import Exec, Line, script_request, together, written_options
 from lclint.shell.syntax import Word
 
-_RUN_ALL_VALUED = names("--max-parallel --npm-path")
-_CONCURRENTLY_VALUED = names(
-    "-n --names -c --prefix-colors -p --prefix -s --success -m --max-processes -l --prefix-length "
-    "-t --timestamp-format --name-separator --hide --restart-tries --restart-after --kill-signal "
-    "--default-input-target --teardown"
+_RUN_ALL = Grammar(
+    "max-parallel npm-path color-mode",
+    """
+    aggregate-output color continue-on-error help if-present node-run parallel print-label
+    print-name race sequential serial silent version
+    """,
+    """
+    c=continue-on-error h=help l=print-label n=print-name p=parallel r=race s=sequential v=version
+    x=node-run
+    """,
 )
-_LERNA_VALUED = names(
-    "--scope --ignore --concurrency --loglevel --npm-client -m --message --preid --dist-tag "
-    "--pre-dist-tag --registry --otp --contents --allow-branch --git-remote"
+_CONCURRENTLY = Grammar(
+    """
+    default-input-target hide kill-signal kill-timeout max-processes name-separator names prefix
+    prefix-colors prefix-length restart-after restart-tries shell show success teardown
+    timestamp-format
+    """,
+    """
+    color group handle-input help kill-others kill-others-on-fail pad-prefix passthrough-arguments
+    raw timings version
+    """,
+    """
+    c=prefix-colors g=group h=help i=handle-input k=kill-others ks=kill-signal l=prefix-length
+    m=max-processes n=names p=prefix P=passthrough-arguments r=raw s=success t=timestamp-format
+    v=version V=version
+    """,
+    camel_case=True,
 )
-_TURBO_VALUED = names(
-    "-F --filter --concurrency --cache-dir --cwd --log-order --output-logs --env-mode --ui --cache"
-)
-_NX_VALUED = names("-t --target --targets -p --projects --exclude -c --configuration --base --head")
-_TURBO_COMMANDS = names("boundaries daemon gen generate link login logout ls prune query unlink")
-
-
-def _script(word: Word, where: Request, name: str | None = None) -> Request:
-    """A request for the script that `word` names, or that stands in it as `name`."""
-    name = word.text if name is None else name
-    start = word.span.start + (word.span.end - word.span.start > len(word.text))
-    start += word.text.rfind(name) if word.text.endswith(name) else word.text.find(name)
-    return replace(
-        where,
-        verb="run",
-        script=name,
-        is_certain=where.is_certain and not word.is_computed,
-        name_span=Span(start, start + len(name)),
-    )
+_CHANGESET = Grammar("from-pack-dir from-publish-plan ignore otp out-dir snapshot tag", "git-tag")
+_PLACEHOLDER = re.compile(r"\{(?:[@*%]|(\d{1,4}))(?::[-=]([^}]*))?\}")
+_SHORTCUT = re.compile(r"(npm|yarn|pnpm|bun|node):(\S+)(.*)")
+_WILDCARD = re.compile(r"(?:(npm|yarn|pnpm|bun) run|(node) --run) (\S*\*\S*)([^&]*)")
+_OMISSION = re.compile(r"\(!([^)]+)\)")
 
 
 def _run_all(words: Sequence[Word]) -> Iterator[Line]:
-    options = read_options(words, _RUN_ALL_VALUED)
-    where = Request("run", if_present=options.is_on("--if-present"))
+    options = _RUN_ALL.read(words)
+    where = Request(
+        "run",
+        runner="node" if options.is_on("--node-run") else "",
+        if_present=options.is_on("--if-present"),
+        # `--name=value` sets a variable.
+        unknown_options=tuple(
+            f.written for f in options.flags if not f.names and f.value == "true"
+        ),
+    )
+    starts = [
+        f.span.start for f in options.flags if {"parallel", "sequential", "serial"} & {*f.names}
+    ]
+    groups: dict[int, list[Request]] = {}
     for word in options.positionals:
-        name, *arguments = word.text.split() or [""]
-        forwarded = tuple(each for each in arguments if each != "--" and "{" not in each)
-        is_pattern = any(character in name for character in "*?{")
-        yield _script(word, replace(where, arguments=forwarded, is_pattern=is_pattern), name)
+        name, _, rest = word.text.strip().partition(" ")
+        arguments = _forwarded(_filled(rest, texts(options.after_dashes)))
+        is_pattern = any(character in name for character in "*?{([")
+        request = script_request(
+            word, replace(where, arguments=arguments, is_pattern=is_pattern), name
+        )
+        groups.setdefault(sum(start < word.span.start for start in starts), []).append(request)
+    for group in groups.values():
+        yield from together(group) if any(each.is_pattern for each in group) else group
+
+
+def _filled(text: str, arguments: tuple[str, ...]) -> str:
+    """With the runner's own arguments in the places of `{1}`, `{@}` and their kin."""
+
+    def value(placeholder: re.Match[str]) -> str:
+        number = int(placeholder[1] or 0)
+        chosen = arguments[number - 1 : number] if number else arguments
+        return shlex.join(chosen) or placeholder[2] or ""
+
+    return _PLACEHOLDER.sub(value, text)
+
+
+def _forwarded(text: str) -> tuple[str, ...]:
+    """What `npm run SCRIPT TEXT` hands to the script."""
+    try:
+        words = shlex.split(text)
+    except ValueError:
+        return ()
+    end = words.index("--") if "--" in words else len(words)
+    return (*(each for each in words[:end] if not each.startswith("-")), *words[end + 1 :])
 
 
 def _concurrently(words: Sequence[Word]) -> Iterator[Line]:
-    for word in read_options(words, _CONCURRENTLY_VALUED).positionals:
-        runner, _, task = word.text.partition(":")
-        if runner in ("npm", "yarn", "pnpm", "bun", "node") and task.strip():
-            name = task.split()[0]
-            request = _script(word, Request("run", runner=runner), name)
-            if "*" in name:
-                # Its wildcard crosses colons, and `(!x)` leaves out names that hold x.
-                stem, _, left_out = name.removesuffix(")").partition("(!")
-                ahead = f"(?!.*(?:{left_out}))" if left_out else ""
-                expression = f"/^{ahead}{stem.replace('*', '.*')}$/"
-                request = replace(request, script=expression, is_pattern=True, if_present=True)
-            yield replace(request, or_binary=runner in ("yarn", "bun"))
+    options = _CONCURRENTLY.read(words)
+    where = Request("other", unknown_options=options.unknown())
+    passed = options.after_dashes if options.is_on("--passthrough-arguments") else []
+    for word in (*options.positionals, *(() if passed else options.after_dashes)):
+        if found := _SHORTCUT.match(word.text):
+            runner, name, rest = found.groups()
+        elif found := _WILDCARD.search(word.text):
+            runner, name, rest = found[1] or found[2], found[3], found[4]
         else:
-            yield Exec([word], Request("other"), is_shell_text=True)
+            yield Exec([word], where, is_shell_text=True)
+            continue
+        rest = _filled(rest, texts(passed))
+        arguments = _forwarded(rest) if runner in ("npm", "node") else tuple(rest.split())
+        request = script_request(word, replace(where, runner=runner, arguments=arguments), name)
+        if "*" in name:
+            yield replace(request, script=_expression(name), is_pattern=True, if_present=True)
+        else:
+            yield replace(request, or_binary=runner in ("yarn", "bun"))
 
 
-def _lerna(words: Sequence[Word]) -> Iterator[Line]:
-    options = read_options(words, _LERNA_VALUED)
-    verb, *operands = texts(options.positionals) or ("",)
-    selection = Selection(
-        options.all("--scope"),
-        options.all("--ignore"),
-        without_private=options.is_on("--no-private"),
-        order="at once" if options.is_on("--parallel", "--no-sort") else "dependencies first",
-        is_certain=not options.is_on("--since"),
-    )
-    where = Request("other", selection=selection, if_present=True)
-    if verb == "run" and operands:
-        for name in operands[0].split(","):
-            yield _script(options.positionals[1], where, name)
-    elif verb == "exec":
-        command = options.after_dashes or options.positionals[1:]
-        yield Exec(command, where, is_shell_text=len(command) == 1)
-    elif verb in ("publish", "version"):
-        yield _release_request("lerna", verb, operands, options)
+def _expression(glob: str) -> str:
+    """Its one wildcard crosses colons, and `(!x)` leaves out the names that x is found in."""
+    omission = _OMISSION.search(glob)
+    before, _, after = _OMISSION.sub("", glob, count=1).partition("*")
+    ahead = f"(?!.*(?:{omission[1]}))" if omission else ""
+    return f"/^{ahead}{re.escape(before)}.*{re.escape(after)}$/"
 
 
 def _changeset(words: Sequence[Word]) -> Iterator[Line]:
-    options = read_options(words, names("--tag --otp"))
+    options = _CHANGESET.read(words)
     verb, *operands = texts(options.positionals) or ("",)
-    if verb in ("publish", "version"):
-        yield _release_request("changeset", verb, operands, options)
+    if verb in ("pack", "publish", "version"):
+        yield Request(verb, "", tuple(operands), "changeset", written=written_options(options))
 
 
-def _release_request(runner: str, verb: str, operands: list[str], options: Options) -> Request:
-    ignore_scripts = options.is_on("--ignore-scripts") or None
-    return Request(verb, "", tuple(operands), runner, ignore_scripts=ignore_scripts)
-
-
-def _turbo(words: Sequence[Word]) -> Iterator[Line]:
-    options = read_options(words, _TURBO_VALUED)
-    tasks = options.positionals
-    if not tasks or tasks[0].text in _TURBO_COMMANDS:
-        return
-    filters = options.all("-F", "--filter")
-    selection = Selection(
-        tuple(each for each in filters if not each.startswith("!")),
-        tuple(each[1:] for each in filters if each.startswith("!")),
-        order="dependencies first",
-        is_certain=not options.is_on("--affected"),
-    )
-    for word in tasks[tasks[0].text in ("run", "watch") :]:
-        package, _, name = word.text.rpartition("#")
-        chosen = selection._replace(include=(package,)) if package else selection
-        yield _script(word, Request("run", selection=chosen, if_present=True), name)
-
-
-def _nx(words: Sequence[Word]) -> Iterator[Line]:
-    options = read_options(words, _NX_VALUED)
-    verb, *operands = texts(options.positionals) or ("",)
-    selection = Selection(order="dependencies first", is_certain=verb != "affected")
-    if verb in ("run-many", "affected"):
-        selection = selection._replace(
-            include=_comma_separated(options.all("-p", "--projects")),
-            exclude=_comma_separated(options.all("--exclude")),
-        )
-        # A second word after `-t` is a target too, unless it follows `-p`.
-        more = () if selection.include else operands
-        targets = _comma_separated((*options.all("-t", "--target", "--targets"), *more))
-    elif verb == "run" and operands and ":" in operands[0]:
-        project, _, target = operands[0].partition(":")
-        selection, targets = selection._replace(include=(project,)), (target,)
-    else:
-        return
-    for target in targets:
-        yield Request("run", target, selection=selection, if_present=True)
-
-
-def _comma_separated(values: Sequence[str]) -> tuple[str, ...]:
-    return tuple(part for value in values for part in value.split(",") if part)
+def _rushx(words: Sequence[Word]) -> Iterator[Line]:
+    for name in read_options(words, names(""), leading=True).positionals[:1]:
+        arguments = texts(words[words.index(name) + 1 :])
+        yield script_request(name, Request("run", arguments=arguments, runner="rush"))
 
 
 RUNNERS: dict[str, Callable[[Sequence[Word]], Iterator[Line]]] = {
@@ -150,8 +143,10 @@ RUNNERS: dict[str, Callable[[Sequence[Word]], Iterator[Line]]] = {
     "run-p": _run_all,
     "concurrently": _concurrently,
     "conc": _concurrently,
-    "lerna": _lerna,
     "changeset": _changeset,
-    "turbo": _turbo,
-    "nx": _nx,
+    "lerna": read_lerna,
+    "turbo": read_turbo,
+    "nx": read_nx,
+    "rush": read_rush,
+    "rushx": _rushx,
 }

@@ -55,7 +55,7 @@ def test_call_in_the_package(command, called, tmp_path):
         ("npm", "lerna run go --scope 'a*'", "app"),
         ("npm", "lerna exec --ignore docs -- npm run go", "core app"),
         ("npm", "turbo run go --filter=!app", "core"),
-        ("npm", "nx run-many -t go", "core app"),
+        ("npm", "nx run-many -t go", "app core"),
         ("npm", "nx run app:go", "app"),
         ("pnpm", "pnpm -r go", "core app"),
         ("pnpm", "pnpm --filter app... run go", "core app"),

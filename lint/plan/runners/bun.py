@@ -11,8 +11,10 @@ from lclint.plan.schedule import (
     UPLOAD,
     Consumer,
     Job,
+    Refusal,
     Schedule,
     around,
+    has_any,
 )
 from lclint.project.approvals import Setting
 from lclint.project.files import resolve
@@ -42,6 +44,7 @@ class Bun(Manager):
     ON_PUBLISH = {(1,): ("prepublishOnly", *_PACKING, UPLOAD, "publish", "postpublish")}
     REJECTS = {(1,): ("rebuild", "remove --production")}
     ACTS_AS = {(1,): {"update": "install"}}
+    FALLBACK_COMMANDS = {(1,): ("check", "dedupe", "fmt", "prune")}
     UNAPPROVED = {(1,): "skipped"}
     APPROVALS = {(1,): (Setting.BUN,)}
     READS_APPROVALS_OF_MEMBERS = True
@@ -69,6 +72,17 @@ class Bun(Manager):
             yield from self.fire(job, member, (*INSTALL_HOOKS, "prepare"), wave=0)
         if not is_filtered:
             yield from self.fire(job, job.install_root, _BUILDING)
+
+    def across(self, job: Job, packages: list[Package]) -> Schedule:
+        request, chosen = job.request, job.request.selection
+        # `--workspaces` wants the script in all of them, and `--filter` in one.
+        is_unfiltered = chosen is not None and not (chosen.include or chosen.exclude)
+        for group in [[each] for each in packages] if is_unfiltered else [packages]:
+            hooks = around(request.script)
+            if self.lacks_script(job, group) and not any(has_any(p, hooks) for p in group):
+                reason = f"no script `{request.script}` in the selected workspaces"
+                return iter([Refusal(reason, is_missing_script=True, lacking=tuple(group))])
+        return super().across(job, packages)
 
     def takes_part(self, job: Job, package: Package) -> bool:
         return True

@@ -14,6 +14,7 @@ from lclint.plan.schedule import (
     around,
     only,
     present,
+    without,
 )
 from lclint.project.package import Package
 
@@ -49,6 +50,8 @@ class Lerna(Runner):
 
     def _root(self, job: Job, event: str, order: Order) -> Schedule:
         root = job.project.root if job.project.workspaces else None
+        if root and job.project.lists_root:  # then it has its turn among the members
+            root = None
         for each in order:
             if root and isinstance(each, str) and {each, job.caller} <= set(around(event)):
                 yield Skip(root, each, f"lerna leaves it out when `{job.caller}` started lerna")
@@ -63,7 +66,21 @@ class Lerna(Runner):
                     yield from self._fire(job, member, (each,))
 
     def _fire(self, job: Job, package: Package | None, order: Order) -> Schedule:
-        return self.fire(job, package, only(order) if job.scripts_off else order)
+        verb = job.request.verb
+        if job.scripts_off or lerna_setting(job, verb, "ignoreScripts"):
+            order = only(order)
+        elif job.has_flag("--ignore-prepublish") or lerna_setting(job, verb, "ignorePrepublish"):
+            order = without(order, "prepublish")
+        return self.fire(job, package, order)
+
+
+def lerna_setting(job: Job, command: str, key: str) -> object:
+    """From lerna.json, where a command's own table overrides the top level."""
+    # `lerna publish` and `lerna version` also read each other's table.
+    commands = (command, "version", "publish") if command in ("publish", "version") else (command,)
+    paths = [*(("command", each, key) for each in commands), (key,)]
+    values = (job.project.setting("lerna.json", *path) for path in paths)
+    return next((value for value in values if value is not None), None)
 
 
 def _packages(job: Job) -> list[Package]:

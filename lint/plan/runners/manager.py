@@ -21,8 +21,10 @@ from lclint.plan.schedule import (
     Runner,
     Schedule,
     Skip,
+    is_tarball,
     only,
 )
+from lclint.plan.script_names import has_named
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
@@ -74,11 +76,14 @@ class Manager(Runner):
     STARTS_SERVER_JS: ClassVar[Since[bool]] = {(0,): False}
     # Its own commands that give way to a script of the same name.
     YIELDS_TO_SCRIPTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
+    # More of those, which are read as scripts: it is no error that a package lacks one.
+    FALLBACK_COMMANDS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # Variables beyond those that every manager sets; a name may end in `*`.
     VARIABLES: ClassVar[Since[tuple[str, ...]]]
     READS_JSON_COMMENTS: ClassVar[bool] = False
     READS_WORKSPACE_PROTOCOL: ClassVar[bool] = True
     REFUSES_PRIVATE_FIRST: ClassVar[bool] = True
+    FIRES_FOR_TARBALLS: ClassVar[bool] = False  # on `publish FILE.tgz`
     NEEDS_CLEAN_GIT: ClassVar[bool] = True  # for `version`
     BUILDS_DEPENDENCIES_FIRST: ClassVar[bool] = True  # among the workspaces, on install
     # How it runs one command in many workspaces.
@@ -125,6 +130,8 @@ class Manager(Runner):
         return verb in _INSTALLING_VERBS
 
     def understand(self, request: Request) -> Request:
+        if request.is_shorthand and request.script in self.pick(self.FALLBACK_COMMANDS):
+            return replace(request, if_present=True)
         verb = self.pick(self.ACTS_AS).get(request.built_in) if request.verb == "other" else None
         if verb is None:
             return request
@@ -189,6 +196,9 @@ class Manager(Runner):
 
     def publish(self, job: Job, package: Package) -> Schedule:
         order = self.allowed(job, self.order("publish"))
+        if not self.FIRES_FOR_TARBALLS and any(map(is_tarball, job.request.arguments)):
+            yield from self.fire(job, None, (UPLOAD,))
+            return
         if job.may_publish(package):
             yield from self.fire(job, package, order)
             return
@@ -208,10 +218,19 @@ class Manager(Runner):
         request = replace(job.request, selection=None)
         order = (job.request.selection and job.request.selection.order) or self.WORKSPACE_ORDER
         goes_on = self.GOES_ON_AFTER_FAILURE and request.verb in SCRIPT_VERBS
+        insists = job.request.selection is not None and job.request.selection.syntax == "yarn"
         for package, wave in in_waves(packages, order, self.ORDERING_LINKS):
             own = replace(job, request=request, package=package, is_one_of_many=True)
-            if self.takes_part(own, package):
+            if insists or self.takes_part(own, package):
                 yield Delegation(self, own, wave, "nothing" if goes_on else "command")
+
+    def lacks_script(self, job: Job, packages: list[Package]) -> bool:
+        """Whether the command needs a script that none of the selected workspaces has."""
+        request = job.request
+        is_partial = job.is_focused and not (request.selection and request.selection.include)
+        is_needed = request.verb == "run" and not (request.if_present or is_partial)
+        is_own = request.selection is not None and request.selection.syntax == self.name
+        return is_needed and is_own and not any(has_named(request, each) for each in packages)
 
     def takes_part(self, job: Job, package: Package) -> bool:
         request = job.request

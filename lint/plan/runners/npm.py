@@ -34,6 +34,7 @@ from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
+from lclint.shell.manager_options import is_unknown_to_npm_12
 
 _PREPARE = ("prepublish", *around("prepare"))
 _DEPENDENCIES = around("dependencies")
@@ -119,6 +120,14 @@ class Npm(Manager):
 
     def passes_on(self, scripts_off: str) -> bool:
         return True
+
+    def objection(self, request: Request) -> str:
+        flags = request.written.options if request.written and request.runner == "npm" else ()
+        rejected = next((flag for flag in flags if is_unknown_to_npm_12(flag)), None)
+        # A later release may know more options than lclint does.
+        if rejected and self.version[0] == 12 and request.verb in SCRIPT_VERBS:
+            return f"{self.label} stops at `{rejected.written}`, which is none of its options"
+        return ""
 
     def allowed(self, job: Job, order: Order) -> Order:
         if job.scripts_off and job.request.verb in ("pack", "publish"):

@@ -35,7 +35,8 @@ from lclint.project.approvals import Setting
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.project import Project
-from lclint.shell.actions import Request
+from lclint.shell.actions import SCRIPT_VERBS, Request
+from lclint.shell.manager_commands import LATER_PNPM_COMMANDS
 
 _FIRST = "pnpm:devPreinstall"
 _INSTALLING_BARE = (_FIRST, FETCH, *INSTALL_HOOKS, "prepare")
@@ -52,7 +53,12 @@ _ALWAYS_REJECTED = ("remove --production",)
 _REJECTED_BEFORE_12 = (*_ALWAYS_REJECTED, "rebuild --ignore-scripts", "remove --ignore-scripts")
 _REJECTED_BEFORE_11 = (
     *_REJECTED_BEFORE_12,
-    *("pack --ignore-scripts", "run --ignore-scripts", "restart --ignore-scripts"),
+    *(
+        "install --dry-run",
+        "pack --ignore-scripts",
+        "run --ignore-scripts",
+        "restart --ignore-scripts",
+    ),
 )
 
 
@@ -112,6 +118,7 @@ class Pnpm(Manager):
         (11,): (Setting.PNPM_BUILDS,),
     }
     YIELDS_TO_SCRIPTS = {(8,): (), (11,): ("deploy", "rebuild", "setup")}
+    FALLBACK_COMMANDS = {(8,): (), (11,): ("clean", "purge"), (12,): ("clean", "purge", "tasks")}
     STARTS_SERVER_JS = {(8,): True}
     VARIABLES = {
         (8,): (*_COMMON, "npm_config_registry", ALL_FIELDS),
@@ -129,6 +136,12 @@ class Pnpm(Manager):
         if value is not None or self.version >= (11,):
             return value, f"`{camel}` in pnpm-workspace.yaml"
         return project.setting(".npmrc", dashed), f"`{dashed}` in .npmrc"
+
+    def understand(self, request: Request) -> Request:
+        known = (each for major, each in LATER_PNPM_COMMANDS.items() if major <= self.version[0])
+        if request.is_shorthand and any(request.script in commands for commands in known):
+            return replace(request, verb="other", script="", built_in=request.script)
+        return super().understand(request)
 
     def scripts_setting(self, project: Project, verb: str) -> str:
         value, where = self.setting(project, "ignore-scripts")
@@ -207,12 +220,32 @@ class Pnpm(Manager):
             and not request.selection.include
         )
         everyone = present(job.project.root if takes_root else None, *packages)
+        if request.verb in SCRIPT_VERBS:
+            return self._run_across(job, packages)
         if request.verb != "version":
             return super().across(job, everyone)
         if self.version < (11,):  # there it means the script
             as_script = replace(request, verb="run", script="version", or_binary=False)
             return super().across(replace(job, request=as_script), packages)
         return self._bump_all(job, everyone)
+
+    def _run_across(self, job: Job, packages: list[Package]) -> Schedule:
+        script = job.request.script
+        is_strict = self.version >= (10,) and script != "test"
+        if packages and is_strict and self.lacks_script(job, packages):
+            reason = f"none of the selected workspaces has a script `{script}`"
+            return iter([Refusal(reason, is_missing_script=True, lacking=tuple(packages))])
+        # It leaves out the script that is running.
+        running = job.caller_package if job.caller == script else None
+        return super().across(job, [each for each in packages if each is not running])
+
+    def bump(self, job: Job, package: Package) -> Schedule:
+        """With no new version to set, it prints the versions or fails."""
+        is_bare = job.request.written is not None and not job.request.arguments
+        if not (is_bare and job.request.runner):
+            yield from super().bump(job, package)
+        elif self.version >= (11,):
+            yield Refusal(f"{self.label} needs a version after `version`")
 
     def _bump_all(self, job: Job, packages: list[Package]) -> Schedule:
         before: tuple[Order, ...] = (("preversion", BUMP, "version"),)

@@ -41,7 +41,7 @@ class YarnBerry(Manager):
     ON_PACK = {(2,): _PACKING}
     ON_PUBLISH = {(2,): ("prepublish", *_PACKING, UPLOAD)}
     ON_VERSION = {(2,): (BUMP,)}
-    REJECTS = {(2,): ("run --if-present",)}
+    REJECTS = {(2,): ("run --if-present", "install --dry-run")}
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
     APPROVALS = {(2,): (Setting.YARN,)}
     VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
@@ -80,15 +80,25 @@ class YarnBerry(Manager):
         return present(job.install_root, *job.installed_members())
 
     def across(self, job: Job, packages: list[Package]) -> Schedule:
-        return super().across(job, by_name(packages))
+        request = job.request
+        is_foreach = request.selection is not None and request.selection.syntax == "foreach"
+        if is_foreach and request.is_shorthand:
+            return iter([Refusal("`yarn workspaces foreach` needs `run` before a script's name")])
+        # It leaves out the workspace that it is run in, if a script of that name is running.
+        running = job.package if is_foreach and job.caller == request.script else None
+        return super().across(job, by_name([each for each in packages if each is not running]))
+
+    def objection(self, request: Request) -> str:
+        chosen = request.selection
+        if chosen and chosen.syntax == "foreach" and not chosen.scope and self.version >= (4,):
+            return f"{self.label} needs -A, -R, -W or --since after `workspaces foreach`"
+        return ""
+
+    def takes_part(self, job: Job, package: Package) -> bool:
+        return super().takes_part(job, _owner(job, package))
 
     def run(self, job: Job, package: Package) -> Schedule:
-        script = job.request.script
-        if ":" in script and script not in package.scripts:
-            # A name with a colon is global, where just one workspace defines it.
-            owners = [each for each in job.project.packages() if script in each.scripts]
-            package = owners[0] if len(owners) == 1 else package
-        return super().run(job, package)
+        return super().run(job, _owner(job, package))
 
     def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
         return "Yarn 2 and later run no pre or post hooks around scripts"
@@ -118,3 +128,14 @@ class YarnBerry(Manager):
         yield from super().build_dependency(job, package, consumer)
         if is_addon and not job.scripts_off:
             yield Hook(package, "install", "binding.gyp implies it", default="node-gyp rebuild")
+
+
+def _owner(job: Job, package: Package) -> Package:
+    """Whose script runs. A name with a colon is global, where just one workspace defines it."""
+    script = job.request.script
+    if job.request.from_root:
+        return job.project.root or package
+    if ":" not in script or script in package.scripts:
+        return package
+    owners = [each for each in job.project.packages() if script in each.scripts]
+    return owners[0] if len(owners) == 1 else package

@@ -49,6 +49,7 @@ class YarnClassic(Manager):
     STARTS_SERVER_JS = {(1,): True}
     VARIABLES = {(1,): (*_COMMON, ALL_FIELDS)}
     READS_WORKSPACE_PROTOCOL = False
+    FIRES_FOR_TARBALLS = True
     NEEDS_CLEAN_GIT = False
     WORKSPACE_ORDER = "declared"
     PASSES_OVER_MISSING_SCRIPTS = False
@@ -78,6 +79,9 @@ class YarnClassic(Manager):
             yield from self.fire(job, here, (each,))
             if each in (FETCH, UNLINK):
                 yield from self.in_levels(job, members, self.allowed(job, INSTALL_HOOKS))
+
+    def install_nothing(self, job: Job) -> Schedule:
+        return self.install(job)  # it has no such flags, and ignores them
 
     def link(self, job: Job) -> Schedule:
         return self.fire(job, job.package, self.allowed(job, INSTALL_HOOKS * job.request.is_global))

@@ -13,7 +13,7 @@ from tests.conformance.isolation import isolate
 from tests.conformance.managers import tool
 from tests.conformance.sandbox import Sandbox, write
 
-_LOOP = 5  # how often a script may start before the line counts as a loop
+_LOOP = 7  # how often a script may start before the line counts as a loop
 _QUIET_TOOLS = {
     "TURBO_TELEMETRY_DISABLED": "1",
     "TURBO_NO_UPDATE_NOTIFIER": "1",

@@ -1,0 +1,79 @@
+"""Rush, which starts a script's command itself, with no pre or post hooks."""
+
+from dataclasses import replace
+from typing import Any
+
+from lclint.plan.ordering import in_waves
+from lclint.plan.schedule import Delegation, Hook, Job, Refusal, Runner, Schedule, Skip
+from lclint.project.files import resolve
+from lclint.project.package import Package, strings
+from lclint.project.project import Project
+from lclint.shell.actions import Request
+
+
+class Rush(Runner):
+    name = "rush"
+    title = "Rush"
+
+    def schedule(self, job: Job) -> Schedule:
+        request = job.request
+        if request.verb in ("pack", "publish"):
+            return self._publish(job)
+        if request.verb != "run":
+            return iter([Delegation(job.installer, job)])
+        if request.selection is None:  # rushx
+            return self._rushx(job)
+        return self._bulk(job)
+
+    def _publish(self, job: Job) -> Schedule:
+        published = _published_folders(job.project)
+        own = replace(job, request=Request(job.request.verb), is_one_of_many=True)
+        for package in job.members():
+            if package.directory in published:
+                yield Delegation(job.installer, replace(own, package=package))
+
+    def _rushx(self, job: Job) -> Schedule:
+        script = job.request.script
+        if job.package and script in job.package.scripts:
+            return self._start(job.package, script, None, "`rushx`")
+        return iter([Refusal(f"there is no script `{script}`", is_missing_script=True)])
+
+    def _bulk(self, job: Job) -> Schedule:
+        command = job.request.script
+        scripts = bulk_scripts(job.project, command)
+        for package, wave in in_waves(job.members() if scripts else [], "dependencies first"):
+            for script in scripts:
+                if script in package.scripts:
+                    yield from self._start(package, script, wave, f"`rush {command}`")
+
+    def _start(self, package: Package, script: str, wave: int | None, command: str) -> Schedule:
+        yield Hook(package, script, "it is asked for by name", wave, is_target=True)
+        for hook in (f"pre{script}", f"post{script}"):
+            yield Skip(package, hook, f"{command} runs no pre or post hooks")
+
+
+def bulk_scripts(project: Project, command: str) -> list[str]:
+    """The scripts that `rush COMMAND` runs in each project."""
+    folder = resolve(project.directory, "common/config/rush")
+    settings = project.files.document(folder, "command-line.json")
+    commands = {each.get("name"): each for each in _objects(settings and settings.get("commands"))}
+    if command == "rebuild" and command not in commands:
+        command = "build"
+    described = commands.get(command, {"commandKind": "bulk"} if command == "build" else {})
+    if described.get("commandKind") == "phased":
+        return strings(described.get("phases"))
+    is_bulk = described.get("commandKind") == "bulk" and "shellCommand" not in described
+    return [command] * is_bulk
+
+
+def _published_folders(project: Project) -> set[str]:
+    return {
+        resolve(project.directory, str(each.get("projectFolder")))
+        for each in _objects(project.setting("rush.json", "projects"))
+        if each.get("shouldPublish") or each.get("versionPolicyName")
+    }
+
+
+def _objects(listed: object) -> list[dict[str, Any]]:
+    found = [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
+    return [each for each in found if isinstance(each.get("name", ""), str)]

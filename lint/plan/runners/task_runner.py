@@ -1,0 +1,90 @@
+"""What turbo, nx and lerna share: they have the manager run scripts, in the order of a graph."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from lclint.plan.schedule import Delegation, Job, Runner, Schedule
+from lclint.plan.selection import select
+from lclint.project.package import Package
+from lclint.shell.actions import Request, Selection
+
+
+class Task(NamedTuple):
+    """A package need not have a script for it; then it only passes its needs on."""
+
+    package: Package
+    name: str
+
+
+Graph = dict[Task, list[Task]]  # each task with those that it waits for
+
+
+class TaskRunner(Runner):
+    """Its job's `members` are all workspaces, since it reads the selection itself."""
+
+    def schedule(self, job: Job) -> Schedule:
+        request = job.request
+        done = {task for earlier in request.preceded_by for task in self._graph(job, earlier)}
+        named = {each.script for each in (request, *request.preceded_by)}
+        client = self.client(job)
+        for wave, tasks in enumerate(_waves(self._graph(job, request))):
+            for task in tasks:
+                script = "" if task in done else self.script(job, task)
+                if script in task.package.scripts:
+                    arguments = request.arguments if task.name in named else ()
+                    own = Request("run", script, arguments, if_present=True)
+                    yield Delegation(client, replace(job, request=own, package=task.package), wave)
+
+    def _graph(self, job: Job, request: Request) -> Graph:
+        selection = request.selection or Selection()
+        asked = self.asked_for(job, request.script, selection)
+        allowed = set(asked) if selection.only_named_tasks else None
+        graph: Graph = {}
+        pending = asked[::-1]
+        while pending:
+            task = pending.pop()
+            if task not in graph:
+                needs = self.needs(job, task, selection)
+                graph[task] = [each for each in needs if allowed is None or each in allowed]
+                pending += graph[task]
+        return graph
+
+    def asked_for(self, job: Job, name: str, selection: Selection) -> list[Task]:
+        return [Task(package, name) for package in self.selected(job, selection)]
+
+    def selected(self, job: Job, selection: Selection) -> list[Package]:
+        cwd = job.package.directory if job.package else job.project.directory
+        return select(job.project, selection, cwd, job.members)
+
+    def needs(self, job: Job, task: Task, selection: Selection) -> Iterable[Task]:
+        raise NotImplementedError
+
+    def script(self, job: Job, task: Task) -> str:
+        """The script that does the task, or nothing."""
+        return task.name
+
+    def client(self, job: Job) -> Runner:
+        return job.installer
+
+
+def in_dependencies(job: Job, package: Package, name: str) -> list[Task]:
+    return [Task(each, name) for each in job.project.siblings_needed_by(package)]
+
+
+def _waves(graph: Graph) -> list[list[Task]]:
+    """Tasks that wait for each other in a circle share the last wave."""
+    waiting = {task: len(set(needs)) for task, needs in graph.items()}
+    followers: dict[Task, list[Task]] = {}
+    for task, needs in graph.items():
+        for need in set(needs):
+            followers.setdefault(need, []).append(task)
+    waves = [[task for task, count in waiting.items() if not count]]
+    for wave in waves:
+        freed = []
+        for follower in (each for task in wave for each in followers.get(task, ())):
+            waiting[follower] -= 1
+            if not waiting[follower]:
+                freed.append(follower)
+        waves += [freed] * bool(freed)
+    return [*waves, [task for task, count in waiting.items() if count]]
