@@ -107,13 +107,17 @@ class Document:
         return value
 
     def entries(self, path: KeyPath) -> list[Entry]:
-        """The members or items under `path`, duplicates included. TOML has none."""
+        """The members or items under `path`, duplicates included."""
         if self.problem:
             return []
         if self._entries is None and self.syntax == "yaml":
             from lclint.project.yaml_syntax import yaml_entries
 
             self._entries = yaml_entries(self.text)
+        elif self._entries is None and self.syntax == "toml":
+            from lclint.project.toml_spans import toml_entries
+
+            self._entries = toml_entries(self.text)
         elif self._entries is None:
             self._entries = {}
         if path not in self._entries and self.syntax in ("json", "json5"):
