@@ -31,16 +31,19 @@ class Session:
             self._facts[key] = Facts(self.projects, project, settings.choices)
         return self._facts[key]
 
+    def facts_at(self, directory: str) -> Facts:
+        """Of the project that the folder belongs to, under the settings that hold there."""
+        project, package = self.projects.nearest(directory) or (self.projects.of(directory), None)
+        folder = package.directory if package else directory
+        return self.facts(project, self.configuration.settings_for(folder, package))
+
     def here(self) -> tuple[Facts, Package | None]:
         """Where a manager that is started in the working folder would work."""
         found = self.projects.nearest(self.cwd)
         if found is None:
             raise LclintError("no package.json found in this folder or above it")
         project, package = found
-        settings = self.configuration.settings_for(
-            package.directory if package else self.cwd, package
-        )
-        facts = self.facts(project, settings)
+        facts = self.facts_at(self.cwd)
         documents = [each.document for each in (package, project.root) if each]
         for document in filter(None, (*documents, *map(project.document, SETTINGS_FILES))):
             is_tolerated = facts.installer.manager.READS_JSON_COMMENTS

@@ -8,7 +8,8 @@ from lclint.errors import LclintError
 from lclint.facts.callers import Callers
 from lclint.facts.choices import Choices
 from lclint.facts.installer import Installer, detect_installer
-from lclint.facts.publisher import Publisher, publisher_in_scripts, publisher_of_project
+from lclint.facts.publisher import Publisher, publisher_of
+from lclint.facts.releases import Releases
 from lclint.pipelines.release_jobs import ReleaseJob, release_jobs
 from lclint.plan.planner import Planner
 from lclint.plan.releases import Release
@@ -59,7 +60,8 @@ class Facts:
             self.installer.manager,
             self._shown_manager,
             self.choices.tools,
-            is_assumed=not self.installer.evidence,
+            is_assumed=self.installer.is_assumed,
+            is_pinned=len({each.id for each in self.installer.candidates}) == 1,
         )
 
     @cached_property
@@ -68,7 +70,7 @@ class Facts:
 
     def _shown_manager(self, project: Project) -> Manager | None:
         detected = self._detect(project)
-        return detected.manager if detected.evidence else None
+        return None if detected.is_assumed else detected.manager
 
     def under(self, manager: Manager) -> "Facts":
         """The same project, were `manager` to install and publish it."""
@@ -85,12 +87,11 @@ class Facts:
     def publisher(self, package: Package | None) -> Publisher:
         if self.choices.publisher:
             return Publisher(self.choices.publisher, "the publisher setting")
-        own = publisher_in_scripts(self.planner, package) if package else None
-        return own or self._project_publisher
+        return publisher_of(self.releases, package)
 
     @cached_property
-    def _project_publisher(self) -> Publisher:
-        return publisher_of_project(self.planner, lambda: self.release_jobs)
+    def releases(self) -> Releases:
+        return Releases(self.planner)
 
     @cached_property
     def root_requests(self) -> list[Request]:
