@@ -6,35 +6,54 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact, Strength, shown
+from lclint.facts.publication import publication
+from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for, packs
 from lclint.fixes.draft import Draft
+from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.plan.trace import Run
-from lclint.project.files import is_within, relative, resolve
-from lclint.project.tarball import left_out_by
-from lclint.rules.shared.operations import operations
-from lclint.rules.shared.publishing import consumer_hooks
+from lclint.project.files import resolve
+from lclint.project.packing.layout import read_layout
+from lclint.project.place import Place
+from lclint.rules.shared.publishing import consumer_hooks, is_published
+from lclint.rules.shared.script_inputs import inputs_of
 
-_INTERPRETERS = frozenset({"node", "sh", "bash", "tsx", "ts-node", "zx", "python", "python3"})
-_FLAGS_WITH_CODE = frozenset(
-    {"-e", "--eval", "-p", "--print", "-c", "-m", "-r", "--require", "--import"}
-)
+_GYP_FILE = "binding.gyp"
 _SETUP = {"postinstall": "node tools/setup.js"}
+_SITE = {"site/package.json": {"private": True}}
 
 
 @rule(
     "LC204",
     "unpublished-script-file",
-    what="Finds an install script whose file is left out of the tarball.",
-    why="The script works in the repository, and fails every consumer's install.",
-    managers="All. `files` decides, or without it `.npmignore`, or without that `.gitignore`.",
-    exceptions="""
-    Quiet for `main` and `bin` files, which always ship, and for a command behind a test.
+    what="""
+    Finds an install script that needs a file or folder which is left out of the published tarball.
+    That includes the `node-gyp rebuild` that npm adds to a package with a binding.gyp.
     """,
-    fix="Safe. It adds the file to `files`. An ignore file is left for you to edit.",
+    why="""
+    The script works in the repository, where the file is present, and then fails for everyone who
+    installs the package.
+    """,
+    managers="""
+    All. The `files` field decides what is packed. Without it, .npmignore decides, and without that,
+    .gitignore. The managers differ in the details, so lclint follows the one that packs the
+    project.
+    """,
+    exceptions="""
+    The rule is quiet for a command that runs only after a test, such as `test -f x && node x`, and
+    for the files of `main` and `bin` where the manager always packs them.
+    """,
+    fix="""
+    The fix adds the script's file to `files`, which is safe. It does not edit an ignore file, and
+    does not add a whole folder.
+    """,
     bad=[
         Example(_SETUP, fields={"files": ["dist"]}, files={"tools/setup.js": ""}, fixed=_SETUP),
         Example(_SETUP, files={"tools/setup.js": "", ".npmignore": "tools/\n"}),
         Example(_SETUP, files={".gitignore": "/tools\n"}),
+        Example(_SETUP, fields={"files": ["*.js"]}),
+        Example({"postinstall": "cd site && npm ci"}, "npm@11", {"files": ["dist"]}, _SITE),
+        Example({}, fields={"files": ["dist"]}, files={_GYP_FILE: "{}"}),
     ],
     good=[
         Example(_SETUP, fields={"files": ["dist", "tools"]}),
@@ -42,50 +61,101 @@ _SETUP = {"postinstall": "node tools/setup.js"}
         Example(_SETUP, fields={"files": ["dist"], "bin": "./tools/setup.js"}),
         Example(_SETUP, files={".gitignore": "tools\n", ".npmignore": "test\n"}),
         Example({"postinstall": "node setup"}, fields={"files": ["setup.js"]}),
+        Example(_SETUP, "yarn@4", {"files": ["*.js"]}),
+        Example(_SETUP, files={".npmignore": "*\n!{dist,tools}/**\n"}),
+        Example({"postinstall": "cd site && npm ci"}, "npm@11", {"files": ["site/*.json"]}, _SITE),
+        Example({}, fields={"files": ["dist"], "gypfile": False}, files={_GYP_FILE: "{}"}),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if subject.has_file(_GYP_FILE) and not subject.has("preinstall", "install"):
+        yield from _implied_build(subject)
     if not subject.has(*INSTALL_HOOKS):
         return
-    package, files = subject.package, subject.planner.project.files
     for hook in consumer_hooks(subject):
-        for operation in operations(subject, hook):
-            paths = _files_run_by(operation.run, package.directory) if operation.run else []
-            causes = [left_out_by(files, package, path) for path in paths]
-            if operation.is_conditional or not (causes and all(causes)):
+        absent_folders: tuple[str, ...] = ()
+        for paths, is_folder, places, is_tolerated in inputs_of(subject, hook):
+            cause, facts = _left_out(subject, paths, is_folder=is_folder)
+            if not cause or f"{paths[0]}/".startswith(absent_folders):
                 continue
-            path, cause = paths[0], causes[0]
+            absent_folders += (f"{paths[0]}/",) * is_folder
+            path, is_listed = paths[0], cause == FILES_FIELD
+            advice = f"add it to {cause}" if is_listed else f"take it out of {cause}"
             yield Problem(
-                "warning" if operation.is_tolerated else "error",
-                f"`{hook}` runs {path}, which {cause} leaves out of the tarball",
-                f"add it to {cause}" if cause == "`files`" else f"take it out of {cause}",
-                operation.trail()[0]._replace(label=""),
+                "warning" if is_tolerated else "error",
+                f"`{hook}` {'enters' if is_folder else 'runs'} {path}, "
+                f"which {cause} leaves out of the tarball",
+                f"if only contributors need this, move it to `prepare`; otherwise {advice}"
+                if is_folder
+                else advice,
+                places[0]._replace(label=""),
                 hook,
-                operation.trail()[1:],
-                partial(_ship, subject, path) if cause == "`files`" else None,
+                places[1:],
+                partial(_ship, subject, path) if is_listed and not is_folder else None,
                 detail=path,
+                facts=facts,
             )
 
 
-def _files_run_by(run: Run, directory: str) -> list[str]:
-    """The files that the command may mean, from the package's folder."""
-    program = run.program
-    written = program.name if program.name.startswith("./") else ""
-    if program.name in _INTERPRETERS and _FLAGS_WITH_CODE.isdisjoint(program.arguments):
-        written = next((each for each in program.arguments if not each.startswith("-")), "")
-    if not written or run.directory is None or "$" in written or "node_modules" in written:
-        return []
-    path = resolve(run.directory, written)
-    if path == directory or not is_within(directory, path):
-        return []
-    endings = ("", ".js", ".cjs", "/index.js") if not os.path.splitext(path)[1] else ("",)
-    existing = [ending for ending in endings if os.path.isfile(path + ending)]
-    return [relative(directory, path) + ending for ending in existing[:1] or endings]
+def _implied_build(subject: Subject) -> Iterator[Problem]:
+    package = subject.package
+    if package.data.get("gypfile") is False or not is_published(subject):
+        return
+    # The others send the registry the manifest as it is written.
+    writes_script = all(
+        subject.publisher.name == "lerna" or each.name == "npm" or each.id == "yarn@1"
+        for each in _packers(subject)
+    )
+    cause, facts = _left_out(subject, [_GYP_FILE], is_folder=False)
+    if cause and writes_script and "directory" not in package.mapping("publishConfig"):
+        yield Problem(
+            "error",
+            f"{_GYP_FILE} makes `node-gyp rebuild` the published `install` script, "
+            f"but {cause} leaves it out of the tarball",
+            'if consumers need no build, set `"gypfile": false`; otherwise pack it and the sources',
+            Place(package.document, ("files" if cause == FILES_FIELD else "name",)),
+            detail=_GYP_FILE,
+            facts=facts,
+        )
+
+
+def _packers(subject: Subject) -> tuple[Manager, ...]:
+    return packers_for(subject.publisher, subject.facts.installer)
+
+
+def _left_out(
+    subject: Subject, paths: list[str], *, is_folder: bool
+) -> tuple[str, tuple[Fact, ...]]:
+    """What keeps all of `paths` out of the tarball, and what that rests on."""
+    facts, package = subject.facts, subject.package
+    ask = folder_left_out_by if is_folder else left_out_by
+
+    def cause_under(packers: tuple[Manager, ...]) -> str:
+        causes = [ask(each, facts.project, package, path) for each in packers for path in paths]
+        return causes[0] if all(causes) else ""
+
+    cause = cause_under(_packers(subject))
+    if not cause:
+        return "", ()
+    who, installer = facts.publisher(package).fact, facts.installer
+    others = (
+        *packers_for(installer.manager, installer),
+        *packers_for(facts.planner.runner("npm"), installer),
+    )
+    if who.strength is not Strength.SHOWN and cause_under(others):
+        assumption = "the release packs this folder as it is"
+        is_unread = who.strength is Strength.UNKNOWN
+        who = Fact(Strength.LIKELY, who.evidence, assumption) if is_unread else shown()
+    return cause, (who, publication(facts, package).fact)
 
 
 def _ship(subject: Subject, path: str) -> Iterator[Fix]:
     # A file that is not there cannot be told from a mistake in the command.
-    if os.path.isfile(resolve(subject.package.directory, path)):
+    if not os.path.isfile(resolve(subject.package.directory, path)):
+        return
+    layout = read_layout(subject.facts.project, subject.package, path)
+    after = layout.listing([*(layout.listed or ()), path])
+    if all(packs(each, after) for each in _packers(subject)):
         draft = Draft()
         draft.append(subject.package.document, ("files",), path)
         yield draft.finish(f"Add {path} to files", Intent())

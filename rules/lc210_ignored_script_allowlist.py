@@ -1,15 +1,21 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lclint.config.severity import Severity
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.build_policy import BuildPolicy, is_read
+from lclint.facts.evidence import Fact
+from lclint.facts.locked_dependencies import has_many_lockfiles, locked_as, with_install_scripts
+from lclint.facts.lockfile_gaps import some_of
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
+from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import Approval, ApprovalList, Setting
 from lclint.project.place import Place
+from lclint.project.project import Project
 from lclint.rules.shared.approval_lists import own_lists
 
 _OLD_KEY = {"pnpm": {"onlyBuiltDependencies": ["esbuild"]}}
@@ -21,24 +27,28 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     "LC210",
     "ignored-script-allowlist",
     what="""
-    Finds approvals of dependencies' install scripts in a place where this manager does not read
-    them.
+    Finds a list of approved or denied install scripts in a place where the project's package
+    manager does not read it.
     """,
     why="""
-    The approved scripts are skipped, or the install fails, while the project seems to have
-    approved them. Under a manager that needs no approval, the list seems to restrict and does not.
+    The project seems to have approved these dependencies, but the manager skips their scripts, or
+    fails the install. The finding is an error where the install fails, and a note where the list is
+    only left over and changes nothing.
     """,
     managers="""
-    pnpm 11 and later read only `allowBuilds` in pnpm-workspace.yaml. All but Bun read only the
-    root's list. None reads another manager's key.
+    pnpm 11 and later read only `allowBuilds` in pnpm-workspace.yaml. Under pnpm 10, a list in
+    package.json replaces the same list in pnpm-workspace.yaml, and under npm, `allowScripts`
+    replaces `allow-scripts` in .npmrc. Only Bun reads the list of a workspace, and no manager reads
+    another manager's key.
     """,
     exceptions="""
-    Quiet where the same names also stand where the manager does read them, and where nothing shows
-    which manager the project uses.
+    The rule is quiet where the same names also stand in a list that the manager does read, and
+    where nothing shows which manager the project uses.
     """,
     fix="""
-    Unsafe, since scripts run that do not today. It copies the entries to where the manager reads
-    them, and removes a key that the same manager has given up. It never adds a name.
+    The fix copies the entries to the list that the manager reads, and removes a key that the same
+    manager has given up. It is unsafe, since scripts then run that do not run today. It never adds
+    a name of its own.
     """,
     bad=[
         Example({}, "pnpm@11", _OLD_KEY, unsafe_fixed={}),
@@ -55,38 +65,76 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    installer, project = subject.facts.installer, subject.planner.project
-    for listed in own_lists(subject) if installer.evidence else ():
-        if any(is_read(listed, manager) for manager in installer.plausible):
-            continue
-        policy = BuildPolicy(project, subject.manager)
-        settled = {entry.name for entry in policy.entries()}
-        is_ours = listed.setting.owner == subject.manager.name
-        lost = [e for e in listed.entries if e.name not in settled and (e.allows or is_ours)]
-        if not lost or policy.allows_all:
-            continue
-        names = ", ".join(entry.spec for entry in lost[:3]) + ", ..." * (len(lost) > 3)
-        target = preferred_setting(project, subject.manager)
-        where = " in a workspace" if listed.is_in_member else ""
-        yield Problem(
-            "error" if policy.unlisted == "fail" and not listed.is_in_member else "warning",
-            f"{subject.manager.label} does not read {listed.setting}{where}, "
-            f"so it has no effect on {names}",
-            f"move the entries to {target} at the root"
-            if target
-            else "remove it: this manager has no approvals",
-            Place(listed.document, listed.setting.path),
-            fixes=partial(_translate, subject, listed, lost, target) if target else None,
-            detail=".".join(listed.setting.path),
-        )
+    lists = own_lists(subject)
+    if not lists or subject.facts.installer.is_assumed:
+        return
+    installer, project = subject.facts.installer, subject.facts.project
+    policies = [BuildPolicy(project, manager) for manager in installer.plausible]
+    for listed in lists:
+        if all(policy.lost_entries(listed) for policy in policies):
+            fact = installer.fact_that(partial(_loses, project, listed))
+            yield _problem(subject, listed, policies[-1], fact)
+
+
+def _loses(project: Project, listed: ApprovalList, manager: Manager) -> bool:
+    return bool(BuildPolicy(project, manager).lost_entries(listed))
+
+
+def _problem(subject: Subject, listed: ApprovalList, policy: BuildPolicy, fact: Fact) -> Problem:
+    manager, lost = policy.manager, policy.lost_entries(listed)
+    rival = policy.replacing(listed, lost[0]) if is_read(listed, manager) else None
+    target = rival or preferred_setting(subject.facts.project, manager)
+    where = " in a workspace" if listed.is_in_member else ""
+    ignores = f"reads {rival} in place of" if rival else "does not read"
+    return Problem(
+        _severity(subject, listed, lost, policy),
+        f"{manager.label} {ignores} {listed.setting}{where}, "
+        f"so it has no effect on {some_of({entry.spec for entry in lost})}",
+        f"move the entries to {target}" + " at the root" * listed.is_in_member
+        if target
+        else "remove it: this manager has no approvals",
+        Place(listed.document, listed.setting.path),
+        fixes=partial(_translate, subject, listed, lost, target) if target else None,
+        detail=".".join(listed.setting.path),
+        facts=(fact,),
+    )
+
+
+def _severity(
+    subject: Subject, listed: ApprovalList, lost: list[Approval], policy: BuildPolicy
+) -> Severity:
+    """A list that is only left over, and changes nothing that runs, is a note."""
+    facts, manager = subject.facts, policy.manager
+    if policy.hidden_approvals or manager.scripts_setting(facts.project, "install"):
+        return "note"
+    if policy.unlisted == "run":
+        return "warning" if listed.setting.owner == manager.name else "note"
+    fails = policy.unlisted == "fail"
+    names = {entry.name for entry in lost if entry.allows or fails}
+    known = facts.remember(with_install_scripts)
+    locked = None if has_many_lockfiles(facts) else known or locked_as(facts, names)
+    hit = [
+        each for each in locked or () if each.name in names and policy.verdict(each).is_undecided
+    ]
+    if not names or known == [] or (locked is not None and not hit):
+        return "note"
+    if not fails:
+        return "warning"
+    if known is None and any(each.entries for each in policy.lists):
+        return "note"  # whoever wrote the list that is read saw the install succeed with it
+    is_sure = any(not each.is_for_some_machines for each in hit)
+    return "error" if is_sure and (known or not listed.is_in_member) else "warning"
 
 
 def _translate(
     subject: Subject, listed: ApprovalList, lost: list[Approval], target: Setting
 ) -> Iterator[Fix]:
     draft, path = Draft(), listed.setting.path
+    lists = BuildPolicy(subject.facts.project, subject.manager).lists
+    is_in_use = any(each.entries for each in lists if each[:2] == listed[:2])
     write_approvals(draft, subject.planner.project, target, lost)
-    if listed.setting.owner == subject.manager.name and listed.setting.shape != "meta":
+    is_given_up = listed.setting.owner == subject.manager.name and listed.setting.shape != "meta"
+    if is_given_up and listed.setting.file != ".npmrc" and not is_in_use:
         is_alone = len(path) > 1 and len(listed.document.get(*path[:-1])) == 1
         draft.remove(listed.document, path[:-1] if is_alone else path)
     draft.mark_unsafe("install scripts of dependencies would run that do not today")

@@ -6,7 +6,14 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.approval_matching import flaw_in, source_named, takes_version
 from lclint.facts.build_policy import is_read
+from lclint.facts.locked_dependencies import (
+    declared_dependencies,
+    has_many_lockfiles,
+    locked_as,
+    lockfile_of,
+)
 from lclint.fixes.draft import Draft
 from lclint.project.approvals import Approval, ApprovalList
 from lclint.project.place import Place
@@ -20,18 +27,23 @@ _LOCKFILE = {"package-lock.json": {"lockfileVersion": 3, "packages": _LOCKED}}
 @rule(
     "LC211",
     "stale-script-approval",
-    what="Finds an approval of install scripts that matches nothing in the lockfile.",
-    why="""
-    If the package was updated, its scripts no longer run. If it is gone, whatever comes back under
-    that name runs unreviewed.
+    what="""
+    Finds an approval of a dependency's install scripts that matches no package in the lockfile.
     """,
-    managers="npm 11.16 and later, Yarn 2+, pnpm and Bun.",
+    why="""
+    An approval that names a version stops working when the dependency is updated, so its scripts
+    no longer run. An approval of a package that is gone is a risk: if a package of that name comes
+    back, its scripts run without anyone having reviewed them.
+    """,
+    managers="npm 11.16 and later, Yarn 2 and later, pnpm and Bun.",
     exceptions="""
-    Quiet for denials, where there is no lockfile, and for a dependency that is not locked yet.
+    The rule does not report a denial, or a dependency that is in package.json but not yet in the
+    lockfile. It reports nothing where there is no lockfile, or where pnpm keeps one in each
+    workspace.
     """,
     fix="""
-    Unsafe, since the package may come back. Where it is gone, it removes the entry. It never
-    approves another version.
+    Where the package is gone, the fix removes the entry. That is unsafe, since the package may
+    come back. The fix never approves another version.
     """,
     bad=[
         Example({}, "npm@12", {"allowScripts": {"addon@2.0.0": True}}, _LOCKFILE),
@@ -47,28 +59,31 @@ _LOCKFILE = {"package-lock.json": {"lockfileVersion": 3, "packages": _LOCKED}}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    planner = subject.planner
     lists = [each for each in own_lists(subject) if is_read(each, subject.manager)]
+    # A list in a file of its own is often shared between projects.
     approved = [
-        (each, e) for each in lists for e in each.entries if e.allows and _PACKAGE_NAME(e.name)
+        (each, entry)
+        for each in lists
+        for entry in each.entries
+        if entry.allows and _PACKAGE_NAME(entry.name) and each.setting.shape != "file"
+        if not (source_named(entry) or flaw_in(entry, subject.manager))
     ]
-    has_many_lockfiles = (
-        planner.project.setting("pnpm-workspace.yaml", "sharedWorkspaceLockfile") is False
-    )
-    graph = subject.facts.lockfile if approved and not has_many_lockfiles else None
-    if graph is None or not graph.packages:
+    lockfile = subject.facts.remember(lockfile_of) if approved else None
+    if lockfile is None or lockfile.manager != subject.manager.name:
         return
-    declared = {n for p in planner.project.packages() for n in (p.name, *p.dependencies())}
+    locked = locked_as(subject.facts, {entry.name for _, entry in approved})
+    if locked is None or has_many_lockfiles(subject.facts):
+        return
     for listed, entry in approved:
-        versions = sorted({each.version for each in graph.packages if each.name == entry.name})
-        if any(entry.matches(entry.name, v) for v in versions) or (
-            not versions and entry.name in declared
-        ):
+        versions = sorted({each.version for each in locked if each.name == entry.name})
+        if any(takes_version(entry, each) for each in versions):
+            continue
+        if not versions and _is_awaited(subject, entry.name):
             continue
         has = f"has {entry.name} {', '.join(versions)}" if versions else "has no such package"
         yield Problem(
             "warning",
-            f"the approval of {entry.spec} matches nothing: {graph.source} {has}",
+            f"the approval of {entry.spec} matches nothing: {lockfile.name} {has}",
             "review that version, and approve it in place of this one" if versions else "remove it",
             Place(listed.document, entry.path),
             fixes=None
@@ -76,6 +91,12 @@ def check(subject: Subject) -> Iterator[Problem]:
             else partial(_remove, listed, entry),
             detail=entry.spec,
         )
+
+
+def _is_awaited(subject: Subject, name: str) -> bool:
+    """A workspace, or a dependency that the lockfile has yet to take in."""
+    is_declared = name in subject.facts.remember(declared_dependencies)
+    return is_declared or subject.facts.project.named(name) is not None
 
 
 def _remove(listed: ApprovalList, entry: Approval) -> Iterator[Fix]:

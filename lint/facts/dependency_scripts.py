@@ -5,16 +5,17 @@ from typing import Literal, NamedTuple
 
 from lclint.errors import LclintError
 from lclint.facts.build_policy import BuildPolicy, Verdict
+from lclint.facts.lockfile_gaps import notes_on_gaps
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import INSTALL_HOOKS, Job
 from lclint.project.files import relative
-from lclint.project.lockfiles.graph import Graph, Locked, chains, dependencies_first
+from lclint.project.lockfiles.graph import GAP, Graph, Locked, chains, dependencies_first
 from lclint.project.lockfiles.installed import Copy, Installed
-from lclint.project.lockfiles.loading import read_lockfile
+from lclint.project.lockfiles.loading import find_lockfile
 from lclint.project.package import Package, split_spec
 
 Change = Literal["new", "shared", "removed"]
-_PRODUCTION = ("dependencies", "optionalDependencies")
+_PRODUCTION = ("dependencies", "optionalDependencies", "peerDependencies")
 
 
 class DependencyScripts(NamedTuple):
@@ -46,13 +47,14 @@ class DependencyView:
                 f"Whether {unknown:,} of the dependencies have install scripts cannot be known "
                 f"offline: {graph.source} does not say, and they are not installed."
             )
+        if any(GAP in each.chain for each in self.found):
+            self.notes.append(f"A very long chain of dependants has `{GAP}` for its middle.")
 
     def _graph(self, manager: Manager) -> Graph | None:
         project = self._job.project
         try:
-            graph = (
-                read_lockfile(project, manager.name, any_manager=True) or self._installed.graph()
-            )
+            lockfile = find_lockfile(project, manager.name, any_manager=True)
+            graph = (lockfile and lockfile.graph()) or self._installed.graph()
         except LclintError as error:
             self.notes.append(f"The dependencies are left out. {error}.")
             return None
@@ -77,6 +79,8 @@ class DependencyView:
             )
             starts = [(p.name, each) for p, _, each in self._direct(graph, workspaces)]
             yield from ((each, chain, "new") for each, chain in _in_order(starts))
+            is_whole = not (request.selection or request.production)
+            self.notes += notes_on_gaps(graph, project, workspaces, is_whole=is_whole)
             return
         names = [split_spec(each)[0] for each in request.arguments]
         everything = list(self._direct(graph, project.packages()))
@@ -152,9 +156,10 @@ class DependencyView:
             return Verdict(False, "it is installed for another dependant, and stays as it is")
         if self._job.scripts_off:
             return Verdict(False, f"{self._job.scripts_off} switches its scripts off")
-        verdict = self._policy.verdict(locked.name, locked.version)
-        if locked.systems:  # so whether it fails the install hangs on the machine
-            return Verdict(verdict.runs, f"{verdict.reason} (for os: {', '.join(locked.systems)})")
+        verdict = self._policy.verdict(locked)
+        if locked.is_for_some_machines:  # so whether it fails the install hangs on the machine
+            where = f"os: {', '.join(locked.systems)}" if locked.systems else "some machines"
+            return Verdict(verdict.runs, f"{verdict.reason}; only for {where}")
         return verdict
 
 

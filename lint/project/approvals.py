@@ -1,17 +1,21 @@
 """Where a project approves or denies its dependencies' install scripts, read or not."""
 
-import re
+import os
 from collections.abc import Iterator
 from enum import Enum
 from typing import Literal, NamedTuple
 
 from lclint.project.document import Document
 from lclint.project.entry import KeyPath
-from lclint.project.package import Package, split_spec
+from lclint.project.files import is_within, resolve
+from lclint.project.json_syntax import parse_json
+from lclint.project.package import Package, split_spec, strings
 from lclint.project.project import Project
+from lclint.project.source import ReadError, read_text
 
 # `allowed` and `denied` are lists of names. `map` is name: boolean, and `meta` name: {built}.
-Shape = Literal["allowed", "denied", "map", "meta"]
+# `file` is the path of a JSON file with a list of names.
+Shape = Literal["allowed", "denied", "map", "meta", "file"]
 MANIFEST = "package.json"
 _PNPM = "pnpm-workspace.yaml"
 
@@ -25,6 +29,9 @@ class Setting(Enum):
     PNPM_ONLY = ("pnpm", _PNPM, ("onlyBuiltDependencies",), "allowed")
     PNPM_NEVER = ("pnpm", _PNPM, ("neverBuiltDependencies",), "denied")
     PNPM_IGNORED = ("pnpm", _PNPM, ("ignoredBuiltDependencies",), "denied")
+    PNPM_FILE = ("pnpm", _PNPM, ("onlyBuiltDependenciesFile",), "file")
+    PNPM_RC = ("pnpm", ".npmrc", ("only-built-dependencies",), "allowed")
+    PNPM_FIELD_FILE = ("pnpm", MANIFEST, ("pnpm", "onlyBuiltDependenciesFile"), "file")
     PNPM_FIELD_BUILDS = ("pnpm", MANIFEST, ("pnpm", "allowBuilds"), "map")
     PNPM_FIELD_ONLY = ("pnpm", MANIFEST, ("pnpm", "onlyBuiltDependencies"), "allowed")
     PNPM_FIELD_NEVER = ("pnpm", MANIFEST, ("pnpm", "neverBuiltDependencies"), "denied")
@@ -52,11 +59,9 @@ class Approval(NamedTuple):
     def name(self) -> str:
         return split_spec(self.spec)[0]
 
-    def matches(self, name: str, version: str) -> bool:
-        """Managers take exact versions, with `||`. Another suffix, like a URL, is not compared."""
-        versions = [each.strip() for each in split_spec(self.spec)[1].split("||")]
-        is_exact = all(re.fullmatch(r"\d+\.\d+\.\d+\S*", each) for each in versions)
-        return name == self.name and (not is_exact or version in versions)
+    @property
+    def versions(self) -> str:
+        return split_spec(self.spec)[1]
 
 
 class ApprovalList(NamedTuple):
@@ -64,6 +69,8 @@ class ApprovalList(NamedTuple):
     document: Document
     entries: tuple[Approval, ...]
     is_in_member: bool = False
+    undecided: tuple[Approval, ...] = ()  # names with neither true nor false
+    is_whole: bool = True  # not where it points to a file that cannot be read
 
 
 def lists_of_root(project: Project) -> list[ApprovalList]:
@@ -83,9 +90,27 @@ def lists_of_member(package: Package) -> list[ApprovalList]:
 
 def _read(setting: Setting, document: Document) -> ApprovalList | None:
     value = document.get(*setting.path)
-    return (
-        None if value is None else ApprovalList(setting, document, tuple(_entries(setting, value)))
+    if value is None:
+        return None
+    if setting.shape == "file":
+        names = _names_in_file(os.path.dirname(document.path), str(value))
+        entries = tuple(Approval(name, True, setting.path) for name in names or ())
+        return ApprovalList(setting, document, entries, is_whole=names is not None)
+    answers = value.items() if isinstance(value, dict) and setting.shape == "map" else ()
+    undecided = tuple(
+        Approval(spec, False, (*setting.path, spec))
+        for spec, answer in answers
+        if isinstance(answer, str)
     )
+    return ApprovalList(setting, document, tuple(_entries(setting, value)), undecided=undecided)
+
+
+def _names_in_file(directory: str, written: str) -> list[str] | None:
+    path = resolve(directory, written)
+    try:
+        return strings(parse_json(read_text(path))[0]) if is_within(directory, path) else None
+    except ReadError:
+        return None
 
 
 def _entries(setting: Setting, value: object) -> Iterator[Approval]:

@@ -5,6 +5,7 @@ from functools import cached_property
 from lclint.project.document import Document
 from lclint.project.files import Files, ancestors, parent, relative
 from lclint.project.package import Package
+from lclint.project.rc_syntax import yarn_switch
 from lclint.project.workspace_files import declared_workspaces
 from lclint.project.workspaces import Workspaces
 
@@ -37,7 +38,8 @@ class Project:
 
     def setting(self, file_name: str, *path: str) -> object:
         document = self.document(file_name)
-        return document.get(*path) if document else None
+        value = document.get(*path) if document else None
+        return yarn_switch(value) if file_name == ".yarnrc.yml" else value
 
     def is_member(self, directory: str) -> bool:
         return self._claim(directory) is not None

@@ -7,6 +7,7 @@ from lclint.project.entry import Entry, Span
 _QUOTED = r""""(?:[^"\\\r\n]++|\\.)*+"|'[^'\r\n]*+'"""
 _NPMRC_LINE = rf"[ \t]*+({_QUOTED}|[^\s=;#][^=;#\r\n]*+)[ \t]*+(?:=[ \t]*+({_QUOTED}|[^;#\r\n]*+))?"
 _YARNRC_LINE = rf"({_QUOTED}|[^\s#:][^\s:]*+):?[ \t]*+({_QUOTED}|[^#\r\n]++)?"
+_WORDS = {"true": True, "false": False, "null": None, "undefined": None}
 
 
 def parse_rc(text: str, *, ini: bool) -> tuple[dict[str, object], list[Entry]]:
@@ -17,7 +18,10 @@ def parse_rc(text: str, *, ini: bool) -> tuple[dict[str, object], list[Entry]]:
             break  # what follows belongs to a section, and managers read only the top
         key, key_span = _token(line, 1)
         written, value_span = ("true", key_span) if line[2] is None else _token(line, 2)
-        value = {"true": True, "false": False}.get(written, written)
+        value = _WORDS.get(written, written)
+        if ini and (not written or re.fullmatch(r"\$\{[^${}]+\?\}", written)):
+            # To npm `key=` is on, as `key=0` is. `${NAME?}` is off until the variable is set.
+            value = not written
         if key.endswith("[]"):
             key = key[:-2]
             earlier = data.get(key)
@@ -37,3 +41,9 @@ def _token(line: re.Match[str], group: int) -> tuple[str, Span]:
     if len(written) > 1 and written[0] == written[-1] and written[0] in "\"'":
         return re.sub(r'\\(["\\])', r"\1", written[1:-1]), span
     return written, span
+
+
+def yarn_switch(value: object) -> object:
+    """Yarn 2+ also takes a boolean as text, as 0 or 1, or as the default of a variable."""
+    found = isinstance(value, str) and re.fullmatch(r"(?:\$\{\w+:?-)?(true|false|0|1)\}?", value)
+    return found[1] in ("true", "1") if found else value

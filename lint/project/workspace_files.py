@@ -58,5 +58,6 @@ def _installer(
     is_shown = pinned or (dialect != "npm" and root and "workspaces" in root.fields)
     if has_pnpm_list and not is_shown:
         return "pnpm", 0  # a stray lockfile does not outweigh pnpm's own file
-    is_berry = dialect == "yarn1" and (major > 1 or files.has(directory, ".yarnrc.yml"))
-    return ("berry", major) if is_berry else (dialect, major)
+    if dialect == "yarn1" and (major > 1 or files.has(directory, ".yarnrc.yml")):
+        dialect = "berry"
+    return dialect, major

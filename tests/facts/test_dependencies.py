@@ -125,7 +125,7 @@ def test_what_is_new_to_the_lockfile_cannot_be_known(tmp_path):
 
 def test_text_shows_the_approval_and_the_chain(tmp_path):
     text = in_process(
-        project(tmp_path, "npm-12", allowScripts={"twin@2.0.0": True}), "explain", "ci"
+        project(tmp_path, "npm-12", allowScripts={"twin@2.0.0": True}), "explain", "ci", "--verbose"
     ).out
     assert "twin@2.0.0  new; runs: `allowScripts` approves it\n    via root -> left@1.0.0\n" in text
     assert "tool@1.0.0  new; does not run: it is not approved" in text
@@ -164,8 +164,8 @@ def test_approvals_are_translated_and_none_is_made_up(tmp_path):
     project(tmp_path, "pnpm-12", pnpm=old)
     lay(tmp_path, {"pnpm-workspace.yaml": "packages:\n    - packages/* # ours\n"})
     start = snapshot(tmp_path)
-    assert (codes(tmp_path, "--fix"), snapshot(tmp_path)) == (["LC210", "LC210"], start)
-    assert codes(tmp_path, "--fix", "--unsafe-fixes") == []
+    assert (codes(tmp_path, "--fix"), snapshot(tmp_path)) == (["LC212", "LC210", "LC210"], start)
+    assert codes(tmp_path, "--fix", "--unsafe-fixes") == ["LC212"]  # twin is on neither list
     assert (tmp_path / "pnpm-workspace.yaml").read_text() == (
         "packages:\n    - packages/* # ours\n"
         'allowBuilds:\n    "@acme/addon": true\n    tool: false\n'
@@ -188,7 +188,7 @@ def test_migrate_carries_approvals_over(target, tmp_path):
 def test_a_stale_entry_is_taken_out_of_a_yaml_list(tmp_path):
     settings = "onlyBuiltDependencies:\n  - gone\n  - tool # kept\n"
     lay(project(tmp_path, "pnpm-12"), {"pnpm-workspace.yaml": settings})
-    assert codes(tmp_path, "--pm", "pnpm@10", "--fix", "--unsafe-fixes") == []
+    assert codes(tmp_path, "--pm", "pnpm@10", "--select", "LC211", "--fix", "--unsafe-fixes") == []
     assert (
         tmp_path / "pnpm-workspace.yaml"
     ).read_text() == "onlyBuiltDependencies:\n  - tool # kept\n"

@@ -1,13 +1,14 @@
 """bun.lock. Newer releases of Bun mark the packages that have scripts."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from lclint.project.json_syntax import parse_json
-from lclint.project.lockfiles.graph import Graph, Locked
-from lclint.project.package import Package, split_spec, strings
+from lclint.project.lockfiles.graph import Graph, Locked, source_in
+from lclint.project.package import DEPENDENCY_FIELDS, Package, split_spec, strings
 
 _LINKS = ("dependencies", "optionalDependencies", "peerDependencies")
+_ENTRY = re.compile(r' *"[^"]*": \["(@?[^@"]+)@.*\],?\s*$').match  # Bun writes one to a line
 
 
 def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
@@ -18,8 +19,15 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
         facts[path] = own = next((each for each in rest if isinstance(each, dict)), {})
         if "@workspace:" not in spec:
             has_script = bool(own.get("hasInstallScript")) if says_scripts else None
+            real_name, version = split_spec(spec)
             by_path[path] = Locked(
-                *split_spec(spec), has_script, systems=tuple(strings(own.get("os")))
+                real_name,
+                version,
+                has_script,
+                systems=tuple(strings(own.get("os"))),
+                source=source_in(version),
+                is_for_some_machines="os" in own or "cpu" in own or "libc" in own,
+                is_bundled=bool(own.get("bundled")),
             )
 
     def resolved(path: str, names: Iterable[str]) -> dict[str, Locked]:
@@ -33,7 +41,19 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
         needed = (each for link in _LINKS for each in facts[path].get(link, ()))
         package.dependencies = list(resolved(path, needed).values())
     direct = {
-        folder: resolved("" if folder == "." else package.name, package.dependencies())
+        folder: resolved(
+            "" if folder == "." else package.name, package.dependencies(DEPENDENCY_FIELDS)
+        )
         for folder, package in workspaces.items()
     }
     return Graph(name, list(by_path.values()), direct)
+
+
+def excerpt(text: str, names: Collection[str]) -> str:
+    lines = text.split("\n")
+    return "\n".join(each for each in lines if not (entry := _ENTRY(each)) or entry[1] in names)
+
+
+def names_with_scripts(text: str) -> set[str] | None:
+    marked = (_ENTRY(each) for each in text.split("\n") if '"hasInstallScript"' in each)
+    return {entry[1] for entry in marked if entry} or None

@@ -1,9 +1,15 @@
 """The packages that an install brings in, whichever format they were read from."""
 
+import re
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+# A longer chain of dependants keeps its two ends: whole, their size grows with the square.
+CHAIN_LENGTH = 40
+GAP = "..."
+_ENDS = CHAIN_LENGTH // 2 - 1
 
 
 @dataclass(slots=True, eq=False)
@@ -13,6 +19,10 @@ class Locked:
     has_install_script: bool | None = None  # None where the lockfile does not say
     folder: str = ""  # from the root, where the format says so
     systems: tuple[str, ...] = ()  # its `os`
+    source: str = ""  # a folder, tarball or repository; empty for a registry
+    is_for_some_machines: bool = False  # it names an `os`, `cpu` or `libc`
+    is_optional: bool = False  # where the format says so
+    is_bundled: bool = False
     dependencies: list["Locked"] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -24,6 +34,11 @@ class Graph(NamedTuple):
     packages: list[Locked]
     # By each workspace's folder from the root (`.` for the root), then by the name that it uses.
     direct: dict[str, dict[str, Locked]]
+
+
+def source_in(version: str) -> str:
+    """What a lockfile has in place of a version, where the package is from no registry."""
+    return "" if re.match(r"\d[\w.+-]*$", version) else version
 
 
 def chains(starts: Iterable[tuple[str, Locked]]) -> dict[Locked, tuple[str, ...]]:
@@ -38,6 +53,8 @@ def chains(starts: Iterable[tuple[str, Locked]]) -> dict[Locked, tuple[str, ...]
         if package not in found:
             found[package] = chain
             longer = (*chain, str(package))
+            if len(longer) > CHAIN_LENGTH:
+                longer = (*longer[:_ENDS], GAP, *longer[-_ENDS:])
             pending.extend((each, longer) for each in package.dependencies)
     return found
 

@@ -18,6 +18,12 @@ def parse_indented(text: str) -> dict[str, Any]:
     offset = 0
     for line in text.split("\n"):
         start, offset, content = offset, offset + len(line) + 1, line.strip()
+        # YAML writes a key of more than 1,024 characters as `? key`, and its value after `:`.
+        if content.startswith("? "):
+            line = line.replace("? ", "", 1)
+        elif content == ":" or content.startswith(": "):
+            line = line.replace(":", " ", 1)
+            content = "" if content == ": {}" else line.strip()
         if content == "---":
             root = {}
             open_tables = [(-1, root)]

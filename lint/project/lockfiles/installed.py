@@ -19,6 +19,7 @@ from lclint.project.project import Project
 from lclint.project.source import ReadError, decode
 
 _INSTALLED_LINKS = ("dependencies", "optionalDependencies")
+_NESTING = 6  # how many dependants deep a package is looked for
 
 
 class Copy(NamedTuple):
@@ -35,7 +36,8 @@ class Installed:
         """`chain` is its dependants, under whose folders it may be nested."""
         for folder in self._folders(locked, chain):
             package = self._project.files.package(folder)
-            if package and package.data.get("version") == locked.version:
+            # In some lockfiles a source stands in place of the version.
+            if package and locked.version in (package.data.get("version"), locked.source):
                 return Copy(package, self._project.files.has(folder, "binding.gyp"))
         prefix = f"{locked.name.replace('/', '-')}-npm-{locked.version}-"
         archives = (
@@ -88,13 +90,20 @@ class Installed:
     def _folders(self, locked: Locked, chain: tuple[str, ...]) -> Iterator[str]:
         own = f"node_modules/{locked.name}"
         yield resolve(self._root, locked.folder or own)
-        prefix = f"{locked.name.replace('/', '+')}@{locked.version}"
+        prefix = f"{locked.name.replace('/', '+')}@{'' if locked.source else locked.version}"
         for store, names in self._stores.items():
             yield from (resolve(store, f"{name}/{own}") for name in _starting(names, prefix))
         workspace = self._project.named(chain[0]) if chain else None
-        nested = [f"node_modules/{split_spec(each)[0]}" for each in chain[1:]]
+        nested = [f"node_modules/{split_spec(each)[0]}" for each in chain[1:][-_NESTING:]]
         for base in dict.fromkeys((self._root, workspace.directory if workspace else self._root)):
-            yield from (resolve(base, "/".join([*nested[i:], own])) for i in range(len(nested) + 1))
+            if self._project.files.has(base, "node_modules"):
+                paths = ("/".join([*nested[i:], own]) for i in range(len(nested) + 1))
+                yield from filter(os.path.isdir, (resolve(base, path) for path in paths))
+        # Under an alias, the folder has the name that the dependant gave it.
+        dependant = workspace.dependencies() if workspace else {}
+        for alias, spec in dependant.items():
+            if str(spec).startswith(f"npm:{locked.name}@"):
+                yield resolve(self._root, f"node_modules/{alias}")
 
     @cached_property
     def _stores(self) -> dict[str, list[str]]:

@@ -1,41 +1,97 @@
 """Finding and reading a project's lockfile."""
 
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Protocol
+
 from lclint import limits
 from lclint.errors import LclintError
 from lclint.project.document import Document, conflict_marker
 from lclint.project.files import join, relative
 from lclint.project.lockfiles import bun, npm, pnpm, yarn
-from lclint.project.lockfiles.graph import Graph
+from lclint.project.lockfiles.graph import Graph, Locked
+from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.project.source import ReadError, Source, decode, read_bytes
 
-_FORMATS = {
-    "npm-shrinkwrap.json": ("npm", npm.read),
-    "package-lock.json": ("npm", npm.read),
-    "yarn.lock": ("yarn", yarn.read),
-    "pnpm-lock.yaml": ("pnpm", pnpm.read),
-    "bun.lock": ("bun", bun.read),
+
+class Format(Protocol):
+    def read(self, name: str, text: str, workspaces: Mapping[str, Package]) -> Graph: ...
+
+    def excerpt(self, text: str, names: Collection[str]) -> str:
+        """A shorter lockfile that still holds all entries of the named packages."""
+
+    def names_with_scripts(self, text: str) -> set[str] | None:
+        """None where the lockfile does not say."""
+
+
+_FORMATS: dict[str, tuple[str, Format]] = {
+    "npm-shrinkwrap.json": ("npm", npm),
+    "package-lock.json": ("npm", npm),
+    "yarn.lock": ("yarn", yarn),
+    "pnpm-lock.yaml": ("pnpm", pnpm),
+    "bun.lock": ("bun", bun),
 }
 
 
-def read_lockfile(project: Project, manager: str, *, any_manager: bool = False) -> Graph | None:
-    """None where there is no lockfile, or an empty one."""
+class Lockfile:
+    """Each method raises LclintError where the file cannot be read."""
+
+    def __init__(self, project: Project, name: str) -> None:
+        self.name = name
+        self._project = project
+        self.manager, self._format = _FORMATS[name]
+        self._path = join(project.directory, name)
+
+    def graph(self) -> Graph | None:
+        """None for an empty file."""
+        root = self._project.directory
+        with self._reading() as text:
+            workspaces = {relative(root, p.directory): p for p in self._project.packages()}
+            return self._format.read(self.name, text, workspaces) if text.strip() else None
+
+    def named(self, names: Collection[str]) -> list[Locked] | None:
+        """Those packages alone, at a fraction of the graph's cost. None for an empty file."""
+        with self._reading() as text:
+            if not text.strip():
+                return None
+            if not (present := {name for name in names if name in text}):
+                return []
+            graph = self._format.read(self.name, self._format.excerpt(text, present), {})
+            return [each for each in graph.packages if each.name in present]
+
+    def names_with_scripts(self) -> set[str] | None:
+        with self._reading() as text:
+            return self._format.names_with_scripts(text)
+
+    @cached_property
+    def _text(self) -> str:
+        return decode(read_bytes(self._path, limits.LOCKFILE_BYTES)).text.replace("\r\n", "\n")
+
+    @contextmanager
+    def _reading(self) -> Iterator[str]:
+        text = ""
+        try:
+            text = self._text
+            if "<<<<<<<" in text and (marker := conflict_marker(text)):
+                raise marker
+            yield text
+        except ReadError as error:
+            line, _ = Document(self._path, Source(text), error).position(error.offset)
+            raise LclintError(f"{self.name}:{line}: {error.cause}") from None
+        except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
+            # A program writes a lockfile, so its shape is assumed and not checked key by key.
+            raise LclintError(f"{self.name}: it is not laid out as a lockfile is") from None
+
+
+def find_lockfile(project: Project, manager: str, *, any_manager: bool = False) -> Lockfile | None:
     names = sorted(_FORMATS, key=lambda name: _FORMATS[name][0] != manager)
     names = [name for name in names if any_manager or _FORMATS[name][0] == manager]
     name = next((each for each in names if project.files.has(project.directory, each)), None)
-    if name is None:
-        return None
-    path, source = join(project.directory, name), Source("")
-    try:
-        source = decode(read_bytes(path, limits.LOCKFILE_BYTES))
-        if not source.text.strip():
-            return None
-        workspaces = {relative(project.directory, p.directory): p for p in project.packages()}
-        return _FORMATS[name][1](name, source.text, workspaces)
-    except ReadError as error:
-        fault = conflict_marker(source.text) or error
-        line, _ = Document(path, source, fault).position(fault.offset)
-        raise LclintError(f"{name}:{line}: {fault.cause}") from None
-    except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
-        # A lockfile is written by a program, so its shape is assumed and not checked key by key.
-        raise LclintError(f"{name}: it is not laid out as a lockfile is") from None
+    return Lockfile(project, name) if name else None
+
+
+def read_lockfile(project: Project, manager: str) -> Graph | None:
+    lockfile = find_lockfile(project, manager)
+    return lockfile.graph() if lockfile else None

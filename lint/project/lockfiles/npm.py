@@ -1,37 +1,78 @@
 """package-lock.json and npm-shrinkwrap.json, versions 1 to 3."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from lclint.project.json_syntax import parse_json
-from lclint.project.lockfiles.graph import Graph, Locked
-from lclint.project.package import Package, split_spec, strings
+from lclint.project.lockfiles.graph import Graph, Locked, source_in
+from lclint.project.package import DEPENDENCY_FIELDS, Package, split_spec, strings
 
 _LINKS = ("dependencies", "optionalDependencies", "peerDependencies", "requires")
+_MARK = re.compile(r'"hasInstallScript"\s*:\s*true')
+_IN_REGISTRY = re.compile(r"(?!file:|git\b).*/-/.*\.tgz|https?://[^#]*/download/@.*").match
 
 
 def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
     data, _ = parse_json(text)
     says_scripts = "packages" in data
     entries = data["packages"] if says_scripts else dict(_flattened(data, ""))
+    links = {f: entry["resolved"] for f, entry in entries.items() if entry.get("link")}
+    link_names = {target: folder.rpartition("node_modules/")[2] for folder, target in links.items()}
     by_folder = {
-        folder: Locked(
-            entry.get("name") or folder.rpartition("node_modules/")[2],
-            str(entry.get("version", "")),
-            bool(entry.get("hasInstallScript")) if says_scripts else None,
-            folder,
-            tuple(strings(entry.get("os"))),
-        )
+        folder: _locked(folder, entry, link_names.get(folder), says_scripts=says_scripts)
         for folder, entry in entries.items()
-        if "node_modules/" in folder and not entry.get("link")
+        if folder not in links and folder and folder not in workspaces
+        if "node_modules/" in folder or folder in link_names
     }
+    found_at = by_folder | {link: by_folder[to] for link, to in links.items() if to in by_folder}
     for folder, package in by_folder.items():
-        needed = (each for link in _LINKS for each in entries[folder].get(link, ()))
-        package.dependencies = list(_resolved(by_folder, folder, needed).values())
+        fields = (*_LINKS, "devDependencies") if folder in link_names else _LINKS
+        needed = (each for link in fields for each in entries[folder].get(link, ()))
+        package.dependencies = list(_resolved(found_at, folder, needed).values())
     direct = {
-        f: _resolved(by_folder, f, package.dependencies()) for f, package in workspaces.items()
+        folder: _resolved(found_at, folder, package.dependencies(DEPENDENCY_FIELDS))
+        for folder, package in workspaces.items()
     }
     return Graph(name, list(by_folder.values()), direct)
+
+
+def excerpt(text: str, names: Collection[str]) -> str:
+    return text  # Python parses JSON faster than it could pick entries out of it
+
+
+def names_with_scripts(text: str) -> set[str] | None:
+    if not re.search(r'"lockfileVersion"\s*:\s*[2-9]', text):
+        return None
+    if not _MARK.search(text):
+        return set()
+    entries = parse_json(text)[0]["packages"].items()
+    return {
+        entry.get("name") or folder.rpartition("node_modules/")[2]
+        for folder, entry in entries
+        if entry.get("hasInstallScript") and "node_modules/" in folder
+    }
+
+
+def _locked(
+    folder: str, entry: dict[str, Any], link_name: str | None, *, says_scripts: bool
+) -> Locked:
+    version, resolved = str(entry.get("version", "")), entry.get("resolved") or ""
+    if "node_modules/" not in folder:
+        source = f"file:{folder}"
+    else:
+        source = "" if _IN_REGISTRY(resolved) else resolved or source_in(version)
+    return Locked(
+        entry.get("name") or link_name or folder.rpartition("node_modules/")[2],
+        version,
+        bool(entry.get("hasInstallScript")) if says_scripts else None,
+        folder,
+        tuple(strings(entry.get("os"))),
+        source,
+        is_for_some_machines="os" in entry or "cpu" in entry or "libc" in entry,
+        is_optional=bool(entry.get("optional")),
+        is_bundled=bool(entry.get("inBundle") and folder.count("node_modules/") > 1),
+    )
 
 
 def _flattened(entry: dict[str, Any], folder: str) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -47,9 +88,11 @@ def _flattened(entry: dict[str, Any], folder: str) -> Iterator[tuple[str, dict[s
 
 def _resolved(by_folder: dict[str, Locked], folder: str, names: Iterable[str]) -> dict[str, Locked]:
     """As Node.js looks them up."""
-    parts = [] if folder == "." else folder.split("/")
-    bases = ["/".join([*parts[:depth], "node_modules/"]) for depth in range(len(parts), -1, -1)]
-    found = {
-        name: next(filter(None, (by_folder.get(b + name) for b in bases)), None) for name in names
-    }
-    return {name: package for name, package in found.items() if package}
+    found = {}
+    for name in names:
+        base = "" if folder == "." else folder
+        while base and f"{base}/node_modules/{name}" not in by_folder:
+            base = base.rpartition("/")[0]
+        if package := by_folder.get(f"{base}/node_modules/{name}".lstrip("/")):
+            found[name] = package
+    return found

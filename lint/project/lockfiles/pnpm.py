@@ -1,10 +1,10 @@
 """pnpm-lock.yaml, versions 6 and 9. Only version 6 says which packages have scripts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from lclint.project.lockfiles.graph import Graph, Locked
+from lclint.project.lockfiles.graph import Graph, Locked, source_in
 from lclint.project.lockfiles.indented import parse_indented
 from lclint.project.package import Package, split_spec
 from lclint.project.source import ReadError
@@ -26,6 +26,8 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
             entry.get("version") or split_spec(_without_peers(key))[1],
             "requiresBuild" in entry if version < 9 else None,
             systems=tuple(re.findall(r"[\w!]+", entry.get("os") or "")),
+            source=source_in(split_spec(_without_peers(key))[1] or key),
+            is_for_some_machines="os" in entry or "cpu" in entry or "libc" in entry,
         )
         for key, entry in facts.items()
     }
@@ -41,9 +43,24 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
     for key, entry in snapshots.items():
         if package := by_id.get(_without_peers(key)):
             package.dependencies += resolved(entry).values()
+            package.is_optional = entry.get("optional") == "true"
     importers = data.get("importers", {".": data})
     direct = {folder: resolved(importers.get(folder, {})) for folder in workspaces}
     return Graph(name, list(by_id.values()), direct)
+
+
+def excerpt(text: str, names: Collection[str]) -> str:
+    """Blank lines part the entries. What stands at the left margin holds them together."""
+    wanted = "|".join(re.escape(f"{name}@") for name in names)
+    is_kept = re.compile(rf"{wanted}|\n\S").search
+    return "\n".join(each for each in text.split("\n\n") if each[:1] != " " or is_kept(each))
+
+
+def names_with_scripts(text: str) -> set[str] | None:
+    if not re.match(r"lockfileVersion: *['\"]?6", text):
+        return None
+    marked = (each for each in text.split("\n\n") if "requiresBuild: true" in each)
+    return {name for each in marked for name in re.findall(r"(?m)^  '?/(@?[^@\n]+)@", each)}
 
 
 def _without_peers(key: str) -> str:

@@ -1,45 +1,78 @@
 """yarn.lock, of Yarn 1 and of Yarn 2 and later. Neither says which packages have scripts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
+from urllib.parse import unquote
 
 from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.lockfiles.indented import parse_indented
 from lclint.project.package import Package, split_spec
 
+_IS_LOCAL = re.compile(r"(?:workspace|link):").match
+_IS_ELSEWHERE = re.compile(r"(?!npm:)(?:[a-z+]+:|[\w.-]+/|git@)").match
+
 
 def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
     entries = {k: v for k, v in parse_indented(text).items() if k != "__metadata"}
     by_spec: dict[str, Locked] = {}
-    by_name: dict[str, list[Locked]] = {}
-    locked = []
+    by_identity: dict[tuple[str, str, str], Locked] = {}
+    needs: dict[Locked, dict[str, Any]] = {}
     for specs, entry in entries.items():
-        if entry.get("linkType") != "soft":
-            systems = tuple(re.findall(r"os=(\w+)", entry.get("conditions", "")))
-            package = Locked(_real_name(specs, entry), entry["version"], systems=systems)
-            locked.append((package, entry))
-            by_spec |= dict.fromkeys(specs.split(", "), package)
-            by_name.setdefault(package.name, []).append(package)
+        real_name, source = _origin(specs, entry)
+        if not _IS_LOCAL(source):
+            # A patched package has two entries, and is installed once.
+            identity = real_name, entry["version"], source
+            package = by_identity.setdefault(identity, _locked(*identity, entry))
+            needs[package] = entry.get("dependencies", {}) | entry.get("optionalDependencies", {})
+            by_spec |= {each.partition("::")[0]: package for each in specs.split(", ")}
+
+    def exact(each: str, spec: object) -> Locked | None:
+        return by_spec.get(f"{each}@{spec}") or by_spec.get(f"{each}@npm:{spec}")
+
+    wanted = {folder: package.dependencies() for folder, package in workspaces.items()}
+    asked_for = {exact(*x) for own in (*needs.values(), *wanted.values()) for x in own.items()}
+    # `resolutions`, patches and catalogs change the range, so no dependant asks for their entry.
+    stand_ins: dict[str, Locked] = {}
+    for spec, package in sorted(by_spec.items(), key=lambda item: item[1] in asked_for):
+        stand_ins.setdefault(split_spec(spec)[0], package)
+    members = {package.name for package in workspaces.values()}
 
     def resolved(needed: Mapping[str, Any]) -> dict[str, Locked]:
         found = {}
         for each, spec in needed.items():
-            # `resolutions`, patches and catalogs change the range, but seldom leave a choice.
-            only = by_name[each][0] if len(by_name.get(each, ())) == 1 else None
-            package = by_spec.get(f"{each}@{spec}") or by_spec.get(f"{each}@npm:{spec}") or only
-            if package and not str(spec).startswith("workspace:"):
+            is_local = each in members or _IS_LOCAL(str(spec))
+            if package := exact(each, spec) or (None if is_local else stand_ins.get(each)):
                 found[each] = package
         return found
 
-    for package, entry in locked:
-        needed = entry.get("dependencies", {}) | entry.get("optionalDependencies", {})
+    for package, needed in needs.items():
         package.dependencies = list(resolved(needed).values())
-    direct = {folder: resolved(package.dependencies()) for folder, package in workspaces.items()}
-    return Graph(name, [package for package, _ in locked], direct)
+    return Graph(name, list(needs), {folder: resolved(own) for folder, own in wanted.items()})
 
 
-def _real_name(specs: str, entry: dict[str, Any]) -> str:
+def excerpt(text: str, names: Collection[str]) -> str:
+    holds_name = re.compile("|".join(re.escape(f"{name}@") for name in names)).search
+    return "\n".join(filter(holds_name, text.split("\n\n")))
+
+
+def names_with_scripts(text: str) -> set[str] | None:
+    return None
+
+
+def _locked(name: str, version: str, source: str, entry: dict[str, Any]) -> Locked:
+    conditions = entry.get("conditions", "")
+    systems = tuple(re.findall(r"os=(\w+)", conditions))
+    return Locked(
+        name, version, systems=systems, source=source, is_for_some_machines=bool(conditions)
+    )
+
+
+def _origin(specs: str, entry: dict[str, Any]) -> tuple[str, str]:
+    """The package's own name, and its source."""
     name, spec = split_spec(entry.get("resolution") or specs.split(", ")[0])
-    is_alias = "resolution" not in entry and spec.startswith("npm:")
-    return split_spec(spec.removeprefix("npm:"))[0] if is_alias else name
+    if "resolution" not in entry and spec.startswith("npm:"):
+        return split_spec(spec.removeprefix("npm:"))[0], ""
+    while spec.startswith("patch:"):
+        spec = split_spec(unquote(spec.removeprefix("patch:").partition("#")[0]))[1]
+    return name, spec.partition("::")[0] if _IS_ELSEWHERE(spec) else ""

@@ -1,0 +1,74 @@
+"""Whether the tool that packs a package leaves one of its files out, and why."""
+
+import os
+from itertools import islice
+
+from lclint.facts.installer import Installer
+from lclint.plan.releases import find_release, releases_of
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Runner
+from lclint.project.files import relative, resolve
+from lclint.project.package import Package
+from lclint.project.packing import bun, npm, yarn
+from lclint.project.packing.layout import Layout, read_layout
+from lclint.project.project import Project
+
+FILES_FIELD = "`files`"
+_RECENT = 3  # of the releases that a project leaves open, the newest stand for all
+_SAMPLE = 30  # files of a folder
+
+
+def packers_for(runner: Runner, installer: Installer) -> tuple[Manager, ...]:
+    """The releases whose way of packing `runner` may have."""
+    if runner.name == "lerna":  # its releases come with the npm-packlist of these two
+        return find_release("pnpm", "10").manager, find_release("npm", "10").manager
+    own = installer.manager
+    if runner is own or (runner.name == "changeset" and own.name in ("npm", "pnpm")):
+        return installer.candidates[-_RECENT:]
+    if isinstance(runner, Manager) and runner.name != "npm":
+        return (runner,)
+    return releases_of("npm")[-_RECENT:] + (own,) * (runner.name == "changeset" and own.is_berry)
+
+
+def left_out_by(packer: Manager, project: Project, package: Package, path: str) -> str:
+    """`files`, or the path of an ignore file from the package's folder; nothing if it is packed."""
+    layout = read_layout(project, package, path)
+    if packs(packer, layout):
+        return ""
+    for name in reversed(layout.ignore_files):
+        if packs(packer, layout._replace(ignore_files=layout.ignore_files | {name: []})):
+            return name
+    return FILES_FIELD if layout.listed is not None else next(reversed(layout.ignore_files))
+
+
+def folder_left_out_by(packer: Manager, project: Project, package: Package, folder: str) -> str:
+    """The same for a folder, of which the tarball then holds nothing."""
+    layout = read_layout(project, package, f"{folder}/index.js")
+    taken_back = (
+        line for lines in layout.ignore_files.values() for line in lines if line[0] == "!"
+    )
+    named = (*(layout.listed or ()), *taken_back, *layout.entry_points("main", "browser", "bin"))
+    if any(f"{folder}/" in each and not each.endswith(f"{folder}/") for each in named):
+        return ""  # it may be something that a build has yet to make
+    walk = os.walk(resolve(package.directory, folder))
+    found = (os.path.join(base, name) for base, _, names in walk for name in sorted(names))
+    paths = [relative(package.directory, each) for each in islice(found, _SAMPLE)]
+    causes = [left_out_by(packer, project, package, each) for each in (layout.path, *paths)]
+    return causes[0] if paths and all(causes) else ""
+
+
+def packs(packer: Manager, layout: Layout) -> bool:
+    major = packer.version[0]
+    if packer.name == "yarn":
+        return yarn.packs_as_berry(layout) if major > 1 else yarn.packs_as_yarn_1(layout)
+    if packer.name == "bun":
+        return bun.packs_as_bun(layout)
+    if packer.name == "pnpm":
+        if major >= 11:
+            return npm.packs_as_pnpm_11(layout)
+        return npm.packs_as_npm_8(layout.alone())
+    if major < 9:
+        return npm.packs_as_npm_8(layout if major == 8 else layout.alone())
+    if layout.is_in_bin_folder() and "/." not in layout.path:
+        layout = layout._replace(manifest=layout.manifest | {"bin": layout.path})
+    return npm.packs_as_npm_12(layout) if major >= 12 else npm.packs_as_npm_9(layout)

@@ -1,0 +1,1 @@
+"""Whether a file gets into a tarball. Each packer reads `files` and ignore files its own way."""

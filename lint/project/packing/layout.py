@@ -1,0 +1,81 @@
+"""All that decides whether one file of a package is packed."""
+
+import posixpath
+from typing import Any, NamedTuple
+
+from lclint.project.files import ancestors, is_within, join, parent, relative, resolve
+from lclint.project.package import Package, strings
+from lclint.project.project import Project
+from lclint.project.source import read_text
+
+IGNORE_FILES = (".npmignore", ".gitignore")
+
+
+class Layout(NamedTuple):
+    directory: str
+    manifest: dict[str, Any]
+    path: str  # of the file, from the package's folder
+    # The lines of the ignore files from the workspace root down to the file, by their paths.
+    ignore_files: dict[str, list[str]]
+
+    @property
+    def listed(self) -> list[str] | None:
+        files = self.manifest.get("files")
+        return strings(files) if isinstance(files, list) else None
+
+    @property
+    def prefixes(self) -> list[str]:
+        """Each folder on the way to the file, and then the file."""
+        names = self.path.split("/")
+        return ["/".join(names[: depth + 1]) for depth in range(len(names))]
+
+    def lines_in(self, folder: str, names: tuple[str, ...] = IGNORE_FILES) -> list[str]:
+        """Of the first of `names` that the folder has; the package's own folder is ``."""
+        found = (self.ignore_files.get(posixpath.join(folder, name)) for name in names)
+        return next((lines for lines in found if lines is not None), [])
+
+    def lines_above(self) -> list[str]:
+        """Of the folders above a workspace, the root's first."""
+        folders = (posixpath.dirname(each) for each in self.ignore_files if each.startswith("../"))
+        return [line for folder in dict.fromkeys(folders) for line in self.lines_in(folder)]
+
+    def listing(self, files: list[str] | None) -> "Layout":
+        """Were `files` the field's value."""
+        return self._replace(manifest=self.manifest | {"files": files})
+
+    def alone(self) -> "Layout":
+        """For a packer that does not look above the package's folder."""
+        own = {k: v for k, v in self.ignore_files.items() if not k.startswith("../")}
+        return self._replace(ignore_files=own)
+
+    def entry_points(self, *fields: str) -> list[str]:
+        values = (self.manifest.get(field) for field in fields)
+        paths = (
+            strings(list(each.values()) if isinstance(each, dict) else each) for each in values
+        )
+        return [posixpath.normpath(path) for each in paths for path in each]
+
+    def is_in_bin_folder(self) -> bool:
+        """`directories.bin` stands for all its files, where there is no `bin`."""
+        folders = self.manifest.get("directories")
+        named = strings(folders.get("bin")) if isinstance(folders, dict) else []
+        is_inside = bool(named) and posixpath.normpath(named[0]) in self.prefixes[:-1]
+        return is_inside and "bin" not in self.manifest
+
+
+def read_layout(project: Project, package: Package, path: str) -> Layout:
+    top = project.directory if project.is_linked(package.directory) else package.directory
+    start = parent(resolve(package.directory, path))
+    folders = [each for each in ancestors(start) if is_within(top, each)]
+    ignore_files = {
+        relative(package.directory, join(folder, name)): _lines(join(folder, name))
+        for folder in reversed(folders)
+        for name in (".yarnignore", *IGNORE_FILES)
+        if project.files.has(folder, name)
+    }
+    return Layout(package.directory, package.data, path, ignore_files)
+
+
+def _lines(path: str) -> list[str]:
+    lines = (line.strip() for line in read_text(path).splitlines())
+    return [line for line in lines if line and line[0] != "#"]
