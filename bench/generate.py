@@ -1,4 +1,4 @@
-"""Write a realistic monorepo. Usage: python -m bench.generate FOLDER PACKAGES"""
+"""Write the projects that are timed. Usage: python -m bench.generate FOLDER PACKAGES"""
 
 import json
 import random
@@ -21,6 +21,42 @@ FAULTS = (
     {"postinstall": "husky"},
     {"prepublishOnly": "npm run tset"},
 )
+WORKFLOW = """\
+on: {trigger}
+jobs:
+  {job}:
+    runs-on: ubuntu-latest
+    strategy:
+      matrix:
+        node: {nodes}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v5
+        with:
+          node-version: ${{{{ matrix.node }}}}
+      - run: npm ci
+      - run: {command}
+"""
+PIPELINES = {
+    f".github/workflows/{job}.yml": WORKFLOW.format(
+        job=job, trigger=trigger, nodes=nodes, command=command
+    )
+    for job, trigger, nodes, command in (
+        ("lint", "pull_request", [24], "npm run lint"),
+        ("test", "pull_request", [20, 22, 24], "npm run build && npm test"),
+        ("release", "workflow_dispatch", [24], "npm publish --workspaces"),
+    )
+} | {
+    "Dockerfile": """\
+FROM node:24 AS build
+WORKDIR /app
+COPY . .
+RUN npm ci && npm run build
+
+FROM node:24-slim
+COPY --from=build /app /app
+"""
+}
 
 
 def name_of(index: int) -> str:
@@ -73,13 +109,47 @@ def generate(folder: Path, packages: int) -> None:
         "workspaces": ["packages/*"],
         "scripts": {name: f"npm run {name} --workspaces" for name in ("build", "lint", "test")},
     }
-    files = {"package.json": root, "package-lock.json": {"lockfileVersion": 3}}
-    for index in range(packages):
-        files[f"packages/package-{index:05}/package.json"] = manifest(index, choose)
+    members = {f"packages/package-{n:05}": manifest(n, choose) for n in range(packages)}
+    files = {f"{path}/package.json": data for path, data in members.items()}
+    files |= {"package.json": root, "package-lock.json": lockfile(root, members)}
+    write(folder, files | PIPELINES | {".gitignore": "node_modules\ndist\ncoverage\n*.log\n"})
+
+
+def lockfile(root: dict, members: dict[str, dict]) -> dict[str, object]:
+    entries = {"": {key: root[key] for key in ("name", "workspaces")}}
+    for name, version in (LIBRARIES | TOOLS).items():
+        entries[f"node_modules/{name}"] = {"version": version[1:], "dev": name in TOOLS}
+    for path, data in members.items():
+        entries[f"node_modules/{data['name']}"] = {"resolved": path, "link": True}
+        entries[path] = {k: data[k] for k in ("name", "version", "dependencies", "devDependencies")}
+    return {"name": root["name"], "lockfileVersion": 3, "packages": entries}
+
+
+def generate_fixable(folder: Path, findings: int) -> None:
+    """One manifest with that many implicit hooks, each of which `--fix` folds into its script."""
+    scripts = {}
+    for n in range(findings):
+        scripts |= {f"pretask{n}": f"rimraf out{n}", f"task{n}": f"tsc -p part{n}"}
+    write(folder, {"package.json": {"name": "tasks", "private": True, "scripts": scripts}})
+
+
+def generate_chain(folder: Path, depth: int) -> None:
+    """A lockfile in which each dependency needs the next, and all have an install script."""
+    root = {"name": "app", "private": True, "dependencies": {"link-0": "1.0.0"}}
+    entries: dict[str, object] = {"": root}
+    for n in range(depth):
+        needs = {f"link-{n + 1}": "1.0.0"} if n + 1 < depth else {}
+        entry = {"version": "1.0.0", "hasInstallScript": True, "dependencies": needs}
+        entries[f"node_modules/link-{n}"] = entry
+    locked = {"lockfileVersion": 3, "packages": entries}
+    write(folder, {"package.json": root, "package-lock.json": locked})
+
+
+def write(folder: Path, files: dict) -> None:
     for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(json.dumps(data, indent=2) + "\n")
-    (folder / ".gitignore").write_text("node_modules\ndist\ncoverage\n*.log\n")
+        text = data if isinstance(data, str) else json.dumps(data, indent=2) + "\n"
+        (folder / name).write_text(text)
 
 
 if __name__ == "__main__":

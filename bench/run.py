@@ -1,105 +1,101 @@
-"""Time lclint in turns with its peers. Linux only. Usage: python -m bench.run [--rounds N]"""
+"""Time lclint in turns with its peers, on generated projects or on real ones. Linux only."""
 
 import argparse
 import os
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 from bench import peers
-from bench.generate import generate
+from bench.generate import generate, generate_chain, generate_fixable
+from bench.timing import Cost, CrashError, in_turns, measure
+from lclint.project.files import Files
+from lclint.project.project import Project
 
 SIZES = (1, 1_000, 10_000)
+FINDINGS = (20, 200)
+CHAIN = 20_000
 LCLINT = str(Path(sys.executable).with_name("lclint"))
 HOOK = [LCLINT, "--force-exclude", "--with-workspaces"]
 
-Times = dict[tuple[str, int], float]
+Environment = dict[str, str]
 
 
-def measure(command: list[str], folder: Path, environment: dict[str, str]) -> tuple[float, float]:
-    """Seconds, and peak memory in MB."""
-    with tempfile.TemporaryFile() as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            command, cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=errors
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        errors.seek(0)
-        complaint = errors.read().decode()
-    # 1 and 2 both mean findings to one or another of them; a crash prints a stack.
-    if (
-        os.waitstatus_to_exitcode(status) not in (0, 1, 2)
-        or "    at " in complaint
-        or "lclint:" in complaint
-    ):
-        sys.exit(f"{command[0]} did not finish its work:\n{complaint}")
-    return seconds, usage.ru_maxrss / 1024
+def time_fix(project: Path, environment: Environment) -> Cost:
+    with tempfile.TemporaryDirectory() as copy:
+        shutil.copytree(project, copy, dirs_exist_ok=True)
+        os.sync()
+        return measure([LCLINT, "--fix"], Path(copy), environment)
 
 
-def contenders(size: int) -> dict[str, list[str]]:
-    found = {"lclint": [LCLINT], **peers.commands()}
-    if size > 1:
-        found["lclint --fix"] = [LCLINT, "--fix"]
+def time_size(project: Path, size: int, rounds: int, environment: Environment) -> None:
+    generate(project, size)
+    commands = {"lclint": [LCLINT], **peers.commands()}
     if size == SIZES[-1]:
-        found["lclint, one file"] = [*HOOK, "packages/package-05001/package.json"]
-        found["lclint, one file with a fault"] = [*HOOK, "packages/package-05000/package.json"]
-    return found
+        commands["lclint, one file"] = [*HOOK, "packages/package-05001/package.json"]
+        commands["lclint, one file with a fault"] = [*HOOK, "packages/package-05000/package.json"]
+    runs = {name: partial(measure, each, project, environment) for name, each in commands.items()}
+    if size == SIZES[1]:
+        runs["lclint --fix"] = partial(time_fix, project, environment)
+    costs = in_turns(runs, rounds)
+    for name, cost in costs.items():
+        ratio = f"  lclint / this: {costs['lclint'].seconds / cost.seconds:.2f}"
+        print(f"{size:>6,}  {name:<30} {cost}{ratio * (name in peers.PACKAGES)}", flush=True)
 
 
-def time_size(
-    size: int, rounds: int, environment: dict[str, str]
-) -> dict[str, tuple[float, float]]:
-    samples: dict[str, list[tuple[float, float]]] = {name: [] for name in contenders(size)}
-    with tempfile.TemporaryDirectory() as scratch:
-        project, copy = Path(scratch, "project"), Path(scratch, "copy")
-        generate(project, size)
-        for _ in range(rounds + 1):  # the first round only warms the file cache
-            for name, command in contenders(size).items():
-                if "--fix" in command:
-                    shutil.copytree(project, copy, dirs_exist_ok=True)
-                    os.sync()
-                samples[name].append(
-                    measure(command, copy if "--fix" in command else project, environment)
-                )
-    return {
-        name: (statistics.median(s for s, _ in taken[1:]), max(memory for _, memory in taken))
-        for name, taken in samples.items()
-    }
+def time_extremes(scratch: Path, rounds: int, environment: Environment) -> None:
+    runs = {}
+    for count in FINDINGS:
+        generate_fixable(project := scratch / f"fixable-{count}", count)
+        runs[f"lclint, {count} findings"] = partial(measure, [LCLINT], project, environment)
+        runs[f"lclint --fix, {count} findings"] = partial(time_fix, project, environment)
+    generate_chain(scratch / "chain", CHAIN)
+    explain = partial(measure, [LCLINT, "explain", "install"], scratch / "chain", environment)
+    runs[f"explain install, {CHAIN:,} deep"] = explain
+    for name, cost in in_turns(runs, rounds).items():
+        print(f"{name:<38} {cost}")
 
 
-def ratios(seconds: Times) -> dict[str, float]:
-    small, middle, large = SIZES
-    found = {
-        f"{size:,}: lclint / {peer}": seconds["lclint", size] / seconds[peer, size]
-        for size in (small, large)
-        for peer in peers.PACKAGES
-    }
-    for name in ("lclint, one file", "lclint, one file with a fault"):
-        found[f"{name} / full run"] = seconds[name, large] / seconds["lclint", large]
-        found[f"{name} / 1 package"] = seconds[name, large] / seconds["lclint", small]
-    for name in ("lclint", "lclint --fix"):
-        found[f"{name}: {large:,} / {middle:,}"] = seconds[name, large] / seconds[name, middle]
-    return found
+def time_clones(clones: Path, rounds: int, environment: Environment) -> None:
+    """manypkg checks monorepos only, so other repositories are left out."""
+    commands = {"lclint": [LCLINT], "manypkg": peers.commands()["manypkg"]}
+    ratios = []
+    for clone in sorted(path.resolve() for path in clones.iterdir() if path.is_dir()):
+        if not Project(Files(), str(clone)).workspaces:
+            continue
+        runs = {name: partial(measure, each, clone, environment) for name, each in commands.items()}
+        try:
+            ours, theirs = in_turns(runs, rounds).values()
+        except CrashError as error:
+            if str(error).startswith(LCLINT):
+                raise
+            print(f"{clone.name:<50} left out, since manypkg fails there")
+            continue
+        ratios.append(ours.seconds / theirs.seconds)
+        print(f"{clone.name:<50} {ours}  manypkg {theirs}  {ratios[-1]:5.2f}", flush=True)
+    if not ratios:
+        sys.exit(f"{clones} holds no monorepo")
+    median, worst = statistics.median(ratios), max(ratios)
+    print(f"lclint / manypkg in {len(ratios)}: {median:.2f} at the median, {worst:.2f} at worst")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
-    rounds = parser.parse_args().rounds
+    parser.add_argument("--clones", type=Path, help="a folder of checked-out repositories")
+    given = parser.parse_args()
     environment = peers.install()
     print(", ".join(f"{name} {version}" for name, version in peers.versions().items()))
-    seconds: Times = {}
-    for size in SIZES:
-        for name, (median, memory) in time_size(size, rounds, environment).items():
-            seconds[name, size] = median
-            print(f"{size:>6,}  {name:<30} {median:6.2f} s {memory:6.0f} MB", flush=True)
-    for name, ratio in ratios(seconds).items():
-        print(f"{ratio:6.2f}  {name}")
+    if given.clones:
+        time_clones(given.clones, given.rounds, environment)
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        for size in SIZES:
+            time_size(Path(scratch, str(size)), size, given.rounds, environment)
+        time_extremes(Path(scratch), given.rounds, environment)
 
 
 if __name__ == "__main__":
