@@ -90,9 +90,8 @@ class Scope:
             return script is None and subject.reports_project_files
         plan = subject.reach(script)
         reached = (each.package for group in (plan.steps, plan.missing) for each in group)
-        # A filter may have matched the package under its former name.
-        has_filter = any(call.request.selection for call in plan.calls)
-        return has_filter or any(each.directory in self._folders for each in reached)
+        # A filter that matches nothing may have matched the package under its former name.
+        return bool(plan.unmatched) or any(each.directory in self._folders for each in reached)
 
     @cached_property
     def _path_set(self) -> frozenset[str]:

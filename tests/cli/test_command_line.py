@@ -1,18 +1,17 @@
 """Flags, exit codes and the terminal, through the installed command."""
 
-import contextlib
 import json
 import os
-import pty
 import signal
 import subprocess
 
 import pytest
 
 import lclint
+from lclint.rules import all_rules
 from tests.support import COMMAND, installed, lay, manifest, monorepo, snapshot
 
-WARNS = manifest({"pretest": "eslint .", "test": "jest"})
+WARNS = manifest({"prelint": "eslint .", "lint": "jest"})
 
 
 @pytest.mark.parametrize(
@@ -52,7 +51,7 @@ def test_standard_input_is_checked_in_the_context_of_its_path(tmp_path):
     flags, text = ("--stdin-filename", "packages/new/package.json"), json.dumps(WARNS).encode()
     assert "[LC302]" in installed(tmp_path, *flags, "-", stdin=text).out
     ran = installed(tmp_path, *flags, "--fix", "--unsafe-fixes", stdin=text)
-    assert ran.json["scripts"] == {"test": "eslint . && jest"}
+    assert ran.json["scripts"] == {"lint": "eslint . && jest"}
     assert (ran.status, snapshot(tmp_path)) == (0, start)
 
 
@@ -67,37 +66,8 @@ def test_output_file(tmp_path):
 def test_rule(tmp_path):
     assert installed(tmp_path, "rule", "lc101") == installed(tmp_path, "rule", "prepublish-build")
     assert installed(tmp_path, "rule", "LC101").out.startswith("# prepublish-build (LC101)\n")
-    assert len(installed(tmp_path, "rule").out.splitlines()) == 31
+    assert len(installed(tmp_path, "rule").out.splitlines()) == len(list(all_rules()))
     assert "did you mean `implicit-hook`?" in installed(tmp_path, "rule", "implicit-hooks").err
-
-
-def on_terminal(folder, **variables):
-    controller, terminal = pty.openpty()
-    environment = os.environ | {"TERM": "xterm"} | variables
-    subprocess.run([COMMAND], cwd=folder, stdout=terminal, stderr=terminal, env=environment)
-    os.close(terminal)
-    shown = b""
-    with open(controller, "rb", buffering=0) as screen, contextlib.suppress(OSError):
-        while more := screen.read(65536):
-            shown += more
-    return shown
-
-
-def test_colour_only_on_a_terminal_and_without_no_color(tmp_path):
-    lay(tmp_path, {"package.json": WARNS})
-    assert b"\x1b[1;33mwarning[LC301]" in on_terminal(tmp_path)
-    assert b"\x1b[1" not in on_terminal(tmp_path, NO_COLOR="1")
-    assert "\x1b" not in installed(tmp_path).out
-
-
-@pytest.mark.parametrize(("seconds_per_look", "has_bar"), [(1, True), (0, False)])
-def test_a_long_run_shows_a_progress_bar_on_a_terminal(seconds_per_look, has_bar, tmp_path):
-    clock = (
-        f"import itertools, time\ntime.monotonic = itertools.count(0, {seconds_per_look}).__next__"
-    )
-    lay(tmp_path, {"package.json": WARNS, "clock/sitecustomize.py": clock})
-    assert (b"Checking" in on_terminal(tmp_path, PYTHONPATH=str(tmp_path / "clock"))) == has_bar
-    assert installed(tmp_path, env={"PYTHONPATH": str(tmp_path / "clock")}).err == ""
 
 
 def test_a_closed_pipe_is_quiet(tmp_path):

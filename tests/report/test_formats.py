@@ -174,3 +174,16 @@ def test_junit(project):
     assert (root.get("failures"), len(root.findall("testsuite/testcase/failure"))) == ("2", 2)
     clean = ElementTree.fromstring(report(project, "junit", "--select", "LC001").out)
     assert (clean.get("failures"), len(clean.findall("testsuite/testcase"))) == ("0", 1)
+
+
+@pytest.mark.parametrize(
+    ("on_github", "flags", "count"),
+    [
+        ("true", [], 2),
+        ("true", ["--sarif-suppressions"], 3),
+        ("", ["--no-sarif-suppressions"], 2),
+    ],
+)
+def test_sarif_leaves_out_what_github_would_open_an_alert_for(on_github, flags, count, project):
+    ran = installed(project, "--output-format=sarif", *flags, env={"GITHUB_ACTIONS": on_github})
+    assert len(ran.json["runs"][0]["results"]) == count
