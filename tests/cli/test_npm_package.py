@@ -1,0 +1,215 @@
+"""The npm package: built, installed by the real managers, and run where there is no Python."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tarfile
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+import pytest
+from ruamel.yaml import YAML
+
+from tests.conformance import toolchain
+from tests.support import CHECKOUT, findings, in_process, lay, manifest, scripts_of
+from tools.build_npm import PLATFORMS, write_launcher
+
+pytestmark = pytest.mark.node
+FAULTY = manifest({"prepublish": "tsc"})
+# The line that installs, and the words that start a dependency's program.
+MANAGERS = {
+    "npm@10": ("npm install --ignore-scripts", "npm exec --no --"),
+    "npm@12": ("npm install --ignore-scripts", "npm exec --no --"),
+    "pnpm@10": ("pnpm install --ignore-scripts", "pnpm exec"),
+    "pnpm@12": ("pnpm install --ignore-scripts", "pnpm exec"),
+    "yarn@4": ("yarn install", "yarn run"),
+    "bun@1": ("bun install --ignore-scripts", "bun run"),
+}
+
+
+@pytest.fixture(scope="module")
+def tarballs(tmp_path_factory):
+    """The launcher's and the platform's. LCLINT_NPM_DIST names a finished `--local` build."""
+    dist = Path(os.environ.get("LCLINT_NPM_DIST") or tmp_path_factory.mktemp("dist"))
+    if not any(dist.iterdir()):
+        command = [sys.executable, "-m", "tools.build_npm", dist, "--local"]
+        subprocess.run(command, cwd=CHECKOUT, check=True)
+    launcher, build = sorted(dist.glob("*.tgz"))
+    return launcher, build
+
+
+@pytest.fixture(scope="module")
+def registry():
+    """It has no package, and notes what it is asked for."""
+    asked = []
+
+    class Empty(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+    with HTTPServer(("127.0.0.1", 0), Empty) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}", asked
+        server.shutdown()
+
+
+class Machine:
+    """A project with the tarballs in vendor/, and a PATH that holds Node.js and one manager."""
+
+    def __init__(self, folder, pm, tarballs, address):
+        toolchain.install()
+        toolchain.write_shims(pm, folder / "bin")
+        for name in ("sh", "sed", "dirname", "uname"):  # for the managers' own shims
+            (folder / "bin" / name).symlink_to(shutil.which(name))
+        self.project = folder / "project"
+        (self.project / "vendor").mkdir(parents=True)
+        for each in tarballs:
+            shutil.copy(each, self.project / "vendor")
+        lay(folder, {".npmrc": f"registry={address}\naudit=false\nupdate-notifier=false\n"})
+        self.environment = {
+            "PATH": str(folder / "bin"),
+            "HOME": str(folder),
+            "YARN_NPM_REGISTRY_SERVER": address,
+            "YARN_UNSAFE_HTTP_WHITELIST": "127.0.0.1",
+            "YARN_ENABLE_SCRIPTS": "false",
+            "YARN_ENABLE_TELEMETRY": "false",
+        }
+
+    def start(self, *words):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        return subprocess.Popen(words, cwd=self.project, env=self.environment, **pipes)
+
+    def run(self, *words, stdin=b""):
+        with self.start(*words) as process:
+            out, err = process.communicate(stdin, timeout=600)
+        return process.returncode, out.decode(), err.decode()
+
+    def lclint(self, *words, stdin=b""):
+        return self.run("node_modules/.bin/lclint", *words, stdin=stdin)
+
+
+def files_as_documented(pm, launcher, build):
+    replaced = {build.name.rpartition("-")[0]: f"file:vendor/{build.name}"}
+    root = {"private": True, "devDependencies": {"lclint": f"file:vendor/{launcher.name}"}}
+    if pm.startswith("pnpm"):
+        return {"package.json": root, "pnpm-workspace.yaml": {"overrides": replaced}}
+    if pm.startswith("npm"):
+        return {"package.json": root | {"devDependencies": root["devDependencies"] | replaced}}
+    return {"package.json": root | {"resolutions": replaced}}
+
+
+@pytest.mark.parametrize("pm", MANAGERS)
+def test_each_manager_installs_and_runs_it(pm, tarballs, registry, tmp_path):
+    address, asked = registry
+    machine, (install, start) = Machine(tmp_path, pm, tarballs, address), MANAGERS[pm]
+    lay(machine.project, files_as_documented(pm, *tarballs) | {"é b/package.json": FAULTY})
+    status, out, err = machine.run(*install.split())
+    assert status == 0, out + err
+    assert [each for each in asked if "lclint" in each] == []
+    lclint = (*start.split(), "lclint")
+    status, out, err = machine.run(*lclint, "é b")
+    assert (status, "[LC101]" in out, "é b/package.json:5:5" in out) == (1, True, True), out + err
+    assert machine.run(*lclint, "--fix")[0] == 0
+    assert "prepublish" not in scripts_of(machine.project, "é b/package.json")
+    assert json.loads(machine.run(*lclint, "explain", "install", "--output-format=json")[1])
+
+
+@pytest.fixture(scope="module")
+def machine(tarballs, registry, tmp_path_factory):
+    """With the launcher as it is published: it depends on every platform's build."""
+    folder = tmp_path_factory.mktemp("machine")
+    both = write_launcher(folder, PLATFORMS), tarballs[1]
+    ready = Machine(folder, "npm@11", both, registry[0])
+    lay(ready.project, files_as_documented("npm", *both))
+    status, out, err = ready.run("npm", "install", "--ignore-scripts", "--offline")
+    assert status == 0, out + err
+    return ready
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "rule --all",
+        "rule LC101 --color",
+        "--select ALL --color",
+        "--output-format sarif",
+        "--output-format junit",
+        "--diff --unsafe-fixes",
+        "explain Dockerfile",
+        "explain .github/workflows/ci.yml",
+        "explain install --compare",
+        "migrate --to yarn@4 --diff",
+        "generate-shell-completion zsh",
+    ],
+)
+def test_the_build_answers_as_the_python_package_does(line, machine):
+    """The project makes it load each library, grammar and table."""
+    scripts = {"prepublish": "for f in a b; do tsc $(echo 日本); done", "prepare": "husky"}
+    workflow = "jobs:\n  a:\n    steps:\n      - uses: actions/setup-node@v4\n      - run: npm ci\n"
+    files = {
+        "package.json": json.loads((machine.project / "package.json").read_text())
+        | {"workspaces": ["packages/{a,b}"]},
+        "packages/a/package.json": manifest(scripts, "a"),
+        "packages/b/package.json5": "{name: 'b'}",
+        "lclint.toml": 'exclude = ["./{x,y}", "[vw]endor"]',
+        "Dockerfile": "FROM node:22\nCOPY . .\nRUN npm ci --omit=dev\n",
+        ".github/workflows/ci.yml": workflow,
+    }
+    expected = in_process(lay(machine.project, files), *line.split())
+    assert expected.out
+    assert machine.lclint(*line.split()) == tuple(expected)
+
+
+def test_standard_input_and_the_language_server_are_passed_on(machine):
+    words = ("--stdin-filename", "new/package.json")
+    assert "[LC101]" in machine.lclint(*words, stdin=json.dumps(FAULTY).encode())[1]
+    start = {"id": 1, "method": "initialize", "params": {"capabilities": {}, "processId": None}}
+    messages = [start, {"id": 2, "method": "shutdown"}, {"method": "exit"}]
+    bodies = [json.dumps({"jsonrpc": "2.0", **each}) for each in messages]
+    framed = "".join(f"Content-Length: {len(body)}\r\n\r\n{body}" for body in bodies)
+    status, out, err = machine.lclint("server", stdin=framed.encode())
+    assert (status, "codeActionProvider" in out, err) == (0, True, "")
+
+
+@pytest.mark.parametrize(
+    ("number", "status"),
+    [(signal.SIGINT, 130), (signal.SIGTERM, -signal.SIGTERM), (signal.SIGHUP, -signal.SIGHUP)],
+)
+def test_a_signal_reaches_lclint(number, status, machine):
+    with machine.start("node_modules/.bin/lclint", "-") as process:
+        process.stdin.write(b" " * 1_000_000)  # more than a pipe holds, so lclint is reading by now
+        process.send_signal(number)
+        assert (process.wait(60), process.stderr.read()) == (status, b"")
+
+
+@pytest.mark.parametrize(
+    ("platform", "cause"), [("sunos", "there is no build for sunos-"), ("darwin", "not installed")]
+)
+def test_without_a_build_it_points_to_python(platform, cause, machine):
+    elsewhere = f"Object.defineProperty(process, 'platform', {{value: '{platform}'}})"
+    lay(machine.project, {"elsewhere.js": elsewhere})
+    status, _, err = machine.run("node", "-r", "./elsewhere.js", "node_modules/.bin/lclint")
+    assert (status, cause in err, "pipx install" in err) == (2, True, True)
+
+
+def test_lclint_finds_nothing_in_its_own_packages(tarballs, tmp_path):
+    for each in tarballs:
+        with tarfile.open(each) as tar:
+            assert all(member.isfile() for member in tar)
+            text = tar.extractfile("package/package.json").read()
+        assert "scripts" not in json.loads(text)
+        assert findings(lay(tmp_path / each.stem, {"package.json": text}), "--select=ALL") == []
+
+
+def test_the_release_workflow_builds_each_platform_and_its_trial_passes(tarballs, tmp_path):
+    job = YAML(typ="safe").load(CHECKOUT / ".github/workflows/release.yml")["jobs"]["build"]
+    assert {each["platform"] for each in job["strategy"]["matrix"]["include"]} == set(PLATFORMS)
+    (trial,) = [step["run"] for step in job["steps"] if "name" in step]
+    shutil.copytree(CHECKOUT / "examples", tmp_path / "clone/examples")
+    shutil.copytree(tarballs[0].parent, tmp_path / "clone/dist")
+    subprocess.run(["bash", "-ec", trial], cwd=tmp_path / "clone", check=True)
