@@ -1,12 +1,25 @@
 """Carrying approvals of dependencies' scripts over to the new manager. None is made up."""
 
 from lclint.engine.problem import NoFixError
+from lclint.facts.approval_matching import key_for
 from lclint.facts.build_policy import BuildPolicy
+from lclint.facts.dependency_lists import works_unbuilt
 from lclint.facts.dependency_scripts import DependencyView
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
+from lclint.project.lockfiles.graph import Locked
+from lclint.project.place import Place
 from lclint.shell.actions import Request
+from lclint.shell.options import names
+
+# Widely used packages that have had an install script for years.
+_KNOWN_TO_BUILD = names(
+    "@parcel/watcher @prisma/engines @sentry/cli @swc/core argon2 bcrypt better-sqlite3 bufferutil "
+    "canvas chromedriver core-js core-js-pure cpu-features cypress es5-ext esbuild ffmpeg-static "
+    "keytar lefthook lmdb msgpackr-extract node-pty node-sass nx prisma protobufjs puppeteer re2 "
+    "simple-git-hooks sqlite3 ssh2 unrs-resolver utf-8-validate vue-demi workerd"
+)
 
 
 def carry_approvals(migration: Migration) -> None:
@@ -40,30 +53,44 @@ def _runs_all(policy: BuildPolicy) -> bool:
 
 def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPolicy) -> None:
     project, manager = migration.project, migration.new
+    migration.by_hand += [
+        Note(f"`{entry.spec}`: {manager.label} {flaw.reason}", Place(listed.document, entry.path))
+        for listed, entry, flaw in new.flaws()
+    ]
     job = migration.target.planner.job(Request("install"), manager, project.root)
     view = DependencyView(job, manager)
-    needed, doubtful = set[str](), set[str]()
-    for locked in (each.locked for each in view.found):
-        verdict = new.verdict(locked.name, locked.version)
-        ran = any(old.verdict(locked.name, locked.version).runs is not False for old in olds)
-        is_decided = any(entry.name == locked.name for entry in new.entries())
-        if verdict.fails_install or (ran and not verdict.runs and not is_decided):
-            is_certain = verdict.runs is False and not locked.systems
-            (needed if is_certain else doubtful).add(str(locked) if is_decided else locked.name)
+    is_open = view.notes and (new.unlisted == "fail" or any(e.unlisted != "skipped" for e in olds))
+    known = [each.locked for each in view.found]
+    needed, optional = set[str](), set[str]()
+    for locked in (*known, *(_likely_to_build(migration) if is_open else ())):
+        verdict = new.verdict(locked)
+        ran = any(old.verdict(locked).runs is not False for old in olds)
+        if verdict.is_undecided and (verdict.fails_install or ran):
+            is_needed = verdict.fails_install or not works_unbuilt(locked)
+            listed = needed if is_needed and not locked.is_for_some_machines else optional
+            has_entry = any(entry.name == locked.name for entry in new.entries())
+            listed.add(str(locked) if has_entry else key_for(locked, manager))
     setting, label = preferred_setting(project, manager), manager.label
     if needed:
         outcome = "fails the install" if new.unlisted == "fail" else "skips their install scripts"
-        names = ", ".join(sorted(needed))
-        migration.by_hand.append(
-            Note(f"approve or deny {names} in {setting}, or {label} {outcome}")
-        )
-    if doubtful:
-        names = ", ".join(sorted(doubtful))
-        migration.to_do.append(Note(f"{names} may need approval in {setting} to build"))
-    if view.notes and (new.unlisted == "fail" or any(old.unlisted != "skipped" for old in olds)):
+        text = f"approve or deny {', '.join(sorted(needed))} in {setting}, or {label} {outcome}"
+        migration.by_hand.append(Note(text))
+    if optional := optional - needed:
+        text = f"{', '.join(sorted(optional))} will build only once approved in {setting}"
+        migration.to_do.append(Note(text))
+    if is_open:
         text = (
-            f"{label} runs a dependency's install scripts only once it is approved, and the "
-            "lockfile does not say which have any; with node_modules in place, "
-            f"`lclint explain install --pm {manager.id}` lists them"
+            f"{label} runs a dependency's install scripts only once it is approved; with "
+            f"node_modules in place, `lclint explain install --pm {manager.id}` lists them all"
         )
         migration.to_do.append(Note(text))
+
+
+def _likely_to_build(migration: Migration) -> list[Locked]:
+    """Only npm's lockfile, and pnpm's before version 9, say which packages have install scripts."""
+    if graph := migration.source.lockfile:
+        used = [each for each in graph.packages if each.has_install_script is None]
+    else:
+        packages = migration.project.packages()
+        used = [Locked(name, "") for each in packages for name in each.dependencies()]
+    return [each for each in used if each.name in _KNOWN_TO_BUILD]

@@ -18,7 +18,7 @@ _STARTERS = names(
     "start-server-and-test start-test server-test nodemon chokidar onchange watch tsc-watch tsup "
     "tsdown watchexec xargs timeout retry dotenvx doppler infisical op firebase percy wait-on "
     "with-env in-publish not-in-publish if-env is-ci-cli xvfb-maybe npm-watch rollup "
-    "parallelshell nohup caffeinate taskset"
+    "parallelshell nohup caffeinate taskset tini dumb-init"
 )
 _OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
 _SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
@@ -42,6 +42,10 @@ class Launcher(NamedTuple):
 def command_names(manager: Manager) -> tuple[str, ...]:
     name = manager.name
     return name, *_SHORT_NAMES.get(name, ()), *_OWN_FETCHERS.get(name, ())
+
+
+def is_starter(program: Program) -> bool:
+    return program.name.removeprefix("/sbin/") in _STARTERS
 
 
 def call_sites(
@@ -78,7 +82,7 @@ def _sites_of(
         elif isinstance(action, Inner):
             inside = None if action.where else folder
             yield from _sites_of(action.analysis, text, manager, inside, depth + 1)
-        elif isinstance(action, Program) and action.name in _STARTERS and not action.is_wrapper:
+        elif isinstance(action, Program) and is_starter(action) and not action.is_wrapper:
             arguments = command.words[len(command.words) - len(action.arguments) :]
             for span in _commands_among(arguments, text, manager):
                 if is_verbatim(span):

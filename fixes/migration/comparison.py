@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, plan_entry, task_of
 from lclint.facts.project_facts import Facts
+from lclint.fixes.migration.call_sites import is_starter
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.plan.lifecycle import hook_pairs, lifecycle_hooks
 from lclint.plan.trace import Outcome, Plan, Run
@@ -68,7 +69,7 @@ def compare_scripts(
 def work_in(runs: Iterable[Run]) -> tuple[Work, ...]:
     return tuple(
         Work(
-            task_of(run),
+            _task(run),
             run.step.outermost.script,
             run.step.package.directory,
             run.step.wave,
@@ -81,6 +82,14 @@ def work_in(runs: Iterable[Run]) -> tuple[Work, ...]:
         for run in runs
         if not run.program.is_wrapper and run.program.name != "only-allow"
     )
+
+
+def _task(run: Run) -> Task:
+    """Without the commands among its arguments, which the migration may have rewritten."""
+    directory, words = task_of(run)
+    if is_starter(run.program):
+        return Task(directory, words[:1])
+    return Task(directory, tuple("$(...)" if "$(" in w or "`" in w else w for w in words))
 
 
 def difference(migration: Migration, before: Course, after: Course) -> str:

@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 
 from lclint import limits
+from lclint.facts.pipeline_plans import WITH_STATE
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
 from lclint.fixes.migration.pipeline_calls import Reasons
-from lclint.fixes.migration.pipeline_steps import SWITCHED_KINDS, switched_pipelines
-from lclint.fixes.migration.translation import is_other_projects
+from lclint.fixes.migration.pipeline_steps import switched_pipelines
+from lclint.fixes.migration.translation import NEEDS_RUNTIME, is_other_projects
 from lclint.pipelines.repository import kind_of, pipelines_of
 from lclint.project.files import join, relative
 from lclint.project.gitignore import GitIgnores
@@ -26,8 +27,11 @@ _TOOL_SETTINGS = re.compile(
     r"(?:^|/)(?:\.husky/[\w-]+|\.\w[\w-]*rc(?:\.\w+)?|[\w.-]+\.conf(?:ig)?\.\w+|action\.ya?ml"
     r"|(?:project|nx|nodemon|devcontainer|tasks|ci|app|eas|firebase)\.json|\.gitpod\.yml)$"
 ).search
-_SAMPLES = re.compile(r"(?i)(?:^|/)_*(?:fixtures?|templates?|tests?|snapshots?)_*/").search
-_COMMENT = re.compile(r"""\s*(?:#|//|/?\*|(?:- )?(?:name|description):|echo\s[^&|;]*$)""").match
+_SAMPLES = re.compile(
+    r"(?i)(?:^|/)_*(?:fixtures?|templates?|tests?|snapshots?)_*/|\w/\.github/"
+).search
+_COMMENT = re.compile(r"""\s*(?:#|//|/?\*|(?:- )?(?:name|description):|echo\s[^&|;(`]*$)""").match
+_INSTALLS_MANAGER = r"(?:npm (?:i|install) (?:-g|--global)|corepack (?:prepare|enable|use)) "
 _MOST_FILES = 10
 
 
@@ -41,7 +45,7 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
     if not is_renamed:
         return
     switched = {run.place.document.path for p in switched_pipelines(project) for run in p.runs}
-    switched |= {p for p in pipelines_of(project).paths() if kind_of(p) in SWITCHED_KINDS}
+    switched |= {p for p in pipelines_of(project).paths() if kind_of(p) in WITH_STATE}
     changed = {change.after.path: change.after.text for change in migration.changes()}
     others = []
     for path in sorted({*_files(project), *switched}):
@@ -71,26 +75,39 @@ def _lines(migration: Migration, text: str) -> Iterator[tuple[int, str, bool]]:
 
 
 def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons) -> None:
-    old, name = migration.old, relative(migration.project.directory, path)
-    lines = text.split("\n")
+    name, lines = relative(migration.project.directory, path), text.split("\n")
     groups: dict[tuple[str, bool], list[int]] = {}
     for number, mention, is_breaking in _lines(migration, text):
         why = reasons.get((path, number), "")
-        is_live = not _COMMENT(lines[number - 1])
-        # npm goes on working, so only a call that was meant for this project is worth a word.
-        is_ours = why and "named packages" not in why and not is_other_projects(why)
-        if old.name == "npm" and not (is_breaking or is_ours or (mention and is_live)):
-            continue
-        if why:
-            key = f"a call to {old.title} stays: {why}", is_breaking and not is_other_projects(why)
-        elif mention and is_live:
-            key = f"replace `{mention}`", True
-        else:
-            key = f"still {'runs' if is_breaking else 'names'} {old.title}", is_breaking
-        groups.setdefault(key, []).append(number)
-    for (said, is_breaking), numbers in groups.items():
-        listed = migration.by_hand if is_breaking else migration.to_do
+        if advice := _advice(migration, lines[number - 1], mention, why, is_breaking=is_breaking):
+            groups.setdefault(advice, []).append(number)
+    for (said, is_needed), numbers in groups.items():
+        listed = migration.by_hand if is_needed else migration.to_do
         listed.append(Note(f"{_at(name, numbers)}: {said}"))
+
+
+def _advice(
+    migration: Migration, line: str, mention: str, why: str, *, is_breaking: bool
+) -> tuple[str, bool] | None:
+    """What to say of a line that `--switch` left, and whether the pipeline fails without it."""
+    old, is_live = migration.old, not _COMMENT(line)
+    if migration.keeps_runtime and (why == NEEDS_RUNTIME or mention.endswith(("-bun", "/bun"))):
+        return None
+    if mention in LOCKFILES[old.name] and line.startswith("COPY"):
+        return None  # it is listed with the other `COPY` lines
+    if is_live and old.name != "npm" and re.search(rf"{_INSTALLS_MANAGER}{old.name}\b", line):
+        return f"set up {migration.new.label} here, in place of {old.title}", True
+    if why:
+        is_ours = not is_other_projects(why)
+        # npm goes on working, so only a call that was meant for this project is worth a word.
+        if old.name == "npm" and not (is_ours and (is_breaking or "named packages" not in why)):
+            return None
+        return f"a call to {old.title} stays: {why}", is_breaking and is_ours
+    if mention and is_live:
+        return f"replace `{mention}`", True
+    if is_breaking:
+        return f"still runs {old.title}", True
+    return None if old.name == "npm" else (f"still names {old.title}", False)
 
 
 def _list_file(migration: Migration, path: str, text: str, *, is_switchable: bool) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.mentions import patterns_of
+from lclint.fixes.migration.translation import NEEDS_RUNTIME
 from lclint.project.entry import KeyPath, Span
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place
@@ -25,16 +26,24 @@ _ONLY_PRINTS = ("echo", "printf")
 def list_left_in_scripts(migration: Migration, package: Package, reasons: dict[str, str]) -> None:
     """`reasons` holds the calls that were not rewritten, as they are written."""
     old = migration.old
-    patterns = patterns_of(old)
+    patterns, on_runtime = patterns_of(old), dict[str, None]()
     for name, text in package.scripts.items():
         place, who = script_place(package, name), f"{package.name}: `{name}`"
         for written, why in _left_in(migration, text, reasons):
+            if why == NEEDS_RUNTIME:
+                on_runtime[name] = None
+                continue
             # npm comes with Node.js, so most calls to it go on working.
             is_working = old.name == "npm" and not patterns.breaking.search(written)
             listed = migration.to_do if is_working else migration.not_kept
             listed.append(Note(f"{who} still runs `{written}`: {why}", place))
         if old.name != migration.new.name and (file := patterns.file.search(text)):
             migration.to_do.append(Note(f"{who} names {old.title}'s `{file[0]}`", place))
+    if on_runtime:
+        migration.keeps_runtime = True
+        names = ", ".join(f"`{name}`" for name in on_runtime)
+        text = f"{package.name}: Bun stays needed as the runtime of {names}"
+        migration.not_kept.append(Note(text, script_place(package, next(iter(on_runtime)))))
 
 
 def _left_in(migration: Migration, text: str, reasons: dict[str, str]) -> Iterator[tuple[str, str]]:
@@ -43,7 +52,7 @@ def _left_in(migration: Migration, text: str, reasons: dict[str, str]) -> Iterat
         yield from ((written, why) for written, why in reasons.items() if written in text)
         return
     names = patterns_of(old).name
-    if old.name not in text and "pn" not in text and not (reasons and old.is_berry):
+    if old.name not in text and "pn" not in text and "run" not in text:
         return
     analysis = analyse(text, new.is_berry)
     spans = [command.span for command in analysis.script.commands]
@@ -53,13 +62,13 @@ def _left_in(migration: Migration, text: str, reasons: dict[str, str]) -> Iterat
         if known:
             yield max(known, key=lambda each: len(each[0]))
         elif names.search(command) and not command.startswith(_ONLY_PRINTS):
-            is_runtime = old.name == "bun" and not command.startswith(("bun pm", "bun update"))
-            yield command, "it needs Bun" if is_runtime else "lclint does not translate this form"
+            yield command, "lclint does not translate this form"
     tools = migration.source.planner.tools
-    for action in analysis.all_actions():
-        is_gate = isinstance(action, Program) and tools.effect(action) is Effect.GATE
-        if isinstance(action, Program) and is_gate and old.name in action.name.split("-"):
-            yield action.name, f"this guard turns {new.label} away"
+    for program in (each for each in analysis.all_actions() if isinstance(each, Program)):
+        if tools.effect(program) is Effect.GATE and old.name in program.name.split("-"):
+            yield program.name, f"this guard turns {new.label} away"
+        elif program.name == "wsrun" and old.name == "yarn" and "--bin" not in text:
+            yield program.name, "it calls Yarn unless `--bin` names another manager"
 
 
 def _holds(command: str, written: str) -> bool:

@@ -35,18 +35,7 @@ def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) 
         h for h in scripts if scripts[h].strip() and any(h in hooks for _, hooks in (*old, *new))
     ]
     for_install = {hook for hook in involved if only_installs_git_hooks(facts, package, hook)}
-    had = tuple(
-        (
-            verb,
-            tuple(
-                h
-                for h in hooks
-                if h in involved
-                and (verb == "install" or h not in for_install or h in dict(new)[verb])
-            ),
-        )
-        for verb, hooks in old
-    )
+    had = tuple((verb, _wanted(verb, old, new, involved, for_install)) for verb, _ in old)
     has_consumers = not package.is_private and not (
         package is migration.project.root and migration.project.workspaces
     )
@@ -64,6 +53,19 @@ def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) 
     moves = [_described(script, _hooks_of(by_hook, script), editor) for script in moved]
     migration.accept(editor.draft, f"{package.name}: {'; '.join(filter(None, moves))}")
     migration.renames |= {(package.directory, old): new for old, new in editor.renames.items()}
+
+
+def _wanted(
+    verb: str, old: Orders, new: Orders, involved: list[str], for_install: set[str]
+) -> tuple[str, ...]:
+    """Beyond the install, a script that sets up git hooks may run or not, as `new` has it."""
+    was, will = dict(old), dict(new)
+    hooks = [hook for hook in was[verb] if hook in involved]
+    if verb == "install":
+        return tuple(hooks)
+    stays = for_install.intersection(was["install"], will["install"])
+    gained = [hook for hook in will[verb] if hook in stays and hook not in hooks]
+    return (*(hook for hook in hooks if hook not in for_install or hook in will[verb]), *gained)
 
 
 def _hooks_of(by_hook: dict[str, tuple[str, ...]], script: str) -> list[str]:

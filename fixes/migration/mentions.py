@@ -15,8 +15,8 @@ LOCKFILES = {
 }
 _OWN_FILES = {
     "npm": (),
-    "yarn": (".yarnrc", ".yarn/", ".pnp.", "setup-yarn", "YARN_"),
-    "pnpm": ("pnpm-workspace.yaml", ".pnpmfile", "pnpm/action-setup", "pnpm/setup", "PNPM_HOME"),
+    "yarn": (".yarnrc", ".yarn/", ".pnp.", "setup-yarn"),
+    "pnpm": ("pnpm-workspace.yaml", ".pnpmfile", "pnpm/action-setup", "pnpm/setup"),
     "bun": ("bunfig.toml", "setup-bun", "oven/bun"),
 }
 _NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|dedupe)\b"""
@@ -34,7 +34,9 @@ class Patterns(NamedTuple):
 @cache
 def patterns_of(manager: Manager) -> Patterns:
     words = "|".join(each for each in command_names(manager) if each != "pn")
-    name = rf"(?<![\w./@:$-])(?:{words})(?![\w./-]|:\S)"
+    name = rf"(?:(?<![\w./@:$-])|--(?:use-)?)(?:{words})(?![\w./-]|:\S)"
+    if manager.name != "npm":  # NPM_TOKEN is every manager's
+        name += rf"|\b{manager.name.upper()}_[A-Z]"
     starts = r"""(?:^|["'`(&|;@]|[:=-]\s|\b(?:then|do|RUN|CMD|exec|corepack|\w+=\S*)\s)\s*"""
     command = rf"""{starts}(?:{words})(?:\s+["']?[\w$-]|\s*$|["'`],)"""
     files = "|".join(map(re.escape, (*LOCKFILES[manager.name], *_OWN_FILES[manager.name])))

@@ -17,8 +17,9 @@ from lclint.fixes.migration.old_version import require_known_version
 from lclint.fixes.migration.overrides import carry_overrides
 from lclint.fixes.migration.pins import settle_pins
 from lclint.fixes.migration.pipeline_calls import rewrite_pipelines
-from lclint.fixes.migration.pipeline_comparison import compare_pipelines, courses_in_pipelines
+from lclint.fixes.migration.pipeline_comparison import compare_pipelines
 from lclint.fixes.migration.pipeline_setups import list_setups
+from lclint.fixes.migration.pipeline_steps import planned_runs
 from lclint.fixes.migration.ranges import carry_catalogs, carry_ranges
 from lclint.fixes.migration.script_hooks import (
     keep_default_start,
@@ -54,9 +55,9 @@ def migrate(
     if not is_migrated:
         require_known_version(source)
     rewrites_pipelines = switches and not migration.is_same_dialect
-    steps_before = courses_in_pipelines(source) if switches and not is_migrated else []
+    steps_before = planned_runs(source) if switches else []
     try:
-        left_in_pipelines = rewrite_pipelines(migration) if rewrites_pipelines else {}
+        left_in_pipelines = rewrite_pipelines(migration, steps_before) if rewrites_pipelines else {}
         if not is_migrated:
             before = courses_of(source)
             reasons = _rewrite_scripts(migration)
@@ -71,7 +72,7 @@ def migrate(
         list_left_in_fields(migration, package)
     list_unmet_needs(migration)
     list_settings(migration)
-    if steps_before:
+    if steps_before and not is_migrated:  # or the plans from before are of the new scripts
         compare_pipelines(migration, steps_before)
     if rewrites_pipelines:
         list_setups(migration)

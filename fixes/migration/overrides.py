@@ -71,6 +71,8 @@ def _translated(migration: Migration, key: str, value: object) -> tuple[str, str
     old, new = migration.old, migration.new
     if migration.is_same_dialect or (old.name == new.name and key.count("/") < 2 + key.count("@")):
         return key, str(value)
+    if str(value).startswith("patch:"):
+        raise NoFixError(f"it is a patch, which must be made again for {new.label}")
     if isinstance(value, dict) and list(value) == ["."]:
         value = value["."]
     found = _NAME_AND_RANGE(key.removeprefix("**/"))

@@ -6,15 +6,18 @@ import shlex
 from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.layout import smallest_edit, splice
+from lclint.fixes.layout import splice
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.pipeline_steps import located_runs
+from lclint.fixes.migration.pipeline_steps import PlannedRun
 from lclint.fixes.migration.translation import Translation
 from lclint.pipelines.model import Run
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import relative
 from lclint.project.place import Place
+
+_WORD = re.compile(r"(?:[^\s\\]|\\\S)+")  # a backslash that continues the line is none
+_ARRAY_ITEM = re.compile(r'"\w+"\s*[,\]]').match
 
 Line = tuple[str, int]  # a file's path, and a line's number
 Reasons = dict[Line, str]  # why the call on a line stays
@@ -29,13 +32,13 @@ def line_of(place: Place) -> Line:
     return place.document.path, place.document.position(place.span().start)[0]
 
 
-def rewrite_pipelines(migration: Migration) -> Reasons:
+def rewrite_pipelines(migration: Migration, steps: list[PlannedRun]) -> Reasons:
     """No edit adds or removes a line, so what is said of a line before them holds after."""
     documents: dict[str, Document] = {}
     # By file and offset. A matrix, a template or a local action gives one call many readings.
     readings: dict[tuple[str, int], set[_Edit | None]] = {}
     reasons: Reasons = {}
-    for _, run, directory in located_runs(migration.project):
+    for run, directory, _ in steps:
         translation = Translation(migration, run.command, directory)
         for span in {*translation.edits, *translation.left}:
             place, edit = run.place_of(Span(span.start, span.start + 1)), None
@@ -65,13 +68,17 @@ def rewrite_pipelines(migration: Migration) -> Reasons:
 def _edit(run: Run, span: Span, command: str) -> _Edit:
     """It replaces just the first words, since the others may be expressions or on other lines."""
     written = run.command[slice(*span)]
-    changed, _ = smallest_edit(written, command)
-    end = max(changed.end, len(written.split()[0]))
-    replacement = command[: len(command) - (len(written) - end)]
-    place = run.written_at(Span(span.start, span.start + end))
     first = run.written_at(Span(span.start, span.start + 1))
-    if first and first.inner and (array := _array_at(first.document, first.inner.start, written)):
-        return _Edit(array, ", ".join(map(json.dumps, shlex.split(command))))
+    if first and first.inner and _ARRAY_ITEM(first.document.text, first.inner.start):
+        return _in_array(first.document, first.inner.start, written, command)
+    if command.endswith(" ") or not command:  # it replaces the words before a program
+        span = Span(span.start, span.end + 1)
+        written, command = run.command[slice(*span)], command + run.command[span.end - 1]
+    old, new = list(_WORD.finditer(written)), list(_WORD.finditer(command))
+    while len(old) > 1 and len(new) > 1 and old[-1][0] == new[-1][0]:
+        del old[-1], new[-1]
+    end, replacement = old[-1].end(), command[: new[-1].end()]
+    place = run.written_at(Span(span.start, span.start + end))
     if place is None or place.inner is None or "\n" in written[:end]:
         raise NoFixError("it is split over lines, or put together from expressions")
     text = place.document.text
@@ -81,15 +88,16 @@ def _edit(run: Run, span: Span, command: str) -> _Edit:
     return _Edit(place.inner, replacement)
 
 
-def _array_at(document: Document, offset: int, written: str) -> Span | None:
-    """A Dockerfile's `["yarn", "start"]`, from the first word's quote to the last one's."""
-    if document.syntax != "text" or not re.match(r'"[\w-]+"\s*[,\]]', document.text[offset - 1 :]):
-        return None
-    words = r"\s*,\s*".join(re.escape(json.dumps(word)) for word in written.split())
-    found = re.compile(words).match(document.text, offset - 1)
-    if found is None or "\n" in found[0]:
+def _in_array(document: Document, start: int, written: str, command: str) -> _Edit:
+    """A Dockerfile's `["yarn", "start"]`, which is read with blanks in place of its commas."""
+    span = Span(start, start + len(written))
+    if (
+        document.text[slice(*span)].replace(",", " ") != written.replace(",", " ")
+        or "\n" in written
+    ):
         raise NoFixError("its words stand in several places")
-    return Span(*found.span())
+    words = ", ".join(map(json.dumps, shlex.split(command)))
+    return _Edit(span, words + ", " * command.endswith(" "))
 
 
 def _apply(migration: Migration, document: Document, edits: list[_Edit]) -> None:

@@ -3,9 +3,10 @@
 import posixpath
 from fnmatch import fnmatchcase
 
+from lclint.facts.pipeline_plans import installs_without
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
-from lclint.fixes.migration.pipeline_steps import switched_pipelines, with_parents
+from lclint.fixes.migration.pipeline_steps import switched_pipelines
 from lclint.pipelines.model import Copy, Pipeline
 from lclint.plan.runners.manager import Manager
 
@@ -26,6 +27,11 @@ def list_setups(migration: Migration) -> None:
         for step in pipeline.steps:
             for copy in (step,) if isinstance(step, Copy) else getattr(step, "mounts", ()):
                 _list_copy(migration, copy)
+    for name in _settings_files(migration):
+        text = f"this install needs {name}, which no `COPY` before it brings in"
+        migration.by_hand += [
+            Note(text, c.place()) for c in installs_without(migration.target, name)
+        ]
     for jobs in lacking.values():
         first = next(iter(jobs.values()))
         how = _HOW[new.name][first.kind != "github"]
@@ -43,7 +49,9 @@ def _provides(pipeline: Pipeline, manager: Manager) -> bool:
     """Node.js brings npm along, and its images and GitHub's runners bring Yarn 1."""
     if manager.name == "npm" or manager.id == "yarn@1":
         return True
-    stages = list(with_parents(pipeline))
+    stages = [pipeline]
+    while parent := stages[-1].parent:
+        stages.append(parent)
     has_corepack = any("corepack enable" in run.command for each in stages for run in each.runs)
     is_set_up = manager.name != "yarn" and any(
         setup.tool == manager.name for each in stages for setup in each.setups
@@ -51,16 +59,19 @@ def _provides(pipeline: Pipeline, manager: Manager) -> bool:
     return is_set_up or manager.name in pipeline.image or (has_corepack and manager.name != "bun")
 
 
+def _settings_files(migration: Migration) -> list[str]:
+    project, new = migration.project, migration.new
+    names = ["pnpm-workspace.yaml"] * (new.name == "pnpm") + [".yarnrc.yml"] * new.is_berry
+    return [each for each in names if project.files.has(project.directory, each)]
+
+
 def _list_copy(migration: Migration, copy: Copy) -> None:
-    """A `COPY` that brings in the old lockfile, if only by a wildcard, needs the new files."""
-    project, old, new = migration.project, migration.old, migration.new
+    """A `COPY` that brings in the old lockfile, if only by a wildcard, needs the new one."""
     patterns = [posixpath.basename(each) for each in copy.sources or ()]
-
-    def brings(name: str) -> bool:
-        return any(fnmatchcase(name, each) for each in patterns)
-
-    if any(map(brings, LOCKFILES[old.name])):
-        settings = {"pnpm": ["pnpm-workspace.yaml"], "yarn": [".yarnrc.yml"] * new.is_berry}
-        present = [n for n in settings.get(new.name, []) if project.files.has(project.directory, n)]
-        if needed := [n for n in (LOCKFILES[new.name][0], *present) if not brings(n)]:
-            migration.by_hand.append(Note(f"copy {' and '.join(needed)} here", copy.place))
+    old, new = (
+        any(fnmatchcase(name, each) for name in LOCKFILES[manager.name] for each in patterns)
+        for manager in (migration.old, migration.new)
+    )
+    if old and not new:
+        lockfile = LOCKFILES[migration.new.name][0]
+        migration.by_hand.append(Note(f"copy {lockfile} here, in place of the old one", copy.place))

@@ -96,7 +96,7 @@ def carry_ranges(migration: Migration) -> None:
                     draft.set(package.document, (field, name), readable)
                     changed.setdefault(f"`{spec.partition(':')[0]}:`", {})[package.name] = None
     where = (f"{kind} ranges in {some_names([*names])}" for kind, names in changed.items())
-    migration.accept(draft, f"wrote out the {' and the '.join(where)}, which it cannot read")
+    migration.accept(draft, f"wrote out the {' and the '.join(where)}")
 
 
 def _readable(

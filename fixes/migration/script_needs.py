@@ -6,8 +6,8 @@ from lclint.fixes.migration.context import Migration, Note, script_place, some_n
 from lclint.plan.runners.manager import Manager
 from lclint.project.package import Package
 from lclint.project.place import Place
-from lclint.shell.actions import Program
-from lclint.shell.analysis import Analysis
+from lclint.shell.actions import Program, Request
+from lclint.shell.analysis import Action, Analysis
 from lclint.shell.syntax import Feature
 
 
@@ -53,10 +53,19 @@ def _out_of_reach(
         return not manager.is_berry and root is not None and name in root.dependencies()
 
     for action in analysis.all_actions():
-        if isinstance(action, Program) and not action.is_fetched:
-            providers = [each for each in tools.packages_of(action.name) if each in declared]
-            if not any(is_in_reach(each, migration.new) for each in providers):
-                yield from [each for each in providers if is_in_reach(each, migration.old)][:1]
+        binary = _binary_of(action, package)
+        providers = [each for each in tools.packages_of(binary) if each in declared]
+        if not any(is_in_reach(each, migration.new) for each in providers):
+            yield from [each for each in providers if is_in_reach(each, migration.old)][:1]
+
+
+def _binary_of(action: Action, package: Package) -> str:
+    if isinstance(action, Request):
+        is_here = not (action.selection or action.directory or action.from_root)
+        return action.script * (
+            action.or_binary and is_here and action.script not in package.scripts
+        )
+    return action.name if isinstance(action, Program) and not action.is_fetched else ""
 
 
 def _hoists(manager: Manager) -> bool:

@@ -22,7 +22,7 @@ _HANDLED = frozenset(
     (
         *("packages", "catalog", "catalogs", "overrides", "patchedDependencies", "yarnPath"),
         *("linkWorkspacePackages", "link-workspace-packages", "nodeLinker", "yarn-path"),
-        *("enablePrePostScripts", "enable-pre-post-scripts"),
+        *("enableScripts", "enablePrePostScripts", "enable-pre-post-scripts"),
         *(setting.path[-1] for setting in Setting),
     )
 )
@@ -40,15 +40,7 @@ _OWN_FILES = {
 def list_settings(migration: Migration) -> None:
     old, new, project = migration.old, migration.new, migration.project
     for name, table in _tables(migration):
-        held = table.document.get(*table.path)
-        for key in held if isinstance(held, dict) else ():
-            was_read = any(_reads(each, name, key) for each in migration.installer.plausible)
-            if was_read and not _reads(new, name, key) and key not in _HANDLED:
-                is_essential = _REGISTRY(key) or _ESSENTIAL(key.replace("-", "").lower())
-                shown = "a registry's credentials" if key.startswith("//") else f"`{key}`"
-                place = table._replace(path=(*table.path, key))
-                listed = migration.by_hand if is_essential else migration.to_do
-                listed.append(Note(f"{new.label} does not read {shown} there", place))
+        _list_unread(migration, name, table)
     _list_patches(migration)
     for package in project.packages():
         _list_fields(migration, package)
@@ -61,6 +53,23 @@ def list_settings(migration: Migration) -> None:
             for each in present
             if each.startswith(".pnpmfile")
         ]
+
+
+def _list_unread(migration: Migration, name: str, table: Place) -> None:
+    new, held = migration.new, table.document.get(*table.path)
+    minor: dict[str, Place] = {}
+    for key in held if isinstance(held, dict) else ():
+        was_read = any(_reads(each, name, key) for each in migration.installer.plausible)
+        if was_read and not _reads(new, name, key) and key not in _HANDLED:
+            shown = "a registry's credentials" if key.startswith("//") else f"`{key}`"
+            place = table._replace(path=(*table.path, key))
+            if _REGISTRY(key) or _ESSENTIAL(key.replace("-", "").lower()):
+                migration.by_hand.append(Note(f"{new.label} does not read {shown} there", place))
+            else:
+                minor[shown] = place
+    if minor:
+        text = f"{new.label} does not read {', '.join(minor)} there"
+        migration.to_do.append(Note(text, next(iter(minor.values()))))
 
 
 def _tables(migration: Migration) -> Iterator[tuple[str, Place]]:

@@ -21,7 +21,7 @@ _UNDERSTOOD = names(
 _UNDERSTOOD_ON_INSTALL = names(
     "--production --prod --prefer-offline --no-audit --audit --no-fund --fund --network-timeout "
     "--inline-builds --check-cache --foreground-scripts --package-lock-only --lockfile-only "
-    "--prefer-frozen-lockfile --pure-lockfile --skip-builds"
+    "--prefer-frozen-lockfile --pure-lockfile --skip-builds --no-frozen-lockfile --no-immutable"
 )
 _UNDERSTOOD_WITH_VALUE = re.compile(
     r"--omit=dev|--only=prod(?:uction)?|--mode=(?:skip-build|update-lockfile)"
@@ -33,6 +33,7 @@ class Dialect(NamedTuple):
     """A family's words for what all of them do. An empty one is lacking."""
 
     ci: str = "install --frozen-lockfile"
+    unfrozen: str = "install"  # may change the lockfile, in CI too
     pack: str = "pack"
     publish: str = "publish"
     directory: str = "--cwd"
@@ -54,6 +55,7 @@ _DIALECTS = {
     ),
     "berry": Dialect(
         ci="install --immutable",
+        unfrozen="install --no-immutable",
         publish="npm publish",
         production="",
         skip_builds="--mode=skip-build",
@@ -64,6 +66,7 @@ _DIALECTS = {
         fetch="yarn dlx",
     ),
     "pnpm": Dialect(
+        unfrozen="install --no-frozen-lockfile",
         publish="publish --no-git-checks",
         directory="--dir",
         production="--prod",
@@ -134,9 +137,9 @@ def spell_binary_in(call: Call, fan_out: FanOut, new: Manager) -> str:
 def spell_command(call: Call, new: Manager) -> str:
     """An install, a pack or a publish."""
     request, dialect = call.request, dialect_of(new)
-    if request.verb == "add" or request.is_global:
+    if request.verb == "add":
         raise NoFixError("lclint does not translate an install of named packages")
-    if request.verb not in ("install", "ci", "pack", "publish"):
+    if request.verb not in ("install", "ci", "pack", "publish") or request.is_global:
         what = f"`{request.built_in}`" if request.built_in else "this form"
         raise NoFixError(f"lclint does not translate {what}")
     if request.selection or request.from_root:
@@ -158,8 +161,13 @@ def _install(request: Request, new: Manager) -> list[str]:
     is_plain = not (request.ignore_scripts or request.only_locks)
     if request.production and new.is_berry and new.version >= (4,) and is_plain:
         return ["workspaces focus --all --production"]
+    flags = dict(request.written.flags if request.written else ())
+    is_unfrozen = any(
+        f"--no-{name}" in flags or flags.get(f"--{name}") == "false"
+        for name in ("frozen-lockfile", "immutable")
+    )
     return [
-        dialect.ci if request.verb == "ci" else "install",
+        dialect.ci if request.verb == "ci" else dialect.unfrozen if is_unfrozen else "install",
         *_flag(new, "--production", dialect.production, request.production),
         *_flag(new, "--lockfile-only", dialect.only_locks, request.only_locks),
         *[dialect.skip_builds] * bool(request.ignore_scripts and not request.only_locks),
@@ -187,6 +195,8 @@ def _packing(call: Call, new: Manager) -> list[str]:
 
 
 def _check_flags(request: Request, also: frozenset[str] = frozenset()) -> None:
+    if request.unknown_options:
+        raise NoFixError(f"lclint does not know {request.unknown_options[0]}")
     for name, value in request.written.flags if request.written else ():
         if not (name in _UNDERSTOOD or name in also or _UNDERSTOOD_WITH_VALUE(f"{name}={value}")):
             raise NoFixError(f"lclint does not translate {name}")

@@ -14,16 +14,24 @@ from lclint.plan.selection import is_certain, select
 from lclint.project.entry import Span
 from lclint.project.files import relative, resolve
 from lclint.project.package import Package
+from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection, program_name
 
 _SERIAL = re.compile(r"--workspace-concurrency[= ]1\b|--sequential|(?:-j|--jobs)[= ]?1\b").search
 _PARALLEL = re.compile(r" (?:--parallel|-[A-Za-z]*p[A-Za-z]*)(?= )").search
+NEEDS_RUNTIME = "it needs Bun as the runtime"
 _OTHER_PROJECT = "is a project of its own"
 
 
 def is_other_projects(reason: str) -> bool:
     """Whether a call stays because it belongs to a project that keeps its manager."""
     return reason.endswith(_OTHER_PROJECT)
+
+
+def _by_names(project: Project, selection: Selection, chosen: list[Package]) -> Selection:
+    """For a choice that follows dependencies, or hangs on the folder that it is made in."""
+    names = tuple(each.name for each in chosen if each is not project.root)
+    return Selection(() if len(names) == len(project.members()) else names, order=selection.order)
 
 
 class Translation:
@@ -74,8 +82,16 @@ class Translation:
         if launcher.fetches and not is_installed:
             self.edits[launcher.span] = f"{dialect.fetch} "
         elif self._old.name != self._new.name or "run" in self._text[slice(*launcher.span)]:
-            is_on_path = self._script is not None or launcher.program == "node"
-            self.edits[launcher.span] = "" if is_on_path else f"{dialect.binary} "
+            self.edits[launcher.span] = self._before_binary(launcher.program)
+
+    def _before_binary(self, name: str) -> str:
+        if self._script is not None or name == "node":
+            return ""
+        providers = set(self._migration.source.planner.tools.packages_of(name))
+        is_declared = any(providers & set(p.dependencies()) for p in self._project.packages())
+        # Where it is not installed, npx would fetch whichever package has that name.
+        flag = " --no-install" * (self._new.name == "npm" and not is_declared)
+        return f"{spelling.dialect_of(self._new).binary}{flag} "
 
     def _request(self, site: Site, line: Span) -> None:
         request, text = site.request, self._text
@@ -83,8 +99,10 @@ class Translation:
         if self._old.name == self._new.name and self._reads_the_same(site):
             return
         first, *rest = text[slice(*line)].split()
-        if first not in (*command_names(self._old), "run") or rest[:1] == ["stage"]:
+        if first.strip('"') not in (*command_names(self._old), "run") or rest[:1] == ["stage"]:
             raise NoFixError("lclint does not translate this form")
+        if self._old.name == "bun" and request.built_in in ("test", "build", "repl"):
+            raise NoFixError(NEEDS_RUNTIME)
         if not request.is_certain and (request.directory or request.selection):
             raise NoFixError("its folder or filter is computed")
         directory = self._folder(site)
@@ -137,7 +155,7 @@ class Translation:
         if owner is None and request.or_binary and request.is_certain and request.name_span:
             if request.directory or (request.from_root and self._script is None):
                 raise NoFixError("it runs a binary of another folder")
-            prefix = f"{spelling.dialect_of(self._new).binary} " * (self._script is None)
+            prefix = self._before_binary(request.script)
             self.edits[Span(line.start, request.name_span.start)] = prefix
             self._read(Span(request.name_span.start, line.end), site.directory)
             return
@@ -163,7 +181,7 @@ class Translation:
         if plan.steps:  # Yarn 2+ finds a name with a colon in any workspace
             return plan.steps[0].package
         if self._old.name == "bun" and (not plan.missing or re.search(r"[./]", name)):
-            raise NoFixError("it runs a file with Bun as the runtime")
+            raise NoFixError(NEEDS_RUNTIME)
         return start if re.search(r"[:./]", program_name(name)) else None
 
     def _fan_out(
@@ -173,13 +191,15 @@ class Translation:
         if not is_certain(selection) or directory is None:
             raise NoFixError("its choice of workspaces has no match")
         chosen = select(project, selection, directory, project.members)
-        # Yarn 2+ leaves out the script that is running, which any other manager would loop on.
-        is_running = old.is_berry and request.script == self._script
+        # These two leave out the script that is running, which the others would loop on.
+        is_running = (old.is_berry or old.name == "pnpm") and request.script == self._script
         chosen = [each for each in chosen if not (is_running and each.directory == directory)]
         if len(chosen) > 1:
             chosen = [p for p in chosen if p is not project.root or request.script in p.scripts]
         if not chosen or chosen == [project.root]:
             raise NoFixError("its filter picks no workspace")
+        if not selection.is_plain or (directory != project.directory and not selection.include):
+            selection = _by_names(project, selection, chosen)
         written, order = self._text[slice(*line)], selection.order or old.WORKSPACE_ORDER
         is_serial = order == "declared" or bool(_SERIAL(written))
         is_serial |= old.is_berry and not _PARALLEL(written)

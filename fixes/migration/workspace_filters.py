@@ -199,7 +199,8 @@ def _portable(fan_out: FanOut, pattern: str, folder_prefix: str) -> list[str]:
     """The pattern itself where every manager reads it alike, and else the names that it picks."""
     project = fan_out.project
     members = project.members()
-    found = select(project, Selection((pattern,)), fan_out.directory, project.members)
+    alone = fan_out.selection._replace(include=(pattern,), exclude=(), without_private=False)
+    found = select(project, alone, fan_out.directory, project.members)
     picked = [each for each in found if each is not project.root]
     if _PLAIN_GLOB(pattern) and "**" not in pattern:
         folders = pattern.removeprefix("./")

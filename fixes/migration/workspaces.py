@@ -10,7 +10,7 @@ def keep_workspaces(migration: Migration) -> None:
     project, old, new = migration.project, migration.old, migration.new
     patterns = [pattern for each in project.workspaces if each.linked for pattern in each.patterns]
     root, draft = project.root, Draft()
-    if not patterns or old.id == new.id:
+    if not (patterns and project.members()) or old.id == new.id:
         return
     if new.name == "pnpm":
         _declare_for_pnpm(migration, draft, patterns)

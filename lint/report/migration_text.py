@@ -11,7 +11,7 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
     out.line((f"From {old.label} ({evidence}) to {new.label}", "bold"))
     _plans(out, compared)
     for title, style, lines in (
-        ("Changed" if is_written else "Would change", "bold green", migration.done),
+        ("Changed" if is_written else "Would change", "bold green", _folded(migration.done)),
         ("Cannot be kept", "bold red", _located(migration, migration.not_kept)),
         ("Change by hand", "bold red", _located(migration, migration.by_hand)),
         ("To do", "bold yellow", _located(migration, migration.to_do)),
@@ -32,6 +32,15 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
     if migration.obsolete:
         out.line(f"Once that works, delete {', '.join(migration.obsolete)}.")
     return out
+
+
+def _folded(lines: list[str]) -> list[str]:
+    """One line for the packages or files in which the same was done."""
+    subjects: dict[str, list[str]] = {}
+    for line in lines:
+        subject, colon, done = line.partition(": ")
+        subjects.setdefault(done if colon else line, []).extend([subject] * bool(colon))
+    return [f"{some_names(names)}: {done}" if names else done for done, names in subjects.items()]
 
 
 def _located(migration: Migration, notes: list[Note]) -> list[str]:

@@ -29,7 +29,14 @@ _PROGRAMS = {
     "bin/cross-env": '#!/bin/sh\nexec env "$@"\n',
 }
 _OFFLINE = {"TURBO_TELEMETRY_DISABLED": "1", "TURBO_NO_UPDATE_NOTIFIER": "1", "NX_NO_CLOUD": "true"}
-SAME, LISTED, WRONG = "do the same work", "are listed with exit 1", "differ unannounced"
+# Without it, pnpm 12 asks the registry for the release that `packageManager` names.
+_PNPM_SETTINGS = {"home/.config/pnpm/config.yaml": "pmOnFail: ignore\n"}
+VERDICTS = SAME, JOINED, LISTED, WRONG = (
+    "do the same work",
+    "are hooks whose work is now a part of another script",
+    "are listed with exit 1",
+    "differ unannounced",
+)
 
 
 def migrated(project: dict, target: str) -> tuple[dict[str, str], int, str]:
@@ -50,14 +57,14 @@ def scripts_by_mark(files: dict[str, str]) -> dict[str, str]:
 
 
 def real_runs(target: str, files: dict[str, str], scripts: list[str]) -> dict[str, dict]:
-    """Each script's marks and output. A project that has been run before is not run again."""
+    """Each script's marks and output. A project that has run well before is not run again."""
     key = hashlib.sha256(json.dumps([target, files, scripts], sort_keys=True).encode()).hexdigest()
     stored = RESULTS / f"{key}.json"
     if stored.exists():
         return json.loads(stored.read_text())
     found = {}
     with Sandbox(target) as sandbox:
-        write(sandbox.root, _PROGRAMS)
+        write(sandbox.root, _PROGRAMS | _PNPM_SETTINGS)
         for name in _PROGRAMS:
             (sandbox.root / name).chmod(0o755)
         sandbox.env |= _OFFLINE
@@ -68,8 +75,9 @@ def real_runs(target: str, files: dict[str, str], scripts: list[str]) -> dict[st
             sandbox.log *= not is_installed
             run = sandbox.traced([tool(target), "run", script], app)
             found[script] = {"ok": run.ok and is_installed, "marks": run.steps, "log": sandbox.log}
-    RESULTS.mkdir(exist_ok=True)
-    stored.write_text(json.dumps(found))
+    if all(run["ok"] for run in found.values()):
+        RESULTS.mkdir(exist_ok=True)
+        stored.write_text(json.dumps(found))
     return found
 
 
@@ -94,9 +102,8 @@ def verdicts(project: dict, target: str, *, verbose: bool) -> list[str]:
     for script, steps in project["runs"].items():
         run = runs[present[script]]
         now, was = Counter(old_names[mark] for mark in run["marks"]), Counter(steps)
-        is_part = present[script] != script and not was - now
-        if run["ok"] and (now == was or is_part):
-            found.append(SAME)
+        if (run["ok"] and now == was) or (present[script] != script and not was - now):
+            found.append(SAME if now == was else JOINED)
             continue
         found.append(LISTED if status == 1 and is_listed(script, steps, report) else WRONG)
         if verbose or found[-1] == WRONG:
@@ -129,7 +136,7 @@ def main() -> int:
                 totals[target][WRONG] += len(project["runs"])
     totals["all"] = sum(totals.values(), Counter())
     for target, counts in totals.items():
-        parts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in (SAME, LISTED, WRONG))
+        parts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
         print(f"{target}: of {counts.total()} runs, {parts}")
     return int(bool(totals["all"][WRONG]) or not totals["all"])
 
