@@ -32,6 +32,12 @@ class Draft:
             title, self.changes(), intent, self.unsafe_because, renames or {}, (*self.notes,)
         )
 
+    def replace(self, before: Document, after: Document) -> None:
+        """Take in a file that was edited elsewhere."""
+        if before.path in self._states:
+            raise _uneditable(before)
+        self._states[before.path] = before, after
+
     def rename(self, document: Document, path: KeyPath, key: str) -> None:
         now, entry = self._located(document, path)
         edits = yaml_edits if now.syntax == "yaml" else json_edits

@@ -57,6 +57,17 @@ def split(text: str) -> list[Span]:
     return [Span(start, end) for start, end in zip(starts, ends, strict=True)]
 
 
+def commands(text: str) -> list[str]:
+    """The text of each part."""
+    return [text[start:end].strip() for start, end in split(text)]
+
+
+def overlap(first: str, second: str) -> int:
+    """How many parts at the end of `first` stand at the start of `second` too."""
+    head, tail = commands(first), commands(second)
+    return next((n for n in range(min(len(head), len(tail)), 0, -1) if head[-n:] == tail[:n]), 0)
+
+
 def rejoin(text: str, parts: list[Span]) -> str:
     return " && ".join(text[start:end].strip() for start, end in parts)
 

@@ -7,11 +7,12 @@ from itertools import count
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.facts.callers import Caller
 from lclint.facts.effects import reads_its_name
+from lclint.facts.pipeline_callers import pipeline_calls
 from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
-from lclint.pipelines.mentions import outside_mentions
+from lclint.fixes.outside_calls import settle_outside_calls
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.project.entry import Span
 from lclint.project.package import Package
@@ -20,10 +21,14 @@ from lclint.project.package import Package
 class ScriptEditor:
     """Makes one change. Callers are looked up as they were before it, so renames come first."""
 
-    def __init__(self, facts: Facts, package: Package) -> None:
+    def __init__(self, facts: Facts, package: Package, *, keeps_repeats: bool = False) -> None:
         self.draft = Draft()
         self.renames: dict[str, str] = {}
         self.moves_arguments = False
+        # Each name that is gone, with the script that now does just its work, if one does.
+        self.successors: dict[str, str | None] = {}
+        self._keeps_repeats = keeps_repeats
+        self._drops_repeat = False
         self._facts = facts
         self._package = package
 
@@ -32,6 +37,9 @@ class ScriptEditor:
         return self.draft.current(self._package.document).get("scripts") or {}
 
     def finish(self, title: str, intent: Intent) -> Fix:
+        settle_outside_calls(self.draft, self._facts, self._package, self.successors)
+        if self._drops_repeat:
+            intent = intent._replace(wakes=(*intent.wakes, *self.successors))
         return self.draft.finish(title, intent, self.renames)
 
     def set(self, script: str, text: str, before: str = "") -> None:
@@ -61,8 +69,8 @@ class ScriptEditor:
         )
         for old, new in names.items():
             self.draft.rename(self._package.document, ("scripts", old), new)
-            self._note_outside_callers(old)
         self.renames |= names
+        self.successors |= names
 
     def spare_name(self, *wishes: str) -> str:
         """The first name that is free, is no hook, and makes no script into one."""
@@ -83,10 +91,10 @@ class ScriptEditor:
         self.check_movable(source)
         if self._only_calls(target, source) and len(self.callers(source)) == 1:
             self.set(target, self.scripts[source])
-            self._drop(source)
+            self._drop(source, target)
         elif self.scripts[source].strip() == self.scripts[target].strip():
             repoint(self.draft, [(caller, source, target) for caller in self.callers(source)])
-            self._drop(source)
+            self._drop(source, target)
         elif self._only_calls(source, target) or (goes_first and self._starts_with(target, source)):
             self.remove(source)
         else:
@@ -96,7 +104,8 @@ class ScriptEditor:
         """Where its text cannot be inlined, or others call it, it stays under another name."""
         self.check_movable(hook)
         text = self.scripts[hook]
-        if joining.fits(text, leading=goes_first) and not self.callers(hook):
+        is_called = self.callers(hook) or pipeline_calls(self._facts.planner, self._package, hook)
+        if joining.fits(text, leading=goes_first) and not is_called:
             self._drop(hook)
         else:
             name = self.spare_name(f"{'before' if goes_first else 'after'}-{target}")
@@ -121,6 +130,10 @@ class ScriptEditor:
         existing = self.scripts.get(target, "")
         if not isinstance(existing, str) or target in self._package.mapping("wireit"):
             raise NoFixError(f"`{target}` cannot take another command")
+        if not self._keeps_repeats:
+            text = self._without_repeats(text, target, goes_first=goes_first)
+            if not text and existing:
+                return
         joined = joining.join(text, existing) if goes_first else joining.join(existing, text)
         if joined is None:
             raise NoFixError(f"`{target}` cannot be joined with `&&` and keep its meaning")
@@ -132,9 +145,20 @@ class ScriptEditor:
     def call_to(self, script: str) -> str:
         return f"{self._facts.installer.manager.name} run {shlex.quote(script)}"
 
-    def _drop(self, script: str) -> None:
+    def _without_repeats(self, text: str, target: str, *, goes_first: bool) -> str:
+        """`text` less what `target` does at the very place where the two would meet."""
+        existing, parts = self.scripts.get(target, ""), joining.split(text)
+        shared = joining.overlap(*((text, existing) if goes_first else (existing, text)))
+        if shared:
+            self._drops_repeat = True
+            text = joining.rejoin(text, parts[:-shared] if goes_first else parts[shared:])
+        if twice := (set(joining.commands(text)) - {""}) & set(joining.commands(existing)):
+            raise NoFixError(f"`{target}` would hold `{min(twice)}` twice")
+        return text
+
+    def _drop(self, script: str, successor: str | None = None) -> None:
         self.draft.remove(self._package.document, ("scripts", script))
-        self._note_outside_callers(script)
+        self.successors[script] = successor
 
     def _only_calls(self, script: str, called: str) -> bool:
         analysis = self._facts.planner.analyse(self.scripts[script])
@@ -149,10 +173,7 @@ class ScriptEditor:
 
     def _starts_with(self, script: str, other: str) -> bool:
         """Whether `script` begins by doing all that `other` does, which nothing calls."""
-        whole, start = (
-            [self.scripts[name][slice(*part)].strip() for part in joining.split(self.scripts[name])]
-            for name in (script, other)
-        )
+        whole, start = (joining.commands(self.scripts[name]) for name in (script, other))
         return whole[: len(start)] == start and not self.callers(other)
 
     def check_movable(self, script: str) -> None:
@@ -160,9 +181,3 @@ class ScriptEditor:
             raise NoFixError(f"`{script}` reads its own name from the environment")
         if script in self._package.mapping("wireit"):
             raise NoFixError(f"wireit knows `{script}` by its name")
-
-    def _note_outside_callers(self, script: str) -> None:
-        places = outside_mentions(self._facts.project, self._package, script)
-        if places:
-            self.draft.mark_unsafe(f"{places[0]} runs `{script}` by name")
-            self.draft.notes += [f"{place} still uses `{script}`" for place in places]

@@ -1,12 +1,17 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lclint.config.severity import Severity
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.rules.shared import prepublish
+from lclint.facts.building import unbuilt_releases
+from lclint.facts.evidence import Fact, Strength
+from lclint.rules.shared import prepublish, prepublish_fixes
+from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import first_operation
+from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.shell.tools import Effect
 
 _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
@@ -21,15 +26,20 @@ _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
     goes out with a stale build or with none. The managers that do run it on publish skip it on
     `pack`, so the tarball that you test is not the one that you release.
     """,
-    managers="An error where the publisher skips `prepublish`, and a warning elsewhere.",
+    managers="""
+    It is an error where the project's publisher skips `prepublish` and nothing else builds the
+    package. It is a warning under the other publishers, and a note in a package that is not
+    published.
+    """,
     exceptions="""
-    Quiet behind the `not-in-publish` and `in-publish` guards. `tsc` with `noEmit`, as a flag or in
-    tsconfig.json, is a check. A command that lclint does not know counts as a build only in a
-    script named `build`, `compile`, `bundle` or `transpile`.
+    A script that uses the `not-in-publish` or `in-publish` guard is not reported. `tsc` with
+    `noEmit`, as a flag or in tsconfig.json, counts as a check. A command that lclint does not know
+    counts as a build only in a script named `build`, `compile`, `bundle` or `transpile`.
     """,
     fix="""
-    It moves the build to `prepare` or `prepack`, by [this table](../fixes.md#prepublish). That is
-    safe, unless it would then delete what another hook has built.
+    The fix moves the build to `prepare` or `prepack`, by [this table](../fixes.md#prepublish), and
+    leaves tests out of both. It is safe, unless the script would then delete what another hook has
+    built, or would stop running on install.
     """,
     bad=[
         Example({"prepublish": "tsc"}, fixed={"prepare": "tsc"}),
@@ -39,6 +49,17 @@ _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
             fixed={"prepublishOnly": "eslint .", "prepare": "tsc"},
         ),
         Example({"prepublish": "eslint . && tsc"}, "yarn@1", fixed={"prepare": "eslint . && tsc"}),
+        Example(
+            {"prepublish": "rimraf dist && jest && tsc"},
+            fixed={"prepublishOnly": "rimraf dist && jest", "prepare": "tsc"},
+        ),
+        Example({"prepublish": "tsc && jest"}, unsafe_fixed={"prepublishOnly": "tsc && jest"}),
+        Example(
+            {"prepublish": "jest && tsc"}, "yarn@4", fixed={"prepublish": "jest", "prepack": "tsc"}
+        ),
+        Example({"prepublish": "tsc && jest"}, "yarn@4"),
+        Example({"prepublish": "tsc", "prepare": "tsc"}, "pnpm@10", fixed={"prepare": "tsc"}),
+        Example({"prepublish": "tsc"}, "yarn@4", {"private": True}),
         Example({"prepublish": "tsc && npm pack"}, fixed={"prepublishOnly": "tsc && npm pack"}),
         Example(
             {"prepublish": "yarn tsc", "prepare": "husky"},
@@ -102,12 +123,32 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     build = first_operation(subject, prepublish.HOOK, Effect.BUILD)
     if build and not prepublish.is_guarded(subject):
+        severity, facts = _weight(subject)
         yield Problem(
-            "error" if prepublish.is_skipped_on_publish(subject) else "warning",
+            severity,
             f"`prepublish` builds the package, but {prepublish.what_happens(subject)}",
-            "build in a hook that runs whenever the package is published",
+            prepublish.advice(subject),
             subject.key(prepublish.HOOK, build.route()),
             prepublish.HOOK,
             build.trail(),
-            partial(prepublish.fixes, subject),
+            partial(prepublish_fixes.fixes, subject),
+            facts=facts,
         )
+
+
+def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
+    """The severity, and the facts that it rests on."""
+    if not prepublish.is_for_a_release(subject):
+        return "note", (firing_fact(subject, "install", prepublish.HOOK),)
+    if not is_published(subject):
+        return "warning", ()
+    published, publisher = published_fact(subject), subject.facts.publisher(subject.package).fact
+    # The hook is in the wrong place whoever publishes. An error needs a release that skips it.
+    is_skipped = publisher.strength is Strength.SHOWN and not prepublish.runs_on_publish(subject)
+    if not is_skipped or prepublish.hook_with_the_same_work(subject) or _is_built_first(subject):
+        return "warning", (published,)
+    return "error", (published, publisher)
+
+
+def _is_built_first(subject: Subject) -> bool:
+    return unbuilt_releases(subject.facts.releases, subject.package) is None

@@ -5,7 +5,8 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.rules.shared import prepublish
+from lclint.rules.shared import prepublish, prepublish_fixes
+from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import first_operation
 from lclint.shell.tools import Effect
 
@@ -18,10 +19,13 @@ from lclint.shell.tools import Effect
     npm and Yarn 1 run `prepublish` on every local install, so cloning the project and installing
     it is enough to push or deploy.
     """,
-    managers="An error where the installer runs `prepublish` on install, and a warning elsewhere.",
-    exceptions="Quiet for quoted text, for git commands that only read, and for dry runs.",
+    managers="""
+    It is an error where the installer runs `prepublish` on install, and a warning under the others.
+    """,
+    exceptions="Quoted text, git commands that only read, and dry runs are not reported.",
     fix="""
-    Safe. It moves the script to `prepublishOnly`. Yarn 2+ does not run that, so there it stays.
+    The fix is safe, and moves the command to `prepublishOnly`. Yarn 2+ does not run that hook, so
+    there is no fix under it.
     """,
     bad=[
         Example({"prepublish": "git push --tags"}, fixed={"prepublishOnly": "git push --tags"}),
@@ -61,5 +65,6 @@ def check(subject: Subject) -> Iterator[Problem]:
         subject.key(prepublish.HOOK, operation.route()),
         prepublish.HOOK,
         operation.trail(),
-        partial(prepublish.fixes, subject),
+        partial(prepublish_fixes.fixes, subject),
+        facts=(firing_fact(subject, "install", prepublish.HOOK),),
     )

@@ -5,8 +5,10 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.rules.shared import prepublish
-from lclint.rules.shared.operations import first_operation
+from lclint.rules.shared import prepublish, prepublish_fixes
+from lclint.rules.shared.manager_facts import firing_fact
+from lclint.rules.shared.operations import does_only, first_operation
+from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.shell.tools import Effect
 
 
@@ -18,11 +20,16 @@ from lclint.shell.tools import Effect
     A test in `prepublish` is meant to guard a release. Under npm 7 and later it guards nothing, and
     slows down or fails every install.
     """,
-    managers="npm, Yarn 1 and Bun.",
-    exceptions="Quiet under Yarn 2+ and pnpm, which run `prepublish` on publish and only then.",
+    managers="""
+    npm, Yarn 1 and Bun. In a package that is not published it is a note, unless it runs checks on
+    every install.
+    """,
+    exceptions="""
+    It is not reported under Yarn 2+ and pnpm, which run `prepublish` on publish and only then.
+    """,
     fix="""
-    Checks go to `prepublishOnly`, a clean-up before the build, and anything else where a build
-    would go. That is safe, except for a clean-up that no build follows.
+    The fix moves checks to `prepublishOnly`, a clean-up to the start of the hook that builds, and
+    anything else to where a build would go. It is safe, unless no build follows the clean-up.
     """,
     bad=[
         Example({"prepublish": "vitest run"}, fixed={"prepublishOnly": "vitest run"}),
@@ -48,11 +55,18 @@ def check(subject: Subject) -> Iterator[Problem]:
     is_misplaced = prepublish.runs_on_install(subject) or not prepublish.runs_on_publish(subject)
     is_specific = first_operation(subject, prepublish.HOOK, Effect.BUILD, Effect.SIDE_EFFECT)
     if is_misplaced and not is_specific and not prepublish.is_guarded(subject):
+        on_install = prepublish.runs_on_install(subject)
+        # In a package that is not published, set-up on install is what the hook is good for.
+        slows_installs = on_install and does_only(subject, prepublish.HOOK, Effect.CHECK)
+        is_for_a_release = not slows_installs and prepublish.is_for_a_release(subject)
+        published = [published_fact(subject)] if is_for_a_release and is_published(subject) else []
+        fact = firing_fact(subject, "install", prepublish.HOOK)
         yield Problem(
-            "warning",
+            "warning" if slows_installs or is_for_a_release else "note",
             f"`prepublish` is deprecated: {prepublish.what_happens(subject)}",
-            f"move it to `{prepublish.destination(subject)}`",
+            prepublish.advice(subject),
             subject.key(prepublish.HOOK),
             prepublish.HOOK,
-            fixes=partial(prepublish.fixes, subject),
+            fixes=partial(prepublish_fixes.fixes, subject),
+            facts=(fact, *published),
         )

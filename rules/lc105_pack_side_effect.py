@@ -7,6 +7,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import operations, parts_that_only
 from lclint.shell.tools import Effect
 
@@ -23,9 +24,14 @@ _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
     These hooks also run on `pack` and on `publish --dry-run`, which people take to be harmless.
     `prepare` runs on every local install, too.
     """,
-    managers="All. An error where the hook runs on install.",
-    exceptions="Quiet for git-hook installers, for clean-up, and for a command behind a condition.",
-    fix="Unsafe, since the order changes. It moves the command to `postpublish`.",
+    managers="All. It is an error where the hook also runs on install, and otherwise a warning.",
+    exceptions="""
+    Installing git hooks, cleaning up, and a command behind a condition are not reported.
+    """,
+    fix="""
+    The fix moves the command to `postpublish`. It is unsafe, since the command then runs after the
+    upload and not before it.
+    """,
     bad=[
         Example(
             {"prepack": "tsc && git commit -am built"},
@@ -40,7 +46,7 @@ _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    for hook in subject.scripts:
+    for hook in subject.scripts if subject.has(*_PACK_HOOKS) else ():
         found = operations(subject, hook) if hook in _PACK_HOOKS else []
         operation = next((d for d in found if d.effect is Effect.SIDE_EFFECT), None)
         if operation is None or operation.is_conditional or hook not in subject.hooks("pack"):
@@ -50,11 +56,14 @@ def check(subject: Subject) -> Iterator[Problem]:
         yield Problem(
             "error" if on_install else "warning",
             f"`{hook}` runs `{operation.name}`, and {subject.manager.label} also runs it {when}",
-            "move the command to `postpublish`, or to a release script",
+            "move the command to `postpublish`, or to a release script"
+            if "postpublish" in subject.hooks("publish")
+            else "move the command to a release script",
             subject.key(hook, operation.route()),
             hook,
             operation.trail(),
             partial(_move_to_postpublish, subject, hook),
+            facts=(firing_fact(subject, "install" if on_install else "pack", hook),),
         )
 
 

@@ -9,7 +9,7 @@ from lclint.plan.releases import newest_of_each_family
 from lclint.plan.schedule import Consumer
 from lclint.plan.trace import Plan
 from lclint.rules.shared.operations import first_operation, operations_in
-from lclint.rules.shared.publishing import is_published
+from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
@@ -26,7 +26,9 @@ from lclint.shell.tools import Effect
     For a git dependency npm, Yarn 1 and Bun run `prepare` and not `prepack`. In a repository that
     uses Yarn 2+, Yarn runs `prepack` and not `prepare`. No manager runs `prepublishOnly` there.
     """,
-    exceptions="Off by default, since many packages do not mean to be installed from git.",
+    exceptions="""
+    The rule is off by default, since many packages are not meant to be installed from git.
+    """,
     bad=[Example({"prepublishOnly": "tsc"}), Example({"prepack": "tsc"}, "pnpm@10")],
     good=[Example({"prepare": "tsc"}), Example({"prepare": "tsc", "prepack": "tsc"}, "yarn@4")],
 )
@@ -51,11 +53,14 @@ def check(subject: Subject) -> Iterator[Problem]:
     cases = [f"installed from git by {', '.join(unbuilt)}"] if unbuilt else []
     if not builds(planner.plan(Request("pack"), package)):
         cases.append(f"packed by {subject.manager.label}")
+    idle = [h for h in ("prepare", "prepack") if not first_operation(subject, h, Effect.BUILD)]
     if cases:
+        wanted = idle if subject.manager.is_berry or "prepare" not in idle else ["prepare"]
         yield Problem(
             "warning",
             f"`{hook}` builds the package, but not when it is {', or '.join(cases)}",
-            "build in `prepare`, and under Yarn 2+ in `prepack` as well",
+            f"build in `{'` and `'.join(wanted)}`" if wanted else "switch scripts on for it",
             subject.key(hook),
             hook,
+            facts=(published_fact(subject),),
         )

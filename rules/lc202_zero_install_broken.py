@@ -38,8 +38,8 @@ _GENERATES = {"postinstall": "node generate.js"}
     """,
     managers="Yarn 2+.",
     exceptions="""
-    Quiet where git ignores `.pnp.cjs` or the cache, for `dependenciesMeta.NAME.built: false`, and
-    for a script that only installs git hooks.
+    Nothing is reported where git ignores `.pnp.cjs` or the cache. Nor is a package with
+    `dependenciesMeta.NAME.built: false`, or a script that only installs git hooks.
     """,
     bad=[Example(_GENERATES, "yarn@4", _PRIVATE, _COMMITTED)],
     good=[
@@ -51,6 +51,8 @@ _GENERATES = {"postinstall": "node generate.js"}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not (subject.reports_project_files or subject.has(*INSTALL_HOOKS)):
+        return
     project = subject.planner.project
     if not (subject.manager.is_berry and _is_zero_install(subject, project)):
         return

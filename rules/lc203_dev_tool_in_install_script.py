@@ -1,12 +1,19 @@
+import os
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.engine.work import task_of, work_of
+from lclint.facts.evidence import Strength
+from lclint.facts.stripping import is_put_back_too_early
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.project.files import join
+from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import (
     Operation,
     does_only,
@@ -14,7 +21,7 @@ from lclint.rules.shared.operations import (
     operations,
     parts_that_only,
 )
-from lclint.rules.shared.publishing import consumer_hooks, uses_pinst
+from lclint.rules.shared.publishing import consumer_hooks, published_fact
 from lclint.shell.tools import Effect
 
 _CONTRIBUTOR = (Effect.GIT_HOOKS, Effect.CONTRIBUTOR)
@@ -31,16 +38,22 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
     why="""
     Consumers do not get your devDependencies, so their install fails with "command not found". A
     tool that is fetched, such as `npx only-allow`, forces your choice of manager on them. pinst
-    does not help under `npm publish`: the registry's metadata keeps the script.
+    in `prepack` and `postpack` does not help under `npm publish`, which reads the manifest again
+    after `postpack` and sends that to the registry.
     """,
-    managers="Every manager that a consumer may use.",
+    managers="""
+    It concerns every manager that a consumer may use. It is an error where the package is
+    [shown to be published](../facts.md#whether-a-package-is-published), and otherwise a warning.
+    """,
     exceptions="""
-    Quiet in `prepare`, in private packages, for a tool that is in `dependencies`, and for a command
-    behind a test other than for CI.
+    A tool that is in `dependencies` is not reported, nor is a command behind a condition, unless
+    that only asks for CI. `prepare` and packages that are not published have no consumers to harm.
     """,
     fix="""
-    It moves the command to `prepare`. That is safe for git-hook installers and patch-package, and
-    unsafe for a build, whose output must then be published. Yarn 2+ has no `prepare`, so no fix.
+    The fix moves the command to `prepare`. It is safe for installing git hooks, and unsafe
+    for a build, whose output must then be published. There is no fix for work that a production
+    install needs, such as a patch to one of the `dependencies`, since such an install may skip
+    `prepare`. Yarn 2+ never runs `prepare`, so there is no fix under it either.
     """,
     bad=[
         Example({"postinstall": "husky"}, fixed={"prepare": "husky"}),
@@ -58,6 +71,27 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
             unsafe_fixed={"prepare": "tsc"},
         ),
         Example({"postinstall": "is-ci || husky"}, fixed={"prepare": "is-ci || husky"}),
+        Example(
+            {"postinstall": "patch-package"},
+            fields={"dependencies": {"ms": "2.1.3"}},
+            files={"patches/ms+2.1.3.patch": ""},
+        ),
+        Example(
+            {"postinstall": "patch-package"},
+            fields={"devDependencies": {"@types/ms": "2.1.0"}},
+            files={"patches/@types+ms+2.1.0.patch": ""},
+            fixed={"prepare": "patch-package"},
+        ),
+        Example(
+            {"postinstall": "tsc", "start": "node ."},
+            fields={"devDependencies": {"typescript": "^5"}},
+        ),
+        Example({"postinstall": "husky", "prepare": "husky"}, fixed={"prepare": "husky"}),
+        Example(
+            _PINST,
+            fixed={"prepare": "husky", "prepack": "pinst --disable", "postpack": "pinst --enable"},
+        ),
+        Example({"postinstall": "husky", "postpack": "pinst --enable"}, "yarn@4"),
         Example({"preinstall": "npx only-allow pnpm"}, "pnpm@10"),
         Example({"postinstall": "husky"}, "yarn@4"),
     ],
@@ -66,6 +100,14 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
         Example({"postinstall": "patch-package"}, fields={"dependencies": {"patch-package": "^8"}}),
         Example({"postinstall": "test -d .git && husky || exit 0"}),
         Example(_PINST, "yarn@4"),
+        Example(
+            {
+                "postinstall": "husky",
+                "prepublishOnly": "pinst --disable",
+                "postpublish": "pinst --enable",
+            }
+        ),
+        Example({"postinstall": "husky", "ship": "npm pkg delete scripts && npm publish"}),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
@@ -82,20 +124,22 @@ def check(subject: Subject) -> Iterator[Problem]:
         operation = next((each for each in found if each.effect is not Effect.CONDITION), found[0])
         is_fetched = operation.run is not None and operation.run.program.is_fetched
         harm = "which is meant for contributors" if is_fetched else "which they do not have"
-        pinst = "; pinst does not help when npm publishes" if uses_pinst(subject) else ""
+        is_put_back = is_put_back_too_early(subject.facts, subject.package)
+        why = "; `postpack` puts it back before npm reads the manifest" if is_put_back else ""
         rest = (
             each for each in operations(subject, hook) if not _is_out_of_reach(subject, hook, each)
         )
         is_all = all(each.effect in (Effect.NOTHING, Effect.CONDITION) for each in rest)
         yield Problem(
             "warning" if operation.is_tolerated else "error",
-            f"`{hook}` makes consumers run `{operation.name}`, {harm}{pinst}",
-            _advice(subject, operation),
+            f"`{hook}` makes consumers run `{operation.name}`, {harm}{why}",
+            _advice(subject, operation, is_put_back=is_put_back),
             subject.key(hook, operation.route()),
             hook,
             operation.trail(),
             partial(_move_to_prepare, subject, hook),
             supersedes=("LC201",) if is_all else (),
+            facts=(published_fact(subject),),
         )
 
 
@@ -123,26 +167,66 @@ def _only_asks_for_ci(subject: Subject, hook: str) -> bool:
     return bool(tests) and all(p.name == "is-ci" or "$CI" in p.arguments for p in tests)
 
 
-def _advice(subject: Subject, operation: Operation) -> str:
+def _advice(subject: Subject, operation: Operation, *, is_put_back: bool) -> str:
     if operation.effect is Effect.GATE:
+        if named := next((f for f in ("packageManager", "devEngines") if f in subject.fields), ""):
+            return f"remove the command, since `{named}` says what to use"
         return "name the manager in `packageManager` or `devEngines` instead"
+    if patched := _patched_for_production(subject, operation):
+        return f"consumers never get the patch to {patched}, so bundle it or depend on a fork"
     if "prepare" in subject.usual_hooks("install"):
+        in_prepare = work_of(subject.reach("prepare")) if subject.has("prepare") else []
+        if operation.run and task_of(operation.run) in in_prepare:
+            return "remove the command, since `prepare` runs it for contributors"
         return "move the command to `prepare`, which does not run for consumers"
-    return "move the command to a private workspace root, or take it out on pack with pinst"
+    if is_put_back:
+        return "pack or publish with Yarn, or take the script out before npm starts"
+    return "move the command to a private workspace root, or run `pinst --disable` in `prepack`"
+
+
+def _patched_for_production(subject: Subject, operation: Operation) -> str:
+    """A package with a patch that is not a devDependency, or nothing."""
+    if operation.name != "patch-package":
+        return ""
+    package = subject.package
+    try:
+        files = sorted(os.listdir(join(package.directory, "patches")))
+    except OSError:
+        files = []
+    names = [
+        "/".join(file.split("+")[: 1 + file.startswith("@")])
+        for file in files
+        if file.endswith(".patch") and not file.endswith(".dev.patch")
+    ]
+    needed = package.dependencies(_INSTALLED_FOR_CONSUMERS[:2])
+    # Without a lockfile's help, any package but a devDependency may be one that they bring in.
+    is_for_development = package.mapping("devDependencies").keys() - needed.keys()
+    return next((name for name in names if needed and name not in is_for_development), "")
 
 
 def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
     editor = ScriptEditor(subject.facts, subject.package)
+    for operation in operations(subject, hook):
+        if patched := _patched_for_production(subject, operation):
+            raise NoFixError(f"a production install needs the patch to {patched}")
     if parts := parts_that_only(subject, hook, *_CONTRIBUTOR):
         editor.move_parts(hook, parts, "prepare", goes_first=True)
-        patch = first_operation(subject, hook, Effect.CONTRIBUTOR)
-        if patch and not does_only(subject, hook, *_CONTRIBUTOR):
-            editor.draft.mark_unsafe(f"the rest of `{hook}` would run before `{patch.name}`")
+        setup = first_operation(subject, hook, Effect.CONTRIBUTOR)
+        if setup and not does_only(subject, hook, *_CONTRIBUTOR):
+            editor.draft.mark_unsafe(f"the rest of `{hook}` would run before `{setup.name}`")
     elif does_only(subject, hook, Effect.BUILD, Effect.CLEAN, Effect.FILES, *_CONTRIBUTOR):
+        if subject.has("start") and published_fact(subject).strength < Strength.SHOWN:
+            raise NoFixError("a production install may need what it builds for `start`")
         editor.move(hook, "prepare", goes_first=True)
         editor.draft.mark_unsafe("what it builds must then be in the published tarball")
     else:
         return
     if "prepare" not in subject.usual_hooks("install"):
         raise NoFixError(f"{subject.manager.label} does not run `prepare` on install here")
-    yield editor.finish("Move to prepare", Intent(shifts=(hook,)))
+    fix = editor.finish("Move to prepare", Intent(shifts=(hook,)))
+    # An application's production install may need other set-up, such as its submodules.
+    setups = (each for each in operations(subject, hook) if each.effect is Effect.CONTRIBUTOR)
+    has_patches = subject.has_file("patches") or "dependencies" not in subject.fields
+    is_harmless = all(each.name == "patch-package" and has_patches for each in setups)
+    facts = [firing_fact(subject, "install", "prepare")]
+    yield replace(fix, facts=(*facts, *([] if is_harmless else [published_fact(subject)])))

@@ -11,7 +11,7 @@ from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry import Span
 from lclint.rules.shared.operations import Operation, operations, operations_by_part
-from lclint.rules.shared.publishing import consumer_hooks
+from lclint.rules.shared.publishing import consumer_hooks, published_fact
 from lclint.shell.tools import Effect
 
 _ADDRESS = (
@@ -32,9 +32,12 @@ _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencoll
     pays the price of an install script: it is blocked, or unplugged, or fails the install. The
     `funding` field does the job with none of that.
     """,
-    managers="Every manager that a consumer may use.",
-    exceptions="Quiet for private packages.",
-    fix="Safe. Where the address is known, it removes the command and adds the `funding` field.",
+    managers="It concerns every manager that a consumer may use.",
+    exceptions="A package that is not published is not reported.",
+    fix="""
+    The fix is safe. It removes the command and adds the `funding` field, if the manifest or the
+    message gives the address.
+    """,
     bad=[
         Example(
             {"postinstall": "opencollective-postinstall || true"}, fields=_COLLECTIVE, fixed={}
@@ -61,12 +64,15 @@ def check(subject: Subject) -> Iterator[Problem]:
                 "warning",
                 f"`{hook}` asks for funding, and for that consumers' managers block or unplug "
                 "the package",
-                "use the `funding` field instead",
+                "remove the command, since the `funding` field does the job"
+                if "funding" in subject.fields
+                else "use the `funding` field instead",
                 subject.key(hook, operation.route()),
                 hook,
                 operation.trail(),
                 partial(_use_field, subject, hook),
                 supersedes=("LC201",) if is_all else (),
+                facts=(published_fact(subject),),
             )
 
 

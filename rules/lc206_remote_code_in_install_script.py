@@ -7,7 +7,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.rules.shared.operations import Operation, operations
-from lclint.rules.shared.publishing import consumer_hooks
+from lclint.rules.shared.publishing import consumer_hooks, published_fact
 from lclint.shell.actions import Program
 from lclint.shell.options import names
 from lclint.shell.syntax import Group, Sequence
@@ -30,8 +30,10 @@ _OBTAINS = (
     No lockfile or integrity hash covers that code, so whoever controls the address controls the
     machine. It also fails offline, and it is what scanners look for in malware.
     """,
-    managers="All. An error where consumers run it, and a warning where only contributors do.",
-    exceptions="Quiet for a download that is not run, or is run after a checksum tool.",
+    managers="""
+    All. It is an error where consumers run the script, and a warning where only contributors do.
+    """,
+    exceptions="A download that is not run, or is run only after a checksum tool, is not reported.",
     bad=[
         Example({"postinstall": "curl -fsSL https://example.com/install.sh | sh"}),
         Example({"postinstall": 'bash -c "$(wget -qO- https://example.com/install.sh)"'}),
@@ -62,6 +64,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 subject.key(hook, operation.route()),
                 hook,
                 operation.trail(),
+                facts=(published_fact(subject),) if is_for_consumers else (),
             )
 
 

@@ -6,10 +6,11 @@ from lclint.engine.problem import Fix, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.engine.work import holds_in_order, work_of
-from lclint.pipelines.mentions import outside_mentions
 from lclint.plan.lifecycle import Pair
-from lclint.rules.shared.hook_pairs import calls_by_hand, inlined, is_accidental, pairs
+from lclint.rules.shared.hook_pairs import calls_by_hand, inlined, is_accidental, is_repeated, pairs
+from lclint.rules.shared.manager_facts import pair_fact
 from lclint.rules.shared.operations import first_operation
+from lclint.rules.shared.usage import is_called_from_outside
 from lclint.shell.tools import Effect
 
 _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
@@ -21,16 +22,22 @@ _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
     what="""
     Finds a `preX` or `postX` that this manager, or one of its settings, does not run around X.
     """,
-    why="The step is lost without a word, most often in a move from another manager.",
+    why="""
+    The step is left out and nothing says so. This happens most often after a move from another
+    manager.
+    """,
     managers="""
-    Yarn 2+; pnpm 8, or later ones with `enable-pre-post-scripts` off; npm with `ignore-scripts`.
-    An error where the hook builds something.
+    Yarn 2+; pnpm 8, or a later one with `enable-pre-post-scripts` off; and npm with
+    `ignore-scripts`. It is an error where the hook builds something, and otherwise a warning.
     """,
     exceptions="""
-    Quiet where X, a script that leads to X, a CI job or a task graph calls the hook by name; where
-    X does the same work itself; and where the name only looks like a hook.
+    A hook is not reported if X, a script that leads to X, a CI job or a task runner calls it by
+    name, if X does the same work itself, or if its name only looks like that of a hook.
     """,
-    fix="Unsafe, since it wakes a step that does not run today. It joins the hook to X with `&&`.",
+    fix="""
+    The fix joins the hook to X with `&&`. It is unsafe, since it starts a step that does not run
+    today.
+    """,
     bad=[
         Example(_PAIR, "yarn@4", unsafe_fixed={"build": "node generate.js && tsc"}),
         Example(
@@ -44,6 +51,7 @@ _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
         Example({"prebuild": "rimraf dist", "build": "yarn prebuild && tsc"}, "yarn@4"),
         Example({**_PAIR, "all": "run prebuild && run build"}, "yarn@4"),
         Example({"prebuild": "rimraf dist", "build": "rimraf dist && tsc"}, "yarn@4"),
+        Example({"prebuild": "rimraf dist", "build": "rm -rf dist/ esm && tsc"}, "yarn@4"),
         Example(_PAIR, "pnpm@8", files={".npmrc": "enable-pre-post-scripts=true\n"}),
         Example(_PAIR, "yarn@4", files={"Makefile": "all:\n\tyarn prebuild && yarn build\n"}),
         Example(_PAIR, "yarn@4", {"nx": {"targets": {"build": {"dependsOn": ["prebuild"]}}}}),
@@ -63,6 +71,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             pair.hook,
             (subject.key(pair.script, f"runs without `{pair.hook}`"),),
             partial(_inline, subject, pair),
+            facts=(pair_fact(subject, pair),),
         )
 
 
@@ -70,7 +79,7 @@ def _runs_anyway(subject: Subject, pair: Pair) -> bool:
     work = work_of(subject.reach(pair.hook))
     if holds_in_order(work, work_of(subject.reach(pair.script))) or calls_by_hand(subject, pair):
         return True
-    if outside_mentions(subject.planner.project, subject.package, pair.hook):
+    if is_repeated(subject, pair) or is_called_from_outside(subject, pair.hook):
         return True
     # `release:next` and `release:latest` stand in for `release`.
     callers = subject.facts.callers.nearby(subject.package, pair.hook)

@@ -8,6 +8,7 @@ from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair
 from lclint.rules.shared.hook_pairs import is_accidental, pairs
+from lclint.rules.shared.manager_facts import pair_fact
 
 
 @rule(
@@ -20,10 +21,11 @@ from lclint.rules.shared.hook_pairs import is_accidental, pairs
     """,
     managers="npm, Yarn 1, pnpm 9 and later, and Bun.",
     exceptions="""
-    Quiet where the script does a hook's usual work, such as `"preserve": "npm run build"`.
+    A script that does a hook's usual work, such as `"preserve": "npm run build"`, is not reported.
     """,
     fix="""
-    Unsafe, since people may run the script by its name. It renames it, along with its callers.
+    The fix renames the script and the calls to it. It is unsafe, since people may run the script by
+    its old name.
     """,
     bad=[
         Example(
@@ -69,6 +71,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 (subject.key(pair.script, f"this makes `{pair.hook}` a hook"),),
                 partial(_rename, subject, pair),
                 supersedes=("LC301",),
+                facts=(pair_fact(subject, pair),),
             )
 
 

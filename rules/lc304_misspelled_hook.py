@@ -1,3 +1,4 @@
+import re
 from collections.abc import Container, Iterator
 from functools import partial
 
@@ -12,9 +13,12 @@ from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.rules.shared.usage import is_called
 
 _USUAL_SCRIPTS = ("build", "compile", "dev", "lint", "start", "test")
+_VSCODE_HOOK = "vscode:prepublish"
 
 
 def _meant_hook(name: str, scripts: Container[str]) -> str:
+    if name[:2].lower() == "vs":
+        return _VSCODE_HOOK if _misses_vscode_hook(name) else ""
     # `postinstall_` is switched off on purpose.
     if name in lifecycle_hooks() or name[:1] not in "pP" or not name[-1:].isalpha():
         return ""
@@ -30,6 +34,12 @@ def _meant_hook(name: str, scripts: Container[str]) -> str:
     return prefix + base.lower() if is_camel_case and base.lower() in scripts else ""
 
 
+def _misses_vscode_hook(name: str) -> bool:
+    letters, meant = (re.sub(r"[-_:.]", "", each.lower()) for each in (name, _VSCODE_HOOK))
+    is_near = letters in (meant, f"{meant}s", f"{meant}only") or is_one_slip_apart(letters, meant)
+    return is_near and name != _VSCODE_HOOK and name[-1].isalpha()
+
+
 def _usual_base(name: str) -> str:
     base = name[3:] if name.startswith("pre") else name[4:] if name.startswith("post") else ""
     return base if base in _USUAL_SCRIPTS else ""
@@ -40,15 +50,17 @@ def _usual_base(name: str) -> str:
     "misspelled-hook",
     what="Finds a script whose name just misses that of a hook.",
     why="""
-    Names are case-sensitive, so `prepublishonly` never runs, and nothing says so. A `prebuild`
-    whose `build` was renamed is as silent; that is a note.
+    Names are case-sensitive, so `prepublishonly` never runs, and nothing says so. The same goes for
+    a slip in `vscode:prepublish`, which builds a VS Code extension before it is packaged. A
+    `prebuild` whose `build` was renamed does not run either, and gets a note.
     """,
     managers="All.",
     exceptions="""
-    Quiet for words such as `preview`, `prettier`, `postcss` and `precommit`, for `prepare:x` and
-    `pre-deploy`, where the right name exists too, and for a script that something calls.
+    Words such as `preview`, `prettier`, `postcss` and `precommit` are not reported, nor are names
+    like `prepare:x` and `pre-deploy`. Neither is a script that something calls, or one whose
+    correct spelling exists too.
     """,
-    fix="Unsafe, since it wakes a step that does not run today. It corrects the name.",
+    fix="The fix corrects the name. It is unsafe, since it starts a step that does not run today.",
     bad=[
         Example({"prepublishonly": "vitest run"}, unsafe_fixed={"prepublishOnly": "vitest run"}),
         Example(
@@ -57,6 +69,7 @@ def _usual_base(name: str) -> str:
             unsafe_fixed={"postinstall": "patch-package"},
         ),
         Example({"postverison": "git push"}, unsafe_fixed={"postversion": "git push"}),
+        Example({"vscode:prePublish": "tsc"}, unsafe_fixed={"vscode:prepublish": "tsc"}),
         Example({"preBuild": "rimraf dist", "build": "tsc"}),
         Example({"preapre": "husky"}, unsafe_fixed={"prepare": "husky"}),
         Example({"prebuild": "rimraf dist", "compile": "tsc"}),
@@ -67,6 +80,7 @@ def _usual_base(name: str) -> str:
             {"preview": "a", "prettier": "b", "postcss": "c", "prepare:x": "d", "precommit": "e"}
         ),
         Example({"pre-deploy": "tsc", "deploy": "vercel", "reinstall": "a", "republish": "b"}),
+        Example({"vscode:prepublish": "tsc", "vscode:publish": "vsce publish"}),
         Example({"postInstall": "node setup.js", "setup": "npm run postInstall"}),
         Example({"prebuild": "prebuildify", "postinstall_": "node setup.js"}),
     ],
@@ -76,9 +90,11 @@ def check(subject: Subject) -> Iterator[Problem]:
     for name in scripts:
         meant = _meant_hook(name, scripts)
         if meant and meant not in scripts and not is_called(subject, name):
+            is_for_vsce = meant == _VSCODE_HOOK
             yield Problem(
-                "warning" if name.isalpha() else "note",
-                f"no manager runs `{name}`: the hook is spelled `{meant}`",
+                "warning" if name.isalpha() or is_for_vsce else "note",
+                f"{'vsce never' if is_for_vsce else 'no manager'} runs `{name}`: "
+                f"the hook is spelled `{meant}`",
                 f"rename it to `{meant}`",
                 subject.key(name),
                 name,

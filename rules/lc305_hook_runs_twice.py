@@ -11,6 +11,7 @@ from lclint.plan.lifecycle import Pair, hooks_before_packing
 from lclint.plan.trace import Plan
 from lclint.project.place import Place
 from lclint.rules.shared.hook_pairs import calls_by_hand, pairs
+from lclint.rules.shared.manager_facts import pair_fact
 
 
 @rule(
@@ -20,11 +21,11 @@ from lclint.rules.shared.hook_pairs import calls_by_hand, pairs
     why="The work is done twice. A clean-up that runs twice can delete what was built in between.",
     managers="npm, Yarn 1 and Bun. Between publish hooks, where it is often meant, it is a note.",
     exceptions="""
-    Quiet under pnpm where the script itself names the hook: pnpm then skips the implicit run.
+    pnpm skips the implicit run where the script itself names the hook, so that is not reported.
     """,
     fix="""
-    Safe where the script itself calls the hook. It gives the hook a name that is no hook, so only
-    the call by hand is left.
+    Where the script itself calls the hook, a safe fix gives the hook a name that is no hook, so
+    that only the call by hand is left.
     """,
     bad=[
         Example(
@@ -50,7 +51,8 @@ def check(subject: Subject) -> Iterator[Problem]:
             plan = plan_entry(subject.facts, subject.package, Entry("run", start))
             if calls := _calls_besides_implicit(subject, plan, pair.hook):
                 fix = partial(_drop_implicit_run, subject, pair) if start == pair.script else None
-                yield _problem(subject, pair.hook, f"run {start}", calls)._replace(fixes=fix)
+                problem = _problem(subject, pair.hook, f"run {start}", calls)
+                yield problem._replace(fixes=fix, facts=(pair_fact(subject, pair),))
                 break
     packing = [hook for hook in subject.scripts if hook in hooks_before_packing()]
     for hook in packing if len(packing) > 1 else ():

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -5,40 +6,59 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact
+from lclint.facts.pipeline_callers import requests_for
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.rules.shared.publishing import is_published, requests_for
+from lclint.project.files import join
+from lclint.project.place import Place
+from lclint.rules.shared.manager_facts import firing_fact
+from lclint.rules.shared.operations import Operation, does_work_of, operations
+from lclint.rules.shared.publishing import is_published
 from lclint.rules.shared.usage import is_called
+from lclint.shell.tools import Effect
 
 _PRIVATE = {"private": True}
 # People give these names to scripts that they run themselves. `prepublish` has its own rules.
 _PASSED_OVER = {"publish", "version", "dependencies", "prepublish", *INSTALL_HOOKS}
 _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
+_HUSKY_4_SETTINGS = {"husky": {"hooks": {"pre-commit": "lint-staged"}}}
 
 
 @rule(
     "LC306",
     "dead-lifecycle-script",
-    what="Finds a lifecycle script that neither the installer nor the publisher ever runs.",
+    what="""
+    Finds a lifecycle script that neither the installer nor the publisher ever runs, set-up in a
+    `prepare` that no install runs, and a `husky.hooks` key that husky no longer reads.
+    """,
     why="""
     It looks as if it takes care of something, such as git hooks or a clean-up, and it does not.
     """,
     managers="""
     npm 7 and later dropped the uninstall and shrinkwrap hooks. Yarn 2+ runs no `prepare`,
-    `prepublishOnly`, `postpublish` or version hooks.
+    `prepublishOnly`, `postpublish` or version hooks. husky 5 and later read only the .husky folder.
     """,
     exceptions="""
-    Quiet for a script that something calls, for one that the publisher or another manager in a
-    script runs, and for `publish` and `version`, which are often run by name.
+    A script is not reported if something calls it, or if the publisher or a manager that a script
+    starts runs it. Nor are `publish` and `version`, which people often run by name.
     """,
     fix="""
-    Unsafe, since it wakes the script. In a private package it moves `prepare` to `postinstall`.
+    In a package that is not published, the fix moves `prepare` to `postinstall`. It is unsafe,
+    since it starts a script that does not run today.
     """,
     bad=[
         Example({"prepare": "husky"}, "yarn@4", _PRIVATE, unsafe_fixed={"postinstall": "husky"}),
         Example({"preuninstall": "node clean.js"}),
         Example({"postpublish": "git push"}, "yarn@4"),
+        Example(
+            {"prepare": "patch-package", "ship": "lerna publish"},
+            "yarn@4",
+            _PRIVATE,
+            unsafe_fixed={"postinstall": "patch-package", "ship": "lerna publish"},
+        ),
+        Example({}, fields=_HUSKY_4_SETTINGS | {"devDependencies": {"husky": "^7.0.4"}}),
     ],
     good=[
         Example({"postinstall": "husky"}, "yarn@4", _PRIVATE),
@@ -53,33 +73,87 @@ _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
             _PRIVATE,
             {".yarnrc.yml": "afterInstall: yarn prepare\n"},
         ),
+        Example({"prepare": "tsc", "ship": "npm publish"}, "yarn@4"),
+        Example({}, fields=_HUSKY_4_SETTINGS | {"devDependencies": {"husky": "^4.3.8"}}),
         Example({"shrinkwrap": "npm shrinkwrap"}),
         Example({"version": "changeset version"}, "yarn@4"),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if "husky" in subject.fields:
+        yield from _unread_husky_hooks(subject)
     for hook, text in subject.scripts.items():
-        if hook not in _CANDIDATES or hook in subject.usual_hooks("publish") or not text.strip():
+        if hook not in _CANDIDATES or not text.strip():
             continue
-        if _is_fired(subject, hook) or _is_own_command(subject, hook) or is_called(subject, hook):
-            continue
-        parties = dict.fromkeys((subject.manager.label, subject.publisher.label))
-        who = (
-            f"neither {' nor '.join(parties)} runs"
-            if len(parties) > 1
-            else f"{subject.manager.label} never runs"
-        )
-        can_move = hook == "prepare" and not is_published(subject)
-        yield Problem(
-            "warning",
-            f"{who} `{hook}`{'' if subject.is_root else ' in a workspace'}",
-            "move it to `postinstall`"
-            if can_move
-            else "call it from a script that does run, or remove it",
-            subject.key(hook),
-            hook,
-            fixes=partial(_move_to_postinstall, subject) if can_move else None,
-        )
+        if hook in subject.usual_hooks("publish") or _is_fired(subject, hook):
+            setup = _skipped_setup(subject) if hook == "prepare" else None
+            if setup and not is_called(subject, hook):
+                label = subject.manager.label
+                message = f"{label} does not run `prepare` on install, so `{setup.name}` is skipped"
+                yield _problem(subject, hook, message, firing_fact(subject, "install", hook))
+        elif not (_is_own_command(subject, hook) or is_called(subject, hook)):
+            parties = dict.fromkeys((subject.manager.label, subject.publisher.label))
+            who = f"{subject.manager.label} never runs"
+            who = f"neither {' nor '.join(parties)} runs" if len(parties) > 1 else who
+            where = "" if subject.is_root else " in a workspace"
+            yield _problem(subject, hook, f"{who} `{hook}`{where}", _fact(subject, hook))
+
+
+def _problem(subject: Subject, hook: str, message: str, fact: Fact) -> Problem:
+    is_setup = hook == "prepare" and not is_published(subject)
+    advice = "move it to `postinstall`"
+    if hook == "prepare" and (twin := _hook_that_does_its_work(subject)):
+        advice, is_setup = f"remove it, since `{twin}` does the same", False
+    elif not is_setup:
+        advice = "call it from a script that does run, or remove it"
+    fixes = partial(_move_to_postinstall, subject) if is_setup else None
+    return Problem("warning", message, advice, subject.key(hook), hook, fixes=fixes, facts=(fact,))
+
+
+def _hook_that_does_its_work(subject: Subject) -> str | None:
+    fired = (*subject.usual_hooks("install"), *subject.usual_hooks("pack"))
+    others = (each for each in fired if each != "prepare")
+    return next((each for each in others if does_work_of(subject, each, "prepare")), None)
+
+
+def _fact(subject: Subject, hook: str) -> Fact:
+    """Another publisher may run a hook of publish. Set-up in `prepare` is lost whoever that is."""
+    is_for_publish = hook in lifecycle_hooks("publish", "version")
+    if is_for_publish and not (hook == "prepare" and _skipped_setup(subject)):
+        return subject.facts.publisher(subject.package).fact
+    return subject.facts.installer.fact_that(
+        lambda manager: all(hook not in manager.order(verb) for verb in ("install", "remove"))
+    )
+
+
+def _skipped_setup(subject: Subject) -> Operation | None:
+    """What `prepare` does for a contributor's clone, where no install does that."""
+    if not subject.manager.is_berry:
+        return None
+    done = {each.name for hook in INSTALL_HOOKS for each in operations(subject, hook)}
+    found = operations(subject, "prepare")
+    setups = (o for o in found if o.effect is Effect.GIT_HOOKS or o.name == "patch-package")
+    return next((each for each in setups if each.name not in done), None)
+
+
+def _unread_husky_hooks(subject: Subject) -> Iterator[Problem]:
+    package = subject.package
+    hooks = package.document.get("husky", "hooks")
+    wanted = re.match(r"[\^~=v\s]*(\d{1,4})\b[^|]*$", str(package.dependencies().get("husky")))
+    if not (isinstance(hooks, dict) and hooks and wanted and int(wanted[1]) >= 5):
+        return
+    folder = join(package.directory, ".husky")
+    lost = [name for name in hooks if not subject.facts.project.files.has(folder, name)]
+    yield Problem(
+        "warning" if lost else "note",
+        f"husky {wanted[1]} does not read `husky.hooks`"
+        + (f", so the `{lost[0]}` hook never runs" if lost else ""),
+        f"put its command into .husky/{lost[0]}"
+        if lost
+        else "remove it, since .husky has them all",
+        Place(package.document, ("husky", "hooks")),
+        detail="husky.hooks",
+    )
 
 
 def _is_fired(subject: Subject, hook: str) -> bool:
@@ -87,7 +161,7 @@ def _is_fired(subject: Subject, hook: str) -> bool:
     if hook in planner.hooks("version", package, subject.publisher, usual=True):
         return True
     for verb in ("pack", "version"):
-        runners = {planner.runner(request.runner) for request in requests_for(subject, verb)}
+        runners = {planner.runner(each.runner) for each in requests_for(planner, package, verb)}
         if any(hook in planner.hooks(verb, package, runner, usual=True) for runner in runners):
             return True
     managers = subject.facts.installer.plausible

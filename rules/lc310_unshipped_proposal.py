@@ -22,11 +22,11 @@ from lclint.shell.actions import Request
     """,
     managers="All.",
     exceptions="""
-    Quiet for an ordinary script named `prefetch`, and for another tool's `lifecycle` field.
+    An ordinary script named `prefetch` is not reported, nor is another tool's `lifecycle` field.
     """,
     fix="""
-    Unsafe, since it wakes commands that do not run today. It turns a `lifecycle` field into real
-    scripts, where no command uses a context variable such as `${dependant}`.
+    The fix turns a `lifecycle` field into real scripts, if no command uses a context variable such
+    as `${dependant}`. It is unsafe, since it starts commands that do not run today.
     """,
     bad=[
         Example(
@@ -45,19 +45,18 @@ from lclint.shell.actions import Request
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    document = subject.package.document
-    if "lifecycle" in document.data and proposals.lifecycle_commands(subject.package.data):
+    if "lifecycle" in subject.fields and proposals.lifecycle_commands(subject.package.data):
         yield Problem(
             "warning",
             "no manager reads the `lifecycle` field, so its commands never run",
             "write them as scripts",
-            Place(document, ("lifecycle",)),
+            Place(subject.package.document, ("lifecycle",)),
             fixes=partial(_into_scripts, subject),
         )
     for name, text in subject.scripts.items():
         for request in subject.planner.analyse(text).requests if "-script" in text else ():
             if option := _proposed_option(text, request):
-                yield _unread(option, Place(document, ("scripts", name), request.span), name)
+                yield _unread(option, subject.key(name)._replace(inner=request.span), name)
     yarnrc = subject.planner.project.document(".yarnrc") if subject.reports_project_files else None
     for key in yarnrc.data if yarnrc else ():
         if yarnrc and (option := proposals.yarn_option(key)):

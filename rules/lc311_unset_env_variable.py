@@ -4,6 +4,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact
 from lclint.plan.releases import MANAGERS
 from lclint.project.place import Place
 from lclint.shell.analysis import Inner
@@ -20,7 +21,7 @@ from lclint.shell.syntax import Script, Variable
     """,
     managers="All. `lclint explain --env` shows the variables that each step gets.",
     exceptions="""
-    Quiet for a variable with a default, one that is only tested, and one that a script sets.
+    A variable is not reported if it has a default, is only tested, or is set by a script.
     """,
     bad=[
         Example({"deploy": "upload $npm_package_site_bucket"}, fields={"site": {"bucket": "b"}}),
@@ -60,7 +61,12 @@ def check(subject: Subject) -> Iterator[Problem]:
                 Place(subject.package.document, ("scripts", name), variable.span),
                 name,
                 detail=variable.name,
+                facts=(_fact(subject, variable.name),),
             )
+
+
+def _fact(subject: Subject, variable: str) -> Fact:
+    return subject.facts.installer.fact_that(lambda manager: not manager.sets_variable(variable))
 
 
 def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:

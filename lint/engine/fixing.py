@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
+from lclint.engine.call_graph import limited_to, related_scripts
 from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
@@ -53,30 +54,62 @@ def _one_round(
 ) -> list[Applied]:
     applied = []
     fixable = (each for each in findings if each.problem.fixes and each.suppressed_because is None)
-    for directory in dict.fromkeys(each.subject.package.directory for each in fixable):
-        while found := _next_fix(checker, directory, accepts, watched):
-            for _, after in found.fix.changes:
-                checker.session.files.put(after)
-            found.finding.subject.forget()
-            applied.append(found)
+    folders = dict.fromkeys(each.subject.package.directory for each in fixable)
+    for directory in checker.progress(list(folders), "Fixing"):
+        while fixed := _fix_package(checker, directory, accepts, sorted(watched)):
+            applied += fixed
     return applied
 
 
-def _next_fix(
-    checker: Checker, directory: str, accepts: Callable[[Fix], bool], watched: set[str]
-) -> Applied | None:
+def _fix_package(
+    checker: Checker, directory: str, accepts: Callable[[Fix], bool], watched: list[str]
+) -> list[Applied]:
     """Safe fixes go first, so --unsafe-fixes only adds to what --fix does."""
     subject = checker.session.subject(directory)
     findings = checker.check_package(subject) if subject else []
-    held = None
-    for finding in findings:
-        if finding.suppressed_because is None:
-            choose_fix(checker.session, finding, findings, sorted(watched))
-            if finding.fix and accepts(finding.fix):
-                if not finding.fix.unsafe_because:
-                    return Applied(finding, finding.fix)
-                held = held or Applied(finding, finding.fix)
-    return held
+    pending = [each for each in findings if each.problem.fixes and each.suppressed_because is None]
+    for index, each in enumerate(pending):
+        choose_fix(checker.session, each, findings, watched)
+        if each.fix and not each.fix.unsafe_because and accepts(each.fix):
+            return _apply_from(checker, pending[index:], _safe(accepts), watched)
+    return _apply_from(checker, [f for f in pending if f.fix and accepts(f.fix)], accepts, watched)
+
+
+def _safe(accepts: Callable[[Fix], bool]) -> Callable[[Fix], bool]:
+    return lambda fix: not fix.unsafe_because and accepts(fix)
+
+
+def _apply_from(
+    checker: Checker, findings: list[Finding], accepts: Callable[[Fix], bool], watched: list[str]
+) -> list[Applied]:
+    """The first has its proof already. Each later one is proved on what the earlier ones left."""
+    applied: list[Applied] = []
+    for each in findings:
+        finding = _proved_again(checker, each, watched) if applied else each
+        if finding and finding.fix and accepts(finding.fix):
+            for _, after in finding.fix.changes:
+                checker.session.files.put(after)
+            finding.subject.forget()
+            applied.append(Applied(finding, finding.fix))
+    return applied
+
+
+def _proved_again(checker: Checker, earlier: Finding, watched: list[str]) -> Finding | None:
+    """The same finding, with its fix, after other fixes have changed the package."""
+    subject = checker.session.subject(earlier.subject.package.directory)
+    if subject is None:
+        return None
+    related = related_scripts(subject, filter(None, [earlier.problem.script]))
+    findings = checker.check_package(limited_to(subject, related))
+    for each in findings:
+        if _identity(each) == _identity(earlier) and each.suppressed_because is None:
+            choose_fix(checker.session, each, findings, watched)
+            return each
+    return None
+
+
+def _identity(finding: Finding) -> tuple[object, ...]:
+    return finding.rule, finding.path, finding.problem.script, finding.problem.detail
 
 
 def _counts(findings: list[Finding]) -> Counter[tuple[str, str]]:

@@ -3,18 +3,28 @@
 import os
 from collections import Counter
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from lclint import limits
+from lclint.engine.call_graph import leading_to, limited_to, related_scripts
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, holds_in_order, plan_entry, work_of
+from lclint.facts.project_facts import Facts
+from lclint.pipelines.repository import pipelines_of
+from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.trace import Plan
+from lclint.project.discovery import unreadable_roots
+from lclint.project.document import Document
 from lclint.project.files import relative
 from lclint.project.package import MANIFEST_NAMES
-from lclint.shell.actions import Program, Request
-from lclint.shell.analysis import Action
+from lclint.project.project import SETTINGS_FILES
+from lclint.shell.actions import Request
+
+if TYPE_CHECKING:
+    from lclint.engine.pipeline_proof import PipelineProof
 
 
 def choose_fix(
@@ -28,6 +38,10 @@ def choose_fix(
         return
     if len(siblings) > limits.FINDINGS_TO_FIX:
         finding.no_fix_because = f"the manifest has more than {limits.FINDINGS_TO_FIX} findings"
+        return
+    if (root := finding.subject.facts.remember(_unreadable_root)) and root.problem:
+        name = relative(session.cwd, root.path)
+        finding.no_fix_because = f"{name} cannot be read: {root.problem.cause}"
         return
     try:
         for fix in finding.problem.fixes():
@@ -67,7 +81,12 @@ class _Trial:
         others = [
             s for d in (*self._changed[1:], *self._watched) if (s := self._session.subject(d))
         ]
-        findings_before = self._count([subject, *others], self._siblings)
+        related = related_scripts(subject, self._touched(subject))
+        findings_before = self._count(
+            limited_to(subject, related), others, None if related else self._siblings
+        )
+        key = self._home, self._finding.rule.code
+        findings_before[key] = findings_before[key] or 1  # a rule that is not selected may hide it
         before: dict[tuple[str, Entry], Plan] = {}
         for each in (subject, *others):
             for entry in self._entries(each):
@@ -76,6 +95,7 @@ class _Trial:
                 )
                 if plan.cut_off:
                     return f"the plan of `{entry}` is too large to compare"
+        pipelines = self._pipeline_proof()
         with self._session.files.trying(after for _, after in self._fix.changes):
             subjects = {
                 d: s for d in dict.fromkeys(d for d, _ in before) if (s := self._session.subject(d))
@@ -84,11 +104,26 @@ class _Trial:
             for (directory, entry), plan in before.items():
                 if difference := self._difference(subjects[directory], entry, plan, free, shifted):
                     return difference
-            findings_after = self._count(subjects.values(), None)
+            if pipelines and (difference := pipelines.objection(free)):
+                return difference
+            findings_after = self._count(
+                limited_to(subjects.pop(self._home), related), subjects.values(), None
+            )
         if new := findings_after - findings_before:
             return f"it would bring {next(iter(new))[1]}"
-        key = self._home, self._finding.rule.code
         return "it would not end the finding" if findings_after[key] >= findings_before[key] else ""
+
+    def _pipeline_proof(self) -> "PipelineProof | None":
+        subject = self._finding.subject
+        if not pipelines_of(subject.facts.project).paths(subject.facts.project.directory):
+            return None
+        from lclint.engine.pipeline_proof import PipelineProof
+
+        touched = self._touched(subject)
+        # Installs and releases need planning only where a lifecycle hook itself changes.
+        is_direct = not touched.isdisjoint(lifecycle_hooks())
+        affected = leading_to(subject, touched) - (set() if is_direct else lifecycle_hooks())
+        return PipelineProof(subject.facts, subject.package, affected)
 
     def _flaw_in_files(self) -> str:
         root = self._finding.subject.planner.project.directory
@@ -99,16 +134,22 @@ class _Trial:
                 return f"{relative(root, after.path)} would not parse"
         return ""
 
+    def _scripts_after(self, subject: Subject) -> dict[str, str]:
+        path = subject.package.document.path
+        after = next((after for _, after in self._fix.changes if after.path == path), None)
+        return (after.get("scripts") or {}) if after else subject.package.scripts
+
+    def _touched(self, subject: Subject) -> set[str]:
+        before, after = subject.package.scripts, self._scripts_after(subject)
+        return {name for name in {*before, *after} if before.get(name) != after.get(name)}
+
     def _entries(self, subject: Subject) -> list[Entry]:
         """Every command whose plan the fix could change."""
-        package = subject.package
-        after = next((a for _, a in self._fix.changes if a.path == package.document.path), None)
-        now = (after.get("scripts") if after else None) or {}
-        touched = {n for n in {*package.scripts, *now} if package.scripts.get(n) != now.get(n)}
+        package, now = subject.package, self._scripts_after(subject)
         renames = self._fix.renames if package.directory == self._home else {}
-        kept = [n for n in package.scripts if after is None or n in now or n in renames]
-        affected = _leading_to(subject, touched)
-        return [*LIFECYCLE_ENTRIES, *(Entry("run", name) for name in kept if name in affected)]
+        affected = leading_to(subject, self._touched(subject))
+        kept = (n for n in package.scripts if n in affected and (n in now or n in renames))
+        return [*LIFECYCLE_ENTRIES, *(Entry("run", name) for name in kept)]
 
     def _difference(
         self, subject: Subject, entry: Entry, before: Plan, free: set[Task], shifted: list[Task]
@@ -140,7 +181,7 @@ class _Trial:
 
     def _moves_loop(self, plan: Plan) -> bool:
         """Whether a hook that the fix puts work into is a part of the cycle."""
-        earlier = self._finding.subject.scripts
+        earlier = self._finding.subject.package.scripts
         return bool(self._fix.intent.needs) and any(
             step.package.directory == self._home
             and step.package.scripts.get(step.script) != earlier.get(step.script)
@@ -148,61 +189,28 @@ class _Trial:
         )
 
     def _count(
-        self, subjects: Iterable[Subject], known: list[Finding] | None
+        self, home: Subject, others: Iterable[Subject], known: list[Finding] | None
     ) -> Counter[tuple[str, str]]:
         """By all default rules, so that --select cannot let a harmful fix through."""
         counts: Counter[tuple[str, str]] = Counter()
-        for subject in subjects:
+        for subject in (home, *others):
             rules = subject.settings.rules | self._session.rules.defaults
-            is_known = subject is self._finding.subject and rules == subject.settings.rules
+            is_known = subject is home and rules == subject.settings.rules
             findings = known if known and is_known else self._session.inspect(subject, rules)
-            if subject is self._finding.subject and all(
-                f.rule is not self._finding.rule for f in findings
-            ):
-                findings = [*findings, self._finding]  # a rule that is not selected supersedes it
             counts.update((subject.package.directory, each.rule.code) for each in findings)
         return counts
 
 
-def _leading_to(subject: Subject, touched: set[str]) -> set[str]:
-    """The touched scripts, and those that may come to run one of them or another package's."""
-    planner = subject.planner
-    callers: dict[str, list[str]] = {}
-    pending = list(touched)
-    for name, text in subject.scripts.items():
-        actions = (
-            list(planner.analyse(text).all_actions()) if planner.may_call_scripts(text) else []
-        )
-        if any(not _is_plain(subject, action) for action in actions):
-            pending.append(name)
-        for called in (
-            f"pre{name}",
-            f"post{name}",
-            *(a.script for a in actions if isinstance(a, Request)),
-        ):
-            callers.setdefault(called, []).append(name)
-    found: set[str] = set()
-    while pending:
-        if (name := pending.pop()) not in found:
-            found.add(name)
-            pending += callers.get(name, ())
-    return found
-
-
-def _is_plain(subject: Subject, action: Action) -> bool:
-    """Whether it starts no script but the one of this package that it names."""
-    if isinstance(action, Program):
-        return action.name != "wireit" and not subject.planner.tools.fires(action)
-    return (
-        isinstance(action, Request)
-        and action.verb in ("run", "test")
-        and action.script in subject.scripts
-        and not (action.selection or action.directory or action.from_root or action.arguments)
-    )
+def _unreadable_root(facts: Facts) -> Document | None:
+    """A file that says which manager runs the project, and with which settings."""
+    project = facts.project
+    own = (project.root and project.root.document, *map(project.document, SETTINGS_FILES))
+    above = unreadable_roots(project.files, [project.directory])
+    return next((each for each in (*own, *above) if each and each.problem), None)
 
 
 def _reachable_work(subject: Subject, scripts: tuple[str, ...]) -> set[Task]:
-    defined = (name for name in scripts if name in subject.scripts)
+    defined = (name for name in scripts if name in subject.package.scripts)
     return {task for name in defined for task in work_of(subject.reach(name))}
 
 

@@ -49,7 +49,8 @@ class Callers:
         ]
 
     def _among(self, owner: Package, package: Package, script: str) -> Iterator[Caller]:
-        calls = (c for name in owner.scripts for c in self._in_script(owner, name, script))
+        names = [name for name, text in owner.scripts.items() if _may_name(text, script)]
+        calls = (c for name in names for c in self._in_script(owner, name, script))
         return (caller for caller in calls if package.directory in caller.targets)
 
     def _callers_by_target(self, script: str) -> dict[str, dict[tuple[str, str], None]]:

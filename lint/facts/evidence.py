@@ -21,14 +21,17 @@ class Evidence(NamedTuple):
         """Such as `packageManager at package.json:3`, with the path as seen from `directory`."""
         if self.where is None:
             return self.what
-        if isinstance(self.where, str):
-            file = location = relative(directory, self.where)
-        else:
-            document = self.where.document
-            file = relative(directory, document.path)
-            location = f"{file}:{document.position(self.where.span().start)[0]}"
+        path = self.where if isinstance(self.where, str) else self.where.document.path
+        file, location = relative(directory, path), self.location(directory)
         what = self.what.removesuffix(f" in {file.rpartition('/')[2]}")
         return location if file.endswith(what) else f"{what} at {location}"
+
+    def location(self, directory: str) -> str:
+        if not isinstance(self.where, Place):
+            return relative(directory, self.where) if self.where else ""
+        document = self.where.document
+        line, _ = document.position(self.where.span().start)
+        return f"{relative(directory, document.path)}:{line}"
 
 
 class Fact(NamedTuple):

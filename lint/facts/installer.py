@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from lclint.facts.evidence import Evidence, Fact, Strength
-from lclint.plan.releases import find_release, releases_of
+from lclint.facts.evidence import Evidence, Fact, Strength, unknown
+from lclint.plan.releases import MANAGERS, find_release, releases_of
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import lists_of_root
 from lclint.project.detection import Sign, signs
+from lclint.project.discovery import unreadable_roots
+from lclint.project.document import Document
 from lclint.project.node_versions import node_signs
 from lclint.project.place import Place
 from lclint.project.project import Project
@@ -30,10 +32,13 @@ class Installer(NamedTuple):
     # The releases that are open without the hints, which a project may well go against.
     possible: tuple[Manager, ...] = ()
     is_assumed: bool = False  # nothing names a manager, so it is npm
+    unreadable: Document | None = None  # a root that may name another one
 
     @property
     def plausible(self) -> tuple[Manager, ...]:
         """The releases that a finding must hold for. With no evidence, that is the newest npm."""
+        if self.unreadable:
+            return MANAGERS
         return self.candidates if self.evidence else (self.manager,)
 
     @property
@@ -43,6 +48,8 @@ class Installer(NamedTuple):
 
     def fact_that(self, holds: Callable[[Manager], bool]) -> Fact:
         """Shown where `holds` is true of every release that the project may be using."""
+        if self.unreadable:
+            return unknown(Evidence("a root that cannot be read", self.unreadable.path))
         sources = self.sources or ((Evidence(self.evidence),) if self.evidence else ())
         if all(map(holds, self.possible or self.candidates)):
             return Fact(Strength.SHOWN, sources)
@@ -73,9 +80,18 @@ def detect_installer(project: Project) -> Installer:
     candidates = narrowed(possible, _hints(project, name, tuple(seen)))
     sources = tuple({sign.what: Evidence(sign.what, sign.where) for sign in used}.values())
     evidence = " and ".join(each.what for each in sources)
+    # No Node.js in use brings npm 6, so it is open only where something speaks for it.
+    possible = tuple(each for each in possible if each.id != "npm@6" or each is candidates[-1])
+    unreadable = None if first else _unreadable_root(project)
     return Installer(
-        candidates[-1], candidates, evidence, release.note, sources, possible, first is None
+        candidates[-1], candidates, evidence, release.note, sources, possible, not first, unreadable
     )
+
+
+def _unreadable_root(project: Project) -> Document | None:
+    """A file that may declare the project as a workspace, or else its own root manifest."""
+    own = [project.root.document] if project.root and project.root.document.problem else []
+    return next(iter(own or unreadable_roots(project.files, [project.directory])), None)
 
 
 def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign]:

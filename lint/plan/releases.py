@@ -12,13 +12,14 @@ from lclint.plan.runners.manager import Manager, Version
 from lclint.plan.runners.node import NodeRun
 from lclint.plan.runners.npm import Npm
 from lclint.plan.runners.pnpm import Pnpm
+from lclint.plan.runners.rush import Rush
 from lclint.plan.runners.yarn_berry import YarnBerry
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Runner
 
 _FAMILIES: tuple[type[Manager], ...] = (Npm, YarnClassic, YarnBerry, Pnpm, Bun)
 MANAGERS = tuple(family(version) for family in _FAMILIES for version in family.RELEASES)
-RELEASE_TOOLS: dict[str, Runner] = {"lerna": Lerna(), "changeset": Changesets()}
+RELEASE_TOOLS: dict[str, Runner] = {"lerna": Lerna(), "changeset": Changesets(), "rush": Rush()}
 OTHER_RUNNERS: dict[str, Runner] = RELEASE_TOOLS | {"node": NodeRun()}
 
 

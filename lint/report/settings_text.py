@@ -2,6 +2,8 @@
 
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact
+from lclint.facts.publication import publication
 from lclint.project.files import relative
 from lclint.report.styled import Styled
 
@@ -11,21 +13,30 @@ def render(session: Session, subject: Subject, run_settings: dict[str, tuple[str
     package, settings, facts = subject.package, subject.settings, subject.facts
     file = session.configuration.file_for(package.directory)
     installer, publisher = facts.installer, facts.publisher(package)
+    published = publication(facts, package)
 
     def source(*keys: str) -> str:
         return ", ".join(session.configuration.sources(package, keys)) or "default"
+
+    def grounds(fact: Fact, lacking: str = "") -> str:
+        evidence = "; ".join(each.describe(session.cwd) for each in fact.evidence)
+        return f"{fact.strength.name.lower()}: {evidence or lacking}"
 
     severities = [f"{rule.code}={level}" for rule, level in settings.severities.items()]
     rows = {
         "package": (package.name, relative(session.cwd, package.document.path)),
         "project root": (relative(session.cwd, facts.project.directory), ""),
         "configuration": (file.name if file else "none", ""),
-        "manager": (repr(installer.manager), installer.evidence or "no evidence: the newest npm"),
+        "manager": (repr(installer.manager), grounds(installer.fact, "nothing names a manager")),
         "publisher": (
             publisher.runner.id,
             source("publisher")
             if settings.choices.publisher
-            else publisher.evidence or "the installer",
+            else grounds(publisher.fact, "no release is written down, so it is the installer"),
+        ),
+        "published": (
+            "unknown" if not published.fact.strength else "yes" if published.is_published else "no",
+            grounds(published.fact),
         ),
         "rules": (
             " ".join(sorted(rule.code for rule in settings.rules)) or "none",

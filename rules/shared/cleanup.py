@@ -1,11 +1,18 @@
 """Whether a script that deletes files would, in another hook, delete what is to be published."""
 
+import posixpath
+from collections.abc import Iterable
+from itertools import takewhile
+
 from lclint.engine.subject import Subject
 from lclint.engine.work import task_of, work_of
 from lclint.plan.lifecycle import hooks_before_packing
-from lclint.rules.shared.operations import does_only, first_operation, operations
+from lclint.rules.shared.operations import Operation, does_only, first_operation, operations
+from lclint.shell.actions import Program
+from lclint.shell.options import names
 from lclint.shell.tools import Effect
 
+_REMOVERS = names("rm rimraf del del-cli premove trash shx")
 _MAY_BUILD = (Effect.BUILD, Effect.UNKNOWN)
 
 
@@ -13,6 +20,32 @@ def only_cleans(subject: Subject, script: str) -> bool:
     return bool(first_operation(subject, script, Effect.CLEAN)) and does_only(
         subject, script, Effect.CLEAN, Effect.CHECK
     )
+
+
+def cleans_the_same(subject: Subject, hook: str, script: str) -> bool:
+    """Whether `script` begins by deleting all that `hook`, which does nothing else, deletes."""
+    if not does_only(subject, hook, Effect.CLEAN):
+        return False
+    leading = takewhile(lambda each: each.effect is Effect.CLEAN, operations(subject, script))
+    deleted = _deleted(operations(subject, hook))
+    return bool(deleted) and deleted <= _deleted(leading)
+
+
+def _deleted(found: Iterable[Operation]) -> set[tuple[str | None, str]]:
+    return {
+        (each.run.directory, posixpath.normpath(word))
+        for each in found
+        if each.run and each.effect is Effect.CLEAN
+        for word in _deleted_by(each.run.program)
+    }
+
+
+def _deleted_by(program: Program) -> list[str]:
+    """The paths; for a tool that knows by itself what to delete, its whole command."""
+    words = program.arguments[program.name == "shx" :]
+    if program.name not in _REMOVERS:
+        return [" ".join((program.name, *words))]
+    return [word for word in words if not word.startswith("-")]
 
 
 def building_hooks(subject: Subject) -> list[str]:

@@ -5,8 +5,11 @@ import re
 from lclint.engine.problem import Fix, Intent
 from lclint.engine.subject import Subject
 from lclint.facts.callers import Caller
+from lclint.facts.effects import reads_its_name
+from lclint.fixes import joining
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hook_pairs
+from lclint.rules.shared.cleanup import cleans_the_same
 from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.actions import Program
 from lclint.shell.options import names
@@ -93,6 +96,17 @@ def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
     ]
 
 
+def is_repeated(subject: Subject, pair: Pair) -> bool:
+    """Whether the script does the hook's work once more, at the end where the hook stands."""
+    hook, script = (subject.scripts[name] for name in pair)
+    shared = joining.overlap(hook, script) if pair.is_pre else joining.overlap(script, hook)
+    # A dispatcher such as scripty does something else under each name.
+    is_same_text = shared == len(joining.split(hook)) and not (
+        hook == "wireit" or reads_its_name(subject.planner, subject.package, pair.hook)
+    )
+    return is_same_text or (pair.is_pre and cleans_the_same(subject, *pair))
+
+
 def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(unsafe_because)
@@ -100,6 +114,9 @@ def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
         editor.draft.mark_unsafe(f"people may run `{pair.hook}` by itself")
     if subject.planner.project.document("rush.json"):
         editor.draft.mark_unsafe("Rush runs a project's scripts without their hooks")
+    if is_repeated(subject, pair) and not editor.callers(pair.hook):
+        editor.remove(pair.hook)
+        return editor.finish("Remove it", Intent(wakes=(pair.hook,)))
     editor.inline(pair.hook, pair.script, goes_first=pair.is_pre)
     intent = Intent(wakes=(pair.hook,)) if unsafe_because else Intent()
     return editor.finish(f"Inline it into {pair.script}", intent)

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.engine.work import holds_in_order, work_of
 from lclint.facts.effects import effect_of
 from lclint.fixes import joining
 from lclint.plan.planner import Planner
@@ -13,6 +14,7 @@ from lclint.project.place import Place
 from lclint.shell.tools import Effect
 
 _BUILD_NAMES = ("build", "compile", "bundle", "transpile")
+_TEST_NAMES = ("test", "tests", "lint")
 
 
 class Operation(NamedTuple):
@@ -26,6 +28,13 @@ class Operation(NamedTuple):
     @property
     def is_tolerated(self) -> bool:
         return self.run is not None and self.run.is_tolerated
+
+    @property
+    def is_test(self) -> bool:
+        """A check, or work for a script that is named as one. A build's own checks are not."""
+        kinds = (_kind_of(step.script) for step in self.step.chain())
+        outermost = next((each for each in kinds if each in (*_BUILD_NAMES, *_TEST_NAMES)), "")
+        return outermost in _TEST_NAMES if outermost else self.effect is Effect.CHECK
 
     def origin(self) -> Span:
         """The command, in the script that was asked about, that leads here."""
@@ -98,6 +107,18 @@ def does_only(subject: Subject, script: str, *effects: Effect) -> bool:
     return all(operation.effect in harmless for operation in operations(subject, script))
 
 
+def does_work_of(subject: Subject, script: str, other: str) -> bool:
+    """Whether `script` runs all the programs of `other`, in their order."""
+    if not (script in subject.scripts and (work := work_of(subject.reach(other)))):
+        return False
+    return holds_in_order(work, work_of(subject.reach(script)))
+
+
+def _kind_of(script: str) -> str:
+    """`build` for `build:css` and `prebuild` too."""
+    return script.partition(":")[0].removeprefix("pre").removeprefix("post")
+
+
 def _operations_of_script(subject: Subject, script: str) -> list[Operation]:
     return operations_in(subject.reach(script), subject.planner)
 
@@ -108,9 +129,9 @@ def _operation(run: Run, planner: Planner) -> Operation:
     if effect is Effect.NOTHING and run.writes_file:
         effect = Effect.FILES
     # The project's own word for what its own program does.
-    is_named_a_build = run.step.is_target and run.step.script.partition(":")[0] in _BUILD_NAMES
-    if effect is Effect.UNKNOWN and is_named_a_build:
-        effect = Effect.BUILD
+    named = run.step.script.partition(":")[0] if run.step.is_target else ""
+    if effect is Effect.UNKNOWN and named in (*_BUILD_NAMES, *_TEST_NAMES):
+        effect = Effect.BUILD if named in _BUILD_NAMES else Effect.CHECK
     is_subcommand = name in ("git", "node", "npm", "gh") or effect is Effect.SIDE_EFFECT
     if is_subcommand and program.arguments and not program.arguments[0].startswith("-"):
         name = f"{name} {program.arguments[0]}"

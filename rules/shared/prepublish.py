@@ -1,21 +1,18 @@
 """What LC101 to LC103 share: when `prepublish` runs, and where it should go."""
 
-from collections.abc import Iterator
-
-from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.subject import Subject
-from lclint.fixes.scripts import ScriptEditor
-from lclint.project.entry import Span
+from lclint.facts.applications import application_evidence
 from lclint.rules.shared import cleanup
-from lclint.rules.shared.operations import does_only, first_operation, operations, parts_by_effects
+from lclint.rules.shared.operations import does_only, does_work_of, first_operation, operations
 from lclint.rules.shared.publishing import is_published
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.tools import Effect
 
 HOOK = "prepublish"
-_ON_PUBLISH_ONLY = "prepublishOnly"
+ON_PUBLISH_ONLY = "prepublishOnly"
+NO_BUILD = frozenset({Effect.CHECK, Effect.SIDE_EFFECT, Effect.CONDITION, Effect.LOGIN})
+_EARLY_HOOKS = (ON_PUBLISH_ONLY, "prepack", "prepare")
 _GUARDS = frozenset({"in-publish", "not-in-publish", "in-install", "not-in-install"})
-_NO_BUILD = {Effect.CHECK, Effect.SIDE_EFFECT, Effect.CONDITION, Effect.LOGIN}
 
 
 def is_guarded(subject: Subject) -> bool:
@@ -34,6 +31,26 @@ def runs_on_publish(subject: Subject) -> bool:
     return HOOK in subject.usual_hooks("publish")
 
 
+def may_be_published(subject: Subject) -> bool:
+    """The hook itself speaks for that, so a manifest that merely lacks a field still counts."""
+    if is_published(subject):
+        return True
+    project = subject.planner.project
+    is_monorepo = subject.is_root and project.workspaces
+    return not (subject.is_private or is_monorepo or application_evidence(project, subject.package))
+
+
+def is_for_a_release(subject: Subject) -> bool:
+    """In a published package; or in a root, where it can only be meant for the members' release."""
+    if may_be_published(subject):
+        return True
+    has_members = subject.is_root and bool(subject.planner.project.workspaces)
+    is_run = runs_on_install(subject) or (
+        subject.publisher.name == "lerna" and runs_on_publish(subject)
+    )
+    return has_members and not is_run and subject.publisher is not subject.manager
+
+
 def what_happens(subject: Subject) -> str:
     """The end of a sentence, such as `npm 11 runs it on install and not on publish`."""
     installer, publisher = subject.manager.label, subject.publisher.label
@@ -49,92 +66,49 @@ def what_happens(subject: Subject) -> str:
     return "npm 7 and later do not run it on publish"
 
 
-def is_skipped_on_publish(subject: Subject) -> bool:
-    return is_published(subject) and not runs_on_publish(subject)
+def hook_with_the_same_work(subject: Subject) -> str | None:
+    """One that publish fires, and that does all that `prepublish` does."""
+    others = (each for each in subject.usual_hooks("publish") if each in _EARLY_HOOKS)
+    return next((each for each in others if does_work_of(subject, each, HOOK)), None)
 
 
 def destination(subject: Subject) -> str:
-    if first_operation(subject, HOOK, Effect.SIDE_EFFECT) or does_only(subject, HOOK, *_NO_BUILD):
-        return _ON_PUBLISH_ONLY
-    if any(
-        operation.name == "pinst" for operation in operations(subject, HOOK)
-    ):  # it rewrites the manifest
-        return _ON_PUBLISH_ONLY
+    if first_operation(subject, HOOK, Effect.SIDE_EFFECT) or does_only(subject, HOOK, *NO_BUILD):
+        return ON_PUBLISH_ONLY
+    if any(each.name == "pinst" for each in operations(subject, HOOK)):
+        return ON_PUBLISH_ONLY  # it rewrites the manifest
     builders = cleanup.building_hooks(subject) if cleanup.only_cleans(subject, HOOK) else []
-    return builders[0] if builders else _build_hook(subject)
+    return builders[0] if builders else build_hook(subject)
 
 
-def fixes(subject: Subject) -> Iterator[Fix]:
-    """The table in docs/fixes.md, best first; the engine drops those that would loop."""
-    target = destination(subject)
-    refusal = None
-    attempts: list[tuple[str, list[Span]]] = [(target, [])]
-    if parts := _parts_to_split_off(subject):
-        attempts.insert(0, (_build_hook(subject), parts))
-    if target != _ON_PUBLISH_ONLY:
-        attempts.append((_ON_PUBLISH_ONLY, []))
-    for hook, parts in attempts:
-        try:
-            yield _move(subject, hook, parts)
-        except NoFixError as error:
-            refusal = refusal or error
-    if refusal:
-        raise refusal
-
-
-def _build_hook(subject: Subject) -> str:
+def build_hook(subject: Subject) -> str:
     if subject.settings.build_hook:
         return subject.settings.build_hook
     is_run = "prepare" in subject.usual_hooks("publish")
-    return "prepare" if runs_on_install(subject) and is_run else "prepack"
+    is_there = does_work_of(subject, "prepare", HOOK)
+    return "prepare" if is_run and (runs_on_install(subject) or is_there) else "prepack"
 
 
-def _parts_to_split_off(subject: Subject) -> list[Span]:
-    """Checks and side effects at one end of the script, where a build is at the other."""
-    parts = parts_by_effects(subject, HOOK)
-    is_no_build = [effects <= _NO_BUILD for _, effects in parts]
-    if all(is_no_build):
-        return []
-    leading = parts[: is_no_build.index(False)]
-    trailing = parts[len(parts) - is_no_build[::-1].index(False) :]
-    if any(Effect.SIDE_EFFECT in effects for _, effects in trailing):
-        return [] if any(effects for _, effects in leading) else [part for part, _ in trailing]
-    return [part for part, _ in leading] if any(effects for _, effects in leading) else []
-
-
-def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
-    fired = subject.usual_hooks("publish")
-    editor = ScriptEditor(subject.facts, subject.package)
-    title = f"{'Merge into' if target in subject.scripts else 'Rename to'} {target}"
-    for hook in (target, *[_ON_PUBLISH_ONLY] * bool(split_off)):
-        if hook not in fired:
-            raise NoFixError(f"{subject.publisher.label} does not run `{hook}`")
-    if split_off:
-        goes_first = _goes_first(fired, _ON_PUBLISH_ONLY)
-        editor.move_parts(HOOK, split_off, _ON_PUBLISH_ONLY, goes_first=goes_first)
-        title = f"Split into {_ON_PUBLISH_ONLY} and {target}"
-    editor.move(HOOK, target, goes_first=_goes_first(fired, target))
-    editor.draft.mark_unsafe(cleanup.danger_of_moving(subject, HOOK, target))
-    is_fallback = target != "prepare" and destination(subject) == "prepare"
-    if is_fallback and runs_on_install(subject) and not _may_loop(subject):
-        editor.draft.mark_unsafe("it would no longer run on install")
-    if _is_hook_of_own_publish_script(subject):
-        editor.draft.mark_unsafe("`run publish` would no longer run it first")
-    return editor.finish(title, Intent(shifts=(HOOK,), needs=("publish",)))
-
-
-def _may_loop(subject: Subject) -> bool:
+def may_loop(subject: Subject) -> bool:
+    """Whether it installs, packs or publishes, which may fire the hook that it moves to."""
     return any(call.request.verb not in SCRIPT_VERBS for call in subject.reach(HOOK).calls)
 
 
-def _goes_first(fired: list[str], target: str) -> bool:
-    return HOOK not in fired or fired.index(HOOK) < fired.index(target)
-
-
-def _is_hook_of_own_publish_script(subject: Subject) -> bool:
-    """`"publish": "gh-pages"` is a script that people run, and `prepublish` its pre hook."""
-    if "publish" not in subject.scripts or subject.pair_veto("publish", HOOK):
-        return False
-    is_called = subject.facts.callers.nearby(subject.package, "publish")
-    releases = first_operation(subject, "publish", Effect.SIDE_EFFECT)
-    return bool(is_called or releases or not is_published(subject))
+def advice(subject: Subject) -> str:
+    target, fired = destination(subject), subject.usual_hooks("publish")
+    if not (is_for_a_release(subject) or runs_on_install(subject)):
+        if subject.publisher.name == "lerna" and subject.is_root:
+            return "it works as long as lerna publishes the project"
+        return "remove it, since the package is not published"
+    if not may_be_published(subject) and not runs_on_install(subject):
+        return "run it from the release script instead"
+    if does_work_of(subject, target, HOOK):
+        return f"remove it, since `{target}` does the same"
+    if may_loop(subject):
+        target = ON_PUBLISH_ONLY
+    if target not in fired:
+        return "move it to a release script"
+    if target != ON_PUBLISH_ONLY and any(each.is_test for each in operations(subject, HOOK)):
+        home = ON_PUBLISH_ONLY if ON_PUBLISH_ONLY in fired else HOOK
+        return f"move the build to `{target}`, and run the checks in `{home}`"
+    return f"move it to `{target}`"

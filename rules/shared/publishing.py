@@ -1,74 +1,44 @@
 """Whether a package is published, and what then reaches its consumers."""
 
 from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact
+from lclint.facts.publication import Publication, publication
 from lclint.facts.publisher import publisher_in, publisher_in_scripts
+from lclint.facts.stripping import is_stripped
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Step
 from lclint.project.package import Package
-from lclint.rules.shared.operations import operations, operations_in
+from lclint.rules.shared.operations import operations_in
 from lclint.shell.actions import Program, Request
 from lclint.shell.tools import Effect
 
-_ENTRY_FIELDS = ("main", "exports", "module", "bin", "files", "types")
-
 
 def is_published(subject: Subject) -> bool:
-    package = subject.package
-    if package.is_private or "name" not in package.data:
-        return False
-    if subject.is_root and subject.planner.project.workspaces:
-        return _publishes_the_root(subject)
-    # Release tools fill in the version, but a package with nothing to offer is an application.
-    return "version" in package.data or has_entry_point(subject)
+    return subject.remember(_publication).is_published
 
 
-def has_entry_point(subject: Subject) -> bool:
-    return any(field in subject.package.data for field in _ENTRY_FIELDS)
+def published_fact(subject: Subject) -> Fact:
+    return subject.remember(_publication).fact
 
 
-def _publishes_the_root(subject: Subject) -> bool:
-    requests = (
-        r for text in subject.scripts.values() for r in subject.planner.analyse(text).requests
-    )
-    by_script = any(
-        each.verb == "publish"
-        and each.runner not in ("lerna", "changeset")
-        and not (each.selection or each.directory or each.arguments)
-        for each in requests
-    )
-    return by_script or any(field in subject.package.data for field in ("files", "bin", "exports"))
+def _publication(subject: Subject) -> Publication:
+    return publication(subject.facts, subject.package)
 
 
 def consumer_hooks(subject: Subject) -> list[str]:
     """The install scripts that the published manifest holds."""
-    hooks = [hook for hook in INSTALL_HOOKS if subject.scripts.get(hook, "").strip()]
-    is_shipped = bool(hooks) and subject.remember(_ships_its_scripts)
-    return hooks if is_shipped else []
+    if subject.is_private or not subject.has(*INSTALL_HOOKS):
+        return []
+    return subject.remember(_consumer_hooks)
 
 
-def _ships_its_scripts(subject: Subject) -> bool:
-    if (
-        not is_published(subject)
-        or {"directory", "scripts"} & subject.package.mapping("publishConfig").keys()
-    ):
-        return False
-    if any("clean-publish" in text for text in subject.scripts.values()):
-        return False
-    return not uses_pinst(subject) or reads_manifest_before_packing(subject)
-
-
-def uses_pinst(subject: Subject) -> bool:
-    return any("pinst" in text for text in subject.scripts.values()) and any(
-        operation.name == "pinst"
-        for hook in subject.hooks("publish")
-        for operation in operations(subject, hook)
-    )
-
-
-def reads_manifest_before_packing(subject: Subject) -> bool:
-    """npm sends the registry the manifest that it read itself, whatever the tarball holds."""
-    publisher = subject.publisher.name
-    return publisher == "npm" or (publisher == "changeset" and subject.manager.name == "npm")
+def _consumer_hooks(subject: Subject) -> list[str]:
+    return [
+        hook
+        for hook in (INSTALL_HOOKS if is_published(subject) else ())
+        if subject.scripts.get(hook, "").strip()
+        and not is_stripped(subject.facts, subject.package, hook)
+    ]
 
 
 def is_built_before_release(subject: Subject) -> bool:

@@ -1,0 +1,64 @@
+"""What becomes of the calls from outside the manifests when a fix takes a script's name away."""
+
+import re
+from collections.abc import Mapping
+
+from lclint.engine.problem import NoFixError
+from lclint.facts.evidence import Evidence
+from lclint.facts.mentions import mentions
+from lclint.facts.pipeline_callers import pipeline_calls
+from lclint.facts.project_facts import Facts
+from lclint.fixes.draft import Draft
+from lclint.fixes.pipeline_calls import repointed_pipelines
+from lclint.pipelines.model import Opaque
+from lclint.pipelines.repository import pipelines_of
+from lclint.project.package import Package
+
+# Workflows that look after a repository's issues or scan its files, and run no script.
+_RUNS_NO_SCRIPT = re.compile(
+    r"(?i)codeql|scorecard|dependency-review|osv-scanner|zizmor|stale|label|triage|\b(?:cla|lock)\b"
+).search
+
+
+def settle_outside_calls(
+    draft: Draft, facts: Facts, package: Package, successors: Mapping[str, str | None]
+) -> None:
+    """`successors` maps each name that is gone to the script that now does its work alone."""
+    root = facts.project.directory
+    for old, new in successors.items():
+        if task := next((each for each in mentions(facts, package, old) if each.is_task), None):
+            raise NoFixError(f"`{old}` is a task of its own in {task.seen_from(root)}")
+        for call in pipeline_calls(facts.planner, package, old):
+            where = Evidence(old, call.place).location(root)
+            if new is None:
+                raise NoFixError(f"{where} runs `{old}` by name")
+            draft.mark_unsafe(f"it also edits {where}, which runs `{old}` by name")
+    renames = [(package, old, new) for old, new in successors.items() if new]
+    for before, after in repointed_pipelines(facts.planner, renames):
+        draft.replace(before, after)
+    for old in successors:
+        note_mentions(draft, facts, package, old)
+        if workflow := facts.remember(_remote_workflow):
+            where = workflow.location(root)
+            draft.mark_unsafe(f"{where} starts a remote workflow, which may run `{old}` by name")
+
+
+def note_mentions(draft: Draft, facts: Facts, package: Package, script: str) -> None:
+    """List the lines that will still use the name, which makes the fix unsafe."""
+    edited = {after.path: after.text for _, after in draft.changes()}
+    for mention in mentions(facts, package, script):
+        is_rewritten = mention.path in edited and mention.text not in edited[mention.path]
+        if not is_rewritten:
+            where = mention.seen_from(facts.project.directory)
+            draft.mark_unsafe(f"{where} runs `{script}` by name")
+            draft.notes.append(f"{where} still uses `{script}`")
+
+
+def _remote_workflow(facts: Facts) -> Evidence | None:
+    pipelines = pipelines_of(facts.project).of(
+        facts.project.directory, holding=(".yml@", ".yaml@"), kinds=("github", "gitlab")
+    )
+    steps = (step for pipeline in pipelines for step in pipeline.steps)
+    remote = (step for step in steps if isinstance(step, Opaque) and step.is_workflow)
+    found = next((step for step in remote if not _RUNS_NO_SCRIPT(step.name)), None)
+    return Evidence(found.name, found.place) if found else None

@@ -1,0 +1,71 @@
+"""Manifests that belong to something which is not installed from a registry."""
+
+import os
+import re
+
+from lclint.facts.evidence import Evidence
+from lclint.project.files import Files, ancestors, parent, relative, repository_root, resolve
+from lclint.project.package import Package
+from lclint.project.place import Place
+from lclint.project.project import Project
+from lclint.shell.options import names
+
+# Libraries for extensions have `engines.vscode` too, but none of these.
+_EXTENSION_FIELDS = names("publisher contributes activationEvents")
+_LIBRARY_FIELDS = names("bin exports files peerDependencies publishConfig types typings")
+_ELECTRON_PACKAGERS = names(
+    "electron-builder electron-packager @electron/packager @electron-forge/cli electron-forge"
+)
+_BUILDER_FILES = tuple(
+    f"electron-builder.{end}" for end in ("json", "json5", "yml", "yaml", "toml")
+)
+_DEFAULT_APP_FOLDERS = ("app", "www")
+_IS_EXAMPLE = re.compile(r"(?i)(?:.*[-_.])?(?:examples?|samples?|demos?|playgrounds?)").fullmatch
+
+
+def application_evidence(project: Project, package: Package) -> Evidence | None:
+    document = package.document
+    is_extension = "vscode:prepublish" in package.scripts or _EXTENSION_FIELDS & {*package.fields}
+    if is_extension and "vscode" in package.mapping("engines"):
+        return Evidence("a VS Code extension", Place(document, ("engines", "vscode")))
+    is_library = not _LIBRARY_FIELDS.isdisjoint(package.fields)
+    if not is_library and (
+        place := _electron_packager(package) or _packed_by_electron(project.files, package)
+    ):
+        return Evidence("an Electron app", place)
+    if "publishConfig" not in package.fields and _is_example(project, package):
+        return Evidence("an example outside the workspaces", document.path)
+    return None
+
+
+def _electron_packager(package: Package) -> Place | None:
+    tools = package.mapping("devDependencies")
+    packager = min(_ELECTRON_PACKAGERS & tools.keys(), default=None)
+    return Place(package.document, ("devDependencies", packager)) if packager else None
+
+
+def _packed_by_electron(files: Files, package: Package) -> Place | None:
+    """electron-builder may keep what the app needs at run time in a second manifest."""
+    outer = _outer_package(files, package)
+    if outer is None or (place := _electron_packager(outer)) is None:
+        return None
+    settings = filter(None, (files.document(outer.directory, name) for name in _BUILDER_FILES))
+    named = [outer.document.get("build", "directories", "app")]
+    named += [each.get("directories", "app") for each in settings]
+    folders = [each for each in (*named, *_DEFAULT_APP_FOLDERS) if isinstance(each, str)]
+    return place if package.directory in (resolve(outer.directory, f) for f in folders) else None
+
+
+def _is_example(project: Project, package: Package) -> bool:
+    """Only folders inside the repository count: the checkout itself may lie anywhere."""
+    if project.is_member(package.directory):
+        return False
+    outer = _outer_package(project.files, package)
+    top = repository_root(package.directory) or (outer and outer.directory)
+    return bool(top and any(map(_IS_EXAMPLE, relative(top, package.directory).split("/"))))
+
+
+def _outer_package(files: Files, package: Package) -> Package | None:
+    top = repository_root(package.directory) or os.sep
+    above = (folder for folder in ancestors(parent(package.directory)) if len(folder) >= len(top))
+    return next(filter(None, map(files.package, above)), None)

@@ -1,0 +1,114 @@
+"""Lines that seem to run a script by name, in any text file of the repository."""
+
+import os
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lclint import limits
+from lclint.facts.project_facts import Facts
+from lclint.pipelines.repository import pipelines_of
+from lclint.project.files import ancestors, is_within, parent, relative
+from lclint.project.package import MANIFEST_NAMES, Package
+from lclint.project.source import read_text
+from lclint.project.text_index import text_index
+
+_TASK_FILES = ("turbo.json", "turbo.jsonc", "nx.json", "project.json", "moon.yml")
+_PROSE = (".md", ".mdx", ".markdown", ".rst", ".txt", ".adoc", ".html")
+_IS_HISTORY = re.compile(r"(?i)change(?:log|s)\b|history\b|release[-_]?notes").match
+_GAP = r"""[\s"',\[]+"""  # a program or a Dockerfile may give the command as an array
+_WORD = r"""[^\s"',\[]+"""
+_FLAGS = rf"(?:{_GAP}(?:-|workspace{_GAP}){_WORD}(?:{_GAP}(?!-){_WORD})??){{0,6}}"
+_ONE_SCRIPT = rf"\b(?:run(?:-script)?|yarn|pnpm|bun){_FLAGS}{_GAP}"
+_SOME_SCRIPTS = rf"\b(?:run-[sp]|npm-run-all|turbo|nx)(?:{_GAP}{_WORD}){{0,12}}?{_GAP}"
+_IN_A_WORD = r"\b(?:npm|yarn|pnpm|bun):|\bnpm: |\bnx run \S+:|--targets?="
+_GOES_ELSEWHERE = re.compile(r"\bcd |workspace|\s-[wCF]\b|--(?:prefix|filter|cwd|dir|scope)").search
+_LONGEST_LINE = 2_000
+
+
+class Mention(NamedTuple):
+    path: str
+    line: int
+    text: str
+
+    @property
+    def is_task(self) -> bool:
+        """Whether a task runner's settings name the script as a task."""
+        return os.path.basename(self.path) in _TASK_FILES or self.text == "nx"
+
+    @property
+    def is_prose(self) -> bool:
+        return self.path.endswith(_PROSE)
+
+    def seen_from(self, directory: str) -> str:
+        return f"{relative(directory, self.path)}:{self.line}"
+
+
+def mentions(facts: Facts, package: Package, script: str) -> list[Mention]:
+    """The project's own scripts are left out: `Callers` reads those exactly."""
+    by_folder, far_reaching = facts.remember(_mentions_of, script)
+    own = package.directory
+    found = [
+        each
+        for folder in ancestors(own)
+        for each in by_folder.get(folder, ())
+        if folder == own or not _is_about_own_script(facts, each, script)
+    ]
+    words = package.name, os.path.basename(own)
+    found += [each for each in far_reaching if any(word in each.text for word in words)]
+    for manifest in dict.fromkeys((facts.project.root or package, package)):
+        found += _in_other_fields(manifest, script)
+    return sorted(set(found))
+
+
+def _calls_in(text: str, script: str) -> Iterator[tuple[int, str]]:
+    """The number and text of each line that seems to run the script."""
+    name = re.escape(script)
+    return _lines(text, script, rf"(?:{_ONE_SCRIPT}|{_SOME_SCRIPTS}|{_IN_A_WORD}){name}")
+
+
+def _tasks_in(text: str, script: str) -> Iterator[tuple[int, str]]:
+    return _lines(text, script, rf"""(?:["'#^]|^\s*(?:- )?){re.escape(script)}(?=["']|:?$)""")
+
+
+def _lines(text: str, script: str, pattern: str) -> Iterator[tuple[int, str]]:
+    # A full stop may end a sentence, but not stand inside a longer name.
+    whole = rf"{pattern}(?![\w-]|[:./]\w)"
+    for number, line in enumerate(text.split("\n"), 1) if script in text else ():
+        if script in line and re.search(whole, line := line[:_LONGEST_LINE].rstrip()):
+            yield number, line
+
+
+def _mentions_of(facts: Facts, script: str) -> tuple[dict[str, list[Mention]], list[Mention]]:
+    """By the folder of the package that their file lies in; then those that leave that package."""
+    project = facts.project
+    top = pipelines_of(project).top
+    by_folder: dict[str, list[Mention]] = {}
+    for path in text_index(project.files, top).may_hold(script):
+        folder, name = os.path.split(path)
+        is_ours = name in MANIFEST_NAMES and facts.projects.of(folder) is project
+        if is_ours or _IS_HISTORY(name):
+            continue
+        search = _tasks_in if name in _TASK_FILES else _calls_in
+        if lines := list(search(read_text(path, limits.HINT_BYTES), script)):
+            above = (f for f in ancestors(folder) if is_within(top, f) and project.files.package(f))
+            by_folder.setdefault(next(above, top), []).extend(Mention(path, *at) for at in lines)
+    found = (each for group in by_folder.values() for each in group)
+    return by_folder, [each for each in found if _GOES_ELSEWHERE(each.text)]
+
+
+def _is_about_own_script(facts: Facts, mention: Mention, script: str) -> bool:
+    is_manifest = mention.path.endswith(MANIFEST_NAMES)
+    owner = facts.project.files.package(parent(mention.path)) if is_manifest else None
+    return owner is not None and script in owner.scripts
+
+
+def _in_other_fields(manifest: Package, script: str) -> Iterator[Mention]:
+    """Such as `lint-staged`, `release-it` and `nx`."""
+    document = manifest.document
+    for field, value in manifest.data.items():
+        if field != "scripts" and script in (text := str(value)):
+            search = _tasks_in if field in ("nx", "pre-commit", "pre-push") else _calls_in
+            if next(search(text, script), None):
+                line, _ = document.position(document.span_of_key((field,)).start)
+                yield Mention(document.path, line, field)

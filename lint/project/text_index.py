@@ -1,0 +1,91 @@
+"""Which of a repository's text files hold a word. Files that git ignores are left out."""
+
+import os
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+from lclint import limits
+from lclint.project.files import Files, join
+from lclint.project.gitignore import GitIgnores
+from lclint.project.source import ReadError, read_bytes
+from lclint.project.workspaces import NEVER_ENTERED
+
+_NOT_WRITTEN_BY_HAND = (
+    *(".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".ico", ".icns", ".svg", ".pdf", ".mp4"),
+    *(".woff", ".woff2", ".ttf", ".otf", ".eot", ".zip", ".gz", ".tgz", ".wasm", ".node", ".jar"),
+    *(".map", ".min.js", ".snap", ".lock", ".lockb", "-lock.json", "-lock.yaml", ".pnp.cjs"),
+)
+# One pass serves every hook. Starting with a plain letter lets the search skip ahead.
+_HOOK_START = re.compile(rb"p(?:re|ost)(?<![\w.]pre)(?<![\w.]post)[A-Za-z]{0,40}")
+_LETTERS = re.compile(r"(?:pre|post)[A-Za-z]{0,40}")
+
+
+class TextIndex:
+    def __init__(self, top: str) -> None:
+        self._top = top
+
+    def may_hold(self, word: str) -> list[str]:
+        """The paths of all files that hold the word, and maybe of some others."""
+        if start := _LETTERS.match(word):
+            return self._by_hook_start.get(start[0].encode(), [])
+        wanted = word.encode(errors="replace")
+        return [path for path, content in self._contents() if wanted in content]
+
+    @cached_property
+    def _by_hook_start(self) -> dict[bytes, list[str]]:
+        found: dict[bytes, list[str]] = {}
+        for path, content in self._contents():
+            for word in set(_HOOK_START.findall(content)):
+                found.setdefault(word, []).append(path)
+        return found
+
+    def _contents(self) -> Iterator[tuple[str, bytes]]:
+        for path in self._paths:
+            try:
+                content = read_bytes(path, limits.HINT_BYTES, head=True)
+            except ReadError:
+                continue
+            if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+                yield path, content.replace(b"\0", b"")
+            elif b"\0" not in content:
+                yield path, content
+
+    @cached_property
+    def _paths(self) -> list[str]:
+        paths: list[str] = []
+        pending = [(self._top, GitIgnores.above(self._top))]
+        while pending:
+            directory, ignores = pending.pop()
+            children = _children(directory)
+            if "pyvenv.cfg" in children:
+                continue
+            if ".gitignore" in children:
+                ignores = ignores.adding(directory, join(directory, ".gitignore"))
+            for name, child in children.items():
+                is_folder = child.is_dir(follow_symlinks=False)
+                is_wanted = not (name in NEVER_ENTERED or name.endswith(_NOT_WRITTEN_BY_HAND))
+                if not is_wanted or ignores.ignores(child.path, is_folder=is_folder):
+                    continue
+                if is_folder:
+                    pending.append((child.path, ignores))
+                elif child.is_file(follow_symlinks=False):
+                    paths.append(child.path)
+        return sorted(paths)
+
+
+def _children(directory: str) -> dict[str, os.DirEntry[str]]:
+    try:
+        with os.scandir(directory) as scan:
+            return {child.name: child for child in scan}
+    except OSError:
+        return {}
+
+
+_BY_RUN: WeakKeyDictionary[Files, dict[str, TextIndex]] = WeakKeyDictionary()
+
+
+def text_index(files: Files, top: str) -> TextIndex:
+    """One for each repository and run, however many projects it holds."""
+    return _BY_RUN.setdefault(files, {}).setdefault(top, TextIndex(top))

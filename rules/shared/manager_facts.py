@@ -1,0 +1,34 @@
+"""How sure a rule can be of what the manager does, where its version is not pinned."""
+
+from collections.abc import Callable
+
+from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact
+from lclint.facts.project_facts import Facts
+from lclint.plan.lifecycle import Pair
+from lclint.plan.planner import Planner
+
+
+def manager_fact(subject: Subject, question: Callable[[Planner], bool]) -> Fact:
+    """Shown where every release that the project may be using gives the same answer."""
+    facts, answer = subject.facts, question(subject.planner)
+    return facts.installer.fact_that(
+        lambda manager: (
+            manager is subject.manager
+            or question(facts.remember(Facts.under, manager).planner) == answer
+        )
+    )
+
+
+def firing_fact(subject: Subject, verb: str, hook: str) -> Fact:
+    """That `verb` fires the hook, or that it does not."""
+    package = subject.package
+    return manager_fact(subject, lambda planner: hook in planner.hooks(verb, package, usual=True))
+
+
+def pair_fact(subject: Subject, pair: Pair) -> Fact:
+    """That the hook runs around its script, or that it does not."""
+    package = subject.package
+    return manager_fact(
+        subject, lambda planner: bool(planner.hook_veto(package, pair.script, pair.hook))
+    )
