@@ -95,7 +95,7 @@ def installs_without(facts: Facts, name: str) -> list[CommandPlan]:
                     verbs = {job.request.verb for _, job in command.plan.jobs[:1]}
                     is_here = facts.projects.of(command.package.directory) is facts.project
                     path = command.site.on_machine(resolve(root, name))
-                    if is_here and verbs & {"install", "ci"} and not step.state.tree.find(path):
+                    if is_here and verbs & {"install", "ci"} and not command.state.tree.find(path):
                         found.append(command)
     return found
 

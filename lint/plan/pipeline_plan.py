@@ -19,6 +19,7 @@ class CommandPlan(NamedTuple):
     span: Span  # in the step's text; so are the spans of the calls in `plan` that have no caller
     package: Package  # in whose folder it runs
     site: Site
+    state: State  # just before it
     plan: Plan
     fault: Fault | None  # why it fails, where the reason is a missing tool or file
     is_conditional: bool  # within the step

@@ -157,7 +157,7 @@ class StepWalker:
             watcher=machine,
         )
         machine.finish(plan)
-        self._state = machine.state
+        before, self._state = self._state, machine.state
         is_conditional, is_tolerated = shell.is_conditional, shell.is_tolerated
         self._commands.append(
             CommandPlan(
@@ -165,6 +165,7 @@ class StepWalker:
                 command.span,
                 package,
                 site,
+                before,
                 plan,
                 machine.fault,
                 is_conditional,
