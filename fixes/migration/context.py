@@ -36,6 +36,7 @@ class Migration:
         self.to_do: list[Note] = []  # the project works without it
         self.obsolete: list[str] = []  # files and fields that only the old manager reads
         self.compared_steps: set[str] = set()  # of pipelines, as `file:line`
+        self.was_migrated = False  # an earlier run has rewritten the scripts
         self.keeps_runtime = False  # scripts go on running files with Bun
         self.renames: dict[tuple[str, str], str] = {}  # by folder and old name
         self._changes: dict[str, Change] = {}

@@ -12,16 +12,15 @@ from lclint.fixes.migration.pipeline_calls import Reasons
 from lclint.fixes.migration.pipeline_steps import switched_pipelines
 from lclint.fixes.migration.translation import NEEDS_RUNTIME, is_other_projects
 from lclint.pipelines.repository import kind_of, pipelines_of
-from lclint.project.files import join, relative
-from lclint.project.gitignore import GitIgnores
+from lclint.project.files import ancestors, is_within, parent, relative
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.project import SETTINGS_FILES, Project
 from lclint.project.source import read_text
-from lclint.project.workspaces import NEVER_ENTERED
+from lclint.project.text_index import text_index
 
 _ALL_LOCKFILES = frozenset(name for names in LOCKFILES.values() for name in names)
 _LISTED_ELSEWHERE = _ALL_LOCKFILES | {*MANIFEST_NAMES, *SETTINGS_FILES}
-_HISTORY = re.compile(r"(?i)^(?:change(?:s|log)|history)\b|^\.pnp\.|\.(?:snap|map)$").search
+_HISTORY = re.compile(r"(?i)^(?:change(?:s|log)|history)\b|^\.pnp\.").search
 # Settings of tools that run the commands in them, and git hooks.
 _TOOL_SETTINGS = re.compile(
     r"(?:^|/)(?:\.husky/[\w-]+|\.\w[\w-]*rc(?:\.\w+)?|[\w.-]+\.conf(?:ig)?\.\w+|action\.ya?ml"
@@ -48,10 +47,8 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
     switched |= {p for p in pipelines_of(project).paths() if kind_of(p) in WITH_STATE}
     changed = {change.after.path: change.after.text for change in migration.changes()}
     others = []
-    for path in sorted({*_files(project), *switched}):
+    for path in sorted({*_files_holding(project, old.name, *LOCKFILES[old.name][:1]), *switched}):
         text = changed.get(path) or read_text(path, limits.HINT_BYTES)
-        if "\0" in text or not (old.name in text.lower() or "package-lock" in text):
-            continue
         if path in switched and migration.switches:
             _list_switched(migration, path, text, reasons)
         else:
@@ -133,25 +130,13 @@ def _at(name: str, numbers: list[int]) -> str:
     return f"{name}:{','.join(map(str, numbers))}"
 
 
-def _files(project: Project) -> Iterator[str]:
-    """Those that git would track, without the folders that have a lockfile of their own."""
-    pending = [(project.directory, GitIgnores.above(project.directory))]
-    while pending:
-        directory, ignores = pending.pop()
-        try:
-            with os.scandir(directory) as scan:
-                children = list(scan)
-        except OSError:
-            continue
-        is_own = directory == project.directory or project.is_member(directory)
-        if not is_own and any(each.name in _ALL_LOCKFILES for each in children):
-            continue
-        ignores = ignores.adding(directory, join(directory, ".gitignore"))
-        for child in children:
-            is_folder = child.is_dir(follow_symlinks=False)
-            if child.name in NEVER_ENTERED or ignores.ignores(child.path, is_folder=is_folder):
-                continue
-            if is_folder:
-                pending.append((child.path, ignores))
-            elif child.name not in _LISTED_ELSEWHERE and not _HISTORY(child.name):
-                yield from [child.path] * child.is_file(follow_symlinks=False)
+def _files_holding(project: Project, *words: str) -> Iterator[str]:
+    """Without those in folders that have a lockfile of their own."""
+    index = text_index(project.files, pipelines_of(project).top)
+    for path in {path for word in words for path in index.may_hold(word)}:
+        name = os.path.basename(path)
+        folders = (f for f in ancestors(parent(path)) if len(f) > len(project.directory))
+        if is_within(project.directory, path) and not (name in _LISTED_ELSEWHERE or _HISTORY(name)):
+            others = (each for each in folders if not project.is_member(each))
+            if not any(project.files.has_any(each, _ALL_LOCKFILES) for each in others):
+                yield path

@@ -4,6 +4,7 @@ from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
 from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.fixes.migration.moves import accept_moves
 from lclint.fixes.migration.placement import Orders, Puzzle, solve
 from lclint.fixes.scripts import ScriptEditor
 from lclint.project.package import Package
@@ -51,8 +52,7 @@ def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) 
         migration.to_do.append(Note(text, script_place(package, moved[0])))
         return
     moves = [_described(script, _hooks_of(by_hook, script), editor) for script in moved]
-    migration.accept(editor.draft, f"{package.name}: {'; '.join(filter(None, moves))}")
-    migration.renames |= {(package.directory, old): new for old, new in editor.renames.items()}
+    accept_moves(migration, package, editor, "; ".join(filter(None, moves)))
 
 
 def _wanted(

@@ -51,14 +51,14 @@ def migrate(
     project = migration.project
     compared: list[Compared] = []
     reasons: dict[str, dict[str, str]] = {}
-    is_migrated = marker.is_migrated(migration)
-    if not is_migrated:
+    migration.was_migrated = marker.is_migrated(migration)
+    if not migration.was_migrated:
         require_known_version(source)
     rewrites_pipelines = switches and not migration.is_same_dialect
     steps_before = planned_runs(source) if switches else []
     try:
         left_in_pipelines = rewrite_pipelines(migration, steps_before) if rewrites_pipelines else {}
-        if not is_migrated:
+        if not migration.was_migrated:
             before = courses_of(source)
             reasons = _rewrite_scripts(migration)
             compared = compare_scripts(migration, before)
@@ -72,7 +72,7 @@ def migrate(
         list_left_in_fields(migration, package)
     list_unmet_needs(migration)
     list_settings(migration)
-    if steps_before and not is_migrated:  # or the plans from before are of the new scripts
+    if steps_before:
         compare_pipelines(migration, steps_before)
     if rewrites_pipelines:
         list_setups(migration)

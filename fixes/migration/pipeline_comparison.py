@@ -33,5 +33,7 @@ def _course(migration: Migration, step: PlannedRun) -> Course:
         # The step's own programs stay as they are, and a pipeline needs no git hooks.
         if run.step.script and tools.effect(run.program) is not Effect.GIT_HOOKS
     )
-    outcome = next((each.plan.outcome for each in step.commands if each.fails), "ok")
-    return Course((), work_in(runs), outcome)
+    # Once the scripts are the new manager's, what the old one would make of them tells nothing.
+    work = () if migration.was_migrated else work_in(runs)
+    failed = next((each.plan for each in step.commands if each.fails), None)
+    return Course((), work, failed.outcome if failed else "ok")

@@ -3,6 +3,7 @@
 from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.fixes.migration.moves import accept_moves
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hook_pairs
 from lclint.project.package import Package
@@ -45,7 +46,7 @@ def keep_default_start(migration: Migration, package: Package) -> None:
 
 
 def _settle(migration: Migration, package: Package, pair: Pair, will_run: bool) -> None:
-    editor = ScriptEditor(migration.target, package)
+    editor = ScriptEditor(migration.target, package, keeps_repeats=True)
     if will_run:
         name = editor.spare_name(f"{pair.side}-{pair.script}")
         editor.rename(pair.hook, name)
@@ -57,5 +58,4 @@ def _settle(migration: Migration, package: Package, pair: Pair, will_run: bool) 
             editor.draft.notes.append(
                 f"{package.name}: arguments to `{pair.script}` no longer reach its own command"
             )
-    migration.accept(editor.draft, f"{package.name}: {done}")
-    migration.renames |= {(package.directory, old): new for old, new in editor.renames.items()}
+    accept_moves(migration, package, editor, done)

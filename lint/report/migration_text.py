@@ -9,6 +9,10 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
     old, new, out = migration.old, migration.new, Styled()
     evidence = migration.installer.evidence or "no evidence; --pm names another"
     out.line((f"From {old.label} ({evidence}) to {new.label}", "bold"))
+    if migration.was_migrated:
+        out.line(
+            f"An earlier run has rewritten the scripts for {new.label}, so they are left alone."
+        )
     _plans(out, compared)
     for title, style, lines in (
         ("Changed" if is_written else "Would change", "bold green", _folded(migration.done)),

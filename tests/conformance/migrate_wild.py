@@ -30,7 +30,7 @@ _PROGRAMS = {
 }
 _OFFLINE = {"TURBO_TELEMETRY_DISABLED": "1", "TURBO_NO_UPDATE_NOTIFIER": "1", "NX_NO_CLOUD": "true"}
 # Without it, pnpm 12 asks the registry for the release that `packageManager` names.
-_PNPM_SETTINGS = {"home/.config/pnpm/config.yaml": "pmOnFail: ignore\n"}
+PNPM_SETTINGS = {"home/.config/pnpm/config.yaml": "pmOnFail: ignore\n"}
 VERDICTS = SAME, JOINED, LISTED, WRONG = (
     "do the same work",
     "are hooks whose work is now a part of another script",
@@ -64,13 +64,15 @@ def real_runs(target: str, files: dict[str, str], scripts: list[str]) -> dict[st
         return json.loads(stored.read_text())
     found = {}
     with Sandbox(target) as sandbox:
-        write(sandbox.root, _PROGRAMS | _PNPM_SETTINGS)
+        write(sandbox.root, _PROGRAMS | PNPM_SETTINGS)
         for name in _PROGRAMS:
             (sandbox.root / name).chmod(0o755)
         sandbox.env |= _OFFLINE
         app = sandbox.lay_out("app", files)
-        is_installed = sandbox.run([tool(target), "install"], app) == 0
-        sandbox.commit(app)
+        needs_install = len(files) > 1  # a package on its own has nothing to link
+        is_installed = not needs_install or sandbox.run([tool(target), "install"], app) == 0
+        if {"turbo.json", "lerna.json"} & set(files):
+            sandbox.commit(app)
         for script in scripts:
             sandbox.log *= not is_installed
             run = sandbox.traced([tool(target), "run", script], app)

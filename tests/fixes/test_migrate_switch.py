@@ -144,8 +144,17 @@ def test_a_binary_in_a_dockerfiles_array_keeps_its_commas(tmp_path):
     assert (tmp_path / "Dockerfile").read_text() == text % '"pnpm", "exec"'
 
 
+@pytest.mark.parametrize("flags", [(), ("--switch",)])
+def test_a_step_follows_a_renamed_script_or_is_listed(flags, tmp_path):
+    root = manifest({"prebuild": "a", "build": "b"}, packageManager="yarn@4.0.0")
+    lay(tmp_path, {"package.json": root, WORKFLOW: workflow("run: yarn prebuild")})
+    ran = in_process(tmp_path, "migrate", "--to", "npm", *flags)
+    assert ("npm run before-build" in (tmp_path / WORKFLOW).read_text()) == bool(flags)
+    assert (f"{WORKFLOW}:6 still uses `prebuild`" in ran.out, ran.status) == (not flags, not flags)
+
+
 def test_a_step_whose_plan_changes_is_listed(tmp_path):
-    files = {WORKFLOW: workflow("run: corepack enable", "run: npm ci", "run: npm run prebuild")}
+    files = {WORKFLOW: workflow("run: corepack enable", "run: npm ci", "run: npm run build")}
     scripts = {"prepare": "tsc", "prebuild": "rimraf dist", "build": "tsc"}
     ran = switch(tmp_path, files, "npm@11.0.0", "yarn@4", scripts)
     assert f"{WORKFLOW}:7: this step no longer runs `prepare` (tsc) under Yarn 4" in ran.out

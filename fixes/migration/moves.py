@@ -1,0 +1,27 @@
+"""Taking in an edit that renames or removes scripts, which other files may call by name."""
+
+from contextlib import suppress
+
+from lclint.engine.problem import NoFixError
+from lclint.facts.mentions import mentions
+from lclint.fixes.migration.context import Migration, Note
+from lclint.fixes.pipeline_calls import repointed_pipelines
+from lclint.fixes.scripts import ScriptEditor
+from lclint.project.package import Package
+
+
+def accept_moves(migration: Migration, package: Package, editor: ScriptEditor, done: str) -> None:
+    facts, edited = migration.target, dict[str, str]()
+    renames = [(package, old, new) for old, new in editor.successors.items() if new]
+    with suppress(NoFixError):  # the calls are then listed below
+        for before, after in repointed_pipelines(facts.planner, renames * migration.switches):
+            editor.draft.replace(before, after)
+            edited[after.path] = after.text
+    for name in (each for each in editor.successors if each not in editor.scripts):
+        for mention in mentions(facts, package, name):
+            if mention.text in edited.get(mention.path, mention.text):
+                where = mention.seen_from(migration.project.directory)
+                listed = migration.to_do if mention.is_prose else migration.by_hand
+                listed.append(Note(f"{where} still uses `{name}`"))
+    migration.accept(editor.draft, f"{package.name}: {done}")
+    migration.renames |= {(package.directory, old): new for old, new in editor.renames.items()}
