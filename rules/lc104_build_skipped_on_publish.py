@@ -5,37 +5,54 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.building import unbuilt_releases
+from lclint.facts.release_commands import ReleaseCommand
+from lclint.facts.releases import PackageRelease
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.planner import fired_in
+from lclint.plan.releases import MANAGERS
+from lclint.plan.schedule import Runner
 from lclint.rules.shared.operations import first_operation
-from lclint.rules.shared.publishing import (
-    is_built_before_release,
-    is_published,
-    publishes_with_scripts_on,
-)
+from lclint.rules.shared.publishing import is_published
+from lclint.rules.shared.releasing import release_places, workflow
+from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
 
 @rule(
     "LC104",
     "build-skipped-on-publish",
-    what="Finds a package whose only build hook is one that its publisher does not run.",
-    why="The publish succeeds, and the tarball holds a stale build or none.",
+    what="Finds a package that is built only by a hook that its release does not run.",
+    why="""
+    The publish succeeds, but the tarball holds an old build or none. lclint follows the commands of
+    your CI job or release script up to the one that packs the tarball. If one command packs it and
+    another uploads it, only the hooks of the first count, because publishing a tarball runs none.
+    """,
     managers="""
-    Yarn 2+, which runs neither `prepare` nor `prepublishOnly`, and any manager whose settings
-    switch scripts off.
+    Yarn 2+ runs neither `prepare` nor `prepublishOnly`, and no manager runs `prepublishOnly` on
+    `pack`. Every manager skips the hooks when a flag or setting switches scripts off, which the
+    `JS-DevTools/npm-publish` action does by default.
     """,
     exceptions="""
-    Quiet where a release script or a CI job builds before it publishes, or switches scripts on.
+    There is no finding if the release builds this package before it packs it, or has a step that
+    may do so, such as a program of your own or a downloaded artifact. A build of another workspace,
+    or in another job, does not count.
     """,
     fix="""
     It moves the script to `prepack`. That is safe for `prepublishOnly`. It is unsafe for `prepare`,
-    which npm and pnpm run for a git dependency.
+    which npm and pnpm run for a git dependency. There is no fix where scripts are switched off.
     """,
     bad=[
         Example({"prepublishOnly": "tsc"}, "yarn@4", fixed={"prepack": "tsc"}),
         Example({"prepare": "tsc"}, "yarn@4", unsafe_fixed={"prepack": "tsc"}),
         Example({"prepack": "tsc"}, files={".npmrc": "ignore-scripts=true\n"}),
+        Example(
+            {"prepublishOnly": "tsc"},
+            files=workflow("npm pack", "npm publish *.tgz"),
+            fixed={"prepack": "tsc"},
+        ),
+        Example({"prepack": "tsc"}, files=workflow("npm ci", "npm publish --ignore-scripts")),
     ],
     good=[
         Example({"prepack": "tsc"}, "yarn@4"),
@@ -54,49 +71,88 @@ from lclint.shell.tools import Effect
         Example({"prepare": "tsc", "release": "yarn prepare && yarn npm publish"}, "yarn@4"),
         Example(
             {"prepack": "npm run build", "build": "tsc"},
-            files={
-                ".npmrc": "ignore-scripts=true\n",
-                ".github/workflows/release.yml": (
-                    "jobs:\n  release:\n    steps:\n"
-                    "      - run: npm run build\n      - run: npm publish\n"
-                ),
-            },
+            files=workflow("npm run build", "npm publish --ignore-scripts"),
         ),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not is_published(subject):
+    # `prepublish` is LC101's.
+    defined = [h for h in subject.scripts if h in hooks_before_packing() and h != "prepublish"]
+    if not defined or not is_published(subject):
         return
-    defined = [hook for hook in subject.scripts if hook in hooks_before_packing()]
+    facts, package = subject.facts, subject.package
     fired = subject.hooks("publish")
-    if all(hook in fired for hook in defined):
+    is_plain = all(_is_plain(each, subject.publisher) for each in facts.releases.of(package))
+    if is_plain and all(hook in fired for hook in defined):
         return
-    builds = {
-        h: operation for h in defined if (operation := first_operation(subject, h, Effect.BUILD))
-    }
-    # A command that lclint does not know may well be the build.
-    is_covered = any(first_operation(subject, h, Effect.BUILD, Effect.UNKNOWN) for h in fired)
-    hook = next((hook for hook in builds if hook != "prepublish"), None)  # that one is LC101's
-    if hook is None or is_covered or is_built_before_release(subject):
+    builds = {h: found for h in defined if (found := first_operation(subject, h, Effect.BUILD))}
+    releases = unbuilt_releases(facts.releases, package) if builds else None
+    if releases is None:
         return
-    publisher = subject.publisher
-    setting = publisher.scripts_setting(subject.planner.project, "publish")
-    is_switched_off = bool(setting) and hook in subject.usual_hooks("publish")
-    if is_switched_off and publishes_with_scripts_on(subject):
-        return
-    cause = (
-        f"{setting} switches it off" if is_switched_off else f"{publisher.label} does not run it"
+    is_chosen = facts.choices.publisher is not None
+    release = next(
+        (r for r in releases if not is_chosen or r.packing.runner is subject.publisher), None
     )
+    # A command that lclint does not know may well be the build.
+    if not release and any(
+        first_operation(subject, h, Effect.BUILD, Effect.UNKNOWN) for h in fired
+    ):
+        return
+    hook = next(iter(builds))
+    if release and _may_run(subject, release.packing, hook):
+        return
+    cause, is_switched_off = _cause(subject, release, hook)
     yield Problem(
         "error",
-        f"`{hook}` is the only hook that builds the package, and on publish {cause}",
-        "build in the release script" if setting else "move the build to `prepack`",
+        f"`{hook}` is the only hook that builds the package, and {cause}",
+        "build in the release, before it packs"
+        if is_switched_off
+        else "move the build to `prepack`",
         subject.key(hook, builds[hook].route()),
         hook,
-        builds[hook].trail(),
-        None if setting else partial(_move_to_prepack, subject, hook),
+        (*builds[hook].trail(), *release_places(release)),
+        None if is_switched_off else partial(_move_to_prepack, subject, hook),
         supersedes=("LC306",),
     )
+
+
+def _is_plain(release: PackageRelease, publisher: Runner) -> bool:
+    packing = release.packing
+    return packing is release.upload and packing.runner is publisher and not packing.scripts_off
+
+
+def _may_run(subject: Subject, packing: ReleaseCommand, hook: str) -> bool:
+    """Under another release of the manager, where the files do not say which one it is."""
+    if packing.runner is subject.manager:
+        candidates = subject.facts.installer.plausible
+    else:
+        candidates = tuple(each for each in MANAGERS if each.name == packing.runner.name == "npm")
+    for manager in candidates:
+        job = subject.planner.job(Request(packing.request.verb), manager, subject.package)
+        job.scripts_off = packing.scripts_off
+        if hook in fired_in(subject.package, manager, job):
+            return True
+    return False
+
+
+def _cause(subject: Subject, release: PackageRelease | None, hook: str) -> tuple[str, bool]:
+    """And whether scripts are switched off, so that no other hook would run either."""
+    planner, package = subject.planner, subject.package
+    runner, verb = subject.publisher, "publish"
+    setting = runner.scripts_setting(planner.project, verb)
+    if release:
+        packing = release.packing
+        runner, verb, setting = packing.runner, packing.request.verb, packing.scripts_off
+        if setting == "--ignore-scripts":
+            action = packing.made.run.action if not packing.made.run.locator else ""
+            setting = f"the `{setting}` of {action}" if action else f"`{setting}`"
+    if setting and hook in planner.hooks(verb, package, runner, usual=True):
+        return f"on {verb} {setting} switches it off", True
+    if verb == "pack":
+        return f"the release packs the tarball with {runner.label}, which does not run it", bool(
+            setting
+        )
+    return f"on publish {runner.label} does not run it", bool(setting)
 
 
 def _move_to_prepack(subject: Subject, hook: str) -> Iterator[Fix]:

@@ -1,0 +1,100 @@
+from collections.abc import Iterator
+
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
+from lclint.engine.subject import Subject
+from lclint.facts.building import unbuilt_releases
+from lclint.facts.generated import generated_entry_point
+from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.project.entry_points import ENTRY_FIELDS
+from lclint.project.place import Place
+from lclint.rules.shared.operations import first_operation
+from lclint.rules.shared.publishing import is_published
+from lclint.rules.shared.releasing import release_places, workflow
+from lclint.shell.tools import Effect
+
+_FIELDS = {"main": "dist/index.js", "files": ["dist"]}
+_IGNORED = {".gitignore": "dist\n"}
+_BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.DOWNLOAD)
+
+
+@rule(
+    "LC107",
+    "unbuilt-release",
+    what="""
+    Finds a package whose entry point (`main`, `exports`, `bin` and the like) is ignored by git, and
+    which neither a hook nor its release builds.
+    """,
+    why="""
+    A fresh checkout does not have the file, and no manager checks for it. The publish succeeds, and
+    everyone who installs that version gets a package that cannot be loaded. A `prepack` script that
+    builds prevents this, whoever publishes and from wherever.
+    """,
+    managers="""
+    All. It is an error where a CI job publishes the package. It is a note where the package has a
+    `build` script and is published by hand, since people may remember to build first.
+    """,
+    exceptions="""
+    There is no finding if a step before the publish may bring the file, such as a program of your
+    own, a downloaded artifact or an action that lclint does not know. Nor is there one if lclint
+    cannot follow the release, or if the package is published from another folder.
+    """,
+    bad=[
+        Example(
+            {"build": "tsc"}, fields=_FIELDS, files=_IGNORED | workflow("npm ci", "npm publish")
+        ),
+        Example({"build": "tsc"}, fields=_FIELDS, files=_IGNORED),
+    ],
+    good=[
+        Example({"build": "tsc", "prepack": "npm run build"}, fields=_FIELDS, files=_IGNORED),
+        Example(
+            {"build": "tsc"},
+            fields=_FIELDS,
+            files=_IGNORED | workflow("npm run build", "npm publish"),
+        ),
+        Example({"build": "tsc", "release": "node release.js"}, fields=_FIELDS, files=_IGNORED),
+        Example({"build": "tsc"}, fields=_FIELDS),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
+        return
+    facts, package = subject.facts, subject.package
+    entry = generated_entry_point(facts, package)
+    if (
+        entry is None
+        or "directory" in package.mapping("publishConfig")
+        or not is_published(subject)
+    ):
+        return
+    # Where a hook builds and the release skips it, LC101 or LC104 says so.
+    hooks = (*hooks_before_packing(), *INSTALL_HOOKS)
+    if any(first_operation(subject, hook, *_BUILDING) for hook in hooks):
+        return
+    releases = unbuilt_releases(facts.releases, package)
+    if releases is None:
+        return
+    field, path = entry
+    place = Place(package.document, (field,))
+    has_build = subject.has("build")
+    if releases and releases[0].is_whole:
+        yield Problem(
+            "error",
+            f"git ignores `{path}`, and {releases[0].upload.source} publishes without building it",
+            "build in that job before it publishes, or in a `prepack` script",
+            place,
+            related=release_places(releases[0]),
+        )
+    elif has_build and not _is_built_on_version(subject):
+        yield Problem(
+            "note",
+            f"git ignores `{path}`, and no hook builds it when the package is published",
+            f'add `"prepack": "{subject.manager.name} run build"`',
+            place,
+        )
+
+
+def _is_built_on_version(subject: Subject) -> bool:
+    return any(first_operation(subject, hook, *_BUILDING) for hook in subject.hooks("version"))
