@@ -78,7 +78,6 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     field, path = entry
     place = Place(package.document, (field,))
-    has_build = subject.has("build")
     if releases and releases[0].is_whole:
         yield Problem(
             "error",
@@ -87,7 +86,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             place,
             related=release_places(releases[0]),
         )
-    elif has_build and not _is_built_on_version(subject):
+    elif subject.has("build") and not _may_be_built_by_hand(subject):
         yield Problem(
             "note",
             f"git ignores `{path}`, and no hook builds it when the package is published",
@@ -96,5 +95,9 @@ def check(subject: Subject) -> Iterator[Problem]:
         )
 
 
-def _is_built_on_version(subject: Subject) -> bool:
+def _may_be_built_by_hand(subject: Subject) -> bool:
+    """Rush has a release of its own, and people run `version` just before they publish."""
+    project = subject.planner.project
+    if project.files.has(project.directory, "rush.json"):
+        return True
     return any(first_operation(subject, hook, *_BUILDING) for hook in subject.hooks("version"))

@@ -1,6 +1,7 @@
 """Fuzz one of our readers with atheris. Usage: python -m tools.fuzz TARGET [LIBFUZZER-FLAG]..."""
 
 import json
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -11,9 +12,12 @@ with atheris.instrument_imports(include=["lclint"]):
     from lclint.engine.problem import NoFixError
     from lclint.fixes import joining
     from lclint.fixes.draft import Draft
+    from lclint.pipelines import dockerfile, github, gitlab  # noqa: F401 - to instrument them
+    from lclint.pipelines.repository import Pipelines
     from lclint.project import json_spans, rc_syntax, yaml_syntax  # noqa: F401 - to instrument them
     from lclint.project.document import Document
     from lclint.project.entry import Span
+    from lclint.project.files import Files
     from lclint.project.gitignore import IgnoreList
     from lclint.project.lockfiles.indented import parse_indented
     from lclint.project.source import ReadError, Source, decode
@@ -76,7 +80,68 @@ def script(raw: bytes) -> None:
     joining.join(text, text)
 
 
+def pipeline(raw: bytes, *names: str) -> None:
+    """A file gives pipelines or a problem, and each place that they give is inside a file."""
+    source = Source(raw.decode("utf-8", "replace"))
+    files, top = Files(), os.path.abspath("/lclint-fuzz")
+    paths = [os.path.join(top, name) for name in names]
+    for path in paths:
+        files.put(Document(path, source))
+    for each in (found for path in paths for found in Pipelines(files, top).read(path)):
+        for run in each.runs:
+            spans = [word.span for command in parse(run.command).commands for word in command.words]
+            for place in (each.place, *map(run.place_of, spans)):
+                assert 0 <= place.span().start <= place.span().end <= len(source.text)
+
+
+WORKFLOW = """\
+env: {A: &a b}
+jobs:
+  a:
+    strategy: {matrix: {os: [windows, 1.10], include: [{os: x, y: {z: 1}}], exclude: [{os: x}]}}
+    runs-on: ${{ matrix.os }}
+    steps: &s
+      - {uses: actions/checkout@v4, with: {path: x}}
+      - {uses: ./x, if: "matrix.os == 'x' && !env.A", with: {i: *a}}
+      - {uses: changesets/action@v1, with: {publish: "npm run \\"a\\"", cwd: x}}
+      - run: |
+          npm run '${{ inputs.i }}'
+  b: {needs: a, uses: ./.github/workflows/a.yml}
+runs: {using: composite, steps: *s}
+"""
+GITLAB = """\
+include: [{local: b.yml}, {remote: x}]
+default: {before_script: [npm ci], image: "node:$V", cache: {paths: [a]}}
+.a: &a {script: [[cd $D]], variables: {D: {value: x}}, artifacts: {paths: [b]}}
+b: {<<: *a, extends: [.a], stage: build, parallel: {matrix: [{V: [1, 2]}]}}
+c: {needs: [{job: b}], inherit: {default: [image]}, script: [!reference [.a, script]]}
+"""
+DOCKERFILE = """\
+ARG V=22
+FROM node:${V} AS a
+WORKDIR /app
+ENV A=b C="d e"
+COPY --chown=1 ["package*.json", "./"]
+RUN --mount=type=bind,source=a,target=b npm ci && \\
+  # c
+  npm run x
+RUN <<EOT
+npm test
+EOT
+FROM a
+COPY --from=a /app .
+CMD ["npm", "start"]
+"""
+COMMAND_FILES = ("Makefile", "justfile", "Procfile", "Jenkinsfile", "a.sh", ".travis.yml")
+
 TARGETS = {
+    "github": (lambda raw: pipeline(raw, ".github/workflows/a.yml", "action.yml"), [WORKFLOW]),
+    "gitlab": (lambda raw: pipeline(raw, ".gitlab-ci.yml", "b.yml"), [GITLAB]),
+    "dockerfile": (lambda raw: pipeline(raw, "Dockerfile"), [DOCKERFILE]),
+    "commands": (
+        lambda raw: pipeline(raw, *COMMAND_FILES),
+        ["N = npm\na:\n\t@$(N) run $$b \\\n c\n", "script: ['npm t {{a}}', {task: Npm@1}]\n"],
+    ),
     "json": (
         lambda raw: manifest("package.json", raw),
         ['{"a": [1], "scripts": {"b\\u0061": "x\\n y", "c": "d"}}'],
@@ -107,6 +172,6 @@ if __name__ == "__main__":
     corpus = tempfile.mkdtemp(prefix="lclint-fuzz-")
     for index, seed in enumerate(seeds):
         Path(corpus, str(index)).write_text(seed)
-    flags = ["-max_total_time=180", "-max_len=400", "-timeout=5", f"-artifact_prefix={corpus}/"]
+    flags = ["-max_total_time=180", "-max_len=800", "-timeout=5", f"-artifact_prefix={corpus}/"]
     atheris.Setup([sys.argv[0], corpus, *flags, *sys.argv[2:]], target)
     atheris.Fuzz()

@@ -86,7 +86,12 @@ def _makes_files(planner: Planner, run: trace.Run, package: Package) -> bool:
     if program.is_wrapper:
         return bool(_BRINGS_FILES(words))
     if planner.tools.fires(program):
-        return bool(re.search(r"build|exec|extends|hooks|\(", settings_of(planner, program.name)))
+        return bool(
+            re.search(
+                r"exec|extends|hooks|[sS]cript|require\(|import ",
+                settings_of(planner, program.name),
+            )
+        )
     effect = effect_of(planner, run)
     if effect is Effect.UNKNOWN and program.name in _UTILITIES:
         return bool(_BRINGS_FILES(words)) or _names_output(run, package)

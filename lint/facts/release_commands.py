@@ -1,7 +1,6 @@
 """The commands of a route that pack or publish, and which packages each is for."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +16,7 @@ from lclint.shell.actions import Request
 from lclint.shell.options import names
 
 _TARBALL = re.compile(r"\.tgz|\.tar\b|\{\}").search
+_IS_LOCAL = re.compile(r"localhost|127\.0\.0\.1").search
 _RELEASE_WORD = re.compile(r"(?i)(?<!pre)publish|release|shipit").search
 # They start a program of the project's, or a command that we do not see whole.
 _LAUNCHERS = names(
@@ -130,22 +130,37 @@ def _identity(made: ManagerCall) -> tuple[object, ...]:
     return made.run, made.directory, caller and caller.script, request.span, request.verb
 
 
-def release_commands(route: Route, package: Package | None) -> Iterator[ReleaseCommand]:
-    for step in range(len(route.pipeline.steps)):
-        for event in route.events(step, package):
-            if isinstance(event, ManagerCall) and event.call.request.verb in ("pack", "publish"):
-                command = ReleaseCommand(route, step, event)
-                is_local = re.search(r"localhost|127\.0\.0\.1", command.text)
-                if not (command.request.dry_run or is_local):
-                    yield command
+def release_commands(
+    route: Route, package: Package | None, own_scripts: tuple[str, ...]
+) -> list[ReleaseCommand]:
+    """Only a step that runs one of a workspace's `own_scripts` is walked again for it."""
+    found = []
+    for step in sorted(route.releasing_steps):
+        calls = (each.call.request for each in route.events(step) if isinstance(each, ManagerCall))
+        if own_scripts and any(each.selection and each.script in own_scripts for each in calls):
+            found += _commands_in(route, step, package)
+        else:
+            found += route.remember(_commands_in, step, None)
+    return found
+
+
+def _commands_in(route: Route, step: int, package: Package | None) -> list[ReleaseCommand]:
+    commands = (
+        ReleaseCommand(route, step, event)
+        for event in route.events(step, package)
+        if isinstance(event, ManagerCall) and event.call.request.verb in ("pack", "publish")
+    )
+    return [each for each in commands if not (each.request.dry_run or _IS_LOCAL(each.text))]
 
 
 def unread_release(route: Route) -> Place | None:
     """A step that looks like a release, made by a program that we cannot follow."""
-    for index, step in enumerate(route.pipeline.steps):
-        if any(_looks_like_release(event) for event in route.events(index)):
-            return step.place
-    return None
+    steps = (step for step in sorted(route.releasing_steps) if route.remember(_is_unread, step))
+    return next((route.pipeline.steps[step].place for step in steps), None)
+
+
+def _is_unread(route: Route, step: int) -> bool:
+    return any(map(_looks_like_release, route.events(step)))
 
 
 def _looks_like_release(event: Event) -> bool:

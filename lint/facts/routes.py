@@ -1,8 +1,8 @@
 """A way in which a release may be made, as the events that a walk of its commands gives."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from lclint.pipelines.model import UNKNOWN_WORD, Opaque, Pipeline, Run
 from lclint.pipelines.repository import pipelines_of
@@ -16,6 +16,8 @@ from lclint.project.files import is_within, join, resolve
 from lclint.project.package import Package
 from lclint.project.source import Source
 from lclint.shell.actions import Program
+
+Answer = TypeVar("Answer")
 
 _SHELLS = ("sh", "bash", "zsh", "source", ".")
 _MOST_SHELL_SCRIPTS = 20  # for one step
@@ -46,26 +48,33 @@ Event = ManagerCall | trace.Run | Packed | Unread
 
 
 class Route:
-    def __init__(self, planner: Planner, pipeline: Pipeline, script: str = "") -> None:
+    def __init__(
+        self, planner: Planner, pipeline: Pipeline, releasing_steps: set[int], script: str = ""
+    ) -> None:
         self.planner = planner
         self.pipeline = pipeline
+        self.releasing_steps = releasing_steps  # those whose words say that they may release
         self.script = script  # where the route is a script that a person runs
         self.top = pipelines_of(planner.project).top
-        self._shared: dict[int, list[Event]] = {}
+        self._answers: dict[object, Any] = {}
         self._folders: dict[int, str | None] = {}
 
     def events(self, index: int, package: Package | None = None) -> list[Event]:
         """Of one step. A command for all workspaces is followed into `package` alone."""
-        if index not in self._shared:
-            self._shared[index] = self._walk(index, [])
-        shared = self._shared[index]
+        shared = self.remember(Route._walk, index, None)
         is_personal = package is not None and any(map(_reaches_members, shared))
-        return self._walk(index, [package]) if package and is_personal else shared
+        return self._walk(index, package) if is_personal else shared
 
-    def _walk(self, index: int, focus: list[Package]) -> list[Event]:
+    def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
+        if (question, arguments) not in self._answers:
+            self._answers[question, arguments] = question(self, *arguments)
+        answer: Answer = self._answers[question, arguments]
+        return answer
+
+    def _walk(self, index: int, package: Package | None) -> list[Event]:
         step = self.pipeline.steps[index]
         if isinstance(step, Run):
-            recorder = _Recorder(self.planner, focus, step)
+            recorder = _Recorder(self.planner, [package] if package else [], step)
             recorder.walk(step, self._folder(index, step))
             return recorder.events
         return [Unread(step.name)] if isinstance(step, Opaque) and "files" in step.changes else []

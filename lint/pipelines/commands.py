@@ -91,13 +91,24 @@ def _yaml_runs(value: Value, directory: str | None, *, is_command: bool) -> Iter
     elif isinstance(value.data, dict):
         for key in _FOLDER_KEYS:
             directory = _folder(directory, value.get(key).text)
-        if value.get("provider").text == "npm":  # Travis CI's own step
+        if value.get("provider").text == "npm":
             yield Run(value.get("provider").place, "npm publish", directory, action="Travis CI")
+        if value.get("task").text.startswith("Npm@"):
+            yield _azure_task(value, directory)
+            return
         for key, member in value.members().items():
             yield from _yaml_runs(member, directory, is_command=bool(_COMMAND_KEY(key)))
     elif is_command and isinstance(value.data, str):
         command, locator = fill(value.text, value.locator(), _TEMPLATE, lambda _: UNKNOWN_WORD)
         yield Run(value.place, command, directory, locator=locator)
+
+
+def _azure_task(task: Value, directory: str | None) -> Run:
+    inputs = task.get("inputs")
+    words = inputs.get("customCommand").text or inputs.get("command").text or "install"
+    command = _TEMPLATE.sub(lambda _: UNKNOWN_WORD, f"npm {words}")
+    folder = _folder(directory, inputs.get("workingDir").text)
+    return Run(task.get("task").place, command, folder, action="Azure Pipelines")
 
 
 def _folder(directory: str | None, written: str) -> str | None:

@@ -22,6 +22,7 @@ NOT_IMAGES: tuple[Kind, ...] = ("github", "gitlab", "commands")
 
 _IMAGE_BUILDERS = ("docker", "podman", "buildah", "depot")
 _LOCAL_USE = re.compile(r"""uses["']?:\s*["']?(\./[^\s"',}]*)""")
+_PROSE = re.compile(r"(?m)^[ \t]*+(?:- +)?(?:#|name:|description:|if:).*")
 _YAML_FORMATS = ("github", "gitlab", "yaml", "compose")
 _KINDS: dict[Format, Kind] = {"github": "github", "gitlab": "gitlab", "dockerfile": "dockerfile"}
 
@@ -80,7 +81,12 @@ class Pipelines:
         kind, pending = kind_of(path), [path]
         for each in pending:
             text = self.text(each)
-            if any(word in text for word in words) or (kind == "gitlab" and "include" in text):
+            if any(word in text for word in words):
+                if kind == "github":
+                    text = _PROSE.sub("", text)
+                if kind != "github" or any(word in text for word in words):
+                    return True
+            if kind == "gitlab" and "include" in text:
                 return True
             for used in _LOCAL_USE.findall(text) if kind == "github" and "./" in text else ():
                 ends = (

@@ -18,7 +18,7 @@ _FORMATS: dict[Format, str] = {
     "github": rf"\.(?:github|gitea|forgejo)/workflows/[^/]+{_YAML}",
     "gitlab": rf"\.gitlab-ci{_YAML}",
     "sh": r"[^/]+\.(?:ba)?sh|(?:\.husky|\.githooks|\.git/hooks)/[a-z-]+",
-    "dockerfile": r"(?i:(?:[^/]*\.)?(?:docker|container)file(?:[._-][^/]*)?)(?<!ignore)(?<!\.md)",
+    "dockerfile": r"(?i:(?:[^/]*\.)?(?:docker|container)file(?:[._-][^/]*)?)",
     "compose": rf"(?:docker-)?compose(?:\.[\w-]+)?{_YAML}",
     "yaml": (
         r"(?:\.(?:travis|drone|cirrus|woodpecker|pre-commit-config|release-it)|\.?(?:lefthook|appveyor)"
@@ -35,6 +35,10 @@ _FORMATS: dict[Format, str] = {
 _FORMAT = re.compile(
     "(?:^|/)(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMATS.items()) + ")$"
 ).search
+_NO_DOCKERFILES = (
+    *("ignore", ".md", ".mdx", ".txt", ".json", ".yml", ".yaml", ".toml", ".snap", ".svg", ".png"),
+    *(".js", ".cjs", ".mjs", ".jsx", ".ts", ".tsx", ".go", ".py", ".rb", ".rs", ".map"),
+)
 # The folders that are searched besides the one asked for.
 _FOLDERS = (
     *(".github/workflows", ".gitea/workflows", ".forgejo/workflows", ".github/scripts"),
@@ -46,7 +50,8 @@ _IMAGE_FOLDERS = ("docker", ".docker", "dockerfiles", "deploy", "build", "infra"
 
 def format_of(path: str) -> Format | None:
     match = _FORMAT("/".join(path.rsplit(os.sep, 3)[-3:]))
-    return next((name for name in _FORMATS if match[name]), None) if match else None
+    found = next((name for name in _FORMATS if match[name]), None) if match else None
+    return None if found == "dockerfile" and path.endswith(_NO_DOCKERFILES) else found
 
 
 def home_of(path: str) -> str:

@@ -1,0 +1,119 @@
+"""Finding the scripts and pipelines that may release, by their words, before any is walked."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from lclint.facts.routes import Route
+from lclint.pipelines.model import Kind, Opaque, Pipeline, Run, Step
+from lclint.pipelines.repository import pipelines_of
+from lclint.plan.planner import Planner
+from lclint.project.files import resolve
+from lclint.project.package import Package
+from lclint.project.place import Place
+
+_WORDS = ("publish", "release", "shipit", "npx np")
+_CLUE = re.compile(r"publish|(?<!--)release(?!s/)|shipit|\bnp\b").search
+_PACKS = re.compile(r"\bpack\b").search
+_SHELL_FILE = re.compile(r"(?<![\w./$-])[\w./-]{1,200}\.sh\b")
+_VERSION_HOOKS = ("preversion", "version", "postversion")
+_CALL_DEPTH = 3  # how far a script's callers are followed by name
+
+
+class RouteFinder:
+    def __init__(self, planner: Planner) -> None:
+        self._planner = planner
+        self._pipelines = pipelines_of(planner.project)
+        self._found: dict[tuple[object, ...], list[Route]] = {}
+        self._routes: dict[Pipeline, Route] = {}
+
+    def own_scripts(self, package: Package | None) -> tuple[str, ...]:
+        """Those of a workspace that may release it."""
+        is_member = package and package.directory != self._planner.project.directory
+        return self._releasing_scripts(package, ()) if package and is_member else ()
+
+    def in_jobs(self, own: tuple[str, ...]) -> list[Route]:
+        return self._in_pipelines(("github", "gitlab"), own)
+
+    def by_hand(self, package: Package | None, own: tuple[str, ...]) -> list[Route]:
+        """Scripts, and files of which we know the commands alone."""
+        if own not in self._found:
+            root = self._planner.project.root
+            self._found[own] = list(self._of_scripts(root, self._root_scripts(own)))
+        mine = self._of_scripts(package, own)
+        return [*mine, *self._found[own], *self._in_pipelines(("commands",), own)]
+
+    def _root_scripts(self, own: tuple[str, ...]) -> tuple[str, ...]:
+        root = self._planner.project.root
+        return self._releasing_scripts(root, own) if root else ()
+
+    def _releasing_scripts(self, package: Package, others: tuple[str, ...]) -> tuple[str, ...]:
+        scripts = package.scripts
+        found = [
+            name
+            for name, text in scripts.items()
+            if name.startswith(("release", "publish")) or self._has_clue(text, package.directory)
+        ]
+        newest = [*found, *others]
+        for _ in range(_CALL_DEPTH if newest else 0):
+            named = _naming(newest).search
+            newest = [name for name, text in scripts.items() if name not in found and named(text)]
+            found += newest
+        return tuple(found)
+
+    def _has_clue(self, text: str, directory: str | None) -> bool:
+        if _CLUE(text):
+            return True
+        names = _SHELL_FILE.findall(text) if directory and ".sh" in text else ()
+        return any(_CLUE(self._pipelines.text(resolve(directory or "", name))) for name in names)
+
+    def _of_scripts(self, package: Package | None, scripts: tuple[str, ...]) -> Iterator[Route]:
+        if package is None:
+            return
+        for name in scripts:
+            place = Place(package.document, ("scripts", name))
+            command = f"{self._planner.manager.name} run {shlex.quote(name)}"
+            # A hook of `version` runs after the others, which may build.
+            run = Run(
+                place, "npm version patch" if name in _VERSION_HOOKS else command, package.directory
+            )
+            yield Route(self._planner, Pipeline("commands", name, place, (run,)), {0}, name)
+
+    @cached_property
+    def _shell_files(self) -> list[str]:
+        paths = self._pipelines.paths(self._planner.project.directory)
+        scripts = (path for path in paths if path.endswith(".sh"))
+        return [os.path.basename(path) for path in scripts if _CLUE(self._pipelines.text(path))]
+
+    def _in_pipelines(self, kinds: tuple[Kind, ...], own: tuple[str, ...]) -> list[Route]:
+        if (kinds, own) in self._found:
+            return self._found[kinds, own]
+        scripts = (*own, *self._root_scripts(own))
+        words = (*_WORDS, *scripts, *self._shell_files)
+        found = self._pipelines.of(self._planner.project.directory, holding=words, kinds=kinds)
+        named = _naming(scripts).search
+
+        def may_release(step: Step) -> bool:
+            if isinstance(step, Run):
+                return bool(named(step.command)) or self._has_clue(step.command, step.directory)
+            return isinstance(step, Opaque) and bool(_CLUE(step.name.lower()))
+
+        steps = {p: {i for i, step in enumerate(p.steps) if may_release(step)} for p in found}
+        files = {pipeline.document.path for pipeline in found if steps[pipeline]}
+        routes = self._found[kinds, own] = []
+        for pipeline in found:
+            texts = {i: s.command for i, s in enumerate(pipeline.steps) if isinstance(s, Run)}
+            packing = {index for index, text in texts.items() if _PACKS(text)}
+            wanted = steps[pipeline] | packing if pipeline.document.path in files else set()
+            # With verdaccio, a job publishes to a registry of its own, as a test.
+            if wanted and not any("verdaccio" in text for text in texts.values()):
+                route = self._routes.setdefault(pipeline, Route(self._planner, pipeline, set()))
+                route.releasing_steps |= wanted
+                routes.append(route)
+        return routes
+
+
+def _naming(scripts: Sequence[str]) -> re.Pattern[str]:
+    return re.compile(rf"(?<![\w:/-])(?:{'|'.join(map(re.escape, scripts)) or '(?!)'})(?![\w:/-])")

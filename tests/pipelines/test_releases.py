@@ -1,0 +1,166 @@
+"""LC104 and LC107 on the route that a release really takes."""
+
+import subprocess
+
+import pytest
+
+from tests.support import findings, lay, manifest, monorepo
+
+RELEASE = ".github/workflows/release.yml"
+DIST = {"main": "dist/index.js", "files": ["dist"]}
+IGNORED = {".gitignore": "dist\n"}
+
+
+def steps(*lines):
+    return [line if isinstance(line, dict) else {"run": line} for line in lines]
+
+
+def workflow(*lines, **jobs):
+    """JSON is YAML too."""
+    return {RELEASE: {"jobs": jobs or {"release": {"steps": steps(*lines)}}}}
+
+
+def reported(folder, files):
+    found = findings(lay(folder, IGNORED | files), "--select", "LC104,LC107")
+    return [(each["code"], each["severity"], each["path"]) for each in found]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["npm ci", "npm test", "npm publish"],
+        ["npm publish", "npm run build"],
+        ["git config user.name x", "cp README.md docs", "npm i -g npm@11", "npm publish"],
+        ["echo //a/:_authToken=$T > .npmrc", "npm version 1.2.3", "npm publish --tag ${{ x }}"],
+        ["npm pack", "npm run build", "npm publish lib-1.0.0.tgz"],
+        [{"uses": "actions/cache@v4", "with": {"path": "node_modules"}}, "npm run ship"],
+        ["bash tools/ship.sh"],
+        ["npx semantic-release"],
+    ],
+)
+def test_a_job_that_does_not_build(lines, tmp_path):
+    own = manifest({"build": "tsc", "test": "jest", "ship": "npm publish"}, **DIST)
+    files = {"package.json": own, "tools/ship.sh": "set -e\nnpm publish\n", **workflow(*lines)}
+    assert reported(tmp_path, files) == [("LC107", "error", "package.json")]
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        "npm run build",
+        "npm test",
+        "npx tsc",
+        "make",
+        "node scripts/anything.js",
+        "./tools/prepare.sh",
+        "tar xf built.tar",
+        "cp -r out dist",
+        "gh run download 1",
+        "npm run ${{ inputs.task }}",
+        "npx turbo run lint",
+        "if (Test-Path a) { b }",
+        {"run": "npm run build", "if": "github.ref == 'x'"},
+        {"uses": "actions/download-artifact@v4"},
+        {"uses": "someone/else@v1"},
+    ],
+)
+def test_a_step_that_may_build(before, tmp_path):
+    own = manifest({"build": "tsc", "pretest": "npm run build", "test": "jest"}, **DIST)
+    files = {"package.json": own, "tools/prepare.sh": "npm run build\n"}
+    assert reported(tmp_path, files | workflow(before, "npm publish")) == []
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "npm publish ./dist",
+        "cd dist && npm publish",
+        "cd $DIR && npm publish",
+        "npm publish lib.tgz",
+        "node scripts/publish.js",
+        {"uses": "someone/publish-to-npm@v1"},
+    ],
+)
+def test_a_release_that_we_cannot_follow(line, tmp_path):
+    own = manifest({"build": "tsc"}, **DIST)
+    assert reported(tmp_path, {"package.json": own, **workflow(line)}) == []
+
+
+@pytest.mark.parametrize(
+    "line", ["npm publish --dry-run", "npm publish --registry http://localhost:1"]
+)
+def test_a_rehearsal_is_no_release(line, tmp_path):
+    files = {"package.json": manifest({"build": "tsc"}, **DIST), **workflow(line)}
+    assert reported(tmp_path, files) == [("LC107", "note", "package.json")]
+
+
+@pytest.mark.parametrize(
+    ("build", "unbuilt"),
+    [
+        ("npm run build -w a", "b"),
+        ("cd packages/b && npm run build", "a"),
+        ("npx tsc -p packages/a", "b"),
+        ("npm run build --workspaces", ""),
+        ("npx tsc -b packages/b", ""),
+        ("npm run build -w ${{ inputs.name }}", ""),
+        ("npm ci", "ab"),
+    ],
+)
+def test_a_build_excuses_only_its_own_workspace(build, unbuilt, tmp_path):
+    members = {
+        "a": manifest({"build": "tsc"}, "a", **DIST),
+        "b": manifest({"build": "tsc"}, "b", dependencies={"a": "1"}, **DIST),
+    }
+    files = monorepo(members) | workflow(build, "npm publish --workspaces")
+    expected = [("LC107", "error", f"packages/{name}/package.json") for name in unbuilt]
+    assert reported(tmp_path, files) == expected
+
+
+@pytest.mark.parametrize(("hook", "count"), [("prepublishOnly", 1), ("prepack", 0)])
+def test_the_job_that_packs_counts(hook, count, tmp_path):
+    upload = steps({"uses": "actions/download-artifact@v4"}, "npm publish *.tgz")
+    jobs = workflow(a={"steps": steps("npm ci", "npm pack")}, b={"needs": "a", "steps": upload})
+    files = {"package.json": manifest({hook: "tsc"}, **DIST), **jobs}
+    assert reported(tmp_path, files) == [("LC104", "error", "package.json")] * count
+
+
+@pytest.mark.parametrize(
+    ("hook", "lines", "count"),
+    [
+        ("prepare", ["npm ci", "npm publish --ignore-scripts"], 0),
+        ("prepack", [{"run": "npm publish", "env": {"NPM_CONFIG_IGNORE_SCRIPTS": True}}], 1),
+        ("prepack", ["npm run prepack", "npm publish --ignore-scripts"], 0),
+        ("prepack", [{"uses": "JS-DevTools/npm-publish@v1"}], 0),
+    ],
+)
+def test_scripts_that_are_switched_off(hook, lines, count, tmp_path):
+    files = {"package.json": manifest({hook: "tsc"}, **DIST), **workflow(*lines)}
+    assert reported(tmp_path, files) == [("LC104", "error", "package.json")] * count
+
+
+def test_a_workspaces_own_script_is_followed_from_the_job(tmp_path):
+    member = manifest({"build": "tsc", "upload": "npm publish"}, "a", **DIST)
+    files = monorepo({"a": member}, {"ship": "npm run upload --workspaces"})
+    expected = [("LC107", "error", "packages/a/package.json")]
+    assert reported(tmp_path, files | workflow("npm run ship")) == expected
+    assert reported(tmp_path, files | workflow("npm run build -ws", "npm run ship")) == []
+
+
+@pytest.mark.parametrize(("artifacts", "count"), [("{paths: [dist]}", 0), ("{reports: {}}", 1)])
+def test_gitlab_hands_a_build_on_as_an_artifact(artifacts, count, tmp_path):
+    text = (
+        f"a: {{stage: build, script: [cd lib, npm run build], artifacts: {artifacts}}}\n"
+        "b: {stage: deploy, script: [cd lib, npm publish]}\n"
+    )
+    own = manifest({"build": "tsc"}, **DIST)
+    files = {".git/HEAD": "", ".gitlab-ci.yml": text, "lib/package.json": own}
+    assert reported(tmp_path, files) == [("LC107", "error", "lib/package.json")] * count
+
+
+@pytest.mark.parametrize(("is_tracked", "count"), [(True, 0), (False, 1)])
+def test_an_ignored_file_may_be_tracked(is_tracked, count, tmp_path):
+    files = {"package.json": manifest(**DIST), "dist/index.js": "", **workflow("npm publish")}
+    lay(tmp_path, files)
+    for words in (["init", "-q"], ["add", "-f", "dist" if is_tracked else "package.json"]):
+        subprocess.run(["git", *words], cwd=tmp_path, check=True)
+    assert len(reported(tmp_path, files)) == count
