@@ -39,7 +39,8 @@ _BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.D
     exceptions="""
     There is no finding if a step before the publish may bring the file, such as a program of your
     own, a downloaded artifact or an action that lclint does not know. Nor is there one if lclint
-    cannot follow the release, or if the package is published from another folder.
+    cannot follow the release, if the package is published from another folder, or if no script
+    builds anything.
     """,
     bad=[
         Example(
@@ -73,7 +74,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     hooks = (*hooks_before_packing(), *INSTALL_HOOKS)
     if any(first_operation(subject, hook, *_BUILDING) for hook in hooks):
         return
-    releases = unbuilt_releases(facts.releases, package)
+    releases = unbuilt_releases(facts.releases, package) if _has_a_build(subject) else None
     if releases is None:
         return
     field, path = entry
@@ -93,6 +94,14 @@ def check(subject: Subject) -> Iterator[Problem]:
             f'add `"prepack": "{subject.manager.name} run build"`',
             place,
         )
+
+
+def _has_a_build(subject: Subject) -> bool:
+    """Without one, the field is more likely a leftover that nobody loads."""
+    root = subject.planner.project.root
+    if subject.has("build") or (root and "build" in root.scripts):
+        return True
+    return any(first_operation(subject, script, Effect.BUILD) for script in subject.scripts)
 
 
 def _may_be_built_by_hand(subject: Subject) -> bool:

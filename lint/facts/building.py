@@ -13,6 +13,7 @@ from lclint.plan.planner import Planner
 from lclint.project.entry_points import entry_points
 from lclint.project.files import is_within, resolve
 from lclint.project.package import Package
+from lclint.project.place import Place
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.options import names
 from lclint.shell.tools import Effect
@@ -30,7 +31,11 @@ _BRINGS_FILES = re.compile(
     r"|find .*-exec|.*(?:--include-(?:filtered-)?dependencies|ignore-scripts|enableScripts)"
     r"|(?:node|bun) (?!-[vpe]\b|--(?:version|print|eval)\b)"
 ).match
-_PASSIVE = (Effect.CHECK, Effect.CLEAN, Effect.CONDITION, Effect.GATE, Effect.GIT_HOOKS)
+_TASK_RUNNERS = names("make gulp grunt heft")  # any task of theirs may depend on the build
+_PASSIVE = (
+    *(Effect.CHECK, Effect.CLEAN, Effect.CONDITION, Effect.GATE, Effect.GIT_HOOKS),
+    *(Effect.LOGIN, Effect.NOTHING, Effect.SIDE_EFFECT),
+)
 _OUTPUT_FOLDERS = ("dist", "lib", "build", "out")
 
 
@@ -42,11 +47,17 @@ def unbuilt_releases(releases: Releases, package: Package) -> list[PackageReleas
     """
     found = releases.of(package)
     if by_jobs := [each for each in found if each.is_whole]:
-        sure = (each for each in by_jobs if each.is_sure)
-        return [each for each in sure if not _is_built_for(each.packing, package)] or None
+        sure = [each for each in by_jobs if each.is_sure]
+        # A condition that we cannot decide may pick the variant of a matrix that builds.
+        built = {_identity(each) for each in sure if _is_built_for(each.packing, package)}
+        return [each for each in sure if _identity(each) not in built] or None
     if any(not each.is_sure or _is_built_for(each.packing, package) for each in found):
         return None
     return None if releases.unread(package) else found
+
+
+def _identity(release: PackageRelease) -> tuple[Place, Place]:
+    return release.packing.route.pipeline.place, release.packing.made.run.place
 
 
 def _is_built_for(command: ReleaseCommand, package: Package) -> bool:
@@ -59,7 +70,7 @@ def _is_built_for(command: ReleaseCommand, package: Package) -> bool:
         has_begun = False
         for event in route.events(index, package):
             has_begun = has_begun or (index == command.step and command.is_same(event))
-            if has_begun and isinstance(event, Packed) and event.package in (None, package):
+            if has_begun and isinstance(event, Packed) and event.package is package:
                 break
             if _may_build(route.planner, event, package):
                 return True
@@ -97,9 +108,7 @@ def _makes_files(planner: Planner, run: trace.Run, package: Package) -> bool:
         return bool(_BRINGS_FILES(words)) or _names_output(run, package)
     if effect in (Effect.FILES, Effect.DOWNLOAD) or (effect is Effect.NOTHING and run.writes_file):
         return _names_output(run, package)
-    if effect is Effect.SIDE_EFFECT:
-        return program.name in ("make", "gulp", "grunt")
-    return effect not in (*_PASSIVE, Effect.NOTHING, Effect.LOGIN)
+    return effect not in _PASSIVE or program.name in _TASK_RUNNERS
 
 
 def _names_output(run: trace.Run, package: Package) -> bool:

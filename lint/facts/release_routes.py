@@ -16,6 +16,7 @@ from lclint.project.place import Place
 
 _WORDS = ("publish", "release", "shipit", "npx np")
 _CLUE = re.compile(r"publish|(?<!--)release(?!s/)|shipit|\bnp\b").search
+_TOKENS = ("NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN")
 _PACKS = re.compile(r"\bpack\b").search
 _SHELL_FILE = re.compile(r"(?<![\w./$-])[\w./-]{1,200}\.sh\b")
 _VERSION_HOOKS = ("preversion", "version", "postversion")
@@ -44,6 +45,15 @@ class RouteFinder:
             self._found[own] = list(self._of_scripts(root, self._root_scripts(own)))
         mine = self._of_scripts(package, own)
         return [*mine, *self._found[own], *self._in_pipelines(("commands",), own)]
+
+    @cached_property
+    def job_with_token(self) -> Place | None:
+        """A job that is named for a release and given npm's token most likely publishes somehow."""
+        for pipeline in self._pipelines.of(holding=_TOKENS, kinds=("github", "gitlab")):
+            names = f"{os.path.basename(pipeline.document.path)} {pipeline.name}"
+            if _CLUE(names.lower()):
+                return pipeline.place
+        return None
 
     def _root_scripts(self, own: tuple[str, ...]) -> tuple[str, ...]:
         root = self._planner.project.root

@@ -49,7 +49,7 @@ class Releases:
         """Where a release is made in a way that we cannot follow."""
         own = self._finder.own_scripts(package)
         routes = (*self._finder.in_jobs(own), *self._finder.by_hand(package, own))
-        return next(filter(None, map(unread_release, routes)), None)
+        return next(filter(None, map(unread_release, routes)), self._finder.job_with_token)
 
     @cached_property
     def _of_project(self) -> list[PackageRelease]:

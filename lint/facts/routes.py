@@ -16,6 +16,7 @@ from lclint.project.files import is_within, join, resolve
 from lclint.project.package import Package
 from lclint.project.source import Source
 from lclint.shell.actions import Program
+from lclint.shell.analysis import Inner
 
 Answer = TypeVar("Answer")
 
@@ -35,7 +36,7 @@ class ManagerCall:
 
 
 class Packed(NamedTuple):
-    package: Package | None  # None where a tool packs all at once
+    package: Package | None
 
 
 class Unread(NamedTuple):
@@ -61,9 +62,8 @@ class Route:
 
     def events(self, index: int, package: Package | None = None) -> list[Event]:
         """Of one step. A command for all workspaces is followed into `package` alone."""
-        shared = self.remember(Route._walk, index, None)
-        is_personal = package is not None and any(map(_reaches_members, shared))
-        return self._walk(index, package) if is_personal else shared
+        shared, reaches_members = self.remember(Route._walk, index, None)
+        return self._walk(index, package)[0] if package and reaches_members else shared
 
     def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
         if (question, arguments) not in self._answers:
@@ -71,13 +71,15 @@ class Route:
         answer: Answer = self._answers[question, arguments]
         return answer
 
-    def _walk(self, index: int, package: Package | None) -> list[Event]:
+    def _walk(self, index: int, package: Package | None) -> tuple[list[Event], bool]:
         step = self.pipeline.steps[index]
         if isinstance(step, Run):
             recorder = _Recorder(self.planner, [package] if package else [], step)
             recorder.walk(step, self._folder(index, step))
-            return recorder.events
-        return [Unread(step.name)] if isinstance(step, Opaque) and "files" in step.changes else []
+            return recorder.events, recorder.reaches_members
+        if isinstance(step, Opaque) and "files" in step.changes:
+            return [Unread(step.name)], False
+        return [], False
 
     def _folder(self, index: int, run: Run) -> str | None:
         if run.continues_shell and not self._folders:
@@ -91,17 +93,16 @@ class Route:
         return self._folders.get(index, run.directory)
 
 
-def _reaches_members(event: Event) -> bool:
-    if not isinstance(event, ManagerCall) or event.job is None or not event.job.project.workspaces:
-        return False
-    request = event.call.request
-    is_release_tool = request.runner in ("lerna", "changeset")
-    return bool(request.selection) or is_release_tool or request.verb in ("install", "ci", "add")
+def _is_for_members(runner: Runner, job: Job) -> bool:
+    is_install = job.request.verb in ("install", "ci", "add", "rebuild")
+    is_wide = job.request.selection or is_install or runner.name in ("lerna", "changeset")
+    return bool(is_wide and job.project.workspaces)
 
 
 class _Recorder(Watcher):
     def __init__(self, planner: Planner, focus: list[Package], run: Run) -> None:
         self.events: list[Event] = []
+        self.reaches_members = False
         self._planner = planner
         self._focus = focus
         self._run = run
@@ -120,8 +121,12 @@ class _Recorder(Watcher):
         plan = planner.plan_command(
             run.command, package, focus=self._focus, every_branch=True, watcher=self
         )
-        texts = (run.command, *(step.command for step in plan.steps))
-        if plan.cut_off or not all(planner.analyse(text).is_parsed for text in texts):
+        texts = {run.command, *(step.command for step in plan.steps)}
+        analyses = [planner.analyse(text) for text in texts]
+        actions = (action for analysis in analyses for action in analysis.all_actions())
+        # Such as `pnpm -r exec`, which is no job.
+        self.reaches_members |= any(isinstance(each, Inner) and each.where for each in actions)
+        if plan.cut_off or not all(analysis.is_parsed for analysis in analyses):
             self.events.insert(start, Unread(run.command if "publish" in run.command else ""))
         self._run = outer
 
@@ -135,14 +140,14 @@ class _Recorder(Watcher):
         setting = self._environment.get("npm_config_ignore_scripts")
         if setting and job.request.ignore_scripts is None and runner.name in ("npm", "pnpm"):
             job.scripts_off = "`npm_config_ignore_scripts`" if setting == "true" else ""
+        self.reaches_members |= _is_for_members(runner, job)
         last = self.events[-1] if self.events else None
         if isinstance(last, ManagerCall) and last.job is None:
             last.job, last.runner = job, runner
 
     def work(self, call: trace.Call, job: Job, milestone: Milestone) -> bool:
         if milestone == PACK:
-            is_whole = call.runner.name == "lerna" or job.request.selection
-            self.events.append(Packed(None if is_whole else job.package))
+            self.events.append(Packed(job.package))
         return True
 
     def program(self, run: trace.Run) -> Status:

@@ -26,7 +26,7 @@ from lclint.project.files import join
 _OWN_REPOSITORY = re.compile(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
 # A manager's or a tool's own store, which holds nothing of the checkout.
 _STORE = re.compile(
-    r"^~|^/(?!github/)|(?i:store|cache.?dir|outputs\.dir|\.yarn/cache|\.npm\b|\.turbo|\.next/cache)"
+    r"^~|^/(?!github/)|(?i:pnpm.?store|store.?path|cache.?dir|outputs\.dir|\.yarn/cache|\.npm\b|\.turbo|\.next/cache)"
 ).search
 _MAJOR = re.compile(r"v?(\d{1,3})(?:\.[\w.-]*)?").fullmatch
 _COMMIT = re.compile(r"[0-9a-f]{40}").fullmatch

@@ -8,7 +8,7 @@ from lclint import limits
 from lclint.pipelines.actions import ActionUse
 from lclint.pipelines.expressions import WORKSPACE, both, command_of, condition_of
 from lclint.pipelines.matrix import Combination, combinations, system_of
-from lclint.pipelines.model import INSTALLED, Opaque, Pipeline, Run
+from lclint.pipelines.model import FILES, INSTALLED, Opaque, Pipeline, Run
 from lclint.pipelines.reading import Reading
 from lclint.pipelines.scope import Job, Scope
 from lclint.pipelines.setups import setups_in
@@ -94,8 +94,10 @@ def _job(reading: Reading, name: str, job: Value, scope: Scope) -> Iterator[Pipe
     system = system_of(labels)
     scope = scope.knowing({"runner.os": system and _RUNNER_NAMES[system]}).under(job)
     read = Job(reading.top)
-    if "self-hosted" in labels or (labels and not system):  # it may have any tool installed
-        read.steps.append(Opaque(runs_on.place, "a runner of the project's own", INSTALLED))
+    # It may have any tool installed, and the files that an earlier job left.
+    if "self-hosted" in labels or (labels and not system):
+        changes = FILES if needs else INSTALLED
+        read.steps.append(Opaque(runs_on.place, "a runner of the project's own", changes))
     _steps(reading, read, job.get("steps"), scope)
     yield replace(
         empty,

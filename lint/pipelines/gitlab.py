@@ -25,7 +25,7 @@ from lclint.pipelines.values import Value, fill
 
 _STAGES = ("build", "test", "deploy")
 _VARIABLE = re.compile(r"\$\[\[[^\]\n]{0,200}\]\]|\$\{(\w+)\}|\$(\w+)")
-_STORE = re.compile(r"\.npm\b|store|\.yarn[/-]cache|\.cache\b").search
+_STORE = re.compile(r"\.npm\b|pnpm.?store|\.yarn[/-]cache|\.cache\b").search
 
 
 def read_gitlab(reading: Reading, file: Value) -> list[Pipeline]:
@@ -66,7 +66,7 @@ class _Reader:
         job = self._jobs[name][0]
         known = {k: None if v is None or "$" in v else v for k, v in variables.items()}
         after = self._settings.lines(job.get("after_script"))
-        steps = [*self._start(name), *self._runs(job, scripts, known)]
+        steps = [*self._start(name, known), *self._runs(job, scripts, known)]
         steps += self._runs(job, after, known, may_fail=True)
         image = text(mapping(job.get("image")).get("name", job.get("image")))
         image = _VARIABLE.sub(lambda match: known.get(match[1] or match[2]) or "$", image)
@@ -90,13 +90,15 @@ class _Reader:
             return tuple((each.get("job") or each).text for each in items(job["needs"]))
         return tuple(other for other, stage in self._stage.items() if stage < self._stage[name])
 
-    def _start(self, name: str) -> Iterator[Step]:
+    def _start(self, name: str, variables: Environment) -> Iterator[Step]:
         """What is there before the first line runs, besides the checkout."""
         (job, is_whole), place = self._jobs[name], self._settings.places[name].place
         if not is_whole:
             yield Opaque(place, "a template that the job extends")
         elif self._settings.unread:
             yield Opaque(self._settings.unread.place, "an included file")
+        if variables.get("GIT_STRATEGY") in ("none", "empty"):
+            yield Opaque(place, "a job with no checkout", FILES)
         givers = self._needs(name)
         if "dependencies" in job:
             givers = tuple(each.text for each in items(job["dependencies"]))

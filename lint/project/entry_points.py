@@ -16,7 +16,7 @@ def entry_points(package: Package) -> list[tuple[str, str]]:
         for field in ENTRY_FIELDS
         for written in _strings(overrides.get(field, package.data.get(field)))
         if (path := posixpath.normpath(written).lstrip("/")) not in ("", ".", "package.json")
-        and not path.startswith("..")
+        and not path.startswith(("..", "node_modules/"))
     ]
 
 

@@ -50,7 +50,8 @@ def test_a_job_that_does_not_build(lines, tmp_path):
         "npm run build",
         "npm test",
         "npx tsc",
-        "make",
+        "make test",
+        {"uses": "actions/cache@v4", "with": {"path": "packages/store/dist"}},
         "node scripts/anything.js",
         "./tools/prepare.sh",
         "tar xf built.tar",
@@ -79,6 +80,7 @@ def test_a_step_that_may_build(before, tmp_path):
         "npm publish lib.tgz",
         "node scripts/publish.js",
         {"uses": "someone/publish-to-npm@v1"},
+        {"uses": "someone/else@v1", "env": {"NPM_TOKEN": "x"}},
     ],
 )
 def test_a_release_that_we_cannot_follow(line, tmp_path):
@@ -101,6 +103,8 @@ def test_a_rehearsal_is_no_release(line, tmp_path):
         ("cd packages/b && npm run build", "a"),
         ("npx tsc -p packages/a", "b"),
         ("npm run build --workspaces", ""),
+        ("npm exec --workspaces -- tsc", ""),
+        ("npx lerna exec -- npm run build", ""),
         ("npx tsc -b packages/b", ""),
         ("npm run build -w ${{ inputs.name }}", ""),
         ("npm ci", "ab"),
@@ -138,6 +142,20 @@ def test_scripts_that_are_switched_off(hook, lines, count, tmp_path):
     assert reported(tmp_path, files) == [("LC104", "error", "package.json")] * count
 
 
+def test_a_variant_that_builds_may_be_the_one_that_publishes(tmp_path):
+    build = {"run": "npm run build", "if": "matrix.node == 22"}
+    publish = {"run": "npm publish", "if": "startsWith(matrix.node, '22')"}
+    job = {"strategy": {"matrix": {"node": [20, 22]}}, "steps": [build, publish]}
+    files = {"package.json": manifest({"build": "tsc"}, **DIST), **workflow(a=job)}
+    assert reported(tmp_path, files) == []
+
+
+def test_each_workspace_is_packed_after_its_own_hooks(tmp_path):
+    scripts = {"prepublishOnly": "tsc", "prepack": "tsc"}
+    files = monorepo({name: manifest(scripts, name, **DIST) for name in "ab"})
+    assert reported(tmp_path, files | workflow("npm pack -w a -w b", "npm publish *.tgz")) == []
+
+
 def test_a_workspaces_own_script_is_followed_from_the_job(tmp_path):
     member = manifest({"build": "tsc", "upload": "npm publish"}, "a", **DIST)
     files = monorepo({"a": member}, {"ship": "npm run upload --workspaces"})
@@ -159,7 +177,7 @@ def test_gitlab_hands_a_build_on_as_an_artifact(artifacts, count, tmp_path):
 
 @pytest.mark.parametrize(("is_tracked", "count"), [(True, 0), (False, 1)])
 def test_an_ignored_file_may_be_tracked(is_tracked, count, tmp_path):
-    files = {"package.json": manifest(**DIST), "dist/index.js": "", **workflow("npm publish")}
+    files = {"package.json": manifest({"build": "tsc"}, **DIST), "dist/index.js": "", **workflow("npm publish")}
     lay(tmp_path, files)
     for words in (["init", "-q"], ["add", "-f", "dist" if is_tracked else "package.json"]):
         subprocess.run(["git", *words], cwd=tmp_path, check=True)
