@@ -101,6 +101,8 @@ class ReleaseCommand:
             is_for_another = nearest and nearest[1] not in (package, nearest[0].root)
             return False if is_for_another else None
         project = job.project
+        if self.runner.name == "rush":  # its version policies pick the packages
+            return None
         if self.runner.name in ("lerna", "changeset"):
             return package.directory in self._released
         if request.selection is None:

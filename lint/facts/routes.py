@@ -95,7 +95,7 @@ class Route:
 
 def _is_for_members(runner: Runner, job: Job) -> bool:
     is_install = job.request.verb in ("install", "ci", "add", "rebuild")
-    is_wide = job.request.selection or is_install or runner.name in ("lerna", "changeset")
+    is_wide = job.request.selection or is_install or runner.name in ("lerna", "changeset", "rush")
     return bool(is_wide and job.project.workspaces)
 
 

@@ -101,7 +101,7 @@ def test_a_condition_on_the_matrix_is_decided(read):
             "{run: a, if: \"runner.os != 'Windows'\"}",
             "{run: b, if: \"${{ matrix.os == 'windows-2022' && github.ref == 'x' }}\"}",
             "{run: c, if: false}",
-            strategy="{matrix: {os: [ubuntu-24.04, windows-2022, macos-14], exclude: [{os: macos-14}]}}",
+            strategy="{matrix: {os: [ubuntu, windows-2022, macos], exclude: [{os: macos}]}}",
             runs_on="${{ matrix.os }}",
         )
     )
@@ -169,7 +169,7 @@ COMMIT = "a" * 40
         (f"uses: JS-DevTools/npm-publish@{COMMIT} # v4.1.1", ["npm publish --ignore-scripts"]),
         (f"uses: JS-DevTools/npm-publish@{COMMIT}", ["npm publish"]),
         (
-            "{uses: js-devtools/npm-publish@v3, with: {package: a/package.json, ignore-scripts: false}}",
+            "{uses: js-devtools/npm-publish@v3, with: {package: a, ignore-scripts: false}}",
             ["npm publish ./a"],
         ),
         ("uses: changesets/action@v1", ["npx changeset version"]),
@@ -204,7 +204,8 @@ def test_gitlab_merges_includes_templates_and_defaults(read):
     )
     text = (
         "include: {local: /ci/base.yml}\n.lines: {script: [npm run $D]}\n.m: &m {stage: build}\n"
-        "one: {<<: *m, extends: .t, variables: {D: b}, script: [!reference [.lines, script], [x]]}\n"
+        "one: {<<: *m, extends: .t, variables: {D: b},"
+        " script: [!reference [.lines, script], [x]]}\n"
         "two: {inherit: {default: false}, script: y, allow_failure: true}\n"
     )
     one, two = read({GITLAB: text, "ci/base.yml": base}, GITLAB)

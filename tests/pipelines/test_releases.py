@@ -108,6 +108,8 @@ def test_a_rehearsal_is_no_release(line, tmp_path):
         ("npx tsc -b packages/b", ""),
         ("npm run build -w ${{ inputs.name }}", ""),
         ("npm ci", "ab"),
+        ("npx turbo run build --filter=a", "b"),
+        ("npx turbo run build --filter=b", ""),
     ],
 )
 def test_a_build_excuses_only_its_own_workspace(build, unbuilt, tmp_path):
@@ -116,6 +118,7 @@ def test_a_build_excuses_only_its_own_workspace(build, unbuilt, tmp_path):
         "b": manifest({"build": "tsc"}, "b", dependencies={"a": "1"}, **DIST),
     }
     files = monorepo(members) | workflow(build, "npm publish --workspaces")
+    files["turbo.json"] = {"tasks": {"build": {"dependsOn": ["^build"]}}}
     expected = [("LC107", "error", f"packages/{name}/package.json") for name in unbuilt]
     assert reported(tmp_path, files) == expected
 
@@ -177,7 +180,11 @@ def test_gitlab_hands_a_build_on_as_an_artifact(artifacts, count, tmp_path):
 
 @pytest.mark.parametrize(("is_tracked", "count"), [(True, 0), (False, 1)])
 def test_an_ignored_file_may_be_tracked(is_tracked, count, tmp_path):
-    files = {"package.json": manifest({"build": "tsc"}, **DIST), "dist/index.js": "", **workflow("npm publish")}
+    files = {
+        "package.json": manifest({"build": "tsc"}, **DIST),
+        "dist/index.js": "",
+        **workflow("npm publish"),
+    }
     lay(tmp_path, files)
     for words in (["init", "-q"], ["add", "-f", "dist" if is_tracked else "package.json"]):
         subprocess.run(["git", *words], cwd=tmp_path, check=True)
