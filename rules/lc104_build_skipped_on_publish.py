@@ -14,7 +14,7 @@ from lclint.plan.planner import fired_in
 from lclint.plan.releases import MANAGERS
 from lclint.plan.schedule import Runner
 from lclint.rules.shared.operations import first_operation
-from lclint.rules.shared.publishing import is_published
+from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.rules.shared.releasing import release_places, workflow
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
@@ -113,6 +113,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         (*builds[hook].trail(), *release_places(release)),
         None if is_switched_off else partial(_move_to_prepack, subject, hook),
         supersedes=("LC306",),
+        facts=(published_fact(subject), facts.publisher(package).fact),
     )
 
 

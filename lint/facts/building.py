@@ -27,7 +27,8 @@ _UTILITIES = names(
 )
 # They bring files from elsewhere, or run tasks that their own settings add.
 _BRINGS_FILES = re.compile(
-    r"(?:turbo(?!.* (?:--filter|-F)[ =][@\w])|nx|gh (?:run|release) download|git (?:checkout|switch|restore|clone|apply|reset))\b"
+    r"(?:turbo(?!.* (?:--filter|-F)[ =][@\w])|nx"
+    r"|gh (?:run|release) download|git (?:checkout|switch|restore|clone|apply|reset))\b"
     r"|find .*-exec|.*(?:--include-(?:filtered-)?dependencies|ignore-scripts|enableScripts)"
     r"|(?:node|bun) (?!-[vpe]\b|--(?:version|print|eval)\b)"
 ).match
