@@ -57,12 +57,19 @@ def unbuilt_releases(releases: Releases, package: Package) -> list[PackageReleas
     return None if releases.unread(package) else found
 
 
+def is_built_before_release(releases: Releases, package: Package) -> bool:
+    """Whether a release builds the package, or may, before the first hook of its publish."""
+    return any(
+        _is_built_for(each.packing, package, by_hooks=False) for each in releases.of(package)
+    )
+
+
 def _identity(release: PackageRelease) -> tuple[Place, Place]:
     return release.packing.route.pipeline.place, release.packing.made.run.place
 
 
-def _is_built_for(command: ReleaseCommand, package: Package) -> bool:
-    """Whether anything before the packing builds the package, or may. Its own hooks count."""
+def _is_built_for(command: ReleaseCommand, package: Package, *, by_hooks: bool = True) -> bool:
+    """Whether anything before the packing builds the package, or may."""
     route = command.route
     # We do not follow the order of a Makefile or another service's jobs.
     is_ordered = route.pipeline.has_state or bool(route.script)
@@ -71,7 +78,8 @@ def _is_built_for(command: ReleaseCommand, package: Package) -> bool:
         has_begun = False
         for event in route.events(index, package):
             has_begun = has_begun or (index == command.step and command.is_same(event))
-            if has_begun and isinstance(event, Packed) and event.package is package:
+            is_packed = isinstance(event, Packed) and event.package is package
+            if has_begun and (is_packed or not by_hooks):
                 break
             if _may_build(route.planner, event, package):
                 return True
