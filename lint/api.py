@@ -16,9 +16,12 @@ from lclint.engine.writing import write_fixes
 from lclint.errors import LclintError
 from lclint.explanation import answer
 from lclint.explanation.options import parse, question_of
+from lclint.explanation.pipelines import explain_file
+from lclint.explanation.words import names_file
 from lclint.project.files import resolve
 from lclint.report import diff
-from lclint.report.plan_records import Dependency, Plan, Skipped, Step, plan_record
+from lclint.report.pipeline_records import pipeline_record
+from lclint.report.plan_records import Dependency, Job, JobStep, Plan, Skipped, Step, plan_record
 from lclint.report.records import Finding, Fix, Location, record
 from lclint.report.results import Results
 from lclint.rules import all_rules
@@ -28,6 +31,8 @@ __all__ = [
     "Finding",
     "Fix",
     "FixReport",
+    "Job",
+    "JobStep",
     "Location",
     "Plan",
     "Skipped",
@@ -90,8 +95,9 @@ def fix(
 
 
 def explain(
-    command: str | Sequence[str],
+    command: Path | Sequence[str],
     *,
+    job: str | None = None,
     cwd: Path = ".",
     pm: str | None = None,
     publisher: str | None = None,
@@ -107,10 +113,11 @@ def explain(
     cache_hit: bool = False,
     env: bool = False,
 ) -> Plan:
-    """What `command` runs in the folder `cwd`. It may hold the flags of `lclint explain`."""
+    """What `command`, or a workflow or Dockerfile, runs. It may hold `lclint explain`'s flags."""
     if source not in (None, "registry", "git"):
         raise LclintError(f"`source` is 'registry' or 'git', not {source!r}")
     keywords = Namespace(
+        job=arguments.optional_text("job", job) or "",
         pm=pm,
         publisher=publisher,
         config=config,
@@ -129,8 +136,10 @@ def explain(
     if given.compare is not None:
         raise LclintError("--compare gives several plans: call `explain` once for each `pm`")
     session = _session(cwd, given.pm, given.publisher, given.config, isolated=given.isolated)
-    explanation = answer.explain(session, question_of(given, words))
-    return plan_record(explanation, session.cwd, with_env=given.env)
+    question = question_of(given, words)
+    if names_file(session, question):
+        return pipeline_record(explain_file(session, question), session.cwd, with_env=given.env)
+    return plan_record(answer.explain(session, question), session.cwd, with_env=given.env)
 
 
 def _session(

@@ -14,8 +14,8 @@ def project(tmp_path):
 
 def test_the_public_names():
     assert [getattr(lclint, name).__name__ for name in lclint.__all__] == [
-        *("Dependency", "Finding", "Fix", "FixReport", "LclintError", "Location", "Plan"),
-        *("Skipped", "Step", "check", "explain", "fix"),
+        *("Dependency", "Finding", "Fix", "FixReport", "Job", "JobStep", "LclintError"),
+        *("Location", "Plan", "Skipped", "Step", "check", "explain", "fix"),
     ]
 
 

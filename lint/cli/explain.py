@@ -5,9 +5,11 @@ from argparse import Namespace
 from lclint.cli.arguments import Parser, comma_separated, open_session
 from lclint.cli.console import show
 from lclint.engine.session import Session
+from lclint.errors import LclintError
 from lclint.explanation import options
 from lclint.explanation.answer import compare, explain
 from lclint.explanation.question import Question
+from lclint.explanation.words import names_file
 from lclint.plan.releases import MANAGERS, parse_manager
 from lclint.project.detection import MANAGER_NAMES
 from lclint.report import plan_comparison, plan_mermaid, plan_text
@@ -15,16 +17,22 @@ from lclint.report.escaping import as_json
 from lclint.report.plan_records import plan_record
 from lclint.report.styled import Styled
 
+_USAGE = """\
+lclint explain COMMAND [ARG]... [OPTION]...
+       lclint explain FILE [JOB] [OPTION]..."""
 _DESCRIPTION = """\
 Show which scripts a command runs, in which order, and why. Nothing is run.
 
 COMMAND is install, ci, add, remove, rebuild, shrinkwrap, link, pack, publish,
 version, run SCRIPT, test, start, stop or restart; a script's name; or a line as
-you would type it, such as `npm i`, `yarn npm publish` or `lerna publish`."""
+you would type it, such as `npm i`, `yarn npm publish` or `lerna publish`.
+
+FILE is a Dockerfile, a GitHub workflow or .gitlab-ci.yml. Each of its steps is
+shown with the hooks that it fires, the state that it runs in, and where it fails."""
 
 
 def parser() -> Parser:
-    own = Parser("explain", _DESCRIPTION, "lclint explain COMMAND [ARG]... [OPTION]...")
+    own = Parser("explain", _DESCRIPTION, _USAGE)
     own.add_project_options()
     options.add_question_options(own)
     across = "a table across managers (default: all)"
@@ -43,8 +51,9 @@ def main(arguments: list[str]) -> int:
     if given.compare is not None and given.output_format == "mermaid":
         own.error("--compare has no mermaid format")
     question = options.question_of(given, words)
+    session = open_session(given)
     report = _planned if given.compare is None else _compared
-    show(report(given, open_session(given), question))
+    show((_of_file if names_file(session, question) else report)(given, session, question))
     return 0
 
 
@@ -55,6 +64,21 @@ def _planned(given: Namespace, session: Session, question: Question) -> Styled |
     if given.output_format == "mermaid":
         return plan_mermaid.render(explanation)
     return plan_text.render(explanation, session.cwd, verbose=given.verbose, with_env=given.env)
+
+
+def _of_file(given: Namespace, session: Session, question: Question) -> Styled | str:
+    from lclint.explanation.pipelines import explain_file
+    from lclint.report import pipeline_mermaid, pipeline_records, pipeline_text
+
+    if given.compare is not None:
+        raise LclintError("--compare goes with a command; for a file, try one --pm at a time")
+    explanation = explain_file(session, question)
+    if given.output_format == "json":
+        record = pipeline_records.pipeline_record(explanation, session.cwd, with_env=given.env)
+        return as_json(record)
+    if given.output_format == "mermaid":
+        return pipeline_mermaid.render(explanation)
+    return pipeline_text.render(explanation, session.cwd, verbose=given.verbose)
 
 
 def _compared(given: Namespace, session: Session, question: Question) -> Styled | str:

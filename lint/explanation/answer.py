@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, field, fields, replace
 
-from lclint.errors import LclintError, did_you_mean
+from lclint.errors import LclintError
 from lclint.explanation import proposals
 from lclint.explanation.cached_install import lost_work, restored
-from lclint.explanation.invocation import Invocation, Session, invoke, widen_to_release
+from lclint.explanation.invocation import Invocation, invoke, widen_to_release
+from lclint.explanation.merging import merged
+from lclint.explanation.notes import notes_on
 from lclint.explanation.overrides import WithOverrides
 from lclint.explanation.question import Question
+from lclint.explanation.release import AsReleased, with_question_flags
+from lclint.explanation.session import Session
 from lclint.explanation.skipped import skipped_hooks
 from lclint.facts.dependency_scripts import DependencyScripts, DependencyView
+from lclint.facts.release_commands import ReleaseCommand
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import FETCH, Skip
@@ -17,6 +22,7 @@ from lclint.plan.selection import select
 from lclint.plan.trace import Plan
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.files import relative
+from lclint.project.package import Package
 from lclint.shell.actions import Request
 
 
@@ -40,7 +46,7 @@ def explain(session: Session, question: Question) -> Explanation:
 
 def compare(session: Session, question: Question, managers: list[Manager]) -> list[Explanation]:
     """The same command under each manager, whichever one's spelling it was given in."""
-    asked = invoke(session, question)
+    asked = invoke(session, question, follows_release=False)
     is_manager = asked.request.runner in MANAGER_NAMES
     request = replace(asked.request, runner="") if is_manager else asked.request
     explanations = []
@@ -69,12 +75,12 @@ def _answered(question: Question, invocation: Invocation) -> Explanation:
         _add_dependencies(explanation)
     if question.cache_hit and not isinstance(explanation.runner, proposals.YarnWithInstallHooks):
         _skip_for_cache(explanation)
-    explanation.notes += _notes(explanation)
+    explanation.notes += notes_on(explanation.plan, explanation.facts, request, question)
     return explanation
 
 
 def _plan(explanation: Explanation) -> None:
-    facts, request, runner = explanation.facts, explanation.request, explanation.runner
+    facts, request = explanation.facts, explanation.request
     question, package = explanation.question, explanation.package
     package = package and facts.project.files.package(package.directory)
     if question.consumer and package:
@@ -83,15 +89,44 @@ def _plan(explanation: Explanation) -> None:
         plan = facts.planner.plan_for_consumer(
             request, package, consumer, manager, question.failing
         )
+    elif explanation.commands and not explanation.overridden:
+        plan = merged(_released(explanation, each) for each in explanation.commands)
     else:
-        # A release tool works on the whole project; in a member's folder, show that member's share.
-        is_share = runner.covers_project("publish") and not request.runner
-        focus = [package] if is_share and package and package is not facts.project.root else None
-        if explanation.overridden:
-            runner = WithOverrides(runner, explanation.overridden)
-        plan = facts.planner.plan(request, package, runner, focus=focus, failing=question.failing)
-        plan.jobs = [each for each in plan.jobs if not isinstance(each[0], WithOverrides)]
+        plan = _in_project(explanation, package)
     explanation.plan, explanation.skipped = plan, skipped_hooks(plan)
+
+
+def _released(explanation: Explanation, command: ReleaseCommand) -> Plan:
+    job, failing = command.made.job, explanation.question.failing
+    request = with_question_flags(command.request, explanation.request)
+    return explanation.facts.planner.plan(
+        request,
+        job.package if job else None,
+        command.runner,
+        failing=failing,
+        watcher=AsReleased(command),
+    )
+
+
+def _in_project(explanation: Explanation, package: Package | None) -> Plan:
+    facts, request, runner = explanation.facts, explanation.request, explanation.runner
+    failing, command = explanation.question.failing, explanation.released_by
+    # A release tool works on the whole project; in a member's folder, show that member's share.
+    is_share = runner.covers_project("publish") and not request.runner
+    focus = [package] if is_share and package and package is not facts.project.root else None
+    if explanation.overridden:
+        runner = WithOverrides(runner, explanation.overridden)
+    watcher = AsReleased(command) if command else None
+    plan = facts.planner.plan(
+        request, package, runner, focus=focus, failing=failing, watcher=watcher
+    )
+    plan.jobs = [each for each in plan.jobs if not isinstance(each[0], WithOverrides)]
+    if plan.steps and request.verb in ("install", "ci") and not explanation.question.cache_hit:
+        from lclint.facts.pipeline_plans import plan_in_clone
+
+        in_clone, fault = plan_in_clone(facts, request, package, runner, focus, failing)
+        return in_clone if fault and fault.kind == "tool" else plan
+    return plan
 
 
 def _plan_with_proposals(explanation: Explanation) -> None:
@@ -162,35 +197,3 @@ def _skip_for_cache(explanation: Explanation) -> None:
         skips.append(Skip(step.package, step.script, f"the install is skipped; {fate}"))
         explanation.lost[step.package.directory, step.script] = is_lost
     explanation.plan, explanation.skipped = Plan(), skips
-
-
-def _notes(explanation: Explanation) -> list[str]:
-    plan, question = explanation.plan, explanation.question
-    note = explanation.facts.installer.note
-    notes = [f"{note}."] * bool(note) + plan.notes
-    for call, package in plan.missing[:1] if plan.outcome == "fails" else ():
-        if hint := did_you_mean(call.request.script, package.scripts):
-            notes.append(f"There is no `{call.request.script}`{hint}")
-    if plan.cut_off:
-        notes.append(f"The plan is cut off: {plan.cut_off}.")
-    ran = {
-        name for step in plan.steps for name in (step.script, f"{step.package.name}#{step.script}")
-    }
-    notes += [
-        f"--fail {name}: no such script runs." for name in question.failing if name not in ran
-    ]
-    for cycle in plan.cycles:
-        if not cycle.is_certain:
-            notes.append(f"It may loop: {' -> '.join(step.script for step in cycle.steps)}.")
-    for step in plan.steps:
-        if not explanation.facts.planner.analyse(step.command).is_parsed:
-            notes.append(f"lclint cannot parse `{step.script}`, so its calls are not followed.")
-    project = explanation.facts.project
-    packages = (
-        project.packages() if len(plan.jobs) > 1 or explanation.request.verb == "install" else []
-    )
-    for each in packages:
-        if each.document.problem:
-            name = relative(project.directory, each.document.path)
-            notes.append(f"{name} cannot be read, and is left out: {each.document.problem.cause}.")
-    return list(dict.fromkeys(notes))

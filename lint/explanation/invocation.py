@@ -1,34 +1,24 @@
 """Settling where a question is asked, and who runs the command."""
 
 from dataclasses import dataclass, field, replace
-from typing import Protocol
 
-from lclint.errors import LclintError, did_you_mean
-from lclint.explanation.question import Question, read_request
+from lclint.errors import LclintError
+from lclint.explanation import release
+from lclint.explanation.question import Question
+from lclint.explanation.session import Session
+from lclint.explanation.words import check_spelling, request_of
+from lclint.explanation.workspaces import consumed, is_private_root, picked_by
+from lclint.facts.evidence import Strength
 from lclint.facts.project_facts import Facts
+from lclint.facts.publisher import Publisher
+from lclint.facts.release_commands import ReleaseCommand
 from lclint.plan.releases import find_release
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Runner
-from lclint.plan.selection import select
 from lclint.project.files import resolve
 from lclint.project.package import Package
-from lclint.shell.actions import SCRIPT_VERBS, VERBS, Request, Selection
-
-
-class Configured(Protocol):
-    @property
-    def facts(self) -> Facts: ...
-
-
-class Session(Protocol):
-    """What a question needs of the engine's session, which applies the configuration."""
-
-    cwd: str
-
-    def here(self) -> tuple[Facts, Package | None]: ...
-
-    def subject(self, directory: str) -> Configured | None: ...
+from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
 
 
 @dataclass(slots=True)
@@ -40,28 +30,36 @@ class Invocation:
     evidence: str  # for `runner`
     # The workspaces whose `overrides` name another runner.
     overridden: dict[Package, Runner] = field(default_factory=dict)
+    line: int | None = None  # of `evidence`
+    # The release's command that the request stands for.
+    released_by: ReleaseCommand | None = None
+    # The commands to plan in place of the request, where they are all of a monorepo's release.
+    commands: list[ReleaseCommand] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
-def invoke(session: Session, question: Question) -> Invocation:
+def invoke(session: Session, question: Question, *, follows_release: bool = True) -> Invocation:
     facts, package = session.here()
-    request = _request(facts, question)
+    request = request_of(facts, question)
     if request.directory or request.from_root:
         folder = facts.project.directory if request.from_root or not package else package.directory
         package = facts.project.files.package(resolve(folder, request.directory))
         if package is None:
             raise LclintError(f"no package.json found in {request.directory or 'the root'}")
-        facts = _facts_of(session, package, facts)
-    picked = _picked(facts, package, request)
-    _check_spelling(question, request, picked)
+        facts = session.facts_at(package.directory)
+    picked = picked_by(facts, package, request)
+    check_spelling(question, request, picked)
     subject = picked[0] if len(picked) == 1 else package
-    facts = _facts_of(session, subject, facts)
-    runner, evidence = _runner(facts, subject, request, question)
+    facts = session.facts_at(subject.directory) if subject else facts
+    publisher = _publisher(facts, subject, request)
+    runner, evidence = _runner(facts, publisher, request, question)
     if isinstance(runner, Manager) and request.runner and runner is not facts.installer.manager:
         facts = facts.under(runner)
     if question.consumer:
-        package = _consumed(request, picked)
+        package = consumed(request, picked)
     invocation = Invocation(facts, request, package, runner, evidence)
+    if follows_release and publisher and request.verb == "publish" and not request.arguments:
+        _follow_release(invocation, subject, publisher, session.cwd)
     widen_to_release(invocation)
     _add_overrides(session, invocation, question)
     return invocation
@@ -70,12 +68,11 @@ def invoke(session: Session, question: Question) -> Invocation:
 def widen_to_release(invocation: Invocation) -> None:
     """A private root cannot be published, so `publish` there means its public workspaces."""
     request, runner, project = invocation.request, invocation.runner, invocation.facts.project
-    if request.verb != "publish" or request.runner or request.selection or request.arguments:
+    is_publishing = request.verb == "publish" or invocation.released_by
+    is_narrowed = request.runner or request.selection or request.arguments or invocation.commands
+    if not is_publishing or is_narrowed or not is_private_root(project, invocation.package):
         return
-    root = project.root
-    is_private_root = invocation.package is root and (root is None or root.is_private)
-    has_public = any(not member.is_private for member in project.members())
-    if is_private_root and has_public and isinstance(runner, Manager):
+    if isinstance(runner, Manager) and any(not each.is_private for each in project.members()):
         selection = Selection(without_private=True, order=runner.WORKSPACE_ORDER)
         invocation.request = replace(request, selection=selection)
         invocation.notes.append(
@@ -83,71 +80,49 @@ def widen_to_release(invocation: Invocation) -> None:
         )
 
 
-def _request(facts: Facts, question: Question) -> Request:
-    yarn = facts.planner.runner("yarn")
-    request = read_request(question.words, berry=isinstance(yarn, Manager) and yarn.is_berry)
-    request = facts.planner.runner(request.runner).understand(request)
-    if request.verb == "other":
-        hint = did_you_mean(question.words[1], VERBS) if question.words[1:] else ""
-        line = " ".join(question.words)
-        raise LclintError(f"`{line}` is no command whose hooks lclint knows{hint}")
-    request = replace(
-        request,
-        ignore_scripts=question.ignore_scripts or request.ignore_scripts,
-        production=question.production or request.production,
-        dry_run=question.dry_run or request.dry_run,
-    )
-    if question.workspaces or question.all_workspaces:
-        with_root = request.selection is not None and request.selection.with_root
-        request = replace(request, selection=Selection(question.workspaces, with_root=with_root))
-    return request
+def _follow_release(
+    invocation: Invocation, subject: Package | None, publisher: Publisher, cwd: str
+) -> None:
+    facts, request = invocation.facts, invocation.request
+    if publisher.fact.strength is Strength.UNKNOWN:
+        where = ", ".join(each.describe(cwd) for each in publisher.fact.evidence)
+        invocation.notes.append(f"lclint cannot follow {where}, so this plan is a guess.")
+    if (found := publisher.release) is None:
+        return
+    if subject and subject is not facts.project.root and not facts.releases.of(subject):
+        invocation.notes.append(f"No command of the release is known to publish {subject.name}.")
+        return
+    if not request.selection and is_private_root(facts.project, invocation.package):
+        invocation.commands = release.whole_release(facts, found)
+    invocation.request = release.with_flags_of(found.packing, request)
+    invocation.released_by = found.packing
+    is_in_heading = invocation.evidence == publisher.evidence
+    invocation.line = release.line_of(found) if is_in_heading else None
+    commands = invocation.commands or [found.packing]
+    if note := release.release_note(found, commands, cites=not is_in_heading):
+        invocation.notes.append(note)
 
 
-def _facts_of(session: Session, package: Package | None, otherwise: Facts) -> Facts:
-    subject = session.subject(package.directory) if package else None
-    return subject.facts if subject else otherwise
-
-
-def _picked(facts: Facts, package: Package | None, request: Request) -> list[Package]:
-    """The packages that the command names, or else the one that it is run in."""
-    project, selection = facts.project, request.selection
-    if selection is None:
-        return [package] if package else []
-    if not project.workspaces:
-        raise LclintError("this project has no workspaces")
-    cwd = package.directory if package else project.directory
-    for name in selection.include:
-        if "[" not in name and not select(project, Selection((name,), with_root=True), cwd, list):
-            hint = did_you_mean(name, [member.name for member in project.members()])
-            raise LclintError(f"no workspace matches `{name}`{hint}")
-    return select(project, selection, cwd, project.members)
-
-
-def _check_spelling(question: Question, request: Request, picked: list[Package]) -> None:
-    """A bare word is taken for a script's name, unless it is clearly a mistyped command."""
-    word = question.words[0]
-    is_bare = request.verb == "run" and word == request.script and not request.runner
-    is_unknown = is_bare and not any(word in each.scripts for each in picked)
-    if is_unknown and (hint := did_you_mean(word, VERBS)):
-        raise LclintError(f"`{word}` is no command, and no script here{hint}")
+def _publisher(facts: Facts, package: Package | None, request: Request) -> Publisher | None:
+    """None where the command is left to a manager."""
+    is_given = facts.choices.source == "--pm" and facts.choices.installer is not None
+    is_chosen = facts.choices.publisher is not None and request.verb in ("publish", "version")
+    if request.runner or not (is_chosen or (request.verb == "publish" and not is_given)):
+        return None
+    return facts.publisher(None if is_private_root(facts.project, package) else package)
 
 
 def _runner(
-    facts: Facts, package: Package | None, request: Request, question: Question
+    facts: Facts, publisher: Publisher | None, request: Request, question: Question
 ) -> tuple[Runner, str]:
     installer = facts.installer
-    is_given = facts.choices.source == "--pm" and facts.choices.installer is not None
     if request.runner:
         runner = facts.planner.runner(request.runner)
         if "npm" in question.words[1:2] and isinstance(runner, YarnClassic):
             runner = find_release("yarn").manager  # only Yarn 2+ has `yarn npm publish`
         return runner, installer.evidence if runner is installer.manager else "the command"
-    is_chosen = facts.choices.publisher is not None
-    if (request.verb == "publish" and not is_given) or (
-        request.verb in ("publish", "version") and is_chosen
-    ):
-        publisher = facts.publisher(package)
-        return publisher.runner, publisher.evidence or installer.evidence
+    if publisher and (publisher.runner is not installer.manager or not installer.evidence):
+        return publisher.runner, publisher.evidence
     return installer.manager, installer.evidence
 
 
@@ -159,11 +134,11 @@ def _add_overrides(session: Session, invocation: Invocation, question: Question)
         return
     package = invocation.package
     for member in (
-        _picked(facts, package, request) if request.selection else facts.project.members()
+        picked_by(facts, package, request) if request.selection else facts.project.members()
     ):
-        own = _facts_of(session, member, facts)
+        own = session.facts_at(member.directory)
         if own.choices != facts.choices:
-            runner = _runner(own, member, request, question)[0]
+            runner = _runner(own, _publisher(own, member, request), request, question)[0]
             if runner.id != usual.id:
                 invocation.overridden[member] = runner
     for label in dict.fromkeys(each.label for each in invocation.overridden.values()):
@@ -172,11 +147,3 @@ def _add_overrides(session: Session, invocation: Invocation, question: Question)
         )
         names = f"{first} and {len(others):,} more" if others else first
         invocation.notes.append(f"The configuration leaves {names} to {label}, planned last.")
-
-
-def _consumed(request: Request, picked: list[Package]) -> Package:
-    if request.verb not in ("install", "ci", "add"):
-        raise LclintError("--from goes with `install`")
-    if len(picked) != 1:
-        raise LclintError("--from is about one package: run it there, or name one with --workspace")
-    return picked[0]

@@ -26,6 +26,7 @@ def add_question_options(parser: ArgumentParser) -> None:
         ("--proposals", "also plan two proposals that no manager has shipped"),
     ):
         add(flag, action="store_true", help=text)
+    add("--job", "--stage", metavar="NAME", default="", help="with a FILE: only this job or stage")
     add("--fail", metavar="SCRIPT", action="append", default=[], help="suppose that this one fails")
     add("--from", dest="origin", choices=("registry", "git"), help="install it as a consumer")
     for option in YARN_OPTIONS:
@@ -74,4 +75,5 @@ def question_of(given: Namespace, words: list[str]) -> Question:
         given.cache_hit,
         given.proposals,
         hooks,
+        given.job,
     )

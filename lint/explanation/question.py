@@ -36,6 +36,7 @@ class Question(NamedTuple):
     cache_hit: bool = False
     proposals: bool = False
     yarn_hooks: Mapping[str, str] = {}  # the proposed options, by name
+    job: str = ""  # of a workflow, or the stage of a Dockerfile
 
 
 def read_request(words: Sequence[str], *, berry: bool) -> Request:

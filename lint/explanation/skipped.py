@@ -47,15 +47,17 @@ def _packages_of(runner: Runner, job: Job) -> list[Package]:
 
 
 def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
-    verb = job.request.verb
+    verb = "install" if job.request.verb == "ci" else job.request.verb
     plain = replace(job, scripts_off="", request=replace(job.request, ignore_scripts=None))
-    full = replace(plain, request=replace(plain.request, production=False))
+    real = replace(plain, request=replace(plain.request, only_locks=False, dry_run=False))
+    full = replace(real, request=replace(real.request, production=False))
     # As if the package stood alone, so that a hook which workspaces never get still counts.
     root = job.project.root
     alone = replace(full, package=root, members=list) if root and not job.consumer else full
     fired = {each: fired_in(package, each, full) for each in (runner, *MANAGERS)}
     in_root = {each: fired_in(alone.package or package, each, alone) for each in fired}
     with_scripts_on = fired_in(package, runner, plain)
+    for_real = fired_in(package, runner, real)
     actual = fired_in(package, runner, job)
     reasons = {}
     for hook in dict.fromkeys(h for hooks in (*fired.values(), *in_root.values()) for h in hooks):
@@ -63,6 +65,9 @@ def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
             continue
         if hook in with_scripts_on:
             reasons[hook] = f"{job.scripts_off} switches it off"
+        elif hook in for_real:
+            what = "a dry run" if job.request.dry_run else "an install for the lockfile alone"
+            reasons[hook] = f"{runner.label} leaves it out of {what}"
         elif hook in fired[runner]:
             reasons[hook] = f"{runner.label} leaves it out of a production install"
         elif verb == "publish" and package.is_private:
@@ -70,7 +75,7 @@ def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
         elif hook in in_root[runner]:
             reasons[hook] = f"{runner.label} does not run it in a workspace on {verb}"
         else:
-            running = [each for each in MANAGERS if hook in fired[each]]
+            running = [each for each in MANAGERS if hook in fired[each] or hook in in_root[each]]
             where = "for a dependency" if job.consumer else f"on {verb}"
             reasons[hook] = f"{who_does_not(runner, running)} run it {where}"
     return reasons

@@ -20,30 +20,36 @@ def heading(explanation: Explanation) -> str:
         if isinstance(runner, Manager)
         else runner.label
     )
-    source = explanation.evidence
+    source = explanation.evidence + f":{explanation.line}" * bool(explanation.line)
     who += f" (from {source})" if source else " (assumed: nothing names a manager)"
     if not is_release(explanation):
         return f"{who}: {command_of(explanation)}"
+    done = published(explanation)
     clients = dict.fromkeys(
         each.label
         for each, job in plan.jobs
-        if isinstance(each, Manager) and job.request.verb == "publish" and not job.caller
+        if isinstance(each, Manager) and job.request.verb == "publish" and job.package in done
     )
     through = f" with {' and '.join(clients)}" if clients and [*clients] != [runner.label] else ""
-    count, total = len(published(explanation)), len(candidates(explanation))
+    count, total = len(done), len(candidates(explanation))
     verb = "would publish" if explanation.request.dry_run else "publishes"
     return f"{who} {verb} {count:,} of {counted(total, 'package')}{through}"
 
 
 def is_release(explanation: Explanation) -> bool:
     """Whether the command publishes a monorepo's packages, and not just one."""
-    is_published = explanation.request.verb == "publish" and explanation.plan.outcome == "ok"
-    return is_published and len(_top_packages(explanation)) > 1
+    is_published = explanation.request.verb == "publish" or explanation.released_by
+    return (
+        bool(is_published)
+        and explanation.plan.outcome == "ok"
+        and len(_top_packages(explanation)) > 1
+    )
 
 
 def published(explanation: Explanation) -> set[Package]:
-    last = PACK if explanation.request.dry_run else UPLOAD
-    work = (each for each in explanation.plan.timeline if isinstance(each, ManagerWork))
+    """Those that are uploaded; where the command only packs, those that are packed."""
+    work = [e for e in explanation.plan.timeline if isinstance(e, ManagerWork) and not e.depth]
+    last = UPLOAD if any(each.milestone.text == UPLOAD.text for each in work) else PACK
     return {each.package for each in work if each.package and each.milestone.text == last.text}
 
 

@@ -11,7 +11,7 @@ from lclint.report.plan_records import concurrent_groups
 
 def render(explanation: Explanation) -> str:
     plan, name = explanation.plan, namer([explanation])
-    lines = ["flowchart TD", f'  start(["{_label(heading(explanation))}"])']
+    lines = ["flowchart TD", f'  start(["{label(heading(explanation))}"])']
     ids: dict[Step, str] = {}
     order = _Order()
     groups = concurrent_groups(plan)
@@ -20,13 +20,13 @@ def render(explanation: Explanation) -> str:
         if isinstance(event, ManagerWork):
             if not event.depth:
                 lines += [
-                    f'  {node}(["{_label(event.milestone.text)}"])',
+                    f'  {node}(["{label(event.milestone.text)}"])',
                     *order.link(node, None, ""),
                 ]
             continue
         ids[event] = node
         lines.append(
-            f'  {node}["{_label(name(event.package, event.script))}<br/>{_label(event.command)}"]'
+            f'  {node}["{label(name(event.package, event.script))}<br/>{label(event.command)}"]'
         )
         if event.parent:
             lines.append(f"  {ids[event.parent]} -.-> {node}")
@@ -37,13 +37,11 @@ def render(explanation: Explanation) -> str:
         lines.append(f"  {ids[again.parent or first]} == loops ==> {ids[first]}")
     elif plan.outcome == "fails":
         lines += [
-            f'  failure{{{{"fails: {_label(plan.failure)}"}}}}',
+            f'  failure{{{{"fails: {label(plan.failure)}"}}}}',
             *order.link("failure", None, ""),
         ]
     for index, (package, script, reason) in enumerate(explanation.skipped):
-        lines.append(
-            f'  s{index}[/"not run: {_label(name(package, script))}<br/>{_label(reason)}"/]'
-        )
+        lines.append(f'  s{index}[/"not run: {label(name(package, script))}<br/>{label(reason)}"/]')
     return "\n".join(lines) + "\n"
 
 
@@ -67,6 +65,6 @@ class _Order:
         return [*lines, *(f"  {source} --> {node}" for source in sources)]
 
 
-def _label(text: str) -> str:
+def label(text: str) -> str:
     """Mermaid shows `#35;` as a character, and reads no syntax in it."""
     return re.sub(r"[^\w .,/()=+@-]|_(?!\w)|(?<!\w)_", lambda m: f"#{ord(m[0])};", inert(text))

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from lclint.plan.schedule import PACK, UPLOAD
-from lclint.plan.trace import ManagerWork, Plan, Step
+from lclint.plan.trace import Plan, Step
 from lclint.project.package import Package
 from lclint.report.plan_folding import Scripts, folded, packages_row
+from lclint.report.plan_rows import Event, is_away, script_title, with_work_joined, work_row
 from lclint.report.plan_table import SCREEN_ROWS, Row
 from lclint.report.styled import counted
-
-Event = Step | ManagerWork
 
 _DEEPEST = 4
 _LONGEST_SUMMARY = 12  # commands; no row has room for more
@@ -53,10 +52,10 @@ class Outline:
         depth = caller.depth + 1 if caller else 0
         for _, of_one_call in groupby(self._below.get(caller, ()), lambda each: id(each.call)):
             events = list(of_one_call)
-            is_spread = len({each.package for each in events if _is_away(each, home)}) > 1
+            is_spread = len({each.package for each in events if is_away(each, home)}) > 1
             accounted_for = {each.package for each in events if isinstance(each, Step)}
-            for is_away, stretch in groupby(events, lambda each: _is_away(each, home)):
-                if is_away and is_spread:
+            for is_elsewhere, stretch in groupby(events, lambda each: is_away(each, home)):
+                if is_elsewhere and is_spread:
                     yield from self._folded(list(stretch), accounted_for, depth)
                 else:
                     yield from self._in_order(list(stretch), home)
@@ -66,7 +65,7 @@ class Outline:
             if isinstance(event, list):
                 yield work_row(event, home)
                 continue
-            title = f"{event.package.name}#" * _is_away(event, home) + event.script
+            title = script_title(event.package, event.script, home)
             if event.depth < self._deepest or event not in self._below:
                 yield Row("script", event.depth, title, event.command, self._remark(event))
                 yield from self._rows_below(event, event.package)
@@ -108,7 +107,7 @@ class Outline:
         yield from folded({p: tuple(each) for p, each in shares.items()}, depth, self._group_rows)
         if idle := [package for package in packed if package not in accounted_for]:
             accounted_for.update(idle)
-            yield packages_row(idle, "no scripts", depth)
+            yield packages_row(idle, "no scripts" + " run on packing" * bool(depth), depth)
         for text, packages in work.items():
             yield Row("aside", depth, f"· {text} of {counted(len(packages), 'package')}")
 
@@ -121,8 +120,8 @@ class Outline:
             called = self._called_by(each)
             if each is step or each in self._with_programs or not called:
                 commands.append(each.command)
-            leaves_package |= any(_is_away(e, step.package) for e in called)
-            pending += [e for e in reversed(called) if not _is_away(e, step.package)]
+            leaves_package |= any(is_away(e, step.package) for e in called)
+            pending += [e for e in reversed(called) if not is_away(e, step.package)]
         commands += ["scripts of other packages"] * leaves_package
         return " -> ".join(commands) + " (under a condition)" * _starts_condition(step)
 
@@ -134,35 +133,6 @@ class Outline:
         self._reasons_given.add(step.reason)
         remarks = [step.reason] * is_news + ["only under a condition"] * _starts_condition(step)
         return "; ".join(remarks)
-
-
-def with_work_joined(events: list[Event]) -> Iterator[Step | list[ManagerWork]]:
-    """A tarball's packing and upload share a row where no script comes between."""
-    pending: list[ManagerWork] = []
-    for event in events:
-        is_upload = isinstance(event, ManagerWork) and event.milestone.text == UPLOAD.text
-        if pending and not (is_upload and event.package is pending[0].package):
-            yield pending
-            pending = []
-        if isinstance(event, Step):
-            yield event
-        else:
-            pending.append(event)
-    if pending:
-        yield pending
-
-
-def work_row(work: list[ManagerWork], home: Package | None) -> Row:
-    first = work[0]
-    whose = f" of {first.package.name}" if first.package and _is_away(first, home) else ""
-    return Row(
-        "aside", first.depth, f"· {first.milestone.text}{whose}{', upload it' * (len(work) > 1)}"
-    )
-
-
-def _is_away(event: Event, home: Package | None) -> bool:
-    package = event.package
-    return package is not None and (home is None or package.directory != home.directory)
 
 
 def _starts_condition(step: Step) -> bool:

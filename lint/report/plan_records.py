@@ -8,6 +8,7 @@ from lclint.explanation.environment import environment
 from lclint.plan import trace
 from lclint.plan.schedule import Skip
 from lclint.project.files import relative
+from lclint.project.project import Project
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,6 +50,40 @@ class Dependency:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class JobStep:
+    command: str
+    path: str
+    line: int
+    condition: str | None
+    package: str | None  # in whose folder it runs; None if it fires no hooks
+    # The state before it.
+    installed: Literal["nothing", "production", "all", "unknown"]
+    copied: tuple[str, ...] | None  # None for a whole checkout
+    built: tuple[str, ...]
+    outcome: trace.Outcome
+    failure: str | None
+    ends_job: bool  # its failure is certain, and nothing catches it
+    scripts: tuple[Step, ...]
+    skipped: tuple[Skipped, ...]
+    manager_actions: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Job:
+    """A job of a workflow, or a stage of a Dockerfile."""
+
+    name: str
+    variant: str | None
+    path: str
+    line: int
+    base: str | None  # the image or stage that it starts from
+    needs: tuple[str, ...]
+    condition: str | None
+    outcome: trace.Outcome
+    steps: tuple[JobStep, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Plan:
     manager: str
     manager_version: str
@@ -63,11 +98,11 @@ class Plan:
     dependencies: tuple[Dependency, ...]
     manager_actions: tuple[str, ...]
     notes: tuple[str, ...]
+    jobs: tuple[Job, ...] = ()
 
 
 def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -> Plan:
-    plan, groups = explanation.plan, concurrent_groups(explanation.plan)
-    project = explanation.facts.project
+    plan, lost = explanation.plan, explanation.lost
     return Plan(
         manager=explanation.manager.id,
         manager_version=explanation.manager.release,
@@ -75,25 +110,13 @@ def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -
         evidence=explanation.evidence or None,
         outcome=plan.outcome,
         failure=plan.failure or None,
-        cycle=tuple(step.script for step in plan.cycles[-1].steps)
-        if plan.outcome == "loops"
-        else (),
+        cycle=cycle_of(plan),
         cut_off=plan.cut_off or None,
-        steps=tuple(
-            Step(
-                package=step.package.name,
-                script=step.script,
-                command=step.command,
-                depth=step.depth,
-                reason=step.reason,
-                path=relative(cwd, step.package.document.path),
-                conditional=step.is_conditional,
-                concurrent_group=groups.get(step.wave),
-                env=environment(step, project, cwd) if with_env else None,
-            )
-            for step in plan.steps
+        steps=step_records(plan, cwd, explanation.facts.project if with_env else None),
+        skipped=tuple(
+            skip_record(each, cwd, lost.get((each.package.directory, each.script)))
+            for each in explanation.skipped
         ),
-        skipped=tuple(_skipped(explanation, skip, cwd) for skip in explanation.skipped),
         dependencies=tuple(
             Dependency(
                 name=each.locked.name,
@@ -106,11 +129,36 @@ def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -
             )
             for each in explanation.dependencies
         ),
-        manager_actions=tuple(
-            e.milestone.text for e in plan.timeline if isinstance(e, trace.ManagerWork)
-        ),
+        manager_actions=actions_of(plan),
         notes=tuple(explanation.notes),
     )
+
+
+def step_records(plan: trace.Plan, cwd: str, env_in: Project | None) -> tuple[Step, ...]:
+    """With the variables that they get in the project `env_in`, if one is given."""
+    groups = concurrent_groups(plan)
+    return tuple(
+        Step(
+            package=step.package.name,
+            script=step.script,
+            command=step.command,
+            depth=step.depth,
+            reason=step.reason,
+            path=relative(cwd, step.package.document.path),
+            conditional=step.is_conditional,
+            concurrent_group=groups.get(step.wave),
+            env=environment(step, env_in, cwd) if env_in else None,
+        )
+        for step in plan.steps
+    )
+
+
+def cycle_of(plan: trace.Plan) -> tuple[str, ...]:
+    return tuple(step.script for step in plan.cycles[-1].steps) if plan.outcome == "loops" else ()
+
+
+def actions_of(plan: trace.Plan) -> tuple[str, ...]:
+    return tuple(e.milestone.text for e in plan.timeline if isinstance(e, trace.ManagerWork))
 
 
 def concurrent_groups(plan: trace.Plan) -> dict[tuple[int, int] | None, int]:
@@ -123,11 +171,11 @@ def concurrent_groups(plan: trace.Plan) -> dict[tuple[int, int] | None, int]:
     return {wave: number for number, wave in enumerate(shared, 1)}
 
 
-def _skipped(explanation: Explanation, skip: Skip, cwd: str) -> Skipped:
+def skip_record(skip: Skip, cwd: str, work_lost: bool | None = None) -> Skipped:
     return Skipped(
         package=skip.package.name,
         script=skip.script,
         reason=skip.reason,
         path=relative(cwd, skip.package.document.path),
-        work_lost=explanation.lost.get((skip.package.directory, skip.script)),
+        work_lost=work_lost,
     )

@@ -37,10 +37,6 @@ class Styled:
     def rows(self, width: Width = None) -> list[Row]:
         return [row for block in self._blocks for row in block(width)]
 
-    @property
-    def lines(self) -> list[Row]:
-        return self.rows()
-
     def plain(self, width: Width = None) -> str:
         return for_log("".join("".join(text for text, _ in row) + "\n" for row in self.rows(width)))
 

@@ -64,6 +64,11 @@ def test_a_question_that_makes_no_sense_is_an_error(words, message, project):
             "prepare",
             "Yarn 1 leaves it out of a production install",
         ),
+        (
+            "yarn install --mode update-lockfile --pm yarn@4",
+            "postinstall",
+            "Yarn 4 leaves it out of an install for the lockfile alone",
+        ),
         ("pack --fail prepack", "prepare", "the command has failed"),
         (
             "install --from registry --pm npm@12",

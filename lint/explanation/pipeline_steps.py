@@ -1,0 +1,113 @@
+"""A pipeline's steps as they may be printed. No secret leaves this module."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import groupby, takewhile
+from typing import NamedTuple
+
+from lclint.explanation.release import one_line
+from lclint.explanation.skipped import skipped_hooks
+from lclint.facts.project_facts import Facts
+from lclint.pipelines import model
+from lclint.pipelines.docker_stage import Start
+from lclint.pipelines.secrets import is_secret_name
+from lclint.plan.machine.state import Scope, State
+from lclint.plan.pipeline_plan import CommandPlan, PipelinePlan, StepPlan, place_in_step
+from lclint.plan.schedule import Skip
+from lclint.project.place import Place
+from lclint.project.secrets import masked
+from lclint.shell.syntax import Command
+
+Mask = Callable[[str], str]
+
+# A subcommand, or a script's file. Any other argument may be a secret that has no name.
+_IS_HARMLESS = re.compile(r"[a-z][a-z:-]{0,19}|[\w./-]{1,80}\.(?:[cm]?[jt]s|sh|py)").fullmatch
+_IS_BARE_FLAG = re.compile(r"-[a-zA-Z]|--[a-z-]{1,30}").fullmatch
+_PRINTING = ("echo", "printf")
+_SHORTEST_SECRET = 6
+
+
+class Entry(NamedTuple):
+    """A command that fires hooks, a run of other commands, or a step that is no command."""
+
+    place: Place
+    text: str
+    condition: str
+    state: State  # before it
+    installed: Scope
+    command: CommandPlan | None = None
+    skipped: tuple[Skip, ...] = ()
+
+
+def entries_of(plan: PipelinePlan, facts: Facts) -> list[Entry]:
+    """It masks the commands in `plan` itself, which must therefore be the caller's own."""
+    entries: list[Entry] = []
+    for each in plan.steps:
+        step = each.step
+        mask = partial(_masked, step.environment if isinstance(step, model.Run) else {})
+        condition = "" if isinstance(step, model.Copy | Start) else one_line(mask(step.condition))
+        entry = Entry(step.place, "", condition, each.state, each.installed)
+        if isinstance(step, model.Run):
+            entries += _of_run(step, each, entry, facts, mask)
+        else:
+            entries.append(entry._replace(text=mask(_described(step))))
+    return entries
+
+
+def _described(step: model.Copy | model.Opaque | model.BuildImage) -> str:
+    if isinstance(step, model.Opaque):
+        return f"{step.name} (lclint cannot see what it does)"
+    if isinstance(step, model.BuildImage):
+        return "build an image" + f" of the stage {step.target}" * bool(step.target)
+    origin = f"--from={step.stage} " * bool(step.stage)
+    return f"COPY {origin}{' '.join(step.sources or ['...'])} {step.destination or '...'}"
+
+
+def _of_run(
+    step: model.Run, plan: StepPlan, entry: Entry, facts: Facts, mask: Mask
+) -> Iterator[Entry]:
+    planned = {each.span: each for each in plan.commands if each.plan.jobs}
+    analysis = facts.planner.analyse(step.command)
+    commands = [each for each in analysis.script.commands if each.words]
+    lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)
+    if not commands:
+        yield entry._replace(text="(no command)" if analysis.is_parsed else "(cannot be parsed)")
+    for is_planned, stretch in groupby(commands, lambda each: each.span in planned):
+        group = list(stretch)
+        if is_planned:
+            yield from (_of_command(planned[each.span], entry, lead, mask) for each in group)
+        else:
+            text = "; ".join(dict.fromkeys(mask(_abridged(each)) for each in group))
+            yield entry._replace(place=place_in_step(step, group[0].span), text=lead + text)
+
+
+def _of_command(command: CommandPlan, entry: Entry, lead: str, mask: Mask) -> Entry:
+    plan = command.plan
+    plan.failure, plan.notes = mask(plan.failure), list(map(mask, plan.notes))
+    for step in plan.steps:
+        step.command = mask(step.command)  # it ends with the arguments that were passed on
+    return entry._replace(
+        place=command.place(),
+        text=lead + one_line(mask(command.text)),
+        state=command.state,
+        installed=command.state.installed(command.site.directory),
+        command=command,
+        skipped=tuple(skipped_hooks(plan)),
+    )
+
+
+def _abridged(command: Command) -> str:
+    """`apt-get install -y ...`."""
+    words = [word.text for word in command.words]
+    is_named = words[1:] and words[0] not in _PRINTING and _IS_HARMLESS(words[1])
+    end = 2 if is_named else 1
+    shown = [*words[:end], *takewhile(_IS_BARE_FLAG, words[end:])]
+    return one_line(" ".join(shown)) + " ..." * (len(words) > len(shown))
+
+
+def _masked(environment: model.Environment, text: str) -> str:
+    for name, value in environment.items():
+        if value and len(value) >= _SHORTEST_SECRET and value in text and is_secret_name(name):
+            text = text.replace(value, "*" * len(value))
+    return masked(text)

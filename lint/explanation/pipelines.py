@@ -1,0 +1,104 @@
+"""`lclint explain FILE`: the jobs of a workflow, or the stages of a Dockerfile."""
+
+import os
+from typing import NamedTuple
+
+from lclint.errors import LclintError, did_you_mean
+from lclint.explanation.pipeline_steps import Entry, entries_of
+from lclint.explanation.question import Question
+from lclint.explanation.session import Session
+from lclint.facts.pipeline_plans import new_walker, npm_of
+from lclint.facts.project_facts import Facts
+from lclint.pipelines.model import Pipeline
+from lclint.pipelines.repository import kind_of, pipelines_of
+from lclint.plan.runners.manager import Manager
+from lclint.project.files import relative, resolve
+from lclint.project.source import ReadError
+
+
+class PlannedJob(NamedTuple):
+    pipeline: Pipeline
+    entries: list[Entry]
+
+    @property
+    def failure(self) -> Entry | None:
+        return next((each for each in self.entries if each.command and each.command.fails), None)
+
+
+class PipelineExplanation(NamedTuple):
+    facts: Facts
+    file: str  # as it is printed
+    manager: Manager
+    jobs: list[PlannedJob]
+    notes: list[str]
+
+    @property
+    def noun(self) -> str:
+        return noun_for(self.file)
+
+
+def noun_for(path: str) -> str:
+    return "stage" if kind_of(path) == "dockerfile" else "job"
+
+
+def explain_file(session: Session, question: Question) -> PipelineExplanation:
+    path = resolve(session.cwd, question.words[0])
+    file = relative(session.cwd, path)
+    wanted = _wanted_job(question, file)
+    facts = session.facts_at(os.path.dirname(path))
+    pipelines = _chosen(_read(facts, path, file), wanted, file)
+    walker = new_walker(facts)
+    jobs = [PlannedJob(each, entries_of(walker.walk(each), facts)) for each in pipelines]
+    manager = facts.installer.manager
+    if manager.name == "npm" and jobs and isinstance(npm := npm_of(facts, pipelines[-1]), Manager):
+        manager = npm
+    return PipelineExplanation(facts, file, manager, jobs, _notes(jobs))
+
+
+def _wanted_job(question: Question, file: str) -> str:
+    names = [*question.words[1:], *filter(None, [question.job])]
+    if flag := next((each for each in names if each.startswith("-")), ""):
+        hint = did_you_mean(flag.partition("=")[0], ("--job", "--stage", "--verbose"))
+        raise LclintError(f"unknown option {flag}{hint}")
+    if len(names) > 1:
+        raise LclintError(f"name one {noun_for(file)} of {file}, or none for all")
+    if question != Question(question.words, job=question.job):
+        raise LclintError(f"{file} gives each command its own flags, so they cannot be added here")
+    return "".join(names)
+
+
+def _read(facts: Facts, path: str, file: str) -> list[Pipeline]:
+    if not os.path.isfile(path):
+        raise LclintError(f"{file}: no such file")
+    if kind_of(path) is None:
+        raise LclintError(f"{file}: by its name, it is no workflow or Dockerfile that lclint reads")
+    pipelines = pipelines_of(facts.project)
+    if problem := pipelines.problem(path):
+        raise LclintError(f"{file}{_line(facts, path, problem)}: {problem.cause}")
+    return pipelines.read(path)
+
+
+def _line(facts: Facts, path: str, problem: ReadError) -> str:
+    text = pipelines_of(facts.project).text(path)
+    return f":{text.count(chr(10), 0, problem.offset) + 1}" if text else ""
+
+
+def _chosen(pipelines: list[Pipeline], wanted: str, file: str) -> list[Pipeline]:
+    """A job's name also stands for its variants, and for the jobs of a workflow that it calls."""
+    if not wanted:
+        return pipelines
+    name = wanted.lower()
+    if chosen := [p for p in pipelines if name in (p.name.lower(), p.name.lower().split(" / ")[0])]:
+        return chosen
+    names = list(dict.fromkeys(each.name for each in pipelines if each.name))
+    hint = did_you_mean(wanted, names) or f"; it has {', '.join(names) or 'none'}"
+    raise LclintError(f"{file} has no {noun_for(file)} `{wanted}`{hint}")
+
+
+def _notes(jobs: list[PlannedJob]) -> list[str]:
+    notes = []
+    if any(not each.pipeline.has_state for each in jobs):
+        notes.append("lclint reads the commands of this file, but not when they run or where.")
+    for plan in (entry.command.plan for job in jobs for entry in job.entries if entry.command):
+        notes += plan.notes + [f"A plan is cut off: {plan.cut_off}."] * bool(plan.cut_off)
+    return list(dict.fromkeys(notes))

@@ -1,0 +1,14 @@
+"""What a question needs of the engine's session, which applies the configuration."""
+
+from typing import Protocol
+
+from lclint.facts.project_facts import Facts
+from lclint.project.package import Package
+
+
+class Session(Protocol):
+    cwd: str
+
+    def here(self) -> tuple[Facts, Package | None]: ...
+
+    def facts_at(self, directory: str) -> Facts: ...

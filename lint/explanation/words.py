@@ -1,0 +1,56 @@
+"""What the words of a question mean in one project."""
+
+import os
+from dataclasses import replace
+
+from lclint.errors import LclintError, did_you_mean
+from lclint.explanation.question import Question, read_request
+from lclint.explanation.session import Session
+from lclint.facts.project_facts import Facts
+from lclint.pipelines.repository import kind_of
+from lclint.plan.runners.manager import Manager
+from lclint.project.files import resolve
+from lclint.project.package import Package
+from lclint.shell.actions import VERBS, Request, Selection
+
+
+def names_file(session: Session, question: Question) -> bool:
+    """Whether the question is about a pipeline. A script of the same name comes first."""
+    word = question.words[0] if question.words else ""
+    path = resolve(session.cwd, word)
+    if word not in VERBS and (kind_of(path) or (os.path.isfile(path) and not word.isalpha())):
+        project = session.facts_at(session.cwd).project
+        if not any(word in each.scripts for each in project.packages()):
+            return True
+    if question.job:
+        raise LclintError("--job and --stage go with a workflow or a Dockerfile")
+    return False
+
+
+def request_of(facts: Facts, question: Question) -> Request:
+    yarn = facts.planner.runner("yarn")
+    request = read_request(question.words, berry=isinstance(yarn, Manager) and yarn.is_berry)
+    request = facts.planner.runner(request.runner).understand(request)
+    if request.verb == "other":
+        hint = did_you_mean(question.words[1], VERBS) if question.words[1:] else ""
+        line = " ".join(question.words)
+        raise LclintError(f"`{line}` is no command whose hooks lclint knows{hint}")
+    request = replace(
+        request,
+        ignore_scripts=question.ignore_scripts or request.ignore_scripts,
+        production=question.production or request.production,
+        dry_run=question.dry_run or request.dry_run,
+    )
+    if question.workspaces or question.all_workspaces:
+        with_root = request.selection is not None and request.selection.with_root
+        request = replace(request, selection=Selection(question.workspaces, with_root=with_root))
+    return request
+
+
+def check_spelling(question: Question, request: Request, picked: list[Package]) -> None:
+    """A bare word is taken for a script's name, unless it is clearly a mistyped command."""
+    word = question.words[0]
+    is_bare = request.verb == "run" and word == request.script and not request.runner
+    is_unknown = is_bare and not any(word in each.scripts for each in picked)
+    if is_unknown and (hint := did_you_mean(word, VERBS)):
+        raise LclintError(f"`{word}` is no command, and no script here{hint}")
