@@ -79,3 +79,24 @@ def test_a_finding_can_be_suppressed(files, path):
         save(action["edit"])
         assert editor.codes(path) == []
     assert (path.parent / "lclint.toml").read_text().startswith(files.get("lclint.toml", "[["))
+
+
+def test_it_reports_in_dockerfiles_and_workflows(tmp_path):
+    app = manifest({"prepare": "husky"}, private=True, devDependencies={"husky": "^9"})
+    image = "FROM node:22\nCOPY . .\nRUN npm ci --omit=dev\n"
+    workflow = "on: push\njobs:\n  a:\n    steps:\n      - run: npm ci --omit=dev\n"
+    files = {"Dockerfile": image, ".github/workflows/ci.yml": workflow}
+    with Editor(lay(tmp_path, files | {"package.json": app, ".git/HEAD": ""})) as editor:
+        for name, line in zip(files, (2, 4), strict=True):
+            path = tmp_path / name
+            assert editor.open(path) == ["LC401"]
+            mended = files[name].replace("--omit=dev", "")
+            for version, (text, lines) in enumerate(
+                [(mended, []), (f"\n{files[name]}", [line + 1])], 2
+            ):
+                document = {"uri": path.as_uri(), "version": version}
+                changes = [{"text": text}]
+                editor.notify(
+                    "textDocument/didChange", textDocument=document, contentChanges=changes
+                )
+                assert [d["range"]["start"]["line"] for d in editor.diagnostics(path)] == lines
