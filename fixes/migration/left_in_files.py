@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from lclint import limits
 from lclint.facts.pipeline_plans import WITH_STATE
+from lclint.fixes.migration.call_targets import NEEDS_RUNTIME, is_other_projects
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
 from lclint.fixes.migration.pipeline_calls import Reasons
 from lclint.fixes.migration.pipeline_steps import switched_pipelines
-from lclint.fixes.migration.translation import NEEDS_RUNTIME, is_other_projects
 from lclint.pipelines.repository import kind_of, pipelines_of
 from lclint.project.files import ancestors, is_within, parent, relative
 from lclint.project.package import MANIFEST_NAMES
@@ -99,7 +99,7 @@ def _advice(
         # npm goes on working, so only a call that was meant for this project is worth a word.
         if old.name == "npm" and not (is_ours and (is_breaking or "named packages" not in why)):
             return None
-        return f"a call to {old.title} stays: {why}", is_breaking and is_ours
+        return f"a call to {old.title} stays: {why}", is_ours and (is_breaking or old.name != "npm")
     if mention and is_live:
         return f"replace `{mention}`", True
     if is_breaking:

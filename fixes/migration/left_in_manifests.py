@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from lclint.fixes.migration.call_targets import NEEDS_RUNTIME
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.mentions import patterns_of
-from lclint.fixes.migration.translation import NEEDS_RUNTIME
 from lclint.project.entry import KeyPath, Span
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place

@@ -20,7 +20,7 @@ from lclint.fixes.migration.pipeline_calls import rewrite_pipelines
 from lclint.fixes.migration.pipeline_comparison import compare_pipelines
 from lclint.fixes.migration.pipeline_setups import list_setups
 from lclint.fixes.migration.pipeline_steps import planned_runs
-from lclint.fixes.migration.ranges import carry_catalogs, carry_ranges
+from lclint.fixes.migration.ranges import carry_catalogs, carry_ranges, list_unpublishable_ranges
 from lclint.fixes.migration.script_hooks import (
     keep_default_start,
     keep_script_hooks,
@@ -55,7 +55,7 @@ def migrate(
     if not migration.was_migrated:
         require_known_version(source)
     rewrites_pipelines = switches and not migration.is_same_dialect
-    steps_before = planned_runs(source) if switches else []
+    steps_before = planned_runs(source) if switches else {}
     try:
         left_in_pipelines = rewrite_pipelines(migration, steps_before) if rewrites_pipelines else {}
         if not migration.was_migrated:
@@ -72,6 +72,7 @@ def migrate(
         list_left_in_fields(migration, package)
     list_unmet_needs(migration)
     list_settings(migration)
+    list_unpublishable_ranges(migration)
     if steps_before:
         compare_pipelines(migration, steps_before)
     if rewrites_pipelines:

@@ -1,5 +1,6 @@
 """Copying overrides and resolutions to where the new manager reads them."""
 
+import os
 import re
 
 from lclint.engine.problem import NoFixError
@@ -10,6 +11,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
 from lclint.project.place import Place
 
+_PARENT_AND_CHILD = re.compile(r"(?:@[\w.-]+/)?[\w.-]+/(?:@[\w.-]+/)?[\w.-]+").fullmatch  # Yarn's
 _NAME_AND_RANGE = re.compile(r"((?:@[\w.-]+/)?[\w.-]+)(?:@([^/]+))?").fullmatch
 _NAMES_PARENT = re.compile(r"[^\s@|]>").search  # pnpm's `a>b`, and not its `a@>1`
 
@@ -40,7 +42,7 @@ def carry_overrides(migration: Migration) -> None:
     read = {_label(migration, place): place for place in targets}
     # Bun reads only one of its two fields, so it is given the one that is in use.
     target = next((read[each] for each in sources if each in read), next(iter(targets), None))
-    draft, copied = Draft(), []
+    copies: dict[str, str] = {}
     for label, source in sources.items():
         if label in read and migration.is_same_dialect:
             continue
@@ -49,17 +51,37 @@ def carry_overrides(migration: Migration) -> None:
                 if target is None:
                     raise NoFixError(f"{new.label} has no overrides")
                 name, spec = _translated(migration, key, value)
-                if label not in read and target.document.get(*target.path, name) is None:
-                    draft.set(target.document, (*target.path, name), spec)
-                    copied.append(name)
+                if label in read:
+                    _respell(migration, source, key, name, spec)
+                elif target.document.get(*target.path, name) is None:
+                    copies[name] = spec
             except NoFixError as error:
                 text = f"`{key}` in `{source.path[-1]}` is not carried over: {error}"
                 migration.by_hand.append(Note(text, source._replace(path=(*source.path, key))))
         if label not in read and not source.document.path.endswith(".yaml"):
             migration.obsolete.append(label)
-    if target:
-        where = _label(migration, target)
-        migration.accept(draft, f"copied the overrides of {some_names(copied)} to {where}")
+    if target and copies:
+        _write(migration, target, copies)
+
+
+def _write(migration: Migration, target: Place, copies: dict[str, str]) -> None:
+    draft, where = Draft(), _label(migration, target)
+    name = os.path.basename(target.document.path)
+    document = migration.project.document(name) or target.document  # as `_respell` left it
+    for key, spec in copies.items():
+        draft.set(document, (*target.path, key), spec)
+    migration.accept(draft, f"copied the overrides of {some_names([*copies])} to {where}")
+
+
+def _respell(migration: Migration, place: Place, key: str, name: str, spec: str) -> None:
+    """In a field that both managers read. Yarn 2+ ignores a key that begins with `**/`."""
+    root, draft = migration.project.root, Draft()
+    document = root.document if root else place.document
+    if spec != str(document.get(*place.path, key)):
+        draft.set(document, (*place.path, key), spec)
+    if name != key:
+        draft.rename(document, (*place.path, key), name)
+    migration.accept(draft, f"respelled `{key}` in `{place.path[-1]}` for {migration.new.label}")
 
 
 def _label(migration: Migration, place: Place) -> str:
@@ -69,7 +91,9 @@ def _label(migration: Migration, place: Place) -> str:
 
 def _translated(migration: Migration, key: str, value: object) -> tuple[str, str]:
     old, new = migration.old, migration.new
-    if migration.is_same_dialect or (old.name == new.name and key.count("/") < 2 + key.count("@")):
+    if migration.is_same_dialect:
+        return key, str(value)
+    if old.name == new.name and _PARENT_AND_CHILD(key) and ":" not in str(value):
         return key, str(value)
     if str(value).startswith("patch:"):
         raise NoFixError(f"it is a patch, which must be made again for {new.label}")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lclint.engine.problem import NoFixError
 from lclint.fixes.layout import splice
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.pipeline_steps import PlannedRun
+from lclint.fixes.migration.pipeline_steps import PlannedRuns
 from lclint.fixes.migration.translation import Translation
 from lclint.pipelines.model import Run
 from lclint.project.document import Document
@@ -16,7 +16,6 @@ from lclint.project.entry import Span
 from lclint.project.files import relative
 from lclint.project.place import Place
 
-_WORD = re.compile(r"(?:[^\s\\]|\\\S)+")  # a backslash that continues the line is none
 _ARRAY_ITEM = re.compile(r'"\w+"\s*[,\]]').match
 
 Line = tuple[str, int]  # a file's path, and a line's number
@@ -32,13 +31,13 @@ def line_of(place: Place) -> Line:
     return place.document.path, place.document.position(place.span().start)[0]
 
 
-def rewrite_pipelines(migration: Migration, steps: list[PlannedRun]) -> Reasons:
+def rewrite_pipelines(migration: Migration, steps: PlannedRuns) -> Reasons:
     """No edit adds or removes a line, so what is said of a line before them holds after."""
     documents: dict[str, Document] = {}
     # By file and offset. A matrix, a template or a local action gives one call many readings.
     readings: dict[tuple[str, int], set[_Edit | None]] = {}
     reasons: Reasons = {}
-    for run, directory, _ in steps:
+    for run, directory, _ in steps.values():
         translation = Translation(migration, run.command, directory)
         for span in {*translation.edits, *translation.left}:
             place, edit = run.place_of(Span(span.start, span.start + 1)), None
@@ -65,25 +64,19 @@ def rewrite_pipelines(migration: Migration, steps: list[PlannedRun]) -> Reasons:
     return reasons
 
 
-def _edit(run: Run, span: Span, command: str) -> _Edit:
-    """It replaces just the first words, since the others may be expressions or on other lines."""
+def _edit(run: Run, span: Span, replacement: str) -> _Edit:
     written = run.command[slice(*span)]
     first = run.written_at(Span(span.start, span.start + 1))
     if first and first.inner and _ARRAY_ITEM(first.document.text, first.inner.start):
-        return _in_array(first.document, first.inner.start, written, command)
-    if command.endswith(" ") or not command:  # it replaces the words before a program
-        span = Span(span.start, span.end + 1)
-        written, command = run.command[slice(*span)], command + run.command[span.end - 1]
-    old, new = list(_WORD.finditer(written)), list(_WORD.finditer(command))
-    while len(old) > 1 and len(new) > 1 and old[-1][0] == new[-1][0]:
-        del old[-1], new[-1]
-    end, replacement = old[-1].end(), command[: new[-1].end()]
-    place = run.written_at(Span(span.start, span.start + end))
-    if place is None or place.inner is None or "\n" in written[:end]:
+        return _in_array(first.document, first.inner.start, written, replacement)
+    if written[-1] == " ":  # a file may hold other white space there
+        span, replacement = Span(span.start, span.end + 1), replacement + run.command[span.end]
+    place = run.written_at(span)
+    if place is None or place.inner is None or "\n" in written:
         raise NoFixError("it is split over lines, or put together from expressions")
     text = place.document.text
     before = text[text.rfind("\n", 0, place.inner.start) + 1 : place.inner.start]
-    if replacement.count('"') > written[:end].count('"') and before.count('"') % 2:
+    if replacement.count('"') > written.count('"') and before.count('"') % 2:
         raise NoFixError("it needs quotes, and stands in quotes itself")
     return _Edit(place.inner, replacement)
 

@@ -2,16 +2,17 @@
 
 from lclint.fixes.migration.comparison import Course, difference, work_in
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.pipeline_steps import PlannedRun, planned_runs
+from lclint.fixes.migration.pipeline_steps import PlannedRun, PlannedRuns, planned_runs
 from lclint.project.place import Place
 from lclint.shell.tools import Effect
 
 
-def compare_pipelines(migration: Migration, before: list[PlannedRun]) -> None:
+def compare_pipelines(migration: Migration, before: PlannedRuns) -> None:
     places: dict[str, dict[str, Place]] = {}
     migration.look_again()
-    for was, now in zip(before, planned_runs(migration.target), strict=True):
-        if not (was.commands and now.commands):
+    for key, now in planned_runs(migration.target).items():
+        was = before.get(key)
+        if not (was and was.commands and now.commands):
             continue
         where = migration.locate(now.run.place)
         migration.compared_steps.add(where)

@@ -20,21 +20,25 @@ class PlannedRun(NamedTuple):
     commands: tuple[CommandPlan, ...]
 
 
+PlannedRuns = dict[tuple[str, str, str, int], PlannedRun]  # by file, job, variant and position
+
+
 def switched_pipelines(project: Project) -> list[Pipeline]:
     folders = (project.directory, *(each.directory for each in project.members()))
     return pipelines_of(project).of(*folders, kinds=WITH_STATE)
 
 
-def planned_runs(facts: Facts) -> list[PlannedRun]:
-    walker, found = new_walker(facts), []
+def planned_runs(facts: Facts) -> PlannedRuns:
+    walker, found = new_walker(facts), {}
     for pipeline in switched_pipelines(facts.project):
         shell = Shell(None)
-        for plan in walker.walk(pipeline).steps:
+        for index, plan in enumerate(walker.walk(pipeline).steps):
             if isinstance(run := plan.step, Run):
                 shell = Shell(shell.directory if run.continues_shell else run.directory)
                 is_image = pipeline.kind == "dockerfile"
                 directory = _copied_from(pipeline, plan, run) if is_image else shell.directory
-                found.append(PlannedRun(run, directory, plan.commands))
+                key = pipeline.document.path, pipeline.name, pipeline.variant, index
+                found[key] = PlannedRun(run, directory, plan.commands)
                 if "cd " in run.command:
                     Flow(analyse(run.command), lambda *_: True, every_branch=True).run(shell)
     return found

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from lclint.engine.problem import NoFixError
+from lclint.engine.work import Entry, plan_entry
+from lclint.facts.project_facts import Facts
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.plan.runners.manager import Manager
@@ -132,3 +134,30 @@ def _sibling_range(migration: Migration, name: str, wanted: str, is_published: b
         # `*` does not take in a prerelease.
         return version if is_published or "-" in version else "*"
     return wanted + version if wanted in ("^", "~") else wanted
+
+
+def list_unpublishable_ranges(migration: Migration) -> None:
+    """A release tool may publish with npm, which leaves `workspace:` and `catalog:` in place."""
+    found = [
+        (package, Place(package.document, (field, name)))
+        for package in migration.project.packages()
+        for field in ("dependencies", "peerDependencies", "optionalDependencies")
+        for name, spec in package.mapping(field).items()
+        if not package.is_private and str(spec).startswith(("workspace:", "catalog:"))
+    ]
+    if not found:
+        return
+    package, place = found[0]
+    was, now = (_packer(side, package) for side in (migration.source, migration.target))
+    if was and now and was.READS_WORKSPACE_PROTOCOL and not now.READS_WORKSPACE_PROTOCOL:
+        text = (
+            f"{migration.target.publisher(package).runner.name} will publish with {now.title}, "
+            "which does not replace `workspace:` and `catalog:` ranges"
+        )
+        migration.by_hand.append(Note(text, place))
+
+
+def _packer(facts: Facts, package: Package) -> Manager | None:
+    jobs = plan_entry(facts, package, Entry("publish")).jobs
+    publishing = (runner for runner, job in jobs if job.request.verb == "publish")
+    return next((each for each in publishing if isinstance(each, Manager)), None)

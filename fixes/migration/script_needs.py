@@ -10,6 +10,8 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis
 from lclint.shell.syntax import Feature
 
+_NOT_FOR_CMD = frozenset({Feature.ASSIGNMENT, Feature.SUBSTITUTION, Feature.VARIABLE})
+
 
 def list_unmet_needs(migration: Migration) -> None:
     packages, planner = migration.project.packages(), migration.target.planner
@@ -24,12 +26,28 @@ def list_unmet_needs(migration: Migration) -> None:
             ]
             for needed in _out_of_reach(migration, package, analysis, declared):
                 users.setdefault(needed, {}).setdefault(package.name, place)
+    _list_posix_syntax(migration)
     for needed, places in users.items():
         text = (
             f"add {needed} to the devDependencies of {some_names([*places])}: "
             f"{migration.new.label} does not lend a script the binaries of other workspaces"
         )
         migration.by_hand.append(Note(text, next(iter(places.values()))))
+
+
+def _list_posix_syntax(migration: Migration) -> None:
+    """Yarn 2+ and Bun have a shell of their own on Windows, where the others use cmd.exe."""
+    had_shell, has_shell = (m.is_berry or m.name == "bun" for m in (migration.old, migration.new))
+    places = [
+        script_place(package, name)
+        for package in (migration.project.packages() if had_shell and not has_shell else ())
+        for name, text in package.scripts.items()
+        if _NOT_FOR_CMD & migration.target.planner.analyse(text).script.features
+    ]
+    if places:
+        more = f" and {len(places) - 1} more" * (len(places) > 1)
+        text = f"on Windows, cmd.exe will run the scripts, and cannot read this one{more}"
+        migration.to_do.append(Note(text, places[0]))
 
 
 def _unmet_in_shell(migration: Migration, analysis: Analysis) -> Iterator[str]:

@@ -114,9 +114,11 @@ def _list_patches(migration: Migration) -> None:
             how = (
                 "patch-package" if new.id == "yarn@1" or new.name == "npm" else f"{new.name} patch"
             )
+            is_same = new.name == migration.old.name
+            mend = "move it to pnpm-workspace.yaml" if is_same else f"make it again with `{how}`"
             migration.by_hand += [
                 Note(
-                    f"{new.label} does not apply the patch of {key}; make it again with `{how}`",
+                    f"{new.label} does not apply the patch of {key}; {mend}",
                     table._replace(path=(*path, key)),
                 )
                 for key in patches

@@ -4,7 +4,9 @@ import re
 from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.workspace_filters import FanOut, filters, name_of, quoted
+from lclint.fixes.migration.dialects import dialect_of
+from lclint.fixes.migration.fan_out import FanOut
+from lclint.fixes.migration.workspace_filters import filters, name_of, quoted
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
 from lclint.shell.actions import Request
@@ -27,63 +29,6 @@ _UNDERSTOOD_WITH_VALUE = re.compile(
     r"--omit=dev|--only=prod(?:uction)?|--mode=(?:skip-build|update-lockfile)"
 ).fullmatch
 _PUBLISH_FLAGS = names("--tag --access --otp")
-
-
-class Dialect(NamedTuple):
-    """A family's words for what all of them do. An empty one is lacking."""
-
-    ci: str = "install --frozen-lockfile"
-    unfrozen: str = "install"  # may change the lockfile, in CI too
-    pack: str = "pack"
-    publish: str = "publish"
-    directory: str = "--cwd"
-    production: str = "--production"
-    skip_builds: str = "--ignore-scripts"
-    only_locks: str = "--lockfile-only"
-    if_present: str = "--if-present"
-    silent: str = "--silent"  # lacking where the manager adds nothing to a script's output
-    binary: str = "npx"  # runs a dependency's binary from outside a script
-    fetch: str = "npx"
-
-
-_DIALECTS = {
-    "npm": Dialect(
-        ci="ci", directory="--prefix", production="--omit=dev", only_locks="--package-lock-only"
-    ),
-    "yarn": Dialect(
-        publish="publish --non-interactive", only_locks="", if_present="", binary="yarn run"
-    ),
-    "berry": Dialect(
-        ci="install --immutable",
-        unfrozen="install --no-immutable",
-        publish="npm publish",
-        production="",
-        skip_builds="--mode=skip-build",
-        only_locks="--mode=update-lockfile",
-        if_present="",
-        silent="",
-        binary="yarn run",
-        fetch="yarn dlx",
-    ),
-    "pnpm": Dialect(
-        unfrozen="install --no-frozen-lockfile",
-        publish="publish --no-git-checks",
-        directory="--dir",
-        production="--prod",
-        binary="pnpm exec",
-        fetch="pnpm dlx",
-    ),
-    "bun": Dialect(pack="pm pack", silent="", binary="bun run", fetch="bunx"),
-}
-
-
-def dialect_of(manager: Manager) -> Dialect:
-    dialect = _DIALECTS["berry" if manager.is_berry else manager.name]
-    if manager.id == "npm@6":
-        return dialect._replace(production="--production")
-    if manager.id == "yarn@2":
-        return dialect._replace(skip_builds="--skip-builds", only_locks="")
-    return dialect
 
 
 class Call(NamedTuple):

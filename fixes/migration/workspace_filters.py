@@ -2,56 +2,18 @@
 
 import re
 import shlex
-from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.fan_out import FanOut
 from lclint.plan.ordering import levels
 from lclint.plan.runners.manager import Manager
 from lclint.plan.selection import select
 from lclint.project import globs
 from lclint.project.files import relative
 from lclint.project.package import Package
-from lclint.project.project import Project
-from lclint.shell.actions import Order, Selection
 
 _MOST_NAMES = 12  # a longer list in a script is no longer readable
 _PLAIN_GLOB = re.compile(r"[\w@./*-]*\*[\w./*-]*").fullmatch
-
-
-class FanOut(NamedTuple):
-    """One script in many workspaces, as the old manager ran it."""
-
-    project: Project
-    selection: Selection
-    directory: str  # where the command is given
-    script: str
-    chosen: list[Package]  # with the root only if the script runs there
-    order: Order
-    is_serial: bool
-    has_arguments: bool
-
-    @property
-    def running(self) -> list[Package]:
-        return [each for each in self.chosen if self.script in each.scripts]
-
-    @property
-    def has_root(self) -> bool:
-        return self.project.root in self.chosen
-
-    @property
-    def is_everyone(self) -> bool:
-        """It stays so when a workspace is added."""
-        selection = self.selection
-        is_open = set(selection.include) <= {"*", "**"} and not selection.without_private
-        return is_open and len(self.chosen) - self.has_root == len(self.project.members())
-
-    @property
-    def has_links(self) -> bool:
-        return len(levels(self.running)) > 1
-
-    @property
-    def waits_for_dependencies(self) -> bool:
-        return self.order == "dependencies first" or (self.order == "declared" and self.has_links)
 
 
 def filters(fan_out: FanOut, new: Manager) -> list[str]:
@@ -61,22 +23,6 @@ def filters(fan_out: FanOut, new: Manager) -> list[str]:
     if new.name == "yarn":
         return _for_berry(fan_out, new) if new.is_berry else _for_yarn(fan_out)
     return _for_pnpm(fan_out) if new.name == "pnpm" else _for_bun(fan_out)
-
-
-def lost_order(fan_out: FanOut, old: Manager, new: Manager) -> str:
-    """What no flag of `new` keeps, and no comparison of plans shows."""
-    running = fan_out.running
-    is_one_by_one = new.name == "npm" or (new.name == "yarn" and not new.is_berry)
-    if fan_out.order == "at once" and len(running) > 1:
-        if is_one_by_one:
-            return f"{new.label} runs the workspaces one at a time, not all at once"
-        if new.name == "bun" and fan_out.has_arguments and fan_out.has_links:
-            return f"with arguments, {new.label} waits for each workspace's dependencies"
-    is_deliberate = running != sorted(running, key=lambda each: each.directory)
-    follows_list = old.name in ("npm", "yarn") and not old.is_berry
-    if follows_list and is_deliberate and not (is_one_by_one or fan_out.has_links):
-        return f"{new.label} does not follow the order in which the workspaces are listed"
-    return ""
 
 
 def quoted(word: str) -> str:

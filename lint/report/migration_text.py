@@ -9,7 +9,10 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
     old, new, out = migration.old, migration.new, Styled()
     evidence = migration.installer.evidence or "no evidence; --pm names another"
     out.line((f"From {old.label} ({evidence}) to {new.label}", "bold"))
-    if migration.was_migrated:
+    if old.id == new.id:
+        out.line(f"The project uses {new.label} already. To find what is left of another manager,")
+        out.line("name that one with --pm.")
+    elif migration.was_migrated:
         out.line(
             f"An earlier run has rewritten the scripts for {new.label}, so they are left alone."
         )
@@ -66,6 +69,7 @@ def _next_step(migration: Migration) -> str:
     old, new = migration.old, migration.new
     imports = new.name == "pnpm" and old.name in ("npm", "yarn")
     install = "pnpm import && pnpm install" if imports else f"{new.name} install"
+    install = "corepack enable && " * (new.is_berry and not old.is_berry) + install
     if migration.switches:
         return f"run `{install}`."
     pin = f"npm pkg set packageManager={new!r}"

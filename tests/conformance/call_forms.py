@@ -191,7 +191,8 @@ class _Bench:
         sandbox, prefix = self._sandbox, _prefix(form)
         command, app = form.removeprefix(prefix), self._installed(is_alone=prefix == ALONE)
         argv = ["sh", "-c", command]
-        if prefix == ALONE:
+        is_install = prefix == ALONE and not {"pack", "publish", "run"} & set(command.split())
+        if is_install:
             app = self._fresh_copy(app)
         elif not prefix:
             root = project(sandbox.pm, is_alone=False)["package.json"]
@@ -201,7 +202,7 @@ class _Bench:
         sandbox.registry.published.clear()
         run = sandbox.traced(argv, app)
         steps = run.steps + [f"tag,{t}" for p in sandbox.registry.published for t in p["dist-tags"]]
-        has_tool = prefix == ALONE and (app / "node_modules/tool").exists()
+        has_tool = is_install and (app / "node_modules/tool").exists()
         return {"ok": run.ok, "steps": steps + ["has the tool"] * has_tool}
 
     def _installed(self, *, is_alone: bool) -> Path:

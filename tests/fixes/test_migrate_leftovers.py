@@ -30,6 +30,7 @@ def line_of(folder, name, text):
         ('nodemon --exec "yarn go && yarn tsc"', 'nodemon --exec "pnpm run go && tsc"'),
         ("yarn go && echo $(yarn -s go)", "pnpm run go && echo $(pnpm --silent run go)"),
         ("yarn go && tini -- yarn go", "pnpm run go && tini -- pnpm run go"),
+        ("yarn go $(yarn -s go) -x", "pnpm run go $(pnpm --silent run go) -x"),
         ("onchange src -- yarn go -x", "onchange src -- pnpm run go -x"),
         ("cross-env A=1 yarn exec tsc", "cross-env A=1 tsc"),
         ("npx only-allow yarn", "npx only-allow pnpm"),
@@ -52,6 +53,7 @@ def test_calls_under_wrappers_are_rewritten(before, after, tmp_path):
         "vsce package --yarn",
         "npx yarn@1 install",
         "use-yarn",
+        "yarn --silent >log go",
         "wsrun go",
         "cd site && yarn go",
         "cd made-later && yarn install",
@@ -95,6 +97,13 @@ def test_an_order_that_a_task_runner_decides_is_no_difference(runner, tmp_path):
     }
     ran = migrate(tmp_path, monorepo(members, {"all": runner}), "pnpm", "yarn@4")
     assert ran.status == 0, ran.out
+
+
+def test_ranges_that_a_release_tool_would_publish_unreplaced_are_listed(tmp_path):
+    root = manifest({"release": "changeset publish"}, "root", private=True)
+    files = CATALOGS | {"package.json": root, ".changeset/config.json": {}}
+    ran = migrate(tmp_path, files, "pnpm", "bun")
+    assert "libs/a/package.json:5: changeset will publish with npm" in ran.out
 
 
 def test_git_hooks_stay_in_prepare(tmp_path):
@@ -149,6 +158,12 @@ def test_plain_overrides_are_copied_and_the_others_listed(tmp_path):
     assert ran.status == 1
     for key in ("c/d", "e"):
         assert f"""{line_of(tmp_path, "package.json", f'"{key}":')}: `{key}` in""" in ran.out
+
+
+def test_yarn_4_gets_resolutions_without_the_glob_that_it_ignores(tmp_path):
+    files = {"package.json": manifest(resolutions={"**/a": "1", "b/c": "2"})}
+    assert migrate(tmp_path, files, "yarn@1", "yarn@4").status == 0
+    assert data(tmp_path)["resolutions"] == {"a": "1", "b/c": "2"}
 
 
 def test_an_override_that_npm_would_refuse_is_listed(tmp_path):

@@ -116,7 +116,8 @@ def test_a_dockerfile_is_rewritten_and_its_copy_lines_listed(tmp_path):
 @pytest.mark.parametrize(
     ("step", "matrix", "why"),
     [
-        ("run: yarn ${{ matrix.task }}", "{task: [build, tsc]}", "different things"),
+        ("run: yarn ${{ matrix.task }}", "{task: [build, tsc]}", "from expressions"),
+        ("run: cd ${{ matrix.dir }} && yarn", "{dir: [., site]}", "site is a project of its own"),
         ("run: yarn audit", "", "does not translate `audit`"),
         ("run: cd $TMP && yarn", "", "known only when it runs"),
         ("{run: yarn, working-directory: site}", "", "site is a project of its own"),
