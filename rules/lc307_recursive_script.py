@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
@@ -7,7 +8,10 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.trace import Cycle
+from lclint.plan.schedule import around
+from lclint.plan.trace import Call, Cycle
+from lclint.project.package import Package
+from lclint.rules.shared.pipeline_commands import sure_commands
 
 _BETTER_NAMES = {
     "publish": ("release", "publish-package"),
@@ -20,22 +24,28 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
 @rule(
     "LC307",
     "recursive-script",
-    what="Finds a script that starts itself again, through calls and hooks.",
+    what="""
+    Finds a script that starts itself again through calls and hooks. It also finds a root script
+    named `publish` or `version` that runs lerna a second time in the middle of a release.
+    """,
     why="""
     A script named `publish` is a hook of `npm publish`. If it runs that command, each publish
     starts another, until one fails. The same goes for `version` and `install`.
     """,
     managers="""
-    All, each by its own hooks. lclint also knows the hooks that lerna, np and changesets fire.
+    All, each by its own hooks. lclint also knows the hooks that other tools fire: lerna,
+    changesets, np, release-it, `attw --pack` and vsce.
     """,
     exceptions="""
-    Quiet for tools that fire no hook, such as `changeset version` and `vsce publish`; for an
-    install in another project; for a fan-out that leaves the root out; and for a call behind a
-    condition.
+    A tool that fires no hook of that name, such as `changeset version`, cannot start a loop.
+    Neither can an install in another project, or a call that stands behind a condition.
+    `pnpm --recursive` and `yarn workspaces foreach` skip the script that is running, so a root's
+    `build` may use them to run `build` everywhere.
     """,
     fix="""
-    Unsafe, since people run the script by its name. It renames a `publish`, `version` or `install`
-    script, along with its callers and with those of its hooks that the inner command does not fire.
+    The fix renames a `publish`, `version` or `install` script, along with its callers and with
+    those of its hooks that the inner command does not fire. It is unsafe, because people run the
+    script by its name.
     """,
     bad=[
         Example({"publish": "npm publish"}, unsafe_fixed={"release": "npm publish"}),
@@ -54,6 +64,14 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
         Example({"postversion": "release-it"}),
         Example({"preinstall": "npm install --package-lock-only"}),
         Example({"postinstall": "pnpm dedupe"}, "pnpm@10"),
+        Example({"prepack": "tsc && attw --pack ."}),
+        Example({"package": "vsce package", "vscode:prepublish": "npm run package"}),
+        Example({"postinstall": "cd web && npm install"}, files={"web/index.html": ""}),
+        Example(
+            {"publish": "lerna publish", "ship": "lerna publish --yes"},
+            fields=_ROOT,
+            unsafe_fixed={"release": "lerna publish", "ship": "lerna publish --yes"},
+        ),
     ],
     good=[
         Example({"release": "npm publish"}),
@@ -67,6 +85,9 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
         Example({"postinstall": "test -d vendor || npm install"}),
         Example({"postinstall": "npm rebuild node-sass"}),
         Example({"postinstall": "chdir client && npm install"}),
+        Example({"build": "yarn workspaces foreach -A run build"}, "yarn@4", _ROOT),
+        Example({"prepublishOnly": "attw --pack ."}),
+        Example({"postinstall": "node new.js && cd web && npm i"}, files={"web/index.html": ""}),
         Example({"eslint": "yarn run -B eslint"}, "yarn@4"),
     ],
 )
@@ -88,6 +109,42 @@ def check(subject: Subject) -> Iterator[Problem]:
         if cycle or not plan.cycles:
             steps = cycle.steps if cycle else plan.steps
             settled.update(step.script for step in steps if step.package is package)
+    if subject.has("publish", "version"):
+        yield from _second_releases(subject)
+
+
+def _second_releases(subject: Subject) -> Iterator[Problem]:
+    """lerna fires the root's hook unless that hook started it, so it runs twice and no more."""
+    planner, root = subject.planner, subject.package
+    for hook in ("publish", "version"):
+        requests = planner.analyse(subject.scripts.get(hook, "")).requests
+        if not (subject.is_root and any((r.runner, r.verb) == ("lerna", hook) for r in requests)):
+            continue
+        others = (
+            (subject.key(name), planner.reach(root, name, focus=[root]))
+            for name, text in subject.scripts.items()
+            if "lerna" in text and name not in around(hook)
+        )
+        commands = ((each.place(), each.plan) for each in sure_commands(subject, "lerna"))
+        for place, plan in chain(others, commands):
+            if any(_runs_lerna_again(call, root, hook) for call in plan.calls):
+                yield Problem(
+                    "error",
+                    f"`{hook}` runs `lerna {hook}` a second time, because lerna fires it as a hook",
+                    "give it a name that is no hook",
+                    subject.key(hook),
+                    hook,
+                    (place._replace(label=f"starts lerna, which fires `{hook}`"),),
+                    partial(_rename, subject, hook),
+                )
+                break
+
+
+def _runs_lerna_again(call: Call, root: Package, hook: str) -> bool:
+    step = call.caller
+    is_fired = step and step.runner.name == "lerna" and (step.package, step.script) == (root, hook)
+    is_again = (call.runner.name, call.request.verb) == ("lerna", hook)
+    return bool(is_fired) and is_again and not call.is_conditional
 
 
 def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:

@@ -1,6 +1,8 @@
 from collections.abc import Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
+from lclint.config.severity import Severity
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
@@ -9,25 +11,46 @@ from lclint.facts.callers import Caller
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
-from lclint.plan.resolver import ONLY_SCRIPT_NAMES
-from lclint.plan.trace import Call, Missing, Step
-from lclint.rules.shared.spelling import is_one_slip_apart
-from lclint.shell.actions import Program
-from lclint.shell.tools import Effect
+from lclint.plan.trace import Step
+from lclint.project.place import Place
+from lclint.rules.shared.missed_calls import MissedScript, missed_scripts, stray_filters
+from lclint.rules.shared.pipeline_commands import sure_commands
+from lclint.rules.shared.releasing import workflow
+from lclint.shell.actions import Request
+from lclint.shell.analysis import Inner
+
+if TYPE_CHECKING:
+    from lclint.plan.pipeline_plan import CommandPlan
+
+_VSCE_HOOK = "vscode:prepublish"
+_FILTER_SIGNS = ("--filter", " -F", " -w", "workspace", "--scope", "#")
+_ROOT = {"private": True, "workspaces": ["packages/*"]}
+_WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": "vite build"}}}
 
 
 @rule(
     "LC308",
     "missing-script",
-    what="Finds a lifecycle script that comes to `run X` where there is no script X.",
-    why="The install or the publish fails, often long after X was renamed.",
-    managers="All.",
-    exceptions="""
-    Quiet for `--if-present`, for a failure that `||` catches, for a computed name, for a word that
-    may be a binary (`yarn tsc`), and under Yarn 2+ for `run -T` and for a name with a colon that
-    another workspace defines.
+    what="""
+    Finds a lifecycle script, CI step or Dockerfile that runs a script which does not exist, or a
+    glob that matches no script. In any script, it also finds a filter that matches no workspace.
     """,
-    fix="Unsafe, since it is a guess. It corrects a name that is one slip from a script's.",
+    why="""
+    The install, the publish or the job fails, often long after the script was renamed. A filter or
+    glob that matches nothing may be worse: pnpm and npm-run-all then do nothing, and succeed.
+    """,
+    managers="All, and also npm-run-all, concurrently, turbo and lerna.",
+    exceptions="""
+    A call may miss its script if it has `--if-present`, or if `||` catches its failure. lclint
+    does not judge a name that is computed, a word that may be a binary (`yarn tsc`), or a line with
+    an option that it does not know. Under Yarn 2+, `run -T` looks in the root, and a name with a
+    colon may belong to any workspace. A filter is not reported where some workspaces may be absent
+    from the checkout, as with git submodules.
+    """,
+    fix="""
+    Where a hook's call is one typo away from a script's name, the fix corrects it. It is unsafe,
+    because it is a guess.
+    """,
     bad=[
         Example(
             {"prepack": "npm run biuld", "build": "tsc"},
@@ -36,6 +59,11 @@ from lclint.shell.tools import Effect
         Example({"prepack": "yarn run gone"}, "yarn@4"),
         Example({"prepack": "yarn build:types"}, "yarn@1"),
         Example({"prepublishOnly": "run-s lint", "test": "jest"}),
+        Example({"build": "npm run build -w web"}, fields=_ROOT, files=_WEB),
+        Example({"lint:js": "eslint"}, files=workflow("npm run lint")),
+        Example({"ci": "npm run lint"}, files=workflow("npm run ci")),
+        Example({"prepack": "run-s build:*", "build": "tsc"}),
+        Example({"vscode:prepublish": "npm run compile"}),
     ],
     good=[
         Example({"prepack": "npm run build", "build": "tsc"}),
@@ -46,86 +74,113 @@ from lclint.shell.tools import Effect
         Example({"prepack": "npm run docs || echo skipped"}),
         Example({"prepack": "npm run build:%TARGET%"}),
         Example({"prepack": "npm run --new-flag on build", "build": "tsc"}),
-        Example({"prepack": "npm run --silent true build", "build": "tsc"}),
+        Example({"prepack": "npm run --json true build", "build": "tsc"}),
         Example({"prepack": "npm_config_if_present=true npm run docs"}),
         Example({"prepack": "bun run build"}, "bun@1", files={"build.ts": ""}),
         Example({"prepack": "cd generated && npm run build"}),
+        Example({"build": "npm run build -w @acme/web"}, fields=_ROOT, files=_WEB),
+        Example({"build": "npm run build -w web"}, fields=_ROOT, files=_WEB | {".gitmodules": ""}),
+        Example({"try": "npm init -w packages/new && npm test -w new"}, fields=_ROOT, files=_WEB),
+        Example({}, files=workflow("npm run lint || true")),
+        Example({"prepack": "pnpm --new-flag run gone"}, "pnpm@10"),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    seen = set()
-    verbs = [v for v in LIFECYCLE_VERBS if v != "publish" or not subject.package.is_private]
-    for hook, text in subject.scripts.items():
-        if hook not in lifecycle_hooks() or not subject.planner.may_call_scripts(text):
+    seen: set[object] = set()
+    for name, text in subject.scripts.items():
+        if (name in lifecycle_hooks() or name == _VSCE_HOOK) and _is_fired(subject, name, text):
+            yield from _in_hook(subject, name, seen)
+        if _may_filter(text):
+            yield from _filters_in_script(subject, name)
+    if subject.reports_project_files:
+        for command in sure_commands(subject):
+            yield from _in_pipeline(subject, command, seen)
+
+
+def _is_fired(subject: Subject, hook: str, text: str) -> bool:
+    if not subject.planner.may_call_scripts(text):
+        return False
+    verbs = (verb for verb in LIFECYCLE_VERBS if verb != "publish" or not subject.is_private)
+    return hook == _VSCE_HOOK or any(hook in subject.usual_hooks(verb) for verb in verbs)
+
+
+def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem]:
+    for miss in missed_scripts(subject.planner, subject.reach(hook)):
+        caller, request = miss.call.caller, miss.call.request
+        if caller is None or miss.key in seen:
             continue
-        for missing in subject.reach(hook).missing:
-            request, caller = missing.call.request, missing.call.caller
-            if caller is None or not _is_sure(subject, missing, caller):
-                continue
-            key = caller.package, caller.script, request.script
-            if key in seen or not any(hook in subject.usual_hooks(verb) for verb in verbs):
-                continue
-            seen.add(key)
-            meant = _near_name(missing)
-            where = "" if missing.package is subject.package else f" in {missing.package.name}"
-            last = place_in(caller, request.name_span or request.span, "no such script")
-            places = (*calls_leading_to(caller), last)
-            yield Problem(
-                "error",
-                f"`{hook}` fails: it runs `{request.script}`, and there is no such script{where}",
-                f"did you mean `{meant}`?" if meant else "add the script, or remove the call",
-                places[0],
-                hook,
-                places[1:],
-                partial(_correct, subject, hook, missing, caller, meant) if meant else None,
-                detail=request.script,
-            )
+        seen.add(miss.key)
+        last = place_in(caller, request.name_span or request.span, "no such script")
+        first, *others = (*calls_leading_to(caller), last)
+        yield Problem(
+            "error" if miss.fails else "warning",
+            f"`{hook}` {miss.describe(subject.package)}",
+            miss.help,
+            first,
+            hook,
+            tuple(others),
+            partial(_correct, subject, hook, miss, caller) if miss.meant else None,
+            detail=request.script,
+        )
 
 
-def _is_sure(subject: Subject, missing: Missing, caller: Step) -> bool:
-    call, name = missing.call, missing.call.request.script
-    calls = [call, *(step.call for step in caller.chain() if step.call)]
-    if missing.package.document.problem or any(c.is_conditional or c.is_tolerated for c in calls):
-        return False
-    if name in missing.package.mapping("scripts"):  # it is there, but no string
-        return False
-    if not missing.package.scripts.keys().isdisjoint(call.request.arguments) and _has_flags(call):
-        return False  # the name may be the value of a flag that lclint does not know
-    if not call.request.or_binary or (":" in name and "/" not in name):
-        return True
-    says_run = "run" in caller.command[slice(*call.request.span)].split()
-    if says_run and not subject.planner.may_have_binary(missing.package, name):
-        return True
-    root = subject.planner.project.root or missing.package
-    is_installed = any(name in each.dependencies() for each in (missing.package, root))
-    is_tool = (
-        subject.planner.tools.effect(Program(name, (), call.request.span)) is not Effect.UNKNOWN
-    )
-    is_like_a_script = name in ONLY_SCRIPT_NAMES or (len(name) > 4 and _near_name(missing) != "")
-    return is_like_a_script and not (is_installed or (is_tool and name != "test"))
+def _may_filter(text: str) -> bool:
+    return any(sign in text for sign in _FILTER_SIGNS)
 
 
-def _has_flags(call: Call) -> bool:
-    return bool(call.request.written and call.request.written.flags)
+def _filters_in_script(subject: Subject, script: str) -> Iterator[Problem]:
+    planner, text = subject.planner, subject.scripts[script]
+    actions = planner.analyse(text).all_actions()
+    requests = (each.where if isinstance(each, Inner) else each for each in actions)
+    if not any(isinstance(each, Request) and each.selection for each in requests):
+        return
+    plan = planner.direct_calls(subject.package, script)
+    for stray in stray_filters(planner, plan, text):
+        is_fatal = stray.fails and script in lifecycle_hooks()
+        place = Place(subject.package.document, ("scripts", script), stray.span)
+        yield Problem(
+            "error" if is_fatal else "warning",
+            stray.message,
+            stray.help,
+            place,
+            script,
+            detail=stray.pattern,
+        )
 
 
-def _near_name(missing: Missing) -> str:
-    name = missing.call.request.script
-    near = [
-        s
-        for s in missing.package.scripts
-        if is_one_slip_apart(name, s) or s.lower() == name.lower()
-    ]
-    return near[0] if len(near) == 1 else ""
+def _in_pipeline(subject: Subject, command: "CommandPlan", seen: set[object]) -> Iterator[Problem]:
+    if command.is_tolerated or command.is_conditional:
+        return
+    planner, whole = subject.planner, command.step.place.document.text
+    for stray in stray_filters(planner, command.plan, command.step.command, whole):
+        severity: Severity = "error" if stray.fails else "warning"
+        place = command.place(stray.span)
+        yield Problem(severity, stray.message, stray.help, place, detail=stray.pattern)
+    for miss in missed_scripts(planner, command.plan):
+        caller, request = miss.call.caller, miss.call.request
+        steps = caller.chain() if caller else []
+        if any(step.script in lifecycle_hooks() for step in steps) or (caller and miss.key in seen):
+            continue  # the hook's own package reports it
+        seen.add(miss.key)
+        span = request.name_span or request.span
+        places = [command.place(None if caller else span)]
+        if caller:
+            places += [*calls_leading_to(caller), place_in(caller, span, "no such script")]
+        yield Problem(
+            "error" if miss.fails else "warning",
+            f"this step {miss.describe(command.package)}",
+            miss.help,
+            places[0],
+            related=tuple(places[1:]),
+            detail=request.script,
+        )
 
 
-def _correct(
-    subject: Subject, hook: str, missing: Missing, caller: Step, meant: str
-) -> Iterator[Fix]:
-    request, draft = missing.call.request, Draft()
+def _correct(subject: Subject, hook: str, miss: MissedScript, caller: Step) -> Iterator[Fix]:
+    request, draft, meant = miss.call.request, Draft(), miss.meant
     if not request.selection:
         call = Caller(caller.package, caller.script, request, frozenset())
         repoint(draft, [(call, request.script, meant)])
         draft.mark_unsafe(f"`{meant}` is a guess")
-        wakes = (meant,) if missing.package is subject.package else ()
+        wakes = (meant,) if miss.package is subject.package else ()
         yield draft.finish(f"Call {meant}", Intent(wakes=(hook, *wakes)))

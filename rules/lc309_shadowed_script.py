@@ -1,36 +1,54 @@
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact, Strength, unknown
 from lclint.fixes.layout import splice
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.resolver import ONLY_SCRIPT_NAMES
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
+from lclint.project.files import resolve
+from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.rules.shared.pipeline_commands import sure_commands
+from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
-from lclint.shell.manager_commands import is_built_in
+from lclint.shell.manager_commands import LATER_PNPM_COMMANDS, is_built_in
+from lclint.shell.syntax import Feature
 
+_WORDS = re.compile(r"[^\s\"';&|()]+").findall
 _PRIVATE = {"private": True}
 
 
 @rule(
     "LC309",
     "shadowed-script",
-    what="Finds `pnpm deploy`, `yarn version` and the like, where a script of that name was meant.",
+    what="""
+    Finds `pnpm deploy`, `yarn version` and the like in a script or a CI step, where the script of
+    that name was meant. It also finds a script's name that is written as if it were a program.
+    """,
     why="""
     Yarn, pnpm and Bun let you leave out `run`, except where the name is one of their own commands.
-    Then that command runs, and the script does not. npm never lets you leave it out.
+    Then that command runs, and the script does not. npm never lets you leave it out, and no shell
+    finds a script by its bare name.
     """,
     managers="All, each with its own commands.",
     exceptions="""
-    Quiet where the command has arguments, where the script of that name calls the command itself,
-    and for `install` and `publish`, whose scripts are hooks of the command.
+    The manager's command is taken to be meant where it has arguments, and where the script of that
+    name itself leads to the command. Scripts named `install` and `publish` are hooks of those
+    commands, so they do run. A bare name is reported only if no binary is likely to have it.
     """,
-    fix="Unsafe, since a script runs that does not today. It inserts `run`.",
+    fix="""
+    In a script, the fix inserts `run`. It is unsafe, because a script then runs that does not run
+    today.
+    """,
     bad=[
         Example(
             {"deploy": "vercel", "ship": "pnpm deploy"},
@@ -52,6 +70,16 @@ _PRIVATE = {"private": True}
             {"build": "tsc", "all": "npm build"},
             unsafe_fixed={"build": "tsc", "all": "npm run build"},
         ),
+        Example(
+            {"lint:js": "eslint", "ci": "tsc && lint:js"},
+            unsafe_fixed={"lint:js": "eslint", "ci": "tsc && npm run lint:js"},
+        ),
+        Example({"version": "changeset version"}, "pnpm@10", files=workflow("pnpm version")),
+        Example(
+            {"sbom": "cyclonedx", "ci": "pnpm sbom"},
+            "pnpm@11",
+            unsafe_fixed={"sbom": "cyclonedx", "ci": "pnpm run sbom"},
+        ),
     ],
     good=[
         Example({"deploy": "vercel", "ship": "pnpm run deploy"}, "pnpm@10"),
@@ -62,32 +90,86 @@ _PRIVATE = {"private": True}
         Example({"version": "git add -A", "release": "yarn version --patch"}, "yarn@1"),
         Example({"audit": "better-npm-audit", "ci": "npm audit"}),
         Example({"install": "node-gyp rebuild", "setup": "pnpm install"}, "pnpm@10", _PRIVATE),
+        Example({"test": "bun run test:js", "test:js": "bun test"}, "bun@1"),
+        Example({"sbom": "cyclonedx", "ci": "pnpm sbom"}, "pnpm@10"),
+        Example({"build": "build --minify", "watch": "build --watch"}),
+        Example({"test": "jest", "prepare": "test -d .git && husky"}, fields=_PRIVATE),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    planner = subject.planner
-    for name, text in subject.scripts.items():
-        for request in planner.analyse(text).requests:
-            word, span = request.built_in, request.name_span
-            if (
-                word in subject.scripts
-                and not _is_variant(name, request)
-                and span
-                and _means_script(subject, text, request, span)
-            ):
-                runner = planner.runner(request.runner)
-                is_own = is_built_in(request.runner, word)
-                effect = f"{runner.label}'s own command" if is_own else "no command of npm"
-                yield Problem(
-                    "warning" if is_own else "error",
-                    f"`{request.runner} {word}` is {effect}, so the script `{word}` does not run",
-                    f"write `{request.runner} run {word}`",
-                    Place(subject.package.document, ("scripts", name), request.span),
-                    name,
-                    (subject.key(word, "this is not run"),),
-                    partial(_insert_run, subject, name, word, span),
-                    detail=word,
-                )
+    scripts = subject.scripts
+    for name, text in scripts.items():
+        if not scripts.keys().isdisjoint(_WORDS(text)):
+            yield from _commands_in_script(subject, name)
+            yield from _programs_in_script(subject, name)
+    if subject.reports_project_files:
+        for command in sure_commands(subject):
+            for call in command.plan.calls:
+                request = call.request
+                if not call.caller and _means_script(
+                    subject, command.package, command.text, request
+                ):
+                    yield _problem(subject, command.package, request, command.place(request.span))
+
+
+def _commands_in_script(subject: Subject, name: str) -> Iterator[Problem]:
+    planner, package, text = subject.planner, subject.package, subject.scripts[name]
+    analysis = planner.analyse(text)
+    if any(isinstance(each, ChangeDirectory) for each in analysis.all_actions()):
+        return
+    for written in analysis.requests:
+        request = planner.runner(written.runner).understand(written)
+        word, span = request.built_in, request.name_span
+        is_meant = _means_script(subject, package, text[slice(*request.span)], request, name)
+        if span and is_meant:
+            place = Place(package.document, ("scripts", name), request.span)
+            fixes = partial(_insert, subject, name, word, span.start, "run ")
+            yield _problem(subject, package, request, place)._replace(script=name, fixes=fixes)
+
+
+def _problem(subject: Subject, package: Package, request: Request, place: Place) -> Problem:
+    word, runner = request.built_in, subject.planner.runner(request.runner)
+    is_own = is_built_in(request.runner, word)
+    effect = f"{runner.label}'s own command" if is_own else "no command of npm"
+    is_recent = any(word in each for each in LATER_PNPM_COMMANDS.values()) and runner.name == "pnpm"
+    return Problem(
+        "warning" if is_own else "error",
+        f"`{request.runner} {word}` is {effect}, so the script `{word}` does not run",
+        f"write `{request.runner} run {word}`",
+        place,
+        related=(Place(package.document, ("scripts", word), label="this is not run"),),
+        detail=word,
+        facts=(_has_command(subject, request),) if is_recent else (),
+    )
+
+
+def _has_command(subject: Subject, request: Request) -> Fact:
+    shorthand = replace(request, verb="run", script=request.built_in, built_in="")
+    fact = subject.facts.installer.fact_that(lambda each: bool(each.understand(shorthand).built_in))
+    return fact if fact.strength is Strength.SHOWN else unknown()
+
+
+def _means_script(
+    subject: Subject, package: Package, line: str, request: Request, caller: str = ""
+) -> bool:
+    word, planner = request.built_in, subject.planner
+    if word not in package.scripts or request.runner not in MANAGER_NAMES:
+        return False
+    if request.verb in SCRIPT_VERBS or request.selection or request.directory:
+        return False
+    if _is_variant(caller, request):
+        return False
+    if request.runner == "npm":
+        return not is_built_in("npm", word)
+    # `pnpm deploy` needs a folder, whatever its flags.
+    is_bare = line.split()[-2:] == [request.runner, word]
+    is_bare = is_bare or (word == "deploy" and not request.arguments)
+    if not is_bare or planner.prefers_script(request) or request.verb in ("install", "ci", "link"):
+        return False
+    reached = planner.reach(package, word, focus=[package])
+    if reached.starts(package, caller) or any(c.request.built_in == word for c in reached.calls):
+        return False
+    return not _is_hook_of_command(subject, package, word)
 
 
 def _is_variant(script: str, request: Request) -> bool:
@@ -96,37 +178,64 @@ def _is_variant(script: str, request: Request) -> bool:
     return script == request.built_in or (request.built_in in parts and request.runner in parts)
 
 
-def _means_script(subject: Subject, text: str, request: Request, span: Span) -> bool:
-    word, planner = request.built_in, subject.planner
-    is_bare = text[request.span.start : request.span.end].split()[-2:] == [request.runner, word]
-    moves = any(isinstance(each, ChangeDirectory) for each in planner.analyse(text).all_actions())
-    if request.verb in SCRIPT_VERBS or request.selection or request.directory or moves:
-        return False
-    if request.runner == "npm":
-        return not is_built_in("npm", word)
-    # `pnpm deploy` needs a folder, whatever its flags.
-    is_bare = is_bare or (word == "deploy" and not request.arguments)
-    if not is_bare or planner.prefers_script(request):
-        return False
-    if any(each.built_in == word for each in planner.analyse(subject.scripts[word]).requests):
-        return False
-    is_hook = _is_hook_of_command(subject, word)
-    return not is_hook and request.verb not in ("install", "ci", "link")
-
-
-def _is_hook_of_command(subject: Subject, word: str) -> bool:
+def _is_hook_of_command(subject: Subject, package: Package, word: str) -> bool:
     """Then the script does run, unless the command cannot be what was meant."""
     if word == "publish":
-        return not subject.package.is_private
+        return not package.is_private
     if word == "version":
-        bumps_itself = "version" in subject.scripts["version"].split()
-        return "version" in subject.usual_hooks("version") and not bumps_itself
+        bumps_itself = "version" in package.scripts["version"].split()
+        return not bumps_itself and word in subject.facts.hooks(word, package, usual=True)
     return word in lifecycle_hooks()
 
 
-def _insert_run(subject: Subject, name: str, word: str, span: Span) -> Iterator[Fix]:
+def _programs_in_script(subject: Subject, name: str) -> Iterator[Problem]:
+    analysis = subject.planner.analyse(subject.scripts[name])
+    if Feature.BRANCH in analysis.script.features:  # it may define a function of that name
+        return
+    for command in analysis.script.commands:
+        word = command.words[0].text if command.words else ""
+        if word in subject.scripts and _is_no_program(subject, word, len(command.words) > 1):
+            call = f"{subject.manager.name} run "
+            yield Problem(
+                "warning",
+                f"`{word}` is started as a program, so the script `{word}` does not run",
+                f"write `{call}{word}`",
+                Place(subject.package.document, ("scripts", name), command.words[0].span),
+                name,
+                (subject.key(word, "this is not run"),),
+                # With arguments, each manager would need them written in its own way.
+                partial(_insert, subject, name, word, command.words[0].span.start, call)
+                if len(command.words) == 1
+                else None,
+                detail=word,
+            )
+
+
+def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
+    if word == "test":  # the shell's own needs arguments
+        return not has_arguments
+    if not (word in ONLY_SCRIPT_NAMES or (":" in word[1:] and "/" not in word)):
+        return False
+    project = subject.planner.project
+    own = subject.planner.analyse(subject.scripts[word]).script.commands
+    if any(command.words and command.words[0].text == word for command in own):
+        return False
+    folders = (subject.package.directory, project.directory)
+    if any(project.files.has(resolve(each, "node_modules/.bin"), word) for each in folders):
+        return False
+    return not any(_may_provide(each, word) for each in (subject.package, *project.packages()))
+
+
+def _may_provide(package: Package, binary: str) -> bool:
+    names = (package.name, *package.dependencies())
+    return binary in package.mapping("bin") or any(
+        name.rpartition("/")[2].removesuffix("-cli") == binary for name in names
+    )
+
+
+def _insert(subject: Subject, name: str, word: str, offset: int, text: str) -> Iterator[Fix]:
     editor = ScriptEditor(subject.facts, subject.package)
-    editor.set(name, splice(subject.scripts[name], Span(span.start, span.start), "run "))
+    editor.set(name, splice(subject.scripts[name], Span(offset, offset), text))
     editor.draft.mark_unsafe(f"`{name}` does not run the script `{word}` today")
     hooks = [each for each in (f"pre{word}", f"post{word}") if each in subject.scripts]
-    yield editor.finish("Insert run", Intent(wakes=(name, word, *hooks)))
+    yield editor.finish(f"Insert {text.strip()}", Intent(wakes=(name, word, *hooks)))

@@ -16,7 +16,7 @@ from lclint.plan.trace import Call, Plan, Run, Step
 from lclint.plan.watcher import Watcher
 from lclint.project.files import relative, resolve
 from lclint.project.package import Package, strings
-from lclint.shell.actions import SCRIPT_VERBS, VERBS, Program, Request
+from lclint.shell.actions import SCRIPT_VERBS, VERBS, Program, Request, Selection
 from lclint.shell.analysis import Action, Analysis, Inner, with_environment
 from lclint.shell.manager_commands import is_built_in
 from lclint.shell.syntax import Command
@@ -47,6 +47,10 @@ class Walk(Protocol):
     wired: set[tuple[str, str]]
 
     def follow(self, call: Call, where: Destination) -> Status: ...
+
+    def matches(
+        self, call: Call, chosen: Selection, where: Destination, picked: list[Package]
+    ) -> bool: ...
 
     def start(
         self, call: Call, runner: Runner, job: Job, hook: Hook, resolver: Resolver
@@ -205,7 +209,11 @@ class Interpreter:
         if where is None or request.selection is None:
             return [where.directory if where else None]
         job = where.resolver.job(request, self._step.runner, where.package, self._walker.focus)
+        call = Call(
+            request, self._step.runner, self._caller, shell.is_conditional, shell.is_tolerated
+        )
         picked = selection.select(job.project, request.selection, where.directory, job.members)
+        self._walker.matches(call, request.selection, where, picked)
         order = request.selection.order or job.installer.WORKSPACE_ORDER
         return [package.directory for package, _ in in_waves(picked, order)]
 

@@ -106,6 +106,7 @@ class Plan:
     skipped: list[Skip] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
     unmatched: list[Unmatched] = field(default_factory=list)
+    rejected: list[Call] = field(default_factory=list)  # by a release that is known to be in use
     cycles: list[Cycle] = field(default_factory=list)
     failure: str = ""
     cut_off: str = ""  # why the plan is incomplete

@@ -28,6 +28,7 @@ from lclint.plan.schedule import (
 from lclint.plan.script_names import named_scripts
 from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step, Unmatched
 from lclint.plan.watcher import Watcher
+from lclint.project import globs
 from lclint.project.package import Package
 from lclint.shell.actions import Selection
 
@@ -109,16 +110,19 @@ class Walker:
         self.plan.calls.append(call)
         request, runner, resolver = call.request, call.runner, where.resolver
         if objection := runner.objection(request):
-            if resolver.is_known_release(runner) and not self.every_branch:
-                self.plan.failure = objection
-                return False
-            self.plan.note(f"This plan holds for older releases only: {objection}.")
+            if not resolver.is_known_release(runner):
+                self.plan.note(f"This plan holds for older releases only: {objection}.")
+            else:
+                self.plan.rejected.append(call)
+                if not self.every_branch:
+                    self.plan.failure = objection
+                    return False
         job = resolver.job(request, runner, where.package, self.focus, call.caller)
         chosen = request.selection
         if chosen is None:
             return self._named_jobs(call, runner, job, resolver, None)
         picked = selection.select(job.project, chosen, where.directory, job.members)
-        if not self._matches(call, chosen, where, picked):
+        if not self.matches(call, chosen, where, picked):
             return False
         if request.verb == "run" and chosen.syntax in _TASK_RUNNERS:
             runner = _TASK_RUNNERS[chosen.syntax]
@@ -128,7 +132,7 @@ class Walker:
             job.members = picked.copy
         return self._named_jobs(call, runner, job, resolver, None)
 
-    def _matches(
+    def matches(
         self, call: Call, chosen: Selection, where: Destination, picked: list[Package]
     ) -> bool:
         """Notes the filters that name no workspace. Returns whether the command goes on."""
@@ -139,7 +143,9 @@ class Walker:
             fails = any(re.fullmatch(r"[\w@][\w@/.-]*", each) for each in stray)
         else:
             fails = chosen.needs_match and bool(stray) and not picked
-        self.plan.unmatched += [Unmatched(call, each, None, fails) for each in stray]
+        # Beside filters that match, a glob may just be there for workspaces to come.
+        telling = (each for each in stray if globs.is_literal(each) or not picked)
+        self.plan.unmatched += [Unmatched(call, each, None, fails) for each in telling]
         if fails:
             self.plan.failure = f"no workspace matches `{stray[0]}`"
         return not fails or self.every_branch
@@ -150,22 +156,21 @@ class Walker:
         request, package = job.request, job.package
         if package is None or request.selection:
             return self._job(call, runner, job, resolver, lane)
-        if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
-            self.plan.targets.append((call, package))
-            return True
-        if not (request.is_pattern or request.preceded_by):
-            return self._job(call, runner, job, resolver, lane)
-        names = named_scripts(request, package)
-        if not names and not job.is_one_of_many:
+        if request.is_pattern and not (job.is_one_of_many or named_scripts(request, package)):
             # pnpm and Bun refuse a pattern that matches nothing, and npm-run-all does not.
             fails = request.script.startswith("/") and not request.if_present
             self.plan.unmatched.append(Unmatched(call, request.script, package, fails))
             if fails:
                 self.plan.failure = f"no script of {package.name} matches `{request.script}`"
             return not fails
+        if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
+            self.plan.targets.append((call, package))
+            return True
+        if not (request.is_pattern or request.preceded_by):
+            return self._job(call, runner, job, resolver, lane)
         others = (each for each in request.preceded_by if each.script != request.script)
         done = {name for each in others for name in named_scripts(each, package)}
-        for name in (each for each in names if each not in done):
+        for name in (each for each in named_scripts(request, package) if each not in done):
             own = job.asking(script=name, is_pattern=False)
             if self._job(call, runner, own, resolver, lane) is False:
                 return False

@@ -23,7 +23,7 @@ def read_npm(words: Sequence[Word]) -> Line:
     if verb == "exec":
         return _exec(words, operands, where, options)
     if first.text == "explore" and len(operands) > 1:
-        there = replace(where, selection=Selection((operands[0].text,), syntax="yarn"))
+        there = replace(where, selection=Selection((operands[0].text,)))
         return Exec(operands[1:], there, is_shell_text=len(operands) == 2)
     if verb == "version" and not operands:
         verb = "other"  # it prints versions

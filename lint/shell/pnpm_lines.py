@@ -22,7 +22,8 @@ def read_pnpm(words: Sequence[Word]) -> Line:
     first, *rest = options.positionals
     verb = PNPM_VERBS.get(first.text)
     if verb is None:
-        where = replace(_place(options), or_binary=True)
+        where = _place(options)
+        where = replace(where, or_binary=where.selection is None)
         return _with_pattern(request_for(where, "run", None, options.positionals, options))
     if verb not in ("test", "start", "restart"):
         options = options.merged(PNPM.read(rest, leading=verb in ("run", "exec", "dlx")))
@@ -34,6 +35,15 @@ def read_pnpm(words: Sequence[Word]) -> Line:
     if request.verb == "add" and request.written and ("-P", "true") in request.written.flags:
         return replace(request, production=False)  # here it is --save-prod
     return _with_pattern(request)
+
+
+def with_test_options(request: Request) -> Request:
+    """Before pnpm 10, `test` is a command, which reads the options after it and drops a `--`."""
+    options = PNPM.read([Word(each, request.span) for each in request.arguments])
+    arguments = texts([*options.positionals, *options.after_dashes])
+    return replace(
+        request, arguments=arguments, selection=request.selection or _place(options).selection
+    )
 
 
 def _with_pattern(request: Request) -> Request:

@@ -37,6 +37,7 @@ from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.manager_commands import LATER_PNPM_COMMANDS
+from lclint.shell.pnpm_lines import with_test_options
 
 _FIRST = "pnpm:devPreinstall"
 _INSTALLING_BARE = (_FIRST, FETCH, *INSTALL_HOOKS, "prepare")
@@ -141,6 +142,8 @@ class Pnpm(Manager):
         known = (each for major, each in LATER_PNPM_COMMANDS.items() if major <= self.version[0])
         if request.is_shorthand and any(request.script in commands for commands in known):
             return replace(request, verb="other", script="", built_in=request.script)
+        if request.verb == "test" and request.runner and self.version < (10,):
+            request = with_test_options(request)
         return super().understand(request)
 
     def scripts_setting(self, project: Project, verb: str) -> str:
@@ -230,7 +233,9 @@ class Pnpm(Manager):
         return self._bump_all(job, everyone)
 
     def _run_across(self, job: Job, packages: list[Package]) -> Schedule:
-        script = job.request.script
+        script, chosen = job.request.script, job.request.selection
+        if self.version < (10,) and chosen and chosen.syntax and not chosen.with_root:
+            packages = [each for each in packages if each is not job.project.root]
         is_strict = self.version >= (10,) and script != "test"
         if packages and is_strict and self.lacks_script(job, packages):
             reason = f"none of the selected workspaces has a script `{script}`"

@@ -85,6 +85,8 @@ def project(group: str, line: str) -> dict[str, str]:
         private=True,
         packageManager=f"{tool(pm)}@{release(pm).version}",
     )
+    if pm == "pnpm@12":  # it would ask the registry for that release
+        del root["packageManager"]
     root["scripts"]["build"] += f" && {line}"
     files = {
         "package.json": root,

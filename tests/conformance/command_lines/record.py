@@ -59,6 +59,8 @@ def _record(group: str, lines: list[str], *, verbose: bool) -> None:
             trace.write_text("")
             code = sandbox.run([tool(pm), "run", "build"], app)
             steps = sorted(trace.read_text().splitlines())
+            if "top build" not in steps:
+                raise RuntimeError(f"{group} did not start the script:\n{sandbox.log}")
             loops = any(steps.count(step) >= _LOOP for step in steps)
             outcome = "loops" if loops else "fails" if code else "ok"
             index.store(group, line, {"outcome": outcome, "steps": [] if loops else steps})

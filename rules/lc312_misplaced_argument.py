@@ -1,0 +1,224 @@
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from lclint.config.severity import Severity
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import rule
+from lclint.engine.subject import Subject
+from lclint.facts.config_variables import is_read_as_variable
+from lclint.fixes.layout import splice
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.trace import Call, Plan, Step
+from lclint.project.entry import Span
+from lclint.project.place import Place
+from lclint.rules.shared.pipeline_commands import sure_commands
+from lclint.rules.shared.releasing import workflow
+from lclint.shell.actions import SCRIPT_VERBS, Request
+from lclint.shell.manager_options import is_unknown_to_npm_12
+from lclint.shell.options import Flag, names
+from lclint.shell.tools import Effect
+
+_MAY_MISPLACE = re.compile(r"\bnpm\b.* -|\b(?:pnpm|pn|yarn)\b.* -- +-").search
+# They build or check, but have a use for `--` or hand it to a program of the project's.
+_TAKES_DASHES = names("bun c8 cargo deno grunt gulp make node nx nyc rush")
+_ALSO_NPM = ("--prod", "--dry")  # short for npm's own options, as many people know
+
+Locate = Callable[[Span], Place]
+
+
+class _Misplaced(NamedTuple):
+    flag: str
+    span: Span
+    severity: Severity
+    message: str
+    help: str
+    edit: tuple[Span, str] | None
+
+
+@rule(
+    "LC312",
+    "misplaced-argument",
+    what="""
+    Finds a flag that is meant for a script and does not reach it as a flag. Under npm it lacks a
+    `--` before it. Under pnpm and Yarn 2+ it has a `--` too many.
+    """,
+    why="""
+    npm keeps every flag before a `--` for itself. `npm run test --coverage` runs the tests without
+    coverage, and npm 12 refuses to run them at all. pnpm and Yarn 2+ hand on all that follows the
+    script's name, so `pnpm run test -- --coverage` runs `vitest -- --coverage`. Most tools then
+    take the flag for a file name, or ignore it.
+    """,
+    managers="npm, pnpm, and Yarn 2 and later. Yarn 1 and Bun take both forms.",
+    exceptions="""
+    npm's own options, such as `--silent` and `--if-present`, are in the right place. Before npm 12,
+    a flag also sets a variable such as `npm_config_report`, so lclint stays quiet if a file of the
+    project mentions that variable. A needless `--` is reported only where it reaches a known tool,
+    since task runners and your own programs may want it.
+    """,
+    fix="""
+    In a script, the fix inserts or removes the `--`. It is unsafe, because the tool then gets a
+    flag that it does not get today.
+    """,
+    bad=[
+        Example(
+            {"lint": "eslint .", "fix": "npm run lint --fix"},
+            unsafe_fixed={"lint": "eslint .", "fix": "npm run lint -- --fix"},
+        ),
+        Example(
+            {"unit": "vitest run", "cover": "pnpm run unit -- --coverage"},
+            "pnpm@10",
+            unsafe_fixed={"unit": "vitest run", "cover": "pnpm run unit --coverage"},
+        ),
+        Example(
+            {"test": "jest", "ci": "npm test --coverage -- --runInBand"},
+            unsafe_fixed={"test": "jest", "ci": "npm test -- --coverage --runInBand"},
+        ),
+        Example({"test": "jest", "ci": "npm test --coverage --silent"}),
+        Example({"test": "jest"}, files=workflow("npm test --coverage")),
+        Example({"go": "serve $npm_config_port", "dev": "npm run go --port=1 --silent"}, "npm@12"),
+    ],
+    good=[
+        Example({"lint": "eslint .", "fix": "npm run lint --silent -- --fix"}),
+        Example({"unit": "vitest run", "cover": "pnpm run unit --coverage"}, "pnpm@10"),
+        Example({"go": "serve -p $npm_config_port", "dev": "npm run go --port=80"}),
+        Example(
+            {"build": "webpack", "report": "npm run build --bundle-report"},
+            files={"config/index.js": "process.env.npm_config_bundle_report"},
+        ),
+        Example({"build": "node-gyp rebuild", "debug": "npm run build --debug"}),
+        Example({"test": "turbo run test", "cover": "pnpm test -- --coverage"}, "pnpm@10"),
+        Example({"go": "node go.js", "dev": "pnpm go -- --watch"}, "pnpm@10"),
+        Example({"test": "jest", "cover": "pnpm test -- --coverage"}, "pnpm@9"),
+        Example({"test": "jest", "cover": "yarn test -- --coverage"}, "yarn@1"),
+        Example({"lint": "eslint .", "fix": "npm run lint --fix"}, "bun@1"),
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    for name, text in subject.scripts.items():
+        if _MAY_MISPLACE(text) and any(map(_is_suspect, subject.planner.analyse(text).requests)):
+            plan = subject.reach(name)
+            calls = [each for each in plan.calls if each.caller and not each.caller.call]
+            locate = partial(Place, subject.package.document, ("scripts", name))
+            yield from _problems(subject, plan, calls, text, locate, name)
+    if subject.reports_project_files:
+        for command in sure_commands(subject):
+            calls = [each for each in command.plan.calls if each.caller is None]
+            yield from _problems(subject, command.plan, calls, command.step.command, command.place)
+
+
+def _is_suspect(request: Request) -> bool:
+    if request.verb not in SCRIPT_VERBS or request.written is None:
+        return False
+    if request.runner == "npm":
+        return any(map(is_unknown_to_npm_12, request.written.options))
+    first, second, *_ = (*request.arguments, "", "")
+    return request.runner in ("pnpm", "yarn") and first == "--" and second.startswith("-")
+
+
+def _problems(
+    subject: Subject, plan: Plan, calls: list[Call], text: str, locate: Locate, script: str = ""
+) -> Iterator[Problem]:
+    suspects = {each.request.span: each for each in calls if _is_suspect(each.request)}
+    for call in suspects.values():
+        if call.request.runner == "npm":
+            found = _kept_by_npm(subject, plan, call, text)
+        else:
+            found = _dashes_passed_on(subject, plan, call)
+        if found:
+            edit = found.edit
+            fixes = partial(_rewrite, subject, script, plan, *edit) if edit and script else None
+            yield Problem(
+                found.severity,
+                found.message,
+                found.help,
+                locate(found.span),
+                script or None,
+                fixes=fixes,
+                detail=f"{call.request.script} {found.flag}",
+            )
+
+
+def _kept_by_npm(subject: Subject, plan: Plan, call: Call, text: str) -> _Misplaced | None:
+    request, runner = call.request, call.runner
+    if runner.name != "npm" or request.written is None or request.unknown_options:
+        return None  # Bun runs the line itself, or the script's name is in doubt
+    flags = [each for each in request.written.options if is_unknown_to_npm_12(each)]
+    fails = any(each is call for each in plan.rejected)
+    stray = [each for each in flags if _is_stray(each)]
+    if not fails:
+        runs = (run for run in plan.runs if _is_below(run.step, call))
+        if any(subject.planner.tools.effect(run.program) is Effect.NATIVE for run in runs):
+            return None  # node-gyp and its kin read every such variable
+        stray = [each for each in stray if not is_read_as_variable(subject.facts, each.written)]
+    flag = next(iter(stray or flags * fails), None)
+    if flag is None:
+        return None
+    written = flag.written
+    if not stray:
+        is_short = flag.is_abbreviated or not written.startswith("--")
+        advice = f"write `--{flag.names[0]}`" if is_short else "remove it"
+        message = f"{runner.label} no longer takes `{written}`, so the command fails"
+        return _Misplaced(written, flag.span, "error", message, advice, None)
+    effect = "the command fails" if fails else f"`{request.script}` does not get it"
+    return _Misplaced(
+        written,
+        Span(flag.span.start, flag.span.start + len(written)),
+        "error" if fails else "warning",
+        f"npm takes `{written}` for itself, so {effect}",
+        "put it after a `--`",
+        _with_dashes(request, stray, text),
+    )
+
+
+def _is_stray(flag: Flag) -> bool:
+    return not flag.names or (flag.is_abbreviated and flag.written not in _ALSO_NPM)
+
+
+def _with_dashes(request: Request, stray: list[Flag], text: str) -> tuple[Span, str] | None:
+    """None where one of npm's own options, or the script's name, would end up behind them."""
+    assert request.written
+    start, end = stray[0].span.start, request.written.line.end
+    later = [each for each in request.written.options if each.span.start >= start]
+    if later != stray or (request.name_span or request.span).start > start:
+        return None
+    return Span(start, end), "-- " + re.sub(r" +--(?= |$)", "", text[start:end], count=1)
+
+
+def _dashes_passed_on(subject: Subject, plan: Plan, call: Call) -> _Misplaced | None:
+    request = call.request
+    passed, tools = request.arguments, subject.planner.tools
+    programs = (run.program for run in plan.runs if _is_below(run.step, call))
+    reached = [each for each in programs if each.arguments[-len(passed) :] == passed]
+    are_known = all(
+        tools.effect(each) in (Effect.BUILD, Effect.CHECK)
+        and each.name not in _TAKES_DASHES
+        and not each.is_wrapper
+        for each in reached
+    )
+    if not (reached and are_known and request.written):
+        return None
+    dashes, following = request.written.operands[:2]
+    flag = passed[1].partition("=")[0]
+    return _Misplaced(
+        flag,
+        dashes,
+        "warning",
+        f"{call.runner.title} passes `--` on, so {reached[0].name} misreads `{flag}`",
+        "remove the `--`",
+        (Span(dashes.start, following.start), ""),
+    )
+
+
+def _is_below(step: Step, call: Call) -> bool:
+    return any(each.call is call for each in step.chain())
+
+
+def _rewrite(subject: Subject, script: str, plan: Plan, span: Span, text: str) -> Iterator[Fix]:
+    editor = ScriptEditor(subject.facts, subject.package)
+    editor.set(script, splice(subject.scripts[script], span, text))
+    editor.draft.mark_unsafe("the script then gets a flag that it does not get today")
+    reached = dict.fromkeys(step.script for step in plan.steps)
+    yield editor.finish("Insert --" if text else "Remove --", Intent(wakes=tuple(reached)))

@@ -1,0 +1,157 @@
+"""The calls of a plan that surely find no script, or no workspace."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lclint.plan.planner import Planner
+from lclint.plan.resolver import ONLY_SCRIPT_NAMES
+from lclint.plan.trace import Call, Plan
+from lclint.project.entry import Span
+from lclint.project.files import relative
+from lclint.project.package import Package
+from lclint.project.project import Project
+from lclint.rules.shared.spelling import is_one_slip_apart
+from lclint.shell.actions import Program
+from lclint.shell.tools import Effect
+
+_MAKES_PACKAGE = r"\b(?:create|init|new|generate|mkdir|clone|cp|mv)\b[^\n&;]*"
+
+
+class MissedScript(NamedTuple):
+    call: Call
+    package: Package  # that lacks the script
+    fails: bool = True  # and does not just do nothing
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        caller = self.call.caller
+        return caller and (caller.package, caller.script), self.call.request.script
+
+    @property
+    def meant(self) -> str:
+        """The one script whose name is a typo away, or nothing."""
+        name = self.call.request.script
+        near = [
+            each
+            for each in self.package.scripts
+            if is_one_slip_apart(name, each) or each.lower() == name.lower()
+        ]
+        return near[0] if len(near) == 1 else ""
+
+    @property
+    def help(self) -> str:
+        if self.call.request.is_pattern:
+            return "correct the pattern, or remove the call"
+        return (
+            f"did you mean `{self.meant}`?" if self.meant else "add the script, or remove the call"
+        )
+
+    def describe(self, here: Package) -> str:
+        request, caller = self.call.request, self.call.caller
+        where = "" if self.package is here else f" in {self.package.name}"
+        if request.selection and len(request.selection.include) != 1:
+            where = " in the selected workspaces"
+        if not request.is_pattern:
+            return f"fails: it runs `{request.script}`, and there is no such script{where}"
+        name = request.script
+        if caller and request.name_span:
+            name = caller.command[slice(*request.name_span)].strip("\"'")
+        lead = "fails: it runs" if self.fails else "runs"
+        return f"{lead} `{name}`, which matches no script{where}"
+
+
+class StrayFilter(NamedTuple):
+    pattern: str
+    span: Span
+    fails: bool
+    help: str
+
+    @property
+    def message(self) -> str:
+        effect = "the command fails" if self.fails else "the command passes without running there"
+        return f"no workspace matches `{self.pattern}`, so {effect}"
+
+
+def missed_scripts(planner: Planner, plan: Plan) -> Iterator[MissedScript]:
+    for call, package in plan.missing:
+        miss = MissedScript(call, package)
+        if _is_needed(call) and _is_surely_missing(planner, miss):
+            yield miss
+    for call, _, owner, fails in plan.unmatched:
+        # concurrently's globs are read as optional, so only a flag shows that they are meant to be.
+        is_optional = call.request.if_present and not call.request.script.startswith("/")
+        if owner and _is_needed(call) and not (is_optional or (call.request.written and not fails)):
+            yield MissedScript(call, owner, fails)
+
+
+def _is_needed(call: Call) -> bool:
+    calls = [
+        call,
+        *(step.call for step in (call.caller.chain() if call.caller else ()) if step.call),
+    ]
+    return not any(each.is_conditional or each.is_tolerated for each in calls)
+
+
+def _is_surely_missing(planner: Planner, miss: MissedScript) -> bool:
+    request, package = miss.call.request, miss.package
+    name = request.script
+    if package.document.problem or name in package.mapping("scripts"):  # there, but no string
+        return False
+    if not request.or_binary or (":" in name and "/" not in name):
+        return True
+    if not request.is_shorthand and not planner.may_have_binary(package, name):
+        return True
+    root = planner.project.root or package
+    is_installed = any(name in each.dependencies() for each in (package, root))
+    is_tool = planner.tools.effect(Program(name, (), request.span)) is not Effect.UNKNOWN
+    is_like_a_script = name in ONLY_SCRIPT_NAMES or (len(name) > 4 and miss.meant != "")
+    return is_like_a_script and not (is_installed or (is_tool and name != "test"))
+
+
+def stray_filters(planner: Planner, plan: Plan, text: str, context: str = "") -> list[StrayFilter]:
+    """Of the calls that `text` itself makes. `context` is all that may run before them."""
+    found: dict[str, StrayFilter] = {}
+    for call, pattern, owner, fails in plan.unmatched:
+        is_own = call.caller is None or (call.caller.call is None and call.caller.command == text)
+        if owner or not is_own or not _is_needed(call):
+            continue
+        name = re.sub(r"^[.^]{3,}|[.^]{3,}$|[{}]", "", pattern)
+        is_made = re.search(_MAKES_PACKAGE + re.escape(name.rpartition("/")[2]), context or text)
+        if not is_made and _has_all_workspaces(planner.project):
+            whole = call.request.span
+            start = text.rfind(pattern, *whole) if text.count(pattern, *whole) == 1 else -1
+            span = Span(start, start + len(pattern)) if start >= 0 else whole
+            found[pattern] = StrayFilter(pattern, span, fails, _advice(planner.project, name))
+    return list(found.values())
+
+
+def _has_all_workspaces(project: Project) -> bool:
+    """Not where one cannot be read, may be a submodule, or may be written by a build."""
+    members = project.members()
+    if not members or project.files.has(project.directory, ".gitmodules"):
+        return False
+    folders = [relative(project.directory, each.directory) for each in members]
+    starts = (
+        re.split(r"[*?{[]", pattern)[0]
+        for workspaces in project.workspaces
+        for pattern in workspaces.patterns
+        if not pattern.startswith("!")
+    )
+    is_filled = all(any(folder.startswith(start) for folder in folders) for start in starts)
+    return is_filled and not any(each.document.problem for each in project.packages())
+
+
+def _advice(project: Project, name: str) -> str:
+    last = name.rpartition("/")[2]
+    near = [
+        each.name
+        for each in project.members()
+        if last
+        in (
+            each.name.rpartition("/")[2],
+            relative(project.directory, each.directory).rpartition("/")[2],
+        )
+        or is_one_slip_apart(name, each.name)
+    ]
+    return f"did you mean `{near[0]}`?" if len(near) == 1 else "correct the filter, or remove it"
