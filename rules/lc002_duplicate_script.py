@@ -76,7 +76,7 @@ def _may_have_duplicates(subject: Subject) -> bool:
     # With no brace or backslash in a command, each entry has four quotes.
     block, _, rest = after.partition("}")
     is_countable = block.count("{") == 1 and "\\" not in block and "\\" not in rest
-    return not is_countable or block.count('"') != 4 * len(subject.scripts)
+    return not is_countable or block.count('"') != 4 * len(subject.package.scripts)
 
 
 def _differ(document: Document, *entries: Entry) -> bool:

@@ -123,13 +123,21 @@ class Document:
         if path not in self._entries and self.syntax in ("json", "json5"):
             from lclint.project import json_spans
 
-            is_top_key = len(path) == 1 and self.syntax == "json" and path[0] in self.data
-            found = json_spans.entries_of_only(self.text, str(path[0])) if is_top_key else None
-            self._entries[path] = found or json_spans.entries(self.text, path)
+            self._entries[path] = json_spans.entries(self.text, path, self._only_entry(path))
         return self._entries.get(path, [])
 
     def entry(self, path: KeyPath) -> Entry | None:
-        return last_entry(self.entries(path[:-1]), path[-1]) if path else None
+        if not path:
+            return None
+        return self._only_entry(path) or last_entry(self.entries(path[:-1]), path[-1])
+
+    def _only_entry(self, path: KeyPath) -> Entry | None:
+        from lclint.project.json_spans import only_entry
+
+        is_plain_key = self.syntax == "json" and not self.leniency and path
+        if is_plain_key and isinstance(path[-1], str) and self.get(*path) is not None:
+            return only_entry(self.text, path[-1])
+        return None
 
     def span_of_key(self, path: KeyPath) -> Span:
         """The key at `path`, else the nearest key above it, else the file's first character."""

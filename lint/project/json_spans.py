@@ -29,18 +29,21 @@ def container_span(text: str, path: KeyPath) -> Span | None:
     return None if start is None else Span(start, _end_of_container(text, start))
 
 
-def entries_of_only(text: str, key: str) -> list[Entry] | None:
-    """A short cut to `entries` for a top-level key, where its name stands just once in the text."""
+def only_entry(text: str, key: str) -> Entry | None:
+    """A short cut for a key that is known to exist, where its name stands just once in the text."""
     start = text.find(f'"{key}"')
-    if start < 0 or text.rfind(f'"{key}"') != start or "\\u" in text:
+    has_other_spelling = "\\u" in text or "\\/" in text or not key.isprintable()
+    if start < 0 or text.rfind(f'"{key}"') != start or has_other_spelling:
         return None
     member = _MEMBER.match(text, start)
-    return _children(text, member.end()) if member and not member[2] else None
+    if member is None or member[1] != f'"{key}"' or "\\" in key:
+        return None
+    return Entry(key, Span(*member.span(1)), _value_span(text, member, 2))
 
 
-def entries(text: str, path: KeyPath) -> list[Entry]:
+def entries(text: str, path: KeyPath, entry: Entry | None = None) -> list[Entry]:
     """The members or items of the value at `path`, in the file's order, duplicates included."""
-    start = _start_of(text, path)
+    start = entry.value_span.start if entry else _start_of(text, path)
     return [] if start is None else _children(text, start)
 
 

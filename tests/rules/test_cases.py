@@ -1,14 +1,27 @@
-"""Small projects whose right answer is known. The answers in cases.json are model-labelled."""
+"""Small projects whose right answer is known. The answers are model-labelled.
+
+Those of field_cases.json are drawn from bug reports, real repositories and other tools' source.
+"""
 
 import json
+import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 from tests.support import findings, in_process, lay, scripts_of, snapshot
 
-CASES = json.loads(Path(__file__).with_name("cases.json").read_text(encoding="utf-8"))
-each_case = pytest.mark.parametrize("case", CASES, ids=[case["id"] for case in CASES])
+CASES = [
+    case
+    for name in ("cases.json", "field_cases.json")
+    for case in json.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+]
+
+
+def each_case(key="files"):
+    cases = [case for case in CASES if key in case]
+    return pytest.mark.parametrize("case", cases, ids=[case["id"] for case in cases])
 
 
 def lay_case(folder, case):
@@ -17,21 +30,55 @@ def lay_case(folder, case):
     return lay(folder, {k: v.encode(encoding) if isinstance(v, str) else v for k, v in files})
 
 
+def assert_says(text, want):
+    assert [each for each in want.get("has", []) if not re.search(each, text)] == [], text
+    assert [each for each in want.get("lacks", []) if re.search(each, text)] == [], text
+
+
 def rules(folder):
     return {each["rule"] for each in findings(folder)}
 
 
-@each_case
+@each_case()
 def test_findings(case, tmp_path):
     start = snapshot(lay_case(tmp_path, case))
     found = findings(tmp_path)
     assert {each["rule"] for each in found} >= set(case.get("reports", []))
     assert {each["rule"] for each in found}.isdisjoint(case.get("not_reports", []))
     assert not case.get("clean") or all(each["severity"] == "note" for each in found)
+    assert not case.get("no_error") or all(each["severity"] != "error" for each in found)
+    assert not case.get("fails") or any(each["severity"] != "note" for each in found)
     assert snapshot(tmp_path) == start
 
 
-@each_case
+@each_case("twin")
+def test_the_look_alike_is_clean(case, tmp_path):
+    assert [f for f in findings(lay(tmp_path, case["twin"])) if f["severity"] != "note"] == []
+
+
+@each_case("plans")
+def test_plans(case, tmp_path):
+    lay_case(tmp_path, case)
+    for want in case["plans"]:
+        words = shlex.split(want["args"])
+        plan = in_process(tmp_path, "explain", *words, "--output-format", "json").json
+        steps = (f"{s['package']} {s['script']}: {s['command']}" for s in plan["steps"])
+        assert_says("\n".join(steps), want)
+        assert plan["outcome"] == want.get("outcome", plan["outcome"])
+        builds = {each["name"]: each["runs"] for each in plan["dependencies"]}
+        assert want.get("builds", {}).items() <= builds.items()
+
+
+@each_case("says")
+def test_output(case, tmp_path):
+    lay_case(tmp_path, case)
+    for want in case["says"]:
+        ran = in_process(tmp_path, *shlex.split(want["args"]))
+        assert_says(ran.out + ran.err, want)
+        assert ran.status == want.get("exit", ran.status)
+
+
+@each_case()
 @pytest.mark.parametrize("key", ["fixed", "unsafe_fixed"])
 def test_fixes(case, key, tmp_path):
     flags = ["--fix", *["--unsafe-fixes"] * (key == "unsafe_fixed")]
