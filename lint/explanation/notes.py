@@ -14,6 +14,7 @@ def notes_on(plan: Plan, facts: Facts, request: Request, question: Question) -> 
     for call, package in plan.missing[:1] if plan.outcome == "fails" else ():
         if hint := did_you_mean(call.request.script, package.scripts):
             notes.append(f"There is no `{call.request.script}`{hint}")
+    notes += [f"`{each.pattern}` matches nothing." for each in plan.unmatched if not each.fails]
     if plan.cut_off:
         notes.append(f"The plan is cut off: {plan.cut_off}.")
     ran = {

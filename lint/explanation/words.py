@@ -8,6 +8,7 @@ from lclint.explanation.question import Question, read_request
 from lclint.explanation.session import Session
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import kind_of
+from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import resolve
 from lclint.project.package import Package
@@ -52,5 +53,6 @@ def check_spelling(question: Question, request: Request, picked: list[Package]) 
     word = question.words[0]
     is_bare = request.verb == "run" and word == request.script and not request.runner
     is_unknown = is_bare and not any(word in each.scripts for each in picked)
-    if is_unknown and (hint := did_you_mean(word, VERBS)):
+    alike = [verb for verb in VERBS if verb[:1] == word[:1] and abs(len(verb) - len(word)) < 2]
+    if is_unknown and word not in ONLY_SCRIPT_NAMES and (hint := did_you_mean(word, alike)):
         raise LclintError(f"`{word}` is no command, and no script here{hint}")

@@ -9,7 +9,7 @@ from lclint.project.place import Place
 from lclint.project.secrets import printable_text
 from lclint.report.escaping import inert
 from lclint.report.styled import Styled, Width
-from lclint.report.wrapping import cells, first_cells, wrapped
+from lclint.report.wrapping import cells, first_cells, wrapped_text
 
 _GUTTER = "bold blue"
 _WIDEST = 140
@@ -33,9 +33,8 @@ def code_frames(
     margin = " " * (len(str(max(_position(each)[0] for each in (primary, *related)))) + 1)
     for path, places in by_file.items():
         line, column = _position(places[0])
-        arrow = "-->" if places[0] is primary else ":::"
         heading = Styled(wraps=False)  # a path in one piece can be clicked
-        heading.line(margin, (arrow, _GUTTER), f" {relative(cwd, path)}:{line}:{column}")
+        heading.line(margin, ("-->", _GUTTER), f" {relative(cwd, path)}:{line}:{column}")
         out.extend(heading)
         if not places[0].document.may_hold_tokens and places[0].document.text.strip():
             out.fitted(partial(_frame, sorted(places, key=_position), primary, style, margin))
@@ -59,10 +58,17 @@ def _frame(places: list[Place], primary: Place, style: str, margin: str, width: 
             out.line((f"{line:>{len(margin)}} | ", _GUTTER), source)
             shown = line, source
         mark, colour = ("^", style) if place is primary else ("-", _GUTTER)
-        row = [(f"{' ' * indent}{mark * length} {inert(place.label)}".rstrip(), colour)]
-        for each in wrapped(row, room) if room else [row]:
-            out.line(margin, (" | ", _GUTTER), *each)
+        for row in _marked(" " * indent + mark * length, inert(place.label), room):
+            out.line(margin, (" | ", _GUTTER), (row, colour))
     return out
+
+
+def _marked(marks: str, label: str, room: int | None) -> list[str]:
+    """The label stands beside the marks, or where it does not fit there, below them."""
+    if not room or not label or len(marks) + 1 + cells(label) <= room:
+        return [f"{marks} {label}".rstrip()]
+    indent = min(marks.count(" "), max(room - cells(label), 0))
+    return [marks, *wrapped_text(" " * indent + label, room)]
 
 
 def _excerpt(place: Place, column: int, room: int) -> _Excerpt:

@@ -3,10 +3,11 @@
 import re
 
 from lclint.explanation.answer import Explanation
-from lclint.plan.trace import ManagerWork, Step
+from lclint.plan.trace import Step
 from lclint.report.escaping import inert
-from lclint.report.plan_heading import heading, namer
+from lclint.report.plan_heading import heading, home_of, namer
 from lclint.report.plan_records import concurrent_groups
+from lclint.report.plan_rows import with_work_joined, work_row
 
 
 def render(explanation: Explanation) -> str:
@@ -15,14 +16,13 @@ def render(explanation: Explanation) -> str:
     ids: dict[Step, str] = {}
     order = _Order()
     groups = concurrent_groups(plan)
-    for index, event in enumerate(plan.timeline):
+    home = home_of(explanation)
+    for index, event in enumerate(with_work_joined(plan.timeline)):
         node = f"n{index}"
-        if isinstance(event, ManagerWork):
-            if not event.depth:
-                lines += [
-                    f'  {node}(["{label(event.milestone.text)}"])',
-                    *order.link(node, None, ""),
-                ]
+        if isinstance(event, list):
+            if not event[0].depth:
+                text = work_row(event, home).title.removeprefix("· ")
+                lines += [f'  {node}(["{label(text)}"])', *order.link(node, None, "")]
             continue
         ids[event] = node
         lines.append(

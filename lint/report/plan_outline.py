@@ -1,10 +1,11 @@
 """A plan's rows in short: each thing is said once, and a monorepo fits one screen."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 
 from lclint.plan.schedule import PACK, UPLOAD
-from lclint.plan.trace import Plan, Step
+from lclint.plan.trace import ManagerWork, Plan, Step
 from lclint.project.package import Package
 from lclint.report.plan_folding import Scripts, folded, packages_row
 from lclint.report.plan_rows import Event, is_away, script_title, with_work_joined, work_row
@@ -51,14 +52,27 @@ class Outline:
     def _rows_below(self, caller: Step | None, home: Package | None) -> Iterator[Row]:
         depth = caller.depth + 1 if caller else 0
         for _, of_one_call in groupby(self._below.get(caller, ()), lambda each: id(each.call)):
-            events = list(of_one_call)
-            is_spread = len({each.package for each in events if is_away(each, home)}) > 1
-            accounted_for = {each.package for each in events if isinstance(each, Step)}
-            for is_elsewhere, stretch in groupby(events, lambda each: is_away(each, home)):
-                if is_elsewhere and is_spread:
-                    yield from self._folded(list(stretch), accounted_for, depth)
-                else:
-                    yield from self._in_order(list(stretch), home)
+            yield from self._rows_of_call(list(of_one_call), home, depth)
+
+    def _rows_of_call(self, events: list[Event], home: Package | None, depth: int) -> Iterator[Row]:
+        """What the home package does keeps its place; the stretches between are folded."""
+        if len({each.package for each in events if is_away(each, home)}) < 2:
+            yield from self._in_order(events, home)
+            return
+        accounted_for = {each.package for each in events if isinstance(each, Step)}
+        unowned = Counter(
+            e.milestone for e in events if isinstance(e, ManagerWork) and not e.package
+        )
+
+        def is_folded(event: Event) -> bool:
+            is_repeated = isinstance(event, ManagerWork) and unowned[event.milestone] > 1
+            return is_away(event, home) or (is_repeated and not event.package)
+
+        for folds, stretch in groupby(events, is_folded):
+            if folds:
+                yield from self._folded(list(stretch), accounted_for, depth)
+            else:
+                yield from self._in_order(list(stretch), home)
 
     def _in_order(self, events: list[Event], home: Package | None) -> Iterator[Row]:
         for event in with_work_joined(events):
@@ -101,15 +115,16 @@ class Outline:
         for event in events:
             if isinstance(event, Step):
                 shares.setdefault(event.package, []).append((event.script, self._summary(event)))
-            elif event.package:
-                work.setdefault(event.milestone.text, []).append(event.package)
+            else:
+                work.setdefault(event.milestone.text, []).extend(filter(None, [event.package]))
         packed = dict.fromkeys([*work.pop(PACK.text, ()), *work.pop(UPLOAD.text, ())])
         yield from folded({p: tuple(each) for p, each in shares.items()}, depth, self._group_rows)
         if idle := [package for package in packed if package not in accounted_for]:
             accounted_for.update(idle)
             yield packages_row(idle, "no scripts" + " run on packing" * bool(depth), depth)
         for text, packages in work.items():
-            yield Row("aside", depth, f"· {text} of {counted(len(packages), 'package')}")
+            whose = f" of {counted(len(packages), 'package')}" if packages else ", for each package"
+            yield Row("aside", depth, f"· {text}{whose}")
 
     def _summary(self, step: Step) -> str:
         """The command, and those that it leads to: `pnpm build -> tsdown`."""

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from lclint.report.escaping import inert
 from lclint.report.styled import Styled, Width
-from lclint.report.wrapping import cells, padded, shortened, wrapped
+from lclint.report.wrapping import cells, padded, shortened, wrapped_text
 
 SCREEN_ROWS = 18  # with the heading and the closing lines, a terminal's 24
 _WIDEST_TITLE = 44
@@ -71,7 +71,7 @@ def _lines(row: Row, width: int, height: int) -> list[str]:
     text = inert(row.text)
     if not row.is_summary:
         return [text]
-    lines = ["".join(piece for piece, _ in each) for each in wrapped([(text, "")], width)]
+    lines = wrapped_text(text, width)
     if len(lines) > height:
         lines[height - 1 :] = [" ".join(lines[height - 1 :])]
     return [shortened(line, width) for line in lines]

@@ -59,6 +59,10 @@ def wrapped(row: Row, width: int, hang: int | None = None) -> list[Row]:
     ]
 
 
+def wrapped_text(text: str, width: int) -> list[str]:
+    return ["".join(piece for piece, _ in row) for row in wrapped([(text, "")], width)]
+
+
 def _breaks(text: str, width: int, hang: int) -> Iterator[tuple[int, int, int]]:
     """Each row's indent, and its start and end in `text`."""
     indent = start = end = used = 0

@@ -8,7 +8,7 @@ from lclint.project.package import MANIFEST_NAMES
 from lclint.server.actions import FIX_ALL, QUICK_FIX, code_actions
 from lclint.server.conversions import hover_text
 from lclint.server.state import Server, path_of
-from lclint.server.watching import GLOBS
+from lclint.server.watching import GLOBS, may_have_findings
 
 _POLLING_SECONDS = 1.0
 
@@ -58,9 +58,14 @@ def _opened(ls: Server, params: types.DidOpenTextDocumentParams) -> None:
 
 def _changed(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
     uri = params.text_document.uri
-    ls.check(uri)
-    if not uri.endswith(MANIFEST_NAMES):  # a setting or a pipeline bears on other files
-        ls.check_all(but=uri)
+
+    def check() -> None:
+        ls.check(uri)
+        if may_have_findings(path_of(uri)) and not uri.endswith(MANIFEST_NAMES):
+            # A setting or a pipeline bears on other files.
+            ls.check_all(but=uri)
+
+    ls.after_pause(uri, check)
 
 
 def _saved(ls: Server, _: types.DidSaveTextDocumentParams) -> None:
@@ -74,7 +79,7 @@ def _closed(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
 
 def _changed_on_disk(ls: Server, params: types.DidChangeWatchedFilesParams) -> None:
     if not all(ls.is_installed_copy(path_of(each.uri)) for each in params.changes):
-        ls.check_all(only_news=False)
+        ls.after_pause("disk", lambda: ls.check_all(only_news=False))
 
 
 def _code_actions(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction]:

@@ -1,5 +1,6 @@
 """The server's view of the editor: its open files, and the findings that it shows."""
 
+import asyncio
 import os
 from collections.abc import Callable
 from typing import TypeVar
@@ -17,6 +18,8 @@ from lclint.version import VERSION
 
 Answer = TypeVar("Answer")
 
+_PAUSE_SECONDS = 0.1
+
 
 class Server(LanguageServer):
     def __init__(self) -> None:
@@ -26,6 +29,7 @@ class Server(LanguageServer):
         self._stamps: Stamps = {}
         self._shown: dict[str, list[types.Diagnostic]] = {}
         self._last_error = ""
+        self._waiting: dict[str, asyncio.TimerHandle] = {}
 
     def open_files(self) -> dict[str, str]:
         """Their URIs, by path."""
@@ -63,6 +67,8 @@ class Server(LanguageServer):
         return answer
 
     def check(self, uri: str, *, only_news: bool = False) -> None:
+        if self.is_shut_down:
+            return
         findings = self.ask(uri, lambda buffers: buffers.findings(with_fixes=False)) or []
         diagnostics = list(map(self.converter().diagnostic, findings))
         if not only_news or diagnostics != self._shown.get(uri):
@@ -74,7 +80,17 @@ class Server(LanguageServer):
             if uri != but:
                 self.check(uri, only_news=only_news)
 
+    def after_pause(self, key: str, work: Callable[[], None]) -> None:
+        """Of the calls with one key that follow each other closely, only the last does its work."""
+        self._cancel(key)
+        self._waiting[key] = asyncio.get_running_loop().call_later(_PAUSE_SECONDS, work)
+
+    def _cancel(self, key: str) -> None:
+        if waiting := self._waiting.pop(key, None):
+            waiting.cancel()
+
     def forget(self, uri: str) -> None:
+        self._cancel(uri)
         self._shown.pop(uri, None)
         self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
 

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Iterable, Iterator
 
-from lclint.pipelines.repository import kind_of, pipelines_at
+from lclint.pipelines.names import is_pipeline_file
+from lclint.pipelines.repository import pipelines_at
 from lclint.project.files import Files, ancestors, repository_root
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.project import SETTINGS_FILES
@@ -22,7 +23,7 @@ Stamps = dict[str, tuple[int, int]]  # by path, the time of the last change and 
 
 
 def may_have_findings(path: str) -> bool:
-    return os.path.basename(path) in _CHECKED_NAMES or kind_of(path) is not None
+    return os.path.basename(path) in _CHECKED_NAMES or is_pipeline_file(path)
 
 
 def stamps_around(paths: Iterable[str]) -> Stamps:

@@ -63,12 +63,21 @@ def test_verbose_and_json_hold_every_step(release):
 
 
 @pytest.mark.parametrize(
-    "words", ["publish", "install", "build", "pack --workspaces", "publish --compare"]
+    "words",
+    [
+        "publish",
+        "install",
+        "build",
+        "pack --workspaces",
+        "version --workspaces",
+        "publish --compare",
+    ],
 )
 def test_a_hundred_packages_fit_one_screen(words, varied):
     lines = text(varied, words).splitlines()
     assert len(lines) <= 26
     assert max(map(len, lines)) <= 110
+    assert not any("more rows" in line for line in lines)
     assert "--verbose" in lines[-1]
 
 
@@ -113,6 +122,8 @@ def test_a_mistyped_name_gets_a_suggestion(tmp_path):
     ran = installed(tmp_path, "explain", "publsh")
     assert (ran.status, "did you mean `publish`?" in ran.err) == (2, True)
     assert "did you mean `compile`?" in text(tmp_path, "run complie")
+    for name in ("build", "lint", "package"):
+        assert plan(tmp_path, name)["failure"] == f"lib has no script `{name}`"
     assert steps(tmp_path, "tests") == ["tests"]
 
 
@@ -124,3 +135,8 @@ def test_a_workspace_is_planned_with_its_overrides(tmp_path):
         assert steps(tmp_path, words) == ["a prepublish"], words
     assert steps(tmp_path, "publish -w b") == []
     assert installed(tmp_path, "explain", "publish", "-w", "a").out.startswith("npm 6")
+
+
+def test_mermaid_names_the_package_of_each_tarball(release):
+    chart = text(release, "publish --output-format mermaid")
+    assert chart.count("pack the tarball of @acme/") == chart.count("pack the tarball") == 24

@@ -20,6 +20,7 @@ class Editor:
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         self.process = subprocess.Popen([COMMAND, "server"], **pipes)
         self._inbox = queue.Queue()
+        self.received = []
         threading.Thread(target=self._read, daemon=True).start()
         self.request("initialize", rootUri=root.as_uri(), capabilities=capabilities or {})
         self.notify("initialized")
@@ -37,7 +38,8 @@ class Editor:
             if header.startswith(b"Content-Length"):
                 size = int(header.split()[1])
             elif not header.strip():
-                self._inbox.put(json.loads(stream.read(size)))
+                self.received.append(json.loads(stream.read(size)))
+                self._inbox.put(self.received[-1])
 
     def _send(self, **message):
         body = json.dumps({"jsonrpc": "2.0", **message}).encode()

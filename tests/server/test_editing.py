@@ -100,3 +100,11 @@ def test_it_reports_in_dockerfiles_and_workflows(tmp_path):
                     "textDocument/didChange", textDocument=document, contentChanges=changes
                 )
                 assert [d["range"]["start"]["line"] for d in editor.diagnostics(path)] == lines
+
+
+def test_a_repository_with_no_package_gets_no_message(tmp_path):
+    files = {"Dockerfile": "FROM alpine\n", "pyproject.toml": "[tool.x]\n", ".git/HEAD": ""}
+    with Editor(lay(tmp_path, files)) as editor:
+        for name in ("Dockerfile", "pyproject.toml"):
+            assert editor.open(tmp_path / name) == editor.actions(tmp_path / name) == []
+        assert "window/showMessage" not in [each.get("method") for each in editor.received]
