@@ -11,6 +11,7 @@ from lclint.plan.schedule import Milestone
 from lclint.report.plan_comparison import version_spans
 from lclint.report.rule_page import rule_index, rule_page
 from lclint.rules import all_rules
+from tools.screenshot import screenshot
 
 DOCS = Path(__file__).parent.parent / "docs"
 _HOOKS_INTRODUCTION = """\
@@ -56,6 +57,7 @@ def pages() -> dict[str, str]:
     return {f"rules/{rule.name}.md": rule_page(rule) for rule in all_rules()} | {
         "rules/README.md": rule_index(all_rules()),
         "hooks.md": hooks_page(),
+        "screenshot.svg": screenshot(),
         "lclint.schema.json": json.dumps(schema, indent=2) + "\n",
     }
 
