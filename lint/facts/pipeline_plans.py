@@ -1,7 +1,8 @@
 """The plans of a project's pipelines, and of commands that are run in a fresh clone."""
 
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from lclint.facts.project_facts import Facts
@@ -36,7 +37,25 @@ def pipelines_with_state(
     """Those of the repository's top, of the project, and of its workspaces."""
     pipelines = pipelines_of(facts.project)
     folders = facts.remember(_folders_with_pipelines)
-    return pipelines.of(*folders, holding=tuple(holding) or _CALLING_WORDS, kinds=kinds)
+    words, wanted = tuple(holding) or _CALLING_WORDS, tuple(kinds)
+    is_about_project = facts.remember(_is_about_project)
+    return [
+        pipeline
+        for kind in wanted
+        for pipeline in pipelines.of(*folders, holding=words, kinds=(kind,))
+        if kind == "dockerfile" or is_about_project(pipeline)
+    ]
+
+
+def _is_about_project(facts: Facts) -> Callable[[Pipeline], bool]:
+    """A job reaches a project below the top only where it, or a script there, names its folder."""
+    directory, top = facts.project.directory, pipelines_of(facts.project).top
+    name, outer = os.path.basename(directory), facts.project.files.package(top)
+    if directory == top or (outer and any(name in text for text in outer.scripts.values())):
+        return lambda _: True
+    return lambda job: any(
+        name in run.command or name in (run.directory or "")[len(top) :] for run in job.runs
+    )
 
 
 def _folders_with_pipelines(facts: Facts) -> list[str]:

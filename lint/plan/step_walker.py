@@ -110,11 +110,12 @@ class StepWalker:
     ) -> None:
         if isinstance(step, Start):
             return
-        found = self._package_at(directory)
+        effect = self._planner.tools.effect(program)
+        found = self._package_at(directory) if effect is Effect.UNKNOWN else None
         own = program._replace(is_fetched=False)
         invocation = Invocation(
             program,
-            self._planner.tools.effect(program),
+            effect,
             directory,
             step.command,
             False,
@@ -188,14 +189,15 @@ class StepWalker:
     def _package_at(self, directory: str | None) -> tuple[Package, str, bool] | None:
         """As a manager finds it: the package, its folder on the machine, and if that is sure."""
         for folder in folders_up_from(directory) if directory else ():
-            found = [self._state.tree.find(joined(folder, name)) for name in MANIFEST_NAMES]
-            if manifest := next((each for each in found if each and each.origin), None):
-                source, name = os.path.split(manifest.origin or "")
-                package = self._planner.project.files.package(source)
-                is_manifest = name in MANIFEST_NAMES and package and not package.document.problem
-                return (package, folder, manifest.is_sure) if package and is_manifest else None
-            if found[0]:
-                return None
+            found = self._state.tree.find(joined(folder, MANIFEST_NAMES[0]))
+            if found is None:
+                continue
+            source, name = os.path.split(found.origin or "")
+            package = (
+                self._planner.project.files.package(source) if name in MANIFEST_NAMES else None
+            )
+            is_readable = package and not package.document.problem
+            return (package, folder, found.is_sure) if package and is_readable else None
         return None
 
 

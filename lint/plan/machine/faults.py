@@ -17,10 +17,7 @@ class Fault(NamedTuple):
 
     @property
     def hook(self) -> Step | None:
-        """The innermost lifecycle hook that leads to the fault."""
-        steps = self.run.step.chain() if self.run else []
-        hooks = [s for s in steps if not s.is_target and s.script in lifecycle_hooks()]
-        return hooks[-1] if hooks else None
+        return hook_of(self.run) if self.run else None
 
     def describe(self) -> str:
         if self.run is None:
@@ -31,3 +28,9 @@ class Fault(NamedTuple):
             return f"{start} needs {self.name}, which is not there"
         absent = "a production install leaves out" if self.modules else "is not installed"
         return f"{start} runs {self.name}, which {absent}"
+
+
+def hook_of(run: Run) -> Step | None:
+    """The innermost lifecycle hook that leads to the program."""
+    steps = reversed(run.step.chain())
+    return next((s for s in steps if not s.is_target and s.script in lifecycle_hooks()), None)

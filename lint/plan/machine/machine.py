@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from lclint.plan.flow import Shell, Status
 from lclint.plan.machine.binaries import Binaries, dependency_behind
-from lclint.plan.machine.faults import Fault
+from lclint.plan.machine.faults import Fault, hook_of
 from lclint.plan.machine.inputs import needs_of
 from lclint.plan.machine.installing import Installing
 from lclint.plan.machine.repository_files import RepositoryFiles
@@ -40,6 +40,8 @@ class Machine(Watcher):
         self._installing = Installing(site, binaries.production_names)
         self._unfollowed: Call | None = None
         self._is_sure = site.is_sure
+        # In a whole checkout with everything installed, only hooks are worth the cost.
+        self._checks_all_scripts = site.is_image or state.installed(site.directory) != "all"
 
     def finish(self, plan: Plan) -> Plan:
         self._settle()
@@ -100,15 +102,14 @@ class Machine(Watcher):
             self.fault = self.fault if run.is_tolerated else fault
             return False
         effect = self._resolver.tools.effect(program)
+        own = program._replace(is_fetched=False)
         invocation = Invocation(
             program,
             effect,
             run.directory and self._site.on_machine(run.directory),
             step.command,
             bool(step.script),
-            bool(
-                dependency_behind(program._replace(is_fetched=False), step.package, self._resolver)
-            ),
+            effect is Effect.UNKNOWN and bool(dependency_behind(own, step.package, self._resolver)),
             run.is_conditional or self._site.is_conditional,
             run.writes_file,
         )
@@ -122,6 +123,8 @@ class Machine(Watcher):
     def _is_certain(self, run: Run) -> bool:
         """Whether the program starts, from a manifest that is as the repository has it."""
         if run.is_conditional or not self._is_sure:
+            return False
+        if not self._checks_all_scripts and hook_of(run) is None:
             return False
         start = run.program.span.start
         for step in reversed(run.step.chain()):

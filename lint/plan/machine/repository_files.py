@@ -2,11 +2,11 @@
 
 import os
 import re
-from functools import cached_property
+from functools import cache, cached_property
 
 from lclint.plan.machine.tree import MODULES
 from lclint.project.files import Files, ancestors, is_within, join, parent, resolve
-from lclint.project.gitignore import is_ignored
+from lclint.project.gitignore import GitIgnores
 from lclint.project.source import read_text
 
 
@@ -14,6 +14,8 @@ class RepositoryFiles:
     def __init__(self, files: Files, top: str) -> None:
         self._files = files
         self.top = top
+        self._ignores: dict[str, GitIgnores | None] = {}
+        self.may_appear = cache(self._may_appear)
         self.is_clone = os.path.exists(join(top, ".git"))
 
     def exists(self, path: str) -> bool:
@@ -23,7 +25,7 @@ class RepositoryFiles:
     def is_tracked(self, path: str) -> bool:
         return is_within(self.top, path) and self.exists(path) and not self._is_ignored(path)
 
-    def may_appear(self, path: str) -> bool:
+    def _may_appear(self, path: str) -> bool:
         """Whether a working copy, before any install, may hold a path that git lacks."""
         parts = path[len(self.top) :].split(os.sep)
         if MODULES in parts:
@@ -36,10 +38,24 @@ class RepositoryFiles:
 
     def _is_ignored(self, path: str) -> bool:
         """As a file or as a folder."""
-        is_file = os.path.isfile(path)
-        return is_ignored(self.top, path if is_file else join(path, "index")) or (
-            not is_file and is_ignored(self.top, path)
-        )
+        ignores = self._ignores_in(parent(path))
+        kinds = (False,) if os.path.isfile(path) else (False, True)
+        return ignores is None or any(ignores.ignores(path, is_folder=each) for each in kinds)
+
+    def _ignores_in(self, folder: str) -> GitIgnores | None:
+        """None where git ignores the folder itself."""
+        for each in reversed([f for f in ancestors(folder) if len(f) >= len(self.top)]):
+            if each not in self._ignores:
+                above = (
+                    GitIgnores.above(each) if each == self.top else self._ignores.get(parent(each))
+                )
+                is_kept = above is not None and (
+                    each == self.top or not above.ignores(each, is_folder=True)
+                )
+                self._ignores[each] = (
+                    above.adding(each, join(each, ".gitignore")) if above and is_kept else None
+                )
+        return self._ignores.get(folder)
 
     @cached_property
     def _submodules(self) -> set[str]:

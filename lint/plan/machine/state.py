@@ -2,6 +2,8 @@
 
 import os
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import takewhile
 from typing import Literal
 
 from lclint.plan.machine.repository_files import RepositoryFiles
@@ -54,8 +56,11 @@ class State:
 
     def with_unknown(self, installs_in: str | None = None) -> "State":
         """Any file may have been made, and in the folder `installs_in` any package installed."""
-        state = self if self.tree.layers[-1:] == (_ANY_FILE,) else self.adding(_ANY_FILE)
-        return state if installs_in is None else state.adding(Unknown(installs_in, installs=True))
+        layers = [_ANY_FILE] if installs_in is None else [_ANY_FILE, _any_package(installs_in)]
+        # Repeating a layer says nothing new, and would make every look-up longer.
+        recent = list(takewhile(lambda each: isinstance(each, Unknown), reversed(self.tree.layers)))
+        new = [each for each in layers if each not in recent]
+        return self.adding(*new) if new else self
 
     def after_unreadable(self, name: str) -> "State":
         return replace(
@@ -74,6 +79,11 @@ class State:
         if found and found[0].modules and found[0].is_sure:
             return found[0].modules.scope
         return "unknown" if found or not directory else "nothing"
+
+
+@lru_cache(maxsize=1024)
+def _any_package(directory: str) -> Unknown:
+    return Unknown(directory and joined(directory, MODULES), installs=True)
 
 
 def on_machine(path: str) -> str:
