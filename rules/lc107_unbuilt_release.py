@@ -5,13 +5,14 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.building import unbuilt_releases
+from lclint.facts.evidence import Strength
 from lclint.facts.generated import generated_entry_point
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry_points import ENTRY_FIELDS
 from lclint.project.place import Place
 from lclint.rules.shared.operations import first_operation
-from lclint.rules.shared.publishing import is_published
+from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.rules.shared.releasing import release_places, workflow
 from lclint.shell.tools import Effect
 
@@ -87,12 +88,17 @@ def check(subject: Subject) -> Iterator[Problem]:
             place,
             related=release_places(releases[0]),
         )
-    elif subject.has("build") and not _may_be_built_by_hand(subject):
+    elif (
+        subject.has("build")
+        and _is_meant_for_others(subject)
+        and not _may_be_built_by_hand(subject)
+    ):
         yield Problem(
             "note",
             f"git ignores `{path}`, and no hook builds it when the package is published",
             f'add `"prepack": "{subject.manager.name} run build"`',
             place,
+            facts=(published_fact(subject),),
         )
 
 
@@ -102,6 +108,12 @@ def _has_a_build(subject: Subject) -> bool:
     if subject.has("build") or (root and "build" in root.scripts):
         return True
     return any(first_operation(subject, script, Effect.BUILD) for script in subject.scripts)
+
+
+def _is_meant_for_others(subject: Subject) -> bool:
+    """Many workspaces are for their siblings alone, without being marked private."""
+    says_so = subject.is_root or "files" in subject.fields or subject.has_file(".npmignore")
+    return says_so or published_fact(subject).strength is Strength.SHOWN
 
 
 def _may_be_built_by_hand(subject: Subject) -> bool:

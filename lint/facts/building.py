@@ -32,10 +32,11 @@ _BRINGS_FILES = re.compile(
     r"|find .*-exec|.*(?:--include-(?:filtered-)?dependencies|ignore-scripts|enableScripts)"
     r"|(?:node|bun) (?!-[vpe]\b|--(?:version|print|eval)\b)"
 ).match
-_TASK_RUNNERS = names("make gulp grunt heft")  # any task of theirs may depend on the build
+# Whatever they are asked to do may depend on the build, or stand in for it.
+_TASK_RUNNERS = names("make gulp grunt heft lerna preconstruct")
 _PASSIVE = (
     *(Effect.CHECK, Effect.CLEAN, Effect.CONDITION, Effect.GATE, Effect.GIT_HOOKS),
-    *(Effect.LOGIN, Effect.NOTHING, Effect.SIDE_EFFECT),
+    *(Effect.LOGIN, Effect.NOTHING, Effect.SIDE_EFFECT, Effect.CONTRIBUTOR),
 )
 _OUTPUT_FOLDERS = ("dist", "lib", "build", "out")
 

@@ -46,7 +46,7 @@ def publisher_of(releases: Releases, package: Package | None) -> Publisher:
         is_sure = release.is_sure or package is None
         fact = shown(evidence) if is_sure else _likely(runner, evidence)
         return Publisher(runner, source, fact, release)
-    runner, file = _by_settings(planner)
+    runner, file = _by_settings(planner, package)
     if place := releases.unread(package):
         return Publisher(runner, file, unknown(Evidence("a release that is a program", place)))
     settings = [Evidence(file, join(planner.project.directory, file))] if file else []
@@ -64,12 +64,15 @@ def _likely(runner: Runner, *evidence: Evidence) -> Fact:
     return Fact(Strength.LIKELY, evidence, f"{runner.label} publishes it", remedy)
 
 
-def _by_settings(planner: Planner) -> tuple[Runner, str]:
+def _by_settings(planner: Planner, package: Package | None) -> tuple[Runner, str]:
     project = planner.project
     if os.path.exists(join(project.directory, ".changeset/config.json")):
         return planner.runner("changeset"), ".changeset/config.json"
     if project.files.has(project.directory, "lerna.json"):
         return planner.runner("lerna"), "lerna.json"
+    if project.files.has(project.directory, "rush.json"):
+        # Rush picks the packages, and has the manager publish each.
+        return planner.runner("rush") if package is project.root else planner.manager, "rush.json"
     for tool in ("semantic-release", "release-it"):
         if (file := settings_file(planner, tool)) and not may_not_publish(planner, tool):
             return planner.release_tool_client(), file

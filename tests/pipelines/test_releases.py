@@ -30,6 +30,7 @@ def reported(folder, files):
     [
         ["npm ci", "npm test", "npm publish"],
         ["npm publish", "npm run build"],
+        ["git submodule update", "npx patch-package", "npm publish"],
         ["git config user.name x", "cp README.md docs", "npm i -g npm@11", "npm publish"],
         ["echo //a/:_authToken=$T > .npmrc", "npm version 1.2.3", "npm publish --tag ${{ x }}"],
         ["npm pack", "npm run build", "npm publish lib-1.0.0.tgz"],
