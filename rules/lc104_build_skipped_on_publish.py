@@ -6,13 +6,10 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.building import unbuilt_releases
-from lclint.facts.release_commands import ReleaseCommand
 from lclint.facts.releases import PackageRelease
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.planner import fired_in
 from lclint.plan.releases import MANAGERS
-from lclint.plan.schedule import Runner
 from lclint.rules.shared.operations import first_operation
 from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.rules.shared.releasing import release_places, workflow
@@ -78,28 +75,22 @@ from lclint.shell.tools import Effect
 def check(subject: Subject) -> Iterator[Problem]:
     # `prepublish` is LC101's.
     defined = [h for h in subject.scripts if h in hooks_before_packing() and h != "prepublish"]
-    if not defined or not is_published(subject):
+    if not defined or subject.is_private:
         return
-    facts, package = subject.facts, subject.package
-    fired = subject.hooks("publish")
-    is_plain = all(_is_plain(each, subject.publisher) for each in facts.releases.of(package))
-    if is_plain and all(hook in fired for hook in defined):
+    # For one package it costs less to plan its hooks than to find its release; for many, more.
+    if not subject.is_root and _are_all_fired(subject, defined):
         return
-    builds = {h: found for h in defined if (found := first_operation(subject, h, Effect.BUILD))}
-    releases = unbuilt_releases(facts.releases, package) if builds else None
+    build = next(filter(None, (first_operation(subject, h, Effect.BUILD) for h in defined)), None)
+    if build is None or _are_all_fired(subject, defined) or not is_published(subject):
+        return
+    facts, package, hook = subject.facts, subject.package, build.step.outermost.script
+    releases = unbuilt_releases(facts.releases, package)
     if releases is None:
         return
-    is_chosen = facts.choices.publisher is not None
-    release = next(
-        (r for r in releases if not is_chosen or r.packing.runner is subject.publisher), None
-    )
-    # A command that lclint does not know may well be the build.
-    if not release and any(
-        first_operation(subject, h, Effect.BUILD, Effect.UNKNOWN) for h in fired
-    ):
-        return
-    hook = next(iter(builds))
-    if release and _may_run(subject, release.packing, hook):
+    if facts.choices.publisher:
+        releases = [each for each in releases if each.packing.runner is subject.publisher]
+    release = releases[0] if releases else None
+    if _may_run(subject, release, hook) if release else _may_another_hook_build(subject):
         return
     cause, is_switched_off = _cause(subject, release, hook)
     yield Problem(
@@ -108,22 +99,32 @@ def check(subject: Subject) -> Iterator[Problem]:
         "build in the release, before it packs"
         if is_switched_off
         else "move the build to `prepack`",
-        subject.key(hook, builds[hook].route()),
+        subject.key(hook, build.route()),
         hook,
-        (*builds[hook].trail(), *release_places(release)),
+        (*build.trail(), *release_places(release)),
         None if is_switched_off else partial(_move_to_prepack, subject, hook),
         supersedes=("LC306",),
         facts=(published_fact(subject), facts.publisher(package).fact),
     )
 
 
-def _is_plain(release: PackageRelease, publisher: Runner) -> bool:
-    packing = release.packing
-    return packing is release.upload and packing.runner is publisher and not packing.scripts_off
+def _are_all_fired(subject: Subject, hooks: list[str]) -> bool:
+    fired = subject.hooks("publish")
+    return all(hook in fired for hook in hooks) and all(
+        packing is upload and packing.runner is subject.publisher and not packing.scripts_off
+        for packing, upload, _ in subject.facts.releases.of(subject.package)
+    )
 
 
-def _may_run(subject: Subject, packing: ReleaseCommand, hook: str) -> bool:
+def _may_another_hook_build(subject: Subject) -> bool:
+    """A command that lclint does not know may well be the build."""
+    effects = Effect.BUILD, Effect.UNKNOWN
+    return any(first_operation(subject, hook, *effects) for hook in subject.hooks("publish"))
+
+
+def _may_run(subject: Subject, release: PackageRelease, hook: str) -> bool:
     """Under another release of the manager, where the files do not say which one it is."""
+    packing = release.packing
     if packing.runner is subject.manager:
         candidates = subject.facts.installer.plausible
     else:
@@ -157,6 +158,8 @@ def _cause(subject: Subject, release: PackageRelease | None, hook: str) -> tuple
 
 
 def _move_to_prepack(subject: Subject, hook: str) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     editor.move(hook, "prepack", goes_first=hook == "prepublishOnly")
     if hook == "prepare":

@@ -1,44 +1,8 @@
-"""Whether a package is built on a route before its tarball is packed."""
+"""Which of a package's releases pack it with no build before."""
 
-import re
-
-from lclint.facts.effects import effect_of
-from lclint.facts.release_commands import ReleaseCommand
-from lclint.facts.release_settings import settings_of
 from lclint.facts.releases import PackageRelease, Releases
-from lclint.facts.routes import Event, ManagerCall, Packed, Unread
-from lclint.plan import trace
-from lclint.plan.ordering import closure
-from lclint.plan.planner import Planner
-from lclint.project.entry_points import entry_points
-from lclint.project.files import is_within, resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
-from lclint.shell.actions import SCRIPT_VERBS
-from lclint.shell.options import names
-from lclint.shell.tools import Effect
-
-# The machine's own commands, which make files only where they are told to.
-_UTILITIES = names(
-    "apk apt apt-get awk base64 basename brew bun changeset chown corepack cut declare diff "
-    "dirname du env find gh git gpg head jq lerna local node npm nvm pnpm read readonly realpath "
-    "return sed shift sort ssh-add ssh-agent ssh-keyscan tail tee tr trap tree uname uniq volta "
-    "wc whoami yarn yq"
-)
-# They bring files from elsewhere, or run tasks that their own settings add.
-_BRINGS_FILES = re.compile(
-    r"(?:turbo(?!.* (?:--filter|-F)[ =][@\w])|nx"
-    r"|gh (?:run|release) download|git (?:checkout|switch|restore|clone|apply|reset))\b"
-    r"|find .*-exec|.*(?:--include-(?:filtered-)?dependencies|ignore-scripts|enableScripts)"
-    r"|(?:node|bun) (?!-[vpe]\b|--(?:version|print|eval)\b)"
-).match
-# Whatever they are asked to do may depend on the build, or stand in for it.
-_TASK_RUNNERS = names("make gulp grunt heft lerna preconstruct")
-_PASSIVE = (
-    *(Effect.CHECK, Effect.CLEAN, Effect.CONDITION, Effect.GATE, Effect.GIT_HOOKS),
-    *(Effect.LOGIN, Effect.NOTHING, Effect.SIDE_EFFECT, Effect.CONTRIBUTOR),
-)
-_OUTPUT_FOLDERS = ("dist", "lib", "build", "out")
 
 
 def unbuilt_releases(releases: Releases, package: Package) -> list[PackageRelease] | None:
@@ -51,101 +15,23 @@ def unbuilt_releases(releases: Releases, package: Package) -> list[PackageReleas
     if by_jobs := [each for each in found if each.is_whole]:
         sure = [each for each in by_jobs if each.is_sure]
         # A condition that we cannot decide may pick the variant of a matrix that builds.
-        built = {_identity(each) for each in sure if _is_built_for(each.packing, package)}
+        built = {_identity(each) for each in sure if _is_built(each, package)}
         return [each for each in sure if _identity(each) not in built] or None
-    if any(not each.is_sure or _is_built_for(each.packing, package) for each in found):
+    if any(not each.is_sure or _is_built(each, package) for each in found):
         return None
     return None if releases.unread(package) else found
 
 
 def is_built_before_release(releases: Releases, package: Package) -> bool:
     """Whether a release builds the package, or may, before the first hook of its publish."""
-    return any(
-        _is_built_for(each.packing, package, by_hooks=False) for each in releases.of(package)
-    )
+    return any(_is_built(each, package, by_hooks=False) for each in releases.of(package))
 
 
 def _identity(release: PackageRelease) -> tuple[Place, Place]:
     return release.packing.route.pipeline.place, release.packing.made.run.place
 
 
-def _is_built_for(command: ReleaseCommand, package: Package, *, by_hooks: bool = True) -> bool:
-    """Whether anything before the packing builds the package, or may."""
-    route = command.route
-    # We do not follow the order of a Makefile or another service's jobs.
-    is_ordered = route.pipeline.has_state or bool(route.script)
-    last = command.step if is_ordered else len(route.pipeline.steps) - 1
-    for index in range(last + 1):
-        has_begun = False
-        for event in route.events(index, package):
-            has_begun = has_begun or (index == command.step and command.is_same(event))
-            is_packed = isinstance(event, Packed) and event.package is package
-            if has_begun and (is_packed or not by_hooks):
-                break
-            if _may_build(route.planner, event, package):
-                return True
-    return False
+def _is_built(release: PackageRelease, package: Package, *, by_hooks: bool = True) -> bool:
+    from lclint.facts.build_steps import is_built_for
 
-
-def _may_build(planner: Planner, event: Event, package: Package) -> bool:
-    if isinstance(event, ManagerCall):
-        request = event.call.request
-        is_local_install = request.verb in ("install", "ci") and not request.is_global
-        if event.job is None:
-            return request.verb in SCRIPT_VERBS or is_local_install
-        filters = request.selection.include if request.selection else ()
-        # A filter that is computed, or that picks by history, may pick this package.
-        return request.verb in SCRIPT_VERBS and any("$" in each for each in filters)
-    if isinstance(event, trace.Run):
-        return _makes_files(planner, event, package) and _reaches(planner, event, package)
-    return isinstance(event, Unread)
-
-
-def _makes_files(planner: Planner, run: trace.Run, package: Package) -> bool:
-    program = run.program
-    words = " ".join((program.name, *program.arguments))
-    if program.is_wrapper:
-        return bool(_BRINGS_FILES(words))
-    if planner.tools.fires(program):
-        return bool(
-            re.search(
-                r"exec|extends|hooks|[sS]cript|require\(|import ",
-                settings_of(planner, program.name),
-            )
-        )
-    effect = effect_of(planner, run)
-    if effect is Effect.UNKNOWN and program.name in _UTILITIES:
-        return bool(_BRINGS_FILES(words)) or _names_output(run, package)
-    if effect in (Effect.FILES, Effect.DOWNLOAD) or (effect is Effect.NOTHING and run.writes_file):
-        return _names_output(run, package)
-    return effect not in _PASSIVE or program.name in _TASK_RUNNERS
-
-
-def _names_output(run: trace.Run, package: Package) -> bool:
-    folders = {path.partition("/")[0] for _, path in entry_points(package)} or _OUTPUT_FOLDERS
-    text = run.step.command if run.writes_file else " ".join(run.program.arguments)
-    is_copy = run.program.name in ("cp", "mv", "ln", "cpy", "cpx", "ncp", "copyfiles", "shx")
-    return any(each in text for each in folders) or (
-        is_copy and bool(re.search(r"[*$]| \.$", text))
-    )
-
-
-def _reaches(planner: Planner, run: trace.Run, package: Package) -> bool:
-    """Work in another package's folder is for that package, and maybe for those that it needs."""
-    if run.directory is None:
-        return True
-    arguments = run.program.arguments
-    named = [resolve(run.directory, word) for word in arguments if "/" in word]
-    if any(is_within(package.directory, each) for each in (run.directory, *named)):
-        return True
-    is_compiler = run.program.name == "tsc"
-    folder = named[0] if is_compiler and len(named) == 1 else run.directory
-    nearest = planner.projects.nearest(folder)
-    project, other = nearest or (planner.project, None)
-    if other is None or is_within(other.directory, package.directory):
-        return True
-    # A package that holds the repository's tools may build any other.
-    if other.is_private and effect_of(planner, run) is Effect.UNKNOWN:
-        return True
-    goes_further = {"-b", "--build"} & set(arguments) or effect_of(planner, run) is Effect.UNKNOWN
-    return bool(goes_further) and package in closure([other], project.siblings_needed_by)
+    return is_built_for(release.packing, package, by_hooks=by_hooks)

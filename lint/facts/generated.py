@@ -1,6 +1,7 @@
 """The entry points of a package that a fresh checkout does not have."""
 
 import os
+from itertools import takewhile
 
 from lclint import limits
 from lclint.facts.project_facts import Facts
@@ -16,21 +17,22 @@ _INDEX_VERSIONS = (b"DIRC\0\0\0\2", b"DIRC\0\0\0\3")  # those that spell each pa
 
 def generated_entry_point(facts: Facts, package: Package) -> tuple[str, str] | None:
     """The first that git ignores and does not track, with its field."""
+    ignores = facts.remember(_ignores_in, parent(package.directory), facts.project.directory)
+    if facts.project.files.has(package.directory, ".gitignore"):
+        ignores = ignores.adding(package.directory, join(package.directory, ".gitignore"))
+    if not ignores.lists:
+        return None
     for field, path in entry_points(package)[:_MOST_ENTRY_POINTS]:
         file = resolve(package.directory, path)
-        if _is_ignored(facts, package, file) and not _may_be_tracked(facts, file):
+        if _is_ignored(ignores, package, file) and not _may_be_tracked(facts, file):
             return field, path
     return None
 
 
-def _is_ignored(facts: Facts, package: Package, file: str) -> bool:
-    ignores = facts.remember(_ignores_in, parent(package.directory), facts.project.directory)
-    for each in reversed([p for p in ancestors(file) if len(p) > len(package.directory)]):
-        if facts.project.files.has(parent(each), ".gitignore"):
-            ignores = ignores.adding(parent(each), join(parent(each), ".gitignore"))
-        if ignores.ignores(each, is_folder=each != file or "." not in os.path.basename(file)):
-            return True
-    return False
+def _is_ignored(ignores: GitIgnores, package: Package, file: str) -> bool:
+    inside = takewhile(lambda path: path != package.directory, ancestors(file))
+    is_file = "." in os.path.basename(file)
+    return any(ignores.ignores(path, is_folder=path != file or not is_file) for path in inside)
 
 
 def _ignores_in(facts: Facts, folder: str, root: str) -> GitIgnores:

@@ -3,25 +3,25 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from lclint.facts.release_commands import ReleaseCommand, release_commands, unread_release
-from lclint.facts.release_routes import RouteFinder
-from lclint.facts.routes import Route
 from lclint.plan.planner import Planner
 from lclint.project.package import Package
 from lclint.project.place import Place
 
-_PREVIEW = re.compile(
-    r"(?i)canary|\bnext\b|nightly|snapshot|preview|alpha|beta|experimental"
-).search
+# Most runs never ask about a release, and are spared these imports.
+if TYPE_CHECKING:
+    from lclint.facts.release_commands import ReleaseCommand
+    from lclint.facts.routes import Route
+
+_PREVIEW = r"(?i)canary|\bnext\b|nightly|snapshot|preview|alpha|beta|experimental"
 
 
 class PackageRelease(NamedTuple):
     """The hooks of `packing` count. It is `upload` itself, unless that takes a tarball."""
 
-    packing: ReleaseCommand
-    upload: ReleaseCommand
+    packing: "ReleaseCommand"
+    upload: "ReleaseCommand"
     is_sure: bool  # that it is this package that it releases, and as `packing` packs it
 
     @property
@@ -32,6 +32,8 @@ class PackageRelease(NamedTuple):
 
 class Releases:
     def __init__(self, planner: Planner) -> None:
+        from lclint.facts.release_routes import RouteFinder
+
         self.planner = planner
         self._finder = RouteFinder(planner)
         # Rules ask about one package after another, so only the newest answer is kept.
@@ -47,6 +49,8 @@ class Releases:
 
     def unread(self, package: Package | None) -> Place | None:
         """Where a release is made in a way that we cannot follow."""
+        from lclint.facts.release_commands import unread_release
+
         own = self._finder.own_scripts(package)
         routes = (*self._finder.in_jobs(own), *self._finder.by_hand(package, own))
         return next(filter(None, map(unread_release, routes)), self._finder.job_with_token)
@@ -60,12 +64,14 @@ class Releases:
         found = list(_releases(self._finder.in_jobs(own), package, own))
         if not any(each.is_sure or package is None for each in found):
             found += _releases(self._finder.by_hand(package, own), package, own)
-        return sorted(found, key=_rank)
+        return sorted(found, key=_rank) if len(found) > 1 else found
 
 
 def _releases(
-    routes: list[Route], package: Package | None, own: tuple[str, ...]
+    routes: "list[Route]", package: Package | None, own: tuple[str, ...]
 ) -> Iterator[PackageRelease]:
+    from lclint.facts.release_commands import release_commands
+
     by_route = {route: release_commands(route, package, own) for route in routes}
     for commands in by_route.values():
         for command in commands:
@@ -76,9 +82,9 @@ def _releases(
 
 
 def _release(
-    upload: ReleaseCommand, package: Package | None, by_route: dict[Route, list[ReleaseCommand]]
+    upload: "ReleaseCommand", package: Package | None, by_route: "dict[Route, list[ReleaseCommand]]"
 ) -> PackageRelease | None:
-    def covers(command: ReleaseCommand) -> bool | None:
+    def covers(command: "ReleaseCommand") -> bool | None:
         if package is None:
             job = command.made.job
             return None if job is None or job.project is command.route.planner.project else False
@@ -108,5 +114,5 @@ def _release(
 def _rank(release: PackageRelease) -> tuple[bool, ...]:
     upload = release.upload
     pipeline, script = upload.route.pipeline, upload.route.script
-    is_preview = _PREVIEW(f"{upload.source} {pipeline.name} {upload.text}")
+    is_preview = re.search(_PREVIEW, f"{upload.source} {pipeline.name} {upload.text}")
     return not release.is_sure, not pipeline.has_state, not script, bool(is_preview)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary, proxy
 
 from lclint import limits
-from lclint.pipelines import commands
 from lclint.pipelines.model import Kind, Pipeline
 from lclint.pipelines.reading import Reading, source_of
 from lclint.pipelines.sources import Format, format_of, home_of, paths_in
@@ -133,7 +132,9 @@ class Pipelines:
 
             builders = partial(self.of, holding=_IMAGE_BUILDERS, kinds=NOT_IMAGES)
             return read_dockerfile(self.files, document, self.top, builders)
-        return commands.READERS[file_format](document, home_of(path))
+        from lclint.pipelines.commands import READERS
+
+        return READERS[file_format](document, home_of(path))
 
 
 _BY_RUN: WeakKeyDictionary[Files, dict[str, Pipelines]] = WeakKeyDictionary()
