@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 
 from lclint.errors import LclintError, did_you_mean
-from lclint.explanation.question import Question, read_request
+from lclint.explanation.question import MANAGER_WORDS, Question, read_request
 from lclint.explanation.session import Session
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import kind_of
@@ -19,7 +19,8 @@ def names_file(session: Session, question: Question) -> bool:
     """Whether the question is about a pipeline. A script of the same name comes first."""
     word = question.words[0] if question.words else ""
     path = resolve(session.cwd, word)
-    if word not in VERBS and (kind_of(path) or (os.path.isfile(path) and not word.isalpha())):
+    is_command = not word or word in VERBS or word in MANAGER_WORDS
+    if not is_command and (kind_of(path) or (os.path.isfile(path) and not word.isalpha())):
         project = session.facts_at(session.cwd).project
         if not any(word in each.scripts for each in project.packages()):
             return True

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 
 from lclint.explanation.answer import Explanation
+from lclint.explanation.release import one_line
+from lclint.explanation.workspaces import is_private_root
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import PACK, UPLOAD
 from lclint.plan.trace import ManagerWork
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
 from lclint.report.plan_folding import listed
 from lclint.report.styled import counted
@@ -38,12 +41,17 @@ def heading(explanation: Explanation) -> str:
 
 def is_release(explanation: Explanation) -> bool:
     """Whether the command publishes a monorepo's packages, and not just one."""
-    is_published = explanation.request.verb == "publish" or explanation.released_by
-    return (
-        bool(is_published)
-        and explanation.plan.outcome == "ok"
-        and len(_top_packages(explanation)) > 1
+    request, selection = explanation.request, explanation.request.selection
+    if (
+        not (request.verb == "publish" or explanation.released_by)
+        or explanation.plan.outcome != "ok"
+    ):
+        return False
+    names_some = (selection and selection.include) or (
+        request.runner in MANAGER_NAMES and not selection
     )
+    is_whole = not names_some and is_private_root(explanation.facts.project, explanation.package)
+    return is_whole or len(published(explanation)) > 1
 
 
 def published(explanation: Explanation) -> set[Package]:
@@ -61,16 +69,13 @@ def candidates(explanation: Explanation) -> list[Package]:
 
 def home_of(explanation: Explanation) -> Package | None:
     """The package that the heading names, so that its scripts need no prefix."""
-    packages = _top_packages(explanation)
     selection = explanation.request.selection
+    packages = {
+        each.package for each in explanation.plan.timeline if each.package and not each.depth
+    }
     if selection and len(selection.include) == len(packages) == 1:
-        return packages[0]
+        return packages.pop()
     return None if selection else explanation.package
-
-
-def _top_packages(explanation: Explanation) -> list[Package]:
-    timeline = explanation.plan.timeline
-    return list(dict.fromkeys(e.package for e in timeline if e.package and not e.depth))
 
 
 def command_of(explanation: Explanation) -> str:
@@ -84,7 +89,7 @@ def command_of(explanation: Explanation) -> str:
         subject = listed(selection.include) if selection.include else every
     words = (request.verb, request.script * (request.verb == "run"), *request.arguments)
     joint = "" if request.verb in ("publish", "pack") and not request.arguments else "in "
-    return f"{' '.join(filter(None, words))} {joint}{subject}"
+    return f"{one_line(' '.join(words))} {joint}{subject}"
 
 
 def namer(explanations: list[Explanation]) -> Namer:

@@ -38,10 +38,11 @@ def render(
     is_long = not verbose and len(dependencies) > plan_dependencies.MOST_IN_FULL
     describe = plan_dependencies.in_short if is_long else plan_dependencies.in_full
     closing = _closing(explanation, verbose=verbose, has_hint=hides or is_long)
-    for part in (rows and table(rows), dependencies and describe(dependencies), closing):
-        if isinstance(part, Styled) and part:
-            out.line()
-            out.extend(part)
+    parts = [table(rows)] if rows else []
+    parts += [describe(dependencies)] if dependencies else []
+    for part in filter(None, (*parts, closing)):
+        out.line()
+        out.extend(part)
     return out
 
 

@@ -66,3 +66,11 @@ def test_an_install_fails_where_it_leaves_out_the_tool_of_a_hook(tmp_path):
     lay(tmp_path, {"package.json": own})
     assert plan(tmp_path, "install")["outcome"] == "ok"
     assert "production install leaves out" in plan(tmp_path, "npm ci --omit=dev")["failure"]
+
+
+def test_a_release_of_one_package_is_not_taken_for_the_roots(tmp_path):
+    members = {"a": MEMBERS["a"], "demo": manifest(HOOKS, "demo", private=True)}
+    lay(tmp_path, monorepo(members) | {".changeset/config.json": {}})
+    lines = in_process(tmp_path, "explain", "publish").out.splitlines()
+    assert ") publishes 1 of 2 packages" in lines[0]
+    assert lines[-1] == "Not published: 1 private package."
