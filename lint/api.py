@@ -160,7 +160,7 @@ def _session(
         arguments.several("ignore", ignore),
         arguments.optional_text("pm", pm),
         arguments.optional_text("publisher", publisher),
-        None if config is None else resolve(folder, arguments.path("config", config)),
+        resolve(folder, arguments.path("config", config)) if config else None,
         isolated,
     )
     return Session(all_rules(), options, folder)
