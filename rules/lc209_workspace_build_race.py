@@ -5,25 +5,26 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.plan.runners.manager import Manager
+from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.trace import Plan, Step
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.rules.shared.operations import Operation, first_operation, operations_in
-from lclint.rules.shared.publishing import is_built_before_release
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
+_CHANGESETS_2 = _ROOT | {"devDependencies": {"@changesets/cli": "^2.29.0"}}
+_CHECKS_TYPES = ("tsc", "tsgo", "vue-tsc")
 
 
-def _pair(hook: str, app: str = "tsc") -> dict[str, object]:
-    core = {"name": "core", "version": "1.0.0", "main": "dist/index.js", "scripts": {hook: "tsc"}}
+def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
+    needed = {"name": "core", "version": "1.0.0", "main": "dist/index.js"}
     dependant = {"name": "app", "version": "1.0.0", "dependencies": {"core": "1.0.0"}}
     return {
         "packages/app/package.json": dependant | {"scripts": {hook: app}},
-        "packages/core/package.json": core,
+        "packages/core/package.json": needed | {"scripts": {hook: core}},
     }
 
 
@@ -38,47 +39,78 @@ def _pair(hook: str, app: str = "tsc") -> dict[str, object]:
     on a fresh clone, or only now and then.
     """,
     managers="""
-    On install, npm and Bun, which run the workspaces' hooks at once. On publish,
-    `npm publish --workspaces`, which goes in the order of the folders.
+    On install, npm and Bun run the hooks of all workspaces at once. On publish,
+    `npm publish --workspaces` goes in the order of the folders, `yarn workspaces foreach` goes by
+    name unless it has `--topological`, and changesets 2 publishes all packages at once.
     """,
     exceptions="""
-    Quiet under managers that order the builds, for `tsc --build` and any build that builds the
-    sibling itself, and where the sibling's entry point is a source file.
+    Nothing is reported where the manager orders the builds, or where the build itself builds the
+    sibling, as `tsc --build` does. A sibling whose entry point is a source file needs no build. A
+    release that builds everything first is safe, unless packages are published at once and the
+    sibling's hook deletes its output again.
     """,
     bad=[
         Example({}, fields=_ROOT, files=_pair("prepare")),
         Example({"release": "npm publish --workspaces"}, fields=_ROOT, files=_pair("prepack")),
+        Example({"release": "changeset publish"}, fields=_CHANGESETS_2, files=_pair("prepack")),
+        Example(
+            {"release": "tsc --build && changeset publish"},
+            fields=_CHANGESETS_2,
+            files=_pair("prepack", core="rimraf dist && tsc"),
+        ),
+        Example(
+            {"release": "yarn workspaces foreach -A --no-private npm publish"},
+            "yarn@4",
+            _ROOT,
+            _pair("prepack"),
+        ),
     ],
     good=[
         Example({}, fields=_ROOT, files=_pair("prepare", "tsc --build")),
         Example({}, fields=_ROOT, files=_pair("prepare", "npm run prepare -w core && tsc")),
+        Example(
+            {"release": "tsc --build && changeset publish"},
+            fields=_CHANGESETS_2,
+            files=_pair("prepack"),
+        ),
+        Example({"release": "changeset publish"}, fields=_ROOT, files=_pair("prepack")),
+        Example(
+            {"release": "yarn workspaces foreach -At --no-private npm publish"},
+            "yarn@4",
+            _ROOT,
+            _pair("prepack"),
+        ),
         Example({}, "yarn@1", _ROOT, _pair("postinstall")),
         Example({}, fields=_ROOT, files=_pair("prepack")),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.has(*lifecycle_hooks("install", "publish")):
+        return
     package, planner = subject.package, subject.planner
     if not planner.project.is_linked(package.directory):
         return
-    for request in _commands_on_all_workspaces(subject):
-        hooks = [hook for hook in subject.hooks(request.verb) if hook in subject.scripts]
+    for verb in ("install", "publish"):
+        hooks = [hook for hook in subject.hooks(verb) if hook in subject.scripts]
         if not any(first_operation(subject, hook, Effect.BUILD) for hook in hooks):
             continue
         for sibling in filter(_needs_building, planner.project.siblings_needed_by(package)):
-            if problem := _race(subject, request, sibling):
-                yield problem
-                return
+            for request in _commands_on_all_workspaces(subject, verb):
+                if problem := _race(subject, request, sibling):
+                    yield problem
+                    return
 
 
-def _commands_on_all_workspaces(subject: Subject) -> Iterator[Request]:
-    if not subject.manager.BUILDS_DEPENDENCIES_FIRST:
-        yield Request("install")
-    for request in subject.facts.root_requests:
-        if request.verb == "publish" and request.selection and not request.selection.include:
-            runner = subject.planner.runner(request.runner)
-            is_unordered = isinstance(runner, Manager) and runner.WORKSPACE_ORDER == "declared"
-            if is_unordered and not is_built_before_release(subject):
-                yield request
+def _commands_on_all_workspaces(subject: Subject, verb: str) -> list[Request]:
+    if verb == "install":
+        return [] if subject.manager.BUILDS_DEPENDENCIES_FIRST else [Request(verb)]
+    releases = subject.facts.releases.of(subject.package)
+    requests = (each.packing.request for each in releases if each.is_sure)
+    return [
+        each
+        for each in requests
+        if each.runner == "changeset" or (each.selection and not each.selection.include)
+    ]
 
 
 def _needs_building(sibling: Package) -> bool:
@@ -94,9 +126,8 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     planner, package = subject.planner, subject.package
     pair = planner.project.in_declared_order([package, sibling])
     plan = planner.plan(request, planner.project.root, focus=pair)
-    builds = [
-        operation for operation in operations_in(plan, planner) if operation.effect is Effect.BUILD
-    ]
+    done = operations_in(plan, planner)
+    builds = [operation for operation in done if operation.effect is Effect.BUILD]
     ours = next(
         (operation for operation in builds if operation.step.outermost.package is package), None
     )
@@ -106,13 +137,17 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     first = ours.step.outermost
     if any(_ends_before(plan, operation.step.outermost, first) for operation in theirs):
         return None
-    if request.verb == "publish" and _is_built_on_install(subject, sibling):
-        return None
     other = theirs[0].step.outermost
+    if request.verb != "install" and _is_built_already(subject, sibling):
+        is_wiped = any(o.effect is Effect.CLEAN and o.step.package is sibling for o in done)
+        is_at_once = other.wave is not None and other.wave == first.wave
+        if not (is_wiped and is_at_once and ours.name in _CHECKS_TYPES):
+            return None
+    runner = planner.runner(request.runner)
     return Problem(
         "warning",
         f"`{first.script}` builds against {sibling.name}, but on {request.verb} "
-        f"{first.runner.label} does not wait for its `{other.script}`",
+        f"{runner.label} does not wait for its `{other.script}`",
         "build the workspaces in order from a script of the root, or with `tsc --build`",
         subject.key(first.script, ours.route()),
         first.script,
@@ -130,7 +165,12 @@ def _ends_before(plan: Plan, earlier: Step, later: Step) -> bool:
     return not overlap and plan.steps.index(earlier) < plan.steps.index(later)
 
 
-def _is_built_on_install(subject: Subject, sibling: Package) -> bool:
+def _is_built_already(subject: Subject, sibling: Package) -> bool:
+    """By the release itself, or by the install before it."""
+    from lclint.facts.building import is_built_before_release
+
+    if is_built_before_release(subject.facts.releases, sibling):
+        return True
     planner = subject.planner
     plan = planner.plan(*subject.facts.command_for("install", sibling), focus=[sibling])
     return any(operation.effect is Effect.BUILD for operation in operations_in(plan, planner))

@@ -6,7 +6,6 @@ from typing import Self
 
 from lclint.plan.releases import OTHER_RUNNERS, find_release
 from lclint.plan.runners.manager import Manager
-from lclint.plan.runners.rush import Rush
 from lclint.plan.schedule import Job, Runner
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
@@ -19,7 +18,6 @@ from lclint.shell.tools import Effect, Tools, known_tools
 from lclint.shell.words import may_start
 
 ONLY_SCRIPT_NAMES = frozenset({"build", "clean", "compile", "lint", "test"})  # no known binary's
-_OTHER_RUNNERS = {"rush": Rush()} | OTHER_RUNNERS
 
 
 # The manager that a project's own files show, if they show one.
@@ -98,8 +96,8 @@ class Resolver:
         manager = self.manager
         if not name:
             return running if isinstance(running, Manager) else manager
-        if name in _OTHER_RUNNERS:
-            return _OTHER_RUNNERS[name]
+        if name in OTHER_RUNNERS:
+            return OTHER_RUNNERS[name]
         if self._provided and name == self._provided.name:
             return self._provided
         if name == manager.name and not self.is_assumed:

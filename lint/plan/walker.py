@@ -11,9 +11,6 @@ from lclint.plan import selection
 from lclint.plan.flow import Shell, Status
 from lclint.plan.interpreter import Destination, Interpreter
 from lclint.plan.resolver import Resolver
-from lclint.plan.runners.lerna_run import LernaRun
-from lclint.plan.runners.nx import Nx
-from lclint.plan.runners.turbo import Turbo
 from lclint.plan.schedule import (
     Delegation,
     Hook,
@@ -33,7 +30,6 @@ from lclint.project.package import Package
 from lclint.shell.actions import Selection
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
-_TASK_RUNNERS: dict[str, Runner] = {"turbo": Turbo(), "nx": Nx(), "lerna": LernaRun()}
 
 
 class _StopError(Exception):
@@ -124,8 +120,8 @@ class Walker:
         picked = selection.select(job.project, chosen, where.directory, job.members)
         if not self.matches(call, chosen, where, picked):
             return False
-        if request.verb == "run" and chosen.syntax in _TASK_RUNNERS:
-            runner = _TASK_RUNNERS[chosen.syntax]
+        if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
+            runner = _task_runner(chosen.syntax)
             if not self._follows_calls:  # what a task depends on is not called by name
                 job = job.asking(selection=chosen._replace(only_named_tasks=True), preceded_by=())
         else:
@@ -327,3 +323,11 @@ class Walker:
             self.plan.cut_off = f"it runs more than {limits.PLAN_COMMANDS:,} commands"
         if self.plan.cut_off:
             raise _StopError
+
+
+def _task_runner(name: str) -> Runner:
+    from lclint.plan.runners.lerna_run import LernaRun
+    from lclint.plan.runners.nx import Nx
+    from lclint.plan.runners.turbo import Turbo
+
+    return {"turbo": Turbo, "nx": Nx, "lerna": LernaRun}[name]()

@@ -93,7 +93,9 @@ class _Reader:
             elif kind in _OPERATORS:
                 operator = self._operator(_OPERATORS[kind])
             elif kind in _REDIRECTS:
+                owner = self._commands[-1] if self._commands else None
                 self._redirect(node, depth)
+                self._take_back_words(owner, node, depth)
             elif statement := self._statement(node, kind, depth):
                 if links and not operator:  # a line break
                     operator = self._operator(";")
@@ -170,6 +172,13 @@ class _Reader:
             self._features.add(Feature.DEV_NULL)
         elif self._commands and any(child.type in (">", ">>", "&>") for child in node.children):
             self._commands[-1].writes_file = True
+
+    def _take_back_words(self, command: Command | None, redirect: "Node", depth: int) -> None:
+        """The grammar counts all words after `>log` as targets, but they are the command's."""
+        later = redirect.children_by_field_name("destination")[1:]
+        if later and command and command.words:
+            command.words += tuple(self._word(each, depth) for each in later)
+            command.span = Span(command.span.start, later[-1].end_byte)
 
     def _word(self, node: "Node", depth: int) -> Word:
         kind, span = node.type, Span(*node.byte_range)

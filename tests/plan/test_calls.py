@@ -17,6 +17,7 @@ TARGETS = {"a": "x", "a:1": "x", "a:2": "x", "a:2:deep": "x", "b": "x", "é b": 
         ("node --run a && node --run=b", "a,b"),
         ("$npm_execpath run a", "a"),
         ("A=1 cross-env B='x y' dotenv -e .env -- npm run a > log 2>&1", "a"),
+        ("yarn --silent >log a && npm 2>&1 run b", "a,b"),
         ("npx --yes npm@10 run a", "a"),
         ("pnpm exec run-s a b", "a,b"),
         ("yarn run-s a", "a"),

@@ -9,11 +9,12 @@ from tests.conformance.command_lines.project import project
 from tests.support import lay, plan
 
 RECORDED = index.load()
-# These fail for want of a binary or a manifest, which an install or a build may yet provide.
+# These fail for want of a binary, a manifest or an nx project, which may exist unseen by lclint.
 TAKEN_TO_SUCCEED = {
     "bun run --parallel --if-present lint gone",
     "bun --cwd packages/ui install",
     "yarn packages/ui lint",
+    "nx run nope:build",
     "pnpm -C tools lint",
     "npm --prefix tools run lint",
 }

@@ -142,6 +142,8 @@ class Pnpm(Manager):
         known = (each for major, each in LATER_PNPM_COMMANDS.items() if major <= self.version[0])
         if request.is_shorthand and any(request.script in commands for commands in known):
             return replace(request, verb="other", script="", built_in=request.script)
+        if request.is_shorthand and request.selection and self.version >= (11,):
+            request = replace(request, or_binary=True)
         if request.verb == "test" and request.runner and self.version < (10,):
             request = with_test_options(request)
         return super().understand(request)

@@ -40,6 +40,11 @@ class Turbo(TaskRunner):
         tasks = (Task(package, name) for package in packages)
         return [task for task in tasks if _definition(project, task) is not None]
 
+    def script(self, job: Job, task: Task) -> str:
+        project = job.project
+        is_left_out = _tasks(project, project.directory) and _definition(project, task) is None
+        return "" if is_left_out else task.name
+
     def needs(self, job: Job, task: Task, selection: Selection) -> Iterator[Task]:
         project = job.project
         if not _tasks(project, project.directory):

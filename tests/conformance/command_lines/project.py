@@ -77,7 +77,7 @@ _SETTINGS = {
 def project(group: str, line: str) -> dict[str, str]:
     """`group` is a manager's id, and then maybe the name of some settings."""
     pm, _, settings = group.partition(" ")
-    link = sibling(pm)
+    link = sibling("pnpm@10" if settings == "rush" else pm)
     extension = {"engines": {"vscode": "^1.90.0"}, "publisher": "x"}
     root = _manifest(
         "top",
