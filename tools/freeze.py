@@ -19,7 +19,7 @@ from packaging.utils import canonicalize_name
 CHECKOUT = Path(__file__).parent.parent
 PYPROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))
 # Parts of Python that lclint never uses, and that would bring large system libraries along.
-_UNUSED = ("_hashlib", "curses", "readline", "sqlite3", "ssl", "tkinter")
+_UNUSED = ("_hashlib", "_uuid", "bz2", "curses", "lzma", "readline", "sqlite3", "ssl", "tkinter")
 
 
 def freeze(work: Path) -> Path:

@@ -2,17 +2,17 @@
 
 import os
 from functools import cached_property
-from itertools import islice
 
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
 from lclint.engine.session import Session
 from lclint.errors import LclintError
-from lclint.pipelines.names import holds_pipelines, is_pipeline_file
+from lclint.pipelines.names import is_pipeline_file, pipelines_below
 from lclint.project.discovery import Discovery, Target, enclosing_package, unreadable_roots
 from lclint.project.document import Document
 from lclint.project.files import ancestors, is_within, relative, repository_root
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.project import Project
 
 
 class Scope:
@@ -44,7 +44,8 @@ class Scope:
         self.neighbours = self._neighbours()
         if not (self.targets or self.neighbours or force_exclude):
             places = ", ".join(relative(session.cwd, path) for path in paths[:3])
-            causes = [*self.unreadable, *islice(discovery.passed_over, 3)]
+            reasons = self._why_skipped(paths) or discovery.passed_over
+            causes = [*self.unreadable, *reasons[:3]]
             raise LclintError("; ".join([f"no package.json found in {places}", *causes]))
 
     @cached_property
@@ -98,12 +99,17 @@ class Scope:
         return frozenset((*self.paths, *self._pipelines))
 
     @cached_property
-    def _projects(self) -> set[object]:
+    def _projects(self) -> set[Project]:
         return {each.project for each in self.targets}
 
     def _discovery(self) -> Discovery:
         session = self._session
         return Discovery(session.projects, session.cwd, session.configuration.excluded_by)
+
+    def _why_skipped(self, paths: list[str]) -> list[str]:
+        discovery = self._discovery()
+        discovery.existing(paths, force_exclude=True)
+        return discovery.passed_over
 
     def _widened(self, path: str) -> str:
         """A root's manifest or a pipeline can change the findings of every package."""
@@ -134,7 +140,7 @@ class Scope:
 
     def _holds_only_pipelines(self, path: str) -> bool:
         has_packages = path in self._folders or any(is_within(path, f) for f in self._folders)
-        return not has_packages and holds_pipelines(path)
+        return not has_packages and not all(map(self.excludes, pipelines_below(path)))
 
     def _top(self, directory: str) -> str:
         if top := repository_root(directory):

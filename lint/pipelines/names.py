@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterator
 
 from lclint.pipelines.sources import format_of
 
@@ -15,9 +16,7 @@ def is_pipeline_file(path: str) -> bool:
     return bool(format_of(path) or re.search(_PART, path.replace(os.sep, "/")))
 
 
-def holds_pipelines(directory: str) -> bool:
-    return any(
-        format_of(os.path.join(folder, name)) in ("github", "gitlab", "dockerfile")
-        for folder, _, names in os.walk(directory)
-        for name in names
-    )
+def pipelines_below(directory: str) -> Iterator[str]:
+    """Dockerfiles and workflows only."""
+    paths = (os.path.join(at, name) for at, _, names in os.walk(directory) for name in names)
+    return (path for path in paths if format_of(path) in ("github", "gitlab", "dockerfile"))

@@ -9,7 +9,7 @@ from lclint.project.package import MANIFEST_NAMES
 # The end of a name whose value is a secret. Each repeat is bounded, so that a search is linear.
 _NAME = (
     r"(?:token|secret|passw(?:or)?d|passphrase|credential|api-?key|(?<![a-z])"
-    r"(?:auth(?:ident|orization)?|key|pass|pwd|pat|otp)(?![a-z]))[\w-]{0,40}+"
+    r"(?:auth(?:ident|orization)?|(?<=[_-])(?<!cache[_-])key|pass|pwd|pat|otp)(?![a-z]))[\w-]{0,40}+"
 )
 _VALUE = r"""(?P<secret>"[^"\r\n]++|'[^'\r\n]++|[^\s"'&|;\\]++)"""
 _SCHEME = r"""(?:["']?(?:bearer|basic|token)[ \t]++)?+"""

@@ -1,10 +1,12 @@
 """`--diff`: changes as a unified diff."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import unified_diff
+from operator import attrgetter
 
 from lclint.engine.fixing import Change
+from lclint.project.document import Document
 from lclint.project.files import relative
 from lclint.project.secrets import printable_text
 from lclint.report.escaping import for_log, inert
@@ -12,20 +14,24 @@ from lclint.report.escaping import for_log, inert
 
 def render(changes: Iterable[Change], cwd: str) -> str:
     lines = []
-    for before, after in changes:
-        name = inert(relative(cwd, after.path))
-        mark = "\ufeff" if before.source.mark else ""
-        old, new = (
-            re.findall(r"[^\n]*\n|[^\n]+", mark + printable_text(each)) for each in (before, after)
-        )
-        has_secret = after.may_hold_tokens or printable_text(before) != before.text
-        context = 0 if has_secret else 3
-        for line in unified_diff(
-            old, new, f"a/{name}" if old else "/dev/null", f"b/{name}", n=context
-        ):
+    for change in changes:
+        name = inert(relative(cwd, change.after.path))
+        shown = _diff(change, name, printable_text, 3)
+        # Without the lines around it, a patch still applies where those hold a secret.
+        has_secret = any(printable_text(each) != each.text for each in change)
+        shows_secret = has_secret and shown != _diff(change, name, attrgetter("text"), 3)
+        if change.after.may_hold_tokens or shows_secret:
+            shown = _diff(change, name, printable_text, 0)
+        for line in shown:
             text = line.removesuffix("\n").removesuffix("\r")
             ending = (
                 line[len(text) :] if line.endswith("\n") else "\n\\ No newline at end of file\n"
             )
             lines.append(inert(text, keep="\t") + ending)
     return for_log("".join(lines))
+
+
+def _diff(change: Change, name: str, text_of: Callable[[Document], str], context: int) -> list[str]:
+    mark = "\ufeff" if change.before.source.mark else ""
+    old, new = (re.findall(r"[^\n]*\n|[^\n]+", mark + text_of(each)) for each in change)
+    return list(unified_diff(old, new, f"a/{name}" if old else "/dev/null", f"b/{name}", n=context))

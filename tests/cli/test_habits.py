@@ -59,7 +59,7 @@ def test_colour_in_a_pipe(line, variables, is_coloured, project, monkeypatch):
 
 
 def test_colour_on_a_terminal(project):
-    assert "\x1b[1;31merror[LC101]" in on_terminal(project, "--fail-on=error", "--pm=npm@11")
+    assert "\x1b[1;33mwarning[LC101]" in on_terminal(project)
     assert "\x1b[1" not in on_terminal(project, "-q", NO_COLOR="1")
     assert "\x1b[1" not in on_terminal(project, "-q", FORCE_COLOR="0")
     assert "\x1b[1" not in on_terminal(project, "-q", "--color", "never")
@@ -93,10 +93,10 @@ def test_from_a_subfolder_it_checks_the_package(project):
 
 
 def test_an_excluded_path_says_so(project):
-    lay(project, {"lclint.toml": 'exclude = ["packages/a"]'})
+    lay(project, {"lclint.toml": 'exclude = ["packages/a"]', "packages/a/Dockerfile": ""})
     ran = installed(project, "packages/a")
     assert ran.status == 2
-    assert "packages/a/package.json is excluded by lclint.toml" in ran.err
+    assert "packages/a is excluded by lclint.toml" in ran.err
     ran = in_process(project, "--force-exclude", "packages/a/package.json")
     assert (ran.status, "is excluded by lclint.toml" in ran.err) == (0, True)
     lay(project, {".git/HEAD": "", ".gitignore": "dist", "dist/package.json": FAULTY})

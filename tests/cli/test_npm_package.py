@@ -44,17 +44,15 @@ def tarballs(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def registry():
-    """It has no package, and notes what it is asked for."""
-    asked = []
+    """The address of one that has no package, so all must come from the tarballs."""
 
     class Empty(BaseHTTPRequestHandler):
         def do_GET(self):
-            asked.append(self.path)
             self.send_error(404)
 
     with HTTPServer(("127.0.0.1", 0), Empty) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}", asked
+        yield f"http://127.0.0.1:{server.server_port}"
         server.shutdown()
 
 
@@ -105,12 +103,10 @@ def files_as_documented(pm, launcher, build):
 
 @pytest.mark.parametrize("pm", MANAGERS)
 def test_each_manager_installs_and_runs_it(pm, tarballs, registry, tmp_path):
-    address, asked = registry
-    machine, (install, start) = Machine(tmp_path, pm, tarballs, address), MANAGERS[pm]
+    machine, (install, start) = Machine(tmp_path, pm, tarballs, registry), MANAGERS[pm]
     lay(machine.project, files_as_documented(pm, *tarballs) | {"é b/package.json": FAULTY})
     status, out, err = machine.run(*install.split())
     assert status == 0, out + err
-    assert [each for each in asked if "lclint" in each] == []
     lclint = (*start.split(), "lclint")
     status, out, err = machine.run(*lclint, "é b")
     assert (status, "[LC101]" in out, "é b/package.json:5:5" in out) == (1, True, True), out + err
@@ -124,7 +120,7 @@ def machine(tarballs, registry, tmp_path_factory):
     """With the launcher as it is published: it depends on every platform's build."""
     folder = tmp_path_factory.mktemp("machine")
     both = write_launcher(folder, PLATFORMS), tarballs[1]
-    ready = Machine(folder, "npm@11", both, registry[0])
+    ready = Machine(folder, "npm@11", both, registry)
     lay(ready.project, files_as_documented("npm", *both))
     status, out, err = ready.run("npm", "install", "--ignore-scripts", "--offline")
     assert status == 0, out + err

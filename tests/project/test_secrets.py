@@ -46,6 +46,7 @@ def test_a_token_is_known_by_its_shape(start):
         'RUN echo "//npm.example.com/:_authToken=${NPM_TOKEN}" > .npmrc',
         "NODE_AUTH_TOKEN: ${{ secrets.NPM_TOKEN }}",
         "id-token: write",
+        "key: modules-${{ runner.os }}",
         "npm run build:tokens && npm run tokens:check -w auth",
         "npm run build --workspace=auth --if-present",
         "ENV PATH=/app/node_modules/.bin:$PATH",

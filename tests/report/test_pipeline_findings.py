@@ -5,6 +5,10 @@ import re
 import pytest
 from ruamel.yaml import YAML
 
+from lclint.engine.fixing import Change
+from lclint.project.document import Document
+from lclint.project.source import Source
+from lclint.report import diff
 from tests.support import CHECKOUT, findings, in_process, lay, manifest, monorepo
 
 HOOK = ("--force-exclude", "--with-workspaces")
@@ -95,3 +99,10 @@ def test_a_members_dockerfile_is_checked_with_its_folder(tmp_path):
     )
     lay(tmp_path, PROJECT | {"packages/a/Dockerfile": image, "package-lock.json": {}})
     assert places(tmp_path, "packages/a") == places(tmp_path) == ["packages/a/Dockerfile"]
+
+
+@pytest.mark.parametrize(("gap", "has_context"), [(0, False), (5, True)])
+def test_a_diff_shows_no_secret_and_keeps_its_context_where_it_can(gap, has_context, tmp_path):
+    before = Document(str(tmp_path / "Dockerfile"), Source("ENV NPM_TOKEN=hunter2\n" + "#\n" * gap))
+    text = diff.render([Change(before, before.with_text(before.text + "RUN a\n"))], str(tmp_path))
+    assert ("hunter2" in text, "\n " in text, "+RUN a" in text) == (False, has_context, True)
