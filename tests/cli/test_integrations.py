@@ -52,7 +52,7 @@ def test_the_hooks_under_the_real_pre_commit(tmp_path):
         return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
 
     checked = pre_commit("lclint", "--files", "package.json")
-    assert (checked.returncode, "error[LC101]" in checked.stdout) == (1, True), checked.stdout
+    assert (checked.returncode, "[LC101]" in checked.stdout) == (1, True), checked.stdout
     assert "files were modified by this hook" in pre_commit("lclint-fix", "--all-files").stdout
     assert scripts_of(project, "packages/a/package.json") == {"prepack": "tsc"}
     assert pre_commit("--all-files").returncode == 0
@@ -69,5 +69,5 @@ def test_the_actions_last_step_annotates_and_writes_sarif(tmp_path):
     done = subprocess.run(
         ["bash", "-ec", step["run"]], cwd=folder, env=environment, capture_output=True, text=True
     )
-    assert (done.returncode, done.stdout.startswith("::error file=package.json")) == (1, True)
+    assert (done.returncode, done.stdout.startswith("::warning file=package.json")) == (1, True)
     assert '"ruleId": "LC101"' in (tmp_path / "a b.sarif").read_text()

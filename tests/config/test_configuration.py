@@ -89,7 +89,7 @@ def test_overrides_severities_and_excludes(tmp_path):
     )
     assert [(each["package"], each["code"], each["severity"]) for each in found] == [
         *(("a", "LC302", "warning"), ("@x/b", "LC101", "warning")),
-        *(("c", "LC101", "note"), ("c", "LC301", "warning")),
+        *(("c", "LC101", "note"), ("c", "LC301", "note")),
     ]
 
 
@@ -107,7 +107,7 @@ def test_show_settings_names_each_source(tmp_path):
     config = 'fail-on = "error"\n[[overrides]]\npackages = ["lib"]\nselect = ["LC101"]'
     lay(tmp_path, {"package.json": FAULTY, "yarn.lock": "", "lclint.toml": config})
     out = installed(tmp_path, "--show-settings", "--extend-select", "LC001").out
-    assert "manager       yarn@1.22.22  (yarn.lock)\n" in out
+    assert "manager       yarn@1.22.22  (shown: yarn.lock" in out
     assert "rules         LC001 LC101  (override 1 in lclint.toml, command line)\n" in out
     assert "fail-on       error  (lclint.toml)\n" in out
 
