@@ -65,18 +65,14 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     facts, package = subject.facts, subject.package
     entry = generated_entry_point(facts, package)
-    if (
-        entry is None
-        or "directory" in package.mapping("publishConfig")
-        or not is_published(subject)
-    ):
+    if entry is None or "directory" in package.mapping("publishConfig"):
         return
     # Where a hook builds and the release skips it, LC101 or LC104 says so.
     hooks = (*hooks_before_packing(), *INSTALL_HOOKS)
     if any(first_operation(subject, hook, *_BUILDING) for hook in hooks):
         return
     releases = unbuilt_releases(facts.releases, package) if _has_a_build(subject) else None
-    if releases is None:
+    if releases is None or not is_published(subject):
         return
     field, path = entry
     place = Place(package.document, (field,))

@@ -1,6 +1,7 @@
 """Whether a package is built on a route before its tarball is packed."""
 
 import re
+from collections.abc import Iterator
 
 from lclint.facts.effects import effect_of
 from lclint.facts.release_commands import ReleaseCommand
@@ -28,8 +29,12 @@ _BRINGS_FILES = re.compile(
     r"(?:turbo(?!.* (?:--filter|-F)[ =][@\w])|nx"
     r"|gh (?:run|release) download|git (?:checkout|switch|restore|clone|apply|reset))\b"
     r"|find .*-exec|.*(?:--include-(?:filtered-)?dependencies|ignore-scripts|enableScripts)"
-    r"|(?:node|bun) (?!-[vpe]\b|--(?:version|print|eval)\b)"
+    r"|(?:node|bun) (?!-[vp]\b|--(?:version|print)\b)"
 ).match
+_FUNCTION = re.compile(r"\(\)\s*\{|\bfunction\s").search
+_SETS_FIELD = re.compile(r"p?npm pkg (?:set|delete) (?!version=\S+$)").match
+_SETTINGS = (".npmrc", ".yarnrc", "bunfig.toml", "pnpm-workspace.yaml")
+_BUILD_NAMES = ("build", "compile", "bundle", "transpile")
 # Whatever they are asked to do may depend on the build, or stand in for it.
 _TASK_RUNNERS = names("make gulp grunt heft lerna preconstruct")
 _PASSIVE = (
@@ -41,20 +46,44 @@ _OUTPUT_FOLDERS = ("dist", "lib", "build", "out")
 
 def is_built_for(command: ReleaseCommand, package: Package, *, by_hooks: bool = True) -> bool:
     """Whether anything before the packing builds the package, or may."""
+    # The walk that all packages share settles most, and spares one for each.
+    return any(
+        _may_build(command.route.planner, event, package) or _may_change_settings(command, event)
+        for focus in (None, package)
+        for event in _events_before(command, focus, by_hooks=by_hooks)
+    )
+
+
+def _events_before(
+    command: ReleaseCommand, package: Package | None, *, by_hooks: bool
+) -> Iterator[Event]:
     route = command.route
     # We do not follow the order of a Makefile or another service's jobs.
     is_ordered = route.pipeline.has_state or bool(route.script)
-    last = command.step if is_ordered else len(route.pipeline.steps) - 1
-    for index in range(last + 1):
+    # A shell function is walked where it is defined, which may be before the build.
+    has_function = command.made.call.is_conditional and _FUNCTION(command.made.run.command)
+    for index in range(command.step + 1 if is_ordered else len(route.pipeline.steps)):
         has_begun = False
         for event in route.events(index, package):
             has_begun = has_begun or (index == command.step and command.is_same(event))
             is_packed = isinstance(event, Packed) and event.package is package
-            if has_begun and (is_packed or not by_hooks):
+            if has_begun and not has_function and (is_packed or not by_hooks or package is None):
                 break
-            if _may_build(route.planner, event, package):
-                return True
-    return False
+            yield event
+
+
+def _may_change_settings(command: ReleaseCommand, event: Event) -> bool:
+    """The release may see another manifest, or be rid of the file that switches scripts off."""
+    if not isinstance(event, trace.Run):
+        return False
+    words = " ".join((event.program.name, *event.program.arguments))
+    if event.writes_file:
+        words += f" {event.step.command}"
+    return any(
+        name in words
+        and re.search(rf"(?:^(?:rm|mv|cp|sed -i)\b.*|(?<!>)> *){re.escape(name)}", words)
+        for name in ("package.json", *(each for each in _SETTINGS if each in command.scripts_off))
+    ) or bool(_SETS_FIELD(words))
 
 
 def _may_build(planner: Planner, event: Event, package: Package) -> bool:
@@ -63,9 +92,14 @@ def _may_build(planner: Planner, event: Event, package: Package) -> bool:
         is_local_install = request.verb in ("install", "ci") and not request.is_global
         if event.job is None:
             return request.verb in SCRIPT_VERBS or is_local_install
-        filters = request.selection.include if request.selection else ()
-        # A filter that is computed, or that picks by history, may pick this package.
-        return request.verb in SCRIPT_VERBS and any("$" in each for each in filters)
+        selection = request.selection
+        if selection is None or request.verb not in SCRIPT_VERBS:
+            return False
+        if selection.is_plain and not (selection.include or selection.exclude):
+            is_member = event.job.project.is_member(package.directory)
+            return is_member and request.script == "build" and "build" in package.scripts
+        # A filter that is computed may pick this package.
+        return any("$" in each for each in selection.include)
     if isinstance(event, trace.Run):
         return _makes_files(planner, event, package) and _reaches(planner, event, package)
     return isinstance(event, Unread)
@@ -84,6 +118,9 @@ def _makes_files(planner: Planner, run: trace.Run, package: Package) -> bool:
             )
         )
     effect = effect_of(planner, run)
+    # The project's own word for what a script does.
+    if effect is not Effect.NOTHING and run.step.script.partition(":")[0] in _BUILD_NAMES:
+        return True
     if effect is Effect.UNKNOWN and program.name in _UTILITIES:
         return bool(_BRINGS_FILES(words)) or _names_output(run, package)
     if effect in (Effect.FILES, Effect.DOWNLOAD) or (effect is Effect.NOTHING and run.writes_file):

@@ -67,6 +67,18 @@ class ReleaseCommand:
         return "--from-pack-dir" in self.text or any(_TARBALL(w) or "$" in w for w in operands)
 
     @property
+    def names_tarball(self) -> bool:
+        """A computed operand may as well hold flags, unless its name speaks of a file."""
+        written = self.place.document.text[slice(*self.place.span())]
+        return bool(re.search(r"(?i)tgz|tar|\{\}|file|pack|artifact", f"{self.text} {written}"))
+
+    @property
+    def is_rehearsal(self) -> bool:
+        variables = self.made.run.environment.items()
+        is_dry = any(k.lower() == "npm_config_dry_run" and v != "false" for k, v in variables)
+        return is_dry or self.request.dry_run or bool(_IS_LOCAL(self.text))
+
+    @property
     def scripts_off(self) -> str:
         """The flag or setting that switches its hooks off."""
         job = self.made.job
@@ -81,7 +93,7 @@ class ReleaseCommand:
             return "--contents" in self.text
         tools = (tool for tool in RELEASE_TOOLS if re.search(rf"\b{tool}\b", self.text))
         return any(may_not_publish(self.route.planner, tool) for tool in tools) or (
-            "--config" in self.text or "--extends" in self.text
+            bool(re.search(r" --?(?:config|extends|plugins|prepare|publish|[cep]\b)", self.text))
         )
 
     def is_same(self, event: Event) -> bool:
@@ -152,7 +164,7 @@ def _commands_in(route: Route, step: int, package: Package | None) -> list[Relea
         for event in route.events(step, package)
         if isinstance(event, ManagerCall) and event.call.request.verb in ("pack", "publish")
     )
-    return [each for each in commands if not (each.request.dry_run or _IS_LOCAL(each.text))]
+    return [each for each in commands if not each.is_rehearsal]
 
 
 def unread_release(route: Route) -> Place | None:

@@ -107,7 +107,9 @@ def _release(
     for packing in (*reversed(own[: own.index(upload)]), *others):
         if packing.request.verb == "pack" and (is_sure := covers(packing)) is not False:
             is_near = packing in own or packing.route.pipeline.name in needs
-            return PackageRelease(packing, upload, bool(is_sure) and is_near)
+            return PackageRelease(
+                packing, upload, bool(is_sure) and is_near and upload.names_tarball
+            )
     return PackageRelease(upload, upload, False)
 
 

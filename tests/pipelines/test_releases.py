@@ -56,6 +56,9 @@ def test_a_job_that_does_not_build(lines, tmp_path):
         "node scripts/anything.js",
         "./tools/prepare.sh",
         "tar xf built.tar",
+        "node -e \"require('./b')\"",
+        "npm pkg set scripts.prepack=tsc",
+        "cp stub/package.json package.json",
         "cp -r out dist",
         "gh run download 1",
         "npm run ${{ inputs.task }}",
@@ -77,6 +80,9 @@ def test_a_step_that_may_build(before, tmp_path):
     [
         "npm publish ./dist",
         "cd dist && npm publish",
+        "ship() { npm publish; }; npm run build; ship",
+        "npx semantic-release --plugins @semantic-release/github",
+        "npm pack; npm publish $FLAGS",
         "cd $DIR && npm publish",
         "npm publish lib.tgz",
         "node scripts/publish.js",
@@ -144,6 +150,14 @@ def test_the_job_that_packs_counts(hook, count, tmp_path):
 def test_scripts_that_are_switched_off(hook, lines, count, tmp_path):
     files = {"package.json": manifest({hook: "tsc"}, **DIST), **workflow(*lines)}
     assert reported(tmp_path, files) == [("LC104", "error", "package.json")] * count
+
+
+@pytest.mark.parametrize(
+    ("line", "count"), [("rm .npmrc", 0), ("echo a > .npmrc", 0), ("echo a >> .npmrc", 1)]
+)
+def test_a_job_may_replace_the_settings(line, count, tmp_path):
+    files = {"package.json": manifest({"prepack": "tsc"}), ".npmrc": "ignore-scripts=true\n"}
+    assert len(reported(tmp_path, files | workflow(line, "npm publish"))) == count
 
 
 def test_a_variant_that_builds_may_be_the_one_that_publishes(tmp_path):
