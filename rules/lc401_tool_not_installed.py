@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from lclint.rules.shared.machine_faults import Failure
 
 _EARLY_HOOKS = ("preinstall", "pnpm:devPreinstall")
-_PRUNES = re.compile(r"--prod|--omit|--only").search
+_PRUNES = re.compile(r"\b(?:prune|install|ci|i|yarn) +--(?:prod|omit|only)").search
+_ONLY_FETCHES = re.compile(r"npx [^&|;]*").fullmatch
 _HUSKY = {"devDependencies": {"husky": "^9"}}
 _RIMRAF = {"devDependencies": {"rimraf": "^6"}}
 _IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\nRUN npm install --omit=dev{}\n"
@@ -82,25 +83,31 @@ jobs:
 def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has(*lifecycle_hooks()):
         return
-    from lclint.rules.shared.machine_faults import hook_failures
-    from lclint.rules.shared.root_binaries import root_binary_problems
+    from lclint.facts.pipeline_choice import pipelines_that_may_lack
 
-    everywhere = {
-        each.script: each for each in (*_in_clone(subject), *root_binary_problems(subject))
-    }
+    everywhere = {each.script: each for each in _in_clone(subject)}
+    if not subject.is_root and subject.manager.is_berry:
+        from lclint.rules.shared.root_binaries import root_binary_problems
+
+        everywhere |= {each.script: each for each in root_binary_problems(subject)}
     yield from everywhere.values()
+    if not pipelines_that_may_lack(subject.facts, "tool"):
+        return
+    from lclint.rules.shared.machine_faults import hook_failures
+
     for failure in hook_failures(subject, "tool"):
         if (hook := failure.fault.hook) and hook.script not in everywhere:
             yield _in_pipeline(subject, failure, hook.script)
 
 
 def _in_clone(subject: Subject) -> Iterator[Problem]:
-    from lclint.plan.machine.programs import table
-    from lclint.rules.shared.machine_faults import fault_in_clone, trail
-
     prunes = any(map(_PRUNES, subject.scripts.values()))
-    verbs = ["install"] * (prunes or subject.has(*_EARLY_HOOKS))
-    for verb in verbs + ["publish"] * (prunes and not subject.package.is_private):
+    early = (subject.scripts.get(each, "") for each in _EARLY_HOOKS)
+    verbs = ["install"] * (prunes or any(text and not _ONLY_FETCHES(text) for text in early))
+    for verb in verbs + ["publish"] * (prunes and not subject.is_private):
+        from lclint.plan.machine.programs import table
+        from lclint.rules.shared.machine_faults import fault_in_clone, trail
+
         found = fault_in_clone(subject, verb, "tool")
         if found is None or not ((hook := found[0].hook) and (run := found[0].run)):
             continue

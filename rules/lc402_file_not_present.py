@@ -61,13 +61,18 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if subject.reports_project_files and subject.has_file("pnpm-workspace.yaml"):
-        yield from _lost_approvals(subject)
-    if not subject.has(*lifecycle_hooks()):
+    has_approvals = subject.reports_project_files and subject.has_file("pnpm-workspace.yaml")
+    if not (has_approvals or subject.has(*lifecycle_hooks())):
+        return
+    from lclint.facts.pipeline_choice import pipelines_that_may_lack
+
+    yield from {each.script: each for each in _not_in_repository(subject)}.values()
+    if not pipelines_that_may_lack(subject.facts, "file"):
         return
     from lclint.rules.shared.machine_faults import hook_failures
 
-    yield from {each.script: each for each in _not_in_repository(subject)}.values()
+    if has_approvals:
+        yield from _lost_approvals(subject)
     for failure in hook_failures(subject, "file"):
         # A file that the repository lacks has its finding in the manifest.
         if (hook := failure.fault.hook) and os.path.exists(failure.fault.path):
@@ -76,11 +81,15 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 def _not_in_repository(subject: Subject) -> Iterator[Problem]:
     from lclint.rules.shared.absent_files import is_made_elsewhere, names_absent_file
-    from lclint.rules.shared.machine_faults import fault_in_clone, trail
 
-    for verb in ("install", "publish", "version"):
-        if not any(names_absent_file(subject, h) for h in subject.hooks(verb) if subject.has(h)):
+    suspects = {
+        h for h in lifecycle_hooks() & subject.scripts.keys() if names_absent_file(subject, h)
+    }
+    for verb in ("install", "publish", "version") if suspects else ():
+        if suspects.isdisjoint(subject.hooks(verb)):
             continue
+        from lclint.rules.shared.machine_faults import fault_in_clone, trail
+
         found = fault_in_clone(subject, verb, "file")
         if found is None or not (hook := found[0].hook) or is_made_elsewhere(subject, found[0]):
             continue
@@ -122,7 +131,7 @@ def _not_on_machine(subject: Subject, failure: "Failure", hook: str) -> Problem:
 def _lost_approvals(subject: Subject) -> Iterator[Problem]:
     from lclint.rules.shared.machine_faults import facts_behind, failures
 
-    for failure in failures(subject.facts, "dockerfile"):
+    for failure in failures(subject.facts, "file").get("", []):
         fault, command = failure.fault, failure.command
         document = subject.planner.project.document(fault.name)
         if fault.kind == "approvals" and document and document.path == fault.path:

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 
 from lclint.engine.example import Example
@@ -48,7 +49,7 @@ CMD ["node", "server.js"]
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.reports_project_files:
+    if not (subject.reports_project_files and _may_need_scripts(subject)):
         return
     from lclint.facts.skipped_builds import skipped_builds
     from lclint.rules.shared.machine_faults import context_facts
@@ -66,3 +67,14 @@ def check(subject: Subject) -> Iterator[Problem]:
             detail=each.name,
             facts=context_facts(subject, each.pipeline),
         )
+
+
+def _may_need_scripts(subject: Subject) -> bool:
+    """A quick test, on the text of the manifests and of pnpm's approvals."""
+    from lclint.plan.machine.programs import table
+
+    project = subject.planner.project
+    names = "|".join(map(re.escape, (*table("addons"), "patch-package", "@prisma/client")))
+    documents = [each.document for each in project.walked_packages()]
+    documents += filter(None, [project.document("pnpm-workspace.yaml")])
+    return any(map(re.compile(rf"(?:{names})\b").search, (each.text for each in documents)))

@@ -1,12 +1,13 @@
 """The plans of a project's pipelines, and of commands that are run in a fresh clone."""
 
-import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 
+from lclint.facts.pipeline_choice import WITH_STATE as WITH_STATE
+from lclint.facts.pipeline_choice import pipelines_with_state as pipelines_with_state
 from lclint.facts.project_facts import Facts
-from lclint.pipelines.model import Kind, Pipeline
+from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import pipelines_of
 from lclint.plan.machine.binaries import PRODUCTION_FIELDS, Binaries
 from lclint.plan.machine.faults import Fault
@@ -18,86 +19,72 @@ from lclint.plan.pipeline_plan import CommandPlan, PipelinePlan
 from lclint.plan.pipeline_walker import PipelineWalker
 from lclint.plan.releases import find_release
 from lclint.plan.schedule import Runner
+from lclint.plan.skimming import Skimmer
+from lclint.plan.step_walker import Means
 from lclint.plan.trace import Plan
 from lclint.project.document import Document
-from lclint.project.files import ancestors, is_within, relative, resolve
+from lclint.project.files import relative, resolve
 from lclint.project.lockfiles.graph import chains
 from lclint.project.node_versions import bundled_npm
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
-
-WITH_STATE: tuple[Kind, ...] = ("github", "gitlab", "dockerfile")
-_CALLING_WORDS = ("npm", "npx", "yarn", "bun", "lerna", "changeset", "--run", "uses")
+from lclint.shell.words import may_start
 
 
-def pipelines_with_state(
-    facts: Facts, holding: Iterable[str] = (), kinds: Iterable[Kind] = WITH_STATE
-) -> list[Pipeline]:
-    """Those of the repository's top, of the project, and of its workspaces."""
-    pipelines = pipelines_of(facts.project)
-    folders = facts.remember(_folders_with_pipelines)
-    words, wanted = tuple(holding) or _CALLING_WORDS, tuple(kinds)
-    is_about_project = facts.remember(_is_about_project)
-    return [
-        pipeline
-        for kind in wanted
-        for pipeline in pipelines.of(*folders, holding=words, kinds=(kind,))
-        if kind == "dockerfile" or is_about_project(pipeline)
-    ]
+def new_walker(
+    facts: Facts, focus: list[Package] | None = None, *, skims: bool = False
+) -> PipelineWalker:
+    """For the files as they stand now. With `focus`, "all workspaces" means just those.
+
+    With `skims`, a job's installs and builds across workspaces are not followed.
+    """
+    binaries = Binaries(facts.planner, partial(_production_names_of, facts))
+    skimmer = Skimmer() if skims else None
+    means = Means(facts.planner, binaries, repository_files(facts), focus, skimmer)
+    return PipelineWalker(means, partial(npm_of, facts))
 
 
-def _is_about_project(facts: Facts) -> Callable[[Pipeline], bool]:
-    """A job reaches a project below the top only where it, or a script there, names its folder."""
-    directory, top = facts.project.directory, pipelines_of(facts.project).top
-    name, outer = os.path.basename(directory), facts.project.files.package(top)
-    if directory == top or (outer and any(name in text for text in outer.scripts.values())):
-        return lambda _: True
-    return lambda job: any(
-        name in run.command or name in (run.directory or "")[len(top) :] for run in job.runs
-    )
-
-
-def _folders_with_pipelines(facts: Facts) -> list[str]:
-    project, top = facts.project, pipelines_of(facts.project).top
-    members = (each.directory for each in project.walked_packages())
-    with_images = [d for d in members if "ocker" in "/".join(project.files.listed(d) or ())]
-    return [*(each for each in ancestors(project.directory) if is_within(top, each)), *with_images]
-
-
-def new_walker(facts: Facts, focus: list[Package] | None = None) -> PipelineWalker:
-    """For the files as they stand now. With `focus`, "all workspaces" means just those."""
-    return PipelineWalker(
-        facts.planner,
-        repository_files(facts),
-        partial(_production_names_of, facts),
-        partial(npm_of, facts),
-        focus,
-    )
-
-
-def plan_pipeline(facts: Facts, pipeline: Pipeline) -> PipelinePlan:
+def plan_pipeline(facts: Facts, pipeline: Pipeline, *, skims: bool = False) -> PipelinePlan:
     """Worked out once for each state of the manifests."""
-    version, walkers = len(facts.project.files.changed), facts.remember(_walkers)
+    skims = skims and pipeline.kind != "dockerfile"
+    version, walkers = len(facts.project.files.changed), facts.remember(_walkers, skims)
     if version not in walkers:
         walkers.clear()
-        walkers[version] = new_walker(facts)
+        walkers[version] = new_walker(facts, skims=skims)
     return walkers[version].walk(pipeline)
 
 
-def _walkers(_: Facts) -> dict[int, PipelineWalker]:
+def _walkers(_: Facts, _skims: bool) -> dict[int, PipelineWalker]:
     return {}
 
 
 def pipeline_commands(facts: Facts, holding: Iterable[str] = ()) -> list[CommandPlan]:
-    """The commands that pipelines run in this project, each place and package once."""
+    """The commands that pipelines run in this project, each place and package once.
+
+    A job's installs and builds across workspaces are not followed.
+    """
+    pipelines = tuple(pipelines_with_state(facts, holding))
+    return facts.remember(_commands, pipelines, len(facts.project.files.changed))
+
+
+def _commands(facts: Facts, pipelines: tuple[Pipeline, ...], _version: int) -> list[CommandPlan]:
     found: dict[object, CommandPlan] = {}
-    for pipeline in pipelines_with_state(facts, holding):
-        for command in plan_pipeline(facts, pipeline).commands:
+    walked: set[object] = set()
+    for pipeline in pipelines:
+        # The variants of a matrix mostly differ in steps that call no manager.
+        calling = tuple(
+            (run.place, run.command, run.directory)
+            for run in pipeline.runs
+            if may_start(run.command, facts.planner.tools.calling_words)
+        )
+        if not calling or calling in walked:
+            continue
+        walked.add(calling)
+        for command in plan_pipeline(facts, pipeline, skims=True).commands:
             if facts.projects.of(command.package.directory) is facts.project:
-                place = command.place()
-                key = place.document.path, place.path, place.inner, command.text
-                found.setdefault((*key, command.package.directory), command)
+                key = command.step.place, command.span, command.text, command.package
+                found.setdefault(key, command)
     return list(found.values())
 
 

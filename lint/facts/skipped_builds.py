@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from lclint.facts.pipeline_plans import pipelines_with_state, plan_pipeline
+from lclint.facts.pipeline_choice import pipelines_with_state
+from lclint.facts.pipeline_plans import plan_pipeline
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker_stage import Stage, Start
 from lclint.pipelines.model import Pipeline, Run
@@ -38,8 +39,6 @@ class SkippedBuild(NamedTuple):
 
 
 def skipped_builds(facts: Facts) -> list[SkippedBuild]:
-    if not _may_need_scripts(facts):
-        return []
     pipelines = pipelines_with_state(facts, kinds=("dockerfile",))
     pipelines += pipelines_with_state(facts, _SWITCHES, ("github", "gitlab"))
     found: dict[tuple[str, str], SkippedBuild] = {}
@@ -50,15 +49,6 @@ def skipped_builds(facts: Facts) -> list[SkippedBuild]:
             for each in _skipped_at(facts, pipeline, step, state):
                 found.setdefault((each.install.document.path, each.name), each)
     return list(found.values())
-
-
-def _may_need_scripts(facts: Facts) -> bool:
-    """A quick test, on the text of the manifests and of pnpm's approvals."""
-    project = facts.project
-    names = re.compile("|".join(map(re.escape, (*table("addons"), "patch-package", "@prisma/"))))
-    documents = [each.document for each in project.walked_packages()]
-    documents += filter(None, [project.document("pnpm-workspace.yaml")])
-    return any(names.search(each.text) for each in documents)
 
 
 def _uses(plan: PipelinePlan) -> Iterator[tuple[Run, State]]:

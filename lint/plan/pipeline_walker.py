@@ -6,39 +6,23 @@ from dataclasses import replace
 from lclint.pipelines.docker_images import base_image
 from lclint.pipelines.docker_stage import Stage, Start
 from lclint.pipelines.model import Copy, Opaque, Pipeline, Run
-from lclint.plan.machine.binaries import Binaries, ProductionNames
 from lclint.plan.machine.copying import after_copy, layers_of
 from lclint.plan.machine.programs import table
-from lclint.plan.machine.repository_files import RepositoryFiles
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.traces import EDITED_MANIFESTS
 from lclint.plan.machine.tree import ANYWHERE, Unknown
 from lclint.plan.pipeline_plan import PipelinePlan, StepPlan
-from lclint.plan.planner import Planner
 from lclint.plan.schedule import Runner
-from lclint.plan.step_walker import StepWalker
-from lclint.project.package import Package
+from lclint.plan.step_walker import Means, StepWalker
 
 
 class PipelineWalker:
-    """`runner_of` gives the release of a manager that a pipeline sets up, if it shows one.
+    """`runner_of` gives the release of a manager that a pipeline sets up, if it shows one."""
 
-    With `focus`, "all workspaces" means just those.
-    """
-
-    def __init__(
-        self,
-        planner: Planner,
-        files: RepositoryFiles,
-        production_names: ProductionNames,
-        runner_of: Callable[[Pipeline], Runner | None],
-        focus: list[Package] | None = None,
-    ) -> None:
-        self._planner = planner
-        self._files = files
-        self._binaries = Binaries(planner, production_names)
+    def __init__(self, means: Means, runner_of: Callable[[Pipeline], Runner | None]) -> None:
+        self._means = means
+        self._files = means.files
         self._runner_of = runner_of
-        self._focus = focus
         self._plans: dict[Pipeline, PipelinePlan] = {}
 
     def walk(self, pipeline: Pipeline) -> PipelinePlan:
@@ -47,10 +31,7 @@ class PipelineWalker:
         return self._plans[pipeline]
 
     def _walk(self, pipeline: Pipeline) -> PipelinePlan:
-        runner = self._runner_of(pipeline)
-        shell = StepWalker(
-            self._planner, self._binaries, self._files, pipeline, runner, self._focus
-        )
+        shell = StepWalker(self._means, pipeline, self._runner_of(pipeline))
         state, steps = self._first_state(pipeline), []
         for step in pipeline.steps:
             plan = StepPlan(step, state, state)

@@ -2,11 +2,13 @@
 
 import os
 import re
+from typing import NamedTuple
 
 from lclint.pipelines import model
 from lclint.pipelines.docker_stage import Start
 from lclint.plan.flow import Flow, Shell, Status
 from lclint.plan.machine.binaries import Binaries, dependency_behind
+from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.installing import Installing
 from lclint.plan.machine.machine import Machine
 from lclint.plan.machine.repository_files import RepositoryFiles
@@ -17,7 +19,8 @@ from lclint.plan.machine.tree import ANYWHERE, Installed, Unknown, folders_up_fr
 from lclint.plan.pipeline_plan import CommandPlan, StepPlan, place_in_step
 from lclint.plan.planner import Planner
 from lclint.plan.schedule import Runner
-from lclint.plan.trace import Call
+from lclint.plan.skimming import Skimmer
+from lclint.plan.trace import Call, Plan
 from lclint.project.package import MANIFEST_NAMES, Package
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner
@@ -28,22 +31,22 @@ _ASSIGNMENT = re.compile(r"""(?:^|\s)([A-Za-z_]\w*)=("[^"]*"|'[^']*'|\S*)""")
 _FOLDER_OPTION = re.compile(r"(?<=\s)(?:--prefix|-C|--dir|--cwd)[= ]+\S+")
 
 
+class Means(NamedTuple):
+    """What the walks of one project share."""
+
+    planner: Planner
+    binaries: Binaries
+    files: RepositoryFiles
+    focus: list[Package] | None = None
+    skimmer: Skimmer | None = None
+
+
 class StepWalker:
-    def __init__(
-        self,
-        planner: Planner,
-        binaries: Binaries,
-        files: RepositoryFiles,
-        pipeline: model.Pipeline,
-        runner: Runner | None,
-        focus: list[Package] | None,
-    ) -> None:
-        self._planner = planner
-        self._binaries = binaries
-        self._files = files
+    def __init__(self, means: Means, pipeline: model.Pipeline, runner: Runner | None) -> None:
+        self._means = means
+        self._planner = means.planner
         self._pipeline = pipeline
         self._runner = runner
-        self._focus = focus
         self._directory: str | None = None
         self._exported: dict[str, str | None] = {}
         self._state = State()
@@ -148,17 +151,8 @@ class StepWalker:
             self._pipeline.kind == "dockerfile",
             is_sure and not isinstance(step, Start),
         )
-        planner = self._planner.at(package.directory)
-        machine = Machine(self._state, site, self._binaries, self._files)
-        plan = planner.plan_command(
-            " " * command.span.start + text,
-            package,
-            runner=self._runner,
-            focus=self._focus,
-            watcher=machine,
-        )
-        machine.finish(plan)
-        before, self._state = self._state, machine.state
+        before = self._state
+        plan, fault = self._follow(" " * command.span.start + text, package, site)
         is_conditional, is_tolerated = shell.is_conditional, shell.is_tolerated
         self._commands.append(
             CommandPlan(
@@ -168,17 +162,34 @@ class StepWalker:
                 site,
                 before,
                 plan,
-                machine.fault,
+                fault,
                 is_conditional,
                 is_tolerated,
                 is_sure,
             )
         )
 
+    def _follow(self, text: str, package: Package, site: Site) -> tuple[Plan, Fault | None]:
+        means, planner = self._means, self._planner.at(package.directory)
+        if means.skimmer:
+            plan = means.skimmer.plan(planner, text, package, self._runner)
+            others = [call.request for call in plan.calls if call.request.verb == "other"]
+            self._state = self._state.with_unknown(site.directory)
+            for request in others:
+                self._unplanned([request], site.directory)
+            return plan, None
+        machine = Machine(self._state, site, means.binaries, means.files)
+        plan = planner.plan_command(
+            text, package, runner=self._runner, focus=means.focus, watcher=machine
+        )
+        machine.finish(plan)
+        self._state = machine.state
+        return plan, machine.fault
+
     def _unplanned(self, requests: list[Request], directory: str | None) -> None:
         """A command in a folder whose manifest is not one of the repository's."""
         installing = Installing(
-            Site("", on_machine(directory or ANYWHERE)), self._binaries.production_names
+            Site("", on_machine(directory or ANYWHERE)), self._means.binaries.production_names
         )
         for request in requests:
             call = Call(request, self._planner.manager, None, True)

@@ -2,19 +2,21 @@
 
 import glob
 import os
+from typing import TYPE_CHECKING
 
 from lclint.engine.subject import Subject
-from lclint.facts.pipeline_plans import repository_files
 from lclint.pipelines.repository import pipelines_of
-from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.inputs import needs_of
 from lclint.project.files import resolve
+
+if TYPE_CHECKING:
+    from lclint.plan.machine.faults import Fault
 
 
 def names_absent_file(subject: Subject, hook: str) -> bool:
     """A quick test, which spares most hooks a walk with state."""
     files = subject.planner.project.files
-    return repository_files(subject.facts).is_clone and any(
+    return any(
         need.is_named and not any(os.path.exists(resolve(run.directory, p)) for p in need.paths)
         for run in subject.reach(hook).runs
         if run.directory and not (run.is_conditional or run.is_tolerated)
@@ -22,7 +24,7 @@ def names_absent_file(subject: Subject, hook: str) -> bool:
     )
 
 
-def is_made_elsewhere(subject: Subject, fault: Fault) -> bool:
+def is_made_elsewhere(subject: Subject, fault: "Fault") -> bool:
     """Whether it has a source to be compiled from, or a script or pipeline speaks of it."""
     stem, ending = os.path.splitext(fault.path)
     if ending in ("", ".js", ".mjs", ".cjs") and glob.glob(f"{glob.escape(stem)}.*ts"):

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.evidence import Fact, Strength
+from lclint.facts.pipeline_choice import pipelines_that_may_lack
 from lclint.facts.pipeline_plans import (
     new_walker,
     npm_of,
-    pipelines_with_state,
     plan_in_clone,
     plan_pipeline,
 )
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker_stage import Stage
-from lclint.pipelines.model import Kind, Pipeline
+from lclint.pipelines.model import Pipeline
 from lclint.plan.machine.faults import Fault
 from lclint.plan.pipeline_plan import CommandPlan
 from lclint.plan.runners.manager import Manager
@@ -79,29 +79,28 @@ def hook_failures(subject: Subject, kind: str) -> list[Failure]:
     if facts.project.files.changed:
         # After a fix, a walk with this package alone tells cheaply if the whole is worth a look.
         walker = new_walker(facts, [subject.package])
-        plans = map(walker.walk, pipelines_with_state(facts))
+        plans = map(walker.walk, pipelines_that_may_lack(facts, kind))
         if not any(command.fault for plan in plans for command in plan.commands):
             return []
-    return [
-        each
-        for each in failures(facts)
-        if each.fault.kind == kind
-        and (hook := each.fault.hook)
-        and hook.package.directory == directory
-    ]
+    found = failures(facts, kind).get(directory, [])
+    return [each for each in found if each.fault.kind == kind]
 
 
-def failures(facts: Facts, *kinds: Kind) -> list[Failure]:
-    return facts.remember(_failures, kinds, len(facts.project.files.changed))
+def failures(facts: Facts, kind: str) -> dict[str, list[Failure]]:
+    """By the folder of the hook's package, which is empty where no hook is at fault."""
+    return facts.remember(_failures, kind, len(facts.project.files.changed))
 
 
-def _failures(facts: Facts, kinds: tuple[Kind, ...], _version: int) -> list[Failure]:
-    pipelines = pipelines_with_state(facts, kinds=kinds) if kinds else pipelines_with_state(facts)
-    found: dict[object, Failure] = {}
-    every = [each for pipeline in pipelines for each in _failures_in(facts, pipeline)]
+def _failures(facts: Facts, kind: str, _version: int) -> dict[str, list[Failure]]:
+    first: dict[object, Failure] = {}
+    every = [f for each in pipelines_that_may_lack(facts, kind) for f in _failures_in(facts, each)]
     for each in sorted(every, key=lambda each: each.command.is_conditional):
-        found.setdefault((each.command.place().document.path, _cause(each.fault)), each)
-    return list(found.values())
+        first.setdefault((each.command.place().document.path, _cause(each.fault)), each)
+    found: dict[str, list[Failure]] = {}
+    for each in first.values():
+        hook = each.fault.hook
+        found.setdefault(hook.package.directory if hook else "", []).append(each)
+    return found
 
 
 def _failures_in(facts: Facts, pipeline: Pipeline) -> Iterator[Failure]:

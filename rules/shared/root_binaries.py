@@ -16,14 +16,14 @@ _THROUGH_YARN = re.compile(r"(?:\byarn|\brun)\s+$").search
 
 
 def root_binary_problems(subject: Subject) -> Iterator[Problem]:
-    if subject.is_root or not subject.manager.is_berry or _has_own_plugins(subject):
+    if _has_own_plugins(subject):
         return
     if not subject.planner.project.is_linked(subject.package.directory):
         return
-    hooks = subject.hooks("install") + subject.hooks("publish") * (not subject.package.is_private)
+    hooks = [*INSTALL_HOOKS, *("prepack", "postpack") * (not subject.is_private)]
     for hook in filter(subject.has, dict.fromkeys(hooks)):
         for run in subject.reach(hook).runs:
-            if dependency := _only_in_root(subject, hook, run):
+            if (dependency := _only_in_root(subject, hook, run)) and _is_fired(subject, hook):
                 name = run.program.name
                 yield Problem(
                     "warning"
@@ -63,6 +63,10 @@ def _only_in_root(subject: Subject, hook: str, run: Run) -> str | None:
         return None
     is_own = not own.keys().isdisjoint(planner.tools.packages_of(run.program.name))
     return None if is_own else dependency_behind(run.program, package, planner)
+
+
+def _is_fired(subject: Subject, hook: str) -> bool:
+    return hook in subject.hooks("install" if hook in INSTALL_HOOKS else "publish")
 
 
 def _is_through_yarn(run: Run) -> bool:

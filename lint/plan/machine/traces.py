@@ -69,7 +69,7 @@ def after_program(state: State, run: Invocation) -> State:
         return _copying(state, run)
     if run.effect in _WRITES_NOTHING or program.name == "patch-package":
         return state
-    if _EDITS_MANIFEST.search(f"{program.name} {written}"):
+    if _EDITS_MANIFEST.search(f"{program.name} {written}") or _changes_commit(program):
         state = state.adding(EDITED_MANIFESTS)
     return _after_other(state, run)
 
@@ -104,6 +104,11 @@ def _after_other(state: State, run: Invocation) -> State:
 def _source(state: State, directory: str | None, path: str) -> str | None:
     found = state.tree.find(joined(directory, path)) if directory else None
     return read_text(found.origin, limits.HINT_BYTES) if found and found.origin else None
+
+
+def _changes_commit(program: Program) -> bool:
+    moves = {"checkout", "switch", "reset", "pull", "merge", "rebase", "apply", "cherry-pick"}
+    return program.name in ("git", "gh") and not moves.isdisjoint(program.arguments)
 
 
 def _only_prints(program: Program) -> bool:
