@@ -13,6 +13,7 @@ from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import kind_of, pipelines_of
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative, resolve
+from lclint.project.secrets import masked
 from lclint.project.source import ReadError
 
 
@@ -74,7 +75,7 @@ def _read(facts: Facts, path: str, file: str) -> list[Pipeline]:
         raise LclintError(f"{file}: by its name, it is no workflow or Dockerfile that lclint reads")
     pipelines = pipelines_of(facts.project)
     if problem := pipelines.problem(path):
-        raise LclintError(f"{file}{_line(facts, path, problem)}: {problem.cause}")
+        raise LclintError(f"{file}{_line(facts, path, problem)}: {masked(problem.cause)}")
     return pipelines.read(path)
 
 

@@ -157,9 +157,11 @@ def test_no_secret_is_printed(file, flags, project):
     secret = {"DEPLOY_TOKEN": "hunter2k"}
     steps = [{"run": each} for each in SECRET_COMMANDS]
     steps.append({"uses": "JS-DevTools/npm-publish@v3", "with": {"token": "hunter2m"}})
+    steps.append({"run": "npm publish --token ${{ matrix.token }}"})
+    job = {"strategy": {"matrix": {"token": ["hunter2n", "hunter2o"]}}, "steps": steps}
     files = {
         "Dockerfile": image + "".join(f"RUN {each}\n" for each in SECRET_COMMANDS),
-        RELEASE: {"on": "push", "env": secret, "jobs": {"a": {"steps": steps}}},
+        RELEASE: {"on": "push", "env": secret, "jobs": {"a": job}},
         ".gitlab-ci.yml": {"variables": secret, "a": {"script": SECRET_COMMANDS}},
     }
     ran = in_process(lay(project, files), "explain", file, *flags.split())

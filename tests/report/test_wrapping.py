@@ -1,6 +1,11 @@
 """Output at any width: words stay whole, and marks stay under their text."""
 
+import contextlib
 import json
+import os
+import re
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -13,6 +18,7 @@ from lclint.project.source import Source
 from lclint.report.code_frame import code_frames
 from lclint.report.styled import Styled
 from lclint.report.wrapping import cells, first_cells
+from tests.support import COMMAND, lay, manifest
 
 
 @settings(max_examples=60, derandomize=True)
@@ -43,3 +49,27 @@ def test_marks_stand_under_their_text(filler, width):
     assert source.removeprefix(first_cells(source, marks.index("^"))).startswith("TARGET")
     assert marks.count("^") == 6
     assert all(cells(each) <= (width or 200) for each in (source, marks, *rest))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_finding_fits_the_terminal_that_shows_it(tmp_path):
+    import termios
+
+    lay(tmp_path, {"package.json": manifest({"prepublish": "npm run build", "build": "tsc"})})
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 40))
+    env = {k: v for k, v in os.environ.items() if k not in ("COLUMNS", "NO_COLOR")} | {
+        "TERM": "xterm"
+    }
+    subprocess.run([COMMAND], cwd=tmp_path, stdout=terminal, env=env, timeout=60)
+    os.close(terminal)
+    printed = b""
+    with contextlib.suppress(OSError), open(screen, "rb", buffering=0) as stream:
+        while chunk := stream.read(4096):
+            printed += chunk
+    plain, colours = re.subn(r"\x1b\[[\d;]*m", "", printed.decode())
+    lines = plain.splitlines()
+    assert colours
+    assert max(map(len, lines)) <= 40
+    marks = next(index for index, line in enumerate(lines) if "^" in line)
+    assert lines[marks - 1][lines[marks].index("^") :].startswith('"prepublish"')
