@@ -3,40 +3,43 @@ from collections.abc import Iterator
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
-from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.plan.trace import Step
-from lclint.project.entry import Span
+from lclint.engine.subject import Subject
+from lclint.facts.publication import publication
+from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.schedule import INSTALL_HOOKS, Runner
 from lclint.project.package import strings
-from lclint.rules.shared.operations import Operation, operations
+from lclint.project.project import Project
+from lclint.rules.shared.posix_only import first_posix_only
 from lclint.rules.shared.publishing import consumer_hooks
-from lclint.shell.options import names
-from lclint.shell.syntax import Feature
 
-_POSIX_PROGRAMS = names(
-    "rm cp mv ln chmod chown touch cat sed awk grep ls export source sh bash test [ [["
-)
-_POSIX_SYNTAX = {
-    Feature.ASSIGNMENT: "`NAME=value`",
-    Feature.BRANCH: "a shell `if` or loop",
-    Feature.SUBSTITUTION: "command substitution",
-    Feature.SEMICOLON: "`;` between commands",
-    Feature.HEREDOC: "a here-document",
-    Feature.DEV_NULL: "/dev/null",
-    Feature.VARIABLE: "`$NAME`",
-}
-_EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platform")
+_PRIVATE = {"private": True}
+_GUARDED = {"prepare": "if [ -d .git ]; then husky; fi"}
+
+
+def _job(install: str) -> dict[str, str]:
+    job = f"jobs:\n  test:\n    runs-on: windows-latest\n    steps:\n      - run: {install}\n"
+    return {".github/workflows/ci.yml": f"on: push\n{job}"}
 
 
 @rule(
     "LC207",
     "posix-only-install-script",
-    what="Finds a consumer's install script that cmd.exe cannot run.",
-    why="On Windows, npm, Yarn 1 and pnpm run scripts with cmd.exe, so the install fails there.",
-    managers="npm, Yarn 1 and pnpm on Windows.",
+    what="""
+    Finds an install script that cmd.exe cannot run: in a published package, and in any package that
+    a pipeline installs on Windows.
+    """,
+    why="""
+    On Windows, npm, Yarn 1 and pnpm hand scripts to cmd.exe, whichever shell they were started
+    from. It knows neither Unix programs such as `rm` nor Unix shell syntax such as `NAME=value
+    command`, so the install fails there.
+    """,
+    managers="""
+    npm, Yarn 1 and pnpm on Windows. Yarn 2 and later, and Bun, have shells of their own.
+    """,
     exceptions="""
-    Quiet for `&&` and `||`, for a command whose failure is caught with `||`, and where `os` leaves
-    Windows out.
+    `&&` and `||` work in cmd.exe. The rule is quiet for a command whose failure is caught with
+    `||`, and where the `os` field leaves Windows out. For a pipeline it accepts Unix programs,
+    since CI machines have them from Git, and it is quiet where `script-shell` names another shell.
     """,
     bad=[
         Example({"postinstall": "rm -rf .cache"}),
@@ -45,6 +48,8 @@ _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platfor
         Example({"postinstall": "mkdir -p a/b"}),
         Example({"postinstall": "node -e 'require(`./a`)'"}),
         Example({"postinstall": "node a.js; node b.js"}),
+        Example({"postinstall": "../node_modules/.bin/tool"}),
+        Example(_GUARDED, fields=_PRIVATE, files=_job("npm ci")),
     ],
     good=[
         Example({"postinstall": "node setup.js && node check.js || exit 0"}),
@@ -52,19 +57,21 @@ _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platfor
         Example({"postinstall": ":; node setup.js"}),
         Example({"postinstall": "chmod +x bin/tool || exit 0"}),
         Example({"postinstall": "cross-env MODE=$MODE node setup.js"}),
+        Example(_GUARDED, fields=_PRIVATE),
+        Example(_GUARDED, fields=_PRIVATE, files=_job("npm ci --ignore-scripts")),
+        Example(_GUARDED, fields=_PRIVATE, files=_job("npm ci") | {".npmrc": "script-shell=bash"}),
+        Example(_GUARDED, "bun", _PRIVATE, _job("bun install")),
+        Example({"prepare": "rm -rf dist"}, fields=_PRIVATE, files=_job("npm ci")),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.has(*INSTALL_HOOKS):
+    if not subject.has(*lifecycle_hooks("install")):
         return
-    systems = strings(subject.package.data.get("os"))
-    allowed = [each for each in systems if not each.startswith("!")]
-    if "!win32" in systems or (allowed and not {"win32", "any"} & set(allowed)):
-        return
-    for hook in consumer_hooks(subject):
-        if found := next(_posix_only(subject, hook), None):
-            what, step, span = found
-            places = (*calls_leading_to(step), place_in(step, span, f"uses {what}"))
+    for_consumers = subject.has(*INSTALL_HOOKS) and _is_for_windows(subject)
+    shipped = consumer_hooks(subject) if for_consumers else []
+    for hook in [each for each in subject.scripts if each in lifecycle_hooks("install")]:
+        if hook in shipped and (found := first_posix_only(subject, hook)):
+            what, places = found
             yield Problem(
                 "warning",
                 f"`{hook}` uses {what}, which fails in cmd.exe for consumers on Windows",
@@ -72,36 +79,47 @@ def check(subject: Subject) -> Iterator[Problem]:
                 places[0],
                 hook,
                 places[1:],
+                facts=(publication(subject.facts, subject.package).fact,),
             )
+        elif hook in subject.hooks("install"):
+            yield from _in_a_pipeline(subject, hook)
 
 
-def _posix_only(subject: Subject, hook: str) -> Iterator[tuple[str, Step, Span]]:
-    certain = [
-        operation
-        for operation in operations(subject, hook)
-        if operation.run
-        and not (operation.is_tolerated or any(e in operation.step.command for e in _EXCUSES))
-    ]
-    for operation in certain:
-        if not operation.is_conditional and (what := _posix_command(operation)):
-            yield what, operation.step, operation.span
-    for step in dict.fromkeys(
-        operation.step for operation in certain if not operation.step.is_conditional
-    ):
-        script = subject.planner.analyse(step.command).script
-        # To cmd.exe, a line that starts with a colon is a label, and does nothing.
-        if step.command.startswith(":") or any(link.operator == "||" for link in script.links):
-            continue
-        for feature, what in _POSIX_SYNTAX.items():
-            if feature in script.features:
-                yield what, step, Span(0, len(step.command))
+def _is_for_windows(subject: Subject) -> bool:
+    systems = strings(subject.package.data.get("os"))
+    allowed = {each for each in systems if not each.startswith("!")}
+    return "!win32" not in systems and not (allowed and allowed.isdisjoint({"win32", "any"}))
 
 
-def _posix_command(operation: Operation) -> str:
-    if operation.name in _POSIX_PROGRAMS or operation.name.startswith("./"):
-        return f"`{operation.name}`"
-    start = operation.step.command[slice(*operation.span)].split()[:3]
-    if start[:2] == ["mkdir", "-p"]:
-        return "`mkdir -p`"
-    is_quoted_code = start[:2] in (["node", "-e"], ["node", "-p"]) and start[-1].startswith("'")
-    return "single quotes around code" if is_quoted_code else ""
+def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
+    found = first_posix_only(subject, hook, has_unix_programs=True)
+    if found is None or not _uses_cmd(subject.facts.project, subject.manager):
+        return
+    from lclint.facts.pipeline_installs import installs_on_windows
+
+    (what, places), directory = found, subject.package.directory
+    for install, plan in subject.facts.remember(installs_on_windows):
+        steps = (each for each in plan.steps if each.script == hook and not each.is_conditional)
+        if any(
+            each.package.directory == directory and _uses_cmd(subject.facts.project, each.runner)
+            for each in steps
+        ):
+            yield Problem(
+                "warning",
+                f"`{hook}` uses {what}, which fails in cmd.exe, and a pipeline runs it on Windows",
+                "move the work into a Node.js file",
+                places[0],
+                hook,
+                (*places[1:], install._replace(label="installs on Windows")),
+            )
+            return
+
+
+def _uses_cmd(project: Project, runner: Runner) -> bool:
+    settings = (
+        *((".npmrc", key) for key in ("script-shell", "shell-emulator")),
+        *(("pnpm-workspace.yaml", key) for key in ("scriptShell", "shellEmulator")),
+        (".yarnrc", "script-shell"),
+    )
+    has_own_shell = runner.is_berry or runner.name == "bun"
+    return not (has_own_shell or any(project.setting(*each) for each in settings))

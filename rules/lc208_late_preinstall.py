@@ -16,17 +16,22 @@ _INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn
 @rule(
     "LC208",
     "late-preinstall",
-    what="Finds a root `preinstall` that gates, logs in or wipes, but runs after the dependencies.",
+    what="""
+    Finds a root `preinstall` that is meant to run before the install, under a manager that runs it
+    afterwards. The script may stop unwanted installs, log in to a registry, or delete node_modules.
+    """,
     why="""
-    By then the dependencies are fetched and their own scripts have run. A login comes too late for
-    the fetch, a wipe deletes what was just installed, and a gate stops nothing.
+    By the time it runs, the dependencies have been fetched and their own scripts have run. A login
+    comes too late for the download, a clean-up deletes what was just installed, and a check such as
+    `only-allow` cannot keep the wrong manager from writing its files.
     """,
     managers="""
-    npm 7 to 11, Yarn 2+, pnpm before 11.28 and Bun. A gate is a note, since it does still fail the
-    install.
+    npm 7 to 11, Yarn 2 and later, pnpm before 11.28, and Bun. A check is reported as a note, since
+    it does still make the install fail.
     """,
     exceptions="""
-    Quiet under npm 6, npm 12, Yarn 1 and the newer releases of pnpm, which run it first.
+    The rule is quiet under npm 6, npm 12, Yarn 1 and the newer releases of pnpm, which run
+    `preinstall` first.
     """,
     bad=[
         Example({"preinstall": "rimraf node_modules"}, fields=_PRIVATE),
@@ -45,7 +50,8 @@ _INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn
 def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has("preinstall"):
         return
-    is_late = all(each.fetches_before("preinstall") for each in subject.facts.installer.plausible)
+    installer = subject.facts.installer
+    is_late = all(each.fetches_before("preinstall") for each in installer.plausible)
     if not (subject.is_root and is_late and "preinstall" in subject.hooks("install")):
         return
     for operation in operations(subject, "preinstall"):
@@ -62,6 +68,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 subject.key("preinstall", operation.route()),
                 "preinstall",
                 operation.trail(),
+                facts=(installer.fact_that(lambda each: each.fetches_before("preinstall")),),
             )
             return
 

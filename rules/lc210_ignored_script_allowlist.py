@@ -1,4 +1,6 @@
+import os
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from lclint.config.severity import Severity
@@ -7,13 +9,15 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.build_policy import BuildPolicy, is_read
-from lclint.facts.evidence import Fact
+from lclint.facts.evidence import Fact, Strength, shown
 from lclint.facts.locked_dependencies import has_many_lockfiles, locked_as, with_install_scripts
 from lclint.facts.lockfile_gaps import some_of
+from lclint.facts.project_facts import Facts
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
 from lclint.plan.runners.manager import Manager
-from lclint.project.approvals import Approval, ApprovalList, Setting
+from lclint.project.approvals import MANIFEST, Approval, ApprovalList, Setting
+from lclint.project.files import relative
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.rules.shared.approval_lists import own_lists
@@ -39,7 +43,8 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     pnpm 11 and later read only `allowBuilds` in pnpm-workspace.yaml. Under pnpm 10, a list in
     package.json replaces the same list in pnpm-workspace.yaml, and under npm, `allowScripts`
     replaces `allow-scripts` in .npmrc. Only Bun reads the list of a workspace, and no manager reads
-    another manager's key.
+    another manager's key. Where the project pins no version, the rule also goes by the one that a
+    workflow or Dockerfile sets up, as with `corepack prepare pnpm@latest`.
     """,
     exceptions="""
     The rule is quiet where the same names also stand in a list that the manager does read, and
@@ -48,7 +53,8 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     fix="""
     The fix copies the entries to the list that the manager reads, and removes a key that the same
     manager has given up. It is unsafe, since scripts then run that do not run today. It never adds
-    a name of its own.
+    a name of its own. Where a Dockerfile would install without the file that then holds the list,
+    the fix adds that file to the `COPY` of the lockfile.
     """,
     bad=[
         Example({}, "pnpm@11", _OLD_KEY, unsafe_fixed={}),
@@ -74,6 +80,26 @@ def check(subject: Subject) -> Iterator[Problem]:
         if all(policy.lost_entries(listed) for policy in policies):
             fact = installer.fact_that(partial(_loses, project, listed))
             yield _problem(subject, listed, policies[-1], fact)
+        elif any(_loses(project, listed, each) for each in installer.possible):
+            yield from _in_a_pipeline(subject, listed)
+
+
+def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
+    """Where the project pins no release, an image or a job may set up one that passes it over."""
+    from lclint.facts.pipeline_installs import releases_set_up
+
+    for manager, place, is_latest in subject.facts.remember(releases_set_up):
+        policy = BuildPolicy(subject.facts.project, manager)
+        if policy.lost_entries(listed):
+            file = os.path.basename(place.document.path)
+            assumption = f"the newest {manager.name}, which {file} installs, is {manager.label}"
+            fact = Fact(Strength.LIKELY, (), assumption) if is_latest else shown()
+            problem = _problem(subject, listed, policy, fact)
+            yield problem._replace(
+                help=f"{problem.help}, or have {file} install a release that reads the list",
+                related=(place._replace(label=f"sets up {manager.label}"),),
+            )
+            return
 
 
 def _loses(project: Project, listed: ApprovalList, manager: Manager) -> bool:
@@ -90,13 +116,25 @@ def _problem(subject: Subject, listed: ApprovalList, policy: BuildPolicy, fact: 
         _severity(subject, listed, lost, policy),
         f"{manager.label} {ignores} {listed.setting}{where}, "
         f"so it has no effect on {some_of({entry.spec for entry in lost})}",
-        f"move the entries to {target}" + " at the root" * listed.is_in_member
-        if target
-        else "remove it: this manager has no approvals",
+        _advice(subject.facts, listed, target),
         Place(listed.document, listed.setting.path),
-        fixes=partial(_translate, subject, listed, lost, target) if target else None,
+        fixes=partial(_translate, subject.facts, policy, listed, target) if target else None,
         detail=".".join(listed.setting.path),
         facts=(fact,),
+    )
+
+
+def _advice(facts: Facts, listed: ApprovalList, target: Setting | None) -> str:
+    if target is None:
+        return "remove it: this manager has no approvals"
+    advice = f"move the entries to {target}" + " at the root" * listed.is_in_member
+    if target.file == MANIFEST:
+        return advice
+    from lclint.fixes.image_copies import images_without
+
+    lines = images_without(facts, target.file)
+    return (
+        f"{advice}, and copy that file before the install at {some_of(lines)}" if lines else advice
     )
 
 
@@ -127,15 +165,22 @@ def _severity(
 
 
 def _translate(
-    subject: Subject, listed: ApprovalList, lost: list[Approval], target: Setting
+    facts: Facts, policy: BuildPolicy, listed: ApprovalList, target: Setting
 ) -> Iterator[Fix]:
-    draft, path = Draft(), listed.setting.path
-    lists = BuildPolicy(subject.facts.project, subject.manager).lists
-    is_in_use = any(each.entries for each in lists if each[:2] == listed[:2])
-    write_approvals(draft, subject.planner.project, target, lost)
-    is_given_up = listed.setting.owner == subject.manager.name and listed.setting.shape != "meta"
-    if is_given_up and listed.setting.file != ".npmrc" and not is_in_use:
+    draft, path, setting = Draft(), listed.setting.path, listed.setting
+    write_approvals(draft, facts.project, target, policy.lost_entries(listed))
+    is_in_use = any(each.entries for each in policy.lists if each[:2] == listed[:2])
+    is_given_up = setting.owner == policy.manager.name and setting.shape != "meta"
+    if is_given_up and setting.file != ".npmrc" and not is_in_use:
         is_alone = len(path) > 1 and len(listed.document.get(*path[:-1])) == 1
         draft.remove(listed.document, path[:-1] if is_alone else path)
     draft.mark_unsafe("install scripts of dependencies would run that do not today")
-    yield draft.finish(f"Move to {'.'.join(target.path)}", Intent())
+    images = []
+    if target.file != MANIFEST:
+        from lclint.fixes.image_copies import copying
+
+        images = copying(facts, target.file)
+    names = [relative(facts.project.directory, before.path) for before, _ in images]
+    draft.notes += [f"check that {name} still builds: it now copies {target.file}" for name in names]
+    fix = draft.finish(f"Move to {'.'.join(target.path)}", Intent())
+    yield replace(fix, changes=(*fix.changes, *images))

@@ -14,6 +14,15 @@ from lclint.project.packing.layout import Layout, read_layout
 from lclint.project.project import Project
 
 FILES_FIELD = "`files`"
+_NPM = {
+    6: npm.packs_as_npm_6,
+    7: npm.packs_as_npm_8,
+    8: npm.packs_as_npm_8,
+    9: npm.packs_as_npm_9,
+    10: npm.packs_as_npm_10,
+    11: npm.packs_as_npm_10,
+    12: npm.packs_as_npm_12,
+}
 _RECENT = 3  # of the releases that a project leaves open, the newest stand for all
 _SAMPLE = 30  # files of a folder
 
@@ -67,8 +76,6 @@ def packs(packer: Manager, layout: Layout) -> bool:
         if major >= 11:
             return npm.packs_as_pnpm_11(layout)
         return npm.packs_as_npm_8(layout.alone())
-    if major < 9:
-        return npm.packs_as_npm_8(layout if major == 8 else layout.alone())
-    if layout.is_in_bin_folder() and "/." not in layout.path:
+    if layout.is_in_bin_folder() and major >= 9 and "/." not in layout.path:
         layout = layout._replace(manifest=layout.manifest | {"bin": layout.path})
-    return npm.packs_as_npm_12(layout) if major >= 12 else npm.packs_as_npm_9(layout)
+    return _NPM[min(max(major, 6), 12)](layout if major >= 8 else layout.alone())

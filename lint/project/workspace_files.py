@@ -54,10 +54,10 @@ def _installer(
     major = int(pinned[2] or 0) if pinned else 0
     by_name: dict[str, Dialect] = {"npm": "npm", "yarn": "yarn1", "pnpm": "pnpm", "bun": "bun"}
     locked = (dialect for name, dialect in _LOCKFILES.items() if files.has(directory, name))
-    dialect = by_name[pinned[1]] if pinned else next(locked, "npm")
+    dialect: Dialect = by_name[pinned[1]] if pinned else next(locked, "npm")
     is_shown = pinned or (dialect != "npm" and root and "workspaces" in root.fields)
     if has_pnpm_list and not is_shown:
         return "pnpm", 0  # a stray lockfile does not outweigh pnpm's own file
     if dialect == "yarn1" and (major > 1 or files.has(directory, ".yarnrc.yml")):
-        dialect = "berry"
+        return "berry", major
     return dialect, major

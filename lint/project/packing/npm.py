@@ -1,4 +1,4 @@
-"""The three generations of npm-packlist, the library with which npm, pnpm and lerna pack."""
+"""The generations of npm-packlist, the library with which npm, pnpm and lerna pack."""
 
 import os
 import re
@@ -15,6 +15,19 @@ class _Folder(NamedTuple):
     name: str
     rules: list[str]
     is_named: bool = True  # a rule took in the folder itself, and not only something below it
+
+
+def packs_as_npm_6(layout: Layout) -> bool:
+    """`files` is an ignore file that leaves out all, and takes its entries back."""
+    listed = [] if layout.listed is None else ["*"]
+    for entry in layout.listed or ():
+        listed += [f"!{entry}", f"!{entry.rstrip('/')}/**"]
+    required = [f"!{rule[2:]}" for rule in _required(layout)]
+    if listed:
+        layout = layout._replace(
+            ignore_files={k: v for k, v in layout.ignore_files.items() if "/" in k}
+        )
+    return _is_reached(layout, [*listed, *layout.lines_in(""), *required], is_old=True)
 
 
 def packs_as_npm_8(layout: Layout) -> bool:
@@ -37,7 +50,13 @@ def packs_as_npm_8(layout: Layout) -> bool:
 
 
 def packs_as_npm_9(layout: Layout) -> bool:
-    """`files` is an ignore file that leaves out all, and takes its entries back."""
+    """As npm 10, but a leading slash does not tie an entry to the top."""
+    tidied = [re.sub(r"^\.?/|^([^.].*)/\*$", r"\1", each) for each in layout.listed or ()]
+    return packs_as_npm_10(layout if layout.listed is None else layout.listing(tidied))
+
+
+def packs_as_npm_10(layout: Layout) -> bool:
+    """`files` is an ignore file again, and replaces the real ones at the top."""
     if layout.listed is None:
         return _is_reached(
             layout, [*layout.lines_above(), *layout.lines_in(""), *_required(layout)]
@@ -63,7 +82,7 @@ def packs_as_npm_9(layout: Layout) -> bool:
 def packs_as_npm_12(layout: Layout) -> bool:
     """The entries of `files` are globs again, and what they find is taken back."""
     if layout.listed is None:
-        return packs_as_npm_9(layout)
+        return packs_as_npm_10(layout)
     rules = ["*"]
     for entry in layout.listed:
         for path in _globbed([entry], layout.prefixes, layout.path, in_any_case=False):
@@ -73,10 +92,10 @@ def packs_as_npm_12(layout: Layout) -> bool:
 
 
 def packs_as_pnpm_11(layout: Layout) -> bool:
-    """As npm 9, but a workspace's own .npmignore replaces those above it."""
+    """As npm 10, but a workspace's own .npmignore replaces those above it."""
     layout = layout.alone() if ".npmignore" in layout.ignore_files else layout
     tidied = {f: paths[0] for f in ("browser", "main") if (paths := layout.entry_points(f))}
-    return packs_as_npm_9(layout._replace(manifest=layout.manifest | tidied))
+    return packs_as_npm_10(layout._replace(manifest=layout.manifest | tidied))
 
 
 def _required(layout: Layout) -> list[str]:

@@ -30,7 +30,7 @@ def _applies_in_yarn_1(line: str, base: str, path: str) -> bool:
     is_negated = pattern.startswith("!")  # an exclusion in `files` matches all other files
     path = posixpath.relpath(path, base or ".")
     spellings = [path, f"/{path}", *[path.rpartition("/")[2]] * (not base)]
-    pattern = pattern.removeprefix("!").removeprefix("./")
+    pattern = pattern.removeprefix("!")
     return any(matches(pattern, each) != is_negated for each in spellings)
 
 

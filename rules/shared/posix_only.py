@@ -1,0 +1,90 @@
+"""What in a script, or in those that it calls, cmd.exe cannot run."""
+
+import re
+from collections.abc import Iterator
+
+from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.plan.trace import Step
+from lclint.project.entry import Span
+from lclint.project.place import Place
+from lclint.rules.shared.operations import Operation, operations
+from lclint.shell.options import names
+from lclint.shell.syntax import Feature
+
+_SHELL_WORDS = names("export source [[")
+_UNIX_PROGRAMS = names("rm cp mv ln chmod chown touch cat sed awk grep ls sh bash test [")
+# cmd.exe stops at these.
+_FAILING_SYNTAX = {
+    Feature.ASSIGNMENT: "`NAME=value`",
+    Feature.BRANCH: "a shell `if` or loop",
+}
+# It hands these to the program as they are, which may or may not mind.
+_MISREAD_SYNTAX = {
+    Feature.SUBSTITUTION: "command substitution",
+    Feature.SEMICOLON: "`;` between commands",
+    Feature.HEREDOC: "a here-document",
+    Feature.DEV_NULL: "/dev/null",
+    Feature.VARIABLE: "`$NAME`",
+}
+_EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platform")
+_RELATIVE_PATH = re.compile(r"[\w.-]+/\S*").match
+
+
+def first_posix_only(
+    subject: Subject, hook: str, *, has_unix_programs: bool = False
+) -> tuple[str, tuple[Place, ...]] | None:
+    """What it is, and each call on the way to it.
+
+    With `has_unix_programs`, only what is sure to fail on a machine that has them.
+    """
+    for what, step, span in _posix_only(subject, hook, has_unix_programs=has_unix_programs):
+        return what, (*calls_leading_to(step), place_in(step, span, f"uses {what}"))
+    return None
+
+
+def _posix_only(
+    subject: Subject, hook: str, *, has_unix_programs: bool
+) -> Iterator[tuple[str, Step, Span]]:
+    certain = [
+        operation
+        for operation in operations(subject, hook)
+        if operation.run
+        and not (operation.is_tolerated or operation.step.is_tolerated)
+        and not any(each in operation.step.command for each in _EXCUSES)
+    ]
+    for operation in certain:
+        what = _failing_command(subject, operation, is_own_install=has_unix_programs)
+        what = what or ("" if has_unix_programs else _unix_command(operation))
+        if what and not operation.is_conditional:
+            yield what, operation.step, operation.span
+    syntax = _FAILING_SYNTAX if has_unix_programs else _FAILING_SYNTAX | _MISREAD_SYNTAX
+    for step in dict.fromkeys(each.step for each in certain if not each.step.is_conditional):
+        script = subject.planner.analyse(step.command).script
+        # To cmd.exe, a line that starts with a colon is a label, and does nothing.
+        if step.command.startswith(":") or any(link.operator == "||" for link in script.links):
+            continue
+        for feature, what in syntax.items():
+            if feature in script.features:
+                yield what, step, Span(0, len(step.command))
+
+
+def _failing_command(subject: Subject, operation: Operation, *, is_own_install: bool) -> str:
+    """Only the script's own commands count: `sh -c` and `concurrently` start a shell of theirs."""
+    step = operation.step
+    commands = subject.planner.analyse(step.command).script.commands
+    first = next((c.words[0] for c in commands if c.words and c.span == operation.span), None)
+    written = step.command[slice(*first.span)] if first else ""
+    # To cmd.exe a slash starts an option. Yarn 1 turns those of the program's path around.
+    is_mended = is_own_install and subject.manager.id == "yarn@1"
+    is_path = _RELATIVE_PATH(written) and not is_mended
+    return f"`{written}`" if written in _SHELL_WORDS or is_path else ""
+
+
+def _unix_command(operation: Operation) -> str:
+    if operation.name in _UNIX_PROGRAMS:
+        return f"`{operation.name}`"
+    start = operation.step.command[slice(*operation.span)].split()[:3]
+    if start[:2] == ["mkdir", "-p"]:
+        return "`mkdir -p`"
+    is_quoted_code = start[:2] in (["node", "-e"], ["node", "-p"]) and start[-1].startswith("'")
+    return "single quotes around code" if is_quoted_code else ""
