@@ -7,7 +7,6 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact, Strength, shown
-from lclint.facts.publication import publication
 from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for, packs
 from lclint.fixes.draft import Draft
 from lclint.plan.runners.manager import Manager
@@ -15,7 +14,7 @@ from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.files import resolve
 from lclint.project.packing.layout import read_layout
 from lclint.project.place import Place
-from lclint.rules.shared.publishing import consumer_hooks, is_published
+from lclint.rules.shared.publishing import consumer_hooks, is_published, published_fact
 from lclint.rules.shared.script_inputs import inputs_of
 
 _GYP_FILE = "binding.gyp"
@@ -146,7 +145,7 @@ def _left_out(
         assumption = "the release packs this folder as it is"
         is_unread = who.strength is Strength.UNKNOWN
         who = Fact(Strength.LIKELY, who.evidence, assumption) if is_unread else shown()
-    return cause, (who, publication(facts, package).fact)
+    return cause, (who, published_fact(subject))
 
 
 def _ship(subject: Subject, path: str) -> Iterator[Fix]:

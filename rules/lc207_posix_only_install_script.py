@@ -4,13 +4,12 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.publication import publication
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS, Runner
 from lclint.project.package import strings
 from lclint.project.project import Project
 from lclint.rules.shared.posix_only import first_posix_only
-from lclint.rules.shared.publishing import consumer_hooks
+from lclint.rules.shared.publishing import consumer_hooks, published_fact
 
 _PRIVATE = {"private": True}
 _GUARDED = {"prepare": "if [ -d .git ]; then husky; fi"}
@@ -79,7 +78,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 places[0],
                 hook,
                 places[1:],
-                facts=(publication(subject.facts, subject.package).fact,),
+                facts=(published_fact(subject),),
             )
         elif hook in subject.hooks("install"):
             yield from _in_a_pipeline(subject, hook)
