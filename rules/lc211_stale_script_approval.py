@@ -8,12 +8,6 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.approval_matching import flaw_in, source_named, takes_version
 from lclint.facts.build_policy import is_read
-from lclint.facts.locked_dependencies import (
-    declared_dependencies,
-    has_many_lockfiles,
-    locked_as,
-    lockfile_of,
-)
 from lclint.fixes.draft import Draft
 from lclint.project.approvals import Approval, ApprovalList
 from lclint.project.place import Place
@@ -68,18 +62,26 @@ def check(subject: Subject) -> Iterator[Problem]:
         if entry.allows and _PACKAGE_NAME(entry.name) and each.setting.shape != "file"
         if not (source_named(entry) or flaw_in(entry, subject.manager))
     ]
-    lockfile = subject.facts.remember(lockfile_of) if approved else None
+    if not approved:
+        return
+    from lclint.facts import locked_dependencies as lock
+
+    facts = subject.facts
+    lockfile = facts.remember(lock.lockfile_of)
     if lockfile is None or lockfile.manager != subject.manager.name:
         return
-    locked = locked_as(subject.facts, {entry.name for _, entry in approved})
-    if locked is None or has_many_lockfiles(subject.facts):
+    locked = lock.locked_as(facts, {entry.name for _, entry in approved})
+    if locked is None or lock.has_many_lockfiles(facts):
         return
     for listed, entry in approved:
         versions = sorted({each.version for each in locked if each.name == entry.name})
         if any(takes_version(entry, each) for each in versions):
             continue
-        if not versions and _is_awaited(subject, entry.name):
-            continue
+        if not versions and (
+            entry.name in facts.remember(lock.declared_dependencies)
+            or facts.project.named(entry.name)
+        ):
+            continue  # a dependency that the lockfile has yet to take in, or a workspace
         has = f"has {entry.name} {', '.join(versions)}" if versions else "has no such package"
         yield Problem(
             "warning",
@@ -91,12 +93,6 @@ def check(subject: Subject) -> Iterator[Problem]:
             else partial(_remove, listed, entry),
             detail=entry.spec,
         )
-
-
-def _is_awaited(subject: Subject, name: str) -> bool:
-    """A workspace, or a dependency that the lockfile has yet to take in."""
-    is_declared = name in subject.facts.remember(declared_dependencies)
-    return is_declared or subject.facts.project.named(name) is not None
 
 
 def _remove(listed: ApprovalList, entry: Approval) -> Iterator[Fix]:

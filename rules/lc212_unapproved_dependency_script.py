@@ -5,7 +5,6 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.build_policy import BuildPolicy
-from lclint.rules.shared.unapproved import entry_problems, unapproved_problems
 
 _NEEDS = {"private": True, "dependencies": {"addon": "2.1.0"}}
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}
@@ -27,7 +26,8 @@ _PLACEHOLDER = {"pnpm-workspace.yaml": "allowBuilds:\n  addon: set this to true 
     A native addon whose script is skipped installs without complaint, and then fails when it is
     first loaded. The finding is an error where the install fails, and a warning for a dependency
     that the project names itself. All others share one note, and so do packages that are known to
-    work without their script, such as esbuild.
+    work without their script, such as esbuild, and all of a project whose pipelines always install
+    with `--ignore-scripts`.
 
     To see what will stop working before you upgrade, run `lclint --pm npm@12` or
     `lclint --pm pnpm@11`. There is no fix, because only a person can decide to trust a script.
@@ -65,7 +65,12 @@ def check(subject: Subject) -> Iterator[Problem]:
     policies = [BuildPolicy(project, manager) for manager in managers]
     if any(policy.allows_all for policy in policies):
         return
+    is_switched_off = managers[-1].is_berry and project.setting(".yarnrc.yml", "enableScripts") == 0
+    skips = all(policy.unlisted != "run" for policy in policies) and not is_switched_off
+    if not (skips or policies[-1].lists):
+        return
+    from lclint.rules.shared.unapproved import entry_problems, unapproved_problems
+
     yield from entry_problems(subject, policies)
-    is_switched_off = project.setting(".yarnrc.yml", "enableScripts") is False
-    if all(policy.unlisted != "run" for policy in policies) and not is_switched_off:
+    if skips:
         yield from unapproved_problems(subject, policies)

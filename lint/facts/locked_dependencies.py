@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
+from lclint.project.files import resolve
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.lockfiles.loading import Lockfile, find_lockfile
 from lclint.project.lockfiles.scan import installed_with_scripts
@@ -42,18 +43,28 @@ def with_install_scripts(facts: Facts) -> list[Locked] | None:
     except LclintError:
         return None
     if names is not None:
-        return [each for each in locked_as(facts, names) or () if each.has_install_script]
+        marked = (each for each in locked_as(facts, names) or () if each.has_install_script)
+        return [each for each in marked if not _is_workspace(facts, each)]
     installed = installed_with_scripts(facts.project)
     locked = locked_as(facts, {each.name for each in installed}) if installed else None
     if locked is None or installed is None:
         return installed
     # node_modules also holds what earlier installs have left behind.
+    versions = {(each.name, each.version) for each in installed}
+    particular = {each.name for each in installed if each.is_for_some_machines}
     return [
-        replace(each, is_for_some_machines=each.is_for_some_machines or copy.is_for_some_machines)
+        replace(each, is_for_some_machines=each.is_for_some_machines or each.name in particular)
         for each in locked
-        for copy in installed
-        if each.name == copy.name and each.version in (copy.version, each.source)
+        if (each.name, each.version) in versions or each.version == each.source
     ]
+
+
+def _is_workspace(facts: Facts, locked: Locked) -> bool:
+    """npm lists them as it does any linked folder, with a source that is their folder."""
+    if locked.source != f"file:{locked.folder}":
+        return False
+    folder = resolve(facts.project.directory, locked.folder)
+    return facts.project.is_member(folder) or not facts.project.files.package(folder)
 
 
 def declared_dependencies(facts: Facts) -> set[str]:

@@ -1,4 +1,4 @@
-"""The installs that a project's pipelines make with scripts on, and the machines they run on."""
+"""The installs that a project's pipelines make, and the machines they run on."""
 
 import re
 from collections.abc import Iterator
@@ -57,12 +57,27 @@ def _version_of(setup: Setup) -> str | None:
     return "" if re.search(rf"\s{setup.tool}(?:\s|$)", written) and " -" in written else None
 
 
-def _installs(facts: Facts, pipeline: Pipeline) -> Iterator[CommandPlan]:
+def always_installs_without_scripts(facts: Facts) -> bool:
+    """Whether pipelines install the project, and each of them switches the scripts off."""
+
+    def has_install(pipelines: list[Pipeline], *, scripts_on: bool) -> bool:
+        return any(next(_installs(facts, each, scripts_on=scripts_on), None) for each in pipelines)
+
+    suspects = pipelines_with_state(facts, ("ignore-scripts",))
+    return has_install(suspects, scripts_on=False) and not has_install(
+        pipelines_with_state(facts), scripts_on=True
+    )
+
+
+def _installs(
+    facts: Facts, pipeline: Pipeline, *, scripts_on: bool = True
+) -> Iterator[CommandPlan]:
     for command in plan_pipeline(facts, pipeline).commands:
         is_here = facts.projects.of(command.package.directory) is facts.project
         for _, job in command.plan.jobs[:1] if is_here else ():
             request = job.request
-            if request.verb in ("install", "ci") and not (job.scripts_off or request.is_global):
+            is_install = request.verb in ("install", "ci") and not request.is_global
+            if is_install and scripts_on != bool(job.scripts_off):
                 yield command
 
 

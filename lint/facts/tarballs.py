@@ -9,14 +9,14 @@ from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.project.files import relative, resolve
 from lclint.project.package import Package
-from lclint.project.packing import bun, npm, yarn
+from lclint.project.packing import bun, npm, pnpm, yarn
 from lclint.project.packing.layout import Layout, read_layout
 from lclint.project.project import Project
 
 FILES_FIELD = "`files`"
 _NPM = {
     6: npm.packs_as_npm_6,
-    7: npm.packs_as_npm_8,
+    7: npm.packs_as_npm_7,
     8: npm.packs_as_npm_8,
     9: npm.packs_as_npm_9,
     10: npm.packs_as_npm_10,
@@ -73,9 +73,7 @@ def packs(packer: Manager, layout: Layout) -> bool:
     if packer.name == "bun":
         return bun.packs_as_bun(layout)
     if packer.name == "pnpm":
-        if major >= 11:
-            return npm.packs_as_pnpm_11(layout)
-        return npm.packs_as_npm_8(layout.alone())
+        return pnpm.packs_as_pnpm_11(layout) if major >= 11 else pnpm.packs_as_pnpm_10(layout)
     if layout.is_in_bin_folder() and major >= 9 and "/." not in layout.path:
         layout = layout._replace(manifest=layout.manifest | {"bin": layout.path})
     return _NPM[min(max(major, 6), 12)](layout if major >= 8 else layout.alone())

@@ -92,10 +92,18 @@ def unapproved_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterat
         by_name.pop(name, None)
     direct = facts.remember(declared_dependencies) if by_name else set()
     alone = [n for n, own in by_name.items() if n in direct and (fails or not works_unbuilt(own))]
+    if alone and not fails and _does_without_scripts(subject):
+        alone = []
     for name in sorted(alone):
         yield _problem(subject, policy, [by_name.pop(name)], fails=fails, detail=name)
     if by_name:
         yield _problem(subject, policy, list(by_name.values()), fails=fails, detail="")
+
+
+def _does_without_scripts(subject: Subject) -> bool:
+    from lclint.facts.pipeline_installs import always_installs_without_scripts
+
+    return subject.facts.remember(always_installs_without_scripts)
 
 
 def _reported_at_entry(

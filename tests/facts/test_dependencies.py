@@ -12,6 +12,10 @@ from pathlib import Path
 
 import pytest
 
+from lclint.project.files import Files
+from lclint.project.lockfiles.indented import parse_indented
+from lclint.project.lockfiles.loading import find_lockfile
+from lclint.project.project import Projects
 from tests.support import codes, findings, in_process, lay, manifest, monorepo, plan, snapshot
 
 LOCKFILES = {
@@ -192,3 +196,58 @@ def test_a_stale_entry_is_taken_out_of_a_yaml_list(tmp_path):
     assert (
         tmp_path / "pnpm-workspace.yaml"
     ).read_text() == "onlyBuiltDependencies:\n  - tool # kept\n"
+
+
+def test_a_very_long_chain_keeps_its_ends(tmp_path):
+    locked = {
+        f"node_modules/p{i}": {"version": "1.0.0", "dependencies": {f"p{i + 1}": "1"}}
+        for i in range(2000)
+    }
+    locked["node_modules/p1999"]["hasInstallScript"] = True
+    files = {"package-lock.json": {"lockfileVersion": 3, "packages": locked}}
+    lay(tmp_path, files | {"package.json": manifest(dependencies={"p0": "1"})})
+    (chain,) = listed(tmp_path, "install", "chain").values()
+    assert (chain[:2], chain[-1], chain.count("...")) == (["lib", "p0@1.0.0"], "p1998@1.0.0", 1)
+    assert len(chain) <= 40
+
+
+def test_no_dependency_is_left_out_without_a_note(tmp_path):
+    scripted = {"version": "1.0.0", "hasInstallScript": True}
+    locked = {"node_modules/peer": scripted, "node_modules/stray": scripted}
+    root = manifest(dependencies={"new": "1"}, peerDependencies={"peer": "1"})
+    files = {"package.json": root, "package-lock.json": {"lockfileVersion": 3, "packages": locked}}
+    planned = plan(lay(tmp_path, files), "install")
+    assert [each["name"] for each in planned["dependencies"]] == ["peer"]
+    assert "package-lock.json lacks new" in planned["notes"][0]
+    assert "leaves out stray@1.0.0" in planned["notes"][1]
+
+
+@pytest.mark.parametrize("written_by", LOCKFILES)
+def test_a_search_by_name_finds_what_the_whole_graph_holds(written_by, tmp_path):
+    found = Projects(Files()).of(str(project(tmp_path, written_by, installed=False)))
+    named = find_lockfile(found, written_by.partition("-")[0]).named(["twin", "@acme/addon", "no"])
+    assert set(map(str, named)) == {"@acme/addon@1.0.0", "twin@1.0.0", "twin@2.0.0"}
+
+
+def test_pnpms_long_keys_are_read():
+    text = "a:\n  ? 'b@1(c@2)'\n  : dependencies:\n      c: 2\n  ? d\n  : {}\n  e: {}\n"
+    assert parse_indented(text) == {
+        "a": {"b@1(c@2)": {"dependencies": {"c": "2"}}, "d": {}, "e": {}}
+    }
+
+
+@pytest.mark.parametrize(
+    ("key", "runs"),
+    [
+        ("github:acme/addon", True),
+        ("acme/addon#0a1b", True),
+        ("acme/addon#ff", False),
+        ("addon", False),
+    ],
+)
+def test_npm_approves_a_git_dependency_by_its_repository(key, runs, tmp_path):
+    resolved = "git+ssh://git@github.com/acme/addon.git#0a1b2c"
+    entry = {"version": "1.0.0", "resolved": resolved, "hasInstallScript": True}
+    files = {"package-lock.json": {"lockfileVersion": 3, "packages": {"node_modules/addon": entry}}}
+    files["package.json"] = manifest(dependencies={"addon": "acme/addon"}, allowScripts={key: True})
+    assert listed(lay(tmp_path, files), "install --pm npm@12", "runs") == {"addon@1.0.0": runs}

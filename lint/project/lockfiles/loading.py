@@ -33,6 +33,7 @@ _FORMATS: dict[str, tuple[str, Format]] = {
     "pnpm-lock.yaml": ("pnpm", pnpm),
     "bun.lock": ("bun", bun),
 }
+_FEW = 200  # to search for more names takes longer than to read all
 
 
 class Lockfile:
@@ -56,10 +57,12 @@ class Lockfile:
         with self._reading() as text:
             if not text.strip():
                 return None
-            if not (present := {name for name in names if name in text}):
-                return []
-            graph = self._format.read(self.name, self._format.excerpt(text, present), {})
-            return [each for each in graph.packages if each.name in present]
+            wanted = set(names)
+            if len(wanted) <= _FEW:
+                wanted = {name for name in wanted if name in text}
+                text = self._format.excerpt(text, wanted) if wanted else ""
+            packages = self._format.read(self.name, text, {}).packages if wanted else []
+            return [each for each in packages if each.name in wanted]
 
     def names_with_scripts(self) -> set[str] | None:
         with self._reading() as text:

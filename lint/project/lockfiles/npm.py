@@ -1,5 +1,6 @@
 """package-lock.json and npm-shrinkwrap.json, versions 1 to 3."""
 
+import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
@@ -38,7 +39,15 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
 
 
 def excerpt(text: str, names: Collection[str]) -> str:
-    return text  # Python parses JSON faster than it could pick entries out of it
+    entries = parse_json(text)[0].get("packages")
+    if entries is None:
+        return text
+    kept = {
+        folder: entry
+        for folder, entry in entries.items()
+        if _name(folder, entry) in names or "node_modules/" not in folder
+    }
+    return json.dumps({"packages": kept})
 
 
 def names_with_scripts(text: str) -> set[str] | None:
@@ -47,11 +56,16 @@ def names_with_scripts(text: str) -> set[str] | None:
     if not _MARK.search(text):
         return set()
     entries = parse_json(text)[0]["packages"].items()
+    marked = {folder for folder, entry in entries if entry.get("hasInstallScript")}
     return {
-        entry.get("name") or folder.rpartition("node_modules/")[2]
+        _name(folder, entry)
         for folder, entry in entries
-        if entry.get("hasInstallScript") and "node_modules/" in folder
+        if "node_modules/" in folder and (folder in marked or entry.get("resolved") in marked)
     }
+
+
+def _name(folder: str, entry: dict[str, Any]) -> str:
+    return str(entry.get("name") or folder.rpartition("node_modules/")[2])
 
 
 def _locked(

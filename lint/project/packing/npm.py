@@ -8,8 +8,6 @@ from lclint.project.files import resolve
 from lclint.project.packing.layout import IGNORE_FILES, Layout
 from lclint.project.packing.patterns import alternatives, matches
 
-_ENTRY_FIELDS = ("browser", "main", "bin")
-
 
 class _Folder(NamedTuple):
     name: str
@@ -30,16 +28,19 @@ def packs_as_npm_6(layout: Layout) -> bool:
     return _is_reached(layout, [*listed, *layout.lines_in(""), *required], is_old=True)
 
 
+def packs_as_npm_7(layout: Layout) -> bool:
+    """As npm 8, but an entry that starts with `./` finds nothing."""
+    kept = [each for each in layout.listed or () if not each.startswith("./")]
+    return packs_as_npm_8(layout if layout.listed is None else layout.listing(kept))
+
+
 def packs_as_npm_8(layout: Layout) -> bool:
     """Each entry of `files` is a glob from the package's folder, and the walk starts there."""
-    if layout.listed and "." in layout.listed:  # as if there were no list, besides the others
-        lists = (None, [each for each in layout.listed if each != "."])
-        return any(packs_as_npm_8(layout.listing(each)) for each in lists)
     rules, starts = layout.lines_above(), layout.prefixes[:1]
     if layout.listed is None:
         rules += [*layout.lines_in(""), *_required(layout)]
     else:
-        listed = [*layout.listed, *layout.entry_points(*_ENTRY_FIELDS)]
+        listed = [*layout.listed, *(rule[1:] for rule in _required(layout))]
         taken = _globbed(listed, layout.prefixes, layout.path)
         starts = [each for each, is_taken in taken.items() if is_taken]
         rules += [f"!{each}" for each in starts] + [e for e in taken if e not in starts]
@@ -89,13 +90,6 @@ def packs_as_npm_12(layout: Layout) -> bool:
             rule = f"/{path}" if entry.startswith("!") else f"!/{path}"
             rules += [rule] if path == layout.path else [rule, f"{rule}/**"]
     return _is_reached(layout, [*rules, *_required(layout)])
-
-
-def packs_as_pnpm_11(layout: Layout) -> bool:
-    """As npm 10, but a workspace's own .npmignore replaces those above it."""
-    layout = layout.alone() if ".npmignore" in layout.ignore_files else layout
-    tidied = {f: paths[0] for f in ("browser", "main") if (paths := layout.entry_points(f))}
-    return packs_as_npm_10(layout._replace(manifest=layout.manifest | tidied))
 
 
 def _required(layout: Layout) -> list[str]:
