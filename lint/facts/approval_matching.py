@@ -74,7 +74,8 @@ def key_for(locked: Locked, manager: Manager) -> str:
 
 
 def _versions(entry: Approval) -> list[str]:
-    return [each.strip() for each in entry.versions.split("||")]
+    """pnpm also takes a key from its lockfile, with peers or a patch in brackets."""
+    return [each.partition("(")[0].strip() for each in entry.versions.split("||")]
 
 
 def _is_same_source(written: str, locked: str) -> bool:

@@ -74,6 +74,6 @@ def packs(packer: Manager, layout: Layout) -> bool:
         return bun.packs_as_bun(layout)
     if packer.name == "pnpm":
         return pnpm.packs_as_pnpm_11(layout) if major >= 11 else pnpm.packs_as_pnpm_10(layout)
-    if layout.is_in_bin_folder() and major >= 9 and "/." not in layout.path:
+    if layout.is_in_bin_folder() and major >= 9:
         layout = layout._replace(manifest=layout.manifest | {"bin": layout.path})
     return _NPM[min(max(major, 6), 12)](layout if major >= 8 else layout.alone())

@@ -49,6 +49,9 @@ def implied_build_problems(subject: Subject) -> Iterator[Problem]:
     package = subject.package
     if package.data.get("gypfile") is False or not is_published(subject):
         return
+    release = subject.facts.publisher(package).release
+    if release and release.packing is not release.upload:
+        return  # the manifest then comes from the tarball, which has no such file
     # The others send the registry the manifest as it is written.
     writes_script = all(
         subject.publisher.name == "lerna" or each.name == "npm" or each.id == "yarn@1"

@@ -30,9 +30,19 @@ def _is_reached(layout: Layout, start: str, rules: list[tuple[str, str]]) -> boo
             for base, line in rules
             if _applies(line.lstrip("!"), posixpath.relpath(path, base or "."), path != layout.path)
         ]
-        if found and not found[-1].startswith("!"):
+        if found and not found[-1].startswith("!") and not _is_taken_back(layout, path, rules):
             return False
     return True
+
+
+def _is_taken_back(layout: Layout, folder: str, rules: list[tuple[str, str]]) -> bool:
+    """Unlike git, Bun enters an ignored folder for a `!` line with `**` that names the file."""
+    return folder != layout.path and any(
+        line.startswith("!")
+        and "**/" in line
+        and _applies(line[1:], posixpath.relpath(layout.path, base or "."), False)
+        for base, line in rules
+    )
 
 
 def _applies(pattern: str, path: str, is_folder: bool) -> bool:
