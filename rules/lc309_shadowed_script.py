@@ -92,6 +92,11 @@ _PRIVATE = {"private": True}
         Example({"install": "node-gyp rebuild", "setup": "pnpm install"}, "pnpm@10", _PRIVATE),
         Example({"test": "bun run test:js", "test:js": "bun test"}, "bun@1"),
         Example({"sbom": "cyclonedx", "ci": "pnpm sbom"}, "pnpm@10"),
+        Example({"build": "tsc", "package": "build --linux"}),
+        Example(
+            {"build": "tsc", "dist": "build"},
+            fields={"devDependencies": {"electron-builder": "19"}},
+        ),
         Example({"build": "build --minify", "watch": "build --watch"}),
         Example({"test": "jest", "prepare": "test -d .git && husky"}, fields=_PRIVATE),
     ],
@@ -212,9 +217,9 @@ def _programs_in_script(subject: Subject, name: str) -> Iterator[Problem]:
 
 
 def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
-    if word == "test":  # the shell's own needs arguments
-        return not has_arguments
-    if not (word in ONLY_SCRIPT_NAMES or (":" in word[1:] and "/" not in word)):
+    # `test -d x` is the shell's own, and `build --linux` is electron-builder's.
+    is_bare_name = word in ONLY_SCRIPT_NAMES and not has_arguments
+    if not (is_bare_name or (":" in word[1:] and "/" not in word)):
         return False
     project = subject.planner.project
     own = subject.planner.analyse(subject.scripts[word]).script.commands
@@ -229,7 +234,7 @@ def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
 def _may_provide(package: Package, binary: str) -> bool:
     names = (package.name, *package.dependencies())
     return binary in package.mapping("bin") or any(
-        name.rpartition("/")[2].removesuffix("-cli") == binary for name in names
+        re.search(rf"(?:^|[/-]){re.escape(binary)}(?:er|-cli)?$", name) for name in names
     )
 
 

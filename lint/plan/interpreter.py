@@ -1,39 +1,30 @@
 """What one step's commands come to: programs to note, and calls for the walker to follow."""
 
-import os
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from lclint import limits
 from lclint.plan import selection
+from lclint.plan.destination import Destination, find_destination
 from lclint.plan.flow import Flow, Shell, Status
+from lclint.plan.matching import check_filters
 from lclint.plan.ordering import in_waves
-from lclint.plan.release_tools import is_configured
 from lclint.plan.resolver import Resolver
-from lclint.plan.schedule import Hook, Job, Runner, is_tarball
+from lclint.plan.schedule import Hook, Job, Runner
+from lclint.plan.tool_requests import tool_requests
 from lclint.plan.trace import Call, Plan, Run, Step
 from lclint.plan.watcher import Watcher
-from lclint.project.files import relative, resolve
+from lclint.project.files import resolve
 from lclint.project.package import Package, strings
-from lclint.shell.actions import SCRIPT_VERBS, VERBS, Program, Request, Selection
-from lclint.shell.analysis import Action, Analysis, Inner, with_environment
+from lclint.shell.actions import SCRIPT_VERBS, Program, Request
+from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.manager_commands import is_built_in
 from lclint.shell.syntax import Command
-from lclint.shell.tools import Effect, Fired
+from lclint.shell.tools import Effect
 
 _FIXED_STATUS = {"true": True, "false": False}
-_OUTPUT_FOLDERS = frozenset({"build", "dist", "lib", "node_modules", "out", "pkg", "temp", "tmp"})
 _PUBLISH_GUARDS = {"in-publish": True, "not-in-publish": False}
-
-
-class Destination(NamedTuple):
-    """Where a request takes effect."""
-
-    resolver: Resolver  # of the project that the folder belongs to
-    package: Package | None
-    directory: str
-    is_certain: bool = True
 
 
 class Walk(Protocol):
@@ -47,10 +38,6 @@ class Walk(Protocol):
     wired: set[tuple[str, str]]
 
     def follow(self, call: Call, where: Destination) -> Status: ...
-
-    def matches(
-        self, call: Call, chosen: Selection, where: Destination, picked: list[Package]
-    ) -> bool: ...
 
     def start(
         self, call: Call, runner: Runner, job: Job, hook: Hook, resolver: Resolver
@@ -96,43 +83,10 @@ class Interpreter:
         if name == "wireit":
             return self._wireit(shell)
         if fired := tools.fires(program):
-            return self._tool(program, fired, shell)
+            cwd = shell.directory or self._step.package.directory
+            requests = tool_requests(self._resolver, self._step, program, fired, cwd)
+            return all(self._request(each, shell) is not False for each in requests)
         return None if tools.effect(program) is Effect.CONDITION else True
-
-    def _tool(self, tool: Program, fired: Fired, shell: Shell) -> Status:
-        """Some tools have a manager run commands for them."""
-        return all(
-            self._request(self._request_of(tool, name, fired, shell), shell) is not False
-            for name in fired.verbs
-        )
-
-    def _request_of(self, tool: Program, name: str, fired: Fired, shell: Shell) -> Request:
-        resolver, step = self._resolver, self._step
-        request = Request(name, runner="npm", is_certain=fired.is_certain, span=tool.span)
-        request = with_environment(request, step.command[: tool.span.end])
-        if name not in VERBS:
-            return replace(request, verb="run", script=name, if_present=True)
-        if name == "pack":
-            return replace(request, directory=self._folder_among(tool.arguments, shell))
-        is_certain = fired.is_certain and not is_configured(
-            resolver.project, step.package, tool.name
-        )
-        return replace(request, runner=resolver.release_tool_client().name, is_certain=is_certain)
-
-    def _folder_among(self, arguments: tuple[str, ...], shell: Shell) -> str:
-        """An argument that is computed, or is a path, may name the folder that is packed."""
-        files, here = self._resolver.project.files, shell.directory or ""
-        return next(
-            (
-                each
-                for each in arguments
-                if "$" in each
-                or is_tarball(each)
-                or not _OUTPUT_FOLDERS.isdisjoint(each.split("/"))
-                or files.package(resolve(here, each))
-            ),
-            "",
-        )
 
     def _wireit(self, shell: Shell) -> Status:
         """It runs each dependency once, with no hooks, and then the command in its own field."""
@@ -171,8 +125,9 @@ class Interpreter:
         )
         where = self._destination(request, shell)
         is_certain = request.is_certain and selection.is_certain(request.selection)
-        is_certain &= where is None or where.is_certain
-        is_conditional = shell.is_conditional or not is_certain or self._has_doubts(request)
+        is_certain &= not self._has_doubts(request)
+        is_certain &= not (where and where.is_above and self._may_have_written_files())
+        is_conditional = shell.is_conditional or not is_certain
         is_computed = not request.is_certain and (request.verb in SCRIPT_VERBS or request.selection)
         if where is None or request.verb == "other" or is_computed:
             self._walker.plan.calls.append(Call(request, runner, caller, is_conditional))
@@ -184,7 +139,7 @@ class Interpreter:
         runner = where.resolver.runner(name, step.runner, resolver)
         call = Call(request, runner, caller, is_conditional, shell.is_tolerated)
         status = self._walker.follow(call, where)
-        return status if where.is_certain and not request.unknown_options else status or None
+        return status if is_certain else status or None
 
     def _has_doubts(self, request: Request) -> bool:
         for option in request.unknown_options:
@@ -213,44 +168,14 @@ class Interpreter:
             request, self._step.runner, self._caller, shell.is_conditional, shell.is_tolerated
         )
         picked = selection.select(job.project, request.selection, where.directory, job.members)
-        self._walker.matches(call, request.selection, where, picked)
+        check_filters(self._walker.plan, call, where, picked)
         order = request.selection.order or job.installer.WORKSPACE_ORDER
         return [package.directory for package, _ in in_waves(picked, order)]
 
     def _destination(self, request: Request, shell: Shell) -> Destination | None:
-        """None where that is a folder that may not exist yet, or a package from elsewhere."""
-        resolver, here = self._resolver, self._step.package
-        is_about_others = request.is_global or request.verb == "link"
-        if shell.directory is None or (is_about_others and request.arguments not in ((), (".",))):
-            return None
-        directory = resolver.project.directory if request.from_root else shell.directory
-        if request.directory:
-            directory = resolve(directory, request.directory)
-        operand = request.arguments[0] if request.arguments and request.runner != "lerna" else ""
-        if request.verb in ("pack", "publish") and not is_tarball(operand):
-            directory = resolve(directory, operand)
-        if directory == here.directory and self._caller:
-            return Destination(resolver, here, directory)
-        package = resolver.project.files.package(directory)
-        if package or directory == resolver.project.directory:
-            return Destination(resolver.at(directory), package, directory)
-        above = resolver.projects.nearest(directory) if self._looks_up(request, directory) else None
-        if above is None or above[1] is None:
-            return None
-        # Any earlier program may have written a manifest there.
-        earlier = (run.program for run in self._walker.plan.runs if run.step is self._step)
-        is_certain = all(resolver.tools.effect(each) is Effect.NOTHING for each in earlier)
-        package = above[1]
-        return Destination(resolver.at(package.directory), package, package.directory, is_certain)
+        caller = self._caller.package if self._caller else None
+        return find_destination(self._resolver, request, shell.directory, caller)
 
-    def _looks_up(self, request: Request, directory: str) -> bool:
-        """Whether the manager finds no manifest in the folder, and takes the nearest above it."""
-        if request.verb in ("pack", "publish") or (request.directory and request.runner != "yarn"):
-            return False
-        folders = relative(self._step.package.directory, directory).split("/")
-        if not _OUTPUT_FOLDERS.isdisjoint(folders):
-            return False
-        try:
-            return bool(os.listdir(directory))  # an empty folder may be a submodule
-        except (OSError, ValueError):
-            return False
+    def _may_have_written_files(self) -> bool:
+        earlier = (run.program for run in self._walker.plan.runs if run.step is self._step)
+        return any(self._resolver.tools.effect(each) is not Effect.NOTHING for each in earlier)

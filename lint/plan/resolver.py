@@ -78,7 +78,13 @@ class Resolver:
             if isinstance(runner, Manager) and runner.name == manager.name:
                 manager = runner
             self._others[key] = type(self)(
-                self.projects, self.project, manager, self.detect, self._tools, provided=runner
+                self.projects,
+                self.project,
+                manager,
+                self.detect,
+                self._tools,
+                is_pinned=self._is_pinned,
+                provided=runner,
             )
         return self._others[key]
 

@@ -1,15 +1,17 @@
 """Walks from a command through hooks and calls, and writes down what runs."""
 
-import re
 import shlex
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 from lclint import limits
 from lclint.plan import selection
+from lclint.plan.destination import Destination
 from lclint.plan.flow import Shell, Status
-from lclint.plan.interpreter import Destination, Interpreter
+from lclint.plan.interpreter import Interpreter
+from lclint.plan.matching import check_filters, note_empty_glob
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import (
     Delegation,
@@ -23,13 +25,12 @@ from lclint.plan.schedule import (
     present,
 )
 from lclint.plan.script_names import named_scripts
-from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step, Unmatched
+from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step
 from lclint.plan.watcher import Watcher
-from lclint.project import globs
 from lclint.project.package import Package
-from lclint.shell.actions import Selection
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
+_FRAMES_PER_CALL = 40  # of Python's stack, with room for wrappers and subshells
 
 
 class _StopError(Exception):
@@ -91,6 +92,8 @@ class Walker:
         return self._guarded(partial(interpreter.run, analysis, Shell(package.directory)))
 
     def _guarded(self, walk: "partial[Status]") -> Plan:
+        usual_limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(usual_limit + limits.CALL_DEPTH * _FRAMES_PER_CALL)
         try:
             if walk() is False:
                 self.plan.outcome = "fails"
@@ -100,6 +103,8 @@ class Walker:
             pass
         except RecursionError:
             self.plan.cut_off = "its calls are nested too deeply"
+        finally:
+            sys.setrecursionlimit(usual_limit)
         return self.plan
 
     def follow(self, call: Call, where: Destination) -> Status:
@@ -118,7 +123,7 @@ class Walker:
         if chosen is None:
             return self._named_jobs(call, runner, job, resolver, None)
         picked = selection.select(job.project, chosen, where.directory, job.members)
-        if not self.matches(call, chosen, where, picked):
+        if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
         if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
             runner = _task_runner(chosen.syntax)
@@ -128,24 +133,6 @@ class Walker:
             job.members = picked.copy
         return self._named_jobs(call, runner, job, resolver, None)
 
-    def matches(
-        self, call: Call, chosen: Selection, where: Destination, picked: list[Package]
-    ) -> bool:
-        """Notes the filters that name no workspace. Returns whether the command goes on."""
-        if not (chosen.include or chosen.start) or chosen.syntax in ("", "nx"):
-            return True  # nx also has projects without a manifest
-        stray = selection.unmatched(where.resolver.project, chosen, where.directory)
-        if chosen.syntax == "turbo":  # a glob may match nothing, and a name may not
-            fails = any(re.fullmatch(r"[\w@][\w@/.-]*", each) for each in stray)
-        else:
-            fails = chosen.needs_match and bool(stray) and not picked
-        # Beside filters that match, a glob may just be there for workspaces to come.
-        telling = (each for each in stray if globs.is_literal(each) or not picked)
-        self.plan.unmatched += [Unmatched(call, each, None, fails) for each in telling]
-        if fails:
-            self.plan.failure = f"no workspace matches `{stray[0]}`"
-        return not fails or self.every_branch
-
     def _named_jobs(
         self, call: Call, runner: Runner, job: Job, resolver: Resolver, lane: Lane
     ) -> Status:
@@ -153,12 +140,7 @@ class Walker:
         if package is None or request.selection:
             return self._job(call, runner, job, resolver, lane)
         if request.is_pattern and not (job.is_one_of_many or named_scripts(request, package)):
-            # pnpm and Bun refuse a pattern that matches nothing, and npm-run-all does not.
-            fails = request.script.startswith("/") and not request.if_present
-            self.plan.unmatched.append(Unmatched(call, request.script, package, fails))
-            if fails:
-                self.plan.failure = f"no script of {package.name} matches `{request.script}`"
-            return not fails
+            return note_empty_glob(self.plan, call, request, package)
         if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
             self.plan.targets.append((call, package))
             return True

@@ -1,0 +1,59 @@
+"""The package in which a call from a script takes effect."""
+
+import os
+from typing import NamedTuple
+
+from lclint.plan.resolver import Resolver
+from lclint.plan.schedule import is_tarball
+from lclint.project.files import relative, resolve
+from lclint.project.package import Package
+from lclint.shell.actions import Request
+
+_OUTPUT_FOLDERS = frozenset({"build", "dist", "lib", "node_modules", "out", "pkg", "temp", "tmp"})
+
+
+class Destination(NamedTuple):
+    resolver: Resolver  # of the project that the folder belongs to
+    package: Package | None
+    directory: str
+    is_above: bool = False  # the call's own folder has no manifest, so this is the nearest one
+
+
+def find_destination(
+    resolver: Resolver, request: Request, cwd: str | None, caller: Package | None
+) -> Destination | None:
+    """None where that is a folder that may not exist yet, or a package from elsewhere."""
+    is_about_others = request.is_global or request.verb == "link"
+    if cwd is None or (is_about_others and request.arguments not in ((), (".",))):
+        return None
+    project = resolver.project
+    directory = project.directory if request.from_root else cwd
+    if request.directory:
+        directory = resolve(directory, request.directory)
+    operand = request.arguments[0] if request.arguments and request.runner != "lerna" else ""
+    if request.verb in ("pack", "publish") and not is_tarball(operand):
+        directory = resolve(directory, operand)
+    if caller and directory == caller.directory:
+        return Destination(resolver, caller, directory)
+    package = project.files.package(directory)
+    if package or directory == project.directory:
+        return Destination(resolver.at(directory), package, directory)
+    if is_output(relative(project.directory, directory)) or not _looks_up(request, directory):
+        return None
+    _, above = resolver.projects.nearest(directory) or (None, None)
+    return above and Destination(resolver.at(above.directory), above, above.directory, True)
+
+
+def is_output(path: str) -> bool:
+    """Whether a build may yet write a manifest there."""
+    return not _OUTPUT_FOLDERS.isdisjoint(path.split("/"))
+
+
+def _looks_up(request: Request, directory: str) -> bool:
+    """Whether the manager, finding no manifest in the folder, takes the nearest above it."""
+    if request.verb in ("pack", "publish") or (request.directory and request.runner != "yarn"):
+        return False
+    try:
+        return bool(os.listdir(directory))  # an empty folder may be a submodule
+    except (OSError, ValueError):
+        return False
