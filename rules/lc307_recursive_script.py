@@ -86,6 +86,7 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
         Example({"postinstall": "npm rebuild node-sass"}),
         Example({"postinstall": "chdir client && npm install"}),
         Example({"build": "yarn workspaces foreach -A run build"}, "yarn@4", _ROOT),
+        Example({"build": "nx build"}, fields={"nx": {}}),
         Example({"prepublishOnly": "attw --pack ."}),
         Example({"postinstall": "node new.js && cd web && npm i"}, files={"web/index.html": ""}),
         Example({"eslint": "yarn run -B eslint"}, "yarn@4"),

@@ -105,7 +105,7 @@ def _is_fired(subject: Subject, hook: str, text: str) -> bool:
 
 
 def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem]:
-    for miss in missed_scripts(subject.planner, subject.reach(hook)):
+    for miss in missed_scripts(subject.facts, subject.reach(hook)):
         caller, request = miss.call.caller, miss.call.request
         if caller is None or miss.key in seen:
             continue
@@ -156,7 +156,7 @@ def _in_pipeline(subject: Subject, command: "CommandPlan", seen: set[object]) ->
         severity: Severity = "error" if stray.fails else "warning"
         place = command.place(stray.span)
         yield Problem(severity, stray.message, stray.help, place, detail=stray.pattern)
-    for miss in missed_scripts(planner, command.plan):
+    for miss in missed_scripts(subject.facts, command.plan):
         caller, request = miss.call.caller, miss.call.request
         steps = caller.chain() if caller else []
         if any(step.script in lifecycle_hooks() for step in steps) or (caller and miss.key in seen):

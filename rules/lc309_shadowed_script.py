@@ -92,7 +92,6 @@ _PRIVATE = {"private": True}
         Example({"install": "node-gyp rebuild", "setup": "pnpm install"}, "pnpm@10", _PRIVATE),
         Example({"test": "bun run test:js", "test:js": "bun test"}, "bun@1"),
         Example({"sbom": "cyclonedx", "ci": "pnpm sbom"}, "pnpm@10"),
-        Example({"build": "tsc", "package": "build --linux"}),
         Example(
             {"build": "tsc", "dist": "build"},
             fields={"devDependencies": {"electron-builder": "19"}},
@@ -217,9 +216,9 @@ def _programs_in_script(subject: Subject, name: str) -> Iterator[Problem]:
 
 
 def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
-    # `test -d x` is the shell's own, and `build --linux` is electron-builder's.
-    is_bare_name = word in ONLY_SCRIPT_NAMES and not has_arguments
-    if not (is_bare_name or (":" in word[1:] and "/" not in word)):
+    if word == "test" and has_arguments:  # the shell's own
+        return False
+    if not (word in ONLY_SCRIPT_NAMES or (":" in word[1:] and "/" not in word)):
         return False
     project = subject.planner.project
     own = subject.planner.analyse(subject.scripts[word]).script.commands
@@ -232,6 +231,7 @@ def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
 
 
 def _may_provide(package: Package, binary: str) -> bool:
+    """electron-builder, for one, had a binary named `build`."""
     names = (package.name, *package.dependencies())
     return binary in package.mapping("bin") or any(
         re.search(rf"(?:^|[/-]){re.escape(binary)}(?:er|-cli)?$", name) for name in names

@@ -14,6 +14,7 @@ from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
+from lclint.rules.shared.missed_calls import may_read_flags_otherwise
 from lclint.rules.shared.pipeline_commands import sure_commands
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, Request
@@ -92,6 +93,7 @@ class _Misplaced(NamedTuple):
         Example({"test": "turbo run test", "cover": "pnpm test -- --coverage"}, "pnpm@10"),
         Example({"go": "node go.js", "dev": "pnpm go -- --watch"}, "pnpm@10"),
         Example({"test": "jest", "cover": "pnpm test -- --coverage"}, "pnpm@9"),
+        Example({"unit": "jest", "cover": "pnpm unit -- --coverage"}, "pnpm@6"),
         Example({"test": "jest", "cover": "yarn test -- --coverage"}, "yarn@1"),
         Example({"lint": "eslint .", "fix": "npm run lint --fix"}, "bun@1"),
     ],
@@ -105,8 +107,14 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield from _problems(subject, plan, calls, text, locate, name)
     if subject.reports_project_files:
         for command in sure_commands(subject):
-            calls = [each for each in command.plan.calls if each.caller is None]
-            yield from _problems(subject, command.plan, calls, command.step.command, command.place)
+            plan, text = command.plan, command.step.command
+            suspects = [c for c in plan.calls if c.caller is None and _is_suspect(c.request)]
+            if any(call.request.runner != "npm" for call in suspects):
+                # The job's own plan does not follow calls into workspaces.
+                padded = " " * command.span.start + command.text
+                plan = subject.planner.plan_command(padded, command.package, every_branch=True)
+                suspects = [call for call in plan.calls if call.caller is None]
+            yield from _problems(subject, plan, suspects, text, command.place)
 
 
 def _is_suspect(request: Request) -> bool:
@@ -198,7 +206,9 @@ def _dashes_passed_on(subject: Subject, plan: Plan, call: Call) -> _Misplaced | 
         and not each.is_wrapper
         for each in reached
     )
-    if not (reached and are_known and request.written):
+    if not (reached and are_known and request.written) or may_read_flags_otherwise(
+        subject.facts, call
+    ):
         return None
     dashes, following = request.written.operands[:2]
     flag = passed[1].partition("=")[0]

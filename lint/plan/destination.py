@@ -41,7 +41,9 @@ def find_destination(
     if is_output(relative(project.directory, directory)) or not _looks_up(request, directory):
         return None
     _, above = resolver.projects.nearest(directory) or (None, None)
-    return above and Destination(resolver.at(above.directory), above, above.directory, True)
+    if above is None:
+        return None
+    return Destination(resolver.at(above.directory), above, above.directory, is_above=True)
 
 
 def is_output(path: str) -> bool:

@@ -111,6 +111,7 @@ class Refusal(NamedTuple):
     reason: str
     is_missing_script: bool = False
     lacking: tuple[Package, ...] = ()  # the selected workspaces, where none has the script
+    is_forgiven: bool = False  # it says so, and succeeds
 
 
 class Delegation(NamedTuple):

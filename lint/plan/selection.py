@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from fnmatch import fnmatchcase
 
-from lclint.plan.nx_projects import matching_projects
+from lclint.plan.nx_projects import is_nx_project, matching_projects
 from lclint.plan.ordering import ALL_LINKS, closure, levels
 from lclint.plan.tool_versions import declared_major
 from lclint.project import globs
@@ -121,7 +121,8 @@ class _Filters:
         if parts := self._parts(text):
             return self._by_name_and_folder(parts[2], parts[3] or "")
         if syntax == "nx":
-            return self._here() if text == "." else matching_projects(project, text)
+            here = [each for each in self._here() if is_nx_project(project, each)]
+            return here if text == "." else matching_projects(project, text)
         named = project.named(text)
         if syntax == "yarn":
             is_hidden = named is project.root and not self._selection.with_root

@@ -72,11 +72,11 @@ class Missing(NamedTuple):
 
 
 class Unmatched(NamedTuple):
-    """A filter that names no workspace, or a glob that names no script."""
+    """A filter that names no workspace, or a script or glob that the call goes on without."""
 
     call: Call
     pattern: str
-    package: Package | None  # whose scripts a glob is for; None for a filter
+    package: Package | None  # that lacks the script; None for a filter
     fails: bool  # and does not just do nothing
 
 

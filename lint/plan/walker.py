@@ -25,7 +25,7 @@ from lclint.plan.schedule import (
     present,
 )
 from lclint.plan.script_names import named_scripts
-from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step
+from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step, Unmatched
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
 
@@ -196,6 +196,8 @@ class Walker:
             return self.watcher.work(call, job, Milestone(item.text))
         if isinstance(item, Skip):
             self.plan.skipped.append(item)
+        elif item.is_forgiven:
+            self.plan.unmatched.append(Unmatched(call, job.request.script, item.lacking[0], False))
         elif not (item.is_missing_script and self._falls_back_to_binary(call, job, item, resolver)):
             self.plan.failure = item.reason
             return False

@@ -64,7 +64,8 @@ _NX_COMMANDS = names(
     "add configure-ai-agents conformance connect connect-to-nx-cloud daemon dep-graph "
     "download-cloud-client fix-ci format format:check format:write g generate graph import init "
     "list login logout mcp migrate print-affected record release repair report reset show "
-    "start-agent start-ci-run stop-all-agents sync sync:check view-logs watch"
+    "start-agent start-ci-run stop-all-agents sync sync:check view-logs watch help "
+    "workspace-generator workspace-lint"
 )
 # Each way to choose Rush's projects, as one of pnpm's filters.
 _RUSH_FILTERS = {

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lclint.facts.project_facts import Facts
 from lclint.plan.planner import Planner
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.plan.trace import Call, Plan
@@ -52,12 +53,12 @@ class MissedScript(NamedTuple):
         where = "" if self.package is here else f" in {self.package.name}"
         if request.selection and len(request.selection.include) != 1:
             where = " in the selected workspaces"
+        lead = "fails: it runs" if self.fails else "runs"
         if not request.is_pattern:
-            return f"fails: it runs `{request.script}`, and there is no such script{where}"
+            return f"{lead} `{request.script}`, and there is no such script{where}"
         name = request.script
         if caller and request.name_span:
             name = caller.command[slice(*request.name_span)].strip("\"'")
-        lead = "fails: it runs" if self.fails else "runs"
         return f"{lead} `{name}`, which matches no script{where}"
 
 
@@ -73,16 +74,24 @@ class StrayFilter(NamedTuple):
         return f"no workspace matches `{self.pattern}`, so {effect}"
 
 
-def missed_scripts(planner: Planner, plan: Plan) -> Iterator[MissedScript]:
+def missed_scripts(facts: Facts, plan: Plan) -> Iterator[MissedScript]:
     for call, package in plan.missing:
         miss = MissedScript(call, package)
-        if _is_needed(call) and _is_surely_missing(planner, miss):
+        if call.request.arguments and may_read_flags_otherwise(facts, call):
+            continue
+        if _is_needed(call) and _is_surely_missing(facts.planner, miss):
             yield miss
     for call, _, owner, fails in plan.unmatched:
-        # concurrently's globs are read as optional, so only a flag shows that they are meant to be.
-        is_optional = call.request.if_present and not call.request.script.startswith("/")
-        if owner and _is_needed(call) and not (is_optional or (call.request.written and not fails)):
+        request = call.request
+        # concurrently has no `--if-present`, though its globs are read as if it had.
+        is_concurrently = request.written is None and request.script.startswith("/")
+        if owner and _is_needed(call) and (is_concurrently or not request.if_present):
             yield MissedScript(call, owner, fails)
+
+
+def may_read_flags_otherwise(facts: Facts, call: Call) -> bool:
+    """A pnpm older than those that lclint knows took the flags after a script's name for itself."""
+    return call.runner.name == "pnpm" and bool(facts.installer.note)
 
 
 def _is_needed(call: Call) -> bool:

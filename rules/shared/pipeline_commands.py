@@ -16,12 +16,13 @@ _GUARD = re.compile(r"steps\.|needs\.[\w-]+\.outputs|hashFiles|inputs\.|exists|\
 
 def sure_commands(subject: Subject, *words: str) -> "list[CommandPlan]":
     """With `words`, only of files that hold one of them."""
-    from lclint.facts.pipeline_plans import pipeline_commands
-    from lclint.pipelines.repository import pipelines_of
+    from lclint.facts.pipeline_choice import pipelines_with_state
 
     facts = subject.facts
-    if not (pipelines_of(facts.project).paths(facts.project.directory) or facts.project.workspaces):
+    if not pipelines_with_state(facts, words):
         return []
+    from lclint.facts.pipeline_plans import pipeline_commands
+
     return [
         command
         for command in pipeline_commands(facts, words)

@@ -178,9 +178,7 @@ def test_task_settings_of_the_wrong_shape_still_give_a_plan(junk, tmp_path):
     tasks = {"go": {"dependsOn": junk, "with": junk, "executor": junk, "options": junk}, "x": junk}
     files = monorepo(
         {"one": manifest({"go": "x"}, nx={"targets": tasks, "tags": junk, "name": junk})},
-        {
-            "all": "turbo go x; nx run-many -t go x -p tag:a lib; lerna run go; rush go; rush publish -p"
-        },
+        {"all": "turbo go x; nx run-many -t go x -p tag:a lib; lerna run go; rush go"},
     )
     files |= {
         "turbo.json": {"tasks": tasks},

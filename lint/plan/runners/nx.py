@@ -33,6 +33,8 @@ class Nx(TaskRunner):
 
     def script(self, job: Job, task: Task) -> str:
         package, name = task
+        if (package, name) == (job.caller_package, job.caller):
+            return ""  # a script that hands its own name to nx means a target that a plugin infers
         target = _target(job.project, task)
         executor = target.get("executor", None if "command" in target else "")
         options = target.get("options")

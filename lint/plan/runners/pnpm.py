@@ -238,10 +238,9 @@ class Pnpm(Manager):
         script, chosen = job.request.script, job.request.selection
         if self.version < (10,) and chosen and chosen.syntax and not chosen.with_root:
             packages = [each for each in packages if each is not job.project.root]
-        is_strict = self.version >= (10,) and script != "test"
-        if packages and is_strict and self.lacks_script(job, packages):
+        if packages and script != "test" and self.lacks_script(job, packages):
             reason = f"none of the selected workspaces has a script `{script}`"
-            return iter([Refusal(reason, is_missing_script=True, lacking=tuple(packages))])
+            return iter([Refusal(reason, True, tuple(packages), is_forgiven=self.version < (10,))])
         # It leaves out the script that is running.
         running = job.caller_package if job.caller == script else None
         return super().across(job, [each for each in packages if each is not running])
