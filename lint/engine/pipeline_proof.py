@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from lclint.engine.work import Task, work_of
 from lclint.facts.evidence import Evidence
-from lclint.facts.pipeline_plans import new_walker, pipelines_with_state, plan_pipeline
+from lclint.facts.pipeline_choice import pipelines_with_state
+from lclint.facts.pipeline_plans import new_walker, plan_pipeline
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import pipelines_of
 from lclint.plan.lifecycle import lifecycle_hooks
@@ -67,7 +68,7 @@ def _uses(facts: Facts) -> _Uses:
         if pipeline not in in_file:
             continue
         address = _Address(path, in_file.index(pipeline))
-        commands = plan_pipeline(facts, pipeline).commands
+        commands = plan_pipeline(facts, pipeline, skims=True).commands
         for step in (step for command in commands for step in command.plan.steps):
             if _is_unusual(facts, step):
                 key = step.package.directory, step.script

@@ -48,14 +48,18 @@ def mentions(facts: Facts, package: Package, script: str) -> list[Mention]:
     """The project's own scripts are left out: `Callers` reads those exactly."""
     by_folder, far_reaching = facts.remember(_mentions_of, script)
     own = package.directory
-    found = [
-        each
-        for folder in ancestors(own)
-        for each in by_folder.get(folder, ())
-        if folder == own or not _is_about_own_script(facts, each, script)
-    ]
+    found = [*by_folder.get(own, ())]
+    # Further up than the project's root, a line has to say that it means this package.
     words = package.name, os.path.basename(own)
-    found += [each for each in far_reaching if any(word in each.text for word in words)]
+    for folder in ancestors(parent(own)):
+        is_ours = is_within(facts.project.directory, folder)
+        found += [
+            each
+            for each in by_folder.get(folder, ())
+            if (is_ours and not _is_about_own_script(facts, each, script))
+            or _names_folder(each, relative(folder, own))
+        ]
+    found += [each for each in far_reaching if any(_has_word(each.text, word) for word in words)]
     for manifest in dict.fromkeys((facts.project.root or package, package)):
         found += _in_other_fields(manifest, script)
     return sorted(set(found))
@@ -95,6 +99,16 @@ def _mentions_of(facts: Facts, script: str) -> tuple[dict[str, list[Mention]], l
             by_folder.setdefault(next(above, top), []).extend(Mention(path, *at) for at in lines)
     found = (each for group in by_folder.values() for each in group)
     return by_folder, [each for each in found if _GOES_ELSEWHERE(each.text)]
+
+
+def _has_word(text: str, word: str) -> bool:
+    return word in text and bool(re.search(rf"(?<![\w-]){re.escape(word)}(?![\w-])", text))
+
+
+def _names_folder(mention: Mention, folder: str) -> bool:
+    """Anywhere in its file, since a `cd` may stand some lines earlier."""
+    text = read_text(mention.path, limits.HINT_BYTES)
+    return bool(re.search(rf"(?:\bcd|directory:|cwd:)\W+{re.escape(folder)}(?![\w-])", text))
 
 
 def _is_about_own_script(facts: Facts, mention: Mention, script: str) -> bool:

@@ -81,6 +81,10 @@ def _lockfiles(project: Project) -> Iterator[Sign]:
             sign = sign._replace(versions=versions, usual_versions=usual)
         elif name == "pnpm" and (found := re.search(r"lockfileVersion:\s*['\"]?(\d)", head)):
             sign = sign._replace(versions={"5": "7", "6": "8"}.get(found[1], ">=9"))
+        elif name == "pnpm" and head.startswith(
+            ("importers:", "dependencies:", "devDependencies:")
+        ):
+            sign = sign._replace(versions="5")  # it wrote its keys in alphabetical order
         elif name == "yarn":
             sign = sign._replace(versions=_yarn_versions(project, head))
         yield sign
