@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from lclint.facts.release_settings import RELEASE_TOOLS, may_not_publish
 from lclint.facts.routes import Event, ManagerCall, Route, Unread
@@ -14,6 +15,8 @@ from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.shell.actions import Request
 from lclint.shell.options import names
+
+MOST_COMMANDS = 50  # that pack or publish, in one route; each is held against all before it
 
 _TARBALL = re.compile(r"\.tgz|\.tar\b|\{\}").search
 _IS_LOCAL = re.compile(r"localhost|127\.0\.0\.1").search
@@ -155,7 +158,9 @@ def release_commands(
             found += _commands_in(route, step, package)
         else:
             found += route.remember(_commands_in, step, None)
-    return found
+        if len(found) >= MOST_COMMANDS:
+            break
+    return found[:MOST_COMMANDS]
 
 
 def _commands_in(route: Route, step: int, package: Package | None) -> list[ReleaseCommand]:
@@ -164,7 +169,7 @@ def _commands_in(route: Route, step: int, package: Package | None) -> list[Relea
         for event in route.events(step, package)
         if isinstance(event, ManagerCall) and event.call.request.verb in ("pack", "publish")
     )
-    return [each for each in commands if not each.is_rehearsal]
+    return list(islice((each for each in commands if not each.is_rehearsal), MOST_COMMANDS))
 
 
 def unread_release(route: Route) -> Place | None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lclint.facts.release_commands import ReleaseCommand
     from lclint.facts.routes import Route
 
+_MOST_ROUTES = 100
 _PREVIEW = r"(?i)canary|\bnext\b|nightly|snapshot|preview|alpha|beta|experimental"
 
 
@@ -72,7 +73,7 @@ def _releases(
 ) -> Iterator[PackageRelease]:
     from lclint.facts.release_commands import release_commands
 
-    by_route = {route: release_commands(route, package, own) for route in routes}
+    by_route = {route: release_commands(route, package, own) for route in routes[:_MOST_ROUTES]}
     for commands in by_route.values():
         for command in commands:
             if command.request.verb == "publish" and (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 
 from lclint import limits
 from lclint.pipelines.model import UNKNOWN_WORD, Pipeline, Run, verbatim
@@ -23,9 +24,11 @@ _CONTINUED = r"(?:\\\r?\n|[^\r\n])+"
 _RECIPE = re.compile(rf"(?m)^\t[ \t@+-]*({_CONTINUED})")
 _INDENTED = re.compile(rf"(?m)^[ \t]+[@-]*({_CONTINUED})")
 _PROCESS = re.compile(r"(?m)^[\w-]+:[ \t]*([^\r\n]+)")
-_QUOTED = re.compile(r"""(?s)'''(.*?)'''|\"\"\"(.*?)\"\"\"|"((?:[^"\\\n]|\\.)*)"|'([^'\n]*)'""")
+_QUOTED = re.compile(
+    r"""(?s)'''(.*?)'''|\"\"\"(.*?)\"\"\"|(?<!\\)"((?:[^"\\\n]|\\.)*+)"|'([^'\n]*)'"""
+)
 _MAKE_WORD = re.compile(r"\r\n?|\$\$|\$[({](\w+)[)}]|\$\([^()\n]{0,200}\)")
-_MAKE_VARIABLE = re.compile(r"(?m)^(\w+)[ \t]*[:?]?=[ \t]*([\w ./@-]{1,200})\r?$")
+_MAKE_VARIABLE = re.compile(r"(?m)^(\w+)[ \t]*[:?]?=[ \t]*([\w ./@-]{1,50})\r?$")
 
 
 def _read_shell_script(document: Document, directory: str | None) -> list[Pipeline]:
@@ -71,7 +74,8 @@ def _read_yaml(document: Document, directory: str | None) -> list[Pipeline]:
 
 
 def _pipeline(document: Document, runs: Iterator[Run]) -> list[Pipeline]:
-    steps = tuple(run for run, _ in zip(runs, range(limits.PIPELINE_STEPS), strict=False))
+    readable = (run for run in runs if len(run.command) <= limits.SCRIPT_CHARACTERS)
+    steps = tuple(islice(readable, limits.PIPELINE_STEPS))
     return [Pipeline("commands", "", Place(document), steps)] if steps else []
 
 

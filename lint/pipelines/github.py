@@ -49,7 +49,7 @@ def _variants(reading: Reading, job: Value, scope: Scope) -> list[Combination]:
     if not job.get("strategy", "matrix"):
         return [{}]
     found = combinations(job.get("strategy", "matrix"), scope.context)
-    reading.spend(len(found) // limits.MATRIX_VARIANTS)
+    reading.spend(len(found) // 4)
     used = str({key: value for key, value in job.data.items() if key not in ("name", "strategy")})
     keys = set(_MATRIX_KEY.findall(used.lower()))
     while True:
@@ -134,6 +134,7 @@ def _steps(reading: Reading, job: Job, steps: Value, outer: Scope) -> None:
     for step in steps.items():
         reading.spend()
         scope = outer.under(step)
+        reading.spend_on("", scope.environment)
         condition = condition_of(step.get("if"), scope.context)
         if condition is None:
             continue
@@ -159,7 +160,9 @@ def _run(reading: Reading, job: Job, step: Value, scope: Scope) -> Run | Opaque:
     if shell not in _SHELLS:
         return Opaque(run.place, "a script that is not for a shell", condition=scope.condition)
     command, locator = command_of(run, scope.context)
-    reading.spend_on(command)
+    reading.spend_on(command, {})
+    if len(command) > limits.SCRIPT_CHARACTERS:
+        return Opaque(run.place, "a command that is too long", condition=scope.condition)
     is_posix = shell in ("bash", "sh") or not (shell or scope.context["runner.os"] == "Windows")
     return Run(
         run.place,

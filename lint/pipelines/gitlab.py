@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from lclint import limits
+from lclint.pipelines.expressions import is_secret_name
 from lclint.pipelines.gitlab_settings import Merged, Settings, items, mapping, text
 from lclint.pipelines.matrix import system_of
 from lclint.pipelines.model import (
@@ -19,7 +20,6 @@ from lclint.pipelines.model import (
     Step,
 )
 from lclint.pipelines.reading import Reading
-from lclint.pipelines.secrets import is_secret_name
 from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value, fill
 
@@ -55,6 +55,7 @@ class _Reader:
             given = self._settings.inherited(job, "variables", shared)
             given = given | mapping(job.get("variables"))
             variables = {k: text(mapping(v).get("value", v)) for k, v in given.items()}
+            self._reading.spend_on("", variables)
             variants = _variants(job)
             for variant in variants:
                 label = ", ".join(filter(None, variant.values())) if len(variants) > 1 else ""
@@ -133,8 +134,8 @@ class _Reader:
 
         for position, line in enumerate(lines):
             self._reading.spend()
-            self._reading.spend_on(line.text)
-            if isinstance(line.data, list | dict):
+            self._reading.spend_on(line.text, known)
+            if isinstance(line.data, list | dict) or len(line.text) > limits.SCRIPT_CHARACTERS:
                 yield Opaque(line.place, "a line that lclint cannot follow")
                 continue
             command, locator = fill(line.text, line.locator(), _VARIABLE, word)

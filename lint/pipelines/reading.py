@@ -3,6 +3,7 @@
 import os
 
 from lclint import limits
+from lclint.pipelines.model import Environment
 from lclint.pipelines.values import Value
 from lclint.project.files import Files, is_within
 from lclint.project.source import ReadError, Source
@@ -27,9 +28,10 @@ class Reading:
                 f"it expands to more than {limits.PIPELINE_STEPS:,} steps, lclint's limit"
             )
 
-    def spend_on(self, command: str) -> None:
-        """A long command counts as several steps."""
-        self.spend(len(command) // 1024)
+    def spend_on(self, command: str, environment: Environment) -> None:
+        """A long command, or one with many variables, counts as several steps."""
+        size = sum(len(value or "") + 8 for value in environment.values())
+        self.spend(len(command) // 1024 + size // 4096)
 
     def nested(self, path: str, within: tuple[str, ...]) -> Value | None:
         """A YAML file that the files `within` lead to; None where it cannot be followed."""
