@@ -10,7 +10,6 @@ from lclint.facts.choices import Choices
 from lclint.facts.installer import Installer, detect_installer
 from lclint.facts.publisher import Publisher, publisher_of
 from lclint.facts.releases import Releases
-from lclint.pipelines.release_jobs import ReleaseJob, release_jobs
 from lclint.plan.planner import Planner
 from lclint.plan.releases import Release
 from lclint.plan.runners.manager import Manager
@@ -108,10 +107,6 @@ class Facts:
             return read_lockfile(self.project, self.installer.manager.name)
         except LclintError:
             return None
-
-    @cached_property
-    def release_jobs(self) -> list[ReleaseJob]:
-        return release_jobs(self.project)
 
     def runner_of(self, verb: str, package: Package) -> Runner:
         if verb not in ("publish", "version"):
