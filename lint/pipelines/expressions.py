@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from lclint import limits
 from lclint.pipelines.model import UNKNOWN_WORD, Locator
+from lclint.pipelines.secrets import is_secret_name
 from lclint.pipelines.values import Value, fill
 
 # What is known, by its name in lower case: `matrix.os`, `inputs.tag`, `env.ci`.
@@ -16,8 +17,6 @@ _EXPRESSION = re.compile(r"\$\{\{((?:(?!\$\{\{).){0,2000}?)\}\}", re.DOTALL)
 _COMPARISON = re.compile(r"([^=!]+)([=!])=([^=!]+)").fullmatch
 _LITERAL = re.compile(r"'([^']*)'|(true|false|[\d.]+)").fullmatch
 _QUOTED = re.compile(r"""\\.|"(?:[^"\\]|\\.)*"|'[^']*'|(")|(')""")
-# Such a value is never filled in: in a command, nothing would mark it as a secret.
-is_secret_name = re.compile(r"(?i)token|secret|pass|credential|auth|key|otp").search
 _FALSE = ("", "false", "0")
 
 

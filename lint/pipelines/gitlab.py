@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from itertools import product
 
 from lclint import limits
-from lclint.pipelines.expressions import is_secret_name
 from lclint.pipelines.gitlab_settings import Merged, Settings, items, mapping, text
 from lclint.pipelines.matrix import system_of
 from lclint.pipelines.model import (
@@ -20,6 +19,7 @@ from lclint.pipelines.model import (
     Step,
 )
 from lclint.pipelines.reading import Reading
+from lclint.pipelines.secrets import is_secret_name
 from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value, fill
 

@@ -21,7 +21,7 @@ NOT_IMAGES: tuple[Kind, ...] = ("github", "gitlab", "commands")
 
 _IMAGE_BUILDERS = ("docker", "podman", "buildah", "depot")
 _LOCAL_USE = re.compile(r"""uses["']?:\s*["']?(\./[^\s"',}]*)""")
-_PROSE = re.compile(r"(?m)^[ \t]*+(?:- +)?(?:#|name:|description:|if:).*")
+_PROSE = re.compile(r"(?m)^[ \t]*+(?:- +)?(?:#|name:|description:|if:)[^\r\n]*")
 _YAML_FORMATS = ("github", "gitlab", "yaml", "compose")
 _KINDS: dict[Format, Kind] = {"github": "github", "gitlab": "gitlab", "dockerfile": "dockerfile"}
 

@@ -55,7 +55,7 @@ def test_an_expression_is_filled_in_or_one_unknown_word(written, command, read):
     assert commands(pipeline) == [command]
 
 
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     "scalar",
     [
