@@ -87,7 +87,7 @@ def test_generated_pages_are_fresh():
 
 @pytest.mark.parametrize("path", [*WRITTEN, *sorted(DOCS.glob("rules/*.md"))], ids=lambda p: p.name)
 def test_links_lead_somewhere(path):
-    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(path)):
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text_of(path)):
         target = path.parent / file if file else path
         headings = re.findall(r"(?m)^#+ (.*)", text_of(target))
         assert not anchor or anchor in [each.lower().replace(" ", "-") for each in headings]
