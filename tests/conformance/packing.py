@@ -14,6 +14,11 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from lclint.facts.tarballs import packs
+from lclint.plan.releases import parse_manager
+from lclint.project.files import Files
+from lclint.project.packing.layout import read_layout
+from lclint.project.project import Projects
 from tests.conformance import toolchain
 from tests.conformance.isolation import isolate
 from tests.conformance.managers import MANAGERS, family, tool
@@ -120,11 +125,6 @@ def real_tarballs(seed: int, pm: str) -> list[str]:
 
 
 def disagreements(seed: int, pm: str, real: list[str], folder: Path) -> Iterator[str]:
-    from lclint.facts.tarballs import left_out_by
-    from lclint.plan.releases import parse_manager
-    from lclint.project.files import Files
-    from lclint.project.project import Projects
-
     packer, results = parse_manager(pm).manager, iter(real)
     for number, files in enumerate(monorepos(seed, pm)):
         root = folder / f"repo{number}"
@@ -134,7 +134,7 @@ def disagreements(seed: int, pm: str, real: list[str], folder: Path) -> Iterator
         for index in range(_MEMBERS):
             package, start = project.files.package(str(root / f"p/m{index}")), f"p/m{index}/"
             for path, is_packed in zip(PATHS, next(results), strict=True):
-                if bool(left_out_by(packer, project, package, path)) == (is_packed == "1"):
+                if packs(packer, read_layout(project, package, path)) != (is_packed == "1"):
                     own = {
                         k.removeprefix(start): v for k, v in files.items() if k.startswith(start)
                     }
