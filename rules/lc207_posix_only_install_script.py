@@ -25,7 +25,8 @@ def _job(install: str) -> dict[str, str]:
     "posix-only-install-script",
     what="""
     Finds an install script that cmd.exe cannot run: in a published package, and in any package that
-    a pipeline installs on Windows.
+    a pipeline installs on Windows. A separate project inside a repository that is installed on
+    Windows gets a note.
     """,
     why="""
     On Windows, npm, Yarn 1 and pnpm hand scripts to cmd.exe, whichever shell they were started
@@ -95,23 +96,28 @@ def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
     if found is None or not _uses_cmd(subject.facts.project, subject.manager):
         return
     from lclint.facts.pipeline_installs import installs_on_windows
+    from lclint.pipelines.repository import pipelines_of
 
-    (what, places), directory = found, subject.package.directory
-    for install, plan in subject.facts.remember(installs_on_windows):
+    (what, places), facts = found, subject.facts
+    message = f"`{hook}` uses {what}, which fails in cmd.exe"
+    problem = Problem("warning", message, "move the work into a Node.js file", places[0], hook)
+    for install, plan in facts.remember(installs_on_windows):
         steps = (each for each in plan.steps if each.script == hook and not each.is_conditional)
-        if any(
-            each.package.directory == directory and _uses_cmd(subject.facts.project, each.runner)
-            for each in steps
-        ):
-            yield Problem(
-                "warning",
-                f"`{hook}` uses {what}, which fails in cmd.exe, and a pipeline runs it on Windows",
-                "move the work into a Node.js file",
-                places[0],
-                hook,
-                (*places[1:], install._replace(label="installs on Windows")),
+        own = (each for each in steps if each.package.directory == subject.package.directory)
+        if any(_uses_cmd(facts.project, each.runner) for each in own):
+            yield problem._replace(
+                message=f"{message}, and a pipeline runs it on Windows",
+                related=(*places[1:], install._replace(label="installs on Windows")),
             )
             return
+    # A project inside another is often installed by a tool that lclint cannot follow.
+    outer = facts.at(pipelines_of(facts.project).top)
+    for install, _ in outer.remember(installs_on_windows)[:1] if outer is not facts else ():
+        yield problem._replace(
+            severity="note",
+            message=f"{message}, though the repository is built on Windows",
+            related=(*places[1:], install._replace(label="installs on Windows")),
+        )
 
 
 def _uses_cmd(project: Project, runner: Runner) -> bool:

@@ -75,7 +75,7 @@ def _failing_command(subject: Subject, operation: Operation, *, is_own_install: 
     first = next((c.words[0] for c in commands if c.words and c.span == operation.span), None)
     written = step.command[slice(*first.span)] if first else ""
     # To cmd.exe a slash starts an option. Yarn 1 turns those of the program's path around.
-    is_mended = is_own_install and subject.manager.id == "yarn@1"
+    is_mended = is_own_install and step.runner.id == "yarn@1"
     is_path = _RELATIVE_PATH(written) and not is_mended
     return f"`{written}`" if written in _SHELL_WORDS or is_path else ""
 

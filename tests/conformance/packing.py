@@ -12,12 +12,13 @@ import sys
 import tarfile
 import tempfile
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from lclint.facts.tarballs import packs
 from lclint.plan.releases import parse_manager
 from lclint.project.files import Files
-from lclint.project.packing.layout import read_layout
+from lclint.project.packing.layout import Layout, read_layout
 from lclint.project.project import Projects
 from tests.conformance import toolchain
 from tests.conformance.isolation import isolate
@@ -124,22 +125,25 @@ def real_tarballs(seed: int, pm: str) -> list[str]:
     return found
 
 
-def disagreements(seed: int, pm: str, real: list[str], folder: Path) -> Iterator[str]:
-    packer, results = parse_manager(pm).manager, iter(real)
-    for number, files in enumerate(monorepos(seed, pm)):
+@cache
+def _layouts(seed: int, folder: Path) -> list[Layout]:
+    """For each package, one for each of PATHS."""
+    found = []
+    for number, files in enumerate(monorepos(seed, PACKERS[0])):
         root = folder / f"repo{number}"
-        if not root.exists():
-            write(root, files)
+        write(root, files)
         project = Projects(Files()).of(str(root))
-        for index in range(_MEMBERS):
-            package, start = project.files.package(str(root / f"p/m{index}")), f"p/m{index}/"
-            for path, is_packed in zip(PATHS, next(results), strict=True):
-                if packs(packer, read_layout(project, package, path)) != (is_packed == "1"):
-                    own = {
-                        k.removeprefix(start): v for k, v in files.items() if k.startswith(start)
-                    }
-                    told = {"root": _ROOT_FILES[number]} | {k: v for k, v in own.items() if v}
-                    yield f"{pm} {'packs' if is_packed == '1' else 'leaves out'} {path}: {told}"
+        members = (project.files.package(str(root / f"p/m{i}")) for i in range(_MEMBERS))
+        found += [read_layout(project, member, path) for member in members for path in PATHS]
+    return found
+
+
+def disagreements(seed: int, pm: str, real: list[str], folder: Path) -> Iterator[str]:
+    packer = parse_manager(pm).manager
+    for layout, is_packed in zip(_layouts(seed, folder), "".join(real), strict=True):
+        if packs(packer, layout) != (is_packed == "1"):
+            verb = "packs" if is_packed == "1" else "leaves out"
+            yield f"{pm} {verb} {layout.path}: {layout.manifest} {layout.ignore_files}"
 
 
 def main() -> int:

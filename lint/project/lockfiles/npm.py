@@ -18,7 +18,7 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
     data, _ = parse_json(text)
     says_scripts = "packages" in data
     entries = data["packages"] if says_scripts else dict(_flattened(data, ""))
-    links = {f: entry["resolved"] for f, entry in entries.items() if entry.get("link")}
+    links = {f: entry.get("resolved") for f, entry in entries.items() if entry.get("link")}
     link_names = {target: folder.rpartition("node_modules/")[2] for folder, target in links.items()}
     by_folder = {
         folder: _locked(folder, entry, link_names.get(folder), says_scripts=says_scripts)

@@ -6,7 +6,7 @@ from lclint import limits
 from lclint.project import globs
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=4096)
 def matches(pattern: str, path: str, *, partial: bool = False, any_depth: bool = False) -> bool:
     """With `partial`, `path` may be a folder on the way to a match.
 
