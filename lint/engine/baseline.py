@@ -54,16 +54,20 @@ def _was_checked(path: str, code: str, session: Session, scope: Scope) -> bool:
         return False
     if any(is_within(os.path.dirname(each.path), path) for each in scope.unreadable_roots):
         return False
-    try:
-        os.lstat(path)
-        if name in MANIFEST_NAMES and not scope.is_target(directory):
-            return False
-    except OSError as error:
-        if not isinstance(error, FileNotFoundError | NotADirectoryError):
-            return False
+    if name in MANIFEST_NAMES and not (scope.is_target(directory) or _is_gone(path)):
+        return False
     _, package = session.projects.nearest(directory) or (None, None)
     settings = session.configuration.settings_for(directory, package)
     return any(rule.code == code for rule in settings.rules)
+
+
+def _is_gone(path: str) -> bool:
+    """A file in a folder that cannot be entered is not."""
+    try:
+        os.lstat(path)
+    except (OSError, ValueError) as error:
+        return not isinstance(error, PermissionError)
+    return False
 
 
 def identity(finding: Finding, root: str) -> BaselineEntry:

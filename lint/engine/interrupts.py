@@ -1,9 +1,8 @@
 """Keeping Ctrl-C, SIGTERM and SIGHUP from stopping lclint between two files."""
 
 import signal
-import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
@@ -31,12 +30,12 @@ def interrupts_held() -> Iterator[Hold]:
     In a block within another, the signal is the outer one's, so the inner one always finishes.
     """
     hold = Hold()
-    is_main = threading.current_thread() is threading.main_thread()
     try:
         with ExitStack() as handlers:
-            for number in stop_signals() if is_main else ():
-                if not isinstance(signal.getsignal(number), Hold):
-                    handlers.callback(signal.signal, number, signal.signal(number, hold))
+            with suppress(ValueError):  # only the main thread gets signals
+                for number in stop_signals():
+                    if not isinstance(signal.getsignal(number), Hold):
+                        handlers.callback(signal.signal, number, signal.signal(number, hold))
             yield hold
     finally:
         if hold.received:

@@ -1,4 +1,4 @@
-"""lclint as others install it: by pre-commit from a git repository, and by action.yml."""
+"""lclint as others install it: by pre-commit and uvx from a git repository, and by action.yml."""
 
 import os
 import shutil
@@ -28,8 +28,9 @@ def commit_all(folder):
         subprocess.run(["git", *words], cwd=folder, check=True, capture_output=True)
 
 
-@pytest.mark.installs
-def test_the_hooks_under_the_real_pre_commit(tmp_path):
+@pytest.fixture
+def source(tmp_path):
+    """lclint's own repository, with the tag v0."""
     source = tmp_path / "lclint"
     source.mkdir()
     for name in SHIPPED:
@@ -37,6 +38,20 @@ def test_the_hooks_under_the_real_pre_commit(tmp_path):
             CHECKOUT / name, source / name
         )
     commit_all(source)
+    return source
+
+
+@pytest.mark.node  # as slow as those, and .ci/run installs uv for them
+def test_uvx_runs_it_from_git(source, tmp_path):
+    project = lay(tmp_path / "project", {"package.json": FAULTY})
+    command = [sys.executable, "-m", "uv", "tool", "run", "--python", sys.executable]
+    command += ["--from", f"git+{source.as_uri()}", "lclint"]
+    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
+    assert (done.returncode, "[LC101]" in done.stdout) == (1, True), done.stderr
+
+
+@pytest.mark.installs
+def test_the_hooks_under_the_real_pre_commit(source, tmp_path):
     hooks = [{"id": "lclint"}, {"id": "lclint-fix"}]
     config = {"repos": [{"repo": source.as_uri(), "rev": "v0", "hooks": hooks}]}
     files = monorepo({"a": FAULTY}) | {
@@ -56,6 +71,9 @@ def test_the_hooks_under_the_real_pre_commit(tmp_path):
     assert "files were modified by this hook" in pre_commit("lclint-fix", "--all-files").stdout
     assert scripts_of(project, "packages/a/package.json") == {"prepack": "tsc"}
     assert pre_commit("--all-files").returncode == 0
+    hooked = monorepo({}, {"prepare": "husky"}, devDependencies={"husky": "9"})
+    lay(project, hooked | {"Dockerfile": "FROM node:22\nCOPY . .\nRUN npm install --omit=dev\n"})
+    assert "--> Dockerfile:3:" in pre_commit("lclint", "--files", "Dockerfile").stdout
 
 
 def test_the_actions_last_step_annotates_and_writes_sarif(tmp_path):

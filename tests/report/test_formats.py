@@ -50,7 +50,7 @@ def test_full(tmp_path):
         ' 6 |     "prepublish": "npm run compile"\n'
         "   |     ^^^^^^^^^^^^ runs compile -> tsc\n"
         "   |                    --------------- runs `compile`\n"
-        "   = help: build in a hook that runs whenever the package is published\n"
+        "   = help: move it to `prepack`\n"
         "   = fix: rename to prepack (--fix)\n"
         "   = also: in 2 other places\n"
         "       packages/b/package.json:6:5\n"
@@ -154,7 +154,7 @@ def test_github(project):
     assert report(project, "github").out.splitlines()[0] == (
         "::error file=web/packages/a b%2Cé/package.json,line=6,col=5,endColumn=17,endLine=6,"
         "title=LC101 prepublish-build::`prepublish` builds the package, but npm 12 does not run it "
-        "on publish%0Ahelp: build in a hook that runs whenever the package is published"
+        "on publish%0Ahelp: move it to `prepack`"
     )
 
 
