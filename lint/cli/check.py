@@ -28,6 +28,8 @@ from lclint.report.results import Results
 from lclint.report.styled import Styled
 from lclint.report.summary import summary
 
+_PIECE_BYTES = 1024 * 1024
+
 
 def main(arguments: list[str]) -> int:
     given = check_arguments.parse(arguments)
@@ -108,7 +110,10 @@ def _take_standard_input(session: Session, name: str) -> str:
     path = os.path.abspath(name)
     if os.path.basename(path) not in MANIFEST_NAMES:
         raise LclintError(f"--stdin-filename: {name} is none of {', '.join(MANIFEST_NAMES)}")
-    raw = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+    raw = b""
+    # In pieces: one long read would miss a signal that comes between two of its system calls.
+    while len(raw) <= limits.FILE_BYTES and (piece := os.read(sys.stdin.fileno(), _PIECE_BYTES)):
+        raw += piece
     try:
         if len(raw) > limits.FILE_BYTES:
             raise too_large(limits.FILE_BYTES)
