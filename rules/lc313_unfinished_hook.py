@@ -19,6 +19,7 @@ _STOPS_IT = re.compile(
     r"\b(?:p?kill(?:all|-port)?|timeout|trap)\b|--race\b|--kill-others\b"
     r"|\b(?:concurrently|conc)\b.* -[a-z]*k|\b(?:run-p|npm-run-all2?)\b.* -[a-z]*r"
 ).search
+_QUOTED = 60  # characters of a command that a message shows
 _WATCH = {"bundle": "webpack --watch"}
 
 
@@ -89,7 +90,7 @@ def _fault(subject: Subject, hook: str, operation: Operation) -> Problem | None:
         if part := next((each for each in parts if each.start <= span.start < each.end), None):
             # A server is put in the background on purpose.
             is_lost = not (kind or subject.manager.is_berry)
-            return _in_background(hook, operation, step, part) if is_lost else None
+            return _in_background(hook, step, part) if is_lost else None
     if not kind or operation.is_conditional:
         return None
     trail = operation.trail()
@@ -104,11 +105,13 @@ def _fault(subject: Subject, hook: str, operation: Operation) -> Problem | None:
     )
 
 
-def _in_background(hook: str, operation: Operation, step: Step, part: Span) -> Problem:
+def _in_background(hook: str, step: Step, part: Span) -> Problem:
     places = (*calls_leading_to(step), place_in(step, part, "runs in the background"))
+    written = " ".join(step.command[slice(*part)].split())
+    command = written if len(written) <= _QUOTED else f"{written[: _QUOTED - 3]}..."
     return Problem(
         "warning",
-        f"`{hook}` leaves `{operation.name}` in the background with `&`, so it may end before "
+        f"`{hook}` leaves `{command}` in the background with `&`, so it may end before "
         "that work is done, and succeeds even if the work fails",
         "join the commands with `&&`, or run them side by side with `concurrently` or `run-p`",
         places[0],

@@ -30,7 +30,9 @@ def releases_set_up(facts: Facts) -> list[OwnRelease]:
     name, found = facts.installer.manager.name, []
     for pipeline in pipelines_with_state(facts, (f"{name}@", f"-g {name}", f"{name}/action")):
         setups = [each for each in _setups(pipeline) if each.tool == name]
-        version = _version_of(setups[-1]) if setups else None
+        # Of two that differ, the order of the PATH would decide.
+        versions = {_version_of(each) for each in setups}
+        version = versions.pop() if len(versions) == 1 else None
         release = None if version is None else find_release(name, version)
         if release and (not version or len(release.candidates) == 1):
             installs = _installs(facts, pipeline)

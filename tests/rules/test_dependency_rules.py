@@ -140,6 +140,7 @@ def test_a_replaced_list_moves_to_the_one_that_replaces_it(tmp_path):
         ("npm install -g pnpm@11", ["LC210 error"]),
         ("npm install -g pnpm", ["LC210 warning"]),
         ("npm install -g pnpm@10", []),
+        ("corepack prepare pnpm@10 --activate && npm install -g pnpm", []),
         ("npm install -g pnpm@$VERSION", []),
     ],
 )

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Iterator
 
-from lclint.project.files import join, resolve
+from lclint.project.files import join
 from lclint.project.lockfiles.graph import Locked
+from lclint.project.package import split_spec
 from lclint.project.project import Project
 from lclint.project.source import ReadError, read_bytes
 
@@ -13,21 +14,25 @@ _HOOKS = ("preinstall", "install", "postinstall")
 
 def installed_with_scripts(project: Project) -> list[Locked] | None:
     """None where nothing is installed."""
-    roots = [project.directory]
-    if not _names(join(project.directory, "node_modules")):
+    modules = join(project.directory, "node_modules")
+    if not _names(modules):
         return None
-    roots += [each.directory for each in project.members()]
-    pending = [join(each, "node_modules") for each in roots]
-    for store in (resolve(project.directory, f"node_modules/{n}") for n in (".pnpm", ".bun")):
-        pending += [resolve(store, f"{each.name}/node_modules") for each in _names(store)]
-    found, is_installed = [], False
-    while pending:
-        for folder in _packages_in(pending.pop()):
-            is_installed = True
+    folders = [each for store in (".pnpm", ".bun") for each in _in_store(join(modules, store))]
+    pending = [modules, *(join(each.directory, "node_modules") for each in project.members())]
+    for holder in pending:
+        for folder in _packages_in(holder):
+            folders.append(folder)
             pending.append(join(folder, "node_modules"))
-            if _may_have_scripts(folder) and (locked := _with_scripts(project, folder)):
-                found.append(locked)
-    return found if is_installed else None
+    found = (_with_scripts(project, each) for each in folders if _may_have_scripts(each))
+    return [each for each in found if each] if folders else None
+
+
+def _in_store(store: str) -> Iterator[str]:
+    """An entry is named `@scope+name@version`, which spares listing it."""
+    for entry in _names(store):
+        name, version = split_spec(entry.name)
+        holder = join(entry.path, "node_modules")
+        yield from [join(holder, name.replace("+", os.sep))] if version else _packages_in(holder)
 
 
 def _packages_in(modules: str) -> Iterator[str]:
