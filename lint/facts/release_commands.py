@@ -179,10 +179,10 @@ def unread_release(route: Route) -> Place | None:
 
 
 def _is_unread(route: Route, step: int) -> bool:
-    return any(map(_looks_like_release, route.events(step)))
+    return any(_looks_like_release(event, route.script) for event in route.events(step))
 
 
-def _looks_like_release(event: Event) -> bool:
+def _looks_like_release(event: Event, script: str) -> bool:
     if isinstance(event, Unread):
         return bool(_RELEASE_WORD(event.name))
     if not isinstance(event, trace.Run):
@@ -190,6 +190,6 @@ def _looks_like_release(event: Event) -> bool:
     program = event.program
     words = " ".join((program.name, *program.arguments))
     is_launched = program.name in _LAUNCHERS or re.search(r"[/$]|-release$", program.name)
-    is_named = event.step.is_target and _RELEASE_WORD(event.step.script)
+    is_named = event.step.is_target and _RELEASE_WORD(event.step.script or script)
     is_followed = program.name in RELEASE_TOOLS or (program.is_wrapper and program.name != "nx")
     return bool(is_launched and not is_followed and (_RELEASE_WORD(words) or is_named))

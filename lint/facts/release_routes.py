@@ -16,6 +16,7 @@ from lclint.project.place import Place
 
 _WORDS = ("publish", "release", "shipit", "npx np")
 _CLUE = re.compile(r"publish|(?<!--)release(?!s/)|shipit|\bnp\b").search
+_PUBLISHES = re.compile(r"publish|semantic-release|release-it|shipit|\bnp\b|\.sh\b").search
 _TOKENS = ("NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN")
 _PACKS = re.compile(r"\bpack\b").search
 _SHELL_FILE = re.compile(r"(?<![\w./$-])[\w./-]{1,200}\.sh\b")
@@ -29,6 +30,7 @@ class RouteFinder:
         self._pipelines = pipelines_of(planner.project)
         self._found: dict[tuple[object, ...], list[Route]] = {}
         self._routes: dict[Pipeline, Route] = {}
+        self._own: tuple[object, list[Route]] = None, []
 
     def own_scripts(self, package: Package | None) -> tuple[str, ...]:
         """Those of a workspace that may release it."""
@@ -43,8 +45,10 @@ class RouteFinder:
         if own not in self._found:
             root = self._planner.project.root
             self._found[own] = list(self._of_scripts(root, self._root_scripts(own)))
-        mine = self._of_scripts(package, own)
-        return [*mine, *self._found[own], *self._in_pipelines(("commands",), own)]
+        key = package and package.directory, own
+        if self._own[0] != key:
+            self._own = key, list(self._of_scripts(package, own))
+        return [*self._own[1], *self._found[own], *self._in_pipelines(("commands",), own)]
 
     @cached_property
     def job_with_token(self) -> Place | None:
@@ -82,13 +86,17 @@ class RouteFinder:
     def _of_scripts(self, package: Package | None, scripts: tuple[str, ...]) -> Iterator[Route]:
         if package is None:
             return
+        owners = (package, self._planner.project.root or package)
+        may_publish = any(_PUBLISHES(text) for each in owners for text in each.scripts.values())
         for name in scripts:
             place = Place(package.document, ("scripts", name))
-            command = f"{self._planner.manager.name} run {shlex.quote(name)}"
-            # A hook of `version` runs after the others, which may build.
-            run = Run(
-                place, "npm version patch" if name in _VERSION_HOOKS else command, package.directory
-            )
+            if not may_publish:  # then its hooks cannot matter, and are spared a walk
+                command = package.scripts[name]
+            elif name in _VERSION_HOOKS:  # it runs after the others, which may build
+                command = "npm version patch"
+            else:
+                command = f"{self._planner.manager.name} run {shlex.quote(name)}"
+            run = Run(place, command, package.directory)
             yield Route(self._planner, Pipeline("commands", name, place, (run,)), {0}, name)
 
     @cached_property

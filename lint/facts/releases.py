@@ -38,14 +38,15 @@ class Releases:
         self.planner = planner
         self._finder = RouteFinder(planner)
         # Rules ask about one package after another, so only the newest answer is kept.
-        self._newest: tuple[Package, list[PackageRelease]] | None = None
+        self._newest: tuple[str, list[PackageRelease]] | None = None
 
     def of(self, package: Package | None) -> list[PackageRelease]:
         """Best first. Where a CI job surely releases the package, only those of CI jobs."""
         if package is None:
             return self._of_project
-        if self._newest is None or self._newest[0] is not package:
-            self._newest = package, self._find(package)
+        # A fix gives a new object for the same package, and does not change who publishes it.
+        if self._newest is None or self._newest[0] != package.directory:
+            self._newest = package.directory, self._find(package)
         return self._newest[1]
 
     def unread(self, package: Package | None) -> Place | None:

@@ -57,15 +57,20 @@ class Route:
         self.releasing_steps = releasing_steps  # those whose words say that they may release
         self.script = script  # where the route is a script that a person runs
         self.top = pipelines_of(planner.project).top
+        self._shared: dict[int, tuple[int, list[Event], bool]] = {}
         self._answers: dict[object, Any] = {}
         self._folders: dict[int, str | None] = {}
 
     def events(self, index: int, package: Package | None = None) -> list[Event]:
         """Of one step. A command for all workspaces is followed into `package` alone."""
-        shared, reaches_members = self.remember(Route._walk, index, None)
+        changes = len(self.planner.project.files.changed)
+        if index not in self._shared or self._shared[index][0] != changes:  # by a fix
+            self._shared[index] = changes, *self._walk(index, None)
+        _, shared, reaches_members = self._shared[index]
         return self._walk(index, package)[0] if package and reaches_members else shared
 
     def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
+        """A fix does not renew the answer: none changes who publishes."""
         if (question, arguments) not in self._answers:
             self._answers[question, arguments] = question(self, *arguments)
         answer: Answer = self._answers[question, arguments]
@@ -126,7 +131,13 @@ class _Recorder(Watcher):
         actions = (action for analysis in analyses for action in analysis.all_actions())
         # Such as `pnpm -r exec`, which is no job.
         self.reaches_members |= any(isinstance(each, Inner) and each.where for each in actions)
-        if plan.cut_off or not all(analysis.is_parsed for analysis in analyses):
+        # A step that calls a script that is not there never comes to publish.
+        is_broken = any(
+            each.call.request.runner == "npm"
+            for each in plan.missing
+            if not each.call.request.if_present
+        )
+        if plan.cut_off or is_broken or not all(analysis.is_parsed for analysis in analyses):
             self.events.insert(start, Unread(run.command if "publish" in run.command else ""))
         self._run = outer
 

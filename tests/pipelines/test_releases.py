@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.support import findings, lay, manifest, monorepo
+from tests.support import findings, in_process, lay, manifest, monorepo, scripts_of
 
 RELEASE = ".github/workflows/release.yml"
 DIST = {"main": "dist/index.js", "files": ["dist"]}
@@ -158,6 +158,18 @@ def test_scripts_that_are_switched_off(hook, lines, count, tmp_path):
 def test_a_job_may_replace_the_settings(line, count, tmp_path):
     files = {"package.json": manifest({"prepack": "tsc"}), ".npmrc": "ignore-scripts=true\n"}
     assert len(reported(tmp_path, files | workflow(line, "npm publish"))) == count
+
+
+def test_the_fix_settles_a_release_that_packs(tmp_path):
+    files = {"package.json": manifest({"prepublishOnly": "tsc"}, **DIST), **IGNORED}
+    lay(tmp_path, files | workflow("npm pack", "npm publish *.tgz"))
+    assert in_process(tmp_path, "--select", "LC104,LC107", "--fix").status == 0
+    assert scripts_of(tmp_path) == {"prepack": "tsc"}
+
+
+def test_a_release_script_that_is_a_program_is_not_followed(tmp_path):
+    own = manifest({"build": "tsc", "release": "node tools/go.js"}, **DIST)
+    assert reported(tmp_path, {"package.json": own}) == []
 
 
 def test_a_variant_that_builds_may_be_the_one_that_publishes(tmp_path):
