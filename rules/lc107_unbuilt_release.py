@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from lclint.config.settings import Settings
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -7,6 +8,8 @@ from lclint.engine.subject import Subject
 from lclint.facts.building import unbuilt_releases
 from lclint.facts.evidence import Strength
 from lclint.facts.generated import generated_entry_point
+from lclint.facts.project_facts import Facts
+from lclint.facts.releases import PackageRelease
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry_points import ENTRY_FIELDS
@@ -35,7 +38,8 @@ _BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.D
     """,
     managers="""
     All. It is an error where a CI job publishes the package. It is a note where the package has a
-    `build` script and is published by hand, since people may remember to build first.
+    `build` script and is published by hand, since people may remember to build first. A monorepo
+    gets one such note, which counts the packages.
     """,
     exceptions="""
     There is no finding if a step before the publish may bring the file, such as a program of your
@@ -61,41 +65,59 @@ _BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.D
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
+    unbuilt = _unbuilt(subject)
+    if unbuilt is None:
         return
+    field, path, release = unbuilt
+    place = Place(subject.package.document, (field,))
+    if release:
+        yield Problem(
+            "error",
+            f"git ignores `{path}`, and {release.upload.source} publishes without building it",
+            "build in that job before it publishes, or in a `prepack` script",
+            place,
+            related=release_places(release),
+        )
+        return
+    alike = subject.facts.remember(_unbuilt_by_hand, subject.settings)
+    if subject.package.directory in alike[1:]:  # the first one speaks for all
+        return
+    others = f"; that goes for {len(alike)} packages of the project" if len(alike) > 1 else ""
+    yield Problem(
+        "note",
+        f"git ignores `{path}`, and no hook builds it when the package is published{others}",
+        f'add `"prepack": "{subject.manager.name} run build"`',
+        place,
+        facts=(published_fact(subject),),
+    )
+
+
+def _unbuilt(subject: Subject) -> tuple[str, str, PackageRelease | None] | None:
+    """The entry point's field and path, and the release if it is a CI job's."""
+    if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
+        return None
     facts, package = subject.facts, subject.package
     entry = generated_entry_point(facts, package)
     if entry is None or "directory" in package.mapping("publishConfig"):
-        return
+        return None
     # Where a hook builds and the release skips it, LC101 or LC104 says so.
     hooks = (*hooks_before_packing(), *INSTALL_HOOKS)
     if any(first_operation(subject, hook, *_BUILDING) for hook in hooks):
-        return
+        return None
     releases = unbuilt_releases(facts.releases, package) if _has_a_build(subject) else None
     if releases is None or not is_published(subject):
-        return
-    field, path = entry
-    place = Place(package.document, (field,))
+        return None
     if releases and releases[0].is_whole:
-        yield Problem(
-            "error",
-            f"git ignores `{path}`, and {releases[0].upload.source} publishes without building it",
-            "build in that job before it publishes, or in a `prepack` script",
-            place,
-            related=release_places(releases[0]),
-        )
-    elif (
-        subject.has("build")
-        and _is_meant_for_others(subject)
-        and not _may_be_built_by_hand(subject)
-    ):
-        yield Problem(
-            "note",
-            f"git ignores `{path}`, and no hook builds it when the package is published",
-            f'add `"prepack": "{subject.manager.name} run build"`',
-            place,
-            facts=(published_fact(subject),),
-        )
+        return *entry, releases[0]
+    deserves_note = subject.has("build") and _is_meant_for_others(subject)
+    return (*entry, None) if deserves_note and not _may_be_built_by_hand(subject) else None
+
+
+def _unbuilt_by_hand(facts: Facts, settings: Settings) -> list[str]:
+    subjects = (Subject(each, facts, settings, False) for each in facts.project.packages())
+    return [
+        each.package.directory for each in subjects if (found := _unbuilt(each)) and not found[2]
+    ]
 
 
 def _has_a_build(subject: Subject) -> bool:
@@ -107,8 +129,9 @@ def _has_a_build(subject: Subject) -> bool:
 
 
 def _is_meant_for_others(subject: Subject) -> bool:
-    """Many workspaces are for their siblings alone, without being marked private."""
-    says_so = subject.is_root or "files" in subject.fields or subject.has_file(".npmignore")
+    """Applications, and workspaces for their siblings alone, are often not marked private."""
+    signs = ("files", "bin", "exports", "types", "typings") if subject.is_root else ("files",)
+    says_so = any(field in subject.fields for field in signs) or subject.has_file(".npmignore")
     return says_so or published_fact(subject).strength is Strength.SHOWN
 
 

@@ -18,7 +18,7 @@ from lclint.shell.options import names
 from lclint.shell.tools import Effect
 
 # The machine's own commands, which make files only where they are told to.
-_UTILITIES = names(
+UTILITIES = names(
     "apk apt apt-get awk base64 basename brew bun changeset chown corepack cut declare diff "
     "dirname du env find gh git gpg head jq lerna local node npm nvm pnpm read readonly realpath "
     "return sed shift sort ssh-add ssh-agent ssh-keyscan tail tee tr trap tree uname uniq volta "
@@ -121,7 +121,7 @@ def _makes_files(planner: Planner, run: trace.Run, package: Package) -> bool:
     # The project's own word for what a script does.
     if effect is not Effect.NOTHING and run.step.script.partition(":")[0] in _BUILD_NAMES:
         return True
-    if effect is Effect.UNKNOWN and program.name in _UTILITIES:
+    if effect is Effect.UNKNOWN and program.name in UTILITIES:
         return bool(_BRINGS_FILES(words)) or _names_output(run, package)
     if effect in (Effect.FILES, Effect.DOWNLOAD) or (effect is Effect.NOTHING and run.writes_file):
         return _names_output(run, package)

@@ -6,26 +6,18 @@ from functools import cached_property
 from itertools import islice
 
 from lclint.facts.release_settings import RELEASE_TOOLS, may_not_publish
-from lclint.facts.routes import Event, ManagerCall, Route, Unread
-from lclint.plan import trace
+from lclint.facts.routes import Event, ManagerCall, Route
 from lclint.plan.schedule import Runner
 from lclint.plan.selection import is_certain, select
 from lclint.project.files import is_within, relative, resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.shell.actions import Request
-from lclint.shell.options import names
 
 MOST_COMMANDS = 50  # that pack or publish, in one route; each is held against all before it
 
 _TARBALL = re.compile(r"\.tgz|\.tar\b|\{\}").search
 _IS_LOCAL = re.compile(r"localhost|127\.0\.0\.1").search
-_RELEASE_WORD = re.compile(r"(?i)(?<!pre)publish|release|shipit").search
-# They start a program of the project's, or a command that we do not see whole.
-_LAUNCHERS = names(
-    "node tsx ts-node zx esno jiti vite-node babel-node bun deno python python3 sh bash make just "
-    "task gulp grunt nx rush xargs find eval craft beachball ossjs release"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,14 +145,18 @@ def release_commands(
     """Only a step that runs one of a workspace's `own_scripts` is walked again for it."""
     found = []
     for step in sorted(route.releasing_steps):
-        calls = (each.call.request for each in route.events(step) if isinstance(each, ManagerCall))
-        if own_scripts and any(each.selection and each.script in own_scripts for each in calls):
+        if own_scripts and not route.remember(_run_in_members, step).isdisjoint(own_scripts):
             found += _commands_in(route, step, package)
         else:
             found += route.remember(_commands_in, step, None)
         if len(found) >= MOST_COMMANDS:
             break
     return found[:MOST_COMMANDS]
+
+
+def _run_in_members(route: Route, step: int) -> set[str]:
+    calls = (each.call.request for each in route.events(step) if isinstance(each, ManagerCall))
+    return {each.script for each in calls if each.selection and route.is_for_members(step)}
 
 
 def _commands_in(route: Route, step: int, package: Package | None) -> list[ReleaseCommand]:
@@ -170,26 +166,3 @@ def _commands_in(route: Route, step: int, package: Package | None) -> list[Relea
         if isinstance(event, ManagerCall) and event.call.request.verb in ("pack", "publish")
     )
     return list(islice((each for each in commands if not each.is_rehearsal), MOST_COMMANDS))
-
-
-def unread_release(route: Route) -> Place | None:
-    """A step that looks like a release, made by a program that we cannot follow."""
-    steps = (step for step in sorted(route.releasing_steps) if route.remember(_is_unread, step))
-    return next((route.pipeline.steps[step].place for step in steps), None)
-
-
-def _is_unread(route: Route, step: int) -> bool:
-    return any(_looks_like_release(event, route.script) for event in route.events(step))
-
-
-def _looks_like_release(event: Event, script: str) -> bool:
-    if isinstance(event, Unread):
-        return bool(_RELEASE_WORD(event.name))
-    if not isinstance(event, trace.Run):
-        return False
-    program = event.program
-    words = " ".join((program.name, *program.arguments))
-    is_launched = program.name in _LAUNCHERS or re.search(r"[/$]|-release$", program.name)
-    is_named = event.step.is_target and _RELEASE_WORD(event.step.script or script)
-    is_followed = program.name in RELEASE_TOOLS or (program.is_wrapper and program.name != "nx")
-    return bool(is_launched and not is_followed and (_RELEASE_WORD(words) or is_named))

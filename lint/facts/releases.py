@@ -51,7 +51,7 @@ class Releases:
 
     def unread(self, package: Package | None) -> Place | None:
         """Where a release is made in a way that we cannot follow."""
-        from lclint.facts.release_commands import unread_release
+        from lclint.facts.unread_releases import unread_release
 
         own = self._finder.own_scripts(package)
         routes = (*self._finder.in_jobs(own), *self._finder.by_hand(package, own))

@@ -69,6 +69,10 @@ class Route:
         _, shared, reaches_members = self._shared[index]
         return self._walk(index, package)[0] if package and reaches_members else shared
 
+    def is_for_members(self, index: int) -> bool:
+        self.events(index)
+        return self._shared[index][2]
+
     def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
         """A fix does not renew the answer: none changes who publishes."""
         if (question, arguments) not in self._answers:
@@ -100,7 +104,14 @@ class Route:
 
 def _is_for_members(runner: Runner, job: Job) -> bool:
     is_install = job.request.verb in ("install", "ci", "add", "rebuild")
-    is_wide = job.request.selection or is_install or runner.name in ("lerna", "changeset", "rush")
+    selection = job.request.selection
+    # A manager's filter is looked up in the whole project, so the shared walk has its picks.
+    is_filtered = selection and selection.include and selection.syntax in ("npm", "pnpm")
+    is_wide = (
+        (selection and not is_filtered)
+        or is_install
+        or runner.name in ("lerna", "changeset", "rush")
+    )
     return bool(is_wide and job.project.workspaces)
 
 

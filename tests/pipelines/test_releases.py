@@ -167,9 +167,27 @@ def test_the_fix_settles_a_release_that_packs(tmp_path):
     assert scripts_of(tmp_path) == {"prepack": "tsc"}
 
 
-def test_a_release_script_that_is_a_program_is_not_followed(tmp_path):
-    own = manifest({"build": "tsc", "release": "node tools/go.js"}, **DIST)
+@pytest.mark.parametrize(("release", "count"), [("node go.js", 0), ("ship-it", 0), ("git push", 1)])
+def test_a_release_script_may_be_a_program(release, count, tmp_path):
+    own = manifest({"prepublishOnly": "tsc", "release": release}, packageManager="yarn@4.6.0")
+    assert len(reported(tmp_path, {"package.json": own})) == count
+
+
+def test_a_monorepo_that_is_released_by_hand_gets_one_note(tmp_path):
+    members = {name: manifest({"build": "tsc"}, name, **DIST) for name in "abc"}
+    [note] = findings(lay(tmp_path, IGNORED | monorepo(members)), "--select", "LC107")
+    assert (note["path"], "3 packages" in note["message"]) == ("packages/a/package.json", True)
+
+
+def test_an_application_gets_no_note(tmp_path):
+    own = manifest({"build": "tsc"}, main="dist/main.js")
     assert reported(tmp_path, {"package.json": own}) == []
+
+
+def test_a_filter_leads_to_a_workspaces_own_script(tmp_path):
+    member = manifest({"build": "tsc", "upload": "npm publish"}, "a", **DIST)
+    files = monorepo({"a": member}) | workflow("npm run upload -w a")
+    assert reported(tmp_path, files) == [("LC107", "error", "packages/a/package.json")]
 
 
 def test_a_variant_that_builds_may_be_the_one_that_publishes(tmp_path):
