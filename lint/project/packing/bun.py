@@ -1,6 +1,7 @@
 """What `bun pm pack` packs. Its ignore files work as git's do, and its patterns mind the case."""
 
 import posixpath
+import re
 
 from lclint.project import globs
 from lclint.project.packing.layout import Layout
@@ -25,24 +26,19 @@ def _is_reached(layout: Layout, start: str, rules: list[tuple[str, str]]) -> boo
     way = ["", *layout.prefixes]
     for folder, path in zip(way[way.index(start) :], way[way.index(start) + 1 :], strict=False):
         rules = [*rules, *((folder, line) for line in layout.lines_in(folder))]
-        found = [
-            line
-            for base, line in rules
-            if _applies(line.lstrip("!"), posixpath.relpath(path, base or "."), path != layout.path)
-        ]
-        if found and not found[-1].startswith("!") and not _is_taken_back(layout, path, rules):
-            return False
+        is_folder = path != layout.path
+        found = [i for i, rule in enumerate(rules) if _matches(rule, path, is_folder=is_folder)]
+        if found and not rules[found[-1]][1].startswith("!"):
+            # Unlike git, Bun enters an ignored folder for a later `!` line with the file's path.
+            later = (each for each in rules[found[-1] :] if re.match(r"!.*/.", each[1]))
+            if not any(_matches(each, layout.path, is_folder=False) for each in later):
+                return False
     return True
 
 
-def _is_taken_back(layout: Layout, folder: str, rules: list[tuple[str, str]]) -> bool:
-    """Unlike git, Bun enters an ignored folder for a `!` line with `**` that names the file."""
-    return folder != layout.path and any(
-        line.startswith("!")
-        and "**/" in line
-        and _applies(line[1:], posixpath.relpath(layout.path, base or "."), False)
-        for base, line in rules
-    )
+def _matches(rule: tuple[str, str], path: str, *, is_folder: bool) -> bool:
+    base, line = rule
+    return _applies(line.lstrip("!"), posixpath.relpath(path, base or "."), is_folder)
 
 
 def _applies(pattern: str, path: str, is_folder: bool) -> bool:
