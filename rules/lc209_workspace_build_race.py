@@ -90,11 +90,13 @@ def check(subject: Subject) -> Iterator[Problem]:
     package, planner = subject.package, subject.planner
     if not planner.project.is_linked(package.directory):
         return
-    for verb in ("install", "publish"):
-        hooks = [hook for hook in subject.hooks(verb) if hook in subject.scripts]
-        if not any(first_operation(subject, hook, Effect.BUILD) for hook in hooks):
+    siblings = [each for each in planner.project.siblings_needed_by(package) if _needs_building(each)]
+    for verb in ("install", "publish") if siblings else ():
+        hooks = lifecycle_hooks(verb) & subject.scripts.keys()
+        building = {hook for hook in hooks if first_operation(subject, hook, Effect.BUILD)}
+        if not building or building.isdisjoint(subject.hooks(verb)):
             continue
-        for sibling in filter(_needs_building, planner.project.siblings_needed_by(package)):
+        for sibling in siblings:
             for request in _commands_on_all_workspaces(subject, verb):
                 if problem := _race(subject, request, sibling):
                     yield problem

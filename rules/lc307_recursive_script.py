@@ -6,8 +6,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
-from lclint.fixes.scripts import ScriptEditor
-from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.rules.shared.call_graph import loop_suspects
 from lclint.plan.schedule import around
 from lclint.plan.trace import Call, Cycle
 from lclint.project.package import Package
@@ -95,9 +94,7 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
 def check(subject: Subject) -> Iterator[Problem]:
     planner, package = subject.planner, subject.package
     settled: set[str] = set()
-    callers = [name for name, text in subject.scripts.items() if planner.may_call_scripts(text)]
-    # A cycle is best told from its lifecycle hook.
-    for name in sorted(callers, key=lambda name: name not in lifecycle_hooks()):
+    for name in loop_suspects(subject.facts, package):
         if name in settled:
             continue
         plan = planner.reach(package, name, focus=[package])
@@ -171,6 +168,8 @@ def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
 
 
 def _rename(subject: Subject, name: str) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     new = editor.spare_name(*_BETTER_NAMES[name])
     editor.draft.mark_unsafe(f"something outside the manifests may run `{name}`")

@@ -7,9 +7,6 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.facts.callers import Caller
-from lclint.fixes.calls import repoint
-from lclint.fixes.draft import Draft
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.trace import Step
 from lclint.project.place import Place
@@ -88,7 +85,7 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
 def check(subject: Subject) -> Iterator[Problem]:
     seen: set[object] = set()
     for name, text in subject.scripts.items():
-        if (name in lifecycle_hooks() or name == _VSCE_HOOK) and _is_fired(subject, name, text):
+        if (name in lifecycle_hooks() or name == _VSCE_HOOK) and subject.planner.may_call_scripts(text):
             yield from _in_hook(subject, name, seen)
         if _may_filter(text):
             yield from _filters_in_script(subject, name)
@@ -97,9 +94,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield from _in_pipeline(subject, command, seen)
 
 
-def _is_fired(subject: Subject, hook: str, text: str) -> bool:
-    if not subject.planner.may_call_scripts(text):
-        return False
+def _is_fired(subject: Subject, hook: str) -> bool:
     verbs = (verb for verb in LIFECYCLE_VERBS if verb != "publish" or not subject.is_private)
     return hook == _VSCE_HOOK or any(hook in subject.usual_hooks(verb) for verb in verbs)
 
@@ -107,7 +102,7 @@ def _is_fired(subject: Subject, hook: str, text: str) -> bool:
 def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem]:
     for miss in missed_scripts(subject.facts, subject.reach(hook)):
         caller, request = miss.call.caller, miss.call.request
-        if caller is None or miss.key in seen:
+        if caller is None or miss.key in seen or not _is_fired(subject, hook):
             continue
         seen.add(miss.key)
         last = place_in(caller, request.name_span or request.span, "no such script")
@@ -177,6 +172,10 @@ def _in_pipeline(subject: Subject, command: "CommandPlan", seen: set[object]) ->
 
 
 def _correct(subject: Subject, hook: str, miss: MissedScript, caller: Step) -> Iterator[Fix]:
+    from lclint.facts.callers import Caller
+    from lclint.fixes.calls import repoint
+    from lclint.fixes.draft import Draft
+
     request, draft, meant = miss.call.request, Draft(), miss.meant
     if not request.selection:
         call = Caller(caller.package, caller.script, request, frozenset())

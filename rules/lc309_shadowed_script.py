@@ -8,8 +8,6 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact, Strength, unknown
-from lclint.fixes.layout import splice
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.project.detection import MANAGER_NAMES
@@ -239,6 +237,9 @@ def _may_provide(package: Package, binary: str) -> bool:
 
 
 def _insert(subject: Subject, name: str, word: str, offset: int, text: str) -> Iterator[Fix]:
+    from lclint.fixes.layout import splice
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     editor.set(name, splice(subject.scripts[name], Span(offset, offset), text))
     editor.draft.mark_unsafe(f"`{name}` does not run the script `{word}` today")

@@ -9,8 +9,6 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.config_variables import is_read_as_variable
-from lclint.fixes.layout import splice
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
@@ -227,6 +225,9 @@ def _is_below(step: Step, call: Call) -> bool:
 
 
 def _rewrite(subject: Subject, script: str, plan: Plan, span: Span, text: str) -> Iterator[Fix]:
+    from lclint.fixes.layout import splice
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     editor.set(script, splice(subject.scripts[script], span, text))
     editor.draft.mark_unsafe("the script then gets a flag that it does not get today")

@@ -8,7 +8,7 @@ from lclint.shell.actions import Request, Selection
 from lclint.shell.manager_commands import BUN_VERBS
 from lclint.shell.manager_options import BUN
 from lclint.shell.options import Options, is_option, texts
-from lclint.shell.requests import Exec, Line, by_filters, request_for, without_dashes
+from lclint.shell.requests import Exec, Line, by_filters, request_for
 from lclint.shell.syntax import Word
 
 
@@ -54,11 +54,19 @@ def _run(command: Word | None, options: Options) -> Sequence[Line]:
     else:
         where = replace(where, or_binary=True)
     if not (operands and options.is_on("--parallel", "--sequential")):
-        return [without_dashes(request_for(where, "run", command, operands, options))]
+        return [_without_dashes(request_for(where, "run", command, operands, options))]
     scripts = [word for word in operands if not is_option(word.text)]
     return [
         _with_glob(request_for(where, "run", command, [each], options)) for each in scripts
     ] or [where]
+
+
+def _without_dashes(request: Request) -> Request:
+    """Bun drops a `--` between a script's name and its arguments."""
+    if request.arguments[:1] != ("--",) or request.written is None:
+        return request
+    written = request.written._replace(operands=request.written.operands[1:])
+    return replace(request, arguments=request.arguments[1:], written=written)
 
 
 def _with_glob(request: Request) -> Request:

@@ -70,14 +70,6 @@ def is_placed_by_variable(where: Request) -> bool:
     return any("$" in each or "`" in each for each in places)
 
 
-def without_dashes(request: Request) -> Request:
-    """For managers that drop a `--` between a script's name and its arguments."""
-    if request.arguments[:1] != ("--",) or request.written is None:
-        return request
-    written = request.written._replace(operands=request.written.operands[1:])
-    return replace(request, arguments=request.arguments[1:], written=written)
-
-
 def by_filters(filters: Sequence[str], selection: Selection) -> Selection:
     """A filter that starts with `!` takes workspaces out."""
     return selection._replace(

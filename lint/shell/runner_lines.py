@@ -104,7 +104,8 @@ def _concurrently(words: Sequence[Word]) -> Iterator[Line]:
         elif found := _WILDCARD.search(word.text):
             runner, name, rest = found[1] or found[2], found[3], found[4]
         else:
-            yield Exec([word], where, is_shell_text=True)
+            text = _filled(word.text, texts(passed)) if passed else word.text
+            yield Exec([word._replace(text=text)], where, is_shell_text=True)
             continue
         rest = _filled(rest, texts(passed))
         arguments = _forwarded(rest) if runner in ("npm", "node") else tuple(rest.split())

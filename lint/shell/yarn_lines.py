@@ -7,8 +7,8 @@ from dataclasses import replace
 from lclint.shell.actions import Order, Request, Selection
 from lclint.shell.manager_commands import BERRY_VERBS, YARN_VERBS
 from lclint.shell.manager_options import FOREACH, YARN
-from lclint.shell.options import Options, texts
-from lclint.shell.requests import Exec, Line, request_for, without_dashes
+from lclint.shell.options import Options, is_option, texts
+from lclint.shell.requests import Exec, Line, request_for
 from lclint.shell.syntax import Word
 
 _SCOPED_NAME = re.compile(r"@[^/]+/[^/]+")
@@ -98,8 +98,13 @@ def _run(where: Request, command: Word | None, options: Options, berry: bool) ->
     if options.is_on("--binaries-only"):
         return Exec(options.positionals, where)
     where = replace(where, or_binary=True, from_root=options.is_on("--top-level"))
-    request = request_for(where, "run", command, options.positionals, options)
-    return request if berry else without_dashes(request)
+    operands = options.positionals
+    if not berry and "--" in texts(operands):
+        # With a `--` on the line, Yarn 1 keeps the options before it for itself.
+        end = texts(operands).index("--")
+        before = (word for word in operands[:end] if not is_option(word.text))
+        operands = [*before, *operands[end + 1 :]]
+    return request_for(where, "run", command, operands, options)
 
 
 def _publish_or_focus(where: Request, command: str, options: Options) -> Request:

@@ -18,6 +18,11 @@ TAKEN_TO_SUCCEED = {
     "pnpm -C tools lint",
     "npm --prefix tools run lint",
 }
+# The tools reject an option in this place, and lclint plans what was meant.
+NOT_MODELLED = {
+    "pnpm --workspace-concurrency 1 --no-bail recursive run lint",
+    "turbo --filter='@x/*' run test --only",
+}
 
 
 def disagreement(folder, group, line):
@@ -42,9 +47,17 @@ def disagreement(folder, group, line):
 
 @pytest.mark.parametrize("group", index.lines())
 def test_plans_agree_with_the_recorded_lines(group, tmp_path):
-    wrong = [text for line in RECORDED[group] if (text := disagreement(tmp_path, group, line))]
-    assert not wrong, "\n".join(wrong)
+    wrong = {
+        line: text for line in RECORDED[group] if (text := disagreement(tmp_path, group, line))
+    }
+    assert wrong.keys() == NOT_MODELLED & RECORDED[group].keys(), "\n".join(wrong.values())
 
 
 def test_every_line_is_recorded():
     assert {group: list(lines) for group, lines in RECORDED.items()} == index.lines()
+
+
+@pytest.mark.parametrize("line", ["x -o /some/file", "x --out=~/a", "x >/a", "x ../a", "x $HOME"])
+def test_a_line_may_name_no_path_outside_the_sandbox(line):
+    with pytest.raises(ValueError, match="outside the sandbox"):
+        index.check_paths(line)

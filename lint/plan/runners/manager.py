@@ -219,9 +219,10 @@ class Manager(Runner):
         order = (job.request.selection and job.request.selection.order) or self.WORKSPACE_ORDER
         goes_on = self.GOES_ON_AFTER_FAILURE and request.verb in SCRIPT_VERBS
         insists = job.request.selection is not None and job.request.selection.syntax == "yarn"
+        each = replace(job, request=request, is_one_of_many=True)
         for package, wave in in_waves(packages, order, self.ORDERING_LINKS):
-            own = replace(job, request=request, package=package, is_one_of_many=True)
-            if insists or self.takes_part(own, package):
+            if insists or self.takes_part(each, package):
+                own = replace(each, package=package)
                 yield Delegation(self, own, wave, "nothing" if goes_on else "command")
 
     def lacks_script(self, job: Job, packages: list[Package]) -> bool:

@@ -1,10 +1,22 @@
 """The lines in lines.txt, and what each of them ran."""
 
 import json
+import re
 from pathlib import Path
 
 _LINES = Path(__file__).with_name("lines.txt")
 _RECORDINGS = Path(__file__).parent.with_name("recordings") / "command_lines.json"
+# An absolute path, the home folder, a variable, or more than one step up.
+_MAY_LEAVE_SANDBOX = re.compile(
+    r"""(?:^|[\s='"<>])(?:/[\w.]|/(?:\s|$)|~)|\$[\w{(]|`|\.\./\.\."""
+).search
+
+
+def check_paths(line: str) -> None:
+    """The sandbox isolates only the network, and a tool may delete the path that it is given."""
+    steps_up = ".." in re.sub(r"\.{3}", "", line) and not line.startswith("cd packages/")
+    if steps_up or _MAY_LEAVE_SANDBOX(line):
+        raise ValueError(f"this line may name a path outside the sandbox: {line}")
 
 
 def lines() -> dict[str, list[str]]:
@@ -15,6 +27,7 @@ def lines() -> dict[str, list[str]]:
         if line.startswith("["):
             groups = line.strip("[]").split(", ")
         elif line and not line.startswith("#"):
+            check_paths(line)
             for group in groups:
                 found.setdefault(group, []).append(line)
     return found
