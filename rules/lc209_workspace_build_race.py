@@ -90,7 +90,9 @@ def check(subject: Subject) -> Iterator[Problem]:
     package, planner = subject.package, subject.planner
     if not planner.project.is_linked(package.directory):
         return
-    siblings = [each for each in planner.project.siblings_needed_by(package) if _needs_building(each)]
+    siblings = [
+        each for each in planner.project.siblings_needed_by(package) if _needs_building(each)
+    ]
     for verb in ("install", "publish") if siblings else ():
         hooks = lifecycle_hooks(verb) & subject.scripts.keys()
         building = {hook for hook in hooks if first_operation(subject, hook, Effect.BUILD)}

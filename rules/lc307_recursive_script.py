@@ -6,10 +6,10 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
-from lclint.rules.shared.call_graph import loop_suspects
 from lclint.plan.schedule import around
 from lclint.plan.trace import Call, Cycle
 from lclint.project.package import Package
+from lclint.rules.shared.call_graph import loop_suspects
 from lclint.rules.shared.pipeline_commands import sure_commands
 
 _BETTER_NAMES = {

@@ -85,7 +85,9 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
 def check(subject: Subject) -> Iterator[Problem]:
     seen: set[object] = set()
     for name, text in subject.scripts.items():
-        if (name in lifecycle_hooks() or name == _VSCE_HOOK) and subject.planner.may_call_scripts(text):
+        if (name in lifecycle_hooks() or name == _VSCE_HOOK) and subject.planner.may_call_scripts(
+            text
+        ):
             yield from _in_hook(subject, name, seen)
         if _may_filter(text):
             yield from _filters_in_script(subject, name)

@@ -1,7 +1,7 @@
 """Following a script's control flow, without running it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from lclint.project.files import resolve
 from lclint.shell.actions import ChangeDirectory, Exit
@@ -21,6 +21,17 @@ class Shell:
     has_exited: bool = False
     may_have_exited: bool = False
     status: Status = True
+
+    def copy(self, *, is_conditional: bool = False, is_tolerated: bool = False) -> "Shell":
+        """Walks make thousands, and `dataclasses.replace` takes several times as long."""
+        return Shell(
+            self.directory,
+            self.is_conditional or is_conditional,
+            self.is_tolerated or is_tolerated,
+            self.has_exited,
+            self.may_have_exited,
+            self.status,
+        )
 
 
 class Flow:
@@ -55,7 +66,7 @@ class Flow:
             shell.is_tolerated = was_tolerated or index < last_fallback
             if needs is not None and before is (not needs):
                 if self._every_branch:
-                    self._node(node, replace(shell, is_conditional=True))
+                    self._node(node, shell.copy(is_conditional=True))
                 continue
             is_open = needs is not None and before is None
             shell.is_conditional = was_conditional or is_open or shell.may_have_exited
@@ -73,7 +84,7 @@ class Flow:
         elif node.kind == "braces":
             self._sequence(node.body, shell)
         elif node.kind == "branch":
-            inside = replace(shell, is_conditional=True)
+            inside = shell.copy(is_conditional=True)
             for link in node.body:
                 self._node(link.node, inside)
                 shell.may_have_exited |= inside.has_exited
@@ -82,14 +93,14 @@ class Flow:
             if inside.directory != shell.directory:
                 shell.directory = None
         else:
-            inside = replace(shell)
+            inside = shell.copy()
             self._sequence(node.body, inside)
             is_negated = node.kind == "negation" and inside.status is not None
             shell.status = not inside.status if is_negated else inside.status
 
     def _command(self, command: Command, shell: Shell) -> None:
         for substitution in command.substitutions:
-            self._sequence(substitution, replace(shell, is_tolerated=True))
+            self._sequence(substitution, shell.copy(is_tolerated=True))
         before, shell.status = shell.status, True
         for action in self._analysis.actions(command):
             if isinstance(action, ChangeDirectory):

@@ -110,7 +110,7 @@ class Interpreter:
             return True
         # Padding puts its spans past the script's own text, where they point at nothing.
         padded = " " * len(step.command) + command[: limits.SCRIPT_CHARACTERS]
-        return self.run(resolver.analyse(padded), replace(shell))
+        return self.run(resolver.analyse(padded), shell.copy())
 
     def _request(self, request: Request, shell: Shell) -> Status:
         step, resolver = self._step, self._resolver

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import cache
 
 from lclint.plan.ordering import by_name, in_waves
 from lclint.plan.runners.manager import (
@@ -61,6 +62,12 @@ _REJECTED_BEFORE_11 = (
         "restart --ignore-scripts",
     ),
 )
+
+
+@cache
+def _camel_case(dashed: str) -> str:
+    first, *rest = dashed.split("-")
+    return first + "".join(part.title() for part in rest)
 
 
 class Pnpm(Manager):
@@ -131,8 +138,7 @@ class Pnpm(Manager):
 
     def setting(self, project: Project, dashed: str) -> tuple[object, str]:
         """A setting's value, and where it stands."""
-        first, *rest = dashed.split("-")
-        camel = first + "".join(part.title() for part in rest)
+        camel = _camel_case(dashed)
         value = project.setting("pnpm-workspace.yaml", camel) if self.version >= (10, 5) else None
         if value is not None or self.version >= (11,):
             return value, f"`{camel}` in pnpm-workspace.yaml"
@@ -144,7 +150,7 @@ class Pnpm(Manager):
             return replace(request, verb="other", script="", built_in=request.script)
         if request.is_shorthand and request.selection and self.version >= (11,):
             request = replace(request, or_binary=True)
-        if request.verb == "test" and request.runner and self.version < (10,):
+        if request.verb == "test" and request.arguments and request.runner and self.version < (10,):
             request = with_test_options(request)
         return super().understand(request)
 
