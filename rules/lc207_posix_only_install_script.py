@@ -8,7 +8,6 @@ from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS, Runner
 from lclint.project.package import strings
 from lclint.project.project import Project
-from lclint.rules.shared.posix_only import first_posix_only
 from lclint.rules.shared.publishing import consumer_hooks, published_fact
 
 _PRIVATE = {"private": True}
@@ -67,6 +66,8 @@ def _job(install: str) -> dict[str, str]:
 def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has(*lifecycle_hooks("install")):
         return
+    from lclint.rules.shared.posix_only import first_posix_only
+
     for_consumers = subject.has(*INSTALL_HOOKS) and _is_for_windows(subject)
     shipped = consumer_hooks(subject) if for_consumers else []
     for hook in [each for each in subject.scripts if each in lifecycle_hooks("install")]:
@@ -92,6 +93,8 @@ def _is_for_windows(subject: Subject) -> bool:
 
 
 def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
+    from lclint.rules.shared.posix_only import first_posix_only
+
     found = first_posix_only(subject, hook, has_unix_programs=True)
     if found is None or not _uses_cmd(subject.facts.project, subject.manager):
         return

@@ -1,6 +1,7 @@
 import os
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
@@ -82,18 +83,17 @@ def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
     from lclint.facts.pipeline_installs import releases_set_up
     from lclint.rules.shared.lost_approvals import lost_list_problem
 
-    for manager, place, is_latest in subject.facts.remember(releases_set_up):
-        policy = BuildPolicy(subject.facts.project, manager)
-        if policy.lost_entries(listed):
-            file = os.path.basename(place.document.path)
-            assumption = f"the newest {manager.name}, which {file} installs, is {manager.label}"
-            fact = Fact(Strength.LIKELY, (), assumption) if is_latest else shown()
-            problem = lost_list_problem(subject, listed, policy, fact)
-            yield problem._replace(
-                help=f"{problem.help}, or have {file} install a release that reads the list",
-                related=(place._replace(label=f"sets up {manager.label}"),),
-            )
-            return
+    project = subject.facts.project
+    releases = releases_set_up(subject.facts, partial(_loses, project, listed))
+    for manager, place, is_latest in islice(releases, 1):
+        file = os.path.basename(place.document.path)
+        assumption = f"the newest {manager.name}, which {file} installs, is {manager.label}"
+        fact = Fact(Strength.LIKELY, (), assumption) if is_latest else shown()
+        problem = lost_list_problem(subject, listed, BuildPolicy(project, manager), fact)
+        yield problem._replace(
+            help=f"{problem.help}, or have {file} install a release that reads the list",
+            related=(place._replace(label=f"sets up {manager.label}"),),
+        )
 
 
 def _loses(project: Project, listed: ApprovalList, manager: Manager) -> bool:

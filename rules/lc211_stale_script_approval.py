@@ -8,7 +8,6 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.approval_matching import flaw_in, source_named, takes_version
 from lclint.facts.build_policy import is_read
-from lclint.fixes.draft import Draft
 from lclint.project.approvals import Approval, ApprovalList
 from lclint.project.place import Place
 from lclint.rules.shared.approval_lists import own_lists
@@ -96,6 +95,8 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _remove(listed: ApprovalList, entry: Approval) -> Iterator[Fix]:
+    from lclint.fixes.draft import Draft
+
     draft = Draft()
     draft.remove(listed.document, entry.path)
     draft.mark_unsafe("the package may come back")

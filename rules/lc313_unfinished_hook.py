@@ -15,10 +15,10 @@ from lclint.shell.tools import Effect
 _VSCE_HOOK = "vscode:prepublish"
 _WORK = (Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NATIVE, Effect.DOWNLOAD)
 # The ways in which a script stops what it has started.
-_STOPS_IT = re.compile(
+_STOPS_IT = (
     r"\b(?:p?kill(?:all|-port)?|timeout|trap)\b|--race\b|--kill-others\b"
     r"|\b(?:concurrently|conc)\b.* -[a-z]*k|\b(?:run-p|npm-run-all2?)\b.* -[a-z]*r"
-).search
+)
 _QUOTED = 60  # characters of a command that a message shows
 _WATCH = {"bundle": "webpack --watch"}
 
@@ -82,7 +82,9 @@ def _fault(subject: Subject, hook: str, operation: Operation) -> Problem | None:
     if not (kind or operation.effect in _WORK):
         return None
     chain = operation.step.chain()
-    if any(_STOPS_IT(step.command) for step in chain):
+    if not (kind or any("&" in step.command.replace("&&", "") for step in chain)):
+        return None
+    if any(re.search(_STOPS_IT, step.command) for step in chain):
         return None
     spans = [*(step.call.request.span for step in chain[1:] if step.call), operation.span]
     for step, span in zip(chain, spans, strict=False):

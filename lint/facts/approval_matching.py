@@ -11,10 +11,10 @@ from lclint.project.lockfiles.graph import Locked
 _IS_VERSION = re.compile(r"\d+\.\d+\.\d+(?:[-+][\w.+-]+)?").fullmatch
 # A folder, tarball or repository, where a version could stand; for npm, where a name could.
 _IS_SOURCE = re.compile(r"[^@:/]*[:/]").match
-_HOSTED = re.compile(
+_HOSTED = (
     r"(?:(?:github|gitlab|bitbucket):|.*?(?:github\.com|gitlab\.com|bitbucket\.org)[:/]|(?=\w[^:]*$))"
     r"([\w.-]+/[\w.-]+?)(?:\.git)?(?:(?:#(?:commit=)?|/tar\.gz/)(.*))?$"
-).match
+)
 _PNPM_TAKES_VERSIONS = (10, 19)
 
 
@@ -88,6 +88,6 @@ def _is_same_source(written: str, locked: str) -> bool:
 
 def _repository(source: str) -> tuple[str, str]:
     """One repository has many spellings on the large hosts. The second part is the commit."""
-    hosted = _HOSTED(source)
+    hosted = re.match(_HOSTED, source)
     place, _, commit = source.removeprefix("git+").partition("#")
     return (hosted[1], hosted[2] or "") if hosted else (place, commit)

@@ -1,7 +1,7 @@
 """The installs that a project's pipelines make, and the machines they run on."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from lclint.facts.pipeline_callers import requests_in
@@ -26,19 +26,18 @@ class OwnRelease(NamedTuple):
     is_latest: bool  # it takes whichever release is the newest that day
 
 
-def releases_set_up(facts: Facts) -> list[OwnRelease]:
-    name, found = facts.installer.manager.name, []
+def releases_set_up(facts: Facts, is_wanted: Callable[[Manager], bool]) -> Iterator[OwnRelease]:
+    name = facts.installer.manager.name
     for pipeline in pipelines_with_state(facts, (f"{name}@", f"-g {name}", f"{name}/action")):
         setups = [each for each in _setups(pipeline) if each.tool == name]
         # Of two that differ, the order of the PATH would decide.
         versions = {_version_of(each) for each in setups}
         version = versions.pop() if len(versions) == 1 else None
         release = None if version is None else find_release(name, version)
-        if release and (not version or len(release.candidates) == 1):
+        if release and (not version or len(release.candidates) == 1) and is_wanted(release.manager):
             installs = _installs(facts, pipeline)
             if any(each.plan.jobs[0][0].name == name for each in installs):
-                found.append(OwnRelease(release.manager, setups[-1].place, not version))
-    return found
+                yield OwnRelease(release.manager, setups[-1].place, not version)
 
 
 def _setups(pipeline: Pipeline) -> tuple[Setup, ...]:
@@ -74,6 +73,14 @@ def always_installs_without_scripts(facts: Facts) -> bool:
 def _installs(
     facts: Facts, pipeline: Pipeline, *, scripts_on: bool = True
 ) -> Iterator[CommandPlan]:
+    # Reading the commands costs far less than planning them.
+    asked = (
+        request for run in pipeline.runs for request in facts.planner.analyse(run.command).requests
+    )
+    if not any(
+        r.verb in ("install", "ci") and not (scripts_on and r.ignore_scripts) for r in asked
+    ):
+        return
     for command in plan_pipeline(facts, pipeline).commands:
         is_here = facts.projects.of(command.package.directory) is facts.project
         for _, job in command.plan.jobs[:1] if is_here else ():

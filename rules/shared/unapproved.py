@@ -16,7 +16,6 @@ from lclint.facts.locked_dependencies import (
     with_install_scripts,
 )
 from lclint.facts.lockfile_gaps import some_of
-from lclint.fixes.approvals import preferred_setting
 from lclint.project.approvals import Approval, ApprovalList, lists_of_root
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import DEPENDENCY_FIELDS
@@ -122,6 +121,8 @@ def _reported_at_entry(
 def _problem(
     subject: Subject, policy: BuildPolicy, found: list[Locked], *, fails: bool, detail: str
 ) -> Problem:
+    from lclint.fixes.approvals import preferred_setting
+
     manager, first = policy.manager, found[0]
     setting = preferred_setting(subject.facts.project, manager)
     its = "its install script" if len(found) == 1 else "their install scripts"
