@@ -15,8 +15,15 @@ from lclint.project.package import Package
 from lclint.project.place import Place
 
 _WORDS = ("publish", "release", "shipit", "npx np")
-_CLUE = re.compile(r"publish|(?<!--)release(?!s/)|shipit|\bnp\b").search
+# "release" alone is more often a kind of build, so it counts in the name of a tool, file or task.
+_CLUE = re.compile(
+    r"publish|shipit|\bnp\b|\w-release(?![\w-])|release-it|release[\w-]{0,40}\.(?:[cm]?[jt]s|sh|py)\b"
+    r"|(?:make|just|task|gulp|grunt|nx|npx|ossjs|node|tsx|zx) [\w./-]{0,80}release"
+    r"|/release(?![\w/.-])"
+).search
+_RELEASE_NAME = re.compile(r"(?!.*(?:build|test))(?:.*[:-])?(?:release|publish)").match
 _PUBLISHES = re.compile(r"publish|semantic-release|release-it|shipit|\bnp\b|\.sh\b").search
+_RELEASE_ACTION = re.compile(r"uses:.*[Rr]elease").search
 _TOKENS = ("NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN")
 _PACKS = re.compile(r"\bpack\b").search
 _SHELL_FILE = re.compile(r"(?<![\w./$-])[\w./-]{1,200}\.sh\b")
@@ -55,7 +62,7 @@ class RouteFinder:
         """A job that is named for a release and given npm's token most likely publishes somehow."""
         for pipeline in self._pipelines.of(holding=_TOKENS, kinds=("github", "gitlab")):
             names = f"{os.path.basename(pipeline.document.path)} {pipeline.name}"
-            if _CLUE(names.lower()):
+            if _is_named_for_release(names):
                 return pipeline.place
         return None
 
@@ -68,7 +75,7 @@ class RouteFinder:
         found = [
             name
             for name, text in scripts.items()
-            if name.startswith(("release", "publish")) or self._has_clue(text, package.directory)
+            if _RELEASE_NAME(name) or self._has_clue(text, package.directory)
         ]
         newest = [*found, *others]
         for _ in range(_CALL_DEPTH if newest else 0):
@@ -110,13 +117,19 @@ class RouteFinder:
             return self._found[kinds, own]
         scripts = (*own, *self._root_scripts(own))
         words = (*_WORDS, *scripts, *self._shell_files)
-        found = self._pipelines.of(self._planner.project.directory, holding=words, kinds=kinds)
         named = _naming(scripts).search
+
+        def may_matter(text: str) -> bool:
+            has_file = any(name in text for name in self._shell_files)
+            return bool(has_file or _CLUE(text) or named(text) or _RELEASE_ACTION(text))
+
+        directory = self._planner.project.directory
+        found = self._pipelines.of(directory, holding=words, kinds=kinds, only_if=may_matter)
 
         def may_release(step: Step) -> bool:
             if isinstance(step, Run):
                 return bool(named(step.command)) or self._has_clue(step.command, step.directory)
-            return isinstance(step, Opaque) and bool(_CLUE(step.name.lower()))
+            return isinstance(step, Opaque) and _is_named_for_release(step.name)
 
         steps = {p: {i for i, step in enumerate(p.steps) if may_release(step)} for p in found}
         files = {pipeline.document.path for pipeline in found if steps[pipeline]}
@@ -131,6 +144,10 @@ class RouteFinder:
                 route.releasing_steps |= wanted
                 routes.append(route)
         return routes
+
+
+def _is_named_for_release(name: str) -> bool:
+    return any(word in name.lower() for word in _WORDS)
 
 
 def _naming(scripts: Sequence[str]) -> re.Pattern[str]:

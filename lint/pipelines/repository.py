@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary, proxy
@@ -48,14 +48,22 @@ class Pipelines:
         return list(dict.fromkeys(path for folder in wanted for path in self._paths[folder]))
 
     def of(
-        self, *folders: str, holding: Iterable[str] = (), kinds: Iterable[Kind] = ()
+        self,
+        *folders: str,
+        holding: Iterable[str] = (),
+        kinds: Iterable[Kind] = (),
+        only_if: Callable[[str], bool] = bool,
     ) -> list[Pipeline]:
-        """With `holding`, only of files that have one of the words, or take in one that has."""
+        """With `holding`, only of files that have one of the words, or take in one that has.
+
+        `only_if` is a closer test of such a file's text.
+        """
         words, wanted = tuple(holding), tuple(kinds)
         return [
             pipeline
             for path in self.paths(*folders)
-            if (not wanted or kind_of(path) in wanted) and (not words or self._holds(path, words))
+            if (not wanted or kind_of(path) in wanted)
+            and (not words or self._holds(path, words, only_if))
             for pipeline in self.read(path)
         ]
 
@@ -76,14 +84,14 @@ class Pipelines:
         source = source_of(self.files, path) if is_within(self.top, path) else None
         return source.text if source else ""
 
-    def _holds(self, path: str, words: tuple[str, ...]) -> bool:
+    def _holds(self, path: str, words: tuple[str, ...], only_if: Callable[[str], bool]) -> bool:
         kind, pending = kind_of(path), [path]
         for each in pending:
             text = self.text(each)
             if any(word in text for word in words):
                 if kind == "github":
                     text = _PROSE.sub("", text)
-                if kind != "github" or any(word in text for word in words):
+                if (kind != "github" or any(word in text for word in words)) and only_if(text):
                     return True
             if kind == "gitlab" and "include" in text:
                 return True
