@@ -6,7 +6,6 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.building import unbuilt_releases
 from lclint.facts.evidence import Fact, Strength
 from lclint.rules.shared import prepublish, prepublish_fixes
 from lclint.rules.shared.manager_facts import firing_fact
@@ -151,4 +150,6 @@ def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
 
 
 def _is_built_first(subject: Subject) -> bool:
+    from lclint.facts.building import unbuilt_releases
+
     return unbuilt_releases(subject.facts.releases, subject.package) is None

@@ -10,7 +10,6 @@ from lclint.engine.subject import Subject
 from lclint.engine.work import task_of, work_of
 from lclint.facts.evidence import Strength
 from lclint.facts.stripping import is_put_back_too_early
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.files import join
 from lclint.rules.shared.manager_facts import firing_fact
@@ -205,6 +204,8 @@ def _patched_for_production(subject: Subject, operation: Operation) -> str:
 
 
 def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     for operation in operations(subject, hook):
         if patched := _patched_for_production(subject, operation):

@@ -7,7 +7,6 @@ from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes import joining
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry import Span
 from lclint.rules.shared.operations import Operation, operations, operations_by_part
@@ -100,6 +99,8 @@ def _begging_parts(subject: Subject, hook: str) -> list[Span]:
 
 
 def _use_field(subject: Subject, hook: str) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     package, text = subject.package, subject.scripts[hook]
     begging = _begging_parts(subject, hook)
     if not begging:

@@ -83,6 +83,7 @@ _DOCUMENTED = ("test", "start", "stop", "restart")
         Example({"build": "rimraf dist && tsc"}),
         Example({"prepack": "tsc", "pack": "zip -r out dist"}),
         Example({"preview": "vite preview"}),
+        Example({"pretest": "tsc", "test": 'echo "Error: no test specified" && exit 1'}),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:

@@ -28,7 +28,8 @@ _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
     """,
     managers="""
     Yarn 2+; pnpm 8, or a later one with `enable-pre-post-scripts` off; and npm with
-    `ignore-scripts`. It is an error where the hook builds something, and otherwise a warning.
+    `ignore-scripts`. It is an error where the hook builds something and the project has no task
+    runner that may do so, and otherwise a warning.
     """,
     exceptions="""
     A hook is not reported if X, a script that leads to X, a CI job or a task runner calls it by
@@ -64,7 +65,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         if not veto or is_accidental(subject, pair) or _runs_anyway(subject, pair):
             continue
         yield Problem(
-            "error" if first_operation(subject, pair.hook, Effect.BUILD) else "warning",
+            "error" if _loses_a_build(subject, pair) else "warning",
             f"`{pair.hook}` does not run {pair.side} `{pair.script}`: {veto}",
             f"make it a part of `{pair.script}`, or remove it",
             subject.key(pair.hook),
@@ -73,6 +74,13 @@ def check(subject: Subject) -> Iterator[Problem]:
             partial(_inline, subject, pair),
             facts=(pair_fact(subject, pair),),
         )
+
+
+def _loses_a_build(subject: Subject, pair: Pair) -> bool:
+    """A task runner may well build before it starts the script."""
+    project = subject.planner.project
+    has_tasks = project.files.has_any(project.directory, frozenset({"turbo.json", "nx.json"}))
+    return bool(first_operation(subject, pair.hook, Effect.BUILD)) and not has_tasks
 
 
 def _runs_anyway(subject: Subject, pair: Pair) -> bool:

@@ -6,7 +6,6 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, lifecycle_hooks
 from lclint.rules.shared.hook_pairs import is_accidental
 from lclint.rules.shared.spelling import is_one_slip_apart
@@ -116,6 +115,8 @@ def _is_orphan(subject: Subject, pair: Pair) -> bool:
 
 
 def _rename(subject: Subject, name: str, meant: str) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(f"`{name}` does not run today")
     editor.rename(name, meant)

@@ -6,7 +6,6 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
 from lclint.engine.work import Entry, plan_entry
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hooks_before_packing
 from lclint.plan.trace import Plan
 from lclint.project.place import Place
@@ -90,6 +89,8 @@ def _problem(subject: Subject, hook: str, command: str, calls: tuple[Place, ...]
 
 
 def _drop_implicit_run(subject: Subject, pair: Pair) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     name = editor.spare_name(f"{pair.side}-{pair.script}")
     editor.rename_with_hooks(pair.hook, name)

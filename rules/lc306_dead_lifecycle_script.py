@@ -7,8 +7,6 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
-from lclint.facts.pipeline_callers import requests_for
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.files import join
@@ -85,7 +83,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     for hook, text in subject.scripts.items():
         if hook not in _CANDIDATES or not text.strip():
             continue
-        if hook in subject.usual_hooks("publish") or _is_fired(subject, hook):
+        if _is_fired_by_installer(subject, hook) or _is_fired_by_release(subject, hook):
             setup = _skipped_setup(subject) if hook == "prepare" else None
             if setup and not is_called(subject, hook):
                 label = subject.manager.label
@@ -156,21 +154,28 @@ def _unread_husky_hooks(subject: Subject) -> Iterator[Problem]:
     )
 
 
-def _is_fired(subject: Subject, hook: str) -> bool:
+def _is_fired_by_installer(subject: Subject, hook: str) -> bool:
+    managers = subject.facts.installer.plausible
+    verbs = [verb for verb in LIFECYCLE_VERBS if verb != "rebuild"]
+    return any(hook in manager.order(verb) for manager in managers for verb in verbs) or any(
+        hook in subject.usual_hooks(verb) for verb in ("install", "pack")
+    )
+
+
+def _is_fired_by_release(subject: Subject, hook: str) -> bool:
+    """Or by a consumer's manager. This takes the pipelines, so it is asked last."""
+    from lclint.facts.pipeline_callers import requests_for
+
     planner, package = subject.planner, subject.package
-    if hook in planner.hooks("version", package, subject.publisher, usual=True):
+    by_version = planner.hooks("version", package, subject.publisher, usual=True)
+    if hook in (*subject.usual_hooks("publish"), *by_version):
         return True
     for verb in ("pack", "version"):
         runners = {planner.runner(each.runner) for each in requests_for(planner, package, verb)}
         if any(hook in planner.hooks(verb, package, runner, usual=True) for runner in runners):
             return True
     managers = subject.facts.installer.plausible
-    if is_published(subject) and any(hook in each.pick(each.ON_LEAVING) for each in managers):
-        return True
-    verbs = [verb for verb in LIFECYCLE_VERBS if verb != "rebuild"]
-    return any(hook in manager.order(verb) for manager in managers for verb in verbs) or any(
-        hook in subject.usual_hooks(verb) for verb in ("install", "pack")
-    )
+    return any(hook in each.pick(each.ON_LEAVING) for each in managers) and is_published(subject)
 
 
 def _is_own_command(subject: Subject, hook: str) -> bool:
@@ -187,6 +192,8 @@ def _is_own_command(subject: Subject, hook: str) -> bool:
 
 
 def _move_to_postinstall(subject: Subject) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("`prepare` does not run today")
     editor.move("prepare", "postinstall", goes_first=False)

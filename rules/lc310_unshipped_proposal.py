@@ -6,7 +6,6 @@ from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.explanation import proposals
-from lclint.fixes.scripts import ScriptEditor
 from lclint.project.place import Place
 from lclint.shell.actions import Request
 
@@ -78,6 +77,8 @@ def _unread(option: str, place: Place, script: str | None) -> Problem:
 
 
 def _into_scripts(subject: Subject) -> Iterator[Fix]:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("the commands in `lifecycle` do not run today")
     commands = proposals.lifecycle_commands(subject.package.data)

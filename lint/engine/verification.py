@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from lclint import limits
 from lclint.engine.call_graph import leading_to, limited_to, related_scripts
 from lclint.engine.finding import Finding
-from lclint.engine.problem import Fix, NoFixError
+from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, holds_in_order, plan_entry, work_of
@@ -25,6 +25,9 @@ from lclint.shell.actions import Request
 
 if TYPE_CHECKING:
     from lclint.engine.pipeline_proof import PipelineProof
+
+# Where a fix leaves all work as it is, only these can have anything new to say.
+_RULES_ABOUT_NAMES = ("LC002", "LC301", "LC302", "LC303", "LC304", "LC305")
 
 
 def choose_fix(
@@ -71,6 +74,9 @@ class _Trial:
         paths = [after.path for _, after in fix.changes if after.path.endswith(MANIFEST_NAMES)]
         self._changed = list(dict.fromkeys([self._home, *map(os.path.dirname, paths)]))
         self._watched = [each for each in watched if each not in self._changed]
+        touched = self._touched(finding.subject)
+        # Then lifecycle commands reach the change only through scripts whose plans are compared.
+        self._keeps_lifecycle = bool(touched) and touched.isdisjoint(lifecycle_hooks())
 
     def objection(self) -> str:
         if flaw := self._flaw_in_files():
@@ -97,9 +103,8 @@ class _Trial:
                     return f"the plan of `{entry}` is too large to compare"
         pipelines = self._pipeline_proof()
         with self._session.files.trying(after for _, after in self._fix.changes):
-            subjects = {
-                d: s for d in dict.fromkeys(d for d, _ in before) if (s := self._session.subject(d))
-            }
+            folders = (each.package.directory for each in (subject, *others))
+            subjects = {d: s for d in folders if (s := self._session.subject(d))}
             free |= _reachable_work(subjects[self._home], intent.wakes)
             for (directory, entry), plan in before.items():
                 if difference := self._difference(subjects[directory], entry, plan, free, shifted):
@@ -119,10 +124,9 @@ class _Trial:
             return None
         from lclint.engine.pipeline_proof import PipelineProof
 
-        touched = self._touched(subject)
-        # Installs and releases need planning only where a lifecycle hook itself changes.
-        is_direct = not touched.isdisjoint(lifecycle_hooks())
-        affected = leading_to(subject, touched) - (set() if is_direct else lifecycle_hooks())
+        affected = leading_to(subject, self._touched(subject))
+        if self._keeps_lifecycle:
+            affected -= lifecycle_hooks()
         return PipelineProof(subject.facts, subject.package, affected)
 
     def _flaw_in_files(self) -> str:
@@ -149,7 +153,10 @@ class _Trial:
         renames = self._fix.renames if package.directory == self._home else {}
         affected = leading_to(subject, self._touched(subject))
         kept = (n for n in package.scripts if n in affected and (n in now or n in renames))
-        return [*LIFECYCLE_ENTRIES, *(Entry("run", name) for name in kept)]
+        lifecycle = (
+            () if self._keeps_lifecycle and subject is self._finding.subject else LIFECYCLE_ENTRIES
+        )
+        return [*lifecycle, *(Entry("run", name) for name in kept)]
 
     def _difference(
         self, subject: Subject, entry: Entry, before: Plan, free: set[Task], shifted: list[Task]
@@ -196,6 +203,9 @@ class _Trial:
         for subject in (home, *others):
             rules = subject.settings.rules | self._session.rules.defaults
             is_known = subject is home and rules == subject.settings.rules
+            if self._keeps_lifecycle and self._fix.intent == Intent():
+                wanted = (*_RULES_ABOUT_NAMES, self._finding.rule.code)
+                rules = frozenset(each for each in rules if each.code in wanted)
             findings = known if known and is_known else self._session.inspect(subject, rules)
             counts.update((subject.package.directory, each.rule.code) for each in findings)
         return counts

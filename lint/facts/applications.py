@@ -4,7 +4,7 @@ import os
 import re
 
 from lclint.facts.evidence import Evidence
-from lclint.project.files import Files, ancestors, parent, relative, repository_root, resolve
+from lclint.project.files import Files, ancestors, join, parent, relative, repository_root, resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.project.project import Project
@@ -18,6 +18,12 @@ _ELECTRON_PACKAGERS = names(
 )
 _BUILDER_FILES = tuple(
     f"electron-builder.{end}" for end in ("json", "json5", "yml", "yaml", "toml")
+)
+_LIBRARY_FILES = names("binding.gyp .npmignore")
+_HOSTING_FILES = ("Dockerfile", "Procfile", "vercel.json", "netlify.toml", "fly.toml")
+_APP_FRAMEWORKS = names(
+    "@angular/cli @remix-run/dev @sveltejs/kit @vue/cli-service astro expo gatsby next nuxt "
+    "react-scripts vite"
 )
 _DEFAULT_APP_FOLDERS = ("app", "www")
 _IS_EXAMPLE = re.compile(r"(?i)(?:.*[-_.])?(?:examples?|samples?|demos?|playgrounds?)").fullmatch
@@ -35,6 +41,23 @@ def application_evidence(project: Project, package: Package) -> Evidence | None:
         return Evidence("an Electron app", place)
     if "publishConfig" not in package.fields and _is_example(project, package):
         return Evidence("an example outside the workspaces", document.path)
+    return None
+
+
+def deployment_evidence(project: Project, package: Package) -> Evidence | None:
+    """A sign that it is a site or a server, in a manifest that offers consumers nothing."""
+    files, directory = project.files, package.directory
+    if not _LIBRARY_FIELDS.isdisjoint(package.fields) or files.has_any(directory, _LIBRARY_FILES):
+        return None
+    has_entry = not {"main", "module"}.isdisjoint(package.fields) or files.has(
+        directory, "index.js"
+    )
+    hosting = next((name for name in _HOSTING_FILES if files.has(directory, name)), None)
+    if hosting and (not has_entry or "start" in package.scripts):
+        return Evidence("an application", join(directory, hosting))
+    for field in () if has_entry else ("dependencies", "devDependencies"):
+        if framework := min(_APP_FRAMEWORKS & package.mapping(field).keys(), default=None):
+            return Evidence("an application", Place(package.document, (field, framework)))
     return None
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lclint.facts.applications import application_evidence
+from lclint.facts.applications import application_evidence, deployment_evidence
 from lclint.facts.evidence import Evidence, Fact, Strength, shown
 from lclint.facts.project_facts import Facts
 from lclint.facts.publisher import released_by
@@ -41,6 +41,8 @@ def publication(facts: Facts, package: Package) -> Publication:
         return Publication(True, facts.installer.fact)
     if is_root and _FIELDS_OF_A_PUBLISHED_ROOT.isdisjoint(package.fields):
         return _likely_not(Evidence("the root of a monorepo", package.document.path))
+    if evidence := deployment_evidence(facts.project, package):
+        return _likely_not(evidence)
     # Release tools fill in the version, but a package with nothing to offer is an application.
     if "version" not in package.fields and _ENTRY_FIELDS.isdisjoint(package.fields):
         return _likely_not(Evidence("no version and no entry point", package.document.path))

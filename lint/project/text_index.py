@@ -17,6 +17,12 @@ _NOT_WRITTEN_BY_HAND = (
     *(".woff", ".woff2", ".ttf", ".otf", ".eot", ".zip", ".gz", ".tgz", ".wasm", ".node", ".jar"),
     *(".map", ".min.js", ".snap", ".lock", ".lockb", "-lock.json", "-lock.yaml", ".pnp.cjs"),
 )
+_RUNS_NO_COMMAND = (
+    *(".d.ts", ".css", ".scss", ".less", ".jsx", ".tsx", ".vue", ".svelte", ".graphql", ".sql"),
+    *(".h", ".m", ".mm", ".c", ".cpp", ".java", ".kt", ".swift", ".plist", ".po", ".csv"),
+)
+_SKIPPED_FOLDERS = NEVER_ENTERED | {"fixtures", "__fixtures__", "__snapshots__", "locales"}
+_SKIPPED_ENDINGS = (*_NOT_WRITTEN_BY_HAND, *_RUNS_NO_COMMAND)
 # One pass serves every hook. Starting with a plain letter lets the search skip ahead.
 _HOOK_START = re.compile(rb"p(?:re|ost)(?<![\w.]pre)(?<![\w.]post)[A-Za-z]{0,40}")
 _LETTERS = re.compile(r"(?:pre|post)[A-Za-z]{0,40}")
@@ -65,7 +71,7 @@ class TextIndex:
                 ignores = ignores.adding(directory, join(directory, ".gitignore"))
             for name, child in children.items():
                 is_folder = child.is_dir(follow_symlinks=False)
-                is_wanted = not (name in NEVER_ENTERED or name.endswith(_NOT_WRITTEN_BY_HAND))
+                is_wanted = not (name in _SKIPPED_FOLDERS or name.endswith(_SKIPPED_ENDINGS))
                 if not is_wanted or ignores.ignores(child.path, is_folder=is_folder):
                     continue
                 if is_folder:

@@ -7,7 +7,6 @@ from lclint.engine.subject import Subject
 from lclint.facts.callers import Caller
 from lclint.facts.effects import reads_its_name
 from lclint.fixes import joining
-from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hook_pairs
 from lclint.rules.shared.cleanup import cleans_the_same
 from lclint.rules.shared.operations import Operation, operations
@@ -31,7 +30,9 @@ def pairs(subject: Subject) -> list[Pair]:
 
 
 def _pairs(subject: Subject) -> list[Pair]:
-    return hook_pairs(subject.scripts)
+    # `npm init` writes a `test` that only fails, and nobody runs it.
+    found = hook_pairs(subject.scripts)
+    return [each for each in found if "no test specified" not in subject.scripts[each.script]]
 
 
 def is_accidental(subject: Subject, pair: Pair) -> bool:
@@ -108,6 +109,8 @@ def is_repeated(subject: Subject, pair: Pair) -> bool:
 
 
 def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
+    from lclint.fixes.scripts import ScriptEditor
+
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(unsafe_because)
     if pair.hook in _WORDS_OR_HOOKS and _is_unusual(subject, pair):

@@ -7,7 +7,6 @@ from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.subject import Subject
 from lclint.engine.work import task_of
 from lclint.fixes import joining
-from lclint.fixes.scripts import ScriptEditor
 from lclint.project.entry import Span
 from lclint.rules.shared import cleanup, prepublish
 from lclint.rules.shared.manager_facts import firing_fact
@@ -65,6 +64,8 @@ def _effects(subject: Subject, by_part: dict[Span, list[Operation]], part: Span)
 
 
 def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
+    from lclint.fixes.scripts import ScriptEditor
+
     fired = subject.usual_hooks("publish")
     if target not in fired:
         raise NoFixError(f"{subject.publisher.label} does not run `{target}`")

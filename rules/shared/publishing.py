@@ -3,7 +3,6 @@
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
 from lclint.facts.publication import Publication, publication
-from lclint.facts.stripping import is_stripped
 from lclint.plan.schedule import INSTALL_HOOKS
 
 
@@ -27,6 +26,8 @@ def consumer_hooks(subject: Subject) -> list[str]:
 
 
 def _consumer_hooks(subject: Subject) -> list[str]:
+    from lclint.facts.stripping import is_stripped
+
     return [
         hook
         for hook in (INSTALL_HOOKS if is_published(subject) else ())

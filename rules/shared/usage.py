@@ -1,12 +1,13 @@
 """Whether anything runs a script by its name."""
 
 from lclint.engine.subject import Subject
-from lclint.facts.mentions import mentions
-from lclint.facts.pipeline_callers import pipeline_calls
 
 
 def is_called(subject: Subject, script: str) -> bool:
     """By another script, a pipeline, a program, or a person whom the docs tell to."""
+    from lclint.facts.mentions import mentions
+    from lclint.facts.pipeline_callers import pipeline_calls
+
     facts, package = subject.facts, subject.package
     callers = [each for each in facts.callers.of(package, script) if each[:2] != (package, script)]
     return bool(
@@ -18,6 +19,9 @@ def is_called(subject: Subject, script: str) -> bool:
 
 def is_called_from_outside(subject: Subject, script: str) -> bool:
     """By a pipeline, a task runner or a program."""
+    from lclint.facts.mentions import mentions
+    from lclint.facts.pipeline_callers import pipeline_calls
+
     return bool(pipeline_calls(subject.planner, subject.package, script)) or any(
         not each.is_prose for each in mentions(subject.facts, subject.package, script)
     )
