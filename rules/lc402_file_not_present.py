@@ -1,5 +1,6 @@
 import os
 from collections.abc import Iterator
+from itertools import starmap
 from typing import TYPE_CHECKING
 
 from lclint.engine.example import Example
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from lclint.rules.shared.machine_faults import Failure
 
 _IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\n{}RUN npm install\nCOPY . .\n"
+_LOCKFILES = ("package-lock.json", "yarn.lock", "pnpm-lock.yaml", "bun.lock", "bun.lockb")
 _SCHEMA = {"prisma/schema.prisma": ""}
 _PRISMA = {"devDependencies": {"prisma": "^6"}}
 _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
@@ -27,7 +29,7 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
 
     Either the repository does not have it, or a Dockerfile has not copied it into the image yet.
     The rule knows the files that a command names, the inputs of common tools (such as a Prisma
-    schema or tsconfig.json), and the file in which pnpm keeps its approvals.
+    schema, tsconfig.json or `patches/`), and the file in which pnpm keeps its approvals.
     """,
     why="""
     Dockerfiles often copy only the manifests before they install, so that the layer can be
@@ -77,6 +79,8 @@ def check(subject: Subject) -> Iterator[Problem]:
         # A file that the repository lacks has its finding in the manifest.
         if (hook := failure.fault.hook) and os.path.exists(failure.fault.path):
             yield _not_on_machine(subject, failure, hook.script)
+    if subject.has_file("patches"):
+        yield from _unpatched(subject)
 
 
 def _not_in_repository(subject: Subject) -> Iterator[Problem]:
@@ -94,9 +98,12 @@ def _not_in_repository(subject: Subject) -> Iterator[Problem]:
         if found is None or not (hook := found[0].hook) or is_made_elsewhere(subject, found[0]):
             continue
         fault, fact = found
-        project = subject.planner.project
-        # A manifest that nothing installs may be one that a release copies somewhere else.
-        is_installed = project.is_linked(subject.package.directory) or subject.has_file(".git")
+        is_installed = subject.has_file(".git") or subject.planner.project.is_linked(
+            subject.package.directory
+        )
+        # A manifest that nobody installs may be one that a release copies somewhere else.
+        if not (is_installed or any(map(subject.has_file, _LOCKFILES))):
+            continue
         yield Problem(
             "error" if verb == "install" and is_installed else "warning",
             f"`{hook.script}` needs {fault.name}, which is not in the repository",
@@ -126,6 +133,25 @@ def _not_on_machine(subject: Subject, failure: "Failure", hook: str) -> Problem:
         detail=f"{subject.package.name} {fault.name}",
         facts=facts_behind(subject, failure),
     )
+
+
+def _unpatched(subject: Subject) -> Iterator[Problem]:
+    from lclint.facts.patches import unpatched_installs
+    from lclint.rules.shared.machine_faults import Failure, context_facts, trail
+
+    for failure in starmap(Failure, unpatched_installs(subject.facts, subject.package)):
+        if hook := failure.fault.hook:
+            yield Problem(
+                "warning",
+                f"`{failure.call}` runs patch-package before the image has the patches, so none "
+                "is applied",
+                _remedy(failure),
+                failure.command.place(),
+                hook.script,
+                trail(failure.fault, "finds no patches, and succeeds"),
+                detail=f"{subject.package.name} {failure.fault.name}",
+                facts=context_facts(subject, failure.pipeline),
+            )
 
 
 def _lost_approvals(subject: Subject) -> Iterator[Problem]:

@@ -18,6 +18,7 @@ from lclint.plan.machine.state import State, on_machine
 from lclint.plan.pipeline_plan import CommandPlan, PipelinePlan
 from lclint.plan.pipeline_walker import PipelineWalker
 from lclint.plan.releases import find_release
+from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.plan.skimming import Skimmer
 from lclint.plan.step_walker import Means
@@ -42,7 +43,7 @@ def new_walker(
     binaries = Binaries(facts.planner, partial(_production_names_of, facts))
     skimmer = Skimmer() if skims else None
     means = Means(facts.planner, binaries, repository_files(facts), focus, skimmer)
-    return PipelineWalker(means, partial(npm_of, facts))
+    return PipelineWalker(means, partial(_runner_of, facts))
 
 
 def plan_pipeline(facts: Facts, pipeline: Pipeline, *, skims: bool = False) -> PipelinePlan:
@@ -150,17 +151,34 @@ def _production_names(facts: Facts, project: Project) -> frozenset[str] | None:
     for package in project.packages():
         direct = graph.direct.get(relative(project.directory, package.directory), {})
         names = package.dependencies(PRODUCTION_FIELDS)
+        needed = package.mapping("dependencies")
+        if any(name not in direct and not project.named(name) for name in needed):
+            return None  # the lockfile is out of date, or holds a kind of entry that is not read
         starts += [(package.name, direct[name]) for name in names if name in direct]
     return frozenset(each.name for each in chains(starts))
 
 
-def npm_of(facts: Facts, pipeline: Pipeline) -> Runner | None:
-    """Corepack gives the other managers the project's version, but npm comes with Node.js."""
-    if facts.choices.installer and facts.choices.installer.manager.name == "npm":
+def _runner_of(facts: Facts, pipeline: Pipeline) -> Runner | None:
+    """Corepack gives the other managers the pinned version, but npm comes with Node.js."""
+    name, root = facts.installer.manager.name, facts.project.root
+    is_pinned = facts.choices.installer or (root and "packageManager" in root.fields)
+    own = None if is_pinned or name == "npm" else release_set_up(pipeline, name)
+    return own or npm_of(facts, pipeline)
+
+
+def npm_of(facts: Facts, pipeline: Pipeline) -> Manager | None:
+    """The pipeline's own npm, unless the user has chosen one."""
+    chosen = facts.choices.installer
+    return None if chosen and chosen.manager.name == "npm" else release_set_up(pipeline, "npm")
+
+
+def release_set_up(pipeline: Pipeline, name: str) -> Manager | None:
+    """The release of that manager which the pipeline itself asks for."""
+    versions = [each.version for each in pipeline.setups if each.tool == name][-1:]
+    if name == "npm" and versions in ([""], ["latest"]):
+        return find_release(name).manager
+    if name == "npm" and not versions:
+        versions = [bundled_npm(each.version) for each in pipeline.setups if each.tool == "node"]
+    if not versions or not all(re.match(r"[~^]?\d", each) for each in versions):
         return None
-    versions = [each.version for each in pipeline.setups if each.tool == "npm"][-1:]
-    versions = versions or [bundled_npm(s.version) for s in pipeline.setups if s.tool == "node"]
-    if not versions or not all(re.search(r"\d", each) for each in versions):
-        return None
-    releases = (find_release("npm", each).manager for each in versions)
-    return max(releases, key=lambda each: each.version)
+    return max((find_release(name, each).manager for each in versions), key=lambda m: m.version)

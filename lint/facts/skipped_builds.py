@@ -1,12 +1,12 @@
 """What install scripts would have made, where a pipeline skips them and then needs it."""
 
-import glob
 import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from lclint.facts.patches import patches_for_production
 from lclint.facts.pipeline_choice import pipelines_with_state
 from lclint.facts.pipeline_plans import plan_pipeline
 from lclint.facts.project_facts import Facts
@@ -104,9 +104,7 @@ def _made_by_scripts(
     ]
     runs = [run for hook in hooks for run in facts.planner.reach(package, hook).runs]
     programs = {(run.program.name, *run.program.arguments[:1]) for run in runs}
-    patches = glob.glob("patches/*.patch", root_dir=package.directory)
-    patched = {re.sub(r"\+\d.*", "", os.path.basename(each)).replace("+", "/") for each in patches}
-    if ("patch-package",) in programs and not patched.isdisjoint(needed):
+    if ("patch-package",) in programs and patches_for_production(package):
         yield "patch-package", "patch-package", "npx patch-package"
     schema = read_text(join(package.directory, "prisma/schema.prisma"))
     # With `output`, the client is written among the sources, and may be copied or committed.

@@ -28,6 +28,7 @@ from lclint.shell.syntax import Command
 from lclint.shell.tools import Effect
 
 _ASSIGNMENT = re.compile(r"""(?:^|\s)([A-Za-z_]\w*)=("[^"]*"|'[^']*'|\S*)""")
+_OTHER_RELEASE = re.compile(r"\b(?:p?npm|yarn|bun)@").search  # as in `npx npm@11 publish`
 _FOLDER_OPTION = re.compile(r"(?<=\s)(?:--prefix|-C|--dir|--cwd)[= ]+\S+")
 
 
@@ -149,7 +150,7 @@ class StepWalker:
             place_in_step(step, command.span),
             shell.is_conditional,
             self._pipeline.kind == "dockerfile",
-            is_sure and not isinstance(step, Start),
+            is_sure and not isinstance(step, Start) and not _OTHER_RELEASE(text),
         )
         before = self._state
         plan, fault = self._follow(" " * command.span.start + text, package, site)

@@ -8,9 +8,9 @@ from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipeline_choice import pipelines_that_may_lack
 from lclint.facts.pipeline_plans import (
     new_walker,
-    npm_of,
     plan_in_clone,
     plan_pipeline,
+    release_set_up,
 )
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker_stage import Stage
@@ -119,14 +119,19 @@ def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
     runner = failure.command.plan.calls[0].runner
 
     def holds(manager: Manager) -> bool:
-        # npm 6 comes only with releases of Node.js that a pipeline would have to name.
-        is_ruled_out = manager.name == "npm" and (npm_of(facts, pipeline) or manager.version < (7,))
-        if is_ruled_out or manager.name != runner.name or manager is facts.installer.manager:
+        if manager.name != runner.name or repr(manager) == repr(runner):
             return True
         commands = plan_pipeline(facts.under(manager), pipeline).commands
         return any(_cause(each.fault) == _cause(failure.fault) for each in commands)
 
-    return _across_releases(facts, holds), *context_facts(subject, pipeline)
+    own, possible = release_set_up(pipeline, runner.name), facts.installer.possible
+    if own is None:
+        # npm 6 comes only with releases of Node.js that a pipeline would have to name.
+        release = _across_releases(facts, lambda each: each.id == "npm@6" or holds(each))
+    else:  # where the project pins another release, either may be the one that runs
+        is_shown = all(map(holds, (own, *possible) if len(possible) == 1 else (own,)))
+        release = Fact(Strength.SHOWN if is_shown else Strength.UNKNOWN)
+    return release, *context_facts(subject, pipeline)
 
 
 def context_facts(subject: Subject, pipeline: Pipeline) -> tuple[Fact, ...]:

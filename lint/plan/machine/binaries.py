@@ -74,9 +74,9 @@ class Binaries(NamedTuple):
         declared = {n for each in project.packages() for n in each.dependencies(PRODUCTION_FIELDS)}
         if not declared.isdisjoint(providers) or any(map(project.named, providers)):
             return None
+        if not declared.isdisjoint(table("peer-of").get(dependency, ())):
+            return None
         locked = self.production_names(project) if declared else frozenset[str]()
         if locked is not None:
             return Absence(dependency, modules, False) if locked.isdisjoint(providers) else None
-        if not declared.isdisjoint(table("peer-of").get(dependency, ())):
-            return None
         return Absence(dependency, modules, dependency not in table("for-contributors"))

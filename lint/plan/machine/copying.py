@@ -14,7 +14,8 @@ from lclint.pipelines.docker_ignore import DockerIgnore
 from lclint.pipelines.docker_stage import Stage
 from lclint.pipelines.model import Copy
 from lclint.plan.machine.repository_files import RepositoryFiles
-from lclint.plan.machine.state import State
+from lclint.plan.machine.state import EVERYTHING, State
+from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import (
     ANYWHERE,
     MAYBE,
@@ -35,6 +36,8 @@ _NAMES_FILES = re.compile(
 _SYSTEM_FOLDER = re.compile(
     r"/?(?:(?:usr(?:/local)?(?:/s?bin|/lib)?|bin|opt|root|pnpm)(?!/src)\b|$)"
 )
+_MOST_STAGES_IN_A_ROW = 5
+_NAMES_PROGRAM = re.compile(r"/s?bin/[\w-]+$").search
 
 
 def after_copy(
@@ -46,7 +49,12 @@ def after_copy(
     state = state.adding(*layers_of(copy, stage, source, files))
     state = replace(state, copied=tuple(dict.fromkeys([*(state.copied or ()), *listed])))
     if source is None:
-        return state
+        # Another image may bring any tool to the PATH, unless the copy names single programs.
+        is_system = copy.stage and _SYSTEM_FOLDER.match(copy.destination or "")
+        if is_system and not all(map(_NAMES_PROGRAM, copy.sources or ("",))):
+            return replace(state, tools=frozenset({EVERYTHING}))
+        names = words_in(" ".join(copy.sources or ())) if is_system else frozenset()
+        return replace(state, named=state.named | names)
     state = replace(state, deleted_scripts=state.deleted_scripts | source.deleted_scripts)
     paths = [joined("/", each) for each in copy.sources or ()]
     if any(MODULES in each or source.tree.find(joined(each, MODULES)) for each in paths):
@@ -85,18 +93,25 @@ def _targets_of_file(name: str, destination: str) -> list[str]:
 
 def _from_stage(tree: Tree, source: str, destination: str) -> Iterator[Layer]:
     folder, name = posixpath.split(source)
+    depth = tree.depth + 1
+    if depth > _MOST_STAGES_IN_A_ROW:
+        yield _anything(joined(destination, ""))
+        return
     if not globs.is_literal(source):
         if globs.is_literal(folder) and _NAMES_FILES.search(name):
-            yield FromTree(joined(destination, ""), tree, folder, name)
+            yield FromTree(joined(destination, ""), tree, folder, name, depth)
         else:
             yield _anything(joined(destination, ""))
         return
     found = tree.find(source) or MAYBE
     is_file = os.path.isfile(found.origin) if found.origin else _NAMES_FILES.search(name)
     if is_file and not found.modules:
-        yield from (FromTree(each, tree, source) for each in _targets_of_file(name, destination))
+        yield from (
+            FromTree(each, tree, source, depth=depth)
+            for each in _targets_of_file(name, destination)
+        )
     elif tree.find(source):
-        yield FromTree(joined(destination, ""), tree, source)
+        yield FromTree(joined(destination, ""), tree, source, depth=depth)
     else:  # the base image's
         yield _anything(joined(destination, ""))
 

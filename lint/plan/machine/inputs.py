@@ -15,6 +15,7 @@ from lclint.shell.syntax import Word
 
 _PLAIN_PATH = re.compile(r"(?![/-])[\w@.+/ -]+").fullmatch
 _MODULE_ENDINGS = ("", ".js", ".json", ".node", ".mjs", ".cjs", ".ts", ".mts", ".cts", ".tsx")
+_IS_CODE = re.compile(r"\.(?:[cm]?[jt]sx?|sh|py)$").search
 _TAKES_NO_FILE = re.compile(r"-[a-z]*[cepms]|--(eval|print|test|run|version|help|cwd|dir)|-[vh]")
 
 
@@ -34,13 +35,20 @@ def needs_of(program: Program, directory: str, files: Files) -> Iterator[Need]:
 def program_file(program: Program) -> str | None:
     """The project's own file that the program is, or that it is given to run."""
     if "/" in program.name and not program.name.startswith("@"):
-        return program.name
+        return None if program.is_fetched else program.name
     if program.name not in table("interpreters"):
         return None
     options = _options(program, table("interpreters")[program.name], leading=True)
     if not options.positionals or any(map(_TAKES_NO_FILE.fullmatch, options.values)):
         return None
-    return options.positionals[0].text
+    path = options.positionals[0].text
+    # After an option that lclint does not know, the word may be that option's value.
+    is_after_option = (
+        bool(options.values) and program.arguments[program.arguments.index(path) - 1][:1] == "-"
+    )
+    if path in ("watch", "inspect") or (is_after_option and not _IS_CODE(path)):
+        return None
+    return path
 
 
 def _needs(program: Program, directory: str, files: Files) -> Iterator[Need]:

@@ -35,16 +35,17 @@ def is_production(
     written = request.written.flags if request.written else ()
     flags = [(name, value) for name, value in written if _ABOUT_SCOPE.fullmatch(name)]
     signs = [_asks_for_production(name, value) for name, value in flags]
-    signs += [
+    settings = [
         _asks_for_production(name, value)
         for name, value in environment.items()
         if "_" in name and _ABOUT_SCOPE.fullmatch(name)
     ]
     for document in filter(None, map(job.project.document, _SETTINGS_FILES)):
         keys = (key.removesuffix("[]").rpartition(".")[2] for key in map(str, document.data))
-        signs += [None for key in keys if _ABOUT_SCOPE.fullmatch(key)]
-    if request.production:
-        return None if False in signs or "include" in named else True
+        settings += [None for key in keys if _ABOUT_SCOPE.fullmatch(key)]
+    if request.production:  # npm's `include` outranks `--omit`, wherever it is set
+        return None if False in signs or not all(settings) or "include" in named else True
+    signs += settings
     if flags and True not in signs and any(name != "--omit" for name, _ in flags):
         return False
     if not manager.pick(_OBEYS_NODE_ENV[manager.name]):

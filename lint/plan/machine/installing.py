@@ -15,9 +15,12 @@ from lclint.plan.schedule import Job, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
 from lclint.project.files import resolve
+from lclint.project.source import read_text
 from lclint.shell.actions import SCRIPT_VERBS
 
 _INSTALLING = ("install", "ci", "add", "remove")
+_USER_SETTINGS = ("/root/.npmrc", "/home/node/.npmrc")
+_ABOUT_INSTALLS = re.compile(r"scripts|include|production|builds").search
 _BUILD_SETTING = re.compile(r"(?i)(?:dep|allow|all)[-_]?build|allow[-_]?(?:all[-_]?)?scripts")
 
 
@@ -34,7 +37,10 @@ class Installing:
         if not isinstance(runner, Manager):
             return state, True
         is_sure = self._settle_scripts(state, runner, job)
+        is_sure &= not self._has_other_settings(state, job)
         if request.verb in SCRIPT_VERBS:
+            if runner.name == "bun" and job.package and request.script not in job.package.scripts:
+                return state.with_unknown(self._site.directory), is_sure  # it runs a file
             # pnpm 11 installs before it runs a script, where that has not been done.
             installs = runner.name == "pnpm" and runner.version >= (11,)
             if installs and state.installed(self._site.directory) != "all":
@@ -69,6 +75,13 @@ class Installing:
         named = (each.lower().replace("_", "-") for each in state.named)
         is_named = any(each.endswith(("ignore-scripts", "ignorescripts")) for each in named)
         return value is not None and not is_named
+
+    def _has_other_settings(self, state: State, job: Job) -> bool:
+        """Whether an image has an .npmrc of its own that may change what an install does."""
+        own = resolve(job.project.directory, ".npmrc")
+        paths = (self._site.on_machine(own), *_USER_SETTINGS) if self._site.is_image else ()
+        origins = (found.origin for found in map(state.tree.find, paths) if found)
+        return any(_ABOUT_INSTALLS(read_text(each)) for each in origins if each and each != own)
 
     def _is_production(self, state: State, call: Call, manager: Manager, job: Job) -> bool | None:
         production = install_options.is_production(

@@ -16,7 +16,8 @@ class RepositoryFiles:
         self.top = top
         self._ignores: dict[str, GitIgnores | None] = {}
         self.may_appear = cache(self._may_appear)
-        self.is_clone = os.path.exists(join(top, ".git"))
+        is_sparse = os.path.exists(resolve(top, ".git/info/sparse-checkout"))
+        self.is_clone = os.path.exists(join(top, ".git")) and not is_sparse
 
     def exists(self, path: str) -> bool:
         """A file that a fix is about to make counts."""

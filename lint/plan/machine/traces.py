@@ -16,7 +16,7 @@ from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
 
 _WRITES_NOTHING = (
-    *(Effect.CHECK, Effect.GIT_HOOKS, Effect.GATE, Effect.FUNDING),
+    *(Effect.CHECK, Effect.GATE, Effect.FUNDING),
     *(Effect.CONDITION, Effect.NOTHING, Effect.LOGIN, Effect.CLEAN),
 )
 _MANAGERS = ("npm", "yarn", "pnpm", "bun")
@@ -27,6 +27,7 @@ _WRITES = re.compile(
     r"(?i)write|output|exec|spawn|copy|link|rename|mkdir|require\(['\"]\.(?!/package)"
 )
 _EDITS_MANIFEST = re.compile(r"package\.json|\bpkg\b|\bpinst\b|set-script|clean-package")
+_ANY_JSON = re.compile(r"(?:\*\S*|\$\S+)$").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
 
@@ -63,10 +64,13 @@ def after_program(state: State, run: Invocation) -> State:
     if entry_for("inert", program) or program.name in _MANAGERS or _only_prints(program):
         return state
     if entry_for("naming", program):
-        state = _naming(state, written, edits="package.json" in written)
+        edits = "package.json" in written or (program.name == "sed" and bool(_ANY_JSON(written)))
+        state = _naming(state, written, edits=edits)
         return _making_folders(state, run) if program.name.startswith("mkdir") else state
     if entry_for("copying", program):
         return _copying(state, run)
+    if run.effect is Effect.GIT_HOOKS and run.directory:
+        return state.adding(Unknown(joined(run.directory, ".husky/_")))
     if run.effect in _WRITES_NOTHING or program.name == "patch-package":
         return state
     if _EDITS_MANIFEST.search(f"{program.name} {written}") or _changes_commit(program):

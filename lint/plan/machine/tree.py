@@ -15,7 +15,7 @@ from lclint.project.files import resolve
 from lclint.project.place import Place
 
 MODULES = "node_modules"
-_MOST_VISITS = 20_000  # stages that copy from stages can multiply the ways to one path
+_MOST_VISITS = 2_000  # stages that copy from stages can multiply the ways to one path
 
 
 class Modules(NamedTuple):
@@ -107,6 +107,7 @@ class FromTree(Layer):
     tree: "Tree"
     source: str
     name: str = "*"  # of the entries of `source` that are copied
+    depth: int = 1  # how many stages a look-up may pass through
 
     def find(self, rest: str, path: str, visits: Visits) -> Answer:
         if rest and not fnmatchcase(rest.partition("/")[0], self.name):
@@ -120,6 +121,10 @@ class Tree(NamedTuple):
 
     def adding(self, *layers: Layer) -> "Tree":
         return Tree((*self.layers, *layers))
+
+    @property
+    def depth(self) -> int:
+        return max((each.depth for each in self.layers if isinstance(each, FromTree)), default=0)
 
     def without(self, layers: list[Layer]) -> "Tree":
         return Tree(tuple(each for each in self.layers if each not in layers))

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from lclint.facts.pipeline_plans import pipelines_with_state, plan_pipeline
+from lclint.facts.pipeline_choice import pipelines_with_state
+from lclint.facts.pipeline_plans import plan_pipeline
 from lclint.facts.project_facts import Facts
 from lclint.project.files import Files
 from lclint.project.project import Projects
