@@ -58,5 +58,5 @@ def dialect_of(manager: Manager) -> Dialect:
     if manager.id == "npm@6":
         return dialect._replace(production="--production")
     if manager.id == "yarn@2":
-        return dialect._replace(skip_builds="--skip-builds", only_locks="")
+        return dialect._replace(skip_builds="", only_locks="")
     return dialect

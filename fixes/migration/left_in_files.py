@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from lclint import limits
-from lclint.facts.pipeline_plans import WITH_STATE
+from lclint.facts.pipeline_choice import WITH_STATE
 from lclint.fixes.migration.call_targets import NEEDS_RUNTIME, is_other_projects
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.mentions import LOCKFILES, patterns_of

@@ -1,13 +1,19 @@
 """Rewriting the scripts' calls to the old manager."""
 
 import re
+from itertools import pairwise
 
 from lclint.fixes.draft import Draft
+from lclint.fixes.layout import splice
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.translation import Translation
 from lclint.project.package import Package
 from lclint.shell.actions import Request
+from lclint.shell.analysis import analyse
 
+RUN_ALL = ("npm-run-all", "npm-run-all2", "run-s", "run-p")
+_FILTER_FLAGS = ("--filter", "-F", "--scope", "--ignore", "--include", "--exclude")
+_PLAIN_GLOB = re.compile(r"[\w@:=./-]*\*[\w@:=./*-]*").fullmatch
 # Yarn 4 wants to be told which workspaces, where Yarn 2 and 3 took the work tree.
 _BARE_FOREACH = re.compile(
     r"\byarn workspaces foreach(?= )"
@@ -52,12 +58,28 @@ def rewrite_calls(
                 Note(f"{package.name}: in `{name}`, {loss}", script_place(package, name))
                 for loss in translation.losses.values()
             ]
+        if migration.new.is_berry and not migration.old.is_berry and "*" in result:
+            result = _with_quoted_patterns(result)
         if result != text:
             draft.set(package.document, ("scripts", name), result)
             rewritten.append(f"`{name}`")
     calls = f"the calls in {', '.join(rewritten)}"
     migration.accept(draft, f"{package.name}: rewrote {calls} for {migration.new.label}")
     return reasons
+
+
+def _with_quoted_patterns(text: str) -> str:
+    """Yarn's shell fails on a glob that matches no file, as those for scripts and flags do."""
+    spans = [
+        word.span
+        for command in analyse(text, True).script.commands
+        for before, word in pairwise(command.words)
+        if _PLAIN_GLOB(text[slice(*word.span)])
+        if word.text[0] == "-" or before.text in _FILTER_FLAGS or command.words[0].text in RUN_ALL
+    ]
+    for span in sorted(spans, reverse=True):
+        text = splice(text, span, f'"{text[slice(*span)]}"')
+    return text
 
 
 def _guard_for(migration: Migration, text: str) -> str:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from lclint.facts.pipeline_plans import WITH_STATE, new_walker
+from lclint.facts.pipeline_choice import WITH_STATE
+from lclint.facts.pipeline_plans import new_walker
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline, Run
 from lclint.pipelines.repository import pipelines_of

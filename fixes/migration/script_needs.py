@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lclint.fixes.migration.context import Migration, Note, script_place, some_names
+from lclint.fixes.migration.manager_calls import RUN_ALL
 from lclint.plan.runners.manager import Manager
 from lclint.project.package import Package
 from lclint.project.place import Place
@@ -54,6 +55,10 @@ def _unmet_in_shell(migration: Migration, analysis: Analysis) -> Iterator[str]:
     old, new, script = migration.old, migration.new, analysis.script
     if new.is_berry and not old.is_berry and {Feature.BRANCH, Feature.HEREDOC} & script.features:
         yield f"has shell syntax that {new.label}'s own shell lacks; put it in `sh -c`"
+    for program in analysis.all_actions() if new.name == "npm" != old.name else ():
+        if isinstance(program, Program) and program.name in RUN_ALL:
+            for task in (e for e in program.arguments if " -" in e and " -- " not in e):
+                yield f"gives flags in `{task}` that npm takes for its own; put `--` before them"
     for name in dict.fromkeys(each.name for each in script.variables if not each.has_default):
         if old.sets_variable(name) and not new.sets_variable(name):
             yield f"reads ${name}, which {new.label} does not set"

@@ -18,7 +18,8 @@ _UNDERSTOOD = names(
     "--if-present --ignore-scripts --dry-run --frozen-lockfile --immutable --prefix -C --dir --cwd "
     "-w --workspace --workspaces -ws --ws --include-workspace-root --workspace-root -T --top-level "
     "-r --recursive -F --filter --parallel --no-sort --workspace-concurrency --sequential "
-    "--aggregate-output --reporter --color --no-color --elide-lines --no-progress --progress"
+    "--aggregate-output --reporter --color --no-color --elide-lines --no-progress --progress "
+    "--shell"
 )
 _UNDERSTOOD_ON_INSTALL = names(
     "--production --prod --prefer-offline --no-audit --audit --no-fund --fund --network-timeout "
@@ -106,6 +107,8 @@ def _install(request: Request, new: Manager) -> list[str]:
     is_plain = not (request.ignore_scripts or request.only_locks)
     if request.production and new.is_berry and new.version >= (4,) and is_plain:
         return ["workspaces focus --all --production"]
+    # Yarn 2+ takes just one `--mode`, and builds nothing for the lockfile alone.
+    skips_builds = bool(request.ignore_scripts) and not (request.only_locks and new.is_berry)
     flags = dict(request.written.flags if request.written else ())
     is_unfrozen = any(
         f"--no-{name}" in flags or flags.get(f"--{name}") == "false"
@@ -115,7 +118,7 @@ def _install(request: Request, new: Manager) -> list[str]:
         dialect.ci if request.verb == "ci" else dialect.unfrozen if is_unfrozen else "install",
         *_flag(new, "--production", dialect.production, request.production),
         *_flag(new, "--lockfile-only", dialect.only_locks, request.only_locks),
-        *[dialect.skip_builds] * bool(request.ignore_scripts and not request.only_locks),
+        *_flag(new, "--ignore-scripts", dialect.skip_builds, skips_builds),
     ]
 
 

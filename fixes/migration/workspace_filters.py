@@ -72,6 +72,10 @@ def _for_berry(fan_out: FanOut, new: Manager) -> list[str]:
         exclude.append(name_of(root) if "name" in root.fields else ".")
     if root and fan_out.has_root and include:
         include.append(name_of(root))
+    if _is_global(fan_out):
+        if not fan_out.running:
+            raise NoFixError("Yarn would run the one script of that name once for each workspace")
+        include, exclude = _names(fan_out.running), []
     order = []
     if fan_out.order == "at once":
         order = ["--parallel", "--interlaced", "--jobs", "unlimited"]
@@ -84,6 +88,12 @@ def _for_berry(fan_out: FanOut, new: Manager) -> list[str]:
         *(f"--include {each}" for each in include),
         *(f"--exclude {each}" for each in exclude),
     ]
+
+
+def _is_global(fan_out: FanOut) -> bool:
+    """Yarn lends a script with a colon in its name to the workspaces that lack it."""
+    owners = [each for each in fan_out.project.packages() if fan_out.script in each.scripts]
+    return ":" in fan_out.script and len(owners) == 1 and fan_out.running != fan_out.chosen
 
 
 def _has_cycle(packages: list[Package]) -> bool:

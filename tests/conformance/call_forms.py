@@ -21,6 +21,8 @@ from tests.conformance.managers import MANAGERS, family, tool
 from tests.conformance.sandbox import Sandbox, write
 from tests.support import in_process, lay, scripts_of
 
+# The old managers of the forms, and the newest release of each family.
+RECORDED = ("npm@11", "npm@12", "yarn@1", "yarn@4", "pnpm@10", "pnpm@12", "bun@1")
 RECORDINGS = Path(__file__).with_name("call_forms.json")
 # A form that begins so is a step of a workflow: in the monorepo, or in a package of its own.
 STEP, ALONE = "step: ", "alone: "
@@ -41,7 +43,7 @@ FORMS = {
         "concurrently npm:go 'npm run test'",
         f"{ALONE}npm ci --omit=dev",
         f"{ALONE}npm ci --ignore-scripts",
-        f"{ALONE}npm install --package-lock-only",
+        f"{ALONE}npm install --package-lock-only --ignore-scripts",
         f"{ALONE}npm pack --dry-run",
         f"{ALONE}npm pack --ignore-scripts",
         f"{ALONE}npm publish --tag next --access public",
@@ -77,6 +79,7 @@ FORMS = {
         "pnpm -r go --x",
         "pnpm -r --parallel go",
         "pnpm -r --if-present absent",
+        "pnpm -r only:z",
         "pnpm --filter './packages/*' --filter '!z' go",
         "pnpm --filter '@s/a...' go",
         "pnpm --filter z --filter w --workspace-concurrency=1 go",
@@ -85,11 +88,18 @@ FORMS = {
         "pnpm dlx fetched --x",
         f"{ALONE}pnpm install --frozen-lockfile",
         f"{ALONE}pnpm install --no-frozen-lockfile",
+        f"{ALONE}pnpm install --lockfile-only --ignore-scripts",
         f"{ALONE}pnpm pack",
         f"{ALONE}pnpm publish --no-git-checks",
         f"{ALONE}pnpm --silent run go",
     ],
-    "bun@1": ["bun go --x", "bun run --filter z go", "bun run --filter '*' go", "bunx fetched --x"],
+    "bun@1": [
+        "bun go --x",
+        "bun run --shell bun go",
+        "bun run --filter z go",
+        "bun run --filter '*' go",
+        "bunx fetched --x",
+    ],
 }
 
 _MARK = '#!/bin/sh\ncase "$1" in z:*) sleep 0.3;; esac\necho "$*" | tr " " , >> "$TRACE"\n'
@@ -182,6 +192,8 @@ class _Bench:
         self._sandbox = sandbox
         write(sandbox.root, {"bin/mark": _MARK})
         (sandbox.root / "bin/mark").chmod(0o755)
+        if tool(sandbox.pm) == "bun":  # as Bun's installer links it
+            (sandbox.root / "bin/bunx").symlink_to(toolchain.CACHE / "node_modules/bun1/bin/bun")
         for name in ("tool", "fetched"):
             binaries = dict.fromkeys([name, *["other-name"] * (name == "tool")], "cli.js")
             manifest = {"name": name, "version": "1.0.0", "bin": binaries}
@@ -227,7 +239,7 @@ def main() -> int:
     toolchain.install()
     toolchain.install_task_runners()
     isolate()
-    for pm in options.pm or MANAGERS:
+    for pm in options.pm or RECORDED:
         forms, known = forms_under(pm), {} if options.again else load().get(pm, {})
         recorded = {form: known[form] for form in forms if known.get(form, {}).get("ok")}
         with Sandbox(pm) as sandbox:

@@ -106,6 +106,18 @@ def test_ranges_that_a_release_tool_would_publish_unreplaced_are_listed(tmp_path
     assert "libs/a/package.json:5: changeset will publish with npm" in ran.out
 
 
+def test_patterns_that_yarns_shell_would_fail_on_are_quoted(tmp_path):
+    scripts = {"a": "run-p b:* && turbo --filter=./c/* d && cat src/*", "b:x": "e"}
+    migrate(tmp_path, {"package.json": manifest(scripts)}, "npm", "yarn@4")
+    assert scripts_of(tmp_path)["a"] == 'run-p "b:*" && turbo "--filter=./c/*" d && cat src/*'
+
+
+def test_flags_that_npm_would_take_from_run_p_are_listed(tmp_path):
+    files = {"package.json": manifest({"a": 'run-p "b -f x"', "b": "c"})}
+    ran = migrate(tmp_path, files, "pnpm", "npm")
+    assert (ran.status, "`a` gives flags in `b -f x`" in ran.out) == (1, True)
+
+
 def test_git_hooks_stay_in_prepare(tmp_path):
     ran = migrate(tmp_path, {"package.json": manifest({"prepare": "husky"})}, "yarn@1", "pnpm")
     assert (ran.status, scripts_of(tmp_path)) == (0, {"prepare": "husky"})
