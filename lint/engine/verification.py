@@ -96,9 +96,7 @@ class _Trial:
         before: dict[tuple[str, Entry], Plan] = {}
         for each in (subject, *others):
             for entry in self._entries(each):
-                plan = before[each.package.directory, entry] = plan_entry(
-                    each.facts, each.package, entry
-                )
+                plan = before[each.package.directory, entry] = each.remember(_plan, entry)
                 if plan.cut_off:
                     return f"the plan of `{entry}` is too large to compare"
         pipelines = self._pipeline_proof()
@@ -217,6 +215,10 @@ def _unreadable_root(facts: Facts) -> Document | None:
     own = (project.root and project.root.document, *map(project.document, SETTINGS_FILES))
     above = unreadable_roots(project.files, [project.directory])
     return next((each for each in (*own, *above) if each and each.problem), None)
+
+
+def _plan(subject: Subject, entry: Entry) -> Plan:
+    return plan_entry(subject.facts, subject.package, entry)
 
 
 def _reachable_work(subject: Subject, scripts: tuple[str, ...]) -> set[Task]:
