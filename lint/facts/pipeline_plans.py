@@ -6,6 +6,7 @@ from functools import partial
 
 from lclint.facts.pipeline_choice import WITH_STATE as WITH_STATE
 from lclint.facts.pipeline_choice import pipelines_with_state as pipelines_with_state
+from lclint.facts.pipeline_suspects import suspect_pipelines
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import pipelines_of
@@ -61,11 +62,11 @@ def _walkers(_: Facts, _skims: bool) -> dict[int, PipelineWalker]:
 
 
 def pipeline_commands(facts: Facts, holding: Iterable[str] = ()) -> list[CommandPlan]:
-    """The commands that pipelines run in this project, each place and package once.
+    """The commands that suspect pipelines run in this project, each place and package once.
 
     A job's installs and builds across workspaces are not followed.
     """
-    pipelines = tuple(pipelines_with_state(facts, holding))
+    pipelines = tuple(suspect_pipelines(facts, holding))
     return facts.remember(_commands, pipelines, len(facts.project.files.changed))
 
 
