@@ -241,6 +241,13 @@ def test_workspace_runs_its_hooks_only_once_its_manifest_is_copied(tmp_path):
     assert reported(tmp_path, {"Dockerfile": text}) == ["error LC402 Dockerfile:5"]
 
 
+@pytest.mark.parametrize(("flag", "count"), [(" --ignore-scripts", 0), ("", 1)])
+def test_workspace_that_is_copied_alone_is_a_project_of_its_own(flag, count, tmp_path):
+    text = f"{HEAD}COPY packages/a .\nRUN npm install --omit=dev{flag}\n"
+    files = monorepo({"a": app({"prepare": "tsc"}, name="a")}) | {"Dockerfile": text}
+    assert reported(tmp_path, files) == ["error LC401 Dockerfile:4"] * count
+
+
 def test_context_comes_from_compose(tmp_path):
     files = {
         "package.json": app({"prepare": "husky"}),

@@ -60,12 +60,9 @@ class Binaries(NamedTuple):
             found += [on_path] if on_path and (on_path.origin or MODULES in folder) else []
         if not found:
             return Absence(dependency, None, False)
-        for each in found:
-            if not (each.is_sure and each.modules) or each.modules[:2] != (
-                "production",
-                project.directory,
-            ):
-                return None
+        own = [("production", folder) for folder in (project.directory, package.directory)]
+        if not all(each.is_sure and each.modules and each.modules[:2] in own for each in found):
+            return None
         return self._left_out(dependency, providers, project, found[0].modules)
 
     def _left_out(

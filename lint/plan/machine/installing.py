@@ -15,6 +15,7 @@ from lclint.plan.schedule import Job, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
 from lclint.project.files import resolve
+from lclint.project.project import Project
 from lclint.project.source import read_text
 from lclint.shell.actions import SCRIPT_VERBS
 
@@ -36,6 +37,7 @@ class Installing:
         request = job.request
         if not isinstance(runner, Manager):
             return state, True
+        self._settle_project(state, job)
         is_sure = self._settle_scripts(state, runner, job)
         is_sure &= not self._has_other_settings(state, job)
         if request.verb in SCRIPT_VERBS:
@@ -60,6 +62,14 @@ class Installing:
         is_refused = self._site.is_image and runner.name == "npm" and runner.version < (7,)
         is_sure &= not is_computed and not (is_refused and not job.has_flag("--unsafe-perm"))
         return replace(state, named=state.named | words_in(written)), is_sure
+
+    def _settle_project(self, state: State, job: Job) -> None:
+        """A workspace that is copied without its root is a project of its own."""
+        root = job.project.root
+        if self._site.is_image and root and job.package and job.is_in_workspace:
+            found = state.tree.find(self._site.on_machine(root.document.path))
+            if found is None or found.origin != root.document.path:
+                job.project, job.members = Project(job.project.files, job.package.directory), list
 
     def _settle_scripts(self, state: State, manager: Manager, job: Job) -> bool:
         if job.request.ignore_scripts is not None:

@@ -22,6 +22,7 @@ from lclint.project.package import Package
 from lclint.shell.tools import Effect
 
 _EARLY_EXIT = re.compile(r"\|\|\s*(?:\{[^}]*)?exit\b")
+_MOST_CHANGES = 30  # that one command's scripts make to the files; each slows every look-up
 _NO_FAILURE = ("true", "false", ":", "echo")
 
 
@@ -40,11 +41,14 @@ class Machine(Watcher):
         self._installing = Installing(site, binaries.production_names)
         self._unfollowed: Call | None = None
         self._is_sure = site.is_sure
+        self._built = dict.fromkeys(state.built)
+        self._most_layers = len(state.tree.layers) + _MOST_CHANGES
         # In a whole checkout with everything installed, only hooks are worth the cost.
         self._checks_all_scripts = site.is_image or state.installed(site.directory) != "all"
 
     def finish(self, plan: Plan) -> Plan:
         self._settle()
+        self.state = replace(self.state, built=tuple(self._built))
         if plan.outcome != "fails":
             self.fault = None
         elif self.fault:
@@ -113,9 +117,12 @@ class Machine(Watcher):
             run.is_conditional or self._site.is_conditional,
             run.writes_file,
         )
-        self.state = after_program(self.state, invocation)
-        if effect is Effect.BUILD and step.package.name not in self.state.built:
-            self.state = replace(self.state, built=(*self.state.built, step.package.name))
+        if len(self.state.tree.layers) < self._most_layers:
+            self.state = after_program(self.state, invocation)
+        else:
+            self.state, self._is_sure = self.state.with_unknown(self._site.directory), False
+        if effect is Effect.BUILD:
+            self._built[step.package.name] = None
         # A program whose failure is caught is often a test, such as `node guard.js || exit 0`.
         is_test = run.is_tolerated and not program.is_wrapper and program.name not in _NO_FAILURE
         return None if is_test else True
