@@ -19,6 +19,7 @@ from lclint.plan.machine.faults import Fault
 from lclint.plan.pipeline_plan import CommandPlan
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
+from lclint.project.package import Package
 from lclint.project.place import Place
 
 
@@ -76,14 +77,21 @@ def _across_releases(facts: Facts, holds: Callable[[Manager], bool]) -> Fact:
 def hook_failures(subject: Subject, kind: str) -> list[Failure]:
     """Of the package's hooks: the first in each pipeline file for each cause."""
     facts, directory = subject.facts, subject.package.directory
-    if facts.project.files.changed:
+    walked, found = facts.remember(_first_failures, kind)
+    is_unchanged = all(each in walked for each in (subject.package, facts.project.root) if each)
+    if not is_unchanged and facts.project.files.changed:
         # After a fix, a walk with this package alone tells cheaply if the whole is worth a look.
         walker = new_walker(facts, [subject.package])
         plans = map(walker.walk, pipelines_that_may_lack(facts, kind))
         if not any(command.fault for plan in plans for command in plan.commands):
             return []
-    found = failures(facts, kind).get(directory, [])
-    return [each for each in found if each.fault.kind == kind]
+        found = failures(facts, kind)
+    return [each for each in found.get(directory, []) if each.fault.kind == kind]
+
+
+def _first_failures(facts: Facts, kind: str) -> tuple[set[Package], dict[str, list[Failure]]]:
+    """They hold for a package until a fix replaces its manifest, or the root's."""
+    return set(facts.project.walked_packages()), failures(facts, kind)
 
 
 def failures(facts: Facts, kind: str) -> dict[str, list[Failure]]:
