@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 def names_absent_file(subject: Subject, hook: str) -> bool:
     """A quick test, which spares most hooks a walk with state."""
     files = subject.planner.project.files
-    return any(
+    is_clone = files.has(pipelines_of(subject.planner.project).top, ".git")
+    return is_clone and any(
         need.is_named and not any(os.path.exists(resolve(run.directory, p)) for p in need.paths)
         for run in subject.reach(hook).runs
         if run.directory and not (run.is_conditional or run.is_tolerated)
