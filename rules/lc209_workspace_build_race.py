@@ -10,12 +10,17 @@ from lclint.plan.trace import Plan, Step
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.project.tsconfig import has_path_alias
 from lclint.rules.shared.operations import Operation, first_operation, operations_in
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
 _CHANGESETS_2 = _ROOT | {"devDependencies": {"@changesets/cli": "^2.29.0"}}
+_PATHS = {"tsconfig.json": {"compilerOptions": {"paths": {"core": ["packages/core/src"]}}}}
+_RELEASED_BY_A_PROGRAM = {
+    ".github/workflows/release.yml": "jobs: {release: {steps: [run: node tools/publish.js]}}"
+}
 _CHECKS_TYPES = ("tsc", "tsgo", "vue-tsc")
 
 
@@ -45,9 +50,9 @@ def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
     """,
     exceptions="""
     Nothing is reported where the manager orders the builds, or where the build itself builds the
-    sibling, as `tsc --build` does. A sibling whose entry point is a source file needs no build. A
-    release that builds everything first is safe, unless packages are published at once and the
-    sibling's hook deletes its output again.
+    sibling, as `tsc --build` does. A sibling whose entry point is a source file needs no build, and
+    neither does one that `paths` in tsconfig.json leads to. A release that builds everything first is
+    safe, unless packages are published at once and the sibling's hook deletes its output again.
     """,
     bad=[
         Example({}, fields=_ROOT, files=_pair("prepare")),
@@ -80,6 +85,12 @@ def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
             _ROOT,
             _pair("prepack"),
         ),
+        Example({}, fields=_ROOT, files=_pair("prepare") | _PATHS),
+        Example(
+            {"release": "changeset publish"},
+            fields=_CHANGESETS_2,
+            files=_pair("prepack") | _RELEASED_BY_A_PROGRAM,
+        ),
         Example({}, "yarn@1", _ROOT, _pair("postinstall")),
         Example({}, fields=_ROOT, files=_pair("prepack")),
     ],
@@ -90,25 +101,36 @@ def check(subject: Subject) -> Iterator[Problem]:
     package, planner = subject.package, subject.planner
     if not planner.project.is_linked(package.directory):
         return
-    siblings = [
-        each for each in planner.project.siblings_needed_by(package) if _needs_building(each)
-    ]
-    for verb in ("install", "publish") if siblings else ():
+    for verb in ("install", "publish"):
         hooks = lifecycle_hooks(verb) & subject.scripts.keys()
         building = {hook for hook in hooks if first_operation(subject, hook, Effect.BUILD)}
         if not building or building.isdisjoint(subject.hooks(verb)):
             continue
-        for sibling in siblings:
-            for request in _commands_on_all_workspaces(subject, verb):
+        requests = _commands_on_all_workspaces(subject, verb)
+        for sibling in _siblings_to_build_first(subject) if requests else ():
+            for request in requests:
                 if problem := _race(subject, request, sibling):
                     yield problem
                     return
+
+
+def _siblings_to_build_first(subject: Subject) -> list[Package]:
+    project, package = subject.planner.project, subject.package
+    configured = package.directory if subject.has_file("tsconfig.json") else project.directory
+    return [
+        each
+        for each in project.siblings_needed_by(package)
+        if _needs_building(each) and not has_path_alias(project.files, configured, each.name)
+    ]
 
 
 def _commands_on_all_workspaces(subject: Subject, verb: str) -> list[Request]:
     if verb == "install":
         return [] if subject.manager.BUILDS_DEPENDENCIES_FIRST else [Request(verb)]
     releases = subject.facts.releases.of(subject.package)
+    # Where a program of the project's releases it, a script for doing so by hand may be a relic.
+    if not any(each.is_whole for each in releases) and subject.facts.releases.unread(None):
+        return []
     requests = (each.packing.request for each in releases if each.is_sure)
     return [
         each

@@ -3,6 +3,7 @@
 import os
 import posixpath
 import re
+from fnmatch import fnmatchcase
 
 from lclint.project.files import Files, resolve
 from lclint.project.package import strings
@@ -13,15 +14,26 @@ _MOST_BASES = 10
 def emits_nothing(files: Files, directory: str, project: str) -> bool:
     """`project` is what `tsc -p` takes. A base in node_modules is not read, so it may emit."""
     path = resolve(directory, project if project.endswith(".json") else f"{project}/tsconfig.json")
+    return _compiler_option(files, path, "noEmit") is True
+
+
+def has_path_alias(files: Files, directory: str, module: str) -> bool:
+    """Whether `paths` leads the compiler to the module's sources, past its entry point."""
+    paths = _compiler_option(files, resolve(directory, "tsconfig.json"), "paths")
+    aliases = paths if isinstance(paths, dict) else ()
+    return any(alias != "*" and fnmatchcase(module, alias) for alias in aliases)
+
+
+def _compiler_option(files: Files, path: str, name: str) -> object:
     for _ in range(_MOST_BASES):
         config = files.document(*os.path.split(path))
         if config is None:
             break
-        no_emit, base = config.get("compilerOptions", "noEmit"), config.get("extends")
-        if no_emit is not None or not (isinstance(base, str) and base.startswith(".")):
-            return no_emit is True
+        value, base = config.get("compilerOptions", name), config.get("extends")
+        if value is not None or not (isinstance(base, str) and base.startswith(".")):
+            return value
         path = resolve(os.path.dirname(path), base.removesuffix(".json") + ".json")
-    return False
+    return None
 
 
 def source_folders(files: Files, directory: str, config_path: str) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.subject import Subject
 from lclint.engine.work import task_of
+from lclint.facts.evidence import Strength
 from lclint.fixes import joining
 from lclint.project.entry import Span
 from lclint.rules.shared import cleanup, prepublish
@@ -90,7 +91,8 @@ def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
 
 def _refuse_tests_on_pack(subject: Subject, target: str, moved: list[Span]) -> None:
     on_pack = subject.usual_hooks("pack")
-    if target in on_pack and HOOK not in on_pack:
+    runs_on_pack = HOOK in on_pack and firing_fact(subject, "pack", HOOK).strength is Strength.SHOWN
+    if target in on_pack and not runs_on_pack:
         by_part = operations_by_part(subject, HOOK)
         if test := next((each for part in moved for each in by_part[part] if each.is_test), None):
             raise NoFixError(f"in `{target}`, `{test.name}` would run on every pack")

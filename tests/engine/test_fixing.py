@@ -199,3 +199,10 @@ def test_a_file_that_changed_since_it_was_read_is_left_alone(tmp_path):
         ran = in_process(tmp_path, "--fix")
     assert "it changed since lclint read it" in ran.err
     assert scripts_of(tmp_path) == {"prepublish": "tsc", "new": "x"}
+
+
+def test_tests_stay_out_of_prepare_where_only_an_old_lockfile_suggests_npm_6(tmp_path):
+    scripts = {"prepublish": "npm test && tsc", "test": "mocha"}
+    lay(tmp_path, {"package.json": manifest(scripts), "package-lock.json": {"lockfileVersion": 1}})
+    in_process(tmp_path, "--fix", "--unsafe-fixes")
+    assert scripts_of(tmp_path) == {"prepublishOnly": "npm test && tsc", "test": "mocha"}
