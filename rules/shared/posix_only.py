@@ -52,8 +52,15 @@ def _posix_only(
         and not (operation.is_tolerated or operation.step.is_tolerated)
         and not any(each in operation.step.command for each in _EXCUSES)
     ]
+    first_words = {
+        (step, command.span): command.words[0].span
+        for step in {operation.step for operation in certain}
+        for command in subject.planner.analyse(step.command).script.commands
+        if command.words
+    }
     for operation in certain:
-        what = _failing_command(subject, operation, is_own_install=has_unix_programs)
+        first = first_words.get((operation.step, operation.span))
+        what = _failing_command(operation.step, first, is_own_install=has_unix_programs)
         what = what or ("" if has_unix_programs else _unix_command(operation))
         if what and not operation.is_conditional:
             yield what, operation.step, operation.span
@@ -68,12 +75,9 @@ def _posix_only(
                 yield what, step, Span(0, len(step.command))
 
 
-def _failing_command(subject: Subject, operation: Operation, *, is_own_install: bool) -> str:
+def _failing_command(step: Step, first: Span | None, *, is_own_install: bool) -> str:
     """Only the script's own commands count: `sh -c` and `concurrently` start a shell of theirs."""
-    step = operation.step
-    commands = subject.planner.analyse(step.command).script.commands
-    first = next((c.words[0] for c in commands if c.words and c.span == operation.span), None)
-    written = step.command[slice(*first.span)] if first else ""
+    written = step.command[slice(*first)] if first else ""
     # To cmd.exe a slash starts an option. Yarn 1 turns those of the program's path around.
     is_mended = is_own_install and step.runner.id == "yarn@1"
     is_path = _RELATIVE_PATH(written) and not is_mended
