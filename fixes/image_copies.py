@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterator
 
 from lclint.facts.evidence import Evidence
-from lclint.facts.pipeline_plans import installs_without, pipelines_with_state
+from lclint.facts.pipeline_choice import pipelines_with_state
+from lclint.facts.pipeline_plans import installs_without
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Copy, Pipeline, Run
 from lclint.project.document import Document
+from lclint.regex import Regex
 
-_IS_LOCKFILE = re.compile(r"[\w.-]*lock[\w.*-]*").fullmatch
+_IS_LOCKFILE = Regex(r"[\w.-]*lock[\w.*-]*").fullmatch
 
 
 def images_without(facts: Facts, file: str) -> list[str]:

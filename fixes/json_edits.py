@@ -7,8 +7,9 @@ from lclint.fixes.layout import indent_at, indent_unit, line_end, smallest_edit,
 from lclint.project import json_spans
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath, Span
+from lclint.regex import Regex
 
-_BARE_KEY = re.compile(r"[A-Za-z_$][\w$]*", re.ASCII).fullmatch
+_BARE_KEY = Regex(r"[A-Za-z_$][\w$]*", re.ASCII).fullmatch
 
 
 def quoted(document: Document, text: str, quote: str = '"') -> str:

@@ -1,6 +1,5 @@
 """What becomes of the calls from outside the manifests when a fix takes a script's name away."""
 
-import re
 from collections.abc import Mapping
 
 from lclint.engine.problem import NoFixError
@@ -13,9 +12,10 @@ from lclint.fixes.pipeline_calls import repointed_pipelines
 from lclint.pipelines.model import Opaque
 from lclint.pipelines.repository import pipelines_of
 from lclint.project.package import Package
+from lclint.regex import Regex
 
 # Workflows that look after a repository's issues or scan its files, and run no script.
-_RUNS_NO_SCRIPT = re.compile(
+_RUNS_NO_SCRIPT = Regex(
     r"(?i)codeql|scorecard|dependency-review|osv-scanner|zizmor|stale|label|triage|\b(?:cla|lock)\b"
 ).search
 

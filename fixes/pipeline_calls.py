@@ -14,10 +14,11 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import relative
 from lclint.project.package import Package
+from lclint.regex import Regex
 from lclint.shell.manager_commands import is_built_in
 
 # It needs no quotes, in a shell or in YAML.
-_PLAIN_NAME = re.compile(r"\w(?:[\w:./-]*\w)?").fullmatch
+_PLAIN_NAME = Regex(r"\w(?:[\w:./-]*\w)?").fullmatch
 
 
 def repointed_pipelines(

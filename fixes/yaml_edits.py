@@ -8,11 +8,12 @@ from lclint.fixes import json_edits
 from lclint.fixes.layout import indent_at, indent_unit, line_end, splice
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath, Span
+from lclint.regex import Regex
 
 # Stricter than YAML's own rule for plain scalars, which differs between its versions.
-_PLAIN = re.compile(r"(?!.*(?:: |:$| #| $))[A-Za-z_./][ -~]*").fullmatch
-_NOT_A_STRING = re.compile(r"(?i)true|false|null|yes|no|on|off|y|n|\.inf|\.nan|\.\d.*").fullmatch
-_REST_OF_LINE = re.compile(r"[^\r\n]*")
+_PLAIN = Regex(r"(?!.*(?:: |:$| #| $))[A-Za-z_./][ -~]*").fullmatch
+_NOT_A_STRING = Regex(r"(?i)true|false|null|yes|no|on|off|y|n|\.inf|\.nan|\.\d.*").fullmatch
+_REST_OF_LINE = Regex(r"[^\r\n]*")
 
 
 def rename_key(document: Document, entry: Entry, key: str) -> str:

@@ -1,4 +1,3 @@
-import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -12,8 +11,9 @@ from lclint.fixes.draft import Draft
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath
 from lclint.project.place import Place
+from lclint.regex import Regex
 
-_IS_NAME = re.compile(r"(?!_*comment)[\w@]").match
+_IS_NAME = Regex(r"(?!_*comment)[\w@]").match
 
 
 @rule(

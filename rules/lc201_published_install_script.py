@@ -1,4 +1,3 @@
-import re
 from collections.abc import Iterator
 
 from lclint.engine.example import Example
@@ -7,6 +6,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.schedule import INSTALL_HOOKS, implies_node_gyp
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.rules.shared.operations import does_only, does_work_of, first_operation, operations
 from lclint.rules.shared.publishing import consumer_hooks, is_published, published_fact
 from lclint.shell.actions import SCRIPT_VERBS
@@ -17,7 +17,7 @@ _EFFECT = (
     "and Yarn must unplug the package, which breaks Zero-Installs"
 )
 _FOR_ADDONS = "ship WebAssembly, or one prebuilt package per platform in `optionalDependencies`"
-_IS_FOR_A_PLATFORM = re.compile(r"(?:linux|darwin|win32|windows)-(?:x64|arm64|64)").search
+_IS_FOR_A_PLATFORM = Regex(r"(?:linux|darwin|win32|windows)-(?:x64|arm64|64)").search
 _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pinst --enable"}
 
 

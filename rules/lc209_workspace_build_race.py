@@ -51,8 +51,8 @@ def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
     exceptions="""
     Nothing is reported where the manager orders the builds, or where the build itself builds the
     sibling, as `tsc --build` does. A sibling whose entry point is a source file needs no build, and
-    neither does one that `paths` in tsconfig.json leads to. A release that builds everything first is
-    safe, unless packages are published at once and the sibling's hook deletes its output again.
+    neither does one that `paths` in tsconfig.json leads to. A release that builds everything first
+    is safe, unless packages are published at once and the sibling's hook deletes its output again.
     """,
     bad=[
         Example({}, fields=_ROOT, files=_pair("prepare")),

@@ -1,4 +1,3 @@
-import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,9 +9,10 @@ from lclint.facts.approval_matching import flaw_in, source_named, takes_version
 from lclint.facts.build_policy import is_read
 from lclint.project.approvals import Approval, ApprovalList
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.rules.shared.approval_lists import own_lists
 
-_PACKAGE_NAME = re.compile(r"(?:@[\w.-]+/)?[\w.-]+").fullmatch
+_PACKAGE_NAME = Regex(r"(?:@[\w.-]+/)?[\w.-]+").fullmatch
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}
 _LOCKFILE = {"package-lock.json": {"lockfileVersion": 3, "packages": _LOCKED}}
 

@@ -15,13 +15,14 @@ from lclint.project.entry import Span
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.rules.shared.pipeline_commands import sure_commands
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
 from lclint.shell.manager_commands import LATER_PNPM_COMMANDS, is_built_in
 from lclint.shell.syntax import Feature
 
-_WORDS = re.compile(r"[^\s\"';&|()]+").findall
+_WORDS = Regex(r"[^\s\"';&|()]+").findall
 _PRIVATE = {"private": True}
 
 

@@ -1,5 +1,6 @@
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from lclint.facts.config_variables import is_read_as_variable
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.rules.shared.missed_calls import may_read_flags_otherwise
 from lclint.rules.shared.pipeline_commands import sure_commands
 from lclint.rules.shared.releasing import workflow
@@ -20,7 +22,7 @@ from lclint.shell.manager_options import is_unknown_to_npm_12
 from lclint.shell.options import Flag, names
 from lclint.shell.tools import Effect
 
-_MAY_MISPLACE = re.compile(r"\bnpm\b.* -|\b(?:pnpm|pn|yarn)\b.* -- +-").search
+_MAY_MISPLACE = Regex(r"\bnpm\b.* -|\b(?:pnpm|pn|yarn)\b.* -- +-").search
 # They build or check, but have a use for `--` or hand it to a program of the project's.
 _TAKES_DASHES = names("bun c8 cargo deno grunt gulp make node nx nyc rush")
 _ALSO_NPM = ("--prod", "--dry")  # short for npm's own options, as many people know
@@ -112,6 +114,8 @@ def check(subject: Subject) -> Iterator[Problem]:
                 padded = " " * command.span.start + command.text
                 plan = subject.planner.plan_command(padded, command.package, every_branch=True)
                 suspects = [call for call in plan.calls if call.caller is None]
+            if not (command.is_runner_set_up or subject.facts.choices.installer):
+                plan = replace(plan, rejected=[])  # the job's npm may be an older one
             yield from _problems(subject, plan, suspects, text, command.place)
 
 

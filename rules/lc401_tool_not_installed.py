@@ -1,4 +1,3 @@
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -7,13 +6,14 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.regex import Regex
 
 if TYPE_CHECKING:
     from lclint.rules.shared.machine_faults import Failure
 
 _EARLY_HOOKS = ("preinstall", "pnpm:devPreinstall")
-_PRUNES = re.compile(r"\b(?:prune|install|ci|i|yarn) +--(?:prod|omit|only)").search
-_ONLY_FETCHES = re.compile(r"npx [^&|;]*").fullmatch
+_PRUNES = Regex(r"\b(?:prune|install|ci|i|yarn) +--(?:prod|omit|only)").search
+_ONLY_FETCHES = Regex(r"npx [^&|;]*").fullmatch
 _HUSKY = {"devDependencies": {"husky": "^9"}}
 _RIMRAF = {"devDependencies": {"rimraf": "^6"}}
 _IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\nRUN npm install --omit=dev{}\n"

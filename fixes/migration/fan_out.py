@@ -1,6 +1,5 @@
 """What a call that runs one script in many workspaces came to under the old manager."""
 
-import re
 from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
@@ -10,10 +9,11 @@ from lclint.plan.runners.manager import Manager
 from lclint.plan.selection import is_certain, select
 from lclint.project.package import Package
 from lclint.project.project import Project
+from lclint.regex import Regex
 from lclint.shell.actions import Order, Request, Selection
 
-_SERIAL = re.compile(r"--workspace-concurrency[= ]1\b|--sequential|(?:-j|--jobs)[= ]?1\b").search
-_PARALLEL = re.compile(r" (?:--parallel|-[A-Za-z]*p[A-Za-z]*)(?= )").search
+_SERIAL = Regex(r"--workspace-concurrency[= ]1\b|--sequential|(?:-j|--jobs)[= ]?1\b").search
+_PARALLEL = Regex(r" (?:--parallel|-[A-Za-z]*p[A-Za-z]*)(?= )").search
 
 
 class FanOut(NamedTuple):

@@ -17,19 +17,18 @@ from lclint.project.package import MANIFEST_NAMES
 from lclint.project.project import SETTINGS_FILES, Project
 from lclint.project.source import read_text
 from lclint.project.text_index import text_index
+from lclint.regex import Regex
 
 _ALL_LOCKFILES = frozenset(name for names in LOCKFILES.values() for name in names)
 _LISTED_ELSEWHERE = _ALL_LOCKFILES | {*MANIFEST_NAMES, *SETTINGS_FILES}
-_HISTORY = re.compile(r"(?i)^(?:change(?:s|log)|history)\b|^\.pnp\.").search
+_HISTORY = Regex(r"(?i)^(?:change(?:s|log)|history)\b|^\.pnp\.").search
 # Settings of tools that run the commands in them, and git hooks.
-_TOOL_SETTINGS = re.compile(
+_TOOL_SETTINGS = Regex(
     r"(?:^|/)(?:\.husky/[\w-]+|\.\w[\w-]*rc(?:\.\w+)?|[\w.-]+\.conf(?:ig)?\.\w+|action\.ya?ml"
     r"|(?:project|nx|nodemon|devcontainer|tasks|ci|app|eas|firebase)\.json|\.gitpod\.yml)$"
 ).search
-_SAMPLES = re.compile(
-    r"(?i)(?:^|/)_*(?:fixtures?|templates?|tests?|snapshots?)_*/|\w/\.github/"
-).search
-_COMMENT = re.compile(r"""\s*(?:#|//|/?\*|(?:- )?(?:name|description):|echo\s[^&|;(`]*$)""").match
+_SAMPLES = Regex(r"(?i)(?:^|/)_*(?:fixtures?|templates?|tests?|snapshots?)_*/|\w/\.github/").search
+_COMMENT = Regex(r"""\s*(?:#|//|/?\*|(?:- )?(?:name|description):|echo\s[^&|;(`]*$)""").match
 _INSTALLS_MANAGER = r"(?:npm (?:i|install) (?:-g|--global)|corepack (?:prepare|enable|use)) "
 _MOST_FILES = 10
 

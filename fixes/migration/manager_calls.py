@@ -8,14 +8,15 @@ from lclint.fixes.layout import splice
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.translation import Translation
 from lclint.project.package import Package
+from lclint.regex import Regex
 from lclint.shell.actions import Request
 from lclint.shell.analysis import analyse
 
 RUN_ALL = ("npm-run-all", "npm-run-all2", "run-s", "run-p")
 _FILTER_FLAGS = ("--filter", "-F", "--scope", "--ignore", "--include", "--exclude")
-_PLAIN_GLOB = re.compile(r"[\w@:=./-]*\*[\w@:=./*-]*").fullmatch
+_PLAIN_GLOB = Regex(r"[\w@:=./-]*\*[\w@:=./*-]*").fullmatch
 # Yarn 4 wants to be told which workspaces, where Yarn 2 and 3 took the work tree.
-_BARE_FOREACH = re.compile(
+_BARE_FOREACH = Regex(
     r"\byarn workspaces foreach(?= )"
     r"(?![^&|;]* (?:-[a-z]*[ARW][a-zA-Z]*|--all|--recursive|--worktree|--since)\b)"
 )

@@ -10,10 +10,11 @@ from lclint.fixes.migration.ranges import from_catalog, is_range, old_catalogs
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
 from lclint.project.place import Place
+from lclint.regex import Regex
 
-_PARENT_AND_CHILD = re.compile(r"(?:@[\w.-]+/)?[\w.-]+/(?:@[\w.-]+/)?[\w.-]+").fullmatch  # Yarn's
-_NAME_AND_RANGE = re.compile(r"((?:@[\w.-]+/)?[\w.-]+)(?:@([^/]+))?").fullmatch
-_NAMES_PARENT = re.compile(r"[^\s@|]>").search  # pnpm's `a>b`, and not its `a@>1`
+_PARENT_AND_CHILD = Regex(r"(?:@[\w.-]+/)?[\w.-]+/(?:@[\w.-]+/)?[\w.-]+").fullmatch  # Yarn's
+_NAME_AND_RANGE = Regex(r"((?:@[\w.-]+/)?[\w.-]+)(?:@([^/]+))?").fullmatch
+_NAMES_PARENT = Regex(r"[^\s@|]>").search  # pnpm's `a>b`, and not its `a@>1`
 
 
 def _places(migration: Migration, manager: Manager) -> list[Place]:

@@ -1,7 +1,6 @@
 """Rewriting the old manager's calls in workflows, GitLab CI and Dockerfiles."""
 
 import json
-import re
 import shlex
 from typing import NamedTuple
 
@@ -15,8 +14,9 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import relative
 from lclint.project.place import Place
+from lclint.regex import Regex
 
-_ARRAY_ITEM = re.compile(r'"\w+"\s*[,\]]').match
+_ARRAY_ITEM = Regex(r'"\w+"\s*[,\]]').match
 
 Line = tuple[str, int]  # a file's path, and a line's number
 Reasons = dict[Line, str]  # why the call on a line stays

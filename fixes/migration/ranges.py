@@ -1,6 +1,5 @@
 """Ranges of dependencies that the new manager cannot read: catalogs, `workspace:` and their kin."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +11,7 @@ from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.plan.runners.manager import Manager
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place
+from lclint.regex import Regex
 
 Catalogs = dict[str, dict[str, Any]]  # by name; the unnamed one is `default`
 
@@ -22,7 +22,7 @@ _READERS: dict[str, Callable[[Manager], bool]] = {
     "link": lambda manager: manager.name in ("yarn", "pnpm"),  # Bun's is a global link
     "jsr": lambda manager: manager.is_berry or manager.name == "pnpm",
 }
-_RANGE = re.compile(r"[\d\s*^~<>=|.xXv][\w\s*^~<>=|.+-]*").fullmatch
+_RANGE = Regex(r"[\d\s*^~<>=|.xXv][\w\s*^~<>=|.+-]*").fullmatch
 
 
 def catalog_place(migration: Migration, manager: Manager) -> Place | None:

@@ -9,10 +9,11 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.regex import Regex
 
-_REGISTRY = re.compile(r"(?i)registr|^//|auth|scopes$").search
+_REGISTRY = Regex(r"(?i)registr|^//|auth|scopes$").search
 # Without these an install fetches, patches or runs something else. Compared without `-` and case.
-_ESSENTIAL = re.compile(
+_ESSENTIAL = Regex(
     r"ignorescripts|nodeoptions|scriptshell|packageextensions|configdependencies|pnpmfile"
     r"|injectenvironmentfiles|supportedarchitectures|minimumreleaseage$|minreleaseage|agegate"
 ).search

@@ -1,6 +1,5 @@
 """A request, in a manager's own spelling. tests/conformance/call_forms.py runs each form."""
 
-import re
 from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
@@ -9,6 +8,7 @@ from lclint.fixes.migration.fan_out import FanOut
 from lclint.fixes.migration.workspace_filters import filters, name_of, quoted
 from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
+from lclint.regex import Regex
 from lclint.shell.actions import Request
 from lclint.shell.options import names
 
@@ -26,7 +26,7 @@ _UNDERSTOOD_ON_INSTALL = names(
     "--inline-builds --check-cache --foreground-scripts --package-lock-only --lockfile-only "
     "--prefer-frozen-lockfile --pure-lockfile --skip-builds --no-frozen-lockfile --no-immutable"
 )
-_UNDERSTOOD_WITH_VALUE = re.compile(
+_UNDERSTOOD_WITH_VALUE = Regex(
     r"--omit=dev|--only=prod(?:uction)?|--mode=(?:skip-build|update-lockfile)"
 ).fullmatch
 _PUBLISH_FLAGS = names("--tag --access --otp")

@@ -13,10 +13,11 @@ from lclint.fixes.migration.dialects import dialect_of
 from lclint.fixes.migration.fan_out import fan_out_of, is_serial, lost_order
 from lclint.project.entry import Span
 from lclint.project.files import relative
+from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
 
-_WORDS_AFTER_REDIRECTION = re.compile(r" +\d?[<>]+&? *[\w./-]+ +[a-zA-Z-]").match
-_WORD = re.compile(r"(?:[^\s\\]|\\\S)+")  # a backslash that continues the line is none
+_WORDS_AFTER_REDIRECTION = Regex(r" +\d?[<>]+&? *[\w./-]+ +[a-zA-Z-]").match
+_WORD = Regex(r"(?:[^\s\\]|\\\S)+")  # a backslash that continues the line is none
 
 
 class Translation:

@@ -11,9 +11,10 @@ from lclint.plan.selection import select
 from lclint.project import globs
 from lclint.project.files import relative
 from lclint.project.package import Package
+from lclint.regex import Regex
 
 _MOST_NAMES = 12  # a longer list in a script is no longer readable
-_PLAIN_GLOB = re.compile(r"[\w@./*-]*\*[\w./*-]*").fullmatch
+_PLAIN_GLOB = Regex(r"[\w@./*-]*\*[\w./*-]*").fullmatch
 
 
 def filters(fan_out: FanOut, new: Manager) -> list[str]:

@@ -1,6 +1,5 @@
 """A pipeline's steps as they may be printed. No secret leaves this module."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import groupby, takewhile
@@ -17,13 +16,14 @@ from lclint.plan.pipeline_plan import CommandPlan, PipelinePlan, StepPlan, place
 from lclint.plan.schedule import Skip
 from lclint.project.place import Place
 from lclint.project.secrets import masked
+from lclint.regex import Regex
 from lclint.shell.syntax import Command
 
 Mask = Callable[[str], str]
 
 # A subcommand, or a script's file. Any other argument may be a secret that has no name.
-_IS_HARMLESS = re.compile(r"[a-z][a-z:-]{0,19}|[\w./-]{1,80}\.(?:[cm]?[jt]s|sh|py)").fullmatch
-_IS_BARE_FLAG = re.compile(r"-[a-zA-Z]|--[a-z-]{1,30}").fullmatch
+_IS_HARMLESS = Regex(r"[a-z][a-z:-]{0,19}|[\w./-]{1,80}\.(?:[cm]?[jt]s|sh|py)").fullmatch
+_IS_BARE_FLAG = Regex(r"-[a-zA-Z]|--[a-z-]{1,30}").fullmatch
 _PRINTING = ("echo", "printf")
 _SHORTEST_SECRET = 6
 

@@ -1,13 +1,14 @@
 """Manifests that belong to something which is not installed from a registry."""
 
 import os
-import re
 
 from lclint.facts.evidence import Evidence
 from lclint.project.files import Files, ancestors, join, parent, relative, repository_root, resolve
+from lclint.project.gitignore import is_ignored
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.regex import Regex
 from lclint.shell.options import names
 
 # Libraries for extensions have `engines.vscode` too, but none of these.
@@ -26,7 +27,7 @@ _APP_FRAMEWORKS = names(
     "react-scripts vite"
 )
 _DEFAULT_APP_FOLDERS = ("app", "www")
-_IS_EXAMPLE = re.compile(r"(?i)(?:.*[-_.])?(?:examples?|samples?|demos?|playgrounds?)").fullmatch
+_IS_EXAMPLE = Regex(r"(?i)(?:.*[-_.])?(?:examples?|samples?|demos?|playgrounds?)").fullmatch
 
 
 def application_evidence(project: Project, package: Package) -> Evidence | None:
@@ -55,10 +56,24 @@ def deployment_evidence(project: Project, package: Package) -> Evidence | None:
     hosting = next((name for name in _HOSTING_FILES if files.has(directory, name)), None)
     if hosting and (not has_entry or "start" in package.scripts):
         return Evidence("an application", join(directory, hosting))
+    if "start" in package.scripts and _has_stale_main(package):
+        return Evidence("an application", Place(package.document, ("scripts", "start")))
     for field in () if has_entry else ("dependencies", "devDependencies"):
         if framework := min(_APP_FRAMEWORKS & package.mapping(field).keys(), default=None):
             return Evidence("an application", Place(package.document, (field, framework)))
     return None
+
+
+def _has_stale_main(package: Package) -> bool:
+    """A `main` that is not there, and is not in a folder that a build could fill."""
+    main, directory = package.data.get("main"), package.directory
+    if not isinstance(main, str) or "/" in main.removeprefix("./") or not main.endswith(".js"):
+        return False
+    top = repository_root(directory)
+    stem = resolve(directory, main.removesuffix(".js"))
+    if top is None or any(os.path.exists(stem + end) for end in (".js", ".ts", ".coffee")):
+        return False
+    return not is_ignored(top, resolve(directory, main))
 
 
 def _electron_packager(package: Package) -> Place | None:

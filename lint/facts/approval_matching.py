@@ -7,10 +7,11 @@ from typing import NamedTuple
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import Approval
 from lclint.project.lockfiles.graph import Locked
+from lclint.regex import Regex
 
-_IS_VERSION = re.compile(r"\d+\.\d+\.\d+(?:[-+][\w.+-]+)?").fullmatch
+_IS_VERSION = Regex(r"\d+\.\d+\.\d+(?:[-+][\w.+-]+)?").fullmatch
 # A folder, tarball or repository, where a version could stand; for npm, where a name could.
-_IS_SOURCE = re.compile(r"[^@:/]*[:/]").match
+_IS_SOURCE = Regex(r"[^@:/]*[:/]").match
 _HOSTED = (
     r"(?:(?:github|gitlab|bitbucket):|.*?(?:github\.com|gitlab\.com|bitbucket\.org)[:/]|(?=\w[^:]*$))"
     r"([\w.-]+/[\w.-]+?)(?:\.git)?(?:(?:#(?:commit=)?|/tar\.gz/)(.*))?$"

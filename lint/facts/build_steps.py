@@ -13,6 +13,7 @@ from lclint.plan.planner import Planner
 from lclint.project.entry_points import entry_points
 from lclint.project.files import is_within, resolve
 from lclint.project.package import Package
+from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.options import names
 from lclint.shell.tools import Effect
@@ -25,14 +26,14 @@ UTILITIES = names(
     "wc whoami yarn yq bc changelogithub codecov conventional-changelog coveralls envinfo rustup"
 )
 # They bring files from elsewhere, or run tasks that their own settings add.
-_BRINGS_FILES = re.compile(
+_BRINGS_FILES = Regex(
     r"(?:turbo(?!.* (?:--filter|-F)[ =][@\w])|nx"
     r"|gh (?:run|release) download|git (?:checkout|switch|restore|clone|apply|reset))\b"
     r"|find .*-exec|.*(?:--include-(?:filtered-)?dependencies|ignore-scripts|enableScripts)"
     r"|(?:node|bun) (?!-[vp]\b|--(?:version|print)\b)"
 ).match
-_FUNCTION = re.compile(r"\(\)\s*\{|\bfunction\s").search
-_SETS_FIELD = re.compile(r"p?npm pkg (?:set|delete) (?!version=\S+$)").match
+_FUNCTION = Regex(r"\(\)\s*\{|\bfunction\s").search
+_SETS_FIELD = Regex(r"p?npm pkg (?:set|delete) (?!version=\S+$)").match
 _SETTINGS = (".npmrc", ".yarnrc", "bunfig.toml", "pnpm-workspace.yaml")
 _BUILD_NAMES = ("build", "compile", "bundle", "transpile")
 # Whatever they are asked to do may depend on the build, or stand in for it.

@@ -6,8 +6,9 @@ from lclint import limits
 from lclint.facts.project_facts import Facts
 from lclint.project.files import repository_root
 from lclint.project.source import read_text
+from lclint.regex import Regex
 
-_VARIABLE = re.compile(r"npm_config_(\w*)", re.IGNORECASE)
+_VARIABLE = Regex(r"npm_config_(\w*)", re.IGNORECASE)
 
 
 def is_read_as_variable(facts: Facts, flag: str) -> bool:

@@ -12,17 +12,18 @@ from lclint.project.files import ancestors, is_within, parent, relative
 from lclint.project.package import MANIFEST_NAMES, Package
 from lclint.project.source import read_text
 from lclint.project.text_index import text_index
+from lclint.regex import Regex
 
 _TASK_FILES = ("turbo.json", "turbo.jsonc", "nx.json", "project.json", "moon.yml")
 _PROSE = (".md", ".mdx", ".markdown", ".rst", ".txt", ".adoc", ".html")
-_IS_HISTORY = re.compile(r"(?i)change(?:log|s)\b|history\b|release[-_]?notes").match
+_IS_HISTORY = Regex(r"(?i)change(?:log|s)\b|history\b|release[-_]?notes").match
 _GAP = r"""[\s"',\[]+"""  # a program or a Dockerfile may give the command as an array
 _WORD = r"""[^\s"',\[]+"""
 _FLAGS = rf"(?:{_GAP}(?:-|workspace{_GAP}){_WORD}(?:{_GAP}(?!-){_WORD})??){{0,6}}"
 _ONE_SCRIPT = rf"\b(?:run(?:-script)?|yarn|pnpm|bun){_FLAGS}{_GAP}"
 _SOME_SCRIPTS = rf"\b(?:run-[sp]|npm-run-all|turbo|nx)(?:{_GAP}{_WORD}){{0,12}}?{_GAP}"
 _IN_A_WORD = r"\b(?:npm|yarn|pnpm|bun):|\bnpm: |\bnx run \S+:|--targets?="
-_GOES_ELSEWHERE = re.compile(r"\bcd |workspace|\s-[wCF]\b|--(?:prefix|filter|cwd|dir|scope)").search
+_GOES_ELSEWHERE = Regex(r"\bcd |workspace|\s-[wCF]\b|--(?:prefix|filter|cwd|dir|scope)").search
 _LONGEST_LINE = 2_000
 
 

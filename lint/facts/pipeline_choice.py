@@ -1,13 +1,13 @@
 """Which pipelines concern a project, and which of them are worth a walk, by their text alone."""
 
 import os
-import re
 from collections.abc import Iterable
 
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Kind, Opaque, Pipeline, Run
 from lclint.pipelines.repository import pipelines_of
 from lclint.project.files import ancestors, is_within
+from lclint.regex import Regex
 
 WITH_STATE: tuple[Kind, ...] = ("github", "gitlab", "dockerfile")
 _CALLING_WORDS = ("npm", "npx", "yarn", "bun", "lerna", "changeset", "--run", "uses")
@@ -20,7 +20,7 @@ _FIRING_WORDS = (
     "npm version",
     "--package-lock-only",
 )
-_INSTALLS = re.compile(
+_INSTALLS = Regex(
     r"(?m)\b(?:p?npm|yarn|bun)(?: +-\S+)* +(?:install|ci|i)\b"
     r"(?!.* -(?:g|-global|-package-lock-only)\b)"
     r"|\byarn(?: +-\S+)* *$"

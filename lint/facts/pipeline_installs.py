@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from lclint.facts.pipeline_callers import requests_in
-from lclint.facts.pipeline_plans import pipelines_with_state, plan_pipeline
+from lclint.facts.pipeline_choice import pipelines_with_state
+from lclint.facts.pipeline_plans import plan_pipeline
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline, Setup
 from lclint.pipelines.repository import pipelines_of
@@ -14,8 +15,9 @@ from lclint.plan.releases import find_release
 from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Plan
 from lclint.project.place import Place
+from lclint.regex import Regex
 
-_SETS_SHELL = re.compile(r"(?i)script[-_]?shell|shell[-_]?emulator|comspec").search
+_SETS_SHELL = Regex(r"(?i)script[-_]?shell|shell[-_]?emulator|comspec").search
 
 
 class OwnRelease(NamedTuple):

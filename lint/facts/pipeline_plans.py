@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import partial
 
-from lclint.facts.pipeline_choice import WITH_STATE as WITH_STATE
-from lclint.facts.pipeline_choice import pipelines_with_state as pipelines_with_state
+from lclint.facts.pipeline_choice import pipelines_with_state
 from lclint.facts.pipeline_suspects import suspect_pipelines
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline

@@ -12,12 +12,13 @@ from lclint.plan.selection import is_certain, select
 from lclint.project.files import is_within, relative, resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.shell.actions import Request
 
 MOST_COMMANDS = 50  # that pack or publish, in one route; each is held against all before it
 
-_TARBALL = re.compile(r"\.tgz|\.tar\b|\{\}").search
-_IS_LOCAL = re.compile(r"localhost|127\.0\.0\.1").search
+_TARBALL = Regex(r"\.tgz|\.tar\b|\{\}").search
+_IS_LOCAL = Regex(r"localhost|127\.0\.0\.1").search
 
 
 @dataclass(frozen=True, eq=False)

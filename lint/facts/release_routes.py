@@ -13,20 +13,21 @@ from lclint.plan.planner import Planner
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.regex import Regex
 
 _WORDS = ("publish", "release", "shipit", "npx np")
 # "release" alone is more often a kind of build, so it counts in the name of a tool, file or task.
-_CLUE = re.compile(
+_CLUE = Regex(
     r"publish|shipit|\bnp\b|\w-release(?![\w-])|release-it|release[\w-]{0,40}\.(?:[cm]?[jt]s|sh|py)\b"
     r"|(?:make|just|task|gulp|grunt|nx|npx|ossjs|node|tsx|zx) [\w./-]{0,80}release"
     r"|/release(?![\w/.-])"
 ).search
-_RELEASE_NAME = re.compile(r"(?!.*(?:build|test))(?:.*[:-])?(?:release|publish)").match
-_PUBLISHES = re.compile(r"publish|semantic-release|release-it|shipit|\bnp\b|\.sh\b").search
-_RELEASE_ACTION = re.compile(r"uses:.*[Rr]elease").search
+_RELEASE_NAME = Regex(r"(?!.*(?:build|test))(?:.*[:-])?(?:release|publish)").match
+_PUBLISHES = Regex(r"publish|semantic-release|release-it|shipit|\bnp\b|\.sh\b").search
+_RELEASE_ACTION = Regex(r"uses:.*[Rr]elease").search
 _TOKENS = ("NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN")
-_PACKS = re.compile(r"\bpack\b").search
-_SHELL_FILE = re.compile(r"(?<![\w./$-])[\w./-]{1,200}\.sh\b")
+_PACKS = Regex(r"\bpack\b").search
+_SHELL_FILE = Regex(r"(?<![\w./$-])[\w./-]{1,200}\.sh\b")
 _VERSION_HOOKS = ("preversion", "version", "postversion")
 _CALL_DEPTH = 3  # how far a script's callers are followed by name
 

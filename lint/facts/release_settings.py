@@ -1,13 +1,13 @@
 """The settings of release tools, as text: most can be programs, which we do not run."""
 
 import json
-import re
 
 from lclint import limits
 from lclint.plan.planner import Planner
 from lclint.plan.release_tools import SETTINGS_ENDINGS
 from lclint.project.files import join
 from lclint.project.source import read_text
+from lclint.regex import Regex
 
 # For each tool, the stems of its files' names and its field in package.json.
 RELEASE_TOOLS = {
@@ -16,7 +16,7 @@ RELEASE_TOOLS = {
     "np": ((".np-config",), "np"),
     "auto": ((".autorc", "auto.config"), "auto"),
 }
-_NO_PUBLISH = re.compile(r"""(?i)(?:publish|npm)["']?\s*[:=]\s*false|yarn|pkgRoot|publishPath""")
+_NO_PUBLISH = Regex(r"""(?i)(?:publish|npm)["']?\s*[:=]\s*false|yarn|pkgRoot|publishPath""")
 
 
 def settings_file(planner: Planner, tool: str) -> str:

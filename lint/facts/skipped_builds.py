@@ -22,10 +22,11 @@ from lclint.project.lockfiles.graph import chains
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.project.source import read_text
+from lclint.regex import Regex
 
 _SWITCHES = ("ignore-scripts", "ignore_scripts", "IGNORE_SCRIPTS", "skip-build")
-_STARTS_NODE = re.compile(r"\b(?:node|npm|yarn|pnpm|pm2|pm2-runtime|tsx)\b").search
-_STARTS_SHELL_SCRIPT = re.compile(r"\.(?:ba)?sh\b|entrypoint|^\W*\$|\./[\w/-]+(?:\s|$)").search
+_STARTS_NODE = Regex(r"\b(?:node|npm|yarn|pnpm|pm2|pm2-runtime|tsx)\b").search
+_STARTS_SHELL_SCRIPT = Regex(r"\.(?:ba)?sh\b|entrypoint|^\W*\$|\./[\w/-]+(?:\s|$)").search
 
 
 class SkippedBuild(NamedTuple):

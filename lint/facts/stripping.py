@@ -8,9 +8,10 @@ from lclint.pipelines.repository import NOT_IMAGES, pipelines_of
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.package import Package
+from lclint.regex import Regex
 
 _CLUES = ("pinst", "pkg delete", "pkg set", "del(.scripts", "clean-publish", "clean-package")
-_PINST_DISABLES = re.compile(r"\bpinst\S* (?:-\S+ )*(?:--disable|-d)\b").search
+_PINST_DISABLES = Regex(r"\bpinst\S* (?:-\S+ )*(?:--disable|-d)\b").search
 # The publishers that pack `publishConfig.directory`, which holds a manifest of its own.
 _PACK_ANOTHER_FOLDER = ("pnpm", "lerna", "changeset")
 

@@ -7,10 +7,11 @@ from lclint.facts.release_settings import RELEASE_TOOLS
 from lclint.facts.routes import Event, Route, Unread
 from lclint.plan import trace
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.shell.options import names
 from lclint.shell.tools import Effect
 
-_RELEASE_WORD = re.compile(r"(?i)(?<!pre)publish|release|shipit").search
+_RELEASE_WORD = Regex(r"(?i)(?<!pre)publish|release|shipit").search
 # They start a program of the project's, or a command that we do not see whole.
 _LAUNCHERS = names(
     "node tsx ts-node zx esno jiti vite-node babel-node bun deno python python3 sh bash make just "

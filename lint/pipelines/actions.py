@@ -22,14 +22,15 @@ from lclint.pipelines.model import (
 from lclint.pipelines.scope import Job, Scope, on_runner
 from lclint.pipelines.values import Value
 from lclint.project.files import join
+from lclint.regex import Regex
 
-_OWN_REPOSITORY = re.compile(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
+_OWN_REPOSITORY = Regex(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
 # A manager's or a tool's own store, which holds nothing of the checkout.
-_STORE = re.compile(
+_STORE = Regex(
     r"^~|^/(?!github/)|(?i:pnpm.?store|store.?path|cache.?dir|outputs\.dir|\.yarn/cache|\.npm\b|\.turbo|\.next/cache)"
 ).search
-_MAJOR = re.compile(r"v?(\d{1,3})(?:\.[\w.-]*)?").fullmatch
-_COMMIT = re.compile(r"[0-9a-f]{40}").fullmatch
+_MAJOR = Regex(r"v?(\d{1,3})(?:\.[\w.-]*)?").fullmatch
+_COMMIT = Regex(r"[0-9a-f]{40}").fullmatch
 
 
 @cache

@@ -13,22 +13,21 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import resolve
 from lclint.project.place import Place
+from lclint.regex import Regex
 
-_COMMAND_KEY = re.compile(
+_COMMAND_KEY = Regex(
     r"run|commands?|cmds?|bash|pwsh|powershell|ps|sh|entry|install|.*script|(?:before|after)[_:].*"
 ).fullmatch
 _FOLDER_KEYS = ("working_directory", "workingDirectory", "root", "dir")
-_TEMPLATE = re.compile(r"\$?\{\{[^\n{}]{0,200}\}\}|<< [\w.-]{1,200} >>")
-_LINE_END = re.compile(r"\r\n?")
+_TEMPLATE = Regex(r"\$?\{\{[^\n{}]{0,200}\}\}|<< [\w.-]{1,200} >>")
+_LINE_END = Regex(r"\r\n?")
 _CONTINUED = r"(?:\\\r?\n|[^\r\n])+"
-_RECIPE = re.compile(rf"(?m)^\t[ \t@+-]*({_CONTINUED})")
-_INDENTED = re.compile(rf"(?m)^[ \t]+[@-]*({_CONTINUED})")
-_PROCESS = re.compile(r"(?m)^[\w-]+:[ \t]*([^\r\n]+)")
-_QUOTED = re.compile(
-    r"""(?s)'''(.*?)'''|\"\"\"(.*?)\"\"\"|(?<!\\)"((?:[^"\\\n]|\\.)*+)"|'([^'\n]*)'"""
-)
-_MAKE_WORD = re.compile(r"\r\n?|\$\$|\$[({](\w+)[)}]|\$\([^()\n]{0,200}\)")
-_MAKE_VARIABLE = re.compile(r"(?m)^(\w+)[ \t]*[:?]?=[ \t]*([\w ./@-]{1,50})\r?$")
+_RECIPE = Regex(rf"(?m)^\t[ \t@+-]*({_CONTINUED})")
+_INDENTED = Regex(rf"(?m)^[ \t]+[@-]*({_CONTINUED})")
+_PROCESS = Regex(r"(?m)^[\w-]+:[ \t]*([^\r\n]+)")
+_QUOTED = Regex(r"""(?s)'''(.*?)'''|\"\"\"(.*?)\"\"\"|(?<!\\)"((?:[^"\\\n]|\\.)*+)"|'([^'\n]*)'""")
+_MAKE_WORD = Regex(r"\r\n?|\$\$|\$[({](\w+)[)}]|\$\([^()\n]{0,200}\)")
+_MAKE_VARIABLE = Regex(r"(?m)^(\w+)[ \t]*[:?]?=[ \t]*([\w ./@-]{1,50})\r?$")
 
 
 def _read_shell_script(document: Document, directory: str | None) -> list[Pipeline]:
@@ -59,7 +58,7 @@ def _read_makefile(document: Document, directory: str) -> list[Pipeline]:
     return _pipeline(document, runs())
 
 
-def _read_lines(pattern: re.Pattern[str], document: Document, directory: str) -> list[Pipeline]:
+def _read_lines(pattern: Regex, document: Document, directory: str) -> list[Pipeline]:
     return _pipeline(document, _matches(document, pattern, directory))
 
 
@@ -79,7 +78,7 @@ def _pipeline(document: Document, runs: Iterator[Run]) -> list[Pipeline]:
     return [Pipeline("commands", "", Place(document), steps)] if steps else []
 
 
-def _matches(document: Document, pattern: re.Pattern[str], directory: str | None) -> Iterator[Run]:
+def _matches(document: Document, pattern: Regex, directory: str | None) -> Iterator[Run]:
     for match in pattern.finditer(document.text):
         span = Span(*match.span(match.lastindex or 0))
         written = document.text[slice(*span)]

@@ -12,9 +12,10 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.package import strings
 from lclint.project.place import Place
+from lclint.regex import Regex
 
-_ONLY_HERE_DOCUMENT = re.compile(r"(?:\S*sh(?: +-\w+)* +)?<<-?\S+(?: +\S*sh(?: +-\w+)*)? *\n")
-_FETCHED_OR_UNPACKED = re.compile(r"://|^git@|\.(?:tar|tgz|tbz2?|txz|gz|bz2|xz|zst)$")
+_ONLY_HERE_DOCUMENT = Regex(r"(?:\S*sh(?: +-\w+)* +)?<<-?\S+(?: +\S*sh(?: +-\w+)*)? *\n")
+_FETCHED_OR_UNPACKED = Regex(r"://|^git@|\.(?:tar|tgz|tbz2?|txz|gz|bz2|xz|zst)$")
 
 
 @dataclass(slots=True)

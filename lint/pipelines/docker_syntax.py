@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, NamedTuple
 from lclint import limits
 from lclint.pipelines.model import Environment
 from lclint.project.entry import Span
+from lclint.regex import Regex
 
 if TYPE_CHECKING:
     from tree_sitter import Node, Parser
 
 UNREADABLE = "?"
 _LAYOUT = ("line_continuation", "comment")
-_FLAG = re.compile(r"""\s*--([\w-]+)(?:=((?:"[^"]*"|'[^']*'|\S)*))?(?=\s|$)""")
-_WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\$\{[^{}]*\}|\\.|\S)+""")
-_PART = re.compile(r"""\$\{(\w+)(?:(:?[-+])([^{}]*))?\}|\$(\w+)|\\(.)|\$\{|.""", re.DOTALL)
+_FLAG = Regex(r"""\s*--([\w-]+)(?:=((?:"[^"]*"|'[^']*'|\S)*))?(?=\s|$)""")
+_WORD = Regex(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\$\{[^{}]*\}|\\.|\S)+""")
+_PART = Regex(r"""\$\{(\w+)(?:(:?[-+])([^{}]*))?\}|\$(\w+)|\\(.)|\$\{|.""", re.DOTALL)
 _LONGEST_VALUE = 4096  # each `ENV A=$A$A` doubles a value
 
 

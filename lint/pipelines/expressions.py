@@ -7,16 +7,17 @@ from lclint import limits
 from lclint.pipelines.model import UNKNOWN_WORD, Locator
 from lclint.pipelines.secrets import is_secret_name
 from lclint.pipelines.values import Value, fill
+from lclint.regex import Regex
 
 # What is known, by its name in lower case: `matrix.os`, `inputs.tag`, `env.ci`.
 Context = Mapping[str, str | None]
 
 WORKSPACE = "/github/workspace"  # stands for the runner's folder, whatever it is
 
-_EXPRESSION = re.compile(r"\$\{\{((?:(?!\$\{\{).){0,2000}?)\}\}", re.DOTALL)
-_COMPARISON = re.compile(r"([^=!]+)([=!])=([^=!]+)").fullmatch
-_LITERAL = re.compile(r"'([^']*)'|(true|false|[\d.]+)").fullmatch
-_QUOTED = re.compile(r"""\\.|"(?:[^"\\]|\\.)*"|'[^']*'|(")|(')""")
+_EXPRESSION = Regex(r"\$\{\{((?:(?!\$\{\{).){0,2000}?)\}\}", re.DOTALL)
+_COMPARISON = Regex(r"([^=!]+)([=!])=([^=!]+)").fullmatch
+_LITERAL = Regex(r"'([^']*)'|(true|false|[\d.]+)").fullmatch
+_QUOTED = Regex(r"""\\.|"(?:[^"\\]|\\.)*"|'[^']*'|(")|(')""")
 _FALSE = ("", "false", "0")
 
 

@@ -1,6 +1,5 @@
 """GitHub workflows, with their local composite actions and reusable workflows."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -15,11 +14,12 @@ from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value
 from lclint.project.files import join
 from lclint.project.source import ReadError
+from lclint.regex import Regex
 
 _SHELLS = ("", "bash", "sh", "pwsh", "powershell", "cmd")
 _RUNNER_NAMES = {"linux": "Linux", "macos": "macOS", "windows": "Windows"}
 _START = Scope({"github.workspace": WORKSPACE})
-_MATRIX_KEY = re.compile(r"matrix(?:\.[\w-]+)+")
+_MATRIX_KEY = Regex(r"matrix(?:\.[\w-]+)+")
 
 
 def read_workflow(reading: Reading, workflow: Value) -> list[Pipeline]:
@@ -149,6 +149,8 @@ def _steps(reading: Reading, job: Job, steps: Value, outer: Scope) -> None:
             _local_action(reading, job, step, scope)
         elif step.get("uses"):
             job.steps += ActionUse(job, step, scope).steps()
+        elif step.get("parallel"):
+            _steps(reading, job, step.get("parallel"), scope)
 
 
 def _run(reading: Reading, job: Job, step: Value, scope: Scope) -> Run | Opaque:

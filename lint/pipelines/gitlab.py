@@ -22,10 +22,11 @@ from lclint.pipelines.reading import Reading
 from lclint.pipelines.secrets import is_secret_name
 from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value, fill
+from lclint.regex import Regex
 
 _STAGES = ("build", "test", "deploy")
-_VARIABLE = re.compile(r"\$\[\[[^\]\n]{0,200}\]\]|\$\{(\w+)\}|\$(\w+)")
-_STORE = re.compile(r"\.npm\b|pnpm.?store|\.yarn[/-]cache|\.cache\b").search
+_VARIABLE = Regex(r"\$\[\[[^\]\n]{0,200}\]\]|\$\{(\w+)\}|\$(\w+)")
+_STORE = Regex(r"\.npm\b|pnpm.?store|\.yarn[/-]cache|\.cache\b").search
 
 
 def read_gitlab(reading: Reading, file: Value) -> list[Pipeline]:

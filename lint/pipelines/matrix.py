@@ -1,21 +1,21 @@
 """The combinations of a GitHub job's matrix, and the system that a runner's label means."""
 
 import math
-import re
 from collections.abc import Iterator
 from itertools import product
 
 from lclint.pipelines.expressions import Context, text_of
 from lclint.pipelines.model import System
 from lclint.pipelines.values import Value
+from lclint.regex import Regex
 
 Combination = dict[str, str | None]
 
 _MOST_COMBINATIONS = 256  # GitHub's own limit
-_SYSTEMS: dict[System, re.Pattern[str]] = {
-    "windows": re.compile(r"(?i)windows"),
-    "macos": re.compile(r"(?i)macos"),
-    "linux": re.compile(r"(?i)ubuntu|linux"),
+_SYSTEMS: dict[System, Regex] = {
+    "windows": Regex(r"(?i)windows"),
+    "macos": Regex(r"(?i)macos"),
+    "linux": Regex(r"(?i)ubuntu|linux"),
 }
 
 

@@ -1,7 +1,6 @@
 """All pipelines of a repository. A file is parsed when it is first asked for, and once in a run."""
 
 import os
-import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
@@ -16,12 +15,13 @@ from lclint.project.document import Document
 from lclint.project.files import Files, is_within, repository_root, resolve
 from lclint.project.project import Project
 from lclint.project.source import ReadError, Source, too_large
+from lclint.regex import Regex
 
 NOT_IMAGES: tuple[Kind, ...] = ("github", "gitlab", "commands")
 
 _IMAGE_BUILDERS = ("docker", "podman", "buildah", "depot")
-_LOCAL_USE = re.compile(r"""uses["']?:\s*["']?(\./[^\s"',}]*)""")
-_PROSE = re.compile(r"(?m)^[ \t]*+(?:- +)?(?:#|name:|description:|if:)[^\r\n]*")
+_LOCAL_USE = Regex(r"""uses["']?:\s*["']?(\./[^\s"',}]*)""")
+_PROSE = Regex(r"(?m)^[ \t]*+(?:- +)?(?:#|name:|description:|if:)[^\r\n]*")
 _YAML_FORMATS = ("github", "gitlab", "yaml", "compose")
 _KINDS: dict[Format, Kind] = {"github": "github", "gitlab": "gitlab", "dockerfile": "dockerfile"}
 

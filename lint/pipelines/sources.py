@@ -1,13 +1,13 @@
 """Which files hold pipelines, told from their paths alone."""
 
 import os
-import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Literal
 
 from lclint import limits
 from lclint.project.files import Files, join, resolve
+from lclint.regex import Regex
 
 Format = Literal[
     "github", "gitlab", "dockerfile", "yaml", "compose", "make", "just", "procfile", "strings", "sh"
@@ -32,7 +32,7 @@ _FORMATS: dict[Format, str] = {
         r"Jenkinsfile[^/]*|netlify\.toml|vercel\.json|\.(?:huskyrc|lintstagedrc|release-it)[^/]*"
     ),
 }
-_FORMAT = re.compile(
+_FORMAT = Regex(
     "(?:^|/)(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMATS.items()) + ")$"
 ).search
 _NO_DOCKERFILES = (

@@ -10,9 +10,10 @@ from lclint.pipelines.model import Locator
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath, Span
 from lclint.project.place import Place
+from lclint.regex import Regex
 
 # An anchor, a tag, and the header line of a block.
-_LEAD = re.compile(r"(?:[&!]\S*\s+)*(?:[|>][^\r\n]*)?")
+_LEAD = Regex(r"(?:[&!]\S*\s+)*(?:[|>][^\r\n]*)?")
 
 
 class Value(NamedTuple):
@@ -113,7 +114,7 @@ class _Scalar:
 
 
 def fill(
-    text: str, locator: Locator, pattern: re.Pattern[str], value_of: Callable[[re.Match[str]], str]
+    text: str, locator: Locator, pattern: Regex, value_of: Callable[[re.Match[str]], str]
 ) -> tuple[str, Locator]:
     """The text with each match replaced, and a locator for the new offsets."""
     parts: list[str] = []

@@ -1,15 +1,14 @@
 """What becomes of a call whose filter names no workspace, or whose glob names no script."""
 
-import re
-
 from lclint.plan import selection
 from lclint.plan.destination import Destination
 from lclint.plan.trace import Call, Plan, Unmatched
 from lclint.project import globs
 from lclint.project.package import Package
+from lclint.regex import Regex
 from lclint.shell.actions import Request
 
-_PLAIN_NAME = re.compile(r"[\w@][\w@/.-]*").fullmatch
+_PLAIN_NAME = Regex(r"[\w@][\w@/.-]*").fullmatch
 
 
 def check_filters(plan: Plan, call: Call, where: Destination, picked: list[Package]) -> bool:

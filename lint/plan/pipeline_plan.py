@@ -25,6 +25,7 @@ class CommandPlan(NamedTuple):
     is_conditional: bool  # within the step
     is_tolerated: bool  # the pipeline goes on after its failure
     is_sure: bool  # its folder is known, and its manifest is as the repository has it
+    is_runner_set_up: bool  # the pipeline says which release it has; `packageManager` binds no npm
 
     @property
     def text(self) -> str:

@@ -4,10 +4,11 @@ import re
 
 from lclint.project import globs
 from lclint.project.package import Package
+from lclint.regex import Regex
 from lclint.shell.actions import Request
 
 # A quantified group, or many quantifiers, could backtrack for minutes.
-_RISKY_EXPRESSION = re.compile(r"\)[*+{]|(?:[*+?].*?){7}")
+_RISKY_EXPRESSION = Regex(r"\)[*+{]|(?:[*+?].*?){7}")
 
 
 def named_scripts(request: Request, package: Package) -> list[str]:

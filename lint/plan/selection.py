@@ -11,10 +11,11 @@ from lclint.project import globs
 from lclint.project.files import is_within, parent, relative, resolve
 from lclint.project.package import Package
 from lclint.project.project import Project
+from lclint.regex import Regex
 from lclint.shell.actions import Selection
 
 # pnpm's form, which Bun and turbo copy: dependents, name, {folder}, [commit], dependencies.
-_FILTER = re.compile(r"(\.\.\.\^?)?(.*?)(?:\{([^{},]+)\})?(?:\[[^\]]*\])?(\^?\.\.\.)?", re.DOTALL)
+_FILTER = Regex(r"(\.\.\.\^?)?(.*?)(?:\{([^{},]+)\})?(?:\[[^\]]*\])?(\^?\.\.\.)?", re.DOTALL)
 _PRODUCTION_LINKS = ("dependencies", "optionalDependencies")
 
 

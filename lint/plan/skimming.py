@@ -1,16 +1,15 @@
 """Plans of single commands that leave out what is costly to follow."""
 
-import re
-
 from lclint.plan.planner import Planner
 from lclint.plan.schedule import Job, Runner
 from lclint.plan.trace import Plan
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
+from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 
 _INSTALLING = ("install", "ci", "add", "remove", "rebuild")
-_FANS_OUT = re.compile(r"\b(?:turbo|nx|wireit|lerna run|foreach)\b| -(?:r|-recursive)\b").search
+_FANS_OUT = Regex(r"\b(?:turbo|nx|wireit|lerna run|foreach)\b| -(?:r|-recursive)\b").search
 
 
 class Skimmer(Watcher):

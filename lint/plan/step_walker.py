@@ -22,14 +22,15 @@ from lclint.plan.schedule import Runner
 from lclint.plan.skimming import Skimmer
 from lclint.plan.trace import Call, Plan
 from lclint.project.package import MANIFEST_NAMES, Package
+from lclint.regex import Regex
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.syntax import Command
 from lclint.shell.tools import Effect
 
-_ASSIGNMENT = re.compile(r"""(?:^|\s)([A-Za-z_]\w*)=("[^"]*"|'[^']*'|\S*)""")
-_OTHER_RELEASE = re.compile(r"\b(?:p?npm|yarn|bun)@").search  # as in `npx npm@11 publish`
-_FOLDER_OPTION = re.compile(r"(?<=\s)(?:--prefix|-C|--dir|--cwd)[= ]+\S+")
+_ASSIGNMENT = Regex(r"""(?:^|\s)([A-Za-z_]\w*)=("[^"]*"|'[^']*'|\S*)""")
+_OTHER_RELEASE = Regex(r"\b(?:p?npm|yarn|bun)@").search  # as in `npx npm@11 publish`
+_FOLDER_OPTION = Regex(r"(?<=\s)(?:--prefix|-C|--dir|--cwd)[= ]+\S+")
 
 
 class Means(NamedTuple):
@@ -167,6 +168,7 @@ class StepWalker:
                 is_conditional,
                 is_tolerated,
                 is_sure,
+                self._runner is not None,
             )
         )
 

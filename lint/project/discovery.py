@@ -1,7 +1,6 @@
 """From the paths on the command line to the packages to check."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -21,8 +20,9 @@ from lclint.project.gitignore import GitIgnores
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.project import Project, Projects
 from lclint.project.workspaces import NEVER_ENTERED
+from lclint.regex import Regex
 
-_FIXTURE_FOLDER = re.compile(
+_FIXTURE_FOLDER = Regex(
     r"(?i)(?:.*[-_.])?(?:fixtures?|templates?|boilerplates?|scaffolds?)(?:[-_.].*)?"
     r"|_*(?:tests?|specs?|e2e|mocks?|testfixtures|test[-_]?(?:data|cases|projects?))_*"
 ).fullmatch

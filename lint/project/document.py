@@ -8,6 +8,7 @@ from lclint import limits
 from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import parse_json, parse_json5, too_deep
 from lclint.project.source import ReadError, Source, decode, read_bytes
+from lclint.regex import Regex
 
 Syntax = Literal["json", "json5", "yaml", "toml", "npmrc", "yarnrc", "text"]
 
@@ -24,7 +25,7 @@ _SYNTAX_BY_ENDING: dict[str, Syntax] = {
     ".npmrc": "npmrc",
     ".yarnrc": "yarnrc",
 }
-_is_plain_text = re.compile(
+_is_plain_text = Regex(
     r"(?i)(?:.*[.-])?(?:(?:docker|container)file(?:[._-].*)?|(?:gnu)?makefile|justfile|sh|bash|mk)"
 ).fullmatch
 _FILES_WITH_TOKENS = (".npmrc", ".yarnrc", ".yarnrc.yml", "bunfig.toml", "pnpm-workspace.yaml")

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from lclint import limits
 from lclint.project.files import ancestors, join, parent, relative, repository_root
 from lclint.project.source import read_text
+from lclint.regex import Regex
 
-_CLUE_BREAK = re.compile(r"\[.*\]|\\.?|[*?/!\s]")
-_IS_PLAIN_NAME = re.compile(r"[^*?\s]+").fullmatch
+_CLUE_BREAK = Regex(r"\[.*\]|\\.?|[*?/!\s]")
+_IS_PLAIN_NAME = Regex(r"[^*?\s]+").fullmatch
 
 
 class IgnoreList:

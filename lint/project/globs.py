@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from lclint import limits
+from lclint.regex import Regex
 
-_MAGIC = re.compile(r"[*?\[{(]")
-_ONLY_STARS = re.compile(r"[\w@.*-]+(?:/[\w@.*-]+)*").fullmatch
+_MAGIC = Regex(r"[*?\[{(]")
+_ONLY_STARS = Regex(r"[\w@.*-]+(?:/[\w@.*-]+)*").fullmatch
 
 
 def is_literal(pattern: str) -> bool:

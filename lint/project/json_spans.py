@@ -5,14 +5,15 @@ import re
 
 from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import COMMENT, STRING
+from lclint.regex import Regex
 
 _BLANK = rf"(?:[\s\ufeff]++|{COMMENT})*+"
 _ATOM = rf"{STRING}|[^\s\ufeff,:{{}}\[\]/\"']++"
-_GAP = re.compile(_BLANK, re.S)
-_MEMBER = re.compile(rf"{_BLANK},?{_BLANK}({_ATOM}){_BLANK}:{_BLANK}({_ATOM})?", re.S)
-_ITEM = re.compile(rf"{_BLANK},?{_BLANK}({_ATOM})?", re.S)
-_NEXT_BRACKET = re.compile(rf"(?:[^\"'/{{}}\[\]]++|{STRING}|{COMMENT})*+([{{}}\[\]])", re.S)
-_ESCAPE = re.compile(
+_GAP = Regex(_BLANK, re.S)
+_MEMBER = Regex(rf"{_BLANK},?{_BLANK}({_ATOM}){_BLANK}:{_BLANK}({_ATOM})?", re.S)
+_ITEM = Regex(rf"{_BLANK},?{_BLANK}({_ATOM})?", re.S)
+_NEXT_BRACKET = Regex(rf"(?:[^\"'/{{}}\[\]]++|{STRING}|{COMMENT})*+([{{}}\[\]])", re.S)
+_ESCAPE = Regex(
     r"\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|\\u\w{4}|\\x\w\w|(\\(?:\r\n|[\r\n\u2028\u2029]))|\\.",
     re.S,
 )

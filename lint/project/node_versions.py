@@ -8,6 +8,7 @@ from lclint.project.files import ancestors, join, repository_root
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.project.source import read_text
+from lclint.regex import Regex
 
 # The npm majors that the releases of each Node.js major have shipped with. Older ones count as 14.
 _BUNDLED_NPM = {
@@ -28,7 +29,7 @@ _OLDEST, _NEWEST = min(_BUNDLED_NPM), max(_BUNDLED_NPM)
 _LTS_NAMES = {"dubnium": 10, "erbium": 12, "fermium": 14, "gallium": 16}
 _LTS_NAMES |= {"hydrogen": 18, "iron": 20, "jod": 22, "krypton": 24}
 _VERSION_FILES = (".nvmrc", ".node-version", ".tool-versions")
-_COMPARATOR = re.compile(r"([<>]=?|-\s)?[\s^~=v]*(\d{1,3})((?:\.[\dxX*]+)*)\S*")
+_COMPARATOR = Regex(r"([<>]=?|-\s)?[\s^~=v]*(\d{1,3})((?:\.[\dxX*]+)*)\S*")
 
 
 def bundled_npm(node: str) -> str:

@@ -11,6 +11,7 @@ from lclint.project.files import Files, join
 from lclint.project.gitignore import GitIgnores
 from lclint.project.source import ReadError, read_bytes
 from lclint.project.workspaces import NEVER_ENTERED
+from lclint.regex import Regex
 
 _NOT_WRITTEN_BY_HAND = (
     *(".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".ico", ".icns", ".svg", ".pdf", ".mp4"),
@@ -25,7 +26,7 @@ _SKIPPED_FOLDERS = NEVER_ENTERED | {"fixtures", "__fixtures__", "__snapshots__",
 _SKIPPED_ENDINGS = (*_NOT_WRITTEN_BY_HAND, *_RUNS_NO_COMMAND)
 # One pass serves every hook. Starting with a plain letter lets the search skip ahead.
 _HOOK_START = re.compile(rb"p(?:re|ost)(?<![\w.]pre)(?<![\w.]post)[A-Za-z]{0,40}")
-_LETTERS = re.compile(r"(?:pre|post)[A-Za-z]{0,40}")
+_LETTERS = Regex(r"(?:pre|post)[A-Za-z]{0,40}")
 
 
 class TextIndex:

@@ -4,8 +4,9 @@ import re
 import tomllib
 
 from lclint.project.entry import Entry, KeyPath, Span
+from lclint.regex import Regex
 
-_TOKEN = re.compile(
+_TOKEN = Regex(
     r'''(?sx) \#[^\n]* | """(?:[^\\]|\\.)*?"{3,5} | "(?:[^"\\]|\\.)*+"'''
     r"""| '{3}.*?'{3,5} | '[^']*' | [\[\]{}=,.\n] | [^\s\[\]{}=,.\#"']+"""
 )

@@ -1,6 +1,5 @@
 """Parsing YAML into data, and on request into spans, within limits that stop alias bombs."""
 
-import re
 from typing import Any
 
 from lclint import limits
@@ -8,13 +7,14 @@ from lclint.project.entry import Entry, KeyPath, Span
 from lclint.project.json_syntax import too_deep
 from lclint.project.source import ReadError, too_large
 from lclint.project.yaml_nodes import Node, compose
+from lclint.regex import Regex
 
 _CONSTANTS = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
     **dict.fromkeys(("true", "True", "TRUE"), True),
     **dict.fromkeys(("false", "False", "FALSE"), False),
 }
-_NUMBER = re.compile(r"[-+]?[0-9]{1,100}(\.[0-9]*)?([eE][-+]?[0-9]+)?").fullmatch
+_NUMBER = Regex(r"[-+]?[0-9]{1,100}(\.[0-9]*)?([eE][-+]?[0-9]+)?").fullmatch
 
 
 class TaggedList(list[Any]):

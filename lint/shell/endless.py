@@ -1,9 +1,9 @@
 """Commands that do not end by themselves, and the parts of a script that `&` leaves running."""
 
-import re
 from collections.abc import Iterator
 
 from lclint.project.entry import Span
+from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.options import names
 from lclint.shell.syntax import Feature, Group, Script, Sequence
@@ -40,7 +40,7 @@ _ENDLESS_SUBCOMMANDS = {
     "wrangler": "dev",
 }
 _ENDS_AFTER_ALL = names("--help -h --version -v --smoke-test --run --exitcrash")
-_IS_SENT_AWAY = re.compile(r"(?:\s*+\d?[<>]++&?\s*+[^\s&;|]++)*+\s*+&(?![&>])").match  # past `>log`
+_IS_SENT_AWAY = Regex(r"(?:\s*+\d?[<>]++&?\s*+[^\s&;|]++)*+\s*+&(?![&>])").match  # past `>log`
 
 
 def endless_kind(program: Program) -> str:

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from lclint.regex import Regex
 from lclint.shell.actions import Request
 from lclint.shell.monorepo_lines import read_lerna, read_nx, read_rush, read_turbo
 from lclint.shell.options import Grammar, names, read_options, texts
@@ -40,10 +41,10 @@ _CONCURRENTLY = Grammar(
     camel_case=True,
 )
 _CHANGESET = Grammar("from-pack-dir from-publish-plan ignore otp out-dir snapshot tag", "git-tag")
-_PLACEHOLDER = re.compile(r"\{(?:[@*%]|(\d{1,4}))(?::[-=]([^}]*))?\}")
-_SHORTCUT = re.compile(r"(npm|yarn|pnpm|bun|node):(\S+)(.*)")
-_WILDCARD = re.compile(r"(?:(npm|yarn|pnpm|bun) run|(node) --run) (\S*\*\S*)([^&]*)")
-_OMISSION = re.compile(r"\(!([^)]+)\)")
+_PLACEHOLDER = Regex(r"\{(?:[@*%]|(\d{1,4}))(?::[-=]([^}]*))?\}")
+_SHORTCUT = Regex(r"(npm|yarn|pnpm|bun|node):(\S+)(.*)")
+_WILDCARD = Regex(r"(?:(npm|yarn|pnpm|bun) run|(node) --run) (\S*\*\S*)([^&]*)")
+_OMISSION = Regex(r"\(!([^)]+)\)")
 
 
 def _run_all(words: Sequence[Word]) -> Iterator[Line]:

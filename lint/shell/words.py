@@ -3,7 +3,9 @@
 import re
 from collections.abc import Set
 
-_WORD = re.compile(r"[\w-]+")
+from lclint.regex import Regex
+
+_WORD = Regex(r"[\w-]+")
 
 
 def words_of(text: str) -> list[str]:

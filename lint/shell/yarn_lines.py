@@ -1,9 +1,9 @@
 """Yarn's command lines. It forwards all that follows a script's name."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lclint.regex import Regex
 from lclint.shell.actions import Order, Request, Selection
 from lclint.shell.manager_commands import BERRY_VERBS, YARN_VERBS
 from lclint.shell.manager_options import FOREACH, YARN
@@ -11,7 +11,7 @@ from lclint.shell.options import Options, is_option, texts
 from lclint.shell.requests import Exec, Line, request_for
 from lclint.shell.syntax import Word
 
-_SCOPED_NAME = re.compile(r"@[^/]+/[^/]+")
+_SCOPED_NAME = Regex(r"@[^/]+/[^/]+")
 
 
 def read_yarn(words: Sequence[Word], *, berry: bool) -> Line:

@@ -1,25 +1,25 @@
 """The commands of CI jobs and images that surely run against the project's own manifests."""
 
 import os
-import re
 from typing import TYPE_CHECKING
 
 from lclint.engine.subject import Subject
 from lclint.facts.project_facts import Facts
+from lclint.regex import Regex
 
 if TYPE_CHECKING:
     from lclint.plan.pipeline_plan import CommandPlan
 
 # A condition that may well test whether the command can work, or that switches the step off.
-_GUARD = re.compile(r"steps\.|needs\.[\w-]+\.outputs|hashFiles|inputs\.|exists|\bfalse\b").search
+_GUARD = Regex(r"steps\.|needs\.[\w-]+\.outputs|hashFiles|inputs\.|exists|\bfalse\b").search
 
 
 def sure_commands(subject: Subject, *words: str) -> "list[CommandPlan]":
     """With `words`, only of files that hold one of them."""
-    from lclint.facts.pipeline_choice import pipelines_with_state
+    from lclint.facts.pipeline_suspects import suspect_pipelines
 
     facts = subject.facts
-    if not pipelines_with_state(facts, words):
+    if not suspect_pipelines(facts, words):
         return []
     from lclint.facts.pipeline_plans import pipeline_commands
 

@@ -1,12 +1,12 @@
 """What in a script, or in those that it calls, cmd.exe cannot run."""
 
-import re
 from collections.abc import Iterator
 
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.options import names
 from lclint.shell.syntax import Feature
@@ -27,7 +27,7 @@ _MISREAD_SYNTAX = {
     Feature.VARIABLE: "`$NAME`",
 }
 _EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platform")
-_RELATIVE_PATH = re.compile(r"[\w.-]+/\S*").match
+_RELATIVE_PATH = Regex(r"[\w.-]+/\S*").match
 
 
 def first_posix_only(

@@ -1,6 +1,5 @@
 """Yarn 2 and later show a workspace the binaries of its own dependencies alone."""
 
-import re
 from collections.abc import Iterator
 
 from lclint.engine.problem import Problem
@@ -10,9 +9,10 @@ from lclint.plan.machine.programs import table
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Run
 from lclint.project.package import DEPENDENCY_FIELDS
+from lclint.regex import Regex
 
-_FROM_ROOT = re.compile(r"\s(?:-[A-Z]*T[A-Z]*|--top-level)\b|PATH=|\bexec\b|node_modules").search
-_THROUGH_YARN = re.compile(r"(?:\byarn|\brun)\s+$").search
+_FROM_ROOT = Regex(r"\s(?:-[A-Z]*T[A-Z]*|--top-level)\b|PATH=|\bexec\b|node_modules").search
+_THROUGH_YARN = Regex(r"(?:\byarn|\brun)\s+$").search
 
 
 def root_binary_problems(subject: Subject) -> Iterator[Problem]:

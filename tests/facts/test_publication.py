@@ -172,3 +172,13 @@ def test_show_settings_gives_each_fact_with_its_evidence(tmp_path):
     assert rows["manager"] == "likely: package-lock.json; .nvmrc)"
     release = "shown: `npm publish` at .github/workflows/release.yml:4)"
     assert (rows["publisher"], rows["published"]) == (release, release)
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [({}, []), ({"wiki.js": ""}, ["warning"]), ({".gitignore": "wiki.js"}, ["warning"])],
+)
+def test_a_server_whose_main_is_long_gone_has_no_consumers(files, expected, tmp_path):
+    server = manifest(HUSKY | {"start": "node server"}, main="wiki.js")
+    lay(tmp_path, {"package.json": server, ".git/HEAD": ""} | files)
+    assert severities(tmp_path, "LC203") == expected

@@ -87,3 +87,13 @@ def test_a_stray_filter_suggests_the_workspace_in_that_folder(tmp_path):
     lay(tmp_path, monorepo(WEB, {"build": "npm run build -w web"}))
     (finding,) = findings(tmp_path, "--select", "LC308")
     assert finding["help"] == "did you mean `@acme/web`?"
+
+
+@pytest.mark.parametrize(
+    ("setup", "severity"), [("run: npm i -g npm@12", "error"), ("uses: acme/setup@v1", "warning")]
+)
+def test_a_flag_fails_a_job_only_where_its_npm_is_known(setup, severity, tmp_path):
+    job = f"jobs: {{test: {{steps: [{setup}, parallel: [run: npm run check --ci]]}}}}"
+    pinned = manifest({"check": "jest"}, packageManager="npm@12.0.1")
+    lay(tmp_path, {"package.json": pinned, ".github/workflows/ci.yml": job})
+    assert [(f["code"], f["severity"]) for f in findings(tmp_path)] == [("LC312", severity)]

@@ -3,7 +3,6 @@
 import glob
 import os
 import posixpath
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -29,15 +28,12 @@ from lclint.plan.machine.tree import (
 )
 from lclint.project import globs
 from lclint.project.files import relative, resolve
+from lclint.regex import Regex
 
-_NAMES_FILES = re.compile(
-    r"[^/]\.(?:[a-z]{2,5}|\*)\*?$|(?:^|/)\.(?:env[^/]*|\w+rc)\*?$|lock|package"
-)
-_SYSTEM_FOLDER = re.compile(
-    r"/?(?:(?:usr(?:/local)?(?:/s?bin|/lib)?|bin|opt|root|pnpm)(?!/src)\b|$)"
-)
+_NAMES_FILES = Regex(r"[^/]\.(?:[a-z]{2,5}|\*)\*?$|(?:^|/)\.(?:env[^/]*|\w+rc)\*?$|lock|package")
+_SYSTEM_FOLDER = Regex(r"/?(?:(?:usr(?:/local)?(?:/s?bin|/lib)?|bin|opt|root|pnpm)(?!/src)\b|$)")
 _MOST_STAGES_IN_A_ROW = 5
-_NAMES_PROGRAM = re.compile(r"/s?bin/[\w-]+$").search
+_NAMES_PROGRAM = Regex(r"/s?bin/[\w-]+$").search
 
 
 def after_copy(

@@ -9,14 +9,15 @@ from lclint.plan.machine.programs import entry_for, table
 from lclint.project.entry import Span
 from lclint.project.files import Files, resolve
 from lclint.project.tsconfig import source_folders
+from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.options import Options, names, read_options
 from lclint.shell.syntax import Word
 
-_PLAIN_PATH = re.compile(r"(?![/-])[\w@.+/ -]+").fullmatch
+_PLAIN_PATH = Regex(r"(?![/-])[\w@.+/ -]+").fullmatch
 _MODULE_ENDINGS = ("", ".js", ".json", ".node", ".mjs", ".cjs", ".ts", ".mts", ".cts", ".tsx")
-_IS_CODE = re.compile(r"\.(?:[cm]?[jt]sx?|sh|py)$").search
-_TAKES_NO_FILE = re.compile(r"-[a-z]*[cepms]|--(eval|print|test|run|version|help|cwd|dir)|-[vh]")
+_IS_CODE = Regex(r"\.(?:[cm]?[jt]sx?|sh|py)$").search
+_TAKES_NO_FILE = Regex(r"-[a-z]*[cepms]|--(eval|print|test|run|version|help|cwd|dir)|-[vh]")
 
 
 class Need(NamedTuple):

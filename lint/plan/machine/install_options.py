@@ -5,6 +5,7 @@ import re
 from lclint.pipelines.model import Environment
 from lclint.plan.runners.manager import Manager, Since
 from lclint.plan.schedule import Job
+from lclint.regex import Regex
 
 # Whether NODE_ENV=production leaves the devDependencies out.
 _OBEYS_NODE_ENV: dict[str, Since[bool]] = {
@@ -20,7 +21,7 @@ _REMOVES_DEVELOPMENT: dict[str, Since[bool]] = {
     "pnpm": {(8,): True},
     "bun": {(1,): False},
 }
-_ABOUT_SCOPE = re.compile(
+_ABOUT_SCOPE = Regex(
     r"(?i)(?:[a-z]+_config_|yarn_)?-*(?:no-)?(?:prod(?:uction)?|dev|also|only|omit|include)|-D"
 )
 _SETTINGS_FILES = (".npmrc", ".yarnrc", "pnpm-workspace.yaml", "bunfig.toml")

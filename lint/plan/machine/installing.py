@@ -17,12 +17,13 @@ from lclint.project.approvals import MANIFEST, lists_of_root
 from lclint.project.files import resolve
 from lclint.project.project import Project
 from lclint.project.source import read_text
+from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 
 _INSTALLING = ("install", "ci", "add", "remove")
 _USER_SETTINGS = ("/root/.npmrc", "/home/node/.npmrc")
-_ABOUT_INSTALLS = re.compile(r"scripts|include|production|builds").search
-_BUILD_SETTING = re.compile(r"(?i)(?:dep|allow|all)[-_]?build|allow[-_]?(?:all[-_]?)?scripts")
+_ABOUT_INSTALLS = Regex(r"scripts|include|production|builds").search
+_BUILD_SETTING = Regex(r"(?i)(?:dep|allow|all)[-_]?build|allow[-_]?(?:all[-_]?)?scripts")
 
 
 class Installing:

@@ -1,7 +1,6 @@
 """Follows a plan as it is made, keeps the state up to date, and fails what cannot work."""
 
 import os
-import re
 from dataclasses import replace
 
 from lclint.plan.flow import Shell, Status
@@ -19,9 +18,10 @@ from lclint.plan.trace import Call, Plan, Run
 from lclint.plan.watcher import Watcher
 from lclint.project.files import is_within, relative, resolve
 from lclint.project.package import Package
+from lclint.regex import Regex
 from lclint.shell.tools import Effect
 
-_EARLY_EXIT = re.compile(r"\|\|\s*(?:\{[^}]*)?exit\b")
+_EARLY_EXIT = Regex(r"\|\|\s*(?:\{[^}]*)?exit\b")
 _MOST_CHANGES = 30  # that one command's scripts make to the files; each slows every look-up
 _NO_FAILURE = ("true", "false", ":", "echo")
 

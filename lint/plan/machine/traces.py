@@ -12,6 +12,7 @@ from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.tree import ANYWHERE, MODULES, Removed, Unknown, joined
 from lclint.project.package import split_spec
 from lclint.project.source import read_text
+from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
 
@@ -20,14 +21,12 @@ _WRITES_NOTHING = (
     *(Effect.CONDITION, Effect.NOTHING, Effect.LOGIN, Effect.CLEAN),
 )
 _MANAGERS = ("npm", "yarn", "pnpm", "bun")
-_CALLS_MANAGER = re.compile(
+_CALLS_MANAGER = Regex(
     r"\b(?:npm|npx|yarn|pnpm|bun|lerna|bootstrap|gyp)\b|npm_execpath|node_modules"
 )
-_WRITES = re.compile(
-    r"(?i)write|output|exec|spawn|copy|link|rename|mkdir|require\(['\"]\.(?!/package)"
-)
-_EDITS_MANIFEST = re.compile(r"package\.json|\bpkg\b|\bpinst\b|set-script|clean-package")
-_ANY_JSON = re.compile(r"(?:\*\S*|\$\S+)$").search
+_WRITES = Regex(r"(?i)write|output|exec|spawn|copy|link|rename|mkdir|require\(['\"]\.(?!/package)")
+_EDITS_MANIFEST = Regex(r"package\.json|\bpkg\b|\bpinst\b|set-script|clean-package")
+_ANY_JSON = Regex(r"(?:\*\S*|\$\S+)$").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
 

@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Mapping
 from lclint.project.json_syntax import parse_json
 from lclint.project.lockfiles.graph import Graph, Locked, source_in
 from lclint.project.package import DEPENDENCY_FIELDS, Package, split_spec, strings
+from lclint.regex import Regex
 
 _LINKS = ("dependencies", "optionalDependencies", "peerDependencies")
-_ENTRY = re.compile(r' *"[^"]*": \["(@?[^@"]+)@.*\],?\s*$').match  # Bun writes one to a line
+_ENTRY = Regex(r' *"[^"]*": \["(@?[^@"]+)@.*\],?\s*$').match  # Bun writes one to a line
 
 
 def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:

@@ -3,12 +3,12 @@
 A YAML library would take minutes over a large lockfile, and Yarn 1's format is not YAML.
 """
 
-import re
 from typing import Any
 
 from lclint.project.source import ReadError
+from lclint.regex import Regex
 
-_LINE = re.compile(r"""( *+)((?:"[^"]*+"|'[^']*+'|[^\s"':,]++|:(?=\S)|, ?)++):? *+(.*)""")
+_LINE = Regex(r"""( *+)((?:"[^"]*+"|'[^']*+'|[^\s"':,]++|:(?=\S)|, ?)++):? *+(.*)""")
 
 
 def parse_indented(text: str) -> dict[str, Any]:

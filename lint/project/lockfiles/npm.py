@@ -8,10 +8,11 @@ from typing import Any
 from lclint.project.json_syntax import parse_json
 from lclint.project.lockfiles.graph import Graph, Locked, source_in
 from lclint.project.package import DEPENDENCY_FIELDS, Package, split_spec, strings
+from lclint.regex import Regex
 
 _LINKS = ("dependencies", "optionalDependencies", "peerDependencies", "requires")
-_MARK = re.compile(r'"hasInstallScript"\s*:\s*true')
-_IN_REGISTRY = re.compile(r"(?!file:|git\b).*/-/.*\.tgz|https?://[^#]*/download/@.*").match
+_MARK = Regex(r'"hasInstallScript"\s*:\s*true')
+_IN_REGISTRY = Regex(r"(?!file:|git\b).*/-/.*\.tgz|https?://[^#]*/download/@.*").match
 
 
 def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:

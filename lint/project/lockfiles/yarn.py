@@ -8,9 +8,10 @@ from urllib.parse import unquote
 from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.lockfiles.indented import parse_indented
 from lclint.project.package import Package, split_spec
+from lclint.regex import Regex
 
-_IS_LOCAL = re.compile(r"(?:workspace|link):").match
-_IS_ELSEWHERE = re.compile(r"(?!npm:)(?:[a-z+]+:|[\w.-]+/|git@)").match
+_IS_LOCAL = Regex(r"(?:workspace|link):").match
+_IS_ELSEWHERE = Regex(r"(?!npm:)(?:[a-z+]+:|[\w.-]+/|git@)").match
 
 
 def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
