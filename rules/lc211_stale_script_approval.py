@@ -26,7 +26,8 @@ _LOCKFILE = {"package-lock.json": {"lockfileVersion": 3, "packages": _LOCKED}}
     why="""
     An approval that names a version stops working when the dependency is updated, so its scripts
     no longer run. An approval of a package that is gone is a risk: if a package of that name comes
-    back, its scripts run without anyone having reviewed them.
+    back, its scripts run without anyone having reviewed them. Nothing is broken today, so that
+    one is only a note.
     """,
     managers="npm 11.16 and later, Yarn 2 and later, pnpm and Bun.",
     exceptions="""
@@ -83,7 +84,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             continue  # a dependency that the lockfile has yet to take in, or a workspace
         has = f"has {entry.name} {', '.join(versions)}" if versions else "has no such package"
         yield Problem(
-            "warning",
+            "warning" if versions else "note",
             f"the approval of {entry.spec} matches nothing: {lockfile.name} {has}",
             "review that version, and approve it in place of this one" if versions else "remove it",
             Place(listed.document, entry.path),
