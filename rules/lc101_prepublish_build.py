@@ -33,7 +33,8 @@ _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
     exceptions="""
     A script that uses the `not-in-publish` or `in-publish` guard is not reported. `tsc` with
     `noEmit`, as a flag or in tsconfig.json, counts as a check. A command that lclint does not know
-    counts as a build only in a script named `build`, `compile`, `bundle` or `transpile`.
+    counts as a build only in a script named `build`, `compile`, `bundle` or `transpile`. Where a CI
+    release runs the script by name, as `turbo run prepublish` does, the finding is only a note.
     """,
     fix="""
     The fix moves the build to `prepare` or `prepack`, by [this table](../fixes.md#prepublish), and
@@ -141,12 +142,21 @@ def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
         return "note", (firing_fact(subject, "install", prepublish.HOOK),)
     if not is_published(subject):
         return "warning", ()
+    if not prepublish.runs_on_install(subject) and _is_run_by_the_release(subject):
+        return "note", ()
     published, publisher = published_fact(subject), subject.facts.publisher(subject.package).fact
     # The hook is in the wrong place whoever publishes. An error needs a release that skips it.
     is_skipped = publisher.strength is Strength.SHOWN and not prepublish.runs_on_publish(subject)
     if not is_skipped or prepublish.hook_with_the_same_work(subject) or _is_built_first(subject):
         return "warning", (published,)
     return "error", (published, publisher)
+
+
+def _is_run_by_the_release(subject: Subject) -> bool:
+    """Then it is an ordinary script with an unlucky name, as in `turbo run prepublish`."""
+    callers = subject.facts.callers.elsewhere(subject.package, prepublish.HOOK)
+    releases = subject.facts.releases.of(subject.package) if callers else []
+    return any(each.is_sure and each.is_whole for each in releases) and _is_built_first(subject)
 
 
 def _is_built_first(subject: Subject) -> bool:

@@ -1,6 +1,7 @@
 """Which of a package's releases pack it with no build before."""
 
 from lclint.facts.releases import PackageRelease, Releases
+from lclint.pipelines.model import Run
 from lclint.project.package import Package
 from lclint.project.place import Place
 
@@ -25,6 +26,25 @@ def unbuilt_releases(releases: Releases, package: Package) -> list[PackageReleas
 def is_built_before_release(releases: Releases, package: Package) -> bool:
     """Whether a release builds the package, or may, before the first hook of its publish."""
     return any(_is_built(each, package, by_hooks=False) for each in releases.of(package))
+
+
+def is_pruned_before_release(releases: Releases, package: Package) -> bool:
+    """Whether a release may lack the devDependencies when it packs, so that no hook can build."""
+    for packing in (each.packing for each in releases.of(package)):
+        earlier = packing.route.pipeline.steps[: packing.step]
+        runs = [*(step for step in earlier if isinstance(step, Run)), packing.made.run]
+        texts = [(run.command, run.environment) for run in runs]
+        if caller := packing.made.call.caller:
+            texts += [(step.command, runs[-1].environment) for step in caller.chain()]
+        installs = [
+            request.production or environment.get("NODE_ENV") == "production"
+            for text, environment in texts
+            for request in releases.planner.analyse(text).requests
+            if request.verb in ("install", "ci") or request.built_in == "prune"
+        ]
+        if installs and installs[-1]:
+            return True
+    return False
 
 
 def _identity(release: PackageRelease) -> tuple[Place, Place]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.subject import Subject
 from lclint.engine.work import task_of
+from lclint.facts.building import is_pruned_before_release
 from lclint.facts.evidence import Strength
 from lclint.fixes import joining
 from lclint.project.entry import Span
@@ -101,6 +102,13 @@ def _refuse_tests_on_pack(subject: Subject, target: str, moved: list[Span]) -> N
 def _danger(subject: Subject, target: str) -> str:
     if danger := cleanup.danger_of_moving(subject, HOOK, target):
         return danger
+    installs = (call.request.verb in ("install", "ci", "add") for call in subject.reach(HOOK).calls)
+    if target == "prepare" and any(installs):
+        return "it runs an install, which starts `prepare` again if it links this package"
+    if not prepublish.runs_on_publish(subject) and is_pruned_before_release(
+        subject.facts.releases, subject.package
+    ):
+        return "the release would run it after it has removed the devDependencies"
     is_fallback = target != "prepare" and prepublish.destination(subject) == "prepare"
     if is_fallback and prepublish.runs_on_install(subject) and not prepublish.may_loop(subject):
         return "it would no longer run on install"

@@ -182,3 +182,28 @@ def test_a_server_whose_main_is_long_gone_has_no_consumers(files, expected, tmp_
     server = manifest(HUSKY | {"start": "node server"}, main="wiki.js")
     lay(tmp_path, {"package.json": server, ".git/HEAD": ""} | files)
     assert severities(tmp_path, "LC203") == expected
+
+
+@pytest.mark.parametrize(
+    ("script", "commands", "safety"),
+    [
+        ("tsc", ["npm ci", "npm publish"], "safe"),
+        ("cd cli && npm install && cd .. && tsc", ["npm ci", "npm publish"], "unsafe"),
+        ("node build.js && tsc", ["npm ci", "npm prune --production", "npm publish"], "unsafe"),
+        ("tsc", ["npm ci --omit=dev --ignore-scripts", "npm ci", "npm publish"], "safe"),
+    ],
+)
+def test_a_build_moves_safely_only_where_it_can_run(script, commands, safety, tmp_path):
+    files = {"package.json": manifest({"prepublish": script}), "cli/package.json": manifest()}
+    (found,) = findings(lay(tmp_path, files | workflow(*commands)), "--select", "LC101")
+    assert found["fix"]["safety"] == safety
+
+
+@pytest.mark.parametrize(
+    ("commands", "expected"), [(["npm run all"], ["note"]), (["npm test"], ["error"])]
+)
+def test_a_prepublish_that_the_release_runs_by_name_is_a_note(commands, expected, tmp_path):
+    members = {"ui": manifest({"prepublish": "tsc"}, "ui")}
+    root = {"all": "npm run prepublish --workspaces", "test": "vitest"}
+    lay(tmp_path, monorepo(members, root) | workflow("npm ci", *commands, "npm publish -w ui"))
+    assert severities(tmp_path, "LC101") == expected
