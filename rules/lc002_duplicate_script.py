@@ -1,3 +1,4 @@
+import json
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -76,7 +77,15 @@ def _may_have_duplicates(subject: Subject) -> bool:
     # With no brace or backslash in a command, each entry has four quotes.
     block, _, rest = after.partition("}")
     is_countable = block.count("{") == 1 and "\\" not in block and "\\" not in rest
-    return not is_countable or block.count('"') != 4 * len(subject.package.scripts)
+    if is_countable:
+        return block.count('"') != 4 * len(subject.package.scripts)
+    return bool(document.problem or document.leniency) or _has_repeated_key(document.text)
+
+
+def _has_repeated_key(text: str) -> bool:
+    objects: list[list[tuple[str, object]]] = []
+    json.loads(text, object_pairs_hook=objects.append, parse_int=str)
+    return any(len(dict(pairs)) < len(pairs) for pairs in objects)
 
 
 def _differ(document: Document, *entries: Entry) -> bool:

@@ -5,7 +5,9 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.project_facts import Facts
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.schedule import Delegation, Hook
 from lclint.plan.trace import Plan, Step
 from lclint.project.files import resolve
 from lclint.project.package import Package
@@ -107,20 +109,22 @@ def check(subject: Subject) -> Iterator[Problem]:
         if not building or building.isdisjoint(subject.hooks(verb)):
             continue
         requests = _commands_on_all_workspaces(subject, verb)
-        for sibling in _siblings_to_build_first(subject) if requests else ():
+        for sibling in _siblings_to_build_first(subject, requests) if requests else ():
             for request in requests:
                 if problem := _race(subject, request, sibling):
                     yield problem
                     return
 
 
-def _siblings_to_build_first(subject: Subject) -> list[Package]:
+def _siblings_to_build_first(subject: Subject, requests: list[Request]) -> list[Package]:
     project, package = subject.planner.project, subject.package
     configured = package.directory if subject.has_file("tsconfig.json") else project.directory
     return [
         each
         for each in project.siblings_needed_by(package)
-        if _needs_building(each) and not has_path_alias(project.files, configured, each.name)
+        if any(_may_race(subject, request, each) for request in requests)
+        and _needs_building(each)
+        and not has_path_alias(project.files, configured, each.name)
     ]
 
 
@@ -146,6 +150,28 @@ def _needs_building(sibling: Package) -> bool:
     folder = os.path.normpath(entry).split(os.sep)[0]
     is_output = folder in ("dist", "lib", "build", "out")
     return is_output or not (folder == "src" or os.path.exists(resolve(sibling.directory, entry)))
+
+
+def _may_race(subject: Subject, request: Request, sibling: Package) -> bool:
+    """Not where all of the sibling's hooks have their turn before any of ours."""
+    turns = subject.facts.remember(_turns, request)
+    ours, theirs = turns.get(subject.package.directory), turns.get(sibling.directory)
+    return not (ours and theirs and theirs[-1] < ours[0])
+
+
+def _turns(facts: Facts, request: Request) -> dict[str, list[int]]:
+    """By folder, when its hooks start. Those that run at once share a turn."""
+    planner, turns = facts.planner, dict[str, list[int]]()
+    runner = planner.runner(request.runner)
+    waves: dict[int, int] = {}
+    job = planner.job(request, runner, planner.project.root)
+    for position, item in enumerate(runner.schedule(job)):
+        if isinstance(item, Hook | Delegation):
+            package = item.package if isinstance(item, Hook) else item.job.package
+            turn = position if item.wave is None else waves.setdefault(item.wave, position)
+            if package:
+                turns.setdefault(package.directory, []).append(turn)
+    return {folder: sorted(each) for folder, each in turns.items()}
 
 
 def _race(subject: Subject, request: Request, sibling: Package) -> Problem | None:

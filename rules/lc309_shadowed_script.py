@@ -1,6 +1,5 @@
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from lclint.engine.example import Example
@@ -147,7 +146,7 @@ def _problem(subject: Subject, package: Package, request: Request, place: Place)
 
 
 def _has_command(subject: Subject, request: Request) -> Fact:
-    shorthand = replace(request, verb="run", script=request.built_in, built_in="")
+    shorthand = request._replace(verb="run", script=request.built_in, built_in="")
     fact = subject.facts.installer.fact_that(lambda each: bool(each.understand(shorthand).built_in))
     return fact if fact.strength is Strength.SHOWN else unknown()
 

@@ -1,7 +1,6 @@
 """One command line, with its calls to the old manager in the new one's words."""
 
 import re
-from dataclasses import replace
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.layout import splice
@@ -130,13 +129,13 @@ class Translation:
             self._read(Span(request.name_span.start, line.end), site.directory)
             return
         if self._script is None and here and request.script in here.scripts:
-            request = replace(request, if_present=False)  # which Yarn lacks
+            request = request._replace(if_present=False)  # which Yarn lacks
         names_root = self._new.name == "pnpm" or self._new.is_berry
         if here and owner and (owner is not here or (request.from_root and not names_root)):
             if site.directory is None:
                 raise NoFixError(f"{self._new.label} cannot name the root from any folder")
             path = relative(site.directory, owner.directory)
-            request = replace(request, directory=path * (path != "."), from_root=False)
+            request = request._replace(directory=path * (path != "."), from_root=False)
         self._write(line, spelling.spell_run(call._replace(request=request), self._new))
 
     def _fan_out(
@@ -153,7 +152,7 @@ class Translation:
             self._write(line, spelling.spell_binary_in(call, fan_out, self._new))
             return
         passes_over = request.if_present or old.PASSES_OVER_MISSING_SCRIPTS
-        request = replace(request, if_present=passes_over, from_root=False)
+        request = request._replace(if_present=passes_over, from_root=False)
         call = call._replace(request=request, fan_out=fan_out)
         self._write(line, spelling.spell_run(call, self._new))
         if loss := lost_order(fan_out, old, self._new):
@@ -195,7 +194,7 @@ class Translation:
         twin = next((each.request for each in twins if isinstance(each, Site)), None)
         return (
             twin is not None
-            and replace(twin, span=request.span) == request
+            and twin._replace(span=request.span) == request
             and (request.selection is None or len(request.selection.include) == 1)
             and all(name == "--cwd" for name, _ in request.written.flags)
             and "--" not in self._text[slice(*line)].split()

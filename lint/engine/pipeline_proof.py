@@ -5,7 +5,7 @@ from typing import NamedTuple
 from lclint.engine.work import Task, work_of
 from lclint.facts.evidence import Evidence
 from lclint.facts.pipeline_choice import pipelines_with_state
-from lclint.facts.pipeline_plans import new_walker, plan_pipeline
+from lclint.facts.pipeline_plans import plan_pipeline
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import pipelines_of
 from lclint.plan.lifecycle import lifecycle_hooks
@@ -55,8 +55,8 @@ class PipelineProof:
         project = self._facts.project
         package = project.files.package(self._directory)
         pipelines = pipelines_of(project).read(address.path)[address.position :][:1]
-        walker = new_walker(self._facts, [package] if package else [])
-        return [command for each in pipelines for command in walker.walk(each).commands]
+        plans = (plan_pipeline(self._facts, each, focus=package) for each in pipelines)
+        return [command for plan in plans for command in plan.commands]
 
 
 def _uses(facts: Facts) -> _Uses:

@@ -1,6 +1,6 @@
 """A question's full answer: the plan, and all that `lclint explain` says around it."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 
 from lclint.errors import LclintError
 from lclint.explanation import proposals
@@ -48,7 +48,7 @@ def compare(session: Session, question: Question, managers: list[Manager]) -> li
     """The same command under each manager, whichever one's spelling it was given in."""
     asked = invoke(session, question, follows_release=False)
     is_manager = asked.request.runner in MANAGER_NAMES
-    request = replace(asked.request, runner="") if is_manager else asked.request
+    request = asked.request._replace(runner="") if is_manager else asked.request
     explanations = []
     for manager in managers:
         under = asked.facts.under(manager)

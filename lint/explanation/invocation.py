@@ -1,6 +1,6 @@
 """Settling where a question is asked, and who runs the command."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from lclint.errors import LclintError
 from lclint.explanation import release
@@ -74,7 +74,7 @@ def widen_to_release(invocation: Invocation) -> None:
         return
     if isinstance(runner, Manager) and any(not each.is_private for each in project.members()):
         selection = Selection(without_private=True, order=runner.WORKSPACE_ORDER)
-        invocation.request = replace(request, selection=selection)
+        invocation.request = request._replace(selection=selection)
         invocation.notes.append(
             "The root is private, so this plan supposes that each public workspace is published."
         )

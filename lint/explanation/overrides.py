@@ -20,7 +20,7 @@ class WithOverrides(Runner):
         members = job.members()
         others = [each for each in members if each not in self._own]
         yield Delegation(self._usual, replace(job, members=others.copy))
-        request = replace(job.request, selection=None, if_present=True)
+        request = job.request._replace(selection=None, if_present=True)
         for package in filter(self._own.__contains__, members):
             if request.verb != "publish" or job.may_publish(package):
                 alone = replace(job, request=request, package=package, members=[package].copy)

@@ -1,7 +1,6 @@
 """What `lclint explain` is asked."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from lclint.errors import LclintError, did_you_mean
@@ -57,7 +56,7 @@ def read_request(words: Sequence[str], *, berry: bool) -> Request:
         line = Request("run", words[2], runner="node")
     else:
         return _neutral(_NEUTRAL_ALIASES.get(first, first), list(words[1:]))
-    return replace(line, or_binary=False) if isinstance(line, Request) else Request("other")
+    return line._replace(or_binary=False) if isinstance(line, Request) else Request("other")
 
 
 def _neutral(first: str, rest: list[str]) -> Request:
@@ -78,7 +77,7 @@ def _neutral(first: str, rest: list[str]) -> Request:
         raise LclintError("`run` needs the name of a script")
     # npm's spelling is the nearest to ours, but its `version` and `add` need an operand.
     line = read_line("npm", [Word(each, Span(0, 0)) for each in words], berry=False)
-    request = replace(line if isinstance(line, Request) else Request("other"), runner="")
+    request = line if isinstance(line, Request) else Request("other")._replace(runner="")
     if first in ("version", "add"):
-        return replace(request, verb=first)
-    return request if request.verb in SCRIPT_VERBS else replace(request, script="")
+        return request._replace(verb=first)
+    return request if request.verb in SCRIPT_VERBS else request._replace(script="")

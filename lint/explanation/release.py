@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lclint.facts.project_facts import Facts
 from lclint.facts.release_commands import ReleaseCommand
@@ -63,8 +62,7 @@ def _is_wide(command: ReleaseCommand) -> bool:
 def with_flags_of(command: ReleaseCommand, asked: Request) -> Request:
     """The release's command, for the packages that the question is about."""
     request = command.request
-    return replace(
-        with_question_flags(request, asked),
+    return with_question_flags(request, asked)._replace(
         runner="",
         directory="",
         from_root=False,
@@ -76,7 +74,7 @@ def with_flags_of(command: ReleaseCommand, asked: Request) -> Request:
 
 def with_question_flags(request: Request, asked: Request) -> Request:
     ignore_scripts = asked.ignore_scripts or request.ignore_scripts
-    return replace(request, ignore_scripts=ignore_scripts, dry_run=asked.dry_run)
+    return request._replace(ignore_scripts=ignore_scripts, dry_run=asked.dry_run)
 
 
 def line_of(release: PackageRelease) -> int | None:

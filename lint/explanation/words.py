@@ -1,7 +1,6 @@
 """What the words of a question mean in one project."""
 
 import os
-from dataclasses import replace
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.question import MANAGER_WORDS, Question, read_request
@@ -37,15 +36,14 @@ def request_of(facts: Facts, question: Question) -> Request:
         hint = did_you_mean(question.words[1], VERBS) if question.words[1:] else ""
         line = " ".join(question.words)
         raise LclintError(f"`{line}` is no command whose hooks lclint knows{hint}")
-    request = replace(
-        request,
+    request = request._replace(
         ignore_scripts=question.ignore_scripts or request.ignore_scripts,
         production=question.production or request.production,
         dry_run=question.dry_run or request.dry_run,
     )
     if question.workspaces or question.all_workspaces:
         with_root = request.selection is not None and request.selection.with_root
-        request = replace(request, selection=Selection(question.workspaces, with_root=with_root))
+        request = request._replace(selection=Selection(question.workspaces, with_root=with_root))
     return request
 
 

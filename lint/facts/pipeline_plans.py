@@ -34,7 +34,7 @@ from lclint.shell.words import may_start
 
 
 def new_walker(
-    facts: Facts, focus: list[Package] | None = None, *, skims: bool = False
+    facts: Facts, focus: list[Package] | None = None, *, skims: bool = False, is_brief: bool = False
 ) -> PipelineWalker:
     """For the files as they stand now. With `focus`, "all workspaces" means just those.
 
@@ -42,21 +42,24 @@ def new_walker(
     """
     binaries = Binaries(facts.planner, partial(_production_names_of, facts))
     skimmer = Skimmer() if skims else None
-    means = Means(facts.planner, binaries, repository_files(facts), focus, skimmer)
+    means = Means(facts.planner, binaries, repository_files(facts), focus, skimmer, is_brief)
     return PipelineWalker(means, partial(_runner_of, facts))
 
 
-def plan_pipeline(facts: Facts, pipeline: Pipeline, *, skims: bool = False) -> PipelinePlan:
-    """Worked out once for each state of the manifests."""
+def plan_pipeline(
+    facts: Facts, pipeline: Pipeline, *, focus: Package | None = None, skims: bool = False
+) -> PipelinePlan:
+    """Worked out once for each state of the files."""
     skims = skims and pipeline.kind != "dockerfile"
-    version, walkers = len(facts.project.files.changed), facts.remember(_walkers, skims)
-    if version not in walkers:
+    key = len(facts.project.files.changed), focus
+    walkers = facts.remember(_newest_walker, skims, focus is None)
+    if key not in walkers:
         walkers.clear()
-        walkers[version] = new_walker(facts, skims=skims)
-    return walkers[version].walk(pipeline)
+        walkers[key] = new_walker(facts, [focus] if focus else None, skims=skims, is_brief=True)
+    return walkers[key].walk(pipeline)
 
 
-def _walkers(_: Facts, _skims: bool) -> dict[int, PipelineWalker]:
+def _newest_walker(_: Facts, *_kind: bool) -> dict[object, PipelineWalker]:
     return {}
 
 

@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from lclint.facts.routes import Route
 from lclint.pipelines.model import Kind, Opaque, Pipeline, Run, Step
@@ -18,7 +18,7 @@ from lclint.regex import Regex
 _WORDS = ("publish", "release", "shipit", "npx np")
 # "release" alone is more often a kind of build, so it counts in the name of a tool, file or task.
 _CLUE = Regex(
-    r"publish|shipit|\bnp\b|\w-release(?![\w-])|release-it|release[\w-]{0,40}\.(?:[cm]?[jt]s|sh|py)\b"
+    r"\bnp\b|\w-release(?![\w-])|release-it|release[\w-]{0,40}\.(?:[cm]?[jt]s|sh|py)\b"
     r"|(?:make|just|task|gulp|grunt|nx|npx|ossjs|node|tsx|zx) [\w./-]{0,80}release"
     r"|/release(?![\w/.-])"
 ).search
@@ -86,10 +86,13 @@ class RouteFinder:
         return tuple(found)
 
     def _has_clue(self, text: str, directory: str | None) -> bool:
-        if _CLUE(text):
+        if _speaks_of_release(text):
             return True
         names = _SHELL_FILE.findall(text) if directory and ".sh" in text else ()
-        return any(_CLUE(self._pipelines.text(resolve(directory or "", name))) for name in names)
+        return any(
+            _speaks_of_release(self._pipelines.text(resolve(directory or "", name)))
+            for name in names
+        )
 
     def _of_scripts(self, package: Package | None, scripts: tuple[str, ...]) -> Iterator[Route]:
         if package is None:
@@ -111,7 +114,11 @@ class RouteFinder:
     def _shell_files(self) -> list[str]:
         paths = self._pipelines.paths(self._planner.project.directory)
         scripts = (path for path in paths if path.endswith(".sh"))
-        return [os.path.basename(path) for path in scripts if _CLUE(self._pipelines.text(path))]
+        return [
+            os.path.basename(path)
+            for path in scripts
+            if _speaks_of_release(self._pipelines.text(path))
+        ]
 
     def _in_pipelines(self, kinds: tuple[Kind, ...], own: tuple[str, ...]) -> list[Route]:
         if (kinds, own) in self._found:
@@ -122,7 +129,9 @@ class RouteFinder:
 
         def may_matter(text: str) -> bool:
             has_file = any(name in text for name in self._shell_files)
-            return bool(has_file or _CLUE(text) or named(text) or _RELEASE_ACTION(text))
+            return bool(
+                has_file or _speaks_of_release(text) or named(text) or _RELEASE_ACTION(text)
+            )
 
         directory = self._planner.project.directory
         found = self._pipelines.of(directory, holding=words, kinds=kinds, only_if=may_matter)
@@ -145,6 +154,13 @@ class RouteFinder:
                 route.releasing_steps |= wanted
                 routes.append(route)
         return routes
+
+
+@lru_cache(maxsize=1024)
+def _speaks_of_release(text: str) -> bool:
+    """The expression is slow on a whole file, so the words that it needs are looked for first."""
+    lines = (each for each in text.split("\n") if "release" in each or "np" in each)
+    return "publish" in text or "shipit" in text or any(map(_CLUE, lines))
 
 
 def _is_named_for_release(name: str) -> bool:

@@ -7,12 +7,12 @@ from lclint.pipelines.docker_ignore import DockerIgnore
 from lclint.pipelines.model import Pipeline, Run
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Start(Run):
     """`ENTRYPOINT` and `CMD`. Volumes and variables that we cannot see may be added by then."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Stage(Pipeline):
     is_context_assumed: bool = False
     ignored: DockerIgnore = field(default_factory=DockerIgnore)

@@ -34,7 +34,7 @@ class Setup(NamedTuple):
     place: Place
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Copy:
     """`COPY`, `ADD` or a bind mount."""
 
@@ -46,7 +46,7 @@ class Copy:
     excludes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Run:
     """Shell text, or a known action as the command that it runs."""
 
@@ -73,7 +73,7 @@ class Run:
         return ((self.locator and self.locator(span)) or self.place)._replace(label=label)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Opaque:
     """A step that we cannot read, after which the state that it could change is unknown."""
 
@@ -84,7 +84,7 @@ class Opaque:
     is_workflow: bool = False  # a whole workflow from elsewhere, which may run any script
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class BuildImage:
     """An action that builds a Dockerfile."""
 
@@ -99,7 +99,7 @@ class BuildImage:
 Step = Run | Copy | Opaque | BuildImage
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Pipeline:
     """A CI job, a stage of an image, or the commands of one file."""
 

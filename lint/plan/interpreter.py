@@ -1,6 +1,5 @@
 """What one step's commands come to: programs to note, and calls for the walker to follow."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
@@ -118,7 +117,7 @@ class Interpreter:
         request = runner.understand(request)
         is_script_too = request.built_in in step.package.scripts
         if is_script_too and request.built_in != step.script and resolver.prefers_script(request):
-            request = replace(request, verb="run", script=request.built_in, built_in="")
+            request = request._replace(verb="run", script=request.built_in, built_in="")
         caller = self._caller
         self._walker.watcher.request(
             Call(request, runner, caller, shell.is_conditional, shell.is_tolerated), shell

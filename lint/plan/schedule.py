@@ -40,7 +40,7 @@ class Job:
 
     def asking(self, **changes: Any) -> "Job":
         """The same job, with changes to its request."""
-        return replace(self, request=replace(self.request, **changes))
+        return replace(self, request=self.request._replace(**changes))
 
     def may_publish(self, package: Package) -> bool:
         return self.ignores_privacy or not package.is_private

@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import partial
 from typing import NamedTuple
 
 from lclint.pipelines import model
@@ -41,6 +42,7 @@ class Means(NamedTuple):
     files: RepositoryFiles
     focus: list[Package] | None = None
     skimmer: Skimmer | None = None
+    is_brief: bool = False  # as in `Machine`
 
 
 class StepWalker:
@@ -148,7 +150,7 @@ class StepWalker:
             package.directory,
             folder,
             environment,
-            place_in_step(step, command.span),
+            partial(place_in_step, step, command.span),
             shell.is_conditional,
             self._pipeline.kind == "dockerfile",
             is_sure and not isinstance(step, Start) and not _OTHER_RELEASE(text),
@@ -181,7 +183,7 @@ class StepWalker:
             for request in others:
                 self._unplanned([request], site.directory)
             return plan, None
-        machine = Machine(self._state, site, means.binaries, means.files)
+        machine = Machine(self._state, site, means.binaries, means.files, is_brief=means.is_brief)
         plan = planner.plan_command(
             text, package, runner=self._runner, focus=means.focus, watcher=machine
         )

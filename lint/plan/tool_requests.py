@@ -1,7 +1,6 @@
 """What a tool such as np, attw or vsce asks of a package manager."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from lclint.plan.destination import is_output
 from lclint.plan.release_tools import is_configured
@@ -22,14 +21,14 @@ def tool_requests(
     package = resolver.project.files.package(cwd)
     for name in fired.verbs:
         if name not in VERBS:
-            yield replace(base, verb="run", script=name, if_present=True)
+            yield base._replace(verb="run", script=name, if_present=True)
         elif name == "pack":
             folders = (each for each in tool.arguments if _is_packed(resolver, cwd, each))
-            yield replace(base, verb=name, directory=next(folders, ""))
+            yield base._replace(verb=name, directory=next(folders, ""))
         elif not (name == "publish" and package and package.is_private):  # release tools skip it
             is_plain = not is_configured(resolver.project, step.package, tool.name)
             client = resolver.release_tool_client().name
-            yield replace(base, verb=name, runner=client, is_certain=fired.is_certain and is_plain)
+            yield base._replace(verb=name, runner=client, is_certain=fired.is_certain and is_plain)
 
 
 def _is_packed(resolver: Resolver, cwd: str, argument: str) -> bool:

@@ -3,7 +3,6 @@
 import shlex
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from lclint import limits
@@ -28,6 +27,7 @@ from lclint.plan.script_names import named_scripts
 from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step, Unmatched
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
+from lclint.shell.actions import SCRIPT_VERBS
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
 _FRAMES_PER_CALL = 40  # of Python's stack, with room for wrappers and subshells
@@ -125,6 +125,8 @@ class Walker:
         picked = selection.select(job.project, chosen, where.directory, job.members)
         if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
+        if request.verb in SCRIPT_VERBS and not self.watcher.follows(call, picked):
+            return True
         if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
             runner = _task_runner(chosen.syntax)
             if not self._follows_calls:  # what a task depends on is not called by name
@@ -256,7 +258,7 @@ class Walker:
         if step.depth and self._closes_cycle(step):
             return True
         if step.call and not self._follows_calls:
-            request = replace(step.call.request, script=step.script)
+            request = step.call.request._replace(script=step.script)
             self.plan.targets.append((step.call._replace(request=request), step.package))
             return True
         key = step.package.directory, step.script

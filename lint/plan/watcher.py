@@ -12,6 +12,10 @@ class Watcher:
     def request(self, call: Call, shell: Shell) -> None:
         """A script calls a manager, whether or not the walk can follow the call."""
 
+    def follows(self, call: Call, picked: list[Package]) -> bool:
+        """Whether a script that runs in these workspaces is worth following into them."""
+        return True
+
     def begin(self, call: Call, runner: Runner, job: Job) -> None:
         """Before the job's schedule is made. It may change the job's request and `scripts_off`."""
 

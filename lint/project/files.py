@@ -18,7 +18,7 @@ class Files:
         self._unparsed: dict[str, Source] = {}
         self._packages: dict[str, Package | None] = {}
         self._stand_ins: set[str] = set()
-        # The folder of each manifest that was replaced or put back, for indexes to catch up with.
+        # The folder of each file that was replaced or put back, for indexes to catch up with.
         self.changed: list[str] = []
 
     def remember_listing(self, directory: str, names: tuple[str, ...]) -> None:
@@ -119,7 +119,7 @@ class Files:
         directory, name = os.path.split(path)
         if name in MANIFEST_NAMES:
             self._packages.pop(directory, None)
-            self.changed.append(directory)
+        self.changed.append(directory)
 
 
 def join(directory: str, name: str) -> str:

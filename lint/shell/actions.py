@@ -1,6 +1,5 @@
 """What a command amounts to, once wrappers and each manager's spelling are taken off."""
 
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from lclint.project.entry import Span
@@ -61,8 +60,7 @@ class Written(NamedTuple):
     options: tuple[Flag, ...] = ()  # the same, with their places and meanings
 
 
-@dataclass(frozen=True, slots=True)
-class Request:
+class Request(NamedTuple):
     """A command for a package manager, in no manager's spelling."""
 
     verb: str  # one of VERBS; "other" for a built-in that fires no hook

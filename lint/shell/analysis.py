@@ -1,7 +1,6 @@
 """A script as actions: wrappers taken off, and calls to managers and runners recognised."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from posixpath import basename
 from typing import NamedTuple
@@ -146,11 +145,11 @@ class _Reader:
 
     def _line(self, line: Line, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
-            yield with_environment(replace(line, span=span), self._text[: span.end])
+            yield with_environment(line._replace(span=span), self._text[: span.end])
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
             is_special = is_elsewhere or line.where.unknown_options
-            where = replace(line.where, span=span) if is_special else None
+            where = line.where._replace(span=span) if is_special else None
             if line.is_shell_text:
                 yield from self._inner(line.words[0], where)
             elif where:
@@ -172,18 +171,18 @@ def _as_written(line: Line, whole: Span, program: str) -> Line:
     if isinstance(line, Exec):
         return line
     written = line.written and line.written._replace(line=whole)
-    return replace(line, written=written, runner="" if program.startswith("$") else line.runner)
+    return line._replace(written=written, runner="" if program.startswith("$") else line.runner)
 
 
 def with_environment(request: Request, before: str) -> Request:
     """Managers take their settings from the environment too, where no flag gives them."""
     before = before.lower()
     if "_if_present=true" in before:
-        request = replace(request, if_present=True)
+        request = request._replace(if_present=True)
     if request.ignore_scripts is None and "_ignore_scripts=false" in before:
-        return replace(request, ignore_scripts=False)
+        return request._replace(ignore_scripts=False)
     if request.ignore_scripts is None and "_ignore_scripts=true" in before:
-        return replace(request, ignore_scripts=True)
+        return request._replace(ignore_scripts=True)
     return request
 
 
@@ -209,7 +208,7 @@ def _node_run(words: Sequence[Word], span: Span) -> Request | None:
     request = Request(
         "run", name, texts(options.positionals), "node", span=span, name_span=name_span
     )
-    return replace(request, is_certain=not word.is_computed)
+    return request._replace(is_certain=not word.is_computed)
 
 
 def _shell_state(name: str, arguments: Sequence[Word]) -> Iterator[Action]:

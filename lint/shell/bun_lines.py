@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lclint.shell.actions import Request, Selection
 from lclint.shell.manager_commands import BUN_VERBS
@@ -41,7 +40,7 @@ def _place(options: Options) -> Request:
     filters = options.all("--filter")
     if not (filters or options.is_on("--workspaces")):
         return where
-    return replace(where, selection=by_filters(filters, Selection(syntax="bun")))
+    return where._replace(selection=by_filters(filters, Selection(syntax="bun")))
 
 
 def _run(command: Word | None, options: Options) -> Sequence[Line]:
@@ -50,9 +49,9 @@ def _run(command: Word | None, options: Options) -> Sequence[Line]:
         return [where]  # it prints its help
     if where.selection:
         needs_match = not options.is_on("--if-present")
-        where = replace(where, selection=where.selection._replace(needs_match=needs_match))
+        where = where._replace(selection=where.selection._replace(needs_match=needs_match))
     else:
-        where = replace(where, or_binary=True)
+        where = where._replace(or_binary=True)
     if not (operands and options.is_on("--parallel", "--sequential")):
         return [_without_dashes(request_for(where, "run", command, operands, options))]
     scripts = [word for word in operands if not is_option(word.text)]
@@ -66,11 +65,11 @@ def _without_dashes(request: Request) -> Request:
     if request.arguments[:1] != ("--",) or request.written is None:
         return request
     written = request.written._replace(operands=request.written.operands[1:])
-    return replace(request, arguments=request.arguments[1:], written=written)
+    return request._replace(arguments=request.arguments[1:], written=written)
 
 
 def _with_glob(request: Request) -> Request:
     if "*" not in request.script:
         return request
     expression = ".*".join(map(re.escape, request.script.split("*")))
-    return replace(request, script=f"/^{expression}$/", is_pattern=True, or_binary=False)
+    return request._replace(script=f"/^{expression}$/", is_pattern=True, or_binary=False)

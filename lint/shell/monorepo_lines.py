@@ -1,7 +1,6 @@
 """The command lines of lerna, turbo, nx and Rush, read into `Request`s."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from lclint.shell.actions import Request, Selection
 from lclint.shell.options import Grammar, is_option, names, texts
@@ -127,7 +126,7 @@ def read_lerna(words: Sequence[Word]) -> Iterator[Line]:
         "other", selection=selection, if_present=True, unknown_options=options.unknown()
     )
     if verb == "run" and operands:
-        where = replace(where, arguments=texts(options.after_dashes))
+        where = where._replace(arguments=texts(options.after_dashes))
         word = options.positionals[1]
         yield from together([script_request(word, where, name) for name in word.text.split(",")])
     elif verb == "exec":
@@ -159,7 +158,7 @@ def read_turbo(words: Sequence[Word]) -> Iterator[Line]:
     for word in tasks[tasks[0].text in ("run", "watch") :]:
         package, _, name = word.text.rpartition("#")
         chosen = selection._replace(include=(package,)) if package else selection
-        requests.append(script_request(word, replace(where, selection=chosen), name))
+        requests.append(script_request(word, where._replace(selection=chosen), name))
     yield from together(requests)
 
 
@@ -195,8 +194,8 @@ def read_nx(words: Sequence[Word]) -> Iterator[Line]:
     is_certain = not any(word.is_computed for word in words[:2]) and not any(
         "$" in each for each in (*targets, *selection.include)
     )
-    where = replace(where, selection=selection, is_certain=is_certain)
-    yield from together([replace(where, script=target) for target in targets if target])
+    where = where._replace(selection=selection, is_certain=is_certain)
+    yield from together([where._replace(script=target) for target in targets if target])
 
 
 def _nx_task(command: str, operands: tuple[str, ...]) -> tuple[str, str]:
@@ -232,6 +231,6 @@ def read_rush(words: Sequence[Word]) -> Iterator[Line]:
     )
     where = Request("other", runner="rush", selection=selection, if_present=True)
     if command.text in ("install", "update"):
-        yield replace(where, verb="install", selection=selection if filters else None)
+        yield where._replace(verb="install", selection=selection if filters else None)
     else:  # which script that is, only the project's settings can tell
         yield script_request(command, where)

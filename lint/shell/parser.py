@@ -1,7 +1,7 @@
 """From tree-sitter's bash tree to a `Script`."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 from lclint import limits
@@ -45,6 +45,7 @@ def _parser() -> "Parser":
     return Parser(Language(tree_sitter_bash.language()))
 
 
+@lru_cache(maxsize=1024)
 def parse(text: str) -> Script:
     """A script that bash cannot parse has the feature UNPARSED, and no commands."""
     # One byte a character, so that the tree's offsets are the text's.

@@ -1,7 +1,6 @@
 """What the readers of the managers' command lines share."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from lclint.project.entry import Span
@@ -38,8 +37,7 @@ def request_for(
     elif verb == "install" and options.is_on("--frozen-lockfile", "--immutable"):
         verb = "ci"
     only_locks = options.is_on("--package-lock-only", "--lockfile-only")
-    return replace(
-        where,
+    return where._replace(
         verb=verb,
         script=name.text if name and verb == "run" else verb if verb in _NAMED_BY_VERB else "",
         arguments=texts(operands),
@@ -83,8 +81,7 @@ def script_request(word: Word, where: Request, name: str | None = None) -> Reque
     name = word.text if name is None else name
     start = word.span.start + (word.span.end - word.span.start > len(word.text))
     start += word.text.rfind(name) if word.text.endswith(name) else word.text.find(name)
-    return replace(
-        where,
+    return where._replace(
         verb="run",
         script=name,
         is_certain=where.is_certain and not word.is_computed and not is_placed_by_variable(where),
@@ -95,7 +92,7 @@ def script_request(word: Word, where: Request, name: str | None = None) -> Reque
 def together(requests: Sequence[Request]) -> list[Request]:
     """For a command that runs each script once, however many of its words ask for it."""
     return [
-        replace(each, preceded_by=tuple(requests[:index])) if index else each
+        each._replace(preceded_by=tuple(requests[:index])) if index else each
         for index, each in enumerate(requests)
     ]
 

@@ -3,7 +3,6 @@
 import re
 import shlex
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 from lclint.regex import Regex
 from lclint.shell.actions import Request
@@ -67,7 +66,7 @@ def _run_all(words: Sequence[Word]) -> Iterator[Line]:
         arguments = _forwarded(_filled(rest, texts(options.after_dashes)))
         is_pattern = any(character in name for character in "*?{([")
         request = script_request(
-            word, replace(where, arguments=arguments, is_pattern=is_pattern), name
+            word, where._replace(arguments=arguments, is_pattern=is_pattern), name
         )
         groups.setdefault(sum(start < word.span.start for start in starts), []).append(request)
     for group in groups.values():
@@ -110,11 +109,11 @@ def _concurrently(words: Sequence[Word]) -> Iterator[Line]:
             continue
         rest = _filled(rest, texts(passed))
         arguments = _forwarded(rest) if runner in ("npm", "node") else tuple(rest.split())
-        request = script_request(word, replace(where, runner=runner, arguments=arguments), name)
+        request = script_request(word, where._replace(runner=runner, arguments=arguments), name)
         if "*" in name:
-            yield replace(request, script=_expression(name), is_pattern=True, if_present=True)
+            yield request._replace(script=_expression(name), is_pattern=True, if_present=True)
         else:
-            yield replace(request, or_binary=runner in ("yarn", "bun"))
+            yield request._replace(or_binary=runner in ("yarn", "bun"))
 
 
 def _expression(glob: str) -> str:

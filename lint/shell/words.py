@@ -1,7 +1,7 @@
 """Telling without a parse that a script cannot start some programs, which spares most a parse."""
 
-import re
 from collections.abc import Set
+from functools import lru_cache
 
 from lclint.regex import Regex
 
@@ -14,6 +14,10 @@ def words_of(text: str) -> list[str]:
 
 def may_start(text: str, program_words: Set[str]) -> bool:
     """Quotes and backslashes are dropped first, since a shell reads `n"p"m` as `npm`."""
-    if '"' in text or "'" in text or "\\" in text:
-        return not program_words.isdisjoint(words_of(f"{text} " + re.sub("[\"'\\\\]", "", text)))
-    return not program_words.isdisjoint(words_of(text))
+    return not program_words.isdisjoint(_words_either_way(text))
+
+
+@lru_cache(maxsize=4096)
+def _words_either_way(text: str) -> list[str]:
+    bare = text.replace('"', "").replace("'", "").replace("\\", "")
+    return words_of(text if bare == text else f"{text} {bare}")

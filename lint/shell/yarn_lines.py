@@ -1,7 +1,6 @@
 """Yarn's command lines. It forwards all that follows a script's name."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lclint.regex import Regex
 from lclint.shell.actions import Order, Request, Selection
@@ -52,16 +51,16 @@ def _after_prefix(
     first, second = texts(words[:2])
     if first == "workspace":
         named = Selection((second,), with_root=berry, syntax="yarn", needs_match=True)
-        return replace(where, selection=named), words[2:]
+        return where._replace(selection=named), words[2:]
     if (first, second) == ("workspaces", "run"):
-        return replace(where, selection=Selection(syntax="yarn")), words[1:]
+        return where._replace(selection=Selection(syntax="yarn")), words[1:]
     if (first, second) == ("workspaces", "foreach"):
         flags = FOREACH.read(words[2:], leading=True)
-        each = replace(where, selection=_foreach(flags), unknown_options=flags.unknown())
+        each = where._replace(selection=_foreach(flags), unknown_options=flags.unknown())
         rest = words[:1] if flags.is_on("--dry-run") else flags.positionals  # that runs nothing
-        return replace(each, if_present=True), rest
+        return each._replace(if_present=True), rest
     if berry and "/" in first and not _SCOPED_NAME.fullmatch(first):
-        return replace(where, directory=first), words[1:]
+        return where._replace(directory=first), words[1:]
     return None
 
 
@@ -90,14 +89,14 @@ def _foreach(flags: Options) -> Selection:
 
 
 def _placed(where: Request, options: Options) -> Request:
-    return replace(where, directory=options.last("--cwd") or where.directory)
+    return where._replace(directory=options.last("--cwd") or where.directory)
 
 
 def _run(where: Request, command: Word | None, options: Options, berry: bool) -> Line:
     where = _placed(where, options)
     if options.is_on("--binaries-only"):
         return Exec(options.positionals, where)
-    where = replace(where, or_binary=True, from_root=options.is_on("--top-level"))
+    where = where._replace(or_binary=True, from_root=options.is_on("--top-level"))
     operands = options.positionals
     if not berry and "--" in texts(operands):
         # With a `--` on the line, Yarn 1 keeps the options before it for itself.
@@ -113,5 +112,5 @@ def _publish_or_focus(where: Request, command: str, options: Options) -> Request
         return request_for(where, "publish", None, [], options)
     if focused := texts(options.positionals):
         named = Selection(focused, with_root=True, syntax="yarn", needs_match=True)
-        where = replace(where, selection=named)
-    return replace(request_for(where, "install", None, [], options), built_in="focus")
+        where = where._replace(selection=named)
+    return request_for(where, "install", None, [], options)._replace(built_in="focus")

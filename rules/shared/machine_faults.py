@@ -6,7 +6,7 @@ from typing import NamedTuple
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipeline_choice import pipelines_that_may_lack
-from lclint.facts.pipeline_plans import new_walker, plan_in_clone, plan_pipeline, release_set_up
+from lclint.facts.pipeline_plans import plan_in_clone, plan_pipeline, release_set_up
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker_stage import Stage
 from lclint.pipelines.model import Pipeline
@@ -76,8 +76,8 @@ def hook_failures(subject: Subject, kind: str) -> list[Failure]:
     is_unchanged = all(each in walked for each in (subject.package, facts.project.root) if each)
     if not is_unchanged and facts.project.files.changed:
         # After a fix, a walk with this package alone tells cheaply if the whole is worth a look.
-        walker = new_walker(facts, [subject.package])
-        plans = map(walker.walk, pipelines_that_may_lack(facts, kind))
+        pipelines = pipelines_that_may_lack(facts, kind)
+        plans = (plan_pipeline(facts, each, focus=subject.package) for each in pipelines)
         if not any(command.fault for plan in plans for command in plan.commands):
             return []
         found = failures(facts, kind)

@@ -40,7 +40,8 @@ class Installing:
             return state, True
         self._settle_project(state, job)
         is_sure = self._settle_scripts(state, runner, job)
-        is_sure &= not self._has_other_settings(state, job)
+        if not job.is_one_of_many:  # the command that picked the workspaces was asked already
+            is_sure &= not self._has_other_settings(state, job)
         if request.verb in SCRIPT_VERBS:
             if runner.name == "bun" and job.package and request.script not in job.package.scripts:
                 return state.with_unknown(self._site.directory), is_sure  # it runs a file
@@ -53,7 +54,7 @@ class Installing:
             production = self._is_production(state, call, runner, job)
             self._begun[id(job)] = runner, production
             if production is not None and request.verb in ("install", "ci"):
-                job.request = replace(request, production=production)
+                job.request = request._replace(production=production)
         written = " ".join(request.arguments)
         if request.verb == "rebuild" or request.is_global:
             state = replace(state, ran=state.ran | (words_in(written) or {EVERYTHING}))

@@ -10,7 +10,7 @@ from lclint.plan.machine.inputs import needs_of
 from lclint.plan.machine.installing import Installing
 from lclint.plan.machine.repository_files import RepositoryFiles
 from lclint.plan.machine.site import Site
-from lclint.plan.machine.state import State
+from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.traces import Invocation, after_program
 from lclint.plan.machine.tree import Found
 from lclint.plan.schedule import FETCH, Job, Milestone, Runner
@@ -23,6 +23,7 @@ from lclint.shell.tools import Effect
 
 _EARLY_EXIT = Regex(r"\|\|\s*(?:\{[^}]*)?exit\b")
 _MOST_CHANGES = 30  # that one command's scripts make to the files; each slows every look-up
+_MOST_WORKSPACES = 20
 _NO_FAILURE = ("true", "false", ":", "echo")
 
 
@@ -30,10 +31,18 @@ class Machine(Watcher):
     """Serves one plan. Call `finish` with that plan."""
 
     def __init__(
-        self, state: State, site: Site, binaries: Binaries, files: RepositoryFiles
+        self,
+        state: State,
+        site: Site,
+        binaries: Binaries,
+        files: RepositoryFiles,
+        *,
+        is_brief: bool = False,
     ) -> None:
+        """With `is_brief`, a script that runs in many workspaces counts as unreadable."""
         self.state = state
         self.fault: Fault | None = None
+        self._is_brief = is_brief
         self._site = site
         self._binaries = binaries
         self._resolver = binaries.resolver
@@ -66,6 +75,14 @@ class Machine(Watcher):
         if call := self._unfollowed:
             self._unfollowed = None
             self.state = self._installing.after_other(self.state, call)
+
+    def follows(self, call: Call, picked: list[Package]) -> bool:
+        if not self._is_brief or len(picked) <= _MOST_WORKSPACES:
+            return True
+        self._unfollowed, self._is_sure = None, False
+        state = self.state.after_unreadable(call.request.script)
+        self.state = replace(state, ran=state.ran | {EVERYTHING})
+        return False
 
     def begin(self, call: Call, runner: Runner, job: Job) -> None:
         self._unfollowed = None

@@ -45,7 +45,7 @@ Answer = Found | Verdict | None
 Visits = Iterator[int]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Layer:
     """One change, at `target` and below."""
 
@@ -56,13 +56,13 @@ class Layer:
         raise NotImplementedError
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Removed(Layer):
     def find(self, rest: str, path: str, visits: Visits) -> Answer:
         return Verdict.ABSENT
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Installed(Layer):
     modules: Modules
 
@@ -70,7 +70,7 @@ class Installed(Layer):
         return Found(modules=self.modules)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Unknown(Layer):
     """Files that something may have written."""
 
@@ -86,7 +86,7 @@ class Unknown(Layer):
         return Verdict.MAY_REPLACE if self.replaces else Verdict.MAY_ADD
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class FromRepository(Layer):
     source: str
     exists: Callable[[str], bool]
@@ -102,7 +102,7 @@ class FromRepository(Layer):
         return Verdict.MAY_ADD if self.may_appear(origin) else None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class FromTree(Layer):
     tree: "Tree"
     source: str

@@ -60,18 +60,23 @@ class Lerna(Runner):
 
     def _members(self, job: Job, members: list[Package], order: Order) -> Schedule:
         """It runs one script at a time, and takes turns between packages that are independent."""
+        order = _left_by_settings(job, order)
         for level in levels(members):
             for each in order:
                 for member in level:
-                    yield from self._fire(job, member, (each,))
+                    yield from self.fire(job, member, (each,))
 
     def _fire(self, job: Job, package: Package | None, order: Order) -> Schedule:
-        verb = job.request.verb
-        if job.scripts_off or lerna_setting(job, verb, "ignoreScripts"):
-            order = only(order)
-        elif job.has_flag("--ignore-prepublish") or lerna_setting(job, verb, "ignorePrepublish"):
-            order = without(order, "prepublish")
-        return self.fire(job, package, order)
+        return self.fire(job, package, _left_by_settings(job, order))
+
+
+def _left_by_settings(job: Job, order: Order) -> Order:
+    verb = job.request.verb
+    if job.scripts_off or lerna_setting(job, verb, "ignoreScripts"):
+        return only(order)
+    if job.has_flag("--ignore-prepublish") or lerna_setting(job, verb, "ignorePrepublish"):
+        return without(order, "prepublish")
+    return order
 
 
 def lerna_setting(job: Job, command: str, key: str) -> object:

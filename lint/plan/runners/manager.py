@@ -131,11 +131,11 @@ class Manager(Runner):
 
     def understand(self, request: Request) -> Request:
         if request.is_shorthand and request.script in self.pick(self.FALLBACK_COMMANDS):
-            return replace(request, if_present=True)
+            return request._replace(if_present=True)
         verb = self.pick(self.ACTS_AS).get(request.built_in) if request.verb == "other" else None
         if verb is None:
             return request
-        return replace(request, verb="add" if verb == "install" and request.arguments else verb)
+        return request._replace(verb="add" if verb == "install" and request.arguments else verb)
 
     def schedule(self, job: Job) -> Schedule:
         request, package = job.request, job.package
@@ -215,7 +215,7 @@ class Manager(Runner):
 
     def across(self, job: Job, packages: list[Package]) -> Schedule:
         """One command in each of the selected workspaces."""
-        request = replace(job.request, selection=None)
+        request = job.request._replace(selection=None)
         order = (job.request.selection and job.request.selection.order) or self.WORKSPACE_ORDER
         goes_on = self.GOES_ON_AFTER_FAILURE and request.verb in SCRIPT_VERBS
         insists = job.request.selection is not None and job.request.selection.syntax == "yarn"

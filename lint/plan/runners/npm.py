@@ -229,7 +229,7 @@ class Npm(Manager):
         if script == "env" or (script == "test" and self.version < (7,)):  # these have a default
             return self.with_hooks(job, package, script)
         if not is_defined and job.project.setting(".npmrc", "if-present"):
-            job = replace(job, request=replace(job.request, if_present=True))
+            job = replace(job, request=job.request._replace(if_present=True))
         return super().run(job, package)
 
     def _stop_and_start(self, job: Job, package: Package) -> Schedule:

@@ -147,9 +147,9 @@ class Pnpm(Manager):
     def understand(self, request: Request) -> Request:
         known = (each for major, each in LATER_PNPM_COMMANDS.items() if major <= self.version[0])
         if request.is_shorthand and any(request.script in commands for commands in known):
-            return replace(request, verb="other", script="", built_in=request.script)
+            return request._replace(verb="other", script="", built_in=request.script)
         if request.is_shorthand and request.selection and self.version >= (11,):
-            request = replace(request, or_binary=True)
+            request = request._replace(or_binary=True)
         if request.verb == "test" and request.arguments and request.runner and self.version < (10,):
             request = with_test_options(request)
         return super().understand(request)
@@ -236,7 +236,7 @@ class Pnpm(Manager):
         if request.verb != "version":
             return super().across(job, everyone)
         if self.version < (11,):  # there it means the script
-            as_script = replace(request, verb="run", script="version", or_binary=False)
+            as_script = request._replace(verb="run", script="version", or_binary=False)
             return super().across(replace(job, request=as_script), packages)
         return self._bump_all(job, everyone)
 

@@ -53,8 +53,18 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
 
 
 def excerpt(text: str, names: Collection[str]) -> str:
-    holds_name = re.compile("|".join(re.escape(f"{name}@") for name in names)).search
-    return "\n".join(filter(holds_name, text.split("\n\n")))
+    starts = set()
+    for name in names:
+        found = -1
+        while (found := text.find(f"{name}@", found + 1)) >= 0:
+            starts.add(max(text.rfind("\n\n", 0, found), 0))
+            found = _end_of_entry(text, found)
+    return "".join(text[start : _end_of_entry(text, start + 1)] for start in sorted(starts))
+
+
+def _end_of_entry(text: str, offset: int) -> int:
+    end = text.find("\n\n", offset)
+    return len(text) if end < 0 else end
 
 
 def names_with_scripts(text: str) -> set[str] | None:
