@@ -74,7 +74,7 @@ def _check(given: Namespace, checker: Checker, fail_on: Severity, bar: ProgressB
     applied: list[Applied] = []
     try:
         applied, errors = _fix(given, checker) if given.fix else ([], [])
-        findings = checker.check("with edits" if given.output_format == "sarif" else "named")
+        findings = checker.check()
         bar.close()
         failing = [each for each in findings if _fails(each, fail_on)]
         is_terse = given.quiet and given.output_format in ("full", "concise")

@@ -1,7 +1,7 @@
 """The check loop."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from lclint.config.config_file import ConfigFile
 from lclint.config.suppressions import Suppressions
@@ -48,7 +48,7 @@ class Checker:
         self._suppressions: dict[ConfigFile, Suppressions] = {}
         self._last_subjects: dict[ConfigFile, Subject] = {}
 
-    def check(self, fixes: Literal["none", "named", "with edits"] = "named") -> list[Finding]:
+    def check(self, *, with_fixes: bool = True) -> list[Finding]:
         """All findings, suppressed ones included."""
         self._suppressions.clear()
         found: list[Finding] = []
@@ -57,7 +57,7 @@ class Checker:
             subject = self.session.subject(directory, project)
             if subject and (findings := self.check_package(subject)):
                 for finding in findings:
-                    if fixes != "none" and finding.suppressed_because is None:
+                    if with_fixes and finding.suppressed_because is None:
                         choose_fix(self.session, finding, findings)
                 subject.forget()
                 found += findings

@@ -24,13 +24,13 @@ class Change(NamedTuple):
 
 def apply_fixes(checker: Checker, accepts: Callable[[Fix], bool]) -> list[Applied]:
     """Fix until nothing more can be fixed. Each fix lowers a count and raises none, so it ends."""
-    first = checker.check("none")
+    first = checker.check(with_fixes=False)
     watched: set[str] = set()
     while True:
         applied, findings = [], first
         while fixed := _one_round(checker, findings, accepts, watched):
             applied += fixed
-            findings = checker.check("none")
+            findings = checker.check(with_fixes=False)
         # A fix is proved on the packages that it edits. Where one that it did not edit has come
         # to harm, start again, and hold every fix against that package too.
         harmed = {directory for directory, _ in _counts(findings) - _counts(first)} - watched

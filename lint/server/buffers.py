@@ -36,7 +36,7 @@ class Buffers:
         return Checker(self._session, [self._path], force_exclude=True, baseline=baseline)
 
     def findings(self, *, with_fixes: bool) -> list[Finding]:
-        found = self._checker.check("with edits" if with_fixes else "none")
+        found = self._checker.check(with_fixes=with_fixes)
         return [f for f in found if f.path == self._path and f.suppressed_because is None]
 
     def suppressed(self, finding: Finding) -> list[Change]:

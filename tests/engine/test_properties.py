@@ -8,12 +8,7 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lclint.config.settings import Options
-from lclint.engine.checking import Checker
-from lclint.engine.session import Session
 from lclint.project.document import Document
-from lclint.report.records import record
-from lclint.rules import all_rules
 from tests import strategies
 from tests.support import codes, in_process, lay, manifest, snapshot
 
@@ -48,11 +43,6 @@ def test_a_fix_settles_and_loses_nothing(saved, pm, unsafe):
         for entry in after.entries(("scripts",)):
             if scripts.get(entry.key) == after.data["scripts"][entry.key]:
                 assert after.text[entry.key_span.start : entry.value_span.end] in text
-
-
-def reported(folder, pm, fixes):
-    checker = Checker(Session(all_rules(), Options(manager=pm), folder), [folder])
-    return [record(each, folder) for each in checker.check(fixes)]
 
 
 @settings(max_examples=80)
