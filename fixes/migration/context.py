@@ -62,6 +62,12 @@ class Migration:
     def look_again(self) -> None:
         """After calls are rewritten, the scripts may show another publisher."""
         self.target = self._target_facts()
+        release = self.target.releases.of(None)[:1]
+        # npm comes with Node.js, so a release script that could not be rewritten goes on using it.
+        if any(r.packing.route.script and r.packing.runner.name == "npm" for r in release):
+            publisher = self.source.choices.publisher or release[0].packing.runner
+            choices = self.target.choices._replace(publisher=publisher)
+            self.target = Facts(self.source.projects, self.project, choices)
 
     def now(self, package: Package) -> Package:
         return self.project.files.package(package.directory) or package

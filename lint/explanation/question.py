@@ -77,7 +77,7 @@ def _neutral(first: str, rest: list[str]) -> Request:
         raise LclintError("`run` needs the name of a script")
     # npm's spelling is the nearest to ours, but its `version` and `add` need an operand.
     line = read_line("npm", [Word(each, Span(0, 0)) for each in words], berry=False)
-    request = line if isinstance(line, Request) else Request("other")._replace(runner="")
+    request = line._replace(runner="") if isinstance(line, Request) else Request("other")
     if first in ("version", "add"):
         return request._replace(verb=first)
     return request if request.verb in SCRIPT_VERBS else request._replace(script="")

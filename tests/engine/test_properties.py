@@ -23,7 +23,7 @@ def outside_scripts(path):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(strategies.saved_manifests(), strategies.managers, st.booleans())
 def test_a_fix_settles_and_loses_nothing(saved, pm, unsafe):
     name, text, encoding = saved

@@ -178,3 +178,11 @@ def test_a_launcher_that_is_left_is_listed(tmp_path):
     ran = in_process(tmp_path, "migrate", "--pm", "pnpm", "--to", "npm")
     assert (ran.status, ran.out.count("still runs")) == (1, 1)
     assert "`all` still runs `pnpm -r exec tsc`" in ran.out
+
+
+def test_publish_hooks_stay_where_the_release_goes_on_using_npm(tmp_path):
+    hooks = {"prepublishOnly": "vitest run"}
+    root = {"release": "npm publish --workspaces"}
+    lay(tmp_path, monorepo({"ui": manifest(hooks, "ui")}, root, packageManager="npm@11.0.0"))
+    assert in_process(tmp_path, "migrate", "--to", "yarn@4").status == 0
+    assert scripts_of(tmp_path, "packages/ui/package.json") == hooks
