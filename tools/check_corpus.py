@@ -42,7 +42,9 @@ def fix_faults(repository: Path, before: Counter[tuple[str, str]], *flags: str) 
             yield f"{' '.join(flags)} brings {sorted(new)}"
         if places(copy, *flags) != after or snapshot(copy) != once:
             yield f"{' '.join(flags)} does not settle in one run"
-        if repository.name == "feathersjs+feathers" and any(code == "LC101" for code, _ in after):
+        is_feathers = repository.name == "feathersjs+feathers"
+        # Its private package keeps a note.
+        if is_feathers and installed(copy, "--select", "LC101").status:
             yield f"{' '.join(flags)} leaves LC101"
 
 
