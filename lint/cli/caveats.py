@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
+from lclint.pipelines.repository import unreadable_pipelines
 from lclint.project.files import relative
+from lclint.project.secrets import masked
 from lclint.report.styled import counted
 
 _MOST_LISTED = 3
@@ -25,6 +27,10 @@ def about_paths(
             line, _ = document.position(document.problem.offset)
             place = f"{relative(checker.session.cwd, document.path)}:{line}"
             yield f"{place}: {document.problem.cause}; the packages below it are not fixed"
+    problems = {} if is_quiet else unreadable_pipelines(checker.session.files)
+    for path, problem in sorted(problems.items()):
+        name = relative(checker.session.cwd, path)
+        yield f"{name}: {masked(problem.cause)}; its commands are not checked"
 
 
 def about_baseline(checker: Checker, findings: list[Finding]) -> Iterator[str]:

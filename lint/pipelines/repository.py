@@ -74,6 +74,14 @@ class Pipelines:
     def problem(self, path: str) -> ReadError | None:
         return self._result(path, format_of(path)).problem
 
+    def problems(self) -> dict[str, ReadError]:
+        """Of the workflows and Dockerfiles that a question has led to so far, by path."""
+        return {
+            path: read.problem
+            for (path, file_format), read in self._read.items()
+            if read.problem and file_format in _KINDS
+        }
+
     def shell_script(self, path: str) -> Pipeline | None:
         """A file of the repository that a command runs. It starts in that command's folder."""
         is_shell = path.endswith((".sh", ".bash")) or self.text(path).startswith("#!")
@@ -160,6 +168,11 @@ def pipelines_at(files: Files, directory: str) -> Pipelines:
         # The proxy lets a run's files go when the run ends.
         known[directory] = known.setdefault(top, Pipelines(proxy(files), top))
     return known[directory]
+
+
+def unreadable_pipelines(files: Files) -> dict[str, ReadError]:
+    repositories = set(_BY_RUN.get(files, {}).values())
+    return {path: error for each in repositories for path, error in each.problems().items()}
 
 
 def kind_of(path: str) -> Kind | None:

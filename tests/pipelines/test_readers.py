@@ -7,7 +7,7 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import Files, relative
 from lclint.project.source import Source
-from tests.support import codes, lay, manifest
+from tests.support import codes, in_process, lay, manifest
 
 WORKFLOW = ".github/workflows/a.yml"
 GITLAB = ".gitlab-ci.yml"
@@ -316,3 +316,11 @@ def test_a_file_that_cannot_be_read_hides_no_finding(laid, cause, tmp_path):
         cause in pipelines_at(files, str(tmp_path)).problem(str(tmp_path / next(iter(laid)))).cause
     )
     assert "LC101" in codes(tmp_path)
+
+
+def test_a_check_names_the_workflow_that_it_could_not_read(tmp_path):
+    broken = {WORKFLOW: "jobs:\n\tbuild: npm ci\n", "package.json": manifest()}
+    ran = in_process(lay(tmp_path, broken))
+    assert ran.status == 0
+    assert f"{WORKFLOW}: it is not valid YAML (" in ran.err
+    assert "its commands are not checked" in ran.err
