@@ -131,12 +131,28 @@ class Scope:
         walked = {self._top(os.path.dirname(path)) for path in self._pipelines}
         folders = filter(os.path.isdir, self.paths)
         walked |= {self._top(path) for path in folders if self._holds_only_pipelines(path)}
+        is_for_pipelines = bool(walked)
         walked |= {root for root in roots if self._with_workspaces and not self.holds(root)}
         roots |= {os.path.dirname(each.path) for each in self.unreadable_roots}
         manifests = [p.document.path for root in roots if (p := session.files.package(root))]
         paths = [*walked, *(path for path in manifests if not self.excludes(path))]
-        found = self._discovery().find(paths)
-        return [each for each in found if each.directory not in self._folders]
+        found = (t for t in self._discovery().find(paths) if t.directory not in self._folders)
+        return [each for each in found if is_for_pipelines or self._may_use_a_target(each)]
+
+    def _may_use_a_target(self, neighbour: Target) -> bool:
+        """A workspace that neither calls into another nor depends on a target is spared a check."""
+        subject = self._session.subject(neighbour.directory, neighbour.project)
+        if subject is None or subject.reports_project_files or subject.package.document.problem:
+            return True
+        text = subject.package.document.text
+        return any(name in text for name in self._quoted_names) or any(
+            map(subject.facts.callers.may_leave_package, subject.scripts.values())
+        )
+
+    @cached_property
+    def _quoted_names(self) -> list[str]:
+        packages = (self._session.files.package(each.directory) for each in self.targets)
+        return [f'"{package.name}"' for package in packages if package]
 
     def _holds_only_pipelines(self, path: str) -> bool:
         has_packages = path in self._folders or any(is_within(path, f) for f in self._folders)

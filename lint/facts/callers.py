@@ -101,7 +101,11 @@ class Callers:
 
     def _may_reach_out(self, text: str, script: str) -> bool:
         """Whether `text` may call `script` in another package."""
-        return self._may_call(text, script) and any(
+        return _may_name(text, script) and self.may_leave_package(text)
+
+    def may_leave_package(self, text: str) -> bool:
+        """Whether `text` may call any script of another package."""
+        return self._planner.may_call_scripts(text) and any(
             isinstance(action, ChangeDirectory | Inner)
             or (isinstance(action, Program) and action.name == "wireit")
             or (isinstance(action, Request) and not _is_surely_local(action))
