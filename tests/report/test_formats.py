@@ -140,6 +140,7 @@ def test_sarif_meets_the_schema(project):
     jsonschema.validate(report(project, "sarif").json, json.loads(SARIF_SCHEMA.read_bytes()))
 
 
+@pytest.mark.installs
 def test_sarif_tools_reads_it(project):
     report(project, "sarif", "-o", "out.sarif")
     consumer = [sys.executable, "-m", "sarif", "csv", "-o", "out.csv", "out.sarif"]

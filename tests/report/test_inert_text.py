@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from lclint.report.formats import FORMATS
-from tests.support import installed, lay, manifest, monorepo
+from tests.support import in_process, installed, lay, manifest, monorepo
 
 HOSTILE = '\x1b[31m\x9b\u202e\n::error::x ##[group]y [bold]z[/] </a>&"]-->q %0A {0} \ud800'
 PLANS = ["explain install", "explain install --env", "explain install --compare"]
@@ -74,4 +74,4 @@ def test_no_token_from_a_settings_file_is_printed(files, tmp_path):
     lay(tmp_path, {"package.json": manifest({"postinstall": "x"}, private=True), **files})
     assert next(iter(files)) in installed(tmp_path, "--pm", "pnpm@11").out
     for command in ("", "--output-format sarif", "--diff --unsafe-fixes", "explain install --env"):
-        assert "SECRET" not in str(installed(tmp_path, *command.split(), "--pm", "pnpm@11"))
+        assert "SECRET" not in str(in_process(tmp_path, *command.split(), "--pm", "pnpm@11"))
