@@ -93,12 +93,6 @@ class Facts:
         return Releases(self.planner)
 
     @cached_property
-    def root_requests(self) -> list[Request]:
-        """All that the root's scripts ask of a manager."""
-        texts = self.project.root.scripts.values() if self.project.root else ()
-        return [request for text in texts for request in self.planner.analyse(text).requests]
-
-    @cached_property
     def lockfile(self) -> "Graph | None":
         """The installer's own; None also where it cannot be read."""
         from lclint.project.lockfiles.loading import read_lockfile
