@@ -1,11 +1,10 @@
 """Joining two scripts with `&&`, and splitting one there, without changing what they mean."""
 
-from typing import NamedTuple
-
 from lclint.project.entry import Span
 from lclint.shell.options import names
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Feature, Script
+from lclint.structs import Struct
 
 # These change the shell itself. cmd.exe has them too, and its parentheses do not contain them.
 _LEAKS_EVERYWHERE = names("cd chdir pushd popd exit set")
@@ -16,7 +15,7 @@ _LEAKS_IN_SH = names(
 _RUNS_TO_THE_END = frozenset({Feature.COMMENT, Feature.HEREDOC})
 
 
-class Joined(NamedTuple):
+class Joined(Struct, frozen=True):
     text: str
     takes_arguments: bool  # whether words appended to it still reach the second script
 

@@ -16,6 +16,7 @@ from lclint.fixes.outside_calls import settle_outside_calls
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.project.entry import Span
 from lclint.project.package import Package
+from lclint.structs import replace
 
 
 class ScriptEditor:
@@ -39,7 +40,7 @@ class ScriptEditor:
     def finish(self, title: str, intent: Intent) -> Fix:
         settle_outside_calls(self.draft, self._facts, self._package, self.successors)
         if self._drops_repeat:
-            intent = intent._replace(wakes=(*intent.wakes, *self.successors))
+            intent = replace(intent, wakes=(*intent.wakes, *self.successors))
         return self.draft.finish(title, intent, self.renames)
 
     def set(self, script: str, text: str, before: str = "") -> None:

@@ -1,6 +1,5 @@
 import os
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from lclint.engine.example import Example
@@ -22,6 +21,7 @@ from lclint.rules.shared.operations import (
 )
 from lclint.rules.shared.publishing import consumer_hooks, published_fact
 from lclint.shell.tools import Effect
+from lclint.structs import replace
 
 _CONTRIBUTOR = (Effect.GIT_HOOKS, Effect.CONTRIBUTOR)
 _INSTALLED_FOR_CONSUMERS = ("dependencies", "optionalDependencies", "peerDependencies")

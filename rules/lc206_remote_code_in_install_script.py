@@ -100,7 +100,7 @@ def _is_piped_into(links: Sequence, source: Program, evaluator: Program) -> bool
         or arguments[0] in ("-", "-s", "--")
         or all(a[0] == "-" for a in arguments if a)
     )
-    for _, node in links:
+    for node in (link.node for link in links):
         if isinstance(node, Group) and node.span.start <= source.span.start < node.span.end:
             is_between = source.span.start < evaluator.span.start < node.span.end
             if node.kind == "pipeline" and is_between and reads_input:

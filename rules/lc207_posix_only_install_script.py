@@ -9,6 +9,7 @@ from lclint.plan.schedule import INSTALL_HOOKS, Runner
 from lclint.project.package import strings
 from lclint.project.project import Project
 from lclint.rules.shared.publishing import consumer_hooks, published_fact
+from lclint.structs import replace
 
 _PRIVATE = {"private": True}
 _GUARDED = {"prepare": "if [ -d .git ]; then husky; fi"}
@@ -108,18 +109,20 @@ def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
         steps = (each for each in plan.steps if each.script == hook and not each.is_conditional)
         own = (each for each in steps if each.package.directory == subject.package.directory)
         if any(_uses_cmd(facts.project, each.runner) for each in own):
-            yield problem._replace(
+            yield replace(
+                problem,
                 message=f"{message}, and a pipeline runs it on Windows",
-                related=(*places[1:], install._replace(label="installs on Windows")),
+                related=(*places[1:], replace(install, label="installs on Windows")),
             )
             return
     # A project inside another is often installed by a tool that lclint cannot follow.
     outer = facts.at(pipelines_of(facts.project).top)
     for install, _ in outer.remember(installs_on_windows)[:1] if outer is not facts else ():
-        yield problem._replace(
+        yield replace(
+            problem,
             severity="note",
             message=f"{message}, though the repository is built on Windows",
-            related=(*places[1:], install._replace(label="installs on Windows")),
+            related=(*places[1:], replace(install, label="installs on Windows")),
         )
 
 

@@ -13,6 +13,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import ApprovalList
 from lclint.project.project import Project
 from lclint.rules.shared.approval_lists import own_lists
+from lclint.structs import replace
 
 _OLD_KEY = {"pnpm": {"onlyBuiltDependencies": ["esbuild"]}}
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
@@ -90,9 +91,10 @@ def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
         assumption = f"the newest {manager.name}, which {file} installs, is {manager.label}"
         fact = Fact(Strength.LIKELY, (), assumption) if is_latest else shown()
         problem = lost_list_problem(subject, listed, BuildPolicy(project, manager), fact)
-        yield problem._replace(
+        yield replace(
+            problem,
             help=f"{problem.help}, or have {file} install a release that reads the list",
-            related=(place._replace(label=f"sets up {manager.label}"),),
+            related=(replace(place, label=f"sets up {manager.label}"),),
         )
 
 

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from lclint.engine.example import Example
@@ -9,6 +8,7 @@ from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import Pair
 from lclint.rules.shared.hook_pairs import inlined, is_repeated, pairs
 from lclint.rules.shared.manager_facts import pair_fact
+from lclint.structs import replace
 
 # npm's manual lists the hooks of these among its own.
 _DOCUMENTED = ("test", "start", "stop", "restart")

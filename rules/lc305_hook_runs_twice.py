@@ -11,6 +11,7 @@ from lclint.plan.trace import Plan
 from lclint.project.place import Place
 from lclint.rules.shared.hook_pairs import calls_by_hand, pairs
 from lclint.rules.shared.manager_facts import pair_fact
+from lclint.structs import replace
 
 
 @rule(
@@ -51,7 +52,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             if calls := _calls_besides_implicit(subject, plan, pair.hook):
                 fix = partial(_drop_implicit_run, subject, pair) if start == pair.script else None
                 problem = _problem(subject, pair.hook, f"run {start}", calls)
-                yield problem._replace(fixes=fix, facts=(pair_fact(subject, pair),))
+                yield replace(problem, fixes=fix, facts=(pair_fact(subject, pair),))
                 break
     packing = [hook for hook in subject.scripts if hook in hooks_before_packing()]
     for hook in packing if len(packing) > 1 else ():
@@ -60,7 +61,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         if any(hook in text and "in-publish" not in text for text in texts):
             plan = plan_entry(subject.facts, subject.package, Entry("publish"))
             if calls := _calls_besides_implicit(subject, plan, hook):
-                yield _problem(subject, hook, "publish", calls)._replace(severity="note")
+                yield replace(_problem(subject, hook, "publish", calls), severity="note")
 
 
 def _calls_besides_implicit(subject: Subject, plan: Plan, hook: str) -> tuple[Place, ...]:

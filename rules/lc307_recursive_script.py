@@ -11,6 +11,7 @@ from lclint.plan.trace import Call, Cycle
 from lclint.project.package import Package
 from lclint.rules.shared.call_graph import loop_suspects
 from lclint.rules.shared.pipeline_commands import sure_commands
+from lclint.structs import replace
 
 _BETTER_NAMES = {
     "publish": ("release", "publish-package"),
@@ -132,7 +133,7 @@ def _second_releases(subject: Subject) -> Iterator[Problem]:
                     "give it a name that is no hook",
                     subject.key(hook),
                     hook,
-                    (place._replace(label=f"starts lerna, which fires `{hook}`"),),
+                    (replace(place, label=f"starts lerna, which fires `{hook}`"),),
                     partial(_rename, subject, hook),
                 )
                 break

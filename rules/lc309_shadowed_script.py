@@ -20,6 +20,7 @@ from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
 from lclint.shell.manager_commands import LATER_PNPM_COMMANDS, is_built_in
 from lclint.shell.syntax import Feature
+from lclint.structs import replace
 
 _WORDS = Regex(r"[^\s\"';&|()]+").findall
 _PRIVATE = {"private": True}
@@ -126,7 +127,7 @@ def _commands_in_script(subject: Subject, name: str) -> Iterator[Problem]:
         if span and is_meant:
             place = Place(package.document, ("scripts", name), request.span)
             fixes = partial(_insert, subject, name, word, span.start, "run ")
-            yield _problem(subject, package, request, place)._replace(script=name, fixes=fixes)
+            yield replace(_problem(subject, package, request, place), script=name, fixes=fixes)
 
 
 def _problem(subject: Subject, package: Package, request: Request, place: Place) -> Problem:
@@ -146,7 +147,7 @@ def _problem(subject: Subject, package: Package, request: Request, place: Place)
 
 
 def _has_command(subject: Subject, request: Request) -> Fact:
-    shorthand = request._replace(verb="run", script=request.built_in, built_in="")
+    shorthand = replace(request, verb="run", script=request.built_in, built_in="")
     fact = subject.facts.installer.fact_that(lambda each: bool(each.understand(shorthand).built_in))
     return fact if fact.strength is Strength.SHOWN else unknown()
 

@@ -8,6 +8,7 @@ from lclint.engine.subject import Subject
 from lclint.explanation import proposals
 from lclint.project.place import Place
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 
 @rule(
@@ -55,7 +56,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     for name, text in subject.scripts.items():
         for request in subject.planner.analyse(text).requests if "-script" in text else ():
             if option := _proposed_option(text, request):
-                yield _unread(option, subject.key(name)._replace(inner=request.span), name)
+                yield _unread(option, replace(subject.key(name), inner=request.span), name)
     yarnrc = subject.planner.project.document(".yarnrc") if subject.reports_project_files else None
     for key in yarnrc.data if yarnrc else ():
         if yarnrc and (option := proposals.yarn_option(key)):

@@ -1,8 +1,6 @@
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from lclint.config.severity import Severity
 from lclint.engine.example import Example
@@ -21,6 +19,7 @@ from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.manager_options import is_unknown_to_npm_12
 from lclint.shell.options import Flag, names
 from lclint.shell.tools import Effect
+from lclint.structs import Struct, replace
 
 _MAY_MISPLACE = Regex(r"\bnpm\b.* -|\b(?:pnpm|pn|yarn)\b.* -- +-").search
 # They build or check, but have a use for `--` or hand it to a program of the project's.
@@ -30,7 +29,7 @@ _ALSO_NPM = ("--prod", "--dry")  # short for npm's own options, as many people k
 Locate = Callable[[Span], Place]
 
 
-class _Misplaced(NamedTuple):
+class _Misplaced(Struct, frozen=True):
     flag: str
     span: Span
     severity: Severity

@@ -11,6 +11,7 @@ from lclint.project.entry import Span
 from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.endless import background_parts, endless_kind
 from lclint.shell.tools import Effect
+from lclint.structs import replace
 
 _VSCE_HOOK = "vscode:prepublish"
 _WORK = (Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NATIVE, Effect.DOWNLOAD)
@@ -101,7 +102,7 @@ def _fault(subject: Subject, hook: str, operation: Operation) -> Problem | None:
         f"`{hook}` never ends: `{operation.name}` "
         + ("waits for files to change" if kind == "watcher" else "serves until it is stopped"),
         f"keep the {kind} in a script that no hook calls, such as `dev`",
-        trail[0]._replace(label=operation.route()),
+        replace(trail[0], label=operation.route()),
         hook,
         trail[1:],
     )

@@ -7,6 +7,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.regex import Regex
+from lclint.structs import replace
 
 if TYPE_CHECKING:
     from lclint.rules.shared.machine_faults import Failure
@@ -152,7 +153,7 @@ def _in_pipeline(subject: Subject, failure: "Failure", hook: str) -> Problem:
         if fault.run and subject.planner.tools.effect(fault.run.program) == "git-hooks":
             advice = f"git hooks are not needed here, so add `|| true` to the command in `{hook}`"
         if fault.modules.place and fault.modules.place != command.site.place:
-            related += (fault.modules.place._replace(label="leaves the devDependencies out"),)
+            related += (replace(fault.modules.place, label="leaves the devDependencies out"),)
     owner = "" if subject.is_root else f" of {subject.package.name}"
     return Problem(
         "warning" if command.is_conditional else "error",

@@ -5,6 +5,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.structs import replace
 
 _SQLITE = {"dependencies": {"better-sqlite3": "^12"}}
 _IMAGE = """FROM node:22
@@ -63,7 +64,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             f"{user} start{'s' * is_image}",
             f"run `{each.remedy}` after the install",
             each.install,
-            related=(each.use._replace(label="needs it"),),
+            related=(replace(each.use, label="needs it"),),
             detail=each.name,
             facts=context_facts(subject, each.pipeline),
         )

@@ -1,7 +1,6 @@
 """Finding a command line's calls to one manager, under wrappers and in inner scripts too."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from lclint import limits
 from lclint.plan.flow import Flow, Shell
@@ -11,6 +10,7 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner, analyse
 from lclint.shell.options import names, texts
 from lclint.shell.syntax import Command, Word
+from lclint.structs import Struct
 
 # Programs that run their arguments as commands in the same folder, at times of their own choice.
 # The planner does not follow them. A call under any other program is listed, and not rewritten.
@@ -24,14 +24,14 @@ _OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
 _SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
 
 
-class Site(NamedTuple):
+class Site(Struct, frozen=True):
     """A request to the manager. `directory` is None where it is computed, or one of many."""
 
     request: Request
     directory: str | None
 
 
-class Launcher(NamedTuple):
+class Launcher(Struct, frozen=True):
     """Words such as `pnpm exec`, which only start the program after them."""
 
     span: Span  # up to that program

@@ -15,9 +15,10 @@ from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
+from lclint.structs import Struct, replace
 
 
-class Work(NamedTuple):
+class Work(Struct, frozen=True):
     task: Task
     hook: str  # the outermost script that leads to it
     package: str  # the folder of the package whose script holds it
@@ -25,7 +26,7 @@ class Work(NamedTuple):
     is_ordered_by_tool: bool  # a task runner orders the packages, whichever manager it calls
 
 
-class Course(NamedTuple):
+class Course(Struct, frozen=True):
     """What one command does."""
 
     scripts: tuple[str, ...]
@@ -55,7 +56,7 @@ def compare_scripts(
     compared = []
     for (package, entry), was in before.items():
         script = migration.renames.get((package.directory, entry.script), entry.script)
-        now = _course(migration.target, migration.now(package), entry._replace(script=script))
+        now = _course(migration.target, migration.now(package), replace(entry, script=script))
         if lost := difference(migration, was, now):
             kept = {each.hook for each in now.work}
             hook = script or next((each.hook for each in was.work if each.hook not in kept), "")

@@ -11,6 +11,7 @@ from lclint.project.document import Document
 from lclint.project.files import relative
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.structs import replace
 
 
 class Note(NamedTuple):
@@ -66,7 +67,7 @@ class Migration:
         # npm comes with Node.js, so a release script that could not be rewritten goes on using it.
         if any(r.packing.route.script and r.packing.runner.name == "npm" for r in release):
             publisher = self.source.choices.publisher or release[0].packing.runner
-            choices = self.target.choices._replace(publisher=publisher)
+            choices = replace(self.target.choices, publisher=publisher)
             self.target = Facts(self.source.projects, self.project, choices)
 
     def now(self, package: Package) -> Package:
@@ -89,7 +90,8 @@ class Migration:
     def _target_facts(self) -> Facts:
         publisher = self.source.publisher(None).runner
         # A release tool, or another manager that publishes, stays; the old manager's part moves.
-        choices = self.source.choices._replace(
+        choices = replace(
+            self.source.choices,
             installer=Release(self.new, (self.new,)),
             publisher=self.new if publisher is self.old else self.source.choices.publisher,
         )

@@ -1,11 +1,10 @@
 """Each family's words for the things that all managers do."""
 
-from typing import NamedTuple
-
 from lclint.plan.runners.manager import Manager
+from lclint.structs import Struct, replace
 
 
-class Dialect(NamedTuple):
+class Dialect(Struct, frozen=True):
     """An empty word means that the family has no such thing."""
 
     ci: str = "install --frozen-lockfile"
@@ -56,7 +55,7 @@ _DIALECTS = {
 def dialect_of(manager: Manager) -> Dialect:
     dialect = _DIALECTS["berry" if manager.is_berry else manager.name]
     if manager.id == "npm@6":
-        return dialect._replace(production="--production")
+        return replace(dialect, production="--production")
     if manager.id == "yarn@2":
-        return dialect._replace(skip_builds="", only_locks="")
+        return replace(dialect, skip_builds="", only_locks="")
     return dialect

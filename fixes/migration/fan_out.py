@@ -1,7 +1,5 @@
 """What a call that runs one script in many workspaces came to under the old manager."""
 
-from typing import NamedTuple
-
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.context import Migration
 from lclint.plan.ordering import levels
@@ -11,12 +9,13 @@ from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.regex import Regex
 from lclint.shell.actions import Order, Request, Selection
+from lclint.structs import Struct
 
 _SERIAL = Regex(r"--workspace-concurrency[= ]1\b|--sequential|(?:-j|--jobs)[= ]?1\b").search
 _PARALLEL = Regex(r" (?:--parallel|-[A-Za-z]*p[A-Za-z]*)(?= )").search
 
 
-class FanOut(NamedTuple):
+class FanOut(Struct, frozen=True):
     """One script in many workspaces, as the old manager ran it."""
 
     project: Project

@@ -2,10 +2,10 @@
 
 import re
 from functools import cache
-from typing import NamedTuple
 
 from lclint.fixes.migration.call_sites import command_names
 from lclint.plan.runners.manager import Manager
+from lclint.structs import Struct
 
 LOCKFILES = {
     "npm": ("package-lock.json", "npm-shrinkwrap.json"),
@@ -23,7 +23,7 @@ _NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|
 _GLOBAL = r"(?![^&|;]*\s(?:-g|--global)\b)"
 
 
-class Patterns(NamedTuple):
+class Patterns(Struct, frozen=True):
     name: re.Pattern[str]  # the manager's name as a word of its own
     command: re.Pattern[str]  # the name where a command starts
     file: re.Pattern[str]  # a file, action or image of its own

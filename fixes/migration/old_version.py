@@ -6,6 +6,7 @@ from lclint.fixes.migration.lifecycle_scripts import firing_orders
 from lclint.fixes.migration.script_hooks import pairs_that_run, starts_by_default
 from lclint.plan.releases import Release
 from lclint.project.package import Package
+from lclint.structs import replace
 
 
 def require_known_version(source: Facts) -> None:
@@ -13,7 +14,7 @@ def require_known_version(source: Facts) -> None:
     if len(candidates) < 2:
         return
     sides = [
-        Facts(source.projects, source.project, source.choices._replace(installer=Release(m, (m,))))
+        Facts(source.projects, source.project, replace(source.choices, installer=Release(m, (m,))))
         for m in candidates
     ]
     for package in source.project.packages():

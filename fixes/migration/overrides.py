@@ -11,6 +11,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
 from lclint.project.place import Place
 from lclint.regex import Regex
+from lclint.structs import replace
 
 _PARENT_AND_CHILD = Regex(r"(?:@[\w.-]+/)?[\w.-]+/(?:@[\w.-]+/)?[\w.-]+").fullmatch  # Yarn's
 _NAME_AND_RANGE = Regex(r"((?:@[\w.-]+/)?[\w.-]+)(?:@([^/]+))?").fullmatch
@@ -58,7 +59,7 @@ def carry_overrides(migration: Migration) -> None:
                     copies[name] = spec
             except NoFixError as error:
                 text = f"`{key}` in `{source.path[-1]}` is not carried over: {error}"
-                migration.by_hand.append(Note(text, source._replace(path=(*source.path, key))))
+                migration.by_hand.append(Note(text, replace(source, path=(*source.path, key))))
         if label not in read and not source.document.path.endswith(".yaml"):
             migration.obsolete.append(label)
     if target and copies:

@@ -7,10 +7,10 @@ command that gains or loses a script costs most, then a changed order, then each
 from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
-from typing import NamedTuple
 
 from lclint.plan.releases import MANAGERS
 from lclint.plan.schedule import INSTALL_HOOKS, Milestone
+from lclint.structs import Struct
 
 _LOST, _LOST_ON_PUBLISH, _GAINED, _SWAPPED = 1000, 3000, 900, 200
 # Where a script goes if it must move, best first.
@@ -24,7 +24,7 @@ Orders = tuple[tuple[str, tuple[str, ...]], ...]  # per command, its hooks in or
 Placement = dict[str, tuple[str, ...]]  # per script, the hooks that take it
 
 
-class Puzzle(NamedTuple):
+class Puzzle(Struct, frozen=True):
     old: Orders  # only the scripts that the package has
     new: Orders
     scripts: tuple[str, ...]

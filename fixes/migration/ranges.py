@@ -12,6 +12,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place
 from lclint.regex import Regex
+from lclint.structs import replace
 
 Catalogs = dict[str, dict[str, Any]]  # by name; the unnamed one is `default`
 
@@ -67,7 +68,7 @@ def carry_catalogs(migration: Migration) -> None:
     if new.is_berry and not migration.switches:
         key = "catalog" if source.document.get(*source.path, "catalog") else "catalogs"
         text = f"{new.label} reads catalogs from .yarnrc.yml, to which --switch copies them"
-        migration.by_hand.append(Note(text, source._replace(path=(*source.path, key))))
+        migration.by_hand.append(Note(text, replace(source, path=(*source.path, key))))
         return
     draft = Draft()
     for name, entries in catalogs.items():

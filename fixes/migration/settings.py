@@ -10,6 +10,7 @@ from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.regex import Regex
+from lclint.structs import replace
 
 _REGISTRY = Regex(r"(?i)registr|^//|auth|scopes$").search
 # Without these an install fetches, patches or runs something else. Compared without `-` and case.
@@ -63,7 +64,7 @@ def _list_unread(migration: Migration, name: str, table: Place) -> None:
         was_read = any(_reads(each, name, key) for each in migration.installer.plausible)
         if was_read and not _reads(new, name, key) and key not in _HANDLED:
             shown = "a registry's credentials" if key.startswith("//") else f"`{key}`"
-            place = table._replace(path=(*table.path, key))
+            place = replace(table, path=(*table.path, key))
             if _REGISTRY(key) or _ESSENTIAL(key.replace("-", "").lower()):
                 migration.by_hand.append(Note(f"{new.label} does not read {shown} there", place))
             else:
@@ -120,7 +121,7 @@ def _list_patches(migration: Migration) -> None:
             migration.by_hand += [
                 Note(
                     f"{new.label} does not apply the patch of {key}; {mend}",
-                    table._replace(path=(*path, key)),
+                    replace(table, path=(*path, key)),
                 )
                 for key in patches
             ]

@@ -1,7 +1,5 @@
 """A request, in a manager's own spelling. tests/conformance/call_forms.py runs each form."""
 
-from typing import NamedTuple
-
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.dialects import dialect_of
 from lclint.fixes.migration.fan_out import FanOut
@@ -11,6 +9,7 @@ from lclint.project.files import relative
 from lclint.regex import Regex
 from lclint.shell.actions import Request
 from lclint.shell.options import names
+from lclint.structs import Struct
 
 # Flags that the request already holds, or that change only what is printed or cached.
 _UNDERSTOOD = names(
@@ -32,7 +31,7 @@ _UNDERSTOOD_WITH_VALUE = Regex(
 _PUBLISH_FLAGS = names("--tag --access --otp")
 
 
-class Call(NamedTuple):
+class Call(Struct, frozen=True):
     """A request, with its words as they are written."""
 
     request: Request

@@ -14,6 +14,7 @@ from lclint.project.entry import Span
 from lclint.project.files import relative
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
+from lclint.structs import replace
 
 _WORDS_AFTER_REDIRECTION = Regex(r" +\d?[<>]+&? *[\w./-]+ +[a-zA-Z-]").match
 _WORD = Regex(r"(?:[^\s\\]|\\\S)+")  # a backslash that continues the line is none
@@ -129,31 +130,31 @@ class Translation:
             self._read(Span(request.name_span.start, line.end), site.directory)
             return
         if self._script is None and here and request.script in here.scripts:
-            request = request._replace(if_present=False)  # which Yarn lacks
+            request = replace(request, if_present=False)  # which Yarn lacks
         names_root = self._new.name == "pnpm" or self._new.is_berry
         if here and owner and (owner is not here or (request.from_root and not names_root)):
             if site.directory is None:
                 raise NoFixError(f"{self._new.label} cannot name the root from any folder")
             path = relative(site.directory, owner.directory)
-            request = request._replace(directory=path * (path != "."), from_root=False)
-        self._write(line, spelling.spell_run(call._replace(request=request), self._new))
+            request = replace(request, directory=path * (path != "."), from_root=False)
+        self._write(line, spelling.spell_run(replace(call, request=request), self._new))
 
     def _fan_out(
         self, call: spelling.Call, selection: Selection, directory: str | None, line: Span
     ) -> None:
         request, old = call.request, self._old
         fan_out = fan_out_of(self._migration, request, selection, directory, self._script)
-        fan_out = fan_out._replace(has_arguments=bool(call.operands) or call.is_given_flags)
+        fan_out = replace(fan_out, has_arguments=bool(call.operands) or call.is_given_flags)
         if is_serial(self._text[slice(*line)], old):
-            fan_out = fan_out._replace(is_serial=True)
+            fan_out = replace(fan_out, is_serial=True)
         if request.or_binary and not fan_out.running and not request.if_present:
             if len(fan_out.chosen) > 1:
                 raise NoFixError("it runs a binary in many workspaces")
             self._write(line, spelling.spell_binary_in(call, fan_out, self._new))
             return
         passes_over = request.if_present or old.PASSES_OVER_MISSING_SCRIPTS
-        request = request._replace(if_present=passes_over, from_root=False)
-        call = call._replace(request=request, fan_out=fan_out)
+        request = replace(request, if_present=passes_over, from_root=False)
+        call = replace(call, request=request, fan_out=fan_out)
         self._write(line, spelling.spell_run(call, self._new))
         if loss := lost_order(fan_out, old, self._new):
             self.losses[line] = loss
@@ -194,7 +195,7 @@ class Translation:
         twin = next((each.request for each in twins if isinstance(each, Site)), None)
         return (
             twin is not None
-            and twin._replace(span=request.span) == request
+            and replace(twin, span=request.span) == request
             and (request.selection is None or len(request.selection.include) == 1)
             and all(name == "--cwd" for name, _ in request.written.flags)
             and "--" not in self._text[slice(*line)].split()

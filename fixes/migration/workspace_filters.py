@@ -12,6 +12,7 @@ from lclint.project import globs
 from lclint.project.files import relative
 from lclint.project.package import Package
 from lclint.regex import Regex
+from lclint.structs import replace
 
 _MOST_NAMES = 12  # a longer list in a script is no longer readable
 _PLAIN_GLOB = Regex(r"[\w@./*-]*\*[\w./*-]*").fullmatch
@@ -156,7 +157,7 @@ def _portable(fan_out: FanOut, pattern: str, folder_prefix: str) -> list[str]:
     """The pattern itself where every manager reads it alike, and else the names that it picks."""
     project = fan_out.project
     members = project.members()
-    alone = fan_out.selection._replace(include=(pattern,), exclude=(), without_private=False)
+    alone = replace(fan_out.selection, include=(pattern,), exclude=(), without_private=False)
     found = select(project, alone, fan_out.directory, project.members)
     picked = [each for each in found if each is not project.root]
     if _PLAIN_GLOB(pattern) and "**" not in pattern:

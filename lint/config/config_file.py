@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from fnmatch import fnmatchcase
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from lclint.config.patterns import path_patterns, with_braces_expanded
 from lclint.config.rule_set import RuleId, RuleSet
@@ -17,6 +17,7 @@ from lclint.project.gitignore import IgnoreList
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.shell.tools import Tools, known_tools
+from lclint.structs import Struct
 
 if TYPE_CHECKING:
     from lclint.config.config_schema import Config, PackageKeys
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 CONFIG_FILES = frozenset({".lclint.toml", "lclint.toml", "pyproject.toml"})
 
 
-class Layer(NamedTuple):
+class Layer(Struct, frozen=True):
     """One table of settings: a file's own keys, or one of its overrides."""
 
     file: "ConfigFile"

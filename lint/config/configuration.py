@@ -1,7 +1,6 @@
 """From configuration files and the command line to each package's settings."""
 
 import os
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from lclint import limits
@@ -14,6 +13,7 @@ from lclint.plan.releases import parse_manager, parse_publisher
 from lclint.project.document import Document
 from lclint.project.files import Files, parent, relative
 from lclint.project.package import MANIFEST_NAMES, Package
+from lclint.structs import replace
 
 if TYPE_CHECKING:
     from lclint.config.config_schema import PackageKeys
@@ -115,9 +115,9 @@ class Configuration:
     def _with_keys(self, settings: Settings, keys: "PackageKeys", where: str) -> Settings:
         rules, choices = self._rules, settings.choices
         if keys.manager:
-            choices = choices._replace(installer=parse_manager(keys.manager, where), source=where)
+            choices = replace(choices, installer=parse_manager(keys.manager, where), source=where)
         if keys.publisher:
-            choices = choices._replace(publisher=parse_publisher(keys.publisher, where))
+            choices = replace(choices, publisher=parse_publisher(keys.publisher, where))
         severities = {
             rule: severity
             for selector, severity in sorted(keys.severity.items(), key=lambda item: len(item[0]))
@@ -133,9 +133,9 @@ class Configuration:
     def _with_options(self, settings: Settings) -> Settings:
         options, choices = self.options, settings.choices
         if options.manager:
-            choices = choices._replace(installer=parse_manager(options.manager), source="--pm")
+            choices = replace(choices, installer=parse_manager(options.manager), source="--pm")
         if options.publisher:
-            choices = choices._replace(publisher=parse_publisher(options.publisher))
+            choices = replace(choices, publisher=parse_publisher(options.publisher))
         chosen = self._rules.narrowed(
             settings.rules, options.select, options.extend_select, options.ignore, "command line"
         )

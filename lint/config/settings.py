@@ -1,16 +1,15 @@
 """The settings in force for one package."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from lclint.config.rule_set import RuleId
 from lclint.config.severity import Severity
 from lclint.facts.choices import Choices
 from lclint.project.place import Place
+from lclint.structs import Struct, field
 
 
-class Options(NamedTuple):
+class Options(Struct, frozen=True):
     """The command line's settings, which outrank any file's."""
 
     select: tuple[str, ...] | None = None
@@ -22,8 +21,7 @@ class Options(NamedTuple):
     isolated: bool = False
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Suppression:
+class Suppression(Struct, frozen=True, eq=False):
     rules: frozenset[RuleId]
     package: str | None
     path: str | None  # the file that the finding is in, absolute
@@ -32,8 +30,7 @@ class Suppression:
     place: Place
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Settings:
+class Settings(Struct, frozen=True, eq=False):
     rules: frozenset[RuleId]
     choices: Choices = field(default_factory=Choices)
     severities: Mapping[RuleId, Severity] = field(default_factory=dict)

@@ -1,11 +1,11 @@
 """The one place where the strength of a finding's facts limits its severity and its fixes."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 
 from lclint.engine.problem import Fix, Problem
 from lclint.facts.evidence import Strength
+from lclint.structs import replace
 
 
 def capped(problem: Problem) -> Problem | None:
@@ -13,13 +13,14 @@ def capped(problem: Problem) -> Problem | None:
     if any(fact.strength is Strength.UNKNOWN for fact in problem.facts):
         return None
     if problem.fixes:
-        problem = problem._replace(fixes=partial(_capped_fixes, problem.fixes))
+        problem = replace(problem, fixes=partial(_capped_fixes, problem.fixes))
     guesses = [fact for fact in problem.facts if fact.strength is Strength.LIKELY]
     if not guesses:
         return problem
     assumed = " and ".join(dict.fromkeys(f.assumption for f in guesses if f.assumption))
     advice = dict.fromkeys((problem.help, *(fact.remedy for fact in guesses)))
-    return problem._replace(
+    return replace(
+        problem,
         severity="warning" if problem.severity == "error" else problem.severity,
         message=f"{problem.message} (assuming that {assumed})" if assumed else problem.message,
         help="; ".join(filter(None, advice)),

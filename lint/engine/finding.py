@@ -1,15 +1,13 @@
 """A rule's problem in one package, with what the engine decided about it."""
 
-from dataclasses import dataclass
-
 from lclint.config.severity import Severity
 from lclint.engine.problem import Fix, Problem
 from lclint.engine.rule import Rule
 from lclint.engine.subject import Subject
+from lclint.structs import Struct
 
 
-@dataclass(slots=True)
-class Finding:
+class Finding(Struct):
     rule: Rule
     subject: Subject
     problem: Problem

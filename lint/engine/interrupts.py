@@ -3,13 +3,13 @@
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+
+from lclint.structs import Struct
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
-@dataclass(slots=True)
-class Hold:
+class Hold(Struct):
     received: int = 0  # the signal that is waiting
     files_written: int = 0
 

@@ -13,6 +13,7 @@ from lclint.plan.pipeline_plan import CommandPlan
 from lclint.plan.trace import Step
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS
+from lclint.structs import Struct
 
 
 class _Address(NamedTuple):
@@ -22,7 +23,7 @@ class _Address(NamedTuple):
     position: int
 
 
-class _Uses(NamedTuple):
+class _Uses(Struct, frozen=True):
     firing_hooks: list[_Address]
     # By folder and script: run with arguments, with scripts off, or by another runner.
     running_unusually: dict[tuple[str, str], list[_Address]]

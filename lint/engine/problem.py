@@ -1,20 +1,20 @@
 """What a rule reports, and the fix that may come with it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from lclint.config.severity import Severity
 from lclint.facts.evidence import Fact
 from lclint.project.document import Document
 from lclint.project.place import Place
+from lclint.structs import Struct, field
 
 
 class NoFixError(Exception):
     """There is no fix, for the reason in the message."""
 
 
-class Intent(NamedTuple):
+class Intent(Struct, frozen=True):
     """How plans may differ after a fix. By default they may not."""
 
     # Scripts whose work may start, stop or move.
@@ -25,8 +25,7 @@ class Intent(NamedTuple):
     wakes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Fix:
+class Fix(Struct, frozen=True):
     title: str
     # Each changed file before and after; a new file has empty text before.
     changes: tuple[tuple[Document, Document], ...]
@@ -41,7 +40,7 @@ class Fix:
         return "unsafe" if self.unsafe_because else "safe"
 
 
-class Problem(NamedTuple):
+class Problem(Struct, frozen=True):
     """What a rule's check yields."""
 
     severity: Severity

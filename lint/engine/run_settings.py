@@ -1,17 +1,18 @@
 """The settings that hold for a whole run, not for one package."""
 
 import os
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from lclint.config.severity import Severity
 from lclint.engine.session import Session
 from lclint.project.files import relative, resolve
+from lclint.structs import Struct, replace
 
 if TYPE_CHECKING:
     from lclint.engine.baseline import Baseline
 
 
-class RunSettings(NamedTuple):
+class RunSettings(Struct, frozen=True):
     cwd: str
     fail_on: Severity
     fail_on_source: str
@@ -37,14 +38,14 @@ def run_settings(
     settings = RunSettings(session.cwd, "warning", "default", None, "default")
     for file in own.chain if own else ():
         if file.keys.fail_on:
-            settings = settings._replace(fail_on=file.keys.fail_on, fail_on_source=file.name)
+            settings = replace(settings, fail_on=file.keys.fail_on, fail_on_source=file.name)
         if file.keys.baseline:
             stored = resolve(file.directory, file.keys.baseline)
-            settings = settings._replace(baseline=stored, baseline_source=file.name)
+            settings = replace(settings, baseline=stored, baseline_source=file.name)
     if fail_on:
-        settings = settings._replace(fail_on=fail_on, fail_on_source="command line")
+        settings = replace(settings, fail_on=fail_on, fail_on_source="command line")
     if baseline:
-        settings = settings._replace(
-            baseline=resolve(session.cwd, baseline), baseline_source="command line"
+        settings = replace(
+            settings, baseline=resolve(session.cwd, baseline), baseline_source="command line"
         )
     return settings

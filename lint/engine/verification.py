@@ -22,6 +22,7 @@ from lclint.project.files import relative
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.project import SETTINGS_FILES
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 if TYPE_CHECKING:
     from lclint.engine.pipeline_proof import PipelineProof
@@ -161,7 +162,7 @@ class _Trial:
     ) -> str:
         is_home = subject.package.directory == self._home
         renamed = self._fix.renames.get(entry.script, entry.script) if is_home else entry.script
-        after = plan_entry(subject.facts, subject.package, entry._replace(script=renamed))
+        after = plan_entry(subject.facts, subject.package, replace(entry, script=renamed))
         if after.outcome == "loops" and (before.outcome != "loops" or self._moves_loop(after)):
             cycle = " -> ".join(step.script for step in after.cycles[-1].steps)
             return f"`{entry}` would loop ({cycle})"

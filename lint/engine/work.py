@@ -6,6 +6,7 @@ from lclint.facts.project_facts import Facts
 from lclint.plan.trace import Plan, Run
 from lclint.project.package import Package
 from lclint.shell.actions import Request
+from lclint.structs import Struct
 
 
 class Task(NamedTuple):
@@ -13,7 +14,7 @@ class Task(NamedTuple):
     words: tuple[str, ...]
 
 
-class Entry(NamedTuple):
+class Entry(Struct, frozen=True):
     """A command that someone may run for a package."""
 
     verb: str

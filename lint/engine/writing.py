@@ -4,7 +4,6 @@ import contextlib
 import os
 import stat
 import tempfile
-from typing import NamedTuple
 
 from lclint.engine.checking import Checker
 from lclint.engine.fixing import Applied, Change, changes_of, independent_groups, undo
@@ -12,9 +11,10 @@ from lclint.engine.interrupts import interrupts_held
 from lclint.errors import LclintError
 from lclint.project.files import is_within, relative
 from lclint.project.source import ReadError, read_bytes
+from lclint.structs import Struct
 
 
-class _Staged(NamedTuple):
+class _Staged(Struct, frozen=True):
     target: str
     replacement: str
     backup: str | None  # None for a new file

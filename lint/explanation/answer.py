@@ -1,7 +1,5 @@
 """A question's full answer: the plan, and all that `lclint explain` says around it."""
 
-from dataclasses import dataclass, field, fields
-
 from lclint.errors import LclintError
 from lclint.explanation import proposals
 from lclint.explanation.cached_install import lost_work, restored
@@ -24,10 +22,10 @@ from lclint.project.detection import MANAGER_NAMES
 from lclint.project.files import relative
 from lclint.project.package import Package
 from lclint.shell.actions import Request
+from lclint.structs import asdict, field, replace
 
 
-@dataclass(slots=True, kw_only=True)
-class Explanation(Invocation):
+class Explanation(Invocation, kw_only=True):
     question: Question
     plan: Plan = field(default_factory=Plan)
     skipped: list[Skip] = field(default_factory=list)
@@ -48,7 +46,7 @@ def compare(session: Session, question: Question, managers: list[Manager]) -> li
     """The same command under each manager, whichever one's spelling it was given in."""
     asked = invoke(session, question, follows_release=False)
     is_manager = asked.request.runner in MANAGER_NAMES
-    request = asked.request._replace(runner="") if is_manager else asked.request
+    request = replace(asked.request, runner="") if is_manager else asked.request
     explanations = []
     for manager in managers:
         under = asked.facts.under(manager)
@@ -61,8 +59,7 @@ def compare(session: Session, question: Question, managers: list[Manager]) -> li
 
 
 def _answered(question: Question, invocation: Invocation) -> Explanation:
-    given = {each.name: getattr(invocation, each.name) for each in fields(invocation)}
-    explanation, request = Explanation(**given, question=question), invocation.request
+    explanation, request = Explanation(**asdict(invocation), question=question), invocation.request
     if question.cache_hit and (request.verb not in ("install", "ci") or question.consumer):
         raise LclintError("--cache-hit goes with `install` or `ci` in the project itself")
     if question.proposals:

@@ -1,7 +1,5 @@
 """Settling where a question is asked, and who runs the command."""
 
-from dataclasses import dataclass, field
-
 from lclint.errors import LclintError
 from lclint.explanation import release
 from lclint.explanation.question import Question
@@ -19,10 +17,10 @@ from lclint.plan.schedule import Runner
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
+from lclint.structs import Struct, field, replace
 
 
-@dataclass(slots=True)
-class Invocation:
+class Invocation(Struct):
     facts: Facts
     request: Request
     package: Package | None  # in whose folder the command is run
@@ -74,7 +72,7 @@ def widen_to_release(invocation: Invocation) -> None:
         return
     if isinstance(runner, Manager) and any(not each.is_private for each in project.members()):
         selection = Selection(without_private=True, order=runner.WORKSPACE_ORDER)
-        invocation.request = request._replace(selection=selection)
+        invocation.request = replace(request, selection=selection)
         invocation.notes.append(
             "The root is private, so this plan supposes that each public workspace is published."
         )

@@ -1,9 +1,9 @@
 """The plans of commands that run one after another, as one."""
 
 from collections.abc import Iterable
-from dataclasses import fields
 
 from lclint.plan.trace import Plan
+from lclint.structs import asdict
 
 
 def merged(plans: Iterable[Plan]) -> Plan:
@@ -12,9 +12,9 @@ def merged(plans: Iterable[Plan]) -> Plan:
     for plan in plans:
         for step in plan.steps:  # a wave is named by the number of its job
             step.wave = step.wave and (step.wave[0] + len(whole.jobs), step.wave[1])
-        for field in fields(Plan):
-            if isinstance(items := getattr(plan, field.name), list):
-                getattr(whole, field.name).extend(items)
+        for name, items in asdict(plan).items():
+            if isinstance(items, list):
+                getattr(whole, name).extend(items)
         whole.cut_off = whole.cut_off or plan.cut_off
         whole.outcome, whole.failure = plan.outcome, plan.failure
         if whole.outcome != "ok":

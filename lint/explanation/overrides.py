@@ -1,10 +1,9 @@
 """One command over many workspaces, some of which have a manager or publisher of their own."""
 
-from dataclasses import replace
-
 from lclint.plan.schedule import Delegation, Job, Runner, Schedule
 from lclint.project.package import Package
 from lclint.project.project import Project
+from lclint.structs import replace
 
 
 class WithOverrides(Runner):
@@ -20,7 +19,7 @@ class WithOverrides(Runner):
         members = job.members()
         others = [each for each in members if each not in self._own]
         yield Delegation(self._usual, replace(job, members=others.copy))
-        request = job.request._replace(selection=None, if_present=True)
+        request = replace(job.request, selection=None, if_present=True)
         for package in filter(self._own.__contains__, members):
             if request.verb != "publish" or job.may_publish(package):
                 alone = replace(job, request=request, package=package, members=[package].copy)

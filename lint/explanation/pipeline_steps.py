@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import groupby, takewhile
-from typing import NamedTuple
 
 from lclint.explanation.release import one_line
 from lclint.explanation.skipped import skipped_hooks
@@ -18,6 +17,7 @@ from lclint.project.place import Place
 from lclint.project.secrets import masked
 from lclint.regex import Regex
 from lclint.shell.syntax import Command
+from lclint.structs import Struct, replace
 
 Mask = Callable[[str], str]
 
@@ -28,7 +28,7 @@ _PRINTING = ("echo", "printf")
 _SHORTEST_SECRET = 6
 
 
-class Entry(NamedTuple):
+class Entry(Struct, frozen=True):
     """A command that fires hooks, a run of other commands, or a step that is no command."""
 
     place: Place
@@ -51,7 +51,7 @@ def entries_of(plan: PipelinePlan, facts: Facts) -> list[Entry]:
         if isinstance(step, model.Run):
             entries += _of_run(step, each, entry, facts, mask)
         else:
-            entries.append(entry._replace(text=mask(_described(step))))
+            entries.append(replace(entry, text=mask(_described(step))))
     return entries
 
 
@@ -72,14 +72,14 @@ def _of_run(
     commands = [each for each in analysis.script.commands if each.words]
     lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)
     if not commands:
-        yield entry._replace(text="(no command)" if analysis.is_parsed else "(cannot be parsed)")
+        yield replace(entry, text="(no command)" if analysis.is_parsed else "(cannot be parsed)")
     for is_planned, stretch in groupby(commands, lambda each: each.span in planned):
         group = list(stretch)
         if is_planned:
             yield from (_of_command(planned[each.span], entry, lead, mask) for each in group)
         else:
             text = "; ".join(dict.fromkeys(mask(_abridged(each)) for each in group))
-            yield entry._replace(place=place_in_step(step, group[0].span), text=lead + text)
+            yield replace(entry, place=place_in_step(step, group[0].span), text=lead + text)
 
 
 def _of_command(command: CommandPlan, entry: Entry, lead: str, mask: Mask) -> Entry:
@@ -87,7 +87,8 @@ def _of_command(command: CommandPlan, entry: Entry, lead: str, mask: Mask) -> En
     plan.failure, plan.notes = mask(plan.failure), list(map(mask, plan.notes))
     for step in plan.steps:
         step.command = mask(step.command)  # it ends with the arguments that were passed on
-    return entry._replace(
+    return replace(
+        entry,
         place=command.place(),
         text=lead + one_line(mask(command.text)),
         state=command.state,

@@ -15,6 +15,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative, resolve
 from lclint.project.secrets import masked
 from lclint.project.source import ReadError
+from lclint.structs import Struct
 
 
 class PlannedJob(NamedTuple):
@@ -26,7 +27,7 @@ class PlannedJob(NamedTuple):
         return next((each for each in self.entries if each.command and each.command.fails), None)
 
 
-class PipelineExplanation(NamedTuple):
+class PipelineExplanation(Struct, frozen=True):
     facts: Facts
     file: str  # as it is printed
     manager: Manager

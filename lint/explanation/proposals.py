@@ -12,6 +12,7 @@ from lclint.project.files import relative
 from lclint.project.package import Package, split_spec
 from lclint.project.project import Project
 from lclint.project.source import Source
+from lclint.structs import replace
 
 PRE_FETCH, POST_INSTALL = YARN_OPTIONS = ("pre-fetch-script", "post-install-script")
 CONTEXT_VARIABLES = ("${dependant}", "${dependant_path}", "${reify-reason}")
@@ -74,7 +75,7 @@ def with_lifecycle_field(dependency: DependencyScripts, job: Job) -> DependencyS
     runs = dependency.verdict.runs if dependency.change == "new" else not job.scripts_off
     reason = f"{LABEL}: the `lifecycle` field gives them; {dependency.verdict.reason}"
     return dependency._replace(
-        scripts=scripts, verdict=dependency.verdict._replace(runs=runs, reason=reason)
+        scripts=scripts, verdict=replace(dependency.verdict, runs=runs, reason=reason)
     )
 
 

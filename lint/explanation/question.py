@@ -1,7 +1,6 @@
 """What `lclint explain` is asked."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.plan.schedule import Consumer
@@ -11,6 +10,7 @@ from lclint.shell.actions import SCRIPT_VERBS, VERBS, Request
 from lclint.shell.manager_lines import read_line
 from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.syntax import Word
+from lclint.structs import Struct, replace
 
 _NEUTRAL_FLAGS = (
     *("--global", "-g", "--if-present", "--omit", "--prod", "--frozen-lockfile", "--immutable"),
@@ -23,7 +23,7 @@ MANAGER_WORDS = frozenset({*MANAGER_NAMES, *_RELEASE_TOOLS, *_OTHER_NAMES})
 _NEUTRAL_ALIASES = {"i": "install", "uninstall": "remove", "run-script": "run", "t": "test"}
 
 
-class Question(NamedTuple):
+class Question(Struct, frozen=True):
     words: Sequence[str]
     workspaces: tuple[str, ...] = ()
     all_workspaces: bool = False
@@ -56,7 +56,7 @@ def read_request(words: Sequence[str], *, berry: bool) -> Request:
         line = Request("run", words[2], runner="node")
     else:
         return _neutral(_NEUTRAL_ALIASES.get(first, first), list(words[1:]))
-    return line._replace(or_binary=False) if isinstance(line, Request) else Request("other")
+    return replace(line, or_binary=False) if isinstance(line, Request) else Request("other")
 
 
 def _neutral(first: str, rest: list[str]) -> Request:
@@ -77,7 +77,7 @@ def _neutral(first: str, rest: list[str]) -> Request:
         raise LclintError("`run` needs the name of a script")
     # npm's spelling is the nearest to ours, but its `version` and `add` need an operand.
     line = read_line("npm", [Word(each, Span(0, 0)) for each in words], berry=False)
-    request = line._replace(runner="") if isinstance(line, Request) else Request("other")
+    request = replace(line, runner="") if isinstance(line, Request) else Request("other")
     if first in ("version", "add"):
-        return request._replace(verb=first)
-    return request if request.verb in SCRIPT_VERBS else request._replace(script="")
+        return replace(request, verb=first)
+    return request if request.verb in SCRIPT_VERBS else replace(request, script="")

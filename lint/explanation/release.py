@@ -14,6 +14,7 @@ from lclint.plan.trace import Call
 from lclint.plan.watcher import Watcher
 from lclint.project.secrets import masked
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 _WORDS_OF_A_BARE_COMMAND = 2
 
@@ -62,7 +63,8 @@ def _is_wide(command: ReleaseCommand) -> bool:
 def with_flags_of(command: ReleaseCommand, asked: Request) -> Request:
     """The release's command, for the packages that the question is about."""
     request = command.request
-    return with_question_flags(request, asked)._replace(
+    return replace(
+        with_question_flags(request, asked),
         runner="",
         directory="",
         from_root=False,
@@ -74,7 +76,7 @@ def with_flags_of(command: ReleaseCommand, asked: Request) -> Request:
 
 def with_question_flags(request: Request, asked: Request) -> Request:
     ignore_scripts = asked.ignore_scripts or request.ignore_scripts
-    return request._replace(ignore_scripts=ignore_scripts, dry_run=asked.dry_run)
+    return replace(request, ignore_scripts=ignore_scripts, dry_run=asked.dry_run)
 
 
 def line_of(release: PackageRelease) -> int | None:

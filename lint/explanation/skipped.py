@@ -1,7 +1,5 @@
 """The hooks that a package defines for a command and that do not run, each with the reason."""
 
-from dataclasses import replace
-
 from lclint.plan.planner import fired_in
 from lclint.plan.releases import MANAGERS
 from lclint.plan.runners.manager import Manager
@@ -9,6 +7,7 @@ from lclint.plan.schedule import Job, Runner, Skip
 from lclint.plan.trace import Plan
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS
+from lclint.structs import replace
 
 IS_PRIVATE = "the package is private"
 
@@ -48,9 +47,9 @@ def _packages_of(runner: Runner, job: Job) -> list[Package]:
 
 def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
     verb = "install" if job.request.verb == "ci" else job.request.verb
-    plain = replace(job, scripts_off="", request=job.request._replace(ignore_scripts=None))
-    real = replace(plain, request=plain.request._replace(only_locks=False, dry_run=False))
-    full = replace(real, request=real.request._replace(production=False))
+    plain = replace(job, scripts_off="", request=replace(job.request, ignore_scripts=None))
+    real = replace(plain, request=replace(plain.request, only_locks=False, dry_run=False))
+    full = replace(real, request=replace(real.request, production=False))
     # As if the package stood alone, so that a hook which workspaces never get still counts.
     root = job.project.root
     alone = replace(full, package=root, members=list) if root and not job.consumer else full

@@ -12,6 +12,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.files import resolve
 from lclint.project.package import Package
 from lclint.shell.actions import VERBS, Request, Selection
+from lclint.structs import replace
 
 
 def names_file(session: Session, question: Question) -> bool:
@@ -36,14 +37,15 @@ def request_of(facts: Facts, question: Question) -> Request:
         hint = did_you_mean(question.words[1], VERBS) if question.words[1:] else ""
         line = " ".join(question.words)
         raise LclintError(f"`{line}` is no command whose hooks lclint knows{hint}")
-    request = request._replace(
+    request = replace(
+        request,
         ignore_scripts=question.ignore_scripts or request.ignore_scripts,
         production=question.production or request.production,
         dry_run=question.dry_run or request.dry_run,
     )
     if question.workspaces or question.all_workspaces:
         with_root = request.selection is not None and request.selection.with_root
-        request = request._replace(selection=Selection(question.workspaces, with_root=with_root))
+        request = replace(request, selection=Selection(question.workspaces, with_root=with_root))
     return request
 
 

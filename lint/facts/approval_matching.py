@@ -2,12 +2,12 @@
 
 import posixpath
 import re
-from typing import NamedTuple
 
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import Approval
 from lclint.project.lockfiles.graph import Locked
 from lclint.regex import Regex
+from lclint.structs import Struct
 
 _IS_VERSION = Regex(r"\d+\.\d+\.\d+(?:[-+][\w.+-]+)?").fullmatch
 # A folder, tarball or repository, where a version could stand; for npm, where a name could.
@@ -19,7 +19,7 @@ _HOSTED = (
 _PNPM_TAKES_VERSIONS = (10, 19)
 
 
-class Flaw(NamedTuple):
+class Flaw(Struct, frozen=True):
     """Why a key can match nothing."""
 
     reason: str

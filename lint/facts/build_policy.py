@@ -1,7 +1,6 @@
 """Whether a project lets a dependency's install scripts run under a manager."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 from lclint.facts.approval_matching import Flaw, flaw_in, key_for, matches, source_named
 from lclint.facts.dependency_lists import is_trusted_by_bun
@@ -17,6 +16,7 @@ from lclint.project.files import join
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.project import Project
 from lclint.project.source import read_text
+from lclint.structs import Struct
 
 # Each is read by the releases that read the other.
 _READ_WITH = {
@@ -43,7 +43,7 @@ _RIVALS = (
 )
 
 
-class Verdict(NamedTuple):
+class Verdict(Struct, frozen=True):
     runs: bool | None  # None: it cannot be known offline
     reason: str
     fails_install: bool = False

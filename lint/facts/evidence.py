@@ -1,10 +1,10 @@
 """How sure lclint is of what it concludes about a project, and why."""
 
 from enum import IntEnum
-from typing import NamedTuple
 
 from lclint.project.files import relative
 from lclint.project.place import Place
+from lclint.structs import Struct
 
 
 class Strength(IntEnum):
@@ -13,7 +13,7 @@ class Strength(IntEnum):
     SHOWN = 2
 
 
-class Evidence(NamedTuple):
+class Evidence(Struct, frozen=True):
     what: str  # such as `packageManager`
     where: Place | str | None = None  # a string is the absolute path of a whole file
 
@@ -34,7 +34,7 @@ class Evidence(NamedTuple):
         return f"{relative(directory, document.path)}:{line}"
 
 
-class Fact(NamedTuple):
+class Fact(Struct, frozen=True):
     """The grounds for one conclusion. A likely one says what is assumed, and how to settle it."""
 
     strength: Strength

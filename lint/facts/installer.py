@@ -1,7 +1,6 @@
 """Which release installs a project, and the evidence for it."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from lclint.facts.evidence import Evidence, Fact, Strength, unknown
 from lclint.plan.releases import MANAGERS, find_release, releases_of
@@ -14,6 +13,7 @@ from lclint.project.node_versions import node_signs
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.shell.options import names
+from lclint.structs import Struct, replace
 
 _PIN = "if it does not, name the release in `packageManager`"
 _PNPM_FIELD_SETTINGS = names(
@@ -23,7 +23,7 @@ _PNPM_FIELD_SETTINGS = names(
 )
 
 
-class Installer(NamedTuple):
+class Installer(Struct, frozen=True):
     manager: Manager
     candidates: tuple[Manager, ...]  # the releases that all signs leave open
     evidence: str  # empty where there is none
@@ -106,7 +106,7 @@ def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign
         yield from _pnpm_settings(project)
     if name == "npm":
         yield from node_signs(project)
-    yield from (s._replace(versions=s.usual_versions) for s in seen if s.usual_versions)
+    yield from (replace(s, versions=s.usual_versions) for s in seen if s.usual_versions)
 
 
 def _pnpm_settings(project: Project) -> Iterator[Sign]:

@@ -1,7 +1,6 @@
 """Quick questions to the lockfile and node_modules, for rules. Ask through `Facts.remember`."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
@@ -10,6 +9,7 @@ from lclint.project.lockfiles.graph import Locked
 from lclint.project.lockfiles.loading import Lockfile, find_lockfile
 from lclint.project.lockfiles.scan import installed_with_scripts
 from lclint.project.package import split_spec
+from lclint.structs import replace
 
 
 def lockfile_of(facts: Facts) -> Lockfile | None:

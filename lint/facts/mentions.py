@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lclint import limits
 from lclint.facts.project_facts import Facts
@@ -13,6 +12,7 @@ from lclint.project.package import MANIFEST_NAMES, Package
 from lclint.project.source import read_text
 from lclint.project.text_index import text_index
 from lclint.regex import Regex
+from lclint.structs import Struct
 
 _TASK_FILES = ("turbo.json", "turbo.jsonc", "nx.json", "project.json", "moon.yml")
 _PROSE = (".md", ".mdx", ".markdown", ".rst", ".txt", ".adoc", ".html")
@@ -27,7 +27,7 @@ _GOES_ELSEWHERE = Regex(r"\bcd |workspace|\s-[wCF]\b|--(?:prefix|filter|cwd|dir|
 _LONGEST_LINE = 2_000
 
 
-class Mention(NamedTuple):
+class Mention(Struct, frozen=True, order=True):
     path: str
     line: int
     text: str

@@ -15,6 +15,7 @@ from lclint.project.place import Place
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.syntax import Command
+from lclint.structs import replace
 
 
 class PipelineCall(NamedTuple):
@@ -100,7 +101,7 @@ def _targets(
     packages = [project.root if request.from_root else here]
     if selection := request.selection:
         if not is_certain(selection) or "$" in "".join((*selection.include, *selection.exclude)):
-            selection = selection._replace(include=(), exclude=())
+            selection = replace(selection, include=(), exclude=())
         packages = [*select(project, selection, directory, project.members)]
     found = frozenset(each.directory for each in packages if each and script in each.scripts)
     # Yarn 2+ looks for a name with a colon in the other workspaces.

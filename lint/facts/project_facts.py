@@ -17,6 +17,7 @@ from lclint.plan.schedule import Runner
 from lclint.project.package import Package
 from lclint.project.project import Project, Projects
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 if TYPE_CHECKING:
     from lclint.project.lockfiles.graph import Graph
@@ -73,7 +74,7 @@ class Facts:
 
     def under(self, manager: Manager) -> "Facts":
         """The same project, were `manager` to install and publish it."""
-        choices = self.choices._replace(installer=Release(manager, (manager,)), publisher=manager)
+        choices = replace(self.choices, installer=Release(manager, (manager,)), publisher=manager)
         return Facts(self.projects, self.project, choices)
 
     def at(self, directory: str) -> "Facts":

@@ -1,13 +1,12 @@
 """Whether a package reaches a registry, and so has consumers."""
 
-from typing import NamedTuple
-
 from lclint.facts.applications import application_evidence, deployment_evidence
 from lclint.facts.evidence import Evidence, Fact, Strength, shown
 from lclint.facts.project_facts import Facts
 from lclint.facts.publisher import released_by
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.structs import Struct
 
 _ENTRY_FIELDS = frozenset({"main", "exports", "module", "bin", "files", "types"})
 # A root has `main` from `npm init`, but these only if somebody means to publish it.
@@ -15,7 +14,7 @@ _FIELDS_OF_A_PUBLISHED_ROOT = frozenset({"files", "bin", "exports"})
 _TASK_RUNNER_FILES = frozenset({"nx.json", "angular.json"})
 
 
-class Publication(NamedTuple):
+class Publication(Struct, frozen=True):
     is_published: bool
     fact: Fact
 

@@ -1,7 +1,6 @@
 """What publishes a project's packages, where that is not the installer."""
 
 import os
-from typing import NamedTuple
 
 from lclint.facts.evidence import Evidence, Fact, Strength, shown, unknown
 from lclint.facts.release_settings import may_not_publish, settings_file
@@ -11,9 +10,10 @@ from lclint.plan.schedule import Runner
 from lclint.project.files import join
 from lclint.project.package import Package
 from lclint.project.secrets import masked
+from lclint.structs import Struct
 
 
-class Publisher(NamedTuple):
+class Publisher(Struct, frozen=True):
     runner: Runner
     evidence: str  # empty where it is simply the installer
     fact: Fact = shown()

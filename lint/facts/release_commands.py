@@ -1,7 +1,6 @@
 """The commands of a route that pack or publish, and which packages each is for."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
@@ -14,6 +13,7 @@ from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.shell.actions import Request
+from lclint.structs import Struct
 
 MOST_COMMANDS = 50  # that pack or publish, in one route; each is held against all before it
 
@@ -21,8 +21,7 @@ _TARBALL = Regex(r"\.tgz|\.tar\b|\{\}").search
 _IS_LOCAL = Regex(r"localhost|127\.0\.0\.1").search
 
 
-@dataclass(frozen=True, eq=False)
-class ReleaseCommand:
+class ReleaseCommand(Struct, eq=False, dict=True):
     route: Route
     step: int
     made: ManagerCall

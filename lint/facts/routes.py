@@ -1,8 +1,7 @@
 """A way in which a release may be made, as the events that a walk of its commands gives."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from lclint.pipelines.model import UNKNOWN_WORD, Opaque, Pipeline, Run
 from lclint.pipelines.repository import pipelines_of
@@ -17,6 +16,7 @@ from lclint.project.package import Package
 from lclint.project.source import Source
 from lclint.shell.actions import Program
 from lclint.shell.analysis import Inner
+from lclint.structs import Struct, replace
 
 Answer = TypeVar("Answer")
 
@@ -24,8 +24,7 @@ _SHELLS = ("sh", "bash", "zsh", "source", ".")
 _MOST_SHELL_SCRIPTS = 20  # for one step
 
 
-@dataclass(slots=True, eq=False)
-class ManagerCall:
+class ManagerCall(Struct, eq=False):
     """A call to a manager. It has no job where the walk cannot follow it."""
 
     call: trace.Call
@@ -35,11 +34,11 @@ class ManagerCall:
     runner: Runner | None = None
 
 
-class Packed(NamedTuple):
+class Packed(Struct, frozen=True):
     package: Package | None
 
 
-class Unread(NamedTuple):
+class Unread(Struct, frozen=True):
     """Work that we cannot follow."""
 
     name: str = ""
@@ -173,7 +172,7 @@ class _Recorder(Watcher):
         return True
 
     def program(self, run: trace.Run) -> Status:
-        run = run._replace(directory=self._known(run.directory))
+        run = replace(run, directory=self._known(run.directory))
         scripts = list(self._shell_script(run.program, run.directory))
         if not scripts:
             self.events.append(run)

@@ -3,8 +3,6 @@
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
 
 from lclint.facts.patches import patches_for_production
 from lclint.facts.pipeline_choice import pipelines_with_state
@@ -23,13 +21,14 @@ from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.project.source import read_text
 from lclint.regex import Regex
+from lclint.structs import Struct, replace
 
 _SWITCHES = ("ignore-scripts", "ignore_scripts", "IGNORE_SCRIPTS", "skip-build")
 _STARTS_NODE = Regex(r"\b(?:node|npm|yarn|pnpm|pm2|pm2-runtime|tsx)\b").search
 _STARTS_SHELL_SCRIPT = Regex(r"\.(?:ba)?sh\b|entrypoint|^\W*\$|\./[\w/-]+(?:\s|$)").search
 
 
-class SkippedBuild(NamedTuple):
+class SkippedBuild(Struct, frozen=True):
     name: str
     work: str  # such as `the install script of sqlite3`
     remedy: str

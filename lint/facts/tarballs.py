@@ -12,6 +12,7 @@ from lclint.project.package import Package
 from lclint.project.packing import bun, npm, pnpm, yarn
 from lclint.project.packing.layout import Layout, read_layout
 from lclint.project.project import Project
+from lclint.structs import replace
 
 FILES_FIELD = "`files`"
 _NPM = {
@@ -45,7 +46,7 @@ def left_out_by(packer: Manager, project: Project, package: Package, path: str) 
     if packs(packer, layout):
         return ""
     for name in reversed(layout.ignore_files):
-        if packs(packer, layout._replace(ignore_files=layout.ignore_files | {name: []})):
+        if packs(packer, replace(layout, ignore_files=layout.ignore_files | {name: []})):
             return name
     return FILES_FIELD if layout.listed is not None else next(reversed(layout.ignore_files))
 
@@ -75,5 +76,5 @@ def packs(packer: Manager, layout: Layout) -> bool:
     if packer.name == "pnpm":
         return pnpm.packs_as_pnpm_11(layout) if major >= 11 else pnpm.packs_as_pnpm_10(layout)
     if layout.is_in_bin_folder() and major >= 9:
-        layout = layout._replace(manifest=layout.manifest | {"bin": layout.path})
+        layout = replace(layout, manifest=layout.manifest | {"bin": layout.path})
     return _NPM[min(max(major, 6), 12)](layout if major >= 8 else layout.alone())

@@ -1,7 +1,8 @@
 """What base images hold."""
 
 import re
-from typing import NamedTuple
+
+from lclint.structs import Struct
 
 # Images with no project's files and no tools from npm, beyond the managers.
 _BARE = frozenset(
@@ -26,7 +27,7 @@ _NODE_CODE_NAMES = (
 SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
 
-class BaseImage(NamedTuple):
+class BaseImage(Struct, frozen=True):
     is_bare: bool = False
     tool: str = ""  # node or bun
     version: str = ""

@@ -3,7 +3,6 @@
 import json
 import posixpath
 import re
-from dataclasses import dataclass, field, replace
 
 from lclint.pipelines.docker_stage import Start
 from lclint.pipelines.docker_syntax import UNREADABLE, Instruction, Text, expand, words
@@ -13,13 +12,13 @@ from lclint.project.entry import Span
 from lclint.project.package import strings
 from lclint.project.place import Place
 from lclint.regex import Regex
+from lclint.structs import Struct, field, replace
 
 _ONLY_HERE_DOCUMENT = Regex(r"(?:\S*sh(?: +-\w+)* +)?<<-?\S+(?: +\S*sh(?: +-\w+)*)? *\n")
 _FETCHED_OR_UNPACKED = Regex(r"://|^git@|\.(?:tar|tgz|tbz2?|txz|gz|bz2|xz|zst)$")
 
 
-@dataclass(slots=True)
-class StageReader:
+class StageReader(Struct):
     document: Document
     directory: str | None
     environment: dict[str, str | None]  # of `ENV`, which later stages inherit
@@ -185,4 +184,4 @@ def _as_shell_text(text: Text) -> Text:
     if _json_list(text.value) is None:
         return text
     blanked = re.sub(r'("(?:\\.|[^"\\])*")|[^"]', lambda match: match[1] or " ", text.value)
-    return text._replace(value=blanked)
+    return replace(text, value=blanked)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from lclint import limits
 from lclint.pipelines.model import Environment
 from lclint.project.entry import Span
 from lclint.regex import Regex
+from lclint.structs import Struct
 
 if TYPE_CHECKING:
     from tree_sitter import Node, Parser
@@ -21,7 +22,7 @@ _PART = Regex(r"""\$\{(\w+)(?:(:?[-+])([^{}]*))?\}|\$(\w+)|\\(.)|\$\{|.""", re.D
 _LONGEST_VALUE = 4096  # each `ENV A=$A$A` doubles a value
 
 
-class Text(NamedTuple):
+class Text(Struct, frozen=True):
     """Text without its line continuations, and where each character stands in the file."""
 
     value: str
@@ -32,7 +33,7 @@ class Text(NamedTuple):
         return Text(rest.rstrip(), self.offsets[len(self.value) - len(rest) :])
 
 
-class Instruction(NamedTuple):
+class Instruction(Struct, frozen=True):
     keyword: str  # in capitals, or UNREADABLE
     span: Span  # of its first line
     flags: tuple[tuple[str, str], ...] = ()

@@ -1,7 +1,6 @@
 """A Dockerfile as one pipeline for each stage."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from lclint import limits
 from lclint.pipelines.docker_context import builds_of, choose_context
@@ -16,6 +15,7 @@ from lclint.project.document import Document
 from lclint.project.files import Files, join
 from lclint.project.place import Place
 from lclint.project.source import ReadError, read_text, too_large
+from lclint.structs import replace
 
 MOST_STAGES = 100
 

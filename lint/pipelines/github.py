@@ -1,7 +1,6 @@
 """GitHub workflows, with their local composite actions and reusable workflows."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from lclint import limits
 from lclint.pipelines.actions import ActionUse
@@ -15,6 +14,7 @@ from lclint.pipelines.values import Value
 from lclint.project.files import join
 from lclint.project.source import ReadError
 from lclint.regex import Regex
+from lclint.structs import replace
 
 _SHELLS = ("", "bash", "sh", "pwsh", "powershell", "cmd")
 _RUNNER_NAMES = {"linux": "Linux", "macos": "macOS", "windows": "Windows"}

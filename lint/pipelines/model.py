@@ -5,12 +5,12 @@ None stands for a folder or value that is worked out only when the pipeline runs
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.place import Place
+from lclint.structs import Struct, field, replace
 
 # "commands" is a file whose order of events we do not follow, such as a Makefile or a git hook.
 Kind = Literal["github", "gitlab", "dockerfile", "commands"]
@@ -26,7 +26,7 @@ INSTALLED: frozenset[Change] = frozenset({"installed"})
 UNKNOWN_WORD = "${UNKNOWN}"
 
 
-class Setup(NamedTuple):
+class Setup(Struct, frozen=True):
     """A tool that the pipeline puts on the PATH. A matrix gives one for each version."""
 
     tool: str  # node, npm, yarn, pnpm, bun or corepack
@@ -34,8 +34,7 @@ class Setup(NamedTuple):
     place: Place
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Copy:
+class Copy(Struct, eq=False):
     """`COPY`, `ADD` or a bind mount."""
 
     place: Place
@@ -46,8 +45,7 @@ class Copy:
     excludes: tuple[str, ...] = ()
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Run:
+class Run(Struct, eq=False):
     """Shell text, or a known action as the command that it runs."""
 
     place: Place
@@ -70,11 +68,10 @@ class Run:
 
     def place_of(self, span: Span, label: str = "") -> Place:
         """Where to report on a part of `command`."""
-        return ((self.locator and self.locator(span)) or self.place)._replace(label=label)
+        return replace(((self.locator and self.locator(span)) or self.place), label=label)
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Opaque:
+class Opaque(Struct, eq=False):
     """A step that we cannot read, after which the state that it could change is unknown."""
 
     place: Place
@@ -84,8 +81,7 @@ class Opaque:
     is_workflow: bool = False  # a whole workflow from elsewhere, which may run any script
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class BuildImage:
+class BuildImage(Struct, eq=False):
     """An action that builds a Dockerfile."""
 
     place: Place
@@ -99,8 +95,7 @@ class BuildImage:
 Step = Run | Copy | Opaque | BuildImage
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Pipeline:
+class Pipeline(Struct, eq=False):
     """A CI job, a stage of an image, or the commands of one file."""
 
     kind: Kind

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import NamedTuple
 from weakref import WeakKeyDictionary, proxy
 
 from lclint import limits
@@ -16,6 +15,7 @@ from lclint.project.files import Files, is_within, repository_root, resolve
 from lclint.project.project import Project
 from lclint.project.source import ReadError, Source, too_large
 from lclint.regex import Regex
+from lclint.structs import Struct
 
 NOT_IMAGES: tuple[Kind, ...] = ("github", "gitlab", "commands")
 
@@ -26,7 +26,7 @@ _YAML_FORMATS = ("github", "gitlab", "yaml", "compose")
 _KINDS: dict[Format, Kind] = {"github": "github", "gitlab": "gitlab", "dockerfile": "dockerfile"}
 
 
-class _Read(NamedTuple):
+class _Read(Struct, frozen=True):
     pipelines: list[Pipeline]
     problem: ReadError | None
     sources: dict[str, Source | None]

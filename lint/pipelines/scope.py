@@ -2,16 +2,15 @@
 
 import posixpath
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 
 from lclint.pipelines.expressions import WORKSPACE, Context, text_of
 from lclint.pipelines.model import Environment, Setup, Step
 from lclint.pipelines.values import Value
 from lclint.project.files import is_within, resolve
+from lclint.structs import Struct, field, replace
 
 
-@dataclass(slots=True)
-class Job:
+class Job(Struct):
     """What has been read of a job so far."""
 
     top: str
@@ -33,8 +32,7 @@ class Job:
         return found if is_within(self.top, found) else None
 
 
-@dataclass(frozen=True, slots=True)
-class Scope:
+class Scope(Struct, frozen=True):
     context: Context
     environment: Environment = field(default_factory=dict)
     defaults: Mapping[str, Value] = field(default_factory=dict)  # of `defaults.run`

@@ -4,19 +4,20 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from lclint.pipelines.model import Locator
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath, Span
 from lclint.project.place import Place
 from lclint.regex import Regex
+from lclint.structs import Struct
 
 # An anchor, a tag, and the header line of a block.
 _LEAD = Regex(r"(?:[&!]\S*\s+)*(?:[|>][^\r\n]*)?")
 
 
-class Value(NamedTuple):
+class Value(Struct, frozen=True):
     """Any shape is safe to ask: what is not there, or has another type, is empty."""
 
     document: Document

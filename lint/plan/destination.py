@@ -1,18 +1,18 @@
 """The package in which a call from a script takes effect."""
 
 import os
-from typing import NamedTuple
 
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import is_tarball
 from lclint.project.files import relative, resolve
 from lclint.project.package import Package
 from lclint.shell.actions import Request
+from lclint.structs import Struct
 
 _OUTPUT_FOLDERS = frozenset({"build", "dist", "lib", "node_modules", "out", "pkg", "temp", "tmp"})
 
 
-class Destination(NamedTuple):
+class Destination(Struct, frozen=True):
     resolver: Resolver  # of the project that the folder belongs to
     package: Package | None
     directory: str

@@ -1,18 +1,18 @@
 """Following a script's control flow, without running it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from lclint.project.files import resolve
 from lclint.shell.actions import ChangeDirectory, Exit
 from lclint.shell.analysis import Action, Analysis
 from lclint.shell.syntax import Command, Group, Sequence
+from lclint.structs import Struct
 
 Status = bool | None  # None: it may go either way
+_STATUS_NEEDED = {"&&": True, "||": False}
 
 
-@dataclass(slots=True)
-class Shell:
+class Shell(Struct):
     """One shell process."""
 
     directory: str | None
@@ -23,7 +23,6 @@ class Shell:
     status: Status = True
 
     def copy(self, *, is_conditional: bool = False, is_tolerated: bool = False) -> "Shell":
-        """Walks make thousands, and `dataclasses.replace` takes several times as long."""
         return Shell(
             self.directory,
             self.is_conditional or is_conditional,
@@ -57,12 +56,12 @@ class Flow:
 
     def _sequence(self, links: Sequence, shell: Shell) -> None:
         was_conditional, was_tolerated = shell.is_conditional, shell.is_tolerated
-        last_fallback = max((i for i, link in enumerate(links) if link[0] == "||"), default=0)
-        for index, (operator, node) in enumerate(links):
+        last_fallback = _last_fallback(links)
+        for index, link in enumerate(links):
             if shell.has_exited:
                 break
-            before = shell.status
-            needs = {"&&": True, "||": False}.get(operator)
+            node, before = link.node, shell.status
+            needs = _STATUS_NEEDED.get(link.operator)
             shell.is_tolerated = was_tolerated or index < last_fallback
             if needs is not None and before is (not needs):
                 if self._every_branch:
@@ -115,3 +114,11 @@ class Flow:
                 shell.status = self._perform(action, command, shell)
                 if shell.status is False and not self._every_branch:
                     return
+
+
+def _last_fallback(links: Sequence) -> int:
+    """The place of the last `||`, which catches a failure of any link before it."""
+    index = len(links) - 1
+    while index > 0 and links[index].operator != "||":
+        index -= 1
+    return index

@@ -21,6 +21,7 @@ from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.manager_commands import is_built_in
 from lclint.shell.syntax import Command
 from lclint.shell.tools import Effect
+from lclint.structs import replace
 
 _FIXED_STATUS = {"true": True, "false": False}
 _PUBLISH_GUARDS = {"in-publish": True, "not-in-publish": False}
@@ -117,7 +118,7 @@ class Interpreter:
         request = runner.understand(request)
         is_script_too = request.built_in in step.package.scripts
         if is_script_too and request.built_in != step.script and resolver.prefers_script(request):
-            request = request._replace(verb="run", script=request.built_in, built_in="")
+            request = replace(request, verb="run", script=request.built_in, built_in="")
         caller = self._caller
         self._walker.watcher.request(
             Call(request, runner, caller, shell.is_conditional, shell.is_tolerated), shell

@@ -1,7 +1,5 @@
 """The plan of a pipeline: for each step, the state that it runs in and the hooks that it fires."""
 
-from typing import NamedTuple
-
 from lclint.pipelines import model
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.site import Site
@@ -10,9 +8,10 @@ from lclint.plan.trace import Plan
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.structs import Struct
 
 
-class CommandPlan(NamedTuple):
+class CommandPlan(Struct, frozen=True):
     """One command of a step that calls a manager, or a tool that fires hooks."""
 
     step: model.Run
@@ -42,7 +41,7 @@ class CommandPlan(NamedTuple):
         return place_in_step(self.step, span or self.span, label)
 
 
-class StepPlan(NamedTuple):
+class StepPlan(Struct, frozen=True):
     step: model.Step
     state: State  # before it
     after: State
@@ -56,7 +55,7 @@ class StepPlan(NamedTuple):
         return self.state.installed(directory and directory.replace("\\", "/"))
 
 
-class PipelinePlan(NamedTuple):
+class PipelinePlan(Struct, frozen=True):
     """It goes on past a failure, as if that had been mended."""
 
     pipeline: model.Pipeline

@@ -1,7 +1,6 @@
 """Walks a pipeline, and carries the state of its machine from step to step."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from lclint.pipelines.docker_images import base_image
 from lclint.pipelines.docker_stage import Stage, Start
@@ -14,6 +13,7 @@ from lclint.plan.machine.tree import ANYWHERE, Unknown
 from lclint.plan.pipeline_plan import PipelinePlan, StepPlan
 from lclint.plan.schedule import Runner
 from lclint.plan.step_walker import Means, StepWalker
+from lclint.structs import replace
 
 
 class PipelineWalker:
@@ -39,9 +39,9 @@ class PipelineWalker:
                 plan = self._run(shell, pipeline, step, state)
             elif isinstance(step, Copy) and isinstance(pipeline, Stage):
                 source = self._source(pipeline, step)
-                plan = plan._replace(after=after_copy(state, step, pipeline, source, self._files))
+                plan = replace(plan, after=after_copy(state, step, pipeline, source, self._files))
             elif isinstance(step, Opaque):
-                plan = plan._replace(after=_after_opaque(state, step, pipeline))
+                plan = replace(plan, after=_after_opaque(state, step, pipeline))
             steps.append(plan)
             state = state if isinstance(step, Start) else plan.after
         return PipelinePlan(pipeline, tuple(steps), state)
@@ -54,7 +54,7 @@ class PipelineWalker:
             for layer in layers_of(mount, pipeline, self._source(pipeline, mount), self._files)
         ]
         plan = shell.walk(step, state.adding(*mounted))
-        return plan._replace(after=replace(plan.after, tree=plan.after.tree.without(mounted)))
+        return replace(plan, after=replace(plan.after, tree=plan.after.tree.without(mounted)))
 
     def _source(self, stage: Stage, copy: Copy) -> State | None:
         source = stage.copies_from.get(copy.stage)

@@ -2,7 +2,6 @@
 
 import re
 from functools import cache
-from typing import NamedTuple
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.plan.runners.bun import Bun
@@ -16,6 +15,7 @@ from lclint.plan.runners.rush import Rush
 from lclint.plan.runners.yarn_berry import YarnBerry
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Runner
+from lclint.structs import Struct
 
 _FAMILIES: tuple[type[Manager], ...] = (Npm, YarnClassic, YarnBerry, Pnpm, Bun)
 MANAGERS = tuple(family(version) for family in _FAMILIES for version in family.RELEASES)
@@ -23,7 +23,7 @@ RELEASE_TOOLS: dict[str, Runner] = {"lerna": Lerna(), "changeset": Changesets(),
 OTHER_RUNNERS: dict[str, Runner] = RELEASE_TOOLS | {"node": NodeRun()}
 
 
-class Release(NamedTuple):
+class Release(Struct, frozen=True):
     manager: Manager
     candidates: tuple[Manager, ...]  # all that the request allows; `manager` is the newest
     note: str = ""

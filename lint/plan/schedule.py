@@ -1,7 +1,6 @@
 """What a runner is asked, and what it answers: its own hooks, before any script calls another."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from lclint.plan.ordering import closure
@@ -9,21 +8,21 @@ from lclint.project.package import Package, split_spec
 from lclint.project.project import Project
 from lclint.shell.actions import Order as WorkspaceOrder
 from lclint.shell.actions import Request
+from lclint.structs import Struct, replace
 
 # What a failure stops. Unless it is forgiven, the command fails in the end either way.
 Halts = Literal["command", "package", "nothing"]
 Origin = Literal["registry", "git"]
 
 
-class Consumer(NamedTuple):
+class Consumer(Struct, frozen=True):
     """Someone else's project, which installs the package as a dependency."""
 
     origin: Origin
     approved: bool = False
 
 
-@dataclass(slots=True)
-class Job:
+class Job(Struct):
     request: Request
     project: Project
     package: Package | None  # where the command is run; None in a root with no manifest
@@ -40,7 +39,7 @@ class Job:
 
     def asking(self, **changes: Any) -> "Job":
         """The same job, with changes to its request."""
-        return replace(self, request=self.request._replace(**changes))
+        return replace(self, request=replace(self.request, **changes))
 
     def may_publish(self, package: Package) -> bool:
         return self.ignores_privacy or not package.is_private
@@ -75,7 +74,7 @@ class Job:
         return written is not None and any(name in names for name, _ in written.flags)
 
 
-class Hook(NamedTuple):
+class Hook(Struct, frozen=True):
     """A script that runs if the package has it, or if there is a `default` command."""
 
     package: Package
@@ -100,21 +99,21 @@ class Skip(NamedTuple):
     reason: str
 
 
-class Milestone(NamedTuple):
+class Milestone(Struct, frozen=True):
     """The manager's own work between hooks."""
 
     text: str
     package: Package | None = None  # whose tarball or version it is
 
 
-class Refusal(NamedTuple):
+class Refusal(Struct, frozen=True):
     reason: str
     is_missing_script: bool = False
     lacking: tuple[Package, ...] = ()  # the selected workspaces, where none has the script
     is_forgiven: bool = False  # it says so, and succeeds
 
 
-class Delegation(NamedTuple):
+class Delegation(Struct, frozen=True):
     """The runner has another command run, as `npm restart` runs `npm stop`."""
 
     runner: "Runner"
@@ -215,7 +214,7 @@ class Runner:
         for each in order:
             if isinstance(each, Milestone):
                 if not (each is UPLOAD and job.request.dry_run):
-                    yield each._replace(package=package) if each in _PER_PACKAGE else each
+                    yield replace(each, package=package) if each in _PER_PACKAGE else each
             elif package is None:
                 continue
             elif each == "install" and self.implies_node_gyp(job, package):

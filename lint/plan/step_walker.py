@@ -3,7 +3,6 @@
 import os
 import re
 from functools import partial
-from typing import NamedTuple
 
 from lclint.pipelines import model
 from lclint.pipelines.docker_stage import Start
@@ -28,13 +27,14 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.syntax import Command
 from lclint.shell.tools import Effect
+from lclint.structs import Struct, replace
 
 _ASSIGNMENT = Regex(r"""(?:^|\s)([A-Za-z_]\w*)=("[^"]*"|'[^']*'|\S*)""")
 _OTHER_RELEASE = Regex(r"\b(?:p?npm|yarn|bun)@").search  # as in `npx npm@11 publish`
 _FOLDER_OPTION = Regex(r"(?<=\s)(?:--prefix|-C|--dir|--cwd)[= ]+\S+")
 
 
-class Means(NamedTuple):
+class Means(Struct, frozen=True):
     """What the walks of one project share."""
 
     planner: Planner
@@ -119,7 +119,7 @@ class StepWalker:
             return
         effect = self._planner.tools.effect(program)
         found = self._package_at(directory) if effect is Effect.UNKNOWN else None
-        own = program._replace(is_fetched=False)
+        own = replace(program, is_fetched=False)
         invocation = Invocation(
             program,
             effect,

@@ -11,6 +11,7 @@ from lclint.project.files import resolve
 from lclint.shell.actions import VERBS, Program, Request
 from lclint.shell.analysis import with_environment
 from lclint.shell.tools import Fired
+from lclint.structs import replace
 
 
 def tool_requests(
@@ -21,14 +22,14 @@ def tool_requests(
     package = resolver.project.files.package(cwd)
     for name in fired.verbs:
         if name not in VERBS:
-            yield base._replace(verb="run", script=name, if_present=True)
+            yield replace(base, verb="run", script=name, if_present=True)
         elif name == "pack":
             folders = (each for each in tool.arguments if _is_packed(resolver, cwd, each))
-            yield base._replace(verb=name, directory=next(folders, ""))
+            yield replace(base, verb=name, directory=next(folders, ""))
         elif not (name == "publish" and package and package.is_private):  # release tools skip it
             is_plain = not is_configured(resolver.project, step.package, tool.name)
             client = resolver.release_tool_client().name
-            yield base._replace(verb=name, runner=client, is_certain=fired.is_certain and is_plain)
+            yield replace(base, verb=name, runner=client, is_certain=fired.is_certain and is_plain)
 
 
 def _is_packed(resolver: Resolver, cwd: str, argument: str) -> bool:

@@ -1,18 +1,17 @@
 """A plan: the scripts that start, the programs they run, and how it ends."""
 
-from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from lclint.plan.schedule import Job, Milestone, Runner, Skip
 from lclint.project.package import Package
 from lclint.shell.actions import Program, Request
+from lclint.structs import Struct, field
 
 Outcome = Literal["ok", "fails", "loops"]
 HAS_FAILED = "the command has failed"
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Step:
+class Step(Struct, eq=False):
     package: Package
     script: str
     command: str  # with any forwarded arguments
@@ -24,16 +23,19 @@ class Step:
     depth: int
     wave: tuple[int, int] | None = None  # steps of different packages that share it may overlap
     scripts_off: str = ""
-    parent: "Step | None" = field(init=False)
-    outermost: "Step" = field(init=False)
-    is_tolerated: bool = field(init=False)  # a call on the way to it catches its failure
+    # These two follow from `call`.
+    parent: "Step | None" = None
+    is_tolerated: bool = False  # a call on the way to it catches its failure
 
     def __post_init__(self) -> None:
         self.parent = parent = self.call.caller if self.call else None
-        self.outermost = parent.outermost if parent else self
         self.is_tolerated = bool(
             parent and self.call and (self.call.is_tolerated or parent.is_tolerated)
         )
+
+    @property
+    def outermost(self) -> "Step":
+        return self.chain()[0]
 
     def chain(self) -> list["Step"]:
         """From the outermost step down to this one."""
@@ -43,7 +45,7 @@ class Step:
         return steps[::-1]
 
 
-class Call(NamedTuple):
+class Call(Struct, frozen=True):
     """A request to a runner, by a script or, with no `caller`, by the user."""
 
     request: Request
@@ -53,7 +55,7 @@ class Call(NamedTuple):
     is_tolerated: bool = False  # its failure does not fail the caller
 
 
-class Run(NamedTuple):
+class Run(Struct, frozen=True):
     """A program that a step starts."""
 
     program: Program
@@ -80,12 +82,12 @@ class Unmatched(NamedTuple):
     fails: bool  # and does not just do nothing
 
 
-class Cycle(NamedTuple):
+class Cycle(Struct, frozen=True):
     steps: list[Step]  # the last one is the first, started again
     is_certain: bool
 
 
-class ManagerWork(NamedTuple):
+class ManagerWork(Struct, frozen=True):
     """The manager's own work, between steps."""
 
     milestone: Milestone
@@ -94,8 +96,7 @@ class ManagerWork(NamedTuple):
     package: Package | None  # None for work on the whole project
 
 
-@dataclass(slots=True)
-class Plan:
+class Plan(Struct):
     outcome: Outcome = "ok"
     timeline: list[Step | ManagerWork] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)

@@ -28,6 +28,7 @@ from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Pla
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS
+from lclint.structs import replace
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
 _FRAMES_PER_CALL = 40  # of Python's stack, with room for wrappers and subshells
@@ -130,7 +131,7 @@ class Walker:
         if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
             runner = _task_runner(chosen.syntax)
             if not self._follows_calls:  # what a task depends on is not called by name
-                job = job.asking(selection=chosen._replace(only_named_tasks=True), preceded_by=())
+                job = job.asking(selection=replace(chosen, only_named_tasks=True), preceded_by=())
         else:
             job.members = picked.copy
         return self._named_jobs(call, runner, job, resolver, None)
@@ -217,7 +218,7 @@ class Walker:
         package = refusal.lacking[0] if refusal.lacking else job.package
         if package is None:
             return False
-        self.plan.missing.append(Missing(call._replace(request=job.request), package))
+        self.plan.missing.append(Missing(replace(call, request=job.request), package))
         is_possible = self.every_branch or resolver.may_have_binary(package, job.request.script)
         return job.request.or_binary and is_possible
 
@@ -258,8 +259,8 @@ class Walker:
         if step.depth and self._closes_cycle(step):
             return True
         if step.call and not self._follows_calls:
-            request = step.call.request._replace(script=step.script)
-            self.plan.targets.append((step.call._replace(request=request), step.package))
+            request = replace(step.call.request, script=step.script)
+            self.plan.targets.append((replace(step.call, request=request), step.package))
             return True
         key = step.package.directory, step.script
         if self.every_branch:

@@ -12,6 +12,7 @@ from lclint.project.json_syntax import parse_json
 from lclint.project.package import Package, split_spec, strings
 from lclint.project.project import Project
 from lclint.project.source import ReadError, read_text
+from lclint.structs import Struct
 
 # `allowed` and `denied` are lists of names. `map` is name: boolean, and `meta` name: {built}.
 # `file` is the path of a JSON file with a list of names.
@@ -50,7 +51,7 @@ class Setting(Enum):
 MANIFEST_FIELDS = frozenset(each.path[0] for each in Setting if each.file == MANIFEST)
 
 
-class Approval(NamedTuple):
+class Approval(Struct, frozen=True):
     spec: str  # a name, or name@versions
     allows: bool
     path: KeyPath

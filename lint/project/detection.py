@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lclint.project.document import Document
 from lclint.project.files import join
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.project.source import read_text
+from lclint.structs import Struct, replace
 
 MANAGER_NAMES = ("npm", "yarn", "pnpm", "bun")
 _LOCKFILE_HEAD = 4096
 
 
-class Sign(NamedTuple):
+class Sign(Struct, frozen=True):
     name: str
     versions: str  # a version or a semver range; empty for any
     what: str
@@ -78,15 +78,15 @@ def _lockfiles(project: Project) -> Iterator[Sign]:
         head = read_text(path, _LOCKFILE_HEAD)
         if name == "npm" and (found := re.search(r'"lockfileVersion"\s*:\s*(\d)', head)):
             versions, usual = {"1": ("", "6"), "2": (">=7", "7 || 8")}.get(found[1], (">=9", ""))
-            sign = sign._replace(versions=versions, usual_versions=usual)
+            sign = replace(sign, versions=versions, usual_versions=usual)
         elif name == "pnpm" and (found := re.search(r"lockfileVersion:\s*['\"]?(\d)", head)):
-            sign = sign._replace(versions={"5": "7", "6": "8"}.get(found[1], ">=9"))
+            sign = replace(sign, versions={"5": "7", "6": "8"}.get(found[1], ">=9"))
         elif name == "pnpm" and head.startswith(
             ("importers:", "dependencies:", "devDependencies:")
         ):
-            sign = sign._replace(versions="5")  # it wrote its keys in alphabetical order
+            sign = replace(sign, versions="5")  # it wrote its keys in alphabetical order
         elif name == "yarn":
-            sign = sign._replace(versions=_yarn_versions(project, head))
+            sign = replace(sign, versions=_yarn_versions(project, head))
         yield sign
 
 

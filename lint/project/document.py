@@ -9,6 +9,7 @@ from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import parse_json, parse_json5, too_deep
 from lclint.project.source import ReadError, Source, decode, read_bytes
 from lclint.regex import Regex
+from lclint.structs import replace
 
 Syntax = Literal["json", "json5", "yaml", "toml", "npmrc", "yarnrc", "text"]
 
@@ -73,7 +74,7 @@ class Document:
         return cls(os.path.join(directory, name), Source(""))
 
     def with_text(self, text: str) -> "Document":
-        return Document(self.path, self.source._replace(text=text), syntax=self.syntax)
+        return Document(self.path, replace(self.source, text=text), syntax=self.syntax)
 
     @property
     def data(self) -> dict[str, Any]:

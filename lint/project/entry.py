@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from lclint.structs import Struct
+
 KeyPath = tuple[str | int, ...]
 
 
@@ -12,7 +14,7 @@ class Span(NamedTuple):
     end: int
 
 
-class Entry(NamedTuple):
+class Entry(Struct, frozen=True):
     """A member of a mapping, or an item of a list, whose key is its index and spans its value."""
 
     key: str | int

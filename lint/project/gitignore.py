@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 from lclint import limits
 from lclint.project.files import ancestors, join, parent, relative, repository_root
 from lclint.project.source import read_text
 from lclint.regex import Regex
+from lclint.structs import Struct
 
 _CLUE_BREAK = Regex(r"\[.*\]|\\.?|[*?/!\s]")
 _IS_PLAIN_NAME = Regex(r"[^*?\s]+").fullmatch
@@ -87,7 +87,7 @@ def _expression(pattern: str) -> str:
     return expression if is_open else f"{expression[:-1]}(?:/|$)"
 
 
-class GitIgnores(NamedTuple):
+class GitIgnores(Struct, frozen=True):
     """The lists in force in one folder, each with the folder that it is relative to."""
 
     lists: tuple[tuple[str, IgnoreList], ...] = ()

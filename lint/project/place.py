@@ -1,12 +1,11 @@
 """A place in a file that a report can point at."""
 
-from typing import NamedTuple
-
 from lclint.project.document import Document
 from lclint.project.entry import KeyPath, Span
+from lclint.structs import Struct
 
 
-class Place(NamedTuple):
+class Place(Struct, frozen=True):
     """The key at `path`; with `inner`, that part of its string, or with no path, of the file."""
 
     document: Document

@@ -3,9 +3,9 @@
 import codecs
 import os
 import stat
-from typing import NamedTuple
 
 from lclint import limits
+from lclint.structs import Struct
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -28,7 +28,7 @@ class ReadError(Exception):
         self.offset = offset
 
 
-class Source(NamedTuple):
+class Source(Struct, frozen=True):
     text: str
     encoding: str = "utf-8"
     mark: bytes = b""

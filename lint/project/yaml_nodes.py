@@ -8,7 +8,7 @@ import re
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from _ruamel_yaml import CParser
 from ruamel.yaml import YAML, events
@@ -17,6 +17,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from lclint import limits
 from lclint.project.json_syntax import too_deep
 from lclint.project.source import ReadError
+from lclint.structs import Struct
 
 # YAML forbids most of these, and the C parser would take the others for line breaks or skip them.
 _ODD_CHARACTERS = "[\x7f-\x9f\u2028\u2029\ufeff]"
@@ -25,7 +26,7 @@ _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _HARMLESS_QUOTE = r".(?:\\?.|<[a-z ]+>|[-.]{3})."
 
 
-class Node(NamedTuple):
+class Node(Struct, frozen=True):
     kind: Literal["plain", "string", "sequence", "mapping"]
     value: Any  # text, or the child nodes; in a mapping, keys and values take turns
     start: int

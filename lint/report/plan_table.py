@@ -1,11 +1,12 @@
 """The rows of a plan, and their layout in two columns at a given width."""
 
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from lclint.report.escaping import inert
 from lclint.report.styled import Styled, Width
 from lclint.report.wrapping import cells, padded, shortened, wrapped_text
+from lclint.structs import Struct
 
 SCREEN_ROWS = 18  # with the heading and the closing lines, a terminal's 24
 _WIDEST_TITLE = 44
@@ -15,7 +16,7 @@ _PIPE_WIDTH = 100
 _TALLEST_SUMMARY = 2
 
 
-class Row(NamedTuple):
+class Row(Struct, frozen=True):
     kind: Literal["script", "packages", "aside"]  # an aside spans both columns
     depth: int
     title: str

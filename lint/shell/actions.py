@@ -1,9 +1,10 @@
 """What a command amounts to, once wrappers and each manager's spelling are taken off."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from lclint.project.entry import Span
 from lclint.shell.options import Flag
+from lclint.structs import Struct
 
 Order = Literal["declared", "dependencies first", "at once"]
 # Whose way of naming workspaces a selection uses. The empty one is lclint's own, and takes any.
@@ -13,7 +14,7 @@ SCRIPT_VERBS = frozenset({"run", "test", "start", "stop", "restart"})
 _NOWHERE = Span(0, 0)
 
 
-class Program(NamedTuple):
+class Program(Struct, frozen=True):
     """Anything that is not a request to a package manager."""
 
     name: str  # `tsc` for `./node_modules/.bin/tsc` and for `npx tsc@5`
@@ -23,7 +24,7 @@ class Program(NamedTuple):
     is_wrapper: bool = False  # only starts the rest of the command
 
 
-class Selection(NamedTuple):
+class Selection(Struct, frozen=True):
     """Workspaces, by the filters that managers and task runners share."""
 
     include: tuple[str, ...] = ()  # none: all
@@ -51,7 +52,7 @@ class Selection(NamedTuple):
         return not (follows_links or is_narrowed)
 
 
-class Written(NamedTuple):
+class Written(Struct, frozen=True):
     """How a call to a manager stands in its script, for writing it in another's spelling."""
 
     line: Span  # from the manager's name to the last word
@@ -60,7 +61,7 @@ class Written(NamedTuple):
     options: tuple[Flag, ...] = ()  # the same, with their places and meanings
 
 
-class Request(NamedTuple):
+class Request(Struct, frozen=True):
     """A command for a package manager, in no manager's spelling."""
 
     verb: str  # one of VERBS; "other" for a built-in that fires no hook
@@ -89,11 +90,11 @@ class Request(NamedTuple):
     written: "Written | None" = None
 
 
-class ChangeDirectory(NamedTuple):
+class ChangeDirectory(Struct, frozen=True):
     path: str | None  # None where it is computed
 
 
-class Exit(NamedTuple):
+class Exit(Struct, frozen=True):
     succeeds: bool | None  # None: as the command before it did
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from posixpath import basename
-from typing import NamedTuple
 
 from lclint import limits
 from lclint.project.entry import Span
@@ -15,6 +14,7 @@ from lclint.shell.parser import parse
 from lclint.shell.requests import Exec, Line
 from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.syntax import Command, Feature, Script, Word
+from lclint.structs import Struct, replace
 
 _MANAGERS = {"npm": "npm", "yarn": "yarn", "yarnpkg": "yarn", "pnpm": "pnpm", "pn": "pnpm"}
 _MANAGERS |= {"bun": "bun", "$npm_execpath": "npm", "${npm_execpath}": "npm"}
@@ -51,7 +51,7 @@ CALLING_WORDS = frozenset(
 )
 
 
-class Inner(NamedTuple):
+class Inner(Struct, frozen=True):
     """A script inside a command: `sh -c`, `concurrently`, `lerna exec`."""
 
     analysis: "Analysis"
@@ -126,10 +126,10 @@ class _Reader:
             whole = Span(words[0].span.start, words[-1].span.end)
             for line in read_lines(manager, words if name == "run" else rest, berry=self._berry):
                 if isinstance(line, Request) and line.verb == "other":
-                    yield program._replace(name=manager)
+                    yield replace(program, name=manager)
                 yield from self._line(_as_written(line, whole, name), span)
         elif name in RUNNERS and (lines := list(RUNNERS[name](rest))):
-            yield program._replace(is_wrapper=name not in _WORKING_RUNNERS)
+            yield replace(program, is_wrapper=name not in _WORKING_RUNNERS)
             for line in lines:
                 yield from self._line(line, span)
         elif name == "node" and rest and (tool := _RUSH_LAUNCHERS.get(basename(rest[0].text))):
@@ -137,7 +137,7 @@ class _Reader:
         elif name == "node" and (request := _node_run(rest, span)):
             yield request
         elif name in _SHELLS and len(rest) > 1 and _is_command_flag(rest[0].text):
-            yield program._replace(is_wrapper=True)
+            yield replace(program, is_wrapper=True)
             yield from self._inner(rest[1], None)
         else:
             yield program
@@ -145,11 +145,11 @@ class _Reader:
 
     def _line(self, line: Line, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
-            yield with_environment(line._replace(span=span), self._text[: span.end])
+            yield with_environment(replace(line, span=span), self._text[: span.end])
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
             is_special = is_elsewhere or line.where.unknown_options
-            where = line.where._replace(span=span) if is_special else None
+            where = replace(line.where, span=span) if is_special else None
             if line.is_shell_text:
                 yield from self._inner(line.words[0], where)
             elif where:
@@ -170,19 +170,19 @@ class _Reader:
 def _as_written(line: Line, whole: Span, program: str) -> Line:
     if isinstance(line, Exec):
         return line
-    written = line.written and line.written._replace(line=whole)
-    return line._replace(written=written, runner="" if program.startswith("$") else line.runner)
+    written = line.written and replace(line.written, line=whole)
+    return replace(line, written=written, runner="" if program.startswith("$") else line.runner)
 
 
 def with_environment(request: Request, before: str) -> Request:
     """Managers take their settings from the environment too, where no flag gives them."""
     before = before.lower()
     if "_if_present=true" in before:
-        request = request._replace(if_present=True)
+        request = replace(request, if_present=True)
     if request.ignore_scripts is None and "_ignore_scripts=false" in before:
-        return request._replace(ignore_scripts=False)
+        return replace(request, ignore_scripts=False)
     if request.ignore_scripts is None and "_ignore_scripts=true" in before:
-        return request._replace(ignore_scripts=True)
+        return replace(request, ignore_scripts=True)
     return request
 
 
@@ -208,7 +208,7 @@ def _node_run(words: Sequence[Word], span: Span) -> Request | None:
     request = Request(
         "run", name, texts(options.positionals), "node", span=span, name_span=name_span
     )
-    return request._replace(is_certain=not word.is_computed)
+    return replace(request, is_certain=not word.is_computed)
 
 
 def _shell_state(name: str, arguments: Sequence[Word]) -> Iterator[Action]:

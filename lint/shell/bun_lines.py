@@ -9,6 +9,7 @@ from lclint.shell.manager_options import BUN
 from lclint.shell.options import Options, is_option, texts
 from lclint.shell.requests import Exec, Line, by_filters, request_for
 from lclint.shell.syntax import Word
+from lclint.structs import replace
 
 
 def read_bun(words: Sequence[Word]) -> Sequence[Line]:
@@ -40,7 +41,7 @@ def _place(options: Options) -> Request:
     filters = options.all("--filter")
     if not (filters or options.is_on("--workspaces")):
         return where
-    return where._replace(selection=by_filters(filters, Selection(syntax="bun")))
+    return replace(where, selection=by_filters(filters, Selection(syntax="bun")))
 
 
 def _run(command: Word | None, options: Options) -> Sequence[Line]:
@@ -49,9 +50,9 @@ def _run(command: Word | None, options: Options) -> Sequence[Line]:
         return [where]  # it prints its help
     if where.selection:
         needs_match = not options.is_on("--if-present")
-        where = where._replace(selection=where.selection._replace(needs_match=needs_match))
+        where = replace(where, selection=replace(where.selection, needs_match=needs_match))
     else:
-        where = where._replace(or_binary=True)
+        where = replace(where, or_binary=True)
     if not (operands and options.is_on("--parallel", "--sequential")):
         return [_without_dashes(request_for(where, "run", command, operands, options))]
     scripts = [word for word in operands if not is_option(word.text)]
@@ -64,12 +65,12 @@ def _without_dashes(request: Request) -> Request:
     """Bun drops a `--` between a script's name and its arguments."""
     if request.arguments[:1] != ("--",) or request.written is None:
         return request
-    written = request.written._replace(operands=request.written.operands[1:])
-    return request._replace(arguments=request.arguments[1:], written=written)
+    written = replace(request.written, operands=request.written.operands[1:])
+    return replace(request, arguments=request.arguments[1:], written=written)
 
 
 def _with_glob(request: Request) -> Request:
     if "*" not in request.script:
         return request
     expression = ".*".join(map(re.escape, request.script.split("*")))
-    return request._replace(script=f"/^{expression}$/", is_pattern=True, or_binary=False)
+    return replace(request, script=f"/^{expression}$/", is_pattern=True, or_binary=False)

@@ -80,8 +80,9 @@ def background_parts(script: Script) -> list[Span]:
 
 def _before_ampersands(text: str, links: Sequence) -> Iterator[Span]:
     start = 0
-    for operator, node in links:
-        if operator in ("", ";", "&"):  # `a && b & c` sends both a and b away
+    for link in links:
+        node = link.node
+        if link.operator in ("", ";", "&"):  # `a && b & c` sends both a and b away
             start = node.span.start
         if _IS_SENT_AWAY(text, node.span.end):
             yield Span(start, node.span.end)

@@ -6,6 +6,7 @@ from lclint.shell.actions import Request, Selection
 from lclint.shell.options import Grammar, is_option, names, texts
 from lclint.shell.requests import Exec, Line, by_filters, script_request, together, written_options
 from lclint.shell.syntax import Word
+from lclint.structs import replace
 
 _LERNA = Grammar(
     """
@@ -126,7 +127,7 @@ def read_lerna(words: Sequence[Word]) -> Iterator[Line]:
         "other", selection=selection, if_present=True, unknown_options=options.unknown()
     )
     if verb == "run" and operands:
-        where = where._replace(arguments=texts(options.after_dashes))
+        where = replace(where, arguments=texts(options.after_dashes))
         word = options.positionals[1]
         yield from together([script_request(word, where, name) for name in word.text.split(",")])
     elif verb == "exec":
@@ -157,8 +158,8 @@ def read_turbo(words: Sequence[Word]) -> Iterator[Line]:
     requests = []
     for word in tasks[tasks[0].text in ("run", "watch") :]:
         package, _, name = word.text.rpartition("#")
-        chosen = selection._replace(include=(package,)) if package else selection
-        requests.append(script_request(word, where._replace(selection=chosen), name))
+        chosen = replace(selection, include=(package,)) if package else selection
+        requests.append(script_request(word, replace(where, selection=chosen), name))
     yield from together(requests)
 
 
@@ -185,7 +186,7 @@ def read_nx(words: Sequence[Word]) -> Iterator[Line]:
         targets = (first.text.partition(":")[2],)
     else:
         project, target = _nx_task(first.text, texts(operands))
-        selection, targets = selection._replace(include=selection.include or (project,)), (target,)
+        selection, targets = replace(selection, include=selection.include or (project,)), (target,)
     # nx hands the options that it does not know to the task.
     own = {flag.span.start for flag in options.flags if flag.names}
     stray = [word for word in words if is_option(word.text) and word.span.start not in own]
@@ -194,8 +195,8 @@ def read_nx(words: Sequence[Word]) -> Iterator[Line]:
     is_certain = not any(word.is_computed for word in words[:2]) and not any(
         "$" in each for each in (*targets, *selection.include)
     )
-    where = where._replace(selection=selection, is_certain=is_certain)
-    yield from together([where._replace(script=target) for target in targets if target])
+    where = replace(where, selection=selection, is_certain=is_certain)
+    yield from together([replace(where, script=target) for target in targets if target])
 
 
 def _nx_task(command: str, operands: tuple[str, ...]) -> tuple[str, str]:
@@ -231,6 +232,6 @@ def read_rush(words: Sequence[Word]) -> Iterator[Line]:
     )
     where = Request("other", runner="rush", selection=selection, if_present=True)
     if command.text in ("install", "update"):
-        yield where._replace(verb="install", selection=selection if filters else None)
+        yield replace(where, verb="install", selection=selection if filters else None)
     else:  # which script that is, only the project's settings can tell
         yield script_request(command, where)

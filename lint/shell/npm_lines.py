@@ -9,6 +9,7 @@ from lclint.shell.manager_options import NPM, NPX
 from lclint.shell.options import Options, texts
 from lclint.shell.requests import Exec, Line, request_for
 from lclint.shell.syntax import Word
+from lclint.structs import replace
 
 
 def read_npm(words: Sequence[Word]) -> Line:
@@ -22,7 +23,7 @@ def read_npm(words: Sequence[Word]) -> Line:
     if verb == "exec":
         return _exec(words, operands, where, options)
     if first.text == "explore" and len(operands) > 1:
-        there = where._replace(selection=Selection((operands[0].text,)))
+        there = replace(where, selection=Selection((operands[0].text,)))
         return Exec(operands[1:], there, is_shell_text=len(operands) == 2)
     if verb == "version" and not operands:
         verb = "other"  # it prints versions
@@ -32,7 +33,7 @@ def read_npm(words: Sequence[Word]) -> Line:
     named = options.positionals[: 2 if verb == "run" else 1 if request.script else None]
     end = named[-1].span.start if named else 0
     doubtful = (flag for flag in options.flags if not flag.names and flag.value == "true")
-    return request._replace(unknown_options=tuple(f.written for f in doubtful if f.span[0] < end))
+    return replace(request, unknown_options=tuple(f.written for f in doubtful if f.span[0] < end))
 
 
 def read_npx(words: Sequence[Word]) -> Exec:

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 from lclint.project.entry import Span
 from lclint.shell.syntax import Word
+from lclint.structs import Struct, replace
 
 _BOOLEANS = ("true", "false")
 
 
-class Flag(NamedTuple):
+class Flag(Struct, frozen=True):
     """One option as it stands on the line."""
 
     written: str  # without its value
@@ -21,7 +21,7 @@ class Flag(NamedTuple):
     is_abbreviated: bool = False
 
 
-class Options(NamedTuple):
+class Options(Struct, frozen=True):
     values: dict[str, list[str]]  # a flag with no value has the value "true"
     positionals: list[Word]
     after_dashes: list[Word]
@@ -60,7 +60,7 @@ def is_option(text: str) -> bool:
     return len(text) > 1 and text[0] == "-"
 
 
-class _Meaning(NamedTuple):
+class _Meaning(Struct, frozen=True):
     name: str
     value: str = ""  # where the spelling gives it, as `--no-bail` does
     is_abbreviated: bool = False
@@ -175,7 +175,7 @@ class Grammar:
             found = [name for name in candidates if name.startswith(start)]
             if len(found) == 1:
                 meaning = self._shorthands.get(found[0]) or _Meaning(found[0])
-                return [meaning._replace(is_abbreviated=True)]
+                return [replace(meaning, is_abbreviated=True)]
         return []
 
 

@@ -8,6 +8,7 @@ from lclint import limits
 from lclint.project.entry import Span
 from lclint.shell.options import names
 from lclint.shell.syntax import Command, Feature, Group, Link, Script, Sequence, Variable, Word
+from lclint.structs import replace
 
 if TYPE_CHECKING:
     from tree_sitter import Node, Parser
@@ -157,7 +158,7 @@ class _Reader:
                 span = Span(before.span.start, word.span.end)
                 word = Word(before.text + word.text, span, before.is_computed or word.is_computed)
             if "%" in word.text and re.search(r"%\w+%", word.text):  # a variable of cmd.exe
-                word = word._replace(is_computed=True)
+                word = replace(word, is_computed=True)
             if kind not in _ASSIGNMENTS or words:
                 words.append(word)
         command = Command(tuple(words), Span(*node.byte_range), tuple(self._substitutions))

@@ -8,6 +8,7 @@ from lclint.shell.manager_options import PNPM
 from lclint.shell.options import Options, texts
 from lclint.shell.requests import Exec, Line, by_filters, request_for
 from lclint.shell.syntax import Word
+from lclint.structs import replace
 
 
 def read_pnpm(words: Sequence[Word]) -> Line:
@@ -22,7 +23,7 @@ def read_pnpm(words: Sequence[Word]) -> Line:
     verb = PNPM_VERBS.get(first.text)
     if verb is None:
         where = _place(options)
-        where = where._replace(or_binary=where.selection is None)
+        where = replace(where, or_binary=where.selection is None)
         return _with_pattern(request_for(where, "run", None, options.positionals, options))
     if verb not in ("test", "start", "restart"):
         options = options.merged(PNPM.read(rest, leading=verb in ("run", "exec", "dlx")))
@@ -32,7 +33,7 @@ def read_pnpm(words: Sequence[Word]) -> Line:
         return Exec(rest, _place(options), fetches=verb == "dlx", is_shell_text=is_text)
     request = request_for(_place(options), verb, first, rest, options)
     if request.verb == "add" and request.written and ("-P", "true") in request.written.flags:
-        return request._replace(production=False)  # here it is --save-prod
+        return replace(request, production=False)  # here it is --save-prod
     return _with_pattern(request)
 
 
@@ -40,14 +41,14 @@ def with_test_options(request: Request) -> Request:
     """Before pnpm 10, `test` is a command, which reads the options after it and drops a `--`."""
     options = PNPM.read([Word(each, request.span) for each in request.arguments])
     arguments = texts([*options.positionals, *options.after_dashes])
-    return request._replace(
-        arguments=arguments, selection=request.selection or _place(options).selection
+    return replace(
+        request, arguments=arguments, selection=request.selection or _place(options).selection
     )
 
 
 def _with_pattern(request: Request) -> Request:
     script = request.script
-    return request._replace(is_pattern=len(script) > 2 and script[0] == script[-1] == "/")
+    return replace(request, is_pattern=len(script) > 2 and script[0] == script[-1] == "/")
 
 
 def _place(options: Options) -> Request:
@@ -55,7 +56,7 @@ def _place(options: Options) -> Request:
     filters = options.all("--filter", "--filter-prod")
     from_root = options.is_on("--workspace-root")
     if not (filters or options.is_on("--recursive", "--parallel")):
-        return where._replace(from_root=from_root)
+        return replace(where, from_root=from_root)
     selection = Selection(
         with_root=from_root or options.is_on("--include-workspace-root"),
         order=_order(options),
@@ -64,7 +65,7 @@ def _place(options: Options) -> Request:
         production_links=not options.all("--filter") and bool(filters),
         resume_from=options.last("--resume-from"),
     )
-    return where._replace(selection=by_filters([*filters, *["//"] * from_root], selection))
+    return replace(where, selection=by_filters([*filters, *["//"] * from_root], selection))
 
 
 def _order(options: Options) -> Order | None:

@@ -1,15 +1,15 @@
 """What the readers of the managers' command lines share."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from lclint.project.entry import Span
 from lclint.shell.actions import Request, Selection, Written
 from lclint.shell.options import Options, texts
 from lclint.shell.syntax import Word
+from lclint.structs import Struct, replace
 
 
-class Exec(NamedTuple):
+class Exec(Struct, frozen=True):
     """`npm exec` and its kin: the manager only starts another command."""
 
     words: Sequence[Word]
@@ -37,7 +37,8 @@ def request_for(
     elif verb == "install" and options.is_on("--frozen-lockfile", "--immutable"):
         verb = "ci"
     only_locks = options.is_on("--package-lock-only", "--lockfile-only")
-    return where._replace(
+    return replace(
+        where,
         verb=verb,
         script=name.text if name and verb == "run" else verb if verb in _NAMED_BY_VERB else "",
         arguments=texts(operands),
@@ -70,7 +71,8 @@ def is_placed_by_variable(where: Request) -> bool:
 
 def by_filters(filters: Sequence[str], selection: Selection) -> Selection:
     """A filter that starts with `!` takes workspaces out."""
-    return selection._replace(
+    return replace(
+        selection,
         include=tuple(each for each in filters if not each.startswith("!")),
         exclude=tuple(each[1:] for each in filters if each.startswith("!")),
     )
@@ -81,7 +83,8 @@ def script_request(word: Word, where: Request, name: str | None = None) -> Reque
     name = word.text if name is None else name
     start = word.span.start + (word.span.end - word.span.start > len(word.text))
     start += word.text.rfind(name) if word.text.endswith(name) else word.text.find(name)
-    return where._replace(
+    return replace(
+        where,
         verb="run",
         script=name,
         is_certain=where.is_certain and not word.is_computed and not is_placed_by_variable(where),
@@ -92,7 +95,7 @@ def script_request(word: Word, where: Request, name: str | None = None) -> Reque
 def together(requests: Sequence[Request]) -> list[Request]:
     """For a command that runs each script once, however many of its words ask for it."""
     return [
-        each._replace(preceded_by=tuple(requests[:index])) if index else each
+        replace(each, preceded_by=tuple(requests[:index])) if index else each
         for index, each in enumerate(requests)
     ]
 

@@ -10,6 +10,7 @@ from lclint.shell.monorepo_lines import read_lerna, read_nx, read_rush, read_tur
 from lclint.shell.options import Grammar, names, read_options, texts
 from lclint.shell.requests import Exec, Line, script_request, together, written_options
 from lclint.shell.syntax import Word
+from lclint.structs import replace
 
 _RUN_ALL = Grammar(
     "max-parallel npm-path color-mode",
@@ -66,7 +67,7 @@ def _run_all(words: Sequence[Word]) -> Iterator[Line]:
         arguments = _forwarded(_filled(rest, texts(options.after_dashes)))
         is_pattern = any(character in name for character in "*?{([")
         request = script_request(
-            word, where._replace(arguments=arguments, is_pattern=is_pattern), name
+            word, replace(where, arguments=arguments, is_pattern=is_pattern), name
         )
         groups.setdefault(sum(start < word.span.start for start in starts), []).append(request)
     for group in groups.values():
@@ -105,15 +106,15 @@ def _concurrently(words: Sequence[Word]) -> Iterator[Line]:
             runner, name, rest = found[1] or found[2], found[3], found[4]
         else:
             text = _filled(word.text, texts(passed)) if passed else word.text
-            yield Exec([word._replace(text=text)], where, is_shell_text=True)
+            yield Exec([replace(word, text=text)], where, is_shell_text=True)
             continue
         rest = _filled(rest, texts(passed))
         arguments = _forwarded(rest) if runner in ("npm", "node") else tuple(rest.split())
-        request = script_request(word, where._replace(runner=runner, arguments=arguments), name)
+        request = script_request(word, replace(where, runner=runner, arguments=arguments), name)
         if "*" in name:
-            yield request._replace(script=_expression(name), is_pattern=True, if_present=True)
+            yield replace(request, script=_expression(name), is_pattern=True, if_present=True)
         else:
-            yield request._replace(or_binary=runner in ("yarn", "bun"))
+            yield replace(request, or_binary=runner in ("yarn", "bun"))
 
 
 def _expression(glob: str) -> str:

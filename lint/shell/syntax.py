@@ -1,20 +1,19 @@
 """A parsed script. All spans are offsets into the script's own text."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from lclint.project.entry import Span
+from lclint.structs import Struct
 
 
-class Word(NamedTuple):
+class Word(Struct, frozen=True):
     text: str  # without quotes; expansions stay as written
     span: Span
     is_computed: bool = False
 
 
-@dataclass(slots=True, eq=False)
-class Command:
+class Command(Struct, eq=False):
     """A simple command. One that only assigns variables has no words."""
 
     words: tuple[Word, ...]
@@ -23,7 +22,7 @@ class Command:
     writes_file: bool = False
 
 
-class Group(NamedTuple):
+class Group(Struct, frozen=True):
     """`branch` stands for `if`, `case`, loops and functions: any part of it may or may not run."""
 
     kind: Literal["subshell", "braces", "pipeline", "negation", "branch"]
@@ -31,7 +30,7 @@ class Group(NamedTuple):
     span: Span
 
 
-class Link(NamedTuple):
+class Link(Struct, frozen=True):
     operator: str  # what joins it to the link before: "", "&&", "||", ";", "&" or "|"
     node: Command | Group
 
@@ -39,7 +38,7 @@ class Link(NamedTuple):
 Sequence = tuple[Link, ...]
 
 
-class Variable(NamedTuple):
+class Variable(Struct, frozen=True):
     name: str
     span: Span
     has_default: bool
@@ -60,7 +59,7 @@ class Feature(Enum):
     VARIABLE = auto()
 
 
-class Script(NamedTuple):
+class Script(Struct, frozen=True):
     text: str
     links: Sequence
     commands: tuple[Command, ...]  # all of them, however deep

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from fnmatch import fnmatchcase
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from lclint.shell.actions import Program
 from lclint.shell.analysis import CALLING_WORDS
 from lclint.shell.words import words_of
+from lclint.structs import Struct
 
 
 class Effect(StrEnum):
@@ -32,7 +33,7 @@ class Effect(StrEnum):
     UNKNOWN = "unknown"
 
 
-class _Pattern(NamedTuple):
+class _Pattern(Struct, frozen=True):
     subcommands: tuple[str, ...]
     flags: tuple[str, ...]
     value: Any
@@ -78,7 +79,7 @@ class _Patterns:
         return next((each.value for each in patterns if each.matches(positionals, flags)), None)
 
 
-class Fired(NamedTuple):
+class Fired(Struct, frozen=True):
     verbs: tuple[str, ...]
     is_certain: bool
 

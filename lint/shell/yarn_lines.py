@@ -9,6 +9,7 @@ from lclint.shell.manager_options import FOREACH, YARN
 from lclint.shell.options import Options, is_option, texts
 from lclint.shell.requests import Exec, Line, request_for
 from lclint.shell.syntax import Word
+from lclint.structs import replace
 
 _SCOPED_NAME = Regex(r"@[^/]+/[^/]+")
 
@@ -51,16 +52,16 @@ def _after_prefix(
     first, second = texts(words[:2])
     if first == "workspace":
         named = Selection((second,), with_root=berry, syntax="yarn", needs_match=True)
-        return where._replace(selection=named), words[2:]
+        return replace(where, selection=named), words[2:]
     if (first, second) == ("workspaces", "run"):
-        return where._replace(selection=Selection(syntax="yarn")), words[1:]
+        return replace(where, selection=Selection(syntax="yarn")), words[1:]
     if (first, second) == ("workspaces", "foreach"):
         flags = FOREACH.read(words[2:], leading=True)
-        each = where._replace(selection=_foreach(flags), unknown_options=flags.unknown())
+        each = replace(where, selection=_foreach(flags), unknown_options=flags.unknown())
         rest = words[:1] if flags.is_on("--dry-run") else flags.positionals  # that runs nothing
-        return each._replace(if_present=True), rest
+        return replace(each, if_present=True), rest
     if berry and "/" in first and not _SCOPED_NAME.fullmatch(first):
-        return where._replace(directory=first), words[1:]
+        return replace(where, directory=first), words[1:]
     return None
 
 
@@ -80,23 +81,23 @@ def _foreach(flags: Options) -> Selection:
         start=flags.all("--from"),
     )
     if flags.is_on("--since"):
-        return selection._replace(scope="since", is_certain=False)
+        return replace(selection, scope="since", is_certain=False)
     if flags.is_on("--recursive"):
-        return selection._replace(scope="recursive")
+        return replace(selection, scope="recursive")
     if flags.is_on("--all"):
-        return selection._replace(scope="all")
-    return selection._replace(scope="worktree" if flags.is_on("--worktree") else "")
+        return replace(selection, scope="all")
+    return replace(selection, scope="worktree" if flags.is_on("--worktree") else "")
 
 
 def _placed(where: Request, options: Options) -> Request:
-    return where._replace(directory=options.last("--cwd") or where.directory)
+    return replace(where, directory=options.last("--cwd") or where.directory)
 
 
 def _run(where: Request, command: Word | None, options: Options, berry: bool) -> Line:
     where = _placed(where, options)
     if options.is_on("--binaries-only"):
         return Exec(options.positionals, where)
-    where = where._replace(or_binary=True, from_root=options.is_on("--top-level"))
+    where = replace(where, or_binary=True, from_root=options.is_on("--top-level"))
     operands = options.positionals
     if not berry and "--" in texts(operands):
         # With a `--` on the line, Yarn 1 keeps the options before it for itself.
@@ -112,5 +113,5 @@ def _publish_or_focus(where: Request, command: str, options: Options) -> Request
         return request_for(where, "publish", None, [], options)
     if focused := texts(options.positionals):
         named = Selection(focused, with_root=True, syntax="yarn", needs_match=True)
-        where = where._replace(selection=named)
-    return request_for(where, "install", None, [], options)._replace(built_in="focus")
+        where = replace(where, selection=named)
+    return replace(request_for(where, "install", None, [], options), built_in="focus")

@@ -1,7 +1,6 @@
 """LC210's finding on a list that a manager passes over, and its fix."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 from lclint.config.severity import Severity
@@ -17,6 +16,7 @@ from lclint.fixes.draft import Draft
 from lclint.project.approvals import MANIFEST, Approval, ApprovalList, Setting
 from lclint.project.files import relative
 from lclint.project.place import Place
+from lclint.structs import replace
 
 
 def lost_list_problem(

@@ -1,7 +1,6 @@
 """Hooks that fail for lack of a tool or a file: in a fresh clone, and in pipelines."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.evidence import Fact, Strength
@@ -16,9 +15,10 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.files import relative
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.structs import Struct
 
 
-class Failure(NamedTuple):
+class Failure(Struct, frozen=True):
     pipeline: Pipeline
     command: CommandPlan
     fault: Fault

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lclint.facts.project_facts import Facts
 from lclint.plan.planner import Planner
@@ -15,11 +14,12 @@ from lclint.project.project import Project
 from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
+from lclint.structs import Struct
 
 _MAKES_PACKAGE = r"\b(?:create|init|new|generate|mkdir|clone|cp|mv)\b[^\n&;]*"
 
 
-class MissedScript(NamedTuple):
+class MissedScript(Struct, frozen=True):
     call: Call
     package: Package  # that lacks the script
     fails: bool = True  # and does not just do nothing
@@ -62,7 +62,7 @@ class MissedScript(NamedTuple):
         return f"{lead} `{name}`, which matches no script{where}"
 
 
-class StrayFilter(NamedTuple):
+class StrayFilter(Struct, frozen=True):
     pattern: str
     span: Span
     fails: bool

@@ -1,7 +1,6 @@
 """What a script does, through all its calls."""
 
 from bisect import bisect_right
-from typing import NamedTuple
 
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.engine.work import holds_in_order, work_of
@@ -12,12 +11,13 @@ from lclint.plan.trace import Plan, Run, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
 from lclint.shell.tools import Effect
+from lclint.structs import Struct
 
 _BUILD_NAMES = ("build", "compile", "bundle", "transpile")
 _TEST_NAMES = ("test", "tests", "lint")
 
 
-class Operation(NamedTuple):
+class Operation(Struct, frozen=True):
     effect: Effect
     name: str  # `tsc`, `git push`
     step: Step
@@ -64,10 +64,11 @@ def first_operation(subject: Subject, script: str, *effects: Effect) -> Operatio
 
 def operations_in(plan: Plan, planner: Planner) -> list[Operation]:
     found = [_operation(run, planner) for run in plan.runs]
-    for request, runner, caller, is_conditional, _ in plan.calls:
+    for call in plan.calls:
+        request, caller = call.request, call.caller
         if caller and request.verb in ("publish", "version") and not request.dry_run:
-            name = f"{runner.name} {request.verb}"
-            is_conditional = is_conditional or caller.is_conditional
+            name = f"{call.runner.name} {request.verb}"
+            is_conditional = call.is_conditional or caller.is_conditional
             found.append(
                 Operation(Effect.SIDE_EFFECT, name, caller, request.span, is_conditional, None)
             )

@@ -1,7 +1,6 @@
 """Moving the work of `prepublish`, by the table in docs/fixes.md."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.subject import Subject
@@ -16,6 +15,7 @@ from lclint.rules.shared.operations import Operation, first_operation, operation
 from lclint.rules.shared.prepublish import HOOK, NO_BUILD, ON_PUBLISH_ONLY
 from lclint.rules.shared.publishing import is_published
 from lclint.shell.tools import Effect
+from lclint.structs import replace
 
 
 def fixes(subject: Subject) -> Iterator[Fix]:

@@ -2,16 +2,17 @@
 
 from lclint.facts.releases import PackageRelease
 from lclint.project.place import Place
+from lclint.structs import replace
 
 
 def release_places(release: PackageRelease | None) -> tuple[Place, ...]:
     if release is None:
         return ()
     if release.packing is release.upload:
-        return (release.upload.place._replace(label="publishes the package"),)
+        return (replace(release.upload.place, label="publishes the package"),)
     return (
-        release.packing.place._replace(label="packs the tarball"),
-        release.upload.place._replace(label="uploads the tarball, which runs no hook"),
+        replace(release.packing.place, label="packs the tarball"),
+        replace(release.upload.place, label="uploads the tarball, which runs no hook"),
     )
 
 

@@ -33,13 +33,14 @@ def inputs_of(subject: Subject, script: str) -> Iterator[Input]:
                 yield Input([folder], True, operation.trail(), operation.is_tolerated)
         elif paths := _files_run_by(run, run.directory, directory):
             yield Input(paths, False, operation.trail(), operation.is_tolerated)
-    for request, _, caller, is_conditional, is_tolerated in subject.reach(script).calls:
+    for call in subject.reach(script).calls:
+        request, caller = call.request, call.caller
         if not (caller and request.directory and caller.package.directory == directory):
             continue
-        is_sure = not (is_conditional or caller.is_conditional or "cd " in caller.command)
+        is_sure = not (call.is_conditional or caller.is_conditional or "cd " in caller.command)
         if is_sure and (folder := _inside(directory, directory, request.directory)):
             places = (*calls_leading_to(caller), place_in(caller, request.span, f"enters {folder}"))
-            yield Input([folder], True, places, is_tolerated or caller.is_tolerated)
+            yield Input([folder], True, places, call.is_tolerated or caller.is_tolerated)
 
 
 def _files_run_by(run: Run, start: str, directory: str) -> list[str]:

@@ -15,6 +15,7 @@ from lclint.project.packing.layout import read_layout
 from lclint.project.place import Place
 from lclint.rules.shared.publishing import consumer_hooks, is_published, published_fact
 from lclint.rules.shared.script_inputs import inputs_of
+from lclint.structs import replace
 
 _GYP_FILE = "binding.gyp"
 
@@ -36,7 +37,7 @@ def script_problems(subject: Subject) -> Iterator[Problem]:
                 f"if only contributors need this, move it to `prepare`; otherwise {advice}"
                 if is_folder
                 else advice,
-                places[0]._replace(label=""),
+                replace(places[0], label=""),
                 hook,
                 places[1:],
                 partial(_ship, subject, path) if is_listed and not is_folder else None,

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lclint.project.document import Document
+from lclint.structs import replace
 from tests import strategies
 from tests.support import codes, in_process, lay, manifest, snapshot
 
@@ -18,8 +19,8 @@ def outside_scripts(path):
     assert document.problem is None
     assert document.leniency is None
     start, end = document.entry(("scripts",)).value_span
-    return document.source._replace(
-        text=document.text[:start] + document.text[end:].split("version")[-1]
+    return replace(
+        document.source, text=document.text[:start] + document.text[end:].split("version")[-1]
     )
 
 

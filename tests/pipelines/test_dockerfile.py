@@ -44,7 +44,7 @@ def read(folder, content):
 def test_sample_reads_alike_however_it_is_saved(encoding, ending, tmp_path):
     (base, last), _ = read(tmp_path, SAMPLE.replace("\n", ending).encode(encoding))
     assert (base.name, last.name, last.parent) == ("base", "1", base)
-    assert [each[:2] for each in last.setups] == [("node", "22")]
+    assert [(each.tool, each.version) for each in last.setups] == [("node", "22")]
     copy, install, script, start = last.steps
     assert (copy.sources, copy.destination) == (("package.json", "a b"), "/srv/app/")
     assert install.command.split() == ["npm", "ci", "--omit=dev"]

@@ -10,6 +10,7 @@ from lclint.plan.resolver import Resolver
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Program
+from lclint.structs import Struct
 
 # The names of all that a production install of a project brings; None without a lockfile.
 ProductionNames = Callable[[Project], frozenset[str] | None]
@@ -37,7 +38,7 @@ def dependency_behind(program: Program, package: Package, resolver: Resolver) ->
     return next((each for each in wanted if each in declared), None)
 
 
-class Binaries(NamedTuple):
+class Binaries(Struct, frozen=True):
     resolver: Resolver
     production_names: ProductionNames
 

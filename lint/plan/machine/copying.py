@@ -4,7 +4,6 @@ import glob
 import os
 import posixpath
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -29,6 +28,7 @@ from lclint.plan.machine.tree import (
 from lclint.project import globs
 from lclint.project.files import relative, resolve
 from lclint.regex import Regex
+from lclint.structs import replace
 
 _NAMES_FILES = Regex(r"[^/]\.(?:[a-z]{2,5}|\*)\*?$|(?:^|/)\.(?:env[^/]*|\w+rc)\*?$|lock|package")
 _SYSTEM_FOLDER = Regex(r"/?(?:(?:usr(?:/local)?(?:/s?bin|/lib)?|bin|opt|root|pnpm)(?!/src)\b|$)")

@@ -1,13 +1,14 @@
 """Why a command fails on a machine, although it would work in a full checkout."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.machine.tree import Modules
 from lclint.plan.trace import Run, Step
+from lclint.structs import Struct
 
 
-class Fault(NamedTuple):
+class Fault(Struct, frozen=True):
     kind: Literal["tool", "file", "approvals"]
     name: str  # of the dependency, or the path as the command writes it
     run: Run | None = None  # None where the manager itself fails

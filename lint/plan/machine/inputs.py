@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from lclint.plan.machine.programs import entry_for, table
 from lclint.project.entry import Span
@@ -13,6 +12,7 @@ from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.options import Options, names, read_options
 from lclint.shell.syntax import Word
+from lclint.structs import Struct
 
 _PLAIN_PATH = Regex(r"(?![/-])[\w@.+/ -]+").fullmatch
 _MODULE_ENDINGS = ("", ".js", ".json", ".node", ".mjs", ".cjs", ".ts", ".mts", ".cts", ".tsx")
@@ -20,7 +20,7 @@ _IS_CODE = Regex(r"\.(?:[cm]?[jt]sx?|sh|py)$").search
 _TAKES_NO_FILE = Regex(r"-[a-z]*[cepms]|--(eval|print|test|run|version|help|cwd|dir)|-[vh]")
 
 
-class Need(NamedTuple):
+class Need(Struct, frozen=True):
     """Any one of the paths will do. They start at the program's folder."""
 
     paths: tuple[str, ...]

@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import replace
 
 from lclint.plan.machine import install_options
 from lclint.plan.machine.binaries import ProductionNames
@@ -19,6 +18,7 @@ from lclint.project.project import Project
 from lclint.project.source import read_text
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
+from lclint.structs import replace
 
 _INSTALLING = ("install", "ci", "add", "remove")
 _USER_SETTINGS = ("/root/.npmrc", "/home/node/.npmrc")
@@ -54,7 +54,7 @@ class Installing:
             production = self._is_production(state, call, runner, job)
             self._begun[id(job)] = runner, production
             if production is not None and request.verb in ("install", "ci"):
-                job.request = request._replace(production=production)
+                job.request = replace(request, production=production)
         written = " ".join(request.arguments)
         if request.verb == "rebuild" or request.is_global:
             state = replace(state, ran=state.ran | (words_in(written) or {EVERYTHING}))

@@ -1,7 +1,6 @@
 """Follows a plan as it is made, keeps the state up to date, and fails what cannot work."""
 
 import os
-from dataclasses import replace
 
 from lclint.plan.flow import Shell, Status
 from lclint.plan.machine.binaries import Binaries, dependency_behind
@@ -20,6 +19,7 @@ from lclint.project.files import is_within, relative, resolve
 from lclint.project.package import Package
 from lclint.regex import Regex
 from lclint.shell.tools import Effect
+from lclint.structs import replace
 
 _EARLY_EXIT = Regex(r"\|\|\s*(?:\{[^}]*)?exit\b")
 _MOST_CHANGES = 30  # that one command's scripts make to the files; each slows every look-up
@@ -123,7 +123,7 @@ class Machine(Watcher):
             self.fault = self.fault if run.is_tolerated else fault
             return False
         effect = self._resolver.tools.effect(program)
-        own = program._replace(is_fetched=False)
+        own = replace(program, is_fetched=False)
         invocation = Invocation(
             program,
             effect,

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from types import MappingProxyType
-from typing import NamedTuple
 
 from lclint.pipelines.model import Environment
 from lclint.plan.machine.tree import joined
 from lclint.project.files import relative
 from lclint.project.place import Place
+from lclint.structs import Struct
 
 
-class Site(NamedTuple):
+class Site(Struct, frozen=True):
     folder: str  # of the package in the repository
     directory: str  # of that package on the machine
     environment: Environment = MappingProxyType({})

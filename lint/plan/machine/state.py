@@ -1,7 +1,6 @@
 """What is known of a machine between two commands."""
 
 import os
-from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import takewhile
 from typing import Literal
@@ -20,14 +19,14 @@ from lclint.plan.machine.tree import (
     folders_up_from,
     joined,
 )
+from lclint.structs import Struct, field, replace
 
 Scope = Literal["nothing", "production", "all", "unknown"]
 EVERYTHING = "*"
 _ANY_FILE = Unknown(ANYWHERE)
 
 
-@dataclass(frozen=True, slots=True)
-class State:
+class State(Struct, frozen=True):
     tree: Tree = field(default_factory=Tree)
     # Words of earlier commands that may have made a file, tool or setting of that name.
     named: frozenset[str] = frozenset()

@@ -2,8 +2,6 @@
 
 import posixpath
 import re
-from dataclasses import replace
-from typing import NamedTuple
 
 from lclint import limits
 from lclint.plan.machine.inputs import program_file
@@ -15,6 +13,7 @@ from lclint.project.source import read_text
 from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
+from lclint.structs import Struct, replace
 
 _WRITES_NOTHING = (
     *(Effect.CHECK, Effect.GATE, Effect.FUNDING),
@@ -30,7 +29,7 @@ _ANY_JSON = Regex(r"(?:\*\S*|\$\S+)$").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
 
-class Invocation(NamedTuple):
+class Invocation(Struct, frozen=True):
     program: Program
     effect: Effect
     directory: str | None  # on the machine

@@ -6,13 +6,13 @@ Paths on the machine are written with `/`.
 
 import posixpath
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from enum import Enum, auto
 from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
 from lclint.project.files import resolve
 from lclint.project.place import Place
+from lclint.structs import Struct, replace
 
 MODULES = "node_modules"
 _MOST_VISITS = 2_000  # stages that copy from stages can multiply the ways to one path
@@ -28,7 +28,7 @@ class Modules(NamedTuple):
     skipped_hooks: bool = False  # the project's own hooks did not run either
 
 
-class Found(NamedTuple):
+class Found(Struct, frozen=True):
     origin: str | None = None  # the path in the repository that it is a copy of
     modules: Modules | None = None
     is_sure: bool = True  # not where it may be absent, or may have been changed
@@ -45,8 +45,7 @@ Answer = Found | Verdict | None
 Visits = Iterator[int]
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Layer:
+class Layer(Struct, eq=False):
     """One change, at `target` and below."""
 
     target: str
@@ -56,22 +55,19 @@ class Layer:
         raise NotImplementedError
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Removed(Layer):
+class Removed(Layer, eq=False):
     def find(self, rest: str, path: str, visits: Visits) -> Answer:
         return Verdict.ABSENT
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Installed(Layer):
+class Installed(Layer, eq=False):
     modules: Modules
 
     def find(self, rest: str, path: str, visits: Visits) -> Answer:
         return Found(modules=self.modules)
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Unknown(Layer):
+class Unknown(Layer, eq=False):
     """Files that something may have written."""
 
     name: str = "*"
@@ -86,8 +82,7 @@ class Unknown(Layer):
         return Verdict.MAY_REPLACE if self.replaces else Verdict.MAY_ADD
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class FromRepository(Layer):
+class FromRepository(Layer, eq=False):
     source: str
     exists: Callable[[str], bool]
     may_appear: Callable[[str], bool]  # for a path that the repository lacks
@@ -102,8 +97,7 @@ class FromRepository(Layer):
         return Verdict.MAY_ADD if self.may_appear(origin) else None
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class FromTree(Layer):
+class FromTree(Layer, eq=False):
     tree: "Tree"
     source: str
     name: str = "*"  # of the entries of `source` that are copied
@@ -116,7 +110,7 @@ class FromTree(Layer):
         return Verdict.MAY_REPLACE if found == MAYBE else found
 
 
-class Tree(NamedTuple):
+class Tree(Struct, frozen=True):
     layers: tuple[Layer, ...] = ()
 
     def adding(self, *layers: Layer) -> "Tree":
@@ -138,7 +132,7 @@ class Tree(NamedTuple):
                 return MAYBE
             answer = _ask(layer, path, visits)
             if isinstance(answer, Found):
-                return answer if is_sure else answer._replace(is_sure=False)
+                return answer if is_sure else replace(answer, is_sure=False)
             if answer is Verdict.ABSENT:
                 break
             may_exist |= answer is not None

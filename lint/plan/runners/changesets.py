@@ -1,7 +1,6 @@
 """`changeset publish`, which has a package manager publish each package."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from lclint.plan.ordering import in_waves
 from lclint.plan.runners.npm import Npm
@@ -20,6 +19,7 @@ from lclint.project import globs
 from lclint.project.files import join
 from lclint.project.package import strings
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 _NEWEST_MAJOR = 3
 

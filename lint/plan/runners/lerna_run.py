@@ -10,6 +10,7 @@ from lclint.plan.schedule import Job, Runner, Schedule
 from lclint.plan.tool_versions import declared_major
 from lclint.project.package import strings
 from lclint.shell.actions import Selection
+from lclint.structs import replace
 
 
 class LernaRun(Nx):
@@ -19,12 +20,13 @@ class LernaRun(Nx):
         selection = job.request.selection
         if selection and not _follows_nx_settings(job):
             # Then its graph only puts the selected packages in order.
-            only = selection._replace(only_named_tasks=True)
+            only = replace(selection, only_named_tasks=True)
             job = job.asking(selection=only)
         return super().schedule(job)
 
     def asked_for(self, job: Job, name: str, selection: Selection) -> list[Task]:
-        selection = selection._replace(
+        selection = replace(
+            selection,
             include=selection.include or tuple(strings(lerna_setting(job, "run", "scope"))),
             exclude=selection.exclude or tuple(strings(lerna_setting(job, "run", "ignore"))),
         )

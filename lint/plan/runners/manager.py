@@ -1,7 +1,6 @@
 """The behaviour that most package managers have in common."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import ClassVar, Literal, TypeVar
 
 from lclint.plan.ordering import ALL_LINKS, in_waves
@@ -30,6 +29,7 @@ from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.actions import Order as WorkspaceOrder
+from lclint.structs import replace
 
 Version = tuple[int, ...]
 Value = TypeVar("Value")
@@ -131,11 +131,11 @@ class Manager(Runner):
 
     def understand(self, request: Request) -> Request:
         if request.is_shorthand and request.script in self.pick(self.FALLBACK_COMMANDS):
-            return request._replace(if_present=True)
+            return replace(request, if_present=True)
         verb = self.pick(self.ACTS_AS).get(request.built_in) if request.verb == "other" else None
         if verb is None:
             return request
-        return request._replace(verb="add" if verb == "install" and request.arguments else verb)
+        return replace(request, verb="add" if verb == "install" and request.arguments else verb)
 
     def schedule(self, job: Job) -> Schedule:
         request, package = job.request, job.package
@@ -215,7 +215,7 @@ class Manager(Runner):
 
     def across(self, job: Job, packages: list[Package]) -> Schedule:
         """One command in each of the selected workspaces."""
-        request = job.request._replace(selection=None)
+        request = replace(job.request, selection=None)
         order = (job.request.selection and job.request.selection.order) or self.WORKSPACE_ORDER
         goes_on = self.GOES_ON_AFTER_FAILURE and request.verb in SCRIPT_VERBS
         insists = job.request.selection is not None and job.request.selection.syntax == "yarn"

@@ -1,7 +1,5 @@
 """npm."""
 
-from dataclasses import replace
-
 from lclint.plan.ordering import by_name
 from lclint.plan.runners.manager import (
     ALL_FIELDS,
@@ -35,6 +33,7 @@ from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.manager_options import is_unknown_to_npm_12
+from lclint.structs import replace
 
 _PREPARE = ("prepublish", *around("prepare"))
 _DEPENDENCIES = around("dependencies")
@@ -52,8 +51,8 @@ def _with_lockfile_failures(job: Job, item: Item) -> Item:
     if not isinstance(item, Hook) or item.script not in _SHRINKWRAP or verb in SCRIPT_VERBS:
         return item
     if item.script == "preshrinkwrap":
-        return item._replace(is_forgiven=True)
-    return item if verb == "shrinkwrap" else item._replace(halts="package", is_forgiven=True)
+        return replace(item, is_forgiven=True)
+    return item if verb == "shrinkwrap" else replace(item, halts="package", is_forgiven=True)
 
 
 class Npm(Manager):
@@ -229,7 +228,7 @@ class Npm(Manager):
         if script == "env" or (script == "test" and self.version < (7,)):  # these have a default
             return self.with_hooks(job, package, script)
         if not is_defined and job.project.setting(".npmrc", "if-present"):
-            job = replace(job, request=job.request._replace(if_present=True))
+            job = replace(job, request=replace(job.request, if_present=True))
         return super().run(job, package)
 
     def _stop_and_start(self, job: Job, package: Package) -> Schedule:

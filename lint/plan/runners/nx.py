@@ -10,6 +10,7 @@ from lclint.project import globs
 from lclint.project.package import Package, strings
 from lclint.project.project import Project
 from lclint.shell.actions import Selection
+from lclint.structs import replace
 
 _RUN_SCRIPT = "nx:run-script"
 
@@ -21,7 +22,8 @@ class Nx(TaskRunner):
         project, root = job.project, job.project.root
         negated = tuple(each[1:] for each in selection.include if each.startswith("!"))
         named = tuple(each for each in selection.include if not each.startswith("!"))
-        selection = selection._replace(
+        selection = replace(
+            selection,
             include=named,
             exclude=(*selection.exclude, *negated),
             with_root=root is not None and is_nx_project(project, root),

@@ -1,7 +1,6 @@
 """pnpm."""
 
 import os
-from dataclasses import replace
 from functools import cache
 
 from lclint.plan.ordering import by_name, in_waves
@@ -39,6 +38,7 @@ from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.manager_commands import LATER_PNPM_COMMANDS
 from lclint.shell.pnpm_lines import with_test_options
+from lclint.structs import replace
 
 _FIRST = "pnpm:devPreinstall"
 _INSTALLING_BARE = (_FIRST, FETCH, *INSTALL_HOOKS, "prepare")
@@ -147,9 +147,9 @@ class Pnpm(Manager):
     def understand(self, request: Request) -> Request:
         known = (each for major, each in LATER_PNPM_COMMANDS.items() if major <= self.version[0])
         if request.is_shorthand and any(request.script in commands for commands in known):
-            return request._replace(verb="other", script="", built_in=request.script)
+            return replace(request, verb="other", script="", built_in=request.script)
         if request.is_shorthand and request.selection and self.version >= (11,):
-            request = request._replace(or_binary=True)
+            request = replace(request, or_binary=True)
         if request.verb == "test" and request.arguments and request.runner and self.version < (10,):
             request = with_test_options(request)
         return super().understand(request)
@@ -219,7 +219,7 @@ class Pnpm(Manager):
         needed = map(job.project.named, package.mapping("dependencies") if checks else ())
         private = next((each for each in needed if each and each.is_private), None)
         for item in super().publish(job, package):
-            if private and item == PACK._replace(package=package):
+            if private and item == replace(PACK, package=package):
                 yield Refusal(f"{package.name} depends on the private workspace {private.name}")
             yield item
 
@@ -236,7 +236,7 @@ class Pnpm(Manager):
         if request.verb != "version":
             return super().across(job, everyone)
         if self.version < (11,):  # there it means the script
-            as_script = request._replace(verb="run", script="version", or_binary=False)
+            as_script = replace(request, verb="run", script="version", or_binary=False)
             return super().across(replace(job, request=as_script), packages)
         return self._bump_all(job, everyone)
 

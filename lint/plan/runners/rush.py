@@ -1,6 +1,5 @@
 """Rush, which starts a script's command itself, with no pre or post hooks."""
 
-from dataclasses import replace
 from typing import Any
 
 from lclint.plan.ordering import in_waves
@@ -9,6 +8,7 @@ from lclint.project.files import resolve
 from lclint.project.package import Package, strings
 from lclint.project.project import Project
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 
 class Rush(Runner):

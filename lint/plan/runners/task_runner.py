@@ -1,13 +1,13 @@
 """What turbo, nx and lerna share: they have the manager run scripts, in the order of a graph."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 from lclint.plan.schedule import Delegation, Job, Runner, Schedule
 from lclint.plan.selection import select
 from lclint.project.package import Package
 from lclint.shell.actions import Request, Selection
+from lclint.structs import replace
 
 
 class Task(NamedTuple):

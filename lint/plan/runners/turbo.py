@@ -9,6 +9,7 @@ from lclint.project.document import Document
 from lclint.project.package import Package, strings
 from lclint.project.project import Project
 from lclint.shell.actions import Selection
+from lclint.structs import replace
 
 _ROOT = "//"
 _INHERITED = "$TURBO_EXTENDS$"
@@ -26,7 +27,7 @@ class Turbo(TaskRunner):
             return iter([Refusal(f"turbo.json has no task `{name}`")])
         chosen = job.request.selection
         if chosen and not _tasks(project, project.directory):  # then only the order is known
-            job = job.asking(selection=chosen._replace(only_named_tasks=True))
+            job = job.asking(selection=replace(chosen, only_named_tasks=True))
         return super().schedule(job)
 
     def asked_for(self, job: Job, name: str, selection: Selection) -> list[Task]:

@@ -1,7 +1,5 @@
 """Yarn 2 and later."""
 
-from dataclasses import replace
-
 from lclint.plan.ordering import by_name, closure, in_waves
 from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
@@ -26,6 +24,7 @@ from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 _PACKING = ("prepack", PACK, "postpack")
 

@@ -3,8 +3,8 @@
 import re
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from lclint.structs import Struct, field
 
 # A longer chain of dependants keeps its two ends: whole, their size grows with the square.
 CHAIN_LENGTH = 40
@@ -12,8 +12,7 @@ GAP = "..."
 _ENDS = CHAIN_LENGTH // 2 - 1
 
 
-@dataclass(slots=True, eq=False)
-class Locked:
+class Locked(Struct, eq=False):
     name: str
     version: str
     has_install_script: bool | None = None  # None where the lockfile does not say
@@ -29,7 +28,7 @@ class Locked:
         return f"{self.name}@{self.version}"
 
 
-class Graph(NamedTuple):
+class Graph(Struct, frozen=True):
     source: str  # the lockfile's name, or `node_modules`
     packages: list[Locked]
     # By each workspace's folder from the root (`.` for the root), then by the name that it uses.

@@ -8,7 +8,6 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import takewhile
-from typing import NamedTuple
 
 from lclint import limits
 from lclint.project.document import Document
@@ -17,12 +16,13 @@ from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.package import Package, split_spec
 from lclint.project.project import Project
 from lclint.project.source import ReadError, decode
+from lclint.structs import Struct
 
 _INSTALLED_LINKS = ("dependencies", "optionalDependencies")
 _NESTING = 6  # how many dependants deep a package is looked for
 
 
-class Copy(NamedTuple):
+class Copy(Struct, frozen=True):
     package: Package
     has_gyp_file: bool
 

@@ -1,17 +1,18 @@
 """All that decides whether one file of a package is packed."""
 
 import posixpath
-from typing import Any, NamedTuple
+from typing import Any
 
 from lclint.project.files import ancestors, is_within, join, parent, relative, resolve
 from lclint.project.package import Package, strings
 from lclint.project.project import Project
 from lclint.project.source import read_text
+from lclint.structs import Struct, replace
 
 IGNORE_FILES = (".npmignore", ".gitignore")
 
 
-class Layout(NamedTuple):
+class Layout(Struct, frozen=True):
     directory: str
     manifest: dict[str, Any]
     path: str  # of the file, from the package's folder
@@ -41,12 +42,12 @@ class Layout(NamedTuple):
 
     def listing(self, files: list[str] | None) -> "Layout":
         """Were `files` the field's value."""
-        return self._replace(manifest=self.manifest | {"files": files})
+        return replace(self, manifest=self.manifest | {"files": files})
 
     def alone(self) -> "Layout":
         """For a packer that does not look above the package's folder."""
         own = {k: v for k, v in self.ignore_files.items() if not k.startswith("../")}
-        return self._replace(ignore_files=own)
+        return replace(self, ignore_files=own)
 
     def entry_points(self, *fields: str) -> list[str]:
         values = (self.manifest.get(field) for field in fields)

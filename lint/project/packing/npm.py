@@ -2,14 +2,14 @@
 
 import os
 import re
-from typing import NamedTuple
 
 from lclint.project.files import resolve
 from lclint.project.packing.layout import IGNORE_FILES, Layout
 from lclint.project.packing.patterns import alternatives, matches
+from lclint.structs import Struct, replace
 
 
-class _Folder(NamedTuple):
+class _Folder(Struct, frozen=True):
     name: str
     rules: list[str]
     is_named: bool = True  # a rule took in the folder itself, and not only something below it
@@ -22,8 +22,8 @@ def packs_as_npm_6(layout: Layout) -> bool:
         listed += [f"!{entry}", f"!{entry.rstrip('/')}/**"]
     required = [f"!{rule[2:]}" for rule in _required(layout)]
     if listed:
-        layout = layout._replace(
-            ignore_files={k: v for k, v in layout.ignore_files.items() if "/" in k}
+        layout = replace(
+            layout, ignore_files={k: v for k, v in layout.ignore_files.items() if "/" in k}
         )
     return _is_reached(layout, [*listed, *layout.lines_in(""), *required], is_old=True)
 
@@ -77,7 +77,7 @@ def packs_as_npm_10(layout: Layout) -> bool:
     rules = ["*", *usual, *(f"!{entry}" for entry in reversed(named)), *_required(layout)]
     # A file that is named outright outweighs the ignore file beside it, one folder down.
     is_kept = layout.path.count("/") == 1 and layout.path in [e.removeprefix("/") for e in named]
-    return _is_reached(layout._replace(ignore_files={}) if is_kept else layout, rules)
+    return _is_reached(replace(layout, ignore_files={}) if is_kept else layout, rules)
 
 
 def packs_as_npm_12(layout: Layout) -> bool:

@@ -2,6 +2,7 @@
 
 from lclint.project.packing.layout import Layout
 from lclint.project.packing.npm import packs_as_npm_8, packs_as_npm_10
+from lclint.structs import replace
 
 
 def packs_as_pnpm_10(layout: Layout) -> bool:
@@ -21,4 +22,4 @@ def _tidied(layout: Layout) -> Layout:
     fields = {
         field: paths[0] for field in ("browser", "main") if (paths := layout.entry_points(field))
     }
-    return layout._replace(manifest=layout.manifest | fields)
+    return replace(layout, manifest=layout.manifest | fields)

@@ -4,6 +4,7 @@ import posixpath
 
 from lclint.project.packing.layout import Layout
 from lclint.project.packing.patterns import matches
+from lclint.structs import replace
 
 
 def packs_as_yarn_1(layout: Layout) -> bool:
@@ -37,8 +38,8 @@ def _applies_in_yarn_1(line: str, base: str, path: str) -> bool:
 def packs_as_berry(layout: Layout) -> bool:
     """The nearest ignore file that has a matching line decides."""
     published = layout.manifest.get("publishConfig")
-    own = layout._replace(
-        manifest=layout.manifest | (published if isinstance(published, dict) else {})
+    own = replace(
+        layout, manifest=layout.manifest | (published if isinstance(published, dict) else {})
     )
     accepted = [f"/{path}" for path in own.entry_points("main", "module", "browser", "bin")]
     accepted += [_anchored(each, "") for each in layout.listed or ()]
