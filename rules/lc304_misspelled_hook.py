@@ -1,6 +1,6 @@
 import re
 from collections.abc import Container, Iterator
-from functools import partial
+from functools import cache, partial
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
@@ -21,16 +21,23 @@ def _meant_hook(name: str, scripts: Container[str]) -> str:
     # `postinstall_` is switched off on purpose.
     if name in lifecycle_hooks() or name[:1] not in "pP" or not name[-1:].isalpha():
         return ""
+    if hook := _lifecycle_hook_near(name):
+        return hook
+    prefix = "pre" if name.startswith("pre") else "post"
+    base = name.removeprefix(prefix)
+    is_camel_case = base != name and base[:1].isupper() and base not in scripts
+    return prefix + base.lower() if is_camel_case and base.lower() in scripts else ""
+
+
+@cache
+def _lifecycle_hook_near(name: str) -> str:
     letters = name.lower().replace("-", "").replace("_", "")
     for hook in sorted(each for each in lifecycle_hooks() if each.startswith(("pre", "post"))):
         # A short name is one letter from other words, so there only a swap counts.
         may_slip = len(hook) >= len("prepublish") or sorted(letters) == sorted(hook)
         if letters == hook.lower() or (may_slip and is_one_slip_apart(letters, hook.lower())):
             return hook
-    prefix = "pre" if name.startswith("pre") else "post"
-    base = name.removeprefix(prefix)
-    is_camel_case = base != name and base[:1].isupper() and base not in scripts
-    return prefix + base.lower() if is_camel_case and base.lower() in scripts else ""
+    return ""
 
 
 def _misses_vscode_hook(name: str) -> bool:

@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from lclint.config.severity import Severity
@@ -121,6 +121,7 @@ def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem
         )
 
 
+@lru_cache(maxsize=1024)
 def _may_filter(text: str) -> bool:
     return any(sign in text for sign in _FILTER_SIGNS)
 

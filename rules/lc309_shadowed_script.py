@@ -1,6 +1,6 @@
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
@@ -22,7 +22,7 @@ from lclint.shell.manager_commands import LATER_PNPM_COMMANDS, is_built_in
 from lclint.shell.syntax import Feature
 from lclint.structs import replace
 
-_WORDS = Regex(r"[^\s\"';&|()]+").findall
+_WORDS = lru_cache(maxsize=1024)(Regex(r"[^\s\"';&|()]+").findall)
 _PRIVATE = {"private": True}
 
 

@@ -102,7 +102,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _in_clone(subject: Subject) -> Iterator[Problem]:
-    prunes = any(map(_PRUNES, subject.scripts.values()))
+    prunes = any(_PRUNES(text) for text in subject.scripts.values() if " --" in text)
     early = (subject.scripts.get(each, "") for each in _EARLY_HOOKS)
     verbs = ["install"] * (prunes or any(text and not _ONLY_FETCHES(text) for text in early))
     for verb in verbs + ["publish"] * (prunes and not subject.is_private):

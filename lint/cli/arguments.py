@@ -2,22 +2,29 @@
 
 import argparse
 import os
+import sys
+from functools import partial
 from typing import NoReturn
 
 from lclint.cli import colour
+from lclint.cli.console import width_of
 from lclint.config.settings import Options
 from lclint.engine.session import Session
 from lclint.errors import LclintError, did_you_mean
 from lclint.rules import all_rules
 
+_USUAL_WIDTH = 80
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, command: str, description: str, usage: str | None = None) -> None:
+        # Left to find the width itself, argparse would import shutil and three compressors.
+        width = (width_of(sys.stdout) or _USUAL_WIDTH) - 2
         super().__init__(
             f"lclint {command}".strip(),
             usage,
             description,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=width),
             allow_abbrev=False,
         )
         # For --help and completion. They are taken off the command line before it gets here.

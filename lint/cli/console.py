@@ -19,7 +19,7 @@ def show(report: Styled | str, stream: TextIO | None = None) -> None:
     if isinstance(report, Styled) and takes_colour(stream):
         _show_in_colour(report, stream)
     else:
-        text = report if isinstance(report, str) else report.plain(_width(stream))
+        text = report if isinstance(report, str) else report.plain(width_of(stream))
         write_bytes(_encoded(text, stream), stream)
 
 
@@ -31,7 +31,7 @@ def show_page(markdown: str) -> None:
         return
     from rich.markdown import Markdown
 
-    console = _console(stream, min(_width(stream) or _WIDEST_PAGE, _WIDEST_PAGE))
+    console = _console(stream, min(width_of(stream) or _WIDEST_PAGE, _WIDEST_PAGE))
     with console.capture() as page:
         console.print(Markdown(markdown, code_theme="ansi_dark", hyperlinks=False))
     show("".join(line.rstrip() + "\n" for line in page.get().splitlines()))
@@ -50,7 +50,7 @@ def complain(message: str, label: str = "error") -> None:
     show(out, sys.stderr)
 
 
-def _width(stream: TextIO) -> int | None:
+def width_of(stream: TextIO) -> int | None:
     columns = os.environ.get("COLUMNS", "")
     if columns.isdecimal() and len(columns) < 6:
         return int(columns) or None
@@ -74,7 +74,7 @@ def _show_in_colour(report: Styled, stream: TextIO) -> None:
 
     encoding = stream.encoding or "utf-8"
     whole = Text()
-    for row in report.rows(_width(stream)):
+    for row in report.rows(width_of(stream)):
         for text, style in row:
             whole.append(_encoded(for_log(text), stream).decode(encoding), style or None)
         whole.append("\n")

@@ -1,10 +1,10 @@
 """One package as a rule sees it."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
 
 from lclint.config.settings import Settings, Suppression
 from lclint.facts.project_facts import Facts
+from lclint.memo import Answer, Memo
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.plan.trace import Plan, Step
@@ -12,14 +12,12 @@ from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.place import Place
 
-Answer = TypeVar("Answer")
-
 
 class Subject:
     """Valid for one state of the files: a fix gets a new one."""
 
     __slots__ = (
-        "_answers",
+        "_memo",
         "facts",
         "package",
         "planner",
@@ -40,7 +38,7 @@ class Subject:
         # True for one package in a project, which answers for its settings files and lockfile.
         self.reports_project_files = reports_project_files
         self.unused_suppressions: tuple[Suppression, ...] = ()
-        self._answers: dict[object, Any] = {}
+        self._memo = Memo()
 
     @property
     def manager(self) -> Manager:
@@ -56,15 +54,11 @@ class Subject:
 
     def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
         """`question(self, *arguments)`, worked out once however many rules ask."""
-        key = question, arguments
-        if key not in self._answers:
-            self._answers[key] = question(self, *arguments)
-        answer: Answer = self._answers[key]
-        return answer
+        return self._memo.ask(question, self, *arguments)
 
     def forget(self) -> None:
         """Free the plans: a finding keeps its subject until the report is written."""
-        self._answers.clear()
+        self._memo.clear()
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -31,14 +31,10 @@ def pipelines_with_state(
     facts: Facts, holding: Iterable[str] = (), kinds: Iterable[Kind] = WITH_STATE
 ) -> list[Pipeline]:
     """Those of the repository's top, of the project, and of its workspaces."""
-    return facts.remember(
-        _chosen, tuple(holding) or _CALLING_WORDS, tuple(kinds), len(facts.project.files.changed)
-    )
+    return facts.remember_until_changed(_chosen, tuple(holding) or _CALLING_WORDS, tuple(kinds))
 
 
-def _chosen(
-    facts: Facts, words: tuple[str, ...], kinds: tuple[Kind, ...], _: int
-) -> list[Pipeline]:
+def _chosen(facts: Facts, words: tuple[str, ...], kinds: tuple[Kind, ...]) -> list[Pipeline]:
     pipelines, folders = pipelines_of(facts.project), facts.remember(_folders_with_pipelines)
     found: list[Pipeline] = []
     for kind in kinds:

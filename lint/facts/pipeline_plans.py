@@ -51,12 +51,11 @@ def plan_pipeline(
 ) -> PipelinePlan:
     """Worked out once for each state of the files."""
     skims = skims and pipeline.kind != "dockerfile"
-    key = len(facts.project.files.changed), focus
-    walkers = facts.remember(_newest_walker, skims, focus is None)
-    if key not in walkers:
+    walkers = facts.remember_until_changed(_newest_walker, skims, focus is None)
+    if focus not in walkers:
         walkers.clear()
-        walkers[key] = new_walker(facts, [focus] if focus else None, skims=skims, is_brief=True)
-    return walkers[key].walk(pipeline)
+        walkers[focus] = new_walker(facts, [focus] if focus else None, skims=skims, is_brief=True)
+    return walkers[focus].walk(pipeline)
 
 
 def _newest_walker(_: Facts, *_kind: bool) -> dict[object, PipelineWalker]:
@@ -69,10 +68,10 @@ def pipeline_commands(facts: Facts, holding: Iterable[str] = ()) -> list[Command
     A job's installs and builds across workspaces are not followed.
     """
     pipelines = tuple(suspect_pipelines(facts, holding))
-    return facts.remember(_commands, pipelines, len(facts.project.files.changed))
+    return facts.remember_until_changed(_commands, pipelines)
 
 
-def _commands(facts: Facts, pipelines: tuple[Pipeline, ...], _version: int) -> list[CommandPlan]:
+def _commands(facts: Facts, pipelines: tuple[Pipeline, ...]) -> list[CommandPlan]:
     found: dict[object, CommandPlan] = {}
     walked: set[object] = set()
     for pipeline in pipelines:

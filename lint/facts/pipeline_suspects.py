@@ -16,15 +16,14 @@ _MOST_NESTING = 8
 
 def suspect_pipelines(facts: Facts, holding: Iterable[str] = ()) -> list[Pipeline]:
     """Those with a step that needs a plan to be judged."""
-    version = len(facts.project.files.changed)
     return [
         pipeline
         for pipeline in pipelines_with_state(facts, holding)
-        if not all(_is_plain_step(facts, pipeline, run, version) for run in pipeline.runs)
+        if not all(_is_plain_step(facts, pipeline, run) for run in pipeline.runs)
     ]
 
 
-def _is_plain_step(facts: Facts, pipeline: Pipeline, run: Run, version: int) -> bool:
+def _is_plain_step(facts: Facts, pipeline: Pipeline, run: Run) -> bool:
     if not may_start(run.command, facts.planner.tools.calling_words):
         return True
     project, directory = facts.project, run.directory
@@ -34,21 +33,19 @@ def _is_plain_step(facts: Facts, pipeline: Pipeline, run: Run, version: int) -> 
     elif run.continues_shell and any("cd " in each.command for each in pipeline.runs):
         return False
     package = project.files.package(directory) if directory else None
-    return package is not None and facts.remember(_is_plain, package, run.command, 0, version)
+    return package is not None and facts.remember_until_changed(_is_plain, package, run.command, 0)
 
 
-def _is_plain(facts: Facts, package: Package, text: str, depth: int, version: int) -> bool:
+def _is_plain(facts: Facts, package: Package, text: str, depth: int) -> bool:
     if not may_start(text, facts.planner.tools.calling_words):
         return True
     actions = facts.planner.analyse(text).all_actions()
     return depth < _MOST_NESTING and all(
-        _is_plain_action(facts, package, each, depth, version) for each in actions
+        _is_plain_action(facts, package, each, depth) for each in actions
     )
 
 
-def _is_plain_action(
-    facts: Facts, package: Package, action: Action, depth: int, version: int
-) -> bool:
+def _is_plain_action(facts: Facts, package: Package, action: Action, depth: int) -> bool:
     if isinstance(action, Program):
         return not facts.planner.tools.fires(action)
     if not isinstance(action, Request):
@@ -65,7 +62,7 @@ def _is_plain_action(
         action.script in package.scripts
         and not (has_options and not depth)
         and all(
-            facts.remember(_is_plain, package, package.scripts[name], depth + 1, version)
+            facts.remember_until_changed(_is_plain, package, package.scripts[name], depth + 1)
             for name in names
             if name in package.scripts
         )

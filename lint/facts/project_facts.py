@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 from lclint.errors import LclintError
 from lclint.facts.callers import Callers
@@ -10,6 +10,7 @@ from lclint.facts.choices import Choices
 from lclint.facts.installer import Installer, detect_installer
 from lclint.facts.publisher import Publisher, publisher_of
 from lclint.facts.releases import Releases
+from lclint.memo import Answer, Memo
 from lclint.plan.planner import Planner
 from lclint.plan.releases import Release
 from lclint.plan.runners.manager import Manager
@@ -22,8 +23,6 @@ from lclint.structs import replace
 if TYPE_CHECKING:
     from lclint.project.lockfiles.graph import Graph
 
-Answer = TypeVar("Answer")
-
 _DETECT_ALL = Choices()
 
 
@@ -35,15 +34,17 @@ class Facts:
         self.project = project
         self.choices = choices
         self._detect = cache(detect_installer)
-        self._answers: dict[Hashable, Any] = {}
+        self._memo = Memo()
 
     def remember(self, question: Callable[..., Answer], *arguments: Hashable) -> Answer:
         """`question(self, *arguments)`, worked out once. A fix does not renew the answer."""
-        key = question, arguments
-        if key not in self._answers:
-            self._answers[key] = question(self, *arguments)
-        answer: Answer = self._answers[key]
-        return answer
+        return self._memo.ask(question, self, *arguments)
+
+    def remember_until_changed(
+        self, question: Callable[..., Answer], *arguments: Hashable
+    ) -> Answer:
+        """The same, once for each state of the files."""
+        return self.project.files.memo.ask(question, self, *arguments)
 
     @cached_property
     def installer(self) -> Installer:

@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
 from lclint.facts.routes import Route
@@ -80,7 +80,7 @@ class RouteFinder:
         ]
         newest = [*found, *others]
         for _ in range(_CALL_DEPTH if newest else 0):
-            named = _naming(newest).search
+            named = _naming(tuple(newest)).search
             newest = [name for name, text in scripts.items() if name not in found and named(text)]
             found += newest
         return tuple(found)
@@ -167,5 +167,6 @@ def _is_named_for_release(name: str) -> bool:
     return any(word in name.lower() for word in _WORDS)
 
 
-def _naming(scripts: Sequence[str]) -> re.Pattern[str]:
+@lru_cache(maxsize=256)
+def _naming(scripts: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile(rf"(?<![\w:/-])(?:{'|'.join(map(re.escape, scripts)) or '(?!)'})(?![\w:/-])")

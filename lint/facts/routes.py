@@ -1,8 +1,8 @@
 """A way in which a release may be made, as the events that a walk of its commands gives."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
 
+from lclint.memo import Answer, Memo
 from lclint.pipelines.model import UNKNOWN_WORD, Opaque, Pipeline, Run
 from lclint.pipelines.repository import pipelines_of
 from lclint.plan import trace
@@ -17,8 +17,6 @@ from lclint.project.source import Source
 from lclint.shell.actions import Program
 from lclint.shell.analysis import Inner
 from lclint.structs import Struct, replace
-
-Answer = TypeVar("Answer")
 
 _SHELLS = ("sh", "bash", "zsh", "source", ".")
 _MOST_SHELL_SCRIPTS = 20  # for one step
@@ -56,28 +54,23 @@ class Route:
         self.releasing_steps = releasing_steps  # those whose words say that they may release
         self.script = script  # where the route is a script that a person runs
         self.top = pipelines_of(planner.project).top
-        self._shared: dict[int, tuple[int, list[Event], bool]] = {}
-        self._answers: dict[object, Any] = {}
+        self._memo = Memo()
         self._folders: dict[int, str | None] = {}
 
     def events(self, index: int, package: Package | None = None) -> list[Event]:
         """Of one step. A command for all workspaces is followed into `package` alone."""
-        changes = len(self.planner.project.files.changed)
-        if index not in self._shared or self._shared[index][0] != changes:  # by a fix
-            self._shared[index] = changes, *self._walk(index, None)
-        _, shared, reaches_members = self._shared[index]
+        shared, reaches_members = self._shared_walk(index)
         return self._walk(index, package)[0] if package and reaches_members else shared
 
     def is_for_members(self, index: int) -> bool:
-        self.events(index)
-        return self._shared[index][2]
+        return self._shared_walk(index)[1]
 
     def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
         """A fix does not renew the answer: none changes who publishes."""
-        if (question, arguments) not in self._answers:
-            self._answers[question, arguments] = question(self, *arguments)
-        answer: Answer = self._answers[question, arguments]
-        return answer
+        return self._memo.ask(question, self, *arguments)
+
+    def _shared_walk(self, index: int) -> tuple[list[Event], bool]:
+        return self.planner.project.files.memo.ask(Route._walk, self, index, None)
 
     def _walk(self, index: int, package: Package | None) -> tuple[list[Event], bool]:
         step = self.pipeline.steps[index]

@@ -39,10 +39,10 @@ class SkippedBuild(Struct, frozen=True):
 
 
 def skipped_builds(facts: Facts) -> list[SkippedBuild]:
-    pipelines = pipelines_with_state(facts, kinds=("dockerfile",))
-    pipelines += pipelines_with_state(facts, _SWITCHES, ("github", "gitlab"))
+    images = pipelines_with_state(facts, kinds=("dockerfile",))
+    jobs = pipelines_with_state(facts, _SWITCHES, ("github", "gitlab"))
     found: dict[tuple[str, str], SkippedBuild] = {}
-    for pipeline in pipelines:
+    for pipeline in (*images, *jobs):
         if isinstance(pipeline, Stage) and not pipeline.is_last:
             continue
         for step, state in _uses(plan_pipeline(facts, pipeline)):

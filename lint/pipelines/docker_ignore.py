@@ -16,6 +16,9 @@ class DockerIgnore:
             for line in kept
         ]
 
+    def __bool__(self) -> bool:
+        return bool(self._patterns)
+
     def ignores(self, path: str, *, is_folder: bool) -> bool:
         """`path` is relative. A folder stays where something in it may be taken back."""
         parts = path.split("/")

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
 from typing import TYPE_CHECKING
 
 from lclint import limits
 from lclint.pipelines.model import Environment
 from lclint.project.entry import Span
 from lclint.regex import Regex
+from lclint.shell.grammars import parser_for
 from lclint.structs import Struct
 
 if TYPE_CHECKING:
-    from tree_sitter import Node, Parser
+    from tree_sitter import Node
 
 UNREADABLE = "?"
 _LAYOUT = ("line_continuation", "comment")
@@ -44,20 +44,12 @@ class Instruction(Struct, frozen=True):
         return [value for each, value in self.flags if each == name]
 
 
-@cache
-def _parser() -> "Parser":
-    import tree_sitter_containerfile
-    from tree_sitter import Language, Parser
-
-    return Parser(Language(tree_sitter_containerfile.language()))
-
-
 def instructions(text: str) -> list[Instruction]:
     # One byte a character, so that the tree's offsets are the text's.
     plain = re.sub(r"[^\t\n\r -~]", "x", re.sub(r"\r(?!\n)", "\n", text))
     # The grammar takes the `<<` of `$((1<<2))` for a here-document, which Docker does not.
     plain = re.sub(r"(?<=\w)<<(?=\d)", "xx", plain)
-    root = _parser().parse(f"{plain}\n".encode()).root_node
+    root = parser_for("tree_sitter_containerfile").parse(f"{plain}\n".encode()).root_node
     found: list[Instruction] = []
     for node in [root] if root.is_error else root.children:
         if not node.is_named or node.type in _LAYOUT:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from weakref import WeakKeyDictionary, proxy
 
 from lclint import limits
@@ -37,7 +37,8 @@ class Pipelines:
         self.files = files
         self.top = top
         self._paths: dict[str, list[str]] = {}
-        self._read: dict[tuple[str, Format], _Read] = {}
+        self._read: dict[tuple[str, Format], list[_Read]] = {}  # one for each text it has had
+        self._without_prose = cache(partial(_PROSE.sub, ""))
 
     def paths(self, *folders: str) -> list[str]:
         """The files of the repository's top, and of the folders."""
@@ -76,11 +77,8 @@ class Pipelines:
 
     def problems(self) -> dict[str, ReadError]:
         """Of the workflows and Dockerfiles that a question has led to so far, by path."""
-        return {
-            path: read.problem
-            for (path, file_format), read in self._read.items()
-            if read.problem and file_format in _KINDS
-        }
+        paths = [path for path, file_format in self._read if file_format in _KINDS]
+        return {path: problem for path in paths if (problem := self.problem(path))}
 
     def shell_script(self, path: str) -> Pipeline | None:
         """A file of the repository that a command runs. It starts in that command's folder."""
@@ -98,7 +96,7 @@ class Pipelines:
             text = self.text(each)
             if any(word in text for word in words):
                 if kind == "github":
-                    text = _PROSE.sub("", text)
+                    text = self._without_prose(text)
                 if (kind != "github" or any(word in text for word in words)) and only_if(text):
                     return True
             if kind == "gitlab" and "include" in text:
@@ -115,15 +113,17 @@ class Pipelines:
     def _result(self, path: str, file_format: Format | None) -> _Read:
         if file_format is None:
             return _Read([], None, {})
-        known = self._read.get((path, file_format))
-        if not known or any(source_of(self.files, p) is not s for p, s in known.sources.items()):
-            reading = Reading(self.files, self.top)
-            reading.sources[path] = source_of(self.files, path)
-            try:
-                known = _Read(self._parse(reading, path, file_format), None, reading.sources)
-            except ReadError as error:
-                known = _Read([], error.with_traceback(None), reading.sources)
-            self._read[path, file_format] = known
+        earlier = self._read.setdefault((path, file_format), [])
+        for known in earlier:
+            if all(source_of(self.files, each) is source for each, source in known.sources.items()):
+                return known
+        reading = Reading(self.files, self.top)
+        reading.sources[path] = source_of(self.files, path)
+        try:
+            known = _Read(self._parse(reading, path, file_format), None, reading.sources)
+        except ReadError as error:
+            known = _Read([], error.with_traceback(None), reading.sources)
+        earlier.append(known)
         return known
 
     def _parse(self, reading: Reading, path: str, file_format: Format) -> list[Pipeline]:

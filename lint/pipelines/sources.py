@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 from typing import Literal
 
@@ -33,7 +34,7 @@ _FORMATS: dict[Format, str] = {
     ),
 }
 _FORMAT = Regex(
-    "(?:^|/)(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMATS.items()) + ")$"
+    "/(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMATS.items()) + ")$"
 ).search
 _NO_DOCKERFILES = (
     *("ignore", ".md", ".mdx", ".txt", ".json", ".yml", ".yaml", ".toml", ".snap", ".svg", ".png"),
@@ -48,8 +49,9 @@ _FOLDERS = (
 _IMAGE_FOLDERS = ("docker", ".docker", "dockerfiles", "deploy", "build", "infra", "containers")
 
 
+@lru_cache(maxsize=4096)
 def format_of(path: str) -> Format | None:
-    match = _FORMAT("/".join(path.rsplit(os.sep, 3)[-3:]))
+    match = _FORMAT("/" + "/".join(path.rsplit(os.sep, 3)[-3:]))
     found = next((name for name in _FORMATS if match[name]), None) if match else None
     return None if found == "dockerfile" and path.endswith(_NO_DOCKERFILES) else found
 

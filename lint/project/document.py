@@ -38,7 +38,7 @@ class Document:
     `leniency` says why a strict JSON parser would refuse a file that was read all the same.
     """
 
-    __slots__ = ("_data", "_entries", "leniency", "path", "problem", "source", "syntax")
+    __slots__ = ("_entries", "data", "leniency", "path", "problem", "source", "syntax")
 
     def __init__(
         self,
@@ -54,10 +54,10 @@ class Document:
         self.problem = problem
         self.leniency: ReadError | None = None
         self._entries: dict[KeyPath, list[Entry]] | None = None
-        self._data: dict[str, Any] | None = {}
+        self.data: dict[str, Any] = {}
         if problem is None:
             try:
-                self._data = self._parse()
+                self.data = self._parse()
             except ReadError as error:
                 self.problem = conflict_marker(source.text) or error
 
@@ -75,17 +75,6 @@ class Document:
 
     def with_text(self, text: str) -> "Document":
         return Document(self.path, replace(self.source, text=text), syntax=self.syntax)
-
-    @property
-    def data(self) -> dict[str, Any]:
-        if self._data is None:
-            self._data = self._parse()
-        return self._data
-
-    def release_data(self) -> None:
-        """Parsing JSON again, for the few that need it, costs less than the memory for all."""
-        if self.syntax == "json" and not self.problem:
-            self._data = None
 
     @property
     def text(self) -> str:

@@ -3,7 +3,9 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
+from lclint.memo import Memo
 from lclint.project.document import Document
 from lclint.project.package import MANIFEST_NAMES, Package
 from lclint.project.source import ReadError, Source, decode, read_bytes
@@ -18,6 +20,9 @@ class Files:
         self._unparsed: dict[str, Source] = {}
         self._packages: dict[str, Package | None] = {}
         self._stand_ins: set[str] = set()
+        self._on_disk: dict[str, bool] = {}
+        # For whatever is worked out from the files as they now stand. Any change starts a new one.
+        self.memo = Memo()
         # The folder of each file that was replaced or put back, for indexes to catch up with.
         self.changed: list[str] = []
 
@@ -30,12 +35,15 @@ class Files:
 
     def has(self, directory: str, name: str) -> bool:
         names = self._names.get(directory)
-        if names is not None and not self._stand_ins:
-            return name in names
+        if names is not None:
+            return name in names or (bool(self._stand_ins) and self._stands_in(directory, name))
         path = join(directory, name)
-        return path in self._stand_ins or (
-            os.path.lexists(path) if names is None else name in names
-        )
+        if path not in self._on_disk:
+            self._on_disk[path] = os.path.lexists(path)
+        return self._on_disk[path] or path in self._stand_ins
+
+    def _stands_in(self, directory: str, name: str) -> bool:
+        return join(directory, name) in self._stand_ins
 
     def has_any(self, directory: str, names: frozenset[str]) -> bool:
         listed = self._names.get(directory)
@@ -71,7 +79,6 @@ class Files:
         for name in MANIFEST_NAMES:
             if document := self.document(directory, name):
                 package = Package(directory, document)
-                document.release_data()
                 break
         self._packages[directory] = package
         return package
@@ -92,11 +99,12 @@ class Files:
         self._documents[document.path] = document
         self._stand_ins.add(document.path)
         self._forget_package(document.path)
+        self.memo = Memo()
 
     @contextmanager
     def trying(self, documents: Iterable[Document]) -> Iterator[None]:
         """`put` the documents for the length of a block."""
-        undo = []
+        undo, memo = [], self.memo
         for document in documents:
             path, directory = document.path, os.path.dirname(document.path)
             was = self._documents.get(path), path in self._stand_ins, self.package(directory)
@@ -105,6 +113,7 @@ class Files:
         try:
             yield
         finally:
+            self.memo = memo
             for path, directory, earlier, stood_in, package in reversed(undo):
                 self._packages[directory] = package
                 self.changed.append(directory)
@@ -133,6 +142,7 @@ def parent(path: str) -> str:
     return head if head and os.sep == "/" else os.path.dirname(path)
 
 
+@lru_cache(maxsize=8192)
 def resolve(directory: str, path: str) -> str:
     return os.path.normpath(os.path.join(directory, path.replace("\0", "")))
 
@@ -141,6 +151,7 @@ def is_within(directory: str, path: str) -> bool:
     return path == directory or path.startswith(join(directory, ""))
 
 
+@lru_cache(maxsize=8192)
 def relative(directory: str, path: str) -> str:
     """`path` from `directory`, with `/` on every system."""
     inside = join(directory, "")

@@ -1,6 +1,7 @@
 """A manifest's fields, with values of the wrong type left out."""
 
 import os
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -13,12 +14,23 @@ DEPENDENCY_FIELDS = ("dependencies", "optionalDependencies", "devDependencies", 
 
 
 class Package:
-    __slots__ = ("directory", "document", "fields", "is_flawless", "is_private", "name", "scripts")
+    __slots__ = (
+        "_dependencies",
+        "data",
+        "directory",
+        "document",
+        "fields",
+        "is_flawless",
+        "is_private",
+        "name",
+        "scripts",
+    )
 
     def __init__(self, directory: str, document: Document) -> None:
         self.directory = directory
         self.document = document
-        data = document.data
+        self.data = data = document.data
+        self._dependencies: dict[tuple[str, ...], dict[str, Any]] = {}
         self.fields = _shared(tuple(data))
         name, scripts = data.get("name"), data.get("scripts", {})
         self.name: str = name if isinstance(name, str) and name else os.path.basename(directory)
@@ -32,10 +44,6 @@ class Package:
         )
         self.is_flawless = is_regular and is_plain
 
-    @property
-    def data(self) -> dict[str, Any]:
-        return self.document.data
-
     def __repr__(self) -> str:
         return f"Package({self.document.path!r})"
 
@@ -43,9 +51,13 @@ class Package:
         value = self.data.get(field)
         return value if isinstance(value, dict) else {}
 
-    def dependencies(self, fields: tuple[str, ...] = DEPENDENCY_FIELDS[:3]) -> dict[str, Any]:
+    def dependencies(self, fields: tuple[str, ...] = DEPENDENCY_FIELDS[:3]) -> Mapping[str, Any]:
         """Name to range; by default of all that a local install brings in."""
-        return {name: spec for field in fields for name, spec in self.mapping(field).items()}
+        if fields not in self._dependencies:
+            found = self._dependencies[fields] = {}
+            for field in fields:
+                found |= self.mapping(field)
+        return self._dependencies[fields]
 
 
 @lru_cache(maxsize=1024)

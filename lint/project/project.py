@@ -37,6 +37,9 @@ class Project:
         return self.files.document(self.directory, name)
 
     def setting(self, file_name: str, *path: str) -> object:
+        return self.files.memo.ask(Project._setting, self, file_name, path)
+
+    def _setting(self, file_name: str, path: tuple[str, ...]) -> object:
         document = self.document(file_name)
         value = document.get(*path) if document else None
         return yarn_switch(value) if file_name == ".yarnrc.yml" else value

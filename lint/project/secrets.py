@@ -28,6 +28,7 @@ _PLAIN_VALUES = frozenset({"true", "false", "read", "write", "none", "inherit", 
 _REFERENCE = r"\$[{(A-Za-z_]"
 
 
+@lru_cache(maxsize=64)
 def masked(text: str) -> str:
     """`text` with a star for each character of a secret, so that offsets into it stay right."""
     for pattern in _compiled():
@@ -38,12 +39,7 @@ def masked(text: str) -> str:
 def printable_text(document: Document) -> str:
     """A file's text for a report. A manifest is published, so it is shown as it is."""
     is_manifest = document.path.endswith(MANIFEST_NAMES)
-    return document.text if is_manifest else _masked_file(document.text)
-
-
-@lru_cache(maxsize=16)
-def _masked_file(text: str) -> str:
-    return masked(text)
+    return document.text if is_manifest else masked(document.text)
 
 
 @cache

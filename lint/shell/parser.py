@@ -1,17 +1,18 @@
 """From tree-sitter's bash tree to a `Script`."""
 
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from lclint import limits
 from lclint.project.entry import Span
+from lclint.shell.grammars import parser_for
 from lclint.shell.options import names
 from lclint.shell.syntax import Command, Feature, Group, Link, Script, Sequence, Variable, Word
 from lclint.structs import replace
 
 if TYPE_CHECKING:
-    from tree_sitter import Node, Parser
+    from tree_sitter import Node
 
 _BRANCHES = names(
     "if_statement case_statement for_statement c_style_for_statement while_statement "
@@ -38,20 +39,12 @@ class _TooDeepError(Exception):
     pass
 
 
-@cache
-def _parser() -> "Parser":
-    import tree_sitter_bash
-    from tree_sitter import Language, Parser
-
-    return Parser(Language(tree_sitter_bash.language()))
-
-
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Script:
     """A script that bash cannot parse has the feature UNPARSED, and no commands."""
     # One byte a character, so that the tree's offsets are the text's.
     ascii_text = text if text.isascii() else re.sub(r"[^\0-\x7f]", "x", text)
-    root = _parser().parse(ascii_text.encode()).root_node
+    root = parser_for("tree_sitter_bash").parse(ascii_text.encode()).root_node
     if not root.has_error:
         try:
             return _Reader(text).script(root)

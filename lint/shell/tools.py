@@ -54,19 +54,26 @@ class _Patterns:
     """Command patterns by program. The most specific match wins, and of equals the last added."""
 
     def __init__(self) -> None:
-        self._by_program: dict[str, list[_Pattern]] = {}
+        self._written: dict[str, list[tuple[list[str], object]]] = {}
+        self._of_program = cache(self._read)
 
     def add(self, pattern: str, value: object) -> None:
+        """Only before the first `find`."""
         name, *words = pattern.split() or [""]
-        flags = tuple(word for word in words if word.startswith("-"))
-        patterns = self._by_program.setdefault(name.removeprefix("./"), [])
-        patterns.insert(0, _Pattern(tuple(w for w in words if w not in flags), flags, value))
-        patterns.sort(key=lambda each: (-len(each.flags), -len(each.subcommands)))
+        self._written.setdefault(name.removeprefix("./"), []).append((words, value))
+
+    def _read(self, name: str) -> list[_Pattern]:
+        patterns = []
+        for words, value in reversed(self._written[name]):
+            flags = tuple(word for word in words if word.startswith("-"))
+            patterns.append(_Pattern(tuple(w for w in words if w not in flags), flags, value))
+        return sorted(patterns, key=lambda each: (-len(each.flags), -len(each.subcommands)))
 
     def find(self, program: Program) -> Any:
-        patterns = self._by_program.get(program.name.removeprefix("./"))
-        if patterns is None:
+        name = program.name.removeprefix("./")
+        if name not in self._written:
             return None
+        patterns = self._of_program(name)
         arguments = program.arguments
         while program.name == "git" and arguments[:1] in (("-C",), ("-c",)):
             arguments = arguments[2:]

@@ -91,10 +91,10 @@ def _first_failures(facts: Facts, kind: str) -> tuple[set[Package], dict[str, li
 
 def failures(facts: Facts, kind: str) -> dict[str, list[Failure]]:
     """By the folder of the hook's package, which is empty where no hook is at fault."""
-    return facts.remember(_failures, kind, len(facts.project.files.changed))
+    return facts.remember_until_changed(_failures, kind)
 
 
-def _failures(facts: Facts, kind: str, _version: int) -> dict[str, list[Failure]]:
+def _failures(facts: Facts, kind: str) -> dict[str, list[Failure]]:
     first: dict[object, Failure] = {}
     every = [f for each in pipelines_that_may_lack(facts, kind) for f in _failures_in(facts, each)]
     for each in sorted(every, key=lambda each: each.command.is_conditional):

@@ -34,8 +34,8 @@ def dependency_behind(program: Program, package: Package, resolver: Resolver) ->
         name = "/".join([scope, *rest[:1]]) if scope.startswith("@") else scope
         wanted = [name] if path.removeprefix("./").startswith(f"{MODULES}/") else []
     root = resolver.projects.of(package.directory).root
-    declared = package.dependencies() | (root.dependencies() if root else {}) if wanted else {}
-    return next((each for each in wanted if each in declared), None)
+    own, shared = package.dependencies(), root.dependencies() if root else ()
+    return next((each for each in wanted if each in own or each in shared), None)
 
 
 class Binaries(Struct, frozen=True):

@@ -162,5 +162,7 @@ def _from_context(
 
 
 def _ignored(base: str, lists: tuple[DockerIgnore, ...], path: str) -> bool:
+    if not any(lists):
+        return False
     inside, is_folder = relative(base, path), os.path.isdir(path)
     return path != base and any(each.ignores(inside, is_folder=is_folder) for each in lists)

@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from functools import lru_cache
 
 from lclint import limits
 from lclint.plan.machine.inputs import program_file
@@ -40,6 +41,7 @@ class Invocation(Struct, frozen=True):
     writes_file: bool
 
 
+@lru_cache(maxsize=1024)
 def words_in(text: str) -> frozenset[str]:
     """The names of packages, files and settings that a command holds."""
     specs = (split_spec(each)[0] for each in re.findall(r"[\w@./-]+", text))

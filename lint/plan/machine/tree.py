@@ -8,11 +8,12 @@ import posixpath
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from lclint.project.files import resolve
 from lclint.project.place import Place
-from lclint.structs import Struct, replace
+from lclint.structs import Struct, field, replace
 
 MODULES = "node_modules"
 _MOST_VISITS = 2_000  # stages that copy from stages can multiply the ways to one path
@@ -106,12 +107,13 @@ class FromTree(Layer, eq=False):
     def find(self, rest: str, path: str, visits: Visits) -> Answer:
         if rest and not fnmatchcase(rest.partition("/")[0], self.name):
             return None
-        found = self.tree.find(joined(self.source, rest), visits)
+        found = self.tree.search(joined(self.source, rest), visits)
         return Verdict.MAY_REPLACE if found == MAYBE else found
 
 
-class Tree(Struct, frozen=True):
+class Tree(Struct, eq=False):
     layers: tuple[Layer, ...] = ()
+    _found: dict[str, Found | None] = field(default_factory=dict)
 
     def adding(self, *layers: Layer) -> "Tree":
         return Tree((*self.layers, *layers))
@@ -123,9 +125,13 @@ class Tree(Struct, frozen=True):
     def without(self, layers: list[Layer]) -> "Tree":
         return Tree(tuple(each for each in self.layers if each not in layers))
 
-    def find(self, path: str, visits: Visits | None = None) -> Found | None:
+    def find(self, path: str) -> Found | None:
         """None where the path is certainly absent."""
-        visits = visits or iter(range(_MOST_VISITS, 0, -1))
+        if path not in self._found:
+            self._found[path] = self.search(path, iter(range(_MOST_VISITS, 0, -1)))
+        return self._found[path]
+
+    def search(self, path: str, visits: Visits) -> Found | None:
         may_exist, is_sure = False, True
         for layer in reversed(self.layers):
             if not next(visits, 0):
@@ -149,6 +155,7 @@ def _ask(layer: Layer, path: str, visits: Visits) -> Answer:
     return Verdict.MAY_REPLACE if path.endswith(MODULES) else Verdict.MAY_ADD
 
 
+@lru_cache(maxsize=8192)
 def _below(folder: str, path: str) -> str | None:
     if not folder or path == folder:
         return path[len(folder) :]
@@ -156,14 +163,17 @@ def _below(folder: str, path: str) -> str | None:
     return path[len(inside) :] if path.startswith(inside) else None
 
 
+@lru_cache(maxsize=8192)
 def joined(folder: str, path: str) -> str:
     return posixpath.normpath(posixpath.join(folder, path)).replace("//", "/")
 
 
-def folders_up_from(folder: str) -> Iterator[str]:
-    yield folder
-    while (above := posixpath.dirname(folder)) not in (folder, ""):
-        yield (folder := above)
+@lru_cache(maxsize=1024)
+def folders_up_from(folder: str) -> tuple[str, ...]:
+    folders = [folder]
+    while (above := posixpath.dirname(folders[-1])) not in (folders[-1], ""):
+        folders.append(above)
+    return tuple(folders)
 
 
 ANYWHERE = ""  # the target of a layer that covers every path

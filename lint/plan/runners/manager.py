@@ -34,7 +34,7 @@ from lclint.structs import replace
 Version = tuple[int, ...]
 Value = TypeVar("Value")
 # Behaviour by version: each value holds from its version until the next one listed.
-Since = Mapping[Version, Value]
+Since = dict[Version, Value]
 Unapproved = Literal["run", "skipped", "fail", "unknown"]
 
 _INSTALLING_VERBS = frozenset({"install", "ci", "add", "remove", "rebuild", "link"})
@@ -116,11 +116,10 @@ class Manager(Runner):
         return self.name == "yarn" and self.version >= (2,)
 
     def pick(self, table: Since[Value]) -> Value:
-        found, *later = table
-        for since in later:
+        for since in reversed(table):
             if since <= self.version:
-                found = since
-        return table[found]
+                break
+        return table[since]
 
     def order(self, verb: str) -> Order:
         table: Since[Order] = getattr(self, f"ON_{verb.upper()}")
@@ -158,7 +157,9 @@ class Manager(Runner):
         return commands.get(request.verb, self.shrinkwrap)(job, package)
 
     def _rejected(self, job: Job) -> str:
-        request = job.request
+        request, rejected = job.request, self.pick(self.REJECTS)
+        if not any(each.startswith(request.verb) for each in rejected):
+            return ""
         flags = {
             "": True,
             " --ignore-scripts": request.ignore_scripts,
@@ -170,7 +171,7 @@ class Manager(Runner):
             and not request.selection.order,
         }
         spelled = (request.verb + flag for flag, is_given in flags.items() if is_given)
-        return next((each for each in spelled if each in self.pick(self.REJECTS)), "")
+        return next((each for each in spelled if each in rejected), "")
 
     def allowed(self, job: Job, order: Order) -> Order:
         """What is left of an order where scripts are switched off."""

@@ -130,7 +130,8 @@ class Npm(Manager):
 
     def allowed(self, job: Job, order: Order) -> Order:
         if job.scripts_off and job.request.verb in ("pack", "publish"):
-            return only(order, self.pick(self.STILL_PACKS_WITH))
+            kept = self.pick(self.STILL_PACKS_WITH)
+            return only(order, kept)
         return super().allowed(job, order)
 
     def schedule(self, job: Job) -> Schedule:
