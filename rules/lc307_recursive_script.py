@@ -124,7 +124,8 @@ def _second_releases(subject: Subject) -> Iterator[Problem]:
             for name, text in subject.scripts.items()
             if "lerna" in text and name not in around(hook)
         )
-        commands = ((each.place(), each.plan) for each in sure_commands(subject, "lerna"))
+        in_jobs = sure_commands(subject, lambda each: bool(each.plan.calls), "lerna")
+        commands = ((each.place(), each.plan) for each in in_jobs)
         for place, plan in chain(others, commands):
             if any(_runs_lerna_again(call, root, hook) for call in plan.calls):
                 yield Problem(

@@ -7,6 +7,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.facts.written_commands import WrittenCommand
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.trace import Step
 from lclint.project.place import Place
@@ -92,8 +93,12 @@ def check(subject: Subject) -> Iterator[Problem]:
         if _may_filter(text):
             yield from _filters_in_script(subject, name)
     if subject.reports_project_files:
-        for command in sure_commands(subject):
+        for command in sure_commands(subject, partial(_may_miss, subject)):
             yield from _in_pipeline(subject, command, seen)
+
+
+def _may_miss(subject: Subject, command: WrittenCommand) -> bool:
+    return bool(command.plan.unmatched) or any(missed_scripts(subject.facts, command.plan))
 
 
 def _is_fired(subject: Subject, hook: str) -> bool:

@@ -1,12 +1,14 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact, Strength, unknown
+from lclint.facts.written_commands import WrittenCommand
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.project.detection import MANAGER_NAMES
@@ -21,6 +23,9 @@ from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
 from lclint.shell.manager_commands import LATER_PNPM_COMMANDS, is_built_in
 from lclint.shell.syntax import Feature
 from lclint.structs import replace
+
+if TYPE_CHECKING:
+    from lclint.plan.pipeline_plan import CommandPlan
 
 _WORDS = lru_cache(maxsize=1024)(Regex(r"[^\s\"';&|()]+").findall)
 _PRIVATE = {"private": True}
@@ -106,13 +111,14 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield from _commands_in_script(subject, name)
             yield from _programs_in_script(subject, name)
     if subject.reports_project_files:
-        for command in sure_commands(subject):
-            for call in command.plan.calls:
-                request = call.request
-                if not call.caller and _means_script(
-                    subject, command.package, command.text, request
-                ):
-                    yield _problem(subject, command.package, request, command.place(request.span))
+        for command in sure_commands(subject, lambda each: bool(_shadowing(subject, each))):
+            for request in _shadowing(subject, command):
+                yield _problem(subject, command.package, request, command.place(request.span))
+
+
+def _shadowing(subject: Subject, command: "CommandPlan | WrittenCommand") -> list[Request]:
+    requests = (call.request for call in command.plan.calls if not call.caller)
+    return [r for r in requests if _means_script(subject, command.package, command.text, r)]
 
 
 def _commands_in_script(subject: Subject, name: str) -> Iterator[Problem]:

@@ -8,6 +8,7 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.config_variables import is_read_as_variable
+from lclint.facts.written_commands import WrittenCommand
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
@@ -105,7 +106,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             locate = partial(Place, subject.package.document, ("scripts", name))
             yield from _problems(subject, plan, calls, text, locate, name)
     if subject.reports_project_files:
-        for command in sure_commands(subject):
+        for command in sure_commands(subject, _has_suspect):
             plan, text = command.plan, command.step.command
             suspects = [c for c in plan.calls if c.caller is None and _is_suspect(c.request)]
             if any(call.request.runner != "npm" for call in suspects):
@@ -116,6 +117,10 @@ def check(subject: Subject) -> Iterator[Problem]:
             if not (command.is_runner_set_up or subject.facts.choices.installer):
                 plan = replace(plan, rejected=[])  # the job's npm may be an older one
             yield from _problems(subject, plan, suspects, text, command.place)
+
+
+def _has_suspect(command: WrittenCommand) -> bool:
+    return any(not call.caller and _is_suspect(call.request) for call in command.plan.calls)
 
 
 def _is_suspect(request: Request) -> bool:

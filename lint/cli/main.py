@@ -54,6 +54,7 @@ def run() -> NoReturn:
         for number in stop_signals():
             signal.signal(number, _stop)
     try:
+        _import_msgspec_lightly()
         status = main(sys.argv[1:])
         sys.stdout.flush()
     except KeyboardInterrupt as interrupt:
@@ -65,6 +66,16 @@ def run() -> NoReturn:
         status = 2
     sys.stderr.flush()
     os._exit(status)  # freeing every manifest, one object at a time, would take a tenth of a run
+
+
+def _import_msgspec_lightly() -> None:
+    """It works without typing_extensions, and loading that would take a twentieth of a run."""
+    if "typing_extensions" not in sys.modules:
+        sys.modules["typing_extensions"] = None  # type: ignore[assignment]
+        try:
+            import_module("msgspec")
+        finally:
+            del sys.modules["typing_extensions"]
 
 
 def _command(arguments: list[str]) -> tuple[str, list[str]]:

@@ -4,14 +4,12 @@ import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from lclint.structs import Struct
-
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
-class Hold(Struct):
-    received: int = 0  # the signal that is waiting
-    files_written: int = 0
+class Hold:
+    received = 0  # the signal that is waiting
+    files_written = 0
 
     def __call__(self, number: int, _frame: object) -> None:
         self.received = number

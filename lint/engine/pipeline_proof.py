@@ -1,19 +1,22 @@
 """The part of a fix's proof that plans the pipelines, where they run scripts in their own way."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lclint.engine.work import Task, work_of
 from lclint.facts.evidence import Evidence
 from lclint.facts.pipeline_choice import pipelines_with_state
-from lclint.facts.pipeline_plans import plan_pipeline
 from lclint.facts.project_facts import Facts
+from lclint.facts.written_commands import written_commands
+from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import pipelines_of
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.pipeline_plan import CommandPlan
 from lclint.plan.trace import Step
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.structs import Struct
+
+if TYPE_CHECKING:
+    from lclint.plan.pipeline_plan import CommandPlan
 
 
 class _Address(NamedTuple):
@@ -52,12 +55,17 @@ class PipelineProof:
                     return f"it would change what {where} does"
         return ""
 
-    def _commands(self, address: _Address) -> list[CommandPlan]:
+    def _commands(self, address: _Address) -> "list[CommandPlan]":
         project = self._facts.project
         package = project.files.package(self._directory)
         pipelines = pipelines_of(project).read(address.path)[address.position :][:1]
-        plans = (plan_pipeline(self._facts, each, focus=package) for each in pipelines)
-        return [command for plan in plans for command in plan.commands]
+        return [command for each in pipelines for command in _walked(self._facts, each, package)]
+
+
+def _walked(facts: Facts, pipeline: Pipeline, focus: Package | None = None) -> "list[CommandPlan]":
+    from lclint.facts.pipeline_plans import plan_pipeline
+
+    return plan_pipeline(facts, pipeline, focus=focus).commands
 
 
 def _uses(facts: Facts) -> _Uses:
@@ -69,7 +77,8 @@ def _uses(facts: Facts) -> _Uses:
         if pipeline not in in_file:
             continue
         address = _Address(path, in_file.index(pipeline))
-        commands = plan_pipeline(facts, pipeline, skims=True).commands
+        written = None if pipeline.kind == "dockerfile" else written_commands(facts, pipeline)
+        commands = _walked(facts, pipeline) if written is None else written
         for step in (step for command in commands for step in command.plan.steps):
             if _is_unusual(facts, step):
                 key = step.package.directory, step.script

@@ -7,7 +7,8 @@ from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.pipeline_steps import Entry, entries_of
 from lclint.explanation.question import Question
 from lclint.explanation.session import Session
-from lclint.facts.pipeline_plans import new_walker, npm_of
+from lclint.facts.pipeline_plans import new_walker
+from lclint.facts.pipeline_runners import npm_of
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import kind_of, pipelines_of

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipeline_choice import pipelines_that_may_lack
-from lclint.facts.pipeline_plans import plan_in_clone, plan_pipeline, release_set_up
+from lclint.facts.pipeline_plans import plan_in_clone, plan_pipeline
+from lclint.facts.pipeline_runners import release_set_up
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker_stage import Stage
 from lclint.pipelines.model import Pipeline

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Mapping
 from typing import Any
-from urllib.parse import unquote
 
 from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.lockfiles.indented import parse_indented
@@ -85,5 +84,7 @@ def _origin(specs: str, entry: dict[str, Any]) -> tuple[str, str]:
     if "resolution" not in entry and spec.startswith("npm:"):
         return split_spec(spec.removeprefix("npm:"))[0], ""
     while spec.startswith("patch:"):
+        from urllib.parse import unquote
+
         spec = split_spec(unquote(spec.removeprefix("patch:").partition("#")[0]))[1]
     return name, spec.partition("::")[0] if _IS_ELSEWHERE(spec) else ""
