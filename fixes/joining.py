@@ -1,5 +1,8 @@
 """Joining two scripts with `&&`, and splitting one there, without changing what they mean."""
 
+from collections.abc import Iterable
+from functools import lru_cache
+
 from lclint.project.entry import Span
 from lclint.shell.options import names
 from lclint.shell.parser import parse
@@ -43,17 +46,18 @@ def join(first: str, second: str) -> Joined | None:
     return Joined(f"{start} && {_in_parentheses(tail.text)}", takes_arguments=False)
 
 
-def split(text: str) -> list[Span]:
+@lru_cache(maxsize=1024)
+def split(text: str) -> tuple[Span, ...]:
     """The parts of `a && b && c`; the whole where they depend on each other."""
     script = parse(text)
     is_plain = (
         _is_whole(script) and _is_one_chain(script) and not script.features & _RUNS_TO_THE_END
     )
     if not is_plain or _changes_shell(script) or _programs(script) & _LEAKS_EVERYWHERE:
-        return [Span(0, len(text))]
+        return (Span(0, len(text)),)
     cuts = [text.rfind("&&", 0, link.node.span.start) for link in script.links[1:]]
     starts, ends = [0, *(cut + 2 for cut in cuts)], [*cuts, len(text)]
-    return [Span(start, end) for start, end in zip(starts, ends, strict=True)]
+    return tuple(map(Span, starts, ends))
 
 
 def commands(text: str) -> list[str]:
@@ -67,7 +71,7 @@ def overlap(first: str, second: str) -> int:
     return next((n for n in range(min(len(head), len(tail)), 0, -1) if head[-n:] == tail[:n]), 0)
 
 
-def rejoin(text: str, parts: list[Span]) -> str:
+def rejoin(text: str, parts: Iterable[Span]) -> str:
     return " && ".join(text[start:end].strip() for start, end in parts)
 
 

@@ -58,7 +58,8 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     for hook in consumer_hooks(subject):
         if operation := next(filter(_asks_for_funding, operations(subject, hook)), None):
-            is_all = _begging_parts(subject, hook) == joining.split(subject.scripts[hook])
+            parts = joining.split(subject.scripts[hook])
+            is_all = len(_begging_parts(subject, hook)) == len(parts)
             yield Problem(
                 "warning",
                 f"`{hook}` asks for funding, and for that consumers' managers block or unplug "

@@ -65,9 +65,8 @@ _WATCH = {"bundle": "webpack --watch"}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.has(_VSCE_HOOK, *lifecycle_hooks()):
-        return
-    for hook in [each for each in subject.scripts if each in lifecycle_hooks() | {_VSCE_HOOK}]:
+    hooks = lifecycle_hooks()
+    for hook in [each for each in subject.scripts if each in hooks or each == _VSCE_HOOK]:
         found = (_fault(subject, hook, operation) for operation in operations(subject, hook))
         if (problem := next(filter(None, found), None)) and _is_fired(subject, hook):
             yield problem

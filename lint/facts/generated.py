@@ -45,7 +45,7 @@ def _ignores_in(facts: Facts, folder: str, root: str) -> GitIgnores:
 def _may_be_tracked(facts: Facts, file: str) -> bool:
     """An ignored file can be added all the same. `main` may leave out `.js` or `/index.js`."""
     stem = file.partition("*")[0].rstrip(os.sep)
-    if not any(os.path.lexists(stem + ending) for ending in ("", ".js")):
+    if not any(facts.project.files.exists(stem + ending) for ending in ("", ".js")):
         return "*" in file and os.path.isdir(parent(stem)) and not file.startswith(stem + os.sep)
     top, index = facts.remember(_index)
     return not index.startswith(_INDEX_VERSIONS) or os.fsencode(relative(top, stem)) in index

@@ -121,6 +121,8 @@ def _is_about_own_script(facts: Facts, mention: Mention, script: str) -> bool:
 def _in_other_fields(manifest: Package, script: str) -> Iterator[Mention]:
     """Such as `lint-staged`, `release-it` and `nx`."""
     document = manifest.document
+    if "\\" not in document.text and document.text.count(script) <= (script in manifest.scripts):
+        return
     for field, value in manifest.data.items():
         if field != "scripts" and script in (text := str(value)):
             search = _tasks_in if field in ("nx", "pre-commit", "pre-push") else _calls_in

@@ -15,7 +15,7 @@ from lclint.plan.trace import Plan
 from lclint.project.entry import Span
 from lclint.project.files import ancestors
 from lclint.project.package import Package
-from lclint.shell.analysis import Action
+from lclint.shell.analysis import Action, Inner
 from lclint.shell.syntax import Command
 from lclint.shell.words import may_start
 from lclint.structs import Struct
@@ -70,15 +70,16 @@ def _in_step(
     """Also the folder that the step ends in."""
     folders: dict[Span, str | None] = {}
 
-    def note_folder(_: Action, command: Command, at: Shell) -> None:
-        folders.setdefault(command.span, at.directory)
+    def note_folder(action: Action, command: Command, at: Shell) -> None:
+        if isinstance(action, Inner) or facts.planner.may_call_scripts(text[slice(*command.span)]):
+            folders.setdefault(command.span, at.directory)
 
     shell = Shell(directory)
     Flow(facts.planner.analyse(text), note_folder, every_branch=True).run(shell)
     found = []
     for (start, end), folder in folders.items():
         own = text[start:end]
-        if folder and facts.planner.may_call_scripts(own) and (package := _nearest(facts, folder)):
+        if folder and (package := _nearest(facts, folder)):
             planner = facts.planner.at(package.directory)
             plan = skimmer_of(facts).plan(planner, " " * start + own, package, runner)
             found.append(WrittenCommand(own, package, plan))

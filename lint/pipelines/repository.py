@@ -60,11 +60,12 @@ class Pipelines:
         `only_if` is a closer test of such a file's text.
         """
         words, wanted = tuple(holding), tuple(kinds)
+        holds = partial(self.files.memo.ask, Pipelines._holds, self)
         return [
             pipeline
             for path in self.paths(*folders)
             if (not wanted or kind_of(path) in wanted)
-            and (not words or self._holds(path, words, only_if))
+            and (not words or holds(path, words, only_if))
             for pipeline in self.read(path)
         ]
 

@@ -36,14 +36,26 @@ class Files:
     def has(self, directory: str, name: str) -> bool:
         names = self._names.get(directory)
         if names is not None:
-            return name in names or (bool(self._stand_ins) and self._stands_in(directory, name))
+            return name in names or (
+                bool(self._stand_ins) and self.stands_in(join(directory, name))
+            )
         path = join(directory, name)
         if path not in self._on_disk:
             self._on_disk[path] = os.path.lexists(path)
         return self._on_disk[path] or path in self._stand_ins
 
-    def _stands_in(self, directory: str, name: str) -> bool:
-        return join(directory, name) in self._stand_ins
+    def exists(self, path: str) -> bool:
+        """Without a system call where a listing above shows that a folder on the way is absent."""
+        inner = path
+        while (folder := parent(inner)) != inner and folder not in self._names:
+            inner = folder
+        name = inner[len(folder) :].lstrip(os.sep)
+        is_absent = name and name.casefold() not in map(str.casefold, self._names[folder])
+        return not is_absent and os.path.lexists(path)
+
+    def stands_in(self, path: str) -> bool:
+        """Whether a fix has put a document in the file's place."""
+        return path in self._stand_ins
 
     def has_any(self, directory: str, names: frozenset[str]) -> bool:
         listed = self._names.get(directory)

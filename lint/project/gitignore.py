@@ -10,7 +10,8 @@ from lclint.regex import Regex
 from lclint.structs import Struct
 
 _CLUE_BREAK = Regex(r"\[.*\]|\\.?|[*?/!\s]")
-_IS_PLAIN_NAME = Regex(r"[^*?\s]+").fullmatch
+_IS_PLAIN_NAME = Regex(r"[^*?\[\s]+").fullmatch
+_PLAIN_RANGE = Regex(r"(\[(?:a-z|A-Z|0-9|[a-zA-Z0-9._])+\])")  # a regex reads it as git does
 
 
 class IgnoreList:
@@ -37,7 +38,7 @@ class IgnoreList:
         candidates = [index for run, index in self._by_run if run in path]
         for name in self._by_name.keys() & path.split("/"):
             candidates += self._by_name[name]
-        for index in sorted(candidates, reverse=True):
+        for index in sorted(candidates, reverse=True) if candidates else ():
             if index not in self._compiled:
                 self._compiled[index] = _compile(self._lines[index])
             if (matches := self._compiled[index]) and matches(path):
@@ -46,7 +47,8 @@ class IgnoreList:
 
 
 def _needs_library(line: str) -> bool:
-    return "[" in line or "\\" in line or "//" in line or not line.rstrip().strip("!*/")
+    has_odd_range = "[" in line and "[" in _PLAIN_RANGE.sub("", line)
+    return has_odd_range or "\\" in line or "//" in line or not line.rstrip().strip("!*/")
 
 
 def _compile(line: str) -> Callable[[str], object] | None:
@@ -54,7 +56,7 @@ def _compile(line: str) -> Callable[[str], object] | None:
         return None
     if not _needs_library(line):  # its import takes a quarter of a run
         pattern = line.removeprefix("!").rstrip()
-        is_wild = "*" in pattern or "?" in pattern
+        is_wild = "*" in pattern or "?" in pattern or "[" in pattern
         return re.compile(_expression(pattern)).search if is_wild else _plain_matcher(pattern)
     from pathspec.patterns.gitignore.spec import GitIgnoreSpecPattern
 
@@ -73,7 +75,7 @@ def _plain_matcher(pattern: str) -> Callable[[str], bool]:
 
 
 def _expression(pattern: str) -> str:
-    """For a pattern with no range and no escape."""
+    """For a pattern with no escape, and only plain ranges."""
     names, is_open = pattern.strip("/").split("/"), pattern.endswith("/")
     expression = "^" if "/" in pattern.rstrip("/") else "(?:^|/)"
     while names[-1] == "**":
@@ -82,7 +84,9 @@ def _expression(pattern: str) -> str:
         if name == "**":
             expression += "(?:.+/)?"
         else:
-            escaped = re.escape(name).replace(r"\*", "[^/]*").replace(r"\?", "[^/]")
+            parts = _PLAIN_RANGE.split(name) if "[" in name else [name]
+            parts[::2] = map(re.escape, parts[::2])
+            escaped = "".join(parts).replace(r"\*", "[^/]*").replace(r"\?", "[^/]")
             expression += "[^/]+/" if name == "*" else f"{escaped}/"
     return expression if is_open else f"{expression[:-1]}(?:/|$)"
 

@@ -74,8 +74,8 @@ def hook_failures(subject: Subject, kind: str) -> list[Failure]:
     """Of the package's hooks: the first in each pipeline file for each cause."""
     facts, directory = subject.facts, subject.package.directory
     walked, found = facts.remember(_first_failures, kind)
-    is_unchanged = all(each in walked for each in (subject.package, facts.project.root) if each)
-    if not is_unchanged and facts.project.files.changed:
+    root = facts.project.root or subject.package
+    if facts.project.files.changed and not (subject.package in walked and root in walked):
         # After a fix, a walk with this package alone tells cheaply if the whole is worth a look.
         pipelines = pipelines_that_may_lack(facts, kind)
         plans = (plan_pipeline(facts, each, focus=subject.package) for each in pipelines)

@@ -10,7 +10,22 @@ from lclint.project.gitignore import IgnoreList
 from tests.support import lay, manifest
 
 NAMES = ["a", "b", "a.b", "ab", ".a", "a b", "!a"]
-WILD = ["*", "**", "*.b", "a*", "?", "a**", "[ab]", "\\a", ""]
+WILD = [
+    "*",
+    "**",
+    "*.b",
+    "a*",
+    "?",
+    "a**",
+    "[ab]",
+    "[.a]*",
+    "a[a-z]",
+    "[!a]",
+    "[a",
+    "a]",
+    "\\a",
+    "",
+]
 
 
 def by_the_library(lines, path):

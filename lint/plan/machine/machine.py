@@ -176,7 +176,10 @@ class Machine(Watcher):
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
         for need in needs_of(run.program, directory, self._resolver.project.files):
             paths = [resolve(directory, each) for each in need.paths]
-            names = {os.path.basename(each) for each in paths}
+            # Looking on the machine costs most, and a tool's default may well exist nowhere.
+            if not (need.is_named or any(map(self._files.exists, paths))):
+                continue
+            names = map(os.path.basename, paths)
             if any(map(self._find, paths)) or not self.state.named.isdisjoint(names):
                 continue
             if tracked := next(filter(self._files.is_tracked, paths), None):

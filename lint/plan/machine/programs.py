@@ -22,5 +22,12 @@ def _whole() -> dict[str, Any]:
 
 def entry_for(key: str, program: Program) -> str | None:
     """The entry under `key` that names the program, alone or with its first word."""
-    spellings = (" ".join((program.name, *program.arguments[:1])), program.name)
-    return next((each for each in spellings if each in table(key)), None)
+    entries = _entries(key)
+    if program.arguments and (longer := f"{program.name} {program.arguments[0]}") in entries:
+        return longer
+    return program.name if program.name in entries else None
+
+
+@cache
+def _entries(key: str) -> frozenset[str]:
+    return frozenset(table(key))

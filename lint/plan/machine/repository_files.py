@@ -16,13 +16,13 @@ class RepositoryFiles:
         self.top = top
         self._ignores: dict[str, GitIgnores | None] = {}
         self.may_appear = cache(self._may_appear)
-        self._is_on_disk = cache(os.path.exists)
+        self._is_on_disk = cache(files.exists)
         is_sparse = os.path.exists(resolve(top, ".git/info/sparse-checkout"))
         self.is_clone = os.path.exists(join(top, ".git")) and not is_sparse
 
     def exists(self, path: str) -> bool:
         """A file that a fix is about to make counts."""
-        return self._is_on_disk(path) or self._files.has(*os.path.split(path))
+        return self._is_on_disk(path) or self._files.stands_in(path)
 
     def is_tracked(self, path: str) -> bool:
         return is_within(self.top, path) and self.exists(path) and not self._is_ignored(path)

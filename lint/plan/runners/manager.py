@@ -158,8 +158,9 @@ class Manager(Runner):
 
     def _rejected(self, job: Job) -> str:
         request, rejected = job.request, self.pick(self.REJECTS)
-        if not any(each.startswith(request.verb) for each in rejected):
-            return ""
+        has_flags = request.ignore_scripts or request.production or request.dry_run
+        if not (has_flags or request.if_present or request.selection):
+            return request.verb if request.verb in rejected else ""
         flags = {
             "": True,
             " --ignore-scripts": request.ignore_scripts,

@@ -1,7 +1,7 @@
 """pnpm."""
 
 import os
-from functools import cache
+from functools import cache, cached_property
 
 from lclint.plan.ordering import by_name, in_waves
 from lclint.plan.runners.manager import (
@@ -144,9 +144,13 @@ class Pnpm(Manager):
             return value, f"`{camel}` in pnpm-workspace.yaml"
         return project.setting(".npmrc", dashed), f"`{dashed}` in .npmrc"
 
-    def understand(self, request: Request) -> Request:
+    @cached_property
+    def _later_commands(self) -> set[str]:
         known = (each for major, each in LATER_PNPM_COMMANDS.items() if major <= self.version[0])
-        if request.is_shorthand and any(request.script in commands for commands in known):
+        return set().union(*known)
+
+    def understand(self, request: Request) -> Request:
+        if request.is_shorthand and request.script in self._later_commands:
             return replace(request, verb="other", script="", built_in=request.script)
         if request.is_shorthand and request.selection and self.version >= (11,):
             request = replace(request, or_binary=True)
