@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from lclint.facts.effects import effect_of
 from lclint.facts.release_commands import ReleaseCommand
@@ -13,10 +14,12 @@ from lclint.plan.planner import Planner
 from lclint.project.entry_points import entry_points
 from lclint.project.files import is_within, resolve
 from lclint.project.package import Package
+from lclint.project.project import Project
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.options import names
 from lclint.shell.tools import Effect
+from lclint.structs import Struct
 
 # The machine's own commands, which make files only where they are told to.
 UTILITIES = names(
@@ -47,12 +50,31 @@ _OUTPUT_FOLDERS = ("dist", "lib", "build", "out")
 
 def is_built_for(command: ReleaseCommand, package: Package, *, by_hooks: bool = True) -> bool:
     """Whether anything before the packing builds the package, or may."""
+    planner = command.route.planner
     # The walk that all packages share settles most, and spares one for each.
+    shared = planner.project.files.memo.ask(_shared_events, command)
+    likeliest_first = chain(shared.runs_by_folder.get(package.directory, ()), shared.events)
+    if shared.may_change_settings or any(_may_build(planner, e, package) for e in likeliest_first):
+        return True
     return any(
-        _may_build(command.route.planner, event, package) or _may_change_settings(command, event)
-        for focus in (None, package)
-        for event in _events_before(command, focus, by_hooks=by_hooks)
+        _may_build(planner, event, package) or _may_change_settings(command, event)
+        for event in _events_before(command, package, by_hooks=by_hooks)
     )
+
+
+class _SharedEvents(Struct, frozen=True):
+    events: list[Event]
+    runs_by_folder: dict[str | None, list[Event]]
+    may_change_settings: bool
+
+
+def _shared_events(command: ReleaseCommand) -> _SharedEvents:
+    events = list(_events_before(command, None, by_hooks=False))
+    by_folder: dict[str | None, list[Event]] = {}
+    for event in events:
+        if isinstance(event, trace.Run):
+            by_folder.setdefault(event.directory, []).append(event)
+    return _SharedEvents(events, by_folder, any(_may_change_settings(command, e) for e in events))
 
 
 def _events_before(
@@ -156,4 +178,8 @@ def _reaches(planner: Planner, run: trace.Run, package: Package) -> bool:
     if other.is_private and effect_of(planner, run) is Effect.UNKNOWN:
         return True
     goes_further = {"-b", "--build"} & set(arguments) or effect_of(planner, run) is Effect.UNKNOWN
-    return bool(goes_further) and package in closure([other], project.siblings_needed_by)
+    return bool(goes_further) and package in project.files.memo.ask(_needed_by, project, other)
+
+
+def _needed_by(project: Project, package: Package) -> set[Package]:
+    return set(closure([package], project.siblings_needed_by))

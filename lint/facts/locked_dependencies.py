@@ -28,6 +28,10 @@ def has_many_lockfiles(facts: Facts) -> bool:
 
 def locked_as(facts: Facts, names: Collection[str]) -> list[Locked] | None:
     """All versions of the named packages. None where no lockfile can be read."""
+    return facts.remember(_locked_as, frozenset(names))
+
+
+def _locked_as(facts: Facts, names: frozenset[str]) -> list[Locked] | None:
     lockfile = facts.remember(lockfile_of)
     try:
         return lockfile.named(names) if lockfile else None

@@ -60,7 +60,7 @@ class ActionUse:
             yield self._image()
         elif name in table["actions"]:
             yield from self._known(table["actions"][name])
-        elif not {name, f"{name.partition('/')[0]}/*"} & set(table["harmless"]):
+        elif {name, f"{name.partition('/')[0]}/*"}.isdisjoint(table["harmless"]):
             yield Opaque(self._uses.place, self._name, condition=self._scope.condition)
 
     def _input(self, name: str) -> str | None:

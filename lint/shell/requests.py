@@ -66,7 +66,7 @@ def written_options(options: Options, operands: Sequence[Word] = ()) -> Written:
 def is_placed_by_variable(where: Request) -> bool:
     selection = where.selection or Selection()
     places = (where.directory, *selection.include, *selection.start)
-    return any("$" in each or "`" in each for each in places)
+    return any("$" in each or "`" in each or each.count("%") > 1 for each in places)
 
 
 def by_filters(filters: Sequence[str], selection: Selection) -> Selection:
