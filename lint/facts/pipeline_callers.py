@@ -60,12 +60,21 @@ def requests_for(planner: Planner, package: Package, verb: str) -> list[Request]
 
 def requests_in(planner: Planner, pipeline: Pipeline) -> Iterator[tuple[Run, Request, str | None]]:
     """Each call to a manager that a pipeline's own text holds, with the folder it is made in."""
-    shell = Shell(None)
+    folder = None
     for run in pipeline.runs:
-        start = None if pipeline.kind == "dockerfile" else run.directory
-        shell = Shell(shell.directory if run.continues_shell else start)
-        for request, directory in _requests(planner, planner.analyse(run.command), shell):
+        if not run.continues_shell:
+            folder = None if pipeline.kind == "dockerfile" else run.directory
+        found, folder = planner.project.files.memo.ask(_in_step, planner, run.command, folder)
+        for request, directory in found:
             yield run, request, directory
+
+
+def _in_step(
+    planner: Planner, text: str, folder: str | None
+) -> tuple[list[tuple[Request, str | None]], str | None]:
+    """Also the folder that the step ends in."""
+    shell = Shell(folder)
+    return _requests(planner, planner.analyse(text), shell), shell.directory
 
 
 def _requests(

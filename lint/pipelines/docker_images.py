@@ -2,6 +2,7 @@
 
 import re
 
+from lclint.project.node_versions import LTS_NAMES
 from lclint.structs import Struct
 
 # Images with no project's files and no tools from npm, beyond the managers.
@@ -12,18 +13,6 @@ _BARE = frozenset(
     """.split()  # noqa: SIM905
 )
 _TRUSTED_OWNERS = ("", "library", "oven", "amd64", "arm64v8", "arm32v7", "cimg")
-_NODE_CODE_NAMES = (
-    "boron",
-    "carbon",
-    "dubnium",
-    "erbium",
-    "fermium",
-    "gallium",
-    "hydrogen",
-    "iron",
-    "jod",
-    "krypton",
-)
 SYSTEM_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
 
@@ -45,7 +34,5 @@ def base_image(reference: str) -> BaseImage:
     if name not in ("node", "bun"):
         return BaseImage(True)
     first = tag.partition("-")[0]
-    version = (
-        first if re.fullmatch(r"[\d.]+", first) else f"lts/{first}" * (first in _NODE_CODE_NAMES)
-    )
+    version = first if re.fullmatch(r"[\d.]+", first) else f"lts/{first}" * (first in LTS_NAMES)
     return BaseImage(True, name, version, "/home/bun/app" if name == "bun" else "/")

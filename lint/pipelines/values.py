@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from lclint.pipelines.model import Locator
@@ -35,7 +35,7 @@ class Value(Struct, frozen=True):
         data = self.data
         for key in keys:
             data = data.get(key) if isinstance(data, dict) else None
-        return Value(self.document, (*self.path, *keys), data)
+        return Value(self.document, self.path + keys, data)
 
     def members(self) -> dict[str, "Value"]:
         return {key: self.get(key) for key in self.data} if isinstance(self.data, dict) else {}
@@ -77,7 +77,13 @@ class Value(Struct, frozen=True):
         return self.document.entry(written)
 
     def locator(self) -> Locator:
-        return _Scalar(self).locate
+        return _locator(self.document, self.path, self.text)
+
+
+@lru_cache(maxsize=256)
+def _locator(document: Document, path: KeyPath, text: str) -> Locator:
+    """The variants of a matrix share it."""
+    return _Scalar(Value(document, path, text)).locate
 
 
 class _Scalar:

@@ -3,7 +3,7 @@
 import shlex
 import sys
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 
 from lclint import limits
 from lclint.plan import selection
@@ -312,6 +312,7 @@ class Walker:
             raise _StopError
 
 
+@cache
 def _task_runner(name: str) -> Runner:
     from lclint.plan.runners.lerna_run import LernaRun
     from lclint.plan.runners.nx import Nx

@@ -26,15 +26,15 @@ _BUNDLED_NPM = {
     25: (11,),
 }
 _OLDEST, _NEWEST = min(_BUNDLED_NPM), max(_BUNDLED_NPM)
-_LTS_NAMES = {"dubnium": 10, "erbium": 12, "fermium": 14, "gallium": 16}
-_LTS_NAMES |= {"hydrogen": 18, "iron": 20, "jod": 22, "krypton": 24}
+LTS_NAMES = {"boron": 6, "carbon": 8, "dubnium": 10, "erbium": 12, "fermium": 14, "gallium": 16}
+LTS_NAMES |= {"hydrogen": 18, "iron": 20, "jod": 22, "krypton": 24}
 _VERSION_FILES = (".nvmrc", ".node-version", ".tool-versions")
 _COMPARATOR = Regex(r"([<>]=?|-\s)?[\s^~=v]*(\d{1,3})((?:\.[\dxX*]+)*)\S*")
 
 
 def bundled_npm(node: str) -> str:
     """The range of npm for a version or range of Node.js; empty where that says nothing."""
-    node = str(_LTS_NAMES.get(node.strip().lower().removeprefix("lts/"), node))[:256]
+    node = str(LTS_NAMES.get(node.strip().lower().removeprefix("lts/"), node))[:256]
     majors: set[int] = set()
     is_open = False
     for alternative in node.split("||"):

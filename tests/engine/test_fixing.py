@@ -56,6 +56,13 @@ def test_a_caller_still_counts_after_a_fix_has_moved_it(tmp_path, names):
     assert scripts_of(tmp_path) == {"prepare": f"lerna run {hook}"}
 
 
+def test_packages_with_the_same_manifest_are_each_given_their_own_fix(tmp_path):
+    members = {name: manifest({"prebuild": "rimraf dist", "build": "tsc"}, name) for name in "abc"}
+    files = monorepo(members) | {"packages/b/README.md": "Run `npm run prebuild` first."}
+    found = findings(lay(tmp_path, files), "--select", "LC301")
+    assert [each["fix"]["safety"] for each in found] == ["safe", "unsafe", "safe"]
+
+
 def test_a_fix_that_would_loop_is_held_back_with_the_reason(tmp_path):
     lay(tmp_path, {"package.json": manifest({"prepublish": "tsc && yarn pack"})})
     (finding,) = findings(tmp_path, "--pm", "yarn@4", "--fix")

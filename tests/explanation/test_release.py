@@ -2,15 +2,10 @@
 
 import pytest
 
-from tests.support import in_process, lay, manifest, monorepo, plan, steps
+from tests.support import in_process, lay, manifest, monorepo, plan, steps, workflow
 
 HOOKS = {"version": "stamp", "prepack": "tsc", "prepublishOnly": "jest"}
 MEMBERS = {name: manifest(HOOKS, name) for name in "abc"}
-
-
-def workflow(*commands):
-    listed = "".join(f"      - run: {each}\n" for each in commands)
-    return {".github/workflows/release.yml": f"on: push\njobs:\n  release:\n    steps:\n{listed}"}
 
 
 def packed(folder, words="publish"):
@@ -20,7 +15,7 @@ def packed(folder, words="publish"):
 def test_the_heading_cites_the_line_of_the_workflow(tmp_path):
     lay(tmp_path, monorepo(MEMBERS) | workflow("npm ci", "npx lerna publish from-package --yes"))
     text = in_process(tmp_path, "explain", "publish").out
-    assert text.startswith("lerna (from .github/workflows/release.yml:6) publishes 3 of 3 packages")
+    assert text.startswith("lerna (from .github/workflows/release.yml:5) publishes 3 of 3 packages")
     assert "lerna publish from-package --yes`" in text
     for words in ("publish", "publish -w a"):
         assert "a version" not in steps(tmp_path, words)

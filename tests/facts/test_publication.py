@@ -2,15 +2,10 @@
 
 import pytest
 
-from tests.support import codes, findings, in_process, lay, manifest, monorepo, snapshot
+from tests.support import codes, findings, in_process, lay, manifest, monorepo, snapshot, workflow
 
 HUSKY = {"postinstall": "husky"}
 ELECTRON = {"devDependencies": {"electron": "^30", "electron-builder": "^24"}}
-
-
-def workflow(*commands):
-    steps = "".join(f"      - run: {command}\n" for command in commands)
-    return {".github/workflows/release.yml": f"jobs:\n  release:\n    steps:\n{steps}"}
 
 
 def severities(folder, code):

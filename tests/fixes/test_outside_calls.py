@@ -2,14 +2,9 @@
 
 import pytest
 
-from tests.support import findings, in_process, lay, manifest, monorepo, scripts_of
+from tests.support import findings, in_process, lay, manifest, monorepo, scripts_of, workflow
 
 PAIR = {"pretest": "node seed.js", "test": "mocha"}
-
-
-def workflow(*commands):
-    steps = "".join(f"      - run: {command}\n" for command in commands)
-    return {".github/workflows/ci.yml": f"jobs:\n  a:\n    steps:\n{steps}"}
 
 
 def remote(name):
@@ -40,7 +35,7 @@ def verdicts(folder, code="LC301"):
         ({"nx.json": '{"a": ["^pretest"]}'}, "`pretest` is a task of its own in nx.json:1"),
         (
             workflow("npm ci", "npm test --ignore-scripts"),
-            "it would change what .github/workflows/ci.yml:5 does",
+            "it would change what .github/workflows/release.yml:5 does",
         ),
         (workflow("npm ci", "npm test -- --bail"), "safe"),
     ],
@@ -68,13 +63,13 @@ def test_a_pipelines_call_is_rewritten_with_the_rename(tmp_path):
         "before-test": "node seed.js",
         "test": "npm run before-test && mocha",
     }
-    assert "run: npm run before-test\n" in (tmp_path / ".github/workflows/ci.yml").read_text()
+    assert "run: npm run before-test\n" in (tmp_path / ".github/workflows/release.yml").read_text()
 
 
 def test_a_post_hook_may_not_take_a_pipelines_arguments(tmp_path):
     own = manifest({"test": "mocha", "posttest": "eslint ."})
     lay(tmp_path, {"package.json": own, **workflow("npm test -- --bail")})
-    assert verdicts(tmp_path) == ["it would change what .github/workflows/ci.yml:4 does"]
+    assert verdicts(tmp_path) == ["it would change what .github/workflows/release.yml:4 does"]
 
 
 def test_equal_scripts_get_equal_fixes_whatever_their_tests_build(tmp_path):

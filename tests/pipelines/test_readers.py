@@ -87,6 +87,7 @@ def test_variants_with_the_same_steps_are_one_pipeline(read):
         job(
             "{uses: actions/setup-node@v4, with: {node-version: '${{ matrix.node }}'}}",
             "run: npm ci",
+            "uses: someone/unknown-action@v1",
             strategy=f"{{matrix: {matrix}}}",
             runs_on="${{ matrix.os }}",
         )

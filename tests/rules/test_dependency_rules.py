@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import findings, in_process, lay, manifest, monorepo
+from tests.support import findings, in_process, lay, manifest, monorepo, workflow
 
 PNPM_LOCK = """\
 lockfileVersion: '9.0'
@@ -39,13 +39,6 @@ def npm_lock(**entries):
     scripted = {"version": "1.0.0", "hasInstallScript": True}
     packages = {f"node_modules/{name}": scripted | own for name, own in entries.items()}
     return {"package-lock.json": {"lockfileVersion": 3, "packages": {"": {}} | packages}}
-
-
-def workflow(*commands):
-    steps = "".join(f"      - run: {each}\n" for each in commands)
-    return {
-        ".github/workflows/ci.yml": f"jobs:\n  a:\n    runs-on: ubuntu-latest\n    steps:\n{steps}"
-    }
 
 
 def found(folder, files, *arguments):

@@ -2,8 +2,7 @@
 
 import pytest
 
-from lclint.rules.shared.releasing import workflow
-from tests.support import findings, in_process, lay, manifest, monorepo
+from tests.support import findings, in_process, lay, manifest, monorepo, workflow
 
 WEB = {"web": manifest({"build": "vite build", "test": "vitest"}, "@acme/web")}
 
@@ -76,6 +75,20 @@ def test_a_faulty_call_is_reported_where_it_is_written(pm, command, expected, is
 )
 def test_a_look_alike_is_not(pm, command, tmp_path):
     assert said(tmp_path, monorepo(WEB, {"prepack": command}) | workflow(command), pm) == []
+
+
+@pytest.mark.parametrize(
+    ("commands", "count"),
+    [
+        (["cd packages/web && npm run lint"], 1),
+        (["cd packages/web && npm run build"], 0),
+        (["npm --prefix packages/web run lint"], 1),
+        (["mkdir packages/web/src && cd packages/web/src && npm run lint"], 1),
+        (["cp other.json package.json", "npm run lint"], 0),
+    ],
+)
+def test_a_step_is_judged_by_the_manifest_that_it_finds(commands, count, tmp_path):
+    assert len(said(tmp_path, monorepo(WEB) | workflow(*commands), "npm@11")) == count
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from lclint.plan.schedule import (
     without,
 )
 from lclint.project.package import Package
+from lclint.project.project import Project
 
 _BEFORE_PACKING = ("prepublish", "prepare", "prepublishOnly", "prepack")
 
@@ -81,10 +82,14 @@ def _left_by_settings(job: Job, order: Order) -> Order:
 
 def lerna_setting(job: Job, command: str, key: str) -> object:
     """From lerna.json, where a command's own table overrides the top level."""
+    return job.project.files.memo.ask(_setting, job.project, command, key)
+
+
+def _setting(project: Project, command: str, key: str) -> object:
     # `lerna publish` and `lerna version` also read each other's table.
     commands = (command, "version", "publish") if command in ("publish", "version") else (command,)
     paths = [*(("command", each, key) for each in commands), (key,)]
-    values = (job.project.setting("lerna.json", *path) for path in paths)
+    values = (project.setting("lerna.json", *path) for path in paths)
     return next((value for value in values if value is not None), None)
 
 
