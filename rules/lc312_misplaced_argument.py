@@ -85,6 +85,7 @@ class _Misplaced(Struct, frozen=True):
         Example({"lint": "eslint .", "fix": "npm run lint --silent -- --fix"}),
         Example({"unit": "vitest run", "cover": "pnpm run unit --coverage"}, "pnpm@10"),
         Example({"go": "serve -p $npm_config_port", "dev": "npm run go --port=80"}),
+        Example({"addon": "node-gyp clean configure build", "arm": "npm run addon --arch=arm64"}),
         Example(
             {"build": "webpack", "report": "npm run build --bundle-report"},
             files={"config/index.js": "process.env.npm_config_bundle_report"},

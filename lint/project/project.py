@@ -54,6 +54,9 @@ class Project:
 
     def members(self) -> list[Package]:
         """In the order of declaration, without the root."""
+        return list(self.files.memo.ask(Project._members, self))
+
+    def _members(self) -> list[Package]:
         return [p for directory in self._member_folders if (p := self.files.package(directory))]
 
     @property

@@ -36,9 +36,12 @@ class TextIndex:
     def may_hold(self, word: str) -> list[str]:
         """The paths of all files that hold the word, and maybe of some others."""
         if start := _LETTERS.match(word):
-            return self._by_hook_start.get(start[0].encode(), [])
-        wanted = word.encode(errors="replace")
-        return [path for path, content in self._contents() if wanted in content]
+            paths = self._by_hook_start.get(start[0].encode(), [])
+        else:
+            wanted = word.encode(errors="replace")
+            paths = [path for path, content in self._contents() if wanted in content]
+        # Few files hold the word, and asking git's lists about all would cost more than the read.
+        return [each for each in paths if not self._files[each].ignores(each, is_folder=False)]
 
     @cached_property
     def _by_hook_start(self) -> dict[bytes, list[str]]:
@@ -49,7 +52,7 @@ class TextIndex:
         return found
 
     def _contents(self) -> Iterator[tuple[str, bytes]]:
-        for path in self._paths:
+        for path in sorted(self._files):
             try:
                 content = read_bytes(path, limits.HINT_BYTES, head=True)
             except ReadError:
@@ -60,8 +63,9 @@ class TextIndex:
                 yield path, content
 
     @cached_property
-    def _paths(self) -> list[str]:
-        paths: list[str] = []
+    def _files(self) -> dict[str, GitIgnores]:
+        """Those in folders that git does not ignore, each with the lists that hold for it."""
+        files = {}
         pending = [(self._top, GitIgnores.above(self._top))]
         while pending:
             directory, ignores = pending.pop()
@@ -71,15 +75,15 @@ class TextIndex:
             if ".gitignore" in children:
                 ignores = ignores.adding(directory, join(directory, ".gitignore"))
             for name, child in children.items():
-                is_folder = child.is_dir(follow_symlinks=False)
-                is_wanted = not (name in _SKIPPED_FOLDERS or name.endswith(_SKIPPED_ENDINGS))
-                if not is_wanted or ignores.ignores(child.path, is_folder=is_folder):
+                if name in _SKIPPED_FOLDERS or name.endswith(_SKIPPED_ENDINGS):
                     continue
-                if is_folder:
+                if child.is_file(follow_symlinks=False):
+                    files[child.path] = ignores
+                elif child.is_dir(follow_symlinks=False) and not ignores.ignores(
+                    child.path, is_folder=True
+                ):
                     pending.append((child.path, ignores))
-                elif child.is_file(follow_symlinks=False):
-                    paths.append(child.path)
-        return sorted(paths)
+        return files
 
 
 def _children(directory: str) -> dict[str, os.DirEntry[str]]:

@@ -5,12 +5,17 @@ from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from fnmatch import fnmatchcase
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
 from lclint.shell.actions import Program
 from lclint.shell.analysis import CALLING_WORDS
+from lclint.shell.options import names
 from lclint.shell.words import words_of
-from lclint.structs import Struct
+from lclint.structs import Struct, replace
+
+# They run each task that their command line names, in turn.
+_TASK_LISTS = names("make gulp grunt node-gyp")
 
 
 class Effect(StrEnum):
@@ -58,7 +63,7 @@ class _Patterns:
         self._of_program = cache(self._read)
 
     def add(self, pattern: str, value: object) -> None:
-        """Only before the first `find`."""
+        """Only before the first `match`."""
         name, *words = pattern.split() or [""]
         self._written.setdefault(name.removeprefix("./"), []).append((words, value))
 
@@ -69,7 +74,7 @@ class _Patterns:
             patterns.append(_Pattern(tuple(w for w in words if w not in flags), flags, value))
         return sorted(patterns, key=lambda each: (-len(each.flags), -len(each.subcommands)))
 
-    def find(self, program: Program) -> Any:
+    def match(self, program: Program) -> _Pattern | None:
         name = program.name.removeprefix("./")
         if name not in self._written:
             return None
@@ -83,7 +88,7 @@ class _Patterns:
             for word, following in zip(arguments, (*arguments[1:], ""), strict=False)
             if word[:1] == "-" and not word.endswith("=false") and following != "false"
         }
-        return next((each.value for each in patterns if each.matches(positionals, flags)), None)
+        return next((each for each in patterns if each.matches(positionals, flags)), None)
 
 
 class Fired(Struct, frozen=True):
@@ -121,15 +126,26 @@ class Tools:
         key = program.name, program.arguments
         if key not in self._known:
             only_asks = program.arguments in (("--version",), ("--help",))
-            self._known[key] = (
-                Effect.NOTHING if only_asks else self._effects.find(program) or Effect.UNKNOWN
-            )
+            self._known[key] = Effect.NOTHING if only_asks else self._look_up(program)
         return self._known[key]
+
+    def _look_up(self, program: Program) -> Effect:
+        pattern = self._effects.match(program)
+        if pattern is None:
+            return Effect.UNKNOWN
+        effect: Effect = pattern.value
+        if program.name in _TASK_LISTS and pattern.subcommands:
+            words = takewhile(lambda word: not word.startswith("-"), program.arguments)
+            later = [each for each in words if "=" not in each][len(pattern.subcommands) :]
+            # `make clean all` does more than clean.
+            if any(self._look_up(replace(program, arguments=(t,))) != effect for t in later):
+                return Effect.UNKNOWN
+        return effect
 
     def fires(self, program: Program) -> Fired | None:
         """The manager commands that a tool runs for you."""
-        fired: Fired | None = self._fires.find(program)
-        return fired
+        pattern = self._fires.match(program)
+        return pattern.value if pattern else None
 
     def packages_of(self, binary: str) -> list[str]:
         """The packages that may provide a binary."""

@@ -81,7 +81,7 @@ def after_program(state: State, run: Invocation) -> State:
 def _after_other(state: State, run: Invocation) -> State:
     program, path = run.program, program_file(run.program)
     source = _source(state, run.directory, path) if path else None
-    if source and _EDITS_MANIFEST.search(source) and re.search(r"(?i)write|sed|jq|pkg", source):
+    if source and _may_edit_manifest(source):
         state = state.adding(EDITED_MANIFESTS)
     is_tool = run.is_dependency or run.effect not in (Effect.UNKNOWN, Effect.CONTRIBUTOR)
     installs = entry_for("installing", program) or not {"install", "bootstrap", "ci"}.isdisjoint(
@@ -95,7 +95,7 @@ def _after_other(state: State, run: Invocation) -> State:
         state = replace(state, ran=state.ran | {EVERYTHING})
     here = run.directory or ANYWHERE
     if path and run.is_in_script:
-        return state.with_unknown(here if source is None or _CALLS_MANAGER.search(source) else None)
+        return state.with_unknown(here if source is None or _may_install(source) else None)
     if is_tool and not installs and not path:
         return state.with_unknown(here if MODULES in " ".join(program.arguments) else None)
     if run.is_in_script:
@@ -103,6 +103,16 @@ def _after_other(state: State, run: Invocation) -> State:
     if state.copied == ():  # with none of the project's files there, it sets up the system
         return _naming(state, run.text, edits=False)
     return state.after_unreadable(program.name)
+
+
+@lru_cache(maxsize=64)
+def _may_edit_manifest(source: str) -> bool:
+    return bool(_EDITS_MANIFEST.search(source) and re.search(r"(?i)write|sed|jq|pkg", source))
+
+
+@lru_cache(maxsize=64)
+def _may_install(source: str) -> bool:
+    return bool(_CALLS_MANAGER.search(source))
 
 
 def _source(state: State, directory: str | None, path: str) -> str | None:
