@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from lclint.project.files import relative
 from lclint.project.place import Place
+from lclint.project.secrets import masked
 from lclint.structs import Struct
 
 
@@ -16,14 +17,16 @@ class Strength(IntEnum):
 class Evidence(Struct, frozen=True):
     what: str  # such as `packageManager`
     where: Place | str | None = None  # a string is the absolute path of a whole file
+    is_command: bool = False  # then `what` may hold a secret, which `describe` hides
 
     def describe(self, directory: str) -> str:
         """Such as `packageManager at package.json:3`, with the path as seen from `directory`."""
+        what = f"`{masked(self.what)}`" if self.is_command else self.what
         if self.where is None:
-            return self.what
+            return what
         path = self.where if isinstance(self.where, str) else self.where.document.path
         file, location = relative(directory, path), self.location(directory)
-        what = self.what.removesuffix(f" in {file.rpartition('/')[2]}")
+        what = what.removesuffix(f" in {file.rpartition('/')[2]}")
         return location if file.endswith(what) else f"{what} at {location}"
 
     def location(self, directory: str) -> str:

@@ -9,7 +9,6 @@ from lclint.plan.planner import Planner
 from lclint.plan.schedule import Runner
 from lclint.project.files import join
 from lclint.project.package import Package
-from lclint.project.secrets import masked
 from lclint.structs import Struct
 
 
@@ -27,7 +26,7 @@ def publisher_of(releases: Releases, package: Package | None) -> Publisher:
     if found := releases.of(package) or releases.of(None):
         release = found[0]
         runner, source = release.packing.runner, release.upload.source
-        evidence = Evidence(f"`{masked(release.packing.text)}`", release.packing.place)
+        evidence = Evidence(release.packing.text, release.packing.place, is_command=True)
         is_sure = release.is_sure or package is None
         fact = shown(evidence) if is_sure else _likely(runner, evidence)
         return Publisher(runner, source, fact, release)
@@ -41,7 +40,7 @@ def publisher_of(releases: Releases, package: Package | None) -> Publisher:
 def released_by(releases: Releases, package: Package) -> Evidence | None:
     """The command of a pipeline or script that publishes this very package."""
     upload = next((each.upload for each in releases.of(package) if each.is_sure), None)
-    return Evidence(f"`{masked(upload.text)}`", upload.place) if upload else None
+    return Evidence(upload.text, upload.place, is_command=True) if upload else None
 
 
 def _likely(runner: Runner, *evidence: Evidence) -> Fact:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from lclint import limits
 from lclint.regex import Regex
@@ -20,6 +20,8 @@ def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
     """With `dot`, wildcards also match names that start with one."""
     if is_literal(pattern) or len(re.findall(r"\*+", pattern)) > limits.GLOB_WILDCARDS:
         return pattern.__eq__
+    if pattern.endswith("/*") and is_literal(pattern[:-1]) and "\\" not in pattern:
+        return partial(_is_right_below, pattern[:-1], dot)
     if _ONLY_STARS(pattern):  # by far the commonest form, and not worth the library's import
         return re.compile(_stars_to_regex(pattern, dot=dot)).fullmatch
     from wcmatch import glob
@@ -30,6 +32,12 @@ def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
         return re.compile("|".join(expressions)).match
     except Exception:  # wcmatch exports no type for passing its limit
         return pattern.__eq__
+
+
+def _is_right_below(folder: str, dot: bool, path: str) -> bool:
+    """For a pattern such as `packages/*`, of which a monorepo may have dozens."""
+    name = path[len(folder) :]
+    return path.startswith(folder) and "/" not in name and name[:1] not in ("", "" if dot else ".")
 
 
 def _stars_to_regex(pattern: str, *, dot: bool) -> str:

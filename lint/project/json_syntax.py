@@ -8,7 +8,8 @@ from lclint import limits
 from lclint.project.source import ReadError, too_large
 
 STRING = r""""(?:[^"\\]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?"""
-COMMENT = r"//[^\r\n\u2028\u2029]*+|/\*.*?(?:\*/|\Z)"
+# One class of all four line breaks would take longer to compile than most manifests to search.
+COMMENT = r"//(?:(?![\u2028\u2029])[^\r\n])*+|/\*.*?(?:\*/|\Z)"
 _STRING_OR_COMMENT = rf"(?s){STRING}|({COMMENT})"
 _STRING_OR_TRAILING_COMMA = rf"(?s){STRING}|(,)(?=\s*+[}}\]])"
 

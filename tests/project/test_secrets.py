@@ -3,6 +3,7 @@
 import pytest
 
 from lclint.project.secrets import masked
+from tests.support import in_process, lay, manifest, workflow
 
 
 @pytest.mark.parametrize(
@@ -56,3 +57,9 @@ def test_a_token_is_known_by_its_shape(start):
 )
 def test_other_text_is_left(line):
     assert masked(line) == line
+
+
+def test_the_command_that_shows_a_fact_is_masked(tmp_path):
+    lay(tmp_path, {"package.json": manifest()} | workflow("npm publish --otp=987654"))
+    shown = in_process(tmp_path, "--show-settings").out
+    assert shown.count("`npm publish --otp=******` at .github/workflows/release.yml:4") == 2
