@@ -1,6 +1,6 @@
-"""The records of lclint's own, which are msgspec's structs.
+"""lclint's internal records are msgspec's structs.
 
-Python generates code for each dataclass and named tuple when its module loads, and that took a
+Python generates code for each dataclass and named tuple when its module loads, which would be a
 quarter of the start-up time. A struct is defined, made and copied in C.
 """
 
