@@ -157,6 +157,8 @@ class Grammar:
 
     def _meanings(self, written: str) -> list[_Meaning]:
         name = written.lstrip("-")
+        if not name:  # as in `-=x`
+            return []
         if self._camel_case and written[1] == "-":
             name = re.sub(r"(?<=[a-z])[A-Z]", lambda letter: "-" + letter[0].lower(), name)
         if name in self._known or ":" in name or name.startswith("config."):
