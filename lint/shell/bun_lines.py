@@ -19,7 +19,7 @@ def read_bun(words: Sequence[Word]) -> Sequence[Line]:
     first, *rest = options.positionals
     # Bun picks its command before it knows which options take a value, so that in
     # `bun --filter app build` the word after the dashes is `app`, and `build` is a script.
-    is_command = first is next(word for word in words if not is_option(word.text))
+    is_command = first is next((word for word in words if not is_option(word.text)), None)
     verb = BUN_VERBS.get(first.text) if is_command else None
     if verb is None:
         return _run(None, options)

@@ -10,8 +10,7 @@ from lclint.shell.runner_lines import RUNNERS
 ODD_WORDS = ("-=w", "--=w", "-=", "---", "-", "--", "=", "''", "--no-", "-w", "-w=", "--filter=")
 
 
-@pytest.mark.parametrize("program", ["npm", "npx", "yarn", "pnpm", "bun", *RUNNERS])
+@pytest.mark.parametrize("program", ["npm", "npx", "yarn", "pnpm", "bun", "node", *RUNNERS])
 def test_an_odd_flag_leaves_the_line_readable(program):
-    for verb, first, second in product(("", "run", "exec"), ODD_WORDS, ODD_WORDS):
-        for berry in (False, True):
-            assert analyse(f"{program} {verb} {first} {second} build", berry).is_parsed
+    for words in product(("", "run", "exec", "--run"), ODD_WORDS, ODD_WORDS, ("", "build")):
+        assert analyse(" ".join((program, *words)), program == "yarn").is_parsed
