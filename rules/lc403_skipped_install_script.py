@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 
 from lclint.engine.example import Example
@@ -74,7 +75,7 @@ def _may_need_scripts(subject: Subject) -> bool:
     from lclint.plan.machine.programs import table
 
     project = subject.planner.project
+    names = "|".join(map(re.escape, (*table("addons"), "patch-package", "@prisma/client")))
     documents = [each.document for each in project.walked_packages()]
     documents += filter(None, [project.document("pnpm-workspace.yaml")])
-    text = "".join(each.text for each in documents)
-    return any(name in text for name in (*table("addons"), "patch-package", "@prisma/client"))
+    return any(map(re.compile(rf"(?:{names})\b").search, (each.text for each in documents)))

@@ -38,12 +38,6 @@ def monorepo(members, scripts=None, **fields):
     return {"package.json": root} | {f"packages/{k}/package.json": v for k, v in members.items()}
 
 
-def workflow(*commands):
-    """A job that runs the commands. The first is in line 4."""
-    steps = "".join(f"      - run: {command}\n" for command in commands)
-    return {".github/workflows/release.yml": f"jobs:\n  release:\n    steps:\n{steps}"}
-
-
 def lay(folder, files):
     """Each file is bytes, text, or data to save as JSON."""
     for name, content in files.items():

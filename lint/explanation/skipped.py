@@ -47,9 +47,9 @@ def _packages_of(runner: Runner, job: Job) -> list[Package]:
 
 def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
     verb = "install" if job.request.verb == "ci" else job.request.verb
-    plain = replace(job, scripts_off="", request=replace(job.request, ignore_scripts=None))
-    real = replace(plain, request=replace(plain.request, only_locks=False, dry_run=False))
-    full = replace(real, request=replace(real.request, production=False))
+    plain = replace(job, scripts_off="").asking(ignore_scripts=None)
+    real = plain.asking(only_locks=False, dry_run=False)
+    full = real.asking(production=False)
     # As if the package stood alone, so that a hook which workspaces never get still counts.
     root = job.project.root
     alone = replace(full, package=root, members=list) if root and not job.consumer else full

@@ -121,6 +121,7 @@ def _is_about_own_script(facts: Facts, mention: Mention, script: str) -> bool:
 def _in_other_fields(manifest: Package, script: str) -> Iterator[Mention]:
     """Such as `lint-staged`, `release-it` and `nx`."""
     document = manifest.document
+    # The name is only the script's own key, unless an escape spells it another way.
     if "\\" not in document.text and document.text.count(script) <= (script in manifest.scripts):
         return
     for field, value in manifest.data.items():

@@ -21,7 +21,7 @@ _TARBALL = Regex(r"\.tgz|\.tar\b|\{\}").search
 _IS_LOCAL = Regex(r"localhost|127\.0\.0\.1").search
 
 
-class ReleaseCommand(Struct, eq=False, dict=True):
+class ReleaseCommand(Struct, frozen=True, eq=False, dict=True):
     route: Route
     step: int
     made: ManagerCall

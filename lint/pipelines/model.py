@@ -68,7 +68,7 @@ class Run(Struct, eq=False):
 
     def place_of(self, span: Span, label: str = "") -> Place:
         """Where to report on a part of `command`."""
-        return replace(((self.locator and self.locator(span)) or self.place), label=label)
+        return replace((self.locator and self.locator(span)) or self.place, label=label)
 
 
 class Opaque(Struct, eq=False):

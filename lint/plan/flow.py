@@ -6,7 +6,7 @@ from lclint.project.files import resolve
 from lclint.shell.actions import ChangeDirectory, Exit
 from lclint.shell.analysis import Action, Analysis
 from lclint.shell.syntax import Command, Group, Sequence
-from lclint.structs import Struct
+from lclint.structs import Struct, replace
 
 Status = bool | None  # None: it may go either way
 _STATUS_NEEDED = {"&&": True, "||": False}
@@ -23,13 +23,10 @@ class Shell(Struct):
     status: Status = True
 
     def copy(self, *, is_conditional: bool = False, is_tolerated: bool = False) -> "Shell":
-        return Shell(
-            self.directory,
-            self.is_conditional or is_conditional,
-            self.is_tolerated or is_tolerated,
-            self.has_exited,
-            self.may_have_exited,
-            self.status,
+        return replace(
+            self,
+            is_conditional=self.is_conditional or is_conditional,
+            is_tolerated=self.is_tolerated or is_tolerated,
         )
 
 

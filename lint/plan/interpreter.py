@@ -19,7 +19,6 @@ from lclint.project.package import Package, strings
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.manager_commands import is_built_in
-from lclint.shell.requests import is_placed_by_variable
 from lclint.shell.syntax import Command
 from lclint.shell.tools import Effect
 from lclint.structs import replace
@@ -161,7 +160,7 @@ class Interpreter:
         return True
 
     def _folders(self, request: Request, shell: Shell) -> list[str | None]:
-        where = None if is_placed_by_variable(request) else self._destination(request, shell)
+        where = self._destination(request, shell) if request.is_certain else None
         if where is None or request.selection is None:
             return [where.directory if where else None]
         job = where.resolver.job(request, self._step.runner, where.package, self._walker.focus)

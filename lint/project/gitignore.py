@@ -38,7 +38,7 @@ class IgnoreList:
         candidates = [index for run, index in self._by_run if run in path]
         for name in self._by_name.keys() & path.split("/"):
             candidates += self._by_name[name]
-        for index in sorted(candidates, reverse=True) if candidates else ():
+        for index in sorted(candidates, reverse=True):
             if index not in self._compiled:
                 self._compiled[index] = _compile(self._lines[index])
             if (matches := self._compiled[index]) and matches(path):

@@ -37,7 +37,8 @@ def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
 def _is_right_below(folder: str, dot: bool, path: str) -> bool:
     """For a pattern such as `packages/*`, of which a monorepo may have dozens."""
     name = path[len(folder) :]
-    return path.startswith(folder) and "/" not in name and name[:1] not in ("", "" if dot else ".")
+    is_child = path.startswith(folder) and name != "" and "/" not in name
+    return is_child and (dot or not name.startswith("."))
 
 
 def _stars_to_regex(pattern: str, *, dot: bool) -> str:

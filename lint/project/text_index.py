@@ -52,7 +52,7 @@ class TextIndex:
         return found
 
     def _contents(self) -> Iterator[tuple[str, bytes]]:
-        for path in sorted(self._files):
+        for path in self._files:
             try:
                 content = read_bytes(path, limits.HINT_BYTES, head=True)
             except ReadError:
@@ -77,13 +77,12 @@ class TextIndex:
             for name, child in children.items():
                 if name in _SKIPPED_FOLDERS or name.endswith(_SKIPPED_ENDINGS):
                     continue
-                if child.is_file(follow_symlinks=False):
-                    files[child.path] = ignores
-                elif child.is_dir(follow_symlinks=False) and not ignores.ignores(
-                    child.path, is_folder=True
-                ):
+                is_folder = child.is_dir(follow_symlinks=False)
+                if is_folder and not ignores.ignores(child.path, is_folder=True):
                     pending.append((child.path, ignores))
-        return files
+                elif child.is_file(follow_symlinks=False):
+                    files[child.path] = ignores
+        return dict(sorted(files.items()))
 
 
 def _children(directory: str) -> dict[str, os.DirEntry[str]]:

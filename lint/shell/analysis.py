@@ -11,7 +11,7 @@ from lclint.shell.manager_lines import read_lines
 from lclint.shell.npm_lines import read_npx
 from lclint.shell.options import names, read_options, texts
 from lclint.shell.parser import parse
-from lclint.shell.requests import Exec, Line
+from lclint.shell.requests import Exec, Line, is_placed_by_variable
 from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.syntax import Command, Feature, Script, Word
 from lclint.structs import Struct, replace
@@ -149,7 +149,8 @@ class _Reader:
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
             is_special = is_elsewhere or line.where.unknown_options
-            where = replace(line.where, span=span) if is_special else None
+            is_certain = not is_placed_by_variable(line.where)
+            where = replace(line.where, span=span, is_certain=is_certain) if is_special else None
             if line.is_shell_text:
                 yield from self._inner(line.words[0], where)
             elif where:

@@ -1,6 +1,7 @@
 """A usual check loads none of the modules that are slow to import."""
 
-from tests.support import installed, lay, manifest, monorepo, workflow
+from lclint.rules.shared.releasing import workflow
+from tests.support import installed, lay, manifest, monorepo
 
 SLOW = {
     *("dataclasses", "importlib.resources", "inspect", "shutil", "typing_extensions", "urllib"),

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support import in_process, lay, manifest, monorepo, plan, steps, workflow
+from lclint.rules.shared.releasing import workflow
+from tests.support import in_process, lay, manifest, monorepo, plan, steps
 
 HOOKS = {"version": "stamp", "prepack": "tsc", "prepublishOnly": "jest"}
 MEMBERS = {name: manifest(HOOKS, name) for name in "abc"}

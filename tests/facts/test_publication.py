@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support import codes, findings, in_process, lay, manifest, monorepo, snapshot, workflow
+from lclint.rules.shared.releasing import workflow
+from tests.support import codes, findings, in_process, lay, manifest, monorepo, snapshot
 
 HUSKY = {"postinstall": "husky"}
 ELECTRON = {"devDependencies": {"electron": "^30", "electron-builder": "^24"}}

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support import findings, in_process, lay, manifest, monorepo, scripts_of, workflow
+from lclint.rules.shared.releasing import workflow
+from tests.support import findings, in_process, lay, manifest, monorepo, scripts_of
 
 PAIR = {"pretest": "node seed.js", "test": "mocha"}
 

@@ -3,7 +3,8 @@
 import pytest
 
 from lclint.project.secrets import masked
-from tests.support import in_process, lay, manifest, workflow
+from lclint.rules.shared.releasing import workflow
+from tests.support import in_process, lay, manifest
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.support import findings, in_process, lay, manifest, monorepo, workflow
+from lclint.rules.shared.releasing import workflow
+from tests.support import findings, in_process, lay, manifest, monorepo
 
 WEB = {"web": manifest({"build": "vite build", "test": "vitest"}, "@acme/web")}
 

@@ -34,7 +34,7 @@ from lclint.structs import replace
 Version = tuple[int, ...]
 Value = TypeVar("Value")
 # Behaviour by version: each value holds from its version until the next one listed.
-Since = dict[Version, Value]
+Since = Mapping[Version, Value]
 Unapproved = Literal["run", "skipped", "fail", "unknown"]
 
 _INSTALLING_VERBS = frozenset({"install", "ci", "add", "remove", "rebuild", "link"})
@@ -116,10 +116,11 @@ class Manager(Runner):
         return self.name == "yarn" and self.version >= (2,)
 
     def pick(self, table: Since[Value]) -> Value:
-        for since in reversed(table):
+        found, *later = table
+        for since in later:
             if since <= self.version:
-                break
-        return table[since]
+                found = since
+        return table[found]
 
     def order(self, verb: str) -> Order:
         table: Since[Order] = getattr(self, f"ON_{verb.upper()}")
@@ -158,9 +159,6 @@ class Manager(Runner):
 
     def _rejected(self, job: Job) -> str:
         request, rejected = job.request, self.pick(self.REJECTS)
-        has_flags = request.ignore_scripts or request.production or request.dry_run
-        if not (has_flags or request.if_present or request.selection):
-            return request.verb if request.verb in rejected else ""
         flags = {
             "": True,
             " --ignore-scripts": request.ignore_scripts,

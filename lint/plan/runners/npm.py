@@ -130,8 +130,7 @@ class Npm(Manager):
 
     def allowed(self, job: Job, order: Order) -> Order:
         if job.scripts_off and job.request.verb in ("pack", "publish"):
-            kept = self.pick(self.STILL_PACKS_WITH)
-            return only(order, kept)
+            return only(order, self.pick(self.STILL_PACKS_WITH))
         return super().allowed(job, order)
 
     def schedule(self, job: Job) -> Schedule:
@@ -229,7 +228,7 @@ class Npm(Manager):
         if script == "env" or (script == "test" and self.version < (7,)):  # these have a default
             return self.with_hooks(job, package, script)
         if not is_defined and job.project.setting(".npmrc", "if-present"):
-            job = replace(job, request=replace(job.request, if_present=True))
+            job = job.asking(if_present=True)
         return super().run(job, package)
 
     def _stop_and_start(self, job: Job, package: Package) -> Schedule:

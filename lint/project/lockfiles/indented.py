@@ -3,6 +3,7 @@
 A YAML library would take minutes over a large lockfile, and Yarn 1's format is not YAML.
 """
 
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from lclint.project.source import ReadError
@@ -37,6 +38,26 @@ def parse_indented(text: str) -> dict[str, Any]:
             open_tables[-1][1][key] = child if value in ("", "{}") else _unquoted(value)
             open_tables.append((indent, child))
     return root
+
+
+def entries_naming(text: str, names: Collection[str], also_at: Iterable[int] = ()) -> str:
+    """The entries that mention a package, or that hold an offset. Blank lines part entries."""
+    offsets = [*also_at, *(each for name in names for each in _offsets_of(f"{name}@", text))]
+    starts = sorted({max(text.rfind("\n\n", 0, each + 1), 0) for each in offsets})
+    return "\n".join(text[start : _end_of_entry(text, start + 1)].lstrip("\n") for start in starts)
+
+
+def _offsets_of(word: str, text: str) -> Iterator[int]:
+    """The first in each entry."""
+    offset = 0
+    while (offset := text.find(word, offset)) >= 0:
+        yield offset
+        offset = _end_of_entry(text, offset) + 1
+
+
+def _end_of_entry(text: str, offset: int) -> int:
+    end = text.find("\n\n", offset)
+    return len(text) if end < 0 else end
 
 
 def _unquoted(text: str) -> str:

@@ -1,11 +1,11 @@
 """pnpm-lock.yaml, versions 6 and 9. Only version 6 says which packages have scripts."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from lclint.project.lockfiles.graph import Graph, Locked, source_in
-from lclint.project.lockfiles.indented import parse_indented
+from lclint.project.lockfiles.indented import entries_naming, parse_indented
 from lclint.project.package import Package, split_spec
 from lclint.project.source import ReadError
 from lclint.regex import Regex
@@ -52,22 +52,9 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
 
 
 def excerpt(text: str, names: Collection[str]) -> str:
-    """Blank lines part the entries. What stands at the left margin holds them together."""
-    found = {match.start() for match in _AT_MARGIN.finditer(text)} | {0}
-    for name in names:
-        found.update(_offsets_of(f"{name}@", text))
-    starts = sorted({max(text.rfind("\n\n", 0, each + 1), 0) for each in found})
-    ends = (text.find("\n\n", start + 1) for start in starts)
-    entries = (
-        text[start : end if end > 0 else None] for start, end in zip(starts, ends, strict=True)
-    )
-    return "\n".join(each.lstrip("\n") for each in entries)
-
-
-def _offsets_of(word: str, text: str) -> Iterator[int]:
-    offset = -1
-    while (offset := text.find(word, offset + 1)) >= 0:
-        yield offset
+    """With what stands at the left margin, which holds the entries together."""
+    at_margin = (match.start() for match in _AT_MARGIN.finditer(text))
+    return entries_naming(text, names, also_at=(0, *at_margin))
 
 
 def names_with_scripts(text: str) -> set[str] | None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from lclint.project.lockfiles.graph import Graph, Locked
-from lclint.project.lockfiles.indented import parse_indented
+from lclint.project.lockfiles.indented import entries_naming, parse_indented
 from lclint.project.package import Package, split_spec
 from lclint.regex import Regex
 
@@ -52,18 +52,7 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
 
 
 def excerpt(text: str, names: Collection[str]) -> str:
-    starts = set()
-    for name in names:
-        found = -1
-        while (found := text.find(f"{name}@", found + 1)) >= 0:
-            starts.add(max(text.rfind("\n\n", 0, found), 0))
-            found = _end_of_entry(text, found)
-    return "".join(text[start : _end_of_entry(text, start + 1)] for start in sorted(starts))
-
-
-def _end_of_entry(text: str, offset: int) -> int:
-    end = text.find("\n\n", offset)
-    return len(text) if end < 0 else end
+    return entries_naming(text, names)
 
 
 def names_with_scripts(text: str) -> set[str] | None:
