@@ -86,6 +86,8 @@ class ScriptEditor:
 
     def move(self, source: str, target: str, *, goes_first: bool) -> None:
         """Make `source` into `target`, or a part of it."""
+        if source == target:
+            raise NoFixError(f"the work is in `{target}` already")
         if target not in self.scripts:
             self.rename(source, target)
             return

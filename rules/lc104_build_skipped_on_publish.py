@@ -83,6 +83,8 @@ def check(subject: Subject) -> Iterator[Problem]:
     build = next(filter(None, (first_operation(subject, h, Effect.BUILD) for h in defined)), None)
     if build is None or _are_all_fired(subject, defined) or not is_published(subject):
         return
+    if subject.usual_hooks("publish") and _is_left_out(subject):
+        return
     facts, package, hook = subject.facts, subject.package, build.step.outermost.script
     releases = unbuilt_releases(facts.releases, package)
     if releases is None:
@@ -106,6 +108,13 @@ def check(subject: Subject) -> Iterator[Problem]:
         supersedes=("LC306",),
         facts=(published_fact(subject), facts.publisher(package).fact),
     )
+
+
+def _is_left_out(subject: Subject) -> bool:
+    """True if the release tool's settings pass over the package."""
+    request, start, runner = subject.facts.command_for("publish", subject.package)
+    plan = subject.planner.plan(request, start, runner, focus=[subject.package])
+    return runner.name == "changeset" and len(plan.jobs) == 1
 
 
 def _are_all_fired(subject: Subject, hooks: list[str]) -> bool:

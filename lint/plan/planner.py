@@ -87,9 +87,7 @@ class Planner(Resolver):
         With `usual`, as if the package were not private and scripts not switched off.
         """
         runner = runner or self.manager
-        directory = package.directory
-        role = "workspace" if self.project.is_linked(directory) else directory
-        key = verb, runner, role, usual or not package.is_private, usual
+        key = verb, runner, package, usual
         if key not in self._hooks:
             job = self.job(Request(verb), runner, self.run_from(verb, package), [package])
             if usual:

@@ -9,6 +9,7 @@ from unittest import mock
 import pytest
 
 from lclint.engine import writing
+from lclint.rules.shared.releasing import workflow
 from tests.support import (
     codes,
     findings,
@@ -213,3 +214,14 @@ def test_tests_stay_out_of_prepare_where_only_an_old_lockfile_suggests_npm_6(tmp
     lay(tmp_path, {"package.json": manifest(scripts), "package-lock.json": {"lockfileVersion": 1}})
     in_process(tmp_path, "--fix", "--unsafe-fixes")
     assert scripts_of(tmp_path) == {"prepublishOnly": "npm test && tsc", "test": "mocha"}
+
+
+@pytest.mark.parametrize("ignored", ["a", "b"])
+def test_a_package_that_changesets_ignores_keeps_its_build(ignored, tmp_path):
+    members = {name: manifest({"prepack": "tsc"}, name, files=["dist"]) for name in "ab"}
+    files = monorepo(members, packageManager="npm@11.6.0")
+    files |= workflow("npm ci", "npx changeset publish")
+    start = snapshot(lay(tmp_path, files | {".changeset/config.json": {"ignore": [ignored]}}))
+    for paths in ((), ("packages/a",), ("packages/b",)):
+        assert codes(tmp_path, *paths, "--fix") == []
+    assert snapshot(tmp_path) == start
