@@ -1,0 +1,14 @@
+"""The invariants on a few seeds. `python -m tests.invariants` takes any number of them."""
+
+import pytest
+
+from tests.invariants.checks import CHECKS
+from tests.invariants.monorepos import random_monorepo
+from tests.support import lay
+
+
+@pytest.mark.xfail(reason="several mechanisms still answer one question", strict=False)
+@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("check", CHECKS)
+def test_it_holds(check, seed, tmp_path):
+    check(lay(tmp_path, random_monorepo(seed)))
