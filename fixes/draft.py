@@ -1,13 +1,16 @@
 """A fix in the making: edits to one or more files, each checked against the data it should give."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from lclint.engine.lost_work import Words, commands_in
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.fixes import json_edits, yaml_edits
+from lclint.fixes.layout import spliced
 from lclint.project.document import Document
-from lclint.project.entry import Entry, KeyPath
+from lclint.project.entry import Entry, KeyPath, Span
+from lclint.structs import replace
 
 
 class Draft:
@@ -16,6 +19,7 @@ class Draft:
     def __init__(self) -> None:
         self.unsafe_because = ""
         self.notes: list[str] = []
+        self.removed: set[Words] = set()
         self._states: dict[str, tuple[Document, Document]] = {}
 
     def current(self, document: Document) -> Document:
@@ -28,15 +32,25 @@ class Draft:
         return tuple(self._states.values())
 
     def finish(self, title: str, intent: Intent, renames: Mapping[str, str] | None = None) -> Fix:
-        return Fix(
-            title, self.changes(), intent, self.unsafe_because, renames or {}, (*self.notes,)
-        )
+        fix = Fix(title, self.changes(), intent, self.unsafe_because, renames or {}, (*self.notes,))
+        return replace(fix, removes=frozenset(self.removed))
 
-    def replace(self, before: Document, after: Document) -> None:
-        """Take in a file that was edited elsewhere."""
-        if before.path in self._states:
-            raise _uneditable(before)
-        self._states[before.path] = before, after
+    def give_up(self, text: str, within: Iterable[Span] | None = None) -> None:
+        """Name a script's commands, or those at the spans, as removed or rewritten on purpose."""
+        self.removed.update(commands_in(text, within))
+
+    def rewrite(self, document: Document, script: str, edits: Mapping[Span, str]) -> None:
+        """Replace parts of a script's commands."""
+        text = self.current(document).get("scripts", script)
+        self.give_up(text, edits)
+        self.set(document, ("scripts", script), spliced(text, edits))
+
+    def edit_text(self, document: Document, edits: Mapping[Span, str]) -> None:
+        """Replace parts of a pipeline's file, which the draft has not touched so far."""
+        after = document.with_text(spliced(document.text, edits))
+        if document.path in self._states or after.problem:
+            raise _uneditable(document)
+        self._states[document.path] = document, after
 
     def rename(self, document: Document, path: KeyPath, key: str) -> None:
         now, entry = self._located(document, path)

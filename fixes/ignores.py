@@ -12,7 +12,7 @@ from lclint.errors import LclintError
 from lclint.fixes.draft import Draft
 from lclint.fixes.layout import line_end
 from lclint.project.document import Document
-from lclint.project.files import is_within, relative
+from lclint.project.paths import is_within, relative
 
 DEFAULT_REASON = "It was there when lclint was adopted."
 

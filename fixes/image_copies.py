@@ -4,39 +4,34 @@ import posixpath
 import re
 from collections.abc import Iterator
 
-from lclint.facts.evidence import Evidence
-from lclint.facts.pipeline_choice import pipelines_with_state
-from lclint.facts.pipeline_plans import installs_without
+from lclint.facts.pipelines import installs_without
 from lclint.facts.project_facts import Facts
+from lclint.fixes.draft import Draft
 from lclint.pipelines.model import Copy, Pipeline, Run
 from lclint.project.document import Document
+from lclint.project.entry import Span
 from lclint.regex import Regex
 
 _IS_LOCKFILE = Regex(r"[\w.-]*lock[\w.*-]*").fullmatch
 
 
 def images_without(facts: Facts, file: str) -> list[str]:
-    """The lines of the installs that would lack the root's `file`, such as `Dockerfile:5`."""
-    places = (Evidence("", each.place()) for each in installs_without(facts, file))
-    return list(dict.fromkeys(each.describe(facts.project.directory) for each in places))
+    """Return the lines of the installs that would lack the root's `file`, as `Dockerfile:5`."""
+    places = (each.place() for each in installs_without(facts, file))
+    return list(dict.fromkeys(each.location(facts.project.directory) for each in places))
 
 
-def copying(facts: Facts, file: str) -> list[tuple[Document, Document]]:
-    """Each Dockerfile before and after `file` joins the lockfile in its `COPY`."""
-    installs = {each.step for each in installs_without(facts, file)}
-    edits: dict[Document, dict[int, str]] = {}
-    for stage in pipelines_with_state(facts, kinds=("dockerfile",)):
-        for install in installs.intersection(stage.runs):
-            found = (_addition(copy, file) for copy in _copies_before(stage, install))
-            if addition := next(filter(None, found), None):
-                edits.setdefault(stage.document, {}).setdefault(*addition)
-    changes = []
+def add_to_copies(draft: Draft, facts: Facts, file: str) -> list[Document]:
+    """Have `file` join the lockfile in each `COPY` that needs it, and return the Dockerfiles."""
+    edits: dict[Document, dict[Span, str]] = {}
+    for install in (each.command for each in installs_without(facts, file)):
+        found = (_addition(copy, file) for copy in _copies_before(install.pipeline, install.step))
+        if addition := next(filter(None, found), None):
+            offset, text = addition
+            edits.setdefault(install.pipeline.document, {}).setdefault(Span(offset, offset), text)
     for document, additions in edits.items():
-        text = document.text
-        for offset in sorted(additions, reverse=True):
-            text = text[:offset] + additions[offset] + text[offset:]
-        changes.append((document, document.with_text(text)))
-    return changes
+        draft.edit_text(document, additions)
+    return list(edits)
 
 
 def _copies_before(stage: Pipeline, install: Run | None) -> Iterator[Copy]:

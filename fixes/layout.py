@@ -1,6 +1,7 @@
 """How a file is laid out, so that new text can follow it."""
 
 import re
+from collections.abc import Mapping
 
 from lclint.project.entry import Span
 
@@ -36,3 +37,10 @@ def smallest_edit(old: str, new: str) -> tuple[Span, str]:
 def _common_length(left: str, right: str) -> int:
     pairs = enumerate(zip(left, right, strict=False))
     return next((index for index, (a, b) in pairs if a != b), min(len(left), len(right)))
+
+
+def spliced(text: str, edits: Mapping[Span, str]) -> str:
+    """Return the text with each span replaced. The spans must not overlap."""
+    for span in sorted(edits, reverse=True):
+        text = splice(text, span, edits[span])
+    return text

@@ -5,19 +5,13 @@ from collections.abc import Mapping
 from lclint.engine.problem import NoFixError
 from lclint.facts.evidence import Evidence
 from lclint.facts.mentions import mentions
-from lclint.facts.pipeline_callers import pipeline_calls
 from lclint.facts.project_facts import Facts
+from lclint.fixes.calls import repoint, who_calls
 from lclint.fixes.draft import Draft
-from lclint.fixes.pipeline_calls import repointed_pipelines
+from lclint.pipelines.actions import runs_no_script
 from lclint.pipelines.model import Opaque
-from lclint.pipelines.repository import pipelines_of
+from lclint.pipelines.repository import JOBS, kind_of, pipelines_of
 from lclint.project.package import Package
-from lclint.regex import Regex
-
-# Workflows that look after a repository's issues or scan its files, and run no script.
-_RUNS_NO_SCRIPT = Regex(
-    r"(?i)codeql|scorecard|dependency-review|osv-scanner|zizmor|stale|label|triage|\b(?:cla|lock)\b"
-).search
 
 
 def settle_outside_calls(
@@ -28,19 +22,27 @@ def settle_outside_calls(
     for old, new in successors.items():
         if task := next((each for each in mentions(facts, package, old) if each.is_task), None):
             raise NoFixError(f"`{old}` is a task of its own in {task.seen_from(root)}")
-        for call in pipeline_calls(facts.planner, package, old):
-            where = Evidence(old, call.place).location(root)
+        for caller in facts.callers.in_pipelines(package, old):
+            where = who_calls(facts.project, caller)
             if new is None:
                 raise NoFixError(f"{where} runs `{old}` by name")
             draft.mark_unsafe(f"it also edits {where}, which runs `{old}` by name")
-    renames = [(package, old, new) for old, new in successors.items() if new]
-    for before, after in repointed_pipelines(facts.planner, renames):
-        draft.replace(before, after)
+    repoint_pipelines(draft, facts, package, successors)
     for old in successors:
         note_mentions(draft, facts, package, old)
         if workflow := facts.remember(_remote_workflow):
             where = workflow.location(root)
             draft.mark_unsafe(f"{where} starts a remote workflow, which may run `{old}` by name")
+
+
+def repoint_pipelines(
+    draft: Draft, facts: Facts, package: Package, successors: Mapping[str, str | None]
+) -> None:
+    renames = [(old, new) for old, new in successors.items() if new]
+    calls = [
+        (c, old, new) for old, new in renames for c in facts.callers.in_pipelines(package, old)
+    ]
+    repoint(draft, facts.project, calls)
 
 
 def note_mentions(draft: Draft, facts: Facts, package: Package, script: str) -> None:
@@ -50,15 +52,15 @@ def note_mentions(draft: Draft, facts: Facts, package: Package, script: str) -> 
         is_rewritten = mention.path in edited and mention.text not in edited[mention.path]
         if not is_rewritten:
             where = mention.seen_from(facts.project.directory)
+            if kind_of(mention.path) and not mention.is_comment:
+                raise NoFixError(f"the call to `{script}` at {where} cannot be rewritten")
             draft.mark_unsafe(f"{where} runs `{script}` by name")
             draft.notes.append(f"{where} still uses `{script}`")
 
 
 def _remote_workflow(facts: Facts) -> Evidence | None:
-    pipelines = pipelines_of(facts.project).of(
-        facts.project.directory, holding=(".yml@", ".yaml@"), kinds=("github", "gitlab")
-    )
+    pipelines = pipelines_of(facts.project).of(kinds=JOBS)
     steps = (step for pipeline in pipelines for step in pipeline.steps)
     remote = (step for step in steps if isinstance(step, Opaque) and step.is_workflow)
-    found = next((step for step in remote if not _RUNS_NO_SCRIPT(step.name)), None)
+    found = next((step for step in remote if not runs_no_script(step.name)), None)
     return Evidence(found.name, found.place) if found else None

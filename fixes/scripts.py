@@ -6,14 +6,14 @@ from itertools import count
 
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.facts.callers import Caller
-from lclint.facts.effects import reads_its_name
-from lclint.facts.pipeline_callers import pipeline_calls
 from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
-from lclint.fixes.calls import repoint
+from lclint.fixes.calls import repoint, who_calls
 from lclint.fixes.draft import Draft
 from lclint.fixes.outside_calls import settle_outside_calls
+from lclint.plan.effects import reads_its_name
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.structs import replace
@@ -47,11 +47,11 @@ class ScriptEditor:
         self.draft.set(self._package.document, ("scripts", script), text, before)
 
     def callers(self, script: str) -> list[Caller]:
-        return self._facts.callers.of(self._package, script)
+        return self._facts.callers.in_scripts(self._package, script)
 
     def remove(self, script: str) -> None:
         if callers := self.callers(script):
-            raise NoFixError(f"`{callers[0].script}` of {callers[0].package.name} calls `{script}`")
+            raise NoFixError(f"{who_calls(self._facts.project, callers[0])} calls `{script}`")
         self._drop(script)
 
     def rename(self, old: str, new: str) -> None:
@@ -65,9 +65,7 @@ class ScriptEditor:
         """Their callers in all workspaces follow them."""
         for old in names:
             self.check_movable(old)
-        repoint(
-            self.draft, [(c, old, new) for old, new in names.items() for c in self.callers(old)]
-        )
+        self._repoint(names)
         for old, new in names.items():
             self.draft.rename(self._package.document, ("scripts", old), new)
         self.renames |= names
@@ -93,12 +91,16 @@ class ScriptEditor:
             return
         self.check_movable(source)
         if self._only_calls(target, source) and len(self.callers(source)) == 1:
+            self.draft.give_up(self.scripts[target])
             self.set(target, self.scripts[source])
             self._drop(source, target)
         elif self.scripts[source].strip() == self.scripts[target].strip():
-            repoint(self.draft, [(caller, source, target) for caller in self.callers(source)])
+            self._repoint({source: target})
             self._drop(source, target)
-        elif self._only_calls(source, target) or (goes_first and self._starts_with(target, source)):
+        elif self._only_calls(source, target):
+            self.draft.give_up(self.scripts[source])
+            self.remove(source)
+        elif goes_first and self._starts_with(target, source):
             self.remove(source)
         else:
             self.inline(source, target, goes_first=goes_first)
@@ -107,13 +109,18 @@ class ScriptEditor:
         """Where its text cannot be inlined, or others call it, it stays under another name."""
         self.check_movable(hook)
         text = self.scripts[hook]
-        is_called = self.callers(hook) or pipeline_calls(self._facts.planner, self._package, hook)
+        is_called = self._facts.callers.of(self._package, hook)
+        others = (each for each in self.scripts if each not in (hook, target))
+        alias_of = next((each for each in others if self._only_calls(hook, each)), None)
         if joining.fits(text, leading=goes_first) and not is_called:
             self._drop(hook)
+        elif alias_of:  # its callers can call that script themselves
+            self._repoint({hook: alias_of})
+            self._drop(hook, alias_of)
         else:
             name = self.spare_name(f"{'before' if goes_first else 'after'}-{target}")
             self.rename(hook, name)
-            text = self.call_to(name)
+            text = self.call_to(name, like=target)
         self.add(target, text, goes_first=goes_first)
 
     def move_parts(self, source: str, parts: list[Span], target: str, *, goes_first: bool) -> None:
@@ -145,8 +152,14 @@ class ScriptEditor:
             self.moves_arguments = True
             self.draft.mark_unsafe(f"it changes where arguments given to `{target}` go")
 
-    def call_to(self, script: str) -> str:
-        return f"{self._facts.installer.manager.name} run {shlex.quote(script)}"
+    def call_to(self, script: str, like: str = "") -> str:
+        """Return a call to the script, with the manager that the script `like` calls already."""
+        requests = self._facts.planner.analyse(self._package.scripts.get(like, "")).requests
+        used = (each.runner for each in requests if each.verb == "run" and each.written)
+        manager = next(
+            (each for each in used if each in MANAGER_NAMES), self._facts.installer.manager.name
+        )
+        return f"{manager} run {shlex.quote(script)}"
 
     def _without_repeats(self, text: str, target: str, *, goes_first: bool) -> str:
         """`text` less what `target` does at the very place where the two would meet."""
@@ -158,6 +171,10 @@ class ScriptEditor:
         if twice := (set(joining.commands(text)) - {""}) & set(joining.commands(existing)):
             raise NoFixError(f"`{target}` would hold `{min(twice)}` twice")
         return text
+
+    def _repoint(self, names: dict[str, str]) -> None:
+        calls = [(each, old, new) for old, new in names.items() for each in self.callers(old)]
+        repoint(self.draft, self._facts.project, calls)
 
     def _drop(self, script: str, successor: str | None = None) -> None:
         self.draft.remove(self._package.document, ("scripts", script))

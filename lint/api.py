@@ -18,7 +18,7 @@ from lclint.explanation import answer
 from lclint.explanation.options import parse, question_of
 from lclint.explanation.pipelines import explain_file
 from lclint.explanation.words import names_file
-from lclint.project.files import resolve
+from lclint.project.paths import resolve
 from lclint.report import diff
 from lclint.report.pipeline_records import pipeline_record
 from lclint.report.plan_records import Dependency, Job, JobStep, Plan, Skipped, Step, plan_record

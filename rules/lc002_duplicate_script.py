@@ -8,6 +8,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.fixes.draft import Draft
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath
 from lclint.project.place import Place
@@ -92,7 +93,6 @@ def _differ(document: Document, *entries: Entry) -> bool:
 
 
 def _remove(document: Document, parent: KeyPath, hidden: Entry, kept: Entry) -> Iterator[Fix]:
-    from lclint.fixes.draft import Draft
 
     draft = Draft()
     draft.remove_shadowed(document, parent, hidden)

@@ -7,10 +7,10 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact, Strength
+from lclint.facts.release.builds import unbuilt_releases
 from lclint.rules.shared import prepublish, prepublish_fixes
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import first_operation
-from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.shell.tools import Effect
 
 _ONLY_CHECKS = {"tsconfig.json": {"compilerOptions": {"noEmit": True}}}
@@ -140,11 +140,11 @@ def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
     """The severity, and the facts that it rests on."""
     if not prepublish.is_for_a_release(subject):
         return "note", (firing_fact(subject, "install", prepublish.HOOK),)
-    if not is_published(subject):
+    if not subject.is_published:
         return "warning", ()
     if not prepublish.runs_on_install(subject) and _is_run_by_the_release(subject):
         return "note", ()
-    published, publisher = published_fact(subject), subject.facts.publisher(subject.package).fact
+    published, publisher = subject.publication.fact, subject.facts.publisher(subject.package).fact
     # The hook is in the wrong place whoever publishes. An error needs a release that skips it.
     is_skipped = publisher.strength is Strength.SHOWN and not prepublish.runs_on_publish(subject)
     if not is_skipped or prepublish.hook_with_the_same_work(subject) or _is_built_first(subject):
@@ -154,12 +154,12 @@ def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
 
 def _is_run_by_the_release(subject: Subject) -> bool:
     """Then it is an ordinary script with an unlucky name, as in `turbo run prepublish`."""
-    callers = subject.facts.callers.elsewhere(subject.package, prepublish.HOOK)
+    found = subject.facts.callers.in_scripts(subject.package, prepublish.HOOK)
+    callers = [each for each in found if each.package is not subject.package]
     releases = subject.facts.releases.of(subject.package) if callers else []
-    return any(each.is_sure and each.is_whole for each in releases) and _is_built_first(subject)
+    return any(each.is_sure and each.is_by_job for each in releases) and _is_built_first(subject)
 
 
 def _is_built_first(subject: Subject) -> bool:
-    from lclint.facts.building import unbuilt_releases
 
     return unbuilt_releases(subject.facts.releases, subject.package) is None

@@ -8,7 +8,6 @@ from lclint.engine.subject import Subject
 from lclint.rules.shared import prepublish, prepublish_fixes
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import does_only, first_operation
-from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.shell.tools import Effect
 
 
@@ -59,7 +58,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         # In a package that is not published, set-up on install is what the hook is good for.
         slows_installs = on_install and does_only(subject, prepublish.HOOK, Effect.CHECK)
         is_for_a_release = not slows_installs and prepublish.is_for_a_release(subject)
-        published = [published_fact(subject)] if is_for_a_release and is_published(subject) else []
+        published = [subject.publication.fact] if is_for_a_release and subject.is_published else []
         fact = firing_fact(subject, "install", prepublish.HOOK)
         yield Problem(
             "warning" if slows_installs or is_for_a_release else "note",

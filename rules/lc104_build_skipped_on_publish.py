@@ -5,13 +5,14 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.building import unbuilt_releases
-from lclint.facts.releases import PackageRelease
+from lclint.facts.release.builds import unbuilt_releases
+from lclint.facts.release.releases import PackageRelease
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.planner import fired_in
 from lclint.plan.releases import MANAGERS
+from lclint.plan.schedule import BY_FLAG, Runner
 from lclint.rules.shared.operations import first_operation
-from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.rules.shared.releasing import release_places, workflow
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
@@ -77,20 +78,17 @@ def check(subject: Subject) -> Iterator[Problem]:
     defined = [h for h in subject.scripts if h in hooks_before_packing() and h != "prepublish"]
     if not defined or subject.is_private:
         return
-    # For one package it costs less to plan its hooks than to find its release; for many, more.
-    if not subject.is_root and _are_all_fired(subject, defined):
-        return
     build = next(filter(None, (first_operation(subject, h, Effect.BUILD) for h in defined)), None)
-    if build is None or _are_all_fired(subject, defined) or not is_published(subject):
+    if build is None or _are_all_fired(subject, defined) or not subject.is_published:
         return
-    if subject.usual_hooks("publish") and _is_left_out(subject):
+    if subject.facts.releases.leaves_out(subject.package):
         return
     facts, package, hook = subject.facts, subject.package, build.step.outermost.script
     releases = unbuilt_releases(facts.releases, package)
     if releases is None:
         return
     if facts.choices.publisher:
-        releases = [each for each in releases if each.packing.runner is subject.publisher]
+        releases = [each for each in releases if each.packing.runner.name == subject.publisher.name]
     release = releases[0] if releases else None
     if _may_run(subject, release, hook) if release else _may_another_hook_build(subject):
         return
@@ -106,21 +104,14 @@ def check(subject: Subject) -> Iterator[Problem]:
         (*build.trail(), *release_places(release)),
         None if is_switched_off else partial(_move_to_prepack, subject, hook),
         supersedes=("LC306",),
-        facts=(published_fact(subject), facts.publisher(package).fact),
+        facts=(subject.publication.fact, facts.publisher(package).fact),
     )
-
-
-def _is_left_out(subject: Subject) -> bool:
-    """True if the release tool's settings pass over the package."""
-    request, start, runner = subject.facts.command_for("publish", subject.package)
-    plan = subject.planner.plan(request, start, runner, focus=[subject.package])
-    return runner.name == "changeset" and len(plan.jobs) == 1
 
 
 def _are_all_fired(subject: Subject, hooks: list[str]) -> bool:
     fired = subject.hooks("publish")
     return all(hook in fired for hook in hooks) and all(
-        packing is upload and packing.runner is subject.publisher and not packing.scripts_off
+        packing is upload and packing.runner.id == subject.publisher.id and not packing.scripts_off
         for packing, upload, _ in subject.facts.releases.of(subject.package)
     )
 
@@ -134,7 +125,9 @@ def _may_another_hook_build(subject: Subject) -> bool:
 def _may_run(subject: Subject, release: PackageRelease, hook: str) -> bool:
     """Under another release of the manager, where the files do not say which one it is."""
     packing = release.packing
-    if packing.runner is subject.manager:
+    if packing.planner.is_known_release(packing.runner):
+        candidates: tuple[Runner, ...] = (packing.runner,)
+    elif packing.runner is subject.manager:
         candidates = subject.facts.installer.plausible
     else:
         candidates = tuple(each for each in MANAGERS if each.name == packing.runner.name == "npm")
@@ -150,13 +143,12 @@ def _cause(subject: Subject, release: PackageRelease | None, hook: str) -> tuple
     """And whether scripts are switched off, so that no other hook would run either."""
     planner, package = subject.planner, subject.package
     runner, verb = subject.publisher, "publish"
-    setting = runner.scripts_setting(planner.project, verb)
+    setting = str(planner.job(Request(verb), runner, package).scripts_off or "")
     if release:
-        packing = release.packing
-        runner, verb, setting = packing.runner, packing.request.verb, packing.scripts_off
-        if setting == "--ignore-scripts":
-            action = packing.made.run.action if not packing.made.run.locator else ""
-            setting = f"the `{setting}` of {action}" if action else f"`{setting}`"
+        packing, step = release.packing, release.packing.command.step
+        runner, verb, setting = packing.runner, packing.request.verb, str(packing.scripts_off or "")
+        if packing.scripts_off == BY_FLAG and step.action and not step.locator:
+            setting = f"the {setting} of {step.action}"
     if setting and hook in planner.hooks(verb, package, runner, usual=True):
         return f"on {verb} {setting} switches it off", True
     if verb == "pack":
@@ -167,7 +159,6 @@ def _cause(subject: Subject, release: PackageRelease | None, hook: str) -> tuple
 
 
 def _move_to_prepack(subject: Subject, hook: str) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     editor.move(hook, "prepack", goes_first=hook == "prepublishOnly")

@@ -5,6 +5,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import operations, parts_that_only
@@ -67,7 +68,6 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _move_to_postpublish(subject: Subject, hook: str) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     parts = parts_that_only(subject, hook, Effect.SIDE_EFFECT)
     if parts and "postpublish" in subject.hooks("publish"):

@@ -9,7 +9,6 @@ from lclint.plan.releases import newest_of_each_family
 from lclint.plan.schedule import Consumer
 from lclint.plan.trace import Plan
 from lclint.rules.shared.operations import first_operation, operations_in
-from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 
@@ -36,7 +35,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has(*hooks_before_packing()):
         return
     planner, package = subject.planner, subject.package
-    hooks = subject.usual_hooks("publish") if is_published(subject) else []
+    hooks = subject.usual_hooks("publish") if subject.is_published else []
     hook = next((each for each in hooks if first_operation(subject, each, Effect.BUILD)), None)
     if hook is None:
         return
@@ -62,5 +61,5 @@ def check(subject: Subject) -> Iterator[Problem]:
             f"build in `{'` and `'.join(wanted)}`" if wanted else "switch scripts on for it",
             subject.key(hook),
             hook,
-            facts=(published_fact(subject),),
+            facts=(subject.publication.fact,),
         )

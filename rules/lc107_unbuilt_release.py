@@ -5,17 +5,15 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.building import unbuilt_releases
-from lclint.facts.evidence import Strength
-from lclint.facts.generated import generated_entry_point
 from lclint.facts.project_facts import Facts
-from lclint.facts.releases import PackageRelease
+from lclint.facts.publication import is_meant_for_others
+from lclint.facts.release.builds import unbuilt_releases
+from lclint.facts.release.releases import PackageRelease
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.entry_points import ENTRY_FIELDS
+from lclint.project.entry_points import ENTRY_FIELDS, generated_entry_point
 from lclint.project.place import Place
 from lclint.rules.shared.operations import first_operation
-from lclint.rules.shared.publishing import is_published, published_fact
 from lclint.rules.shared.releasing import release_places, workflow
 from lclint.shell.tools import Effect
 
@@ -71,9 +69,10 @@ def check(subject: Subject) -> Iterator[Problem]:
     field, path, release = unbuilt
     place = Place(subject.package.document, (field,))
     if release:
+        source = release.upload.procedure.source
         yield Problem(
             "error",
-            f"git ignores `{path}`, and {release.upload.source} publishes without building it",
+            f"git ignores `{path}`, and {source} publishes without building it",
             "build in that job before it publishes, or in a `prepack` script",
             place,
             related=release_places(release),
@@ -88,7 +87,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         f"git ignores `{path}`, and no hook builds it when the package is published{others}",
         f'add `"prepack": "{subject.manager.name} run build"`',
         place,
-        facts=(published_fact(subject),),
+        facts=(subject.publication.fact,),
     )
 
 
@@ -97,7 +96,7 @@ def _unbuilt(subject: Subject) -> tuple[str, str, PackageRelease | None] | None:
     if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
         return None
     facts, package = subject.facts, subject.package
-    entry = generated_entry_point(facts, package)
+    entry = generated_entry_point(facts.project.checkout, package)
     if entry is None or "directory" in package.mapping("publishConfig"):
         return None
     # Where a hook builds and the release skips it, LC101 or LC104 says so.
@@ -105,11 +104,13 @@ def _unbuilt(subject: Subject) -> tuple[str, str, PackageRelease | None] | None:
     if any(first_operation(subject, hook, *_BUILDING) for hook in hooks):
         return None
     releases = unbuilt_releases(facts.releases, package) if _has_a_build(subject) else None
-    if releases is None or not is_published(subject):
+    if releases is None or not subject.is_published:
         return None
-    if releases and releases[0].is_whole:
+    if releases and releases[0].is_by_job:
         return *entry, releases[0]
-    deserves_note = subject.has("build") and _is_meant_for_others(subject)
+    deserves_note = subject.has("build") and is_meant_for_others(
+        facts.project, package, subject.publication
+    )
     return (*entry, None) if deserves_note and not _may_be_built_by_hand(subject) else None
 
 
@@ -126,13 +127,6 @@ def _has_a_build(subject: Subject) -> bool:
     if subject.has("build") or (root and "build" in root.scripts):
         return True
     return any(first_operation(subject, script, Effect.BUILD) for script in subject.scripts)
-
-
-def _is_meant_for_others(subject: Subject) -> bool:
-    """Applications, and workspaces for their siblings alone, are often not marked private."""
-    signs = ("files", "bin", "exports", "types", "typings") if subject.is_root else ("files",)
-    says_so = any(field in subject.fields for field in signs) or subject.has_file(".npmignore")
-    return says_so or published_fact(subject).strength is Strength.SHOWN
 
 
 def _may_be_built_by_hand(subject: Subject) -> bool:

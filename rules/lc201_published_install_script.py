@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 
 from lclint.engine.example import Example
@@ -8,7 +9,6 @@ from lclint.plan.schedule import INSTALL_HOOKS, implies_node_gyp
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.rules.shared.operations import does_only, does_work_of, first_operation, operations
-from lclint.rules.shared.publishing import consumer_hooks, is_published, published_fact
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.tools import Effect
 
@@ -59,7 +59,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     has_gyp_file = subject.has_file("binding.gyp")
     if subject.is_private or not (has_gyp_file or subject.has(*INSTALL_HOOKS)):
         return
-    hooks = consumer_hooks(subject)
+    hooks = subject.consumer_hooks
     native = [
         hook
         for hook in hooks
@@ -67,14 +67,14 @@ def check(subject: Subject) -> Iterator[Problem]:
     ]
     is_implied = has_gyp_file and implies_node_gyp(subject.planner.project, subject.package)
     # An addon has paid the whole price with its first script.
-    if is_implied and is_published(subject):
+    if is_implied and subject.is_published:
         yield Problem(
             "note",
             f"binding.gyp implies the install script `node-gyp rebuild`: {_EFFECT}",
             _advice_for_addon(subject),
             Place(subject.package.document, ("name",)),
             "install",
-            facts=(published_fact(subject),),
+            facts=(subject.publication.fact,),
         )
         return
     for hook in native[:1] or hooks:
@@ -84,7 +84,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             _advice_for_addon(subject) if native else _advice(subject, hook),
             subject.key(hook),
             hook,
-            facts=(published_fact(subject),),
+            facts=(subject.publication.fact,),
         )
 
 
@@ -113,6 +113,7 @@ def _advice(subject: Subject, hook: str) -> str:
         if builder := next(builders, None):
             return f"`{builder}` does that work already, so publish its result and remove this"
         return "build in `prepack`, and publish the result"
-    if first_operation(subject, hook, Effect.DOWNLOAD) or "download" in subject.scripts[hook]:
+    is_named = "download" in re.findall(r"[a-z]+", subject.scripts[hook])
+    if is_named or first_operation(subject, hook, Effect.DOWNLOAD):
         return "download on first use, or publish the files, in one package per platform if need be"
     return "do the work on first use, or before you publish"

@@ -1,4 +1,3 @@
-import os
 from collections.abc import Iterator
 
 from lclint.engine.example import Example
@@ -6,10 +5,10 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.build_policy import BuildPolicy
+from lclint.facts.dependency_scripts import DependencyView
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.files import join, resolve
-from lclint.project.gitignore import is_ignored
 from lclint.project.package import DEPENDENCY_FIELDS, split_spec
+from lclint.project.paths import join, resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.rules.shared.operations import does_only
@@ -77,13 +76,10 @@ def _is_zero_install(subject: Subject, project: Project) -> bool:
         project.directory, str(project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache")
     )
     committed = (join(project.directory, loader), join(cache, "package.zip"))
-    return os.path.isdir(cache) and not any(
-        is_ignored(project.directory, path) for path in committed
-    )
+    return project.files.is_folder(cache) and not any(map(project.checkout.is_ignored, committed))
 
 
 def _built_dependencies(subject: Subject) -> Iterator[Problem]:
-    from lclint.facts.dependency_scripts import DependencyView
 
     job = subject.planner.job(Request("install"), subject.manager, subject.package)
     for locked, _, chain, _, verdict, _ in DependencyView(job, subject.manager).found:

@@ -1,4 +1,3 @@
-import os
 from collections.abc import Iterator
 from functools import partial
 
@@ -6,11 +5,12 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.engine.work import task_of, work_of
 from lclint.facts.evidence import Strength
 from lclint.facts.stripping import is_put_back_too_early
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.comparison import task_of, work_of
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.files import join
+from lclint.project.paths import join
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import (
     Operation,
@@ -19,7 +19,6 @@ from lclint.rules.shared.operations import (
     operations,
     parts_that_only,
 )
-from lclint.rules.shared.publishing import consumer_hooks, published_fact
 from lclint.shell.tools import Effect
 from lclint.structs import replace
 
@@ -112,7 +111,7 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
 def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has(*INSTALL_HOOKS):
         return
-    for hook in consumer_hooks(subject):
+    for hook in subject.consumer_hooks:
         found = [
             operation
             for operation in operations(subject, hook)
@@ -138,7 +137,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             operation.trail(),
             partial(_move_to_prepare, subject, hook),
             supersedes=("LC201",) if is_all else (),
-            facts=(published_fact(subject),),
+            facts=(subject.publication.fact,),
         )
 
 
@@ -188,10 +187,7 @@ def _patched_for_production(subject: Subject, operation: Operation) -> str:
     if operation.name != "patch-package":
         return ""
     package = subject.package
-    try:
-        files = sorted(os.listdir(join(package.directory, "patches")))
-    except OSError:
-        files = []
+    files = sorted(subject.facts.project.files.children(join(package.directory, "patches")))
     names = [
         "/".join(file.split("+")[: 1 + file.startswith("@")])
         for file in files
@@ -204,7 +200,6 @@ def _patched_for_production(subject: Subject, operation: Operation) -> str:
 
 
 def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     for operation in operations(subject, hook):
@@ -216,7 +211,7 @@ def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
         if setup and not does_only(subject, hook, *_CONTRIBUTOR):
             editor.draft.mark_unsafe(f"the rest of `{hook}` would run before `{setup.name}`")
     elif does_only(subject, hook, Effect.BUILD, Effect.CLEAN, Effect.FILES, *_CONTRIBUTOR):
-        if subject.has("start") and published_fact(subject).strength < Strength.SHOWN:
+        if subject.has("start") and subject.publication.fact.strength < Strength.SHOWN:
             raise NoFixError("a production install may need what it builds for `start`")
         editor.move(hook, "prepare", goes_first=True)
         editor.draft.mark_unsafe("what it builds must then be in the published tarball")
@@ -230,4 +225,4 @@ def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
     has_patches = subject.has_file("patches") or "dependencies" not in subject.fields
     is_harmless = all(each.name == "patch-package" and has_patches for each in setups)
     facts = [firing_fact(subject, "install", "prepare")]
-    yield replace(fix, facts=(*facts, *([] if is_harmless else [published_fact(subject)])))
+    yield replace(fix, facts=(*facts, *([] if is_harmless else [subject.publication.fact])))

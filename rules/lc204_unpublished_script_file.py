@@ -5,6 +5,7 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.rules.shared.unpacked_files import implied_build_problems, script_problems
 
 _GYP_FILE = "binding.gyp"
 _SETUP = {"postinstall": "node tools/setup.js"}
@@ -59,7 +60,6 @@ def check(subject: Subject) -> Iterator[Problem]:
     is_addon = subject.has_file(_GYP_FILE) and not subject.has("preinstall", "install")
     if subject.is_private or not (is_addon or subject.has(*INSTALL_HOOKS)):
         return
-    from lclint.rules.shared.unpacked_files import implied_build_problems, script_problems
 
     if is_addon:
         yield from implied_build_problems(subject)

@@ -7,10 +7,10 @@ from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes import joining
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry import Span
 from lclint.rules.shared.operations import Operation, operations, operations_by_part
-from lclint.rules.shared.publishing import consumer_hooks, published_fact
 from lclint.shell.tools import Effect
 
 _ADDRESS = (
@@ -56,7 +56,7 @@ _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencoll
 def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has(*INSTALL_HOOKS):
         return
-    for hook in consumer_hooks(subject):
+    for hook in subject.consumer_hooks:
         if operation := next(filter(_asks_for_funding, operations(subject, hook)), None):
             parts = joining.split(subject.scripts[hook])
             is_all = len(_begging_parts(subject, hook)) == len(parts)
@@ -72,7 +72,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 operation.trail(),
                 partial(_use_field, subject, hook),
                 supersedes=("LC201",) if is_all else (),
-                facts=(published_fact(subject),),
+                facts=(subject.publication.fact,),
             )
 
 
@@ -100,7 +100,6 @@ def _begging_parts(subject: Subject, hook: str) -> list[Span]:
 
 
 def _use_field(subject: Subject, hook: str) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     package, text = subject.package, subject.scripts[hook]
     begging = _begging_parts(subject, hook)
@@ -113,6 +112,7 @@ def _use_field(subject: Subject, hook: str) -> Iterator[Fix]:
         if not isinstance(address, str):
             raise NoFixError("the funding address is not known")
         editor.draft.set(package.document, ("funding",), address, before="scripts")
+    editor.draft.give_up(text, [Span(start + 1, end - 1) for start, end in begging])
     if rest := [part for part in joining.split(text) if part not in begging]:
         editor.set(hook, joining.rejoin(text, rest))
     else:

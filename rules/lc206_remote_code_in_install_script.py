@@ -1,19 +1,17 @@
 import re
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.rules.shared.operations import Operation, operations
-from lclint.rules.shared.publishing import consumer_hooks, published_fact
 from lclint.shell.actions import Program
-from lclint.shell.options import names
 from lclint.shell.syntax import Group, Sequence
 from lclint.shell.tools import Effect
 
-_EVALUATORS = names("sh bash zsh dash node bun python python3 perl ruby eval source . iex pwsh")
 # Searched in the code that is handed to an interpreter, never in shell text.
 _EVALUATES = r"\b(?:eval|Function|runIn\w*Context|execSync)\s*\(|(?i:\biex\b|Invoke-Expression)"
 _OBTAINS = (
@@ -54,7 +52,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     for hook in subject.scripts:
         found = operations(subject, hook) if hook in lifecycle_hooks("install") else []
         operation = next((d for d in found if _brings_code(subject, d, found)), None)
-        is_for_consumers = operation is not None and hook in consumer_hooks(subject)
+        is_for_consumers = operation is not None and hook in subject.consumer_hooks
         if operation and (is_for_consumers or hook in subject.usual_hooks("install")):
             source = "downloads" if operation.effect is Effect.DOWNLOAD else "fetches or decodes"
             yield Problem(
@@ -64,7 +62,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 subject.key(hook, operation.route()),
                 hook,
                 operation.trail(),
-                facts=(published_fact(subject),) if is_for_consumers else (),
+                facts=(subject.publication.fact,) if is_for_consumers else (),
             )
 
 
@@ -89,7 +87,7 @@ def _brings_code(subject: Subject, operation: Operation, all_operations: list[Op
     return any(
         _is_piped_into(links, program, other) or _is_substituted_into(program, other)
         for other in others
-        if other.name in _EVALUATORS
+        if other.name in programs_of_kind("evaluators")
     ) or _runs_saved_file(program, others)
 
 
@@ -118,10 +116,14 @@ def _is_substituted_into(source: Program, evaluator: Program) -> bool:
 def _runs_saved_file(download: Program, others: list[Program]) -> bool:
     saved = {each.rpartition("/")[2] for each in download.arguments if not each.startswith("-")}
     for other in others:
-        if other.name in ("sha256sum", "sha512sum", "shasum", "gpg", "cosign"):
+        if other.name in programs_of_kind("checksums"):
             return False
-        file = other.arguments[0] if other.name in _EVALUATORS and other.arguments else other.name
-        is_file = other.name in _EVALUATORS or "/" in file
+        file = (
+            other.arguments[0]
+            if other.name in programs_of_kind("evaluators") and other.arguments
+            else other.name
+        )
+        is_file = other.name in programs_of_kind("evaluators") or "/" in file
         if other.span > download.span and is_file and file.rpartition("/")[2] in saved - {""}:
             return True
     return False

@@ -4,11 +4,12 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.pipelines import installs_on_windows
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS, Runner
 from lclint.project.package import strings
 from lclint.project.project import Project
-from lclint.rules.shared.publishing import consumer_hooks, published_fact
+from lclint.rules.shared.posix_only import first_posix_only
 from lclint.structs import replace
 
 _PRIVATE = {"private": True}
@@ -67,10 +68,9 @@ def _job(install: str) -> dict[str, str]:
 def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has(*lifecycle_hooks("install")):
         return
-    from lclint.rules.shared.posix_only import first_posix_only
 
     for_consumers = subject.has(*INSTALL_HOOKS) and _is_for_windows(subject)
-    shipped = consumer_hooks(subject) if for_consumers else []
+    shipped = subject.consumer_hooks if for_consumers else []
     for hook in [each for each in subject.scripts if each in lifecycle_hooks("install")]:
         if hook in shipped and (found := first_posix_only(subject, hook)):
             what, places = found
@@ -81,7 +81,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 places[0],
                 hook,
                 places[1:],
-                facts=(published_fact(subject),),
+                facts=(subject.publication.fact,),
             )
         elif hook in subject.hooks("install"):
             yield from _in_a_pipeline(subject, hook)
@@ -94,13 +94,10 @@ def _is_for_windows(subject: Subject) -> bool:
 
 
 def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
-    from lclint.rules.shared.posix_only import first_posix_only
 
     found = first_posix_only(subject, hook, has_unix_programs=True)
     if found is None or not _uses_cmd(subject.facts.project, subject.manager):
         return
-    from lclint.facts.pipeline_installs import installs_on_windows
-    from lclint.pipelines.repository import pipelines_of
 
     (what, places), facts = found, subject.facts
     message = f"`{hook}` uses {what}, which fails in cmd.exe"
@@ -116,7 +113,7 @@ def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
             )
             return
     # A project inside another is often installed by a tool that lclint cannot follow.
-    outer = facts.at(pipelines_of(facts.project).top)
+    outer = facts.at(facts.project.checkout.top)
     for install, _ in outer.remember(installs_on_windows)[:1] if outer is not facts else ():
         yield replace(
             problem,
@@ -132,5 +129,5 @@ def _uses_cmd(project: Project, runner: Runner) -> bool:
         *(("pnpm-workspace.yaml", key) for key in ("scriptShell", "shellEmulator")),
         (".yarnrc", "script-shell"),
     )
-    has_own_shell = runner.is_berry or runner.name == "bun"
+    has_own_shell = runner.HAS_OWN_SHELL
     return not (has_own_shell or any(project.setting(*each) for each in settings))

@@ -5,7 +5,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.project.files import resolve
+from lclint.project.paths import resolve
 from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.tools import Effect
 

@@ -1,16 +1,19 @@
 import os
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.project_facts import Facts
+from lclint.facts.release.builds import is_built_before_release
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.schedule import Delegation, Hook
 from lclint.plan.trace import Plan, Step
-from lclint.project.files import resolve
+from lclint.project.files import Files
 from lclint.project.package import Package
+from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.project.tsconfig import has_path_alias
 from lclint.rules.shared.operations import Operation, first_operation, operations_in
@@ -23,7 +26,6 @@ _PATHS = {"tsconfig.json": {"compilerOptions": {"paths": {"core": ["packages/cor
 _RELEASED_BY_A_PROGRAM = {
     ".github/workflows/release.yml": "jobs: {release: {steps: [run: node tools/publish.js]}}"
 }
-_CHECKS_TYPES = ("tsc", "tsgo", "vue-tsc")
 
 
 def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
@@ -123,7 +125,7 @@ def _siblings_to_build_first(subject: Subject, requests: list[Request]) -> list[
         each
         for each in project.siblings_needed_by(package)
         if any(_may_race(subject, request, each) for request in requests)
-        and _needs_building(each)
+        and _needs_building(project.files, each)
         and not has_path_alias(project.files, configured, each.name)
     ]
 
@@ -133,7 +135,7 @@ def _commands_on_all_workspaces(subject: Subject, verb: str) -> list[Request]:
         return [] if subject.manager.BUILDS_DEPENDENCIES_FIRST else [Request(verb)]
     releases = subject.facts.releases.of(subject.package)
     # Where a program of the project's releases it, a script for doing so by hand may be a relic.
-    if not any(each.is_whole for each in releases) and subject.facts.releases.unread(None):
+    if not any(each.is_by_job for each in releases) and subject.facts.releases.unread(None):
         return []
     requests = (each.packing.request for each in releases if each.is_sure)
     return [
@@ -143,13 +145,13 @@ def _commands_on_all_workspaces(subject: Subject, verb: str) -> list[Request]:
     ]
 
 
-def _needs_building(sibling: Package) -> bool:
+def _needs_building(files: Files, sibling: Package) -> bool:
     entry = sibling.data.get("main", sibling.data.get("exports"))
     if not isinstance(entry, str):
         return entry is not None or "types" in sibling.data
     folder = os.path.normpath(entry).split(os.sep)[0]
     is_output = folder in ("dist", "lib", "build", "out")
-    return is_output or not (folder == "src" or os.path.exists(resolve(sibling.directory, entry)))
+    return is_output or not (folder == "src" or files.exists(resolve(sibling.directory, entry)))
 
 
 def _may_race(subject: Subject, request: Request, sibling: Package) -> bool:
@@ -193,7 +195,7 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     if request.verb != "install" and _is_built_already(subject, sibling):
         is_wiped = any(o.effect is Effect.CLEAN and o.step.package is sibling for o in done)
         is_at_once = other.wave is not None and other.wave == first.wave
-        if not (is_wiped and is_at_once and ours.name in _CHECKS_TYPES):
+        if not (is_wiped and is_at_once and ours.name in programs_of_kind("typescript-compilers")):
             return None
     runner = planner.runner(request.runner)
     return Problem(
@@ -219,7 +221,6 @@ def _ends_before(plan: Plan, earlier: Step, later: Step) -> bool:
 
 def _is_built_already(subject: Subject, sibling: Package) -> bool:
     """By the release itself, or by the install before it."""
-    from lclint.facts.building import is_built_before_release
 
     if is_built_before_release(subject.facts.releases, sibling):
         return True

@@ -9,10 +9,13 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.build_policy import BuildPolicy
 from lclint.facts.evidence import Fact, Strength, shown
+from lclint.facts.pipelines import installs_of
+from lclint.plan.pipeline.managers import ManagerSetup, manager_set_up
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import ApprovalList
 from lclint.project.project import Project
 from lclint.rules.shared.approval_lists import own_lists
+from lclint.rules.shared.lost_approvals import lost_list_problem
 from lclint.structs import replace
 
 _OLD_KEY = {"pnpm": {"onlyBuiltDependencies": ["esbuild"]}}
@@ -71,8 +74,6 @@ def check(subject: Subject) -> Iterator[Problem]:
     policies = [BuildPolicy(project, manager) for manager in installer.plausible]
     for listed in lists:
         if all(policy.lost_entries(listed) for policy in policies):
-            from lclint.rules.shared.lost_approvals import lost_list_problem
-
             fact = installer.fact_that(partial(_loses, project, listed))
             yield lost_list_problem(subject, listed, policies[-1], fact)
         elif any(_loses(project, listed, each) for each in installer.possible):
@@ -81,12 +82,10 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
     """Where the project pins no release, an image or a job may set up one that passes it over."""
-    from lclint.facts.pipeline_installs import releases_set_up
-    from lclint.rules.shared.lost_approvals import lost_list_problem
 
     project = subject.facts.project
-    releases = releases_set_up(subject.facts, partial(_loses, project, listed))
-    for manager, place, is_latest in islice(releases, 1):
+    losing = (each for each in _set_up(subject) if _loses(project, listed, each.manager))
+    for manager, place, is_latest in islice(losing, 1):
         file = os.path.basename(place.document.path)
         assumption = f"the newest {manager.name}, which {file} installs, is {manager.label}"
         fact = Fact(Strength.LIKELY, (), assumption) if is_latest else shown()
@@ -96,6 +95,16 @@ def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
             help=f"{problem.help}, or have {file} install a release that reads the list",
             related=(replace(place, label=f"sets up {manager.label}"),),
         )
+
+
+def _set_up(subject: Subject) -> Iterator[ManagerSetup]:
+    """Yield each version of the manager that a pipeline asks for by name, and installs with."""
+    name = subject.manager.name
+    for pipeline, command, job in installs_of(subject.facts):
+        is_asked_for = any(each.tool == name for each in pipeline.setups)
+        is_used = command.plan.jobs[0][0].name == name and not job.scripts_off
+        if is_asked_for and is_used and (setup := manager_set_up(pipeline, name)):
+            yield setup
 
 
 def _loses(project: Project, listed: ApprovalList, manager: Manager) -> bool:

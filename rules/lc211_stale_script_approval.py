@@ -5,8 +5,10 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts import locked_dependencies as lock
 from lclint.facts.approval_matching import flaw_in, source_named, takes_version
 from lclint.facts.build_policy import is_read
+from lclint.fixes.draft import Draft
 from lclint.project.approvals import Approval, ApprovalList
 from lclint.project.place import Place
 from lclint.regex import Regex
@@ -64,7 +66,6 @@ def check(subject: Subject) -> Iterator[Problem]:
     ]
     if not approved:
         return
-    from lclint.facts import locked_dependencies as lock
 
     facts = subject.facts
     lockfile = facts.remember(lock.lockfile_of)
@@ -96,7 +97,6 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _remove(listed: ApprovalList, entry: Approval) -> Iterator[Fix]:
-    from lclint.fixes.draft import Draft
 
     draft = Draft()
     draft.remove(listed.document, entry.path)

@@ -5,6 +5,7 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.build_policy import BuildPolicy
+from lclint.rules.shared.unapproved import entry_problems, unapproved_problems
 
 _NEEDS = {"private": True, "dependencies": {"addon": "2.1.0"}}
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}
@@ -69,7 +70,6 @@ def check(subject: Subject) -> Iterator[Problem]:
     skips = all(policy.unlisted != "run" for policy in policies) and not is_switched_off
     if not (skips or policies[-1].lists):
         return
-    from lclint.rules.shared.unapproved import entry_problems, unapproved_problems
 
     yield from entry_problems(subject, policies)
     if skips:

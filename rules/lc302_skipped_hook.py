@@ -5,12 +5,12 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.engine.work import holds_in_order, work_of
+from lclint.facts.mentions import mentions
+from lclint.plan.comparison import holds_in_order, work_of
 from lclint.plan.lifecycle import Pair
 from lclint.rules.shared.hook_pairs import calls_by_hand, inlined, is_accidental, is_repeated, pairs
 from lclint.rules.shared.manager_facts import pair_fact
 from lclint.rules.shared.operations import first_operation
-from lclint.rules.shared.usage import is_called_from_outside
 from lclint.shell.tools import Effect
 
 _PAIR = {"prebuild": "node generate.js", "build": "tsc"}
@@ -87,11 +87,19 @@ def _runs_anyway(subject: Subject, pair: Pair) -> bool:
     work = work_of(subject.reach(pair.hook))
     if holds_in_order(work, work_of(subject.reach(pair.script))) or calls_by_hand(subject, pair):
         return True
-    if is_repeated(subject, pair) or is_called_from_outside(subject, pair.hook):
+    if is_repeated(subject, pair) or _is_called_from_outside(subject, pair.hook):
         return True
     # `release:next` and `release:latest` stand in for `release`.
-    callers = subject.facts.callers.nearby(subject.package, pair.hook)
+    callers = subject.facts.callers.in_scripts(subject.package, pair.hook)
     return any(each.script.startswith(f"{pair.script}:") for each in callers)
+
+
+def _is_called_from_outside(subject: Subject, script: str) -> bool:
+    """True if a pipeline, a task runner or a program runs the script."""
+    facts, package = subject.facts, subject.package
+    if facts.callers.in_pipelines(package, script):
+        return True
+    return any(not each.is_prose for each in mentions(facts, package, script))
 
 
 def _inline(subject: Subject, pair: Pair) -> Iterator[Fix]:

@@ -5,6 +5,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair
 from lclint.rules.shared.hook_pairs import is_accidental, pairs
 from lclint.rules.shared.manager_facts import pair_fact
@@ -75,7 +76,6 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _rename(subject: Subject, pair: Pair) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     name = editor.spare_name(f"run-{pair.hook}")

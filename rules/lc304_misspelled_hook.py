@@ -6,10 +6,10 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, lifecycle_hooks
 from lclint.rules.shared.hook_pairs import is_accidental
 from lclint.rules.shared.spelling import is_one_slip_apart
-from lclint.rules.shared.usage import is_called
 
 _USUAL_SCRIPTS = ("build", "compile", "dev", "lint", "start", "test")
 _VSCODE_HOOK = "vscode:prepublish"
@@ -95,7 +95,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     scripts = subject.scripts
     for name in scripts:
         meant = _meant_hook(name, scripts)
-        if meant and meant not in scripts and not is_called(subject, name):
+        if meant and meant not in scripts and not subject.is_called(name):
             is_for_vsce = meant == _VSCODE_HOOK
             yield Problem(
                 "warning" if name.isalpha() or is_for_vsce else "note",
@@ -118,11 +118,10 @@ def _is_orphan(subject: Subject, pair: Pair) -> bool:
     has_default = pair.script == "start" and subject.planner.project.files.has(
         subject.package.directory, "server.js"
     )
-    return not (has_default or is_called(subject, pair.hook))
+    return not (has_default or subject.is_called(pair.hook))
 
 
 def _rename(subject: Subject, name: str, meant: str) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(f"`{name}` does not run today")

@@ -1,16 +1,19 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
-from lclint.engine.work import Entry, plan_entry
+from lclint.facts.user_commands import Entry, plan_entry
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hooks_before_packing
 from lclint.plan.trace import Plan
 from lclint.project.place import Place
 from lclint.rules.shared.hook_pairs import calls_by_hand, pairs
 from lclint.rules.shared.manager_facts import pair_fact
+from lclint.shell.words import has_word
 from lclint.structs import replace
 
 
@@ -56,9 +59,14 @@ def check(subject: Subject) -> Iterator[Problem]:
                 break
     packing = [hook for hook in subject.scripts if hook in hooks_before_packing()]
     for hook in packing if len(packing) > 1 else ():
-        texts = [subject.scripts[other] for other in packing]
-        # The `in-publish` guards are there to do just this, for old releases of npm.
-        if any(hook in text and "in-publish" not in text for text in texts):
+        callers = subject.facts.callers.in_scripts(subject.package, hook)
+        texts = (
+            each.text
+            for each in callers
+            if each.package is subject.package and each.script in packing
+        )
+        # The `in-publish` guards are there to do just this, for old versions of npm.
+        if any(not has_word(text, programs_of_kind("publish-guards")) for text in texts):
             plan = plan_entry(subject.facts, subject.package, Entry("publish"))
             if calls := _calls_besides_implicit(subject, plan, hook):
                 yield replace(_problem(subject, hook, "publish", calls), severity="note")
@@ -90,16 +98,14 @@ def _problem(subject: Subject, hook: str, command: str, calls: tuple[Place, ...]
 
 
 def _drop_implicit_run(subject: Subject, pair: Pair) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     name = editor.spare_name(f"{pair.side}-{pair.script}")
     editor.rename_with_hooks(pair.hook, name)
     links = subject.planner.analyse(subject.scripts[pair.script]).script.links
-    if (
-        pair.hook
-        not in subject.scripts[pair.script][slice(*links[0 if pair.is_pre else -1].node.span)]
-    ):
+    start, end = links[0 if pair.is_pre else -1].node.span
+    callers = (each for each in calls_by_hand(subject, pair) if each.script == pair.script)
+    if not any(start <= each.request.span.start < end for each in callers):
         editor.draft.mark_unsafe(
             f"`{pair.hook}` would no longer run {pair.side} all of `{pair.script}`"
         )

@@ -7,14 +7,13 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.files import join
+from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import Operation, does_work_of, operations
-from lclint.rules.shared.publishing import is_published
-from lclint.rules.shared.usage import is_called
 from lclint.shell.tools import Effect
 
 _PRIVATE = {"private": True}
@@ -85,11 +84,11 @@ def check(subject: Subject) -> Iterator[Problem]:
             continue
         if _is_fired_by_installer(subject, hook) or _is_fired_by_release(subject, hook):
             setup = _skipped_setup(subject) if hook == "prepare" else None
-            if setup and not is_called(subject, hook):
+            if setup and not subject.is_called(hook):
                 label = subject.manager.label
                 message = f"{label} does not run `prepare` on install, so `{setup.name}` is skipped"
                 yield _problem(subject, hook, message, firing_fact(subject, "install", hook))
-        elif not (_is_own_command(subject, hook) or is_called(subject, hook)):
+        elif not (_is_own_command(subject, hook) or subject.is_called(hook)):
             parties = dict.fromkeys((subject.manager.label, subject.publisher.label))
             who = f"{subject.manager.label} never runs"
             who = f"neither {' nor '.join(parties)} runs" if len(parties) > 1 else who
@@ -98,7 +97,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _problem(subject: Subject, hook: str, message: str, fact: Fact) -> Problem:
-    is_setup = hook == "prepare" and not is_published(subject)
+    is_setup = hook == "prepare" and not subject.is_published
     advice = "move it to `postinstall`"
     if hook == "prepare" and (twin := _hook_that_does_its_work(subject)):
         advice, is_setup = f"remove it, since `{twin}` does the same", False
@@ -164,18 +163,17 @@ def _is_fired_by_installer(subject: Subject, hook: str) -> bool:
 
 def _is_fired_by_release(subject: Subject, hook: str) -> bool:
     """Or by a consumer's manager. This takes the pipelines, so it is asked last."""
-    from lclint.facts.pipeline_callers import requests_for
 
     planner, package = subject.planner, subject.package
     by_version = planner.hooks("version", package, subject.publisher, usual=True)
     if hook in (*subject.usual_hooks("publish"), *by_version):
         return True
     for verb in ("pack", "version"):
-        runners = {planner.runner(each.runner) for each in requests_for(planner, package, verb)}
+        runners = subject.facts.releases.runners_of(package, verb)
         if any(hook in planner.hooks(verb, package, runner, usual=True) for runner in runners):
             return True
     managers = subject.facts.installer.plausible
-    return any(hook in each.pick(each.ON_LEAVING) for each in managers) and is_published(subject)
+    return any(hook in each.pick(each.ON_LEAVING) for each in managers) and subject.is_published
 
 
 def _is_own_command(subject: Subject, hook: str) -> bool:
@@ -187,12 +185,11 @@ def _is_own_command(subject: Subject, hook: str) -> bool:
     base = hook.removeprefix("pre").removeprefix("post")
     is_around = base != hook and base in subject.scripts and not subject.pair_veto(base, hook)
     return is_around and (
-        base in _PASSED_OVER or _is_own_command(subject, base) or is_called(subject, base)
+        base in _PASSED_OVER or _is_own_command(subject, base) or subject.is_called(base)
     )
 
 
 def _move_to_postinstall(subject: Subject) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("`prepare` does not run today")

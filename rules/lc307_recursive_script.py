@@ -6,11 +6,13 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
+from lclint.facts.pipelines import sure_commands
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.call_graph import call_graph
+from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.schedule import around
 from lclint.plan.trace import Call, Cycle
 from lclint.project.package import Package
-from lclint.rules.shared.call_graph import loop_suspects
-from lclint.rules.shared.pipeline_commands import sure_commands
 from lclint.structs import replace
 
 _BETTER_NAMES = {
@@ -95,8 +97,10 @@ _ROOT = {"private": True, "workspaces": ["packages/*"]}
 def check(subject: Subject) -> Iterator[Problem]:
     planner, package = subject.planner, subject.package
     settled: set[str] = set()
-    for name in loop_suspects(subject.facts, package):
-        if name in settled:
+    graph = call_graph(planner, package)
+    # A loop is best told from its lifecycle hook.
+    for name in sorted(package.scripts, key=lambda name: name not in lifecycle_hooks()):
+        if name in settled or not graph.may_loop(name):
             continue
         plan = planner.reach(package, name, focus=[package])
         certain = (each for each in plan.cycles if each.is_certain)
@@ -122,10 +126,9 @@ def _second_releases(subject: Subject) -> Iterator[Problem]:
         others = (
             (subject.key(name), planner.reach(root, name, focus=[root]))
             for name, text in subject.scripts.items()
-            if "lerna" in text and name not in around(hook)
+            if planner.may_call_scripts(text) and name not in around(hook)
         )
-        in_jobs = sure_commands(subject, lambda each: bool(each.plan.calls), "lerna")
-        commands = ((each.place(), each.plan) for each in in_jobs)
+        commands = ((each.place(), each.plan) for each in sure_commands(subject.facts))
         for place, plan in chain(others, commands):
             if any(_runs_lerna_again(call, root, hook) for call in plan.calls):
                 yield Problem(
@@ -151,7 +154,7 @@ def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
     links = [name]
     for step in cycle.steps[1:]:
         if step.call and step.call.request.verb != "run" and not step.is_target:
-            links.append(f"{step.call.runner.name} {step.call.request.verb}")
+            links.append(step.call.as_written())
         links.append(
             step.script if step.package is subject.package else f"{step.package.name} {step.script}"
         )
@@ -170,7 +173,6 @@ def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
 
 
 def _rename(subject: Subject, name: str) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     new = editor.spare_name(*_BETTER_NAMES[name])

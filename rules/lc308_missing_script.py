@@ -1,27 +1,26 @@
 from collections.abc import Iterator
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING
+from functools import partial
 
 from lclint.config.severity import Severity
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.facts.written_commands import WrittenCommand
+from lclint.facts.callers import Caller
+from lclint.facts.pipelines import sure_commands
+from lclint.fixes.calls import repoint
+from lclint.fixes.draft import Draft
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
+from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.trace import Step
 from lclint.project.place import Place
 from lclint.rules.shared.missed_calls import MissedScript, missed_scripts, stray_filters
-from lclint.rules.shared.pipeline_commands import sure_commands
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import Request
 from lclint.shell.analysis import Inner
-
-if TYPE_CHECKING:
-    from lclint.plan.pipeline_plan import CommandPlan
+from lclint.shell.words import may_start
 
 _VSCE_HOOK = "vscode:prepublish"
-_FILTER_SIGNS = ("--filter", " -F", " -w", "workspace", "--scope", "#")
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
 _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": "vite build"}}}
 
@@ -86,24 +85,28 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
 def check(subject: Subject) -> Iterator[Problem]:
     seen: set[object] = set()
     for name, text in subject.scripts.items():
-        if (name in lifecycle_hooks() or name == _VSCE_HOOK) and subject.planner.may_call_scripts(
-            text
-        ):
+        if not may_start(text, subject.planner.tools.calling_words):
+            continue
+        if name in lifecycle_hooks() or name == _VSCE_HOOK:
             yield from _in_hook(subject, name, seen)
-        if _may_filter(text):
-            yield from _filters_in_script(subject, name)
+        yield from _filters_in_script(subject, name)
     if subject.reports_project_files:
-        for command in sure_commands(subject, partial(_may_miss, subject)):
+        for command in sure_commands(subject.facts):
             yield from _in_pipeline(subject, command, seen)
-
-
-def _may_miss(subject: Subject, command: WrittenCommand) -> bool:
-    return bool(command.plan.unmatched) or any(missed_scripts(subject.facts, command.plan))
 
 
 def _is_fired(subject: Subject, hook: str) -> bool:
     verbs = (verb for verb in LIFECYCLE_VERBS if verb != "publish" or not subject.is_private)
     return hook == _VSCE_HOOK or any(hook in subject.usual_hooks(verb) for verb in verbs)
+
+
+def _is_left_over(subject: Subject, hook: str) -> bool:
+    """True for a hook of `version` in a project whose release tool sets versions without it."""
+    if hook not in lifecycle_hooks("version"):
+        return False
+    planner, package = subject.planner, subject.package
+    runners = {subject.publisher, *subject.facts.releases.runners_of(package, "version")}
+    return not any(hook in planner.hooks("version", package, each, usual=True) for each in runners)
 
 
 def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem]:
@@ -115,7 +118,7 @@ def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem
         last = place_in(caller, request.name_span or request.span, "no such script")
         first, *others = (*calls_leading_to(caller), last)
         yield Problem(
-            "error" if miss.fails else "warning",
+            "error" if miss.fails and not _is_left_over(subject, hook) else "warning",
             f"`{hook}` {miss.describe(subject.package)}",
             miss.help,
             first,
@@ -124,11 +127,6 @@ def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem
             partial(_correct, subject, hook, miss, caller) if miss.meant else None,
             detail=request.script,
         )
-
-
-@lru_cache(maxsize=1024)
-def _may_filter(text: str) -> bool:
-    return any(sign in text for sign in _FILTER_SIGNS)
 
 
 def _filters_in_script(subject: Subject, script: str) -> Iterator[Problem]:
@@ -151,20 +149,23 @@ def _filters_in_script(subject: Subject, script: str) -> Iterator[Problem]:
         )
 
 
-def _in_pipeline(subject: Subject, command: "CommandPlan", seen: set[object]) -> Iterator[Problem]:
-    if command.is_tolerated or command.is_conditional:
+def _in_pipeline(subject: Subject, command: CommandPlan, seen: set[object]) -> Iterator[Problem]:
+    if not command.is_required:
         return
-    planner, whole = subject.planner, command.step.place.document.text
-    for stray in stray_filters(planner, command.plan, command.step.command, whole):
+    planner, whole = subject.planner, command.command.step.place.document.text
+    for stray in stray_filters(planner, command.plan, command.command.step.command, whole):
         severity: Severity = "error" if stray.fails else "warning"
         place = command.place(stray.span)
         yield Problem(severity, stray.message, stray.help, place, detail=stray.pattern)
     for miss in missed_scripts(subject.facts, command.plan):
         caller, request = miss.call.caller, miss.call.request
         steps = caller.chain() if caller else []
-        if any(step.script in lifecycle_hooks() for step in steps) or (caller and miss.key in seen):
+        if any(step.script in lifecycle_hooks() for step in steps):
             continue  # the hook's own package reports it
-        seen.add(miss.key)
+        key = command.command.step.place.document.path, miss.key
+        if caller and key in seen:
+            continue  # one finding stands for all steps of a file that come to the same call
+        seen.add(key)
         span = request.name_span or request.span
         places = [command.place(None if caller else span)]
         if caller:
@@ -180,14 +181,11 @@ def _in_pipeline(subject: Subject, command: "CommandPlan", seen: set[object]) ->
 
 
 def _correct(subject: Subject, hook: str, miss: MissedScript, caller: Step) -> Iterator[Fix]:
-    from lclint.facts.callers import Caller
-    from lclint.fixes.calls import repoint
-    from lclint.fixes.draft import Draft
 
     request, draft, meant = miss.call.request, Draft(), miss.meant
     if not request.selection:
-        call = Caller(caller.package, caller.script, request, frozenset())
-        repoint(draft, [(call, request.script, meant)])
+        call = Caller(request, frozenset(), caller.package, caller.script)
+        repoint(draft, subject.facts.project, [(call, request.script, meant)])
         draft.mark_unsafe(f"`{meant}` is a guess")
         wakes = (meant,) if miss.package is subject.package else ()
         yield draft.finish(f"Call {meant}", Intent(wakes=(hook, *wakes)))

@@ -1,31 +1,28 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact, Strength, unknown
-from lclint.facts.written_commands import WrittenCommand
+from lclint.facts.pipelines import sure_commands
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
-from lclint.project.files import resolve
 from lclint.project.package import Package
+from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.regex import Regex
-from lclint.rules.shared.pipeline_commands import sure_commands
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
 from lclint.shell.manager_commands import LATER_PNPM_COMMANDS, is_built_in
 from lclint.shell.syntax import Feature
 from lclint.structs import replace
-
-if TYPE_CHECKING:
-    from lclint.plan.pipeline_plan import CommandPlan
 
 _WORDS = lru_cache(maxsize=1024)(Regex(r"[^\s\"';&|()]+").findall)
 _PRIVATE = {"private": True}
@@ -111,14 +108,14 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield from _commands_in_script(subject, name)
             yield from _programs_in_script(subject, name)
     if subject.reports_project_files:
-        for command in sure_commands(subject, lambda each: bool(_shadowing(subject, each))):
+        for command in sure_commands(subject.facts):
             for request in _shadowing(subject, command):
                 yield _problem(subject, command.package, request, command.place(request.span))
 
 
-def _shadowing(subject: Subject, command: "CommandPlan | WrittenCommand") -> list[Request]:
+def _shadowing(subject: Subject, command: CommandPlan) -> list[Request]:
     requests = (call.request for call in command.plan.calls if not call.caller)
-    return [r for r in requests if _means_script(subject, command.package, command.text, r)]
+    return [r for r in requests if _means_script(subject, command.package, command.command.text, r)]
 
 
 def _commands_in_script(subject: Subject, name: str) -> Iterator[Problem]:
@@ -244,11 +241,9 @@ def _may_provide(package: Package, binary: str) -> bool:
 
 
 def _insert(subject: Subject, name: str, word: str, offset: int, text: str) -> Iterator[Fix]:
-    from lclint.fixes.layout import splice
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
-    editor.set(name, splice(subject.scripts[name], Span(offset, offset), text))
+    editor.draft.rewrite(subject.package.document, name, {Span(offset, offset): text})
     editor.draft.mark_unsafe(f"`{name}` does not run the script `{word}` today")
     hooks = [each for each in (f"pre{word}", f"post{word}") if each in subject.scripts]
     yield editor.finish(f"Insert {text.strip()}", Intent(wakes=(name, word, *hooks)))

@@ -6,6 +6,7 @@ from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.explanation import proposals
+from lclint.fixes.scripts import ScriptEditor
 from lclint.project.place import Place
 from lclint.shell.actions import Request
 from lclint.structs import replace
@@ -54,7 +55,9 @@ def check(subject: Subject) -> Iterator[Problem]:
             fixes=partial(_into_scripts, subject),
         )
     for name, text in subject.scripts.items():
-        for request in subject.planner.analyse(text).requests if "-script" in text else ():
+        for request in (
+            subject.planner.analyse(text).requests if subject.planner.may_call_scripts(text) else ()
+        ):
             if option := _proposed_option(text, request):
                 yield _unread(option, replace(subject.key(name), inner=request.span), name)
     yarnrc = subject.planner.project.document(".yarnrc") if subject.reports_project_files else None
@@ -78,7 +81,6 @@ def _unread(option: str, place: Place, script: str | None) -> Problem:
 
 
 def _into_scripts(subject: Subject) -> Iterator[Fix]:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("the commands in `lifecycle` do not run today")

@@ -8,7 +8,8 @@ from lclint.facts.evidence import Fact
 from lclint.plan.releases import MANAGERS
 from lclint.project.place import Place
 from lclint.shell.analysis import Inner
-from lclint.shell.syntax import Script, Variable
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Script, Variable, assignments_in
 
 
 @rule(
@@ -76,16 +77,23 @@ def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:
     if any(manager.sets_variable(name) for manager in subject.facts.installer.plausible):
         return False
     root = planner.project.root or subject.package
-    if any(f"{name}=" in text for text in (*subject.scripts.values(), *root.scripts.values())):
+    texts = (*subject.scripts.values(), *root.scripts.values())
+    if any(name in _assigned_in(parse(text)) for text in texts):
         return False
     # Another manager may be the one that runs it.
     runners = [
         planner.runner(c.request.runner)
-        for c in subject.facts.callers.nearby(subject.package, script)
+        for c in subject.facts.callers.in_scripts(subject.package, script)
     ]
     if script in subject.usual_hooks("publish"):
         runners.append(subject.publisher)
     return not any(runner.sets_variable(name) for runner in runners)
+
+
+def _assigned_in(script: Script) -> set[str]:
+    """Return the variables that it sets, also through a wrapper such as cross-env."""
+    words = (word for command in script.commands for word in command.words)
+    return {*script.assigned, *dict(assignments_in(words))}
 
 
 def _is_tested(script: Script, name: str) -> bool:

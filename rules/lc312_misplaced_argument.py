@@ -3,28 +3,25 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lclint.config.severity import Severity
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.config_variables import is_read_as_variable
-from lclint.facts.written_commands import WrittenCommand
+from lclint.facts.pipelines import sure_commands
+from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
-from lclint.regex import Regex
 from lclint.rules.shared.missed_calls import may_read_flags_otherwise
-from lclint.rules.shared.pipeline_commands import sure_commands
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.manager_options import is_unknown_to_npm_12
-from lclint.shell.options import Flag, names
+from lclint.shell.options import Flag
 from lclint.shell.tools import Effect
-from lclint.structs import Struct, replace
+from lclint.structs import Struct
 
-_MAY_MISPLACE = Regex(r"\bnpm\b.* -|\b(?:pnpm|pn|yarn)\b.* -- +-").search
-# They build or check, but have a use for `--` or hand it to a program of the project's.
-_TAKES_DASHES = names("bun c8 cargo deno grunt gulp make node nx nyc rush")
 _ALSO_NPM = ("--prod", "--dry")  # short for npm's own options, as many people know
 
 Locate = Callable[[Span], Place]
@@ -101,27 +98,17 @@ class _Misplaced(Struct, frozen=True):
 )
 def check(subject: Subject) -> Iterator[Problem]:
     for name, text in subject.scripts.items():
-        if _MAY_MISPLACE(text) and any(map(_is_suspect, subject.planner.analyse(text).requests)):
+        planner = subject.planner
+        if planner.may_call_scripts(text) and any(map(_is_suspect, planner.analyse(text).requests)):
             plan = subject.reach(name)
             calls = [each for each in plan.calls if each.caller and not each.caller.call]
             locate = partial(Place, subject.package.document, ("scripts", name))
             yield from _problems(subject, plan, calls, text, locate, name)
     if subject.reports_project_files:
-        for command in sure_commands(subject, _has_suspect):
-            plan, text = command.plan, command.step.command
-            suspects = [c for c in plan.calls if c.caller is None and _is_suspect(c.request)]
-            if any(call.request.runner != "npm" for call in suspects):
-                # The job's own plan does not follow calls into workspaces.
-                padded = " " * command.span.start + command.text
-                plan = subject.planner.plan_command(padded, command.package, every_branch=True)
-                suspects = [call for call in plan.calls if call.caller is None]
-            if not (command.is_runner_set_up or subject.facts.choices.installer):
-                plan = replace(plan, rejected=[])  # the job's npm may be an older one
-            yield from _problems(subject, plan, suspects, text, command.place)
-
-
-def _has_suspect(command: WrittenCommand) -> bool:
-    return any(not call.caller and _is_suspect(call.request) for call in command.plan.calls)
+        for command in sure_commands(subject.facts):
+            calls = [each for each in command.plan.calls if each.caller is None]
+            text = command.command.step.command
+            yield from _problems(subject, command.plan, calls, text, command.place)
 
 
 def _is_suspect(request: Request) -> bool:
@@ -209,7 +196,7 @@ def _dashes_passed_on(subject: Subject, plan: Plan, call: Call) -> _Misplaced | 
     reached = [each for each in programs if each.arguments[-len(passed) :] == passed]
     are_known = all(
         tools.effect(each) in (Effect.BUILD, Effect.CHECK)
-        and each.name not in _TAKES_DASHES
+        and each.name not in programs_of_kind("take-dashes")
         and not each.is_wrapper
         for each in reached
     )
@@ -234,11 +221,9 @@ def _is_below(step: Step, call: Call) -> bool:
 
 
 def _rewrite(subject: Subject, script: str, plan: Plan, span: Span, text: str) -> Iterator[Fix]:
-    from lclint.fixes.layout import splice
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
-    editor.set(script, splice(subject.scripts[script], span, text))
+    editor.draft.rewrite(subject.package.document, script, {span: text})
     editor.draft.mark_unsafe("the script then gets a flag that it does not get today")
     reached = dict.fromkeys(step.script for step in plan.steps)
     yield editor.finish("Insert --" if text else "Remove --", Intent(wakes=tuple(reached)))

@@ -1,4 +1,3 @@
-import re
 from collections.abc import Iterator
 
 from lclint.engine.example import Example
@@ -9,17 +8,14 @@ from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
 from lclint.rules.shared.operations import Operation, operations
-from lclint.shell.endless import background_parts, endless_kind
+from lclint.shell.endless import background_parts, endless_kind, stops_what_it_starts
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Feature
 from lclint.shell.tools import Effect
 from lclint.structs import replace
 
 _VSCE_HOOK = "vscode:prepublish"
 _WORK = (Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NATIVE, Effect.DOWNLOAD)
-# The ways in which a script stops what it has started.
-_STOPS_IT = (
-    r"\b(?:p?kill(?:all|-port)?|timeout|trap)\b|--race\b|--kill-others\b"
-    r"|\b(?:concurrently|conc)\b.* -[a-z]*k|\b(?:run-p|npm-run-all2?)\b.* -[a-z]*r"
-)
 _QUOTED = 60  # characters of a command that a message shows
 _WATCH = {"bundle": "webpack --watch"}
 
@@ -82,9 +78,9 @@ def _fault(subject: Subject, hook: str, operation: Operation) -> Problem | None:
     if not (kind or operation.effect in _WORK):
         return None
     chain = operation.step.chain()
-    if not (kind or any("&" in step.command.replace("&&", "") for step in chain)):
+    if not (kind or any(Feature.BACKGROUND in parse(step.command).features for step in chain)):
         return None
-    if any(re.search(_STOPS_IT, step.command) for step in chain):
+    if any(stops_what_it_starts(subject.planner.analyse(step.command)) for step in chain):
         return None
     spans = [*(step.call.request.span for step in chain[1:] if step.call), operation.span]
     for step, span in zip(chain, spans, strict=False):

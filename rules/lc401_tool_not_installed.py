@@ -1,20 +1,24 @@
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.regex import Regex
+from lclint.facts.evidence import Fact, Strength
+from lclint.plan.effects import effect_of
+from lclint.plan.trace import Step
+from lclint.rules.shared.machine_faults import (
+    Failure,
+    facts_behind,
+    failures_of,
+    fault_in_clone,
+    trail,
+)
+from lclint.rules.shared.root_binaries import root_binary_problems
+from lclint.shell.tools import Effect
 from lclint.structs import replace
 
-if TYPE_CHECKING:
-    from lclint.rules.shared.machine_faults import Failure
-
-_EARLY_HOOKS = ("preinstall", "pnpm:devPreinstall")
-_PRUNES = Regex(r"\b(?:prune|install|ci|i|yarn) +--(?:prod|omit|only)").search
-_ONLY_FETCHES = Regex(r"npx [^&|;]*").fullmatch
 _HUSKY = {"devDependencies": {"husky": "^9"}}
 _RIMRAF = {"devDependencies": {"rimraf": "^6"}}
 _IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\nRUN npm install --omit=dev{}\n"
@@ -82,33 +86,19 @@ jobs:
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.has(*lifecycle_hooks()):
-        return
-    from lclint.facts.pipeline_choice import pipelines_that_may_lack
 
     everywhere = {each.script: each for each in _in_clone(subject)}
-    if not subject.is_root and subject.manager.is_berry:
-        from lclint.rules.shared.root_binaries import root_binary_problems
-
+    if not subject.is_root and not subject.manager.SHARES_ROOT_BINARIES:
         everywhere |= {each.script: each for each in root_binary_problems(subject)}
     yield from everywhere.values()
-    if not pipelines_that_may_lack(subject.facts, "tool"):
-        return
-    from lclint.rules.shared.machine_faults import hook_failures
 
-    for failure in hook_failures(subject, "tool"):
-        if (hook := failure.fault.hook) and hook.script not in everywhere:
-            yield _in_pipeline(subject, failure, hook.script)
+    for failure in failures_of(subject, "tool"):
+        if (step := failure.fault.step) and step.script not in everywhere:
+            yield _in_pipeline(subject, failure, step)
 
 
 def _in_clone(subject: Subject) -> Iterator[Problem]:
-    prunes = any(_PRUNES(text) for text in subject.scripts.values() if " --" in text)
-    early = (subject.scripts.get(each, "") for each in _EARLY_HOOKS)
-    verbs = ["install"] * (prunes or any(text and not _ONLY_FETCHES(text) for text in early))
-    for verb in verbs + ["publish"] * (prunes and not subject.is_private):
-        from lclint.plan.machine.programs import table
-        from lclint.rules.shared.machine_faults import fault_in_clone, trail
-
+    for verb in ("install", "publish"):
         found = fault_in_clone(subject, verb, "tool")
         if found is None or not ((hook := found[0].hook) and (run := found[0].run)):
             continue
@@ -119,7 +109,7 @@ def _in_clone(subject: Subject) -> Iterator[Problem]:
         else:
             when = f"before {hook.runner.label} has installed it"
             advice = "move the command to `postinstall`, or use a tool that needs no install"
-        may_be_global = run.program.name in table("on-runners")
+        may_be_global = run.program.name in programs_of_kind("on-runners")
         yield Problem(
             "warning" if may_be_global or fault.is_assumed else "error",
             f"`{hook.script}` needs {fault.name} {when}",
@@ -132,9 +122,7 @@ def _in_clone(subject: Subject) -> Iterator[Problem]:
         )
 
 
-def _in_pipeline(subject: Subject, failure: "Failure", hook: str) -> Problem:
-    from lclint.facts.evidence import Fact, Strength
-    from lclint.rules.shared.machine_faults import facts_behind, trail
+def _in_pipeline(subject: Subject, failure: Failure, step: Step) -> Problem:
 
     fault, command = failure.fault, failure.command
     facts, related = facts_behind(subject, failure), trail(fault, "is not installed then")
@@ -150,17 +138,20 @@ def _in_pipeline(subject: Subject, failure: "Failure", hook: str) -> Problem:
             f"move {fault.name} to `dependencies`, or add `--ignore-scripts` if no install script "
             "is needed here"
         )
-        if fault.run and subject.planner.tools.effect(fault.run.program) == "git-hooks":
-            advice = f"git hooks are not needed here, so add `|| true` to the command in `{hook}`"
-        if fault.modules.place and fault.modules.place != command.site.place:
+        if fault.hook is None:
+            advice = "install the devDependencies before this command, and prune them after it"
+        elif fault.run and effect_of(subject.planner, fault.run) is Effect.GIT_HOOKS:
+            advice = (
+                f"git hooks are not needed here, so add `|| true` to the command in `{step.script}`"
+            )
+        if fault.modules.place and fault.modules.place != command.place():
             related += (replace(fault.modules.place, label="leaves the devDependencies out"),)
-    owner = "" if subject.is_root else f" of {subject.package.name}"
     return Problem(
-        "warning" if command.is_conditional else "error",
-        f"`{failure.call}` runs `{hook}`{owner}, which needs {fault.name}, {lack}",
+        failure.severity,
+        f"{failure.runs(step, is_root=subject.is_root)} needs {fault.name}, {lack}",
         advice,
         command.place(),
-        hook,
+        step.script,
         related,
         detail=f"{subject.package.name} {fault.name}",
         facts=facts,

@@ -1,18 +1,24 @@
-import os
 from collections.abc import Iterator
 from itertools import starmap
-from typing import TYPE_CHECKING
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.project.files import relative
+from lclint.facts.patches import unpatched_installs
+from lclint.pipelines.docker_stage import Stage
+from lclint.plan.trace import Step
+from lclint.project.paths import relative
 from lclint.project.place import Place
-
-if TYPE_CHECKING:
-    from lclint.rules.shared.machine_faults import Failure
+from lclint.rules.shared.absent_files import is_made_elsewhere
+from lclint.rules.shared.machine_faults import (
+    Failure,
+    context_facts,
+    facts_behind,
+    failures_of,
+    fault_in_clone,
+    trail,
+)
 
 _IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\n{}RUN npm install\nCOPY . .\n"
 _LOCKFILES = ("package-lock.json", "yarn.lock", "pnpm-lock.yaml", "bun.lock", "bun.lockb")
@@ -63,41 +69,25 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    has_approvals = subject.reports_project_files and subject.has_file("pnpm-workspace.yaml")
-    if not (has_approvals or subject.has(*lifecycle_hooks())):
-        return
-    from lclint.facts.pipeline_choice import pipelines_that_may_lack
-
-    yield from {each.script: each for each in _not_in_repository(subject)}.values()
-    if not pipelines_that_may_lack(subject.facts, "file"):
-        return
-    from lclint.rules.shared.machine_faults import hook_failures
-
-    if has_approvals:
-        yield from _lost_approvals(subject)
-    for failure in hook_failures(subject, "file"):
-        # A file that the repository lacks has its finding in the manifest.
-        if (hook := failure.fault.hook) and os.path.exists(failure.fault.path):
-            yield _not_on_machine(subject, failure, hook.script)
+    everywhere = {each.script: each for each in _not_in_repository(subject)}
+    yield from everywhere.values()
+    yield from _lost_approvals(subject)
+    for failure in failures_of(subject, "file"):
+        is_in_repository = subject.facts.project.files.exists(failure.fault.path)
+        if (step := failure.fault.step) and (is_in_repository or step.script not in everywhere):
+            yield _not_on_machine(subject, failure, step)
     if subject.has_file("patches"):
         yield from _unpatched(subject)
 
 
 def _not_in_repository(subject: Subject) -> Iterator[Problem]:
-    from lclint.rules.shared.absent_files import is_made_elsewhere, names_absent_file
-
-    suspects = {
-        h for h in lifecycle_hooks() & subject.scripts.keys() if names_absent_file(subject, h)
-    }
-    for verb in ("install", "publish", "version") if suspects else ():
-        if suspects.isdisjoint(subject.hooks(verb)):
-            continue
-        from lclint.rules.shared.machine_faults import fault_in_clone, trail
-
+    for verb in ("install", "publish", "version"):
         found = fault_in_clone(subject, verb, "file")
         if found is None or not (hook := found[0].hook) or is_made_elsewhere(subject, found[0]):
             continue
         fault, fact = found
+        if subject.facts.project.files.exists(fault.path):  # the script itself has deleted it
+            continue
         is_installed = subject.has_file(".git") or subject.planner.project.is_linked(
             subject.package.directory
         )
@@ -117,18 +107,19 @@ def _not_in_repository(subject: Subject) -> Iterator[Problem]:
         )
 
 
-def _not_on_machine(subject: Subject, failure: "Failure", hook: str) -> Problem:
-    from lclint.rules.shared.machine_faults import facts_behind, trail
+def _not_on_machine(subject: Subject, failure: Failure, step: Step) -> Problem:
 
     fault, command = failure.fault, failure.command
-    owner = "" if subject.is_root else f" of {subject.package.name}"
+    advice = _remedy(subject, failure)
+    if fault.hook and subject.facts.project.files.exists(fault.path):
+        advice += f", or add `--ignore-scripts` and run `{step.script}` later"
     return Problem(
-        "warning" if command.is_conditional else "error",
-        f"`{failure.call}` runs `{hook}`{owner}, which needs {fault.name}, but {failure.where} "
+        failure.severity,
+        f"{failure.runs(step, is_root=subject.is_root)} needs {fault.name}, but {failure.where} "
         "does not have it at that point",
-        f"{_remedy(failure)}, or add `--ignore-scripts` and run `{hook}` later",
+        advice,
         command.place(),
-        hook,
+        step.script,
         trail(fault, "fails without it"),
         detail=f"{subject.package.name} {fault.name}",
         facts=facts_behind(subject, failure),
@@ -136,8 +127,6 @@ def _not_on_machine(subject: Subject, failure: "Failure", hook: str) -> Problem:
 
 
 def _unpatched(subject: Subject) -> Iterator[Problem]:
-    from lclint.facts.patches import unpatched_installs
-    from lclint.rules.shared.machine_faults import Failure, context_facts, trail
 
     for failure in starmap(Failure, unpatched_installs(subject.facts, subject.package)):
         if hook := failure.fault.hook:
@@ -145,7 +134,7 @@ def _unpatched(subject: Subject) -> Iterator[Problem]:
                 "warning",
                 f"`{failure.call}` runs patch-package before the image has the patches, so none "
                 "is applied",
-                _remedy(failure),
+                _remedy(subject, failure),
                 failure.command.place(),
                 hook.script,
                 trail(failure.fault, "finds no patches, and succeeds"),
@@ -155,17 +144,16 @@ def _unpatched(subject: Subject) -> Iterator[Problem]:
 
 
 def _lost_approvals(subject: Subject) -> Iterator[Problem]:
-    from lclint.rules.shared.machine_faults import facts_behind, failures
 
-    for failure in failures(subject.facts, "file").get("", []):
+    for failure in failures_of(subject, "approvals"):
         fault, command = failure.fault, failure.command
         document = subject.planner.project.document(fault.name)
-        if fault.kind == "approvals" and document and document.path == fault.path:
+        if document and document.path == fault.path:
             yield Problem(
-                "warning" if command.is_conditional else "error",
+                failure.severity,
                 f"`{failure.call}` fails on dependencies' scripts that are not approved, because "
                 f"the image does not have {fault.name} at that point",
-                _remedy(failure),
+                _remedy(subject, failure),
                 command.place(),
                 related=(Place(document, ("allowBuilds",), label="holds the approvals"),),
                 detail=fault.name,
@@ -173,13 +161,14 @@ def _lost_approvals(subject: Subject) -> Iterator[Problem]:
             )
 
 
-def _remedy(failure: "Failure") -> str:
-    from lclint.pipelines.docker_stage import Stage
+def _remedy(subject: Subject, failure: Failure) -> str:
 
     stage, path = failure.pipeline, failure.fault.path
+    if not subject.facts.project.files.exists(path):
+        return "correct the path, or commit the file"
     if not (isinstance(stage, Stage) and stage.context):
         return "keep the file until then"
     source = relative(stage.context, path)
-    if stage.ignored.ignores(source, is_folder=os.path.isdir(path)):
+    if stage.ignored.ignores(source, is_folder=subject.facts.project.files.is_folder(path)):
         return f"take {source} out of .dockerignore and copy it before this command"
     return f"copy {source} before this command"

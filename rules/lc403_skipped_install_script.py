@@ -1,10 +1,11 @@
-import re
 from collections.abc import Iterator
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.skipped_builds import skipped_builds
+from lclint.rules.shared.machine_faults import context_facts
 from lclint.structs import replace
 
 _SQLITE = {"dependencies": {"better-sqlite3": "^12"}}
@@ -50,10 +51,8 @@ CMD ["node", "server.js"]
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not (subject.reports_project_files and _may_need_scripts(subject)):
+    if not subject.reports_project_files:
         return
-    from lclint.facts.skipped_builds import skipped_builds
-    from lclint.rules.shared.machine_faults import context_facts
 
     for each in skipped_builds(subject.facts):
         is_image = each.pipeline.kind == "dockerfile"
@@ -68,14 +67,3 @@ def check(subject: Subject) -> Iterator[Problem]:
             detail=each.name,
             facts=context_facts(subject, each.pipeline),
         )
-
-
-def _may_need_scripts(subject: Subject) -> bool:
-    """A quick test, on the text of the manifests and of pnpm's approvals."""
-    from lclint.plan.machine.programs import table
-
-    project = subject.planner.project
-    names = "|".join(map(re.escape, (*table("addons"), "patch-package", "@prisma/client")))
-    documents = [each.document for each in project.walked_packages()]
-    documents += filter(None, [project.document("pnpm-workspace.yaml")])
-    return any(map(re.compile(rf"(?:{names})\b").search, (each.text for each in documents)))

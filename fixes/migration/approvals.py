@@ -1,5 +1,6 @@
 """Carrying approvals of dependencies' scripts over to the new manager. None is made up."""
 
+from lclint.data import names_in
 from lclint.engine.problem import NoFixError
 from lclint.facts.approval_matching import key_for
 from lclint.facts.build_policy import BuildPolicy
@@ -11,15 +12,6 @@ from lclint.fixes.migration.context import Migration, Note
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.place import Place
 from lclint.shell.actions import Request
-from lclint.shell.options import names
-
-# Widely used packages that have had an install script for years.
-_KNOWN_TO_BUILD = names(
-    "@parcel/watcher @prisma/engines @sentry/cli @swc/core argon2 bcrypt better-sqlite3 bufferutil "
-    "canvas chromedriver core-js core-js-pure cpu-features cypress es5-ext esbuild ffmpeg-static "
-    "keytar lefthook lmdb msgpackr-extract node-pty node-sass nx prisma protobufjs puppeteer re2 "
-    "simple-git-hooks sqlite3 ssh2 unrs-resolver utf-8-validate vue-demi workerd"
-)
 
 
 def carry_approvals(migration: Migration) -> None:
@@ -93,4 +85,4 @@ def _likely_to_build(migration: Migration) -> list[Locked]:
     else:
         packages = migration.project.packages()
         used = [Locked(name, "") for each in packages for name in each.dependencies()]
-    return [each for each in used if each.name in _KNOWN_TO_BUILD]
+    return [each for each in used if each.name in names_in("dependencies", "known-to-build")]

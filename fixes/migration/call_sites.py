@@ -3,23 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 from lclint import limits
+from lclint.data import programs_of_kind
 from lclint.plan.flow import Flow, Shell
 from lclint.plan.runners.manager import Manager
 from lclint.project.entry import Span
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner, analyse
-from lclint.shell.options import names, texts
+from lclint.shell.options import texts
 from lclint.shell.syntax import Command, Word
 from lclint.structs import Struct
 
-# Programs that run their arguments as commands in the same folder, at times of their own choice.
-# The planner does not follow them. A call under any other program is listed, and not rewritten.
-_STARTERS = names(
-    "start-server-and-test start-test server-test nodemon chokidar onchange watch tsc-watch tsup "
-    "tsdown watchexec xargs timeout retry dotenvx doppler infisical op firebase percy wait-on "
-    "with-env in-publish not-in-publish if-env is-ci-cli xvfb-maybe npm-watch rollup "
-    "parallelshell nohup caffeinate taskset tini dumb-init"
-)
 _OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
 _SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
 
@@ -45,7 +38,7 @@ def command_names(manager: Manager) -> tuple[str, ...]:
 
 
 def is_starter(program: Program) -> bool:
-    return program.name.removeprefix("/sbin/") in _STARTERS
+    return program.name.removeprefix("/sbin/") in programs_of_kind("starters")
 
 
 def call_sites(

@@ -1,22 +1,22 @@
 """The folder in which a call takes effect, and the package whose script it runs."""
 
-import os
 import re
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.call_sites import Site
 from lclint.fixes.migration.context import Migration
-from lclint.project.files import relative, resolve
 from lclint.project.package import Package
+from lclint.project.paths import relative, resolve
 from lclint.shell.actions import SCRIPT_VERBS, Request, program_name
 
-NEEDS_RUNTIME = "it needs Bun as the runtime"
-_OTHER_PROJECT = "is a project of its own"
+
+class NeedsRuntimeError(NoFixError):
+    def __init__(self) -> None:
+        super().__init__("it needs Bun as the runtime")
 
 
-def is_other_projects(reason: str) -> bool:
-    """Whether a call stays because it belongs to a project that keeps its manager."""
-    return reason.endswith(_OTHER_PROJECT)
+class OtherProjectError(NoFixError):
+    """A call stays because it belongs to a project that keeps its manager."""
 
 
 def folder_of(migration: Migration, site: Site, *, is_in_script: bool) -> str | None:
@@ -33,8 +33,8 @@ def folder_of(migration: Migration, site: Site, *, is_in_script: bool) -> str | 
         return folder
     name = relative(project.directory, folder)
     if project.files.package(folder) or name.startswith(".."):
-        raise NoFixError(f"{name} {_OTHER_PROJECT}")
-    nearest = migration.source.projects.nearest(folder) if os.path.isdir(folder) else None
+        raise OtherProjectError(f"{name} is a project of its own")
+    nearest = migration.source.projects.nearest(folder) if project.files.is_folder(folder) else None
     if verb in SCRIPT_VERBS and nearest and nearest[0] is project and nearest[1]:
         return nearest[1].directory
     if verb in ("pack", "publish") and not migration.new.is_berry:  # a folder that a build fills
@@ -53,6 +53,11 @@ def owner_of(migration: Migration, request: Request, here: Package | None) -> Pa
     plan = migration.source.planner.plan(Request("run", name), start)
     if plan.steps:  # Yarn 2+ finds a name with a colon in any workspace
         return plan.steps[0].package
-    if migration.old.name == "bun" and (not plan.missing or re.search(r"[./]", name)):
-        raise NoFixError(NEEDS_RUNTIME)
+    if migration.old.RUNS_FILES and (not plan.missing or re.search(r"[./]", name)):
+        raise NeedsRuntimeError
     return start if re.search(r"[:./]", program_name(name)) else None
+
+
+class NamedPackagesError(NoFixError):
+    def __init__(self) -> None:
+        super().__init__("lclint does not translate an install of named packages")

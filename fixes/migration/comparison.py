@@ -1,88 +1,66 @@
 """What each command does before and after a migration."""
 
-from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, plan_entry, task_of
 from lclint.facts.project_facts import Facts
+from lclint.facts.user_commands import LIFECYCLE_ENTRIES, Entry, plan_entry
 from lclint.fixes.migration.call_sites import is_starter
 from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.plan.comparison import Behaviour, Task, Work, compare, task_of
 from lclint.plan.lifecycle import hook_pairs, lifecycle_hooks
-from lclint.plan.trace import Outcome, Plan, Run
-from lclint.project.detection import MANAGER_NAMES
+from lclint.plan.trace import Plan, Run
 from lclint.project.package import Package
-from lclint.project.project import Project
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
-from lclint.structs import Struct, replace
-
-
-class Work(Struct, frozen=True):
-    task: Task
-    hook: str  # the outermost script that leads to it
-    package: str  # the folder of the package whose script holds it
-    wave: tuple[int, int] | None  # work of different packages that shares it may overlap
-    is_ordered_by_tool: bool  # a task runner orders the packages, whichever manager it calls
-
-
-class Course(Struct, frozen=True):
-    """What one command does."""
-
-    scripts: tuple[str, ...]
-    work: tuple[Work, ...]
-    outcome: Outcome
+from lclint.structs import replace
 
 
 class Compared(NamedTuple):
+    """A command whose scripts differ between the two managers."""
+
     package: str
     entry: Entry
-    before: Course
-    after: Course
+    before: tuple[str, ...]
+    after: tuple[str, ...]
 
 
-def courses_of(facts: Facts) -> dict[tuple[Package, Entry], Course]:
+class Planned(NamedTuple):
+    scripts: tuple[str, ...]
+    behaviour: Behaviour
+
+
+def plans_of(facts: Facts) -> dict[tuple[Package, Entry], Planned]:
     return {
-        (package, entry): _course(facts, package, entry)
+        (package, entry): _planned(facts, package, entry)
         for package in facts.project.packages()
         for entry in _entries_of(facts, package)
     }
 
 
 def compare_scripts(
-    migration: Migration, before: dict[tuple[Package, Entry], Course]
+    migration: Migration, before: dict[tuple[Package, Entry], Planned]
 ) -> list[Compared]:
     """Lists what is lost, and returns the commands whose scripts differ."""
     compared = []
     for (package, entry), was in before.items():
         script = migration.renames.get((package.directory, entry.script), entry.script)
-        now = _course(migration.target, migration.now(package), replace(entry, script=script))
-        if lost := difference(migration, was, now):
-            kept = {each.hook for each in now.work}
-            hook = script or next((each.hook for each in was.work if each.hook not in kept), "")
+        now = _planned(migration.target, migration.now(package), replace(entry, script=script))
+        if lost := difference(migration, was.behaviour, now.behaviour):
+            kept = {each.hook for each in now.behaviour.work}
+            gone = (each.hook for each in was.behaviour.work if each.hook not in kept)
+            hook = script or next(gone, "")
             place = script_place(package, hook)
             migration.not_kept.append(Note(f"{package.name}: `{entry}` {lost}", place))
         if was.scripts != now.scripts:
-            compared.append(Compared(package.name, entry, was, now))
+            compared.append(Compared(package.name, entry, was.scripts, now.scripts))
     return compared
 
 
 def work_in(runs: Iterable[Run]) -> tuple[Work, ...]:
-    return tuple(
-        Work(
-            _task(run),
-            run.step.outermost.script,
-            run.step.package.directory,
-            run.step.wave,
-            any(
-                step.call.request.selection and step.call.request.runner not in MANAGER_NAMES
-                for step in run.step.chain()
-                if step.call and step.depth
-            ),
-        )
-        for run in runs
-        if not run.program.is_wrapper and run.program.name != "only-allow"
-    )
+    """Return the work of the runs, without the guards that name a manager."""
+    kept = (run for run in runs if not run.program.is_wrapper and run.program.name != "only-allow")
+    return tuple(Work(_task(run), run) for run in kept)
 
 
 def _task(run: Run) -> Task:
@@ -93,49 +71,21 @@ def _task(run: Run) -> Task:
     return Task(directory, tuple("$(...)" if "$(" in w or "`" in w else w for w in words))
 
 
-def difference(migration: Migration, before: Course, after: Course) -> str:
-    """The end of a sentence about a command, or nothing where it does the same."""
-    manager = migration.new.label
-    if after.outcome != before.outcome == "ok":
+def difference(migration: Migration, before: Behaviour, after: Behaviour) -> str:
+    """Return the end of a sentence about a command, or nothing if it does the same."""
+    manager, found = migration.new.label, compare(migration.project, before, after)
+    if found.breaks:
         return f"{after.outcome} under {manager}"
-    old, new = ([each.task for each in side.work] for side in (before, after))
-    if old == new or before.outcome != "ok":
+    if before.outcome != "ok":
         return ""
     parts = []
-    for words, own, surplus in (
-        ("no longer runs %s", before, Counter(old) - Counter(new)),
-        ("now also runs %s", after, Counter(new) - Counter(old)),
-    ):
-        hooks = {w.hook: " ".join(w.task.words) for w in reversed(own.work) if w.task in surplus}
-        if hooks:
+    for words, work in (("no longer runs", found.lost), ("now also runs", found.gained)):
+        if hooks := {each.hook: " ".join(each.task.words) for each in reversed(work)}:
             listed = ", ".join(f"`{hook}` ({text})" for hook, text in reversed(hooks.items()))
-            parts.append(words % listed)
+            parts.append(f"{words} {listed}")
     if parts:
         return f"{'; it '.join(parts)} under {manager}"
-    if _breaks_order(migration.project, before.work, after.work):
-        return f"does the same work in another order under {manager}"
-    return ""
-
-
-def _breaks_order(project: Project, before: tuple[Work, ...], after: tuple[Work, ...]) -> bool:
-    """Only the order within a package counts, and that of a workspace and those that it needs."""
-    positions: dict[Task, list[int]] = {}
-    for index, work in reversed(list(enumerate(after))):
-        positions.setdefault(work.task, []).append(index)
-    last: dict[str, tuple[Work, int]] = {}  # each package's latest work, and where that is now
-    for work in before:
-        position = positions[work.task].pop()
-        package = project.files.package(work.package)
-        needed = project.siblings_needed_by(package) if package else []
-        for folder in (work.package, *(each.directory for each in needed)):
-            earlier, its_position = last.get(folder, (work, -1))
-            is_free = folder != work.package and (
-                work.is_ordered_by_tool or (work.wave is not None and work.wave == earlier.wave)
-            )
-            if its_position > position and not is_free:
-                return True
-        last[work.package] = work, position
-    return False
+    return f"does the same work in another order under {manager}" if found.is_reordered else ""
 
 
 def _entries_of(facts: Facts, package: Package) -> list[Entry]:
@@ -150,7 +100,7 @@ def _entries_of(facts: Facts, package: Package) -> list[Entry]:
     return [*lifecycle, *(Entry("run", name) for name in package.scripts if name in may_differ)]
 
 
-def _course(facts: Facts, package: Package, entry: Entry) -> Course:
+def _planned(facts: Facts, package: Package, entry: Entry) -> Planned:
     plan = _plan(facts, package, entry)
     runs = (
         run
@@ -162,7 +112,7 @@ def _course(facts: Facts, package: Package, entry: Entry) -> Course:
         )
     )
     scripts = (step.script for step in plan.steps if not step.depth and step.package is package)
-    return Course(tuple(scripts), work_in(runs), plan.outcome)
+    return Planned(tuple(scripts), Behaviour(work_in(runs), plan.outcome))
 
 
 def _plan(facts: Facts, package: Package, entry: Entry) -> Plan:

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from lclint.engine.fixing import Change
+from lclint.engine.lost_work import lost_commands
+from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.draft import Draft
 from lclint.plan.releases import Release
 from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
-from lclint.project.files import relative
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.structs import replace
@@ -50,6 +51,8 @@ class Migration:
     def accept(self, draft: Draft, description: str) -> None:
         if not draft.changes():
             return
+        if lost := lost_commands(draft.changes(), draft.removed):
+            raise LclintError(f"nothing was changed: `{lost[0]}` would be lost")
         for before, after in draft.changes():
             self.replace(before, after)
         self.done.append(description)
@@ -65,7 +68,7 @@ class Migration:
         self.target = self._target_facts()
         release = self.target.releases.of(None)[:1]
         # npm comes with Node.js, so a release script that could not be rewritten goes on using it.
-        if any(r.packing.route.script and r.packing.runner.name == "npm" for r in release):
+        if any(r.packing.procedure.script and r.packing.runner.name == "npm" for r in release):
             publisher = self.source.choices.publisher or release[0].packing.runner
             choices = replace(self.target.choices, publisher=publisher)
             self.target = Facts(self.source.projects, self.project, choices)
@@ -84,8 +87,7 @@ class Migration:
         change = self._changes.get(place.document.path)
         if change and place.path:
             place = Place(change.after, place.path)
-        line, _ = place.document.position(place.span().start)
-        return f"{relative(self.project.directory, place.document.path)}:{line}"
+        return place.location(self.project.directory)
 
     def _target_facts(self) -> Facts:
         publisher = self.source.publisher(None).runner
@@ -93,7 +95,9 @@ class Migration:
         choices = replace(
             self.source.choices,
             installer=Release(self.new, (self.new,)),
-            publisher=self.new if publisher is self.old else self.source.choices.publisher,
+            publisher=self.new
+            if publisher.name == self.old.name
+            else self.source.choices.publisher,
         )
         return Facts(self.source.projects, self.project, choices)
 

@@ -4,18 +4,20 @@ import os
 import re
 from collections.abc import Iterator
 
-from lclint import limits
-from lclint.facts.pipeline_choice import WITH_STATE
-from lclint.fixes.migration.call_targets import NEEDS_RUNTIME, is_other_projects
+from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.call_targets import (
+    NamedPackagesError,
+    NeedsRuntimeError,
+    OtherProjectError,
+)
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
 from lclint.fixes.migration.pipeline_calls import Reasons
 from lclint.fixes.migration.pipeline_steps import switched_pipelines
-from lclint.pipelines.repository import kind_of, pipelines_of
-from lclint.project.files import ancestors, is_within, parent, relative
+from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import ancestors, is_within, parent, relative
 from lclint.project.project import SETTINGS_FILES, Project
-from lclint.project.source import read_text
 from lclint.project.text_index import text_index
 from lclint.regex import Regex
 
@@ -44,10 +46,9 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
         return
     switched = {run.place.document.path for p in switched_pipelines(project) for run in p.runs}
     switched |= {p for p in pipelines_of(project).paths() if kind_of(p) in WITH_STATE}
-    changed = {change.after.path: change.after.text for change in migration.changes()}
     others = []
     for path in sorted({*_files_holding(project, old.name, *LOCKFILES[old.name][:1]), *switched}):
-        text = changed.get(path) or read_text(path, limits.HINT_BYTES)
+        text = project.files.text(path)
         if path in switched and migration.switches:
             _list_switched(migration, path, text, reasons)
         else:
@@ -74,7 +75,7 @@ def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons)
     name, lines = relative(migration.project.directory, path), text.split("\n")
     groups: dict[tuple[str, bool], list[int]] = {}
     for number, mention, is_breaking in _lines(migration, text):
-        why = reasons.get((path, number), "")
+        why = reasons.get((path, number))
         if advice := _advice(migration, lines[number - 1], mention, why, is_breaking=is_breaking):
             groups.setdefault(advice, []).append(number)
     for (said, is_needed), numbers in groups.items():
@@ -83,20 +84,24 @@ def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons)
 
 
 def _advice(
-    migration: Migration, line: str, mention: str, why: str, *, is_breaking: bool
+    migration: Migration, line: str, mention: str, why: NoFixError | None, *, is_breaking: bool
 ) -> tuple[str, bool] | None:
     """What to say of a line that `--switch` left, and whether the pipeline fails without it."""
     old, is_live = migration.old, not _COMMENT(line)
-    if migration.keeps_runtime and (why == NEEDS_RUNTIME or mention.endswith(("-bun", "/bun"))):
+    if migration.keeps_runtime and (
+        isinstance(why, NeedsRuntimeError) or mention.endswith(("-bun", "/bun"))
+    ):
         return None
     if mention in LOCKFILES[old.name] and line.startswith("COPY"):
         return None  # it is listed with the other `COPY` lines
     if is_live and old.name != "npm" and re.search(rf"{_INSTALLS_MANAGER}{old.name}\b", line):
         return f"set up {migration.new.label} here, in place of {old.title}", True
     if why:
-        is_ours = not is_other_projects(why)
+        is_ours = not isinstance(why, OtherProjectError)
         # npm goes on working, so only a call that was meant for this project is worth a word.
-        if old.name == "npm" and not (is_ours and (is_breaking or "named packages" not in why)):
+        if old.name == "npm" and not (
+            is_ours and (is_breaking or not isinstance(why, NamedPackagesError))
+        ):
             return None
         return f"a call to {old.title} stays: {why}", is_ours and (is_breaking or old.name != "npm")
     if mention and is_live:
@@ -131,7 +136,7 @@ def _at(name: str, numbers: list[int]) -> str:
 
 def _files_holding(project: Project, *words: str) -> Iterator[str]:
     """Without those in folders that have a lockfile of their own."""
-    index = text_index(project.files, pipelines_of(project).top)
+    index = text_index(project.checkout)
     for path in {path for word in words for path in index.may_hold(word)}:
         name = os.path.basename(path)
         folders = (f for f in ancestors(parent(path)) if len(f) > len(project.directory))

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from lclint.fixes.migration.call_targets import NEEDS_RUNTIME
+from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.call_targets import NeedsRuntimeError
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.mentions import patterns_of
 from lclint.project.entry import KeyPath, Span
@@ -23,14 +24,16 @@ _PASSED_OVER = frozenset(
 _ONLY_PRINTS = ("echo", "printf")
 
 
-def list_left_in_scripts(migration: Migration, package: Package, reasons: dict[str, str]) -> None:
+def list_left_in_scripts(
+    migration: Migration, package: Package, reasons: dict[str, NoFixError]
+) -> None:
     """`reasons` holds the calls that were not rewritten, as they are written."""
     old = migration.old
     patterns, on_runtime = patterns_of(old), dict[str, None]()
     for name, text in package.scripts.items():
         place, who = script_place(package, name), f"{package.name}: `{name}`"
         for written, why in _left_in(migration, text, reasons):
-            if why == NEEDS_RUNTIME:
+            if isinstance(why, NeedsRuntimeError):
                 on_runtime[name] = None
                 continue
             # npm comes with Node.js, so most calls to it go on working.
@@ -46,14 +49,14 @@ def list_left_in_scripts(migration: Migration, package: Package, reasons: dict[s
         migration.not_kept.append(Note(text, script_place(package, next(iter(on_runtime)))))
 
 
-def _left_in(migration: Migration, text: str, reasons: dict[str, str]) -> Iterator[tuple[str, str]]:
+def _left_in(
+    migration: Migration, text: str, reasons: dict[str, NoFixError]
+) -> Iterator[tuple[str, NoFixError | str]]:
     old, new = migration.old, migration.new
     if old.name == new.name:
         yield from ((written, why) for written, why in reasons.items() if written in text)
         return
     names = patterns_of(old).name
-    if old.name not in text and "pn" not in text and "run" not in text:
-        return
     analysis = analyse(text, new.is_berry)
     spans = [command.span for command in analysis.script.commands]
     for span in spans if analysis.is_parsed else [Span(0, len(text))]:

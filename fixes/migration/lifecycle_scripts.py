@@ -37,9 +37,7 @@ def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) 
     ]
     for_install = {hook for hook in involved if only_installs_git_hooks(facts, package, hook)}
     had = tuple((verb, _wanted(verb, old, new, involved, for_install)) for verb, _ in old)
-    has_consumers = not package.is_private and not (
-        package is migration.project.root and migration.project.workspaces
-    )
+    has_consumers = migration.source.publication(package).may_be_published
     by_hook = solve(Puzzle(had, new, tuple(involved), has_consumers))
     moved = [s for s in involved if by_hook.get(s) != (s,) or _hooks_of(by_hook, s) != [s]]
     if not moved:

@@ -7,7 +7,7 @@ from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.migration import marker
 from lclint.fixes.migration.approvals import carry_approvals
-from lclint.fixes.migration.comparison import Compared, compare_scripts, courses_of
+from lclint.fixes.migration.comparison import Compared, compare_scripts, plans_of
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.migration.left_in_files import list_left_in_files
 from lclint.fixes.migration.left_in_manifests import list_left_in_fields, list_left_in_scripts
@@ -30,7 +30,7 @@ from lclint.fixes.migration.script_needs import list_unmet_needs
 from lclint.fixes.migration.settings import list_settings
 from lclint.fixes.migration.workspaces import keep_workspaces
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import relative
+from lclint.project.paths import relative
 
 _SETTINGS_STEPS: tuple[Callable[[Migration], None], ...] = (
     keep_workspaces,
@@ -50,7 +50,7 @@ def migrate(
     migration = Migration(source, target, switches=switches)
     project = migration.project
     compared: list[Compared] = []
-    reasons: dict[str, dict[str, str]] = {}
+    reasons: dict[str, dict[str, NoFixError]] = {}
     migration.was_migrated = marker.is_migrated(migration)
     if not migration.was_migrated:
         require_known_version(source)
@@ -59,7 +59,7 @@ def migrate(
     try:
         left_in_pipelines = rewrite_pipelines(migration, steps_before) if rewrites_pipelines else {}
         if not migration.was_migrated:
-            before = courses_of(source)
+            before = plans_of(source)
             reasons = _rewrite_scripts(migration)
             compared = compare_scripts(migration, before)
         for step in _SETTINGS_STEPS:
@@ -89,7 +89,7 @@ def _refuse_unreadable(source: Facts) -> None:
             raise LclintError(f"{name}:{line}: {problem.cause}")
 
 
-def _rewrite_scripts(migration: Migration) -> dict[str, dict[str, str]]:
+def _rewrite_scripts(migration: Migration) -> dict[str, dict[str, NoFixError]]:
     """Returns, by folder, the calls that stay and why."""
     source, packages = migration.source, migration.project.packages()
     old_orders = {package: firing_orders(source, package) for package in packages}

@@ -5,18 +5,18 @@ from contextlib import suppress
 from lclint.engine.problem import NoFixError
 from lclint.facts.mentions import mentions
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.pipeline_calls import repointed_pipelines
+from lclint.fixes.outside_calls import repoint_pipelines
 from lclint.fixes.scripts import ScriptEditor
+from lclint.pipelines.repository import kind_of
 from lclint.project.package import Package
 
 
 def accept_moves(migration: Migration, package: Package, editor: ScriptEditor, done: str) -> None:
-    facts, edited = migration.target, dict[str, str]()
-    renames = [(package, old, new) for old, new in editor.successors.items() if new]
-    with suppress(NoFixError):  # the calls are then listed below
-        for before, after in repointed_pipelines(facts.planner, renames * migration.switches):
-            editor.draft.replace(before, after)
-            edited[after.path] = after.text
+    facts = migration.target
+    if migration.switches:
+        with suppress(NoFixError):  # the calls are then listed below
+            repoint_pipelines(editor.draft, facts, package, editor.successors)
+    edited = {after.path: after.text for _, after in editor.draft.changes() if kind_of(after.path)}
     for name in (each for each in editor.successors if each not in editor.scripts):
         for mention in mentions(facts, package, name):
             if mention.text in edited.get(mention.path, mention.text):

@@ -8,7 +8,7 @@ from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.ranges import from_catalog, is_range, old_catalogs
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.structs import replace

@@ -5,21 +5,21 @@ import shlex
 from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.layout import splice
+from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.pipeline_steps import PlannedRuns
 from lclint.fixes.migration.translation import Translation
 from lclint.pipelines.model import Run
 from lclint.project.document import Document
 from lclint.project.entry import Span
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.regex import Regex
 
 _ARRAY_ITEM = Regex(r'"\w+"\s*[,\]]').match
 
 Line = tuple[str, int]  # a file's path, and a line's number
-Reasons = dict[Line, str]  # why the call on a line stays
+Reasons = dict[Line, NoFixError]  # why the call on a line stays
 
 
 class _Edit(NamedTuple):
@@ -28,7 +28,7 @@ class _Edit(NamedTuple):
 
 
 def line_of(place: Place) -> Line:
-    return place.document.path, place.document.position(place.span().start)[0]
+    return place.document.path, place.line
 
 
 def rewrite_pipelines(migration: Migration, steps: PlannedRuns) -> Reasons:
@@ -43,10 +43,10 @@ def rewrite_pipelines(migration: Migration, steps: PlannedRuns) -> Reasons:
             place, edit = run.place_of(Span(span.start, span.start + 1)), None
             try:
                 if span in translation.left:
-                    raise NoFixError(translation.left[span])
+                    raise translation.left[span]
                 edit = _edit(run, span, translation.edits[span])
             except NoFixError as error:
-                reasons[line_of(place)] = str(error)
+                reasons[line_of(place)] = error
             documents[place.document.path] = place.document
             readings.setdefault((place.document.path, place.span().start), set()).add(edit)
         migration.not_kept += [
@@ -56,7 +56,7 @@ def rewrite_pipelines(migration: Migration, steps: PlannedRuns) -> Reasons:
     for (path, offset), (edit, *others) in readings.items():
         if others:
             line = line_of(Place(documents[path], inner=Span(offset, offset)))
-            reasons.setdefault(line, "it means different things in different jobs")
+            reasons.setdefault(line, NoFixError("it means different things in different jobs"))
         elif edit:
             edits.setdefault(path, []).append(edit)
     for path, each in edits.items():
@@ -94,13 +94,12 @@ def _in_array(document: Document, start: int, written: str, command: str) -> _Ed
 
 
 def _apply(migration: Migration, document: Document, edits: list[_Edit]) -> None:
-    text, name = document.text, relative(migration.project.directory, document.path)
-    for edit in sorted(edits, reverse=True):
-        text = splice(text, edit.span, edit.text)
-    after = document.with_text(text)
-    if after.problem:
+    draft, name = Draft(), relative(migration.project.directory, document.path)
+    try:
+        draft.edit_text(document, dict(edits))
+    except NoFixError:
         migration.by_hand.append(Note(f"{name}: it cannot be edited without breaking it"))
-    elif text != document.text:
-        migration.replace(document, after)
+        return
+    if draft.current(document).text != document.text:
         calls = "1 call" if len(edits) == 1 else f"{len(edits)} calls"
-        migration.done.append(f"{name}: rewrote {calls} for {migration.new.label}")
+        migration.accept(draft, f"{name}: rewrote {calls} for {migration.new.label}")

@@ -1,8 +1,9 @@
 """What each step of a pipeline does before and after a switch."""
 
-from lclint.fixes.migration.comparison import Course, difference, work_in
+from lclint.fixes.migration.comparison import difference, work_in
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.pipeline_steps import PlannedRun, PlannedRuns, planned_runs
+from lclint.plan.comparison import Behaviour
 from lclint.project.place import Place
 from lclint.shell.tools import Effect
 
@@ -16,7 +17,7 @@ def compare_pipelines(migration: Migration, before: PlannedRuns) -> None:
             continue
         where = migration.locate(now.run.place)
         migration.compared_steps.add(where)
-        if lost := difference(migration, _course(migration, was), _course(migration, now)):
+        if lost := difference(migration, _behaviour(migration, was), _behaviour(migration, now)):
             failure = next((f": {each.plan.failure}" for each in now.commands if each.fails), "")
             places.setdefault(lost + failure, {})[where] = now.run.place
     for lost, steps in places.items():
@@ -25,7 +26,7 @@ def compare_pipelines(migration: Migration, before: PlannedRuns) -> None:
         migration.not_kept.append(Note(f"this step {lost}{more}", first))
 
 
-def _course(migration: Migration, step: PlannedRun) -> Course:
+def _behaviour(migration: Migration, step: PlannedRun) -> Behaviour:
     tools = migration.source.planner.tools
     runs = (
         run
@@ -37,4 +38,4 @@ def _course(migration: Migration, step: PlannedRun) -> Course:
     # Once the scripts are the new manager's, what the old one would make of them tells nothing.
     work = () if migration.was_migrated else work_in(runs)
     failed = next((each.plan for each in step.commands if each.fails), None)
-    return Course((), work, failed.outcome if failed else "ok")
+    return Behaviour(work, failed.outcome if failed else "ok")

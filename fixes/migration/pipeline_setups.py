@@ -3,12 +3,16 @@
 import posixpath
 from fnmatch import fnmatchcase
 
-from lclint.facts.pipeline_plans import installs_without
+from lclint.facts.pipelines import installs_without
+from lclint.fixes.migration.call_sites import command_names
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
+from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.fixes.migration.pipeline_steps import switched_pipelines
 from lclint.pipelines.model import Copy, Pipeline
+from lclint.plan.pipeline.managers import has_manager
 from lclint.plan.runners.manager import Manager
+from lclint.shell.analysis import analyse
+from lclint.shell.parser import parse
 
 _HOW = {
     "pnpm": ("add pnpm/action-setup before actions/setup-node", "run `corepack enable` first"),
@@ -21,7 +25,7 @@ def list_setups(migration: Migration) -> None:
     new = migration.new
     lacking: dict[str, dict[int, Pipeline]] = {}
     for pipeline in switched_pipelines(migration.project):
-        if _calls(pipeline, new) and not _provides(pipeline, new):
+        if _calls(pipeline, new) and not has_manager(pipeline, new):
             jobs = lacking.setdefault(pipeline.document.path, {})
             jobs.setdefault(pipeline.place.span().start, pipeline)
         for step in pipeline.steps:
@@ -42,21 +46,13 @@ def list_setups(migration: Migration) -> None:
 
 
 def _calls(pipeline: Pipeline, manager: Manager) -> bool:
-    return any(patterns_of(manager).command.search(run.command) for run in pipeline.runs)
-
-
-def _provides(pipeline: Pipeline, manager: Manager) -> bool:
-    """Node.js brings npm along, and its images and GitHub's runners bring Yarn 1."""
-    if manager.name == "npm" or manager.id == "yarn@1":
-        return True
-    stages = [pipeline]
-    while parent := stages[-1].parent:
-        stages.append(parent)
-    has_corepack = any("corepack enable" in run.command for each in stages for run in each.runs)
-    is_set_up = manager.name != "yarn" and any(
-        setup.tool == manager.name for each in stages for setup in each.setups
+    names = command_names(manager)
+    commands = (command for run in pipeline.runs for command in parse(run.command).commands)
+    return any(word.text in names for each in commands for word in each.words[:1]) or any(
+        request.runner == manager.name
+        for run in pipeline.runs
+        for request in analyse(run.command, manager.is_berry).requests
     )
-    return is_set_up or manager.name in pipeline.image or (has_corepack and manager.name != "bun")
 
 
 def _settings_files(migration: Migration) -> list[str]:

@@ -2,17 +2,14 @@
 
 from typing import NamedTuple
 
-from lclint.facts.pipeline_choice import WITH_STATE
-from lclint.facts.pipeline_plans import new_walker
+from lclint.facts.pipelines import new_walker, paths_around
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline, Run
 from lclint.pipelines.repository import pipelines_of
-from lclint.plan.flow import Flow, Shell
 from lclint.plan.machine.tree import joined
-from lclint.plan.pipeline_plan import CommandPlan, StepPlan
-from lclint.project.files import parent
+from lclint.plan.pipeline.plans import CommandPlan, StepPlan
+from lclint.project.paths import parent
 from lclint.project.project import Project
-from lclint.shell.analysis import analyse
 
 
 class PlannedRun(NamedTuple):
@@ -25,23 +22,18 @@ PlannedRuns = dict[tuple[str, str, str, int], PlannedRun]  # by file, job, varia
 
 
 def switched_pipelines(project: Project) -> list[Pipeline]:
-    folders = (project.directory, *(each.directory for each in project.members()))
-    return pipelines_of(project).of(*folders, kinds=WITH_STATE)
+    return [each for path in paths_around(project) for each in pipelines_of(project).read(path)]
 
 
 def planned_runs(facts: Facts) -> PlannedRuns:
     walker, found = new_walker(facts), {}
     for pipeline in switched_pipelines(facts.project):
-        shell = Shell(None)
         for index, plan in enumerate(walker.walk(pipeline).steps):
             if isinstance(run := plan.step, Run):
-                shell = Shell(shell.directory if run.continues_shell else run.directory)
                 is_image = pipeline.kind == "dockerfile"
-                directory = _copied_from(pipeline, plan, run) if is_image else shell.directory
+                directory = _copied_from(pipeline, plan, run) if is_image else plan.directory
                 key = pipeline.document.path, pipeline.name, pipeline.variant, index
                 found[key] = PlannedRun(run, directory, plan.commands)
-                if "cd " in run.command:
-                    Flow(analyse(run.command), lambda *_: True, every_branch=True).run(shell)
     return found
 
 

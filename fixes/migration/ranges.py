@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from lclint.engine.problem import NoFixError
-from lclint.engine.work import Entry, plan_entry
 from lclint.facts.project_facts import Facts
+from lclint.facts.user_commands import Entry, plan_entry
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.plan.runners.manager import Manager

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind
 from lclint.fixes.migration.context import Migration, Note, script_place, some_names
-from lclint.fixes.migration.manager_calls import RUN_ALL
 from lclint.plan.runners.manager import Manager
 from lclint.project.package import Package
 from lclint.project.place import Place
@@ -38,7 +38,7 @@ def list_unmet_needs(migration: Migration) -> None:
 
 def _list_posix_syntax(migration: Migration) -> None:
     """Yarn 2+ and Bun have a shell of their own on Windows, where the others use cmd.exe."""
-    had_shell, has_shell = (m.is_berry or m.name == "bun" for m in (migration.old, migration.new))
+    had_shell, has_shell = migration.old.HAS_OWN_SHELL, migration.new.HAS_OWN_SHELL
     places = [
         script_place(package, name)
         for package in (migration.project.packages() if had_shell and not has_shell else ())
@@ -56,7 +56,7 @@ def _unmet_in_shell(migration: Migration, analysis: Analysis) -> Iterator[str]:
     if new.is_berry and not old.is_berry and {Feature.BRANCH, Feature.HEREDOC} & script.features:
         yield f"has shell syntax that {new.label}'s own shell lacks; put it in `sh -c`"
     for program in analysis.all_actions() if new.name == "npm" != old.name else ():
-        if isinstance(program, Program) and program.name in RUN_ALL:
+        if isinstance(program, Program) and program.name in programs_of_kind("npm-run-all"):
             for task in (e for e in program.arguments if " -" in e and " -- " not in e):
                 yield f"gives flags in `{task}` that npm takes for its own; put `--` before them"
     for name in dict.fromkeys(each.name for each in script.variables if not each.has_default):
@@ -71,9 +71,9 @@ def _out_of_reach(
     root, tools = migration.project.root, migration.target.planner.tools
 
     def is_in_reach(name: str, manager: Manager) -> bool:
-        if name in package.dependencies() or _hoists(manager):
+        if name in package.dependencies() or manager.HOISTS_BINARIES:
             return True
-        return not manager.is_berry and root is not None and name in root.dependencies()
+        return manager.SHARES_ROOT_BINARIES and root is not None and name in root.dependencies()
 
     for action in analysis.all_actions():
         binary = _binary_of(action, package)
@@ -89,7 +89,3 @@ def _binary_of(action: Action, package: Package) -> str:
             action.or_binary and is_here and action.script not in package.scripts
         )
     return action.name if isinstance(action, Program) and not action.is_fetched else ""
-
-
-def _hoists(manager: Manager) -> bool:
-    return manager.name == "npm" or manager.id == "yarn@1"

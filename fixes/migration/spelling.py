@@ -1,11 +1,12 @@
 """A request, in a manager's own spelling. tests/conformance/call_forms.py runs each form."""
 
 from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.call_targets import NamedPackagesError
 from lclint.fixes.migration.dialects import dialect_of
 from lclint.fixes.migration.fan_out import FanOut
 from lclint.fixes.migration.workspace_filters import filters, name_of, quoted
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.regex import Regex
 from lclint.shell.actions import Request
 from lclint.shell.options import names
@@ -83,7 +84,7 @@ def spell_command(call: Call, new: Manager) -> str:
     """An install, a pack or a publish."""
     request, dialect = call.request, dialect_of(new)
     if request.verb == "add":
-        raise NoFixError("lclint does not translate an install of named packages")
+        raise NamedPackagesError
     if request.verb not in ("install", "ci", "pack", "publish") or request.is_global:
         what = f"`{request.built_in}`" if request.built_in else "this form"
         raise NoFixError(f"lclint does not translate {what}")

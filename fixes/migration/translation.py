@@ -3,15 +3,14 @@
 import re
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.layout import splice
 from lclint.fixes.migration import spelling
 from lclint.fixes.migration.call_sites import Launcher, Site, call_sites, command_names
-from lclint.fixes.migration.call_targets import NEEDS_RUNTIME, folder_of, owner_of
+from lclint.fixes.migration.call_targets import NeedsRuntimeError, folder_of, owner_of
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.migration.dialects import dialect_of
 from lclint.fixes.migration.fan_out import fan_out_of, is_serial, lost_order
 from lclint.project.entry import Span
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
 from lclint.structs import replace
@@ -33,7 +32,7 @@ class Translation:
         is_given_flags: bool = False,
     ) -> None:
         self.edits: dict[Span, str] = {}
-        self.left: dict[Span, str] = {}  # the calls that stay, each with the reason
+        self.left: dict[Span, NoFixError] = {}  # the calls that stay, each with the reason
         self.losses: dict[Span, str] = {}  # of calls that are rewritten
         self._migration, self._project = migration, migration.project
         self._old, self._new = migration.old, migration.new
@@ -45,12 +44,6 @@ class Translation:
                 del self.edits[span]
             end = max(end, span.end)
 
-    def result(self) -> str:
-        text = self._text
-        for span in sorted(self.edits, reverse=True):
-            text = splice(text, span, self.edits[span])
-        return text
-
     def _read(self, span: Span, directory: str | None) -> None:
         for site in call_sites(self._text, span, self._old, directory):
             if isinstance(site, Launcher):
@@ -59,7 +52,7 @@ class Translation:
                 try:
                     self._request(site, site.request.written.line)
                 except NoFixError as error:
-                    self.left[site.request.written.line] = str(error)
+                    self.left[site.request.written.line] = error
             elif site.request.name_span and site.request.verb == "run":  # concurrently's `npm:x`
                 end = site.request.name_span.start - 1
                 prefix = Span(end - len(self._old.name), end)
@@ -94,7 +87,7 @@ class Translation:
         if first.strip('"') not in (*command_names(self._old), "run") or rest[:1] == ["stage"]:
             raise NoFixError("lclint does not translate this form")
         if self._old.name == "bun" and request.built_in in ("test", "build", "repl"):
-            raise NoFixError(NEEDS_RUNTIME)
+            raise NeedsRuntimeError
         if not request.is_certain and (request.directory or request.selection):
             raise NoFixError("its folder or filter is computed")
         directory = folder_of(self._migration, site, is_in_script=self._script is not None)

@@ -9,8 +9,8 @@ from lclint.plan.ordering import levels
 from lclint.plan.runners.manager import Manager
 from lclint.plan.selection import select
 from lclint.project import globs
-from lclint.project.files import relative
 from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.regex import Regex
 from lclint.structs import replace
 

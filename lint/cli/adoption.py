@@ -19,8 +19,8 @@ from lclint.engine.run_settings import RunSettings
 from lclint.engine.writing import write_changes, write_file
 from lclint.errors import LclintError
 from lclint.fixes.ignores import DEFAULT_REASON, suppressing
-from lclint.project.files import relative
-from lclint.project.source import read_text
+from lclint.project.files import Files
+from lclint.project.paths import relative
 from lclint.report import settings_text
 from lclint.report.results import Results
 from lclint.report.styled import Styled, counted
@@ -70,12 +70,13 @@ def _write_baseline(checker: Checker, findings: list[Finding], path: str) -> Sty
 
 def _earlier_entries(checker: Checker, path: str) -> list[BaselineEntry]:
     name, options = relative(checker.session.cwd, path), checker.session.configuration.options
-    has_content = os.path.isfile(path) and os.path.getsize(path)
-    if has_content and '"findings"' not in read_text(path, 4096):
+    files = Files()
+    head = files.text(path, 4096)
+    if head and '"findings"' not in head:
         raise LclintError(f"{name}: not written: it is not an lclint baseline")
     refuse_input(path, checker.session)
     try:
-        return read_baseline(path, name) if has_content else []
+        return read_baseline(files, path, name) if head else []
     except DamagedBaselineError:
         has_all_rules = options.select is None and not options.ignore
         if has_all_rules and checker.scope.holds(os.path.dirname(path)):

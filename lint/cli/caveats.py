@@ -6,7 +6,7 @@ from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
 from lclint.pipelines.repository import unreadable_pipelines
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.report.styled import counted
 

@@ -6,10 +6,10 @@ from lclint.config.config_file import CONFIG_FILES
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.pipelines.names import is_pipeline_file
-from lclint.project.files import relative
+from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import relative
 from lclint.project.project import SETTINGS_FILES
-from lclint.project.source import read_text
 
 _INPUTS = frozenset(
     (
@@ -28,7 +28,8 @@ def refuse_input(path: str, session: Session) -> None:
     # A report about a Dockerfile may well be named `Dockerfile.sarif`.
     is_report = path.endswith((".json", ".sarif", ".xml", ".txt", ".log", ".diff", ".patch"))
     if session.configuration.is_loaded(path) or any(
-        os.path.basename(each) in _INPUTS or (is_pipeline_file(each) and not is_report)
+        os.path.basename(each) in _INPUTS
+        or (is_pipeline_file(session.files, each) and not is_report)
         for each in (path, os.path.realpath(path))
     ):
         name = relative(session.cwd, path)
@@ -38,7 +39,7 @@ def refuse_input(path: str, session: Session) -> None:
 def refuse_report_at(path: str, session: Session) -> None:
     refuse_input(path, session)
     # Its start alone, which a merge conflict further down does not spoil.
-    head = read_text(path, 4096) if os.path.isfile(path) else ""
+    head = Files().text(path, 4096)
     before, findings, _ = head.partition('"findings"')
     if findings and '"version"' in before:
         raise LclintError(f"{relative(session.cwd, path)}: not written: it is an lclint baseline")

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from lclint.errors import LclintError
+from lclint.project.files import Files
 from lclint.project.json_syntax import parse_json
-from lclint.project.source import ReadError, decode, read_bytes
+from lclint.project.source import ReadError, decode
 
 FORMAT_VERSION = 1
 DEFAULT_NAME = "lclint-baseline.json"
@@ -34,10 +35,10 @@ def baseline_text(entries: Iterable[BaselineEntry]) -> str:
     return f'{{\n  "version": {FORMAT_VERSION},\n  "findings": [{listed}]\n}}\n'
 
 
-def read_baseline(path: str, name: str) -> list[BaselineEntry]:
+def read_baseline(files: Files, path: str, name: str) -> list[BaselineEntry]:
     """`name` is how errors refer to the file."""
     try:
-        data, _ = parse_json(decode(read_bytes(path, _MOST_BYTES)).text)
+        data, _ = parse_json(decode(files.read(path, _MOST_BYTES)).text)
     except ReadError as error:
         advice = "--write-baseline on the whole project writes a new one"
         raise DamagedBaselineError(f"{name}: {error.cause}; {advice}") from None

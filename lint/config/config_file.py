@@ -12,9 +12,10 @@ from lclint.config.settings import Suppression
 from lclint.errors import LclintError
 from lclint.project.document import Document
 from lclint.project.entry import KeyPath
-from lclint.project.files import Files, is_within, relative, resolve
+from lclint.project.files import Files
 from lclint.project.gitignore import IgnoreList
 from lclint.project.package import Package
+from lclint.project.paths import is_within, relative, resolve
 from lclint.project.place import Place
 from lclint.shell.tools import Tools, known_tools
 from lclint.structs import Struct

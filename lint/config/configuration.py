@@ -1,6 +1,5 @@
 """From configuration files and the command line to each package's settings."""
 
-import os
 from typing import TYPE_CHECKING
 
 from lclint import limits
@@ -11,8 +10,9 @@ from lclint.errors import LclintError
 from lclint.facts.choices import Choices
 from lclint.plan.releases import parse_manager, parse_publisher
 from lclint.project.document import Document
-from lclint.project.files import Files, parent, relative
+from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES, Package
+from lclint.project.paths import parent, relative
 from lclint.structs import replace
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Configuration:
         self._loaded: dict[str, ConfigFile] = {}
         self._loading: list[str] = []
         self._settings: dict[tuple[Layer, ...], Settings] = {}
-        self._given = self._load(Document.read(options.config)) if options.config else None
+        self._given = self._load(files.document_at(options.config)) if options.config else None
         self._outer = self.file_for(cwd)
         self._resolved(())  # so that a bad option fails even where nothing is checked
 
@@ -64,7 +64,7 @@ class Configuration:
         return own.name if own and own is not outer and own.excludes(path) else ""
 
     def is_loaded(self, path: str) -> bool:
-        return os.path.realpath(path) in map(os.path.realpath, self._loaded)
+        return self._files.real_path(path) in map(self._files.real_path, self._loaded)
 
     def settings_for(self, directory: str, package: Package | None) -> Settings:
         file = self.file_for(directory)
@@ -80,7 +80,7 @@ class Configuration:
 
     def _load(self, document: Document) -> ConfigFile:
         if document.path not in self._loaded:
-            self._loading.append(os.path.realpath(document.path))
+            self._loading.append(self._files.real_path(document.path))
             try:
                 file = ConfigFile(document, self._cwd, self._rules, self._load_base)
             finally:
@@ -92,10 +92,10 @@ class Configuration:
         return self._loaded[document.path]
 
     def _load_base(self, file: ConfigFile, path: str) -> ConfigFile:
-        document = self._files.document(*os.path.split(path)) if os.path.isfile(path) else None
+        document = self._files.document_at(path) if self._files.is_file(path) else None
         if document is None:
             cause = "there is no such file"
-        elif os.path.realpath(path) in self._loading:
+        elif self._files.real_path(path) in self._loading:
             cause = "the files extend each other in a circle"
         elif len(self._loading) > limits.NESTING:
             cause = f"more than {limits.NESTING} files extend each other"
@@ -115,7 +115,7 @@ class Configuration:
     def _with_keys(self, settings: Settings, keys: "PackageKeys", where: str) -> Settings:
         rules, choices = self._rules, settings.choices
         if keys.manager:
-            choices = replace(choices, installer=parse_manager(keys.manager, where), source=where)
+            choices = replace(choices, installer=parse_manager(keys.manager, where), file=where)
         if keys.publisher:
             choices = replace(choices, publisher=parse_publisher(keys.publisher, where))
         severities = {
@@ -133,7 +133,7 @@ class Configuration:
     def _with_options(self, settings: Settings) -> Settings:
         options, choices = self.options, settings.choices
         if options.manager:
-            choices = replace(choices, installer=parse_manager(options.manager), source="--pm")
+            choices = replace(choices, installer=parse_manager(options.manager), file="")
         if options.publisher:
             choices = replace(choices, publisher=parse_publisher(options.publisher))
         chosen = self._rules.narrowed(

@@ -5,8 +5,8 @@ from fnmatch import fnmatchcase
 from lclint.config.config_file import ConfigFile
 from lclint.config.rule_set import RuleId
 from lclint.config.settings import Suppression
-from lclint.project.files import is_within
 from lclint.project.package import Package
+from lclint.project.paths import is_within
 
 
 class Suppressions:

@@ -11,8 +11,8 @@ from lclint.engine.finding import Finding
 from lclint.engine.scope import Scope
 from lclint.engine.session import Session
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.files import is_within, relative, resolve
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import is_within, relative, resolve
 
 
 class Baseline:
@@ -54,20 +54,11 @@ def _was_checked(path: str, code: str, session: Session, scope: Scope) -> bool:
         return False
     if any(is_within(os.path.dirname(each.path), path) for each in scope.unreadable_roots):
         return False
-    if name in MANIFEST_NAMES and not (scope.is_target(directory) or _is_gone(path)):
+    if name in MANIFEST_NAMES and not scope.is_target(directory) and session.files.is_on_disk(path):
         return False
     _, package = session.projects.nearest(directory) or (None, None)
     settings = session.configuration.settings_for(directory, package)
     return any(rule.code == code for rule in settings.rules)
-
-
-def _is_gone(path: str) -> bool:
-    """A file in a folder that cannot be entered is not."""
-    try:
-        os.lstat(path)
-    except (OSError, ValueError) as error:
-        return not isinstance(error, PermissionError)
-    return False
 
 
 def identity(finding: Finding, root: str) -> BaselineEntry:

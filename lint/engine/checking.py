@@ -1,18 +1,16 @@
 """The check loop."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from lclint.config.config_file import ConfigFile
 from lclint.config.suppressions import Suppressions
+from lclint.engine.baseline import Baseline
 from lclint.engine.finding import Finding
 from lclint.engine.scope import Scope
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.verification import choose_fix
-
-if TYPE_CHECKING:
-    from lclint.engine.baseline import Baseline
 
 Item = TypeVar("Item")
 
@@ -35,7 +33,7 @@ class Checker:
         *,
         force_exclude: bool = False,
         with_workspaces: bool = False,
-        baseline: "Baseline | None" = None,
+        baseline: Baseline | None = None,
         progress: Progress = _unobserved,
     ) -> None:
         self.session = session

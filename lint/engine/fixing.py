@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lclint.engine.call_graph import limited_to, related_scripts
 from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
@@ -55,9 +54,10 @@ def _one_round(
     applied = []
     fixable = (each for each in findings if each.problem.fixes and each.suppressed_because is None)
     folders = dict.fromkeys(each.subject.package.directory for each in fixable)
-    for directory in checker.progress(list(folders), "Fixing"):
-        while fixed := _fix_package(checker, directory, accepts, sorted(watched)):
-            applied += fixed
+    with checker.session.keeping_facts():
+        for directory in checker.progress(list(folders), "Fixing"):
+            while fixed := _fix_package(checker, directory, accepts, sorted(watched)):
+                applied += fixed
     return applied
 
 
@@ -99,8 +99,8 @@ def _proved_again(checker: Checker, earlier: Finding, watched: list[str]) -> Fin
     subject = checker.session.subject(earlier.subject.package.directory)
     if subject is None:
         return None
-    related = related_scripts(subject, filter(None, [earlier.problem.script]))
-    findings = checker.check_package(limited_to(subject, related))
+    related = subject.related_scripts(filter(None, [earlier.problem.script]))
+    findings = checker.check_package(subject.limited_to(related))
     for each in findings:
         if _identity(each) == _identity(earlier) and each.suppressed_because is None:
             choose_fix(checker.session, each, findings, watched)

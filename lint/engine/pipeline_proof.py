@@ -1,98 +1,79 @@
 """The part of a fix's proof that plans the pipelines, where they run scripts in their own way."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
 
-from lclint.engine.work import Task, work_of
-from lclint.facts.evidence import Evidence
-from lclint.facts.pipeline_choice import pipelines_with_state
+from lclint.facts.pipelines import pipeline_plans, pipeline_walker, project_pipelines
 from lclint.facts.project_facts import Facts
-from lclint.facts.written_commands import written_commands
-from lclint.pipelines.model import Pipeline
-from lclint.pipelines.repository import pipelines_of
+from lclint.plan.comparison import Behaviour, Task, compare
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.pipeline.plans import CommandPlan
+from lclint.plan.schedule import present
 from lclint.plan.trace import Step
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.structs import Struct
 
-if TYPE_CHECKING:
-    from lclint.plan.pipeline_plan import CommandPlan
-
-
-class _Address(NamedTuple):
-    """It stays the same when a fix edits the file."""
-
-    path: str
-    position: int
-
 
 class _Uses(Struct, frozen=True):
-    firing_hooks: list[_Address]
-    # By folder and script: run with arguments, with scripts off, or by another runner.
-    running_unusually: dict[tuple[str, str], list[_Address]]
+    """Indexes into the project's pipelines."""
+
+    firing_hooks: list[int]
+    # By folder and script, those that run it with arguments, with scripts off or by another runner.
+    running_unusually: dict[tuple[str, str], list[int]]
 
 
 class PipelineProof:
-    """Made before the fix stands in. `affected` are the package's scripts that it may change."""
+    """Make it before the fix stands in. `affected` are the scripts that the fix may change."""
 
     def __init__(self, facts: Facts, package: Package, affected: set[str]) -> None:
         self._facts = facts
         self._directory = package.directory
         uses = facts.remember(_uses)
-        found = [a for s in affected for a in uses.running_unusually.get((self._directory, s), ())]
+        found = [i for s in affected for i in uses.running_unusually.get((self._directory, s), ())]
         found += [] if affected.isdisjoint(lifecycle_hooks()) else uses.firing_hooks
-        self._before = {address: self._commands(address) for address in sorted(set(found))}
+        self._indexes = sorted(set(found))
+        self._before = self._commands()
 
     def objection(self, free: set[Task]) -> str:
-        """`free` is the work that the fix means to start, stop or move."""
-        for address, commands in self._before.items():
-            for before, after in zip(commands, self._commands(address), strict=False):
-                where = Evidence("", after.place()).location(self._facts.project.directory)
+        """Return why the fix harms a pipeline. `free` is the work that it means to move."""
+        project = self._facts.project
+        for old, new in zip(self._before, self._commands(), strict=False):
+            for before, after in zip(old, new, strict=False):
+                where = partial(after.place().location, project.directory)
                 if after.fails and not before.fails:
-                    return f"{where} would fail"
-                old, new = ([t for t in work_of(c.plan) if t not in free] for c in (before, after))
-                if old != new and before.plan.outcome == after.plan.outcome == "ok":
-                    return f"it would change what {where} does"
+                    return f"{where()} would fail"
+                sides = (Behaviour.of(each.plan, without=free) for each in (before, after))
+                are_ok = before.plan.outcome == after.plan.outcome == "ok"
+                if are_ok and compare(project, *sides).changes_work:
+                    return f"it would change what {where()} does"
         return ""
 
-    def _commands(self, address: _Address) -> "list[CommandPlan]":
-        project = self._facts.project
-        package = project.files.package(self._directory)
-        pipelines = pipelines_of(project).read(address.path)[address.position :][:1]
-        return [command for each in pipelines for command in _walked(self._facts, each, package)]
-
-
-def _walked(facts: Facts, pipeline: Pipeline, focus: Package | None = None) -> "list[CommandPlan]":
-    from lclint.facts.pipeline_plans import plan_pipeline
-
-    return plan_pipeline(facts, pipeline, focus=focus).commands
+    def _commands(self) -> list[list[CommandPlan]]:
+        if not self._indexes:
+            return []
+        focus = tuple(present(self._facts.project.files.package(self._directory)))
+        walker, pipelines = pipeline_walker(self._facts, focus), project_pipelines(self._facts)
+        return [walker.walk(each).commands for i in self._indexes for each in pipelines[i : i + 1]]
 
 
 def _uses(facts: Facts) -> _Uses:
-    """A plain call does what the script does by hand, which the rest of the proof covers."""
+    """Index the pipelines. A plain call does what the script does by hand, which is proved."""
     uses, seen = _Uses([], {}), set()
-    for pipeline in pipelines_with_state(facts):
-        path = pipeline.document.path
-        in_file = pipelines_of(facts.project).read(path)
-        if pipeline not in in_file:
-            continue
-        address = _Address(path, in_file.index(pipeline))
-        written = None if pipeline.kind == "dockerfile" else written_commands(facts, pipeline)
-        commands = _walked(facts, pipeline) if written is None else written
-        for step in (step for command in commands for step in command.plan.steps):
+    for index, plan in enumerate(pipeline_plans(facts)):
+        for step in (step for command in plan.commands for step in command.plan.steps):
             if _is_unusual(facts, step):
                 key = step.package.directory, step.script
-                uses.running_unusually.setdefault(key, []).append(address)
+                uses.running_unusually.setdefault(key, []).append(index)
         # Most jobs install in the same way, and one of them is proof enough.
         firing = tuple(
-            (command.package.directory, command.text)
-            for command in commands
-            if any(job.request.verb not in SCRIPT_VERBS for _, job in command.plan.jobs)
+            (each.package.directory, each.command.text)
+            for each in plan.commands
+            if any(job.request.verb not in SCRIPT_VERBS for _, job in each.plan.jobs)
         )
-        kind = address if pipeline.kind == "dockerfile" else firing
+        kind = index if plan.pipeline.kind == "dockerfile" else firing
         if firing and kind not in seen:
             seen.add(kind)
-            uses.firing_hooks.append(address)
+            uses.firing_hooks.append(index)
     return uses
 
 

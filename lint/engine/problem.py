@@ -34,6 +34,9 @@ class Fix(Struct, frozen=True):
     renames: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # what is left for the user to do
     facts: tuple[Fact, ...] = ()  # it would do harm, were one of these wrong
+    # The words of each command that it removes or rewrites on purpose. No other may be lost.
+    removes: frozenset[tuple[str, ...]] = frozenset()
+    help: str = ""  # takes the place of the finding's help, if that would advise something else
 
     @property
     def safety(self) -> Literal["safe", "unsafe"]:

@@ -1,31 +1,29 @@
 """The settings that hold for a whole run, not for one package."""
 
 import os
-from typing import TYPE_CHECKING
 
+from lclint.config.baseline_file import read_baseline
 from lclint.config.severity import Severity
+from lclint.engine.baseline import Baseline
 from lclint.engine.session import Session
-from lclint.project.files import relative, resolve
+from lclint.project.files import Files
+from lclint.project.paths import relative, resolve
 from lclint.structs import Struct, replace
-
-if TYPE_CHECKING:
-    from lclint.engine.baseline import Baseline
 
 
 class RunSettings(Struct, frozen=True):
+    files: Files
     cwd: str
     fail_on: Severity
     fail_on_source: str
     baseline: str | None  # an absolute path
     baseline_source: str
 
-    def load_baseline(self) -> "Baseline | None":
+    def load_baseline(self) -> Baseline | None:
         if self.baseline is None:
             return None
-        from lclint.config.baseline_file import read_baseline
-        from lclint.engine.baseline import Baseline
 
-        entries = read_baseline(self.baseline, relative(self.cwd, self.baseline))
+        entries = read_baseline(self.files, self.baseline, relative(self.cwd, self.baseline))
         return Baseline(self.baseline, entries)
 
 
@@ -34,8 +32,9 @@ def run_settings(
 ) -> RunSettings:
     """From the arguments, else the working folder's configuration, else that of `path`."""
     nearest = session.configuration.file_for
-    own = nearest(session.cwd) or nearest(path if os.path.isdir(path) else os.path.dirname(path))
-    settings = RunSettings(session.cwd, "warning", "default", None, "default")
+    folder = path if session.files.is_folder(path) else os.path.dirname(path)
+    own = nearest(session.cwd) or nearest(folder)
+    settings = RunSettings(session.files, session.cwd, "warning", "default", None, "default")
     for file in own.chain if own else ():
         if file.keys.fail_on:
             settings = replace(settings, fail_on=file.keys.fail_on, fail_on_source=file.name)

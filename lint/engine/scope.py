@@ -8,10 +8,11 @@ from lclint.engine.problem import Fix
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.pipelines.names import is_pipeline_file, pipelines_below
+from lclint.plan.call_graph import may_leave_package
 from lclint.project.discovery import Discovery, Target, enclosing_package, unreadable_roots
 from lclint.project.document import Document
-from lclint.project.files import ancestors, is_within, relative, repository_root
-from lclint.project.package import MANIFEST_NAMES
+from lclint.project.package import DEPENDENCY_FIELDS, MANIFEST_NAMES
+from lclint.project.paths import ancestors, is_within, relative
 from lclint.project.project import Project
 
 
@@ -32,7 +33,7 @@ class Scope:
         named = discovery.existing(paths, force_exclude=force_exclude)
         self.excluded = list(discovery.passed_over)
         self._named = frozenset(named)
-        self._pipelines = set(filter(is_pipeline_file, named))
+        self._pipelines = {path for path in named if is_pipeline_file(session.files, path)}
         self.paths = list(dict.fromkeys(map(self._widened, named)))
         self.targets = discovery.find([p for p in self.paths if p not in self._pipelines])
         is_bare = paths == [session.cwd] and not (self.targets or discovery.passed_over)
@@ -129,7 +130,7 @@ class Scope:
         roots = {each.project.directory for each in self.targets} - self._folders
         # A workflow may run in any project of its repository.
         walked = {self._top(os.path.dirname(path)) for path in self._pipelines}
-        folders = filter(os.path.isdir, self.paths)
+        folders = filter(session.files.is_folder, self.paths)
         walked |= {self._top(path) for path in folders if self._holds_only_pipelines(path)}
         is_for_pipelines = bool(walked)
         walked |= {root for root in roots if self._with_workspaces and not self.holds(root)}
@@ -144,22 +145,22 @@ class Scope:
         subject = self._session.subject(neighbour.directory, neighbour.project)
         if subject is None or subject.reports_project_files or subject.package.document.problem:
             return True
-        text = subject.package.document.text
-        return any(name in text for name in self._quoted_names) or any(
-            map(subject.facts.callers.may_leave_package, subject.scripts.values())
-        )
+        if not self._target_names.isdisjoint(subject.package.dependencies(DEPENDENCY_FIELDS)):
+            return True
+        return any(may_leave_package(subject.planner, text) for text in subject.scripts.values())
 
     @cached_property
-    def _quoted_names(self) -> list[str]:
+    def _target_names(self) -> set[str]:
         packages = (self._session.files.package(each.directory) for each in self.targets)
-        return [f'"{package.name}"' for package in packages if package]
+        return {package.name for package in packages if package}
 
     def _holds_only_pipelines(self, path: str) -> bool:
         has_packages = path in self._folders or any(is_within(path, f) for f in self._folders)
-        return not has_packages and not all(map(self.excludes, pipelines_below(path)))
+        pipelines = pipelines_below(self._session.files, path)
+        return not has_packages and not all(map(self.excludes, pipelines))
 
     def _top(self, directory: str) -> str:
-        if top := repository_root(directory):
+        if top := self._session.files.repository_root(directory):
             return top
         nearest, cwd = self._session.projects.nearest(directory), self._session.cwd
         above = (cwd, nearest[0].directory if nearest else directory)

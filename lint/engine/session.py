@@ -1,5 +1,8 @@
 """What one run shares: its files, configuration and facts."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from lclint.config.configuration import Configuration
 from lclint.config.rule_set import RuleId, RuleSet
 from lclint.config.settings import Options, Settings
@@ -8,10 +11,10 @@ from lclint.engine.finding import Finding
 from lclint.engine.rule import Rule
 from lclint.engine.subject import Subject
 from lclint.errors import LclintError
-from lclint.facts.choices import Choices
 from lclint.facts.project_facts import Facts
-from lclint.project.files import Files, relative
+from lclint.project.files import Files
 from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.project.project import SETTINGS_FILES, Project, Projects
 
 
@@ -22,14 +25,25 @@ class Session:
         self.files = Files()
         self.projects = Projects(self.files)
         self.configuration = Configuration(self.files, rules, options, cwd)
-        self._facts: dict[tuple[Project, Choices], Facts] = {}
-        self._anchors: dict[Project, str] = {}
+        self._snapshot = self.files.snapshot()
+        self._keeps_facts = False
 
     def facts(self, project: Project, settings: Settings) -> Facts:
-        key = project, settings.choices
-        if key not in self._facts:
-            self._facts[key] = Facts(self.projects, project, settings.choices)
-        return self._facts[key]
+        if not (self._keeps_facts or self._snapshot.is_current):
+            self._snapshot = self.files.snapshot()
+        return self._snapshot.ask(Facts, self.projects, project, settings.choices, self._snapshot)
+
+    @contextmanager
+    def keeping_facts(self) -> Iterator[None]:
+        """Keep what is known of whole projects while a block edits their files.
+
+        Working it out again after each fix would cost the square of a monorepo's size.
+        """
+        before, self._keeps_facts = self._keeps_facts, True
+        try:
+            yield
+        finally:
+            self._keeps_facts = before
 
     def facts_at(self, directory: str) -> Facts:
         """Of the project that the folder belongs to, under the settings that hold there."""
@@ -59,9 +73,7 @@ class Session:
             return None
         project = project or self.projects.of(directory)
         settings = self.configuration.settings_for(directory, package)
-        if project not in self._anchors:
-            self._anchors[project] = project.directory if project.root else directory
-        is_first = self._anchors[project] == directory
+        is_first = directory == (project.directory if project.root else _first_member(project))
         return Subject(package, self.facts(project, settings), settings, is_first)
 
     def inspect(self, subject: Subject, rules: frozenset[RuleId] | None = None) -> list[Finding]:
@@ -73,9 +85,18 @@ class Session:
             for rule in self.rules
             if rule in chosen
             for found in rule.check(subject)
-            if (problem := capped(found))
+            if (problem := capped(found, subject))
         ]
         if len(findings) < 2:
             return findings
         covered = {(code, f.problem.script) for f in findings for code in f.problem.supersedes}
         return [each for each in findings if (each.rule.code, each.problem.script) not in covered]
+
+
+def _first_member(project: Project) -> str:
+    """Return the folder of the member that answers for a root which has no manifest."""
+    return project.files.lasting.ask(_lowest_folder, project)
+
+
+def _lowest_folder(project: Project) -> str:
+    return min((each.directory for each in project.members()), default="")

@@ -1,16 +1,24 @@
 """One package as a rule sees it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from lclint.config.settings import Settings, Suppression
+from lclint.facts.mentions import mentions
 from lclint.facts.project_facts import Facts
+from lclint.facts.publication import Publication
+from lclint.facts.stripping import is_stripped
 from lclint.memo import Answer, Memo
+from lclint.plan.call_graph import call_graph
+from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Runner
+from lclint.plan.schedule import INSTALL_HOOKS, Runner
 from lclint.plan.trace import Plan, Step
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.place import Place
+
+# Up to this many scripts, checking all of them again costs no more than choosing among them.
+_FEW_SCRIPTS = 30
 
 
 class Subject:
@@ -49,6 +57,19 @@ class Subject:
         return self.remember(_publisher)
 
     @property
+    def publication(self) -> Publication:
+        return self.remember(_publication)
+
+    @property
+    def is_published(self) -> bool:
+        return self.publication.is_published
+
+    @property
+    def consumer_hooks(self) -> list[str]:
+        """The install scripts that the published manifest holds."""
+        return self.remember(_consumer_hooks) if self.has(*INSTALL_HOOKS) else []
+
+    @property
     def is_root(self) -> bool:
         return self.package.directory == self.planner.project.directory
 
@@ -78,21 +99,43 @@ class Subject:
 
     def hooks(self, verb: str) -> list[str]:
         """The names that `verb` fires in this package, in order, whether or not it has them."""
-        return self.planner.hooks(verb, self.package, self._runner(verb))
+        return self.remember(_hooks, verb, False)
 
     def usual_hooks(self, verb: str) -> list[str]:
         """The same, were the package not private and scripts not switched off."""
-        return self.planner.hooks(verb, self.package, self._runner(verb), usual=True)
-
-    def _runner(self, verb: str) -> Runner:
-        return self.publisher if verb == "publish" else self.manager
+        return self.remember(_hooks, verb, True)
 
     def pair_veto(self, script: str, hook: str) -> str:
         """Why `hook` does not run around `script` under the installer, or nothing."""
         return self.planner.hook_veto(self.package, script, hook)
 
+    def is_called(self, script: str) -> bool:
+        """True if another script, a pipeline or a program runs it, or the docs tell people to."""
+        facts, package = self.facts, self.package
+        callers = facts.callers.of(package, script)
+        others = [each for each in callers if (each.package, each.script) != (package, script)]
+        return bool(others or mentions(facts, package, script))
+
     def reach(self, script: str) -> Plan:
         return self.remember(_reach, script)
+
+    def limited_to(self, names: set[str] | None) -> "Subject":
+        """Return a subject that shows the rules only these scripts. Plans still follow any call."""
+        if names is None:
+            return self
+        part = Subject(self.package, self.facts, self.settings, self.reports_project_files)
+        part.scripts = {name: text for name, text in self.package.scripts.items() if name in names}
+        return part
+
+    def related_scripts(self, touched: Iterable[str]) -> set[str] | None:
+        """Return the scripts whose findings may change with the touched ones, or None for all."""
+        scripts = self.package.scripts
+        if len(scripts) <= _FEW_SCRIPTS:
+            return None
+        graph = call_graph(self.planner, self.package)
+        return graph.reached_from(
+            [*graph.leading_to(touched), *(scripts.keys() & lifecycle_hooks())]
+        )
 
     def key(self, script: str, label: str = "") -> Place:
         return Place(self.package.document, ("scripts", script), label=label)
@@ -100,6 +143,22 @@ class Subject:
 
 def _publisher(subject: Subject) -> Runner:
     return subject.facts.publisher(subject.package).runner
+
+
+def _publication(subject: Subject) -> Publication:
+    return subject.facts.publication(subject.package)
+
+
+def _consumer_hooks(subject: Subject) -> list[str]:
+    hooks = INSTALL_HOOKS if subject.is_published else ()
+    defined = (hook for hook in hooks if subject.scripts.get(hook, "").strip())
+    return [hook for hook in defined if not is_stripped(subject.facts, subject.package, hook)]
+
+
+def _hooks(subject: Subject, verb: str, usual: bool) -> list[str]:
+    if verb == "publish":
+        return subject.facts.hooks(verb, subject.package, usual=usual)
+    return subject.planner.hooks(verb, subject.package, usual=usual)
 
 
 def _reach(subject: Subject, script: str) -> Plan:

@@ -3,29 +3,28 @@
 import os
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from lclint import limits
-from lclint.engine.call_graph import leading_to, limited_to, related_scripts
+from lclint.engine.certainty import with_remedies
 from lclint.engine.finding import Finding
+from lclint.engine.lost_work import lost_commands
+from lclint.engine.pipeline_proof import PipelineProof
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
-from lclint.engine.work import LIFECYCLE_ENTRIES, Entry, Task, holds_in_order, plan_entry, work_of
 from lclint.facts.project_facts import Facts
-from lclint.pipelines.repository import pipelines_of
+from lclint.facts.user_commands import LIFECYCLE_ENTRIES, Entry, plan_entry
+from lclint.plan.call_graph import call_graph
+from lclint.plan.comparison import Behaviour, Task, compare, holds_in_order, work_of
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.trace import Plan
 from lclint.project.discovery import unreadable_roots
 from lclint.project.document import Document
-from lclint.project.files import relative
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import relative
 from lclint.project.project import SETTINGS_FILES
 from lclint.shell.actions import Request
 from lclint.structs import replace
-
-if TYPE_CHECKING:
-    from lclint.engine.pipeline_proof import PipelineProof
 
 # Where a fix leaves all work as it is, only these can have anything new to say.
 _RULES_ABOUT_NAMES = ("LC002", "LC301", "LC302", "LC303", "LC304", "LC305")
@@ -49,9 +48,13 @@ def choose_fix(
         return
     try:
         for fix in finding.problem.fixes():
-            objection = _Trial(session, finding, siblings, fix, watched).objection()
+            with session.keeping_facts():
+                objection = _Trial(session, finding, siblings, fix, watched).objection()
             if not objection:
                 finding.fix, finding.no_fix_because = fix, ""
+                if fix.help:
+                    advice = with_remedies(fix.help, finding.problem)
+                    finding.problem = replace(finding.problem, help=advice)
                 return
             finding.no_fix_because = finding.no_fix_because or objection
     except NoFixError as refusal:
@@ -88,9 +91,9 @@ class _Trial:
         others = [
             s for d in (*self._changed[1:], *self._watched) if (s := self._session.subject(d))
         ]
-        related = related_scripts(subject, self._touched(subject))
+        related = subject.related_scripts(self._touched(subject))
         findings_before = self._count(
-            limited_to(subject, related), others, None if related else self._siblings
+            subject.limited_to(related), others, None if related else self._siblings
         )
         key = self._home, self._finding.rule.code
         findings_before[key] = findings_before[key] or 1  # a rule that is not selected may hide it
@@ -108,22 +111,19 @@ class _Trial:
             for (directory, entry), plan in before.items():
                 if difference := self._difference(subjects[directory], entry, plan, free, shifted):
                     return difference
-            if pipelines and (difference := pipelines.objection(free)):
+            if difference := pipelines.objection(free):
                 return difference
             findings_after = self._count(
-                limited_to(subjects.pop(self._home), related), subjects.values(), None
+                subjects.pop(self._home).limited_to(related), subjects.values(), None
             )
         if new := findings_after - findings_before:
             return f"it would bring {next(iter(new))[1]}"
         return "it would not end the finding" if findings_after[key] >= findings_before[key] else ""
 
-    def _pipeline_proof(self) -> "PipelineProof | None":
+    def _pipeline_proof(self) -> PipelineProof:
         subject = self._finding.subject
-        if not pipelines_of(subject.facts.project).paths(subject.facts.project.directory):
-            return None
-        from lclint.engine.pipeline_proof import PipelineProof
 
-        affected = leading_to(subject, self._touched(subject))
+        affected = call_graph(subject.planner, subject.package).leading_to(self._touched(subject))
         if self._keeps_lifecycle:
             affected -= lifecycle_hooks()
         return PipelineProof(subject.facts, subject.package, affected)
@@ -135,7 +135,8 @@ class _Trial:
                 return f"{relative(root, before.path)} is not valid JSON"
             if after.problem or (after.leniency and not before.leniency):
                 return f"{relative(root, after.path)} would not parse"
-        return ""
+        lost = lost_commands(self._fix.changes, self._fix.removes)
+        return f"`{lost[0]}` would be lost" if lost else ""
 
     def _scripts_after(self, subject: Subject) -> dict[str, str]:
         path = subject.package.document.path
@@ -150,7 +151,7 @@ class _Trial:
         """Every command whose plan the fix could change."""
         package, now = subject.package, self._scripts_after(subject)
         renames = self._fix.renames if package.directory == self._home else {}
-        affected = leading_to(subject, self._touched(subject))
+        affected = call_graph(subject.planner, subject.package).leading_to(self._touched(subject))
         kept = (n for n in package.scripts if n in affected and (n in now or n in renames))
         lifecycle = (
             () if self._keeps_lifecycle and subject is self._finding.subject else LIFECYCLE_ENTRIES
@@ -181,9 +182,9 @@ class _Trial:
             return ""
         if renamed != entry.script and entry.script in self._fix.intent.shifts:
             free = free | _reachable_work(subject, (f"pre{renamed}", f"post{renamed}"))
-        if [t for t in work if t not in free] != [t for t in work_of(before) if t not in free]:
-            return f"it would change what `{entry}` does"
-        return ""
+        sides = (Behaviour.of(each, without=free) for each in (before, after))
+        changes_work = compare(subject.facts.project, *sides).changes_work
+        return f"it would change what `{entry}` does" if changes_work else ""
 
     def _moves_loop(self, plan: Plan) -> bool:
         """Whether a hook that the fix puts work into is a part of the cycle."""

@@ -5,12 +5,14 @@ import os
 import stat
 import tempfile
 
+from lclint import limits
 from lclint.engine.checking import Checker
 from lclint.engine.fixing import Applied, Change, changes_of, independent_groups, undo
 from lclint.engine.interrupts import interrupts_held
 from lclint.errors import LclintError
-from lclint.project.files import is_within, relative
-from lclint.project.source import ReadError, read_bytes
+from lclint.project.disk import Disk
+from lclint.project.paths import is_within, relative
+from lclint.project.source import ReadError
 from lclint.structs import Struct
 
 
@@ -101,7 +103,7 @@ def _stage(change: Change, root: str, cleanup: contextlib.ExitStack, keep_backup
 
 
 def _refuse_if_changed(change: Change, target: str) -> None:
-    now = read_bytes(target) if os.path.exists(target) else b""
+    now = Disk().read(target, limits.FILE_BYTES, head=False) if os.path.exists(target) else b""
     if now != change.before.source.encode():
         raise _RefusedError("it changed since lclint read it")
 

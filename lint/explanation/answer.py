@@ -8,19 +8,21 @@ from lclint.explanation.merging import merged
 from lclint.explanation.notes import notes_on
 from lclint.explanation.overrides import WithOverrides
 from lclint.explanation.question import Question
-from lclint.explanation.release import AsReleased, with_question_flags
+from lclint.explanation.release import with_question_flags
 from lclint.explanation.session import Session
 from lclint.explanation.skipped import skipped_hooks
 from lclint.facts.dependency_scripts import DependencyScripts, DependencyView
-from lclint.facts.release_commands import ReleaseCommand
+from lclint.facts.pipelines import plan_in_clone
+from lclint.facts.release.commands import ReleaseCommand
+from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import FETCH, Skip
 from lclint.plan.selection import select
 from lclint.plan.trace import Plan
 from lclint.project.detection import MANAGER_NAMES
-from lclint.project.files import relative
 from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.shell.actions import Request
 from lclint.structs import asdict, field, replace
 
@@ -35,11 +37,27 @@ class Explanation(Invocation, kw_only=True):
 
     @property
     def manager(self) -> Manager:
-        return self.runner if isinstance(self.runner, Manager) else self.facts.installer.manager
+        if isinstance(self.runner, Manager):
+            return self.runner
+        return (self.released_by.planner if self.released_by else self.facts.planner).manager
 
 
 def explain(session: Session, question: Question) -> Explanation:
-    return _answered(question, invoke(session, question))
+    invocation = invoke(session, question)
+    if not invocation.projects:
+        return _answered(question, invocation)
+    parts = [
+        _answered(question, invoke(session, question, start=each)) for each in invocation.projects
+    ]
+    whole = replace(
+        parts[0],
+        plan=merged(each.plan for each in parts),
+        skipped=[skip for each in parts for skip in each.skipped],
+        notes=list(dict.fromkeys(note for each in (invocation, *parts) for note in each.notes)),
+    )
+    return (
+        replace(whole, facts=invocation.facts, package=invocation.package) if parts[1:] else whole
+    )
 
 
 def compare(session: Session, question: Question, managers: list[Manager]) -> list[Explanation]:
@@ -86,6 +104,8 @@ def _plan(explanation: Explanation) -> None:
         plan = facts.planner.plan_for_consumer(
             request, package, consumer, manager, question.failing
         )
+    elif explanation.is_unknown:
+        plan = Plan()
     elif explanation.commands and not explanation.overridden:
         plan = merged(_released(explanation, each) for each in explanation.commands)
     else:
@@ -94,15 +114,8 @@ def _plan(explanation: Explanation) -> None:
 
 
 def _released(explanation: Explanation, command: ReleaseCommand) -> Plan:
-    job, failing = command.made.job, explanation.question.failing
-    request = with_question_flags(command.request, explanation.request)
-    return explanation.facts.planner.plan(
-        request,
-        job.package if job else None,
-        command.runner,
-        failing=failing,
-        watcher=AsReleased(command),
-    )
+    job, request = command.call.job, with_question_flags(command.request, explanation.request)
+    return command.plan(request, job.package if job else None, failing=explanation.question.failing)
 
 
 def _in_project(explanation: Explanation, package: Package | None) -> Plan:
@@ -113,14 +126,11 @@ def _in_project(explanation: Explanation, package: Package | None) -> Plan:
     focus = [package] if is_share and package and package is not facts.project.root else None
     if explanation.overridden:
         runner = WithOverrides(runner, explanation.overridden)
-    watcher = AsReleased(command) if command else None
-    plan = facts.planner.plan(
-        request, package, runner, focus=focus, failing=failing, watcher=watcher
-    )
+    planner = planner_on(facts.planner, command.procedure.pipeline) if command else facts.planner
+    call = command.call if command else None
+    plan = planner.plan(request, package, runner, focus=focus, failing=failing, like=call)
     plan.jobs = [each for each in plan.jobs if not isinstance(each[0], WithOverrides)]
     if plan.steps and request.verb in ("install", "ci") and not explanation.question.cache_hit:
-        from lclint.facts.pipeline_plans import plan_in_clone
-
         in_clone, fault = plan_in_clone(facts, request, package, runner, focus, failing)
         return in_clone if fault and fault.kind == "tool" else plan
     return plan
@@ -183,9 +193,7 @@ def _add_dependencies(explanation: Explanation) -> None:
 
 def _skip_for_cache(explanation: Explanation) -> None:
     skips = []
-    for step, (is_lost, program) in lost_work(
-        explanation.plan, explanation.facts.planner.tools
-    ).items():
+    for step, (is_lost, program) in lost_work(explanation.plan, explanation.facts.planner).items():
         fate = {
             True: f"what `{program}` makes lies outside node_modules, and is not restored",
             False: "it leaves nothing outside node_modules",

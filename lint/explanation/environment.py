@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lclint import limits
 from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Step
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.project import Project
 
 # Their values come from the machine, and the registry's address may hold a token.

@@ -5,17 +5,19 @@ from lclint.explanation import release
 from lclint.explanation.question import Question
 from lclint.explanation.session import Session
 from lclint.explanation.words import check_spelling, request_of
-from lclint.explanation.workspaces import consumed, is_private_root, picked_by
+from lclint.explanation.workspaces import can_be_published, consumed, is_private_root, picked_by
+from lclint.facts.applications import projects_below
 from lclint.facts.evidence import Strength
+from lclint.facts.lockfile_gaps import some_of
 from lclint.facts.project_facts import Facts
-from lclint.facts.publisher import Publisher
-from lclint.facts.release_commands import ReleaseCommand
+from lclint.facts.release.commands import ReleaseCommand
+from lclint.facts.release.releases import Publisher
 from lclint.plan.releases import find_release
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Runner
-from lclint.project.files import resolve
 from lclint.project.package import Package
+from lclint.project.paths import resolve
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
 from lclint.structs import Struct, field, replace
 
@@ -33,11 +35,21 @@ class Invocation(Struct):
     released_by: ReleaseCommand | None = None
     # The commands to plan in place of the request, where they are all of a monorepo's release.
     commands: list[ReleaseCommand] = field(default_factory=list)
+    # For a root that cannot be published, the projects below it that are.
+    projects: list[Package] = field(default_factory=list)
+    is_unknown: bool = False  # the release publishes something that lclint cannot find
     notes: list[str] = field(default_factory=list)
 
 
-def invoke(session: Session, question: Question, *, follows_release: bool = True) -> Invocation:
-    facts, package = session.here()
+def invoke(
+    session: Session,
+    question: Question,
+    *,
+    follows_release: bool = True,
+    start: Package | None = None,
+) -> Invocation:
+    """Settle the question in the working folder, or else in the package `start`."""
+    facts, package = (session.facts_at(start.directory), start) if start else session.here()
     request = request_of(facts, question)
     if request.directory or request.from_root:
         folder = facts.project.directory if request.from_root or not package else package.directory
@@ -58,6 +70,7 @@ def invoke(session: Session, question: Question, *, follows_release: bool = True
     invocation = Invocation(facts, request, package, runner, evidence)
     if follows_release and publisher and request.verb == "publish" and not request.arguments:
         _follow_release(invocation, subject, publisher, session.cwd)
+        _look_past_root(session, invocation, publisher)
     widen_to_release(invocation)
     _add_overrides(session, invocation, question)
     return invocation
@@ -101,9 +114,28 @@ def _follow_release(
         invocation.notes.append(note)
 
 
+def _look_past_root(session: Session, invocation: Invocation, publisher: Publisher) -> None:
+    """Say what is published, if the question stands in a root that has no workspaces and is not."""
+    project, root = invocation.facts.project, invocation.package
+    if root is None or root is not project.root or project.workspaces or can_be_published(root):
+        return
+    why = "The root is private" if root.is_private else "The root has no name"
+    below = projects_below(project)
+    invocation.projects = [
+        p for p in below if session.facts_at(p.directory).publication(p).is_published
+    ]
+    is_elsewhere = publisher.release and publisher.release.packing.call.job is None
+    if invocation.projects:
+        names = some_of([each.name for each in invocation.projects])
+        invocation.notes.append(f"{why}, so this is the plan for {names} below it.")
+    elif is_elsewhere or publisher.fact.strength is Strength.UNKNOWN:
+        invocation.is_unknown = True
+        invocation.notes.append(f"{why}, and lclint cannot tell what the release publishes.")
+
+
 def _publisher(facts: Facts, package: Package | None, request: Request) -> Publisher | None:
     """None where the command is left to a manager."""
-    is_given = facts.choices.source == "--pm" and facts.choices.installer is not None
+    is_given = facts.choices.is_from_command_line
     is_chosen = facts.choices.publisher is not None and request.verb in ("publish", "version")
     if request.runner or not (is_chosen or (request.verb == "publish" and not is_given)):
         return None

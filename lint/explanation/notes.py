@@ -4,7 +4,7 @@ from lclint.errors import did_you_mean
 from lclint.explanation.question import Question
 from lclint.facts.project_facts import Facts
 from lclint.plan.trace import Plan
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.shell.actions import Request
 
 

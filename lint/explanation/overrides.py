@@ -1,8 +1,7 @@
 """One command over many workspaces, some of which have a manager or publisher of their own."""
 
-from lclint.plan.schedule import Delegation, Job, Runner, Schedule
+from lclint.plan.schedule import Delegation, Job, Runner, Schedule, ScriptsOff
 from lclint.project.package import Package
-from lclint.project.project import Project
 from lclint.structs import replace
 
 
@@ -25,5 +24,5 @@ class WithOverrides(Runner):
                 alone = replace(job, request=request, package=package, members=[package].copy)
                 yield Delegation(self._own[package], alone)
 
-    def scripts_setting(self, project: Project, verb: str) -> str:
-        return self._usual.scripts_setting(project, verb)
+    def scripts_off(self, job: Job) -> ScriptsOff | None:
+        return self._usual.scripts_off(job)

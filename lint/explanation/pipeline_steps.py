@@ -11,7 +11,8 @@ from lclint.pipelines import model
 from lclint.pipelines.docker_stage import Start
 from lclint.pipelines.secrets import is_secret_name
 from lclint.plan.machine.state import Scope, State
-from lclint.plan.pipeline_plan import CommandPlan, PipelinePlan, StepPlan, place_in_step
+from lclint.plan.pipeline.commands import place_in_step
+from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
 from lclint.plan.schedule import Skip
 from lclint.project.place import Place
 from lclint.project.secrets import masked
@@ -67,7 +68,7 @@ def _described(step: model.Copy | model.Opaque | model.BuildImage) -> str:
 def _of_run(
     step: model.Run, plan: StepPlan, entry: Entry, facts: Facts, mask: Mask
 ) -> Iterator[Entry]:
-    planned = {each.span: each for each in plan.commands if each.plan.jobs}
+    planned = {each.command.span: each for each in plan.commands if each.plan.jobs}
     analysis = facts.planner.analyse(step.command)
     commands = [each for each in analysis.script.commands if each.words]
     lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)
@@ -90,7 +91,7 @@ def _of_command(command: CommandPlan, entry: Entry, lead: str, mask: Mask) -> En
     return replace(
         entry,
         place=command.place(),
-        text=lead + one_line(mask(command.text)),
+        text=lead + one_line(mask(command.command.text)),
         state=command.state,
         installed=command.state.installed(command.site.directory),
         command=command,

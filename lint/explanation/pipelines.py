@@ -7,13 +7,13 @@ from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.pipeline_steps import Entry, entries_of
 from lclint.explanation.question import Question
 from lclint.explanation.session import Session
-from lclint.facts.pipeline_plans import new_walker
-from lclint.facts.pipeline_runners import npm_of
+from lclint.facts.pipelines import new_walker
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import kind_of, pipelines_of
+from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import relative, resolve
+from lclint.project.paths import relative, resolve
 from lclint.project.secrets import masked
 from lclint.project.source import ReadError
 from lclint.structs import Struct
@@ -52,9 +52,7 @@ def explain_file(session: Session, question: Question) -> PipelineExplanation:
     pipelines = _chosen(_read(facts, path, file), wanted, file)
     walker = new_walker(facts)
     jobs = [PlannedJob(each, entries_of(walker.walk(each), facts)) for each in pipelines]
-    manager = facts.installer.manager
-    if manager.name == "npm" and jobs and isinstance(npm := npm_of(facts, pipelines[-1]), Manager):
-        manager = npm
+    manager = (planner_on(facts.planner, pipelines[-1]) if jobs else facts.planner).manager
     return PipelineExplanation(facts, file, manager, jobs, _notes(jobs))
 
 
@@ -71,7 +69,7 @@ def _wanted_job(question: Question, file: str) -> str:
 
 
 def _read(facts: Facts, path: str, file: str) -> list[Pipeline]:
-    if not os.path.isfile(path):
+    if not facts.project.files.is_file(path):
         raise LclintError(f"{file}: no such file")
     if kind_of(path) is None:
         raise LclintError(f"{file}: by its name, it is no workflow or Dockerfile that lclint reads")

@@ -2,19 +2,17 @@
 
 import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from lclint.facts.dependency_scripts import DependencyScripts
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Hook, Job, Milestone, Schedule, around
 from lclint.project.document import Document
-from lclint.project.files import relative
 from lclint.project.package import Package, split_spec
+from lclint.project.paths import relative
 from lclint.project.project import Project
 from lclint.project.source import Source
 from lclint.structs import replace
-
-if TYPE_CHECKING:
-    from lclint.facts.dependency_scripts import DependencyScripts
 
 PRE_FETCH, POST_INSTALL = YARN_OPTIONS = ("pre-fetch-script", "post-install-script")
 CONTEXT_VARIABLES = ("${dependant}", "${dependant_path}", "${reify-reason}")
@@ -55,7 +53,7 @@ def with_lifecycle_as_scripts(package: Package, context: Context) -> Document:
     return Document(package.document.path, Source(json.dumps(package.data | {"scripts": scripts})))
 
 
-def with_lifecycle_field(dependency: "DependencyScripts", job: Job) -> "DependencyScripts":
+def with_lifecycle_field(dependency: DependencyScripts, job: Job) -> DependencyScripts:
     """A dependency's scripts for the event, with the context that the proposal would give them."""
     commands = lifecycle_commands(dependency.copy.package.data) if dependency.copy else {}
     hooks = around("uninstall" if job.request.verb == "remove" else "install")

@@ -3,15 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from lclint.explanation.workspaces import is_private_root
 from lclint.facts.project_facts import Facts
-from lclint.facts.release_commands import ReleaseCommand
-from lclint.facts.releases import PackageRelease
+from lclint.facts.release.commands import ReleaseCommand
+from lclint.facts.release.releases import PackageRelease
 from lclint.pipelines.model import UNKNOWN_WORD
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Job, Runner
 from lclint.plan.selection import is_certain
-from lclint.plan.trace import Call
-from lclint.plan.watcher import Watcher
 from lclint.project.secrets import masked
 from lclint.shell.actions import Request
 from lclint.structs import replace
@@ -19,41 +17,32 @@ from lclint.structs import replace
 _WORDS_OF_A_BARE_COMMAND = 2
 
 
-class AsReleased(Watcher):
-    """Gives the command the surroundings that it has in the release."""
-
-    def __init__(self, command: ReleaseCommand) -> None:
-        self._made = command.made.job
-
-    def begin(self, call: Call, runner: Runner, job: Job) -> None:
-        if self._made and call.caller is None:
-            job.scripts_off = job.scripts_off or self._made.scripts_off
-            if job.package is self._made.package:  # lerna leaves out the hook that started it
-                job.caller, job.caller_verb = self._made.caller, self._made.caller_verb
-
-
 def whole_release(facts: Facts, first: PackageRelease) -> list[ReleaseCommand]:
     """The commands that pack a monorepo's release; none unless it is known what each is for."""
-    route = first.packing.route
-    uploads = [each for each in facts.releases.of(None) if each.upload.route is first.upload.route]
-    commands = [each.packing for each in uploads if each.packing.route is route]
-    if first.packing is not first.upload or not all(map(_is_known, commands)):
-        commands = [first.packing] if _is_known(first.packing) and _is_wide(first.packing) else []
+    procedure = first.packing.procedure
+    uploads = [
+        each for each in facts.releases.of(None) if each.upload.procedure is first.upload.procedure
+    ]
+    commands = [each.packing for each in uploads if each.packing.procedure is procedure]
+    if first.packing is not first.upload or not all(_is_known(facts, each) for each in commands):
+        commands = (
+            [first.packing] if _is_known(facts, first.packing) and _is_wide(first.packing) else []
+        )
     # Of branches that release the same packages in several ways, the first stands for all.
     distinct: dict[object, ReleaseCommand] = {}
     for each in commands:
-        job = each.made.job
+        job = each.call.job
         distinct.setdefault((job and job.package, each.request.selection), each)
     return list(distinct.values())
 
 
-def _is_known(command: ReleaseCommand) -> bool:
-    job, selection = command.made.job, command.request.selection
+def _is_known(facts: Facts, command: ReleaseCommand) -> bool:
+    job, selection = command.call.job, command.request.selection
     if job is None or command.uploads_tarball or not is_certain(selection):
         return False
     if _is_wide(command):
-        return not selection or "$" not in "".join((*selection.include, *selection.exclude))
-    return job.package is not None and not job.package.is_private
+        return True
+    return job.package is not None and not is_private_root(facts.project, job.package)
 
 
 def _is_wide(command: ReleaseCommand) -> bool:
@@ -80,11 +69,13 @@ def with_question_flags(request: Request, asked: Request) -> Request:
 
 
 def line_of(release: PackageRelease) -> int | None:
-    """Of its command, where `upload.source` is a pipeline's file."""
+    """Of its command, where `upload.procedure.source` is a pipeline's file."""
     upload = release.upload
-    place, route = upload.place, upload.route
-    is_in_that_file = not route.script and place.document.path == route.pipeline.document.path
-    return place.document.position(place.span().start)[0] if is_in_that_file else None
+    place, procedure = upload.place, upload.procedure
+    is_in_that_file = (
+        not procedure.script and place.document.path == procedure.pipeline.document.path
+    )
+    return place.line if is_in_that_file else None
 
 
 def release_note(
@@ -93,7 +84,7 @@ def release_note(
     """With `cites`, it also says where the command stands. Empty where there is no news in it."""
     first, *others = dict.fromkeys(map(_quoted, commands))
     line = line_of(release)
-    who = "The release" + f" ({release.upload.source}{f':{line}' * bool(line)})" * cites
+    who = "The release" + f" ({release.upload.procedure.source}{f':{line}' * bool(line)})" * cites
     if release.packing is not release.upload:
         return f"{who} packs with {first}; {_quoted(release.upload)} uploads that and runs no hook."
     if release.upload.uploads_tarball:

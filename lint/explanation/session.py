@@ -3,11 +3,13 @@
 from typing import Protocol
 
 from lclint.facts.project_facts import Facts
+from lclint.project.files import Files
 from lclint.project.package import Package
 
 
 class Session(Protocol):
     cwd: str
+    files: Files
 
     def here(self) -> tuple[Facts, Package | None]: ...
 

@@ -47,7 +47,7 @@ def _packages_of(runner: Runner, job: Job) -> list[Package]:
 
 def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
     verb = "install" if job.request.verb == "ci" else job.request.verb
-    plain = replace(job, scripts_off="").asking(ignore_scripts=None)
+    plain = replace(job, scripts_off=None).asking(ignore_scripts=None)
     real = plain.asking(only_locks=False, dry_run=False)
     full = real.asking(production=False)
     # As if the package stood alone, so that a hook which workspaces never get still counts.

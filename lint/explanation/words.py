@@ -1,7 +1,5 @@
 """What the words of a question mean in one project."""
 
-import os
-
 from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.question import MANAGER_WORDS, Question, read_request
 from lclint.explanation.session import Session
@@ -9,8 +7,8 @@ from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import kind_of
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import resolve
 from lclint.project.package import Package
+from lclint.project.paths import resolve
 from lclint.shell.actions import VERBS, Request, Selection
 from lclint.structs import replace
 
@@ -20,7 +18,7 @@ def names_file(session: Session, question: Question) -> bool:
     word = question.words[0] if question.words else ""
     path = resolve(session.cwd, word)
     is_command = not word or word in VERBS or word in MANAGER_WORDS
-    if not is_command and (kind_of(path) or (os.path.isfile(path) and not word.isalpha())):
+    if not is_command and (kind_of(path) or (session.files.is_file(path) and not word.isalpha())):
         project = session.facts_at(session.cwd).project
         if not any(word in each.scripts for each in project.packages()):
             return True

@@ -33,4 +33,8 @@ def consumed(request: Request, picked: list[Package]) -> Package:
 
 def is_private_root(project: Project, package: Package | None) -> bool:
     is_root = package is project.root and bool(project.workspaces)
-    return is_root and (package is None or package.is_private)
+    return is_root and (package is None or not can_be_published(package))
+
+
+def can_be_published(package: Package) -> bool:
+    return not package.is_private and "name" in package.fields

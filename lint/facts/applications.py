@@ -2,31 +2,33 @@
 
 import os
 
+from lclint.data import names_in
 from lclint.facts.evidence import Evidence
-from lclint.project.files import Files, ancestors, join, parent, relative, repository_root, resolve
-from lclint.project.gitignore import is_ignored
+from lclint.project.checkout import checkout_of
+from lclint.project.discovery import is_fixture_folder
+from lclint.project.files import Files
 from lclint.project.package import Package
+from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.project.workspaces import NEVER_ENTERED
 from lclint.regex import Regex
 from lclint.shell.options import names
 
 # Libraries for extensions have `engines.vscode` too, but none of these.
 _EXTENSION_FIELDS = names("publisher contributes activationEvents")
 _LIBRARY_FIELDS = names("bin exports files peerDependencies publishConfig types typings")
-_ELECTRON_PACKAGERS = names(
-    "electron-builder electron-packager @electron/packager @electron-forge/cli electron-forge"
-)
 _BUILDER_FILES = tuple(
     f"electron-builder.{end}" for end in ("json", "json5", "yml", "yaml", "toml")
 )
 _LIBRARY_FILES = names("binding.gyp .npmignore")
 _HOSTING_FILES = ("Dockerfile", "Procfile", "vercel.json", "netlify.toml", "fly.toml")
-_APP_FRAMEWORKS = names(
-    "@angular/cli @remix-run/dev @sveltejs/kit @vue/cli-service astro expo gatsby next nuxt "
-    "react-scripts vite"
-)
 _DEFAULT_APP_FOLDERS = ("app", "www")
+_ENTRY_FIELDS = _LIBRARY_FIELDS | {"main", "module", "browser"}
+_PLACEHOLDER = Regex(r"\{\{|<%|\$\{|\{%|__[A-Za-z]\w*__|%\w+%").search
+_IS_FOR_COPIES = Regex(r"(?i)vendor(?:ed)?|third[-_]?party|corpus|corpora").fullmatch
+_IS_BENCHMARK = Regex(r"(?i)bench(?:es|marks?)?|perf").fullmatch
+_DRIVEN_DEPTH = 3  # how many folders down a root's sub-projects are looked for
 _IS_EXAMPLE = Regex(r"(?i)(?:.*[-_.])?(?:examples?|samples?|demos?|playgrounds?)").fullmatch
 
 
@@ -56,29 +58,96 @@ def deployment_evidence(project: Project, package: Package) -> Evidence | None:
     hosting = next((name for name in _HOSTING_FILES if files.has(directory, name)), None)
     if hosting and (not has_entry or "start" in package.scripts):
         return Evidence("an application", join(directory, hosting))
-    if "start" in package.scripts and _has_stale_main(package):
+    if "start" in package.scripts and _has_stale_main(files, package):
         return Evidence("an application", Place(package.document, ("scripts", "start")))
     for field in () if has_entry else ("dependencies", "devDependencies"):
-        if framework := min(_APP_FRAMEWORKS & package.mapping(field).keys(), default=None):
+        if framework := min(
+            names_in("dependencies", "app-frameworks") & package.mapping(field).keys(), default=None
+        ):
             return Evidence("an application", Place(package.document, (field, framework)))
     return None
 
 
-def _has_stale_main(package: Package) -> bool:
+def template_evidence(project: Project, package: Package) -> Evidence | None:
+    """Return a sign that a generator makes packages from this manifest."""
+    if project.is_member(package.directory):
+        return None
+    for name in ("name", "version"):
+        if _PLACEHOLDER(str(package.data.get(name))):
+            return Evidence("a template", Place(package.document, (name,)))
+    return None
+
+
+def copy_evidence(project: Project, package: Package) -> Evidence | None:
+    """Return a sign that this is someone else's project, which was copied in as a sample."""
+    if project.is_member(package.directory):
+        return None
+    outer = _outer_package(project.files, package)
+    top = project.files.repository_root(package.directory) or _outermost(project.files, package)
+    folders = relative(top, parent(package.directory)).split("/")
+    # A benchmark that has a manifest of its own keeps the projects that it works on in a folder.
+    holder = (
+        relative(top, outer.directory).split("/")
+        if outer and is_within(top, outer.directory)
+        else []
+    )
+    is_input = any(map(_IS_BENCHMARK, holder)) and len(folders) > len(holder)
+    if outer and (is_input or any(map(_IS_FOR_COPIES, folders))):
+        return Evidence("a copy from another project", package.document.path)
+    return None
+
+
+def driver_evidence(project: Project, package: Package) -> Evidence | None:
+    """Return a sign that this root offers nothing itself, and only drives the projects below it."""
+    files, directory = project.files, package.directory
+    offers = not _ENTRY_FIELDS.isdisjoint(package.fields) or package.mapping("dependencies")
+    if offers or directory != project.directory or project.workspaces:
+        return None
+    if files.has_any(directory, ("index.js", *_LIBRARY_FILES)):
+        return None
+    if all(_ENTRY_FIELDS.isdisjoint(each.fields) for each in projects_below(project)):
+        return None
+    return Evidence("a root that only drives other projects", package.document.path)
+
+
+def projects_below(project: Project) -> list[Package]:
+    """Return the packages a few folders below a root that are no examples, copies or fixtures."""
+    files, found = project.files, []
+    pending = [(project.directory, _DRIVEN_DEPTH)]
+    for directory, depth in pending:
+        for name, kind in sorted(files.children(directory).items()):
+            path = join(directory, name)
+            is_aside = name[0] == "." or name in NEVER_ENTERED or is_fixture_folder(name)
+            if kind != "folder" or is_aside or _IS_EXAMPLE(name) or _IS_FOR_COPIES(name):
+                continue
+            if project.checkout.is_ignored(path):
+                continue
+            if package := files.package(path):
+                found.append(package)
+            elif depth > 1:
+                pending.append((path, depth - 1))
+    return found
+
+
+def _outermost(files: Files, package: Package) -> str:
+    return [each for each in ancestors(package.directory) if files.package(each)][-1]
+
+
+def _has_stale_main(files: Files, package: Package) -> bool:
     """A `main` that is not there, and is not in a folder that a build could fill."""
     main, directory = package.data.get("main"), package.directory
     if not isinstance(main, str) or "/" in main.removeprefix("./") or not main.endswith(".js"):
         return False
-    top = repository_root(directory)
+    checkout = checkout_of(files, directory)
     stem = resolve(directory, main.removesuffix(".js"))
-    if top is None or any(os.path.exists(stem + end) for end in (".js", ".ts", ".coffee")):
+    if not checkout.is_clone or any(files.exists(stem + end) for end in (".js", ".ts", ".coffee")):
         return False
-    return not is_ignored(top, resolve(directory, main))
+    return not checkout.is_ignored(resolve(directory, main))
 
 
 def _electron_packager(package: Package) -> Place | None:
     tools = package.mapping("devDependencies")
-    packager = min(_ELECTRON_PACKAGERS & tools.keys(), default=None)
+    packager = min(names_in("dependencies", "electron-packagers") & tools.keys(), default=None)
     return Place(package.document, ("devDependencies", packager)) if packager else None
 
 
@@ -99,11 +168,11 @@ def _is_example(project: Project, package: Package) -> bool:
     if project.is_member(package.directory):
         return False
     outer = _outer_package(project.files, package)
-    top = repository_root(package.directory) or (outer and outer.directory)
+    top = project.files.repository_root(package.directory) or (outer and outer.directory)
     return bool(top and any(map(_IS_EXAMPLE, relative(top, package.directory).split("/"))))
 
 
 def _outer_package(files: Files, package: Package) -> Package | None:
-    top = repository_root(package.directory) or os.sep
+    top = files.repository_root(package.directory) or os.sep
     above = (folder for folder in ancestors(parent(package.directory)) if len(folder) >= len(top))
     return next(filter(None, map(files.package, above)), None)

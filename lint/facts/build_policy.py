@@ -12,10 +12,9 @@ from lclint.project.approvals import (
     lists_of_member,
     lists_of_root,
 )
-from lclint.project.files import join
 from lclint.project.lockfiles.graph import Locked
+from lclint.project.paths import join
 from lclint.project.project import Project
-from lclint.project.source import read_text
 from lclint.structs import Struct
 
 # Each is read by the releases that read the other.
@@ -59,7 +58,8 @@ def is_read(listed: ApprovalList, manager: Manager) -> bool:
 class BuildPolicy:
     def __init__(self, project: Project, manager: Manager) -> None:
         members = project.members() if manager.READS_APPROVALS_OF_MEMBERS else []
-        written = [*lists_of_root(project), *(each for m in members for each in lists_of_member(m))]
+        written = lists_of_root(project)
+        written += [each for member in members for each in lists_of_member(project.files, member)]
         self._read = [each for each in written if is_read(each, manager)]
         self.lists = [
             each._replace(entries=tuple(e for e in each.entries if not self.replacing(each, e)))
@@ -113,10 +113,8 @@ class BuildPolicy:
             return "a package in `configDependencies`"
         if project.files.has(project.directory, "rush.json"):
             return "Rush's own settings for pnpm"
-        hooks = (
-            n for n in _PNPM_HOOK_FILES if "updateConfig" in read_text(join(project.directory, n))
-        )
-        return next(hooks, "")
+        texts = {n: project.files.text(join(project.directory, n)) for n in _PNPM_HOOK_FILES}
+        return next((name for name, text in texts.items() if "updateConfig" in text), "")
 
     @cached_property
     def refusal(self) -> str:

@@ -1,138 +1,149 @@
-"""Who calls a script by name, in any workspace."""
+"""Who calls a script by name: the scripts of any workspace, and the steps of pipelines."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import partial
 
+from lclint.pipelines import model
+from lclint.pipelines.repository import kind_of, pipelines_of
+from lclint.plan.call_graph import may_leave_package
+from lclint.plan.pipeline.commands import commands_of, reach_of
 from lclint.plan.planner import Planner
-from lclint.plan.script_names import named_scripts
+from lclint.plan.script_names import names_script
+from lclint.plan.trace import Plan
+from lclint.project.files import Files, Snapshot
 from lclint.project.package import Package
-from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Program, Request
-from lclint.shell.analysis import Inner
+from lclint.shell.actions import SCRIPT_VERBS, Program, Request
+from lclint.shell.analysis import Action
+from lclint.shell.words import may_start
+from lclint.structs import Struct
 
-# A manifest with one of these may call a script by a pattern, or spell its name with an escape.
-_INDIRECT_CLUES = ("run-", "conc", "/^", "\\u")
 
+class Caller(Struct, frozen=True):
+    """A call in a script, or in a pipeline's step."""
 
-class Caller(NamedTuple):
-    package: Package
-    script: str
     request: Request
-    targets: frozenset[str]  # the folders of all packages in which this one call runs the script
+    # The folders of the packages in which it runs the script; None if it may be any package.
+    targets: frozenset[str] | None
+    package: Package | None = None
+    script: str = ""
+    step: model.Run | None = None
+
+    @property
+    def text(self) -> str:
+        """The script or step that the request's spans are offsets into."""
+        if self.package:
+            return self.package.scripts[self.script]
+        return self.step.command if self.step else ""
 
 
 class Callers:
-    def __init__(self, planner: Planner) -> None:
+    def __init__(self, planner: Planner, snapshot: Snapshot) -> None:
         self._planner = planner
-        # By script and target folder, where a call from elsewhere stands or once stood.
-        self._outward: dict[str, dict[str, dict[tuple[str, str], None]]] = {}
-        self._changes_seen: dict[str, int] = {}
-        self._resolved: dict[tuple[str, str, str, str], list[tuple[Request, frozenset[str]]]] = {}
+        self._snapshot = snapshot
+        self._files = planner.project.files
 
     def of(self, package: Package, script: str) -> list[Caller]:
-        return [*self._among(package, package, script), *self.elsewhere(package, script)]
+        """Return the calls from scripts and from pipelines."""
+        return [*self.in_scripts(package, script), *self.in_pipelines(package, script)]
 
-    def nearby(self, package: Package, script: str) -> list[Caller]:
-        """In the package and the root alone, which spares reading all other manifests."""
-        owners = dict.fromkeys((package, self._planner.project.root or package))
-        return [caller for owner in owners for caller in self._among(owner, package, script)]
+    def in_scripts(self, package: Package, script: str) -> list[Caller]:
+        folders = [package.directory, self._planner.project.directory]
+        # A fix may have renamed the script, and its callers with it, since the index was made.
+        earlier = self._snapshot.ask(_script_names, self._files, package.directory)
+        for name in (script, *(earlier - package.scripts.keys())):
+            owners = self._snapshot.ask(Callers._owners_by_target, self, name)
+            folders += (*owners.get(package.directory, ()), *owners.get(None, ()))
+        owners_now = filter(None, map(self._files.package, dict.fromkeys(folders)))
+        found = (each for owner in owners_now for each in self._in_package(owner, script))
+        return _reaching(found, package)
 
-    def elsewhere(self, package: Package, script: str) -> list[Caller]:
-        """In other packages."""
-        files = self._planner.project.files
-        return [
-            caller
-            for directory, name in self._callers_by_target(script).get(package.directory, ())
-            if directory != package.directory and (owner := files.package(directory))
-            for caller in self._in_script(owner, name, script)
-            if package.directory in caller.targets
-        ]
+    def in_pipelines(self, package: Package, script: str) -> list[Caller]:
+        """Return the calls from pipelines. A matrix gives one for each of its variants."""
+        pipelines = pipelines_of(self._planner.project)
+        paths = pipelines.paths(self._planner.project.directory, package.directory)
+        by_path = partial(self._files.memo.ask, Callers._in_file, self, script)
+        return _reaching((each for path in paths for each in by_path(path)), package)
 
-    def _among(self, owner: Package, package: Package, script: str) -> Iterator[Caller]:
-        names = [name for name, text in owner.scripts.items() if _may_name(text, script)]
-        calls = (c for name in names for c in self._in_script(owner, name, script))
-        return (caller for caller in calls if package.directory in caller.targets)
-
-    def _callers_by_target(self, script: str) -> dict[str, dict[tuple[str, str], None]]:
-        unseen = [] if script in self._outward else self._far_reaching(script)
-        found = self._outward.setdefault(script, {})
-        for package, name in (*unseen, *self._changed_scripts(script)):
-            calls = self._in_script(package, name, script)
-            for target in {target for caller in calls for target in caller.targets}:
-                found.setdefault(target, {})[package.directory, name] = None
+    def _owners_by_target(self, script: str) -> dict[str | None, list[str]]:
+        """Return, for each package's folder, the other members that call its script."""
+        found: dict[str | None, list[str]] = {}
+        for member in self._snapshot.ask(Callers._far_reaching_members, self):
+            for caller in self._in_package(member, script):
+                for target in (None,) if caller.targets is None else caller.targets:
+                    found.setdefault(target, []).append(member.directory)
         return found
 
-    def _changed_scripts(self, script: str) -> list[tuple[Package, str]]:
-        """Fixes since the last look may have moved or added a call."""
-        project = self._planner.project
-        files = project.files
-        changed = dict.fromkeys(files.changed[self._changes_seen.get(script, 0) :])
-        folders = [each for each in changed if each == project.directory or project.is_member(each)]
-        self._changes_seen[script] = len(files.changed)
+    def _far_reaching_members(self) -> list[Package]:
+        planner = self._planner
+        members = planner.project.members()
+        texts = {text for member in members for text in member.scripts.values()}
+        far = {text for text in texts if may_leave_package(planner, text)}
+        return [member for member in members if not far.isdisjoint(member.scripts.values())]
+
+    def _in_package(self, owner: Package, script: str) -> list[Caller]:
+        return self._files.memo.ask(Callers._find_in_package, self, owner, script)
+
+    def _find_in_package(self, owner: Package, script: str) -> list[Caller]:
+        planner = self._planner
         return [
-            (package, name)
-            for package in filter(None, map(files.package, folders))
-            for name, text in package.scripts.items()
-            if self._may_reach_out(text, script)
+            Caller(request, targets, owner, name)
+            for name, text in owner.scripts.items()
+            if planner.may_call_scripts(text)
+            and _may_name(planner.analyse(text).all_actions(), script)
+            for request, targets in _calls(planner.direct_calls(owner, name), script)
         ]
 
-    def _far_reaching(self, script: str) -> list[tuple[Package, str]]:
-        """The scripts that may call `script` in another package."""
-        project = self._planner.project
-        clues = (script.partition("/")[0], *_INDIRECT_CLUES)
-        others = {p: None for clue in clues for p in project.other_packages_holding(clue)}
-        texts = self._walked_texts.union(*(package.scripts.values() for package in others))
-        far = {text for text in texts if self._may_reach_out(text, script)}
-        return [
-            (package, name)
-            for package in ([*project.walked_packages(), *others] if far else ())
-            if not far.isdisjoint(package.scripts.values())
-            for name, text in package.scripts.items()
-            if text in far
-        ]
-
-    @cached_property
-    def _walked_texts(self) -> set[str]:
-        walked = self._planner.project.walked_packages()
-        return set().union(*(package.scripts.values() for package in walked))
-
-    def _may_call(self, text: str, script: str) -> bool:
-        return _may_name(text, script) and self._planner.may_call_scripts(text)
-
-    def _may_reach_out(self, text: str, script: str) -> bool:
-        """Whether `text` may call `script` in another package."""
-        return _may_name(text, script) and self.may_leave_package(text)
-
-    def may_leave_package(self, text: str) -> bool:
-        """Whether `text` may call any script of another package."""
-        return self._planner.may_call_scripts(text) and any(
-            isinstance(action, ChangeDirectory | Inner)
-            or (isinstance(action, Program) and action.name == "wireit")
-            or (isinstance(action, Request) and not _is_surely_local(action))
-            for action in self._planner.analyse(text).all_actions()
+    def _in_file(self, script: str, path: str) -> list[Caller]:
+        planner, pipelines, found = self._planner, pipelines_of(self._planner.project), []
+        is_quiet = kind_of(path) == "commands" and not may_start(
+            pipelines.text(path), planner.tools.calling_words
         )
-
-    def _in_script(self, owner: Package, name: str, script: str) -> list[Caller]:
-        text = owner.scripts.get(name, "")
-        if not self._may_call(text, script):
-            return []
-        key = owner.directory, name, text, script
-        if key not in self._resolved:
-            targets: dict[Request, set[str]] = {}
-            for call, package in self._planner.direct_calls(owner, name).targets:
-                request = call.request
-                if request.verb in SCRIPT_VERBS and script in named_scripts(request, package):
-                    targets.setdefault(request, set()).add(package.directory)
-            self._resolved[key] = [(each, frozenset(folders)) for each, folders in targets.items()]
-        return [Caller(owner, name, *each) for each in self._resolved[key]]
-
-
-def _may_name(text: str, script: str) -> bool:
-    has_pattern = "*" in text or "/^" in text or "{" in text
-    return script in text or has_pattern or text == "wireit" or (script == "test" and " t" in text)
+        for pipeline in () if is_quiet else pipelines.read(path):
+            for command in commands_of(planner, pipeline):
+                if command.calls_scripts and _may_name(command.actions, script):
+                    plan = reach_of(planner, command, follows_calls=False)
+                    # Only a CI job tells for sure in which folder a command starts.
+                    found += [
+                        Caller(
+                            request,
+                            targets if targets or pipeline.has_state else None,
+                            step=command.step,
+                        )
+                        for request, targets in _calls(plan, script)
+                    ]
+        return found
 
 
-def _is_surely_local(request: Request) -> bool:
-    # Under Yarn, the name may be another workspace's script, or a task runner.
-    may_fall_back = request.or_binary and (":" in request.script or request.arguments)
-    return not (request.selection or request.directory or request.from_root or may_fall_back)
+def _script_names(files: Files, directory: str) -> set[str]:
+    package = files.package(directory)
+    return set(package.scripts) if package else set()
+
+
+def _reaching(callers: Iterable[Caller], package: Package) -> list[Caller]:
+    return [each for each in callers if each.targets is None or package.directory in each.targets]
+
+
+def _may_name(actions: Iterable[Action], script: str) -> bool:
+    for action in actions:
+        if isinstance(action, Request):
+            if action.is_pattern or script in (action.script, action.built_in, *action.arguments):
+                return True
+        elif isinstance(action, Program) and action.name == "wireit":
+            return True
+    return False
+
+
+def _calls(plan: Plan, script: str) -> list[tuple[Request, frozenset[str] | None]]:
+    """Return each of the plan's own calls to the script, with the folders that it reaches."""
+    reached: dict[Request, set[str] | None] = {}
+    for call in plan.calls:
+        request = call.request
+        if request.verb in SCRIPT_VERBS and call.job is None and names_script(request, script):
+            reached[request] = None
+    for call, package in plan.targets:
+        if call.request.verb in SCRIPT_VERBS and names_script(call.request, script):
+            folders = reached[call.request] = reached.get(call.request) or set()
+            folders.update([package.directory] if script in package.scripts else ())
+    return [
+        (request, None if each is None else frozenset(each)) for request, each in reached.items()
+    ]

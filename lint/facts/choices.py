@@ -10,4 +10,8 @@ class Choices(Struct, frozen=True):
     installer: Release | None = None
     publisher: Runner | None = None
     tools: Tools | None = None
-    source: str = "--pm"  # of `installer`
+    file: str = ""  # the configuration that names `installer`, if the command line does not
+
+    @property
+    def is_from_command_line(self) -> bool:
+        return self.installer is not None and not self.file

@@ -1,19 +1,18 @@
 """The dependencies with install scripts that `install`, `add` or `remove` is about."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from lclint.errors import LclintError
 from lclint.facts.build_policy import BuildPolicy, Verdict
 from lclint.facts.lockfile_gaps import notes_on_gaps
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import INSTALL_HOOKS, Job
-from lclint.project.files import relative
 from lclint.project.lockfiles.graph import GAP, Graph, Locked, chains, dependencies_first
+from lclint.project.lockfiles.installed import Copy, Installed
+from lclint.project.lockfiles.loading import find_lockfile
 from lclint.project.package import Package, split_spec
-
-if TYPE_CHECKING:
-    from lclint.project.lockfiles.installed import Copy
+from lclint.project.paths import relative
 
 Change = Literal["new", "shared", "removed"]
 _PRODUCTION = ("dependencies", "optionalDependencies", "peerDependencies")
@@ -25,14 +24,13 @@ class DependencyScripts(NamedTuple):
     chain: tuple[str, ...]
     change: Change
     verdict: Verdict
-    copy: "Copy | None"
+    copy: Copy | None
 
 
 class DependencyView:
     """`found` is in the order of the builds, dependencies first. `notes` say what is not known."""
 
     def __init__(self, job: Job, manager: Manager, *, with_lifecycle_field: bool = False) -> None:
-        from lclint.project.lockfiles.installed import Installed
 
         self.found: list[DependencyScripts] = []
         self.notes: list[str] = []
@@ -54,7 +52,6 @@ class DependencyView:
             self.notes.append(f"A very long chain of dependants has `{GAP}` for its middle.")
 
     def _graph(self, manager: Manager) -> Graph | None:
-        from lclint.project.lockfiles.loading import find_lockfile
 
         project = self._job.project
         try:
@@ -173,7 +170,7 @@ def _in_order(starts: list[tuple[str, Locked]]) -> Iterator[tuple[Locked, tuple[
     return ((each, chain_of[each]) for each in dependencies_first(each for _, each in starts))
 
 
-def _install_scripts(copy: "Copy") -> dict[str, str]:
+def _install_scripts(copy: Copy) -> dict[str, str]:
     own = copy.package.scripts
     implied = (
         {"install": "node-gyp rebuild"} if copy.has_gyp_file and "preinstall" not in own else {}

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.secrets import masked
 from lclint.structs import Struct
@@ -32,9 +32,7 @@ class Evidence(Struct, frozen=True):
     def location(self, directory: str) -> str:
         if not isinstance(self.where, Place):
             return relative(directory, self.where) if self.where else ""
-        document = self.where.document
-        line, _ = document.position(self.where.span().start)
-        return f"{relative(directory, document.path)}:{line}"
+        return self.where.location(directory)
 
 
 class Fact(Struct, frozen=True):

@@ -80,8 +80,8 @@ def detect_installer(project: Project) -> Installer:
     candidates = narrowed(possible, _hints(project, name, tuple(seen)))
     sources = tuple({sign.what: Evidence(sign.what, sign.where) for sign in used}.values())
     evidence = " and ".join(each.what for each in sources)
-    # No Node.js in use brings npm 6, so it is open only where something speaks for it.
-    possible = tuple(each for each in possible if each.id != "npm@6" or each is candidates[-1])
+    # An obsolete version is open only where something speaks for it.
+    possible = tuple(m for m in possible if not m.pick(m.IS_OBSOLETE) or m is candidates[-1])
     unreadable = None if first else _unreadable_root(project)
     return Installer(
         candidates[-1], candidates, evidence, release.note, sources, possible, not first, unreadable

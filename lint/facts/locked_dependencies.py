@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
-from lclint.project.files import resolve
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.lockfiles.loading import Lockfile, find_lockfile
 from lclint.project.lockfiles.scan import installed_with_scripts
 from lclint.project.package import split_spec
+from lclint.project.paths import resolve
 from lclint.structs import replace
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
-from lclint.project.files import relative
 from lclint.project.lockfiles.graph import Graph, dependencies_first
 from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.project.project import Project
 
 _NAMED = 3

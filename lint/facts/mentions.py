@@ -4,12 +4,10 @@ import os
 import re
 from collections.abc import Iterator
 
-from lclint import limits
 from lclint.facts.project_facts import Facts
-from lclint.pipelines.repository import pipelines_of
-from lclint.project.files import ancestors, is_within, parent, relative
+from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES, Package
-from lclint.project.source import read_text
+from lclint.project.paths import ancestors, is_within, parent, relative
 from lclint.project.text_index import text_index
 from lclint.regex import Regex
 from lclint.structs import Struct
@@ -41,6 +39,10 @@ class Mention(Struct, frozen=True, order=True):
     def is_prose(self) -> bool:
         return self.path.endswith(_PROSE)
 
+    @property
+    def is_comment(self) -> bool:
+        return self.text.lstrip("- \t").startswith(("#", "//", "name:", "description:", "echo "))
+
     def seen_from(self, directory: str) -> str:
         return f"{relative(directory, self.path)}:{self.line}"
 
@@ -58,7 +60,7 @@ def mentions(facts: Facts, package: Package, script: str) -> list[Mention]:
             each
             for each in by_folder.get(folder, ())
             if (is_ours and not _is_about_own_script(facts, each, script))
-            or _names_folder(each, relative(folder, own))
+            or _names_folder(facts.project.files, each, relative(folder, own))
         ]
     found += [each for each in far_reaching if any(_has_word(each.text, word) for word in words)]
     for manifest in dict.fromkeys((facts.project.root or package, package)):
@@ -87,15 +89,15 @@ def _lines(text: str, script: str, pattern: str) -> Iterator[tuple[int, str]]:
 def _mentions_of(facts: Facts, script: str) -> tuple[dict[str, list[Mention]], list[Mention]]:
     """By the folder of the package that their file lies in; then those that leave that package."""
     project = facts.project
-    top = pipelines_of(project).top
+    top = project.checkout.top
     by_folder: dict[str, list[Mention]] = {}
-    for path in text_index(project.files, top).may_hold(script):
+    for path in text_index(project.checkout).may_hold(script):
         folder, name = os.path.split(path)
         is_ours = name in MANIFEST_NAMES and facts.projects.of(folder) is project
         if is_ours or _IS_HISTORY(name):
             continue
         search = _tasks_in if name in _TASK_FILES else _calls_in
-        if lines := list(search(read_text(path, limits.HINT_BYTES), script)):
+        if lines := list(search(project.files.text(path), script)):
             above = (f for f in ancestors(folder) if is_within(top, f) and project.files.package(f))
             by_folder.setdefault(next(above, top), []).extend(Mention(path, *at) for at in lines)
     found = (each for group in by_folder.values() for each in group)
@@ -106,9 +108,9 @@ def _has_word(text: str, word: str) -> bool:
     return word in text and bool(re.search(rf"(?<![\w-]){re.escape(word)}(?![\w-])", text))
 
 
-def _names_folder(mention: Mention, folder: str) -> bool:
+def _names_folder(files: Files, mention: Mention, folder: str) -> bool:
     """Anywhere in its file, since a `cd` may stand some lines earlier."""
-    text = read_text(mention.path, limits.HINT_BYTES)
+    text = files.text(mention.path)
     return bool(re.search(rf"(?:\bcd|directory:|cwd:)\W+{re.escape(folder)}(?![\w-])", text))
 
 

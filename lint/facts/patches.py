@@ -1,28 +1,29 @@
 """patch-package succeeds without its patches, so an image that lacks them builds unpatched."""
 
-import glob
 import os
 import re
 from collections.abc import Iterator
 
-from lclint.facts.pipeline_choice import pipelines_with_state
-from lclint.facts.pipeline_plans import plan_pipeline
+from lclint.facts.pipelines import pipeline_plans
 from lclint.facts.project_facts import Facts
+from lclint.pipelines import model
 from lclint.pipelines.model import Pipeline
 from lclint.plan.machine.faults import Fault, hook_of
-from lclint.plan.pipeline_plan import CommandPlan
-from lclint.project.files import resolve
+from lclint.plan.pipeline.plans import CommandPlan
+from lclint.project.files import Files
 from lclint.project.package import Package
+from lclint.project.paths import resolve
+from lclint.shell.actions import Program, Request
 
 PATCHES = "patches"
 
 
-def patches_for_production(package: Package) -> list[str]:
+def patches_for_production(files: Files, package: Package) -> list[str]:
     """The paths of those that are for the package's `dependencies`."""
     needed = package.mapping("dependencies")
     return [
-        resolve(package.directory, path)
-        for path in sorted(glob.glob(f"{PATCHES}/*.patch", root_dir=package.directory))
+        path
+        for path in files.glob(package.directory, f"{PATCHES}/*.patch")
         if re.sub(r"\+\d.*", "", os.path.basename(path)).replace("+", "/") in needed
     ]
 
@@ -32,10 +33,11 @@ def unpatched_installs(
 ) -> Iterator[tuple[Pipeline, CommandPlan, Fault]]:
     """In each Dockerfile, the first, unless a later command may apply the patches."""
     first: dict[str, tuple[Pipeline, CommandPlan, Fault]] = {}
-    patches = patches_for_production(package)
-    for stage in pipelines_with_state(facts, kinds=("dockerfile",)) if patches else ():
-        for step in plan_pipeline(facts, stage).steps:
-            if "patch-package" in getattr(step.step, "command", ""):
+    patches = patches_for_production(facts.project.files, package)
+    for plan in pipeline_plans(facts, package) if patches else ():
+        stage = plan.pipeline
+        for step in plan.steps if stage.kind == "dockerfile" else ():
+            if isinstance(step.step, model.Run) and _runs_patch_package(facts, step.step):
                 first.pop(stage.document.path, None)
             for command in step.commands:
                 runs = [each for each in command.plan.runs if each.program.name == "patch-package"]
@@ -44,7 +46,7 @@ def unpatched_installs(
                 run, folder = runs[0], resolve(package.directory, PATCHES)
                 is_absent = not command.state.tree.find(command.site.on_machine(patches[0]))
                 is_certain = command.site.is_sure and not (
-                    run.is_conditional or command.is_conditional
+                    run.is_conditional or command.command.is_conditional
                 )
                 if not is_absent:
                     first.pop(stage.document.path, None)
@@ -57,3 +59,12 @@ def unpatched_installs(
                     fault = Fault("file", PATCHES, run, folder)
                     first.setdefault(stage.document.path, (stage, command, fault))
     yield from first.values()
+
+
+def _runs_patch_package(facts: Facts, step: model.Run) -> bool:
+    actions = facts.planner.analyse(step.command).all_actions()
+    return any(
+        (each.name if isinstance(each, Program) else each.script) == "patch-package"
+        for each in actions
+        if isinstance(each, Program | Request)
+    )

@@ -1,44 +1,48 @@
 """All that is concluded about one project, each part worked out when it is first asked for."""
 
 from collections.abc import Callable, Hashable
-from functools import cache, cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
 
 from lclint.errors import LclintError
 from lclint.facts.callers import Callers
 from lclint.facts.choices import Choices
 from lclint.facts.installer import Installer, detect_installer
-from lclint.facts.publisher import Publisher, publisher_of
-from lclint.facts.releases import Releases
-from lclint.memo import Answer, Memo
+from lclint.facts.publication import Publication, publication
+from lclint.facts.release.releases import Publisher, Releases
+from lclint.memo import Answer
+from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.planner import Planner
 from lclint.plan.releases import Release
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
+from lclint.project.files import Snapshot
+from lclint.project.lockfiles.graph import Graph
+from lclint.project.lockfiles.loading import read_lockfile
 from lclint.project.package import Package
 from lclint.project.project import Project, Projects
 from lclint.shell.actions import Request
 from lclint.structs import replace
-
-if TYPE_CHECKING:
-    from lclint.project.lockfiles.graph import Graph
 
 _DETECT_ALL = Choices()
 
 
 class Facts:
     def __init__(
-        self, projects: Projects, project: Project, choices: Choices = _DETECT_ALL
+        self,
+        projects: Projects,
+        project: Project,
+        choices: Choices = _DETECT_ALL,
+        snapshot: Snapshot | None = None,
     ) -> None:
         self.projects = projects
         self.project = project
         self.choices = choices
-        self._detect = cache(detect_installer)
-        self._memo = Memo()
+        self.snapshot = snapshot or projects.files.snapshot()
+        self._detect = partial(self.snapshot.ask, detect_installer)
 
     def remember(self, question: Callable[..., Answer], *arguments: Hashable) -> Answer:
-        """`question(self, *arguments)`, worked out once. A fix does not renew the answer."""
-        return self._memo.ask(question, self, *arguments)
+        """Return `question(self, *arguments)` for the files as they were when this was made."""
+        return self.snapshot.ask(question, self, *arguments)
 
     def remember_until_changed(
         self, question: Callable[..., Answer], *arguments: Hashable
@@ -51,7 +55,9 @@ class Facts:
         chosen = self.choices.installer
         if chosen is None:
             return self._detect(self.project)
-        return Installer(chosen.manager, (chosen.manager,), self.choices.source, chosen.note)
+        return Installer(
+            chosen.manager, (chosen.manager,), self.choices.file or "--pm", chosen.note
+        )
 
     @cached_property
     def planner(self) -> Planner:
@@ -60,14 +66,16 @@ class Facts:
             self.project,
             self.installer.manager,
             self._shown_manager,
+            lambda directory: self.at(directory).planner,
             self.choices.tools,
             is_assumed=self.installer.is_assumed,
             is_pinned=len({each.id for each in self.installer.candidates}) == 1,
+            is_chosen=self.choices.installer is not None,
         )
 
     @cached_property
     def callers(self) -> Callers:
-        return Callers(self.planner)
+        return Callers(self.planner, self.snapshot)
 
     def _shown_manager(self, project: Project) -> Manager | None:
         detected = self._detect(project)
@@ -76,28 +84,31 @@ class Facts:
     def under(self, manager: Manager) -> "Facts":
         """The same project, were `manager` to install and publish it."""
         choices = replace(self.choices, installer=Release(manager, (manager,)), publisher=manager)
-        return Facts(self.projects, self.project, choices)
+        return self.snapshot.ask(Facts, self.projects, self.project, choices, self.snapshot)
 
     def at(self, directory: str) -> "Facts":
         """Of the project that the folder belongs to."""
         project = self.projects.of(directory)
         if project is self.project:
             return self
-        return Facts(self.projects, project, Choices(tools=self.choices.tools))
+        choices = Choices(tools=self.choices.tools)
+        return self.snapshot.ask(Facts, self.projects, project, choices, self.snapshot)
 
     def publisher(self, package: Package | None) -> Publisher:
         if self.choices.publisher:
             return Publisher(self.choices.publisher, "the publisher setting")
-        return publisher_of(self.releases, package)
+        return self.releases.publisher(package)
+
+    def publication(self, package: Package) -> Publication:
+        return publication(self.releases, package, self.installer)
 
     @cached_property
     def releases(self) -> Releases:
-        return Releases(self.planner)
+        return Releases(self.planner, self.snapshot)
 
     @cached_property
-    def lockfile(self) -> "Graph | None":
+    def lockfile(self) -> Graph | None:
         """The installer's own; None also where it cannot be read."""
-        from lclint.project.lockfiles.loading import read_lockfile
 
         try:
             return read_lockfile(self.project, self.installer.manager.name)
@@ -117,4 +128,10 @@ class Facts:
 
     def hooks(self, verb: str, package: Package, *, usual: bool = False) -> list[str]:
         """As `Planner.hooks`, under whatever runs `verb` in this project."""
-        return self.planner.hooks(verb, package, self.runner_of(verb, package), usual=usual)
+        release = self.publisher(package).release if verb == "publish" else None
+        planner = (
+            planner_on(self.planner, release.packing.procedure.pipeline)
+            if release
+            else self.planner
+        )
+        return planner.hooks(verb, package, self.runner_of(verb, package), usual=usual)

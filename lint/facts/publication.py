@@ -1,11 +1,18 @@
 """Whether a package reaches a registry, and so has consumers."""
 
-from lclint.facts.applications import application_evidence, deployment_evidence
+from lclint.facts.applications import (
+    application_evidence,
+    copy_evidence,
+    deployment_evidence,
+    driver_evidence,
+    template_evidence,
+)
 from lclint.facts.evidence import Evidence, Fact, Strength, shown
-from lclint.facts.project_facts import Facts
-from lclint.facts.publisher import released_by
+from lclint.facts.installer import Installer
+from lclint.facts.release.releases import Releases
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.project.project import Project
 from lclint.structs import Struct
 
 _ENTRY_FIELDS = frozenset({"main", "exports", "module", "bin", "files", "types"})
@@ -17,47 +24,77 @@ _TASK_RUNNER_FILES = frozenset({"nx.json", "angular.json"})
 class Publication(Struct, frozen=True):
     is_published: bool
     fact: Fact
+    # Only the lack of a field speaks against it, so a hook for publishing may outweigh that.
+    may_be_published: bool = True
 
 
-def publication(facts: Facts, package: Package) -> Publication:
-    """The strongest evidence decides."""
-
-    def key(name: str) -> Evidence:
-        return Evidence(name, Place(package.document, (name,)))
-
-    if package.is_private:
-        return Publication(False, shown(key("private")))
-    if "name" not in package.fields:
-        return Publication(False, shown(Evidence("no name", package.document.path)))
-    if evidence := application_evidence(facts.project, package):
-        return Publication(False, shown(evidence))
-    is_root = _is_root_of_others(facts, package)
+def publication(releases: Releases, package: Package, installer: Installer) -> Publication:
+    """Return whether the package is published. The strongest evidence decides."""
+    project = releases.planner.project
+    if evidence := _surely_not(project, package):
+        is_nameless = "name" not in package.fields and not package.is_private
+        may_be = is_nameless and not (
+            _is_monorepo_root(project, package) or application_evidence(project, package)
+        )
+        return Publication(False, shown(evidence), may_be)
+    is_root = _is_root_of_others(releases, package)
     if "publishConfig" in package.fields and not is_root:
-        return Publication(True, shown(key("publishConfig")))
-    if evidence := released_by(facts.releases, package):
-        return Publication(True, shown(evidence))
-    if facts.installer.unreadable:
-        return Publication(True, facts.installer.fact)
-    if is_root and _FIELDS_OF_A_PUBLISHED_ROOT.isdisjoint(package.fields):
-        return _likely_not(Evidence("the root of a monorepo", package.document.path))
-    if evidence := deployment_evidence(facts.project, package):
-        return _likely_not(evidence)
-    # Release tools fill in the version, but a package with nothing to offer is an application.
-    if "version" not in package.fields and _ENTRY_FIELDS.isdisjoint(package.fields):
-        return _likely_not(Evidence("no version and no entry point", package.document.path))
+        return Publication(True, shown(_key(package, "publishConfig")))
+    if upload := next((each.upload for each in releases.of(package) if each.is_sure), None):
+        return Publication(True, shown(Evidence(upload.text, upload.place, is_command=True)))
+    if installer.unreadable:
+        return Publication(True, installer.fact)
+    if evidence := _likely_not(releases, package, is_root=is_root):
+        remedy = "if it is published, add `publishConfig`"
+        fact = Fact(Strength.LIKELY, (evidence,), "the package is not published", remedy)
+        return Publication(False, fact, not _is_monorepo_root(project, package))
     remedy = 'if it is not published, set `"private": true`'
     evidence = Evidence("a name without `private`", Place(package.document, ("name",)))
     return Publication(True, Fact(Strength.LIKELY, (evidence,), "the package is published", remedy))
 
 
-def _likely_not(evidence: Evidence) -> Publication:
-    remedy = "if it is published, add `publishConfig`"
-    fact = Fact(Strength.LIKELY, (evidence,), "the package is not published", remedy)
-    return Publication(False, fact)
+def is_meant_for_others(project: Project, package: Package, found: Publication) -> bool:
+    """True if it says what it ships. Many that are only for their siblings are not private."""
+    is_root = package.directory == project.directory
+    signs = ("files", "bin", "exports", "types", "typings") if is_root else ("files",)
+    says_so = any(each in package.fields for each in signs)
+    has_list = project.files.has(package.directory, ".npmignore")
+    return says_so or has_list or found.fact.strength is Strength.SHOWN
 
 
-def _is_root_of_others(facts: Facts, package: Package) -> bool:
-    project = facts.project
+def _key(package: Package, name: str) -> Evidence:
+    return Evidence(name, Place(package.document, (name,)))
+
+
+def _surely_not(project: Project, package: Package) -> Evidence | None:
+    if package.is_private:
+        return _key(package, "private")
+    if "name" not in package.fields:
+        return Evidence("no name", package.document.path)
+    kinds = (template_evidence, copy_evidence, application_evidence)
+    return next(filter(None, (evidence_of(project, package) for evidence_of in kinds)), None)
+
+
+def _likely_not(releases: Releases, package: Package, *, is_root: bool) -> Evidence | None:
+    project, path = releases.planner.project, package.document.path
+    if is_root and _FIELDS_OF_A_PUBLISHED_ROOT.isdisjoint(package.fields):
+        return Evidence("the root of a monorepo", path)
+    if releases.leaves_out(package):
+        return Evidence("a release tool that is told to ignore it", path)
+    if evidence := deployment_evidence(project, package) or driver_evidence(project, package):
+        return evidence
+    # Release tools fill in the version, but a package with nothing to offer is an application.
+    if "version" not in package.fields and _ENTRY_FIELDS.isdisjoint(package.fields):
+        return Evidence("no version and no entry point", path)
+    return None
+
+
+def _is_monorepo_root(project: Project, package: Package) -> bool:
+    return package.directory == project.directory and bool(project.workspaces)
+
+
+def _is_root_of_others(releases: Releases, package: Package) -> bool:
+    project = releases.planner.project
     if package.directory != project.directory or project.lists_root:
         return False
     return bool(project.workspaces) or project.files.has_any(project.directory, _TASK_RUNNER_FILES)

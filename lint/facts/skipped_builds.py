@@ -1,31 +1,28 @@
 """What install scripts would have made, where a pipeline skips them and then needs it."""
 
 import os
+import posixpath
 import re
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind, table
+from lclint.facts.dependency_lists import needs_its_script
 from lclint.facts.patches import patches_for_production
-from lclint.facts.pipeline_choice import pipelines_with_state
-from lclint.facts.pipeline_plans import plan_pipeline
+from lclint.facts.pipelines import pipeline_plans
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker_stage import Stage, Start
 from lclint.pipelines.model import Pipeline, Run
-from lclint.plan.machine.programs import table
+from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
-from lclint.plan.machine.tree import Modules, folders_up_from, joined
-from lclint.plan.pipeline_plan import PipelinePlan
+from lclint.plan.machine.tree import Modules
+from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
 from lclint.project.approvals import lists_of_root
-from lclint.project.files import join, relative
 from lclint.project.lockfiles.graph import chains
 from lclint.project.package import Package
+from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
-from lclint.project.source import read_text
-from lclint.regex import Regex
+from lclint.shell.actions import Program
 from lclint.structs import Struct, replace
-
-_SWITCHES = ("ignore-scripts", "ignore_scripts", "IGNORE_SCRIPTS", "skip-build")
-_STARTS_NODE = Regex(r"\b(?:node|npm|yarn|pnpm|pm2|pm2-runtime|tsx)\b").search
-_STARTS_SHELL_SCRIPT = Regex(r"\.(?:ba)?sh\b|entrypoint|^\W*\$|\./[\w/-]+(?:\s|$)").search
 
 
 class SkippedBuild(Struct, frozen=True):
@@ -39,31 +36,47 @@ class SkippedBuild(Struct, frozen=True):
 
 
 def skipped_builds(facts: Facts) -> list[SkippedBuild]:
-    images = pipelines_with_state(facts, kinds=("dockerfile",))
-    jobs = pipelines_with_state(facts, _SWITCHES, ("github", "gitlab"))
     found: dict[tuple[str, str], SkippedBuild] = {}
-    for pipeline in (*images, *jobs):
+    for plan in pipeline_plans(facts):
+        pipeline = plan.pipeline
         if isinstance(pipeline, Stage) and not pipeline.is_last:
             continue
-        for step, state in _uses(plan_pipeline(facts, pipeline)):
+        for step, state in _uses(facts, plan):
             for each in _skipped_at(facts, pipeline, step, state):
                 found.setdefault((each.install.document.path, each.name), each)
     return list(found.values())
 
 
-def _uses(plan: PipelinePlan) -> Iterator[tuple[Run, State]]:
+def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[tuple[Run, State]]:
     """The steps that load the project's dependencies, each with the state at its end."""
     for each in plan.steps:
         step = each.step
         if isinstance(step, Start):
-            texts = [step.command, *(s.command for c in each.commands for s in c.plan.steps)]
-            if _STARTS_NODE(step.command) and not any(map(_STARTS_SHELL_SCRIPT, texts)):
+            if _starts_node_alone(facts, step, each):
                 # The server itself is no program that installs.
                 yield step, replace(each.after, tree=each.state.tree)
         elif isinstance(step, Run) and plan.pipeline.kind != "dockerfile":
             calls = (call for command in each.commands for call in command.plan.calls[:1])
             if any(call.request.script == "test" for call in calls):
                 yield step, each.after
+
+
+def _starts_node_alone(facts: Facts, step: Start, plan: StepPlan) -> bool:
+    """True if a container starts Node.js, and no shell script that may build something first."""
+    own = facts.planner.analyse(step.command).script.commands
+    words = [word.text for command in own for word in command.words]
+    if programs_of_kind("node-starters").isdisjoint(map(posixpath.basename, words)):
+        return False
+    programs = [run.program for command in plan.commands for run in command.plan.runs]
+    programs += [
+        each
+        for each in facts.planner.analyse(step.command).all_actions()
+        if isinstance(each, Program)
+    ]
+    return not any(
+        each.name.startswith("$") or each.name.endswith(".sh") or shell_script_of(each)
+        for each in programs
+    ) and not any(word.endswith(".sh") for word in words)
 
 
 def _skipped_at(
@@ -80,13 +93,12 @@ def _skipped_at(
     for name, work, remedy in _made_by_scripts(facts, package, modules):
         if name not in state.ran and name not in state.named:
             because = modules.unbuilt_because
-            because = f"`{because}`" if because.startswith("--") else because
             yield SkippedBuild(name, work, remedy, because, pipeline, modules.place, step.place)
 
 
 def _package_at(facts: Facts, state: State, directory: str) -> Package | None:
-    found = (state.tree.find(joined(each, "package.json")) for each in folders_up_from(directory))
-    origin = next((each.origin for each in found if each and each.origin), None)
+    found = state.manifest_seen_from(directory)
+    origin = found[1].origin if found else None
     return facts.project.files.package(os.path.dirname(origin)) if origin else facts.project.root
 
 
@@ -94,7 +106,7 @@ def _made_by_scripts(
     facts: Facts, package: Package, modules: Modules
 ) -> Iterator[tuple[str, str, str]]:
     manager, needed = facts.installer.manager, package.mapping("dependencies")
-    rebuilder = "npm" if manager.name == "bun" or manager.id == "yarn@1" else manager.name
+    rebuilder = "npm" if "rebuild" in manager.pick(manager.REJECTS) else manager.name
     for name in _addons(facts, package):
         yield name, f"the install script of {name}", f"{rebuilder} rebuild {name}"
     if not modules.skipped_hooks:
@@ -104,9 +116,9 @@ def _made_by_scripts(
     ]
     runs = [run for hook in hooks for run in facts.planner.reach(package, hook).runs]
     programs = {(run.program.name, *run.program.arguments[:1]) for run in runs}
-    if ("patch-package",) in programs and patches_for_production(package):
+    if ("patch-package",) in programs and patches_for_production(facts.project.files, package):
         yield "patch-package", "patch-package", "npx patch-package"
-    schema = read_text(join(package.directory, "prisma/schema.prisma"))
+    schema = facts.project.files.text(resolve(package.directory, "prisma/schema.prisma"))
     # With `output`, the client is written among the sources, and may be copied or committed.
     is_in_modules = "prisma-client-js" in schema and not re.search(r"(?m)^\s*output\s*=", schema)
     if "@prisma/client" in needed and is_in_modules and ("prisma", "generate") in programs:
@@ -115,7 +127,7 @@ def _made_by_scripts(
 
 def _addons(facts: Facts, package: Package) -> Iterator[str]:
     """The package's own dependencies, and those further down whose build the project approves."""
-    needed, known = package.mapping("dependencies"), table("addons")
+    needed, known = package.mapping("dependencies"), table("dependencies")["addons"]
     lists = lists_of_root(facts.project)
     approved = {entry.name for each in lists for entry in each.entries if entry.allows}
     wanted = (needed.keys() | approved) & known.keys()
@@ -126,8 +138,4 @@ def _addons(facts: Facts, package: Package) -> Iterator[str]:
         for locked in chains((package.name, direct[name]) for name in needed if name in direct):
             if locked.name in wanted and direct.get(locked.name, locked) is locked:
                 versions[locked.name] = "" if locked.has_install_script is False else locked.version
-    for name, version in sorted(versions.items()):
-        number = re.match(r"[~^]?(\d{1,9})(?:\.(\d{1,9}))?", version)
-        limit = tuple(map(int, known[name].split(".")))
-        if number and (int(number[1]), int(number[2] or 0)) < limit:
-            yield name
+    return (name for name in sorted(versions) if needs_its_script(name, versions[name]))

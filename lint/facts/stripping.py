@@ -1,76 +1,78 @@
 """Whether a release takes an install script out of the manifest that it publishes."""
 
-import re
-from collections.abc import Iterator
+import posixpath
+from collections.abc import Iterable
 
+from lclint.data import programs_of_kind
 from lclint.facts.project_facts import Facts
-from lclint.pipelines.repository import NOT_IMAGES, pipelines_of
+from lclint.facts.release.procedures import Procedure
+from lclint.plan.effects import paths_named_by
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.plan.trace import Run
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
 from lclint.regex import Regex
+from lclint.shell.actions import Program
 
-_CLUES = ("pinst", "pkg delete", "pkg set", "del(.scripts", "clean-publish", "clean-package")
-_PINST_DISABLES = Regex(r"\bpinst\S* (?:-\S+ )*(?:--disable|-d)\b").search
-# The publishers that pack `publishConfig.directory`, which holds a manifest of its own.
-_PACK_ANOTHER_FOLDER = ("pnpm", "lerna", "changeset")
+_JQ_DELETION = Regex(r"\bdel\(([^)]*)\)")
 
 
 def is_stripped(facts: Facts, package: Package, hook: str) -> bool:
     settings, publisher = package.mapping("publishConfig"), facts.publisher(package).runner
-    if "scripts" in settings or (
-        "directory" in settings and publisher.name in _PACK_ANOTHER_FOLDER
-    ):
+    if "scripts" in settings or ("directory" in settings and publisher.PACKS_PUBLISH_DIRECTORY):
         return True
     if package.document.get("publishr", "scripts", hook) == "":
         return True
-    if _strips_in_hook(facts, package, hook) and not is_put_back_too_early(facts, package):
+    if hook in _stripped_by_hooks(facts, package) and not is_put_back_too_early(facts, package):
         return True
-    return any(_strips(text, hook) for text in _release_commands(facts, package))
+    procedures = facts.releases.procedures(package)
+    return any(hook in facts.remember(_stripped_by_procedure, each) for each in procedures)
 
 
 def is_put_back_too_early(facts: Facts, package: Package) -> bool:
-    """After `postpack`, npm reads the manifest again, and sends the registry that one."""
-    if not any(_strips_in_hook(facts, package, hook) for hook in INSTALL_HOOKS):
+    """True if `postpack` restores the script. npm then reads the manifest again and sends that."""
+    if not _stripped_by_hooks(facts, package):
         return False
     publisher = facts.publisher(package).runner.name
     by_npm = "npm" in (publisher, facts.installer.manager.name if publisher == "changeset" else "")
-    restores = re.compile(r"pinst|clean-package|package\.json").search
-    return by_npm and any(map(restores, _commands(facts, package, "postpack")))
+    return by_npm and any(
+        run.program.name in programs_of_kind("manifest-editors")
+        or "package.json" in map(posixpath.basename, paths_named_by(run))
+        for run in _runs(facts, package, "postpack")
+    )
 
 
-def _strips_in_hook(facts: Facts, package: Package, hook: str) -> bool:
-    if not any(clue in text for text in package.scripts.values() for clue in _CLUES):
-        return False
+def _runs(facts: Facts, package: Package, script: str) -> list[Run]:
+    return facts.planner.reach(package, script).runs if script in package.scripts else []
+
+
+def _stripped_by_hooks(facts: Facts, package: Package) -> set[str]:
     early = (each for each in facts.hooks("publish", package) if each in hooks_before_packing())
-    return any(_strips(text, hook) for each in early for text in _commands(facts, package, each))
+    runs = (run for hook in early for run in _runs(facts, package, hook))
+    return {hook for run in runs for hook in _stripped_by(run.program)}
 
 
-def _strips(text: str, hook: str) -> bool:
-    if "clean-publish" in text or re.search(r"clean-package(?! restore)", text):
-        return True
-    edit = rf"""(?:pkg (?:delete|set)|\bdel\()[^&|;\n]*\bscripts(?:\.{hook}\b|(?![.\w\[]))"""
-    return bool(re.search(edit, text) or (hook != "preinstall" and _PINST_DISABLES(text)))
+def _stripped_by_procedure(facts: Facts, procedure: Procedure) -> set[str]:
+    """Return the hooks that it strips before the publisher reads the manifest."""
+    return {
+        hook
+        for run in (each.what for each in facts.releases.events_of(procedure))
+        if isinstance(run, Run)
+        and not any(step.script in hooks_before_packing() for step in run.step.chain())
+        for hook in _stripped_by(run.program)
+    }
 
 
-def _commands(facts: Facts, package: Package, script: str) -> list[str]:
-    if script not in package.scripts:
-        return []
-    return [step.command for step in facts.planner.reach(package, script).steps]
-
-
-def _release_commands(facts: Facts, package: Package) -> Iterator[str]:
-    """Of the scripts and jobs that publish, which act before the publisher reads the manifest."""
-    for owner in dict.fromkeys((package, facts.project.root or package)):
-        for name, text in owner.scripts.items():
-            is_release = re.search(r"\bpublish\b|release", f"{name} {text}")
-            if is_release and name not in hooks_before_packing():
-                yield text
-    yield from facts.remember(_commands_of_release_jobs)
-
-
-def _commands_of_release_jobs(facts: Facts) -> list[str]:
-    project = facts.project
-    jobs = pipelines_of(project).of(project.directory, holding=_CLUES, kinds=NOT_IMAGES)
-    texts = ("\n".join(run.command for run in job.runs) for job in jobs)
-    return [text for text in texts if re.search(r"publish|release|\bpack\b", text)]
+def _stripped_by(program: Program) -> Iterable[str]:
+    name, arguments = program.name, program.arguments
+    if name == "pinst":
+        return () if {"--disable", "-d"}.isdisjoint(arguments) else ("install", "postinstall")
+    if name in programs_of_kind("manifest-editors"):
+        return () if "restore" in arguments else INSTALL_HOOKS
+    if name in MANAGER_NAMES and "pkg" in arguments and not {"delete", "set"}.isdisjoint(arguments):
+        keys = [each.partition("=")[0] for each in arguments]
+    else:
+        deleted = (found for each in arguments for found in _JQ_DELETION.findall(each))
+        keys = [key.strip(" .") for found in deleted for key in found.split(",")]
+    return [hook for hook in INSTALL_HOOKS if "scripts" in keys or f"scripts.{hook}" in keys]

@@ -1,16 +1,15 @@
 """Whether the tool that packs a package leaves one of its files out, and why."""
 
-import os
 from itertools import islice
 
 from lclint.facts.installer import Installer
 from lclint.plan.releases import find_release, releases_of
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
-from lclint.project.files import relative, resolve
 from lclint.project.package import Package
 from lclint.project.packing import bun, npm, pnpm, yarn
 from lclint.project.packing.layout import Layout, read_layout
+from lclint.project.paths import relative, resolve
 from lclint.project.project import Project
 from lclint.structs import replace
 
@@ -60,8 +59,7 @@ def folder_left_out_by(packer: Manager, project: Project, package: Package, fold
     named = (*(layout.listed or ()), *taken_back, *layout.entry_points("main", "browser", "bin"))
     if any(f"{folder}/" in each and not each.endswith(f"{folder}/") for each in named):
         return ""  # it may be something that a build has yet to make
-    walk = os.walk(resolve(package.directory, folder))
-    found = (os.path.join(base, name) for base, _, names in walk for name in sorted(names))
+    found = project.files.walk(resolve(package.directory, folder))
     paths = [relative(package.directory, each) for each in islice(found, _SAMPLE)]
     causes = [left_out_by(packer, project, package, each) for each in (layout.path, *paths)]
     return causes[0] if paths and all(causes) else ""

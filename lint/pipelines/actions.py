@@ -4,13 +4,16 @@ import os
 import re
 import shlex
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
+from lclint.data import names_in, table
 from lclint.pipelines.expressions import both, command_of
 from lclint.pipelines.model import (
+    ANY_CHANGE,
     FILES,
     INSTALLED,
+    OTHER_CHECKOUT,
     UNKNOWN_WORD,
     BuildImage,
     Change,
@@ -21,7 +24,8 @@ from lclint.pipelines.model import (
 )
 from lclint.pipelines.scope import Job, Scope, on_runner
 from lclint.pipelines.values import Value
-from lclint.project.files import join
+from lclint.project.checkout import MODULES
+from lclint.project.paths import join
 from lclint.regex import Regex
 
 _OWN_REPOSITORY = Regex(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
@@ -31,14 +35,6 @@ _STORE = Regex(
 ).search
 _MAJOR = Regex(r"v?(\d{1,3})(?:\.[\w.-]*)?").fullmatch
 _COMMIT = Regex(r"[0-9a-f]{40}").fullmatch
-
-
-@cache
-def _table() -> dict[str, Any]:
-    import tomllib
-
-    with open(os.path.join(os.path.dirname(__file__), "actions.toml"), "rb") as file:
-        return tomllib.load(file)
 
 
 class ActionUse:
@@ -51,17 +47,18 @@ class ActionUse:
         self._defaults: dict[str, str] = {}
 
     def steps(self) -> Iterator[Step]:
-        name, table = self._name.lower(), _table()
+        name, known = self._name.lower(), table("actions")
         if name == "actions/checkout":
             yield from self._checkout()
         elif name in ("actions/cache", "actions/cache/restore"):
             yield from self._cache()
         elif name == "docker/build-push-action":
             yield self._image()
-        elif name in table["actions"]:
-            yield from self._known(table["actions"][name])
-        elif {name, f"{name.partition('/')[0]}/*"}.isdisjoint(table["harmless"]):
-            yield Opaque(self._uses.place, self._name, condition=self._scope.condition)
+        elif name in known["actions"]:
+            yield from self._known(known["actions"][name])
+        elif {name, f"{name.partition('/')[0]}/*"}.isdisjoint(known["harmless"]):
+            is_checkout = "checkout" in re.split(r"\W+", name)
+            yield self._changes(ANY_CHANGE | OTHER_CHECKOUT if is_checkout else ANY_CHANGE)
 
     def _input(self, name: str) -> str | None:
         if not self._inputs.get(name):
@@ -79,7 +76,7 @@ class ActionUse:
         is_own = is_own and self._input("ref") in (None, "", "main", "master")
         checkouts = self._job.checkouts
         if path != "" or not is_own or checkouts or self._input("sparse-checkout") != "":
-            yield self._changes(FILES)
+            yield self._changes(OTHER_CHECKOUT)
         if path is None:
             checkouts.setdefault(on_runner(""), False)
         else:
@@ -89,7 +86,7 @@ class ActionUse:
         paths = self._inputs["path"].text.splitlines() if "path" in self._inputs else []
         kept = [path for path in map(str.strip, paths) if path and not _STORE(path)]
         if kept:
-            only_installs = all("node_modules" in path for path in kept)
+            only_installs = all(MODULES in path.split("/") for path in kept)
             yield self._changes(INSTALLED if only_installs else FILES)
 
     def _image(self) -> BuildImage:
@@ -148,8 +145,8 @@ class ActionUse:
             yield make(self._uses.place, " ".join(self._words(run, directory)))
 
     def _words(self, run: dict[str, Any], directory: str | None) -> Iterator[str]:
-        by_lockfile = run.get("by-lockfile", {}).items() if directory else ()
-        others = (line for file, line in by_lockfile if os.path.exists(f"{directory}/{file}"))
+        by_lockfile, files = run.get("by-lockfile", {}).items(), self._job.files
+        others = (line for name, line in by_lockfile if directory and files.has(directory, name))
         yield next(others, run["command"])
         operand = self._input(run.get("operand", ""))
         if operand is None:
@@ -160,6 +157,9 @@ class ActionUse:
         for name, flag in run.get("flags", {}).items():
             if (self._input(name) or "").lower() == "true":
                 yield flag
+        for name, option in run.get("options", {}).items():
+            if self._input(name) != "":
+                yield f"{option} {UNKNOWN_WORD}"
 
     def _may_be_before(self, major: int) -> bool:
         """An action that is pinned to a commit usually has its version in a comment."""
@@ -169,3 +169,13 @@ class ActionUse:
             ref = comment[1] if comment else ""
         version = _MAJOR(ref)
         return int(version[1]) < major if version else bool(_COMMIT(self._ref))
+
+
+def runs_no_script(workflow: str) -> bool:
+    """True for a remote workflow whose name says that it only tends or scans a repository."""
+    owner, _, rest = workflow.lower().partition("/")
+    stem = os.path.splitext(rest.rpartition("/")[2])[0]
+    is_scanner = f"{owner}/{rest.partition('/')[0]}" in names_in("actions", "scanning-repositories")
+    return is_scanner or not names_in("actions", "tending-words").isdisjoint(
+        re.split(r"[\W_]+", stem)
+    )

@@ -1,5 +1,6 @@
 """Files of which we read the commands alone: other CI services, Makefiles, scripts, git hooks."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,9 +12,10 @@ from lclint.pipelines.sources import Format
 from lclint.pipelines.values import Value, fill
 from lclint.project.document import Document
 from lclint.project.entry import Span
-from lclint.project.files import resolve
+from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.regex import Regex
+from lclint.structs import replace
 
 _COMMAND_KEY = Regex(
     r"run|commands?|cmds?|bash|pwsh|powershell|ps|sh|entry|install|.*script|(?:before|after)[_:].*"
@@ -69,7 +71,12 @@ def _read_strings(document: Document, directory: str | None) -> list[Pipeline]:
 
 
 def _read_yaml(document: Document, directory: str | None) -> list[Pipeline]:
-    return _pipeline(document, _yaml_runs(Value.top(document), directory, is_command=False))
+    found = _pipeline(document, _yaml_runs(Value.top(document), directory, is_command=False))
+    # AppVeyor's machines run Windows unless the file names another image.
+    is_appveyor = os.path.basename(document.path).lstrip(".").startswith("appveyor.")
+    if is_appveyor and not re.search(r"(?i)\b(?:ubuntu|macos)", document.text):
+        return [replace(each, systems=frozenset({"windows"})) for each in found]
+    return found
 
 
 def _pipeline(document: Document, runs: Iterator[Run]) -> list[Pipeline]:

@@ -1,20 +1,20 @@
 """Which folder a Dockerfile is built from, and with which arguments."""
 
-import glob
 import os
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
+from lclint.data import programs_of_kind
 from lclint.pipelines.model import BuildImage, Pipeline, Run
-from lclint.project.files import Files, ancestors, is_within, join, parent, resolve
+from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES, strings
+from lclint.project.paths import ancestors, is_within, join, parent, resolve
 from lclint.project.place import Place
-from lclint.project.source import read_text
 from lclint.shell.actions import ChangeDirectory, Program
 from lclint.shell.analysis import analyse
 
-_BUILDERS = ("docker", "podman", "buildah", "depot")
 _SWITCHES = ("--push", "--load", "--pull", "--no-cache", "--rm", "--force-rm", "-q", "--quiet")
 _USUAL_PARENTS = (".", "apps", "packages", "services")
 
@@ -30,23 +30,25 @@ def builds_of(files: Files, path: str, top: str, others: Iterable[Pipeline]) -> 
     for step in (step for pipeline in others for step in pipeline.steps):
         if isinstance(step, BuildImage):
             found.append(step)
-        elif isinstance(step, Run) and any(name in step.command for name in _BUILDERS):
+        elif isinstance(step, Run):
             found += _command_builds(step)
     return [each for each in found if each.dockerfile == path]
 
 
-def choose_context(path: str, top: str, builds: list[BuildImage], sources: list[str]) -> Context:
+def choose_context(
+    files: Files, path: str, top: str, builds: list[BuildImage], sources: list[str]
+) -> Context:
     """`sources` is all that the Dockerfile copies from its context."""
     if stated := next((each.context for each in builds if each.context), None):
         return Context(stated)
-    own = parent(path)
+    own, has_manifest = parent(path), partial(files.has_any, names=MANIFEST_NAMES)
     # Dockerfile.web is often built from the folder `web`.
     hints = set(re.split(r"[._-]", os.path.basename(path))) - {""}
     named = [resolve(top, f"{base}/{hint}") for base in _USUAL_PARENTS for hint in sorted(hints)]
-    folders = list(dict.fromkeys([*_folders(path, top), *filter(_has_manifest, named)]))
-    scores = {each: sum(_holds(each, source) for source in sources) for each in folders}
+    folders = list(dict.fromkeys([*_folders(path, top), *filter(has_manifest, named)]))
+    scores = {each: sum(_holds(files, each, source) for source in sources) for each in folders}
     best = [each for each in folders if scores[each] == max(scores.values())]
-    best = [each for each in best if _has_manifest(each)] or best
+    best = [each for each in best if has_manifest(each)] or best
     if len(best) > 1 and (best[0] != own or not set(best).isdisjoint(named)):
         return Context(None)
     is_telling = any(not re.fullmatch(r"[./]*(package.*|.*lock.*|\.npmrc)?", s) for s in sources)
@@ -57,20 +59,15 @@ def _folders(path: str, top: str) -> list[str]:
     return [each for each in ancestors(parent(path)) if is_within(top, each)] or [parent(path)]
 
 
-def _has_manifest(folder: str) -> bool:
-    return any(os.path.isfile(join(folder, name)) for name in MANIFEST_NAMES)
-
-
-def _holds(folder: str, source: str) -> bool:
+def _holds(files: Files, folder: str, source: str) -> bool:
     pattern = source.lstrip("/").replace("\0", "") or "."
-    return next(glob.iglob(pattern, root_dir=folder, include_hidden=True), None) is not None
+    return any(files.glob(folder, pattern))
 
 
 def _compose_builds(files: Files, folder: str) -> Iterator[BuildImage]:
-    for name in sorted(glob.glob("*compose*.y*ml", root_dir=folder)):
-        document = "build" in read_text(join(folder, name)) and files.document(folder, name)
-        services = document.get("services") if document else None
-        if not document or not isinstance(services, dict):
+    for document in map(files.document_at, files.glob(folder, "*compose*.y*ml")):
+        services = document.get("services")
+        if not isinstance(services, dict):
             continue
         for service in services:
             build = document.get("services", service, "build")
@@ -92,7 +89,11 @@ def _command_builds(step: Run) -> Iterator[BuildImage]:
     for action in analyse(step.command).all_actions():
         if isinstance(action, ChangeDirectory):
             directory = resolve(directory, action.path) if directory and action.path else None
-        elif isinstance(action, Program) and action.name in _BUILDERS and directory:
+        elif (
+            isinstance(action, Program)
+            and action.name in programs_of_kind("image-builders")
+            and directory
+        ):
             arguments = action.arguments
             if "build" in arguments[:2]:
                 yield _build(step.place, directory, arguments[arguments.index("build") + 1 :])

@@ -9,12 +9,13 @@ from lclint.pipelines.docker_images import SYSTEM_PATH, base_image
 from lclint.pipelines.docker_stage import Stage
 from lclint.pipelines.docker_steps import StageReader
 from lclint.pipelines.docker_syntax import Instruction, expand, instructions, words
-from lclint.pipelines.model import Copy, Opaque, Pipeline, Run, Setup, System
-from lclint.pipelines.setups import setups_in
+from lclint.pipelines.model import Copy, Opaque, Pipeline, Run, System
+from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.project.document import Document
-from lclint.project.files import Files, join
+from lclint.project.files import Files
+from lclint.project.paths import join
 from lclint.project.place import Place
-from lclint.project.source import ReadError, read_text, too_large
+from lclint.project.source import ReadError, too_large
 from lclint.structs import replace
 
 MOST_STAGES = 100
@@ -42,8 +43,8 @@ def read_dockerfile(
         head.read(instruction)
     readers: dict[str, StageReader] = {}
     drafts = [_draft(str(i), each, head, readers) for i, each in enumerate(sections[1:])]
-    context = choose_context(document.path, top, builds, _context_sources(drafts))
-    ignored = _ignored(document.path, context.directory)
+    context = choose_context(files, document.path, top, builds, _context_sources(drafts))
+    ignored = _ignored(files, document.path, context.directory)
     stages: list[Pipeline] = []
     by_name: dict[str, Stage] = {}
     for index, draft in enumerate(drafts):
@@ -81,7 +82,7 @@ def _draft(
     else:
         environment: dict[str, str | None] = {"PATH": SYSTEM_PATH}
         reader = StageReader(head.document, base.directory, environment, head.arguments, head.given)
-        setups = [Setup(base.tool, base.version, place)] if base.tool else []
+        setups = setups_of_image(image, place)
     for instruction in section[1:]:
         reader.read(instruction)
     setups += [each for step in reader.steps if isinstance(step, Run) for each in setups_in(step)]
@@ -112,9 +113,9 @@ def _context_sources(stages: list[Stage]) -> list[str]:
     return list(dict.fromkeys(source for each in copies for source in each.sources or ()))
 
 
-def _ignored(path: str, context: str | None) -> DockerIgnore:
+def _ignored(files: Files, path: str, context: str | None) -> DockerIgnore:
     """A list named after the Dockerfile takes the place of the context's."""
-    own = read_text(f"{path}.dockerignore", limits.HINT_BYTES)
+    own = files.text(f"{path}.dockerignore")
     if not own and context:
-        own = read_text(join(context, ".dockerignore"), limits.HINT_BYTES)
+        own = files.text(join(context, ".dockerignore"))
     return DockerIgnore(own.splitlines())

@@ -9,9 +9,9 @@ from lclint.pipelines.matrix import Combination, combinations, system_of
 from lclint.pipelines.model import FILES, INSTALLED, Opaque, Pipeline, Run
 from lclint.pipelines.reading import Reading
 from lclint.pipelines.scope import Job, Scope
-from lclint.pipelines.setups import setups_in
+from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.pipelines.values import Value
-from lclint.project.files import join
+from lclint.project.paths import join
 from lclint.project.source import ReadError
 from lclint.regex import Regex
 from lclint.structs import replace
@@ -25,10 +25,15 @@ _MATRIX_KEY = Regex(r"matrix(?:\.[\w-]+)+")
 def read_workflow(reading: Reading, workflow: Value) -> list[Pipeline]:
     scope = replace(_START, within=(workflow.document.path,))
     try:
-        return list(_jobs(reading, workflow, scope))
+        jobs = list(_jobs(reading, workflow, scope))
     except ReadError:
         reading.again_without_variants()
-        return list(_jobs(reading, workflow, scope))
+        jobs = list(_jobs(reading, workflow, scope))
+    triggers = workflow.get("on")
+    events = list(triggers.members()) or [each.text for each in triggers.items()]
+    return (
+        [replace(job, is_only_called=True) for job in jobs] if events == ["workflow_call"] else jobs
+    )
 
 
 def _jobs(reading: Reading, workflow: Value, scope: Scope) -> Iterator[Pipeline]:
@@ -93,7 +98,9 @@ def _job(reading: Reading, name: str, job: Value, scope: Scope) -> Iterator[Pipe
     labels = " ".join(scope.text(each) or "" for each in runs_on.items())
     system = system_of(labels)
     scope = scope.knowing({"runner.os": system and _RUNNER_NAMES[system]}).under(job)
-    read = Job(reading.top)
+    container = job.get("container", "image") or job.get("container")
+    image = scope.text(container) or ""
+    read = Job(reading.files, reading.top, setups=setups_of_image(image, container.place))
     # It may have any tool installed, and the files that an earlier job left.
     if "self-hosted" in labels or (labels and not system):
         changes = FILES if needs else INSTALLED
@@ -104,14 +111,14 @@ def _job(reading: Reading, name: str, job: Value, scope: Scope) -> Iterator[Pipe
         steps=tuple(read.steps),
         setups=tuple(read.setups),
         systems=frozenset([system] if system else ()),
-        image=scope.text(job.get("container", "image") or job.get("container")) or "",
+        image=image,
     )
 
 
 def _called(reading: Reading, caller: Pipeline, job: Value, scope: Scope) -> Iterator[Pipeline]:
     """The jobs of a reusable workflow, each named as GitHub shows it."""
     uses = job.get("uses")
-    path = Job(reading.top).folder(uses.text) if uses.text.startswith("./") else None
+    path = Job(reading.files, reading.top).folder(uses.text) if uses.text.startswith("./") else None
     workflow = reading.nested(path, scope.within) if path else None
     if workflow is None:
         step = Opaque(uses.place, uses.text.partition("@")[0], is_workflow=True)

@@ -11,6 +11,7 @@ from lclint.pipelines.matrix import system_of
 from lclint.pipelines.model import (
     FILES,
     INSTALLED,
+    OTHER_CHECKOUT,
     UNKNOWN_WORD,
     Environment,
     Opaque,
@@ -20,11 +21,17 @@ from lclint.pipelines.model import (
 )
 from lclint.pipelines.reading import Reading
 from lclint.pipelines.secrets import is_secret_name
-from lclint.pipelines.setups import setups_in
+from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.pipelines.values import Value, fill
+from lclint.project.checkout import MODULES
 from lclint.regex import Regex
 
 _STAGES = ("build", "test", "deploy")
+_CONDITIONS = {
+    "rules": "its `rules` allow it",
+    "only": "its `only` matches",
+    "except": "its `except` does not match",
+}
 _VARIABLE = Regex(r"\$\[\[[^\]\n]{0,200}\]\]|\$\{(\w+)\}|\$(\w+)")
 _STORE = Regex(r"\.npm\b|pnpm.?store|\.yarn[/-]cache|\.cache\b").search
 
@@ -73,16 +80,19 @@ class _Reader:
         image = text(mapping(job.get("image")).get("name", job.get("image")))
         image = _VARIABLE.sub(lambda match: known.get(match[1] or match[2]) or "$", image)
         system = system_of(" ".join(each.text for each in items(job.get("tags"))))
+        place = self._settings.places[name].place
+        setups = setups_of_image(image, place)
+        setups += [each for step in steps if isinstance(step, Run) for each in setups_in(step)]
         return Pipeline(
             "gitlab",
             name,
-            self._settings.places[name].place,
+            place,
             tuple(steps),
             variant,
             frozenset([system] if system else ["linux"] if image else ()),
-            tuple(each for step in steps if isinstance(step, Run) for each in setups_in(step)),
+            tuple(setups),
             needs=self._needs(name),
-            condition=next((f"its `{k}`" for k in ("rules", "only", "except") if k in job), ""),
+            condition=next((text for key, text in _CONDITIONS.items() if key in job), ""),
             image="" if "$" in image else image,
         )
 
@@ -100,7 +110,7 @@ class _Reader:
         elif self._settings.unread:
             yield Opaque(self._settings.unread.place, "an included file")
         if variables.get("GIT_STRATEGY") in ("none", "empty"):
-            yield Opaque(place, "a job with no checkout", FILES)
+            yield Opaque(place, "a job with no checkout", OTHER_CHECKOUT)
         givers = self._needs(name)
         if "dependencies" in job:
             givers = tuple(each.text for each in items(job["dependencies"]))
@@ -110,7 +120,7 @@ class _Reader:
         paths = items(mapping(cache).get("paths"))
         paths += [path for each in items(cache) for path in (each.get("paths") or each).items()]
         if "untracked" in mapping(cache) or not all(_STORE(each.text) for each in paths):
-            only_installs = paths and all("node_modules" in each.text for each in paths)
+            only_installs = paths and all(MODULES in each.text.split("/") for each in paths)
             yield Opaque(place, "the cache", INSTALLED if only_installs else FILES)
 
     def _may_leave_files(self, name: str) -> bool:

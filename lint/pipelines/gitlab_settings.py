@@ -1,11 +1,9 @@
 """A GitLab CI file with its `include`, `extends`, `default` and `!reference` worked in."""
 
-import glob
-
 from lclint import limits
 from lclint.pipelines.reading import Reading
 from lclint.pipelines.values import Value
-from lclint.project.files import resolve
+from lclint.project.paths import resolve
 
 # Mappings are merged key by key, so each leaf keeps its own place.
 Merged = dict[str, "Merged | Value"]
@@ -80,7 +78,7 @@ class Settings:
             path = resolve(self._reading.top, written.lstrip("/"))
             paths = [path]
             if "*" in written and ".." not in written and "**" not in written:
-                paths = sorted(glob.glob(glob.escape(path).replace("[*]", "*")))
+                paths = list(self._reading.files.glob(self._reading.top, written.lstrip("/")))
             for one in paths[: limits.PIPELINE_FILES]:
                 self._reading.spend()
                 if one in self._reading.sources:  # GitLab takes a file in once

@@ -15,12 +15,13 @@ from lclint.structs import Struct, field, replace
 # "commands" is a file whose order of events we do not follow, such as a Makefile or a git hook.
 Kind = Literal["github", "gitlab", "dockerfile", "commands"]
 System = Literal["linux", "macos", "windows"]
-Change = Literal["files", "installed", "environment"]
+Change = Literal["files", "installed", "environment", "manifests"]
 Environment = Mapping[str, str | None]
 Locator = Callable[[Span], Place | None]
 
 ANY_CHANGE: frozenset[Change] = frozenset({"files", "installed", "environment"})
 FILES: frozenset[Change] = frozenset({"files", "installed"})
+OTHER_CHECKOUT: frozenset[Change] = FILES | {"manifests"}
 INSTALLED: frozenset[Change] = frozenset({"installed"})
 # What a command holds in place of `${{ }}`: to a shell, one computed word.
 UNKNOWN_WORD = "${UNKNOWN}"
@@ -30,7 +31,7 @@ class Setup(Struct, frozen=True):
     """A tool that the pipeline puts on the PATH. A matrix gives one for each version."""
 
     tool: str  # node, npm, yarn, pnpm, bun or corepack
-    version: str  # as written, such as `22`, `9.x` or `lts/*`; empty where it is not given
+    version: str  # such as `22`, `9.x`, `lts/*` or `latest`; empty where it is not known
     place: Place
 
 
@@ -111,6 +112,8 @@ class Pipeline(Struct, eq=False):
     image: str = ""  # the image that it starts from, where that is no stage of the same file
     parent: "Pipeline | None" = None  # the stage that it starts from
     context: str | None = None  # the folder that a `Copy` reads from
+    # A reusable workflow's job runs in its caller's checkout. A caller here has its own copy of it.
+    is_only_called: bool = False
 
     @property
     def document(self) -> Document:

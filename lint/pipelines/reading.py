@@ -5,7 +5,8 @@ import os
 from lclint import limits
 from lclint.pipelines.model import Environment
 from lclint.pipelines.values import Value
-from lclint.project.files import Files, is_within
+from lclint.project.files import Files
+from lclint.project.paths import is_within
 from lclint.project.source import ReadError, Source
 
 

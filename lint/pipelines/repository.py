@@ -1,27 +1,25 @@
 """All pipelines of a repository. A file is parsed when it is first asked for, and once in a run."""
 
 import os
-from collections.abc import Callable, Iterable
-from functools import cache, partial
-from weakref import WeakKeyDictionary, proxy
+from functools import partial
 
 from lclint import limits
+from lclint.data import programs_of_kind
 from lclint.pipelines.model import Kind, Pipeline
 from lclint.pipelines.reading import Reading, source_of
 from lclint.pipelines.sources import Format, format_of, home_of, paths_in
 from lclint.pipelines.values import Value
+from lclint.project.checkout import checkout_of
 from lclint.project.document import Document
-from lclint.project.files import Files, is_within, repository_root, resolve
+from lclint.project.files import Files
+from lclint.project.paths import is_within
 from lclint.project.project import Project
 from lclint.project.source import ReadError, Source, too_large
-from lclint.regex import Regex
+from lclint.shell.words import may_start
 from lclint.structs import Struct
 
-NOT_IMAGES: tuple[Kind, ...] = ("github", "gitlab", "commands")
-
-_IMAGE_BUILDERS = ("docker", "podman", "buildah", "depot")
-_LOCAL_USE = Regex(r"""uses["']?:\s*["']?(\./[^\s"',}]*)""")
-_PROSE = Regex(r"(?m)^[ \t]*+(?:- +)?(?:#|name:|description:|if:)[^\r\n]*")
+JOBS: tuple[Kind, ...] = ("github", "gitlab")
+WITH_STATE: tuple[Kind, ...] = (*JOBS, "dockerfile")
 _YAML_FORMATS = ("github", "gitlab", "yaml", "compose")
 _KINDS: dict[Format, Kind] = {"github": "github", "gitlab": "gitlab", "dockerfile": "dockerfile"}
 
@@ -36,38 +34,25 @@ class Pipelines:
     def __init__(self, files: Files, top: str) -> None:
         self.files = files
         self.top = top
-        self._paths: dict[str, list[str]] = {}
         self._read: dict[tuple[str, Format], list[_Read]] = {}  # one for each text it has had
-        self._without_prose = cache(partial(_PROSE.sub, ""))
 
     def paths(self, *folders: str) -> list[str]:
-        """The files of the repository's top, and of the folders."""
+        """Return the files of the repository's top, and those of the folders."""
+        ask = partial(self.files.lasting.ask, paths_in, self.files)
         wanted = dict.fromkeys((self.top, *folders))
-        for folder in wanted:
-            if folder not in self._paths:
-                self._paths[folder] = list(paths_in(self.files, folder, is_top=folder == self.top))
-        return list(dict.fromkeys(path for folder in wanted for path in self._paths[folder]))
+        return list(dict.fromkeys(path for each in wanted for path in ask(each, each == self.top)))
 
-    def of(
-        self,
-        *folders: str,
-        holding: Iterable[str] = (),
-        kinds: Iterable[Kind] = (),
-        only_if: Callable[[str], bool] = bool,
-    ) -> list[Pipeline]:
-        """With `holding`, only of files that have one of the words, or take in one that has.
+    def of(self, *folders: str, kinds: tuple[Kind, ...]) -> list[Pipeline]:
+        """Return the pipelines of these kinds in the repository's top and in the folders."""
+        paths = (path for path in self.paths(*folders) if kind_of(path) in kinds)
+        return [pipeline for path in paths for pipeline in self.read(path)]
 
-        `only_if` is a closer test of such a file's text.
-        """
-        words, wanted = tuple(holding), tuple(kinds)
-        holds = partial(self.files.memo.ask, Pipelines._holds, self)
-        return [
-            pipeline
-            for path in self.paths(*folders)
-            if (not wanted or kind_of(path) in wanted)
-            and (not words or holds(path, words, only_if))
-            for pipeline in self.read(path)
-        ]
+    def _image_builders(self) -> list[Pipeline]:
+        """Return the jobs and the files of commands that may build a Dockerfile."""
+        builders = programs_of_kind("image-builders")
+        others = (path for path in self.paths() if kind_of(path) == "commands")
+        paths = (path for path in others if may_start(self.text(path), builders))
+        return [*self.of(kinds=JOBS), *(each for path in paths for each in self.read(path))]
 
     def read(self, path: str) -> list[Pipeline]:
         """None of a file that cannot be read: `problem` says why."""
@@ -90,26 +75,6 @@ class Pipelines:
     def text(self, path: str) -> str:
         source = source_of(self.files, path) if is_within(self.top, path) else None
         return source.text if source else ""
-
-    def _holds(self, path: str, words: tuple[str, ...], only_if: Callable[[str], bool]) -> bool:
-        kind, pending = kind_of(path), [path]
-        for each in pending:
-            text = self.text(each)
-            if any(word in text for word in words):
-                if kind == "github":
-                    text = self._without_prose(text)
-                if (kind != "github" or any(word in text for word in words)) and only_if(text):
-                    return True
-            if kind == "gitlab" and "include" in text:
-                return True
-            for used in _LOCAL_USE.findall(text) if kind == "github" and "./" in text else ():
-                ends = (
-                    ("",) if used.endswith((".yml", ".yaml")) else ("/action.yml", "/action.yaml")
-                )
-                named = (resolve(self.top, used + end) for end in ends)
-                if len(pending) < limits.PIPELINE_FILES:
-                    pending += [one for one in named if one not in pending]
-        return False
 
     def _result(self, path: str, file_format: Format | None) -> _Read:
         if file_format is None:
@@ -147,14 +112,10 @@ class Pipelines:
         if file_format == "dockerfile":
             from lclint.pipelines.dockerfile import read_dockerfile
 
-            builders = partial(self.of, holding=_IMAGE_BUILDERS, kinds=NOT_IMAGES)
-            return read_dockerfile(self.files, document, self.top, builders)
+            return read_dockerfile(self.files, document, self.top, self._image_builders)
         from lclint.pipelines.commands import READERS
 
         return READERS[file_format](document, home_of(path))
-
-
-_BY_RUN: WeakKeyDictionary[Files, dict[str, Pipelines]] = WeakKeyDictionary()
 
 
 def pipelines_of(project: Project) -> Pipelines:
@@ -162,17 +123,17 @@ def pipelines_of(project: Project) -> Pipelines:
 
 
 def pipelines_at(files: Files, directory: str) -> Pipelines:
-    """Outside a git checkout, the folder itself counts as the repository."""
-    known = _BY_RUN.setdefault(files, {})
-    if directory not in known:
-        top = repository_root(directory) or directory
-        # The proxy lets a run's files go when the run ends.
-        known[directory] = known.setdefault(top, Pipelines(proxy(files), top))
-    return known[directory]
+    """Return the pipelines of the checkout that a folder lies in."""
+    known, top = files.lasting.ask(_by_top), checkout_of(files, directory).top
+    return known.setdefault(top, Pipelines(files, top))
+
+
+def _by_top() -> dict[str, Pipelines]:
+    return {}
 
 
 def unreadable_pipelines(files: Files) -> dict[str, ReadError]:
-    repositories = set(_BY_RUN.get(files, {}).values())
+    repositories = files.lasting.ask(_by_top).values()
     return {path: error for each in repositories for path, error in each.problems().items()}
 
 

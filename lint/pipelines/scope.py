@@ -6,13 +6,15 @@ from collections.abc import Mapping
 from lclint.pipelines.expressions import WORKSPACE, Context, text_of
 from lclint.pipelines.model import Environment, Setup, Step
 from lclint.pipelines.values import Value
-from lclint.project.files import is_within, resolve
+from lclint.project.files import Files
+from lclint.project.paths import is_within, resolve
 from lclint.structs import Struct, field, replace
 
 
 class Job(Struct):
     """What has been read of a job so far."""
 
+    files: Files
     top: str
     steps: list[Step] = field(default_factory=list)
     setups: list[Setup] = field(default_factory=list)

@@ -1,26 +1,34 @@
-"""The managers that a pipeline's own commands put on the PATH."""
+"""The tools that a pipeline's image and commands put on the PATH."""
 
 from collections.abc import Iterator
 
+from lclint.pipelines.docker_images import base_image
 from lclint.pipelines.model import Run, Setup
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import split_spec
+from lclint.project.place import Place
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import analyse
 
-_MANAGERS = ("npm", "yarn", "pnpm", "bun")
+
+def setups_of_image(reference: str, place: Place) -> list[Setup]:
+    image = base_image(reference)
+    return [Setup(image.tool, image.version, place)] if image.tool else []
 
 
 def setups_in(step: Run) -> Iterator[Setup]:
-    """Such as `npm install -g pnpm@10` and `corepack prepare pnpm@10 --activate`."""
-    if "corepack" not in step.command and " -g" not in step.command.replace("--g", "-g"):
-        return
+    """Yield the set-ups of commands such as `npm install -g pnpm@10` and `corepack enable`."""
     for action in analyse(step.command).all_actions():
         is_global = isinstance(action, Request) and action.is_global and action.verb == "add"
         is_corepack = isinstance(action, Program) and action.name == "corepack"
         if not isinstance(action, Request | Program) or not (is_global or is_corepack):
             continue
+        if is_corepack and action.arguments[:1] == ("enable",):
+            yield Setup("corepack", "", step.place_of(action.span))
         for tool, version in map(split_spec, action.arguments):
-            if tool in _MANAGERS and (version or is_global):
+            if tool in MANAGER_NAMES and (version or is_global):
                 if version.startswith("$"):
                     version = step.environment.get(version.strip("${}")) or ""
+                elif not version:
+                    version = "latest"
                 yield Setup(tool, version, step.place_of(action.span))

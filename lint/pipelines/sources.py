@@ -1,13 +1,13 @@
 """Which files hold pipelines, told from their paths alone."""
 
 import os
-from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import Literal
 
 from lclint import limits
-from lclint.project.files import Files, join, resolve
+from lclint.project.files import Files
+from lclint.project.paths import join, resolve
 from lclint.regex import Regex
 
 Format = Literal[
@@ -63,29 +63,24 @@ def home_of(path: str) -> str:
     return resolve(folder, "../" * len(each.split("/"))) if (each := next(holders, "")) else folder
 
 
-def paths_in(files: Files, directory: str, *, is_top: bool) -> Iterator[str]:
+def paths_in(files: Files, directory: str, is_top: bool) -> list[str]:
     """A CI service reads its files at the top of the repository alone."""
-    names = files.listed(directory) or _names_in(directory)
+    names = files.children(directory)
     listings = [(directory, sorted(names))]
     for folder in _FOLDERS:
         if folder.partition("/")[0] in names:
             inside = resolve(directory, folder)
-            listings.append((inside, sorted(_names_in(inside))))
+            listings.append((inside, sorted(files.children(inside))))
     for folder in filter(names.__contains__, _IMAGE_FOLDERS):
         inside = join(directory, folder)
-        below = (join(inside, name) for name in sorted(_names_in(inside)) if "." not in name)
+        below = (join(inside, name) for name in sorted(files.children(inside)) if "." not in name)
         for each in (inside, *islice(below, limits.PIPELINE_FILES)):
             listings.append(
-                (each, sorted(n for n in _names_in(each) if format_of(n) == "dockerfile"))
+                (each, sorted(n for n in files.children(each) if format_of(n) == "dockerfile"))
             )
+    found = []
     for folder, listed in listings:
         paths = (join(folder, name) for name in listed)
         unwanted = (None,) if is_top else (None, "github", "gitlab")
-        yield from [p for p in paths if format_of(p) not in unwanted][: limits.PIPELINE_FILES]
-
-
-def _names_in(directory: str) -> tuple[str, ...]:
-    try:
-        return tuple(os.listdir(directory))
-    except OSError:
-        return ()
+        found += [p for p in paths if format_of(p) not in unwanted][: limits.PIPELINE_FILES]
+    return found

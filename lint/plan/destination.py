@@ -1,11 +1,9 @@
 """The package in which a call from a script takes effect."""
 
-import os
-
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import is_tarball
-from lclint.project.files import relative, resolve
 from lclint.project.package import Package
+from lclint.project.paths import relative, resolve
 from lclint.shell.actions import Request
 from lclint.structs import Struct
 
@@ -38,7 +36,9 @@ def find_destination(
     package = project.files.package(directory)
     if package or directory == project.directory:
         return Destination(resolver.at(directory), package, directory)
-    if is_output(relative(project.directory, directory)) or not _looks_up(request, directory):
+    if is_output(relative(project.directory, directory)) or not _looks_up(
+        resolver, request, directory
+    ):
         return None
     _, above = resolver.projects.nearest(directory) or (None, None)
     if above is None:
@@ -51,11 +51,8 @@ def is_output(path: str) -> bool:
     return not _OUTPUT_FOLDERS.isdisjoint(path.split("/"))
 
 
-def _looks_up(request: Request, directory: str) -> bool:
+def _looks_up(resolver: Resolver, request: Request, directory: str) -> bool:
     """Whether the manager, finding no manifest in the folder, takes the nearest above it."""
     if request.verb in ("pack", "publish") or (request.directory and request.runner != "yarn"):
         return False
-    try:
-        return bool(os.listdir(directory))  # an empty folder may be a submodule
-    except (OSError, ValueError):
-        return False
+    return bool(resolver.project.files.children(directory))  # an empty one may be a submodule

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from lclint.project.files import resolve
-from lclint.shell.actions import ChangeDirectory, Exit
+from lclint.pipelines.model import Environment
+from lclint.project.paths import resolve
+from lclint.shell.actions import ChangeDirectory, Exit, Program
 from lclint.shell.analysis import Action, Analysis
-from lclint.shell.syntax import Command, Group, Sequence
-from lclint.structs import Struct, replace
+from lclint.shell.syntax import Assignments, Command, Group, Sequence
+from lclint.structs import Struct, field, replace
 
 Status = bool | None  # None: it may go either way
 _STATUS_NEEDED = {"&&": True, "||": False}
@@ -16,6 +17,7 @@ class Shell(Struct):
     """One shell process."""
 
     directory: str | None
+    environment: Environment = field(default_factory=dict)  # it is replaced, and never changed
     is_conditional: bool = False
     is_tolerated: bool = False
     has_exited: bool = False
@@ -79,25 +81,44 @@ class Flow:
             self._command(node, shell)
         elif node.kind == "braces":
             self._sequence(node.body, shell)
-        elif node.kind == "branch":
-            inside = shell.copy(is_conditional=True)
-            for link in node.body:
-                self._node(link.node, inside)
-                shell.may_have_exited |= inside.has_exited
-                inside.has_exited = False
-            shell.status = True
-            if inside.directory != shell.directory:
-                shell.directory = None
+        elif node.kind in ("branch", "function"):
+            self._branch(node, shell)
         else:
             inside = shell.copy()
             self._sequence(node.body, inside)
             is_negated = node.kind == "negation" and inside.status is not None
             shell.status = not inside.status if is_negated else inside.status
 
+    def _branch(self, group: Group, shell: Shell) -> None:
+        inside = shell.copy(is_conditional=True)
+        if group.kind == "function" and self._changes_folder_after(group):
+            inside.directory = None  # it runs wherever its caller is by then
+        start = inside.directory
+        for link in group.body:
+            self._node(link.node, inside)
+            shell.may_have_exited |= inside.has_exited
+            inside.has_exited = False
+        shell.status, shell.environment = True, inside.environment
+        if inside.directory != start:
+            shell.directory = None
+
+    def _changes_folder_after(self, group: Group) -> bool:
+        later = (c for c in self._analysis.script.commands if c.span.start >= group.span.end)
+        actions = (action for command in later for action in self._analysis.actions(command))
+        return any(isinstance(each, ChangeDirectory) for each in actions)
+
     def _command(self, command: Command, shell: Shell) -> None:
         for substitution in command.substitutions:
             self._sequence(substitution, shell.copy(is_tolerated=True))
+        self.run_command(command, shell)
+
+    def run_command(self, command: Command, shell: Shell) -> Status:
+        """Run one command's own actions, without the substitutions in its words."""
         before, shell.status = shell.status, True
+        outer = shell.environment
+        if not command.words:  # this reaches other programs only if the variable is exported
+            outer = _with(outer, command.assignments, are_known=False)
+        shell.environment = _with(outer, command.assignments)
         for action in self._analysis.actions(command):
             if isinstance(action, ChangeDirectory):
                 is_known = shell.directory is not None and action.path is not None
@@ -109,8 +130,22 @@ class Flow:
                 shell.status = before if action.succeeds is None else action.succeeds
             else:
                 shell.status = self._perform(action, command, shell)
+                if isinstance(action, Program) and action.is_wrapper:
+                    shell.environment = _with(shell.environment, action.assignments)
+                elif isinstance(action, Program):
+                    outer = _with(outer, action.assignments, are_known=not shell.is_conditional)
                 if shell.status is False and not self._every_branch:
-                    return
+                    break
+        shell.environment = outer
+        return shell.status
+
+
+def _with(
+    environment: Environment, assignments: Assignments, *, are_known: bool = True
+) -> Environment:
+    if not assignments:
+        return environment
+    return {**environment, **{name: value if are_known else None for name, value in assignments}}
 
 
 def _last_fallback(links: Sequence) -> int:

@@ -14,8 +14,8 @@ from lclint.plan.schedule import Hook, Job, Runner
 from lclint.plan.tool_requests import tool_requests
 from lclint.plan.trace import Call, Plan, Run, Step
 from lclint.plan.watcher import Watcher
-from lclint.project.files import resolve
 from lclint.project.package import Package, strings
+from lclint.project.paths import resolve
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.manager_commands import is_built_in
@@ -45,7 +45,8 @@ class Walk(Protocol):
 
 
 class Interpreter:
-    def __init__(self, walker: Walk, step: Step, resolver: Resolver) -> None:
+    def __init__(self, walker: Walk, step: Step, resolver: Resolver, entered: str = "") -> None:
+        self._entered = entered  # a `--prefix` that the caller has resolved
         self._walker = walker
         self._step = step
         self._caller = step if step.script else None  # a pipeline's command is no script
@@ -53,6 +54,24 @@ class Interpreter:
 
     def run(self, analysis: Analysis, shell: Shell) -> Status:
         return Flow(analysis, self._perform, every_branch=self._walker.every_branch).run(shell)
+
+    def run_command(self, analysis: Analysis, command: Command, shell: Shell) -> Status:
+        flow = Flow(analysis, self._perform, every_branch=self._walker.every_branch)
+        return flow.run_command(command, shell)
+
+    def _call(
+        self, request: Request, runner: Runner, shell: Shell, *, is_certain: bool = True
+    ) -> Call:
+        is_conditional = shell.is_conditional or not is_certain
+        return Call(
+            request,
+            runner,
+            self._caller,
+            is_conditional,
+            shell.is_tolerated,
+            shell.directory,
+            shell.environment,
+        )
 
     def _perform(self, action: Action, command: Command, shell: Shell) -> Status:
         if isinstance(action, Request):
@@ -62,9 +81,16 @@ class Interpreter:
             is_conditional = shell.is_conditional or step.is_conditional
             is_tolerated = shell.is_tolerated or step.is_tolerated
             run = Run(
-                action, step, shell.directory, is_conditional, is_tolerated, command.writes_file
+                action,
+                step,
+                shell.directory,
+                is_conditional,
+                is_tolerated,
+                command.redirects,
+                shell.environment,
             )
             self._walker.plan.runs.append(run)
+            self._walker.plan.events.append(run)
             watched = self._walker.watcher.program(run)
             if watched is False:
                 return False
@@ -100,8 +126,8 @@ class Interpreter:
             package = resolver.project.files.package(resolve(step.package.directory, folder))
             if package is None or (package.directory, script) in walker.wired:
                 continue
-            call = Call(Request("run", script), step.runner, step, shell.is_conditional)
-            job = resolver.job(call.request, step.runner, package)
+            call = replace(self._call(Request("run", script), step.runner, shell), caller=step)
+            job = resolver.job(call.request, step.runner, package, environment=shell.environment)
             hook = Hook(package, script, "", default="wireit", is_target=True)
             if walker.start(call, step.runner, job, hook, resolver) is False:
                 return False
@@ -116,28 +142,29 @@ class Interpreter:
         step, resolver = self._step, self._resolver
         runner = resolver.runner(request.runner, step.runner)
         request = runner.understand(request)
+        if self._entered and request.directory == self._entered:
+            request = replace(request, directory="")
         is_script_too = request.built_in in step.package.scripts
         if is_script_too and request.built_in != step.script and resolver.prefers_script(request):
             request = replace(request, verb="run", script=request.built_in, built_in="")
         caller = self._caller
-        self._walker.watcher.request(
-            Call(request, runner, caller, shell.is_conditional, shell.is_tolerated), shell
-        )
+        if any(_is_if_present(*each) for each in shell.environment.items()):
+            request = replace(request, if_present=True)
+        self._walker.watcher.request(self._call(request, runner, shell))
         where = self._destination(request, shell)
         is_certain = request.is_certain and selection.is_certain(request.selection)
         is_certain &= not self._has_doubts(request)
         is_certain &= not (where and where.is_above and self._may_have_written_files())
-        is_conditional = shell.is_conditional or not is_certain
         is_computed = not request.is_certain and (request.verb in SCRIPT_VERBS or request.selection)
         if where is None or request.verb == "other" or is_computed:
-            self._walker.plan.calls.append(Call(request, runner, caller, is_conditional))
+            self._walker.plan.add_call(self._call(request, runner, shell, is_certain=is_certain))
             # npm does not take a script's name for a command.
             return not (is_script_too and request.runner == "npm") or is_built_in(
                 "npm", request.built_in
             )
         name = "" if caller and step.runner.takes_over(request) else request.runner
         runner = where.resolver.runner(name, step.runner, resolver)
-        call = Call(request, runner, caller, is_conditional, shell.is_tolerated)
+        call = self._call(request, runner, shell, is_certain=is_certain)
         status = self._walker.follow(call, where)
         return status if is_certain else status or None
 
@@ -154,7 +181,7 @@ class Interpreter:
         is_conditional = shell.is_conditional or is_guessed
         is_conditional |= where is not None and not selection.is_certain(where.selection)
         for directory in self._folders(where, shell) if where else [shell.directory]:
-            inside = Shell(directory, is_conditional, shell.is_tolerated)
+            inside = Shell(directory, shell.environment, is_conditional, shell.is_tolerated)
             if self.run(inner.analysis, inside) is False:
                 return None if is_guessed else False
         return True
@@ -164,9 +191,7 @@ class Interpreter:
         if where is None or request.selection is None:
             return [where.directory if where else None]
         job = where.resolver.job(request, self._step.runner, where.package, self._walker.focus)
-        call = Call(
-            request, self._step.runner, self._caller, shell.is_conditional, shell.is_tolerated
-        )
+        call = self._call(request, self._step.runner, shell)
         picked = selection.select(job.project, request.selection, where.directory, job.members)
         check_filters(self._walker.plan, call, where, picked)
         order = request.selection.order or job.installer.WORKSPACE_ORDER
@@ -179,3 +204,7 @@ class Interpreter:
     def _may_have_written_files(self) -> bool:
         earlier = (run.program for run in self._walker.plan.runs if run.step is self._step)
         return any(self._resolver.tools.effect(each) is not Effect.NOTHING for each in earlier)
+
+
+def _is_if_present(variable: str, value: str | None) -> bool:
+    return value == "true" and variable.lower() == "npm_config_if_present"

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from lclint.project import globs
-from lclint.project.files import relative
 from lclint.project.package import Package, strings
+from lclint.project.paths import relative
 from lclint.project.project import Project
 
 

@@ -1,27 +1,21 @@
 """The questions that `explain`, the rules and the fixes ask about one project."""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 from lclint.plan.resolver import Resolver
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.rush import bulk_scripts
-from lclint.plan.schedule import Consumer, Delegation, Hook, Job, Runner
+from lclint.plan.schedule import BY_FLAG, Consumer, Hook, Job, Runner, expanded
 from lclint.plan.trace import Call, Plan
 from lclint.plan.walker import Walker
 from lclint.plan.watcher import Watcher
-from lclint.project.document import Document
-from lclint.project.files import join
+from lclint.project.files import Snapshot
 from lclint.project.package import Package
-from lclint.project.source import Source
+from lclint.project.project import Project
 from lclint.shell.actions import Request
 
 
 class Planner(Resolver):
-    @cached_property
-    def _hooks(self) -> dict[tuple[object, ...], list[str]]:
-        return {}
-
     def plan(
         self,
         request: Request,
@@ -31,33 +25,22 @@ class Planner(Resolver):
         focus: list[Package] | None = None,
         failing: Iterable[str] = (),
         watcher: Watcher | None = None,
+        like: Call | None = None,
     ) -> Plan:
-        """What happens when `request` is made in the package's folder."""
-        call = Call(request, runner or self.runner(request.runner), None, False)
-        walker = Walker(self, focus=focus, failing=frozenset(failing), watcher=watcher)
-        return walker.walk_request(call, package)
+        """Return what happens when `request` is made in the package's folder.
 
-    def plan_command(
-        self,
-        text: str,
-        package: Package | None,
-        *,
-        runner: Runner | None = None,
-        focus: list[Package] | None = None,
-        every_branch: bool = False,
-        watcher: Watcher | None = None,
-    ) -> Plan:
-        """What happens when shell text that is no script is run in the package's folder.
-
-        Its calls have no caller, and its programs belong to a step whose script has no name.
-        `runner` is the release of a manager that the machine has.
+        With `like`, it is made with that call's variables, and from the script that holds it.
         """
-        resolver = self.providing(runner) if runner else self
-        if package is None:
-            folder = self.project.directory
-            package = Package(folder, Document(join(folder, "package.json"), Source("{}")))
-        walker = Walker(resolver, every_branch=every_branch, focus=focus, watcher=watcher)
-        return walker.walk_command(package, text)
+        runner = runner or self.runner(request.runner)
+        call = Call(request, runner, None, environment=like.environment if like else {})
+        walker = Walker(
+            self,
+            focus=focus,
+            failing=frozenset(failing),
+            watcher=watcher,
+            started_by=like.caller if like else None,
+        )
+        return walker.walk_request(call, package)
 
     def plan_for_consumer(
         self,
@@ -69,9 +52,9 @@ class Planner(Resolver):
     ) -> Plan:
         # The package's own settings do not travel with it, but its lockfile is in its repository.
         own = self.detect(self.project) or manager
-        scripts_off = "--ignore-scripts" if request.ignore_scripts else ""
         own = manager if own.name == manager.name and own.is_berry == manager.is_berry else own
-        job = Job(request, self.project, package, list, own, scripts_off, consumer=consumer)
+        job = Job(request, self.project, package, list, own, self.npm, consumer=consumer)
+        job.scripts_off = BY_FLAG if request.ignore_scripts else None
         return Walker(self, failing=frozenset(failing)).walk_job(manager, job)
 
     def run_from(self, verb: str, package: Package) -> Package | None:
@@ -86,14 +69,14 @@ class Planner(Resolver):
 
         With `usual`, as if the package were not private and scripts not switched off.
         """
-        runner = runner or self.manager
-        key = verb, runner, package, usual
-        if key not in self._hooks:
-            job = self.job(Request(verb), runner, self.run_from(verb, package), [package])
-            if usual:
-                job.scripts_off, job.ignores_privacy = "", True
-            self._hooks[key] = fired_in(package, runner, job)
-        return self._hooks[key]
+        ask = self.project.files.memo.ask
+        return ask(Planner._hooks, self, verb, package, runner or self.manager, usual)
+
+    def _hooks(self, verb: str, package: Package, runner: Runner, usual: bool) -> list[str]:
+        job = self.job(Request(verb), runner, self.run_from(verb, package), [package])
+        if usual:
+            job.scripts_off, job.ignores_privacy = None, True
+        return fired_in(package, runner, job)
 
     def hook_veto(self, package: Package, script: str, hook: str) -> str:
         """Why `hook` does not run around `script` under the installer, or nothing."""
@@ -113,10 +96,14 @@ class Planner(Resolver):
 
 
 def fired_in(package: Package, runner: Runner, job: Job) -> list[str]:
-    names = []
-    for item in runner.schedule(job):
-        if isinstance(item, Delegation):
-            names += fired_in(package, item.runner, item.job)
-        elif isinstance(item, Hook) and item.package.directory == package.directory:
-            names.append(item.script)
-    return names
+    hooks = (each for each in expanded(runner, job) if isinstance(each, Hook))
+    return [each.script for each in hooks if each.package.directory == package.directory]
+
+
+def focus_for(snapshot: Snapshot, project: Project, package: Package) -> tuple[Package, ...] | None:
+    """Return the workspaces to follow a pipeline into, for a question about one package.
+
+    One walk of all of them answers for every package. While fixes are being made, that walk would
+    be repeated for each fix, so it then follows only the package that is being fixed.
+    """
+    return None if snapshot.is_current or package.directory == project.directory else (package,)

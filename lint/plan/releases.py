@@ -19,7 +19,7 @@ from lclint.structs import Struct
 
 _FAMILIES: tuple[type[Manager], ...] = (Npm, YarnClassic, YarnBerry, Pnpm, Bun)
 MANAGERS = tuple(family(version) for family in _FAMILIES for version in family.RELEASES)
-RELEASE_TOOLS: dict[str, Runner] = {"lerna": Lerna(), "changeset": Changesets(), "rush": Rush()}
+RELEASE_TOOLS: dict[str, Runner] = {"changeset": Changesets(), "lerna": Lerna(), "rush": Rush()}
 OTHER_RUNNERS: dict[str, Runner] = RELEASE_TOOLS | {"node": NodeRun()}
 
 

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
+from lclint.pipelines.model import Environment
 from lclint.plan.releases import OTHER_RUNNERS, find_release
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Job, Runner
+from lclint.plan.schedule import Job, Runner, ScriptsOff
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.project import Project, Projects
 from lclint.shell.actions import Program, Request
-from lclint.shell.analysis import Analysis, analyse
+from lclint.shell.analysis import Action, Analysis, analyse
 from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.tools import Effect, Tools, known_tools
 from lclint.shell.words import may_start
@@ -25,9 +26,10 @@ Detect = Callable[[Project], Manager | None]
 
 
 class Resolver:
-    """It is handed the manager. With `is_assumed`, nothing speaks for that one.
+    """Says what a script's words start. It is handed the project's manager.
 
-    With `is_pinned`, its major version is known, and is not just the newest that may be in use.
+    With `is_assumed`, nothing speaks for that manager. With `is_pinned`, its major version is
+    known, and with `is_chosen` the user has named it. `elsewhere` gives other projects' resolvers.
     """
 
     def __init__(
@@ -36,60 +38,54 @@ class Resolver:
         project: Project,
         manager: Manager,
         detect: Detect,
+        elsewhere: Callable[[str], Self],
         tools: Tools | None = None,
         *,
         is_assumed: bool = False,
         is_pinned: bool = False,
-        provided: Runner | None = None,
+        is_chosen: bool = False,
     ) -> None:
         self.projects = projects
         self.project = project
         self.manager = manager
         self.detect = detect
         self.is_assumed = is_assumed
+        self.is_chosen = is_chosen
+        self._elsewhere = elsewhere
         self._is_pinned = is_pinned
-        self._provided = provided
+        self._provided: dict[str, Manager] = {}
         self._tools = tools
-        self._calls_scripts: dict[str, bool] = {}
-        self._others: dict[str, Self] = {}
 
     @cached_property
     def tools(self) -> Tools:
         return self._tools or known_tools()
 
     def at(self, directory: str) -> Self:
-        """For the project that the folder belongs to, under its own manager."""
-        project = self.projects.of(directory)
-        if project is self.project:
-            return self
-        if project.directory not in self._others:
-            detected = self.detect(project)
-            manager = detected or find_release("npm").manager
-            self._others[project.directory] = type(self)(
-                self.projects, project, manager, self.detect, self._tools, is_assumed=not detected
-            )
-        return self._others[project.directory]
+        """Return the resolver of the project that a folder belongs to."""
+        return self if self.projects.of(directory) is self.project else self._elsewhere(directory)
 
-    def providing(self, runner: Runner) -> Self:
-        """For a machine on which the runner's name starts that very release."""
-        key = f"with {runner!r}"
-        if key not in self._others:
-            manager = self.manager
-            if isinstance(runner, Manager) and runner.name == manager.name:
-                manager = runner
-            self._others[key] = type(self)(
-                self.projects,
-                self.project,
-                manager,
-                self.detect,
-                self._tools,
-                is_pinned=self._is_pinned,
-                provided=runner,
-            )
-        return self._others[key]
+    def providing(self, managers: tuple[Manager, ...]) -> Self:
+        """Return the resolver for a machine on which these very versions are installed."""
+        provided = {each.name: each for each in managers}
+        own = provided.get(self.manager.name)
+        resolver = type(self)(
+            self.projects,
+            self.project,
+            own or self.manager,
+            self.detect,
+            self._elsewhere,
+            self._tools,
+            is_assumed=self.is_assumed and not own,
+            # `packageManager` does not bind the npm that comes with a machine's Node.js.
+            is_pinned=self._is_pinned and (self.is_chosen or self.manager.name != "npm"),
+            is_chosen=self.is_chosen,
+        )
+        resolver._provided = provided
+        return resolver
 
     def is_known_release(self, runner: Runner) -> bool:
-        return runner is self._provided or (self._is_pinned and runner is self.manager)
+        is_provided = runner is self._provided.get(runner.name)
+        return is_provided or (self._is_pinned and runner is self.manager)
 
     def release_tool_client(self) -> Runner:
         """What np and its kin publish with."""
@@ -104,8 +100,8 @@ class Resolver:
             return running if isinstance(running, Manager) else manager
         if name in OTHER_RUNNERS:
             return OTHER_RUNNERS[name]
-        if self._provided and name == self._provided.name:
-            return self._provided
+        if name in self._provided:
+            return self._provided[name]
         if name == manager.name and not self.is_assumed:
             return manager
         if running and running.name == name:
@@ -115,6 +111,10 @@ class Resolver:
         if (detected := self.detect(self.project)) and name == detected.name:
             return detected
         return find_release(name, "1" if name == "yarn" else "").manager
+
+    @cached_property
+    def npm(self) -> Runner:
+        return self.runner("npm")
 
     @cached_property
     def _yarn_is_berry(self) -> bool:
@@ -127,16 +127,18 @@ class Resolver:
         return analyse(text, self._yarn_is_berry)
 
     def may_call_scripts(self, text: str) -> bool:
-        if text not in self._calls_scripts:
-            self._calls_scripts[text] = may_start(text, self.tools.calling_words) and any(
-                isinstance(action, Request)
-                or (
-                    isinstance(action, Program)
-                    and (action.name == "wireit" or self.tools.fires(action))
-                )
-                for action in self.analyse(text).all_actions()
-            )
-        return self._calls_scripts[text]
+        return self.project.files.lasting.ask(Resolver._may_call_scripts, self, text)
+
+    def _may_call_scripts(self, text: str) -> bool:
+        if not may_start(text, self.tools.calling_words):
+            return False
+        return any(map(self.starts_scripts, self.analyse(text).all_actions()))
+
+    def starts_scripts(self, action: Action) -> bool:
+        """True for a call to a manager, and for a tool that makes one or runs scripts itself."""
+        if isinstance(action, Program):
+            return action.name == "wireit" or self.tools.fires(action) is not None
+        return isinstance(action, Request)
 
     def may_have_binary(self, package: Package, name: str) -> bool:
         """A dependency's binary may have any name, so only a project with none surely lacks it."""
@@ -164,16 +166,11 @@ class Resolver:
         package: Package | None,
         focus: list[Package] | None = None,
         caller: Step | None = None,
+        environment: Environment | None = None,
+        has_file: Callable[[str], bool] | None = None,
     ) -> Job:
+        """Make the runner's job. This is the one place that decides whether scripts are off."""
         project = self.project
-        if request.ignore_scripts is not None:
-            scripts_off = "--ignore-scripts" if request.ignore_scripts else ""
-        else:
-            inherits = (
-                caller and runner.name == "npm" and caller.runner.passes_on(caller.scripts_off)
-            )
-            inherited = caller.scripts_off if caller and inherits else ""
-            scripts_off = inherited or runner.scripts_setting(project, request.verb)
 
         is_lernas = request.selection is not None and request.selection.syntax == "lerna"
         tool = "lerna" if is_lernas else runner.name
@@ -188,9 +185,22 @@ class Resolver:
                 if project.is_member(each.directory) or (takes_root and each is project.root)
             ]
 
-        job = Job(request, project, package, members, self.manager, scripts_off)
-        job.is_focused = focus is not None
+        job = Job(request, project, package, members, self.manager, self.npm)
+        job.is_focused, job.environment = focus is not None, environment or {}
+        job.has_file = has_file or job.has_file
+        job.scripts_off = _inherited(caller, runner, job) or runner.scripts_off(job)
         if caller:
             job.caller, job.caller_package = caller.script, caller.package
             job.caller_verb = caller.call.request.verb if caller.call else "run"
         return job
+
+
+def _inherited(caller: Step | None, runner: Runner, job: Job) -> ScriptsOff | None:
+    """Return the switch that the calling script's manager hands down to npm, if it does."""
+    if caller is None or caller.scripts_off is None or runner.name != "npm":
+        return None
+    is_overruled = job.request.ignore_scripts is not None or runner.scripts_variable(
+        job.environment
+    )
+    is_passed_on = caller.runner.passes_on(caller.scripts_off) and not is_overruled
+    return caller.scripts_off if is_passed_on else None

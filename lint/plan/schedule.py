@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, Literal, NamedTuple
 
+from lclint.pipelines.model import Environment
 from lclint.plan.ordering import closure
 from lclint.project.package import Package, split_spec
+from lclint.project.paths import join
 from lclint.project.project import Project
 from lclint.shell.actions import Order as WorkspaceOrder
 from lclint.shell.actions import Request
-from lclint.structs import Struct, replace
+from lclint.structs import Struct, field, replace
 
 # What a failure stops. Unless it is forgiven, the command fails in the end either way.
 Halts = Literal["command", "package", "nothing"]
@@ -22,13 +24,34 @@ class Consumer(Struct, frozen=True):
     approved: bool = False
 
 
+class ScriptsOff(Struct, frozen=True):
+    """The flag, variable or setting that switches scripts off."""
+
+    kind: Literal["flag", "variable", "setting"]
+    name: str
+    file: str = ""  # for a setting, in the project's root
+
+    def __str__(self) -> str:
+        return f"`{self.name}` in {self.file}" if self.file else f"`{self.name}`"
+
+
+BY_FLAG = ScriptsOff("flag", "--ignore-scripts")
+
+
+def _is_always_there(path: str) -> bool:
+    return True
+
+
 class Job(Struct):
     request: Request
     project: Project
     package: Package | None  # where the command is run; None in a root with no manifest
     members: Callable[[], list[Package]]  # those that the question is about; often not all
     installer: "Runner"
-    scripts_off: str = ""  # the flag or setting that switches scripts off
+    npm: "Runner"  # what a tool gets when it starts npm
+    scripts_off: ScriptsOff | None = None
+    environment: Environment = field(default_factory=dict)
+    has_file: Callable[[str], bool] = _is_always_there  # an image may lack a file of the project
     caller: str = ""  # the script that runs the command
     caller_verb: str = ""  # and the command that started that script
     caller_package: Package | None = None
@@ -69,10 +92,6 @@ class Job(Struct):
         wanted = {split_spec(each)[0] for each in self.request.arguments}
         return [each for each in packages if not wanted or each.name in wanted]
 
-    def has_flag(self, *names: str) -> bool:
-        written = self.request.written
-        return written is not None and any(name in names for name, _ in written.flags)
-
 
 class Hook(Struct, frozen=True):
     """A script that runs if the package has it, or if there is a `default` command."""
@@ -83,6 +102,7 @@ class Hook(Struct, frozen=True):
     # Hooks of different packages in one wave may run at once. None: it runs alone.
     wave: int | None = None
     default: str = ""
+    is_ordinary: bool = False  # a reader needs no reason for it
     is_target: bool = False  # asked for by name, so it gets the arguments
     halts: Halts = "command"
     is_forgiven: bool = False  # the command succeeds although it fails
@@ -158,6 +178,12 @@ class Runner:
     name: ClassVar[str]
     title: ClassVar[str]
     WORKSPACE_ORDER: ClassVar[WorkspaceOrder] = "declared"
+    HAS_OWN_SHELL: ClassVar[bool] = False  # on Windows too, where the others use cmd.exe
+    TURNS_SLASHES: ClassVar[bool] = False  # in a program's path, for cmd.exe
+    # For a release tool, the file in a project's root that shows it to be in use.
+    SETTINGS_FILE: ClassVar[str] = ""
+    # Whether it packs `publishConfig.directory`, which holds a manifest of its own.
+    PACKS_PUBLISH_DIRECTORY: ClassVar[bool] = False
 
     @property
     def id(self) -> str:
@@ -174,15 +200,41 @@ class Runner:
     def schedule(self, job: Job) -> Schedule:
         raise NotImplementedError
 
+    def publishes(self, project: Project, package: Package) -> bool:
+        """False if the runner's own settings leave the workspace out of a release."""
+        return True
+
     def covers_project(self, verb: str) -> bool:
         """Whether the command fires hooks of other packages than the one that it is run in."""
         return True
 
-    def scripts_setting(self, project: Project, verb: str) -> str:
-        """The setting that switches scripts off for `verb`, or nothing."""
-        return "`ignore-scripts` in .npmrc" if project.setting(".npmrc", "ignore-scripts") else ""
+    def scripts_off(self, job: Job) -> ScriptsOff | None:
+        """Return what switches scripts off. A flag outranks a variable, and that a setting."""
+        if job.request.ignore_scripts is not None:
+            return BY_FLAG if job.request.ignore_scripts else None
+        name = self.scripts_variable(job.environment)
+        if name and (value := job.environment[name]):
+            return ScriptsOff("variable", name) if value in ("true", "1") else None
+        setting = self.scripts_setting(job.project, job.request.verb)
+        is_there = setting and job.has_file(join(job.project.directory, setting.file))
+        return setting if is_there else None
 
-    def passes_on(self, scripts_off: str) -> bool:
+    def scripts_variable(self, environment: Environment) -> str:
+        """Return the name under which the environment sets this runner's `ignore-scripts`."""
+        wanted = f"{self.variable_prefix}ignore_scripts"
+        return next((name for name in environment if name.lower() == wanted), "")
+
+    @property
+    def variable_prefix(self) -> str:
+        """The start of the names of the variables that it takes as settings."""
+        return "npm_config_"
+
+    def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
+        """Return the setting in the project's files that switches scripts off for `verb`."""
+        is_set = project.setting(".npmrc", "ignore-scripts")
+        return ScriptsOff("setting", "ignore-scripts", ".npmrc") if is_set else None
+
+    def passes_on(self, scripts_off: ScriptsOff) -> bool:
         """Whether an npm that a script starts sees, in its environment, that scripts are off."""
         return False
 
@@ -221,7 +273,7 @@ class Runner:
                 implied = "binding.gyp implies it where there is no install script"
                 yield Hook(package, each, implied, wave, default="node-gyp rebuild")
             else:
-                yield Hook(package, each, reason, wave)
+                yield Hook(package, each, reason, wave, is_ordinary=not why)
 
     def implies_node_gyp(self, job: Job, package: Package) -> bool:
         return implies_node_gyp(job.project, package)
@@ -250,3 +302,16 @@ def present(*packages: Package | None) -> list[Package]:
 
 def has_any(package: Package, scripts: Iterable[str]) -> bool:
     return any(package.scripts.get(script) for script in scripts)
+
+
+def asked_for(package: Package, script: str, wave: int | None = None) -> Hook:
+    return Hook(package, script, "it is asked for by name", wave, is_ordinary=True, is_target=True)
+
+
+def expanded(runner: Runner, job: Job) -> Schedule:
+    """Yield the runner's schedule, with each delegation replaced by its own."""
+    for item in runner.schedule(job):
+        if isinstance(item, Delegation):
+            yield from expanded(item.runner, item.job)
+        else:
+            yield item

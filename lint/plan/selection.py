@@ -8,8 +8,8 @@ from lclint.plan.nx_projects import is_nx_project, matching_projects
 from lclint.plan.ordering import ALL_LINKS, closure, levels
 from lclint.plan.tool_versions import declared_major
 from lclint.project import globs
-from lclint.project.files import is_within, parent, relative, resolve
 from lclint.project.package import Package
+from lclint.project.paths import is_within, parent, relative, resolve
 from lclint.project.project import Project
 from lclint.regex import Regex
 from lclint.shell.actions import Selection

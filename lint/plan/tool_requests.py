@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 from lclint.plan.destination import is_output
-from lclint.plan.release_tools import is_configured
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import is_tarball
 from lclint.plan.trace import Step
-from lclint.project.files import resolve
+from lclint.project.paths import resolve
+from lclint.project.release_tools import settings_of
 from lclint.shell.actions import VERBS, Program, Request
-from lclint.shell.analysis import with_environment
 from lclint.shell.tools import Fired
 from lclint.structs import replace
 
@@ -17,8 +16,7 @@ from lclint.structs import replace
 def tool_requests(
     resolver: Resolver, step: Step, tool: Program, fired: Fired, cwd: str
 ) -> Iterator[Request]:
-    base = Request("other", runner="npm", is_certain=fired.is_certain, span=tool.span)
-    base = with_environment(base, step.command[: tool.span.end])
+    base = Request("other", runner="npm", is_certain=fired.is_certain, span=tool.span, tool=tool)
     package = resolver.project.files.package(cwd)
     for name in fired.verbs:
         if name not in VERBS:
@@ -27,7 +25,7 @@ def tool_requests(
             folders = (each for each in tool.arguments if _is_packed(resolver, cwd, each))
             yield replace(base, verb=name, directory=next(folders, ""))
         elif not (name == "publish" and package and package.is_private):  # release tools skip it
-            is_plain = not is_configured(resolver.project, step.package, tool.name)
+            is_plain = not settings_of(resolver.project.files, step.package, tool.name)
             client = resolver.release_tool_client().name
             yield replace(base, verb=name, runner=client, is_certain=fired.is_certain and is_plain)
 

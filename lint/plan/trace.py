@@ -2,9 +2,12 @@
 
 from typing import Literal, NamedTuple
 
-from lclint.plan.schedule import Job, Milestone, Runner, Skip
+from lclint.pipelines.model import Environment
+from lclint.plan.schedule import FETCH, Job, Milestone, Runner, ScriptsOff, Skip
 from lclint.project.package import Package
+from lclint.project.secrets import masked
 from lclint.shell.actions import Program, Request
+from lclint.shell.syntax import Redirect
 from lclint.structs import Struct, field
 
 Outcome = Literal["ok", "fails", "loops"]
@@ -22,7 +25,8 @@ class Step(Struct, eq=False):
     is_conditional: bool  # whether it runs hangs on something that lclint cannot know
     depth: int
     wave: tuple[int, int] | None = None  # steps of different packages that share it may overlap
-    scripts_off: str = ""
+    scripts_off: ScriptsOff | None = None
+    is_ordinary: bool = True  # a reader needs no reason for it
     # These two follow from `call`.
     parent: "Step | None" = None
     is_tolerated: bool = False  # a call on the way to it catches its failure
@@ -45,7 +49,7 @@ class Step(Struct, eq=False):
         return steps[::-1]
 
 
-class Call(Struct, frozen=True):
+class Call(Struct, eq=False):
     """A request to a runner, by a script or, with no `caller`, by the user."""
 
     request: Request
@@ -53,6 +57,19 @@ class Call(Struct, frozen=True):
     caller: Step | None
     is_conditional: bool = False  # within the caller
     is_tolerated: bool = False  # its failure does not fail the caller
+    directory: str | None = None  # where it is made; None if that is computed
+    environment: Environment = field(default_factory=dict)
+    job: Job | None = None  # set by the walk, unless it cannot follow the call
+
+    def as_written(self, text: str = "") -> str:
+        """Return the call up to its command's name. `text` is the command line if no script is."""
+        request, text = self.request, self.caller.command if self.caller else text
+        if request.tool:
+            return request.tool.name
+        start = request.written.line.start if request.written else request.span.start
+        if request.name_span is None:
+            return "".join(text[start : request.span.end].split()[:1])
+        return masked(" ".join(text[start : request.name_span.end].replace("\\\n", " ").split()))
 
 
 class Run(Struct, frozen=True):
@@ -63,7 +80,8 @@ class Run(Struct, frozen=True):
     directory: str | None  # None where it is computed
     is_conditional: bool
     is_tolerated: bool  # a failure does not fail the step: `x || true`
-    writes_file: bool
+    redirects: tuple[Redirect, ...]
+    environment: Environment
 
 
 class Missing(NamedTuple):
@@ -94,12 +112,19 @@ class ManagerWork(Struct, frozen=True):
     depth: int
     call: Call
     package: Package | None  # None for work on the whole project
+    has_scripts_off: bool = False
+
+    @property
+    def text(self) -> str:
+        is_bare = self.has_scripts_off and self.milestone == FETCH
+        return "fetch and link the dependencies" if is_bare else self.milestone.text
 
 
 class Plan(Struct):
     outcome: Outcome = "ok"
     timeline: list[Step | ManagerWork] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
+    events: list[Run | Call | ManagerWork] = field(default_factory=list)  # in their order
     runs: list[Run] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)
     targets: list[tuple[Call, Package]] = field(default_factory=list)  # of calls not followed
@@ -112,6 +137,10 @@ class Plan(Struct):
     failure: str = ""
     cut_off: str = ""  # why the plan is incomplete
     notes: list[str] = field(default_factory=list)  # whole sentences on what is uncertain
+
+    def add_call(self, call: Call) -> None:
+        self.calls.append(call)
+        self.events.append(call)
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:

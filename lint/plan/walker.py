@@ -12,6 +12,9 @@ from lclint.plan.flow import Shell, Status
 from lclint.plan.interpreter import Interpreter
 from lclint.plan.matching import check_filters, note_empty_glob
 from lclint.plan.resolver import Resolver
+from lclint.plan.runners.lerna_run import LernaRun
+from lclint.plan.runners.nx import Nx
+from lclint.plan.runners.turbo import Turbo
 from lclint.plan.schedule import (
     Delegation,
     Hook,
@@ -27,7 +30,7 @@ from lclint.plan.script_names import named_scripts
 from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step, Unmatched
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
-from lclint.shell.actions import SCRIPT_VERBS
+from lclint.shell.actions import Request
 from lclint.structs import replace
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
@@ -55,7 +58,9 @@ class Walker:
         focus: list[Package] | None = None,
         failing: frozenset[str] = frozenset(),
         watcher: Watcher | None = None,
+        started_by: Step | None = None,
     ) -> None:
+        self._started_by = started_by  # the script around the walk's first command
         self.watcher = watcher or Watcher()
         self.plan = Plan()
         self._resolver = resolver
@@ -84,13 +89,21 @@ class Walker:
         step = Step(package, script, package.scripts[script], "", manager, None, True, False, 0)
         return self._guarded(partial(self._step, step, self._resolver))
 
-    def walk_command(self, package: Package, text: str) -> Plan:
+    def walk_command(
+        self, package: Package, text: str, position: int, shell: Shell, entered: str = ""
+    ) -> Plan:
+        """Walk the command at `position` in shell text that is no script.
+
+        `entered` is a folder that the command's flags name, and that `shell` is in already.
+        """
         resolver = self._resolver
         self._typed = step = Step(package, "", text, "", resolver.manager, None, True, False, 0)
         analysis = resolver.analyse(text)
-        self.verb = analysis.requests[0].verb if analysis.requests else ""
-        interpreter = Interpreter(self, step, resolver)
-        return self._guarded(partial(interpreter.run, analysis, Shell(package.directory)))
+        command = analysis.script.commands[position]
+        requests = (each for each in analysis.actions_within(command) if isinstance(each, Request))
+        self.verb = next((each.verb for each in requests), "")
+        interpreter = Interpreter(self, step, resolver, entered)
+        return self._guarded(partial(interpreter.run_command, analysis, command, shell))
 
     def _guarded(self, walk: "partial[Status]") -> Plan:
         usual_limit = sys.getrecursionlimit()
@@ -109,7 +122,7 @@ class Walker:
         return self.plan
 
     def follow(self, call: Call, where: Destination) -> Status:
-        self.plan.calls.append(call)
+        self.plan.add_call(call)
         request, runner, resolver = call.request, call.runner, where.resolver
         if objection := runner.objection(request):
             if not resolver.is_known_release(runner):
@@ -119,15 +132,22 @@ class Walker:
                 if not self.every_branch:
                     self.plan.failure = objection
                     return False
-        job = resolver.job(request, runner, where.package, self.focus, call.caller)
+        caller = call.caller or self._started_by
+        job = call.job = resolver.job(
+            request,
+            runner,
+            where.package,
+            self.focus,
+            caller,
+            call.environment,
+            self.watcher.has_file,
+        )
         chosen = request.selection
         if chosen is None:
             return self._named_jobs(call, runner, job, resolver, None)
         picked = selection.select(job.project, chosen, where.directory, job.members)
         if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
-        if request.verb in SCRIPT_VERBS and not self.watcher.follows(call, picked):
-            return True
         if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
             runner = _task_runner(chosen.syntax)
             if not self._follows_calls:  # what a task depends on is not called by name
@@ -195,7 +215,11 @@ class Walker:
     ) -> Status:
         if isinstance(item, Milestone):
             depth = call.caller.depth + 1 if call.caller else 0
-            self.plan.timeline.append(ManagerWork(Milestone(item.text), depth, call, item.package))
+            work = ManagerWork(
+                Milestone(item.text), depth, call, item.package, bool(job.scripts_off)
+            )
+            self.plan.timeline.append(work)
+            self.plan.events.append(work)
             return self.watcher.work(call, job, Milestone(item.text))
         if isinstance(item, Skip):
             self.plan.skipped.append(item)
@@ -207,7 +231,9 @@ class Walker:
         elif caller := call.caller or self._typed:
             binary = resolver.as_binary(caller.command, job.request)
             for package in item.lacking or present(job.package):
-                shell = Shell(package.directory, call.is_conditional, call.is_tolerated)
+                shell = Shell(
+                    package.directory, call.environment, call.is_conditional, call.is_tolerated
+                )
                 if Interpreter(self, caller, resolver).run(binary, shell) is False:
                     return False
         return True
@@ -252,6 +278,7 @@ class Walker:
             caller.depth + 1 if caller else 0,
             wave or (caller.wave if caller else None),
             job.scripts_off,
+            hook.is_ordinary or bool(caller and hook.is_target),
         )
         return self._step(step, resolver)
 
@@ -274,7 +301,8 @@ class Walker:
         self.plan.steps.append(step)
         self.plan.timeline.append(step)
         analysis = resolver.analyse(step.command, step.runner)
-        status = Interpreter(self, step, resolver).run(analysis, Shell(step.package.directory))
+        shell = Shell(step.package.directory, step.call.environment if step.call else {})
+        status = Interpreter(self, step, resolver).run(analysis, shell)
         if self._failing and self._failing & {step.script, f"{step.package.name}#{step.script}"}:
             status = False
         if status is False and not self.plan.failure:
@@ -314,8 +342,5 @@ class Walker:
 
 @cache
 def _task_runner(name: str) -> Runner:
-    from lclint.plan.runners.lerna_run import LernaRun
-    from lclint.plan.runners.nx import Nx
-    from lclint.plan.runners.turbo import Turbo
 
     return {"turbo": Turbo, "nx": Nx, "lerna": LernaRun}[name]()

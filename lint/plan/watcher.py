@@ -1,6 +1,6 @@
 """How a walk asks what the machine holds at each moment."""
 
-from lclint.plan.flow import Shell, Status
+from lclint.plan.flow import Status
 from lclint.plan.schedule import Job, Milestone, Runner
 from lclint.plan.trace import Call, Run
 from lclint.project.package import Package
@@ -9,18 +9,17 @@ from lclint.project.package import Package
 class Watcher:
     """This one knows nothing, so every file and tool is taken to be there."""
 
-    def request(self, call: Call, shell: Shell) -> None:
+    def request(self, call: Call) -> None:
         """A script calls a manager, whether or not the walk can follow the call."""
 
-    def follows(self, call: Call, picked: list[Package]) -> bool:
-        """Whether a script that runs in these workspaces is worth following into them."""
-        return True
-
     def begin(self, call: Call, runner: Runner, job: Job) -> None:
-        """Before the job's schedule is made. It may change the job's request and `scripts_off`."""
+        """Before the job's schedule is made. It may fit the job to the machine."""
 
     def work(self, call: Call, job: Job, milestone: Milestone) -> bool:
         """The manager does its own work. Returns whether that succeeds."""
+        return True
+
+    def has_file(self, path: str) -> bool:
         return True
 
     def has_script(self, job: Job, package: Package, script: str) -> bool:

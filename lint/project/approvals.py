@@ -7,11 +7,12 @@ from typing import Literal, NamedTuple
 
 from lclint.project.document import Document
 from lclint.project.entry import KeyPath
-from lclint.project.files import is_within, resolve
+from lclint.project.files import Files
 from lclint.project.json_syntax import parse_json
 from lclint.project.package import Package, split_spec, strings
+from lclint.project.paths import is_within, resolve
 from lclint.project.project import Project
-from lclint.project.source import ReadError, read_text
+from lclint.project.source import ReadError
 from lclint.structs import Struct
 
 # `allowed` and `denied` are lists of names. `map` is name: boolean, and `meta` name: {built}.
@@ -79,22 +80,23 @@ def lists_of_root(project: Project) -> list[ApprovalList]:
     documents = (
         (each, root if each.file == MANIFEST else project.document(each.file)) for each in Setting
     )
-    return [found for each, document in documents if document and (found := _read(each, document))]
+    found = (_read(project.files, each, document) for each, document in documents if document)
+    return [each for each in found if each]
 
 
-def lists_of_member(package: Package) -> list[ApprovalList]:
+def lists_of_member(files: Files, package: Package) -> list[ApprovalList]:
     if MANIFEST_FIELDS.isdisjoint(package.fields):
         return []
-    found = (_read(each, package.document) for each in Setting if each.file == MANIFEST)
+    found = (_read(files, each, package.document) for each in Setting if each.file == MANIFEST)
     return [each._replace(is_in_member=True) for each in found if each]
 
 
-def _read(setting: Setting, document: Document) -> ApprovalList | None:
+def _read(files: Files, setting: Setting, document: Document) -> ApprovalList | None:
     value = document.get(*setting.path)
     if value is None:
         return None
     if setting.shape == "file":
-        names = _names_in_file(os.path.dirname(document.path), str(value))
+        names = _names_in_file(files, os.path.dirname(document.path), str(value))
         entries = tuple(Approval(name, True, setting.path) for name in names or ())
         return ApprovalList(setting, document, entries, is_whole=names is not None)
     answers = value.items() if isinstance(value, dict) and setting.shape == "map" else ()
@@ -106,10 +108,10 @@ def _read(setting: Setting, document: Document) -> ApprovalList | None:
     return ApprovalList(setting, document, tuple(_entries(setting, value)), undecided=undecided)
 
 
-def _names_in_file(directory: str, written: str) -> list[str] | None:
+def _names_in_file(files: Files, directory: str, written: str) -> list[str] | None:
     path = resolve(directory, written)
     try:
-        return strings(parse_json(read_text(path))[0]) if is_within(directory, path) else None
+        return strings(parse_json(files.text(path))[0]) if is_within(directory, path) else None
     except ReadError:
         return None
 

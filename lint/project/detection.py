@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 
 from lclint.project.document import Document
-from lclint.project.files import join
+from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.project.project import Project
-from lclint.project.source import read_text
 from lclint.structs import Struct, replace
 
 MANAGER_NAMES = ("npm", "yarn", "pnpm", "bun")
@@ -75,7 +74,7 @@ def _lockfiles(project: Project) -> Iterator[Sign]:
             continue
         path = join(project.directory, file)
         sign = Sign(name, "", file, path)
-        head = read_text(path, _LOCKFILE_HEAD)
+        head = project.files.text(path, _LOCKFILE_HEAD)
         if name == "npm" and (found := re.search(r'"lockfileVersion"\s*:\s*(\d)', head)):
             versions, usual = {"1": ("", "6"), "2": (">=7", "7 || 8")}.get(found[1], (">=9", ""))
             sign = replace(sign, versions=versions, usual_versions=usual)

@@ -1,28 +1,23 @@
 """From the paths on the command line to the packages to check."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
 from lclint.errors import LclintError
+from lclint.project.checkout import checkout_of
 from lclint.project.document import Document
-from lclint.project.files import (
-    Files,
-    ancestors,
-    is_within,
-    join,
-    parent,
-    relative,
-    repository_root,
-)
+from lclint.project.files import Files
 from lclint.project.gitignore import GitIgnores
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import ancestors, is_within, join, parent, relative
 from lclint.project.project import Project, Projects
+from lclint.project.source import ReadError
 from lclint.project.workspaces import NEVER_ENTERED
 from lclint.regex import Regex
 
-_FIXTURE_FOLDER = Regex(
+is_fixture_folder = Regex(
     r"(?i)(?:.*[-_.])?(?:fixtures?|templates?|boilerplates?|scaffolds?)(?:[-_.].*)?"
     r"|_*(?:tests?|specs?|e2e|mocks?|testfixtures|test[-_]?(?:data|cases|projects?))_*"
 ).fullmatch
@@ -52,7 +47,7 @@ class Discovery:
         """A named path is kept even where a walk would pass it over, unless `force_exclude`."""
         kept = []
         for path in paths:
-            if not (os.path.isdir(path) or self._files.has(*os.path.split(path))):
+            if not (self._files.is_folder(path) or self._files.has(*os.path.split(path))):
                 raise LclintError(f"{relative(self._cwd, path)}: no such file or folder")
             if not (force_exclude and self._passes_over(path, self._why_not_reached(path))):
                 kept.append(path)
@@ -63,7 +58,7 @@ class Discovery:
         found: dict[str, Target] = {}
         walked: set[str] = set()
         for path in paths:
-            directory, name = _folder_and_name(path)
+            directory, name = _folder_and_name(self._files, path)
             if name in MANIFEST_NAMES:
                 found[directory] = Target(self._projects.of(directory), directory)
             elif directory not in walked:
@@ -72,44 +67,35 @@ class Discovery:
         return [found[directory] for directory in sorted(found)]
 
     def _walk(self, start: str) -> Iterator[Target]:
-        # `fixture` is the innermost fixture folder that the walk has entered.
-        pending = [(start, GitIgnores.above(start), "")]
+        checkout = checkout_of(self._files, start)
+        pending = [(start, "")]  # each folder, with the innermost folder of fixtures above it
         while pending:
-            directory, ignores, fixture = pending.pop()
-            names, folders = self._list(directory)
-            if "pyvenv.cfg" in names:
+            directory, fixture = pending.pop()
+            children = self._children(directory)
+            if "pyvenv.cfg" in children:
                 continue
-            if ".gitignore" in names:
-                ignores = ignores.adding(directory, join(directory, ".gitignore"))
-            for name in MANIFEST_NAMES:
-                if name in names:
-                    self._files.remember_listing(directory, names)
-                    cause = self._why_not_checked(directory, name, ignores, fixture)
-                    if not (cause and self._passes_over(join(directory, name), cause)):
-                        yield Target(self._projects.of(directory), directory)
-                    break
-            for name in folders:
+            ignores = checkout.ignores_in(directory)
+            if manifest := next((each for each in MANIFEST_NAMES if each in children), None):
+                cause = self._why_not_checked(directory, manifest, ignores, fixture)
+                if not self._passes_over(join(directory, manifest), cause):
+                    yield Target(self._projects.of(directory), directory)
+            for name, kind in children.items():
+                if kind != "folder" or name in NEVER_ENTERED:
+                    continue
                 path = join(directory, name)
                 if ignores.ignores(path, is_folder=True):
                     continue
                 if file := self._excluded_by(path, True):
                     self._passes_over(path, f"is excluded by {file}")
                 else:
-                    pending.append((path, ignores, path if _FIXTURE_FOLDER(name) else fixture))
+                    pending.append((path, path if is_fixture_folder(name) else fixture))
 
-    def _list(self, directory: str) -> tuple[tuple[str, ...], list[str]]:
-        """All names in a folder, and those to enter. Symlinks are not followed."""
-        names, folders = [], []
+    def _children(self, directory: str) -> Mapping[str, str]:
         try:
-            with os.scandir(directory) as scan:
-                for child in scan:
-                    names.append(child.name)
-                    if child.is_dir(follow_symlinks=False) and child.name not in NEVER_ENTERED:
-                        folders.append(child.name)
-        except OSError as error:
-            self.unreadable.append(f"{relative(self._cwd, directory)}: {error.strerror}")
-            return (), []
-        return tuple(names), folders
+            return self._files.listing(directory)
+        except ReadError as error:
+            self.unreadable.append(f"{relative(self._cwd, directory)}: {error.cause}")
+            return {}
 
     def _passes_over(self, path: str, cause: str) -> bool:
         if cause:
@@ -128,17 +114,17 @@ class Discovery:
         return file and f"is excluded by {file}"
 
     def _why_not_reached(self, path: str) -> str:
-        directory, name = _folder_and_name(path)
-        top = self._cwd if is_within(self._cwd, path) else repository_root(directory) or directory
+        directory, name = _folder_and_name(self._files, path)
+        checkout = checkout_of(self._files, directory)
+        top = self._cwd if is_within(self._cwd, path) else checkout.top
         below_top = [folder for folder in ancestors(directory) if len(folder) > len(top)]
         for folder in below_top:
             if os.path.basename(folder) in NEVER_ENTERED:
                 return f"is excluded, like all of {os.path.basename(folder)}"
             if file := self._excluded_by(folder, True):
                 return f"is excluded by {file}"
-        fixture = next((f for f in below_top if _FIXTURE_FOLDER(os.path.basename(f))), "")
-        ignores = GitIgnores.above(directory).adding(directory, join(directory, ".gitignore"))
-        return self._why_not_checked(directory, name, ignores, fixture)
+        fixture = next((f for f in below_top if is_fixture_folder(os.path.basename(f))), "")
+        return self._why_not_checked(directory, name, checkout.ignores_in(directory), fixture)
 
 
 def unreadable_roots(files: Files, directories: Iterable[str]) -> list[Document]:
@@ -160,13 +146,13 @@ def unreadable_roots(files: Files, directories: Iterable[str]) -> list[Document]
 
 def enclosing_package(files: Files, directory: str) -> str | None:
     """The folder of the nearest manifest above `directory`, within its repository."""
-    top = repository_root(directory) or ""
+    top = files.repository_root(directory) or ""
     above = (folder for folder in ancestors(directory) if len(top) <= len(folder) < len(directory))
     return next((folder for folder in above if files.package(folder)), None)
 
 
-def _folder_and_name(path: str) -> tuple[str, str]:
-    return (path, "") if os.path.isdir(path) else os.path.split(path)
+def _folder_and_name(files: Files, path: str) -> tuple[str, str]:
+    return (path, "") if files.is_folder(path) else os.path.split(path)
 
 
 def _is_javascript(project: Project, directory: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from lclint import limits
 from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import parse_json, parse_json5, too_deep
-from lclint.project.source import ReadError, Source, decode, read_bytes
+from lclint.project.source import ReadError, Source
 from lclint.regex import Regex
 from lclint.structs import replace
 
@@ -60,13 +60,6 @@ class Document:
                 self.data = self._parse()
             except ReadError as error:
                 self.problem = conflict_marker(source.text) or error
-
-    @classmethod
-    def read(cls, path: str) -> "Document":
-        try:
-            return cls(path, decode(read_bytes(path)))
-        except ReadError as error:
-            return cls(path, Source(""), error)
 
     @classmethod
     def blank(cls, directory: str, name: str) -> "Document":

@@ -1,189 +1,245 @@
-"""The files of one run: each is read once, and a fix can stand in for it in memory."""
+"""The one way to a project's files. A fix can stand in for a file without writing it."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import lru_cache
+from fnmatch import fnmatchcase
+from typing import Any
 
-from lclint.memo import Memo
+from lclint import limits
+from lclint.memo import Answer, Memo
+from lclint.project.disk import Disk, Kind
 from lclint.project.document import Document
 from lclint.project.package import MANIFEST_NAMES, Package
-from lclint.project.source import ReadError, Source, decode, read_bytes
+from lclint.project.paths import ancestors, join, resolve
+from lclint.project.source import ReadError, Source, decode
+from lclint.structs import Struct, field
+
+
+class Revision(Struct, eq=False):
+    """The documents that stand in for files on the disk, and what is worked out from them."""
+
+    documents: dict[str, Document] = field(default_factory=dict)
+    packages: dict[str, Package] = field(default_factory=dict)
+    memo: Memo = field(default_factory=Memo)
 
 
 class Files:
-    """All paths are absolute and normalised."""
+    """The files of one run. All paths are absolute and normalised."""
 
-    def __init__(self) -> None:
-        self._names: dict[str, tuple[str, ...]] = {}
+    def __init__(self, disk: Disk | None = None) -> None:
+        self._disk = disk or Disk()
+        self._revision = Revision()
+        self._listings: dict[str, dict[str, Kind]] = {}
+        self._kinds: dict[str, Kind | None] = {}
         self._documents: dict[str, Document] = {}
         self._unparsed: dict[str, Source] = {}
         self._packages: dict[str, Package | None] = {}
-        self._stand_ins: set[str] = set()
-        self._on_disk: dict[str, bool] = {}
-        # For whatever is worked out from the files as they now stand. Any change starts a new one.
-        self.memo = Memo()
-        # The folder of each file that was replaced or put back, for indexes to catch up with.
-        self.changed: list[str] = []
+        # This one is for answers that no edit can change, and lasts for the whole run.
+        self.lasting = Memo()
 
-    def remember_listing(self, directory: str, names: tuple[str, ...]) -> None:
-        """Spare `has` a system call for a folder that was listed anyway."""
-        self._names[directory] = names
-
-    def listed(self, directory: str) -> tuple[str, ...] | None:
-        return self._names.get(directory)
+    @property
+    def memo(self) -> Memo:
+        """The memo for answers about the files as they now stand. Any edit starts a new one."""
+        return self._revision.memo
 
     def has(self, directory: str, name: str) -> bool:
-        names = self._names.get(directory)
-        if names is not None:
-            return name in names or (
-                bool(self._stand_ins) and self.stands_in(join(directory, name))
-            )
-        path = join(directory, name)
-        if path not in self._on_disk:
-            self._on_disk[path] = os.path.lexists(path)
-        return self._on_disk[path] or path in self._stand_ins
+        listing = self._listings.get(directory)
+        if listing is None:
+            return self.exists(join(directory, name))
+        edits = self._revision.documents
+        return name in listing or (bool(edits) and join(directory, name) in edits)
 
-    def exists(self, path: str) -> bool:
-        """Without a system call where a listing above shows that a folder on the way is absent."""
-        inner = path
-        while (folder := parent(inner)) != inner and folder not in self._names:
-            inner = folder
-        name = inner[len(folder) :].lstrip(os.sep)
-        is_absent = name and name.casefold() not in map(str.casefold, self._names[folder])
-        return not is_absent and os.path.lexists(path)
-
-    def stands_in(self, path: str) -> bool:
-        """Whether a fix has put a document in the file's place."""
-        return path in self._stand_ins
-
-    def has_any(self, directory: str, names: frozenset[str]) -> bool:
-        listed = self._names.get(directory)
-        if listed is not None and not self._stand_ins:
-            return not names.isdisjoint(listed)
+    def has_any(self, directory: str, names: Iterable[str]) -> bool:
         return any(self.has(directory, name) for name in names)
 
-    def document(self, directory: str, name: str) -> Document | None:
-        if not self.has(directory, name):
+    def exists(self, path: str) -> bool:
+        return self._kind(path) is not None
+
+    def is_file(self, path: str) -> bool:
+        return self._target_kind(path) == "file"
+
+    def is_folder(self, path: str) -> bool:
+        return self._target_kind(path) == "folder"
+
+    def is_link(self, path: str) -> bool:
+        return self._kind(path) == "link"
+
+    def is_on_disk(self, path: str) -> bool:
+        """True unless the disk surely lacks the path. A closed folder may hide it."""
+        try:
+            return self._disk.kind(path, follows_links=False) is not None
+        except PermissionError:
+            return True
+
+    def real_path(self, path: str) -> str:
+        return self._disk.real_path(path)
+
+    def _kind(self, path: str) -> Kind | None:
+        if path in self._revision.documents:
+            return "file"
+        if path not in self._kinds:
+            self._kinds[path] = self._ask_kind(path, follows_links=False)
+        return self._kinds[path]
+
+    def _target_kind(self, path: str) -> Kind | None:
+        kind = self._kind(path)
+        return self._ask_kind(path, follows_links=True) if kind == "link" else kind
+
+    def _ask_kind(self, path: str, *, follows_links: bool) -> Kind | None:
+        try:
+            return self._disk.kind(path, follows_links=follows_links)
+        except PermissionError:
             return None
-        path = join(directory, name)
-        document = self._documents.get(path)
-        if document is None:
-            source = self._unparsed.pop(path, None)
-            document = self._documents[path] = (
-                Document(path, source) if source else Document.read(path)
-            )
-        return document
+
+    def listing(self, directory: str) -> Mapping[str, Kind]:
+        """Return what a folder on the disk holds. Raise ReadError if it cannot be listed."""
+        if directory not in self._listings:
+            self._listings[directory] = self._disk.children(directory)
+        return self._listings[directory]
+
+    def children(self, directory: str) -> Mapping[str, Kind]:
+        """Return the folder's listing, which is empty if it cannot be read."""
+        try:
+            return self.listing(directory)
+        except ReadError:
+            return {}
+
+    def walk(self, directory: str) -> Iterator[str]:
+        """Yield all paths below a folder but those of folders. Links are not followed."""
+        pending = [directory]
+        while pending:
+            folder = pending.pop()
+            for name, kind in sorted(self.children(folder).items()):
+                if kind == "folder":
+                    pending.append(join(folder, name))
+                else:
+                    yield join(folder, name)
+
+    def glob(self, directory: str, pattern: str) -> Iterator[str]:
+        """Yield the paths that match a pattern. No wildcard crosses a `/`."""
+        part, _, rest = pattern.partition("/")
+        if any(wildcard in part for wildcard in "*?["):
+            names = sorted(name for name in self.children(directory) if fnmatchcase(name, part))
+            paths = [join(directory, name) for name in names]
+        else:
+            paths = [path for path in [resolve(directory, part)] if self.exists(path)]
+        for path in paths:
+            if not rest:
+                yield path
+            elif self.is_folder(path):
+                yield from self.glob(path, rest)
+
+    def repository_root(self, directory: str) -> str | None:
+        """Return the top of the git checkout that the folder lies in, if there is one."""
+        return next((each for each in ancestors(directory) if self.has(each, ".git")), None)
+
+    def read(self, path: str, limit: int = limits.FILE_BYTES, *, head: bool = False) -> bytes:
+        """Return a file's bytes, or raise ReadError. With `head`, a long file is cut short."""
+        if edited := self._revision.documents.get(path):
+            return edited.source.encode()
+        return self._disk.read(path, limit, head=head)
+
+    def text(self, path: str, limit: int = limits.HINT_BYTES) -> str:
+        """Return the start of a file that is only a hint, or nothing if it cannot be read."""
+        try:
+            return decode(self.read(path, limit, head=True)).text
+        except ReadError:
+            return ""
 
     def source(self, path: str) -> Source:
-        """A file's text, unparsed. It is the same object until a stand-in replaces the file."""
-        document = self._documents.get(path)
+        """Return a file's unparsed text. It is the same object until the file is edited."""
+        document = self._revision.documents.get(path) or self._documents.get(path)
         if document and (document.text or not document.problem):
             return document.source
         if path not in self._unparsed:
-            self._unparsed[path] = decode(read_bytes(path))
+            self._unparsed[path] = decode(self.read(path))
         return self._unparsed[path]
 
+    def document(self, directory: str, name: str) -> Document | None:
+        return self.document_at(join(directory, name)) if self.has(directory, name) else None
+
+    def document_at(self, path: str) -> Document:
+        """Return the parsed file. If it is missing, the document's `problem` says so."""
+        document = self._revision.documents.get(path) or self._documents.get(path)
+        if document is None:
+            try:
+                document = Document(path, self.source(path))
+            except ReadError as error:
+                document = Document(path, Source(""), error)
+            self._documents[path] = document
+        return document
+
     def package(self, directory: str) -> Package | None:
-        if directory in self._packages:
-            return self._packages[directory]
-        package = None
+        if edited := self._revision.packages.get(directory):
+            return edited
+        if directory not in self._packages:
+            self._packages[directory] = self._read_package(directory)
+        return self._packages[directory]
+
+    def _read_package(self, directory: str) -> Package | None:
         for name in MANIFEST_NAMES:
             if document := self.document(directory, name):
-                package = Package(directory, document)
-                break
-        self._packages[directory] = package
-        return package
-
-    def manifest_text(self, directory: str) -> str:
-        """Without the cost of parsing it, where that has not been done."""
-        path = join(directory, MANIFEST_NAMES[0])
-        if directory not in self._packages and path not in self._documents:
-            try:
-                return self.source(path).text
-            except ReadError:
-                pass
-        package = self.package(directory)
-        return package.document.text if package else ""
+                return Package(directory, document)
+        return None
 
     def put(self, document: Document) -> None:
         """From now on, read `document` in place of the file at its path."""
-        self._documents[document.path] = document
-        self._stand_ins.add(document.path)
-        self._forget_package(document.path)
-        self.memo = Memo()
+        revision, (directory, name) = self._revision, os.path.split(document.path)
+        revision.documents[document.path] = document
+        revision.memo = Memo()
+        if name in MANIFEST_NAMES and (package := self._read_package(directory)):
+            revision.packages[directory] = package
 
     @contextmanager
     def trying(self, documents: Iterable[Document]) -> Iterator[None]:
-        """`put` the documents for the length of a block."""
-        undo, memo = [], self.memo
+        """Put the documents in place for the length of a block."""
+        revision, memo = self._revision, self.memo
+        earlier: list[tuple[dict[str, Any], str, object]] = []
         for document in documents:
             path, directory = document.path, os.path.dirname(document.path)
-            was = self._documents.get(path), path in self._stand_ins, self.package(directory)
-            undo.append((path, directory, *was))
+            earlier.append((revision.documents, path, revision.documents.get(path)))
+            earlier.append((revision.packages, directory, revision.packages.get(directory)))
             self.put(document)
         try:
             yield
         finally:
-            self.memo = memo
-            for path, directory, earlier, stood_in, package in reversed(undo):
-                self._packages[directory] = package
-                self.changed.append(directory)
-                if earlier is None:
-                    del self._documents[path]
+            revision.memo = memo
+            for table, key, value in reversed(earlier):
+                if value is None:
+                    table.pop(key, None)
                 else:
-                    self._documents[path] = earlier
-                if not stood_in:
-                    self._stand_ins.discard(path)
+                    table[key] = value
 
-    def _forget_package(self, path: str) -> None:
-        directory, name = os.path.split(path)
-        if name in MANIFEST_NAMES:
-            self._packages.pop(directory, None)
-        self.changed.append(directory)
+    def snapshot(self) -> "Snapshot":
+        now = self._revision
+        return Snapshot(self, Revision(dict(now.documents), dict(now.packages), now.memo))
 
-
-def join(directory: str, name: str) -> str:
-    """`os.path.join` for a normalised folder and one name, at a fraction of the cost."""
-    return directory + name if directory[-1] == os.sep else directory + os.sep + name
-
-
-def parent(path: str) -> str:
-    """`os.path.dirname` for a normalised path, likewise."""
-    head = path.rpartition(os.sep)[0]
-    return head if head and os.sep == "/" else os.path.dirname(path)
+    @contextmanager
+    def as_of(self, revision: Revision) -> Iterator[None]:
+        """Show the files as they stood at an earlier revision, for the length of a block."""
+        now, self._revision = self._revision, revision
+        try:
+            yield
+        finally:
+            self._revision = now
 
 
-@lru_cache(maxsize=8192)
-def resolve(directory: str, path: str) -> str:
-    return os.path.normpath(os.path.join(directory, path.replace("\0", "")))
+class Snapshot:
+    """The files at one moment. Its answers are the same whenever they are first asked for."""
 
+    def __init__(self, files: Files, revision: Revision) -> None:
+        self._files = files
+        self._revision = revision
 
-def is_within(directory: str, path: str) -> bool:
-    return path == directory or path.startswith(join(directory, ""))
+    @property
+    def is_current(self) -> bool:
+        """True if no file has been edited since."""
+        return self._files.memo is self._revision.memo
 
-
-@lru_cache(maxsize=8192)
-def relative(directory: str, path: str) -> str:
-    """`path` from `directory`, with `/` on every system."""
-    inside = join(directory, "")
-    if path.startswith(inside):
-        return path[len(inside) :].replace(os.sep, "/")
-    try:
-        return os.path.relpath(path, directory).replace(os.sep, "/")
-    except ValueError:  # another drive
-        return path.replace(os.sep, "/")
-
-
-def ancestors(directory: str) -> Iterator[str]:
-    """`directory`, then each folder above it."""
-    while True:
-        yield directory
-        above = parent(directory)
-        if above == directory:
-            return
-        directory = above
-
-
-def repository_root(directory: str) -> str | None:
-    return next((d for d in ancestors(directory) if os.path.lexists(join(d, ".git"))), None)
+    def ask(self, question: Callable[..., Answer], *arguments: Hashable) -> Answer:
+        """Return `question(*arguments)`, worked out once on the files as they stood."""
+        if self.is_current:
+            return self._revision.memo.ask(question, *arguments)
+        with self._files.as_of(self._revision):
+            return self._revision.memo.ask(question, *arguments)

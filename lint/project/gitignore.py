@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from lclint import limits
-from lclint.project.files import ancestors, join, parent, relative, repository_root
-from lclint.project.source import read_text
+from lclint.project.paths import relative
 from lclint.regex import Regex
 from lclint.structs import Struct
 
@@ -103,20 +102,8 @@ class GitIgnores(Struct, frozen=True):
 
     lists: tuple[tuple[str, IgnoreList], ...] = ()
 
-    @classmethod
-    def above(cls, directory: str) -> "GitIgnores":
-        """What the repository says of `directory`, without that folder's own .gitignore."""
-        top = repository_root(directory)
-        if top is None:
-            return cls()
-        ignores = cls().adding(top, join(top, ".git/info/exclude"))
-        for folder in reversed(list(ancestors(directory))[1:]):
-            if len(folder) >= len(top):
-                ignores = ignores.adding(folder, join(folder, ".gitignore"))
-        return ignores
-
-    def adding(self, directory: str, file: str) -> "GitIgnores":
-        lines = read_text(file).splitlines()
+    def adding(self, directory: str, text: str) -> "GitIgnores":
+        lines = text.splitlines()
         return GitIgnores(((directory, IgnoreList(lines)), *self.lists)) if lines else self
 
     def ignores(self, path: str, *, is_folder: bool) -> bool:
@@ -125,13 +112,3 @@ class GitIgnores(Struct, frozen=True):
             if verdict is not None:
                 return verdict
         return False
-
-
-def is_ignored(root: str, path: str) -> bool:
-    """Whether git ignores the file at `path`, or a folder between `root` and it."""
-    ignores = GitIgnores.above(root)
-    for each in reversed([each for each in ancestors(path) if len(each) > len(root)]):
-        ignores = ignores.adding(parent(each), join(parent(each), ".gitignore"))
-        if ignores.ignores(each, is_folder=each != path):
-            return True
-    return False

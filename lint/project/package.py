@@ -7,6 +7,7 @@ from typing import Any
 
 from lclint import limits
 from lclint.project.document import Document
+from lclint.project.source import Source
 
 # In the order that pnpm, the only reader of the last two, tries them.
 MANIFEST_NAMES = ("package.json", "package.json5", "package.yaml")
@@ -43,6 +44,11 @@ class Package:
             not (document.problem or document.leniency) and document.source.encoding == "utf-8"
         )
         self.is_flawless = is_regular and is_plain
+
+    @classmethod
+    def blank(cls, directory: str) -> "Package":
+        """Return a stand-in with no fields, for a command in a folder that has no manifest."""
+        return cls(directory, Document(os.path.join(directory, MANIFEST_NAMES[0]), Source("{}")))
 
     def __repr__(self) -> str:
         return f"Package({self.document.path!r})"

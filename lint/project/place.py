@@ -2,6 +2,7 @@
 
 from lclint.project.document import Document
 from lclint.project.entry import KeyPath, Span
+from lclint.project.paths import relative
 from lclint.structs import Struct
 
 
@@ -17,3 +18,11 @@ class Place(Struct, frozen=True):
         if self.inner is None:
             return self.document.span_of_key(self.path)
         return self.document.span_in_string(self.path, self.inner) if self.path else self.inner
+
+    @property
+    def line(self) -> int:
+        return self.document.position(self.span().start)[0]
+
+    def location(self, directory: str) -> str:
+        """Return `file:line`, with the path as seen from `directory`."""
+        return f"{relative(directory, self.document.path)}:{self.line}"

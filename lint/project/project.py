@@ -2,9 +2,11 @@
 
 from functools import cached_property
 
+from lclint.project.checkout import Checkout, checkout_of
 from lclint.project.document import Document
-from lclint.project.files import Files, ancestors, parent, relative
+from lclint.project.files import Files
 from lclint.project.package import Package
+from lclint.project.paths import ancestors, parent, relative
 from lclint.project.rc_syntax import yarn_switch
 from lclint.project.workspace_files import declared_workspaces
 from lclint.project.workspaces import Workspaces
@@ -31,6 +33,10 @@ class Project:
     def root(self) -> Package | None:
         """A Rush or pnpm monorepo may have no manifest at its root."""
         return self.files.package(self.directory)
+
+    @cached_property
+    def checkout(self) -> Checkout:
+        return checkout_of(self.files, self.directory)
 
     def document(self, name: str) -> Document | None:
         """A file in the root folder."""
@@ -86,23 +92,6 @@ class Project:
         root = self.root
         return [root, *self.members()] if root else self.members()
 
-    def walked_packages(self) -> list[Package]:
-        """Those that this run has come across, and so reads in any case."""
-        folders = (self.directory, *self._member_folders)
-        return [
-            p for each in folders if self.files.listed(each) and (p := self.files.package(each))
-        ]
-
-    def other_packages_holding(self, text: str) -> list[Package]:
-        """Of the others, those with `text` in their manifest. The rest are spared a parse."""
-        found = (folder for folder, whole in self._other_manifests.items() if text in whole)
-        return [package for folder in found if (package := self.files.package(folder))]
-
-    @cached_property
-    def _other_manifests(self) -> dict[str, str]:
-        folders = (self.directory, *self._member_folders)
-        return {f: self.files.manifest_text(f) for f in folders if not self.files.listed(f)}
-
     def named(self, name: str) -> Package | None:
         directory = self._folder_by_name.get(name)
         return self.files.package(directory) if directory else None
@@ -127,7 +116,7 @@ class Project:
         pending = [(self.directory, each) for each in self.workspaces]
         is_flat = not self._has_nested_workspaces
         for base, workspaces in pending:
-            for folder in workspaces.folders(base):
+            for folder in workspaces.folders(self.files, base):
                 if folder not in folders:
                     folders[folder] = len(folders)
                     pending += (

@@ -1,10 +1,7 @@
 """A file's bytes as text, in a way that gives the same bytes back."""
 
 import codecs
-import os
-import stat
 
-from lclint import limits
 from lclint.structs import Struct
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
@@ -15,8 +12,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-# Without O_NONBLOCK, opening a FIFO waits for a writer.
-_OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
 
 
 class ReadError(Exception):
@@ -35,23 +30,6 @@ class Source(Struct, frozen=True):
 
     def encode(self) -> bytes:
         return self.mark + self.text.encode(self.encoding)
-
-
-def read_bytes(path: str, limit: int = limits.FILE_BYTES, *, head: bool = False) -> bytes:
-    """A regular file's bytes. A file above `limit` is refused, or with `head` cut there."""
-    try:
-        descriptor = os.open(path, _OPEN_FLAGS)
-        try:
-            status = os.fstat(descriptor)
-            if not stat.S_ISREG(status.st_mode):
-                raise ReadError("it is not a regular file")
-            if status.st_size > limit and not head:
-                raise too_large(limit)
-            return os.read(descriptor, min(status.st_size, limit))
-        finally:
-            os.close(descriptor)
-    except OSError as error:
-        raise ReadError((error.strerror or "input/output error").lower()) from None
 
 
 def too_large(limit: int) -> ReadError:
@@ -73,14 +51,6 @@ def decode(raw: bytes) -> Source:
         return Source(body.decode("cp1252"), "cp1252", mark)
     except UnicodeDecodeError:
         return Source(body.decode("latin-1"), "latin-1", mark)
-
-
-def read_text(path: str, limit: int = limits.FILE_BYTES) -> str:
-    """The text of a file that is only a hint; empty where it cannot be read."""
-    try:
-        return decode(read_bytes(path, limit, head=True)).text
-    except ReadError:
-        return ""
 
 
 def _announced_encoding(raw: bytes) -> tuple[bytes, str]:

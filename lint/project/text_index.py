@@ -1,15 +1,13 @@
 """Which of a repository's text files hold a word. Files that git ignores are left out."""
 
-import os
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 from lclint import limits
-from lclint.project.files import Files, join
-from lclint.project.gitignore import GitIgnores
-from lclint.project.source import ReadError, read_bytes
+from lclint.project.checkout import Checkout
+from lclint.project.paths import join
+from lclint.project.source import ReadError
 from lclint.project.workspaces import NEVER_ENTERED
 from lclint.regex import Regex
 
@@ -30,8 +28,8 @@ _LETTERS = Regex(r"(?:pre|post)[A-Za-z]{0,40}")
 
 
 class TextIndex:
-    def __init__(self, top: str) -> None:
-        self._top = top
+    def __init__(self, checkout: Checkout) -> None:
+        self._checkout = checkout
 
     def may_hold(self, word: str) -> list[str]:
         """The paths of all files that hold the word, and maybe of some others."""
@@ -41,7 +39,7 @@ class TextIndex:
             wanted = word.encode(errors="replace")
             paths = [path for path, content in self._contents() if wanted in content]
         # Few files hold the word, and asking git's lists about all would cost more than the read.
-        return [each for each in paths if not self._files[each].ignores(each, is_folder=False)]
+        return [each for each in paths if not self._checkout.is_ignored(each)]
 
     @cached_property
     def _by_hook_start(self) -> dict[bytes, list[str]]:
@@ -52,9 +50,9 @@ class TextIndex:
         return found
 
     def _contents(self) -> Iterator[tuple[str, bytes]]:
-        for path in self._files:
+        for path in self._paths:
             try:
-                content = read_bytes(path, limits.HINT_BYTES, head=True)
+                content = self._checkout.files.read(path, limits.HINT_BYTES, head=True)
             except ReadError:
                 continue
             if content.startswith((b"\xff\xfe", b"\xfe\xff")):
@@ -63,39 +61,27 @@ class TextIndex:
                 yield path, content
 
     @cached_property
-    def _files(self) -> dict[str, GitIgnores]:
-        """Those in folders that git does not ignore, each with the lists that hold for it."""
-        files = {}
-        pending = [(self._top, GitIgnores.above(self._top))]
+    def _paths(self) -> list[str]:
+        """The text files in the folders that git does not ignore."""
+        checkout, paths = self._checkout, []
+        pending = [checkout.top]
         while pending:
-            directory, ignores = pending.pop()
-            children = _children(directory)
+            directory = pending.pop()
+            children = checkout.files.children(directory)
             if "pyvenv.cfg" in children:
                 continue
-            if ".gitignore" in children:
-                ignores = ignores.adding(directory, join(directory, ".gitignore"))
-            for name, child in children.items():
+            ignores = checkout.ignores_in(directory)
+            for name, kind in children.items():
                 if name in _SKIPPED_FOLDERS or name.endswith(_SKIPPED_ENDINGS):
                     continue
-                is_folder = child.is_dir(follow_symlinks=False)
-                if is_folder and not ignores.ignores(child.path, is_folder=True):
-                    pending.append((child.path, ignores))
-                elif child.is_file(follow_symlinks=False):
-                    files[child.path] = ignores
-        return dict(sorted(files.items()))
+                path = join(directory, name)
+                if kind == "file":
+                    paths.append(path)
+                elif kind == "folder" and not ignores.ignores(path, is_folder=True):
+                    pending.append(path)
+        return sorted(paths)
 
 
-def _children(directory: str) -> dict[str, os.DirEntry[str]]:
-    try:
-        with os.scandir(directory) as scan:
-            return {child.name: child for child in scan}
-    except OSError:
-        return {}
-
-
-_BY_RUN: WeakKeyDictionary[Files, dict[str, TextIndex]] = WeakKeyDictionary()
-
-
-def text_index(files: Files, top: str) -> TextIndex:
-    """One for each repository and run, however many projects it holds."""
-    return _BY_RUN.setdefault(files, {}).setdefault(top, TextIndex(top))
+def text_index(checkout: Checkout) -> TextIndex:
+    """Return the checkout's index, which all of its projects share."""
+    return checkout.files.lasting.ask(TextIndex, checkout)

@@ -5,8 +5,9 @@ import posixpath
 import re
 from fnmatch import fnmatchcase
 
-from lclint.project.files import Files, resolve
+from lclint.project.files import Files
 from lclint.project.package import strings
+from lclint.project.paths import resolve
 
 _MOST_BASES = 10
 

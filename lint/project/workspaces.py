@@ -8,7 +8,8 @@ from itertools import takewhile
 from typing import Literal
 
 from lclint.project import globs
-from lclint.project.files import is_within, join, resolve
+from lclint.project.files import Files
+from lclint.project.paths import is_within, join, resolve
 
 NEVER_ENTERED = frozenset({"node_modules", "bower_components", ".git", ".yarn", ".pnpm-store"})
 # Whose reading of `!` applies. lerna and Rush are read as pnpm is.
@@ -58,11 +59,12 @@ class Workspaces:
         # Yarn 2+ globs for folders, and so `a/**` leaves out `a` itself.
         return bool((globs.matcher if self._dialect == "berry" else _matcher)(pattern)(folder))
 
-    def folders(self, root: str) -> Iterator[str]:
+    def folders(self, files: Files, root: str) -> Iterator[str]:
         """The claimed folders, in the order of their patterns, some more than once."""
         for pattern in self.patterns:
             if pattern[0] != "!":
-                found = sorted(f for f in _candidates(root, pattern) if self._matches(pattern, f))
+                candidates = _candidates(files, root, pattern)
+                found = sorted(each for each in candidates if self._matches(pattern, each))
                 kept = filter(self.claims, found) if len(self.patterns) > 1 else found
                 yield from (join(root, folder.replace("/", os.sep)) for folder in kept)
 
@@ -111,35 +113,22 @@ def _literal_start(pattern: str) -> str:
     return "/".join(takewhile(globs.is_literal, pattern.split("/")))
 
 
-def _candidates(root: str, pattern: str) -> Iterator[str]:
+def _candidates(files: Files, root: str, pattern: str) -> Iterator[str]:
     """Folders at or below the pattern's literal start, no deeper than it can match."""
-    start, real_root = _literal_start(pattern), os.path.realpath(root)
+    start, real_root = _literal_start(pattern), files.real_path(root)
     depth = -1 if "**" in pattern else len(pattern.split("/")) - len(start.split("/")) * bool(start)
-    if not is_within(real_root, os.path.realpath(resolve(root, start))):
+    if not is_within(real_root, files.real_path(resolve(root, start))):
         return
     pending = [(start, resolve(root, start), depth)]
     while pending:
         folder, path, depth = pending.pop()
         if folder:
             yield folder
-        for child in _subfolders(path) if depth else ():
-            name = f"{folder}/{child.name}" if folder else child.name
-            if not child.is_symlink():
-                pending.append((name, join(path, child.name), depth - 1))
-            elif is_within(real_root, os.path.realpath(child.path)):
-                yield name
-
-
-def _subfolders(path: str) -> list[os.DirEntry[str]]:
-    try:
-        with os.scandir(path) as children:
-            return [c for c in children if c.name not in NEVER_ENTERED and _is_folder(c)]
-    except OSError:
-        return []
-
-
-def _is_folder(child: os.DirEntry[str]) -> bool:
-    try:
-        return child.is_dir()
-    except OSError:  # a symlink loop
-        return False
+        for name, kind in files.children(path).items() if depth else ():
+            if name in NEVER_ENTERED or kind == "file":
+                continue
+            child, inner = f"{folder}/{name}" if folder else name, join(path, name)
+            if kind == "folder":
+                pending.append((child, inner, depth - 1))
+            elif files.is_folder(inner) and is_within(real_root, files.real_path(inner)):
+                yield child

@@ -4,7 +4,7 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.secrets import printable_text
 from lclint.report.escaping import inert

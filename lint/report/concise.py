@@ -1,7 +1,7 @@
 """`concise`: one line per finding."""
 
 from lclint.engine.finding import Finding
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.report.results import Results
 from lclint.report.styled import Styled
 from lclint.report.summary import summary

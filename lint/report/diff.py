@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from lclint.engine.fixing import Change
 from lclint.project.document import Document
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.secrets import printable_text
 from lclint.report.escaping import for_log, inert
 

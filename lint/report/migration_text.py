@@ -57,7 +57,7 @@ def _located(migration: Migration, notes: list[Note]) -> list[str]:
 def _plans(out: Styled, compared: list[Compared]) -> None:
     groups: dict[tuple[str, tuple[str, ...], tuple[str, ...]], list[str]] = {}
     for package, entry, before, after in compared:
-        groups.setdefault((str(entry), before.scripts, after.scripts), []).append(package)
+        groups.setdefault((str(entry), before, after), []).append(package)
     for (command, was, now), packages in groups.items():
         out.line()
         out.line((command, "bold"), f" in {some_names(packages)}")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lclint.explanation.pipelines import PipelineExplanation, PlannedJob
-from lclint.plan.pipeline_plan import CommandPlan
+from lclint.plan.pipeline.plans import CommandPlan
 from lclint.report.pipeline_text import title, verdict
 from lclint.report.plan_mermaid import label
 from lclint.report.plan_outline import Outline

@@ -4,9 +4,9 @@ from lclint.explanation.pipeline_steps import Entry
 from lclint.explanation.pipelines import PipelineExplanation, PlannedJob
 from lclint.explanation.skipped import IS_PRIVATE
 from lclint.pipelines.model import Pipeline
-from lclint.plan.pipeline_plan import CommandPlan
+from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.report.plan_folding import listed
 from lclint.report.plan_outline import Outline
@@ -46,7 +46,7 @@ def verdict(command: CommandPlan) -> tuple[str, str]:
     if plan.outcome == "loops":
         cycle = " -> ".join(step.script for step in plan.cycles[-1].steps)
         return "Loops" if command.fails else "May loop", cycle
-    if command.is_tolerated:
+    if command.command.is_tolerated:
         return "Fails", f"{plan.failure}; the pipeline goes on"
     return "Fails" if command.fails else "May fail", plan.failure
 

@@ -1,9 +1,7 @@
 """One command under several managers, as one table."""
 
-from collections import Counter
-from difflib import SequenceMatcher
-
 from lclint.explanation.answer import Explanation
+from lclint.plan.comparison import differing
 from lclint.plan.runners.manager import Manager
 from lclint.report.plan_folding import listed
 from lclint.report.plan_heading import command_of, namer
@@ -31,7 +29,7 @@ class Comparison:
             script: [each.get(script, _NOT_RUN) for each in places]
             for script in dict.fromkeys([*_merged(orders), *never])
         }
-        self.differences = _differing(orders)
+        self.differences = differing(orders)
         scripts = {(s.package, s.script) for each in explanations for s in each.plan.steps}
         scripts |= {(s.package, s.script) for each in explanations for s in each.skipped}
         self.owners = {name(package, script): (package.name, script) for package, script in scripts}
@@ -99,17 +97,6 @@ def _merged(orders: list[tuple[str, ...]]) -> list[str]:
         for place, script in enumerate(order):
             rank.setdefault(script, []).append((place + 0.5) / len(order))
     return sorted(rank, key=lambda script: sum(rank[script]) / len(rank[script]))
-
-
-def _differing(orders: list[tuple[str, ...]]) -> set[str]:
-    """Scripts that some plan runs less often, or elsewhere among those that all run."""
-    counts = [Counter(order) for order in orders]
-    found = {s for order in orders for s in order if any(c[s] != counts[0][s] for c in counts)}
-    first, *others = ([script for script in order if script not in found] for order in orders)
-    for other in others:
-        for kind, start, end, _, _ in SequenceMatcher(None, first, other).get_opcodes():
-            found.update(first[start:end] if kind != "equal" else ())
-    return found
 
 
 def version_spans(managers: list[Manager]) -> list[str]:

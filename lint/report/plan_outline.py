@@ -116,7 +116,7 @@ class Outline:
             if isinstance(event, Step):
                 shares.setdefault(event.package, []).append((event.script, self._summary(event)))
             else:
-                work.setdefault(event.milestone.text, []).extend(filter(None, [event.package]))
+                work.setdefault(event.text, []).extend(filter(None, [event.package]))
         packed = dict.fromkeys([*work.pop(PACK.text, ()), *work.pop(UPLOAD.text, ())])
         yield from folded({p: tuple(each) for p, each in shares.items()}, depth, self._group_rows)
         if idle := [package for package in packed if package not in accounted_for]:
@@ -141,10 +141,7 @@ class Outline:
         return " -> ".join(commands) + " (under a condition)" * _starts_condition(step)
 
     def _remark(self, step: Step) -> str:
-        is_usual = step.reason.startswith(
-            (f"{step.runner.label} runs it on ", "it is asked for by name")
-        ) or step.reason.endswith("` calls it")
-        is_news = not is_usual and step.reason not in self._reasons_given
+        is_news = not step.is_ordinary and step.reason not in self._reasons_given
         self._reasons_given.add(step.reason)
         remarks = [step.reason] * is_news + ["only under a condition"] * _starts_condition(step)
         return "; ".join(remarks)

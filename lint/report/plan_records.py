@@ -7,7 +7,7 @@ from lclint.explanation.answer import Explanation
 from lclint.explanation.environment import environment
 from lclint.plan import trace
 from lclint.plan.schedule import Skip
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.project import Project
 
 
@@ -158,7 +158,7 @@ def cycle_of(plan: trace.Plan) -> tuple[str, ...]:
 
 
 def actions_of(plan: trace.Plan) -> tuple[str, ...]:
-    return tuple(e.milestone.text for e in plan.timeline if isinstance(e, trace.ManagerWork))
+    return tuple(e.text for e in plan.timeline if isinstance(e, trace.ManagerWork))
 
 
 def concurrent_groups(plan: trace.Plan) -> dict[tuple[int, int] | None, int]:

@@ -57,9 +57,7 @@ def with_work_joined(events: list[Event]) -> Iterator[Step | list[ManagerWork]]:
 def work_row(work: list[ManagerWork], home: Package | None) -> Row:
     first = work[0]
     whose = f" of {first.package.name}" if first.package and is_away(first, home) else ""
-    return Row(
-        "aside", first.depth, f"· {first.milestone.text}{whose}{', upload it' * (len(work) > 1)}"
-    )
+    return Row("aside", first.depth, f"· {first.text}{whose}{', upload it' * (len(work) > 1)}")
 
 
 def is_away(event: Event, home: Package | None) -> bool:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from lclint.config.severity import Severity
 from lclint.engine import finding as engine
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.place import Place
 
 

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from lclint.engine.finding import Finding
 from lclint.engine.fixing import Applied
+from lclint.project.checkout import checkout_of
 from lclint.project.discovery import Target
-from lclint.project.files import repository_root
+from lclint.project.files import Files
 
 
 class Results:
@@ -30,7 +31,7 @@ class Results:
     @cached_property
     def repository(self) -> str:
         """CI systems want paths from here, wherever lclint is started."""
-        return repository_root(self.cwd) or self.cwd
+        return checkout_of(Files(), self.cwd).top
 
     def fingerprinted(self, findings: list[Finding]) -> Iterator[tuple[Finding, str]]:
         """Each with a fingerprint that no other has, and that survives a moved line."""

@@ -9,7 +9,7 @@ from lclint.engine.problem import Fix
 from lclint.engine.rule import Rule
 from lclint.project.document import Document
 from lclint.project.entry import Span
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.report.escaping import as_json, inert
 from lclint.report.results import Results

@@ -3,8 +3,7 @@
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
-from lclint.facts.publication import publication
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.report.styled import Styled
 
 
@@ -13,7 +12,7 @@ def render(session: Session, subject: Subject, run_settings: dict[str, tuple[str
     package, settings, facts = subject.package, subject.settings, subject.facts
     file = session.configuration.file_for(package.directory)
     installer, publisher = facts.installer, facts.publisher(package)
-    published = publication(facts, package)
+    published = facts.publication(package)
 
     def source(*keys: str) -> str:
         return ", ".join(session.configuration.sources(package, keys)) or "default"

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from lclint.config.severity import SEVERITIES
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.report.results import Results
 from lclint.report.styled import Styled, counted
 

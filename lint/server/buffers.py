@@ -11,12 +11,13 @@ from lclint.engine.fixing import Change, apply_fixes, changes_of
 from lclint.engine.problem import Fix
 from lclint.engine.run_settings import run_settings
 from lclint.engine.session import Session
-from lclint.facts.triggers import commands_that_run
 from lclint.fixes.ignores import suppressing
 from lclint.project.document import Document
 from lclint.project.entry import Span
+from lclint.project.files import Files
 from lclint.project.source import Source
 from lclint.rules import all_rules
+from lclint.server.hover import commands_that_run
 
 _REASON = "TODO: say why this is intended."
 
@@ -65,4 +66,4 @@ class Buffers:
 
 
 def is_new(document: Document) -> bool:
-    return not document.text and not os.path.lexists(document.path)
+    return not document.text and not Files().is_on_disk(document.path)

@@ -10,7 +10,7 @@ from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from lclint.errors import LclintError
-from lclint.project.files import is_within, relative
+from lclint.project.paths import is_within, relative
 from lclint.server.buffers import Buffers
 from lclint.server.conversions import Converter
 from lclint.server.watching import Stamps, may_have_findings, stamps_around

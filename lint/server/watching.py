@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from lclint.pipelines.names import is_pipeline_file
 from lclint.pipelines.repository import pipelines_at
-from lclint.project.files import Files, ancestors, repository_root
+from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import ancestors, join
 from lclint.project.project import SETTINGS_FILES
 
 _CONFIGURATION_FILES = ("lclint.toml", ".lclint.toml", "pyproject.toml")
@@ -23,7 +24,7 @@ Stamps = dict[str, tuple[int, int]]  # by path, the time of the last change and 
 
 
 def may_have_findings(path: str) -> bool:
-    return os.path.basename(path) in _CHECKED_NAMES or is_pipeline_file(path)
+    return os.path.basename(path) in _CHECKED_NAMES or is_pipeline_file(Files(), path)
 
 
 def stamps_around(paths: Iterable[str]) -> Stamps:
@@ -40,16 +41,13 @@ def stamps_around(paths: Iterable[str]) -> Stamps:
 
 
 def _files_around(folder: str) -> Iterator[str]:
-    top, files = repository_root(folder), Files()
+    files = Files()
+    top = files.repository_root(folder)
     for each in ancestors(folder):
         has_manifest = any(files.has(each, name) for name in (*MANIFEST_NAMES, *SETTINGS_FILES))
         if top or has_manifest:
             yield from pipelines_at(files, each).paths(each)
-            try:
-                with os.scandir(each) as entries:
-                    yield from [entry.path for entry in entries if entry.is_file()]
-            except OSError:
-                pass
+            yield from filter(files.is_file, (join(each, name) for name in files.children(each)))
         else:  # outside a repository, the folders above may be large and have nothing to do with it
             yield from (os.path.join(each, name) for name in _CONFIGURATION_FILES)
         if each == top:

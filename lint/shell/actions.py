@@ -4,6 +4,7 @@ from typing import Literal
 
 from lclint.project.entry import Span
 from lclint.shell.options import Flag
+from lclint.shell.syntax import Assignments
 from lclint.structs import Struct
 
 Order = Literal["declared", "dependencies first", "at once"]
@@ -22,6 +23,7 @@ class Program(Struct, frozen=True):
     span: Span
     is_fetched: bool = False  # by npx or its kin, where it is not installed
     is_wrapper: bool = False  # only starts the rest of the command
+    assignments: Assignments = ()  # what a wrapper or `export` puts into the environment
 
 
 class Selection(Struct, frozen=True):
@@ -88,6 +90,10 @@ class Request(Struct, frozen=True):
     span: Span = _NOWHERE
     name_span: Span | None = None  # where `script` or `built_in` is written
     written: "Written | None" = None
+    tool: Program | None = None  # such as np, if the request is made by a tool
+
+    def has_flag(self, *names: str) -> bool:
+        return self.written is not None and any(name in names for name, _ in self.written.flags)
 
 
 class ChangeDirectory(Struct, frozen=True):

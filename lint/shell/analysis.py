@@ -5,6 +5,7 @@ from functools import lru_cache
 from posixpath import basename
 
 from lclint import limits
+from lclint.data import names_in, programs_of_kind, table
 from lclint.project.entry import Span
 from lclint.shell.actions import ChangeDirectory, Exit, Program, Request, program_name
 from lclint.shell.manager_lines import read_lines
@@ -13,33 +14,14 @@ from lclint.shell.options import names, read_options, texts
 from lclint.shell.parser import parse
 from lclint.shell.requests import Exec, Line, is_placed_by_variable
 from lclint.shell.runner_lines import RUNNERS
-from lclint.shell.syntax import Command, Feature, Script, Word
+from lclint.shell.syntax import Command, Feature, Script, Word, assignments_in
 from lclint.structs import Struct, replace
 
 _MANAGERS = {"npm": "npm", "yarn": "yarn", "yarnpkg": "yarn", "pnpm": "pnpm", "pn": "pnpm"}
 _MANAGERS |= {"bun": "bun", "$npm_execpath": "npm", "${npm_execpath}": "npm"}
-_FETCHERS = names("npx pnpx pnx bunx")
 # Their tasks need not be scripts, so each also counts as a program that does work of its own.
 _WORKING_RUNNERS = names("nx rush")
 _RUSH_LAUNCHERS = {"install-run-rush.js": "rush", "install-run-rushx.js": "rushx"}
-_SHELLS = names("sh bash zsh dash")
-# Each runs the rest of its line; the value lists its options that take a value.
-_WRAPPERS = {
-    "c8": names("-r --reporter -x --exclude -n --include -c --config -o --reports-dir"),
-    "corepack": names(""),
-    "cross-env": names(""),
-    "cross-env-shell": names(""),
-    "cross-var": names(""),
-    "dotenv": names("-e -v -c"),
-    "env": names("-u"),
-    "env-cmd": names("-f --file -e --environments -r --rc-file"),
-    "exec": names(""),
-    "nice": names("-n"),
-    "nyc": names("-r --reporter -x --exclude -n --include -i --require --report-dir"),
-    "sudo": names("-u"),
-    "time": names(""),
-    "xvfb-run": names("-s --server-args"),
-}
 _OWN_SUBCOMMANDS = names(
     "report check-coverage merge instrument enable disable prepare install use"
 )
@@ -79,13 +61,17 @@ class Analysis:
     def actions(self, command: Command) -> tuple[Action, ...]:
         return self._actions[command]
 
+    def actions_within(self, command: Command) -> Iterator[Action]:
+        """Yield the command's actions, and those of the scripts inside it."""
+        for action in self._actions[command]:
+            yield action
+            if isinstance(action, Inner):
+                yield from action.analysis.all_actions()
+
     def all_actions(self) -> Iterator[Action]:
-        """In the order of the text, those of inner scripts included."""
-        for actions in self._actions.values():
-            for action in actions:
-                yield action
-                if isinstance(action, Inner):
-                    yield from action.analysis.all_actions()
+        """Yield the actions of all commands in the order of the text, inner ones included."""
+        for command in self._actions:
+            yield from self.actions_within(command)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -103,11 +89,12 @@ class _Reader:
     def actions(self, words: Sequence[Word], span: Span, fetched: bool = False) -> Iterator[Action]:
         while words:
             name, rest = program_name(words[0].text), words[1:]
-            if name in _FETCHERS:
+            if name in programs_of_kind("fetchers"):
                 yield from self._line(read_npx(rest), span)
                 return
-            if name in _WRAPPERS and (wrapped := _wrapped_command(name, rest)):
-                yield Program(name, (), span, fetched, is_wrapper=True)
+            if name in table("programs")["wrappers"] and (wrapped := _wrapped_command(name, rest)):
+                variables = assignments_in(rest[: len(rest) - len(wrapped)])
+                yield Program(name, (), span, fetched, True, variables)
                 words, fetched = wrapped, False
                 if name == "cross-env-shell" and len(words) == 1:
                     yield from self._inner(words[0], None)
@@ -136,16 +123,22 @@ class _Reader:
             yield from self._unwrapped(tool, rest, span, fetched)
         elif name == "node" and (request := _node_run(rest, span)):
             yield request
-        elif name in _SHELLS and len(rest) > 1 and _is_command_flag(rest[0].text):
+        elif (
+            name in programs_of_kind("shells") and len(rest) > 1 and _is_command_flag(rest[0].text)
+        ):
             yield replace(program, is_wrapper=True)
             yield from self._inner(rest[1], None)
+        elif name == "export":
+            yield replace(program, assignments=assignments_in(rest))
+        elif name == "unset":
+            yield replace(program, assignments=tuple((each.text, None) for each in rest))
         else:
             yield program
             yield from _shell_state(name, rest)
 
     def _line(self, line: Line, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
-            yield with_environment(replace(line, span=span), self._text[: span.end])
+            yield replace(line, span=span)
         elif line.words and self._depth < limits.SCRIPT_NESTING:
             is_elsewhere = line.where.selection or line.where.directory or line.where.from_root
             is_special = is_elsewhere or line.where.unknown_options
@@ -175,20 +168,8 @@ def _as_written(line: Line, whole: Span, program: str) -> Line:
     return replace(line, written=written, runner="" if program.startswith("$") else line.runner)
 
 
-def with_environment(request: Request, before: str) -> Request:
-    """Managers take their settings from the environment too, where no flag gives them."""
-    before = before.lower()
-    if "_if_present=true" in before:
-        request = replace(request, if_present=True)
-    if request.ignore_scripts is None and "_ignore_scripts=false" in before:
-        return replace(request, ignore_scripts=False)
-    if request.ignore_scripts is None and "_ignore_scripts=true" in before:
-        return replace(request, ignore_scripts=True)
-    return request
-
-
 def _wrapped_command(wrapper: str, words: Sequence[Word]) -> Sequence[Word]:
-    rest = read_options(words, _WRAPPERS[wrapper], leading=True).positionals
+    rest = read_options(words, names_in("programs", "wrappers", wrapper), leading=True).positionals
     start = next(
         (i for i, word in enumerate(rest) if "=" not in word.text.split(" ")[0]), len(rest)
     )

@@ -2,43 +2,14 @@
 
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind, table
 from lclint.project.entry import Span
 from lclint.regex import Regex
 from lclint.shell.actions import Program
+from lclint.shell.analysis import Analysis
 from lclint.shell.options import names
 from lclint.shell.syntax import Feature, Group, Script, Sequence
 
-# They take `--watch`, and the first group `-w` too.
-_SHORT_WATCH = names(
-    "tsc tsgo vue-tsc webpack webpack-cli rollup rolldown babel swc vite tsdown sass node-sass "
-    "postcss tailwindcss coffee stylus mocha ava vitest rspack nest bunchee"
-)
-_LONG_WATCH = _SHORT_WATCH | names(
-    "esbuild tsup jest ng node stencil vue-cli-service svelte-package unbuild rslib rsbuild ncc"
-)
-_WATCHERS = names("nodemon tsc-watch watchify chokidar onchange npm-watch ts-node-dev")
-_SERVERS = names("webpack-dev-server http-server live-server lite-server start-storybook")
-_ENDLESS_SUBCOMMANDS = {
-    "astro": "dev preview",
-    "docusaurus": "start serve",
-    "gatsby": "develop serve",
-    "microbundle": "watch",
-    "next": "dev start",
-    "ng": "serve",
-    "nuxi": "dev",
-    "nuxt": "dev start",
-    "parcel": "serve watch",
-    "react-scripts": "start",
-    "storybook": "dev",
-    "tsdx": "watch",
-    "tsx": "watch",
-    "vite": "dev serve preview",
-    "vitepress": "dev",
-    "vitest": "watch dev",
-    "vue-cli-service": "serve",
-    "webpack": "serve watch",
-    "wrangler": "dev",
-}
 _ENDS_AFTER_ALL = names("--help -h --version -v --smoke-test --run --exitcrash")
 _IS_SENT_AWAY = Regex(r"(?:\s*+\d?[<>]++&?\s*+[^\s&;|]++)*+\s*+&(?![&>])").match  # past `>log`
 
@@ -49,11 +20,17 @@ def endless_kind(program: Program) -> str:
     if not _ENDS_AFTER_ALL.isdisjoint(arguments):
         return ""
     subcommand = arguments[0] if arguments else ""
-    if name in _WATCHERS or (name in _LONG_WATCH and _asks_to_watch(name, arguments)):
+    if name in programs_of_kind("watchers") or (
+        name in programs_of_kind("watch-with-flag") and _asks_to_watch(name, arguments)
+    ):
         return "watcher"
-    if subcommand in _ENDLESS_SUBCOMMANDS.get(name, "").split():
+    if subcommand in table("programs")["endless"].get(name, "").split():
         return "watcher" if subcommand == "watch" or name == "vitest" else "server"
-    return "server" if name in _SERVERS or (name == "vite" and not arguments) else ""
+    return (
+        "server"
+        if name in programs_of_kind("servers") or (name == "vite" and not arguments)
+        else ""
+    )
 
 
 def _asks_to_watch(name: str, arguments: tuple[str, ...]) -> bool:
@@ -63,7 +40,7 @@ def _asks_to_watch(name: str, arguments: tuple[str, ...]) -> bool:
         flag, _, value = word.partition("=")
         if name == "node" and not word.startswith("-"):
             break  # the rest is for the program
-        is_short = name in _SHORT_WATCH and flag in ("-w", "-cw", "-wc")
+        is_short = name in programs_of_kind("watch-with-w") and flag in ("-w", "-cw", "-wc")
         if is_short or flag in ("--watch", "--watchAll", "--no-watch"):
             watches = flag != "--no-watch" and "false" not in (value, following)
     return watches
@@ -88,3 +65,15 @@ def _before_ampersands(text: str, links: Sequence) -> Iterator[Span]:
             yield Span(start, node.span.end)
         elif isinstance(node, Group):
             yield from _before_ampersands(text, node.body)
+
+
+def stops_what_it_starts(analysis: Analysis) -> bool:
+    """True if the script kills its own programs, or has a task runner do so when one ends."""
+    for program in (each for each in analysis.all_actions() if isinstance(each, Program)):
+        flags = table("programs")["stopping-flags"].get(program.name, "").split()
+        if program.name in programs_of_kind("stoppers") or any(
+            word in flags or (word[:1] == "-" != word[1:2] and any(f"-{c}" in flags for c in word))
+            for word in program.arguments
+        ):
+            return True
+    return False

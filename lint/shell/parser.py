@@ -8,7 +8,18 @@ from lclint import limits
 from lclint.project.entry import Span
 from lclint.shell.grammars import parser_for
 from lclint.shell.options import names
-from lclint.shell.syntax import Command, Feature, Group, Link, Script, Sequence, Variable, Word
+from lclint.shell.syntax import (
+    Command,
+    Feature,
+    Group,
+    Link,
+    Redirect,
+    Script,
+    Sequence,
+    Variable,
+    Word,
+    assignments_in,
+)
 from lclint.structs import replace
 
 if TYPE_CHECKING:
@@ -23,7 +34,9 @@ _GROUPS = {
     "compound_statement": "braces",
     "pipeline": "pipeline",
     "negated_command": "negation",
-} | dict.fromkeys(_BRANCHES, "branch")
+    **dict.fromkeys(_BRANCHES, "branch"),
+    "function_definition": "function",
+}
 _BUILT_INS = frozenset({"declaration_command", "unset_command", "test_command"})
 _ASSIGNMENTS = frozenset({"variable_assignment", "variable_assignments"})
 _REDIRECTS = frozenset({"file_redirect", "heredoc_redirect", "herestring_redirect"})
@@ -109,10 +122,14 @@ class _Reader:
         if kind == "command" or kind in _BUILT_INS:
             return self._command(node, node.children, depth)
         if kind in _ASSIGNMENTS:
-            return self._command(node, [node], depth)
+            return self._command(
+                node, node.children if kind == "variable_assignments" else [node], depth
+            )
         if kind in _GROUPS:
             if kind in _BRANCHES:
                 self._features.add(Feature.BRANCH)
+            if kind == "function_definition":
+                self._features.add(Feature.FUNCTION)
             body = self._sequence(node, depth + 1)
             return Group(_GROUPS[kind], body, Span(*node.byte_range))  # type: ignore[arg-type]
         if kind == "comment":
@@ -140,6 +157,7 @@ class _Reader:
     def _command(self, node: "Node", children: list["Node"], depth: int) -> Command:
         outer, self._substitutions = self._substitutions, []
         words: list[Word] = []
+        leading: list[Word] = []
         for child in children:
             kind = child.type
             if kind in _REDIRECTS:
@@ -152,9 +170,9 @@ class _Reader:
                 word = Word(before.text + word.text, span, before.is_computed or word.is_computed)
             if "%" in word.text and re.search(r"%\w+%", word.text):  # a variable of cmd.exe
                 word = replace(word, is_computed=True)
-            if kind not in _ASSIGNMENTS or words:
-                words.append(word)
+            (leading if kind in _ASSIGNMENTS and not words else words).append(word)
         command = Command(tuple(words), Span(*node.byte_range), tuple(self._substitutions))
+        command.assignments = assignments_in(leading)
         self._substitutions = outer
         self._commands.append(command)
         return command
@@ -166,7 +184,10 @@ class _Reader:
         elif "/dev/null" in written:
             self._features.add(Feature.DEV_NULL)
         elif self._commands and any(child.type in (">", ">>", "&>") for child in node.children):
-            self._commands[-1].writes_file = True
+            targets = node.children_by_field_name("destination")[:1]
+            paths = (self._source(each).strip("\"'") for each in targets)
+            appends = any(child.type == ">>" for child in node.children)
+            self._commands[-1].redirects += tuple(Redirect(path, appends) for path in paths)
 
     def _take_back_words(self, command: Command | None, redirect: "Node", depth: int) -> None:
         """The grammar counts all words after `>log` as targets, but they are the command's."""

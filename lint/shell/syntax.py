@@ -1,10 +1,14 @@
 """A parsed script. All spans are offsets into the script's own text."""
 
+from collections.abc import Iterable
 from enum import Enum, auto
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from lclint.project.entry import Span
 from lclint.structs import Struct
+
+# Each variable with its value, which is None if it is computed.
+Assignments = tuple[tuple[str, str | None], ...]
 
 
 class Word(Struct, frozen=True):
@@ -13,19 +17,27 @@ class Word(Struct, frozen=True):
     is_computed: bool = False
 
 
+class Redirect(NamedTuple):
+    """A file that takes a command's output."""
+
+    path: str
+    appends: bool
+
+
 class Command(Struct, eq=False):
     """A simple command. One that only assigns variables has no words."""
 
     words: tuple[Word, ...]
     span: Span
     substitutions: tuple["Sequence", ...] = ()
-    writes_file: bool = False
+    redirects: tuple[Redirect, ...] = ()
+    assignments: Assignments = ()  # those in front of its words
 
 
 class Group(Struct, frozen=True):
-    """`branch` stands for `if`, `case`, loops and functions: any part of it may or may not run."""
+    """Commands that belong together. A `branch` is an `if`, a `case` or a loop."""
 
-    kind: Literal["subshell", "braces", "pipeline", "negation", "branch"]
+    kind: Literal["subshell", "braces", "pipeline", "negation", "branch", "function"]
     body: "Sequence"
     span: Span
 
@@ -52,6 +64,7 @@ class Feature(Enum):
     BRANCH = auto()
     COMMENT = auto()
     DEV_NULL = auto()
+    FUNCTION = auto()
     HEREDOC = auto()
     SEMICOLON = auto()
     SUBSTITUTION = auto()
@@ -66,3 +79,13 @@ class Script(Struct, frozen=True):
     features: frozenset[Feature]
     variables: tuple[Variable, ...]
     assigned: frozenset[str]
+
+
+def assignments_in(words: Iterable[Word]) -> Assignments:
+    """Return the `NAME=value` pairs among the words."""
+    pairs = ((word, *word.text.partition("=")) for word in words)
+    return tuple(
+        (name, None if word.is_computed else value)
+        for word, name, equals, value in pairs
+        if equals and name.isidentifier()
+    )

@@ -1,6 +1,5 @@
 """What known tools do: the table in tools.toml, and a project's additions to it."""
 
-import os
 from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from fnmatch import fnmatchcase
@@ -8,14 +7,13 @@ from functools import cache
 from itertools import takewhile
 from typing import Any
 
+from lclint.data import programs_of_kind, table
+from lclint.memo import Memo
+from lclint.project.entry import Span
 from lclint.shell.actions import Program
 from lclint.shell.analysis import CALLING_WORDS
-from lclint.shell.options import names
 from lclint.shell.words import words_of
-from lclint.structs import Struct, replace
-
-# They run each task that their command line names, in turn.
-_TASK_LISTS = names("make gulp grunt node-gyp")
+from lclint.structs import Struct
 
 
 class Effect(StrEnum):
@@ -35,6 +33,22 @@ class Effect(StrEnum):
     FILES = "files"
     CONDITION = "condition"
     NOTHING = "nothing"
+    UNKNOWN = "unknown"
+
+
+class Writes(StrEnum):
+    """Where a program may write. tools.toml says what each value means."""
+
+    NOTHING = "nothing"
+    NAMES = "names"
+    COPY = "copy"
+    REMOVAL = "removal"
+    GIT_HOOKS = "git-hooks"
+    MODULES = "modules"
+    SOURCES = "sources"
+    OUTPUT = "output"
+    COMMIT = "commit"
+    ANYTHING = "anything"
     UNKNOWN = "unknown"
 
 
@@ -100,47 +114,50 @@ class Tools:
     """Each table has the shape of tools.toml; later ones override earlier ones."""
 
     def __init__(self, tables: Iterable[Mapping[str, Any]]) -> None:
-        # For `words.may_start`.
-        self.side_effect_words: set[str] = set()
-        self.calling_words = set(CALLING_WORDS)
+        self.calling_words = set(CALLING_WORDS)  # for `may_start`
         self._effects = _Patterns()
         self._fires = _Patterns()
+        self._writes = _Patterns()
         self._packages: dict[str, list[str]] = {}
-        self._known: dict[tuple[str, tuple[str, ...]], Effect] = {}
-        for table in tables:
+        self._memo = Memo()
+        for each in tables:
             for effect in Effect:
-                for pattern in table.get(effect.value, ()):
+                for pattern in each.get(effect.value, ()):
                     self._effects.add(pattern, effect)
-                    if effect is Effect.SIDE_EFFECT:
-                        self.side_effect_words.update(_program_words(pattern))
             for key, is_certain in (("fires", True), ("may-fire", False)):
-                for pattern, verbs in table.get(key, {}).items():
+                for pattern, verbs in each.get(key, {}).items():
                     self._fires.add(pattern, Fired(tuple(verbs), is_certain))
                     self.calling_words.update(_program_words(pattern))
-            for binary, packages in table.get("packages", {}).items():
+            for where, patterns in each.get("writes", {}).items():
+                for pattern in patterns:
+                    self._writes.add(pattern, Writes(where))
+            for binary, packages in each.get("packages", {}).items():
                 self._packages[binary] = [packages] if isinstance(packages, str) else packages
 
     def effect(self, program: Program) -> Effect:
-        if program.is_wrapper:
+        """Return the table's entry. `effect_of` adds what the project's own files say."""
+        if program.is_wrapper or program.arguments in (("--version",), ("--help",)):
             return Effect.NOTHING
-        key = program.name, program.arguments
-        if key not in self._known:
-            only_asks = program.arguments in (("--version",), ("--help",))
-            self._known[key] = Effect.NOTHING if only_asks else self._look_up(program)
-        return self._known[key]
+        return self._memo.ask(Tools._look_up, self, program.name, program.arguments)
 
-    def _look_up(self, program: Program) -> Effect:
+    def _look_up(self, name: str, arguments: tuple[str, ...]) -> Effect:
+        program = Program(name, arguments, Span(0, 0))
         pattern = self._effects.match(program)
         if pattern is None:
             return Effect.UNKNOWN
         effect: Effect = pattern.value
-        if program.name in _TASK_LISTS and pattern.subcommands:
+        if program.name in programs_of_kind("task-lists") and pattern.subcommands:
             words = takewhile(lambda word: not word.startswith("-"), program.arguments)
             later = [each for each in words if "=" not in each][len(pattern.subcommands) :]
             # `make clean all` does more than clean.
-            if any(self._look_up(replace(program, arguments=(t,))) != effect for t in later):
+            if any(self._look_up(name, (t,)) != effect for t in later):
                 return Effect.UNKNOWN
         return effect
+
+    def writes(self, program: Program) -> Writes | None:
+        """Return the table's entry for the program, if it has one."""
+        pattern = self._writes.match(program)
+        return pattern.value if pattern else None
 
     def fires(self, program: Program) -> Fired | None:
         """The manager commands that a tool runs for you."""
@@ -156,18 +173,10 @@ def _program_words(pattern: str) -> list[str]:
     return words_of(pattern.strip().partition(" ")[0])
 
 
-@cache
-def _built_in_table() -> dict[str, Any]:
-    import tomllib
-
-    with open(os.path.join(os.path.dirname(__file__), "tools.toml"), "rb") as file:
-        return tomllib.load(file)
-
-
 def known_tools(additions: Mapping[str, Any] | None = None) -> Tools:
-    return Tools([_built_in_table(), additions]) if additions else _built_in_tools()
+    return Tools([table("tools"), additions]) if additions else _built_in_tools()
 
 
 @cache
 def _built_in_tools() -> Tools:
-    return Tools([_built_in_table()])
+    return Tools([table("tools")])

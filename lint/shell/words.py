@@ -21,3 +21,8 @@ def may_start(text: str, program_words: Set[str]) -> bool:
 def _words_either_way(text: str) -> list[str]:
     bare = text.replace('"', "").replace("'", "").replace("\\", "")
     return words_of(text if bare == text else f"{text} {bare}")
+
+
+def has_word(text: str, wanted: Set[str]) -> bool:
+    """True if one of the words stands in the text, as a variable's name or in inline code may."""
+    return not wanted.isdisjoint(words_of(text))

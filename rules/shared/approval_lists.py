@@ -11,4 +11,4 @@ def own_lists(subject: Subject) -> list[ApprovalList]:
     project = subject.facts.project
     found = lists_of_root(project) if subject.reports_project_files else []
     is_workspace = project.is_linked(subject.package.directory)
-    return found + lists_of_member(subject.package) if is_workspace else found
+    return found + lists_of_member(project.files, subject.package) if is_workspace else found

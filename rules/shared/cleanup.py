@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from itertools import takewhile
 
 from lclint.engine.subject import Subject
-from lclint.engine.work import task_of, work_of
+from lclint.plan.comparison import task_of, work_of
+from lclint.plan.effects import writes_of
 from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.trace import Run
 from lclint.rules.shared.operations import Operation, does_only, first_operation, operations
-from lclint.shell.actions import Program
-from lclint.shell.options import names
-from lclint.shell.tools import Effect
+from lclint.shell.tools import Effect, Writes
 
-_REMOVERS = names("rm rimraf del del-cli premove trash shx")
 _MAY_BUILD = (Effect.BUILD, Effect.UNKNOWN)
 
 
@@ -27,23 +26,24 @@ def cleans_the_same(subject: Subject, hook: str, script: str) -> bool:
     if not does_only(subject, hook, Effect.CLEAN):
         return False
     leading = takewhile(lambda each: each.effect is Effect.CLEAN, operations(subject, script))
-    deleted = _deleted(operations(subject, hook))
-    return bool(deleted) and deleted <= _deleted(leading)
+    deleted = _deleted(subject, operations(subject, hook))
+    return bool(deleted) and deleted <= _deleted(subject, leading)
 
 
-def _deleted(found: Iterable[Operation]) -> set[tuple[str | None, str]]:
+def _deleted(subject: Subject, found: Iterable[Operation]) -> set[tuple[str | None, str]]:
     return {
         (each.run.directory, posixpath.normpath(word))
         for each in found
         if each.run and each.effect is Effect.CLEAN
-        for word in _deleted_by(each.run.program)
+        for word in _deleted_by(subject, each.run)
     }
 
 
-def _deleted_by(program: Program) -> list[str]:
+def _deleted_by(subject: Subject, run: Run) -> list[str]:
     """The paths; for a tool that knows by itself what to delete, its whole command."""
+    program = run.program
     words = program.arguments[program.name == "shx" :]
-    if program.name not in _REMOVERS:
+    if writes_of(subject.planner, run) is not Writes.REMOVAL:
         return [" ".join((program.name, *words))]
     return [word for word in words if not word.startswith("-")]
 

@@ -2,11 +2,13 @@
 
 import re
 
+from lclint.data import programs_of_kind
 from lclint.engine.problem import Fix, Intent
 from lclint.engine.subject import Subject
 from lclint.facts.callers import Caller
-from lclint.facts.effects import reads_its_name
 from lclint.fixes import joining
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.effects import reads_its_name
 from lclint.plan.lifecycle import Pair, hook_pairs
 from lclint.rules.shared.cleanup import cleans_the_same
 from lclint.rules.shared.operations import Operation, operations
@@ -20,7 +22,6 @@ _WORDS = names("prefix present preserve preset press preview postcss poster post
 _WORDS_OR_HOOKS = names(
     "precommit prefetch preflight preload prepush prerelease prerender postmerge"
 )
-_PREBUILDERS = names("prebuild prebuildify prebuildify-cross prebuild-ci prebuild-install")
 _PRERELEASE_WORD = r"(?i)\b(?:pre(?:release|id|major|minor|patch)|alpha|beta|canary|next|rc)\b"
 _USUAL_HOOK_WORK = {Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NOTHING}
 
@@ -43,7 +44,9 @@ def is_accidental(subject: Subject, pair: Pair) -> bool:
         if own and _is_named_for(pair.hook, own):
             return True
     if pair.hook in _WORDS_OR_HOOKS:
-        is_git_hook = any(operation.name in ("lint-staged", "pretty-quick") for operation in found)
+        is_git_hook = any(
+            operation.name in programs_of_kind("staged-file-runners") for operation in found
+        )
         return is_git_hook or _is_another_release(subject, pair)
     return pair.hook in _WORDS and _is_unusual(subject, pair)
 
@@ -52,7 +55,7 @@ def _is_named_for(hook: str, program: Program) -> bool:
     """`gulp prebuild` is named for the hook, and not the other way round."""
     command = (program.name, *program.arguments[:1])
     if hook == "prebuild":
-        return program.name in _PREBUILDERS or command == ("expo", hook)
+        return program.name in programs_of_kind("prebuilders") or command == ("expo", hook)
     return hook in _WORDS and hook in command
 
 
@@ -89,10 +92,13 @@ def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
     planner, package = subject.planner, subject.package
     return [
         caller
-        for caller in subject.facts.callers.nearby(package, pair.hook)
+        for caller in subject.facts.callers.in_scripts(package, pair.hook)
         if (caller.package is package and subject.reach(pair.script).starts(package, caller.script))
-        or planner.reach(caller.package, caller.script, focus=[package]).starts(
-            package, pair.script
+        or (
+            caller.package
+            and planner.reach(caller.package, caller.script, focus=[package]).starts(
+                package, pair.script
+            )
         )
     ]
 
@@ -109,7 +115,6 @@ def is_repeated(subject: Subject, pair: Pair) -> bool:
 
 
 def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
-    from lclint.fixes.scripts import ScriptEditor
 
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(unsafe_because)
@@ -118,6 +123,7 @@ def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
     if subject.planner.project.document("rush.json"):
         editor.draft.mark_unsafe("Rush runs a project's scripts without their hooks")
     if is_repeated(subject, pair) and not editor.callers(pair.hook):
+        editor.draft.give_up(subject.scripts[pair.hook])
         editor.remove(pair.hook)
         return editor.finish("Remove it", Intent(wakes=(pair.hook,)))
     editor.inline(pair.hook, pair.script, goes_first=pair.is_pre)

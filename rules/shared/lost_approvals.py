@@ -13,10 +13,10 @@ from lclint.facts.lockfile_gaps import some_of
 from lclint.facts.project_facts import Facts
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
+from lclint.fixes.image_copies import add_to_copies, images_without
 from lclint.project.approvals import MANIFEST, Approval, ApprovalList, Setting
-from lclint.project.files import relative
+from lclint.project.paths import relative
 from lclint.project.place import Place
-from lclint.structs import replace
 
 
 def lost_list_problem(
@@ -45,7 +45,6 @@ def _advice(facts: Facts, listed: ApprovalList, target: Setting | None) -> str:
     advice = f"move the entries to {target}" + " at the root" * listed.is_in_member
     if target.file == MANIFEST:
         return advice
-    from lclint.fixes.image_copies import images_without
 
     lines = images_without(facts, target.file)
     return (
@@ -90,14 +89,7 @@ def _translate(
         is_alone = len(path) > 1 and len(listed.document.get(*path[:-1])) == 1
         draft.remove(listed.document, path[:-1] if is_alone else path)
     draft.mark_unsafe("install scripts of dependencies would run that do not today")
-    images = []
-    if target.file != MANIFEST:
-        from lclint.fixes.image_copies import copying
-
-        images = copying(facts, target.file)
-    names = [relative(facts.project.directory, before.path) for before, _ in images]
-    draft.notes += [
-        f"check that {name} still builds: it now copies {target.file}" for name in names
-    ]
-    fix = draft.finish(f"Move to {'.'.join(target.path)}", Intent())
-    yield replace(fix, changes=(*fix.changes, *images))
+    for image in add_to_copies(draft, facts, target.file) if target.file != MANIFEST else ():
+        name = relative(facts.project.directory, image.path)
+        draft.notes.append(f"check that {name} still builds: it now copies {target.file}")
+    yield draft.finish(f"Move to {'.'.join(target.path)}", Intent())

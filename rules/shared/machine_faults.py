@@ -2,20 +2,25 @@
 
 from collections.abc import Callable, Iterator
 
+from lclint.config.severity import Severity
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.evidence import Fact, Strength
-from lclint.facts.pipeline_choice import pipelines_that_may_lack
-from lclint.facts.pipeline_plans import plan_in_clone, plan_pipeline
-from lclint.facts.pipeline_runners import release_set_up
+from lclint.facts.pipelines import pipeline_plans, pipeline_walker, plan_in_clone
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker_stage import Stage
 from lclint.pipelines.model import Pipeline
+from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.machine.faults import Fault
-from lclint.plan.pipeline_plan import CommandPlan
+from lclint.plan.pipeline.managers import manager_set_up
+from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
+from lclint.plan.planner import focus_for
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import relative
+from lclint.plan.schedule import Runner
+from lclint.plan.trace import Step
 from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.project.place import Place
+from lclint.shell.actions import Request
 from lclint.structs import Struct
 
 
@@ -30,10 +35,19 @@ class Failure(Struct, frozen=True):
 
     @property
     def call(self) -> str:
-        """Such as `npm ci`. The command's own text may hold a secret."""
-        call = self.command.plan.calls[0]
-        request = call.request
-        return f"{call.runner.name} {request.built_in or request.script or request.verb}"
+        """The command up to its name, as the user wrote it. The rest may hold a secret."""
+        return self.command.plan.calls[0].as_written(self.command.command.step.command)
+
+    @property
+    def severity(self) -> Severity:
+        return "warning" if self.command.command.is_conditional else "error"
+
+    def runs(self, step: Step, *, is_root: bool) -> str:
+        """Return a sentence's start, such as "`npm ci` runs `prepare`, which"."""
+        if step.is_target and not step.depth and is_root:
+            return f"`{self.call}`"
+        owner = "" if is_root else f" of {step.package.name}"
+        return f"`{self.call}` runs `{step.script}`{owner}, which"
 
 
 def trail(fault: Fault, label: str) -> tuple[Place, ...]:
@@ -45,18 +59,20 @@ def trail(fault: Fault, label: str) -> tuple[Place, ...]:
 def _cause(fault: Fault | None) -> tuple[str, ...] | None:
     if fault is None:
         return None
-    hook = fault.hook
-    return fault.kind, fault.name, *((hook.package.directory, hook.script) if hook else ())
+    step = fault.step
+    return fault.kind, fault.name, *((step.package.directory, step.script) if step else ())
 
 
 def fault_in_clone(subject: Subject, verb: str, kind: str) -> tuple[Fault, Fact] | None:
     """What fails one of the package's hooks on `verb`, under every release that may be in use."""
     package = subject.package
+    if not subject.has(*lifecycle_hooks(verb)) or (verb == "publish" and subject.is_private):
+        return None
     request, start, runner = subject.facts.command_for(verb, package)
 
     def fault_under(manager: Manager) -> Fault | None:
         own = manager if runner is subject.manager else runner
-        return plan_in_clone(subject.facts, request, start, own, [package])[1]
+        return subject.remember(_fault_in_clone, request, start, own)
 
     fault = fault_under(subject.manager)
     if not (fault and fault.kind == kind and fault.hook and fault.hook.package is package):
@@ -65,56 +81,48 @@ def fault_in_clone(subject: Subject, verb: str, kind: str) -> tuple[Fault, Fact]
     return fault, fact
 
 
+def _fault_in_clone(
+    subject: Subject, request: Request, start: Package | None, runner: Runner
+) -> Fault | None:
+    return plan_in_clone(subject.facts, request, start, runner, [subject.package])[1]
+
+
 def _across_releases(facts: Facts, holds: Callable[[Manager], bool]) -> Fact:
     is_plausible = all(map(holds, facts.installer.plausible))
     return facts.installer.fact_that(holds) if is_plausible else Fact(Strength.UNKNOWN)
 
 
-def hook_failures(subject: Subject, kind: str) -> list[Failure]:
-    """Of the package's hooks: the first in each pipeline file for each cause."""
-    facts, directory = subject.facts, subject.package.directory
-    walked, found = facts.remember(_first_failures, kind)
-    root = facts.project.root or subject.package
-    if facts.project.files.changed and not (subject.package in walked and root in walked):
-        # After a fix, a walk with this package alone tells cheaply if the whole is worth a look.
-        pipelines = pipelines_that_may_lack(facts, kind)
-        plans = (plan_pipeline(facts, each, focus=subject.package) for each in pipelines)
-        if not any(command.fault for plan in plans for command in plan.commands):
-            return []
-        found = failures(facts, kind)
-    return [each for each in found.get(directory, []) if each.fault.kind == kind]
+def failures_of(subject: Subject, kind: str) -> list[Failure]:
+    """Return where the package's scripts fail in a pipeline: the first in each file for a cause."""
+    facts, package = subject.facts, subject.package
+    focus = focus_for(facts.snapshot, facts.project, package)
+    found = facts.remember_until_changed(_failures, package if focus else None)
+    return [each for each in found.get(package.directory, []) if each.fault.kind == kind]
 
 
-def _first_failures(facts: Facts, kind: str) -> tuple[set[Package], dict[str, list[Failure]]]:
-    """They hold for a package until a fix replaces its manifest, or the root's."""
-    return set(facts.project.walked_packages()), failures(facts, kind)
-
-
-def failures(facts: Facts, kind: str) -> dict[str, list[Failure]]:
-    """By the folder of the hook's package, which is empty where no hook is at fault."""
-    return facts.remember_until_changed(_failures, kind)
-
-
-def _failures(facts: Facts, kind: str) -> dict[str, list[Failure]]:
+def _failures(facts: Facts, package: Package | None) -> dict[str, list[Failure]]:
+    """Return them by the folder of the script's package, or of the root if no script fails."""
+    every = [each for plan in pipeline_plans(facts, package) for each in _failures_in(facts, plan)]
     first: dict[object, Failure] = {}
-    every = [f for each in pipelines_that_may_lack(facts, kind) for f in _failures_in(facts, each)]
-    for each in sorted(every, key=lambda each: each.command.is_conditional):
+    for each in sorted(every, key=lambda each: each.command.command.is_conditional):
         first.setdefault((each.command.place().document.path, _cause(each.fault)), each)
     found: dict[str, list[Failure]] = {}
     for each in first.values():
-        hook = each.fault.hook
-        found.setdefault(hook.package.directory if hook else "", []).append(each)
+        step = each.fault.step
+        found.setdefault(step.package.directory if step else facts.project.directory, []).append(
+            each
+        )
     return found
 
 
-def _failures_in(facts: Facts, pipeline: Pipeline) -> Iterator[Failure]:
-    for command in plan_pipeline(facts, pipeline).commands:
-        if command.fault is None or command.is_tolerated or not command.plan.calls:
+def _failures_in(facts: Facts, plan: PipelinePlan) -> Iterator[Failure]:
+    for each in plan.commands:
+        if each.fault is None or each.command.is_tolerated or not each.plan.calls:
             continue
         # `if [ -f yarn.lock ]; then yarn; else npm ci; fi` takes the project's own manager.
-        is_own = command.plan.calls[0].runner.name == facts.installer.manager.name
-        if is_own or not command.is_conditional:
-            yield Failure(pipeline, command, command.fault)
+        is_own = each.plan.calls[0].runner.name == facts.installer.manager.name
+        if is_own or not each.command.is_conditional:
+            yield Failure(plan.pipeline, each, each.fault)
 
 
 def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
@@ -125,15 +133,14 @@ def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
     def holds(manager: Manager) -> bool:
         if manager.name != runner.name or repr(manager) == repr(runner):
             return True
-        commands = plan_pipeline(facts.under(manager), pipeline).commands
+        commands = pipeline_walker(facts.under(manager)).walk(pipeline).commands
         return any(_cause(each.fault) == _cause(failure.fault) for each in commands)
 
-    own, possible = release_set_up(pipeline, runner.name), facts.installer.possible
-    if own is None:
-        # npm 6 comes only with releases of Node.js that a pipeline would have to name.
-        release = _across_releases(facts, lambda each: each.id == "npm@6" or holds(each))
+    setup, possible = manager_set_up(pipeline, runner.name), facts.installer.possible
+    if setup is None or setup.is_latest:
+        release = _across_releases(facts, lambda each: each.pick(each.IS_OBSOLETE) or holds(each))
     else:  # where the project pins another release, either may be the one that runs
-        is_shown = all(map(holds, (own, *possible) if len(possible) == 1 else (own,)))
+        is_shown = all(map(holds, (setup.manager, *(possible if len(possible) == 1 else ()))))
         release = Fact(Strength.SHOWN if is_shown else Strength.UNKNOWN)
     return release, *context_facts(subject, pipeline)
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
-from lclint.facts.project_facts import Facts
 from lclint.plan.lifecycle import Pair
 from lclint.plan.planner import Planner
 
@@ -14,8 +13,7 @@ def manager_fact(subject: Subject, question: Callable[[Planner], bool]) -> Fact:
     facts, answer = subject.facts, question(subject.planner)
     return facts.installer.fact_that(
         lambda manager: (
-            manager is subject.manager
-            or question(facts.remember(Facts.under, manager).planner) == answer
+            manager is subject.manager or question(facts.under(manager).planner) == answer
         )
     )
 

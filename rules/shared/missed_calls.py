@@ -8,8 +8,8 @@ from lclint.plan.planner import Planner
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.plan.trace import Call, Plan
 from lclint.project.entry import Span
-from lclint.project.files import relative
 from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.project.project import Project
 from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.shell.actions import Program

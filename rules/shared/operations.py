@@ -3,18 +3,15 @@
 from bisect import bisect_right
 
 from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.engine.work import holds_in_order, work_of
-from lclint.facts.effects import effect_of
 from lclint.fixes import joining
+from lclint.plan.comparison import holds_in_order, work_of
+from lclint.plan.effects import BUILD_NAMES, TEST_NAMES, effect_of
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Plan, Run, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
 from lclint.shell.tools import Effect
 from lclint.structs import Struct
-
-_BUILD_NAMES = ("build", "compile", "bundle", "transpile")
-_TEST_NAMES = ("test", "tests", "lint")
 
 
 class Operation(Struct, frozen=True):
@@ -33,8 +30,8 @@ class Operation(Struct, frozen=True):
     def is_test(self) -> bool:
         """A check, or work for a script that is named as one. A build's own checks are not."""
         kinds = (_kind_of(step.script) for step in self.step.chain())
-        outermost = next((each for each in kinds if each in (*_BUILD_NAMES, *_TEST_NAMES)), "")
-        return outermost in _TEST_NAMES if outermost else self.effect is Effect.CHECK
+        outermost = next((each for each in kinds if each in (*BUILD_NAMES, *TEST_NAMES)), "")
+        return outermost in TEST_NAMES if outermost else self.effect is Effect.CHECK
 
     def origin(self) -> Span:
         """The command, in the script that was asked about, that leads here."""
@@ -67,7 +64,7 @@ def operations_in(plan: Plan, planner: Planner) -> list[Operation]:
     for call in plan.calls:
         request, caller = call.request, call.caller
         if caller and request.verb in ("publish", "version") and not request.dry_run:
-            name = f"{call.runner.name} {request.verb}"
+            name = call.as_written()
             is_conditional = call.is_conditional or caller.is_conditional
             found.append(
                 Operation(Effect.SIDE_EFFECT, name, caller, request.span, is_conditional, None)
@@ -127,12 +124,6 @@ def _operations_of_script(subject: Subject, script: str) -> list[Operation]:
 def _operation(run: Run, planner: Planner) -> Operation:
     program = run.program
     effect, name = effect_of(planner, run), program.name
-    if effect is Effect.NOTHING and run.writes_file:
-        effect = Effect.FILES
-    # The project's own word for what its own program does.
-    named = run.step.script.partition(":")[0] if run.step.is_target else ""
-    if effect is Effect.UNKNOWN and named in (*_BUILD_NAMES, *_TEST_NAMES):
-        effect = Effect.BUILD if named in _BUILD_NAMES else Effect.CHECK
     is_subcommand = name in ("git", "node", "npm", "gh") or effect is Effect.SIDE_EFFECT
     if is_subcommand and program.arguments and not program.arguments[0].startswith("-"):
         name = f"{name} {program.arguments[0]}"

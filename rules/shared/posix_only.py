@@ -1,7 +1,9 @@
 """What in a script, or in those that it calls, cmd.exe cannot run."""
 
+import re
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
@@ -10,9 +12,9 @@ from lclint.regex import Regex
 from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.options import names
 from lclint.shell.syntax import Feature
+from lclint.shell.words import has_word
 
 _SHELL_WORDS = names("export source [[")
-_UNIX_PROGRAMS = names("rm cp mv ln chmod chown touch cat sed awk grep ls sh bash test [")
 # cmd.exe stops at these.
 _FAILING_SYNTAX = {
     Feature.ASSIGNMENT: "`NAME=value`",
@@ -26,7 +28,6 @@ _MISREAD_SYNTAX = {
     Feature.DEV_NULL: "/dev/null",
     Feature.VARIABLE: "`$NAME`",
 }
-_EXCUSES = ("cross-env", "cross-var", "run-script-os", "is-os", "process.platform")
 _RELATIVE_PATH = Regex(r"[\w.-]+/\S*").match
 
 
@@ -45,23 +46,19 @@ def first_posix_only(
 def _posix_only(
     subject: Subject, hook: str, *, has_unix_programs: bool
 ) -> Iterator[tuple[str, Step, Span]]:
-    certain = [
-        operation
-        for operation in operations(subject, hook)
-        if operation.run
-        and not (operation.is_tolerated or operation.step.is_tolerated)
-        and not any(each in operation.step.command for each in _EXCUSES)
-    ]
-    first_words = {
-        (step, command.span): command.words[0].span
-        for step in {operation.step for operation in certain}
+    found = operations(subject, hook)
+    steps = {each.step for each in found if not each.step.is_tolerated}
+    steps = {step for step in steps if not _is_written_for_windows(step.command)}
+    certain = [each for each in found if each.run and not each.is_tolerated and each.step in steps]
+    as_written = {
+        (step, command.span): [step.command[slice(*word.span)] for word in command.words]
+        for step in steps
         for command in subject.planner.analyse(step.command).script.commands
-        if command.words
     }
     for operation in certain:
-        first = first_words.get((operation.step, operation.span))
-        what = _failing_command(operation.step, first, is_own_install=has_unix_programs)
-        what = what or ("" if has_unix_programs else _unix_command(operation))
+        words = as_written.get((operation.step, operation.span)) or [""]
+        what = _failing_command(operation.step, words[0], is_own_install=has_unix_programs)
+        what = what or ("" if has_unix_programs else _unix_command(operation, words[:3]))
         if what and not operation.is_conditional:
             yield what, operation.step, operation.span
     syntax = _FAILING_SYNTAX if has_unix_programs else _FAILING_SYNTAX | _MISREAD_SYNTAX
@@ -75,19 +72,22 @@ def _posix_only(
                 yield what, step, Span(0, len(step.command))
 
 
-def _failing_command(step: Step, first: Span | None, *, is_own_install: bool) -> str:
+def _is_written_for_windows(text: str) -> bool:
+    wrappers = programs_of_kind("portable-wrappers")
+    return has_word(text, wrappers) or "process.platform" in re.findall(r"[\w.]+", text)
+
+
+def _failing_command(step: Step, written: str, *, is_own_install: bool) -> str:
     """Only the script's own commands count: `sh -c` and `concurrently` start a shell of theirs."""
-    written = step.command[slice(*first)] if first else ""
-    # To cmd.exe a slash starts an option. Yarn 1 turns those of the program's path around.
-    is_mended = is_own_install and step.runner.id == "yarn@1"
+    # To cmd.exe a slash starts an option.
+    is_mended = is_own_install and step.runner.TURNS_SLASHES
     is_path = _RELATIVE_PATH(written) and not is_mended
     return f"`{written}`" if written in _SHELL_WORDS or is_path else ""
 
 
-def _unix_command(operation: Operation) -> str:
-    if operation.name in _UNIX_PROGRAMS:
+def _unix_command(operation: Operation, start: list[str]) -> str:
+    if operation.name in programs_of_kind("unix-only"):
         return f"`{operation.name}`"
-    start = operation.step.command[slice(*operation.span)].split()[:3]
     if start[:2] == ["mkdir", "-p"]:
         return "`mkdir -p`"
     is_quoted_code = start[:2] in (["node", "-e"], ["node", "-p"]) and start[-1].startswith("'")

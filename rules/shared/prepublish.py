@@ -1,26 +1,28 @@
 """What LC101 to LC103 share: when `prepublish` runs, and where it should go."""
 
+from lclint.data import programs_of_kind
 from lclint.engine.subject import Subject
-from lclint.facts.applications import application_evidence
 from lclint.rules.shared import cleanup
 from lclint.rules.shared.operations import does_only, does_work_of, first_operation, operations
-from lclint.rules.shared.publishing import is_published
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.tools import Effect
+from lclint.shell.words import has_word
 
 HOOK = "prepublish"
 ON_PUBLISH_ONLY = "prepublishOnly"
 NO_BUILD = frozenset({Effect.CHECK, Effect.SIDE_EFFECT, Effect.CONDITION, Effect.LOGIN})
 _EARLY_HOOKS = (ON_PUBLISH_ONLY, "prepack", "prepare")
-_GUARDS = frozenset({"in-publish", "not-in-publish", "in-install", "not-in-install"})
 
 
 def is_guarded(subject: Subject) -> bool:
     """Whether the script finds out for itself which command is running."""
     text = subject.scripts[HOOK]
-    if not text.strip() or "npm_config_argv" in text or "npm_command" in text:
+    if not text.strip() or has_word(text, {"npm_config_argv", "npm_command"}):
         return True
-    return any(operation.name in _GUARDS for operation in operations(subject, HOOK))
+    return any(
+        operation.name in programs_of_kind("publish-guards")
+        for operation in operations(subject, HOOK)
+    )
 
 
 def runs_on_install(subject: Subject) -> bool:
@@ -31,24 +33,15 @@ def runs_on_publish(subject: Subject) -> bool:
     return HOOK in subject.usual_hooks("publish")
 
 
-def may_be_published(subject: Subject) -> bool:
-    """The hook itself speaks for that, so a manifest that merely lacks a field still counts."""
-    if is_published(subject):
-        return True
-    project = subject.planner.project
-    is_monorepo = subject.is_root and project.workspaces
-    return not (subject.is_private or is_monorepo or application_evidence(project, subject.package))
-
-
 def is_for_a_release(subject: Subject) -> bool:
     """In a published package; or in a root, where it can only be meant for the members' release."""
-    if may_be_published(subject):
+    if subject.publication.may_be_published:
         return True
     has_members = subject.is_root and bool(subject.planner.project.workspaces)
     is_run = runs_on_install(subject) or (
         subject.publisher.name == "lerna" and runs_on_publish(subject)
     )
-    return has_members and not is_run and subject.publisher is not subject.manager
+    return has_members and not is_run and subject.publisher.name != subject.manager.name
 
 
 def what_happens(subject: Subject) -> str:
@@ -56,6 +49,8 @@ def what_happens(subject: Subject) -> str:
     installer, publisher = subject.manager.label, subject.publisher.label
     if runs_on_install(subject):
         if runs_on_publish(subject):
+            if destination(subject) in subject.usual_hooks("install"):  # it is to stay on install
+                return "npm 7 and later do not run it on publish"
             return f"{installer} also runs it on every local install"
         other = "" if installer == publisher else f"{publisher} does "
         return f"{installer} runs it on install and {other}not on publish"
@@ -100,7 +95,7 @@ def advice(subject: Subject) -> str:
         if subject.publisher.name == "lerna" and subject.is_root:
             return "it works as long as lerna publishes the project"
         return "remove it, since the package is not published"
-    if not may_be_published(subject) and not runs_on_install(subject):
+    if not subject.publication.may_be_published and not runs_on_install(subject):
         return "run it from the release script instead"
     if does_work_of(subject, target, HOOK):
         return f"remove it, since `{target}` does the same"

@@ -4,23 +4,28 @@ from collections.abc import Iterator
 
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.subject import Subject
-from lclint.engine.work import task_of
-from lclint.facts.building import is_pruned_before_release
 from lclint.facts.evidence import Strength
+from lclint.facts.release.builds import is_pruned_before_release
 from lclint.fixes import joining
+from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.comparison import task_of
 from lclint.project.entry import Span
 from lclint.rules.shared import cleanup, prepublish
 from lclint.rules.shared.manager_facts import firing_fact
-from lclint.rules.shared.operations import Operation, first_operation, operations_by_part
+from lclint.rules.shared.operations import (
+    Operation,
+    does_work_of,
+    first_operation,
+    operations_by_part,
+)
 from lclint.rules.shared.prepublish import HOOK, NO_BUILD, ON_PUBLISH_ONLY
-from lclint.rules.shared.publishing import is_published
 from lclint.shell.tools import Effect
 from lclint.structs import replace
 
 
 def fixes(subject: Subject) -> Iterator[Fix]:
     """Best first. The engine drops those that would loop, or change the order of the work."""
-    if not (prepublish.may_be_published(subject) or prepublish.runs_on_install(subject)):
+    if not (subject.publication.may_be_published or prepublish.runs_on_install(subject)):
         return
     target = prepublish.destination(subject)
     refusal = None
@@ -66,7 +71,6 @@ def _effects(subject: Subject, by_part: dict[Span, list[Operation]], part: Span)
 
 
 def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
-    from lclint.fixes.scripts import ScriptEditor
 
     fired = subject.usual_hooks("publish")
     if target not in fired:
@@ -87,7 +91,17 @@ def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
         editor.move(HOOK, target, goes_first=goes_first)
     editor.draft.mark_unsafe(_danger(subject, target))
     fix = editor.finish(title, Intent(shifts=(HOOK,), needs=("publish",)))
-    return replace(fix, facts=(firing_fact(subject, "install", HOOK),))
+    fix = replace(fix, facts=(firing_fact(subject, "install", HOOK),))
+    if split_off:
+        home = ON_PUBLISH_ONLY if ON_PUBLISH_ONLY in fired else HOOK
+        are_tests = all(
+            each.is_test for part in split_off for each in operations_by_part(subject, HOOK)[part]
+        )
+        rest = "the checks" if are_tests else "the rest"
+        return replace(fix, help=f"move the build to `{target}`, and run {rest} in `{home}`")
+    if does_work_of(subject, target, HOOK):
+        return replace(fix, help=f"remove it, since `{target}` does the same")
+    return replace(fix, help=f"move it to `{target}`")
 
 
 def _refuse_tests_on_pack(subject: Subject, target: str, moved: list[Span]) -> None:
@@ -125,6 +139,6 @@ def _is_hook_of_own_publish_script(subject: Subject) -> bool:
     """`"publish": "gh-pages"` is a script that people run, and `prepublish` its pre hook."""
     if "publish" not in subject.scripts or subject.pair_veto("publish", HOOK):
         return False
-    is_called = subject.facts.callers.nearby(subject.package, "publish")
+    is_called = subject.facts.callers.in_scripts(subject.package, "publish")
     releases = first_operation(subject, "publish", Effect.SIDE_EFFECT)
-    return bool(is_called or releases or not is_published(subject))
+    return bool(is_called or releases or not subject.is_published)

@@ -1,6 +1,6 @@
 """What the rules about a release's build have in common."""
 
-from lclint.facts.releases import PackageRelease
+from lclint.facts.release.releases import PackageRelease
 from lclint.project.place import Place
 from lclint.structs import replace
 

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind
 from lclint.engine.problem import Problem
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.plan.machine.binaries import dependency_behind
-from lclint.plan.machine.programs import table
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.plan.trace import Run
+from lclint.plan.trace import Run, Step
+from lclint.project.checkout import MODULES
 from lclint.project.package import DEPENDENCY_FIELDS
-from lclint.regex import Regex
-
-_FROM_ROOT = Regex(r"\s(?:-[A-Z]*T[A-Z]*|--top-level)\b|PATH=|\bexec\b|node_modules").search
-_THROUGH_YARN = Regex(r"(?:\byarn|\brun)\s+$").search
+from lclint.shell.analysis import analyse
 
 
 def root_binary_problems(subject: Subject) -> Iterator[Problem]:
@@ -27,7 +25,7 @@ def root_binary_problems(subject: Subject) -> Iterator[Problem]:
                 name = run.program.name
                 yield Problem(
                     "warning"
-                    if name in table("on-runners") and not _is_through_yarn(run)
+                    if name in programs_of_kind("on-runners") and not _is_through_yarn(run)
                     else "error",
                     f"`{hook}` runs `{name}`, but only the root depends on {dependency}, and "
                     f"{subject.manager.label} does not share the root's binaries",
@@ -39,7 +37,11 @@ def root_binary_problems(subject: Subject) -> Iterator[Problem]:
                         place_in(run.step, run.program.span, "not found"),
                     ),
                     detail=dependency,
-                    facts=(subject.facts.installer.fact_that(lambda each: each.is_berry),),
+                    facts=(
+                        subject.facts.installer.fact_that(
+                            lambda each: not each.SHARES_ROOT_BINARIES
+                        ),
+                    ),
                 )
                 break
 
@@ -49,8 +51,8 @@ def _only_in_root(subject: Subject, hook: str, run: Run) -> str | None:
     steps = run.step.chain()
     if run.is_conditional or run.is_tolerated or run.directory != package.directory:
         return None
-    if any(
-        s.package is not package or s.runner.name != "yarn" or _FROM_ROOT(s.command) for s in steps
+    if "PATH" in run.environment or any(
+        s.package is not package or s.runner.name != "yarn" or _may_ask_root(s) for s in steps
     ):
         return None
     # A root's script that starts the command hands its binaries down on the PATH. A plain
@@ -69,8 +71,19 @@ def _is_fired(subject: Subject, hook: str) -> bool:
     return hook in subject.hooks("install" if hook in INSTALL_HOOKS else "publish")
 
 
+def _may_ask_root(step: Step) -> bool:
+    """True if the script may reach past the workspace's own binaries."""
+    analysis = analyse(step.command, True)
+    words = (word.text for command in analysis.script.commands for word in command.words)
+    is_direct = any(word == "exec" or MODULES in word.split("/") for word in words)
+    return is_direct or any(request.from_root for request in analysis.requests)
+
+
 def _is_through_yarn(run: Run) -> bool:
-    return bool(_THROUGH_YARN(run.step.command[: run.program.span.start]))
+    requests = analyse(run.step.command, True).requests
+    return any(
+        each.name_span and each.name_span.start == run.program.span.start for each in requests
+    )
 
 
 def _has_own_plugins(subject: Subject) -> bool:

@@ -2,17 +2,16 @@
 
 import os
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.plan.trace import Run
-from lclint.project.files import is_within, relative, resolve
+from lclint.plan.machine.inputs import needs_of, program_file
+from lclint.project.checkout import MODULES
+from lclint.project.files import Files
+from lclint.project.paths import is_within, relative, resolve
 from lclint.project.place import Place
 from lclint.rules.shared.operations import operations
-from lclint.shell.options import names
-
-_INTERPRETERS = names("node sh bash tsx ts-node zx python python3")
-_FLAGS_WITH_CODE = names("-e --eval -p --print -c -m -r --require --import")
 
 
 class Input(NamedTuple):
@@ -23,41 +22,46 @@ class Input(NamedTuple):
 
 
 def inputs_of(subject: Subject, script: str) -> Iterator[Input]:
-    directory = subject.package.directory
+    directory, files = subject.package.directory, subject.facts.project.files
     for operation in operations(subject, script):
         run = operation.run
         if run is None or run.directory is None or operation.is_conditional:
             continue
-        if run.program.name in ("cd", "pushd") and run.program.arguments:
-            if folder := _inside(directory, run.directory, run.program.arguments[-1]):
-                yield Input([folder], True, operation.trail(), operation.is_tolerated)
-        elif paths := _files_run_by(run, run.directory, directory):
-            yield Input(paths, False, operation.trail(), operation.is_tolerated)
+        is_folder = run.program.name in ("cd", "pushd")
+        for need in (
+            needs_of(run.program, run.directory, files)
+            if is_folder or program_file(run.program)
+            else ()
+        ):
+            paths = [
+                path for each in need.paths if (path := _inside(directory, run.directory, each))
+            ]
+            if not is_folder:
+                paths = _as_resolved(files, directory, paths)
+            if paths:
+                yield Input(paths, is_folder, operation.trail(), operation.is_tolerated)
     for call in subject.reach(script).calls:
         request, caller = call.request, call.caller
         if not (caller and request.directory and caller.package.directory == directory):
             continue
-        is_sure = not (call.is_conditional or caller.is_conditional or "cd " in caller.command)
+        is_sure = not (call.is_conditional or caller.is_conditional or call.directory != directory)
         if is_sure and (folder := _inside(directory, directory, request.directory)):
             places = (*calls_leading_to(caller), place_in(caller, request.span, f"enters {folder}"))
             yield Input([folder], True, places, call.is_tolerated or caller.is_tolerated)
 
 
-def _files_run_by(run: Run, start: str, directory: str) -> list[str]:
-    program = run.program
-    written = program.name if program.name.startswith("./") else ""
-    if program.name in _INTERPRETERS and _FLAGS_WITH_CODE.isdisjoint(program.arguments):
-        written = next((each for each in program.arguments if not each.startswith("-")), "")
-    path = _inside(directory, start, written)
-    if not path:
-        return []
-    endings = ("", ".js", ".cjs", "/index.js") if not os.path.splitext(path)[1] else ("",)
-    existing = [each for each in endings if os.path.isfile(resolve(directory, path + each))]
-    return [path + ending for ending in existing[:1] or endings]
+def _as_resolved(files: Files, directory: str, paths: list[str]) -> list[str]:
+    """Return the one path that is there, or else all that a build may yet make."""
+    if not paths or os.path.splitext(paths[0])[1]:
+        candidates = paths[:1]
+    else:
+        candidates = [*paths, f"{paths[0]}/index.js"]
+    there = (each for each in (*candidates, *paths) if files.is_file(resolve(directory, each)))
+    return list(islice(there, 1)) or candidates
 
 
 def _inside(directory: str, start: str, written: str) -> str:
     """The path from `directory`, where it is one of the package's own."""
     path = resolve(start, written)
     is_own = written and "$" not in written and path != directory and is_within(directory, path)
-    return relative(directory, path) if is_own and "node_modules" not in written else ""
+    return relative(directory, path) if is_own and MODULES not in written.split("/") else ""

@@ -16,6 +16,8 @@ from lclint.facts.locked_dependencies import (
     with_install_scripts,
 )
 from lclint.facts.lockfile_gaps import some_of
+from lclint.facts.pipelines import installs_of
+from lclint.fixes.approvals import preferred_setting
 from lclint.project.approvals import Approval, ApprovalList, lists_of_root
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import DEPENDENCY_FIELDS
@@ -100,9 +102,9 @@ def unapproved_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterat
 
 
 def _does_without_scripts(subject: Subject) -> bool:
-    from lclint.facts.pipeline_installs import always_installs_without_scripts
-
-    return subject.facts.remember(always_installs_without_scripts)
+    """True if pipelines install the project, and each of them switches the scripts off."""
+    switches = [job.scripts_off for _, _, job in installs_of(subject.facts)]
+    return bool(switches) and all(switches)
 
 
 def _reported_at_entry(
@@ -121,7 +123,6 @@ def _reported_at_entry(
 def _problem(
     subject: Subject, policy: BuildPolicy, found: list[Locked], *, fails: bool, detail: str
 ) -> Problem:
-    from lclint.fixes.approvals import preferred_setting
 
     manager, first = policy.manager, found[0]
     setting = preferred_setting(subject.facts.project, manager)
@@ -156,7 +157,7 @@ def _problem(
 def _cannot_tell(subject: Subject) -> Iterator[Problem]:
     """Said only in answer to `--pm`: a check in CI often runs before the install."""
     facts = subject.facts
-    if facts.installer.evidence != "--pm" or not facts.remember(declared_dependencies):
+    if not facts.choices.is_from_command_line or not facts.remember(declared_dependencies):
         return
     lockfile = facts.remember(lockfile_of)
     reason = f"{lockfile.name} does not say" if lockfile else "there is no lockfile to read"

@@ -1,6 +1,5 @@
 """LC204's findings on what consumers' installs need, and the tarball lacks."""
 
-import os
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,10 +9,9 @@ from lclint.facts.evidence import Fact, Strength, shown
 from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for, packs
 from lclint.fixes.draft import Draft
 from lclint.plan.runners.manager import Manager
-from lclint.project.files import resolve
 from lclint.project.packing.layout import read_layout
+from lclint.project.paths import resolve
 from lclint.project.place import Place
-from lclint.rules.shared.publishing import consumer_hooks, is_published, published_fact
 from lclint.rules.shared.script_inputs import inputs_of
 from lclint.structs import replace
 
@@ -21,7 +19,7 @@ _GYP_FILE = "binding.gyp"
 
 
 def script_problems(subject: Subject) -> Iterator[Problem]:
-    for hook in consumer_hooks(subject):
+    for hook in subject.consumer_hooks:
         absent_folders: tuple[str, ...] = ()
         for paths, is_folder, places, is_tolerated in inputs_of(subject, hook):
             cause, facts = _left_out(subject, paths, is_folder=is_folder)
@@ -48,7 +46,7 @@ def script_problems(subject: Subject) -> Iterator[Problem]:
 
 def implied_build_problems(subject: Subject) -> Iterator[Problem]:
     package = subject.package
-    if package.data.get("gypfile") is False or not is_published(subject):
+    if package.data.get("gypfile") is False or not subject.is_published:
         return
     release = subject.facts.publisher(package).release
     if release and release.packing is not release.upload:
@@ -98,12 +96,12 @@ def _left_out(
         assumption = "the release packs this folder as it is"
         is_unread = who.strength is Strength.UNKNOWN
         who = Fact(Strength.LIKELY, who.evidence, assumption) if is_unread else shown()
-    return cause, (who, published_fact(subject))
+    return cause, (who, subject.publication.fact)
 
 
 def _ship(subject: Subject, path: str) -> Iterator[Fix]:
     # A file that is not there cannot be told from a mistake in the command.
-    if not os.path.isfile(resolve(subject.package.directory, path)):
+    if not subject.facts.project.files.is_file(resolve(subject.package.directory, path)):
         return
     layout = read_layout(subject.facts.project, subject.package, path)
     after = layout.listing([*(layout.listed or ()), path])

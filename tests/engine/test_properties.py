@@ -8,14 +8,14 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lclint.project.document import Document
+from lclint.project.files import Files
 from lclint.structs import replace
 from tests import strategies
 from tests.support import codes, in_process, lay, manifest, snapshot
 
 
 def outside_scripts(path):
-    document = Document.read(str(path))
+    document = Files().document_at(str(path))
     assert document.problem is None
     assert document.leniency is None
     start, end = document.entry(("scripts",)).value_span
@@ -32,9 +32,9 @@ def test_a_fix_settles_and_loses_nothing(saved, pm, unsafe):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(lay(folder, {name: text.encode(encoding)}), name)
         frame, before = outside_scripts(path), Counter(codes(folder, "--pm", pm))
-        scripts = Document.read(str(path)).data["scripts"]
+        scripts = Files().document_at(str(path)).data["scripts"]
         assert in_process(folder, *flags).status in (0, 1)
-        once, after = snapshot(folder), Document.read(str(path))
+        once, after = snapshot(folder), Files().document_at(str(path))
         assert in_process(folder, *flags).status in (0, 1)
         assert snapshot(folder) == once
         assert Counter(codes(folder, "--pm", pm)) <= before
@@ -53,6 +53,6 @@ def test_a_migration_leaves_a_manifest_that_parses(scripts, old, new, is_private
         lay(folder, {"package.json": manifest(scripts, private=is_private)})
         ran = in_process(folder, "migrate", "--pm", old, "--to", new)
         assert ran.status == int("Cannot be kept" in ran.out), ran.err
-        now = " ".join(Document.read(f"{folder}/package.json").data["scripts"].values())
+        now = " ".join(Files().document_at(f"{folder}/package.json").data["scripts"].values())
         kept = [program for program in strategies.PROGRAMS if not program.startswith("npm")]
         assert all(program in now for program in kept if program in " ".join(scripts.values()))

@@ -58,7 +58,7 @@ def test_a_question_that_makes_no_sense_is_an_error(words, message, project):
         ("publish", "prepublish", "npm 7 and later do not run it on publish"),
         ("publish --pm yarn@4", "prepare", "Yarn 2 and later do not run it on publish"),
         ("install --pm bun", "prepublish", "Bun does not run it on install"),
-        ("pack --ignore-scripts", "prepack", "--ignore-scripts switches it off"),
+        ("pack --ignore-scripts", "prepack", "`--ignore-scripts` switches it off"),
         (
             "install --production --pm yarn@1",
             "prepare",

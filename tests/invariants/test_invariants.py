@@ -7,7 +7,6 @@ from tests.invariants.monorepos import random_monorepo
 from tests.support import lay
 
 
-@pytest.mark.xfail(reason="several mechanisms still answer one question", strict=False)
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.parametrize("check", CHECKS)
 def test_it_holds(check, seed, tmp_path):

@@ -2,7 +2,8 @@ import pytest
 
 from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
-from lclint.fixes.pipeline_calls import repointed_pipelines
+from lclint.fixes.draft import Draft
+from lclint.fixes.outside_calls import repoint_pipelines
 from lclint.project.files import Files
 from lclint.project.project import Projects
 from tests.support import lay, manifest, monorepo
@@ -16,7 +17,9 @@ def renamed(folder, name, text, new="new"):
     lay(folder, monorepo(members) | {name: text})
     projects = Projects(Files())
     facts = Facts(projects, projects.of(str(folder)))
-    changes = repointed_pipelines(facts.planner, [(facts.project.named("a"), "old", new)])
+    draft = Draft()
+    repoint_pipelines(draft, facts, facts.project.named("a"), {"old": new})
+    changes = draft.changes()
     return changes[0][1].text if changes else text
 
 

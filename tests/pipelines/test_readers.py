@@ -2,10 +2,11 @@ import pytest
 
 from lclint import limits
 from lclint.pipelines.model import BuildImage, Opaque
-from lclint.pipelines.repository import kind_of, pipelines_at
+from lclint.pipelines.repository import JOBS, kind_of, pipelines_at
 from lclint.project.document import Document
 from lclint.project.entry import Span
-from lclint.project.files import Files, relative
+from lclint.project.files import Files
+from lclint.project.paths import relative
 from lclint.project.source import Source
 from tests.support import codes, in_process, lay, manifest
 
@@ -281,11 +282,11 @@ def test_a_stand_in_for_a_local_action_is_seen(tmp_path):
     lay(tmp_path, {WORKFLOW: job("uses: ./own"), "own/action.yml": action % "one"})
     files = Files()
     found = pipelines_at(files, str(tmp_path))
-    assert found.of(holding=["two"]) == []
-    assert found.of(holding=["one"])[0] is found.of()[0]
+    first = found.of(kinds=JOBS)[0]
     with files.trying([Document(str(tmp_path / "own/action.yml"), Source(action % "two"))]):
-        assert commands(found.of(holding=["two"])[0]) == ["two"]
-    assert commands(found.of()[0]) == ["one"]
+        assert commands(found.of(kinds=JOBS)[0]) == ["two"]
+    assert found.of(kinds=JOBS)[0] is first
+    assert commands(first) == ["one"]
 
 
 def _action_bomb():

@@ -32,5 +32,5 @@ def test_a_listing_gives_the_disks_own_answer(path, is_listed, tmp_path):
     files = Files()
     lay(tmp_path, {"a/b.js": ""})
     if is_listed:
-        files.remember_listing(str(tmp_path), ("a",))
+        files.listing(str(tmp_path))
     assert files.exists(str(tmp_path / path)) == (tmp_path / path).exists()

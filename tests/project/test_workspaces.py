@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from lclint.project.files import Files, relative
+from lclint.project.files import Files
+from lclint.project.paths import relative
 from lclint.project.project import Projects
 from tests.conformance import membership
 from tests.support import lay

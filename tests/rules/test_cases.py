@@ -1,6 +1,6 @@
 """Small projects whose right answer is known. The answers are model-labelled.
 
-Those of field_cases.json are drawn from bug reports, real repositories and other tools' source.
+All but those of cases.json are drawn from bug reports, real repositories and other tools' source.
 """
 
 import json
@@ -14,7 +14,7 @@ from tests.support import findings, in_process, lay, scripts_of, snapshot
 
 CASES = [
     case
-    for name in ("cases.json", "field_cases.json")
+    for name in ("cases.json", "field_cases.json", "one_model_cases.json")
     for case in json.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
 ]
 
@@ -93,6 +93,7 @@ def test_fixes(case, key, tmp_path):
     for path, text in case.get("fixed_text", {}).items():
         assert once[path] == text.encode(case["encoding"])
     assert not case.get("unchanged") or once == start
+    assert not (case.get("no_safe_fix") and key == "fixed") or once == start
     if case.keys() & {"never_adds", "never_writes"}:
         scripts = scripts_of(tmp_path)
         assert set(scripts).isdisjoint(case.get("never_adds", []))

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lclint.plan.machine.programs import table
+from lclint.data import names_in, programs_of_kind, table
 from lclint.plan.machine.state import EVERYTHING, State
-from lclint.plan.machine.tree import MODULES, Modules, joined
+from lclint.plan.machine.tree import Modules, joined
 from lclint.plan.resolver import Resolver
+from lclint.project.checkout import MODULES
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Program
@@ -27,7 +28,11 @@ def dependency_behind(program: Program, package: Package, resolver: Resolver) ->
     """The declared dependency that the program comes from, as a binary or as a file."""
     if program.is_fetched:
         return None
-    wanted = [] if program.name in table("system") else resolver.tools.packages_of(program.name)
+    wanted = (
+        []
+        if program.name in programs_of_kind("system")
+        else resolver.tools.packages_of(program.name)
+    )
     if program.name == "node":
         path = next((each for each in program.arguments if each[:1] != "-"), "")
         scope, *rest = path.removeprefix("./").removeprefix(f"{MODULES}/").split("/")
@@ -72,9 +77,11 @@ class Binaries(Struct, frozen=True):
         declared = {n for each in project.packages() for n in each.dependencies(PRODUCTION_FIELDS)}
         if not declared.isdisjoint(providers) or any(map(project.named, providers)):
             return None
-        if not declared.isdisjoint(table("peer-of").get(dependency, ())):
+        if not declared.isdisjoint(table("dependencies")["peer-of"].get(dependency, ())):
             return None
         locked = self.production_names(project) if declared else frozenset[str]()
         if locked is not None:
             return Absence(dependency, modules, False) if locked.isdisjoint(providers) else None
-        return Absence(dependency, modules, dependency not in table("for-contributors"))
+        return Absence(
+            dependency, modules, dependency not in names_in("dependencies", "for-contributors")
+        )

@@ -1,6 +1,5 @@
 """What `COPY`, `ADD` and a mount add to an image."""
 
-import glob
 import os
 import posixpath
 from collections.abc import Iterator
@@ -11,13 +10,11 @@ from lclint import limits
 from lclint.pipelines.docker_ignore import DockerIgnore
 from lclint.pipelines.docker_stage import Stage
 from lclint.pipelines.model import Copy
-from lclint.plan.machine.repository_files import RepositoryFiles
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import (
     ANYWHERE,
     MAYBE,
-    MODULES,
     FromRepository,
     FromTree,
     Layer,
@@ -26,7 +23,9 @@ from lclint.plan.machine.tree import (
     joined,
 )
 from lclint.project import globs
-from lclint.project.files import relative, resolve
+from lclint.project.checkout import MODULES, Checkout
+from lclint.project.files import Files
+from lclint.project.paths import relative, resolve
 from lclint.regex import Regex
 from lclint.structs import replace
 
@@ -37,12 +36,12 @@ _NAMES_PROGRAM = Regex(r"/s?bin/[\w-]+$").search
 
 
 def after_copy(
-    state: State, copy: Copy, stage: Stage, source: State | None, files: RepositoryFiles
+    state: State, copy: Copy, stage: Stage, source: State | None, checkout: Checkout
 ) -> State:
     """`source` is the state at the end of the stage that it copies from."""
     label = f" from {copy.stage}" * bool(copy.stage)
     listed = [each + label for each in copy.sources or ()]
-    state = state.adding(*layers_of(copy, stage, source, files))
+    state = state.adding(*layers_of(copy, stage, source, checkout))
     state = replace(state, copied=tuple(dict.fromkeys([*(state.copied or ()), *listed])))
     if source is None:
         # Another image may bring any tool to the PATH, unless the copy names single programs.
@@ -61,7 +60,7 @@ def after_copy(
 
 
 def layers_of(
-    copy: Copy, stage: Stage, source: State | None, files: RepositoryFiles
+    copy: Copy, stage: Stage, source: State | None, checkout: Checkout
 ) -> Iterator[Layer]:
     destination = copy.destination
     is_known = source if copy.stage else stage.context
@@ -72,9 +71,9 @@ def layers_of(
         if copy.keeps_parents and ("/./" in written or source):
             yield _anything(joined(destination, ""))
         elif source:
-            yield from _from_stage(source.tree, joined("/", written), destination)
+            yield from _from_stage(checkout.files, source.tree, joined("/", written), destination)
         else:
-            yield from _from_context(copy, stage, joined("/", written)[1:], destination, files)
+            yield from _from_context(copy, stage, joined("/", written)[1:], destination, checkout)
 
 
 def _anything(target: str) -> Layer:
@@ -87,7 +86,7 @@ def _targets_of_file(name: str, destination: str) -> list[str]:
     return [inside] if destination.endswith("/") else [inside, destination]
 
 
-def _from_stage(tree: Tree, source: str, destination: str) -> Iterator[Layer]:
+def _from_stage(files: Files, tree: Tree, source: str, destination: str) -> Iterator[Layer]:
     folder, name = posixpath.split(source)
     depth = tree.depth + 1
     if depth > _MOST_STAGES_IN_A_ROW:
@@ -100,7 +99,7 @@ def _from_stage(tree: Tree, source: str, destination: str) -> Iterator[Layer]:
             yield _anything(joined(destination, ""))
         return
     found = tree.find(source) or MAYBE
-    is_file = os.path.isfile(found.origin) if found.origin else _NAMES_FILES.search(name)
+    is_file = files.is_file(found.origin) if found.origin else _NAMES_FILES.search(name)
     if is_file and not found.modules:
         yield from (
             FromTree(each, tree, source, depth=depth)
@@ -113,10 +112,10 @@ def _from_stage(tree: Tree, source: str, destination: str) -> Iterator[Layer]:
 
 
 def _from_context(
-    copy: Copy, stage: Stage, pattern: str, destination: str, files: RepositoryFiles
+    copy: Copy, stage: Stage, pattern: str, destination: str, checkout: Checkout
 ) -> Iterator[Layer]:
     context, folder = stage.context or "", joined(destination, "")
-    excluded = DockerIgnore(copy.excludes)
+    files, excluded = checkout.files, DockerIgnore(copy.excludes)
     pattern = pattern.replace("\0", "") or "."
     if copy.keeps_parents:
         lists = (
@@ -124,11 +123,10 @@ def _from_context(
             excluded,
             DockerIgnore(["**", f"!{pattern}"]) if pattern != "." else excluded,
         )
-        leaves_out = partial(_ignored, context, lists)
-        yield FromRepository(folder, context, files.exists, files.may_appear, leaves_out)
+        leaves_out = partial(_ignored, files, context, lists)
+        yield FromRepository(folder, context, files.exists, checkout.may_appear, leaves_out)
         return
-    matches = glob.iglob(pattern, root_dir=context, include_hidden=True)
-    found = [resolve(context, each) for each in islice(matches, limits.GLOB_EXPANSIONS)]
+    found = list(islice(files.glob(context, pattern), limits.GLOB_EXPANSIONS))
     if len(found) == limits.GLOB_EXPANSIONS or not (found or _NAMES_FILES.search(pattern)):
         yield _anything(folder)  # such as a folder that is built before the image is
         return
@@ -138,31 +136,31 @@ def _from_context(
 
     def copied(target: str, source: str, base: str, *more: DockerIgnore) -> Layer:
         def leaves_out(path: str) -> bool:
-            is_ignored = _ignored(context, (stage.ignored,), path)
-            return is_ignored or _ignored(base, (excluded, *more), path)
+            is_ignored = _ignored(files, context, (stage.ignored,), path)
+            return is_ignored or _ignored(files, base, (excluded, *more), path)
 
         is_whole = source == base and not more
-        may_appear = files.may_appear if is_whole else lambda _: False
+        may_appear = checkout.may_appear if is_whole else lambda _: False
         return FromRepository(target, source, files.exists, may_appear, leaves_out)
 
     above, name = posixpath.split(pattern)
     if (
         globs.is_literal(above)
         and not globs.is_literal(name)
-        and not any(map(os.path.isdir, found))
+        and not any(map(files.is_folder, found))
     ):
         base = resolve(context, above)  # by pattern, so that a file that a fix makes counts too
         yield copied(folder, base, base, DockerIgnore(["*", f"!{name}"]))
     for path in sorted(found):
-        if os.path.isdir(path):
+        if files.is_folder(path):
             yield copied(folder, path, path)
         else:
             above, name = os.path.split(path)
             yield from (copied(each, path, above) for each in _targets_of_file(name, destination))
 
 
-def _ignored(base: str, lists: tuple[DockerIgnore, ...], path: str) -> bool:
+def _ignored(files: Files, base: str, lists: tuple[DockerIgnore, ...], path: str) -> bool:
     if not any(lists):
         return False
-    inside, is_folder = relative(base, path), os.path.isdir(path)
+    inside, is_folder = relative(base, path), files.is_folder(path)
     return path != base and any(each.ignores(inside, is_folder=is_folder) for each in lists)

@@ -20,6 +20,11 @@ class Fault(Struct, frozen=True):
     def hook(self) -> Step | None:
         return hook_of(self.run) if self.run else None
 
+    @property
+    def step(self) -> Step | None:
+        """The script to blame: the hook that leads to the program, or else its own script."""
+        return self.hook or (self.run.step if self.run else None)
+
     def describe(self) -> str:
         if self.run is None:
             return f"the install needs the approvals in {self.name}, which is not there"

@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Iterator
+from typing import Any
 
-from lclint.plan.machine.programs import entry_for, table
+from lclint.data import programs_of_kind, table
 from lclint.project.entry import Span
-from lclint.project.files import Files, resolve
+from lclint.project.files import Files
+from lclint.project.paths import resolve
 from lclint.project.tsconfig import source_folders
 from lclint.regex import Regex
 from lclint.shell.actions import Program
@@ -37,9 +39,9 @@ def program_file(program: Program) -> str | None:
     """The project's own file that the program is, or that it is given to run."""
     if "/" in program.name and not program.name.startswith("@"):
         return None if program.is_fetched else program.name
-    if program.name not in table("interpreters"):
+    if program.name not in table("programs")["interpreters"]:
         return None
-    options = _options(program, table("interpreters")[program.name], leading=True)
+    options = _options(program, table("programs")["interpreters"][program.name], leading=True)
     if not options.positionals or any(map(_TAKES_NO_FILE.fullmatch, options.values)):
         return None
     path = options.positionals[0].text
@@ -67,16 +69,23 @@ def _needs(program: Program, directory: str, files: Files) -> Iterator[Need]:
         yield from (Need((each,)) for each in operands[1:])
     elif program.name == "cp" and len(operands) == len(program.arguments) - _switches(program):
         yield from (Need((each,)) for each in operands[:-1])
-    elif entry := entry_for("inputs", program):
-        yield from _tool_inputs(program, entry, directory, files)
+    elif known := _known_inputs(program):
+        yield from _tool_inputs(program, known, directory, files)
+
+
+def _known_inputs(program: Program) -> dict[str, Any] | None:
+    """Return the table's row for the program with its first word, or else for it alone."""
+    rows: dict[str, dict[str, Any]] = table("programs")["inputs"]
+    return rows.get(" ".join((program.name, *program.arguments[:1]))) or rows.get(program.name)
 
 
 def _switches(program: Program) -> int:
     return sum(bool(re.fullmatch(r"-[rRafpv]+", each)) for each in program.arguments)
 
 
-def _tool_inputs(program: Program, entry: str, directory: str, files: Files) -> Iterator[Need]:
-    known = table("inputs")[entry]
+def _tool_inputs(
+    program: Program, known: dict[str, Any], directory: str, files: Files
+) -> Iterator[Need]:
     valued = known.get("options", ())
     options = _options(program, " ".join(valued))
     if options.is_on("-v", "--version", "--init", "--help", "--cwd", "--base"):
@@ -91,7 +100,7 @@ def _tool_inputs(program: Program, entry: str, directory: str, files: Files) -> 
     else:  # most tools look in the folders above too
         yield Need(tuple(up + n for up in ("", "../", "../../") for n in known["files"]), False)
     if known.get("bare"):
-        is_folder = not given or os.path.isdir(resolve(directory, given))
+        is_folder = not given or files.is_folder(resolve(directory, given))
         config = os.path.join(given, "tsconfig.json") if is_folder else given
         if is_folder and given:
             yield Need((config.replace(os.sep, "/"),))
@@ -102,3 +111,12 @@ def _tool_inputs(program: Program, entry: str, directory: str, files: Files) -> 
 def _options(program: Program, valued: str, *, leading: bool = False) -> Options:
     words = [Word(each, Span(0, 0)) for each in program.arguments]
     return read_options(words, names(valued), leading=leading)
+
+
+def shell_script_of(program: Program) -> str | None:
+    """Return the project's own file that the program runs, if that may be a shell script."""
+    path = None if program.is_wrapper else program_file(program)
+    is_for_shell = program.name in (path, "source", ".") or program.name in programs_of_kind(
+        "shells"
+    )
+    return path if is_for_shell else None

@@ -2,20 +2,23 @@
 
 import os
 import re
+from collections.abc import Callable
 
+from lclint.data import programs_of_kind
 from lclint.plan.machine import install_options
 from lclint.plan.machine.binaries import ProductionNames
 from lclint.plan.machine.site import Site
 from lclint.plan.machine.state import EVERYTHING, State
-from lclint.plan.machine.traces import EDITED_MANIFESTS, is_asking, words_in
-from lclint.plan.machine.tree import ANYWHERE, MODULES, Installed, Modules, Unknown, joined
+from lclint.plan.machine.traces import EDITED_MANIFESTS, words_in
+from lclint.plan.machine.tree import ANYWHERE, Installed, Modules, Unknown, joined
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Job, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
-from lclint.project.files import resolve
+from lclint.project.checkout import MODULES
+from lclint.project.paths import resolve
+from lclint.project.place import Place
 from lclint.project.project import Project
-from lclint.project.source import read_text
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.structs import replace
@@ -27,8 +30,15 @@ _BUILD_SETTING = Regex(r"(?i)(?:dep|allow|all)[-_]?build|allow[-_]?(?:all[-_]?)?
 
 
 class Installing:
-    def __init__(self, site: Site, production_names: ProductionNames) -> None:
+    def __init__(
+        self,
+        site: Site,
+        production_names: ProductionNames,
+        locate: Callable[[], Place | None] = lambda: None,
+    ) -> None:
         self._site = site
+        self._locate = locate
+        self.has_left_a_place = False
         self._production_names = production_names
         # Of each install that has begun, by the identity of its job.
         self._begun: dict[int, tuple[Manager, bool | None]] = {}
@@ -39,14 +49,13 @@ class Installing:
         if not isinstance(runner, Manager):
             return state, True
         self._settle_project(state, job)
-        is_sure = self._settle_scripts(state, runner, job)
+        is_sure = _is_sure_of_scripts(state, runner, job)
         if not job.is_one_of_many:  # the command that picked the workspaces was asked already
             is_sure &= not self._has_other_settings(state, job)
         if request.verb in SCRIPT_VERBS:
-            if runner.name == "bun" and job.package and request.script not in job.package.scripts:
+            if runner.RUNS_FILES and job.package and request.script not in job.package.scripts:
                 return state.with_unknown(self._site.directory), is_sure  # it runs a file
-            # pnpm 11 installs before it runs a script, where that has not been done.
-            installs = runner.name == "pnpm" and runner.version >= (11,)
+            installs = runner.pick(runner.INSTALLS_BEFORE_RUN)
             if installs and state.installed(self._site.directory) != "all":
                 state = state.adding(Unknown(self._modules_folder(job), installs=True))
             return state, is_sure
@@ -60,9 +69,10 @@ class Installing:
             state = replace(state, ran=state.ran | (words_in(written) or {EVERYTHING}))
         flags = request.written.flags if request.written else ()
         is_computed = request.verb in _INSTALLING and any("$" in str(f) for f in (written, *flags))
-        # As root, npm 6 passes over the project's hooks unless it is given --unsafe-perm.
-        is_refused = self._site.is_image and runner.name == "npm" and runner.version < (7,)
-        is_sure &= not is_computed and not (is_refused and not job.has_flag("--unsafe-perm"))
+        is_refused = self._site.is_image and runner.pick(runner.NEEDS_UNSAFE_PERM)
+        is_sure &= not is_computed and not (
+            is_refused and not job.request.has_flag("--unsafe-perm")
+        )
         return replace(state, named=state.named | words_in(written)), is_sure
 
     def _settle_project(self, state: State, job: Job) -> None:
@@ -73,35 +83,26 @@ class Installing:
             if found is None or found.origin != root.document.path:
                 job.project, job.members = Project(job.project.files, job.package.directory), list
 
-    def _settle_scripts(self, state: State, manager: Manager, job: Job) -> bool:
-        if job.request.ignore_scripts is not None:
-            return True
-        _, is_setting, file = job.scripts_off.rpartition(" in ")
-        if is_setting and not self._has(state, resolve(job.project.directory, file)):
-            job.scripts_off = ""
-        name, value = install_options.scripts_variable(manager, self._site.environment) or ("", "")
-        if value in ("true", "1"):
-            job.scripts_off = f"`{name}`"
-        elif value == "false":
-            job.scripts_off = ""
-        named = (each.lower().replace("_", "-") for each in state.named)
-        is_named = any(each.endswith(("ignore-scripts", "ignorescripts")) for each in named)
-        return value is not None and not is_named
-
     def _has_other_settings(self, state: State, job: Job) -> bool:
         """Whether an image has an .npmrc of its own that may change what an install does."""
         own = resolve(job.project.directory, ".npmrc")
         paths = (self._site.on_machine(own), *_USER_SETTINGS) if self._site.is_image else ()
         origins = (found.origin for found in map(state.tree.find, paths) if found)
-        return any(_ABOUT_INSTALLS(read_text(each)) for each in origins if each and each != own)
+        return any(
+            _ABOUT_INSTALLS(job.project.files.text(each))
+            for each in origins
+            if each and each != own
+        )
 
     def _is_production(self, state: State, call: Call, manager: Manager, job: Job) -> bool | None:
-        production = install_options.is_production(
-            job, manager, self._site.environment, state.named
-        )
+        production = install_options.is_production(job, manager, state.named)
         # A branch may be for another NODE_ENV, and a script inherits its caller's flags.
         is_indirect = call.caller is not None or self._site.is_conditional
         return None if production and is_indirect and not job.request.production else production
+
+    def _place(self) -> Place | None:
+        self.has_left_a_place = True
+        return self._locate()
 
     def _has(self, state: State, path: str) -> bool:
         return state.tree.find(self._site.on_machine(path)) is not None
@@ -123,18 +124,19 @@ class Installing:
             return state, lost
         before = state.tree.find(folder)
         earlier = before.modules if before and before.is_sure else None
-        keeps_all = before and not install_options.removes_development(job, manager)
+        is_afresh = manager.CI_STARTS_AFRESH and job.request.verb == "ci"
+        keeps_all = before and not (is_afresh or manager.pick(manager.PRUNES_ON_INSTALL))
         if production and keeps_all and (earlier is None or earlier.scope == "all"):
             return state, ""
-        unbuilt = job.scripts_off or (lost and f"the lack of {os.path.basename(lost)}")
+        unbuilt = str(job.scripts_off or (lost and f"the lack of {os.path.basename(lost)}"))
         modules = Modules(
             "production" if production else "all",
             job.project.directory,
-            self._site.place,
+            self._place() if production or unbuilt else None,
             unbuilt,
             bool(job.scripts_off),
         )
-        if not before or (manager.name == "npm" and job.request.verb == "ci"):
+        if not before or is_afresh:
             state = replace(state, ran=frozenset())
         elif not (earlier and earlier.unbuilt_because):  # what was built stays built
             modules = modules._replace(unbuilt_because="", skipped_hooks=False)
@@ -145,7 +147,7 @@ class Installing:
         if not self._site.is_image or manager.pick(manager.UNAPPROVED) == "run":
             return ""
         flags = (name for name, _ in (job.request.written.flags if job.request.written else ()))
-        if any(map(_BUILD_SETTING.search, (*flags, *self._site.environment, *state.named))):
+        if any(map(_BUILD_SETTING.search, (*flags, *job.environment, *state.named))):
             return ""
         for each in lists_of_root(job.project):
             is_read = each.setting in manager.pick(manager.APPROVALS)
@@ -179,7 +181,7 @@ class Installing:
         is_here = not (request.directory or request.selection or call.is_conditional)
         if request.built_in == "prune" and is_here and before and before.modules and before.is_sure:
             is_lean = request.production and before.modules.project == self._site.folder
-            pruned = before.modules._replace(scope="production", place=self._site.place)
+            pruned = before.modules._replace(scope="production", place=self._place())
             return state.adding(Installed(folder, pruned)) if is_lean else state
         return anywhere
 
@@ -200,3 +202,20 @@ def _after_editing(state: State, command: str, arguments: tuple[str, ...]) -> St
         return state.adding(EDITED_MANIFESTS)
     names = {key.removeprefix("scripts.") for key in keys}
     return replace(state, deleted_scripts=state.deleted_scripts | names)
+
+
+def _is_sure_of_scripts(state: State, manager: Manager, job: Job) -> bool:
+    """False if a computed variable or an earlier command may have switched scripts off."""
+    if job.request.ignore_scripts is not None:
+        return True
+    name = manager.scripts_variable(job.environment)
+    named = (each.lower().replace("_", "-") for each in state.named)
+    is_named = any(each.endswith(("ignore-scripts", "ignorescripts")) for each in named)
+    return not is_named and not (name and job.environment[name] is None)
+
+
+def is_asking(built_in: str, arguments: tuple[str, ...]) -> bool:
+    """True for a manager's command that changes neither node_modules nor a manifest."""
+    if built_in == "pkg":
+        return arguments[:1] == ("get",)
+    return (not built_in or built_in in programs_of_kind("asking")) and "fix" not in arguments

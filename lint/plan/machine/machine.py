@@ -1,29 +1,33 @@
 """Follows a plan as it is made, keeps the state up to date, and fails what cannot work."""
 
 import os
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 
-from lclint.plan.flow import Shell, Status
+from lclint.plan.effects import effect_of, writes_of
+from lclint.plan.flow import Status
 from lclint.plan.machine.binaries import Binaries, dependency_behind
 from lclint.plan.machine.faults import Fault, hook_of
 from lclint.plan.machine.inputs import needs_of
 from lclint.plan.machine.installing import Installing
-from lclint.plan.machine.repository_files import RepositoryFiles
 from lclint.plan.machine.site import Site
-from lclint.plan.machine.state import EVERYTHING, State
-from lclint.plan.machine.traces import Invocation, after_program
+from lclint.plan.machine.state import State
+from lclint.plan.machine.traces import Started, after_program
 from lclint.plan.machine.tree import Found
+from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import FETCH, Job, Milestone, Runner
 from lclint.plan.trace import Call, Plan, Run
 from lclint.plan.watcher import Watcher
-from lclint.project.files import is_within, relative, resolve
+from lclint.project.checkout import MODULES
 from lclint.project.package import Package
-from lclint.regex import Regex
-from lclint.shell.tools import Effect
+from lclint.project.paths import is_within, relative, resolve
+from lclint.project.place import Place
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Command, Group
+from lclint.shell.tools import Effect, Writes
 from lclint.structs import replace
 
-_EARLY_EXIT = Regex(r"\|\|\s*(?:\{[^}]*)?exit\b")
 _MOST_CHANGES = 30  # that one command's scripts make to the files; each slows every look-up
-_MOST_WORKSPACES = 20
 _NO_FAILURE = ("true", "false", ":", "echo")
 
 
@@ -35,25 +39,25 @@ class Machine(Watcher):
         state: State,
         site: Site,
         binaries: Binaries,
-        files: RepositoryFiles,
-        *,
-        is_brief: bool = False,
+        locate: Callable[[], Place | None] = lambda: None,
     ) -> None:
-        """With `is_brief`, a script that runs in many workspaces counts as unreadable."""
-        self.state = state
+        """`locate` gives the command's place, which an unusual install leaves in the state."""
+        self.state = self._start = state
         self.fault: Fault | None = None
-        self._is_brief = is_brief
+        self.installing = Installing(site, binaries.production_names, locate)
         self._site = site
         self._binaries = binaries
         self._resolver = binaries.resolver
-        self._files = files
-        self._installing = Installing(site, binaries.production_names)
+        self._checkout = binaries.resolver.project.checkout
         self._unfollowed: Call | None = None
         self._is_sure = site.is_sure
         self._built = dict.fromkeys(state.built)
         self._most_layers = len(state.tree.layers) + _MOST_CHANGES
-        # In a whole checkout with everything installed, only hooks are worth the cost.
-        self._checks_all_scripts = site.is_image or state.installed(site.directory) != "all"
+
+    @cached_property
+    def _checks_all_scripts(self) -> bool:
+        """False in a whole checkout with everything installed, where only hooks are checked."""
+        return self._site.is_image or self._start.installed(self._site.directory) != "all"
 
     def finish(self, plan: Plan) -> Plan:
         self._settle()
@@ -62,11 +66,12 @@ class Machine(Watcher):
             self.fault = None
         elif self.fault:
             plan.failure = self.fault.describe()
-        if plan.outcome != "ok" or plan.cut_off:  # what the rest would have done is not known
+        # What the rest of a broken call would have done is not known.
+        if plan.calls and (plan.outcome != "ok" or plan.cut_off):
             self.state = self.state.with_unknown(self._site.directory)
         return plan
 
-    def request(self, call: Call, shell: Shell) -> None:
+    def request(self, call: Call) -> None:
         self._settle()
         self._unfollowed = call
 
@@ -74,25 +79,17 @@ class Machine(Watcher):
         """A call that starts no job still changes the machine."""
         if call := self._unfollowed:
             self._unfollowed = None
-            self.state = self._installing.after_other(self.state, call)
-
-    def follows(self, call: Call, picked: list[Package]) -> bool:
-        if not self._is_brief or len(picked) <= _MOST_WORKSPACES:
-            return True
-        self._unfollowed, self._is_sure = None, False
-        state = self.state.after_unreadable(call.request.script)
-        self.state = replace(state, ran=state.ran | {EVERYTHING})
-        return False
+            self.state = self.installing.after_other(self.state, call)
 
     def begin(self, call: Call, runner: Runner, job: Job) -> None:
         self._unfollowed = None
-        self.state, is_sure = self._installing.begin(self.state, call, runner, job)
+        self.state, is_sure = self.installing.begin(self.state, call, runner, job)
         self._is_sure &= is_sure
 
     def work(self, call: Call, job: Job, milestone: Milestone) -> bool:
         if milestone != FETCH:
             return True
-        self.state, lost = self._installing.fetch(self.state, call, job)
+        self.state, lost = self.installing.fetch(self.state, call, job)
         if lost and self._is_sure and not call.is_tolerated:
             self.fault = Fault("approvals", os.path.basename(lost), path=lost)
             return False
@@ -104,13 +101,16 @@ class Machine(Watcher):
         found = self._find(package.document.path)
         if found is None or found.origin not in (None, package.document.path):
             return False
-        if package is not job.package and job.installer.name == "pnpm":
-            listing = resolve(job.project.directory, "pnpm-workspace.yaml")
-            if job.project.workspaces and not self._find(listing):
-                return False
+        listing = job.installer.WORKSPACE_FILE if isinstance(job.installer, Manager) else ""
+        is_member = package is not job.package and job.project.workspaces
+        if listing and is_member and not self._find(resolve(job.project.directory, listing)):
+            return False
         if script not in package.scripts and script == "install":
             return bool(self._find(resolve(package.directory, "binding.gyp")))
         return True
+
+    def has_file(self, path: str) -> bool:
+        return self._find(path) is not None
 
     def _find(self, path: str) -> Found | None:
         return self.state.tree.find(self._site.on_machine(path))
@@ -122,27 +122,29 @@ class Machine(Watcher):
         if fault:
             self.fault = self.fault if run.is_tolerated else fault
             return False
-        effect = self._resolver.tools.effect(program)
-        own = replace(program, is_fetched=False)
-        invocation = Invocation(
-            program,
-            effect,
-            run.directory and self._site.on_machine(run.directory),
-            step.command,
-            bool(step.script),
-            effect is Effect.UNKNOWN and bool(dependency_behind(own, step.package, self._resolver)),
-            run.is_conditional or self._site.is_conditional,
-            run.writes_file,
-        )
-        if len(self.state.tree.layers) < self._most_layers:
-            self.state = after_program(self.state, invocation)
-        else:
-            self.state, self._is_sure = self.state.with_unknown(self._site.directory), False
-        if effect is Effect.BUILD:
-            self._built[step.package.name] = None
+        self._start_program(run)
         # A program whose failure is caught is often a test, such as `node guard.js || exit 0`.
         is_test = run.is_tolerated and not program.is_wrapper and program.name not in _NO_FAILURE
         return None if is_test else True
+
+    def _start_program(self, run: Run) -> None:
+        resolver, package = self._resolver, run.step.package
+        writes, effect = writes_of(resolver, run), resolver.tools.effect(run.program)
+        is_tool = effect not in (Effect.UNKNOWN, Effect.CONTRIBUTOR) or (
+            effect is Effect.UNKNOWN
+            and bool(dependency_behind(replace(run.program, is_fetched=False), package, resolver))
+        )
+        directory = run.directory and self._site.on_machine(run.directory)
+        is_conditional = run.is_conditional or self._site.is_conditional
+        files = resolver.project.files
+        started = Started(run, effect, writes, directory, is_tool, is_conditional, files)
+        if len(self.state.tree.layers) < self._most_layers:
+            self.state = after_program(self.state, started)
+        else:
+            self.state, self._is_sure = self.state.with_unknown(self._site.directory), False
+        is_build = effect is Effect.BUILD and effect_of(resolver, run) is Effect.BUILD
+        if is_build and package.data and writes not in (Writes.SOURCES, Writes.UNKNOWN):
+            self._built[package.name] = None
 
     def _is_certain(self, run: Run) -> bool:
         """Whether the program starts, from a manifest that is as the repository has it."""
@@ -153,14 +155,14 @@ class Machine(Watcher):
         start = run.program.span.start
         for step in reversed(run.step.chain()):
             found = self._find(step.package.document.path)
-            if not (found and found.is_sure) or _EARLY_EXIT.search(step.command[:start]):
+            if not (found and found.is_sure) or _first_exit(step.command) <= start:
                 return False
             start = step.call.request.span.start if step.call else 0
         return True
 
     def _fault(self, run: Run) -> Fault | None:
-        package, path = run.step.package, self._site.environment.get("PATH", "")
-        if path is not None and not any("PATH=" in each.command for each in run.step.chain()):
+        package, path = run.step.package, run.environment.get("PATH", "")
+        if path is not None:
             directory = self._site.on_machine(package.directory)
             absence = self._binaries.absence(run.program, package, directory, self.state, path)
             # An image that does not install may be built from a folder in which someone has.
@@ -177,15 +179,26 @@ class Machine(Watcher):
         for need in needs_of(run.program, directory, self._resolver.project.files):
             paths = [resolve(directory, each) for each in need.paths]
             # Looking on the machine costs most, and a tool's default may well exist nowhere.
-            if not (need.is_named or any(map(self._files.exists, paths))):
+            if not (need.is_named or any(map(self._checkout.files.exists, paths))):
                 continue
             names = map(os.path.basename, paths)
             if any(map(self._find, paths)) or not self.state.named.isdisjoint(names):
                 continue
-            if tracked := next(filter(self._files.is_tracked, paths), None):
+            if tracked := next(filter(self._checkout.is_tracked, paths), None):
                 return Fault("file", relative(directory, tracked), run, tracked)
-            is_in_clone = is_within(self._files.top, paths[0])
-            is_own = is_in_clone and "node_modules" not in need.paths[0]
-            if need.is_named and is_own and not self._site.is_image and self._files.is_clone:
+            is_in_clone = is_within(self._checkout.top, paths[0])
+            is_own = is_in_clone and MODULES not in need.paths[0].split("/")
+            if need.is_named and is_own and not self._site.is_image and self._checkout.is_clone:
                 return Fault("file", need.paths[0], run, paths[0])
         return None
+
+
+@lru_cache(maxsize=1024)
+def _first_exit(text: str) -> int:
+    """Return where a guard such as `node check.js || exit 0` ends, or else where the text does."""
+    for node in (link.node for link in parse(text).links if link.operator == "||"):
+        inside = [each.node for each in node.body] if isinstance(node, Group) else [node]
+        commands = (each for each in inside if isinstance(each, Command))
+        if any(each.words and each.words[0].text == "exit" for each in commands):
+            return node.span.end
+    return len(text) + 1

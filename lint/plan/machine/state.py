@@ -5,10 +5,8 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Literal
 
-from lclint.plan.machine.repository_files import RepositoryFiles
 from lclint.plan.machine.tree import (
     ANYWHERE,
-    MODULES,
     Found,
     FromRepository,
     Installed,
@@ -19,6 +17,8 @@ from lclint.plan.machine.tree import (
     folders_up_from,
     joined,
 )
+from lclint.project.checkout import MODULES, Checkout
+from lclint.project.package import MANIFEST_NAMES
 from lclint.structs import Struct, field, replace
 
 Scope = Literal["nothing", "production", "all", "unknown"]
@@ -40,18 +40,17 @@ class State(Struct, frozen=True):
     unknown_since: str = ""  # the first step that could not be read
 
     @classmethod
-    def checkout(cls, files: RepositoryFiles, *, installed_in: str = "") -> "State":
+    def of_clone(cls, checkout: Checkout, *, installed_in: str = "") -> "State":
         """A fresh clone; with `installed_in`, after a full install of that project."""
-        tree = Tree(
-            (FromRepository(on_machine(files.top), files.top, files.exists, files.may_appear),)
-        )
+        top, exists = checkout.top, checkout.files.exists
+        tree = Tree((FromRepository(on_machine(top), top, exists, checkout.may_appear),))
         if installed_in:
             folder = joined(on_machine(installed_in), MODULES)
             tree = tree.adding(Installed(folder, Modules("all", installed_in)))
         return cls(tree)
 
     def adding(self, *layers: Layer) -> "State":
-        return replace(self, tree=self.tree.adding(*layers))
+        return replace(self, tree=self.tree.adding(*layers)) if layers else self
 
     def with_unknown(self, installs_in: str | None = None) -> "State":
         """Any file may have been made, and in the folder `installs_in` any package installed."""
@@ -72,6 +71,13 @@ class State(Struct, frozen=True):
         """Nearest first."""
         found = (self.tree.find(joined(each, MODULES)) for each in folders_up_from(directory))
         return [each for each in found if each]
+
+    def manifest_seen_from(self, directory: str) -> tuple[str, Found] | None:
+        """Return the nearest package.json at or above a folder, with the folder that holds it."""
+        for folder in folders_up_from(directory):
+            if found := self.tree.find(joined(folder, MANIFEST_NAMES[0])):
+                return folder, found
+        return None
 
     def installed(self, directory: str | None) -> Scope:
         found = self.modules_seen_from(directory) if directory else []

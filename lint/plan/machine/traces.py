@@ -4,41 +4,45 @@ import posixpath
 import re
 from functools import lru_cache
 
-from lclint import limits
+from lclint.data import programs_of_kind
 from lclint.plan.machine.inputs import program_file
-from lclint.plan.machine.programs import entry_for, table
 from lclint.plan.machine.state import EVERYTHING, State
-from lclint.plan.machine.tree import ANYWHERE, MODULES, Removed, Unknown, joined
+from lclint.plan.machine.tree import ANYWHERE, Removed, Unknown, joined
+from lclint.plan.trace import Run
+from lclint.project.checkout import MODULES
+from lclint.project.files import Files
 from lclint.project.package import split_spec
-from lclint.project.source import read_text
 from lclint.regex import Regex
 from lclint.shell.actions import Program
-from lclint.shell.tools import Effect
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Feature
+from lclint.shell.tools import Effect, Writes
 from lclint.structs import Struct, replace
 
-_WRITES_NOTHING = (
-    *(Effect.CHECK, Effect.GATE, Effect.FUNDING),
-    *(Effect.CONDITION, Effect.NOTHING, Effect.LOGIN, Effect.CLEAN),
-)
-_MANAGERS = ("npm", "yarn", "pnpm", "bun")
 _CALLS_MANAGER = Regex(
     r"\b(?:npm|npx|yarn|pnpm|bun|lerna|bootstrap|gyp)\b|npm_execpath|node_modules"
 )
-_WRITES = Regex(r"(?i)write|output|exec|spawn|copy|link|rename|mkdir|require\(['\"]\.(?!/package)")
 _EDITS_MANIFEST = Regex(r"package\.json|\bpkg\b|\bpinst\b|set-script|clean-package")
-_ANY_JSON = Regex(r"(?:\*\S*|\$\S+)$").search
+_MANIFEST_WORDS = frozenset({"package.json", "pkg", "set-script"})
+_INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
+_ANY_JSON = Regex(r"[*$]").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
 
-class Invocation(Struct, frozen=True):
-    program: Program
+class Started(Struct, frozen=True):
+    """A program that starts on a machine."""
+
+    run: Run
     effect: Effect
+    writes: Writes
     directory: str | None  # on the machine
-    text: str  # all of the step or script that it stands in
-    is_in_script: bool
-    is_dependency: bool  # a binary of one of the project's dependencies
+    is_tool: bool  # a known tool or a dependency's binary, and so none of the project's programs
     is_conditional: bool
-    writes_file: bool
+    files: Files
+
+    @property
+    def program(self) -> Program:
+        return self.run.program
 
 
 @lru_cache(maxsize=1024)
@@ -48,60 +52,78 @@ def words_in(text: str) -> frozenset[str]:
     return frozenset(part for spec in specs for part in (spec, *spec.split("/")) if part)
 
 
-def after_program(state: State, run: Invocation) -> State:
-    program = run.program
+def after_program(state: State, started: Started) -> State:
+    program = started.program
     if program.is_wrapper:
         return state
-    written = " ".join(program.arguments)
     if program.name not in state.ran:
         state = replace(state, ran=state.ran | {program.name})
-    if run.writes_file:
-        targets = " ".join(re.findall(r">\s*(\S+)", run.text))
-        content = run.text if "<<" in run.text else written
-        state = _naming(state, f"{content} {targets}", edits="package.json" in targets)
-    if program.name in ("rm", "rimraf") and not run.is_conditional:
-        return _removing(state, run)
-    if entry_for("inert", program) or program.name in _MANAGERS or _only_prints(program):
-        return state
-    if entry_for("naming", program):
-        edits = "package.json" in written or (program.name == "sed" and bool(_ANY_JSON(written)))
-        state = _naming(state, written, edits=edits)
-        return _making_folders(state, run) if program.name.startswith("mkdir") else state
-    if entry_for("copying", program):
-        return _copying(state, run)
-    if run.effect is Effect.GIT_HOOKS and run.directory:
-        return state.adding(Unknown(joined(run.directory, ".husky/_")))
-    if run.effect in _WRITES_NOTHING or program.name == "patch-package":
-        return state
-    if _EDITS_MANIFEST.search(f"{program.name} {written}") or _changes_commit(program):
+    if started.run.redirects:
+        state = _after_redirects(state, started.run)
+    match started.writes:
+        case Writes.NOTHING | Writes.MODULES:
+            return state
+        case Writes.REMOVAL:
+            return state if started.is_conditional else _removing(state, started)
+        case Writes.NAMES:
+            return _after_naming(state, started)
+        case Writes.COPY:
+            return _copying(state, started)
+        case Writes.GIT_HOOKS if started.directory:
+            return state.adding(Unknown(joined(started.directory, ".husky/_")))
+    words = words_in(" ".join((program.name, *program.arguments)))
+    editors = _MANIFEST_WORDS | programs_of_kind("manifest-editors")
+    if started.writes is Writes.COMMIT or not words.isdisjoint(editors):
         state = state.adding(EDITED_MANIFESTS)
-    return _after_other(state, run)
+    return _after_other(state, started)
 
 
-def _after_other(state: State, run: Invocation) -> State:
-    program, path = run.program, program_file(run.program)
-    source = _source(state, run.directory, path) if path else None
+def _after_redirects(state: State, run: Run) -> State:
+    text, targets = run.step.command, [each.path for each in run.redirects]
+    has_here_document = Feature.HEREDOC in parse(text).features
+    content = text if has_here_document else " ".join(run.program.arguments)
+    edits = "package.json" in map(posixpath.basename, targets)
+    return _naming(state, " ".join((content, *targets)), edits=edits)
+
+
+def _after_naming(state: State, started: Started) -> State:
+    name, arguments = started.program.name, started.program.arguments
+    written = " ".join(arguments)
+    edits = "package.json" in words_in(written) or name in programs_of_kind("manifest-editors")
+    edits |= name == "sed" and any(map(_ANY_JSON, arguments[-1:]))
+    state = _naming(state, written, edits=edits)
+    if name in ("mkdir", "mkdirp"):
+        return _making_folders(state, started)
+    # The table does not say which of its words such a tool takes for a folder.
+    is_vague = started.effect is Effect.FILES and name != "touch"
+    return state.with_unknown() if is_vague else state
+
+
+def _after_other(state: State, started: Started) -> State:
+    program, is_in_script = started.program, bool(started.run.step.script)
+    path = program_file(program)
+    source = _source(state, started, path) if path else None
     if source and _may_edit_manifest(source):
         state = state.adding(EDITED_MANIFESTS)
-    is_tool = run.is_dependency or run.effect not in (Effect.UNKNOWN, Effect.CONTRIBUTOR)
-    installs = entry_for("installing", program) or not {"install", "bootstrap", "ci"}.isdisjoint(
+    installs = started.writes is Writes.ANYTHING or not _INSTALLING_WORDS.isdisjoint(
         program.arguments
     )
     if (
-        run.effect is Effect.NATIVE
-        or not (is_tool or run.is_in_script)
-        or "allow-scripts" in program.name
+        started.effect is Effect.NATIVE
+        or not (started.is_tool or is_in_script)
+        or program.name in programs_of_kind("script-runners")
     ):
         state = replace(state, ran=state.ran | {EVERYTHING})
-    here = run.directory or ANYWHERE
-    if path and run.is_in_script:
+    here = started.directory or ANYWHERE
+    if path and is_in_script:
         return state.with_unknown(here if source is None or _may_install(source) else None)
-    if is_tool and not installs and not path:
-        return state.with_unknown(here if MODULES in " ".join(program.arguments) else None)
-    if run.is_in_script:
+    if started.is_tool and not installs and not path:
+        names_modules = MODULES in words_in(" ".join(program.arguments))
+        return state.with_unknown(here if names_modules else None)
+    if is_in_script:
         return state.with_unknown(here)
     if state.copied == ():  # with none of the project's files there, it sets up the system
-        return _naming(state, run.text, edits=False)
+        return _naming(state, started.run.step.command, edits=False)
     return state.after_unreadable(program.name)
 
 
@@ -115,20 +137,9 @@ def _may_install(source: str) -> bool:
     return bool(_CALLS_MANAGER.search(source))
 
 
-def _source(state: State, directory: str | None, path: str) -> str | None:
-    found = state.tree.find(joined(directory, path)) if directory else None
-    return read_text(found.origin, limits.HINT_BYTES) if found and found.origin else None
-
-
-def _changes_commit(program: Program) -> bool:
-    moves = {"checkout", "switch", "reset", "pull", "merge", "rebase", "apply", "cherry-pick"}
-    return program.name in ("git", "gh") and not moves.isdisjoint(program.arguments)
-
-
-def _only_prints(program: Program) -> bool:
-    """Such as `node -p "require('./package.json').version"`."""
-    is_inline = program.name == "node" and program.arguments[:1] in (("-p",), ("-e",), ("--print",))
-    return is_inline and not _WRITES.search(" ".join(program.arguments))
+def _source(state: State, started: Started, path: str) -> str | None:
+    found = state.tree.find(joined(started.directory, path)) if started.directory else None
+    return started.files.text(found.origin) if found and found.origin else None
 
 
 def _naming(state: State, text: str, *, edits: bool) -> State:
@@ -136,40 +147,35 @@ def _naming(state: State, text: str, *, edits: bool) -> State:
     return state.adding(EDITED_MANIFESTS) if edits else state
 
 
-def _paths(run: Invocation) -> list[str | None]:
+def _paths(started: Started) -> list[str | None]:
     """The operands on the machine; None for one that is computed."""
     return [
         None
-        if run.directory is None or re.search(r"[$`*?{~]", each)
-        else joined(run.directory, each)
-        for each in run.program.arguments
+        if started.directory is None or re.search(r"[$`*?{~]", each)
+        else joined(started.directory, each)
+        for each in started.program.arguments
         if not each.startswith("-")
     ]
 
 
-def _removing(state: State, run: Invocation) -> State:
-    return state.adding(*(Removed(path) for path in _paths(run) if path))
+def _removing(state: State, started: Started) -> State:
+    return state.adding(*(Removed(path) for path in _paths(started) if path))
 
 
-def _making_folders(state: State, run: Invocation) -> State:
-    paths = _paths(run)
+def _making_folders(state: State, started: Started) -> State:
+    paths = _paths(started)
     if None in paths:
         return state.with_unknown()
     return state.adding(*(Unknown(p, posixpath.basename(p)) for p in paths if p))
 
 
-def _copying(state: State, run: Invocation) -> State:
-    written = " ".join(run.program.arguments)
+def _copying(state: State, started: Started) -> State:
+    written = " ".join(started.program.arguments)
     state = _naming(state, written, edits=False)
-    target = (_paths(run) or [None])[-1]
-    if target is None or "-t" in run.program.arguments:
+    target = (_paths(started) or [None])[-1]
+    if target is None or "-t" in started.program.arguments:
         target = ANYWHERE
     is_system = target.startswith(("/usr/", "/bin")) and not target.startswith("/usr/src")
     if is_system and "*" in written:
         state = replace(state, tools=frozenset({EVERYTHING}))
     return state.adding(Unknown(target, replaces=True, installs=True))
-
-
-def is_asking(built_in: str, arguments: tuple[str, ...]) -> bool:
-    is_reading = built_in == "pkg" and arguments[:1] == ("get",)
-    return is_reading or (built_in in table("asking") and "fix" not in arguments)

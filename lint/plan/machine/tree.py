@@ -11,11 +11,11 @@ from fnmatch import fnmatchcase
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from lclint.project.files import resolve
+from lclint.project.checkout import MODULES
+from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.structs import Struct, field, replace
 
-MODULES = "node_modules"
 _MOST_VISITS = 2_000  # stages that copy from stages can multiply the ways to one path
 
 
@@ -123,7 +123,7 @@ class Tree(Struct, eq=False):
         return max((each.depth for each in self.layers if isinstance(each, FromTree)), default=0)
 
     def without(self, layers: list[Layer]) -> "Tree":
-        return Tree(tuple(each for each in self.layers if each not in layers))
+        return Tree(tuple(each for each in self.layers if each not in layers)) if layers else self
 
     def find(self, path: str) -> Found | None:
         """None where the path is certainly absent."""

@@ -1,7 +1,5 @@
 """Bun."""
 
-import os
-
 from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
     FETCH,
@@ -13,12 +11,14 @@ from lclint.plan.schedule import (
     Job,
     Refusal,
     Schedule,
+    ScriptsOff,
     around,
     has_any,
 )
 from lclint.project.approvals import Setting
-from lclint.project.files import resolve
+from lclint.project.files import Files
 from lclint.project.package import Package
+from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 
@@ -27,10 +27,10 @@ _BUILDING = (*INSTALL_HOOKS, *around("prepare"))
 _MODULE_ENDINGS = (".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs")
 
 
-def _is_module(package: Package, name: str) -> bool:
+def _is_module(files: Files, package: Package, name: str) -> bool:
     """With no script of that name, `bun run build` runs build.ts or build/index.ts."""
     stems = (resolve(package.directory, each) for each in (name, f"{name}/index"))
-    return any(os.path.isfile(stem + ending) for stem in stems for ending in _MODULE_ENDINGS)
+    return any(files.is_file(stem + ending) for stem in stems for ending in _MODULE_ENDINGS)
 
 
 class Bun(Manager):
@@ -49,13 +49,17 @@ class Bun(Manager):
     APPROVALS = {(1,): (Setting.BUN,)}
     READS_APPROVALS_OF_MEMBERS = True
     VARIABLES = {(1,): ("npm_lifecycle_script", "npm_command", *IDENTITY, "npm_package_config_*")}
+    PRUNES_ON_INSTALL = {(1,): False}
+    HAS_OWN_SHELL = True
+    RUNS_FILES = True
+    IS_IN_COREPACK = False
     READS_JSON_COMMENTS = True
     BUILDS_DEPENDENCIES_FIRST = False
     GOES_ON_AFTER_FAILURE = True
 
-    def scripts_setting(self, project: Project, verb: str) -> str:
+    def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
         if project.setting("bunfig.toml", "install", "ignoreScripts"):
-            return "`install.ignoreScripts` in bunfig.toml"
+            return ScriptsOff("setting", "install.ignoreScripts", "bunfig.toml")
         return super().scripts_setting(project, verb)
 
     def takes_over(self, request: Request) -> bool:
@@ -93,7 +97,7 @@ class Bun(Manager):
         if job.is_one_of_many:
             return self.with_hooks(job, package, script)
         is_program = script not in package.scripts and (
-            script == "env" or _is_module(package, script)
+            script == "env" or _is_module(job.project.files, package, script)
         )
         return iter(()) if is_program else super().run(job, package)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from lclint.plan.ordering import in_waves
-from lclint.plan.runners.npm import Npm
 from lclint.plan.schedule import (
     BUMP,
     UPLOAD,
@@ -12,12 +11,14 @@ from lclint.plan.schedule import (
     Refusal,
     Runner,
     Schedule,
+    ScriptsOff,
     present,
 )
 from lclint.plan.tool_versions import declared_major
 from lclint.project import globs
-from lclint.project.files import join
-from lclint.project.package import strings
+from lclint.project.package import Package, strings
+from lclint.project.paths import join
+from lclint.project.project import Project
 from lclint.shell.actions import Request
 from lclint.structs import replace
 
@@ -27,39 +28,52 @@ _NEWEST_MAJOR = 3
 class Changesets(Runner):
     name = "changeset"
     title = "changesets"
+    PACKS_PUBLISH_DIRECTORY = True
+    SETTINGS_FILE = ".changeset/config.json"
+
+    def scripts_off(self, job: Job) -> ScriptsOff | None:
+        return _client(job).scripts_off(job)
+
+    def publishes(self, project: Project, package: Package) -> bool:
+        ignored = project.files.memo.ask(_ignored, project)
+        return not any(matches(package.name) for matches in ignored)
 
     def schedule(self, job: Job) -> Schedule:
         if job.request.verb == "version":
             yield BUMP
             return
-        if job.has_flag("--from-pack-dir"):  # the tarballs are made already
+        if job.request.has_flag("--from-pack-dir"):  # the tarballs are made already
             yield UPLOAD
             return
         project, verb = job.project, job.request.verb
-        is_current = (declared_major(project, "@changesets/cli") or _NEWEST_MAJOR) >= 3
+        is_current = _is_current(project)
         if is_current and job.installer.id == "yarn@1":
             yield Refusal("changesets 3 does not publish with Yarn 1")
-        client = _client(job.installer, is_current=is_current)
-        own = replace(job, request=Request(verb), scripts_off=client.scripts_setting(project, verb))
+        client, own = _client(job), replace(job, request=Request(verb))
         packages = job.members() if project.workspaces else present(project.root)
-        ignored = _ignored(job) if is_current else []
         public = [
             package
             for package in packages
-            if job.may_publish(package) and not any(matches(package.name) for matches in ignored)
+            if job.may_publish(package)
+            and (job.ignores_privacy or self.publishes(project, package))
         ]
         for package, wave in in_waves(public, "dependencies first" if is_current else "at once"):
             yield Delegation(client, replace(own, package=package), wave)
 
 
-def _ignored(job: Job) -> list[Callable[[str], object]]:
-    settings = job.project.files.document(join(job.project.directory, ".changeset"), "config.json")
-    patterns = strings(settings.get("ignore")) if settings and not job.ignores_privacy else []
+def _ignored(project: Project) -> list[Callable[[str], object]]:
+    settings = project.files.document(join(project.directory, ".changeset"), "config.json")
+    patterns = strings(settings.get("ignore")) if settings and _is_current(project) else []
     # A negation takes some names back, so then none is surely ignored.
     is_plain = not any(each.startswith("!") for each in patterns)
     return [globs.matcher(each) for each in patterns if is_plain]
 
 
-def _client(installer: Runner, *, is_current: bool) -> Runner:
-    is_own = installer.name in ("npm", "pnpm") or (is_current and installer.is_berry)
-    return installer if is_own else Npm(Npm.RELEASES[-1])
+def _is_current(project: Project) -> bool:
+    return (declared_major(project, "@changesets/cli") or _NEWEST_MAJOR) >= 3
+
+
+def _client(job: Job) -> Runner:
+    installer = job.installer
+    is_own = installer.name in ("npm", "pnpm") or (installer.is_berry and _is_current(job.project))
+    return installer if is_own else job.npm

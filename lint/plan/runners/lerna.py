@@ -24,10 +24,13 @@ _BEFORE_PACKING = ("prepublish", "prepare", "prepublishOnly", "prepack")
 
 class Lerna(Runner):
     name = title = "lerna"
+    PACKS_PUBLISH_DIRECTORY = True
+    SETTINGS_FILE = "lerna.json"
 
     def schedule(self, job: Job) -> Schedule:
         is_publish = job.request.verb == "publish"
-        if not (is_publish and {"from-package", "from-git"} & set(job.request.arguments)):
+        has_versions = not {"from-package", "from-git"}.isdisjoint(job.request.arguments)
+        if not (is_publish and (has_versions or job.request.has_flag("--canary", "-c"))):
             yield from self._version(job)
         if is_publish:
             yield from self._publish(job)
@@ -75,7 +78,7 @@ def _left_by_settings(job: Job, order: Order) -> Order:
     verb = job.request.verb
     if job.scripts_off or lerna_setting(job, verb, "ignoreScripts"):
         return only(order)
-    if job.has_flag("--ignore-prepublish") or lerna_setting(job, verb, "ignorePrepublish"):
+    if job.request.has_flag("--ignore-prepublish") or lerna_setting(job, verb, "ignorePrepublish"):
         return without(order, "prepublish")
     return order
 

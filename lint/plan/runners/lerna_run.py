@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from lclint.plan.runners.lerna import lerna_setting
-from lclint.plan.runners.npm import Npm
 from lclint.plan.runners.nx import Nx, has_task_settings
 from lclint.plan.runners.task_runner import Task, in_dependencies
 from lclint.plan.schedule import Job, Runner, Schedule
@@ -46,7 +45,7 @@ class LernaRun(Nx):
     def client(self, job: Job) -> Runner:
         wanted = lerna_setting(job, "run", "npmClient") or "npm"
         is_own = _uses_nx(job) or wanted != "npm" or job.installer.name == "npm"
-        return job.installer if is_own else Npm(Npm.RELEASES[-1])
+        return job.installer if is_own else job.npm
 
 
 def _uses_nx(job: Job) -> bool:

@@ -20,6 +20,7 @@ from lclint.plan.schedule import (
     Runner,
     Schedule,
     Skip,
+    asked_for,
     is_tarball,
     only,
 )
@@ -73,6 +74,14 @@ class Manager(Runner):
     APPROVALS: ClassVar[Since[tuple[Setting, ...]]] = {(0,): ()}
     CHECKS_APPROVALS_LAST: ClassVar[bool] = False  # after the project's own hooks
     READS_APPROVALS_OF_MEMBERS: ClassVar[bool] = False
+    OBEYS_NODE_ENV: ClassVar[Since[bool]] = {(0,): False}  # by leaving devDependencies out
+    # Whether a production install takes away the devDependencies that are there.
+    PRUNES_ON_INSTALL: ClassVar[Since[bool]] = {(0,): True}
+    CI_STARTS_AFRESH: ClassVar[bool] = False  # `ci` deletes node_modules first
+    INSTALLS_BEFORE_RUN: ClassVar[Since[bool]] = {(0,): False}
+    NEEDS_UNSAFE_PERM: ClassVar[Since[bool]] = {(0,): False}  # to run the project's hooks as root
+    RUNS_FILES: ClassVar[bool] = False  # `run NAME` may start a file of that name
+    WORKSPACE_FILE: ClassVar[str] = ""  # lists the workspaces, if package.json does not
     STARTS_SERVER_JS: ClassVar[Since[bool]] = {(0,): False}
     # Its own commands that give way to a script of the same name.
     YIELDS_TO_SCRIPTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
@@ -80,6 +89,14 @@ class Manager(Runner):
     FALLBACK_COMMANDS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # Variables beyond those that every manager sets; a name may end in `*`.
     VARIABLES: ClassVar[Since[tuple[str, ...]]]
+    # How a machine comes to have it.
+    IS_OBSOLETE: ClassVar[Since[bool]] = {(0,): False}  # no Node.js in use brings it
+    COMES_WITH_NODE: ClassVar[bool] = False  # in Node.js images and on GitHub's runners
+    IS_IN_COREPACK: ClassVar[bool] = True
+    IS_ON_REGISTRY: ClassVar[bool] = True  # `npm install --global NAME` gives this family
+
+    SHARES_ROOT_BINARIES: ClassVar[bool] = True  # with the workspaces' scripts
+    HOISTS_BINARIES: ClassVar[bool] = False  # so a script finds those of any workspace
     READS_JSON_COMMENTS: ClassVar[bool] = False
     READS_WORKSPACE_PROTOCOL: ClassVar[bool] = True
     REFUSES_PRIVATE_FIRST: ClassVar[bool] = True
@@ -164,7 +181,7 @@ class Manager(Runner):
             " --ignore-scripts": request.ignore_scripts,
             " --production": request.production,
             " --dry-run": request.dry_run,
-            " --if-present": request.if_present and job.has_flag("--if-present"),
+            " --if-present": request.if_present and job.request.has_flag("--if-present"),
             " --workspaces": request.selection
             and request.runner in ("", self.name)
             and not request.selection.order,
@@ -208,7 +225,7 @@ class Manager(Runner):
 
     def bump(self, job: Job, package: Package) -> Schedule:
         is_mid_bump = job.caller == job.caller_verb == "version"
-        if self.NEEDS_CLEAN_GIT and is_mid_bump and not job.has_flag(*_WITHOUT_GIT):
+        if self.NEEDS_CLEAN_GIT and is_mid_bump and not job.request.has_flag(*_WITHOUT_GIT):
             yield Refusal("the outer `version` has left git's working tree unclean")
         else:
             yield from self.fire(job, package, self.allowed(job, self.order("version")))
@@ -258,8 +275,11 @@ class Manager(Runner):
     def with_hooks(self, job: Job, package: Package, script: str, default: str = "") -> Schedule:
         if f"pre{script}" in package.scripts:
             yield self._implicit(job, package, script, "pre")
-        reason = "it is the default for `start`" if default else "it is asked for by name"
-        yield Hook(package, script, reason, default=default, is_target=True)
+        if default:
+            reason = "it is the default for `start`"
+            yield Hook(package, script, reason, default=default, is_target=True)
+        else:
+            yield asked_for(package, script)
         if f"post{script}" in package.scripts:
             yield self._implicit(job, package, script, "post")
 

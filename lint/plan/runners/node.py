@@ -1,6 +1,6 @@
 """`node --run`."""
 
-from lclint.plan.schedule import Hook, Job, Refusal, Runner, Schedule, Skip
+from lclint.plan.schedule import Job, Refusal, Runner, Schedule, Skip, asked_for
 
 
 class NodeRun(Runner):
@@ -12,6 +12,6 @@ class NodeRun(Runner):
         if package is None or script not in package.scripts:
             yield Refusal(f"there is no script `{script}`", is_missing_script=True)
             return
-        yield Hook(package, script, "it is asked for by name", is_target=True)
+        yield asked_for(package, script)
         for hook in (f"pre{script}", f"post{script}"):
             yield Skip(package, hook, "`node --run` runs no pre or post hooks")

@@ -22,6 +22,7 @@ from lclint.plan.schedule import (
     Order,
     Refusal,
     Schedule,
+    ScriptsOff,
     around,
     has_any,
     only,
@@ -110,6 +111,13 @@ class Npm(Manager):
         (6,): (*_COMMON, "npm_config_argv", ALL_FIELDS),
         (7,): (*_COMMON, "npm_command", *IDENTITY, *CHOSEN_FIELDS),
     }
+    OBEYS_NODE_ENV = {(6,): True}
+    PRUNES_ON_INSTALL = {(6,): False, (7,): True}
+    NEEDS_UNSAFE_PERM = {(6,): True, (7,): False}
+    CI_STARTS_AFRESH = True
+    IS_OBSOLETE = {(6,): True, (7,): False}
+    HOISTS_BINARIES = True
+    COMES_WITH_NODE = True
     READS_WORKSPACE_PROTOCOL = False
     REFUSES_PRIVATE_FIRST = False
     BUILDS_DEPENDENCIES_FIRST = False
@@ -117,7 +125,7 @@ class Npm(Manager):
     PASSES_OVER_MISSING_SCRIPTS = False
     GOES_ON_AFTER_FAILURE = True
 
-    def passes_on(self, scripts_off: str) -> bool:
+    def passes_on(self, scripts_off: ScriptsOff) -> bool:
         return True
 
     def objection(self, request: Request) -> str:

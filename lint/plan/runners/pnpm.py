@@ -1,6 +1,5 @@
 """pnpm."""
 
-import os
 from functools import cache, cached_property
 
 from lclint.plan.ordering import by_name, in_waves
@@ -25,6 +24,7 @@ from lclint.plan.schedule import (
     Order,
     Refusal,
     Schedule,
+    ScriptsOff,
     around,
     has_any,
     has_gyp_file,
@@ -32,8 +32,8 @@ from lclint.plan.schedule import (
     without,
 )
 from lclint.project.approvals import Setting
-from lclint.project.files import resolve
 from lclint.project.package import Package
+from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.manager_commands import LATER_PNPM_COMMANDS
@@ -133,16 +133,24 @@ class Pnpm(Manager):
         (10,): (*_COMMON, "npm_config_registry", *IDENTITY, *CHOSEN_FIELDS),
         (11,): (*_COMMON, *IDENTITY, *CHOSEN_FIELDS),
     }
+    OBEYS_NODE_ENV = {(8,): True, (10,): False}
+    INSTALLS_BEFORE_RUN = {(8,): False, (11,): True}
+    WORKSPACE_FILE = "pnpm-workspace.yaml"
+    PACKS_PUBLISH_DIRECTORY = True
     CHECKS_APPROVALS_LAST = True
     REFUSES_PRIVATE_FIRST = False
 
-    def setting(self, project: Project, dashed: str) -> tuple[object, str]:
-        """A setting's value, and where it stands."""
+    @property
+    def variable_prefix(self) -> str:
+        return "pnpm_config_" if self.version >= (11,) else "npm_config_"
+
+    def _setting(self, project: Project, dashed: str) -> tuple[object, str, str]:
+        """Return a setting's value, its key and the file in which this version looks for it."""
         camel = _camel_case(dashed)
         value = project.setting("pnpm-workspace.yaml", camel) if self.version >= (10, 5) else None
         if value is not None or self.version >= (11,):
-            return value, f"`{camel}` in pnpm-workspace.yaml"
-        return project.setting(".npmrc", dashed), f"`{dashed}` in .npmrc"
+            return value, camel, "pnpm-workspace.yaml"
+        return project.setting(".npmrc", dashed), dashed, ".npmrc"
 
     @cached_property
     def _later_commands(self) -> set[str]:
@@ -158,9 +166,9 @@ class Pnpm(Manager):
             request = with_test_options(request)
         return super().understand(request)
 
-    def scripts_setting(self, project: Project, verb: str) -> str:
-        value, where = self.setting(project, "ignore-scripts")
-        return where if value and verb != "rebuild" else ""
+    def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
+        value, key, file = self._setting(project, "ignore-scripts")
+        return ScriptsOff("setting", key, file) if value and verb != "rebuild" else None
 
     def implies_node_gyp(self, job: Job, package: Package) -> bool:
         if self.version >= (11,):
@@ -293,9 +301,9 @@ class Pnpm(Manager):
             yield from super().run(job, package)
 
     def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
-        enabled, where = self.setting(job.project, "enable-pre-post-scripts")
+        enabled, key, file = self._setting(job.project, "enable-pre-post-scripts")
         if enabled is False:
-            return f"{where} is false"
+            return f"`{key}` in {file} is false"
         if enabled is None and self.version < (9,):
             return f"{self.label} runs no pre or post hooks unless `enable-pre-post-scripts` is set"
         if script not in package.scripts and self.version < (12,):
@@ -305,22 +313,22 @@ class Pnpm(Manager):
         return ""
 
     def allows_all_builds(self, project: Project) -> str:
-        value, where = self.setting(project, "dangerously-allow-all-builds")
-        return where if value and self.version >= (10, 9) else ""
+        value, key, file = self._setting(project, "dangerously-allow-all-builds")
+        return f"`{key}` in {file}" if value and self.version >= (10, 9) else ""
 
     def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
         if self.version < (10,):
             return "skipped" if Setting.PNPM_FIELD_ONLY in lists else "run"
         if lists & {Setting.PNPM_NEVER, Setting.PNPM_FIELD_NEVER}:
             return "run"
-        is_strict, _ = self.setting(project, "strict-dep-builds")
+        is_strict, *_ = self._setting(project, "strict-dep-builds")
         if is_strict is None:
             return super().unlisted_builds(project, lists)
         return "fail" if is_strict else "skipped"
 
     def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
         main = resolve(package.directory, str(package.data.get("main", "index.js")))
-        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not os.path.exists(main)
+        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not job.project.files.exists(main)
         if job.scripts_off or not (is_unbuilt or has_any(package, ["prepare"])):
             return
         if self.version >= (10, 26) and not consumer.approved:

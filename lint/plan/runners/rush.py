@@ -3,9 +3,9 @@
 from typing import Any
 
 from lclint.plan.ordering import in_waves
-from lclint.plan.schedule import Delegation, Hook, Job, Refusal, Runner, Schedule, Skip
-from lclint.project.files import resolve
+from lclint.plan.schedule import Delegation, Job, Refusal, Runner, Schedule, Skip, asked_for
 from lclint.project.package import Package, strings
+from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 from lclint.structs import replace
@@ -14,6 +14,7 @@ from lclint.structs import replace
 class Rush(Runner):
     name = "rush"
     title = "Rush"
+    SETTINGS_FILE = "rush.json"
 
     def schedule(self, job: Job) -> Schedule:
         request = job.request
@@ -47,7 +48,7 @@ class Rush(Runner):
                     yield from self._start(package, script, wave, f"`rush {command}`")
 
     def _start(self, package: Package, script: str, wave: int | None, command: str) -> Schedule:
-        yield Hook(package, script, "it is asked for by name", wave, is_target=True)
+        yield asked_for(package, script, wave)
         for hook in (f"pre{script}", f"post{script}"):
             yield Skip(package, hook, f"{command} runs no pre or post hooks")
 

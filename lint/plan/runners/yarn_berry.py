@@ -1,5 +1,6 @@
 """Yarn 2 and later."""
 
+from lclint.pipelines.model import Environment
 from lclint.plan.ordering import by_name, closure, in_waves
 from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
@@ -16,6 +17,7 @@ from lclint.plan.schedule import (
     Milestone,
     Refusal,
     Schedule,
+    ScriptsOff,
     has_any,
     has_gyp_file,
     present,
@@ -44,11 +46,17 @@ class YarnBerry(Manager):
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
     APPROVALS = {(2,): (Setting.YARN,)}
     VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
+    HAS_OWN_SHELL = True
+    SHARES_ROOT_BINARIES = False
+    IS_ON_REGISTRY = False
     NEEDS_CLEAN_GIT = False
     ORDERING_LINKS = ("dependencies", "optionalDependencies")
 
-    def scripts_setting(self, project: Project, verb: str) -> str:
-        return ""  # `enableScripts: false` holds for dependencies, never for workspaces
+    def scripts_variable(self, environment: Environment) -> str:
+        return ""
+
+    def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
+        return None  # `enableScripts: false` holds for dependencies, never for workspaces
 
     def implies_node_gyp(self, job: Job, package: Package) -> bool:
         return False  # for a workspace; `build_dependency` has the rule for dependencies
@@ -62,7 +70,8 @@ class YarnBerry(Manager):
             # A failure stops the package's own hooks (in Yarn 2 not even those), and no others.
             halts: Halts = "package" if self.version >= (3,) else "nothing"
             reason = f"{self.label} runs it on {verb}"
-            yield from (Hook(package, hook, reason, wave, halts=halts) for hook in INSTALL_HOOKS)
+            for hook in INSTALL_HOOKS:
+                yield Hook(package, hook, reason, wave, is_ordinary=True, halts=halts)
 
     def _built(self, job: Job) -> list[Package]:
         """Yarn builds a workspace again when something below it has changed."""
@@ -115,7 +124,7 @@ class YarnBerry(Manager):
             )
             return
         # Yarn installs and packs the clone with the manager that the repository itself uses.
-        in_clone = replace(job, scripts_off="")
+        in_clone = replace(job, scripts_off=None)
         if not job.installer.is_berry or has_any(package, ("prepack", "postpack")):
             yield self.delegate(in_clone, Request("install"), job.installer)
         yield self.delegate(in_clone, Request("pack"), job.installer)

@@ -11,6 +11,7 @@ from lclint.plan.schedule import (
     Job,
     Order,
     Schedule,
+    ScriptsOff,
     around,
     has_any,
     has_gyp_file,
@@ -48,20 +49,28 @@ class YarnClassic(Manager):
     ON_LEAVING = {(1,): around("uninstall")}
     STARTS_SERVER_JS = {(1,): True}
     VARIABLES = {(1,): (*_COMMON, ALL_FIELDS)}
+    OBEYS_NODE_ENV = {(1,): True}
+    TURNS_SLASHES = True
+    HOISTS_BINARIES = True
+    COMES_WITH_NODE = True
     READS_WORKSPACE_PROTOCOL = False
     FIRES_FOR_TARBALLS = True
     NEEDS_CLEAN_GIT = False
     WORKSPACE_ORDER = "declared"
     PASSES_OVER_MISSING_SCRIPTS = False
 
-    def scripts_setting(self, project: Project, verb: str) -> str:
+    @property
+    def variable_prefix(self) -> str:
+        return "yarn_"
+
+    def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
         for key in ("ignore-scripts", "--ignore-scripts", f"--{verb}.ignore-scripts"):
             if project.setting(".yarnrc", key):
-                return f"`{key}` in .yarnrc"
+                return ScriptsOff("setting", key, ".yarnrc")
         return super().scripts_setting(project, verb)
 
-    def passes_on(self, scripts_off: str) -> bool:
-        return scripts_off.startswith("`ignore-scripts`")
+    def passes_on(self, scripts_off: ScriptsOff) -> bool:
+        return scripts_off.name == "ignore-scripts"
 
     def allowed(self, job: Job, order: Order) -> Order:
         return order if job.request.verb == "version" else super().allowed(job, order)

@@ -1,8 +1,7 @@
 """Dependencies' own manifests, from node_modules or Yarn's cache."""
 
-import contextlib
+import io
 import os
-import zipfile
 import zlib
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
@@ -11,9 +10,10 @@ from itertools import takewhile
 
 from lclint import limits
 from lclint.project.document import Document
-from lclint.project.files import ancestors, is_within, join, relative, resolve
+from lclint.project.files import Files
 from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.package import Package, split_spec
+from lclint.project.paths import ancestors, is_within, join, relative, resolve
 from lclint.project.project import Project
 from lclint.project.source import ReadError, decode
 from lclint.structs import Struct
@@ -30,20 +30,22 @@ class Copy(Struct, frozen=True):
 class Installed:
     def __init__(self, project: Project) -> None:
         self._project = project
+        self._files = project.files
         self._root = project.directory
 
     def find(self, locked: Locked, chain: tuple[str, ...] = ()) -> Copy | None:
         """`chain` is its dependants, under whose folders it may be nested."""
         for folder in self._folders(locked, chain):
-            package = self._project.files.package(folder)
+            package = self._files.package(folder)
             # In some lockfiles a source stands in place of the version.
             if package and locked.version in (package.data.get("version"), locked.source):
-                return Copy(package, self._project.files.has(folder, "binding.gyp"))
+                return Copy(package, self._files.has(folder, "binding.gyp"))
         prefix = f"{locked.name.replace('/', '-')}-npm-{locked.version}-"
         archives = (
             join(f, n) for f, names in self._caches.items() for n in _starting(names, prefix)
         )
-        return next(filter(None, (_from_archive(path, locked.name) for path in archives)), None)
+        copies = (_from_archive(self._files, path, locked.name) for path in archives)
+        return next(filter(None, copies), None)
 
     def graph(self) -> Graph | None:
         """What node_modules holds, for a project with no lockfile."""
@@ -76,13 +78,13 @@ class Installed:
 
     def look_up(self, start: str, name: str) -> Package | None:
         """As Node.js would, from the folder `start`. A link to a workspace is no dependency."""
-        real_root = os.path.realpath(self._root)
+        real_root = self._files.real_path(self._root)
         for base in takewhile(
-            lambda each: is_within(real_root, each), ancestors(os.path.realpath(start))
+            lambda each: is_within(real_root, each), ancestors(self._files.real_path(start))
         ):
-            folder = os.path.realpath(resolve(base, f"node_modules/{name}"))
+            folder = self._files.real_path(resolve(base, f"node_modules/{name}"))
             if "node_modules" in relative(real_root, folder) and (
-                found := self._project.files.package(folder)
+                found := self._files.package(folder)
             ):
                 return found
         return None
@@ -96,9 +98,9 @@ class Installed:
         workspace = self._project.named(chain[0]) if chain else None
         nested = [f"node_modules/{split_spec(each)[0]}" for each in chain[1:][-_NESTING:]]
         for base in dict.fromkeys((self._root, workspace.directory if workspace else self._root)):
-            if self._project.files.has(base, "node_modules"):
+            if self._files.has(base, "node_modules"):
                 paths = ("/".join([*nested[i:], own]) for i in range(len(nested) + 1))
-                yield from filter(os.path.isdir, (resolve(base, path) for path in paths))
+                yield from filter(self._files.is_folder, (resolve(base, path) for path in paths))
         # Under an alias, the folder has the name that the dependant gave it.
         dependant = workspace.dependencies() if workspace else {}
         for alias, spec in dependant.items():
@@ -107,24 +109,21 @@ class Installed:
 
     @cached_property
     def _stores(self) -> dict[str, list[str]]:
-        return _listings(resolve(self._root, f"node_modules/{name}") for name in (".pnpm", ".bun"))
+        return self._listings(
+            resolve(self._root, f"node_modules/{name}") for name in (".pnpm", ".bun")
+        )
 
     @cached_property
     def _caches(self) -> dict[str, list[str]]:
         own = self._project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache"
         shared = os.environ.get("YARN_GLOBAL_FOLDER") or os.path.expanduser("~/.yarn/berry")
-        uses_yarn = self._project.files.has(self._root, "yarn.lock")
-        return _listings(
+        uses_yarn = self._files.has(self._root, "yarn.lock")
+        return self._listings(
             [resolve(self._root, str(own)), *[os.path.join(shared, "cache")] * uses_yarn]
         )
 
-
-def _listings(folders: Iterable[str]) -> dict[str, list[str]]:
-    found = {}
-    for folder in folders:
-        with contextlib.suppress(OSError):
-            found[folder] = sorted(os.listdir(folder))
-    return found
+    def _listings(self, folders: Iterable[str]) -> dict[str, list[str]]:
+        return {folder: sorted(self._files.children(folder)) for folder in folders}
 
 
 def _starting(names: list[str], prefix: str) -> Iterator[str]:
@@ -132,12 +131,16 @@ def _starting(names: list[str], prefix: str) -> Iterator[str]:
     return takewhile(lambda name: name.startswith(prefix), later)
 
 
-def _from_archive(path: str, name: str) -> Copy | None:
+def _from_archive(files: Files, path: str, name: str) -> Copy | None:
+    import zipfile  # it takes 12 ms to load, and only Yarn's zero-installs need it
+
     inside = f"node_modules/{name}"
-    if not os.path.isfile(path):
-        return None
     try:
-        with zipfile.ZipFile(path) as archive, archive.open(f"{inside}/package.json") as manifest:
+        content = io.BytesIO(files.read(path, limits.LOCKFILE_BYTES))
+        with (
+            zipfile.ZipFile(content) as archive,
+            archive.open(f"{inside}/package.json") as manifest,
+        ):
             source = decode(manifest.read(limits.FILE_BYTES))
             has_gyp_file = f"{inside}/binding.gyp" in archive.namelist()
     except (OSError, EOFError, KeyError, RuntimeError, ReadError, zipfile.BadZipFile, zlib.error):

@@ -8,12 +8,12 @@ from typing import Protocol
 from lclint import limits
 from lclint.errors import LclintError
 from lclint.project.document import Document, conflict_marker
-from lclint.project.files import join, relative
 from lclint.project.lockfiles import bun, npm, pnpm, yarn
 from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.package import Package
+from lclint.project.paths import join, relative
 from lclint.project.project import Project
-from lclint.project.source import ReadError, Source, decode, read_bytes
+from lclint.project.source import ReadError, Source, decode
 
 
 class Format(Protocol):
@@ -70,7 +70,8 @@ class Lockfile:
 
     @cached_property
     def _text(self) -> str:
-        return decode(read_bytes(self._path, limits.LOCKFILE_BYTES)).text.replace("\r\n", "\n")
+        raw = self._project.files.read(self._path, limits.LOCKFILE_BYTES)
+        return decode(raw).text.replace("\r\n", "\n")
 
     @contextmanager
     def _reading(self) -> Iterator[str]:

@@ -3,10 +3,10 @@
 import posixpath
 from typing import Any
 
-from lclint.project.files import ancestors, is_within, join, parent, relative, resolve
+from lclint.project.files import Files
 from lclint.project.package import Package, strings
+from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
 from lclint.project.project import Project
-from lclint.project.source import read_text
 from lclint.structs import Struct, replace
 
 IGNORE_FILES = (".npmignore", ".gitignore")
@@ -18,6 +18,7 @@ class Layout(Struct, frozen=True):
     path: str  # of the file, from the package's folder
     # The lines of the ignore files from the workspace root down to the file, by their paths.
     ignore_files: dict[str, list[str]]
+    files: Files
 
     @property
     def listed(self) -> list[str] | None:
@@ -69,14 +70,16 @@ def read_layout(project: Project, package: Package, path: str) -> Layout:
     start = parent(resolve(package.directory, path))
     folders = [each for each in ancestors(start) if is_within(top, each)]
     ignore_files = {
-        relative(package.directory, join(folder, name)): _lines(join(folder, name))
+        relative(package.directory, join(folder, name)): _lines(
+            project.files.text(join(folder, name))
+        )
         for folder in reversed(folders)
         for name in (".yarnignore", *IGNORE_FILES)
         if project.files.has(folder, name)
     }
-    return Layout(package.directory, package.data, path, ignore_files)
+    return Layout(package.directory, package.data, path, ignore_files, project.files)
 
 
-def _lines(path: str) -> list[str]:
-    lines = (line.strip() for line in read_text(path).splitlines())
+def _lines(text: str) -> list[str]:
+    lines = (line.strip() for line in text.splitlines())
     return [line for line in lines if line and line[0] != "#"]

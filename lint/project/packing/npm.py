@@ -1,11 +1,10 @@
 """The generations of npm-packlist, the library with which npm, pnpm and lerna pack."""
 
-import os
 import re
 
-from lclint.project.files import resolve
 from lclint.project.packing.layout import IGNORE_FILES, Layout
 from lclint.project.packing.patterns import alternatives, matches
+from lclint.project.paths import resolve
 from lclint.structs import Struct, replace
 
 
@@ -68,9 +67,9 @@ def packs_as_npm_10(layout: Layout) -> bool:
         entry += "*" * entry.endswith("/*")
         path = entry.lstrip("!").strip("/")
         on_disk = resolve(layout.directory, path)
-        if path == layout.path or os.path.isfile(on_disk):
+        if path == layout.path or layout.files.is_file(on_disk):
             named.append(entry)
-        elif path in layout.prefixes or os.path.isdir(on_disk):
+        elif path in layout.prefixes or layout.files.is_folder(on_disk):
             usual += [f"!{entry}", f"!{entry}/**"]
         else:
             usual.append(f"!{entry}")

@@ -16,7 +16,7 @@ _SCRIPTS = ["all", *around("build", "lint")]
 
 
 def scenarios(pm: str) -> dict[str, Scenario]:
-    found = _own_manager(pm) | _inherited_settings(pm)
+    found = _own_manager(pm) | _inherited_settings(pm) | _variables(pm)
     if (family(pm), major(pm)) != ("berry", 2):  # npm 10 does not start under its loader
         found |= _other_programs(pm)
     return found | _other_workspace(pm) if has_workspaces(pm) else found
@@ -57,6 +57,27 @@ def _inherited_settings(pm: str) -> dict[str, Scenario]:
         "nested-pack-ignore-scripts": single(
             "run all --ignore-scripts", ["all", *HOOKS], then=packing
         ),
+    }
+
+
+def _variables(pm: str) -> dict[str, Scenario]:
+    """Return the scenarios in which a variable of the environment may switch scripts off."""
+    pack = f"{tool(pm)} {'pm pack' if family(pm) == 'bun' else 'pack'}"
+    commands = {
+        "npm": f"npm_config_ignore_scripts=true {pack}",
+        "npm-capitals": f"NPM_CONFIG_IGNORE_SCRIPTS=true {pack}",
+        "npm-one": f"npm_config_ignore_scripts=1 {pack}",
+        "npm-exported": f"export npm_config_ignore_scripts=true && {pack}",
+        "npm-of-another-command": f"npm_config_ignore_scripts=true true && {pack}",
+        "pnpm": f"pnpm_config_ignore_scripts=true {pack}",
+        "yarn": f"YARN_IGNORE_SCRIPTS=true {pack}",
+    }
+    if family(pm) == "berry":  # it rejects a variable that is no setting, and has no `export`
+        del commands["yarn"], commands["npm-exported"]
+    scripts = ["all", "prepack", "postinstall"]
+    return {
+        f"nested-variable-{name}": single("run all", scripts, then={"all": command})
+        for name, command in commands.items()
     }
 
 

@@ -4,8 +4,7 @@ import json
 
 import pytest
 
-from lclint.facts.pipeline_choice import pipelines_with_state
-from lclint.facts.pipeline_plans import plan_pipeline
+from lclint.facts.pipelines import pipeline_plans
 from lclint.facts.project_facts import Facts
 from lclint.project.files import Files
 from lclint.project.project import Projects
@@ -47,8 +46,8 @@ def walk(folder, pm, stage):
     lay(folder, stage.files | lock | {"package.json": root, "Dockerfile": "\n".join(lines)})
     projects = Projects(Files())
     facts = Facts(projects, projects.of(str(folder)))
-    (pipeline,) = pipelines_with_state(facts)
-    commands = plan_pipeline(facts, pipeline).commands
+    (plan,) = pipeline_plans(facts)
+    commands = plan.commands
     assert len(commands) == len(stage.commands)
     return commands
 

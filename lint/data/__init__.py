@@ -1,0 +1,26 @@
+"""What is known about single tools, actions, images and packages, as tables."""
+
+import os
+import tomllib
+from functools import cache
+from typing import Any
+
+
+@cache
+def table(name: str) -> dict[str, Any]:
+    """Return the contents of NAME.toml in this folder."""
+    with open(os.path.join(os.path.dirname(__file__), f"{name}.toml"), "rb") as file:
+        return tomllib.load(file)
+
+
+@cache
+def names_in(name: str, *keys: str) -> frozenset[str]:
+    """Return the names under `keys` in a table: a list, a table's keys, or words in one string."""
+    value: Any = table(name)
+    for key in keys:
+        value = value[key]
+    return frozenset(value.split() if isinstance(value, str) else value)
+
+
+def programs_of_kind(kind: str) -> frozenset[str]:
+    return names_in("programs", "kinds", kind)

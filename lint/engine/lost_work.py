@@ -1,0 +1,43 @@
+"""The check that an edit loses no command. It reads the text alone, and trusts no plan."""
+
+import os
+from collections.abc import Container, Iterable
+
+from lclint.project.document import Document
+from lclint.project.entry import Span
+from lclint.project.package import MANIFEST_NAMES, Package
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Feature
+
+Words = tuple[str, ...]
+
+
+def lost_commands(
+    changes: Iterable[tuple[Document, Document]], removed: Container[Words]
+) -> list[str]:
+    """Return the commands that are in no script after the edit, and that it does not name."""
+    lost = []
+    for before, after in changes:
+        if before.path.endswith(MANIFEST_NAMES):
+            old, new = _scripts(before), _scripts(after)
+            gone = {words for text in old - new for words in commands_in(text)}
+            kept = {words for text in new for words in commands_in(text)} if gone else set()
+            lost += sorted(" ".join(words) for words in gone - kept if words not in removed)
+    return lost
+
+
+def commands_in(text: str, within: Iterable[Span] | None = None) -> list[Words]:
+    """Return the words of each command, or of those that overlap one of the spans."""
+    script, spans = parse(text), [Span(0, len(text))] if within is None else list(within)
+    if Feature.UNPARSED in script.features:
+        return [(text.strip(),)]
+    return [
+        tuple(word.text for word in command.words)
+        for command in script.commands
+        if command.words
+        and any(start <= command.span.end and command.span.start <= end for start, end in spans)
+    ]
+
+
+def _scripts(document: Document) -> set[str]:
+    return set(Package(os.path.dirname(document.path), document).scripts.values())

@@ -1,0 +1,1 @@
+"""How packages get to a registry: by which commands, built by what, and with which files."""

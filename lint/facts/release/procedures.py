@@ -1,0 +1,207 @@
+"""The ways in which a release may be made: CI jobs, files of commands, and scripts run by hand."""
+
+import re
+import shlex
+from collections.abc import Iterator
+
+from lclint.data import programs_of_kind
+from lclint.pipelines import model
+from lclint.pipelines.model import Opaque, Pipeline
+from lclint.pipelines.repository import JOBS, pipelines_of
+from lclint.plan.call_graph import call_graph
+from lclint.plan.effects import writes_of
+from lclint.plan.flow import Shell
+from lclint.plan.machine.inputs import shell_script_of
+from lclint.plan.pipeline.commands import (
+    PipelineCommand,
+    StepCommands,
+    reach_of,
+    read_steps,
+    steps_of,
+)
+from lclint.plan.planner import Planner
+from lclint.plan.trace import Call, ManagerWork, Plan, Run
+from lclint.project.package import Package
+from lclint.project.paths import relative, resolve
+from lclint.project.place import Place
+from lclint.project.release_tools import release_tools
+from lclint.shell.actions import Program, Request
+from lclint.shell.tools import Effect, Writes
+from lclint.shell.words import has_word
+from lclint.structs import Struct
+
+_MOST_SHELL_SCRIPTS = 20  # for one step
+_VERSION_HOOKS = ("preversion", "version", "postversion")
+_RELEASE_WORDS = frozenset({"release", "releases", "shipit"})
+Focus = tuple[Package, ...] | None
+
+
+class Unread(Struct, frozen=True):
+    """Work that lclint cannot follow."""
+
+    may_publish: bool = False
+
+
+class Event(Struct, frozen=True, eq=False):
+    what: Run | Call | ManagerWork | Unread
+    step: int  # the index in the procedure's pipeline
+    command: PipelineCommand | None = None  # it may stand in a shell script that the step runs
+
+
+class Procedure(Struct, frozen=True):
+    planner: Planner
+    pipeline: Pipeline
+    script: str = ""  # set if this is a script that a person runs
+
+    @property
+    def is_job(self) -> bool:
+        """True if it is all that happens between a fresh checkout and the upload."""
+        return self.pipeline.has_state
+
+    @property
+    def source(self) -> str:
+        if self.script:
+            return f"the `{self.script}` script"
+        return relative(self.planner.project.checkout.top, self.pipeline.document.path)
+
+    def events(self, focus: Focus) -> list[Event]:
+        """Return all that it can come to run, in order. `focus` stands for "all workspaces"."""
+        return self.planner.project.files.memo.ask(Procedure._events, self, focus)
+
+    def _events(self, focus: Focus) -> list[Event]:
+        found: list[Event] = []
+        for index, step in enumerate(steps_of(self.planner, self.pipeline)):
+            found += self._of_step(index, step, focus, [])
+        return found
+
+    def _of_step(
+        self, index: int, read: StepCommands, focus: Focus, seen: list[str]
+    ) -> Iterator[Event]:
+        """`seen` holds the shell scripts that the step has led to so far."""
+        step = read.step
+        if isinstance(step, Opaque) and "files" in step.changes:
+            yield Event(Unread(names_release(step.name.replace("/", " "))), index)
+        elif isinstance(step, model.Run) and not self.planner.analyse(step.command).is_parsed:
+            yield Event(Unread(has_word(step.command, {"publish"})), index)
+        for command in read.commands:
+            plan = reach_of(self.planner, command, focus)
+            if not self._is_followed(plan):
+                yield Event(Unread(has_word(command.text, {"publish"})), index, command)
+            for each in plan.events:
+                inner = self._shell_script(each, seen) if isinstance(each, Run) else None
+                if inner is None:
+                    yield Event(each, index, command)
+                for inner_step in inner or ():
+                    yield from self._of_step(index, inner_step, focus, seen)
+
+    def _is_followed(self, plan: Plan) -> bool:
+        # A step that calls a script which is not there never comes to publish.
+        requests = (each.call.request for each in plan.missing)
+        is_broken = any(each.runner == "npm" and not each.if_present for each in requests)
+        analyses = (self.planner.analyse(step.command) for step in plan.steps)
+        return not (plan.cut_off or is_broken) and all(each.is_parsed for each in analyses)
+
+    def _shell_script(self, run: Run, seen: list[str]) -> list[StepCommands] | None:
+        name = shell_script_of(run.program)
+        if name is None or run.directory is None or len(seen) >= _MOST_SHELL_SCRIPTS:
+            return None
+        path = resolve(run.directory, name)
+        script = None if path in seen else pipelines_of(self.planner.project).shell_script(path)
+        if script is None:
+            return None
+        seen.append(path)
+        return read_steps(self.planner, script, Shell(run.directory, run.environment))
+
+
+def job_procedures(planner: Planner) -> list[Procedure]:
+    pipelines = pipelines_of(planner.project).of(planner.project.directory, kinds=JOBS)
+    return [Procedure(planner, each) for each in pipelines]
+
+
+def file_procedures(planner: Planner) -> list[Procedure]:
+    """Return the procedures of Makefiles, shell scripts and other CI services."""
+    pipelines = pipelines_of(planner.project).of(planner.project.directory, kinds=("commands",))
+    return [Procedure(planner, each) for each in pipelines]
+
+
+def script_procedures(planner: Planner, package: Package) -> list[Procedure]:
+    """Return a procedure for each of the package's scripts that may lead to a release."""
+    leading = call_graph(planner, package).leading_to(releasing_scripts(planner, package))
+    found = []
+    for name in (each for each in package.scripts if each in leading):
+        command = f"{planner.manager.name} run {shlex.quote(name)}"
+        if name in _VERSION_HOOKS:  # it runs after the others, which may build
+            command = "npm version patch"
+        place = Place(package.document, ("scripts", name))
+        pipeline = Pipeline(
+            "commands", name, place, (model.Run(place, command, package.directory),)
+        )
+        found.append(Procedure(planner, pipeline, name))
+    return found
+
+
+def releasing_scripts(planner: Planner, package: Package) -> list[str]:
+    """Return the scripts whose own name or commands may make a release."""
+    ask = planner.project.files.lasting.ask
+    return [
+        name for name, text in package.scripts.items() if ask(_may_release, planner, name, text)
+    ]
+
+
+def _may_release(planner: Planner, name: str, text: str) -> bool:
+    if is_release_script(name):
+        return True
+    for action in planner.analyse(text).all_actions():
+        if isinstance(action, Request) and "publish" in (action.verb, *action.arguments):
+            return True
+        if isinstance(action, Program):
+            fired = planner.tools.fires(action)
+            is_release = (fired and "publish" in fired.verbs) or _is_release_program(action)
+            if is_release or shell_script_of(action):
+                return True
+    return False
+
+
+def may_publish_unseen(procedure: Procedure, event: Event) -> bool:
+    """True if the event looks like a release, but is the work of a program that we cannot read."""
+    run, planner = event.what, procedure.planner
+    if not isinstance(run, Run):
+        return isinstance(run, Unread) and run.may_publish
+    program = run.program
+    if program.name in release_tools() or program.is_wrapper:
+        return False
+    if _is_release_program(program):
+        return True
+    if not (run.step.is_target and is_release_script(run.step.script or procedure.script)):
+        return False
+    is_unknown = planner.tools.effect(program) is Effect.UNKNOWN
+    return _is_launcher(program) or (is_unknown and writes_of(planner, run) is Writes.UNKNOWN)
+
+
+def _is_launcher(program: Program) -> bool:
+    name = program.name
+    return (
+        name in programs_of_kind("launchers")
+        or name.endswith("-release")
+        or "/" in name
+        or "$" in name
+    )
+
+
+def _is_release_program(program: Program) -> bool:
+    # `--release` more often asks for a kind of build, and `target/release/` holds one.
+    words = (word for word in (program.name, *program.arguments) if word != "--release")
+    return _is_launcher(program) and any(names_release(w.rpartition("/")[2]) for w in words)
+
+
+def is_release_script(name: str) -> bool:
+    return names_release(name) and {"build", "test"}.isdisjoint(_name_parts(name))
+
+
+def names_release(name: str) -> bool:
+    """True if one of the words in a name speaks of publishing."""
+    return any(part in _RELEASE_WORDS or part.startswith("publish") for part in _name_parts(name))
+
+
+def _name_parts(name: str) -> list[str]:
+    return re.findall(r"[a-z]+", name.lower())

@@ -1,0 +1,265 @@
+"""How each package of a project is released: by which command, and who packs its tarball."""
+
+import os
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from lclint.facts.evidence import Evidence, Fact, Strength, shown, unknown
+from lclint.facts.release.commands import ReleaseCommand, release_commands
+from lclint.facts.release.procedures import (
+    Event,
+    Procedure,
+    file_procedures,
+    is_release_script,
+    job_procedures,
+    may_publish_unseen,
+    names_release,
+    releasing_scripts,
+    script_procedures,
+)
+from lclint.pipelines.repository import JOBS, WITH_STATE, pipelines_of
+from lclint.plan.pipeline.commands import commands_of
+from lclint.plan.planner import Planner
+from lclint.plan.releases import RELEASE_TOOLS
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Runner
+from lclint.project.files import Snapshot
+from lclint.project.package import Package
+from lclint.project.paths import resolve
+from lclint.project.place import Place
+from lclint.project.release_tools import release_tools, settings_of
+from lclint.shell.actions import Request
+from lclint.shell.options import names
+from lclint.shell.words import words_of
+from lclint.structs import Struct
+
+_TOKENS = frozenset({"NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN"})
+_PREVIEWS = names("canary next nightly snapshot snapshots preview alpha beta experimental")
+
+
+class PackageRelease(NamedTuple):
+    """One way in which a package is published. The hooks that count are those of `packing`."""
+
+    packing: ReleaseCommand
+    upload: ReleaseCommand  # the same command, unless this one takes a tarball
+    is_sure: bool  # it releases this very package, as `packing` packs it
+
+    @property
+    def is_by_job(self) -> bool:
+        return self.packing.procedure.is_job
+
+
+class Publisher(Struct, frozen=True):
+    """The runner whose hooks a release fires. For a ready tarball, that is whoever packs it."""
+
+    runner: Runner
+    evidence: str  # empty if it is simply the installer
+    fact: Fact = shown()
+    release: PackageRelease | None = None  # the commands, if some are written down
+
+
+class Releases:
+    """Its answers hold for the snapshot, since no fix changes who publishes."""
+
+    def __init__(self, planner: Planner, snapshot: Snapshot) -> None:
+        self.planner = planner
+        self.snapshot = snapshot
+
+    def of(self, package: Package | None) -> list[PackageRelease]:
+        """Return the package's releases, or the project's, best first.
+
+        If a CI job surely releases the package, scripts that people run by hand are left out.
+        """
+        return self.snapshot.ask(Releases._find, self, package and package.directory)
+
+    def publisher(self, package: Package | None) -> Publisher:
+        # A command that is not for this package still shows what the project publishes with.
+        if found := self.of(package) or self.of(None):
+            release = found[0]
+            runner, source = release.packing.runner, release.upload.procedure.source
+            evidence = Evidence(release.packing.text, release.packing.place, is_command=True)
+            is_sure = release.is_sure or package is None
+            fact = shown(evidence) if is_sure else _likely(runner, evidence)
+            return Publisher(runner, source, fact, release)
+        runner, file = self._by_settings(package)
+        if place := self.unread(package):
+            return Publisher(runner, file, unknown(Evidence("a release that is a program", place)))
+        settings = [Evidence(file, resolve(self.planner.project.directory, file))] if file else []
+        return Publisher(runner, file, _likely(runner, *settings))
+
+    def leaves_out(self, package: Package) -> bool:
+        """True if a release tool's own settings keep it from publishing the package."""
+        runner, project = self.publisher(package).runner, self.planner.project
+        if isinstance(runner, Manager) or not project.is_member(package.directory):
+            return False
+        return not runner.publishes(project, package)
+
+    def unread(self, package: Package | None) -> Place | None:
+        """Return where a release is made in a way that lclint cannot follow."""
+        directory = package and package.directory
+        ask = partial(self.snapshot.ask, Releases._unread_among, self)
+        return (
+            ask(None)
+            or (ask(directory) if directory else None)
+            or self.snapshot.ask(Releases._job_with_token, self)
+        )
+
+    def procedures(self, package: Package) -> list[Procedure]:
+        """Return the jobs, scripts and files that pack or publish anything, or seem to."""
+        ask = partial(self.snapshot.ask, Releases._releasing_among, self)
+        return [*ask(None), *ask(package.directory)]
+
+    def events_of(self, procedure: Procedure) -> list[Event]:
+        """Return its events, in the root and in the workspaces that have release scripts."""
+        return self.snapshot.ask(Procedure.events, procedure, self._focus)
+
+    def runners_of(self, package: Package, verb: str) -> set[Runner]:
+        """Return who is asked to do `verb` by the package's scripts, the root's or a pipeline."""
+        planner = self.planner
+        owners = (package, planner.project.root or package)
+        texts = (t for each in owners for t in each.scripts.values() if planner.may_call_scripts(t))
+        requests = [each for text in texts for each in planner.analyse(text).requests]
+        requests += self.snapshot.ask(Releases._requests_of_pipelines, self)
+        return {planner.runner(each.runner) for each in requests if each.verb == verb}
+
+    def _requests_of_pipelines(self) -> list[Request]:
+        planner = self.planner
+        pipelines = pipelines_of(planner.project).of(
+            planner.project.directory, kinds=(*WITH_STATE, "commands")
+        )
+        commands = (command for each in pipelines for command in commands_of(planner, each))
+        return [request for command in commands for request in command.requests]
+
+    @property
+    def _focus(self) -> tuple[Package, ...]:
+        return self.snapshot.ask(Releases._releasing_members, self)
+
+    def _releasing_members(self) -> tuple[Package, ...]:
+        planner = self.planner
+        return tuple(each for each in planner.project.members() if releasing_scripts(planner, each))
+
+    def _procedures(self, directory: str | None) -> list[Procedure]:
+        """Return a workspace's own procedures, or for None those of the whole project."""
+        planner, root = self.planner, self.planner.project.root
+        if directory is None:
+            by_hand = script_procedures(planner, root) if root else []
+            return [*job_procedures(planner), *by_hand, *file_procedures(planner)]
+        package = planner.project.files.package(directory)
+        if package is None or package is root or not releasing_scripts(planner, package):
+            return []
+        return script_procedures(planner, package)
+
+    def _commands(
+        self, directory: str | None, by_jobs: bool
+    ) -> dict[Procedure, list[ReleaseCommand]]:
+        procedures = self.snapshot.ask(Releases._procedures, self, directory)
+        chosen = (each for each in procedures if each.is_job == by_jobs)
+        return {each: found for each in chosen if (found := release_commands(each, self._focus))}
+
+    def _find(self, directory: str | None) -> list[PackageRelease]:
+        package = self.planner.project.files.package(directory) if directory else None
+        commands = partial(self.snapshot.ask, Releases._commands, self)
+        found = list(_releases(commands(None, True), package))
+        if not any(each.is_sure or package is None for each in found):
+            own = commands(directory, False) if directory else {}
+            found += _releases(own | commands(None, False), package)
+        return sorted(found, key=_rank) if len(found) > 1 else found
+
+    def _unread_among(self, directory: str | None) -> Place | None:
+        for procedure in self.snapshot.ask(Releases._procedures, self, directory):
+            for event in self.events_of(procedure):
+                if may_publish_unseen(procedure, event):
+                    return procedure.pipeline.steps[event.step].place
+        return None
+
+    def _releasing_among(self, directory: str | None) -> list[Procedure]:
+        return [
+            each
+            for each in self.snapshot.ask(Releases._procedures, self, directory)
+            if is_release_script(each.script)
+            or release_commands(each, self._focus)
+            or any(may_publish_unseen(each, event) for event in self.events_of(each))
+        ]
+
+    def _job_with_token(self) -> Place | None:
+        """Return a job that is named for a release and given npm's token, and so publishes."""
+        pipelines = pipelines_of(self.planner.project)
+        for job in pipelines.of(kinds=JOBS):
+            is_named = names_release(f"{os.path.basename(job.document.path)} {job.name}")
+            if is_named and not _TOKENS.isdisjoint(words_of(job.document.text)):
+                return job.place
+        return None
+
+    def _by_settings(self, package: Package | None) -> tuple[Runner, str]:
+        planner, project = self.planner, self.planner.project
+        for runner in RELEASE_TOOLS.values():
+            if project.files.exists(resolve(project.directory, runner.SETTINGS_FILE)):
+                # Rush picks the packages, and has the manager publish each.
+                is_managers = runner.name == "rush" and package is not project.root
+                return planner.manager if is_managers else runner, runner.SETTINGS_FILE
+        for tool in (name for name, row in release_tools().items() if "implies-release" in row):
+            settings = settings_of(project.files, project.root, tool)
+            if settings and settings.file and not settings.may_not_publish:
+                return planner.release_tool_client(), settings.file
+        return planner.manager, ""
+
+
+def _likely(runner: Runner, *evidence: Evidence) -> Fact:
+    remedy = "if something else publishes it, name that in the `publisher` setting"
+    return Fact(Strength.LIKELY, evidence, f"{runner.label} publishes it", remedy)
+
+
+def _releases(
+    commands: dict[Procedure, list[ReleaseCommand]], package: Package | None
+) -> Iterator[PackageRelease]:
+    uploads = (each for own in commands.values() for each in own if each.request.verb == "publish")
+    for upload in uploads:
+        if upload.uploads_tarball:
+            yield _of_tarball(upload, package, commands)
+        elif (is_sure := _covers(upload, package)) is not False:
+            yield PackageRelease(upload, upload, bool(is_sure))
+
+
+def _covers(command: ReleaseCommand, package: Package | None) -> bool | None:
+    if package is None:
+        job = command.call.job
+        return None if job is None or job.project is command.procedure.planner.project else False
+    verdict = command.covers(package)
+    return None if verdict and command.is_in_doubt else verdict
+
+
+def _of_tarball(
+    upload: ReleaseCommand, package: Package | None, commands: dict[Procedure, list[ReleaseCommand]]
+) -> PackageRelease:
+    """Find who packs it: an earlier command, or another job of the same file."""
+    own, pipeline = commands[upload.procedure], upload.procedure.pipeline
+    others = [
+        command
+        for procedure, theirs in commands.items()
+        if procedure != upload.procedure and not procedure.script
+        if procedure.pipeline.document.path == pipeline.document.path
+        for command in theirs
+    ]
+    others.sort(key=lambda each: each.procedure.pipeline.name not in pipeline.needs)
+    for packing in (*reversed(own[: own.index(upload)]), *others):
+        if packing.request.verb == "pack" and (is_sure := _covers(packing, package)) is not False:
+            is_near = packing in own or packing.procedure.pipeline.name in pipeline.needs
+            return PackageRelease(
+                packing, upload, bool(is_sure) and is_near and upload.names_tarball
+            )
+    return PackageRelease(upload, upload, False)
+
+
+def _rank(release: PackageRelease) -> tuple[bool, ...]:
+    upload, procedure = release.upload, release.upload.procedure
+    words = re.findall(
+        r"[a-z]+", f"{procedure.source} {procedure.pipeline.name} {upload.text}".lower()
+    )
+    return (
+        not release.is_sure,
+        not procedure.is_job,
+        not procedure.script,
+        not _PREVIEWS.isdisjoint(words),
+    )

@@ -1,0 +1,99 @@
+"""What a program does where it is run: the table of tools, and what the files there add."""
+
+from lclint.data import programs_of_kind
+from lclint.plan.planner import Planner
+from lclint.plan.resolver import Resolver
+from lclint.plan.trace import Run
+from lclint.project.package import Package
+from lclint.project.paths import resolve
+from lclint.project.tsconfig import emits_nothing
+from lclint.regex import Regex
+from lclint.shell.actions import Program
+from lclint.shell.options import names
+from lclint.shell.tools import Effect, Writes
+
+_HARMLESS_FLAGS = names("-p --project --pretty --skipLibCheck --incremental")
+BUILD_NAMES = ("build", "compile", "bundle", "transpile")
+TEST_NAMES = ("test", "tests", "lint")
+_USUAL_WRITES = {
+    Effect.BUILD: Writes.OUTPUT,
+    Effect.NATIVE: Writes.OUTPUT,
+    Effect.GIT_HOOKS: Writes.GIT_HOOKS,
+    Effect.SIDE_EFFECT: Writes.NAMES,
+    Effect.DOWNLOAD: Writes.NAMES,
+    Effect.FILES: Writes.NAMES,
+    Effect.CONTRIBUTOR: Writes.UNKNOWN,
+    Effect.UNKNOWN: Writes.UNKNOWN,
+}
+_CODE_THAT_WRITES = Regex(
+    r"(?i)write|output|exec|spawn|copy|link|rename|mkdir|require\(['\"]\.(?!/package)"
+)
+_OWN_NAME = ("npm_lifecycle_event", "npm_lifecycle_script")
+_SOURCE_ENDINGS = (".js", ".cjs", ".mjs", ".ts", ".cts", ".mts", ".sh")
+
+
+def effect_of(resolver: Resolver, run: Run) -> Effect:
+    """Return what a program does. This is the one place that decides what a build is."""
+    effect = _own_effect(resolver, run)
+    if effect is Effect.NOTHING and run.redirects:
+        return Effect.FILES
+    # A script's name is the project's own word for what an unknown program does.
+    if effect is Effect.UNKNOWN and run.step.is_target:
+        named = run.step.script.partition(":")[0]
+        if named in (*BUILD_NAMES, *TEST_NAMES):
+            return Effect.BUILD if named in BUILD_NAMES else Effect.CHECK
+    return effect
+
+
+def writes_of(resolver: Resolver, run: Run) -> Writes:
+    """Return where a program may write, apart from its redirects."""
+    if _only_prints(run.program):
+        return Writes.NOTHING
+    known = resolver.tools.writes(run.program)
+    return known or _USUAL_WRITES.get(_own_effect(resolver, run), Writes.NOTHING)
+
+
+def paths_named_by(run: Run) -> list[str]:
+    """Return the program's operands and the values of its flags, any of which may be a path."""
+    words = (w.partition("=")[2] if w.startswith("-") else w for w in run.program.arguments)
+    return [word for word in words if word]
+
+
+def _own_effect(resolver: Resolver, run: Run) -> Effect:
+    project = _typescript_project(run.program)
+    if project and run.directory and emits_nothing(resolver.project.files, run.directory, project):
+        return Effect.CHECK
+    return resolver.tools.effect(run.program)
+
+
+def _only_prints(program: Program) -> bool:
+    """True for `--version`, and for code such as `node -p "require('./package.json').version"`."""
+    if program.arguments in (("--version",), ("--help",)):
+        return True
+    is_inline = program.name == "node" and program.arguments[:1] in (("-p",), ("-e",), ("--print",))
+    return is_inline and not _CODE_THAT_WRITES.search(" ".join(program.arguments))
+
+
+def _typescript_project(program: Program) -> str:
+    """The project whose settings alone decide what the compiler writes, or nothing."""
+    if program.name not in programs_of_kind("typescript-compilers"):
+        return ""
+    words = [each for each in program.arguments if each not in _HARMLESS_FLAGS]
+    if not words:
+        return "."
+    # Given source files, the compiler reads no tsconfig.json.
+    names_project = len(words) == 1 and not {"-p", "--project"}.isdisjoint(program.arguments)
+    return words[0] if names_project else ""
+
+
+def reads_its_name(planner: Planner, package: Package, script: str) -> bool:
+    """Such a script means something else under another name."""
+    texts = [package.scripts.get(script, "")]
+    for run in planner.direct_calls(package, script).runs if texts[0] else ():
+        program = run.program
+        if program.name in programs_of_kind("dispatchers"):
+            return True
+        sources = [w for w in (program.name, *program.arguments) if w.endswith(_SOURCE_ENDINGS)]
+        if run.directory:
+            texts += [planner.project.files.text(resolve(run.directory, each)) for each in sources]
+    return any(variable in text for text in texts for variable in _OWN_NAME)

@@ -1,0 +1,73 @@
+"""Which managers a job or an image has, and in which versions."""
+
+import re
+from typing import NamedTuple
+
+from lclint.pipelines.model import Pipeline
+from lclint.plan.planner import Planner
+from lclint.plan.releases import find_release, releases_of
+from lclint.plan.runners.manager import Manager
+from lclint.project.detection import MANAGER_NAMES
+from lclint.project.node_versions import bundled_npm
+from lclint.project.place import Place
+
+
+class ManagerSetup(NamedTuple):
+    manager: Manager
+    place: Place
+    is_latest: bool = False  # the pipeline takes whichever version is the newest that day
+
+
+def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:
+    """Return the version of a manager that the pipeline itself asks for, if it does."""
+    own = [each for each in pipeline.setups if each.tool == name]
+    if len({each.version for each in own}) > 1:  # the order of the PATH would decide
+        return None
+    if own and own[-1].version == "latest":
+        newest = [each for each in releases_of(name) if each.IS_ON_REGISTRY][-1]
+        return ManagerSetup(newest, own[-1].place, is_latest=True)
+    if own:
+        wanted = [(own[-1].version, own[-1].place)]
+    else:
+        nodes = [each for each in pipeline.setups if each.tool == "node" and name == "npm"]
+        wanted = [(bundled_npm(each.version), each.place) for each in nodes]
+    if not wanted or not all(re.match(r"[~^]?\d", version) for version, _ in wanted):
+        return None
+    found = (ManagerSetup(find_release(name, version).manager, at) for version, at in wanted)
+    return max(found, key=lambda each: each.manager.version)
+
+
+def managers_on(planner: Planner, pipeline: Pipeline) -> list[ManagerSetup]:
+    """Return the pipeline's set-ups that decide which version a project's commands get."""
+    found = (manager_set_up(pipeline, name) for name in MANAGER_NAMES)
+    return [each for each in found if each and not _is_overruled(planner, each.manager)]
+
+
+def _is_overruled(planner: Planner, manager: Manager) -> bool:
+    own, root = planner.manager, planner.project.root
+    if manager.name != own.name:
+        return False
+    # Corepack gives the other managers the pinned version, but npm comes with Node.js.
+    is_pinned = manager.name != "npm" and root is not None and "packageManager" in root.fields
+    hands_over = manager.IS_ON_REGISTRY and not own.IS_ON_REGISTRY  # as Yarn 1 does to `yarnPath`
+    return planner.is_chosen or is_pinned or hands_over
+
+
+def planner_on(planner: Planner, pipeline: Pipeline) -> Planner:
+    """Return the project's planner as it is on the pipeline's machine."""
+    return planner.project.files.lasting.ask(_planner_on, planner, pipeline)
+
+
+def _planner_on(planner: Planner, pipeline: Pipeline) -> Planner:
+    managers = tuple(each.manager for each in managers_on(planner, pipeline))
+    provided: Planner = planner.project.files.lasting.ask(Planner.providing, planner, managers)
+    return provided
+
+
+def has_manager(pipeline: Pipeline, manager: Manager) -> bool:
+    """True if the pipeline can start the manager."""
+    tools = {each.tool for each in pipeline.setups} | set(re.split(r"\W+", pipeline.image))
+    is_installed = manager.IS_ON_REGISTRY and manager.name in tools
+    return (
+        manager.COMES_WITH_NODE or is_installed or (manager.IS_IN_COREPACK and "corepack" in tools)
+    )

@@ -1,0 +1,79 @@
+"""The plan of a pipeline: for each step, the state that it runs in and the hooks that it fires."""
+
+from lclint.pipelines import model
+from lclint.pipelines.model import Pipeline
+from lclint.plan.machine.faults import Fault
+from lclint.plan.machine.site import Site
+from lclint.plan.machine.state import Scope, State, on_machine
+from lclint.plan.pipeline.commands import PipelineCommand
+from lclint.plan.trace import Plan
+from lclint.project.entry import Span
+from lclint.project.package import Package
+from lclint.project.place import Place
+from lclint.regex import Regex
+from lclint.structs import Struct
+
+# A condition that may well test whether the command can work, or that switches the step off.
+_GUARD = Regex(r"steps\.|needs\.[\w-]+\.outputs|hashFiles|inputs\.|exists|\bfalse\b").search
+
+
+class CommandPlan(Struct, frozen=True, eq=False):
+    """The plan of a command that calls a manager, or a tool that fires hooks."""
+
+    command: PipelineCommand
+    package: Package  # in whose folder it runs
+    site: Site
+    state: State  # just before it
+    plan: Plan  # its calls that have no caller have their spans in the step's text
+    fault: Fault | None  # why it fails, if the reason is a missing tool or file
+    is_sure: bool  # its folder is known, and its manifest is as the repository has it
+
+    @property
+    def is_guarded(self) -> bool:
+        """True if its step's condition may keep it from running where it would not work."""
+        return bool(_GUARD(self.command.step.condition))
+
+    @property
+    def is_required(self) -> bool:
+        """True if it surely starts once its step does, and its failure ends the pipeline."""
+        return self.is_sure and not (self.command.is_conditional or self.command.is_tolerated)
+
+    @property
+    def fails(self) -> bool:
+        """True if it is certain to end the pipeline."""
+        is_excused = self.is_guarded and self.fault is None
+        return self.plan.outcome != "ok" and self.is_required and not is_excused
+
+    @property
+    def is_install(self) -> bool:
+        """True if the command installs the project's dependencies."""
+        requests = (job.request for _, job in self.plan.jobs[:1])
+        return any(each.verb in ("install", "ci") and not each.is_global for each in requests)
+
+    def place(self, span: Span | None = None, label: str = "") -> Place:
+        return self.command.place(span, label)
+
+
+class StepPlan(Struct, frozen=True):
+    step: model.Step
+    directory: str | None  # in which it starts
+    state: State  # before it
+    after: State
+    commands: tuple[CommandPlan, ...] = ()
+
+    @property
+    def installed(self) -> Scope:
+        """What is installed in the step's folder before it."""
+        return self.state.installed(self.directory and on_machine(self.directory))
+
+
+class PipelinePlan(Struct, frozen=True):
+    """The plans of all steps. It goes on past a failure, as if that had been mended."""
+
+    pipeline: Pipeline
+    steps: tuple[StepPlan, ...]
+    state: State  # at its end; for an image, before the container starts
+
+    @property
+    def commands(self) -> list[CommandPlan]:
+        return [command for step in self.steps for command in step.commands]

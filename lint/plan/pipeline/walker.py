@@ -1,0 +1,216 @@
+"""Carries the state of a pipeline's machine from each of its commands to the next."""
+
+import os
+import posixpath
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from lclint.data import programs_of_kind
+from lclint.memo import Memo
+from lclint.pipelines import model
+from lclint.pipelines.docker_images import base_image
+from lclint.pipelines.docker_stage import Stage, Start
+from lclint.pipelines.model import Opaque, Pipeline
+from lclint.plan.flow import Shell
+from lclint.plan.machine.binaries import Binaries, ProductionNames
+from lclint.plan.machine.copying import after_copy, layers_of
+from lclint.plan.machine.faults import Fault
+from lclint.plan.machine.installing import Installing
+from lclint.plan.machine.machine import Machine
+from lclint.plan.machine.site import Site
+from lclint.plan.machine.state import EVERYTHING, State, on_machine
+from lclint.plan.machine.traces import EDITED_MANIFESTS
+from lclint.plan.machine.tree import ANYWHERE, Installed, Unknown, joined
+from lclint.plan.pipeline.commands import PipelineCommand, steps_of
+from lclint.plan.pipeline.managers import planner_on
+from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
+from lclint.plan.planner import Planner
+from lclint.plan.trace import Call, Plan
+from lclint.plan.walker import Walker
+from lclint.project.detection import MANAGER_NAMES
+from lclint.project.package import MANIFEST_NAMES, Package, split_spec
+from lclint.project.paths import resolve
+from lclint.structs import replace
+
+
+class _Result(NamedTuple):
+    plan: Plan
+    fault: Fault | None
+    state: State
+
+
+class PipelineWalker:
+    """Plans pipelines for the files as they stand. `focus` narrows "all workspaces" to those."""
+
+    def __init__(
+        self,
+        planner: Planner,
+        production_names: ProductionNames,
+        focus: list[Package] | None = None,
+    ) -> None:
+        self._planner = planner
+        self._checkout = planner.project.checkout
+        self._production_names = production_names
+        self._focus = focus
+        self._clone = State.of_clone(self._checkout)
+        self._memo = Memo()
+        # Most jobs begin alike, so a command meets the same state again and again.
+        self._results: dict[tuple[object, ...], _Result] = {}
+
+    def walk(self, pipeline: Pipeline) -> PipelinePlan:
+        return self._memo.ask(PipelineWalker._walk, self, pipeline)
+
+    def _walk(self, pipeline: Pipeline) -> PipelinePlan:
+        state, steps = self._first_state(pipeline), []
+        for step, directory, commands in steps_of(self._planner, pipeline):
+            after, plans = state, list[CommandPlan]()
+            if isinstance(step, model.Run):
+                after, plans = self._run(pipeline, step, commands, state)
+            elif isinstance(step, model.Copy) and isinstance(pipeline, Stage):
+                source = self._source(pipeline, step)
+                after = after_copy(state, step, pipeline, source, self._checkout)
+            elif isinstance(step, Opaque):
+                after = _after_opaque(state, step, pipeline)
+            steps.append(StepPlan(step, directory, state, after, tuple(plans)))
+            state = state if isinstance(step, Start) else after
+        return PipelinePlan(pipeline, tuple(steps), state)
+
+    def _first_state(self, pipeline: Pipeline) -> State:
+        if pipeline.parent:
+            return self.walk(pipeline.parent).state
+        is_image = pipeline.kind == "dockerfile"
+        state = State(copied=()) if is_image else self._clone
+        if not pipeline.has_state:
+            return state.after_unreadable("whatever ran before")
+        if pipeline.kind == "github" and not pipeline.image:
+            return replace(state, tools=programs_of_kind("on-runners"))
+        if base_image(pipeline.image).is_bare:
+            return state
+        if is_image:
+            return state.after_unreadable("the base image")
+        return replace(state, tools=frozenset({EVERYTHING}), unknown_since="the image")
+
+    def _source(self, stage: Stage, copy: model.Copy) -> State | None:
+        source = stage.copies_from.get(copy.stage)
+        return self.walk(source).state if source else None
+
+    def _run(
+        self, pipeline: Pipeline, step: model.Run, commands: Iterable[PipelineCommand], state: State
+    ) -> tuple[State, list[CommandPlan]]:
+        mounted = [
+            layer
+            for mount in step.mounts
+            if isinstance(pipeline, Stage)
+            for layer in layers_of(mount, pipeline, self._source(pipeline, mount), self._checkout)
+        ]
+        state, plans = state.adding(*mounted), []
+        if not self._planner.analyse(step.command).is_parsed:
+            state = state.adding(EDITED_MANIFESTS).after_unreadable("an unreadable command")
+        for command in commands:
+            before = state
+            if command.calls_scripts:
+                state, plan = self._call(command, state)
+                plans += [plan] if plan else []
+            elif not isinstance(step, Start):
+                state = self._program(command, state)
+            if command.is_conditional or step.condition:
+                state = _if_it_runs(before, state)
+        return replace(state, tree=state.tree.without(mounted)), plans
+
+    def _program(self, command: PipelineCommand, state: State) -> State:
+        directory = command.directory and on_machine(command.directory)
+        found = self._package_at(state, directory)
+        package, folder, _ = found or (
+            Package.blank(self._planner.project.directory),
+            directory,
+            False,
+        )
+        site = Site(
+            package.directory, folder or "/", command.is_conditional or bool(command.step.condition)
+        )
+        here = directory and resolve(
+            package.directory, posixpath.relpath(directory, site.directory)
+        )
+        return self._result(command, package, site, here, state).state
+
+    def _call(self, command: PipelineCommand, state: State) -> tuple[State, CommandPlan | None]:
+        directory = command.directory and on_machine(command.directory)
+        named = next((each.directory for each in command.requests[:1] if directory), "")
+        # The folder is looked up on the machine, whose layout may not be the repository's.
+        target = directory and (None if "$" in named else joined(directory, named))
+        found = self._package_at(state, target)
+        if found is None:
+            return self._after_unplanned(command, target, state), None
+        package, folder, is_sure = found
+        pipeline = command.pipeline
+        is_sure &= pipeline.has_state and not pipeline.is_only_called
+        is_checked = is_sure and not (isinstance(command.step, Start) or _fetches_manager(command))
+        is_image = pipeline.kind == "dockerfile"
+        site = Site(package.directory, folder, command.is_conditional, is_image, is_checked)
+        plan, fault, after = self._result(command, package, site, package.directory, state, named)
+        return after, CommandPlan(command, package, site, state, plan, fault, is_sure)
+
+    def _result(
+        self,
+        command: PipelineCommand,
+        package: Package,
+        site: Site,
+        directory: str | None,
+        state: State,
+        entered: str = "",
+    ) -> _Result:
+        """Plan a command on the machine. `entered` is a folder of its flags that is resolved."""
+        planner = planner_on(self._planner.at(package.directory), command.pipeline)
+        text, variables = command.step.command, tuple(command.environment.items())
+        key = state, planner, text, command.position, site, directory, variables
+        if key in self._results:
+            return self._results[key]
+        machine = Machine(state, site, Binaries(planner, self._production_names), command.place)
+        walker = Walker(planner, focus=self._focus, watcher=machine)
+        shell = Shell(directory, command.environment)
+        plan = machine.finish(walker.walk_command(package, text, command.position, shell, entered))
+        result = _Result(plan, machine.fault, machine.state)
+        if not machine.installing.has_left_a_place:
+            self._results[key] = result
+        return result
+
+    def _after_unplanned(
+        self, command: PipelineCommand, directory: str | None, state: State
+    ) -> State:
+        """Return the state after a call in a folder whose manifest is not the repository's."""
+        if not command.requests:
+            return state.after_unreadable("a command in an unknown folder")
+        installing = Installing(Site("", directory or ANYWHERE), self._production_names)
+        for request in command.requests:
+            state = installing.after_other(state, Call(request, self._planner.manager, None, True))
+        return state
+
+    def _package_at(self, state: State, directory: str | None) -> tuple[Package, str, bool] | None:
+        """Return the package that a manager finds, its folder on the machine, and if it is sure."""
+        found = state.manifest_seen_from(directory) if directory else None
+        if found is None:
+            return None
+        folder, manifest = found
+        source, name = os.path.split(manifest.origin or "")
+        package = self._planner.project.files.package(source) if name in MANIFEST_NAMES else None
+        is_readable = package and not package.document.problem
+        return (package, folder, manifest.is_sure) if package and is_readable else None
+
+
+def _fetches_manager(command: PipelineCommand) -> bool:
+    """True for a command such as `npx npm@11 publish`, which brings a version of its own."""
+    specs = (split_spec(word.text) for word in command.command.words)
+    return any(name in MANAGER_NAMES and version for name, version in specs)
+
+
+def _if_it_runs(before: State, after: State) -> State:
+    """Return the state after a conditional command: what was installed before may still be."""
+    added = after.tree.layers[len(before.tree.layers) :]
+    targets = [each.target for each in added if isinstance(each, Installed)]
+    return after.adding(*(Unknown(each, installs=True) for each in targets))
+
+
+def _after_opaque(state: State, step: Opaque, pipeline: Pipeline) -> State:
+    if pipeline.kind == "dockerfile" or "manifests" in step.changes:
+        state = state.adding(EDITED_MANIFESTS, Unknown(ANYWHERE))
+    return state.after_unreadable(step.name)

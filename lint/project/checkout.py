@@ -1,0 +1,95 @@
+"""What git says of a checkout's paths: which it ignores, and which a fresh clone has."""
+
+import os
+import re
+from functools import cached_property
+from itertools import takewhile
+
+from lclint import limits
+from lclint.project.files import Files
+from lclint.project.gitignore import GitIgnores
+from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
+from lclint.project.source import ReadError
+
+MODULES = "node_modules"
+_INDEX_VERSIONS = (b"DIRC\0\0\0\2", b"DIRC\0\0\0\3")  # these spell each path out
+
+
+class Checkout:
+    def __init__(self, files: Files, top: str) -> None:
+        self.files = files
+        self.top = top
+
+    @cached_property
+    def is_clone(self) -> bool:
+        """True if this is a git checkout that has all of the repository's files."""
+        is_sparse = self.files.exists(resolve(self.top, ".git/info/sparse-checkout"))
+        return self.files.has(self.top, ".git") and not is_sparse
+
+    def ignores_in(self, folder: str) -> GitIgnores:
+        """Return the ignore lists that are in force in a folder, its own included."""
+        return self.files.lasting.ask(Checkout._ignores_in, self, folder)
+
+    def _ignores_in(self, folder: str) -> GitIgnores:
+        files = self.files
+        if len(folder) > len(self.top):
+            above = self.ignores_in(parent(folder))
+        else:
+            above = GitIgnores().adding(folder, files.text(resolve(folder, ".git/info/exclude")))
+        if not files.has(folder, ".gitignore"):
+            return above
+        return above.adding(folder, files.text(join(folder, ".gitignore")))
+
+    def is_ignored(self, path: str, *, below: str = "") -> bool:
+        """True if git ignores the path, or a folder between it and `below` or the top."""
+        start = len(below or self.top)
+        for each in reversed(list(takewhile(lambda each: len(each) > start, ancestors(path)))):
+            ignores = self.ignores_in(parent(each))
+            may_be_folder = each != path or not self.files.is_file(path)
+            if may_be_folder and ignores.ignores(each, is_folder=True):
+                return True
+            if each == path and ignores.ignores(each, is_folder=False):
+                return True
+        return False
+
+    def is_tracked(self, path: str) -> bool | None:
+        """True if a fresh clone has the path. None if git ignores it and no index settles that."""
+        if not (is_within(self.top, path) and self.files.exists(path)):
+            return False
+        if not self.is_ignored(path):
+            return True
+        if not self._index.startswith(_INDEX_VERSIONS):
+            return None
+        name = os.fsencode(relative(self.top, path))
+        return name + b"\0" in self._index or name + b"/" in self._index
+
+    def may_appear(self, path: str) -> bool:
+        """True if a working copy may hold a path that git lacks, before any install."""
+        return self.files.lasting.ask(Checkout._may_appear, self, path)
+
+    def _may_appear(self, path: str) -> bool:
+        parts = path[len(self.top) :].split(os.sep)
+        if MODULES in parts:
+            modules = self.top + os.sep.join(parts[: parts.index(MODULES) + 1])
+            is_committed = self.is_clone and self.is_tracked(modules)
+            return bool(is_committed or self.is_tracked(join(parent(modules), ".pnp.cjs")))
+        inside = (each for each in ancestors(path) if len(each) > len(self.top))
+        is_elsewhere = any(each in self._submodules or self.files.is_link(each) for each in inside)
+        return is_elsewhere or ".git" in parts or self.is_ignored(path)
+
+    @cached_property
+    def _index(self) -> bytes:
+        try:
+            return self.files.read(resolve(self.top, ".git/index"), limits.LOCKFILE_BYTES)
+        except ReadError:
+            return b""
+
+    @cached_property
+    def _submodules(self) -> set[str]:
+        text = self.files.text(join(self.top, ".gitmodules"))
+        return {resolve(self.top, path) for path in re.findall(r"(?m)^\s*path\s*=\s*(.*\S)", text)}
+
+
+def checkout_of(files: Files, directory: str) -> Checkout:
+    """Return the checkout that a folder lies in. Outside git, the folder itself is the top."""
+    return files.lasting.ask(Checkout, files, files.repository_root(directory) or directory)

@@ -1,0 +1,47 @@
+"""Arithmetic on absolute, normalised paths. Nothing here touches the disk."""
+
+import os
+from collections.abc import Iterator
+from functools import lru_cache
+
+
+def join(directory: str, name: str) -> str:
+    """`os.path.join` for a normalised folder and one name, at a fraction of the cost."""
+    return directory + name if directory[-1] == os.sep else directory + os.sep + name
+
+
+def parent(path: str) -> str:
+    """`os.path.dirname` for a normalised path, likewise."""
+    head = path.rpartition(os.sep)[0]
+    return head if head and os.sep == "/" else os.path.dirname(path)
+
+
+@lru_cache(maxsize=8192)
+def resolve(directory: str, path: str) -> str:
+    return os.path.normpath(os.path.join(directory, path.replace("\0", "")))
+
+
+def is_within(directory: str, path: str) -> bool:
+    return path == directory or path.startswith(join(directory, ""))
+
+
+@lru_cache(maxsize=8192)
+def relative(directory: str, path: str) -> str:
+    """`path` from `directory`, with `/` on every system."""
+    inside = join(directory, "")
+    if path.startswith(inside):
+        return path[len(inside) :].replace(os.sep, "/")
+    try:
+        return os.path.relpath(path, directory).replace(os.sep, "/")
+    except ValueError:  # another drive
+        return path.replace(os.sep, "/")
+
+
+def ancestors(directory: str) -> Iterator[str]:
+    """`directory`, then each folder above it."""
+    while True:
+        yield directory
+        above = parent(directory)
+        if above == directory:
+            return
+        directory = above
