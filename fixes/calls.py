@@ -11,7 +11,7 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.project import Project
 from lclint.regex import Regex
-from lclint.shell.manager_commands import is_built_in
+from lclint.shell.command_lines.manager_commands import is_built_in
 
 # Such a name needs no quotes, in a shell or in YAML.
 _PLAIN_NAME = Regex(r"\w(?:[\w:./-]*\w)?").fullmatch

@@ -6,8 +6,8 @@ from typing import Any
 
 from lclint.engine.lost_work import Words, commands_in
 from lclint.engine.problem import Fix, Intent, NoFixError
-from lclint.fixes import json_edits, yaml_edits
-from lclint.fixes.layout import spliced
+from lclint.fixes.edits import json_edits, yaml_edits
+from lclint.fixes.edits.layout import spliced
 from lclint.project.document import Document
 from lclint.project.entry import Entry, KeyPath, Span
 from lclint.structs import replace

@@ -10,7 +10,7 @@ from lclint.engine.problem import NoFixError
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.fixes.draft import Draft
-from lclint.fixes.layout import line_end
+from lclint.fixes.edits.layout import line_end
 from lclint.project.document import Document
 from lclint.project.paths import is_within, relative
 

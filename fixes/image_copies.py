@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lclint.facts.pipelines import installs_without
 from lclint.facts.project_facts import Facts
 from lclint.fixes.draft import Draft
-from lclint.pipelines.model import Copy, Pipeline, Run
+from lclint.pipelines.model import CopyStep, Pipeline, RunStep
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.regex import Regex
@@ -34,15 +34,15 @@ def add_to_copies(draft: Draft, facts: Facts, file: str) -> list[Document]:
     return list(edits)
 
 
-def _copies_before(stage: Pipeline, install: Run | None) -> Iterator[Copy]:
+def _copies_before(stage: Pipeline, install: RunStep | None) -> Iterator[CopyStep]:
     """Those from the build context, the latest first."""
     end = stage.steps.index(install) if install else len(stage.steps)
-    yield from (s for s in reversed(stage.steps[:end]) if isinstance(s, Copy) and not s.stage)
+    yield from (s for s in reversed(stage.steps[:end]) if isinstance(s, CopyStep) and not s.stage)
     if stage.parent:
         yield from _copies_before(stage.parent, None)
 
 
-def _addition(copy: Copy, file: str) -> tuple[int, str] | None:
+def _addition(copy: CopyStep, file: str) -> tuple[int, str] | None:
     """Where to put which text. Only a `COPY` into a folder can take one more source."""
     source = next((s for s in copy.sources or () if _IS_LOCKFILE(posixpath.basename(s))), None)
     if source is None or not (copy.destination or "").endswith("/"):

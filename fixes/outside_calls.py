@@ -8,8 +8,8 @@ from lclint.facts.mentions import mentions
 from lclint.facts.project_facts import Facts
 from lclint.fixes.calls import repoint, who_calls
 from lclint.fixes.draft import Draft
-from lclint.pipelines.actions import runs_no_script
-from lclint.pipelines.model import Opaque
+from lclint.pipelines.github.actions import runs_no_script
+from lclint.pipelines.model import OpaqueStep
 from lclint.pipelines.repository import JOBS, kind_of, pipelines_of
 from lclint.project.package import Package
 
@@ -61,6 +61,6 @@ def note_mentions(draft: Draft, facts: Facts, package: Package, script: str) -> 
 def _remote_workflow(facts: Facts) -> Evidence | None:
     pipelines = pipelines_of(facts.project).of(kinds=JOBS)
     steps = (step for pipeline in pipelines for step in pipeline.steps)
-    remote = (step for step in steps if isinstance(step, Opaque) and step.is_workflow)
+    remote = (step for step in steps if isinstance(step, OpaqueStep) and step.is_workflow)
     found = next((step for step in remote if not runs_no_script(step.name)), None)
     return Evidence(found.name, found.place) if found else None

@@ -20,10 +20,18 @@ from lclint.explanation.pipelines import explain_file
 from lclint.explanation.words import names_file
 from lclint.project.paths import resolve
 from lclint.report import diff
-from lclint.report.pipeline_records import pipeline_record
-from lclint.report.plan_records import Dependency, Job, JobStep, Plan, Skipped, Step, plan_record
-from lclint.report.records import Finding, Fix, Location, record
-from lclint.report.results import Results
+from lclint.report.findings.records import Finding, Fix, Location, record
+from lclint.report.findings.results import Results
+from lclint.report.plans.records import (
+    Dependency,
+    Job,
+    JobStep,
+    Plan,
+    Skipped,
+    Step,
+    pipeline_record,
+    plan_record,
+)
 from lclint.rules import all_rules
 
 __all__ = [

@@ -6,11 +6,11 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.release.builds import unbuilt_releases
-from lclint.facts.release.releases import PackageRelease
+from lclint.facts.release.releases import Release
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import hooks_before_packing
+from lclint.plan.managers import MANAGERS
 from lclint.plan.planner import fired_in
-from lclint.plan.releases import MANAGERS
 from lclint.plan.schedule import BY_FLAG, Runner
 from lclint.rules.shared.operations import first_operation
 from lclint.rules.shared.releasing import release_places, workflow
@@ -122,28 +122,30 @@ def _may_another_hook_build(subject: Subject) -> bool:
     return any(first_operation(subject, hook, *effects) for hook in subject.hooks("publish"))
 
 
-def _may_run(subject: Subject, release: PackageRelease, hook: str) -> bool:
+def _may_run(subject: Subject, release: Release, hook: str) -> bool:
     """Under another release of the manager, where the files do not say which one it is."""
     packing = release.packing
-    if packing.planner.is_known_release(packing.runner):
+    if packing.planner.is_known_version(packing.runner):
         candidates: tuple[Runner, ...] = (packing.runner,)
     elif packing.runner is subject.manager:
         candidates = subject.facts.installer.plausible
     else:
         candidates = tuple(each for each in MANAGERS if each.name == packing.runner.name == "npm")
     for manager in candidates:
-        job = subject.planner.job(Request(packing.request.verb), manager, subject.package)
-        job.scripts_off = packing.scripts_off
-        if hook in fired_in(subject.package, manager, job):
+        invocation = subject.planner.invocation(
+            Request(packing.request.verb), manager, subject.package
+        )
+        invocation.scripts_off = packing.scripts_off
+        if hook in fired_in(subject.package, manager, invocation):
             return True
     return False
 
 
-def _cause(subject: Subject, release: PackageRelease | None, hook: str) -> tuple[str, bool]:
+def _cause(subject: Subject, release: Release | None, hook: str) -> tuple[str, bool]:
     """And whether scripts are switched off, so that no other hook would run either."""
     planner, package = subject.planner, subject.package
     runner, verb = subject.publisher, "publish"
-    setting = str(planner.job(Request(verb), runner, package).scripts_off or "")
+    setting = str(planner.invocation(Request(verb), runner, package).scripts_off or "")
     if release:
         packing, step = release.packing, release.packing.command.step
         runner, verb, setting = packing.runner, packing.request.verb, str(packing.scripts_off or "")

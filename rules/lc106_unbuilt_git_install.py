@@ -5,7 +5,7 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import hooks_before_packing
-from lclint.plan.releases import newest_of_each_family
+from lclint.plan.managers import newest_of_each_family
 from lclint.plan.schedule import Consumer
 from lclint.plan.trace import Plan
 from lclint.rules.shared.operations import first_operation, operations_in

@@ -1,14 +1,12 @@
 from collections.abc import Iterator
 
-from lclint.config.settings import Settings
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.project_facts import Facts
 from lclint.facts.publication import is_meant_for_others
 from lclint.facts.release.builds import unbuilt_releases
-from lclint.facts.release.releases import PackageRelease
+from lclint.facts.release.releases import Release
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry_points import ENTRY_FIELDS, generated_entry_point
@@ -78,20 +76,16 @@ def check(subject: Subject) -> Iterator[Problem]:
             related=release_places(release),
         )
         return
-    alike = subject.facts.remember(_unbuilt_by_hand, subject.settings)
-    if subject.package.directory in alike[1:]:  # the first one speaks for all
-        return
-    others = f"; that goes for {len(alike)} packages of the project" if len(alike) > 1 else ""
     yield Problem(
         "note",
-        f"git ignores `{path}`, and no hook builds it when the package is published{others}",
+        f"git ignores `{path}`, and no hook builds it when the package is published",
         f'add `"prepack": "{subject.manager.name} run build"`',
         place,
         facts=(subject.publication.fact,),
     )
 
 
-def _unbuilt(subject: Subject) -> tuple[str, str, PackageRelease | None] | None:
+def _unbuilt(subject: Subject) -> tuple[str, str, Release | None] | None:
     """The entry point's field and path, and the release if it is a CI job's."""
     if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
         return None
@@ -112,13 +106,6 @@ def _unbuilt(subject: Subject) -> tuple[str, str, PackageRelease | None] | None:
         facts.project, package, subject.publication
     )
     return (*entry, None) if deserves_note and not _may_be_built_by_hand(subject) else None
-
-
-def _unbuilt_by_hand(facts: Facts, settings: Settings) -> list[str]:
-    subjects = (Subject(each, facts, settings, False) for each in facts.project.packages())
-    return [
-        each.package.directory for each in subjects if (found := _unbuilt(each)) and not found[2]
-    ]
 
 
 def _has_a_build(subject: Subject) -> bool:

@@ -4,8 +4,8 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.build_policy import BuildPolicy
-from lclint.facts.dependency_scripts import DependencyView
+from lclint.facts.dependencies.build_policy import BuildPolicy
+from lclint.facts.dependencies.scripts import DependencyView
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.package import DEPENDENCY_FIELDS, split_spec
 from lclint.project.paths import join, resolve
@@ -70,7 +70,9 @@ def _is_zero_install(subject: Subject, project: Project) -> bool:
         (n for n in (".pnp.cjs", ".pnp.js") if project.files.has(project.directory, n)), None
     )
     is_global = project.setting(".yarnrc.yml", "enableGlobalCache")
-    if loader is None or (subject.manager.version >= (4,) if is_global is None else is_global):
+    if is_global is None:
+        is_global = subject.manager.pick(subject.manager.USES_GLOBAL_CACHE)
+    if loader is None or is_global:
         return False
     cache = resolve(
         project.directory, str(project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache")
@@ -81,8 +83,8 @@ def _is_zero_install(subject: Subject, project: Project) -> bool:
 
 def _built_dependencies(subject: Subject) -> Iterator[Problem]:
 
-    job = subject.planner.job(Request("install"), subject.manager, subject.package)
-    for locked, _, chain, _, verdict, _ in DependencyView(job, subject.manager).found:
+    invocation = subject.planner.invocation(Request("install"), subject.manager, subject.package)
+    for locked, _, chain, _, verdict, _ in DependencyView(invocation, subject.manager).found:
         if verdict.runs:
             owner = subject.planner.project.named(chain[0]) or subject.package
             name = split_spec(chain[1])[0] if chain[1:] else locked.name

@@ -1,11 +1,26 @@
+import os
 from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 from lclint.engine.example import Example
-from lclint.engine.problem import Problem
+from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
-from lclint.engine.subject import Subject
+from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.facts.evidence import Fact, Strength, shown
+from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for, packs
+from lclint.fixes.draft import Draft
+from lclint.plan.machine.inputs import needs_of, program_file
+from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.rules.shared.unpacked_files import implied_build_problems, script_problems
+from lclint.project.checkout import MODULES
+from lclint.project.files import Files
+from lclint.project.packing.layout import read_layout
+from lclint.project.paths import is_within, relative, resolve
+from lclint.project.place import Place
+from lclint.rules.shared.operations import operations
+from lclint.structs import replace
 
 _GYP_FILE = "binding.gyp"
 _SETUP = {"postinstall": "node tools/setup.js"}
@@ -64,3 +79,148 @@ def check(subject: Subject) -> Iterator[Problem]:
     if is_addon:
         yield from implied_build_problems(subject)
     yield from script_problems(subject)
+
+
+def script_problems(subject: Subject) -> Iterator[Problem]:
+    for hook in subject.consumer_hooks:
+        absent_folders: tuple[str, ...] = ()
+        for paths, is_folder, places, is_tolerated in inputs_of(subject, hook):
+            cause, facts = _left_out(subject, paths, is_folder=is_folder)
+            if not cause or f"{paths[0]}/".startswith(absent_folders):
+                continue
+            absent_folders += (f"{paths[0]}/",) * is_folder
+            path, is_listed = paths[0], cause == FILES_FIELD
+            advice = f"add it to {cause}" if is_listed else f"take it out of {cause}"
+            yield Problem(
+                "warning" if is_tolerated else "error",
+                f"`{hook}` {'enters' if is_folder else 'runs'} {path}, "
+                f"which {cause} leaves out of the tarball",
+                f"if only contributors need this, move it to `prepare`; otherwise {advice}"
+                if is_folder
+                else advice,
+                replace(places[0], label=""),
+                hook,
+                places[1:],
+                partial(_ship, subject, path) if is_listed and not is_folder else None,
+                detail=path,
+                facts=facts,
+            )
+
+
+def implied_build_problems(subject: Subject) -> Iterator[Problem]:
+    package = subject.package
+    if package.data.get("gypfile") is False or not subject.is_published:
+        return
+    release = subject.facts.publisher(package).release
+    if release and release.packing is not release.upload:
+        return  # the manifest then comes from the tarball, which has no such file
+    # The others send the registry the manifest as it is written.
+    writes_script = all(
+        subject.publisher.name == "lerna" or each.PUBLISHES_GYP_SCRIPT for each in _packers(subject)
+    )
+    cause, facts = _left_out(subject, [_GYP_FILE], is_folder=False)
+    if cause and writes_script and "directory" not in package.mapping("publishConfig"):
+        yield Problem(
+            "error",
+            f"{_GYP_FILE} makes `node-gyp rebuild` the published `install` script, "
+            f"but {cause} leaves it out of the tarball",
+            'if consumers need no build, set `"gypfile": false`; otherwise pack it and the sources',
+            Place(package.document, ("files" if cause == FILES_FIELD else "name",)),
+            detail=_GYP_FILE,
+            facts=facts,
+        )
+
+
+def _packers(subject: Subject) -> tuple[Manager, ...]:
+    return packers_for(subject.publisher, subject.facts.installer)
+
+
+def _left_out(
+    subject: Subject, paths: list[str], *, is_folder: bool
+) -> tuple[str, tuple[Fact, ...]]:
+    """What keeps all of `paths` out of the tarball, and what that rests on."""
+    facts, package = subject.facts, subject.package
+    ask = folder_left_out_by if is_folder else left_out_by
+
+    def cause_under(packers: tuple[Manager, ...]) -> str:
+        causes = [ask(each, facts.project, package, path) for each in packers for path in paths]
+        return causes[0] if all(causes) else ""
+
+    cause = cause_under(_packers(subject))
+    if not cause:
+        return "", ()
+    who, installer = facts.publisher(package).fact, facts.installer
+    others = (
+        *packers_for(installer.manager, installer),
+        *packers_for(facts.planner.runner("npm"), installer),
+    )
+    if who.strength is not Strength.SHOWN and cause_under(others):
+        assumption = "the release packs this folder as it is"
+        is_unread = who.strength is Strength.UNKNOWN
+        who = Fact(Strength.LIKELY, who.evidence, assumption) if is_unread else shown()
+    return cause, (who, subject.publication.fact)
+
+
+def _ship(subject: Subject, path: str) -> Iterator[Fix]:
+    # A file that is not there cannot be told from a mistake in the command.
+    if not subject.facts.project.files.is_file(resolve(subject.package.directory, path)):
+        return
+    layout = read_layout(subject.facts.project, subject.package, path)
+    after = layout.listing([*(layout.listed or ()), path])
+    if all(packs(each, after) for each in _packers(subject)):
+        draft = Draft()
+        draft.append(subject.package.document, ("files",), path)
+        yield draft.finish(f"Add {path} to files", Intent())
+
+
+class Input(NamedTuple):
+    paths: list[str]  # from the package's folder; several where the command leaves the ending out
+    is_folder: bool
+    places: tuple[Place, ...]  # each call on the way, then the command
+    is_tolerated: bool
+
+
+def inputs_of(subject: Subject, script: str) -> Iterator[Input]:
+    directory, files = subject.package.directory, subject.facts.project.files
+    for operation in operations(subject, script):
+        run = operation.run
+        if run is None or run.directory is None or operation.is_conditional:
+            continue
+        is_folder = run.program.name in ("cd", "pushd")
+        for need in (
+            needs_of(run.program, run.directory, files)
+            if is_folder or program_file(run.program)
+            else ()
+        ):
+            paths = [
+                path for each in need.paths if (path := _inside(directory, run.directory, each))
+            ]
+            if not is_folder:
+                paths = _as_resolved(files, directory, paths)
+            if paths:
+                yield Input(paths, is_folder, operation.trail(), operation.is_tolerated)
+    for call in subject.reach(script).calls:
+        request, caller = call.request, call.caller
+        if not (caller and request.directory and caller.package.directory == directory):
+            continue
+        is_sure = not (call.is_conditional or caller.is_conditional or call.directory != directory)
+        if is_sure and (folder := _inside(directory, directory, request.directory)):
+            places = (*calls_leading_to(caller), place_in(caller, request.span, f"enters {folder}"))
+            yield Input([folder], True, places, call.is_tolerated or caller.is_tolerated)
+
+
+def _as_resolved(files: Files, directory: str, paths: list[str]) -> list[str]:
+    """Return the one path that is there, or else all that a build may yet make."""
+    if not paths or os.path.splitext(paths[0])[1]:
+        candidates = paths[:1]
+    else:
+        candidates = [*paths, f"{paths[0]}/index.js"]
+    there = (each for each in (*candidates, *paths) if files.is_file(resolve(directory, each)))
+    return list(islice(there, 1)) or candidates
+
+
+def _inside(directory: str, start: str, written: str) -> str:
+    """The path from `directory`, where it is one of the package's own."""
+    path = resolve(start, written)
+    is_own = written and "$" not in written and path != directory and is_within(directory, path)
+    return relative(directory, path) if is_own and MODULES not in written.split("/") else ""

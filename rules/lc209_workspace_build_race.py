@@ -166,10 +166,10 @@ def _turns(facts: Facts, request: Request) -> dict[str, list[int]]:
     planner, turns = facts.planner, dict[str, list[int]]()
     runner = planner.runner(request.runner)
     waves: dict[int, int] = {}
-    job = planner.job(request, runner, planner.project.root)
-    for position, item in enumerate(runner.schedule(job)):
+    invocation = planner.invocation(request, runner, planner.project.root)
+    for position, item in enumerate(runner.schedule(invocation)):
         if isinstance(item, Hook | Delegation):
-            package = item.package if isinstance(item, Hook) else item.job.package
+            package = item.package if isinstance(item, Hook) else item.invocation.package
             turn = position if item.wave is None else waves.setdefault(item.wave, position)
             if package:
                 turns.setdefault(package.directory, []).append(turn)

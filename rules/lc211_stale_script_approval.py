@@ -5,9 +5,9 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts import locked_dependencies as lock
-from lclint.facts.approval_matching import flaw_in, source_named, takes_version
-from lclint.facts.build_policy import is_read
+from lclint.facts.dependencies import locked as lock
+from lclint.facts.dependencies.approval_keys import flaw_in, source_named, takes_version
+from lclint.facts.dependencies.build_policy import is_read
 from lclint.fixes.draft import Draft
 from lclint.project.approvals import Approval, ApprovalList
 from lclint.project.place import Place

@@ -1,11 +1,27 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.build_policy import BuildPolicy
-from lclint.rules.shared.unapproved import entry_problems, unapproved_problems
+from lclint.facts.dependencies.approval_keys import flaw_in, key_for, takes_version
+from lclint.facts.dependencies.build_policy import BuildPolicy
+from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.dependencies.known import is_trusted_by_bun, works_unbuilt
+from lclint.facts.dependencies.locked import (
+    declared_dependencies,
+    has_many_lockfiles,
+    locked_as,
+    lockfile_of,
+    with_install_scripts,
+)
+from lclint.facts.evidence import Fact
+from lclint.facts.pipelines import installs_of
+from lclint.fixes.approvals import preferred_setting
+from lclint.project.approvals import Approval, ApprovalList, lists_of_root
+from lclint.project.lockfiles.graph import Locked
+from lclint.project.package import DEPENDENCY_FIELDS
+from lclint.project.place import Place
 
 _NEEDS = {"private": True, "dependencies": {"addon": "2.1.0"}}
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}
@@ -74,3 +90,163 @@ def check(subject: Subject) -> Iterator[Problem]:
     yield from entry_problems(subject, policies)
     if skips:
         yield from unapproved_problems(subject, policies)
+
+
+def entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
+    """Entries that are read, and decide nothing."""
+    policy = policies[-1]
+    label = policy.manager.label
+    if (never := policy.conflicting_list()) and all(each.conflicting_list() for each in policies):
+        yield Problem(
+            "error",
+            f"{policy.refusal}, and fails the install",
+            f"remove {never.setting}: what is not approved is not built",
+            Place(never.document, never.setting.path),
+            detail=".".join(never.setting.path),
+            facts=(_fact(subject, lambda each: bool(each.conflicting_list())),),
+        )
+    for listed, entry, flaw in policy.flaws():
+        if all(flaw_in(entry, each.manager) for each in policies):
+            fails = all(each.refusal for each in policies) and flaw.fails_install
+            yield Problem(
+                "error" if fails else "warning",
+                f"{label} {'refuses' if fails else 'ignores'} the entry `{entry.spec}`: "
+                f"it {flaw.reason}",
+                f"write `{entry.name}`, which stands for all its versions",
+                Place(listed.document, entry.path),
+                detail=entry.spec,
+                facts=(_fact(subject, lambda each: bool(each.flaws())),),
+            )
+    for listed in policy.lists:
+        for entry in listed.undecided:
+            yield from _placeholder(subject, policies, listed, entry)
+
+
+def _placeholder(
+    subject: Subject, policies: list[BuildPolicy], listed: ApprovalList, entry: Approval
+) -> Iterator[Problem]:
+    policy = policies[-1]
+    locked = None if has_many_lockfiles(subject.facts) else locked_as(subject.facts, [entry.name])
+    still_open = [each for each in locked or () if policy.verdict(each).is_undecided]
+    is_left_over = policy.unlisted == "run" or (locked is not None and not still_open)
+    fails = all(each.unlisted == "fail" for each in policies) and not is_left_over
+    effect = "fails the install" if fails else "skips its scripts"
+    is_sure = fails and any(not each.is_for_some_machines for each in still_open)
+    yield Problem(
+        "error" if is_sure else "note" if is_left_over else "warning",
+        f"{listed.setting} says neither true nor false of {entry.spec}"
+        + ("" if is_left_over else f", so {policy.manager.label} {effect}"),
+        "remove the entry" if is_left_over else "set it to true to run its scripts, or to false",
+        Place(listed.document, entry.path),
+        detail=entry.spec,
+        facts=(_fact(subject, lambda each: each.unlisted == "fail"),) * fails,
+    )
+
+
+def unapproved_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
+    facts, policy = subject.facts, policies[-1]
+    known = facts.remember(with_install_scripts)
+    if known is None:
+        yield from _cannot_tell(subject)
+        return
+    fails = all(each.unlisted == "fail" for each in policies)
+    by_name = {
+        each.name: each
+        for each in known
+        if not each.is_for_some_machines and all(own.verdict(each).is_undecided for own in policies)
+    }
+    for name in _reported_at_entry(subject, policy, known, fails=fails):
+        by_name.pop(name, None)
+    direct = facts.remember(declared_dependencies) if by_name else set()
+    alone = [n for n, own in by_name.items() if n in direct and (fails or not works_unbuilt(own))]
+    if alone and not fails and _does_without_scripts(subject):
+        alone = []
+    for name in sorted(alone):
+        yield _problem(subject, policy, [by_name.pop(name)], fails=fails, detail=name)
+    if by_name:
+        yield _problem(subject, policy, list(by_name.values()), fails=fails, detail="")
+
+
+def _does_without_scripts(subject: Subject) -> bool:
+    """True if pipelines install the project, and each of them switches the scripts off."""
+    switches = [job.scripts_off for _, _, job in installs_of(subject.facts)]
+    return bool(switches) and all(switches)
+
+
+def _reported_at_entry(
+    subject: Subject, policy: BuildPolicy, known: list[Locked], *, fails: bool
+) -> Iterator[str]:
+    """The names whose cause is an entry, which this rule, LC210 or LC211 reports."""
+    yield from (entry.name for each in policy.lists for entry in each.undecided)
+    for listed in lists_of_root(subject.facts.project):
+        yield from (entry.name for entry in policy.lost_entries(listed))
+    for entry in () if fails else policy.entries():
+        versions = (each.version for each in known if each.name == entry.name)
+        if entry.allows and not any(takes_version(entry, each) for each in versions):
+            yield entry.name
+
+
+def _problem(
+    subject: Subject, policy: BuildPolicy, found: list[Locked], *, fails: bool, detail: str
+) -> Problem:
+
+    manager, first = policy.manager, found[0]
+    setting = preferred_setting(subject.facts.project, manager)
+    its = "its install script" if len(found) == 1 else "their install scripts"
+    names = some_of([str(each) for each in found], most=8)
+    is_are = "is" if len(found) == 1 else "are"
+    message = f"{names} {is_are} not approved, so {manager.label} skips {its}"
+    if fails:
+        message = (
+            f"{manager.label} fails the install until {names} {is_are} approved "
+            f"to run {its}, or denied"
+        )
+    elif manager.name == "bun" and policy.lists and all(is_trusted_by_bun(e.name) for e in found):
+        message += f": {setting} replaces Bun's built-in list"
+    keys = f"`{key_for(first, manager)}`" if len(found) == 1 else "each"
+    advice = f"add {keys} to {setting}" + {
+        "bun": " if it needs its script",
+        "yarn": " with `built` as true or false",
+    }.get(manager.name, " as true or false" if setting and setting.shape == "map" else "")
+    command = manager.pick(manager.APPROVAL_COMMAND)
+    outcomes = ("fail",) if fails else ("fail", "skipped", "unknown")
+    return Problem(
+        "error" if fails else "warning" if detail else "note",
+        message,
+        f"{advice}, or run `{command}`" if command else advice,
+        _place(subject, detail),
+        detail=detail,
+        facts=(_fact(subject, lambda each: each.unlisted in outcomes),),
+    )
+
+
+def _cannot_tell(subject: Subject) -> Iterator[Problem]:
+    """Said only in answer to `--pm`: a check in CI often runs before the install."""
+    facts = subject.facts
+    if not facts.choices.is_from_command_line or not facts.remember(declared_dependencies):
+        return
+    lockfile = facts.remember(lockfile_of)
+    reason = f"{lockfile.name} does not say" if lockfile else "there is no lockfile to read"
+    yield Problem(
+        "note",
+        f"lclint cannot tell which dependencies have install scripts that {subject.manager.label} "
+        f"wants approved: {reason}, and nothing is installed",
+        "install the dependencies, with scripts off if you like, and check again",
+        _place(subject, ""),
+        detail="(unknown)",
+    )
+
+
+def _place(subject: Subject, name: str) -> Place:
+    """The line that asks for the dependency, or else the root's list of them."""
+    for package in subject.facts.project.packages() if name else ():
+        for field in DEPENDENCY_FIELDS:
+            if name in package.mapping(field):
+                return Place(package.document, (field, name))
+    keys = (each for each in (*DEPENDENCY_FIELDS, "packageManager") if each in subject.fields)
+    return Place(subject.package.document, (next(keys, "name"),))
+
+
+def _fact(subject: Subject, holds: Callable[[BuildPolicy], bool]) -> Fact:
+    project = subject.facts.project
+    return subject.facts.installer.fact_that(lambda each: holds(BuildPolicy(project, each)))

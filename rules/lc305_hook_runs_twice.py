@@ -6,7 +6,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to
-from lclint.facts.user_commands import Entry, plan_entry
+from lclint.facts.user_commands import UserCommand, plan_user_command
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hooks_before_packing
 from lclint.plan.trace import Plan
@@ -51,7 +51,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             each.script for each in calls_by_hand(subject, pair) if each.package is subject.package
         ]
         for start in dict.fromkeys([pair.script, *own] if own else []):
-            plan = plan_entry(subject.facts, subject.package, Entry("run", start))
+            plan = plan_user_command(subject.facts, subject.package, UserCommand("run", start))
             if calls := _calls_besides_implicit(subject, plan, pair.hook):
                 fix = partial(_drop_implicit_run, subject, pair) if start == pair.script else None
                 problem = _problem(subject, pair.hook, f"run {start}", calls)
@@ -67,7 +67,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         )
         # The `in-publish` guards are there to do just this, for old versions of npm.
         if any(not has_word(text, programs_of_kind("publish-guards")) for text in texts):
-            plan = plan_entry(subject.facts, subject.package, Entry("publish"))
+            plan = plan_user_command(subject.facts, subject.package, UserCommand("publish"))
             if calls := _calls_besides_implicit(subject, plan, hook):
                 yield replace(_problem(subject, hook, "publish", calls), severity="note")
 

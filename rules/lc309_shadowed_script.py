@@ -20,7 +20,7 @@ from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
-from lclint.shell.manager_commands import LATER_PNPM_COMMANDS, is_built_in
+from lclint.shell.command_lines.manager_commands import LATER_PNPM_COMMANDS, is_built_in
 from lclint.shell.syntax import Feature
 from lclint.structs import replace
 

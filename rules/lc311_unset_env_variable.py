@@ -5,7 +5,7 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
-from lclint.plan.releases import MANAGERS
+from lclint.plan.managers import MANAGERS
 from lclint.project.place import Place
 from lclint.shell.analysis import Inner
 from lclint.shell.parser import parse

@@ -4,7 +4,7 @@ import json
 
 from hypothesis import strategies as st
 
-from lclint.plan.releases import MANAGERS
+from lclint.plan.managers import MANAGERS
 
 NAMES = [
     *("build", "prebuild", "postbuild", "test", "pretest", "serve", "preserve", "clean", "deploy"),

@@ -12,7 +12,6 @@ with atheris.instrument_imports(include=["lclint"]):
     from lclint.engine.problem import NoFixError
     from lclint.fixes import joining
     from lclint.fixes.draft import Draft
-    from lclint.pipelines import dockerfile, github, gitlab  # noqa: F401 - to instrument them
     from lclint.pipelines.repository import Pipelines
     from lclint.project import json_spans, rc_syntax, yaml_syntax  # noqa: F401 - to instrument them
     from lclint.project.document import Document

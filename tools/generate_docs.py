@@ -5,10 +5,10 @@ from pathlib import Path
 
 from lclint.config.config_schema import Config
 from lclint.plan.lifecycle import LIFECYCLE_VERBS
-from lclint.plan.releases import MANAGERS
+from lclint.plan.managers import MANAGERS
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Milestone
-from lclint.report.plan_comparison import version_spans
+from lclint.report.plans.comparison import version_spans
 from lclint.report.rule_page import rule_index, rule_page
 from lclint.rules import all_rules
 from tools.screenshot import screenshot

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from lclint.facts.project_facts import Facts
-from lclint.facts.user_commands import LIFECYCLE_ENTRIES, Entry, plan_entry
-from lclint.fixes.migration.call_sites import is_starter
+from lclint.facts.user_commands import LIFECYCLE_ENTRIES, UserCommand, plan_user_command
+from lclint.fixes.migration.calls.sites import is_starter
 from lclint.fixes.migration.context import Migration, Note, script_place
-from lclint.plan.comparison import Behaviour, Task, Work, compare, task_of
+from lclint.plan.comparison import Behaviour, ProgramRun, Work, compare, task_of
 from lclint.plan.lifecycle import hook_pairs, lifecycle_hooks
 from lclint.plan.trace import Plan, Run
 from lclint.project.package import Package
@@ -20,7 +20,7 @@ class Compared(NamedTuple):
     """A command whose scripts differ between the two managers."""
 
     package: str
-    entry: Entry
+    entry: UserCommand
     before: tuple[str, ...]
     after: tuple[str, ...]
 
@@ -30,7 +30,7 @@ class Planned(NamedTuple):
     behaviour: Behaviour
 
 
-def plans_of(facts: Facts) -> dict[tuple[Package, Entry], Planned]:
+def plans_of(facts: Facts) -> dict[tuple[Package, UserCommand], Planned]:
     return {
         (package, entry): _planned(facts, package, entry)
         for package in facts.project.packages()
@@ -39,7 +39,7 @@ def plans_of(facts: Facts) -> dict[tuple[Package, Entry], Planned]:
 
 
 def compare_scripts(
-    migration: Migration, before: dict[tuple[Package, Entry], Planned]
+    migration: Migration, before: dict[tuple[Package, UserCommand], Planned]
 ) -> list[Compared]:
     """Lists what is lost, and returns the commands whose scripts differ."""
     compared = []
@@ -63,12 +63,12 @@ def work_in(runs: Iterable[Run]) -> tuple[Work, ...]:
     return tuple(Work(_task(run), run) for run in kept)
 
 
-def _task(run: Run) -> Task:
+def _task(run: Run) -> ProgramRun:
     """Without the commands among its arguments, which the migration may have rewritten."""
     directory, words = task_of(run)
     if is_starter(run.program):
-        return Task(directory, words[:1])
-    return Task(directory, tuple("$(...)" if "$(" in w or "`" in w else w for w in words))
+        return ProgramRun(directory, words[:1])
+    return ProgramRun(directory, tuple("$(...)" if "$(" in w or "`" in w else w for w in words))
 
 
 def difference(migration: Migration, before: Behaviour, after: Behaviour) -> str:
@@ -88,7 +88,7 @@ def difference(migration: Migration, before: Behaviour, after: Behaviour) -> str
     return f"does the same work in another order under {manager}" if found.is_reordered else ""
 
 
-def _entries_of(facts: Facts, package: Package) -> list[Entry]:
+def _entries_of(facts: Facts, package: Package) -> list[UserCommand]:
     lifecycle = [e for e in LIFECYCLE_ENTRIES if e.verb != "publish" or not package.is_private]
     # Nobody runs `prepare` by name to see its hooks; the command that fires it is compared instead.
     pairs = hook_pairs(package.scripts)
@@ -97,10 +97,13 @@ def _entries_of(facts: Facts, package: Package) -> list[Entry]:
         name for name, text in package.scripts.items() if facts.planner.may_call_scripts(text)
     )
     may_differ = {*calling, *(pair.script for pair in pairs), "restart"} - hooks
-    return [*lifecycle, *(Entry("run", name) for name in package.scripts if name in may_differ)]
+    return [
+        *lifecycle,
+        *(UserCommand("run", name) for name in package.scripts if name in may_differ),
+    ]
 
 
-def _planned(facts: Facts, package: Package, entry: Entry) -> Planned:
+def _planned(facts: Facts, package: Package, entry: UserCommand) -> Planned:
     plan = _plan(facts, package, entry)
     runs = (
         run
@@ -115,7 +118,7 @@ def _planned(facts: Facts, package: Package, entry: Entry) -> Planned:
     return Planned(tuple(scripts), Behaviour(work_in(runs), plan.outcome))
 
 
-def _plan(facts: Facts, package: Package, entry: Entry) -> Plan:
+def _plan(facts: Facts, package: Package, entry: UserCommand) -> Plan:
     if entry.script and package is facts.project.root:  # where the order of a fan-out shows
         return facts.planner.plan(Request("run", entry.script), package)
-    return plan_entry(facts, package, entry)
+    return plan_user_command(facts, package, entry)

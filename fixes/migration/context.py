@@ -7,7 +7,7 @@ from lclint.engine.lost_work import lost_commands
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.draft import Draft
-from lclint.plan.releases import Release
+from lclint.plan.managers import VersionMatch
 from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
 from lclint.project.package import Package
@@ -32,7 +32,7 @@ class Migration:
         self.old, self.new = self.installer.manager, target
         self.is_same_dialect = type(self.old) is type(self.new)
         self.switches = switches
-        self.done: list[str] = []
+        self.done: list[tuple[str, str]] = []  # what was done, and in which package or file
         self.not_kept: list[Note] = []  # a command behaves differently
         self.by_hand: list[Note] = []  # something fails until a person changes it
         self.to_do: list[Note] = []  # the project works without it
@@ -48,14 +48,14 @@ class Migration:
     def is_complete(self) -> bool:
         return not (self.not_kept or self.by_hand)
 
-    def accept(self, draft: Draft, description: str) -> None:
+    def accept(self, draft: Draft, description: str, where: str = "") -> None:
         if not draft.changes():
             return
         if lost := lost_commands(draft.changes(), draft.removed):
             raise LclintError(f"nothing was changed: `{lost[0]}` would be lost")
         for before, after in draft.changes():
             self.replace(before, after)
-        self.done.append(description)
+        self.done.append((description, where))
         self.to_do += map(Note, draft.notes)
 
     def replace(self, before: Document, after: Document) -> None:
@@ -94,7 +94,7 @@ class Migration:
         # A release tool, or another manager that publishes, stays; the old manager's part moves.
         choices = replace(
             self.source.choices,
-            installer=Release(self.new, (self.new,)),
+            installer=VersionMatch(self.new, (self.new,)),
             publisher=self.new
             if publisher.name == self.old.name
             else self.source.choices.publisher,

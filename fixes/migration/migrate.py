@@ -5,30 +5,34 @@ from collections.abc import Callable
 from lclint.engine.problem import NoFixError
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
-from lclint.fixes.migration import marker
-from lclint.fixes.migration.approvals import carry_approvals
+from lclint.fixes.migration.calls.in_scripts import rewrite_calls, scripts_given_flags
 from lclint.fixes.migration.comparison import Compared, compare_scripts, plans_of
 from lclint.fixes.migration.context import Migration
-from lclint.fixes.migration.left_in_files import list_left_in_files
-from lclint.fixes.migration.left_in_manifests import list_left_in_fields, list_left_in_scripts
-from lclint.fixes.migration.lifecycle_scripts import firing_orders, keep_lifecycle_scripts
-from lclint.fixes.migration.manager_calls import rewrite_calls, scripts_given_flags
-from lclint.fixes.migration.old_version import require_known_version
-from lclint.fixes.migration.overrides import carry_overrides
-from lclint.fixes.migration.pins import settle_pins
-from lclint.fixes.migration.pipeline_calls import rewrite_pipelines
-from lclint.fixes.migration.pipeline_comparison import compare_pipelines
-from lclint.fixes.migration.pipeline_setups import list_setups
-from lclint.fixes.migration.pipeline_steps import planned_runs
-from lclint.fixes.migration.ranges import carry_catalogs, carry_ranges, list_unpublishable_ranges
-from lclint.fixes.migration.script_hooks import (
+from lclint.fixes.migration.hooks.lifecycle_scripts import firing_orders, keep_lifecycle_scripts
+from lclint.fixes.migration.hooks.old_version import require_known_version
+from lclint.fixes.migration.hooks.script_hooks import (
     keep_default_start,
     keep_script_hooks,
     pairs_that_run,
 )
-from lclint.fixes.migration.script_needs import list_unmet_needs
-from lclint.fixes.migration.settings import list_settings
-from lclint.fixes.migration.workspaces import keep_workspaces
+from lclint.fixes.migration.leftovers.in_files import list_left_in_files
+from lclint.fixes.migration.leftovers.in_manifests import list_left_in_fields, list_left_in_scripts
+from lclint.fixes.migration.leftovers.script_needs import list_unmet_needs
+from lclint.fixes.migration.leftovers.settings import list_settings
+from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
+from lclint.fixes.migration.pipelines.comparison import compare_pipelines
+from lclint.fixes.migration.pipelines.setups import list_setups
+from lclint.fixes.migration.pipelines.steps import planned_runs
+from lclint.fixes.migration.settings import marker
+from lclint.fixes.migration.settings.approvals import carry_approvals
+from lclint.fixes.migration.settings.overrides import carry_overrides
+from lclint.fixes.migration.settings.pins import settle_pins
+from lclint.fixes.migration.settings.ranges import (
+    carry_catalogs,
+    carry_ranges,
+    list_unpublishable_ranges,
+)
+from lclint.fixes.migration.settings.workspaces import keep_workspaces
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 

@@ -22,7 +22,7 @@ from lclint.fixes.ignores import DEFAULT_REASON, suppressing
 from lclint.project.files import Files
 from lclint.project.paths import relative
 from lclint.report import settings_text
-from lclint.report.results import Results
+from lclint.report.findings.results import Results
 from lclint.report.styled import Styled, counted
 
 

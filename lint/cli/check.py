@@ -23,10 +23,10 @@ from lclint.errors import LclintError
 from lclint.project.document import Document
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.source import ReadError, decode, too_large
-from lclint.report import formats
-from lclint.report.results import Results
+from lclint.report.findings import formats
+from lclint.report.findings.results import Results
+from lclint.report.findings.summary import summary
 from lclint.report.styled import Styled
-from lclint.report.summary import summary
 
 _PIECE_BYTES = 1024 * 1024
 
@@ -167,7 +167,7 @@ def _report(
     cwd = checker.session.cwd
     results = Results(findings, checker.targets, cwd, applied, has_summary=not given.quiet)
     if given.statistics:
-        from lclint.report import statistics
+        from lclint.report.findings import statistics
 
         _deliver(given, statistics.render(results, given.output_format), cwd)
     else:

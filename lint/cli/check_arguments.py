@@ -5,7 +5,7 @@ import os
 
 from lclint.cli.arguments import Parser, comma_separated
 from lclint.config.severity import SEVERITIES
-from lclint.report.formats import FORMATS
+from lclint.report.findings.formats import FORMATS
 from lclint.version import VERSION
 
 _DESCRIPTION = """\

@@ -8,7 +8,7 @@ from lclint.cli import check_arguments, explain, migrate, rule, server
 from lclint.cli.arguments import Parser
 from lclint.cli.console import show
 from lclint.plan.lifecycle import LIFECYCLE_VERBS
-from lclint.plan.releases import MANAGERS
+from lclint.plan.managers import MANAGERS
 from lclint.rules import all_rules
 
 _NAME = "generate-shell-completion"

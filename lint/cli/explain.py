@@ -10,11 +10,14 @@ from lclint.explanation import options
 from lclint.explanation.answer import compare, explain
 from lclint.explanation.question import Question
 from lclint.explanation.words import names_file
-from lclint.plan.releases import MANAGERS, parse_manager
+from lclint.plan.managers import MANAGERS, parse_manager
 from lclint.project.detection import MANAGER_NAMES
-from lclint.report import plan_comparison, plan_mermaid, plan_text
 from lclint.report.escaping import as_json
-from lclint.report.plan_records import plan_record
+from lclint.report.plans import comparison as plan_comparison
+from lclint.report.plans import mermaid as plan_mermaid
+from lclint.report.plans import records as plan_records
+from lclint.report.plans import text as plan_text
+from lclint.report.plans.records import plan_record
 from lclint.report.styled import Styled
 
 _USAGE = """\
@@ -68,16 +71,16 @@ def _planned(given: Namespace, session: Session, question: Question) -> Styled |
 
 def _of_file(given: Namespace, session: Session, question: Question) -> Styled | str:
     from lclint.explanation.pipelines import explain_file
-    from lclint.report import pipeline_mermaid, pipeline_records, pipeline_text
+    from lclint.report.plans import pipeline_text
 
     if given.compare is not None:
         raise LclintError("--compare goes with a command; for a file, try one --pm at a time")
     explanation = explain_file(session, question)
     if given.output_format == "json":
-        record = pipeline_records.pipeline_record(explanation, session.cwd, with_env=given.env)
+        record = plan_records.pipeline_record(explanation, session.cwd, with_env=given.env)
         return as_json(record)
     if given.output_format == "mermaid":
-        return pipeline_mermaid.render(explanation)
+        return plan_mermaid.render_pipeline(explanation)
     return pipeline_text.render(explanation, session.cwd, verbose=given.verbose)
 
 

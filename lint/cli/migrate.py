@@ -5,7 +5,7 @@ from lclint.cli.console import complain, show
 from lclint.engine.writing import write_changes
 from lclint.fixes.migration.migrate import migrate
 from lclint.pipelines.repository import pipelines_of
-from lclint.plan.releases import parse_manager
+from lclint.plan.managers import parse_manager
 from lclint.report import diff, migration_text
 
 _DESCRIPTION = """\

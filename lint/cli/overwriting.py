@@ -5,7 +5,7 @@ import os
 from lclint.config.config_file import CONFIG_FILES
 from lclint.engine.session import Session
 from lclint.errors import LclintError
-from lclint.pipelines.names import is_pipeline_file
+from lclint.pipelines.sources import is_pipeline_file
 from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import relative

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 CONFIG_FILES = frozenset({".lclint.toml", "lclint.toml", "pyproject.toml"})
 
 
-class Layer(Struct, frozen=True):
+class SettingsTable(Struct, frozen=True):
     """One table of settings: a file's own keys, or one of its overrides."""
 
     file: "ConfigFile"
@@ -95,17 +95,17 @@ class ConfigFile:
             verdict = verdict if own is None else own
         return bool(verdict)
 
-    def layers_for(self, package: Package | None) -> tuple[Layer, ...]:
+    def layers_for(self, package: Package | None) -> tuple[SettingsTable, ...]:
         """Weakest first."""
         layers = []
         for file in self.chain:
-            layers.append(Layer(file))
+            layers.append(SettingsTable(file))
             for index, (names, paths) in enumerate(file._overridden):
                 if package and (
                     any(fnmatchcase(package.name, pattern) for pattern in names)
                     or self._verdict(file, paths, package.document.path)
                 ):
-                    layers.append(Layer(file, index))
+                    layers.append(SettingsTable(file, index))
         return tuple(layers)
 
     def position_of(self, *path: str | int) -> str:

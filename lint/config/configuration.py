@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from lclint import limits
-from lclint.config.config_file import ConfigFile, Layer, config_document
+from lclint.config.config_file import ConfigFile, SettingsTable, config_document
 from lclint.config.rule_set import RuleId, RuleSet
 from lclint.config.settings import Options, Settings
 from lclint.errors import LclintError
 from lclint.facts.choices import Choices
-from lclint.plan.releases import parse_manager, parse_publisher
+from lclint.plan.managers import parse_manager, parse_publisher
 from lclint.project.document import Document
 from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES, Package
@@ -30,7 +30,7 @@ class Configuration:
         self._nearest: dict[str, ConfigFile | None] = {}
         self._loaded: dict[str, ConfigFile] = {}
         self._loading: list[str] = []
-        self._settings: dict[tuple[Layer, ...], Settings] = {}
+        self._settings: dict[tuple[SettingsTable, ...], Settings] = {}
         self._given = self._load(files.document_at(options.config)) if options.config else None
         self._outer = self.file_for(cwd)
         self._resolved(())  # so that a bad option fails even where nothing is checked
@@ -86,8 +86,8 @@ class Configuration:
             finally:
                 self._loading.pop()
             # A fault in an override is an error even where no package matches it.
-            overrides = (Layer(file, index) for index in range(len(file.keys.overrides)))
-            self._resolved((Layer(file), *overrides))
+            overrides = (SettingsTable(file, index) for index in range(len(file.keys.overrides)))
+            self._resolved((SettingsTable(file), *overrides))
             self._loaded[document.path] = file
         return self._loaded[document.path]
 
@@ -104,7 +104,7 @@ class Configuration:
         name = relative(self._cwd, path)
         raise LclintError(f"{file.position_of('extend')}: cannot extend {name}: {cause}")
 
-    def _resolved(self, layers: tuple[Layer, ...]) -> Settings:
+    def _resolved(self, layers: tuple[SettingsTable, ...]) -> Settings:
         tools = layers[-1].file.tools if layers else None
         settings = Settings(self._rules.defaults, Choices(tools=tools))
         for layer in layers:

@@ -4,7 +4,7 @@ from functools import partial
 
 from lclint.facts.pipelines import pipeline_plans, pipeline_walker, project_pipelines
 from lclint.facts.project_facts import Facts
-from lclint.plan.comparison import Behaviour, Task, compare
+from lclint.plan.comparison import Behaviour, ProgramRun, compare
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.schedule import present
@@ -34,7 +34,7 @@ class PipelineProof:
         self._indexes = sorted(set(found))
         self._before = self._commands()
 
-    def objection(self, free: set[Task]) -> str:
+    def objection(self, free: set[ProgramRun]) -> str:
         """Return why the fix harms a pipeline. `free` is the work that it means to move."""
         project = self._facts.project
         for old, new in zip(self._before, self._commands(), strict=False):
@@ -68,7 +68,10 @@ def _uses(facts: Facts) -> _Uses:
         firing = tuple(
             (each.package.directory, each.command.text)
             for each in plan.commands
-            if any(job.request.verb not in SCRIPT_VERBS for _, job in each.plan.jobs)
+            if any(
+                invocation.request.verb not in SCRIPT_VERBS
+                for _, invocation in each.plan.invocations
+            )
         )
         kind = index if plan.pipeline.kind == "dockerfile" else firing
         if firing and kind not in seen:

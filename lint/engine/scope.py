@@ -7,7 +7,7 @@ from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
 from lclint.engine.session import Session
 from lclint.errors import LclintError
-from lclint.pipelines.names import is_pipeline_file, pipelines_below
+from lclint.pipelines.sources import is_pipeline_file, pipelines_below
 from lclint.plan.call_graph import may_leave_package
 from lclint.project.discovery import Discovery, Target, enclosing_package, unreadable_roots
 from lclint.project.document import Document

@@ -13,9 +13,9 @@ from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.facts.project_facts import Facts
-from lclint.facts.user_commands import LIFECYCLE_ENTRIES, Entry, plan_entry
+from lclint.facts.user_commands import LIFECYCLE_ENTRIES, UserCommand, plan_user_command
 from lclint.plan.call_graph import call_graph
-from lclint.plan.comparison import Behaviour, Task, compare, holds_in_order, work_of
+from lclint.plan.comparison import Behaviour, ProgramRun, compare, holds_in_order, work_of
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.trace import Plan
 from lclint.project.discovery import unreadable_roots
@@ -97,7 +97,7 @@ class _Trial:
         )
         key = self._home, self._finding.rule.code
         findings_before[key] = findings_before[key] or 1  # a rule that is not selected may hide it
-        before: dict[tuple[str, Entry], Plan] = {}
+        before: dict[tuple[str, UserCommand], Plan] = {}
         for each in (subject, *others):
             for entry in self._entries(each):
                 plan = before[each.package.directory, entry] = each.remember(_plan, entry)
@@ -147,7 +147,7 @@ class _Trial:
         before, after = subject.package.scripts, self._scripts_after(subject)
         return {name for name in {*before, *after} if before.get(name) != after.get(name)}
 
-    def _entries(self, subject: Subject) -> list[Entry]:
+    def _entries(self, subject: Subject) -> list[UserCommand]:
         """Every command whose plan the fix could change."""
         package, now = subject.package, self._scripts_after(subject)
         renames = self._fix.renames if package.directory == self._home else {}
@@ -156,14 +156,19 @@ class _Trial:
         lifecycle = (
             () if self._keeps_lifecycle and subject is self._finding.subject else LIFECYCLE_ENTRIES
         )
-        return [*lifecycle, *(Entry("run", name) for name in kept)]
+        return [*lifecycle, *(UserCommand("run", name) for name in kept)]
 
     def _difference(
-        self, subject: Subject, entry: Entry, before: Plan, free: set[Task], shifted: list[Task]
+        self,
+        subject: Subject,
+        entry: UserCommand,
+        before: Plan,
+        free: set[ProgramRun],
+        shifted: list[ProgramRun],
     ) -> str:
         is_home = subject.package.directory == self._home
         renamed = self._fix.renames.get(entry.script, entry.script) if is_home else entry.script
-        after = plan_entry(subject.facts, subject.package, replace(entry, script=renamed))
+        after = plan_user_command(subject.facts, subject.package, replace(entry, script=renamed))
         if after.outcome == "loops" and (before.outcome != "loops" or self._moves_loop(after)):
             cycle = " -> ".join(step.script for step in after.cycles[-1].steps)
             return f"`{entry}` would loop ({cycle})"
@@ -219,16 +224,16 @@ def _unreadable_root(facts: Facts) -> Document | None:
     return next((each for each in (*own, *above) if each and each.problem), None)
 
 
-def _plan(subject: Subject, entry: Entry) -> Plan:
-    return plan_entry(subject.facts, subject.package, entry)
+def _plan(subject: Subject, entry: UserCommand) -> Plan:
+    return plan_user_command(subject.facts, subject.package, entry)
 
 
-def _reachable_work(subject: Subject, scripts: tuple[str, ...]) -> set[Task]:
+def _reachable_work(subject: Subject, scripts: tuple[str, ...]) -> set[ProgramRun]:
     defined = (name for name in scripts if name in subject.package.scripts)
     return {task for name in defined for task in work_of(subject.reach(name))}
 
 
-def _work_of_script(subject: Subject, script: str) -> list[Task]:
+def _work_of_script(subject: Subject, script: str) -> list[ProgramRun]:
     """Of the script alone, on the path where everything succeeds."""
     request = Request("run", script, runner="node")
     return work_of(subject.planner.plan(request, subject.package, focus=[subject.package]))

@@ -3,15 +3,15 @@
 from lclint.errors import LclintError
 from lclint.explanation import proposals
 from lclint.explanation.cached_install import lost_work, restored
-from lclint.explanation.invocation import Invocation, invoke, widen_to_release
+from lclint.explanation.fact_source import FactSource
+from lclint.explanation.inquiry import Inquiry, invoke, widen_to_release
 from lclint.explanation.merging import merged
 from lclint.explanation.notes import notes_on
 from lclint.explanation.overrides import WithOverrides
 from lclint.explanation.question import Question
 from lclint.explanation.release import with_question_flags
-from lclint.explanation.session import Session
 from lclint.explanation.skipped import skipped_hooks
-from lclint.facts.dependency_scripts import DependencyScripts, DependencyView
+from lclint.facts.dependencies.scripts import DependencyScripts, DependencyView
 from lclint.facts.pipelines import plan_in_clone
 from lclint.facts.release.commands import ReleaseCommand
 from lclint.plan.pipeline.managers import planner_on
@@ -27,7 +27,7 @@ from lclint.shell.actions import Request
 from lclint.structs import asdict, field, replace
 
 
-class Explanation(Invocation, kw_only=True):
+class Explanation(Inquiry, kw_only=True):
     question: Question
     plan: Plan = field(default_factory=Plan)
     skipped: list[Skip] = field(default_factory=list)
@@ -42,25 +42,23 @@ class Explanation(Invocation, kw_only=True):
         return (self.released_by.planner if self.released_by else self.facts.planner).manager
 
 
-def explain(session: Session, question: Question) -> Explanation:
-    invocation = invoke(session, question)
-    if not invocation.projects:
-        return _answered(question, invocation)
+def explain(session: FactSource, question: Question) -> Explanation:
+    inquiry = invoke(session, question)
+    if not inquiry.projects:
+        return _answered(question, inquiry)
     parts = [
-        _answered(question, invoke(session, question, start=each)) for each in invocation.projects
+        _answered(question, invoke(session, question, start=each)) for each in inquiry.projects
     ]
     whole = replace(
         parts[0],
         plan=merged(each.plan for each in parts),
         skipped=[skip for each in parts for skip in each.skipped],
-        notes=list(dict.fromkeys(note for each in (invocation, *parts) for note in each.notes)),
+        notes=list(dict.fromkeys(note for each in (inquiry, *parts) for note in each.notes)),
     )
-    return (
-        replace(whole, facts=invocation.facts, package=invocation.package) if parts[1:] else whole
-    )
+    return replace(whole, facts=inquiry.facts, package=inquiry.package) if parts[1:] else whole
 
 
-def compare(session: Session, question: Question, managers: list[Manager]) -> list[Explanation]:
+def compare(session: FactSource, question: Question, managers: list[Manager]) -> list[Explanation]:
     """The same command under each manager, whichever one's spelling it was given in."""
     asked = invoke(session, question, follows_release=False)
     is_manager = asked.request.runner in MANAGER_NAMES
@@ -69,15 +67,15 @@ def compare(session: Session, question: Question, managers: list[Manager]) -> li
     for manager in managers:
         under = asked.facts.under(manager)
         runner = under.planner.runner(request.runner)
-        invocation = Invocation(under, request, asked.package, runner, "--compare")
+        inquiry = Inquiry(under, request, asked.package, runner, "--compare")
         if not is_manager:
-            widen_to_release(invocation)
-        explanations.append(_answered(question, invocation))
+            widen_to_release(inquiry)
+        explanations.append(_answered(question, inquiry))
     return explanations
 
 
-def _answered(question: Question, invocation: Invocation) -> Explanation:
-    explanation, request = Explanation(**asdict(invocation), question=question), invocation.request
+def _answered(question: Question, inquiry: Inquiry) -> Explanation:
+    explanation, request = Explanation(**asdict(inquiry), question=question), inquiry.request
     if question.cache_hit and (request.verb not in ("install", "ci") or question.consumer):
         raise LclintError("--cache-hit goes with `install` or `ci` in the project itself")
     if question.proposals:
@@ -114,8 +112,13 @@ def _plan(explanation: Explanation) -> None:
 
 
 def _released(explanation: Explanation, command: ReleaseCommand) -> Plan:
-    job, request = command.call.job, with_question_flags(command.request, explanation.request)
-    return command.plan(request, job.package if job else None, failing=explanation.question.failing)
+    invocation, request = (
+        command.call.invocation,
+        with_question_flags(command.request, explanation.request),
+    )
+    return command.plan(
+        request, invocation.package if invocation else None, failing=explanation.question.failing
+    )
 
 
 def _in_project(explanation: Explanation, package: Package | None) -> Plan:
@@ -129,7 +132,7 @@ def _in_project(explanation: Explanation, package: Package | None) -> Plan:
     planner = planner_on(facts.planner, command.procedure.pipeline) if command else facts.planner
     call = command.call if command else None
     plan = planner.plan(request, package, runner, focus=focus, failing=failing, like=call)
-    plan.jobs = [each for each in plan.jobs if not isinstance(each[0], WithOverrides)]
+    plan.invocations = [each for each in plan.invocations if not isinstance(each[0], WithOverrides)]
     if plan.steps and request.verb in ("install", "ci") and not explanation.question.cache_hit:
         in_clone, fault = plan_in_clone(facts, request, package, runner, focus, failing)
         return in_clone if fault and fault.kind == "tool" else plan
@@ -154,7 +157,9 @@ def _plan_with_proposals(explanation: Explanation) -> None:
     root = project.root
     dependant = "the-consumer" if question.consumer or not root else root.name
     reason = "removed" if explanation.request.verb == "remove" else "new"
-    context = proposals.Context(dependant, relative(project.directory, project.directory), reason)
+    context = proposals.LifecycleContext(
+        dependant, relative(project.directory, project.directory), reason
+    )
     with project.files.trying(proposals.with_lifecycle_as_scripts(p, context) for p in declaring):
         _plan(explanation)
     for step in explanation.plan.steps:
@@ -165,20 +170,22 @@ def _plan_with_proposals(explanation: Explanation) -> None:
 
 def _add_dependencies(explanation: Explanation) -> None:
     facts, request, question = explanation.facts, explanation.request, explanation.question
-    job, manager = (
-        facts.planner.job(request, explanation.runner, explanation.package),
+    invocation, manager = (
+        facts.planner.invocation(request, explanation.runner, explanation.package),
         explanation.manager,
     )
     if request.selection:
-        job.members = select(
-            job.project, request.selection, job.project.directory, job.members
+        invocation.members = select(
+            invocation.project, request.selection, invocation.project.directory, invocation.members
         ).copy
     with_field = question.proposals and manager.name == "npm"
-    view = DependencyView(job, manager, with_lifecycle_field=with_field)
+    view = DependencyView(invocation, manager, with_lifecycle_field=with_field)
     explanation.notes += view.notes
     explanation.dependencies = found = view.found
     if with_field:
-        explanation.dependencies = [proposals.with_lifecycle_field(each, job) for each in found]
+        explanation.dependencies = [
+            proposals.with_lifecycle_field(each, invocation) for each in found
+        ]
     if question.cache_hit:
         explanation.dependencies = [restored(each) for each in found]
     elif explanation.plan.outcome == "ok" and (

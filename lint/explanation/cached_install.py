@@ -1,8 +1,8 @@
 """What is lost when CI restores node_modules from a cache and skips the install."""
 
 from lclint.data import names_in
-from lclint.facts.build_policy import Verdict
-from lclint.facts.dependency_scripts import DependencyScripts
+from lclint.facts.dependencies.build_policy import Verdict
+from lclint.facts.dependencies.scripts import DependencyScripts
 from lclint.plan.effects import effect_of, paths_named_by, writes_of
 from lclint.plan.resolver import Resolver
 from lclint.plan.trace import Plan, Run, Step

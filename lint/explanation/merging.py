@@ -11,7 +11,7 @@ def merged(plans: Iterable[Plan]) -> Plan:
     whole = Plan()
     for plan in plans:
         for step in plan.steps:  # a wave is named by the number of its job
-            step.wave = step.wave and (step.wave[0] + len(whole.jobs), step.wave[1])
+            step.wave = step.wave and (step.wave[0] + len(whole.invocations), step.wave[1])
         for name, items in asdict(plan).items():
             if isinstance(items, list):
                 getattr(whole, name).extend(items)

@@ -30,7 +30,7 @@ def notes_on(plan: Plan, facts: Facts, request: Request, question: Question) -> 
         if not facts.planner.analyse(step.command).is_parsed:
             notes.append(f"lclint cannot parse `{step.script}`, so its calls are not followed.")
     project = facts.project
-    packages = project.packages() if len(plan.jobs) > 1 or request.verb == "install" else []
+    packages = project.packages() if len(plan.invocations) > 1 or request.verb == "install" else []
     for each in packages:
         if each.document.problem:
             name = relative(project.directory, each.document.path)

@@ -1,6 +1,6 @@
 """One command over many workspaces, some of which have a manager or publisher of their own."""
 
-from lclint.plan.schedule import Delegation, Job, Runner, Schedule, ScriptsOff
+from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule, ScriptsOff
 from lclint.project.package import Package
 from lclint.structs import replace
 
@@ -14,15 +14,17 @@ class WithOverrides(Runner):
         self._usual = usual
         self._own = own
 
-    def schedule(self, job: Job) -> Schedule:
-        members = job.members()
+    def schedule(self, invocation: Invocation) -> Schedule:
+        members = invocation.members()
         others = [each for each in members if each not in self._own]
-        yield Delegation(self._usual, replace(job, members=others.copy))
-        request = replace(job.request, selection=None, if_present=True)
+        yield Delegation(self._usual, replace(invocation, members=others.copy))
+        request = replace(invocation.request, selection=None, if_present=True)
         for package in filter(self._own.__contains__, members):
-            if request.verb != "publish" or job.may_publish(package):
-                alone = replace(job, request=request, package=package, members=[package].copy)
+            if request.verb != "publish" or invocation.may_publish(package):
+                alone = replace(
+                    invocation, request=request, package=package, members=[package].copy
+                )
                 yield Delegation(self._own[package], alone)
 
-    def scripts_off(self, job: Job) -> ScriptsOff | None:
-        return self._usual.scripts_off(job)
+    def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
+        return self._usual.scripts_off(invocation)

@@ -8,9 +8,9 @@ from lclint.explanation.release import one_line
 from lclint.explanation.skipped import skipped_hooks
 from lclint.facts.project_facts import Facts
 from lclint.pipelines import model
-from lclint.pipelines.docker_stage import Start
-from lclint.pipelines.secrets import is_secret_name
-from lclint.plan.machine.state import Scope, State
+from lclint.pipelines.docker.stage import Start
+from lclint.pipelines.values import is_secret_name
+from lclint.plan.machine.state import InstallScope, State
 from lclint.plan.pipeline.commands import place_in_step
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
 from lclint.plan.schedule import Skip
@@ -29,35 +29,37 @@ _PRINTING = ("echo", "printf")
 _SHORTEST_SECRET = 6
 
 
-class Entry(Struct, frozen=True):
+class ShownStep(Struct, frozen=True):
     """A command that fires hooks, a run of other commands, or a step that is no command."""
 
     place: Place
     text: str
     condition: str
     state: State  # before it
-    installed: Scope
+    installed: InstallScope
     command: CommandPlan | None = None
     skipped: tuple[Skip, ...] = ()
 
 
-def entries_of(plan: PipelinePlan, facts: Facts) -> list[Entry]:
+def entries_of(plan: PipelinePlan, facts: Facts) -> list[ShownStep]:
     """It masks the commands in `plan` itself, which must therefore be the caller's own."""
-    entries: list[Entry] = []
+    entries: list[ShownStep] = []
     for each in plan.steps:
         step = each.step
-        mask = partial(_masked, step.environment if isinstance(step, model.Run) else {})
-        condition = "" if isinstance(step, model.Copy | Start) else one_line(mask(step.condition))
-        entry = Entry(step.place, "", condition, each.state, each.installed)
-        if isinstance(step, model.Run):
+        mask = partial(_masked, step.environment if isinstance(step, model.RunStep) else {})
+        condition = (
+            "" if isinstance(step, model.CopyStep | Start) else one_line(mask(step.condition))
+        )
+        entry = ShownStep(step.place, "", condition, each.state, each.installed)
+        if isinstance(step, model.RunStep):
             entries += _of_run(step, each, entry, facts, mask)
         else:
             entries.append(replace(entry, text=mask(_described(step))))
     return entries
 
 
-def _described(step: model.Copy | model.Opaque | model.BuildImage) -> str:
-    if isinstance(step, model.Opaque):
+def _described(step: model.CopyStep | model.OpaqueStep | model.BuildImage) -> str:
+    if isinstance(step, model.OpaqueStep):
         return f"{step.name} (lclint cannot see what it does)"
     if isinstance(step, model.BuildImage):
         return "build an image" + f" of the stage {step.target}" * bool(step.target)
@@ -66,9 +68,9 @@ def _described(step: model.Copy | model.Opaque | model.BuildImage) -> str:
 
 
 def _of_run(
-    step: model.Run, plan: StepPlan, entry: Entry, facts: Facts, mask: Mask
-) -> Iterator[Entry]:
-    planned = {each.command.span: each for each in plan.commands if each.plan.jobs}
+    step: model.RunStep, plan: StepPlan, entry: ShownStep, facts: Facts, mask: Mask
+) -> Iterator[ShownStep]:
+    planned = {each.command.span: each for each in plan.commands if each.plan.invocations}
     analysis = facts.planner.analyse(step.command)
     commands = [each for each in analysis.script.commands if each.words]
     lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)
@@ -83,7 +85,7 @@ def _of_run(
             yield replace(entry, place=place_in_step(step, group[0].span), text=lead + text)
 
 
-def _of_command(command: CommandPlan, entry: Entry, lead: str, mask: Mask) -> Entry:
+def _of_command(command: CommandPlan, entry: ShownStep, lead: str, mask: Mask) -> ShownStep:
     plan = command.plan
     plan.failure, plan.notes = mask(plan.failure), list(map(mask, plan.notes))
     for step in plan.steps:
@@ -93,7 +95,7 @@ def _of_command(command: CommandPlan, entry: Entry, lead: str, mask: Mask) -> En
         place=command.place(),
         text=lead + one_line(mask(command.command.text)),
         state=command.state,
-        installed=command.state.installed(command.site.directory),
+        installed=command.state.installed(command.launch.directory),
         command=command,
         skipped=tuple(skipped_hooks(plan)),
     )

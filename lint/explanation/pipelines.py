@@ -4,9 +4,9 @@ import os
 from typing import NamedTuple
 
 from lclint.errors import LclintError, did_you_mean
-from lclint.explanation.pipeline_steps import Entry, entries_of
+from lclint.explanation.fact_source import FactSource
+from lclint.explanation.pipeline_steps import ShownStep, entries_of
 from lclint.explanation.question import Question
-from lclint.explanation.session import Session
 from lclint.facts.pipelines import new_walker
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
@@ -21,10 +21,10 @@ from lclint.structs import Struct
 
 class PlannedJob(NamedTuple):
     pipeline: Pipeline
-    entries: list[Entry]
+    entries: list[ShownStep]
 
     @property
-    def failure(self) -> Entry | None:
+    def failure(self) -> ShownStep | None:
         return next((each for each in self.entries if each.command and each.command.fails), None)
 
 
@@ -44,7 +44,7 @@ def noun_for(path: str) -> str:
     return "stage" if kind_of(path) == "dockerfile" else "job"
 
 
-def explain_file(session: Session, question: Question) -> PipelineExplanation:
+def explain_file(session: FactSource, question: Question) -> PipelineExplanation:
     path = resolve(session.cwd, question.words[0])
     file = relative(session.cwd, path)
     wanted = _wanted_job(question, file)

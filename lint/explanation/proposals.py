@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from lclint.facts.dependency_scripts import DependencyScripts
+from lclint.facts.dependencies.scripts import DependencyScripts
 from lclint.plan.runners.yarn_classic import YarnClassic
-from lclint.plan.schedule import Hook, Job, Milestone, Schedule, around
+from lclint.plan.schedule import Hook, Invocation, Milestone, Schedule, around
 from lclint.project.document import Document
 from lclint.project.package import Package, split_spec
 from lclint.project.paths import relative
@@ -20,7 +20,7 @@ LABEL = "proposal, not shipped"
 _PHASES = {"pre": "pre", "current": "", "post": "post"}
 
 
-class Context(NamedTuple):
+class LifecycleContext(NamedTuple):
     """The values of CONTEXT_VARIABLES."""
 
     dependant: str
@@ -46,33 +46,35 @@ def lifecycle_commands(manifest: Mapping[str, object]) -> dict[str, str]:
     return commands
 
 
-def with_lifecycle_as_scripts(package: Package, context: Context) -> Document:
+def with_lifecycle_as_scripts(package: Package, context: LifecycleContext) -> Document:
     """A stand-in for the manifest, to plan with."""
     commands = lifecycle_commands(package.data)
     scripts = package.scripts | {name: context.fill(text) for name, text in commands.items()}
     return Document(package.document.path, Source(json.dumps(package.data | {"scripts": scripts})))
 
 
-def with_lifecycle_field(dependency: DependencyScripts, job: Job) -> DependencyScripts:
+def with_lifecycle_field(
+    dependency: DependencyScripts, invocation: Invocation
+) -> DependencyScripts:
     """A dependency's scripts for the event, with the context that the proposal would give them."""
     commands = lifecycle_commands(dependency.copy.package.data) if dependency.copy else {}
-    hooks = around("uninstall" if job.request.verb == "remove" else "install")
+    hooks = around("uninstall" if invocation.request.verb == "remove" else "install")
     if commands.keys().isdisjoint(hooks):
         return dependency
     name = split_spec(dependency.chain[-1])[0]
-    workspace = job.project.named(name) if len(dependency.chain) == 1 else None
+    workspace = invocation.project.named(name) if len(dependency.chain) == 1 else None
     path = (
-        relative(job.project.directory, workspace.directory)
+        relative(invocation.project.directory, workspace.directory)
         if workspace
         else f"node_modules/{name}"
     )
-    context, usual = Context(name, path, dependency.change), dependency.scripts or {}
+    context, usual = LifecycleContext(name, path, dependency.change), dependency.scripts or {}
     scripts = {
         hook: text
         for hook in hooks
         if (text := context.fill(commands.get(hook) or usual.get(hook, "")))
     }
-    runs = dependency.verdict.runs if dependency.change == "new" else not job.scripts_off
+    runs = dependency.verdict.runs if dependency.change == "new" else not invocation.scripts_off
     reason = f"{LABEL}: the `lifecycle` field gives them; {dependency.verdict.reason}"
     return dependency._replace(
         scripts=scripts, verdict=replace(dependency.verdict, runs=runs, reason=reason)
@@ -95,21 +97,21 @@ def yarn_options(project: Project) -> dict[str, str]:
 
 class YarnWithInstallHooks(YarnClassic):
     def __init__(self, commands: Mapping[str, str], *, cache_hit: bool) -> None:
-        super().__init__(YarnClassic.RELEASES[-1])
+        super().__init__(YarnClassic.VERSIONS[-1])
         self._commands = commands
         self._short_circuits = cache_hit and PRE_FETCH in commands
 
-    def install(self, job: Job) -> Schedule:
-        root = job.install_root
-        if job.request.verb not in ("install", "ci") or root is None or job.caller:
-            yield from super().install(job)
+    def install(self, invocation: Invocation) -> Schedule:
+        root = invocation.install_root
+        if invocation.request.verb not in ("install", "ci") or root is None or invocation.caller:
+            yield from super().install(invocation)
             return
         yield from self._hook(root, PRE_FETCH, "it runs before anything is fetched")
         if self._short_circuits:
             yield Milestone(f"{PRE_FETCH} has restored node_modules: nothing is fetched")
-            yield from self.fire(job, root, self.allowed(job, ("postinstall",)))
+            yield from self.fire(invocation, root, self.allowed(invocation, ("postinstall",)))
         else:
-            yield from super().install(job)
+            yield from super().install(invocation)
         yield from self._hook(root, POST_INSTALL, "it runs after the install")
 
     def _hook(self, root: Package, option: str, when: str) -> Schedule:

@@ -7,8 +7,8 @@ from lclint.plan.schedule import Consumer
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.shell.actions import SCRIPT_VERBS, VERBS, Request
-from lclint.shell.manager_lines import read_line
-from lclint.shell.runner_lines import RUNNERS
+from lclint.shell.command_lines.managers import read_line
+from lclint.shell.command_lines.script_runners import RUNNERS
 from lclint.shell.syntax import Word
 from lclint.structs import Struct, replace
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lclint.explanation.workspaces import is_private_root
 from lclint.facts.project_facts import Facts
 from lclint.facts.release.commands import ReleaseCommand
-from lclint.facts.release.releases import PackageRelease
+from lclint.facts.release.releases import Release
 from lclint.pipelines.model import UNKNOWN_WORD
 from lclint.plan.runners.manager import Manager
 from lclint.plan.selection import is_certain
@@ -17,32 +17,32 @@ from lclint.structs import replace
 _WORDS_OF_A_BARE_COMMAND = 2
 
 
-def whole_release(facts: Facts, first: PackageRelease) -> list[ReleaseCommand]:
+def whole_release(facts: Facts, first: Release) -> list[ReleaseCommand]:
     """The commands that pack a monorepo's release; none unless it is known what each is for."""
     procedure = first.packing.procedure
     uploads = [
         each for each in facts.releases.of(None) if each.upload.procedure is first.upload.procedure
     ]
     commands = [each.packing for each in uploads if each.packing.procedure is procedure]
-    if first.packing is not first.upload or not all(_is_known(facts, each) for each in commands):
+    if not all(_is_known(facts, each) for each in commands):
         commands = (
             [first.packing] if _is_known(facts, first.packing) and _is_wide(first.packing) else []
         )
     # Of branches that release the same packages in several ways, the first stands for all.
     distinct: dict[object, ReleaseCommand] = {}
     for each in commands:
-        job = each.call.job
-        distinct.setdefault((job and job.package, each.request.selection), each)
+        invocation = each.call.invocation
+        distinct.setdefault((invocation and invocation.package, each.request.selection), each)
     return list(distinct.values())
 
 
 def _is_known(facts: Facts, command: ReleaseCommand) -> bool:
-    job, selection = command.call.job, command.request.selection
-    if job is None or command.uploads_tarball or not is_certain(selection):
+    invocation, selection = command.call.invocation, command.request.selection
+    if invocation is None or command.uploads_tarball or not is_certain(selection):
         return False
     if _is_wide(command):
         return True
-    return job.package is not None and not is_private_root(facts.project, job.package)
+    return invocation.package is not None and not is_private_root(facts.project, invocation.package)
 
 
 def _is_wide(command: ReleaseCommand) -> bool:
@@ -68,7 +68,7 @@ def with_question_flags(request: Request, asked: Request) -> Request:
     return replace(request, ignore_scripts=ignore_scripts, dry_run=asked.dry_run)
 
 
-def line_of(release: PackageRelease) -> int | None:
+def line_of(release: Release) -> int | None:
     """Of its command, where `upload.procedure.source` is a pipeline's file."""
     upload = release.upload
     place, procedure = upload.place, upload.procedure
@@ -78,9 +78,7 @@ def line_of(release: PackageRelease) -> int | None:
     return place.line if is_in_that_file else None
 
 
-def release_note(
-    release: PackageRelease, commands: Sequence[ReleaseCommand], *, cites: bool
-) -> str:
+def release_note(release: Release, commands: Sequence[ReleaseCommand], *, cites: bool) -> str:
     """With `cites`, it also says where the command stands. Empty where there is no news in it."""
     first, *others = dict.fromkeys(map(_quoted, commands))
     line = line_of(release)

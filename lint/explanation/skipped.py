@@ -1,9 +1,9 @@
 """The hooks that a package defines for a command and that do not run, each with the reason."""
 
+from lclint.plan.managers import MANAGERS
 from lclint.plan.planner import fired_in
-from lclint.plan.releases import MANAGERS
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Job, Runner, Skip
+from lclint.plan.schedule import Invocation, Runner, Skip
 from lclint.plan.trace import Plan
 from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS
@@ -18,14 +18,23 @@ def skipped_hooks(plan: Plan) -> list[Skip]:
     found = []
     reasons: dict[tuple[object, ...], dict[str, str]] = {}
     candidates = list(plan.skipped)
-    for runner, job in plan.jobs:
-        if job.request.verb in SCRIPT_VERBS:
+    for runner, invocation in plan.invocations:
+        if invocation.request.verb in SCRIPT_VERBS:
             continue
-        for package in _packages_of(runner, job):
-            role = package.directory == job.project.directory, package.is_private
-            kind = runner, job.request, job.scripts_off, job.consumer, job.project, role
+        for package in _packages_of(runner, invocation):
+            role = package.directory == invocation.project.directory, package.is_private
+            kind = (
+                runner,
+                invocation.request,
+                invocation.scripts_off,
+                invocation.consumer,
+                invocation.project,
+                role,
+            )
             if kind not in reasons:
-                reasons[kind] = _reasons(runner, replace(job, members=[package].copy), package)
+                reasons[kind] = _reasons(
+                    runner, replace(invocation, members=[package].copy), package
+                )
             candidates += [Skip(package, *each) for each in reasons[kind].items()]
     for skip in candidates:
         key = skip.package.directory, skip.script
@@ -35,37 +44,39 @@ def skipped_hooks(plan: Plan) -> list[Skip]:
     return found
 
 
-def _packages_of(runner: Runner, job: Job) -> list[Package]:
-    if job.consumer or not runner.covers_project(job.request.verb):
-        packages = [job.package]
+def _packages_of(runner: Runner, invocation: Invocation) -> list[Package]:
+    if invocation.consumer or not runner.covers_project(invocation.request.verb):
+        packages = [invocation.package]
     elif isinstance(runner, Manager):
-        packages = [job.install_root, *job.installed_members()]
+        packages = [invocation.install_root, *invocation.installed_members()]
     else:
-        packages = [job.package, *job.members()]
+        packages = [invocation.package, *invocation.members()]
     return [package for package in packages if package]
 
 
-def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
-    verb = "install" if job.request.verb == "ci" else job.request.verb
-    plain = replace(job, scripts_off=None).asking(ignore_scripts=None)
+def _reasons(runner: Runner, invocation: Invocation, package: Package) -> dict[str, str]:
+    verb = "install" if invocation.request.verb == "ci" else invocation.request.verb
+    plain = replace(invocation, scripts_off=None).asking(ignore_scripts=None)
     real = plain.asking(only_locks=False, dry_run=False)
     full = real.asking(production=False)
     # As if the package stood alone, so that a hook which workspaces never get still counts.
-    root = job.project.root
-    alone = replace(full, package=root, members=list) if root and not job.consumer else full
+    root = invocation.project.root
+    alone = replace(full, package=root, members=list) if root and not invocation.consumer else full
     fired = {each: fired_in(package, each, full) for each in (runner, *MANAGERS)}
     in_root = {each: fired_in(alone.package or package, each, alone) for each in fired}
     with_scripts_on = fired_in(package, runner, plain)
     for_real = fired_in(package, runner, real)
-    actual = fired_in(package, runner, job)
+    actual = fired_in(package, runner, invocation)
     reasons = {}
     for hook in dict.fromkeys(h for hooks in (*fired.values(), *in_root.values()) for h in hooks):
         if hook in actual:
             continue
         if hook in with_scripts_on:
-            reasons[hook] = f"{job.scripts_off} switches it off"
+            reasons[hook] = f"{invocation.scripts_off} switches it off"
         elif hook in for_real:
-            what = "a dry run" if job.request.dry_run else "an install for the lockfile alone"
+            what = (
+                "a dry run" if invocation.request.dry_run else "an install for the lockfile alone"
+            )
             reasons[hook] = f"{runner.label} leaves it out of {what}"
         elif hook in fired[runner]:
             reasons[hook] = f"{runner.label} leaves it out of a production install"
@@ -75,7 +86,7 @@ def _reasons(runner: Runner, job: Job, package: Package) -> dict[str, str]:
             reasons[hook] = f"{runner.label} does not run it in a workspace on {verb}"
         else:
             running = [each for each in MANAGERS if hook in fired[each] or hook in in_root[each]]
-            where = "for a dependency" if job.consumer else f"on {verb}"
+            where = "for a dependency" if invocation.consumer else f"on {verb}"
             reasons[hook] = f"{who_does_not(runner, running)} run it {where}"
     return reasons
 

@@ -1,8 +1,8 @@
 """What the words of a question mean in one project."""
 
 from lclint.errors import LclintError, did_you_mean
+from lclint.explanation.fact_source import FactSource
 from lclint.explanation.question import MANAGER_WORDS, Question, read_request
-from lclint.explanation.session import Session
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import kind_of
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
@@ -13,7 +13,7 @@ from lclint.shell.actions import VERBS, Request, Selection
 from lclint.structs import replace
 
 
-def names_file(session: Session, question: Question) -> bool:
+def names_file(session: FactSource, question: Question) -> bool:
     """Whether the question is about a pipeline. A script of the same name comes first."""
     word = question.words[0] if question.words else ""
     path = resolve(session.cwd, word)

@@ -26,7 +26,7 @@ class Caller(Struct, frozen=True):
     targets: frozenset[str] | None
     package: Package | None = None
     script: str = ""
-    step: model.Run | None = None
+    step: model.RunStep | None = None
 
     @property
     def text(self) -> str:
@@ -138,7 +138,11 @@ def _calls(plan: Plan, script: str) -> list[tuple[Request, frozenset[str] | None
     reached: dict[Request, set[str] | None] = {}
     for call in plan.calls:
         request = call.request
-        if request.verb in SCRIPT_VERBS and call.job is None and names_script(request, script):
+        if (
+            request.verb in SCRIPT_VERBS
+            and call.invocation is None
+            and names_script(request, script)
+        ):
             reached[request] = None
     for call, package in plan.targets:
         if call.request.verb in SCRIPT_VERBS and names_script(call.request, script):

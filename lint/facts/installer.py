@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from lclint.facts.evidence import Evidence, Fact, Strength, unknown
-from lclint.plan.releases import MANAGERS, find_release, releases_of
+from lclint.plan.managers import MANAGERS, known_versions, match_version
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import lists_of_root
 from lclint.project.detection import Sign, signs
@@ -60,8 +60,8 @@ def detect_installer(project: Project) -> Installer:
     """The strongest sign names the manager. The others, and then the hints, narrow its version."""
     found = signs(project)
     first = next(found, None)
-    release = find_release(first.name, first.versions) if first else find_release("npm")
-    name, used = release.manager.name, [first] if first else []
+    match = match_version(first.name, first.versions) if first else match_version("npm")
+    name, used = match.manager.name, [first] if first else []
     seen = list(used)
 
     def narrowed(candidates: tuple[Manager, ...], by: Iterator[Sign]) -> tuple[Manager, ...]:
@@ -69,14 +69,14 @@ def detect_installer(project: Project) -> Installer:
             if sign.name == name:
                 seen.append(sign)
                 majors = {each.id for each in candidates}
-                allowed = find_release(name, sign.versions).candidates
+                allowed = match_version(name, sign.versions).candidates
                 allowed = tuple(each for each in allowed if each.id in majors)
                 if 0 < len(allowed) < len(candidates):
                     candidates = allowed
                     used.append(sign)
         return candidates
 
-    possible = narrowed(release.candidates, found)
+    possible = narrowed(match.candidates, found)
     candidates = narrowed(possible, _hints(project, name, tuple(seen)))
     sources = tuple({sign.what: Evidence(sign.what, sign.where) for sign in used}.values())
     evidence = " and ".join(each.what for each in sources)
@@ -84,7 +84,7 @@ def detect_installer(project: Project) -> Installer:
     possible = tuple(m for m in possible if not m.pick(m.IS_OBSOLETE) or m is candidates[-1])
     unreadable = None if first else _unreadable_root(project)
     return Installer(
-        candidates[-1], candidates, evidence, release.note, sources, possible, not first, unreadable
+        candidates[-1], candidates, evidence, match.note, sources, possible, not first, unreadable
     )
 
 
@@ -97,7 +97,7 @@ def _unreadable_root(project: Project) -> Document | None:
 def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign]:
     """What a project would have only with some releases, though nothing binds it to them."""
     for listed in lists_of_root(project):
-        readers = [m for m in releases_of(name) if listed.setting in m.pick(m.APPROVALS)]
+        readers = [m for m in known_versions(name) if listed.setting in m.pick(m.APPROVALS)]
         if readers:
             versions = " || ".join(str(each.version[0]) for each in readers)
             path = listed.setting.path

@@ -37,15 +37,15 @@ def unpatched_installs(
     for plan in pipeline_plans(facts, package) if patches else ():
         stage = plan.pipeline
         for step in plan.steps if stage.kind == "dockerfile" else ():
-            if isinstance(step.step, model.Run) and _runs_patch_package(facts, step.step):
+            if isinstance(step.step, model.RunStep) and _runs_patch_package(facts, step.step):
                 first.pop(stage.document.path, None)
             for command in step.commands:
                 runs = [each for each in command.plan.runs if each.program.name == "patch-package"]
                 if not runs:
                     continue
                 run, folder = runs[0], resolve(package.directory, PATCHES)
-                is_absent = not command.state.tree.find(command.site.on_machine(patches[0]))
-                is_certain = command.site.is_sure and not (
+                is_absent = not command.state.tree.find(command.launch.on_machine(patches[0]))
+                is_certain = command.launch.is_sure and not (
                     run.is_conditional or command.command.is_conditional
                 )
                 if not is_absent:
@@ -61,7 +61,7 @@ def unpatched_installs(
     yield from first.values()
 
 
-def _runs_patch_package(facts: Facts, step: model.Run) -> bool:
+def _runs_patch_package(facts: Facts, step: model.RunStep) -> bool:
     actions = facts.planner.analyse(step.command).all_actions()
     return any(
         (each.name if isinstance(each, Program) else each.script) == "patch-package"

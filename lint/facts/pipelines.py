@@ -8,14 +8,14 @@ from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
 from lclint.plan.machine.binaries import PRODUCTION_FIELDS, Binaries
 from lclint.plan.machine.faults import Fault
+from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.machine import Machine
-from lclint.plan.machine.site import Site
 from lclint.plan.machine.state import State, on_machine
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.pipeline.walker import PipelineWalker
 from lclint.plan.planner import focus_for
-from lclint.plan.schedule import Job, Runner
+from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Plan
 from lclint.project.document import Document
 from lclint.project.lockfiles.graph import chains
@@ -81,7 +81,12 @@ def _projects_entered(facts: Facts) -> dict[Pipeline, set[Project]]:
     found = {}
     for plan in pipeline_plans(facts):
         packages = {each.package for each in plan.commands}
-        packages.update(job.package for c in plan.commands for _, job in c.plan.jobs if job.package)
+        packages.update(
+            invocation.package
+            for c in plan.commands
+            for _, invocation in c.plan.invocations
+            if invocation.package
+        )
         found[plan.pipeline] = {facts.projects.of(each.directory) for each in packages}
     return found
 
@@ -108,12 +113,12 @@ def _sure_commands(facts: Facts) -> list[CommandPlan]:
     return list(found.values())
 
 
-def installs_of(facts: Facts) -> Iterator[tuple[Pipeline, CommandPlan, Job]]:
+def installs_of(facts: Facts) -> Iterator[tuple[Pipeline, CommandPlan, Invocation]]:
     """Yield each install of the project by a pipeline."""
     for plan in pipeline_plans(facts):
         for command in own_commands(facts, plan):
             if command.is_install:
-                yield plan.pipeline, command, command.plan.jobs[0][1]
+                yield plan.pipeline, command, command.plan.invocations[0][1]
 
 
 def installs_without(facts: Facts, name: str) -> list[CommandPlan]:
@@ -127,7 +132,7 @@ def installs_without(facts: Facts, name: str) -> list[CommandPlan]:
             for stage in stages
             for each in own_commands(facts, walker.walk(stage))
             if each.is_install
-            and not each.state.tree.find(each.site.on_machine(resolve(root, name)))
+            and not each.state.tree.find(each.launch.on_machine(resolve(root, name)))
         ]
 
 
@@ -135,8 +140,9 @@ def installs_on_windows(facts: Facts) -> list[tuple[Place, Plan]]:
     """Return the installs that leave their scripts to cmd.exe, as far as the pipeline has a say."""
     found = [
         (command.place(), command.plan)
-        for pipeline, command, job in installs_of(facts)
-        if "windows" in pipeline.systems and not (job.scripts_off or _may_set_shell(pipeline))
+        for pipeline, command, invocation in installs_of(facts)
+        if "windows" in pipeline.systems
+        and not (invocation.scripts_off or _may_set_shell(pipeline))
         if command.is_required and not command.command.step.condition
     ]
     if facts.project.directory != facts.project.checkout.top:
@@ -177,7 +183,7 @@ def plan_in_clone(
     state = State.of_clone(facts.project.checkout, installed_in="" if is_first else root)
     folder = package.directory if package else root
     binaries = Binaries(facts.planner, partial(facts.remember, _production_names))
-    machine = Machine(state, Site(folder, on_machine(folder)), binaries)
+    machine = Machine(state, Launch(folder, on_machine(folder)), binaries)
     plan = facts.planner.plan(
         request, package, runner, focus=focus, failing=failing, watcher=machine
     )

@@ -10,9 +10,9 @@ from lclint.facts.installer import Installer, detect_installer
 from lclint.facts.publication import Publication, publication
 from lclint.facts.release.releases import Publisher, Releases
 from lclint.memo import Answer
+from lclint.plan.managers import VersionMatch
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.planner import Planner
-from lclint.plan.releases import Release
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.project.files import Snapshot
@@ -83,7 +83,9 @@ class Facts:
 
     def under(self, manager: Manager) -> "Facts":
         """The same project, were `manager` to install and publish it."""
-        choices = replace(self.choices, installer=Release(manager, (manager,)), publisher=manager)
+        choices = replace(
+            self.choices, installer=VersionMatch(manager, (manager,)), publisher=manager
+        )
         return self.snapshot.ask(Facts, self.projects, self.project, choices, self.snapshot)
 
     def at(self, directory: str) -> "Facts":

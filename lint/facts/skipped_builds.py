@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterator
 
 from lclint.data import programs_of_kind, table
-from lclint.facts.dependency_lists import needs_its_script
+from lclint.facts.dependencies.known import needs_its_script
 from lclint.facts.patches import patches_for_production
 from lclint.facts.pipelines import pipeline_plans
 from lclint.facts.project_facts import Facts
-from lclint.pipelines.docker_stage import Stage, Start
-from lclint.pipelines.model import Pipeline, Run
+from lclint.pipelines.docker.stage import Stage, Start
+from lclint.pipelines.model import Pipeline, RunStep
 from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.tree import Modules
@@ -47,7 +47,7 @@ def skipped_builds(facts: Facts) -> list[SkippedBuild]:
     return list(found.values())
 
 
-def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[tuple[Run, State]]:
+def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[tuple[RunStep, State]]:
     """The steps that load the project's dependencies, each with the state at its end."""
     for each in plan.steps:
         step = each.step
@@ -55,7 +55,7 @@ def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[tuple[Run, State]]:
             if _starts_node_alone(facts, step, each):
                 # The server itself is no program that installs.
                 yield step, replace(each.after, tree=each.state.tree)
-        elif isinstance(step, Run) and plan.pipeline.kind != "dockerfile":
+        elif isinstance(step, RunStep) and plan.pipeline.kind != "dockerfile":
             calls = (call for command in each.commands for call in command.plan.calls[:1])
             if any(call.request.script == "test" for call in calls):
                 yield step, each.after
@@ -80,7 +80,7 @@ def _starts_node_alone(facts: Facts, step: Start, plan: StepPlan) -> bool:
 
 
 def _skipped_at(
-    facts: Facts, pipeline: Pipeline, step: Run, state: State
+    facts: Facts, pipeline: Pipeline, step: RunStep, state: State
 ) -> Iterator[SkippedBuild]:
     directory = on_machine(step.directory or "")
     nearest = state.modules_seen_from(directory)[:1] if directory else []

@@ -3,7 +3,7 @@
 from itertools import islice
 
 from lclint.facts.installer import Installer
-from lclint.plan.releases import find_release, releases_of
+from lclint.plan.managers import known_versions, match_version
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.project.package import Package
@@ -30,13 +30,13 @@ _SAMPLE = 30  # files of a folder
 def packers_for(runner: Runner, installer: Installer) -> tuple[Manager, ...]:
     """The releases whose way of packing `runner` may have."""
     if runner.name == "lerna":  # its releases come with the npm-packlist of these two
-        return find_release("pnpm", "10").manager, find_release("npm", "10").manager
+        return match_version("pnpm", "10").manager, match_version("npm", "10").manager
     own = installer.manager
     if runner is own or (runner.name == "changeset" and own.name in ("npm", "pnpm")):
         return installer.candidates[-_RECENT:]
     if isinstance(runner, Manager) and runner.name != "npm":
         return (runner,)
-    return releases_of("npm")[-_RECENT:] + (own,) * (runner.name == "changeset" and own.is_berry)
+    return known_versions("npm")[-_RECENT:] + (own,) * (runner.name == "changeset" and own.is_berry)
 
 
 def left_out_by(packer: Manager, project: Project, package: Package, path: str) -> str:

@@ -7,7 +7,7 @@ from lclint.shell.actions import Request
 from lclint.structs import Struct
 
 
-class Entry(Struct, frozen=True):
+class UserCommand(Struct, frozen=True):
     """A command that someone may run for a package."""
 
     verb: str
@@ -17,10 +17,10 @@ class Entry(Struct, frozen=True):
         return f"{self.verb} {self.script}".strip()
 
 
-LIFECYCLE_ENTRIES = tuple(Entry(verb) for verb in ("install", "pack", "publish", "version"))
+LIFECYCLE_ENTRIES = tuple(UserCommand(verb) for verb in ("install", "pack", "publish", "version"))
 
 
-def plan_entry(facts: Facts, package: Package, entry: Entry) -> Plan:
+def plan_user_command(facts: Facts, package: Package, entry: UserCommand) -> Plan:
     if entry.script:
         return facts.planner.plan(Request(entry.verb, entry.script), package, focus=[package])
     request, where, runner = facts.command_for(entry.verb, package)

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 
 from lclint import limits
-from lclint.pipelines.model import UNKNOWN_WORD, Pipeline, Run, verbatim
+from lclint.pipelines.model import UNKNOWN_WORD, Pipeline, RunStep, verbatim
 from lclint.pipelines.sources import Format
 from lclint.pipelines.values import Value, fill
 from lclint.project.document import Document
@@ -38,7 +38,7 @@ def _read_shell_script(document: Document, directory: str | None) -> list[Pipeli
         return []
     command, locator = fill(text, verbatim(document, 0), _LINE_END, lambda _: "\n")
     stops = bool(re.search(r"(?m)^(?:set|#!\S+) +-\w*e", command))
-    run = Run(Place(document), command, directory, stops_at_failure=stops, locator=locator)
+    run = RunStep(Place(document), command, directory, stops_at_failure=stops, locator=locator)
     return _pipeline(document, iter([run]))
 
 
@@ -50,10 +50,10 @@ def _read_makefile(document: Document, directory: str) -> list[Pipeline]:
             return "$"
         return "\n" if match[0][0] == "\r" else variables.get(match[1], UNKNOWN_WORD)
 
-    def runs() -> Iterator[Run]:
+    def runs() -> Iterator[RunStep]:
         for match in _RECIPE.finditer(document.text):
             command, locator = fill(match[1], verbatim(document, match.start(1)), _MAKE_WORD, word)
-            yield Run(
+            yield RunStep(
                 Place(document, inner=Span(*match.span(1))), command, directory, locator=locator
             )
 
@@ -79,22 +79,22 @@ def _read_yaml(document: Document, directory: str | None) -> list[Pipeline]:
     return found
 
 
-def _pipeline(document: Document, runs: Iterator[Run]) -> list[Pipeline]:
+def _pipeline(document: Document, runs: Iterator[RunStep]) -> list[Pipeline]:
     readable = (run for run in runs if len(run.command) <= limits.SCRIPT_CHARACTERS)
     steps = tuple(islice(readable, limits.PIPELINE_STEPS))
     return [Pipeline("commands", "", Place(document), steps)] if steps else []
 
 
-def _matches(document: Document, pattern: Regex, directory: str | None) -> Iterator[Run]:
+def _matches(document: Document, pattern: Regex, directory: str | None) -> Iterator[RunStep]:
     for match in pattern.finditer(document.text):
         span = Span(*match.span(match.lastindex or 0))
         written = document.text[slice(*span)]
         command, locator = fill(written, verbatim(document, span.start), _LINE_END, lambda _: "\n")
         command, locator = fill(command, locator, _TEMPLATE, lambda _: UNKNOWN_WORD)
-        yield Run(Place(document, inner=span), command, directory, locator=locator)
+        yield RunStep(Place(document, inner=span), command, directory, locator=locator)
 
 
-def _yaml_runs(value: Value, directory: str | None, *, is_command: bool) -> Iterator[Run]:
+def _yaml_runs(value: Value, directory: str | None, *, is_command: bool) -> Iterator[RunStep]:
     if isinstance(value.data, list):
         for item in value.items():
             yield from _yaml_runs(item, directory, is_command=is_command)
@@ -102,7 +102,7 @@ def _yaml_runs(value: Value, directory: str | None, *, is_command: bool) -> Iter
         for key in _FOLDER_KEYS:
             directory = _folder(directory, value.get(key).text)
         if value.get("provider").text == "npm":
-            yield Run(value.get("provider").place, "npm publish", directory, action="Travis CI")
+            yield RunStep(value.get("provider").place, "npm publish", directory, action="Travis CI")
         if value.get("task").text.startswith("Npm@"):
             yield _azure_task(value, directory)
             return
@@ -110,15 +110,15 @@ def _yaml_runs(value: Value, directory: str | None, *, is_command: bool) -> Iter
             yield from _yaml_runs(member, directory, is_command=bool(_COMMAND_KEY(key)))
     elif is_command and isinstance(value.data, str):
         command, locator = fill(value.text, value.locator(), _TEMPLATE, lambda _: UNKNOWN_WORD)
-        yield Run(value.place, command, directory, locator=locator)
+        yield RunStep(value.place, command, directory, locator=locator)
 
 
-def _azure_task(task: Value, directory: str | None) -> Run:
+def _azure_task(task: Value, directory: str | None) -> RunStep:
     inputs = task.get("inputs")
     words = inputs.get("customCommand").text or inputs.get("command").text or "install"
     command = _TEMPLATE.sub(lambda _: UNKNOWN_WORD, f"npm {words}")
     folder = _folder(directory, inputs.get("workingDir").text)
-    return Run(task.get("task").place, command, folder, action="Azure Pipelines")
+    return RunStep(task.get("task").place, command, folder, action="Azure Pipelines")
 
 
 def _folder(directory: str | None, written: str) -> str | None:

@@ -13,16 +13,16 @@ from lclint.project.place import Place
 from lclint.structs import Struct, field, replace
 
 # "commands" is a file whose order of events we do not follow, such as a Makefile or a git hook.
-Kind = Literal["github", "gitlab", "dockerfile", "commands"]
+PipelineKind = Literal["github", "gitlab", "dockerfile", "commands"]
 System = Literal["linux", "macos", "windows"]
-Change = Literal["files", "installed", "environment", "manifests"]
+Aspect = Literal["files", "installed", "environment", "manifests"]
 Environment = Mapping[str, str | None]
 Locator = Callable[[Span], Place | None]
 
-ANY_CHANGE: frozenset[Change] = frozenset({"files", "installed", "environment"})
-FILES: frozenset[Change] = frozenset({"files", "installed"})
-OTHER_CHECKOUT: frozenset[Change] = FILES | {"manifests"}
-INSTALLED: frozenset[Change] = frozenset({"installed"})
+ANY_CHANGE: frozenset[Aspect] = frozenset({"files", "installed", "environment"})
+FILES: frozenset[Aspect] = frozenset({"files", "installed"})
+OTHER_CHECKOUT: frozenset[Aspect] = FILES | {"manifests"}
+INSTALLED: frozenset[Aspect] = frozenset({"installed"})
 # What a command holds in place of `${{ }}`: to a shell, one computed word.
 UNKNOWN_WORD = "${UNKNOWN}"
 
@@ -35,7 +35,7 @@ class Setup(Struct, frozen=True):
     place: Place
 
 
-class Copy(Struct, eq=False):
+class CopyStep(Struct, eq=False):
     """`COPY`, `ADD` or a bind mount."""
 
     place: Place
@@ -46,7 +46,7 @@ class Copy(Struct, eq=False):
     excludes: tuple[str, ...] = ()
 
 
-class Run(Struct, eq=False):
+class RunStep(Struct, eq=False):
     """Shell text, or a known action as the command that it runs."""
 
     place: Place
@@ -58,7 +58,7 @@ class Run(Struct, eq=False):
     stops_at_failure: bool = True  # as under `sh -e`, a failing line ends the step
     continues_shell: bool = False  # `cd` and `export` of the step before it still hold
     action: str = ""  # the action that runs the command, such as `changesets/action`
-    mounts: tuple[Copy, ...] = ()
+    mounts: tuple[CopyStep, ...] = ()
     locator: Locator | None = None
 
     def written_at(self, span: Span) -> Place | None:
@@ -72,12 +72,12 @@ class Run(Struct, eq=False):
         return replace((self.locator and self.locator(span)) or self.place, label=label)
 
 
-class Opaque(Struct, eq=False):
+class OpaqueStep(Struct, eq=False):
     """A step that we cannot read, after which the state that it could change is unknown."""
 
     place: Place
     name: str  # fit to print, such as `actions/download-artifact`
-    changes: frozenset[Change] = ANY_CHANGE
+    changes: frozenset[Aspect] = ANY_CHANGE
     condition: str = ""
     is_workflow: bool = False  # a whole workflow from elsewhere, which may run any script
 
@@ -93,16 +93,16 @@ class BuildImage(Struct, eq=False):
     condition: str = ""
 
 
-Step = Run | Copy | Opaque | BuildImage
+PipelineStep = RunStep | CopyStep | OpaqueStep | BuildImage
 
 
 class Pipeline(Struct, eq=False):
     """A CI job, a stage of an image, or the commands of one file."""
 
-    kind: Kind
+    kind: PipelineKind
     name: str  # of the job or stage; empty for a file's commands
     place: Place
-    steps: tuple[Step, ...]
+    steps: tuple[PipelineStep, ...]
     # A job whose commands or folders vary with its matrix is one pipeline for each variant.
     variant: str = ""
     systems: frozenset[System] = frozenset()  # those that it is known to run on
@@ -125,8 +125,8 @@ class Pipeline(Struct, eq=False):
         return self.kind != "commands"
 
     @property
-    def runs(self) -> list[Run]:
-        return [step for step in self.steps if isinstance(step, Run)]
+    def runs(self) -> list[RunStep]:
+        return [step for step in self.steps if isinstance(step, RunStep)]
 
 
 def verbatim(document: Document, start: int) -> Locator:

@@ -5,7 +5,7 @@ from functools import partial
 
 from lclint import limits
 from lclint.data import programs_of_kind
-from lclint.pipelines.model import Kind, Pipeline
+from lclint.pipelines.model import Pipeline, PipelineKind
 from lclint.pipelines.reading import Reading, source_of
 from lclint.pipelines.sources import Format, format_of, home_of, paths_in
 from lclint.pipelines.values import Value
@@ -18,10 +18,14 @@ from lclint.project.source import ReadError, Source, too_large
 from lclint.shell.words import may_start
 from lclint.structs import Struct
 
-JOBS: tuple[Kind, ...] = ("github", "gitlab")
-WITH_STATE: tuple[Kind, ...] = (*JOBS, "dockerfile")
+JOBS: tuple[PipelineKind, ...] = ("github", "gitlab")
+WITH_STATE: tuple[PipelineKind, ...] = (*JOBS, "dockerfile")
 _YAML_FORMATS = ("github", "gitlab", "yaml", "compose")
-_KINDS: dict[Format, Kind] = {"github": "github", "gitlab": "gitlab", "dockerfile": "dockerfile"}
+_KINDS: dict[Format, PipelineKind] = {
+    "github": "github",
+    "gitlab": "gitlab",
+    "dockerfile": "dockerfile",
+}
 
 
 class _Read(Struct, frozen=True):
@@ -42,7 +46,7 @@ class Pipelines:
         wanted = dict.fromkeys((self.top, *folders))
         return list(dict.fromkeys(path for each in wanted for path in ask(each, each == self.top)))
 
-    def of(self, *folders: str, kinds: tuple[Kind, ...]) -> list[Pipeline]:
+    def of(self, *folders: str, kinds: tuple[PipelineKind, ...]) -> list[Pipeline]:
         """Return the pipelines of these kinds in the repository's top and in the folders."""
         paths = (path for path in self.paths(*folders) if kind_of(path) in kinds)
         return [pipeline for path in paths for pipeline in self.read(path)]
@@ -102,15 +106,15 @@ class Pipelines:
         if document.problem:
             raise document.problem
         if file_format == "github":
-            from lclint.pipelines.github import read_workflow
+            from lclint.pipelines.github.workflow import read_workflow
 
             return read_workflow(reading, Value.top(document))
         if file_format == "gitlab":
-            from lclint.pipelines.gitlab import read_gitlab
+            from lclint.pipelines.gitlab.jobs import read_gitlab
 
             return read_gitlab(reading, Value.top(document))
         if file_format == "dockerfile":
-            from lclint.pipelines.dockerfile import read_dockerfile
+            from lclint.pipelines.docker.dockerfile import read_dockerfile
 
             return read_dockerfile(self.files, document, self.top, self._image_builders)
         from lclint.pipelines.commands import READERS
@@ -137,6 +141,6 @@ def unreadable_pipelines(files: Files) -> dict[str, ReadError]:
     return {path: error for each in repositories for path, error in each.problems().items()}
 
 
-def kind_of(path: str) -> Kind | None:
+def kind_of(path: str) -> PipelineKind | None:
     file_format = format_of(path)
     return file_format and _KINDS.get(file_format, "commands")

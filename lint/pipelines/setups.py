@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from lclint.pipelines.docker_images import base_image
-from lclint.pipelines.model import Run, Setup
+from lclint.pipelines.docker.images import base_image
+from lclint.pipelines.model import RunStep, Setup
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import split_spec
 from lclint.project.place import Place
@@ -16,7 +16,7 @@ def setups_of_image(reference: str, place: Place) -> list[Setup]:
     return [Setup(image.tool, image.version, place)] if image.tool else []
 
 
-def setups_in(step: Run) -> Iterator[Setup]:
+def setups_in(step: RunStep) -> Iterator[Setup]:
     """Yield the set-ups of commands such as `npm install -g pnpm@10` and `corepack enable`."""
     for action in analyse(step.command).all_actions():
         is_global = isinstance(action, Request) and action.is_global and action.verb == "add"

@@ -1,6 +1,8 @@
 """Which files hold pipelines, told from their paths alone."""
 
 import os
+import re
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import Literal
@@ -9,6 +11,10 @@ from lclint import limits
 from lclint.project.files import Files
 from lclint.project.paths import join, resolve
 from lclint.regex import Regex
+
+# What a pipeline takes in, or is run with.
+_PART = r"(?:\.dockerignore|/action\.ya?ml|\.gitlab-ci\.ya?ml|/\.gitlab/.+\.ya?ml)$"
+
 
 Format = Literal[
     "github", "gitlab", "dockerfile", "yaml", "compose", "make", "just", "procfile", "strings", "sh"
@@ -84,3 +90,15 @@ def paths_in(files: Files, directory: str, is_top: bool) -> list[str]:
         unwanted = (None,) if is_top else (None, "github", "gitlab")
         found += [p for p in paths if format_of(p) not in unwanted][: limits.PIPELINE_FILES]
     return found
+
+
+def is_pipeline_file(files: Files, path: str) -> bool:
+    if path.endswith("package.json") or files.is_folder(path):
+        return False
+    return bool(format_of(path) or re.search(_PART, path.replace(os.sep, "/")))
+
+
+def pipelines_below(files: Files, directory: str) -> Iterator[str]:
+    """Dockerfiles and workflows only."""
+    paths = files.walk(directory)
+    return (path for path in paths if format_of(path) in ("github", "gitlab", "dockerfile"))

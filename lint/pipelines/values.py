@@ -13,6 +13,9 @@ from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.structs import Struct
 
+_NAME = Regex(r"(?i)token|secret|pass|credential|auth(?!or)|key|otp|(?<![a-z])pat\b")
+
+
 # An anchor, a tag, and the header line of a block.
 _LEAD = Regex(r"(?:[&!]\S*\s+)*(?:[|>][^\r\n]*)?")
 
@@ -149,3 +152,7 @@ def fill(
         return locator(Span(source_of(span.start).start, source_of(span.end - 1).end))
 
     return "".join(parts) + text[done:], locate
+
+
+def is_secret_name(name: str) -> bool:
+    return bool(_NAME.search(name))

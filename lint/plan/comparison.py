@@ -13,7 +13,7 @@ from lclint.structs import Struct
 Item = TypeVar("Item", bound=Hashable)
 
 
-class Task(NamedTuple):
+class ProgramRun(NamedTuple):
     """A program with its arguments, and the folder that it runs in."""
 
     directory: str | None
@@ -21,7 +21,7 @@ class Task(NamedTuple):
 
 
 class Work(NamedTuple):
-    task: Task
+    task: ProgramRun
     run: Run
 
     @property
@@ -37,7 +37,7 @@ class Behaviour(Struct, frozen=True):
     outcome: Outcome
 
     @classmethod
-    def of(cls, plan: Plan, *, without: Container[Task] = ()) -> "Behaviour":
+    def of(cls, plan: Plan, *, without: Container[ProgramRun] = ()) -> "Behaviour":
         work = (Work(task_of(run), run) for run in plan.runs if not run.program.is_wrapper)
         return cls(tuple(each for each in work if each.task not in without), plan.outcome)
 
@@ -75,15 +75,15 @@ def differing(orders: Sequence[Sequence[Item]]) -> set[Item]:
     return found
 
 
-def task_of(run: Run) -> Task:
-    return Task(run.directory, (run.program.name, *run.program.arguments))
+def task_of(run: Run) -> ProgramRun:
+    return ProgramRun(run.directory, (run.program.name, *run.program.arguments))
 
 
-def work_of(plan: Plan) -> list[Task]:
+def work_of(plan: Plan) -> list[ProgramRun]:
     return [task_of(run) for run in plan.runs if not run.program.is_wrapper]
 
 
-def holds_in_order(part: list[Task], whole: list[Task]) -> bool:
+def holds_in_order(part: list[ProgramRun], whole: list[ProgramRun]) -> bool:
     remaining = iter(whole)
     return all(task in remaining for task in part)
 
@@ -94,7 +94,7 @@ def _surplus(items: Sequence[Item], others: Sequence[Item]) -> Counter[Item]:
 
 def _breaks_order(project: Project, before: tuple[Work, ...], after: tuple[Work, ...]) -> bool:
     """True if the order changes within a package, or between a workspace and one that it needs."""
-    positions: dict[Task, list[int]] = {}
+    positions: dict[ProgramRun, list[int]] = {}
     for index, work in reversed(list(enumerate(after))):
         positions.setdefault(work.task, []).append(index)
     last: dict[str, tuple[Step, int]] = {}  # each package's latest step, and where its work is now

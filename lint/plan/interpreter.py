@@ -10,7 +10,7 @@ from lclint.plan.flow import Flow, Shell, Status
 from lclint.plan.matching import check_filters
 from lclint.plan.ordering import in_waves
 from lclint.plan.resolver import Resolver
-from lclint.plan.schedule import Hook, Job, Runner
+from lclint.plan.schedule import Hook, Invocation, Runner
 from lclint.plan.tool_requests import tool_requests
 from lclint.plan.trace import Call, Plan, Run, Step
 from lclint.plan.watcher import Watcher
@@ -18,7 +18,7 @@ from lclint.project.package import Package, strings
 from lclint.project.paths import resolve
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner
-from lclint.shell.manager_commands import is_built_in
+from lclint.shell.command_lines.manager_commands import is_built_in
 from lclint.shell.syntax import Command
 from lclint.shell.tools import Effect
 from lclint.structs import replace
@@ -40,7 +40,7 @@ class Walk(Protocol):
     def follow(self, call: Call, where: Destination) -> Status: ...
 
     def start(
-        self, call: Call, runner: Runner, job: Job, hook: Hook, resolver: Resolver
+        self, call: Call, runner: Runner, invocation: Invocation, hook: Hook, resolver: Resolver
     ) -> Status: ...
 
 
@@ -127,9 +127,11 @@ class Interpreter:
             if package is None or (package.directory, script) in walker.wired:
                 continue
             call = replace(self._call(Request("run", script), step.runner, shell), caller=step)
-            job = resolver.job(call.request, step.runner, package, environment=shell.environment)
+            invocation = resolver.invocation(
+                call.request, step.runner, package, environment=shell.environment
+            )
             hook = Hook(package, script, "", default="wireit", is_target=True)
-            if walker.start(call, step.runner, job, hook, resolver) is False:
+            if walker.start(call, step.runner, invocation, hook, resolver) is False:
                 return False
         command = config("command")
         if not isinstance(command, str) or command.strip() == "wireit":
@@ -190,11 +192,15 @@ class Interpreter:
         where = self._destination(request, shell) if request.is_certain else None
         if where is None or request.selection is None:
             return [where.directory if where else None]
-        job = where.resolver.job(request, self._step.runner, where.package, self._walker.focus)
+        invocation = where.resolver.invocation(
+            request, self._step.runner, where.package, self._walker.focus
+        )
         call = self._call(request, self._step.runner, shell)
-        picked = selection.select(job.project, request.selection, where.directory, job.members)
+        picked = selection.select(
+            invocation.project, request.selection, where.directory, invocation.members
+        )
         check_filters(self._walker.plan, call, where, picked)
-        order = request.selection.order or job.installer.WORKSPACE_ORDER
+        order = request.selection.order or invocation.installer.WORKSPACE_ORDER
         return [package.directory for package, _ in in_waves(picked, order)]
 
     def _destination(self, request: Request, shell: Shell) -> Destination | None:

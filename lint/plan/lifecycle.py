@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
-from lclint.plan.releases import MANAGERS
+from lclint.plan.managers import MANAGERS
 from lclint.plan.schedule import PACK
 
 LIFECYCLE_VERBS = ("install", "add", "remove", "rebuild", "pack", "publish", "version")

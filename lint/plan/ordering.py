@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from lclint.project.package import DEPENDENCY_FIELDS, Package
-from lclint.shell.actions import Order
+from lclint.shell.actions import WorkspaceOrder
 
 ALL_LINKS = DEPENDENCY_FIELDS[:3]
 
@@ -36,7 +36,7 @@ def levels(packages: list[Package], fields: tuple[str, ...] = ALL_LINKS) -> list
 
 
 def in_waves(
-    packages: list[Package], order: Order, links: tuple[str, ...] = ALL_LINKS
+    packages: list[Package], order: WorkspaceOrder, links: tuple[str, ...] = ALL_LINKS
 ) -> Iterator[tuple[Package, int | None]]:
     """Each package with its wave: those that share one may run at once."""
     if order == "declared" or len(packages) < 2:

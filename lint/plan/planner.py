@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from lclint.plan.resolver import Resolver
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.rush import bulk_scripts
-from lclint.plan.schedule import BY_FLAG, Consumer, Hook, Job, Runner, expanded
+from lclint.plan.schedule import BY_FLAG, Consumer, Hook, Invocation, Runner, expanded
 from lclint.plan.trace import Call, Plan
 from lclint.plan.walker import Walker
 from lclint.plan.watcher import Watcher
@@ -53,9 +53,11 @@ class Planner(Resolver):
         # The package's own settings do not travel with it, but its lockfile is in its repository.
         own = self.detect(self.project) or manager
         own = manager if own.name == manager.name and own.is_berry == manager.is_berry else own
-        job = Job(request, self.project, package, list, own, self.npm, consumer=consumer)
-        job.scripts_off = BY_FLAG if request.ignore_scripts else None
-        return Walker(self, failing=frozenset(failing)).walk_job(manager, job)
+        invocation = Invocation(
+            request, self.project, package, list, own, self.npm, consumer=consumer
+        )
+        invocation.scripts_off = BY_FLAG if request.ignore_scripts else None
+        return Walker(self, failing=frozenset(failing)).walk_job(manager, invocation)
 
     def run_from(self, verb: str, package: Package) -> Package | None:
         """The package in whose folder people run `verb` for this one."""
@@ -73,18 +75,18 @@ class Planner(Resolver):
         return ask(Planner._hooks, self, verb, package, runner or self.manager, usual)
 
     def _hooks(self, verb: str, package: Package, runner: Runner, usual: bool) -> list[str]:
-        job = self.job(Request(verb), runner, self.run_from(verb, package), [package])
+        invocation = self.invocation(Request(verb), runner, self.run_from(verb, package), [package])
         if usual:
-            job.scripts_off, job.ignores_privacy = None, True
-        return fired_in(package, runner, job)
+            invocation.scripts_off, invocation.ignores_privacy = None, True
+        return fired_in(package, runner, invocation)
 
     def hook_veto(self, package: Package, script: str, hook: str) -> str:
         """Why `hook` does not run around `script` under the installer, or nothing."""
         manager = self.manager
         if self.project.document("rush.json") and script in bulk_scripts(self.project, script):
             return f"`rush {script}` runs no pre or post hooks"
-        job = self.job(Request("run", script), manager, package)
-        return manager.hook_veto(job, package, script, hook)
+        invocation = self.invocation(Request("run", script), manager, package)
+        return manager.hook_veto(invocation, package, script, hook)
 
     def reach(self, package: Package, script: str, *, focus: list[Package] | None = None) -> Plan:
         """All that the script can come to run, on any branch, without its own hooks."""
@@ -95,8 +97,8 @@ class Planner(Resolver):
         return Walker(self, every_branch=True, follows_calls=False).walk_script(package, script)
 
 
-def fired_in(package: Package, runner: Runner, job: Job) -> list[str]:
-    hooks = (each for each in expanded(runner, job) if isinstance(each, Hook))
+def fired_in(package: Package, runner: Runner, invocation: Invocation) -> list[str]:
+    hooks = (each for each in expanded(runner, invocation) if isinstance(each, Hook))
     return [each.script for each in hooks if each.package.directory == package.directory]
 
 

@@ -5,16 +5,16 @@ from functools import cached_property
 from typing import Self
 
 from lclint.pipelines.model import Environment
-from lclint.plan.releases import OTHER_RUNNERS, find_release
+from lclint.plan.managers import OTHER_RUNNERS, match_version
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Job, Runner, ScriptsOff
+from lclint.plan.schedule import Invocation, Runner, ScriptsOff
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.project import Project, Projects
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis, analyse
-from lclint.shell.runner_lines import RUNNERS
+from lclint.shell.command_lines.script_runners import RUNNERS
 from lclint.shell.tools import Effect, Tools, known_tools
 from lclint.shell.words import may_start
 
@@ -83,7 +83,7 @@ class Resolver:
         resolver._provided = provided
         return resolver
 
-    def is_known_release(self, runner: Runner) -> bool:
+    def is_known_version(self, runner: Runner) -> bool:
         is_provided = runner is self._provided.get(runner.name)
         return is_provided or (self._is_pinned and runner is self.manager)
 
@@ -110,7 +110,7 @@ class Resolver:
             return outer.runner(name)
         if (detected := self.detect(self.project)) and name == detected.name:
             return detected
-        return find_release(name, "1" if name == "yarn" else "").manager
+        return match_version(name, "1" if name == "yarn" else "").manager
 
     @cached_property
     def npm(self) -> Runner:
@@ -159,7 +159,7 @@ class Resolver:
         start = request.name_span.start if request.name_span else request.span.end
         return self.analyse(" " * start + text[start : request.span.end])
 
-    def job(
+    def invocation(
         self,
         request: Request,
         runner: Runner,
@@ -168,7 +168,7 @@ class Resolver:
         caller: Step | None = None,
         environment: Environment | None = None,
         has_file: Callable[[str], bool] | None = None,
-    ) -> Job:
+    ) -> Invocation:
         """Make the runner's job. This is the one place that decides whether scripts are off."""
         project = self.project
 
@@ -185,22 +185,24 @@ class Resolver:
                 if project.is_member(each.directory) or (takes_root and each is project.root)
             ]
 
-        job = Job(request, project, package, members, self.manager, self.npm)
-        job.is_focused, job.environment = focus is not None, environment or {}
-        job.has_file = has_file or job.has_file
-        job.scripts_off = _inherited(caller, runner, job) or runner.scripts_off(job)
+        invocation = Invocation(request, project, package, members, self.manager, self.npm)
+        invocation.is_focused, invocation.environment = focus is not None, environment or {}
+        invocation.has_file = has_file or invocation.has_file
+        invocation.scripts_off = _inherited(caller, runner, invocation) or runner.scripts_off(
+            invocation
+        )
         if caller:
-            job.caller, job.caller_package = caller.script, caller.package
-            job.caller_verb = caller.call.request.verb if caller.call else "run"
-        return job
+            invocation.caller, invocation.caller_package = caller.script, caller.package
+            invocation.caller_verb = caller.call.request.verb if caller.call else "run"
+        return invocation
 
 
-def _inherited(caller: Step | None, runner: Runner, job: Job) -> ScriptsOff | None:
+def _inherited(caller: Step | None, runner: Runner, invocation: Invocation) -> ScriptsOff | None:
     """Return the switch that the calling script's manager hands down to npm, if it does."""
     if caller is None or caller.scripts_off is None or runner.name != "npm":
         return None
-    is_overruled = job.request.ignore_scripts is not None or runner.scripts_variable(
-        job.environment
+    is_overruled = invocation.request.ignore_scripts is not None or runner.scripts_variable(
+        invocation.environment
     )
     is_passed_on = caller.runner.passes_on(caller.scripts_off) and not is_overruled
     return caller.scripts_off if is_passed_on else None

@@ -8,8 +8,7 @@ from lclint.plan.ordering import closure
 from lclint.project.package import Package, split_spec
 from lclint.project.paths import join
 from lclint.project.project import Project
-from lclint.shell.actions import Order as WorkspaceOrder
-from lclint.shell.actions import Request
+from lclint.shell.actions import Request, WorkspaceOrder
 from lclint.structs import Struct, field, replace
 
 # What a failure stops. Unless it is forgiven, the command fails in the end either way.
@@ -42,7 +41,7 @@ def _is_always_there(path: str) -> bool:
     return True
 
 
-class Job(Struct):
+class Invocation(Struct):
     request: Request
     project: Project
     package: Package | None  # where the command is run; None in a root with no manifest
@@ -60,7 +59,7 @@ class Job(Struct):
     is_one_of_many: bool = False  # the command runs in several workspaces
     ignores_privacy: bool = False
 
-    def asking(self, **changes: Any) -> "Job":
+    def asking(self, **changes: Any) -> "Invocation":
         """The same job, with changes to its request."""
         return replace(self, request=replace(self.request, **changes))
 
@@ -137,13 +136,13 @@ class Delegation(Struct, frozen=True):
     """The runner has another command run, as `npm restart` runs `npm stop`."""
 
     runner: "Runner"
-    job: Job
+    invocation: Invocation
     wave: int | None = None
     halts: Halts = "command"
 
 
-Item = Hook | Skip | Milestone | Refusal | Delegation
-Schedule = Iterator[Item]
+ScheduleItem = Hook | Skip | Milestone | Refusal | Delegation
+Schedule = Iterator[ScheduleItem]
 
 FETCH = Milestone("fetch and link the dependencies, and run their install scripts")
 UNLINK = Milestone("remove the dependency")
@@ -154,7 +153,7 @@ COMMIT = Milestone("commit and tag")
 _PER_PACKAGE = (PACK, UPLOAD, BUMP)
 
 # A hook order: script names, with the manager's own work between them.
-Order = tuple[str | Milestone, ...]
+HookOrder = tuple[str | Milestone, ...]
 
 INSTALL_HOOKS = ("preinstall", "install", "postinstall")
 
@@ -163,12 +162,12 @@ def around(script: str) -> tuple[str, str, str]:
     return f"pre{script}", script, f"post{script}"
 
 
-def only(order: Order, kept: Iterable[str] = ()) -> Order:
+def only(order: HookOrder, kept: Iterable[str] = ()) -> HookOrder:
     """The order without its hooks, but for those in `kept`."""
     return tuple(each for each in order if isinstance(each, Milestone) or each in kept)
 
 
-def without(order: Order, *dropped: str | Milestone) -> Order:
+def without(order: HookOrder, *dropped: str | Milestone) -> HookOrder:
     return tuple(each for each in order if each not in dropped)
 
 
@@ -197,7 +196,7 @@ class Runner:
     def is_berry(self) -> bool:
         return False
 
-    def schedule(self, job: Job) -> Schedule:
+    def schedule(self, invocation: Invocation) -> Schedule:
         raise NotImplementedError
 
     def publishes(self, project: Project, package: Package) -> bool:
@@ -208,15 +207,15 @@ class Runner:
         """Whether the command fires hooks of other packages than the one that it is run in."""
         return True
 
-    def scripts_off(self, job: Job) -> ScriptsOff | None:
+    def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
         """Return what switches scripts off. A flag outranks a variable, and that a setting."""
-        if job.request.ignore_scripts is not None:
-            return BY_FLAG if job.request.ignore_scripts else None
-        name = self.scripts_variable(job.environment)
-        if name and (value := job.environment[name]):
+        if invocation.request.ignore_scripts is not None:
+            return BY_FLAG if invocation.request.ignore_scripts else None
+        name = self.scripts_variable(invocation.environment)
+        if name and (value := invocation.environment[name]):
             return ScriptsOff("variable", name) if value in ("true", "1") else None
-        setting = self.scripts_setting(job.project, job.request.verb)
-        is_there = setting and job.has_file(join(job.project.directory, setting.file))
+        setting = self.scripts_setting(invocation.project, invocation.request.verb)
+        is_there = setting and invocation.has_file(join(invocation.project.directory, setting.file))
         return setting if is_there else None
 
     def scripts_variable(self, environment: Environment) -> str:
@@ -256,30 +255,32 @@ class Runner:
 
     def fire(
         self,
-        job: Job,
+        invocation: Invocation,
         package: Package | None,
-        order: Order,
+        order: HookOrder,
         wave: int | None = None,
         why: str = "",
     ) -> Schedule:
-        reason = why or f"{self.label} runs it on {job.request.verb}"
+        reason = why or f"{self.label} runs it on {invocation.request.verb}"
         for each in order:
             if isinstance(each, Milestone):
-                if not (each is UPLOAD and job.request.dry_run):
+                if not (each is UPLOAD and invocation.request.dry_run):
                     yield replace(each, package=package) if each in _PER_PACKAGE else each
             elif package is None:
                 continue
-            elif each == "install" and self.implies_node_gyp(job, package):
+            elif each == "install" and self.implies_node_gyp(invocation, package):
                 implied = "binding.gyp implies it where there is no install script"
                 yield Hook(package, each, implied, wave, default="node-gyp rebuild")
             else:
                 yield Hook(package, each, reason, wave, is_ordinary=not why)
 
-    def implies_node_gyp(self, job: Job, package: Package) -> bool:
-        return implies_node_gyp(job.project, package)
+    def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:
+        return implies_node_gyp(invocation.project, package)
 
-    def delegate(self, job: Job, request: Request, to: "Runner | None" = None) -> Delegation:
-        return Delegation(to or self, replace(job, request=request, consumer=None))
+    def delegate(
+        self, invocation: Invocation, request: Request, to: "Runner | None" = None
+    ) -> Delegation:
+        return Delegation(to or self, replace(invocation, request=request, consumer=None))
 
 
 def has_gyp_file(project: Project, package: Package) -> bool:
@@ -308,10 +309,10 @@ def asked_for(package: Package, script: str, wave: int | None = None) -> Hook:
     return Hook(package, script, "it is asked for by name", wave, is_ordinary=True, is_target=True)
 
 
-def expanded(runner: Runner, job: Job) -> Schedule:
+def expanded(runner: Runner, invocation: Invocation) -> Schedule:
     """Yield the runner's schedule, with each delegation replaced by its own."""
-    for item in runner.schedule(job):
+    for item in runner.schedule(invocation):
         if isinstance(item, Delegation):
-            yield from expanded(item.runner, item.job)
+            yield from expanded(item.runner, item.invocation)
         else:
             yield item

@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from lclint.pipelines.model import Environment
-from lclint.plan.schedule import FETCH, Job, Milestone, Runner, ScriptsOff, Skip
+from lclint.plan.schedule import FETCH, Invocation, Milestone, Runner, ScriptsOff, Skip
 from lclint.project.package import Package
 from lclint.project.secrets import masked
 from lclint.shell.actions import Program, Request
@@ -59,7 +59,7 @@ class Call(Struct, eq=False):
     is_tolerated: bool = False  # its failure does not fail the caller
     directory: str | None = None  # where it is made; None if that is computed
     environment: Environment = field(default_factory=dict)
-    job: Job | None = None  # set by the walk, unless it cannot follow the call
+    invocation: Invocation | None = None  # set by the walk, unless it cannot follow the call
 
     def as_written(self, text: str = "") -> str:
         """Return the call up to its command's name. `text` is the command line if no script is."""
@@ -128,7 +128,7 @@ class Plan(Struct):
     runs: list[Run] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)
     targets: list[tuple[Call, Package]] = field(default_factory=list)  # of calls not followed
-    jobs: list[tuple[Runner, Job]] = field(default_factory=list)
+    invocations: list[tuple[Runner, Invocation]] = field(default_factory=list)
     skipped: list[Skip] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
     unmatched: list[Unmatched] = field(default_factory=list)

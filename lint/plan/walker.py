@@ -18,11 +18,11 @@ from lclint.plan.runners.turbo import Turbo
 from lclint.plan.schedule import (
     Delegation,
     Hook,
-    Item,
-    Job,
+    Invocation,
     Milestone,
     Refusal,
     Runner,
+    ScheduleItem,
     Skip,
     present,
 )
@@ -80,9 +80,9 @@ class Walker:
             partial(self.follow, call, Destination(self._resolver, package, directory))
         )
 
-    def walk_job(self, runner: Runner, job: Job) -> Plan:
-        call = Call(job.request, runner, None, False)
-        return self._guarded(partial(self._job, call, runner, job, self._resolver, None))
+    def walk_job(self, runner: Runner, invocation: Invocation) -> Plan:
+        call = Call(invocation.request, runner, None, False)
+        return self._guarded(partial(self._job, call, runner, invocation, self._resolver, None))
 
     def walk_script(self, package: Package, script: str) -> Plan:
         manager = self._resolver.manager
@@ -125,7 +125,7 @@ class Walker:
         self.plan.add_call(call)
         request, runner, resolver = call.request, call.runner, where.resolver
         if objection := runner.objection(request):
-            if not resolver.is_known_release(runner):
+            if not resolver.is_known_version(runner):
                 self.plan.note(f"This plan holds for older releases only: {objection}.")
             else:
                 self.plan.rejected.append(call)
@@ -133,7 +133,7 @@ class Walker:
                     self.plan.failure = objection
                     return False
         caller = call.caller or self._started_by
-        job = call.job = resolver.job(
+        invocation = call.invocation = resolver.invocation(
             request,
             runner,
             where.package,
@@ -144,61 +144,67 @@ class Walker:
         )
         chosen = request.selection
         if chosen is None:
-            return self._named_jobs(call, runner, job, resolver, None)
-        picked = selection.select(job.project, chosen, where.directory, job.members)
+            return self._named_jobs(call, runner, invocation, resolver, None)
+        picked = selection.select(invocation.project, chosen, where.directory, invocation.members)
         if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
         if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
             runner = _task_runner(chosen.syntax)
             if not self._follows_calls:  # what a task depends on is not called by name
-                job = job.asking(selection=replace(chosen, only_named_tasks=True), preceded_by=())
+                invocation = invocation.asking(
+                    selection=replace(chosen, only_named_tasks=True), preceded_by=()
+                )
         else:
-            job.members = picked.copy
-        return self._named_jobs(call, runner, job, resolver, None)
+            invocation.members = picked.copy
+        return self._named_jobs(call, runner, invocation, resolver, None)
 
     def _named_jobs(
-        self, call: Call, runner: Runner, job: Job, resolver: Resolver, lane: Lane
+        self, call: Call, runner: Runner, invocation: Invocation, resolver: Resolver, lane: Lane
     ) -> Status:
-        request, package = job.request, job.package
+        request, package = invocation.request, invocation.package
         if package is None or request.selection:
-            return self._job(call, runner, job, resolver, lane)
-        if request.is_pattern and not (job.is_one_of_many or named_scripts(request, package)):
+            return self._job(call, runner, invocation, resolver, lane)
+        if request.is_pattern and not (
+            invocation.is_one_of_many or named_scripts(request, package)
+        ):
             return note_empty_glob(self.plan, call, request, package)
         if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
             self.plan.targets.append((call, package))
             return True
         if not (request.is_pattern or request.preceded_by):
-            return self._job(call, runner, job, resolver, lane)
+            return self._job(call, runner, invocation, resolver, lane)
         others = (each for each in request.preceded_by if each.script != request.script)
         done = {name for each in others for name in named_scripts(each, package)}
         for name in (each for each in named_scripts(request, package) if each not in done):
-            own = job.asking(script=name, is_pattern=False)
+            own = invocation.asking(script=name, is_pattern=False)
             if self._job(call, runner, own, resolver, lane) is False:
                 return False
         return True
 
-    def _job(self, call: Call, runner: Runner, job: Job, resolver: Resolver, lane: Lane) -> Status:
-        self.plan.jobs.append((runner, job))
-        group, status = len(self.plan.jobs), True
+    def _job(
+        self, call: Call, runner: Runner, invocation: Invocation, resolver: Resolver, lane: Lane
+    ) -> Status:
+        self.plan.invocations.append((runner, invocation))
+        group, status = len(self.plan.invocations), True
         halted: set[Package] = set()
-        self.watcher.begin(call, runner, job)
-        schedule = runner.schedule(job)
+        self.watcher.begin(call, runner, invocation)
+        schedule = runner.schedule(invocation)
         for item in schedule:
             if not isinstance(item, Hook | Delegation):
-                succeeds, halts = self._item(call, job, item, resolver), "command"
+                succeeds, halts = self._item(call, invocation, item, resolver), "command"
             elif isinstance(item, Delegation):
                 wave = lane if item.wave is None else (group, item.wave)
-                succeeds = self._named_jobs(call, item.runner, item.job, resolver, wave)
+                succeeds = self._named_jobs(call, item.runner, item.invocation, resolver, wave)
                 halts = item.halts
             elif (
                 item.package in halted
                 or not item.command
-                or not self.watcher.has_script(job, item.package, item.script)
+                or not self.watcher.has_script(invocation, item.package, item.script)
             ):
                 continue
             else:
                 wave = lane if item.wave is None else (group, item.wave)
-                succeeds = self.start(call, runner, job, item, resolver, wave)
+                succeeds = self.start(call, runner, invocation, item, resolver, wave)
                 halts = item.halts
                 if succeeds is False and halts == "package":
                     halted.add(item.package)
@@ -211,26 +217,34 @@ class Walker:
         return status
 
     def _item(
-        self, call: Call, job: Job, item: Milestone | Skip | Refusal, resolver: Resolver
+        self,
+        call: Call,
+        invocation: Invocation,
+        item: Milestone | Skip | Refusal,
+        resolver: Resolver,
     ) -> Status:
         if isinstance(item, Milestone):
             depth = call.caller.depth + 1 if call.caller else 0
             work = ManagerWork(
-                Milestone(item.text), depth, call, item.package, bool(job.scripts_off)
+                Milestone(item.text), depth, call, item.package, bool(invocation.scripts_off)
             )
             self.plan.timeline.append(work)
             self.plan.events.append(work)
-            return self.watcher.work(call, job, Milestone(item.text))
+            return self.watcher.work(call, invocation, Milestone(item.text))
         if isinstance(item, Skip):
             self.plan.skipped.append(item)
         elif item.is_forgiven:
-            self.plan.unmatched.append(Unmatched(call, job.request.script, item.lacking[0], False))
-        elif not (item.is_missing_script and self._falls_back_to_binary(call, job, item, resolver)):
+            self.plan.unmatched.append(
+                Unmatched(call, invocation.request.script, item.lacking[0], False)
+            )
+        elif not (
+            item.is_missing_script and self._falls_back_to_binary(call, invocation, item, resolver)
+        ):
             self.plan.failure = item.reason
             return False
         elif caller := call.caller or self._typed:
-            binary = resolver.as_binary(caller.command, job.request)
-            for package in item.lacking or present(job.package):
+            binary = resolver.as_binary(caller.command, invocation.request)
+            for package in item.lacking or present(invocation.package):
                 shell = Shell(
                     package.directory, call.environment, call.is_conditional, call.is_tolerated
                 )
@@ -239,16 +253,18 @@ class Walker:
         return True
 
     def _falls_back_to_binary(
-        self, call: Call, job: Job, refusal: Refusal, resolver: Resolver
+        self, call: Call, invocation: Invocation, refusal: Refusal, resolver: Resolver
     ) -> bool:
-        package = refusal.lacking[0] if refusal.lacking else job.package
+        package = refusal.lacking[0] if refusal.lacking else invocation.package
         if package is None:
             return False
-        self.plan.missing.append(Missing(replace(call, request=job.request), package))
-        is_possible = self.every_branch or resolver.may_have_binary(package, job.request.script)
-        return job.request.or_binary and is_possible
+        self.plan.missing.append(Missing(replace(call, request=invocation.request), package))
+        is_possible = self.every_branch or resolver.may_have_binary(
+            package, invocation.request.script
+        )
+        return invocation.request.or_binary and is_possible
 
-    def _abandon(self, schedule: Iterator[Item]) -> None:
+    def _abandon(self, schedule: Iterator[ScheduleItem]) -> None:
         for item in schedule:
             if isinstance(item, Hook) and item.script in item.package.scripts:
                 self.plan.skipped.append(Skip(item.package, item.script, HAS_FAILED))
@@ -257,12 +273,12 @@ class Walker:
         self,
         call: Call,
         runner: Runner,
-        job: Job,
+        invocation: Invocation,
         hook: Hook,
         resolver: Resolver,
         wave: Lane = None,
     ) -> Status:
-        caller, request = call.caller, job.request
+        caller, request = call.caller, invocation.request
         command = hook.command
         if hook.is_target and request.arguments:
             command = f"{command} {shlex.join(request.arguments)}"[: limits.SCRIPT_CHARACTERS]
@@ -277,7 +293,7 @@ class Walker:
             call.is_conditional or bool(caller and caller.is_conditional),
             caller.depth + 1 if caller else 0,
             wave or (caller.wave if caller else None),
-            job.scripts_off,
+            invocation.scripts_off,
             hook.is_ordinary or bool(caller and hook.is_target),
         )
         return self._step(step, resolver)

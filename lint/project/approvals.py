@@ -72,7 +72,7 @@ class ApprovalList(NamedTuple):
     entries: tuple[Approval, ...]
     is_in_member: bool = False
     undecided: tuple[Approval, ...] = ()  # names with neither true nor false
-    is_whole: bool = True  # not where it points to a file that cannot be read
+    is_fully_read: bool = True  # not where it points to a file that cannot be read
 
 
 def lists_of_root(project: Project) -> list[ApprovalList]:
@@ -98,7 +98,7 @@ def _read(files: Files, setting: Setting, document: Document) -> ApprovalList | 
     if setting.shape == "file":
         names = _names_in_file(files, os.path.dirname(document.path), str(value))
         entries = tuple(Approval(name, True, setting.path) for name in names or ())
-        return ApprovalList(setting, document, entries, is_whole=names is not None)
+        return ApprovalList(setting, document, entries, is_fully_read=names is not None)
     answers = value.items() if isinstance(value, dict) and setting.shape == "map" else ()
     undecided = tuple(
         Approval(spec, False, (*setting.path, spec))

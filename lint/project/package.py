@@ -21,7 +21,6 @@ class Package:
         "directory",
         "document",
         "fields",
-        "is_flawless",
         "is_private",
         "name",
         "scripts",
@@ -39,11 +38,6 @@ class Package:
         self.is_private = bool(data.get("private"))
         is_regular = _are_regular(scripts)
         self.scripts: dict[str, str] = scripts if is_regular else _usable(self.mapping("scripts"))
-        # Plain JSON in UTF-8, with no script left out.
-        is_plain = (
-            not (document.problem or document.leniency) and document.source.encoding == "utf-8"
-        )
-        self.is_flawless = is_regular and is_plain
 
     @classmethod
     def blank(cls, directory: str) -> "Package":

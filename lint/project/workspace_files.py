@@ -4,9 +4,9 @@ import re
 
 from lclint.project.files import Files
 from lclint.project.package import Package, strings
-from lclint.project.workspaces import Dialect, Workspaces
+from lclint.project.workspaces import GlobDialect, Workspaces
 
-_LOCKFILES: dict[str, Dialect] = {
+_LOCKFILES: dict[str, GlobDialect] = {
     "pnpm-lock.yaml": "pnpm",
     "bun.lock": "bun",
     "bun.lockb": "bun",
@@ -47,14 +47,14 @@ def declared_workspaces(files: Files, directory: str) -> list[Workspaces]:
 
 def _installer(
     files: Files, directory: str, root: Package | None, *, has_pnpm_list: bool
-) -> tuple[Dialect, int]:
+) -> tuple[GlobDialect, int]:
     """By the signs in this folder, with its major version or 0. Full detection needs a project."""
     written = str(root.data.get("packageManager")) if root else ""
     pinned = re.match(r"\W*(npm|yarn|pnpm|bun)\b(?:@\D*(\d{1,4}))?", written)
     major = int(pinned[2] or 0) if pinned else 0
-    by_name: dict[str, Dialect] = {"npm": "npm", "yarn": "yarn1", "pnpm": "pnpm", "bun": "bun"}
+    by_name: dict[str, GlobDialect] = {"npm": "npm", "yarn": "yarn1", "pnpm": "pnpm", "bun": "bun"}
     locked = (dialect for name, dialect in _LOCKFILES.items() if files.has(directory, name))
-    dialect: Dialect = by_name[pinned[1]] if pinned else next(locked, "npm")
+    dialect: GlobDialect = by_name[pinned[1]] if pinned else next(locked, "npm")
     is_shown = pinned or (dialect != "npm" and root and "workspaces" in root.fields)
     if has_pnpm_list and not is_shown:
         return "pnpm", 0  # a stray lockfile does not outweigh pnpm's own file

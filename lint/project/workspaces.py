@@ -13,7 +13,7 @@ from lclint.project.paths import is_within, join, resolve
 
 NEVER_ENTERED = frozenset({"node_modules", "bower_components", ".git", ".yarn", ".pnpm-store"})
 # Whose reading of `!` applies. lerna and Rush are read as pnpm is.
-Dialect = Literal["npm", "yarn1", "berry", "pnpm", "bun"]
+GlobDialect = Literal["npm", "yarn1", "berry", "pnpm", "bun"]
 
 
 class Workspaces:
@@ -22,7 +22,7 @@ class Workspaces:
     def __init__(
         self,
         patterns: Iterable[str],
-        dialect: Dialect = "npm",
+        dialect: GlobDialect = "npm",
         *,
         linked: bool = True,
         is_lernas: bool = False,
@@ -69,7 +69,7 @@ class Workspaces:
                 yield from (join(root, folder.replace("/", os.sep)) for folder in kept)
 
 
-def _in_effect(patterns: list[str], dialect: Dialect) -> tuple[str, ...]:
+def _in_effect(patterns: list[str], dialect: GlobDialect) -> tuple[str, ...]:
     """Yarn 1 has no exclusions, and npm drops one that a later pattern lies inside."""
     if dialect == "yarn1":
         return tuple(each for each in patterns if each[0] != "!")

@@ -41,12 +41,11 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
     return out
 
 
-def _folded(lines: list[str]) -> list[str]:
-    """One line for the packages or files in which the same was done."""
+def _folded(changes: list[tuple[str, str]]) -> list[str]:
+    """Return one line for all the packages or files in which the same was done."""
     subjects: dict[str, list[str]] = {}
-    for line in lines:
-        subject, colon, done = line.partition(": ")
-        subjects.setdefault(done if colon else line, []).extend([subject] * bool(colon))
+    for done, where in changes:
+        subjects.setdefault(done, []).extend(filter(None, [where]))
     return [f"{some_names(names)}: {done}" if names else done for done, names in subjects.items()]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from lclint.report.escaping import for_log, inert
-from lclint.report.wrapping import Row, wrapped
+from lclint.report.wrapping import StyledLine, wrapped
 
 Part = str | tuple[str, str]  # text, or text and a rich style
 Width = int | None  # of the terminal; None for a pipe or a file
@@ -14,7 +14,7 @@ class Styled:
 
     def __init__(self, *, wraps: bool = True) -> None:
         self._wraps = wraps
-        self._blocks: list[Callable[[Width], list[Row]]] = []
+        self._blocks: list[Callable[[Width], list[StyledLine]]] = []
 
     def __bool__(self) -> bool:
         return bool(self._blocks)
@@ -34,7 +34,7 @@ class Styled:
     def extend(self, other: "Styled") -> None:
         self._blocks += other._blocks
 
-    def rows(self, width: Width = None) -> list[Row]:
+    def rows(self, width: Width = None) -> list[StyledLine]:
         return [row for block in self._blocks for row in block(width)]
 
     def plain(self, width: Width = None) -> str:

@@ -3,7 +3,7 @@
 from difflib import SequenceMatcher
 from itertools import accumulate
 
-from lclint.fixes.layout import smallest_edit
+from lclint.fixes.edits.layout import smallest_edit
 from lclint.project.entry import Span
 
 

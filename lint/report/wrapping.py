@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-Row = list[tuple[str, str]]  # pieces of text, each with a rich style
+StyledLine = list[tuple[str, str]]  # pieces of text, each with a rich style
 
 _NARROWEST = 16  # cells that an indent must leave for text
 
@@ -41,7 +41,7 @@ def shortened(text: str, width: int) -> str:
     return f"{words} ..." if len(words) > len(start) // 2 else f"{start}..."
 
 
-def wrapped(row: Row, width: int, hang: int | None = None) -> list[Row]:
+def wrapped(row: StyledLine, width: int, hang: int | None = None) -> list[StyledLine]:
     """Later rows are indented by `hang`, or else as the first is.
 
     A word wider than the terminal stays whole, so that a path or an address can be copied.
@@ -77,7 +77,7 @@ def _breaks(text: str, width: int, hang: int) -> Iterator[tuple[int, int, int]]:
     yield indent, start, end
 
 
-def _sliced(row: Row, start: int, end: int) -> Row:
+def _sliced(row: StyledLine, start: int, end: int) -> StyledLine:
     pieces, offset = [], 0
     for text, style in row:
         if piece := text[max(start - offset, 0) : max(end - offset, 0)]:

@@ -3,8 +3,8 @@
 import os
 from collections.abc import Iterable, Iterator
 
-from lclint.pipelines.names import is_pipeline_file
 from lclint.pipelines.repository import pipelines_at
+from lclint.pipelines.sources import is_pipeline_file
 from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import ancestors, join

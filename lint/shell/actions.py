@@ -7,9 +7,9 @@ from lclint.shell.options import Flag
 from lclint.shell.syntax import Assignments
 from lclint.structs import Struct
 
-Order = Literal["declared", "dependencies first", "at once"]
+WorkspaceOrder = Literal["declared", "dependencies first", "at once"]
 # Whose way of naming workspaces a selection uses. The empty one is lclint's own, and takes any.
-Syntax = Literal["", "npm", "yarn", "foreach", "pnpm", "bun", "turbo", "nx", "lerna"]
+FilterSyntax = Literal["", "npm", "yarn", "foreach", "pnpm", "bun", "turbo", "nx", "lerna"]
 
 SCRIPT_VERBS = frozenset({"run", "test", "start", "stop", "restart"})
 _NOWHERE = Span(0, 0)
@@ -33,9 +33,9 @@ class Selection(Struct, frozen=True):
     exclude: tuple[str, ...] = ()
     with_root: bool = False
     without_private: bool = False
-    order: Order | None = None  # none: the runner's own
+    order: WorkspaceOrder | None = None  # none: the runner's own
     is_certain: bool = True  # not where git history or a tool's configuration narrows it
-    syntax: Syntax = ""
+    syntax: FilterSyntax = ""
     needs_match: bool = False  # the command fails if it selects nothing
     with_dependencies: bool = False  # also the workspaces that the selected ones need
     with_dependents: bool = False

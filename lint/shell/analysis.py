@@ -8,12 +8,12 @@ from lclint import limits
 from lclint.data import names_in, programs_of_kind, table
 from lclint.project.entry import Span
 from lclint.shell.actions import ChangeDirectory, Exit, Program, Request, program_name
-from lclint.shell.manager_lines import read_lines
-from lclint.shell.npm_lines import read_npx
+from lclint.shell.command_lines.managers import read_lines
+from lclint.shell.command_lines.npm import read_npx
+from lclint.shell.command_lines.requests import Exec, ParsedLine, is_placed_by_variable
+from lclint.shell.command_lines.script_runners import RUNNERS
 from lclint.shell.options import names, read_options, texts
 from lclint.shell.parser import parse
-from lclint.shell.requests import Exec, Line, is_placed_by_variable
-from lclint.shell.runner_lines import RUNNERS
 from lclint.shell.syntax import Command, Feature, Script, Word, assignments_in
 from lclint.structs import Struct, replace
 
@@ -136,7 +136,7 @@ class _Reader:
             yield program
             yield from _shell_state(name, rest)
 
-    def _line(self, line: Line, span: Span) -> Iterator[Action]:
+    def _line(self, line: ParsedLine, span: Span) -> Iterator[Action]:
         if not isinstance(line, Exec):
             yield replace(line, span=span)
         elif line.words and self._depth < limits.SCRIPT_NESTING:
@@ -161,7 +161,7 @@ class _Reader:
             yield Inner(Analysis(script, berry=self._berry, depth=self._depth + 1), where)
 
 
-def _as_written(line: Line, whole: Span, program: str) -> Line:
+def _as_written(line: ParsedLine, whole: Span, program: str) -> ParsedLine:
     if isinstance(line, Exec):
         return line
     written = line.written and replace(line.written, line=whole)

@@ -21,7 +21,7 @@ class Flag(Struct, frozen=True):
     is_abbreviated: bool = False
 
 
-class Options(Struct, frozen=True):
+class ParsedOptions(Struct, frozen=True):
     values: dict[str, list[str]]  # a flag with no value has the value "true"
     positionals: list[Word]
     after_dashes: list[Word]
@@ -43,9 +43,11 @@ class Options(Struct, frozen=True):
     def unknown(self) -> tuple[str, ...]:
         return tuple(flag.written for flag in self.flags if not flag.names)
 
-    def merged(self, later: "Options") -> "Options":
+    def merged(self, later: "ParsedOptions") -> "ParsedOptions":
         values = {name: [*self.all(name), *later.all(name)] for name in self.values | later.values}
-        return Options(values, later.positionals, later.after_dashes, self.flags + later.flags)
+        return ParsedOptions(
+            values, later.positionals, later.after_dashes, self.flags + later.flags
+        )
 
 
 def names(listed: str) -> frozenset[str]:
@@ -102,9 +104,9 @@ class Grammar:
         pairs = (each.split("=") for each in self._listed[2].split())
         return {short: _Meaning(*long.partition(":")[::2]) for short, long in pairs}
 
-    def read(self, words: Sequence[Word], *, leading: bool = False) -> Options:
+    def read(self, words: Sequence[Word], *, leading: bool = False) -> ParsedOptions:
         """With `leading`, the first word that is no option ends the options."""
-        options = Options({}, [], [], [])
+        options = ParsedOptions({}, [], [], [])
         index = 0
         while index < len(words):
             text = words[index].text
@@ -123,7 +125,7 @@ class Grammar:
                 index += 1
         return options
 
-    def _read_flag(self, words: Sequence[Word], start: int, options: Options) -> int:
+    def _read_flag(self, words: Sequence[Word], start: int, options: ParsedOptions) -> int:
         """Returns the index of the next word."""
         written, equals, attached = words[start].text.partition("=")
         meanings = self._meanings(written)
@@ -183,9 +185,9 @@ class Grammar:
 
 def read_options(
     words: Sequence[Word], valued: frozenset[str], *, leading: bool = False
-) -> Options:
+) -> ParsedOptions:
     """For a program of which only the options that take a value are known, as they are written."""
-    options = Options({}, [], [], [])
+    options = ParsedOptions({}, [], [], [])
     index = 0
     while index < len(words):
         text = words[index].text

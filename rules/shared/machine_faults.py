@@ -7,7 +7,7 @@ from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import pipeline_plans, pipeline_walker, plan_in_clone
 from lclint.facts.project_facts import Facts
-from lclint.pipelines.docker_stage import Stage
+from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import Pipeline
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.machine.faults import Fault

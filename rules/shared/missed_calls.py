@@ -14,9 +14,10 @@ from lclint.project.project import Project
 from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
+from lclint.shell.words import words_of
 from lclint.structs import Struct
 
-_MAKES_PACKAGE = r"\b(?:create|init|new|generate|mkdir|clone|cp|mv)\b[^\n&;]*"
+_MAKING_WORDS = frozenset({"create", "init", "new", "generate", "mkdir", "clone", "cp", "mv"})
 
 
 class MissedScript(Struct, frozen=True):
@@ -126,7 +127,7 @@ def stray_filters(planner: Planner, plan: Plan, text: str, context: str = "") ->
         if owner or not is_own or not _is_needed(call):
             continue
         name = re.sub(r"^[.^]{3,}|[.^]{3,}$|[{}]", "", pattern)
-        is_made = re.search(_MAKES_PACKAGE + re.escape(name.rpartition("/")[2]), context or text)
+        is_made = _may_make(context or text, name.rpartition("/")[2])
         if not is_made and _has_all_workspaces(planner.project):
             whole = call.request.span
             start = text.rfind(pattern, *whole) if text.count(pattern, *whole) == 1 else -1
@@ -164,3 +165,13 @@ def _advice(project: Project, name: str) -> str:
         or is_one_slip_apart(name, each.name)
     ]
     return f"did you mean `{near[0]}`?" if len(near) == 1 else "correct the filter, or remove it"
+
+
+def _may_make(text: str, name: str) -> bool:
+    """True if a line seems to create a package of this name. The text may be a whole workflow."""
+    for line in re.split(r"[\n&;]", text):
+        words = words_of(line)
+        start = next((i for i, word in enumerate(words) if word in _MAKING_WORDS), len(words))
+        if set(words_of(name)) <= set(words[start + 1 :]) and start < len(words):
+            return True
+    return False

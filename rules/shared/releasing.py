@@ -1,11 +1,11 @@
 """What the rules about a release's build have in common."""
 
-from lclint.facts.release.releases import PackageRelease
+from lclint.facts.release.releases import Release
 from lclint.project.place import Place
 from lclint.structs import replace
 
 
-def release_places(release: PackageRelease | None) -> tuple[Place, ...]:
+def release_places(release: Release | None) -> tuple[Place, ...]:
     if release is None:
         return ()
     if release.packing is release.upload:

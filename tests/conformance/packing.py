@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 
 from lclint.facts.tarballs import packs
-from lclint.plan.releases import parse_manager
+from lclint.plan.managers import parse_manager
 from lclint.project.files import Files
 from lclint.project.packing.layout import Layout, read_layout
 from lclint.project.project import Projects

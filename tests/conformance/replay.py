@@ -2,7 +2,7 @@
 
 import json
 
-from lclint.plan.releases import parse_manager
+from lclint.plan.managers import parse_manager
 from tests.conformance.ordering import agrees
 from tests.support import lay, plan
 

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from lclint.fixes.migration import dialects, spelling, workspace_filters
+from lclint.fixes.migration.calls import dialects, spelling, workspace_filters
 from tests.conformance.call_forms import FORMS, RECORDED, load, rewritten
 from tests.conformance.managers import family
 

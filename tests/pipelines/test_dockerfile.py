@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lclint.pipelines.docker_syntax import expand
-from lclint.pipelines.model import Copy, Opaque
+from lclint.pipelines.docker.syntax import expand
+from lclint.pipelines.model import CopyStep, OpaqueStep
 from lclint.pipelines.repository import pipelines_at
 from lclint.project.entry import Span
 from lclint.project.files import Files
@@ -77,7 +77,7 @@ def test_what_cannot_be_read_is_opaque(tmp_path):
     text = "FROM node\nRUN <<E\n#!/usr/bin/env python\nE\n"
     text += 'SHELL ["cmd", "/C"]\nRUN npm ci\nADD a.tgz .\n'
     (stage,), _ = read(tmp_path, text)
-    assert [type(each) for each in stage.steps] == [Opaque, Opaque, Copy]
+    assert [type(each) for each in stage.steps] == [OpaqueStep, OpaqueStep, CopyStep]
     assert stage.steps[-1].sources is None
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from lclint import limits
-from lclint.pipelines.model import BuildImage, Opaque
+from lclint.pipelines.model import BuildImage, OpaqueStep
 from lclint.pipelines.repository import JOBS, kind_of, pipelines_at
 from lclint.project.document import Document
 from lclint.project.entry import Span
@@ -33,7 +33,7 @@ def job(*steps, **keys):
 
 
 def commands(pipeline):
-    return [f"<{s.name}>" if isinstance(s, Opaque) else s.command for s in pipeline.steps]
+    return [f"<{s.name}>" if isinstance(s, OpaqueStep) else s.command for s in pipeline.steps]
 
 
 def folders(pipeline, top):

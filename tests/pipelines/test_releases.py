@@ -173,10 +173,10 @@ def test_a_release_script_may_be_a_program(release, count, tmp_path):
     assert len(reported(tmp_path, {"package.json": own})) == count
 
 
-def test_a_monorepo_that_is_released_by_hand_gets_one_note(tmp_path):
-    members = {name: manifest({"build": "tsc"}, name, **DIST) for name in "abc"}
-    [note] = findings(lay(tmp_path, IGNORED | monorepo(members)), "--select", "LC107")
-    assert (note["path"], "3 packages" in note["message"]) == ("packages/a/package.json", True)
+def test_each_package_that_is_released_by_hand_gets_its_own_note(tmp_path):
+    members = {name: manifest({"build": "tsc"}, name, **DIST) for name in "ab"}
+    notes = findings(lay(tmp_path, IGNORED | monorepo(members)), "--select", "LC107")
+    assert [each["package"] for each in notes] == ["a", "b"]
 
 
 def test_an_application_gets_no_note(tmp_path):

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pytest
 
-from lclint.plan.releases import MANAGERS
+from lclint.plan.managers import MANAGERS
 from tests.conformance.recordings_index import recorded, variables
 from tests.conformance.replay import disagreement
 

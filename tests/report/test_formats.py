@@ -17,7 +17,7 @@ SARIF_SCHEMA = Path(
     os.environ.get("LCLINT_SHARED", CHECKOUT.parent / "shared"), "sarif-schema-2.1.0.json"
 )
 BUILDS = {"compile": "tsc", "prepublish": "npm run compile"}
-RELEASES = {"release": "npm publish --workspaces"}
+VERSIONS = {"release": "npm publish --workspaces"}
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def project(tmp_path):
     lay(tmp_path, {".git/HEAD": ""})
     return lay(
         tmp_path / "web",
-        monorepo(members, RELEASES) | {"lclint.toml": config, "packages/c/x.js": ""},
+        monorepo(members, VERSIONS) | {"lclint.toml": config, "packages/c/x.js": ""},
     )
 
 
@@ -40,7 +40,7 @@ def report(folder, name, *flags):
 
 
 def test_full(tmp_path):
-    lay(tmp_path, monorepo({name: manifest(BUILDS, name) for name in "abc"}, RELEASES))
+    lay(tmp_path, monorepo({name: manifest(BUILDS, name) for name in "abc"}, VERSIONS))
     assert installed(tmp_path).out == (
         "error[LC101]: `prepublish` builds the package, but npm 12 does not run it on publish\n"
         "  --> packages/a/package.json:6:5\n"

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from lclint.report.formats import FORMATS
+from lclint.report.findings.formats import FORMATS
 from tests.support import in_process, installed, lay, manifest, monorepo
 
 HOSTILE = '\x1b[31m\x9b\u202e\n::error::x ##[group]y [bold]z[/] </a>&"]-->q %0A {0} \ud800'

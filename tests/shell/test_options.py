@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from lclint.shell.analysis import analyse
-from lclint.shell.runner_lines import RUNNERS
+from lclint.shell.command_lines.script_runners import RUNNERS
 
 ODD_WORDS = ("-=w", "--=w", "-=", "---", "-", "--", "=", "''", "--no-", "-w", "-w=", "--filter=")
 

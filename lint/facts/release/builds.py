@@ -7,7 +7,7 @@ from itertools import chain
 from lclint.data import programs_of_kind
 from lclint.facts.release.commands import ReleaseCommand
 from lclint.facts.release.procedures import Focus, Unread
-from lclint.facts.release.releases import PackageRelease, Releases
+from lclint.facts.release.releases import Release, Releases
 from lclint.plan.effects import BUILD_NAMES, effect_of, paths_named_by, writes_of
 from lclint.plan.ordering import closure
 from lclint.plan.planner import Planner, focus_for
@@ -28,7 +28,7 @@ _SCRIPTS_SETTINGS = frozenset({"ignore-scripts", "enableScripts"})
 _MAKES_NO_FILES = (Writes.NOTHING, Writes.GIT_HOOKS, Writes.MODULES, Writes.REMOVAL)
 
 
-def unbuilt_releases(releases: Releases, package: Package) -> list[PackageRelease] | None:
+def unbuilt_releases(releases: Releases, package: Package) -> list[Release] | None:
     """Return the releases that pack the package unbuilt, or None if it is built or may be.
 
     The list is empty if no release is written down. Each CI job stands alone, but of several
@@ -66,12 +66,12 @@ def is_pruned_before_release(releases: Releases, package: Package) -> bool:
     return False
 
 
-def _identity(release: PackageRelease) -> tuple[Place, Place]:
+def _identity(release: Release) -> tuple[Place, Place]:
     return release.packing.procedure.pipeline.place, release.packing.command.step.place
 
 
 def _is_built(
-    releases: Releases, release: PackageRelease, package: Package, *, by_hooks: bool = True
+    releases: Releases, release: Release, package: Package, *, by_hooks: bool = True
 ) -> bool:
     focus = focus_for(releases.snapshot, releases.planner.project, package)
     timeline = releases.planner.project.files.memo.ask(_Timeline, release.packing, focus)
@@ -130,7 +130,7 @@ def _may_change_anything(
         if request.verb == "other":
             return any(each.partition("=")[0] in _SCRIPTS_SETTINGS for each in request.arguments)
         is_install = request.verb in ("install", "ci") and not request.is_global
-        return event.job is None and (is_install or request.verb in SCRIPT_VERBS)
+        return event.invocation is None and (is_install or request.verb in SCRIPT_VERBS)
     replaced = [each.path for each in event.redirects if not each.appends]
     is_edit = event.program.name == "sed" and any(
         w.startswith("-i") for w in event.program.arguments

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from lclint.data import programs_of_kind
-from lclint.facts.release.procedures import Event, Focus, Procedure
+from lclint.facts.release.procedures import Focus, Procedure, ProcedureEvent
 from lclint.plan.pipeline.commands import PipelineCommand
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.planner import Planner
@@ -44,9 +44,10 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
     @property
     def planner(self) -> Planner:
         """The planner of the project that it runs in, with the procedure's own managers."""
-        planner, job = self.procedure.planner, self.call.job
+        planner, invocation = self.procedure.planner, self.call.invocation
         return planner_on(
-            planner.at(job.project.directory) if job else planner, self.procedure.pipeline
+            planner.at(invocation.project.directory) if invocation else planner,
+            self.procedure.pipeline,
         )
 
     @property
@@ -65,7 +66,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
 
     @property
     def scripts_off(self) -> ScriptsOff | None:
-        return self.call.job.scripts_off if self.call.job else None
+        return self.call.invocation.scripts_off if self.call.invocation else None
 
     @property
     def uploads_tarball(self) -> bool:
@@ -93,7 +94,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
             f in _SETTINGS_FLAGS for f in flags
         )
 
-    def is_same(self, event: Event) -> bool:
+    def is_same(self, event: ProcedureEvent) -> bool:
         """True if an event of another walk of the procedure is this very call."""
         if event.step != self.step or event.command is None or not isinstance(event.what, Call):
             return False
@@ -101,16 +102,20 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
 
     def covers(self, package: Package) -> bool | None:
         """True if it packs or publishes the package. None if its folder or filter is not known."""
-        job, request = self.call.job, self.request
-        if job is None:
+        invocation, request = self.call.invocation, self.request
+        if invocation is None:
             return False if self._is_for_another(package) else None
         if self.runner.name == "rush":  # its version policies pick the packages
             return None
         if isinstance(self.runner, Manager) and request.selection is None:
-            return job.package is not None and job.package.directory == package.directory
+            return (
+                invocation.package is not None and invocation.package.directory == package.directory
+            )
         if not is_certain(request.selection):
-            return None if is_within(job.project.directory, package.directory) else False
-        return package.directory in job.project.files.memo.ask(ReleaseCommand._scheduled, self)
+            return None if is_within(invocation.project.directory, package.directory) else False
+        return package.directory in invocation.project.files.memo.ask(
+            ReleaseCommand._scheduled, self
+        )
 
     def _is_for_another(self, package: Package) -> bool:
         """True for a folder that the release makes, such as `dist`, inside another workspace."""
@@ -124,14 +129,16 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
 
     def _scheduled(self) -> set[str]:
         """Return the folders of the packages that the runner's own schedule packs or uploads."""
-        job, selection = self.call.job, self.request.selection
-        if job is None:
+        invocation, selection = self.call.invocation, self.request.selection
+        if invocation is None:
             return set()
-        members = job.project.members_for(self.runner.name)
+        members = invocation.project.members_for(self.runner.name)
         if selection:
-            start = job.package.directory if job.package else job.project.directory
-            members = select(job.project, selection, start, members.copy)
-        whole = replace(job, members=members.copy, is_focused=False)
+            start = (
+                invocation.package.directory if invocation.package else invocation.project.directory
+            )
+            members = select(invocation.project, selection, start, members.copy)
+        whole = replace(invocation, members=members.copy, is_focused=False)
         last = UPLOAD if self.request.verb == "publish" else PACK
         work = (each for each in expanded(self.runner, whole) if isinstance(each, Milestone))
         return {each.package.directory for each in work if each.package and each.text == last.text}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from lclint.data import programs_of_kind
 from lclint.pipelines import model
-from lclint.pipelines.model import Opaque, Pipeline
+from lclint.pipelines.model import OpaqueStep, Pipeline
 from lclint.pipelines.repository import JOBS, pipelines_of
 from lclint.plan.call_graph import call_graph
 from lclint.plan.effects import writes_of
@@ -42,7 +42,7 @@ class Unread(Struct, frozen=True):
     may_publish: bool = False
 
 
-class Event(Struct, frozen=True, eq=False):
+class ProcedureEvent(Struct, frozen=True, eq=False):
     what: Run | Call | ManagerWork | Unread
     step: int  # the index in the procedure's pipeline
     command: PipelineCommand | None = None  # it may stand in a shell script that the step runs
@@ -64,33 +64,33 @@ class Procedure(Struct, frozen=True):
             return f"the `{self.script}` script"
         return relative(self.planner.project.checkout.top, self.pipeline.document.path)
 
-    def events(self, focus: Focus) -> list[Event]:
+    def events(self, focus: Focus) -> list[ProcedureEvent]:
         """Return all that it can come to run, in order. `focus` stands for "all workspaces"."""
         return self.planner.project.files.memo.ask(Procedure._events, self, focus)
 
-    def _events(self, focus: Focus) -> list[Event]:
-        found: list[Event] = []
+    def _events(self, focus: Focus) -> list[ProcedureEvent]:
+        found: list[ProcedureEvent] = []
         for index, step in enumerate(steps_of(self.planner, self.pipeline)):
             found += self._of_step(index, step, focus, [])
         return found
 
     def _of_step(
         self, index: int, read: StepCommands, focus: Focus, seen: list[str]
-    ) -> Iterator[Event]:
+    ) -> Iterator[ProcedureEvent]:
         """`seen` holds the shell scripts that the step has led to so far."""
         step = read.step
-        if isinstance(step, Opaque) and "files" in step.changes:
-            yield Event(Unread(names_release(step.name.replace("/", " "))), index)
-        elif isinstance(step, model.Run) and not self.planner.analyse(step.command).is_parsed:
-            yield Event(Unread(has_word(step.command, {"publish"})), index)
+        if isinstance(step, OpaqueStep) and "files" in step.changes:
+            yield ProcedureEvent(Unread(names_release(step.name.replace("/", " "))), index)
+        elif isinstance(step, model.RunStep) and not self.planner.analyse(step.command).is_parsed:
+            yield ProcedureEvent(Unread(has_word(step.command, {"publish"})), index)
         for command in read.commands:
             plan = reach_of(self.planner, command, focus)
             if not self._is_followed(plan):
-                yield Event(Unread(has_word(command.text, {"publish"})), index, command)
+                yield ProcedureEvent(Unread(has_word(command.text, {"publish"})), index, command)
             for each in plan.events:
                 inner = self._shell_script(each, seen) if isinstance(each, Run) else None
                 if inner is None:
-                    yield Event(each, index, command)
+                    yield ProcedureEvent(each, index, command)
                 for inner_step in inner or ():
                     yield from self._of_step(index, inner_step, focus, seen)
 
@@ -134,7 +134,7 @@ def script_procedures(planner: Planner, package: Package) -> list[Procedure]:
             command = "npm version patch"
         place = Place(package.document, ("scripts", name))
         pipeline = Pipeline(
-            "commands", name, place, (model.Run(place, command, package.directory),)
+            "commands", name, place, (model.RunStep(place, command, package.directory),)
         )
         found.append(Procedure(planner, pipeline, name))
     return found
@@ -162,7 +162,7 @@ def _may_release(planner: Planner, name: str, text: str) -> bool:
     return False
 
 
-def may_publish_unseen(procedure: Procedure, event: Event) -> bool:
+def may_publish_unseen(procedure: Procedure, event: ProcedureEvent) -> bool:
     """True if the event looks like a release, but is the work of a program that we cannot read."""
     run, planner = event.what, procedure.planner
     if not isinstance(run, Run):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from lclint.facts.evidence import Evidence, Fact, Strength, shown, unknown
 from lclint.facts.release.commands import ReleaseCommand, release_commands
 from lclint.facts.release.procedures import (
-    Event,
     Procedure,
+    ProcedureEvent,
     file_procedures,
     is_release_script,
     job_procedures,
@@ -20,9 +20,9 @@ from lclint.facts.release.procedures import (
     script_procedures,
 )
 from lclint.pipelines.repository import JOBS, WITH_STATE, pipelines_of
+from lclint.plan.managers import RELEASE_TOOLS
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.planner import Planner
-from lclint.plan.releases import RELEASE_TOOLS
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.project.files import Snapshot
@@ -39,7 +39,7 @@ _TOKENS = frozenset({"NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN"})
 _PREVIEWS = names("canary next nightly snapshot snapshots preview alpha beta experimental")
 
 
-class PackageRelease(NamedTuple):
+class Release(NamedTuple):
     """One way in which a package is published. The hooks that count are those of `packing`."""
 
     packing: ReleaseCommand
@@ -57,7 +57,7 @@ class Publisher(Struct, frozen=True):
     runner: Runner
     evidence: str  # empty if it is simply the installer
     fact: Fact = shown()
-    release: PackageRelease | None = None  # the commands, if some are written down
+    release: Release | None = None  # the commands, if some are written down
 
 
 class Releases:
@@ -67,7 +67,7 @@ class Releases:
         self.planner = planner
         self.snapshot = snapshot
 
-    def of(self, package: Package | None) -> list[PackageRelease]:
+    def of(self, package: Package | None) -> list[Release]:
         """Return the package's releases, or the project's, best first.
 
         If a CI job surely releases the package, scripts that people run by hand are left out.
@@ -111,7 +111,7 @@ class Releases:
         ask = partial(self.snapshot.ask, Releases._releasing_among, self)
         return [*ask(None), *ask(package.directory)]
 
-    def events_of(self, procedure: Procedure) -> list[Event]:
+    def events_of(self, procedure: Procedure) -> list[ProcedureEvent]:
         """Return its events, in the root and in the workspaces that have release scripts."""
         return self.snapshot.ask(Procedure.events, procedure, self._focus)
 
@@ -158,7 +158,7 @@ class Releases:
         chosen = (each for each in procedures if each.is_job == by_jobs)
         return {each: found for each in chosen if (found := release_commands(each, self._focus))}
 
-    def _find(self, directory: str | None) -> list[PackageRelease]:
+    def _find(self, directory: str | None) -> list[Release]:
         package = self.planner.project.files.package(directory) if directory else None
         commands = partial(self.snapshot.ask, Releases._commands, self)
         found = list(_releases(commands(None, True), package))
@@ -213,26 +213,30 @@ def _likely(runner: Runner, *evidence: Evidence) -> Fact:
 
 def _releases(
     commands: dict[Procedure, list[ReleaseCommand]], package: Package | None
-) -> Iterator[PackageRelease]:
+) -> Iterator[Release]:
     uploads = (each for own in commands.values() for each in own if each.request.verb == "publish")
     for upload in uploads:
         if upload.uploads_tarball:
             yield _of_tarball(upload, package, commands)
         elif (is_sure := _covers(upload, package)) is not False:
-            yield PackageRelease(upload, upload, bool(is_sure))
+            yield Release(upload, upload, bool(is_sure))
 
 
 def _covers(command: ReleaseCommand, package: Package | None) -> bool | None:
     if package is None:
-        job = command.call.job
-        return None if job is None or job.project is command.procedure.planner.project else False
+        invocation = command.call.invocation
+        return (
+            None
+            if invocation is None or invocation.project is command.procedure.planner.project
+            else False
+        )
     verdict = command.covers(package)
     return None if verdict and command.is_in_doubt else verdict
 
 
 def _of_tarball(
     upload: ReleaseCommand, package: Package | None, commands: dict[Procedure, list[ReleaseCommand]]
-) -> PackageRelease:
+) -> Release:
     """Find who packs it: an earlier command, or another job of the same file."""
     own, pipeline = commands[upload.procedure], upload.procedure.pipeline
     others = [
@@ -246,13 +250,11 @@ def _of_tarball(
     for packing in (*reversed(own[: own.index(upload)]), *others):
         if packing.request.verb == "pack" and (is_sure := _covers(packing, package)) is not False:
             is_near = packing in own or packing.procedure.pipeline.name in pipeline.needs
-            return PackageRelease(
-                packing, upload, bool(is_sure) and is_near and upload.names_tarball
-            )
-    return PackageRelease(upload, upload, False)
+            return Release(packing, upload, bool(is_sure) and is_near and upload.names_tarball)
+    return Release(upload, upload, False)
 
 
-def _rank(release: PackageRelease) -> tuple[bool, ...]:
+def _rank(release: Release) -> tuple[bool, ...]:
     upload, procedure = release.upload, release.upload.procedure
     words = re.findall(
         r"[a-z]+", f"{procedure.source} {procedure.pipeline.name} {upload.text}".lower()

@@ -7,9 +7,9 @@ from functools import partial
 from itertools import islice
 
 from lclint import limits
-from lclint.pipelines.docker_ignore import DockerIgnore
-from lclint.pipelines.docker_stage import Stage
-from lclint.pipelines.model import Copy
+from lclint.pipelines.docker.dockerignore import DockerIgnore
+from lclint.pipelines.docker.stage import Stage
+from lclint.pipelines.model import CopyStep
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import (
@@ -36,7 +36,7 @@ _NAMES_PROGRAM = Regex(r"/s?bin/[\w-]+$").search
 
 
 def after_copy(
-    state: State, copy: Copy, stage: Stage, source: State | None, checkout: Checkout
+    state: State, copy: CopyStep, stage: Stage, source: State | None, checkout: Checkout
 ) -> State:
     """`source` is the state at the end of the stage that it copies from."""
     label = f" from {copy.stage}" * bool(copy.stage)
@@ -60,7 +60,7 @@ def after_copy(
 
 
 def layers_of(
-    copy: Copy, stage: Stage, source: State | None, checkout: Checkout
+    copy: CopyStep, stage: Stage, source: State | None, checkout: Checkout
 ) -> Iterator[Layer]:
     destination = copy.destination
     is_known = source if copy.stage else stage.context
@@ -112,7 +112,7 @@ def _from_stage(files: Files, tree: Tree, source: str, destination: str) -> Iter
 
 
 def _from_context(
-    copy: Copy, stage: Stage, pattern: str, destination: str, checkout: Checkout
+    copy: CopyStep, stage: Stage, pattern: str, destination: str, checkout: Checkout
 ) -> Iterator[Layer]:
     context, folder = stage.context or "", joined(destination, "")
     files, excluded = checkout.files, DockerIgnore(copy.excludes)
@@ -139,8 +139,8 @@ def _from_context(
             is_ignored = _ignored(files, context, (stage.ignored,), path)
             return is_ignored or _ignored(files, base, (excluded, *more), path)
 
-        is_whole = source == base and not more
-        may_appear = checkout.may_appear if is_whole else lambda _: False
+        copies_all = source == base and not more
+        may_appear = checkout.may_appear if copies_all else lambda _: False
         return FromRepository(target, source, files.exists, may_appear, leaves_out)
 
     above, name = posixpath.split(pattern)

@@ -12,7 +12,7 @@ from lclint.project.paths import resolve
 from lclint.project.tsconfig import source_folders
 from lclint.regex import Regex
 from lclint.shell.actions import Program
-from lclint.shell.options import Options, names, read_options
+from lclint.shell.options import ParsedOptions, names, read_options
 from lclint.shell.syntax import Word
 from lclint.structs import Struct
 
@@ -108,7 +108,7 @@ def _tool_inputs(
             yield Need(sources, False)
 
 
-def _options(program: Program, valued: str, *, leading: bool = False) -> Options:
+def _options(program: Program, valued: str, *, leading: bool = False) -> ParsedOptions:
     words = [Word(each, Span(0, 0)) for each in program.arguments]
     return read_options(words, names(valued), leading=leading)
 

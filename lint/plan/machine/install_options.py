@@ -3,7 +3,7 @@
 import re
 
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Job
+from lclint.plan.schedule import Invocation
 from lclint.regex import Regex
 
 _ABOUT_SCOPE = Regex(
@@ -12,9 +12,9 @@ _ABOUT_SCOPE = Regex(
 _SETTINGS_FILES = (".npmrc", ".yarnrc", "pnpm-workspace.yaml", "bunfig.toml")
 
 
-def is_production(job: Job, manager: Manager, named: frozenset[str]) -> bool | None:
+def is_production(invocation: Invocation, manager: Manager, named: frozenset[str]) -> bool | None:
     """None where the signs disagree, or one of them cannot be read."""
-    request, environment = job.request, job.environment
+    request, environment = invocation.request, invocation.environment
     written = request.written.flags if request.written else ()
     flags = [(name, value) for name, value in written if _ABOUT_SCOPE.fullmatch(name)]
     signs = [_asks_for_production(name, value) for name, value in flags]
@@ -23,7 +23,7 @@ def is_production(job: Job, manager: Manager, named: frozenset[str]) -> bool | N
         for name, value in environment.items()
         if "_" in name and _ABOUT_SCOPE.fullmatch(name)
     ]
-    for document in filter(None, map(job.project.document, _SETTINGS_FILES)):
+    for document in filter(None, map(invocation.project.document, _SETTINGS_FILES)):
         keys = (key.removesuffix("[]").rpartition(".")[2] for key in map(str, document.data))
         settings += [None for key in keys if _ABOUT_SCOPE.fullmatch(key)]
     if request.production:  # npm's `include` outranks `--omit`, wherever it is set

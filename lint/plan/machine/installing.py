@@ -7,12 +7,12 @@ from collections.abc import Callable
 from lclint.data import programs_of_kind
 from lclint.plan.machine import install_options
 from lclint.plan.machine.binaries import ProductionNames
-from lclint.plan.machine.site import Site
+from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.traces import EDITED_MANIFESTS, words_in
-from lclint.plan.machine.tree import ANYWHERE, Installed, Modules, Unknown, joined
+from lclint.plan.machine.tree import ANYWHERE, InstalledFolder, Modules, Unknown, joined
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Job, Runner
+from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
 from lclint.project.checkout import MODULES
@@ -32,38 +32,46 @@ _BUILD_SETTING = Regex(r"(?i)(?:dep|allow|all)[-_]?build|allow[-_]?(?:all[-_]?)?
 class Installing:
     def __init__(
         self,
-        site: Site,
+        launch: Launch,
         production_names: ProductionNames,
         locate: Callable[[], Place | None] = lambda: None,
     ) -> None:
-        self._site = site
+        self._site = launch
         self._locate = locate
         self.has_left_a_place = False
         self._production_names = production_names
         # Of each install that has begun, by the identity of its job.
         self._begun: dict[int, tuple[Manager, bool | None]] = {}
 
-    def begin(self, state: State, call: Call, runner: Runner, job: Job) -> tuple[State, bool]:
+    def begin(
+        self, state: State, call: Call, runner: Runner, invocation: Invocation
+    ) -> tuple[State, bool]:
         """Fits the job to the machine. Also returns whether its hooks are sure to run."""
-        request = job.request
+        request = invocation.request
         if not isinstance(runner, Manager):
             return state, True
-        self._settle_project(state, job)
-        is_sure = _is_sure_of_scripts(state, runner, job)
-        if not job.is_one_of_many:  # the command that picked the workspaces was asked already
-            is_sure &= not self._has_other_settings(state, job)
+        self._settle_project(state, invocation)
+        is_sure = _is_sure_of_scripts(state, runner, invocation)
+        if (
+            not invocation.is_one_of_many
+        ):  # the command that picked the workspaces was asked already
+            is_sure &= not self._has_other_settings(state, invocation)
         if request.verb in SCRIPT_VERBS:
-            if runner.RUNS_FILES and job.package and request.script not in job.package.scripts:
+            if (
+                runner.RUNS_FILES
+                and invocation.package
+                and request.script not in invocation.package.scripts
+            ):
                 return state.with_unknown(self._site.directory), is_sure  # it runs a file
             installs = runner.pick(runner.INSTALLS_BEFORE_RUN)
             if installs and state.installed(self._site.directory) != "all":
-                state = state.adding(Unknown(self._modules_folder(job), installs=True))
+                state = state.adding(Unknown(self._modules_folder(invocation), installs=True))
             return state, is_sure
         if request.verb in _INSTALLING:
-            production = self._is_production(state, call, runner, job)
-            self._begun[id(job)] = runner, production
+            production = self._is_production(state, call, runner, invocation)
+            self._begun[id(invocation)] = runner, production
             if production is not None and request.verb in ("install", "ci"):
-                job.request = replace(request, production=production)
+                invocation.request = replace(request, production=production)
         written = " ".join(request.arguments)
         if request.verb == "rebuild" or request.is_global:
             state = replace(state, ran=state.ran | (words_in(written) or {EVERYTHING}))
@@ -71,34 +79,41 @@ class Installing:
         is_computed = request.verb in _INSTALLING and any("$" in str(f) for f in (written, *flags))
         is_refused = self._site.is_image and runner.pick(runner.NEEDS_UNSAFE_PERM)
         is_sure &= not is_computed and not (
-            is_refused and not job.request.has_flag("--unsafe-perm")
+            is_refused and not invocation.request.has_flag("--unsafe-perm")
         )
         return replace(state, named=state.named | words_in(written)), is_sure
 
-    def _settle_project(self, state: State, job: Job) -> None:
+    def _settle_project(self, state: State, invocation: Invocation) -> None:
         """A workspace that is copied without its root is a project of its own."""
-        root = job.project.root
-        if self._site.is_image and root and job.package and job.is_in_workspace:
+        root = invocation.project.root
+        if self._site.is_image and root and invocation.package and invocation.is_in_workspace:
             found = state.tree.find(self._site.on_machine(root.document.path))
             if found is None or found.origin != root.document.path:
-                job.project, job.members = Project(job.project.files, job.package.directory), list
+                invocation.project, invocation.members = (
+                    Project(invocation.project.files, invocation.package.directory),
+                    list,
+                )
 
-    def _has_other_settings(self, state: State, job: Job) -> bool:
+    def _has_other_settings(self, state: State, invocation: Invocation) -> bool:
         """Whether an image has an .npmrc of its own that may change what an install does."""
-        own = resolve(job.project.directory, ".npmrc")
+        own = resolve(invocation.project.directory, ".npmrc")
         paths = (self._site.on_machine(own), *_USER_SETTINGS) if self._site.is_image else ()
         origins = (found.origin for found in map(state.tree.find, paths) if found)
         return any(
-            _ABOUT_INSTALLS(job.project.files.text(each))
+            _ABOUT_INSTALLS(invocation.project.files.text(each))
             for each in origins
             if each and each != own
         )
 
-    def _is_production(self, state: State, call: Call, manager: Manager, job: Job) -> bool | None:
-        production = install_options.is_production(job, manager, state.named)
+    def _is_production(
+        self, state: State, call: Call, manager: Manager, invocation: Invocation
+    ) -> bool | None:
+        production = install_options.is_production(invocation, manager, state.named)
         # A branch may be for another NODE_ENV, and a script inherits its caller's flags.
         is_indirect = call.caller is not None or self._site.is_conditional
-        return None if production and is_indirect and not job.request.production else production
+        return (
+            None if production and is_indirect and not invocation.request.production else production
+        )
 
     def _place(self) -> Place | None:
         self.has_left_a_place = True
@@ -107,56 +122,59 @@ class Installing:
     def _has(self, state: State, path: str) -> bool:
         return state.tree.find(self._site.on_machine(path)) is not None
 
-    def _modules_folder(self, job: Job) -> str:
-        root = job.install_root
-        folder = root.directory if root else job.project.directory
+    def _modules_folder(self, invocation: Invocation) -> str:
+        root = invocation.install_root
+        folder = root.directory if root else invocation.project.directory
         return joined(self._site.on_machine(folder), MODULES)
 
-    def fetch(self, state: State, call: Call, job: Job) -> tuple[State, str]:
+    def fetch(self, state: State, call: Call, invocation: Invocation) -> tuple[State, str]:
         """Also returns the file of approvals for lack of which the install fails, if any."""
-        folder = self._modules_folder(job)
-        manager, production = self._begun.get(id(job), (None, None))
+        folder = self._modules_folder(invocation)
+        manager, production = self._begun.get(id(invocation), (None, None))
         is_conditional = call.is_conditional or bool(call.caller and call.caller.is_conditional)
         if manager is None or production is None or is_conditional:
             return state.adding(Unknown(folder, installs=True)), ""
-        lost = "" if job.scripts_off else self._lost_approvals(state, manager, job)
+        lost = "" if invocation.scripts_off else self._lost_approvals(state, manager, invocation)
         if lost and manager.pick(manager.UNAPPROVED) == "fail":
             return state, lost
         before = state.tree.find(folder)
         earlier = before.modules if before and before.is_sure else None
-        is_afresh = manager.CI_STARTS_AFRESH and job.request.verb == "ci"
+        is_afresh = manager.CI_STARTS_AFRESH and invocation.request.verb == "ci"
         keeps_all = before and not (is_afresh or manager.pick(manager.PRUNES_ON_INSTALL))
         if production and keeps_all and (earlier is None or earlier.scope == "all"):
             return state, ""
-        unbuilt = str(job.scripts_off or (lost and f"the lack of {os.path.basename(lost)}"))
+        unbuilt = str(invocation.scripts_off or (lost and f"the lack of {os.path.basename(lost)}"))
         modules = Modules(
             "production" if production else "all",
-            job.project.directory,
+            invocation.project.directory,
             self._place() if production or unbuilt else None,
             unbuilt,
-            bool(job.scripts_off),
+            bool(invocation.scripts_off),
         )
         if not before or is_afresh:
             state = replace(state, ran=frozenset())
         elif not (earlier and earlier.unbuilt_because):  # what was built stays built
             modules = modules._replace(unbuilt_because="", skipped_hooks=False)
-        return state.adding(Installed(folder, modules)), ""
+        return state.adding(InstalledFolder(folder, modules)), ""
 
-    def _lost_approvals(self, state: State, manager: Manager, job: Job) -> str:
+    def _lost_approvals(self, state: State, manager: Manager, invocation: Invocation) -> str:
         """A settings file that the machine lacks, though the dependencies' builds hang on it."""
         if not self._site.is_image or manager.pick(manager.UNAPPROVED) == "run":
             return ""
-        flags = (name for name, _ in (job.request.written.flags if job.request.written else ()))
-        if any(map(_BUILD_SETTING.search, (*flags, *job.environment, *state.named))):
+        flags = (
+            name
+            for name, _ in (invocation.request.written.flags if invocation.request.written else ())
+        )
+        if any(map(_BUILD_SETTING.search, (*flags, *invocation.environment, *state.named))):
             return ""
-        for each in lists_of_root(job.project):
+        for each in lists_of_root(invocation.project):
             is_read = each.setting in manager.pick(manager.APPROVALS)
             path = each.document.path
             if is_read and each.setting.file != MANIFEST and not self._has(state, path):
                 names = {entry.name for entry in each.entries}
-                root = job.install_root
-                needed = self._production_names(job.project) or frozenset()
-                if root and not job.request.production:
+                root = invocation.install_root
+                needed = self._production_names(invocation.project) or frozenset()
+                if root and not invocation.request.production:
                     needed |= root.dependencies().keys()
                 if not names.isdisjoint(needed) and os.path.basename(path) not in state.named:
                     return path
@@ -182,7 +200,7 @@ class Installing:
         if request.built_in == "prune" and is_here and before and before.modules and before.is_sure:
             is_lean = request.production and before.modules.project == self._site.folder
             pruned = before.modules._replace(scope="production", place=self._place())
-            return state.adding(Installed(folder, pruned)) if is_lean else state
+            return state.adding(InstalledFolder(folder, pruned)) if is_lean else state
         return anywhere
 
 
@@ -204,14 +222,14 @@ def _after_editing(state: State, command: str, arguments: tuple[str, ...]) -> St
     return replace(state, deleted_scripts=state.deleted_scripts | names)
 
 
-def _is_sure_of_scripts(state: State, manager: Manager, job: Job) -> bool:
+def _is_sure_of_scripts(state: State, manager: Manager, invocation: Invocation) -> bool:
     """False if a computed variable or an earlier command may have switched scripts off."""
-    if job.request.ignore_scripts is not None:
+    if invocation.request.ignore_scripts is not None:
         return True
-    name = manager.scripts_variable(job.environment)
+    name = manager.scripts_variable(invocation.environment)
     named = (each.lower().replace("_", "-") for each in state.named)
     is_named = any(each.endswith(("ignore-scripts", "ignorescripts")) for each in named)
-    return not is_named and not (name and job.environment[name] is None)
+    return not is_named and not (name and invocation.environment[name] is None)
 
 
 def is_asking(built_in: str, arguments: tuple[str, ...]) -> bool:

@@ -10,12 +10,12 @@ from lclint.plan.machine.binaries import Binaries, dependency_behind
 from lclint.plan.machine.faults import Fault, hook_of
 from lclint.plan.machine.inputs import needs_of
 from lclint.plan.machine.installing import Installing
-from lclint.plan.machine.site import Site
+from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import State
 from lclint.plan.machine.traces import Started, after_program
 from lclint.plan.machine.tree import Found
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import FETCH, Job, Milestone, Runner
+from lclint.plan.schedule import FETCH, Invocation, Milestone, Runner
 from lclint.plan.trace import Call, Plan, Run
 from lclint.plan.watcher import Watcher
 from lclint.project.checkout import MODULES
@@ -37,20 +37,20 @@ class Machine(Watcher):
     def __init__(
         self,
         state: State,
-        site: Site,
+        launch: Launch,
         binaries: Binaries,
         locate: Callable[[], Place | None] = lambda: None,
     ) -> None:
         """`locate` gives the command's place, which an unusual install leaves in the state."""
         self.state = self._start = state
         self.fault: Fault | None = None
-        self.installing = Installing(site, binaries.production_names, locate)
-        self._site = site
+        self.installing = Installing(launch, binaries.production_names, locate)
+        self._site = launch
         self._binaries = binaries
         self._resolver = binaries.resolver
         self._checkout = binaries.resolver.project.checkout
         self._unfollowed: Call | None = None
-        self._is_sure = site.is_sure
+        self._is_sure = launch.is_sure
         self._built = dict.fromkeys(state.built)
         self._most_layers = len(state.tree.layers) + _MOST_CHANGES
 
@@ -81,29 +81,31 @@ class Machine(Watcher):
             self._unfollowed = None
             self.state = self.installing.after_other(self.state, call)
 
-    def begin(self, call: Call, runner: Runner, job: Job) -> None:
+    def begin(self, call: Call, runner: Runner, invocation: Invocation) -> None:
         self._unfollowed = None
-        self.state, is_sure = self.installing.begin(self.state, call, runner, job)
+        self.state, is_sure = self.installing.begin(self.state, call, runner, invocation)
         self._is_sure &= is_sure
 
-    def work(self, call: Call, job: Job, milestone: Milestone) -> bool:
+    def work(self, call: Call, invocation: Invocation, milestone: Milestone) -> bool:
         if milestone != FETCH:
             return True
-        self.state, lost = self.installing.fetch(self.state, call, job)
+        self.state, lost = self.installing.fetch(self.state, call, invocation)
         if lost and self._is_sure and not call.is_tolerated:
             self.fault = Fault("approvals", os.path.basename(lost), path=lost)
             return False
         return True
 
-    def has_script(self, job: Job, package: Package, script: str) -> bool:
+    def has_script(self, invocation: Invocation, package: Package, script: str) -> bool:
         if script in self.state.deleted_scripts:
             return False
         found = self._find(package.document.path)
         if found is None or found.origin not in (None, package.document.path):
             return False
-        listing = job.installer.WORKSPACE_FILE if isinstance(job.installer, Manager) else ""
-        is_member = package is not job.package and job.project.workspaces
-        if listing and is_member and not self._find(resolve(job.project.directory, listing)):
+        listing = (
+            invocation.installer.WORKSPACE_FILE if isinstance(invocation.installer, Manager) else ""
+        )
+        is_member = package is not invocation.package and invocation.project.workspaces
+        if listing and is_member and not self._find(resolve(invocation.project.directory, listing)):
             return False
         if script not in package.scripts and script == "install":
             return bool(self._find(resolve(package.directory, "binding.gyp")))

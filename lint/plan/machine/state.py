@@ -9,7 +9,7 @@ from lclint.plan.machine.tree import (
     ANYWHERE,
     Found,
     FromRepository,
-    Installed,
+    InstalledFolder,
     Layer,
     Modules,
     Tree,
@@ -21,7 +21,7 @@ from lclint.project.checkout import MODULES, Checkout
 from lclint.project.package import MANIFEST_NAMES
 from lclint.structs import Struct, field, replace
 
-Scope = Literal["nothing", "production", "all", "unknown"]
+InstallScope = Literal["nothing", "production", "all", "unknown"]
 EVERYTHING = "*"
 _ANY_FILE = Unknown(ANYWHERE)
 
@@ -46,7 +46,7 @@ class State(Struct, frozen=True):
         tree = Tree((FromRepository(on_machine(top), top, exists, checkout.may_appear),))
         if installed_in:
             folder = joined(on_machine(installed_in), MODULES)
-            tree = tree.adding(Installed(folder, Modules("all", installed_in)))
+            tree = tree.adding(InstalledFolder(folder, Modules("all", installed_in)))
         return cls(tree)
 
     def adding(self, *layers: Layer) -> "State":
@@ -79,7 +79,7 @@ class State(Struct, frozen=True):
                 return folder, found
         return None
 
-    def installed(self, directory: str | None) -> Scope:
+    def installed(self, directory: str | None) -> InstallScope:
         found = self.modules_seen_from(directory) if directory else []
         if found and found[0].modules and found[0].is_sure:
             return found[0].modules.scope

@@ -35,14 +35,14 @@ class Found(Struct, frozen=True):
     is_sure: bool = True  # not where it may be absent, or may have been changed
 
 
-class Verdict(Enum):
+class Presence(Enum):
     ABSENT = auto()
     MAY_ADD = auto()
     MAY_REPLACE = auto()
 
 
 MAYBE = Found(is_sure=False)
-Answer = Found | Verdict | None
+Lookup = Found | Presence | None
 Visits = Iterator[int]
 
 
@@ -51,20 +51,20 @@ class Layer(Struct, eq=False):
 
     target: str
 
-    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+    def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         """`rest` is `path` as seen from the target. None leaves it to the earlier layers."""
         raise NotImplementedError
 
 
 class Removed(Layer, eq=False):
-    def find(self, rest: str, path: str, visits: Visits) -> Answer:
-        return Verdict.ABSENT
+    def find(self, rest: str, path: str, visits: Visits) -> Lookup:
+        return Presence.ABSENT
 
 
-class Installed(Layer, eq=False):
+class InstalledFolder(Layer, eq=False):
     modules: Modules
 
-    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+    def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         return Found(modules=self.modules)
 
 
@@ -75,12 +75,12 @@ class Unknown(Layer, eq=False):
     replaces: bool = False
     installs: bool = False  # into node_modules too
 
-    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+    def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         if MODULES in path.split("/"):
-            return Verdict.MAY_REPLACE if self.installs else None
+            return Presence.MAY_REPLACE if self.installs else None
         if not fnmatchcase(posixpath.basename(path), self.name):
             return None
-        return Verdict.MAY_REPLACE if self.replaces else Verdict.MAY_ADD
+        return Presence.MAY_REPLACE if self.replaces else Presence.MAY_ADD
 
 
 class FromRepository(Layer, eq=False):
@@ -89,13 +89,13 @@ class FromRepository(Layer, eq=False):
     may_appear: Callable[[str], bool]  # for a path that the repository lacks
     leaves_out: Callable[[str], bool] | None = None
 
-    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+    def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         origin = resolve(self.source, rest)
         if self.leaves_out and self.leaves_out(origin):
             return None
         if MODULES not in path.split("/") and self.exists(origin):
             return Found(origin)
-        return Verdict.MAY_ADD if self.may_appear(origin) else None
+        return Presence.MAY_ADD if self.may_appear(origin) else None
 
 
 class FromTree(Layer, eq=False):
@@ -104,11 +104,11 @@ class FromTree(Layer, eq=False):
     name: str = "*"  # of the entries of `source` that are copied
     depth: int = 1  # how many stages a look-up may pass through
 
-    def find(self, rest: str, path: str, visits: Visits) -> Answer:
+    def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         if rest and not fnmatchcase(rest.partition("/")[0], self.name):
             return None
         found = self.tree.search(joined(self.source, rest), visits)
-        return Verdict.MAY_REPLACE if found == MAYBE else found
+        return Presence.MAY_REPLACE if found == MAYBE else found
 
 
 class Tree(Struct, eq=False):
@@ -139,20 +139,20 @@ class Tree(Struct, eq=False):
             answer = _ask(layer, path, visits)
             if isinstance(answer, Found):
                 return answer if is_sure else replace(answer, is_sure=False)
-            if answer is Verdict.ABSENT:
+            if answer is Presence.ABSENT:
                 break
             may_exist |= answer is not None
-            is_sure &= answer is not Verdict.MAY_REPLACE
+            is_sure &= answer is not Presence.MAY_REPLACE
         return MAYBE if may_exist else None
 
 
-def _ask(layer: Layer, path: str, visits: Visits) -> Answer:
+def _ask(layer: Layer, path: str, visits: Visits) -> Lookup:
     if (rest := _below(layer.target, path)) is not None:
         return layer.find(rest, path, visits)
     if isinstance(layer, Removed) or _below(path, layer.target) is None:
         return None
     # Something was put inside this folder.
-    return Verdict.MAY_REPLACE if path.endswith(MODULES) else Verdict.MAY_ADD
+    return Presence.MAY_REPLACE if path.endswith(MODULES) else Presence.MAY_ADD
 
 
 @lru_cache(maxsize=8192)

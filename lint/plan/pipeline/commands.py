@@ -26,7 +26,7 @@ class PipelineCommand(Struct, frozen=True, eq=False):
     """One command in the shell text of a step."""
 
     pipeline: Pipeline
-    step: model.Run
+    step: model.RunStep
     position: int  # among the commands of the step's text
     command: Command
     actions: tuple[Action, ...]  # those of the scripts inside it included
@@ -54,7 +54,7 @@ class PipelineCommand(Struct, frozen=True, eq=False):
 
 
 class StepCommands(NamedTuple):
-    step: model.Step
+    step: model.PipelineStep
     directory: str | None  # in which the step starts
     commands: tuple[PipelineCommand, ...]
 
@@ -73,7 +73,7 @@ def read_steps(
     """Follow each step's shell. For a shell script, `caller` is the shell that starts it."""
     found, shell = [], Shell(None)
     for step in pipeline.steps:
-        if not isinstance(step, model.Run):
+        if not isinstance(step, model.RunStep):
             found.append(StepCommands(step, None, ()))
             continue
         start = caller or (shell if step.continues_shell else step)
@@ -83,7 +83,7 @@ def read_steps(
 
 
 def _commands(
-    planner: Planner, pipeline: Pipeline, step: model.Run, shell: Shell
+    planner: Planner, pipeline: Pipeline, step: model.RunStep, shell: Shell
 ) -> tuple[PipelineCommand, ...]:
     analysis = planner.analyse(step.command)
     positions = {command: index for index, command in enumerate(analysis.script.commands)}
@@ -158,7 +158,7 @@ def _reach(
     return walker.walk_command(package, text, position, Shell(directory, dict(variables)))
 
 
-def place_in_step(step: model.Run, span: Span, label: str = "") -> Place:
+def place_in_step(step: model.RunStep, span: Span, label: str = "") -> Place:
     """Return the place of a command, or of its first word if it is written over several lines."""
     first = step.command[span.start : span.end].partition(" ")[0]
     whole = step.written_at(span)

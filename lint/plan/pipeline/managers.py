@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from lclint.pipelines.model import Pipeline
+from lclint.plan.managers import known_versions, match_version
 from lclint.plan.planner import Planner
-from lclint.plan.releases import find_release, releases_of
 from lclint.plan.runners.manager import Manager
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.node_versions import bundled_npm
@@ -24,7 +24,7 @@ def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:
     if len({each.version for each in own}) > 1:  # the order of the PATH would decide
         return None
     if own and own[-1].version == "latest":
-        newest = [each for each in releases_of(name) if each.IS_ON_REGISTRY][-1]
+        newest = [each for each in known_versions(name) if each.IS_ON_REGISTRY][-1]
         return ManagerSetup(newest, own[-1].place, is_latest=True)
     if own:
         wanted = [(own[-1].version, own[-1].place)]
@@ -33,7 +33,7 @@ def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:
         wanted = [(bundled_npm(each.version), each.place) for each in nodes]
     if not wanted or not all(re.match(r"[~^]?\d", version) for version, _ in wanted):
         return None
-    found = (ManagerSetup(find_release(name, version).manager, at) for version, at in wanted)
+    found = (ManagerSetup(match_version(name, version).manager, at) for version, at in wanted)
     return max(found, key=lambda each: each.manager.version)
 
 

@@ -3,8 +3,8 @@
 from lclint.pipelines import model
 from lclint.pipelines.model import Pipeline
 from lclint.plan.machine.faults import Fault
-from lclint.plan.machine.site import Site
-from lclint.plan.machine.state import Scope, State, on_machine
+from lclint.plan.machine.launch import Launch
+from lclint.plan.machine.state import InstallScope, State, on_machine
 from lclint.plan.pipeline.commands import PipelineCommand
 from lclint.plan.trace import Plan
 from lclint.project.entry import Span
@@ -22,7 +22,7 @@ class CommandPlan(Struct, frozen=True, eq=False):
 
     command: PipelineCommand
     package: Package  # in whose folder it runs
-    site: Site
+    launch: Launch
     state: State  # just before it
     plan: Plan  # its calls that have no caller have their spans in the step's text
     fault: Fault | None  # why it fails, if the reason is a missing tool or file
@@ -47,7 +47,7 @@ class CommandPlan(Struct, frozen=True, eq=False):
     @property
     def is_install(self) -> bool:
         """True if the command installs the project's dependencies."""
-        requests = (job.request for _, job in self.plan.jobs[:1])
+        requests = (invocation.request for _, invocation in self.plan.invocations[:1])
         return any(each.verb in ("install", "ci") and not each.is_global for each in requests)
 
     def place(self, span: Span | None = None, label: str = "") -> Place:
@@ -55,14 +55,14 @@ class CommandPlan(Struct, frozen=True, eq=False):
 
 
 class StepPlan(Struct, frozen=True):
-    step: model.Step
+    step: model.PipelineStep
     directory: str | None  # in which it starts
     state: State  # before it
     after: State
     commands: tuple[CommandPlan, ...] = ()
 
     @property
-    def installed(self) -> Scope:
+    def installed(self) -> InstallScope:
         """What is installed in the step's folder before it."""
         return self.state.installed(self.directory and on_machine(self.directory))
 

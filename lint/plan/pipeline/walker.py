@@ -8,19 +8,19 @@ from typing import NamedTuple
 from lclint.data import programs_of_kind
 from lclint.memo import Memo
 from lclint.pipelines import model
-from lclint.pipelines.docker_images import base_image
-from lclint.pipelines.docker_stage import Stage, Start
-from lclint.pipelines.model import Opaque, Pipeline
+from lclint.pipelines.docker.images import base_image
+from lclint.pipelines.docker.stage import Stage, Start
+from lclint.pipelines.model import OpaqueStep, Pipeline
 from lclint.plan.flow import Shell
 from lclint.plan.machine.binaries import Binaries, ProductionNames
 from lclint.plan.machine.copying import after_copy, layers_of
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.installing import Installing
+from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.machine import Machine
-from lclint.plan.machine.site import Site
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import EDITED_MANIFESTS
-from lclint.plan.machine.tree import ANYWHERE, Installed, Unknown, joined
+from lclint.plan.machine.tree import ANYWHERE, InstalledFolder, Unknown, joined
 from lclint.plan.pipeline.commands import PipelineCommand, steps_of
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
@@ -64,12 +64,12 @@ class PipelineWalker:
         state, steps = self._first_state(pipeline), []
         for step, directory, commands in steps_of(self._planner, pipeline):
             after, plans = state, list[CommandPlan]()
-            if isinstance(step, model.Run):
+            if isinstance(step, model.RunStep):
                 after, plans = self._run(pipeline, step, commands, state)
-            elif isinstance(step, model.Copy) and isinstance(pipeline, Stage):
+            elif isinstance(step, model.CopyStep) and isinstance(pipeline, Stage):
                 source = self._source(pipeline, step)
                 after = after_copy(state, step, pipeline, source, self._checkout)
-            elif isinstance(step, Opaque):
+            elif isinstance(step, OpaqueStep):
                 after = _after_opaque(state, step, pipeline)
             steps.append(StepPlan(step, directory, state, after, tuple(plans)))
             state = state if isinstance(step, Start) else after
@@ -90,12 +90,16 @@ class PipelineWalker:
             return state.after_unreadable("the base image")
         return replace(state, tools=frozenset({EVERYTHING}), unknown_since="the image")
 
-    def _source(self, stage: Stage, copy: model.Copy) -> State | None:
+    def _source(self, stage: Stage, copy: model.CopyStep) -> State | None:
         source = stage.copies_from.get(copy.stage)
         return self.walk(source).state if source else None
 
     def _run(
-        self, pipeline: Pipeline, step: model.Run, commands: Iterable[PipelineCommand], state: State
+        self,
+        pipeline: Pipeline,
+        step: model.RunStep,
+        commands: Iterable[PipelineCommand],
+        state: State,
     ) -> tuple[State, list[CommandPlan]]:
         mounted = [
             layer
@@ -125,13 +129,13 @@ class PipelineWalker:
             directory,
             False,
         )
-        site = Site(
+        launch = Launch(
             package.directory, folder or "/", command.is_conditional or bool(command.step.condition)
         )
         here = directory and resolve(
-            package.directory, posixpath.relpath(directory, site.directory)
+            package.directory, posixpath.relpath(directory, launch.directory)
         )
-        return self._result(command, package, site, here, state).state
+        return self._result(command, package, launch, here, state).state
 
     def _call(self, command: PipelineCommand, state: State) -> tuple[State, CommandPlan | None]:
         directory = command.directory and on_machine(command.directory)
@@ -146,15 +150,15 @@ class PipelineWalker:
         is_sure &= pipeline.has_state and not pipeline.is_only_called
         is_checked = is_sure and not (isinstance(command.step, Start) or _fetches_manager(command))
         is_image = pipeline.kind == "dockerfile"
-        site = Site(package.directory, folder, command.is_conditional, is_image, is_checked)
-        plan, fault, after = self._result(command, package, site, package.directory, state, named)
-        return after, CommandPlan(command, package, site, state, plan, fault, is_sure)
+        launch = Launch(package.directory, folder, command.is_conditional, is_image, is_checked)
+        plan, fault, after = self._result(command, package, launch, package.directory, state, named)
+        return after, CommandPlan(command, package, launch, state, plan, fault, is_sure)
 
     def _result(
         self,
         command: PipelineCommand,
         package: Package,
-        site: Site,
+        launch: Launch,
         directory: str | None,
         state: State,
         entered: str = "",
@@ -162,10 +166,10 @@ class PipelineWalker:
         """Plan a command on the machine. `entered` is a folder of its flags that is resolved."""
         planner = planner_on(self._planner.at(package.directory), command.pipeline)
         text, variables = command.step.command, tuple(command.environment.items())
-        key = state, planner, text, command.position, site, directory, variables
+        key = state, planner, text, command.position, launch, directory, variables
         if key in self._results:
             return self._results[key]
-        machine = Machine(state, site, Binaries(planner, self._production_names), command.place)
+        machine = Machine(state, launch, Binaries(planner, self._production_names), command.place)
         walker = Walker(planner, focus=self._focus, watcher=machine)
         shell = Shell(directory, command.environment)
         plan = machine.finish(walker.walk_command(package, text, command.position, shell, entered))
@@ -180,7 +184,7 @@ class PipelineWalker:
         """Return the state after a call in a folder whose manifest is not the repository's."""
         if not command.requests:
             return state.after_unreadable("a command in an unknown folder")
-        installing = Installing(Site("", directory or ANYWHERE), self._production_names)
+        installing = Installing(Launch("", directory or ANYWHERE), self._production_names)
         for request in command.requests:
             state = installing.after_other(state, Call(request, self._planner.manager, None, True))
         return state
@@ -206,11 +210,11 @@ def _fetches_manager(command: PipelineCommand) -> bool:
 def _if_it_runs(before: State, after: State) -> State:
     """Return the state after a conditional command: what was installed before may still be."""
     added = after.tree.layers[len(before.tree.layers) :]
-    targets = [each.target for each in added if isinstance(each, Installed)]
+    targets = [each.target for each in added if isinstance(each, InstalledFolder)]
     return after.adding(*(Unknown(each, installs=True) for each in targets))
 
 
-def _after_opaque(state: State, step: Opaque, pipeline: Pipeline) -> State:
+def _after_opaque(state: State, step: OpaqueStep, pipeline: Pipeline) -> State:
     if pipeline.kind == "dockerfile" or "manifests" in step.changes:
         state = state.adding(EDITED_MANIFESTS, Unknown(ANYWHERE))
     return state.after_unreadable(step.name)

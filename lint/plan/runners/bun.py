@@ -8,7 +8,7 @@ from lclint.plan.schedule import (
     UNLINK,
     UPLOAD,
     Consumer,
-    Job,
+    Invocation,
     Refusal,
     Schedule,
     ScriptsOff,
@@ -37,7 +37,7 @@ class Bun(Manager):
     name = "bun"
     title = "Bun"
 
-    RELEASES = ((1, 4, 5),)
+    VERSIONS = ((1, 4, 5),)
     ON_INSTALL = ON_ADD = {(1,): (FETCH, *_BUILDING)}
     ON_REMOVE = {(1,): (UNLINK, *_BUILDING)}
     ON_PACK = {(1,): _PACKING}
@@ -45,6 +45,10 @@ class Bun(Manager):
     REJECTS = {(1,): ("rebuild", "remove --production")}
     ACTS_AS = {(1,): {"update": "install"}}
     FALLBACK_COMMANDS = {(1,): ("check", "dedupe", "fmt", "prune")}
+    SETTINGS = {(0,): (".npmrc", "bunfig.toml")}
+    OVERRIDE_FIELDS = {(0,): ("overrides", "resolutions")}
+    CATALOG_FILE = {(0,): "package.json"}
+    DROPS_FIRST_DASHES = True
     UNAPPROVED = {(1,): "skipped"}
     APPROVALS = {(1,): (Setting.BUN,)}
     READS_APPROVALS_OF_MEMBERS = True
@@ -67,46 +71,51 @@ class Bun(Manager):
         is_plain = not (request.selection or request.directory or request.ignore_scripts)
         return request.runner == "npm" and request.verb == "run" and is_plain
 
-    def install(self, job: Job) -> Schedule:
-        yield UNLINK if job.request.verb == "remove" else FETCH
-        if job.scripts_off:
+    def install(self, invocation: Invocation) -> Schedule:
+        yield UNLINK if invocation.request.verb == "remove" else FETCH
+        if invocation.scripts_off:
             return
-        members, is_filtered = job.installed_members(), job.request.selection is not None
-        for member in job.with_dependencies(members) if is_filtered else members:
-            yield from self.fire(job, member, (*INSTALL_HOOKS, "prepare"), wave=0)
+        members, is_filtered = (
+            invocation.installed_members(),
+            invocation.request.selection is not None,
+        )
+        for member in invocation.with_dependencies(members) if is_filtered else members:
+            yield from self.fire(invocation, member, (*INSTALL_HOOKS, "prepare"), wave=0)
         if not is_filtered:
-            yield from self.fire(job, job.install_root, _BUILDING)
+            yield from self.fire(invocation, invocation.install_root, _BUILDING)
 
-    def across(self, job: Job, packages: list[Package]) -> Schedule:
-        request, chosen = job.request, job.request.selection
+    def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
+        request, chosen = invocation.request, invocation.request.selection
         # `--workspaces` wants the script in all of them, and `--filter` in one.
         is_unfiltered = chosen is not None and not (chosen.include or chosen.exclude)
         for group in [[each] for each in packages] if is_unfiltered else [packages]:
             hooks = around(request.script)
-            if self.lacks_script(job, group) and not any(has_any(p, hooks) for p in group):
+            if self.lacks_script(invocation, group) and not any(has_any(p, hooks) for p in group):
                 reason = f"no script `{request.script}` in the selected workspaces"
                 return iter([Refusal(reason, is_missing_script=True, lacking=tuple(group))])
-        return super().across(job, packages)
+        return super().across(invocation, packages)
 
-    def takes_part(self, job: Job, package: Package) -> bool:
+    def takes_part(self, invocation: Invocation, package: Package) -> bool:
         return True
 
-    def run(self, job: Job, package: Package) -> Schedule:
-        script = job.request.script
+    def run(self, invocation: Invocation, package: Package) -> Schedule:
+        script = invocation.request.script
         # With --filter, the hooks run even where the script itself is missing.
-        if job.is_one_of_many:
-            return self.with_hooks(job, package, script)
+        if invocation.is_one_of_many:
+            return self.with_hooks(invocation, package, script)
         is_program = script not in package.scripts and (
-            script == "env" or _is_module(job.project.files, package, script)
+            script == "env" or _is_module(invocation.project.files, package, script)
         )
-        return iter(()) if is_program else super().run(job, package)
+        return iter(()) if is_program else super().run(invocation, package)
 
     def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
         """A project's own list takes the place of Bun's list of well-known packages."""
         return "skipped" if lists else "unknown"
 
-    def build_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def build_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
         if consumer.origin == "registry":
-            return super().build_dependency(job, package, consumer)
+            return super().build_dependency(invocation, package, consumer)
         why = "Bun builds a git dependency in place"
-        return self.fire(job, package, self.allowed(job, _BUILDING), why=why)
+        return self.fire(invocation, package, self.allowed(invocation, _BUILDING), why=why)

@@ -7,7 +7,7 @@ from lclint.plan.schedule import (
     BUMP,
     UPLOAD,
     Delegation,
-    Job,
+    Invocation,
     Refusal,
     Runner,
     Schedule,
@@ -31,31 +31,31 @@ class Changesets(Runner):
     PACKS_PUBLISH_DIRECTORY = True
     SETTINGS_FILE = ".changeset/config.json"
 
-    def scripts_off(self, job: Job) -> ScriptsOff | None:
-        return _client(job).scripts_off(job)
+    def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
+        return _client(invocation).scripts_off(invocation)
 
     def publishes(self, project: Project, package: Package) -> bool:
         ignored = project.files.memo.ask(_ignored, project)
         return not any(matches(package.name) for matches in ignored)
 
-    def schedule(self, job: Job) -> Schedule:
-        if job.request.verb == "version":
+    def schedule(self, invocation: Invocation) -> Schedule:
+        if invocation.request.verb == "version":
             yield BUMP
             return
-        if job.request.has_flag("--from-pack-dir"):  # the tarballs are made already
+        if invocation.request.has_flag("--from-pack-dir"):  # the tarballs are made already
             yield UPLOAD
             return
-        project, verb = job.project, job.request.verb
+        project, verb = invocation.project, invocation.request.verb
         is_current = _is_current(project)
-        if is_current and job.installer.id == "yarn@1":
+        if is_current and invocation.installer.id == "yarn@1":
             yield Refusal("changesets 3 does not publish with Yarn 1")
-        client, own = _client(job), replace(job, request=Request(verb))
-        packages = job.members() if project.workspaces else present(project.root)
+        client, own = _client(invocation), replace(invocation, request=Request(verb))
+        packages = invocation.members() if project.workspaces else present(project.root)
         public = [
             package
             for package in packages
-            if job.may_publish(package)
-            and (job.ignores_privacy or self.publishes(project, package))
+            if invocation.may_publish(package)
+            and (invocation.ignores_privacy or self.publishes(project, package))
         ]
         for package, wave in in_waves(public, "dependencies first" if is_current else "at once"):
             yield Delegation(client, replace(own, package=package), wave)
@@ -73,7 +73,9 @@ def _is_current(project: Project) -> bool:
     return (declared_major(project, "@changesets/cli") or _NEWEST_MAJOR) >= 3
 
 
-def _client(job: Job) -> Runner:
-    installer = job.installer
-    is_own = installer.name in ("npm", "pnpm") or (installer.is_berry and _is_current(job.project))
-    return installer if is_own else job.npm
+def _client(invocation: Invocation) -> Runner:
+    installer = invocation.installer
+    is_own = installer.name in ("npm", "pnpm") or (
+        installer.is_berry and _is_current(invocation.project)
+    )
+    return installer if is_own else invocation.npm

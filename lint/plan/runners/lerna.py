@@ -6,8 +6,8 @@ from lclint.plan.schedule import (
     COMMIT,
     PACK,
     UPLOAD,
-    Job,
-    Order,
+    HookOrder,
+    Invocation,
     Runner,
     Schedule,
     Skip,
@@ -27,65 +27,71 @@ class Lerna(Runner):
     PACKS_PUBLISH_DIRECTORY = True
     SETTINGS_FILE = "lerna.json"
 
-    def schedule(self, job: Job) -> Schedule:
-        is_publish = job.request.verb == "publish"
-        has_versions = not {"from-package", "from-git"}.isdisjoint(job.request.arguments)
-        if not (is_publish and (has_versions or job.request.has_flag("--canary", "-c"))):
-            yield from self._version(job)
+    def schedule(self, invocation: Invocation) -> Schedule:
+        is_publish = invocation.request.verb == "publish"
+        has_versions = not {"from-package", "from-git"}.isdisjoint(invocation.request.arguments)
+        if not (is_publish and (has_versions or invocation.request.has_flag("--canary", "-c"))):
+            yield from self._version(invocation)
         if is_publish:
-            yield from self._publish(job)
+            yield from self._publish(invocation)
 
-    def _version(self, job: Job) -> Schedule:
-        members = _packages(job)
-        yield from self._root(job, "version", ("preversion",))
-        yield from self._members(job, members, ("preversion", BUMP, "version"))
-        yield from self._root(job, "version", ("version", COMMIT))
+    def _version(self, invocation: Invocation) -> Schedule:
+        members = _packages(invocation)
+        yield from self._root(invocation, "version", ("preversion",))
+        yield from self._members(invocation, members, ("preversion", BUMP, "version"))
+        yield from self._root(invocation, "version", ("version", COMMIT))
         for member in by_name(members):
-            yield from self._fire(job, member, ("postversion",))
-        yield from self._root(job, "version", ("postversion",))
+            yield from self._fire(invocation, member, ("postversion",))
+        yield from self._root(invocation, "version", ("postversion",))
 
-    def _publish(self, job: Job) -> Schedule:
-        public = [member for member in _packages(job) if job.may_publish(member)]
-        yield from self._root(job, "publish", _BEFORE_PACKING)
-        yield from self._members(job, public, (*_BEFORE_PACKING, PACK, "postpack"))
-        yield from self._root(job, "publish", ("postpack",))
-        yield from self._members(job, public, (UPLOAD, "publish", "postpublish"))
-        yield from self._root(job, "publish", ("publish", "postpublish"))
+    def _publish(self, invocation: Invocation) -> Schedule:
+        public = [member for member in _packages(invocation) if invocation.may_publish(member)]
+        yield from self._root(invocation, "publish", _BEFORE_PACKING)
+        yield from self._members(invocation, public, (*_BEFORE_PACKING, PACK, "postpack"))
+        yield from self._root(invocation, "publish", ("postpack",))
+        yield from self._members(invocation, public, (UPLOAD, "publish", "postpublish"))
+        yield from self._root(invocation, "publish", ("publish", "postpublish"))
 
-    def _root(self, job: Job, event: str, order: Order) -> Schedule:
-        root = job.project.root if job.project.workspaces else None
-        if root and job.project.lists_root:  # then it has its turn among the members
+    def _root(self, invocation: Invocation, event: str, order: HookOrder) -> Schedule:
+        root = invocation.project.root if invocation.project.workspaces else None
+        if root and invocation.project.lists_root:  # then it has its turn among the members
             root = None
         for each in order:
-            if root and isinstance(each, str) and {each, job.caller} <= set(around(event)):
-                yield Skip(root, each, f"lerna leaves it out when `{job.caller}` started lerna")
+            if root and isinstance(each, str) and {each, invocation.caller} <= set(around(event)):
+                yield Skip(
+                    root, each, f"lerna leaves it out when `{invocation.caller}` started lerna"
+                )
             else:
-                yield from self._fire(job, root, (each,))
+                yield from self._fire(invocation, root, (each,))
 
-    def _members(self, job: Job, members: list[Package], order: Order) -> Schedule:
+    def _members(
+        self, invocation: Invocation, members: list[Package], order: HookOrder
+    ) -> Schedule:
         """It runs one script at a time, and takes turns between packages that are independent."""
-        order = _left_by_settings(job, order)
+        order = _left_by_settings(invocation, order)
         for level in levels(members):
             for each in order:
                 for member in level:
-                    yield from self.fire(job, member, (each,))
+                    yield from self.fire(invocation, member, (each,))
 
-    def _fire(self, job: Job, package: Package | None, order: Order) -> Schedule:
-        return self.fire(job, package, _left_by_settings(job, order))
+    def _fire(self, invocation: Invocation, package: Package | None, order: HookOrder) -> Schedule:
+        return self.fire(invocation, package, _left_by_settings(invocation, order))
 
 
-def _left_by_settings(job: Job, order: Order) -> Order:
-    verb = job.request.verb
-    if job.scripts_off or lerna_setting(job, verb, "ignoreScripts"):
+def _left_by_settings(invocation: Invocation, order: HookOrder) -> HookOrder:
+    verb = invocation.request.verb
+    if invocation.scripts_off or lerna_setting(invocation, verb, "ignoreScripts"):
         return only(order)
-    if job.request.has_flag("--ignore-prepublish") or lerna_setting(job, verb, "ignorePrepublish"):
+    if invocation.request.has_flag("--ignore-prepublish") or lerna_setting(
+        invocation, verb, "ignorePrepublish"
+    ):
         return without(order, "prepublish")
     return order
 
 
-def lerna_setting(job: Job, command: str, key: str) -> object:
+def lerna_setting(invocation: Invocation, command: str, key: str) -> object:
     """From lerna.json, where a command's own table overrides the top level."""
-    return job.project.files.memo.ask(_setting, job.project, command, key)
+    return invocation.project.files.memo.ask(_setting, invocation.project, command, key)
 
 
 def _setting(project: Project, command: str, key: str) -> object:
@@ -96,5 +102,7 @@ def _setting(project: Project, command: str, key: str) -> object:
     return next((value for value in values if value is not None), None)
 
 
-def _packages(job: Job) -> list[Package]:
-    return job.members() if job.project.workspaces else present(job.project.root)
+def _packages(invocation: Invocation) -> list[Package]:
+    return (
+        invocation.members() if invocation.project.workspaces else present(invocation.project.root)
+    )

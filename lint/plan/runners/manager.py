@@ -13,9 +13,9 @@ from lclint.plan.schedule import (
     Consumer,
     Delegation,
     Hook,
-    Job,
+    HookOrder,
+    Invocation,
     Milestone,
-    Order,
     Refusal,
     Runner,
     Schedule,
@@ -28,8 +28,7 @@ from lclint.plan.script_names import has_named
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
-from lclint.shell.actions import SCRIPT_VERBS, Request
-from lclint.shell.actions import Order as WorkspaceOrder
+from lclint.shell.actions import SCRIPT_VERBS, Request, WorkspaceOrder
 from lclint.structs import replace
 
 Version = tuple[int, ...]
@@ -48,18 +47,18 @@ ALL_FIELDS = "npm_package_*"
 
 
 class Manager(Runner):
-    """One release of a package manager."""
+    """One version of a package manager."""
 
-    # The newest recorded release of each major version, oldest first.
-    RELEASES: ClassVar[tuple[Version, ...]]
+    # The newest recorded version of each major version, oldest first.
+    VERSIONS: ClassVar[tuple[Version, ...]]
     # Each command's hooks in a package that stands alone.
-    ON_INSTALL: ClassVar[Since[Order]]
-    ON_ADD: ClassVar[Since[Order]] = {(0,): ()}
-    ON_REMOVE: ClassVar[Since[Order]] = {(0,): ()}
-    ON_REBUILD: ClassVar[Since[Order]] = {(0,): ()}
-    ON_PACK: ClassVar[Since[Order]]
-    ON_PUBLISH: ClassVar[Since[Order]]
-    ON_VERSION: ClassVar[Since[Order]] = {
+    ON_INSTALL: ClassVar[Since[HookOrder]]
+    ON_ADD: ClassVar[Since[HookOrder]] = {(0,): ()}
+    ON_REMOVE: ClassVar[Since[HookOrder]] = {(0,): ()}
+    ON_REBUILD: ClassVar[Since[HookOrder]] = {(0,): ()}
+    ON_PACK: ClassVar[Since[HookOrder]]
+    ON_PUBLISH: ClassVar[Since[HookOrder]]
+    ON_VERSION: ClassVar[Since[HookOrder]] = {
         (0,): ("preversion", BUMP, "version", COMMIT, "postversion")
     }
     # Commands, alone or with a flag, at which it stops before any script.
@@ -72,6 +71,15 @@ class Manager(Runner):
     ON_LEAVING: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # The settings for approvals that it reads, the one to write first.
     APPROVALS: ClassVar[Since[tuple[Setting, ...]]] = {(0,): ()}
+    APPROVAL_COMMAND: ClassVar[Since[str]] = {(0,): ""}
+    # What an approval's key may hold after the name: nothing, one version, or a list of them.
+    APPROVAL_VERSIONS: ClassVar[Since[Literal["none", "one", "list", "list or *"]]] = {(0,): "none"}
+    # The keys with a range in them that fail the install. Other such keys just match nothing.
+    REJECTS_RANGE_IN: ClassVar[Since[Literal["none", "approvals", "all"]]] = {(0,): "none"}
+    # The keys that need a git or file dependency's source, since anybody may claim its name.
+    NEEDS_SOURCE_IN: ClassVar[Since[Literal["none", "approvals", "all"]]] = {(0,): "none"}
+    # Which key decides when several match one dependency.
+    WINNING_KEY: ClassVar[Since[Literal["denial", "approval", "versioned"]]] = {(0,): "denial"}
     CHECKS_APPROVALS_LAST: ClassVar[bool] = False  # after the project's own hooks
     READS_APPROVALS_OF_MEMBERS: ClassVar[bool] = False
     OBEYS_NODE_ENV: ClassVar[Since[bool]] = {(0,): False}  # by leaving devDependencies out
@@ -89,6 +97,17 @@ class Manager(Runner):
     FALLBACK_COMMANDS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # Variables beyond those that every manager sets; a name may end in `*`.
     VARIABLES: ClassVar[Since[tuple[str, ...]]]
+    # Where it reads its settings: files, and `pnpm` for that field of the root's manifest.
+    SETTINGS: ClassVar[Since[tuple[str, ...]]] = {(0,): (".npmrc",)}
+    OVERRIDE_FIELDS: ClassVar[Since[tuple[str, ...]]] = {(0,): ("resolutions",)}
+    CATALOG_FILE: ClassVar[Since[str]] = {(0,): ""}
+    HAS_WORKSPACES: ClassVar[Since[bool]] = {(0,): True}
+    NEEDS_PRIVATE_ROOT: ClassVar[bool] = False  # to take any workspaces
+    LINKS_PLAIN_RANGES: ClassVar[Since[bool]] = {(0,): True}  # to a workspace, with no setting
+    HAS_WORKSPACE_TOOLS: ClassVar[Since[bool]] = {(0,): False}  # `workspaces foreach` and `focus`
+    USES_GLOBAL_CACHE: ClassVar[Since[bool]] = {(0,): True}  # unless a setting says otherwise
+    DROPS_FIRST_DASHES: ClassVar[bool] = False  # of the arguments that it forwards to a script
+    PUBLISHES_GYP_SCRIPT: ClassVar[bool] = False  # it writes `install` for a binding.gyp
     # How a machine comes to have it.
     IS_OBSOLETE: ClassVar[Since[bool]] = {(0,): False}  # no Node.js in use brings it
     COMES_WITH_NODE: ClassVar[bool] = False  # in Node.js images and on GitHub's runners
@@ -114,7 +133,7 @@ class Manager(Runner):
         self._label = f"{self.title} {version[0]}"
 
     def __repr__(self) -> str:
-        return f"{self.name}@{self.release}"
+        return f"{self.name}@{self.version_text}"
 
     @property
     def id(self) -> str:
@@ -125,7 +144,7 @@ class Manager(Runner):
         return self._label
 
     @property
-    def release(self) -> str:
+    def version_text(self) -> str:
         return ".".join(map(str, self.version))
 
     @property
@@ -139,8 +158,8 @@ class Manager(Runner):
                 found = since
         return table[found]
 
-    def order(self, verb: str) -> Order:
-        table: Since[Order] = getattr(self, f"ON_{verb.upper()}")
+    def order(self, verb: str) -> HookOrder:
+        table: Since[HookOrder] = getattr(self, f"ON_{verb.upper()}")
         return self.pick(table)
 
     def covers_project(self, verb: str) -> bool:
@@ -154,34 +173,34 @@ class Manager(Runner):
             return request
         return replace(request, verb="add" if verb == "install" and request.arguments else verb)
 
-    def schedule(self, job: Job) -> Schedule:
-        request, package = job.request, job.package
-        if job.consumer and package:
-            return self.consume(job, package, job.consumer)
-        if rejected := self._rejected(job):
+    def schedule(self, invocation: Invocation) -> Schedule:
+        request, package = invocation.request, invocation.package
+        if invocation.consumer and package:
+            return self.consume(invocation, package, invocation.consumer)
+        if rejected := self._rejected(invocation):
             return iter([Refusal(f"{self.label} has no `{rejected}`")])
         if request.is_global or request.verb == "link":
-            return self.link(job)
+            return self.link(invocation)
         if request.verb in _INSTALLING_VERBS:
             changes_nothing = request.only_locks or request.dry_run
-            return self.install_nothing(job) if changes_nothing else self.install(job)
+            return self.install_nothing(invocation) if changes_nothing else self.install(invocation)
         if request.selection:
-            return self.across(job, job.members())
+            return self.across(invocation, invocation.members())
         if package is None:
             return iter([Refusal("there is no manifest here")])
         if request.verb in SCRIPT_VERBS:
-            return self.run(job, package)
+            return self.run(invocation, package)
         commands = {"pack": self.pack, "publish": self.publish, "version": self.bump}
-        return commands.get(request.verb, self.shrinkwrap)(job, package)
+        return commands.get(request.verb, self.shrinkwrap)(invocation, package)
 
-    def _rejected(self, job: Job) -> str:
-        request, rejected = job.request, self.pick(self.REJECTS)
+    def _rejected(self, invocation: Invocation) -> str:
+        request, rejected = invocation.request, self.pick(self.REJECTS)
         flags = {
             "": True,
             " --ignore-scripts": request.ignore_scripts,
             " --production": request.production,
             " --dry-run": request.dry_run,
-            " --if-present": request.if_present and job.request.has_flag("--if-present"),
+            " --if-present": request.if_present and invocation.request.has_flag("--if-present"),
             " --workspaces": request.selection
             and request.runner in ("", self.name)
             and not request.selection.order,
@@ -189,116 +208,127 @@ class Manager(Runner):
         spelled = (request.verb + flag for flag, is_given in flags.items() if is_given)
         return next((each for each in spelled if each in rejected), "")
 
-    def allowed(self, job: Job, order: Order) -> Order:
+    def allowed(self, invocation: Invocation, order: HookOrder) -> HookOrder:
         """What is left of an order where scripts are switched off."""
-        return only(order) if job.scripts_off else order
+        return only(order) if invocation.scripts_off else order
 
-    def install(self, job: Job) -> Schedule:
+    def install(self, invocation: Invocation) -> Schedule:
         """Also `ci`, `add`, `remove` and `rebuild`."""
         raise NotImplementedError
 
-    def install_nothing(self, job: Job) -> Schedule:
+    def install_nothing(self, invocation: Invocation) -> Schedule:
         """The same as a dry run, or for the lockfile alone."""
         return iter(())
 
-    def link(self, job: Job) -> Schedule:
+    def link(self, invocation: Invocation) -> Schedule:
         """`link`, or a global install of the package's own folder."""
         return iter(())
 
-    def shrinkwrap(self, job: Job, package: Package) -> Schedule:
+    def shrinkwrap(self, invocation: Invocation, package: Package) -> Schedule:
         yield Refusal(f"{self.label} has no `shrinkwrap`")
 
-    def pack(self, job: Job, package: Package) -> Schedule:
-        return self.fire(job, package, self.allowed(job, self.order("pack")))
+    def pack(self, invocation: Invocation, package: Package) -> Schedule:
+        return self.fire(invocation, package, self.allowed(invocation, self.order("pack")))
 
-    def publish(self, job: Job, package: Package) -> Schedule:
-        order = self.allowed(job, self.order("publish"))
-        if not self.FIRES_FOR_TARBALLS and any(map(is_tarball, job.request.arguments)):
-            yield from self.fire(job, None, (UPLOAD,))
+    def publish(self, invocation: Invocation, package: Package) -> Schedule:
+        order = self.allowed(invocation, self.order("publish"))
+        if not self.FIRES_FOR_TARBALLS and any(map(is_tarball, invocation.request.arguments)):
+            yield from self.fire(invocation, None, (UPLOAD,))
             return
-        if job.may_publish(package):
-            yield from self.fire(job, package, order)
+        if invocation.may_publish(package):
+            yield from self.fire(invocation, package, order)
             return
         if not self.REFUSES_PRIVATE_FIRST:
-            yield from self.fire(job, package, order[: order.index(UPLOAD)])
+            yield from self.fire(invocation, package, order[: order.index(UPLOAD)])
         yield Refusal(f"{package.name} is private")
 
-    def bump(self, job: Job, package: Package) -> Schedule:
-        is_mid_bump = job.caller == job.caller_verb == "version"
-        if self.NEEDS_CLEAN_GIT and is_mid_bump and not job.request.has_flag(*_WITHOUT_GIT):
+    def bump(self, invocation: Invocation, package: Package) -> Schedule:
+        is_mid_bump = invocation.caller == invocation.caller_verb == "version"
+        if self.NEEDS_CLEAN_GIT and is_mid_bump and not invocation.request.has_flag(*_WITHOUT_GIT):
             yield Refusal("the outer `version` has left git's working tree unclean")
         else:
-            yield from self.fire(job, package, self.allowed(job, self.order("version")))
+            yield from self.fire(
+                invocation, package, self.allowed(invocation, self.order("version"))
+            )
 
-    def across(self, job: Job, packages: list[Package]) -> Schedule:
+    def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
         """One command in each of the selected workspaces."""
-        request = replace(job.request, selection=None)
-        order = (job.request.selection and job.request.selection.order) or self.WORKSPACE_ORDER
+        request = replace(invocation.request, selection=None)
+        order = (
+            invocation.request.selection and invocation.request.selection.order
+        ) or self.WORKSPACE_ORDER
         goes_on = self.GOES_ON_AFTER_FAILURE and request.verb in SCRIPT_VERBS
-        insists = job.request.selection is not None and job.request.selection.syntax == "yarn"
-        each = replace(job, request=request, is_one_of_many=True)
+        insists = (
+            invocation.request.selection is not None
+            and invocation.request.selection.syntax == "yarn"
+        )
+        each = replace(invocation, request=request, is_one_of_many=True)
         for package, wave in in_waves(packages, order, self.ORDERING_LINKS):
             if insists or self.takes_part(each, package):
                 own = replace(each, package=package)
                 yield Delegation(self, own, wave, "nothing" if goes_on else "command")
 
-    def lacks_script(self, job: Job, packages: list[Package]) -> bool:
+    def lacks_script(self, invocation: Invocation, packages: list[Package]) -> bool:
         """Whether the command needs a script that none of the selected workspaces has."""
-        request = job.request
-        is_partial = job.is_focused and not (request.selection and request.selection.include)
+        request = invocation.request
+        is_partial = invocation.is_focused and not (request.selection and request.selection.include)
         is_needed = request.verb == "run" and not (request.if_present or is_partial)
         is_own = request.selection is not None and request.selection.syntax == self.name
         return is_needed and is_own and not any(has_named(request, each) for each in packages)
 
-    def takes_part(self, job: Job, package: Package) -> bool:
-        request = job.request
+    def takes_part(self, invocation: Invocation, package: Package) -> bool:
+        request = invocation.request
         if request.verb not in SCRIPT_VERBS or request.script in package.scripts:
             return True
         return request.is_pattern or not (request.if_present or self.PASSES_OVER_MISSING_SCRIPTS)
 
-    def run(self, job: Job, package: Package) -> Schedule:
-        script = job.request.script
-        default = "" if script in package.scripts else self.default_command(job, package)
+    def run(self, invocation: Invocation, package: Package) -> Schedule:
+        script = invocation.request.script
+        default = "" if script in package.scripts else self.default_command(invocation, package)
         if script in package.scripts or default:
-            yield from self.with_hooks(job, package, script, default)
-        elif not job.request.if_present:
+            yield from self.with_hooks(invocation, package, script, default)
+        elif not invocation.request.if_present:
             yield Refusal(f"{package.name} has no script `{script}`", is_missing_script=True)
 
-    def default_command(self, job: Job, package: Package) -> str:
-        starts = job.request.script == "start" and self.pick(self.STARTS_SERVER_JS)
+    def default_command(self, invocation: Invocation, package: Package) -> str:
+        starts = invocation.request.script == "start" and self.pick(self.STARTS_SERVER_JS)
         return (
             "node server.js"
-            if starts and job.project.files.has(package.directory, "server.js")
+            if starts and invocation.project.files.has(package.directory, "server.js")
             else ""
         )
 
-    def with_hooks(self, job: Job, package: Package, script: str, default: str = "") -> Schedule:
+    def with_hooks(
+        self, invocation: Invocation, package: Package, script: str, default: str = ""
+    ) -> Schedule:
         if f"pre{script}" in package.scripts:
-            yield self._implicit(job, package, script, "pre")
+            yield self._implicit(invocation, package, script, "pre")
         if default:
             reason = "it is the default for `start`"
             yield Hook(package, script, reason, default=default, is_target=True)
         else:
             yield asked_for(package, script)
         if f"post{script}" in package.scripts:
-            yield self._implicit(job, package, script, "post")
+            yield self._implicit(invocation, package, script, "post")
 
-    def _implicit(self, job: Job, package: Package, script: str, prefix: str) -> Hook | Skip:
-        if veto := self.hook_veto(job, package, script, prefix + script):
+    def _implicit(
+        self, invocation: Invocation, package: Package, script: str, prefix: str
+    ) -> Hook | Skip:
+        if veto := self.hook_veto(invocation, package, script, prefix + script):
             return Skip(package, prefix + script, veto)
         side = "before" if prefix == "pre" else "after"
         return Hook(package, prefix + script, f"{self.label} runs it {side} `{script}`")
 
-    def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
+    def hook_veto(self, invocation: Invocation, package: Package, script: str, hook: str) -> str:
         """Why `hook` does not run around `script`, or nothing."""
         return ""
 
-    def consume(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def consume(self, invocation: Invocation, package: Package, consumer: Consumer) -> Schedule:
         if consumer.origin == "git":
-            yield from self.prepare_git_dependency(job, package, consumer)
+            yield from self.prepare_git_dependency(invocation, package, consumer)
         yield Milestone("extract the package into the consumer's project")
         policy = "run" if consumer.approved else self.pick(self.UNAPPROVED)
-        built = self.build_dependency(job, package, consumer)
+        built = self.build_dependency(invocation, package, consumer)
         if policy == "run":
             yield from built
             return
@@ -320,17 +350,23 @@ class Manager(Runner):
         """What becomes of a dependency that none of the project's `lists` names."""
         return self.pick(self.UNAPPROVED)
 
-    def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def prepare_git_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
         return iter(())
 
-    def build_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def build_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
         why = f"{self.label} runs it in every dependency that it installs"
-        return self.fire(job, package, self.allowed(job, INSTALL_HOOKS), why=why)
+        return self.fire(invocation, package, self.allowed(invocation, INSTALL_HOOKS), why=why)
 
-    def in_levels(self, job: Job, packages: list[Package], order: Order) -> Schedule:
+    def in_levels(
+        self, invocation: Invocation, packages: list[Package], order: HookOrder
+    ) -> Schedule:
         """Each package's hooks in a row, and dependencies first."""
         for package, wave in in_waves(packages, "dependencies first"):
-            yield from self.fire(job, package, order, wave)
+            yield from self.fire(invocation, package, order, wave)
 
     def fetches_before(self, hook: str) -> bool:
         """Whether the dependencies are in place when the root's `hook` runs on install."""

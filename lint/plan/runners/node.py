@@ -1,14 +1,14 @@
 """`node --run`."""
 
-from lclint.plan.schedule import Job, Refusal, Runner, Schedule, Skip, asked_for
+from lclint.plan.schedule import Invocation, Refusal, Runner, Schedule, Skip, asked_for
 
 
 class NodeRun(Runner):
     name = "node"
     title = "node --run"
 
-    def schedule(self, job: Job) -> Schedule:
-        script, package = job.request.script, job.package
+    def schedule(self, invocation: Invocation) -> Schedule:
+        script, package = invocation.request.script, invocation.package
         if package is None or script not in package.scripts:
             yield Refusal(f"there is no script `{script}`", is_missing_script=True)
             return

@@ -17,11 +17,11 @@ from lclint.plan.schedule import (
     UPLOAD,
     Consumer,
     Hook,
-    Item,
-    Job,
-    Order,
+    HookOrder,
+    Invocation,
     Refusal,
     Schedule,
+    ScheduleItem,
     ScriptsOff,
     around,
     has_any,
@@ -33,7 +33,7 @@ from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
-from lclint.shell.manager_options import is_unknown_to_npm_12
+from lclint.shell.command_lines.manager_options import is_unknown_to_npm_12
 from lclint.structs import replace
 
 _PREPARE = ("prepublish", *around("prepare"))
@@ -46,9 +46,9 @@ _ALLOW_ALL = "dangerously-allow-all-scripts"
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_config_registry")
 
 
-def _with_lockfile_failures(job: Job, item: Item) -> Item:
+def _with_lockfile_failures(invocation: Invocation, item: ScheduleItem) -> ScheduleItem:
     """npm 6 ignores how `preshrinkwrap` ends, and an install only warns of the other two."""
-    verb = job.request.verb
+    verb = invocation.request.verb
     if not isinstance(item, Hook) or item.script not in _SHRINKWRAP or verb in SCRIPT_VERBS:
         return item
     if item.script == "preshrinkwrap":
@@ -59,7 +59,7 @@ def _with_lockfile_failures(job: Job, item: Item) -> Item:
 class Npm(Manager):
     name = title = "npm"
 
-    RELEASES = (
+    VERSIONS = (
         (6, 14, 18),
         (7, 24, 2),
         (8, 19, 4),
@@ -103,6 +103,12 @@ class Npm(Manager):
     STILL_LINKS_WITH: Since[tuple[str, ...]] = {(6,): (), (7,): ("prepare",), (11,): ()}
     REJECTS = {(6,): (), (12,): ("shrinkwrap",)}
     ACTS_AS = {(6,): {"dedupe": "shrinkwrap", "ddp": "shrinkwrap"}, (7,): {}}
+    APPROVAL_COMMAND = {(0,): "npm install-scripts approve"}
+    APPROVAL_VERSIONS = {(0,): "list or *"}
+    NEEDS_SOURCE_IN = {(0,): "all"}
+    OVERRIDE_FIELDS = {(0,): (), (8, 3): ("overrides",)}
+    HAS_WORKSPACES = {(0,): False, (7,): True}
+    PUBLISHES_GYP_SCRIPT = True
     UNAPPROVED = {(6,): "run", (12,): "skipped"}
     ON_LEAVING = {(6,): around("uninstall"), (7,): ()}
     APPROVALS = {(6,): (), (11, 16): (Setting.NPM, Setting.NPM_RC)}
@@ -136,123 +142,145 @@ class Npm(Manager):
             return f"{self.label} stops at `{rejected.written}`, which is none of its options"
         return ""
 
-    def allowed(self, job: Job, order: Order) -> Order:
-        if job.scripts_off and job.request.verb in ("pack", "publish"):
+    def allowed(self, invocation: Invocation, order: HookOrder) -> HookOrder:
+        if invocation.scripts_off and invocation.request.verb in ("pack", "publish"):
             return only(order, self.pick(self.STILL_PACKS_WITH))
-        return super().allowed(job, order)
+        return super().allowed(invocation, order)
 
-    def schedule(self, job: Job) -> Schedule:
-        items = super().schedule(job)
+    def schedule(self, invocation: Invocation) -> Schedule:
+        items = super().schedule(invocation)
         return (
-            (_with_lockfile_failures(job, each) for each in items) if self.version < (7,) else items
+            (_with_lockfile_failures(invocation, each) for each in items)
+            if self.version < (7,)
+            else items
         )
 
-    def install(self, job: Job) -> Schedule:
+    def install(self, invocation: Invocation) -> Schedule:
         # Before 8.5, npm does not look for a root above the folder that it is started in.
-        is_alone = self.version < (7,) or (self.version < (8, 5) and job.is_in_workspace)
-        root, members = (job.package, []) if is_alone else (job.install_root, self._members(job))
-        if job.request.verb == "rebuild":
-            yield from self._rebuild(job, root, members)
+        is_alone = self.version < (7,) or (self.version < (8, 5) and invocation.is_in_workspace)
+        root, members = (
+            (invocation.package, [])
+            if is_alone
+            else (invocation.install_root, self._members(invocation))
+        )
+        if invocation.request.verb == "rebuild":
+            yield from self._rebuild(invocation, root, members)
             return
-        for each in self.allowed(job, self._root_order(job, root)):
-            yield from self.fire(job, root, (each,))
+        for each in self.allowed(invocation, self._root_order(invocation, root)):
+            yield from self.fire(invocation, root, (each,))
             if each in (FETCH, UNLINK):
-                yield from self._build_links(job, members)
+                yield from self._build_links(invocation, members)
 
-    def install_nothing(self, job: Job) -> Schedule:
-        if job.request.verb not in ("install", "ci"):
+    def install_nothing(self, invocation: Invocation) -> Schedule:
+        if invocation.request.verb not in ("install", "ci"):
             return iter(())
-        order = without(self._root_order(job, job.install_root), FETCH, *_DEPENDENCIES)
+        order = without(
+            self._root_order(invocation, invocation.install_root), FETCH, *_DEPENDENCIES
+        )
         if self.version < (7,):
-            order = () if job.request.dry_run else only(order, ("preinstall", *_SHRINKWRAP))
-        return self.fire(job, job.install_root, self.allowed(job, order))
+            order = () if invocation.request.dry_run else only(order, ("preinstall", *_SHRINKWRAP))
+        return self.fire(invocation, invocation.install_root, self.allowed(invocation, order))
 
-    def _members(self, job: Job) -> list[Package]:
-        if job.request.selection:
-            return job.with_dependencies(job.installed_members())
-        if job.is_in_workspace:
-            return job.with_dependencies(present(job.package))
-        return job.installed_members()
+    def _members(self, invocation: Invocation) -> list[Package]:
+        if invocation.request.selection:
+            return invocation.with_dependencies(invocation.installed_members())
+        if invocation.is_in_workspace:
+            return invocation.with_dependencies(present(invocation.package))
+        return invocation.installed_members()
 
-    def _root_order(self, job: Job, root: Package | None) -> Order:
-        verb = job.request.verb
+    def _root_order(self, invocation: Invocation, root: Package | None) -> HookOrder:
+        verb = invocation.request.verb
         if verb in ("add", "remove"):
             return self.order(verb)
         order = without(self.order("install"), *_SHRINKWRAP * (verb == "ci"))
-        if self.version < (7,) and job.request.production and verb != "ci":
+        if self.version < (7,) and invocation.request.production and verb != "ci":
             return without(order, "prepublish", "prepare")
-        changes_tree = root is None or root.dependencies() or job.project.workspaces
+        changes_tree = root is None or root.dependencies() or invocation.project.workspaces
         return order if changes_tree else without(order, *_DEPENDENCIES)
 
-    def _rebuild(self, job: Job, root: Package | None, members: list[Package]) -> Schedule:
-        roots, members = job.rebuilt(present(root)), job.rebuilt(members)
-        for hook in self.allowed(job, self.order("rebuild")):
+    def _rebuild(
+        self, invocation: Invocation, root: Package | None, members: list[Package]
+    ) -> Schedule:
+        roots, members = invocation.rebuilt(present(root)), invocation.rebuilt(members)
+        for hook in self.allowed(invocation, self.order("rebuild")):
             for package in present(*roots, *members * (self.version < (8,))):
-                yield from self.fire(job, package, (hook,))
-        yield from self._build_links(job, members)
+                yield from self.fire(invocation, package, (hook,))
+        yield from self._build_links(invocation, members)
 
-    def _build_links(self, job: Job, packages: list[Package]) -> Schedule:
+    def _build_links(self, invocation: Invocation, packages: list[Package]) -> Schedule:
         why = f"{self.label} runs it in each folder that it links"
-        phases = self.pick(self.STILL_LINKS_WITH) if job.scripts_off else _LINK_PHASES
+        phases = self.pick(self.STILL_LINKS_WITH) if invocation.scripts_off else _LINK_PHASES
         ordered = by_name(packages)
         for wave, phase in enumerate(phases):
             for package in ordered:
-                yield from self.fire(job, package, (phase,), wave, why)
+                yield from self.fire(invocation, package, (phase,), wave, why)
 
-    def link(self, job: Job) -> Schedule:
+    def link(self, invocation: Invocation) -> Schedule:
         if self.version >= (7,):
-            return self._build_links(job, present(job.package) * (self.version < (12,)))
-        if job.request.is_global:
-            return self.fire(job, job.package, self.allowed(job, INSTALL_HOOKS))
-        return self.fire(job, job.package, self.allowed(job, self.order("install")))
+            return self._build_links(
+                invocation, present(invocation.package) * (self.version < (12,))
+            )
+        if invocation.request.is_global:
+            return self.fire(
+                invocation, invocation.package, self.allowed(invocation, INSTALL_HOOKS)
+            )
+        return self.fire(
+            invocation, invocation.package, self.allowed(invocation, self.order("install"))
+        )
 
-    def shrinkwrap(self, job: Job, package: Package) -> Schedule:
-        return self.fire(job, package, self.allowed(job, _SHRINKWRAP * (self.version < (7,))))
+    def shrinkwrap(self, invocation: Invocation, package: Package) -> Schedule:
+        return self.fire(
+            invocation, package, self.allowed(invocation, _SHRINKWRAP * (self.version < (7,)))
+        )
 
-    def publish(self, job: Job, package: Package) -> Schedule:
+    def publish(self, invocation: Invocation, package: Package) -> Schedule:
         # Among workspaces, a private one is packed and then passed over.
-        items = super().publish(job, package)
-        return (each for each in items if not (isinstance(each, Refusal) and job.is_one_of_many))
+        items = super().publish(invocation, package)
+        return (
+            each for each in items if not (isinstance(each, Refusal) and invocation.is_one_of_many)
+        )
 
-    def across(self, job: Job, packages: list[Package]) -> Schedule:
-        yield from super().across(job, packages)
-        if job.request.verb == "version" and self.version >= (8,):
+    def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
+        yield from super().across(invocation, packages)
+        if invocation.request.verb == "version" and self.version >= (8,):
             yield FETCH
-            yield from self._build_links(job, packages)
+            yield from self._build_links(invocation, packages)
 
-    def takes_part(self, job: Job, package: Package) -> bool:
-        is_lacking = job.request.verb == "run" and job.request.script not in package.scripts
+    def takes_part(self, invocation: Invocation, package: Package) -> bool:
+        is_lacking = (
+            invocation.request.verb == "run" and invocation.request.script not in package.scripts
+        )
         # Before npm 10, a missing script is printed and does not change the exit code.
-        is_forgiven = is_lacking and self.version < (10,) and not job.request.is_pattern
-        return not is_forgiven and super().takes_part(job, package)
+        is_forgiven = is_lacking and self.version < (10,) and not invocation.request.is_pattern
+        return not is_forgiven and super().takes_part(invocation, package)
 
-    def run(self, job: Job, package: Package) -> Schedule:
-        script = job.request.script
+    def run(self, invocation: Invocation, package: Package) -> Schedule:
+        script = invocation.request.script
         is_defined = script in package.scripts
-        if self.version < (7,) and job.scripts_off:
+        if self.version < (7,) and invocation.scripts_off:
             return iter(())
         if script == "restart" and not is_defined:
-            return self._stop_and_start(job, package)
+            return self._stop_and_start(invocation, package)
         if script == "env" or (script == "test" and self.version < (7,)):  # these have a default
-            return self.with_hooks(job, package, script)
-        if not is_defined and job.project.setting(".npmrc", "if-present"):
-            job = job.asking(if_present=True)
-        return super().run(job, package)
+            return self.with_hooks(invocation, package, script)
+        if not is_defined and invocation.project.setting(".npmrc", "if-present"):
+            invocation = invocation.asking(if_present=True)
+        return super().run(invocation, package)
 
-    def _stop_and_start(self, job: Job, package: Package) -> Schedule:
+    def _stop_and_start(self, invocation: Invocation, package: Package) -> Schedule:
         if self.version < (7,):
             order = ("prerestart", *around("stop"), *around("start"), "postrestart")
             why = f"with no `restart` script, {self.label} stops and starts"
-            yield from self.fire(job, package, order, why=why)
+            yield from self.fire(invocation, package, order, why=why)
             return
-        yield from self.fire(job, package, self.allowed(job, ("prerestart",)))
-        yield self.delegate(job, Request("stop", "stop", if_present=True))
-        yield self.delegate(job, Request("start", "start"))
-        yield from self.fire(job, package, self.allowed(job, ("postrestart",)))
+        yield from self.fire(invocation, package, self.allowed(invocation, ("prerestart",)))
+        yield self.delegate(invocation, Request("stop", "stop", if_present=True))
+        yield self.delegate(invocation, Request("start", "start"))
+        yield from self.fire(invocation, package, self.allowed(invocation, ("postrestart",)))
 
-    def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
-        if job.scripts_off:
-            return f"{job.scripts_off} switches hooks off"
+    def hook_veto(self, invocation: Invocation, package: Package, script: str, hook: str) -> str:
+        if invocation.scripts_off:
+            return f"{invocation.scripts_off} switches hooks off"
         if self.version < (7,) and script.startswith(("pre", "post")):
             return "npm 6 runs no hooks around a name that starts with pre or post"
         return ""
@@ -265,17 +293,23 @@ class Npm(Manager):
         is_strict = self.pick(self.APPROVALS) and project.setting(".npmrc", "strict-allow-scripts")
         return "fail" if is_strict else super().unlisted_builds(project, lists)
 
-    def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def prepare_git_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
         if self.version < (7,):
             installs = (*INSTALL_HOOKS, "prepare") if has_any(package, ["prepare"]) else ()
             # Once to read the manifest, and once more to extract.
             order = 2 * (*installs, "prepack", "postpack")
             why = f"{self.label} prepares a git dependency in a temporary clone"
-            yield from self.fire(job, package, self.allowed(job, order), why=why)
+            yield from self.fire(invocation, package, self.allowed(invocation, order), why=why)
         elif self.version >= (12,) and not consumer.approved:
             yield Refusal(f"{self.label} refuses git dependencies until `allow-git` permits them")
         else:
             wanted = (*INSTALL_HOOKS, "build", "prepack", "prepare")
             if has_any(package, wanted) or "workspaces" in package.data:
-                yield self.delegate(replace(job, members=job.project.members), Request("install"))
-            yield from self.fire(job, package, ("prepare",), why=f"{self.label} packs the clone")
+                yield self.delegate(
+                    replace(invocation, members=invocation.project.members), Request("install")
+                )
+            yield from self.fire(
+                invocation, package, ("prepare",), why=f"{self.label} packs the clone"
+            )

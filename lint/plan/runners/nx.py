@@ -5,7 +5,7 @@ from typing import Any
 
 from lclint.plan.nx_projects import is_nx_project, matching_projects, nx_setting
 from lclint.plan.runners.task_runner import Task, TaskRunner
-from lclint.plan.schedule import Job
+from lclint.plan.schedule import Invocation
 from lclint.project import globs
 from lclint.project.package import Package, strings
 from lclint.project.project import Project
@@ -18,8 +18,8 @@ _RUN_SCRIPT = "nx:run-script"
 class Nx(TaskRunner):
     name = title = "nx"
 
-    def asked_for(self, job: Job, name: str, selection: Selection) -> list[Task]:
-        project, root = job.project, job.project.root
+    def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
+        project, root = invocation.project, invocation.project.root
         negated = tuple(each[1:] for each in selection.include if each.startswith("!"))
         named = tuple(each for each in selection.include if not each.startswith("!"))
         selection = replace(
@@ -29,25 +29,26 @@ class Nx(TaskRunner):
             with_root=root is not None and is_nx_project(project, root),
         )
         tasks = (
-            _without_configuration(project, each, name) for each in self.selected(job, selection)
+            _without_configuration(project, each, name)
+            for each in self.selected(invocation, selection)
         )
         return [task for task in tasks if _has_target(project, task)]
 
-    def script(self, job: Job, task: Task) -> str:
+    def script(self, invocation: Invocation, task: Task) -> str:
         package, name = task
-        if (package, name) == (job.caller_package, job.caller):
+        if (package, name) == (invocation.caller_package, invocation.caller):
             return ""  # a script that hands its own name to nx means a target that a plugin infers
-        target = _target(job.project, task)
+        target = _target(invocation.project, task)
         executor = target.get("executor", None if "command" in target else "")
         options = target.get("options")
         if executor == _RUN_SCRIPT and isinstance(options, dict):
             return str(options.get("script", name))
-        included = nx_setting(job.project, package, "includedScripts")
+        included = nx_setting(invocation.project, package, "includedScripts")
         is_hidden = isinstance(included, list) and name not in included
         return "" if is_hidden or executor not in ("", _RUN_SCRIPT) else name
 
-    def needs(self, job: Job, task: Task, selection: Selection) -> Iterable[Task]:
-        project = job.project
+    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
+        project = invocation.project
         if not _has_target(project, task):  # nx looks further down for one that has it
             yield from (Task(each, task.name) for each in _dependencies(project, task.package))
             return

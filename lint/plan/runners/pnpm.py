@@ -20,8 +20,8 @@ from lclint.plan.schedule import (
     UNLINK,
     UPLOAD,
     Consumer,
-    Job,
-    Order,
+    HookOrder,
+    Invocation,
     Refusal,
     Schedule,
     ScriptsOff,
@@ -36,8 +36,8 @@ from lclint.project.package import Package
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
-from lclint.shell.manager_commands import LATER_PNPM_COMMANDS
-from lclint.shell.pnpm_lines import with_test_options
+from lclint.shell.command_lines.manager_commands import LATER_PNPM_COMMANDS
+from lclint.shell.command_lines.pnpm import with_test_options
 from lclint.structs import replace
 
 _FIRST = "pnpm:devPreinstall"
@@ -73,7 +73,7 @@ def _camel_case(dashed: str) -> str:
 class Pnpm(Manager):
     name = title = "pnpm"
 
-    RELEASES = ((8, 15, 9), (9, 15, 9), (10, 34, 10), (11, 29, 1), (12, 29, 0))
+    VERSIONS = ((8, 15, 9), (9, 15, 9), (10, 34, 10), (11, 29, 1), (12, 29, 0))
     ON_INSTALL = {
         (8,): _INSTALLING_BARE,
         (9, 15, 5): _INSTALLING,
@@ -117,6 +117,25 @@ class Pnpm(Manager):
         (9,): (*_UPDATES, "prune"),
         (11,): _UPDATES,
     }
+    APPROVAL_COMMAND = {(0,): "", (10, 1): "pnpm approve-builds"}
+    APPROVAL_VERSIONS = {(0,): "none", (10, 19): "list"}
+    REJECTS_RANGE_IN = {(0,): "approvals", (11,): "all"}
+    NEEDS_SOURCE_IN = {
+        (0,): "none",
+        (10, 34, 2): "approvals",
+        (11,): "none",
+        (11, 5, 3): "approvals",
+    }
+    # Before 11, it builds all that is approved, and a denial only silences its warning.
+    WINNING_KEY = {(0,): "approval", (11,): "denial"}
+    SETTINGS = {
+        (0,): (".npmrc", "pnpm"),
+        (10, 5): (".npmrc", "pnpm", "pnpm-workspace.yaml"),
+        (11,): (".npmrc", "pnpm-workspace.yaml"),
+    }
+    OVERRIDE_FIELDS = {(0,): ("pnpm.overrides", "resolutions"), (11,): ()}
+    CATALOG_FILE = {(0,): "", (9, 5): "pnpm-workspace.yaml"}
+    LINKS_PLAIN_RANGES = {(0,): True, (9,): False}
     UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
     APPROVALS = {
         (8,): (Setting.PNPM_FIELD_ONLY, Setting.PNPM_FIELD_NEVER),
@@ -170,109 +189,122 @@ class Pnpm(Manager):
         value, key, file = self._setting(project, "ignore-scripts")
         return ScriptsOff("setting", key, file) if value and verb != "rebuild" else None
 
-    def implies_node_gyp(self, job: Job, package: Package) -> bool:
+    def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:
         if self.version >= (11,):
-            return super().implies_node_gyp(job, package)
-        applies = self.version >= (9,) or job.consumer is not None
+            return super().implies_node_gyp(invocation, package)
+        applies = self.version >= (9,) or invocation.consumer is not None
         return (
-            applies and "preinstall" not in package.scripts and has_gyp_file(job.project, package)
+            applies
+            and "preinstall" not in package.scripts
+            and has_gyp_file(invocation.project, package)
         )
 
-    def install(self, job: Job) -> Schedule:
-        verb = job.request.verb
-        if verb == "rebuild" and job.request.arguments:  # those name dependencies alone
+    def install(self, invocation: Invocation) -> Schedule:
+        verb = invocation.request.verb
+        if verb == "rebuild" and invocation.request.arguments:  # those name dependencies alone
             return
-        order = self._lean(job, self.allowed(job, self.order("install" if verb == "ci" else verb)))
+        order = self._lean(
+            invocation, self.allowed(invocation, self.order("install" if verb == "ci" else verb))
+        )
         if verb in ("install", "ci"):
-            yield from self._build_projects(job, order)
+            yield from self._build_projects(invocation, order)
             return
-        yield from self.fire(job, job.install_root, (_FIRST,) * (_FIRST in order))
-        chosen = job.members() if job.request.selection else present(job.package)
-        yield from self.in_levels(job, chosen, without(order, _FIRST))
+        yield from self.fire(invocation, invocation.install_root, (_FIRST,) * (_FIRST in order))
+        chosen = (
+            invocation.members() if invocation.request.selection else present(invocation.package)
+        )
+        yield from self.in_levels(invocation, chosen, without(order, _FIRST))
         if verb == "add":
-            yield from self._after_adding(job)
+            yield from self._after_adding(invocation)
 
-    def _lean(self, job: Job, order: Order) -> Order:
-        is_lean = job.request.production and self.pick(self.PRODUCTION_IS_LEAN)
+    def _lean(self, invocation: Invocation, order: HookOrder) -> HookOrder:
+        is_lean = invocation.request.production and self.pick(self.PRODUCTION_IS_LEAN)
         return without(order, _FIRST, *around("prepare")) if is_lean else order
 
-    def _build_projects(self, job: Job, order: Order) -> Schedule:
-        root, members = job.install_root, job.installed_members()
-        if job.request.selection and self.version < (9,):
-            members = job.with_dependencies(members)
+    def _build_projects(self, invocation: Invocation, order: HookOrder) -> Schedule:
+        root, members = invocation.install_root, invocation.installed_members()
+        if invocation.request.selection and self.version < (9,):
+            members = invocation.with_dependencies(members)
         first = order[: order.index(FETCH) + 1]
-        yield from self.fire(job, root, first)
-        if job.request.built_in in self.pick(self.STAYS_IN_PACKAGE) and not job.request.selection:
-            built = in_waves(present(job.package, root), "declared")
+        yield from self.fire(invocation, root, first)
+        if (
+            invocation.request.built_in in self.pick(self.STAYS_IN_PACKAGE)
+            and not invocation.request.selection
+        ):
+            built = in_waves(present(invocation.package, root), "declared")
         else:
             built = in_waves(present(root, *members), "dependencies first")
         for package, wave in built:
             done = first if package is root else (_FIRST, FETCH)
-            yield from self.fire(job, package, without(order, *done), wave)
+            yield from self.fire(invocation, package, without(order, *done), wave)
 
-    def _after_adding(self, job: Job) -> Schedule:
+    def _after_adding(self, invocation: Invocation) -> Schedule:
         """In a monorepo, `add` builds the root or the members, never the member that changed."""
-        if not job.project.workspaces or job.scripts_off:
+        if not invocation.project.workspaces or invocation.scripts_off:
             return
-        order = self._lean(job, without(self.order("install"), _FIRST, FETCH))
-        is_at_root = not (job.is_in_workspace or job.request.selection)
+        order = self._lean(invocation, without(self.order("install"), _FIRST, FETCH))
+        is_at_root = not (invocation.is_in_workspace or invocation.request.selection)
         if is_at_root and self.version < (9,):
-            yield from self.in_levels(job, job.installed_members(), order)
+            yield from self.in_levels(invocation, invocation.installed_members(), order)
         else:
             is_short = self.version >= ((11,) if is_at_root else (12,))
-            yield from self.fire(job, job.install_root, INSTALL_HOOKS if is_short else order)
+            yield from self.fire(
+                invocation, invocation.install_root, INSTALL_HOOKS if is_short else order
+            )
 
-    def pack(self, job: Job, package: Package) -> Schedule:
-        order = without(self.order("pack"), *["postpack"] * job.request.dry_run)
-        return self.fire(job, package, self.allowed(job, order))
+    def pack(self, invocation: Invocation, package: Package) -> Schedule:
+        order = without(self.order("pack"), *["postpack"] * invocation.request.dry_run)
+        return self.fire(invocation, package, self.allowed(invocation, order))
 
-    def publish(self, job: Job, package: Package) -> Schedule:
-        checks = self.version >= (12, 23) and job.project.workspaces and not job.is_focused
-        needed = map(job.project.named, package.mapping("dependencies") if checks else ())
+    def publish(self, invocation: Invocation, package: Package) -> Schedule:
+        checks = (
+            self.version >= (12, 23) and invocation.project.workspaces and not invocation.is_focused
+        )
+        needed = map(invocation.project.named, package.mapping("dependencies") if checks else ())
         private = next((each for each in needed if each and each.is_private), None)
-        for item in super().publish(job, package):
+        for item in super().publish(invocation, package):
             if private and item == replace(PACK, package=package):
                 yield Refusal(f"{package.name} depends on the private workspace {private.name}")
             yield item
 
-    def across(self, job: Job, packages: list[Package]) -> Schedule:
-        request = job.request
+    def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
+        request = invocation.request
         takes_root = (
             request.verb in ("pack", "version")
             and request.selection
             and not request.selection.include
         )
-        everyone = present(job.project.root if takes_root else None, *packages)
+        everyone = present(invocation.project.root if takes_root else None, *packages)
         if request.verb in SCRIPT_VERBS:
-            return self._run_across(job, packages)
+            return self._run_across(invocation, packages)
         if request.verb != "version":
-            return super().across(job, everyone)
+            return super().across(invocation, everyone)
         if self.version < (11,):  # there it means the script
             as_script = replace(request, verb="run", script="version", or_binary=False)
-            return super().across(replace(job, request=as_script), packages)
-        return self._bump_all(job, everyone)
+            return super().across(replace(invocation, request=as_script), packages)
+        return self._bump_all(invocation, everyone)
 
-    def _run_across(self, job: Job, packages: list[Package]) -> Schedule:
-        script, chosen = job.request.script, job.request.selection
+    def _run_across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
+        script, chosen = invocation.request.script, invocation.request.selection
         if self.version < (10,) and chosen and chosen.syntax and not chosen.with_root:
-            packages = [each for each in packages if each is not job.project.root]
-        if packages and script != "test" and self.lacks_script(job, packages):
+            packages = [each for each in packages if each is not invocation.project.root]
+        if packages and script != "test" and self.lacks_script(invocation, packages):
             reason = f"none of the selected workspaces has a script `{script}`"
             return iter([Refusal(reason, True, tuple(packages), is_forgiven=self.version < (10,))])
         # It leaves out the script that is running.
-        running = job.caller_package if job.caller == script else None
-        return super().across(job, [each for each in packages if each is not running])
+        running = invocation.caller_package if invocation.caller == script else None
+        return super().across(invocation, [each for each in packages if each is not running])
 
-    def bump(self, job: Job, package: Package) -> Schedule:
+    def bump(self, invocation: Invocation, package: Package) -> Schedule:
         """With no new version to set, it prints the versions or fails."""
-        is_bare = job.request.written is not None and not job.request.arguments
-        if not (is_bare and job.request.runner):
-            yield from super().bump(job, package)
+        is_bare = invocation.request.written is not None and not invocation.request.arguments
+        if not (is_bare and invocation.request.runner):
+            yield from super().bump(invocation, package)
         elif self.version >= (11,):
             yield Refusal(f"{self.label} needs a version after `version`")
 
-    def _bump_all(self, job: Job, packages: list[Package]) -> Schedule:
-        before: tuple[Order, ...] = (("preversion", BUMP, "version"),)
+    def _bump_all(self, invocation: Invocation, packages: list[Package]) -> Schedule:
+        before: tuple[HookOrder, ...] = (("preversion", BUMP, "version"),)
         if self.version < (12,):
             before = (("preversion",), (BUMP, "version"))
         ordered = [*packages[:1], *by_name(packages[1:])]
@@ -280,28 +312,28 @@ class Pnpm(Manager):
             if phase == ("postversion",):
                 yield COMMIT
             for package in ordered:
-                yield from self.fire(job, package, self.allowed(job, phase), wave)
+                yield from self.fire(invocation, package, self.allowed(invocation, phase), wave)
 
-    def takes_part(self, job: Job, package: Package) -> bool:
-        is_private = job.request.verb == "publish" and not job.may_publish(package)
-        return not is_private and super().takes_part(job, package)
+    def takes_part(self, invocation: Invocation, package: Package) -> bool:
+        is_private = invocation.request.verb == "publish" and not invocation.may_publish(package)
+        return not is_private and super().takes_part(invocation, package)
 
-    def run(self, job: Job, package: Package) -> Schedule:
-        if job.request.verb == "restart":
+    def run(self, invocation: Invocation, package: Package) -> Schedule:
+        if invocation.request.verb == "restart":
             for script in ("stop", "restart", "start"):
                 if_present = script == "restart" and self.version >= (11, 28)
-                yield self.delegate(job, Request("run", script, if_present=if_present))
+                yield self.delegate(invocation, Request("run", script, if_present=if_present))
         elif (
             (9,) <= self.version < (11,)
-            and self.default_command(job, package)
+            and self.default_command(invocation, package)
             and has_any(package, ["prestart"])
         ):
             yield Refusal(f"{self.label} crashes on a `prestart` with no `start`")
         else:
-            yield from super().run(job, package)
+            yield from super().run(invocation, package)
 
-    def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
-        enabled, key, file = self._setting(job.project, "enable-pre-post-scripts")
+    def hook_veto(self, invocation: Invocation, package: Package, script: str, hook: str) -> str:
+        enabled, key, file = self._setting(invocation.project, "enable-pre-post-scripts")
         if enabled is False:
             return f"`{key}` in {file} is false"
         if enabled is None and self.version < (9,):
@@ -326,14 +358,18 @@ class Pnpm(Manager):
             return super().unlisted_builds(project, lists)
         return "fail" if is_strict else "skipped"
 
-    def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def prepare_git_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
         main = resolve(package.directory, str(package.data.get("main", "index.js")))
-        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not job.project.files.exists(main)
-        if job.scripts_off or not (is_unbuilt or has_any(package, ["prepare"])):
+        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not invocation.project.files.exists(
+            main
+        )
+        if invocation.scripts_off or not (is_unbuilt or has_any(package, ["prepare"])):
             return
         if self.version >= (10, 26) and not consumer.approved:
             yield Refusal(f"{self.label} refuses to build a git dependency until it is approved")
             return
-        yield self.delegate(job, Request("install"), job.installer)
+        yield self.delegate(invocation, Request("install"), invocation.installer)
         why = f"{self.label} builds a git dependency in a temporary clone"
-        yield from self.fire(job, package, _GIT_BUILD_HOOKS, why=why)
+        yield from self.fire(invocation, package, _GIT_BUILD_HOOKS, why=why)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from lclint.plan.ordering import in_waves
-from lclint.plan.schedule import Delegation, Job, Refusal, Runner, Schedule, Skip, asked_for
+from lclint.plan.schedule import Delegation, Invocation, Refusal, Runner, Schedule, Skip, asked_for
 from lclint.project.package import Package, strings
 from lclint.project.paths import resolve
 from lclint.project.project import Project
@@ -16,33 +16,35 @@ class Rush(Runner):
     title = "Rush"
     SETTINGS_FILE = "rush.json"
 
-    def schedule(self, job: Job) -> Schedule:
-        request = job.request
+    def schedule(self, invocation: Invocation) -> Schedule:
+        request = invocation.request
         if request.verb in ("pack", "publish"):
-            return self._publish(job)
+            return self._publish(invocation)
         if request.verb != "run":
-            return iter([Delegation(job.installer, job)])
+            return iter([Delegation(invocation.installer, invocation)])
         if request.selection is None:  # rushx
-            return self._rushx(job)
-        return self._bulk(job)
+            return self._rushx(invocation)
+        return self._bulk(invocation)
 
-    def _publish(self, job: Job) -> Schedule:
-        published = _published_folders(job.project)
-        own = replace(job, request=Request(job.request.verb), is_one_of_many=True)
-        for package in job.members():
+    def _publish(self, invocation: Invocation) -> Schedule:
+        published = _published_folders(invocation.project)
+        own = replace(invocation, request=Request(invocation.request.verb), is_one_of_many=True)
+        for package in invocation.members():
             if package.directory in published:
-                yield Delegation(job.installer, replace(own, package=package))
+                yield Delegation(invocation.installer, replace(own, package=package))
 
-    def _rushx(self, job: Job) -> Schedule:
-        script = job.request.script
-        if job.package and script in job.package.scripts:
-            return self._start(job.package, script, None, "`rushx`")
+    def _rushx(self, invocation: Invocation) -> Schedule:
+        script = invocation.request.script
+        if invocation.package and script in invocation.package.scripts:
+            return self._start(invocation.package, script, None, "`rushx`")
         return iter([Refusal(f"there is no script `{script}`", is_missing_script=True)])
 
-    def _bulk(self, job: Job) -> Schedule:
-        command = job.request.script
-        scripts = bulk_scripts(job.project, command)
-        for package, wave in in_waves(job.members() if scripts else [], "dependencies first"):
+    def _bulk(self, invocation: Invocation) -> Schedule:
+        command = invocation.request.script
+        scripts = bulk_scripts(invocation.project, command)
+        for package, wave in in_waves(
+            invocation.members() if scripts else [], "dependencies first"
+        ):
             for script in scripts:
                 if script in package.scripts:
                     yield from self._start(package, script, wave, f"`rush {command}`")

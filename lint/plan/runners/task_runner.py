@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lclint.plan.schedule import Delegation, Job, Runner, Schedule
+from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule
 from lclint.plan.selection import select
 from lclint.project.package import Package
 from lclint.shell.actions import Request, Selection
@@ -17,62 +17,66 @@ class Task(NamedTuple):
     name: str
 
 
-Graph = dict[Task, list[Task]]  # each task with those that it waits for
+TaskGraph = dict[Task, list[Task]]  # each task with those that it waits for
 
 
 class TaskRunner(Runner):
     """Its job's `members` are all workspaces, since it reads the selection itself."""
 
-    def schedule(self, job: Job) -> Schedule:
-        request = job.request
-        done = {task for earlier in request.preceded_by for task in self._graph(job, earlier)}
+    def schedule(self, invocation: Invocation) -> Schedule:
+        request = invocation.request
+        done = {
+            task for earlier in request.preceded_by for task in self._graph(invocation, earlier)
+        }
         named = {each.script for each in (request, *request.preceded_by)}
-        client = self.client(job)
-        for wave, tasks in enumerate(_waves(self._graph(job, request))):
+        client = self.client(invocation)
+        for wave, tasks in enumerate(_waves(self._graph(invocation, request))):
             for task in tasks:
-                script = "" if task in done else self.script(job, task)
+                script = "" if task in done else self.script(invocation, task)
                 if script in task.package.scripts:
                     arguments = request.arguments if task.name in named else ()
                     own = Request("run", script, arguments, if_present=True)
-                    yield Delegation(client, replace(job, request=own, package=task.package), wave)
+                    yield Delegation(
+                        client, replace(invocation, request=own, package=task.package), wave
+                    )
 
-    def _graph(self, job: Job, request: Request) -> Graph:
+    def _graph(self, invocation: Invocation, request: Request) -> TaskGraph:
         selection = request.selection or Selection()
-        asked = self.asked_for(job, request.script, selection)
+        asked = self.asked_for(invocation, request.script, selection)
         allowed = set(asked) if selection.only_named_tasks else None
-        graph: Graph = {}
+        graph: TaskGraph = {}
         pending = asked[::-1]
         while pending:
             task = pending.pop()
             if task not in graph:
-                needs = self.needs(job, task, selection)
+                needs = self.needs(invocation, task, selection)
                 graph[task] = [each for each in needs if allowed is None or each in allowed]
                 pending += graph[task]
         return graph
 
-    def asked_for(self, job: Job, name: str, selection: Selection) -> list[Task]:
-        return [Task(package, name) for package in self.selected(job, selection)]
+    def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
+        return [Task(package, name) for package in self.selected(invocation, selection)]
 
-    def selected(self, job: Job, selection: Selection) -> list[Package]:
-        cwd = job.package.directory if job.package else job.project.directory
-        return select(job.project, selection, cwd, job.members)
+    def selected(self, invocation: Invocation, selection: Selection) -> list[Package]:
+        cwd = invocation.package.directory if invocation.package else invocation.project.directory
+        return select(invocation.project, selection, cwd, invocation.members)
 
-    def needs(self, job: Job, task: Task, selection: Selection) -> Iterable[Task]:
+    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
         raise NotImplementedError
 
-    def script(self, job: Job, task: Task) -> str:
+    def script(self, invocation: Invocation, task: Task) -> str:
         """The script that does the task, or nothing."""
         return task.name
 
-    def client(self, job: Job) -> Runner:
-        return job.installer
+    def client(self, invocation: Invocation) -> Runner:
+        return invocation.installer
 
 
-def in_dependencies(job: Job, package: Package, name: str) -> list[Task]:
-    return [Task(each, name) for each in job.project.siblings_needed_by(package)]
+def in_dependencies(invocation: Invocation, package: Package, name: str) -> list[Task]:
+    return [Task(each, name) for each in invocation.project.siblings_needed_by(package)]
 
 
-def _waves(graph: Graph) -> list[list[Task]]:
+def _waves(graph: TaskGraph) -> list[list[Task]]:
     """Tasks that wait for each other in a circle share the last wave."""
     waiting = {task: len(set(needs)) for task, needs in graph.items()}
     followers: dict[Task, list[Task]] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from lclint.plan.runners.task_runner import Task, TaskRunner, in_dependencies
-from lclint.plan.schedule import Job, Refusal, Schedule
+from lclint.plan.schedule import Invocation, Refusal, Schedule
 from lclint.project.document import Document
 from lclint.project.package import Package, strings
 from lclint.project.project import Project
@@ -18,22 +18,22 @@ _INHERITED = "$TURBO_EXTENDS$"
 class Turbo(TaskRunner):
     name = title = "turbo"
 
-    def schedule(self, job: Job) -> Schedule:
-        project, name = job.project, job.request.script
+    def schedule(self, invocation: Invocation) -> Schedule:
+        project, name = invocation.project, invocation.request.script
         is_known = (
             _definition(project, Task(each, name)) is not None for each in project.packages()
         )
-        if _tasks(project, project.directory) and not (job.is_focused or any(is_known)):
+        if _tasks(project, project.directory) and not (invocation.is_focused or any(is_known)):
             return iter([Refusal(f"turbo.json has no task `{name}`")])
-        chosen = job.request.selection
+        chosen = invocation.request.selection
         if chosen and not _tasks(project, project.directory):  # then only the order is known
-            job = job.asking(selection=replace(chosen, only_named_tasks=True))
-        return super().schedule(job)
+            invocation = invocation.asking(selection=replace(chosen, only_named_tasks=True))
+        return super().schedule(invocation)
 
-    def asked_for(self, job: Job, name: str, selection: Selection) -> list[Task]:
-        project, root = job.project, job.project.root
-        packages = self.selected(job, selection)
-        is_everywhere = job.package is root and not selection.include
+    def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
+        project, root = invocation.project, invocation.project.root
+        packages = self.selected(invocation, selection)
+        is_everywhere = invocation.package is root and not selection.include
         if root and is_everywhere and _ROOT not in selection.exclude:
             packages = [root, *packages]
         if not _tasks(project, project.directory):
@@ -41,21 +41,21 @@ class Turbo(TaskRunner):
         tasks = (Task(package, name) for package in packages)
         return [task for task in tasks if _definition(project, task) is not None]
 
-    def script(self, job: Job, task: Task) -> str:
-        project = job.project
+    def script(self, invocation: Invocation, task: Task) -> str:
+        project = invocation.project
         is_left_out = _tasks(project, project.directory) and _definition(project, task) is None
         return "" if is_left_out else task.name
 
-    def needs(self, job: Job, task: Task, selection: Selection) -> Iterator[Task]:
-        project = job.project
+    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterator[Task]:
+        project = invocation.project
         if not _tasks(project, project.directory):
-            yield from in_dependencies(job, *task)
+            yield from in_dependencies(invocation, *task)
             return
         definition = _definition(project, task) or {}
         for entry in (*strings(definition.get("dependsOn")), *strings(definition.get("with"))):
             owner, _, name = entry.rpartition("#")
             if entry.startswith("^"):
-                yield from in_dependencies(job, task.package, entry[1:])
+                yield from in_dependencies(invocation, task.package, entry[1:])
             elif not owner:
                 yield Task(task.package, name)
             elif package := project.root if owner == _ROOT else project.named(owner):

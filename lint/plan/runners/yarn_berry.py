@@ -13,7 +13,7 @@ from lclint.plan.schedule import (
     Consumer,
     Halts,
     Hook,
-    Job,
+    Invocation,
     Milestone,
     Refusal,
     Schedule,
@@ -35,7 +35,7 @@ class YarnBerry(Manager):
     name = "yarn"
     title = "Yarn"
 
-    RELEASES = ((2, 4, 2), (3, 8, 7), (4, 18, 1))
+    VERSIONS = ((2, 4, 2), (3, 8, 7), (4, 18, 1))
     ON_INSTALL = ON_ADD = {(2,): (FETCH, *INSTALL_HOOKS)}
     ON_REMOVE = {(2,): (UNLINK, *INSTALL_HOOKS)}
     ON_REBUILD = {(2,): INSTALL_HOOKS}
@@ -43,6 +43,12 @@ class YarnBerry(Manager):
     ON_PUBLISH = {(2,): ("prepublish", *_PACKING, UPLOAD)}
     ON_VERSION = {(2,): (BUMP,)}
     REJECTS = {(2,): ("run --if-present", "install --dry-run")}
+    APPROVAL_VERSIONS = {(0,): "one"}
+    WINNING_KEY = {(0,): "versioned"}
+    SETTINGS = {(0,): (".yarnrc.yml",)}
+    CATALOG_FILE = {(0,): "", (4, 10): ".yarnrc.yml"}
+    HAS_WORKSPACE_TOOLS = {(0,): False, (4,): True}
+    USES_GLOBAL_CACHE = {(0,): False, (4,): True}
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
     APPROVALS = {(2,): (Setting.YARN,)}
     VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
@@ -58,43 +64,53 @@ class YarnBerry(Manager):
     def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
         return None  # `enableScripts: false` holds for dependencies, never for workspaces
 
-    def implies_node_gyp(self, job: Job, package: Package) -> bool:
+    def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:
         return False  # for a workspace; `build_dependency` has the rule for dependencies
 
-    def install(self, job: Job) -> Schedule:
-        verb = job.request.verb
+    def install(self, invocation: Invocation) -> Schedule:
+        verb = invocation.request.verb
         if verb != "rebuild":
             yield UNLINK if verb == "remove" else FETCH
-        built = job.rebuilt(self._built(job)) if verb == "rebuild" else self._built(job)
-        for package, wave in in_waves(built * (not job.scripts_off), "dependencies first"):
+        built = (
+            invocation.rebuilt(self._built(invocation))
+            if verb == "rebuild"
+            else self._built(invocation)
+        )
+        for package, wave in in_waves(built * (not invocation.scripts_off), "dependencies first"):
             # A failure stops the package's own hooks (in Yarn 2 not even those), and no others.
             halts: Halts = "package" if self.version >= (3,) else "nothing"
             reason = f"{self.label} runs it on {verb}"
             for hook in INSTALL_HOOKS:
                 yield Hook(package, hook, reason, wave, is_ordinary=True, halts=halts)
 
-    def _built(self, job: Job) -> list[Package]:
+    def _built(self, invocation: Invocation) -> list[Package]:
         """Yarn builds a workspace again when something below it has changed."""
-        chosen = job.installed_members() if job.request.selection else present(job.package)
-        if job.request.verb in ("add", "remove"):
-            everyone = chosen if job.is_focused else job.project.packages()
+        chosen = (
+            invocation.installed_members()
+            if invocation.request.selection
+            else present(invocation.package)
+        )
+        if invocation.request.verb in ("add", "remove"):
+            everyone = chosen if invocation.is_focused else invocation.project.packages()
 
             def dependants(package: Package) -> list[Package]:
                 return [each for each in everyone if package.name in each.dependencies()]
 
             return present(*chosen, *closure(chosen, dependants))
-        if job.request.selection:
-            return job.with_dependencies(chosen)
-        return present(job.install_root, *job.installed_members())
+        if invocation.request.selection:
+            return invocation.with_dependencies(chosen)
+        return present(invocation.install_root, *invocation.installed_members())
 
-    def across(self, job: Job, packages: list[Package]) -> Schedule:
-        request = job.request
+    def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
+        request = invocation.request
         is_foreach = request.selection is not None and request.selection.syntax == "foreach"
         if is_foreach and request.is_shorthand:
             return iter([Refusal("`yarn workspaces foreach` needs `run` before a script's name")])
         # It leaves out the workspace that it is run in, if a script of that name is running.
-        running = job.package if is_foreach and job.caller == request.script else None
-        return super().across(job, by_name([each for each in packages if each is not running]))
+        running = invocation.package if is_foreach and invocation.caller == request.script else None
+        return super().across(
+            invocation, by_name([each for each in packages if each is not running])
+        )
 
     def objection(self, request: Request) -> str:
         chosen = request.selection
@@ -102,13 +118,13 @@ class YarnBerry(Manager):
             return f"{self.label} needs -A, -R, -W or --since after `workspaces foreach`"
         return ""
 
-    def takes_part(self, job: Job, package: Package) -> bool:
-        return super().takes_part(job, _owner(job, package))
+    def takes_part(self, invocation: Invocation, package: Package) -> bool:
+        return super().takes_part(invocation, _owner(invocation, package))
 
-    def run(self, job: Job, package: Package) -> Schedule:
-        return super().run(job, _owner(job, package))
+    def run(self, invocation: Invocation, package: Package) -> Schedule:
+        return super().run(invocation, _owner(invocation, package))
 
-    def hook_veto(self, job: Job, package: Package, script: str, hook: str) -> str:
+    def hook_veto(self, invocation: Invocation, package: Package, script: str, hook: str) -> str:
         return "Yarn 2 and later run no pre or post hooks around scripts"
 
     def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
@@ -117,33 +133,37 @@ class YarnBerry(Manager):
             return super().unlisted_builds(project, lists)
         return "run" if enabled else "skipped"
 
-    def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def prepare_git_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
         if self.pick(self.UNAPPROVED) != "run" and not consumer.approved:
             yield Refusal(
                 f"{self.label} refuses a repository until `approvedGitRepositories` lists it"
             )
             return
         # Yarn installs and packs the clone with the manager that the repository itself uses.
-        in_clone = replace(job, scripts_off=None)
-        if not job.installer.is_berry or has_any(package, ("prepack", "postpack")):
-            yield self.delegate(in_clone, Request("install"), job.installer)
-        yield self.delegate(in_clone, Request("pack"), job.installer)
+        in_clone = replace(invocation, scripts_off=None)
+        if not invocation.installer.is_berry or has_any(package, ("prepack", "postpack")):
+            yield self.delegate(in_clone, Request("install"), invocation.installer)
+        yield self.delegate(in_clone, Request("pack"), invocation.installer)
 
-    def build_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
-        is_addon = has_gyp_file(job.project, package)
+    def build_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
+        is_addon = has_gyp_file(invocation.project, package)
         if is_addon or has_any(package, INSTALL_HOOKS):
             yield Milestone("unplug it into .yarn/unplugged, which Zero-Installs do not commit")
-        yield from super().build_dependency(job, package, consumer)
-        if is_addon and not job.scripts_off:
+        yield from super().build_dependency(invocation, package, consumer)
+        if is_addon and not invocation.scripts_off:
             yield Hook(package, "install", "binding.gyp implies it", default="node-gyp rebuild")
 
 
-def _owner(job: Job, package: Package) -> Package:
+def _owner(invocation: Invocation, package: Package) -> Package:
     """Whose script runs. A name with a colon is global, where just one workspace defines it."""
-    script = job.request.script
-    if job.request.from_root:
-        return job.project.root or package
+    script = invocation.request.script
+    if invocation.request.from_root:
+        return invocation.project.root or package
     if ":" not in script or script in package.scripts:
         return package
-    owners = [each for each in job.project.packages() if script in each.scripts]
+    owners = [each for each in invocation.project.packages() if script in each.scripts]
     return owners[0] if len(owners) == 1 else package

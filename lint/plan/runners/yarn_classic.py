@@ -8,8 +8,8 @@ from lclint.plan.schedule import (
     UNLINK,
     UPLOAD,
     Consumer,
-    Job,
-    Order,
+    HookOrder,
+    Invocation,
     Schedule,
     ScriptsOff,
     around,
@@ -28,7 +28,7 @@ class YarnClassic(Manager):
     name = "yarn"
     title = "Yarn"
 
-    RELEASES = ((1, 22, 22),)
+    VERSIONS = ((1, 22, 22),)
     ON_INSTALL = ON_ADD = {
         (1,): ("preinstall", FETCH, "install", "postinstall", "prepublish", "prepare")
     }
@@ -48,6 +48,12 @@ class YarnClassic(Manager):
     REJECTS = {(1,): ("rebuild", "add --production", "remove --production", "run --if-present")}
     ON_LEAVING = {(1,): around("uninstall")}
     STARTS_SERVER_JS = {(1,): True}
+    APPROVAL_VERSIONS = {(0,): "one"}
+    SETTINGS = {(0,): (".npmrc", ".yarnrc")}
+    NEEDS_PRIVATE_ROOT = True
+    USES_GLOBAL_CACHE = {(0,): False}
+    DROPS_FIRST_DASHES = True
+    PUBLISHES_GYP_SCRIPT = True
     VARIABLES = {(1,): (*_COMMON, ALL_FIELDS)}
     OBEYS_NODE_ENV = {(1,): True}
     TURNS_SLASHES = True
@@ -72,34 +78,48 @@ class YarnClassic(Manager):
     def passes_on(self, scripts_off: ScriptsOff) -> bool:
         return scripts_off.name == "ignore-scripts"
 
-    def allowed(self, job: Job, order: Order) -> Order:
-        return order if job.request.verb == "version" else super().allowed(job, order)
+    def allowed(self, invocation: Invocation, order: HookOrder) -> HookOrder:
+        return order if invocation.request.verb == "version" else super().allowed(invocation, order)
 
-    def implies_node_gyp(self, job: Job, package: Package) -> bool:
-        return has_gyp_file(job.project, package)
+    def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:
+        return has_gyp_file(invocation.project, package)
 
-    def install(self, job: Job) -> Schedule:
+    def install(self, invocation: Invocation) -> Schedule:
         """Inside a workspace, that workspace plays the root's part too, so its hooks run twice."""
-        request = job.request
-        here = next(iter(job.members()), None) if request.selection else job.package
-        members = job.installed_members() if not request.selection else job.project.members()
-        order = self.allowed(job, self.order("install" if request.verb == "ci" else request.verb))
+        request = invocation.request
+        here = next(iter(invocation.members()), None) if request.selection else invocation.package
+        members = (
+            invocation.installed_members()
+            if not request.selection
+            else invocation.project.members()
+        )
+        order = self.allowed(
+            invocation, self.order("install" if request.verb == "ci" else request.verb)
+        )
         for each in without(order, "prepublish", "prepare") if request.production else order:
-            yield from self.fire(job, here, (each,))
+            yield from self.fire(invocation, here, (each,))
             if each in (FETCH, UNLINK):
-                yield from self.in_levels(job, members, self.allowed(job, INSTALL_HOOKS))
+                yield from self.in_levels(
+                    invocation, members, self.allowed(invocation, INSTALL_HOOKS)
+                )
 
-    def install_nothing(self, job: Job) -> Schedule:
-        return self.install(job)  # it has no such flags, and ignores them
+    def install_nothing(self, invocation: Invocation) -> Schedule:
+        return self.install(invocation)  # it has no such flags, and ignores them
 
-    def link(self, job: Job) -> Schedule:
-        return self.fire(job, job.package, self.allowed(job, INSTALL_HOOKS * job.request.is_global))
+    def link(self, invocation: Invocation) -> Schedule:
+        return self.fire(
+            invocation,
+            invocation.package,
+            self.allowed(invocation, INSTALL_HOOKS * invocation.request.is_global),
+        )
 
-    def run(self, job: Job, package: Package) -> Schedule:
-        is_built_in = job.request.script == "env" and "env" not in package.scripts
-        return iter(()) if is_built_in else super().run(job, package)
+    def run(self, invocation: Invocation, package: Package) -> Schedule:
+        is_built_in = invocation.request.script == "env" and "env" not in package.scripts
+        return iter(()) if is_built_in else super().run(invocation, package)
 
-    def prepare_git_dependency(self, job: Job, package: Package, consumer: Consumer) -> Schedule:
+    def prepare_git_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
         order = (*INSTALL_HOOKS, "prepare") if has_any(package, ["prepare"]) else ()
         why = "Yarn 1 installs a git dependency that has `prepare` in a temporary clone"
-        return self.fire(job, package, self.allowed(job, order), why=why)
+        return self.fire(invocation, package, self.allowed(invocation, order), why=why)

@@ -22,24 +22,24 @@ _INSTALLED_LINKS = ("dependencies", "optionalDependencies")
 _NESTING = 6  # how many dependants deep a package is looked for
 
 
-class Copy(Struct, frozen=True):
+class InstalledCopy(Struct, frozen=True):
     package: Package
     has_gyp_file: bool
 
 
-class Installed:
+class InstalledPackages:
     def __init__(self, project: Project) -> None:
         self._project = project
         self._files = project.files
         self._root = project.directory
 
-    def find(self, locked: Locked, chain: tuple[str, ...] = ()) -> Copy | None:
+    def find(self, locked: Locked, chain: tuple[str, ...] = ()) -> InstalledCopy | None:
         """`chain` is its dependants, under whose folders it may be nested."""
         for folder in self._folders(locked, chain):
             package = self._files.package(folder)
             # In some lockfiles a source stands in place of the version.
             if package and locked.version in (package.data.get("version"), locked.source):
-                return Copy(package, self._files.has(folder, "binding.gyp"))
+                return InstalledCopy(package, self._files.has(folder, "binding.gyp"))
         prefix = f"{locked.name.replace('/', '-')}-npm-{locked.version}-"
         archives = (
             join(f, n) for f, names in self._caches.items() for n in _starting(names, prefix)
@@ -131,7 +131,7 @@ def _starting(names: list[str], prefix: str) -> Iterator[str]:
     return takewhile(lambda name: name.startswith(prefix), later)
 
 
-def _from_archive(files: Files, path: str, name: str) -> Copy | None:
+def _from_archive(files: Files, path: str, name: str) -> InstalledCopy | None:
     import zipfile  # it takes 12 ms to load, and only Yarn's zero-installs need it
 
     inside = f"node_modules/{name}"
@@ -145,4 +145,4 @@ def _from_archive(files: Files, path: str, name: str) -> Copy | None:
             has_gyp_file = f"{inside}/binding.gyp" in archive.namelist()
     except (OSError, EOFError, KeyError, RuntimeError, ReadError, zipfile.BadZipFile, zlib.error):
         return None
-    return Copy(Package(path, Document(join(path, "package.json"), source)), has_gyp_file)
+    return InstalledCopy(Package(path, Document(join(path, "package.json"), source)), has_gyp_file)

@@ -16,7 +16,7 @@ from lclint.project.project import Project
 from lclint.project.source import ReadError, Source, decode
 
 
-class Format(Protocol):
+class LockfileFormat(Protocol):
     def read(self, name: str, text: str, workspaces: Mapping[str, Package]) -> Graph: ...
 
     def excerpt(self, text: str, names: Collection[str]) -> str:
@@ -26,7 +26,7 @@ class Format(Protocol):
         """None where the lockfile does not say."""
 
 
-_FORMATS: dict[str, tuple[str, Format]] = {
+_FORMATS: dict[str, tuple[str, LockfileFormat]] = {
     "npm-shrinkwrap.json": ("npm", npm),
     "package-lock.json": ("npm", npm),
     "yarn.lock": ("yarn", yarn),

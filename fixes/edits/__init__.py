@@ -1,0 +1,1 @@
+"""Edit JSON and YAML text, and leave every other byte alone."""

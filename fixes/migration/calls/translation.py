@@ -1,0 +1,198 @@
+"""One command line, with its calls to the old manager in the new one's words."""
+
+import re
+
+from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.calls import spelling
+from lclint.fixes.migration.calls.dialects import dialect_of
+from lclint.fixes.migration.calls.fan_out import fan_out_of, is_serial, lost_order
+from lclint.fixes.migration.calls.sites import CallSite, Launcher, call_sites, command_names
+from lclint.fixes.migration.calls.targets import NeedsRuntimeError, folder_of, owner_of
+from lclint.fixes.migration.context import Migration
+from lclint.project.entry import Span
+from lclint.project.paths import relative
+from lclint.regex import Regex
+from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
+from lclint.structs import replace
+
+_WORDS_AFTER_REDIRECTION = Regex(r" +\d?[<>]+&? *[\w./-]+ +[a-zA-Z-]").match
+_WORD = Regex(r"(?:[^\s\\]|\\\S)+")  # a backslash that continues the line is none
+
+
+class Translation:
+    """`script` names the script that `text` is; only a script has the binaries on its PATH."""
+
+    def __init__(
+        self,
+        migration: Migration,
+        text: str,
+        directory: str | None,
+        script: str | None = None,
+        *,
+        is_given_flags: bool = False,
+    ) -> None:
+        self.edits: dict[Span, str] = {}
+        self.left: dict[Span, NoFixError] = {}  # the calls that stay, each with the reason
+        self.losses: dict[Span, str] = {}  # of calls that are rewritten
+        self._migration, self._project = migration, migration.project
+        self._old, self._new = migration.old, migration.new
+        self._text, self._script, self._is_given_flags = text, script, is_given_flags
+        self._read(Span(0, len(text)), directory)
+        end = 0
+        for span in sorted(self.edits):
+            if span.start < end:  # a call inside a word that another edit rewrites
+                del self.edits[span]
+            end = max(end, span.end)
+
+    def _read(self, span: Span, directory: str | None) -> None:
+        for site in call_sites(self._text, span, self._old, directory):
+            if isinstance(site, Launcher):
+                self._launcher(site)
+            elif site.request.written:
+                try:
+                    self._request(site, site.request.written.line)
+                except NoFixError as error:
+                    self.left[site.request.written.line] = error
+            elif site.request.name_span and site.request.verb == "run":  # concurrently's `npm:x`
+                end = site.request.name_span.start - 1
+                prefix = Span(end - len(self._old.name), end)
+                if self._text[prefix.start : end + 1] == f"{self._old.name}:":
+                    self.edits[prefix] = self._new.name
+
+    def _launcher(self, launcher: Launcher) -> None:
+        # `bunx` prefers what is installed, which `dlx` never uses.
+        is_installed = self._old.name == "bun" and self._is_declared(launcher.program)
+        if launcher.fetches and not is_installed:
+            self.edits[launcher.span] = f"{dialect_of(self._new).fetch} "
+        elif self._old.name != self._new.name or "run" in self._text[slice(*launcher.span)]:
+            self.edits[launcher.span] = self._before_binary(launcher.program)
+
+    def _before_binary(self, name: str) -> str:
+        if self._script is not None or name == "node":
+            return ""
+        # Where it is not installed, npx would fetch whichever package has that name.
+        flag = " --no-install" * (self._new.name == "npm" and not self._is_declared(name))
+        return f"{dialect_of(self._new).binary}{flag} "
+
+    def _is_declared(self, binary: str) -> bool:
+        providers = set(self._migration.source.planner.tools.packages_of(binary))
+        return any(providers & set(each.dependencies()) for each in self._project.packages())
+
+    def _request(self, site: CallSite, line: Span) -> None:
+        request, text = site.request, self._text
+        assert request.written
+        if self._old.name == self._new.name and self._reads_the_same(site):
+            return
+        first, *rest = text[slice(*line)].split()
+        if first.strip('"') not in (*command_names(self._old), "run") or rest[:1] == ["stage"]:
+            raise NoFixError("lclint does not translate this form")
+        if self._old.name == "bun" and request.built_in in ("test", "build", "repl"):
+            raise NeedsRuntimeError
+        if not request.is_certain and (request.directory or request.selection):
+            raise NoFixError("its folder or filter is computed")
+        directory = folder_of(self._migration, site, is_in_script=self._script is not None)
+        named = request.name_span if request.verb == "run" else None
+        operands = [text[start:end] for start, end in request.written.operands]
+        is_last = self._script is not None and not text[line.end :].strip()
+        call = spelling.WrittenCall(
+            request,
+            text[slice(*named)] if named else request.script,
+            operands,
+            is_quiet=self._is_quiet(request, line),
+            is_given_flags=self._is_given_flags and is_last,
+        )
+        if request.verb in SCRIPT_VERBS:
+            self._run(call, site, directory, line)
+        elif not request.built_in and is_last and (request.directory or request.selection):
+            raise NoFixError("whoever runs it may add the command")
+        else:
+            self._write(line, spelling.spell_command(call, self._new))
+
+    def _run(
+        self, call: spelling.WrittenCall, site: CallSite, directory: str | None, line: Span
+    ) -> None:
+        request = call.request
+        if request.selection:
+            self._fan_out(call, request.selection, directory, line)
+            return
+        here = self._project.files.package(directory) if directory else None
+        owner = owner_of(self._migration, request, here)
+        if owner is None and request.or_binary and request.is_certain and request.name_span:
+            if request.directory or (request.from_root and self._script is None):
+                raise NoFixError("it runs a binary of another folder")
+            prefix = self._before_binary(request.script)
+            self.edits[Span(line.start, request.name_span.start)] = prefix
+            self._read(Span(request.name_span.start, line.end), site.directory)
+            return
+        if self._script is None and here and request.script in here.scripts:
+            request = replace(request, if_present=False)  # which Yarn lacks
+        names_root = self._new.name == "pnpm" or self._new.is_berry
+        if here and owner and (owner is not here or (request.from_root and not names_root)):
+            if site.directory is None:
+                raise NoFixError(f"{self._new.label} cannot name the root from any folder")
+            path = relative(site.directory, owner.directory)
+            request = replace(request, directory=path * (path != "."), from_root=False)
+        self._write(line, spelling.spell_run(replace(call, request=request), self._new))
+
+    def _fan_out(
+        self, call: spelling.WrittenCall, selection: Selection, directory: str | None, line: Span
+    ) -> None:
+        request, old = call.request, self._old
+        fan_out = fan_out_of(self._migration, request, selection, directory, self._script)
+        fan_out = replace(fan_out, has_arguments=bool(call.operands) or call.is_given_flags)
+        if is_serial(self._text[slice(*line)], old):
+            fan_out = replace(fan_out, is_serial=True)
+        if request.or_binary and not fan_out.running and not request.if_present:
+            if len(fan_out.chosen) > 1:
+                raise NoFixError("it runs a binary in many workspaces")
+            self._write(line, spelling.spell_binary_in(call, fan_out, self._new))
+            return
+        passes_over = request.if_present or old.PASSES_OVER_MISSING_SCRIPTS
+        request = replace(request, if_present=passes_over, from_root=False)
+        call = replace(call, request=request, fan_out=fan_out)
+        self._write(line, spelling.spell_run(call, self._new))
+        if loss := lost_order(fan_out, old, self._new):
+            self.losses[line] = loss
+
+    def _write(self, line: Span, command: str) -> None:
+        written = self._text[slice(*line)]
+        is_in_quotes = len(re.findall(r'(?<!\\)"', self._text[: line.start])) % 2
+        if is_in_quotes and command.count('"') > written.count('"'):
+            raise NoFixError("it needs quotes, and stands in quotes itself")
+        if _WORDS_AFTER_REDIRECTION(self._text, line.end) or any(
+            written.count(mark) != command.count(mark) for mark in "<>"
+        ):
+            raise NoFixError("a redirection stands among its words")
+        # The last words stay as they are: they may hold calls, expressions or line breaks.
+        old, new = list(_WORD.finditer(written)), list(_WORD.finditer(command))
+        while len(old) > 1 and len(new) > 1 and old[-1][0] == new[-1][0]:
+            del old[-1], new[-1]
+        self.edits[Span(line.start, line.start + old[-1].end())] = command[: new[-1].end()]
+
+    def _is_quiet(self, request: Request, line: Span) -> bool:
+        flags = dict(request.written.flags if request.written else ())
+        if "-s" in flags or "--silent" in flags:
+            return True
+        is_read = re.match(r"\s*(?:>|\|[^|])", self._text[line.end :])
+        is_read = is_read or re.search(r"(?:\$\(|`)\s*$", self._text[: line.start])
+        return bool(is_read) and not dialect_of(self._old).silent
+
+    def _reads_the_same(self, site: CallSite) -> bool:
+        """Between Yarn 1 and Yarn 2+, most calls need no change."""
+        request = site.request
+        assert request.written
+        here = self._project.files.package(site.directory) if site.directory else None
+        is_here = not (request.selection or request.directory)
+        if here and is_here and ":" in request.script and request.script not in here.scripts:
+            return False
+        line = request.written.line
+        twins = call_sites(self._text, line, self._new, None)
+        twin = next((each.request for each in twins if isinstance(each, CallSite)), None)
+        return (
+            twin is not None
+            and replace(twin, span=request.span) == request
+            and (request.selection is None or len(request.selection.include) == 1)
+            and all(name == "--cwd" for name, _ in request.written.flags)
+            and "--" not in self._text[slice(*line)].split()
+            and request.verb != "version"
+        )

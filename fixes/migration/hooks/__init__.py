@@ -1,0 +1,1 @@
+"""Move scripts to the hooks that the new manager runs."""

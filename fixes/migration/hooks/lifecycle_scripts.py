@@ -1,0 +1,111 @@
+"""Moving lifecycle scripts to the hooks in which the new manager runs them at the same times."""
+
+from lclint.engine.problem import NoFixError
+from lclint.facts.project_facts import Facts
+from lclint.fixes import joining
+from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.fixes.migration.hooks.moves import accept_moves
+from lclint.fixes.migration.hooks.placement import Orders, PlacementProblem, solve
+from lclint.fixes.scripts import ScriptEditor
+from lclint.project.package import Package
+from lclint.shell.tools import Effect
+
+
+def firing_orders(facts: Facts, package: Package) -> Orders:
+    verbs = ("install", "version", "pack", *["publish"] * (not package.is_private))
+    orders = {verb: facts.hooks(verb, package, usual=True) for verb in verbs}
+    # Managers differ too much in which install hooks they fire again on `remove`.
+    removing = facts.hooks("remove", package, usual=True)
+    orders["remove"] = [hook for hook in removing if hook.endswith("uninstall")]
+    return tuple((verb, tuple(dict.fromkeys(hooks))) for verb, hooks in orders.items())
+
+
+def only_installs_git_hooks(facts: Facts, package: Package, script: str) -> bool:
+    """Such a script has nothing to do on pack or publish, though `prepare` runs there."""
+    effects = {
+        facts.planner.tools.effect(run.program) for run in facts.planner.reach(package, script).runs
+    }
+    return effects - {Effect.NOTHING, Effect.CONDITION} == {Effect.GIT_HOOKS}
+
+
+def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) -> None:
+    """`old` is `firing_orders` under the old manager, from before anything was edited."""
+    facts, scripts = migration.target, package.scripts
+    new = firing_orders(facts, package)
+    involved = [
+        h for h in scripts if scripts[h].strip() and any(h in hooks for _, hooks in (*old, *new))
+    ]
+    for_install = {hook for hook in involved if only_installs_git_hooks(facts, package, hook)}
+    had = tuple((verb, _wanted(verb, old, new, involved, for_install)) for verb, _ in old)
+    has_consumers = migration.source.publication(package).may_be_published
+    by_hook = solve(PlacementProblem(had, new, tuple(involved), has_consumers))
+    moved = [s for s in involved if by_hook.get(s) != (s,) or _hooks_of(by_hook, s) != [s]]
+    if not moved:
+        return
+    editor = ScriptEditor(facts, package)
+    try:
+        _rearrange(editor, by_hook, moved)
+    except NoFixError as error:
+        text = f"{package.name}: its lifecycle scripts are left as they are: {error}"
+        migration.to_do.append(Note(text, script_place(package, moved[0])))
+        return
+    moves = [_described(script, _hooks_of(by_hook, script), editor) for script in moved]
+    accept_moves(migration, package, editor, "; ".join(filter(None, moves)))
+
+
+def _wanted(
+    verb: str, old: Orders, new: Orders, involved: list[str], for_install: set[str]
+) -> tuple[str, ...]:
+    """Beyond the install, a script that sets up git hooks may run or not, as `new` has it."""
+    was, will = dict(old), dict(new)
+    hooks = [hook for hook in was[verb] if hook in involved]
+    if verb == "install":
+        return tuple(hooks)
+    stays = for_install.intersection(was["install"], will["install"])
+    gained = [hook for hook in will[verb] if hook in stays and hook not in hooks]
+    return (*(hook for hook in hooks if hook not in for_install or hook in will[verb]), *gained)
+
+
+def _hooks_of(by_hook: dict[str, tuple[str, ...]], script: str) -> list[str]:
+    return [hook for hook, scripts in by_hook.items() if script in scripts]
+
+
+def _rearrange(editor: ScriptEditor, by_hook: dict[str, tuple[str, ...]], moved: list[str]) -> None:
+    texts, renames = dict(editor.scripts), {}
+    for script in moved:
+        hooks = _hooks_of(by_hook, script)
+        editor.check_movable(script)
+        leads = any(by_hook[hook][-1] != script for hook in hooks)
+        if len(hooks) == 1 and by_hook[hooks[0]] == (script,) and hooks[0] not in texts:
+            renames[script] = hooks[0]
+        elif not hooks or editor.callers(script) or not joining.fits(texts[script], leading=leads):
+            renames[script] = editor.spare_name(f"run-{script}" if hooks else f"manual-{script}")
+            texts[script] = editor.call_to(renames[script])
+    editor.rename_all(renames)
+    # Renames may have changed the calls in these.
+    texts |= {script: editor.scripts[script] for script in moved if script not in renames}
+    for hook, scripts in by_hook.items():
+        if renames.get(scripts[0]) != hook and not set(scripts).isdisjoint(moved):
+            anchor = next((script for script in scripts if script in editor.scripts), "")
+            editor.set(hook, _joined([texts[script] for script in scripts]), before=anchor)
+    for script in moved:
+        if script not in by_hook and script not in renames:
+            editor.remove(script)
+
+
+def _joined(texts: list[str]) -> str:
+    whole = texts[-1]
+    for text in texts[-2::-1]:
+        joined = joining.join(text, whole)
+        if joined is None:
+            raise NoFixError("two of them cannot be joined with `&&`")
+        whole = joined.text
+    return whole
+
+
+def _described(script: str, hooks: list[str], editor: ScriptEditor) -> str:
+    if not hooks:
+        return f"renamed `{script}` to `{editor.renames[script]}`, to keep it from running"
+    return (
+        "" if hooks == [script] else f"moved `{script}` to {' and '.join(f'`{h}`' for h in hooks)}"
+    )

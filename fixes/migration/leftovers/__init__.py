@@ -1,0 +1,1 @@
+"""List what a migration leaves to be done by hand."""

@@ -1,0 +1,106 @@
+"""Listing what the manifests still hold of the old manager, once all edits are made."""
+
+from collections.abc import Iterator
+
+from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.calls.targets import NeedsRuntimeError
+from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.fixes.migration.leftovers.mentions import patterns_of
+from lclint.project.entry import KeyPath, Span
+from lclint.project.package import DEPENDENCY_FIELDS, Package
+from lclint.project.place import Place
+from lclint.shell.actions import Program
+from lclint.shell.analysis import analyse
+from lclint.shell.tools import Effect
+
+# Listed elsewhere, or never run.
+_PASSED_OVER = frozenset(
+    (
+        *DEPENDENCY_FIELDS,
+        *("scripts", "packageManager", "engines", "devEngines", "pnpm", "overrides", "resolutions"),
+        *("name", "description", "keywords", "contributes", "exports", "bin", "files"),
+    )
+)
+_ONLY_PRINTS = ("echo", "printf")
+
+
+def list_left_in_scripts(
+    migration: Migration, package: Package, reasons: dict[str, NoFixError]
+) -> None:
+    """`reasons` holds the calls that were not rewritten, as they are written."""
+    old = migration.old
+    patterns, on_runtime = patterns_of(old), dict[str, None]()
+    for name, text in package.scripts.items():
+        place, who = script_place(package, name), f"{package.name}: `{name}`"
+        for written, why in _left_in(migration, text, reasons):
+            if isinstance(why, NeedsRuntimeError):
+                on_runtime[name] = None
+                continue
+            # npm comes with Node.js, so most calls to it go on working.
+            is_working = old.name == "npm" and not patterns.breaking.search(written)
+            listed = migration.to_do if is_working else migration.not_kept
+            listed.append(Note(f"{who} still runs `{written}`: {why}", place))
+        if old.name != migration.new.name and (file := patterns.file.search(text)):
+            migration.to_do.append(Note(f"{who} names {old.title}'s `{file[0]}`", place))
+    if on_runtime:
+        migration.keeps_runtime = True
+        names = ", ".join(f"`{name}`" for name in on_runtime)
+        text = f"{package.name}: Bun stays needed as the runtime of {names}"
+        migration.not_kept.append(Note(text, script_place(package, next(iter(on_runtime)))))
+
+
+def _left_in(
+    migration: Migration, text: str, reasons: dict[str, NoFixError]
+) -> Iterator[tuple[str, NoFixError | str]]:
+    old, new = migration.old, migration.new
+    if old.name == new.name:
+        yield from ((written, why) for written, why in reasons.items() if written in text)
+        return
+    names = patterns_of(old).name
+    analysis = analyse(text, new.is_berry)
+    spans = [command.span for command in analysis.script.commands]
+    for span in spans if analysis.is_parsed else [Span(0, len(text))]:
+        command = text[slice(*span)].strip()
+        known = [(written, why) for written, why in reasons.items() if _holds(command, written)]
+        if known:
+            yield max(known, key=lambda each: len(each[0]))
+        elif names.search(command) and not command.startswith(_ONLY_PRINTS):
+            yield command, "lclint does not translate this form"
+    tools = migration.source.planner.tools
+    for program in (each for each in analysis.all_actions() if isinstance(each, Program)):
+        if tools.effect(program) is Effect.GATE and old.name in program.name.split("-"):
+            yield program.name, f"this guard turns {new.label} away"
+        elif program.name == "wsrun" and old.name == "yarn" and "--bin" not in text:
+            yield program.name, "it calls Yarn unless `--bin` names another manager"
+
+
+def _holds(command: str, written: str) -> bool:
+    before, found, after = command.partition(written)
+    return bool(found) and not before[-1:].isalnum() and not after[:1].isalnum()
+
+
+def list_left_in_fields(migration: Migration, package: Package) -> None:
+    """Git hooks, lint-staged, wireit and other tools keep commands in the manifest."""
+    old = migration.old
+    if old.name == migration.new.name:
+        return
+    patterns = patterns_of(old)
+    for field in package.fields:
+        for path, text in () if field in _PASSED_OVER else _strings((field,), package.data[field]):
+            place = Place(package.document, path)
+            if patterns.command.search(text) and text != old.name:
+                listed = migration.by_hand if patterns.breaking.search(text) else migration.to_do
+                listed.append(Note(f"`{field}` still runs `{text}`", place))
+            elif old.name in (text, path[-1]) and old.name != "npm":
+                migration.to_do.append(Note(f"`{field}` still names {old.title}", place))
+    if old.name in package.mapping("devDependencies"):
+        place = Place(package.document, ("devDependencies", old.name))
+        migration.to_do.append(Note(f"{package.name} still depends on {old.title}", place))
+
+
+def _strings(path: KeyPath, value: object) -> Iterator[tuple[KeyPath, str]]:
+    if isinstance(value, str):
+        yield path, value
+    elif isinstance(value, dict | list):
+        for key, child in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _strings((*path, key), child)

@@ -1,0 +1,44 @@
+"""Telling where a text names a manager: as a command, or in some other way."""
+
+import re
+from functools import cache
+
+from lclint.fixes.migration.calls.sites import command_names
+from lclint.plan.runners.manager import Manager
+from lclint.structs import Struct
+
+LOCKFILES = {
+    "npm": ("package-lock.json", "npm-shrinkwrap.json"),
+    "yarn": ("yarn.lock",),
+    "pnpm": ("pnpm-lock.yaml",),
+    "bun": ("bun.lock", "bun.lockb"),
+}
+_OWN_FILES = {
+    "npm": (),
+    "yarn": (".yarnrc", ".yarn/", ".pnp.", "setup-yarn"),
+    "pnpm": ("pnpm-workspace.yaml", ".pnpmfile", "pnpm/action-setup", "pnpm/setup"),
+    "bun": ("bunfig.toml", "setup-bun", "oven/bun"),
+}
+_NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|dedupe)\b"""
+_GLOBAL = r"(?![^&|;]*\s(?:-g|--global)\b)"
+
+
+class Patterns(Struct, frozen=True):
+    name: re.Pattern[str]  # the manager's name as a word of its own
+    command: re.Pattern[str]  # the name where a command starts
+    file: re.Pattern[str]  # a file, action or image of its own
+    # What fails after the switch. npm comes with Node.js, so `npm run` goes on working.
+    breaking: re.Pattern[str]
+
+
+@cache
+def patterns_of(manager: Manager) -> Patterns:
+    words = "|".join(each for each in command_names(manager) if each != "pn")
+    name = rf"(?:(?<![\w./@:$-])|--(?:use-)?)(?:{words})(?![\w./-]|:\S)"
+    if manager.name != "npm":  # NPM_TOKEN is every manager's
+        name += rf"|\b{manager.name.upper()}_[A-Z]"
+    starts = r"""(?:^|["'`(&|;@]|[:=-]\s|\b(?:then|do|RUN|CMD|exec|corepack|\w+=\S*)\s)\s*"""
+    command = rf"""{starts}(?:{words})(?:\s+["']?[\w$-]|\s*$|["'`],)"""
+    files = "|".join(map(re.escape, (*LOCKFILES[manager.name], *_OWN_FILES[manager.name])))
+    breaking = _NPM_INSTALL + _GLOBAL if manager.name == "npm" else command
+    return Patterns(*map(re.compile, (name, command, files, breaking)))

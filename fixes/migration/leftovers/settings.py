@@ -1,0 +1,148 @@
+"""Listing the old manager's settings that the new one does not read. Values are never shown."""
+
+import re
+from collections.abc import Iterator
+
+from lclint.fixes.migration.context import Migration, Note
+from lclint.fixes.migration.leftovers.mentions import LOCKFILES
+from lclint.plan.runners.manager import Manager
+from lclint.project.approvals import Setting
+from lclint.project.package import Package
+from lclint.project.place import Place
+from lclint.regex import Regex
+from lclint.structs import replace
+
+_REGISTRY = Regex(r"(?i)registr|^//|auth|scopes$").search
+# Without these an install fetches, patches or runs something else. Compared without `-` and case.
+_ESSENTIAL = Regex(
+    r"ignorescripts|nodeoptions|scriptshell|packageextensions|configdependencies|pnpmfile"
+    r"|injectenvironmentfiles|supportedarchitectures|minimumreleaseage$|minreleaseage|agegate"
+).search
+_READ_BY_MOST = ("ignore-scripts", "save-exact")  # in .npmrc
+# Carried over, or listed, by another step.
+_HANDLED = frozenset(
+    (
+        *("packages", "catalog", "catalogs", "overrides", "patchedDependencies", "yarnPath"),
+        *("linkWorkspacePackages", "link-workspace-packages", "nodeLinker", "yarn-path"),
+        *("enableScripts", "enablePrePostScripts", "enable-pre-post-scripts"),
+        *(setting.path[-1] for setting in Setting),
+    )
+)
+# The keys of `publishConfig` that replace the manifest's own, under pnpm and Yarn 2+ alone.
+_REPLACED_ON_PUBLISH = ("main", "module", "browser", "bin", "exports", "imports", "type")
+_REPLACED_BY_PNPM = (*_REPLACED_ON_PUBLISH, "types", "typings", "typesVersions", "directory")
+_OWN_FILES = {
+    "npm": (),
+    "yarn": (".yarnrc", ".yarnrc.yml", ".yarn", ".pnp.cjs", ".pnp.loader.mjs"),
+    "pnpm": ("pnpm-workspace.yaml", ".pnpmfile.cjs", ".pnpmfile.mjs"),
+    "bun": (),  # bunfig.toml is the runtime's too
+}
+
+
+def list_settings(migration: Migration) -> None:
+    old, new, project = migration.old, migration.new, migration.project
+    for name, table in _tables(migration):
+        _list_unread(migration, name, table)
+    _list_patches(migration)
+    for package in project.packages():
+        _list_fields(migration, package)
+    if old.name != new.name:
+        files = (*LOCKFILES[old.name], *_OWN_FILES[old.name])
+        present = [each for each in files if project.files.has(project.directory, each)]
+        migration.obsolete[:0] = present
+        migration.by_hand += [
+            Note(f"{each}: {new.label} does not run these hooks")
+            for each in present
+            if each.startswith(".pnpmfile")
+        ]
+
+
+def _list_unread(migration: Migration, name: str, table: Place) -> None:
+    new, held = migration.new, table.document.get(*table.path)
+    minor: dict[str, Place] = {}
+    for key in held if isinstance(held, dict) else ():
+        was_read = any(_reads(each, name, key) for each in migration.installer.plausible)
+        if was_read and not _reads(new, name, key) and key not in _HANDLED:
+            shown = "a registry's credentials" if key.startswith("//") else f"`{key}`"
+            place = replace(table, path=(*table.path, key))
+            if _REGISTRY(key) or _ESSENTIAL(key.replace("-", "").lower()):
+                migration.by_hand.append(Note(f"{new.label} does not read {shown} there", place))
+            else:
+                minor[shown] = place
+    if minor:
+        text = f"{new.label} does not read {', '.join(minor)} there"
+        migration.to_do.append(Note(text, next(iter(minor.values()))))
+
+
+def _tables(migration: Migration) -> Iterator[tuple[str, Place]]:
+    project = migration.project
+    for name in (".npmrc", ".yarnrc", ".yarnrc.yml", "pnpm-workspace.yaml", "bunfig.toml"):
+        if document := project.document(name):
+            yield name, Place(document, ("install",) * (name == "bunfig.toml"))
+    if project.root:
+        yield "pnpm", Place(project.root.document, ("pnpm",))
+
+
+def _reads(manager: Manager, table: str, key: str) -> bool:
+    tables = manager.pick(manager.SETTINGS)
+    if table != ".npmrc" or table not in tables or _REGISTRY(key):
+        return table in tables
+    if manager.name == "npm":
+        return not re.search("hoist|linker|strict-peer|auto-install|shell-emulator|workspace-", key)
+    if "pnpm" in tables:  # later versions keep only the registry's settings in .npmrc
+        return key not in ("legacy-peer-deps", "package-lock", "install-strategy", "install-links")
+    return manager.name != "pnpm" and key in _READ_BY_MOST
+
+
+def _list_patches(migration: Migration) -> None:
+    """Each manager has a format of its own. Yarn's are ranges, and listed with those."""
+    project, new = migration.project, migration.new
+    tables = [(name, table) for name, table in _tables(migration) if name.startswith("pnpm")]
+    if project.root:
+        tables.append(("bunfig.toml", Place(project.root.document)))  # Bun's are at the top
+    for name, table in tables:
+        path = (*table.path, "patchedDependencies")
+        patches = table.document.get(*path)
+        was_read = any(_reads(each, name, "") for each in migration.installer.plausible)
+        if isinstance(patches, dict) and was_read and not _reads(new, name, ""):
+            how = (
+                "patch-package" if new.id == "yarn@1" or new.name == "npm" else f"{new.name} patch"
+            )
+            is_same = new.name == migration.old.name
+            mend = "move it to pnpm-workspace.yaml" if is_same else f"make it again with `{how}`"
+            migration.by_hand += [
+                Note(
+                    f"{new.label} does not apply the patch of {key}; {mend}",
+                    replace(table, path=(*path, key)),
+                )
+                for key in patches
+            ]
+
+
+def _list_fields(migration: Migration, package: Package) -> None:
+    old, new, document = migration.old, migration.new, package.document
+    if document.syntax != "json" and new.name != "pnpm":
+        migration.by_hand.append(Note(f"{new.label} reads only package.json", Place(document)))
+    lost = [
+        key
+        for key in package.mapping("publishConfig")
+        if key in _replaced_by(old) and key not in _replaced_by(new) and not package.is_private
+    ]
+    if lost:
+        keys = ", ".join(f"`{key}`" for key in lost)
+        text = f"{package.name}: {new.label} publishes without the {keys} of `publishConfig`"
+        migration.by_hand.append(Note(text, Place(document, ("publishConfig", lost[0]))))
+    paths: list[tuple[str, ...]] = []
+    paths += [("workspaces", "nohoist")] * (old.id == "yarn@1" != new.id)
+    paths += [("installConfig",)] * (old.is_berry and not new.is_berry)
+    migration.to_do += [
+        Note(f"{new.label} does not read `{path[-1]}`", Place(document, path))
+        for path in paths
+        if document.get(*path)
+    ]
+
+
+def _replaced_by(manager: Manager) -> tuple[str, ...]:
+    if manager.name == "pnpm":
+        return _REPLACED_BY_PNPM
+    return _REPLACED_ON_PUBLISH if manager.is_berry else ()

@@ -1,0 +1,1 @@
+"""Carry workflows, GitLab CI and Dockerfiles over to the new manager."""

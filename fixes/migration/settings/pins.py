@@ -1,0 +1,122 @@
+"""The fields that name a project's manager: `--switch` sets them, and else they are listed."""
+
+from lclint.fixes.draft import Draft
+from lclint.fixes.migration.context import Migration, Note
+from lclint.plan.runners.manager import Manager
+from lclint.project.document import Document
+from lclint.project.package import Package
+from lclint.project.place import Place
+
+_DEV_ENGINE = ("devEngines", "packageManager")
+
+
+def settle_pins(migration: Migration) -> None:
+    project = migration.project
+    for package in project.packages():
+        _settle_package_manager(migration, package)
+        _settle_dev_engines(migration, migration.now(package))
+        _list_engines(migration, migration.now(package))
+    if lerna := project.document("lerna.json"):
+        _settle_lerna(migration, lerna)
+    if rush := project.document("rush.json"):
+        text = "Rush installs with the manager that it names here"
+        if migration.old.name != migration.new.name:
+            migration.by_hand.append(Note(text, Place(rush, (f"{migration.old.name}Version",))))
+    if migration.new.is_berry and not migration.old.is_berry:
+        _keep_node_modules(migration)
+    if migration.old.name == migration.new.name == "yarn":
+        _list_yarn_paths(migration)
+
+
+def _allows(versions: object, manager: Manager) -> bool:
+    import nodesemver
+
+    wanted = str(versions).partition("+")[0][:256]
+    return bool(nodesemver.satisfies(manager.version_text, wanted, loose=True))
+
+
+def _settle_package_manager(migration: Migration, package: Package) -> None:
+    new, pinned = migration.new, package.data.get("packageManager")
+    is_root = package is migration.project.root
+    name, _, version = str(pinned).partition("@")
+    if (name == new.name and _allows(version, new)) or not (pinned or is_root):
+        return
+    if migration.switches:
+        draft = Draft()
+        draft.set(package.document, ("packageManager",), repr(new))
+        migration.accept(draft, f"set `packageManager` to {new!r}", package.name)
+    elif not is_root:
+        text = f"`packageManager` of {package.name} still names {name}; --switch sets it"
+        migration.to_do.append(Note(text, Place(package.document, ("packageManager",))))
+
+
+def _settle_dev_engines(migration: Migration, package: Package) -> None:
+    new, wanted = migration.new, package.document.get(*_DEV_ENGINE)
+    entries = [e for e in (wanted if isinstance(wanted, list) else [wanted]) if isinstance(e, dict)]
+    if not entries or any(
+        each.get("name") == new.name and _allows(each.get("version", "*"), new) for each in entries
+    ):
+        return
+    if migration.switches and isinstance(wanted, dict):
+        draft = Draft()
+        draft.set(package.document, (*_DEV_ENGINE, "name"), new.name)
+        if "version" in wanted:
+            draft.set(package.document, (*_DEV_ENGINE, "version"), new.version_text)
+        migration.accept(draft, f"set `devEngines.packageManager` to {new.label}", package.name)
+        if new.name != "npm" and wanted.get("onFail", "error") not in ("warn", "ignore"):
+            text = "with this `devEngines`, npm and npx refuse to run here; `onFail` relaxes that"
+            migration.to_do.append(Note(text, Place(package.document, _DEV_ENGINE)))
+    else:
+        text = f"`devEngines.packageManager` does not allow {new.label}"
+        migration.by_hand.append(Note(text, Place(package.document, _DEV_ENGINE)))
+
+
+def _list_engines(migration: Migration, package: Package) -> None:
+    old, new, engines = migration.old, migration.new, package.mapping("engines")
+    if new.name in engines and not _allows(engines[new.name], new):
+        text = f"`engines.{new.name}` does not allow {new.label}"
+        migration.by_hand.append(Note(text, Place(package.document, ("engines", new.name))))
+    if old.name in engines and old.name != new.name:
+        text = f"`engines` still asks for {old.title}"
+        migration.to_do.append(Note(text, Place(package.document, ("engines", old.name))))
+
+
+def _settle_lerna(migration: Migration, lerna: Document) -> None:
+    old, new, client = migration.old, migration.new, lerna.get("npmClient")
+    if (client or "npm") != old.name or old.name == new.name:
+        return
+    if migration.switches:
+        draft = Draft()
+        draft.set(lerna, ("npmClient",), new.name)
+        migration.accept(draft, f"set `npmClient` in lerna.json to {new.name}")
+    else:
+        text = f"lerna still runs scripts with {old.title}; --switch sets its `npmClient`"
+        listed = migration.by_hand if client else migration.to_do
+        listed.append(Note(text, Place(lerna, ("npmClient",))))
+    if lerna.get("npmClientArgs"):
+        text = f"`npmClientArgs` holds flags for {old.title}"
+        migration.by_hand.append(Note(text, Place(lerna, ("npmClientArgs",))))
+
+
+def _keep_node_modules(migration: Migration) -> None:
+    """Yarn's default, Plug'n'Play, breaks tools that look into node_modules."""
+    settings = migration.new_or_existing(".yarnrc.yml")
+    if settings.get("nodeLinker") is not None:
+        return
+    if migration.switches:
+        draft = Draft()
+        draft.set(settings, ("nodeLinker",), "node-modules")
+        migration.accept(draft, "set `nodeLinker` in .yarnrc.yml, so that node_modules stays")
+    else:
+        text = (
+            "to keep node_modules, put `nodeLinker: node-modules` in .yarnrc.yml, as --switch does"
+        )
+        migration.to_do.append(Note(text))
+
+
+def _list_yarn_paths(migration: Migration) -> None:
+    for name, key in ((".yarnrc.yml", "yarnPath"), (".yarnrc", "yarn-path")):
+        settings = migration.project.document(name)
+        if settings and settings.get(key) and migration.old.id != migration.new.id:
+            text = f"`{key}` still starts {migration.old.label}, whatever `packageManager` says"
+            migration.by_hand.append(Note(text, Place(settings, (key,))))

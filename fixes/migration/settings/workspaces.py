@@ -1,0 +1,70 @@
+"""Declaring the workspaces where the new manager looks for them."""
+
+from lclint.fixes.draft import Draft
+from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.project.package import Package
+from lclint.project.place import Place
+
+
+def keep_workspaces(migration: Migration) -> None:
+    project, old, new = migration.project, migration.old, migration.new
+    patterns = [pattern for each in project.workspaces if each.linked for pattern in each.patterns]
+    root, draft = project.root, Draft()
+    if not (patterns and project.members()) or old.id == new.id:
+        return
+    if new.name == "pnpm":
+        _declare_for_pnpm(migration, draft, patterns)
+    elif root is None or not new.pick(new.HAS_WORKSPACES):
+        why = "has no workspaces" if root else "needs a package.json at the root"
+        migration.by_hand.append(Note(f"{new.label} {why}"))
+    elif not (root.mapping("workspaces").get("packages") or root.document.get("workspaces", 0)):
+        path = ("workspaces", "packages") if root.mapping("workspaces") else ("workspaces",)
+        draft.set(root.document, path, patterns, before="scripts")
+    elif old.name == "pnpm" and root.data["workspaces"] != patterns:
+        text = f"{new.label} reads `workspaces`, which differs from pnpm-workspace.yaml"
+        migration.by_hand.append(Note(text, Place(root.document, ("workspaces",))))
+    if new.NEEDS_PRIVATE_ROOT and root and not root.is_private:
+        text = f"{new.label} takes workspaces only from a private root"
+        migration.by_hand.append(Note(text, Place(root.document, ("private",))))
+    migration.accept(draft, f"declared the workspaces where {new.label} looks for them")
+    if old.BUILDS_DEPENDENCIES_FIRST and not new.BUILDS_DEPENDENCIES_FIRST:
+        _list_lost_order(migration)
+
+
+def _declare_for_pnpm(migration: Migration, draft: Draft, patterns: list[str]) -> None:
+    project, new = migration.project, migration.new
+    if not migration.old.pick(migration.old.LINKS_PLAIN_RANGES):
+        return
+    settings = migration.new_or_existing("pnpm-workspace.yaml")
+    if settings.get("packages") is None:
+        draft.set(settings, ("packages",), patterns)
+    # Without the setting, pnpm 9 and later fetch a sibling with a plain range from the registry.
+    has_plain_links = any(
+        project.named(name) and ":" not in str(spec)
+        for package in project.packages()
+        for name, spec in package.dependencies().items()
+    )
+    if not has_plain_links or settings.get("linkWorkspacePackages") is not None:
+        return
+    if "pnpm-workspace.yaml" in new.pick(new.SETTINGS):
+        draft.set(settings, ("linkWorkspacePackages",), True)
+    elif not (
+        new.pick(new.LINKS_PLAIN_RANGES) or project.setting(".npmrc", "link-workspace-packages")
+    ):
+        text = (
+            f"put `link-workspace-packages=true` in .npmrc, or {new.label} fetches the workspaces"
+        )
+        migration.by_hand.append(Note(text))
+
+
+def _list_lost_order(migration: Migration) -> None:
+    def install_hooks(package: Package) -> list[str]:
+        return [h for h in migration.target.hooks("install", package) if h in package.scripts]
+
+    for member in filter(install_hooks, migration.project.members()):
+        for sibling in filter(install_hooks, migration.project.siblings_needed_by(member)):
+            text = (
+                f"{member.name}: on install, {migration.new.label} does not wait for the scripts "
+                f"of {sibling.name}"
+            )
+            migration.not_kept.append(Note(text, script_place(member, install_hooks(member)[0])))

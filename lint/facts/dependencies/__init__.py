@@ -1,0 +1,1 @@
+"""Find out which dependencies have install scripts, and whether those may run."""

@@ -1,0 +1,180 @@
+"""The dependencies with install scripts that `install`, `add` or `remove` is about."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from lclint.errors import LclintError
+from lclint.facts.dependencies.build_policy import BuildPolicy, Verdict
+from lclint.facts.dependencies.gaps import notes_on_gaps
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import INSTALL_HOOKS, Invocation
+from lclint.project.lockfiles.graph import GAP, Graph, Locked, chains, dependencies_first
+from lclint.project.lockfiles.installed import InstalledCopy, InstalledPackages
+from lclint.project.lockfiles.loading import find_lockfile
+from lclint.project.package import Package, split_spec
+from lclint.project.paths import relative
+
+DependencyChange = Literal["new", "shared", "removed"]
+_PRODUCTION = ("dependencies", "optionalDependencies", "peerDependencies")
+
+
+class DependencyScripts(NamedTuple):
+    locked: Locked
+    scripts: dict[str, str] | None  # None where only the lockfile's mark is known
+    chain: tuple[str, ...]
+    change: DependencyChange
+    verdict: Verdict
+    copy: InstalledCopy | None
+
+
+class DependencyView:
+    """`found` is in the order of the builds, dependencies first. `notes` say what is not known."""
+
+    def __init__(
+        self, invocation: Invocation, manager: Manager, *, with_lifecycle_field: bool = False
+    ) -> None:
+
+        self.found: list[DependencyScripts] = []
+        self.notes: list[str] = []
+        self._job = invocation
+        self._installed = InstalledPackages(invocation.project)
+        self._with_lifecycle_field = with_lifecycle_field
+        self._hooks_on_leaving = () if invocation.scripts_off else manager.pick(manager.ON_LEAVING)
+        self._policy = BuildPolicy(invocation.project, manager)
+        graph = self._graph(manager)
+        unknown = 0
+        for locked, chain, change in self._affected(graph) if graph else ():
+            unknown += not self._describe(locked, chain, change)
+        if unknown and graph:
+            self.notes.append(
+                f"Whether {unknown:,} of the dependencies have install scripts cannot be known "
+                f"offline: {graph.source} does not say, and they are not installed."
+            )
+        if any(GAP in each.chain for each in self.found):
+            self.notes.append(f"A very long chain of dependants has `{GAP}` for its middle.")
+
+    def _graph(self, manager: Manager) -> Graph | None:
+
+        project = self._job.project
+        try:
+            lockfile = find_lockfile(project, manager.name, any_manager=True)
+            graph = (lockfile and lockfile.graph()) or self._installed.graph()
+        except LclintError as error:
+            self.notes.append(f"The dependencies are left out. {error}.")
+            return None
+        if graph is None and (self._job.request.arguments or self._needs_others()):
+            self.notes.append(
+                "The dependencies' install scripts cannot be known offline: there is no lockfile "
+                "that lclint reads, and no node_modules."
+            )
+        return graph
+
+    def _needs_others(self) -> bool:
+        project = self._job.project
+        return any(not project.named(n) for p in project.packages() for n in p.dependencies())
+
+    def _affected(self, graph: Graph) -> Iterator[tuple[Locked, tuple[str, ...], DependencyChange]]:
+        request, project = self._job.request, self._job.project
+        chosen = self._job.members() if request.selection else [self._job.package or project.root]
+        here = [package for package in chosen if package]
+        if request.verb in ("install", "ci"):
+            workspaces = (
+                self._job.with_dependencies(here) if request.selection else project.packages()
+            )
+            starts = [(p.name, each) for p, _, each in self._direct(graph, workspaces)]
+            yield from ((each, chain, "new") for each, chain in _in_order(starts))
+            installs_all = not (request.selection or request.production)
+            self.notes += notes_on_gaps(graph, project, workspaces, installs_all=installs_all)
+            return
+        names = [split_spec(each)[0] for each in request.arguments]
+        everything = list(self._direct(graph, project.packages()))
+        if request.verb == "add":
+            starts = [
+                (p.name, each) for p in here for each in self._named(graph, request.arguments)
+            ]
+            staying = chains((p.name, each) for p, _, each in everything)
+        else:
+            starts = [(p.name, each) for p, name, each in everything if p in here and name in names]
+            kept = (link for link in everything if not (link[0] in here and link[1] in names))
+            staying = chains((p.name, each) for p, _, each in kept)
+            had = {name for package in here for name in package.dependencies()}
+            self.notes += [f"{name} is no dependency here." for name in names if name not in had]
+        for each, chain in _in_order(starts):
+            own: DependencyChange = "new" if request.verb == "add" else "removed"
+            yield each, staying.get(each, chain), "shared" if each in staying else own
+
+    def _direct(
+        self, graph: Graph, workspaces: list[Package]
+    ) -> Iterator[tuple[Package, str, Locked]]:
+        for package in workspaces:
+            wanted = package.dependencies(_PRODUCTION) if self._job.request.production else None
+            folder = relative(self._job.project.directory, package.directory)
+            for name, locked in graph.direct.get(folder, {}).items():
+                if wanted is None or name in wanted:
+                    yield package, name, locked
+
+    def _named(self, graph: Graph, specs: tuple[str, ...]) -> Iterator[Locked]:
+        import nodesemver
+
+        for spec in specs:
+            name, wanted = split_spec(spec)
+            known = {each.version: each for each in graph.packages if each.name == name}
+            if best := nodesemver.max_satisfying(
+                [v for v in known if nodesemver.parse(v, True)], wanted or "*", loose=True
+            ):
+                yield known[best]
+            elif installed := not wanted and self._installed.look_up(
+                self._job.project.directory, name
+            ):
+                yield Locked(name, str(installed.data.get("version")))
+                self.notes.append(f"What {name} brings with it cannot be known offline.")
+            else:
+                self.notes.append(
+                    f"{spec} is not in {graph.source}, so its scripts cannot be known offline."
+                )
+
+    def _describe(self, locked: Locked, chain: tuple[str, ...], change: DependencyChange) -> bool:
+        """Returns whether it is known if the package has install scripts."""
+        leaving = self._hooks_on_leaving if change == "removed" else ()
+        is_settled = locked.has_install_script is False and not (
+            leaving or self._with_lifecycle_field
+        )
+        copy = None if is_settled else self._installed.find(locked, chain)
+        scripts, verdict = _install_scripts(copy) if copy else None, self._verdict(locked, change)
+        if copy and (
+            own := {h: copy.package.scripts[h] for h in leaving if h in copy.package.scripts}
+        ):
+            scripts, verdict = (
+                own,
+                Verdict(True, "nothing else needs it, so its uninstall hooks run"),
+            )
+        has_field = self._with_lifecycle_field and copy and "lifecycle" in copy.package.fields
+        if scripts or has_field or (locked.has_install_script and not copy):
+            self.found.append(DependencyScripts(locked, scripts, chain, change, verdict, copy))
+        return copy is not None or locked.has_install_script is not None
+
+    def _verdict(self, locked: Locked, change: DependencyChange) -> Verdict:
+        if change == "removed":
+            return Verdict(False, "nothing else needs it")
+        if change == "shared":
+            return Verdict(False, "it is installed for another dependant, and stays as it is")
+        if self._job.scripts_off:
+            return Verdict(False, f"{self._job.scripts_off} switches its scripts off")
+        verdict = self._policy.verdict(locked)
+        if locked.is_for_some_machines:  # so whether it fails the install hangs on the machine
+            where = f"os: {', '.join(locked.systems)}" if locked.systems else "some machines"
+            return Verdict(verdict.runs, f"{verdict.reason}; only for {where}")
+        return verdict
+
+
+def _in_order(starts: list[tuple[str, Locked]]) -> Iterator[tuple[Locked, tuple[str, ...]]]:
+    chain_of = chains(starts)
+    return ((each, chain_of[each]) for each in dependencies_first(each for _, each in starts))
+
+
+def _install_scripts(copy: InstalledCopy) -> dict[str, str]:
+    own = copy.package.scripts
+    implied = (
+        {"install": "node-gyp rebuild"} if copy.has_gyp_file and "preinstall" not in own else {}
+    )
+    return {hook: text for hook in INSTALL_HOOKS if (text := (implied | own).get(hook))}

@@ -1,0 +1,1 @@
+"""Read Dockerfiles, and find out how they are built."""

@@ -1,0 +1,1 @@
+"""Read GitHub workflows, with their actions, expressions and matrices."""

@@ -1,0 +1,181 @@
+"""A step that uses a remote action, as the steps that it comes to. actions.toml has the data."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from lclint.data import names_in, table
+from lclint.pipelines.github.expressions import both, command_of
+from lclint.pipelines.github.inheritance import JobReading, StepDefaults, on_runner
+from lclint.pipelines.model import (
+    ANY_CHANGE,
+    FILES,
+    INSTALLED,
+    OTHER_CHECKOUT,
+    UNKNOWN_WORD,
+    Aspect,
+    BuildImage,
+    OpaqueStep,
+    PipelineStep,
+    RunStep,
+    Setup,
+)
+from lclint.pipelines.values import Value
+from lclint.project.checkout import MODULES
+from lclint.project.paths import join
+from lclint.regex import Regex
+
+_OWN_REPOSITORY = Regex(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
+# A manager's or a tool's own store, which holds nothing of the checkout.
+_STORE = Regex(
+    r"^~|^/(?!github/)|(?i:pnpm.?store|store.?path|cache.?dir|outputs\.dir|\.yarn/cache|\.npm\b|\.turbo|\.next/cache)"
+).search
+_MAJOR = Regex(r"v?(\d{1,3})(?:\.[\w.-]*)?").fullmatch
+_COMMIT = Regex(r"[0-9a-f]{40}").fullmatch
+
+
+class ActionUse:
+    def __init__(self, job: JobReading, step: Value, scope: StepDefaults) -> None:
+        self._job = job
+        self._scope = scope
+        self._uses = step.get("uses")
+        self._name, _, self._ref = self._uses.text.strip().partition("@")
+        self._inputs = {key.lower(): value for key, value in step.get("with").members().items()}
+        self._defaults: dict[str, str] = {}
+
+    def steps(self) -> Iterator[PipelineStep]:
+        name, known = self._name.lower(), table("actions")
+        if name == "actions/checkout":
+            yield from self._checkout()
+        elif name in ("actions/cache", "actions/cache/restore"):
+            yield from self._cache()
+        elif name == "docker/build-push-action":
+            yield self._image()
+        elif name in known["actions"]:
+            yield from self._known(known["actions"][name])
+        elif {name, f"{name.partition('/')[0]}/*"}.isdisjoint(known["harmless"]):
+            is_checkout = "checkout" in re.split(r"\W+", name)
+            yield self._changes(ANY_CHANGE | OTHER_CHECKOUT if is_checkout else ANY_CHANGE)
+
+    def _input(self, name: str) -> str | None:
+        if not self._inputs.get(name):
+            return self._defaults.get(name, "")
+        text = self._scope.text(self._inputs[name])
+        return text and text.strip()
+
+    def _changes(self, changes: frozenset[Aspect]) -> OpaqueStep:
+        return OpaqueStep(self._uses.place, self._name, changes, self._scope.condition)
+
+    def _checkout(self) -> Iterator[PipelineStep]:
+        path, repository = self._input("path"), self._inputs.get("repository")
+        is_own = not repository or bool(_OWN_REPOSITORY(repository.text))
+        # Another branch has other files. An expression most often names the commit under test.
+        is_own = is_own and self._input("ref") in (None, "", "main", "master")
+        checkouts = self._job.checkouts
+        if path != "" or not is_own or checkouts or self._input("sparse-checkout") != "":
+            yield self._changes(OTHER_CHECKOUT)
+        if path is None:
+            checkouts.setdefault(on_runner(""), False)
+        else:
+            checkouts[on_runner(path)] = is_own
+
+    def _cache(self) -> Iterator[PipelineStep]:
+        paths = self._inputs["path"].text.splitlines() if "path" in self._inputs else []
+        kept = [path for path in map(str.strip, paths) if path and not _STORE(path)]
+        if kept:
+            only_installs = all(MODULES in path.split("/") for path in kept)
+            yield self._changes(INSTALLED if only_installs else FILES)
+
+    def _image(self) -> BuildImage:
+        context, file = self._input("context"), self._input("file")
+        folder = self._job.folder(None if "{{" in (context or "") else context)
+        default = folder and join(folder, "Dockerfile")
+        given = self._inputs.get("build-args")
+        lines = command_of(given, self._scope.context)[0].splitlines() if given else []
+        pairs = (line.strip().partition("=") for line in lines if line.strip())
+        return BuildImage(
+            self._uses.place,
+            default if file == "" else self._job.folder(file),
+            folder,
+            self._input("target"),
+            {name: None if UNKNOWN_WORD in value else value for name, _, value in pairs},
+            self._scope.condition,
+        )
+
+    def _known(self, action: dict[str, Any]) -> Iterator[PipelineStep]:
+        earlier = action.get("before", {})
+        is_earlier = earlier and self._may_be_before(earlier["major"])
+        self._defaults = (earlier if is_earlier else action).get("defaults", {})
+        for position, (tool, name) in enumerate(action.get("sets-up", {}).items()):
+            if not position or name in self._inputs:
+                place = self._inputs.get(name, self._uses).place
+                self._job.setups.append(Setup(tool, self._input(name) or "", place))
+        if "changes" in action or action.get("changes-if") in self._inputs:
+            yield self._changes(frozenset(action.get("changes", FILES)))
+        folder = self._input(action.get("directory", ""))
+        for run in action.get("runs", ()):
+            switch = self._input(run["if"]) if "if" in run else "true"
+            if switch == "true" and "\n" not in (folder or "") and not self._is_data(run):
+                yield from self._run(run, self._job.folder(folder))
+            elif switch not in ("", "false", "null") or self._is_data(run):
+                yield self._changes(FILES)
+
+    def _is_data(self, run: dict[str, Any]) -> bool:
+        """pnpm's `run_install` also takes a list of installs."""
+        switch = self._inputs.get(run.get("if", ""))
+        return switch is not None and isinstance(switch.data, list | dict)
+
+    def _run(self, run: dict[str, Any], directory: str | None) -> Iterator[RunStep]:
+        scope = self._scope
+        make = partial(
+            RunStep,
+            directory=directory,
+            environment=scope.environment,
+            condition=both(scope.condition, run.get("condition", "")),
+            may_fail=scope.may_fail,
+            action=self._name,
+        )
+        if name := next((each for each in run.get("inputs", ()) if self._input(each) != ""), ""):
+            command, locator = command_of(self._inputs[name], scope.context)
+            yield make(self._inputs[name].place, command, locator=locator)
+        elif "command" in run:
+            yield make(self._uses.place, " ".join(self._words(run, directory)))
+
+    def _words(self, run: dict[str, Any], directory: str | None) -> Iterator[str]:
+        by_lockfile, files = run.get("by-lockfile", {}).items(), self._job.files
+        others = (line for name, line in by_lockfile if directory and files.has(directory, name))
+        yield next(others, run["command"])
+        operand = self._input(run.get("operand", ""))
+        if operand is None:
+            yield UNKNOWN_WORD
+        elif operand := operand.removesuffix("package.json").rstrip("/"):
+            # To npm, `packages/a` is a repository on GitHub.
+            yield shlex.quote(operand if operand.startswith((".", "/")) else f"./{operand}")
+        for name, flag in run.get("flags", {}).items():
+            if (self._input(name) or "").lower() == "true":
+                yield flag
+        for name, option in run.get("options", {}).items():
+            if self._input(name) != "":
+                yield f"{option} {UNKNOWN_WORD}"
+
+    def _may_be_before(self, major: int) -> bool:
+        """An action that is pinned to a commit usually has its version in a comment."""
+        ref = self._ref
+        if _COMMIT(ref):
+            comment = re.search(rf"{ref}\W*# *(?:\w+=)?(\S+)", self._uses.document.text)
+            ref = comment[1] if comment else ""
+        version = _MAJOR(ref)
+        return int(version[1]) < major if version else bool(_COMMIT(self._ref))
+
+
+def runs_no_script(workflow: str) -> bool:
+    """True for a remote workflow whose name says that it only tends or scans a repository."""
+    owner, _, rest = workflow.lower().partition("/")
+    stem = os.path.splitext(rest.rpartition("/")[2])[0]
+    is_scanner = f"{owner}/{rest.partition('/')[0]}" in names_in("actions", "scanning-repositories")
+    return is_scanner or not names_in("actions", "tending-words").isdisjoint(
+        re.split(r"[\W_]+", stem)
+    )

@@ -1,0 +1,208 @@
+"""GitHub workflows, with their local composite actions and reusable workflows."""
+
+from collections.abc import Iterator
+
+from lclint import limits
+from lclint.pipelines.github.actions import ActionUse
+from lclint.pipelines.github.expressions import WORKSPACE, both, command_of, condition_of
+from lclint.pipelines.github.inheritance import JobReading, StepDefaults
+from lclint.pipelines.github.matrix import Combination, combinations, system_of
+from lclint.pipelines.model import FILES, INSTALLED, OpaqueStep, Pipeline, RunStep
+from lclint.pipelines.reading import Reading
+from lclint.pipelines.setups import setups_in, setups_of_image
+from lclint.pipelines.values import Value
+from lclint.project.paths import join
+from lclint.project.source import ReadError
+from lclint.regex import Regex
+from lclint.structs import replace
+
+_SHELLS = ("", "bash", "sh", "pwsh", "powershell", "cmd")
+_RUNNER_NAMES = {"linux": "Linux", "macos": "macOS", "windows": "Windows"}
+_START = StepDefaults({"github.workspace": WORKSPACE})
+_MATRIX_KEY = Regex(r"matrix(?:\.[\w-]+)+")
+
+
+def read_workflow(reading: Reading, workflow: Value) -> list[Pipeline]:
+    scope = replace(_START, within=(workflow.document.path,))
+    try:
+        jobs = list(_jobs(reading, workflow, scope))
+    except ReadError:
+        reading.again_without_variants()
+        jobs = list(_jobs(reading, workflow, scope))
+    triggers = workflow.get("on")
+    events = list(triggers.members()) or [each.text for each in triggers.items()]
+    return (
+        [replace(job, is_only_called=True) for job in jobs] if events == ["workflow_call"] else jobs
+    )
+
+
+def _jobs(reading: Reading, workflow: Value, scope: StepDefaults) -> Iterator[Pipeline]:
+    scope = scope.under(workflow)
+    for name, job in workflow.get("jobs").members().items():
+        by_steps: dict[str, Pipeline] = {}
+        for combination in _variants(reading, job, scope):
+            label = ", ".join(value for value in combination.values() if value)
+            for pipeline in _job(reading, name, job, scope.knowing(combination)):
+                _merge(by_steps, replace(pipeline, variant=pipeline.variant or label))
+        names = [pipeline.name for pipeline in by_steps.values()]
+        for pipeline in by_steps.values():
+            yield pipeline if names.count(pipeline.name) > 1 else replace(pipeline, variant="")
+
+
+def _variants(reading: Reading, job: Value, scope: StepDefaults) -> list[Combination]:
+    """The matrix, less the keys that the job never reads. Past the limit, the widest go too."""
+    if not job.get("strategy", "matrix"):
+        return [{}]
+    found = combinations(job.get("strategy", "matrix"), scope.context)
+    reading.spend(len(found) // 4)
+    used = str({key: value for key, value in job.data.items() if key not in ("name", "strategy")})
+    keys = set(_MATRIX_KEY.findall(used.lower()))
+    while True:
+        distinct = dict.fromkeys(tuple(i for i in each.items() if i[0] in keys) for each in found)
+        if len(distinct) <= reading.most_variants:
+            return [dict(each) for each in distinct]
+        widths = {key: len({each.get(key) for each in found}) for key in sorted(keys)}
+        widest = max(widths.values())
+        keys -= {key for key, width in widths.items() if width == widest}
+
+
+def _merge(by_steps: dict[str, Pipeline], pipeline: Pipeline) -> None:
+    """Variants that run the same steps are one pipeline, on all their systems and versions."""
+    steps = [
+        (each.command, each.directory, each.environment, each.condition, each.may_fail)
+        if isinstance(each, RunStep)
+        else each
+        for each in pipeline.steps
+    ]
+    key = repr((pipeline.name, steps))
+    if same := by_steps.get(key):
+        pipeline = replace(
+            same,
+            systems=same.systems | pipeline.systems,
+            setups=tuple(dict.fromkeys((*same.setups, *pipeline.setups))),
+        )
+    by_steps[key] = pipeline
+
+
+def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterator[Pipeline]:
+    reading.spend()
+    condition = condition_of(job.get("if"), scope.context)
+    if condition is None:
+        return
+    needs = tuple(each.text for each in job.get("needs").items())
+    empty = Pipeline("github", name, job.place, (), needs=needs, condition=condition)
+    if job.get("uses"):
+        yield from _called(reading, empty, job, scope)
+        return
+    runs_on = job.get("runs-on", "labels") or job.get("runs-on")
+    labels = " ".join(scope.text(each) or "" for each in runs_on.items())
+    system = system_of(labels)
+    scope = scope.knowing({"runner.os": system and _RUNNER_NAMES[system]}).under(job)
+    container = job.get("container", "image") or job.get("container")
+    image = scope.text(container) or ""
+    read = JobReading(reading.files, reading.top, setups=setups_of_image(image, container.place))
+    # It may have any tool installed, and the files that an earlier job left.
+    if "self-hosted" in labels or (labels and not system):
+        changes = FILES if needs else INSTALLED
+        read.steps.append(OpaqueStep(runs_on.place, "a runner of the project's own", changes))
+    _steps(reading, read, job.get("steps"), scope)
+    yield replace(
+        empty,
+        steps=tuple(read.steps),
+        setups=tuple(read.setups),
+        systems=frozenset([system] if system else ()),
+        image=image,
+    )
+
+
+def _called(
+    reading: Reading, caller: Pipeline, job: Value, scope: StepDefaults
+) -> Iterator[Pipeline]:
+    """The jobs of a reusable workflow, each named as GitHub shows it."""
+    uses = job.get("uses")
+    path = (
+        JobReading(reading.files, reading.top).folder(uses.text)
+        if uses.text.startswith("./")
+        else None
+    )
+    workflow = reading.nested(path, scope.within) if path else None
+    if workflow is None:
+        step = OpaqueStep(uses.place, uses.text.partition("@")[0], is_workflow=True)
+        yield replace(caller, steps=(step,))
+        return
+    inputs = scope.with_inputs(workflow.get("on", "workflow_call", "inputs"), job.get("with"))
+    inside = _START.knowing({k: v for k, v in inputs.items() if k.startswith("inputs.")})
+    inside = replace(inside, within=(*scope.within, workflow.document.path))
+    for each in _jobs(reading, workflow, inside):
+        yield replace(
+            each,
+            name=f"{caller.name} / {each.name}",
+            place=caller.place,
+            needs=(*caller.needs, *(f"{caller.name} / {need}" for need in each.needs)),
+            condition=both(caller.condition, each.condition),
+        )
+
+
+def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults) -> None:
+    for step in steps.items():
+        reading.spend()
+        scope = outer.under(step)
+        reading.spend_on("", scope.environment)
+        condition = condition_of(step.get("if"), scope.context)
+        if condition is None:
+            continue
+        may_fail = scope.text(step.get("continue-on-error")) not in ("", "false")
+        if condition or may_fail:
+            condition = both(outer.condition, condition)
+            scope = replace(scope, condition=condition, may_fail=may_fail or outer.may_fail)
+        if step.get("run"):
+            job.steps.append(run := _run(reading, job, step, scope))
+            job.setups += setups_in(run) if isinstance(run, RunStep) else ()
+        elif step.get("uses").text.startswith("./"):
+            _local_action(reading, job, step, scope)
+        elif step.get("uses"):
+            job.steps += ActionUse(job, step, scope).steps()
+        elif step.get("parallel"):
+            _steps(reading, job, step.get("parallel"), scope)
+
+
+def _run(
+    reading: Reading, job: JobReading, step: Value, scope: StepDefaults
+) -> RunStep | OpaqueStep:
+    def setting(name: str) -> str | None:
+        return scope.text(step.get(name) or scope.defaults.get(name, step.get(name)))
+
+    run, written = step.get("run"), setting("shell")
+    shell = written.strip().partition(" ")[0] if written else ""
+    if shell not in _SHELLS:
+        return OpaqueStep(run.place, "a script that is not for a shell", condition=scope.condition)
+    command, locator = command_of(run, scope.context)
+    reading.spend_on(command, {})
+    if len(command) > limits.SCRIPT_CHARACTERS:
+        return OpaqueStep(run.place, "a command that is too long", condition=scope.condition)
+    is_posix = shell in ("bash", "sh") or not (shell or scope.context["runner.os"] == "Windows")
+    return RunStep(
+        run.place,
+        command,
+        job.folder(setting("working-directory")),
+        scope.environment,
+        scope.condition,
+        scope.may_fail,
+        stops_at_failure=is_posix,
+        locator=locator,
+    )
+
+
+def _local_action(reading: Reading, job: JobReading, step: Value, scope: StepDefaults) -> None:
+    uses = step.get("uses")
+    folder = job.folder(uses.text)
+    paths = [join(folder, name) for name in ("action.yml", "action.yaml")] if folder else []
+    action = next(filter(None, (reading.nested(path, scope.within) for path in paths)), None)
+    if action is None or action.get("runs", "using").text != "composite":
+        job.steps.append(OpaqueStep(uses.place, uses.text, condition=scope.condition))
+        return
+    context = scope.with_inputs(action.get("inputs"), step.get("with"))
+    # A job's `defaults` do not reach into an action.
+    inside = replace(scope, context=context, defaults={})
+    inside = replace(inside, within=(*scope.within, action.document.path))
+    _steps(reading, job, action.get("runs", "steps"), inside)

@@ -1,0 +1,1 @@
+"""Read GitLab CI files."""

@@ -1,0 +1,1 @@
+"""Write findings, with one module for each output format."""

@@ -1,0 +1,29 @@
+"""`concise`: one line per finding."""
+
+from lclint.engine.finding import Finding
+from lclint.project.paths import relative
+from lclint.report.findings.results import Results
+from lclint.report.findings.summary import summary
+from lclint.report.styled import Styled
+
+SEVERITY_STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}
+
+
+def render(results: Results) -> Styled:
+    out = Styled(wraps=False)
+    for each in results.findings:
+        out.line(
+            (position(each, results.cwd), "bold"),
+            ": ",
+            (f"{each.severity}[{each.rule.code}]", SEVERITY_STYLES[each.severity]),
+            (" [*]" if each.fix and not each.fix.unsafe_because else "", "cyan"),
+            f" {each.problem.message}",
+        )
+    out.extend(summary(results))
+    return out
+
+
+def position(finding: Finding, cwd: str) -> str:
+    place = finding.problem.place
+    line, column = place.document.position(place.span().start)
+    return f"{relative(cwd, finding.path)}:{line}:{column}"

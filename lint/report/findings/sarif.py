@@ -1,0 +1,133 @@
+"""`sarif`: SARIF 2.1.0, as GitHub code scanning wants it."""
+
+from typing import Any
+from urllib.parse import quote
+
+from lclint.config.severity import SEVERITIES
+from lclint.engine.finding import Finding
+from lclint.engine.problem import Fix
+from lclint.engine.rule import Rule
+from lclint.project.document import Document
+from lclint.project.entry import Span
+from lclint.project.paths import relative
+from lclint.project.place import Place
+from lclint.report.escaping import as_json, inert
+from lclint.report.findings.results import Results
+from lclint.report.rule_page import rule_page
+from lclint.report.text_edits import text_edits
+from lclint.version import VERSION
+
+_SCHEMA = (
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+)
+_MOST_RESULTS = 25_000  # GitHub rejects a run with more
+_LONGEST_DESCRIPTION = 1024
+# Braces are placeholders, and square brackets start links.
+_IN_MESSAGE = str.maketrans({"{": "{{", "}": "}}", "[": "\\[", "]": "\\]"})
+
+Json = dict[str, Any]
+
+
+def render(results: Results) -> str:
+    findings = results.with_suppressed
+    invocation: Json = {"executionSuccessful": True}
+    if len(findings) > _MOST_RESULTS:
+        left_out = f"{len(findings) - _MOST_RESULTS} results of lower severity are left out."
+        invocation["toolExecutionNotifications"] = [
+            {"level": "warning", "message": _text(left_out)}
+        ]
+        findings = sorted(findings, key=_importance)[:_MOST_RESULTS]
+    rules = sorted({each.rule for each in findings}, key=lambda each: each.code)
+    driver = {"name": "lclint", "version": VERSION, "rules": [_rule(each) for each in rules]}
+    run = {
+        "tool": {"driver": driver},
+        "invocations": [invocation],
+        "columnKind": "unicodeCodePoints",
+        "results": [
+            _result(finding, fingerprint, rules.index(finding.rule), results.repository)
+            for finding, fingerprint in results.fingerprinted(findings)
+        ],
+    }
+    return as_json({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
+
+
+def _importance(finding: Finding) -> tuple[bool, int]:
+    return finding.suppressed_because is not None, -SEVERITIES.index(finding.severity)
+
+
+def _rule(rule: Rule) -> Json:
+    definition = rule.definition
+    why = " ".join(definition.why.split())
+    return {
+        "id": rule.code,
+        "name": rule.name,
+        "shortDescription": _text(definition.summary),
+        "fullDescription": _text(f"{definition.summary} {why}"[: _LONGEST_DESCRIPTION - 24]),
+        "help": _text(why) | {"markdown": rule_page(rule).replace("{", "{{").replace("}", "}}")},
+    }
+
+
+def _result(finding: Finding, fingerprint: str, rule_index: int, root: str) -> Json:
+    problem = finding.problem
+    result: Json = {
+        "ruleId": finding.rule.code,
+        "ruleIndex": rule_index,
+        "level": finding.severity,
+        "message": _text(f"{problem.message}. Help: {problem.help.removesuffix('?')}."),
+        "locations": [_location(problem.place, root)],
+        "partialFingerprints": {"lclint/v1": fingerprint},
+    }
+    if problem.related:
+        result["relatedLocations"] = [
+            {"id": index, **_location(place, root), "message": _text(place.label or "here")}
+            for index, place in enumerate(problem.related, 1)
+        ]
+    if finding.fix and all(before.text for before, _ in finding.fix.changes):
+        result["fixes"] = [_fix(finding.fix, root)]
+    # The standard wants the property on all results or on none.
+    reason = finding.suppressed_because
+    accepted = {"kind": "external", "status": "accepted", "justification": inert(reason or "")}
+    return result | {"suppressions": [] if reason is None else [accepted]}
+
+
+def _fix(fix: Fix, root: str) -> Json:
+    caveat = f" (unsafe: {fix.unsafe_because})" if fix.unsafe_because else ""
+    changes = [
+        {
+            "artifactLocation": _artifact(before, root),
+            "replacements": [
+                {"deletedRegion": _region(before, span), "insertedContent": {"text": text}}
+                for span, text in text_edits(before.text, after.text)
+            ],
+        }
+        for before, after in fix.changes
+    ]
+    description = _text(fix.title + caveat)
+    return {
+        "description": description,
+        "artifactChanges": changes,
+        "properties": {"safety": fix.safety},
+    }
+
+
+def _location(place: Place, root: str) -> Json:
+    region = _region(place.document, place.span())
+    return {
+        "physicalLocation": {"artifactLocation": _artifact(place.document, root), "region": region}
+    }
+
+
+def _artifact(document: Document, root: str) -> Json:
+    uri = quote(relative(root, document.path), errors="surrogateescape")
+    return {"uri": uri, "uriBaseId": "%SRCROOT%"}
+
+
+def _region(document: Document, span: Span) -> Json:
+    keys = ("startLine", "startColumn", "endLine", "endColumn")
+    return dict(
+        zip(keys, (*document.position(span.start), *document.position(span.end)), strict=True)
+    )
+
+
+def _text(message: str) -> Json:
+    return {"text": inert(message).translate(_IN_MESSAGE)}

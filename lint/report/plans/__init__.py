@@ -1,0 +1,1 @@
+"""Write plans as text, Mermaid and plain data."""

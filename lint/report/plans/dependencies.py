@@ -1,0 +1,45 @@
+"""The part of a plan that lists the dependencies with install scripts."""
+
+from lclint.facts.dependencies.scripts import DependencyScripts
+from lclint.report.styled import Styled
+
+MOST_IN_FULL = 3
+_MOST_VERDICTS = 4
+_MOST_NAMES = 15
+_ANSWERS = {True: ("runs", "green"), False: ("does not run", "yellow"), None: ("may run", "")}
+
+
+def in_full(dependencies: list[DependencyScripts]) -> Styled:
+    out = Styled()
+    out.line(("Dependencies with install scripts, in order:", "bold"))
+    for each in dependencies:
+        answer, reason = _ANSWERS[each.verdict.runs], each.verdict.reason
+        name = (str(each.locked), "cyan")
+        out.line("  ", name, f"  {each.change}; ", answer, f": {reason}", hang=6)
+        out.line((f"    via {' -> '.join(each.chain)}", "dim"), hang=6)
+        for hook, command in (each.scripts or {}).items():
+            out.line(f"    {hook}: {command}", hang=6)
+        if each.scripts is None:
+            out.line(("    its commands cannot be known offline: it is not installed", "dim"))
+    return out
+
+
+def in_short(dependencies: list[DependencyScripts]) -> Styled:
+    """Their names, under each verdict."""
+    groups: dict[tuple[bool | None, str], list[DependencyScripts]] = {}
+    for each in dependencies:
+        groups.setdefault((each.verdict.runs, each.verdict.reason), []).append(each)
+    if len(groups) > _MOST_VERDICTS:
+        groups = {}
+        for each in dependencies:
+            groups.setdefault((each.verdict.runs, ""), []).append(each)
+    out = Styled()
+    out.line(("Dependencies with install scripts:", "bold"))
+    for (runs, reason), members in groups.items():
+        every = list(dict.fromkeys(each.locked.name for each in members))
+        names = ", ".join(every[:_MOST_NAMES])
+        names += f" and {len(every) - _MOST_NAMES:,} more" * (len(every) > _MOST_NAMES)
+        out.line(
+            "  ", _ANSWERS[runs], f" ({reason}): " if reason else ": ", (names, "cyan"), hang=4
+        )
+    return out

@@ -1,0 +1,105 @@
+"""The first line of a plan, and the names that it gives to scripts."""
+
+from collections.abc import Callable
+
+from lclint.explanation.answer import Explanation
+from lclint.explanation.release import one_line
+from lclint.explanation.workspaces import is_private_root
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import PACK, UPLOAD
+from lclint.plan.trace import ManagerWork
+from lclint.project.detection import MANAGER_NAMES
+from lclint.project.package import Package
+from lclint.report.plans.folding import listed
+from lclint.report.styled import counted
+
+Namer = Callable[[Package, str], str]
+
+
+def heading(explanation: Explanation) -> str:
+    runner, plan = explanation.runner, explanation.plan
+    who = (
+        f"{runner.title} {'.'.join(map(str, runner.version[:2]))}"
+        if isinstance(runner, Manager)
+        else runner.label
+    )
+    source = explanation.evidence + f":{explanation.line}" * bool(explanation.line)
+    who += f" (from {source})" if source else " (assumed: nothing names a manager)"
+    if not is_release(explanation):
+        return f"{who}: {command_of(explanation)}"
+    done = published(explanation)
+    clients = dict.fromkeys(
+        each.label
+        for each, invocation in plan.invocations
+        if isinstance(each, Manager)
+        and invocation.request.verb == "publish"
+        and invocation.package in done
+    )
+    through = f" with {' and '.join(clients)}" if clients and [*clients] != [runner.label] else ""
+    count, total = len(done), len(candidates(explanation))
+    verb = "would publish" if explanation.request.dry_run else "publishes"
+    return f"{who} {verb} {count:,} of {counted(total, 'package')}{through}"
+
+
+def is_release(explanation: Explanation) -> bool:
+    """Whether the command publishes a monorepo's packages, and not just one."""
+    request, selection = explanation.request, explanation.request.selection
+    if (
+        not (request.verb == "publish" or explanation.released_by)
+        or explanation.plan.outcome != "ok"
+    ):
+        return False
+    names_some = (selection and selection.include) or (
+        request.runner in MANAGER_NAMES and not selection
+    )
+    is_for_all = not names_some and is_private_root(explanation.facts.project, explanation.package)
+    return is_for_all or len(published(explanation)) > 1
+
+
+def published(explanation: Explanation) -> set[Package]:
+    """Those that are uploaded; where the command only packs, those that are packed."""
+    work = [e for e in explanation.plan.timeline if isinstance(e, ManagerWork) and not e.depth]
+    last = UPLOAD if any(each.milestone.text == UPLOAD.text for each in work) else PACK
+    return {each.package for each in work if each.package and each.milestone.text == last.text}
+
+
+def candidates(explanation: Explanation) -> list[Package]:
+    """The workspaces, and the root only where it is published too."""
+    project, done = explanation.facts.project, published(explanation)
+    return list(dict.fromkeys([*project.members(), *done]))
+
+
+def home_of(explanation: Explanation) -> Package | None:
+    """The package that the heading names, so that its scripts need no prefix."""
+    selection = explanation.request.selection
+    packages = {
+        each.package for each in explanation.plan.timeline if each.package and not each.depth
+    }
+    if selection and len(selection.include) == len(packages) == 1:
+        return packages.pop()
+    return None if selection else explanation.package
+
+
+def command_of(explanation: Explanation) -> str:
+    request, consumer = explanation.request, explanation.question.consumer
+    subject = explanation.package.name if explanation.package else "the project"
+    if consumer:
+        source = "git" if consumer.origin == "git" else "the registry"
+        return f"a consumer installs {subject} from {source}{', approved' * consumer.approved}"
+    if selection := request.selection:
+        every = "all public workspaces" if selection.without_private else "all workspaces"
+        subject = listed(selection.include) if selection.include else every
+    words = (request.verb, request.script * (request.verb == "run"), *request.arguments)
+    joint = "" if request.verb in ("publish", "pack") and not request.arguments else "in "
+    return f"{one_line(' '.join(words))} {joint}{subject}"
+
+
+def namer(explanations: list[Explanation]) -> Namer:
+    """Scripts get their package's name in front only where several packages take part."""
+    folders = set()
+    for each in explanations:
+        packages = [*(s.package for s in each.plan.steps), *(s.package for s in each.skipped)]
+        folders |= {package.directory for package in packages}
+        if each.package and not each.request.selection:
+            folders.add(each.package.directory)
+    return lambda package, script: f"{package.name}#{script}" if len(folders) > 1 else script

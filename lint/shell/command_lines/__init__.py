@@ -1,0 +1,1 @@
+"""Read the command lines of package managers and script runners into requests."""
