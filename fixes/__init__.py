@@ -1,1 +1,1 @@
-"""Changes to scripts and settings, made as text edits."""
+"""This package holds changes to scripts and settings, made as text edits."""

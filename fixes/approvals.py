@@ -1,4 +1,4 @@
-"""Writing approvals where a manager reads them."""
+"""Write approvals where a manager reads them."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,7 @@ from lclint.project.project import Project
 
 
 def preferred_setting(project: Project, manager: Manager) -> Setting | None:
-    """The one for approvals that the project uses already, or else the manager's newest."""
+    """Return the setting for approvals that the project uses, or else the manager's newest."""
     readable = [
         s for s in manager.pick(manager.APPROVALS) if s.shape != "denied" and s.file != ".npmrc"
     ]
@@ -22,7 +22,10 @@ def preferred_setting(project: Project, manager: Manager) -> Setting | None:
 def write_approvals(
     draft: Draft, project: Project, setting: Setting, entries: Iterable[Approval]
 ) -> None:
-    """A list of names cannot hold a denial, and needs none: what it leaves out does not run."""
+    """Write approvals into the setting.
+
+    A list of names cannot hold a denial, and needs none: what it leaves out does not run.
+    """
     if setting.file != MANIFEST:
         document = project.document(setting.file) or Document.blank(project.directory, setting.file)
     elif project.root:

@@ -1,4 +1,4 @@
-"""Rewriting the places that call a script by name, in other scripts and in pipelines."""
+"""Rewrite the places that call a script by name, in other scripts and in pipelines."""
 
 import os
 from collections.abc import Iterable

@@ -1,4 +1,6 @@
-"""A fix in the making: edits to one or more files, each checked against the data it should give."""
+"""Define a fix in the making: edits to one or more files, each checked against the data it should
+give.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -62,7 +64,10 @@ class Draft:
         self._accept(document, edits.rename_key(now, entry, key), path[:-1], renamed)
 
     def set(self, document: Document, path: KeyPath, value: object, before: str = "") -> None:
-        """A new key goes in front of the key `before`, or last. Missing parents are made."""
+        """Set the value at a path.
+
+        A new key goes in front of the key `before`, or last. Missing parents are made.
+        """
         now, parent, key = self.current(document), path[:-1], str(path[-1])
         if parent and now.get(*parent) is None:
             self.set(document, parent, {key: value})

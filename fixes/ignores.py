@@ -1,4 +1,4 @@
-"""`--add-ignores`: today's findings as suppressions in the configuration."""
+"""Write today's findings into the configuration as suppressions, for `--add-ignores`."""
 
 import os
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ DEFAULT_REASON = "It was there when lclint was adopted."
 
 
 def suppressing(session: Session, findings: list[Finding], reason: str) -> Iterator[Change]:
-    """One change per configuration file; where there is none, a new lclint.toml."""
+    """Yield a change for each configuration file, or for a new lclint.toml where there is none."""
     documents: dict[str, Document] = {}
     entries: dict[str, list[dict[str, str]]] = {}
     for finding in findings:

@@ -1,4 +1,4 @@
-"""Having each image that installs the project copy a settings file, which may be a new one."""
+"""Make each image that installs the project copy a settings file, which may be a new one."""
 
 import posixpath
 import re
@@ -35,7 +35,7 @@ def add_to_copies(draft: Draft, facts: Facts, file: str) -> list[Document]:
 
 
 def _copies_before(stage: Pipeline, install: RunStep | None) -> Iterator[CopyStep]:
-    """Those from the build context, the latest first."""
+    """Yield the earlier copies from the build context, the latest first."""
     end = stage.steps.index(install) if install else len(stage.steps)
     yield from (s for s in reversed(stage.steps[:end]) if isinstance(s, CopyStep) and not s.stage)
     if stage.parent:
@@ -43,7 +43,7 @@ def _copies_before(stage: Pipeline, install: RunStep | None) -> Iterator[CopySte
 
 
 def _addition(copy: CopyStep, file: str) -> tuple[int, str] | None:
-    """Where to put which text. Only a `COPY` into a folder can take one more source."""
+    """Return an offset and the text to insert. Only a `COPY` into a folder takes another source."""
     source = next((s for s in copy.sources or () if _IS_LOCKFILE(posixpath.basename(s))), None)
     if source is None or not (copy.destination or "").endswith("/"):
         return None

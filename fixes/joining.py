@@ -1,4 +1,4 @@
-"""Joining two scripts with `&&`, and splitting one there, without changing what they mean."""
+"""Join two scripts with `&&`, and split one there, without changing what they mean."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -24,12 +24,15 @@ class Joined(Struct, frozen=True):
 
 
 def fits(text: str, *, leading: bool) -> bool:
-    """Whether it can be the first part of a joined script, or else the last."""
+    """True if the script can be the first part of a joined script, or else the last."""
     return (join(text, "true") if leading else join("true", text)) is not None
 
 
 def join(first: str, second: str) -> Joined | None:
-    """`second` runs if `first` succeeds, in the state that it would have had alone."""
+    """Join two scripts.
+
+    `second` runs if `first` succeeds, in the state that it would have had alone.
+    """
     if not (first.strip() and second.strip()):
         return Joined(first.strip() or second, takes_arguments=not first.strip())
     head, tail = parse(first.strip()), parse(second.strip())
@@ -48,7 +51,7 @@ def join(first: str, second: str) -> Joined | None:
 
 @lru_cache(maxsize=1024)
 def split(text: str) -> tuple[Span, ...]:
-    """The parts of `a && b && c`; the whole where they depend on each other."""
+    """Return the parts of `a && b && c`, or the whole where they depend on each other."""
     script = parse(text)
     is_plain = (
         _is_whole(script) and _is_one_chain(script) and not script.features & _RUNS_TO_THE_END
@@ -61,12 +64,12 @@ def split(text: str) -> tuple[Span, ...]:
 
 
 def commands(text: str) -> list[str]:
-    """The text of each part."""
+    """Return the text of each part."""
     return [text[start:end].strip() for start, end in split(text)]
 
 
 def overlap(first: str, second: str) -> int:
-    """How many parts at the end of `first` stand at the start of `second` too."""
+    """Return how many parts at the end of `first` stand at the start of `second` too."""
     head, tail = commands(first), commands(second)
     return next((n for n in range(min(len(head), len(tail)), 0, -1) if head[-n:] == tail[:n]), 0)
 

@@ -1,4 +1,6 @@
-"""What becomes of the calls from outside the manifests when a fix takes a script's name away."""
+"""Work out what becomes of the calls from outside the manifests when a fix takes a script's name
+away.
+"""
 
 from collections.abc import Mapping
 
@@ -17,7 +19,10 @@ from lclint.project.package import Package
 def settle_outside_calls(
     draft: Draft, facts: Facts, package: Package, successors: Mapping[str, str | None]
 ) -> None:
-    """`successors` maps each name that is gone to the script that now does its work alone."""
+    """Rewrite or report the calls from outside the manifests.
+
+    `successors` maps each name that is gone to the script that now does its work alone.
+    """
     root = facts.project.directory
     for old, new in successors.items():
         if task := next((each for each in mentions(facts, package, old) if each.is_task), None):

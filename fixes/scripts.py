@@ -1,4 +1,4 @@
-"""Renaming, moving and inlining the scripts of one package."""
+"""Rename, move and inline the scripts of one package."""
 
 import shlex
 from collections.abc import Container
@@ -20,7 +20,7 @@ from lclint.structs import replace
 
 
 class ScriptEditor:
-    """Makes one change. Callers are looked up as they were before it, so renames come first."""
+    """An editor that makes one change. It looks callers up as they were, so renames come first."""
 
     def __init__(self, facts: Facts, package: Package, *, keeps_repeats: bool = False) -> None:
         self.draft = Draft()
@@ -62,7 +62,7 @@ class ScriptEditor:
         self.rename_all({prefix + old: prefix + new for prefix in ("", *hooks)})
 
     def rename_all(self, names: dict[str, str]) -> None:
-        """Their callers in all workspaces follow them."""
+        """Rename scripts, and rewrite their callers in all workspaces."""
         for old in names:
             self.check_movable(old)
         self._repoint(names)
@@ -72,7 +72,7 @@ class ScriptEditor:
         self.successors |= names
 
     def spare_name(self, *wishes: str) -> str:
-        """The first name that is free, is no hook, and makes no script into one."""
+        """Return the first name that is free, is no hook, and makes no script into one."""
         taken = self.scripts
         numbered = (f"{wishes[-1]}-{number}" for number in count(2))
         for names in (wishes, numbered):
@@ -106,7 +106,7 @@ class ScriptEditor:
             self.inline(source, target, goes_first=goes_first)
 
     def inline(self, hook: str, target: str, *, goes_first: bool) -> None:
-        """Where its text cannot be inlined, or others call it, it stays under another name."""
+        """Inline a hook. It stays under another name if it cannot be inlined or has callers."""
         self.check_movable(hook)
         text = self.scripts[hook]
         is_called = self._facts.callers.of(self._package, hook)
@@ -162,7 +162,7 @@ class ScriptEditor:
         return f"{manager} run {shlex.quote(script)}"
 
     def _without_repeats(self, text: str, target: str, *, goes_first: bool) -> str:
-        """`text` less what `target` does at the very place where the two would meet."""
+        """Return `text` less what `target` does at the very place where the two would meet."""
         existing, parts = self.scripts.get(target, ""), joining.split(text)
         shared = joining.overlap(*((text, existing) if goes_first else (existing, text)))
         if shared:
@@ -192,7 +192,7 @@ class ScriptEditor:
         )
 
     def _starts_with(self, script: str, other: str) -> bool:
-        """Whether `script` begins by doing all that `other` does, which nothing calls."""
+        """True if `script` begins by doing all that `other` does, which nothing calls."""
         whole, start = (joining.commands(self.scripts[name]) for name in (script, other))
         return whole[: len(start)] == start and not self.callers(other)
 

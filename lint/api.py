@@ -1,4 +1,4 @@
-"""The public functions. Import them from `lclint`."""
+"""Define the public functions. Import them from `lclint`."""
 
 import os
 from argparse import Namespace
@@ -71,7 +71,7 @@ def check(
     publisher: str | None = None,
     config: Path | None = None,
 ) -> list[Finding]:
-    """The findings at or below `paths`. Paths, given and returned, are relative to `cwd`."""
+    """Return the findings at or below `paths`. Paths, given and returned, are relative to `cwd`."""
     session = _session(cwd, pm, publisher, config, select, extend_select, ignore)
     return _findings(_checker(session, paths))
 
@@ -121,7 +121,7 @@ def explain(
     cache_hit: bool = False,
     env: bool = False,
 ) -> Plan:
-    """What `command`, or a workflow or Dockerfile, runs. It may hold `lclint explain`'s flags."""
+    """Plan `command`, or a workflow or Dockerfile. The text may hold `lclint explain`'s flags."""
     if source not in (None, "registry", "git"):
         raise LclintError(f"`source` is 'registry' or 'git', not {source!r}")
     keywords = Namespace(

@@ -1,4 +1,4 @@
-"""Checks of what a caller hands to the API. A bad argument is an `LclintError` that names it."""
+"""Check what a caller hands to the API. A bad argument is an `LclintError`."""
 
 import argparse
 import os
@@ -11,7 +11,7 @@ from lclint.explanation.options import add_question_options
 
 
 class CommandParser(argparse.ArgumentParser):
-    """Reads the flags of `lclint explain` from a command's text."""
+    """A parser for the flags of `lclint explain` in a command's text."""
 
     def __init__(self) -> None:
         super().__init__(add_help=False, allow_abbrev=False)
@@ -42,7 +42,7 @@ def path(name: str, value: object) -> str:
 
 
 def several(name: str, value: object) -> tuple[str, ...]:
-    """One string or path, or any number of them."""
+    """Return one string or path, or any number of them, as a tuple."""
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return tuple(path(name, each) for each in value)
     return (path(name, value),)

@@ -1,4 +1,4 @@
-"""The one exception that users see."""
+"""Define the one exception that users see."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,7 @@ class LclintError(Exception):
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A suggestion to append to a message, or nothing where no choice is close."""
+    """Return a suggestion to append to a message, or nothing where no choice is close."""
     from difflib import get_close_matches
 
     by_lowercase = {choice.lower(): choice for choice in choices}

@@ -1,4 +1,4 @@
-"""Bounds on input, each above anything seen in a real project. docs/input.md lists them."""
+"""Define bounds on input, each above anything seen in a real project. docs/input.md lists them."""
 
 FILE_BYTES = 4 * 1024 * 1024
 # The YAML and JSON5 parsers are far slower than `json`.

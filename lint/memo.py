@@ -1,4 +1,4 @@
-"""Answers that are worked out once."""
+"""Define answers that are worked out once."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -7,7 +7,7 @@ Answer = TypeVar("Answer")
 
 
 class Memo(dict[tuple[Any, ...], Any]):
-    """Its owner decides how long the answers hold, by making a new one."""
+    """Remembered answers. The owner decides how long they hold, by making a new memo."""
 
     def ask(self, question: Callable[..., Answer], *arguments: Hashable) -> Answer:
         answer: Answer = self[question, arguments]

@@ -1,4 +1,4 @@
-"""Regular expressions that are compiled on first use.
+"""Define regular expressions that are compiled on first use.
 
 A run uses few of the expressions that modules define, and compiling them all took a fifth of the
 start-up time.

@@ -1,4 +1,4 @@
-"""One module per rule, named for its code."""
+"""This package holds one module per rule, named for its code."""
 
 import os
 from functools import cache

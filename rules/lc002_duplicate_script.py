@@ -69,7 +69,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _may_have_duplicates(subject: Subject) -> bool:
-    """Spares most manifests the search for spans."""
+    """False if the manifest surely has no duplicates, which spares most the search for spans."""
     document = subject.package.document
     before, _, after = document.text.partition('"scripts"')
     if document.syntax != "json" or '"scripts"' in after or "\\" in before:

@@ -137,7 +137,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
-    """The severity, and the facts that it rests on."""
+    """Return the severity, and the facts that it rests on."""
     if not prepublish.is_for_a_release(subject):
         return "note", (firing_fact(subject, "install", prepublish.HOOK),)
     if not subject.is_published:
@@ -153,7 +153,7 @@ def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
 
 
 def _is_run_by_the_release(subject: Subject) -> bool:
-    """Then it is an ordinary script with an unlucky name, as in `turbo run prepublish`."""
+    """True if it is an ordinary script with an unlucky name, as in `turbo run prepublish`."""
     found = subject.facts.callers.in_scripts(subject.package, prepublish.HOOK)
     callers = [each for each in found if each.package is not subject.package]
     releases = subject.facts.releases.of(subject.package) if callers else []

@@ -123,7 +123,7 @@ def _may_another_hook_build(subject: Subject) -> bool:
 
 
 def _may_run(subject: Subject, release: Release, hook: str) -> bool:
-    """Under another release of the manager, where the files do not say which one it is."""
+    """True if the hook runs under another version of the manager that the files leave open."""
     packing = release.packing
     if packing.planner.is_known_version(packing.runner):
         candidates: tuple[Runner, ...] = (packing.runner,)
@@ -142,7 +142,7 @@ def _may_run(subject: Subject, release: Release, hook: str) -> bool:
 
 
 def _cause(subject: Subject, release: Release | None, hook: str) -> tuple[str, bool]:
-    """And whether scripts are switched off, so that no other hook would run either."""
+    """Return the cause, and whether scripts are off, so that no other hook would run either."""
     planner, package = subject.planner, subject.package
     runner, verb = subject.publisher, "publish"
     setting = str(planner.invocation(Request(verb), runner, package).scripts_off or "")

@@ -86,7 +86,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _unbuilt(subject: Subject) -> tuple[str, str, Release | None] | None:
-    """The entry point's field and path, and the release if it is a CI job's."""
+    """Return the entry point's field and path, and the release if it is a CI job's."""
     if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
         return None
     facts, package = subject.facts, subject.package
@@ -109,7 +109,7 @@ def _unbuilt(subject: Subject) -> tuple[str, str, Release | None] | None:
 
 
 def _has_a_build(subject: Subject) -> bool:
-    """Without one, the field is more likely a leftover that nobody loads."""
+    """True if there is a build. Without one, the field is more likely a leftover."""
     root = subject.planner.project.root
     if subject.has("build") or (root and "build" in root.scripts):
         return True

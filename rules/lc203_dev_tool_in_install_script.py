@@ -158,7 +158,9 @@ def _is_out_of_reach(subject: Subject, hook: str, operation: Operation) -> bool:
 
 
 def _only_asks_for_ci(subject: Subject, hook: str) -> bool:
-    """Such a test does not tell a consumer from a contributor."""
+    """True if the script only tests for CI. Such a test does not tell a consumer from a
+    contributor.
+    """
     tests = [
         d.run.program for d in operations(subject, hook) if d.run and d.effect is Effect.CONDITION
     ]
@@ -183,7 +185,7 @@ def _advice(subject: Subject, operation: Operation, *, is_put_back: bool) -> str
 
 
 def _patched_for_production(subject: Subject, operation: Operation) -> str:
-    """A package with a patch that is not a devDependency, or nothing."""
+    """Return a package with a patch that is not a devDependency, or nothing."""
     if operation.name != "patch-package":
         return ""
     package = subject.package

@@ -138,7 +138,7 @@ def _packers(subject: Subject) -> tuple[Manager, ...]:
 def _left_out(
     subject: Subject, paths: list[str], *, is_folder: bool
 ) -> tuple[str, tuple[Fact, ...]]:
-    """What keeps all of `paths` out of the tarball, and what that rests on."""
+    """Return what keeps all of `paths` out of the tarball, and what that rests on."""
     facts, package = subject.facts, subject.package
     ask = folder_left_out_by if is_folder else left_out_by
 
@@ -220,7 +220,7 @@ def _as_resolved(files: Files, directory: str, paths: list[str]) -> list[str]:
 
 
 def _inside(directory: str, start: str, written: str) -> str:
-    """The path from `directory`, where it is one of the package's own."""
+    """Return the path from `directory`, where it is one of the package's own."""
     path = resolve(start, written)
     is_own = written and "$" not in written and path != directory and is_within(directory, path)
     return relative(directory, path) if is_own and MODULES not in written.split("/") else ""

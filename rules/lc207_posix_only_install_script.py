@@ -162,7 +162,7 @@ def _uses_cmd(project: Project, runner: Runner) -> bool:
 def first_posix_only(
     subject: Subject, hook: str, *, has_unix_programs: bool = False
 ) -> tuple[str, tuple[Place, ...]] | None:
-    """What it is, and each call on the way to it.
+    """Return the first thing that cmd.exe cannot run, and each call on the way to it.
 
     With `has_unix_programs`, only what is sure to fail on a machine that has them.
     """

@@ -155,14 +155,14 @@ def _needs_building(files: Files, sibling: Package) -> bool:
 
 
 def _may_race(subject: Subject, request: Request, sibling: Package) -> bool:
-    """Not where all of the sibling's hooks have their turn before any of ours."""
+    """True unless all of the sibling's hooks have their turn before any of ours."""
     turns = subject.facts.remember(_turns, request)
     ours, theirs = turns.get(subject.package.directory), turns.get(sibling.directory)
     return not (ours and theirs and theirs[-1] < ours[0])
 
 
 def _turns(facts: Facts, request: Request) -> dict[str, list[int]]:
-    """By folder, when its hooks start. Those that run at once share a turn."""
+    """Return when each folder's hooks start. Those that run at once share a turn."""
     planner, turns = facts.planner, dict[str, list[int]]()
     runner = planner.runner(request.runner)
     waves: dict[int, int] = {}
@@ -220,7 +220,7 @@ def _ends_before(plan: Plan, earlier: Step, later: Step) -> bool:
 
 
 def _is_built_already(subject: Subject, sibling: Package) -> bool:
-    """By the release itself, or by the install before it."""
+    """True if the sibling is built by the release itself, or by the install before it."""
 
     if is_built_before_release(subject.facts.releases, sibling):
         return True

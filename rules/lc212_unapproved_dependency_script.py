@@ -93,7 +93,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
-    """Entries that are read, and decide nothing."""
+    """Report the entries that are read and decide nothing."""
     policy = policies[-1]
     label = policy.manager.label
     if (never := policy.conflicting_list()) and all(each.conflicting_list() for each in policies):
@@ -176,7 +176,7 @@ def _does_without_scripts(subject: Subject) -> bool:
 def _reported_at_entry(
     subject: Subject, policy: BuildPolicy, known: list[Locked], *, fails: bool
 ) -> Iterator[str]:
-    """The names whose cause is an entry, which this rule, LC210 or LC211 reports."""
+    """Yield the names whose cause is an entry, which this rule, LC210 or LC211 reports."""
     yield from (entry.name for each in policy.lists for entry in each.undecided)
     for listed in lists_of_root(subject.facts.project):
         yield from (entry.name for entry in policy.lost_entries(listed))
@@ -221,7 +221,9 @@ def _problem(
 
 
 def _cannot_tell(subject: Subject) -> Iterator[Problem]:
-    """Said only in answer to `--pm`: a check in CI often runs before the install."""
+    """Say that nothing is known, but only for `--pm`: a check in CI often runs
+    before the install.
+    """
     facts = subject.facts
     if not facts.choices.is_from_command_line or not facts.remember(declared_dependencies):
         return
@@ -238,7 +240,7 @@ def _cannot_tell(subject: Subject) -> Iterator[Problem]:
 
 
 def _place(subject: Subject, name: str) -> Place:
-    """The line that asks for the dependency, or else the root's list of them."""
+    """Return the line that asks for the dependency, or else the root's list of them."""
     for package in subject.facts.project.packages() if name else ():
         for field in DEPENDENCY_FIELDS:
             if name in package.mapping(field):

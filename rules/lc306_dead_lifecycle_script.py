@@ -124,7 +124,7 @@ def _fact(subject: Subject, hook: str) -> Fact:
 
 
 def _skipped_setup(subject: Subject) -> Operation | None:
-    """What `prepare` does for a contributor's clone, where no install does that."""
+    """Return what `prepare` does for a contributor's clone, where no install does that."""
     if not subject.manager.is_berry:
         return None
     done = {each.name for hook in INSTALL_HOOKS for each in operations(subject, hook)}
@@ -162,7 +162,7 @@ def _is_fired_by_installer(subject: Subject, hook: str) -> bool:
 
 
 def _is_fired_by_release(subject: Subject, hook: str) -> bool:
-    """Or by a consumer's manager. This takes the pipelines, so it is asked last."""
+    """True if a release or a consumer's manager fires it. This reads pipelines, so ask it last."""
 
     planner, package = subject.planner, subject.package
     by_version = planner.hooks("version", package, subject.publisher, usual=True)

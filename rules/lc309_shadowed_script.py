@@ -179,13 +179,13 @@ def _means_script(
 
 
 def _is_variant(script: str, request: Request) -> bool:
-    """`test:bun` runs `bun test` on purpose."""
+    """True if the script is a variant for one manager. `test:bun` runs `bun test` on purpose."""
     parts = re.split("[:_-]", script)
     return script == request.built_in or (request.built_in in parts and request.runner in parts)
 
 
 def _is_hook_of_command(subject: Subject, package: Package, word: str) -> bool:
-    """Then the script does run, unless the command cannot be what was meant."""
+    """True if the script does run as the command's hook, unless that command cannot be meant."""
     if word == "publish":
         return not package.is_private
     if word == "version":
@@ -233,7 +233,10 @@ def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
 
 
 def _may_provide(package: Package, binary: str) -> bool:
-    """electron-builder, for one, had a binary named `build`."""
+    """True if a dependency may have the binary.
+
+    electron-builder, for one, had a binary named `build`.
+    """
     names = (package.name, *package.dependencies())
     return binary in package.mapping("bin") or any(
         re.search(rf"(?:^|[/-]){re.escape(binary)}(?:er|-cli)?$", name) for name in names

@@ -180,7 +180,9 @@ def _is_stray(flag: Flag) -> bool:
 
 
 def _with_dashes(request: Request, stray: list[Flag], text: str) -> tuple[Span, str] | None:
-    """None where one of npm's own options, or the script's name, would end up behind them."""
+    """Return the edit that adds `--`, or None if npm's options or the name would end
+    up behind it.
+    """
     assert request.written
     start, end = stray[0].span.start, request.written.line.end
     later = [each for each in request.written.options if each.span.start >= start]

@@ -44,7 +44,8 @@ jobs:
 
     It covers a production install in a Dockerfile or a CI job, a job that publishes without
     installing, a `preinstall` that runs before the dependencies are fetched, a hook that runs
-    after a prune, and a Yarn 2+ workspace that uses a binary which only the root declares.
+    after a prune, and a Yarn 2+ workspace that uses a binary which only the root declares. In a
+    Dockerfile or a CI job, it also covers any other script that a step calls.
     """,
     why="""
     The hook fails with "command not found", and the install or the release fails with it. It is

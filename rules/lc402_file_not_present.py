@@ -35,7 +35,8 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     "LC402",
     "file-not-present",
     what="""
-    Finds a hook that needs a file or folder which is not there when the hook runs.
+    Finds a hook that needs a file or folder which is not there when the hook runs. In a Dockerfile,
+    it also covers any other script that a step calls.
 
     Either the repository does not have it, or a Dockerfile has not copied it into the image yet.
     The rule knows the files that a command names, the inputs of common tools (such as a Prisma
@@ -179,7 +180,7 @@ def _remedy(subject: Subject, failure: Failure) -> str:
 
 
 def is_made_elsewhere(subject: Subject, fault: Fault) -> bool:
-    """Whether it has a source to be compiled from, or a script or pipeline speaks of it."""
+    """True if it has a source to be compiled from, or a script or pipeline speaks of it."""
     stem, ending = os.path.splitext(fault.path)
     sources = (stem + each for each in (".ts", ".mts", ".cts"))
     if ending in ("", ".js", ".mjs", ".cjs") and any(
@@ -202,7 +203,7 @@ def is_made_elsewhere(subject: Subject, fault: Fault) -> bool:
 
 
 def _is_built_into(subject: Subject, path: str) -> bool:
-    """Whether it lies in an absent folder that the manifest's entry points lie in too."""
+    """True if it lies in an absent folder that the manifest's entry points lie in too."""
     folder, slash, _ = path.removeprefix("./").partition("/")
     outputs = {entry.partition("/")[0] for _, entry in entry_points(subject.package)}
     is_absent = not subject.has_file(folder)

@@ -1,4 +1,4 @@
-"""Edits to JSON and JSON5 text that leave every other byte alone."""
+"""Make edits to JSON and JSON5 text that leave every other byte alone."""
 
 import json
 import re
@@ -106,7 +106,7 @@ def _fill_empty(document: Document, path: KeyPath, key: str | None, value: objec
 
 
 def _rendered(document: Document, value: object, anchor: int, quote: str = '"') -> str:
-    """`anchor` is where the entry that holds the value starts."""
+    """Return the value as JSON text. `anchor` is where the entry that holds the value starts."""
     if isinstance(value, str):
         return quoted(document, value, quote)
     text = document.text

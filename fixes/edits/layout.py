@@ -1,4 +1,4 @@
-"""How a file is laid out, so that new text can follow it."""
+"""Work out how a file is laid out, so that new text can follow it."""
 
 import re
 from collections.abc import Mapping
@@ -21,14 +21,14 @@ def indent_unit(text: str) -> str:
 
 
 def indent_at(text: str, offset: int) -> str | None:
-    """The white space before `offset`; None unless it is the first thing on its line."""
+    """Return the white space before `offset`, or None if anything else stands there."""
     before = text[:offset]
     content = before.rstrip(" \t")
     return before[len(content) :] if content[-1:] in ("", "\r", "\n") else None
 
 
 def smallest_edit(old: str, new: str) -> tuple[Span, str]:
-    """The part of `old` to replace, and with what."""
+    """Return the part of `old` to replace, and the text to put there."""
     head = _common_length(old, new)
     tail = _common_length(old[head:][::-1], new[head:][::-1])
     return Span(head, len(old) - tail), new[head : len(new) - tail]

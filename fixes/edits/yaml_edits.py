@@ -1,4 +1,4 @@
-"""Edits to YAML text that leave every other byte alone."""
+"""Make edits to YAML text that leave every other byte alone."""
 
 import json
 import re
@@ -85,7 +85,10 @@ def _block(document: Document, value: object) -> Iterator[str]:
 
 
 def _scalar(document: Document, value: object, style: str = "") -> str:
-    """`style` is the first character of the scalar that it takes the place of."""
+    """Return the text as a YAML scalar.
+
+    `style` is the first character of the scalar that it takes the place of.
+    """
     if not isinstance(value, str):
         return json.dumps(value)
     if style == "'" and value.isascii() and value.isprintable():

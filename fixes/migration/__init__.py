@@ -1,1 +1,1 @@
-"""Rewriting a project's scripts for another package manager."""
+"""Rewrite a project's scripts for another package manager."""

@@ -1,4 +1,4 @@
-"""What each command does before and after a migration."""
+"""Compare what each command does before and after a migration."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def plans_of(facts: Facts) -> dict[tuple[Package, UserCommand], Planned]:
 def compare_scripts(
     migration: Migration, before: dict[tuple[Package, UserCommand], Planned]
 ) -> list[Compared]:
-    """Lists what is lost, and returns the commands whose scripts differ."""
+    """List what is lost, and return the commands whose scripts differ."""
     compared = []
     for (package, entry), was in before.items():
         script = migration.renames.get((package.directory, entry.script), entry.script)
@@ -64,7 +64,9 @@ def work_in(runs: Iterable[Run]) -> tuple[Work, ...]:
 
 
 def _task(run: Run) -> ProgramRun:
-    """Without the commands among its arguments, which the migration may have rewritten."""
+    """Return the program without the commands among its arguments, which the migration may have
+    rewritten.
+    """
     directory, words = task_of(run)
     if is_starter(run.program):
         return ProgramRun(directory, words[:1])

@@ -1,4 +1,4 @@
-"""The two sides of a migration, its changes so far, and what it has to tell."""
+"""Define the two sides of a migration, its changes so far, and what it has to tell."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class Note(NamedTuple):
 
 
 class Migration:
-    """Edits take effect in memory at once, so each step sees the one before."""
+    """Make edits take effect in memory at once, so each step sees the one before."""
 
     def __init__(self, source: Facts, target: Manager, *, switches: bool = False) -> None:
         self.project = source.project
@@ -64,7 +64,10 @@ class Migration:
         self.project.files.put(after)
 
     def look_again(self) -> None:
-        """After calls are rewritten, the scripts may show another publisher."""
+        """Work out the new side's facts again.
+
+        After calls are rewritten, the scripts may show another publisher.
+        """
         self.target = self._target_facts()
         release = self.target.releases.of(None)[:1]
         # npm comes with Node.js, so a release script that could not be rewritten goes on using it.
@@ -83,7 +86,7 @@ class Migration:
         return self.project.document(name) or Document.blank(self.project.directory, name)
 
     def locate(self, place: Place) -> str:
-        """As `file:line`, in the file as the migration leaves it."""
+        """Return the place as `file:line`, in the file as the migration leaves it."""
         change = self._changes.get(place.document.path)
         if change and place.path:
             place = Place(change.after, place.path)

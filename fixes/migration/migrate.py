@@ -1,4 +1,4 @@
-"""A whole migration, in memory."""
+"""Run a whole migration, in memory."""
 
 from collections.abc import Callable
 
@@ -49,7 +49,7 @@ _SETTINGS_STEPS: tuple[Callable[[Migration], None], ...] = (
 def migrate(
     source: Facts, target: Manager, *, switches: bool = False
 ) -> tuple[Migration, list[Compared]]:
-    """Returns the plans that differ, too."""
+    """Migrate in memory, and return the migration with the plans that differ."""
     _refuse_unreadable(source)
     migration = Migration(source, target, switches=switches)
     project = migration.project
@@ -94,7 +94,7 @@ def _refuse_unreadable(source: Facts) -> None:
 
 
 def _rewrite_scripts(migration: Migration) -> dict[str, dict[str, NoFixError]]:
-    """Returns, by folder, the calls that stay and why."""
+    """Rewrite the scripts. Return the calls that stay and why, by folder."""
     source, packages = migration.source, migration.project.packages()
     old_orders = {package: firing_orders(source, package) for package in packages}
     ran = {package: pairs_that_run(source, package) for package in packages}
@@ -110,7 +110,7 @@ def _rewrite_scripts(migration: Migration) -> dict[str, dict[str, NoFixError]]:
 
 
 def _would_change_again(migration: Migration) -> bool:
-    """Tries the same command on its own result, and takes that back."""
+    """True if the same command would change its own result. The trial is taken back."""
     source = migration.source
     again = Migration(Facts(source.projects, source.project, source.choices), migration.new)
     try:

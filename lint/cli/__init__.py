@@ -1,1 +1,1 @@
-"""The commands: the only part of lclint that prints or exits."""
+"""This package holds the commands: the only part of lclint that prints or exits."""

@@ -1,4 +1,4 @@
-"""The options of `lclint check` that set a project up, in place of reporting on it."""
+"""Carry out the options of `lclint check` that set a project up, in place of a report."""
 
 import os
 from argparse import Namespace
@@ -27,7 +27,7 @@ from lclint.report.styled import Styled, counted
 
 
 def run(given: Namespace, checker: Checker, settings: RunSettings) -> Styled:
-    """Returns what to tell the user."""
+    """Return what to tell the user."""
     if given.show_settings:
         return _settings(checker, settings)
     findings = Results(

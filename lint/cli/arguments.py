@@ -1,4 +1,4 @@
-"""What the commands' parsers share."""
+"""Define what the commands' parsers share."""
 
 import argparse
 import os

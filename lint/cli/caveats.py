@@ -1,4 +1,4 @@
-"""What a check says on standard error beside its report."""
+"""Work out what a check says on standard error beside its report."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -16,7 +16,7 @@ _MOST_LISTED = 3
 def about_paths(
     checker: Checker, reported: Sequence[Finding] = (), *, is_quiet: bool = False
 ) -> Iterator[str]:
-    """What could not be checked, unless one of the `reported` findings says so."""
+    """Yield what could not be checked, unless one of the `reported` findings says so."""
     scope = checker.scope
     for folder in scope.unreadable:
         yield f"{folder}; its manifests are not checked"

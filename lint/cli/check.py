@@ -1,4 +1,4 @@
-"""`lclint check`."""
+"""Run `lclint check`."""
 
 import os
 import sys
@@ -124,7 +124,10 @@ def _take_standard_input(session: Session, name: str) -> str:
 
 
 def _acceptance(given: Namespace, checker: Checker) -> Callable[[Fix], bool]:
-    """A git hook stages only the files that it passed, so no other may change."""
+    """Return the test for the fixes to apply.
+
+    A git hook stages only the files that it passed, so no other may change.
+    """
     accepts = accepting(unsafe=given.unsafe_fixes)
     if not (given.stdin_filename or given.force_exclude):
         return accepts

@@ -1,4 +1,4 @@
-"""The options of `lclint check`."""
+"""Define the options of `lclint check`."""
 
 import argparse
 import os
@@ -86,7 +86,10 @@ def parse(arguments: list[str]) -> argparse.Namespace:
 
 
 def _take_back_paths(given: argparse.Namespace, arguments: list[str], own: Parser) -> None:
-    """Two flags have an optional value, so they swallow a PATH that follows them."""
+    """Give back the paths that a flag swallowed.
+
+    Two flags have an optional value, so they swallow a PATH that follows them.
+    """
     reason = given.add_ignores
     if reason and f"--add-ignores={reason}" not in arguments:
         folder, slash, _ = reason.replace(os.sep, "/").partition("/")

@@ -1,4 +1,6 @@
-"""Whether output is coloured: by `--color`, else by the environment, else on a terminal."""
+"""Work out whether output is coloured: by `--color`, else by the environment, else
+on a terminal.
+"""
 
 import os
 from contextvars import ContextVar
@@ -11,7 +13,7 @@ _choice = ContextVar("colour", default="auto")
 
 
 def take_colour_flags(arguments: list[str]) -> list[str]:
-    """Returns the other arguments. It takes ruff's `--color WHEN`, and ESLint's bare flags."""
+    """Take out ruff's `--color WHEN` and ESLint's bare flags, and return the other arguments."""
     choice, kept, pending = "auto", [], arguments[::-1]
     while pending and pending[-1] != "--":
         word = pending.pop()

@@ -1,4 +1,4 @@
-"""`lclint generate-shell-completion`."""
+"""Run `lclint generate-shell-completion`."""
 
 import argparse
 
@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _all_commands() -> argparse.ArgumentParser:
-    """One parser with subcommands, which the real command line has no use for."""
+    """Return one parser with subcommands, which the real command line has no use for."""
     whole = argparse.ArgumentParser("lclint", add_help=False)
     for action in _with_values(check_arguments.parser())._actions:
         if action.option_strings:

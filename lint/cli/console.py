@@ -1,4 +1,4 @@
-"""Writing to the terminal, or to a pipe."""
+"""Write to the terminal, or to a pipe."""
 
 import os
 import sys
@@ -24,7 +24,7 @@ def show(report: Styled | str, stream: TextIO | None = None) -> None:
 
 
 def show_page(markdown: str) -> None:
-    """Rendered for a person, and as Markdown for a pipe. Only for text of lclint's own."""
+    """Render Markdown for a person, or print it as it is to a pipe. It must be lclint's own."""
     stream = sys.stdout
     if not (stream.isatty() or takes_colour(stream)):
         show(markdown)
@@ -38,7 +38,7 @@ def show_page(markdown: str) -> None:
 
 
 def write_bytes(content: bytes, stream: TextIO) -> None:
-    """Past the text layer, which on Windows would change the line ends of a diff."""
+    """Write past the text layer, which on Windows would change the line ends of a diff."""
     stream.flush()
     stream.buffer.write(content)
     stream.buffer.flush()
@@ -61,7 +61,10 @@ def width_of(stream: TextIO) -> int | None:
 
 
 def _console(stream: TextIO, width: int | None = None) -> "Console":
-    """rich would read the environment again, and so overrule `--color`."""
+    """Return a console with explicit settings.
+
+    rich would read the environment again, and so overrule `--color`.
+    """
     from rich.console import Console
 
     if not takes_colour(stream):
@@ -82,7 +85,10 @@ def _show_in_colour(report: Styled, stream: TextIO) -> None:
 
 
 def _encoded(text: str, stream: TextIO) -> bytes:
-    """A legacy code page has no box-drawing characters, and few others."""
+    """Encode text for the stream.
+
+    A legacy code page has no box-drawing characters, and few others.
+    """
     try:
         return text.encode(stream.encoding or "utf-8")
     except UnicodeEncodeError:

@@ -1,4 +1,4 @@
-"""`lclint explain`."""
+"""Run `lclint explain`."""
 
 from argparse import Namespace
 

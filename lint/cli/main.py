@@ -1,4 +1,4 @@
-"""The entry point: picks the command, and turns each way of ending into an exit code."""
+"""Pick the command, and turn each way of ending into an exit code."""
 
 import contextlib
 import gc
@@ -69,7 +69,7 @@ def run() -> NoReturn:
 
 
 def _import_msgspec_lightly() -> None:
-    """It works without typing_extensions, and loading that would take a twentieth of a run."""
+    """Import msgspec without typing_extensions, which would take a twentieth of a run to load."""
     if "typing_extensions" not in sys.modules:
         sys.modules["typing_extensions"] = None  # type: ignore[assignment]
         try:

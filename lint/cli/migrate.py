@@ -1,4 +1,4 @@
-"""`lclint migrate`."""
+"""Run `lclint migrate`."""
 
 from lclint.cli.arguments import Parser, open_session
 from lclint.cli.console import complain, show

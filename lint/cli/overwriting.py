@@ -1,4 +1,4 @@
-"""Keeping a report or a baseline from replacing a file of the project."""
+"""Keep a report or a baseline from replacing a file of the project."""
 
 import os
 
@@ -24,7 +24,10 @@ _INPUTS = frozenset(
 
 
 def refuse_input(path: str, session: Session) -> None:
-    """`-o package.json` is an easy slip for `package.json`."""
+    """Refuse to write over a file that lclint reads.
+
+    `-o package.json` is an easy slip for `package.json`.
+    """
     # A report about a Dockerfile may well be named `Dockerfile.sarif`.
     is_report = path.endswith((".json", ".sarif", ".xml", ".txt", ".log", ".diff", ".patch"))
     if session.configuration.is_loaded(path) or any(

@@ -1,4 +1,4 @@
-"""One progress bar for all the passes of a run."""
+"""Show one progress bar for all the passes of a run."""
 
 import sys
 import time
@@ -26,7 +26,7 @@ class ProgressBar:
         return self._tracked(items, activity) if self._is_wanted else items
 
     def close(self) -> None:
-        """Before anything else is printed."""
+        """Remove the bar. Call this before anything else is printed."""
         if self._bar:
             self._bar.stop()
         self._bar = None

@@ -1,4 +1,4 @@
-"""`lclint rule`."""
+"""Run `lclint rule`."""
 
 from lclint.cli.arguments import Parser
 from lclint.cli.console import show, show_page

@@ -1,4 +1,4 @@
-"""`lclint server`."""
+"""Run `lclint server`."""
 
 import os
 import sys

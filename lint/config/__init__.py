@@ -1,1 +1,1 @@
-"""The user's settings, suppressions and baselines."""
+"""This package holds the user's settings, suppressions and baselines."""

@@ -1,4 +1,4 @@
-"""The format of a baseline: a JSON file of accepted findings."""
+"""Define the format of a baseline: a JSON file of accepted findings."""
 
 import json
 from collections.abc import Iterable
@@ -29,14 +29,14 @@ class DamagedBaselineError(LclintError):
 
 
 def baseline_text(entries: Iterable[BaselineEntry]) -> str:
-    """One entry a line, sorted, so that a change to it reads well in a diff."""
+    """Return the file's text with one entry a line, sorted, so that its diffs read well."""
     rows = [json.dumps({k: v for k, v in each._asdict().items() if v}) for each in sorted(entries)]
     listed = "".join(f"\n    {row}," for row in rows).removesuffix(",") + "\n  " * bool(rows)
     return f'{{\n  "version": {FORMAT_VERSION},\n  "findings": [{listed}]\n}}\n'
 
 
 def read_baseline(files: Files, path: str, name: str) -> list[BaselineEntry]:
-    """`name` is how errors refer to the file."""
+    """Read a baseline file. `name` is how errors refer to the file."""
     try:
         data, _ = parse_json(decode(files.read(path, _MOST_BYTES)).text)
     except ReadError as error:

@@ -1,4 +1,4 @@
-"""One configuration file, validated."""
+"""Read one configuration file, validated."""
 
 import os
 from collections.abc import Callable
@@ -96,7 +96,7 @@ class ConfigFile:
         return bool(verdict)
 
     def layers_for(self, package: Package | None) -> tuple[SettingsTable, ...]:
-        """Weakest first."""
+        """Return the tables that hold for a package, the weakest first."""
         layers = []
         for file in self.chain:
             layers.append(SettingsTable(file))
@@ -142,7 +142,7 @@ def table_path(document: Document) -> KeyPath:
 
 
 def config_document(files: Files, directory: str) -> Document | None:
-    """The file in this folder that holds a configuration."""
+    """Return the file in this folder that holds a configuration."""
     if files.has_any(directory, CONFIG_FILES):
         for name in (".lclint.toml", "lclint.toml"):
             if document := files.document(directory, name):

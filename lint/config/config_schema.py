@@ -1,4 +1,4 @@
-"""The configuration's keys. docs/lclint.schema.json is generated from these models."""
+"""Define the configuration's keys. docs/lclint.schema.json is generated from these models."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self, get_args
@@ -63,7 +63,7 @@ class Override(PackageKeys):
 
 
 class SuppressionKeys(_Table):
-    """Silences the findings that match all of its keys."""
+    """A suppression, which silences the findings that match all of its keys."""
 
     rule: str = Field(description="A rule's code or name.")
     package: str | None = Field(None, description="A package name; `*` matches any text.")
@@ -104,7 +104,7 @@ _TABLES: Mapping[object, type[BaseModel]] = {
 
 
 def describe(error: ValidationError) -> tuple[KeyPath, str]:
-    """The path and cause of the fault that most likely explains the others."""
+    """Return the path and cause of the fault that most likely explains the others."""
     first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
     path = first["loc"]
     dotted = ".".join(map(str, path))

@@ -1,4 +1,4 @@
-"""From configuration files and the command line to each package's settings."""
+"""Work out each package's settings from configuration files and the command line."""
 
 from typing import TYPE_CHECKING
 
@@ -53,7 +53,7 @@ class Configuration:
         return bool(self.excluded_by(path, False))
 
     def excluded_by(self, path: str, is_folder: bool) -> str:
-        """The name of the configuration that excludes `path`, or nothing."""
+        """Return the name of the configuration that excludes `path`, or nothing."""
         outer = self._outer
         if outer and outer.excludes(path):
             return outer.name
@@ -72,7 +72,7 @@ class Configuration:
         return self._settings.get(layers) or self._resolved(layers)
 
     def sources(self, package: Package, keys: tuple[str, ...]) -> list[str]:
-        """Where any of the settings `keys` is given for a package, weakest first."""
+        """Return where any of the settings `keys` is given for a package, the weakest first."""
         file = self.file_for(package.directory)
         layers = file.layers_for(package) if file else ()
         found = [layer.name for layer in layers if layer.keys.model_fields_set & set(keys)]

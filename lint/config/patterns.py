@@ -1,4 +1,4 @@
-"""The patterns of `exclude`, `paths` and `packages`."""
+"""Read the patterns of `exclude`, `paths` and `packages`."""
 
 from collections.abc import Iterable
 
@@ -8,12 +8,15 @@ from lclint.project.gitignore import IgnoreList
 
 
 def path_patterns(patterns: Iterable[str], where: str) -> IgnoreList:
-    """As in .gitignore, and with the `./` and braces of JavaScript's globs."""
+    """Compile patterns as in .gitignore, and with the `./` and braces of JavaScript's globs."""
     return IgnoreList([_anchored(each) for each in with_braces_expanded(patterns, where)])
 
 
 def with_braces_expanded(patterns: Iterable[str], where: str) -> list[str]:
-    """Each pattern is also kept as written: a template's folder may be named `{{name}}`."""
+    """Expand the braces in the patterns.
+
+    Each pattern is also kept as written: a template's folder may be named `{{name}}`.
+    """
     return [each for pattern in patterns for each in (pattern, *_expansions(pattern, where))]
 
 

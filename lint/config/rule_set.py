@@ -1,4 +1,4 @@
-"""Choosing rules by code, prefix or name."""
+"""Choose rules by code, prefix or name."""
 
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
@@ -35,7 +35,10 @@ class RuleSet(Generic[Rule_co]):
         return iter(self._rules)
 
     def matching(self, selector: str, where: str) -> list[Rule_co]:
-        """`where` names the option or file for the error."""
+        """Return the rules that a selector names.
+
+        `where` names the option or file for the error.
+        """
         wanted = selector.strip()
         prefix = "LC" if wanted.upper() == "ALL" else wanted.upper()
         found = [
@@ -56,7 +59,10 @@ class RuleSet(Generic[Rule_co]):
         ignore: Iterable[str],
         where: str,
     ) -> frozenset[RuleId]:
-        """As in ruff: the more specific selector wins, and `ignore` wins a tie."""
+        """Apply `select` and `ignore`.
+
+        As in ruff, the more specific wins, and `ignore` wins a tie.
+        """
         chosen: set[RuleId] = set(current if select is None else ())
         steps = [(each, False) for each in (*(select or ()), *extend_select)]
         steps += [(each, True) for each in ignore]

@@ -1,4 +1,4 @@
-"""The settings in force for one package."""
+"""Define the settings in force for one package."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""How much a finding matters."""
+"""Define how much a finding matters."""
 
 from typing import Literal
 

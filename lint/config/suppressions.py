@@ -1,4 +1,4 @@
-"""Matching findings against a configuration's suppressions."""
+"""Match findings against a configuration's suppressions."""
 
 from fnmatch import fnmatchcase
 
@@ -10,7 +10,7 @@ from lclint.project.paths import is_within
 
 
 class Suppressions:
-    """Also learns which of one file's suppressions had their chance and matched nothing."""
+    """One file's suppressions, with a record of those that could have matched and did not."""
 
     def __init__(self, file: ConfigFile) -> None:
         self._file = file
@@ -30,7 +30,7 @@ class Suppressions:
                 self._excused.add(each)
 
     def reason(self, package: Package, rule: RuleId, script: str | None, path: str) -> str | None:
-        """Why such a finding is accepted, or None."""
+        """Return why such a finding is accepted, or None."""
         matching = [
             each
             for each in self._about(package)
@@ -40,7 +40,10 @@ class Suppressions:
         return matching[-1].reason if matching else None
 
     def unused(self, checked_paths: list[str]) -> tuple[Suppression, ...]:
-        """A run on a few files cannot speak for suppressions that are about others."""
+        """Return the suppressions that matched nothing.
+
+        A run on a few files cannot speak for suppressions that are about others.
+        """
         saw_all = any(is_within(path, self._file.directory) for path in checked_paths)
         return tuple(
             each

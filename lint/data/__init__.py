@@ -1,4 +1,4 @@
-"""What is known about single tools, actions, images and packages, as tables."""
+"""Load the tables of what is known about single tools, actions, images and packages."""
 
 import os
 import tomllib

@@ -1,1 +1,1 @@
-"""The rule model, the check loop and the fix loop."""
+"""This package holds the rule model, the check loop and the fix loop."""

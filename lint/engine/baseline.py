@@ -1,4 +1,4 @@
-"""Holding findings against a baseline, so that only new ones fail."""
+"""Hold findings against a baseline, so that only new ones fail."""
 
 import hashlib
 import json
@@ -22,7 +22,7 @@ class Baseline:
         self._root = os.path.dirname(path)
 
     def apply(self, findings: list[Finding]) -> None:
-        """Takes all findings of one package."""
+        """Mark the findings that the baseline holds. Pass all findings of one package at once."""
         seen: Counter[BaselineEntry] = Counter()
         for finding in findings:
             if finding.suppressed_because is None:
@@ -37,7 +37,9 @@ class Baseline:
     def stale(
         self, findings: list[Finding], session: Session, scope: Scope
     ) -> Counter[BaselineEntry]:
-        """The entries that match none of a run's findings, although the run would have made it."""
+        """Return the entries that match none of a run's findings, although the run would have made
+        it.
+        """
         unmatched = self.entries - self.entries_for(findings)
         unreadable = {f.path for f in findings if f.problem.place.document.problem}
         stale: Counter[BaselineEntry] = Counter()
@@ -77,7 +79,9 @@ def fingerprint(finding: Finding, root: str) -> str:
 
 
 def _install_commands(finding: Finding) -> str:
-    """A digest of all that an install script runs, so that a change to it is looked at again."""
+    """Return a digest of all that an install script runs, so that a change to it is looked at
+    again.
+    """
     subject, script = finding.subject, finding.problem.script
     if script not in subject.scripts or script not in (*INSTALL_HOOKS, *subject.hooks("install")):
         return ""

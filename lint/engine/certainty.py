@@ -1,4 +1,4 @@
-"""The one place where the strength of a finding's facts limits its severity and its fixes."""
+"""Limit a finding's severity by the strength of its facts. No other code does so."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -11,7 +11,10 @@ from lclint.structs import replace
 
 
 def capped(problem: Problem, subject: Subject) -> Problem | None:
-    """An error needs facts that are shown. A likely one is named, and an unknown one ends it."""
+    """Limit a problem's severity by its facts.
+
+    An error needs facts that are shown. A likely one is named, and an unknown one ends it.
+    """
     if any(fact.strength is Strength.UNKNOWN for fact in problem.facts):
         return None
     if problem.fixes:

@@ -1,4 +1,4 @@
-"""The check loop."""
+"""Run the check loop."""
 
 from collections.abc import Iterable, Sequence
 from typing import Protocol, TypeVar
@@ -24,7 +24,7 @@ def _unobserved(items: Sequence[Item], activity: str) -> Iterable[Item]:
 
 
 class Checker:
-    """Checks the manifests and pipelines at or below `paths`, which are absolute."""
+    """A check of the manifests and pipelines at or below `paths`, which are absolute."""
 
     def __init__(
         self,
@@ -47,7 +47,7 @@ class Checker:
         self._last_subjects: dict[ConfigFile, Subject] = {}
 
     def check(self, *, with_fixes: bool = True) -> list[Finding]:
-        """All findings, suppressed ones included."""
+        """Return all findings, suppressed ones included."""
         self._suppressions.clear()
         found: list[Finding] = []
         packages = self.scope.targets + self.scope.neighbours
@@ -85,7 +85,10 @@ class Checker:
                 each.suppressed_because = reason
 
     def _unused_suppressions(self) -> list[Finding]:
-        """They are known only when all else is checked, so one package is asked again."""
+        """Report the unused suppressions.
+
+        They are known only when all else is checked, so one package is asked again.
+        """
         found = []
         for file, suppressions in self._suppressions.items():
             subject = self._last_subjects[file]

@@ -1,4 +1,4 @@
-"""A small project that is both a test of a rule and a part of its page."""
+"""Define a small project that is both a test of a rule and a part of its page."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""A rule's problem in one package, with what the engine decided about it."""
+"""Define a rule's problem in one package, with what the engine decided about it."""
 
 from lclint.config.severity import Severity
 from lclint.engine.problem import Fix, Problem

@@ -1,4 +1,4 @@
-"""The fix loop. It changes files in memory only."""
+"""Run the fix loop. It changes files in memory only."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -64,7 +64,10 @@ def _one_round(
 def _fix_package(
     checker: Checker, directory: str, accepts: Callable[[Fix], bool], watched: list[str]
 ) -> list[Applied]:
-    """Safe fixes go first, so --unsafe-fixes only adds to what --fix does."""
+    """Apply one package's fixes.
+
+    Safe fixes go first, so --unsafe-fixes only adds to what --fix does.
+    """
     subject = checker.session.subject(directory)
     findings = checker.check_package(subject) if subject else []
     pending = [each for each in findings if each.problem.fixes and each.suppressed_because is None]
@@ -82,7 +85,10 @@ def _safe(accepts: Callable[[Fix], bool]) -> Callable[[Fix], bool]:
 def _apply_from(
     checker: Checker, findings: list[Finding], accepts: Callable[[Fix], bool], watched: list[str]
 ) -> list[Applied]:
-    """The first has its proof already. Each later one is proved on what the earlier ones left."""
+    """Apply the findings' fixes in turn.
+
+    The first has its proof already. Each later one is proved on what the earlier ones left.
+    """
     applied: list[Applied] = []
     for each in findings:
         finding = _proved_again(checker, each, watched) if applied else each
@@ -95,7 +101,7 @@ def _apply_from(
 
 
 def _proved_again(checker: Checker, earlier: Finding, watched: list[str]) -> Finding | None:
-    """The same finding, with its fix, after other fixes have changed the package."""
+    """Return the same finding, with its fix, after other fixes have changed the package."""
     subject = checker.session.subject(earlier.subject.package.directory)
     if subject is None:
         return None
@@ -113,7 +119,9 @@ def _identity(finding: Finding) -> tuple[object, ...]:
 
 
 def _counts(findings: list[Finding]) -> Counter[tuple[str, str]]:
-    """Without findings on the configuration: a fix may well leave a suppression unused."""
+    """Count the findings, except those on the configuration: a fix may leave a
+    suppression unused.
+    """
     return Counter(
         (each.subject.package.directory, each.rule.code)
         for each in findings
@@ -122,7 +130,7 @@ def _counts(findings: list[Finding]) -> Counter[tuple[str, str]]:
 
 
 def changes_of(applied: list[Applied]) -> list[Change]:
-    """Each file's first and last state."""
+    """Return each file's first and last state."""
     changes: dict[str, Change] = {}
     for each in applied:
         for before, after in each.fix.changes:
@@ -132,7 +140,7 @@ def changes_of(applied: list[Applied]) -> list[Change]:
 
 
 def independent_groups(applied: list[Applied]) -> list[list[Applied]]:
-    """Fixes that share a file must be written together; other groups stand alone."""
+    """Group the fixes that share a file, since they must be written together."""
     leader: dict[str, str] = {}
 
     def find(path: str) -> str:

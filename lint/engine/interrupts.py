@@ -1,4 +1,4 @@
-"""Keeping Ctrl-C, SIGTERM and SIGHUP from stopping lclint between two files."""
+"""Keep Ctrl-C, SIGTERM and SIGHUP from stopping lclint between two files."""
 
 import signal
 from collections.abc import Iterator
@@ -16,14 +16,16 @@ class Hold:
 
 
 def stop_signals() -> list[int]:
-    """Without those that the system lacks, and those that are ignored, as under `nohup`."""
+    """Return the signals that stop a run, except those that are lacking or ignored."""
     numbers = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
     return [each for each in numbers if signal.getsignal(each) not in (signal.SIG_IGN, None)]
 
 
 @contextmanager
 def interrupts_held() -> Iterator[Hold]:
-    """A signal takes effect after the block, and its exception has a note on what was written.
+    """Hold signals back during a block.
+
+    A signal takes effect after the block, and its exception has a note on what was written.
 
     In a block within another, the signal is the outer one's, so the inner one always finishes.
     """

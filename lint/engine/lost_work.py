@@ -1,4 +1,4 @@
-"""The check that an edit loses no command. It reads the text alone, and trusts no plan."""
+"""Check that an edit loses no command. This reads the text alone, and no plan."""
 
 import os
 from collections.abc import Container, Iterable

@@ -1,4 +1,4 @@
-"""The part of a fix's proof that plans the pipelines, where they run scripts in their own way."""
+"""Prove a fix on the pipelines that run the package."""
 
 from functools import partial
 
@@ -15,7 +15,7 @@ from lclint.structs import Struct
 
 
 class _Uses(Struct, frozen=True):
-    """Indexes into the project's pipelines."""
+    """The places where a project's pipelines use its packages."""
 
     firing_hooks: list[int]
     # By folder and script, those that run it with arguments, with scripts off or by another runner.

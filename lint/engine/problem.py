@@ -1,4 +1,4 @@
-"""What a rule reports, and the fix that may come with it."""
+"""Define what a rule reports, and the fix that may come with it."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Literal

@@ -1,4 +1,4 @@
-"""A rule: its check, and the text and examples that are its page and its tests."""
+"""Define a rule: its check, and the text and examples that are its page and its tests."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
@@ -40,7 +40,9 @@ class Rule(RuleId):
 
     @cached_property
     def definition(self) -> "RuleDefinition":
-        """Validated on first use: importing pydantic takes longer than a check of one package."""
+        """Validate the rule on first use, since importing pydantic takes longer than
+        a small check.
+        """
         from lclint.engine.rule_definition import RuleDefinition
 
         return RuleDefinition(

@@ -1,4 +1,4 @@
-"""What every rule must say about itself."""
+"""Define what every rule must say about itself."""
 
 from inspect import cleandoc
 from typing import Annotated, Self

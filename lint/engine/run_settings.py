@@ -1,4 +1,4 @@
-"""The settings that hold for a whole run, not for one package."""
+"""Read the settings that hold for a whole run, not for one package."""
 
 import os
 
@@ -30,7 +30,9 @@ class RunSettings(Struct, frozen=True):
 def run_settings(
     session: Session, path: str, fail_on: Severity | None = None, baseline: str | None = None
 ) -> RunSettings:
-    """From the arguments, else the working folder's configuration, else that of `path`."""
+    """Take the settings from the arguments, or else from the working folder, or else
+    from `path`.
+    """
     nearest = session.configuration.file_for
     folder = path if session.files.is_folder(path) else os.path.dirname(path)
     own = nearest(session.cwd) or nearest(folder)

@@ -1,4 +1,4 @@
-"""What a run covers: the packages to check, and which of their findings to report."""
+"""Work out what a run covers: the packages to check, and which of their findings to report."""
 
 import os
 from functools import cached_property
@@ -51,7 +51,9 @@ class Scope:
 
     @cached_property
     def unreadable_roots(self) -> list[Document]:
-        """Files above the targets that may declare them as workspaces, but cannot be read."""
+        """Return the files above the targets that may declare them as workspaces, but cannot be
+        read.
+        """
         return unreadable_roots(self._session.files, {t.project.directory for t in self.targets})
 
     def holds(self, path: str) -> bool:
@@ -61,7 +63,7 @@ class Scope:
         return directory in self._folders
 
     def names_all_of(self, fix: Fix) -> bool:
-        """Whether each file that the fix changes was named, or a folder above it."""
+        """True if each file that the fix changes was named, or a folder above it."""
         return not any(self._named.isdisjoint(ancestors(after.path)) for _, after in fix.changes)
 
     def excludes(self, path: str) -> bool:
@@ -82,7 +84,7 @@ class Scope:
         return self._with_workspaces and self._may_come_from_a_target(finding, related)
 
     def _may_come_from_a_target(self, finding: Finding, related: set[str]) -> bool:
-        """Whether a change to a named manifest may have caused this finding elsewhere."""
+        """True if a change to a named manifest may have caused this finding elsewhere."""
         subject, script = finding.subject, finding.problem.script
         if subject.facts.project not in self._projects:
             return False
@@ -113,7 +115,10 @@ class Scope:
         return discovery.passed_over
 
     def _widened(self, path: str) -> str:
-        """A root's manifest or a pipeline can change the findings of every package."""
+        """Return the folder that a named file stands for.
+
+        A root's manifest or a pipeline can change the findings of every package.
+        """
         if not self._with_workspaces:
             return path
         directory, projects = os.path.dirname(path), self._session.projects
@@ -141,7 +146,10 @@ class Scope:
         return [each for each in found if is_for_pipelines or self._may_use_a_target(each)]
 
     def _may_use_a_target(self, neighbour: Target) -> bool:
-        """A workspace that neither calls into another nor depends on a target is spared a check."""
+        """True if the package may be affected.
+
+        A workspace that neither calls into another nor depends on a target is spared a check.
+        """
         subject = self._session.subject(neighbour.directory, neighbour.project)
         if subject is None or subject.reports_project_files or subject.package.document.problem:
             return True

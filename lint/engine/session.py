@@ -1,4 +1,4 @@
-"""What one run shares: its files, configuration and facts."""
+"""Define what one run shares: its files, configuration and facts."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -46,13 +46,15 @@ class Session:
             self._keeps_facts = before
 
     def facts_at(self, directory: str) -> Facts:
-        """Of the project that the folder belongs to, under the settings that hold there."""
+        """Return the facts of the project that the folder belongs to, under the settings that hold
+        there.
+        """
         project, package = self.projects.nearest(directory) or (self.projects.of(directory), None)
         folder = package.directory if package else directory
         return self.facts(project, self.configuration.settings_for(folder, package))
 
     def here(self) -> tuple[Facts, Package | None]:
-        """Where a manager that is started in the working folder would work."""
+        """Return the project and package that a manager would work on in the working folder."""
         found = self.projects.nearest(self.cwd)
         if found is None:
             raise LclintError("no package.json found in this folder or above it")
@@ -67,7 +69,7 @@ class Session:
         return facts, package
 
     def subject(self, directory: str, project: Project | None = None) -> Subject | None:
-        """The package in `directory` as it stands now, with any fixes made so far."""
+        """Return the package in `directory` as it stands now, with any fixes made so far."""
         package = self.files.package(directory)
         if package is None:
             return None

@@ -1,4 +1,4 @@
-"""One package as a rule sees it."""
+"""Define one package as a rule sees it."""
 
 from collections.abc import Callable, Iterable
 
@@ -22,7 +22,7 @@ _FEW_SCRIPTS = 30
 
 
 class Subject:
-    """Valid for one state of the files: a fix gets a new one."""
+    """A package under check. It holds for one state of the files, so a fix gets a new one."""
 
     __slots__ = (
         "_memo",
@@ -66,7 +66,7 @@ class Subject:
 
     @property
     def consumer_hooks(self) -> list[str]:
-        """The install scripts that the published manifest holds."""
+        """Return the install scripts that the published manifest holds."""
         return self.remember(_consumer_hooks) if self.has(*INSTALL_HOOKS) else []
 
     @property
@@ -74,7 +74,7 @@ class Subject:
         return self.package.directory == self.planner.project.directory
 
     def remember(self, question: Callable[..., Answer], *arguments: object) -> Answer:
-        """`question(self, *arguments)`, worked out once however many rules ask."""
+        """Return `question(self, *arguments)`, worked out once however many rules ask."""
         return self._memo.ask(question, self, *arguments)
 
     def forget(self) -> None:
@@ -83,7 +83,7 @@ class Subject:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        """The manifest's top-level keys."""
+        """Return the manifest's top-level keys."""
         return self.package.fields
 
     @property
@@ -94,19 +94,23 @@ class Subject:
         return self.facts.project.files.has(self.package.directory, name)
 
     def has(self, *scripts: str) -> bool:
-        """Whether the package has any of the scripts."""
+        """True if the package has any of the scripts."""
         return not self.scripts.keys().isdisjoint(scripts)
 
     def hooks(self, verb: str) -> list[str]:
-        """The names that `verb` fires in this package, in order, whether or not it has them."""
+        """Return the names that `verb` fires in this package, in order, whether or
+        not it has them.
+        """
         return self.remember(_hooks, verb, False)
 
     def usual_hooks(self, verb: str) -> list[str]:
-        """The same, were the package not private and scripts not switched off."""
+        """Return the hooks that `verb` would fire if the package were public and
+        scripts were on.
+        """
         return self.remember(_hooks, verb, True)
 
     def pair_veto(self, script: str, hook: str) -> str:
-        """Why `hook` does not run around `script` under the installer, or nothing."""
+        """Return why `hook` does not run around `script` under the installer, or nothing."""
         return self.planner.hook_veto(self.package, script, hook)
 
     def is_called(self, script: str) -> bool:
@@ -166,7 +170,7 @@ def _reach(subject: Subject, script: str) -> Plan:
 
 
 def place_in(step: Step, span: Span, label: str = "") -> Place:
-    """A part of a step's command; its key where that part is not written in the script."""
+    """Return a part of a step's command, or its key if that part is not written in the script."""
     written = step.package.scripts.get(step.script, "")
     inner = Span(span.start, min(span.end, len(written))) if span.start < len(written) else None
     return Place(step.package.document, ("scripts", step.script), inner, label)

@@ -1,4 +1,4 @@
-"""Proving a fix: apply it in memory, plan again, and compare."""
+"""Prove a fix: apply it in memory, plan again, and compare."""
 
 import os
 from collections import Counter
@@ -148,7 +148,7 @@ class _Trial:
         return {name for name in {*before, *after} if before.get(name) != after.get(name)}
 
     def _entries(self, subject: Subject) -> list[UserCommand]:
-        """Every command whose plan the fix could change."""
+        """Return every command whose plan the fix could change."""
         package, now = subject.package, self._scripts_after(subject)
         renames = self._fix.renames if package.directory == self._home else {}
         affected = call_graph(subject.planner, subject.package).leading_to(self._touched(subject))
@@ -192,7 +192,7 @@ class _Trial:
         return f"it would change what `{entry}` does" if changes_work else ""
 
     def _moves_loop(self, plan: Plan) -> bool:
-        """Whether a hook that the fix puts work into is a part of the cycle."""
+        """True if a hook that the fix puts work into is a part of the cycle."""
         earlier = self._finding.subject.package.scripts
         return bool(self._fix.intent.needs) and any(
             step.package.directory == self._home
@@ -203,7 +203,9 @@ class _Trial:
     def _count(
         self, home: Subject, others: Iterable[Subject], known: list[Finding] | None
     ) -> Counter[tuple[str, str]]:
-        """By all default rules, so that --select cannot let a harmful fix through."""
+        """Count the findings of all default rules, so that --select cannot let a harmful fix
+        through.
+        """
         counts: Counter[tuple[str, str]] = Counter()
         for subject in (home, *others):
             rules = subject.settings.rules | self._session.rules.defaults
@@ -217,7 +219,7 @@ class _Trial:
 
 
 def _unreadable_root(facts: Facts) -> Document | None:
-    """A file that says which manager runs the project, and with which settings."""
+    """Return a file that says which manager runs the project, and with which settings."""
     project = facts.project
     own = (project.root and project.root.document, *map(project.document, SETTINGS_FILES))
     above = unreadable_roots(project.files, [project.directory])
@@ -234,6 +236,6 @@ def _reachable_work(subject: Subject, scripts: tuple[str, ...]) -> set[ProgramRu
 
 
 def _work_of_script(subject: Subject, script: str) -> list[ProgramRun]:
-    """Of the script alone, on the path where everything succeeds."""
+    """Return the work of the script alone, on the path where everything succeeds."""
     request = Request("run", script, runner="node")
     return work_of(subject.planner.plan(request, subject.package, focus=[subject.package]))

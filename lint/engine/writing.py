@@ -1,4 +1,4 @@
-"""Writing changed files: all of them, or none."""
+"""Write changed files: all of them, or none."""
 
 import contextlib
 import os
@@ -27,7 +27,7 @@ class _RefusedError(Exception):
 
 
 def write_fixes(checker: Checker, applied: list[Applied]) -> tuple[list[Applied], list[str]]:
-    """The fixes that were written, and the errors that kept the others from it."""
+    """Return the fixes that were written, and the errors that kept the others from it."""
     written, errors = [], []
     # Each group leaves nothing behind, so an interrupted run has no reason to turn back.
     with interrupts_held() as hold:
@@ -44,7 +44,10 @@ def write_fixes(checker: Checker, applied: list[Applied]) -> tuple[list[Applied]
 
 
 def write_changes(changes: list[Change], root: str, cwd: str) -> None:
-    """Raises LclintError, with every file as it was. Nothing outside `root` is written."""
+    """Write all changes, or raise LclintError and leave every file.
+
+    Nothing outside `root` changes.
+    """
     path = ""
     with interrupts_held() as hold, contextlib.ExitStack() as cleanup:
         try:
@@ -70,7 +73,7 @@ def write_changes(changes: list[Change], root: str, cwd: str) -> None:
 
 
 def write_file(path: str, text: str, cwd: str) -> None:
-    """A file that the user named, such as a report. A regular one is replaced atomically."""
+    """Write a file that the user named, such as a report. A regular one is replaced atomically."""
     content = text.encode("utf-8", "backslashreplace")
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # /dev/stdout, or a pipe
@@ -116,7 +119,7 @@ def _restore(staged: _Staged) -> None:
 
 
 def _beside(target: str, content: bytes, cleanup: contextlib.ExitStack) -> str:
-    """A temporary file next to `target`, with its mode and owner."""
+    """Write a temporary file next to `target`, with its mode and owner."""
     descriptor, path = tempfile.mkstemp(prefix=".lclint-", dir=os.path.dirname(target))
     cleanup.callback(_remove_if_left, path)
     with os.fdopen(descriptor, "wb") as file:

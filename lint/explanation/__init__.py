@@ -1,1 +1,1 @@
-"""What `lclint explain` adds to a plan: the question, skipped hooks, variables and proposals."""
+"""Answer a question to `lclint explain` with a plan, its skipped hooks and its notes."""

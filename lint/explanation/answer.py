@@ -1,4 +1,4 @@
-"""A question's full answer: the plan, and all that `lclint explain` says around it."""
+"""Build a question's full answer: the plan, and all that `lclint explain` says around it."""
 
 from lclint.errors import LclintError
 from lclint.explanation import proposals
@@ -59,7 +59,7 @@ def explain(session: FactSource, question: Question) -> Explanation:
 
 
 def compare(session: FactSource, question: Question, managers: list[Manager]) -> list[Explanation]:
-    """The same command under each manager, whichever one's spelling it was given in."""
+    """Plan the same command under each manager, whichever one's spelling it was given in."""
     asked = invoke(session, question, follows_release=False)
     is_manager = asked.request.runner in MANAGER_NAMES
     request = replace(asked.request, runner="") if is_manager else asked.request

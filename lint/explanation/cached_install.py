@@ -1,4 +1,4 @@
-"""What is lost when CI restores node_modules from a cache and skips the install."""
+"""Work out what is lost when CI restores node_modules from a cache and skips the install."""
 
 from lclint.data import names_in
 from lclint.facts.dependencies.build_policy import Verdict
@@ -11,7 +11,7 @@ from lclint.shell.tools import Effect, Writes
 
 
 def lost_work(plan: Plan, resolver: Resolver) -> dict[Step, tuple[bool | None, str]]:
-    """Per hook: whether it works outside node_modules (None: not known), and by which program."""
+    """Tell for each hook whether it works outside node_modules, and by which program."""
     verdicts: dict[Step, tuple[bool | None, str]] = {
         s: (False, "") for s in plan.steps if not s.depth
     }

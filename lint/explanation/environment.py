@@ -1,4 +1,4 @@
-"""The variables that a manager gives a step."""
+"""Find the variables that a manager gives a step."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,10 @@ _FROM_THE_MACHINE = (
 
 
 def environment(step: Step, project: Project, cwd: str) -> dict[str, str | None]:
-    """Paths are relative to `cwd`. None stands for a value that only the machine knows."""
+    """Return a step's variables.
+
+    Paths are relative to `cwd`. None stands for a value that only the machine knows.
+    """
     if not isinstance(step.runner, Manager):
         return {"npm_lifecycle_event": step.script} if step.runner.name != "node" else {}
     package, request = step.package, step.call.request if step.call else None

@@ -1,4 +1,4 @@
-"""What a question needs of the engine's session, which applies the configuration."""
+"""Define what a question needs of the engine's session, which applies the configuration."""
 
 from typing import Protocol
 

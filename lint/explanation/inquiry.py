@@ -1,4 +1,4 @@
-"""Settling where a question is asked, and who runs the command."""
+"""Settle where a question is asked, and who runs the command."""
 
 from lclint.errors import LclintError
 from lclint.explanation import release
@@ -134,7 +134,7 @@ def _look_past_root(session: FactSource, inquiry: Inquiry, publisher: Publisher)
 
 
 def _publisher(facts: Facts, package: Package | None, request: Request) -> Publisher | None:
-    """None where the command is left to a manager."""
+    """Return who publishes, or None where the command is left to a manager."""
     is_given = facts.choices.is_from_command_line
     is_chosen = facts.choices.publisher is not None and request.verb in ("publish", "version")
     if request.runner or not (is_chosen or (request.verb == "publish" and not is_given)):

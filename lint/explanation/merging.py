@@ -1,4 +1,4 @@
-"""The plans of commands that run one after another, as one."""
+"""Join the plans of commands that run one after another."""
 
 from collections.abc import Iterable
 
@@ -7,7 +7,7 @@ from lclint.structs import asdict
 
 
 def merged(plans: Iterable[Plan]) -> Plan:
-    """It takes over the plans' steps."""
+    """Join plans into one, which takes over their steps."""
     whole = Plan()
     for plan in plans:
         for step in plan.steps:  # a wave is named by the number of its job

@@ -1,4 +1,4 @@
-"""What a reader should know about a plan's gaps."""
+"""Work out what a reader should know about a plan's gaps."""
 
 from lclint.errors import did_you_mean
 from lclint.explanation.question import Question

@@ -1,4 +1,4 @@
-"""The flags of `lclint explain`. The command line and the API read them with the same code."""
+"""Read the flags of `lclint explain`. The command line and the API read them with the same code."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -36,7 +36,7 @@ def add_question_options(parser: ArgumentParser) -> None:
 def parse(
     parser: ArgumentParser, arguments: list[str], defaults: Namespace | None = None
 ) -> tuple[Namespace, list[str]]:
-    """Our own flags, and the words of the command."""
+    """Split the arguments into lclint's own flags and the words of the command."""
     end = arguments.index("--") if "--" in arguments else len(arguments)
     own, is_managers = [], False
     for before, word in zip(["", *arguments], arguments[:end], strict=False):

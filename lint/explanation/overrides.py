@@ -1,4 +1,4 @@
-"""One command over many workspaces, some of which have a manager or publisher of their own."""
+"""Plan one command over many workspaces, some of which have a manager or publisher of their own."""
 
 from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule, ScriptsOff
 from lclint.project.package import Package
@@ -6,7 +6,9 @@ from lclint.structs import replace
 
 
 class WithOverrides(Runner):
-    """Leaves the packages in `own` to their runners, and all others to the usual one."""
+    """A runner that leaves the packages in `own` to their runners, and the rest to
+    the usual one.
+    """
 
     name = title = "overrides"
 

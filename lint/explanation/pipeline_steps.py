@@ -1,4 +1,4 @@
-"""A pipeline's steps as they may be printed. No secret leaves this module."""
+"""Prepare a pipeline's steps for printing. No secret leaves this module."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -42,7 +42,10 @@ class ShownStep(Struct, frozen=True):
 
 
 def entries_of(plan: PipelinePlan, facts: Facts) -> list[ShownStep]:
-    """It masks the commands in `plan` itself, which must therefore be the caller's own."""
+    """Return a job's steps as they may be shown.
+
+    It masks the commands in `plan` itself, which must therefore be the caller's own.
+    """
     entries: list[ShownStep] = []
     for each in plan.steps:
         step = each.step
@@ -102,7 +105,7 @@ def _of_command(command: CommandPlan, entry: ShownStep, lead: str, mask: Mask) -
 
 
 def _abridged(command: Command) -> str:
-    """`apt-get install -y ...`."""
+    """Shorten a command, as in `apt-get install -y ...`."""
     words = [word.text for word in command.words]
     is_named = words[1:] and words[0] not in _PRINTING and _IS_HARMLESS(words[1])
     end = 2 if is_named else 1

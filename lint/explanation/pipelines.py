@@ -1,4 +1,4 @@
-"""`lclint explain FILE`: the jobs of a workflow, or the stages of a Dockerfile."""
+"""Explain the jobs of a workflow, or the stages of a Dockerfile."""
 
 import os
 from typing import NamedTuple
@@ -85,7 +85,10 @@ def _line(facts: Facts, path: str, problem: ReadError) -> str:
 
 
 def _chosen(pipelines: list[Pipeline], wanted: str, file: str) -> list[Pipeline]:
-    """A job's name also stands for its variants, and for the jobs of a workflow that it calls."""
+    """Return the jobs that a name picks.
+
+    A job's name also stands for its variants, and for the jobs of a workflow that it calls.
+    """
     if not wanted:
         return pipelines
     name = wanted.lower()

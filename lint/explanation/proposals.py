@@ -1,4 +1,6 @@
-"""Two proposals that no manager shipped: npm's `lifecycle` field, and Yarn 1's install hooks."""
+"""Model two proposals that no manager shipped: npm's `lifecycle` field, and Yarn 1's
+install hooks.
+"""
 
 import json
 from collections.abc import Mapping
@@ -34,7 +36,7 @@ class LifecycleContext(NamedTuple):
 
 
 def lifecycle_commands(manifest: Mapping[str, object]) -> dict[str, str]:
-    """The `lifecycle` field as scripts. A phase may name a script in place of a command."""
+    """Return the `lifecycle` field as scripts. A phase may name a script in place of a command."""
     events, scripts = manifest.get("lifecycle"), manifest.get("scripts")
     named = scripts if isinstance(scripts, dict) else {}
     commands = {}
@@ -47,7 +49,7 @@ def lifecycle_commands(manifest: Mapping[str, object]) -> dict[str, str]:
 
 
 def with_lifecycle_as_scripts(package: Package, context: LifecycleContext) -> Document:
-    """A stand-in for the manifest, to plan with."""
+    """Return a stand-in for the manifest, to plan with."""
     commands = lifecycle_commands(package.data)
     scripts = package.scripts | {name: context.fill(text) for name, text in commands.items()}
     return Document(package.document.path, Source(json.dumps(package.data | {"scripts": scripts})))
@@ -56,7 +58,9 @@ def with_lifecycle_as_scripts(package: Package, context: LifecycleContext) -> Do
 def with_lifecycle_field(
     dependency: DependencyScripts, invocation: Invocation
 ) -> DependencyScripts:
-    """A dependency's scripts for the event, with the context that the proposal would give them."""
+    """Return a dependency's scripts for the event, with the context that the proposal would give
+    them.
+    """
     commands = lifecycle_commands(dependency.copy.package.data) if dependency.copy else {}
     hooks = around("uninstall" if invocation.request.verb == "remove" else "install")
     if commands.keys().isdisjoint(hooks):
@@ -82,7 +86,7 @@ def with_lifecycle_field(
 
 
 def yarn_option(key: str) -> str:
-    """The option that a flag or a key of .yarnrc names, or nothing."""
+    """Return the option that a flag or a key of .yarnrc names, or nothing."""
     name = key.removeprefix("--").removeprefix("install.")
     return name if name in YARN_OPTIONS else ""
 

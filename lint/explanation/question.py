@@ -1,4 +1,4 @@
-"""What `lclint explain` is asked."""
+"""Define what `lclint explain` is asked."""
 
 from collections.abc import Mapping, Sequence
 
@@ -39,7 +39,7 @@ class Question(Struct, frozen=True):
 
 
 def read_request(words: Sequence[str], *, berry: bool) -> Request:
-    """A command in lclint's own spelling, a manager's, or just a script's name."""
+    """Read a command in lclint's own spelling, a manager's, or just a script's name."""
     if not words:
         raise LclintError(
             "explain what? Name a command, such as `install`, `publish` or `run build`"

@@ -1,4 +1,4 @@
-"""Planning `publish` as the project's release runs it: with its command, flags and folder."""
+"""Plan `publish` as the project's release runs it: with its command, flags and folder."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _WORDS_OF_A_BARE_COMMAND = 2
 
 
 def whole_release(facts: Facts, first: Release) -> list[ReleaseCommand]:
-    """The commands that pack a monorepo's release; none unless it is known what each is for."""
+    """Return the commands that pack a monorepo's release, if it is known what each is for."""
     procedure = first.packing.procedure
     uploads = [
         each for each in facts.releases.of(None) if each.upload.procedure is first.upload.procedure
@@ -50,7 +50,7 @@ def _is_wide(command: ReleaseCommand) -> bool:
 
 
 def with_flags_of(command: ReleaseCommand, asked: Request) -> Request:
-    """The release's command, for the packages that the question is about."""
+    """Return the release's command, for the packages that the question is about."""
     request = command.request
     return replace(
         with_question_flags(request, asked),
@@ -69,7 +69,7 @@ def with_question_flags(request: Request, asked: Request) -> Request:
 
 
 def line_of(release: Release) -> int | None:
-    """Of its command, where `upload.procedure.source` is a pipeline's file."""
+    """Return the line of the release's command, if it stands in a pipeline's file."""
     upload = release.upload
     place, procedure = upload.place, upload.procedure
     is_in_that_file = (
@@ -79,7 +79,7 @@ def line_of(release: Release) -> int | None:
 
 
 def release_note(release: Release, commands: Sequence[ReleaseCommand], *, cites: bool) -> str:
-    """With `cites`, it also says where the command stands. Empty where there is no news in it."""
+    """Describe the release, if there is news in it. With `cites`, also say where it stands."""
     first, *others = dict.fromkeys(map(_quoted, commands))
     line = line_of(release)
     who = "The release" + f" ({release.upload.procedure.source}{f':{line}' * bool(line)})" * cites
@@ -97,5 +97,5 @@ def _quoted(command: ReleaseCommand) -> str:
 
 
 def one_line(text: str) -> str:
-    """A pipeline's command, about as its author wrote it."""
+    """Return a pipeline's command, about as its author wrote it."""
     return " ".join(re.sub(r"\\\r?\n", " ", text).replace(UNKNOWN_WORD, "${{ ... }}").split())

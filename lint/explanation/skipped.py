@@ -1,4 +1,4 @@
-"""The hooks that a package defines for a command and that do not run, each with the reason."""
+"""Find the hooks that a package defines for a command and that do not run, each with the reason."""
 
 from lclint.plan.managers import MANAGERS
 from lclint.plan.planner import fired_in
@@ -13,7 +13,10 @@ IS_PRIVATE = "the package is private"
 
 
 def skipped_hooks(plan: Plan) -> list[Skip]:
-    """A hook counts as one for the command if any known manager fires it there."""
+    """Return the hooks that do not run.
+
+    A hook counts as one for the command if any known manager fires it there.
+    """
     seen = {(step.package.directory, step.script) for step in plan.steps}
     found = []
     reasons: dict[tuple[object, ...], dict[str, str]] = {}
@@ -92,7 +95,7 @@ def _reasons(runner: Runner, invocation: Invocation, package: Package) -> dict[s
 
 
 def who_does_not(runner: Runner, those_that_do: list[Manager]) -> str:
-    """A sentence's start: `npm 7 and later do not`, or `Bun does not`."""
+    """Return a sentence's start: `npm 7 and later do not`, or `Bun does not`."""
     if not isinstance(runner, Manager):
         return f"{runner.label} does not"
     majors = [each.version[0] for each in those_that_do if each.name == runner.name]

@@ -1,4 +1,4 @@
-"""What the words of a question mean in one project."""
+"""Work out what the words of a question mean in one project."""
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.fact_source import FactSource
@@ -14,7 +14,7 @@ from lclint.structs import replace
 
 
 def names_file(session: FactSource, question: Question) -> bool:
-    """Whether the question is about a pipeline. A script of the same name comes first."""
+    """True if the question is about a pipeline. A script of the same name comes first."""
     word = question.words[0] if question.words else ""
     path = resolve(session.cwd, word)
     is_command = not word or word in VERBS or word in MANAGER_WORDS
@@ -48,7 +48,10 @@ def request_of(facts: Facts, question: Question) -> Request:
 
 
 def check_spelling(question: Question, request: Request, picked: list[Package]) -> None:
-    """A bare word is taken for a script's name, unless it is clearly a mistyped command."""
+    """Refuse a mistyped command.
+
+    A bare word is taken for a script's name, unless it is clearly a mistyped command.
+    """
     word = question.words[0]
     is_bare = request.verb == "run" and word == request.script and not request.runner
     is_unknown = is_bare and not any(word in each.scripts for each in picked)

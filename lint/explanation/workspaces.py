@@ -1,4 +1,4 @@
-"""The packages that a question is about."""
+"""Find the packages that a question is about."""
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.facts.project_facts import Facts
@@ -9,7 +9,7 @@ from lclint.shell.actions import Request, Selection
 
 
 def picked_by(facts: Facts, package: Package | None, request: Request) -> list[Package]:
-    """The packages that the command names, or else the one that it is run in."""
+    """Return the packages that the command names, or else the one that it is run in."""
     project, selection = facts.project, request.selection
     if selection is None:
         return [package] if package else []

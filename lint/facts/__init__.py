@@ -1,1 +1,1 @@
-"""What is concluded about a project: who installs it, publishes it and calls its scripts."""
+"""Conclude who installs a project, who publishes it, and who calls its scripts."""

@@ -1,4 +1,4 @@
-"""Manifests that belong to something which is not installed from a registry."""
+"""Find manifests that belong to something which is not installed from a registry."""
 
 import os
 
@@ -48,7 +48,7 @@ def application_evidence(project: Project, package: Package) -> Evidence | None:
 
 
 def deployment_evidence(project: Project, package: Package) -> Evidence | None:
-    """A sign that it is a site or a server, in a manifest that offers consumers nothing."""
+    """Return a sign that it is a site or a server, in a manifest that offers consumers nothing."""
     files, directory = project.files, package.directory
     if not _LIBRARY_FIELDS.isdisjoint(package.fields) or files.has_any(directory, _LIBRARY_FILES):
         return None
@@ -134,7 +134,7 @@ def _outermost(files: Files, package: Package) -> str:
 
 
 def _has_stale_main(files: Files, package: Package) -> bool:
-    """A `main` that is not there, and is not in a folder that a build could fill."""
+    """True if it has a `main` that is not there, and is not in a folder that a build could fill."""
     main, directory = package.data.get("main"), package.directory
     if not isinstance(main, str) or "/" in main.removeprefix("./") or not main.endswith(".js"):
         return False
@@ -164,7 +164,10 @@ def _packed_by_electron(files: Files, package: Package) -> Place | None:
 
 
 def _is_example(project: Project, package: Package) -> bool:
-    """Only folders inside the repository count: the checkout itself may lie anywhere."""
+    """True if the package is an example.
+
+    Only folders inside the repository count: the checkout itself may lie anywhere.
+    """
     if project.is_member(package.directory):
         return False
     outer = _outer_package(project.files, package)

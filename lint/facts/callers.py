@@ -1,4 +1,4 @@
-"""Who calls a script by name: the scripts of any workspace, and the steps of pipelines."""
+"""Work out who calls a script by name: the scripts of any workspace, and the steps of pipelines."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -30,7 +30,7 @@ class Caller(Struct, frozen=True):
 
     @property
     def text(self) -> str:
-        """The script or step that the request's spans are offsets into."""
+        """Return the script or step that the request's spans are offsets into."""
         if self.package:
             return self.package.scripts[self.script]
         return self.step.command if self.step else ""

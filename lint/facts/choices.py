@@ -1,4 +1,4 @@
-"""What the user has said, in place of what would be detected."""
+"""Define what the user has said, in place of what would be detected."""
 
 from lclint.plan.managers import VersionMatch
 from lclint.plan.schedule import Runner

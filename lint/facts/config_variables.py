@@ -1,4 +1,4 @@
-"""Whether a repository reads the `npm_config_*` variable that one of npm's flags sets."""
+"""Work out whether a repository reads the `npm_config_*` variable that one of npm's flags sets."""
 
 import re
 
@@ -10,7 +10,7 @@ _VARIABLE = Regex(r"npm_config_(\w*)", re.IGNORECASE)
 
 
 def is_read_as_variable(facts: Facts, flag: str) -> bool:
-    """Also where some code reads all flags, or computes the variable's name."""
+    """True if code reads the flag's variable, reads all flags, or computes the variable's name."""
     name = flag.lstrip("-").removeprefix("no-").replace("-", "_").lower()
     return not facts.remember(_mentioned_names).isdisjoint((name, "argv", ""))
 

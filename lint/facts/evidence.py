@@ -1,4 +1,4 @@
-"""How sure lclint is of what it concludes about a project, and why."""
+"""Define how sure lclint is of what it concludes about a project, and why."""
 
 from enum import IntEnum
 
@@ -20,7 +20,9 @@ class Evidence(Struct, frozen=True):
     is_command: bool = False  # then `what` may hold a secret, which `describe` hides
 
     def describe(self, directory: str) -> str:
-        """Such as `packageManager at package.json:3`, with the path as seen from `directory`."""
+        """Return text such as `packageManager at package.json:3`, with the path as seen from
+        `directory`.
+        """
         what = f"`{masked(self.what)}`" if self.is_command else self.what
         if self.where is None:
             return what

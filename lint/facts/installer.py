@@ -1,4 +1,4 @@
-"""Which release installs a project, and the evidence for it."""
+"""Work out which manager installs a project, in which version, and on what evidence."""
 
 from collections.abc import Callable, Iterator
 
@@ -36,18 +36,21 @@ class Installer(Struct, frozen=True):
 
     @property
     def plausible(self) -> tuple[Manager, ...]:
-        """The releases that a finding must hold for. With no evidence, that is the newest npm."""
+        """Return the versions that a finding must hold for.
+
+        With no evidence, that is the newest npm.
+        """
         if self.unreadable:
             return MANAGERS
         return self.candidates if self.evidence else (self.manager,)
 
     @property
     def fact(self) -> Fact:
-        """That the manager is this very release."""
+        """Return the grounds for taking the manager to be this very version."""
         return self.fact_that(lambda manager: manager is self.manager)
 
     def fact_that(self, holds: Callable[[Manager], bool]) -> Fact:
-        """Shown where `holds` is true of every release that the project may be using."""
+        """Return a fact that is shown if `holds` is true of every version that may be in use."""
         if self.unreadable:
             return unknown(Evidence("a root that cannot be read", self.unreadable.path))
         sources = self.sources or ((Evidence(self.evidence),) if self.evidence else ())
@@ -89,13 +92,13 @@ def detect_installer(project: Project) -> Installer:
 
 
 def _unreadable_root(project: Project) -> Document | None:
-    """A file that may declare the project as a workspace, or else its own root manifest."""
+    """Return a file that may declare the project as a workspace, or else its own root manifest."""
     own = [project.root.document] if project.root and project.root.document.problem else []
     return next(iter(own or unreadable_roots(project.files, [project.directory])), None)
 
 
 def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign]:
-    """What a project would have only with some releases, though nothing binds it to them."""
+    """Yield what a project would have only with some versions, though nothing binds it to them."""
     for listed in lists_of_root(project):
         readers = [m for m in known_versions(name) if listed.setting in m.pick(m.APPROVALS)]
         if readers:

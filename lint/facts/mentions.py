@@ -1,4 +1,4 @@
-"""Lines that seem to run a script by name, in any text file of the repository."""
+"""Find lines that seem to run a script by name, in any text file of the repository."""
 
 import os
 import re
@@ -32,7 +32,7 @@ class Mention(Struct, frozen=True, order=True):
 
     @property
     def is_task(self) -> bool:
-        """Whether a task runner's settings name the script as a task."""
+        """True if a task runner's settings name the script as a task."""
         return os.path.basename(self.path) in _TASK_FILES or self.text == "nx"
 
     @property
@@ -48,7 +48,10 @@ class Mention(Struct, frozen=True, order=True):
 
 
 def mentions(facts: Facts, package: Package, script: str) -> list[Mention]:
-    """The project's own scripts are left out: `Callers` reads those exactly."""
+    """Return the lines that seem to run a script.
+
+    The project's own scripts are left out: `Callers` reads those exactly.
+    """
     by_folder, far_reaching = facts.remember(_mentions_of, script)
     own = package.directory
     found = [*by_folder.get(own, ())]
@@ -69,7 +72,7 @@ def mentions(facts: Facts, package: Package, script: str) -> list[Mention]:
 
 
 def _calls_in(text: str, script: str) -> Iterator[tuple[int, str]]:
-    """The number and text of each line that seems to run the script."""
+    """Yield the number and text of each line that seems to run the script."""
     name = re.escape(script)
     return _lines(text, script, rf"(?:{_ONE_SCRIPT}|{_SOME_SCRIPTS}|{_IN_A_WORD}){name}")
 
@@ -87,7 +90,7 @@ def _lines(text: str, script: str, pattern: str) -> Iterator[tuple[int, str]]:
 
 
 def _mentions_of(facts: Facts, script: str) -> tuple[dict[str, list[Mention]], list[Mention]]:
-    """By the folder of the package that their file lies in; then those that leave that package."""
+    """Return the mentions by their package's folder, and then those that leave their package."""
     project = facts.project
     top = project.checkout.top
     by_folder: dict[str, list[Mention]] = {}
@@ -109,7 +112,9 @@ def _has_word(text: str, word: str) -> bool:
 
 
 def _names_folder(files: Files, mention: Mention, folder: str) -> bool:
-    """Anywhere in its file, since a `cd` may stand some lines earlier."""
+    """True if the folder is named anywhere in its file, since a `cd` may stand some
+    lines earlier.
+    """
     text = files.text(mention.path)
     return bool(re.search(rf"(?:\bcd|directory:|cwd:)\W+{re.escape(folder)}(?![\w-])", text))
 
@@ -121,7 +126,7 @@ def _is_about_own_script(facts: Facts, mention: Mention, script: str) -> bool:
 
 
 def _in_other_fields(manifest: Package, script: str) -> Iterator[Mention]:
-    """Such as `lint-staged`, `release-it` and `nx`."""
+    """Yield the mentions in fields such as `lint-staged`, `release-it` and `nx`."""
     document = manifest.document
     # The name is only the script's own key, unless an escape spells it another way.
     if "\\" not in document.text and document.text.count(script) <= (script in manifest.scripts):

@@ -19,7 +19,7 @@ PATCHES = "patches"
 
 
 def patches_for_production(files: Files, package: Package) -> list[str]:
-    """The paths of those that are for the package's `dependencies`."""
+    """Return the paths of the patches for the package's `dependencies`."""
     needed = package.mapping("dependencies")
     return [
         path
@@ -31,7 +31,7 @@ def patches_for_production(files: Files, package: Package) -> list[str]:
 def unpatched_installs(
     facts: Facts, package: Package
 ) -> Iterator[tuple[Pipeline, CommandPlan, Fault]]:
-    """In each Dockerfile, the first, unless a later command may apply the patches."""
+    """Yield each Dockerfile's first install without the patches, unless they may come later."""
     first: dict[str, tuple[Pipeline, CommandPlan, Fault]] = {}
     patches = patches_for_production(facts.project.files, package)
     for plan in pipeline_plans(facts, package) if patches else ():

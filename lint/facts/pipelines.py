@@ -1,4 +1,4 @@
-"""The plans of the pipelines that concern a project, and of commands run in a fresh clone."""
+"""Plan the plans of the pipelines that concern a project, and of commands run in a fresh clone."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial

@@ -1,4 +1,4 @@
-"""All that is concluded about one project, each part worked out when it is first asked for."""
+"""Hold all that is concluded about one project, each part worked out when it is first asked for."""
 
 from collections.abc import Callable, Hashable
 from functools import cached_property, partial
@@ -47,7 +47,7 @@ class Facts:
     def remember_until_changed(
         self, question: Callable[..., Answer], *arguments: Hashable
     ) -> Answer:
-        """The same, once for each state of the files."""
+        """Answer a question once for each state of the files."""
         return self.project.files.memo.ask(question, self, *arguments)
 
     @cached_property
@@ -82,14 +82,14 @@ class Facts:
         return None if detected.is_assumed else detected.manager
 
     def under(self, manager: Manager) -> "Facts":
-        """The same project, were `manager` to install and publish it."""
+        """Return the facts that would hold if `manager` installed and published the project."""
         choices = replace(
             self.choices, installer=VersionMatch(manager, (manager,)), publisher=manager
         )
         return self.snapshot.ask(Facts, self.projects, self.project, choices, self.snapshot)
 
     def at(self, directory: str) -> "Facts":
-        """Of the project that the folder belongs to."""
+        """Return the facts of the project that the folder belongs to."""
         project = self.projects.of(directory)
         if project is self.project:
             return self
@@ -110,7 +110,7 @@ class Facts:
 
     @cached_property
     def lockfile(self) -> Graph | None:
-        """The installer's own; None also where it cannot be read."""
+        """Return the graph of the installer's lockfile, or None if it cannot be read."""
 
         try:
             return read_lockfile(self.project, self.installer.manager.name)
@@ -125,11 +125,11 @@ class Facts:
         return self.installer.manager if fires_none else publisher
 
     def command_for(self, verb: str, package: Package) -> tuple[Request, Package | None, Runner]:
-        """How a project's people come to run `verb` for this package: the arguments of `plan`."""
+        """Return the arguments of `plan` for the way that people run `verb` for this package."""
         return Request(verb), self.planner.run_from(verb, package), self.runner_of(verb, package)
 
     def hooks(self, verb: str, package: Package, *, usual: bool = False) -> list[str]:
-        """As `Planner.hooks`, under whatever runs `verb` in this project."""
+        """Return the hooks that `verb` fires, under whatever runs it in this project."""
         release = self.publisher(package).release if verb == "publish" else None
         planner = (
             planner_on(self.planner, release.packing.procedure.pipeline)

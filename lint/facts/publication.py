@@ -1,4 +1,4 @@
-"""Whether a package reaches a registry, and so has consumers."""
+"""Work out whether a package reaches a registry, and so has consumers."""
 
 from lclint.facts.applications import (
     application_evidence,

@@ -1,4 +1,4 @@
-"""What install scripts would have made, where a pipeline skips them and then needs it."""
+"""Work out what install scripts would have made, where a pipeline skips them and then needs it."""
 
 import os
 import posixpath
@@ -48,7 +48,7 @@ def skipped_builds(facts: Facts) -> list[SkippedBuild]:
 
 
 def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[tuple[RunStep, State]]:
-    """The steps that load the project's dependencies, each with the state at its end."""
+    """Yield the steps that load the project's dependencies, each with the state at its end."""
     for each in plan.steps:
         step = each.step
         if isinstance(step, Start):
@@ -126,7 +126,9 @@ def _made_by_scripts(
 
 
 def _addons(facts: Facts, package: Package) -> Iterator[str]:
-    """The package's own dependencies, and those further down whose build the project approves."""
+    """Yield the package's own dependencies, and those further down whose build the project
+    approves.
+    """
     needed, known = package.mapping("dependencies"), table("dependencies")["addons"]
     lists = lists_of_root(facts.project)
     approved = {entry.name for each in lists for entry in each.entries if entry.allows}

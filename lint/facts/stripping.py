@@ -1,4 +1,4 @@
-"""Whether a release takes an install script out of the manifest that it publishes."""
+"""Work out whether a release takes an install script out of the manifest that it publishes."""
 
 import posixpath
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Whether the tool that packs a package leaves one of its files out, and why."""
+"""Work out whether the tool that packs a package leaves one of its files out, and why."""
 
 from itertools import islice
 
@@ -28,7 +28,7 @@ _SAMPLE = 30  # files of a folder
 
 
 def packers_for(runner: Runner, installer: Installer) -> tuple[Manager, ...]:
-    """The releases whose way of packing `runner` may have."""
+    """Return the managers whose way of packing `runner` may have."""
     if runner.name == "lerna":  # its releases come with the npm-packlist of these two
         return match_version("pnpm", "10").manager, match_version("npm", "10").manager
     own = installer.manager
@@ -40,7 +40,7 @@ def packers_for(runner: Runner, installer: Installer) -> tuple[Manager, ...]:
 
 
 def left_out_by(packer: Manager, project: Project, package: Package, path: str) -> str:
-    """`files`, or the path of an ignore file from the package's folder; nothing if it is packed."""
+    """Return what leaves the file out, `files` or an ignore file's path, or nothing."""
     layout = read_layout(project, package, path)
     if packs(packer, layout):
         return ""
@@ -51,7 +51,7 @@ def left_out_by(packer: Manager, project: Project, package: Package, path: str) 
 
 
 def folder_left_out_by(packer: Manager, project: Project, package: Package, folder: str) -> str:
-    """The same for a folder, of which the tarball then holds nothing."""
+    """Return what leaves the whole folder out, or nothing."""
     layout = read_layout(project, package, f"{folder}/index.js")
     taken_back = (
         line for lines in layout.ignore_files.values() for line in lines if line[0] == "!"

@@ -1,4 +1,4 @@
-"""The commands that people run for a package, whose plans a fix or a migration must keep."""
+"""Find the commands that people run for a package, whose plans a fix or a migration must keep."""
 
 from lclint.facts.project_facts import Facts
 from lclint.plan.trace import Plan

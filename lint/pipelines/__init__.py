@@ -1,1 +1,1 @@
-"""The commands that CI jobs, image builds and other files run, read into one shape."""
+"""Read the commands of CI jobs, image builds and other files into one shape."""

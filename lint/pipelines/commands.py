@@ -1,4 +1,6 @@
-"""Files of which we read the commands alone: other CI services, Makefiles, scripts, git hooks."""
+"""Read files of which we read the commands alone: other CI services, Makefiles,
+scripts, git hooks.
+"""
 
 import os
 import re
@@ -122,7 +124,10 @@ def _azure_task(task: Value, directory: str | None) -> RunStep:
 
 
 def _folder(directory: str | None, written: str) -> str | None:
-    """CircleCI checks out into the job's own folder, which is usually `~/name`."""
+    """Return a job's folder.
+
+    CircleCI checks out into the job's own folder, which is usually `~/name`.
+    """
     if not written or directory is None or re.fullmatch(r"~/[\w.-]+/?", written):
         return directory
     return resolve(directory, written) if re.fullmatch(r"[\w.][\w./@-]*", written) else None

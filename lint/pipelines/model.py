@@ -1,4 +1,4 @@
-"""The one shape that every reader gives: a pipeline is a list of steps.
+"""Define the one shape that every reader gives: a pipeline is a list of steps.
 
 A folder is an absolute path: on this machine, or for a Dockerfile's steps, inside the image.
 None stands for a folder or value that is worked out only when the pipeline runs.
@@ -62,13 +62,15 @@ class RunStep(Struct, eq=False):
     locator: Locator | None = None
 
     def written_at(self, span: Span) -> Place | None:
-        """Where a part of `command` stands letter for letter, so that an edit may replace it."""
+        """Return where a part of `command` stands letter for letter, so that an edit may replace
+        it.
+        """
         place = self.place_of(span)
         written = place.document.text[slice(*place.inner)] if place.inner else None
         return place if self.locator and written == self.command[slice(*span)] else None
 
     def place_of(self, span: Span, label: str = "") -> Place:
-        """Where to report on a part of `command`."""
+        """Return the place at which to report on a part of `command`."""
         return replace((self.locator and self.locator(span)) or self.place, label=label)
 
 
@@ -121,7 +123,7 @@ class Pipeline(Struct, eq=False):
 
     @property
     def has_state(self) -> bool:
-        """Whether the steps are all that happens, in their order, from a known start."""
+        """True if the steps are all that happens, in their order, from a known start."""
         return self.kind != "commands"
 
     @property
@@ -130,5 +132,5 @@ class Pipeline(Struct, eq=False):
 
 
 def verbatim(document: Document, start: int) -> Locator:
-    """For a command that has the offsets of the file's text from `start` on."""
+    """Return a locator for a command that has the offsets of the file's text from `start` on."""
     return lambda span: Place(document, inner=Span(start + span.start, start + span.end))

@@ -1,4 +1,4 @@
-"""The reading of one file's pipelines: the other files that it takes in, and its limits."""
+"""Define the reading of one file's pipelines: the other files that it takes in, and its limits."""
 
 import os
 
@@ -30,12 +30,18 @@ class Reading:
             )
 
     def spend_on(self, command: str, environment: Environment) -> None:
-        """A long command, or one with many variables, counts as several steps."""
+        """Count a step against the limit.
+
+        A long command, or one with many variables, counts as several steps.
+        """
         size = sum(len(value or "") + 8 for value in environment.values())
         self.spend(len(command) // 1024 + size // 4096)
 
     def nested(self, path: str, within: tuple[str, ...]) -> Value | None:
-        """A YAML file that the files `within` lead to; None where it cannot be followed."""
+        """Read a YAML file that the files `within` lead to.
+
+        Return None if it cannot be followed.
+        """
         if path in within or len(within) > limits.PIPELINE_NESTING:
             return None
         if not is_within(self.top, path) or not path.endswith((".yml", ".yaml")):

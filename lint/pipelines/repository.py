@@ -1,4 +1,7 @@
-"""All pipelines of a repository. A file is parsed when it is first asked for, and once in a run."""
+"""Hold all pipelines of a repository.
+
+A file is parsed when it is first asked for, and once in a run.
+"""
 
 import os
 from functools import partial
@@ -59,19 +62,22 @@ class Pipelines:
         return [*self.of(kinds=JOBS), *(each for path in paths for each in self.read(path))]
 
     def read(self, path: str) -> list[Pipeline]:
-        """None of a file that cannot be read: `problem` says why."""
+        """Return a file's pipelines.
+
+        If it cannot be read there are none, and `problem` says why.
+        """
         return self._result(path, format_of(path)).pipelines
 
     def problem(self, path: str) -> ReadError | None:
         return self._result(path, format_of(path)).problem
 
     def problems(self) -> dict[str, ReadError]:
-        """Of the workflows and Dockerfiles that a question has led to so far, by path."""
+        """Return why the files that have been asked for so far could not be read, by path."""
         paths = [path for path, file_format in self._read if file_format in _KINDS]
         return {path: problem for path in paths if (problem := self.problem(path))}
 
     def shell_script(self, path: str) -> Pipeline | None:
-        """A file of the repository that a command runs. It starts in that command's folder."""
+        """Read a file of the repository that a command runs. It starts in that command's folder."""
         is_shell = path.endswith((".sh", ".bash")) or self.text(path).startswith("#!")
         found = self._result(path, "sh").pipelines if is_shell and self.text(path) else []
         return found[0] if found else None

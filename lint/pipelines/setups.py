@@ -1,8 +1,8 @@
-"""The tools that a pipeline's image and commands put on the PATH."""
+"""Find the tools that a pipeline's image and commands put on the PATH."""
 
 from collections.abc import Iterator
 
-from lclint.pipelines.docker.images import base_image
+from lclint.pipelines.images import base_image
 from lclint.pipelines.model import RunStep, Setup
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import split_spec

@@ -1,4 +1,4 @@
-"""Which files hold pipelines, told from their paths alone."""
+"""Work out which files hold pipelines, told from their paths alone."""
 
 import os
 import re
@@ -63,14 +63,17 @@ def format_of(path: str) -> Format | None:
 
 
 def home_of(path: str) -> str:
-    """The folder that a file's commands most likely start in."""
+    """Return the folder that a file's commands most likely start in."""
     folder = os.path.dirname(path)
     holders = (each for each in _FOLDERS if folder.endswith(os.sep + os.path.normpath(each)))
     return resolve(folder, "../" * len(each.split("/"))) if (each := next(holders, "")) else folder
 
 
 def paths_in(files: Files, directory: str, is_top: bool) -> list[str]:
-    """A CI service reads its files at the top of the repository alone."""
+    """Return the paths of the files that hold pipelines.
+
+    A CI service reads its files at the top of the repository alone.
+    """
     names = files.children(directory)
     listings = [(directory, sorted(names))]
     for folder in _FOLDERS:
@@ -99,6 +102,6 @@ def is_pipeline_file(files: Files, path: str) -> bool:
 
 
 def pipelines_below(files: Files, directory: str) -> Iterator[str]:
-    """Dockerfiles and workflows only."""
+    """Yield the Dockerfiles and workflows below a folder."""
     paths = files.walk(directory)
     return (path for path in paths if format_of(path) in ("github", "gitlab", "dockerfile"))

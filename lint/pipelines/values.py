@@ -1,4 +1,4 @@
-"""Values of a YAML file that know where they stand, and text with parts of it filled in."""
+"""Read values of a YAML file that know where they stand, and text with parts of it filled in."""
 
 import re
 from bisect import bisect_right
@@ -44,7 +44,7 @@ class Value(Struct, frozen=True):
         return {key: self.get(key) for key in self.data} if isinstance(self.data, dict) else {}
 
     def items(self) -> list["Value"]:
-        """A single value counts as a list of one."""
+        """Return the items of a list. A single value counts as a list of one."""
         if not isinstance(self.data, list):
             return [self] if self else []
         return [Value(self.document, (*self.path, i), each) for i, each in enumerate(self.data)]
@@ -63,7 +63,7 @@ class Value(Struct, frozen=True):
         return Place(self.document, self.path)
 
     def entry(self) -> Entry | None:
-        """Of a key that `<<` brings in, the entry under its anchor."""
+        """Return a key's entry. If `<<` brings the key in, that is the entry under its anchor."""
         written: KeyPath = ()
         for key in self.path:
             pending = [written]
@@ -85,12 +85,12 @@ class Value(Struct, frozen=True):
 
 @lru_cache(maxsize=256)
 def _locator(document: Document, path: KeyPath, text: str) -> Locator:
-    """The variants of a matrix share it."""
+    """Return the value's locator, which the variants of a matrix share."""
     return _Scalar(Value(document, path, text)).locate
 
 
 class _Scalar:
-    """Finds the letters of a string in the file, past its quotes, escapes and indentation."""
+    """A string in the file, whose letters are found past its quotes, escapes and indentation."""
 
     def __init__(self, value: Value) -> None:
         self._value = value
@@ -126,7 +126,7 @@ class _Scalar:
 def fill(
     text: str, locator: Locator, pattern: Regex, value_of: Callable[[re.Match[str]], str]
 ) -> tuple[str, Locator]:
-    """The text with each match replaced, and a locator for the new offsets."""
+    """Return the text with each match replaced, and a locator for the new offsets."""
     parts: list[str] = []
     filled: list[Span] = []
     replaced: list[Span] = []

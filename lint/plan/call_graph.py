@@ -1,4 +1,4 @@
-"""Which of a package's own scripts call which, as their parsed text shows it."""
+"""Work out which of a package's own scripts call which, as their parsed text shows it."""
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -15,7 +15,10 @@ _ANYWHERE = ""  # stands for a call that only a walk can follow
 
 
 class CallGraph:
-    """It errs towards more calls: any that it cannot follow may lead to any script."""
+    """The calls among a package's scripts.
+
+    A call that cannot be followed may lead to any script.
+    """
 
     def __init__(self, resolver: Resolver, package: Package) -> None:
         self._resolver = resolver

@@ -1,4 +1,4 @@
-"""The one comparison of plans. It looks at the programs that run, whichever scripts hold them."""
+"""Compare plans by the programs that run, whichever scripts hold them."""
 
 from collections import Counter
 from collections.abc import Container, Hashable, Sequence
@@ -26,7 +26,7 @@ class Work(NamedTuple):
 
     @property
     def hook(self) -> str:
-        """The outermost script that leads to it."""
+        """Return the outermost script that leads to it."""
         return self.run.step.outermost.script
 
 

@@ -1,4 +1,4 @@
-"""The package in which a call from a script takes effect."""
+"""Find the package in which a call from a script takes effect."""
 
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import is_tarball
@@ -20,7 +20,7 @@ class Destination(Struct, frozen=True):
 def find_destination(
     resolver: Resolver, request: Request, cwd: str | None, caller: Package | None
 ) -> Destination | None:
-    """None where that is a folder that may not exist yet, or a package from elsewhere."""
+    """Return where a call takes effect, or None if that may not exist yet or lies elsewhere."""
     is_about_others = request.is_global or request.verb == "link"
     if cwd is None or (is_about_others and request.arguments not in ((), (".",))):
         return None
@@ -47,12 +47,12 @@ def find_destination(
 
 
 def is_output(path: str) -> bool:
-    """Whether a build may yet write a manifest there."""
+    """True if a build may yet write a manifest there."""
     return not _OUTPUT_FOLDERS.isdisjoint(path.split("/"))
 
 
 def _looks_up(resolver: Resolver, request: Request, directory: str) -> bool:
-    """Whether the manager, finding no manifest in the folder, takes the nearest above it."""
+    """True if the manager, finding no manifest in the folder, takes the nearest above it."""
     if request.verb in ("pack", "publish") or (request.directory and request.runner != "yarn"):
         return False
     return bool(resolver.project.files.children(directory))  # an empty one may be a submodule

@@ -1,4 +1,6 @@
-"""What a program does where it is run: the table of tools, and what the files there add."""
+"""Work out what a program does where it is run: the table of tools, and what the
+files there add.
+"""
 
 from lclint.data import programs_of_kind
 from lclint.plan.planner import Planner
@@ -75,7 +77,7 @@ def _only_prints(program: Program) -> bool:
 
 
 def _typescript_project(program: Program) -> str:
-    """The project whose settings alone decide what the compiler writes, or nothing."""
+    """Return the project whose settings alone decide what the compiler writes, or nothing."""
     if program.name not in programs_of_kind("typescript-compilers"):
         return ""
     words = [each for each in program.arguments if each not in _HARMLESS_FLAGS]
@@ -87,7 +89,10 @@ def _typescript_project(program: Program) -> str:
 
 
 def reads_its_name(planner: Planner, package: Package, script: str) -> bool:
-    """Such a script means something else under another name."""
+    """True if the script reads its own name.
+
+    Such a script means something else under another name.
+    """
     texts = [package.scripts.get(script, "")]
     for run in planner.direct_calls(package, script).runs if texts[0] else ():
         program = run.program

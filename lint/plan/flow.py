@@ -1,4 +1,4 @@
-"""Following a script's control flow, without running it."""
+"""Follow a script's control flow, without running it."""
 
 from collections.abc import Callable
 
@@ -33,7 +33,7 @@ class Shell(Struct):
 
 
 class Flow:
-    """Hands each action that would run to `perform`, which says whether it succeeds.
+    """A script's control flow. It hands each action to `perform`, which says whether it succeeds.
 
     With `every_branch`, also those that run only if something fails, as conditional.
     """
@@ -149,7 +149,7 @@ def _with(
 
 
 def _last_fallback(links: Sequence) -> int:
-    """The place of the last `||`, which catches a failure of any link before it."""
+    """Return the place of the last `||`, which catches a failure of any link before it."""
     index = len(links) - 1
     while index > 0 and links[index].operator != "||":
         index -= 1

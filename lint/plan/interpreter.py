@@ -1,4 +1,6 @@
-"""What one step's commands come to: programs to note, and calls for the walker to follow."""
+"""Work out what one step's commands come to: programs to note, and calls for the
+walker to follow.
+"""
 
 from functools import partial
 from typing import Protocol
@@ -115,7 +117,9 @@ class Interpreter:
         return None if tools.effect(program) is Effect.CONDITION else True
 
     def _wireit(self, shell: Shell) -> Status:
-        """It runs each dependency once, with no hooks, and then the command in its own field."""
+        """Follow wireit, which runs each dependency once with no hooks, and then its
+        own command.
+        """
         step, resolver, walker = self._step, self._resolver, self._walker
         walker.wired.add((step.package.directory, step.script))
         config = partial(step.package.document.get, "wireit", step.script)

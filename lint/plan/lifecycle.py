@@ -1,4 +1,4 @@
-"""Which names are lifecycle hooks, as told by the managers' own schedules."""
+"""Work out which names are lifecycle hooks, as told by the managers' own schedules."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -12,7 +12,9 @@ LIFECYCLE_VERBS = ("install", "add", "remove", "rebuild", "pack", "publish", "ve
 
 @cache
 def lifecycle_hooks(*verbs: str) -> frozenset[str]:
-    """The names that some known manager fires for one of `verbs`; by default, for any command."""
+    """Return the names that some known manager fires for one of `verbs`; by default, for any
+    command.
+    """
     return frozenset(
         hook
         for manager in MANAGERS
@@ -24,7 +26,9 @@ def lifecycle_hooks(*verbs: str) -> frozenset[str]:
 
 @cache
 def hooks_before_packing() -> frozenset[str]:
-    """The hooks in which, under some manager, a build still gets into the published tarball."""
+    """Return the hooks in which, under some manager, a build still gets into the
+    published tarball.
+    """
     orders = [manager.order("publish") for manager in MANAGERS]
     return frozenset(str(hook) for order in orders for hook in order[: order.index(PACK)])
 

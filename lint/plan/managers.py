@@ -1,4 +1,4 @@
-"""From a name such as `npm@10`, or a range, to the release whose behaviour is modelled."""
+"""Find the modelled version for a name such as `npm@10`, or for a range."""
 
 import re
 from functools import cache
@@ -39,7 +39,10 @@ def newest_of_each_family() -> list[Manager]:
 
 @cache
 def match_version(name: str, versions: str = "") -> VersionMatch:
-    """`versions` is exact, partial (`10` is the newest known 10.x), a range, or empty."""
+    """Find the known versions that fit.
+
+    `versions` is exact, partial (`10` is the newest known 10.x), a range, or empty.
+    """
     known = known_versions(name)
     numbers = re.fullmatch(r"v?(\d{1,9})(?:\.(\d{1,9}))?(?:\.(\d{1,9}))?(?:-[\w.-]+)?", versions)
     if numbers:

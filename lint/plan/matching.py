@@ -1,4 +1,6 @@
-"""What becomes of a call whose filter names no workspace, or whose glob names no script."""
+"""Work out what becomes of a call whose filter names no workspace, or whose glob
+names no script.
+"""
 
 from lclint.plan import selection
 from lclint.plan.destination import Destination
@@ -12,7 +14,7 @@ _PLAIN_NAME = Regex(r"[\w@][\w@/.-]*").fullmatch
 
 
 def check_filters(plan: Plan, call: Call, where: Destination, picked: list[Package]) -> bool:
-    """Notes the filters that name no workspace. Returns whether the command goes on."""
+    """Note the filters that name no workspace, and return whether the command goes on."""
     chosen = call.request.selection
     # nx also has projects without a manifest.
     if not chosen or not (chosen.include or chosen.start) or chosen.syntax in ("", "nx"):
@@ -31,7 +33,7 @@ def check_filters(plan: Plan, call: Call, where: Destination, picked: list[Packa
 
 
 def note_empty_glob(plan: Plan, call: Call, request: Request, package: Package) -> bool:
-    """Returns whether the command goes on: npm-run-all does, and pnpm and Bun do not."""
+    """Note a glob that names no script. Return whether the command goes on, as npm-run-all does."""
     fails = request.script.startswith("/") and not request.if_present
     plan.unmatched.append(Unmatched(call, request.script, package, fails))
     if fails:

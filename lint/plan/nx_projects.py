@@ -1,4 +1,4 @@
-"""What nx knows of a workspace, from its project.json and the `nx` field of its manifest."""
+"""Read what nx knows of a workspace, from its project.json and the `nx` field of its manifest."""
 
 import re
 from typing import Any
@@ -10,7 +10,7 @@ from lclint.project.project import Project
 
 
 def nx_setting(project: Project, package: Package, *path: str) -> Any:
-    """project.json overrides the manifest."""
+    """Return one of a project's settings. project.json overrides the manifest."""
     own = project.files.document(package.directory, "project.json")
     value = own.get(*path) if own else None
     return package.document.get("nx", *path) if value is None and "nx" in package.fields else value
@@ -22,13 +22,13 @@ def nx_name(project: Project, package: Package) -> str:
 
 
 def is_nx_project(project: Project, package: Package) -> bool:
-    """The root is one only if it says so."""
+    """True if nx takes the package as a project. The root is one only if it says so."""
     is_described = "nx" in package.fields or project.files.has(package.directory, "project.json")
     return package.directory != project.directory or is_described
 
 
 def matching_projects(project: Project, pattern: str) -> list[Package]:
-    """By name, `tag:` or folder. A name that no project has may be one word of a name."""
+    """Find projects by name, `tag:` or folder. An unknown name may be one word of a name."""
     packages = [each for each in project.packages() if is_nx_project(project, each)]
     names = {each: nx_name(project, each) for each in packages}
     if exact := [each for each in packages if pattern in (names[each], "*")]:

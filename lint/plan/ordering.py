@@ -1,4 +1,4 @@
-"""Workspaces in the order of their dependencies."""
+"""Sort workspaces in the order of their dependencies."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,7 +9,10 @@ ALL_LINKS = DEPENDENCY_FIELDS[:3]
 
 
 def levels(packages: list[Package], fields: tuple[str, ...] = ALL_LINKS) -> list[list[Package]]:
-    """Each level needs only the levels before it. Packages in a cycle share the last one."""
+    """Sort packages into levels.
+
+    Each level needs only the levels before it. Packages in a cycle share the last one.
+    """
     if len(packages) < 2:
         return [packages]
     index_of = {package.name: index for index, package in enumerate(packages)}
@@ -38,7 +41,7 @@ def levels(packages: list[Package], fields: tuple[str, ...] = ALL_LINKS) -> list
 def in_waves(
     packages: list[Package], order: WorkspaceOrder, links: tuple[str, ...] = ALL_LINKS
 ) -> Iterator[tuple[Package, int | None]]:
-    """Each package with its wave: those that share one may run at once."""
+    """Yield each package with its wave: those that share one may run at once."""
     if order == "declared" or len(packages) < 2:
         return ((package, None) for package in packages)
     groups = [packages] if order == "at once" else levels(packages, links)
@@ -50,7 +53,7 @@ def by_name(packages: list[Package]) -> list[Package]:
 
 
 def closure(start: list[Package], step: Callable[[Package], list[Package]]) -> list[Package]:
-    """All that one or more steps reach."""
+    """Return all that one or more steps reach."""
     found: dict[str, Package] = {}
     pending = list(start)
     while pending:

@@ -1,4 +1,4 @@
-"""The questions that `explain`, the rules and the fixes ask about one project."""
+"""Answer the questions that `explain`, the rules and the fixes ask about one project."""
 
 from collections.abc import Iterable
 
@@ -60,14 +60,14 @@ class Planner(Resolver):
         return Walker(self, failing=frozenset(failing)).walk_job(manager, invocation)
 
     def run_from(self, verb: str, package: Package) -> Package | None:
-        """The package in whose folder people run `verb` for this one."""
+        """Return the package in whose folder people run `verb` for this one."""
         is_from_root = verb in ("install", "ci") and self.project.is_linked(package.directory)
         return self.project.root if is_from_root else package
 
     def hooks(
         self, verb: str, package: Package, runner: Runner | None = None, *, usual: bool = False
     ) -> list[str]:
-        """The scripts of `package` that `verb` fires, in order, whether or not it has them.
+        """Return the scripts of `package` that `verb` fires, in order, whether or not it has them.
 
         With `usual`, as if the package were not private and scripts not switched off.
         """
@@ -81,7 +81,7 @@ class Planner(Resolver):
         return fired_in(package, runner, invocation)
 
     def hook_veto(self, package: Package, script: str, hook: str) -> str:
-        """Why `hook` does not run around `script` under the installer, or nothing."""
+        """Return why `hook` does not run around `script` under the installer, or nothing."""
         manager = self.manager
         if self.project.document("rush.json") and script in bulk_scripts(self.project, script):
             return f"`rush {script}` runs no pre or post hooks"
@@ -89,11 +89,11 @@ class Planner(Resolver):
         return manager.hook_veto(invocation, package, script, hook)
 
     def reach(self, package: Package, script: str, *, focus: list[Package] | None = None) -> Plan:
-        """All that the script can come to run, on any branch, without its own hooks."""
+        """Plan all that the script can come to run, on any branch, without its own hooks."""
         return Walker(self, every_branch=True, focus=focus).walk_script(package, script)
 
     def direct_calls(self, package: Package, script: str) -> Plan:
-        """A plan whose `targets` say where the script's own calls go."""
+        """Return a plan whose `targets` say where the script's own calls go."""
         return Walker(self, every_branch=True, follows_calls=False).walk_script(package, script)
 
 

@@ -1,4 +1,6 @@
-"""What the words of a script mean in one project: which runner they start, and on what job."""
+"""Work out what the words of a script mean in one project: which runner they start, and on what
+job.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -26,7 +28,7 @@ Detect = Callable[[Project], Manager | None]
 
 
 class Resolver:
-    """Says what a script's words start. It is handed the project's manager.
+    """A reader of a script's words, which says what they start under the project's manager.
 
     With `is_assumed`, nothing speaks for that manager. With `is_pinned`, its major version is
     known, and with `is_chosen` the user has named it. `elsewhere` gives other projects' resolvers.
@@ -88,13 +90,15 @@ class Resolver:
         return is_provided or (self._is_pinned and runner is self.manager)
 
     def release_tool_client(self) -> Runner:
-        """What np and its kin publish with."""
+        """Return what np and its kin publish with."""
         return self.runner("pnpm" if self.manager.name == "pnpm" else "npm")
 
     def runner(
         self, name: str, running: Runner | None = None, outer: "Resolver | None" = None
     ) -> Runner:
-        """What a script gets when it calls `name` here, from a script of the `outer` project."""
+        """Return what a script gets when it calls `name` here, from a script of the `outer`
+        project.
+        """
         manager = self.manager
         if not name:
             return running if isinstance(running, Manager) else manager
@@ -141,7 +145,10 @@ class Resolver:
         return isinstance(action, Request)
 
     def may_have_binary(self, package: Package, name: str) -> bool:
-        """A dependency's binary may have any name, so only a project with none surely lacks it."""
+        """True unless the package surely lacks the binary.
+
+        A dependency's binary may have any name, so only a project with none surely lacks it.
+        """
         if name in ONLY_SCRIPT_NAMES and name not in package.dependencies():
             return False
         is_known = self.tools.effect(Program(name, (), Span(0, 0))) is not Effect.UNKNOWN
@@ -149,13 +156,13 @@ class Resolver:
         return has_dependencies or is_known or name in RUNNERS or any(mark in name for mark in "./")
 
     def prefers_script(self, request: Request) -> bool:
-        """Whether a script with the built-in's name would run in its place."""
+        """True if a script with the built-in's name would run in its place."""
         runner = self.runner(request.runner)
         yielding = runner.pick(runner.YIELDS_TO_SCRIPTS) if isinstance(runner, Manager) else ()
         return request.built_in in yielding
 
     def as_binary(self, text: str, request: Request) -> Analysis:
-        """`yarn tsc -b` as `tsc -b`, at the same offsets."""
+        """Read `yarn tsc -b` as `tsc -b`, at the same offsets."""
         start = request.name_span.start if request.name_span else request.span.end
         return self.analyse(" " * start + text[start : request.span.end])
 

@@ -1,4 +1,6 @@
-"""What a runner is asked, and what it answers: its own hooks, before any script calls another."""
+"""Define what a runner is asked, and what it answers: its own hooks, before any script calls
+another.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -60,7 +62,7 @@ class Invocation(Struct):
     ignores_privacy: bool = False
 
     def asking(self, **changes: Any) -> "Invocation":
-        """The same job, with changes to its request."""
+        """Return the same invocation, with changes to its request."""
         return replace(self, request=replace(self.request, **changes))
 
     def may_publish(self, package: Package) -> bool:
@@ -75,19 +77,19 @@ class Invocation(Struct):
         return self.project.root if self.is_in_workspace else self.package
 
     def installed_members(self) -> list[Package]:
-        """The workspaces that an install from here takes in."""
+        """Return the workspaces that an install from here takes in."""
         is_apart = self.package is not None and self.package.directory != self.project.directory
         if is_apart and not self.is_in_workspace:
             return []
         return [each for each in self.members() if self.project.is_linked(each.directory)]
 
     def with_dependencies(self, packages: list[Package]) -> list[Package]:
-        """Also the workspaces that they need, however indirectly."""
+        """Return the packages with the workspaces that they need, however indirectly."""
         needed = [] if self.is_focused else closure(packages, self.project.siblings_needed_by)
         return list(dict.fromkeys([*needed, *packages]))
 
     def rebuilt(self, packages: list[Package]) -> list[Package]:
-        """`rebuild NAME` leaves all others alone."""
+        """Return the workspaces that are built again. `rebuild NAME` leaves all others alone."""
         wanted = {split_spec(each)[0] for each in self.request.arguments}
         return [each for each in packages if not wanted or each.name in wanted]
 
@@ -108,7 +110,7 @@ class Hook(Struct, frozen=True):
 
     @property
     def command(self) -> str:
-        """Empty where nothing runs."""
+        """Return the command that runs, or nothing."""
         return self.package.scripts.get(self.script) or self.default
 
 
@@ -163,7 +165,7 @@ def around(script: str) -> tuple[str, str, str]:
 
 
 def only(order: HookOrder, kept: Iterable[str] = ()) -> HookOrder:
-    """The order without its hooks, but for those in `kept`."""
+    """Return the order without its hooks, but for those in `kept`."""
     return tuple(each for each in order if isinstance(each, Milestone) or each in kept)
 
 
@@ -204,7 +206,7 @@ class Runner:
         return True
 
     def covers_project(self, verb: str) -> bool:
-        """Whether the command fires hooks of other packages than the one that it is run in."""
+        """True if the command fires hooks of other packages than the one that it is run in."""
         return True
 
     def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
@@ -225,7 +227,7 @@ class Runner:
 
     @property
     def variable_prefix(self) -> str:
-        """The start of the names of the variables that it takes as settings."""
+        """Return the start of the names of the variables that it takes as settings."""
         return "npm_config_"
 
     def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
@@ -234,23 +236,23 @@ class Runner:
         return ScriptsOff("setting", "ignore-scripts", ".npmrc") if is_set else None
 
     def passes_on(self, scripts_off: ScriptsOff) -> bool:
-        """Whether an npm that a script starts sees, in its environment, that scripts are off."""
+        """True if an npm that a script starts sees, in its environment, that scripts are off."""
         return False
 
     def understand(self, request: Request) -> Request:
-        """The request, with the verb whose hooks it fires."""
+        """Return the request, with the verb whose hooks it fires."""
         return request
 
     def objection(self, request: Request) -> str:
-        """Why this release stops at a command line that others take, or nothing."""
+        """Return why this version stops at a command line that others take, or nothing."""
         return ""
 
     def takes_over(self, request: Request) -> bool:
-        """Whether it runs a script's call to another manager itself."""
+        """True if it runs a script's call to another manager itself."""
         return False
 
     def sets_variable(self, name: str) -> bool:
-        """Unless it is known not to."""
+        """True unless the runner is known not to set the variable."""
         return True
 
     def fire(
@@ -288,7 +290,7 @@ def has_gyp_file(project: Project, package: Package) -> bool:
 
 
 def implies_node_gyp(project: Project, package: Package) -> bool:
-    """By npm's rule, which also writes the script into the manifest that it publishes."""
+    """True if npm's rule gives the package `node-gyp rebuild` as its install script."""
     is_allowed = "preinstall" not in package.scripts and package.data.get("gypfile") is not False
     return is_allowed and has_gyp_file(project, package)
 

@@ -1,4 +1,4 @@
-"""The scripts that a pattern names."""
+"""Find the scripts that a pattern names."""
 
 import re
 

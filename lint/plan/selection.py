@@ -1,4 +1,4 @@
-"""The workspaces that a filter picks, as each tool reads its filters."""
+"""Find the workspaces that a filter picks, as each tool reads its filters."""
 
 import re
 from collections.abc import Callable
@@ -22,7 +22,10 @@ _PRODUCTION_LINKS = ("dependencies", "optionalDependencies")
 def select(
     project: Project, selection: Selection, cwd: str, members: Callable[[], list[Package]]
 ) -> list[Package]:
-    """`members` stands for "all workspaces"; a filter looks at the whole project."""
+    """Return the workspaces that a selection picks.
+
+    `members` stands for "all workspaces"; a filter looks at the whole project.
+    """
     filters = _Filters(project, selection, cwd)
     left_out = {package for text in selection.exclude for package in filters.picked_by(text)}
     packages = [
@@ -39,7 +42,7 @@ def select(
 
 
 def unmatched(project: Project, selection: Selection, cwd: str) -> list[str]:
-    """The filters that name no workspace at all."""
+    """Return the filters that name no workspace at all."""
     filters = _Filters(project, selection, cwd)
     return [text for text in (*selection.include, *selection.start) if not filters.named_by(text)]
 
@@ -100,7 +103,9 @@ class _Filters:
         return [package] if package else []
 
     def picked_by(self, text: str) -> list[Package]:
-        """With the dependencies or dependents that the filter asks for."""
+        """Return the workspaces of one filter, with the dependencies or dependents that the filter
+        asks for.
+        """
         named = self.named_by(text)
         if "..." not in text or not (parts := self._parts(text)):
             return named
@@ -136,7 +141,7 @@ class _Filters:
         return [p for p in project.packages() if matches(p.name) or matches(self._path(p))]
 
     def _by_npm_path(self, text: str) -> list[Package]:
-        """A workspace's folder, or a glob for the folder above it."""
+        """Match a workspace's folder, or a glob for the folder above it."""
         folder = resolve(self._cwd, text)
         matches = globs.matcher(relative(self._project.directory, folder))
         return [
@@ -157,7 +162,7 @@ class _Filters:
         return [each for each in there if fnmatchcase(each.name, name or "*")]
 
     def _by_name(self, pattern: str) -> list[Package]:
-        """`*` also crosses the slash after a scope."""
+        """Match workspaces by name. `*` also crosses the slash after a scope."""
         project, syntax = self._project, self._syntax
         if named := project.named(pattern):
             return [named] * (syntax != "bun" or named is not project.root)

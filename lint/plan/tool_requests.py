@@ -1,4 +1,4 @@
-"""What a tool such as np, attw or vsce asks of a package manager."""
+"""Work out what a tool such as np, attw or vsce asks of a package manager."""
 
 from collections.abc import Iterator
 
@@ -31,6 +31,6 @@ def tool_requests(
 
 
 def _is_packed(resolver: Resolver, cwd: str, argument: str) -> bool:
-    """Whether an argument may name what is packed."""
+    """True if an argument may name what is packed."""
     is_unseen = "$" in argument or is_tarball(argument) or is_output(argument)
     return is_unseen or resolver.project.files.package(resolve(cwd, argument)) is not None

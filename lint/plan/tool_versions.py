@@ -1,4 +1,4 @@
-"""The major version of a tool that a project's root depends on."""
+"""Find the major version of a tool that a project's root depends on."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""A plan: the scripts that start, the programs they run, and how it ends."""
+"""Define a plan: the scripts that start, the programs they run, and how it ends."""
 
 from typing import Literal, NamedTuple
 
@@ -42,7 +42,7 @@ class Step(Struct, eq=False):
         return self.chain()[0]
 
     def chain(self) -> list["Step"]:
-        """From the outermost step down to this one."""
+        """Return the steps from the outermost step down to this one."""
         steps = [self]
         while parent := steps[-1].parent:
             steps.append(parent)

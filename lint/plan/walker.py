@@ -1,4 +1,4 @@
-"""Walks from a command through hooks and calls, and writes down what runs."""
+"""Walk from a command through hooks and calls, and write down what runs."""
 
 import shlex
 import sys
@@ -38,11 +38,11 @@ _FRAMES_PER_CALL = 40  # of Python's stack, with room for wrappers and subshells
 
 
 class _StopError(Exception):
-    """The walk is over: the plan says why."""
+    """The walk is over, and the plan says why."""
 
 
 class Walker:
-    """Makes one plan.
+    """A walk that makes one plan.
 
     With `every_branch` it answers "what can this reach?" in place of "what happens?": it goes on
     past failures and cycles, and enters each script once. With `focus`, "all workspaces" means

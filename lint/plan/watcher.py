@@ -1,4 +1,4 @@
-"""How a walk asks what the machine holds at each moment."""
+"""Define how a walk asks what the machine holds at each moment."""
 
 from lclint.plan.flow import Status
 from lclint.plan.schedule import Invocation, Milestone, Runner
@@ -7,16 +7,16 @@ from lclint.project.package import Package
 
 
 class Watcher:
-    """This one knows nothing, so every file and tool is taken to be there."""
+    """A watcher that knows nothing, so every file and tool is taken to be there."""
 
     def request(self, call: Call) -> None:
-        """A script calls a manager, whether or not the walk can follow the call."""
+        """Note that a script calls a manager, whether or not the walk can follow the call."""
 
     def begin(self, call: Call, runner: Runner, invocation: Invocation) -> None:
-        """Before the job's schedule is made. It may fit the job to the machine."""
+        """Fit the invocation to the machine, before its schedule is made."""
 
     def work(self, call: Call, invocation: Invocation, milestone: Milestone) -> bool:
-        """The manager does its own work. Returns whether that succeeds."""
+        """Note the manager's own work, and return whether it succeeds."""
         return True
 
     def has_file(self, path: str) -> bool:
@@ -26,5 +26,5 @@ class Watcher:
         return True
 
     def program(self, run: Run) -> Status:
-        """False if the program cannot work here, None if it may fail, and else True."""
+        """Return false if the program cannot work here, None if it may fail, and else True."""
         return True

@@ -1,1 +1,1 @@
-"""What is on disk: manifests, workspaces, and the signs and settings of a package manager."""
+"""Read what is on disk: manifests, workspaces, and a manager's signs and settings."""

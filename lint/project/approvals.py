@@ -1,4 +1,4 @@
-"""Where a project approves or denies its dependencies' install scripts, read or not."""
+"""Read where a project approves or denies its dependencies' install scripts, read or not."""
 
 import os
 from collections.abc import Iterator

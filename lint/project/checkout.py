@@ -1,4 +1,4 @@
-"""What git says of a checkout's paths: which it ignores, and which a fresh clone has."""
+"""Work out what git says of a checkout's paths: which it ignores, and which a fresh clone has."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""The signs that say which package manager installs a project."""
+"""Find the signs that say which package manager installs a project."""
 
 import re
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ class Sign(Struct, frozen=True):
 
 
 def signs(project: Project) -> Iterator[Sign]:
-    """Strongest first. Later ones are not looked for until they are asked for."""
+    """Yield the signs of a manager, the strongest first. Each is looked for only when asked for."""
     for pin in _pins(project.root.document) if project.root else ():
         if pin.name == "yarn" and re.match(r"1\b", pin.versions):
             yield from _yarn_paths(project)  # Yarn 1 hands every command over to that file

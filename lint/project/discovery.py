@@ -1,4 +1,4 @@
-"""From the paths on the command line to the packages to check."""
+"""Find the packages to check from the paths on the command line."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -30,7 +30,10 @@ class Target(NamedTuple):
 
 
 class Discovery:
-    """Finds manifests. `excluded_by(path, is_folder)` names the file that excludes it, if any."""
+    """A search for manifests.
+
+    `excluded_by(path, is_folder)` names the file that excludes a path.
+    """
 
     def __init__(
         self, projects: Projects, cwd: str, excluded_by: Callable[[str, bool], str] | None = None
@@ -44,7 +47,10 @@ class Discovery:
         self._excluded_by = excluded_by or (lambda path, is_folder: "")
 
     def existing(self, paths: list[str], *, force_exclude: bool = False) -> list[str]:
-        """A named path is kept even where a walk would pass it over, unless `force_exclude`."""
+        """Return the named paths that count.
+
+        A named path is kept even where a walk would pass it over, unless `force_exclude`.
+        """
         kept = []
         for path in paths:
             if not (self._files.is_folder(path) or self._files.has(*os.path.split(path))):
@@ -54,7 +60,10 @@ class Discovery:
         return kept
 
     def find(self, paths: list[str]) -> list[Target]:
-        """A folder stands for the manifests below it, and so does a settings file in it."""
+        """Find the manifests.
+
+        A folder stands for the manifests below it, and so does a settings file in it.
+        """
         found: dict[str, Target] = {}
         walked: set[str] = set()
         for path in paths:
@@ -128,7 +137,7 @@ class Discovery:
 
 
 def unreadable_roots(files: Files, directories: Iterable[str]) -> list[Document]:
-    """The files at or above the folders that may declare workspaces, but cannot be read."""
+    """Return the files at or above the folders that may declare workspaces, but cannot be read."""
     found, own = [], set(directories)
     above: set[str] = set()
     for directory in own:
@@ -145,7 +154,7 @@ def unreadable_roots(files: Files, directories: Iterable[str]) -> list[Document]
 
 
 def enclosing_package(files: Files, directory: str) -> str | None:
-    """The folder of the nearest manifest above `directory`, within its repository."""
+    """Return the folder of the nearest manifest above `directory`, within its repository."""
     top = files.repository_root(directory) or ""
     above = (folder for folder in ancestors(directory) if len(top) <= len(folder) < len(directory))
     return next((folder for folder in above if files.package(folder)), None)
@@ -156,7 +165,7 @@ def _folder_and_name(files: Files, path: str) -> tuple[str, str]:
 
 
 def _is_javascript(project: Project, directory: str) -> bool:
-    """Haskell's hpack has a package.yaml too."""
+    """True if the manifest is a JavaScript package's. Haskell's hpack has a package.yaml too."""
     package = project.files.package(directory)
     uses_pnpm = any(
         project.files.has(project.directory, name)

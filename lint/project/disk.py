@@ -1,4 +1,4 @@
-"""The system calls behind `Files`. No other code reads a project's files from the disk."""
+"""Hold the system calls behind `Files`. No other code reads a project's files from the disk."""
 
 import os
 import stat

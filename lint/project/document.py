@@ -1,4 +1,4 @@
-"""A parsed manifest or settings file, which works out positions only when asked."""
+"""Read a parsed manifest or settings file, which works out positions only when asked."""
 
 import os
 import re
@@ -33,7 +33,7 @@ _FILES_WITH_TOKENS = (".npmrc", ".yarnrc", ".yarnrc.yml", "bunfig.toml", "pnpm-w
 
 
 class Document:
-    """Never raises for bad input: `problem` says why `data` is empty.
+    """A parsed file. Bad input never raises: `problem` says why `data` is empty.
 
     `leniency` says why a strict JSON parser would refuse a file that was read all the same.
     """
@@ -63,7 +63,7 @@ class Document:
 
     @classmethod
     def blank(cls, directory: str, name: str) -> "Document":
-        """A YAML or TOML file that does not exist yet."""
+        """Return a YAML or TOML file that does not exist yet."""
         return cls(os.path.join(directory, name), Source(""))
 
     def with_text(self, text: str) -> "Document":
@@ -75,11 +75,11 @@ class Document:
 
     @property
     def may_hold_tokens(self) -> bool:
-        """Whether reports must leave the file's lines out."""
+        """True if reports must leave the file's lines out."""
         return self.path.endswith(_FILES_WITH_TOKENS)
 
     def get(self, *path: str | int) -> Any:
-        """The value at `path`, or None."""
+        """Return the value at `path`, or None."""
         value: Any = self.data
         for key in path:
             if isinstance(value, dict):
@@ -91,7 +91,7 @@ class Document:
         return value
 
     def entries(self, path: KeyPath) -> list[Entry]:
-        """The members or items under `path`, duplicates included."""
+        """Return the members or items under `path`, duplicates included."""
         if self.problem:
             return []
         if self._entries is None and self.syntax == "yaml":
@@ -124,14 +124,16 @@ class Document:
         return None
 
     def span_of_key(self, path: KeyPath) -> Span:
-        """The key at `path`, else the nearest key above it, else the file's first character."""
+        """Return the key at `path`, else the nearest key above it, else the file's
+        first character.
+        """
         for length in range(len(path), 0, -1):
             if entry := self.entry(path[:length]):
                 return entry.key_span
         return Span(0, min(1, len(self.text)))
 
     def span_in_string(self, path: KeyPath, inner: Span) -> Span:
-        """Where a part of the string at `path` is written; the whole value if that is unclear."""
+        """Return where a part of the string at `path` is written, or the whole value if unclear."""
         entry = self.entry(path)
         if entry is None:
             return self.span_of_key(path)
@@ -145,7 +147,7 @@ class Document:
         return entry.value_span if shift < 0 else Span(*(start + shift + index for index in inner))
 
     def position(self, offset: int) -> tuple[int, int]:
-        """Line and column from 1; a column counts characters."""
+        """Return the line and column, both from 1. A column counts characters."""
         before = self.text[:offset]
         line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
         return line, len(before) - max(before.rfind("\n"), before.rfind("\r"))

@@ -1,4 +1,4 @@
-"""Where a key and its value stand in a file."""
+"""Define where a key and its value stand in a file."""
 
 from typing import NamedTuple
 
@@ -23,5 +23,5 @@ class Entry(Struct, frozen=True):
 
 
 def last_entry(entries: list[Entry], key: str | int) -> Entry | None:
-    """Of equal keys the last one counts, as in every manager's parser."""
+    """Return the last entry with the key, which is the one that every manager's parser takes."""
     return next((entry for entry in reversed(entries) if entry.key == key), None)

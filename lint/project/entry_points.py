@@ -1,4 +1,4 @@
-"""The files that a manifest tells its consumers to load."""
+"""Find the files that a manifest tells its consumers to load."""
 
 import os
 import posixpath
@@ -13,7 +13,7 @@ _MOST_ENTRY_POINTS = 20
 
 
 def entry_points(package: Package) -> list[tuple[str, str]]:
-    """Each field with a path from the package's folder. `publishConfig` replaces a field."""
+    """Return each field with a path from the package's folder. `publishConfig` replaces a field."""
     overrides = package.mapping("publishConfig")
     return [
         (field, path)

@@ -1,4 +1,4 @@
-"""The one way to a project's files. A fix can stand in for a file without writing it."""
+"""Read a project's files. All reads go through here, so that a fix can stand in for a file."""
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
@@ -40,7 +40,10 @@ class Files:
 
     @property
     def memo(self) -> Memo:
-        """The memo for answers about the files as they now stand. Any edit starts a new one."""
+        """Return the memo for answers about the files as they now stand.
+
+        Any edit starts a new one.
+        """
         return self._revision.memo
 
     def has(self, directory: str, name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Patterns in the format of .gitignore, which .npmignore and `files` share."""
+"""Read patterns in the format of .gitignore, which .npmignore and `files` share."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -14,7 +14,7 @@ _PLAIN_RANGE = Regex(r"(\[(?:a-z|A-Z|0-9|[a-zA-Z0-9._])+\])")  # a regex reads i
 
 
 class IgnoreList:
-    """A line is compiled only for a path that it may match, which most lines never meet."""
+    """An ignore file. A line is compiled only for a path that it may match."""
 
     def __init__(self, lines: Iterable[str]) -> None:
         self._lines = [line for line in lines if line.strip() and line[0] != "#"]
@@ -69,7 +69,7 @@ def _compile(line: str) -> Callable[[str], object] | None:
 
 
 def _ending_matcher(ending: str) -> Callable[[str], bool]:
-    """For the commonest wildcard, as in `*.log`."""
+    """Return a matcher for the commonest wildcard, as in `*.log`."""
     return lambda path: f"{ending}/" in f"{path}/"
 
 
@@ -81,7 +81,7 @@ def _plain_matcher(pattern: str) -> Callable[[str], bool]:
 
 
 def _expression(pattern: str) -> str:
-    """For a pattern with no escape, and only plain ranges."""
+    """Return a regular expression for a pattern with no escape, and only plain ranges."""
     names, is_open = pattern.strip("/").split("/"), pattern.endswith("/")
     expression = "^" if "/" in pattern.rstrip("/") else "(?:^|/)"
     while names[-1] == "**":

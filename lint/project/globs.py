@@ -1,4 +1,4 @@
-"""Matching `/`-separated paths against globs, as the managers' glob libraries do."""
+"""Match `/`-separated paths against globs, as the managers' glob libraries do."""
 
 import re
 from collections.abc import Callable
@@ -17,7 +17,7 @@ def is_literal(pattern: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
-    """With `dot`, wildcards also match names that start with one."""
+    """Compile a glob. With `dot`, wildcards also match names that start with one."""
     if is_literal(pattern) or len(re.findall(r"\*+", pattern)) > limits.GLOB_WILDCARDS:
         return pattern.__eq__
     if pattern.endswith("/*") and is_literal(pattern[:-1]) and "\\" not in pattern:
@@ -35,7 +35,10 @@ def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
 
 
 def _is_right_below(folder: str, dot: bool, path: str) -> bool:
-    """For a pattern such as `packages/*`, of which a monorepo may have dozens."""
+    """True if a pattern such as `packages/*` names the folder.
+
+    A monorepo may have dozens of them.
+    """
     name = path[len(folder) :]
     is_child = path.startswith(folder) and name != "" and "/" not in name
     return is_child and (dot or not name.startswith("."))

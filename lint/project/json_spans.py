@@ -1,4 +1,4 @@
-"""Finding keys and values in JSON or JSON5 text that is known to parse."""
+"""Find keys and values in JSON or JSON5 text that is known to parse."""
 
 import json
 import re
@@ -20,7 +20,7 @@ _ESCAPE = Regex(
 
 
 def skip_gap(text: str, offset: int) -> int:
-    """The offset after any white space and comments."""
+    """Return the offset after any white space and comments."""
     gap = _GAP.match(text, offset)
     return gap.end() if gap else offset
 
@@ -31,7 +31,7 @@ def container_span(text: str, path: KeyPath) -> Span | None:
 
 
 def only_entry(text: str, key: str) -> Entry | None:
-    """A short cut for a key that is known to exist, where its name stands just once in the text."""
+    """Find a key that is known to exist, if its name stands just once in the text."""
     start = text.find(f'"{key}"')
     has_other_spelling = "\\u" in text or "\\/" in text or not key.isprintable()
     if start < 0 or text.rfind(f'"{key}"') != start or has_other_spelling:
@@ -43,13 +43,15 @@ def only_entry(text: str, key: str) -> Entry | None:
 
 
 def entries(text: str, path: KeyPath, entry: Entry | None = None) -> list[Entry]:
-    """The members or items of the value at `path`, in the file's order, duplicates included."""
+    """Return the members or items of the value at `path`, in the file's order,
+    duplicates included.
+    """
     start = entry.value_span.start if entry else _start_of(text, path)
     return [] if start is None else _children(text, start)
 
 
 def offset_in_string(literal: str, index: int) -> int:
-    """Where the decoded string's character `index` is written in the quoted `literal`."""
+    """Return where the decoded string's character `index` is written in the quoted `literal`."""
     offset = index + 1
     for escape in _ESCAPE.finditer(literal):
         if escape.start() >= offset:

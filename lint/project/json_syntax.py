@@ -1,4 +1,4 @@
-"""Parsing JSON and JSON5, and naming what is wrong with near-JSON."""
+"""Parse JSON and JSON5, and name what is wrong with near-JSON."""
 
 import json
 import re
@@ -30,7 +30,9 @@ def too_deep() -> ReadError:
 
 
 def parse_json(text: str) -> tuple[Any, ReadError | None]:
-    """The data, and for a text that only comments or trailing commas keep from being JSON, why."""
+    """Return the data, and for a text that only comments or trailing commas keep from being JSON,
+    why.
+    """
     try:
         return _strict(text), None
     except ReadError:

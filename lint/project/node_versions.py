@@ -1,4 +1,4 @@
-"""Which releases of Node.js a project asks for, and the npm that comes with them."""
+"""Work out which versions of Node.js a project asks for, and the npm that comes with them."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _COMPARATOR = Regex(r"([<>]=?|-\s)?[\s^~=v]*(\d{1,3})((?:\.[\dxX*]+)*)\S*")
 
 
 def bundled_npm(node: str) -> str:
-    """The range of npm for a version or range of Node.js; empty where that says nothing."""
+    """Return the range of npm for a version or range of Node.js, or nothing if it is unknown."""
     bundled = {int(major): npm for major, npm in table("images")["bundled-npm"].items()}
     oldest, newest = min(bundled), max(bundled)
     name = node.strip().lower().removeprefix("lts/") if node.strip() != "*" else ""
@@ -35,7 +35,10 @@ def bundled_npm(node: str) -> str:
 
 
 def _bounds(comparators: str, newest: int) -> tuple[int, int] | None:
-    """The lowest and highest major. The semver library's import would cost a tenth of a run."""
+    """Return the lowest and highest major.
+
+    The semver library's import would cost a tenth of a run.
+    """
     found = _COMPARATOR.findall(comparators)
     lowest, highest = 0, newest + 1
     for operator, major, rest in found:
@@ -48,7 +51,7 @@ def _bounds(comparators: str, newest: int) -> tuple[int, int] | None:
 
 
 def node_signs(project: Project) -> Iterator[Sign]:
-    """As signs of npm's version: what contributors use first, then what the package supports."""
+    """Yield signs of npm's version: what contributors use first, then what the package supports."""
     top = project.checkout.top
     for folder in ancestors(project.directory):
         for name in _VERSION_FILES:

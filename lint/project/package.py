@@ -1,4 +1,4 @@
-"""A manifest's fields, with values of the wrong type left out."""
+"""Read a manifest's fields, with values of the wrong type left out."""
 
 import os
 from collections.abc import Mapping
@@ -52,7 +52,7 @@ class Package:
         return value if isinstance(value, dict) else {}
 
     def dependencies(self, fields: tuple[str, ...] = DEPENDENCY_FIELDS[:3]) -> Mapping[str, Any]:
-        """Name to range; by default of all that a local install brings in."""
+        """Map names to ranges, by default for all that a local install brings in."""
         if fields not in self._dependencies:
             found = self._dependencies[fields] = {}
             for field in fields:
@@ -62,7 +62,7 @@ class Package:
 
 @lru_cache(maxsize=1024)
 def _shared(fields: tuple[str, ...]) -> tuple[str, ...]:
-    """One tuple for all manifests that have the same fields."""
+    """Return one tuple for all manifests that have the same fields."""
     return fields
 
 
@@ -84,13 +84,13 @@ def is_usable_script(command: object) -> bool:
 
 
 def strings(value: object) -> list[str]:
-    """A field that should be a list of strings, as one."""
+    """Return the strings of a field that should be a list of them."""
     if isinstance(value, str):
         return [value]
     return [item for item in value if isinstance(item, str)] if isinstance(value, list) else []
 
 
 def split_spec(spec: str) -> tuple[str, str]:
-    """`@scope/name@range` as name and range."""
+    """Split `@scope/name@range` into its name and range."""
     name, _, rest = spec[1:].partition("@")
     return spec[:1] + name, rest

@@ -1,4 +1,4 @@
-"""Arithmetic on absolute, normalised paths. Nothing here touches the disk."""
+"""Compute with absolute, normalised paths. Nothing here touches the disk."""
 
 import os
 from collections.abc import Iterator
@@ -6,12 +6,12 @@ from functools import lru_cache
 
 
 def join(directory: str, name: str) -> str:
-    """`os.path.join` for a normalised folder and one name, at a fraction of the cost."""
+    """Do `os.path.join` for a normalised folder and one name, at a fraction of the cost."""
     return directory + name if directory[-1] == os.sep else directory + os.sep + name
 
 
 def parent(path: str) -> str:
-    """`os.path.dirname` for a normalised path, likewise."""
+    """Do `os.path.dirname` for a normalised path, at a fraction of the cost."""
     head = path.rpartition(os.sep)[0]
     return head if head and os.sep == "/" else os.path.dirname(path)
 
@@ -27,7 +27,7 @@ def is_within(directory: str, path: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def relative(directory: str, path: str) -> str:
-    """`path` from `directory`, with `/` on every system."""
+    """Return `path` from `directory`, with `/` on every system."""
     inside = join(directory, "")
     if path.startswith(inside):
         return path[len(inside) :].replace(os.sep, "/")
@@ -38,7 +38,7 @@ def relative(directory: str, path: str) -> str:
 
 
 def ancestors(directory: str) -> Iterator[str]:
-    """`directory`, then each folder above it."""
+    """Yield `directory`, then each folder above it."""
     while True:
         yield directory
         above = parent(directory)

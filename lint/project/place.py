@@ -1,4 +1,4 @@
-"""A place in a file that a report can point at."""
+"""Define a place in a file that a report can point at."""
 
 from lclint.project.document import Document
 from lclint.project.entry import KeyPath, Span

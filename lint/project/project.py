@@ -1,4 +1,4 @@
-"""A root and its workspaces. Members are read only when something asks for them."""
+"""Hold a root and its workspaces. Members are read only when something asks for them."""
 
 from functools import cached_property
 
@@ -31,7 +31,7 @@ class Project:
 
     @property
     def root(self) -> Package | None:
-        """A Rush or pnpm monorepo may have no manifest at its root."""
+        """Return the root's package. A Rush or pnpm monorepo may have none."""
         return self.files.package(self.directory)
 
     @cached_property
@@ -39,7 +39,7 @@ class Project:
         return checkout_of(self.files, self.directory)
 
     def document(self, name: str) -> Document | None:
-        """A file in the root folder."""
+        """Return a file in the root folder."""
         return self.files.document(self.directory, name)
 
     def setting(self, file_name: str, *path: str) -> object:
@@ -54,12 +54,12 @@ class Project:
         return self._claim(directory) is not None
 
     def is_linked(self, directory: str) -> bool:
-        """Whether an install at the root installs this folder as a workspace."""
+        """True if an install at the root installs this folder as a workspace."""
         claim = self._claim(directory)
         return claim is not None and claim.linked
 
     def members(self) -> list[Package]:
-        """In the order of declaration, without the root."""
+        """Return the workspaces in the order of declaration, without the root."""
         return list(self.files.memo.ask(Project._members, self))
 
     def _members(self) -> list[Package]:
@@ -67,11 +67,14 @@ class Project:
 
     @property
     def lists_root(self) -> bool:
-        """Whether the root is among its own workspaces, as `.`, so that a release takes it in."""
+        """True if the root is among its own workspaces, as `.`, so that a release takes it in."""
         return any(each.lists_root for each in self.workspaces)
 
     def members_for(self, runner: str) -> list[Package]:
-        """The members that a tool sees. `packages` in lerna.json is for lerna, and all it reads."""
+        """Return the members that a tool sees.
+
+        `packages` in lerna.json is for lerna, and all it reads.
+        """
         if runner == "lerna":
             own = [each for each in self.workspaces if each.is_lernas]
         else:
@@ -97,7 +100,7 @@ class Project:
         return self.files.package(directory) if directory else None
 
     def siblings_needed_by(self, package: Package) -> list[Package]:
-        """The workspaces that `package` depends on."""
+        """Return the workspaces that `package` depends on."""
         if not self.workspaces:
             return []
         found = (self.named(name) for name in package.dependencies())
@@ -161,7 +164,7 @@ class Project:
 
 
 class Projects:
-    """Finds the project that a folder belongs to."""
+    """All projects of a run, found by their folders."""
 
     def __init__(self, files: Files) -> None:
         self.files = files
@@ -169,7 +172,7 @@ class Projects:
         self._monorepos_at_or_above: dict[str, list[Project]] = {}
 
     def of(self, directory: str) -> Project:
-        """The monorepo that declares the folder, or else a project of its own."""
+        """Return the monorepo that declares the folder, or else a project of its own."""
         if not self.files.has(directory, "pnpm-workspace.yaml"):
             for project in self._monorepos(parent(directory)):
                 if project.is_member(directory):
@@ -180,7 +183,7 @@ class Projects:
         return self._at(directory)
 
     def nearest(self, directory: str) -> tuple[Project, Package | None] | None:
-        """Where a manager that is started in `directory` would work."""
+        """Return the project and package that a manager would work on in `directory`."""
         for folder in ancestors(directory):
             package = self.files.package(folder)
             if package or self._at(folder).workspaces:
@@ -193,7 +196,7 @@ class Projects:
         return self._rooted_at[directory]
 
     def _monorepos(self, directory: str) -> list[Project]:
-        """Nearest first."""
+        """Return the monorepos above a folder, the nearest first."""
         known = self._monorepos_at_or_above
         if directory not in known:
             above: list[Project] = []

@@ -1,4 +1,4 @@
-"""Parsing .npmrc (ini) and .yarnrc (Yarn 1's `key value` lines)."""
+"""Parse .npmrc (ini) and .yarnrc (Yarn 1's `key value` lines)."""
 
 import re
 

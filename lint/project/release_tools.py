@@ -1,4 +1,7 @@
-"""The settings of tools that publish through a manager. Most can be programs, so they stay text."""
+"""Read the settings of tools that publish through a manager.
+
+Most can be programs, so they stay text.
+"""
 
 import json
 from typing import Any

@@ -1,4 +1,4 @@
-"""Hiding the secrets that people write into Dockerfiles, workflows and commands."""
+"""Hide the secrets that people write into Dockerfiles, workflows and commands."""
 
 import re
 from functools import cache, lru_cache
@@ -30,14 +30,16 @@ _REFERENCE = r"\$[{(A-Za-z_]"
 
 @lru_cache(maxsize=64)
 def masked(text: str) -> str:
-    """`text` with a star for each character of a secret, so that offsets into it stay right."""
+    """Return `text` with a star for each character of a secret, so that offsets into
+    it stay right.
+    """
     for pattern in _compiled():
         text = pattern.sub(_starred, text)
     return text
 
 
 def printable_text(document: Document) -> str:
-    """A file's text for a report. A manifest is published, so it is shown as it is."""
+    """Return a file's text for a report. A manifest is published, so it is shown as it is."""
     is_manifest = document.path.endswith(MANIFEST_NAMES)
     return document.text if is_manifest else masked(document.text)
 

@@ -1,4 +1,4 @@
-"""A file's bytes as text, in a way that gives the same bytes back."""
+"""Read a file's bytes as text, in a way that gives the same bytes back."""
 
 import codecs
 

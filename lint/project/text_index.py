@@ -1,4 +1,4 @@
-"""Which of a repository's text files hold a word. Files that git ignores are left out."""
+"""Work out which of a repository's text files hold a word. Files that git ignores are left out."""
 
 import re
 from collections.abc import Iterator
@@ -32,7 +32,7 @@ class TextIndex:
         self._checkout = checkout
 
     def may_hold(self, word: str) -> list[str]:
-        """The paths of all files that hold the word, and maybe of some others."""
+        """Return the paths of all files that hold the word, and maybe of some others."""
         if start := _LETTERS.match(word):
             paths = self._by_hook_start.get(start[0].encode(), [])
         else:
@@ -62,7 +62,7 @@ class TextIndex:
 
     @cached_property
     def _paths(self) -> list[str]:
-        """The text files in the folders that git does not ignore."""
+        """Return the text files in the folders that git does not ignore."""
         checkout, paths = self._checkout, []
         pending = [checkout.top]
         while pending:

@@ -1,4 +1,4 @@
-"""Where keys and values stand in valid TOML. Neither tomllib nor tomlkit keeps positions."""
+"""Find where keys and values stand in valid TOML. Neither tomllib nor tomlkit keeps positions."""
 
 import re
 import tomllib
@@ -13,7 +13,10 @@ _TOKEN = Regex(
 
 
 def toml_entries(text: str) -> dict[KeyPath, list[Entry]]:
-    """The entries of each table and array, by its path. A table's header stands for its value."""
+    """Return the entries of each table and array, by its path.
+
+    A table's header stands for its value.
+    """
     return _Scanner(text).document()
 
 

@@ -1,4 +1,4 @@
-"""What a TypeScript project reads, and whether it writes any output."""
+"""Read what a TypeScript project reads, and whether it writes any output."""
 
 import os
 import posixpath
@@ -19,7 +19,7 @@ def emits_nothing(files: Files, directory: str, project: str) -> bool:
 
 
 def has_path_alias(files: Files, directory: str, module: str) -> bool:
-    """Whether `paths` leads the compiler to the module's sources, past its entry point."""
+    """True if `paths` leads the compiler to the module's sources, past its entry point."""
     paths = _compiler_option(files, resolve(directory, "tsconfig.json"), "paths")
     aliases = paths if isinstance(paths, dict) else ()
     return any(alias != "*" and fnmatchcase(module, alias) for alias in aliases)
@@ -38,7 +38,9 @@ def _compiler_option(files: Files, path: str, name: str) -> object:
 
 
 def source_folders(files: Files, directory: str, config_path: str) -> tuple[str, ...]:
-    """Where all the sources of a project lie, from `directory`; nothing where that is unclear."""
+    """Return where all the sources of a project lie, from `directory`; nothing where that is
+    unclear.
+    """
     config = files.document(*os.path.split(resolve(directory, config_path)))
     included = strings(config.get("include")) if config else []
     if config is None or config.get("files") is not None or config.get("references"):

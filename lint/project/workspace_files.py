@@ -1,4 +1,4 @@
-"""Which of a root's files declare its workspaces, and which of those its manager reads."""
+"""Work out which of a root's files declare its workspaces, and which of those its manager reads."""
 
 import re
 
@@ -16,7 +16,10 @@ _LOCKFILES: dict[str, GlobDialect] = {
 
 
 def declared_workspaces(files: Files, directory: str) -> list[Workspaces]:
-    """The manager's own list comes first. Task runners may still use one that it does not read."""
+    """Return the lists of workspaces in a folder.
+
+    The manager's own list comes first. Task runners may still use one that it does not read.
+    """
     package = files.package(directory)
     listed = package.data.get("workspaces") if package else None
     in_manifest = strings(listed.get("packages") if isinstance(listed, dict) else listed)
@@ -48,7 +51,7 @@ def declared_workspaces(files: Files, directory: str) -> list[Workspaces]:
 def _installer(
     files: Files, directory: str, root: Package | None, *, has_pnpm_list: bool
 ) -> tuple[GlobDialect, int]:
-    """By the signs in this folder, with its major version or 0. Full detection needs a project."""
+    """Guess the manager and its major version, or 0, from this folder's signs alone."""
     written = str(root.data.get("packageManager")) if root else ""
     pinned = re.match(r"\W*(npm|yarn|pnpm|bun)\b(?:@\D*(\d{1,4}))?", written)
     major = int(pinned[2] or 0) if pinned else 0

@@ -1,4 +1,4 @@
-"""The folders that a list of workspace globs takes in, as each manager reads it."""
+"""Find the folders that a list of workspace globs takes in, as each manager reads it."""
 
 import os
 import posixpath
@@ -60,7 +60,7 @@ class Workspaces:
         return bool((globs.matcher if self._dialect == "berry" else _matcher)(pattern)(folder))
 
     def folders(self, files: Files, root: str) -> Iterator[str]:
-        """The claimed folders, in the order of their patterns, some more than once."""
+        """Yield the claimed folders, in the order of their patterns, some more than once."""
         for pattern in self.patterns:
             if pattern[0] != "!":
                 candidates = _candidates(files, root, pattern)
@@ -70,7 +70,10 @@ class Workspaces:
 
 
 def _in_effect(patterns: list[str], dialect: GlobDialect) -> tuple[str, ...]:
-    """Yarn 1 has no exclusions, and npm drops one that a later pattern lies inside."""
+    """Return the patterns that count.
+
+    Yarn 1 has no exclusions, and npm drops one that a later pattern lies inside.
+    """
     if dialect == "yarn1":
         return tuple(each for each in patterns if each[0] != "!")
     kept: list[str] = []
@@ -87,7 +90,9 @@ def _in_effect(patterns: list[str], dialect: GlobDialect) -> tuple[str, ...]:
 
 
 def _normalised(patterns: Iterable[str]) -> list[str]:
-    """Without `./` and trailing slashes, and without patterns that leave the root."""
+    """Return the patterns without `./` and trailing slashes, and without patterns that leave the
+    root.
+    """
     kept = []
     for pattern in patterns:
         body = pattern.lstrip("!")
@@ -114,7 +119,7 @@ def _literal_start(pattern: str) -> str:
 
 
 def _candidates(files: Files, root: str, pattern: str) -> Iterator[str]:
-    """Folders at or below the pattern's literal start, no deeper than it can match."""
+    """Yield the folders at or below the pattern's literal start, no deeper than it can match."""
     start, real_root = _literal_start(pattern), files.real_path(root)
     depth = -1 if "**" in pattern else len(pattern.split("/")) - len(start.split("/")) * bool(start)
     if not is_within(real_root, files.real_path(resolve(root, start))):

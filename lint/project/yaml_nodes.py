@@ -1,4 +1,4 @@
-"""YAML text as a tree of nodes that know where they stand.
+"""Read YAML text as a tree of nodes that know where they stand.
 
 The tree is built here from the parser's events, since the library's own composer recurses in C,
 and deep enough nesting would crash the process.
@@ -35,7 +35,7 @@ class Node(Struct, frozen=True):
 
 
 def compose(text: str) -> Node | None:
-    """None for a file with no document."""
+    """Parse YAML into nodes. Return None for a file with no document."""
     if not text.isascii():
         text = re.sub(_ODD_CHARACTERS, "\ufffd", text)
     try:

@@ -1,4 +1,4 @@
-"""Parsing YAML into data, and on request into spans, within limits that stop alias bombs."""
+"""Parse YAML into data, and on request into spans, within limits that stop alias bombs."""
 
 from typing import Any
 
@@ -35,7 +35,7 @@ def parse_yaml(text: str) -> Any:
 
 
 def yaml_entries(text: str) -> dict[KeyPath, list[Entry]]:
-    """The entries of each mapping and list by its path, in text that is known to parse."""
+    """Return the entries of each mapping and list by its path, in text that is known to parse."""
 
     def span(node: Node) -> Span:
         return Span(node.start, node.start + len(text[node.start : node.end].rstrip()))
@@ -100,7 +100,7 @@ class _Reader:
 
 
 def _plain(text: str) -> Any:
-    """By YAML 1.2, as JavaScript's parsers read it: `on` and `no` are strings."""
+    """Convert a node by YAML 1.2, as JavaScript's parsers do: `on` and `no` are strings."""
     if text in _CONSTANTS:
         return _CONSTANTS[text]
     if number := _NUMBER(text):

@@ -1,1 +1,1 @@
-"""Findings and plans as text, one module per output format."""
+"""Write findings and plans, with one module for each output format."""

@@ -1,4 +1,4 @@
-"""`--diff`: changes as a unified diff."""
+"""Write changes as a unified diff."""
 
 import re
 from collections.abc import Callable, Iterable

@@ -1,4 +1,4 @@
-"""Keeping text from a manifest inert in terminals and CI logs."""
+"""Keep text from a manifest inert in terminals and CI logs."""
 
 import json
 import re
@@ -18,13 +18,16 @@ def inert(text: str, keep: str = "") -> str:
 
 
 def for_log(text: str) -> str:
-    """Runners of GitHub and Azure obey `##[` anywhere, and `::` at the start of a line."""
+    """Make text inert in a CI log.
+
+    Runners of GitHub and Azure obey `##[` anywhere, and `::` at the start of a line.
+    """
     text = text.replace("##[", "##\\[").replace("##vso[", "##vso\\[")
     return re.sub(r"(?m)^([^\S\n]*)::", r"\1\\::", text) if "::" in text else text
 
 
 def as_json(data: object) -> str:
-    """Indented unless it is large: Python's fast encoder cannot indent."""
+    """Return JSON, indented unless it is large, since Python's fast encoder cannot indent."""
     text = json.dumps(data, default=_fields)
     if len(text) < _LARGE:
         text = json.dumps(data, indent=2, default=_fields)

@@ -1,4 +1,4 @@
-"""A migration for people: plans before and after, changes, losses, and what comes next."""
+"""Write a migration for people: plans before and after, changes, losses, and what comes next."""
 
 from lclint.fixes.migration.comparison import Compared
 from lclint.fixes.migration.context import Migration, Note, some_names

@@ -1,4 +1,4 @@
-"""A rule's page, for `lclint rule`, SARIF and docs/rules/."""
+"""Write a rule's page, for `lclint rule`, SARIF and docs/rules/."""
 
 import json
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""`--show-settings`: what is in force for a package, and where it came from."""
+"""Write which settings are in force for a package, and where they came from."""
 
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
@@ -8,7 +8,10 @@ from lclint.report.styled import Styled
 
 
 def render(session: Session, subject: Subject, run_settings: dict[str, tuple[str, str]]) -> Styled:
-    """`run_settings` are those of the whole run, each with its value and source."""
+    """List the settings.
+
+    `run_settings` are those of the whole run, each with its value and source.
+    """
     package, settings, facts = subject.package, subject.settings, subject.facts
     file = session.configuration.file_for(package.directory)
     installer, publisher = facts.installer, facts.publisher(package)

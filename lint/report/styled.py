@@ -1,4 +1,4 @@
-"""Text with styles, which the command line colours and wraps only for a terminal."""
+"""Define text with styles, which the command line colours and wraps only for a terminal."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ Width = int | None  # of the terminal; None for a pipe or a file
 
 
 class Styled:
-    """All text is made inert on the way in, and is never read as markup."""
+    """Text with styles. All of it is made inert on the way in, and is never read as markup."""
 
     def __init__(self, *, wraps: bool = True) -> None:
         self._wraps = wraps
@@ -20,7 +20,10 @@ class Styled:
         return bool(self._blocks)
 
     def line(self, *parts: Part, hang: int | None = None) -> None:
-        """Where it wraps, the later rows are indented by `hang`, or else as the first is."""
+        """Add a line.
+
+        If it wraps, the later rows are indented by `hang`, or else as the first is.
+        """
         pairs = [(part, "") if isinstance(part, str) else part for part in parts]
         row = [(inert(text), style) for text, style in pairs if text]
         self._blocks.append(

@@ -1,4 +1,4 @@
-"""The difference between two texts, as replacements in the first."""
+"""Write the difference between two texts, as replacements in the first."""
 
 from difflib import SequenceMatcher
 from itertools import accumulate

@@ -1,4 +1,4 @@
-"""Breaking a row of styled text between words."""
+"""Break a row of styled text between words."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ _NARROWEST = 16  # cells that an indent must leave for text
 
 
 def cells(text: str) -> int:
-    """Its width in a terminal."""
+    """Return the text's width in a terminal."""
     if text.isascii():
         return len(text)
     shown = (each for each in text if unicodedata.category(each) not in ("Mn", "Me", "Cf"))
@@ -18,7 +18,7 @@ def cells(text: str) -> int:
 
 
 def first_cells(text: str, width: int) -> str:
-    """The longest start of `text` that fits."""
+    """Return the longest start of `text` that fits."""
     if text.isascii():
         return text[: max(width, 0)]
     for index, character in enumerate(text):
@@ -33,7 +33,7 @@ def padded(text: str, width: int) -> str:
 
 
 def shortened(text: str, width: int) -> str:
-    """Cut after a word where one is near, and marked with `...`."""
+    """Cut the text after a word if one is near, and mark the cut with `...`."""
     if cells(text) <= width:
         return text
     start = first_cells(text, width - len("..."))
@@ -42,7 +42,7 @@ def shortened(text: str, width: int) -> str:
 
 
 def wrapped(row: StyledLine, width: int, hang: int | None = None) -> list[StyledLine]:
-    """Later rows are indented by `hang`, or else as the first is.
+    """Wrap a line. Later rows are indented by `hang`, or else as the first is.
 
     A word wider than the terminal stays whole, so that a path or an address can be copied.
     """
@@ -64,7 +64,7 @@ def wrapped_text(text: str, width: int) -> list[str]:
 
 
 def _breaks(text: str, width: int, hang: int) -> Iterator[tuple[int, int, int]]:
-    """Each row's indent, and its start and end in `text`."""
+    """Yield each row's indent, and its start and end in `text`."""
     indent = start = end = used = 0
     for word in re.finditer(r" *([^ ]+)", text):
         used += cells(word[0])

@@ -1,1 +1,1 @@
-"""The language server."""
+"""This package holds the language server."""

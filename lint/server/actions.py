@@ -1,4 +1,6 @@
-"""What the editor offers to do about findings: a quick fix, fixing all, and suppressing one."""
+"""Work out what the editor offers to do about findings: a quick fix, fixing all, and suppressing
+one.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Checking a file as it stands in the editor."""
+"""Check a file as it stands in the editor."""
 
 import os
 from collections.abc import Mapping
@@ -44,7 +44,7 @@ class Buffers:
         return list(suppressing(self._session, [finding], _REASON))
 
     def all_fixed(self, *, may_create_files: bool) -> list[Change]:
-        """With every safe fix that edits this file. They stay in place for later questions."""
+        """Apply every safe fix that edits this file. They stay in place for later questions."""
 
         def accepts(fix: Fix) -> bool:
             is_possible = may_create_files or not any(is_new(before) for before, _ in fix.changes)
@@ -54,7 +54,7 @@ class Buffers:
         return changes_of(apply_fixes(self._checker, accepts))
 
     def commands_at(self, offset: int) -> tuple[Document, Span, dict[str, list[str]]] | None:
-        """For the script whose name stands at `offset`, the commands that run it."""
+        """Return the commands that run the script whose name stands at `offset`."""
         subject = self._session.subject(os.path.dirname(self._path))
         if subject is None or subject.package.document.path != self._path:
             return None

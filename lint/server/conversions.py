@@ -1,4 +1,4 @@
-"""Findings and fixes in the protocol's terms."""
+"""Translate findings and fixes in the protocol's terms."""
 
 import re
 from collections.abc import Iterable
@@ -79,7 +79,7 @@ class Converter:
 
 
 def hover_text(commands: dict[str, list[str]]) -> types.MarkupContent:
-    """Plain text, since names come from the manifest."""
+    """Return plain text, since names come from the manifest."""
     lines = [
         inert(f"  {command}" + (f": {' -> '.join(chain)}" if len(chain) > 1 else ""))
         for command, chain in commands.items()

@@ -1,4 +1,4 @@
-"""The server's answers to the editor."""
+"""Give the server's answers to the editor."""
 
 import asyncio
 

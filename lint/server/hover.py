@@ -1,4 +1,4 @@
-"""The commands that run a script, which an editor shows when the pointer rests on it."""
+"""Find the commands that run a script, which an editor shows when the pointer rests on it."""
 
 from lclint.facts.project_facts import Facts
 from lclint.plan.call_graph import call_graph
@@ -9,7 +9,7 @@ from lclint.shell.actions import Request
 
 
 def commands_that_run(facts: Facts, package: Package, script: str) -> dict[str, list[str]]:
-    """Each command, with the scripts that lead from it to `script`."""
+    """Return each command, with the scripts that lead from it to `script`."""
     manager, root = facts.installer.manager, facts.project.root
     plans: dict[str, Plan] = {}
     for verb in LIFECYCLE_VERBS:

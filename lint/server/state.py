@@ -1,4 +1,4 @@
-"""The server's view of the editor: its open files, and the findings that it shows."""
+"""Hold the server's view of the editor: its open files, and the findings that it shows."""
 
 import asyncio
 import os
@@ -32,7 +32,7 @@ class Server(LanguageServer):
         self._waiting: dict[str, asyncio.TimerHandle] = {}
 
     def open_files(self) -> dict[str, str]:
-        """Their URIs, by path."""
+        """Return the open files' URIs, by path."""
         uris = (document.uri for document in self.workspace.text_documents.values())
         return {path: uri for uri in uris if (path := path_of(uri))}
 
@@ -43,14 +43,14 @@ class Server(LanguageServer):
         return Converter(self.workspace.position_codec, self.open_files(), may_create)
 
     def is_installed_copy(self, path: str) -> bool:
-        """Whether it lies in a node_modules below the folder that the editor has opened."""
+        """True if it lies in a node_modules below the folder that the editor has opened."""
         folders = [path_of(each.uri) for each in self.workspace.folders.values()]
         roots = [f for f in (*folders, self.workspace.root_path) if f and is_within(f, path)]
         inside = relative(max(roots, key=len), path) if roots else path.replace(os.sep, "/")
         return "node_modules" in inside.split("/")
 
     def ask(self, uri: str, question: Callable[[Buffers], Answer]) -> Answer | None:
-        """None for a file that is not ours, and where the configuration cannot be read."""
+        """Ask about a file. Return None if it is not ours, or the configuration cannot be read."""
         path = path_of(uri)
         if not may_have_findings(path) or self.is_installed_copy(path):
             return None
@@ -81,7 +81,7 @@ class Server(LanguageServer):
                 self.check(uri, only_news=only_news)
 
     def after_pause(self, key: str, work: Callable[[], None]) -> None:
-        """Of the calls with one key that follow each other closely, only the last does its work."""
+        """Do the work after a pause. Of close calls with one key, only the last does it."""
         self._cancel(key)
         self._waiting[key] = asyncio.get_running_loop().call_later(_PAUSE_SECONDS, work)
 
@@ -95,13 +95,15 @@ class Server(LanguageServer):
         self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
 
     def has_disk_changed(self) -> bool:
-        """Since the last call. It looks only where the editor does not watch for us."""
+        """True if files changed since the last call, in places where the editor does not watch for
+        us.
+        """
         watched = filter(may_have_findings, self.open_files()) if self.is_polling else ()
         before, self._stamps = self._stamps, stamps_around(watched)
         return before != self._stamps
 
 
 def path_of(uri: str) -> str:
-    """Empty for a buffer that is no file."""
+    """Return a URI's path, or nothing for a buffer that is no file."""
     path = to_fs_path(uri) if uri.startswith("file:") else None
     return os.path.normpath(path) if path else ""

@@ -1,4 +1,4 @@
-"""The files that can change a finding, and how to notice that one has changed on disk."""
+"""Find the files that can change a finding, and how to notice that one has changed on disk."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -28,7 +28,7 @@ def may_have_findings(path: str) -> bool:
 
 
 def stamps_around(paths: Iterable[str]) -> Stamps:
-    """Of the pipelines, and of the files in each folder from a path up to its repository's top."""
+    """Stamp the pipelines, and the files in each folder from a path up to its repository's top."""
     stamps = {}
     for folder in {os.path.dirname(path) for path in paths}:
         for path in _files_around(folder):

@@ -1,1 +1,1 @@
-"""A script's text as commands, and what known tools do."""
+"""Parse a script's text into commands, and tell what known tools do."""

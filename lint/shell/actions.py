@@ -1,4 +1,4 @@
-"""What a command amounts to, once wrappers and each manager's spelling are taken off."""
+"""Define what a command amounts to, once wrappers and each manager's spelling are taken off."""
 
 from typing import Literal
 
@@ -48,7 +48,7 @@ class Selection(Struct, frozen=True):
 
     @property
     def is_plain(self) -> bool:
-        """Whether `include`, `exclude`, `with_root` and `without_private` say all that it picks."""
+        """True if `include`, `exclude`, `with_root` and `without_private` say all that it picks."""
         follows_links = self.with_dependencies or self.with_dependents or self.production_links
         is_narrowed = self.resume_from or self.start or self.scope in ("recursive", "since")
         return not (follows_links or is_narrowed)

@@ -1,4 +1,4 @@
-"""A script as actions: wrappers taken off, and calls to managers and runners recognised."""
+"""Analyse a script into actions, with wrappers taken off and calls to runners recognised."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -76,7 +76,7 @@ class Analysis:
 
 @lru_cache(maxsize=1 << 16)
 def analyse(text: str, berry: bool = False) -> Analysis:
-    """`berry`: whether `yarn` means Yarn 2 or later here."""
+    """Analyse a script. `berry` says whether `yarn` means Yarn 2 or later here."""
     return Analysis(parse(text), berry=berry)
 
 

@@ -1,4 +1,6 @@
-"""Commands that do not end by themselves, and the parts of a script that `&` leaves running."""
+"""Find commands that do not end by themselves, and the parts of a script that `&`
+leaves running.
+"""
 
 from collections.abc import Iterator
 
@@ -15,7 +17,7 @@ _IS_SENT_AWAY = Regex(r"(?:\s*+\d?[<>]++&?\s*+[^\s&;|]++)*+\s*+&(?![&>])").match
 
 
 def endless_kind(program: Program) -> str:
-    """`watcher` or `server` for a program that runs until it is stopped; otherwise nothing."""
+    """Return `watcher` or `server` for a program that runs until it is stopped, or else nothing."""
     name, arguments = program.name, program.arguments
     if not _ENDS_AFTER_ALL.isdisjoint(arguments):
         return ""
@@ -34,7 +36,10 @@ def endless_kind(program: Program) -> str:
 
 
 def _asks_to_watch(name: str, arguments: tuple[str, ...]) -> bool:
-    """Of several such flags the last counts, as when a caller adds `--watch=false`."""
+    """True if a flag asks to watch.
+
+    Of several such flags the last counts, as when a caller adds `--watch=false`.
+    """
     watches = False
     for word, following in zip(arguments, (*arguments[1:], ""), strict=False):
         flag, _, value = word.partition("=")
@@ -47,7 +52,7 @@ def _asks_to_watch(name: str, arguments: tuple[str, ...]) -> bool:
 
 
 def background_parts(script: Script) -> list[Span]:
-    """Those that no `wait` follows."""
+    """Return the parts that `&` leaves running and no `wait` follows."""
     if Feature.BACKGROUND not in script.features:
         return []
     waits = [c.span.start for c in script.commands if c.words and c.words[0].text == "wait"]

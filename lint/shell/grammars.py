@@ -1,4 +1,4 @@
-"""A tree-sitter parser for a grammar that is installed as a Python package."""
+"""Build a tree-sitter parser for a grammar that is installed as a Python package."""
 
 from functools import cache
 from importlib import import_module
@@ -19,7 +19,7 @@ def parser_for(package: str) -> "Parser":
 
 
 def _binding_alone(package: str) -> ModuleType | None:
-    """The package around it imports `importlib.resources`, which takes a twentieth of a run."""
+    """Load a grammar without its package, whose imports would take a twentieth of a run."""
     outer = PathFinder.find_spec(package)
     folders = outer and outer.submodule_search_locations
     spec = PathFinder.find_spec(f"{package}._binding", folders) if folders else None

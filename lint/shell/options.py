@@ -1,4 +1,4 @@
-"""Telling a command's options from its other words."""
+"""Tell a command's options from its other words."""
 
 import re
 from collections.abc import Sequence
@@ -105,7 +105,7 @@ class Grammar:
         return {short: _Meaning(*long.partition(":")[::2]) for short, long in pairs}
 
     def read(self, words: Sequence[Word], *, leading: bool = False) -> ParsedOptions:
-        """With `leading`, the first word that is no option ends the options."""
+        """Read the options. With `leading`, the first word that is no option ends the options."""
         options = ParsedOptions({}, [], [], [])
         index = 0
         while index < len(words):
@@ -126,7 +126,7 @@ class Grammar:
         return options
 
     def _read_flag(self, words: Sequence[Word], start: int, options: ParsedOptions) -> int:
-        """Returns the index of the next word."""
+        """Read one option, and return the index of the next word."""
         written, equals, attached = words[start].text.partition("=")
         meanings = self._meanings(written)
         *others, last = meanings or [_Meaning(written.lstrip("-"))]
@@ -186,7 +186,7 @@ class Grammar:
 def read_options(
     words: Sequence[Word], valued: frozenset[str], *, leading: bool = False
 ) -> ParsedOptions:
-    """For a program of which only the options that take a value are known, as they are written."""
+    """Read options when only those that take a value are known, as they are written."""
     options = ParsedOptions({}, [], [], [])
     index = 0
     while index < len(words):

@@ -1,4 +1,4 @@
-"""From tree-sitter's bash tree to a `Script`."""
+"""Turn tree-sitter's bash tree into a `Script`."""
 
 import re
 from functools import lru_cache
@@ -54,7 +54,7 @@ class _TooDeepError(Exception):
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Script:
-    """A script that bash cannot parse has the feature UNPARSED, and no commands."""
+    """Parse a script. One that bash cannot parse has the feature UNPARSED, and no commands."""
     # One byte a character, so that the tree's offsets are the text's.
     ascii_text = text if text.isascii() else re.sub(r"[^\0-\x7f]", "x", text)
     root = parser_for("tree_sitter_bash").parse(ascii_text.encode()).root_node

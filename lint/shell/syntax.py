@@ -1,4 +1,4 @@
-"""A parsed script. All spans are offsets into the script's own text."""
+"""Define a parsed script. All spans are offsets into the script's own text."""
 
 from collections.abc import Iterable
 from enum import Enum, auto

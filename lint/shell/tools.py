@@ -1,4 +1,4 @@
-"""What known tools do: the table in tools.toml, and a project's additions to it."""
+"""Hold what known tools do: the table in tools.toml, and a project's additions to it."""
 
 from collections.abc import Iterable, Mapping
 from enum import StrEnum
@@ -17,7 +17,7 @@ from lclint.structs import Struct
 
 
 class Effect(StrEnum):
-    """tools.toml says what each one means."""
+    """What a program does. tools.toml says what each value means."""
 
     BUILD = "build"
     CHECK = "check"
@@ -77,7 +77,7 @@ class _Patterns:
         self._of_program = cache(self._read)
 
     def add(self, pattern: str, value: object) -> None:
-        """Only before the first `match`."""
+        """Add a pattern. This works only before the first `match`."""
         name, *words = pattern.split() or [""]
         self._written.setdefault(name.removeprefix("./"), []).append((words, value))
 
@@ -111,7 +111,10 @@ class Fired(Struct, frozen=True):
 
 
 class Tools:
-    """Each table has the shape of tools.toml; later ones override earlier ones."""
+    """The known tools.
+
+    Each table has the shape of tools.toml, and later ones override earlier ones.
+    """
 
     def __init__(self, tables: Iterable[Mapping[str, Any]]) -> None:
         self.calling_words = set(CALLING_WORDS)  # for `may_start`
@@ -160,12 +163,12 @@ class Tools:
         return pattern.value if pattern else None
 
     def fires(self, program: Program) -> Fired | None:
-        """The manager commands that a tool runs for you."""
+        """Return the manager commands that a tool runs for you."""
         pattern = self._fires.match(program)
         return pattern.value if pattern else None
 
     def packages_of(self, binary: str) -> list[str]:
-        """The packages that may provide a binary."""
+        """Return the packages that may provide a binary."""
         return [*self._packages.get(binary, ()), binary]
 
 

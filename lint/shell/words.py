@@ -1,4 +1,4 @@
-"""Telling without a parse that a script cannot start some programs, which spares most a parse."""
+"""Tell without a parse that a script cannot start some programs, which spares most a parse."""
 
 from collections.abc import Set
 from functools import lru_cache
@@ -13,7 +13,10 @@ def words_of(text: str) -> list[str]:
 
 
 def may_start(text: str, program_words: Set[str]) -> bool:
-    """Quotes and backslashes are dropped first, since a shell reads `n"p"m` as `npm`."""
+    """False if the text cannot start any of the programs.
+
+    Quotes and backslashes are dropped first, since a shell reads `n"p"m` as `npm`.
+    """
     return not program_words.isdisjoint(_words_either_way(text))
 
 

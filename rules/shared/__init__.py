@@ -1,1 +1,1 @@
-"""What several rules share."""
+"""This package holds what several rules share."""

@@ -1,11 +1,11 @@
-"""What the rules on approvals share."""
+"""Hold what the rules on approvals share."""
 
 from lclint.engine.subject import Subject
 from lclint.project.approvals import MANIFEST_FIELDS, ApprovalList, lists_of_member, lists_of_root
 
 
 def own_lists(subject: Subject) -> list[ApprovalList]:
-    """The lists that this package answers for."""
+    """Return the lists that this package answers for."""
     if not subject.reports_project_files and MANIFEST_FIELDS.isdisjoint(subject.fields):
         return []
     project = subject.facts.project

@@ -1,4 +1,6 @@
-"""Whether a script that deletes files would, in another hook, delete what is to be published."""
+"""Work out whether a script that deletes files would, in another hook, delete what is to be
+published.
+"""
 
 import posixpath
 from collections.abc import Iterable
@@ -22,7 +24,7 @@ def only_cleans(subject: Subject, script: str) -> bool:
 
 
 def cleans_the_same(subject: Subject, hook: str, script: str) -> bool:
-    """Whether `script` begins by deleting all that `hook`, which does nothing else, deletes."""
+    """True if `script` begins by deleting all that `hook`, which does nothing else, deletes."""
     if not does_only(subject, hook, Effect.CLEAN):
         return False
     leading = takewhile(lambda each: each.effect is Effect.CLEAN, operations(subject, script))
@@ -40,7 +42,7 @@ def _deleted(subject: Subject, found: Iterable[Operation]) -> set[tuple[str | No
 
 
 def _deleted_by(subject: Subject, run: Run) -> list[str]:
-    """The paths; for a tool that knows by itself what to delete, its whole command."""
+    """Return the deleted paths, or the whole command of a tool that knows what to delete."""
     program = run.program
     words = program.arguments[program.name == "shx" :]
     if writes_of(subject.planner, run) is not Writes.REMOVAL:
@@ -49,13 +51,13 @@ def _deleted_by(subject: Subject, run: Run) -> list[str]:
 
 
 def building_hooks(subject: Subject) -> list[str]:
-    """Those that may put something into the tarball, in their order on publish."""
+    """Return the hooks that may put something into the tarball, in their order on publish."""
     fired = (hook for hook in subject.usual_hooks("publish") if hook in hooks_before_packing())
     return [hook for hook in fired if first_operation(subject, hook, *_MAY_BUILD)]
 
 
 def danger_of_moving(subject: Subject, script: str, target: str) -> str:
-    """Why it is unsafe to put `script` at the start of `target`, or nothing."""
+    """Return why it is unsafe to put `script` at the start of `target`, or nothing."""
     if not first_operation(subject, script, Effect.CLEAN):
         return ""
     fired, builders = subject.usual_hooks("publish"), building_hooks(subject)

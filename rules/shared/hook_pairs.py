@@ -1,4 +1,4 @@
-"""What LC301 to LC305 share: a user's script X with its `preX` or `postX`."""
+"""Hold what LC301 to LC305 share: a user's script X with its `preX` or `postX`."""
 
 import re
 
@@ -37,7 +37,7 @@ def _pairs(subject: Subject) -> list[Pair]:
 
 
 def is_accidental(subject: Subject, pair: Pair) -> bool:
-    """Whether the hook is a script in its own right, named for its tool or with a common word."""
+    """True if the hook is a script in its own right, named for its tool or with a common word."""
     found = operations(subject, pair.hook)
     for operation in found:
         own = operation.run.program if operation.run and operation.step.depth == 0 else None
@@ -88,7 +88,9 @@ def _is_unusual(subject: Subject, pair: Pair) -> bool:
 
 
 def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
-    """The calls to the hook from its script, or from a script that also leads to its script."""
+    """Return the calls to the hook from its script, or from a script that also leads
+    to its script.
+    """
     planner, package = subject.planner, subject.package
     return [
         caller
@@ -104,7 +106,7 @@ def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
 
 
 def is_repeated(subject: Subject, pair: Pair) -> bool:
-    """Whether the script does the hook's work once more, at the end where the hook stands."""
+    """True if the script does the hook's work once more, at the end where the hook stands."""
     hook, script = (subject.scripts[name] for name in pair)
     shared = joining.overlap(hook, script) if pair.is_pre else joining.overlap(script, hook)
     # A dispatcher such as scripty does something else under each name.

@@ -1,4 +1,4 @@
-"""Hooks that fail for lack of a tool or a file: in a fresh clone, and in pipelines."""
+"""Find hooks that fail for lack of a tool or a file: in a fresh clone, and in pipelines."""
 
 from collections.abc import Callable, Iterator
 
@@ -35,7 +35,7 @@ class Failure(Struct, frozen=True):
 
     @property
     def call(self) -> str:
-        """The command up to its name, as the user wrote it. The rest may hold a secret."""
+        """Return the command up to its name, as the user wrote it. The rest may hold a secret."""
         return self.command.plan.calls[0].as_written(self.command.command.step.command)
 
     @property
@@ -51,7 +51,7 @@ class Failure(Struct, frozen=True):
 
 
 def trail(fault: Fault, label: str) -> tuple[Place, ...]:
-    """From the hook to the program that fails."""
+    """Return the places from the hook to the program that fails."""
     run = fault.run
     return (*calls_leading_to(run.step), place_in(run.step, run.program.span, label)) if run else ()
 
@@ -64,7 +64,9 @@ def _cause(fault: Fault | None) -> tuple[str, ...] | None:
 
 
 def fault_in_clone(subject: Subject, verb: str, kind: str) -> tuple[Fault, Fact] | None:
-    """What fails one of the package's hooks on `verb`, under every release that may be in use."""
+    """Return what fails one of the package's hooks on `verb`, under every version that may be in
+    use.
+    """
     package = subject.package
     if not subject.has(*lifecycle_hooks(verb)) or (verb == "publish" and subject.is_private):
         return None
@@ -126,7 +128,7 @@ def _failures_in(facts: Facts, plan: PipelinePlan) -> Iterator[Failure]:
 
 
 def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
-    """The release of the manager, and the folder that an image is built from."""
+    """Return the facts on the manager's version, and on the folder that an image is built from."""
     facts, pipeline = subject.facts, failure.pipeline
     runner = failure.command.plan.calls[0].runner
 

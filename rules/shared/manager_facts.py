@@ -1,4 +1,4 @@
-"""How sure a rule can be of what the manager does, where its version is not pinned."""
+"""Work out how sure a rule can be of what the manager does, where its version is not pinned."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,7 @@ from lclint.plan.planner import Planner
 
 
 def manager_fact(subject: Subject, question: Callable[[Planner], bool]) -> Fact:
-    """Shown where every release that the project may be using gives the same answer."""
+    """Return a fact that is shown if every version that may be in use gives the same answer."""
     facts, answer = subject.facts, question(subject.planner)
     return facts.installer.fact_that(
         lambda manager: (
@@ -19,13 +19,13 @@ def manager_fact(subject: Subject, question: Callable[[Planner], bool]) -> Fact:
 
 
 def firing_fact(subject: Subject, verb: str, hook: str) -> Fact:
-    """That `verb` fires the hook, or that it does not."""
+    """Return the fact that `verb` fires the hook, or that it does not."""
     package = subject.package
     return manager_fact(subject, lambda planner: hook in planner.hooks(verb, package, usual=True))
 
 
 def pair_fact(subject: Subject, pair: Pair) -> Fact:
-    """That the hook runs around its script, or that it does not."""
+    """Return the fact that the hook runs around its script, or that it does not."""
     package = subject.package
     return manager_fact(
         subject, lambda planner: bool(planner.hook_veto(package, pair.script, pair.hook))

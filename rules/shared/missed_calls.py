@@ -1,4 +1,4 @@
-"""The calls of a plan that surely find no script, or no workspace."""
+"""Find the calls of a plan that surely find no script, or no workspace."""
 
 import re
 from collections.abc import Iterator
@@ -32,7 +32,7 @@ class MissedScript(Struct, frozen=True):
 
     @property
     def meant(self) -> str:
-        """The one script whose name is a typo away, or nothing."""
+        """Return the one script whose name is a typo away, or nothing."""
         name = self.call.request.script
         near = [
             each
@@ -120,7 +120,7 @@ def _is_surely_missing(planner: Planner, miss: MissedScript) -> bool:
 
 
 def stray_filters(planner: Planner, plan: Plan, text: str, context: str = "") -> list[StrayFilter]:
-    """Of the calls that `text` itself makes. `context` is all that may run before them."""
+    """Return the stray filters of `text`'s own calls. `context` is all that may run before them."""
     found: dict[str, StrayFilter] = {}
     for call, pattern, owner, fails in plan.unmatched:
         is_own = call.caller is None or (call.caller.call is None and call.caller.command == text)
@@ -137,7 +137,7 @@ def stray_filters(planner: Planner, plan: Plan, text: str, context: str = "") ->
 
 
 def _has_all_workspaces(project: Project) -> bool:
-    """Not where one cannot be read, may be a submodule, or may be written by a build."""
+    """False if a workspace cannot be read, may be a submodule, or may be written by a build."""
     members = project.members()
     if not members or project.files.has(project.directory, ".gitmodules"):
         return False

@@ -1,4 +1,4 @@
-"""What a script does, through all its calls."""
+"""Find what a script does, through all its calls."""
 
 from bisect import bisect_right
 
@@ -28,22 +28,25 @@ class Operation(Struct, frozen=True):
 
     @property
     def is_test(self) -> bool:
-        """A check, or work for a script that is named as one. A build's own checks are not."""
+        """True for a check, or for work of a script that is named as one.
+
+        A build's checks are not.
+        """
         kinds = (_kind_of(step.script) for step in self.step.chain())
         outermost = next((each for each in kinds if each in (*BUILD_NAMES, *TEST_NAMES)), "")
         return outermost in TEST_NAMES if outermost else self.effect is Effect.CHECK
 
     def origin(self) -> Span:
-        """The command, in the script that was asked about, that leads here."""
+        """Return the command, in the script that was asked about, that leads here."""
         chain = self.step.chain()
         return chain[1].call.request.span if chain[1:] and chain[1].call else self.span
 
     def trail(self) -> tuple[Place, ...]:
-        """Each call on the way, then the command itself."""
+        """Return each call on the way, then the command itself."""
         return (*calls_leading_to(self.step), place_in(self.step, self.span, f"runs `{self.name}`"))
 
     def route(self) -> str:
-        """`runs compile -> tsc`; nothing where the script itself holds the command."""
+        """Return text such as `runs compile -> tsc`, or nothing if the script holds the command."""
         scripts = [step.script for step in self.step.chain()[1:]]
         return f"runs {' -> '.join([*scripts, self.name])}" if scripts else ""
 
@@ -73,7 +76,7 @@ def operations_in(plan: Plan, planner: Planner) -> list[Operation]:
 
 
 def operations_by_part(subject: Subject, script: str) -> dict[Span, list[Operation]]:
-    """The `&&` parts of a script that can be moved apart, each with what it does."""
+    """Return the `&&` parts of a script that can be moved apart, each with what it does."""
     parts = joining.split(subject.scripts[script])
     found: dict[Span, list[Operation]] = {part: [] for part in parts}
     for operation in operations(subject, script):
@@ -92,7 +95,9 @@ def parts_by_effects(subject: Subject, script: str) -> list[tuple[Span, set[Effe
 
 
 def parts_that_only(subject: Subject, script: str, *effects: Effect) -> list[Span]:
-    """The parts that have some of the effects, and no other but to ask whether they should."""
+    """Return the parts that have some of the effects, and no other but to ask
+    whether they should.
+    """
     return [
         part
         for part, found in parts_by_effects(subject, script)
@@ -106,14 +111,14 @@ def does_only(subject: Subject, script: str, *effects: Effect) -> bool:
 
 
 def does_work_of(subject: Subject, script: str, other: str) -> bool:
-    """Whether `script` runs all the programs of `other`, in their order."""
+    """True if `script` runs all the programs of `other`, in their order."""
     if not (script in subject.scripts and (work := work_of(subject.reach(other)))):
         return False
     return holds_in_order(work, work_of(subject.reach(script)))
 
 
 def _kind_of(script: str) -> str:
-    """`build` for `build:css` and `prebuild` too."""
+    """Return the kind of a name: `build` for `build:css` and `prebuild` too."""
     return script.partition(":")[0].removeprefix("pre").removeprefix("post")
 
 

@@ -1,4 +1,4 @@
-"""What LC101 to LC103 share: when `prepublish` runs, and where it should go."""
+"""Hold what LC101 to LC103 share: when `prepublish` runs, and where it should go."""
 
 from lclint.data import programs_of_kind
 from lclint.engine.subject import Subject
@@ -15,7 +15,7 @@ _EARLY_HOOKS = (ON_PUBLISH_ONLY, "prepack", "prepare")
 
 
 def is_guarded(subject: Subject) -> bool:
-    """Whether the script finds out for itself which command is running."""
+    """True if the script finds out for itself which command is running."""
     text = subject.scripts[HOOK]
     if not text.strip() or has_word(text, {"npm_config_argv", "npm_command"}):
         return True
@@ -34,7 +34,7 @@ def runs_on_publish(subject: Subject) -> bool:
 
 
 def is_for_a_release(subject: Subject) -> bool:
-    """In a published package; or in a root, where it can only be meant for the members' release."""
+    """True in a published package, or in a root where it can only be for the members' release."""
     if subject.publication.may_be_published:
         return True
     has_members = subject.is_root and bool(subject.planner.project.workspaces)
@@ -45,7 +45,7 @@ def is_for_a_release(subject: Subject) -> bool:
 
 
 def what_happens(subject: Subject) -> str:
-    """The end of a sentence, such as `npm 11 runs it on install and not on publish`."""
+    """Return the end of a sentence, such as `npm 11 runs it on install and not on publish`."""
     installer, publisher = subject.manager.label, subject.publisher.label
     if runs_on_install(subject):
         if runs_on_publish(subject):
@@ -62,7 +62,7 @@ def what_happens(subject: Subject) -> str:
 
 
 def hook_with_the_same_work(subject: Subject) -> str | None:
-    """One that publish fires, and that does all that `prepublish` does."""
+    """Return a hook that publish fires, and that does all that `prepublish` does."""
     others = (each for each in subject.usual_hooks("publish") if each in _EARLY_HOOKS)
     return next((each for each in others if does_work_of(subject, each, HOOK)), None)
 
@@ -85,7 +85,7 @@ def build_hook(subject: Subject) -> str:
 
 
 def may_loop(subject: Subject) -> bool:
-    """Whether it installs, packs or publishes, which may fire the hook that it moves to."""
+    """True if it installs, packs or publishes, which may fire the hook that it moves to."""
     return any(call.request.verb not in SCRIPT_VERBS for call in subject.reach(HOOK).calls)
 
 

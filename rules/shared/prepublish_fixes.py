@@ -1,4 +1,4 @@
-"""Moving the work of `prepublish`, by the table in docs/fixes.md."""
+"""Move the work of `prepublish`, by the table in docs/fixes.md."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,7 @@ from lclint.structs import replace
 
 
 def fixes(subject: Subject) -> Iterator[Fix]:
-    """Best first. The engine drops those that would loop, or change the order of the work."""
+    """Yield the fixes, the best first. The engine drops those that loop or reorder the work."""
     if not (subject.publication.may_be_published or prepublish.runs_on_install(subject)):
         return
     target = prepublish.destination(subject)
@@ -44,7 +44,9 @@ def fixes(subject: Subject) -> Iterator[Fix]:
 
 
 def _parts_to_split_off(subject: Subject) -> list[Span]:
-    """Checks and side effects at one end of the script, where a build is at the other."""
+    """Return the checks and side effects at one end of the script, where a build is
+    at the other.
+    """
     by_part = operations_by_part(subject, HOOK)
     parts = list(by_part)
     effects = [_effects(subject, by_part, part) for part in parts]
@@ -59,7 +61,10 @@ def _parts_to_split_off(subject: Subject) -> list[Span]:
 
 
 def _effects(subject: Subject, by_part: dict[Span, list[Operation]], part: Span) -> set[Effect]:
-    """A test may build what it needs. It is a check unless the package needs that build too."""
+    """Return what the script does.
+
+    A test may build what it needs. It is a check unless the package needs that build too.
+    """
     found = by_part[part]
     effects = {each.effect for each in found} - {Effect.NOTHING}
     if Effect.SIDE_EFFECT in effects or not (found and all(each.is_test for each in found)):
@@ -136,7 +141,10 @@ def _goes_first(fired: list[str], target: str) -> bool:
 
 
 def _is_hook_of_own_publish_script(subject: Subject) -> bool:
-    """`"publish": "gh-pages"` is a script that people run, and `prepublish` its pre hook."""
+    """True if it is the hook of a script named `publish`.
+
+    `"publish": "gh-pages"` is a script that people run, and `prepublish` its pre hook.
+    """
     if "publish" not in subject.scripts or subject.pair_veto("publish", HOOK):
         return False
     is_called = subject.facts.callers.in_scripts(subject.package, "publish")

@@ -1,4 +1,4 @@
-"""What the rules about a release's build have in common."""
+"""Hold what the rules about a release's build have in common."""
 
 from lclint.facts.release.releases import Release
 from lclint.project.place import Place
@@ -17,6 +17,6 @@ def release_places(release: Release | None) -> tuple[Place, ...]:
 
 
 def workflow(*commands: str) -> dict[str, str]:
-    """The files of an example whose release is a job that runs the commands."""
+    """Return the files of an example whose release is a job that runs the commands."""
     steps = "".join(f"      - run: {command}\n" for command in commands)
     return {".github/workflows/release.yml": f"jobs:\n  release:\n    steps:\n{steps}"}

@@ -1,8 +1,8 @@
-"""Telling a slip of the keyboard from another word."""
+"""Tell a slip of the keyboard from another word."""
 
 
 def is_one_slip_apart(written: str, meant: str) -> bool:
-    """One letter dropped, doubled, changed or swapped with its neighbour."""
+    """True if one letter is dropped, doubled, changed or swapped with its neighbour."""
     if written == meant or abs(len(written) - len(meant)) > 1:
         return False
     pairs = enumerate(zip(written, meant, strict=False))

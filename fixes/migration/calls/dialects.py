@@ -1,4 +1,4 @@
-"""Each family's words for the things that all managers do."""
+"""Define each family's words for the things that all managers do."""
 
 from lclint.plan.runners.manager import Manager
 from lclint.structs import Struct, replace

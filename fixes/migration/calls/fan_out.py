@@ -1,4 +1,4 @@
-"""What a call that runs one script in many workspaces came to under the old manager."""
+"""Work out what a call that runs one script in many workspaces came to under the old manager."""
 
 from itertools import pairwise
 
@@ -40,7 +40,7 @@ class FanOut(Struct, frozen=True):
 
     @property
     def is_everyone(self) -> bool:
-        """It stays so when a workspace is added."""
+        """True if it picks all workspaces, and will still do so when one is added."""
         selection = self.selection
         is_open = set(selection.include) <= {"*", "**"} and not selection.without_private
         return is_open and len(self.chosen) - self.has_root == len(self.project.members())
@@ -61,7 +61,10 @@ def fan_out_of(
     directory: str | None,
     caller: str | None,
 ) -> FanOut:
-    """`caller` is the script that holds the request."""
+    """Work out which workspaces a request runs in.
+
+    `caller` is the script that holds the request.
+    """
     project, old = migration.project, migration.old
     if not is_certain(selection) or directory is None:
         raise NoFixError("its choice of workspaces has no match")
@@ -80,7 +83,7 @@ def fan_out_of(
 
 
 def is_serial(written: str, old: Manager) -> bool:
-    """Whether the call's own flags make it take one workspace at a time."""
+    """True if the call's own flags make it take one workspace at a time."""
     words = [word.text for command in parse(written).commands[:1] for word in command.words]
     options = {*words, *map("=".join, pairwise(words))}
     is_parallel = not old.is_berry or any(map(_IS_PARALLEL, words))
@@ -88,13 +91,13 @@ def is_serial(written: str, old: Manager) -> bool:
 
 
 def _by_names(project: Project, selection: Selection, chosen: list[Package]) -> Selection:
-    """For a choice that follows dependencies, or hangs on the folder that it is made in."""
+    """Name the workspaces of a choice that follows dependencies or depends on its folder."""
     names = tuple(each.name for each in chosen if each is not project.root)
     return Selection(() if len(names) == len(project.members()) else names, order=selection.order)
 
 
 def lost_order(fan_out: FanOut, old: Manager, new: Manager) -> str:
-    """What no flag of `new` keeps, and no comparison of plans shows."""
+    """Describe the order that no flag of `new` keeps, and that no comparison of plans shows."""
     running = fan_out.running
     is_one_by_one = new.name == "npm" or (new.name == "yarn" and not new.is_berry)
     if fan_out.order == "at once" and len(running) > 1:

@@ -1,4 +1,4 @@
-"""Rewriting the scripts' calls to the old manager."""
+"""Rewrite the scripts' calls to the old manager."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -21,7 +21,7 @@ _PLAIN_GLOB = Regex(r"[\w@:=./-]*\*[\w@:=./*-]*").fullmatch
 
 
 def scripts_given_flags(migration: Migration) -> set[tuple[str, str]]:
-    """By folder and name, the scripts that another one calls with flags, which npm would eat."""
+    """Return the folder and name of each script that is called with flags, which npm would eat."""
     planner, found = migration.source.planner, set()
     for package in migration.project.packages() if migration.new.name == "npm" else ():
         for name, text in package.scripts.items():

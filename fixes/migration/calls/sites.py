@@ -1,4 +1,4 @@
-"""Finding a command line's calls to one manager, under wrappers and in inner scripts too."""
+"""Find a command line's calls to one manager, under wrappers and in inner scripts too."""
 
 from collections.abc import Iterator, Sequence
 
@@ -44,7 +44,7 @@ def is_starter(program: Program) -> bool:
 def call_sites(
     text: str, span: Span, manager: Manager, directory: str | None, depth: int = 0
 ) -> Iterator[CallSite | Launcher]:
-    """Those in one part of `text`, with offsets into the whole."""
+    """Yield the calls in one part of `text`, with offsets into the whole."""
     if depth < limits.SCRIPT_NESTING:
         analysis = analyse(" " * span.start + text[span.start : span.end], manager.is_berry)
         yield from _sites_of(analysis, text, manager, directory, depth)

@@ -1,4 +1,4 @@
-"""A request, in a manager's own spelling. tests/conformance/call_forms.py runs each form."""
+"""Spell a request, in a manager's own spelling. tests/conformance/call_forms.py runs each form."""
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls.dialects import dialect_of
@@ -44,7 +44,7 @@ class WrittenCall(Struct, frozen=True):
 
 
 def spell_run(call: WrittenCall, new: Manager) -> str:
-    """Raises NoFixError where `new` has no match, as the other two do."""
+    """Spell a call to a script. Raise NoFixError where `new` has no match."""
     request, dialect = call.request, dialect_of(new)
     _check_flags(request)
     if request.is_pattern:
@@ -69,7 +69,7 @@ def spell_run(call: WrittenCall, new: Manager) -> str:
 
 
 def spell_binary_in(call: WrittenCall, fan_out: FanOut, new: Manager) -> str:
-    """`yarn workspace a tsc`, where `tsc` is no script."""
+    """Spell a call such as `yarn workspace a tsc`, where `tsc` is no script."""
     _check_flags(call.request)
     (package,) = fan_out.chosen
     if new.name == "bun":
@@ -81,7 +81,7 @@ def spell_binary_in(call: WrittenCall, fan_out: FanOut, new: Manager) -> str:
 
 
 def spell_command(call: WrittenCall, new: Manager) -> str:
-    """An install, a pack or a publish."""
+    """Spell an install, a pack or a publish."""
     request, dialect = call.request, dialect_of(new)
     if request.verb == "add":
         raise NamedPackagesError

@@ -1,4 +1,4 @@
-"""The folder in which a call takes effect, and the package whose script it runs."""
+"""Find the folder in which a call takes effect, and the package whose script it runs."""
 
 import re
 
@@ -20,7 +20,7 @@ class OtherProjectError(NoFixError):
 
 
 def folder_of(migration: Migration, site: CallSite, *, is_in_script: bool) -> str | None:
-    """Where the request takes effect. Refuses a folder that the migration does not cover."""
+    """Return the folder where the request takes effect. Refuse one outside the migration."""
     project, verb = migration.project, site.request.verb
     if site.request.from_root:
         return project.directory
@@ -43,7 +43,7 @@ def folder_of(migration: Migration, site: CallSite, *, is_in_script: bool) -> st
 
 
 def owner_of(migration: Migration, request: Request, here: Package | None) -> Package | None:
-    """The package whose script runs; None where the name stands for a binary."""
+    """Return the package whose script runs, or None where the name stands for a binary."""
     name = request.script
     if here is None:
         here = next((p for p in migration.project.packages() if name in p.scripts), None)

@@ -1,4 +1,4 @@
-"""One command line, with its calls to the old manager in the new one's words."""
+"""Rewrite one command line, with its calls to the old manager in the new one's words."""
 
 import re
 
@@ -178,7 +178,10 @@ class Translation:
         return bool(is_read) and not dialect_of(self._old).silent
 
     def _reads_the_same(self, site: CallSite) -> bool:
-        """Between Yarn 1 and Yarn 2+, most calls need no change."""
+        """True if the call means the same to the new manager.
+
+        Between Yarn 1 and Yarn 2+, most calls need no change.
+        """
         request = site.request
         assert request.written
         here = self._project.files.package(site.directory) if site.directory else None

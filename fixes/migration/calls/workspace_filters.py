@@ -1,4 +1,4 @@
-"""A choice of workspaces, in another manager's filters."""
+"""Spell a choice of workspaces, in another manager's filters."""
 
 import re
 import shlex
@@ -19,7 +19,10 @@ _PLAIN_GLOB = Regex(r"[\w@./*-]*\*[\w./*-]*").fullmatch
 
 
 def filters(fan_out: FanOut, new: Manager) -> list[str]:
-    """Raises NoFixError where `new` cannot choose the same workspaces."""
+    """Return the flags that choose the workspaces.
+
+    Raises NoFixError where `new` cannot choose the same workspaces.
+    """
     if new.name == "npm":
         return _for_npm(fan_out)
     if new.name == "yarn":
@@ -28,7 +31,7 @@ def filters(fan_out: FanOut, new: Manager) -> list[str]:
 
 
 def quoted(word: str) -> str:
-    """In double quotes, which cmd.exe knows too."""
+    """Put the text in double quotes, which cmd.exe knows too."""
     if re.search(r"""[$`"'\\]""", word):
         raise NoFixError(f"`{word}` cannot be quoted for every shell")
     return word if shlex.quote(word) == word else f'"{word}"'
@@ -47,7 +50,7 @@ def _names(packages: list[Package]) -> list[str]:
 
 
 def _for_npm(fan_out: FanOut) -> list[str]:
-    """npm takes the workspaces one by one, in the order of its flags."""
+    """Return npm's flags. npm takes the workspaces one by one, in the order of its flags."""
     root = ["--include-workspace-root"] * fan_out.has_root
     if fan_out.is_everyone:
         return ["--workspaces", *root]
@@ -93,7 +96,10 @@ def _for_berry(fan_out: FanOut, new: Manager) -> list[str]:
 
 
 def _is_global(fan_out: FanOut) -> bool:
-    """Yarn lends a script with a colon in its name to the workspaces that lack it."""
+    """True if the script may be another workspace's.
+
+    Yarn lends a script with a colon in its name to the workspaces that lack it.
+    """
     owners = [each for each in fan_out.project.packages() if fan_out.script in each.scripts]
     return ":" in fan_out.script and len(owners) == 1 and fan_out.running != fan_out.chosen
 
@@ -137,7 +143,7 @@ def _filter_flags(include: list[str], exclude: list[str]) -> list[str]:
 
 
 def _patterns(fan_out: FanOut, folder_prefix: str) -> tuple[list[str], list[str]]:
-    """What to include and what to exclude, both without the root."""
+    """Return the patterns to include and those to exclude, both without the root."""
     if fan_out.is_everyone:
         return [], []
     selection = fan_out.selection
@@ -154,7 +160,9 @@ def _patterns(fan_out: FanOut, folder_prefix: str) -> tuple[list[str], list[str]
 
 
 def _portable(fan_out: FanOut, pattern: str, folder_prefix: str) -> list[str]:
-    """The pattern itself where every manager reads it alike, and else the names that it picks."""
+    """Return the pattern itself where every manager reads it alike, and else the names that it
+    picks.
+    """
     project = fan_out.project
     members = project.members()
     alone = replace(fan_out.selection, include=(pattern,), exclude=(), without_private=False)

@@ -1,4 +1,4 @@
-"""Moving lifecycle scripts to the hooks in which the new manager runs them at the same times."""
+"""Move lifecycle scripts to the hooks in which the new manager runs them at the same times."""
 
 from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
@@ -21,7 +21,10 @@ def firing_orders(facts: Facts, package: Package) -> Orders:
 
 
 def only_installs_git_hooks(facts: Facts, package: Package, script: str) -> bool:
-    """Such a script has nothing to do on pack or publish, though `prepare` runs there."""
+    """True if the script only sets up git hooks.
+
+    Such a script has nothing to do on pack or publish, though `prepare` runs there.
+    """
     effects = {
         facts.planner.tools.effect(run.program) for run in facts.planner.reach(package, script).runs
     }
@@ -29,7 +32,10 @@ def only_installs_git_hooks(facts: Facts, package: Package, script: str) -> bool
 
 
 def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) -> None:
-    """`old` is `firing_orders` under the old manager, from before anything was edited."""
+    """Move lifecycle scripts so that they run when they did.
+
+    `old` is `firing_orders` under the old manager, from before anything was edited.
+    """
     facts, scripts = migration.target, package.scripts
     new = firing_orders(facts, package)
     involved = [
@@ -56,7 +62,10 @@ def keep_lifecycle_scripts(migration: Migration, package: Package, old: Orders) 
 def _wanted(
     verb: str, old: Orders, new: Orders, involved: list[str], for_install: set[str]
 ) -> tuple[str, ...]:
-    """Beyond the install, a script that sets up git hooks may run or not, as `new` has it."""
+    """Return the scripts that the command should run.
+
+    Beyond the install, a script that sets up git hooks may run or not, as `new` has it.
+    """
     was, will = dict(old), dict(new)
     hooks = [hook for hook in was[verb] if hook in involved]
     if verb == "install":

@@ -1,4 +1,4 @@
-"""Taking in an edit that renames or removes scripts, which other files may call by name."""
+"""Take in an edit that renames or removes scripts, which other files may call by name."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""Refusing to guess the old manager's version where the scripts would move differently."""
+"""Refuse to guess the old manager's version where the scripts would move differently."""
 
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts

@@ -1,4 +1,4 @@
-"""Finding the new manager's hooks for the old manager's lifecycle scripts.
+"""Find the new manager's hooks for the old manager's lifecycle scripts.
 
 A script may go into several hooks, or none. The search takes the placement that loses least: a
 command that gains or loses a script costs most, then a changed order, then each edit.
@@ -33,7 +33,7 @@ class PlacementProblem(Struct, frozen=True):
 
 @cache
 def solve(problem: PlacementProblem) -> dict[str, tuple[str, ...]]:
-    """Per hook of the new manager, its scripts in order. A script that is in none must not run."""
+    """Return the scripts for each of the new manager's hooks, in order. The others must not run."""
     options = [sorted(_options(problem, script)) for script in problem.scripts]
     least_after = [sum(each[0][0] for each in options[index:]) for index in range(len(options) + 1)]
     best: tuple[float, Placement] = float("inf"), {}
@@ -117,7 +117,9 @@ def _verbs(orders: Orders, hook: str) -> set[str]:
 
 @cache
 def _stage(hook: str, verb: str) -> int:
-    """How much of the manager's own work comes before the hook: packing, uploading, bumping."""
+    """Return how much of the manager's own work comes before the hook: packing,
+    uploading, bumping.
+    """
     orders = (manager.order(verb) for manager in MANAGERS if verb != "install")
     order = next((each for each in orders if hook in each), (hook,))
     return sum(isinstance(each, Milestone) for each in order[: order.index(hook)])

@@ -1,4 +1,4 @@
-"""`preX` and `postX` around users' scripts, where only one of the two managers runs them."""
+"""Keep the `pre` and `post` scripts that only one of the two managers runs."""
 
 from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
@@ -29,7 +29,10 @@ def keep_script_hooks(migration: Migration, package: Package, ran: set[Pair]) ->
 
 
 def starts_by_default(facts: Facts, package: Package) -> bool:
-    """Some managers run server.js where there is no `start`."""
+    """True if the package starts with no script.
+
+    Some managers run server.js where there is no `start`.
+    """
     return (
         "start" not in package.scripts
         and facts.project.files.has(package.directory, "server.js")

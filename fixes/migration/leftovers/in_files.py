@@ -1,4 +1,4 @@
-"""Listing the lines of the project's other files that still name the old manager."""
+"""List the lines of the project's other files that still name the old manager."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from lclint.fixes.migration.calls.targets import (
     OtherProjectError,
 )
 from lclint.fixes.migration.context import Migration, Note, some_names
-from lclint.fixes.migration.leftovers.mentions import LOCKFILES, patterns_of
+from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
 from lclint.fixes.migration.pipelines.calls import Reasons
 from lclint.fixes.migration.pipelines.steps import switched_pipelines
 from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
@@ -36,7 +36,10 @@ _MOST_FILES = 10
 
 
 def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
-    """`reasons` says why `--switch` left a call in a pipeline."""
+    """List the lines of other files that name the old manager.
+
+    `reasons` says why `--switch` left a call in a pipeline.
+    """
     project, old = migration.project, migration.old
     is_renamed = old.name != migration.new.name
     for (path, number), why in sorted(reasons.items()) if not is_renamed else ():
@@ -60,7 +63,9 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
 
 
 def _lines(migration: Migration, text: str) -> Iterator[tuple[int, str, bool]]:
-    """Each line that names the old manager, with that mention and whether it stops working."""
+    """Yield each line that names the old manager, with that mention and whether it
+    stops working.
+    """
     patterns, name = patterns_of(migration.old), migration.old.name
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole[:2000].strip()
@@ -86,7 +91,9 @@ def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons)
 def _advice(
     migration: Migration, line: str, mention: str, why: NoFixError | None, *, is_breaking: bool
 ) -> tuple[str, bool] | None:
-    """What to say of a line that `--switch` left, and whether the pipeline fails without it."""
+    """Return what to say of a line that `--switch` left, and whether the pipeline
+    fails without it.
+    """
     old, is_live = migration.old, not _COMMENT(line)
     if migration.keeps_runtime and (
         isinstance(why, NeedsRuntimeError) or mention.endswith(("-bun", "/bun"))
@@ -112,7 +119,7 @@ def _advice(
 
 
 def _list_file(migration: Migration, path: str, text: str, *, is_switchable: bool) -> list[str]:
-    """Returns the file's place where it is no more than prose or source code."""
+    """List one file's lines. Return its place if it is only prose or source code."""
     old, root = migration.old, migration.project.root
     name, found = relative(migration.project.directory, path), list(_lines(migration, text))
     numbers = [number for number, _, _ in found]
@@ -135,7 +142,7 @@ def _at(name: str, numbers: list[int]) -> str:
 
 
 def _files_holding(project: Project, *words: str) -> Iterator[str]:
-    """Without those in folders that have a lockfile of their own."""
+    """Yield the files that may name the manager, except in folders with their own lockfile."""
     index = text_index(project.checkout)
     for path in {path for word in words for path in index.may_hold(word)}:
         name = os.path.basename(path)

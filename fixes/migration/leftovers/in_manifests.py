@@ -1,11 +1,11 @@
-"""Listing what the manifests still hold of the old manager, once all edits are made."""
+"""List what the manifests still hold of the old manager, once all edits are made."""
 
 from collections.abc import Iterator
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls.targets import NeedsRuntimeError
 from lclint.fixes.migration.context import Migration, Note, script_place
-from lclint.fixes.migration.leftovers.mentions import patterns_of
+from lclint.fixes.migration.mentions import patterns_of
 from lclint.project.entry import KeyPath, Span
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place
@@ -27,7 +27,10 @@ _ONLY_PRINTS = ("echo", "printf")
 def list_left_in_scripts(
     migration: Migration, package: Package, reasons: dict[str, NoFixError]
 ) -> None:
-    """`reasons` holds the calls that were not rewritten, as they are written."""
+    """List the scripts that still name the old manager.
+
+    `reasons` holds the calls that were not rewritten, as they are written.
+    """
     old = migration.old
     patterns, on_runtime = patterns_of(old), dict[str, None]()
     for name, text in package.scripts.items():
@@ -80,7 +83,10 @@ def _holds(command: str, written: str) -> bool:
 
 
 def list_left_in_fields(migration: Migration, package: Package) -> None:
-    """Git hooks, lint-staged, wireit and other tools keep commands in the manifest."""
+    """List the other fields that name the old manager.
+
+    Git hooks, lint-staged, wireit and other tools keep commands in the manifest.
+    """
     old = migration.old
     if old.name == migration.new.name:
         return

@@ -1,4 +1,4 @@
-"""What scripts count on and the new manager does not give: binaries, variables, a shell."""
+"""List what scripts count on and the new manager does not give: binaries, variables, a shell."""
 
 from collections.abc import Iterator
 
@@ -37,7 +37,10 @@ def list_unmet_needs(migration: Migration) -> None:
 
 
 def _list_posix_syntax(migration: Migration) -> None:
-    """Yarn 2+ and Bun have a shell of their own on Windows, where the others use cmd.exe."""
+    """List the syntax that would stop working.
+
+    Yarn 2+ and Bun have a shell of their own on Windows, where the others use cmd.exe.
+    """
     had_shell, has_shell = migration.old.HAS_OWN_SHELL, migration.new.HAS_OWN_SHELL
     places = [
         script_place(package, name)
@@ -67,7 +70,7 @@ def _unmet_in_shell(migration: Migration, analysis: Analysis) -> Iterator[str]:
 def _out_of_reach(
     migration: Migration, package: Package, analysis: Analysis, declared: set[str]
 ) -> Iterator[str]:
-    """The dependencies of other workspaces whose binaries only the old manager let it run."""
+    """Yield the dependencies of other workspaces whose binaries only the old manager let it run."""
     root, tools = migration.project.root, migration.target.planner.tools
 
     def is_in_reach(name: str, manager: Manager) -> bool:

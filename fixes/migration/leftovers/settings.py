@@ -1,10 +1,10 @@
-"""Listing the old manager's settings that the new one does not read. Values are never shown."""
+"""List the old manager's settings that the new one does not read. Values are never shown."""
 
 import re
 from collections.abc import Iterator
 
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.leftovers.mentions import LOCKFILES
+from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
@@ -95,7 +95,10 @@ def _reads(manager: Manager, table: str, key: str) -> bool:
 
 
 def _list_patches(migration: Migration) -> None:
-    """Each manager has a format of its own. Yarn's are ranges, and listed with those."""
+    """List the patches that the new manager does not apply.
+
+    Each manager has a format of its own. Yarn's are ranges, and listed with those.
+    """
     project, new = migration.project, migration.new
     tables = [(name, table) for name, table in _tables(migration) if name.startswith("pnpm")]
     if project.root:

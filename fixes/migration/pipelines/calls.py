@@ -1,4 +1,4 @@
-"""Rewriting the old manager's calls in workflows, GitLab CI and Dockerfiles."""
+"""Rewrite the old manager's calls in workflows, GitLab CI and Dockerfiles."""
 
 import json
 import shlex
@@ -32,7 +32,10 @@ def line_of(place: Place) -> FileLine:
 
 
 def rewrite_pipelines(migration: Migration, steps: PlannedRuns) -> Reasons:
-    """No edit adds or removes a line, so what is said of a line before them holds after."""
+    """Rewrite the pipelines' calls.
+
+    No edit adds or removes a line, so what is said of a line before them holds after.
+    """
     documents: dict[str, Document] = {}
     # By file and offset. A matrix, a template or a local action gives one call many readings.
     readings: dict[tuple[str, int], set[_Edit | None]] = {}
@@ -82,7 +85,7 @@ def _edit(run: RunStep, span: Span, replacement: str) -> _Edit:
 
 
 def _in_array(document: Document, start: int, written: str, command: str) -> _Edit:
-    """A Dockerfile's `["yarn", "start"]`, which is read with blanks in place of its commas."""
+    """Edit a Dockerfile's `["yarn", "start"]`, which is read with blanks in place of its commas."""
     span = Span(start, start + len(written))
     if (
         document.text[slice(*span)].replace(",", " ") != written.replace(",", " ")

@@ -1,4 +1,4 @@
-"""What each step of a pipeline does before and after a switch."""
+"""Compare what each step of a pipeline does before and after a switch."""
 
 from lclint.fixes.migration.comparison import difference, work_in
 from lclint.fixes.migration.context import Migration, Note

@@ -1,4 +1,4 @@
-"""Listing the jobs and stages that must be given the new manager, and its files."""
+"""List the jobs and stages that must be given the new manager, and its files."""
 
 import posixpath
 from fnmatch import fnmatchcase
@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from lclint.facts.pipelines import installs_without
 from lclint.fixes.migration.calls.sites import command_names
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.leftovers.mentions import LOCKFILES
+from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.fixes.migration.pipelines.steps import switched_pipelines
 from lclint.pipelines.model import CopyStep, Pipeline
 from lclint.plan.pipeline.managers import has_manager

@@ -1,4 +1,6 @@
-"""The steps of workflows, GitLab CI and Dockerfiles, each with the project folder it stands for."""
+"""Find the steps of workflows, GitLab CI and Dockerfiles, each with the project folder it stands
+for.
+"""
 
 from typing import NamedTuple
 
@@ -38,6 +40,6 @@ def planned_runs(facts: Facts) -> PlannedRuns:
 
 
 def _copied_from(pipeline: Pipeline, plan: StepPlan, run: RunStep) -> str | None:
-    """The folder whose manifest stands in the step's folder of the image."""
+    """Return the folder whose manifest stands in the step's folder of the image."""
     manifest = run.directory and plan.state.tree.find(joined(run.directory, "package.json"))
     return parent(manifest.origin) if manifest and manifest.origin else pipeline.context

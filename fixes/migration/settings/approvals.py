@@ -1,4 +1,4 @@
-"""Carrying approvals of dependencies' scripts over to the new manager. None is made up."""
+"""Carry approvals of dependencies' scripts over to the new manager. None is made up."""
 
 from lclint.data import names_in
 from lclint.engine.problem import NoFixError
@@ -79,7 +79,10 @@ def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPo
 
 
 def _likely_to_build(migration: Migration) -> list[Locked]:
-    """Only npm's lockfile, and pnpm's before version 9, say which packages have install scripts."""
+    """Return the dependencies that probably have install scripts.
+
+    Only npm's lockfile, and pnpm's before version 9, say which packages have install scripts.
+    """
     if graph := migration.source.lockfile:
         used = [each for each in graph.packages if each.has_install_script is None]
     else:

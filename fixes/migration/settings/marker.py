@@ -1,4 +1,4 @@
-"""The field that keeps a second run from reading the new scripts as the old manager's.
+"""Keep the field that keeps a second run from reading the new scripts as the old manager's.
 
 It is written only where that would do harm: a `prepublish` that was made for Yarn 2+ looks, to
 npm's eyes, like one that never ran.
@@ -13,7 +13,7 @@ FIELD = "lclintMigratedTo"
 
 
 def is_migrated(migration: Migration) -> bool:
-    """Whether the scripts are the new manager's already. Refuses those of a third manager."""
+    """True if the scripts are the new manager's already. Refuse those of a third manager."""
     marked = _marked(migration)
     written_for = marked.data[FIELD] if marked else migration.old.id
     if written_for not in (migration.old.id, migration.new.id):

@@ -1,4 +1,4 @@
-"""Copying overrides and resolutions to where the new manager reads them."""
+"""Copy overrides and resolutions to where the new manager reads them."""
 
 import os
 import re
@@ -19,7 +19,7 @@ _NAMES_PARENT = Regex(r"[^\s@|]>").search  # pnpm's `a>b`, and not its `a@>1`
 
 
 def _places(migration: Migration, manager: Manager) -> list[Place]:
-    """Those that a manager reads, the one to write first."""
+    """Return the places where a manager reads overrides, the one to write first."""
     root = migration.project.root
     fields = manager.pick(manager.OVERRIDE_FIELDS)
     places = [Place(root.document, tuple(each.split("."))) for each in fields] if root else []
@@ -71,7 +71,7 @@ def _write(migration: Migration, target: Place, copies: dict[str, str]) -> None:
 
 
 def _respell(migration: Migration, place: Place, key: str, name: str, spec: str) -> None:
-    """In a field that both managers read. Yarn 2+ ignores a key that begins with `**/`."""
+    """Respell a key in a field that both managers read. Yarn 2+ ignores a leading `**/`."""
     root, draft = migration.project.root, Draft()
     document = root.document if root else place.document
     if spec != str(document.get(*place.path, key)):

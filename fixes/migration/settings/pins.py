@@ -1,4 +1,4 @@
-"""The fields that name a project's manager: `--switch` sets them, and else they are listed."""
+"""Set the fields that name a project's manager under `--switch`, and otherwise list them."""
 
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
@@ -99,7 +99,10 @@ def _settle_lerna(migration: Migration, lerna: Document) -> None:
 
 
 def _keep_node_modules(migration: Migration) -> None:
-    """Yarn's default, Plug'n'Play, breaks tools that look into node_modules."""
+    """Make Yarn keep node_modules.
+
+    Yarn's default, Plug'n'Play, breaks tools that look into node_modules.
+    """
     settings = migration.new_or_existing(".yarnrc.yml")
     if settings.get("nodeLinker") is not None:
         return

@@ -1,4 +1,4 @@
-"""Ranges of dependencies that the new manager cannot read: catalogs, `workspace:` and their kin."""
+"""Rewrite the ranges that the new manager cannot read: catalogs, `workspace:` and their kin."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,7 +27,7 @@ _RANGE = Regex(r"[\d\s*^~<>=|.xXv][\w\s*^~<>=|.+-]*").fullmatch
 
 
 def catalog_place(migration: Migration, manager: Manager) -> Place | None:
-    """The mapping that holds a manager's `catalog` and `catalogs`; None where it has none."""
+    """Return the mapping that holds a manager's catalogs, or None if it has none."""
     root, file = migration.project.root, manager.pick(manager.CATALOG_FILE)
     if file and file != "package.json":
         return Place(migration.new_or_existing(file))
@@ -120,7 +120,7 @@ def _readable(
 
 
 def _sibling_range(migration: Migration, name: str, wanted: str, is_published: bool) -> str:
-    """The range that the old manager wrote into a published manifest."""
+    """Return the range that the old manager wrote into a published manifest."""
     sibling = migration.project.named(name)
     if sibling is None or sibling is migration.project.root or not is_range(wanted or "*"):
         raise NoFixError("name the workspace by its version, or its folder with `file:`")
@@ -136,7 +136,10 @@ def _sibling_range(migration: Migration, name: str, wanted: str, is_published: b
 
 
 def list_unpublishable_ranges(migration: Migration) -> None:
-    """A release tool may publish with npm, which leaves `workspace:` and `catalog:` in place."""
+    """List the ranges that would be published as they are.
+
+    A release tool may publish with npm, which leaves `workspace:` and `catalog:` in place.
+    """
     found = [
         (package, Place(package.document, (field, name)))
         for package in migration.project.packages()

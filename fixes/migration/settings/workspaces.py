@@ -1,4 +1,4 @@
-"""Declaring the workspaces where the new manager looks for them."""
+"""Declare the workspaces where the new manager looks for them."""
 
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, script_place

@@ -1,4 +1,4 @@
-"""Which dependencies an approval's key names, as each manager reads it."""
+"""Work out which dependencies an approval's key names, as each manager reads it."""
 
 import posixpath
 import re
@@ -64,19 +64,22 @@ def takes_version(entry: Approval, version: str) -> bool:
 
 
 def needs_source(manager: Manager) -> bool:
-    """Whether a name approves only a package from a registry, since any other may claim it."""
+    """True if a name approves only a package from a registry, since any other may claim it."""
     return manager.pick(manager.NEEDS_SOURCE_IN) != "none"
 
 
 def key_for(locked: Locked, manager: Manager) -> str:
-    """What to write to approve it."""
+    """Return the key that approves the dependency."""
     if not (locked.source and needs_source(manager)):
         return locked.name
     return locked.source if manager.name == "npm" else f"{locked.name}@{locked.source}"
 
 
 def _versions(entry: Approval) -> list[str]:
-    """pnpm also takes a key from its lockfile, with peers or a patch in brackets."""
+    """Return the versions in a key.
+
+    pnpm also takes a key from its lockfile, with peers or a patch in brackets.
+    """
     return [each.partition("(")[0].strip() for each in entry.versions.split("||")]
 
 
@@ -89,7 +92,7 @@ def _is_same_source(written: str, locked: str) -> bool:
 
 
 def _repository(source: str) -> tuple[str, str]:
-    """One repository has many spellings on the large hosts. The second part is the commit."""
+    """Return a source's repository and commit. The large hosts have many spellings for one."""
     hosted = re.match(_HOSTED, source)
     place, _, commit = source.removeprefix("git+").partition("#")
     return (hosted[1], hosted[2] or "") if hosted else (place, commit)

@@ -1,4 +1,4 @@
-"""Whether a project lets a dependency's install scripts run under a manager."""
+"""Work out whether a project lets a dependency's install scripts run under a manager."""
 
 from functools import cached_property
 
@@ -75,7 +75,7 @@ class BuildPolicy:
         return [entry for each in self.lists for entry in each.entries]
 
     def replacing(self, listed: ApprovalList, entry: Approval) -> Setting | None:
-        """The setting that the manager takes in place of the one that holds `entry`."""
+        """Return the setting that the manager takes in place of the one that holds `entry`."""
         present = {e.setting for e in self._read if e.entries or e.setting is not Setting.NPM}
         for groups in _RIVALS:
             if listed.setting.shape == "map" and entry.allows != (groups is _PNPM_APPROVING):
@@ -86,7 +86,7 @@ class BuildPolicy:
         return None
 
     def lost_entries(self, listed: ApprovalList) -> list[Approval]:
-        """Those that the manager does not see, of names that it finds in no other list."""
+        """Return the approvals that the manager ignores and no other list covers."""
         settled = {entry.name for entry in self.entries()}
         is_ours, is_seen = listed.setting.owner == self.manager.name, is_read(listed, self.manager)
         return [
@@ -102,7 +102,7 @@ class BuildPolicy:
 
     @cached_property
     def hidden_approvals(self) -> str:
-        """What may hold approvals that lclint cannot read, or nothing."""
+        """Return what may hold approvals that lclint cannot read, or nothing."""
         project = self._project
         if unread := next((each for each in self.lists if not each.is_fully_read), None):
             return f"the file that {unread.setting} names"
@@ -118,7 +118,7 @@ class BuildPolicy:
 
     @cached_property
     def refusal(self) -> str:
-        """Why the manager installs nothing with these lists, or nothing."""
+        """Return why the manager installs nothing with these lists, or nothing."""
         fatal = (
             f"{listed.setting} has `{entry.spec}`, but {self.manager.label} {flaw.reason}"
             for listed, entry, flaw in self.flaws()
@@ -129,7 +129,7 @@ class BuildPolicy:
         return next(fatal, "")
 
     def conflicting_list(self) -> ApprovalList | None:
-        """pnpm's list of what is never built, where the project also lists what is."""
+        """Return pnpm's list of what is never built, where the project also lists what is."""
         never = (e for e in self.lists if e.setting.path[-1] == "neverBuiltDependencies")
         approving = {setting for group in _PNPM_APPROVING for setting in group}
         has_approvals = any(each.setting in approving for each in self.lists)
@@ -172,7 +172,7 @@ class BuildPolicy:
 
     @cached_property
     def _by_name(self) -> dict[str, list[tuple[Approval, ApprovalList]]]:
-        """Keys that name a source stand under no name."""
+        """Index the approvals by name. Keys that name a source stand under no name."""
         found: dict[str, list[tuple[Approval, ApprovalList]]] = {}
         for listed in self.lists:
             for entry in listed.entries:

@@ -1,4 +1,4 @@
-"""Notes on the dependencies that a walk of the lockfile passes by, so that none is lost."""
+"""Write notes on the dependencies that a walk of the lockfile passes by, so that none is lost."""
 
 from collections.abc import Collection, Iterator
 
@@ -13,7 +13,7 @@ _NAMED = 3
 def notes_on_gaps(
     graph: Graph, project: Project, workspaces: list[Package], *, installs_all: bool
 ) -> Iterator[str]:
-    """`installs_all`: the install is of all workspaces, with their development dependencies."""
+    """Yield a note for each gap. `installs_all` means all workspaces, with devDependencies."""
     absent = {
         name
         for package in workspaces
@@ -32,7 +32,7 @@ def notes_on_gaps(
 
 
 def some_of(names: Collection[str], most: int = _NAMED) -> str:
-    """`a, b, c and 2 more`, in the order of the alphabet."""
+    """List names in alphabetical order, as in `a, b, c and 2 more`."""
     ordered = sorted(names)
     if len(ordered) > most + 1:
         ordered[most:] = [f"{len(ordered) - most:,} more"]

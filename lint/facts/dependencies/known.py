@@ -1,4 +1,4 @@
-"""What is known about popular packages with install scripts."""
+"""Hold what is known about popular packages with install scripts."""
 
 import re
 

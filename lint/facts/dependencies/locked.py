@@ -1,4 +1,7 @@
-"""Quick questions to the lockfile and node_modules, for rules. Ask through `Facts.remember`."""
+"""Answer quick questions to the lockfile and node_modules, for rules.
+
+Ask through `Facts.remember`.
+"""
 
 from collections.abc import Collection
 
@@ -13,12 +16,15 @@ from lclint.structs import replace
 
 
 def lockfile_of(facts: Facts) -> Lockfile | None:
-    """The installer's own; where it has none, one that it would be made from."""
+    """Return the installer's lockfile, or else one that it would be made from."""
     return find_lockfile(facts.project, facts.installer.manager.name, any_manager=True)
 
 
 def has_many_lockfiles(facts: Facts) -> bool:
-    """pnpm can keep one in each workspace, so that the root's lacks most packages."""
+    """True if the workspaces have lockfiles of their own.
+
+    pnpm can keep one in each workspace, so that the root's lacks most packages.
+    """
     project = facts.project
     return False in (
         project.setting("pnpm-workspace.yaml", "sharedWorkspaceLockfile"),
@@ -27,7 +33,7 @@ def has_many_lockfiles(facts: Facts) -> bool:
 
 
 def locked_as(facts: Facts, names: Collection[str]) -> list[Locked] | None:
-    """All versions of the named packages. None where no lockfile can be read."""
+    """Return all versions of the named packages, or None if no lockfile can be read."""
     return facts.remember(_locked_as, frozenset(names))
 
 
@@ -40,7 +46,7 @@ def _locked_as(facts: Facts, names: frozenset[str]) -> list[Locked] | None:
 
 
 def with_install_scripts(facts: Facts) -> list[Locked] | None:
-    """The dependencies that are known to have some. None where nothing says."""
+    """Return the dependencies that are known to have install scripts, or None if nothing says."""
     lockfile = facts.remember(lockfile_of)
     try:
         names = lockfile.names_with_scripts() if lockfile else None
@@ -64,7 +70,7 @@ def with_install_scripts(facts: Facts) -> list[Locked] | None:
 
 
 def _is_workspace(facts: Facts, locked: Locked) -> bool:
-    """npm lists them as it does any linked folder, with a source that is their folder."""
+    """True if it is a workspace. npm lists those with their folder as the source."""
     if locked.source != f"file:{locked.folder}":
         return False
     folder = resolve(facts.project.directory, locked.folder)
@@ -72,7 +78,7 @@ def _is_workspace(facts: Facts, locked: Locked) -> bool:
 
 
 def declared_dependencies(facts: Facts) -> set[str]:
-    """The packages that the workspaces ask for, by their own names and by their aliases."""
+    """Return the packages that the workspaces ask for, by their own names and by their aliases."""
     wanted = [item for each in facts.project.packages() for item in each.dependencies().items()]
     aliased = (str(spec)[4:] for _, spec in wanted if str(spec).startswith("npm:"))
     return {name for name, _ in wanted} | {split_spec(each)[0] for each in aliased}

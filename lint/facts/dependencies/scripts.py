@@ -1,4 +1,4 @@
-"""The dependencies with install scripts that `install`, `add` or `remove` is about."""
+"""Find the dependencies with install scripts that `install`, `add` or `remove` is about."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -134,7 +134,7 @@ class DependencyView:
                 )
 
     def _describe(self, locked: Locked, chain: tuple[str, ...], change: DependencyChange) -> bool:
-        """Returns whether it is known if the package has install scripts."""
+        """Add a package. Return whether it is known if it has install scripts."""
         leaving = self._hooks_on_leaving if change == "removed" else ()
         is_settled = locked.has_install_script is False and not (
             leaving or self._with_lifecycle_field

@@ -1,1 +1,1 @@
-"""How packages get to a registry: by which commands, built by what, and with which files."""
+"""Work out by which commands packages get to a registry, and what builds them."""

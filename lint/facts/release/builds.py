@@ -1,4 +1,4 @@
-"""Whether a release builds a package before it packs the tarball."""
+"""Work out whether a release builds a package before it packs the tarball."""
 
 import posixpath
 import re

@@ -1,4 +1,4 @@
-"""The commands of a procedure that pack or publish, and which packages each one is for."""
+"""Find the commands of a procedure that pack or publish, and which packages each one is for."""
 
 import re
 from typing import Any
@@ -43,7 +43,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
 
     @property
     def planner(self) -> Planner:
-        """The planner of the project that it runs in, with the procedure's own managers."""
+        """Return the planner of the project that it runs in, with the procedure's own managers."""
         planner, invocation = self.procedure.planner, self.call.invocation
         return planner_on(
             planner.at(invocation.project.directory) if invocation else planner,
@@ -52,7 +52,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
 
     @property
     def text(self) -> str:
-        """The call as it is written."""
+        """Return the call as it is written."""
         caller = self.call.caller
         return (caller.command if caller else self.command.step.command)[slice(*self.request.span)]
 

@@ -1,4 +1,6 @@
-"""The ways in which a release may be made: CI jobs, files of commands, and scripts run by hand."""
+"""Find the ways in which a release may be made: CI jobs, files of commands, and scripts run by
+hand.
+"""
 
 import re
 import shlex

@@ -1,4 +1,6 @@
-"""How each package of a project is released: by which command, and who packs its tarball."""
+"""Work out how each package of a project is released: by which command, and who
+packs its tarball.
+"""
 
 import os
 import re
@@ -61,7 +63,10 @@ class Publisher(Struct, frozen=True):
 
 
 class Releases:
-    """Its answers hold for the snapshot, since no fix changes who publishes."""
+    """The releases of one project.
+
+    They hold for the snapshot, since no fix changes who publishes.
+    """
 
     def __init__(self, planner: Planner, snapshot: Snapshot) -> None:
         self.planner = planner

@@ -1,4 +1,4 @@
-"""Which folder a Dockerfile is built from, and with which arguments."""
+"""Work out which folder a Dockerfile is built from, and with which arguments."""
 
 import os
 import re
@@ -25,7 +25,7 @@ class BuildContext(NamedTuple):
 
 
 def builds_of(files: Files, path: str, top: str, others: Iterable[Pipeline]) -> list[BuildImage]:
-    """What compose files and pipelines say about building the Dockerfile at `path`."""
+    """Return what compose files and pipelines say about building the Dockerfile at `path`."""
     found = [each for folder in _folders(path, top) for each in _compose_builds(files, folder)]
     for step in (step for pipeline in others for step in pipeline.steps):
         if isinstance(step, BuildImage):
@@ -38,7 +38,10 @@ def builds_of(files: Files, path: str, top: str, others: Iterable[Pipeline]) -> 
 def choose_context(
     files: Files, path: str, top: str, builds: list[BuildImage], sources: list[str]
 ) -> BuildContext:
-    """`sources` is all that the Dockerfile copies from its context."""
+    """Choose the folder that a Dockerfile is built from.
+
+    `sources` is all that the Dockerfile copies from its context.
+    """
     if stated := next((each.context for each in builds if each.context), None):
         return BuildContext(stated)
     own, has_manifest = parent(path), partial(files.has_any, names=MANIFEST_NAMES)

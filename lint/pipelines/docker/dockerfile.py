@@ -1,14 +1,14 @@
-"""A Dockerfile as one pipeline for each stage."""
+"""Read a Dockerfile as one pipeline for each stage."""
 
 from collections.abc import Callable, Iterable
 
 from lclint import limits
 from lclint.pipelines.docker.context import builds_of, choose_context
 from lclint.pipelines.docker.dockerignore import DockerIgnore
-from lclint.pipelines.docker.images import SYSTEM_PATH, base_image
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.docker.steps import StageReader
 from lclint.pipelines.docker.syntax import Instruction, expand, instructions, words
+from lclint.pipelines.images import SYSTEM_PATH, base_image
 from lclint.pipelines.model import CopyStep, OpaqueStep, Pipeline, RunStep, System
 from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.project.document import Document
@@ -24,7 +24,7 @@ MOST_STAGES = 100
 def read_dockerfile(
     files: Files, document: Document, top: str, others: Callable[[], Iterable[Pipeline]]
 ) -> list[Pipeline]:
-    """`others` gives the pipelines that may build it. Raises ReadError above the limits."""
+    """Read a Dockerfile, or raise ReadError. `others` gives the pipelines that may build it."""
     if len(document.text) > limits.HINT_BYTES:
         raise too_large(limits.HINT_BYTES)
     sections: list[list[Instruction]] = [[]]
@@ -70,7 +70,10 @@ def read_dockerfile(
 def _draft(
     number: str, section: list[Instruction], head: StageReader, readers: dict[str, StageReader]
 ) -> Stage:
-    """A stage as far as its own text tells. `readers` holds those of the stages before it."""
+    """Return a stage as far as its own text tells.
+
+    `readers` holds those of the stages before it.
+    """
     written, *alias = words(section[0].arguments.value) or [""]
     image = (expand(written, head.arguments) or _with_unknown_tag(written)).lower()
     place = Place(head.document, inner=section[0].span)
@@ -116,7 +119,10 @@ def _context_sources(stages: list[Stage]) -> list[str]:
 
 
 def _ignored(files: Files, path: str, context: str | None) -> DockerIgnore:
-    """A list named after the Dockerfile takes the place of the context's."""
+    """Return the context's ignore list.
+
+    A list named after the Dockerfile takes the place of the context's.
+    """
     own = files.text(f"{path}.dockerignore")
     if not own and context:
         own = files.text(join(context, ".dockerignore"))

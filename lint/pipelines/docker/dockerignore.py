@@ -1,4 +1,4 @@
-"""Patterns in the format of .dockerignore, which `COPY --exclude` shares."""
+"""Read patterns in the format of .dockerignore, which `COPY --exclude` shares."""
 
 import posixpath
 from collections.abc import Iterable
@@ -20,7 +20,10 @@ class DockerIgnore:
         return bool(self._patterns)
 
     def ignores(self, path: str, *, is_folder: bool) -> bool:
-        """`path` is relative. A folder stays where something in it may be taken back."""
+        """True if the path is left out.
+
+        `path` is relative. A folder stays where something in it may be taken back.
+        """
         parts = path.split("/")
         paths = ["/".join(parts[:depth]) for depth in range(1, len(parts) + 1)]
         for pattern, ignores in reversed(self._patterns):

@@ -1,4 +1,4 @@
-"""What a Dockerfile adds to the shape of a pipeline."""
+"""Define what a Dockerfile adds to the shape of a pipeline."""
 
 from collections.abc import Mapping
 

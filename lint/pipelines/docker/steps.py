@@ -1,4 +1,4 @@
-"""The steps of one stage, with the folder and the variables that hold at each."""
+"""Read the steps of one stage, with the folder and the variables that hold at each."""
 
 import json
 import posixpath
@@ -61,7 +61,7 @@ class StageReader(Struct):
             self.directory = None
 
     def start(self) -> Start | None:
-        """The command that a container starts with."""
+        """Return the command that a container starts with."""
         parts = [self.starts[key] for key in ("ENTRYPOINT", "CMD") if key in self.starts]
         if not parts:
             return None
@@ -180,7 +180,7 @@ def _json_list(text: str) -> list[str] | None:
 
 
 def _as_shell_text(text: Text) -> Text:
-    """`["npm", "ci"]` with blanks for its brackets and commas, so that the offsets hold."""
+    """Return `["npm", "ci"]` with blanks for its brackets and commas, so that the offsets hold."""
     if _json_list(text.value) is None:
         return text
     blanked = re.sub(r'("(?:\\.|[^"\\])*")|[^"]', lambda match: match[1] or " ", text.value)

@@ -1,4 +1,4 @@
-"""A Dockerfile's instructions, from tree-sitter's tree, and the words in them."""
+"""Read a Dockerfile's instructions, from tree-sitter's tree, and the words in them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -104,7 +104,9 @@ def words(text: str) -> list[str]:
 
 
 def expand(word: str, variables: Environment) -> str | None:
-    """The word without quotes and with its variables filled in; None where one is unknown."""
+    """Return the word without quotes and with its variables filled in, or None if
+    one is unknown.
+    """
     parts, quote = [], ""
     for match in _PART.finditer(word):
         braced, operator, alternative, bare, escaped = match.groups()

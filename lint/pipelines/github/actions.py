@@ -1,4 +1,7 @@
-"""A step that uses a remote action, as the steps that it comes to. actions.toml has the data."""
+"""Read a step that uses a remote action, as the steps that it comes to.
+
+actions.toml has the data.
+"""
 
 import os
 import re
@@ -124,7 +127,10 @@ class ActionUse:
                 yield self._changes(FILES)
 
     def _is_data(self, run: dict[str, Any]) -> bool:
-        """pnpm's `run_install` also takes a list of installs."""
+        """True if the input is structured data.
+
+        pnpm's `run_install` also takes a list of installs.
+        """
         switch = self._inputs.get(run.get("if", ""))
         return switch is not None and isinstance(switch.data, list | dict)
 
@@ -162,7 +168,10 @@ class ActionUse:
                 yield f"{option} {UNKNOWN_WORD}"
 
     def _may_be_before(self, major: int) -> bool:
-        """An action that is pinned to a commit usually has its version in a comment."""
+        """True if the action may be older than a version.
+
+        An action that is pinned to a commit usually has its version in a comment.
+        """
         ref = self._ref
         if _COMMIT(ref):
             comment = re.search(rf"{ref}\W*# *(?:\w+=)?(\S+)", self._uses.document.text)

@@ -1,4 +1,4 @@
-"""GitHub's `${{ }}`: the few that the files settle are filled in, and the rest are unknown."""
+"""Fill in the few of GitHub's `${{ }}` expressions that the files settle. The rest are unknown."""
 
 import re
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ _FALSE = ("", "false", "0")
 
 
 def text_of(value: Value, context: ExpressionContext) -> str | None:
-    """None where a part of it is unknown."""
+    """Fill in a text's expressions. Return None if a part of it is unknown."""
     text = value.text
     if "${{" not in text:
         return text
@@ -46,7 +46,7 @@ def command_of(value: Value, context: ExpressionContext) -> tuple[str, Locator]:
 
 
 def condition_of(value: Value, context: ExpressionContext) -> str | None:
-    """Empty where an `if` always holds, and None where it never does."""
+    """Return an `if` as text, nothing if it always holds, and None if it never does."""
     written = " ".join(value.text.split())
     if whole := _EXPRESSION.fullmatch(written):
         written = whole[1].strip()

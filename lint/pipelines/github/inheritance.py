@@ -1,4 +1,6 @@
-"""What the steps of a GitHub job inherit, and which folder of the runner holds the repository."""
+"""Work out what the steps of a GitHub job inherit, and which folder of the runner holds the
+repository.
+"""
 
 import posixpath
 from collections.abc import Mapping
@@ -22,7 +24,7 @@ class JobReading(Struct):
     checkouts: dict[str, bool] = field(default_factory=dict)
 
     def folder(self, written: str | None) -> str | None:
-        """The repository's path for a path on the runner, or None where it has none."""
+        """Return the repository's path for a path on the runner, or None where it has none."""
         if written is None or written.startswith("~") or "$" in written:
             return None
         path = on_runner(written)
@@ -49,7 +51,7 @@ class StepDefaults(Struct, frozen=True):
         return replace(self, context={**self.context, **more})
 
     def under(self, holder: Value) -> "StepDefaults":
-        """With the `env` and `defaults` of a workflow, job or step."""
+        """Return the defaults with the `env` and `defaults` of a workflow, job or step."""
         scope = self
         if defaults := holder.get("defaults", "run").members():
             scope = replace(scope, defaults={**self.defaults, **defaults})
@@ -59,7 +61,7 @@ class StepDefaults(Struct, frozen=True):
         return scope
 
     def with_inputs(self, declared: Value, given: Value) -> ExpressionContext:
-        """The context inside a local action or reusable workflow."""
+        """Return the context inside a local action or reusable workflow."""
         values = {name.lower(): each.get("default") for name, each in declared.members().items()}
         values |= {name.lower(): each for name, each in given.members().items()}
         kept = {k: v for k, v in self.context.items() if not k.startswith("inputs.")}

@@ -1,4 +1,4 @@
-"""The combinations of a GitHub job's matrix, and the system that a runner's label means."""
+"""Expand a GitHub job's matrix, and tell the system that a runner's label means."""
 
 import math
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ def system_of(labels: str) -> System | None:
 
 
 def combinations(matrix: Value, context: ExpressionContext) -> list[Combination]:
-    """By GitHub's rules for `exclude` and `include`. Where they are unknown, one empty one."""
+    """Expand a matrix by GitHub's rules. An unknown matrix gives one empty combination."""
 
     def flat(value: Value) -> Combination:
         return dict(_flattened("matrix", value, context))

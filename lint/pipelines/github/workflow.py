@@ -1,4 +1,4 @@
-"""GitHub workflows, with their local composite actions and reusable workflows."""
+"""Read GitHub workflows, with their local composite actions and reusable workflows."""
 
 from collections.abc import Iterator
 
@@ -50,7 +50,10 @@ def _jobs(reading: Reading, workflow: Value, scope: StepDefaults) -> Iterator[Pi
 
 
 def _variants(reading: Reading, job: Value, scope: StepDefaults) -> list[Combination]:
-    """The matrix, less the keys that the job never reads. Past the limit, the widest go too."""
+    """Return the matrix, less the keys that the job never reads.
+
+    Past the limit, the widest go too.
+    """
     if not job.get("strategy", "matrix"):
         return [{}]
     found = combinations(job.get("strategy", "matrix"), scope.context)
@@ -67,7 +70,10 @@ def _variants(reading: Reading, job: Value, scope: StepDefaults) -> list[Combina
 
 
 def _merge(by_steps: dict[str, Pipeline], pipeline: Pipeline) -> None:
-    """Variants that run the same steps are one pipeline, on all their systems and versions."""
+    """Merge a job's variants.
+
+    Variants that run the same steps are one pipeline, on all their systems and versions.
+    """
     steps = [
         (each.command, each.directory, each.environment, each.condition, each.may_fail)
         if isinstance(each, RunStep)
@@ -118,7 +124,7 @@ def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterat
 def _called(
     reading: Reading, caller: Pipeline, job: Value, scope: StepDefaults
 ) -> Iterator[Pipeline]:
-    """The jobs of a reusable workflow, each named as GitHub shows it."""
+    """Yield the jobs of a reusable workflow, each named as GitHub shows it."""
     uses = job.get("uses")
     path = (
         JobReading(reading.files, reading.top).folder(uses.text)

@@ -1,4 +1,4 @@
-"""A GitLab CI file with its `include`, `extends`, `default` and `!reference` worked in."""
+"""Read a GitLab CI file with its `include`, `extends`, `default` and `!reference` worked in."""
 
 from lclint import limits
 from lclint.pipelines.reading import Reading
@@ -27,7 +27,7 @@ class GitLabConfig:
         return [n for n in names if not n.startswith(".") and n not in (*_NO_JOBS, *_DEFAULTS)]
 
     def job(self, name: str) -> tuple[Merged, bool]:
-        """Its settings, and whether all that it extends could be read."""
+        """Return a job's settings, and whether all that it extends could be read."""
         own, is_fully_read = self._extend(name, ())
         defaults = {key: self.top[key] for key in _DEFAULTS if key in self.top}
         defaults |= mapping(self.top.get("default"))
@@ -41,7 +41,10 @@ class GitLabConfig:
         return {key: value for key, value in offered.items() if key in names}
 
     def lines(self, script: "Merged | Value | None", depth: int = 0) -> list[Value]:
-        """Nested lists and references as one list. A reference that we cannot follow stays."""
+        """Return nested lists and references as one list.
+
+        A reference that we cannot follow stays.
+        """
         if not isinstance(script, Value) or not script:
             return []
         self._reading.spend()

@@ -1,4 +1,4 @@
-"""GitLab CI jobs."""
+"""Read GitLab CI jobs."""
 
 import math
 import re
@@ -102,7 +102,7 @@ class _Reader:
         return tuple(other for other, stage in self._stage.items() if stage < self._stage[name])
 
     def _start(self, name: str, variables: Environment) -> Iterator[PipelineStep]:
-        """What is there before the first line runs, besides the checkout."""
+        """Yield what is there before the first line runs, besides the checkout."""
         (job, is_fully_read), place = self._jobs[name], self._settings.places[name].place
         if not is_fully_read:
             yield OpaqueStep(place, "a template that the job extends")
@@ -131,7 +131,10 @@ class _Reader:
     def _runs(
         self, job: Merged, lines: list[Value], known: Environment, *, may_fail: bool = False
     ) -> Iterator[PipelineStep]:
-        """All lines share one shell. Variables that the file settles are filled in."""
+        """Yield a job's script lines as steps.
+
+        All lines share one shell. Variables that the file settles are filled in.
+        """
         may_fail = may_fail or text(job.get("allow_failure")) == "true"
         assigned = set(re.findall(r"\b(\w+)(?:=| in )", "\n".join(each.text for each in lines)))
 
@@ -161,7 +164,7 @@ class _Reader:
 
 
 def _variants(job: Merged) -> list[Environment]:
-    """Those of `parallel: matrix`. Past the limit, one in which its variables are unknown."""
+    """Return the variants of `parallel: matrix`. Past the limit, its variables are unknown."""
     rows = [row.members() for row in items(mapping(job.get("parallel")).get("matrix"))]
     size = sum(math.prod(len(values.items()) for values in row.values()) for row in rows)
     if not 0 < size <= limits.MATRIX_VARIANTS:

@@ -1,1 +1,1 @@
-"""What a machine holds while commands run on it: files, installed packages and tools."""
+"""Follow the files, installed packages and tools of a machine while commands run on it."""

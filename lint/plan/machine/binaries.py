@@ -1,4 +1,4 @@
-"""Whether a dependency's binary is installed at some moment."""
+"""Work out whether a dependency's binary is installed at some moment."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Absence(NamedTuple):
 
 
 def dependency_behind(program: Program, package: Package, resolver: Resolver) -> str | None:
-    """The declared dependency that the program comes from, as a binary or as a file."""
+    """Return the declared dependency that the program comes from, as a binary or as a file."""
     if program.is_fetched:
         return None
     wanted = (
@@ -50,7 +50,10 @@ class Binaries(Struct, frozen=True):
     def absence(
         self, program: Program, package: Package, directory: str, state: State, path: str
     ) -> Absence | None:
-        """`directory` is the package's folder on the machine, and `path` the machine's PATH."""
+        """Tell why a binary is not there.
+
+        `directory` is the package's folder on the machine, and `path` the machine's PATH.
+        """
         dependency = dependency_behind(program, package, self.resolver)
         if dependency is None:
             return None

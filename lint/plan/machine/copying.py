@@ -1,4 +1,4 @@
-"""What `COPY`, `ADD` and a mount add to an image."""
+"""Work out what `COPY`, `ADD` and a mount add to an image."""
 
 import os
 import posixpath
@@ -38,7 +38,10 @@ _NAMES_PROGRAM = Regex(r"/s?bin/[\w-]+$").search
 def after_copy(
     state: State, copy: CopyStep, stage: Stage, source: State | None, checkout: Checkout
 ) -> State:
-    """`source` is the state at the end of the stage that it copies from."""
+    """Return the state after a copy.
+
+    `source` is the state at the end of the stage that it copies from.
+    """
     label = f" from {copy.stage}" * bool(copy.stage)
     listed = [each + label for each in copy.sources or ()]
     state = state.adding(*layers_of(copy, stage, source, checkout))
@@ -81,7 +84,10 @@ def _anything(target: str) -> Layer:
 
 
 def _targets_of_file(name: str, destination: str) -> list[str]:
-    """Without its `/`, the destination is the new name, unless it is a folder already."""
+    """Return the paths that a copied file may get.
+
+    Without its `/`, the destination is the new name, unless it is a folder already.
+    """
     inside = joined(destination, name)
     return [inside] if destination.endswith("/") else [inside, destination]
 

@@ -1,4 +1,4 @@
-"""Why a command fails on a machine, although it would work in a full checkout."""
+"""Define why a command fails on a machine, although it would work in a full checkout."""
 
 from typing import Literal
 
@@ -22,7 +22,9 @@ class Fault(Struct, frozen=True):
 
     @property
     def step(self) -> Step | None:
-        """The script to blame: the hook that leads to the program, or else its own script."""
+        """Return the script to blame: the hook that leads to the program, or else
+        its own script.
+        """
         return self.hook or (self.run.step if self.run else None)
 
     def describe(self) -> str:
@@ -37,6 +39,6 @@ class Fault(Struct, frozen=True):
 
 
 def hook_of(run: Run) -> Step | None:
-    """The innermost lifecycle hook that leads to the program."""
+    """Return the innermost lifecycle hook that leads to the program."""
     steps = reversed(run.step.chain())
     return next((s for s in steps if not s.is_target and s.script in lifecycle_hooks()), None)

@@ -1,4 +1,4 @@
-"""The files that a program cannot work without."""
+"""Find the files that a program cannot work without."""
 
 import os
 import re
@@ -23,20 +23,23 @@ _TAKES_NO_FILE = Regex(r"-[a-z]*[cepms]|--(eval|print|test|run|version|help|cwd|
 
 
 class Need(Struct, frozen=True):
-    """Any one of the paths will do. They start at the program's folder."""
+    """A file that a program needs. Any one of the paths will do, from the program's folder."""
 
     paths: tuple[str, ...]
     is_named: bool = True  # by the command, and not by the tool's own defaults
 
 
 def needs_of(program: Program, directory: str, files: Files) -> Iterator[Need]:
-    """`directory` is the program's folder in the repository."""
+    """Yield the files that a program needs.
+
+    `directory` is the program's folder in the repository.
+    """
     if not program.is_wrapper:
         yield from (n for n in _needs(program, directory, files) if all(map(_PLAIN_PATH, n.paths)))
 
 
 def program_file(program: Program) -> str | None:
-    """The project's own file that the program is, or that it is given to run."""
+    """Return the project's own file that the program is, or that it is given to run."""
     if "/" in program.name and not program.name.startswith("@"):
         return None if program.is_fetched else program.name
     if program.name not in table("programs")["interpreters"]:

@@ -1,4 +1,4 @@
-"""What flags, variables and settings make of an install."""
+"""Work out what flags, variables and settings make of an install."""
 
 import re
 
@@ -13,7 +13,10 @@ _SETTINGS_FILES = (".npmrc", ".yarnrc", "pnpm-workspace.yaml", "bunfig.toml")
 
 
 def is_production(invocation: Invocation, manager: Manager, named: frozenset[str]) -> bool | None:
-    """None where the signs disagree, or one of them cannot be read."""
+    """Tell whether devDependencies are left out.
+
+    None means that the signs disagree or are unread.
+    """
     request, environment = invocation.request, invocation.environment
     written = request.written.flags if request.written else ()
     flags = [(name, value) for name, value in written if _ABOUT_SCOPE.fullmatch(name)]

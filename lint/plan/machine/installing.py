@@ -1,4 +1,4 @@
-"""What the managers' commands do to a machine."""
+"""Work out what the managers' commands do to a machine."""
 
 import os
 import re
@@ -46,7 +46,7 @@ class Installing:
     def begin(
         self, state: State, call: Call, runner: Runner, invocation: Invocation
     ) -> tuple[State, bool]:
-        """Fits the job to the machine. Also returns whether its hooks are sure to run."""
+        """Fit the invocation to the machine. Also return whether its hooks are sure to run."""
         request = invocation.request
         if not isinstance(runner, Manager):
             return state, True
@@ -95,7 +95,7 @@ class Installing:
                 )
 
     def _has_other_settings(self, state: State, invocation: Invocation) -> bool:
-        """Whether an image has an .npmrc of its own that may change what an install does."""
+        """True if an image has an .npmrc of its own that may change what an install does."""
         own = resolve(invocation.project.directory, ".npmrc")
         paths = (self._site.on_machine(own), *_USER_SETTINGS) if self._site.is_image else ()
         origins = (found.origin for found in map(state.tree.find, paths) if found)
@@ -128,7 +128,10 @@ class Installing:
         return joined(self._site.on_machine(folder), MODULES)
 
     def fetch(self, state: State, call: Call, invocation: Invocation) -> tuple[State, str]:
-        """Also returns the file of approvals for lack of which the install fails, if any."""
+        """Fetch the dependencies.
+
+        Also return the missing file of approvals that fails it, if any.
+        """
         folder = self._modules_folder(invocation)
         manager, production = self._begun.get(id(invocation), (None, None))
         is_conditional = call.is_conditional or bool(call.caller and call.caller.is_conditional)
@@ -158,7 +161,9 @@ class Installing:
         return state.adding(InstalledFolder(folder, modules)), ""
 
     def _lost_approvals(self, state: State, manager: Manager, invocation: Invocation) -> str:
-        """A settings file that the machine lacks, though the dependencies' builds hang on it."""
+        """Return a settings file that the machine lacks, though the dependencies' builds hang on
+        it.
+        """
         if not self._site.is_image or manager.pick(manager.UNAPPROVED) == "run":
             return ""
         flags = (
@@ -181,7 +186,9 @@ class Installing:
         return ""
 
     def after_other(self, state: State, call: Call) -> State:
-        """A command that fires no hook of the project's, or whose hooks cannot be followed."""
+        """Return the state after a command that fires no hook of the project's, or whose hooks
+        cannot be followed.
+        """
         request = call.request
         written = " ".join(request.arguments)
         named = replace(state, named=state.named | words_in(written))
@@ -205,12 +212,15 @@ class Installing:
 
 
 def _is_computed(written: str) -> bool:
-    """Whether the name of a package is, and not just its version."""
+    """True if a package's name is computed, and not just its version."""
     return any(re.match(r"[$`./*]", each) or each.endswith(".tgz") for each in written.split())
 
 
 def _after_editing(state: State, command: str, arguments: tuple[str, ...]) -> State:
-    """A script that is deleted or replaced no longer runs as it is written."""
+    """Return the state after the manifest is edited.
+
+    A script that is deleted or replaced no longer runs as it is written.
+    """
     keys = [f"scripts.{each}" for each in arguments[:1]] if command != "pkg" else arguments[1:]
     keys = [each.partition("=")[0] for each in keys]
     if arguments[:1] == ("set",) and all(key in ("version", "name", "private") for key in keys):

@@ -1,4 +1,4 @@
-"""Where and how one command is run."""
+"""Define where and how one command is run."""
 
 from lclint.plan.machine.tree import joined
 from lclint.project.paths import relative

@@ -1,4 +1,4 @@
-"""Follows a plan as it is made, keeps the state up to date, and fails what cannot work."""
+"""Follow a plan as it is made, keep the state up to date, and fail what cannot work."""
 
 import os
 from collections.abc import Callable
@@ -32,7 +32,7 @@ _NO_FAILURE = ("true", "false", ":", "echo")
 
 
 class Machine(Watcher):
-    """Serves one plan. Call `finish` with that plan."""
+    """The machine on which one plan runs. Call `finish` with that plan."""
 
     def __init__(
         self,
@@ -56,7 +56,7 @@ class Machine(Watcher):
 
     @cached_property
     def _checks_all_scripts(self) -> bool:
-        """False in a whole checkout with everything installed, where only hooks are checked."""
+        """True unless this is a whole checkout with all installed, where only hooks are checked."""
         return self._site.is_image or self._start.installed(self._site.directory) != "all"
 
     def finish(self, plan: Plan) -> Plan:
@@ -76,7 +76,7 @@ class Machine(Watcher):
         self._unfollowed = call
 
     def _settle(self) -> None:
-        """A call that starts no job still changes the machine."""
+        """Apply a call that starts no invocation, since it still changes the machine."""
         if call := self._unfollowed:
             self._unfollowed = None
             self.state = self.installing.after_other(self.state, call)
@@ -149,7 +149,7 @@ class Machine(Watcher):
             self._built[package.name] = None
 
     def _is_certain(self, run: Run) -> bool:
-        """Whether the program starts, from a manifest that is as the repository has it."""
+        """True if the program starts, from a manifest that is as the repository has it."""
         if run.is_conditional or not self._is_sure:
             return False
         if not self._checks_all_scripts and hook_of(run) is None:

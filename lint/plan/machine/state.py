@@ -1,4 +1,4 @@
-"""What is known of a machine between two commands."""
+"""Define what is known of a machine between two commands."""
 
 import os
 from functools import lru_cache
@@ -41,7 +41,9 @@ class State(Struct, frozen=True):
 
     @classmethod
     def of_clone(cls, checkout: Checkout, *, installed_in: str = "") -> "State":
-        """A fresh clone; with `installed_in`, after a full install of that project."""
+        """Return a fresh clone's state, after a full install of the project `installed_in` if
+        given.
+        """
         top, exists = checkout.top, checkout.files.exists
         tree = Tree((FromRepository(on_machine(top), top, exists, checkout.may_appear),))
         if installed_in:
@@ -53,7 +55,9 @@ class State(Struct, frozen=True):
         return replace(self, tree=self.tree.adding(*layers)) if layers else self
 
     def with_unknown(self, installs_in: str | None = None) -> "State":
-        """Any file may have been made, and in the folder `installs_in` any package installed."""
+        """Return the state in which any file may have been made, or any package in
+        `installs_in`.
+        """
         layers = [_ANY_FILE] if installs_in is None else [_ANY_FILE, _any_package(installs_in)]
         # Repeating a layer says nothing new, and would make every look-up longer.
         recent = list(takewhile(lambda each: isinstance(each, Unknown), reversed(self.tree.layers)))
@@ -68,7 +72,7 @@ class State(Struct, frozen=True):
         )
 
     def modules_seen_from(self, directory: str) -> list[Found]:
-        """Nearest first."""
+        """Return the node_modules folders that a folder sees, the nearest first."""
         found = (self.tree.find(joined(each, MODULES)) for each in folders_up_from(directory))
         return [each for each in found if each]
 

@@ -1,4 +1,4 @@
-"""What a program may leave behind on a machine."""
+"""Work out what a program may leave behind on a machine."""
 
 import posixpath
 import re
@@ -47,7 +47,7 @@ class Started(Struct, frozen=True):
 
 @lru_cache(maxsize=1024)
 def words_in(text: str) -> frozenset[str]:
-    """The names of packages, files and settings that a command holds."""
+    """Return the names of packages, files and settings that a command holds."""
     specs = (split_spec(each)[0] for each in re.findall(r"[\w@./-]+", text))
     return frozenset(part for spec in specs for part in (spec, *spec.split("/")) if part)
 
@@ -148,7 +148,7 @@ def _naming(state: State, text: str, *, edits: bool) -> State:
 
 
 def _paths(started: Started) -> list[str | None]:
-    """The operands on the machine; None for one that is computed."""
+    """Return the operands' paths on the machine, with None for one that is computed."""
     return [
         None
         if started.directory is None or re.search(r"[$`*?{~]", each)

@@ -1,4 +1,4 @@
-"""The files of a machine, as the list of changes that were made to them.
+"""Model the files of a machine, as the list of changes that were made to them.
 
 It errs towards presence: a path counts as absent only where nothing can have put it there.
 Paths on the machine are written with `/`.
@@ -52,7 +52,10 @@ class Layer(Struct, eq=False):
     target: str
 
     def find(self, rest: str, path: str, visits: Visits) -> Lookup:
-        """`rest` is `path` as seen from the target. None leaves it to the earlier layers."""
+        """Look up `rest`, which is `path` as seen from the target.
+
+        None leaves it to earlier layers.
+        """
         raise NotImplementedError
 
 
@@ -126,7 +129,7 @@ class Tree(Struct, eq=False):
         return Tree(tuple(each for each in self.layers if each not in layers)) if layers else self
 
     def find(self, path: str) -> Found | None:
-        """None where the path is certainly absent."""
+        """Look a path up. Return None if it is certainly absent."""
         if path not in self._found:
             self._found[path] = self.search(path, iter(range(_MOST_VISITS, 0, -1)))
         return self._found[path]

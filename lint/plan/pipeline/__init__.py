@@ -1,1 +1,1 @@
-"""What a pipeline runs: one pass over its commands, and a machine that adds their state."""
+"""Plan a pipeline in one pass over its commands, with a machine that adds their state."""

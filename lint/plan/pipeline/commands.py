@@ -1,4 +1,4 @@
-"""The one pass over a pipeline, which gives each command with its folder and its variables."""
+"""Give each command of a pipeline with its folder and its variables, in one pass."""
 
 from typing import NamedTuple
 
@@ -42,7 +42,7 @@ class PipelineCommand(Struct, frozen=True, eq=False):
 
     @property
     def text(self) -> str:
-        """The command as it is written, which may hold a secret."""
+        """Return the command as it is written, which may hold a secret."""
         return self.step.command[slice(*self.span)]
 
     @property

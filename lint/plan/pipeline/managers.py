@@ -1,4 +1,4 @@
-"""Which managers a job or an image has, and in which versions."""
+"""Work out which managers a job or an image has, and in which versions."""
 
 import re
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The plan of a pipeline: for each step, the state that it runs in and the hooks that it fires."""
+"""Define a pipeline's plan: the state that each step runs in, and the hooks that it fires."""
 
 from lclint.pipelines import model
 from lclint.pipelines.model import Pipeline
@@ -63,12 +63,12 @@ class StepPlan(Struct, frozen=True):
 
     @property
     def installed(self) -> InstallScope:
-        """What is installed in the step's folder before it."""
+        """Return what is installed in the step's folder before it."""
         return self.state.installed(self.directory and on_machine(self.directory))
 
 
 class PipelinePlan(Struct, frozen=True):
-    """The plans of all steps. It goes on past a failure, as if that had been mended."""
+    """The plans of all steps. They go on past a failure, as if that had been mended."""
 
     pipeline: Pipeline
     steps: tuple[StepPlan, ...]

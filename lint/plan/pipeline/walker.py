@@ -1,4 +1,4 @@
-"""Carries the state of a pipeline's machine from each of its commands to the next."""
+"""Carry the state of a pipeline's machine from each of its commands to the next."""
 
 import os
 import posixpath
@@ -8,8 +8,8 @@ from typing import NamedTuple
 from lclint.data import programs_of_kind
 from lclint.memo import Memo
 from lclint.pipelines import model
-from lclint.pipelines.docker.images import base_image
 from lclint.pipelines.docker.stage import Stage, Start
+from lclint.pipelines.images import base_image
 from lclint.pipelines.model import OpaqueStep, Pipeline
 from lclint.plan.flow import Shell
 from lclint.plan.machine.binaries import Binaries, ProductionNames
@@ -40,7 +40,7 @@ class _Result(NamedTuple):
 
 
 class PipelineWalker:
-    """Plans pipelines for the files as they stand. `focus` narrows "all workspaces" to those."""
+    """A planner of pipelines for the files as they stand. `focus` narrows "all workspaces"."""
 
     def __init__(
         self,

@@ -1,1 +1,1 @@
-"""One module per manager family or release tool, with its hook order as data by version."""
+"""Model each manager and release tool, with its hook order as data by version."""

@@ -1,4 +1,4 @@
-"""Bun."""
+"""Model Bun."""
 
 from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
 from lclint.plan.schedule import (
@@ -28,7 +28,10 @@ _MODULE_ENDINGS = (".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs")
 
 
 def _is_module(files: Files, package: Package, name: str) -> bool:
-    """With no script of that name, `bun run build` runs build.ts or build/index.ts."""
+    """True if Bun would run a file.
+
+    With no script of that name, `bun run build` runs build.ts or build/index.ts.
+    """
     stems = (resolve(package.directory, each) for each in (name, f"{name}/index"))
     return any(files.is_file(stem + ending) for stem in stems for ending in _MODULE_ENDINGS)
 

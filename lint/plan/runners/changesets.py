@@ -1,4 +1,4 @@
-"""`changeset publish`, which has a package manager publish each package."""
+"""Model `changeset publish`, which has a package manager publish each package."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""`lerna version` and `lerna publish`, which fire the hooks themselves."""
+"""Model `lerna version` and `lerna publish`, which fire the hooks themselves."""
 
 from lclint.plan.ordering import by_name, levels
 from lclint.plan.schedule import (
@@ -90,7 +90,7 @@ def _left_by_settings(invocation: Invocation, order: HookOrder) -> HookOrder:
 
 
 def lerna_setting(invocation: Invocation, command: str, key: str) -> object:
-    """From lerna.json, where a command's own table overrides the top level."""
+    """Read a setting from lerna.json, where a command's own table overrides the top level."""
     return invocation.project.files.memo.ask(_setting, invocation.project, command, key)
 
 

@@ -1,4 +1,4 @@
-"""`lerna run`. Since lerna 6 it hands the work to nx, which reads nx.json."""
+"""Model `lerna run`. Since lerna 6 it hands the work to nx, which reads nx.json."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""The behaviour that most package managers have in common."""
+"""Define the behaviour that most package managers have in common."""
 
 from collections.abc import Mapping
 from typing import ClassVar, Literal, TypeVar
@@ -209,19 +209,19 @@ class Manager(Runner):
         return next((each for each in spelled if each in rejected), "")
 
     def allowed(self, invocation: Invocation, order: HookOrder) -> HookOrder:
-        """What is left of an order where scripts are switched off."""
+        """Return what is left of an order where scripts are switched off."""
         return only(order) if invocation.scripts_off else order
 
     def install(self, invocation: Invocation) -> Schedule:
-        """Also `ci`, `add`, `remove` and `rebuild`."""
+        """Schedule `install`, `ci`, `add`, `remove` or `rebuild`."""
         raise NotImplementedError
 
     def install_nothing(self, invocation: Invocation) -> Schedule:
-        """The same as a dry run, or for the lockfile alone."""
+        """Schedule an install that is a dry run, or that only writes the lockfile."""
         return iter(())
 
     def link(self, invocation: Invocation) -> Schedule:
-        """`link`, or a global install of the package's own folder."""
+        """Schedule `link`, or a global install of the package's own folder."""
         return iter(())
 
     def shrinkwrap(self, invocation: Invocation, package: Package) -> Schedule:
@@ -252,7 +252,7 @@ class Manager(Runner):
             )
 
     def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
-        """One command in each of the selected workspaces."""
+        """Schedule one command in each of the selected workspaces."""
         request = replace(invocation.request, selection=None)
         order = (
             invocation.request.selection and invocation.request.selection.order
@@ -269,7 +269,7 @@ class Manager(Runner):
                 yield Delegation(self, own, wave, "nothing" if goes_on else "command")
 
     def lacks_script(self, invocation: Invocation, packages: list[Package]) -> bool:
-        """Whether the command needs a script that none of the selected workspaces has."""
+        """True if the command needs a script that none of the selected workspaces has."""
         request = invocation.request
         is_partial = invocation.is_focused and not (request.selection and request.selection.include)
         is_needed = request.verb == "run" and not (request.if_present or is_partial)
@@ -320,7 +320,7 @@ class Manager(Runner):
         return Hook(package, prefix + script, f"{self.label} runs it {side} `{script}`")
 
     def hook_veto(self, invocation: Invocation, package: Package, script: str, hook: str) -> str:
-        """Why `hook` does not run around `script`, or nothing."""
+        """Return why `hook` does not run around `script`, or nothing."""
         return ""
 
     def consume(self, invocation: Invocation, package: Package, consumer: Consumer) -> Schedule:
@@ -343,11 +343,13 @@ class Manager(Runner):
             )
 
     def allows_all_builds(self, project: Project) -> str:
-        """The setting that lets every dependency's scripts run, denied or not; or nothing."""
+        """Return the setting that lets every dependency's scripts run, denied or
+        not, or nothing.
+        """
         return ""
 
     def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
-        """What becomes of a dependency that none of the project's `lists` names."""
+        """Return what becomes of a dependency that none of the project's `lists` names."""
         return self.pick(self.UNAPPROVED)
 
     def prepare_git_dependency(
@@ -364,12 +366,12 @@ class Manager(Runner):
     def in_levels(
         self, invocation: Invocation, packages: list[Package], order: HookOrder
     ) -> Schedule:
-        """Each package's hooks in a row, and dependencies first."""
+        """Schedule each package's hooks in a row, and dependencies first."""
         for package, wave in in_waves(packages, "dependencies first"):
             yield from self.fire(invocation, package, order, wave)
 
     def fetches_before(self, hook: str) -> bool:
-        """Whether the dependencies are in place when the root's `hook` runs on install."""
+        """True if the dependencies are in place when the root's `hook` runs on install."""
         order = self.order("install")
         return hook in order and order.index(FETCH) < order.index(hook)
 

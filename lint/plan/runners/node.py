@@ -1,4 +1,4 @@
-"""`node --run`."""
+"""Model `node --run`."""
 
 from lclint.plan.schedule import Invocation, Refusal, Runner, Schedule, Skip, asked_for
 

@@ -1,4 +1,4 @@
-"""npm."""
+"""Model npm."""
 
 from lclint.plan.ordering import by_name
 from lclint.plan.runners.manager import (

@@ -1,4 +1,4 @@
-"""nx, as far as its targets are scripts."""
+"""Model nx, as far as its targets are scripts."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -81,7 +81,7 @@ def _without_configuration(project: Project, package: Package, name: str) -> Tas
 
 
 def _defaults(project: Project, task: Task) -> dict[str, Any]:
-    """By the target's executor, its name, or a glob for its name."""
+    """Find a target's defaults by its executor, its name, or a glob for its name."""
     table = project.setting("nx.json", "targetDefaults")
     if not isinstance(table, dict):
         return {}
@@ -102,7 +102,7 @@ def _dependencies(project: Project, package: Package) -> list[Package]:
 def _read_entry(
     project: Project, package: Package, entry: object
 ) -> tuple[list[Package], str, bool]:
-    """One of `dependsOn` as its packages, its target, and whether those are the dependencies."""
+    """Read one of `dependsOn` into its packages, its target, and whether those are dependencies."""
     if isinstance(entry, dict):
         name, patterns = str(entry.get("target")), strings(entry.get("projects"))
         if entry.get("dependencies") or patterns == ["dependencies"]:

@@ -1,4 +1,4 @@
-"""pnpm."""
+"""Model pnpm."""
 
 from functools import cache, cached_property
 
@@ -296,7 +296,7 @@ class Pnpm(Manager):
         return super().across(invocation, [each for each in packages if each is not running])
 
     def bump(self, invocation: Invocation, package: Package) -> Schedule:
-        """With no new version to set, it prints the versions or fails."""
+        """Schedule `version`. With no new version to set, it prints the versions or fails."""
         is_bare = invocation.request.written is not None and not invocation.request.arguments
         if not (is_bare and invocation.request.runner):
             yield from super().bump(invocation, package)

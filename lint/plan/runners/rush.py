@@ -1,4 +1,4 @@
-"""Rush, which starts a script's command itself, with no pre or post hooks."""
+"""Model Rush, which starts a script's command itself, with no pre or post hooks."""
 
 from typing import Any
 
@@ -56,7 +56,7 @@ class Rush(Runner):
 
 
 def bulk_scripts(project: Project, command: str) -> list[str]:
-    """The scripts that `rush COMMAND` runs in each project."""
+    """Return the scripts that `rush COMMAND` runs in each project."""
     folder = resolve(project.directory, "common/config/rush")
     settings = project.files.document(folder, "command-line.json")
     commands = {each.get("name"): each for each in _objects(settings and settings.get("commands"))}

@@ -1,4 +1,6 @@
-"""What turbo, nx and lerna share: they have the manager run scripts, in the order of a graph."""
+"""Define what turbo, nx and lerna share: they have the manager run scripts, in the order of a
+graph.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,7 +13,7 @@ from lclint.structs import replace
 
 
 class Task(NamedTuple):
-    """A package need not have a script for it; then it only passes its needs on."""
+    """A task in one package. Without a script for it, the package only passes its needs on."""
 
     package: Package
     name: str
@@ -21,7 +23,9 @@ TaskGraph = dict[Task, list[Task]]  # each task with those that it waits for
 
 
 class TaskRunner(Runner):
-    """Its job's `members` are all workspaces, since it reads the selection itself."""
+    """A runner that reads the selection itself, so its invocation's `members` are
+    all workspaces.
+    """
 
     def schedule(self, invocation: Invocation) -> Schedule:
         request = invocation.request
@@ -65,7 +69,7 @@ class TaskRunner(Runner):
         raise NotImplementedError
 
     def script(self, invocation: Invocation, task: Task) -> str:
-        """The script that does the task, or nothing."""
+        """Return the script that does the task, or nothing."""
         return task.name
 
     def client(self, invocation: Invocation) -> Runner:
@@ -77,7 +81,7 @@ def in_dependencies(invocation: Invocation, package: Package, name: str) -> list
 
 
 def _waves(graph: TaskGraph) -> list[list[Task]]:
-    """Tasks that wait for each other in a circle share the last wave."""
+    """Sort tasks into waves. Tasks that wait for each other in a circle share the last wave."""
     waiting = {task: len(set(needs)) for task, needs in graph.items()}
     followers: dict[Task, list[Task]] = {}
     for task, needs in graph.items():

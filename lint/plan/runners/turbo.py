@@ -1,4 +1,4 @@
-"""`turbo run`, by the tasks in turbo.json."""
+"""Model `turbo run`, by the tasks in turbo.json."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -74,7 +74,7 @@ def _tasks(project: Project, directory: str) -> dict[str, Any]:
 
 
 def _definition(project: Project, task: Task) -> dict[str, Any] | None:
-    """None where turbo has no such task in that package."""
+    """Return a task's settings, or None if turbo has no such task in that package."""
     package, name = task
     shared = _tasks(project, project.directory)
     if package.directory == project.directory:

@@ -1,4 +1,4 @@
-"""Yarn 2 and later."""
+"""Model Yarn 2 and later."""
 
 from lclint.pipelines.model import Environment
 from lclint.plan.ordering import by_name, closure, in_waves
@@ -84,7 +84,10 @@ class YarnBerry(Manager):
                 yield Hook(package, hook, reason, wave, is_ordinary=True, halts=halts)
 
     def _built(self, invocation: Invocation) -> list[Package]:
-        """Yarn builds a workspace again when something below it has changed."""
+        """Return the workspaces that are built.
+
+        Yarn builds a workspace again when something below it has changed.
+        """
         chosen = (
             invocation.installed_members()
             if invocation.request.selection
@@ -159,7 +162,7 @@ class YarnBerry(Manager):
 
 
 def _owner(invocation: Invocation, package: Package) -> Package:
-    """Whose script runs. A name with a colon is global, where just one workspace defines it."""
+    """Return the package whose script runs. A name with a colon may be another workspace's."""
     script = invocation.request.script
     if invocation.request.from_root:
         return invocation.project.root or package

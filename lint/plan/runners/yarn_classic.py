@@ -1,4 +1,4 @@
-"""Yarn 1."""
+"""Model Yarn 1."""
 
 from lclint.plan.runners.manager import ALL_FIELDS, Manager
 from lclint.plan.schedule import (

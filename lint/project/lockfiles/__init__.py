@@ -1,1 +1,1 @@
-"""What an install brings in, read from lockfiles and installed packages."""
+"""Read what an install brings in from lockfiles and installed packages."""

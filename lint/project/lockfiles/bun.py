@@ -1,4 +1,4 @@
-"""bun.lock. Newer releases of Bun mark the packages that have scripts."""
+"""Read bun.lock. Newer releases of Bun mark the packages that have scripts."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -32,7 +32,10 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
             )
 
     def resolved(path: str, names: Iterable[str]) -> dict[str, Locked]:
-        """A key is the chain of names under which a package is nested."""
+        """Resolve an entry's dependencies.
+
+        A key is the chain of names under which a package is nested.
+        """
         chain = re.findall(r"@[^/]+/[^/]+|[^/]+", path)
         keys = {n: ["/".join([*chain[:d], n]) for d in range(len(chain), -1, -1)] for n in names}
         found = {n: next((key for key in own if key in entries), "") for n, own in keys.items()}

@@ -1,4 +1,4 @@
-"""The packages that an install brings in, whichever format they were read from."""
+"""Define the packages that an install brings in, whichever format they were read from."""
 
 import re
 from collections import deque
@@ -36,12 +36,12 @@ class Graph(Struct, frozen=True):
 
 
 def source_in(version: str) -> str:
-    """What a lockfile has in place of a version, where the package is from no registry."""
+    """Return what a lockfile has in place of a version, where the package is from no registry."""
     return "" if re.match(r"\d[\w.+-]*$", version) else version
 
 
 def chains(starts: Iterable[tuple[str, Locked]]) -> dict[Locked, tuple[str, ...]]:
-    """All that the starts bring in, each with its shortest chain of dependants.
+    """Return all that the starts bring in, each with its shortest chain of dependants.
 
     A start is a workspace's name and one of its dependencies.
     """

@@ -1,4 +1,4 @@
-"""The nested `key: value` lines that Yarn and pnpm write.
+"""Read the nested `key: value` lines that Yarn and pnpm write.
 
 A YAML library would take minutes over a large lockfile, and Yarn 1's format is not YAML.
 """
@@ -13,7 +13,10 @@ _LINE = Regex(r"""( *+)((?:"[^"]*+"|'[^']*+'|[^\s"':,]++|:(?=\S)|, ?)++):? *+(.*
 
 
 def parse_indented(text: str) -> dict[str, Any]:
-    """Values stay text. Of several documents, the last one counts."""
+    """Parse a lockfile's indented text.
+
+    Values stay text. Of several documents, the last one counts.
+    """
     root: dict[str, Any] = {}
     open_tables = [(-1, root)]
     offset = 0
@@ -41,14 +44,17 @@ def parse_indented(text: str) -> dict[str, Any]:
 
 
 def entries_naming(text: str, names: Collection[str], also_at: Iterable[int] = ()) -> str:
-    """The entries that mention a package, or that hold an offset. Blank lines part entries."""
+    """Return the entries that mention a package, or that hold an offset.
+
+    Blank lines part entries.
+    """
     offsets = [*also_at, *(each for name in names for each in _offsets_of(f"{name}@", text))]
     starts = sorted({max(text.rfind("\n\n", 0, each + 1), 0) for each in offsets})
     return "\n".join(text[start : _end_of_entry(text, start + 1)].lstrip("\n") for start in starts)
 
 
 def _offsets_of(word: str, text: str) -> Iterator[int]:
-    """The first in each entry."""
+    """Yield the first offset of the word in each entry."""
     offset = 0
     while (offset := text.find(word, offset)) >= 0:
         yield offset

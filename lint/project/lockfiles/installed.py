@@ -1,4 +1,4 @@
-"""Dependencies' own manifests, from node_modules or Yarn's cache."""
+"""Read dependencies' own manifests, from node_modules or Yarn's cache."""
 
 import io
 import os
@@ -34,7 +34,10 @@ class InstalledPackages:
         self._root = project.directory
 
     def find(self, locked: Locked, chain: tuple[str, ...] = ()) -> InstalledCopy | None:
-        """`chain` is its dependants, under whose folders it may be nested."""
+        """Find a package's installed copy.
+
+        `chain` is its dependants, under whose folders it may be nested.
+        """
         for folder in self._folders(locked, chain):
             package = self._files.package(folder)
             # In some lockfiles a source stands in place of the version.
@@ -48,7 +51,7 @@ class InstalledPackages:
         return next(filter(None, copies), None)
 
     def graph(self) -> Graph | None:
-        """What node_modules holds, for a project with no lockfile."""
+        """Return what node_modules holds, for a project with no lockfile."""
         by_folder: dict[str, Locked] = {}
         pending: list[tuple[Locked, Package]] = []
 
@@ -77,7 +80,7 @@ class InstalledPackages:
         return Graph("node_modules", list(by_folder.values()), direct) if by_folder else None
 
     def look_up(self, start: str, name: str) -> Package | None:
-        """As Node.js would, from the folder `start`. A link to a workspace is no dependency."""
+        """Find a package as Node.js would from `start`. A link to a workspace is no dependency."""
         real_root = self._files.real_path(self._root)
         for base in takewhile(
             lambda each: is_within(real_root, each), ancestors(self._files.real_path(start))

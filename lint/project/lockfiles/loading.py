@@ -1,4 +1,4 @@
-"""Finding and reading a project's lockfile."""
+"""Find and read a project's lockfile."""
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,10 +20,12 @@ class LockfileFormat(Protocol):
     def read(self, name: str, text: str, workspaces: Mapping[str, Package]) -> Graph: ...
 
     def excerpt(self, text: str, names: Collection[str]) -> str:
-        """A shorter lockfile that still holds all entries of the named packages."""
+        """Return a shorter lockfile that still holds all entries of the named packages."""
 
     def names_with_scripts(self, text: str) -> set[str] | None:
-        """None where the lockfile does not say."""
+        """Return the names of the packages with install scripts, or None if the lockfile does not
+        say.
+        """
 
 
 _FORMATS: dict[str, tuple[str, LockfileFormat]] = {
@@ -37,7 +39,7 @@ _FEW = 200  # to search for more names takes longer than to read all
 
 
 class Lockfile:
-    """Each method raises LclintError where the file cannot be read."""
+    """A lockfile. Each method raises LclintError if it cannot be read."""
 
     def __init__(self, project: Project, name: str) -> None:
         self.name = name
@@ -46,14 +48,16 @@ class Lockfile:
         self._path = join(project.directory, name)
 
     def graph(self) -> Graph | None:
-        """None for an empty file."""
+        """Return all packages and their links, or None for an empty file."""
         root = self._project.directory
         with self._reading() as text:
             workspaces = {relative(root, p.directory): p for p in self._project.packages()}
             return self._format.read(self.name, text, workspaces) if text.strip() else None
 
     def named(self, names: Collection[str]) -> list[Locked] | None:
-        """Those packages alone, at a fraction of the graph's cost. None for an empty file."""
+        """Return the named packages, at a fraction of the graph's cost, or None for
+        an empty file.
+        """
         with self._reading() as text:
             if not text.strip():
                 return None

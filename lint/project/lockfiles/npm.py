@@ -1,4 +1,4 @@
-"""package-lock.json and npm-shrinkwrap.json, versions 1 to 3."""
+"""Read package-lock.json and npm-shrinkwrap.json, versions 1 to 3."""
 
 import json
 import re
@@ -91,7 +91,7 @@ def _locked(
 
 
 def _flattened(entry: dict[str, Any], folder: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Version 1 nests its entries as the folders nest."""
+    """Yield each entry with its folder. Version 1 nests its entries as the folders nest."""
     for name, child in entry.get("dependencies", {}).items():
         version = child.get("version", "")
         if version.startswith("npm:"):
@@ -102,7 +102,7 @@ def _flattened(entry: dict[str, Any], folder: str) -> Iterator[tuple[str, dict[s
 
 
 def _resolved(by_folder: dict[str, Locked], folder: str, names: Iterable[str]) -> dict[str, Locked]:
-    """As Node.js looks them up."""
+    """Resolve dependencies as Node.js looks them up."""
     found = {}
     for name in names:
         base = "" if folder == "." else folder

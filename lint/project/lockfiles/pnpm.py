@@ -1,4 +1,4 @@
-"""pnpm-lock.yaml, versions 6 and 9. Only version 6 says which packages have scripts."""
+"""Read pnpm-lock.yaml, versions 6 and 9. Only version 6 says which packages have scripts."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -52,7 +52,9 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
 
 
 def excerpt(text: str, names: Collection[str]) -> str:
-    """With what stands at the left margin, which holds the entries together."""
+    """Return the packages' entries with what stands at the left margin, which holds the entries
+    together.
+    """
     at_margin = (match.start() for match in _AT_MARGIN.finditer(text))
     return entries_naming(text, names, also_at=(0, *at_margin))
 

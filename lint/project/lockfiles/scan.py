@@ -1,4 +1,4 @@
-"""The installed packages that have install scripts, found without parsing all the others."""
+"""Find the installed packages that have install scripts, found without parsing all the others."""
 
 import os
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _HOOKS = ("preinstall", "install", "postinstall")
 
 
 def installed_with_scripts(project: Project) -> list[Locked] | None:
-    """None where nothing is installed."""
+    """Return the installed packages that have install scripts, or None if nothing is installed."""
     files, modules = project.files, join(project.directory, "node_modules")
     if not _subfolders(files, modules):
         return None

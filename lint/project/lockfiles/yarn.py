@@ -1,4 +1,4 @@
-"""yarn.lock, of Yarn 1 and of Yarn 2 and later. Neither says which packages have scripts."""
+"""Read yarn.lock, of Yarn 1 and of Yarn 2 and later. Neither says which packages have scripts."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -68,7 +68,7 @@ def _locked(name: str, version: str, source: str, entry: dict[str, Any]) -> Lock
 
 
 def _origin(specs: str, entry: dict[str, Any]) -> tuple[str, str]:
-    """The package's own name, and its source."""
+    """Return the package's own name, and its source."""
     name, spec = split_spec(entry.get("resolution") or specs.split(", ")[0])
     if "resolution" not in entry and spec.startswith("npm:"):
         return split_spec(spec.removeprefix("npm:"))[0], ""

@@ -1,1 +1,4 @@
-"""Whether a file gets into a tarball. Each packer reads `files` and ignore files its own way."""
+"""This package works out whether a file gets into a tarball.
+
+Each packer reads `files` and ignore files its own way.
+"""

@@ -1,4 +1,7 @@
-"""What `bun pm pack` packs. Its ignore files work as git's do, and its patterns mind the case."""
+"""Work out what `bun pm pack` packs.
+
+Its ignore files work as git's do, and its patterns mind the case.
+"""
 
 import posixpath
 import re
@@ -22,7 +25,10 @@ def packs_as_bun(layout: Layout) -> bool:
 
 
 def _is_reached(layout: Layout, start: str, rules: list[tuple[str, str]]) -> bool:
-    """From the folder `start`. A rule is a folder and a line of its ignore file."""
+    """True if a walk from `start` reaches the file.
+
+    A rule is a folder and a line of its ignore file.
+    """
     way = ["", *layout.prefixes]
     for folder, path in zip(way[way.index(start) :], way[way.index(start) + 1 :], strict=False):
         rules = [*rules, *((folder, line) for line in layout.lines_in(folder))]

@@ -1,4 +1,4 @@
-"""All that decides whether one file of a package is packed."""
+"""Define all that decides whether one file of a package is packed."""
 
 import posixpath
 from typing import Any
@@ -27,26 +27,26 @@ class Layout(Struct, frozen=True):
 
     @property
     def prefixes(self) -> list[str]:
-        """Each folder on the way to the file, and then the file."""
+        """Return each folder on the way to the file, and then the file."""
         names = self.path.split("/")
         return ["/".join(names[: depth + 1]) for depth in range(len(names))]
 
     def lines_in(self, folder: str, names: tuple[str, ...] = IGNORE_FILES) -> list[str]:
-        """Of the first of `names` that the folder has; the package's own folder is ``."""
+        """Return the lines of the first of `names` that the folder has. The package's own is ""."""
         found = (self.ignore_files.get(posixpath.join(folder, name)) for name in names)
         return next((lines for lines in found if lines is not None), [])
 
     def lines_above(self) -> list[str]:
-        """Of the folders above a workspace, the root's first."""
+        """Return the ignore lines of the folders above a workspace, the root's first."""
         folders = (posixpath.dirname(each) for each in self.ignore_files if each.startswith("../"))
         return [line for folder in dict.fromkeys(folders) for line in self.lines_in(folder)]
 
     def listing(self, files: list[str] | None) -> "Layout":
-        """Were `files` the field's value."""
+        """Return the layout with `files` as the field's value."""
         return replace(self, manifest=self.manifest | {"files": files})
 
     def alone(self) -> "Layout":
-        """For a packer that does not look above the package's folder."""
+        """Return the layout for a packer that does not look above the package's folder."""
         own = {k: v for k, v in self.ignore_files.items() if not k.startswith("../")}
         return replace(self, ignore_files=own)
 
@@ -58,7 +58,10 @@ class Layout(Struct, frozen=True):
         return [posixpath.normpath(path) for each in paths for path in each]
 
     def is_in_bin_folder(self) -> bool:
-        """`directories.bin` stands for all its files, where there is no `bin`."""
+        """True if the file is in `directories.bin`.
+
+        `directories.bin` stands for all its files, where there is no `bin`.
+        """
         folders = self.manifest.get("directories")
         named = strings(folders.get("bin")) if isinstance(folders, dict) else []
         is_inside = bool(named) and posixpath.normpath(named[0]) in self.prefixes[:-1]

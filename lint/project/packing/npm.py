@@ -1,4 +1,4 @@
-"""The generations of npm-packlist, the library with which npm, pnpm and lerna pack."""
+"""Model the generations of npm-packlist, the library with which npm, pnpm and lerna pack."""
 
 import re
 
@@ -28,7 +28,7 @@ def packs_as_npm_6(layout: Layout) -> bool:
 
 
 def packs_as_npm_7(layout: Layout) -> bool:
-    """As npm 8, but an entry that starts with `./` finds nothing."""
+    """Pack as npm 8 does, except that an entry that starts with `./` finds nothing."""
     kept = [each for each in layout.listed or () if not each.startswith("./")]
     return packs_as_npm_8(layout if layout.listed is None else layout.listing(kept))
 
@@ -50,7 +50,7 @@ def packs_as_npm_8(layout: Layout) -> bool:
 
 
 def packs_as_npm_9(layout: Layout) -> bool:
-    """As npm 10, but a leading slash does not tie an entry to the top."""
+    """Pack as npm 10 does, except that a leading slash does not tie an entry to the top."""
     tidied = [re.sub(r"^\.?/|^([^.].*)/\*$", r"\1", each) for each in layout.listed or ()]
     return packs_as_npm_10(layout if layout.listed is None else layout.listing(tidied))
 
@@ -101,7 +101,7 @@ def _required(layout: Layout) -> list[str]:
 def _globbed(
     entries: list[str], paths: list[str], file: str, *, in_any_case: bool = True
 ) -> dict[str, bool]:
-    """Those of `paths` that an entry finds, each with whether the last such entry takes it in."""
+    """Return the `paths` that an entry finds, each with whether the last such entry takes it in."""
     found = {}
     for entry in entries:
         pattern = re.sub(r"^\.?/+", "", entry.lstrip("!"))
@@ -116,7 +116,7 @@ def _globbed(
 
 
 def _is_reached(layout: Layout, rules: list[str], start: str = "", *, is_old: bool = False) -> bool:
-    """Walks down to the file, as the library ignore-walk does."""
+    """Walk down to the file, as the library ignore-walk does."""
     way = layout.prefixes[layout.prefixes.index(start) :] if start else layout.prefixes
     folders = [_Folder("", rules)]
     for path in way:

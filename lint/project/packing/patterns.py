@@ -1,4 +1,4 @@
-"""Matching as minimatch does for ignore files: in any case, and dot files too."""
+"""Match as minimatch does for ignore files: in any case, and dot files too."""
 
 from functools import lru_cache
 
@@ -8,7 +8,7 @@ from lclint.project import globs
 
 @lru_cache(maxsize=4096)
 def matches(pattern: str, path: str, *, partial: bool = False, any_depth: bool = False) -> bool:
-    """With `partial`, `path` may be a folder on the way to a match.
+    """True if the pattern matches. With `partial`, `path` may be a folder on the way to a match.
 
     With `any_depth`, a pattern without a slash is held against the last name alone.
     """
@@ -22,7 +22,7 @@ def matches(pattern: str, path: str, *, partial: bool = False, any_depth: bool =
 
 @lru_cache(maxsize=4096)
 def alternatives(pattern: str) -> list[list[str]]:
-    """The pattern with its braces expanded, each split at its slashes."""
+    """Return the pattern with its braces expanded, each split at its slashes."""
     expanded = [pattern]
     if "{" in pattern:
         import bracex

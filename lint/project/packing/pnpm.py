@@ -1,4 +1,4 @@
-"""What pnpm packs: nearly what npm does, with whose library it began."""
+"""Work out what pnpm packs: nearly what npm does, with whose library it began."""
 
 from lclint.project.packing.layout import Layout
 from lclint.project.packing.npm import packs_as_npm_8, packs_as_npm_10

@@ -1,4 +1,4 @@
-"""What Yarn packs. In both generations a `!` line wins, wherever it stands."""
+"""Work out what Yarn packs. In both generations a `!` line wins, wherever it stands."""
 
 import posixpath
 

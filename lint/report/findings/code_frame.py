@@ -1,4 +1,4 @@
-"""Lines of a file, with marks under the parts that a finding is about."""
+"""Write lines of a file, with marks under the parts that a finding is about."""
 
 import re
 from functools import partial
@@ -72,7 +72,7 @@ def _marked(marks: str, label: str, room: int | None) -> list[str]:
 
 
 def _excerpt(place: Place, column: int, room: int) -> _Excerpt:
-    """The part of the line around the place that fits in `room` cells."""
+    """Return the part of the line around the place that fits in `room` cells."""
     text, span = printable_text(place.document), place.span()
     line_start = span.start - column + 1
     before = _shown(text[max(line_start, span.start - room - 1) : span.start])

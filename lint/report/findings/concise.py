@@ -1,4 +1,4 @@
-"""`concise`: one line per finding."""
+"""Write one line for each finding."""
 
 from lclint.engine.finding import Finding
 from lclint.project.paths import relative

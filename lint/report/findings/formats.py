@@ -1,4 +1,4 @@
-"""The output formats of a check. Each is imported only when it is chosen."""
+"""Choose the output format of a check. Each is imported only when it is chosen."""
 
 from importlib import import_module
 

@@ -1,4 +1,4 @@
-"""`full`: each finding with its code frame."""
+"""Write each finding with its code frame."""
 
 from lclint.engine.finding import Finding
 from lclint.report.findings.code_frame import code_frames

@@ -1,4 +1,4 @@
-"""`github`: workflow commands, which GitHub shows as annotations."""
+"""Write workflow commands, which GitHub shows as annotations."""
 
 from lclint.report.escaping import for_log, inert
 from lclint.report.findings.records import Finding, record

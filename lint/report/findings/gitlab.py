@@ -1,4 +1,4 @@
-"""`gitlab`: a Code Quality report."""
+"""Write GitLab's Code Quality report."""
 
 from lclint.report.escaping import as_json
 from lclint.report.findings.records import locate

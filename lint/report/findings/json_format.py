@@ -1,4 +1,4 @@
-"""`json`."""
+"""Write findings as JSON."""
 
 from lclint.report.escaping import as_json
 from lclint.report.findings.records import record

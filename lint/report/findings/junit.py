@@ -1,4 +1,4 @@
-"""`junit`: one suite per file, and one failed case per finding."""
+"""Write JUnit XML, with a suite for each file and a failed case for each finding."""
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 

@@ -1,4 +1,4 @@
-"""Findings as plain data: the shape of the JSON output and of the Python API."""
+"""Write findings as plain data: the shape of the JSON output and of the Python API."""
 
 from dataclasses import dataclass
 from typing import Literal

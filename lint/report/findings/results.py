@@ -1,4 +1,4 @@
-"""What a check has to report, in any format."""
+"""Define what a check has to report, in any format."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -30,11 +30,13 @@ class Results:
 
     @cached_property
     def repository(self) -> str:
-        """CI systems want paths from here, wherever lclint is started."""
+        """Return the repository's top. CI systems want paths from there."""
         return checkout_of(Files(), self.cwd).top
 
     def fingerprinted(self, findings: list[Finding]) -> Iterator[tuple[Finding, str]]:
-        """Each with a fingerprint that no other has, and that survives a moved line."""
+        """Yield each finding with a fingerprint that no other has, and that survives
+        a moved line.
+        """
         from lclint.engine.baseline import fingerprint
 
         seen: Counter[str] = Counter()

@@ -1,4 +1,4 @@
-"""`sarif`: SARIF 2.1.0, as GitHub code scanning wants it."""
+"""Write SARIF 2.1.0, as GitHub code scanning wants it."""
 
 from typing import Any
 from urllib.parse import quote

@@ -1,4 +1,4 @@
-"""`--statistics`: the number of findings per rule."""
+"""Write the number of findings for each rule."""
 
 from collections import Counter
 

@@ -1,4 +1,4 @@
-"""The lines that end a report for people."""
+"""Write the lines that end a report for people."""
 
 from collections import Counter
 

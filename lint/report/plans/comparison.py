@@ -1,4 +1,4 @@
-"""One command under several managers, as one table."""
+"""Write one command under several managers, as one table."""
 
 from lclint.explanation.answer import Explanation
 from lclint.plan.comparison import differing
@@ -69,7 +69,7 @@ def render(comparison: Comparison, *, verbose: bool = False) -> Styled:
 
 
 def _folded(comparison: Comparison) -> list[tuple[bool, str, list[str]]]:
-    """One row for a script that the same managers run in many packages."""
+    """Return one row for a script that the same managers run in many packages."""
     groups: dict[tuple[str, tuple[str, ...]], list[str]] = {}
     for name, cells in comparison.rows.items():
         package, script = comparison.owners[name]
@@ -91,7 +91,7 @@ def _places(order: tuple[str, ...]) -> dict[str, str]:
 
 
 def _merged(orders: list[tuple[str, ...]]) -> list[str]:
-    """All scripts, in an order that stays close to each plan's."""
+    """Return all scripts, in an order that stays close to each plan's."""
     rank: dict[str, list[float]] = {}
     for order in orders:
         for place, script in enumerate(order):
@@ -100,7 +100,7 @@ def _merged(orders: list[tuple[str, ...]]) -> list[str]:
 
 
 def version_spans(managers: list[Manager]) -> list[str]:
-    """`npm 7-12` for a run of major versions."""
+    """Name runs of major versions, as in `npm 7-12`."""
     runs: list[list[Manager]] = []
     for each in managers:
         last = runs[-1][-1] if runs else None

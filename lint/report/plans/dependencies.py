@@ -1,4 +1,4 @@
-"""The part of a plan that lists the dependencies with install scripts."""
+"""Write the part of a plan that lists the dependencies with install scripts."""
 
 from lclint.facts.dependencies.scripts import DependencyScripts
 from lclint.report.styled import Styled
@@ -25,7 +25,7 @@ def in_full(dependencies: list[DependencyScripts]) -> Styled:
 
 
 def in_short(dependencies: list[DependencyScripts]) -> Styled:
-    """Their names, under each verdict."""
+    """List the dependencies' names under each verdict."""
     groups: dict[tuple[bool | None, str], list[DependencyScripts]] = {}
     for each in dependencies:
         groups.setdefault((each.verdict.runs, each.verdict.reason), []).append(each)

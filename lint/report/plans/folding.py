@@ -1,4 +1,4 @@
-"""Packages that run the same scripts, as one row."""
+"""Fold packages that run the same scripts, as one row."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ _WIDEST_NAMES = 36
 
 
 def listed(names: Sequence[str], width: int = _WIDEST_NAMES) -> str:
-    """`a, b`, or where they do not all fit, `a and 20 more`."""
+    """Return `a, b`, or `a and 20 more` if they do not all fit."""
     if len(names) < 2 or sum(len(name) + 2 for name in names) - 2 <= width:
         return ", ".join(names)
     return f"{names[0]} and {len(names) - 1:,} more"
@@ -23,7 +23,10 @@ def packages_row(packages: Sequence[Package], text: str, depth: int) -> Row:
 
 
 def folded(shares: dict[Package, Scripts], depth: int, most_rows: int) -> list[Row]:
-    """In the order in which the packages start. Past `most_rows`, small groups lose detail."""
+    """Return rows in the order in which the packages start.
+
+    Past `most_rows`, small groups shrink.
+    """
     groups: dict[Scripts, list[Package]] = {}
     for package, scripts in shares.items():
         groups.setdefault(scripts, []).append(package)

@@ -1,4 +1,4 @@
-"""The first line of a plan, and the names that it gives to scripts."""
+"""Write the first line of a plan, and the names that it gives to scripts."""
 
 from collections.abc import Callable
 
@@ -42,7 +42,7 @@ def heading(explanation: Explanation) -> str:
 
 
 def is_release(explanation: Explanation) -> bool:
-    """Whether the command publishes a monorepo's packages, and not just one."""
+    """True if the command publishes a monorepo's packages, and not just one."""
     request, selection = explanation.request, explanation.request.selection
     if (
         not (request.verb == "publish" or explanation.released_by)
@@ -57,20 +57,20 @@ def is_release(explanation: Explanation) -> bool:
 
 
 def published(explanation: Explanation) -> set[Package]:
-    """Those that are uploaded; where the command only packs, those that are packed."""
+    """Return the packages that are uploaded, or those that are packed if the command only packs."""
     work = [e for e in explanation.plan.timeline if isinstance(e, ManagerWork) and not e.depth]
     last = UPLOAD if any(each.milestone.text == UPLOAD.text for each in work) else PACK
     return {each.package for each in work if each.package and each.milestone.text == last.text}
 
 
 def candidates(explanation: Explanation) -> list[Package]:
-    """The workspaces, and the root only where it is published too."""
+    """Return the workspaces, and the root only where it is published too."""
     project, done = explanation.facts.project, published(explanation)
     return list(dict.fromkeys([*project.members(), *done]))
 
 
 def home_of(explanation: Explanation) -> Package | None:
-    """The package that the heading names, so that its scripts need no prefix."""
+    """Return the package that the heading names, so that its scripts need no prefix."""
     selection = explanation.request.selection
     packages = {
         each.package for each in explanation.plan.timeline if each.package and not each.depth
@@ -95,7 +95,10 @@ def command_of(explanation: Explanation) -> str:
 
 
 def namer(explanations: list[Explanation]) -> Namer:
-    """Scripts get their package's name in front only where several packages take part."""
+    """Return the function that names scripts.
+
+    Scripts get their package's name in front only where several packages take part.
+    """
     folders = set()
     for each in explanations:
         packages = [*(s.package for s in each.plan.steps), *(s.package for s in each.skipped)]

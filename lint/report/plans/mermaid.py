@@ -109,5 +109,5 @@ class _Chart:
 
 
 def label(text: str) -> str:
-    """Mermaid shows `#35;` as a character, and reads no syntax in it."""
+    """Escape text for Mermaid. Mermaid shows `#35;` as a character, and reads no syntax in it."""
     return re.sub(r"[^\w .,/()=+@-]|_(?!\w)|(?<!\w)_", lambda m: f"#{ord(m[0])};", inert(text))

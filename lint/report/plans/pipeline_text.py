@@ -1,4 +1,4 @@
-"""The plan of a workflow or Dockerfile, for people."""
+"""Write the plan of a workflow or Dockerfile, for people."""
 
 from lclint.explanation.pipeline_steps import ShownStep
 from lclint.explanation.pipelines import PipelineExplanation, PlannedJob
@@ -38,7 +38,7 @@ def title(pipeline: Pipeline) -> str:
 
 
 def verdict(command: CommandPlan) -> tuple[str, str]:
-    """A label and the reason; both empty where the command succeeds."""
+    """Return a label and the reason, both empty if the command succeeds."""
     plan = command.plan
     if plan.outcome == "ok":
         return "", ""

@@ -1,4 +1,4 @@
-"""A plan as plain data: the shape of the JSON output and of the Python API."""
+"""Write a plan as plain data: the shape of the JSON output and of the Python API."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -139,7 +139,9 @@ def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -
 
 
 def _step_records(plan: trace.Plan, cwd: str, env_in: Project | None) -> tuple[Step, ...]:
-    """With the variables that they get in the project `env_in`, if one is given."""
+    """Return the steps' records, with the variables that they get in the project `env_in`, if one
+    is given.
+    """
     groups = concurrent_groups(plan)
     return tuple(
         Step(
@@ -166,7 +168,7 @@ def _actions_of(plan: trace.Plan) -> tuple[str, ...]:
 
 
 def concurrent_groups(plan: trace.Plan) -> dict[tuple[int, int] | None, int]:
-    """A number from 1 for each wave that more than one package takes part in."""
+    """Return a number from 1 for each wave that more than one package takes part in."""
     packages: dict[tuple[int, int] | None, set[str]] = {}
     for step in plan.steps:
         if step.wave and (step.parent is None or step.parent.wave != step.wave):

@@ -119,7 +119,7 @@ class Outline:
                 yield from folded(shares, event.depth + 1, self._group_rows)
 
     def _shares_below(self, step: Step) -> dict[Package, Scripts]:
-        """All that the step leads to, by package, however the calls are nested."""
+        """Return all that the step leads to, by package, however the calls are nested."""
         shares: dict[Package, dict[str, str]] = {}
         pending = self._called_by(step)[::-1]
         while pending:
@@ -153,7 +153,7 @@ class Outline:
             yield Row("work", depth, f"{text}{whose}")
 
     def _summary(self, step: Step) -> str:
-        """The command, and those that it leads to: `pnpm build -> tsdown`."""
+        """Return the command, and those that it leads to: `pnpm build -> tsdown`."""
         commands: list[str] = []
         pending, leaves_package = [step], False
         while pending and len(commands) < _LONGEST_SUMMARY:

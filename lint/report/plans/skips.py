@@ -1,4 +1,4 @@
-"""The hooks that do not run, with one line for each reason."""
+"""Write the hooks that do not run, with one line for each reason."""
 
 from collections.abc import Collection, Sequence
 
@@ -20,7 +20,7 @@ def not_run(
     lost: Collection[tuple[str, str]] = (),
     indent: int = 0,
 ) -> bool:
-    """`lost` holds folders and hooks. Returns whether the lines leave something out."""
+    """Write the hooks that do not run, and return whether the lines leave something out."""
     groups: dict[tuple[bool, str], list[Skip]] = {}
     for skip in skipped:
         is_lost = (skip.package.directory, skip.script) in lost

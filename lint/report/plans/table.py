@@ -1,4 +1,4 @@
-"""The rows of a plan, and their layout in two columns at a given width."""
+"""Define the rows of a plan, and their layout in two columns at a given width."""
 
 from functools import partial
 from typing import Literal

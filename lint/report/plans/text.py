@@ -1,4 +1,4 @@
-"""A plan for people."""
+"""Write a plan for people."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Bun's command lines."""
+"""Read Bun's command lines."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Each manager's own commands by what they do."""
+"""Hold each manager's own commands by what they do."""
 
 import re
 from collections.abc import Container
@@ -107,7 +107,10 @@ LATER_PNPM_COMMANDS = {
 
 
 def npm_verb(word: str) -> str | None:
-    """npm also takes camel case, and any start of a name that only one command has."""
+    """Return the verb that a word means.
+
+    npm also takes camel case, and any start of a name that only one command has.
+    """
     word = re.sub("[A-Z]", lambda letter: "-" + letter[0].lower(), word)
     if word in NPM_VERBS:
         return NPM_VERBS[word]
@@ -116,7 +119,7 @@ def npm_verb(word: str) -> str | None:
 
 
 def is_built_in(manager: str, word: str) -> bool:
-    """Whether `MANAGER WORD` is one of the manager's own commands, in any of its versions."""
+    """True if `MANAGER WORD` is one of the manager's own commands, in any of its versions."""
     if manager == "npm":
         return npm_verb(word) is not None
     tables: dict[str, tuple[Container[str], ...]] = {

@@ -1,4 +1,4 @@
-"""Each manager's options, as its own source or help lists them, over all known releases."""
+"""Hold each manager's options, as its own source or help lists them, over all known releases."""
 
 from lclint.shell.options import Flag, Grammar, names
 
@@ -186,7 +186,7 @@ BUN = Grammar(
 
 
 def is_unknown_to_npm_12(flag: Flag) -> bool:
-    """It no longer takes the start of a name for the whole, nor `-ws` for `--ws`."""
+    """True if npm 12 refuses the flag. It takes no start of a name for the whole, nor `-ws`."""
     is_dropped = not _DROPPED_BY_NPM_12.isdisjoint(flag.names)
     lacks_dash = flag.written in ("-ws", "-iwr", "-dd", "-ddd")
     return not flag.names or flag.is_abbreviated or is_dropped or lacks_dash

@@ -1,4 +1,4 @@
-"""Each package manager's command line, read into `Request`s."""
+"""Read each package manager's command line, read into `Request`s."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,10 @@ from lclint.shell.syntax import Word
 
 
 def read_lines(manager: str, words: Sequence[Word], *, berry: bool) -> Sequence[ParsedLine]:
-    """`words` follow the manager's name. Yarn 2+ spells things its own way, hence `berry`."""
+    """Read a manager's command line.
+
+    `words` follow the manager's name. Yarn 2+ spells things its own way, hence `berry`.
+    """
     if manager == "bun":
         return read_bun(words)
     if manager == "yarn":
@@ -20,5 +23,5 @@ def read_lines(manager: str, words: Sequence[Word], *, berry: bool) -> Sequence[
 
 
 def read_line(manager: str, words: Sequence[Word], *, berry: bool) -> ParsedLine:
-    """The first of `read_lines`. Only `bun run --parallel` and its kin have more."""
+    """Return the first of `read_lines`. Only `bun run --parallel` and its kin have more."""
     return read_lines(manager, words, berry=berry)[0]

@@ -1,4 +1,4 @@
-"""The command lines of lerna, turbo, nx and Rush, read into `Request`s."""
+"""Read the command lines of lerna, turbo, nx and Rush, read into `Request`s."""
 
 from collections.abc import Iterator, Sequence
 
@@ -207,7 +207,7 @@ def read_nx(words: Sequence[Word]) -> Iterator[ParsedLine]:
 
 
 def _nx_task(command: str, operands: tuple[str, ...]) -> tuple[str, str]:
-    """The project and target of `nx run app:build`, `nx build app` or `nx build`."""
+    """Return the project and target of `nx run app:build`, `nx build app` or `nx build`."""
     if command != "run":
         return operands[0] if operands else ".", command
     project, colon, target = (operands[0] if operands else "").partition(":")

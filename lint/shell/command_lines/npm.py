@@ -1,4 +1,4 @@
-"""The command lines of npm and npx. npm takes every option before a `--` for itself."""
+"""Read the command lines of npm and npx. npm takes every option before a `--` for itself."""
 
 from collections.abc import Sequence
 
@@ -37,7 +37,7 @@ def read_npm(words: Sequence[Word]) -> ParsedLine:
 
 
 def read_npx(words: Sequence[Word]) -> Exec:
-    """Also for pnpx and bunx, which have fewer options."""
+    """Read the command line of npx, or of pnpx or bunx, which have fewer options."""
     options = NPX.read(words, leading=True)
     return _exec(words, options.positionals, _place(options), options)
 

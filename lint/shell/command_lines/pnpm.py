@@ -1,4 +1,4 @@
-"""pnpm's command lines. It forwards all that follows a script's name, a `--` too."""
+"""Read pnpm's command lines. It forwards all that follows a script's name, a `--` too."""
 
 from collections.abc import Sequence
 

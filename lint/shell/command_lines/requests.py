@@ -1,4 +1,4 @@
-"""What the readers of the managers' command lines share."""
+"""Define what the readers of the managers' command lines share."""
 
 from collections.abc import Sequence
 
@@ -30,7 +30,10 @@ def request_for(
     operands: Sequence[Word],
     options: ParsedOptions,
 ) -> Request:
-    """`command` is the word that names the verb. For `run`, the first operand names the script."""
+    """Build a request.
+
+    `command` is the word that names the verb. For `run`, the first operand names the script.
+    """
     if options.is_on("--version", "--help", "--usage") or (verb == "run" and not operands):
         return where
     name = command
@@ -62,7 +65,7 @@ def request_for(
 
 
 def written_options(options: ParsedOptions, operands: Sequence[Word] = ()) -> Written:
-    """The analysis fills in where the whole line stands."""
+    """Record the options as they are written. The analysis fills in where the whole line stands."""
     flags = tuple((flag.written, flag.value) for flag in options.flags)
     return Written(Span(0, 0), tuple(word.span for word in operands), flags, tuple(options.flags))
 
@@ -74,7 +77,7 @@ def is_placed_by_variable(where: Request) -> bool:
 
 
 def by_filters(filters: Sequence[str], selection: Selection) -> Selection:
-    """A filter that starts with `!` takes workspaces out."""
+    """Return the filters' selection. A filter that starts with `!` takes workspaces out."""
     return replace(
         selection,
         include=tuple(each for each in filters if not each.startswith("!")),
@@ -83,7 +86,7 @@ def by_filters(filters: Sequence[str], selection: Selection) -> Selection:
 
 
 def script_request(word: Word, where: Request, name: str | None = None) -> Request:
-    """A request for the script that `word` names, or that stands in it as `name`."""
+    """Return a request for the script that `word` names, or that stands in it as `name`."""
     name = word.text if name is None else name
     start = word.span.start + (word.span.end - word.span.start > len(word.text))
     start += word.text.rfind(name) if word.text.endswith(name) else word.text.find(name)
@@ -97,7 +100,7 @@ def script_request(word: Word, where: Request, name: str | None = None) -> Reque
 
 
 def together(requests: Sequence[Request]) -> list[Request]:
-    """For a command that runs each script once, however many of its words ask for it."""
+    """Mark the requests of a command that runs each script once, however often it is named."""
     return [
         replace(each, preceded_by=tuple(requests[:index])) if index else each
         for index, each in enumerate(requests)

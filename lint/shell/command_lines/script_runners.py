@@ -1,4 +1,4 @@
-"""The command lines of script runners and release tools, read into `Request`s."""
+"""Read the command lines of script runners and release tools, read into `Request`s."""
 
 import re
 import shlex
@@ -81,7 +81,9 @@ def _run_all(words: Sequence[Word]) -> Iterator[ParsedLine]:
 
 
 def _filled(text: str, arguments: tuple[str, ...]) -> str:
-    """With the runner's own arguments in the places of `{1}`, `{@}` and their kin."""
+    """Return the text with the runner's own arguments in the places of `{1}`, `{@}`
+    and their kin.
+    """
 
     def value(placeholder: re.Match[str]) -> str:
         number = int(placeholder[1] or 0)
@@ -92,7 +94,7 @@ def _filled(text: str, arguments: tuple[str, ...]) -> str:
 
 
 def _forwarded(text: str) -> tuple[str, ...]:
-    """What `npm run SCRIPT TEXT` hands to the script."""
+    """Return what `npm run SCRIPT TEXT` hands to the script."""
     try:
         words = shlex.split(text)
     except ValueError:
@@ -124,7 +126,9 @@ def _concurrently(words: Sequence[Word]) -> Iterator[ParsedLine]:
 
 
 def _expression(glob: str) -> str:
-    """Its one wildcard crosses colons, and `(!x)` leaves out the names that x is found in."""
+    """Compile a pattern, whose wildcard crosses colons, and whose `(!x)` leaves
+    names with x out.
+    """
     omission = _OMISSION.search(glob)
     before, _, after = _OMISSION.sub("", glob, count=1).partition("*")
     ahead = f"(?!.*(?:{omission[1]}))" if omission else ""

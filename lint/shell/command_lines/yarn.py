@@ -1,4 +1,4 @@
-"""Yarn's command lines. It forwards all that follows a script's name."""
+"""Read Yarn's command lines. It forwards all that follows a script's name."""
 
 from collections.abc import Sequence
 
@@ -46,7 +46,7 @@ def read_yarn(words: Sequence[Word], *, berry: bool) -> ParsedLine:
 def _after_prefix(
     where: Request, words: list[Word], berry: bool
 ) -> tuple[Request, list[Word]] | None:
-    """Takes off words that only say where the rest of the line is run."""
+    """Take off the words that only say where the rest of the line is run."""
     if len(words) < 2:
         return None
     first, second = texts(words[:2])

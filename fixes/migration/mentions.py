@@ -1,4 +1,4 @@
-"""Telling where a text names a manager: as a command, or in some other way."""
+"""Tell where a text names a manager: as a command, or in some other way."""
 
 import re
 from functools import cache

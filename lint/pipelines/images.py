@@ -1,4 +1,4 @@
-"""What base images hold."""
+"""Work out what base images hold."""
 
 import re
 
@@ -16,7 +16,7 @@ class BaseImage(Struct, frozen=True):
 
 
 def base_image(reference: str) -> BaseImage:
-    """For a reference such as `docker.io/library/node:22-alpine@sha256:...`."""
+    """Describe the image for a reference such as `docker.io/library/node:22-alpine@sha256:...`."""
     *owners, last = reference.partition("@")[0].lower().split("/")
     name, _, tag = last.partition(":")
     owner = owners[-1] if owners else ""
