@@ -5,7 +5,6 @@ The names in `__all__` are the whole public API; docs/python-api.md describes th
 
 from typing import TYPE_CHECKING
 
-from lclint import api
 from lclint.errors import LclintError
 from lclint.version import VERSION
 
@@ -49,5 +48,6 @@ def __getattr__(name: str) -> object:
     """The command line imports this package too, and should not pay for the API."""
     if name not in __all__:
         raise AttributeError(f"module 'lclint' has no attribute {name!r}")
+    from lclint import api
 
     return getattr(api, name)

@@ -93,7 +93,7 @@ def test_a_gitlab_job_fails_at_a_missing_script(project):
 def test_mermaid_has_a_box_for_each_job(project):
     chart = installed(project, "explain", "Dockerfile", "--output-format", "mermaid").out
     assert re.findall(r'subgraph \w+\["(\w+)"\]', chart) == ["build", "runtime"]
-    assert re.findall(r'(\w+)\("prepare<br/>husky"\)', chart) == ["j0s1h1", "j1s1h1"]
+    assert re.findall(r'(\w+)\["prepare<br/>husky"\]', chart) == ["j0s1h0", "j1s1h0"]
     assert "j1s1 ==> j1s1f" in chart
     assert "j0 --> j1" in in_process(project, "explain", RELEASE, "--output-format", "mermaid").out
 
