@@ -19,6 +19,7 @@ from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import Request
 from lclint.shell.analysis import Inner
 from lclint.shell.words import may_start
+from lclint.structs import replace
 
 _VSCE_HOOK = "vscode:prepublish"
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
@@ -91,8 +92,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield from _in_hook(subject, name, seen)
         yield from _filters_in_script(subject, name)
     if subject.reports_project_files:
-        for command in sure_commands(subject.facts):
-            yield from _in_pipeline(subject, command, seen)
+        yield from _in_pipelines(subject)
 
 
 def _is_fired(subject: Subject, hook: str) -> bool:
@@ -149,7 +149,22 @@ def _filters_in_script(subject: Subject, script: str) -> Iterator[Problem]:
         )
 
 
-def _in_pipeline(subject: Subject, command: CommandPlan, seen: set[object]) -> Iterator[Problem]:
+def _in_pipelines(subject: Subject) -> list[Problem]:
+    """Return one problem for all the steps of a file that come to the same call."""
+    found: dict[object, Problem] = {}
+    for command in sure_commands(subject.facts):
+        for problem in _in_command(subject, command):
+            call = problem.related[-1] if problem.related else problem.place
+            first = found.setdefault(
+                key := (problem.place.document, call, problem.message), problem
+            )
+            if first is not problem:
+                again = replace(problem.place, label="so does this step")
+                found[key] = replace(first, related=(*first.related, again))
+    return list(found.values())
+
+
+def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
     if not command.is_required:
         return
     planner, whole = subject.planner, command.command.step.place.document.text
@@ -162,10 +177,6 @@ def _in_pipeline(subject: Subject, command: CommandPlan, seen: set[object]) -> I
         steps = caller.chain() if caller else []
         if any(step.script in lifecycle_hooks() for step in steps):
             continue  # the hook's own package reports it
-        key = command.command.step.place.document.path, miss.key
-        if caller and key in seen:
-            continue  # one finding stands for all steps of a file that come to the same call
-        seen.add(key)
         span = request.name_span or request.span
         places = [command.place(None if caller else span)]
         if caller:
