@@ -111,7 +111,9 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield _problem(subject, name, cycle)
         if cycle or not plan.cycles:
             steps = cycle.steps if cycle else plan.steps
-            settled.update(step.script for step in steps if step.package is package)
+            # A script with a shorter loop of its own would go on looping if this one were cut.
+            inner = {c.steps[0].script for c in plan.cycles if c.steps[0].package is package}
+            settled.update({step.script for step in steps if step.package is package} - inner)
     if subject.has("publish", "version"):
         yield from _second_releases(subject)
 

@@ -55,6 +55,7 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
             unsafe_fixed={"prepack": "npm run build", "build": "tsc"},
         ),
         Example({"prepack": "yarn run gone"}, "yarn@4"),
+        Example({"prepack": "npm run prepare", "prepare": "npm run gone"}),
         Example({"prepack": "yarn build:types"}, "yarn@1"),
         Example({"prepublishOnly": "run-s lint", "test": "jest"}),
         Example({"build": "npm run build -w web"}, fields=_ROOT, files=_WEB),
@@ -84,12 +85,11 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    seen: set[object] = set()
     for name, text in subject.scripts.items():
         if not may_start(text, subject.planner.tools.calling_words):
             continue
         if name in lifecycle_hooks() or name == _VSCE_HOOK:
-            yield from _in_hook(subject, name, seen)
+            yield from _in_hook(subject, name)
         yield from _filters_in_script(subject, name)
     if subject.reports_project_files:
         yield from _in_pipelines(subject)
@@ -109,11 +109,15 @@ def _is_left_over(subject: Subject, hook: str) -> bool:
     return not any(hook in planner.hooks("version", package, each, usual=True) for each in runners)
 
 
-def _in_hook(subject: Subject, hook: str, seen: set[object]) -> Iterator[Problem]:
+def _in_hook(subject: Subject, hook: str) -> Iterator[Problem]:
+    seen: set[object] = set()
     for miss in missed_scripts(subject.facts, subject.reach(hook)):
         caller, request = miss.call.caller, miss.call.request
         if caller is None or miss.key in seen or not _is_fired(subject, hook):
             continue
+        inner = (each.script for each in caller.chain()[1:] if each.package is subject.package)
+        if any(each in lifecycle_hooks() and _is_fired(subject, each) for each in inner):
+            continue  # the hook that is nearest to the call reports it
         seen.add(miss.key)
         last = place_in(caller, request.name_span or request.span, "no such script")
         first, *others = (*calls_leading_to(caller), last)
