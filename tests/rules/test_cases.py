@@ -14,8 +14,8 @@ from tests.support import findings, in_process, lay, scripts_of, snapshot
 
 CASES = [
     case
-    for name in ("cases.json", "field_cases.json", "one_model_cases.json")
-    for case in json.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("*cases.json"))
+    for case in json.loads(path.read_text(encoding="utf-8"))
 ]
 
 
