@@ -13,6 +13,7 @@ from lclint.fixes.draft import Draft
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.trace import Step
+from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.rules.shared.missed_calls import MissedScript, missed_scripts, stray_filters
 from lclint.rules.shared.releasing import workflow
@@ -95,8 +96,12 @@ def check(subject: Subject) -> Iterator[Problem]:
         yield from _in_pipelines(subject)
 
 
+def _verbs_of(package: Package) -> list[str]:
+    return [verb for verb in LIFECYCLE_VERBS if verb != "publish" or not package.is_private]
+
+
 def _is_fired(subject: Subject, hook: str) -> bool:
-    verbs = (verb for verb in LIFECYCLE_VERBS if verb != "publish" or not subject.is_private)
+    verbs = _verbs_of(subject.package)
     return hook == _VSCE_HOOK or any(hook in subject.usual_hooks(verb) for verb in verbs)
 
 
@@ -179,7 +184,7 @@ def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
     for miss in missed_scripts(subject.facts, command.plan):
         caller, request = miss.call.caller, miss.call.request
         steps = caller.chain() if caller else []
-        if any(step.script in lifecycle_hooks() for step in steps):
+        if any(step.script in lifecycle_hooks(*_verbs_of(step.package)) for step in steps):
             continue  # the hook's own package reports it
         span = request.name_span or request.span
         places = [command.place(None if caller else span)]
