@@ -37,7 +37,7 @@ class State(Struct, frozen=True):
     deleted_scripts: frozenset[str] = frozenset()
     copied: tuple[str, ...] | None = None  # sources as written; None for a whole checkout
     built: tuple[str, ...] = ()  # the names of the packages in which a build tool has run
-    unknown_since: str = ""  # the first step that could not be read
+    unread: tuple[str, ...] = ()  # all that could not be read so far, each fit to print
 
     @classmethod
     def of_clone(cls, checkout: Checkout, *, installed_in: str = "") -> "State":
@@ -50,6 +50,10 @@ class State(Struct, frozen=True):
             folder = joined(on_machine(installed_in), MODULES)
             tree = tree.adding(InstalledFolder(folder, Modules("all", installed_in)))
         return cls(tree)
+
+    @property
+    def unknown_since(self) -> str:
+        return self.unread[0] if self.unread else ""
 
     def adding(self, *layers: Layer) -> "State":
         return replace(self, tree=self.tree.adding(*layers)) if layers else self
@@ -68,7 +72,7 @@ class State(Struct, frozen=True):
         return replace(
             self.with_unknown(ANYWHERE),
             tools=frozenset({EVERYTHING}),
-            unknown_since=self.unknown_since or name,
+            unread=(*self.unread, name),
         )
 
     def modules_seen_from(self, directory: str) -> list[Found]:

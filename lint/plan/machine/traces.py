@@ -124,7 +124,7 @@ def _after_other(state: State, started: Started) -> State:
         return state.with_unknown(here)
     if state.copied == ():  # with none of the project's files there, it sets up the system
         return _naming(state, started.run.step.command, edits=False)
-    return state.after_unreadable(program.name)
+    return state.after_unreadable(f"`{program.name}`")
 
 
 @lru_cache(maxsize=64)

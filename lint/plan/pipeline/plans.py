@@ -73,6 +73,7 @@ class PipelinePlan(Struct, frozen=True):
     pipeline: Pipeline
     steps: tuple[StepPlan, ...]
     state: State  # at its end; for an image, before the container starts
+    start: State
 
     @property
     def commands(self) -> list[CommandPlan]:

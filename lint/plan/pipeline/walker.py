@@ -61,7 +61,8 @@ class PipelineWalker:
         return self._memo.ask(PipelineWalker._walk, self, pipeline)
 
     def _walk(self, pipeline: Pipeline) -> PipelinePlan:
-        state, steps = self._first_state(pipeline), []
+        state = start = self._first_state(pipeline)
+        steps = []
         for step, directory, commands in steps_of(self._planner, pipeline):
             after, plans = state, list[CommandPlan]()
             if isinstance(step, model.RunStep):
@@ -73,7 +74,7 @@ class PipelineWalker:
                 after = _after_opaque(state, step, pipeline)
             steps.append(StepPlan(step, directory, state, after, tuple(plans)))
             state = state if isinstance(step, Start) else after
-        return PipelinePlan(pipeline, tuple(steps), state)
+        return PipelinePlan(pipeline, tuple(steps), state, start)
 
     def _first_state(self, pipeline: Pipeline) -> State:
         if pipeline.parent:
@@ -88,7 +89,7 @@ class PipelineWalker:
             return state
         if is_image:
             return state.after_unreadable("the base image")
-        return replace(state, tools=frozenset({EVERYTHING}), unknown_since="the image")
+        return replace(state, tools=frozenset({EVERYTHING}), unread=("the image",))
 
     def _source(self, stage: Stage, copy: model.CopyStep) -> State | None:
         source = stage.copies_from.get(copy.stage)
