@@ -1,0 +1,75 @@
+"""Tell when the conditions of two steps cannot both hold."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from lclint.regex import Regex
+
+_TOKEN = Regex(r"'[^']*'|&&|\|\||[()]")
+_COMPARISON = Regex(r"([\w.-]+) *([=!])= *('[^']*'|[\w.-]+)").fullmatch
+_SINGLE_TEST = Regex(r"(!?) *([\w.-]+(?:\((?:'[^']*'|[^()'])*\))?)").fullmatch
+# These change while a job runs, so two steps may see different values.
+_CHANGING = Regex(r"\b(?:env\.|job\.|hashfiles\(|success\(|failure\(|cancelled\()").search
+
+
+class _Test(NamedTuple):
+    subject: str
+    value: str  # empty where the subject itself is true or false
+    holds: bool
+
+
+def excludes(one: str, other: str) -> bool:
+    """True if no run of a job meets both conditions."""
+    return any(_contradicts(a, b) for a in _tests(one) for b in _tests(other))
+
+
+def _contradicts(one: _Test, other: _Test) -> bool:
+    if one.subject != other.subject:
+        return False
+    if one.value == other.value:
+        return one.holds != other.holds
+    return one.holds and other.holds and one.value[:1] == other.value[:1] == "'"
+
+
+@lru_cache(maxsize=1024)
+def _tests(condition: str) -> tuple[_Test, ...]:
+    """Return the tests that must all hold. GitHub compares text without regard to case."""
+    found = []
+    for part in _required_parts(condition.lower()):
+        if _CHANGING(part):
+            continue
+        if match := _COMPARISON(part):
+            found.append(_Test(match[1], match[3], match[2] == "="))
+        elif match := _SINGLE_TEST(part):
+            found.append(_Test(match[2], "", not match[1]))
+        elif part.startswith("there are "):  # how actions.toml words an action's own branches
+            subject = part.removeprefix("there are ")
+            found.append(_Test(subject.removeprefix("no "), "", not subject.startswith("no ")))
+    return tuple(found)
+
+
+def _required_parts(condition: str) -> Iterator[str]:
+    pending = [condition]
+    while pending:
+        text = pending.pop().strip()
+        parts = _split_at_and(text)
+        if len(parts) > 1:
+            pending += parts
+        elif parts and text.startswith("(") and text.endswith(")"):
+            pending.append(text[1:-1])
+        else:
+            yield from parts
+
+
+def _split_at_and(text: str) -> list[str]:
+    """Return the operands of the outermost `&&`, and none if the outermost operator is `||`."""
+    parts, start, depth = [], 0, 0
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] == "(") - (token[0] == ")")
+        if depth < 0 or (not depth and token[0] == "||"):
+            return []
+        if not depth and token[0] == "&&":
+            parts.append(text[start : token.start()])
+            start = token.end()
+    return [*parts, text[start:]]
