@@ -82,6 +82,8 @@ class OpaqueStep(Struct, eq=False):
     changes: frozenset[Aspect] = ANY_CHANGE
     condition: str = ""
     is_workflow: bool = False  # a whole workflow from elsewhere, which may run any script
+    # It writes only at and below these paths. A part of one may be a pattern. None: anywhere.
+    paths: tuple[str, ...] | None = None
 
 
 class BuildImage(Struct, eq=False):

@@ -6,17 +6,16 @@ actions.toml has the data.
 import os
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
 from lclint.data import names_in, table
-from lclint.pipelines.github.expressions import both, command_of
+from lclint.pipelines.github.expressions import both, command_of, partly_filled
 from lclint.pipelines.github.inheritance import JobReading, StepDefaults, on_runner
 from lclint.pipelines.model import (
     ANY_CHANGE,
     FILES,
-    INSTALLED,
     OTHER_CHECKOUT,
     UNKNOWN_WORD,
     Aspect,
@@ -26,16 +25,12 @@ from lclint.pipelines.model import (
     RunStep,
     Setup,
 )
+from lclint.pipelines.restoring import restored
 from lclint.pipelines.values import Value
-from lclint.project.checkout import MODULES
 from lclint.project.paths import join
 from lclint.regex import Regex
 
 _OWN_REPOSITORY = Regex(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
-# A manager's or a tool's own store, which holds nothing of the checkout.
-_STORE = Regex(
-    r"^~|^/(?!github/)|(?i:pnpm.?store|store.?path|cache.?dir|outputs\.dir|\.yarn/cache|\.npm\b|\.turbo|\.next/cache)"
-).search
 _MAJOR = Regex(r"v?(\d{1,3})(?:\.[\w.-]*)?").fullmatch
 _COMMIT = Regex(r"[0-9a-f]{40}").fullmatch
 
@@ -53,8 +48,6 @@ class ActionUse:
         name, known = self._name.lower(), table("actions")
         if name == "actions/checkout":
             yield from self._checkout()
-        elif name in ("actions/cache", "actions/cache/restore"):
-            yield from self._cache()
         elif name == "docker/build-push-action":
             yield self._image()
         elif name in known["actions"]:
@@ -85,12 +78,14 @@ class ActionUse:
         else:
             checkouts[on_runner(path)] = is_own
 
-    def _cache(self) -> Iterator[PipelineStep]:
-        paths = self._inputs["path"].text.splitlines() if "path" in self._inputs else []
-        kept = [path for path in map(str.strip, paths) if path and not _STORE(path)]
-        if kept:
-            only_installs = all(MODULES in path.split("/") for path in kept)
-            yield self._changes(INSTALLED if only_installs else FILES)
+    def _restored(self, written: Iterable[str]) -> list[OpaqueStep]:
+        place, condition = self._uses.place, self._scope.condition
+        return restored(place, self._name, written, self._job.folder, condition)
+
+    def _lines(self, name: str) -> list[str]:
+        """Return an input's lines. An expression whose value is unknown stays as it is written."""
+        given = self._inputs.get(name)
+        return partly_filled(given, self._scope.context).splitlines() if given else []
 
     def _image(self) -> BuildImage:
         context, file = self._input("context"), self._input("file")
@@ -116,8 +111,10 @@ class ActionUse:
             if not position or name in self._inputs:
                 place = self._inputs.get(name, self._uses).place
                 self._job.setups.append(Setup(tool, self._input(name) or "", place))
-        if "changes" in action or action.get("changes-if") in self._inputs:
-            yield self._changes(frozenset(action.get("changes", FILES)))
+        if "restores" in action:
+            yield from self._restored(self._lines(action["restores"]) or ["."])
+        if action.get("changes-if") in self._inputs:
+            yield self._changes(FILES)
         folder = self._input(action.get("directory", ""))
         for run in action.get("runs", ()):
             switch = self._input(run["if"]) if "if" in run else "true"

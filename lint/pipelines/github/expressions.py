@@ -32,6 +32,18 @@ def text_of(value: Value, context: ExpressionContext) -> str | None:
     return "".join(filter(None, known))
 
 
+def partly_filled(value: Value, context: ExpressionContext) -> str:
+    """Fill in the expressions that are known, and leave the others as they are written."""
+    room = limits.SCRIPT_CHARACTERS
+
+    def part(match: re.Match[str]) -> str:
+        nonlocal room
+        known = _evaluate(match[1], context)
+        return known if known is not None and (room := room - len(known)) >= 0 else match[0]
+
+    return _EXPRESSION.sub(part, value.text)
+
+
 def command_of(value: Value, context: ExpressionContext) -> tuple[str, Locator]:
     room = limits.SCRIPT_CHARACTERS
 

@@ -91,7 +91,7 @@ class GitLabConfig:
                 else:
                     self.unread = self.unread or each
         self.places |= file.members()
-        self.top = _merge(self.top, mapping(_tree(file)))
+        self.top = _merge(self.top, mapping(tree(file)))
 
 
 def mapping(value: "Merged | Value | None") -> Merged:
@@ -106,10 +106,10 @@ def text(value: "Merged | Value | None") -> str:
     return value.text if isinstance(value, Value) else ""
 
 
-def _tree(value: Value) -> Merged | Value:
+def tree(value: Value) -> Merged | Value:
     if not isinstance(value.data, dict):
         return value
-    return {key: _tree(member) for key, member in value.members().items()}
+    return {key: tree(member) for key, member in value.members().items()}
 
 
 def _merge(base: Merged, own: Merged) -> Merged:

@@ -7,10 +7,8 @@ from itertools import product
 
 from lclint import limits
 from lclint.pipelines.github.matrix import system_of
-from lclint.pipelines.gitlab.config import GitLabConfig, Merged, items, mapping, text
+from lclint.pipelines.gitlab.config import GitLabConfig, Merged, items, mapping, text, tree
 from lclint.pipelines.model import (
-    FILES,
-    INSTALLED,
     OTHER_CHECKOUT,
     UNKNOWN_WORD,
     Environment,
@@ -20,9 +18,10 @@ from lclint.pipelines.model import (
     RunStep,
 )
 from lclint.pipelines.reading import Reading
+from lclint.pipelines.restoring import restored
 from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.pipelines.values import Value, fill, is_secret_name
-from lclint.project.checkout import MODULES
+from lclint.project.paths import is_within, resolve
 from lclint.regex import Regex
 
 _STAGES = ("build", "test", "deploy")
@@ -32,7 +31,7 @@ _CONDITIONS = {
     "except": "its `except` does not match",
 }
 _VARIABLE = Regex(r"\$\[\[[^\]\n]{0,200}\]\]|\$\{(\w+)\}|\$(\w+)")
-_STORE = Regex(r"\.npm\b|pnpm.?store|\.yarn[/-]cache|\.cache\b").search
+_ANY_PATH = UNKNOWN_WORD
 
 
 def read_gitlab(reading: Reading, file: Value) -> list[Pipeline]:
@@ -113,20 +112,28 @@ class _Reader:
         givers = self._needs(name)
         if "dependencies" in job:
             givers = tuple(each.text for each in items(job["dependencies"]))
-        if any(self._may_leave_files(each) for each in givers):
-            yield OpaqueStep(place, "the artifacts of earlier jobs", FILES)
-        cache = job.get("cache")
-        paths = items(mapping(cache).get("paths"))
-        paths += [path for each in items(cache) for path in (each.get("paths") or each).items()]
-        if "untracked" in mapping(cache) or not all(_STORE(each.text) for each in paths):
-            only_installs = paths and all(MODULES in each.text.split("/") for each in paths)
-            yield OpaqueStep(place, "the cache", INSTALLED if only_installs else FILES)
+        brought = [path for each in givers for path in self._artifacts(each)]
+        yield from restored(place, "the artifacts of earlier jobs", brought, self._in_checkout)
+        cached = (_filled(path, variables) for path in self._kept_paths(job.get("cache")))
+        yield from restored(place, "the cache", cached, self._in_checkout)
 
-    def _may_leave_files(self, name: str) -> bool:
+    def _in_checkout(self, path: str) -> str | None:
+        found = resolve(self._reading.top, path)
+        return found if is_within(self._reading.top, found) and path[:1] != "~" else None
+
+    def _artifacts(self, name: str) -> list[str]:
         job, is_fully_read = self._jobs.get(name, ({}, False))
-        artifacts = job.get("artifacts", {})
-        is_known = is_fully_read and isinstance(artifacts, dict)
-        return not is_known or bool({"paths", "untracked"} & mapping(artifacts).keys())
+        paths = self._kept_paths(job.get("artifacts")) if is_fully_read else [_ANY_PATH]
+        return [_filled(each, {}) for each in paths]
+
+    def _kept_paths(self, kept: Merged | Value | None) -> list[str]:
+        """Return the paths of a job's `artifacts` or `cache`, which may be a list of caches."""
+        found = []
+        for each in [kept] if isinstance(kept, dict) else map(tree, self._settings.lines(kept)):
+            if not isinstance(each, dict) or text(each.get("untracked")) not in ("", "false"):
+                return [_ANY_PATH]
+            found += [path.text or _ANY_PATH for path in self._settings.lines(each.get("paths"))]
+        return found
 
     def _runs(
         self, job: Merged, lines: list[Value], known: Environment, *, may_fail: bool = False
@@ -161,6 +168,12 @@ class _Reader:
                 continues_shell=position > 0,
                 locator=locator,
             )
+
+
+def _filled(path: str, known: Environment) -> str:
+    """Fill in the variables of a path that the file settles."""
+    known = {**known, "CI_PROJECT_DIR": "."}
+    return _VARIABLE.sub(lambda match: known.get(match[1] or match[2]) or match[0], path)
 
 
 def _variants(job: Merged) -> list[Environment]:
