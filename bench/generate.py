@@ -125,12 +125,12 @@ def lockfile(root: dict, members: dict[str, dict]) -> dict[str, object]:
     return {"name": root["name"], "lockfileVersion": 3, "packages": entries}
 
 
-def generate_fixable(folder: Path, findings: int) -> None:
-    """One manifest with that many implicit hooks, each of which `--fix` folds into its script."""
+def fixable(findings: int) -> dict[str, object]:
+    """Return a manifest with that many implicit hooks, which `--fix` folds into their scripts."""
     scripts = {}
     for n in range(findings):
         scripts |= {f"pretask{n}": f"rimraf out{n}", f"task{n}": f"tsc -p part{n}"}
-    write(folder, {"package.json": {"name": "tasks", "private": True, "scripts": scripts}})
+    return {"package.json": {"name": "tasks", "private": True, "scripts": scripts}}
 
 
 def generate_chain(folder: Path, depth: int) -> None:

@@ -10,13 +10,14 @@ from functools import partial
 from pathlib import Path
 
 from bench import peers
-from bench.generate import generate, generate_chain, generate_fixable
+from bench.generate import generate, generate_chain, write
+from bench.shapes import RELEASES, SHAPES, commands_for
 from bench.timing import Cost, CrashError, in_turns, measure
 from lclint.project.files import Files
 from lclint.project.project import Project
 
 SIZES = (1, 1_000, 10_000)
-FINDINGS = (20, 200)
+PACKAGES, PARTS = 100, 20  # the smaller sizes of a shape; the larger ones are ten times these
 CHAIN = 20_000
 LCLINT = str(Path(sys.executable).with_name("lclint"))
 HOOK = [LCLINT, "--force-exclude", "--with-workspaces"]
@@ -24,11 +25,11 @@ HOOK = [LCLINT, "--force-exclude", "--with-workspaces"]
 Environment = dict[str, str]
 
 
-def time_fix(project: Path, environment: Environment) -> Cost:
+def time_on_copy(arguments: list[str], project: Path, environment: Environment) -> Cost:
     with tempfile.TemporaryDirectory() as copy:
         shutil.copytree(project, copy, dirs_exist_ok=True)
         os.sync()
-        return measure([LCLINT, "--fix"], Path(copy), environment)
+        return measure([LCLINT, *arguments], Path(copy), environment)
 
 
 def time_size(project: Path, size: int, rounds: int, environment: Environment) -> None:
@@ -39,24 +40,31 @@ def time_size(project: Path, size: int, rounds: int, environment: Environment) -
         commands["lclint, one file with a fault"] = [*HOOK, "packages/package-05000/package.json"]
     runs = {name: partial(measure, each, project, environment) for name, each in commands.items()}
     if size == SIZES[1]:
-        runs["lclint --fix"] = partial(time_fix, project, environment)
+        runs["lclint --fix"] = partial(time_on_copy, ["--fix"], project, environment)
     costs = in_turns(runs, rounds)
     for name, cost in costs.items():
         ratio = f"  lclint / this: {costs['lclint'].seconds / cost.seconds:.2f}"
         print(f"{size:>6,}  {name:<30} {cost}{ratio * (name in peers.PACKAGES)}", flush=True)
 
 
-def time_extremes(scratch: Path, rounds: int, environment: Environment) -> None:
-    runs = {}
-    for count in FINDINGS:
-        generate_fixable(project := scratch / f"fixable-{count}", count)
-        runs[f"lclint, {count} findings"] = partial(measure, [LCLINT], project, environment)
-        runs[f"lclint --fix, {count} findings"] = partial(time_fix, project, environment)
+def time_chain(scratch: Path, rounds: int, environment: Environment) -> None:
     generate_chain(scratch / "chain", CHAIN)
     explain = partial(measure, [LCLINT, "explain", "install"], scratch / "chain", environment)
-    runs[f"explain install, {CHAIN:,} deep"] = explain
-    for name, cost in in_turns(runs, rounds).items():
-        print(f"{name:<38} {cost}")
+    print(f"explain install, {CHAIN:,} deep: {in_turns({'': explain}, rounds)['']}")
+
+
+def time_growth(scratch: Path, rounds: int, environment: Environment) -> None:
+    for shape, make in SHAPES.items():
+        size = PACKAGES if shape in RELEASES else PARTS
+        projects = [scratch / f"{shape}-{each}" for each in (size, size * 10)]
+        write(projects[0], make(size))
+        write(projects[1], make(size * 10))
+        for name, arguments in commands_for(shape).items():
+            runs = {p.name: partial(time_on_copy, arguments, p, environment) for p in projects}
+            small, large = in_turns(runs, rounds).values()
+            time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
+            growth = f"{time:4.1f} times the time, {memory:3.1f} times the memory"
+            print(f"{shape:<13} {name:<8} {small} {large}  {growth}", flush=True)
 
 
 def time_clones(clones: Path, rounds: int, environment: Environment) -> None:
@@ -86,7 +94,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--clones", type=Path, help="a folder of checked-out repositories")
+    parser.add_argument("--growth", action="store_true", help="time each shape at two sizes")
     given = parser.parse_args()
+    if given.growth:
+        with tempfile.TemporaryDirectory() as scratch:
+            time_growth(Path(scratch), given.rounds, dict(os.environ))
+        return
     environment = peers.install()
     print(", ".join(f"{name} {version}" for name, version in peers.versions().items()))
     if given.clones:
@@ -95,7 +108,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for size in SIZES:
             time_size(Path(scratch, str(size)), size, given.rounds, environment)
-        time_extremes(Path(scratch), given.rounds, environment)
+        time_chain(Path(scratch), given.rounds, environment)
 
 
 if __name__ == "__main__":

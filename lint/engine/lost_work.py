@@ -21,8 +21,12 @@ def lost_commands(
         if before.path.endswith(MANIFEST_NAMES):
             old, new = _scripts(before), _scripts(after)
             gone = {words for text in old - new for words in commands_in(text)}
-            kept = {words for text in new for words in commands_in(text)} if gone else set()
-            lost += sorted(" ".join(words) for words in gone - kept if words not in removed)
+            # A command most often moves to a script that the edit wrote, so those come first.
+            for text in (*(new - old), *(new & old)):
+                if not gone:
+                    break
+                gone.difference_update(commands_in(text))
+            lost += sorted(" ".join(words) for words in gone if words not in removed)
     return lost
 
 

@@ -1,11 +1,13 @@
 """Find the workspaces that a filter picks, as each tool reads its filters."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
+from itertools import islice
 
 from lclint.plan.nx_projects import is_nx_project, matching_projects
 from lclint.plan.ordering import ALL_LINKS, closure, levels
+from lclint.plan.schedule import present
 from lclint.plan.tool_versions import declared_major
 from lclint.project import globs
 from lclint.project.package import Package
@@ -20,14 +22,20 @@ _PRODUCTION_LINKS = ("dependencies", "optionalDependencies")
 
 
 def select(
-    project: Project, selection: Selection, cwd: str, members: Callable[[], list[Package]]
+    project: Project,
+    selection: Selection,
+    cwd: str,
+    members: Callable[[], list[Package]],
+    focus: list[Package] | None = None,
 ) -> list[Package]:
     """Return the workspaces that a selection picks.
 
-    `members` stands for "all workspaces"; a filter looks at the whole project.
+    `members` stands for "all workspaces"; a filter looks at the whole project. With `focus`, a
+    wildcard picks only those of its matches, as "all workspaces" does.
     """
-    filters = _Filters(project, selection, cwd)
-    left_out = {package for text in selection.exclude for package in filters.picked_by(text)}
+    filters = _Filters(project, selection, cwd, focus if is_narrowed_by_focus(selection) else None)
+    whole = _Filters(project, selection, cwd)
+    left_out = {package for text in selection.exclude for package in whole.picked_by(text)}
     packages = [
         package
         for package in filters.included(members)
@@ -41,10 +49,19 @@ def select(
     return _resumed(packages, selection.resume_from) if selection.resume_from else packages
 
 
+def is_narrowed_by_focus(selection: Selection | None) -> bool:
+    """True if a focused plan may leave out some of the workspaces that the selection picks."""
+    if selection is None or not selection.include:
+        return True
+    has_links = selection.with_dependents or selection.with_dependencies or selection.resume_from
+    follows_links = has_links or selection.start or any("..." in e for e in selection.include)
+    return not (follows_links or all(map(globs.is_literal, selection.include)))
+
+
 def unmatched(project: Project, selection: Selection, cwd: str) -> list[str]:
     """Return the filters that name no workspace at all."""
     filters = _Filters(project, selection, cwd)
-    return [text for text in (*selection.include, *selection.start) if not filters.named_by(text)]
+    return [text for text in (*selection.include, *selection.start) if not filters.folders_of(text)]
 
 
 def is_certain(selection: Selection | None) -> bool:
@@ -60,8 +77,15 @@ def _resumed(packages: list[Package], name: str) -> list[Package]:
     return [package for level in ordered[first:] for package in level]
 
 
+def _folders_named(project: Project, selection: Selection, cwd: str, text: str) -> dict[str, None]:
+    return dict.fromkeys(each.directory for each in _Filters(project, selection, cwd).search(text))
+
+
 class _Filters:
-    def __init__(self, project: Project, selection: Selection, cwd: str) -> None:
+    def __init__(
+        self, project: Project, selection: Selection, cwd: str, focus: list[Package] | None = None
+    ) -> None:
+        self._focus = focus
         self._project = project
         self._selection = selection
         self._syntax = selection.syntax
@@ -90,7 +114,9 @@ class _Filters:
         if selection.scope == "recursive":
             packages = [*start, *closure(start, self.dependencies)]
         else:
-            packages = self._project.packages() if selection.include else [*filter(None, [root])]
+            is_wide = selection.include and self._focus is None
+            packages = self._project.packages() if is_wide else present(root)
+            packages += (p for text in selection.include for p in self.named_by(text))
             packages = list(dict.fromkeys([*packages, *members(), *start]))
             if selection.scope in ("", "worktree"):
                 folders = [each.directory for each in start]
@@ -123,6 +149,21 @@ class _Filters:
         return _FILTER.fullmatch(parts[2]) if parts and is_bare_path else parts
 
     def named_by(self, text: str) -> list[Package]:
+        folders: Iterable[str] = self.folders_of(text)
+        if self._focus is not None and not globs.is_literal(text):
+            # One match always stays, so that the filter is still seen to match.
+            wanted = (self._project.directory, *(each.directory for each in self._focus))
+            folders = [each for each in dict.fromkeys(wanted) if each in folders] or islice(
+                folders, 1
+            )
+        return present(*map(self._project.files.package, folders))
+
+    def folders_of(self, text: str) -> dict[str, None]:
+        """Return the folders that a filter names. No edit renames or moves a workspace."""
+        project = self._project
+        return project.files.lasting.ask(_folders_named, project, self._selection, self._cwd, text)
+
+    def search(self, text: str) -> list[Package]:
         project, syntax = self._project, self._syntax
         if parts := self._parts(text):
             return self._by_name_and_folder(parts[2], parts[3] or "")
