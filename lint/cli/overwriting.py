@@ -7,6 +7,7 @@ from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.pipelines.sources import is_pipeline_file
 from lclint.project.files import Files
+from lclint.project.named_paths import named_path
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import relative
 from lclint.project.project import SETTINGS_FILES
@@ -28,6 +29,7 @@ def refuse_input(path: str, session: Session) -> None:
 
     `-o package.json` is an easy slip for `package.json`.
     """
+    path = named_path(path)
     # A report about a Dockerfile may well be named `Dockerfile.sarif`.
     is_report = path.endswith((".json", ".sarif", ".xml", ".txt", ".log", ".diff", ".patch"))
     if session.configuration.is_loaded(path) or any(

@@ -9,6 +9,7 @@ from lclint.project.source import ReadError, too_large
 Kind = Literal["file", "folder", "link", "other"]
 # Without O_NONBLOCK, opening a FIFO waits for a writer.
 _OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
+_JUNCTION_TAG = 0xA0000003  # stat.IO_REPARSE_TAG_MOUNT_POINT, which only Windows defines
 _KINDS: dict[int, Kind] = {stat.S_IFREG: "file", stat.S_IFDIR: "folder", stat.S_IFLNK: "link"}
 
 
@@ -16,12 +17,12 @@ class Disk:
     def kind(self, path: str, *, follows_links: bool) -> Kind | None:
         """Return what is at the path, or None if nothing is. Raise PermissionError if unknown."""
         try:
-            mode = os.stat(path, follow_symlinks=follows_links).st_mode
+            status = os.stat(path, follow_symlinks=follows_links)
         except PermissionError:
             raise
         except (OSError, ValueError):
             return None
-        return _KINDS.get(stat.S_IFMT(mode), "other")
+        return "link" if _is_junction(status) else _KINDS.get(stat.S_IFMT(status.st_mode), "other")
 
     def children(self, directory: str) -> dict[str, Kind]:
         """Return each name in a folder with its kind. Raise ReadError if it cannot be listed."""
@@ -47,15 +48,23 @@ class Disk:
             finally:
                 os.close(descriptor)
         except OSError as error:
+            if os.path.isdir(path):  # Windows refuses to open a folder
+                raise ReadError("it is not a regular file") from None
             raise ReadError((error.strerror or "input/output error").lower()) from None
 
     def real_path(self, path: str) -> str:
         return os.path.realpath(path)
 
 
+def _is_junction(status: os.stat_result) -> bool:
+    """True for Windows's own kind of link to a folder, which package managers make there."""
+    return getattr(status, "st_reparse_tag", 0) == _JUNCTION_TAG
+
+
 def _kind_of(child: os.DirEntry[str]) -> Kind:
     if child.is_file(follow_symlinks=False):
         return "file"
     if child.is_dir(follow_symlinks=False):
-        return "folder"
+        is_link = os.name == "nt" and _is_junction(child.stat(follow_symlinks=False))
+        return "link" if is_link else "folder"
     return "link" if child.is_symlink() else "other"

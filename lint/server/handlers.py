@@ -61,7 +61,8 @@ def _changed(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
 
     def check() -> None:
         ls.check(uri)
-        if may_have_findings(path_of(uri)) and not uri.endswith(MANIFEST_NAMES):
+        path = path_of(uri)
+        if may_have_findings(path) and not path.endswith(MANIFEST_NAMES):
             # A setting or a pipeline bears on other files.
             ls.check_all(but=uri)
 

@@ -10,6 +10,7 @@ from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from lclint.errors import LclintError
+from lclint.project.named_paths import named_path
 from lclint.project.paths import is_within, relative
 from lclint.server.buffers import Buffers
 from lclint.server.conversions import Converter
@@ -44,8 +45,8 @@ class Server(LanguageServer):
 
     def is_installed_copy(self, path: str) -> bool:
         """True if it lies in a node_modules below the folder that the editor has opened."""
-        folders = [path_of(each.uri) for each in self.workspace.folders.values()]
-        roots = [f for f in (*folders, self.workspace.root_path) if f and is_within(f, path)]
+        uris = [self.workspace.root_uri or "", *(f.uri for f in self.workspace.folders.values())]
+        roots = [folder for folder in map(path_of, uris) if folder and is_within(folder, path)]
         inside = relative(max(roots, key=len), path) if roots else path.replace(os.sep, "/")
         return "node_modules" in inside.split("/")
 
@@ -106,4 +107,4 @@ class Server(LanguageServer):
 def path_of(uri: str) -> str:
     """Return a URI's path, or nothing for a buffer that is no file."""
     path = to_fs_path(uri) if uri.startswith("file:") else None
-    return os.path.normpath(path) if path else ""
+    return named_path(path) if path and "\0" not in path else ""
