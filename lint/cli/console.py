@@ -15,12 +15,14 @@ _WIDEST_PAGE = 100
 
 
 def show(report: Styled | str, stream: TextIO | None = None) -> None:
+    """Write a report. A `Styled` one is for a person, and a string is for a program."""
     stream = stream or sys.stdout
-    if isinstance(report, Styled) and takes_colour(stream):
+    if isinstance(report, str):
+        write_bytes(_encoded(report, _encoding_of(stream) if stream.isatty() else "utf-8"), stream)
+    elif takes_colour(stream):
         _show_in_colour(report, stream)
     else:
-        text = report if isinstance(report, str) else report.plain(width_of(stream))
-        write_bytes(_encoded(text, stream), stream)
+        write_bytes(_encoded(report.plain(width_of(stream)), _encoding_of(stream)), stream)
 
 
 def show_page(markdown: str) -> None:
@@ -32,8 +34,12 @@ def show_page(markdown: str) -> None:
     from rich.markdown import Markdown
 
     console = _console(stream, min(width_of(stream) or _WIDEST_PAGE, _WIDEST_PAGE))
+    rendered = Markdown(markdown, code_theme="ansi_dark", hyperlinks=False)
+    if console.legacy_windows:
+        console.print(rendered)
+        return
     with console.capture() as page:
-        console.print(Markdown(markdown, code_theme="ansi_dark", hyperlinks=False))
+        console.print(rendered)
     show("".join(line.rstrip() + "\n" for line in page.get().splitlines()))
 
 
@@ -69,28 +75,45 @@ def _console(stream: TextIO, width: int | None = None) -> "Console":
 
     if not takes_colour(stream):
         return Console(file=stream, width=width, color_system=None)
-    return Console(file=stream, width=width, force_terminal=True, no_color=False, _environ={})
+    return Console(
+        file=stream,
+        width=width,
+        force_terminal=True,
+        no_color=False,
+        # An old console of Windows is coloured by system calls, which never reach a pipe.
+        legacy_windows=None if stream.isatty() else False,
+        _environ={},
+    )
 
 
 def _show_in_colour(report: Styled, stream: TextIO) -> None:
     from rich.text import Text
 
-    encoding = stream.encoding or "utf-8"
+    encoding = _encoding_of(stream)
     whole = Text()
     for row in report.rows(width_of(stream)):
         for text, style in row:
-            whole.append(_encoded(for_log(text), stream).decode(encoding), style or None)
+            whole.append(_encoded(for_log(text), encoding).decode(encoding), style or None)
         whole.append("\n")
-    _console(stream).print(whole, end="", soft_wrap=True)
+    console = _console(stream)
+    if console.legacy_windows:
+        console.print(whole, end="", soft_wrap=True)
+        return
+    with console.capture() as coloured:
+        console.print(whole, end="", soft_wrap=True)
+    write_bytes(coloured.get().encode(encoding), stream)
 
 
-def _encoded(text: str, stream: TextIO) -> bytes:
-    """Encode text for the stream.
+def _encoding_of(stream: TextIO) -> str:
+    """Return UTF-8 for a pipe or a file, where Python on Windows would pick a legacy code page."""
+    is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+    return (is_chosen and stream.encoding) or "utf-8"
 
-    A legacy code page has no box-drawing characters, and few others.
-    """
+
+def _encoded(text: str, encoding: str) -> bytes:
+    """Encode text, with stand-ins for the characters that a legacy code page lacks."""
     try:
-        return text.encode(stream.encoding or "utf-8")
+        return text.encode(encoding)
     except UnicodeEncodeError:
         plain = text.translate({ord("└"): "`", ord("·"): "."})
-        return plain.encode(stream.encoding or "utf-8", "backslashreplace")
+        return plain.encode(encoding, "backslashreplace")

@@ -1,6 +1,7 @@
 """Pick the command, and turn each way of ending into an exit code."""
 
 import contextlib
+import errno
 import gc
 import os
 import signal
@@ -55,16 +56,17 @@ def run() -> NoReturn:
             signal.signal(number, _stop)
     try:
         _import_msgspec_lightly()
-        status = main(sys.argv[1:])
+        try:
+            status = main(sys.argv[1:])
+        except SystemExit as ending:  # after --help or --version
+            status = int(ending.code or 0)
         sys.stdout.flush()
     except KeyboardInterrupt as interrupt:
         status = _end_interrupted(interrupt)
-    except BrokenPipeError:
-        status = _PIPE_CLOSED
     except OSError as error:
-        print(f"lclint: error: {error.filename or 'output'}: {error.strerror}", file=sys.stderr)
-        status = 2
-    sys.stderr.flush()
+        status = _end_failed(error)
+    with contextlib.suppress(OSError):
+        sys.stderr.flush()
     os._exit(status)  # freeing every manifest, one object at a time, would take a tenth of a run
 
 
@@ -95,6 +97,18 @@ def _stop(number: int, _frame: object) -> NoReturn:
     for each in stop_signals():  # a second one must not cut the cleaning up short
         signal.signal(each, signal.SIG_IGN)
     raise _Stopped(number)
+
+
+def _end_failed(error: OSError) -> int:
+    # Windows reports a write to a closed pipe as an invalid argument.
+    is_closed_on_windows = os.name == "nt" and error.errno == errno.EINVAL and not error.filename
+    if isinstance(error, BrokenPipeError) or is_closed_on_windows:
+        return _PIPE_CLOSED
+    from lclint.cli.console import complain
+
+    with contextlib.suppress(OSError):
+        complain(f"{error.filename or 'output'}: {error.strerror}")
+    return 2
 
 
 def _end_interrupted(interrupt: KeyboardInterrupt) -> int:
