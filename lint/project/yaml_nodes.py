@@ -10,7 +10,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal
 
-from _ruamel_yaml import CParser
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
@@ -18,6 +17,11 @@ from lclint import limits
 from lclint.project.json_syntax import too_deep
 from lclint.project.source import ReadError
 from lclint.structs import Struct
+
+try:
+    from _ruamel_yaml import CParser
+except ImportError:  # it has no wheel for some platforms, such as Windows on arm64
+    CParser = None
 
 # YAML forbids most of these, and the C parser would take the others for line breaks or skip them.
 _ODD_CHARACTERS = "[\x7f-\x9f\u2028\u2029\ufeff]"
@@ -38,6 +42,8 @@ def compose(text: str) -> Node | None:
     """Parse YAML into nodes. Return None for a file with no document."""
     if not text.isascii():
         text = re.sub(_ODD_CHARACTERS, "\ufffd", text)
+    if CParser is None:
+        return _compose_slowly(text)
     try:
         return _Composer(CParser(text).get_event).document()
     except (YAMLError, ValueError):
