@@ -12,6 +12,7 @@ from lclint import limits
 from lclint.pipelines.model import UNKNOWN_WORD, Pipeline, RunStep, verbatim
 from lclint.pipelines.sources import Format
 from lclint.pipelines.values import Value, fill
+from lclint.pipelines.windows_shells import as_posix
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.paths import resolve
@@ -22,6 +23,7 @@ from lclint.structs import replace
 _COMMAND_KEY = Regex(
     r"run|commands?|cmds?|bash|pwsh|powershell|ps|sh|entry|install|.*script|(?:before|after)[_:].*"
 ).fullmatch
+_POWERSHELL_KEYS = ("pwsh", "powershell", "ps")
 _FOLDER_KEYS = ("working_directory", "workingDirectory", "root", "dir")
 _TEMPLATE = Regex(r"\$?\{\{[^\n{}]{0,200}\}\}|<< [\w.-]{1,200} >>")
 _LINE_END = Regex(r"\r\n?")
@@ -109,10 +111,18 @@ def _yaml_runs(value: Value, directory: str | None, *, is_command: bool) -> Iter
             yield _azure_task(value, directory)
             return
         for key, member in value.members().items():
-            yield from _yaml_runs(member, directory, is_command=bool(_COMMAND_KEY(key)))
+            runs = _yaml_runs(member, directory, is_command=bool(_COMMAND_KEY(key)))
+            yield from map(_from_powershell, runs) if key in _POWERSHELL_KEYS else runs
     elif is_command and isinstance(value.data, str):
         command, locator = fill(value.text, value.locator(), _TEMPLATE, lambda _: UNKNOWN_WORD)
         yield RunStep(value.place, command, directory, locator=locator)
+
+
+def _from_powershell(run: RunStep) -> RunStep:
+    if run.locator is None:
+        return run
+    command, locator = as_posix(run.command, run.locator)
+    return replace(run, command=command, locator=locator, stops_at_failure=False)
 
 
 def _azure_task(task: Value, directory: str | None) -> RunStep:

@@ -23,6 +23,7 @@ ANY_CHANGE: frozenset[Aspect] = frozenset({"files", "installed", "environment"})
 FILES: frozenset[Aspect] = frozenset({"files", "installed"})
 OTHER_CHECKOUT: frozenset[Aspect] = FILES | {"manifests"}
 INSTALLED: frozenset[Aspect] = frozenset({"installed"})
+VARIABLES: frozenset[Aspect] = frozenset({"environment"})
 # What a command holds in place of `${{ }}`: to a shell, one computed word.
 UNKNOWN_WORD = "${UNKNOWN}"
 

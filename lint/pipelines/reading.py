@@ -1,12 +1,15 @@
 """Define the reading of one file's pipelines: the other files that it takes in, and its limits."""
 
 import os
+from collections.abc import Iterable
 
 from lclint import limits
-from lclint.pipelines.model import Environment
+from lclint.data import names_in
+from lclint.pipelines.model import Environment, OpaqueStep
 from lclint.pipelines.values import Value
 from lclint.project.files import Files
 from lclint.project.paths import is_within
+from lclint.project.place import Place
 from lclint.project.source import ReadError, Source
 
 
@@ -49,6 +52,14 @@ class Reading:
         self.sources[path] = source_of(self.files, path)
         document = self.files.document(*os.path.split(path))
         return Value.top(document) if document and not document.problem else None
+
+
+def unknown_keys(keys: Iterable[str], place: Place, *listed_under: str) -> list[OpaqueStep]:
+    """Return a step for the first key that pipelines.toml does not list, if there is one."""
+    known = names_in("pipelines", *listed_under)
+    # A key that starts with `x-` or a dot only holds anchors.
+    others = [key for key in map(str, keys) if key not in known and not key.startswith(("x-", "."))]
+    return [OpaqueStep(place, f"the key `{key[:40]}`") for key in others[:1]]
 
 
 def source_of(files: Files, path: str) -> Source | None:

@@ -48,7 +48,8 @@ def _is_elsewhere(path: str) -> bool:
     """True for a path outside the checkout, and for the store of a manager or a tool."""
     if MODULES not in path.split("/") and (computed := _COMPUTED.match(path)):
         words = re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", computed[0]).lower())
-        if not names_in("pipelines", "stores", "variable-words").isdisjoint(words):
+        entries = names_in("pipelines", "stores", "variable-words")
+        if any(set(each.split()) <= set(words) for each in entries):
             return True
     if _IS_ABSOLUTE(path) and not _MAY_HOLD_CHECKOUT(path):
         return True

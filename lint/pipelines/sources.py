@@ -52,7 +52,7 @@ _FOLDERS = (
     *(".circleci", ".buildkite", ".woodpecker", ".husky", ".githooks", ".git/hooks"),
     *("scripts", "script", "tools", "bin", "ci", ".ci"),
 )
-_IMAGE_FOLDERS = ("docker", ".docker", "dockerfiles", "deploy", "build", "infra", "containers")
+IMAGE_FOLDERS = ("docker", ".docker", "dockerfiles", "deploy", "build", "infra", "containers")
 
 
 @lru_cache(maxsize=4096)
@@ -80,7 +80,7 @@ def paths_in(files: Files, directory: str, is_top: bool) -> list[str]:
         if folder.partition("/")[0] in names:
             inside = resolve(directory, folder)
             listings.append((inside, sorted(files.children(inside))))
-    for folder in filter(names.__contains__, _IMAGE_FOLDERS):
+    for folder in filter(names.__contains__, IMAGE_FOLDERS):
         inside = join(directory, folder)
         below = (join(inside, name) for name in sorted(files.children(inside)) if "." not in name)
         for each in (inside, *islice(below, limits.PIPELINE_FILES)):

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from lclint import limits
-from lclint.pipelines.docker.context import builds_of, choose_context
+from lclint.data import names_in
+from lclint.pipelines.docker.builds import builds_of
+from lclint.pipelines.docker.context import choose_context
 from lclint.pipelines.docker.dockerignore import DockerIgnore
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.docker.steps import StageReader
@@ -38,7 +40,8 @@ def read_dockerfile(
         )
     builds = builds_of(files, document.path, top, others())
     given = frozenset(name for build in builds for name in build.arguments)
-    head = StageReader(document, "/", {}, {}, given)
+    predefined = dict.fromkeys(names_in("pipelines", "docker", "predefined-arguments"))
+    head = StageReader(document, "/", {}, {}, given, predefined)
     for instruction in sections[0]:
         head.read(instruction)
     readers: dict[str, StageReader] = {}
@@ -81,7 +84,7 @@ def _draft(
     if image in readers:
         reader = readers[image].child()
         if readers[image].has_triggers:
-            reader.steps.append(OpaqueStep(place, "ONBUILD"))
+            reader.steps.append(OpaqueStep(place, "the ONBUILD instructions of the stage before"))
     else:
         environment: dict[str, str | None] = {"PATH": SYSTEM_PATH}
         reader = StageReader(head.document, base.directory, environment, head.arguments, head.given)
@@ -123,7 +126,6 @@ def _ignored(files: Files, path: str, context: str | None) -> DockerIgnore:
 
     A list named after the Dockerfile takes the place of the context's.
     """
-    own = files.text(f"{path}.dockerignore")
-    if not own and context:
-        own = files.text(join(context, ".dockerignore"))
-    return DockerIgnore(own.splitlines())
+    own = f"{path}.dockerignore"
+    chosen = join(context, ".dockerignore") if context and not files.is_file(own) else own
+    return DockerIgnore(files.text(chosen).splitlines())

@@ -1,9 +1,15 @@
 """Read patterns in the format of .dockerignore, which `COPY --exclude` shares."""
 
 import posixpath
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 
-from lclint.project import globs
+from lclint import limits
+from lclint.regex import Regex
+
+_PART = Regex(r"\*\*/?|\[(?:\\.|[^\]\\])+\]|\\.|.", re.DOTALL)
+_WILDCARDS = {"*": "[^/]*", "?": "[^/]", "**": "(?:.*/)?", "**/": "(?:.*/)?"}
 
 
 class DockerIgnore:
@@ -27,15 +33,36 @@ class DockerIgnore:
         parts = path.split("/")
         paths = ["/".join(parts[:depth]) for depth in range(1, len(parts) + 1)]
         for pattern, ignores in reversed(self._patterns):
-            if any(_matches(pattern, each) for each in paths):
+            if any(map(_matcher(pattern), paths)):
                 return ignores
-            head = pattern.split("/")[: len(parts)]
-            if is_folder and not ignores and _matches("/".join(head), path):
-                return False
+            if is_folder and not ignores:
+                start, stars, _ = "/".join(pattern.split("/")[: len(parts)]).partition("**")
+                if _matcher(start + stars)(path):
+                    return False
         return False
 
 
-def _matches(pattern: str, path: str) -> bool:
-    if pattern.startswith("**") and pattern[2:3] not in ("", "/"):  # `**.md` crosses folders
-        pattern = f"**/{pattern[1:]}"
-    return bool(globs.matcher(pattern, dot=True)(path))
+@lru_cache(maxsize=1024)
+def _matcher(pattern: str) -> Callable[[str], object]:
+    """Compile a pattern as Docker does. It has no braces, and `**` stands for whole folders."""
+    parts = _PART.findall(pattern)
+    wildcards = [each for each in parts if each in _WILDCARDS or len(each) > 1]
+    if not wildcards or sum(each[0] == "*" for each in wildcards) > limits.GLOB_WILDCARDS:
+        return pattern.__eq__
+    expressions = [_WILDCARDS.get(each) or _literal_or_class(each) for each in parts]
+    if parts[-1] in ("**", "**/"):
+        expressions[-1] = ".*"
+    if wildcards == ["**"] == parts[:1]:  # before plain text alone, it is any start of a path
+        expressions[0] = ".*"
+    try:
+        return re.compile("".join(expressions), re.DOTALL).fullmatch
+    except re.error:  # Docker refuses to build with such a pattern
+        return pattern.__eq__
+
+
+def _literal_or_class(part: str) -> str:
+    if len(part) < 3:
+        return re.escape(part[-1])
+    members = re.findall(r"\\.|.", part[1:-1], re.DOTALL)
+    listed = "".join(each if each in ("^", "-") else re.escape(each[-1]) for each in members)
+    return f"[{re.sub('-{2,}', '-', listed)}]"

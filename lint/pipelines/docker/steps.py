@@ -3,10 +3,19 @@
 import json
 import posixpath
 import re
+import shlex
 
+from lclint.data import names_in
 from lclint.pipelines.docker.stage import Start
-from lclint.pipelines.docker.syntax import UNREADABLE, Instruction, Text, expand, words
-from lclint.pipelines.model import CopyStep, Locator, OpaqueStep, PipelineStep, RunStep
+from lclint.pipelines.docker.syntax import Instruction, Text, expand, words
+from lclint.pipelines.model import (
+    UNKNOWN_WORD,
+    CopyStep,
+    Locator,
+    OpaqueStep,
+    PipelineStep,
+    RunStep,
+)
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.package import strings
@@ -27,23 +36,28 @@ class StageReader(Struct):
     arguments: dict[str, str | None] = field(default_factory=dict)
     shell: tuple[str, ...] = ("sh",)
     starts: dict[str, Instruction] = field(default_factory=dict)
+    has_own_command: bool = False  # an `ENTRYPOINT` drops a `CMD` that is only inherited
     has_triggers: bool = False
     steps: list[PipelineStep] = field(default_factory=list)
 
     def child(self) -> "StageReader":
         own = replace(self, environment=dict(self.environment), arguments=dict(self.arguments))
-        return replace(own, starts=dict(self.starts), has_triggers=False, steps=[])
+        own = replace(own, starts=dict(self.starts), has_own_command=False)
+        return replace(own, has_triggers=False, steps=[])
 
     @property
     def variables(self) -> dict[str, str | None]:
-        return self.arguments | self.environment
+        return self.environment | self.arguments
 
     def read(self, instruction: Instruction) -> None:
         keyword, text = instruction.keyword, instruction.arguments.value
         if keyword == "RUN":
+            if flag := _unknown_flag(instruction, "run-flags"):
+                self.steps.append(OpaqueStep(self._place(instruction), f"the flag `--{flag}`"))
             self.steps.append(self._run(instruction))
         elif keyword in ("COPY", "ADD"):
-            self.steps.append(self._copy(instruction))
+            self.steps.append(copy := self._copy(instruction))
+            self.steps += [_writing(copy, each) for each in instruction.here_documents]
         elif keyword == "WORKDIR":
             self.directory = self._path(text)
         elif keyword == "ENV":
@@ -53,10 +67,13 @@ class StageReader(Struct):
         elif keyword == "SHELL":
             self.shell = tuple(_json_list(text) or [""])
         elif keyword in ("CMD", "ENTRYPOINT"):
+            if keyword == "ENTRYPOINT" and not self.has_own_command:
+                self.starts.pop("CMD", None)
+            self.has_own_command |= keyword == "CMD"
             self.starts[keyword] = instruction
         elif keyword == "ONBUILD":
             self.has_triggers = True
-        elif keyword == UNREADABLE:
+        elif keyword not in names_in("pipelines", "docker", "harmless-instructions"):
             self.steps.append(OpaqueStep(self._place(instruction), "an unreadable instruction"))
             self.directory = None
 
@@ -107,15 +124,19 @@ class StageReader(Struct):
             listed = [f"{listed[0]}={text[len(listed[0]) :].strip()}"]
         for name, _, value in (each.partition("=") for each in listed):
             self.environment[name] = expand(value, before)
+            self.arguments.pop(name, None)
 
     def _declare(self, text: str) -> None:
         for name, equals, value in (each.partition("=") for each in words(text)):
-            if name in self.given:
+            if name in self.given or UNKNOWN_WORD in self.given:
                 self.arguments[name] = None
             elif equals:
                 self.arguments[name] = expand(value, self.variables)
             elif name in self.defaults:
                 self.arguments[name] = self.defaults[name]
+            # BuildKit lets a later `ARG` win over an `ENV`, and the classic builder does not.
+            if name in self.environment and self.variables[name] != self.environment[name]:
+                self.arguments[name] = None
 
     def _run(self, instruction: Instruction) -> PipelineStep:
         text, place = _as_shell_text(instruction.arguments), self._place(instruction)
@@ -125,19 +146,20 @@ class StageReader(Struct):
             shell = text.value.partition("\n")[0] if text.value[:2] == "#!" else f"sh {head[0]}"
         if not re.search(r"\b(?:ba|da|a|z)?sh\b", shell):
             return OpaqueStep(place, "a command for another shell")
-        mounts = (self._mount(place, each) for each in instruction.flag("mount"))
+        options = [_mount_options(each) for each in instruction.flag("mount")]
+        mounts = (self._mount(place, each) for each in options)
+        secrets = dict.fromkeys(each["env"] for each in options if "env" in each)
         return RunStep(
             place,
             text.value,
             self.directory,
-            self.variables,
+            self.variables | secrets,
             stops_at_failure=bool(re.search(r" -[a-z]*e|errexit", shell)),
             mounts=tuple(filter(None, mounts)),
             locator=self._locator(text),
         )
 
-    def _mount(self, place: Place, written: str) -> CopyStep | None:
-        options = dict(each.partition("=")[::2] for each in written.replace('"', "").split(","))
+    def _mount(self, place: Place, options: dict[str, str]) -> CopyStep | None:
         target = next((options[k] for k in ("target", "dst", "destination") if k in options), None)
         if target is None:
             return None
@@ -157,7 +179,10 @@ class StageReader(Struct):
         if destination and (len(written) > 1 or re.search(r"""(^|/)\.?["']?$""", target)):
             destination = destination.rstrip("/") + "/"
         sources = tuple(expand(each, self.variables) or "" for each in written)
-        is_known = all(sources) and not instruction.here_documents
+        excludes = tuple(expand(each, self.variables) or "" for each in instruction.flag("exclude"))
+        is_known = all(sources) and not (
+            instruction.here_documents or _unknown_flag(instruction, "copy-flags")
+        )
         if instruction.keyword == "ADD" and any(map(_FETCHED_OR_UNPACKED.search, sources)):
             is_known = False
         return CopyStep(
@@ -166,10 +191,24 @@ class StageReader(Struct):
             destination,
             self._stage("".join(instruction.flag("from")[-1:])),
             keeps_parents="true" in instruction.flag("parents"),
-            excludes=tuple(
-                expand(each, self.variables) or "" for each in instruction.flag("exclude")
-            ),
+            excludes=excludes,
         )
+
+
+def _unknown_flag(instruction: Instruction, listed_under: str) -> str:
+    known = names_in("pipelines", "docker", listed_under)
+    return next((name[:40] for name, _ in instruction.flags if name not in known), "")
+
+
+def _mount_options(written: str) -> dict[str, str]:
+    pairs = (each.partition("=") for each in written.replace('"', "").split(","))
+    return {key.lower(): value for key, _, value in pairs}
+
+
+def _writing(copy: CopyStep, content: Text) -> RunStep:
+    """Return the copy of a here-document as a command, since the file may hold settings."""
+    target = shlex.quote(copy.destination) if copy.destination else UNKNOWN_WORD
+    return RunStep(copy.place, f"echo {shlex.quote(content.value.strip())} > {target}", "/")
 
 
 def _json_list(text: str) -> list[str] | None:

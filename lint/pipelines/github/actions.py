@@ -4,6 +4,7 @@ actions.toml has the data.
 """
 
 import os
+import posixpath
 import re
 import shlex
 from collections.abc import Iterable, Iterator
@@ -31,6 +32,7 @@ from lclint.project.paths import join
 from lclint.regex import Regex
 
 _OWN_REPOSITORY = Regex(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
+_GIT_CONTEXT = Regex(r"^\{\{ *defaultContext *\}\}:?")
 _MAJOR = Regex(r"v?(\d{1,3})(?:\.[\w.-]*)?").fullmatch
 _COMMIT = Regex(r"[0-9a-f]{40}").fullmatch
 
@@ -50,6 +52,7 @@ class ActionUse:
             yield from self._checkout()
         elif name == "docker/build-push-action":
             yield self._image()
+            yield from self._restored(map(_destination, self._lines("outputs")))
         elif name in known["actions"]:
             yield from self._known(known["actions"][name])
         elif {name, f"{name.partition('/')[0]}/*"}.isdisjoint(known["harmless"]):
@@ -89,17 +92,24 @@ class ActionUse:
 
     def _image(self) -> BuildImage:
         context, file = self._input("context"), self._input("file")
-        folder = self._job.folder(None if "{{" in (context or "") else context)
-        default = folder and join(folder, "Dockerfile")
+        is_from_git = bool(context and _GIT_CONTEXT.match(context))
+        if is_from_git:  # the repository itself, or a folder of it
+            context = _GIT_CONTEXT.sub("", context or "")
+            file = file and posixpath.join(context, file)
+        job = JobReading(self._job.files, self._job.top) if is_from_git else self._job
+        folder = job.folder(None if "{{" in (context or "") else context)
         given = self._inputs.get("build-args")
         lines = command_of(given, self._scope.context)[0].splitlines() if given else []
-        pairs = (line.strip().partition("=") for line in lines if line.strip())
+        pairs = (line.strip().strip('"').partition("=") for line in lines if line.strip())
         return BuildImage(
             self._uses.place,
-            default if file == "" else self._job.folder(file),
+            folder and join(folder, "Dockerfile") if file == "" else job.folder(file),
             folder,
             self._input("target"),
-            {name: None if UNKNOWN_WORD in value else value for name, _, value in pairs},
+            {
+                UNKNOWN_WORD if "$" in name else name: None if "$" in value else value
+                for name, _, value in pairs
+            },
             self._scope.condition,
         )
 
@@ -175,6 +185,12 @@ class ActionUse:
             ref = comment[1] if comment else ""
         version = _MAJOR(ref)
         return int(version[1]) < major if version else bool(_COMMIT(self._ref))
+
+
+def _destination(output: str) -> str:
+    """Return the path that one of an image build's `outputs` writes, or nothing."""
+    fields = dict(each.strip().partition("=")[::2] for each in output.split(","))
+    return fields.get("dest", "") if "=" in output or "${{" in output else output
 
 
 def runs_no_script(workflow: str) -> bool:

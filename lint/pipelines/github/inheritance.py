@@ -5,12 +5,18 @@ repository.
 import posixpath
 from collections.abc import Mapping
 
-from lclint.pipelines.github.expressions import WORKSPACE, ExpressionContext, text_of
+from lclint.pipelines.github.evaluation import FALSE, ExpressionContext, NonString
+from lclint.pipelines.github.expressions import WORKSPACE, text_of
 from lclint.pipelines.model import Environment, PipelineStep, Setup
 from lclint.pipelines.values import Value
 from lclint.project.files import Files
 from lclint.project.paths import is_within, resolve
+from lclint.regex import Regex
 from lclint.structs import Struct, field, replace
+
+# A reusable workflow's input of these types has this value if it has no default.
+_UNSET = {"boolean": FALSE, "number": NonString("0")}
+_RUNNERS_WORKSPACE = Regex(r"^(?:/home/runner/work|/__w)/([^/]+)/\1(?=/|$)")
 
 
 class JobReading(Struct):
@@ -22,6 +28,7 @@ class JobReading(Struct):
     setups: list[Setup] = field(default_factory=list)
     # Each folder of the runner that is checked out, and whether it holds this repository.
     checkouts: dict[str, bool] = field(default_factory=dict)
+    exported: dict[str, str | None] = field(default_factory=dict)  # by the steps so far
 
     def folder(self, written: str | None) -> str | None:
         """Return the repository's path for a path on the runner, or None where it has none."""
@@ -43,6 +50,7 @@ class StepDefaults(Struct, frozen=True):
     condition: str = ""
     may_fail: bool = False
     within: tuple[str, ...] = ()  # the files of the actions and workflows that lead here
+    pinned: frozenset[str] = frozenset()  # variables that the steps which lead here set
 
     def text(self, value: Value) -> str | None:
         return text_of(value, self.context)
@@ -55,18 +63,43 @@ class StepDefaults(Struct, frozen=True):
         scope = self
         if defaults := holder.get("defaults", "run").members():
             scope = replace(scope, defaults={**self.defaults, **defaults})
-        if own := {name: self.text(value) for name, value in holder.get("env").members().items()}:
-            scope = scope.knowing({f"env.{name.lower()}": value for name, value in own.items()})
-            scope = replace(scope, environment={**self.environment, **own})
-        return scope
+        return scope.with_variables(self.variables_of(holder))
+
+    def variables_of(self, holder: Value) -> Environment:
+        """Return the `env` of a workflow, job, container or step."""
+        listed = holder.get("env")
+        if isinstance(listed.data, str):  # one expression gives them all
+            return dict.fromkeys([*self.environment, "NODE_ENV"])
+        return {name: _as_string(self.text(value)) for name, value in listed.members().items()}
+
+    def with_variables(self, own: Environment) -> "StepDefaults":
+        if not own:
+            return self
+        scope = self.knowing({f"env.{name.lower()}": value for name, value in own.items()})
+        return replace(scope, environment={**self.environment, **own})
 
     def with_inputs(self, declared: Value, given: Value) -> ExpressionContext:
         """Return the context inside a local action or reusable workflow."""
         values = {name.lower(): each.get("default") for name, each in declared.members().items()}
         values |= {name.lower(): each for name, each in given.members().items()}
         kept = {k: v for k, v in self.context.items() if not k.startswith("inputs.")}
-        return kept | {f"inputs.{name}": self.text(value) for name, value in values.items()}
+        types = {name.lower(): each.get("type").text for name, each in declared.members().items()}
+        return kept | {
+            f"inputs.{name}": _as_type(self.text(value), types.get(name, ""))
+            for name, value in values.items()
+        }
+
+
+def _as_string(text: str | None) -> str | None:
+    return None if text is None else str(text)
+
+
+def _as_type(text: str | None, type_name: str) -> str | None:
+    if text is None or type_name not in _UNSET:
+        return _as_string(text)
+    return NonString(text) if text else _UNSET[type_name]
 
 
 def on_runner(written: str) -> str:
-    return posixpath.normpath(posixpath.join(WORKSPACE, written.replace("\\", "/")))
+    path = _RUNNERS_WORKSPACE.sub(WORKSPACE, written.replace("\\", "/"))
+    return posixpath.normpath(posixpath.join(WORKSPACE, path))

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import product
 
-from lclint.pipelines.github.expressions import ExpressionContext, text_of
+from lclint.pipelines.github.evaluation import NULL, ExpressionContext, NonString
+from lclint.pipelines.github.expressions import text_of
 from lclint.pipelines.model import System
 from lclint.pipelines.values import Value
 from lclint.regex import Regex
@@ -53,7 +54,12 @@ def combinations(matrix: Value, context: ExpressionContext) -> list[Combination]
             extended.update(extra)
         if not fitting:
             found.append(extra)
-    return found or [{}]
+    if any(None in each.values() for each in found):
+        return found
+    keys = [key for each in found for key in each]
+    objects = {key.rpartition(".")[0] for key in keys}
+    absent = {key: NULL for key in keys if key not in objects}
+    return [{**absent, **each} for each in found] or [{}]
 
 
 def _flattened(
@@ -62,5 +68,7 @@ def _flattened(
     if isinstance(value.data, dict):
         for key, member in value.members().items():
             yield from _flattened(f"{name}.{key}", member, context)
+    elif isinstance(value.data, int | float):
+        yield name.lower(), NonString(value.text)
     else:
         yield name.lower(), None if isinstance(value.data, list) else text_of(value, context)

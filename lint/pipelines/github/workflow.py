@@ -1,22 +1,26 @@
 """Read GitHub workflows, with their local composite actions and reusable workflows."""
 
+import re
 from collections.abc import Iterator
 
 from lclint import limits
+from lclint.data import names_in
 from lclint.pipelines.github.actions import ActionUse
+from lclint.pipelines.github.exports import exports_of
 from lclint.pipelines.github.expressions import WORKSPACE, both, command_of, condition_of
 from lclint.pipelines.github.inheritance import JobReading, StepDefaults
 from lclint.pipelines.github.matrix import Combination, combinations, system_of
-from lclint.pipelines.model import FILES, INSTALLED, OpaqueStep, Pipeline, RunStep
-from lclint.pipelines.reading import Reading
+from lclint.pipelines.model import FILES, INSTALLED, VARIABLES, OpaqueStep, Pipeline, RunStep
+from lclint.pipelines.reading import Reading, unknown_keys
+from lclint.pipelines.restoring import restored
 from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.pipelines.values import Value
+from lclint.pipelines.windows_shells import as_posix
 from lclint.project.paths import join
 from lclint.project.source import ReadError
 from lclint.regex import Regex
 from lclint.structs import replace
 
-_SHELLS = ("", "bash", "sh", "pwsh", "powershell", "cmd")
 _RUNNER_NAMES = {"linux": "Linux", "macos": "macOS", "windows": "Windows"}
 _START = StepDefaults({"github.workspace": WORKSPACE})
 _MATRIX_KEY = Regex(r"matrix(?:\.[\w-]+)+")
@@ -38,12 +42,15 @@ def read_workflow(reading: Reading, workflow: Value) -> list[Pipeline]:
 
 def _jobs(reading: Reading, workflow: Value, scope: StepDefaults) -> Iterator[Pipeline]:
     scope = scope.under(workflow)
+    unread = unknown_keys(workflow.members(), workflow.place, "github", "workflow")
     for name, job in workflow.get("jobs").members().items():
         by_steps: dict[str, Pipeline] = {}
         for combination in _variants(reading, job, scope):
             label = ", ".join(value for value in combination.values() if value)
             for pipeline in _job(reading, name, job, scope.knowing(combination)):
                 _merge(by_steps, replace(pipeline, variant=pipeline.variant or label))
+        if unread:
+            by_steps = {k: replace(v, steps=(*unread, *v.steps)) for k, v in by_steps.items()}
         names = [pipeline.name for pipeline in by_steps.values()]
         for pipeline in by_steps.values():
             yield pipeline if names.count(pipeline.name) > 1 else replace(pipeline, variant="")
@@ -84,10 +91,16 @@ def _merge(by_steps: dict[str, Pipeline], pipeline: Pipeline) -> None:
     if same := by_steps.get(key):
         pipeline = replace(
             same,
+            # A failure that ends a step on one system is a failure of the job.
+            steps=max(same, pipeline, key=_strict_steps).steps,
             systems=same.systems | pipeline.systems,
             setups=tuple(dict.fromkeys((*same.setups, *pipeline.setups))),
         )
     by_steps[key] = pipeline
+
+
+def _strict_steps(pipeline: Pipeline) -> int:
+    return sum(run.stops_at_failure for run in pipeline.runs)
 
 
 def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterator[Pipeline]:
@@ -108,9 +121,14 @@ def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterat
     image = scope.text(container) or ""
     read = JobReading(reading.files, reading.top, setups=setups_of_image(image, container.place))
     # It may have any tool installed, and the files that an earlier job left.
-    if "self-hosted" in labels or (labels and not system):
+    if "self-hosted" in labels or ((labels.strip() or runs_on.get("group")) and not system):
         changes = FILES if needs else INSTALLED
         read.steps.append(OpaqueStep(runs_on.place, "a runner of the project's own", changes))
+    read.steps += unknown_keys(job.members(), job.place, "github", "job")
+    if container:
+        read.steps += _container(read, job.get("container"), scope)
+        in_container = {**scope.variables_of(job.get("container")), **scope.environment}
+        scope = replace(scope, environment=in_container)
     _steps(reading, read, job.get("steps"), scope)
     yield replace(
         empty,
@@ -119,6 +137,21 @@ def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterat
         systems=frozenset([system] if system else ()),
         image=image,
     )
+
+
+def _container(job: JobReading, container: Value, scope: StepDefaults) -> Iterator[OpaqueStep]:
+    """Yield what a job's container may bring, beyond its image and its `env`."""
+    yield from unknown_keys(container.members(), container.place, "github", "container")
+    if scope.text(container.get("image") or container) is None:
+        yield OpaqueStep(container.place, "an image whose name is computed", INSTALLED)
+    options, volumes = container.get("options"), container.get("volumes")
+    flags = re.findall(r"(?<!\S)--?[a-z][\w-]*", options.text)
+    for flag in flags:
+        if flag not in names_in("pipelines", "github", "container-options"):
+            changes = VARIABLES if flag in ("-e", "--env", "--env-file") else INSTALLED
+            yield OpaqueStep(options.place, f"the container's option `{flag[:40]}`", changes)
+    targets = (each.text.split(":")[:2][-1] for each in volumes.items())
+    yield from restored(volumes.place, "the container's volumes", targets, job.folder)
 
 
 def _called(
@@ -152,18 +185,24 @@ def _called(
 def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults) -> None:
     for step in steps.items():
         reading.spend()
-        scope = outer.under(step)
+        exported = {k: v for k, v in job.exported.items() if k not in outer.pinned}
+        scope = outer.with_variables(exported).under(step)
         reading.spend_on("", scope.environment)
-        condition = condition_of(step.get("if"), scope.context)
+        condition = _step_condition(job, step.get("if"), scope)
         if condition is None:
             continue
         may_fail = scope.text(step.get("continue-on-error")) not in ("", "false")
         if condition or may_fail:
             condition = both(outer.condition, condition)
             scope = replace(scope, condition=condition, may_fail=may_fail or outer.may_fail)
+        unread = unknown_keys(step.members(), step.place, "github", "step")
+        job.steps += unread
         if step.get("run"):
-            job.steps.append(run := _run(reading, job, step, scope))
-            job.setups += setups_in(run) if isinstance(run, RunStep) else ()
+            run = _run(reading, job, step, scope)
+            if isinstance(run, RunStep):
+                _add_run(job, replace(run, directory=None) if unread else run)
+            else:
+                job.steps.append(run)
         elif step.get("uses").text.startswith("./"):
             _local_action(reading, job, step, scope)
         elif step.get("uses"):
@@ -172,21 +211,47 @@ def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults)
             _steps(reading, job, step.get("parallel"), scope)
 
 
+def _step_condition(job: JobReading, written: Value, scope: StepDefaults) -> str | None:
+    condition = condition_of(written, scope.context)
+    opaque = (each for each in job.steps if isinstance(each, OpaqueStep))
+    if condition is None and any("environment" in each.changes for each in opaque):
+        # An earlier step may have set the variable that rules this one out.
+        context = {k: v for k, v in scope.context.items() if not k.startswith("env.")}
+        return condition_of(written, context)
+    return condition
+
+
+def _add_run(job: JobReading, run: RunStep) -> None:
+    job.steps.append(run)
+    job.setups += setups_in(run)
+    variables, has_others = exports_of(run)
+    job.exported |= variables
+    if has_others:
+        name = "variables that are written to GITHUB_ENV"
+        job.steps.append(OpaqueStep(run.place, name, VARIABLES, run.condition))
+
+
 def _run(
     reading: Reading, job: JobReading, step: Value, scope: StepDefaults
 ) -> RunStep | OpaqueStep:
     def setting(name: str) -> str | None:
         return scope.text(step.get(name) or scope.defaults.get(name, step.get(name)))
 
-    run, written = step.get("run"), setting("shell")
-    shell = written.strip().partition(" ")[0] if written else ""
-    if shell not in _SHELLS:
+    run = step.get("run")
+    default = "pwsh" if scope.context["runner.os"] == "Windows" else "bash"
+    program, _, options = ((setting("shell") or "").strip() or default).partition(" ")
+    shell = re.split(r"[/\\]", program)[-1].removesuffix(".exe")
+    is_posix = shell in names_in("pipelines", "shells", "posix")
+    if not is_posix and shell not in names_in("pipelines", "shells", "windows"):
         return OpaqueStep(run.place, "a script that is not for a shell", condition=scope.condition)
     command, locator = command_of(run, scope.context)
     reading.spend_on(command, {})
     if len(command) > limits.SCRIPT_CHARACTERS:
         return OpaqueStep(run.place, "a command that is too long", condition=scope.condition)
-    is_posix = shell in ("bash", "sh") or not (shell or scope.context["runner.os"] == "Windows")
+    if not is_posix:
+        command, locator = as_posix(command, locator)
+    # GitHub adds `-e` only where the shell is given without options.
+    stops = is_posix and (not options or bool(re.search(r"(?<!\S)-[a-z]*e|errexit", options)))
     return RunStep(
         run.place,
         command,
@@ -194,7 +259,7 @@ def _run(
         scope.environment,
         scope.condition,
         scope.may_fail,
-        stops_at_failure=is_posix,
+        stops_at_failure=stops,
         locator=locator,
     )
 
@@ -209,6 +274,7 @@ def _local_action(reading: Reading, job: JobReading, step: Value, scope: StepDef
         return
     context = scope.with_inputs(action.get("inputs"), step.get("with"))
     # A job's `defaults` do not reach into an action.
-    inside = replace(scope, context=context, defaults={})
+    pinned = scope.pinned.union(step.get("env").members())
+    inside = replace(scope, context=context, defaults={}, pinned=pinned)
     inside = replace(inside, within=(*scope.within, action.document.path))
     _steps(reading, job, action.get("runs", "steps"), inside)

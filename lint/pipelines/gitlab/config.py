@@ -31,7 +31,20 @@ class GitLabConfig:
         own, is_fully_read = self._extend(name, ())
         defaults = {key: self.top[key] for key in _DEFAULTS if key in self.top}
         defaults |= mapping(self.top.get("default"))
-        return self.inherited(own, "default", defaults) | own, is_fully_read
+        job = self.inherited(own, "default", defaults) | own
+        return mapping(self.resolved(job)), is_fully_read
+
+    def resolved(self, value: "Merged | Value | None", depth: int = 0) -> "Merged | Value | None":
+        """Return a setting with each `!reference` that stands for a whole value followed.
+
+        A reference that we cannot follow stays.
+        """
+        if isinstance(value, dict):
+            return {key: self.resolved(each, depth) or each for key, each in value.items()}
+        if value is None or not is_reference(value) or depth > limits.PIPELINE_NESTING:
+            return value
+        self._reading.spend()
+        return self.resolved(self._target(value), depth + 1) or value
 
     def inherited(self, job: Merged, kind: str, offered: Merged) -> Merged:
         wanted = mapping(job.get("inherit")).get(kind)
@@ -50,15 +63,18 @@ class GitLabConfig:
         self._reading.spend()
         if not isinstance(script.data, list) or depth > limits.PIPELINE_NESTING:
             return [script]
-        if getattr(script.data, "tag", "") != "!reference":
+        if not is_reference(script):
             return [line for each in script.items() for line in self.lines(each, depth + 1)]
-        name, *keys = [each.text for each in script.items()] or [""]
+        return self.lines(self._target(script), depth + 1) or [script]
+
+    def _target(self, reference: Value) -> "Merged | Value | None":
+        name, *keys = [each.text for each in reference.items()] or [""]
         target = self.top.get(name)
         if isinstance(target, dict):
             target = self._extend(name, ())[0]
         for key in keys:
             target = mapping(target).get(key)
-        return self.lines(target, depth + 1) or [script]
+        return target
 
     def _extend(self, name: str, within: tuple[str, ...]) -> tuple[Merged, bool]:
         own = self.top.get(name)
@@ -92,6 +108,10 @@ class GitLabConfig:
                     self.unread = self.unread or each
         self.places |= file.members()
         self.top = _merge(self.top, mapping(tree(file)))
+
+
+def is_reference(value: "Merged | Value | None") -> bool:
+    return isinstance(value, Value) and getattr(value.data, "tag", "") == "!reference"
 
 
 def mapping(value: "Merged | Value | None") -> Merged:

@@ -7,20 +7,31 @@ from itertools import product
 
 from lclint import limits
 from lclint.pipelines.github.matrix import system_of
-from lclint.pipelines.gitlab.config import GitLabConfig, Merged, items, mapping, text, tree
+from lclint.pipelines.gitlab.config import (
+    GitLabConfig,
+    Merged,
+    is_reference,
+    items,
+    mapping,
+    text,
+    tree,
+)
 from lclint.pipelines.model import (
     OTHER_CHECKOUT,
     UNKNOWN_WORD,
+    VARIABLES,
     Environment,
     OpaqueStep,
     Pipeline,
     PipelineStep,
     RunStep,
+    System,
 )
-from lclint.pipelines.reading import Reading
+from lclint.pipelines.reading import Reading, unknown_keys
 from lclint.pipelines.restoring import restored
 from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.pipelines.values import Value, fill, is_secret_name
+from lclint.pipelines.windows_shells import as_posix
 from lclint.project.paths import is_within, resolve
 from lclint.regex import Regex
 
@@ -46,8 +57,8 @@ class _Reader:
         reading.spend(len(self._jobs) ** 2 // limits.PIPELINE_FILES)  # each may need every other
         listed = [each.text for each in settings.lines(settings.top.get("stages"))] or _STAGES
         order = {stage: i for i, stage in enumerate((".pre", *listed, ".post"))}
-        self._stage = {
-            name: order.get(text(job.get("stage")) or "test", len(order))
+        self._stage = {  # None for one that is computed or not listed
+            name: order.get(text(job["stage"]) if job.get("stage") else "test")
             for name, (job, _) in self._jobs.items()
         }
 
@@ -57,15 +68,37 @@ class _Reader:
             scripts += self._settings.lines(job.get("script"))
             if not scripts:
                 continue
-            shared = mapping(self._settings.top.get("variables"))
-            given = self._settings.inherited(job, "variables", shared)
-            given = given | mapping(job.get("variables"))
-            variables = {k: text(mapping(v).get("value", v)) for k, v in given.items()}
+            variables = self._variables(name)
             self._reading.spend_on("", variables)
             variants = _variants(job)
             for variant in variants:
                 label = ", ".join(filter(None, variant.values())) if len(variants) > 1 else ""
                 yield self._pipeline(name, scripts, {**variables, **variant}, label)
+
+    def _variables(self, name: str) -> Environment:
+        """Return a job's variables. One that a rule or an earlier job may change is unknown."""
+        job, top = self._jobs[name][0], self._settings.top
+        shared = _values(self._settings.resolved(top.get("variables")))
+        shared = self._under_rules(shared, mapping(top.get("workflow")).get("rules"))
+        wanted = self._settings.inherited(job, "variables", {key: {} for key in shared})
+        own = {key: shared[key] for key in wanted} | _values(job.get("variables"))
+        given = [*mapping(job.get("secrets")), *mapping(job.get("id_tokens"))]
+        for giver, _ in filter(None, map(self._jobs.get, self._givers(name))):
+            if "dotenv" in mapping(mapping(giver.get("artifacts")).get("reports")):
+                lines = self._settings.lines(giver.get("script"))
+                given += re.findall(r"\b(\w+)=", "\n".join(each.text for each in lines))
+        return self._under_rules(own, job.get("rules")) | dict.fromkeys(given)
+
+    def _under_rules(
+        self, variables: Environment, rules: Merged | Value | None
+    ) -> dict[str, str | None]:
+        changed = [
+            key
+            for rule in self._settings.lines(rules)
+            for key, value in _values(self._settings.resolved(tree(rule.get("variables")))).items()
+            if variables.get(key) != value
+        ]
+        return {**variables, **dict.fromkeys(changed)}
 
     def _pipeline(
         self, name: str, scripts: list[Value], variables: Environment, variant: str
@@ -77,7 +110,7 @@ class _Reader:
         steps += self._runs(job, after, known, may_fail=True)
         image = text(mapping(job.get("image")).get("name", job.get("image")))
         image = _VARIABLE.sub(lambda match: known.get(match[1] or match[2]) or "$", image)
-        system = system_of(" ".join(each.text for each in items(job.get("tags"))))
+        system = _system(job)
         place = self._settings.places[name].place
         setups = setups_of_image(image, place)
         setups += [each for step in steps if isinstance(step, RunStep) for each in setups_in(step)]
@@ -97,8 +130,27 @@ class _Reader:
     def _needs(self, name: str) -> tuple[str, ...]:
         job = self._jobs[name][0]
         if "needs" in job:
-            return tuple((each.get("job") or each).text for each in items(job["needs"]))
-        return tuple(other for other, stage in self._stage.items() if stage < self._stage[name])
+            needs = self._settings.lines(job["needs"])
+            return tuple((each.get("job") or each).text for each in needs)
+        own = self._stage[name]
+        return tuple(
+            other
+            for other, stage in self._stage.items()
+            if other != name and (stage is None or own is None or stage < own)
+        )
+
+    def _givers(self, name: str) -> tuple[str, ...]:
+        """Return the jobs whose artifacts a job gets. One of another pipeline has no name."""
+        job = self._jobs[name][0]
+        if "dependencies" in job:
+            return tuple(each.text for each in self._settings.lines(job["dependencies"]))
+        if "needs" not in job:
+            return self._needs(name)
+        return tuple(
+            "" if each.get("project") or each.get("pipeline") else (each.get("job") or each).text
+            for each in self._settings.lines(job["needs"])
+            if each.get("artifacts").text != "false"
+        )
 
     def _start(self, name: str, variables: Environment) -> Iterator[PipelineStep]:
         """Yield what is there before the first line runs, besides the checkout."""
@@ -107,12 +159,13 @@ class _Reader:
             yield OpaqueStep(place, "a template that the job extends")
         elif self._settings.unread:
             yield OpaqueStep(self._settings.unread.place, "an included file")
-        if variables.get("GIT_STRATEGY") in ("none", "empty"):
+        yield from unknown_keys(job, place, "gitlab", "job")
+        if is_reference(job.get("variables")):
+            yield OpaqueStep(place, "variables from a file that lclint cannot read", VARIABLES)
+        strategy, checks_out = variables.get("GIT_STRATEGY"), variables.get("GIT_CHECKOUT")
+        if strategy in ("none", "empty") or checks_out == "false":
             yield OpaqueStep(place, "a job with no checkout", OTHER_CHECKOUT)
-        givers = self._needs(name)
-        if "dependencies" in job:
-            givers = tuple(each.text for each in items(job["dependencies"]))
-        brought = [path for each in givers for path in self._artifacts(each)]
+        brought = [path for each in self._givers(name) for path in self._artifacts(each)]
         yield from restored(place, "the artifacts of earlier jobs", brought, self._in_checkout)
         cached = (_filled(path, variables) for path in self._kept_paths(job.get("cache")))
         yield from restored(place, "the cache", cached, self._in_checkout)
@@ -159,6 +212,8 @@ class _Reader:
                 yield OpaqueStep(line.place, "a line that lclint cannot follow")
                 continue
             command, locator = fill(line.text, line.locator(), _VARIABLE, word)
+            if _system(job) == "windows":
+                command, locator = as_posix(command, locator)
             yield RunStep(
                 line.place,
                 command,
@@ -168,6 +223,15 @@ class _Reader:
                 continues_shell=position > 0,
                 locator=locator,
             )
+
+
+def _system(job: Merged) -> System | None:
+    return system_of(" ".join(each.text for each in items(job.get("tags"))))
+
+
+def _values(variables: Merged | Value | None) -> dict[str, str | None]:
+    listed = {name: mapping(each).get("value", each) for name, each in mapping(variables).items()}
+    return {name: None if is_reference(each) else text(each) for name, each in listed.items()}
 
 
 def _filled(path: str, known: Environment) -> str:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from lclint.data import names_in
 from lclint.pipelines import model
 from lclint.pipelines.model import Environment, Pipeline
 from lclint.plan.flow import Flow, Shell, Status
@@ -98,7 +99,7 @@ def _commands(
                 positions[command],
                 command,
                 actions,
-                at.directory,
+                None if _is_sent_elsewhere(actions, at.environment) else at.directory,
                 at.environment,
                 at.is_conditional,
                 at.is_tolerated,
@@ -114,6 +115,16 @@ def _commands(
     if not analysis.is_parsed:
         shell.directory = None
     return tuple(found.values())
+
+
+def _is_sent_elsewhere(actions: tuple[Action, ...], environment: Environment) -> bool:
+    """True if a variable such as `npm_config_workspace` picks the packages for a manager."""
+    if not any(isinstance(each, Request) for each in actions):
+        return False
+    given = (name for name, value in environment.items() if value not in ("", "false"))
+    settings = (name.lower().partition("_config_") for name in given)
+    moving = names_in("pipelines", "managers", "moving-settings")
+    return any(tool in ("npm", "pnpm") and key in moving for tool, _, key in settings)
 
 
 def reach_of(

@@ -1,0 +1,174 @@
+"""Evaluate one of GitHub's expressions, as far as the files settle it."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from enum import Enum, auto
+
+from lclint.regex import Regex
+
+# What is known, by its name in lower case: `matrix.os`, `inputs.tag`, `env.ci`.
+ExpressionContext = Mapping[str, str | None]
+
+
+class NonString(str):
+    """A boolean, a number or null, as the text that it is filled in as."""
+
+    __slots__ = ()
+
+
+class _Unknown(Enum):
+    ANY = auto()
+    TRUTHY = auto()
+    FALSY = auto()
+
+
+_Result = str | _Unknown
+
+NULL, TRUE, FALSE = NonString(""), NonString("true"), NonString("false")
+_CONSTANTS = {"null": NULL, "true": TRUE, "false": FALSE}
+_TOKEN = Regex(r"'(?:[^']|'')*'|[\w.*-]+|[=!<>]=|&&|\|\||\S")
+_NUMBER = Regex(r"-?\d+(?:\.\d+)?").fullmatch
+_MOST_TOKENS = 200  # each may nest one level deeper
+_TEXT_TESTS: dict[str, Callable[[str, str], bool]] = {
+    "contains": str.__contains__,
+    "startswith": str.startswith,
+    "endswith": str.endswith,
+}
+
+
+def value_of(expression: str, context: ExpressionContext) -> str | None:
+    """Return an expression's value, or None if it is unknown."""
+    result = _evaluate(expression, context)
+    return None if isinstance(result, _Unknown) else result
+
+
+def truth_of(expression: str, context: ExpressionContext) -> bool | None:
+    """Tell whether an expression holds, or return None if that is unknown."""
+    return _truth(_evaluate(expression, context))
+
+
+def _evaluate(expression: str, context: ExpressionContext) -> _Result:
+    tokens = _TOKEN.findall(expression)
+    if len(tokens) > _MOST_TOKENS:
+        return _Unknown.ANY
+    parser = _Parser(tokens[::-1], context)
+    try:
+        result = parser.either()
+    except ValueError:
+        return _Unknown.ANY
+    return _Unknown.ANY if parser.rest else result
+
+
+class _Parser:
+    """Evaluates while it reads. It raises ValueError for what is no expression."""
+
+    def __init__(self, rest: list[str], context: ExpressionContext) -> None:
+        self.rest = rest  # the next token is the last
+        self._context = context
+
+    def _take(self, *wanted: str) -> str:
+        return self.rest.pop() if self.rest and self.rest[-1] in wanted else ""
+
+    def _close(self, bracket: str) -> None:
+        if not self._take(bracket):
+            raise ValueError(bracket)
+
+    def either(self) -> _Result:
+        result = self._both()
+        while self._take("||"):
+            result = _short_circuit(result, self._both(), stops_at=True)
+        return result
+
+    def _both(self) -> _Result:
+        result = self._comparison()
+        while self._take("&&"):
+            result = _short_circuit(result, self._comparison(), stops_at=False)
+        return result
+
+    def _comparison(self) -> _Result:
+        left = self._operand()
+        while operator := self._take("==", "!=", "<", "<=", ">", ">="):
+            left = _compare(left, operator, self._operand())
+        return left
+
+    def _operand(self) -> _Result:
+        if self._take("!"):
+            truth = _truth(self._operand())
+            return _Unknown.ANY if truth is None else _boolean(not truth)
+        result = self._primary()
+        while self.rest and self.rest[-1].startswith((".", "[")):  # a member of something computed
+            if self.rest.pop() == "[":
+                self.either()
+                self._close("]")
+            result = _Unknown.ANY
+        return result
+
+    def _primary(self) -> _Result:
+        if self._take("("):
+            result = self.either()
+            self._close(")")
+            return result
+        token = self.rest.pop() if self.rest else ""
+        if len(token) > 1 and token[0] == "'":
+            return token[1:-1].replace("''", "'")
+        if not re.match(r"[\w*-]", token):
+            raise ValueError(token)
+        if self._take("("):
+            return self._call(token.lower())
+        if _NUMBER(token):
+            return NonString(token)
+        known = _CONSTANTS.get(token, self._context.get(token.lower()))
+        return _Unknown.ANY if known is None else known
+
+    def _call(self, name: str) -> _Result:
+        arguments = []
+        while not self._take(")"):
+            arguments.append(self.either())
+            self._take(",")
+        texts = [each.lower() for each in arguments if isinstance(each, str)]
+        if name in _TEXT_TESTS and len(texts) == len(arguments) == 2:
+            return _boolean(_TEXT_TESTS[name](*texts))
+        return _Unknown.ANY
+
+
+def _boolean(holds: bool) -> NonString:
+    return TRUE if holds else FALSE
+
+
+def _truth(value: _Result) -> bool | None:
+    if isinstance(value, _Unknown):
+        return None if value is _Unknown.ANY else value is _Unknown.TRUTHY
+    return _number(value) != 0 if isinstance(value, NonString) else value != ""
+
+
+def _short_circuit(left: _Result, right: _Result, *, stops_at: bool) -> _Result:
+    """Return the value of `left || right`, which stops at a true value, or of `left && right`."""
+    if _truth(left) is not None:
+        return left if _truth(left) is stops_at else right
+    if _truth(right) is stops_at:
+        return _Unknown.TRUTHY if stops_at else _Unknown.FALSY
+    return _Unknown.ANY
+
+
+def _number(value: str) -> float:
+    if isinstance(value, NonString) and value in (TRUE, FALSE):
+        return float(value == TRUE)
+    text = value.strip() or "0"
+    return float(text) if _NUMBER(text) else math.nan
+
+
+def _compare(left: _Result, operator: str, right: _Result) -> _Result:
+    """Two strings are compared whatever their case, and all other values as numbers."""
+    if isinstance(left, _Unknown) or isinstance(right, _Unknown):
+        return _Unknown.ANY
+    if isinstance(left, NonString) or isinstance(right, NonString):
+        is_equal, is_less = _number(left) == _number(right), _number(left) < _number(right)
+        is_more = _number(left) > _number(right)
+    else:
+        is_equal, is_less = left.upper() == right.upper(), left.upper() < right.upper()
+        is_more = not (is_equal or is_less)
+    if operator == "!=":
+        return _boolean(not is_equal)
+    outcomes = {"=": is_equal, "<": is_less, ">": is_more}
+    return _boolean(any(outcomes[sign] for sign in operator))
