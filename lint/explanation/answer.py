@@ -21,6 +21,7 @@ from lclint.plan.schedule import FETCH, Skip
 from lclint.plan.selection import select
 from lclint.plan.trace import Plan
 from lclint.project.detection import MANAGER_NAMES
+from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import Package
 from lclint.project.paths import relative
 from lclint.shell.actions import Request
@@ -32,6 +33,7 @@ class Explanation(Inquiry, kw_only=True):
     plan: Plan = field(default_factory=Plan)
     skipped: list[Skip] = field(default_factory=list)
     dependencies: list[DependencyScripts] = field(default_factory=list)
+    unknown_dependencies: list[Locked] = field(default_factory=list)  # they may have scripts
     # On a cache hit, per folder and hook: whether its work is lost; None where that is not known.
     lost: dict[tuple[str, str], bool | None] = field(default_factory=dict)
 
@@ -181,6 +183,7 @@ def _add_dependencies(explanation: Explanation) -> None:
     with_field = question.proposals and manager.name == "npm"
     view = DependencyView(invocation, manager, with_lifecycle_field=with_field)
     explanation.notes += view.notes
+    explanation.unknown_dependencies = view.unknown
     explanation.dependencies = found = view.found
     if with_field:
         explanation.dependencies = [

@@ -23,9 +23,15 @@ def base_image(reference: str) -> BaseImage:
     is_official = not owner or owner in names_in("images", "official-owners")
     if not is_official or name not in names_in("images", "bare") or "onbuild" in tag.split("-"):
         return BaseImage()
-    known = table("images")["images"].get(name)
-    if known is None:
-        return BaseImage(True)
-    first = tag.partition("-")[0]
-    is_version = re.fullmatch(r"[\d.]+", first) or first in names_in("images", "node-names")
-    return BaseImage(True, known["tool"], first if is_version else "", known["directory"])
+    words, folders = tag.split("-"), table("images")["start-folders"]
+    keys = (f"{owner}/", *(f"{name}-{word}" for word in words), name)
+    directory = next((folders[key] for key in keys if key in folders), "/")
+    tool = table("images")["tools"].get(name)
+    if tool is None:
+        return BaseImage(True, directory=directory)
+    is_version = re.fullmatch(r"[\d.]+", words[0]) or words[0] in names_in("images", "node-names")
+    version = words[0] if is_version else ""
+    is_newest = last == name or tag in names_in("images", "newest-node-tags")
+    if tool == "node" and is_newest and "@" not in reference:
+        version = "latest"
+    return BaseImage(True, tool, version, directory)

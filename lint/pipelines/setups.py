@@ -23,12 +23,17 @@ def setups_in(step: RunStep) -> Iterator[Setup]:
         is_corepack = isinstance(action, Program) and action.name == "corepack"
         if not isinstance(action, Request | Program) or not (is_global or is_corepack):
             continue
+        place = step.place_of(action.span)
         if is_corepack and action.arguments[:1] == ("enable",):
-            yield Setup("corepack", "", step.place_of(action.span))
+            yield Setup("corepack", "", place)
+        elif is_corepack and any(each.startswith(("$", "`")) for each in action.arguments):
+            yield from (Setup(tool, "", place) for tool in ("pnpm", "yarn"))
         for tool, version in map(split_spec, action.arguments):
-            if tool in MANAGER_NAMES and (version or is_global):
+            if tool == "corepack" and is_global:
+                yield Setup(tool, "latest", place)
+            elif tool in MANAGER_NAMES and (version or is_global):
                 if version.startswith("$"):
                     version = step.environment.get(version.strip("${}")) or ""
                 elif not version:
                     version = "latest"
-                yield Setup(tool, version, step.place_of(action.span))
+                yield Setup(tool, version.removeprefix("latest-"), place)

@@ -36,6 +36,11 @@ def signs(project: Project) -> Iterator[Sign]:
     yield from _weak_signs(project)
 
 
+def has_pin(manifest: Document) -> bool:
+    """True if the manifest names a manager for Corepack to take."""
+    return manifest.get("packageManager") is not None or any(_pins(manifest))
+
+
 def _pins(manifest: Document) -> Iterator[Sign]:
     pinned = manifest.get("packageManager")
     if isinstance(pinned, str):

@@ -18,8 +18,7 @@ def bundled_npm(node: str) -> str:
     """Return the range of npm for a version or range of Node.js, or nothing if it is unknown."""
     bundled = {int(major): npm for major, npm in table("images")["bundled-npm"].items()}
     oldest, newest = min(bundled), max(bundled)
-    name = node.strip().lower().removeprefix("lts/") if node.strip() != "*" else ""
-    node = str(table("images")["node-names"].get(name, node))[:256]
+    node = _in_numbers(node)
     majors: set[int] = set()
     is_open = False
     for alternative in node.split("||"):
@@ -32,6 +31,17 @@ def bundled_npm(node: str) -> str:
     if is_open:
         return f">={min(majors)}"
     return " || ".join(map(str, sorted(majors)))
+
+
+def node_version(node: str) -> tuple[int, ...]:
+    """Return the numbers that `22`, `22.11.x` or `lts/jod` fixes, and none for a range."""
+    found = re.fullmatch(r"v?(\d{1,3}(?:\.\d{1,3})*)(?:\.[xX*])*", _in_numbers(node).strip())
+    return tuple(map(int, found[1].split("."))) if found else ()
+
+
+def _in_numbers(node: str) -> str:
+    name = node.strip().lower().removeprefix("lts/") if node.strip() != "*" else ""
+    return str(table("images")["node-names"].get(name, node))[:256]
 
 
 def _bounds(comparators: str, newest: int) -> tuple[int, int] | None:

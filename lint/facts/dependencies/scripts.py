@@ -35,6 +35,7 @@ class DependencyView:
     ) -> None:
 
         self.found: list[DependencyScripts] = []
+        self.unknown: list[Locked] = []  # those of which nothing says whether they have scripts
         self.notes: list[str] = []
         self._job = invocation
         self._installed = InstalledPackages(invocation.project)
@@ -42,10 +43,10 @@ class DependencyView:
         self._hooks_on_leaving = () if invocation.scripts_off else manager.pick(manager.ON_LEAVING)
         self._policy = BuildPolicy(invocation.project, manager)
         graph = self._graph(manager)
-        unknown = 0
         for locked, chain, change in self._affected(graph) if graph else ():
-            unknown += not self._describe(locked, chain, change)
-        if unknown and graph:
+            if not self._describe(locked, chain, change):
+                self.unknown.append(locked)
+        if (unknown := len(self.unknown)) and graph:
             self.notes.append(
                 f"Whether {unknown:,} of the dependencies have install scripts cannot be known "
                 f"offline: {graph.source} does not say, and they are not installed."

@@ -3,12 +3,14 @@
 import re
 from typing import NamedTuple
 
-from lclint.pipelines.model import Pipeline
+from lclint.data import table
+from lclint.pipelines.images import base_image
+from lclint.pipelines.model import Pipeline, Setup
 from lclint.plan.managers import known_versions, match_version
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
-from lclint.project.detection import MANAGER_NAMES
-from lclint.project.node_versions import bundled_npm
+from lclint.project.detection import MANAGER_NAMES, has_pin
+from lclint.project.node_versions import bundled_npm, node_version
 from lclint.project.place import Place
 
 
@@ -23,9 +25,13 @@ def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:
     own = [each for each in pipeline.setups if each.tool == name]
     if len({each.version for each in own}) > 1:  # the order of the PATH would decide
         return None
+    newest = [each for each in known_versions(name) if each.IS_ON_REGISTRY][-1]
     if own and own[-1].version == "latest":
-        newest = [each for each in known_versions(name) if each.IS_ON_REGISTRY][-1]
         return ManagerSetup(newest, own[-1].place, is_latest=True)
+    if not own and newest.IS_COREPACK_DEFAULT and (corepack := _corepack_set_up(pipeline)):
+        variables = (variable for run in pipeline.runs for variable in run.environment)
+        if "COREPACK_DEFAULT_TO_LATEST" not in variables:
+            return ManagerSetup(newest, corepack.place, is_latest=True)
     if own:
         wanted = [(own[-1].version, own[-1].place)]
     else:
@@ -48,7 +54,7 @@ def _is_overruled(planner: Planner, manager: Manager) -> bool:
     if manager.name != own.name:
         return False
     # Corepack gives the other managers the pinned version, but npm comes with Node.js.
-    is_pinned = manager.name != "npm" and root is not None and "packageManager" in root.fields
+    is_pinned = manager.name != "npm" and root is not None and has_pin(root.document)
     hands_over = manager.IS_ON_REGISTRY and not own.IS_ON_REGISTRY  # as Yarn 1 does to `yarnPath`
     return planner.is_chosen or is_pinned or hands_over
 
@@ -66,8 +72,48 @@ def _planner_on(planner: Planner, pipeline: Pipeline) -> Planner:
 
 def has_manager(pipeline: Pipeline, manager: Manager) -> bool:
     """True if the pipeline can start the manager."""
-    tools = {each.tool for each in pipeline.setups} | set(re.split(r"\W+", pipeline.image))
-    is_installed = manager.IS_ON_REGISTRY and manager.name in tools
-    return (
-        manager.COMES_WITH_NODE or is_installed or (manager.IS_IN_COREPACK and "corepack" in tools)
-    )
+    tools = {each.tool for each in pipeline.setups} | set(re.split(r"\W+", _image_of(pipeline)))
+    if manager.IS_ON_REGISTRY and manager.name in tools:
+        return True
+    if manager.COMES_WITH_NODE and _comes_with_node(pipeline, manager.name):
+        return True
+    return manager.IS_IN_COREPACK and _corepack_set_up(pipeline) is not None
+
+
+def has_corepack(pipeline: Pipeline) -> bool:
+    """True if `corepack enable` would work in the pipeline, as far as can be told."""
+    is_installed = any(each.tool == "corepack" and each.version for each in pipeline.setups)
+    return is_installed or _comes_with_node(pipeline, "corepack")
+
+
+def node_too_old(pipeline: Pipeline, manager: Manager) -> Setup | None:
+    """Return a set-up of Node.js on which the manager refuses to start."""
+    least = manager.pick(manager.LEAST_NODE)
+    for setup in pipeline.setups:
+        version = node_version(setup.version) if setup.tool == "node" else ()
+        if version and version < least[: len(version)]:
+            return setup
+    return None
+
+
+def _corepack_set_up(pipeline: Pipeline) -> Setup | None:
+    found = next((each for each in pipeline.setups if each.tool == "corepack"), None)
+    return found if found and has_corepack(pipeline) else None
+
+
+def _comes_with_node(pipeline: Pipeline, tool: str) -> bool:
+    """False if the pipeline runs in an official image that lacks one of Node.js's companions.
+
+    A hosted runner keeps those of its own Node.js, whichever version a job adds.
+    """
+    image = base_image(_image_of(pipeline))
+    if image.tool != "node":
+        return not image.tool or any(each.tool == "node" for each in pipeline.setups)
+    gone_from = table("images")["gone-from-node"].get(tool)
+    return gone_from is None or node_version(image.version) < (gone_from,)
+
+
+def _image_of(pipeline: Pipeline) -> str:
+    while pipeline.parent:
+        pipeline = pipeline.parent
+    return pipeline.image

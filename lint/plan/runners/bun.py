@@ -51,6 +51,10 @@ class Bun(Manager):
     SETTINGS = {(0,): (".npmrc", "bunfig.toml")}
     OVERRIDE_FIELDS = {(0,): ("overrides", "resolutions")}
     CATALOG_FILE = {(0,): "package.json"}
+    ALSO_LINKS = ("prerelease", "versionless")
+    LINKS_FILE_RANGES = "workspaces"
+    INSTALLS_PEERS = {(0,): True}
+    PUBLISH_OPTIONS = {(0,): ()}
     DROPS_FIRST_DASHES = True
     UNAPPROVED = {(1,): "skipped"}
     APPROVALS = {(1,): (Setting.BUN,)}

@@ -25,6 +25,7 @@ from lclint.plan.schedule import (
     only,
 )
 from lclint.plan.script_names import has_named
+from lclint.plan.selection import is_narrowed_by_focus
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
@@ -104,6 +105,14 @@ class Manager(Runner):
     HAS_WORKSPACES: ClassVar[Since[bool]] = {(0,): True}
     NEEDS_PRIVATE_ROOT: ClassVar[bool] = False  # to take any workspaces
     LINKS_PLAIN_RANGES: ClassVar[Since[bool]] = {(0,): True}  # to a workspace, with no setting
+    # The workspaces that `*` takes in beyond semver's rules, and whether a dist-tag takes any.
+    ALSO_LINKS: ClassVar[tuple[Literal["prerelease", "versionless", "tag"], ...]] = ()
+    LINKS_FILE_RANGES: ClassVar[Literal["none", "workspaces", "all"]] = "none"  # or copies them
+    INSTALLS_PEERS: ClassVar[Since[bool]] = {(0,): False}  # that nothing else brings in
+    TARBALL_NAME: ClassVar[str] = "{name}-{version}.tgz"
+    # The keys of `publishConfig` that it is recorded to obey, of those that steer the upload.
+    PUBLISH_OPTIONS: ClassVar[Since[tuple[str, ...]]] = {(0,): ("registry",)}
+    EXPANDS_PROJECT_TOKENS: ClassVar[Since[bool]] = {(0,): True}  # `${NAME}` in a project's .npmrc
     HAS_WORKSPACE_TOOLS: ClassVar[Since[bool]] = {(0,): False}  # `workspaces foreach` and `focus`
     USES_GLOBAL_CACHE: ClassVar[Since[bool]] = {(0,): True}  # unless a setting says otherwise
     DROPS_FIRST_DASHES: ClassVar[bool] = False  # of the arguments that it forwards to a script
@@ -112,6 +121,8 @@ class Manager(Runner):
     IS_OBSOLETE: ClassVar[Since[bool]] = {(0,): False}  # no Node.js in use brings it
     COMES_WITH_NODE: ClassVar[bool] = False  # in Node.js images and on GitHub's runners
     IS_IN_COREPACK: ClassVar[bool] = True
+    IS_COREPACK_DEFAULT: ClassVar[bool] = False  # with no pin, Corepack takes its newest version
+    LEAST_NODE: ClassVar[Since[Version]] = {(0,): ()}  # on an older Node.js it refuses to start
     IS_ON_REGISTRY: ClassVar[bool] = True  # `npm install --global NAME` gives this family
 
     SHARES_ROOT_BINARIES: ClassVar[bool] = True  # with the workspaces' scripts
@@ -271,7 +282,7 @@ class Manager(Runner):
     def lacks_script(self, invocation: Invocation, packages: list[Package]) -> bool:
         """True if the command needs a script that none of the selected workspaces has."""
         request = invocation.request
-        is_partial = invocation.is_focused and not (request.selection and request.selection.include)
+        is_partial = invocation.is_focused and is_narrowed_by_focus(request.selection)
         is_needed = request.verb == "run" and not (request.if_present or is_partial)
         is_own = request.selection is not None and request.selection.syntax == self.name
         return is_needed and is_own and not any(has_named(request, each) for each in packages)
@@ -341,6 +352,10 @@ class Manager(Runner):
             yield Refusal(
                 f"{self.label} fails the install until the consumer approves or denies it"
             )
+
+    def refused_settings(self, project: Project) -> str:
+        """Return why every command stops at the project's settings, or nothing."""
+        return ""
 
     def allows_all_builds(self, project: Project) -> str:
         """Return the setting that lets every dependency's scripts run, denied or

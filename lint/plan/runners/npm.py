@@ -123,6 +123,10 @@ class Npm(Manager):
     CI_STARTS_AFRESH = True
     IS_OBSOLETE = {(6,): True, (7,): False}
     HOISTS_BINARIES = True
+    ALSO_LINKS = ("prerelease", "versionless")
+    LINKS_FILE_RANGES = "all"
+    INSTALLS_PEERS = {(0,): False, (7,): True}
+    PUBLISH_OPTIONS = {(0,): ("registry", "tag")}
     COMES_WITH_NODE = True
     READS_WORKSPACE_PROTOCOL = False
     REFUSES_PRIVATE_FIRST = False

@@ -136,6 +136,11 @@ class Pnpm(Manager):
     OVERRIDE_FIELDS = {(0,): ("pnpm.overrides", "resolutions"), (11,): ()}
     CATALOG_FILE = {(0,): "", (9, 5): "pnpm-workspace.yaml"}
     LINKS_PLAIN_RANGES = {(0,): True, (9,): False}
+    ALSO_LINKS = ("prerelease", "tag")
+    LINKS_FILE_RANGES = "workspaces"
+    INSTALLS_PEERS = {(0,): True}
+    PUBLISH_OPTIONS = {(0,): ("registry", "tag"), (11,): ("registry",)}
+    EXPANDS_PROJECT_TOKENS = {(0,): True, (11,): False}
     UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
     APPROVALS = {
         (8,): (Setting.PNPM_FIELD_ONLY, Setting.PNPM_FIELD_NEVER),
@@ -154,6 +159,9 @@ class Pnpm(Manager):
     }
     OBEYS_NODE_ENV = {(8,): True, (10,): False}
     INSTALLS_BEFORE_RUN = {(8,): False, (11,): True}
+    LEAST_NODE = {(8,): (16, 14), (9,): (18, 12), (11,): (22, 13), (12,): ()}  # 12 is a binary
+    NEEDS_PACKAGES_KEY: Since[bool] = {(8,): True, (10, 5): False}  # in the workspace file
+    IS_COREPACK_DEFAULT = True
     WORKSPACE_FILE = "pnpm-workspace.yaml"
     PACKS_PUBLISH_DIRECTORY = True
     CHECKS_APPROVALS_LAST = True
@@ -342,6 +350,14 @@ class Pnpm(Manager):
             return f"{self.label} runs no hooks around the default `start`"
         if hook in package.scripts.get(script, ""):
             return f"pnpm skips it because the text of `{script}` holds its name"
+        return ""
+
+    def refused_settings(self, project: Project) -> str:
+        if not self.pick(self.NEEDS_PACKAGES_KEY):
+            return ""
+        settings = project.document(self.WORKSPACE_FILE)
+        if settings and settings.data and settings.get("packages") is None:
+            return f"{self.label} stops at a {self.WORKSPACE_FILE} that has no `packages`"
         return ""
 
     def allows_all_builds(self, project: Project) -> str:

@@ -63,7 +63,8 @@ class TaskRunner(Runner):
 
     def selected(self, invocation: Invocation, selection: Selection) -> list[Package]:
         cwd = invocation.package.directory if invocation.package else invocation.project.directory
-        return select(invocation.project, selection, cwd, invocation.members)
+        focus = invocation.members() if invocation.is_focused else None
+        return select(invocation.project, selection, cwd, invocation.members, focus)
 
     def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
         raise NotImplementedError

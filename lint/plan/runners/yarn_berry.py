@@ -48,6 +48,7 @@ class YarnBerry(Manager):
     SETTINGS = {(0,): (".yarnrc.yml",)}
     CATALOG_FILE = {(0,): "", (4, 10): ".yarnrc.yml"}
     HAS_WORKSPACE_TOOLS = {(0,): False, (4,): True}
+    TARBALL_NAME = "package.tgz"
     USES_GLOBAL_CACHE = {(0,): False, (4,): True}
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
     APPROVALS = {(2,): (Setting.YARN,)}
@@ -56,6 +57,7 @@ class YarnBerry(Manager):
     SHARES_ROOT_BINARIES = False
     IS_ON_REGISTRY = False
     NEEDS_CLEAN_GIT = False
+    LEAST_NODE = {(2,): (), (4,): (18, 12)}
     ORDERING_LINKS = ("dependencies", "optionalDependencies")
 
     def scripts_variable(self, environment: Environment) -> str:

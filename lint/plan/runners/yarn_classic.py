@@ -51,6 +51,7 @@ class YarnClassic(Manager):
     APPROVAL_VERSIONS = {(0,): "one"}
     SETTINGS = {(0,): (".npmrc", ".yarnrc")}
     NEEDS_PRIVATE_ROOT = True
+    TARBALL_NAME = "{name}-v{version}.tgz"
     USES_GLOBAL_CACHE = {(0,): False}
     DROPS_FIRST_DASHES = True
     PUBLISHES_GYP_SCRIPT = True

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 
 from lclint.project.json_syntax import parse_json
-from lclint.project.lockfiles.graph import Graph, Locked, source_in
+from lclint.project.lockfiles.graph import Graph, Locked, required_peers, source_in
 from lclint.project.package import DEPENDENCY_FIELDS, Package, split_spec, strings
 from lclint.regex import Regex
 
@@ -27,6 +27,7 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
                 has_script,
                 systems=tuple(strings(own.get("os"))),
                 source=source_in(version),
+                peers=required_peers(own),
                 is_for_some_machines="os" in own or "cpu" in own or "libc" in own,
                 is_bundled=bool(own.get("bundled")),
             )

@@ -2,7 +2,8 @@
 
 import re
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from lclint.structs import Struct, field
 
@@ -23,6 +24,7 @@ class Locked(Struct, eq=False):
     is_optional: bool = False  # where the format says so
     is_bundled: bool = False
     dependencies: list["Locked"] = field(default_factory=list)
+    peers: dict[str, str] = field(default_factory=dict)  # the ranges of those that it requires
 
     def __str__(self) -> str:
         return f"{self.name}@{self.version}"
@@ -33,6 +35,12 @@ class Graph(Struct, frozen=True):
     packages: list[Locked]
     # By each workspace's folder from the root (`.` for the root), then by the name that it uses.
     direct: dict[str, dict[str, Locked]]
+
+
+def required_peers(entry: Mapping[str, Any]) -> dict[str, str]:
+    """Return the peers of a lockfile's entry, without the optional ones."""
+    optional = {*entry.get("peerDependenciesMeta", ()), *entry.get("optionalPeers", ())}
+    return {k: str(v) for k, v in entry.get("peerDependencies", {}).items() if k not in optional}
 
 
 def source_in(version: str) -> str:

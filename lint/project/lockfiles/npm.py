@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from lclint.project.json_syntax import parse_json
-from lclint.project.lockfiles.graph import Graph, Locked, source_in
+from lclint.project.lockfiles.graph import Graph, Locked, required_peers, source_in
 from lclint.project.package import DEPENDENCY_FIELDS, Package, split_spec, strings
 from lclint.regex import Regex
 
@@ -96,6 +96,7 @@ def _locked(
         source,
         is_for_some_machines="os" in entry or "cpu" in entry or "libc" in entry,
         is_optional=bool(entry.get("optional")),
+        peers=required_peers(entry),
         is_bundled=bool(entry.get("inBundle") and folder.count("node_modules/") > 1),
     )
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from lclint.project.lockfiles.graph import Graph, Locked, source_in
+from lclint.project.lockfiles.graph import Graph, Locked, required_peers, source_in
 from lclint.project.lockfiles.indented import entries_naming, parse_indented
 from lclint.project.package import Package, split_spec
 from lclint.project.source import ReadError
@@ -29,6 +29,7 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
             "requiresBuild" in entry if version < 9 else None,
             systems=tuple(re.findall(r"[\w!]+", entry.get("os") or "")),
             source=source_in(split_spec(_without_peers(key))[1] or key),
+            peers=required_peers(entry),
             is_for_some_machines="os" in entry or "cpu" in entry or "libc" in entry,
         )
         for key, entry in facts.items()

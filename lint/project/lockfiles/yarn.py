@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from lclint.project.lockfiles.graph import Graph, Locked
+from lclint.project.lockfiles.graph import Graph, Locked, required_peers
 from lclint.project.lockfiles.indented import entries_naming, parse_indented
 from lclint.project.package import Package, split_spec
 from lclint.regex import Regex
@@ -63,7 +63,12 @@ def _locked(name: str, version: str, source: str, entry: dict[str, Any]) -> Lock
     conditions = entry.get("conditions", "")
     systems = tuple(re.findall(r"os=(\w+)", conditions))
     return Locked(
-        name, version, systems=systems, source=source, is_for_some_machines=bool(conditions)
+        name,
+        version,
+        systems=systems,
+        source=source,
+        is_for_some_machines=bool(conditions),
+        peers=required_peers(entry),
     )
 
 
