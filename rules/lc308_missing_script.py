@@ -10,7 +10,9 @@ from lclint.facts.callers import Caller
 from lclint.facts.pipelines import sure_commands
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
+from lclint.pipelines.model import Pipeline
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
+from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.trace import Step
 from lclint.project.package import Package
@@ -181,7 +183,9 @@ def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
         severity: Severity = "error" if stray.fails else "warning"
         place = command.place(stray.span)
         yield Problem(severity, stray.message, stray.help, place, detail=stray.pattern)
-    for miss in missed_scripts(subject.facts, command.plan):
+    for miss in missed_scripts(
+        subject.facts, command.plan, may_have_added=_follows_add(subject, command)
+    ):
         caller, request = miss.call.caller, miss.call.request
         steps = caller.chain() if caller else []
         if any(step.script in lifecycle_hooks(*_verbs_of(step.package)) for step in steps):
@@ -191,13 +195,26 @@ def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
         if caller:
             places += [*calls_leading_to(caller), place_in(caller, span, "no such script")]
         yield Problem(
-            "error" if miss.fails else "warning",
-            f"this step {miss.describe(command.package)}",
+            "error" if miss.fails and command.ends_step else "warning",
+            f"this step {miss.describe(command.package, is_fatal=command.ends_step)}",
             miss.help,
             places[0],
             related=tuple(places[1:]),
             detail=request.script,
         )
+
+
+def _follows_add(subject: Subject, command: CommandPlan) -> bool:
+    """True if the job or image installs a package by name, which the lockfile may lack."""
+    if not any(call.request.or_binary for call, _ in command.plan.missing):
+        return False
+    pipeline: Pipeline | None = command.command.pipeline
+    while pipeline:
+        requests = (r for each in commands_of(subject.planner, pipeline) for r in each.requests)
+        if any(each.verb in ("add", "link") and not each.is_global for each in requests):
+            return True
+        pipeline = pipeline.parent
+    return False
 
 
 def _correct(subject: Subject, hook: str, miss: MissedScript, caller: Step) -> Iterator[Fix]:

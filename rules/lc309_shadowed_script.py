@@ -6,6 +6,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.binaries import may_provide
 from lclint.facts.evidence import Fact, Strength, unknown
 from lclint.facts.pipelines import sure_commands
 from lclint.fixes.scripts import ScriptEditor
@@ -19,12 +20,14 @@ from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.rules.shared.releasing import workflow
-from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Request
+from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Program, Request
 from lclint.shell.command_lines.manager_commands import LATER_PNPM_COMMANDS, is_built_in
 from lclint.shell.syntax import Feature
+from lclint.shell.tools import Effect
 from lclint.structs import replace
 
 _WORDS = lru_cache(maxsize=1024)(Regex(r"[^\s\"';&|()]+").findall)
+_PLAIN_NAME = Regex(r"\w[\w-]{4,}").fullmatch  # a binary's own name is often a shorter one
 _PRIVATE = {"private": True}
 
 
@@ -86,6 +89,7 @@ _PRIVATE = {"private": True}
         Example({"deploy": "vercel", "ship": "pnpm run deploy"}, "pnpm@10"),
         Example({"deploy": "pnpm deploy out", "ship": "pnpm deploy out"}, "pnpm@10"),
         Example({"deploy": "vercel", "ship": "pnpm deploy"}, "pnpm@11"),
+        Example({"test": "vitest"}, files=workflow("bun test")),
         Example({"test": "vitest", "test:bun": "bun test"}),
         Example({"test": "bun test", "ci": "bun test"}, "bun@1"),
         Example({"version": "git add -A", "release": "yarn version --patch"}, "yarn@1"),
@@ -163,7 +167,9 @@ def _means_script(
         return False
     if request.verb in SCRIPT_VERBS or request.selection or request.directory:
         return False
-    if _is_variant(caller, request):
+    # A project that another manager installs turns to Bun for its runtime and its test runner.
+    is_runtime = request.runner == "bun" and subject.manager.name != "bun"
+    if is_runtime or _is_variant(caller, request):
         return False
     if request.runner == "npm":
         return not is_built_in("npm", word)
@@ -220,12 +226,17 @@ def _programs_in_script(subject: Subject, name: str) -> Iterator[Problem]:
 def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
     if word == "test" and has_arguments:  # the shell's own
         return False
-    if not (word in ONLY_SCRIPT_NAMES or (":" in word[1:] and "/" not in word)):
+    is_only_script = word in ONLY_SCRIPT_NAMES or (":" in word[1:] and "/" not in word)
+    if not is_only_script and (has_arguments or not _PLAIN_NAME(word)):
         return False
     project = subject.planner.project
     own = subject.planner.analyse(subject.scripts[word]).script.commands
     if any(command.words and command.words[0].text == word for command in own):
         return False
+    if not is_only_script:
+        is_tool = subject.planner.tools.effect(Program(word, (), Span(0, 0))) is not Effect.UNKNOWN
+        if is_tool or may_provide(subject.facts, subject.package, word):
+            return False
     folders = (subject.package.directory, project.directory)
     if any(project.files.has(resolve(each, "node_modules/.bin"), word) for each in folders):
         return False

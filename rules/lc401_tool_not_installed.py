@@ -5,7 +5,6 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.facts.evidence import Fact, Strength
 from lclint.plan.effects import effect_of
 from lclint.plan.machine.binaries import dependency_behind
 from lclint.plan.schedule import INSTALL_HOOKS
@@ -116,7 +115,7 @@ def _in_clone(subject: Subject) -> Iterator[Problem]:
             advice = "move the command to `postinstall`, or use a tool that needs no install"
         may_be_global = run.program.name in programs_of_kind("on-runners")
         yield Problem(
-            "warning" if may_be_global or fault.is_assumed else "error",
+            "warning" if may_be_global or fault.assumptions else "error",
             f"`{hook.script}` needs {fault.name} {when}",
             advice,
             subject.key(hook.script),
@@ -131,9 +130,6 @@ def _in_pipeline(subject: Subject, failure: Failure, step: Step) -> Problem:
 
     fault, command = failure.fault, failure.command
     facts, related = facts_behind(subject, failure), trail(fault, "is not installed then")
-    if fault.is_assumed:
-        assumption = f"no other dependency brings {fault.name} along"
-        facts += (Fact(Strength.LIKELY, (), assumption, "a lockfile would show that"),)
     if fault.modules is None:
         lack = f"but {failure.where} has not installed it"
         advice = "install the dependencies before this command"

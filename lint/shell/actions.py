@@ -114,7 +114,9 @@ def program_name(path: str) -> str:
     if path.isalpha():
         return path
     if "/" in path and not path.startswith("@"):
-        if "node_modules/" not in path and not path.startswith(("/bin/", "/usr/")):
+        if "node_modules/" not in path and not path.startswith(
+            ("/bin/", "/sbin/", "/usr/", "/tini")
+        ):
             return path  # the project's own file, whatever it is called
         path = path.rpartition("/")[2].removesuffix(".js")
     return (path[0] + path[1:].partition("@")[0]).removesuffix(".cmd") if path else ""

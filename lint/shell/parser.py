@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from lclint import limits
 from lclint.project.entry import Span
+from lclint.regex import Regex
 from lclint.shell.grammars import parser_for
 from lclint.shell.options import names
 from lclint.shell.syntax import (
@@ -44,6 +45,7 @@ _SUBSTITUTIONS = frozenset({"command_substitution", "process_substitution"})
 _OPERATORS = {"&&": "&&", "||": "||", ";": ";", "&": "&", "|": "|", "|&": "|"}
 _DEFAULT_OPERATORS = frozenset({":-", "-", ":=", "=", ":+", "+", ":?", "?"})
 _SYNTAX = frozenset("%\"'`$\\<>(){}\t\r\n")
+_HERE_DOCUMENT = Regex(r"""(?<!<)<<-? *(["']?)([A-Za-z_][\w.-]*)\1""")
 _NO_FEATURES: frozenset[Feature] = frozenset()
 _NO_NAMES: frozenset[str] = frozenset()
 
@@ -58,19 +60,41 @@ def parse(text: str) -> Script:
     # One byte a character, so that the tree's offsets are the text's.
     ascii_text = text if text.isascii() else re.sub(r"[^\0-\x7f]", "x", text)
     root = parser_for("tree_sitter_bash").parse(ascii_text.encode()).root_node
+    features: set[Feature] = set()
+    if root.has_error and "<<" in text:
+        # The grammar fails on a here-document that stands before its command, or beside another.
+        root = (
+            parser_for("tree_sitter_bash")
+            .parse(_blank_here_documents(ascii_text).encode())
+            .root_node
+        )
+        features.add(Feature.HEREDOC)
     if not root.has_error:
         try:
-            return _Reader(text).script(root)
+            return _Reader(text, features).script(root)
         except _TooDeepError:
             pass
     return Script(text, (), (), frozenset({Feature.UNPARSED}), (), _NO_NAMES)
 
 
+def _blank_here_documents(text: str) -> str:
+    """Return the text with blanks in place of its here-documents, so that its offsets hold."""
+    lines, ends = [], list[str]()
+    for line in text.split("\n"):
+        if ends:
+            lines.append(" " * len(line))
+            ends = ends[1:] if line.lstrip("\t") == ends[0] else ends
+        else:
+            ends = [match[2] for match in _HERE_DOCUMENT.finditer(line)]
+            lines.append(_HERE_DOCUMENT.sub(lambda match: " " * len(match[0]), line))
+    return text if ends else "\n".join(lines)
+
+
 class _Reader:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, features: set[Feature]) -> None:
         self._text = text
         self._commands: list[Command] = []
-        self._features: set[Feature] = set()
+        self._features = features
         self._variables: list[Variable] = []
         self._assigned: set[str] = set()
         self._substitutions: list[Sequence] = []

@@ -46,6 +46,7 @@ class Writes(StrEnum):
     GIT_HOOKS = "git-hooks"
     MODULES = "modules"
     SOURCES = "sources"
+    ASIDE = "aside"
     OUTPUT = "output"
     COMMIT = "commit"
     ANYTHING = "anything"

@@ -40,7 +40,8 @@ class Failure(Struct, frozen=True):
 
     @property
     def severity(self) -> Severity:
-        return "warning" if self.command.command.is_conditional else "error"
+        is_fatal = self.command.ends_step and not self.command.command.is_conditional
+        return "error" if is_fatal else "warning"
 
     def runs(self, step: Step, *, is_root: bool) -> str:
         """Return a sentence's start, such as "`npm ci` runs `prepare`, which"."""
@@ -144,7 +145,8 @@ def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
     else:  # where the project pins another release, either may be the one that runs
         is_shown = all(map(holds, (setup.manager, *(possible if len(possible) == 1 else ()))))
         release = Fact(Strength.SHOWN if is_shown else Strength.UNKNOWN)
-    return release, *context_facts(subject, pipeline)
+    assumed = (Fact(Strength.LIKELY, (), *each) for each in failure.fault.assumptions)
+    return release, *context_facts(subject, pipeline), *assumed
 
 
 def context_facts(subject: Subject, pipeline: Pipeline) -> tuple[Fact, ...]:

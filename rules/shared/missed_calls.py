@@ -1,22 +1,28 @@
 """Find the calls of a plan that surely find no script, or no workspace."""
 
+import posixpath
 import re
 from collections.abc import Iterator
 
+from lclint.data import programs_of_kind
+from lclint.facts.binaries import lacks_binary, may_provide
 from lclint.facts.project_facts import Facts
 from lclint.plan.planner import Planner
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
+from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Call, Plan
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.paths import relative
 from lclint.project.project import Project
+from lclint.regex import Regex
 from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
 from lclint.shell.tools import Effect
 from lclint.shell.words import words_of
 from lclint.structs import Struct
 
+_PLAIN_NAME = Regex(r"\w[\w-]*").fullmatch
 _MAKING_WORDS = frozenset({"create", "init", "new", "generate", "mkdir", "clone", "cp", "mv"})
 
 
@@ -49,12 +55,12 @@ class MissedScript(Struct, frozen=True):
             f"did you mean `{self.meant}`?" if self.meant else "add the script, or remove the call"
         )
 
-    def describe(self, here: Package) -> str:
+    def describe(self, here: Package, *, is_fatal: bool = True) -> str:
         request, caller = self.call.request, self.call.caller
         where = "" if self.package is here else f" in {self.package.name}"
         if request.selection and len(request.selection.include) != 1:
             where = " in the selected workspaces"
-        lead = "fails: it runs" if self.fails else "runs"
+        lead = "fails: it runs" if self.fails and is_fatal else "runs"
         if not request.is_pattern:
             return f"{lead} `{request.script}`, and there is no such script{where}"
         name = request.script
@@ -75,12 +81,16 @@ class StrayFilter(Struct, frozen=True):
         return f"no workspace matches `{self.pattern}`, so {effect}"
 
 
-def missed_scripts(facts: Facts, plan: Plan) -> Iterator[MissedScript]:
+def missed_scripts(
+    facts: Facts, plan: Plan, *, may_have_added: bool = False
+) -> Iterator[MissedScript]:
+    """`may_have_added` says that an earlier command may have added a dependency."""
+    is_locked = not may_have_added and all(each.request.verb != "add" for each in plan.calls)
     for call, package in plan.missing:
         miss = MissedScript(call, package)
         if call.request.arguments and may_read_flags_otherwise(facts, call):
             continue
-        if _is_needed(call) and _is_surely_missing(facts.planner, miss):
+        if _is_needed(call) and _is_surely_missing(facts, miss, is_locked=is_locked):
             yield miss
     for call, _, owner, fails in plan.unmatched:
         request = call.request
@@ -103,8 +113,8 @@ def _is_needed(call: Call) -> bool:
     return not any(each.is_conditional or each.is_tolerated for each in calls)
 
 
-def _is_surely_missing(planner: Planner, miss: MissedScript) -> bool:
-    request, package = miss.call.request, miss.package
+def _is_surely_missing(facts: Facts, miss: MissedScript, *, is_locked: bool) -> bool:
+    planner, request, package = facts.planner, miss.call.request, miss.package
     name = request.script
     if package.document.problem or name in package.mapping("scripts"):  # there, but no string
         return False
@@ -116,7 +126,21 @@ def _is_surely_missing(planner: Planner, miss: MissedScript) -> bool:
     is_installed = any(name in each.dependencies() for each in (package, root))
     is_tool = planner.tools.effect(Program(name, (), request.span)) is not Effect.UNKNOWN
     is_like_a_script = name in ONLY_SCRIPT_NAMES or (len(name) > 4 and miss.meant != "")
-    return is_like_a_script and not (is_installed or (is_tool and name != "test"))
+    if is_installed or (is_tool and name != "test"):
+        return False
+    return is_like_a_script or (is_locked and _is_no_binary(facts.at(package.directory), miss))
+
+
+def _is_no_binary(facts: Facts, miss: MissedScript) -> bool:
+    request, runner = miss.call.request, miss.call.runner
+    name = request.script
+    if not (isinstance(runner, Manager) and _PLAIN_NAME(name)) or runner.RUNS_FILES:
+        return False
+    is_usual = name in programs_of_kind("usual-scripts")
+    if runner.is_berry:
+        may_be_plugin = request.is_shorthand and facts.project.setting(".yarnrc.yml", "plugins")
+        return (is_usual or not may_be_plugin) and lacks_binary(facts, miss.package, name)
+    return is_usual and not may_provide(facts, miss.package, name)
 
 
 def stray_filters(planner: Planner, plan: Plan, text: str, context: str = "") -> list[StrayFilter]:
@@ -143,10 +167,10 @@ def _has_all_workspaces(project: Project) -> bool:
         return False
     folders = [relative(project.directory, each.directory) for each in members]
     starts = (
-        re.split(r"[*?{[]", pattern)[0]
+        re.split(r"[*?{[]", posixpath.normpath(pattern))[0]
         for workspaces in project.workspaces
         for pattern in workspaces.patterns
-        if not pattern.startswith("!")
+        if not pattern.startswith("!") and posixpath.normpath(pattern) != "."
     )
     is_filled = all(any(folder.startswith(start) for folder in folders) for start in starts)
     return is_filled and not any(each.document.problem for each in project.packages())

@@ -85,7 +85,7 @@ def test_production_install_lacks_the_tool(steps, tmp_path):
                 "RUN ./setup.sh\n",
                 "COPY --from=acme/tools /usr/local /usr/local\nENV PATH=$TOOLS:$PATH\n",
                 "COPY --from=acme/tools /usr/local /usr/local\n",
-                "FROM acme/base\nCOPY package.json .\n",
+                "FROM $BASE\nCOPY package.json .\n",
                 "FROM node:14\nCOPY package.json .\n",
                 "WORKDIR /other\n",
             )
@@ -206,7 +206,7 @@ SETUP = "node scripts/setup"
         (SETUP, "RUN mkdir scripts && touch scripts/setup.js\n", False),
         (SETUP, "COPY . /src\nRUN cp -r /src/scripts .\n", False),
         (f"{SETUP} || true", "", False),
-        (f"tsup && {SETUP}", "", False),
+        (f"tsup --out-dir scripts && {SETUP}", "", False),
         ("cd scripts && ls", "", True),
         ("cd scripts && ls", "COPY scripts/setup.js scripts/\n", False),
         ("tsc", "COPY tsconfig.json .\n", True),

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lclint.data import names_in, programs_of_kind, table
-from lclint.plan.machine.state import EVERYTHING, State
+from lclint.plan.machine.faults import Assumption
+from lclint.plan.machine.state import ANY_LIKELY_TOOL, EVERYTHING, State
 from lclint.plan.machine.tree import Modules, joined
 from lclint.plan.resolver import Resolver
 from lclint.project.checkout import MODULES
@@ -21,7 +22,7 @@ PRODUCTION_FIELDS = ("dependencies", "optionalDependencies", "peerDependencies")
 class Absence(NamedTuple):
     dependency: str
     modules: Modules | None  # None where nothing is installed
-    is_assumed: bool  # that no other dependency brings it along
+    assumptions: tuple[Assumption, ...] = ()
 
 
 def dependency_behind(program: Program, package: Package, resolver: Resolver) -> str | None:
@@ -62,17 +63,22 @@ class Binaries(Struct, frozen=True):
             providers.update(self.resolver.tools.packages_of(program.name))
         if not (state.named | state.tools).isdisjoint({*providers, EVERYTHING}):
             return None
+        is_likely = dependency in state.mentioned or not _is_for_contributors(dependency)
+        if ANY_LIKELY_TOOL in state.tools and is_likely:
+            return None
         project = self.resolver.projects.of(package.directory)
         found = state.modules_seen_from(directory)
         for folder in filter(None, path.split(":")):
             on_path = state.tree.find(joined(joined(directory, folder), program.name))
             found += [on_path] if on_path and (on_path.origin or MODULES in folder) else []
         if not found:
-            return Absence(dependency, None, False)
+            return Absence(dependency, None, _assumed_of_machine(dependency, state))
         own = [("production", folder) for folder in (project.directory, package.directory)]
         if not all(each.is_sure and each.modules and each.modules[:2] in own for each in found):
             return None
-        return self._left_out(dependency, providers, project, found[0].modules)
+        absence = self._left_out(dependency, providers, project, found[0].modules)
+        assumed = _assumed_of_machine(dependency, state)
+        return absence and absence._replace(assumptions=absence.assumptions + assumed)
 
     def _left_out(
         self, dependency: str, providers: set[str], project: Project, modules: Modules | None
@@ -84,7 +90,20 @@ class Binaries(Struct, frozen=True):
             return None
         locked = self.production_names(project) if declared else frozenset[str]()
         if locked is not None:
-            return Absence(dependency, modules, False) if locked.isdisjoint(providers) else None
-        return Absence(
-            dependency, modules, dependency not in names_in("dependencies", "for-contributors")
-        )
+            return Absence(dependency, modules) if locked.isdisjoint(providers) else None
+        if _is_for_contributors(dependency):
+            return Absence(dependency, modules)
+        alone = f"no other dependency brings {dependency} along"
+        return Absence(dependency, modules, (Assumption(alone, "a lockfile would show that"),))
+
+
+def _is_for_contributors(dependency: str) -> bool:
+    return dependency in names_in("dependencies", "for-contributors")
+
+
+def _assumed_of_machine(dependency: str, state: State) -> tuple[Assumption, ...]:
+    if ANY_LIKELY_TOOL in state.tools:
+        return (Assumption(f"{dependency} is not installed globally"),)
+    if dependency in state.mentioned:
+        return (Assumption(f"no earlier program installs {dependency}"),)
+    return ()

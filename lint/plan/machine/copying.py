@@ -42,7 +42,7 @@ def after_copy(
 
     `source` is the state at the end of the stage that it copies from.
     """
-    label = f" from {copy.stage}" * bool(copy.stage)
+    label = f" from {copy.stage}" if copy.stage else ""
     listed = [each + label for each in copy.sources or ()]
     state = state.adding(*layers_of(copy, stage, source, checkout))
     state = replace(state, copied=tuple(dict.fromkeys([*(state.copied or ()), *listed])))
@@ -53,7 +53,11 @@ def after_copy(
             return replace(state, tools=frozenset({EVERYTHING}))
         names = words_in(" ".join(copy.sources or ())) if is_system else frozenset()
         return replace(state, named=state.named | names)
-    state = replace(state, deleted_scripts=state.deleted_scripts | source.deleted_scripts)
+    state = replace(
+        state,
+        deleted_scripts=state.deleted_scripts | source.deleted_scripts,
+        mentioned=state.mentioned | source.mentioned,
+    )
     paths = [joined("/", each) for each in copy.sources or ()]
     if any(MODULES in each or source.tree.find(joined(each, MODULES)) for each in paths):
         state = replace(state, ran=state.ran | source.ran, named=state.named | source.named)

@@ -1,11 +1,18 @@
 """Define why a command fails on a machine, although it would work in a full checkout."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.machine.tree import Modules
 from lclint.plan.trace import Run, Step
 from lclint.structs import Struct
+
+
+class Assumption(NamedTuple):
+    """Something that is likely, and without which the command might work."""
+
+    text: str  # goes on from "assuming that"
+    remedy: str = ""
 
 
 class Fault(Struct, frozen=True):
@@ -14,7 +21,7 @@ class Fault(Struct, frozen=True):
     run: Run | None = None  # None where the manager itself fails
     path: str = ""  # of the file in the repository
     modules: Modules | None = None  # what is installed where a tool is missing
-    is_assumed: bool = False  # that no other dependency brings the tool along
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def hook(self) -> Step | None:

@@ -93,15 +93,25 @@ def _tool_inputs(
     options = _options(program, " ".join(valued))
     if options.is_on("-v", "--version", "--init", "--help", "--cwd", "--base"):
         return
+    if any(name[:2] in valued and name not in valued for name in options.values):  # as `-Cdir`
+        return
     given = options.last(*valued)
     if given.startswith("-") or given == "true":
         given = ""
     if not given and (options.is_on("--config") or (known.get("bare") and options.positionals)):
         return
+    settings = [
+        each for each in known.get("settings", ()) if files.exists(resolve(directory, each))
+    ]
+    if not (given or settings) and "field" in known and (package := files.package(directory)):
+        named = package.document.get(*known["field"])
+        given = named if isinstance(named, str) else ""
     if given:
         yield Need((given, *(given + end for end in _MODULE_ENDINGS[1:])))
     else:  # most tools look in the folders above too
-        yield Need(tuple(up + n for up in ("", "../", "../../") for n in known["files"]), False)
+        usual = [up + name for up in ("", "../", "../../") for name in known["files"]]
+        is_usual = any(files.exists(resolve(directory, each)) for each in known["files"])
+        yield Need(tuple(usual if is_usual else usual + settings), False)
     if known.get("bare"):
         is_folder = not given or files.is_folder(resolve(directory, given))
         config = os.path.join(given, "tsconfig.json") if is_folder else given

@@ -4,16 +4,17 @@ import os
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 
+from lclint.plan.destination import is_output
 from lclint.plan.effects import effect_of, writes_of
 from lclint.plan.flow import Status
 from lclint.plan.machine.binaries import Binaries, dependency_behind
-from lclint.plan.machine.faults import Fault, hook_of
+from lclint.plan.machine.faults import Assumption, Fault, hook_of
 from lclint.plan.machine.inputs import needs_of
 from lclint.plan.machine.installing import Installing
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import State
 from lclint.plan.machine.traces import Started, after_program
-from lclint.plan.machine.tree import Found
+from lclint.plan.machine.tree import FarFetched, Found
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import FETCH, Invocation, Milestone, Runner
 from lclint.plan.trace import Call, Plan, Run
@@ -22,12 +23,19 @@ from lclint.project.checkout import MODULES
 from lclint.project.package import Package
 from lclint.project.paths import is_within, relative, resolve
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Command, Group
 from lclint.shell.tools import Effect, Writes
 from lclint.structs import replace
 
 _MOST_CHANGES = 30  # that one command's scripts make to the files; each slows every look-up
+_GENERATED = Regex(r"(?i)(?:^|[/._-])gen(?:erated)?(?:$|[/._-])").search
+_UNLESS = {
+    FarFetched.WRITTEN: Assumption("no earlier command writes it"),
+    FarFetched.IN_BASE_IMAGE: Assumption("the base image does not hold it"),
+}
+_BOUNDED = (Writes.ASIDE, Writes.OUTPUT, Writes.COMMIT)
 _NO_FAILURE = ("true", "false", ":", "echo")
 
 
@@ -132,14 +140,15 @@ class Machine(Watcher):
     def _start_program(self, run: Run) -> None:
         resolver, package = self._resolver, run.step.package
         writes, effect = writes_of(resolver, run), resolver.tools.effect(run.program)
-        is_tool = effect not in (Effect.UNKNOWN, Effect.CONTRIBUTOR) or (
+        is_known = effect not in (Effect.UNKNOWN, Effect.CONTRIBUTOR) or writes in _BOUNDED
+        is_tool = is_known or (
             effect is Effect.UNKNOWN
             and bool(dependency_behind(replace(run.program, is_fetched=False), package, resolver))
         )
         directory = run.directory and self._site.on_machine(run.directory)
         is_conditional = run.is_conditional or self._site.is_conditional
-        files = resolver.project.files
-        started = Started(run, effect, writes, directory, is_tool, is_conditional, files)
+        project = resolver.projects.of(package.directory)
+        started = Started(run, effect, writes, directory, is_tool, is_conditional, project)
         if len(self.state.tree.layers) < self._most_layers:
             self.state = after_program(self.state, started)
         else:
@@ -168,13 +177,10 @@ class Machine(Watcher):
             directory = self._site.on_machine(package.directory)
             absence = self._binaries.absence(run.program, package, directory, self.state, path)
             # An image that does not install may be built from a folder in which someone has.
-            first = run.step.outermost.call
-            is_fresh = not self._site.is_image or (
-                first and first.request.verb in ("install", "ci")
-            )
+            is_fresh = not self._site.is_image or _is_in_install(run)
             if absence and (absence.modules or is_fresh):
-                dependency, modules, is_assumed = absence
-                return Fault("tool", dependency, run, "", modules, is_assumed)
+                dependency, modules, assumptions = absence
+                return Fault("tool", dependency, run, "", modules, assumptions)
         return self._missing_file(run, run.directory) if run.directory else None
 
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
@@ -184,15 +190,49 @@ class Machine(Watcher):
             if not (need.is_named or any(map(self._checkout.files.exists, paths))):
                 continue
             names = map(os.path.basename, paths)
-            if any(map(self._find, paths)) or not self.state.named.isdisjoint(names):
+            doubts = self._far_fetched_ways_to(paths)
+            if doubts is None or not self.state.named.isdisjoint(names):
                 continue
             if tracked := next(filter(self._checkout.is_tracked, paths), None):
-                return Fault("file", relative(directory, tracked), run, tracked)
+                name = relative(directory, tracked)
+                if doubts and self._is_to_be_expected(tracked, doubts, run):
+                    continue
+                assumptions = tuple(_UNLESS[each] for each in FarFetched if each in doubts)
+                return Fault("file", name, run, tracked, assumptions=assumptions)
             is_in_clone = is_within(self._checkout.top, paths[0])
             is_own = is_in_clone and MODULES not in need.paths[0].split("/")
-            if need.is_named and is_own and not self._site.is_image and self._checkout.is_clone:
+            is_whole = self._checkout.is_clone and not self._site.is_image
+            if need.is_named and is_own and is_whole and not doubts:
                 return Fault("file", need.paths[0], run, paths[0])
         return None
+
+    def _far_fetched_ways_to(self, paths: list[str]) -> set[FarFetched] | None:
+        """Return the ways in which one of the paths may be there, or None if any is likely."""
+        ways = set()
+        for found in filter(None, map(self._find, paths)):
+            if found.only_if is None:
+                return None
+            ways.add(found.only_if)
+        return ways
+
+    def _is_to_be_expected(self, path: str, doubts: set[FarFetched], run: Run) -> bool:
+        """True if a tracked file may well be there, although nothing has copied it."""
+        # An image that runs a script on files that it has not copied starts from one that has them.
+        if FarFetched.IN_BASE_IMAGE in doubts and not _is_in_install(run):
+            return True
+        inside = relative(self._checkout.top, path)
+        *folders, name = inside.split("/")
+        stem = os.path.splitext(name)[0]
+        words = {name, f"{name}/", f"{stem}.ts", *(f"{each}/" for each in folders)}
+        if _GENERATED(inside) or is_output(inside) or not words.isdisjoint(self.state.mentioned):
+            return True
+        source = os.path.splitext(path)[0] + ".ts"
+        return source != path and self._checkout.files.exists(source)
+
+
+def _is_in_install(run: Run) -> bool:
+    first = run.step.outermost.call
+    return first is not None and first.request.verb in ("install", "ci")
 
 
 @lru_cache(maxsize=1024)

@@ -1,12 +1,15 @@
 """Define what is known of a machine between two commands."""
 
 import os
+import posixpath
 from functools import lru_cache
 from itertools import takewhile
 from typing import Literal
 
+from lclint.plan.destination import is_output
 from lclint.plan.machine.tree import (
     ANYWHERE,
+    FarFetched,
     Found,
     FromRepository,
     InstalledFolder,
@@ -23,13 +26,17 @@ from lclint.structs import Struct, field, replace
 
 InstallScope = Literal["nothing", "production", "all", "unknown"]
 EVERYTHING = "*"
+ANY_LIKELY_TOOL = "*?"  # any but those that only a project's contributors have a use for
 _ANY_FILE = Unknown(ANYWHERE)
+_ANY_OUTPUT = Unknown(ANYWHERE, far_fetched=FarFetched.WRITTEN)
 
 
 class State(Struct, frozen=True):
     tree: Tree = field(default_factory=Tree)
     # Words of earlier commands that may have made a file, tool or setting of that name.
     named: frozenset[str] = frozenset()
+    # Words in the programs that ran, and in their arguments. A folder's name ends with `/`.
+    mentioned: frozenset[str] = frozenset()
     # The tools that the machine comes with; EVERYTHING where it may have any.
     tools: frozenset[str] = frozenset()
     # The programs that ran since the dependencies were installed; EVERYTHING after a rebuild.
@@ -62,30 +69,46 @@ class State(Struct, frozen=True):
         """Return the state in which any file may have been made, or any package in
         `installs_in`.
         """
-        layers = [_ANY_FILE] if installs_in is None else [_ANY_FILE, _any_package(installs_in)]
+        return self._doubting(_ANY_FILE, installs_in)
+
+    def with_output(self, words: frozenset[str], installs_in: str | None = None) -> "State":
+        """Return the state after a program that makes new files, and brings no sources.
+
+        `words` are those in it that may name a file or a tool.
+        """
+        state = self if words <= self.mentioned else replace(self, mentioned=self.mentioned | words)
+        return state._doubting(_ANY_OUTPUT, installs_in)
+
+    def _doubting(self, files: Unknown, installs_in: str | None) -> "State":
+        layers = [files] if installs_in is None else [files, _any_package(installs_in)]
         # Repeating a layer says nothing new, and would make every look-up longer.
         recent = list(takewhile(lambda each: isinstance(each, Unknown), reversed(self.tree.layers)))
         new = [each for each in layers if each not in recent]
         return self.adding(*new) if new else self
 
     def after_unreadable(self, name: str) -> "State":
-        return replace(
-            self.with_unknown(ANYWHERE),
-            tools=frozenset({EVERYTHING}),
-            unread=(*self.unread, name),
-        )
+        return self.with_unknown(ANYWHERE).with_unknown_tools(name, EVERYTHING)
+
+    def with_unknown_tools(self, name: str, tools: str = ANY_LIKELY_TOOL) -> "State":
+        """Return the state after something unread, which may have put tools on the PATH."""
+        return replace(self, tools=self.tools | {tools}, unread=(*self.unread, name))
 
     def modules_seen_from(self, directory: str) -> list[Found]:
         """Return the node_modules folders that a folder sees, the nearest first."""
-        found = (self.tree.find(joined(each, MODULES)) for each in folders_up_from(directory))
-        return [each for each in found if each]
+        return list(self.tree.modules_seen_from(directory))
 
     def manifest_seen_from(self, directory: str) -> tuple[str, Found] | None:
         """Return the nearest package.json at or above a folder, with the folder that holds it."""
         for folder in folders_up_from(directory):
-            if found := self.tree.find(joined(folder, MANIFEST_NAMES[0])):
+            found = self.tree.find(joined(folder, MANIFEST_NAMES[0]))
+            if found and not (found.only_if and self._holds_sources(folder)):
                 return folder, found
         return None
+
+    def _holds_sources(self, folder: str) -> bool:
+        found, name = self.tree.find(folder), posixpath.basename(folder)
+        is_named = f"{name}/" in self.mentioned or MANIFEST_NAMES[0] in self.mentioned
+        return bool(found and found.origin) and not (is_named or is_output(name))
 
     def installed(self, directory: str | None) -> InstallScope:
         found = self.modules_seen_from(directory) if directory else []

@@ -6,12 +6,14 @@ from functools import lru_cache
 
 from lclint.data import programs_of_kind
 from lclint.plan.machine.inputs import program_file
+from lclint.plan.machine.own_programs import OwnProgram, own_program
+from lclint.plan.machine.pruning import pruned_by
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.tree import ANYWHERE, Removed, Unknown, joined
 from lclint.plan.trace import Run
 from lclint.project.checkout import MODULES
-from lclint.project.files import Files
 from lclint.project.package import split_spec
+from lclint.project.project import Project
 from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.parser import parse
@@ -19,10 +21,6 @@ from lclint.shell.syntax import Feature
 from lclint.shell.tools import Effect, Writes
 from lclint.structs import Struct, replace
 
-_CALLS_MANAGER = Regex(
-    r"\b(?:npm|npx|yarn|pnpm|bun|lerna|bootstrap|gyp)\b|npm_execpath|node_modules"
-)
-_EDITS_MANIFEST = Regex(r"package\.json|\bpkg\b|\bpinst\b|set-script|clean-package")
 _MANIFEST_WORDS = frozenset({"package.json", "pkg", "set-script"})
 _INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
 _ANY_JSON = Regex(r"[*$]").search
@@ -38,7 +36,7 @@ class Started(Struct, frozen=True):
     directory: str | None  # on the machine
     is_tool: bool  # a known tool or a dependency's binary, and so none of the project's programs
     is_conditional: bool
-    files: Files
+    project: Project
 
     @property
     def program(self) -> Program:
@@ -71,6 +69,8 @@ def after_program(state: State, started: Started) -> State:
             return _copying(state, started)
         case Writes.GIT_HOOKS if started.directory:
             return state.adding(Unknown(joined(started.directory, ".husky/_")))
+    if program.name == "turbo" and "prune" in program.arguments:
+        return _after_pruning(state, started)
     words = words_in(" ".join((program.name, *program.arguments)))
     editors = _MANIFEST_WORDS | programs_of_kind("manifest-editors")
     if started.writes is Writes.COMMIT or not words.isdisjoint(editors):
@@ -99,47 +99,76 @@ def _after_naming(state: State, started: Started) -> State:
     return state.with_unknown() if is_vague else state
 
 
+def _after_pruning(state: State, started: Started) -> State:
+    directory = None if started.is_conditional else started.directory
+    layers = pruned_by(started.program, state.tree, directory, started.project) if directory else []
+    return state.adding(*layers) if layers else state.with_unknown()
+
+
 def _after_other(state: State, started: Started) -> State:
     program, is_in_script = started.program, bool(started.run.step.script)
     path = program_file(program)
     source = _source(state, started, path) if path else None
-    if source and _may_edit_manifest(source):
+    if source and source.may_edit_manifest:
         state = state.adding(EDITED_MANIFESTS)
-    installs = started.writes is Writes.ANYTHING or not _INSTALLING_WORDS.isdisjoint(
-        program.arguments
-    )
     if (
         started.effect is Effect.NATIVE
         or not (started.is_tool or is_in_script)
         or program.name in programs_of_kind("script-runners")
+        or (source and source.may_build_dependencies)
     ):
         state = replace(state, ran=state.ran | {EVERYTHING})
-    here = started.directory or ANYWHERE
-    if path and is_in_script:
-        return state.with_unknown(here if source is None or _may_install(source) else None)
+    here, words = started.directory or ANYWHERE, _paths_in(program.arguments)
+    if source and (is_in_script or source.is_all_that_runs):
+        installs_in = here if source.may_install else None
+        if source.may_bring_sources:
+            return state.with_unknown(installs_in)
+        return state.with_output(words | source.words, installs_in)
+    is_asked_to = not _INSTALLING_WORDS.isdisjoint(program.arguments)
+    installs = started.writes is Writes.ANYTHING or (is_asked_to and started.writes is not Writes.ASIDE)
     if started.is_tool and not installs and not path:
-        names_modules = MODULES in words_in(" ".join(program.arguments))
-        return state.with_unknown(here if names_modules else None)
+        installs_in = here if MODULES in words else None
+        if program.name in programs_of_kind("source-fetchers"):
+            return state.with_unknown(installs_in)
+        return state.with_output(words, installs_in)
     if is_in_script:
         return state.with_unknown(here)
     if state.copied == ():  # with none of the project's files there, it sets up the system
         return _naming(state, started.run.step.command, edits=False)
-    return state.after_unreadable(f"`{program.name}`")
+    return _after_unfollowed(state, started, source)
 
 
-@lru_cache(maxsize=64)
-def _may_edit_manifest(source: str) -> bool:
-    return bool(_EDITS_MANIFEST.search(source) and re.search(r"(?i)write|sed|jq|pkg", source))
+def _after_unfollowed(state: State, started: Started, source: OwnProgram | None) -> State:
+    """Return the state after a step's program that may install, or start other programs."""
+    program, path = started.program, program_file(started.program)
+    name = f"`{path or program.name}`"
+    # A downloaded installer or a system's program knows nothing of the project.
+    is_foreign = posixpath.basename(path) in state.named if path else started.writes is Writes.UNKNOWN
+    is_fetcher = program.name in programs_of_kind("source-fetchers")
+    is_inline = not path and program.name in programs_of_kind("evaluators") and program.arguments
+    if source and source.words and not source.may_bring_sources:
+        settings = {each for each in source.words if each.endswith("ignore-scripts")}
+        state = replace(state, named=state.named | settings).with_output(source.words)
+    elif source or is_fetcher or is_inline or not is_foreign:
+        return state.after_unreadable(name)
+    return state.with_output(_paths_in(program.arguments), ANYWHERE).with_unknown_tools(name)
 
 
-@lru_cache(maxsize=64)
-def _may_install(source: str) -> bool:
-    return bool(_CALLS_MANAGER.search(source))
+@lru_cache(maxsize=1024)
+def _paths_in(arguments: tuple[str, ...]) -> frozenset[str]:
+    words = words_in(" ".join(arguments))
+    return words | {f"{each}/" for each in words}
 
 
-def _source(state: State, started: Started, path: str) -> str | None:
-    found = state.tree.find(joined(started.directory, path)) if started.directory else None
-    return started.files.text(found.origin) if found and found.origin else None
+def _source(state: State, started: Started, path: str) -> OwnProgram | None:
+    if started.directory is None:
+        return None
+    files = started.project.files
+    for ending in ("", ".js", ".ts", "/index.js"):
+        found = state.tree.find(joined(started.directory, path + ending))
+        if found and found.origin and files.is_file(found.origin):
+            return own_program(files.text(found.origin))
+    return None
 
 
 def _naming(state: State, text: str, *, edits: bool) -> State:

@@ -29,10 +29,18 @@ class Modules(NamedTuple):
     skipped_hooks: bool = False  # the project's own hooks did not run either
 
 
+class FarFetched(Enum):
+    """A way in which a file may be there that is not to be expected of a file that git tracks."""
+
+    WRITTEN = auto()  # by a program that has other work to do
+    IN_BASE_IMAGE = auto()
+
+
 class Found(Struct, frozen=True):
     origin: str | None = None  # the path in the repository that it is a copy of
     modules: Modules | None = None
     is_sure: bool = True  # not where it may be absent, or may have been changed
+    only_if: FarFetched | None = None  # nothing else can have put it there
 
 
 class Presence(Enum):
@@ -42,7 +50,7 @@ class Presence(Enum):
 
 
 MAYBE = Found(is_sure=False)
-Lookup = Found | Presence | None
+Lookup = Found | Presence | FarFetched | None
 Visits = Iterator[int]
 
 
@@ -77,13 +85,14 @@ class Unknown(Layer, eq=False):
     name: str = "*"
     replaces: bool = False
     installs: bool = False  # into node_modules too
+    far_fetched: FarFetched | None = None
 
     def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         if MODULES in path.split("/"):
             return Presence.MAY_REPLACE if self.installs else None
         if not fnmatchcase(posixpath.basename(path), self.name):
             return None
-        return Presence.MAY_REPLACE if self.replaces else Presence.MAY_ADD
+        return self.far_fetched or (Presence.MAY_REPLACE if self.replaces else Presence.MAY_ADD)
 
 
 class FromRepository(Layer, eq=False):
@@ -111,12 +120,17 @@ class FromTree(Layer, eq=False):
         if rest and not fnmatchcase(rest.partition("/")[0], self.name):
             return None
         found = self.tree.search(joined(self.source, rest), visits)
+        if found and found.only_if:
+            # In a folder that a program has made, any file is to be expected.
+            folder = self.tree.search(self.source, visits)
+            return Presence.MAY_REPLACE if folder and folder.only_if else found.only_if
         return Presence.MAY_REPLACE if found == MAYBE else found
 
 
 class Tree(Struct, eq=False):
     layers: tuple[Layer, ...] = ()
     _found: dict[str, Found | None] = field(default_factory=dict)
+    _modules: dict[str, tuple[Found, ...]] = field(default_factory=dict)
 
     def adding(self, *layers: Layer) -> "Tree":
         return Tree((*self.layers, *layers))
@@ -128,6 +142,12 @@ class Tree(Struct, eq=False):
     def without(self, layers: list[Layer]) -> "Tree":
         return Tree(tuple(each for each in self.layers if each not in layers)) if layers else self
 
+    def modules_seen_from(self, directory: str) -> tuple[Found, ...]:
+        if directory not in self._modules:
+            found = (self.find(joined(each, MODULES)) for each in folders_up_from(directory))
+            self._modules[directory] = tuple(filter(None, found))
+        return self._modules[directory]
+
     def find(self, path: str) -> Found | None:
         """Look a path up. Return None if it is certainly absent."""
         if path not in self._found:
@@ -135,35 +155,44 @@ class Tree(Struct, eq=False):
         return self._found[path]
 
     def search(self, path: str, visits: Visits) -> Found | None:
-        may_exist, is_sure = False, True
+        may_exist, is_sure, only_if = False, True, None
+        above, inside = _targets_above(path), path.rstrip("/") + "/"
         for layer in reversed(self.layers):
+            if layer.target not in above and not layer.target.startswith(inside):
+                continue
             if not next(visits, 0):
                 return MAYBE
-            answer = _ask(layer, path, visits)
+            answer = _ask(layer, path, above.get(layer.target), visits)
             if isinstance(answer, Found):
                 return answer if is_sure else replace(answer, is_sure=False)
             if answer is Presence.ABSENT:
+                # What is deleted before a build may be that build's output.
+                may_exist |= only_if is not None and isinstance(layer, Removed)
                 break
-            may_exist |= answer is not None
-            is_sure &= answer is not Presence.MAY_REPLACE
-        return MAYBE if may_exist else None
+            if isinstance(answer, FarFetched):
+                only_if = answer
+            elif answer:
+                may_exist = True
+                is_sure &= answer is not Presence.MAY_REPLACE
+        if may_exist:
+            return MAYBE
+        return Found(is_sure=False, only_if=only_if) if only_if else None
 
 
-def _ask(layer: Layer, path: str, visits: Visits) -> Lookup:
-    if (rest := _below(layer.target, path)) is not None:
+def _ask(layer: Layer, path: str, rest: str | None, visits: Visits) -> Lookup:
+    if rest is not None:
         return layer.find(rest, path, visits)
-    if isinstance(layer, Removed) or _below(path, layer.target) is None:
+    if isinstance(layer, Removed):
         return None
     # Something was put inside this folder.
     return Presence.MAY_REPLACE if path.endswith(MODULES) else Presence.MAY_ADD
 
 
 @lru_cache(maxsize=8192)
-def _below(folder: str, path: str) -> str | None:
-    if not folder or path == folder:
-        return path[len(folder) :]
-    inside = folder.rstrip("/") + "/"
-    return path[len(inside) :] if path.startswith(inside) else None
+def _targets_above(path: str) -> dict[str, str]:
+    """Return the targets that cover a path, each with the path as seen from there."""
+    below = {each: path[len(each) :].lstrip("/") for each in folders_up_from(path)}
+    return below | {ANYWHERE: path}
 
 
 @lru_cache(maxsize=8192)
@@ -171,7 +200,7 @@ def joined(folder: str, path: str) -> str:
     return posixpath.normpath(posixpath.join(folder, path)).replace("//", "/")
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=8192)
 def folders_up_from(folder: str) -> tuple[str, ...]:
     folders = [folder]
     while (above := posixpath.dirname(folders[-1])) not in (folders[-1], ""):

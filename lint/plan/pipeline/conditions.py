@@ -1,9 +1,11 @@
-"""Tell when the conditions of two steps cannot both hold."""
+"""Tell which steps of a job run together, and which exclude each other, by their conditions."""
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
+from lclint.plan.machine.state import State
 from lclint.regex import Regex
 
 _TOKEN = Regex(r"'[^']*'|&&|\|\||[()]")
@@ -11,12 +13,42 @@ _COMPARISON = Regex(r"([\w.-]+) *([=!])= *('[^']*'|[\w.-]+)").fullmatch
 _SINGLE_TEST = Regex(r"(!?) *([\w.-]+(?:\((?:'[^']*'|[^()'])*\))?)").fullmatch
 # These change while a job runs, so two steps may see different values.
 _CHANGING = Regex(r"\b(?:env\.|job\.|hashfiles\(|success\(|failure\(|cancelled\()").search
+_OF_A_STEP = Regex(r"\bsteps[.[]").search
+_MOST_BRANCHES = 8
 
 
 class _Test(NamedTuple):
     subject: str
     value: str  # empty where the subject itself is true or false
     holds: bool
+
+
+class Branches:
+    """The conditional steps that have just run in a row, for a step to see only its own branch."""
+
+    def __init__(self) -> None:
+        self._row: list[tuple[str, State]] = []  # each condition, with the state before its steps
+        self._taken: State | None = None  # after the last step, if its condition holds
+        self._either_way: State | None = None
+
+    def state_under(self, condition: str, state: State) -> State:
+        """Return the state that a step meets if its condition holds."""
+        if state is not self._either_way:
+            self._row = []
+        if self._row and self._taken and self._row[-1][0] == condition:
+            return self._taken
+        excluded = list(takewhile(lambda each: excludes(each[0], condition), reversed(self._row)))
+        return excluded[-1][1] if excluded else state
+
+    def add(self, condition: str, before: State, taken: State, either_way: State) -> None:
+        if not self._row or self._row[-1][0] != condition:
+            self._row = [*self._row[-_MOST_BRANCHES:], (condition, before)]
+        self._taken, self._either_way = taken, either_way
+
+
+def is_settled(condition: str) -> bool:
+    """True for a condition that does not hang on what the job itself does."""
+    return bool(condition) and not (_CHANGING(condition.lower()) or _OF_A_STEP(condition))
 
 
 def excludes(one: str, other: str) -> bool:

@@ -11,6 +11,8 @@ from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.regex import Regex
+from lclint.shell.failures import failure_ends
+from lclint.shell.parser import parse
 from lclint.structs import Struct
 
 # A condition that may well test whether the command can work, or that switches the step off.
@@ -39,10 +41,16 @@ class CommandPlan(Struct, frozen=True, eq=False):
         return self.is_sure and not (self.command.is_conditional or self.command.is_tolerated)
 
     @property
+    def ends_step(self) -> bool:
+        """True unless the shell goes on to another line after its failure, as under `set +e`."""
+        step = self.command.step
+        return failure_ends(parse(step.command), self.command.span, stops=step.stops_at_failure)
+
+    @property
     def fails(self) -> bool:
         """True if it is certain to end the pipeline."""
         is_excused = self.is_guarded and self.fault is None
-        return self.plan.outcome != "ok" and self.is_required and not is_excused
+        return self.plan.outcome != "ok" and self.ends_step and self.is_required and not is_excused
 
     @property
     def is_install(self) -> bool:

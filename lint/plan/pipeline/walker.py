@@ -18,18 +18,23 @@ from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.installing import Installing
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.machine import Machine
-from lclint.plan.machine.state import EVERYTHING, State, on_machine
+from lclint.plan.machine.opaque import after_opaque
+from lclint.plan.machine.state import State, on_machine
 from lclint.plan.machine.traces import EDITED_MANIFESTS
-from lclint.plan.machine.tree import ANYWHERE, InstalledFolder, Unknown, joined
+from lclint.plan.machine.tree import ANYWHERE, FarFetched, InstalledFolder, Unknown, joined
 from lclint.plan.pipeline.commands import PipelineCommand, steps_of
+from lclint.plan.pipeline.conditions import Branches, is_settled
+from lclint.plan.pipeline.entry_scripts import behind_entry_script
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Call, Plan
 from lclint.plan.walker import Walker
+from lclint.project.checkout import MODULES
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import MANIFEST_NAMES, Package, split_spec
 from lclint.project.paths import resolve
+from lclint.shell.words import words_of
 from lclint.structs import replace
 
 
@@ -62,18 +67,27 @@ class PipelineWalker:
 
     def _walk(self, pipeline: Pipeline) -> PipelinePlan:
         state = start = self._first_state(pipeline)
-        steps = []
+        steps, branches = [], Branches()
         for step, directory, commands in steps_of(self._planner, pipeline):
-            after, plans = state, list[CommandPlan]()
-            if isinstance(step, model.RunStep):
+            before, after, plans = state, state, list[CommandPlan]()
+            if isinstance(step, Start):
+                started = behind_entry_script(self._planner, pipeline, step, state)
+                after, plans = self._run(pipeline, step, started or commands, state)
+            elif isinstance(step, model.RunStep) and is_settled(step.condition):
+                before = branches.state_under(step.condition, state)
+                after, plans = self._run(pipeline, step, commands, before, is_taken=True)
+                either_way = self._run(pipeline, step, commands, state)[0]
+                branches.add(step.condition, state, after, either_way)
+                state = either_way
+            elif isinstance(step, model.RunStep):
                 after, plans = self._run(pipeline, step, commands, state)
+                state = after
             elif isinstance(step, model.CopyStep) and isinstance(pipeline, Stage):
                 source = self._source(pipeline, step)
-                after = after_copy(state, step, pipeline, source, self._checkout)
+                state = after = after_copy(state, step, pipeline, source, self._checkout)
             elif isinstance(step, OpaqueStep):
-                after = _after_opaque(state, step, pipeline)
-            steps.append(StepPlan(step, directory, state, after, tuple(plans)))
-            state = state if isinstance(step, Start) else after
+                state = after = after_opaque(state, step, pipeline, self._checkout.top)
+            steps.append(StepPlan(step, directory, before, after, tuple(plans)))
         return PipelinePlan(pipeline, tuple(steps), state, start)
 
     def _first_state(self, pipeline: Pipeline) -> State:
@@ -84,12 +98,19 @@ class PipelineWalker:
         if not pipeline.has_state:
             return state.after_unreadable("whatever ran before")
         if pipeline.kind == "github" and not pipeline.image:
-            return replace(state, tools=programs_of_kind("on-runners"))
+            return replace(
+                state,
+                tools=programs_of_kind("on-runners") | programs_of_kind("on-runners-natively"),
+            )
         if base_image(pipeline.image).is_bare:
             return state
-        if is_image:
+        if not is_image:
+            return state.with_unknown_tools("the image")
+        if not pipeline.image or "$" in pipeline.image or "onbuild" in words_of(pipeline.image):
             return state.after_unreadable("the base image")
-        return replace(state, tools=frozenset({EVERYTHING}), unread=("the image",))
+        held = Unknown(ANYWHERE, far_fetched=FarFetched.IN_BASE_IMAGE)
+        installed = Unknown(ANYWHERE, MODULES, installs=True)
+        return state.adding(held, installed).with_unknown_tools("the base image")
 
     def _source(self, stage: Stage, copy: model.CopyStep) -> State | None:
         source = stage.copies_from.get(copy.stage)
@@ -101,7 +122,10 @@ class PipelineWalker:
         step: model.RunStep,
         commands: Iterable[PipelineCommand],
         state: State,
+        *,
+        is_taken: bool = False,
     ) -> tuple[State, list[CommandPlan]]:
+        """Plan a step. With `is_taken`, the state after it holds only where its condition does."""
         mounted = [
             layer
             for mount in step.mounts
@@ -118,7 +142,7 @@ class PipelineWalker:
                 plans += [plan] if plan else []
             elif not isinstance(step, Start):
                 state = self._program(command, state)
-            if command.is_conditional or step.condition:
+            if command.is_conditional or (step.condition and not is_taken):
                 state = _if_it_runs(before, state)
         return replace(state, tree=state.tree.without(mounted)), plans
 
@@ -211,11 +235,15 @@ def _fetches_manager(command: PipelineCommand) -> bool:
 def _if_it_runs(before: State, after: State) -> State:
     """Return the state after a conditional command: what was installed before may still be."""
     added = after.tree.layers[len(before.tree.layers) :]
-    targets = [each.target for each in added if isinstance(each, InstalledFolder)]
-    return after.adding(*(Unknown(each, installs=True) for each in targets))
+    installs = [each for each in added if isinstance(each, InstalledFolder)]
+    open_ones = (each for each in installs if not _is_so_either_way(before, each))
+    return after.adding(*(Unknown(each.target, installs=True) for each in open_ones))
 
 
-def _after_opaque(state: State, step: OpaqueStep, pipeline: Pipeline) -> State:
-    if pipeline.kind == "dockerfile" or "manifests" in step.changes:
-        state = state.adding(EDITED_MANIFESTS, Unknown(ANYWHERE))
-    return state.after_unreadable(step.name)
+def _is_so_either_way(before: State, install: InstalledFolder) -> bool:
+    found, new = before.tree.find(install.target), install.modules
+    if found is None:  # the devDependencies are lacking, whether it runs or not
+        return new.scope == "production" and not new.unbuilt_because
+    return found.is_sure and found.modules == new._replace(
+        place=found.modules.place if found.modules else None
+    )

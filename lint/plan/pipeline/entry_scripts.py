@@ -1,0 +1,54 @@
+"""Find the command that an image's entry script hands over to."""
+
+from lclint.pipelines.docker.stage import Start
+from lclint.pipelines.model import Pipeline
+from lclint.plan.machine.inputs import program_file
+from lclint.plan.machine.state import State
+from lclint.plan.machine.tree import joined
+from lclint.plan.pipeline.commands import PipelineCommand, read_steps
+from lclint.plan.planner import Planner
+from lclint.shell.actions import Program
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Command
+from lclint.structs import replace
+
+# After one of these, the arguments are other ones, or meet another package.json.
+_REDIRECTING = frozenset({"cd", "pushd", "shift", "source", ".", "eval"})
+_USUAL_FOLDERS = ("/usr/local/bin", "/usr/bin", "/bin")
+
+
+def behind_entry_script(
+    planner: Planner, pipeline: Pipeline, step: Start, state: State
+) -> tuple[PipelineCommand, ...]:
+    """Return the commands of `CMD`, if the entry point is a script that ends in `exec "$@"`."""
+    analysis = planner.analyse(step.command)
+    if len(analysis.script.commands) != 1 or step.directory is None:
+        return ()
+    command = analysis.script.commands[0]
+    programs = (each for each in analysis.actions(command) if isinstance(each, Program))
+    program = next((each for each in programs if not each.is_wrapper), None)
+    name = program and (program_file(program) or program.name)
+    word = next((w for w in command.words if name and f"/{w.text}".endswith(f"/{name}")), None)
+    if word is None:
+        return ()
+    folders = (step.directory,) if "/" in word.text else (step.directory, *_USUAL_FOLDERS)
+    found = (state.tree.find(joined(each, word.text)) for each in folders)
+    origin = next((each.origin for each in found if each and each.origin and each.is_sure), None)
+    if origin is None or not _hands_over(planner.project.files.text(origin)):
+        return ()
+    # Blanks keep the offsets, by which a finding is placed.
+    rest = replace(step, command=" " * word.span.end + step.command[word.span.end :])
+    commands = read_steps(planner, replace(pipeline, steps=(rest,)))[0].commands
+    return tuple(replace(each, pipeline=pipeline) for each in commands)
+
+
+def _hands_over(source: str) -> bool:
+    script = parse(source)
+    last = script.links[-1].node if script.links else None
+    if not isinstance(last, Command) or "package.json" in source:
+        return False
+    lines = [[word.text for word in each.words] for each in script.commands if each.words]
+    if any(line[0] in _REDIRECTING or line[:2] == ["set", "--"] for line in lines):
+        return False
+    ways_out = [line for line in lines if line[0] == "exec"] or lines[-1:]
+    return last is script.commands[-1] and all(line[-1] in ("$@", "${@}") for line in ways_out)
