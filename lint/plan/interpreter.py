@@ -201,7 +201,11 @@ class Interpreter:
         )
         call = self._call(request, self._step.runner, shell)
         picked = selection.select(
-            invocation.project, request.selection, where.directory, invocation.members
+            invocation.project,
+            request.selection,
+            where.directory,
+            invocation.members,
+            self._walker.focus,
         )
         check_filters(self._walker.plan, call, where, picked)
         order = request.selection.order or invocation.installer.WORKSPACE_ORDER

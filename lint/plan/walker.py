@@ -145,7 +145,9 @@ class Walker:
         chosen = request.selection
         if chosen is None:
             return self._named_jobs(call, runner, invocation, resolver, None)
-        picked = selection.select(invocation.project, chosen, where.directory, invocation.members)
+        picked = selection.select(
+            invocation.project, chosen, where.directory, invocation.members, self.focus
+        )
         if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
         if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):

@@ -3,8 +3,10 @@
 import posixpath
 import re
 from functools import lru_cache
+from itertools import pairwise
 
 from lclint.data import programs_of_kind
+from lclint.pipelines.model import UNKNOWN_WORD
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.machine.own_programs import OwnProgram, own_program
 from lclint.plan.machine.pruning import pruned_by
@@ -23,6 +25,7 @@ from lclint.structs import Struct, replace
 
 _MANIFEST_WORDS = frozenset({"package.json", "pkg", "set-script"})
 _INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
+_OWN_REFS = ("origin", "main", "master", "HEAD", ".", UNKNOWN_WORD)
 _ANY_JSON = Regex(r"[*$]").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
@@ -73,7 +76,8 @@ def after_program(state: State, started: Started) -> State:
         return _after_pruning(state, started)
     words = words_in(" ".join((program.name, *program.arguments)))
     editors = _MANIFEST_WORDS | programs_of_kind("manifest-editors")
-    if started.writes is Writes.COMMIT or not words.isdisjoint(editors):
+    is_other_commit = started.writes is Writes.COMMIT and not _keeps_to_branch(program)
+    if is_other_commit or not words.isdisjoint(editors):
         state = state.adding(EDITED_MANIFESTS)
     return _after_other(state, started)
 
@@ -97,6 +101,19 @@ def _after_naming(state: State, started: Started) -> State:
     # The table does not say which of its words such a tool takes for a folder.
     is_vague = started.effect is Effect.FILES and name != "touch"
     return state.with_unknown() if is_vague else state
+
+
+def _keeps_to_branch(program: Program) -> bool:
+    """True if git stays with the commit under test, or with the default branch.
+
+    As for actions/checkout, a workflow's expression counts as naming one of them.
+    """
+    command, *words = program.arguments or ("",)
+    if program.name != "git" or command not in ("checkout", "switch", "pull", "reset"):
+        return False
+    new_names = {name for flag, name in pairwise(words) if flag in ("-b", "-B", "-c", "-C")}
+    refs = (each for each in words if each[:1] != "-" and each not in new_names)
+    return all(each.removeprefix("origin/") in _OWN_REFS for each in refs)
 
 
 def _after_pruning(state: State, started: Started) -> State:
@@ -125,7 +142,9 @@ def _after_other(state: State, started: Started) -> State:
             return state.with_unknown(installs_in)
         return state.with_output(words | source.words, installs_in)
     is_asked_to = not _INSTALLING_WORDS.isdisjoint(program.arguments)
-    installs = started.writes is Writes.ANYTHING or (is_asked_to and started.writes is not Writes.ASIDE)
+    installs = started.writes is Writes.ANYTHING or (
+        is_asked_to and started.writes is not Writes.ASIDE
+    )
     if started.is_tool and not installs and not path:
         installs_in = here if MODULES in words else None
         if program.name in programs_of_kind("source-fetchers"):
@@ -143,7 +162,9 @@ def _after_unfollowed(state: State, started: Started, source: OwnProgram | None)
     program, path = started.program, program_file(started.program)
     name = f"`{path or program.name}`"
     # A downloaded installer or a system's program knows nothing of the project.
-    is_foreign = posixpath.basename(path) in state.named if path else started.writes is Writes.UNKNOWN
+    is_foreign = (
+        posixpath.basename(path) in state.named if path else started.writes is Writes.UNKNOWN
+    )
     is_fetcher = program.name in programs_of_kind("source-fetchers")
     is_inline = not path and program.name in programs_of_kind("evaluators") and program.arguments
     if source and source.words and not source.may_bring_sources:
