@@ -30,8 +30,4 @@ def base_image(reference: str) -> BaseImage:
     if tool is None:
         return BaseImage(True, directory=directory)
     is_version = re.fullmatch(r"[\d.]+", words[0]) or words[0] in names_in("images", "node-names")
-    version = words[0] if is_version else ""
-    is_newest = last == name or tag in names_in("images", "newest-node-tags")
-    if tool == "node" and is_newest and "@" not in reference:
-        version = "latest"
-    return BaseImage(True, tool, version, directory)
+    return BaseImage(True, tool, words[0] if is_version else "", directory)

@@ -89,6 +89,14 @@ class Npm(Manager):
         (6,): ("prepublish", "prepare", "prepack", PACK, "postpack"),
         (7,): ("prepack", "prepare", PACK, "postpack"),
     }
+    # What `npm pack` writes to standard output before the tarball's name, when a hook runs.
+    PACK_PRINTS: Since[tuple[str, ...]] = {
+        (6,): (),
+        (7,): ("banner", "output"),
+        (9,): (),
+        (10, 5): ("banner", "output"),
+        (12,): ("output",),
+    }
     ON_PUBLISH = {
         (6,): ("prepublish", "prepare", "prepublishOnly", "prepack", PACK, "postpack", *_PUBLISHED),
         (7,): ("prepublishOnly", "prepack", "prepare", PACK, "postpack", *_PUBLISHED),
