@@ -7,6 +7,7 @@ from lclint.config.severity import Severity
 from lclint.engine.baseline import Baseline
 from lclint.engine.session import Session
 from lclint.project.files import Files
+from lclint.project.named_paths import named_path
 from lclint.project.paths import relative, resolve
 from lclint.structs import Struct, replace
 
@@ -47,6 +48,6 @@ def run_settings(
         settings = replace(settings, fail_on=fail_on, fail_on_source="command line")
     if baseline:
         settings = replace(
-            settings, baseline=resolve(session.cwd, baseline), baseline_source="command line"
+            settings, baseline=named_path(baseline, session.cwd), baseline_source="command line"
         )
     return settings
