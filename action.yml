@@ -4,6 +4,12 @@ inputs:
   args:
     description: More arguments for lclint, separated by spaces.
     default: ""
+  since:
+    description: >-
+      With `true`, report only the findings that the pull request brings, and write what it changes
+      in what runs to the job summary. A branch, tag or commit takes the place of the pull request's
+      base. The checkout needs `fetch-depth: 0`.
+    default: "false"
   sarif-file:
     description: Also write a SARIF report to this path, for code scanning.
     default: ""
@@ -14,11 +20,12 @@ runs:
   using: composite
   steps:
     - id: python
-      uses: actions/setup-python@v5
+      uses: actions/setup-python@5fda3b95a4ea91299a34e894583c3862153e4b97 # v7.0.0
       with:
         python-version: "3.13"
         update-environment: false
-    - name: Install lclint
+    - id: install
+      name: Install lclint
       shell: bash
       env:
         PYTHON: ${{ steps.python.outputs.python-path }}
@@ -27,17 +34,29 @@ runs:
         scripts="$RUNNER_TEMP/lclint/bin"
         [ -d "$scripts" ] || scripts="$RUNNER_TEMP/lclint/Scripts"
         "$scripts/python" -m pip install --quiet "$GITHUB_ACTION_PATH"
-        echo "LCLINT=$scripts/lclint" >> "$GITHUB_ENV"
+        echo "command=$scripts/lclint" >> "$GITHUB_OUTPUT"
     - name: Run lclint
       shell: bash
       working-directory: ${{ inputs.working-directory }}
       # Inputs go through the environment, so that they are never read as shell code.
       env:
+        LCLINT: ${{ steps.install.outputs.command }}
         ARGS: ${{ inputs.args }}
         SARIF_FILE: ${{ inputs.sarif-file }}
+        SINCE: ${{ inputs.since }}
+        QUEUE_BASE: ${{ github.event.merge_group.base_sha }}
+        BASE_BRANCH: ${{ github.base_ref || github.event.repository.default_branch }}
       run: |
-        set -f
+        read -r -d '' -a arguments <<< "$ARGS" || true
+        # Code scanning closes each alert that a report lacks, so this one has the old findings too.
         if [ -n "$SARIF_FILE" ]; then
-          "$LCLINT" $ARGS --exit-zero --output-format sarif --output-file "$SARIF_FILE"
+          "$LCLINT" "${arguments[@]}" --exit-zero --output-format sarif --output-file "$SARIF_FILE"
         fi
-        "$LCLINT" $ARGS --output-format github
+        if [ "$SINCE" = true ]; then
+          SINCE="${QUEUE_BASE:-origin/${BASE_BRANCH:-$GITHUB_REF_NAME}}"
+        fi
+        if [ "${SINCE:-false}" != false ]; then
+          "$LCLINT" explain --since="$SINCE" --output-format markdown >> "$GITHUB_STEP_SUMMARY"
+          arguments+=(--since="$SINCE")
+        fi
+        "$LCLINT" "${arguments[@]}" --output-format github

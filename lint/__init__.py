@@ -10,16 +10,22 @@ from lclint.version import VERSION
 
 if TYPE_CHECKING:
     from lclint.api import (
+        ApprovalChange,
+        Changes,
         Dependency,
+        DependencyChange,
         Finding,
+        Findings,
         Fix,
         FixReport,
         Job,
         JobStep,
         Location,
         Plan,
+        ScriptChange,
         Skipped,
         Step,
+        Unchecked,
         check,
         explain,
         fix,
@@ -27,8 +33,12 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "ApprovalChange",
+    "Changes",
     "Dependency",
+    "DependencyChange",
     "Finding",
+    "Findings",
     "Fix",
     "FixReport",
     "Job",
@@ -36,8 +46,10 @@ __all__ = [
     "LclintError",
     "Location",
     "Plan",
+    "ScriptChange",
     "Skipped",
     "Step",
+    "Unchecked",
     "check",
     "explain",
     "fix",

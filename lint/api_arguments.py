@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from lclint.errors import LclintError
 from lclint.explanation.options import add_question_options
+from lclint.project.named_paths import named_path
 
 
 class CommandParser(argparse.ArgumentParser):
@@ -52,13 +53,15 @@ def folder(name: str, value: object) -> str:
     given = path(name, value)
     if not os.path.isdir(given or "."):
         raise LclintError(f"`{name}`: {given} is not a folder")
-    return os.path.abspath(given)
+    return named_path(given)
 
 
 def words(command: object) -> list[str]:
     if not isinstance(command, str):
         return list(several("command", command))
+    line = text("command", command)
     try:
-        return shlex.split(text("command", command))
+        # On Windows a backslash is part of a path.
+        return shlex.split(line.replace("\\", "\\\\") if os.name == "nt" else line)
     except ValueError as error:
         raise LclintError(f"`command` cannot be split into words: {str(error).lower()}") from None

@@ -14,8 +14,9 @@ def project(tmp_path):
 
 def test_the_public_names():
     assert [getattr(lclint, name).__name__ for name in lclint.__all__] == [
-        *("Dependency", "Finding", "Fix", "FixReport", "Job", "JobStep", "LclintError"),
-        *("Location", "Plan", "Skipped", "Step", "check", "explain", "fix"),
+        *("ApprovalChange", "Changes", "Dependency", "DependencyChange", "Finding", "Findings"),
+        *("Fix", "FixReport", "Job", "JobStep", "LclintError", "Location", "Plan", "ScriptChange"),
+        *("Skipped", "Step", "Unchecked", "check", "explain", "fix"),
     ]
 
 

@@ -20,6 +20,7 @@ from lclint.engine.writing import write_changes, write_file
 from lclint.errors import LclintError
 from lclint.fixes.ignores import DEFAULT_REASON, suppressing
 from lclint.project.files import Files
+from lclint.project.named_paths import named_path
 from lclint.project.paths import relative
 from lclint.report import settings_text
 from lclint.report.findings.results import Results
@@ -35,7 +36,7 @@ def run(given: Namespace, checker: Checker, settings: RunSettings) -> Styled:
     ).findings
     if given.write_baseline is None:
         return _add_ignores(checker, findings, given.add_ignores or DEFAULT_REASON)
-    path = os.path.abspath(given.write_baseline or settings.baseline or DEFAULT_NAME)
+    path = named_path(given.write_baseline or settings.baseline or DEFAULT_NAME)
     return _write_baseline(checker, findings, path)
 
 

@@ -1,7 +1,6 @@
 """Define what the commands' parsers share."""
 
 import argparse
-import os
 import sys
 from functools import partial
 from typing import NoReturn
@@ -11,6 +10,7 @@ from lclint.cli.console import width_of
 from lclint.config.settings import Options
 from lclint.engine.session import Session
 from lclint.errors import LclintError, did_you_mean
+from lclint.project.named_paths import named_path
 from lclint.rules import all_rules
 
 _USUAL_WIDTH = 80
@@ -59,7 +59,7 @@ def open_session(given: argparse.Namespace) -> Session:
         tuple(getattr(given, "ignore", ())),
         given.pm,
         given.publisher,
-        os.path.abspath(given.config) if given.config else None,
+        named_path(given.config) if given.config else None,
         given.isolated,
     )
-    return Session(all_rules(), options, os.getcwd())
+    return Session(all_rules(), options, named_path("."))

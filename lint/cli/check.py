@@ -4,7 +4,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 
 from lclint import limits
 from lclint.cli import caveats, check_arguments
@@ -12,7 +12,7 @@ from lclint.cli.arguments import open_session
 from lclint.cli.console import complain, show, write_bytes
 from lclint.cli.progress import ProgressBar
 from lclint.config.severity import SEVERITIES, Severity
-from lclint.engine.checking import Checker
+from lclint.engine.checking import Checker, Earlier
 from lclint.engine.finding import Finding
 from lclint.engine.fixing import Applied, accepting, apply_fixes, changes_of
 from lclint.engine.interrupts import outcome
@@ -21,11 +21,12 @@ from lclint.engine.run_settings import RunSettings, run_settings
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.project.document import Document
+from lclint.project.named_paths import named_path, named_paths
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.source import ReadError, decode, too_large
 from lclint.report.findings import formats
 from lclint.report.findings.results import Results
-from lclint.report.findings.summary import summary
+from lclint.report.findings.summary import not_checked, summary
 from lclint.report.styled import Styled
 
 _PIECE_BYTES = 1024 * 1024
@@ -34,7 +35,7 @@ _PIECE_BYTES = 1024 * 1024
 def main(arguments: list[str]) -> int:
     given = check_arguments.parse(arguments)
     session = open_session(given)
-    paths = [os.path.abspath(path) for path in given.paths or ["."]]
+    paths = named_paths(given.paths or ["."])
     if given.stdin_filename:
         paths = [_take_standard_input(session, given.stdin_filename)]
     settings = run_settings(session, paths[0], given.fail_on, given.baseline)
@@ -42,7 +43,10 @@ def main(arguments: list[str]) -> int:
         from lclint.cli.overwriting import refuse_report_at
 
         refuse_report_at(os.path.abspath(given.output_file), session)
-    with closing(ProgressBar(is_wanted=not given.quiet)) as bar:
+    with (
+        _earlier(session, given.since, paths) as earlier,
+        closing(ProgressBar(is_wanted=not given.quiet)) as bar,
+    ):
         ignores_baseline = given.write_baseline is not None or given.show_settings
         checker = Checker(
             session,
@@ -50,6 +54,7 @@ def main(arguments: list[str]) -> int:
             force_exclude=given.force_exclude,
             with_workspaces=given.with_workspaces,
             baseline=None if ignores_baseline else settings.load_baseline(),
+            earlier=earlier,
             progress=bar,
         )
         if given.show_settings or given.add_ignores is not None or given.write_baseline is not None:
@@ -57,6 +62,16 @@ def main(arguments: list[str]) -> int:
         if given.diff:
             return _diff(given, checker, bar)
         return _check(given, checker, settings.fail_on, bar)
+
+
+def _earlier(
+    session: Session, ref: str | None, paths: list[str]
+) -> AbstractContextManager[Earlier | None]:
+    if ref is None:
+        return nullcontext()
+    from lclint.engine.since import earlier_findings
+
+    return earlier_findings(session, ref, paths)
 
 
 def _adopt(given: Namespace, checker: Checker, settings: RunSettings, bar: ProgressBar) -> int:
@@ -78,7 +93,7 @@ def _check(given: Namespace, checker: Checker, fail_on: Severity, bar: ProgressB
         bar.close()
         failing = [each for each in findings if _fails(each, fail_on)]
         is_terse = given.quiet and given.output_format in ("full", "concise")
-        _report(given, checker, failing if is_terse else findings, applied)
+        _report(given, checker, failing if is_terse else findings, applied, failing)
     except KeyboardInterrupt as interrupt:
         if given.fix and not given.stdin_filename:
             interrupt.add_note(outcome(len(changes_of(applied))))
@@ -98,7 +113,7 @@ def _check(given: Namespace, checker: Checker, fail_on: Severity, bar: ProgressB
 
 def _fails(finding: Finding, fail_on: Severity) -> bool:
     is_severe = SEVERITIES.index(finding.severity) >= SEVERITIES.index(fail_on)
-    return is_severe and finding.suppressed_because is None
+    return is_severe and finding.is_reported
 
 
 def _warn(messages: Iterable[str]) -> None:
@@ -107,7 +122,7 @@ def _warn(messages: Iterable[str]) -> None:
 
 
 def _take_standard_input(session: Session, name: str) -> str:
-    path = os.path.abspath(name)
+    path = named_path(name)
     if os.path.basename(path) not in MANIFEST_NAMES:
         raise LclintError(f"--stdin-filename: {name} is none of {', '.join(MANIFEST_NAMES)}")
     raw = b""
@@ -140,7 +155,7 @@ def _fix(given: Namespace, checker: Checker) -> tuple[list[Applied], list[str]]:
         from lclint.engine.writing import write_fixes
 
         return write_fixes(checker, applied)
-    path = os.path.abspath(given.stdin_filename)
+    path = named_path(given.stdin_filename)
     if document := checker.session.files.document(*os.path.split(path)):
         write_bytes(document.source.encode(), sys.stdout)
     return applied, []
@@ -156,19 +171,39 @@ def _diff(given: Namespace, checker: Checker, bar: ProgressBar) -> int:
     _warn(caveats.about_paths(checker, is_quiet=given.quiet))
     if not given.quiet:
         show(
-            summary(Results(left, checker.targets, cwd, applied), fixed_word="Would fix"),
+            summary(
+                Results(left, checker.targets, cwd, applied, since=given.since),
+                fixed_word="Would fix",
+            ),
             sys.stderr,
         )
     return int(bool(applied) and not given.exit_zero)
 
 
 def _report(
-    given: Namespace, checker: Checker, findings: list[Finding], applied: list[Applied]
+    given: Namespace,
+    checker: Checker,
+    findings: list[Finding],
+    applied: list[Applied],
+    failing: list[Finding],
 ) -> None:
     if given.output_format == "sarif" and not given.sarif_suppressions:
         findings = [each for each in findings if each.suppressed_because is None]
     cwd = checker.session.cwd
-    results = Results(findings, checker.targets, cwd, applied, has_summary=not given.quiet)
+    is_for_people = given.output_format in ("full", "concise")
+    has_summary = not given.quiet and (is_for_people or given.output_file or given.verbose)
+    fails_on_warnings = bool(failing) and all(each.severity != "error" for each in failing)
+    results = Results(
+        findings,
+        checker.targets,
+        cwd,
+        applied,
+        has_summary=not given.quiet,
+        since=given.since,
+        unchecked=checker.unchecked() if has_summary or given.output_format == "json" else (),
+        is_verbose=given.verbose,
+        suggests_adoption=fails_on_warnings and given.since is None and not given.exit_zero,
+    )
     if given.statistics:
         from lclint.report.findings import statistics
 
@@ -177,6 +212,8 @@ def _report(
         _deliver(given, formats.render(results, given.output_format), cwd)
     if given.output_file:
         show(summary(results), sys.stderr)
+    elif has_summary and not is_for_people:
+        show(not_checked(results), sys.stderr)
 
 
 def _deliver(given: Namespace, report: Styled | str, cwd: str) -> None:

@@ -50,6 +50,8 @@ def parser() -> Parser:
     ):
         add(flag, action="store_true", help=text)
     add("-q", "--quiet", action="store_true", help="print only the findings that fail the run")
+    add("-v", "--verbose", action="store_true", help="name each place that could not be checked")
+    add("--since", metavar="REF", help="report only what is new since the merge base with REF")
     add("--fail-on", choices=SEVERITIES, help="the lowest severity that fails (default: warning)")
     add("--baseline", metavar="FILE", help="fail only on findings that are not in this file")
     add("--write-baseline", metavar="FILE", nargs="?", const="", help="accept today's findings")
@@ -78,6 +80,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     chosen = [name for name in _EXCLUSIVE if getattr(given, name) not in (None, False)]
     if len(chosen) > 1:
         own.error(" and ".join(f"--{n.replace('_', '-')}" for n in chosen) + " exclude each other")
+    if given.since is not None and given.write_baseline is not None:
+        own.error("--since and --write-baseline exclude each other")
     if given.statistics and given.output_format not in ("full", "concise", "json"):
         own.error(f"--statistics has no {given.output_format} format")
     if "-" in given.paths and not given.stdin_filename:

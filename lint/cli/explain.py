@@ -22,7 +22,8 @@ from lclint.report.styled import Styled
 
 _USAGE = """\
 lclint explain COMMAND [ARG]... [OPTION]...
-       lclint explain FILE [JOB] [OPTION]..."""
+       lclint explain FILE [JOB] [OPTION]...
+       lclint explain --since REF [COMMAND | FILE] [OPTION]..."""
 _DESCRIPTION = """\
 Show which scripts a command runs, in which order, and why. Nothing is run.
 
@@ -31,7 +32,10 @@ version, run SCRIPT, test, start, stop or restart; a script's name; or a line as
 you would type it, such as `npm i`, `yarn npm publish` or `lerna publish`.
 
 FILE is a Dockerfile, a GitHub workflow or .gitlab-ci.yml. Each of its steps is
-shown with the hooks that it fires, the state that it runs in, and where it fails."""
+shown with the hooks that it fires, the state that it runs in, and where it fails.
+
+With --since, only what starts, stops or changes is shown. Without a COMMAND or a
+FILE, that covers the installs, the release, all hooks, jobs and images."""
 
 
 def parser() -> Parser:
@@ -41,7 +45,10 @@ def parser() -> Parser:
     across = "a table across managers (default: all)"
     own.add_argument("--compare", metavar="ID,...", nargs="?", const="", help=across)
     own.add_argument(
-        "--output-format", choices=("text", "json", "mermaid"), default="text", help="default: text"
+        "--output-format",
+        choices=("text", "json", "mermaid", "markdown"),
+        default="text",
+        help="default: text",
     )
     return own
 
@@ -53,8 +60,17 @@ def main(arguments: list[str]) -> int:
         given.compare, words = "", [given.compare]  # `--compare publish`
     if given.compare is not None and given.output_format == "mermaid":
         own.error("--compare has no mermaid format")
+    if given.since is None and given.output_format == "markdown":
+        own.error("the markdown format goes with --since")
+    if given.since is not None and given.output_format == "mermaid":
+        own.error("--since has no mermaid format")
+    if given.since is not None and (given.compare is not None or given.env):
+        own.error("--since goes with neither --compare nor --env")
     question = options.question_of(given, words)
     session = open_session(given)
+    if given.since is not None:
+        show(_changed(given, session, question))
+        return 0
     report = _planned if given.compare is None else _compared
     show((_of_file if names_file(session, question) else report)(given, session, question))
     return 0
@@ -82,6 +98,18 @@ def _of_file(given: Namespace, session: Session, question: Question) -> Styled |
     if given.output_format == "mermaid":
         return plan_mermaid.render_pipeline(explanation)
     return pipeline_text.render(explanation, session.cwd, verbose=given.verbose)
+
+
+def _changed(given: Namespace, session: Session, question: Question) -> Styled | str:
+    from lclint.engine.changes import changes_since
+    from lclint.report.plans import changes as change_text
+
+    changes = changes_since(session, given.since, question)
+    if given.output_format == "json":
+        return as_json(changes)
+    if given.output_format == "markdown":
+        return change_text.render_markdown(changes, verbose=given.verbose)
+    return change_text.render(changes, verbose=given.verbose)
 
 
 def _compared(given: Namespace, session: Session, question: Question) -> Styled | str:

@@ -1,7 +1,7 @@
 """Run the check loop."""
 
 from collections.abc import Iterable, Sequence
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from lclint.config.config_file import ConfigFile
 from lclint.config.suppressions import Suppressions
@@ -12,11 +12,20 @@ from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.verification import choose_fix
 
+if TYPE_CHECKING:
+    from lclint.facts.unchecked import Unchecked
+
 Item = TypeVar("Item")
 
 
 class Progress(Protocol):
     def __call__(self, items: Sequence[Item], activity: str) -> Iterable[Item]: ...
+
+
+class Earlier(Protocol):
+    """The findings of an earlier revision."""
+
+    def mark(self, findings: list[Finding]) -> None: ...
 
 
 def _unobserved(items: Sequence[Item], activity: str) -> Iterable[Item]:
@@ -34,15 +43,19 @@ class Checker:
         force_exclude: bool = False,
         with_workspaces: bool = False,
         baseline: Baseline | None = None,
+        earlier: Earlier | None = None,
         progress: Progress = _unobserved,
     ) -> None:
         self.session = session
         self.progress = progress
         self.baseline = baseline
+        self.earlier = earlier
         self.scope = scope = Scope(
             session, paths, force_exclude=force_exclude, with_workspaces=with_workspaces
         )
         self.targets = scope.targets or scope.neighbours
+        # The old findings, which stay unfixed even where a fix beside them changes their identity.
+        self.spared: set[tuple[object, ...]] = set()
         self._suppressions: dict[ConfigFile, Suppressions] = {}
         self._last_subjects: dict[ConfigFile, Subject] = {}
 
@@ -55,22 +68,44 @@ class Checker:
             subject = self.session.subject(directory, project)
             if subject and (findings := self.check_package(subject)):
                 for finding in findings:
-                    if with_fixes and finding.suppressed_because is None:
+                    if with_fixes and finding.is_reported:
                         choose_fix(self.session, finding, findings)
                 subject.forget()
                 found += findings
         return found + self._unused_suppressions()
 
+    def unchecked(self) -> list["Unchecked"]:
+        """Return the places in the scope at which lclint loses track of a pipeline."""
+        from lclint.facts.unchecked import unchecked_in_project
+
+        scope = self.scope
+        projects = dict.fromkeys(each.project for each in scope.targets + scope.neighbours)
+        found = dict.fromkeys(
+            place
+            for project in projects
+            for place in unchecked_in_project(self.session.facts_at(project.directory))
+            if scope.holds(place.path) and not scope.excludes(place.path)
+        )
+        return sorted(found, key=lambda each: (each.path, each.line or 0))
+
     def check_package(self, subject: Subject) -> list[Finding]:
+        findings = self.inspect(subject)
+        return findings and self._held_against_past(list(filter(self.scope.includes, findings)))
+
+    def inspect(self, subject: Subject) -> list[Finding]:
+        """Return a package's findings with their suppressions, in the scope or not."""
         findings = self.session.inspect(subject)
         if own := self.session.configuration.file_for(subject.package.directory):
             for file in own.chain:
                 if file.suppressions:
                     self._suppress(file, subject, findings)
-        if findings:
-            findings = list(filter(self.scope.includes, findings))
-            if self.baseline:
-                self.baseline.apply(findings)
+        return findings
+
+    def _held_against_past(self, findings: list[Finding]) -> list[Finding]:
+        if self.baseline:
+            self.baseline.apply(findings)
+        if self.earlier:
+            self.earlier.mark(findings)
         return findings
 
     def _suppress(self, file: ConfigFile, subject: Subject, findings: list[Finding]) -> None:
@@ -97,6 +132,4 @@ class Checker:
             if unused and not self.scope.unreadable_roots:
                 subject.unused_suppressions = unused
                 found += [f for f in self.session.inspect(subject) if f.is_about_suppression]
-        if self.baseline:
-            self.baseline.apply(found)
-        return found
+        return self._held_against_past(found)

@@ -15,6 +15,11 @@ class Finding(Struct):
     fix: Fix | None = None
     no_fix_because: str = ""
     suppressed_because: str | None = None
+    is_old: bool = False  # the base of `--since` has it too
+
+    @property
+    def is_reported(self) -> bool:
+        return self.suppressed_because is None and not self.is_old
 
     @property
     def is_about_suppression(self) -> bool:

@@ -24,6 +24,8 @@ class Change(NamedTuple):
 def apply_fixes(checker: Checker, accepts: Callable[[Fix], bool]) -> list[Applied]:
     """Fix until nothing more can be fixed. Each fix lowers a count and raises none, so it ends."""
     first = checker.check(with_fixes=False)
+    new = {_identity(each) for each in first if not each.is_old}
+    checker.spared = {_identity(each) for each in first} - new
     watched: set[str] = set()
     while True:
         applied, findings = [], first
@@ -52,7 +54,7 @@ def _one_round(
     checker: Checker, findings: list[Finding], accepts: Callable[[Fix], bool], watched: set[str]
 ) -> list[Applied]:
     applied = []
-    fixable = (each for each in findings if each.problem.fixes and each.suppressed_because is None)
+    fixable = (each for each in findings if each.problem.fixes and _is_wanted(checker, each))
     folders = dict.fromkeys(each.subject.package.directory for each in fixable)
     with checker.session.keeping_facts():
         for directory in checker.progress(list(folders), "Fixing"):
@@ -70,12 +72,16 @@ def _fix_package(
     """
     subject = checker.session.subject(directory)
     findings = checker.check_package(subject) if subject else []
-    pending = [each for each in findings if each.problem.fixes and each.suppressed_because is None]
+    pending = [each for each in findings if each.problem.fixes and _is_wanted(checker, each)]
     for index, each in enumerate(pending):
         choose_fix(checker.session, each, findings, watched)
         if each.fix and not each.fix.unsafe_because and accepts(each.fix):
             return _apply_from(checker, pending[index:], _safe(accepts), watched)
     return _apply_from(checker, [f for f in pending if f.fix and accepts(f.fix)], accepts, watched)
+
+
+def _is_wanted(checker: Checker, finding: Finding) -> bool:
+    return finding.is_reported and _identity(finding) not in checker.spared
 
 
 def _safe(accepts: Callable[[Fix], bool]) -> Callable[[Fix], bool]:
@@ -108,7 +114,7 @@ def _proved_again(checker: Checker, earlier: Finding, watched: list[str]) -> Fin
     related = subject.related_scripts(filter(None, [earlier.problem.script]))
     findings = checker.check_package(subject.limited_to(related))
     for each in findings:
-        if _identity(each) == _identity(earlier) and each.suppressed_because is None:
+        if _identity(each) == _identity(earlier) and each.is_reported:
             choose_fix(checker.session, each, findings, watched)
             return each
     return None

@@ -19,10 +19,12 @@ from lclint.project.project import SETTINGS_FILES, Project, Projects
 
 
 class Session:
-    def __init__(self, rules: RuleSet[Rule], options: Options, cwd: str) -> None:
+    def __init__(
+        self, rules: RuleSet[Rule], options: Options, cwd: str, files: Files | None = None
+    ) -> None:
         self.rules = rules
         self.cwd = cwd
-        self.files = Files()
+        self.files = files or Files()
         self.projects = Projects(self.files)
         self.configuration = Configuration(self.files, rules, options, cwd)
         self._snapshot = self.files.snapshot()

@@ -27,6 +27,7 @@ def add_question_options(parser: ArgumentParser) -> None:
     ):
         add(flag, action="store_true", help=text)
     add("--job", "--stage", metavar="NAME", default="", help="with a FILE: only this job or stage")
+    add("--since", metavar="REF", help="show only what changes since the merge base with REF")
     add("--fail", metavar="SCRIPT", action="append", default=[], help="suppose that this one fails")
     add("--from", dest="origin", choices=("registry", "git"), help="install it as a consumer")
     for option in YARN_OPTIONS:

@@ -49,7 +49,7 @@ def entries_of(plan: PipelinePlan, facts: Facts) -> list[ShownStep]:
     entries: list[ShownStep] = []
     for each in plan.steps:
         step = each.step
-        mask = partial(_masked, step.environment if isinstance(step, model.RunStep) else {})
+        mask = partial(masked_for, step.environment if isinstance(step, model.RunStep) else {})
         condition = (
             "" if isinstance(step, model.CopyStep | Start) else one_line(mask(step.condition))
         )
@@ -113,7 +113,7 @@ def _abridged(command: Command) -> str:
     return one_line(" ".join(shown)) + " ..." * (len(words) > len(shown))
 
 
-def _masked(environment: model.Environment, text: str) -> str:
+def masked_for(environment: model.Environment, text: str) -> str:
     for name, value in environment.items():
         if value and len(value) >= _SHORTEST_SECRET and value in text and is_secret_name(name):
             text = text.replace(value, "*" * len(value))

@@ -9,11 +9,13 @@ from lclint.explanation.pipeline_steps import ShownStep, entries_of
 from lclint.explanation.question import Question
 from lclint.facts.pipelines import new_walker
 from lclint.facts.project_facts import Facts
+from lclint.facts.unchecked import Unchecked, unchecked_in_pipeline
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import kind_of, pipelines_of
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.runners.manager import Manager
-from lclint.project.paths import relative, resolve
+from lclint.project.named_paths import named_path
+from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.project.source import ReadError
 from lclint.structs import Struct
@@ -34,6 +36,7 @@ class PipelineExplanation(Struct, frozen=True):
     manager: Manager
     jobs: list[PlannedJob]
     notes: list[str]
+    unchecked: list[Unchecked]
 
     @property
     def noun(self) -> str:
@@ -45,15 +48,18 @@ def noun_for(path: str) -> str:
 
 
 def explain_file(session: FactSource, question: Question) -> PipelineExplanation:
-    path = resolve(session.cwd, question.words[0])
+    path = named_path(question.words[0], session.cwd)
     file = relative(session.cwd, path)
     wanted = _wanted_job(question, file)
     facts = session.facts_at(os.path.dirname(path))
     pipelines = _chosen(_read(facts, path, file), wanted, file)
     walker = new_walker(facts)
-    jobs = [PlannedJob(each, entries_of(walker.walk(each), facts)) for each in pipelines]
+    plans = [walker.walk(each) for each in pipelines]
+    gaps = (gap for p in plans if p.pipeline.has_state for gap in unchecked_in_pipeline(facts, p))
+    unchecked = list(dict.fromkeys(gaps))
+    jobs = [PlannedJob(each.pipeline, entries_of(each, facts)) for each in plans]
     manager = (planner_on(facts.planner, pipelines[-1]) if jobs else facts.planner).manager
-    return PipelineExplanation(facts, file, manager, jobs, _notes(jobs))
+    return PipelineExplanation(facts, file, manager, jobs, _notes(jobs), unchecked)
 
 
 def _wanted_job(question: Question, file: str) -> str:

@@ -7,8 +7,8 @@ from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import kind_of
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.plan.runners.manager import Manager
+from lclint.project.named_paths import named_path
 from lclint.project.package import Package
-from lclint.project.paths import resolve
 from lclint.shell.actions import VERBS, Request, Selection
 from lclint.structs import replace
 
@@ -16,7 +16,7 @@ from lclint.structs import replace
 def names_file(session: FactSource, question: Question) -> bool:
     """True if the question is about a pipeline. A script of the same name comes first."""
     word = question.words[0] if question.words else ""
-    path = resolve(session.cwd, word)
+    path = named_path(word, session.cwd)
     is_command = not word or word in VERBS or word in MANAGER_WORDS
     if not is_command and (kind_of(path) or (session.files.is_file(path) and not word.isalpha())):
         project = session.facts_at(session.cwd).project

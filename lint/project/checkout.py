@@ -23,8 +23,15 @@ class Checkout:
     @cached_property
     def is_clone(self) -> bool:
         """True if this is a git checkout that has all of the repository's files."""
-        is_sparse = self.files.exists(resolve(self.top, ".git/info/sparse-checkout"))
+        is_sparse = self.files.exists(resolve(self._git_folder, "info/sparse-checkout"))
         return self.files.has(self.top, ".git") and not is_sparse
+
+    @cached_property
+    def _git_folder(self) -> str:
+        """Return git's own folder. In a worktree or a submodule, the file `.git` names it."""
+        path = join(self.top, ".git")
+        label, _, folder = self.files.text(path).partition(":")
+        return resolve(self.top, folder.strip()) if label == "gitdir" else path
 
     def ignores_in(self, folder: str) -> GitIgnores:
         """Return the ignore lists that are in force in a folder, its own included."""
@@ -56,10 +63,13 @@ class Checkout:
         """True if a fresh clone has the path. None if git ignores it and no index settles that."""
         if not (is_within(self.top, path) and self.files.exists(path)):
             return False
+        is_committed = self.files.is_committed
         if not self.is_ignored(path):
-            return True
+            return not is_committed or is_committed(path)
         if not self._index.startswith(_INDEX_VERSIONS):
             return None
+        if is_committed:
+            return is_committed(path)
         name = os.fsencode(relative(self.top, path))
         return name + b"\0" in self._index or name + b"/" in self._index
 
@@ -80,7 +90,7 @@ class Checkout:
     @cached_property
     def _index(self) -> bytes:
         try:
-            return self.files.read(resolve(self.top, ".git/index"), limits.LOCKFILE_BYTES)
+            return self.files.read(join(self._git_folder, "index"), limits.LOCKFILE_BYTES)
         except ReadError:
             return b""
 

@@ -27,7 +27,11 @@ class Revision(Struct, eq=False):
 class Files:
     """The files of one run. All paths are absolute and normalised."""
 
-    def __init__(self, disk: Disk | None = None) -> None:
+    def __init__(
+        self, disk: Disk | None = None, *, is_committed: Callable[[str], bool] | None = None
+    ) -> None:
+        # For the files of a commit, this tells its own from those that lie beside them.
+        self.is_committed = is_committed
         self._disk = disk or Disk()
         self._revision = Revision()
         self._listings: dict[str, dict[str, Kind]] = {}

@@ -1,7 +1,7 @@
 """Write findings as JSON."""
 
 from lclint.report.escaping import as_json
-from lclint.report.findings.records import record
+from lclint.report.findings.records import record, unchecked_records
 from lclint.report.findings.results import Results
 
 
@@ -12,5 +12,7 @@ def render(results: Results) -> str:
             "fixed": [record(each.finding, results.cwd) for each in results.applied],
             "packages": len(results.targets),
             "suppressed": len(results.with_suppressed) - len(results.findings),
+            "unchecked": unchecked_records(results.unchecked, results.cwd),
+            **({} if results.since is None else {"since": results.since, "older": results.old}),
         }
     )

@@ -1,12 +1,15 @@
 """Write findings as plain data: the shape of the JSON output and of the Python API."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 from lclint.config.severity import Severity
 from lclint.engine import finding as engine
+from lclint.facts import unchecked as facts
 from lclint.project.paths import relative
 from lclint.project.place import Place
+from lclint.project.secrets import masked
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -46,6 +49,28 @@ class Finding:
     related: tuple[Location, ...]
     fix: Fix | None
     no_fix_because: str | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Unchecked:
+    """A place at which lclint loses track of a pipeline."""
+
+    path: str
+    line: int | None  # None for a whole file
+    job: str | None  # or stage
+    reason: str
+
+
+def unchecked_records(places: Iterable[facts.Unchecked], base: str) -> tuple[Unchecked, ...]:
+    return tuple(
+        Unchecked(
+            path=relative(base, each.path),
+            line=each.line,
+            job=masked(each.job) or None,
+            reason=each.reason,
+        )
+        for each in places
+    )
 
 
 def locate(place: Place, base: str) -> Location:

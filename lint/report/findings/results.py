@@ -3,12 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from lclint.engine.finding import Finding
 from lclint.engine.fixing import Applied
 from lclint.project.checkout import checkout_of
 from lclint.project.discovery import Target
 from lclint.project.files import Files
+
+if TYPE_CHECKING:
+    from lclint.facts.unchecked import Unchecked
 
 
 class Results:
@@ -20,13 +24,22 @@ class Results:
         applied: Sequence[Applied] = (),
         *,
         has_summary: bool = True,
+        since: str | None = None,
+        unchecked: Sequence["Unchecked"] = (),
+        is_verbose: bool = False,
+        suggests_adoption: bool = False,
     ) -> None:
-        self.with_suppressed = sorted(findings, key=_order)
+        self.with_suppressed = sorted((each for each in findings if not each.is_old), key=_order)
+        self.old = sum(each.is_old and each.suppressed_because is None for each in findings)
         self.findings = [each for each in self.with_suppressed if each.suppressed_because is None]
         self.targets = targets
         self.cwd = cwd
         self.applied = applied
         self.has_summary = has_summary
+        self.since = since
+        self.unchecked = unchecked
+        self.is_verbose = is_verbose
+        self.suggests_adoption = suggests_adoption
 
     @cached_property
     def repository(self) -> str:

@@ -6,6 +6,7 @@ from lclint.config.severity import SEVERITIES
 from lclint.project.paths import relative
 from lclint.report.findings.results import Results
 from lclint.report.styled import Styled, counted
+from lclint.report.unchecked import by_place, unchecked_lines
 
 _MOST_PLACES = 3
 
@@ -16,14 +17,48 @@ def summary(results: Results, *, fixed_word: str = "Fixed") -> Styled:
         return out
     if results.applied:
         _applied(results, fixed_word, out)
+    _counts(results, out)
+    _fixes(results, out)
+    if results.suggests_adoption:
+        since, baseline = ("--since REF", "cyan"), ("--write-baseline", "cyan")
+        out.line("To fail on new findings only, use ", since, ", or ", baseline, " once.")
+    out.extend(not_checked(results))
+    return out
+
+
+def not_checked(results: Results) -> Styled:
+    out = Styled()
+    if places := by_place(results.unchecked):
+        files = counted(len({path for path, _, _ in places}), "pipeline file")
+        lead = f"Not checked: {counted(len(places), 'place')} in {files}"
+        if results.is_verbose:
+            out.line(f"{lead}:")
+            out.extend(unchecked_lines(results.unchecked, results.cwd))
+        else:
+            out.line(f"{lead}; ", ("--verbose", "cyan"), " says where and why.")
+    return out
+
+
+def _counts(results: Results, out: Styled) -> None:
     counts = Counter(each.severity for each in results.findings)
-    found = ", ".join(counted(counts[each], each) for each in SEVERITIES[::-1] if counts[each])
-    hidden = len(results.with_suppressed) - len(results.findings)
-    scope = counted(len(results.targets), "package") + f" ({hidden:,} suppressed)" * bool(hidden)
-    if not found:
-        out.line((f"No findings {'left ' * bool(results.applied)}in {scope}.", "green"))
-        return out
-    out.line((f"{'Left:' if results.applied else 'Found'} {found} in {scope}.", "bold"))
+    new = "" if results.since is None else "new "
+    found = ", ".join(counted(counts[s], new + s) for s in SEVERITIES[::-1] if counts[s])
+    scope = counted(len(results.targets), "package")
+    if results.since is not None:
+        scope += f" since {results.since}"
+    hidden = {
+        "suppressed": len(results.with_suppressed) - len(results.findings),
+        "older": results.old,
+    }
+    if asides := [f"{count:,} {word}" for word, count in hidden.items() if count]:
+        scope += f" ({', '.join(asides)})"
+    if found:
+        out.line((f"{'Left:' if results.applied else 'Found'} {found} in {scope}.", "bold"))
+    else:
+        out.line((f"No {new}findings {'left ' if results.applied else ''}in {scope}.", "green"))
+
+
+def _fixes(results: Results, out: Styled) -> None:
     fixes = [each.fix for each in results.findings if each.fix]
     if safe := sum(not fix.unsafe_because for fix in fixes):
         out.line(f"{safe:,} can be fixed with ", ("--fix", "cyan"), ".")
@@ -34,7 +69,6 @@ def summary(results: Results, *, fixed_word: str = "Fixed") -> Styled:
             out.line(f"  {count:>3}  {reason}")
         if len(reasons) > 5:
             out.line(f"       and {counted(len(reasons) - 5, 'other reason')}")
-    return out
 
 
 def _applied(results: Results, word: str, out: Styled) -> None:

@@ -15,6 +15,7 @@ from lclint.report.plans.skips import not_run
 from lclint.report.plans.table import Row, table
 from lclint.report.plans.text import VERBOSE_HINT
 from lclint.report.styled import Styled, counted
+from lclint.report.unchecked import unchecked_lines
 from lclint.report.wrapping import shortened
 
 _ROWS_OF_A_COMMAND = 10
@@ -85,13 +86,17 @@ class _Writer:
             out.line(("Not shown", "bold"), f": {more}", hang=2)
         for note in explanation.notes:
             out.line(("Note", "bold"), f": {note}", hang=2)
+        if explanation.unchecked:
+            out.line(("Not checked", "bold"), ":")
+            out.extend(unchecked_lines(explanation.unchecked, self._cwd))
         failing = [(job, job.failure) for job in explanation.jobs if job.failure]
         for job, entry in failing:
             where = f"{explanation.noun} {title(job.pipeline)}, at {self._where(entry)}"
             out.line(("Fails", "bold red"), f": {where}", hang=2)
         hint = (VERBOSE_HINT if self._hides or idle or variants else "", "dim")
         if not failing:
-            out.line("No step is known to fail.", " " * bool(hint[0]), hint)
+            limit = ", among those that could be checked" if explanation.unchecked else ""
+            out.line(f"No step is known to fail{limit}.", " " if hint[0] else "", hint)
         elif hint[0]:
             out.line(hint)
 

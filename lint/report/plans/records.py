@@ -12,7 +12,7 @@ from lclint.plan.schedule import Skip
 from lclint.project.paths import relative
 from lclint.project.project import Project
 from lclint.project.secrets import masked
-from lclint.report.findings.records import locate
+from lclint.report.findings.records import Unchecked, locate, unchecked_records
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -103,6 +103,7 @@ class Plan:
     manager_actions: tuple[str, ...]
     notes: tuple[str, ...]
     jobs: tuple[Job, ...] = ()
+    unchecked: tuple[Unchecked, ...] = ()
 
 
 def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -> Plan:
@@ -208,6 +209,7 @@ def pipeline_record(explanation: PipelineExplanation, cwd: str, *, with_env: boo
         manager_actions=tuple(action for step in steps for action in step.manager_actions),
         notes=tuple(explanation.notes),
         jobs=jobs,
+        unchecked=unchecked_records(explanation.unchecked, cwd),
     )
 
 

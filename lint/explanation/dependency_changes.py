@@ -1,0 +1,170 @@
+"""Work out how the dependencies' install scripts, and their approvals, differ between revisions."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from lclint import limits
+from lclint.explanation.change_records import ApprovalChange, DependencyChange
+from lclint.facts.dependencies.build_policy import is_read
+from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.dependencies.locked import lockfile_of
+from lclint.facts.dependencies.scripts import DependencyScripts, DependencyView
+from lclint.facts.project_facts import Facts
+from lclint.plan.schedule import Invocation
+from lclint.project.approvals import ApprovalList, lists_of_member, lists_of_root
+from lclint.project.lockfiles.graph import Locked
+from lclint.project.paths import join, relative
+from lclint.project.project import SETTINGS_FILES
+from lclint.project.secrets import masked
+from lclint.project.source import ReadError
+from lclint.shell.actions import Request
+
+
+class Installed(NamedTuple):
+    """The dependencies that have install scripts, and those of which that is not known."""
+
+    found: Sequence[DependencyScripts] = ()
+    unknown: Sequence[Locked] = ()
+
+
+def project_changes(
+    before: Facts | None, after: Facts, cwd: str
+) -> tuple[list[DependencyChange], list[str]]:
+    """Return the changes to a whole project's dependencies, and notes on what is not known."""
+    if before and _inputs(before) == _inputs(after):
+        return [], []
+    where = relative(cwd, after.project.directory)
+    place = "" if where == "." else f" in {where}"
+    old, new = _view(before) if before else None, _view(after)
+    if not (new.found or new.unknown or _is_locked(after)):
+        added = _wanted(after) - _wanted(before)
+        cause = f"no lockfile that lclint reads{place}, so it cannot tell whether the new"
+        return [], [f"There is {cause} dependencies have install scripts."] if added else []
+    earlier = Installed(old.found, old.unknown) if old else Installed()
+    changes, notes = compared(earlier, Installed(new.found, new.unknown))
+    if changes and before and _wanted(before) and not _is_locked(before):
+        notes.append(f"The base has no lockfile that lclint reads{place}, so these may not be new.")
+    return changes, notes
+
+
+def compared(before: Installed, after: Installed) -> tuple[list[DependencyChange], list[str]]:
+    had = {_key(each.locked): each for each in before.found}
+    maybe = {_key(each) for each in before.unknown}
+    present = {_key(each) for each in (*(d.locked for d in after.found), *after.unknown)}
+    # Of each name, a version that has left if there is one: that is the one that was updated.
+    versions = {key[0]: key[1] for key in sorted((*maybe, *had), key=lambda k: k not in present)}
+    changes = []
+    for key, each in {_key(each.locked): each for each in after.found}.items():
+        if old := had.get(key):
+            if _fate(old) != _fate(each):
+                changes.append(_record("verdict", each))
+        elif key not in maybe:
+            earlier = versions.get(each.locked.name)
+            changes.append(_record("added" if earlier is None else "updated", each, earlier))
+    names = {key[0] for key in present}
+    changes += [_record("removed", each) for key, each in had.items() if key[0] not in names]
+    unknown = sorted({e.name for e in after.unknown if _key(e) not in maybe and _key(e) not in had})
+    note = "Whether these new or updated dependencies have install scripts is known only once"
+    return changes, [f"{note} they are installed: {some_of(unknown)}."] if unknown else []
+
+
+def _key(locked: Locked) -> tuple[str, str, str]:
+    return locked.name, locked.version, locked.source
+
+
+def _fate(dependency: DependencyScripts) -> tuple[bool | None, bool]:
+    return dependency.verdict.runs, dependency.verdict.fails_install
+
+
+def _record(
+    change: Literal["added", "updated", "removed", "verdict"],
+    dependency: DependencyScripts,
+    earlier_version: str | None = None,
+) -> DependencyChange:
+    is_gone = change == "removed"
+    return DependencyChange(
+        change=change,
+        name=dependency.locked.name,
+        version=masked(dependency.locked.version),
+        earlier_version=earlier_version and masked(earlier_version),
+        scripts=dependency.scripts,
+        chain=tuple(map(masked, dependency.chain)),
+        runs=False if is_gone else dependency.verdict.runs,
+        reason="it is gone, or has no script now" if is_gone else masked(dependency.verdict.reason),
+    )
+
+
+def _install(facts: Facts) -> Invocation:
+    return facts.planner.invocation(Request("install"), facts.planner.manager, facts.project.root)
+
+
+def _view(facts: Facts) -> DependencyView:
+    return DependencyView(_install(facts), facts.planner.manager)
+
+
+def _is_locked(facts: Facts) -> bool:
+    return facts.lockfile is not None
+
+
+def _wanted(facts: Facts | None) -> set[str]:
+    """Return the names of the packages from elsewhere that the project asks for."""
+    if facts is None:
+        return set()
+    project = facts.project
+    return {n for each in project.packages() for n in each.dependencies() if not project.named(n)}
+
+
+def _inputs(facts: Facts) -> list[object]:
+    """Return all that decides which dependencies run, so that equal lockfiles need no parsing."""
+    project, lockfile = facts.project, lockfile_of(facts)
+    try:
+        path = join(project.directory, lockfile.name) if lockfile else ""
+        locked = project.files.read(path, limits.LOCKFILE_BYTES) if path else b""
+    except ReadError:
+        locked = b""
+    settings = [each.data if (each := project.document(name)) else None for name in SETTINGS_FILES]
+    approvals = [(each.setting, each.entries) for each in _lists(facts)]
+    manager = facts.planner.manager
+    return [locked.replace(b"\r\n", b"\n"), settings, approvals, manager.id, _wanted(facts)]
+
+
+def _lists(facts: Facts) -> list[ApprovalList]:
+    project = facts.project
+    of_members = (each for p in project.members() for each in lists_of_member(project.files, p))
+    return [*lists_of_root(project), *of_members]
+
+
+def approval_changes(before: Facts | None, after: Facts, cwd: str) -> Iterator[ApprovalChange]:
+    """Yield the entries that come and go. One that moves to another list is no change."""
+    old, new = _approvals(before, "removed", cwd), _approvals(after, "added", cwd)
+    for own, other in ((new, old), (old, new)):
+        for (name, allows, is_seen), each in own.items():
+            is_news = is_seen and (name, allows, True) not in other
+            if is_news or not {(name, allows, True), (name, allows, False)} & other.keys():
+                yield each
+
+
+def _approvals(
+    facts: Facts | None, change: Literal["added", "removed"], cwd: str
+) -> dict[tuple[str, bool, bool], ApprovalChange]:
+    if facts is None:
+        return {}
+    manager, project = facts.planner.manager, facts.project
+    entries = [
+        (entry.spec, entry.allows, is_read(each, manager), str(each.setting), each.document.path)
+        for each in _lists(facts)
+        for entry in each.entries
+    ]
+    if setting := manager.allows_all_builds(project):
+        entries.append(("*", True, True, setting, project.directory))
+    return {
+        (name, allows, is_seen): ApprovalChange(
+            change=change,
+            name=masked(name),
+            allows=allows,
+            setting=setting,
+            path=relative(cwd, path),
+            is_read=is_seen,
+        )
+        for name, allows, is_seen, setting, path in entries
+    }

@@ -1,0 +1,151 @@
+"""Plan all that runs in one revision: the installs, the release, the hooks and the pipelines."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+from lclint.errors import LclintError
+from lclint.explanation.answer import explain
+from lclint.explanation.change_records import Occasion
+from lclint.explanation.fact_source import FactSource
+from lclint.explanation.pipeline_steps import masked_for
+from lclint.explanation.pipelines import noun_for
+from lclint.explanation.question import Question
+from lclint.explanation.script_changes import Activity
+from lclint.explanation.workspaces import is_private_root
+from lclint.facts.pipelines import own_commands, paths_around, pipeline_plans
+from lclint.facts.project_facts import Facts
+from lclint.facts.stripping import is_stripped
+from lclint.facts.user_commands import UserCommand, plan_user_command
+from lclint.pipelines.model import Pipeline
+from lclint.pipelines.repository import pipelines_of
+from lclint.plan.lifecycle import hook_pairs, lifecycle_hooks
+from lclint.plan.managers import match_version
+from lclint.plan.pipeline.plans import CommandPlan
+from lclint.plan.schedule import INSTALL_HOOKS, Consumer
+from lclint.plan.trace import Step
+from lclint.project.package import Package
+from lclint.project.project import SETTINGS_FILES
+from lclint.shell.actions import Request
+
+
+class Address(NamedTuple):
+    """What names an occasion in both revisions."""
+
+    occasion: Occasion
+    path: str  # today's, of a package's folder or a pipeline's file
+    name: str = ""  # of a script, a command or a job
+
+
+class Standpoint:
+    """A revision as it is seen from one folder."""
+
+    def __init__(self, source: FactSource, directory: str) -> None:
+        self.cwd = directory
+        self.files = source.files
+        self.facts_at = source.facts_at
+
+    def here(self) -> tuple[Facts, Package | None]:
+        facts = self.facts_at(self.cwd)
+        found = facts.projects.nearest(self.cwd)
+        if found is None:
+            raise LclintError("no package.json found in this folder or above it")
+        return facts, found[1]
+
+
+class Occasions:
+    """The activities of one revision. `today` says where a path of it is in the working tree."""
+
+    def __init__(self, source: FactSource, today: Callable[[str], str] = str) -> None:
+        self.activities: dict[Address, Activity] = {}
+        self.names: dict[Address, str] = {}  # of the package that an occasion is for
+        self.projects: dict[str, Facts] = {}  # by today's folder
+        self.unreadable: set[str] = set()
+        self._source = source
+        self.today = today
+
+    def add_packages(self, folders: Iterable[str]) -> None:
+        """Plan the packages in these folders, and the projects that they belong to."""
+        for folder in folders:
+            facts, package = self._source.facts_at(folder), self._source.files.package(folder)
+            root = facts.project.directory
+            if self.today(root) not in self.projects:
+                self._add_project(self._source.facts_at(root))
+            if package and package.document.problem:
+                self.unreadable.add(package.document.path)
+            elif package:
+                self._add_package(facts, package)
+
+    def add_job(self, pipeline: Pipeline, facts: Facts, commands: Iterable[CommandPlan]) -> None:
+        path, variant = pipeline.document.path, Activity(self.today)
+        for each in commands:
+            mask = partial(masked_for, each.command.step.environment)
+            variant.add(facts, each.plan, mask=mask, is_decisive=each.fails)
+        occasion: Occasion = "stage" if noun_for(path) == "stage" else "job"
+        address = Address(occasion, self.today(path), pipeline.name)
+        self.activities.setdefault(address, Activity(self.today)).add_variant(variant)
+
+    def activity(
+        self, occasion: Occasion, facts: Facts, package: Package | None, name: str = ""
+    ) -> Activity:
+        folder = package.directory if package else facts.project.directory
+        address = Address(occasion, self.today(folder), name)
+        if package:
+            self.names[address] = package.name
+        is_install = occasion in ("consumer-install", "contributor-install")
+        return self.activities.setdefault(address, Activity(self.today, reads_files=is_install))
+
+    def _add_project(self, facts: Facts) -> None:
+        project, root = facts.project, facts.project.root
+        self.projects[self.today(project.directory)] = facts
+        documents = filter(None, map(project.document, SETTINGS_FILES))
+        self.unreadable.update(each.path for each in documents if each.problem)
+        install = facts.planner.plan(Request("install"), root)
+        self.activity("contributor-install", facts, root).add(facts, install)
+        members = project.members() if is_private_root(project, root) else []
+        if any(facts.publication(each).is_published for each in members):
+            self._add_release(facts, root)
+        for plan in pipeline_plans(facts):
+            self.add_job(plan.pipeline, facts, own_commands(facts, plan))
+        self.unreadable.update(filter(pipelines_of(project).problem, paths_around(project)))
+
+    def _add_package(self, facts: Facts, package: Package) -> None:
+        project, scripts = facts.project, package.scripts.keys()
+        has_addon = project.files.has(package.directory, "binding.gyp")
+        is_installed = has_addon or not scripts.isdisjoint(INSTALL_HOOKS)
+        if is_installed and facts.publication(package).is_published:
+            self._add_consumer(facts, package)
+        is_apart = not is_private_root(project, project.root)
+        has_hooks = not scripts.isdisjoint(lifecycle_hooks("publish"))
+        if is_apart and has_hooks and facts.publication(package).is_published:
+            self._add_release(facts, package)
+
+        def is_own(step: Step) -> bool:
+            return step.outermost.package.directory == package.directory
+
+        if not scripts.isdisjoint(lifecycle_hooks("version") - lifecycle_hooks("publish")):
+            plan = plan_user_command(facts, package, UserCommand("version"))
+            self.activity("release", facts, package, "version").add(facts, plan, keeps=is_own)
+        for script in dict.fromkeys(each.script for each in hook_pairs(package.scripts)):
+            plan = plan_user_command(facts, package, UserCommand("run", script))
+            fails_in_hook = bool(plan.steps) and _is_hook(plan.steps[-1])
+            around = self.activity("hooks", facts, package, f"run {script}")
+            around.add(facts, plan, keeps=_is_hook, is_decisive=fails_in_hook)
+
+    def _add_consumer(self, facts: Facts, package: Package) -> None:
+        """Plan for a consumer who lets the package's scripts run."""
+        request, consumer = Request("install"), Consumer("registry", approved=True)
+        npm = match_version("npm").manager
+        plan = facts.planner.plan_for_consumer(request, package, consumer, npm)
+        self.activity("consumer-install", facts, package).add(
+            facts, plan, keeps=lambda step: not is_stripped(facts, package, step.outermost.script)
+        )
+
+    def _add_release(self, facts: Facts, package: Package | None) -> None:
+        folder = package.directory if package else facts.project.directory
+        plan = explain(Standpoint(self._source, folder), Question(["publish"])).plan
+        self.activity("release", facts, package).add(facts, plan, is_decisive=bool(plan.steps))
+
+
+def _is_hook(step: Step) -> bool:
+    return not step.outermost.is_target
