@@ -35,6 +35,8 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
     what="""
     Finds a lifecycle script, CI step or Dockerfile that runs a script which does not exist, or a
     glob that matches no script. In any script, it also finds a filter that matches no workspace.
+    It follows an image's `CMD` through tini, dumb-init and an entry script that ends in
+    `exec "$@"`.
     """,
     why="""
     The install, the publish or the job fails, often long after the script was renamed. A filter or
@@ -44,9 +46,12 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
     exceptions="""
     A call may miss its script if it has `--if-present`, or if `||` catches its failure. lclint
     does not judge a name that is computed, a word that may be a binary (`yarn tsc`), or a line with
-    an option that it does not know. Under Yarn 2+, `run -T` looks in the root, and a name with a
-    colon may belong to any workspace. A filter is not reported where some workspaces may be absent
-    from the checkout, as with git submodules.
+    an option that it does not know. The lockfile of Yarn 2+ lists every binary, so there any word
+    is judged. Under Yarn 1 and pnpm, only a common name of a script such as `start` is, where no
+    locked package is named so. Under Yarn 2+, `run -T` looks in the root, and a name with a colon
+    may belong to any workspace. A filter is not reported where some workspaces may be absent from
+    the checkout, as with git submodules. A hook that the project's own release never runs gets a
+    warning, and so does a call after which the step goes on, as under `set +e`.
     """,
     fix="""
     Where a hook's call is one typo away from a script's name, the fix corrects it. It is unsafe,
@@ -108,7 +113,10 @@ def _is_fired(subject: Subject, hook: str) -> bool:
 
 
 def _is_left_over(subject: Subject, hook: str) -> bool:
-    """True for a hook of `version` in a project whose release tool sets versions without it."""
+    """True for a hook of `version` or `publish` that the project's own release goes without."""
+    if hook in lifecycle_hooks("publish") and hook not in lifecycle_hooks("install"):
+        releases = subject.facts.releases.of(subject.package)
+        return bool(releases) and all(each.packing.scripts_off for each in releases)
     if hook not in lifecycle_hooks("version"):
         return False
     planner, package = subject.planner, subject.package
@@ -175,8 +183,16 @@ def _in_pipelines(subject: Subject) -> list[Problem]:
     return list(found.values())
 
 
+def _is_own_branch(subject: Subject, command: CommandPlan) -> bool:
+    """True for the branch of `if [ -f yarn.lock ]; ...` that calls the project's own manager."""
+    own = subject.manager.name
+    is_own = all(each.runner == own for each in command.command.requests)
+    is_shown = not (subject.planner.is_assumed or command.command.is_tolerated)
+    return is_own and is_shown and command.is_picked_by_lockfile
+
+
 def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
-    if not command.is_required:
+    if not (command.is_required or _is_own_branch(subject, command)):
         return
     planner, whole = subject.planner, command.command.step.place.document.text
     for stray in stray_filters(planner, command.plan, command.command.step.command, whole):

@@ -47,7 +47,9 @@ _PRIVATE = {"private": True}
     exceptions="""
     The manager's command is taken to be meant where it has arguments, and where the script of that
     name itself leads to the command. Scripts named `install` and `publish` are hooks of those
-    commands, so they do run. A bare name is reported only if no binary is likely to have it.
+    commands, so they do run. A bare name is reported only if no binary is likely to have it: it is
+    a name such as `build`, or it has no arguments and no package in the lockfile is named so.
+    `bun test` is taken to be meant in a project that another manager installs.
     """,
     fix="""
     In a script, the fix inserts `run`. It is unsafe, because a script then runs that does not run

@@ -59,8 +59,9 @@ jobs:
     The rule stays quiet when the failure is caught (`husky || true`), when a test comes first,
     when `npx` can fetch the tool, and when the pipeline installs the tool by name or deletes the
     script. It also stays quiet when a production dependency brings the tool along, on a base
-    image that lclint does not know, and after a step that lclint cannot read. `prepare: husky`
-    is not reported unless a pipeline shows an install that lacks husky.
+    image that lclint does not know, and after a step that lclint cannot read. In the last two
+    cases, a tool that only contributors use, such as husky, gets a warning. `prepare: husky` is
+    not reported unless a pipeline shows an install that lacks husky.
     """,
     bad=[
         Example({"prepare": "husky"}, fields=_HUSKY, files={"Dockerfile": _IMAGE.format("")}),

@@ -52,8 +52,10 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     """,
     exceptions="""
     The rule stays quiet about a file that git ignores, that lies in a submodule, or that an
-    earlier command may have made. It also stays quiet when the failure is caught (`|| true`) or a
-    test comes first. Outside a git checkout it cannot tell what the repository has, and only
+    earlier command may have made. A file that git tracks is not taken for a program's output,
+    unless the program names it or it lies in a folder such as `dist`, and the finding is then a
+    warning. The rule also stays quiet when the failure is caught (`|| true`) or a test comes
+    first. Outside a git checkout it cannot tell what the repository has, and only
     checks what a Dockerfile copies.
     """,
     bad=[

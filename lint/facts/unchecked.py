@@ -33,8 +33,19 @@ class Unchecked(Struct, frozen=True):
 def unchecked_in_project(facts: Facts) -> list[Unchecked]:
     """Return the files that were not read, and the gaps in jobs that install or release."""
     found = list(_unread_files(facts))
-    for plan in pipeline_plans(facts):
-        if _installs_or_releases(facts, plan):
+    plans = pipeline_plans(facts)
+    # A reusable workflow that is called here is checked as a part of its caller.
+    called = {
+        step.place
+        for plan in plans
+        if not plan.pipeline.is_only_called
+        for step in plan.pipeline.runs
+    }
+    for plan in plans:
+        is_copy = plan.pipeline.is_only_called and any(
+            s.place in called for s in plan.pipeline.runs
+        )
+        if not is_copy and _installs_or_releases(facts, plan):
             found += unchecked_in_pipeline(facts, plan)
     return list(dict.fromkeys(found))
 
@@ -65,7 +76,9 @@ def _at(place: Place, pipeline: Pipeline, reason: str) -> Unchecked:
 def _fires_scripts(command: PipelineCommand) -> bool:
     requests = command.requests
     is_idle = all(
-        each.is_global or (each.verb == "other" and is_asking(each.built_in, each.arguments))
+        each.is_global
+        or each.built_in == "global"
+        or (each.verb == "other" and is_asking(each.built_in, each.arguments))
         for each in requests
     )
     return command.calls_scripts and not (requests and is_idle)
@@ -88,10 +101,14 @@ def _unread_steps(
     for each in plan.steps:
         if isinstance(each.step, OpaqueStep) and each.step.is_workflow:
             yield each.step.place, f"lclint cannot read the workflow {each.step.name}"
-        elif is_before_call or is_followed:
-            for name in each.after.unread[len(each.state.unread) :]:
-                yield each.step.place, f"lclint cannot tell what is changed by {name}"
-        is_before_call = is_before_call and each.step is not calls[-1].step
+            continue
+        seen = each.after if is_before_call or is_followed else each.state
+        if is_before_call and each.step is calls[-1].step:
+            is_before_call = False
+            if each.commands and not is_followed:
+                seen = each.commands[-1].state
+        for name in seen.unread[len(each.state.unread) :]:
+            yield each.step.place, f"lclint cannot tell what is changed by {name}"
 
 
 def _unsure_calls(plan: PipelinePlan, calls: list[PipelineCommand]) -> Iterator[tuple[Place, str]]:

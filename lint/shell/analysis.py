@@ -22,6 +22,7 @@ _MANAGERS |= {"bun": "bun", "$npm_execpath": "npm", "${npm_execpath}": "npm"}
 # Their tasks need not be scripts, so each also counts as a program that does work of its own.
 _WORKING_RUNNERS = names("nx rush")
 _RUSH_LAUNCHERS = {"install-run-rush.js": "rush", "install-run-rushx.js": "rushx"}
+_WITH_SUBCOMMANDS = names("c8 nyc corepack")
 _OWN_SUBCOMMANDS = names(
     "report check-coverage merge instrument enable disable prepare install use"
 )
@@ -173,7 +174,8 @@ def _wrapped_command(wrapper: str, words: Sequence[Word]) -> Sequence[Word]:
     start = next(
         (i for i, word in enumerate(rest) if "=" not in word.text.split(" ")[0]), len(rest)
     )
-    return () if texts(rest[:1]) and rest[0].text in _OWN_SUBCOMMANDS else rest[start:]
+    is_own = wrapper in _WITH_SUBCOMMANDS and not _OWN_SUBCOMMANDS.isdisjoint(texts(rest[:1]))
+    return () if is_own else rest[start:]
 
 
 def _is_command_flag(flag: str) -> bool:

@@ -47,6 +47,7 @@ def test_a_gap_is_named_with_its_place(tmp_path, steps, line, words):
     [
         ("uses: actions/checkout@v4", "run: npm ci", "run: npm run build", "run: npm publish"),
         ("run: npm ci", "uses: someone/thing@v1"),
+        ("run: npm ci && ./mystery",),
         ("uses: someone/thing@v1", "run: npm run build"),
     ],
 )

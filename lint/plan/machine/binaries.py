@@ -68,6 +68,8 @@ class Binaries(Struct, frozen=True):
             return None
         project = self.resolver.projects.of(package.directory)
         found = state.modules_seen_from(directory)
+        if ANY_LIKELY_TOOL in state.tools:  # a stray node_modules is as unlikely as a global tool
+            found = [each for each in found if each.modules] or found
         for folder in filter(None, path.split(":")):
             on_path = state.tree.find(joined(joined(directory, folder), program.name))
             found += [on_path] if on_path and (on_path.origin or MODULES in folder) else []

@@ -29,7 +29,9 @@ from lclint.project.paths import relative, resolve
 from lclint.regex import Regex
 from lclint.structs import replace
 
-_NAMES_FILES = Regex(r"[^/]\.(?:[a-z]{2,5}|\*)\*?$|(?:^|/)\.(?:env[^/]*|\w+rc)\*?$|lock|package")
+_NAMES_FILES = Regex(
+    r"[^/]\.(?:[a-z]{2,5}|\*)\*?$|(?:^|/)\.(?:env[^/]*|\w+(?:rc|ignore))\*?$|lock|package"
+)
 _SYSTEM_FOLDER = Regex(r"/?(?:(?:usr(?:/local)?(?:/s?bin|/lib)?|bin|opt|root|pnpm)(?!/src)\b|$)")
 _MOST_STAGES_IN_A_ROW = 5
 _NAMES_PROGRAM = Regex(r"/s?bin/[\w-]+$").search

@@ -14,6 +14,11 @@ _IN_MODULES = Regex(r"node_modules").search
 _BUILDING = Regex(r"\b(?:npm|npx|yarn|pnpm|bunx?|lerna|gyp|prisma)\b|npm_execpath").search
 _MANIFEST = Regex(r"package\.json|\bpkg\b|\bpinst\b|set-script|clean-package").search
 _EDITING = Regex(r"(?i)write|sed|jq|pkg").search
+# Most programs that write a manifest only set its version, which changes no plan.
+_PLANNED_FIELDS = Regex(
+    r"\bscripts\b(?!/)|devDependencies|\bdel(?:ete)?\b|\b(?:prepa(?:re|ck)|postinstall|husky)\b"
+    r"|\bpinst\b|set-script|clean-package|\b(?:cp|mv)\b"
+).search
 _UNPACKING = Regex(r"(?i)\b(?:clone|checkout|tar|unzip|rsync|degit|extract)\b").search
 _COPYING = Regex(r"(?i)\b(?:cp|mv|ln|cpSync)\b|copy|symlink|rename|mkdir").search
 # Each of these hands work to code that is not in the file, or changes the machine itself.
@@ -43,7 +48,7 @@ def own_program(source: str) -> OwnProgram:
         words,
         may_install=bool(_IN_MODULES(source) or (_MANAGER(source) and _MANAGER_WORK(source))),
         may_build_dependencies=bool(_BUILDING(source)),
-        may_edit_manifest=bool(_MANIFEST(source) and _EDITING(source)),
+        may_edit_manifest=bool(_MANIFEST(source) and _EDITING(source) and _PLANNED_FIELDS(source)),
         may_bring_sources=bool(_UNPACKING(source)),
         is_all_that_runs=bool(body.strip()) and not (_HANDING_ON(body) or _BUILDING(body)),
     )

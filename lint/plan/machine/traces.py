@@ -26,6 +26,9 @@ from lclint.structs import Struct, replace
 _MANIFEST_WORDS = frozenset({"package.json", "pkg", "set-script"})
 _INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
 _OWN_REFS = ("origin", "main", "master", "HEAD", ".", UNKNOWN_WORD)
+_IN_PLACE = Regex(r"-[a-zA-Z]*i|--in-place").match
+_VERSION_EXPRESSION = Regex(r"""s\W[\\"'(^ *]*(?:version|name|0\\?\.0\\?\.0)[^;]*""").fullmatch
+_RUNNER_FILES = ("GITHUB_ENV", "GITHUB_OUTPUT", "GITHUB_STEP_SUMMARY")
 _ANY_JSON = Regex(r"[*$]").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
@@ -84,6 +87,8 @@ def after_program(state: State, started: Started) -> State:
 
 def _after_redirects(state: State, run: Run) -> State:
     text, targets = run.step.command, [each.path for each in run.redirects]
+    if not run.step.script and all(each.strip("${}") in _RUNNER_FILES for each in targets):
+        return state  # the workflow's reader gives later steps these variables
     has_here_document = Feature.HEREDOC in parse(text).features
     content = text if has_here_document else " ".join(run.program.arguments)
     edits = "package.json" in map(posixpath.basename, targets)
@@ -95,12 +100,20 @@ def _after_naming(state: State, started: Started) -> State:
     written = " ".join(arguments)
     edits = "package.json" in words_in(written) or name in programs_of_kind("manifest-editors")
     edits |= name == "sed" and any(map(_ANY_JSON, arguments[-1:]))
+    if name == "sed" and (not any(map(_IN_PLACE, arguments)) or _sets_version(arguments)):
+        edits = False
     state = _naming(state, written, edits=edits)
     if name in ("mkdir", "mkdirp"):
         return _making_folders(state, started)
     # The table does not say which of its words such a tool takes for a folder.
     is_vague = started.effect is Effect.FILES and name != "touch"
     return state.with_unknown() if is_vague else state
+
+
+def _sets_version(arguments: tuple[str, ...]) -> bool:
+    """True if sed is given one expression, and that replaces the manifest's version or name."""
+    words = [each for each in arguments if each and each[0] != "-"]
+    return len(words) == 2 and bool(_VERSION_EXPRESSION(words[0]))
 
 
 def _keeps_to_branch(program: Program) -> bool:

@@ -203,8 +203,8 @@ def joined(folder: str, path: str) -> str:
 @lru_cache(maxsize=8192)
 def folders_up_from(folder: str) -> tuple[str, ...]:
     folders = [folder]
-    while (above := posixpath.dirname(folders[-1])) not in (folders[-1], ""):
-        folders.append(above)
+    while (end := folders[-1].rfind("/")) >= 0 and folders[-1] != "/":
+        folders.append(folders[-1][:end] or "/")
     return tuple(folders)
 
 

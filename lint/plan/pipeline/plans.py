@@ -7,6 +7,7 @@ from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import InstallScope, State, on_machine
 from lclint.plan.pipeline.commands import PipelineCommand
 from lclint.plan.trace import Plan
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.place import Place
@@ -17,6 +18,10 @@ from lclint.structs import Struct
 
 # A condition that may well test whether the command can work, or that switches the step off.
 _GUARD = Regex(r"steps\.|needs\.[\w-]+\.outputs|hashFiles|inputs\.|exists|\bfalse\b").search
+_LOCKFILE_TEST = Regex(
+    r"\S+ -[ef] ?(?:\./)?(?:yarn\.lock|package-lock\.json|pnpm-lock\.yaml|bun\.lockb?)(?: ]]?)?"
+).fullmatch
+_BESIDE_LOCKFILE_TESTS = (*MANAGER_NAMES, "corepack", "echo", "exit")
 
 
 class CommandPlan(Struct, frozen=True, eq=False):
@@ -39,6 +44,16 @@ class CommandPlan(Struct, frozen=True, eq=False):
     def is_required(self) -> bool:
         """True if it surely starts once its step does, and its failure ends the pipeline."""
         return self.is_sure and not (self.command.is_conditional or self.command.is_tolerated)
+
+    @property
+    def is_picked_by_lockfile(self) -> bool:
+        """True if it is in a branch, and its step tests for nothing but lockfiles."""
+        script = parse(self.command.step.command)
+        lines = [[word.text for word in each.words] for each in script.commands if each.words]
+        tests = [line for line in lines if line[0] in ("[", "[[", "test")]
+        others = [line for line in lines if line not in tests]
+        is_plain = all(line[0] in _BESIDE_LOCKFILE_TESTS for line in others)
+        return bool(tests) and is_plain and all(_LOCKFILE_TEST(" ".join(line)) for line in tests)
 
     @property
     def ends_step(self) -> bool:
