@@ -24,9 +24,11 @@ _COPYING = Regex(r"(?i)\b(?:cp|mv|ln|cpSync)\b|copy|symlink|rename|mkdir").searc
 # Each of these hands work to code that is not in the file, or changes the machine itself.
 _HANDING_ON = Regex(
     r"""(?m)(?:from|import|require\() *\(?['"](?!node:|(?:fs|path|os|url|util)\b)|child_process"""
-    r"|\b(?:source|make|just|eval|exec|node(?!:)|(?:ba)?sh|python3?|subprocess|install|add|curl|wget)\b"
+    r"|\b(?:source|make|just|task|rush|nc?i|docker|eval|exec|node(?!:)"
+    r"|(?:ba)?sh|python3?|subprocess|install|add|curl|wget)\b"
     r"|^\s*[.$]|[\s;&|]\./|GITHUB_(?:ENV|PATH)|/bin\b"
 ).search
+_UNBOUNDED = (_HANDING_ON, _BUILDING, _UNPACKING)
 
 
 class OwnProgram(Struct, frozen=True):
@@ -50,5 +52,5 @@ def own_program(source: str) -> OwnProgram:
         may_build_dependencies=bool(_BUILDING(source)),
         may_edit_manifest=bool(_MANIFEST(source) and _EDITING(source) and _PLANNED_FIELDS(source)),
         may_bring_sources=bool(_UNPACKING(source)),
-        is_all_that_runs=bool(body.strip()) and not (_HANDING_ON(body) or _BUILDING(body)),
+        is_all_that_runs=bool(body.strip()) and not any(each(body) for each in _UNBOUNDED),
     )
