@@ -18,6 +18,7 @@ from lclint.project.project import Project
 from lclint.regex import Regex
 from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
+from lclint.shell.command_lines.manager_commands import is_built_in
 from lclint.shell.tools import Effect
 from lclint.shell.words import words_of
 from lclint.structs import Struct
@@ -135,6 +136,9 @@ def _is_no_binary(facts: Facts, miss: MissedScript) -> bool:
     request, runner = miss.call.request, miss.call.runner
     name = request.script
     if not (isinstance(runner, Manager) and _PLAIN_NAME(name)) or runner.RUNS_FILES:
+        return False
+    # A machine may start another version of the manager, for which the word is a command.
+    if is_built_in(runner.name, name) or name in programs_of_kind("system"):
         return False
     is_usual = name in programs_of_kind("usual-scripts")
     if runner.is_berry:

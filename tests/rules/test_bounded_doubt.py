@@ -25,6 +25,7 @@ def of_rule(folder, code, files):
         ("node first", "tools/a.js", "write('tools/a.js')", []),
         ("node first", "tools/a.js", "fs.cpSync('/src/tools', 'tools')", []),
         ("node first", "tools/a.js", "run('git clone x')", []),
+        ("node -e 'spawn(1)'", "tools/a.js", "", ["warning"]),
         ("tar xf all.tar", "tools/a.js", "", []),
         ("rimraf tools && tsup", "tools/a.js", "", []),
     ],
@@ -171,3 +172,21 @@ def test_broken_hook_that_the_release_never_runs(flag, severity, tmp_path):
 def test_variable_that_an_earlier_step_sets(mode, count, tmp_path):
     files = job(f"run: echo NODE_ENV={mode} >> $GITHUB_ENV", "run: npm ci")
     assert len(reported(tmp_path, {"package.json": app({"prepare": "husky"})} | files)) == count
+
+
+@pytest.mark.parametrize(
+    ("command", "settings", "count"),
+    [
+        ("yarn stubs", "", 1),
+        ("yarn global add a", "", 0),
+        ("yarn stubs", "plugins: [{path: .yarn/stubs.cjs}]", 0),
+        ("yarn run stubs", "plugins: [{path: .yarn/stubs.cjs}]", 1),
+    ],
+)
+def test_word_that_the_lockfile_lists_as_no_binary(command, settings, count, tmp_path):
+    files = {
+        "package.json": manifest({}, packageManager="yarn@4.6.0", dependencies={"a": "1"}),
+        "yarn.lock": '__metadata:\n  version: 8\n\n"a@npm:1":\n  version: 1.0.0\n',
+        ".yarnrc.yml": settings,
+    }
+    assert len(of_rule(tmp_path, "LC308", files | job(f"run: {command}"))) == count

@@ -139,6 +139,8 @@ def _after_other(state: State, started: Started) -> State:
     program, is_in_script = started.program, bool(started.run.step.script)
     path = program_file(program)
     source = _source(state, started, path) if path else None
+    if is_in_script and program.name == "node" and program.arguments[:1] in (("-e",), ("--eval",)):
+        source = own_program(" ".join(program.arguments[1:]))
     if source and source.may_edit_manifest:
         state = state.adding(EDITED_MANIFESTS)
     if (
