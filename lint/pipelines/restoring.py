@@ -23,13 +23,18 @@ def restored(
     written: Iterable[str],
     locate: Callable[[str], str | None],
     condition: str = "",
+    *,
+    is_artifact: bool = False,
 ) -> list[OpaqueStep]:
     """Return the step that brings the paths, or none if all lie outside the project's files.
 
     `written` has all known variables filled in. `locate` gives a path's place in the repository.
+    An artifact always counts, since a later command may move it into the checkout.
     """
     lines = (each.strip().replace("\\", "/") for each in written)
-    kept = [each for each in lines if each and each[0] not in "!#" and not _is_elsewhere(each)]
+    kept = [each for each in lines if each and each[0] not in "!#"]
+    if not is_artifact:
+        kept = [each for each in kept if not _is_elsewhere(each)]
     if not kept:
         return []
     only_installs = all(MODULES in each.split("/") for each in kept)

@@ -9,11 +9,12 @@ import re
 import shlex
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from lclint.data import names_in, table
 from lclint.pipelines.github.expressions import both, command_of, partly_filled
-from lclint.pipelines.github.inheritance import JobReading, StepDefaults, on_runner
+from lclint.pipelines.github.inheritance import JobReading, Shell, StepDefaults, on_runner
 from lclint.pipelines.model import (
     ANY_CHANGE,
     FILES,
@@ -28,8 +29,10 @@ from lclint.pipelines.model import (
 )
 from lclint.pipelines.restoring import restored
 from lclint.pipelines.values import Value
+from lclint.pipelines.windows_shells import as_posix
 from lclint.project.paths import join
 from lclint.regex import Regex
+from lclint.structs import replace
 
 _OWN_REPOSITORY = Regex(r"\$\{\{ *github\.(?:repository|.*\.repo\.full_name) *\}\}").fullmatch
 _GIT_CONTEXT = Regex(r"^\{\{ *defaultContext *\}\}:?")
@@ -52,7 +55,7 @@ class ActionUse:
             yield from self._checkout()
         elif name == "docker/build-push-action":
             yield self._image()
-            yield from self._restored(map(_destination, self._lines("outputs")))
+            yield from self._restored(map(_destination, self._lines("outputs")), is_artifact=True)
         elif name in known["actions"]:
             yield from self._known(known["actions"][name])
         elif {name, f"{name.partition('/')[0]}/*"}.isdisjoint(known["harmless"]):
@@ -81,9 +84,11 @@ class ActionUse:
         else:
             checkouts[on_runner(path)] = is_own
 
-    def _restored(self, written: Iterable[str]) -> list[OpaqueStep]:
+    def _restored(self, written: Iterable[str], *, is_artifact: bool) -> list[OpaqueStep]:
         place, condition = self._uses.place, self._scope.condition
-        return restored(place, self._name, written, self._job.folder, condition)
+        return restored(
+            place, self._name, written, self._job.folder, condition, is_artifact=is_artifact
+        )
 
     def _lines(self, name: str) -> list[str]:
         """Return an input's lines. An expression whose value is unknown stays as it is written."""
@@ -121,15 +126,22 @@ class ActionUse:
             if not position or name in self._inputs:
                 place = self._inputs.get(name, self._uses).place
                 self._job.setups.append(Setup(tool, self._input(name) or "", place))
-        if "restores" in action:
-            yield from self._restored(self._lines(action["restores"]) or ["."])
-        if action.get("changes-if") in self._inputs:
+        if "restores" in action and self._input(action.get("unless", "")) != "true":
+            written = self._lines(action["restores"]) or ["."]
+            yield from self._restored(written, is_artifact=action.get("is-artifact", False))
+        if any(self._input(name) not in ("", "false") for name in action.get("changes-if", ())):
             yield self._changes(FILES)
+        if self._input(action.get("may-fail", "")) not in ("", "false"):
+            self._scope = replace(self._scope, may_fail=True)
+        shell = self._scope.shell(self._input(action.get("shell", "")))
+        if shell is None:
+            yield self._changes(ANY_CHANGE)
+            return
         folder = self._input(action.get("directory", ""))
         for run in action.get("runs", ()):
             switch = self._input(run["if"]) if "if" in run else "true"
             if switch == "true" and "\n" not in (folder or "") and not self._is_data(run):
-                yield from self._run(run, self._job.folder(folder))
+                yield from self._run(run, self._job.folder(folder), shell)
             elif switch not in ("", "false", "null") or self._is_data(run):
                 yield self._changes(FILES)
 
@@ -141,7 +153,7 @@ class ActionUse:
         switch = self._inputs.get(run.get("if", ""))
         return switch is not None and isinstance(switch.data, list | dict)
 
-    def _run(self, run: dict[str, Any], directory: str | None) -> Iterator[RunStep]:
+    def _run(self, run: dict[str, Any], directory: str | None, shell: Shell) -> Iterator[RunStep]:
         scope = self._scope
         make = partial(
             RunStep,
@@ -153,6 +165,8 @@ class ActionUse:
         )
         if name := next((each for each in run.get("inputs", ()) if self._input(each) != ""), ""):
             command, locator = command_of(self._inputs[name], scope.context)
+            if not shell.is_posix:
+                command, locator = as_posix(command, locator)
             yield make(self._inputs[name].place, command, locator=locator)
         elif "command" in run:
             yield make(self._uses.place, " ".join(self._words(run, directory)))
@@ -160,7 +174,8 @@ class ActionUse:
     def _words(self, run: dict[str, Any], directory: str | None) -> Iterator[str]:
         by_lockfile, files = run.get("by-lockfile", {}).items(), self._job.files
         others = (line for name, line in by_lockfile if directory and files.has(directory, name))
-        yield next(others, run["command"])
+        by_input = (line for name, line in run.get("by-input", {}).items() if self._is_off(name))
+        yield next(chain(others, by_input), run["command"])
         operand = self._input(run.get("operand", ""))
         if operand is None:
             yield UNKNOWN_WORD
@@ -173,6 +188,9 @@ class ActionUse:
         for name, option in run.get("options", {}).items():
             if self._input(name) != "":
                 yield f"{option} {UNKNOWN_WORD}"
+
+    def _is_off(self, name: str) -> bool:
+        return (self._input(name) or "").lower() in ("false", "0")
 
     def _may_be_before(self, major: int) -> bool:
         """True if the action may be older than a version.
@@ -190,7 +208,9 @@ class ActionUse:
 def _destination(output: str) -> str:
     """Return the path that one of an image build's `outputs` writes, or nothing."""
     fields = dict(each.strip().partition("=")[::2] for each in output.split(","))
-    return fields.get("dest", "") if "=" in output or "${{" in output else output
+    if "=" not in output:
+        return "" if output.strip() == "-" else output
+    return fields.get("dest", "") if fields.get("type") in ("local", "tar") else ""
 
 
 def runs_no_script(workflow: str) -> bool:

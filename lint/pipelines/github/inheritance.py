@@ -3,8 +3,10 @@ repository.
 """
 
 import posixpath
+import re
 from collections.abc import Mapping
 
+from lclint.data import names_in
 from lclint.pipelines.github.evaluation import FALSE, ExpressionContext, NonString
 from lclint.pipelines.github.expressions import WORKSPACE, text_of
 from lclint.pipelines.model import Environment, PipelineStep, Setup
@@ -17,6 +19,11 @@ from lclint.structs import Struct, field, replace
 # A reusable workflow's input of these types has this value if it has no default.
 _UNSET = {"boolean": FALSE, "number": NonString("0")}
 _RUNNERS_WORKSPACE = Regex(r"^(?:/home/runner/work|/__w)/([^/]+)/\1(?=/|$)")
+
+
+class Shell(Struct, frozen=True):
+    is_posix: bool  # or else PowerShell or cmd.exe
+    stops_at_failure: bool
 
 
 class JobReading(Struct):
@@ -54,6 +61,16 @@ class StepDefaults(Struct, frozen=True):
 
     def text(self, value: Value) -> str | None:
         return text_of(value, self.context)
+
+    def shell(self, written: str | None) -> Shell | None:
+        """Describe a step's `shell`, or return None for one whose commands we cannot read."""
+        default = "pwsh" if self.context.get("runner.os") == "Windows" else "bash"
+        program, _, options = ((written or "").strip() or default).partition(" ")
+        name = re.split(r"[/\\]", program)[-1].removesuffix(".exe")
+        if name in names_in("pipelines", "shells", "posix"):
+            # GitHub adds `-e` only where the shell is given without options.
+            return Shell(True, not options or bool(re.search(r"(?<!\S)-[a-z]*e|errexit", options)))
+        return Shell(False, False) if name in names_in("pipelines", "shells", "windows") else None
 
     def knowing(self, more: ExpressionContext) -> "StepDefaults":
         return replace(self, context={**self.context, **more})

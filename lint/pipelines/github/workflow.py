@@ -237,21 +237,15 @@ def _run(
     def setting(name: str) -> str | None:
         return scope.text(step.get(name) or scope.defaults.get(name, step.get(name)))
 
-    run = step.get("run")
-    default = "pwsh" if scope.context["runner.os"] == "Windows" else "bash"
-    program, _, options = ((setting("shell") or "").strip() or default).partition(" ")
-    shell = re.split(r"[/\\]", program)[-1].removesuffix(".exe")
-    is_posix = shell in names_in("pipelines", "shells", "posix")
-    if not is_posix and shell not in names_in("pipelines", "shells", "windows"):
+    run, shell = step.get("run"), scope.shell(setting("shell"))
+    if shell is None:
         return OpaqueStep(run.place, "a script that is not for a shell", condition=scope.condition)
     command, locator = command_of(run, scope.context)
     reading.spend_on(command, {})
     if len(command) > limits.SCRIPT_CHARACTERS:
         return OpaqueStep(run.place, "a command that is too long", condition=scope.condition)
-    if not is_posix:
+    if not shell.is_posix:
         command, locator = as_posix(command, locator)
-    # GitHub adds `-e` only where the shell is given without options.
-    stops = is_posix and (not options or bool(re.search(r"(?<!\S)-[a-z]*e|errexit", options)))
     return RunStep(
         run.place,
         command,
@@ -259,7 +253,7 @@ def _run(
         scope.environment,
         scope.condition,
         scope.may_fail,
-        stops_at_failure=stops,
+        stops_at_failure=shell.stops_at_failure,
         locator=locator,
     )
 

@@ -166,7 +166,9 @@ class _Reader:
         if strategy in ("none", "empty") or checks_out == "false":
             yield OpaqueStep(place, "a job with no checkout", OTHER_CHECKOUT)
         brought = [path for each in self._givers(name) for path in self._artifacts(each)]
-        yield from restored(place, "the artifacts of earlier jobs", brought, self._in_checkout)
+        yield from restored(
+            place, "the artifacts of earlier jobs", brought, self._in_checkout, is_artifact=True
+        )
         cached = (_filled(path, variables) for path in self._kept_paths(job.get("cache")))
         yield from restored(place, "the cache", cached, self._in_checkout)
 
