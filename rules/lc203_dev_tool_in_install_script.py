@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
@@ -35,9 +36,10 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
     """,
     why="""
     Consumers do not get your devDependencies, so their install fails with "command not found". A
-    tool that is fetched, such as `npx only-allow`, forces your choice of manager on them. pinst
-    in `prepack` and `postpack` does not help under `npm publish`, which reads the manifest again
-    after `postpack` and sends that to the registry.
+    tool that is fetched, such as `npx only-allow`, forces your choice of manager on them.
+    npm-force-resolutions fails for them, since a lockfile is never published. pinst in `prepack`
+    and `postpack` does not help under `npm publish`, which reads the manifest again after
+    `postpack` and sends that to the registry.
     """,
     managers="""
     It concerns every manager that a consumer may use. It is an error where the package is
@@ -92,9 +94,11 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
         Example({"postinstall": "husky", "postpack": "pinst --enable"}, "yarn@4"),
         Example({"preinstall": "npx only-allow pnpm"}, "pnpm@10"),
         Example({"postinstall": "husky"}, "yarn@4"),
+        Example({"preinstall": "npx npm-force-resolutions"}),
     ],
     good=[
         Example({"prepare": "husky"}),
+        Example({"preinstall": "test -f package-lock.json && npx npm-force-resolutions || exit 0"}),
         Example({"postinstall": "patch-package"}, fields={"dependencies": {"patch-package": "^8"}}),
         Example({"postinstall": "test -d .git && husky || exit 0"}),
         Example(_PINST, "yarn@4"),
@@ -122,6 +126,8 @@ def check(subject: Subject) -> Iterator[Problem]:
         operation = next((each for each in found if each.effect is not Effect.CONDITION), found[0])
         is_fetched = operation.run is not None and operation.run.program.is_fetched
         harm = "which is meant for contributors" if is_fetched else "which they do not have"
+        if _edits_lockfile(operation):
+            harm = "which fails without your lockfile"
         is_put_back = is_put_back_too_early(subject.facts, subject.package)
         why = "; `postpack` puts it back before npm reads the manifest" if is_put_back else ""
         rest = (
@@ -146,6 +152,8 @@ def _is_out_of_reach(subject: Subject, hook: str, operation: Operation) -> bool:
         operation.is_conditional and not subject.remember(_only_asks_for_ci, hook)
     ):
         return False
+    if _edits_lockfile(operation):
+        return not operation.is_tolerated
     package, program = subject.package, operation.run.program
     providers = subject.planner.tools.packages_of(program.name)
     if not package.dependencies(_INSTALLED_FOR_CONSUMERS).keys().isdisjoint(providers):
@@ -155,6 +163,10 @@ def _is_out_of_reach(subject: Subject, hook: str, operation: Operation) -> bool:
     # npm brings node-gyp itself, and npx fetches what is missing.
     is_at_hand = program.is_fetched or program.name in ("node-gyp", "node", "npm", "yarn", "pnpm")
     return not is_at_hand and not package.mapping("devDependencies").keys().isdisjoint(providers)
+
+
+def _edits_lockfile(operation: Operation) -> bool:
+    return operation.name in programs_of_kind("lockfile-editors")
 
 
 def _only_asks_for_ci(subject: Subject, hook: str) -> bool:
@@ -168,6 +180,8 @@ def _only_asks_for_ci(subject: Subject, hook: str) -> bool:
 
 
 def _advice(subject: Subject, operation: Operation, *, is_put_back: bool) -> str:
+    if _edits_lockfile(operation):
+        return "remove the command, and pin the versions in `overrides`"
     if operation.effect is Effect.GATE:
         if named := next((f for f in ("packageManager", "devEngines") if f in subject.fields), ""):
             return f"remove the command, since `{named}` says what to use"

@@ -8,7 +8,8 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.facts.evidence import Fact, Strength, shown
+from lclint.facts.applications import template_evidence
+from lclint.facts.evidence import Evidence, Fact, Strength, shown
 from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for, packs
 from lclint.fixes.draft import Draft
 from lclint.plan.machine.inputs import needs_of, program_file
@@ -24,6 +25,7 @@ from lclint.structs import replace
 
 _GYP_FILE = "binding.gyp"
 _SETUP = {"postinstall": "node tools/setup.js"}
+_FROM_GIT = {"private": True, "bin": "cli.js", "files": ["cli.js"]}
 _SITE = {"site/package.json": {"private": True}}
 
 
@@ -36,7 +38,8 @@ _SITE = {"site/package.json": {"private": True}}
     """,
     why="""
     The script works in the repository, where the file is present, and then fails for everyone who
-    installs the package.
+    installs the package. An install from git packs the repository too, so a private package at its
+    top that has both `bin` and `files` gets a warning.
     """,
     managers="""
     All. The `files` field decides what is packed. Without it, .npmignore decides, and without that,
@@ -58,8 +61,11 @@ _SITE = {"site/package.json": {"private": True}}
         Example(_SETUP, fields={"files": ["*.js"]}),
         Example({"postinstall": "cd site && npm ci"}, "npm@11", {"files": ["dist"]}, _SITE),
         Example({}, fields={"files": ["dist"]}, files={_GYP_FILE: "{}"}),
+        Example(_SETUP, fields=_FROM_GIT, files={"tools/setup.js": ""}, fixed=_SETUP),
     ],
     good=[
+        Example(_SETUP, fields=_FROM_GIT | {"files": ["tools"]}, files={"tools/setup.js": ""}),
+        Example(_SETUP, fields={"private": True, "files": ["dist"]}, files={"tools/setup.js": ""}),
         Example(_SETUP, fields={"files": ["dist", "tools"]}),
         Example(_SETUP, fields={"files": ["./tools/*.js"]}),
         Example(_SETUP, fields={"files": ["dist"], "bin": "./tools/setup.js"}),
@@ -73,16 +79,29 @@ _SITE = {"site/package.json": {"private": True}}
 )
 def check(subject: Subject) -> Iterator[Problem]:
     is_addon = subject.has_file(_GYP_FILE) and not subject.has("preinstall", "install")
-    if subject.is_private or not (is_addon or subject.has(*INSTALL_HOOKS)):
+    if not (is_addon or subject.has(*INSTALL_HOOKS)):
         return
+    if _is_for_git_installs(subject):
+        yield from script_problems(subject, [each for each in INSTALL_HOOKS if subject.has(each)])
+    elif not subject.is_private:
+        if is_addon:
+            yield from implied_build_problems(subject)
+        yield from script_problems(subject, subject.consumer_hooks)
 
-    if is_addon:
-        yield from implied_build_problems(subject)
-    yield from script_problems(subject)
+
+def _is_for_git_installs(subject: Subject) -> bool:
+    """True for a private package that says what it ships. A workspace is linked, and not packed."""
+    project, package = subject.facts.project, subject.package
+    return (
+        subject.is_private
+        and {"bin", "files"} <= set(subject.fields)
+        and package.directory == project.checkout.top
+        and not (project.workspaces or template_evidence(project, package))
+    )
 
 
-def script_problems(subject: Subject) -> Iterator[Problem]:
-    for hook in subject.consumer_hooks:
+def script_problems(subject: Subject, hooks: list[str]) -> Iterator[Problem]:
+    for hook in hooks:
         absent_folders: tuple[str, ...] = ()
         for paths, is_folder, places, is_tolerated in inputs_of(subject, hook):
             cause, facts = _left_out(subject, paths, is_folder=is_folder)
@@ -149,6 +168,9 @@ def _left_out(
     cause = cause_under(_packers(subject))
     if not cause:
         return "", ()
+    if subject.is_private:
+        evidence = (Evidence("bin and files", Place(package.document, ("files",))),)
+        return cause, (Fact(Strength.LIKELY, evidence, "the package is installed from git"),)
     who, installer = facts.publisher(package).fact, facts.installer
     others = (
         *packers_for(installer.manager, installer),

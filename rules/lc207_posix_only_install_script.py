@@ -1,5 +1,6 @@
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from lclint.data import programs_of_kind
 from lclint.engine.example import Example
@@ -17,7 +18,8 @@ from lclint.project.project import Project
 from lclint.regex import Regex
 from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.options import names
-from lclint.shell.syntax import Feature
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Command, Feature, Group, Sequence
 from lclint.shell.words import has_word
 from lclint.structs import replace
 
@@ -65,8 +67,10 @@ def _job(install: str) -> dict[str, str]:
     """,
     exceptions="""
     `&&` and `||` work in cmd.exe. The rule is quiet for a command whose failure is caught with
-    `||`, and where the `os` field leaves Windows out. For a pipeline it accepts Unix programs,
-    since CI machines have them from Git, and it is quiet where `script-shell` names another shell.
+    `||`, and where the `os` field leaves Windows out. `|| true` catches nothing, since cmd.exe has
+    no `true`: after a command that works on Windows, it gets a note. For a pipeline the rule
+    accepts Unix programs, since CI machines have them from Git, and it is quiet where
+    `script-shell` names another shell.
     """,
     bad=[
         Example({"postinstall": "rm -rf .cache"}),
@@ -77,12 +81,18 @@ def _job(install: str) -> dict[str, str]:
         Example({"postinstall": "node a.js; node b.js"}),
         Example({"postinstall": "../node_modules/.bin/tool"}),
         Example(_GUARDED, fields=_PRIVATE, files=_job("npm ci")),
+        Example({"postinstall": "chmod +x bin/tool || true"}),
+        Example({"postinstall": "npm run mode || true", "mode": "chmod +x bin/tool"}),
+        Example({"postinstall": "node setup.js || true"}),
     ],
     good=[
         Example({"postinstall": "node setup.js && node check.js || exit 0"}),
         Example({"postinstall": "rm -rf .cache"}, fields={"os": ["!win32"]}),
         Example({"postinstall": ":; node setup.js"}),
         Example({"postinstall": "chmod +x bin/tool || exit 0"}),
+        Example({"postinstall": "chmod +x bin/tool || true || exit 0"}),
+        Example({"postinstall": "npm run mode || exit 0", "mode": "chmod +x bin/tool || true"}),
+        Example({"prepare": "husky || true"}, fields=_PRIVATE, files=_job("npm ci")),
         Example({"postinstall": "cross-env MODE=$MODE node setup.js"}),
         Example(_GUARDED, fields=_PRIVATE),
         Example(_GUARDED, fields=_PRIVATE, files=_job("npm ci --ignore-scripts")),
@@ -100,13 +110,26 @@ def check(subject: Subject) -> Iterator[Problem]:
     for hook in [each for each in subject.scripts if each in lifecycle_hooks("install")]:
         if hook in shipped and (found := first_posix_only(subject, hook)):
             what, places = found
+            advice = "move the work into a Node.js file, or list the supported systems in `os`"
+            if _useless_true(subject, hook):
+                advice = "write `|| exit 0`, since cmd.exe has no `true`"
             yield Problem(
                 "warning",
                 f"`{hook}` uses {what}, which fails in cmd.exe for consumers on Windows",
-                "move the work into a Node.js file, or list the supported systems in `os`",
+                advice,
                 places[0],
                 hook,
                 places[1:],
+                facts=(subject.publication.fact,),
+            )
+        elif hook in shipped and (fallback := _useless_true(subject, hook)):
+            yield Problem(
+                "note",
+                f"`|| true` in `{hook}` catches no failure for consumers on Windows",
+                "write `|| exit 0`, since cmd.exe has no `true`",
+                place_in(fallback.step, fallback.span, ""),
+                hook,
+                calls_leading_to(fallback.step),
                 facts=(subject.publication.fact,),
             )
         elif hook in subject.hooks("install"):
@@ -175,9 +198,11 @@ def _posix_only(
     subject: Subject, hook: str, *, has_unix_programs: bool
 ) -> Iterator[tuple[str, Step, Span]]:
     found = operations(subject, hook)
-    steps = {each.step for each in found if not each.step.is_tolerated}
-    steps = {step for step in steps if not _is_written_for_windows(step.command)}
-    certain = [each for each in found if each.run and not each.is_tolerated and each.step in steps]
+    # A machine with Unix programs has `true` as well.
+    catches = partial(_catches_failure, has_true=has_unix_programs)
+    uncaught = [each for each in found if each.run and not _is_caught(each, catches)]
+    certain = [each for each in uncaught if not _is_written_for_windows(each.step.command)]
+    steps = {each.step for each in certain}
     as_written = {
         (step, command.span): [step.command[slice(*word.span)] for word in command.words]
         for step in steps
@@ -193,11 +218,47 @@ def _posix_only(
     for step in dict.fromkeys(each.step for each in certain if not each.step.is_conditional):
         script = subject.planner.analyse(step.command).script
         # To cmd.exe, a line that starts with a colon is a label, and does nothing.
-        if step.command.startswith(":") or any(link.operator == "||" for link in script.links):
+        if step.command.startswith(":") or catches(step):
             continue
         for feature, what in syntax.items():
             if feature in script.features:
                 yield what, step, Span(0, len(step.command))
+
+
+def _is_caught(operation: Operation, catches: Callable[[Step], bool]) -> bool:
+    if not operation.is_tolerated:
+        return False
+    with_fallback = [
+        step for step in operation.step.chain() if _fallbacks(parse(step.command).links)
+    ]
+    return not with_fallback or any(map(catches, with_fallback))
+
+
+def _catches_failure(step: Step, *, has_true: bool) -> bool:
+    """True if the script has an `||` with something after it that cmd.exe may run."""
+    return any(has_true or not _is_true(each) for each in _fallbacks(parse(step.command).links))
+
+
+def _fallbacks(links: Sequence) -> list[Command | Group]:
+    found = [link.node for link in links if link.operator == "||"]
+    groups = (link.node for link in links if isinstance(link.node, Group))
+    return found + [each for group in groups for each in _fallbacks(group.body)]
+
+
+def _is_true(node: Command | Group) -> bool:
+    return isinstance(node, Command) and [word.text for word in node.words] == ["true"]
+
+
+def _useless_true(subject: Subject, hook: str) -> Operation | None:
+    """Return the `true` of an `|| true` that is all that catches a failure."""
+    for operation in operations(subject, hook):
+        step = operation.step
+        if operation.name == "true" and not (operation.is_tolerated or step.is_conditional):
+            spans = [each.span for each in _fallbacks(parse(step.command).links)]
+            is_for_cmd = not (step.command.startswith(":") or _is_written_for_windows(step.command))
+            if operation.span in spans and is_for_cmd:
+                return operation
+    return None
 
 
 def _is_written_for_windows(text: str) -> bool:

@@ -7,20 +7,25 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
+from lclint.facts.git_hooks import husky_hooks, may_install_husky
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.project.package import DEPENDENCY_FIELDS
 from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.rules.shared.manager_facts import firing_fact
-from lclint.rules.shared.operations import Operation, does_work_of, operations
+from lclint.rules.shared.operations import Operation, does_work_of, operations, operations_in
 from lclint.shell.tools import Effect
+from lclint.shell.words import has_word
 
 _PRIVATE = {"private": True}
 # People give these names to scripts that they run themselves. `prepublish` has its own rules.
 _PASSED_OVER = {"publish", "version", "dependencies", "prepublish", *INSTALL_HOOKS}
 _CANDIDATES = lifecycle_hooks() - _PASSED_OVER
 _HUSKY_4_SETTINGS = {"husky": {"hooks": {"pre-commit": "lint-staged"}}}
+_HUSKY_9 = {"private": True, "devDependencies": {"husky": "^9.1.0"}}
+_GIT_HOOK = {".husky/pre-commit": "npm test\n"}
 
 
 @rule(
@@ -28,18 +33,23 @@ _HUSKY_4_SETTINGS = {"husky": {"hooks": {"pre-commit": "lint-staged"}}}
     "dead-lifecycle-script",
     what="""
     Finds a lifecycle script that neither the installer nor the publisher ever runs, set-up in a
-    `prepare` that no install runs, and a `husky.hooks` key that husky no longer reads.
+    `prepare` that no install runs, a `husky.hooks` key that husky no longer reads, and hooks in
+    .husky that nothing installs.
     """,
     why="""
     It looks as if it takes care of something, such as git hooks or a clean-up, and it does not.
     """,
     managers="""
     npm 7 and later dropped the uninstall and shrinkwrap hooks. Yarn 2+ runs no `prepare`,
-    `prepublishOnly`, `postpublish` or version hooks. husky 5 and later read only the .husky folder.
+    `prepublishOnly`, `postpublish` or version hooks. husky 5 and later read only the .husky folder,
+    and git looks there only once `husky` has been run in the clone.
     """,
     exceptions="""
     A script is not reported if something calls it, or if the publisher or a manager that a script
-    starts runs it. Nor are `publish` and `version`, which people often run by name.
+    starts runs it. Nor are `publish` and `version`, which people often run by name. Hooks in .husky
+    are not reported if any script, program or document runs husky or sets `core.hooksPath`, or if
+    an install script runs a tool that lclint does not know. lefthook and other tools that may be
+    installed globally are not checked.
     """,
     fix="""
     In a package that is not published, the fix moves `prepare` to `postinstall`. It is unsafe,
@@ -56,6 +66,10 @@ _HUSKY_4_SETTINGS = {"husky": {"hooks": {"pre-commit": "lint-staged"}}}
             unsafe_fixed={"postinstall": "patch-package", "ship": "lerna publish"},
         ),
         Example({}, fields=_HUSKY_4_SETTINGS | {"devDependencies": {"husky": "^7.0.4"}}),
+        Example({"test": "jest"}, fields=_HUSKY_9, files=_GIT_HOOK),
+        Example(
+            {"prepare": "tsc"}, fields=_HUSKY_9, files=_GIT_HOOK | {"README.md": "We use husky."}
+        ),
     ],
     good=[
         Example({"postinstall": "husky"}, "yarn@4", _PRIVATE),
@@ -74,11 +88,21 @@ _HUSKY_4_SETTINGS = {"husky": {"hooks": {"pre-commit": "lint-staged"}}}
         Example({}, fields=_HUSKY_4_SETTINGS | {"devDependencies": {"husky": "^4.3.8"}}),
         Example({"shrinkwrap": "npm shrinkwrap"}),
         Example({"version": "changeset version"}, "yarn@4"),
+        Example({"prepare": "husky"}, fields=_HUSKY_9, files=_GIT_HOOK),
+        Example({"setup": "husky"}, fields=_HUSKY_9, files=_GIT_HOOK),
+        Example({"prepare": "max setup"}, fields=_HUSKY_9, files=_GIT_HOOK),
+        Example({"prepare": "lefthook install"}, fields=_HUSKY_9, files=_GIT_HOOK),
+        Example({}, fields=_HUSKY_9, files=_GIT_HOOK | {"README.md": "Run `npx husky` once."}),
+        Example({}, fields=_HUSKY_9, files=_GIT_HOOK | {"a.sh": "git config core.hooksPath x"}),
+        Example({}, fields=_HUSKY_9, files={".husky/pre-commit": "\n"}),
+        Example({}, fields={"devDependencies": {"husky": "^4.3.8"}}, files=_GIT_HOOK),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
     if "husky" in subject.fields:
         yield from _unread_husky_hooks(subject)
+    if subject.has_file(".husky"):
+        yield from _uninstalled_husky_hooks(subject)
     for hook, text in subject.scripts.items():
         if hook not in _CANDIDATES or not text.strip():
             continue
@@ -133,17 +157,49 @@ def _skipped_setup(subject: Subject) -> Operation | None:
     return next((each for each in setups if each.name not in done), None)
 
 
+def _husky_major(subject: Subject) -> int:
+    """Return the major version of husky that the package asks for, or 0 if it names none."""
+    wanted = str(subject.package.dependencies().get("husky"))
+    match = re.match(r"[\^~=v\s]*(\d{1,4})\b[^|]*$", wanted)
+    return int(match[1]) if match else 0
+
+
+def _uninstalled_husky_hooks(subject: Subject) -> Iterator[Problem]:
+    package, major = subject.package, _husky_major(subject)
+    if major < 5 or any(has_word(text, {"husky"}) for text in package.scripts.values()):
+        return
+    installing = lifecycle_hooks("install") & package.scripts.keys()
+    plans = (subject.reach(hook) for hook in installing)
+    effects = {each.effect for plan in plans for each in operations_in(plan, subject.planner)}
+    hooks = husky_hooks(subject.facts, package)
+    if (
+        not hooks
+        or effects & {Effect.UNKNOWN, Effect.GIT_HOOKS}
+        or may_install_husky(subject.facts)
+    ):
+        return
+    hook = "postinstall" if subject.manager.is_berry else "prepare"
+    field = next(each for each in DEPENDENCY_FIELDS if "husky" in package.mapping(each))
+    yield Problem(
+        "warning",
+        f"no script runs husky, so .husky/{hooks[0]} never runs in a new clone",
+        f"run `{'husky' if major >= 9 else 'husky install'}` in `{hook}`",
+        Place(package.document, (field, "husky")),
+        detail=".husky",
+    )
+
+
 def _unread_husky_hooks(subject: Subject) -> Iterator[Problem]:
     package = subject.package
     hooks = package.document.get("husky", "hooks")
-    wanted = re.match(r"[\^~=v\s]*(\d{1,4})\b[^|]*$", str(package.dependencies().get("husky")))
-    if not (isinstance(hooks, dict) and hooks and wanted and int(wanted[1]) >= 5):
+    major = _husky_major(subject)
+    if not (isinstance(hooks, dict) and hooks and major >= 5):
         return
     folder = join(package.directory, ".husky")
     lost = [name for name in hooks if not subject.facts.project.files.has(folder, name)]
     yield Problem(
         "warning" if lost else "note",
-        f"husky {wanted[1]} does not read `husky.hooks`"
+        f"husky {major} does not read `husky.hooks`"
         + (f", so the `{lost[0]}` hook never runs" if lost else ""),
         f"put its command into .husky/{lost[0]}"
         if lost
