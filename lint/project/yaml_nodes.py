@@ -16,7 +16,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from lclint import limits
 from lclint.project.json_syntax import too_deep
 from lclint.project.source import ReadError
-from lclint.structs import Struct
+from lclint.structs import Struct, replace
 
 try:
     from _ruamel_yaml import CParser
@@ -45,7 +45,7 @@ def compose(text: str) -> Node | None:
     if CParser is None:
         return _compose_slowly(text)
     try:
-        return _Composer(CParser(text).get_event).document()
+        return _Composer(text, CParser(text).get_event).document()
     except (YAMLError, ValueError):
         # The C parser is eight times as fast, but refuses some of YAML 1.2, such as `[node:22]`.
         return _compose_slowly(text)
@@ -55,7 +55,8 @@ def _compose_slowly(text: str) -> Node | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _Composer(partial(next, YAML(typ="safe", pure=True).parse(text))).document()
+            parsed = YAML(typ="safe", pure=True).parse(text)
+            return _Composer(text, partial(next, parsed)).document()
     except MarkedYAMLError as error:
         offset = error.problem_mark.index if error.problem_mark else 0
         cause = ", ".join(filter(None, (error.context, error.problem)))
@@ -79,7 +80,8 @@ def _is_gitlab_header(document: Node) -> bool:
 
 
 class _Composer:
-    def __init__(self, next_event: Callable[[], Any]) -> None:
+    def __init__(self, text: str, next_event: Callable[[], Any]) -> None:
+        self._text = text
         self._next = next_event
         self._anchors: dict[str, Node] = {}
 
@@ -124,8 +126,16 @@ class _Composer:
         if opening.anchor:
             self._anchors[opening.anchor] = node  # an alias inside it then nests without end
         while type(event := self._next()) is not closing:
-            children.append(self._node(event, depth))
+            child = self._node(event, depth)
+            if child.start == child.end and is_mapping and len(children) % 2:
+                child = self._behind_colon(children[-1], child)
+            children.append(child)
             # A block runs on to the next key, over comments and blank lines: end it at its content.
             end = event.end_mark.index if type(event) is events.AliasEvent else children[-1].end
         end = event.end_mark.index if opening.flow_style else end
         return Node(node.kind, children, start, end, node.tag)
+
+    def _behind_colon(self, key: Node, empty: Node) -> Node:
+        """Place an empty value as the C parser does. The other one puts it at the next key."""
+        offset = self._text.find(":", key.end, empty.start) + 1
+        return replace(empty, start=offset, end=offset) if offset else empty
