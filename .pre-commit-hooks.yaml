@@ -1,4 +1,4 @@
-# Settings, lockfiles and pipelines are matched too: a change to one can change any finding.
+# Settings and pipelines are matched by their ending, since `extends` and `include` can name any file.
 - id: lclint
   name: lclint
   description: Check the lifecycle scripts in package.json files.
@@ -7,13 +7,11 @@
   require_serial: true
   files: &files |-
     (?x)(^|/)(
-      package\.(json5?|yaml) | \.npmrc | \.yarnrc(\.yml)? | pnpm-workspace\.yaml | bunfig\.toml
-      | lerna\.json | rush\.json | \.?lclint\.toml | pyproject\.toml
-      | package-lock\.json | npm-shrinkwrap\.json | yarn\.lock | pnpm-lock\.yaml | bun\.lock
-      | (?i:([^/]*\.)?(docker|container)file([._-][^/]*)?) | \.dockerignore
-      | (docker-)?compose(\.[^/]+)?\.ya?ml
-      | \.(github|gitea|forgejo)/workflows/[^/]+\.ya?ml | action\.ya?ml
-      | [^/]*\.gitlab-ci\.ya?ml | \.gitlab/.+\.ya?ml | \.circleci/config\.yml
+      [^/]*\.(json[5c]?|ya?ml|toml|lockb?|sh|bash|gyp|patch|prisma|[a-z]*ignore)
+      | \.[^/]*(rc|rc\.[^/]+|version|versions) | \.gitmodules | \.pnp[^/]*
+      | \.(release-it|np-config)[^/]* | (release|auto)\.config[^/]*
+      | (?i:[^/]*(docker|container|make|just|jenkins|proc)file[^/]*)
+      | \.(husky|githooks)/[^/]+
     )$
 - id: lclint-fix
   name: lclint --fix

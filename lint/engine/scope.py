@@ -117,18 +117,20 @@ class Scope:
     def _widened(self, path: str) -> str:
         """Return the folder that a named file stands for.
 
-        A root's manifest or a pipeline can change the findings of every package.
+        A root's manifest or a pipeline can change the findings of every package. Any other file,
+        such as `.changeset/config.json`, can change those of the package that it lies in.
         """
-        if not self._with_workspaces:
+        if not self._with_workspaces or self._session.files.is_folder(path):
             return path
         directory, projects = os.path.dirname(path), self._session.projects
-        if path in self._pipelines:
-            found = projects.nearest(directory)
-            is_ours = found and is_within(self._top(directory), found[0].directory)
-            return found[0].directory if found and is_ours else path
-        project = projects.of(directory) if path.endswith(MANIFEST_NAMES) else None
-        is_root = project and project.workspaces and project.directory == directory
-        return directory if is_root else path
+        if os.path.basename(path) in MANIFEST_NAMES:
+            project = projects.of(directory)
+            return directory if project.workspaces and project.directory == directory else path
+        found = projects.nearest(directory)
+        if not (found and is_within(self._top(directory), found[0].directory)):
+            return path
+        project, package = found
+        return package.directory if package and path not in self._pipelines else project.directory
 
     def _neighbours(self) -> list[Target]:
         session = self._session

@@ -14,8 +14,8 @@ _CONFIGURATION_FILES = ("lclint.toml", ".lclint.toml", "pyproject.toml")
 _CHECKED_NAMES = frozenset({*MANIFEST_NAMES, *SETTINGS_FILES, *_CONFIGURATION_FILES})
 # Wider than what a check reads, since one check too many does no harm.
 GLOBS = (
-    "**/*.{json,json5,jsonc,yaml,yml,toml,lock,sh}",
-    "**/.{npmrc,yarnrc,nvmrc,node-version,tool-versions,releaserc,gitignore,npmignore}",
+    "**/*.{json,json5,jsonc,yaml,yml,toml,lock,lockb,sh,bash,gyp,patch,prisma}",
+    "**/.{npmrc,yarnrc,nvmrc,node-version,tool-versions,releaserc,gitignore,npmignore,yarnignore}",
     "**/*{Dockerfile,Containerfile,dockerfile,dockerignore,Makefile,justfile}*",
     "**/.husky/*",
 )
