@@ -30,7 +30,7 @@ def main() -> None:
     parser.add_argument(
         "--local",
         action="store_true",
-        help="let the launcher depend only on the platforms whose tarballs are in DIST",
+        help="let the launcher depend on the tarballs in DIST, and on nothing from a registry",
     )
     given = parser.parse_args()
     here = this_platform()
@@ -40,7 +40,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as work:
         print(write_build(given.dist, here, freeze(Path(work))))
     built = [each for each in PLATFORMS if tarball(given.dist, f"lclint-{each}").exists()]
-    print(write_launcher(given.dist, built if given.local else PLATFORMS))
+    print(write_launcher(given.dist, built if given.local else PLATFORMS, is_local=given.local))
 
 
 def this_platform() -> str:
@@ -60,13 +60,16 @@ def tarball(dist: Path, name: str) -> Path:
     return dist / f"{name}-{version()}.tgz"
 
 
-def write_launcher(dist: Path, platforms: Iterable[str]) -> Path:
+def write_launcher(dist: Path, platforms: Iterable[str], *, is_local: bool = False) -> Path:
+    builds = {f"lclint-{each}": version() for each in platforms}
+    if is_local:  # npm looks for these beside the launcher's tarball
+        builds = {name: f"file:{tarball(dist, name).name}" for name in builds}
     fields = {
         "description": PYPROJECT["project"]["description"],
         "keywords": PYPROJECT["project"]["keywords"],
         "bin": {"lclint": "bin/lclint.js"},
         "engines": {"node": ">=14"},
-        "optionalDependencies": {f"lclint-{each}": version() for each in platforms},
+        "optionalDependencies": builds,
     }
     files = _files_in(CHECKOUT / "npm") | {"schema.json": CHECKOUT / "docs/lclint.schema.json"}
     return _write(dist, "lclint", fields, files)
@@ -100,11 +103,18 @@ def _write(dist: Path, name: str, fields: Mapping[str, object], files: Mapping[s
     with gzip.GzipFile(target, "wb", 6, mtime=0) as zipped, tarfile.open(None, "w", zipped) as tar:
         for inside, content in contents.items():
             entry = tarfile.TarInfo(f"package/{inside}")
-            is_program = inside in files and os.access(files[inside], os.X_OK)
+            # A script by its first line, since a checkout on Windows keeps no modes.
+            is_program = content.startswith(b"#!") or (
+                inside in files and _is_program(files[inside])
+            )
             entry.size, entry.mtime = len(content), _NPM_EPOCH
             entry.mode = 0o755 if is_program else 0o644
             tar.addfile(entry, io.BytesIO(content))
     return target
+
+
+def _is_program(path: Path) -> bool:
+    return bool(path.stat().st_mode & 0o100)
 
 
 if __name__ == "__main__":

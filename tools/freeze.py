@@ -3,10 +3,10 @@
 Modules, data files and libraries are all found from the checkout and pyproject.toml.
 """
 
+import ast
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tomllib
 from collections.abc import Iterator
 from importlib import metadata
@@ -15,6 +15,8 @@ from pathlib import Path
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+from tools.licences import copy_licences
 
 CHECKOUT = Path(__file__).parent.parent
 PYPROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))
@@ -27,7 +29,7 @@ def freeze(work: Path) -> Path:
     source = _joined_package(work / "source")
     entry = work / "start.py"
     entry.write_text("from lclint.cli.main import run\n\nrun()\n")
-    libraries = _libraries()
+    libraries = runtime_libraries()
     options = [
         *("--onedir", "--name=lclint", "--noupx", "--log-level=WARN", f"--paths={source}"),
         *(f"--{kind}path={work / kind}" for kind in ("dist", "work", "spec")),
@@ -40,7 +42,8 @@ def freeze(work: Path) -> Path:
     command = [sys.executable, "-X", "utf8", "-c", runner]
     subprocess.run(command, input=words, encoding="utf-8", cwd=work, check=True)
     program = work / "dist" / "lclint"
-    _copy_licences(libraries, program / "licenses")
+    starter = {"pyinstaller": metadata.distribution("pyinstaller")}  # its code starts the program
+    copy_licences(libraries | starter, _binaries(work), program / "licenses")
     return program
 
 
@@ -64,7 +67,7 @@ def _own_options(source: Path) -> Iterator[str]:
             yield f"--add-data={path}:{inside.parent}"
 
 
-def _libraries() -> dict[str, metadata.Distribution]:
+def runtime_libraries() -> dict[str, metadata.Distribution]:
     """All that lclint and its language server depend on, directly or not."""
     project = PYPROJECT["project"]
     pending = [*project["dependencies"], *project["optional-dependencies"]["server"]]
@@ -94,19 +97,7 @@ def _library_options(libraries: dict[str, metadata.Distribution]) -> Iterator[st
     yield from (f"--exclude-module={module}" for module in _UNUSED)
 
 
-def _copy_licences(libraries: dict[str, metadata.Distribution], folder: Path) -> None:
-    texts = {
-        name: [Path(file.locate()) for file in library.files or () if _is_licence(file)]
-        for name, library in libraries.items()
-    }
-    homes = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix))
-    texts["python"] = [path for home in homes for path in home.glob("LICENSE*")]
-    for name, paths in texts.items():
-        for path in paths:
-            (folder / name).mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, folder / name / path.name)
-
-
-def _is_licence(file: metadata.PackagePath) -> bool:
-    is_metadata = file.parts[0].endswith(".dist-info")
-    return is_metadata and file.name.upper().startswith(("LICEN", "COPYING", "NOTICE"))
+def _binaries(work: Path) -> list[Path]:
+    """Return where each shared library that PyInstaller collected came from."""
+    (entries,) = ast.literal_eval((work / "work/lclint/COLLECT-00.toc").read_text(encoding="utf-8"))
+    return [Path(source) for _, source, kind in entries if kind == "BINARY"]

@@ -3,11 +3,13 @@
 "use strict";
 
 const { spawn } = require("child_process");
+const fs = require("fs");
 const { constants } = require("os");
 const path = require("path");
 
 const platform = `${process.platform}-${process.arch}`;
 const isWindows = process.platform === "win32";
+const fileName = isWindows ? "lclint.exe" : "lclint";
 const build = `lclint-${platform}`;
 
 function fail(cause) {
@@ -15,16 +17,34 @@ function fail(cause) {
     `lclint: error: ${cause}\n` +
       "lclint also runs wherever Python 3.11 or later does. In a clone of its repository, run\n" +
       "  pipx install .\n" +
-      "or give `pipx install` or `uvx --from` the repository's address as git+URL.",
+      "or give `pipx install` or `uvx --from` the repository's address as git+URL.\n" +
+      "This command then starts that lclint.",
   );
   process.exit(2);
+}
+
+// The command that pipx or uv installed. A script or a git hook cannot reach it by its name, since
+// this launcher comes first on their PATH.
+function findPythonCommand() {
+  const folders = (process.env.PATH || "").split(path.delimiter).filter(path.isAbsolute);
+  return folders
+    .map((folder) => path.join(folder, fileName))
+    .find((file) => {
+      try {
+        return /from lclint\.cli\.main import/.test(fs.readFileSync(file, "latin1"));
+      } catch {
+        return false;
+      }
+    });
 }
 
 function findProgram() {
   try {
     const folder = path.dirname(require.resolve(`${build}/package.json`));
-    return path.join(folder, "app", isWindows ? "lclint.exe" : "lclint");
+    return path.join(folder, "app", fileName);
   } catch {
+    const command = findPythonCommand();
+    if (command) return command;
     const { optionalDependencies } = require("../package.json");
     return fail(
       build in optionalDependencies

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -15,8 +16,9 @@ import pytest
 from ruamel.yaml import YAML
 
 from tests.conformance import toolchain
-from tests.support import CHECKOUT, findings, in_process, lay, manifest, scripts_of
-from tools.build_npm import PLATFORMS, write_launcher
+from tests.support import CHECKOUT, COMMAND, findings, in_process, lay, manifest, scripts_of
+from tools.build_npm import PLATFORMS, write_build, write_launcher
+from tools.freeze import runtime_libraries
 
 pytestmark = pytest.mark.node
 FAULTY = manifest({"prepublish": "tsc"})
@@ -97,7 +99,7 @@ def files_as_documented(pm, launcher, build):
     if pm.startswith("pnpm"):
         return {"package.json": root, "pnpm-workspace.yaml": {"overrides": replaced}}
     if pm.startswith("npm"):
-        return {"package.json": root | {"devDependencies": root["devDependencies"] | replaced}}
+        return {"package.json": root}
     return {"package.json": root | {"resolutions": replaced}}
 
 
@@ -115,13 +117,45 @@ def test_each_manager_installs_and_runs_it(pm, tarballs, registry, tmp_path):
     assert json.loads(machine.run(*lclint, "explain", "install", "--output-format=json")[1])
 
 
+@pytest.mark.parametrize("pm", ["npm@10", "npm@12"])
+def test_the_readmes_line_breaks_no_other_platforms_install(pm, registry, tmp_path):
+    """The builds are stand-ins, since only their manifests matter to an install."""
+    built, program = ["darwin-arm64", "linux-x64"], lay(tmp_path / "program", {"lclint": ""})
+    builds = [write_build(tmp_path, name, program) for name in built]
+    both = [write_launcher(tmp_path, built, is_local=True), *builds]
+    machine = Machine(tmp_path, pm, both, registry)
+    lay(machine.project, {"package.json": {"private": True}})
+
+    def installed_by(line):
+        status, out, err = machine.run("sh", "-c", line)
+        assert status == 0, out + err
+        return sorted(each.name for each in machine.project.glob("node_modules/lclint*"))
+
+    readme = (CHECKOUT / "README.md").read_text(encoding="utf-8")
+    assert "lclint" in installed_by(re.search(r"npm install [^&\n]*vendor[^&\n]*", readme)[0])
+    assert installed_by("npm ci --os darwin --cpu arm64") == ["lclint", "lclint-darwin-arm64"]
+    assert installed_by("npm ci --os win32 --cpu x64") == ["lclint"]
+    linux = "--os linux --cpu x64 --libc glibc"
+    assert installed_by(f"npm ci {linux}") == ["lclint", "lclint-linux-x64"]
+    assert installed_by(f"npm ci {linux} --omit dev") == []
+
+
+def test_the_build_holds_the_licence_of_each_library(tarballs):
+    with tarfile.open(tarballs[1]) as tar:
+        paths = [name.split("/")[2:] for name in tar.getnames() if "/app/" in name]
+    licensed = {path[1] for path in paths if path[0] == "licenses"}
+    shared = {p[-1] for p in paths if re.fullmatch(r"_internal/lib(?!python).*\.so.*", "/".join(p))}
+    assert {"python", "pyinstaller", *runtime_libraries(), *shared} <= licensed
+
+
 @pytest.fixture(scope="module")
 def machine(tarballs, registry, tmp_path_factory):
     """With the launcher as it is published: it depends on every platform's build."""
     folder = tmp_path_factory.mktemp("machine")
     both = write_launcher(folder, PLATFORMS), tarballs[1]
     ready = Machine(folder, "npm@11", both, registry)
-    lay(ready.project, files_as_documented("npm", *both))
+    wanted = {each.name.rpartition("-")[0]: f"file:vendor/{each.name}" for each in both}
+    lay(ready.project, {"package.json": {"private": True, "devDependencies": wanted}})
     status, out, err = ready.run("npm", "install", "--ignore-scripts", "--offline")
     assert status == 0, out + err
     return ready
@@ -172,11 +206,10 @@ def test_standard_input_and_the_language_server_are_passed_on(machine):
     assert (status, "codeActionProvider" in out, err) == (0, True, "")
 
 
-@pytest.mark.parametrize(
-    ("number", "status"),
-    [(signal.SIGINT, 130), (signal.SIGTERM, -signal.SIGTERM), (signal.SIGHUP, -signal.SIGHUP)],
-)
-def test_a_signal_reaches_lclint(number, status, machine):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_reaches_lclint(name, machine):
+    number = getattr(signal, name)
+    status = 130 if name == "SIGINT" else -number
     with machine.start("node_modules/.bin/lclint", "-") as process:
         process.stdin.write(b" " * 1_000_000)  # more than a pipe holds, so lclint is reading by now
         process.send_signal(number)
@@ -191,6 +224,15 @@ def test_without_a_build_it_points_to_python(platform, cause, machine):
     lay(machine.project, {"elsewhere.js": elsewhere})
     status, _, err = machine.run("node", "-r", "./elsewhere.js", "node_modules/.bin/lclint")
     assert (status, cause in err, "pipx install" in err) == (2, True, True)
+
+
+def test_without_a_build_it_starts_the_lclint_that_python_installed(machine, monkeypatch):
+    lay(machine.project, {"sun.js": "Object.defineProperty(process, 'platform', {value: 'sunos'})"})
+    folders = [machine.project / "node_modules/.bin", machine.environment["PATH"]]
+    path = os.pathsep.join(map(str, [*folders, Path(COMMAND).parent]))
+    monkeypatch.setitem(machine.environment, "PATH", path)
+    ran = machine.run("node", "-r", "./sun.js", "node_modules/.bin/lclint", "rule", "LC101")
+    assert ran == tuple(in_process(".", "rule", "LC101"))
 
 
 def test_lclint_finds_nothing_in_its_own_packages(tarballs, tmp_path):
