@@ -12,10 +12,18 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+import pytest
+
 from lclint.cli.main import main
 
 CHECKOUT = Path(__file__).parent.parent
 COMMAND = shutil.which("lclint", path=sysconfig.get_path("scripts")) or "lclint"
+# By its full path, since Windows would take the bash of WSL before the one on the PATH.
+BASH = shutil.which("bash") or "bash"
+
+
+def not_on_windows(needs):
+    return pytest.mark.skipif(sys.platform == "win32", reason=f"needs {needs}")
 
 
 class Ran(NamedTuple):

@@ -4,12 +4,13 @@ import json
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 
 import lclint
 from lclint.rules import all_rules
-from tests.support import COMMAND, installed, lay, manifest, monorepo, snapshot
+from tests.support import COMMAND, installed, lay, manifest, monorepo, not_on_windows, snapshot
 
 WARNS = manifest({"prelint": "eslint .", "lint": "jest"})
 
@@ -33,7 +34,7 @@ def test_exit_code(flags, status, tmp_path):
 
 
 def test_version(tmp_path):
-    assert installed(tmp_path, "--version").out == f"lclint {lclint.__version__}\n"
+    assert installed(tmp_path, "--version").out.splitlines() == [f"lclint {lclint.__version__}"]
 
 
 def test_statistics(tmp_path):
@@ -70,20 +71,26 @@ def test_rule(tmp_path):
     assert "did you mean `implicit-hook`?" in installed(tmp_path, "rule", "implicit-hooks").err
 
 
-def test_a_closed_pipe_is_quiet(tmp_path):
+@pytest.mark.parametrize("line", ["rule --all", "rule LC101 --color", "--color", "--help"])
+def test_a_closed_pipe_is_quiet(line, tmp_path):
+    lay(tmp_path, {"package.json": WARNS})
     reader, writer = os.pipe()
     os.close(reader)
-    done = subprocess.run([COMMAND, "rule", "--all"], stdout=writer, stderr=subprocess.PIPE)
+    done = subprocess.run(
+        [COMMAND, *line.split()], cwd=tmp_path, stdout=writer, stderr=subprocess.PIPE
+    )
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 def test_a_full_disk_for_the_report_is_an_error(tmp_path):
     with open("/dev/full", "w") as full:
         done = subprocess.run([COMMAND, "rule"], stdout=full, stderr=subprocess.PIPE, text=True)
     assert (done.returncode, done.stderr) == (2, "lclint: error: output: No space left on device\n")
 
 
+@not_on_windows("POSIX signals")
 def test_ctrl_c_is_quiet(tmp_path):
     with subprocess.Popen(
         [COMMAND, "-"],

@@ -2,18 +2,31 @@
 
 import contextlib
 import os
-import pty
+import re
 import subprocess
 
 import pytest
 
-from tests.support import COMMAND, codes, in_process, installed, lay, manifest, monorepo
+from tests.support import (
+    BASH,
+    CHECKOUT,
+    COMMAND,
+    codes,
+    in_process,
+    installed,
+    lay,
+    manifest,
+    monorepo,
+    snapshot,
+)
 
 FAULTY = manifest({"prepublish": "tsc"})
 
 
 def on_terminal(folder, *arguments, **variables):
-    controller, terminal = pty.openpty()
+    if not hasattr(os, "openpty"):
+        pytest.skip("needs a pseudo-terminal")
+    controller, terminal = os.openpty()
     environment = os.environ | {"TERM": "xterm"} | variables
     options = {"cwd": folder, "stdout": terminal, "stderr": terminal, "env": environment}
     shown = b""
@@ -138,8 +151,8 @@ def test_completion_in_the_real_bash(line, offered, bash_completion):
         COMP_WORDS=(lclint {line}); COMP_CWORD={len(line.split())}
         $(complete -p lclint | sed 's/.*-F \\([^ ]*\\).*/\\1/'); echo "${{COMPREPLY[@]}}"
     """
-    out = subprocess.check_output(["bash", "-c", bash_completion + press_tab], text=True)
-    assert out.split() == offered
+    out = subprocess.check_output([BASH], input=(bash_completion + press_tab).encode())
+    assert out.decode().split() == offered
 
 
 @pytest.fixture(scope="module")
@@ -152,3 +165,13 @@ def bash_completion():
 @pytest.mark.parametrize("shell", ["zsh", "fish"])
 def test_completion_for_other_shells(shell):
     assert "unsafe-fixes" in in_process(".", "generate-shell-completion", shell).out
+
+
+def test_the_documented_completion_lines_work_in_a_new_home(tmp_path):
+    page = (CHECKOUT / "docs/command-line.md").read_text(encoding="utf-8")
+    (lines,) = [b for b in re.findall(r"(?s)```sh\n(.*?)```", page) if "shell-completion" in b]
+    path = os.path.dirname(COMMAND) + os.pathsep + os.environ["PATH"]
+    environment = os.environ | {"HOME": str(tmp_path), "PATH": path}
+    subprocess.run([BASH, "-e"], input=lines.encode(), env=environment, check=True)
+    scripts = snapshot(tmp_path).values()
+    assert [b"unsafe-fixes" in each for each in scripts] == [True] * 3

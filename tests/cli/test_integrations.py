@@ -8,7 +8,7 @@ import sys
 import pytest
 from ruamel.yaml import YAML
 
-from tests.support import CHECKOUT, COMMAND, lay, manifest, monorepo, scripts_of
+from tests.support import BASH, CHECKOUT, COMMAND, lay, manifest, monorepo, scripts_of
 
 SHIPPED = (
     "lint",
@@ -85,7 +85,7 @@ def test_the_actions_last_step_annotates_and_writes_sarif(tmp_path):
     }
     folder = lay(tmp_path, {"package.json": FAULTY})
     done = subprocess.run(
-        ["bash", "-ec", step["run"]], cwd=folder, env=environment, capture_output=True, text=True
+        [BASH, "-ec", step["run"]], cwd=folder, env=environment, capture_output=True, text=True
     )
     assert (done.returncode, done.stdout.startswith("::warning file=package.json")) == (1, True)
     assert '"ruleId": "LC101"' in (tmp_path / "a b.sarif").read_text()

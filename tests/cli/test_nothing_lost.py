@@ -2,11 +2,22 @@
 
 import json
 import signal
+import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support import codes, findings, in_process, installed, lay, manifest, monorepo, snapshot
+from tests.support import (
+    codes,
+    findings,
+    in_process,
+    installed,
+    lay,
+    manifest,
+    monorepo,
+    not_on_windows,
+    snapshot,
+)
 
 SCRIPTS = {"prepublish": "tsc", "prebuild": "a", "build": "b"}
 PROJECT = monorepo({name: manifest(SCRIPTS, name) for name in "ab"})
@@ -102,7 +113,8 @@ def test_a_path_after_add_ignores_is_no_reason(line, left, tmp_path):
 )
 def test_a_report_never_replaces_an_input(name, baselined):
     lay(baselined, {"lclint.toml": 'extend = "base.toml"', "base.toml": ""})
-    (baselined / "link.json").symlink_to("package.json")
+    if name == "link.json":
+        (baselined / name).symlink_to("package.json")
     start = snapshot(baselined)
     ran = in_process(baselined, "--fix", "-o", name)
     assert (ran.status, f"{name}: not written" in ran.err) == (2, True)
@@ -135,7 +147,7 @@ _SENDER = """
 import itertools, os, signal
 signal.signal({number}, signal.{handler})
 real, uses = os.{call}, itertools.count(1)
-os.{call} = lambda *words: (next(uses) == 2 and os.kill(os.getpid(), {number})) or real(*words)
+os.{call} = lambda *words: (next(uses) == 2 and signal.raise_signal({number})) or real(*words)
 """
 
 
@@ -149,20 +161,26 @@ def interrupted(folder, line, call, number, handler="SIG_DFL"):
 
 
 @pytest.mark.parametrize(
-    ("line", "call", "number", "status", "is_finished"),
+    ("line", "call", "name", "is_finished"),
     [
-        ("migrate --to yarn@4", "fsync", signal.SIGTERM, -signal.SIGTERM, False),
-        ("migrate --to yarn@4", "replace", signal.SIGHUP, -signal.SIGHUP, True),
-        ("--fix", "fsync", signal.SIGINT, 130, True),
+        ("migrate --to yarn@4", "fsync", "SIGTERM", False),
+        ("migrate --to yarn@4", "replace", "SIGHUP", True),
+        ("migrate --to yarn@4", "fsync", "SIGINT", False),
+        ("--fix", "fsync", "SIGINT", True),
     ],
 )
-def test_a_signal_finishes_or_undoes_a_write(line, call, number, status, is_finished, tmp_path):
+def test_a_signal_finishes_or_undoes_a_write(line, call, name, is_finished, tmp_path):
+    if sys.platform == "win32" and name != "SIGINT":
+        pytest.skip("needs POSIX signals")
+    number = getattr(signal, name)
+    status = 130 if name == "SIGINT" else -number
     ran, changed = interrupted(tmp_path, line, call, number)
     said = "the write was finished: 2 files changed" if is_finished else "no file was changed"
     assert (ran.status, ran.err) == (status, f"lclint: interrupted; {said}\n")
     assert changed == ["packages/a/package.json", "packages/b/package.json"] * is_finished
 
 
+@not_on_windows("POSIX signals")
 def test_under_nohup_a_hangup_changes_nothing(tmp_path):
     ran, changed = interrupted(tmp_path, "migrate --to yarn@4", "fsync", signal.SIGHUP, "SIG_IGN")
     assert (ran.status, ran.err, len(changed)) == (0, "", 2)

@@ -3,13 +3,13 @@
 import ctypes
 import json
 import os
-import resource
+import sys
 
 import pytest
 
 from lclint import limits
 from tests import support
-from tests.support import in_process, installed, lay, manifest, monorepo
+from tests.support import in_process, installed, lay, manifest, monorepo, not_on_windows
 
 DATA = manifest({"prepublish": "tsc", "precafé": "a", "café": "b"})
 TEXT = json.dumps(DATA, indent=2, ensure_ascii=False)
@@ -105,9 +105,17 @@ def test_yaml_in_a_multibyte_code_page(tmp_path):
     assert [each["code"] for each in findings(tmp_path)] == ["LC104"]
 
 
-def within_limits():
-    resource.setrlimit(resource.RLIMIT_AS, (500 << 20, 500 << 20))
-    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))  # only to end a run that has gone wrong
+def within_limits(folder, *arguments):
+    """Run the installed command, with little memory where the system can enforce that."""
+    if sys.platform != "linux":
+        return installed(folder, *arguments)
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (500 << 20, 500 << 20))
+        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))  # only to end a run that has gone wrong
+
+    return installed(folder, *arguments, preexec_fn=limit)
 
 
 ALIAS_BOMB = "a0: &a0 [x]\n" + "".join(
@@ -145,7 +153,7 @@ def test_input_past_a_limit_is_refused(case, tmp_path):
         tmp_path,
         {name: content} if name.startswith("package") else {"package.json": {}, name: content},
     )
-    ran = installed(tmp_path, preexec_fn=within_limits)
+    ran = within_limits(tmp_path)
     assert (ran.status, "error[LC001]" in ran.out, cause in ran.out) == (1, True, True)
 
 
@@ -166,8 +174,8 @@ def test_input_past_a_limit_is_refused(case, tmp_path):
 )
 def test_an_odd_script_is_survived(command, tmp_path):
     lay(tmp_path, {"package.json": manifest({"prepublish": command, "a" * 60 + "!": "x"})})
-    assert installed(tmp_path, "--fix", preexec_fn=within_limits).status in (0, 1)
-    assert installed(tmp_path, "explain", "install", preexec_fn=within_limits).status == 0
+    assert within_limits(tmp_path, "--fix").status in (0, 1)
+    assert within_limits(tmp_path, "explain", "install").status == 0
 
 
 @pytest.mark.parametrize("value", [None, 1, "x", [], [1, None, {}], {"a": [], "packages": 1}, True])
@@ -189,10 +197,11 @@ def test_a_field_of_the_wrong_type_is_survived(value, tmp_path):
 
 def test_a_manifest_with_endless_findings_gets_no_fixes(tmp_path):
     lay(tmp_path, {"package.json": '{"scripts": {' + '"a": "b", ' * 20_000 + '"a": "b"}}'})
-    ran = installed(tmp_path, "--fix", preexec_fn=within_limits)
+    ran = within_limits(tmp_path, "--fix")
     assert "no fix: the manifest has more than 200 findings" in ran.out
 
 
+@not_on_windows("named pipes in folders")
 def test_special_files_and_symlink_loops(tmp_path):
     lay(tmp_path, monorepo({"good": FAULTY}) | {"packages/fifo/x": "", "packages/loop/x": ""})
     os.mkfifo(tmp_path / "packages/fifo/package.json")
@@ -213,6 +222,7 @@ def without_roots_powers():
         ctypes.CDLL(None).prctl(drop_from_bounding_set, capability, 0, 0, 0)
 
 
+@not_on_windows("file modes")
 def test_an_unreadable_folder_is_named_and_hides_nothing(tmp_path):
     lay(tmp_path, monorepo({"good": FAULTY, "locked": FAULTY}))
     (tmp_path / "packages/locked").chmod(0)
@@ -222,7 +232,13 @@ def test_an_unreadable_folder_is_named_and_hides_nothing(tmp_path):
     assert (ran.status, "packages/good/package.json" in ran.out) == (1, True)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs file names that are not Unicode")
 def test_a_folder_name_that_is_no_utf_8(tmp_path):
     lay(tmp_path, {os.fsdecode(b"caf\xe9/package.json"): FAULTY})
     assert "caf\\udce9/package.json" in installed(tmp_path).out
     assert "caf%E9/package.json" in installed(tmp_path, "--output-format", "sarif").out
+
+
+def test_a_folder_in_place_of_a_manifest(tmp_path):
+    (finding,) = findings(lay(tmp_path, {"package.json/x": ""}))
+    assert "it is not a regular file" in finding["message"]

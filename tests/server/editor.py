@@ -5,7 +5,8 @@ import queue
 import subprocess
 import threading
 from pathlib import Path
-from urllib.parse import unquote, urlparse
+
+from pygls.uris import to_fs_path
 
 from tests.support import COMMAND
 
@@ -21,7 +22,8 @@ class Editor:
         self.process = subprocess.Popen([COMMAND, "server"], **pipes)
         self._inbox = queue.Queue()
         self.received = []
-        threading.Thread(target=self._read, daemon=True).start()
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
         self.request("initialize", rootUri=root.as_uri(), capabilities=capabilities or {})
         self.notify("initialized")
 
@@ -30,6 +32,8 @@ class Editor:
 
     def __exit__(self, *_):
         with self.process:
+            self.process.stdin.close()  # a kill would end only the launcher on Windows
+            self._reader.join(60)
             self.process.kill()
 
     def _read(self):
@@ -60,7 +64,12 @@ class Editor:
 
     def open(self, path):
         """Returns the codes of the file's findings."""
-        item = {"uri": path.as_uri(), "languageId": "", "version": 1, "text": path.read_text()}
+        item = {
+            "uri": path.as_uri(),
+            "languageId": "",
+            "version": 1,
+            "text": path.read_bytes().decode(),
+        }
         self.notify("textDocument/didOpen", textDocument=item)
         return self.codes(path)
 
@@ -91,15 +100,15 @@ def save(edit):
         else:
             changes[each["textDocument"]["uri"]] = each["edits"]
     for uri, edits in changes.items():
-        text = _path(uri).read_text()
+        text = _path(uri).read_bytes().decode()
         for each in reversed(edits):
             start, end = (_offset(text, each["range"][side]) for side in ("start", "end"))
             text = text[:start] + each["newText"] + text[end:]
-        _path(uri).write_text(text)
+        _path(uri).write_bytes(text.encode())
 
 
 def _path(uri):
-    return Path(unquote(urlparse(uri).path))
+    return Path(to_fs_path(uri))
 
 
 def _offset(text, position):

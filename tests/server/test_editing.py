@@ -86,7 +86,7 @@ def test_it_reports_in_dockerfiles_and_workflows(tmp_path):
     image = "FROM node:22\nCOPY . .\nRUN npm ci --omit=dev\n"
     workflow = "on: push\njobs:\n  a:\n    steps:\n      - run: npm ci --omit=dev\n"
     files = {"Dockerfile": image, ".github/workflows/ci.yml": workflow}
-    with Editor(lay(tmp_path, files | {"package.json": app, ".git/HEAD": ""})) as editor:
+    with Editor(lay(tmp_path, files | {"package.json": app, ".git/HEAD": ""}), WATCHES) as editor:
         for name, line in zip(files, (2, 4), strict=True):
             path = tmp_path / name
             assert editor.open(path) == ["LC401"]
