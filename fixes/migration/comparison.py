@@ -82,12 +82,18 @@ def difference(migration: Migration, before: Behaviour, after: Behaviour) -> str
         return ""
     parts = []
     for words, work in (("no longer runs", found.lost), ("now also runs", found.gained)):
-        if hooks := {each.hook: " ".join(each.task.words) for each in reversed(work)}:
+        if hooks := {_cause(each): " ".join(each.task.words) for each in reversed(work)}:
             listed = ", ".join(f"`{hook}` ({text})" for hook, text in reversed(hooks.items()))
             parts.append(f"{words} {listed}")
     if parts:
         return f"{'; it '.join(parts)} under {manager}"
     return f"does the same work in another order under {manager}" if found.is_reordered else ""
+
+
+def _cause(work: Work) -> str:
+    """Return the hook that leads to the work, or else the script that was asked for."""
+    hooks = (step.script for step in work.run.step.chain() if not step.is_target)
+    return next(hooks, work.hook)
 
 
 def _entries_of(facts: Facts, package: Package) -> list[UserCommand]:

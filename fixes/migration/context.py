@@ -1,5 +1,7 @@
 """Define the two sides of a migration, its changes so far, and what it has to tell."""
 
+from bisect import bisect_right
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from lclint.engine.fixing import Change
@@ -10,6 +12,8 @@ from lclint.fixes.draft import Draft
 from lclint.plan.managers import VersionMatch
 from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
+from lclint.project.entry import Span
+from lclint.project.paths import relative
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.structs import replace
@@ -20,6 +24,13 @@ class Note(NamedTuple):
 
     text: str
     place: Place | None = None
+
+
+class _Moves(NamedTuple):
+    """From each of these lines on, a file's lines have moved by the matching shift."""
+
+    lines: list[int]
+    shifts: list[int]
 
 
 class Migration:
@@ -38,10 +49,14 @@ class Migration:
         self.to_do: list[Note] = []  # the project works without it
         self.obsolete: list[str] = []  # files and fields that only the old manager reads
         self.compared_steps: set[str] = set()  # of pipelines, as `file:line`
+        self.set_up_commands: set[str] = set()  # of the steps that were added or removed
+        self.foreign_lines: set[tuple[str, int]] = set()  # they name the old manager, and may
         self.was_migrated = False  # an earlier run has rewritten the scripts
         self.keeps_runtime = False  # scripts go on running files with Bun
         self.renames: dict[tuple[str, str], str] = {}  # by folder and old name
         self._changes: dict[str, Change] = {}
+        self._moves: dict[str, _Moves] = {}
+        self._earlier_texts: dict[str, set[str]] = {}
         self.target = self._target_facts()
 
     @property
@@ -61,7 +76,24 @@ class Migration:
     def replace(self, before: Document, after: Document) -> None:
         first = self._changes[after.path].before if after.path in self._changes else before
         self._changes[after.path] = Change(first, after)
+        if after.path not in self._moves:
+            self._earlier_texts.setdefault(after.path, set()).add(before.text)
         self.project.files.put(after)
+
+    def note_moved_lines(self, document: Document, edits: Mapping[Span, str]) -> None:
+        """Remember how the one edit of a file that adds or removes lines moves the others."""
+        text, moves, line, done = document.text, _Moves([0], [0]), 1, 0
+        for span in sorted(edits):
+            line, done = line + text.count("\n", done, span.end), span.end
+            moves.lines.append(line)
+            moves.shifts.append(moves.shifts[-1] + edits[span].count("\n") - text.count("\n", *span))
+        self._moves[document.path] = moves
+        self._earlier_texts.setdefault(document.path, set()).add(text)
+
+    def line_now(self, path: str, line: int) -> int:
+        """Return the number that a line of the original file has come to have."""
+        moves = self._moves.get(path)
+        return line + moves.shifts[bisect_right(moves.lines, line) - 1] if moves else line
 
     def look_again(self) -> None:
         """Work out the new side's facts again.
@@ -79,6 +111,10 @@ class Migration:
     def now(self, package: Package) -> Package:
         return self.project.files.package(package.directory) or package
 
+    def original(self, document: Document) -> Document:
+        change = self._changes.get(document.path)
+        return change.before if change else document
+
     def changes(self) -> list[Change]:
         return [each for each in self._changes.values() if each.before.text != each.after.text]
 
@@ -87,7 +123,10 @@ class Migration:
 
     def locate(self, place: Place) -> str:
         """Return the place as `file:line`, in the file as the migration leaves it."""
-        change = self._changes.get(place.document.path)
+        path = place.document.path
+        change = self._changes.get(path)
+        if path in self._moves and place.document.text in self._earlier_texts[path]:
+            return f"{relative(self.project.directory, path)}:{self.line_now(path, place.line)}"
         if change and place.path:
             place = Place(change.after, place.path)
         return place.location(self.project.directory)

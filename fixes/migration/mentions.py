@@ -13,6 +13,7 @@ LOCKFILES = {
     "pnpm": ("pnpm-lock.yaml",),
     "bun": ("bun.lock", "bun.lockb"),
 }
+ALL_LOCKFILES = frozenset(name for names in LOCKFILES.values() for name in names)
 _OWN_FILES = {
     "npm": (),
     "yarn": (".yarnrc", ".yarn/", ".pnp.", "setup-yarn"),
@@ -21,6 +22,11 @@ _OWN_FILES = {
 }
 _NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|dedupe)\b"""
 _GLOBAL = r"(?![^&|;]*\s(?:-g|--global)\b)"
+
+
+def is_public_registry(url: str) -> bool:
+    """True for the registry that a manager uses unless it is told otherwise."""
+    return bool(re.fullmatch(r"https?://registry\.example\.com/?", url))
 
 
 class Patterns(Struct, frozen=True):

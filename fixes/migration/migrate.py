@@ -21,11 +21,13 @@ from lclint.fixes.migration.leftovers.script_needs import list_unmet_needs
 from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
 from lclint.fixes.migration.pipelines.comparison import compare_pipelines
-from lclint.fixes.migration.pipelines.setups import list_setups
-from lclint.fixes.migration.pipelines.steps import planned_runs
+from lclint.fixes.migration.pipelines.credentials import list_login
+from lclint.fixes.migration.pipelines.switching import equip_pipelines
+from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
 from lclint.fixes.migration.settings import marker
 from lclint.fixes.migration.settings.approvals import carry_approvals
 from lclint.fixes.migration.settings.overrides import carry_overrides
+from lclint.fixes.migration.settings.peers import carry_peers
 from lclint.fixes.migration.settings.pins import settle_pins
 from lclint.fixes.migration.settings.ranges import (
     carry_catalogs,
@@ -40,6 +42,7 @@ _SETTINGS_STEPS: tuple[Callable[[Migration], None], ...] = (
     keep_workspaces,
     carry_catalogs,
     carry_ranges,
+    carry_peers,
     carry_overrides,
     carry_approvals,
     settle_pins,
@@ -59,7 +62,7 @@ def migrate(
     if not migration.was_migrated:
         require_known_version(source)
     rewrites_pipelines = switches and not migration.is_same_dialect
-    steps_before = planned_runs(source) if switches else {}
+    steps_before = runs_by_pipeline(source) if switches else {}
     try:
         left_in_pipelines = rewrite_pipelines(migration, steps_before) if rewrites_pipelines else {}
         if not migration.was_migrated:
@@ -77,10 +80,10 @@ def migrate(
     list_unmet_needs(migration)
     list_settings(migration)
     list_unpublishable_ranges(migration)
+    list_login(migration)
     if steps_before:
+        equip_pipelines(migration)
         compare_pipelines(migration, steps_before)
-    if rewrites_pipelines:
-        list_setups(migration)
     list_left_in_files(migration, left_in_pipelines)
     return migration, compared
 

@@ -10,6 +10,8 @@ class Dialect(Struct, frozen=True):
     ci: str = "install --frozen-lockfile"
     unfrozen: str = "install"  # may change the lockfile, in CI too
     pack: str = "pack"
+    pack_to: str = ""  # names the tarball
+    fills_in_version: bool = False  # for `%v` in that name
     publish: str = "publish"
     directory: str = "--cwd"
     production: str = "--production"
@@ -26,11 +28,13 @@ _DIALECTS = {
         ci="ci", directory="--prefix", production="--omit=dev", only_locks="--package-lock-only"
     ),
     "yarn": Dialect(
-        publish="publish --non-interactive", only_locks="", if_present="", binary="yarn run"
+        pack_to="--filename", publish="publish --non-interactive", only_locks="", if_present="", binary="yarn run"
     ),
     "berry": Dialect(
         ci="install --immutable",
         unfrozen="install --no-immutable",
+        pack_to="--out",
+        fills_in_version=True,
         publish="npm publish",
         production="",
         skip_builds="--mode=skip-build",
@@ -42,15 +46,18 @@ _DIALECTS = {
     ),
     "pnpm": Dialect(
         unfrozen="install --no-frozen-lockfile",
+        pack_to="--out",
+        fills_in_version=True,
         publish="publish --no-git-checks",
         directory="--dir",
         production="--prod",
         binary="pnpm exec",
         fetch="pnpm dlx",
     ),
-    "bun": Dialect(pack="pm pack", silent="", binary="bun run", fetch="bunx"),
+    "bun": Dialect(pack="pm pack", pack_to="--filename", silent="", binary="bun run", fetch="bunx"),
 }
 _DIALECTS["npm@6"] = replace(_DIALECTS["npm"], production="--production")
+_DIALECTS["pnpm@8"] = _DIALECTS["pnpm@9"] = replace(_DIALECTS["pnpm"], pack_to="")
 _DIALECTS["yarn@2"] = replace(_DIALECTS["berry"], skip_builds="", only_locks="")
 
 

@@ -14,6 +14,7 @@ from lclint.shell.actions import Request, Selection, WorkspaceOrder
 from lclint.shell.parser import parse
 from lclint.structs import Struct
 
+MOST_NAMES = 12  # a longer list in a script is no longer readable
 _ONE_AT_A_TIME = ("--workspace-concurrency=1", "--sequential", "--jobs=1", "-j=1", "-j1")
 _IS_PARALLEL = Regex(r"--parallel|-[A-Za-z]*p[A-Za-z]*").fullmatch
 
@@ -48,6 +49,18 @@ class FanOut(Struct, frozen=True):
     @property
     def has_links(self) -> bool:
         return len(levels(self.running)) > 1
+
+    @property
+    def needs_other_order(self) -> bool:
+        """True if dependencies went first, and the declared order has one after its dependant."""
+        if self.order != "dependencies first":
+            return False
+        waiting = {each.name for each in self.running}
+        for package in self.project.in_declared_order(self.running):
+            waiting.discard(package.name)
+            if package is not self.project.root and not waiting.isdisjoint(package.dependencies()):
+                return True
+        return False
 
     @property
     def waits_for_dependencies(self) -> bool:
@@ -105,6 +118,12 @@ def lost_order(fan_out: FanOut, old: Manager, new: Manager) -> str:
             return f"{new.label} runs the workspaces one at a time, not all at once"
         if new.name == "bun" and fan_out.has_arguments and fan_out.has_links:
             return f"with arguments, {new.label} waits for each workspace's dependencies"
+    is_named_in_order = new.name == "npm" and len(running) <= MOST_NAMES
+    if is_one_by_one and not is_named_in_order and fan_out.needs_other_order:
+        return (
+            f"the build may break: {new.label} does not run a workspace's dependencies first; "
+            "list the folders in `workspaces` in that order"
+        )
     is_deliberate = running != sorted(running, key=lambda each: each.directory)
     follows_list = old.name in ("npm", "yarn") and not old.is_berry
     if follows_list and is_deliberate and not (is_one_by_one or fan_out.has_links):

@@ -8,6 +8,7 @@ from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
 from lclint.fixes.edits.layout import spliced
 from lclint.fixes.migration.calls.translation import Translation
+from lclint.fixes.migration.calls.unmatched_globs import in_sh
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.project.entry import Span
 from lclint.project.package import Package
@@ -40,6 +41,7 @@ def rewrite_calls(
 ) -> dict[str, NoFixError]:
     """Rewrite a package's scripts. Return each call that stays as it is, with the reason."""
     draft, rewritten, reasons = Draft(), [], dict[str, NoFixError]()
+    in_shell: list[str] = []
     for name, text in package.scripts.items():
         edits = dict(_guards(migration, text))
         if migration.is_same_dialect:
@@ -62,12 +64,19 @@ def rewrite_calls(
         result = spliced(text, edits)
         if migration.new.is_berry and not migration.old.is_berry:
             result = spliced(result, _quoted_patterns(result))
+            removals = in_sh(migration.project, package, result)
+            draft.give_up(result, removals)
+            in_shell += [f"`{result[slice(*span)]}`" for span in removals]
+            result = spliced(result, removals)
         if result != text:
             draft.give_up(text, edits)
             draft.set(package.document, ("scripts", name), result)
             rewritten.append(f"`{name}`")
     calls = f"the calls in {', '.join(rewritten)}"
     migration.accept(draft, f"rewrote {calls} for {migration.new.label}", package.name)
+    if in_shell:
+        why = "Yarn's shell fails on a glob that matches nothing"
+        migration.done.append((f"put {', '.join(in_shell)} in `sh -c`: {why}", package.name))
     return reasons
 
 

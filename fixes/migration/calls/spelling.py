@@ -4,7 +4,7 @@ from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls.dialects import dialect_of
 from lclint.fixes.migration.calls.fan_out import FanOut
 from lclint.fixes.migration.calls.targets import NamedPackagesError
-from lclint.fixes.migration.calls.workspace_filters import filters, name_of, quoted
+from lclint.fixes.migration.calls.workspace_filters import filter_for, filters, name_of, quoted
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 from lclint.regex import Regex
@@ -169,8 +169,9 @@ def _workspaces(fan_out: FanOut | None, new: Manager) -> list[str]:
         raise NoFixError(f"{new.label} has no workspaces")
     if not _is_single(fan_out):
         return filters(fan_out, new)
-    name = name_of(fan_out.chosen[0])
-    return [{"npm": "--workspace=", "yarn": "workspace "}.get(new.name, "--filter ") + name]
+    if new.name in ("pnpm", "bun"):
+        return [f"--filter {filter_for(fan_out, fan_out.chosen[0])}"]
+    return [("--workspace=" if new.name == "npm" else "workspace ") + name_of(fan_out.chosen[0])]
 
 
 def _is_single(fan_out: FanOut) -> bool:

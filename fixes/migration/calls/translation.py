@@ -7,9 +7,11 @@ from lclint.fixes.migration.calls import spelling
 from lclint.fixes.migration.calls.dialects import dialect_of
 from lclint.fixes.migration.calls.fan_out import fan_out_of, is_serial, lost_order
 from lclint.fixes.migration.calls.sites import CallSite, Launcher, call_sites, command_names
+from lclint.fixes.migration.calls.tarballs import naming_flags
 from lclint.fixes.migration.calls.targets import NeedsRuntimeError, folder_of, owner_of
 from lclint.fixes.migration.context import Migration
 from lclint.project.entry import Span
+from lclint.project.package import Package
 from lclint.project.paths import relative
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
@@ -106,7 +108,15 @@ class Translation:
         elif not request.built_in and is_last and (request.directory or request.selection):
             raise NoFixError("whoever runs it may add the command")
         else:
-            self._write(line, spelling.spell_command(call, self._new))
+            words = [spelling.spell_command(call, self._new)]
+            if request.verb in ("pack", "publish") and self._is_read(line):
+                raise NoFixError(f"its output is read, and {self._new.label} prints something else")
+            if request.verb == "pack" and not request.dry_run:
+                words += naming_flags(self._migration, self._packed(call, directory))
+            self._write(line, " ".join(words))
+
+    def _packed(self, call: spelling.WrittenCall, directory: str | None) -> Package | None:
+        return self._project.files.package(directory) if directory and not call.operands else None
 
     def _run(
         self, call: spelling.WrittenCall, site: CallSite, directory: str | None, line: Span
@@ -173,9 +183,12 @@ class Translation:
         flags = dict(request.written.flags if request.written else ())
         if "-s" in flags or "--silent" in flags:
             return True
-        is_read = re.match(r"\s*(?:>|\|[^|])", self._text[line.end :])
-        is_read = is_read or re.search(r"(?:\$\(|`)\s*$", self._text[: line.start])
-        return bool(is_read) and not dialect_of(self._old).silent
+        return self._is_read(line) and not dialect_of(self._old).silent
+
+    def _is_read(self, line: Span) -> bool:
+        """True if a pipe, a file or a substitution takes the command's output."""
+        is_passed_on = re.match(r"\s*(?:2>\S+\s*)?(?:>(?!\s*/dev/null)|\|[^|])", self._text[line.end :])
+        return bool(is_passed_on or re.search(r"(?:\$\(|`)(?:[^()`]*[&;])?\s*$", self._text[: line.start]))
 
     def _reads_the_same(self, site: CallSite) -> bool:
         """True if the call means the same to the new manager.
@@ -197,5 +210,5 @@ class Translation:
             and (request.selection is None or len(request.selection.include) == 1)
             and all(name == "--cwd" for name, _ in request.written.flags)
             and "--" not in self._text[slice(*line)].split()
-            and request.verb != "version"
+            and request.verb not in ("version", "pack")
         )

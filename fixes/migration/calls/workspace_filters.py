@@ -4,7 +4,7 @@ import re
 import shlex
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.calls.fan_out import FanOut
+from lclint.fixes.migration.calls.fan_out import MOST_NAMES, FanOut
 from lclint.plan.ordering import levels
 from lclint.plan.runners.manager import Manager
 from lclint.plan.selection import select
@@ -14,7 +14,6 @@ from lclint.project.paths import relative
 from lclint.regex import Regex
 from lclint.structs import replace
 
-_MOST_NAMES = 12  # a longer list in a script is no longer readable
 _PLAIN_GLOB = Regex(r"[\w@./*-]*\*[\w./*-]*").fullmatch
 
 
@@ -43,8 +42,17 @@ def name_of(package: Package) -> str:
     return quoted(package.name)
 
 
+def filter_for(fan_out: FanOut, package: Package) -> str:
+    """Return pnpm's or Bun's filter for one workspace: its name, unless the root shares that."""
+    root = fan_out.project.root
+    if root is None or root is package or root.data.get("name") != package.name:
+        return name_of(package)
+    folder = relative(fan_out.directory, package.directory)
+    return quoted(folder if folder.startswith(".") else f"./{folder}")
+
+
 def _names(packages: list[Package]) -> list[str]:
-    if len(packages) > _MOST_NAMES:
+    if len(packages) > MOST_NAMES:
         raise NoFixError(f"its filter has no match, and picks {len(packages)} workspaces")
     return [name_of(each) for each in packages]
 
@@ -52,7 +60,8 @@ def _names(packages: list[Package]) -> list[str]:
 def _for_npm(fan_out: FanOut) -> list[str]:
     """Return npm's flags. npm takes the workspaces one by one, in the order of its flags."""
     root = ["--include-workspace-root"] * fan_out.has_root
-    if fan_out.is_everyone:
+    can_keep_order = fan_out.needs_other_order and len(fan_out.running) <= MOST_NAMES
+    if fan_out.is_everyone and not can_keep_order:
         return ["--workspaces", *root]
     members = [p for p in fan_out.running or fan_out.chosen if p is not fan_out.project.root]
     if fan_out.order == "dependencies first":
@@ -176,4 +185,7 @@ def _portable(fan_out: FanOut, pattern: str, folder_prefix: str) -> list[str]:
         in_folders = [p for p in members if by_folder(relative(project.directory, p.directory))]
         if picked == in_folders and fan_out.directory == project.directory:
             return [quoted(folder_prefix + folders)]
-    return [] if pattern in ("*", "**") else _names(picked)
+    if pattern in ("*", "**"):
+        return []
+    names = _names(picked)
+    return [filter_for(fan_out, each) for each in picked] if folder_prefix else names

@@ -11,8 +11,8 @@ from lclint.fixes.migration.calls.targets import (
     OtherProjectError,
 )
 from lclint.fixes.migration.context import Migration, Note, some_names
-from lclint.fixes.migration.mentions import LOCKFILES, patterns_of
-from lclint.fixes.migration.pipelines.calls import Reasons
+from lclint.fixes.migration.mentions import ALL_LOCKFILES, LOCKFILES, patterns_of
+from lclint.fixes.migration.pipelines.calls import FileLine, Reasons
 from lclint.fixes.migration.pipelines.steps import switched_pipelines
 from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
 from lclint.project.package import MANIFEST_NAMES
@@ -21,8 +21,7 @@ from lclint.project.project import SETTINGS_FILES, Project
 from lclint.project.text_index import text_index
 from lclint.regex import Regex
 
-_ALL_LOCKFILES = frozenset(name for names in LOCKFILES.values() for name in names)
-_LISTED_ELSEWHERE = _ALL_LOCKFILES | {*MANIFEST_NAMES, *SETTINGS_FILES}
+_LISTED_ELSEWHERE = ALL_LOCKFILES | {*MANIFEST_NAMES, *SETTINGS_FILES}
 _HISTORY = Regex(r"(?i)^(?:change(?:s|log)|history)\b|^\.pnp\.").search
 # Settings of tools that run the commands in them, and git hooks.
 _TOOL_SETTINGS = Regex(
@@ -41,6 +40,8 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
     `reasons` says why `--switch` left a call in a pipeline.
     """
     project, old = migration.project, migration.old
+    reasons = {(path, migration.line_now(path, n)): why for (path, n), why in reasons.items()}
+    foreign = {(path, migration.line_now(path, n)) for path, n in migration.foreign_lines}
     is_renamed = old.name != migration.new.name
     for (path, number), why in sorted(reasons.items()) if not is_renamed else ():
         where = f"{relative(project.directory, path)}:{number}"
@@ -53,7 +54,7 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
     for path in sorted({*_files_holding(project, old.name, *LOCKFILES[old.name][:1]), *switched}):
         text = project.files.text(path)
         if path in switched and migration.switches:
-            _list_switched(migration, path, text, reasons)
+            _list_switched(migration, path, text, reasons, foreign)
         else:
             others += _list_file(migration, path, text, is_switchable=path in switched)
     if others:
@@ -76,10 +77,12 @@ def _lines(migration: Migration, text: str) -> Iterator[tuple[int, str, bool]]:
             yield number, f"cache: {name}" if is_cached else file[0] if file else "", is_breaking
 
 
-def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons) -> None:
+def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons, foreign: set[FileLine]) -> None:
     name, lines = relative(migration.project.directory, path), text.split("\n")
     groups: dict[tuple[str, bool], list[int]] = {}
     for number, mention, is_breaking in _lines(migration, text):
+        if (path, number) in foreign:
+            continue
         why = reasons.get((path, number))
         if advice := _advice(migration, lines[number - 1], mention, why, is_breaking=is_breaking):
             groups.setdefault(advice, []).append(number)
@@ -130,11 +133,19 @@ def _list_file(migration: Migration, path: str, text: str, *, is_switchable: boo
         migration.by_hand.append(Note(f"{where}: `preinstall` checks here which manager runs it"))
     elif is_switchable and found:
         migration.to_do.append(Note(f"{_at(name, numbers)}: uses {old.title}; see --switch"))
-    elif breaking and (kind_of(path) or _TOOL_SETTINGS(name)) and not _SAMPLES(name):
+    elif breaking and (kind_of(path) or _TOOL_SETTINGS(name)) and not _is_foreign(migration, path):
         migration.by_hand.append(Note(f"{_at(name, breaking)}: still runs {old.title}"))
     elif found:
         return [f"{name}:{numbers[0]}"]
     return []
+
+
+def _is_foreign(migration: Migration, path: str) -> bool:
+    """True if the file belongs to a sample, or to a project that keeps its manager."""
+    project = migration.project
+    nearest = migration.source.projects.nearest(parent(path))
+    is_other = nearest is not None and nearest[0] is not project
+    return is_other or bool(_SAMPLES(relative(project.directory, path)))
 
 
 def _at(name: str, numbers: list[int]) -> str:
@@ -149,5 +160,5 @@ def _files_holding(project: Project, *words: str) -> Iterator[str]:
         folders = (f for f in ancestors(parent(path)) if len(f) > len(project.directory))
         if is_within(project.directory, path) and not (name in _LISTED_ELSEWHERE or _HISTORY(name)):
             others = (each for each in folders if not project.is_member(each))
-            if not any(project.files.has_any(each, _ALL_LOCKFILES) for each in others):
+            if not any(project.files.has_any(each, ALL_LOCKFILES) for each in others):
                 yield path

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lclint.data import programs_of_kind
+from lclint.fixes.migration.calls.unmatched_globs import risky_globs
 from lclint.fixes.migration.context import Migration, Note, script_place, some_names
 from lclint.plan.runners.manager import Manager
 from lclint.project.package import Package
@@ -25,6 +26,13 @@ def list_unmet_needs(migration: Migration) -> None:
                 Note(f"{package.name}: `{name}` {need}", place)
                 for need in _unmet_in_shell(migration, analysis)
             ]
+            if migration.new.is_berry and not migration.old.is_berry:
+                for _, glob in risky_globs(migration.project, package, text):
+                    said = (
+                        f"{package.name}: in `{name}`, Yarn's shell fails whenever `{glob.text}` "
+                        "matches no file; quote the glob, or put the command in `sh -c`"
+                    )
+                    migration.not_kept.append(Note(said, place))
             for needed in _out_of_reach(migration, package, analysis, declared):
                 users.setdefault(needed, {}).setdefault(package.name, place)
     _list_posix_syntax(migration)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.mentions import LOCKFILES
+from lclint.fixes.migration.mentions import LOCKFILES, is_public_registry
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
@@ -30,7 +30,10 @@ _HANDLED = frozenset(
 )
 # The keys of `publishConfig` that replace the manifest's own, under pnpm and Yarn 2+ alone.
 _REPLACED_ON_PUBLISH = ("main", "module", "browser", "bin", "exports", "imports", "type")
-_REPLACED_BY_PNPM = (*_REPLACED_ON_PUBLISH, "types", "typings", "typesVersions", "directory")
+_REPLACED_BY_PNPM = (
+    *(*_REPLACED_ON_PUBLISH, "types", "typings", "typesVersions", "directory", "engines"),
+    *("esnext", "es2015", "unpkg", "umd:main", "os", "cpu", "libc"),
+)
 _OWN_FILES = {
     "npm": (),
     "yarn": (".yarnrc", ".yarnrc.yml", ".yarn", ".pnp.cjs", ".pnp.loader.mjs"),
@@ -43,6 +46,7 @@ def list_settings(migration: Migration) -> None:
     old, new, project = migration.old, migration.new, migration.project
     for name, table in _tables(migration):
         _list_unread(migration, name, table)
+    _list_unexpanded_tokens(migration)
     _list_patches(migration)
     for package in project.packages():
         _list_fields(migration, package)
@@ -74,6 +78,17 @@ def _list_unread(migration: Migration, name: str, table: Place) -> None:
         migration.to_do.append(Note(text, next(iter(minor.values()))))
 
 
+def _list_unexpanded_tokens(migration: Migration) -> None:
+    old, new, npmrc = migration.old, migration.new, migration.project.document(".npmrc")
+    if npmrc and old.pick(old.EXPANDS_PROJECT_TOKENS) > new.pick(new.EXPANDS_PROJECT_TOKENS):
+        text = f"{new.label} does not fill in variables there; move this line to ~/.npmrc"
+        migration.by_hand += [
+            Note(text, Place(npmrc, (key,)))
+            for key, value in npmrc.data.items()
+            if _REGISTRY(key) and "${" in f"{key}{value}"
+        ]
+
+
 def _tables(migration: Migration) -> Iterator[tuple[str, Place]]:
     project = migration.project
     for name in (".npmrc", ".yarnrc", ".yarnrc.yml", "pnpm-workspace.yaml", "bunfig.toml"):
@@ -91,6 +106,8 @@ def _reads(manager: Manager, table: str, key: str) -> bool:
         return not re.search("hoist|linker|strict-peer|auto-install|shell-emulator|workspace-", key)
     if "pnpm" in tables:  # later versions keep only the registry's settings in .npmrc
         return key not in ("legacy-peer-deps", "package-lock", "install-strategy", "install-links")
+    if manager.id == "yarn@1" and key == "script-shell":
+        return True
     return manager.name != "pnpm" and key in _READ_BY_MOST
 
 
@@ -128,8 +145,9 @@ def _list_fields(migration: Migration, package: Package) -> None:
         migration.by_hand.append(Note(f"{new.label} reads only package.json", Place(document)))
     lost = [
         key
-        for key in package.mapping("publishConfig")
-        if key in _replaced_by(old) and key not in _replaced_by(new) and not package.is_private
+        for key, value in package.mapping("publishConfig").items()
+        if not _is_default(key, value)
+        if key in _obeyed_by(old) and key not in _obeyed_by(new) and not package.is_private
     ]
     if lost:
         keys = ", ".join(f"`{key}`" for key in lost)
@@ -145,7 +163,13 @@ def _list_fields(migration: Migration, package: Package) -> None:
     ]
 
 
-def _replaced_by(manager: Manager) -> tuple[str, ...]:
+def _is_default(key: str, value: object) -> bool:
+    return is_public_registry(str(value)) if key == "registry" else (key, value) == ("tag", "latest")
+
+
+def _obeyed_by(manager: Manager) -> tuple[str, ...]:
+    """Return the keys of `publishConfig` that change what is published, or where."""
+    options = manager.pick(manager.PUBLISH_OPTIONS)
     if manager.name == "pnpm":
-        return _REPLACED_BY_PNPM
-    return _REPLACED_ON_PUBLISH if manager.is_berry else ()
+        return (*options, *_REPLACED_BY_PNPM, *(("name",) if manager.version >= (11,) else ()))
+    return (*options, *_REPLACED_ON_PUBLISH) if manager.is_berry else options

@@ -8,7 +8,8 @@ from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.calls.translation import Translation
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.pipelines.steps import PlannedRuns
+from lclint.fixes.migration.pipelines.steps import Uses, has_install
+from lclint.pipelines.docker.stage import Start
 from lclint.pipelines.model import RunStep
 from lclint.project.document import Document
 from lclint.project.entry import Span
@@ -31,16 +32,20 @@ def line_of(place: Place) -> FileLine:
     return place.document.path, place.line
 
 
-def rewrite_pipelines(migration: Migration, steps: PlannedRuns) -> Reasons:
+def rewrite_pipelines(migration: Migration, uses: Uses) -> Reasons:
     """Rewrite the pipelines' calls.
 
-    No edit adds or removes a line, so what is said of a line before them holds after.
+    None of these edits adds or removes a line, so what is said of a line before them holds after.
     """
     documents: dict[str, Document] = {}
     # By file and offset. A matrix, a template or a local action gives one call many readings.
     readings: dict[tuple[str, int], set[_Edit | None]] = {}
     reasons: Reasons = {}
-    for run, directory, _ in steps.values():
+    steps = ((pipeline, each) for pipeline, runs in uses.items() for each in runs)
+    for pipeline, (run, directory, _) in steps:
+        # An image that only starts what was built goes on doing so with the npm that it has.
+        if isinstance(run, Start) and migration.old.name == "npm" and not has_install(pipeline):
+            continue
         translation = Translation(migration, run.command, directory)
         for span in {*translation.edits, *translation.left}:
             place, edit = run.place_of(Span(span.start, span.start + 1)), None

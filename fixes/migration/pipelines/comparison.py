@@ -2,16 +2,17 @@
 
 from lclint.fixes.migration.comparison import difference, work_in
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.pipelines.steps import PlannedRun, PlannedRuns, planned_runs
+from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses, numbered, runs_by_pipeline
 from lclint.plan.comparison import Behaviour
 from lclint.project.place import Place
 from lclint.shell.tools import Effect
 
 
-def compare_pipelines(migration: Migration, before: PlannedRuns) -> None:
+def compare_pipelines(migration: Migration, old_uses: Uses) -> None:
     places: dict[str, dict[str, Place]] = {}
     migration.look_again()
-    for key, now in planned_runs(migration.target).items():
+    before = numbered(old_uses, migration.set_up_commands)
+    for key, now in numbered(runs_by_pipeline(migration.target), migration.set_up_commands).items():
         was = before.get(key)
         if not (was and was.commands and now.commands):
             continue

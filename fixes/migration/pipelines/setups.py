@@ -1,73 +1,215 @@
-"""List the jobs and stages that must be given the new manager, and its files."""
+"""Give each job and stage the new manager, and take the old one's set-up away."""
 
-import posixpath
-from fnmatch import fnmatchcase
+import re
+from contextlib import suppress
+from itertools import takewhile
 
-from lclint.facts.pipelines import installs_without
+from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls.sites import command_names
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.mentions import LOCKFILES
-from lclint.fixes.migration.pipelines.steps import switched_pipelines
-from lclint.pipelines.model import CopyStep, Pipeline
-from lclint.plan.pipeline.managers import has_manager
+from lclint.fixes.migration.pipelines.line_edits import LineEdits, holder_of, step_at
+from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses
+from lclint.pipelines.images import base_image
+from lclint.pipelines.model import Pipeline, RunStep, Setup
+from lclint.pipelines.repository import pipelines_of
+from lclint.pipelines.values import Value
+from lclint.plan.pipeline.managers import has_corepack, has_manager, node_too_old
 from lclint.plan.runners.manager import Manager
+from lclint.project.entry import Span
+from lclint.project.paths import relative
 from lclint.shell.analysis import analyse
-from lclint.shell.parser import parse
+from lclint.structs import replace
 
-_HOW = {
-    "pnpm": ("add pnpm/action-setup before actions/setup-node", "run `corepack enable` first"),
-    "yarn": ("run `corepack enable` before actions/setup-node", "run `corepack enable` first"),
-    "bun": ("add oven-sh/setup-bun", "start from an image that has Bun, or install it first"),
-}
+# Each with the input that takes the version. Without it they read `packageManager`.
+_ACTIONS = {"pnpm": ("pnpm/action-setup@v6", "version"), "bun": ("oven-sh/setup-bun@v2", "bun-version")}
+_GLOBAL_INSTALL = "npm install --global"
 
 
-def list_setups(migration: Migration) -> None:
+def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
     new = migration.new
-    lacking: dict[str, dict[int, Pipeline]] = {}
-    for pipeline in switched_pipelines(migration.project):
-        if _calls(pipeline, new) and not has_manager(pipeline, new):
-            jobs = lacking.setdefault(pipeline.document.path, {})
-            jobs.setdefault(pipeline.place.span().start, pipeline)
-        for step in pipeline.steps:
-            for copy in (step,) if isinstance(step, CopyStep) else getattr(step, "mounts", ()):
-                _list_copy(migration, copy)
-    for name in _settings_files(migration):
-        text = f"this install needs {name}, which no `COPY` before it brings in"
-        migration.by_hand += [
-            Note(text, c.place()) for c in installs_without(migration.target, name)
-        ]
+    lacking: dict[str, dict[str, Pipeline]] = {}
+    for pipeline, runs in uses.items():
+        first = next((each.run for each in runs if each.calls(new)), None)
+        is_given = False
+        if first and not has_manager(pipeline, new):
+            try:
+                is_given = _set_up(migration, edits, pipeline, first)
+            except NoFixError:
+                lacking.setdefault(pipeline.document.path, {})[pipeline.name] = pipeline
+        if first and (node := node_too_old(pipeline, new)):
+            least = ".".join(map(str, new.pick(new.LEAST_NODE)))
+            text = f"{new.label} needs Node.js {least} or later, and this is Node.js {node.version}"
+            migration.by_hand.append(Note(text, node.place))
+        if not migration.is_same_dialect:
+            for node in (each for each in pipeline.setups if each.tool == "node"):
+                is_ready = is_given or _is_there_before(pipeline, new, node)
+                _switch_cache(migration, edits, node, is_useful=bool(first) and is_ready)
+    _settle_old_setups(migration, edits, uses)
     for jobs in lacking.values():
-        first = next(iter(jobs.values()))
-        how = _HOW[new.name][first.kind != "github"]
-        kind = "stage" if first.kind == "dockerfile" else "job"
-        names = ", ".join(f"`{each.name}`" for each in jobs.values())
-        text = f"set up {new.label} in the {kind}{'s' * (len(jobs) > 1)} {names}: {how}"
-        migration.by_hand.append(Note(text, first.place))
+        one = next(iter(jobs.values()))
+        kind = ("stage" if one.kind == "dockerfile" else "job") + ("s" if len(jobs) > 1 else "")
+        names = ", ".join(f"`{each}`" for each in jobs)
+        how = "start from an image that has it, or install it first"
+        text = f"set up {new.label} in the {kind} {names}: {how}"
+        migration.by_hand.append(Note(text, one.place))
 
 
-def _calls(pipeline: Pipeline, manager: Manager) -> bool:
-    names = command_names(manager)
-    commands = (command for run in pipeline.runs for command in parse(run.command).commands)
-    return any(word.text in names for each in commands for word in each.words[:1]) or any(
-        request.runner == manager.name
-        for run in pipeline.runs
-        for request in analyse(run.command, manager.is_berry).requests
+def _command(pipeline: Pipeline, new: Manager) -> str:
+    """Return the command that puts the manager on a machine that has Node.js."""
+    if new.IS_ON_REGISTRY:
+        return f"{_GLOBAL_INSTALL} {new!r}"
+    return "corepack enable" if has_corepack(pipeline) else f"{_GLOBAL_INSTALL} corepack && corepack enable"
+
+
+def _set_up(migration: Migration, edits: LineEdits, pipeline: Pipeline, first: RunStep) -> bool:
+    """Add the set-up, or raise NoFixError. Return whether it comes before that of Node.js."""
+    new, base = migration.new, pipeline
+    while base.parent:
+        base = base.parent
+    what, command = f"set up {new.label}", _command(pipeline, new)
+    # In another image there may be no npm, or no right to install globally.
+    has_npm = base_image(base.image).tool == "node" and "cimg/" not in base.image
+    if new.name == "npm" or not (has_npm or (pipeline.kind == "github" and not base.image)):
+        raise NoFixError("lclint does not know the image")
+    migration.set_up_commands.add(command)
+    if pipeline.kind == "dockerfile":
+        text, start = base.document.text, base.place.span().start
+        if re.compile(r"[^\n]*[\\`][ \t]*\r?\n").match(text, start):
+            raise NoFixError("its `FROM` is split over lines")
+        edits.add_line_after(base.document, start, f"RUN {command}", what)
+        return False
+    node = next((each for each in pipeline.setups if each.tool == "node"), None)
+    step, node_step = step_at(first.place), node and step_at(node.place)
+    # Where the two stand in one file, their offsets give their order.
+    if node_step and not (step and _is_before(step, node_step)) and pipeline.kind == "github":
+        step = node_step
+    if step is None:
+        raise NoFixError("its steps are no list")
+    lines = [command] if pipeline.kind == "gitlab" else _github_step(migration, step, command)
+    edits.add_item_before(step, lines, what)
+    return step is node_step
+
+
+def _is_before(one: Value, other: Value) -> bool:
+    return one.document.path == other.document.path and one.place.line < other.place.line
+
+
+def _github_step(migration: Migration, before: Value, command: str) -> list[str]:
+    new, project = migration.new, migration.project
+    is_in_action = before.path[0] == "runs"
+    if new.name not in _ACTIONS:
+        return [f"run: {command}", *(["shell: bash"] if is_in_action else [])]
+    action, version_input = _ACTIONS[new.name]
+    earlier = takewhile(lambda each: each.path != before.path, holder_of(before).items())
+    is_checked_out = is_in_action or any(
+        each.get("uses").text.startswith("actions/checkout@") and not each.get("with", "path")
+        for each in earlier
     )
+    if is_checked_out and project.directory == pipelines_of(project).top:
+        return [f"uses: {action}"]
+    lines = [f"uses: {action}", "with:", f"  {version_input}: {new.version_text}"]
+    if new.name == "pnpm" and (folder := relative(pipelines_of(project).top, project.directory)) != ".":
+        lines.append(f"  package_json_file: {folder}/package.json")
+    return lines
 
 
-def _settings_files(migration: Migration) -> list[str]:
-    project, new = migration.project, migration.new
-    names = ["pnpm-workspace.yaml"] * (new.name == "pnpm") + [".yarnrc.yml"] * new.is_berry
-    return [each for each in names if project.files.has(project.directory, each)]
+def _is_there_before(pipeline: Pipeline, manager: Manager, node: Setup) -> bool:
+    earlier = takewhile(lambda each: each is not node, pipeline.setups)
+    return has_manager(replace(pipeline, setups=(*earlier, node)), manager)
 
 
-def _list_copy(migration: Migration, copy: CopyStep) -> None:
-    """A `COPY` that brings in the old lockfile, if only by a wildcard, needs the new one."""
-    patterns = [posixpath.basename(each) for each in copy.sources or ()]
-    old, new = (
-        any(fnmatchcase(name, each) for name in LOCKFILES[manager.name] for each in patterns)
-        for manager in (migration.old, migration.new)
-    )
-    if old and not new:
-        lockfile = LOCKFILES[migration.new.name][0]
-        migration.by_hand.append(Note(f"copy {lockfile} here, in place of the old one", copy.place))
+def _switch_cache(migration: Migration, edits: LineEdits, node: Setup, *, is_useful: bool) -> None:
+    """Switch setup-node's `cache`, which fails where it finds no manager or no lockfile."""
+    step, new = step_at(node.place), migration.new
+    if step is None or step.get("with", "cache").text != migration.old.name:
+        return
+    inputs = step.get("with")
+    with suppress(NoFixError):  # the line is then listed with the others that name the old manager
+        if is_useful and new.name != "bun":
+            if new.name != migration.old.name:
+                edits.set_scalar(inputs.get("cache"), new.name, f"set `cache` to {new.name}")
+        elif not is_useful and "/" in inputs.get("cache-dependency-path").text.lstrip("./*"):
+            migration.foreign_lines.add((step.document.path, inputs.get("cache").place.line))
+        else:
+            what = f"removed `cache: {migration.old.name}`"
+            edits.remove_keys(inputs, ["cache", "cache-dependency-path"], what)
+
+
+def _settle_old_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
+    old = migration.old
+    setups: dict[tuple[str, int], tuple[Setup, RunStep | None]] = {}
+    still_needed = set()
+    for pipeline, runs in uses.items():
+        is_ours = any(each.calls(migration.new) for each in runs)
+        is_needed = migration.keeps_runtime or _still_runs(migration, runs) or not is_ours
+        for setup in (each for each in pipeline.setups if each.tool == old.name):
+            key = setup.place.document.path, setup.place.span().start
+            run = next((each.run for each in runs if _is_only(each.run, setup)), None)
+            if run or key not in setups:
+                setups[key] = setup, run
+            if is_needed and (migration.old.name != migration.new.name or not is_ours):
+                still_needed.add(key)
+    for key, (setup, run) in setups.items():
+        if key in still_needed:
+            continue
+        if migration.is_same_dialect:
+            _set_version(migration, edits, setup)
+        elif old.name != "npm":  # a newer npm does no harm
+            with suppress(NoFixError):
+                _remove(migration, edits, setup, run)
+
+
+def _still_runs(migration: Migration, runs: list[PlannedRun]) -> bool:
+    names = command_names(migration.old)
+    commands = (c for each in runs for c in analyse(each.run.command).script.commands)
+    return any(c.words and c.words[0].text in names for c in commands)
+
+
+def _is_only(run: RunStep, setup: Setup) -> bool:
+    """True if the step does nothing but this set-up."""
+    commands = analyse(run.command).script.commands
+    words = [word.text for word in commands[0].words] if len(commands) == 1 else []
+    is_alone = sum(not each.startswith("-") for each in words) == 3
+    return is_alone and run.place_of(commands[0].span).span() == setup.place.span()
+
+
+def _remove(migration: Migration, edits: LineEdits, setup: Setup, run: RunStep | None) -> None:
+    what = f"removed the set-up of {migration.old.title}"
+    step = step_at(run.place if run else setup.place)
+    if step and not step.get("id") and (run or step.get("uses")):
+        if step.get("with", "run_install").text in ("", "false"):
+            edits.remove_item(step, what)
+    elif run and run.place.inner:
+        if setup.place.span().end > run.place.inner.end:
+            return
+        edits.remove_lines(run.place.document, run.place.inner, what)
+    if run:
+        migration.set_up_commands.add(run.command)
+
+
+def _set_version(migration: Migration, edits: LineEdits, setup: Setup) -> None:
+    """Name the new version. pnpm/action-setup fails on any but that of `packageManager`."""
+    new, place = migration.new, setup.place
+    if migration.old.id == new.id and not migration.changes():
+        return
+    what, step = f"set the version of {new.title} to {new.version_text}", step_at(place)
+    if setup.version in ("", "latest", new.version_text) and not (step and place.path[-2] == "with"):
+        return
+    written = place.document.text[slice(*place.span())]
+    found = re.search(rf"\b{new.name}@([\w.^~-]+)(?=\s|$|[\"'])", written)
+    try:
+        if step and place.path[-2] == "with":
+            value = step.get("with", str(place.path[-1]))
+            if "$" in value.text:
+                raise NoFixError("it is an expression")
+            if value.text != new.version_text:
+                edits.set_scalar(value, new.version_text, what)
+        elif found:
+            start = place.span().start
+            span = Span(start + found.start(1), start + found.end(1))
+            edits.replace(place.document, span, new.version_text, what)
+        elif place.inner and setup.version.partition(".")[0] != str(new.version[0]):
+            raise NoFixError("it is not written there")
+    except NoFixError:
+        text = f"set up {new!r} here, as `packageManager` now asks"
+        migration.by_hand.append(Note(text, place))

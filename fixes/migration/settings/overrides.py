@@ -6,7 +6,8 @@ import re
 from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
-from lclint.fixes.migration.settings.ranges import from_catalog, is_range, old_catalogs
+from lclint.fixes.migration.settings.links import is_range
+from lclint.fixes.migration.settings.ranges import from_catalog, old_catalogs
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 from lclint.project.place import Place

@@ -2,6 +2,7 @@
 
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
+from lclint.fixes.migration.settings.links import satisfies
 from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
 from lclint.project.package import Package
@@ -29,10 +30,7 @@ def settle_pins(migration: Migration) -> None:
 
 
 def _allows(versions: object, manager: Manager) -> bool:
-    import nodesemver
-
-    wanted = str(versions).partition("+")[0][:256]
-    return bool(nodesemver.satisfies(manager.version_text, wanted, loose=True))
+    return satisfies(manager.version_text, str(versions).partition("+")[0])
 
 
 def _settle_package_manager(migration: Migration, package: Package) -> None:

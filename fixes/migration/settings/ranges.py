@@ -8,10 +8,11 @@ from lclint.facts.project_facts import Facts
 from lclint.facts.user_commands import UserCommand, plan_user_command
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.settings.links import Dependency, is_range
+from lclint.fixes.migration.settings.peers import installs_peers, own_peers
 from lclint.plan.runners.manager import Manager
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place
-from lclint.regex import Regex
 from lclint.structs import replace
 
 Catalogs = dict[str, dict[str, Any]]  # by name; the unnamed one is `default`
@@ -23,7 +24,6 @@ _READERS: dict[str, Callable[[Manager], bool]] = {
     "link": lambda manager: manager.name in ("yarn", "pnpm"),  # Bun's is a global link
     "jsr": lambda manager: manager.is_berry or manager.name == "pnpm",
 }
-_RANGE = Regex(r"[\d\s*^~<>=|.xXv][\w\s*^~<>=|.+-]*").fullmatch
 
 
 def catalog_place(migration: Migration, manager: Manager) -> Place | None:
@@ -54,10 +54,6 @@ def from_catalog(catalogs: Catalogs, name: str, spec: str) -> str:
     return str(found)
 
 
-def is_range(spec: str) -> bool:
-    return bool(_RANGE(spec))
-
-
 def carry_catalogs(migration: Migration) -> None:
     catalogs, new = old_catalogs(migration), migration.new
     source, target = (catalog_place(migration, each) for each in (migration.old, new))
@@ -81,58 +77,52 @@ def carry_catalogs(migration: Migration) -> None:
 
 
 def carry_ranges(migration: Migration) -> None:
-    has_catalogs = catalog_place(migration, migration.new) is not None
-    catalogs = None if has_catalogs else old_catalogs(migration)
+    catalogs, has_catalogs = old_catalogs(migration), bool(catalog_place(migration, migration.new))
     draft, changed = Draft(), dict[str, dict[str, None]]()
     for package in migration.project.packages():
         for field in DEPENDENCY_FIELDS:
             for name, spec in package.mapping(field).items():
+                if not isinstance(spec, str):
+                    continue
                 try:
-                    readable = _readable(migration, package, field, name, catalogs)
+                    is_listed = spec.startswith("catalog:")
+                    plain = from_catalog(catalogs, name, spec) if is_listed and catalogs else spec
+                    readable = _readable(migration, package, field, name, plain)
                 except NoFixError as error:
                     text = f"{migration.new.label} cannot read `{name}@{spec}`: {error}"
                     migration.by_hand.append(Note(text, Place(package.document, (field, name))))
                     continue
-                if readable != spec:
+                if readable != (plain if has_catalogs else spec):
                     draft.set(package.document, (field, name), readable)
-                    changed.setdefault(f"`{spec.partition(':')[0]}:`", {})[package.name] = None
+                    protocol, colon, _ = spec.partition(":")
+                    kind = f"`{protocol}:`" if colon else "workspaces'"
+                    changed.setdefault(kind, {})[package.name] = None
     where = (f"{kind} ranges in {some_names([*names])}" for kind, names in changed.items())
     migration.accept(draft, f"wrote out the {' and the '.join(where)}")
 
 
-def _readable(
-    migration: Migration, package: Package, field: str, name: str, catalogs: Catalogs | None
-) -> object:
-    old, new, spec = migration.old, migration.new, package.mapping(field)[name]
-    if not isinstance(spec, str) or ":" not in spec:
-        return spec
-    if spec.startswith("catalog:") and catalogs is not None:
-        spec = from_catalog(catalogs, name, spec)
+def _readable(migration: Migration, package: Package, field: str, name: str, spec: str) -> str:
+    old, new = migration.old, migration.new
     protocol, _, rest = spec.partition(":")
+    dependency = Dependency(migration, package, name, spec)
+    if field == "peerDependencies" and ":" not in spec:
+        # Where no peers are installed, such a range found the workspace at the root.
+        is_fetched = name in own_peers(package) and installs_peers(migration.project, new)
+        was_linked = not installs_peers(migration.project, old) or dependency.origin(old) == "link"
+        is_member = migration.project.named(name) not in (None, migration.project.root)
+        if is_fetched and is_member and was_linked and dependency.origin(new) != "link":
+            raise NoFixError("it would fetch this peer from the registry, and not link the workspace")
+        return spec
+    is_published = not package.is_private and field != "devDependencies"
+    if kept := dependency.for_new_manager(is_published=is_published):
+        return kept
     if protocol == "workspace" and old.READS_WORKSPACE_PROTOCOL > new.READS_WORKSPACE_PROTOCOL:
-        is_published = not package.is_private and field != "devDependencies"
-        return _sibling_range(migration, name, rest, is_published)
+        raise NoFixError("name the workspace by its version, or its folder with `file:`")
     if protocol == "npm" and is_range(rest) and old.is_berry and not new.is_berry:
         return rest
     if protocol in _READERS and _READERS[protocol](old) and not _READERS[protocol](new):
         raise NoFixError(f"it has no `{protocol}:` in that sense")
     return spec
-
-
-def _sibling_range(migration: Migration, name: str, wanted: str, is_published: bool) -> str:
-    """Return the range that the old manager wrote into a published manifest."""
-    sibling = migration.project.named(name)
-    if sibling is None or sibling is migration.project.root or not is_range(wanted or "*"):
-        raise NoFixError("name the workspace by its version, or its folder with `file:`")
-    version = sibling.data.get("version")
-    if not isinstance(version, str):
-        if migration.new.name != "npm":
-            raise NoFixError("give that workspace a version")
-        return "*"
-    if wanted in ("*", ""):
-        # `*` does not take in a prerelease.
-        return version if is_published or "-" in version else "*"
-    return wanted + version if wanted in ("^", "~") else wanted
 
 
 def list_unpublishable_ranges(migration: Migration) -> None:
@@ -149,14 +139,21 @@ def list_unpublishable_ranges(migration: Migration) -> None:
     ]
     if not found:
         return
-    package, place = found[0]
+    written = (e for e in found if _was(migration, e[1]) != e[1].document.get(*e[1].path))
+    first_written = next(written, None)
+    package, place = first_written or found[0]
     was, now = (_packer(side, package) for side in (migration.source, migration.target))
-    if was and now and was.READS_WORKSPACE_PROTOCOL and not now.READS_WORKSPACE_PROTOCOL:
+    was_replaced = first_written or (was and was.READS_WORKSPACE_PROTOCOL)
+    if was_replaced and now and not now.READS_WORKSPACE_PROTOCOL:
         text = (
             f"{migration.target.publisher(package).runner.name} will publish with {now.title}, "
             "which does not replace `workspace:` and `catalog:` ranges"
         )
         migration.by_hand.append(Note(text, place))
+
+
+def _was(migration: Migration, place: Place) -> object:
+    return migration.original(place.document).get(*place.path)
 
 
 def _packer(facts: Facts, package: Package) -> Manager | None:

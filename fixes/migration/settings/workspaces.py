@@ -2,7 +2,8 @@
 
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, script_place
-from lclint.project.package import Package
+from lclint.fixes.migration.settings.links import Dependency
+from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place
 
 
@@ -26,6 +27,10 @@ def keep_workspaces(migration: Migration) -> None:
     if new.NEEDS_PRIVATE_ROOT and root and not root.is_private:
         text = f"{new.label} takes workspaces only from a private root"
         migration.by_hand.append(Note(text, Place(root.document, ("private",))))
+    if new.is_berry and root and any(each.name == root.name for each in project.members()):
+        text = f"{new.label} refuses a root that has the name of a workspace"
+        if "name" in root.fields:
+            migration.by_hand.append(Note(text, Place(root.document, ("name",))))
     migration.accept(draft, f"declared the workspaces where {new.label} looks for them")
     if old.BUILDS_DEPENDENCIES_FIRST and not new.BUILDS_DEPENDENCIES_FIRST:
         _list_lost_order(migration)
@@ -33,28 +38,23 @@ def keep_workspaces(migration: Migration) -> None:
 
 def _declare_for_pnpm(migration: Migration, draft: Draft, patterns: list[str]) -> None:
     project, new = migration.project, migration.new
-    if not migration.old.pick(migration.old.LINKS_PLAIN_RANGES):
-        return
     settings = migration.new_or_existing("pnpm-workspace.yaml")
     if settings.get("packages") is None:
         draft.set(settings, ("packages",), patterns)
-    # Without the setting, pnpm 9 and later fetch a sibling with a plain range from the registry.
     has_plain_links = any(
-        project.named(name) and ":" not in str(spec)
+        Dependency(migration, package, name, spec).origin(migration.old) == "link"
         for package in project.packages()
-        for name, spec in package.dependencies().items()
+        for name, spec in package.dependencies(DEPENDENCY_FIELDS).items()
+        if isinstance(spec, str) and ":" not in spec
     )
-    if not has_plain_links or settings.get("linkWorkspacePackages") is not None:
+    # A version that does not read this file gets `workspace:` ranges instead.
+    if not has_plain_links or "pnpm-workspace.yaml" not in new.pick(new.SETTINGS):
         return
-    if "pnpm-workspace.yaml" in new.pick(new.SETTINGS):
+    if settings.get("linkWorkspacePackages") is None:
         draft.set(settings, ("linkWorkspacePackages",), True)
-    elif not (
-        new.pick(new.LINKS_PLAIN_RANGES) or project.setting(".npmrc", "link-workspace-packages")
-    ):
-        text = (
-            f"put `link-workspace-packages=true` in .npmrc, or {new.label} fetches the workspaces"
-        )
-        migration.by_hand.append(Note(text))
+    # Without this, a higher version on the registry wins over the workspace.
+    if migration.old.name != "pnpm" and settings.get("preferWorkspacePackages") is None:
+        draft.set(settings, ("preferWorkspacePackages",), True)
 
 
 def _list_lost_order(migration: Migration) -> None:

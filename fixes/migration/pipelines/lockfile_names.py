@@ -1,0 +1,175 @@
+"""Name the new manager's files in place of the old one's: in `COPY`, .dockerignore and workflows."""
+
+import posixpath
+import re
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from lclint.engine.problem import NoFixError
+from lclint.fixes.migration.context import Migration, Note
+from lclint.fixes.migration.mentions import LOCKFILES
+from lclint.fixes.migration.pipelines.line_edits import LineEdits
+from lclint.pipelines.docker.stage import Stage
+from lclint.pipelines.model import CopyStep, Pipeline
+from lclint.pipelines.repository import pipelines_of
+from lclint.project.document import Document
+from lclint.project.entry import Span
+from lclint.project.paths import is_within, join, relative, resolve
+from lclint.regex import Regex
+
+_INSTRUCTION = Regex(r"(?:[^\n\\]|\\\r?\n|\\)*")
+# What the report asks to delete, after which a `COPY` that names it would fail.
+_OLD_FILES = {
+    "yarn": (".yarnrc", ".yarnrc.yml", ".yarn"),
+    "pnpm": ("pnpm-workspace.yaml",),
+}
+
+
+def settings_files(migration: Migration) -> list[str]:
+    """Return the files that the new manager's install needs, besides the lockfile."""
+    project, new = migration.project, migration.new
+    name = "pnpm-workspace.yaml" if new.name == "pnpm" else ".yarnrc.yml" if new.is_berry else ""
+    return [name] if name and project.files.has(project.directory, name) else []
+
+
+def rename_lockfiles(migration: Migration, edits: LineEdits, pipelines: Iterable[Pipeline]) -> None:
+    documents: dict[str, Document] = {}
+    ignore_files: dict[str, Stage] = {}
+    for pipeline in pipelines:
+        if not isinstance(pipeline, Stage):
+            places = (each.place for each in (pipeline, *pipeline.steps, *pipeline.setups))
+            documents |= {each.document.path: each.document for each in places}
+        elif pipeline.context is None or is_within(pipeline.context, migration.project.directory):
+            for step in pipeline.steps:
+                for copy in (step,) if isinstance(step, CopyStep) else getattr(step, "mounts", ()):
+                    _switch_copy(migration, edits, pipeline, copy, is_mount=copy is not step)
+            if pipeline.ignored and pipeline.context:
+                own = f"{pipeline.document.path}.dockerignore"
+                is_own = migration.project.files.is_file(own)
+                ignore_files[own if is_own else join(pipeline.context, ".dockerignore")] = pipeline
+    for path, stage in ignore_files.items():
+        _let_in(migration, edits, path, stage)
+    for document in documents.values() if migration.old.name != migration.new.name else ():
+        _switch_keys(migration, edits, document)
+
+
+def _switch_copy(
+    migration: Migration, edits: LineEdits, stage: Stage, copy: CopyStep, *, is_mount: bool
+) -> None:
+    """A `COPY` that brings in the old lockfile, if only by a wildcard, needs the new one."""
+    old, new, root = migration.old, migration.new, migration.project.directory
+    if old.name == new.name:
+        return
+    lockfile = LOCKFILES[new.name][0]
+    own = [
+        each
+        for each in copy.sources or ()
+        if copy.stage or not stage.context or resolve(stage.context, posixpath.dirname(each) or ".") == root
+    ]
+
+    def matching(names: Iterable[str]) -> list[str]:
+        return [s for s in own if any(fnmatchcase(n, posixpath.basename(s)) for n in names)]
+
+    locks = [] if matching([lockfile]) else matching(LOCKFILES[old.name])
+    gone = [s for s in own if posixpath.basename(s.rstrip("/")) in _OLD_FILES.get(old.name, ())]
+    if matching([lockfile]):  # as in a template that copies whichever lockfile is there
+        migration.foreign_lines.add((stage.document.path, copy.place.line))
+    try:
+        if locks and stage.context is None:
+            raise NoFixError("its context is not known")
+        if locks:
+            _rename(edits, copy, locks, LOCKFILES[old.name], lockfile, is_mount=is_mount)
+        if gone and stage.context and not is_mount:
+            _drop(edits, copy, gone, f"stopped copying the files of {old.title}")
+    except NoFixError:
+        if locks:
+            text = f"copy {lockfile} here, in place of the old one"
+            migration.by_hand.append(Note(text, copy.place))
+
+
+def _instruction(copy: CopyStep) -> Span:
+    found = _INSTRUCTION.match(copy.place.document.text, copy.place.span().start)
+    return Span(*found.span()) if found else copy.place.span()
+
+
+def _word(copy: CopyStep, source: str) -> re.Match[str]:
+    """Find a source as it is written. The match's group holds its quote, if it has one."""
+    pattern = re.compile(rf'(?<=\s){re.escape(source)}()(?=\s)|"{re.escape(source)}(")')
+    found = pattern.search(copy.place.document.text, *_instruction(copy))
+    if found is None:
+        raise NoFixError("it is put together from variables")
+    return found
+
+
+def _rename(
+    edits: LineEdits,
+    copy: CopyStep,
+    sources: list[str],
+    old_names: tuple[str, ...],
+    lockfile: str,
+    *,
+    is_mount: bool,
+) -> None:
+    document, what = copy.place.document, f"copied {lockfile} in place of the old lockfile"
+    names = "|".join(map(re.escape, old_names))
+    is_to_folder = (copy.destination or "").endswith("/")
+    if is_mount or (not is_to_folder and re.search(rf"/(?:{names})$", copy.destination or "")):
+        for found in re.compile(names).finditer(document.text, *_instruction(copy)):
+            edits.replace(document, Span(*found.span()), lockfile, what)
+        return
+    first, *others = sources
+    found, folder = _word(copy, first), posixpath.dirname(first)
+    path = posixpath.join(folder, lockfile)
+    written = f'"{path}"' if found[2] else path
+    if not fnmatchcase("package.json", posixpath.basename(first)):
+        edits.replace(document, Span(*found.span()), written, what)
+    else:
+        separator = ", " if found[2] else " "
+        edits.replace(document, Span(found.end(), found.end()), separator + written, what)
+        if not is_to_folder:  # several sources need a destination that is written as a folder
+            end = _instruction(copy).start + len(document.text[slice(*_instruction(copy))].rstrip('"] \t\r'))
+            edits.replace(document, Span(end, end), "/", what)
+    _drop(edits, copy, [s for s in others if not fnmatchcase("package.json", posixpath.basename(s))], what)
+
+
+def _drop(edits: LineEdits, copy: CopyStep, sources: list[str], what: str) -> None:
+    document = copy.place.document
+    if len(sources) == len(copy.sources or ()):
+        edits.remove_lines(document, _instruction(copy), what)
+        return
+    for found in [_word(copy, each) for each in sources]:
+        rest = re.compile(r",? *").match(document.text, found.end())
+        edits.replace(document, Span(found.start(), rest.end() if rest else found.end()), "", what)
+
+
+def _let_in(migration: Migration, edits: LineEdits, path: str, stage: Stage) -> None:
+    """Take the new files out of an ignore list that let the old ones through."""
+    project = migration.project
+
+    def in_context(name: str) -> str:
+        return relative(stage.context or project.directory, join(project.directory, name))
+
+    def is_hidden(name: str) -> bool:
+        return stage.ignored.ignores(in_context(name), is_folder=False)
+
+    had_lockfile = not all(map(is_hidden, LOCKFILES[migration.old.name][:1]))
+    wanted = [*(LOCKFILES[migration.new.name][:1] if had_lockfile else ()), *settings_files(migration)]
+    if is_hidden("package.json") or not (hidden := list(filter(is_hidden, wanted))):
+        return
+    document = Document(path, project.files.source(path), syntax="text")
+    for name in hidden:
+        last = max(len(document.text) - 1, 0)
+        edits.add_line_after(document, last, f"!{in_context(name)}", f"let {name} through")
+
+
+def _switch_keys(migration: Migration, edits: LineEdits, document: Document) -> None:
+    """Rename the project's lockfile where it is a cache's key, or a path that starts a job."""
+    project, lockfile = migration.project, LOCKFILES[migration.new.name][0]
+    folder = relative(pipelines_of(project).top, project.directory)
+    prefix = r"(?:\./|\*\*/)?" if folder == "." else rf"(?:\./)?{re.escape(folder)}/"
+    path = rf"{prefix}({'|'.join(map(re.escape, LOCKFILES[migration.old.name]))})"
+    whole_value = rf"""(?m)^[ \t]*(?:- +|[\w-]+: +)?["']?{path}["']?[ \t]*(?:#.*)?\r?$"""
+    in_list = rf"""(?:hashFiles\(|\[|,) *["']?{path}["']? *(?=[,)\]])"""
+    for pattern in (whole_value, in_list):
+        for found in re.finditer(pattern, document.text):
+            edits.replace(document, Span(*found.span(1)), lockfile, f"named {lockfile}")

@@ -1,0 +1,75 @@
+"""Check that each stage of an image holds the files that the new manager needs there."""
+
+import posixpath
+
+from lclint.facts.pipelines import installs_without, new_walker
+from lclint.fixes.draft import Draft
+from lclint.fixes.image_copies import add_to_copies
+from lclint.fixes.migration.context import Migration, Note
+from lclint.fixes.migration.mentions import LOCKFILES
+from lclint.fixes.migration.pipelines.lockfile_names import settings_files
+from lclint.fixes.migration.pipelines.steps import has_install, switched_pipelines
+from lclint.pipelines.model import CopyStep, Pipeline
+from lclint.plan.pipeline.plans import CommandPlan
+from lclint.project.document import Document
+from lclint.project.paths import relative, resolve
+
+
+def complete_stages(migration: Migration) -> None:
+    project = migration.project
+    stages = [each for each in switched_pipelines(project) if each.kind == "dockerfile"]
+    if not stages:
+        return
+    for name in settings_files(migration):
+        draft = Draft()
+        for document in add_to_copies(draft, migration.target, name):
+            migration.replace(document, draft.current(document))
+            migration.done.append((f"copied {name}", relative(project.directory, document.path)))
+        text = f"this install needs {name}, which no `COPY` before it brings in"
+        migration.by_hand += [Note(text, c.place()) for c in installs_without(migration.target, name)]
+    lockfile = LOCKFILES[migration.new.name][0]
+    is_there = project.files.has(project.directory, lockfile)
+    with project.files.trying([] if is_there else [Document.blank(project.directory, lockfile)]):
+        walker = new_walker(migration.target, ())
+        for stage in (each for each in switched_pipelines(project) if each.kind == "dockerfile"):
+            _list_shared_modules(migration, stage)
+            for command in walker.walk(stage).commands:
+                is_new = any(each.runner == migration.new.name for each in command.command.requests)
+                is_ours = command.package is project.root or project.is_member(command.package.directory)
+                if is_new and is_ours and (lack := _lack(migration, stage, command, lockfile)):
+                    migration.by_hand.append(Note(lack, command.place()))
+
+
+def _lack(migration: Migration, stage: Pipeline, command: CommandPlan, lockfile: str) -> str:
+    project, new = migration.project, migration.new
+
+    def has(path: str) -> bool:
+        return bool(command.state.tree.find(command.launch.on_machine(path)))
+
+    has_lockfile = has(resolve(project.directory, lockfile))
+    if any(each.verb == "ci" for each in command.command.requests):
+        if not has_lockfile:
+            return f"this install needs {lockfile}, which no `COPY` before it brings in"
+        members = project.members() if new.is_berry or new.name == "bun" else ()
+        if absent := next((each for each in members if not has(each.document.path)), None):
+            name = relative(project.directory, absent.document.path)
+            return f"{new.label} holds the lockfile to all workspaces, and {name} is not here"
+    elif (new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN)) and not has_install(stage):
+        if not has_lockfile:
+            return f"{new.label} runs a script only in an installed project, and {lockfile} is not here"
+    return ""
+
+
+def _list_shared_modules(migration: Migration, stage: Pipeline) -> None:
+    """List a copy of the root's node_modules alone, which held the workspaces' dependencies too."""
+    project, old, new = migration.project, migration.old, migration.new
+    if new.name not in ("pnpm", "bun") or old.name in ("pnpm", "bun"):
+        return
+    copies = [each for each in stage.steps if isinstance(each, CopyStep) and each.stage]
+    names = [(posixpath.basename(s.rstrip("/")), c) for c in copies for s in c.sources or ()]
+    modules = [copy for name, copy in names if name == "node_modules"]
+    members = project.members() if len(modules) == 1 else []
+    folders = {part for each in members for part in relative(project.directory, each.directory).split("/")}
+    if members and folders.isdisjoint(name for name, _ in names):
+        text = f"{new.label} gives each workspace a node_modules of its own; copy those too"
+        migration.by_hand.append(Note(text, modules[0].place))
