@@ -13,8 +13,8 @@ from lclint.plan.managers import VersionMatch
 from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
 from lclint.project.entry import Span
-from lclint.project.paths import relative
 from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.structs import replace
 
@@ -86,7 +86,9 @@ class Migration:
         for span in sorted(edits):
             line, done = line + text.count("\n", done, span.end), span.end
             moves.lines.append(line)
-            moves.shifts.append(moves.shifts[-1] + edits[span].count("\n") - text.count("\n", *span))
+            moves.shifts.append(
+                moves.shifts[-1] + edits[span].count("\n") - text.count("\n", *span)
+            )
         self._moves[document.path] = moves
         self._earlier_texts.setdefault(document.path, set()).add(text)
 

@@ -3,7 +3,6 @@
 import re
 from functools import cache
 
-from lclint.fixes.migration.calls.sites import command_names
 from lclint.plan.runners.manager import Manager
 from lclint.structs import Struct
 
@@ -20,8 +19,16 @@ _OWN_FILES = {
     "pnpm": ("pnpm-workspace.yaml", ".pnpmfile", "pnpm/action-setup", "pnpm/setup"),
     "bun": ("bunfig.toml", "setup-bun", "oven/bun"),
 }
+OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
+_SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
+PUBLIC_REGISTRY = "https://registry.example.com"
 _NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|dedupe)\b"""
 _GLOBAL = r"(?![^&|;]*\s(?:-g|--global)\b)"
+
+
+def command_names(manager: Manager) -> tuple[str, ...]:
+    name = manager.name
+    return name, *_SHORT_NAMES.get(name, ()), *OWN_FETCHERS.get(name, ())
 
 
 def is_public_registry(url: str) -> bool:

@@ -17,13 +17,14 @@ from lclint.fixes.migration.hooks.script_hooks import (
 )
 from lclint.fixes.migration.leftovers.in_files import list_left_in_files
 from lclint.fixes.migration.leftovers.in_manifests import list_left_in_fields, list_left_in_scripts
+from lclint.fixes.migration.leftovers.in_tarballs import list_unpacked_entry_points, list_unpublishable_ranges
 from lclint.fixes.migration.leftovers.script_needs import list_unmet_needs
 from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
 from lclint.fixes.migration.pipelines.comparison import compare_pipelines
 from lclint.fixes.migration.pipelines.credentials import list_login
-from lclint.fixes.migration.pipelines.switching import equip_pipelines
 from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
+from lclint.fixes.migration.pipelines.switching import equip_pipelines
 from lclint.fixes.migration.settings import marker
 from lclint.fixes.migration.settings.approvals import carry_approvals
 from lclint.fixes.migration.settings.overrides import carry_overrides
@@ -32,7 +33,6 @@ from lclint.fixes.migration.settings.pins import settle_pins
 from lclint.fixes.migration.settings.ranges import (
     carry_catalogs,
     carry_ranges,
-    list_unpublishable_ranges,
 )
 from lclint.fixes.migration.settings.workspaces import keep_workspaces
 from lclint.plan.runners.manager import Manager
@@ -80,6 +80,7 @@ def migrate(
     list_unmet_needs(migration)
     list_settings(migration)
     list_unpublishable_ranges(migration)
+    list_unpacked_entry_points(migration)
     list_login(migration)
     if steps_before:
         equip_pipelines(migration)

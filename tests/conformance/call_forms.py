@@ -60,6 +60,7 @@ FORMS = {
         f"{ALONE}yarn",
         f"{ALONE}yarn --frozen-lockfile",
         f"{ALONE}yarn install --production",
+        f"{ALONE}yarn pack && rm app-v1.0.0.tgz",
         f"{STEP}cd packages && yarn --cwd .. --frozen-lockfile",
     ],
     "yarn@4": [
@@ -67,6 +68,8 @@ FORMS = {
         "yarn run go -- --x",
         "yarn only:z",
         f"{ALONE}yarn install --no-immutable",
+        f"{ALONE}yarn workspaces focus --all --production",
+        f"{ALONE}yarn pack && rm package.tgz",
         "yarn dlx fetched --x",
         f"{STEP}yarn exec tool --x",
         "cd packages/z && yarn run -T go",
@@ -162,7 +165,8 @@ def _migrated(old: str, new: str, prefix: str, commands: list[str]) -> list[str]
         if not prefix:
             return [text for name, text in scripts_of(folder).items() if name.startswith("it")]
         steps = YAML(typ="safe").load(Path(folder, workflow))["jobs"]["it"]["steps"]
-        return [step["run"].strip() for step in steps]
+        # The steps that set the new manager up are no blocks.
+        return [step["run"].strip() for step in steps if step.get("run", "").endswith("\n")]
 
 
 def forms_under(pm: str) -> list[str]:

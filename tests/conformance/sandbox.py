@@ -49,14 +49,15 @@ def write(folder: Path, files: dict[str, str]) -> None:
 class Sandbox:
     """Call `toolchain.install` and then `isolation.isolate` before making one."""
 
-    def __init__(self, pm: str) -> None:
+    def __init__(self, pm: str, registry: Registry | None = None) -> None:
         if not is_isolated():
             raise RuntimeError("real managers run only in a network namespace with loopback alone")
         self.pm = pm
         self.root = Path(tempfile.mkdtemp(prefix="oracle-"))
         self.log = ""
-        self.registry = Registry()
-        self.registry.offer({"package.json": '{"name": "plain", "version": "1.0.0"}'})
+        self.registry = registry or Registry()
+        if registry is None:
+            self.registry.offer({"package.json": '{"name": "plain", "version": "1.0.0"}'})
         self._trace = self.root / "trace"
         self._git_daemon: subprocess.Popen | None = None
         toolchain.write_shims(pm, self.root / "bin")

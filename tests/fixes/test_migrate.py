@@ -137,10 +137,14 @@ def test_a_call_that_cannot_be_rewritten_is_listed(tmp_path):
 
 
 def test_a_lost_order_among_workspaces_is_listed(tmp_path):
-    scripts = {"go": "tsc", "postinstall": "tsc"}
-    members = {"a": manifest(scripts, "a", dependencies={"z": "*"}), "z": manifest(scripts, "z")}
+    scripts, link = {"go": "tsc", "postinstall": "tsc"}, {"z": "workspace:*"}
+    members = {"a": manifest(scripts, "a", dependencies=link), "z": manifest(scripts, "z")}
+    calls = {"all": "pnpm -r go", "logged": "pnpm -r go | tee log"}
+    ran = migrate(lay(tmp_path, monorepo(members, calls)), "pnpm", "yarn@1")
+    assert scripts_of(tmp_path)["all"] == "yarn workspace z run go && yarn workspace a run go"
+    assert "in `logged`, the build may break: Yarn 1 does not run" in ran.out
     ran = migrate(lay(tmp_path, monorepo(members, {"all": "pnpm -r go"})), "pnpm", "npm")
-    assert "root: `run all` does the same work in another order under npm 12" in ran.out
+    assert scripts_of(tmp_path)["all"] == "npm --workspace=z --workspace=a run --if-present go"
     assert "a: on install, npm 12 does not wait for the scripts of z" in ran.out
 
 
@@ -151,7 +155,8 @@ def test_pnpm_is_told_of_the_workspaces(tmp_path):
     )
     assert migrate(tmp_path, "npm", "pnpm").status == 0
     written = (tmp_path / "pnpm-workspace.yaml").read_text()
-    assert written == "packages:\n  - packages/*\nlinkWorkspacePackages: true\n"
+    links = "linkWorkspacePackages: true\npreferWorkspacePackages: true\n"
+    assert written == f"packages:\n  - packages/*\n{links}"
 
 
 def test_the_default_start_is_written_out(tmp_path):

@@ -28,10 +28,8 @@ def test_each_written_form_does_the_same_under_the_real_manager(old, new):
         was, now = RUNS[old][form], RUNS[new][text]
         assert was["ok"], form
         assert (now["ok"], sorted(now["steps"])) == (True, sorted(was["steps"])), (form, text)
-        # npm's and Yarn 1's lists of workspaces fix the order, and `migrate` lists that loss.
-        if z_goes_first(was["steps"]) and not re.search(
-            r"npm --workspaces|yarn workspaces run", text
-        ):
+        # Yarn 1's list of workspaces fixes the order, and `migrate` lists that loss.
+        if z_goes_first(was["steps"]) and "yarn workspaces run" not in text:
             assert z_goes_first(now["steps"]), (form, text)
 
 

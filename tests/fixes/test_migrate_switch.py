@@ -81,14 +81,6 @@ def test_the_pins_are_set(tmp_path):
     assert json.loads((tmp_path / "lerna.json").read_text()) == {"npmClient": "pnpm"}
 
 
-def test_set_up_steps_are_listed(tmp_path):
-    steps = "uses: actions/setup-node@v4\n        with:\n          cache: npm", "run: npm ci"
-    ran = switch(tmp_path, {WORKFLOW: workflow(*steps)}, "npm@11.0.0", "pnpm")
-    assert f"{WORKFLOW}:3: set up pnpm 12 in the job `test`" in ran.out
-    assert f"{WORKFLOW}:8: replace `cache: npm`" in ran.out
-    assert ran.status == 1
-
-
 def test_a_job_that_has_the_manager_is_not_listed(tmp_path):
     files = {WORKFLOW: workflow("run: corepack enable", "run: npm ci")}
     assert switch(tmp_path, files, "npm@11.0.0", "pnpm").status == 0
@@ -103,14 +95,24 @@ def test_gitlab_templates_are_rewritten_once(tmp_path):
     assert (tmp_path / ".gitlab-ci.yml").read_text() == text % ("npm install", "npm run test")
 
 
-def test_a_dockerfile_is_rewritten_and_its_copy_lines_listed(tmp_path):
-    text = "FROM node:22\nWORKDIR /app\nCOPY package*.json ./\nRUN %s && \\\n    %s\nCMD [%s]\n"
-    before = text % ("npm ci --omit=dev", "npm run build", '"npm", "start"')
-    ran = switch(tmp_path, {"Dockerfile": before}, "npm@11.0.0", "pnpm")
-    after = "pnpm install --frozen-lockfile --prod", "pnpm run build", '"pnpm", "run", "start"'
-    assert (tmp_path / "Dockerfile").read_text() == text % after
-    assert "Dockerfile:3: copy pnpm-lock.yaml here" in ran.out
-    assert "Dockerfile:1: set up pnpm 12 in the stage" in ran.out
+def test_a_dockerfile_is_rewritten(tmp_path):
+    text = "FROM node:22\n%sWORKDIR /app\nCOPY %s ./\nRUN %s && \\\n    %s\nCMD [%s]\n"
+    before = text % ("", "package*.json", "npm ci --omit=dev", "npm run build", '"npm", "start"')
+    switch(tmp_path, {"Dockerfile": before}, "npm@11.0.0", "pnpm@10.20.0")
+    assert (tmp_path / "Dockerfile").read_text() == text % (
+        *("RUN npm install --global pnpm@10.20.0\n", "package*.json pnpm-lock.yaml"),
+        *("pnpm install --frozen-lockfile --prod", "pnpm run build", '"pnpm", "run", "start"'),
+    )
+
+
+def test_a_call_over_several_lines_keeps_its_lines(tmp_path):
+    members = {name: manifest({"go": "x"}, name) for name in "ab"}
+    step = "run: |\n          %s \\\n            %s \\\n            %s"
+    text = workflow("run: corepack enable", step % ("npm run go", "-w a", "-w b"))
+    lay(tmp_path, monorepo(members, packageManager="npm@11.0.0") | {WORKFLOW: text})
+    assert in_process(tmp_path, "migrate", "--switch", "--to", "pnpm").status == 0
+    after = step % ("pnpm", "--filter a", "--filter b --workspace-concurrency=1 run go")
+    assert (tmp_path / WORKFLOW).read_text() == workflow("run: corepack enable", after)
 
 
 @pytest.mark.parametrize(
@@ -136,11 +138,11 @@ def test_a_call_that_stays_is_listed_with_the_reason(step, matrix, why, tmp_path
 def test_an_image_that_lacks_the_new_settings_is_listed(tmp_path):
     files = {"Dockerfile": 'FROM node:22\nCOPY package.json ./\nRUN npm i\nCMD ["npx", "tsc"]\n'}
     ran = switch(tmp_path, files, "npm@11.0.0", "yarn@4")
-    assert "Dockerfile:3: this install needs .yarnrc.yml" in ran.out
+    assert "Dockerfile:4: this install needs .yarnrc.yml" in ran.out
 
 
 def test_a_binary_in_a_dockerfiles_array_keeps_its_commas(tmp_path):
-    text = 'FROM node:22\nCOPY . .\nCMD [%s, "tsc", "-w"]\n'
+    text = 'FROM node:22\nRUN corepack enable\nCOPY . .\nCMD [%s, "tsc", "-w"]\n'
     switch(tmp_path, {"Dockerfile": text % '"yarn"'}, "yarn@1.22.22", "pnpm")
     assert (tmp_path / "Dockerfile").read_text() == text % '"pnpm", "exec"'
 

@@ -13,6 +13,7 @@ class Dialect(Struct, frozen=True):
     pack_to: str = ""  # names the tarball
     fills_in_version: bool = False  # for `%v` in that name
     publish: str = "publish"
+    guards_latest: bool = False  # it may refuse to publish a prerelease without --tag
     directory: str = "--cwd"
     production: str = "--production"
     skip_builds: str = "--ignore-scripts"
@@ -25,10 +26,18 @@ class Dialect(Struct, frozen=True):
 
 _DIALECTS = {
     "npm": Dialect(
-        ci="ci", directory="--prefix", production="--omit=dev", only_locks="--package-lock-only"
+        ci="ci",
+        guards_latest=True,
+        directory="--prefix",
+        production="--omit=dev",
+        only_locks="--package-lock-only",
     ),
     "yarn": Dialect(
-        pack_to="--filename", publish="publish --non-interactive", only_locks="", if_present="", binary="yarn run"
+        pack_to="--filename",
+        publish="publish --non-interactive",
+        only_locks="",
+        if_present="",
+        binary="yarn run",
     ),
     "berry": Dialect(
         ci="install --immutable",
@@ -54,7 +63,14 @@ _DIALECTS = {
         binary="pnpm exec",
         fetch="pnpm dlx",
     ),
-    "bun": Dialect(pack="pm pack", pack_to="--filename", silent="", binary="bun run", fetch="bunx"),
+    "bun": Dialect(
+        pack="pm pack",
+        guards_latest=True,
+        pack_to="--filename",
+        silent="",
+        binary="bun run",
+        fetch="bunx",
+    ),
 }
 _DIALECTS["npm@6"] = replace(_DIALECTS["npm"], production="--production")
 _DIALECTS["pnpm@8"] = _DIALECTS["pnpm@9"] = replace(_DIALECTS["pnpm"], pack_to="")

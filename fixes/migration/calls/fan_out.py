@@ -51,6 +51,14 @@ class FanOut(Struct, frozen=True):
         return len(levels(self.running)) > 1
 
     @property
+    def in_order(self) -> list[Package]:
+        """Return the workspaces that run the script, without the root, in an order that works."""
+        members = [each for each in self.running or self.chosen if each is not self.project.root]
+        if self.order != "dependencies first":
+            return members
+        return [package for level in levels(members) for package in level]
+
+    @property
     def needs_other_order(self) -> bool:
         """True if dependencies went first, and the declared order has one after its dependant."""
         if self.order != "dependencies first":
@@ -107,6 +115,14 @@ def _by_names(project: Project, selection: Selection, chosen: list[Package]) -> 
     """Name the workspaces of a choice that follows dependencies or depends on its folder."""
     names = tuple(each.name for each in chosen if each is not project.root)
     return Selection(() if len(names) == len(project.members()) else names, order=selection.order)
+
+
+def needs_chain(fan_out: FanOut) -> bool:
+    """True if Yarn 1 can keep the choice and the order only by taking each workspace by name."""
+    is_all = fan_out.is_everyone and fan_out.running == fan_out.chosen
+    is_plain = not (fan_out.has_root or fan_out.has_arguments or fan_out.order == "at once")
+    is_short = len(fan_out.chosen) > 1 and 0 < len(fan_out.running) <= MOST_NAMES
+    return is_plain and is_short and (fan_out.needs_other_order or not is_all)
 
 
 def lost_order(fan_out: FanOut, old: Manager, new: Manager) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from lclint import limits
 from lclint.data import programs_of_kind
+from lclint.fixes.migration.mentions import OWN_FETCHERS, command_names
 from lclint.plan.flow import Flow, Shell
 from lclint.plan.runners.manager import Manager
 from lclint.project.entry import Span
@@ -12,9 +13,6 @@ from lclint.shell.analysis import Action, Analysis, Inner, analyse
 from lclint.shell.options import texts
 from lclint.shell.syntax import Command, Word
 from lclint.structs import Struct
-
-_OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
-_SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
 
 
 class CallSite(Struct, frozen=True):
@@ -30,11 +28,6 @@ class Launcher(Struct, frozen=True):
     span: Span  # up to that program
     fetches: bool
     program: str
-
-
-def command_names(manager: Manager) -> tuple[str, ...]:
-    name = manager.name
-    return name, *_SHORT_NAMES.get(name, ()), *_OWN_FETCHERS.get(name, ())
 
 
 def is_starter(program: Program) -> bool:
@@ -109,7 +102,7 @@ def _launcher(
         return None
     words = words[first:]
     said = texts(words[1:4])
-    if words[0].text in _OWN_FETCHERS.get(manager.name, ()):
+    if words[0].text in OWN_FETCHERS.get(manager.name, ()):
         length, fetches = 1, True
     elif said[:1] == ("x" if manager.name == "bun" else "dlx",):
         length, fetches = 2, True

@@ -8,9 +8,9 @@ from lclint.fixes.migration.calls.workspace_filters import filter_for, filters, 
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 from lclint.regex import Regex
-from lclint.shell.actions import Request
+from lclint.shell.actions import Request, Selection
 from lclint.shell.options import names
-from lclint.structs import Struct
+from lclint.structs import Struct, replace
 
 # Flags that the request already holds, or that change only what is printed or cached.
 _UNDERSTOOD = names(
@@ -24,7 +24,8 @@ _UNDERSTOOD = names(
 _UNDERSTOOD_ON_INSTALL = names(
     "--production --prod --prefer-offline --no-audit --audit --no-fund --fund --network-timeout "
     "--inline-builds --check-cache --foreground-scripts --package-lock-only --lockfile-only "
-    "--prefer-frozen-lockfile --pure-lockfile --skip-builds --no-frozen-lockfile --no-immutable"
+    "--prefer-frozen-lockfile --pure-lockfile --skip-builds --no-frozen-lockfile --no-immutable "
+    "--all -A"
 )
 _UNDERSTOOD_WITH_VALUE = Regex(
     r"--omit=dev|--only=prod(?:uction)?|--mode=(?:skip-build|update-lockfile)"
@@ -66,6 +67,15 @@ def spell_run(call: WrittenCall, new: Manager) -> str:
     head = ["run", *place] if new.name == "bun" else [*place, "run"]
     tail = [call.name, *["--"] * needs_dashes, *call.operands]
     return " ".join([new.name, *silent, *head, *flags, *tail])
+
+
+def spell_chain(call: WrittenCall, fan_out: FanOut, new: Manager) -> str:
+    """Spell one call for each workspace, for a manager that can neither filter nor order them."""
+    calls = (
+        replace(call, fan_out=replace(fan_out, selection=Selection((each.name,)), chosen=[each]))
+        for each in fan_out.in_order
+    )
+    return " && ".join(spell_run(each, new) for each in calls)
 
 
 def spell_binary_in(call: WrittenCall, fan_out: FanOut, new: Manager) -> str:

@@ -32,12 +32,14 @@ def naming_flags(migration: Migration, package: Package | None) -> list[str]:
     was, now = (_name(each, package, version) for each in (old, new))
     literal, patterns = project.files.lasting.ask(_mentions, project)
     if package is None:
-        is_used = bool(literal or patterns - {"*.tgz"})
+        is_computed = bool(literal or patterns - {"*.tgz"})
     else:
-        is_used = was in literal or any(_tells_apart(each, was, now) for each in patterns)
-    if not is_used:
+        is_computed = any(_tells_apart(each, was, now) for each in patterns)
+    if not (is_computed or was in literal):
         return []
-    dialect, wanted = dialect_of(new), _name(old, package, "%v")
+    # Where the project itself spells the version out, the flag may do so too.
+    dialect = dialect_of(new)
+    wanted = _name(old, package, "%v") if dialect.fills_in_version or is_computed else was
     is_spellable = "%v" not in wanted or (dialect.fills_in_version and package is not None)
     if not (dialect.pack_to and is_spellable):
         raise NoFixError(f"{new.label} gives the tarball another name than {was}, which is in use")

@@ -5,11 +5,12 @@ import re
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls import spelling
 from lclint.fixes.migration.calls.dialects import dialect_of
-from lclint.fixes.migration.calls.fan_out import fan_out_of, is_serial, lost_order
-from lclint.fixes.migration.calls.sites import CallSite, Launcher, call_sites, command_names
+from lclint.fixes.migration.calls.fan_out import fan_out_of, is_serial, lost_order, needs_chain
+from lclint.fixes.migration.calls.sites import CallSite, Launcher, call_sites
 from lclint.fixes.migration.calls.tarballs import naming_flags
 from lclint.fixes.migration.calls.targets import NeedsRuntimeError, folder_of, owner_of
 from lclint.fixes.migration.context import Migration
+from lclint.fixes.migration.mentions import command_names
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.paths import relative
@@ -111,9 +112,19 @@ class Translation:
             words = [spelling.spell_command(call, self._new)]
             if request.verb in ("pack", "publish") and self._is_read(line):
                 raise NoFixError(f"its output is read, and {self._new.label} prints something else")
+            if request.verb == "publish" and self._needs_tag(call, directory):
+                words.append("--tag latest")
             if request.verb == "pack" and not request.dry_run:
                 words += naming_flags(self._migration, self._packed(call, directory))
             self._write(line, " ".join(words))
+
+    def _needs_tag(self, call: spelling.WrittenCall, directory: str | None) -> bool:
+        """True if it publishes a prerelease as `latest`, which the new manager must be told."""
+        package = self._packed(call, directory)
+        if package is None or not dialect_of(self._new).guards_latest:
+            return False
+        has_tag = call.request.has_flag("--tag") or "tag" in package.mapping("publishConfig")
+        return "-" in str(package.data.get("version")) and not has_tag
 
     def _packed(self, call: spelling.WrittenCall, directory: str | None) -> Package | None:
         return self._project.files.package(directory) if directory and not call.operands else None
@@ -160,9 +171,18 @@ class Translation:
         passes_over = request.if_present or old.PASSES_OVER_MISSING_SCRIPTS
         request = replace(request, if_present=passes_over, from_root=False)
         call = replace(call, request=request, fan_out=fan_out)
+        if self._new.id == "yarn@1" and needs_chain(fan_out) and self._stands_alone(line):
+            self._write(line, spelling.spell_chain(call, fan_out, self._new))
+            return
         self._write(line, spelling.spell_run(call, self._new))
         if loss := lost_order(fan_out, old, self._new):
             self.losses[line] = loss
+
+    def _stands_alone(self, line: Span) -> bool:
+        """True if several commands, joined by `&&`, can take the place of this one."""
+        before, after = self._text[: line.start].rstrip(), self._text[line.end :].lstrip()
+        is_first = not before or (before.endswith("&&") and "||" not in before)
+        return is_first and (not after or after.startswith("&&")) and self._text[line.start] != '"'
 
     def _write(self, line: Span, command: str) -> None:
         written = self._text[slice(*line)]
@@ -187,8 +207,12 @@ class Translation:
 
     def _is_read(self, line: Span) -> bool:
         """True if a pipe, a file or a substitution takes the command's output."""
-        is_passed_on = re.match(r"\s*(?:2>\S+\s*)?(?:>(?!\s*/dev/null)|\|[^|])", self._text[line.end :])
-        return bool(is_passed_on or re.search(r"(?:\$\(|`)(?:[^()`]*[&;])?\s*$", self._text[: line.start]))
+        is_passed_on = re.match(
+            r"\s*(?:2>\S+\s*)?(?:>(?!\s*/dev/null)|\|[^|])", self._text[line.end :]
+        )
+        return bool(
+            is_passed_on or re.search(r"(?:\$\(|`)(?:[^()`]*[&;])?\s*$", self._text[: line.start])
+        )
 
     def _reads_the_same(self, site: CallSite) -> bool:
         """True if the call means the same to the new manager.

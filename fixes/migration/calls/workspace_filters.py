@@ -63,10 +63,7 @@ def _for_npm(fan_out: FanOut) -> list[str]:
     can_keep_order = fan_out.needs_other_order and len(fan_out.running) <= MOST_NAMES
     if fan_out.is_everyone and not can_keep_order:
         return ["--workspaces", *root]
-    members = [p for p in fan_out.running or fan_out.chosen if p is not fan_out.project.root]
-    if fan_out.order == "dependencies first":
-        members = [package for level in levels(members) for package in level]
-    return [*(f"--workspace={name}" for name in _names(members)), *root]
+    return [*(f"--workspace={name}" for name in _names(fan_out.in_order)), *root]
 
 
 def _for_yarn(fan_out: FanOut) -> list[str]:

@@ -77,7 +77,9 @@ def _lines(migration: Migration, text: str) -> Iterator[tuple[int, str, bool]]:
             yield number, f"cache: {name}" if is_cached else file[0] if file else "", is_breaking
 
 
-def _list_switched(migration: Migration, path: str, text: str, reasons: Reasons, foreign: set[FileLine]) -> None:
+def _list_switched(
+    migration: Migration, path: str, text: str, reasons: Reasons, foreign: set[FileLine]
+) -> None:
     name, lines = relative(migration.project.directory, path), text.split("\n")
     groups: dict[tuple[str, bool], list[int]] = {}
     for number, mention, is_breaking in _lines(migration, text):

@@ -8,6 +8,7 @@ from lclint.fixes.migration.mentions import LOCKFILES, is_public_registry
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
+from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.structs import replace
@@ -47,6 +48,7 @@ def list_settings(migration: Migration) -> None:
     for name, table in _tables(migration):
         _list_unread(migration, name, table)
     _list_unexpanded_tokens(migration)
+    _list_ignored_lockfile(migration)
     _list_patches(migration)
     for package in project.packages():
         _list_fields(migration, package)
@@ -76,6 +78,16 @@ def _list_unread(migration: Migration, name: str, table: Place) -> None:
     if minor:
         text = f"{new.label} does not read {', '.join(minor)} there"
         migration.to_do.append(Note(text, next(iter(minor.values()))))
+
+
+def _list_ignored_lockfile(migration: Migration) -> None:
+    """List a lockfile that no checkout would hold. Yarn 2+ installs nothing in CI without it."""
+    project, old, new = migration.project, migration.old, migration.new
+    was, now = (join(project.directory, LOCKFILES[each.name][0]) for each in (old, new))
+    had_lockfile = project.files.exists(was) and not project.checkout.is_ignored(was)
+    if old.name != new.name and (had_lockfile or new.is_berry) and project.checkout.is_ignored(now):
+        text = f"git ignores {LOCKFILES[new.name][0]}; take it out of .gitignore"
+        migration.by_hand.append(Note(text))
 
 
 def _list_unexpanded_tokens(migration: Migration) -> None:
@@ -164,7 +176,9 @@ def _list_fields(migration: Migration, package: Package) -> None:
 
 
 def _is_default(key: str, value: object) -> bool:
-    return is_public_registry(str(value)) if key == "registry" else (key, value) == ("tag", "latest")
+    return (
+        is_public_registry(str(value)) if key == "registry" else (key, value) == ("tag", "latest")
+    )
 
 
 def _obeyed_by(manager: Manager) -> tuple[str, ...]:

@@ -1,7 +1,9 @@
 """Rewrite the old manager's calls in workflows, GitLab CI and Dockerfiles."""
 
 import json
+import re
 import shlex
+from itertools import zip_longest
 from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
@@ -18,6 +20,7 @@ from lclint.project.place import Place
 from lclint.regex import Regex
 
 _ARRAY_ITEM = Regex(r'"\w+"\s*[,\]]').match
+_LINE_BREAK = Regex(r"(?<![ \t])[ \t]*\\?\r?\n[ \t]*")
 
 FileLine = tuple[str, int]  # a file's path, and a line's number
 Reasons = dict[FileLine, NoFixError]  # why the call on a line stays
@@ -81,12 +84,30 @@ def _edit(run: RunStep, span: Span, replacement: str) -> _Edit:
         span, replacement = Span(span.start, span.end + 1), replacement + run.command[span.end]
     place = run.written_at(span)
     if place is None or place.inner is None or "\n" in written:
-        raise NoFixError("it is split over lines, or put together from expressions")
+        return _over_lines(run, span, replacement)
     text = place.document.text
     before = text[text.rfind("\n", 0, place.inner.start) + 1 : place.inner.start]
     if replacement.count('"') > written.count('"') and before.count('"') % 2:
         raise NoFixError("it needs quotes, and stands in quotes itself")
     return _Edit(place.inner, replacement)
+
+
+def _over_lines(run: RunStep, span: Span, replacement: str) -> _Edit:
+    """Edit a call that goes on over several lines, and give it as many lines again."""
+    first = run.written_at(Span(span.start, span.start + 1))
+    last = run.written_at(Span(span.end - 1, span.end))
+    if first and first.inner and last and last.inner:
+        whole = Span(first.inner.start, last.inner.end)
+        in_file, written = first.document.text[slice(*whole)], run.command[slice(*span)]
+        breaks = _LINE_BREAK.findall(in_file)
+        is_same = _LINE_BREAK.sub(" ", in_file).split() == _LINE_BREAK.sub(" ", written).split()
+        head, *parts = re.split(r" (?=--)", replacement)
+        if len(parts) < len(breaks):
+            head, *parts = replacement.split(" ")
+        if is_same and 0 < len(breaks) <= len(parts) and not re.search("[\"']", replacement):
+            gaps = zip_longest(breaks, parts, fillvalue=" ")
+            return _Edit(whole, head + "".join(gap + part for gap, part in gaps))
+    raise NoFixError("it is split over lines, or put together from expressions")
 
 
 def _in_array(document: Document, start: int, written: str, command: str) -> _Edit:

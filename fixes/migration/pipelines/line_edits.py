@@ -1,6 +1,4 @@
-"""Collect the edits that add or remove lines of pipelines, and make them in one pass for each file."""
-
-import re
+"""Collect the edits that add or remove lines of pipelines, and make each file's at once."""
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
@@ -57,6 +55,9 @@ class LineEdits:
             raise _uneditable()
         self.replace(value.document, span, written.replace(value.text, text), what)
 
+    def rename_key(self, member: Value, key: str, what: str) -> None:
+        self.replace(member.document, _entry(member).key_span, key, what)
+
     def add_line_after(self, document: Document, offset: int, line: str, what: str) -> None:
         text, end = document.text, _end_of_line(document.text, offset)
         lead = "" if not text or text[end - 1] in "\r\n" else line_end(text)
@@ -76,9 +77,13 @@ class LineEdits:
         text, dash = item.document.text, _dash_of(item)
         indent, newline = indent_at(text, dash) or "", line_end(text)
         start = dash - len(indent)
-        while start and text[(above := text.rfind("\n", 0, start - 1) + 1) : start].lstrip()[:1] == "#":
+        while (
+            start
+            and text[(above := text.rfind("\n", 0, start - 1) + 1) : start].lstrip()[:1] == "#"
+        ):
             start = above  # a comment stays with its step
-        inside = " " * (_entry(item).value_span.start - dash)
+        written = text[dash : _entry(item).value_span.start]
+        inside = " " * (2 if "\n" in written else len(written))
         block = [f"-{inside[1:]}{lines[0]}", *(inside + each for each in lines[1:])]
         added = "".join(indent + each + newline for each in block)
         gap = newline if _follows_blank_line(text, start) else ""
@@ -134,10 +139,10 @@ def _entry(value: Value) -> Entry:
 
 def _dash_of(item: Value) -> int:
     text, start = item.document.text, _entry(item).value_span.start
-    line = text.rfind("\n", 0, start) + 1
-    if not re.fullmatch(r" *- +", text[line:start]):
+    dash = text.rfind("-", 0, start)
+    if dash < 0 or not text[dash + 1 : start].isspace() or indent_at(text, dash) is None:
         raise _uneditable()
-    return text.index("-", line)
+    return dash
 
 
 def _end_of_line(text: str, offset: int) -> int:

@@ -1,4 +1,4 @@
-"""Name the new manager's files in place of the old one's: in `COPY`, .dockerignore and workflows."""
+"""Put the new manager's files for the old one's in `COPY`, .dockerignore and workflows."""
 
 import posixpath
 import re
@@ -64,7 +64,9 @@ def _switch_copy(
     own = [
         each
         for each in copy.sources or ()
-        if copy.stage or not stage.context or resolve(stage.context, posixpath.dirname(each) or ".") == root
+        if copy.stage
+        or not stage.context
+        or resolve(stage.context, posixpath.dirname(each) or ".") == root
     ]
 
     def matching(names: Iterable[str]) -> list[str]:
@@ -127,9 +129,16 @@ def _rename(
         separator = ", " if found[2] else " "
         edits.replace(document, Span(found.end(), found.end()), separator + written, what)
         if not is_to_folder:  # several sources need a destination that is written as a folder
-            end = _instruction(copy).start + len(document.text[slice(*_instruction(copy))].rstrip('"] \t\r'))
+            end = _instruction(copy).start + len(
+                document.text[slice(*_instruction(copy))].rstrip('"] \t\r')
+            )
             edits.replace(document, Span(end, end), "/", what)
-    _drop(edits, copy, [s for s in others if not fnmatchcase("package.json", posixpath.basename(s))], what)
+    _drop(
+        edits,
+        copy,
+        [s for s in others if not fnmatchcase("package.json", posixpath.basename(s))],
+        what,
+    )
 
 
 def _drop(edits: LineEdits, copy: CopyStep, sources: list[str], what: str) -> None:
@@ -153,7 +162,10 @@ def _let_in(migration: Migration, edits: LineEdits, path: str, stage: Stage) -> 
         return stage.ignored.ignores(in_context(name), is_folder=False)
 
     had_lockfile = not all(map(is_hidden, LOCKFILES[migration.old.name][:1]))
-    wanted = [*(LOCKFILES[migration.new.name][:1] if had_lockfile else ()), *settings_files(migration)]
+    wanted = [
+        *(LOCKFILES[migration.new.name][:1] if had_lockfile else ()),
+        *settings_files(migration),
+    ]
     if is_hidden("package.json") or not (hidden := list(filter(is_hidden, wanted))):
         return
     document = Document(path, project.files.source(path), syntax="text")

@@ -5,8 +5,8 @@ from contextlib import suppress
 from itertools import takewhile
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.calls.sites import command_names
 from lclint.fixes.migration.context import Migration, Note
+from lclint.fixes.migration.mentions import command_names
 from lclint.fixes.migration.pipelines.line_edits import LineEdits, holder_of, step_at
 from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses
 from lclint.pipelines.images import base_image
@@ -16,12 +16,15 @@ from lclint.pipelines.values import Value
 from lclint.plan.pipeline.managers import has_corepack, has_manager, node_too_old
 from lclint.plan.runners.manager import Manager
 from lclint.project.entry import Span
-from lclint.project.paths import relative
+from lclint.project.paths import relative, resolve
 from lclint.shell.analysis import analyse
 from lclint.structs import replace
 
 # Each with the input that takes the version. Without it they read `packageManager`.
-_ACTIONS = {"pnpm": ("pnpm/action-setup@v6", "version"), "bun": ("oven-sh/setup-bun@v2", "bun-version")}
+_ACTIONS = {
+    "pnpm": ("pnpm/action-setup@v6", "version"),
+    "bun": ("oven-sh/setup-bun@v2", "bun-version"),
+}
 _GLOBAL_INSTALL = "npm install --global"
 
 
@@ -36,7 +39,7 @@ def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
                 is_given = _set_up(migration, edits, pipeline, first)
             except NoFixError:
                 lacking.setdefault(pipeline.document.path, {})[pipeline.name] = pipeline
-        if first and (node := node_too_old(pipeline, new)):
+        if first and (node := node_too_old(_with_node_versions(migration, pipeline), new)):
             least = ".".join(map(str, new.pick(new.LEAST_NODE)))
             text = f"{new.label} needs Node.js {least} or later, and this is Node.js {node.version}"
             migration.by_hand.append(Note(text, node.place))
@@ -54,11 +57,30 @@ def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
         migration.by_hand.append(Note(text, one.place))
 
 
+def _with_node_versions(migration: Migration, pipeline: Pipeline) -> Pipeline:
+    """Fill in the versions that setup-node reads from a file such as .nvmrc."""
+
+    def filled(setup: Setup) -> Setup:
+        step = step_at(setup.place) if setup.tool == "node" and not setup.version else None
+        name = step.get("with", "node-version-file").text if step else ""
+        if not re.fullmatch(r"[\w./-]*\.(?:nvmrc|node-version)", name):
+            return setup
+        text = migration.project.files.text(resolve(pipelines_of(migration.project).top, name))
+        found = re.match(r"\s*v?(\d[\d.]*|lts/\w+)", text)
+        return replace(setup, version=found[1]) if found else setup
+
+    return replace(pipeline, setups=tuple(map(filled, pipeline.setups)))
+
+
 def _command(pipeline: Pipeline, new: Manager) -> str:
     """Return the command that puts the manager on a machine that has Node.js."""
     if new.IS_ON_REGISTRY:
         return f"{_GLOBAL_INSTALL} {new!r}"
-    return "corepack enable" if has_corepack(pipeline) else f"{_GLOBAL_INSTALL} corepack && corepack enable"
+    return (
+        "corepack enable"
+        if has_corepack(pipeline)
+        else f"{_GLOBAL_INSTALL} corepack && corepack enable"
+    )
 
 
 def _set_up(migration: Migration, edits: LineEdits, pipeline: Pipeline, first: RunStep) -> bool:
@@ -108,7 +130,10 @@ def _github_step(migration: Migration, before: Value, command: str) -> list[str]
     if is_checked_out and project.directory == pipelines_of(project).top:
         return [f"uses: {action}"]
     lines = [f"uses: {action}", "with:", f"  {version_input}: {new.version_text}"]
-    if new.name == "pnpm" and (folder := relative(pipelines_of(project).top, project.directory)) != ".":
+    if (
+        new.name == "pnpm"
+        and (folder := relative(pipelines_of(project).top, project.directory)) != "."
+    ):
         lines.append(f"  package_json_file: {folder}/package.json")
     return lines
 
@@ -193,7 +218,9 @@ def _set_version(migration: Migration, edits: LineEdits, setup: Setup) -> None:
     if migration.old.id == new.id and not migration.changes():
         return
     what, step = f"set the version of {new.title} to {new.version_text}", step_at(place)
-    if setup.version in ("", "latest", new.version_text) and not (step and place.path[-2] == "with"):
+    if setup.version in ("", "latest", new.version_text) and not (
+        step and place.path[-2] == "with"
+    ):
         return
     written = place.document.text[slice(*place.span())]
     found = re.search(rf"\b{new.name}@([\w.^~-]+)(?=\s|$|[\"'])", written)

@@ -20,13 +20,18 @@ def complete_stages(migration: Migration) -> None:
     stages = [each for each in switched_pipelines(project) if each.kind == "dockerfile"]
     if not stages:
         return
+    # A Dockerfile is read again only once it changes, and its ignore list may have changed alone.
+    for document in {each.document.path: each.document for each in stages}.values():
+        project.files.put(document.with_text(document.text))
     for name in settings_files(migration):
         draft = Draft()
         for document in add_to_copies(draft, migration.target, name):
             migration.replace(document, draft.current(document))
             migration.done.append((f"copied {name}", relative(project.directory, document.path)))
         text = f"this install needs {name}, which no `COPY` before it brings in"
-        migration.by_hand += [Note(text, c.place()) for c in installs_without(migration.target, name)]
+        migration.by_hand += [
+            Note(text, c.place()) for c in installs_without(migration.target, name)
+        ]
     lockfile = LOCKFILES[migration.new.name][0]
     is_there = project.files.has(project.directory, lockfile)
     with project.files.trying([] if is_there else [Document.blank(project.directory, lockfile)]):
@@ -35,7 +40,9 @@ def complete_stages(migration: Migration) -> None:
             _list_shared_modules(migration, stage)
             for command in walker.walk(stage).commands:
                 is_new = any(each.runner == migration.new.name for each in command.command.requests)
-                is_ours = command.package is project.root or project.is_member(command.package.directory)
+                is_ours = command.package is project.root or project.is_member(
+                    command.package.directory
+                )
                 if is_new and is_ours and (lack := _lack(migration, stage, command, lockfile)):
                     migration.by_hand.append(Note(lack, command.place()))
 
@@ -54,9 +61,9 @@ def _lack(migration: Migration, stage: Pipeline, command: CommandPlan, lockfile:
         if absent := next((each for each in members if not has(each.document.path)), None):
             name = relative(project.directory, absent.document.path)
             return f"{new.label} holds the lockfile to all workspaces, and {name} is not here"
-    elif (new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN)) and not has_install(stage):
-        if not has_lockfile:
-            return f"{new.label} runs a script only in an installed project, and {lockfile} is not here"
+    elif new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN):
+        text = f"{new.label} needs {lockfile} to run a script, and no `COPY` brings it in"
+        return "" if has_lockfile or has_install(stage) else text
     return ""
 
 
@@ -69,7 +76,9 @@ def _list_shared_modules(migration: Migration, stage: Pipeline) -> None:
     names = [(posixpath.basename(s.rstrip("/")), c) for c in copies for s in c.sources or ()]
     modules = [copy for name, copy in names if name == "node_modules"]
     members = project.members() if len(modules) == 1 else []
-    folders = {part for each in members for part in relative(project.directory, each.directory).split("/")}
+    folders = {
+        part for each in members for part in relative(project.directory, each.directory).split("/")
+    }
     if members and folders.isdisjoint(name for name, _ in names):
         text = f"{new.label} gives each workspace a node_modules of its own; copy those too"
         migration.by_hand.append(Note(text, modules[0].place))

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from lclint.facts.pipelines import new_walker, paths_around
 from lclint.facts.project_facts import Facts
-from lclint.fixes.migration.calls.sites import command_names
+from lclint.fixes.migration.mentions import command_names
 from lclint.pipelines.model import Pipeline, RunStep
 from lclint.pipelines.repository import pipelines_of
 from lclint.plan.machine.tree import joined
 from lclint.plan.pipeline.plans import CommandPlan, StepPlan
 from lclint.plan.runners.manager import Manager
-from lclint.shell.analysis import analyse
 from lclint.project.paths import parent
 from lclint.project.project import Project
+from lclint.shell.analysis import analyse
 
 
 class PlannedRun(NamedTuple):
@@ -65,10 +65,9 @@ def numbered(uses: Uses, without: Container[str] = ()) -> PlannedRuns:
 def has_install(stage: Pipeline) -> bool:
     """True if the stage, or one that it starts from, installs the dependencies itself."""
     requests = (each for run in stage.runs for each in analyse(run.command).requests)
-    return any(
-        (each.verb in ("install", "ci") or each.built_in == "workspaces") and not each.is_global
-        for each in requests
-    ) or bool(stage.parent and has_install(stage.parent))
+    return any(each.verb in ("install", "ci") and not each.is_global for each in requests) or bool(
+        stage.parent and has_install(stage.parent)
+    )
 
 
 def _copied_from(pipeline: Pipeline, plan: StepPlan, run: RunStep) -> str | None:

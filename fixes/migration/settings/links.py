@@ -76,7 +76,9 @@ class Dependency:
         if protocol in ("workspace", "link", "portal"):
             return "link"
         if target is self._project.root:  # only these two count it among the workspaces
-            is_member = manager.is_berry or (manager.name == "pnpm" and any(self._project.workspaces))
+            is_member = manager.is_berry or (
+                manager.name == "pnpm" and any(self._project.workspaces)
+            )
         if protocol or not (is_member and links_plain_ranges(self._project, manager)):
             return "registry"
         return "link" if self._takes(target, manager) else "registry"
@@ -124,8 +126,10 @@ class Dependency:
     def _is_understood(self) -> bool:
         """True if the new manager reads the range as the old one does."""
         new = self._migration.new
-        if self._migration.is_same_dialect or self._protocol in ("", "file"):
+        if self._migration.is_same_dialect or not self._protocol:
             return True
+        if self._protocol == "file":  # pnpm 12 links such a workspace, and does not build it first
+            return not new.READS_WORKSPACE_PROTOCOL
         if self._protocol == "workspace":
             return new.READS_WORKSPACE_PROTOCOL and not self._is_path
         return False

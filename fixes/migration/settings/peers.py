@@ -1,4 +1,4 @@
-"""Keep the peer dependencies that only the old manager installed, and list those that npm refuses."""
+"""Keep the peers that only the old manager installed, and list those that npm refuses."""
 
 from collections.abc import Iterator
 
@@ -89,7 +89,9 @@ def _of_dependencies(project: Project, graph: Graph) -> Iterator[_Addition]:
         while pending or wanted:
             if not pending:
                 package, locked, spec = wanted.pop()
-                is_declared = locked.name in package.dependencies() or locked.name in own_peers(package)
+                is_declared = locked.name in package.dependencies() or locked.name in own_peers(
+                    package
+                )
                 if locked.name in present or is_declared or locked.source:
                     continue
                 yield package, field, locked.name, _range_around(locked.version, spec)
@@ -115,7 +117,7 @@ def _range_around(version: str, wanted: str) -> str:
 
 
 def _list_conflicts(migration: Migration) -> None:
-    """List the peers whose range a workspace does not meet. The others warn of it, and npm fails."""
+    """List the peers whose range a workspace does not meet. Only npm fails on those."""
     project, graph = migration.project, migration.source.lockfile
     for package in project.packages() if graph else ():
         direct = _direct(project, graph, package) if graph else {}
@@ -123,8 +125,8 @@ def _list_conflicts(migration: Migration) -> None:
             for name, spec in locked.peers.items():
                 if name in direct and is_range(spec) and not satisfies(direct[name].version, spec):
                     text = (
-                        f"{package.name}: npm refuses {direct[name]}, since {locked.name} wants the "
-                        f"peer {name}@{spec}; mend the range, or set `legacy-peer-deps` in .npmrc"
+                        f"{package.name}: npm refuses {direct[name]}, since {locked.name} wants "
+                        f"{name}@{spec}; mend the range, or set `legacy-peer-deps` in .npmrc"
                     )
                     field = next((f for f in package.fields if name in package.mapping(f)), "")
                     migration.by_hand.append(Note(text, Place(package.document, (field, name))))

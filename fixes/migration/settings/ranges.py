@@ -13,6 +13,7 @@ from lclint.fixes.migration.settings.peers import installs_peers, own_peers
 from lclint.plan.runners.manager import Manager
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.structs import replace
 
 Catalogs = dict[str, dict[str, Any]]  # by name; the unnamed one is `default`
@@ -24,6 +25,9 @@ _READERS: dict[str, Callable[[Manager], bool]] = {
     "link": lambda manager: manager.name in ("yarn", "pnpm"),  # Bun's is a global link
     "jsr": lambda manager: manager.is_berry or manager.name == "pnpm",
 }
+_REPOSITORY = Regex(
+    r"(?:git(?:\+\w+|hub|lab)?|bitbucket|gist):|git@|\w[\w.-]*/[\w.-]+(?:#|$)|https?:[^#]*\.git(?:#|$)"
+).match
 
 
 def catalog_place(migration: Migration, manager: Manager) -> Place | None:
@@ -111,8 +115,12 @@ def _readable(migration: Migration, package: Package, field: str, name: str, spe
         was_linked = not installs_peers(migration.project, old) or dependency.origin(old) == "link"
         is_member = migration.project.named(name) not in (None, migration.project.root)
         if is_fetched and is_member and was_linked and dependency.origin(new) != "link":
-            raise NoFixError("it would fetch this peer from the registry, and not link the workspace")
+            raise NoFixError(
+                "it would fetch this peer from the registry, and not link the workspace"
+            )
         return spec
+    if setting := _permission_for(migration, spec):
+        raise NoFixError(f"it refuses that source until {setting} permits it")
     is_published = not package.is_private and field != "devDependencies"
     if kept := dependency.for_new_manager(is_published=is_published):
         return kept
@@ -125,40 +133,21 @@ def _readable(migration: Migration, package: Package, field: str, name: str, spe
     return spec
 
 
-def list_unpublishable_ranges(migration: Migration) -> None:
-    """List the ranges that would be published as they are.
+def _permission_for(migration: Migration, spec: str) -> str:
+    """Return the setting without which only the new manager refuses a repository or a URL."""
+    project, is_git = migration.project, bool(_REPOSITORY(spec))
 
-    A release tool may publish with npm, which leaves `workspace:` and `catalog:` in place.
-    """
-    found = [
-        (package, Place(package.document, (field, name)))
-        for package in migration.project.packages()
-        for field in ("dependencies", "peerDependencies", "optionalDependencies")
-        for name, spec in package.mapping(field).items()
-        if not package.is_private and str(spec).startswith(("workspace:", "catalog:"))
-    ]
-    if not found:
-        return
-    written = (e for e in found if _was(migration, e[1]) != e[1].document.get(*e[1].path))
-    first_written = next(written, None)
-    package, place = first_written or found[0]
-    was, now = (_packer(side, package) for side in (migration.source, migration.target))
-    was_replaced = first_written or (was and was.READS_WORKSPACE_PROTOCOL)
-    if was_replaced and now and not now.READS_WORKSPACE_PROTOCOL:
-        text = (
-            f"{migration.target.publisher(package).runner.name} will publish with {now.title}, "
-            "which does not replace `workspace:` and `catalog:` ranges"
+    def lacking(manager: Manager) -> str:
+        if manager.name == "npm" and manager.version >= (12,):
+            key = "allow-git" if is_git else "allow-remote"
+            return "" if project.setting(".npmrc", key) else f"`{key}` in .npmrc"
+        key = "approvedGitRepositories"
+        is_strict = is_git and manager.is_berry and manager.pick(manager.UNAPPROVED) != "run"
+        return (
+            f"`{key}` in .yarnrc.yml"
+            if is_strict and not project.setting(".yarnrc.yml", key)
+            else ""
         )
-        migration.by_hand.append(Note(text, place))
 
-
-def _was(migration: Migration, place: Place) -> object:
-    return migration.original(place.document).get(*place.path)
-
-
-def _packer(facts: Facts, package: Package) -> Manager | None:
-    invocations = plan_user_command(facts, package, UserCommand("publish")).invocations
-    publishing = (
-        runner for runner, invocation in invocations if invocation.request.verb == "publish"
-    )
-    return next((each for each in publishing if isinstance(each, Manager)), None)
+    is_remote = is_git or spec.startswith(("http:", "https:"))
+    return lacking(migration.new) if is_remote and migration.old.id != migration.new.id else ""

@@ -1,0 +1,1 @@
+"""Migrate whole generated projects, and run them under the real managers before and after."""
