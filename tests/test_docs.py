@@ -114,5 +114,7 @@ def test_the_number_of_recordings_is_current():
 
 
 def test_ci_runs_the_readmes_test_command():
-    (command,) = [line for line in text_of(CHECKOUT / "README.md").splitlines() if "bin/pytest" in line]
+    (command,) = [
+        line for line in text_of(CHECKOUT / "README.md").splitlines() if "bin/pytest" in line
+    ]
     assert command in text_of(CHECKOUT / ".ci/run")

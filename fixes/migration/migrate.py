@@ -17,7 +17,10 @@ from lclint.fixes.migration.hooks.script_hooks import (
 )
 from lclint.fixes.migration.leftovers.in_files import list_left_in_files
 from lclint.fixes.migration.leftovers.in_manifests import list_left_in_fields, list_left_in_scripts
-from lclint.fixes.migration.leftovers.in_tarballs import list_unpacked_entry_points, list_unpublishable_ranges
+from lclint.fixes.migration.leftovers.in_tarballs import (
+    list_unpacked_entry_points,
+    list_unpublishable_ranges,
+)
 from lclint.fixes.migration.leftovers.script_needs import list_unmet_needs
 from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines

@@ -18,7 +18,9 @@ def list_unpacked_entry_points(migration: Migration) -> None:
         layouts = ((path, read_layout(project, package, path)) for _, path in entry_points(package))
         lost = next((path for path, each in layouts if packs(old, each) > packs(new, each)), None)
         if lost and type(_packer(migration.target, package)) is type(new):
-            text = f"{package.name}: {new.label} leaves {lost} out of the tarball; add it to `files`"
+            text = (
+                f"{package.name}: {new.label} leaves {lost} out of the tarball; add it to `files`"
+            )
             migration.by_hand.append(Note(text, Place(package.document, ("files",))))
 
 

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from lclint.engine.problem import NoFixError
-from lclint.facts.project_facts import Facts
-from lclint.facts.user_commands import UserCommand, plan_user_command
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.settings.links import Dependency, is_range
