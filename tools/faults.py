@@ -4,7 +4,6 @@ import json
 import posixpath
 import re
 from collections.abc import Iterator
-from copy import deepcopy
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from typing import Any
@@ -30,8 +29,10 @@ _WORKSPACE = re.compile(
 )
 _PACKAGE_OF = {"tsc": "typescript", "nest": "@nestjs/cli", "ng": "@angular/cli"}
 _NEED_THEIR_SCRIPT = {"better-sqlite3", "sqlite3", "canvas", "re2", "node-pty", "isolated-vm"}
-_INSTALL_HOOKS = ("preinstall", "install", "postinstall", "prepare", "prepublish")
-_PUBLISH_HOOKS = ("prepublishOnly", "prepack", "preversion", "version", "postversion")
+_HOOKS = (
+    *("preinstall", "install", "postinstall", "prepare", "prepublish"),
+    *("prepublishOnly", "prepack", "preversion", "version", "postversion"),
+)
 _BUILD_NAME = re.compile(r"(^|[:\s])(build|compile|bundle)\b")
 _PUBLISH = re.compile(
     r"(?P<one>(npm|pnpm|yarn|yarn npm|bun) publish(?!\S)|semantic-release$)"
@@ -44,7 +45,8 @@ _BUILDS_NOTHING = re.compile(
     r"|biome|oxlint|oxfmt|xo|jest|vitest|mocha|ava|publint|typedoc|knip|tsd|tsc .*--noEmit"
     r"|git (config|push|tag|add|commit|status|fetch|diff|remote|describe|log|rev-parse)"
     r"|changeset (version|status)|gh release (create|view|edit)"
-    r"|(npm|pnpm|yarn) (config|set|view|audit|whoami|version|-v|--version)|npm (i|install) .*(-g|--global)"
+    r"|(npm|pnpm|yarn) (config|set|view|audit|whoami|version|-v|--version)"
+    r"|npm (i|install) .*(-g|--global)"
     r")(\s|$)"
 )
 _ACTIONS_THAT_BUILD_NOTHING = re.compile(
@@ -197,7 +199,9 @@ def _broken_hooks(repository: Repository, install: Command, image: Image) -> Ite
         return scripts | {"postinstall": " && ".join([*(each.text for each in hook), command])}
 
     def copies_of(path: str) -> list[range]:
-        return [c.lines for c in image.copies if any(covers(s, path) or "$" in s for s in c.sources)]
+        return [
+            c.lines for c in image.copies if any(covers(s, path) or "$" in s for s in c.sources)
+        ]
 
     if not copies_of(file := join(directory, "seeded/setup.js")):
         files = _manifest(repository, directory, scripts=with_hook("node seeded/setup.js"))
@@ -255,32 +259,20 @@ def _lost_builds(repository: Repository, steps: list[JobStep]) -> Iterator[Fault
     is_made = repository.git("check-ignore", "--", join(publish.directory, "package.json"))
     if not (is_made or any(_has_ignored_entry_point(repository, each) for each in packages)):
         return
-    scripts = {each: repository.scripts(each) for each in repository.manifests}
-    before, files = deepcopy(scripts), dict[str, str]()
-    for directory in {".", *packages} & set(scripts):
-        for hook in (*_INSTALL_HOOKS, *_PUBLISH_HOOKS):
-            found_in_hook = _builds_among(repository, _script(repository, directory, hook))
-            if found_in_hook is None:
-                return
-            builds += found_in_hook
-    for build in builds:
-        if build.script:
-            own = scripts[posixpath.dirname(build.file) or "."]
-            parts = map(str.strip, own.pop(build.script, "").split("&&"))
-            if left := [each for each in parts if each and each != build.text]:
-                own[build.script] = " && ".join(left)
-            elif build.script not in (*_INSTALL_HOOKS, *_PUBLISH_HOOKS):
-                return
-        elif new := _rewritten(files.get(build.file) or repository.text(build.file), build, "ls"):
-            files[build.file] = new
-        else:
-            return
-    for directory in (each for each in scripts if scripts[each] != before[each]):
-        files |= _manifest(repository, directory, scripts=scripts[directory])
+    hooks = [
+        command
+        for directory in sorted({".", *packages})
+        for hook in _HOOKS
+        for command in _script(repository, directory, hook)
+    ]
+    in_hooks = _builds_among(repository, hooks)
+    files = {} if in_hooks is None else _without(repository, builds + in_hooks)
     if not files:
         return
     yield Fault("build-removed", _at(publish), files)
-    own, manager = scripts.get(publish.directory, {}), publish.words[0]
+    own, manager = repository.scripts(publish.directory), publish.words[0]
+    if edited := files.get(join(publish.directory, "package.json")):
+        own = json.loads(edited)["scripts"]
     if manager in ("npm", "pnpm") and packages == [publish.directory] and "build" in own:
         text = files.get(publish.file) or repository.text(publish.file)
         new = _rewritten(text, publish, f"{publish.text} --ignore-scripts")
@@ -288,6 +280,28 @@ def _lost_builds(repository: Repository, steps: list[JobStep]) -> Iterator[Fault
             own["prepack"] = f"{manager} run build"
             files = files | _manifest(repository, publish.directory, scripts=own)
             yield Fault("build-skipped", _at(publish), files | {publish.file: new})
+
+
+def _without(repository: Repository, commands: list[Command]) -> dict[str, str]:
+    """Return the files with the commands taken out, or none if that cannot be done cleanly."""
+    files: dict[str, str] = {}
+    edited: dict[str, dict[str, str]] = {}
+    for command in commands:
+        if command.script:
+            directory = posixpath.dirname(command.file) or "."
+            scripts = edited.setdefault(directory, repository.scripts(directory))
+            parts = map(str.strip, scripts.pop(command.script, "").split("&&"))
+            if left := [each for each in parts if each and each != command.text]:
+                scripts[command.script] = " && ".join(left)
+            if any(command.text in each for each in left) or not (left or command.script in _HOOKS):
+                return {}
+            files |= _manifest(repository, directory, scripts=scripts)
+            continue
+        text = _rewritten(files.get(command.file) or repository.text(command.file), command, "ls")
+        if text is None:
+            return {}
+        files[command.file] = text
+    return files
 
 
 def _up_to_publish(
@@ -324,7 +338,9 @@ def _only_asks(text: str) -> bool:
     parts = re.split(r"&&|\|\|?|[;\n`]|\$\(", re.sub(r"\$\{\{.*?\}\}", "x", text))
     bare = (re.sub(r"^\s*((if|then|else|elif|!)(\s+|$))*(\w+=\S*)?", "", each) for each in parts)
     return all(
-        _BUILDS_NOTHING.match(each) for each in (b.strip(' )"') for b in bare) if each[:1] not in "#"
+        _BUILDS_NOTHING.match(each)
+        for each in (b.strip(' )"') for b in bare)
+        if each[:1] not in "#"
     )
 
 

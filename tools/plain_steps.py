@@ -9,7 +9,7 @@ import posixpath
 import re
 import shlex
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from functools import cached_property
@@ -252,28 +252,41 @@ def _read_dockerfile(repository: Repository, path: str, context: str) -> Dockerf
         elif keyword in ("COPY", "ADD"):
             origin = next((f[7:].lower() for f in flags if f.startswith("--from=")), None)
             if origin is None:
-                sources = tuple(join(context, each.lstrip("/")) for each in words[:-1])
-                if not all(re.search(r"[*$:]", each) or repository.has(each) for each in sources):
+                copy = Copy(tuple(join(context, each.lstrip("/")) for each in words[:-1]), lines)
+                if not all(re.search(r"[*$:]", s) or repository.has(s) for s in copy.sources):
                     return None
-                image = replace(image, copies=(*image.copies, Copy(sources, lines)))
-                folder = context
+                image = replace(image, copies=(*image.copies, copy))
+                image = _with_manifest(image, context, copy.sources, words[-1])
             else:
-                sources = tuple(join("/", each) for each in words[:-1])
-                image = replace(image, has_other_files=True)
                 folder = stages.get(origin, Image()).manifest_folder
-            manifest = join(folder, "package.json")
-            if folder and any(s == folder or fnmatch(manifest, s) for s in sources):
-                target = join(image.workdir, words[-1]).removesuffix("/package.json")
-                image = replace(image, manifest_folder=target or "/")
-        elif keyword == "RUN":
-            if any("type=cache" not in f and "type=secret" not in f for f in flags):
                 image = replace(image, has_other_files=True)
-            commands = split_commands(rest, start)
-            for command in commands or ():
-                if image.manifest_folder == image.workdir and command.directory == context:
-                    runs.append((command, image))
-                image = replace(image, ran=(*image.ran, command))
-            if commands is None:
-                image = replace(image, ran=(*image.ran, start))
+                image = _with_manifest(image, folder, [join("/", w) for w in words[:-1]], words[-1])
+        elif keyword == "RUN":
+            image = _after_run(image, start, flags, runs)
         stages[name] = image
     return Dockerfile(path, context, runs, image)
+
+
+def _with_manifest(image: Image, folder: str, sources: Sequence[str], target: str) -> Image:
+    """Return the image after a copy that may bring the manifest in `folder`."""
+    manifest = join(folder, "package.json")
+    if not (folder and any(each == folder or fnmatch(manifest, each) for each in sources)):
+        return image
+    place = join(image.workdir, target).removesuffix("/package.json")
+    return replace(image, manifest_folder=place or "/")
+
+
+def _after_run(
+    image: Image, whole: Command, flags: list[str], runs: list[tuple[Command, Image]]
+) -> Image:
+    """Return the image after a `RUN`, and add its commands beside the manifest to `runs`."""
+    if any("type=cache" not in each and "type=secret" not in each for each in flags):
+        image = replace(image, has_other_files=True)
+    commands = split_commands(whole.text, whole)
+    if commands is None:
+        return replace(image, ran=(*image.ran, whole))
+    for command in commands:
+        if image.manifest_folder == image.workdir and command.directory == whole.directory:
+            runs.append((command, image))
+        image = replace(image, ran=(*image.ran, command))
+    return image
