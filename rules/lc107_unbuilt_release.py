@@ -5,19 +5,20 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.publication import is_meant_for_others
-from lclint.facts.release.builds import unbuilt_releases
+from lclint.facts.release.builds import unbuilt_releases, unmade_folder
+from lclint.facts.release.outputs import names_written, output_of
 from lclint.facts.release.releases import Release
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry_points import ENTRY_FIELDS, generated_entry_point
+from lclint.project.paths import relative
 from lclint.project.place import Place
-from lclint.rules.shared.operations import first_operation
+from lclint.rules.shared.operations import first_operation, operations
 from lclint.rules.shared.releasing import release_places, workflow
 from lclint.shell.tools import Effect
 
 _FIELDS = {"main": "dist/index.js", "files": ["dist"]}
 _IGNORED = {".gitignore": "dist\n"}
-_BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.DOWNLOAD)
 
 
 @rule(
@@ -25,7 +26,8 @@ _BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.D
     "unbuilt-release",
     what="""
     Finds a package whose entry point (`main`, `exports`, `bin` and the like) is ignored by git, and
-    which neither a hook nor its release builds.
+    which neither a hook nor its release builds. It also finds a job that publishes from an ignored
+    folder, such as `dist`, which no step has made.
     """,
     why="""
     A fresh checkout does not have the file, and no manager checks for it. The publish succeeds, and
@@ -39,9 +41,10 @@ _BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.D
     """,
     exceptions="""
     There is no finding if a step before the publish may bring the file, such as a program of your
-    own, a downloaded artifact or an action that lclint does not know. Nor is there one if lclint
-    cannot follow the release, if the package is published from another folder, or if no script
-    builds anything.
+    own, an artifact in that folder or an action that lclint does not know. A docs generator, a
+    downloaded binary, a version check or a step whose condition excludes the publish does not
+    count. There is also none if lclint cannot follow the release, if the package has
+    `publishConfig.directory`, or if no script builds anything.
     """,
     bad=[
         Example(
@@ -61,6 +64,7 @@ _BUILDING = (Effect.BUILD, Effect.UNKNOWN, Effect.FILES, Effect.NATIVE, Effect.D
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
+    yield from _unmade_folder(subject)
     unbuilt = _unbuilt(subject)
     if unbuilt is None:
         return
@@ -85,6 +89,21 @@ def check(subject: Subject) -> Iterator[Problem]:
     )
 
 
+def _unmade_folder(subject: Subject) -> Iterator[Problem]:
+    found = unmade_folder(subject.facts.releases, subject.package) if subject.has("build") else None
+    if found:
+        folder, release = found
+        yield Problem(
+            "error",
+            f"git ignores `{relative(subject.package.directory, folder)}`, and"
+            f" {release.upload.procedure.source} publishes that folder without building it",
+            "run `build` in that job before it publishes",
+            subject.key("build"),
+            "build",
+            release_places(release),
+        )
+
+
 def _unbuilt(subject: Subject) -> tuple[str, str, Release | None] | None:
     """Return the entry point's field and path, and the release if it is a CI job's."""
     if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
@@ -95,7 +114,7 @@ def _unbuilt(subject: Subject) -> tuple[str, str, Release | None] | None:
         return None
     # Where a hook builds and the release skips it, LC101 or LC104 says so.
     hooks = (*hooks_before_packing(), *INSTALL_HOOKS)
-    if any(first_operation(subject, hook, *_BUILDING) for hook in hooks):
+    if any(_may_build(subject, hook) for hook in hooks):
         return None
     releases = unbuilt_releases(facts.releases, package) if _has_a_build(subject) else None
     if releases is None or not subject.is_published:
@@ -106,6 +125,14 @@ def _unbuilt(subject: Subject) -> tuple[str, str, Release | None] | None:
         facts.project, package, subject.publication
     )
     return (*entry, None) if deserves_note and not _may_be_built_by_hand(subject) else None
+
+
+def _may_build(subject: Subject, hook: str) -> bool:
+    runs = [each.run for each in operations(subject, hook) if each.run]
+    if not runs:
+        return False
+    wanted = output_of(subject.planner.project, subject.package).names
+    return any(not wanted.isdisjoint(names_written(subject.planner, each)) for each in runs)
 
 
 def _has_a_build(subject: Subject) -> bool:
@@ -121,4 +148,4 @@ def _may_be_built_by_hand(subject: Subject) -> bool:
     project = subject.planner.project
     if project.files.has(project.directory, "rush.json"):
         return True
-    return any(first_operation(subject, hook, *_BUILDING) for hook in subject.hooks("version"))
+    return any(_may_build(subject, hook) for hook in subject.hooks("version"))

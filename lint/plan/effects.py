@@ -49,7 +49,7 @@ def effect_of(resolver: Resolver, run: Run) -> Effect:
 
 def writes_of(resolver: Resolver, run: Run) -> Writes:
     """Return where a program may write, apart from its redirects."""
-    if _only_prints(run.program):
+    if only_prints(run.program):
         return Writes.NOTHING
     known = resolver.tools.writes(run.program)
     return known or _USUAL_WRITES.get(_own_effect(resolver, run), Writes.NOTHING)
@@ -68,7 +68,7 @@ def _own_effect(resolver: Resolver, run: Run) -> Effect:
     return resolver.tools.effect(run.program)
 
 
-def _only_prints(program: Program) -> bool:
+def only_prints(program: Program) -> bool:
     """True for `--version`, and for code such as `node -p "require('./package.json').version"`."""
     if program.arguments in (("--version",), ("--help",)):
         return True

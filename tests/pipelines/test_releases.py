@@ -37,11 +37,22 @@ def reported(folder, files):
         [{"uses": "actions/cache@v4", "with": {"path": "node_modules"}}, "npm run ship"],
         ["bash tools/ship.sh"],
         ["npx semantic-release"],
+        ["npx typedoc src/index.ts", "npx playwright install chromium", "npm publish"],
+        ["npx node-gyp rebuild", "node tools/check-version.js", "npm publish"],
+        [{"uses": "actions/download-artifact@v4", "with": {"path": "prebuilds"}}, "npm publish"],
+        [{"uses": "actions/cache@v4", "with": {"path": "**/.eslintcache"}}, "npm publish"],
+        [
+            {"run": "npm run build", "if": "!inputs.ship"},
+            {"run": "npm publish", "if": "inputs.ship"},
+        ],
+        ["cd dist && npm publish"],
+        ["npm publish ./dist"],
     ],
 )
 def test_a_job_that_does_not_build(lines, tmp_path):
     own = manifest({"build": "tsc", "test": "jest", "ship": "npm publish"}, **DIST)
     files = {"package.json": own, "tools/ship.sh": "set -e\nnpm publish\n", **workflow(*lines)}
+    files["tools/check-version.js"] = "console.log(require('../package.json').version)"
     assert reported(tmp_path, files) == [("LC107", "error", "package.json")]
 
 
@@ -52,7 +63,11 @@ def test_a_job_that_does_not_build(lines, tmp_path):
         "npm test",
         "npx tsc",
         "make test",
-        {"uses": "actions/cache@v4", "with": {"path": "packages/store/dist"}},
+        {"uses": "actions/cache@v4", "with": {"path": "**/dist"}},
+        {"uses": "actions/download-artifact@v4", "with": {"path": "dist/esm"}},
+        "node tools/version.js",
+        "node tools/check.js",
+        "npx typedoc --out dist",
         "node scripts/anything.js",
         "./tools/prepare.sh",
         "tar xf built.tar",
@@ -72,14 +87,17 @@ def test_a_job_that_does_not_build(lines, tmp_path):
 def test_a_step_that_may_build(before, tmp_path):
     own = manifest({"build": "tsc", "pretest": "npm run build", "test": "jest"}, **DIST)
     files = {"package.json": own, "tools/prepare.sh": "npm run build\n"}
+    files["tools/version.js"] = "execSync('npm run build')"
+    files["tools/check.js"] = "fs.cpSync('src', './dist')"
     assert reported(tmp_path, files | workflow(before, "npm publish")) == []
 
 
 @pytest.mark.parametrize(
     "line",
     [
-        "npm publish ./dist",
-        "cd dist && npm publish",
+        "npm run build && npm publish ./dist",
+        "mkdir dist && cd dist && npm publish",
+        "npm publish ./other",
         "ship() { npm publish; }; npm run build; ship",
         "npx semantic-release --plugins @semantic-release/github",
         "npm pack; npm publish $FLAGS",
@@ -212,7 +230,7 @@ def test_a_workspaces_own_script_is_followed_from_the_job(tmp_path):
     assert reported(tmp_path, files | workflow("npm run build -ws", "npm run ship")) == []
 
 
-@pytest.mark.parametrize(("artifacts", "count"), [("{paths: [dist]}", 0), ("{reports: {}}", 1)])
+@pytest.mark.parametrize(("artifacts", "count"), [("{paths: [lib/dist]}", 0), ("{reports: {}}", 1)])
 def test_gitlab_hands_a_build_on_as_an_artifact(artifacts, count, tmp_path):
     text = (
         f"a: {{stage: build, script: [cd lib, npm run build], artifacts: {artifacts}}}\n"
@@ -234,3 +252,49 @@ def test_an_ignored_file_may_be_tracked(is_tracked, count, tmp_path):
     for words in (["init", "-q"], ["add", "-f", "dist" if is_tracked else "package.json"]):
         subprocess.run(["git", *words], cwd=tmp_path, check=True)
     assert len(reported(tmp_path, files)) == count
+
+
+@pytest.mark.parametrize(
+    ("hook", "count"),
+    [("pinst --disable", 1), ("cp ../README.md README.md", 1), ("cp -r src dist", 0), ("mk", 0)],
+)
+def test_a_hook_counts_only_for_what_it_can_write(hook, count, tmp_path):
+    own = manifest({"build": "tsc", "prepack": hook}, **DIST)
+    assert len(reported(tmp_path, {"package.json": own, **workflow("npm publish")})) == count
+
+
+def plugins(**options):
+    return {"plugins": ["@semantic-release/npm", ["@semantic-release/exec", options]]}
+
+
+@pytest.mark.parametrize(
+    ("tool", "file", "settings", "count"),
+    [
+        ("semantic-release", ".releaserc", plugins(prepareCmd="echo ${nextRelease.version}"), 1),
+        ("semantic-release", ".releaserc", plugins(successCmd="npm run build"), 1),
+        ("semantic-release", ".releaserc", plugins(prepareCmd="npm run build"), 0),
+        ("semantic-release", ".releaserc", plugins() | {"prepareCmd": "tsc"}, 0),
+        ("semantic-release", ".releaserc", plugins() | {"extends": "shared"}, 0),
+        ("semantic-release", "release.config.js", "module.exports = require('shared')", 0),
+        ("release-it", ".release-it.json", {"hooks": {"before:init": ["echo", "eslint ."]}}, 1),
+        ("release-it", ".release-it.json", {"hooks": {"after:bump": "npm run build"}}, 0),
+        ("release-it", ".release-it.json", {"hooks": 3}, 0),
+    ],
+)
+def test_the_commands_in_a_release_tools_settings(tool, file, settings, count, tmp_path):
+    files = {"package.json": manifest({"build": "tsc"}, **DIST), file: settings}
+    assert len(reported(tmp_path, files | workflow(f"npx {tool}"))) == count
+
+
+@pytest.mark.parametrize(("use", "count"), [("npm publish", 1), ("tsc && npm publish", 0)])
+def test_a_tool_that_hands_its_publish_on(use, count, tmp_path):
+    own = manifest({"build": "tsc"}, devDependencies={"@ossjs/release": "0.10"}, **DIST)
+    settings = {"profiles": [{"name": "latest", "use": use}]}
+    files = {"package.json": own, "release.config.json": settings}
+    assert len(reported(tmp_path, files | workflow("npx release publish"))) == count
+
+
+def test_a_version_check_is_no_release_program(tmp_path):
+    scripts = {"build": "tsc", "release:check": "node -p \"require('./package.json').version\""}
+    found = reported(tmp_path, {"package.json": manifest(scripts, **DIST)})
+    assert found == [("LC107", "note", "package.json")]

@@ -1,31 +1,25 @@
 """Work out whether a release builds a package before it packs the tarball."""
 
 import posixpath
-import re
-from itertools import chain
+from collections.abc import Iterator
 
-from lclint.data import programs_of_kind
 from lclint.facts.release.commands import ReleaseCommand
-from lclint.facts.release.procedures import Focus, Unread
+from lclint.facts.release.outputs import Output, Writers, folder_output, output_of
+from lclint.facts.release.procedures import Focus, Procedure, Unread
 from lclint.facts.release.releases import Release, Releases
-from lclint.plan.effects import BUILD_NAMES, effect_of, paths_named_by, writes_of
-from lclint.plan.ordering import closure
+from lclint.facts.release.tool_commands import configured_commands
+from lclint.plan.effects import paths_named_by, writes_of
+from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.planner import Planner, focus_for
 from lclint.plan.schedule import PACK
 from lclint.plan.trace import Call, ManagerWork, Run
-from lclint.project.entry_points import entry_points
 from lclint.project.package import Package
-from lclint.project.paths import is_within, resolve
 from lclint.project.place import Place
-from lclint.project.project import Project
-from lclint.project.release_tools import settings_of
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.syntax import Feature
-from lclint.shell.tools import Effect, Writes
+from lclint.shell.tools import Writes
 
-_OUTPUT_FOLDERS = frozenset({"dist", "lib", "build", "out"})
 _SCRIPTS_SETTINGS = frozenset({"ignore-scripts", "enableScripts"})
-_MAKES_NO_FILES = (Writes.NOTHING, Writes.GIT_HOOKS, Writes.MODULES, Writes.REMOVAL)
 
 
 def unbuilt_releases(releases: Releases, package: Package) -> list[Release] | None:
@@ -43,6 +37,19 @@ def unbuilt_releases(releases: Releases, package: Package) -> list[Release] | No
     if any(not each.is_sure or _is_built(releases, each, package) for each in found):
         return None
     return None if releases.unread(package) else found
+
+
+def unmade_folder(releases: Releases, package: Package) -> tuple[str, Release] | None:
+    """Return an ignored folder of the package that a job publishes, though no step has made it."""
+    found = releases.from_ignored_folders().get(package.directory, [])
+    made = {
+        _identity(release)
+        for folder, release in found
+        if _timeline(releases, release.packing, package).builds(
+            folder_output(package, folder), by_hooks=True
+        )
+    }
+    return next((each for each in found if _identity(each[1]) not in made), None)
 
 
 def is_built_before_release(releases: Releases, package: Package) -> bool:
@@ -73,20 +80,26 @@ def _identity(release: Release) -> tuple[Place, Place]:
 def _is_built(
     releases: Releases, release: Release, package: Package, *, by_hooks: bool = True
 ) -> bool:
+    output = output_of(releases.planner.project, package)
+    return _timeline(releases, release.packing, package).builds(output, by_hooks=by_hooks)
+
+
+def _timeline(releases: Releases, command: ReleaseCommand, package: Package) -> "_Timeline":
     focus = focus_for(releases.snapshot, releases.planner.project, package)
-    timeline = releases.planner.project.files.memo.ask(_Timeline, release.packing, focus)
-    return timeline.builds(package, by_hooks=by_hooks)
+    return releases.planner.project.files.memo.ask(_Timeline, command, focus)
 
 
 class _Timeline:
     """The events of a procedure around one of its commands, sorted out once for all packages."""
 
     def __init__(self, command: ReleaseCommand, focus: Focus) -> None:
-        self._planner = planner = command.procedure.planner
-        events = command.procedure.events(focus)
+        procedure, planner = command.procedure, command.procedure.planner
+        events, steps = procedure.events(focus), procedure.pipeline.steps
         # We do not follow the order of a Makefile, or of another service's jobs.
-        if command.procedure.is_job or command.procedure.script:
-            events = [each for each in events if each.step <= command.step]
+        if procedure.is_job or procedure.script:
+            conditions = [getattr(each, "condition", "") for each in steps[: command.step + 1]]
+            taken = {i for i, each in enumerate(conditions) if not excludes(each, conditions[-1])}
+            events = [each for each in events if each.step in taken]
         self._end = len(events)
         self._start = next((i for i, each in enumerate(events) if command.is_same(each)), self._end)
         # A shell function is walked where it is defined, which may be before the build.
@@ -95,26 +108,35 @@ class _Timeline:
             self._start = self._end
         self._packed: dict[str, int] = {}
         self._first_doubt = self._end  # after it, any package may be built
-        self._writers: list[tuple[int, Run]] = []
-        self._by_folder: dict[str | None, list[tuple[int, Run]]] = {}
-        for index, each in enumerate(event.what for event in events):
-            if isinstance(each, ManagerWork):
-                if each.milestone == PACK and each.package and index > self._start:
-                    self._packed.setdefault(each.package.directory, index)
-            elif _may_change_anything(planner, command, each):
-                self._first_doubt = min(self._first_doubt, index)
-            elif isinstance(each, Run) and _may_make_files(planner, each):
-                self._writers.append((index, each))
-                self._by_folder.setdefault(each.directory, []).append((index, each))
+        self._writers = Writers(planner)
+        for index, event in enumerate(events):
+            for each in _work_of(planner, event.what, focus):
+                if isinstance(each, ManagerWork):
+                    if each.milestone == PACK and each.package and index > self._start:
+                        self._packed.setdefault(each.package.directory, index)
+                elif isinstance(each, Unread) and each.paths is not None:
+                    self._writers.add_restored(index, each.paths)
+                elif _may_change_anything(planner, command, each):
+                    self._first_doubt = min(self._first_doubt, index)
+                elif isinstance(each, Run):
+                    self._writers.add_run(index, each)
 
-    def builds(self, package: Package, *, by_hooks: bool) -> bool:
-        """True if anything before the packing builds the package, or may."""
-        end = self._packed.get(package.directory, self._end) if by_hooks else self._start
-        likeliest_first = chain(self._by_folder.get(package.directory, ()), self._writers)
-        return self._first_doubt < end or any(
-            index < end and _may_build(self._planner, run, package)
-            for index, run in likeliest_first
-        )
+    def builds(self, output: Output, *, by_hooks: bool) -> bool:
+        """True if anything before the packing writes the output, or may."""
+        end = self._packed.get(output.directory, self._end) if by_hooks else self._start
+        return self._first_doubt < end or self._writers.may_write(output, end)
+
+
+def _work_of(
+    planner: Planner, event: Run | Call | ManagerWork | Unread, focus: Focus
+) -> Iterator[Run | Call | ManagerWork | Unread]:
+    """Yield the event, or for a release tool the work that its settings add."""
+    if not (isinstance(event, Run) and planner.tools.fires(event.program)):
+        yield event
+    elif pipeline := configured_commands(planner.project, event):
+        yield from (each.what for each in Procedure(planner, pipeline).events(focus))
+    else:
+        yield Unread()
 
 
 def _may_change_anything(
@@ -139,65 +161,3 @@ def _may_change_anything(
         replaced += [posixpath.basename(each) for each in paths_named_by(event)]
     settings = command.scripts_off.file if command.scripts_off else ""
     return any(posixpath.normpath(each) in ("package.json", settings) for each in replaced)
-
-
-def _may_make_files(planner: Planner, run: Run) -> bool:
-    program, project = run.program, planner.project
-    if program.is_wrapper:  # a task runner's settings may add tasks of their own
-        return planner.tools.writes(program) in (Writes.OUTPUT, Writes.ANYTHING)
-    if planner.tools.fires(program):
-        settings = settings_of(project.files, project.root, program.name)
-        return settings is not None and settings.may_run_commands
-    is_passive = writes_of(planner, run) in _MAKES_NO_FILES and not run.redirects
-    return not is_passive or _is_part_of_build(planner, run)
-
-
-def _is_part_of_build(planner: Planner, run: Run) -> bool:
-    """True for any work in a script that the project itself calls a build."""
-    is_named = run.step.script.partition(":")[0] in BUILD_NAMES
-    return is_named and effect_of(planner, run) is not Effect.NOTHING
-
-
-def _may_build(planner: Planner, run: Run, package: Package) -> bool:
-    is_bounded = writes_of(planner, run) in (*_MAKES_NO_FILES, Writes.NAMES, Writes.COPY)
-    is_launcher = run.program.is_wrapper or planner.tools.fires(run.program)
-    if is_bounded and not (
-        is_launcher or _is_part_of_build(planner, run) or _names_output(planner, run, package)
-    ):
-        return False
-    return _reaches(planner, run, package)
-
-
-def _names_output(planner: Planner, run: Run, package: Package) -> bool:
-    """True if a path that the program writes has a part that holds one of the entry points."""
-    outputs = {path.partition("/")[0] for _, path in entry_points(package)} or _OUTPUT_FOLDERS
-    writes, paths = writes_of(planner, run), [each.path for each in run.redirects]
-    paths += paths_named_by(run) if writes in (Writes.NAMES, Writes.COPY) else []
-    is_open = any("*" in each or "$" in each for each in paths) or paths[-1:] in (["."], ["./"])
-    if writes is Writes.COPY and is_open:
-        return True
-    return any(not outputs.isdisjoint(re.split(r"[/\\]", path)) for path in paths)
-
-
-def _reaches(planner: Planner, run: Run, package: Package) -> bool:
-    """True unless the work is in another package's folder, and for that package alone."""
-    if run.directory is None:
-        return True
-    arguments = run.program.arguments
-    named = [resolve(run.directory, word) for word in arguments if "/" in word]
-    if any(is_within(package.directory, each) for each in (run.directory, *named)):
-        return True
-    is_compiler = run.program.name in programs_of_kind("typescript-compilers")
-    folder = named[0] if is_compiler and len(named) == 1 else run.directory
-    project, other = planner.projects.nearest(folder) or (planner.project, None)
-    if other is None or is_within(other.directory, package.directory):
-        return True
-    is_unknown = writes_of(planner, run) is Writes.UNKNOWN
-    if other.is_private and is_unknown:  # a package with the repository's tools may build any other
-        return True
-    goes_further = is_unknown or not {"-b", "--build"}.isdisjoint(arguments)
-    return goes_further and package.directory in project.files.memo.ask(_needed_by, project, other)
-
-
-def _needed_by(project: Project, package: Package) -> set[str]:
-    return {each.directory for each in closure([package], project.siblings_needed_by)}

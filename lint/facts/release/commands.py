@@ -83,6 +83,14 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
         return bool(_NAMES_TARBALL(f"{self.text} {written}"))
 
     @property
+    def folder(self) -> str | None:
+        """Return the folder that the command is pointed at, if that is known."""
+        start, request = self.call.directory, self.request
+        if start is None or self.uploads_tarball or not request.is_certain:
+            return None
+        return resolve(resolve(start, request.directory), "".join(request.arguments[:1]))
+
+    @property
     def is_in_doubt(self) -> bool:
         """True if a release tool's flags or settings may have it publish something else."""
         tool, project = self.request.tool, self.procedure.planner.project
@@ -119,10 +127,8 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
 
     def _is_for_another(self, package: Package) -> bool:
         """True for a folder that the release makes, such as `dist`, inside another workspace."""
-        folder, request = self.call.directory, self.request
-        if folder is None or self.uploads_tarball or not request.is_certain:
+        if (folder := self.folder) is None:
             return False
-        folder = resolve(resolve(folder, request.directory), "".join(request.arguments[:1]))
         project, nearest = self.procedure.planner.projects.nearest(folder) or (None, None)
         owners = (package.directory, project and project.directory)
         return nearest is not None and nearest.directory not in owners

@@ -7,11 +7,12 @@ import shlex
 from collections.abc import Iterator
 
 from lclint.data import programs_of_kind
+from lclint.facts.release.tool_commands import delegated_publish
 from lclint.pipelines import model
 from lclint.pipelines.model import OpaqueStep, Pipeline
 from lclint.pipelines.repository import JOBS, pipelines_of
 from lclint.plan.call_graph import call_graph
-from lclint.plan.effects import writes_of
+from lclint.plan.effects import only_prints, writes_of
 from lclint.plan.flow import Shell
 from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.pipeline.commands import (
@@ -42,6 +43,7 @@ class Unread(Struct, frozen=True):
     """Work that lclint cannot follow."""
 
     may_publish: bool = False
+    paths: tuple[str, ...] | None = None  # the only ones that it writes, as in an `OpaqueStep`
 
 
 class ProcedureEvent(Struct, frozen=True, eq=False):
@@ -82,7 +84,8 @@ class Procedure(Struct, frozen=True):
         """`seen` holds the shell scripts that the step has led to so far."""
         step = read.step
         if isinstance(step, OpaqueStep) and "files" in step.changes:
-            yield ProcedureEvent(Unread(names_release(step.name.replace("/", " "))), index)
+            may_publish = names_release(step.name.replace("/", " "))
+            yield ProcedureEvent(Unread(may_publish, step.paths), index)
         elif isinstance(step, model.RunStep) and not self.planner.analyse(step.command).is_parsed:
             yield ProcedureEvent(Unread(has_word(step.command, {"publish"})), index)
         for command in read.commands:
@@ -90,7 +93,7 @@ class Procedure(Struct, frozen=True):
             if not self._is_followed(plan):
                 yield ProcedureEvent(Unread(has_word(command.text, {"publish"})), index, command)
             for each in plan.events:
-                inner = self._shell_script(each, seen) if isinstance(each, Run) else None
+                inner = self._inner_steps(each, seen) if isinstance(each, Run) else None
                 if inner is None:
                     yield ProcedureEvent(each, index, command)
                 for inner_step in inner or ():
@@ -103,15 +106,18 @@ class Procedure(Struct, frozen=True):
         analyses = (self.planner.analyse(step.command) for step in plan.steps)
         return not (plan.cut_off or is_broken) and all(each.is_parsed for each in analyses)
 
-    def _shell_script(self, run: Run, seen: list[str]) -> list[StepCommands] | None:
-        name = shell_script_of(run.program)
-        if name is None or run.directory is None or len(seen) >= _MOST_SHELL_SCRIPTS:
+    def _inner_steps(self, run: Run, seen: list[str]) -> list[StepCommands] | None:
+        """Return the steps of a shell script, or of a tool that hands its publish on."""
+        if run.directory is None or len(seen) >= _MOST_SHELL_SCRIPTS:
             return None
-        path = resolve(run.directory, name)
-        script = None if path in seen else pipelines_of(self.planner.project).shell_script(path)
-        if script is None:
+        project = self.planner.project
+        if name := shell_script_of(run.program):
+            script = pipelines_of(project).shell_script(resolve(run.directory, name))
+        else:
+            script = delegated_publish(project, run)
+        if script is None or script.document.path in seen:
             return None
-        seen.append(path)
+        seen.append(script.document.path)
         return read_steps(self.planner, script, Shell(run.directory, run.environment))
 
 
@@ -170,7 +176,7 @@ def may_publish_unseen(procedure: Procedure, event: ProcedureEvent) -> bool:
     if not isinstance(run, Run):
         return isinstance(run, Unread) and run.may_publish
     program = run.program
-    if program.name in release_tools() or program.is_wrapper:
+    if program.name in release_tools() or program.is_wrapper or only_prints(program):
         return False
     if _is_release_program(program):
         return True

@@ -21,20 +21,21 @@ from lclint.facts.release.procedures import (
     releasing_scripts,
     script_procedures,
 )
-from lclint.pipelines.repository import JOBS, WITH_STATE, pipelines_of
+from lclint.pipelines.repository import JOBS, WITH_STATE, kind_of, pipelines_of
 from lclint.plan.managers import RELEASE_TOOLS
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
+from lclint.project.checkout import MODULES, Checkout
 from lclint.project.files import Snapshot
 from lclint.project.package import Package
-from lclint.project.paths import resolve
+from lclint.project.paths import is_within, parent, resolve
 from lclint.project.place import Place
 from lclint.project.release_tools import release_tools, settings_of
 from lclint.shell.actions import Request
 from lclint.shell.options import names
-from lclint.shell.words import words_of
+from lclint.shell.words import has_word, words_of
 from lclint.structs import Struct
 
 _TOKENS = frozenset({"NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN"})
@@ -110,6 +111,31 @@ class Releases:
             or (ask(directory) if directory else None)
             or self.snapshot.ask(Releases._job_with_token, self)
         )
+
+    def from_ignored_folders(self) -> dict[str, list[tuple[str, Release]]]:
+        """Return each ignored folder that a job publishes, by the package that it lies in."""
+        return self.snapshot.ask(Releases._from_ignored_folders, self)
+
+    def _from_ignored_folders(self) -> dict[str, list[tuple[str, Release]]]:
+        found: dict[str, list[tuple[str, Release]]] = {}
+        project, pipelines = self.planner.project, pipelines_of(self.planner.project)
+        paths = (each for each in pipelines.paths(project.directory) if kind_of(each) in JOBS)
+        texts = [
+            *map(pipelines.text, paths),
+            *(project.root.scripts.values() if project.root else ()),
+        ]
+        if not any(has_word(each, {"publish"}) for each in texts):
+            return found
+        for commands in self.snapshot.ask(Releases._commands, self, None, True).values():
+            for command in commands:
+                is_plain = isinstance(command.runner, Manager) and not command.request.selection
+                folder = command.folder if is_plain and command.request.verb == "publish" else None
+                if folder and _is_made_by_a_build(project.checkout, folder):
+                    _, owner = self.planner.projects.nearest(parent(folder)) or (None, None)
+                    if owner:
+                        release = Release(command, command, is_sure=True)
+                        found.setdefault(owner.directory, []).append((folder, release))
+        return found
 
     def procedures(self, package: Package) -> list[Procedure]:
         """Return the jobs, scripts and files that pack or publish anything, or seem to."""
@@ -209,6 +235,11 @@ class Releases:
             if settings and settings.file and not settings.may_not_publish:
                 return planner.release_tool_client(), settings.file
         return planner.manager, ""
+
+
+def _is_made_by_a_build(checkout: Checkout, folder: str) -> bool:
+    is_own = is_within(checkout.top, folder) and MODULES not in folder.split(os.sep)
+    return is_own and checkout.is_ignored(folder) and checkout.is_tracked(folder) is False
 
 
 def _likely(runner: Runner, *evidence: Evidence) -> Fact:
