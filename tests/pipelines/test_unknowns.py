@@ -239,3 +239,27 @@ def test_an_entry_point_drops_the_inherited_command(read):
 def test_an_artifact_outside_the_checkout_may_be_moved_anywhere(read, tmp_path):
     step = "{uses: actions/download-artifact@v4, with: {path: /tmp/built}}"
     assert paths(read(job(step)), tmp_path) == [None]
+
+
+def test_many_gitlab_jobs_with_artifacts_stay_within_the_limit(read):
+    line = "{0}{1}: {{stage: {0}, script: a, artifacts: {{paths: [a, b]}}}}\n"
+    text = "".join(line.format(stage, i) for stage in ("build", "test") for i in range(80))
+    assert [len(each.paths) for each in opaque(read(text, GITLAB))] == [2]
+
+
+@pytest.mark.parametrize("odd", ["null", "1.5", "[[a], {1: b}]", "{1: [], a: {}}", "'${{ ( }}'"])
+def test_a_value_of_any_shape_is_read_without_an_error(odd, read):
+    steps = (
+        f"{{run: a, shell: {odd}, env: {odd}, if: {odd}}}",
+        f"{{uses: actions/cache@v4, with: {{path: {odd}}}}}",
+        f"{{uses: docker/build-push-action@v6, with: {{outputs: {odd}, build-args: {odd}}}}}",
+        "run: last",
+    )
+    container = f"{{image: node, env: {odd}, options: {odd}, volumes: {odd}}}"
+    assert read(job(*steps, container=container, runs_on=odd)).runs[-1].command == "last"
+    keys = ("variables", "rules", "needs", "cache", "artifacts", "stage", "secrets", "dependencies")
+    settings = "".join(f"  {key}: {odd}\n" for key in keys)
+    text = f"workflow: {odd}\na:\n{settings}  script: last\n"
+    assert read(text, GITLAB).runs[-1].command == "last"
+    compose = COMPOSE % f"context: {odd}, dockerfile: {odd}, args: {odd}"
+    assert read(IMAGE, "Dockerfile", {"compose.yml": compose}).runs[-1].command == "a"

@@ -130,7 +130,11 @@ def _command_builds(step: RunStep) -> Iterator[BuildImage]:
 
 
 def _given_arguments(words: tuple[str, ...]) -> dict[str, None]:
-    split = [part for word in words for part in re.split(r"(?<=^--build-arg)=", word)]
+    split = [
+        part
+        for word in words
+        for part in (word.split("=", 1) if word.startswith("--build-arg=") else [word])
+    ]
     pairs = pairwise(split)
     return dict.fromkeys(argument_name(value) for flag, value in pairs if flag == "--build-arg")
 

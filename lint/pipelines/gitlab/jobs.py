@@ -61,6 +61,10 @@ class _Reader:
             name: order.get(text(job["stage"]) if job.get("stage") else "test")
             for name, (job, _) in self._jobs.items()
         }
+        self._artifacts = {name: self._artifact_paths(name) for name in self._jobs}
+        self._reported = {name: self._dotenv_names(job) for name, (job, _) in self._jobs.items()}
+        shared = _values(settings.resolved(settings.top.get("variables")))
+        self._shared = self._under_rules(shared, mapping(settings.top.get("workflow")).get("rules"))
 
     def pipelines(self) -> Iterator[Pipeline]:
         for name, (job, _) in self._jobs.items():
@@ -77,17 +81,19 @@ class _Reader:
 
     def _variables(self, name: str) -> Environment:
         """Return a job's variables. One that a rule or an earlier job may change is unknown."""
-        job, top = self._jobs[name][0], self._settings.top
-        shared = _values(self._settings.resolved(top.get("variables")))
-        shared = self._under_rules(shared, mapping(top.get("workflow")).get("rules"))
+        job, shared = self._jobs[name][0], self._shared
         wanted = self._settings.inherited(job, "variables", {key: {} for key in shared})
         own = {key: shared[key] for key in wanted} | _values(job.get("variables"))
         given = [*mapping(job.get("secrets")), *mapping(job.get("id_tokens"))]
-        for giver, _ in filter(None, map(self._jobs.get, self._givers(name))):
-            if "dotenv" in mapping(mapping(giver.get("artifacts")).get("reports")):
-                lines = self._settings.lines(giver.get("script"))
-                given += re.findall(r"\b(\w+)=", "\n".join(each.text for each in lines))
+        given += [key for giver in self._givers(name) for key in self._reported.get(giver, ())]
         return self._under_rules(own, job.get("rules")) | dict.fromkeys(given)
+
+    def _dotenv_names(self, job: Merged) -> list[str]:
+        """Return the variables that a job's dotenv report may hand to later jobs."""
+        if "dotenv" not in mapping(mapping(job.get("artifacts")).get("reports")):
+            return []
+        lines = self._settings.lines(job.get("script"))
+        return re.findall(r"\b(\w+)=", "\n".join(each.text for each in lines))
 
     def _under_rules(
         self, variables: Environment, rules: Merged | Value | None
@@ -165,7 +171,8 @@ class _Reader:
         strategy, checks_out = variables.get("GIT_STRATEGY"), variables.get("GIT_CHECKOUT")
         if strategy in ("none", "empty") or checks_out == "false":
             yield OpaqueStep(place, "a job with no checkout", OTHER_CHECKOUT)
-        brought = [path for each in self._givers(name) for path in self._artifacts(each)]
+        listed = (self._artifacts.get(each, [_ANY_PATH]) for each in self._givers(name))
+        brought = dict.fromkeys(path for paths in listed for path in paths)
         yield from restored(
             place, "the artifacts of earlier jobs", brought, self._in_checkout, is_artifact=True
         )
@@ -176,8 +183,8 @@ class _Reader:
         found = resolve(self._reading.top, path)
         return found if is_within(self._reading.top, found) and path[:1] != "~" else None
 
-    def _artifacts(self, name: str) -> list[str]:
-        job, is_fully_read = self._jobs.get(name, ({}, False))
+    def _artifact_paths(self, name: str) -> list[str]:
+        job, is_fully_read = self._jobs[name]
         paths = self._kept_paths(job.get("artifacts")) if is_fully_read else [_ANY_PATH]
         return [_filled(each, {}) for each in paths]
 
