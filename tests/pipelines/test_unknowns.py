@@ -68,6 +68,20 @@ def test_a_key_that_a_variant_of_the_matrix_lacks_is_null(read):
 
 
 @pytest.mark.parametrize(
+    ("condition", "command"),
+    [
+        ("contains(fromJSON('[1]'), matrix.task)", "npm run ${UNKNOWN}"),
+        ("contains(matrix.wanted, 'b')", "npm run ${UNKNOWN}"),
+        ("matrix.task == 'a' && github.ref == 'b'", "npm run a"),
+    ],
+)
+def test_a_variant_that_a_condition_may_rule_out_is_not_filled_in(condition, command, read):
+    step = f"{{run: 'npm run ${{{{ matrix.task }}}}', if: \"{condition}\"}}"
+    matrix = "{matrix: {include: [{task: a, wanted: [a]}]}}"
+    assert commands(read(job(step, strategy=matrix))) == [command]
+
+
+@pytest.mark.parametrize(
     ("lines", "variables"),
     [
         (['echo "A=new" >> $GITHUB_ENV'], {"A": "new"}),

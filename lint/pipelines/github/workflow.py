@@ -23,6 +23,7 @@ from lclint.structs import replace
 
 _RUNNER_NAMES = {"linux": "Linux", "macos": "macOS", "windows": "Windows"}
 _START = StepDefaults({"github.workspace": WORKSPACE})
+_UNREAD_CALL = Regex(r"(?i)\b(?:format|join|fromjson|tojson|case) *\(").search
 _MATRIX_KEY = Regex(r"matrix(?:\.[\w-]+)+")
 
 
@@ -191,6 +192,9 @@ def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults)
         condition = _step_condition(job, step.get("if"), scope)
         if condition is None:
             continue
+        if _hangs_on_variant(condition, scope):
+            matrix = dict.fromkeys(key for key in scope.context if key.startswith("matrix."))
+            scope = outer.with_variables(exported).knowing(matrix).under(step)
         may_fail = scope.text(step.get("continue-on-error")) not in ("", "false")
         if condition or may_fail:
             condition = both(outer.condition, condition)
@@ -219,6 +223,16 @@ def _step_condition(job: JobReading, written: Value, scope: StepDefaults) -> str
         context = {k: v for k, v in scope.context.items() if not k.startswith("env.")}
         return condition_of(written, context)
     return condition
+
+
+def _hangs_on_variant(condition: str, scope: StepDefaults) -> bool:
+    """True if the matrix decides an open condition in a way that we cannot work out.
+
+    The step may then never run with this variant's values.
+    """
+    keys = _MATRIX_KEY.findall(condition.lower())
+    has_unread_value = any(scope.context.get(key) is None for key in keys)
+    return has_unread_value or bool(keys and _UNREAD_CALL(condition))
 
 
 def _add_run(job: JobReading, run: RunStep) -> None:
