@@ -112,6 +112,20 @@ def test_a_package_that_becomes_public_starts_to_run_for_consumers(tmp_path):
     assert changes(tmp_path) == [("consumer-install", "starts", "postinstall")]
 
 
+def test_a_new_addon_is_built_by_consumers(tmp_path):
+    branched(tmp_path, package(), {"binding.gyp": "{}"})
+    assert changes(tmp_path)[0] == ("consumer-install", "starts", "install")
+
+
+def test_another_manager_fires_other_hooks(tmp_path):
+    scripts = {"prebuild": "rimraf dist", "build": "tsc", "postversion": "git push"}
+    branched(tmp_path, package(scripts), package(scripts, packageManager="yarn@4.13.0"))
+    assert changes(tmp_path) == [
+        ("release", "stops", "postversion"),
+        ("hooks", "stops", "prebuild"),
+    ]
+
+
 def test_a_command_that_comes_to_fail(tmp_path):
     before = package({"prepare": "npm run build", "build": "tsc"}, private=True)
     branched(tmp_path, before, package({"prepare": "npm run build"}, private=True))
@@ -200,7 +214,7 @@ def test_a_new_dependency_that_cannot_be_known_is_named(tmp_path):
 def test_a_file_that_cannot_be_read_stops_nothing(tmp_path):
     before = package({"prepare": "tsc"}) | workflow("npm install")
     out = shown(branched(tmp_path, before, {WORKFLOW: "jobs: ["}))
-    assert out.startswith(f"{NOTHING}Note: {WORKFLOW} cannot be read")
+    assert out.startswith(f"Nothing is known to change in what runs since main.\nNote: {WORKFLOW}")
     assert "stops" not in shown(lay(tmp_path, workflow("npm install") | {"package.json": "{"}))
 
 

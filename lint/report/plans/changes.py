@@ -49,7 +49,7 @@ class _Section(NamedTuple):
 
 def render(changes: Changes, *, verbose: bool = False) -> Styled:
     out, sections = Styled(), _sections(changes, verbose)
-    out.line((f"{_verdict(sections)} {changes.since}{':' if sections else '.'}", "bold"))
+    out.line((f"{_verdict(sections, changes)} {changes.since}{':' if sections else '.'}", "bold"))
     for section in sections:
         out.line()
         out.line((f"{section.title} {section.names}".rstrip(), "bold"), hang=4)
@@ -72,7 +72,7 @@ def render(changes: Changes, *, verbose: bool = False) -> Styled:
 def render_markdown(changes: Changes, *, verbose: bool = False) -> str:
     """Return Markdown in which all text from the project is inside a code span or a code block."""
     sections = _sections(changes, verbose)
-    heading = f"{_verdict(sections)} {_code(changes.since)}"
+    heading = f"{_verdict(sections, changes)} {_code(changes.since)}"
     parts = [f"## {heading}" if sections else f"{heading}."]
     for section in sections:
         parts.append(f"### {section.title} {section.names and _code(section.names)}".rstrip())
@@ -89,8 +89,10 @@ def render_markdown(changes: Changes, *, verbose: bool = False) -> str:
     return for_log("\n\n".join(parts)) + "\n"
 
 
-def _verdict(sections: list[_Section]) -> str:
-    return "Changes in what runs since" if sections else "Nothing changes in what runs since"
+def _verdict(sections: list[_Section], changes: Changes) -> str:
+    if sections:
+        return "Changes in what runs since"
+    return f"Nothing {'is known to change' if changes.notes else 'changes'} in what runs since"
 
 
 def _more(section: _Section) -> str:
