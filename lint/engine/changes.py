@@ -77,12 +77,17 @@ class _Comparison:
         self._base = base
         self._today = base.today
         self._earlier = _Earlier(base)
-        self._before = Occasions(self._earlier, cache(base.moves.later_path))
+        self._before = Occasions(self._earlier, cache(base.moves.later_path), self._root_today)
         self._after = Occasions(base.today)
         self._dependencies: list[DependencyChange] = []
         self._approvals: list[ApprovalChange] = []
         self._notes: list[str] = []
         self._left_out: set[str] = set()
+
+    def _root_today(self, root: str) -> str:
+        """Return where a project is. It stays where it was if its package has become a member."""
+        later = self._base.moves.later_path(root)
+        return root if self._today.projects.of(later).directory == root else later
 
     def add_everything(self) -> None:
         base, today = self._base, self._today

@@ -53,10 +53,11 @@ class EarlierFindings:
         moves, project = self._base.moves, subject.facts.project
         folder = moves.earlier_folder(subject.package.directory)
         found = self._in_folder(folder) if folder else []
-        if subject.reports_project_files and not subject.is_root:
-            # In a root without a manifest, another member may have answered for its files.
-            members = self._base.unconfigured.projects.of(project.directory).members()
-            first = min((each.directory for each in members), default=folder)
+        if subject.reports_project_files and folder != project.directory:
+            # Another package may have answered for the project's settings and pipelines.
+            earlier = self._base.unconfigured.projects.of(project.directory)
+            is_same = earlier.directory == project.directory
+            first = min((p.directory for p in earlier.packages() if is_same), default=folder)
             if first and first != folder:
                 others = self._in_folder(first)
                 return found + [f for f in others if f.path != f.subject.package.document.path]
@@ -104,7 +105,8 @@ class EarlierFindings:
         is_own = is_within(folder, finding.path)
         entry = identity(finding, folder if is_own else self._base.top)
         counterpart = resolve(other_folder, entry.path) if is_own else finding.path
-        return entry if others.exists(counterpart) else entry._replace(path="")
+        is_in_both = others.exists(counterpart) or others.exists(finding.path)
+        return entry if is_in_both else entry._replace(path="")
 
 
 @contextmanager

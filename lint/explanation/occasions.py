@@ -54,22 +54,31 @@ class Standpoint:
 
 
 class Occasions:
-    """The activities of one revision. `today` says where a path of it is in the working tree."""
+    """The activities of one revision.
 
-    def __init__(self, source: FactSource, today: Callable[[str], str] = str) -> None:
+    `today` says where one of its paths is in the working tree, and `root_today` where a project is.
+    """
+
+    def __init__(
+        self,
+        source: FactSource,
+        today: Callable[[str], str] = str,
+        root_today: Callable[[str], str] = str,
+    ) -> None:
         self.activities: dict[Address, Activity] = {}
         self.names: dict[Address, str] = {}  # of the package that an occasion is for
         self.projects: dict[str, Facts] = {}  # by today's folder
         self.unreadable: set[str] = set()
         self._source = source
         self.today = today
+        self._root_today = root_today
 
     def add_packages(self, folders: Iterable[str]) -> None:
         """Plan the packages in these folders, and the projects that they belong to."""
-        for folder in folders:
+        for folder in sorted(folders, key=self.today):
             facts, package = self._source.facts_at(folder), self._source.files.package(folder)
             root = facts.project.directory
-            if self.today(root) not in self.projects:
+            if self._root_today(root) not in self.projects:
                 self._add_project(self._source.facts_at(root))
             if package and package.document.problem:
                 self.unreadable.add(package.document.path)
@@ -83,25 +92,30 @@ class Occasions:
             variant.add(facts, each.plan, mask=mask, is_decisive=each.fails)
         occasion: Occasion = "stage" if noun_for(path) == "stage" else "job"
         address = Address(occasion, self.today(path), pipeline.name)
-        self.activities.setdefault(address, Activity(self.today)).add_variant(variant)
+        self._at(address).add_variant(variant)
 
-    def activity(
-        self, occasion: Occasion, facts: Facts, package: Package | None, name: str = ""
-    ) -> Activity:
-        folder = package.directory if package else facts.project.directory
-        address = Address(occasion, self.today(folder), name)
-        if package:
-            self.names[address] = package.name
-        is_install = occasion in ("consumer-install", "contributor-install")
+    def _of_package(self, occasion: Occasion, package: Package, name: str = "") -> Activity:
+        address = Address(occasion, self.today(package.directory), name)
+        self.names[address] = package.name
+        return self._at(address)
+
+    def _of_project(self, occasion: Occasion, facts: Facts) -> Activity:
+        address = Address(occasion, self._root_today(facts.project.directory))
+        if root := facts.project.root:
+            self.names[address] = root.name
+        return self._at(address)
+
+    def _at(self, address: Address) -> Activity:
+        is_install = address.occasion in ("consumer-install", "contributor-install")
         return self.activities.setdefault(address, Activity(self.today, reads_files=is_install))
 
     def _add_project(self, facts: Facts) -> None:
         project, root = facts.project, facts.project.root
-        self.projects[self.today(project.directory)] = facts
+        self.projects[self._root_today(project.directory)] = facts
         documents = filter(None, map(project.document, SETTINGS_FILES))
         self.unreadable.update(each.path for each in documents if each.problem)
         install = facts.planner.plan(Request("install"), root)
-        self.activity("contributor-install", facts, root).add(facts, install)
+        self._of_project("contributor-install", facts).add(facts, install)
         members = project.members() if is_private_root(project, root) else []
         if any(facts.publication(each).is_published for each in members):
             self._add_release(facts, root)
@@ -125,11 +139,11 @@ class Occasions:
 
         if not scripts.isdisjoint(lifecycle_hooks("version") - lifecycle_hooks("publish")):
             plan = plan_user_command(facts, package, UserCommand("version"))
-            self.activity("release", facts, package, "version").add(facts, plan, keeps=is_own)
+            self._of_package("release", package, "version").add(facts, plan, keeps=is_own)
         for script in dict.fromkeys(each.script for each in hook_pairs(package.scripts)):
             plan = plan_user_command(facts, package, UserCommand("run", script))
             fails_in_hook = bool(plan.steps) and _is_hook(plan.steps[-1])
-            around = self.activity("hooks", facts, package, f"run {script}")
+            around = self._of_package("hooks", package, script)
             around.add(facts, plan, keeps=_is_hook, is_decisive=fails_in_hook)
 
     def _add_consumer(self, facts: Facts, package: Package) -> None:
@@ -137,14 +151,14 @@ class Occasions:
         request, consumer = Request("install"), Consumer("registry", approved=True)
         npm = match_version("npm").manager
         plan = facts.planner.plan_for_consumer(request, package, consumer, npm)
-        self.activity("consumer-install", facts, package).add(
+        self._of_package("consumer-install", package).add(
             facts, plan, keeps=lambda step: not is_stripped(facts, package, step.outermost.script)
         )
 
     def _add_release(self, facts: Facts, package: Package | None) -> None:
         folder = package.directory if package else facts.project.directory
         plan = explain(Standpoint(self._source, folder), Question(["publish"])).plan
-        self.activity("release", facts, package).add(facts, plan, is_decisive=bool(plan.steps))
+        self._of_project("release", facts).add(facts, plan, is_decisive=bool(plan.steps))
 
 
 def _is_hook(step: Step) -> bool:

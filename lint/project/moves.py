@@ -38,7 +38,9 @@ class Moves:
         for folder in ancestors(path):
             if self._before.package(folder):
                 moved = folder if self._stays(folder) else self.destinations.get(folder, folder)
-                return moved + path[len(folder) :]
+                later = moved + path[len(folder) :]
+                is_left_behind = later != path and not self._after.exists(later)
+                return path if is_left_behind and self._after.exists(path) else later
         return path
 
     @cached_property

@@ -150,6 +150,19 @@ def test_a_renamed_folder_job_or_workflow_is_no_change(tmp_path):
     assert shown(tmp_path) == shown(tmp_path / "packages/b", "pack") == NOTHING
 
 
+def test_a_package_that_becomes_a_workspace_is_no_change(tmp_path):
+    addon, scripts = {"version": "1.0.0", "hasInstallScript": True}, {"prepack": "tsc"}
+    own = manifest(scripts, dependencies={"addon": "1"})
+
+    def lockfile(folder):
+        packages = {"": {}, folder: {"dependencies": {"addon": "1"}}, "node_modules/addon": addon}
+        return {"package-lock.json": {"lockfileVersion": 3, "packages": packages}}
+
+    branched(tmp_path, {"package.json": own} | lockfile("") | workflow("npm pack"))
+    lay(tmp_path, monorepo({"lib": own}) | lockfile("packages/lib") | workflow("npm pack -w lib"))
+    assert shown(tmp_path) == NOTHING
+
+
 def test_jobs_and_images(tmp_path):
     image = "FROM node:22 AS build\nWORKDIR /app\nCOPY . .\nRUN npm install%s\n"
     scripts = package({"prepare": "node a.js", "test": "jest"}, private=True) | {"a.js": ""}

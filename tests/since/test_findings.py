@@ -21,6 +21,11 @@ def paths(folder, *arguments):
     return [each["path"] for each in findings(folder, *SINCE, *arguments)]
 
 
+def workflow(*jobs):
+    job = "  {}:\n    steps:\n      - uses: actions/checkout@v4\n      - run: npm run gone\n"
+    return {".github/workflows/ci.yml": "on: push\njobs:\n" + "".join(map(job.format, jobs))}
+
+
 def test_old_findings_pass(tmp_path):
     ran = in_process(branched(tmp_path, OLD), *SINCE)
     assert (ran.status, ran.out) == (0, "No new findings in 3 packages since main (1 older).\n")
@@ -68,6 +73,12 @@ def test_a_renamed_folder_brings_nothing_new(tmp_path, name, named):
     assert (codes(tmp_path, named), paths(tmp_path, named)) == (["LC101"], [])
 
 
+def test_a_package_that_becomes_a_workspace_brings_nothing_new(tmp_path):
+    before = {"package.json": manifest(FAULTY)} | workflow("test")
+    branched(tmp_path, before, monorepo({"lib": manifest(FAULTY)}))
+    assert (codes(tmp_path), paths(tmp_path)) == (["LC308", "LC101"], [])
+
+
 def test_a_copied_package_is_new(tmp_path):
     branched(tmp_path, OLD, {"packages/c/package.json": manifest(FAULTY, "c")})
     assert paths(tmp_path) == ["packages/c/package.json"]
@@ -97,10 +108,6 @@ def test_a_folder_that_a_finding_names_may_be_renamed(tmp_path):
 
 
 def test_of_two_like_findings_the_added_one_is_new(tmp_path):
-    def workflow(*jobs):
-        job = "  {}:\n    steps:\n      - uses: actions/checkout@v4\n      - run: npm run gone\n"
-        return {".github/workflows/ci.yml": "on: push\njobs:\n" + "".join(map(job.format, jobs))}
-
     branched(tmp_path, {"package.json": manifest()} | workflow("old"), workflow("added", "old"))
     assert [each["line"] for each in findings(tmp_path)] == [6, 10]
     assert [each["line"] for each in findings(tmp_path, *SINCE)] == [6]
