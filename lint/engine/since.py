@@ -40,7 +40,9 @@ class EarlierFindings:
             # Of several with one identity, the new one is that which has no twin.
             pending, spare = _unmatched(pending, spare, self._line_today)
             pending, spare = _unmatched(pending, spare, lambda each: each.problem.message)
-        _unmatched(pending, spare, lambda each: None)
+        pending, spare = _unmatched(pending, spare, lambda each: None)
+        # A script that no longer runs on install has lost its digest, and is still the same.
+        _unmatched(pending, [(k._replace(commands=""), f) for k, f in spare], lambda each: None)
 
     def _line_today(self, finding: Finding) -> int | None:
         place, files = finding.problem.place, self._base.today.files
