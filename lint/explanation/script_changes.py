@@ -9,8 +9,10 @@ from lclint.explanation.change_records import ScriptChange, ScriptChangeKind
 from lclint.facts.project_facts import Facts
 from lclint.plan.comparison import Behaviour, ProgramRun, Work, compare, task_of
 from lclint.plan.machine.inputs import needs_of, program_file
-from lclint.plan.trace import Outcome, Plan, Run, Step
+from lclint.plan.schedule import FETCH, PACK
+from lclint.plan.trace import ManagerWork, Outcome, Plan, Run, Step
 from lclint.project.entry import Span
+from lclint.project.package import Package
 from lclint.project.paths import relative, resolve
 from lclint.project.project import Project
 from lclint.project.source import ReadError
@@ -57,7 +59,8 @@ class Activity:
         kept = set(steps)
         runs = [each for each in plan.runs if each.step in kept and not each.program.is_wrapper]
         runs += _runs_beside_plan(facts, plan, steps)
-        self.work += [Work(self._task(facts, each), each) for each in runs]
+        ahead = _events_ahead(plan)
+        self.work += [Work(self._task(facts, each, ahead), each) for each in runs]
         if is_decisive and self.outcome == "ok" != plan.outcome:
             self.outcome, self.failure = plan.outcome, mask(_why_it_fails(plan))
 
@@ -79,13 +82,13 @@ class Activity:
             found.setdefault(self.key_of(each.run.step), []).append(each)
         return found
 
-    def _task(self, facts: Facts, run: Run) -> ProgramRun:
+    def _task(self, facts: Facts, run: Run, ahead: dict[Step, str]) -> ProgramRun:
         """Return the program with all else that a script says about how it runs."""
         step, program = run.step, run.program
         first = step.outermost.call
         given = first.environment if first else {}
         own = sorted(f"{k}={v}" for k, v in run.environment.items() if given.get(k, "") != v)
-        marks = [*own, *(f">{each}" for each in run.redirects)]
+        marks = [ahead.get(step.outermost, ""), *own, *(f">{each}" for each in run.redirects)]
         if program.is_fetched:  # its version is no part of its name
             marks += step.command[slice(*program.span)].split()[1:]
         if run.is_tolerated and not step.is_tolerated:
@@ -95,6 +98,26 @@ class Activity:
             marks.append(str(found[1]))
         directory, words = task_of(run)
         return ProgramRun(directory and self._today(directory), (*words, "", *marks))
+
+
+def _events_ahead(plan: Plan) -> dict[Step, str]:
+    """Return the event that each hook comes before: the fetch, the packing or the script asked for.
+
+    Work that moves across one of these has changed, as from `prepack` to `postpack`.
+    """
+    ahead: dict[Step, str] = {}
+    upcoming: dict[Package | None, str] = {}
+    for each in reversed(plan.timeline):
+        if each.depth:
+            continue
+        if isinstance(each, ManagerWork):
+            if each.milestone.text in (FETCH.text, PACK.text):
+                upcoming[each.package] = each.milestone.text
+        elif each.is_target:
+            upcoming[each.package] = each.script
+        else:
+            ahead[each] = upcoming.get(each.package) or upcoming.get(None, "")
+    return ahead
 
 
 def _runs_beside_plan(facts: Facts, plan: Plan, steps: list[Step]) -> Iterator[Run]:
@@ -189,7 +212,7 @@ def _what_else(old: _Script, new: _Script, did: list[Work], does: list[Work]) ->
     was, now = (len({each.run.step for each in side}) for side in (did, does))
     if was != now:
         return f"it runs {_times(now)}, and ran {_times(was)}"
-    return "what it starts gets other variables, another folder or another file"
+    return "it runs at another point, in another folder or with other variables"
 
 
 def _times(count: int) -> str:

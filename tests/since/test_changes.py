@@ -94,6 +94,24 @@ def test_each_part_of_a_script_counts(tmp_path, before, after):
     assert changes(tmp_path)[0] == ("consumer-install", "changes", "postinstall")
 
 
+@pytest.mark.parametrize(
+    ("before", "after", "is_change"),
+    [
+        ("prepack", "postpack", True),
+        ("prebuild", "postbuild", True),
+        ("preinstall", "postinstall", True),
+        ("prepack", "prepublishOnly", False),
+    ],
+)
+def test_work_that_moves_across_what_its_hook_is_for(tmp_path, before, after, is_change):
+    old, new = (
+        package({hook: "copy", "build": "tsc"}, packageManager="yarn@1.22.22")
+        for hook in (before, after)
+    )
+    expected = [("starts", after), ("stops", before)] if is_change else []
+    assert [each[1:] for each in changes(branched(tmp_path, old, new))][-2:] == expected
+
+
 def test_a_file_that_an_install_script_runs_counts(tmp_path):
     before = package({"postinstall": "node setup"}) | {"setup.js": "1\n"}
     assert shown(branched(tmp_path, before, {"setup.js": "1\r\n"})) == NOTHING
