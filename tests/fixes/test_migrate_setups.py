@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.conformance.whole_projects.generator import generate
 from tests.fixes.test_migrate_switch import WORKFLOW, switch, workflow
 from tests.support import in_process, lay, manifest, monorepo, snapshot
 
@@ -44,6 +45,7 @@ def node(*inputs, version="v4"):
             [block(PNPM_ACTION, "with", "version: 9")],
             [block(PNPM_ACTION, "with", "version: 10.20.0")],
         ),
+        (BERRY, YARN, ["run: npm i -g yarn"], ["run: npm i -g yarn"]),
         ("pnpm@9.15.0", PNPM, ["run: npm i -g pnpm@9"], ["run: npm i -g pnpm@10.20.0"]),
     ],
 )
@@ -71,6 +73,13 @@ def test_a_version_file_may_name_too_old_a_node(tmp_path):
     text = workflow(node("node-version-file: .nvmrc"), "run: npm ci")
     ran = switch(tmp_path, {WORKFLOW: text, ".nvmrc": "v20.11.0\n"}, NPM, "pnpm@11")
     assert ("and this is Node.js 20.11.0" in ran.out, ran.status) == (True, 1)
+
+
+def test_a_set_up_that_comes_too_late_does_not_count(tmp_path):
+    action = "uses: oven-sh/setup-bun@v2"
+    switch(tmp_path, {WORKFLOW: workflow(CHECKOUT, "run: npm install", action)}, NPM, BUN)
+    after = workflow(CHECKOUT, action, "run: bun install", action)
+    assert (tmp_path / WORKFLOW).read_text() == after
 
 
 def test_a_local_action_is_set_up_once_for_all_its_jobs(tmp_path):
@@ -156,6 +165,13 @@ _RUNTIME = "COPY --from=build /app/node_modules node_modules\nCOPY package.json 
     ("old", "new", "build", "last", "said"),
     [
         (YARN, BERRY, "COPY . .\nRUN yarn", _RUNTIME % "yarn", "needs yarn.lock to run a script"),
+        (
+            YARN,
+            BERRY,
+            "",
+            "COPY yarn.lock ./\nCOPY package.json ./\nCMD yarn start",
+            "needs .yarnrc.yml",
+        ),
         (NPM, PNPM, "COPY . .\nRUN npm ci", _RUNTIME % "npm", "a node_modules of its own"),
         (NPM, BUN, "COPY package*.json ./\nRUN npm ci", "", "packages/a/package.json is not here"),
     ],
@@ -240,3 +256,13 @@ def test_yarn_1_gets_a_token_for_each_step_that_reads_the_npmrc(tmp_path):
 def test_credentials_that_do_not_carry_over_are_listed(old, new, steps, said, tmp_path):
     ran = switch(tmp_path, {WORKFLOW: workflow(*steps)}, old, new)
     assert (said in ran.out, ran.status) == (True, 1), ran.out
+
+
+@pytest.mark.parametrize("old", ["npm@11", "yarn@1", "yarn@4", "pnpm@10", "bun@1"])
+@pytest.mark.parametrize("new", [NPM, YARN, BERRY, PNPM, BUN])
+def test_a_second_switch_of_a_whole_project_changes_nothing(old, new, tmp_path):
+    lay(tmp_path, generate(1, old, "https://registry.example"))
+    assert in_process(tmp_path, "migrate", "--switch", "--to", new).status < 2
+    once = snapshot(tmp_path)
+    in_process(tmp_path, "migrate", "--switch", "--to", new)
+    assert snapshot(tmp_path) == once

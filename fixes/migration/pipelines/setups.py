@@ -34,7 +34,7 @@ def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
     for pipeline, runs in uses.items():
         first = next((each.run for each in runs if each.calls(new)), None)
         is_given = False
-        if first and not has_manager(pipeline, new):
+        if first and not has_manager(_up_to(pipeline, first), new):
             try:
                 is_given = _set_up(migration, edits, pipeline, first)
             except NoFixError:
@@ -55,6 +55,22 @@ def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
         how = "start from an image that has it, or install it first"
         text = f"set up {new.label} in the {kind} {names}: {how}"
         migration.by_hand.append(Note(text, one.place))
+
+
+def _up_to(pipeline: Pipeline, run: RunStep) -> Pipeline:
+    """Leave out the managers' set-ups that come after a step, or that run only now and then."""
+    length = len(run.command.rstrip())
+    last = run.place_of(Span(length - 1, length))
+
+    def counts(setup: Setup) -> bool:
+        step = step_at(setup.place)
+        # GitLab's templates stand anywhere in the file, so there an offset tells nothing.
+        is_in_order = pipeline.kind != "gitlab" and setup.place.document.path == last.document.path
+        is_later = is_in_order and setup.place.span().start > last.span().end
+        is_optional = step and step.get("if") and not run.condition
+        return setup.tool == "node" or not (is_later or is_optional)
+
+    return replace(pipeline, setups=tuple(filter(counts, pipeline.setups)))
 
 
 def _with_node_versions(migration: Migration, pipeline: Pipeline) -> Pipeline:
@@ -179,7 +195,8 @@ def _settle_old_setups(migration: Migration, edits: LineEdits, uses: Uses) -> No
             continue
         if migration.is_same_dialect:
             _set_version(migration, edits, setup)
-        elif old.name != "npm":  # a newer npm does no harm
+        # A newer npm does no harm, and the `yarn` on the registry is what Yarn 1 needs.
+        elif old.name != "npm" and not (old.is_berry and migration.new.name == "yarn"):
             with suppress(NoFixError):
                 _remove(migration, edits, setup, run)
 
@@ -223,6 +240,8 @@ def _set_version(migration: Migration, edits: LineEdits, setup: Setup) -> None:
     ):
         return
     written = place.document.text[slice(*place.span())]
+    if not new.IS_ON_REGISTRY and setup.version.startswith("1"):
+        return  # Yarn 1 hands over to the project's own version
     found = re.search(rf"\b{new.name}@([\w.^~-]+)(?=\s|$|[\"'])", written)
     try:
         if step and place.path[-2] == "with":

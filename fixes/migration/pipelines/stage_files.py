@@ -53,17 +53,17 @@ def _lack(migration: Migration, stage: Pipeline, command: CommandPlan, lockfile:
     def has(path: str) -> bool:
         return bool(command.state.tree.find(command.launch.on_machine(path)))
 
-    has_lockfile = has(resolve(project.directory, lockfile))
     if any(each.verb == "ci" for each in command.command.requests):
-        if not has_lockfile:
+        if not has(resolve(project.directory, lockfile)):
             return f"this install needs {lockfile}, which no `COPY` before it brings in"
         members = project.members() if new.is_berry or new.name == "bun" else ()
         if absent := next((each for each in members if not has(each.document.path)), None):
             name = relative(project.directory, absent.document.path)
             return f"{new.label} holds the lockfile to all workspaces, and {name} is not here"
-    elif new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN):
-        text = f"{new.label} needs {lockfile} to run a script, and no `COPY` brings it in"
-        return "" if has_lockfile or has_install(stage) else text
+    elif (new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN)) and not has_install(stage):
+        for name in (lockfile, *settings_files(migration)):
+            if not has(resolve(project.directory, name)):
+                return f"{new.label} needs {name} to run a script, and no `COPY` brings it in"
     return ""
 
 
