@@ -8,6 +8,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.callers import Caller
 from lclint.facts.pipelines import sure_commands
+from lclint.facts.project_facts import Facts
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
 from lclint.pipelines.model import Pipeline
@@ -103,13 +104,11 @@ def check(subject: Subject) -> Iterator[Problem]:
         yield from _in_pipelines(subject)
 
 
-def _verbs_of(package: Package) -> list[str]:
-    return [verb for verb in LIFECYCLE_VERBS if verb != "publish" or not package.is_private]
-
-
-def _is_fired(subject: Subject, hook: str) -> bool:
-    verbs = _verbs_of(subject.package)
-    return hook == _VSCE_HOOK or any(hook in subject.usual_hooks(verb) for verb in verbs)
+def _is_fired(facts: Facts, package: Package, hook: str) -> bool:
+    if hook not in lifecycle_hooks():
+        return hook == _VSCE_HOOK
+    verbs = (verb for verb in LIFECYCLE_VERBS if verb != "publish" or not package.is_private)
+    return any(hook in facts.hooks(verb, package, usual=True) for verb in verbs)
 
 
 def _is_left_over(subject: Subject, hook: str) -> bool:
@@ -128,10 +127,14 @@ def _in_hook(subject: Subject, hook: str) -> Iterator[Problem]:
     seen: set[object] = set()
     for miss in missed_scripts(subject.facts, subject.reach(hook)):
         caller, request = miss.call.caller, miss.call.request
-        if caller is None or miss.key in seen or not _is_fired(subject, hook):
+        if (
+            caller is None
+            or miss.key in seen
+            or not _is_fired(subject.facts, subject.package, hook)
+        ):
             continue
         inner = (each.script for each in caller.chain()[1:] if each.package is subject.package)
-        if any(each in lifecycle_hooks() and _is_fired(subject, each) for each in inner):
+        if any(_is_fired(subject.facts, subject.package, each) for each in inner):
             continue  # the hook that is nearest to the call reports it
         seen.add(miss.key)
         last = place_in(caller, request.name_span or request.span, "no such script")
@@ -204,7 +207,7 @@ def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
     ):
         caller, request = miss.call.caller, miss.call.request
         steps = caller.chain() if caller else []
-        if any(step.script in lifecycle_hooks(*_verbs_of(step.package)) for step in steps):
+        if any(_is_fired(subject.facts, step.package, step.script) for step in steps):
             continue  # the hook's own package reports it
         span = request.name_span or request.span
         places = [command.place(None if caller else span)]
