@@ -84,8 +84,10 @@ def _is_zero_install(subject: Subject, project: Project) -> bool:
 def _built_dependencies(subject: Subject) -> Iterator[Problem]:
 
     invocation = subject.planner.invocation(Request("install"), subject.manager, subject.package)
-    for locked, _, chain, _, verdict, _ in DependencyView(invocation, subject.manager).found:
-        if verdict.runs:
+    for each in DependencyView(invocation, subject.manager).found:
+        locked, chain = each.locked, each.chain
+        # Whether the cache holds a package is for the cache to say, and not for the table.
+        if each.verdict.runs and (each.copy or locked.has_install_script):
             owner = subject.planner.project.named(chain[0]) or subject.package
             name = split_spec(chain[1])[0] if chain[1:] else locked.name
             field = next(

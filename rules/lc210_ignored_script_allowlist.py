@@ -1,7 +1,5 @@
-import os
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 
 from lclint.config.severity import Severity
 from lclint.engine.example import Example
@@ -10,19 +8,26 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.dependencies.build_policy import BuildPolicy, is_read
 from lclint.facts.dependencies.gaps import some_of
-from lclint.facts.dependencies.locked import has_many_lockfiles, locked_as, with_install_scripts
-from lclint.facts.evidence import Fact, Strength, shown
-from lclint.facts.pipelines import installs_of
+from lclint.facts.dependencies.known import is_trusted_by_bun
+from lclint.facts.dependencies.locked import (
+    OTHERS_MAY_HAVE_SCRIPTS,
+    has_many_lockfiles,
+    locked_as,
+    with_install_scripts,
+)
+from lclint.facts.dependencies.set_ups import set_up_installs, version_fact
+from lclint.facts.evidence import Fact
 from lclint.facts.project_facts import Facts
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
 from lclint.fixes.image_copies import add_to_copies, images_without
-from lclint.plan.pipeline.managers import ManagerSetup, manager_set_up
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import MANIFEST, Approval, ApprovalList, Setting
+from lclint.project.lockfiles.script_table import has_script
 from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.rules.shared.approval_advice import entries_to_paste
 from lclint.rules.shared.approval_lists import own_lists
 from lclint.structs import replace
 
@@ -48,7 +53,8 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     package.json replaces the same list in pnpm-workspace.yaml, and under npm, `allowScripts`
     replaces `allow-scripts` in .npmrc. Only Bun reads the list of a workspace, and no manager reads
     another manager's key. Where the project pins no version, the rule also goes by the one that a
-    workflow or Dockerfile sets up, as with `corepack prepare pnpm@latest`.
+    workflow or Dockerfile sets up, as with `corepack prepare pnpm@latest`. Before 10.5, pnpm
+    stops at a pnpm-workspace.yaml that holds approvals and no `packages`.
     """,
     exceptions="""
     The rule is quiet where the same names also stand in a list that the manager does read, and
@@ -57,7 +63,8 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     fix="""
     The fix copies the entries to the list that the manager reads, and removes a key that the same
     manager has given up. It is unsafe, since scripts then run that do not run today. It never adds
-    a name of its own. Where a Dockerfile would install without the file that then holds the list,
+    a name of its own, and never starts a `trustedDependencies`, which would replace Bun's built-in
+    list. Where a Dockerfile would install without the file that then holds the list,
     the fix adds that file to the `COPY` of the lockfile.
     """,
     bad=[
@@ -80,6 +87,9 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     installer, project = subject.facts.installer, subject.facts.project
     policies = [BuildPolicy(project, manager) for manager in installer.plausible]
+    if refusal := _refused_file(subject, lists):
+        yield refusal
+        return
     for listed in lists:
         if all(policy.lost_entries(listed) for policy in policies):
             fact = installer.fact_that(partial(_loses, project, listed))
@@ -88,31 +98,44 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield from _in_a_pipeline(subject, listed)
 
 
+def _refused_file(subject: Subject, lists: list[ApprovalList]) -> Problem | None:
+    """Report a workspace file that was made for approvals, and at which the manager stops."""
+    installer, project = subject.facts.installer, subject.facts.project
+    listed = next((e for e in lists if e.setting.file == subject.manager.WORKSPACE_FILE), None)
+    if listed is None or listed.document.get("packages") is not None:
+        return None
+    related: tuple[Place, ...] = ()
+    if all(each.refused_settings(project) for each in installer.plausible):
+        manager = installer.manager
+        fact = installer.fact_that(lambda each: bool(each.refused_settings(project)))
+    else:
+        installs = (e for e in set_up_installs(subject.facts) if e.has_file(listed.document.path))
+        install = next((e for e in installs if e.setup.manager.refused_settings(project)), None)
+        if install is None or not install.command.is_sure:
+            return None
+        manager, fact, related = install.setup.manager, version_fact(install.setup), install.related
+    return Problem(
+        "error",
+        f"{manager.refused_settings(project)}, so every install fails",
+        f"add `packages: []` to the file, or move to a version that reads {listed.setting}",
+        Place(listed.document, listed.setting.path),
+        related=related,
+        detail=".".join(listed.setting.path),
+        facts=(fact,),
+    )
+
+
 def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
-    """Where the project pins no release, an image or a job may set up one that passes it over."""
-
+    """Where the project pins no version, an image or a job may set up one that passes it over."""
     project = subject.facts.project
-    losing = (each for each in _set_up(subject) if _loses(project, listed, each.manager))
-    for manager, place, is_latest in islice(losing, 1):
-        file = os.path.basename(place.document.path)
-        assumption = f"the newest {manager.name}, which {file} installs, is {manager.label}"
-        fact = Fact(Strength.LIKELY, (), assumption) if is_latest else shown()
-        problem = lost_list_problem(subject, listed, BuildPolicy(project, manager), fact)
-        yield replace(
-            problem,
-            help=f"{problem.help}, or have {file} install a release that reads the list",
-            related=(replace(place, label=f"sets up {manager.label}"),),
-        )
-
-
-def _set_up(subject: Subject) -> Iterator[ManagerSetup]:
-    """Yield each version of the manager that a pipeline asks for by name, and installs with."""
-    name = subject.manager.name
-    for pipeline, command, invocation in installs_of(subject.facts):
-        is_asked_for = any(each.tool == name for each in pipeline.setups)
-        is_used = command.plan.invocations[0][0].name == name and not invocation.scripts_off
-        if is_asked_for and is_used and (setup := manager_set_up(pipeline, name)):
-            yield setup
+    for install in set_up_installs(subject.facts):
+        setup = install.setup
+        if not install.invocation.scripts_off and _loses(project, listed, setup.manager):
+            policy = BuildPolicy(project, setup.manager)
+            problem = lost_list_problem(subject, listed, policy, version_fact(setup))
+            advice = f"{problem.help}, or have {install.file} install a release that reads the list"
+            yield replace(problem, help=advice, related=install.related)
+            return
 
 
 def _loses(project: Project, listed: ApprovalList, manager: Manager) -> bool:
@@ -127,13 +150,20 @@ def lost_list_problem(
     target = rival or preferred_setting(subject.facts.project, manager)
     where = " in a workspace" if listed.is_in_member else ""
     ignores = f"reads {rival} in place of" if rival else "does not read"
+    advice, fixes = _advice(subject.facts, listed, target), None
+    if policy.unlisted == "unknown":  # a first list would replace the manager's built-in one
+        wanted = {e.name: True for e in lost if e.allows and not is_trusted_by_bun(e.name)}
+        advice = f"remove it: {manager.label} trusts these by itself"
+        advice = entries_to_paste(subject.facts, policy, wanted) if wanted else advice
+    elif target:
+        fixes = partial(_translate, subject.facts, policy, listed, target)
     return Problem(
         _severity(subject, listed, lost, policy),
         f"{manager.label} {ignores} {listed.setting}{where}, "
         f"so it has no effect on {some_of({entry.spec for entry in lost})}",
-        _advice(subject.facts, listed, target),
+        advice,
         Place(listed.document, listed.setting.path),
-        fixes=partial(_translate, subject.facts, policy, listed, target) if target else None,
+        fixes=fixes,
         detail=".".join(listed.setting.path),
         facts=(fact,),
     )
@@ -164,18 +194,26 @@ def _severity(
     fails = policy.unlisted == "fail"
     names = {entry.name for entry in lost if entry.allows or fails}
     known = facts.remember(with_install_scripts)
-    locked = None if has_many_lockfiles(facts) else known or locked_as(facts, names)
+    if not names:
+        return "note"
+    # A listed name probably has a script, also where the table does not know it.
+    locked = known.packages if known.is_complete else locked_as(facts, names)
+    locked = None if has_many_lockfiles(facts) else locked
     hit = [
-        each for each in locked or () if each.name in names and policy.verdict(each).is_undecided
+        each
+        for each in locked or ()
+        if each.name in names and policy.verdict(each).is_undecided
+        if known.is_complete or has_script(each) != "none"
     ]
-    if not names or known == [] or (locked is not None and not hit):
+    if locked is not None and not hit:
         return "note"
     if not fails:
         return "warning"
-    if known is None and any(each.entries for each in policy.lists):
+    is_shown = known.is_complete or any(has_script(each) == "shown" for each in hit)
+    if not is_shown and any(each.entries for each in policy.lists):
         return "note"  # whoever wrote the list that is read saw the install succeed with it
     is_sure = any(not each.is_for_some_machines for each in hit)
-    return "error" if is_sure and (known or not listed.is_in_member) else "warning"
+    return "error" if is_sure and (is_shown or not listed.is_in_member) else "warning"
 
 
 def _translate(
@@ -189,6 +227,8 @@ def _translate(
         is_alone = len(path) > 1 and len(listed.document.get(*path[:-1])) == 1
         draft.remove(listed.document, path[:-1] if is_alone else path)
     draft.mark_unsafe("install scripts of dependencies would run that do not today")
+    if policy.unlisted == "fail" and not facts.remember(with_install_scripts).is_complete:
+        draft.notes.append(f"install with {policy.manager.label}: {OTHERS_MAY_HAVE_SCRIPTS}")
     for image in add_to_copies(draft, facts, target.file) if target.file != MANIFEST else ():
         name = relative(facts.project.directory, image.path)
         draft.notes.append(f"check that {name} still builds: it now copies {target.file}")

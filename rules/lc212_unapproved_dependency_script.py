@@ -4,24 +4,29 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.dependencies.approval_keys import flaw_in, key_for, takes_version
+from lclint.facts.dependencies.approval_keys import flaw_in, takes_version
 from lclint.facts.dependencies.build_policy import BuildPolicy
 from lclint.facts.dependencies.gaps import some_of
-from lclint.facts.dependencies.known import is_trusted_by_bun, works_unbuilt
+from lclint.facts.dependencies.known import is_trusted_by_bun, needs_its_script, when_unbuilt
 from lclint.facts.dependencies.locked import (
+    OTHERS_MAY_HAVE_SCRIPTS,
     declared_dependencies,
     has_many_lockfiles,
     locked_as,
     lockfile_of,
     with_install_scripts,
 )
-from lclint.facts.evidence import Fact
+from lclint.facts.dependencies.set_ups import brought_by, set_up_installs, version_fact
+from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import installs_of
 from lclint.fixes.approvals import preferred_setting
+from lclint.plan.machine.installing import may_change_approvals
 from lclint.project.approvals import Approval, ApprovalList, lists_of_root
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import DEPENDENCY_FIELDS
 from lclint.project.place import Place
+from lclint.rules.shared.approval_advice import advice_on
+from lclint.structs import replace
 
 _NEEDS = {"private": True, "dependencies": {"addon": "2.1.0"}}
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}
@@ -43,21 +48,24 @@ _PLACEHOLDER = {"pnpm-workspace.yaml": "allowBuilds:\n  addon: set this to true 
     A native addon whose script is skipped installs without complaint, and then fails when it is
     first loaded. The finding is an error where the install fails, and a warning for a dependency
     that the project names itself. All others share one note, and so do packages that are known to
-    work without their script, such as esbuild, and all of a project whose pipelines always install
+    load without their script, such as esbuild, and all of a project whose pipelines always install
     with `--ignore-scripts`.
 
     To see what will stop working before you upgrade, run `lclint --pm npm@12` or
     `lclint --pm pnpm@11`. There is no fix, because only a person can decide to trust a script.
+    The help says whether a well-known package works without it, and gives the entries to paste.
     """,
     managers="""
     npm 12, pnpm 10, Yarn 4.14 and Bun skip the script. pnpm 11 and later fail the install, and so
     does npm with `strict-allow-scripts`. Bun trusts a built-in list of packages, but only until the
-    project has a `trustedDependencies` list of its own.
+    project has a `trustedDependencies` list of its own. Where the project pins no version, the rule
+    also goes by the one that a workflow or Dockerfile sets up, as with `corepack enable`.
     """,
     exceptions="""
     The rule is quiet where the manager's version is not known, where a setting switches all scripts
     off, and for a package that is installed only on some systems. pnpm-lock.yaml and yarn.lock do
-    not say which packages have scripts, so with those the rule needs node_modules.
+    not say which packages have scripts, so with those and nothing installed, the rule knows only
+    the packages in [lclint's table](../dependencies.md#the-table-of-install-scripts).
     """,
     bad=[
         Example({}, "npm@12", _NEEDS, _LOCKFILE),
@@ -75,6 +83,8 @@ def check(subject: Subject) -> Iterator[Problem]:
     if not subject.reports_project_files or subject.facts.installer.is_assumed:
         return
     project, managers = subject.facts.project, subject.facts.installer.plausible
+    in_pipeline = list(_in_a_pipeline(subject))
+    yield from in_pipeline
     if not all(manager.pick(manager.APPROVALS) for manager in managers):
         return
     if any(manager.scripts_setting(project, "install") for manager in managers):
@@ -88,7 +98,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
 
     yield from entry_problems(subject, policies)
-    if skips:
+    if skips and not in_pipeline:
         yield from unapproved_problems(subject, policies)
 
 
@@ -144,27 +154,77 @@ def _placeholder(
 
 
 def unapproved_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
-    facts, policy = subject.facts, policies[-1]
-    known = facts.remember(with_install_scripts)
-    if known is None:
-        yield from _cannot_tell(subject)
-        return
+    known = subject.facts.remember(with_install_scripts)
     fails = all(each.unlisted == "fail" for each in policies)
+    outcomes = ("fail",) if fails else ("fail", "skipped", "unknown")
+    if found := _undecided(subject, policies, known.packages):
+        fact = _fact(subject, lambda each: each.unlisted in outcomes)
+        yield from _problems(subject, policies[-1], found, fact, fails=fails)
+    elif not known.is_complete:
+        yield from _cannot_tell(subject)
+
+
+def _in_a_pipeline(subject: Subject) -> Iterator[Problem]:
+    """Where the project pins no version, an image or a job may set up a stricter one."""
+    facts, project = subject.facts, subject.facts.project
+    if len(facts.installer.possible) < 2:
+        return
+    usual = {BuildPolicy(project, each).unlisted for each in facts.installer.plausible}
+    for install in () if usual == {"fail"} else set_up_installs(facts):
+        command, invocation = install.command, install.invocation
+        policy = BuildPolicy(project, install.setup.manager)
+        fails = policy.unlisted == "fail"
+        is_stricter = fails or (policy.unlisted == "skipped" and "run" in usual)
+        if not (is_stricter and command.is_sure) or invocation.scripts_off or policy.refusal:
+            continue
+        if command.command.is_tolerated or may_change_approvals(command.state, invocation):
+            continue
+        found = _undecided(subject, [policy], facts.remember(with_install_scripts).packages)
+        if not fails:  # a job that lints or publishes does not miss a script
+            is_image = install.pipeline.kind == "dockerfile"
+            found = [
+                each for each in found if is_image and needs_its_script(each.name, each.version)
+            ]
+        brought = {str(each) for each in brought_by(facts, install)} if found else set()
+        if found := [each for each in found if str(each) in brought]:
+            for problem in _problems(
+                subject, policy, found, version_fact(install.setup), fails=fails
+            ):
+                yield replace(problem, related=install.related)
+            return
+
+
+def _undecided(subject: Subject, policies: list[BuildPolicy], known: list[Locked]) -> list[Locked]:
+    """Return one version of each package that waits for a decision, a shown one if there is any."""
+    likely = subject.facts.remember(with_install_scripts).likely
     by_name = {
         each.name: each
-        for each in known
+        for each in sorted(known, key=lambda each: each not in likely)
         if not each.is_for_some_machines and all(own.verdict(each).is_undecided for own in policies)
     }
-    for name in _reported_at_entry(subject, policy, known, fails=fails):
+    fails = all(each.unlisted == "fail" for each in policies)
+    for name in _reported_at_entry(subject, policies[-1], known, fails=fails):
         by_name.pop(name, None)
-    direct = facts.remember(declared_dependencies) if by_name else set()
-    alone = [n for n, own in by_name.items() if n in direct and (fails or not works_unbuilt(own))]
+    return list(by_name.values())
+
+
+def _problems(
+    subject: Subject, policy: BuildPolicy, found: list[Locked], fact: Fact, *, fails: bool
+) -> Iterator[Problem]:
+    """Report the project's own dependencies that matter one by one, and all others together."""
+    direct = subject.facts.remember(declared_dependencies)
+    alone = [each for each in found if each.name in direct and (fails or _may_need_script(each))]
     if alone and not fails and _does_without_scripts(subject):
         alone = []
-    for name in sorted(alone):
-        yield _problem(subject, policy, [by_name.pop(name)], fails=fails, detail=name)
-    if by_name:
-        yield _problem(subject, policy, list(by_name.values()), fails=fails, detail="")
+    for each in sorted(alone, key=str):
+        yield _problem(subject, policy, [each], fact, fails=fails, detail=each.name)
+    if rest := [each for each in found if each not in alone]:
+        yield _problem(subject, policy, rest, fact, fails=fails, detail="")
+
+
+def _may_need_script(locked: Locked) -> bool:
+    unbuilt = None if locked.source else when_unbuilt(locked.name, locked.version)
+    return unbuilt is None or (unbuilt.outcome == "fails" and not unbuilt.unless)
 
 
 def _does_without_scripts(subject: Subject) -> bool:
@@ -187,10 +247,15 @@ def _reported_at_entry(
 
 
 def _problem(
-    subject: Subject, policy: BuildPolicy, found: list[Locked], *, fails: bool, detail: str
+    subject: Subject,
+    policy: BuildPolicy,
+    found: list[Locked],
+    fact: Fact,
+    *,
+    fails: bool,
+    detail: str,
 ) -> Problem:
-
-    manager, first = policy.manager, found[0]
+    manager, known = policy.manager, subject.facts.remember(with_install_scripts)
     setting = preferred_setting(subject.facts.project, manager)
     its = "its install script" if len(found) == 1 else "their install scripts"
     names = some_of([str(each) for each in found], most=8)
@@ -203,26 +268,28 @@ def _problem(
         )
     elif manager.name == "bun" and policy.lists and all(is_trusted_by_bun(e.name) for e in found):
         message += f": {setting} replaces Bun's built-in list"
-    keys = f"`{key_for(first, manager)}`" if len(found) == 1 else "each"
-    advice = f"add {keys} to {setting}" + {
-        "bun": " if it needs its script",
-        "yarn": " with `built` as true or false",
-    }.get(manager.name, " as true or false" if setting and setting.shape == "map" else "")
-    command = manager.pick(manager.APPROVAL_COMMAND)
-    outcomes = ("fail",) if fails else ("fail", "skipped", "unknown")
+    advice = advice_on(subject.facts, policy, found)
+    guessed = {str(each) for each in found if each in known.likely}
+    facts = [fact]
+    if len(guessed) == len(found):
+        have = "has a script" if len(guessed) == 1 else "have scripts"
+        assumption = f"{some_of(guessed)} {have}, as neighbouring versions do"
+        facts.append(Fact(Strength.LIKELY, (), assumption))
+    elif guessed:
+        advice += f"; {some_of(guessed)} may have no script, unlike neighbouring versions"
     return Problem(
         "error" if fails else "warning" if detail else "note",
         message,
-        f"{advice}, or run `{command}`" if command else advice,
+        advice if known.is_complete else f"{advice}; {OTHERS_MAY_HAVE_SCRIPTS}",
         _place(subject, detail),
         detail=detail,
-        facts=(_fact(subject, lambda each: each.unlisted in outcomes),),
+        facts=tuple(facts),
     )
 
 
 def _cannot_tell(subject: Subject) -> Iterator[Problem]:
-    """Say that nothing is known, but only for `--pm`: a check in CI often runs
-    before the install.
+    """Say that the answer is not whole, but only for `--pm`: a check in CI often runs before the
+    install.
     """
     facts = subject.facts
     if not facts.choices.is_from_command_line or not facts.remember(declared_dependencies):
@@ -232,7 +299,7 @@ def _cannot_tell(subject: Subject) -> Iterator[Problem]:
     yield Problem(
         "note",
         f"lclint cannot tell which dependencies have install scripts that {subject.manager.label} "
-        f"wants approved: {reason}, and nothing is installed",
+        f"wants approved, beyond the well-known ones: {reason}, and nothing is installed",
         "install the dependencies, with scripts off if you like, and check again",
         _place(subject, ""),
         detail="(unknown)",

@@ -24,7 +24,8 @@ CMD ["node", "server.js"]
     Finds a pipeline that installs with scripts switched off, and then needs what they make.
 
     That is a native addon which is never built, patches which patch-package never applies, or a
-    Prisma client which is never generated. An image needs them when its container starts Node.js.
+    Prisma client which is never generated. An image needs them when its container starts Node.js,
+    directly or through a shell file of the project.
     A CI job that runs the tests gets a note, since the tests may not load the package.
     """,
     why="""

@@ -11,8 +11,8 @@ from lclint.project.source import ReadError
 
 NPM, PNPM = "package-lock.json", "pnpm-lock.yaml"
 _FIRST_MARKS = "2020-10-01"  # npm 7 began to write `hasInstallScript`
-_SECONDS_APART = 60 * 24 * 3600
-_MOST_LOCKFILES = 6  # of one repository, the nearest to its root
+_SECONDS_APART = 30 * 24 * 3600
+_MOST_LOCKFILES = 12  # of one repository, the nearest to its root
 _MADE_UP = {"fixtures", "__fixtures__", "test", "tests", "__tests__", "node_modules"}
 
 
@@ -30,8 +30,8 @@ def lockfile_paths(clone: Path, names: tuple[str, ...]) -> list[str]:
     return sorted(real, key=lambda each: (each.count("/"), each))[:_MOST_LOCKFILES]
 
 
-def packages_over_time(clone: Path) -> Iterator[Locked]:
-    """Yield the packages of the clone's lockfiles, as they were every two months."""
+def lockfiles_over_time(clone: Path) -> Iterator[tuple[str, list[Locked]]]:
+    """Yield the name and the packages of each lockfile, as it was every month."""
     log = git(clone, "rev-list", "--first-parent", "--timestamp", f"--since={_FIRST_MARKS}", "HEAD")
     dated = (line.split() for line in reversed(log.splitlines()))
     commits = {int(time) // _SECONDS_APART: commit for time, commit in dated}.values()
@@ -41,7 +41,8 @@ def packages_over_time(clone: Path) -> Iterator[Locked]:
     for line in dict.fromkeys(listing.splitlines()):
         blob, _, path = line.partition(" ")
         if path in paths:
-            yield from marked_packages(posixpath.basename(path), git(clone, "show", blob))
+            name = posixpath.basename(path)
+            yield name, marked_packages(name, git(clone, "show", blob))
 
 
 def marked_packages(name: str, text: str) -> list[Locked]:

@@ -84,7 +84,10 @@ def _answered(question: Question, inquiry: Inquiry) -> Explanation:
         _plan_with_proposals(explanation)
     else:
         _plan(explanation)
-    if request.verb in ("install", "ci", "add", "remove") and not (
+    if refusal := _refused_settings(explanation):
+        explanation.plan = Plan(outcome="fails", failure=refusal)
+        explanation.skipped = []
+    elif request.verb in ("install", "ci", "add", "remove") and not (
         question.consumer or request.is_global
     ):
         _add_dependencies(explanation)
@@ -92,6 +95,13 @@ def _answered(question: Question, inquiry: Inquiry) -> Explanation:
         _skip_for_cache(explanation)
     explanation.notes += notes_on(explanation.plan, explanation.facts, request, question)
     return explanation
+
+
+def _refused_settings(explanation: Explanation) -> str:
+    runner, request = explanation.runner, explanation.request
+    if not isinstance(runner, Manager) or explanation.question.consumer or request.is_global:
+        return ""
+    return runner.refused_settings(explanation.facts.project, request.verb)
 
 
 def _plan(explanation: Explanation) -> None:

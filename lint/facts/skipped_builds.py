@@ -5,8 +5,8 @@ import posixpath
 import re
 from collections.abc import Iterator
 
-from lclint.data import programs_of_kind, table
-from lclint.facts.dependencies.known import needs_its_script
+from lclint.data import programs_of_kind
+from lclint.facts.dependencies.known import does_without, is_addon, needs_its_script
 from lclint.facts.patches import patches_for_production
 from lclint.facts.pipelines import pipeline_plans
 from lclint.facts.project_facts import Facts
@@ -14,15 +14,19 @@ from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import Pipeline, RunStep
 from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
-from lclint.plan.machine.tree import Modules
+from lclint.plan.machine.traces import words_in
+from lclint.plan.machine.tree import Modules, joined
 from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
 from lclint.project.approvals import lists_of_root
 from lclint.project.lockfiles.graph import chains
+from lclint.project.lockfiles.script_table import script_table
 from lclint.project.package import Package
 from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
 from lclint.shell.actions import Program
 from lclint.structs import Struct, replace
+
+_ALL_ARGUMENTS = ("$@", "${@}")
 
 
 class SkippedBuild(Struct, frozen=True):
@@ -52,31 +56,63 @@ def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[tuple[RunStep, State]]:
     for each in plan.steps:
         step = each.step
         if isinstance(step, Start):
-            if _starts_node_alone(facts, step, each):
+            if (words := _words_on_start(facts, step, each)) is not None:
                 # The server itself is no program that installs.
-                yield step, replace(each.after, tree=each.state.tree)
+                named = each.after.named | words
+                yield step, replace(each.after, tree=each.state.tree, named=named)
         elif isinstance(step, RunStep) and plan.pipeline.kind != "dockerfile":
             calls = (call for command in each.commands for call in command.plan.calls[:1])
             if any(call.request.script == "test" for call in calls):
                 yield step, each.after
 
 
-def _starts_node_alone(facts: Facts, step: Start, plan: StepPlan) -> bool:
-    """True if a container starts Node.js, and no shell script that may build something first."""
-    own = facts.planner.analyse(step.command).script.commands
-    words = [word.text for command in own for word in command.words]
-    if programs_of_kind("node-starters").isdisjoint(map(posixpath.basename, words)):
-        return False
+def _words_on_start(facts: Facts, step: Start, plan: StepPlan) -> frozenset[str] | None:
+    """Return the words of the shell files on the way to Node.js, which may name a remedy.
+
+    Return None if the container starts no Node.js, or may first build what was skipped.
+    """
+    analysis = facts.planner.analyse(step.command)
+    words = [word.text for command in analysis.script.commands for word in command.words]
     programs = [run.program for command in plan.commands for run in command.plan.runs]
-    programs += [
-        each
-        for each in facts.planner.analyse(step.command).all_actions()
-        if isinstance(each, Program)
-    ]
-    return not any(
-        each.name.startswith("$") or each.name.endswith(".sh") or shell_script_of(each)
-        for each in programs
-    ) and not any(word.endswith(".sh") for word in words)
+    programs += (each for each in analysis.all_actions() if isinstance(each, Program))
+    if any(each.name.startswith("$") for each in programs):
+        return None
+    files = {*filter(None, map(shell_script_of, programs))}
+    files.update(each for each in (*words, *(p.name for p in programs)) if each.endswith(".sh"))
+    named: frozenset[str] = frozenset()
+    for file in files:
+        inner = _plain_words(facts, _shell_text(facts, step, plan.state, file), step)
+        if inner is None:
+            return None
+        words += inner
+        named |= words_in(" ".join(inner))
+    starts_node = not programs_of_kind("node-starters").isdisjoint(map(posixpath.basename, words))
+    return named if starts_node else None
+
+
+def _shell_text(facts: Facts, step: Start, state: State, file: str) -> str:
+    """Return the text of a shell file that the image has from the repository, or nothing."""
+    folders = [step.directory] if "/" in file else [step.directory, "/usr/local/bin"]
+    found = (state.tree.find(joined(each, file)) for each in folders if each)
+    origin = next((each.origin for each in found if each and each.is_sure), None)
+    text = facts.project.files.text(origin) if origin else ""
+    return text if file.endswith(".sh") or re.match(r"#!.*\b(?:ba|da)?sh\b", text) else ""
+
+
+def _plain_words(facts: Facts, text: str, step: Start) -> list[str] | None:
+    """Return a shell file's words, unless it calls a manager, or something that is not read."""
+    analysis = facts.planner.analyse(text)
+    if not (text and analysis.is_parsed) or analysis.requests:
+        return None
+    for each in analysis.all_actions():
+        if isinstance(each, Program) and each.name not in _ALL_ARGUMENTS:
+            is_unread = each.name.startswith("$") or each.name.endswith(".sh")
+            if is_unread or shell_script_of(each) or each.name in ("eval", "make", "node-gyp"):
+                return None
+    lines = [[word.text for word in each.words] for each in analysis.script.commands]
+    if any(line[:1] == ["cd"] and line[1:] != [step.directory] for line in lines):
+        return None
+    return [word for line in lines for word in line]
 
 
 def _skipped_at(
@@ -129,15 +165,16 @@ def _addons(facts: Facts, package: Package) -> Iterator[str]:
     """Yield the package's own dependencies, and those further down whose build the project
     approves.
     """
-    needed, known = package.mapping("dependencies"), table("dependencies")["addons"]
+    needed = package.mapping("dependencies")
     lists = lists_of_root(facts.project)
     approved = {entry.name for each in lists for entry in each.entries if entry.allows}
-    wanted = (needed.keys() | approved) & known.keys()
+    wanted = set(filter(is_addon, needed.keys() | approved))
     graph = facts.lockfile if wanted else None
-    versions = {name: str(needed[name]) for name in wanted if name in needed}
+    versions = {n: script_table().newest_for(n, str(needed[n])) for n in wanted if n in needed}
     if graph:
         direct = graph.direct.get(relative(facts.project.directory, package.directory), {})
         for locked in chains((package.name, direct[name]) for name in needed if name in direct):
-            if locked.name in wanted and direct.get(locked.name, locked) is locked:
+            is_missed = locked.name in needed or not does_without(locked)
+            if locked.name in wanted and is_missed and direct.get(locked.name, locked) is locked:
                 versions[locked.name] = "" if locked.has_install_script is False else locked.version
     return (name for name in sorted(versions) if needs_its_script(name, versions[name]))

@@ -128,4 +128,5 @@ def _entries(setting: Setting, value: object) -> Iterator[Approval]:
             if isinstance(spec, str):
                 yield Approval(spec, setting.shape == "allowed", (*setting.path, index))
     elif isinstance(value, str) and setting is Setting.NPM_RC:
-        yield from (Approval(spec, True, setting.path) for spec in value.replace(",", " ").split())
+        specs = filter(None, map(str.strip, value.split(",")))
+        yield from (Approval(spec, True, setting.path) for spec in specs)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from lclint.config.severity import Severity
 from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.facts.dependencies.set_ups import version_fact
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import pipeline_plans, pipeline_walker, plan_in_clone
 from lclint.facts.project_facts import Facts
@@ -11,7 +12,7 @@ from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import Pipeline
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.machine.faults import Fault
-from lclint.plan.pipeline.managers import manager_set_up
+from lclint.plan.pipeline.managers import manager_set_up, managers_on
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.planner import focus_for
 from lclint.plan.runners.manager import Manager
@@ -140,7 +141,10 @@ def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
         return any(_cause(each.fault) == _cause(failure.fault) for each in commands)
 
     setup, possible = manager_set_up(pipeline, runner.name), facts.installer.possible
-    if setup is None or setup.is_latest:
+    is_open = failure.fault.kind == "approvals" and len(possible) > 1
+    if setup and setup.is_latest and is_open and setup in managers_on(facts.planner, pipeline):
+        release = version_fact(setup)  # the image decides, whatever contributors use
+    elif setup is None or setup.is_latest:
         release = _across_releases(facts, lambda each: each.pick(each.IS_OBSOLETE) or holds(each))
     else:  # where the project pins another release, either may be the one that runs
         is_shown = all(map(holds, (setup.manager, *(possible if len(possible) == 1 else ()))))

@@ -1,15 +1,18 @@
 """Carry approvals of dependencies' scripts over to the new manager. None is made up."""
 
-from lclint.data import names_in
 from lclint.engine.problem import NoFixError
 from lclint.facts.dependencies.approval_keys import key_for
 from lclint.facts.dependencies.build_policy import BuildPolicy
 from lclint.facts.dependencies.known import works_unbuilt
+from lclint.facts.dependencies.locked import as_declared, declared_dependencies
 from lclint.facts.dependencies.scripts import DependencyView
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
+from lclint.project.approvals import Setting
 from lclint.project.lockfiles.graph import Locked
+from lclint.project.lockfiles.script_table import WITH_SCRIPT, has_script, with_machines
+from lclint.project.package import strings
 from lclint.project.place import Place
 from lclint.shell.actions import Request
 
@@ -24,13 +27,25 @@ def carry_approvals(migration: Migration) -> None:
     if entries and setting is None:
         text = f"{label} has no approvals: it runs all dependencies' scripts"
         migration.not_kept.append(Note(text))
+    elif entries and setting is Setting.BUN and any(map(_runs_all, olds)):
+        # Today's list limits nothing, and a first one for Bun would.
+        names = ", ".join(sorted(entry.name for entry in entries.values() if entry.allows))
+        text = f"the approvals of {names}: a first {setting} would replace Bun's built-in list"
+        migration.not_kept += [Note(text)] if names else []
     elif entries and setting:
         try:
             draft = Draft()
             write_approvals(draft, project, setting, entries.values())
-            migration.accept(draft, f"carried the approvals over to {setting}")
+            replaced = ", which replaces Bun's built-in list" if setting is Setting.BUN else ""
+            migration.accept(draft, f"carried the approvals over to {setting}{replaced}")
         except NoFixError as error:
             migration.not_kept.append(Note(f"the approvals: {error}"))
+    is_refused = migration.new.refused_settings(project)
+    if is_refused and (settings := project.document(migration.new.WORKSPACE_FILE)):
+        draft, root = Draft(), project.root
+        patterns = strings(root.data.get("workspaces")) if root else []
+        draft.set(settings, ("packages",), patterns)
+        migration.accept(draft, f"added `packages`, without which {label} refuses the file")
     new = BuildPolicy(project, migration.new)
     if not _runs_all(new):
         _list_unapproved(migration, olds, new)
@@ -53,12 +68,15 @@ def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPo
     view = DependencyView(invocation, manager)
     is_open = view.notes and (new.unlisted == "fail" or any(e.unlisted != "skipped" for e in olds))
     known = [each.locked for each in view.found]
+    direct = migration.target.remember(declared_dependencies)
     needed, optional = set[str](), set[str]()
-    for locked in (*known, *(_likely_to_build(migration) if is_open else ())):
+    for locked in known or (_likely_to_build(migration) if is_open else ()):
         verdict = new.verdict(locked)
         ran = any(old.verdict(locked).runs is not False for old in olds)
         if verdict.is_undecided and (verdict.fails_install or ran):
-            is_needed = verdict.fails_install or not works_unbuilt(locked)
+            is_needed = verdict.fails_install or not works_unbuilt(
+                locked, is_direct=locked.name in direct
+            )
             listed = needed if is_needed and not locked.is_for_some_machines else optional
             has_entry = any(entry.name == locked.name for entry in new.entries())
             listed.add(str(locked) if has_entry else key_for(locked, manager))
@@ -72,20 +90,13 @@ def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPo
         migration.to_do.append(Note(text))
     if is_open:
         text = (
-            f"{label} runs a dependency's install scripts only once it is approved; with "
+            f"other packages may have scripts too, which {label} runs only once approved; with "
             f"node_modules in place, `lclint explain install --pm {manager.id}` lists them all"
         )
         migration.to_do.append(Note(text))
 
 
 def _likely_to_build(migration: Migration) -> list[Locked]:
-    """Return the dependencies that probably have install scripts.
-
-    Only npm's lockfile, and pnpm's before version 9, say which packages have install scripts.
-    """
-    if graph := migration.source.lockfile:
-        used = [each for each in graph.packages if each.has_install_script is None]
-    else:
-        packages = migration.project.packages()
-        used = [Locked(name, "") for each in packages for name in each.dependencies()]
-    return [each for each in used if each.name in names_in("dependencies", "known-to-build")]
+    """Return the declared dependencies that probably have scripts, where no lockfile is read."""
+    declared = () if migration.source.lockfile else as_declared(migration.project)
+    return [with_machines(each) for each in declared if has_script(each) in WITH_SCRIPT]

@@ -4,15 +4,26 @@ Ask through `Facts.remember`.
 """
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.project.lockfiles.graph import Locked
+from lclint.project.lockfiles.installed import InstalledPackages
 from lclint.project.lockfiles.loading import Lockfile, find_lockfile
 from lclint.project.lockfiles.scan import installed_with_scripts
+from lclint.project.lockfiles.script_table import (
+    WITH_SCRIPT,
+    has_script,
+    script_table,
+    with_machines,
+)
 from lclint.project.package import split_spec
 from lclint.project.paths import resolve
+from lclint.project.project import Project
 from lclint.structs import replace
+
+OTHERS_MAY_HAVE_SCRIPTS = "other packages may have scripts too, which only an install shows"
 
 
 def lockfile_of(facts: Facts) -> Lockfile | None:
@@ -45,16 +56,31 @@ def _locked_as(facts: Facts, names: frozenset[str]) -> list[Locked] | None:
         return None
 
 
-def with_install_scripts(facts: Facts) -> list[Locked] | None:
-    """Return the dependencies that are known to have install scripts, or None if nothing says."""
+class WithScripts(NamedTuple):
+    """The dependencies that are known to have install scripts."""
+
+    packages: list[Locked]
+    likely: frozenset[Locked] = frozenset()  # those that only neighbouring versions speak for
+    is_complete: bool = True  # not where the table had to be asked: others may have scripts too
+
+
+def with_install_scripts(facts: Facts) -> WithScripts:
+    """Ask the lockfile, or else node_modules, and the table for whatever is not installed."""
     lockfile = facts.remember(lockfile_of)
     try:
         names = lockfile.names_with_scripts() if lockfile else None
     except LclintError:
-        return None
+        return WithScripts([], is_complete=False)
     if names is not None:
         marked = (each for each in locked_as(facts, names) or () if each.has_install_script)
-        return [each for each in marked if not _is_workspace(facts, each)]
+        return WithScripts([each for each in marked if not _is_workspace(facts, each)])
+    installed = facts.remember(_installed)
+    listed = _in_table(facts, is_installed=installed is not None)
+    likely = frozenset(each for each in listed if has_script(each) == "likely")
+    return WithScripts([*(installed or ()), *listed], likely, installed is not None)
+
+
+def _installed(facts: Facts) -> list[Locked] | None:
     installed = installed_with_scripts(facts.project)
     locked = locked_as(facts, {each.name for each in installed}) if installed else None
     if locked is None or installed is None:
@@ -67,6 +93,35 @@ def with_install_scripts(facts: Facts) -> list[Locked] | None:
         for each in locked
         if (each.name, each.version) in versions or each.version == each.source
     ]
+
+
+def _in_table(facts: Facts, *, is_installed: bool) -> list[Locked]:
+    """Return the dependencies that the table gives scripts, and that no installed copy answers."""
+    lockfile = facts.remember(lockfile_of)
+    try:
+        locked = lockfile.among(script_table().packages.keys()) if lockfile else None
+    except LclintError:
+        return []
+    if locked is None and facts.choices.is_from_command_line and not is_installed:
+        locked = as_declared(facts.project)
+    found = [with_machines(each) for each in locked or () if has_script(each) in WITH_SCRIPT]
+    if not is_installed:
+        return found
+    copies = InstalledPackages(facts.project)
+    anywhere = {(e.name, e.version) for e in facts.remember(_installed) or ()}
+    return [e for e in found if (e.name, e.version) not in anywhere and not copies.find(e)]
+
+
+def as_declared(project: Project) -> list[Locked]:
+    """Return the versions that the manifests' ranges may come to, where there is no lockfile."""
+    table = script_table()
+    wanted = {
+        (name, table.newest_for(name, str(spec)))
+        for package in project.packages()
+        for name, spec in package.dependencies().items()
+        if name in table.packages and not project.named(name)
+    }
+    return [Locked(name, version) for name, version in sorted(wanted)]
 
 
 def _is_workspace(facts: Facts, locked: Locked) -> bool:

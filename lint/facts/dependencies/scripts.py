@@ -11,6 +11,7 @@ from lclint.plan.schedule import INSTALL_HOOKS, Invocation
 from lclint.project.lockfiles.graph import GAP, Graph, Locked, chains, dependencies_first
 from lclint.project.lockfiles.installed import InstalledCopy, InstalledPackages
 from lclint.project.lockfiles.loading import find_lockfile
+from lclint.project.lockfiles.script_table import WITH_SCRIPT, has_script, with_machines
 from lclint.project.package import Package, split_spec
 from lclint.project.paths import relative
 
@@ -20,11 +21,12 @@ _PRODUCTION = ("dependencies", "optionalDependencies", "peerDependencies")
 
 class DependencyScripts(NamedTuple):
     locked: Locked
-    scripts: dict[str, str] | None  # None where only the lockfile's mark is known
+    scripts: dict[str, str] | None  # None where only the lockfile or the table says that it has any
     chain: tuple[str, ...]
     change: DependencyChange
     verdict: Verdict
     copy: InstalledCopy | None
+    is_likely: bool = False  # only neighbouring versions in the table show that it has scripts
 
 
 class DependencyView:
@@ -33,7 +35,6 @@ class DependencyView:
     def __init__(
         self, invocation: Invocation, manager: Manager, *, with_lifecycle_field: bool = False
     ) -> None:
-
         self.found: list[DependencyScripts] = []
         self.unknown: list[Locked] = []  # those of which nothing says whether they have scripts
         self.notes: list[str] = []
@@ -49,7 +50,8 @@ class DependencyView:
         if (unknown := len(self.unknown)) and graph:
             self.notes.append(
                 f"Whether {unknown:,} of the dependencies have install scripts cannot be known "
-                f"offline: {graph.source} does not say, and they are not installed."
+                f"offline: {graph.source} does not say, they are not installed, and lclint's table "
+                "of well-known packages lacks them."
             )
         if any(GAP in each.chain for each in self.found):
             self.notes.append(f"A very long chain of dependants has `{GAP}` for its middle.")
@@ -141,7 +143,12 @@ class DependencyView:
             leaving or self._with_lifecycle_field
         )
         copy = None if is_settled else self._installed.find(locked, chain)
+        answer = "unknown" if copy else has_script(locked)
+        if answer in WITH_SCRIPT and locked.has_install_script is None:
+            locked = with_machines(locked)
         scripts, verdict = _install_scripts(copy) if copy else None, self._verdict(locked, change)
+        if answer == "likely":  # a guess does not end a plan
+            verdict = Verdict(verdict.runs, verdict.reason, is_undecided=verdict.is_undecided)
         if copy and (
             own := {h: copy.package.scripts[h] for h in leaving if h in copy.package.scripts}
         ):
@@ -150,9 +157,11 @@ class DependencyView:
                 Verdict(True, "nothing else needs it, so its uninstall hooks run"),
             )
         has_field = self._with_lifecycle_field and copy and "lifecycle" in copy.package.fields
-        if scripts or has_field or (locked.has_install_script and not copy):
-            self.found.append(DependencyScripts(locked, scripts, chain, change, verdict, copy))
-        return copy is not None or locked.has_install_script is not None
+        if scripts or has_field or answer in WITH_SCRIPT:
+            self.found.append(
+                DependencyScripts(locked, scripts, chain, change, verdict, copy, answer == "likely")
+            )
+        return copy is not None or answer != "unknown"
 
     def _verdict(self, locked: Locked, change: DependencyChange) -> Verdict:
         if change == "removed":

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from lclint.data import programs_of_kind
+from lclint.errors import LclintError
 from lclint.plan.machine import install_options
 from lclint.plan.machine.binaries import ProductionNames
 from lclint.plan.machine.launch import Launch
@@ -16,7 +17,10 @@ from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
 from lclint.project.checkout import MODULES
-from lclint.project.paths import resolve
+from lclint.project.lockfiles.graph import Graph, dependencies_first
+from lclint.project.lockfiles.loading import read_lockfile
+from lclint.project.lockfiles.script_table import has_script
+from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
@@ -26,7 +30,9 @@ from lclint.structs import replace
 _INSTALLING = ("install", "ci", "add", "remove")
 _USER_SETTINGS = ("/root/.npmrc", "/home/node/.npmrc")
 _ABOUT_INSTALLS = Regex(r"scripts|include|production|builds").search
-_BUILD_SETTING = Regex(r"(?i)(?:dep|allow|all)[-_]?build|allow[-_]?(?:all[-_]?)?scripts")
+_BUILD_SETTING = Regex(
+    r"(?i)(?:dep|allow|all|approve)[-_]?build|built[-_]?dep|allow[-_]?(?:all[-_]?)?scripts"
+)
 
 
 class Installing:
@@ -166,24 +172,35 @@ class Installing:
         """
         if not self._site.is_image or manager.pick(manager.UNAPPROVED) == "run":
             return ""
-        flags = (
-            name
-            for name, _ in (invocation.request.written.flags if invocation.request.written else ())
-        )
-        if any(map(_BUILD_SETTING.search, (*flags, *invocation.environment, *state.named))):
+        if may_change_approvals(state, invocation):
             return ""
         for each in lists_of_root(invocation.project):
             is_read = each.setting in manager.pick(manager.APPROVALS)
             path = each.document.path
             if is_read and each.setting.file != MANIFEST and not self._has(state, path):
                 names = {entry.name for entry in each.entries}
-                root = invocation.install_root
-                needed = self._production_names(invocation.project) or frozenset()
-                if root and not invocation.request.production:
-                    needed |= root.dependencies().keys()
-                if not names.isdisjoint(needed) and os.path.basename(path) not in state.named:
+                if os.path.basename(path) not in state.named and self._brings(
+                    names, manager, invocation
+                ):
                     return path
         return ""
+
+    def _brings(self, names: set[str], manager: Manager, invocation: Invocation) -> bool:
+        """True if the install brings one of the named packages, in a version that may build."""
+        project, root = invocation.project, invocation.install_root
+        needed = self._production_names(project) or frozenset()
+        is_full = not invocation.request.production
+        if root and is_full:
+            needed |= root.dependencies().keys()
+        graph = project.files.lasting.ask(_graph_of, project, manager.name)
+        if graph is None:
+            return not names.isdisjoint(needed)
+        if root and is_full:
+            direct = graph.direct.get(relative(project.directory, root.directory), {})
+            needed |= {each.name for each in dependencies_first(direct.values())}
+        named = [each for each in graph.packages if each.name in names]
+        building = {e.name for e in named if has_script(e) != "none" and not e.is_for_some_machines}
+        return not needed.isdisjoint(building | (names - {each.name for each in named}))
 
     def after_other(self, state: State, call: Call) -> State:
         """Return the state after a command that fires no hook of the project's, or whose hooks
@@ -209,6 +226,20 @@ class Installing:
             pruned = before.modules._replace(scope="production", place=self._place())
             return state.adding(InstalledFolder(folder, pruned)) if is_lean else state
         return anywhere
+
+
+def may_change_approvals(state: State, invocation: Invocation) -> bool:
+    """True if a flag, a variable or an earlier command speaks of approvals or strictness."""
+    written = invocation.request.written
+    flags = (name for name, _ in (written.flags if written else ()))
+    return any(map(_BUILD_SETTING.search, (*flags, *invocation.environment, *state.named)))
+
+
+def _graph_of(project: Project, manager: str) -> Graph | None:
+    try:
+        return read_lockfile(project, manager)
+    except LclintError:
+        return None
 
 
 def _is_computed(written: str) -> bool:

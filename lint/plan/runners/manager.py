@@ -353,8 +353,8 @@ class Manager(Runner):
                 f"{self.label} fails the install until the consumer approves or denies it"
             )
 
-    def refused_settings(self, project: Project) -> str:
-        """Return why every command stops at the project's settings, or nothing."""
+    def refused_settings(self, project: Project, verb: str = "install") -> str:
+        """Return why the command stops at the project's settings, or nothing."""
         return ""
 
     def allows_all_builds(self, project: Project) -> str:

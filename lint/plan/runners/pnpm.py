@@ -160,7 +160,8 @@ class Pnpm(Manager):
     OBEYS_NODE_ENV = {(8,): True, (10,): False}
     INSTALLS_BEFORE_RUN = {(8,): False, (11,): True}
     LEAST_NODE = {(8,): (16, 14), (9,): (18, 12), (11,): (22, 13), (12,): ()}  # 12 is a binary
-    NEEDS_PACKAGES_KEY: Since[bool] = {(8,): True, (10, 5): False}  # in the workspace file
+    # The commands that stop at a workspace file which has keys, but not `packages`.
+    NEEDS_PACKAGES_KEY: Since[str] = {(8,): "installs", (9,): "all", (10, 5): "none"}
     IS_COREPACK_DEFAULT = True
     WORKSPACE_FILE = "pnpm-workspace.yaml"
     PACKS_PUBLISH_DIRECTORY = True
@@ -352,8 +353,9 @@ class Pnpm(Manager):
             return f"pnpm skips it because the text of `{script}` holds its name"
         return ""
 
-    def refused_settings(self, project: Project) -> str:
-        if not self.pick(self.NEEDS_PACKAGES_KEY):
+    def refused_settings(self, project: Project, verb: str = "install") -> str:
+        needing = self.pick(self.NEEDS_PACKAGES_KEY)
+        if needing == "none" or (needing == "installs" and not self.covers_project(verb)):
             return ""
         settings = project.document(self.WORKSPACE_FILE)
         if settings and settings.data and settings.get("packages") is None:

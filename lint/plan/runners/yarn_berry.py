@@ -103,7 +103,9 @@ class YarnBerry(Manager):
 
             return present(*chosen, *closure(chosen, dependants))
         if invocation.request.selection:
-            return invocation.with_dependencies(chosen)
+            root = invocation.install_root
+            named = present(root) if root in invocation.members() else []
+            return invocation.with_dependencies([*named, *chosen])
         return present(invocation.install_root, *invocation.installed_members())
 
     def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:

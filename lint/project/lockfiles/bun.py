@@ -59,6 +59,10 @@ def excerpt(text: str, names: Collection[str]) -> str:
     return "\n".join(each for each in lines if not (entry := _ENTRY(each)) or entry[1] in names)
 
 
+def names(text: str) -> set[str]:
+    return set(re.findall(r'\[\s*"(@?[^@"]+)@', text))
+
+
 def names_with_scripts(text: str) -> set[str] | None:
     marked = (_ENTRY(each) for each in text.split("\n") if '"hasInstallScript"' in each)
     return {entry[1] for entry in marked if entry} or None

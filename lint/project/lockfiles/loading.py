@@ -22,6 +22,9 @@ class LockfileFormat(Protocol):
     def excerpt(self, text: str, names: Collection[str]) -> str:
         """Return a shorter lockfile that still holds all entries of the named packages."""
 
+    def names(self, text: str) -> set[str]:
+        """Return at least the names of all its packages, without parsing it."""
+
     def names_with_scripts(self, text: str) -> set[str] | None:
         """Return the names of the packages with install scripts, or None if the lockfile does not
         say.
@@ -67,6 +70,12 @@ class Lockfile:
                 text = self._format.excerpt(text, wanted) if wanted else ""
             packages = self._format.read(self.name, text, {}).packages if wanted else []
             return [each for each in packages if each.name in wanted]
+
+    def among(self, names: Collection[str]) -> list[Locked] | None:
+        """Return the same as `named`, for a long list of which the lockfile holds few."""
+        with self._reading() as text:
+            present = self._format.names(text).intersection(names)
+        return self.named(present)
 
     def names_with_scripts(self) -> set[str] | None:
         with self._reading() as text:

@@ -61,6 +61,10 @@ def excerpt(text: str, names: Collection[str]) -> str:
     return json.dumps({"packages": kept})
 
 
+def names(text: str) -> set[str]:
+    return {*re.findall(r'"([^"]+)": *\{', text), *re.findall(r'"npm:(@?[^@"]+)@', text)}
+
+
 def names_with_scripts(text: str) -> set[str] | None:
     if not re.search(r'"lockfileVersion"\s*:\s*[2-9]', text):
         return None

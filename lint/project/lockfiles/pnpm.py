@@ -60,6 +60,10 @@ def excerpt(text: str, names: Collection[str]) -> str:
     return entries_naming(text, names, also_at=(0, *at_margin))
 
 
+def names(text: str) -> set[str]:
+    return set(re.findall(r"""\n  ['"]?/?(@?[^@\s]+)@""", text))
+
+
 def names_with_scripts(text: str) -> set[str] | None:
     if not re.match(r"lockfileVersion: *['\"]?6", text):
         return None

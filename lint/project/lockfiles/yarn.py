@@ -55,6 +55,11 @@ def excerpt(text: str, names: Collection[str]) -> str:
     return entries_naming(text, names)
 
 
+def names(text: str) -> set[str]:
+    found = re.findall(r'\n"?(@?[^@\s]+)@(?:npm:(@?[^@\s]+)@)?', f"\n{text}")
+    return {real_name or name for name, real_name in found}
+
+
 def names_with_scripts(text: str) -> set[str] | None:
     return None
 

@@ -1,5 +1,6 @@
 """Write the part of a plan that lists the dependencies with install scripts."""
 
+from lclint.facts.dependencies.known import when_unbuilt
 from lclint.facts.dependencies.scripts import DependencyScripts
 from lclint.report.styled import Styled
 
@@ -19,8 +20,13 @@ def in_full(dependencies: list[DependencyScripts]) -> Styled:
         out.line((f"    via {' -> '.join(each.chain)}", "dim"), hang=6)
         for hook, command in (each.scripts or {}).items():
             out.line(f"    {hook}: {command}", hang=6)
-        if each.scripts is None:
+        if each.is_likely:
+            out.line(("    it probably has scripts, as neighbouring versions do", "dim"))
+        elif each.scripts is None:
             out.line(("    its commands cannot be known offline: it is not installed", "dim"))
+        is_open = each.verdict.runs is False and not each.locked.source
+        if is_open and (unbuilt := when_unbuilt(each.locked.name, each.locked.version)):
+            out.line(f"    {unbuilt.describe(each.locked.name)}", hang=6)
     return out
 
 
@@ -36,10 +42,15 @@ def in_short(dependencies: list[DependencyScripts]) -> Styled:
     out = Styled()
     out.line(("Dependencies with install scripts:", "bold"))
     for (runs, reason), members in groups.items():
-        every = list(dict.fromkeys(each.locked.name for each in members))
+        every = list(dict.fromkeys(_short_name(each) for each in members))
         names = ", ".join(every[:_MOST_NAMES])
         names += f" and {len(every) - _MOST_NAMES:,} more" * (len(every) > _MOST_NAMES)
         out.line(
             "  ", _ANSWERS[runs], f" ({reason}): " if reason else ": ", (names, "cyan"), hang=4
         )
     return out
+
+
+def _short_name(dependency: DependencyScripts) -> str:
+    name = dependency.locked.name
+    return f"{name} (probably)" if dependency.is_likely else name
