@@ -9,6 +9,7 @@ from lclint.plan.managers import parse_manager
 from lclint.plan.pipeline.managers import has_manager, manager_set_up, node_too_old
 from lclint.project.document import Document
 from lclint.project.place import Place
+from tests.support import lay, manifest, monorepo, steps
 
 PLACE = Place(Document.blank("app", "package.json"))
 
@@ -44,6 +45,17 @@ def test_an_image_has_a_manager(reference, command, pm, expected):
 )
 def test_pnpm_11_needs_a_recent_node(reference, expected):
     assert bool(node_too_old(image(reference), parse_manager("pnpm@11").manager)) == expected
+
+
+def test_a_release_tool_is_not_set_up():
+    assert manager_set_up(image("node:24", "corepack enable"), "lerna") is None
+
+
+def test_yarn_builds_a_root_that_it_is_told_to_focus_on(tmp_path):
+    members = {"a": manifest({"postinstall": "x"}, "a")}
+    lay(tmp_path, monorepo(members, {"postinstall": "x"}, packageManager="yarn@4.9.0"))
+    assert "root postinstall" in steps(tmp_path, "yarn workspaces focus root a")
+    assert steps(tmp_path, "yarn workspaces focus a") == ["a postinstall"]
 
 
 def test_node_26_has_npm_11():

@@ -89,8 +89,9 @@ def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPo
         text = f"{', '.join(sorted(optional))} will build only once approved in {setting}"
         migration.to_do.append(Note(text))
     if is_open:
+        others = ", and other packages may have scripts too" if needed or optional else ""
         text = (
-            f"other packages may have scripts too, which {label} runs only once approved; with "
+            f"{label} runs a dependency's install scripts only once it is approved{others}; with "
             f"node_modules in place, `lclint explain install --pm {manager.id}` lists them all"
         )
         migration.to_do.append(Note(text))

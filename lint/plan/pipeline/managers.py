@@ -22,6 +22,8 @@ class ManagerSetup(NamedTuple):
 
 def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:
     """Return the version of a manager that the pipeline itself asks for, if it does."""
+    if name not in MANAGER_NAMES:
+        return None
     own = [each for each in pipeline.setups if each.tool == name]
     if len({each.version for each in own}) > 1:  # the order of the PATH would decide
         return None
