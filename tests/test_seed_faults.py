@@ -64,3 +64,13 @@ def test_the_figure_follows_what_the_linter_reports(tmp_path, capsys):
     assert seed_faults.main([*arguments, "--command", blind]) == 1
     assert "missed: lib build-removed" in capsys.readouterr().out
     assert Repository(folder).git("status", "--porcelain") == ""
+
+
+def test_each_fault_is_tried_alone(tmp_path):
+    folder = checkout(tmp_path, {"Dockerfile": IMAGE.format("package.json", "--omit=dev")})
+    command = [sys.executable, "-m", "lclint"]
+    trials = list(seed_faults.trials(folder, command, ["uncopied-file", "dev-tool-hook"]))
+    assert [("seeded/" in diff, is_found) for _, is_found, diff in trials] == [
+        (True, True),
+        (False, True),
+    ]

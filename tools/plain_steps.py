@@ -29,7 +29,10 @@ _LOCKFILES = ("package-lock.json", "npm-shrinkwrap.json", "pnpm-lock.yaml", "yar
 class Repository:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.files = self.git("ls-files", "-z").split("\0")[:-1]
+
+    @cached_property
+    def files(self) -> list[str]:
+        return self.git("ls-files", "-z").split("\0")[:-1]
 
     def git(self, *arguments: str) -> str:
         done = subprocess.run(

@@ -64,9 +64,12 @@ def trials(
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch, checkout.name)
         # With links as plain files, no edit can leave the clone.
-        clone = ["git", "clone", "--quiet", "--shared", "--config", "core.symlinks=false"]
+        clone = ["git", "clone", "--no-checkout", "--shared", "--config", "core.symlinks=false"]
         subprocess.run([*clone, checkout, folder], capture_output=True, check=True)
         repository = Repository(folder)
+        # Unlike `git checkout`, these go on if the checkout lacks some large file.
+        repository.git("read-tree", "HEAD")
+        repository.git("checkout-index", "--all", "--index")
         faults = chosen_faults(repository, kinds)
         before = reported(command, folder) if faults else set()
         for fault in faults:
@@ -76,7 +79,7 @@ def trials(
             repository.git("add", "--force", "--", *fault.files)
             new = {code for code, _, _ in reported(command, folder) - before}
             yield fault, bool(new & RULES[fault.kind]), repository.git("diff", "--cached", "-wU1")
-            repository.git("reset", "--hard", "--quiet")
+            repository.git("restore", "--staged", "--worktree", "--", *fault.files)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
