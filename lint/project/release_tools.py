@@ -14,7 +14,9 @@ from lclint.regex import Regex
 from lclint.structs import Struct
 
 _ENDINGS = ("", ".json", ".js", ".cjs", ".mjs", ".ts", ".yaml", ".yml", ".toml")
-_NO_PUBLISH = Regex(r"""(?i)(?:publish|npm)["']?\s*[:=]\s*false|yarn|pkgRoot|publishPath""")
+_NO_PUBLISH = Regex(
+    r"""(?i)(?:publish|npm)["']?\s*[:=]\s*false|yarn|pkgRoot|publishPath|withoutPublish"""
+)
 _RUNS_COMMANDS = Regex(r"exec|extends|hooks|[sS]cript|require\(|import ")
 
 

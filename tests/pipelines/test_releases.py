@@ -47,6 +47,8 @@ def reported(folder, files):
         ],
         ["cd dist && npm publish"],
         ["npm publish ./dist"],
+        ["jq '.version = \"2.0.0\"' package.json > new && mv new package.json", "npm publish"],
+        ['sed -i \'s/"version": .*/"version": "2",/\' package.json', "npm publish"],
     ],
 )
 def test_a_job_that_does_not_build(lines, tmp_path):
@@ -68,6 +70,7 @@ def test_a_job_that_does_not_build(lines, tmp_path):
         "node tools/version.js",
         "node tools/check.js",
         "npx typedoc --out dist",
+        "jq '.version = 1 | .main = \"a.js\"' package.json > new && mv new package.json",
         "node scripts/anything.js",
         "./tools/prepare.sh",
         "tar xf built.tar",
@@ -298,3 +301,12 @@ def test_a_version_check_is_no_release_program(tmp_path):
     scripts = {"build": "tsc", "release:check": "node -p \"require('./package.json').version\""}
     found = reported(tmp_path, {"package.json": manifest(scripts, **DIST)})
     assert found == [("LC107", "note", "package.json")]
+
+
+@pytest.mark.parametrize(
+    ("flags", "files"),
+    [("--without-publish", {}), ("", {".clean-publish": {"withoutPublish": True}})],
+)
+def test_clean_publish_may_only_prepare_a_folder(flags, files, tmp_path):
+    own = manifest({"prepublishOnly": f"clean-publish {flags}"})
+    assert findings(lay(tmp_path, {"package.json": own, **files}), "--select", "LC307") == []

@@ -1,6 +1,7 @@
 """Work out whether a release builds a package before it packs the tarball."""
 
 import posixpath
+import re
 from collections.abc import Iterator
 
 from lclint.facts.release.commands import ReleaseCommand
@@ -13,13 +14,15 @@ from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.planner import Planner, focus_for
 from lclint.plan.schedule import PACK
 from lclint.plan.trace import Call, ManagerWork, Run
+from lclint.project.entry_points import ENTRY_FIELDS
 from lclint.project.package import Package
 from lclint.project.place import Place
-from lclint.shell.actions import SCRIPT_VERBS
+from lclint.shell.actions import SCRIPT_VERBS, Program
 from lclint.shell.syntax import Feature
 from lclint.shell.tools import Writes
 
 _SCRIPTS_SETTINGS = frozenset({"ignore-scripts", "enableScripts"})
+_WORDS_OF_A_BUILD = frozenset({*ENTRY_FIELDS, "scripts", "publishconfig", "private", "dist", "src"})
 
 
 def unbuilt_releases(releases: Releases, package: Package) -> list[Release] | None:
@@ -160,4 +163,18 @@ def _may_change_anything(
     if is_edit or writes_of(planner, event) in (Writes.REMOVAL, Writes.COPY):
         replaced += [posixpath.basename(each) for each in paths_named_by(event)]
     settings = command.scripts_off.file if command.scripts_off else ""
-    return any(posixpath.normpath(each) in ("package.json", settings) for each in replaced)
+    edited = set(map(posixpath.normpath, replaced))
+    return settings in edited or (
+        "package.json" in edited and not _only_sets_version(planner, event.step.command)
+    )
+
+
+def _only_sets_version(planner: Planner, text: str) -> bool:
+    """True if the text's jq or sed is about the manifest's version, and about no build."""
+    edits = [
+        set(re.findall(r"[a-z]+", " ".join(each.arguments).lower()))
+        for each in planner.analyse(text).all_actions()
+        if isinstance(each, Program) and each.name in ("jq", "sed")
+        if "package.json" in map(posixpath.normpath, each.arguments)
+    ]
+    return bool(edits) and all("version" in w and w.isdisjoint(_WORDS_OF_A_BUILD) for w in edits)
