@@ -42,8 +42,10 @@ class DependencyChange:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ApprovalChange:
-    change: Literal["added", "removed"]
-    name: str  # as it is written; `*` for a setting that lets all scripts run
+    """An entry of a list. `default` is about all that no list names, and `setting` tells it."""
+
+    change: Literal["added", "removed", "default"]
+    name: str  # as it is written; `*` for the default
     allows: bool
     setting: str
     path: str

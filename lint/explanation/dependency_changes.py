@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from lclint import limits
 from lclint.explanation.change_records import ApprovalChange, DependencyChange
-from lclint.facts.dependencies.build_policy import is_read
+from lclint.facts.dependencies.build_policy import BuildPolicy, is_read
 from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.dependencies.locked import lockfile_of
 from lclint.facts.dependencies.scripts import DependencyScripts, DependencyView
@@ -18,6 +18,12 @@ from lclint.project.project import SETTINGS_FILES
 from lclint.project.secrets import masked
 from lclint.project.source import ReadError
 from lclint.shell.actions import Request
+
+_DEFAULTS = {
+    "run": "runs their scripts",
+    "fail": "fails the install if one has a script",
+    "unknown": "runs the scripts of those on its built-in list",
+}
 
 
 class Installed(NamedTuple):
@@ -136,6 +142,15 @@ def _lists(facts: Facts) -> list[ApprovalList]:
 
 def approval_changes(before: Facts | None, after: Facts, cwd: str) -> Iterator[ApprovalChange]:
     """Yield the entries that come and go. One that moves to another list is no change."""
+    if before and _wanted(after) and (now := _default(after))[0] != _default(before)[0]:
+        yield ApprovalChange(
+            change="default",
+            name="*",
+            allows=now[0] == "run",
+            setting=now[1],
+            path=relative(cwd, after.project.directory),
+            is_read=True,
+        )
     old, new = _approvals(before, "removed", cwd), _approvals(after, "added", cwd)
     for own, other in ((new, old), (old, new)):
         for (name, allows, is_seen), each in own.items():
@@ -144,19 +159,28 @@ def approval_changes(before: Facts | None, after: Facts, cwd: str) -> Iterator[A
                 yield each
 
 
+def _default(facts: Facts) -> tuple[str, str]:
+    """Return what becomes of a dependency that no list names, and a clause that says so."""
+    policy = BuildPolicy(facts.project, facts.planner.manager)
+    if off := _install(facts).scripts_off:
+        return "off", f"{off} switches their scripts off"
+    if policy.allows_all:
+        return "run", f"{policy.allows_all} lets their scripts run"
+    does = _DEFAULTS.get(policy.unlisted, "skips their scripts")
+    return policy.unlisted, f"{policy.manager.label} {does}"
+
+
 def _approvals(
     facts: Facts | None, change: Literal["added", "removed"], cwd: str
 ) -> dict[tuple[str, bool, bool], ApprovalChange]:
     if facts is None:
         return {}
-    manager, project = facts.planner.manager, facts.project
+    manager = facts.planner.manager
     entries = [
         (entry.spec, entry.allows, is_read(each, manager), str(each.setting), each.document.path)
         for each in _lists(facts)
         for entry in each.entries
     ]
-    if setting := manager.allows_all_builds(project):
-        entries.append(("*", True, True, setting, project.directory))
     return {
         (name, allows, is_seen): ApprovalChange(
             change=change,

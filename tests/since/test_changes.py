@@ -1,11 +1,13 @@
 """`lclint explain --since REF`."""
 
+import shutil
+
 import pytest
 from markdown_it import MarkdownIt
 
 import lclint
 from tests.since.repository import branched
-from tests.support import in_process, lay, manifest, monorepo
+from tests.support import CHECKOUT, in_process, lay, manifest, monorepo
 
 NOTHING = "Nothing changes in what runs since main.\n"
 WORKFLOW = ".github/workflows/ci.yml"
@@ -230,6 +232,22 @@ def test_a_dependency_with_a_script_is_updated_approved_or_removed(tmp_path):
     assert after(locked(newer, allowScripts=denied)) == [("updated", "1.0.0", False)]
     assert after(locked(addon, allowScripts={"addon": True})) == [("verdict", None, True)]
     assert after(locked()) == [("removed", None, False)]
+
+
+def test_what_becomes_of_unlisted_dependencies(tmp_path):
+    def pinned(version):
+        return package(private=True, dependencies={"tool": "1"}, packageManager=f"pnpm@{version}")
+
+    branched(tmp_path, pinned("9.15.0"), pinned("10.20.0"))
+    assert "now  unlisted dependencies  pnpm 10 skips their scripts" in shown(tmp_path)
+    assert shown(lay(tmp_path, pinned("9.16.0"))) == NOTHING
+
+
+def test_the_example_in_the_docs(tmp_path):
+    folder = shutil.copytree(CHECKOUT / "examples/monorepo", tmp_path / "monorepo")
+    path = branched(folder, {}) / "packages/cli/package.json"
+    path.write_text(path.read_text().replace('"postinstall"', '"prepare"'))
+    assert f"```text\n{shown(folder)}```" in (CHECKOUT / "docs/since.md").read_text()
 
 
 def test_a_new_dependency_that_cannot_be_known_is_named(tmp_path):

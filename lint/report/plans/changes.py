@@ -199,9 +199,16 @@ def _approvals(changes: Iterable[ApprovalChange]) -> Iterator[_Entry]:
     names: dict[tuple[str, str], list[str]] = {}
     for each in changes:
         text = f"{'approved' if each.allows else 'denied'} by {each.setting}"
+        if each.change == "default":
+            text = each.setting
         if "/" in each.path:
             text += f" ({each.path})"
         if not each.is_read:
             text += ", which the manager does not read"
-        names.setdefault((each.change, text), []).append(each.name)
+        word, name = (
+            ("now", "unlisted dependencies")
+            if each.change == "default"
+            else (each.change, each.name)
+        )
+        names.setdefault((word, text), []).append(name)
     return (_Entry(word, ", ".join(found), text) for (word, text), found in names.items())
