@@ -119,7 +119,9 @@ class State(Struct, frozen=True):
 
 @lru_cache(maxsize=1024)
 def _any_package(directory: str) -> Unknown:
-    return Unknown(directory and joined(directory, MODULES), installs=True)
+    if directory == ANYWHERE:
+        return Unknown(ANYWHERE, installs=True, only_installs=True)
+    return Unknown(joined(directory, MODULES), installs=True)
 
 
 def on_machine(path: str) -> str:

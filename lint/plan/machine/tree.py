@@ -86,11 +86,12 @@ class Unknown(Layer, eq=False):
     replaces: bool = False
     installs: bool = False  # into node_modules too
     far_fetched: FarFetched | None = None
+    only_installs: bool = False  # and nowhere else
 
     def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         if MODULES in path.split("/"):
             return Presence.MAY_REPLACE if self.installs else None
-        if not fnmatchcase(posixpath.basename(path), self.name):
+        if self.only_installs or not fnmatchcase(posixpath.basename(path), self.name):
             return None
         return self.far_fetched or (Presence.MAY_REPLACE if self.replaces else Presence.MAY_ADD)
 
