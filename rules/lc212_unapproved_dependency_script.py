@@ -20,8 +20,9 @@ from lclint.facts.dependencies.set_ups import brought_by, set_up_installs, versi
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import installs_of
 from lclint.fixes.approvals import preferred_setting
+from lclint.fixes.image_copies import images_without
 from lclint.plan.machine.installing import may_change_approvals
-from lclint.project.approvals import Approval, ApprovalList, lists_of_root
+from lclint.project.approvals import MANIFEST, Approval, ApprovalList, lists_of_root
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import DEPENDENCY_FIELDS
 from lclint.project.place import Place
@@ -159,7 +160,14 @@ def unapproved_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterat
     outcomes = ("fail",) if fails else ("fail", "skipped", "unknown")
     if found := _undecided(subject, policies, known.packages):
         fact = _fact(subject, lambda each: each.unlisted in outcomes)
-        yield from _problems(subject, policies[-1], found, fact, fails=fails)
+        # Of versions that differ, the mildest one gives what is sure to happen.
+        policy = next(each for each in reversed(policies) if fails or each.unlisted != "fail")
+        if fact.assumption and policy is not policies[-1]:
+            assumption = f"the project uses {policy.manager.label} or later"
+            fact = replace(
+                fact, assumption=assumption, remedy="pin the version in `packageManager`"
+            )
+        yield from _problems(subject, policy, found, fact, fails=fails)
     elif not known.is_complete:
         yield from _cannot_tell(subject)
 
@@ -269,6 +277,9 @@ def _problem(
     elif manager.name == "bun" and policy.lists and all(is_trusted_by_bun(e.name) for e in found):
         message += f": {setting} replaces Bun's built-in list"
     advice = advice_on(subject.facts, policy, found)
+    if fails and setting and setting.file != MANIFEST:
+        lines = subject.facts.remember(images_without, setting.file)
+        advice += f"; copy {setting.file} before the install at {some_of(lines)}" if lines else ""
     guessed = {str(each) for each in found if each in known.likely}
     facts = [fact]
     if len(guessed) == len(found):

@@ -5,6 +5,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.facts.corepack import calls_without_corepack
 from lclint.plan.effects import effect_of
 from lclint.plan.machine.binaries import dependency_behind
 from lclint.plan.schedule import INSTALL_HOOKS
@@ -44,7 +45,8 @@ jobs:
     It covers a production install in a Dockerfile or a CI job, a job that publishes without
     installing, a `preinstall` that runs before the dependencies are fetched, a hook that runs
     after a prune, and a Yarn 2+ workspace that uses a binary which only the root declares. In a
-    Dockerfile or a CI job, it also covers any other script that a step calls.
+    Dockerfile or a CI job, it also covers any other script that a step calls, and `corepack enable`
+    on a `node` image of version 25 or later, which has no Corepack.
     """,
     why="""
     The hook fails with "command not found", and the install or the release fails with it. It is
@@ -100,6 +102,12 @@ def check(subject: Subject) -> Iterator[Problem]:
     for failure in failures_of(subject, "tool"):
         if (step := failure.fault.step) and step.script not in everywhere:
             yield _in_pipeline(subject, failure, step)
+
+    if subject.reports_project_files:
+        for place, image in dict.fromkeys(calls_without_corepack(subject.facts)):
+            message = f"`corepack` is not found: {image} does not come with it"
+            advice = "run `npm install --global corepack` first"
+            yield Problem("error", message, advice, place, detail="corepack")
 
 
 def _in_clone(subject: Subject) -> Iterator[Problem]:

@@ -24,6 +24,8 @@ def setups_in(step: RunStep) -> Iterator[Setup]:
         if not isinstance(action, Request | Program) or not (is_global or is_corepack):
             continue
         place = step.place_of(action.span)
+        if isinstance(action, Program) and action.is_fetched:
+            yield Setup("corepack", "latest", place)
         if is_corepack and action.arguments[:1] == ("enable",):
             yield Setup("corepack", "", place)
         elif is_corepack and any(each.startswith(("$", "`")) for each in action.arguments):

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from lclint.rules.shared.releasing import workflow
-from tests.support import findings, in_process, lay, manifest, plan
+from tests.support import codes, findings, in_process, lay, manifest, plan
 
 ESBUILD = {"esbuild": "0.25.10"}
 SQLITE = {"better-sqlite3": "12.8.0"}
@@ -233,3 +233,33 @@ def test_an_entry_script_is_read(tmp_path, script, expected):
     image = 'FROM node:22\nWORKDIR /app\nCOPY . .\nRUN npm i --ignore-scripts\nCMD ["./start"]\n'
     files = {"package.json": manifest(dependencies=SQLITE), "start": f"#!/bin/sh\n{script}\n"}
     assert severities(tmp_path, files | {"Dockerfile": image}) == expected
+
+
+@pytest.mark.parametrize(
+    ("tag", "command", "is_reported"),
+    [
+        ("26-alpine", "corepack enable", True),
+        ("24", "corepack enable", False),
+        ("26", "npm install -g corepack && corepack enable", False),
+        ("26", "yarn global add corepack && corepack enable", False),
+        ("26", "npx corepack enable", False),
+        ("26", "corepack enable || true", False),
+        ("26", "sh setup.sh && corepack enable", False),
+    ],
+)
+def test_newer_images_have_no_corepack(tmp_path, tag, command, is_reported):
+    image = f"FROM node:{tag} AS base\nRUN {command}\nFROM base\nCOPY . .\n"
+    lay(tmp_path, {"package.json": manifest(), "Dockerfile": image})
+    assert codes(tmp_path, "--select", "LC401") == (["LC401"] if is_reported else [])
+
+
+def test_the_help_names_the_image_that_would_lack_the_new_file(tmp_path):
+    image = NEWEST_PNPM.replace("COPY . .", "COPY package.json pnpm-lock.yaml ./")
+    (finding,) = reported(tmp_path, app("", ESBUILD) | {"Dockerfile": image})
+    assert "copy pnpm-workspace.yaml before the install at Dockerfile:5" in finding["help"]
+
+
+def test_a_range_of_versions_is_reported_by_its_mildest(tmp_path):
+    files = app("", ESBUILD) | {"pnpm-workspace.yaml": "allowBuilds: {}"}
+    (finding,) = reported(tmp_path, files)
+    assert "so pnpm 10 skips" in finding["message"]

@@ -74,7 +74,7 @@ def _planner_on(planner: Planner, pipeline: Pipeline) -> Planner:
 
 def has_manager(pipeline: Pipeline, manager: Manager) -> bool:
     """True if the pipeline can start the manager."""
-    tools = {each.tool for each in pipeline.setups} | set(re.split(r"\W+", _image_of(pipeline)))
+    tools = {each.tool for each in pipeline.setups} | set(re.split(r"\W+", image_of(pipeline)))
     if manager.IS_ON_REGISTRY and manager.name in tools:
         return True
     if manager.COMES_WITH_NODE and _comes_with_node(pipeline, manager.name):
@@ -108,14 +108,15 @@ def _comes_with_node(pipeline: Pipeline, tool: str) -> bool:
 
     A hosted runner keeps those of its own Node.js, whichever version a job adds.
     """
-    image = base_image(_image_of(pipeline))
+    image = base_image(image_of(pipeline))
     if image.tool != "node":
         return not image.tool or any(each.tool == "node" for each in pipeline.setups)
     gone_from = table("images")["gone-from-node"].get(tool)
     return gone_from is None or node_version(image.version) < (gone_from,)
 
 
-def _image_of(pipeline: Pipeline) -> str:
+def image_of(pipeline: Pipeline) -> str:
+    """Return the image that the pipeline starts from, through any earlier stages."""
     while pipeline.parent:
         pipeline = pipeline.parent
     return pipeline.image
