@@ -93,13 +93,15 @@ class Machine:
         return self.run("node_modules/.bin/lclint", *words, stdin=stdin)
 
 
-def files_as_documented(pm, launcher, build):
-    replaced = {build.name.rpartition("-")[0]: f"file:vendor/{build.name}"}
+def files_as_documented(pm, launcher, *builds):
+    replaced = {each.name.rpartition("-")[0]: f"file:vendor/{each.name}" for each in builds}
     root = {"private": True, "devDependencies": {"lclint": f"file:vendor/{launcher.name}"}}
     if pm.startswith("pnpm"):
         return {"package.json": root, "pnpm-workspace.yaml": {"overrides": replaced}}
     if pm.startswith("npm"):
         return {"package.json": root}
+    if pm.startswith("bun"):
+        return {"package.json": {"devDependencies": root["devDependencies"] | replaced}}
     return {"package.json": root | {"resolutions": replaced}}
 
 
@@ -117,13 +119,25 @@ def test_each_manager_installs_and_runs_it(pm, tarballs, registry, tmp_path):
     assert json.loads(machine.run(*lclint, "explain", "install", "--output-format=json")[1])
 
 
-@pytest.mark.parametrize("pm", ["npm@10", "npm@12"])
-def test_the_readmes_line_breaks_no_other_platforms_install(pm, registry, tmp_path):
-    """The builds are stand-ins, since only their manifests matter to an install."""
+@pytest.fixture
+def mixed_team(tmp_path):
+    """The tarballs for two platforms. The builds are stand-ins: an install reads only manifests."""
     built, program = ["darwin-arm64", "linux-x64"], lay(tmp_path / "program", {"lclint": ""})
     builds = [write_build(tmp_path, name, program) for name in built]
-    both = [write_launcher(tmp_path, built, is_local=True), *builds]
-    machine = Machine(tmp_path, pm, both, registry)
+    return [write_launcher(tmp_path, built, is_local=True), *builds]
+
+
+@pytest.mark.parametrize("pm", ["pnpm@10", "yarn@4", "bun@1"])
+def test_another_platforms_build_breaks_no_install(pm, mixed_team, registry, tmp_path):
+    machine = Machine(tmp_path, pm, mixed_team, registry)
+    lay(machine.project, files_as_documented(pm, *mixed_team))
+    status, out, err = machine.run(*MANAGERS[pm][0].split())
+    assert status == 0, out + err
+
+
+@pytest.mark.parametrize("pm", ["npm@10", "npm@12"])
+def test_the_readmes_line_breaks_no_other_platforms_install(pm, mixed_team, registry, tmp_path):
+    machine = Machine(tmp_path, pm, mixed_team, registry)
     lay(machine.project, {"package.json": {"private": True}})
 
     def installed_by(line):
