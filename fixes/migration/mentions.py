@@ -21,7 +21,6 @@ _OWN_FILES = {
 }
 OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
 _SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
-PUBLIC_REGISTRY = "https://registry.example.com"
 _NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|dedupe)\b"""
 _GLOBAL = r"(?![^&|;]*\s(?:-g|--global)\b)"
 
@@ -31,9 +30,14 @@ def command_names(manager: Manager) -> tuple[str, ...]:
     return name, *_SHORT_NAMES.get(name, ()), *OWN_FETCHERS.get(name, ())
 
 
+def operator_of(url: str) -> str:
+    """Return the name that a registry's domain is registered under, such as `github`."""
+    labels = url.partition("//")[2].partition("/")[0].split(".")
+    return labels[-2] if len(labels) > 1 else ""
+
+
 def is_public_registry(url: str) -> bool:
-    """True for the registry that a manager uses unless it is told otherwise."""
-    return bool(re.fullmatch(r"https?://registry\.example\.com/?", url))
+    return operator_of(url) in ("npmjs", "yarnpkg")
 
 
 class Patterns(Struct, frozen=True):

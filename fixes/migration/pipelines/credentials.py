@@ -8,7 +8,7 @@ import re
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.mentions import PUBLIC_REGISTRY, is_public_registry
+from lclint.fixes.migration.mentions import is_public_registry, operator_of
 from lclint.fixes.migration.pipelines.line_edits import LineEdits, holder_of, step_at
 from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses
 from lclint.pipelines.model import Pipeline, RunStep
@@ -133,7 +133,7 @@ def _for_berry(
     url = node.get("with", "registry-url").text if node else ""
     is_private = bool(url) and not is_public_registry(url)
     # setup-node takes the repository's owner for the scope of GitHub's own registry.
-    is_scoped = bool(node and node.get("with", "scope")) or "npm.example.com" in url
+    is_scoped = bool(node and node.get("with", "scope")) or operator_of(url) == "github"
     if node and any(each.is_install for each in step.commands):
         if _TOKEN in run.environment and (is_private or not _publishes(step, migration.new)):
             raise NoFixError(
@@ -174,10 +174,10 @@ def _from_berry(migration: Migration, edits: LineEdits, step: PlannedRun) -> boo
     if not (item and item.path[0] == "jobs" and _publishes(step, migration.new)):
         return False
     token, registry = item.get("env", _YARN_TOKEN), item.get("env", _YARN_REGISTRY)
-    is_plain = token and given == {_YARN_TOKEN, *([_YARN_REGISTRY] if registry else [])}
+    is_plain = token and registry and given == {_YARN_TOKEN, _YARN_REGISTRY}
     if not is_plain or any(each.is_install for each in step.commands):
         return False
-    url = _as_written(registry) if registry else PUBLIC_REGISTRY
+    url = _as_written(registry)
     edits.add_item_before(
         item, ["uses: actions/setup-node@v6", "with:", f"  registry-url: {url}"], what
     )
