@@ -101,5 +101,15 @@ class Checkout:
 
 
 def checkout_of(files: Files, directory: str) -> Checkout:
-    """Return the checkout that a folder lies in. Outside git, the folder itself is the top."""
-    return files.lasting.ask(Checkout, files, files.repository_root(directory) or directory)
+    """Return the checkout that a folder lies in.
+
+    Outside git, as in an unpacked archive, a CI service's files mark the top. Without those, the
+    folder itself is the top.
+    """
+    marked = (
+        each
+        for each in ancestors(directory)
+        if files.has(each, ".gitlab-ci.yml") or files.exists(resolve(each, ".github/workflows"))
+    )
+    top = files.repository_root(directory) or next(marked, directory)
+    return files.lasting.ask(Checkout, files, top)
