@@ -38,6 +38,7 @@ class DependencyChange:
     chain: tuple[str, ...]
     runs: bool | None
     reason: str
+    doubts: tuple[str, ...]  # clauses on what is not certain
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,6 +1,7 @@
 """Work out how the dependencies' install scripts, and their approvals, differ between revisions."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from lclint import limits
@@ -19,6 +20,7 @@ from lclint.project.secrets import masked
 from lclint.project.source import ReadError
 from lclint.shell.actions import Request
 
+_GUESS = "its script is a guess from neighbouring versions"
 _DEFAULTS = {
     "run": "runs their scripts",
     "fail": "fails the install if one has a script",
@@ -59,6 +61,7 @@ def compared(before: Installed, after: Installed) -> tuple[list[DependencyChange
     present = {_key(each) for each in (*(d.locked for d in after.found), *after.unknown)}
     # Of each name, a version that has left if there is one: that is the one that was updated.
     versions = {key[0]: key[1] for key in sorted((*maybe, *had), key=lambda k: k not in present)}
+    scripted = {key[0] for key in had}
     changes = []
     for key, each in {_key(each.locked): each for each in after.found}.items():
         if old := had.get(key):
@@ -66,7 +69,11 @@ def compared(before: Installed, after: Installed) -> tuple[list[DependencyChange
                 changes.append(_record("verdict", each))
         elif key not in maybe:
             earlier = versions.get(each.locked.name)
-            changes.append(_record("added" if earlier is None else "updated", each, earlier))
+            record = _record("added" if earlier is None else "updated", each, earlier)
+            if earlier is not None and each.locked.name not in scripted:
+                doubt = f"it may have gained its script: whether {earlier} had one is not known"
+                record = replace(record, doubts=(*record.doubts, masked(doubt)))
+            changes.append(record)
     names = {key[0] for key in present}
     changes += [_record("removed", each) for key, each in had.items() if key[0] not in names]
     unknown = sorted({e.name for e in after.unknown if _key(e) not in maybe and _key(e) not in had})
@@ -97,6 +104,7 @@ def _record(
         chain=tuple(map(masked, dependency.chain)),
         runs=False if is_gone else dependency.verdict.runs,
         reason="it is gone, or has no script now" if is_gone else masked(dependency.verdict.reason),
+        doubts=(_GUESS,) if dependency.is_likely else (),
     )
 
 

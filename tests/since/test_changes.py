@@ -260,6 +260,20 @@ def test_a_new_dependency_that_cannot_be_known_is_named(tmp_path):
     assert ("newer-one" in out, "older-one" in out) == (True, False)
 
 
+def test_an_installed_dependency_may_have_gained_its_script(tmp_path):
+    def files(version):
+        own = package(private=True, dependencies={"rare-addon": "1"}) | {
+            ".gitignore": "node_modules"
+        }
+        return own | {"yarn.lock": f'# yarn lockfile v1\n\nrare-addon@1:\n  version "{version}"\n'}
+
+    addon = manifest({"postinstall": "node x.js"}, "rare-addon", version="1.1.0")
+    after = files("1.1.0") | {"node_modules/rare-addon/package.json": addon}
+    out = shown(branched(tmp_path, files("1.0.0"), after))
+    assert "postinstall: node x.js" in out
+    assert "may have gained its script: whether 1.0.0 had one is not known" in out
+
+
 def test_a_file_that_cannot_be_read_stops_nothing(tmp_path):
     before = package({"prepare": "tsc"}) | workflow("npm install")
     out = shown(branched(tmp_path, before, {WORKFLOW: "jobs: ["}))

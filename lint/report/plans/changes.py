@@ -191,7 +191,7 @@ def _dependencies(changes: Iterable[DependencyChange]) -> Iterator[_Entry]:
             "now" if each.change == "verdict" else each.change,
             name + (f" (was {each.earlier_version})" if each.earlier_version else ""),
             f"{_RUNS[each.runs]}: {each.reason}",
-            (f"via {' -> '.join(each.chain)}", *scripts),
+            (f"via {' -> '.join(each.chain)}", *scripts, *each.doubts),
         )
 
 
