@@ -12,7 +12,7 @@ from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.package import DEPENDENCY_FIELDS
-from lclint.project.paths import join
+from lclint.project.paths import join, resolve
 from lclint.project.place import Place
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import Operation, does_work_of, operations, operations_in
@@ -46,10 +46,10 @@ _GIT_HOOK = {".husky/pre-commit": "npm test\n"}
     """,
     exceptions="""
     A script is not reported if something calls it, or if the publisher or a manager that a script
-    starts runs it. Nor are `publish` and `version`, which people often run by name. Hooks in .husky
-    are not reported if any script, program or document runs husky or sets `core.hooksPath`, or if
-    an install script runs a tool that lclint does not know. lefthook and other tools that may be
-    installed globally are not checked.
+    starts runs it. Nor are `publish` and `version`, which people often run by name, or a hook that a
+    Yarn plugin names. Hooks in .husky are not reported if any script, program or document runs
+    husky or sets `core.hooksPath`, or if an install script runs a tool that lclint does not know.
+    lefthook and other tools that may be installed globally are not checked.
     """,
     fix="""
     In a package that is not published, the fix moves `prepare` to `postinstall`. It is unsafe,
@@ -104,7 +104,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     if subject.has_file(".husky"):
         yield from _uninstalled_husky_hooks(subject)
     for hook, text in subject.scripts.items():
-        if hook not in _CANDIDATES or not text.strip():
+        if hook not in _CANDIDATES or not text.strip() or _is_named_by_plugin(subject, hook):
             continue
         if _is_fired_by_installer(subject, hook) or _is_fired_by_release(subject, hook):
             setup = _skipped_setup(subject) if hook == "prepare" else None
@@ -118,6 +118,19 @@ def check(subject: Subject) -> Iterator[Problem]:
             who = f"neither {' nor '.join(parties)} runs" if len(parties) > 1 else who
             where = "" if subject.is_root else " in a workspace"
             yield _problem(subject, hook, f"{who} `{hook}`{where}", _fact(subject, hook))
+
+
+def _is_named_by_plugin(subject: Subject, hook: str) -> bool:
+    """True if a plugin that is not Yarn's own names the hook, and so may run it."""
+    project = subject.facts.project
+    plugins = project.setting(".yarnrc.yml", "plugins") if subject.manager.is_berry else None
+    listed = plugins if isinstance(plugins, list) else []
+    paths = (str(each.get("path") if isinstance(each, dict) else each) for each in listed)
+    return any(
+        has_word(project.files.text(resolve(project.directory, path)), {hook})
+        for path in paths
+        if "@yarnpkg" not in path
+    )
 
 
 def _problem(subject: Subject, hook: str, message: str, fact: Fact) -> Problem:
