@@ -46,8 +46,8 @@ _GIT_HOOK = {".husky/pre-commit": "npm test\n"}
     """,
     exceptions="""
     A script is not reported if something calls it, or if the publisher or a manager that a script
-    starts runs it. Nor are `publish` and `version`, which people often run by name, or a hook that a
-    Yarn plugin names. Hooks in .husky are not reported if any script, program or document runs
+    starts runs it. Nor are `publish` and `version`, which people often run by name, or a hook that
+    a Yarn plugin names. Hooks in .husky are not reported if any script, program or document runs
     husky or sets `core.hooksPath`, or if an install script runs a tool that lclint does not know.
     lefthook and other tools that may be installed globally are not checked.
     """,
