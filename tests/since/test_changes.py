@@ -247,7 +247,9 @@ def test_the_example_in_the_docs(tmp_path):
     folder = shutil.copytree(CHECKOUT / "examples/monorepo", tmp_path / "monorepo")
     path = branched(folder, {}) / "packages/cli/package.json"
     path.write_text(path.read_text().replace('"postinstall"', '"prepare"'))
-    assert f"```text\n{shown(folder)}```" in (CHECKOUT / "docs/since.md").read_text()
+    example = f"```text\n{shown(folder)}```"
+    for page in ("docs/since.md", "README.md"):
+        assert example in (CHECKOUT / page).read_text(encoding="utf-8")
 
 
 def test_a_new_dependency_that_cannot_be_known_is_named(tmp_path):
