@@ -110,7 +110,8 @@ class ScriptEditor:
         self.check_movable(hook)
         text = self.scripts[hook]
         is_called = self._facts.callers.of(self._package, hook)
-        others = (each for each in self.scripts if each not in (hook, target))
+        called = (each.script for each in self._facts.planner.analyse(text).requests)
+        others = (each for each in called if each in self.scripts and each not in (hook, target))
         alias_of = next((each for each in others if self._only_calls(hook, each)), None)
         if joining.fits(text, leading=goes_first) and not is_called:
             self._drop(hook)
