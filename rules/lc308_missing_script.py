@@ -159,7 +159,8 @@ def _filters_in_script(subject: Subject, script: str) -> Iterator[Problem]:
         return
     plan = planner.direct_calls(subject.package, script)
     for stray in stray_filters(planner, plan, text):
-        is_fatal = stray.fails and script in lifecycle_hooks()
+        is_run = _is_fired(subject.facts, subject.package, script)
+        is_fatal = stray.fails and is_run and not _is_left_over(subject, script)
         place = Place(subject.package.document, ("scripts", script), stray.span)
         yield Problem(
             "error" if is_fatal else "warning",

@@ -121,3 +121,11 @@ def test_a_flag_fails_a_job_only_where_its_npm_is_known(setup, severity, tmp_pat
     pinned = manifest({"check": "jest"}, packageManager="npm@12.0.1")
     lay(tmp_path, {"package.json": pinned, ".github/workflows/ci.yml": job})
     assert [(f["code"], f["severity"]) for f in findings(tmp_path)] == [("LC312", severity)]
+
+
+@pytest.mark.parametrize(("hook", "severity"), [("postinstall", "error"), ("prepare", "warning")])
+def test_a_stray_filter_is_an_error_only_in_a_hook_that_runs(hook, severity, tmp_path):
+    scripts = {hook: "yarn workspace gone run build"}
+    root = {"private": True, "packageManager": "yarn@4.10.3", "workspaces": ["a"]}
+    lay(tmp_path, {"package.json": root | {"scripts": scripts}, "a/package.json": {"name": "a"}})
+    assert [each["severity"] for each in findings(tmp_path, "--select", "LC308")] == [severity]
