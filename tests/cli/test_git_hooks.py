@@ -60,7 +60,7 @@ def test_both_recipes_pass_each_input_and_no_other_file():
         assert list(filter(re.compile(hook["files"]).search, names)) == INPUTS
 
 
-@pytest.mark.parametrize("name", [each for each in INPUTS if each not in MANIFEST_NAMES])
+@pytest.mark.parametrize("name", sorted(set(INPUTS) - set(MANIFEST_NAMES)))
 def test_each_input_has_the_packages_checked_that_it_bears_on(name, tmp_path):
     lay(tmp_path, monorepo({"a": manifest({"prelint": "a", "lint": "b"}, "a")}) | {".git/HEAD": ""})
     texts = {"pnpm-workspace.yaml": "packages: [packages/*]"}
