@@ -9,7 +9,7 @@
     (?x)(^|/)(
       [^/]*\.(json[5c]?|ya?ml|toml|lockb?|sh|bash|gyp|patch|prisma|[a-z]*ignore)
       | \.[^/]*(rc|rc\.[^/]+|version|versions) | \.gitmodules | \.pnp[^/]*
-      | \.(release-it|np-config)[^/]* | (release|auto)\.config[^/]*
+      | \.(release-it|np-config|clean-publish)[^/]* | (release|auto)\.config[^/]*
       | (?i:[^/]*(docker|container|make|just|jenkins|proc)file[^/]*)
       | \.(husky|githooks)/[^/]+
     )$

@@ -1,6 +1,7 @@
 """Text from a manifest stays text, and a token stays secret, in every output."""
 
 import re
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -18,7 +19,9 @@ COMMANDS = [*CHECKS, *PLANS, "--diff", "--show-settings", "migrate --to yarn@4 -
 @pytest.fixture
 def hostile(tmp_path):
     scripts = {HOSTILE: "jest", f"pre{HOSTILE}": "tsc", "postinstall": f"echo '{HOSTILE}'"}
-    lay(tmp_path, monorepo({"::a ##[x]\x1b": manifest(scripts, HOSTILE)}))
+    # Windows allows no colon or control character in a name.
+    folder = "a ##[x]\u202e" if sys.platform == "win32" else "::a ##[x]\x1b"
+    lay(tmp_path, monorepo({folder: manifest(scripts, HOSTILE)}))
     return tmp_path
 
 

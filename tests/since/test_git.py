@@ -1,6 +1,7 @@
 """How --since reads git: what it never does, what it refuses, and the kinds of checkout."""
 
 import os
+import shutil
 import sys
 
 import pytest
@@ -87,6 +88,8 @@ def test_without_git(tmp_path, monkeypatch, command):
 @BOTH
 def test_without_a_repository(tmp_path, command):
     assert "needs a git repository" in refusal(lay(tmp_path, OLD), command, *SINCE)
+    if not shutil.which("git"):
+        pytest.skip("needs git")
     (tmp_path / ".git").write_text("gitdir: gone\n")
     assert "git cannot read the repository" in refusal(tmp_path, command, *SINCE)
 
