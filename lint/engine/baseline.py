@@ -1,6 +1,5 @@
 """Hold findings against a baseline, so that only new ones fail."""
 
-import hashlib
 import json
 import os
 from collections import Counter
@@ -90,4 +89,6 @@ def _install_commands(finding: Finding) -> str:
 
 
 def _digest(parts: tuple[str, ...]) -> str:
+    import hashlib  # it loads OpenSSL, which takes a thirtieth of a usual run
+
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
