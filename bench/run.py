@@ -11,13 +11,14 @@ from pathlib import Path
 
 from bench import peers
 from bench.generate import generate, generate_chain, write
-from bench.shapes import RELEASES, SHAPES, commands_for
+from bench.shapes import SHAPES, commands_for
 from bench.timing import Cost, CrashError, in_turns, measure
 from lclint.project.files import Files
 from lclint.project.project import Project
 
 SIZES = (1, 1_000, 10_000)
-PACKAGES, PARTS = 100, 20  # the smaller sizes of a shape; the larger ones are ten times these
+# Each shape's smaller size. Ten times as many jobs or stages are the most that lclint reads.
+PACKAGES, PARTS = 100, {"jobs": 20, "stages": 10, "fixes": 20}
 CHAIN = 20_000
 LCLINT = str(Path(sys.executable).with_name("lclint"))
 HOOK = [LCLINT, "--force-exclude", "--with-workspaces"]
@@ -55,7 +56,7 @@ def time_chain(scratch: Path, rounds: int, environment: Environment) -> None:
 
 def time_growth(scratch: Path, rounds: int, environment: Environment) -> None:
     for shape, make in SHAPES.items():
-        size = PACKAGES if shape in RELEASES else PARTS
+        size = PARTS.get(shape, PACKAGES)
         projects = [scratch / f"{shape}-{each}" for each in (size, size * 10)]
         write(projects[0], make(size))
         write(projects[1], make(size * 10))
