@@ -21,7 +21,6 @@ from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import installs_of
 from lclint.fixes.approvals import preferred_setting
 from lclint.fixes.image_copies import images_without
-from lclint.plan.machine.installing import may_change_approvals
 from lclint.project.approvals import MANIFEST, Approval, ApprovalList, lists_of_root
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import DEPENDENCY_FIELDS
@@ -179,13 +178,10 @@ def _in_a_pipeline(subject: Subject) -> Iterator[Problem]:
         return
     usual = {BuildPolicy(project, each).unlisted for each in facts.installer.plausible}
     for install in () if usual == {"fail"} else set_up_installs(facts):
-        command, invocation = install.command, install.invocation
         policy = BuildPolicy(project, install.setup.manager)
         fails = policy.unlisted == "fail"
         is_stricter = fails or (policy.unlisted == "skipped" and "run" in usual)
-        if not (is_stricter and command.is_sure) or invocation.scripts_off or policy.refusal:
-            continue
-        if command.command.is_tolerated or may_change_approvals(command.state, invocation):
+        if not (is_stricter and install.surely_builds) or policy.refusal:
             continue
         found = _undecided(subject, [policy], facts.remember(with_install_scripts).packages)
         if not fails:  # a job that lints or publishes does not miss a script

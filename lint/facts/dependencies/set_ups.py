@@ -4,12 +4,16 @@ import os
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lclint.facts.dependencies.build_policy import BuildPolicy
+from lclint.facts.dependencies.locked import with_install_scripts
 from lclint.facts.evidence import Fact, Strength, shown
 from lclint.facts.pipelines import installs_of
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
+from lclint.plan.machine.installing import may_change_approvals
 from lclint.plan.pipeline.managers import ManagerSetup, managers_on
 from lclint.plan.pipeline.plans import CommandPlan
+from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation
 from lclint.project.lockfiles.graph import Locked, chains
 from lclint.project.package import DEPENDENCY_FIELDS
@@ -27,6 +31,14 @@ class SetUpInstall(NamedTuple):
     @property
     def file(self) -> str:
         return os.path.basename(self.setup.place.document.path)
+
+    @property
+    def surely_builds(self) -> bool:
+        """True if it comes to the dependencies' scripts, under the repository's own approvals."""
+        command = self.command
+        is_free = self.invocation.scripts_off or command.command.is_tolerated
+        is_changed = may_change_approvals(command.state, self.invocation)
+        return command.is_sure and not (is_free or is_changed)
 
     @property
     def related(self) -> tuple[Place, ...]:
@@ -73,3 +85,22 @@ def brought_by(facts: Facts, install: SetUpInstall) -> list[Locked]:
         wanted = package.dependencies(tuple(fields))
         starts += [(package.name, locked) for name, locked in direct.items() if name in wanted]
     return list(chains(starts))
+
+
+def lacking_approval(facts: Facts, pipeline: Pipeline, command: CommandPlan) -> str:
+    """Return why an install fails on a dependency that nobody has approved, or nothing."""
+    if not command.is_install or command.plan.outcome != "ok":
+        return ""
+    manager, invocation = command.plan.invocations[0]
+    if not isinstance(manager, Manager) or manager.name != facts.installer.manager.name:
+        return ""
+    install = SetUpInstall(ManagerSetup(manager, command.place()), pipeline, command, invocation)
+    policy = BuildPolicy(facts.project, manager)
+    if policy.unlisted != "fail" or not install.surely_builds:
+        return ""
+    brought = {str(each) for each in brought_by(facts, install)}
+    for each in facts.remember(with_install_scripts).packages:
+        verdict = policy.verdict(each)
+        if verdict.fails_install and str(each) in brought and not each.is_for_some_machines:
+            return f"{each}: {verdict.reason}"
+    return ""
