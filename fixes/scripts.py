@@ -182,8 +182,6 @@ class ScriptEditor:
         self.successors[script] = successor
 
     def _only_calls(self, script: str, called: str) -> bool:
-        if not self._facts.planner.may_call_scripts(self.scripts[script]):
-            return False
         analysis = self._facts.planner.analyse(self.scripts[script])
         actions = list(analysis.all_actions())
         return len(actions) == 1 and any(

@@ -109,7 +109,9 @@ def _refused_file(subject: Subject, lists: list[ApprovalList]) -> Problem | None
         manager = installer.manager
         fact = installer.fact_that(lambda each: bool(each.refused_settings(project)))
     else:
-        installs = (e for e in set_up_installs(subject.facts) if e.has_file(listed.document.path))
+        installs = (
+            e for e in set_up_installs(subject.facts) if e.command.has_file(listed.document.path)
+        )
         install = next((e for e in installs if e.setup.manager.refused_settings(project)), None)
         if install is None or not install.command.is_sure:
             return None

@@ -11,7 +11,6 @@ from lclint.facts.pipelines import sure_commands
 from lclint.facts.project_facts import Facts
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
-from lclint.pipelines.model import Pipeline
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.plans import CommandPlan
@@ -228,13 +227,10 @@ def _follows_add(subject: Subject, command: CommandPlan) -> bool:
     """True if the job or image installs a package by name, which the lockfile may lack."""
     if not any(call.request.or_binary for call, _ in command.plan.missing):
         return False
-    pipeline: Pipeline | None = command.command.pipeline
-    while pipeline:
-        requests = (r for each in commands_of(subject.planner, pipeline) for r in each.requests)
-        if any(each.verb in ("add", "link") and not each.is_global for each in requests):
-            return True
-        pipeline = pipeline.parent
-    return False
+    stages = command.command.pipeline.lineage
+    commands = (each for stage in stages for each in commands_of(subject.planner, stage))
+    requests = (request for each in commands for request in each.requests)
+    return any(each.verb in ("add", "link") and not each.is_global for each in requests)
 
 
 def _correct(subject: Subject, hook: str, miss: MissedScript, caller: Step) -> Iterator[Fix]:

@@ -29,10 +29,7 @@ def calls_without_corepack(facts: Facts) -> Iterator[tuple[Place, str]]:
 
 
 def _first_call(facts: Facts, pipeline: Pipeline) -> Place | None:
-    stages = [pipeline]
-    while parent := stages[-1].parent:
-        stages.append(parent)
-    for stage in reversed(stages):
+    for stage in reversed(pipeline.lineage):
         for step, _, commands in steps_of(facts.planner, stage):
             if isinstance(step, OpaqueStep) or (isinstance(step, CopyStep) and step.stage):
                 return None

@@ -131,8 +131,7 @@ def installs_without(facts: Facts, name: str) -> list[CommandPlan]:
             each
             for stage in stages
             for each in own_commands(facts, walker.walk(stage))
-            if each.is_install
-            and not each.state.tree.find(each.launch.on_machine(resolve(root, name)))
+            if each.is_install and not each.has_file(resolve(root, name))
         ]
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable
 from functools import cached_property, partial
 
-from lclint.errors import LclintError
 from lclint.facts.callers import Callers
 from lclint.facts.choices import Choices
 from lclint.facts.installer import Installer, detect_installer
@@ -17,7 +16,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.project.files import Snapshot
 from lclint.project.lockfiles.graph import Graph
-from lclint.project.lockfiles.loading import read_lockfile
+from lclint.project.lockfiles.loading import readable_graph
 from lclint.project.package import Package
 from lclint.project.project import Project, Projects
 from lclint.shell.actions import Request
@@ -112,10 +111,7 @@ class Facts:
     def lockfile(self) -> Graph | None:
         """Return the graph of the installer's lockfile, or None if it cannot be read."""
 
-        try:
-            return read_lockfile(self.project, self.installer.manager.name)
-        except LclintError:
-            return None
+        return readable_graph(self.project, self.installer.manager.name)
 
     def runner_of(self, verb: str, package: Package) -> Runner:
         if verb not in ("publish", "version"):

@@ -55,9 +55,7 @@ def unchecked_in_pipeline(facts: Facts, plan: PipelinePlan) -> list[Unchecked]:
 
     A step that cannot be read is no gap if no manager's command comes after it.
     """
-    plans = [plan]
-    while parent := plans[-1].pipeline.parent:
-        plans.append(pipeline_walker(facts).walk(parent))
+    plans = [plan, *(pipeline_walker(facts).walk(each) for each in plan.pipeline.lineage[1:])]
     found: list[Unchecked] = []
     is_followed = False
     for each in plans:

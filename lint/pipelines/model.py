@@ -125,6 +125,14 @@ class Pipeline(Struct, eq=False):
         return self.place.document
 
     @property
+    def lineage(self) -> list["Pipeline"]:
+        """Return this pipeline, and then each stage that it starts from, the nearest first."""
+        found = [self]
+        while parent := found[-1].parent:
+            found.append(parent)
+        return found
+
+    @property
     def has_state(self) -> bool:
         """True if the steps are all that happens, in their order, from a known start."""
         return self.kind != "commands"

@@ -9,6 +9,7 @@ from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.fixes.migration.pipelines.line_edits import LineEdits
+from lclint.pipelines.docker.context import ignore_file_of
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import CopyStep, Pipeline
 from lclint.pipelines.repository import pipelines_of
@@ -44,9 +45,8 @@ def rename_lockfiles(migration: Migration, edits: LineEdits, pipelines: Iterable
                 for copy in (step,) if isinstance(step, CopyStep) else getattr(step, "mounts", ()):
                     _switch_copy(migration, edits, pipeline, copy, is_mount=copy is not step)
             if pipeline.ignored and pipeline.context:
-                own = f"{pipeline.document.path}.dockerignore"
-                is_own = migration.project.files.is_file(own)
-                ignore_files[own if is_own else join(pipeline.context, ".dockerignore")] = pipeline
+                files, dockerfile = migration.project.files, pipeline.document.path
+                ignore_files[ignore_file_of(files, dockerfile, pipeline.context)] = pipeline
     for path, stage in ignore_files.items():
         _let_in(migration, edits, path, stage)
     for document in documents.values() if migration.old.name != migration.new.name else ():

@@ -101,9 +101,7 @@ def _command(pipeline: Pipeline, new: Manager) -> str:
 
 def _set_up(migration: Migration, edits: LineEdits, pipeline: Pipeline, first: RunStep) -> bool:
     """Add the set-up, or raise NoFixError. Return whether it comes before that of Node.js."""
-    new, base = migration.new, pipeline
-    while base.parent:
-        base = base.parent
+    new, base = migration.new, pipeline.lineage[-1]
     what, command = f"set up {new.label}", _command(pipeline, new)
     # In another image there may be no npm, or no right to install globally.
     has_npm = base_image(base.image).tool == "node" and "cimg/" not in base.image

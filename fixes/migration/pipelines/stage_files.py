@@ -50,19 +50,18 @@ def complete_stages(migration: Migration) -> None:
 def _lack(migration: Migration, stage: Pipeline, command: CommandPlan, lockfile: str) -> str:
     project, new = migration.project, migration.new
 
-    def has(path: str) -> bool:
-        return bool(command.state.tree.find(command.launch.on_machine(path)))
-
     if any(each.verb == "ci" for each in command.command.requests):
-        if not has(resolve(project.directory, lockfile)):
+        if not command.has_file(resolve(project.directory, lockfile)):
             return f"this install needs {lockfile}, which no `COPY` before it brings in"
         members = project.members() if new.is_berry or new.name == "bun" else ()
-        if absent := next((each for each in members if not has(each.document.path)), None):
+        if absent := next(
+            (each for each in members if not command.has_file(each.document.path)), None
+        ):
             name = relative(project.directory, absent.document.path)
             return f"{new.label} holds the lockfile to all workspaces, and {name} is not here"
     elif (new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN)) and not has_install(stage):
         for name in (lockfile, *settings_files(migration)):
-            if not has(resolve(project.directory, name)):
+            if not command.has_file(resolve(project.directory, name)):
                 return f"{new.label} needs {name} to run a script, and no `COPY` brings it in"
     return ""
 

@@ -64,10 +64,9 @@ def numbered(uses: Uses, without: Container[str] = ()) -> PlannedRuns:
 
 def has_install(stage: Pipeline) -> bool:
     """True if the stage, or one that it starts from, installs the dependencies itself."""
-    requests = (each for run in stage.runs for each in analyse(run.command).requests)
-    return any(each.verb in ("install", "ci") and not each.is_global for each in requests) or bool(
-        stage.parent and has_install(stage.parent)
-    )
+    runs = (run for each in stage.lineage for run in each.runs)
+    requests = (each for run in runs for each in analyse(run.command).requests)
+    return any(each.verb in ("install", "ci") and not each.is_global for each in requests)
 
 
 def _copied_from(pipeline: Pipeline, plan: StepPlan, run: RunStep) -> str | None:

@@ -44,10 +44,6 @@ class SetUpInstall(NamedTuple):
     def related(self) -> tuple[Place, ...]:
         return (replace(self.setup.place, label=f"sets up {self.setup.manager.label}"),)
 
-    def has_file(self, path: str) -> bool:
-        """True if the machine has one of the repository's files when it installs."""
-        return self.command.state.tree.find(self.command.launch.on_machine(path)) is not None
-
 
 def set_up_installs(facts: Facts) -> Iterator[SetUpInstall]:
     """Yield the installs whose pipeline asks for the project's manager by name or by Corepack."""
@@ -72,15 +68,15 @@ def version_fact(setup: ManagerSetup) -> Fact:
 def brought_by(facts: Facts, install: SetUpInstall) -> list[Locked]:
     """Return the packages that the install puts on its machine."""
     project, invocation, graph = facts.project, install.invocation, facts.lockfile
-    if graph is None or not install.has_file(resolve(project.directory, graph.source)):
+    if graph is None or not install.command.has_file(resolve(project.directory, graph.source)):
         return []
     request, listing = invocation.request, install.setup.manager.WORKSPACE_FILE
     workspaces = invocation.members() if request.selection else project.packages()
-    if listing and not install.has_file(resolve(project.directory, listing)):
+    if listing and not install.command.has_file(resolve(project.directory, listing)):
         workspaces = [project.root] if project.root else []
     fields = [e for e in DEPENDENCY_FIELDS if e != "devDependencies" or not request.production]
     starts = []
-    for package in (each for each in workspaces if install.has_file(each.document.path)):
+    for package in (each for each in workspaces if install.command.has_file(each.document.path)):
         direct = graph.direct.get(relative(project.directory, package.directory), {})
         wanted = package.dependencies(tuple(fields))
         starts += [(package.name, locked) for name, locked in direct.items() if name in wanted]

@@ -9,7 +9,7 @@ from lclint.pipelines.docker.builds import folders_above
 from lclint.pipelines.model import BuildImage
 from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES
-from lclint.project.paths import parent, resolve
+from lclint.project.paths import join, parent, resolve
 
 _USUAL_PARENTS = (".", "apps", "packages", "services")
 
@@ -45,3 +45,9 @@ def choose_context(
 def _holds(files: Files, folder: str, source: str) -> bool:
     pattern = source.lstrip("/").replace("\0", "") or "."
     return any(files.glob(folder, pattern))
+
+
+def ignore_file_of(files: Files, dockerfile: str, context: str | None) -> str:
+    """Return the ignore list of a build. One named after the Dockerfile replaces the context's."""
+    own = f"{dockerfile}.dockerignore"
+    return join(context, ".dockerignore") if context and not files.is_file(own) else own

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from lclint import limits
 from lclint.data import names_in
 from lclint.pipelines.docker.builds import builds_of
-from lclint.pipelines.docker.context import choose_context
+from lclint.pipelines.docker.context import choose_context, ignore_file_of
 from lclint.pipelines.docker.dockerignore import DockerIgnore
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.docker.steps import StageReader
@@ -15,7 +15,6 @@ from lclint.pipelines.model import CopyStep, OpaqueStep, Pipeline, RunStep, Syst
 from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.project.document import Document
 from lclint.project.files import Files
-from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.project.source import ReadError, too_large
 from lclint.structs import replace
@@ -122,10 +121,4 @@ def _context_sources(stages: list[Stage]) -> list[str]:
 
 
 def _ignored(files: Files, path: str, context: str | None) -> DockerIgnore:
-    """Return the context's ignore list.
-
-    A list named after the Dockerfile takes the place of the context's.
-    """
-    own = f"{path}.dockerignore"
-    chosen = join(context, ".dockerignore") if context and not files.is_file(own) else own
-    return DockerIgnore(files.text(chosen).splitlines())
+    return DockerIgnore(files.text(ignore_file_of(files, path, context)).splitlines())

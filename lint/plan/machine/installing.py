@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 
 from lclint.data import programs_of_kind
-from lclint.errors import LclintError
 from lclint.plan.machine import install_options
 from lclint.plan.machine.binaries import ProductionNames
 from lclint.plan.machine.launch import Launch
@@ -17,8 +16,8 @@ from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
 from lclint.project.checkout import MODULES
-from lclint.project.lockfiles.graph import Graph, dependencies_first
-from lclint.project.lockfiles.loading import read_lockfile
+from lclint.project.lockfiles.graph import dependencies_first
+from lclint.project.lockfiles.loading import readable_graph
 from lclint.project.lockfiles.script_table import has_script
 from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
@@ -192,7 +191,7 @@ class Installing:
         is_full = not invocation.request.production
         if root and is_full:
             needed |= root.dependencies().keys()
-        graph = project.files.lasting.ask(_graph_of, project, manager.name)
+        graph = project.files.lasting.ask(readable_graph, project, manager.name)
         if graph is None:
             return not names.isdisjoint(needed)
         if root and is_full:
@@ -233,13 +232,6 @@ def may_change_approvals(state: State, invocation: Invocation) -> bool:
     written = invocation.request.written
     flags = (name for name, _ in (written.flags if written else ()))
     return any(map(_BUILD_SETTING.search, (*flags, *invocation.environment, *state.named)))
-
-
-def _graph_of(project: Project, manager: str) -> Graph | None:
-    try:
-        return read_lockfile(project, manager)
-    except LclintError:
-        return None
 
 
 def _is_computed(written: str) -> bool:

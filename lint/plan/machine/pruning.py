@@ -15,6 +15,7 @@ from lclint.plan.machine.tree import (
     folders_up_from,
     joined,
 )
+from lclint.plan.ordering import closure
 from lclint.project.checkout import MODULES
 from lclint.project.entry import Span
 from lclint.project.package import Package
@@ -91,12 +92,11 @@ def pruned_by(program: Program, tree: Tree, directory: str, project: Project) ->
 
 
 def _with_dependencies(project: Project, scopes: Iterable[Package | None]) -> set[Package]:
-    found, pending = set[Package](), [each for each in scopes if each]
-    while pending:
-        if (package := pending.pop()) not in found and package is not project.root:
-            found.add(package)
-            pending += project.siblings_needed_by(package)
-    return found
+    def members(packages: Iterable[Package | None]) -> list[Package]:
+        return [each for each in packages if each and each is not project.root]
+
+    start = members(scopes)
+    return {*start, *closure(start, lambda each: members(project.siblings_needed_by(each)))}
 
 
 def _binaries(package: Package) -> list[str]:

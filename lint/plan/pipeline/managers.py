@@ -117,6 +117,4 @@ def _comes_with_node(pipeline: Pipeline, tool: str) -> bool:
 
 def image_of(pipeline: Pipeline) -> str:
     """Return the image that the pipeline starts from, through any earlier stages."""
-    while pipeline.parent:
-        pipeline = pipeline.parent
-    return pipeline.image
+    return pipeline.lineage[-1].image

@@ -73,6 +73,10 @@ class CommandPlan(Struct, frozen=True, eq=False):
         requests = (invocation.request for _, invocation in self.plan.invocations[:1])
         return any(each.verb in ("install", "ci") and not each.is_global for each in requests)
 
+    def has_file(self, path: str) -> bool:
+        """True if the machine may have one of the repository's files when the command starts."""
+        return self.state.tree.find(self.launch.on_machine(path)) is not None
+
     def place(self, span: Span | None = None, label: str = "") -> Place:
         return self.command.place(span, label)
 

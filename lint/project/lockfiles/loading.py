@@ -112,3 +112,11 @@ def find_lockfile(project: Project, manager: str, *, any_manager: bool = False) 
 def read_lockfile(project: Project, manager: str) -> Graph | None:
     lockfile = find_lockfile(project, manager)
     return lockfile.graph() if lockfile else None
+
+
+def readable_graph(project: Project, manager: str) -> Graph | None:
+    """Return the same as `read_lockfile`, but None for a file that cannot be read."""
+    try:
+        return read_lockfile(project, manager)
+    except LclintError:
+        return None
