@@ -22,5 +22,6 @@ def names_in(name: str, *keys: str) -> frozenset[str]:
     return frozenset(value.split() if isinstance(value, str) else value)
 
 
+@cache
 def programs_of_kind(kind: str) -> frozenset[str]:
     return names_in("programs", "kinds", kind)

@@ -179,7 +179,9 @@ def plan_in_clone(
     """
     root = facts.project.directory
     is_first = request.verb in ("install", "ci") and request.built_in != "prune"
-    state = State.of_clone(facts.project.checkout, installed_in="" if is_first else root)
+    state = facts.project.files.memo.ask(
+        State.of_clone, facts.project.checkout, "" if is_first else root
+    )
     folder = package.directory if package else root
     binaries = Binaries(facts.planner, partial(facts.remember, _production_names))
     machine = Machine(state, Launch(folder, on_machine(folder)), binaries)

@@ -1,7 +1,7 @@
 """Define the reading of one file's pipelines: the other files that it takes in, and its limits."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from lclint import limits
 from lclint.data import names_in
@@ -54,9 +54,11 @@ class Reading:
         return Value.top(document) if document and not document.problem else None
 
 
-def unknown_keys(keys: Iterable[str], place: Place, *listed_under: str) -> list[OpaqueStep]:
+def unknown_keys(keys: Collection[str], place: Place, *listed_under: str) -> list[OpaqueStep]:
     """Return a step for the first key that pipelines.toml does not list, if there is one."""
     known = names_in("pipelines", *listed_under)
+    if known.issuperset(keys):
+        return []
     # A key that starts with `x-` or a dot only holds anchors.
     others = [key for key in map(str, keys) if key not in known and not key.startswith(("x-", "."))]
     return [OpaqueStep(place, f"the key `{key[:40]}`") for key in others[:1]]

@@ -1,6 +1,7 @@
 """Find the tools that a pipeline's image and commands put on the PATH."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from lclint.pipelines.images import base_image
 from lclint.pipelines.model import RunStep, Setup
@@ -16,13 +17,21 @@ def setups_of_image(reference: str, place: Place) -> list[Setup]:
     return [Setup(image.tool, image.version, place)] if image.tool else []
 
 
+@lru_cache(maxsize=1024)
+def _setting_up(text: str) -> list[Request | Program]:
+    """Return the global installs and the calls of Corepack."""
+    return [
+        each
+        for each in analyse(text).all_actions()
+        if (isinstance(each, Request) and each.is_global and each.verb == "add")
+        or (isinstance(each, Program) and each.name == "corepack")
+    ]
+
+
 def setups_in(step: RunStep) -> Iterator[Setup]:
     """Yield the set-ups of commands such as `npm install -g pnpm@10` and `corepack enable`."""
-    for action in analyse(step.command).all_actions():
-        is_global = isinstance(action, Request) and action.is_global and action.verb == "add"
-        is_corepack = isinstance(action, Program) and action.name == "corepack"
-        if not isinstance(action, Request | Program) or not (is_global or is_corepack):
-            continue
+    for action in _setting_up(step.command):
+        is_global, is_corepack = isinstance(action, Request), isinstance(action, Program)
         place = step.place_of(action.span)
         if isinstance(action, Program) and action.is_fetched:
             yield Setup("corepack", "latest", place)

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -40,8 +40,11 @@ class Value(Struct, frozen=True):
             data = data.get(key) if isinstance(data, dict) else None
         return Value(self.document, self.path + keys, data)
 
+    def keys(self) -> Collection[str]:
+        return self.data if isinstance(self.data, dict) else ()
+
     def members(self) -> dict[str, "Value"]:
-        return {key: self.get(key) for key in self.data} if isinstance(self.data, dict) else {}
+        return {key: self.get(key) for key in self.keys()}
 
     def items(self) -> list["Value"]:
         """Return the items of a list. A single value counts as a list of one."""

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Container, Hashable, Sequence
-from difflib import SequenceMatcher
 from typing import NamedTuple, TypeVar
 
 from lclint.plan.trace import Outcome, Plan, Run, Step
@@ -67,6 +66,8 @@ def compare(project: Project, before: Behaviour, after: Behaviour) -> Difference
 
 def differing(orders: Sequence[Sequence[Item]]) -> set[Item]:
     """Return the items that some order has less often, or at another place among the others."""
+    from difflib import SequenceMatcher
+
     found = {each for one in orders for other in orders for each in _surplus(one, other)}
     first, *others = ([each for each in order if each not in found] for order in orders)
     for other in others:

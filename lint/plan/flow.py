@@ -78,7 +78,9 @@ class Flow:
 
     def _node(self, node: Command | Group, shell: Shell) -> None:
         if isinstance(node, Command):
-            self._command(node, shell)
+            for substitution in node.substitutions:
+                self._sequence(substitution, shell.copy(is_tolerated=True))
+            self.run_command(node, shell)
         elif node.kind == "braces":
             self._sequence(node.body, shell)
         elif node.kind in ("branch", "function"):
@@ -107,18 +109,14 @@ class Flow:
         actions = (action for command in later for action in self._analysis.actions(command))
         return any(isinstance(each, ChangeDirectory) for each in actions)
 
-    def _command(self, command: Command, shell: Shell) -> None:
-        for substitution in command.substitutions:
-            self._sequence(substitution, shell.copy(is_tolerated=True))
-        self.run_command(command, shell)
-
     def run_command(self, command: Command, shell: Shell) -> Status:
         """Run one command's own actions, without the substitutions in its words."""
         before, shell.status = shell.status, True
         outer = shell.environment
-        if not command.words:  # this reaches other programs only if the variable is exported
-            outer = _with(outer, command.assignments, are_known=False)
-        shell.environment = _with(outer, command.assignments)
+        if command.assignments:
+            if not command.words:  # this reaches other programs only if the variable is exported
+                outer = _with(outer, command.assignments, are_known=False)
+            shell.environment = _with(outer, command.assignments)
         for action in self._analysis.actions(command):
             if isinstance(action, ChangeDirectory):
                 is_known = shell.directory is not None and action.path is not None
@@ -130,10 +128,11 @@ class Flow:
                 shell.status = before if action.succeeds is None else action.succeeds
             else:
                 shell.status = self._perform(action, command, shell)
-                if isinstance(action, Program) and action.is_wrapper:
-                    shell.environment = _with(shell.environment, action.assignments)
-                elif isinstance(action, Program):
-                    outer = _with(outer, action.assignments, are_known=not shell.is_conditional)
+                if isinstance(action, Program) and (assigned := action.assignments):
+                    if action.is_wrapper:
+                        shell.environment = _with(shell.environment, assigned)
+                    else:
+                        outer = _with(outer, assigned, are_known=not shell.is_conditional)
                 if shell.status is False and not self._every_branch:
                     break
         shell.environment = outer
@@ -143,8 +142,6 @@ class Flow:
 def _with(
     environment: Environment, assignments: Assignments, *, are_known: bool = True
 ) -> Environment:
-    if not assignments:
-        return environment
     return {**environment, **{name: value if are_known else None for name, value in assignments}}
 
 

@@ -2,7 +2,7 @@
 walker to follow.
 """
 
-from functools import partial
+from itertools import starmap
 from typing import Protocol
 
 from lclint import limits
@@ -122,13 +122,9 @@ class Interpreter:
         """
         step, resolver, walker = self._step, self._resolver, self._walker
         walker.wired.add((step.package.directory, step.script))
-        config = partial(step.package.document.get, "wireit", step.script)
-        listed = config("dependencies")
-        listed = listed if isinstance(listed, list) else []
-        for name in strings([d.get("script") if isinstance(d, dict) else d for d in listed]):
-            folder, _, script = name.partition(":") if name.startswith(".") else (".", "", name)
-            package = resolver.project.files.package(resolve(step.package.directory, folder))
-            if package is None or (package.directory, script) in walker.wired:
+        files = resolver.project.files
+        for folder, script in files.memo.ask(_wireit_dependencies, step.package, step.script):
+            if (folder, script) in walker.wired or (package := files.package(folder)) is None:
                 continue
             call = replace(self._call(Request("run", script), step.runner, shell), caller=step)
             invocation = resolver.invocation(
@@ -137,7 +133,7 @@ class Interpreter:
             hook = Hook(package, script, "", default="wireit", is_target=True)
             if walker.start(call, step.runner, invocation, hook, resolver) is False:
                 return False
-        command = config("command")
+        command = step.package.document.get("wireit", step.script, "command")
         if not isinstance(command, str) or command.strip() == "wireit":
             return True
         # Padding puts its spans past the script's own text, where they point at nothing.
@@ -154,7 +150,7 @@ class Interpreter:
         if is_script_too and request.built_in != step.script and resolver.prefers_script(request):
             request = replace(request, verb="run", script=request.built_in, built_in="")
         caller = self._caller
-        if any(_is_if_present(*each) for each in shell.environment.items()):
+        if shell.environment and any(starmap(_is_if_present, shell.environment.items())):
             request = replace(request, if_present=True)
         self._walker.watcher.request(self._call(request, runner, shell))
         where = self._destination(request, shell)
@@ -218,6 +214,15 @@ class Interpreter:
     def _may_have_written_files(self) -> bool:
         earlier = (run.program for run in self._walker.plan.runs if run.step is self._step)
         return any(self._resolver.tools.effect(each) is not Effect.NOTHING for each in earlier)
+
+
+def _wireit_dependencies(package: Package, script: str) -> list[tuple[str, str]]:
+    """Return the folder and the name of each script that wireit runs before this one."""
+    listed = package.document.get("wireit", script, "dependencies")
+    listed = listed if isinstance(listed, list) else []
+    names = strings([each.get("script") if isinstance(each, dict) else each for each in listed])
+    parts = (each.partition(":") if each.startswith(".") else (".", "", each) for each in names)
+    return [(resolve(package.directory, folder), name) for folder, _, name in parts]
 
 
 def _is_if_present(variable: str, value: str | None) -> bool:

@@ -213,7 +213,7 @@ class Runner:
         """Return what switches scripts off. A flag outranks a variable, and that a setting."""
         if invocation.request.ignore_scripts is not None:
             return BY_FLAG if invocation.request.ignore_scripts else None
-        name = self.scripts_variable(invocation.environment)
+        name = invocation.environment and self.scripts_variable(invocation.environment)
         if name and (value := invocation.environment[name]):
             return ScriptsOff("variable", name) if value in ("true", "1") else None
         setting = self.scripts_setting(invocation.project, invocation.request.verb)

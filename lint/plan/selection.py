@@ -18,6 +18,8 @@ from lclint.shell.actions import Selection
 
 # pnpm's form, which Bun and turbo copy: dependents, name, {folder}, [commit], dependencies.
 _FILTER = Regex(r"(\.\.\.\^?)?(.*?)(?:\{([^{},]+)\})?(?:\[[^\]]*\])?(\^?\.\.\.)?", re.DOTALL)
+# Any workspace may have changed since a commit, so its links add none.
+_NAMES_NO_WORKSPACE = Regex(r"(?:\.\.\.)?\[[^\]]*\](?:\.\.\.)?").fullmatch
 _PRODUCTION_LINKS = ("dependencies", "optionalDependencies")
 
 
@@ -51,7 +53,7 @@ def select(
 
 def is_narrowed_by_focus(selection: Selection | None) -> bool:
     """True if a focused plan may leave out some of the workspaces that the selection picks."""
-    if selection is None or not selection.include:
+    if selection is None or all(map(_NAMES_NO_WORKSPACE, selection.include)):
         return True
     has_links = selection.with_dependents or selection.with_dependencies or selection.resume_from
     follows_links = has_links or selection.start or any("..." in e for e in selection.include)
@@ -133,7 +135,7 @@ class _Filters:
         asks for.
         """
         named = self.named_by(text)
-        if "..." not in text or not (parts := self._parts(text)):
+        if "..." not in text or _NAMES_NO_WORKSPACE(text) or not (parts := self._parts(text)):
             return named
         up, down = parts[1] or "", parts[4] or ""
         found = [] if "^" in up + down else list(named)
@@ -235,7 +237,7 @@ class _Filters:
             _PRODUCTION_LINKS if self._selection.production_links else ALL_LINKS
         )
         peers = package.mapping("peerDependencies") if self._syntax == "pnpm" else ()
-        return [each for each in map(self._project.named, (*names, *peers)) if each]
+        return self._project.all_named((*names, *peers))
 
     def dependents(self) -> Callable[[Package], list[Package]]:
         found: dict[Package, list[Package]] = {}

@@ -136,6 +136,7 @@ class Plan(Struct):
     cycles: list[Cycle] = field(default_factory=list)
     failure: str = ""
     cut_off: str = ""  # why the plan is incomplete
+    has_unparsed_script: bool = False
     notes: list[str] = field(default_factory=list)  # whole sentences on what is uncertain
 
     def add_call(self, call: Call) -> None:

@@ -12,9 +12,6 @@ from lclint.plan.flow import Shell, Status
 from lclint.plan.interpreter import Interpreter
 from lclint.plan.matching import check_filters, note_empty_glob
 from lclint.plan.resolver import Resolver
-from lclint.plan.runners.lerna_run import LernaRun
-from lclint.plan.runners.nx import Nx
-from lclint.plan.runners.turbo import Turbo
 from lclint.plan.schedule import (
     Delegation,
     Hook,
@@ -34,6 +31,7 @@ from lclint.shell.actions import Request
 from lclint.structs import replace
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
+_STARTS_WORK = (Hook, Delegation)
 _FRAMES_PER_CALL = 40  # of Python's stack, with room for wrappers and subshells
 
 
@@ -192,7 +190,7 @@ class Walker:
         self.watcher.begin(call, runner, invocation)
         schedule = runner.schedule(invocation)
         for item in schedule:
-            if not isinstance(item, Hook | Delegation):
+            if not isinstance(item, _STARTS_WORK):
                 succeeds, halts = self._item(call, invocation, item, resolver), "command"
             elif isinstance(item, Delegation):
                 wave = lane if item.wave is None else (group, item.wave)
@@ -319,6 +317,7 @@ class Walker:
         self.plan.steps.append(step)
         self.plan.timeline.append(step)
         analysis = resolver.analyse(step.command, step.runner)
+        self.plan.has_unparsed_script |= not analysis.is_parsed
         shell = Shell(step.package.directory, step.call.environment if step.call else {})
         status = Interpreter(self, step, resolver).run(analysis, shell)
         if self._failing and self._failing & {step.script, f"{step.package.name}#{step.script}"}:
@@ -360,5 +359,8 @@ class Walker:
 
 @cache
 def _task_runner(name: str) -> Runner:
+    from lclint.plan.runners.lerna_run import LernaRun
+    from lclint.plan.runners.nx import Nx
+    from lclint.plan.runners.turbo import Turbo
 
     return {"turbo": Turbo, "nx": Nx, "lerna": LernaRun}[name]()

@@ -3,6 +3,7 @@
 import os
 import posixpath
 from collections.abc import Iterator
+from itertools import islice
 
 from lclint.project.checkout import Checkout
 from lclint.project.package import Package
@@ -12,16 +13,16 @@ ENTRY_FIELDS = ("main", "exports", "module", "bin", "types", "typings")
 _MOST_ENTRY_POINTS = 20
 
 
-def entry_points(package: Package) -> list[tuple[str, str]]:
-    """Return each field with a path from the package's folder. `publishConfig` replaces a field."""
+def entry_points(package: Package) -> Iterator[tuple[str, str]]:
+    """Yield each field with a path from the package's folder. `publishConfig` replaces a field."""
     overrides = package.mapping("publishConfig")
-    return [
+    return (
         (field, path)
         for field in ENTRY_FIELDS
         for written in _strings(overrides.get(field, package.data.get(field)))
         if (path := posixpath.normpath(written).lstrip("/")) not in ("", ".", "package.json")
         and not path.startswith(("..", "node_modules/"))
-    ]
+    )
 
 
 def _strings(value: object) -> Iterator[str]:
@@ -34,7 +35,11 @@ def _strings(value: object) -> Iterator[str]:
 
 def generated_entry_point(checkout: Checkout, package: Package) -> tuple[str, str] | None:
     """Return the first entry point that git ignores and does not track, with its field."""
-    for field, path in entry_points(package)[:_MOST_ENTRY_POINTS]:
+    return checkout.files.memo.ask(_first_generated, checkout, package)
+
+
+def _first_generated(checkout: Checkout, package: Package) -> tuple[str, str] | None:
+    for field, path in islice(entry_points(package), _MOST_ENTRY_POINTS):
         file = resolve(package.directory, path)
         if checkout.is_ignored(file, below=package.directory) and _is_untracked(checkout, file):
             return field, path

@@ -1,5 +1,6 @@
 """Hold a root and its workspaces. Members are read only when something asks for them."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from lclint.project.checkout import Checkout, checkout_of
@@ -99,12 +100,15 @@ class Project:
         directory = self._folder_by_name.get(name)
         return self.files.package(directory) if directory else None
 
+    def all_named(self, names: Iterable[str]) -> list[Package]:
+        """Return the project's packages that have these names, in the order of the names."""
+        own = filter(self._folder_by_name.__contains__, names)
+        return [each for each in map(self.named, own) if each]
+
     def siblings_needed_by(self, package: Package) -> list[Package]:
         """Return the workspaces that `package` depends on."""
-        if not self.workspaces:
-            return []
-        found = (self.named(name) for name in package.dependencies())
-        return [each for each in found if each and each.directory != package.directory]
+        found = self.all_named(package.dependencies()) if self.workspaces else ()
+        return [each for each in found if each.directory != package.directory]
 
     def in_declared_order(self, members: list[Package]) -> list[Package]:
         return sorted(members, key=lambda each: self._member_folders.get(each.directory, -1))
@@ -173,6 +177,9 @@ class Projects:
 
     def of(self, directory: str) -> Project:
         """Return the monorepo that declares the folder, or else a project of its own."""
+        return self.files.memo.ask(Projects._declaring, self, directory)
+
+    def _declaring(self, directory: str) -> Project:
         if not self.files.has(directory, "pnpm-workspace.yaml"):
             for project in self._monorepos(parent(directory)):
                 if project.is_member(directory):
@@ -184,6 +191,9 @@ class Projects:
 
     def nearest(self, directory: str) -> tuple[Project, Package | None] | None:
         """Return the project and package that a manager would work on in `directory`."""
+        return self.files.memo.ask(Projects._nearest, self, directory)
+
+    def _nearest(self, directory: str) -> tuple[Project, Package | None] | None:
         for folder in ancestors(directory):
             package = self.files.package(folder)
             if package or self._at(folder).workspaces:

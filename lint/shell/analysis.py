@@ -47,17 +47,14 @@ Action = Program | Request | Inner | ChangeDirectory | Exit
 class Analysis:
     """One distinct script text; shared by every script that has it."""
 
-    __slots__ = ("_actions", "requests", "script")
+    __slots__ = ("_actions", "is_parsed", "requests", "script")
 
     def __init__(self, script: Script, *, berry: bool, depth: int = 0) -> None:
         self.script = script
+        self.is_parsed = Feature.UNPARSED not in script.features
         reader = _Reader(script.text, berry, depth)
         self._actions = {c: tuple(reader.actions(c.words, c.span)) for c in script.commands}
         self.requests = tuple(a for a in self.all_actions() if isinstance(a, Request))
-
-    @property
-    def is_parsed(self) -> bool:
-        return Feature.UNPARSED not in self.script.features
 
     def actions(self, command: Command) -> tuple[Action, ...]:
         return self._actions[command]
@@ -75,9 +72,13 @@ class Analysis:
             yield from self.actions_within(command)
 
 
-@lru_cache(maxsize=1 << 16)
 def analyse(text: str, berry: bool = False) -> Analysis:
     """Analyse a script. `berry` says whether `yarn` means Yarn 2 or later here."""
+    return _analysed(text, berry)
+
+
+@lru_cache(maxsize=1 << 16)
+def _analysed(text: str, berry: bool) -> Analysis:
     return Analysis(parse(text), berry=berry)
 
 

@@ -76,6 +76,7 @@ class _Patterns:
     def __init__(self) -> None:
         self._written: dict[str, list[tuple[list[str], object]]] = {}
         self._of_program = cache(self._read)
+        self._best = cache(self._search)
 
     def add(self, pattern: str, value: object) -> None:
         """Add a pattern. This works only before the first `match`."""
@@ -91,11 +92,11 @@ class _Patterns:
 
     def match(self, program: Program) -> _Pattern | None:
         name = program.name.removeprefix("./")
-        if name not in self._written:
-            return None
+        return self._best(name, program.arguments) if name in self._written else None
+
+    def _search(self, name: str, arguments: tuple[str, ...]) -> _Pattern | None:
         patterns = self._of_program(name)
-        arguments = program.arguments
-        while program.name == "git" and arguments[:1] in (("-C",), ("-c",)):
+        while name == "git" and arguments[:1] in (("-C",), ("-c",)):
             arguments = arguments[2:]
         positionals = [each for each in arguments if each[:1] != "-"]
         flags = {

@@ -21,11 +21,16 @@ def may_start(text: str, program_words: Set[str]) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _words_either_way(text: str) -> list[str]:
+def _words_either_way(text: str) -> frozenset[str]:
     bare = text.replace('"', "").replace("'", "").replace("\\", "")
-    return words_of(text if bare == text else f"{text} {bare}")
+    return _distinct_words(text if bare == text else f"{text} {bare}")
+
+
+@lru_cache(maxsize=4096)
+def _distinct_words(text: str) -> frozenset[str]:
+    return frozenset(words_of(text))
 
 
 def has_word(text: str, wanted: Set[str]) -> bool:
     """True if one of the words stands in the text, as a variable's name or in inline code may."""
-    return not wanted.isdisjoint(words_of(text))
+    return not wanted.isdisjoint(_distinct_words(text))

@@ -5,6 +5,7 @@ hand.
 import re
 import shlex
 from collections.abc import Iterator
+from functools import lru_cache
 
 from lclint.data import programs_of_kind
 from lclint.facts.release.tool_commands import delegated_publish
@@ -29,6 +30,7 @@ from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
 from lclint.project.release_tools import release_tools
 from lclint.shell.actions import Program, Request
+from lclint.shell.syntax import Assignments
 from lclint.shell.tools import Effect, Writes
 from lclint.shell.words import has_word
 from lclint.structs import Struct
@@ -101,10 +103,10 @@ class Procedure(Struct, frozen=True):
 
     def _is_followed(self, plan: Plan) -> bool:
         # A step that calls a script which is not there never comes to publish.
-        requests = (each.call.request for each in plan.missing)
-        is_broken = any(each.runner == "npm" and not each.if_present for each in requests)
-        analyses = (self.planner.analyse(step.command) for step in plan.steps)
-        return not (plan.cut_off or is_broken) and all(each.is_parsed for each in analyses)
+        for call, _ in plan.missing:
+            if call.request.runner == "npm" and not call.request.if_present:
+                return False
+        return not (plan.cut_off or plan.has_unparsed_script)
 
     def _inner_steps(self, run: Run, seen: list[str]) -> list[StepCommands] | None:
         """Return the steps of a shell script, or of a tool that hands its publish on."""
@@ -118,7 +120,14 @@ class Procedure(Struct, frozen=True):
         if script is None or script.document.path in seen:
             return None
         seen.append(script.document.path)
-        return read_steps(self.planner, script, Shell(run.directory, run.environment))
+        variables = tuple(run.environment.items())
+        return project.files.memo.ask(_started_in, self.planner, script, run.directory, variables)
+
+
+def _started_in(
+    planner: Planner, script: Pipeline, directory: str, variables: Assignments
+) -> list[StepCommands]:
+    return read_steps(planner, script, Shell(directory, dict(variables)))
 
 
 def job_procedures(planner: Planner) -> list[Procedure]:
@@ -206,6 +215,7 @@ def is_release_script(name: str) -> bool:
     return names_release(name) and {"build", "test"}.isdisjoint(_name_parts(name))
 
 
+@lru_cache(maxsize=4096)
 def names_release(name: str) -> bool:
     """True if one of the words in a name speaks of publishing."""
     return any(part in _RELEASE_WORDS or part.startswith("publish") for part in _name_parts(name))

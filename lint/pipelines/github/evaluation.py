@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from enum import Enum, auto
+from functools import lru_cache
 
 from lclint.regex import Regex
 
@@ -49,10 +50,22 @@ def truth_of(expression: str, context: ExpressionContext) -> bool | None:
 
 
 def _evaluate(expression: str, context: ExpressionContext) -> _Result:
+    names = _names_in(expression)
+    return _evaluate_with(expression, names, *map(context.get, names))
+
+
+@lru_cache(maxsize=1024)
+def _names_in(expression: str) -> tuple[str, ...]:
+    return tuple({token.lower() for token in _TOKEN.findall(expression)})
+
+
+@lru_cache(maxsize=1024, typed=True)  # the text `true` is not the boolean
+def _evaluate_with(expression: str, names: tuple[str, ...], *values: str | None) -> _Result:
+    """The variants of a matrix mostly agree on the few values that one expression reads."""
     tokens = _TOKEN.findall(expression)
     if len(tokens) > _MOST_TOKENS:
         return _Unknown.ANY
-    parser = _Parser(tokens[::-1], context)
+    parser = _Parser(tokens[::-1], dict(zip(names, values, strict=True)))
     try:
         result = parser.either()
     except ValueError:

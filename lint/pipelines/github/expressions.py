@@ -43,6 +43,8 @@ def partly_filled(value: Value, context: ExpressionContext) -> str:
 
 
 def command_of(value: Value, context: ExpressionContext) -> tuple[str, Locator]:
+    if "${{" not in value.text:
+        return value.text, value.locator()
     room = limits.SCRIPT_CHARACTERS
 
     def word(match: re.Match[str]) -> str:
@@ -57,6 +59,8 @@ def command_of(value: Value, context: ExpressionContext) -> tuple[str, Locator]:
 
 def condition_of(value: Value, context: ExpressionContext) -> str | None:
     """Return an `if` as text, nothing if it always holds, and None if it never does."""
+    if not value:
+        return ""
     written = " ".join(value.text.split())
     if whole := _EXPRESSION.fullmatch(written):
         written = whole[1].strip()

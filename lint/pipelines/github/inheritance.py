@@ -5,6 +5,7 @@ repository.
 import posixpath
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from lclint.data import names_in
 from lclint.pipelines.github.evaluation import FALSE, ExpressionContext, NonString
@@ -46,7 +47,7 @@ class JobReading(Struct):
         holders = [each for each in checkouts if f"{path}/".startswith(f"{each}/")]
         if not holders or not checkouts[holder := max(holders, key=len)]:
             return None
-        found = resolve(self.top, posixpath.relpath(path, holder))
+        found = resolve(self.top, path[len(holder) :].lstrip("/"))
         return found if is_within(self.top, found) else None
 
 
@@ -66,7 +67,7 @@ class StepDefaults(Struct, frozen=True):
         """Describe a step's `shell`, or return None for one whose commands we cannot read."""
         default = "pwsh" if self.context.get("runner.os") == "Windows" else "bash"
         program, _, options = ((written or "").strip() or default).partition(" ")
-        name = re.split(r"[/\\]", program)[-1].removesuffix(".exe")
+        name = program.replace("\\", "/").rpartition("/")[2].removesuffix(".exe")
         if name in names_in("pipelines", "shells", "posix"):
             # GitHub adds `-e` only where the shell is given without options.
             return Shell(True, not options or bool(re.search(r"(?<!\S)-[a-z]*e|errexit", options)))
@@ -77,10 +78,11 @@ class StepDefaults(Struct, frozen=True):
 
     def under(self, holder: Value) -> "StepDefaults":
         """Return the defaults with the `env` and `defaults` of a workflow, job or step."""
-        scope = self
-        if defaults := holder.get("defaults", "run").members():
+        scope, keys = self, holder.keys()
+        if "defaults" in keys:
+            defaults = holder.get("defaults", "run").members()
             scope = replace(scope, defaults={**self.defaults, **defaults})
-        return scope.with_variables(self.variables_of(holder))
+        return scope.with_variables(self.variables_of(holder)) if "env" in keys else scope
 
     def variables_of(self, holder: Value) -> Environment:
         """Return the `env` of a workflow, job, container or step."""
@@ -117,6 +119,7 @@ def _as_type(text: str | None, type_name: str) -> str | None:
     return NonString(text) if text else _UNSET[type_name]
 
 
+@lru_cache(maxsize=256)
 def on_runner(written: str) -> str:
     path = _RUNNERS_WORKSPACE.sub(WORKSPACE, written.replace("\\", "/"))
     return posixpath.normpath(posixpath.join(WORKSPACE, path))

@@ -43,7 +43,7 @@ def read_workflow(reading: Reading, workflow: Value) -> list[Pipeline]:
 
 def _jobs(reading: Reading, workflow: Value, scope: StepDefaults) -> Iterator[Pipeline]:
     scope = scope.under(workflow)
-    unread = unknown_keys(workflow.members(), workflow.place, "github", "workflow")
+    unread = unknown_keys(workflow.keys(), workflow.place, "github", "workflow")
     for name, job in workflow.get("jobs").members().items():
         by_steps: dict[str, Pipeline] = {}
         for combination in _variants(reading, job, scope):
@@ -125,7 +125,7 @@ def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterat
     if "self-hosted" in labels or ((labels.strip() or runs_on.get("group")) and not system):
         changes = FILES if needs else INSTALLED
         read.steps.append(OpaqueStep(runs_on.place, "a runner of the project's own", changes))
-    read.steps += unknown_keys(job.members(), job.place, "github", "job")
+    read.steps += unknown_keys(job.keys(), job.place, "github", "job")
     if container:
         read.steps += _container(read, job.get("container"), scope)
         in_container = {**scope.variables_of(job.get("container")), **scope.environment}
@@ -142,7 +142,7 @@ def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterat
 
 def _container(job: JobReading, container: Value, scope: StepDefaults) -> Iterator[OpaqueStep]:
     """Yield what a job's container may bring, beyond its image and its `env`."""
-    yield from unknown_keys(container.members(), container.place, "github", "container")
+    yield from unknown_keys(container.keys(), container.place, "github", "container")
     if scope.text(container.get("image") or container) is None:
         yield OpaqueStep(container.place, "an image whose name is computed", INSTALLED)
     options, volumes = container.get("options"), container.get("volumes")
@@ -192,14 +192,14 @@ def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults)
         condition = _step_condition(job, step.get("if"), scope)
         if condition is None:
             continue
-        if _hangs_on_variant(condition, scope):
+        if condition and _hangs_on_variant(condition, scope):
             matrix = dict.fromkeys(key for key in scope.context if key.startswith("matrix."))
             scope = outer.with_variables(exported).knowing(matrix).under(step)
         may_fail = scope.text(step.get("continue-on-error")) not in ("", "false")
         if condition or may_fail:
             condition = both(outer.condition, condition)
             scope = replace(scope, condition=condition, may_fail=may_fail or outer.may_fail)
-        unread = unknown_keys(step.members(), step.place, "github", "step")
+        unread = unknown_keys(step.keys(), step.place, "github", "step")
         job.steps += unread
         if step.get("run"):
             run = _run(reading, job, step, scope)
@@ -217,8 +217,9 @@ def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults)
 
 def _step_condition(job: JobReading, written: Value, scope: StepDefaults) -> str | None:
     condition = condition_of(written, scope.context)
-    opaque = (each for each in job.steps if isinstance(each, OpaqueStep))
-    if condition is None and any("environment" in each.changes for each in opaque):
+    if condition is None and any(
+        isinstance(each, OpaqueStep) and "environment" in each.changes for each in job.steps
+    ):
         # An earlier step may have set the variable that rules this one out.
         context = {k: v for k, v in scope.context.items() if not k.startswith("env.")}
         return condition_of(written, context)

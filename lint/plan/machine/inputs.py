@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from lclint.data import programs_of_kind, table
@@ -38,6 +39,7 @@ def needs_of(program: Program, directory: str, files: Files) -> Iterator[Need]:
         yield from (n for n in _needs(program, directory, files) if all(map(_PLAIN_PATH, n.paths)))
 
 
+@lru_cache(maxsize=4096)
 def program_file(program: Program) -> str | None:
     """Return the project's own file that the program is, or that it is given to run."""
     if "/" in program.name and not program.name.startswith("@"):
@@ -121,11 +123,13 @@ def _tool_inputs(
             yield Need(sources, False)
 
 
+@lru_cache(maxsize=4096)
 def _options(program: Program, valued: str, *, leading: bool = False) -> ParsedOptions:
     words = [Word(each, Span(0, 0)) for each in program.arguments]
     return read_options(words, names(valued), leading=leading)
 
 
+@lru_cache(maxsize=4096)
 def shell_script_of(program: Program) -> str | None:
     """Return the project's own file that the program runs, if that may be a shell script."""
     path = None if program.is_wrapper else program_file(program)

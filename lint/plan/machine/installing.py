@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from lclint.data import programs_of_kind
 from lclint.plan.machine import install_options
@@ -260,9 +261,15 @@ def _is_sure_of_scripts(state: State, manager: Manager, invocation: Invocation) 
     if invocation.request.ignore_scripts is not None:
         return True
     name = manager.scripts_variable(invocation.environment)
-    named = (each.lower().replace("_", "-") for each in state.named)
-    is_named = any(each.endswith(("ignore-scripts", "ignorescripts")) for each in named)
-    return not is_named and not (name and invocation.environment[name] is None)
+    return not (
+        _names_scripts_switch(state.named) or (name and invocation.environment[name] is None)
+    )
+
+
+@lru_cache(maxsize=256)
+def _names_scripts_switch(words: frozenset[str]) -> bool:
+    dashed = (each.lower().replace("_", "-") for each in words)
+    return any(each.endswith(("ignore-scripts", "ignorescripts")) for each in dashed)
 
 
 def is_asking(built_in: str, arguments: tuple[str, ...]) -> bool:

@@ -13,4 +13,6 @@ class Launch(Struct, frozen=True):
     is_sure: bool = True  # without it, nothing counts as missing
 
     def on_machine(self, path: str) -> str:
+        if self.directory == self.folder:
+            return path
         return joined(self.directory, relative(self.folder, path))

@@ -59,7 +59,7 @@ class Machine(Watcher):
         self._checkout = binaries.resolver.project.checkout
         self._unfollowed: Call | None = None
         self._is_sure = launch.is_sure
-        self._built = dict.fromkeys(state.built)
+        self._built: dict[str, None] = {}
         self._most_layers = len(state.tree.layers) + _MOST_CHANGES
 
     @cached_property
@@ -69,7 +69,9 @@ class Machine(Watcher):
 
     def finish(self, plan: Plan) -> Plan:
         self._settle()
-        self.state = replace(self.state, built=tuple(self._built))
+        if self._built:
+            built = dict.fromkeys(self.state.built) | self._built
+            self.state = replace(self.state, built=tuple(built))
         if plan.outcome != "fails":
             self.fault = None
         elif self.fault:
@@ -186,8 +188,9 @@ class Machine(Watcher):
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
         for need in needs_of(run.program, directory, self._resolver.project.files):
             paths = [resolve(directory, each) for each in need.paths]
-            # Looking on the machine costs most, and a tool's default may well exist nowhere.
-            if not (need.is_named or any(map(self._checkout.files.exists, paths))):
+            # Only a whole clone shows that a named file exists nowhere. A tool's default need not.
+            is_whole = need.is_named and self._checkout.is_clone and not self._site.is_image
+            if not (is_whole or any(map(self._checkout.files.exists, paths))):
                 continue
             names = map(os.path.basename, paths)
             doubts = self._far_fetched_ways_to(paths)
@@ -201,8 +204,7 @@ class Machine(Watcher):
                 return Fault("file", name, run, tracked, assumptions=assumptions)
             is_in_clone = is_within(self._checkout.top, paths[0])
             is_own = is_in_clone and MODULES not in need.paths[0].split("/")
-            is_whole = self._checkout.is_clone and not self._site.is_image
-            if need.is_named and is_own and is_whole and not doubts:
+            if is_own and is_whole and not doubts:
                 return Fault("file", need.paths[0], run, paths[0])
         return None
 

@@ -35,7 +35,7 @@ _MAY_BE_COPIED = names(
 )
 
 
-class Pruned(Layer, eq=False):
+class Pruned(Layer, frozen=True):
     """A copy of a monorepo with only some workspaces. Its paths are as seen from the root."""
 
     tree: Tree

@@ -2,8 +2,6 @@
 
 import os
 import posixpath
-from functools import lru_cache
-from itertools import takewhile
 from typing import Literal
 
 from lclint.plan.destination import is_output
@@ -47,7 +45,7 @@ class State(Struct, frozen=True):
     unread: tuple[str, ...] = ()  # all that could not be read so far, each fit to print
 
     @classmethod
-    def of_clone(cls, checkout: Checkout, *, installed_in: str = "") -> "State":
+    def of_clone(cls, checkout: Checkout, installed_in: str = "") -> "State":
         """Return a fresh clone's state, after a full install of the project `installed_in` if
         given.
         """
@@ -63,7 +61,8 @@ class State(Struct, frozen=True):
         return self.unread[0] if self.unread else ""
 
     def adding(self, *layers: Layer) -> "State":
-        return replace(self, tree=self.tree.adding(*layers)) if layers else self
+        tree = self.tree.adding(*layers)
+        return self if tree is self.tree else replace(self, tree=tree)
 
     def with_unknown(self, installs_in: str | None = None) -> "State":
         """Return the state in which any file may have been made, or any package in
@@ -80,11 +79,8 @@ class State(Struct, frozen=True):
         return state._doubting(_ANY_OUTPUT, installs_in)
 
     def _doubting(self, files: Unknown, installs_in: str | None) -> "State":
-        layers = [files] if installs_in is None else [files, _any_package(installs_in)]
-        # Repeating a layer says nothing new, and would make every look-up longer.
-        recent = list(takewhile(lambda each: isinstance(each, Unknown), reversed(self.tree.layers)))
-        new = [each for each in layers if each not in recent]
-        return self.adding(*new) if new else self
+        state = self.adding(files)
+        return state if installs_in is None else state.adding(_any_package(installs_in))
 
     def after_unreadable(self, name: str) -> "State":
         return self.with_unknown(ANYWHERE).with_unknown_tools(name, EVERYTHING)
@@ -117,7 +113,6 @@ class State(Struct, frozen=True):
         return "unknown" if found or not directory else "nothing"
 
 
-@lru_cache(maxsize=1024)
 def _any_package(directory: str) -> Unknown:
     if directory == ANYWHERE:
         return Unknown(ANYWHERE, installs=True, only_installs=True)

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 from lclint.project.checkout import MODULES
 from lclint.project.paths import resolve
 from lclint.project.place import Place
-from lclint.structs import Struct, field, replace
+from lclint.structs import Struct, replace
 
 _MOST_VISITS = 2_000  # stages that copy from stages can multiply the ways to one path
 
@@ -54,7 +54,7 @@ Lookup = Found | Presence | FarFetched | None
 Visits = Iterator[int]
 
 
-class Layer(Struct, eq=False):
+class Layer(Struct, frozen=True):
     """One change, at `target` and below."""
 
     target: str
@@ -67,19 +67,19 @@ class Layer(Struct, eq=False):
         raise NotImplementedError
 
 
-class Removed(Layer, eq=False):
+class Removed(Layer, frozen=True):
     def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         return Presence.ABSENT
 
 
-class InstalledFolder(Layer, eq=False):
+class InstalledFolder(Layer, frozen=True):
     modules: Modules
 
     def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         return Found(modules=self.modules)
 
 
-class Unknown(Layer, eq=False):
+class Unknown(Layer, frozen=True):
     """Files that something may have written."""
 
     name: str = "*"
@@ -96,7 +96,7 @@ class Unknown(Layer, eq=False):
         return self.far_fetched or (Presence.MAY_REPLACE if self.replaces else Presence.MAY_ADD)
 
 
-class FromRepository(Layer, eq=False):
+class FromRepository(Layer, frozen=True):
     source: str
     exists: Callable[[str], bool]
     may_appear: Callable[[str], bool]  # for a path that the repository lacks
@@ -111,7 +111,7 @@ class FromRepository(Layer, eq=False):
         return Presence.MAY_ADD if self.may_appear(origin) else None
 
 
-class FromTree(Layer, eq=False):
+class FromTree(Layer, frozen=True):
     tree: "Tree"
     source: str
     name: str = "*"  # of the entries of `source` that are copied
@@ -128,20 +128,39 @@ class FromTree(Layer, eq=False):
         return Presence.MAY_REPLACE if found == MAYBE else found
 
 
-class Tree(Struct, eq=False):
-    layers: tuple[Layer, ...] = ()
-    _found: dict[str, Found | None] = field(default_factory=dict)
-    _modules: dict[str, tuple[Found, ...]] = field(default_factory=dict)
+class Tree:
+    """Trees with the same layers are equal, so jobs that do the same come to the same state."""
+
+    __slots__ = ("_found", "_hash", "_modules", "layers")
+
+    def __init__(self, layers: tuple[Layer, ...] = ()) -> None:
+        self.layers = layers
+        self._hash = 0
+        self._found: dict[str, Found | None] = {}
+        self._modules: dict[str, tuple[Found, ...]] = {}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and hash(self) == hash(other) and self.layers == other.layers
+
+    def __hash__(self) -> int:
+        self._hash = self._hash or hash(self.layers)
+        return self._hash
 
     def adding(self, *layers: Layer) -> "Tree":
-        return Tree((*self.layers, *layers))
+        """Return the tree after the changes. A repeated doubt would only slow every look-up."""
+        new = self.layers
+        for layer in layers:
+            if not (isinstance(layer, Unknown) and _is_recent(layer, new)):
+                new += (layer,)
+        return self if new is self.layers else Tree(new)
 
     @property
     def depth(self) -> int:
         return max((each.depth for each in self.layers if isinstance(each, FromTree)), default=0)
 
-    def without(self, layers: list[Layer]) -> "Tree":
-        return Tree(tuple(each for each in self.layers if each not in layers)) if layers else self
+    def undoing(self, before: "Tree", after: "Tree") -> "Tree":
+        """Return the tree without the layers that led from one of its forerunners to another."""
+        return Tree(before.layers + self.layers[len(after.layers) :])
 
     def modules_seen_from(self, directory: str) -> tuple[Found, ...]:
         if directory not in self._modules:
@@ -178,6 +197,16 @@ class Tree(Struct, eq=False):
         if may_exist:
             return MAYBE
         return Found(is_sure=False, only_if=only_if) if only_if else None
+
+
+def _is_recent(doubt: Unknown, layers: tuple[Layer, ...]) -> bool:
+    """True if the doubt is among the layers, and only other doubts have come since."""
+    for layer in reversed(layers):
+        if layer == doubt:
+            return True
+        if not isinstance(layer, Unknown):
+            break
+    return False
 
 
 def _ask(layer: Layer, path: str, rest: str | None, visits: Visits) -> Lookup:

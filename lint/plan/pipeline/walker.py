@@ -132,7 +132,8 @@ class PipelineWalker:
             if isinstance(pipeline, Stage)
             for layer in layers_of(mount, pipeline, self._source(pipeline, mount), self._checkout)
         ]
-        state, plans = state.adding(*mounted), []
+        unmounted, state, plans = state.tree, state.adding(*mounted), []
+        with_mounts = state.tree
         if not self._planner.analyse(step.command).is_parsed:
             state = state.adding(EDITED_MANIFESTS).after_unreadable("an unreadable command")
         for command in commands:
@@ -144,7 +145,9 @@ class PipelineWalker:
                 state = self._program(command, state)
             if command.is_conditional or (step.condition and not is_taken):
                 state = _if_it_runs(before, state)
-        return replace(state, tree=state.tree.without(mounted)), plans
+        if mounted:
+            state = replace(state, tree=state.tree.undoing(unmounted, with_mounts))
+        return state, plans
 
     def _program(self, command: PipelineCommand, state: State) -> State:
         directory = command.directory and on_machine(command.directory)

@@ -1,6 +1,7 @@
 """Define the behaviour that most package managers have in common."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import ClassVar, Literal, TypeVar
 
 from lclint.plan.ordering import ALL_LINKS, in_waves
@@ -146,7 +147,7 @@ class Manager(Runner):
     def __repr__(self) -> str:
         return f"{self.name}@{self.version_text}"
 
-    @property
+    @cached_property
     def id(self) -> str:
         return f"{self.name}@{self.version[0]}"
 
@@ -158,13 +159,13 @@ class Manager(Runner):
     def version_text(self) -> str:
         return ".".join(map(str, self.version))
 
-    @property
+    @cached_property
     def is_berry(self) -> bool:
         return self.name == "yarn" and self.version >= (2,)
 
     def pick(self, table: Since[Value]) -> Value:
-        found, *later = table
-        for since in later:
+        found = next(iter(table))
+        for since in table:
             if since <= self.version:
                 found = since
         return table[found]
@@ -188,7 +189,7 @@ class Manager(Runner):
         request, package = invocation.request, invocation.package
         if invocation.consumer and package:
             return self.consume(invocation, package, invocation.consumer)
-        if rejected := self._rejected(invocation):
+        if rejected := self._rejected(request):
             return iter([Refusal(f"{self.label} has no `{rejected}`")])
         if request.is_global or request.verb == "link":
             return self.link(invocation)
@@ -204,20 +205,32 @@ class Manager(Runner):
         commands = {"pack": self.pack, "publish": self.publish, "version": self.bump}
         return commands.get(request.verb, self.shrinkwrap)(invocation, package)
 
-    def _rejected(self, invocation: Invocation) -> str:
-        request, rejected = invocation.request, self.pick(self.REJECTS)
-        flags = {
-            "": True,
-            " --ignore-scripts": request.ignore_scripts,
-            " --production": request.production,
-            " --dry-run": request.dry_run,
-            " --if-present": request.if_present and invocation.request.has_flag("--if-present"),
-            " --workspaces": request.selection
-            and request.runner in ("", self.name)
-            and not request.selection.order,
-        }
-        spelled = (request.verb + flag for flag, is_given in flags.items() if is_given)
-        return next((each for each in spelled if each in rejected), "")
+    def _rejected(self, request: Request) -> str:
+        for flag in self._rejected_flags.get(request.verb, ()):
+            if not flag or self._is_given(request, flag):
+                return f"{request.verb} {flag}".rstrip()
+        return ""
+
+    @cached_property
+    def _rejected_flags(self) -> dict[str, list[str]]:
+        """Return the flags that each verb does not take. An empty one stands for the verb."""
+        found: dict[str, list[str]] = {}
+        for verb, _, flag in (each.partition(" ") for each in sorted(self.pick(self.REJECTS))):
+            found.setdefault(verb, []).append(flag)
+        return found
+
+    def _is_given(self, request: Request, flag: str) -> bool:
+        match flag:
+            case "--ignore-scripts":
+                return bool(request.ignore_scripts)
+            case "--production":
+                return bool(request.production)
+            case "--dry-run":
+                return request.dry_run
+            case "--workspaces":
+                is_own = request.runner in ("", self.name)
+                return bool(is_own and request.selection and not request.selection.order)
+        return request.if_present and request.has_flag(flag)  # a variable may set it too
 
     def allowed(self, invocation: Invocation, order: HookOrder) -> HookOrder:
         """Return what is left of an order where scripts are switched off."""

@@ -68,6 +68,10 @@ def _settings(project: Project, directory: str) -> Document | None:
 
 
 def _tasks(project: Project, directory: str) -> dict[str, Any]:
+    return project.files.memo.ask(_read_tasks, project, directory)
+
+
+def _read_tasks(project: Project, directory: str) -> dict[str, Any]:
     settings = _settings(project, directory)
     tasks = settings and (settings.get("tasks") or settings.get("pipeline"))  # before turbo 2
     return tasks if isinstance(tasks, dict) else {}
@@ -75,6 +79,10 @@ def _tasks(project: Project, directory: str) -> dict[str, Any]:
 
 def _definition(project: Project, task: Task) -> dict[str, Any] | None:
     """Return a task's settings, or None if turbo has no such task in that package."""
+    return project.files.memo.ask(_merged_definition, project, task)
+
+
+def _merged_definition(project: Project, task: Task) -> dict[str, Any] | None:
     package, name = task
     shared = _tasks(project, project.directory)
     if package.directory == project.directory:
