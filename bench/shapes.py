@@ -18,6 +18,24 @@ RELEASES = {
         'pnpm --filter "./packages/**" run build',
         'pnpm --filter "@acme/*" publish',
     ),
+    "pnpm changed": (
+        "pnpm@11.5.0",
+        "pnpm install",
+        'pnpm --filter "...[origin/main]" run build',
+        "pnpm -r publish",
+    ),
+    "pnpm links": (
+        "pnpm@10.20.0",
+        "pnpm install",
+        'pnpm --filter "...@acme/p0" run build',
+        'pnpm --filter "...@acme/p0" publish',
+    ),
+    "turbo filters": (
+        "npm@11.21.3",
+        "npm ci",
+        "npx turbo run build --filter=...@acme/p0",
+        "npm publish --workspaces",
+    ),
     "yarn foreach": (
         "yarn@4.10.3",
         "yarn install",
@@ -48,9 +66,11 @@ def monorepo(release: str, packages: int) -> Files:
         files["pnpm-workspace.yaml"] = {"packages": ["packages/*"]}
     else:
         root["workspaces"] = ["packages/*"]
+    turbo = {"turbo.json": {"tasks": {"build": {"dependsOn": ["^build"]}}}}
     settings = {
         "lerna": {"lerna.json": {"version": "1.0.0", "npmClient": "yarn"}},
-        "changesets": {"turbo.json": {"tasks": {"build": {"dependsOn": ["^build"]}}}},
+        "changesets": turbo,
+        "turbo filters": turbo,
         "nx": {"nx.json": {"targetDefaults": {"build": {"dependsOn": ["^build"]}}}},
     }
     members = {f"packages/p{n}/package.json": _member(n) for n in range(packages)}

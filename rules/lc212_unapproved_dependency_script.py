@@ -16,7 +16,12 @@ from lclint.facts.dependencies.locked import (
     lockfile_of,
     with_install_scripts,
 )
-from lclint.facts.dependencies.set_ups import brought_by, set_up_installs, version_fact
+from lclint.facts.dependencies.set_ups import (
+    locked_on_machine,
+    set_up_installs,
+    surely_builds,
+    version_fact,
+)
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import installs_of
 from lclint.fixes.approvals import preferred_setting
@@ -181,7 +186,7 @@ def _in_a_pipeline(subject: Subject) -> Iterator[Problem]:
         policy = BuildPolicy(project, install.setup.manager)
         fails = policy.unlisted == "fail"
         is_stricter = fails or (policy.unlisted == "skipped" and "run" in usual)
-        if not (is_stricter and install.surely_builds) or policy.refusal:
+        if not (is_stricter and surely_builds(install.command)) or policy.refusal:
             continue
         found = _undecided(subject, [policy], facts.remember(with_install_scripts).packages)
         if not fails:  # a job that lints or publishes does not miss a script
@@ -189,7 +194,8 @@ def _in_a_pipeline(subject: Subject) -> Iterator[Problem]:
             found = [
                 each for each in found if is_image and needs_its_script(each.name, each.version)
             ]
-        brought = {str(each) for each in brought_by(facts, install)} if found else set()
+        on_machine = locked_on_machine(facts, install.command, policy.manager) if found else ()
+        brought = set(map(str, on_machine))
         if found := [each for each in found if str(each) in brought]:
             for problem in _problems(
                 subject, policy, found, version_fact(install.setup), fails=fails

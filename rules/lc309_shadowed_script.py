@@ -6,7 +6,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.binaries import may_provide
+from lclint.facts.binaries import is_suggested, may_provide
 from lclint.facts.evidence import Fact, Strength, unknown
 from lclint.facts.pipelines import sure_commands
 from lclint.fixes.scripts import ScriptEditor
@@ -16,7 +16,6 @@ from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.package import Package
-from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.rules.shared.releasing import workflow
@@ -231,7 +230,6 @@ def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
     is_only_script = word in ONLY_SCRIPT_NAMES or (":" in word[1:] and "/" not in word)
     if not is_only_script and (has_arguments or not _PLAIN_NAME(word)):
         return False
-    project = subject.planner.project
     own = subject.planner.analyse(subject.scripts[word]).script.commands
     if any(command.words and command.words[0].text == word for command in own):
         return False
@@ -239,21 +237,7 @@ def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
         is_tool = subject.planner.tools.effect(Program(word, (), Span(0, 0))) is not Effect.UNKNOWN
         if is_tool or may_provide(subject.facts, subject.package, word):
             return False
-    folders = (subject.package.directory, project.directory)
-    if any(project.files.has(resolve(each, "node_modules/.bin"), word) for each in folders):
-        return False
-    return not any(_may_provide(each, word) for each in (subject.package, *project.packages()))
-
-
-def _may_provide(package: Package, binary: str) -> bool:
-    """True if a dependency may have the binary.
-
-    electron-builder, for one, had a binary named `build`.
-    """
-    names = (package.name, *package.dependencies())
-    return binary in package.mapping("bin") or any(
-        re.search(rf"(?:^|[/-]){re.escape(binary)}(?:er|-cli)?$", name) for name in names
-    )
+    return not is_suggested(subject.facts, subject.package, word)
 
 
 def _insert(subject: Subject, name: str, word: str, offset: int, text: str) -> Iterator[Fix]:

@@ -1,7 +1,7 @@
 """Run the check loop."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from lclint.config.config_file import ConfigFile
 from lclint.config.suppressions import Suppressions
@@ -11,9 +11,7 @@ from lclint.engine.scope import Scope
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.engine.verification import choose_fix
-
-if TYPE_CHECKING:
-    from lclint.facts.unchecked import Unchecked
+from lclint.facts.unchecked import Unchecked, unchecked_in_project
 
 Item = TypeVar("Item")
 
@@ -74,10 +72,8 @@ class Checker:
                 found += findings
         return found + self._unused_suppressions()
 
-    def unchecked(self) -> list["Unchecked"]:
+    def unchecked(self) -> list[Unchecked]:
         """Return the places in the scope at which lclint loses track of a pipeline."""
-        from lclint.facts.unchecked import unchecked_in_project
-
         scope = self.scope
         projects = dict.fromkeys(each.project for each in scope.targets + scope.neighbours)
         found = dict.fromkeys(

@@ -58,12 +58,16 @@ class PipelineProof:
 
 def _uses(facts: Facts) -> _Uses:
     """Index the pipelines. A plain call does what the script does by hand, which is proved."""
-    uses, seen = _Uses([], {}), set()
+    uses, seen = _Uses([], {}), set[object]()
     for index, plan in enumerate(pipeline_plans(facts)):
-        for step in (step for command in plan.commands for step in command.plan.steps):
-            if _is_unusual(facts, step):
+        for command in plan.commands:
+            line = command.command.step.place, command.command.text
+            for step in (each for each in command.plan.steps if _is_unusual(facts, each)):
                 key = step.package.directory, step.script
-                uses.running_unusually.setdefault(key, []).append(index)
+                # The variants of a matrix mostly start a script in the same way.
+                if (way := (line, key, step.command, step.runner, step.scripts_off)) not in seen:
+                    seen.add(way)
+                    uses.running_unusually.setdefault(key, []).append(index)
         # Most jobs install in the same way, and one of them is proof enough.
         firing = tuple(
             (each.package.directory, each.command.text)

@@ -17,7 +17,7 @@ from lclint.facts.release.commands import ReleaseCommand
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
-from lclint.plan.schedule import FETCH, Skip
+from lclint.plan.schedule import Skip
 from lclint.plan.selection import select
 from lclint.plan.trace import Plan
 from lclint.project.detection import MANAGER_NAMES
@@ -201,13 +201,7 @@ def _add_dependencies(explanation: Explanation) -> None:
         ]
     if question.cache_hit:
         explanation.dependencies = [restored(each) for each in found]
-    elif explanation.plan.outcome == "ok" and (
-        failing := [d for d in found if d.verdict.fails_install]
-    ):
-        explanation.plan.fail_at(
-            None if manager.CHECKS_APPROVALS_LAST else FETCH,
-            f"{failing[0].locked}: {failing[0].verdict.reason}",
-        )
+    elif view.fail(explanation.plan):
         explanation.skipped = skipped_hooks(explanation.plan)
 
 

@@ -7,16 +7,14 @@ from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.fact_source import FactSource
 from lclint.explanation.pipeline_steps import ShownStep, entries_of
 from lclint.explanation.question import Question
-from lclint.facts.dependencies.set_ups import lacking_approval
+from lclint.facts.dependencies.set_ups import fail_if_unapproved
 from lclint.facts.pipelines import new_walker
 from lclint.facts.project_facts import Facts
 from lclint.facts.unchecked import Unchecked, unchecked_in_pipeline
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import kind_of, pipelines_of
 from lclint.plan.pipeline.managers import planner_on
-from lclint.plan.pipeline.plans import PipelinePlan
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import FETCH
 from lclint.project.named_paths import named_path
 from lclint.project.paths import relative
 from lclint.project.secrets import masked
@@ -60,20 +58,11 @@ def explain_file(session: FactSource, question: Question) -> PipelineExplanation
     plans = [walker.walk(each) for each in pipelines]
     gaps = (gap for p in plans if p.pipeline.has_state for gap in unchecked_in_pipeline(facts, p))
     unchecked = list(dict.fromkeys(gaps))
-    for plan in plans:
-        _fail_unapproved_installs(facts, plan)
+    for command in (each for plan in plans for each in plan.commands):
+        fail_if_unapproved(facts.at(command.package.directory), command)
     jobs = [PlannedJob(each.pipeline, entries_of(each, facts)) for each in plans]
     manager = (planner_on(facts.planner, pipelines[-1]) if jobs else facts.planner).manager
     return PipelineExplanation(facts, file, manager, jobs, _notes(jobs), unchecked)
-
-
-def _fail_unapproved_installs(facts: Facts, plan: PipelinePlan) -> None:
-    for command in plan.commands:
-        own = facts.at(command.package.directory)
-        if failure := lacking_approval(own, plan.pipeline, command):
-            manager = command.plan.invocations[0][0]
-            is_last = isinstance(manager, Manager) and manager.CHECKS_APPROVALS_LAST
-            command.plan.fail_at(None if is_last else FETCH, failure)
 
 
 def _wanted_job(question: Question, file: str) -> str:

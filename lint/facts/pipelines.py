@@ -6,7 +6,8 @@ from functools import partial
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
-from lclint.plan.machine.binaries import PRODUCTION_FIELDS, Binaries
+from lclint.plan.brought import direct_links
+from lclint.plan.machine.binaries import Binaries
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.machine import Machine
@@ -18,7 +19,7 @@ from lclint.plan.planner import focus_for
 from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Plan
 from lclint.project.document import Document
-from lclint.project.lockfiles.graph import chains
+from lclint.project.lockfiles.graph import dependencies_first
 from lclint.project.package import Package
 from lclint.project.paths import ancestors, is_within, relative, resolve
 from lclint.project.place import Place
@@ -195,12 +196,10 @@ def _production_names(facts: Facts, project: Project) -> frozenset[str] | None:
     graph = facts.at(project.directory).lockfile
     if graph is None:
         return None
-    starts = []
     for package in project.packages():
         direct = graph.direct.get(relative(project.directory, package.directory), {})
-        names = package.dependencies(PRODUCTION_FIELDS)
         needed = package.mapping("dependencies")
         if any(name not in direct and not project.named(name) for name in needed):
             return None  # the lockfile is out of date, or holds a kind of entry that is not read
-        starts += [(package.name, direct[name]) for name in names if name in direct]
-    return frozenset(each.name for each in chains(starts))
+    links = direct_links(graph, project, project.packages(), production=True)
+    return frozenset(each.name for each in dependencies_first(locked for _, _, locked in links))

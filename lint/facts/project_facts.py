@@ -107,10 +107,9 @@ class Facts:
     def releases(self) -> Releases:
         return Releases(self.planner, self.snapshot)
 
-    @cached_property
+    @property
     def lockfile(self) -> Graph | None:
         """Return the graph of the installer's lockfile, or None if it cannot be read."""
-
         return readable_graph(self.project, self.installer.manager.name)
 
     def runner_of(self, verb: str, package: Package) -> Runner:

@@ -15,7 +15,7 @@ from lclint.pipelines.model import Pipeline, RunStep
 from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
-from lclint.plan.machine.tree import Modules, joined
+from lclint.plan.machine.tree import Modules
 from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
 from lclint.project.approvals import lists_of_root
 from lclint.project.lockfiles.graph import chains
@@ -92,9 +92,7 @@ def _words_on_start(facts: Facts, step: Start, plan: StepPlan) -> frozenset[str]
 
 def _shell_text(facts: Facts, step: Start, state: State, file: str) -> str:
     """Return the text of a shell file that the image has from the repository, or nothing."""
-    folders = [step.directory] if "/" in file else [step.directory, "/usr/local/bin"]
-    found = (state.tree.find(joined(each, file)) for each in folders if each)
-    origin = next((each.origin for each in found if each and each.is_sure), None)
+    origin = state.origin_of_program(file, step.directory)
     text = facts.project.files.text(origin) if origin else ""
     return text if file.endswith(".sh") or re.match(r"#!.*\b(?:ba|da)?sh\b", text) else ""
 

@@ -40,6 +40,11 @@ class Reading:
         size = sum(len(value or "") + 8 for value in environment.values())
         self.spend(len(command) // 1024 + size // 4096)
 
+    def take_in(self, path: str) -> Source | None:
+        """Return a file's text, and note that the result hangs on it."""
+        source = self.sources[path] = source_of(self.files, path)
+        return source
+
     def nested(self, path: str, within: tuple[str, ...]) -> Value | None:
         """Read a YAML file that the files `within` lead to.
 
@@ -49,7 +54,7 @@ class Reading:
             return None
         if not is_within(self.top, path) or not path.endswith((".yml", ".yaml")):
             return None
-        self.sources[path] = source_of(self.files, path)
+        self.take_in(path)
         document = self.files.document(*os.path.split(path))
         return Value.top(document) if document and not document.problem else None
 

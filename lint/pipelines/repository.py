@@ -94,7 +94,7 @@ class Pipelines:
             if all(source_of(self.files, each) is source for each, source in known.sources.items()):
                 return known
         reading = Reading(self.files, self.top)
-        reading.sources[path] = source_of(self.files, path)
+        reading.take_in(path)
         try:
             known = _Read(self._parse(reading, path, file_format), None, reading.sources)
         except ReadError as error:
@@ -122,7 +122,7 @@ class Pipelines:
         if file_format == "dockerfile":
             from lclint.pipelines.docker.dockerfile import read_dockerfile
 
-            return read_dockerfile(self.files, document, self.top, self._image_builders)
+            return read_dockerfile(reading, document, self._image_builders)
         from lclint.pipelines.commands import READERS
 
         return READERS[file_format](document, home_of(path))

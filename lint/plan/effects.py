@@ -2,10 +2,14 @@
 files there add.
 """
 
+import re
+
 from lclint.data import programs_of_kind
+from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.planner import Planner
 from lclint.plan.resolver import Resolver
 from lclint.plan.trace import Run
+from lclint.project.entry_points import ENTRY_FIELDS
 from lclint.project.package import Package
 from lclint.project.paths import resolve
 from lclint.project.tsconfig import emits_nothing
@@ -30,6 +34,10 @@ _USUAL_WRITES = {
 _CODE_THAT_WRITES = Regex(
     r"(?i)write|output|exec|spawn|copy|link|rename|mkdir|require\(['\"]\.(?!/package)"
 )
+_REPLACES_VERSION = Regex(r"""s\W[\\"'(^ *]*(?:version|name|0\\?\.0\\?\.0)""").match
+_PLANNED_WORDS = frozenset(
+    {*ENTRY_FIELDS, *lifecycle_hooks(), "scripts", "publishconfig", "private", "dist", "src"}
+) - {"version"}
 _OWN_NAME = ("npm_lifecycle_event", "npm_lifecycle_script")
 _SOURCE_ENDINGS = (".js", ".cjs", ".mjs", ".ts", ".cts", ".mts", ".sh")
 
@@ -74,6 +82,16 @@ def only_prints(program: Program) -> bool:
         return True
     is_inline = program.name == "node" and program.arguments[:1] in (("-p",), ("-e",), ("--print",))
     return is_inline and not _CODE_THAT_WRITES.search(" ".join(program.arguments))
+
+
+def only_sets_version(edit: Program) -> bool:
+    """True if sed or jq changes a manifest's version or name, and nothing that a plan reads."""
+    operands = [each for each in edit.arguments if each and each[0] != "-"]
+    if edit.name == "sed" and (len(operands) != 2 or ";" in operands[0]):
+        return False  # it may do more than one thing
+    words = set(re.findall(r"[a-z]+", " ".join(operands).lower()))
+    is_about_version = "version" in words and words.isdisjoint(_PLANNED_WORDS)
+    return is_about_version or (edit.name == "sed" and bool(_REPLACES_VERSION(operands[0])))
 
 
 def _typescript_project(program: Program) -> str:

@@ -18,8 +18,6 @@ from lclint.shell.actions import Selection
 
 # pnpm's form, which Bun and turbo copy: dependents, name, {folder}, [commit], dependencies.
 _FILTER = Regex(r"(\.\.\.\^?)?(.*?)(?:\{([^{},]+)\})?(?:\[[^\]]*\])?(\^?\.\.\.)?", re.DOTALL)
-# Any workspace may have changed since a commit, so its links add none.
-_NAMES_NO_WORKSPACE = Regex(r"(?:\.\.\.)?\[[^\]]*\](?:\.\.\.)?").fullmatch
 _PRODUCTION_LINKS = ("dependencies", "optionalDependencies")
 
 
@@ -33,8 +31,13 @@ def select(
     """Return the workspaces that a selection picks.
 
     `members` stands for "all workspaces"; a filter looks at the whole project. With `focus`, a
-    wildcard picks only those of its matches, as "all workspaces" does.
+    wildcard picks only those of its matches, as "all workspaces" does. So do the links of a filter
+    at the root. In a workspace, they stand for what that workspace needs, and all are followed.
     """
+    if focus is not None and _follows_links(selection):
+        if cwd == project.directory:
+            return _linked_among(project, selection, focus)
+        focus = None
     filters = _Filters(project, selection, cwd, focus if is_narrowed_by_focus(selection) else None)
     whole = _Filters(project, selection, cwd)
     left_out = {package for text in selection.exclude for package in whole.picked_by(text)}
@@ -53,11 +56,29 @@ def select(
 
 def is_narrowed_by_focus(selection: Selection | None) -> bool:
     """True if a focused plan may leave out some of the workspaces that the selection picks."""
-    if selection is None or all(map(_NAMES_NO_WORKSPACE, selection.include)):
+    if selection is None or not selection.include:
         return True
-    has_links = selection.with_dependents or selection.with_dependencies or selection.resume_from
-    follows_links = has_links or selection.start or any("..." in e for e in selection.include)
-    return not (follows_links or all(map(globs.is_literal, selection.include)))
+    return _follows_links(selection) or not all(map(globs.is_literal, selection.include))
+
+
+def _follows_links(selection: Selection) -> bool:
+    has_flag = selection.with_dependents or selection.with_dependencies or selection.resume_from
+    has_dots = any("..." in each for each in selection.include)
+    return bool(selection.include and (has_flag or selection.start or has_dots))
+
+
+def _linked_among(project: Project, selection: Selection, focus: list[Package]) -> list[Package]:
+    places = project.files.lasting.ask(_places_picked, project, selection)
+    # The first one always stays, so that the filter is still seen to match.
+    wanted = {*islice(places, 1), project.directory, *(each.directory for each in focus)}
+    folders = sorted(places.keys() & wanted, key=places.__getitem__)
+    return present(*map(project.files.package, folders))
+
+
+def _places_picked(project: Project, selection: Selection) -> dict[str, int]:
+    """Return the place of each picked folder. No edit changes what depends on what."""
+    picked = select(project, selection, project.directory, project.members)
+    return {package.directory: index for index, package in enumerate(picked)}
 
 
 def unmatched(project: Project, selection: Selection, cwd: str) -> list[str]:
@@ -135,7 +156,7 @@ class _Filters:
         asks for.
         """
         named = self.named_by(text)
-        if "..." not in text or _NAMES_NO_WORKSPACE(text) or not (parts := self._parts(text)):
+        if "..." not in text or not (parts := self._parts(text)):
             return named
         up, down = parts[1] or "", parts[4] or ""
         found = [] if "^" in up + down else list(named)

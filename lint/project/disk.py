@@ -28,7 +28,10 @@ class Disk:
         """Return each name in a folder with its kind. Raise ReadError if it cannot be listed."""
         try:
             with os.scandir(directory) as scan:
-                return {child.name: _kind_of(child) for child in scan}
+                return {
+                    each.name: "file" if each.is_file(follow_symlinks=False) else _kind_of(each)
+                    for each in scan
+                }
         except OSError as error:
             raise ReadError(error.strerror or "input/output error") from None
         except ValueError:
@@ -62,8 +65,7 @@ def _is_junction(status: os.stat_result) -> bool:
 
 
 def _kind_of(child: os.DirEntry[str]) -> Kind:
-    if child.is_file(follow_symlinks=False):
-        return "file"
+    """Return the kind of an entry that is no file."""
     if child.is_dir(follow_symlinks=False):
         is_link = os.name == "nt" and _is_junction(child.stat(follow_symlinks=False))
         return "link" if is_link else "folder"

@@ -12,6 +12,7 @@ from lclint.project.source import Source
 # In the order that pnpm, the only reader of the last two, tries them.
 MANIFEST_NAMES = ("package.json", "package.json5", "package.yaml")
 DEPENDENCY_FIELDS = ("dependencies", "optionalDependencies", "devDependencies", "peerDependencies")
+PRODUCTION_FIELDS = ("dependencies", "optionalDependencies", "peerDependencies")
 
 
 class Package:

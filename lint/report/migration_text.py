@@ -69,8 +69,8 @@ def _next_step(migration: Migration) -> str:
     imports = new.name == "pnpm" and old.name in ("npm", "yarn")
     install = "pnpm import && pnpm install" if imports else f"{new.name} install"
     install = "corepack enable && " * (new.is_berry and not old.is_berry) + install
-    # npm takes the URLs in a yarn.lock, and from version 12 on refuses them as remote packages.
-    reads_old_lockfile = old.name == "yarn" and new.name == "npm" and new.version >= (12,)
+    # npm takes the URLs in a yarn.lock, and may then refuse them as remote packages.
+    reads_old_lockfile = old.name == "yarn" and new.pick(new.REFUSES_REMOTE_SOURCES)
     if migration.switches:
         return f"{'delete yarn.lock, and ' if reads_old_lockfile else ''}run `{install}`."
     pin = f"npm pkg set packageManager={new!r}"

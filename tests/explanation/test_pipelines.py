@@ -180,22 +180,24 @@ def test_the_variants_of_a_job_are_folded_unless_they_fail(project):
 
 
 @pytest.mark.parametrize(
-    ("settings", "flag", "outcome"),
+    ("settings", "flag", "version", "outcome"),
     [
-        ("packages: []", "", "fails"),
-        ("packages: []", "--ignore-scripts", "ok"),
-        ("allowBuilds: {esbuild: false}", "", "ok"),
+        ("packages: []", "", "0.25.10", "fails"),
+        ("packages: []", "", "0.25.999", "ok"),  # it only likely has a script
+        ("packages: []", "--ignore-scripts", "0.25.10", "ok"),
+        ("allowBuilds: {esbuild: false}", "", "0.25.10", "ok"),
     ],
 )
 def test_an_install_fails_where_check_says_that_it_lacks_an_approval(
-    settings, flag, outcome, tmp_path
+    settings, flag, version, outcome, tmp_path
 ):
     lockfile = (
         "lockfileVersion: '9.0'\n\nimporters:\n\n  .:\n    dependencies:\n      esbuild:\n"
         "        specifier: 0.25.10\n        version: 0.25.10\n\n"
         "packages:\n\n  esbuild@0.25.10: {}\n\nsnapshots:\n\n  esbuild@0.25.10: {}\n"
-    )
-    own = {"private": True, "packageManager": "pnpm@11.5.0", "dependencies": {"esbuild": "0.25.10"}}
+    ).replace("0.25.10", version)
+    own = {"private": True, "packageManager": "pnpm@11.5.0", "dependencies": {"esbuild": version}}
     image = f"FROM node:24\nWORKDIR /a\nCOPY . .\nRUN corepack enable && pnpm install {flag}\n"
     files = {"pnpm-lock.yaml": lockfile, "pnpm-workspace.yaml": settings, "Dockerfile": image}
     assert plan(lay(tmp_path, files | {"package.json": own}), "Dockerfile")["outcome"] == outcome
+    assert plan(tmp_path, f"install {flag}")["outcome"] == outcome

@@ -18,7 +18,9 @@ from lclint.plan.pipeline.conditions import excludes
         ("a && inputs.dry || b", "!inputs.dry", False),
         ("!(a && inputs.dry)", "!inputs.dry", False),
         ("env.DONE == 'yes'", "env.DONE != 'yes'", False),
-        ("(a) && (there are changesets)", "there are no changesets", True),
+        ("(a) && (hasChangesets)", "!hasChangesets", True),
+        ("contains(a,'x && y')", "! contains( a, 'x && y' )", True),
+        ("!a == 'b'", "a == 'b'", False),
         ("", "inputs.dry", False),
     ],
 )

@@ -54,6 +54,27 @@ def test_a_version_is_shown_likely_or_without_a_script(tmp_path, packages, expec
     assert severities(tmp_path, app("pnpm@11.3.0", packages)) == expected
 
 
+@pytest.mark.parametrize(
+    ("name", "version", "is_optional", "expected"),
+    [
+        ("@colors/colors", "1.5.0", True, []),
+        ("@colors/colors", "1.5.0", False, ["LC212 error"]),
+        ("esbuild", "0.25.10", True, ["LC212 error"]),
+    ],
+)
+def test_an_old_pnpm_lockfile_marks_every_optional_package_as_built(
+    tmp_path, name, version, is_optional, expected
+):
+    field = "optionalDependencies" if is_optional else "dependencies"
+    lockfile = (
+        f"lockfileVersion: '6.0'\n\n{field}:\n  '{name}':\n    specifier: {version}\n"
+        f"    version: {version}\n\npackages:\n\n  /{name}@{version}:\n    requiresBuild: true\n"
+    ) + "    optional: true\n" * is_optional
+    files = app("pnpm@11.3.0", {name: version}, field) | {"pnpm-lock.yaml": lockfile}
+    assert severities(tmp_path, files) == expected
+    assert plan(tmp_path, "install")["outcome"] == ("fails" if expected else "ok")
+
+
 def test_an_installed_copy_outranks_the_table(tmp_path):
     copy = {"node_modules/esbuild/package.json": {"name": "esbuild", "version": "0.25.10"}}
     assert severities(tmp_path, app("pnpm@11.3.0", ESBUILD) | copy) == []

@@ -171,7 +171,7 @@ class Translation:
         passes_over = request.if_present or old.PASSES_OVER_MISSING_SCRIPTS
         request = replace(request, if_present=passes_over, from_root=False)
         call = replace(call, request=request, fan_out=fan_out)
-        if self._new.id == "yarn@1" and needs_chain(fan_out) and self._stands_alone(line):
+        if not self._new.FILTERS_WORKSPACES and needs_chain(fan_out) and self._stands_alone(line):
             self._write(line, spelling.spell_chain(call, fan_out, self._new))
             return
         self._write(line, spelling.spell_run(call, self._new))

@@ -118,7 +118,7 @@ def _reads(manager: Manager, table: str, key: str) -> bool:
         return not re.search("hoist|linker|strict-peer|auto-install|shell-emulator|workspace-", key)
     if "pnpm" in tables:  # later versions keep only the registry's settings in .npmrc
         return key not in ("legacy-peer-deps", "package-lock", "install-strategy", "install-links")
-    if manager.id == "yarn@1" and key == "script-shell":
+    if key in manager.OWN_NPMRC_KEYS:
         return True
     return manager.name != "pnpm" and key in _READ_BY_MOST
 
@@ -137,9 +137,7 @@ def _list_patches(migration: Migration) -> None:
         patches = table.document.get(*path)
         was_read = any(_reads(each, name, "") for each in migration.installer.plausible)
         if isinstance(patches, dict) and was_read and not _reads(new, name, ""):
-            how = (
-                "patch-package" if new.id == "yarn@1" or new.name == "npm" else f"{new.name} patch"
-            )
+            how = f"{new.name} patch" if new.HAS_PATCH_COMMAND else "patch-package"
             is_same = new.name == migration.old.name
             mend = "move it to pnpm-workspace.yaml" if is_same else f"make it again with `{how}`"
             migration.by_hand += [
@@ -166,7 +164,7 @@ def _list_fields(migration: Migration, package: Package) -> None:
         text = f"{package.name}: {new.label} publishes without the {keys} of `publishConfig`"
         migration.by_hand.append(Note(text, Place(document, ("publishConfig", lost[0]))))
     paths: list[tuple[str, ...]] = []
-    paths += [("workspaces", "nohoist")] * (old.id == "yarn@1" != new.id)
+    paths += [("workspaces", "nohoist")] * (old.READS_NOHOIST and not new.READS_NOHOIST)
     paths += [("installConfig",)] * (old.is_berry and not new.is_berry)
     migration.to_do += [
         Note(f"{new.label} does not read `{path[-1]}`", Place(document, path))
@@ -185,5 +183,5 @@ def _obeyed_by(manager: Manager) -> tuple[str, ...]:
     """Return the keys of `publishConfig` that change what is published, or where."""
     options = manager.pick(manager.PUBLISH_OPTIONS)
     if manager.name == "pnpm":
-        return (*options, *_REPLACED_BY_PNPM, *(("name",) if manager.version >= (11,) else ()))
+        return (*options, *_REPLACED_BY_PNPM, *("name",) * manager.pick(manager.RENAMES_ON_PUBLISH))
     return (*options, *_REPLACED_ON_PUBLISH) if manager.is_berry else options

@@ -17,12 +17,8 @@ from lclint.project.paths import relative, resolve
 
 def complete_stages(migration: Migration) -> None:
     project = migration.project
-    stages = [each for each in switched_pipelines(project) if each.kind == "dockerfile"]
-    if not stages:
+    if not any(each.kind == "dockerfile" for each in switched_pipelines(project)):
         return
-    # A Dockerfile is read again only once it changes, and its ignore list may have changed alone.
-    for document in {each.document.path: each.document for each in stages}.values():
-        project.files.put(document.with_text(document.text))
     for name in settings_files(migration):
         draft = Draft()
         for document in add_to_copies(draft, migration.target, name):

@@ -136,7 +136,7 @@ def _permission_for(migration: Migration, spec: str) -> str:
     project, is_git = migration.project, bool(_REPOSITORY(spec))
 
     def lacking(manager: Manager) -> str:
-        if manager.name == "npm" and manager.version >= (12,):
+        if manager.pick(manager.REFUSES_REMOTE_SOURCES):
             key = "allow-git" if is_git else "allow-remote"
             return "" if project.setting(".npmrc", key) else f"`{key}` in .npmrc"
         key = "approvedGitRepositories"

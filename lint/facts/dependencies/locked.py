@@ -72,7 +72,7 @@ def with_install_scripts(facts: Facts) -> WithScripts:
     except LclintError:
         return WithScripts([], is_complete=False)
     if names is not None:
-        marked = (each for each in locked_as(facts, names) or () if each.has_install_script)
+        marked = (each for each in locked_as(facts, names) or () if has_script(each) == "shown")
         return WithScripts([each for each in marked if not _is_workspace(facts, each)])
     installed = facts.remember(_installed)
     listed = _in_table(facts, is_installed=installed is not None)

@@ -1,22 +1,23 @@
 """Find the dependencies with install scripts that `install`, `add` or `remove` is about."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Literal, NamedTuple
 
 from lclint.errors import LclintError
 from lclint.facts.dependencies.build_policy import BuildPolicy, Verdict
 from lclint.facts.dependencies.gaps import notes_on_gaps
+from lclint.plan.brought import direct_links, installed_workspaces
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import INSTALL_HOOKS, Invocation
+from lclint.plan.schedule import FETCH, INSTALL_HOOKS, Invocation, present
+from lclint.plan.trace import Plan
 from lclint.project.lockfiles.graph import GAP, Graph, Locked, chains, dependencies_first
 from lclint.project.lockfiles.installed import InstalledCopy, InstalledPackages
 from lclint.project.lockfiles.loading import find_lockfile
 from lclint.project.lockfiles.script_table import WITH_SCRIPT, has_script, with_machines
-from lclint.project.package import Package, split_spec
-from lclint.project.paths import relative
+from lclint.project.package import split_spec
 
 DependencyChange = Literal["new", "shared", "removed"]
-_PRODUCTION = ("dependencies", "optionalDependencies", "peerDependencies")
 
 
 class DependencyScripts(NamedTuple):
@@ -39,11 +40,12 @@ class DependencyView:
         self.unknown: list[Locked] = []  # those of which nothing says whether they have scripts
         self.notes: list[str] = []
         self._job = invocation
+        self._manager = manager
         self._installed = InstalledPackages(invocation.project)
         self._with_lifecycle_field = with_lifecycle_field
         self._hooks_on_leaving = () if invocation.scripts_off else manager.pick(manager.ON_LEAVING)
         self._policy = BuildPolicy(invocation.project, manager)
-        graph = self._graph(manager)
+        graph = self._graph()
         for locked, chain, change in self._affected(graph) if graph else ():
             if not self._describe(locked, chain, change):
                 self.unknown.append(locked)
@@ -56,11 +58,19 @@ class DependencyView:
         if any(GAP in each.chain for each in self.found):
             self.notes.append(f"A very long chain of dependants has `{GAP}` for its middle.")
 
-    def _graph(self, manager: Manager) -> Graph | None:
+    def fail(self, plan: Plan) -> bool:
+        """End an install's plan at a dependency that is not approved, and say if there is one."""
+        failing = next((each for each in self.found if each.verdict.fails_install), None)
+        if failing is None or plan.outcome != "ok":
+            return False
+        milestone = None if self._manager.CHECKS_APPROVALS_LAST else FETCH
+        plan.fail_at(milestone, f"{failing.locked}: {failing.verdict.reason}")
+        return True
 
+    def _graph(self) -> Graph | None:
         project = self._job.project
         try:
-            lockfile = find_lockfile(project, manager.name, any_manager=True)
+            lockfile = find_lockfile(project, self._manager.name, any_manager=True)
             graph = (lockfile and lockfile.graph()) or self._installed.graph()
         except LclintError as error:
             self.notes.append(f"The dependencies are left out. {error}.")
@@ -78,19 +88,19 @@ class DependencyView:
 
     def _affected(self, graph: Graph) -> Iterator[tuple[Locked, tuple[str, ...], DependencyChange]]:
         request, project = self._job.request, self._job.project
-        chosen = self._job.members() if request.selection else [self._job.package or project.root]
-        here = [package for package in chosen if package]
+        links = partial(direct_links, graph, project, production=request.production)
         if request.verb in ("install", "ci"):
-            workspaces = (
-                self._job.with_dependencies(here) if request.selection else project.packages()
-            )
-            starts = [(p.name, each) for p, _, each in self._direct(graph, workspaces)]
+            workspaces = installed_workspaces(self._job, self._manager)
+            starts = [(p.name, each) for p, _, each in links(workspaces)]
             yield from ((each, chain, "new") for each, chain in _in_order(starts))
             installs_all = not (request.selection or request.production)
             self.notes += notes_on_gaps(graph, project, workspaces, installs_all=installs_all)
             return
         names = [split_spec(each)[0] for each in request.arguments]
-        everything = list(self._direct(graph, project.packages()))
+        here = (
+            self._job.members() if request.selection else present(self._job.package or project.root)
+        )
+        everything = list(links(project.packages()))
         if request.verb == "add":
             starts = [
                 (p.name, each) for p in here for each in self._named(graph, request.arguments)
@@ -105,16 +115,6 @@ class DependencyView:
         for each, chain in _in_order(starts):
             own: DependencyChange = "new" if request.verb == "add" else "removed"
             yield each, staying.get(each, chain), "shared" if each in staying else own
-
-    def _direct(
-        self, graph: Graph, workspaces: list[Package]
-    ) -> Iterator[tuple[Package, str, Locked]]:
-        for package in workspaces:
-            wanted = package.dependencies(_PRODUCTION) if self._job.request.production else None
-            folder = relative(self._job.project.directory, package.directory)
-            for name, locked in graph.direct.get(folder, {}).items():
-                if wanted is None or name in wanted:
-                    yield package, name, locked
 
     def _named(self, graph: Graph, specs: tuple[str, ...]) -> Iterator[Locked]:
         import nodesemver

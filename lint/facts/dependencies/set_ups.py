@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lclint.facts.dependencies.build_policy import BuildPolicy
-from lclint.facts.dependencies.locked import with_install_scripts
+from lclint.facts.dependencies.scripts import DependencyView
 from lclint.facts.evidence import Fact, Strength, shown
 from lclint.facts.pipelines import installs_of
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
+from lclint.plan.brought import brought_by
 from lclint.plan.machine.installing import may_change_approvals
 from lclint.plan.pipeline.managers import ManagerSetup, managers_on
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation
-from lclint.project.lockfiles.graph import Locked, chains
-from lclint.project.package import DEPENDENCY_FIELDS
-from lclint.project.paths import relative, resolve
+from lclint.project.lockfiles.graph import Locked
+from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.structs import replace
 
@@ -31,14 +31,6 @@ class SetUpInstall(NamedTuple):
     @property
     def file(self) -> str:
         return os.path.basename(self.setup.place.document.path)
-
-    @property
-    def surely_builds(self) -> bool:
-        """True if it comes to the dependencies' scripts, under the repository's own approvals."""
-        command = self.command
-        is_free = self.invocation.scripts_off or command.command.is_tolerated
-        is_changed = may_change_approvals(command.state, self.invocation)
-        return command.is_sure and not (is_free or is_changed)
 
     @property
     def related(self) -> tuple[Place, ...]:
@@ -65,38 +57,30 @@ def version_fact(setup: ManagerSetup) -> Fact:
     return Fact(Strength.LIKELY, (), assumption)
 
 
-def brought_by(facts: Facts, install: SetUpInstall) -> list[Locked]:
-    """Return the packages that the install puts on its machine."""
-    project, invocation, graph = facts.project, install.invocation, facts.lockfile
-    if graph is None or not install.command.has_file(resolve(project.directory, graph.source)):
+def surely_builds(install: CommandPlan) -> bool:
+    """True if it comes to the dependencies' scripts, under the repository's own approvals."""
+    invocation = _on_its_machine(install)
+    is_free = invocation.scripts_off or install.command.is_tolerated
+    return install.is_sure and not (is_free or may_change_approvals(install.state, invocation))
+
+
+def locked_on_machine(facts: Facts, install: CommandPlan, manager: Manager) -> list[Locked]:
+    """Return the packages that the install brings. Without the lockfile, none is known."""
+    graph = facts.lockfile
+    if graph is None or not install.has_file(join(facts.project.directory, graph.source)):
         return []
-    request, listing = invocation.request, install.setup.manager.WORKSPACE_FILE
-    workspaces = invocation.members() if request.selection else project.packages()
-    if listing and not install.command.has_file(resolve(project.directory, listing)):
-        workspaces = [project.root] if project.root else []
-    fields = [e for e in DEPENDENCY_FIELDS if e != "devDependencies" or not request.production]
-    starts = []
-    for package in (each for each in workspaces if install.command.has_file(each.document.path)):
-        direct = graph.direct.get(relative(project.directory, package.directory), {})
-        wanted = package.dependencies(tuple(fields))
-        starts += [(package.name, locked) for name, locked in direct.items() if name in wanted]
-    return list(chains(starts))
+    return brought_by(_on_its_machine(install), manager, graph)
 
 
-def lacking_approval(facts: Facts, pipeline: Pipeline, command: CommandPlan) -> str:
-    """Return why an install fails on a dependency that nobody has approved, or nothing."""
-    if not command.is_install or command.plan.outcome != "ok":
-        return ""
-    manager, invocation = command.plan.invocations[0]
+def fail_if_unapproved(facts: Facts, command: CommandPlan) -> None:
+    """End the command's plan if it is an install that fails on a dependency's script."""
+    manager = command.plan.invocations[0][0] if command.is_install else None
     if not isinstance(manager, Manager) or manager.name != facts.installer.manager.name:
-        return ""
-    install = SetUpInstall(ManagerSetup(manager, command.place()), pipeline, command, invocation)
-    policy = BuildPolicy(facts.project, manager)
-    if policy.unlisted != "fail" or not install.surely_builds:
-        return ""
-    brought = {str(each) for each in brought_by(facts, install)}
-    for each in facts.remember(with_install_scripts).packages:
-        verdict = policy.verdict(each)
-        if verdict.fails_install and str(each) in brought and not each.is_for_some_machines:
-            return f"{each}: {verdict.reason}"
-    return ""
+        return
+    is_strict = BuildPolicy(facts.project, manager).unlisted == "fail"
+    if is_strict and surely_builds(command) and locked_on_machine(facts, command, manager):
+        DependencyView(_on_its_machine(command), manager).fail(command.plan)
+
+
+def _on_its_machine(install: CommandPlan) -> Invocation:
+    return replace(install.plan.invocations[0][1], has_file=install.has_file)

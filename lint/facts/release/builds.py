@@ -1,7 +1,6 @@
 """Work out whether a release builds a package before it packs the tarball."""
 
 import posixpath
-import re
 from collections.abc import Iterator
 
 from lclint.facts.release.commands import ReleaseCommand
@@ -9,12 +8,11 @@ from lclint.facts.release.outputs import Output, Writers, folder_output, output_
 from lclint.facts.release.procedures import Focus, Procedure, Unread
 from lclint.facts.release.releases import Release, Releases
 from lclint.facts.release.tool_commands import configured_commands
-from lclint.plan.effects import paths_named_by, writes_of
+from lclint.plan.effects import only_sets_version, paths_named_by, writes_of
 from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.planner import Planner, focus_for
 from lclint.plan.schedule import PACK
 from lclint.plan.trace import Call, ManagerWork, Run
-from lclint.project.entry_points import ENTRY_FIELDS
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.shell.actions import SCRIPT_VERBS, Program
@@ -22,7 +20,6 @@ from lclint.shell.syntax import Feature
 from lclint.shell.tools import Writes
 
 _SCRIPTS_SETTINGS = frozenset({"ignore-scripts", "enableScripts"})
-_WORDS_OF_A_BUILD = frozenset({*ENTRY_FIELDS, "scripts", "publishconfig", "private", "dist", "src"})
 
 
 def unbuilt_releases(releases: Releases, package: Package) -> list[Release] | None:
@@ -165,16 +162,16 @@ def _may_change_anything(
     settings = command.scripts_off.file if command.scripts_off else ""
     edited = set(map(posixpath.normpath, replaced))
     return settings in edited or (
-        "package.json" in edited and not _only_sets_version(planner, event.step.command)
+        "package.json" in edited and not _has_only_version_edits(planner, event.step.command)
     )
 
 
-def _only_sets_version(planner: Planner, text: str) -> bool:
-    """True if the text's jq or sed is about the manifest's version, and about no build."""
+def _has_only_version_edits(planner: Planner, text: str) -> bool:
+    """True if the text edits the manifest with jq or sed, and only to set its version."""
     edits = [
-        set(re.findall(r"[a-z]+", " ".join(each.arguments).lower()))
+        each
         for each in planner.analyse(text).all_actions()
         if isinstance(each, Program) and each.name in ("jq", "sed")
         if "package.json" in map(posixpath.normpath, each.arguments)
     ]
-    return bool(edits) and all("version" in w and w.isdisjoint(_WORDS_OF_A_BUILD) for w in edits)
+    return bool(edits) and all(map(only_sets_version, edits))

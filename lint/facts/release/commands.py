@@ -1,6 +1,7 @@
 """Find the commands of a procedure that pack or publish, and which packages each one is for."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from lclint.data import programs_of_kind
@@ -191,5 +192,10 @@ def _starts_registry(event: object) -> bool:
         words = (event.program.name, *event.program.arguments)
     else:
         return False
+    return _names_registry(words)
+
+
+@lru_cache(maxsize=4096)
+def _names_registry(words: tuple[str, ...]) -> bool:
     names = (re.split(r"[@:]", word.rpartition("/")[2])[0] for word in words)
     return not programs_of_kind("local-registries").isdisjoint(names)

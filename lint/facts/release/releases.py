@@ -21,7 +21,7 @@ from lclint.facts.release.procedures import (
     releasing_scripts,
     script_procedures,
 )
-from lclint.pipelines.repository import JOBS, WITH_STATE, kind_of, pipelines_of
+from lclint.pipelines.repository import JOBS, WITH_STATE, pipelines_of
 from lclint.plan.managers import RELEASE_TOOLS
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.planner import Planner
@@ -35,7 +35,7 @@ from lclint.project.place import Place
 from lclint.project.release_tools import release_tools, settings_of
 from lclint.shell.actions import Request
 from lclint.shell.options import names
-from lclint.shell.words import has_word, words_of
+from lclint.shell.words import words_of
 from lclint.structs import Struct
 
 _TOKENS = frozenset({"NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN"})
@@ -118,14 +118,7 @@ class Releases:
 
     def _from_ignored_folders(self) -> dict[str, list[tuple[str, Release]]]:
         found: dict[str, list[tuple[str, Release]]] = {}
-        project, pipelines = self.planner.project, pipelines_of(self.planner.project)
-        paths = (each for each in pipelines.paths(project.directory) if kind_of(each) in JOBS)
-        texts = [
-            *map(pipelines.text, paths),
-            *(project.root.scripts.values() if project.root else ()),
-        ]
-        if not any(has_word(each, {"publish"}) for each in texts):
-            return found
+        project = self.planner.project
         for commands in self.snapshot.ask(Releases._commands, self, None, True).values():
             for command in commands:
                 is_plain = isinstance(command.runner, Manager) and not command.request.selection

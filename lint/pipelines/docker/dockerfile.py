@@ -12,22 +12,21 @@ from lclint.pipelines.docker.steps import StageReader
 from lclint.pipelines.docker.syntax import Instruction, expand, instructions, words
 from lclint.pipelines.images import SYSTEM_PATH, base_image
 from lclint.pipelines.model import CopyStep, OpaqueStep, Pipeline, RunStep, System
+from lclint.pipelines.reading import Reading
 from lclint.pipelines.setups import setups_in, setups_of_image
 from lclint.project.document import Document
-from lclint.project.files import Files
 from lclint.project.place import Place
-from lclint.project.source import ReadError, too_large
+from lclint.project.source import ReadError
 from lclint.structs import replace
 
 MOST_STAGES = 100
 
 
 def read_dockerfile(
-    files: Files, document: Document, top: str, others: Callable[[], Iterable[Pipeline]]
+    reading: Reading, document: Document, others: Callable[[], Iterable[Pipeline]]
 ) -> list[Pipeline]:
     """Read a Dockerfile, or raise ReadError. `others` gives the pipelines that may build it."""
-    if len(document.text) > limits.HINT_BYTES:
-        raise too_large(limits.HINT_BYTES)
+    files, top = reading.files, reading.top
     sections: list[list[Instruction]] = [[]]
     for instruction in instructions(document.text):
         if instruction.keyword == "FROM":
@@ -46,7 +45,8 @@ def read_dockerfile(
     readers: dict[str, StageReader] = {}
     drafts = [_draft(str(i), each, head, readers) for i, each in enumerate(sections[1:])]
     context = choose_context(files, document.path, top, builds, _context_sources(drafts))
-    ignored = _ignored(files, document.path, context.directory)
+    listing = reading.take_in(ignore_file_of(files, document.path, context.directory))
+    ignored = DockerIgnore(listing.text.splitlines() if listing else [])
     stages: list[Pipeline] = []
     by_name: dict[str, Stage] = {}
     for index, draft in enumerate(drafts):
@@ -118,7 +118,3 @@ def _copies(stage: Stage) -> list[CopyStep]:
 def _context_sources(stages: list[Stage]) -> list[str]:
     copies = (each for stage in stages for each in _copies(stage) if not each.stage)
     return list(dict.fromkeys(source for each in copies for source in each.sources or ()))
-
-
-def _ignored(files: Files, path: str, context: str | None) -> DockerIgnore:
-    return DockerIgnore(files.text(ignore_file_of(files, path, context)).splitlines())

@@ -54,15 +54,19 @@ def _evaluate(expression: str, context: ExpressionContext) -> _Result:
     return _evaluate_with(expression, names, *map(context.get, names))
 
 
+def tokens_of(expression: str) -> list[str]:
+    return _TOKEN.findall(expression)
+
+
 @lru_cache(maxsize=1024)
 def _names_in(expression: str) -> tuple[str, ...]:
-    return tuple({token.lower() for token in _TOKEN.findall(expression)})
+    return tuple({token.lower() for token in tokens_of(expression)})
 
 
 @lru_cache(maxsize=1024, typed=True)  # the text `true` is not the boolean
 def _evaluate_with(expression: str, names: tuple[str, ...], *values: str | None) -> _Result:
     """The variants of a matrix mostly agree on the few values that one expression reads."""
-    tokens = _TOKEN.findall(expression)
+    tokens = tokens_of(expression)
     if len(tokens) > _MOST_TOKENS:
         return _Unknown.ANY
     parser = _Parser(tokens[::-1], dict(zip(names, values, strict=True)))

@@ -9,14 +9,13 @@ from lclint.plan.machine.state import ANY_LIKELY_TOOL, EVERYTHING, State
 from lclint.plan.machine.tree import Modules, joined
 from lclint.plan.resolver import Resolver
 from lclint.project.checkout import MODULES
-from lclint.project.package import Package
+from lclint.project.package import PRODUCTION_FIELDS, Package
 from lclint.project.project import Project
 from lclint.shell.actions import Program
 from lclint.structs import Struct
 
 # The names of all that a production install of a project brings; None without a lockfile.
 ProductionNames = Callable[[Project], frozenset[str] | None]
-PRODUCTION_FIELDS = ("dependencies", "optionalDependencies", "peerDependencies")
 
 
 class Absence(NamedTuple):

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from lclint.data import programs_of_kind
+from lclint.plan.brought import brought_by, declared_by, installed_workspaces
 from lclint.plan.machine import install_options
-from lclint.plan.machine.binaries import ProductionNames
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.traces import EDITED_MANIFESTS, words_in
@@ -17,10 +17,9 @@ from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
 from lclint.project.checkout import MODULES
-from lclint.project.lockfiles.graph import dependencies_first
 from lclint.project.lockfiles.loading import readable_graph
 from lclint.project.lockfiles.script_table import has_script
-from lclint.project.paths import relative, resolve
+from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
@@ -39,13 +38,11 @@ class Installing:
     def __init__(
         self,
         launch: Launch,
-        production_names: ProductionNames,
         locate: Callable[[], Place | None] = lambda: None,
     ) -> None:
         self._site = launch
         self._locate = locate
         self.has_left_a_place = False
-        self._production_names = production_names
         # Of each install that has begun, by the identity of its job.
         self._begun: dict[int, tuple[Manager, bool | None]] = {}
 
@@ -179,28 +176,11 @@ class Installing:
             path = each.document.path
             if is_read and each.setting.file != MANIFEST and not self._has(state, path):
                 names = {entry.name for entry in each.entries}
-                if os.path.basename(path) not in state.named and self._brings(
+                if os.path.basename(path) not in state.named and _may_build(
                     names, manager, invocation
                 ):
                     return path
         return ""
-
-    def _brings(self, names: set[str], manager: Manager, invocation: Invocation) -> bool:
-        """True if the install brings one of the named packages, in a version that may build."""
-        project, root = invocation.project, invocation.install_root
-        needed = self._production_names(project) or frozenset()
-        is_full = not invocation.request.production
-        if root and is_full:
-            needed |= root.dependencies().keys()
-        graph = project.files.lasting.ask(readable_graph, project, manager.name)
-        if graph is None:
-            return not names.isdisjoint(needed)
-        if root and is_full:
-            direct = graph.direct.get(relative(project.directory, root.directory), {})
-            needed |= {each.name for each in dependencies_first(direct.values())}
-        named = [each for each in graph.packages if each.name in names]
-        building = {e.name for e in named if has_script(e) != "none" and not e.is_for_some_machines}
-        return not needed.isdisjoint(building | (names - {each.name for each in named}))
 
     def after_other(self, state: State, call: Call) -> State:
         """Return the state after a command that fires no hook of the project's, or whose hooks
@@ -226,6 +206,23 @@ class Installing:
             pruned = before.modules._replace(scope="production", place=self._place())
             return state.adding(InstalledFolder(folder, pruned)) if is_lean else state
         return anywhere
+
+
+def _may_build(names: set[str], manager: Manager, invocation: Invocation) -> bool:
+    """True if the install brings one of the named packages, in a version that may build."""
+    graph, production = (
+        readable_graph(invocation.project, manager.name),
+        invocation.request.production,
+    )
+    workspaces = installed_workspaces(invocation, manager)
+    declared = {name for each in workspaces for name in declared_by(each, production=production)}
+    if graph is None:
+        return not names.isdisjoint(declared)
+    unlocked = declared - {each.name for each in graph.packages}
+    return not names.isdisjoint(unlocked) or any(
+        each.name in names and has_script(each) != "none" and not each.is_for_some_machines
+        for each in brought_by(invocation, manager, graph)
+    )
 
 
 def may_change_approvals(state: State, invocation: Invocation) -> bool:

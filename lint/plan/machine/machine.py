@@ -52,7 +52,7 @@ class Machine(Watcher):
         """`locate` gives the command's place, which an unusual install leaves in the state."""
         self.state = self._start = state
         self.fault: Fault | None = None
-        self.installing = Installing(launch, binaries.production_names, locate)
+        self.installing = Installing(launch, locate)
         self._site = launch
         self._binaries = binaries
         self._resolver = binaries.resolver

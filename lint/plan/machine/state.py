@@ -25,6 +25,7 @@ from lclint.structs import Struct, field, replace
 InstallScope = Literal["nothing", "production", "all", "unknown"]
 EVERYTHING = "*"
 ANY_LIKELY_TOOL = "*?"  # any but those that only a project's contributors have a use for
+_FOLDERS_ON_PATH = ("/usr/local/bin", "/usr/bin", "/bin")
 _ANY_FILE = Unknown(ANYWHERE)
 _ANY_OUTPUT = Unknown(ANYWHERE, far_fetched=FarFetched.WRITTEN)
 
@@ -100,6 +101,12 @@ class State(Struct, frozen=True):
             if found and not (found.only_if and self._holds_sources(folder)):
                 return folder, found
         return None
+
+    def origin_of_program(self, word: str, directory: str | None) -> str | None:
+        """Return the repository's file that an image surely starts for a word of a command."""
+        folders = (directory,) if "/" in word else (directory, *_FOLDERS_ON_PATH)
+        found = (self.tree.find(joined(each, word)) for each in folders if each)
+        return next((each.origin for each in found if each and each.origin and each.is_sure), None)
 
     def _holds_sources(self, folder: str) -> bool:
         found, name = self.tree.find(folder), posixpath.basename(folder)

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from lclint.data import programs_of_kind
 from lclint.pipelines.model import UNKNOWN_WORD
+from lclint.plan.effects import only_sets_version
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.machine.own_programs import OwnProgram, own_program
 from lclint.plan.machine.pruning import pruned_by
@@ -27,7 +28,6 @@ _MANIFEST_WORDS = frozenset({"package.json", "pkg", "set-script"})
 _INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
 _OWN_REFS = ("origin", "main", "master", "HEAD", ".", UNKNOWN_WORD)
 _IN_PLACE = Regex(r"-[a-zA-Z]*i|--in-place").match
-_VERSION_EXPRESSION = Regex(r"""s\W[\\"'(^ *]*(?:version|name|0\\?\.0\\?\.0)[^;]*""").fullmatch
 _RUNNER_FILES = ("GITHUB_ENV", "GITHUB_OUTPUT", "GITHUB_STEP_SUMMARY")
 _ANY_JSON = Regex(r"[*$]").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
@@ -100,7 +100,7 @@ def _after_naming(state: State, started: Started) -> State:
     written = " ".join(arguments)
     edits = "package.json" in words_in(written) or name in programs_of_kind("manifest-editors")
     edits |= name == "sed" and any(map(_ANY_JSON, arguments[-1:]))
-    if name == "sed" and (not any(map(_IN_PLACE, arguments)) or _sets_version(arguments)):
+    if name == "sed" and (not any(map(_IN_PLACE, arguments)) or only_sets_version(started.program)):
         edits = False
     state = _naming(state, written, edits=edits)
     if name in ("mkdir", "mkdirp"):
@@ -108,12 +108,6 @@ def _after_naming(state: State, started: Started) -> State:
     # The table does not say which of its words such a tool takes for a folder.
     is_vague = started.effect is Effect.FILES and name != "touch"
     return state.with_unknown() if is_vague else state
-
-
-def _sets_version(arguments: tuple[str, ...]) -> bool:
-    """True if sed is given one expression, and that replaces the manifest's version or name."""
-    words = [each for each in arguments if each and each[0] != "-"]
-    return len(words) == 2 and bool(_VERSION_EXPRESSION(words[0]))
 
 
 def _keeps_to_branch(program: Program) -> bool:

@@ -5,12 +5,11 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
+from lclint.pipelines.github.evaluation import tokens_of
 from lclint.plan.machine.state import State
 from lclint.regex import Regex
 
-_TOKEN = Regex(r"'[^']*'|&&|\|\||[()]")
-_COMPARISON = Regex(r"([\w.-]+) *([=!])= *('[^']*'|[\w.-]+)").fullmatch
-_SINGLE_TEST = Regex(r"(!?) *([\w.-]+(?:\((?:'[^']*'|[^()'])*\))?)").fullmatch
+_IS_NAME = Regex(r"[\w.-]+").fullmatch
 # These change while a job runs, so two steps may see different values.
 _CHANGING = Regex(r"\b(?:env\.|job\.|hashfiles\(|success\(|failure\(|cancelled\()").search
 _OF_A_STEP = Regex(r"\bsteps[.[]").search
@@ -67,41 +66,46 @@ def _contradicts(one: _Test, other: _Test) -> bool:
 @lru_cache(maxsize=1024)
 def _tests(condition: str) -> tuple[_Test, ...]:
     """Return the tests that must all hold. GitHub compares text without regard to case."""
-    found = []
-    for part in _required_parts(condition.lower()):
-        if _CHANGING(part):
-            continue
-        if match := _COMPARISON(part):
-            found.append(_Test(match[1], match[3], match[2] == "="))
-        elif match := _SINGLE_TEST(part):
-            found.append(_Test(match[2], "", not match[1]))
-        elif part.startswith("there are "):  # how actions.toml words an action's own branches
-            subject = part.removeprefix("there are ")
-            found.append(_Test(subject.removeprefix("no "), "", not subject.startswith("no ")))
-    return tuple(found)
+    parts = _required_parts(tokens_of(condition.lower()))
+    tests = (_test_of(each) for each in parts if not _CHANGING("".join(each)))
+    return tuple(filter(None, tests))
 
 
-def _required_parts(condition: str) -> Iterator[str]:
+def _test_of(tokens: list[str]) -> _Test | None:
+    match tokens:
+        case ["!", *rest] if (test := _test_of(rest)) and not test.value:
+            return test._replace(holds=not test.holds)
+        case [name, "==" | "!=" as operator, value] if _IS_NAME(name):
+            return _Test(name, value, operator == "==")
+        case [name] if _IS_NAME(name):
+            return _Test(name, "", True)
+        case [name, "(", *arguments, ")"] if _IS_NAME(name) and "(" not in arguments:
+            return _Test(" ".join(tokens), "", True)
+    return None
+
+
+def _required_parts(condition: list[str]) -> Iterator[list[str]]:
     pending = [condition]
     while pending:
-        text = pending.pop().strip()
-        parts = _split_at_and(text)
+        tokens = pending.pop()
+        parts = _split_at_and(tokens)
         if len(parts) > 1:
             pending += parts
-        elif parts and text.startswith("(") and text.endswith(")"):
-            pending.append(text[1:-1])
+        elif parts and tokens[:1] == ["("] and tokens[-1] == ")":
+            pending.append(tokens[1:-1])
         else:
             yield from parts
 
 
-def _split_at_and(text: str) -> list[str]:
+def _split_at_and(tokens: list[str]) -> list[list[str]]:
     """Return the operands of the outermost `&&`, and none if the outermost operator is `||`."""
-    parts, start, depth = [], 0, 0
-    for token in _TOKEN.finditer(text):
-        depth += (token[0] == "(") - (token[0] == ")")
-        if depth < 0 or (not depth and token[0] == "||"):
+    parts, depth = [list[str]()], 0
+    for token in tokens:
+        depth += (token == "(") - (token == ")")
+        if depth < 0 or (not depth and token == "||"):
             return []
-        if not depth and token[0] == "&&":
-            parts.append(text[start : token.start()])
-            start = token.end()
-    return [*parts, text[start:]]
+        if not depth and token == "&&":
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return parts

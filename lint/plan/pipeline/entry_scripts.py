@@ -4,7 +4,6 @@ from lclint.pipelines.docker.stage import Start
 from lclint.pipelines.model import Pipeline
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.machine.state import State
-from lclint.plan.machine.tree import joined
 from lclint.plan.pipeline.commands import PipelineCommand, read_steps
 from lclint.plan.planner import Planner
 from lclint.shell.actions import Program
@@ -14,7 +13,6 @@ from lclint.structs import replace
 
 # After one of these, the arguments are other ones, or meet another package.json.
 _REDIRECTING = frozenset({"cd", "pushd", "shift", "source", ".", "eval"})
-_USUAL_FOLDERS = ("/usr/local/bin", "/usr/bin", "/bin")
 
 
 def behind_entry_script(
@@ -31,9 +29,7 @@ def behind_entry_script(
     word = next((w for w in command.words if name and f"/{w.text}".endswith(f"/{name}")), None)
     if word is None:
         return ()
-    folders = (step.directory,) if "/" in word.text else (step.directory, *_USUAL_FOLDERS)
-    found = (state.tree.find(joined(each, word.text)) for each in folders)
-    origin = next((each.origin for each in found if each and each.origin and each.is_sure), None)
+    origin = state.origin_of_program(word.text, step.directory)
     if origin is None or not _hands_over(planner.project.files.text(origin)):
         return ()
     # Blanks keep the offsets, by which a finding is placed.

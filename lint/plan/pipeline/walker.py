@@ -212,7 +212,7 @@ class PipelineWalker:
         """Return the state after a call in a folder whose manifest is not the repository's."""
         if not command.requests:
             return state.after_unreadable("a command in an unknown folder")
-        installing = Installing(Launch("", directory or ANYWHERE), self._production_names)
+        installing = Installing(Launch("", directory or ANYWHERE))
         for request in command.requests:
             state = installing.after_other(state, Call(request, self._planner.manager, None, True))
         return state

@@ -116,6 +116,13 @@ class Manager(Runner):
     EXPANDS_PROJECT_TOKENS: ClassVar[Since[bool]] = {(0,): True}  # `${NAME}` in a project's .npmrc
     HAS_WORKSPACE_TOOLS: ClassVar[Since[bool]] = {(0,): False}  # `workspaces foreach` and `focus`
     USES_GLOBAL_CACHE: ClassVar[Since[bool]] = {(0,): True}  # unless a setting says otherwise
+    FILTERS_WORKSPACES: ClassVar[bool] = True  # one command can pick several, but not all
+    REFUSES_REMOTE_SOURCES: ClassVar[Since[bool]] = {(0,): False}  # unless a setting allows them
+    NEEDS_NPMRC_VARIABLES: ClassVar[bool] = False  # any command fails where one is not set
+    OWN_NPMRC_KEYS: ClassVar[tuple[str, ...]] = ()  # that it reads, beyond those that most do
+    READS_NOHOIST: ClassVar[bool] = False
+    HAS_PATCH_COMMAND: ClassVar[bool] = True
+    RENAMES_ON_PUBLISH: ClassVar[Since[bool]] = {(0,): False}  # to `publishConfig.name`
     DROPS_FIRST_DASHES: ClassVar[bool] = False  # of the arguments that it forwards to a script
     PUBLISHES_GYP_SCRIPT: ClassVar[bool] = False  # it writes `install` for a binding.gyp
     # How a machine comes to have it.

@@ -116,6 +116,8 @@ class Npm(Manager):
     NEEDS_SOURCE_IN = {(0,): "all"}
     OVERRIDE_FIELDS = {(0,): (), (8, 3): ("overrides",)}
     HAS_WORKSPACES = {(0,): False, (7,): True}
+    REFUSES_REMOTE_SOURCES = {(0,): False, (12,): True}
+    HAS_PATCH_COMMAND = False
     PUBLISHES_GYP_SCRIPT = True
     UNAPPROVED = {(6,): "run", (12,): "skipped"}
     ON_LEAVING = {(6,): around("uninstall"), (7,): ()}

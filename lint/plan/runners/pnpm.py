@@ -140,6 +140,7 @@ class Pnpm(Manager):
     LINKS_FILE_RANGES = "workspaces"
     INSTALLS_PEERS = {(0,): True}
     PUBLISH_OPTIONS = {(0,): ("registry", "tag"), (11,): ("registry",)}
+    RENAMES_ON_PUBLISH = {(0,): False, (11,): True}
     EXPANDS_PROJECT_TOKENS = {(0,): True, (11,): False}
     UNAPPROVED = {(8,): "run", (10,): "skipped", (11,): "fail"}
     APPROVALS = {

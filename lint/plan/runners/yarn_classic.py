@@ -53,6 +53,11 @@ class YarnClassic(Manager):
     NEEDS_PRIVATE_ROOT = True
     TARBALL_NAME = "{name}-v{version}.tgz"
     USES_GLOBAL_CACHE = {(0,): False}
+    FILTERS_WORKSPACES = False
+    NEEDS_NPMRC_VARIABLES = True
+    OWN_NPMRC_KEYS = ("script-shell",)
+    READS_NOHOIST = True
+    HAS_PATCH_COMMAND = False
     DROPS_FIRST_DASHES = True
     PUBLISHES_GYP_SCRIPT = True
     VARIABLES = {(1,): (*_COMMON, ALL_FIELDS)}

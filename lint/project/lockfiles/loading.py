@@ -115,7 +115,14 @@ def read_lockfile(project: Project, manager: str) -> Graph | None:
 
 
 def readable_graph(project: Project, manager: str) -> Graph | None:
-    """Return the same as `read_lockfile`, but None for a file that cannot be read."""
+    """Return the same as `read_lockfile`, but None for a file that cannot be read.
+
+    It is read once, since no fix changes a dependency.
+    """
+    return project.files.lasting.ask(_graph_or_none, project, manager)
+
+
+def _graph_or_none(project: Project, manager: str) -> Graph | None:
     try:
         return read_lockfile(project, manager)
     except LclintError:

@@ -26,7 +26,7 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
         _without_peers(key): Locked(
             entry.get("name") or split_spec(key)[0],
             entry.get("version") or split_spec(_without_peers(key))[1],
-            "requiresBuild" in entry if version < 9 else None,
+            _has_install_script(entry) if version < 9 else None,
             systems=tuple(re.findall(r"[\w!]+", entry.get("os") or "")),
             source=source_in(split_spec(_without_peers(key))[1] or key),
             peers=required_peers(entry),
@@ -69,6 +69,11 @@ def names_with_scripts(text: str) -> set[str] | None:
         return None
     marked = (each for each in text.split("\n\n") if "requiresBuild: true" in each)
     return {name for each in marked for name in re.findall(r"(?m)^  '?/(@?[^@\n]+)@", each)}
+
+
+def _has_install_script(entry: Mapping[str, Any]) -> bool | None:
+    """pnpm 8 marks every optional package as needing a build, since it may not have fetched it."""
+    return None if "optional" in entry and "requiresBuild" in entry else "requiresBuild" in entry
 
 
 def _without_peers(key: str) -> str:

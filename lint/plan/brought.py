@@ -1,0 +1,44 @@
+"""Work out which of a lockfile's packages an install puts on its machine."""
+
+from collections.abc import Iterable, Iterator
+
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Invocation, present
+from lclint.project.lockfiles.graph import Graph, Locked, chains
+from lclint.project.package import DEPENDENCY_FIELDS, PRODUCTION_FIELDS, Package
+from lclint.project.paths import join, relative
+from lclint.project.project import Project
+
+
+def brought_by(invocation: Invocation, manager: Manager, graph: Graph) -> list[Locked]:
+    """Return the dependencies of the workspaces that are installed, however indirect."""
+    workspaces = installed_workspaces(invocation, manager)
+    production = invocation.request.production
+    links = direct_links(graph, invocation.project, workspaces, production=production)
+    return list(chains((package.name, locked) for package, _, locked in links))
+
+
+def installed_workspaces(invocation: Invocation, manager: Manager) -> list[Package]:
+    """Return the packages whose dependencies are installed. An image may lack some of them."""
+    project, listing = invocation.project, manager.WORKSPACE_FILE
+    if listing and not invocation.has_file(join(project.directory, listing)):
+        chosen = present(project.root)
+    elif invocation.request.selection:
+        chosen = invocation.with_dependencies(invocation.members())
+    else:
+        chosen = project.packages()
+    return [each for each in chosen if invocation.has_file(each.document.path)]
+
+
+def declared_by(package: Package, *, production: bool) -> Iterable[str]:
+    return package.dependencies(PRODUCTION_FIELDS if production else DEPENDENCY_FIELDS)
+
+
+def direct_links(
+    graph: Graph, project: Project, workspaces: list[Package], *, production: bool
+) -> Iterator[tuple[Package, str, Locked]]:
+    """Yield each workspace with the name and the locked version of each of its dependencies."""
+    for package in workspaces:
+        wanted = declared_by(package, production=production)
+        direct = graph.direct.get(relative(project.directory, package.directory), {})
+        yield from ((package, name, locked) for name, locked in direct.items() if name in wanted)
