@@ -58,7 +58,7 @@ _FAULTS = ({"prepublish": "npm run build"}, {"prebuild": "rimraf dist"})
 
 
 def monorepo(release: str, packages: int) -> Files:
-    """Return a monorepo whose packages depend on each other. Every fifth one has a fault."""
+    """Return a monorepo in which each package needs the one before. Every fifth has a fault."""
     manager, *commands = RELEASES[release]
     root = {"name": "acme", "private": True, "packageManager": manager, "devDependencies": _TOOLS}
     files: Files = {".gitignore": "dist\n", ".github/workflows/release.yml": _workflow([commands])}
@@ -86,7 +86,7 @@ def _member(index: int) -> dict[str, object]:
         "files": ["dist"],
         "scripts": {"build": f"tsc --outDir dist --tsBuildInfoFile p{index}", "test": "jest"}
         | fault,
-        "dependencies": {f"@acme/p{index // 2}": "^1.0.0"} if index else {},
+        "dependencies": {f"@acme/p{n}": "^1.0.0" for n in (index // 2, index - 1) if index},
         "devDependencies": {"typescript": "5", "rimraf": "6", "jest": "30"},
     }
 

@@ -74,9 +74,10 @@ def test_every_lockfile_gives_the_same_graph(written_by, tmp_path):
 @pytest.mark.parametrize("written_by", LOCKFILES)
 def test_with_nothing_installed_only_some_lockfiles_say(written_by, tmp_path):
     planned = plan(project(tmp_path, written_by, installed=False), "install")
-    says = written_by in ("npm-8", "npm-12", "pnpm-8", "bun-1")
-    assert [each["scripts"] for each in planned["dependencies"]] == [None] * 4 * says
-    assert any("cannot be known offline" in note for note in planned["notes"]) != says
+    # One of the four is optional, and pnpm 8 marks those whether or not they have a script.
+    known = {"npm-8": 4, "npm-12": 4, "bun-1": 4, "pnpm-8": 3}.get(written_by, 0)
+    assert [each["scripts"] for each in planned["dependencies"]] == [None] * known
+    assert any("cannot be known offline" in note for note in planned["notes"]) == (known < 4)
 
 
 def test_a_dependency_comes_before_its_dependant(tmp_path):

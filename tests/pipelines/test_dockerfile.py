@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from lclint.pipelines.docker.syntax import expand
 from lclint.pipelines.model import CopyStep, OpaqueStep
 from lclint.pipelines.repository import pipelines_at
+from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import Files
+from lclint.project.source import Source
 from tests.support import findings, in_process, lay, manifest
 
 SAMPLE = """# syntax=docker/dockerfile:1
@@ -123,3 +125,19 @@ def test_no_text_gives_a_traceback(tmp_path_factory, pieces):
     )
     ran = in_process(folder, "--select", "LC402")
     assert ran.status in (0, 1), ran.err
+
+
+def test_a_dockerfile_is_read_again_when_only_its_ignore_list_changes(tmp_path):
+    image = "FROM node:24\nCOPY . .\n"
+    lay(tmp_path, {"package.json": {}, "Dockerfile": image, ".dockerignore": "a.js\n"})
+    files = Files()
+    pipelines, listing = pipelines_at(files, str(tmp_path)), str(tmp_path / ".dockerignore")
+
+    def ignored():
+        (stage,) = pipelines.read(str(tmp_path / "Dockerfile"))
+        return [name for name in ("a.js", "b.js") if stage.ignored.ignores(name, is_folder=False)]
+
+    assert ignored() == ["a.js"]
+    with files.trying([Document(listing, Source("b.js\n"), syntax="text")]):
+        assert ignored() == ["b.js"]
+    assert ignored() == ["a.js"]

@@ -45,6 +45,8 @@ def test_tracked_file_after_a_program(first, needed, source, wanted, tmp_path):
         ("RUN sh first.sh\n", "npm config set ignore-scripts true", []),
         ("RUN sh first.sh\n", "sed -i /prepare/d package.json", []),
         ("RUN sh first.sh\n", "sed -i s/0.0.0/1.0.0/ package.json", ["error"]),
+        ("RUN sed -i s/__VERSION__/1.0.0/ package.json\n", "", ["error"]),
+        ("RUN sed -i 's/version/x/; s/husky/true/' package.json\n", "", []),
         ("RUN sed -i 's/\"version\".*/x/' package.json\n", "", ["error"]),
         ("RUN curl -O https://example.test/get.sh && sh get.sh\n", "", ["warning"]),
         ("RUN git checkout -b release\n", "", ["error"]),

@@ -5,8 +5,8 @@ graph.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule
-from lclint.plan.selection import select
+from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule, present
+from lclint.plan.selection import is_narrowed_by_focus, select
 from lclint.project.package import Package
 from lclint.shell.actions import Request, Selection
 from lclint.structs import replace
@@ -48,13 +48,19 @@ class TaskRunner(Runner):
         selection = request.selection or Selection()
         asked = self.asked_for(invocation, request.script, selection)
         allowed = set(asked) if selection.only_named_tasks else None
+        in_focus = _packages_in_focus(invocation, selection, asked)
         graph: TaskGraph = {}
         pending = asked[::-1]
         while pending:
             task = pending.pop()
             if task not in graph:
                 needs = self.needs(invocation, task, selection)
-                graph[task] = [each for each in needs if allowed is None or each in allowed]
+                graph[task] = [
+                    each
+                    for each in needs
+                    if allowed is None or each in allowed
+                    if in_focus is None or each.package in in_focus
+                ]
                 pending += graph[task]
         return graph
 
@@ -75,6 +81,18 @@ class TaskRunner(Runner):
 
     def client(self, invocation: Invocation) -> Runner:
         return invocation.installer
+
+
+def _packages_in_focus(
+    invocation: Invocation, selection: Selection, asked: list[Task]
+) -> set[Package] | None:
+    """Return the packages whose tasks count, where the focus stands for "all workspaces"."""
+    root = invocation.project.root
+    if not (
+        invocation.is_focused and invocation.package is root and is_narrowed_by_focus(selection)
+    ):
+        return None
+    return {*present(root), *invocation.members(), *(task.package for task in asked)}
 
 
 def in_dependencies(invocation: Invocation, package: Package, name: str) -> list[Task]:
