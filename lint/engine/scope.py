@@ -8,7 +8,7 @@ from lclint.engine.problem import Fix
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.pipelines.sources import is_pipeline_file, pipelines_below
-from lclint.plan.call_graph import may_leave_package
+from lclint.plan.call_graph import calls_other_packages
 from lclint.project.discovery import Discovery, Target, enclosing_package, unreadable_roots
 from lclint.project.document import Document
 from lclint.project.package import DEPENDENCY_FIELDS, MANIFEST_NAMES
@@ -157,7 +157,7 @@ class Scope:
             return True
         if not self._target_names.isdisjoint(subject.package.dependencies(DEPENDENCY_FIELDS)):
             return True
-        return any(may_leave_package(subject.planner, text) for text in subject.scripts.values())
+        return calls_other_packages(subject.planner, subject.package)
 
     @cached_property
     def _target_names(self) -> set[str]:

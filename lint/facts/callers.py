@@ -5,7 +5,7 @@ from functools import partial
 
 from lclint.pipelines import model
 from lclint.pipelines.repository import kind_of, pipelines_of
-from lclint.plan.call_graph import may_leave_package
+from lclint.plan.call_graph import calls_other_packages
 from lclint.plan.pipeline.commands import commands_of, reach_of
 from lclint.plan.planner import Planner
 from lclint.plan.script_names import names_script
@@ -75,10 +75,7 @@ class Callers:
 
     def _far_reaching_members(self) -> list[Package]:
         planner = self._planner
-        members = planner.project.members()
-        texts = {text for member in members for text in member.scripts.values()}
-        far = {text for text in texts if may_leave_package(planner, text)}
-        return [member for member in members if not far.isdisjoint(member.scripts.values())]
+        return [each for each in planner.project.members() if calls_other_packages(planner, each)]
 
     def _in_package(self, owner: Package, script: str) -> list[Caller]:
         return self._files.memo.ask(Callers._find_in_package, self, owner, script)

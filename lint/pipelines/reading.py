@@ -37,7 +37,7 @@ class Reading:
 
         A long command, or one with many variables, counts as several steps.
         """
-        size = sum(len(value or "") + 8 for value in environment.values())
+        size = sum(len(value or "") + 8 for value in environment.values()) if environment else 0
         self.spend(len(command) // 1024 + size // 4096)
 
     def take_in(self, path: str) -> Source | None:

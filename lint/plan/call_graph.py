@@ -67,7 +67,7 @@ class CallGraph:
         text = package.scripts[script]
         if not resolver.may_call_scripts(text):
             return []
-        called = [_ANYWHERE] if may_leave_package(resolver, text) else []
+        called = [_ANYWHERE] if _leaves_package(resolver, package, text) else []
         for request in resolver.analyse(text).requests:
             if request.verb not in _PLAIN_VERBS:  # it may fire hooks
                 called.append(_ANYWHERE)
@@ -87,17 +87,22 @@ def call_graph(resolver: Resolver, package: Package) -> CallGraph:
     return resolver.project.files.memo.ask(CallGraph, resolver, package)
 
 
-def may_leave_package(resolver: Resolver, text: str) -> bool:
-    """True if a script with this text may call a script of another package."""
-    if not resolver.may_call_scripts(text):
-        return False
-    return any(_may_leave(resolver, each) for each in resolver.analyse(text).all_actions())
+def calls_other_packages(resolver: Resolver, package: Package) -> bool:
+    """True if one of the package's scripts may call a script of another package."""
+    texts = filter(resolver.may_call_scripts, package.scripts.values())
+    return any(_leaves_package(resolver, package, text) for text in texts)
 
 
-def _may_leave(resolver: Resolver, action: Action) -> bool:
+def _leaves_package(resolver: Resolver, package: Package, text: str) -> bool:
+    actions = resolver.analyse(text).all_actions()
+    return any(_may_leave(resolver, package, each) for each in actions)
+
+
+def _may_leave(resolver: Resolver, package: Package, action: Action) -> bool:
     if isinstance(action, Request):
         # Under Yarn, the name may be another workspace's script, or a task runner.
-        may_fall_back = action.or_binary and (":" in action.script or action.arguments)
+        is_foreign = action.or_binary and action.script not in package.scripts
+        may_fall_back = is_foreign and (":" in action.script or action.arguments)
         return bool(action.selection or action.directory or action.from_root or may_fall_back)
     if isinstance(action, Inner):
         return action.where is not None

@@ -44,7 +44,8 @@ class Walker:
 
     With `every_branch` it answers "what can this reach?" in place of "what happens?": it goes on
     past failures and cycles, and enters each script once. With `focus`, "all workspaces" means
-    just those, which keeps a question about one package from costing a whole monorepo.
+    just those, which keeps a question about one package from costing a whole monorepo. With
+    `only_scripts`, by folder and name, a run in all of them leaves out every other script.
     """
 
     def __init__(
@@ -54,6 +55,7 @@ class Walker:
         every_branch: bool = False,
         follows_calls: bool = True,
         focus: list[Package] | None = None,
+        only_scripts: frozenset[tuple[str, str]] | None = None,
         failing: frozenset[str] = frozenset(),
         watcher: Watcher | None = None,
         started_by: Step | None = None,
@@ -65,6 +67,7 @@ class Walker:
         self.every_branch = every_branch
         self._follows_calls = follows_calls
         self.focus = focus
+        self._only_scripts = only_scripts
         self._failing = failing
         self.verb = ""  # of the command that the walk starts from
         self._entered: set[tuple[object, ...]] = set()
@@ -155,8 +158,21 @@ class Walker:
                     selection=replace(chosen, only_named_tasks=True), preceded_by=()
                 )
         else:
-            invocation.members = picked.copy
+            invocation.members = self._worth_following(invocation, picked).copy
         return self._named_jobs(call, runner, invocation, resolver, None)
+
+    def _worth_following(self, invocation: Invocation, picked: list[Package]) -> list[Package]:
+        request, wanted, root = invocation.request, self._only_scripts, invocation.project.root
+        is_plain = request.verb == "run" and not request.arguments
+        if wanted is None or not (is_plain and selection.is_narrowed_by_focus(request.selection)):
+            return picked
+        # Where a workspace lacks the script, the name may be a pattern or a binary.
+        name = request.script
+        return [
+            each
+            for each in picked
+            if each is root or name not in each.scripts or (each.directory, name) in wanted
+        ]
 
     def _named_jobs(
         self, call: Call, runner: Runner, invocation: Invocation, resolver: Resolver, lane: Lane

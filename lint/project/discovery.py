@@ -72,10 +72,18 @@ class Discovery:
                 found[directory] = Target(self._projects.of(directory), directory)
             elif directory not in walked:
                 walked.add(directory)
-                found.update((target.directory, target) for target in self._walk(directory))
+                found.update((target.directory, target) for target in self._search(directory))
         return [found[directory] for directory in sorted(found)]
 
-    def _walk(self, start: str) -> Iterator[Target]:
+    def _search(self, start: str) -> list[Target]:
+        """Walk a folder. Fixtures are many, and matter only to say why nothing else was found."""
+        unreadable, passed_over = len(self.unreadable), len(self.passed_over)
+        if targets := list(self._walk(start, into_fixtures=False)):
+            return targets
+        del self.unreadable[unreadable:], self.passed_over[passed_over:]
+        return list(self._walk(start, into_fixtures=True))
+
+    def _walk(self, start: str, *, into_fixtures: bool) -> Iterator[Target]:
         checkout = checkout_of(self._files, start)
         pending = [(start, "")]  # each folder, with the innermost folder of fixtures above it
         while pending:
@@ -92,12 +100,15 @@ class Discovery:
                 if kind != "folder" or name in NEVER_ENTERED:
                     continue
                 path = join(directory, name)
+                inner = path if is_fixture_folder(name) else fixture
+                if inner and not (into_fixtures or self._projects.has_member_within(path)):
+                    continue
                 if ignores.ignores(path, is_folder=True):
                     continue
                 if file := self._excluded_by(path, True):
                     self._passes_over(path, f"is excluded by {file}")
                 else:
-                    pending.append((path, path if is_fixture_folder(name) else fixture))
+                    pending.append((path, inner))
 
     def _children(self, directory: str) -> Mapping[str, str]:
         try:

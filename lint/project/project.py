@@ -114,6 +114,11 @@ class Project:
         return sorted(members, key=lambda each: self._member_folders.get(each.directory, -1))
 
     @cached_property
+    def ways_to_members(self) -> set[str]:
+        """Return the workspaces' folders, and all folders above them."""
+        return {above for each in self._member_folders for above in ancestors(each)}
+
+    @cached_property
     def _folder_by_name(self) -> dict[str, str]:
         return {package.name: package.directory for package in self.packages()}
 
@@ -199,6 +204,10 @@ class Projects:
             if package or self._at(folder).workspaces:
                 return self.of(folder), package
         return None
+
+    def has_member_within(self, directory: str) -> bool:
+        """True if a monorepo above the folder has a workspace at or below it."""
+        return any(directory in each.ways_to_members for each in self._monorepos(parent(directory)))
 
     def _at(self, directory: str) -> Project:
         if directory not in self._rooted_at:

@@ -310,3 +310,20 @@ def test_a_version_check_is_no_release_program(tmp_path):
 def test_clean_publish_may_only_prepare_a_folder(flags, files, tmp_path):
     own = manifest({"prepublishOnly": f"clean-publish {flags}"})
     assert findings(lay(tmp_path, {"package.json": own, **files}), "--select", "LC307") == []
+
+
+@pytest.mark.parametrize(
+    "scripts",
+    [
+        {"ship": "npm run send", "send": "npm publish"},
+        {"ship": "echo", "postship": "npm publish"},
+    ],
+)
+def test_a_release_is_found_behind_a_script_that_runs_in_all_workspaces(scripts, tmp_path):
+    members = {
+        "a": manifest({"build": "tsc", **scripts}, "a", **DIST),
+        "b": manifest({"build": "tsc", "ship": "echo", "send": "npm publish"}, "b", **DIST),
+    }
+    files = monorepo(members) | workflow("npm ci", "npm run ship --workspaces")
+    errors = [each for each in reported(tmp_path, files) if each[1] == "error"]
+    assert errors == [("LC107", "error", "packages/a/package.json")]

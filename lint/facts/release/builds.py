@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from lclint.facts.release.commands import ReleaseCommand
 from lclint.facts.release.outputs import Output, Writers, folder_output, output_of
-from lclint.facts.release.procedures import Focus, Procedure, Unread
+from lclint.facts.release.procedures import Procedure, Unread
 from lclint.facts.release.releases import Release, Releases
 from lclint.facts.release.tool_commands import configured_commands
 from lclint.plan.effects import only_sets_version, paths_named_by, writes_of
+from lclint.plan.pipeline.commands import Focus
 from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.planner import Planner, focus_for
 from lclint.plan.schedule import PACK
@@ -85,7 +86,7 @@ def _is_built(
 
 
 def _timeline(releases: Releases, command: ReleaseCommand, package: Package) -> "_Timeline":
-    focus = focus_for(releases.snapshot, releases.planner.project, package)
+    focus = Focus(focus_for(releases.snapshot, releases.planner.project, package))
     return releases.planner.project.files.memo.ask(_Timeline, command, focus)
 
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any
 
 from lclint.data import programs_of_kind
-from lclint.facts.release.procedures import Focus, Procedure, ProcedureEvent
-from lclint.plan.pipeline.commands import PipelineCommand
+from lclint.facts.release.procedures import Procedure, ProcedureEvent
+from lclint.plan.pipeline.commands import Focus, PipelineCommand
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager

@@ -17,6 +17,7 @@ from lclint.plan.effects import only_prints, writes_of
 from lclint.plan.flow import Shell
 from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.pipeline.commands import (
+    Focus,
     PipelineCommand,
     StepCommands,
     reach_of,
@@ -38,7 +39,6 @@ from lclint.structs import Struct
 _MOST_SHELL_SCRIPTS = 20  # for one step
 _VERSION_HOOKS = ("preversion", "version", "postversion")
 _RELEASE_WORDS = frozenset({"release", "releases", "shipit"})
-Focus = tuple[Package, ...] | None
 
 
 class Unread(Struct, frozen=True):
@@ -71,7 +71,7 @@ class Procedure(Struct, frozen=True):
         return relative(self.planner.project.checkout.top, self.pipeline.document.path)
 
     def events(self, focus: Focus) -> list[ProcedureEvent]:
-        """Return all that it can come to run, in order. `focus` stands for "all workspaces"."""
+        """Return all that it can come to run, in order."""
         return self.planner.project.files.memo.ask(Procedure._events, self, focus)
 
     def _events(self, focus: Focus) -> list[ProcedureEvent]:
@@ -143,9 +143,8 @@ def file_procedures(planner: Planner) -> list[Procedure]:
 
 def script_procedures(planner: Planner, package: Package) -> list[Procedure]:
     """Return a procedure for each of the package's scripts that may lead to a release."""
-    leading = call_graph(planner, package).leading_to(releasing_scripts(planner, package))
     found = []
-    for name in (each for each in package.scripts if each in leading):
+    for name in scripts_towards_release(planner, package):
         command = f"{planner.manager.name} run {shlex.quote(name)}"
         if name in _VERSION_HOOKS:  # it runs after the others, which may build
             command = "npm version patch"
@@ -155,6 +154,11 @@ def script_procedures(planner: Planner, package: Package) -> list[Procedure]:
         )
         found.append(Procedure(planner, pipeline, name))
     return found
+
+
+def scripts_towards_release(planner: Planner, package: Package) -> list[str]:
+    leading = call_graph(planner, package).leading_to(releasing_scripts(planner, package))
+    return [each for each in package.scripts if each in leading]
 
 
 def releasing_scripts(planner: Planner, package: Package) -> list[str]:

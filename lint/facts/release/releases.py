@@ -20,10 +20,11 @@ from lclint.facts.release.procedures import (
     names_release,
     releasing_scripts,
     script_procedures,
+    scripts_towards_release,
 )
 from lclint.pipelines.repository import JOBS, WITH_STATE, pipelines_of
 from lclint.plan.managers import RELEASE_TOOLS
-from lclint.plan.pipeline.commands import commands_of
+from lclint.plan.pipeline.commands import Focus, commands_of
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
@@ -137,7 +138,7 @@ class Releases:
 
     def events_of(self, procedure: Procedure) -> list[ProcedureEvent]:
         """Return its events, in the root and in the workspaces that have release scripts."""
-        return self.snapshot.ask(Procedure.events, procedure, self._focus)
+        return self.snapshot.ask(Procedure.events, procedure, Focus(self._focus.packages))
 
     def runners_of(self, package: Package, verb: str) -> set[Runner]:
         """Return who is asked to do `verb` by the package's scripts, the root's or a pipeline."""
@@ -157,12 +158,17 @@ class Releases:
         return [request for command in commands for request in command.requests]
 
     @property
-    def _focus(self) -> tuple[Package, ...]:
-        return self.snapshot.ask(Releases._releasing_members, self)
+    def _focus(self) -> Focus:
+        return self.snapshot.ask(Releases._towards_release, self)
 
-    def _releasing_members(self) -> tuple[Package, ...]:
+    def _towards_release(self) -> Focus:
+        """Return the workspaces that have release scripts, and the scripts that lead to those."""
         planner = self.planner
-        return tuple(each for each in planner.project.members() if releasing_scripts(planner, each))
+        members = [each for each in planner.project.members() if releasing_scripts(planner, each)]
+        scripts = (
+            (p.directory, name) for p in members for name in scripts_towards_release(planner, p)
+        )
+        return Focus(tuple(members), frozenset(scripts))
 
     def _procedures(self, directory: str | None) -> list[Procedure]:
         """Return a workspace's own procedures, or for None those of the whole project."""
@@ -193,7 +199,7 @@ class Releases:
 
     def _unread_among(self, directory: str | None) -> Place | None:
         for procedure in self.snapshot.ask(Releases._procedures, self, directory):
-            for event in self.events_of(procedure):
+            for event in procedure.events(self._focus):
                 if may_publish_unseen(procedure, event):
                     return procedure.pipeline.steps[event.step].place
         return None
@@ -204,7 +210,7 @@ class Releases:
             for each in self.snapshot.ask(Releases._procedures, self, directory)
             if is_release_script(each.script)
             or release_commands(each, self._focus)
-            or any(may_publish_unseen(each, event) for event in self.events_of(each))
+            or any(may_publish_unseen(each, event) for event in each.events(self._focus))
         ]
 
     def _job_with_token(self) -> Place | None:

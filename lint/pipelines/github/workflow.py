@@ -45,7 +45,7 @@ def _jobs(reading: Reading, workflow: Value, scope: StepDefaults) -> Iterator[Pi
     scope = scope.under(workflow)
     unread = unknown_keys(workflow.keys(), workflow.place, "github", "workflow")
     for name, job in workflow.get("jobs").members().items():
-        by_steps: dict[str, Pipeline] = {}
+        by_steps: dict[object, Pipeline] = {}
         for combination in _variants(reading, job, scope):
             label = ", ".join(value for value in combination.values() if value)
             for pipeline in _job(reading, name, job, scope.knowing(combination)):
@@ -77,18 +77,18 @@ def _variants(reading: Reading, job: Value, scope: StepDefaults) -> list[Combina
         keys -= {key for key, width in widths.items() if width == widest}
 
 
-def _merge(by_steps: dict[str, Pipeline], pipeline: Pipeline) -> None:
+def _merge(by_steps: dict[object, Pipeline], pipeline: Pipeline) -> None:
     """Merge a job's variants.
 
     Variants that run the same steps are one pipeline, on all their systems and versions.
     """
     steps = [
-        (each.command, each.directory, each.environment, each.condition, each.may_fail)
+        (each.command, each.directory, *each.environment.items(), each.condition, each.may_fail)
         if isinstance(each, RunStep)
-        else each
+        else repr(each)
         for each in pipeline.steps
     ]
-    key = repr((pipeline.name, steps))
+    key = (pipeline.name, *steps)
     if same := by_steps.get(key):
         pipeline = replace(
             same,
@@ -186,7 +186,8 @@ def _called(
 def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults) -> None:
     for step in steps.items():
         reading.spend()
-        exported = {k: v for k, v in job.exported.items() if k not in outer.pinned}
+        keys = step.keys()
+        exported = job.exported and {k: v for k, v in job.exported.items() if k not in outer.pinned}
         scope = outer.with_variables(exported).under(step)
         reading.spend_on("", scope.environment)
         condition = _step_condition(job, step.get("if"), scope)
@@ -195,11 +196,13 @@ def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults)
         if condition and _hangs_on_variant(condition, scope):
             matrix = dict.fromkeys(key for key in scope.context if key.startswith("matrix."))
             scope = outer.with_variables(exported).knowing(matrix).under(step)
-        may_fail = scope.text(step.get("continue-on-error")) not in ("", "false")
+        may_fail = "continue-on-error" in keys and scope.text(
+            step.get("continue-on-error")
+        ) not in ("", "false")
         if condition or may_fail:
             condition = both(outer.condition, condition)
             scope = replace(scope, condition=condition, may_fail=may_fail or outer.may_fail)
-        unread = unknown_keys(step.keys(), step.place, "github", "step")
+        unread = unknown_keys(keys, step.place, "github", "step")
         job.steps += unread
         if step.get("run"):
             run = _run(reading, job, step, scope)

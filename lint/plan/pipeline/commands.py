@@ -54,6 +54,16 @@ class PipelineCommand(Struct, frozen=True, eq=False):
         return place_in_step(self.step, span or self.span, label)
 
 
+class Focus(Struct, frozen=True, cache_hash=True):
+    """What a question is about, where a command runs in "all workspaces". None stands for all."""
+
+    packages: tuple[Package, ...] | None = None
+    scripts: frozenset[tuple[str, str]] | None = None  # each by its folder and its name
+
+
+ALL_WORKSPACES = Focus()
+
+
 class StepCommands(NamedTuple):
     step: model.PipelineStep
     directory: str | None  # in which the step starts
@@ -130,7 +140,7 @@ def _is_sent_elsewhere(actions: tuple[Action, ...], environment: Environment) ->
 def reach_of(
     planner: Planner,
     command: PipelineCommand,
-    focus: tuple[Package, ...] | None = None,
+    focus: Focus = ALL_WORKSPACES,
     *,
     follows_calls: bool = True,
 ) -> Plan:
@@ -159,13 +169,18 @@ def _reach(
     position: int,
     directory: str | None,
     variables: Assignments,
-    focus: tuple[Package, ...] | None,
+    focus: Focus,
     follows_calls: bool,
 ) -> Plan:
     folder = directory or planner.project.directory
     package = (directory and planner.project.files.package(folder)) or Package.blank(folder)
-    chosen = None if focus is None else list(focus)
-    walker = Walker(planner, every_branch=True, follows_calls=follows_calls, focus=chosen)
+    walker = Walker(
+        planner,
+        every_branch=True,
+        follows_calls=follows_calls,
+        focus=None if focus.packages is None else list(focus.packages),
+        only_scripts=focus.scripts,
+    )
     return walker.walk_command(package, text, position, Shell(directory, dict(variables)))
 
 
