@@ -59,7 +59,8 @@ def project_pipelines(facts: Facts) -> list[Pipeline]:
     """Return the pipelines that run anything in the project, as the files now stand."""
     pipelines = pipelines_of(facts.project)
     addresses = facts.remember(_addresses)
-    return [each for path, index in addresses for each in pipelines.read(path)[index : index + 1]]
+    read = {path: pipelines.read(path) for path in dict(addresses)}
+    return [each for path, index in addresses for each in read[path][index : index + 1]]
 
 
 def _addresses(facts: Facts) -> list[tuple[str, int]]:

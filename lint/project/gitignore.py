@@ -47,7 +47,9 @@ class IgnoreList:
 
 def _needs_library(line: str) -> bool:
     has_odd_range = "[" in line and "[" in _PLAIN_RANGE.sub("", line)
-    return has_odd_range or "\\" in line or "//" in line or not line.rstrip().strip("!*/")
+    bare = line.rstrip().removeprefix("!").strip("/")
+    has_no_name = bare != "*" and not bare.strip("!*/")
+    return has_odd_range or "\\" in line or "//" in line or has_no_name
 
 
 def _compile(line: str) -> Callable[[str], object] | None:

@@ -41,6 +41,7 @@ class Package:
         self.scripts: dict[str, str] = scripts if is_regular else _usable(self.mapping("scripts"))
 
     @classmethod
+    @lru_cache(maxsize=256)
     def blank(cls, directory: str) -> "Package":
         """Return a stand-in with no fields, for a command in a folder that has no manifest."""
         return cls(directory, Document(os.path.join(directory, MANIFEST_NAMES[0]), Source("{}")))
