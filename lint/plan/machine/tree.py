@@ -89,9 +89,10 @@ class Unknown(Layer, frozen=True):
     only_installs: bool = False  # and nowhere else
 
     def find(self, rest: str, path: str, visits: Visits) -> Lookup:
-        if MODULES in path.split("/"):
+        if _is_in_modules(path):
             return Presence.MAY_REPLACE if self.installs else None
-        if self.only_installs or not fnmatchcase(posixpath.basename(path), self.name):
+        is_named = self.name == "*" or fnmatchcase(posixpath.basename(path), self.name)
+        if self.only_installs or not is_named:
             return None
         return self.far_fetched or (Presence.MAY_REPLACE if self.replaces else Presence.MAY_ADD)
 
@@ -106,7 +107,7 @@ class FromRepository(Layer, frozen=True):
         origin = resolve(self.source, rest)
         if self.leaves_out and self.leaves_out(origin):
             return None
-        if MODULES not in path.split("/") and self.exists(origin):
+        if not _is_in_modules(path) and self.exists(origin):
             return Found(origin)
         return Presence.MAY_ADD if self.may_appear(origin) else None
 
@@ -163,6 +164,7 @@ class Tree:
         return Tree(before.layers + self.layers[len(after.layers) :])
 
     def modules_seen_from(self, directory: str) -> tuple[Found, ...]:
+        """Return the node_modules folders that a folder sees, the nearest first."""
         if directory not in self._modules:
             found = (self.find(joined(each, MODULES)) for each in folders_up_from(directory))
             self._modules[directory] = tuple(filter(None, found))
@@ -176,13 +178,14 @@ class Tree:
 
     def search(self, path: str, visits: Visits) -> Found | None:
         may_exist, is_sure, only_if = False, True, None
-        above, inside = _targets_above(path), path.rstrip("/") + "/"
+        inside = path.rstrip("/") + "/"
         for layer in reversed(self.layers):
-            if layer.target not in above and not layer.target.startswith(inside):
+            rest = _below(layer.target, path) if path.startswith(layer.target) else None
+            if rest is None and not layer.target.startswith(inside):
                 continue
             if not next(visits, 0):
                 return MAYBE
-            answer = _ask(layer, path, above.get(layer.target), visits)
+            answer = _holding(layer, path) if rest is None else layer.find(rest, path, visits)
             if isinstance(answer, Found):
                 return answer if is_sure else replace(answer, is_sure=False)
             if answer is Presence.ABSENT:
@@ -209,20 +212,23 @@ def _is_recent(doubt: Unknown, layers: tuple[Layer, ...]) -> bool:
     return False
 
 
-def _ask(layer: Layer, path: str, rest: str | None, visits: Visits) -> Lookup:
-    if rest is not None:
-        return layer.find(rest, path, visits)
+def _holding(layer: Layer, folder: str) -> Lookup:
+    """Look up a folder inside which the layer has made its change."""
     if isinstance(layer, Removed):
         return None
-    # Something was put inside this folder.
-    return Presence.MAY_REPLACE if path.endswith(MODULES) else Presence.MAY_ADD
+    return Presence.MAY_REPLACE if folder.endswith(MODULES) else Presence.MAY_ADD
 
 
-@lru_cache(maxsize=8192)
-def _targets_above(path: str) -> dict[str, str]:
-    """Return the targets that cover a path, each with the path as seen from there."""
-    below = {each: path[len(each) :].lstrip("/") for each in folders_up_from(path)}
-    return below | {ANYWHERE: path}
+def _below(target: str, path: str) -> str | None:
+    """Return a path that starts with the target as seen from there, or None if it lies beside."""
+    rest = path[len(target) :]
+    if target == ANYWHERE:
+        return rest
+    return rest.lstrip("/") if rest[:1] in ("", "/") or target == "/" else None
+
+
+def _is_in_modules(path: str) -> bool:
+    return MODULES in path and MODULES in path.split("/")
 
 
 @lru_cache(maxsize=8192)
