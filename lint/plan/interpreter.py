@@ -36,6 +36,7 @@ class Walk(Protocol):
     watcher: Watcher
     every_branch: bool
     focus: list[Package] | None
+    narrows_links: bool
     verb: str
     wired: set[tuple[str, str]]
 
@@ -202,6 +203,7 @@ class Interpreter:
             where.directory,
             invocation.members,
             self._walker.focus,
+            narrows_links=self._walker.narrows_links,
         )
         check_filters(self._walker.plan, call, where, picked)
         order = request.selection.order or invocation.installer.WORKSPACE_ORDER

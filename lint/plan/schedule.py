@@ -58,6 +58,7 @@ class Invocation(Struct):
     caller_package: Package | None = None
     consumer: Consumer | None = None
     is_focused: bool = False  # `members` leaves out those that the question is not about
+    narrows_links: bool = False  # and so do a filter's links and a task's needs
     is_one_of_many: bool = False  # the command runs in several workspaces
     ignores_privacy: bool = False
 

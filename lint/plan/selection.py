@@ -7,7 +7,7 @@ from itertools import islice
 
 from lclint.plan.nx_projects import is_nx_project, matching_projects
 from lclint.plan.ordering import ALL_LINKS, closure, levels
-from lclint.plan.schedule import present
+from lclint.plan.schedule import Invocation, present
 from lclint.plan.tool_versions import declared_major
 from lclint.project import globs
 from lclint.project.package import Package
@@ -27,18 +27,23 @@ def select(
     cwd: str,
     members: Callable[[], list[Package]],
     focus: list[Package] | None = None,
+    *,
+    narrows_links: bool = False,
 ) -> list[Package]:
     """Return the workspaces that a selection picks.
 
     `members` stands for "all workspaces"; a filter looks at the whole project. With `focus`, a
-    wildcard picks only those of its matches, as "all workspaces" does. So do the links of a filter
-    at the root. In a workspace, they stand for what that workspace needs, and all are followed.
+    wildcard picks only those of its matches, as "all workspaces" does. With `narrows_links`, so
+    do the links of a filter at the root.
     """
-    if focus is not None and _follows_links(selection):
-        if cwd == project.directory:
-            return _linked_among(project, selection, focus)
-        focus = None
-    filters = _Filters(project, selection, cwd, focus if is_narrowed_by_focus(selection) else None)
+    if (
+        focus is not None
+        and narrows_links
+        and _follows_links(selection)
+        and cwd == project.directory
+    ):
+        return _linked_among(project, selection, focus)
+    filters = _Filters(project, selection, cwd, focus if _is_wide(selection) else None)
     whole = _Filters(project, selection, cwd)
     left_out = {package for text in selection.exclude for package in whole.picked_by(text)}
     packages = [
@@ -54,11 +59,17 @@ def select(
     return _resumed(packages, selection.resume_from) if selection.resume_from else packages
 
 
-def is_narrowed_by_focus(selection: Selection | None) -> bool:
-    """True if a focused plan may leave out some of the workspaces that the selection picks."""
-    if selection is None or not selection.include:
-        return True
-    return _follows_links(selection) or not all(map(globs.is_literal, selection.include))
+def is_narrowed(invocation: Invocation, selection: Selection | None) -> bool:
+    """True if the focus may leave out some of the workspaces that the selection picks."""
+    if selection is None or _is_wide(selection):
+        return invocation.is_focused
+    return invocation.is_focused and invocation.narrows_links and _follows_links(selection)
+
+
+def _is_wide(selection: Selection) -> bool:
+    """True for all workspaces, and for a wildcard with no links."""
+    names_some = all(map(globs.is_literal, selection.include))
+    return not selection.include or not (names_some or _follows_links(selection))
 
 
 def _follows_links(selection: Selection) -> bool:

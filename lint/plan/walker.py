@@ -67,6 +67,8 @@ class Walker:
         self.every_branch = every_branch
         self._follows_calls = follows_calls
         self.focus = focus
+        # A walk that starts in the focus follows all links, since they say what that package needs.
+        self.narrows_links = False
         self._only_scripts = only_scripts
         self._failing = failing
         self.verb = ""  # of the command that the walk starts from
@@ -75,6 +77,7 @@ class Walker:
         self._typed: Step | None = None  # stands for a command that is no script
 
     def walk_request(self, call: Call, package: Package | None) -> Plan:
+        self._start_in(package)
         self.verb = call.request.verb
         directory = package.directory if package else self._resolver.project.directory
         return self._guarded(
@@ -86,6 +89,7 @@ class Walker:
         return self._guarded(partial(self._job, call, runner, invocation, self._resolver, None))
 
     def walk_script(self, package: Package, script: str) -> Plan:
+        self._start_in(package)
         manager = self._resolver.manager
         step = Step(package, script, package.scripts[script], "", manager, None, True, False, 0)
         return self._guarded(partial(self._step, step, self._resolver))
@@ -97,6 +101,7 @@ class Walker:
 
         `entered` is a folder that the command's flags name, and that `shell` is in already.
         """
+        self._start_in(package)
         resolver = self._resolver
         self._typed = step = Step(package, "", text, "", resolver.manager, None, True, False, 0)
         analysis = resolver.analyse(text)
@@ -105,6 +110,9 @@ class Walker:
         self.verb = next((each.verb for each in requests), "")
         interpreter = Interpreter(self, step, resolver, entered)
         return self._guarded(partial(interpreter.run_command, analysis, command, shell))
+
+    def _start_in(self, package: Package | None) -> None:
+        self.narrows_links = self.focus is not None and package not in self.focus
 
     def _guarded(self, walk: "partial[Status]") -> Plan:
         usual_limit = sys.getrecursionlimit()
@@ -143,11 +151,17 @@ class Walker:
             call.environment,
             self.watcher.has_file,
         )
+        invocation.narrows_links = self.narrows_links
         chosen = request.selection
         if chosen is None:
             return self._named_jobs(call, runner, invocation, resolver, None)
         picked = selection.select(
-            invocation.project, chosen, where.directory, invocation.members, self.focus
+            invocation.project,
+            chosen,
+            where.directory,
+            invocation.members,
+            self.focus,
+            narrows_links=self.narrows_links,
         )
         if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
@@ -164,7 +178,9 @@ class Walker:
     def _worth_following(self, invocation: Invocation, picked: list[Package]) -> list[Package]:
         request, wanted, root = invocation.request, self._only_scripts, invocation.project.root
         is_plain = request.verb == "run" and not request.arguments
-        if wanted is None or not (is_plain and selection.is_narrowed_by_focus(request.selection)):
+        if wanted is None or not (
+            is_plain and selection.is_narrowed(invocation, request.selection)
+        ):
             return picked
         # Where a workspace lacks the script, the name may be a pattern or a binary.
         name = request.script

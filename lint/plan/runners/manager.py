@@ -26,7 +26,7 @@ from lclint.plan.schedule import (
     only,
 )
 from lclint.plan.script_names import has_named
-from lclint.plan.selection import is_narrowed_by_focus
+from lclint.plan.selection import is_narrowed
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.project import Project
@@ -302,7 +302,7 @@ class Manager(Runner):
     def lacks_script(self, invocation: Invocation, packages: list[Package]) -> bool:
         """True if the command needs a script that none of the selected workspaces has."""
         request = invocation.request
-        is_partial = invocation.is_focused and is_narrowed_by_focus(request.selection)
+        is_partial = is_narrowed(invocation, request.selection)
         is_needed = request.verb == "run" and not (request.if_present or is_partial)
         is_own = request.selection is not None and request.selection.syntax == self.name
         return is_needed and is_own and not any(has_named(request, each) for each in packages)

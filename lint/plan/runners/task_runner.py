@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule, present
-from lclint.plan.selection import is_narrowed_by_focus, select
+from lclint.plan.selection import is_narrowed, select
 from lclint.project.package import Package
 from lclint.shell.actions import Request, Selection
 from lclint.structs import replace
@@ -70,7 +70,14 @@ class TaskRunner(Runner):
     def selected(self, invocation: Invocation, selection: Selection) -> list[Package]:
         cwd = invocation.package.directory if invocation.package else invocation.project.directory
         focus = invocation.members() if invocation.is_focused else None
-        return select(invocation.project, selection, cwd, invocation.members, focus)
+        return select(
+            invocation.project,
+            selection,
+            cwd,
+            invocation.members,
+            focus,
+            narrows_links=invocation.narrows_links,
+        )
 
     def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
         raise NotImplementedError
@@ -88,9 +95,8 @@ def _packages_in_focus(
 ) -> set[Package] | None:
     """Return the packages whose tasks count, where the focus stands for "all workspaces"."""
     root = invocation.project.root
-    if not (
-        invocation.is_focused and invocation.package is root and is_narrowed_by_focus(selection)
-    ):
+    is_at_root = invocation.package is root
+    if not (invocation.narrows_links and is_at_root and is_narrowed(invocation, selection)):
         return None
     return {*present(root), *invocation.members(), *(task.package for task in asked)}
 
