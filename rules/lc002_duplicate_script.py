@@ -93,7 +93,6 @@ def _differ(document: Document, *entries: Entry) -> bool:
 
 
 def _remove(document: Document, parent: KeyPath, hidden: Entry, kept: Entry) -> Iterator[Fix]:
-
     draft = Draft()
     draft.remove_shadowed(document, parent, hidden)
     if _differ(document, hidden, kept):

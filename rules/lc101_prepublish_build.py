@@ -161,5 +161,4 @@ def _is_run_by_the_release(subject: Subject) -> bool:
 
 
 def _is_built_first(subject: Subject) -> bool:
-
     return unbuilt_releases(subject.facts.releases, subject.package) is None

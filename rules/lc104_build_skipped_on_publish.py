@@ -161,7 +161,6 @@ def _cause(subject: Subject, release: Release | None, hook: str) -> tuple[str, b
 
 
 def _move_to_prepack(subject: Subject, hook: str) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     editor.move(hook, "prepack", goes_first=hook == "prepublishOnly")
     if hook == "prepare":

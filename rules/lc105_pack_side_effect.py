@@ -68,7 +68,6 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _move_to_postpublish(subject: Subject, hook: str) -> Iterator[Fix]:
-
     parts = parts_that_only(subject, hook, Effect.SIDE_EFFECT)
     if parts and "postpublish" in subject.hooks("publish"):
         editor = ScriptEditor(subject.facts, subject.package)

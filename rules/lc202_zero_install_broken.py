@@ -82,7 +82,6 @@ def _is_zero_install(subject: Subject, project: Project) -> bool:
 
 
 def _built_dependencies(subject: Subject) -> Iterator[Problem]:
-
     invocation = subject.planner.invocation(Request("install"), subject.manager, subject.package)
     for each in DependencyView(invocation, subject.manager).found:
         locked, chain = each.locked, each.chain

@@ -216,7 +216,6 @@ def _patched_for_production(subject: Subject, operation: Operation) -> str:
 
 
 def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     for operation in operations(subject, hook):
         if patched := _patched_for_production(subject, operation):

@@ -100,7 +100,6 @@ def _begging_parts(subject: Subject, hook: str) -> list[Span]:
 
 
 def _use_field(subject: Subject, hook: str) -> Iterator[Fix]:
-
     package, text = subject.package, subject.scripts[hook]
     begging = _begging_parts(subject, hook)
     if not begging:

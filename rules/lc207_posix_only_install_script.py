@@ -143,7 +143,6 @@ def _is_for_windows(subject: Subject) -> bool:
 
 
 def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
-
     found = first_posix_only(subject, hook, has_unix_programs=True)
     if found is None or not _uses_cmd(subject.facts.project, subject.manager):
         return

@@ -97,7 +97,6 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _remove(listed: ApprovalList, entry: Approval) -> Iterator[Fix]:
-
     draft = Draft()
     draft.remove(listed.document, entry.path)
     draft.mark_unsafe("the package may come back")

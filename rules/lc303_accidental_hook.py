@@ -76,7 +76,6 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _rename(subject: Subject, pair: Pair) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     name = editor.spare_name(f"run-{pair.hook}")
     editor.draft.mark_unsafe(f"something outside the manifests may run `{pair.hook}`")

@@ -122,7 +122,6 @@ def _is_orphan(subject: Subject, pair: Pair) -> bool:
 
 
 def _rename(subject: Subject, name: str, meant: str) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(f"`{name}` does not run today")
     editor.rename(name, meant)

@@ -98,7 +98,6 @@ def _problem(subject: Subject, hook: str, command: str, calls: tuple[Place, ...]
 
 
 def _drop_implicit_run(subject: Subject, pair: Pair) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     name = editor.spare_name(f"{pair.side}-{pair.script}")
     editor.rename_with_hooks(pair.hook, name)

@@ -259,7 +259,6 @@ def _is_own_command(subject: Subject, hook: str) -> bool:
 
 
 def _move_to_postinstall(subject: Subject) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("`prepare` does not run today")
     editor.move("prepare", "postinstall", goes_first=False)

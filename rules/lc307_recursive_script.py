@@ -175,7 +175,6 @@ def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
 
 
 def _rename(subject: Subject, name: str) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     new = editor.spare_name(*_BETTER_NAMES[name])
     editor.draft.mark_unsafe(f"something outside the manifests may run `{name}`")

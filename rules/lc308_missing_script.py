@@ -234,7 +234,6 @@ def _follows_add(subject: Subject, command: CommandPlan) -> bool:
 
 
 def _correct(subject: Subject, hook: str, miss: MissedScript, caller: Step) -> Iterator[Fix]:
-
     request, draft, meant = miss.call.request, Draft(), miss.meant
     if not request.selection:
         call = Caller(request, frozenset(), caller.package, caller.script)

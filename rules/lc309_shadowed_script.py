@@ -241,7 +241,6 @@ def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
 
 
 def _insert(subject: Subject, name: str, word: str, offset: int, text: str) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.rewrite(subject.package.document, name, {Span(offset, offset): text})
     editor.draft.mark_unsafe(f"`{name}` does not run the script `{word}` today")

@@ -81,7 +81,6 @@ def _unread(option: str, place: Place, script: str | None) -> Problem:
 
 
 def _into_scripts(subject: Subject) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("the commands in `lifecycle` do not run today")
     commands = proposals.lifecycle_commands(subject.package.data)

@@ -223,7 +223,6 @@ def _is_below(step: Step, call: Call) -> bool:
 
 
 def _rewrite(subject: Subject, script: str, plan: Plan, span: Span, text: str) -> Iterator[Fix]:
-
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.rewrite(subject.package.document, script, {span: text})
     editor.draft.mark_unsafe("the script then gets a flag that it does not get today")

@@ -93,7 +93,6 @@ jobs:
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-
     everywhere = {each.script: each for each in _in_clone(subject)}
     if not subject.is_root and not subject.manager.SHARES_ROOT_BINARIES:
         everywhere |= {each.script: each for each in root_binary_problems(subject)}
@@ -136,7 +135,6 @@ def _in_clone(subject: Subject) -> Iterator[Problem]:
 
 
 def _in_pipeline(subject: Subject, failure: Failure, step: Step) -> Problem:
-
     fault, command = failure.fault, failure.command
     facts, related = facts_behind(subject, failure), trail(fault, "is not installed then")
     if fault.modules is None:

@@ -115,7 +115,6 @@ def _not_in_repository(subject: Subject) -> Iterator[Problem]:
 
 
 def _not_on_machine(subject: Subject, failure: Failure, step: Step) -> Problem:
-
     fault, command = failure.fault, failure.command
     advice = _remedy(subject, failure)
     if fault.hook and subject.facts.project.files.exists(fault.path):
@@ -134,7 +133,6 @@ def _not_on_machine(subject: Subject, failure: Failure, step: Step) -> Problem:
 
 
 def _unpatched(subject: Subject) -> Iterator[Problem]:
-
     for failure in starmap(Failure, unpatched_installs(subject.facts, subject.package)):
         if hook := failure.fault.hook:
             yield Problem(
@@ -151,7 +149,6 @@ def _unpatched(subject: Subject) -> Iterator[Problem]:
 
 
 def _lost_approvals(subject: Subject) -> Iterator[Problem]:
-
     for failure in failures_of(subject, "approvals"):
         fault, command = failure.fault, failure.command
         document = subject.planner.project.document(fault.name)
@@ -169,7 +166,6 @@ def _lost_approvals(subject: Subject) -> Iterator[Problem]:
 
 
 def _remedy(subject: Subject, failure: Failure) -> str:
-
     stage, path = failure.pipeline, failure.fault.path
     if not subject.facts.project.files.exists(path):
         return "correct the path, or commit the file"

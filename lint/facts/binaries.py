@@ -19,37 +19,44 @@ def lacks_binary(facts: Facts, package: Package, name: str) -> bool:
 
 def may_provide(facts: Facts, package: Package, name: str) -> bool:
     """True unless there is a lockfile, and no package has a name that suggests the binary."""
-    if name in programs_of_kind("system") or facts.lockfile is None:
+    if name in programs_of_kind("system") or _is_installed(facts, package, name):
         return True
-    return is_suggested(facts, package, name) or name in facts.remember(_suggested_by_lockfile)
+    return facts.lockfile is None or name in facts.remember(_suggested_by_lockfile)
 
 
 def is_suggested(facts: Facts, package: Package, name: str) -> bool:
-    """True if the binary is installed, or a manifest names it or a package that may have it."""
-    project = facts.project
-    folders = (resolve(each.directory, "node_modules/.bin") for each in (package, project))
-    is_installed = any(project.files.has(each, name) for each in folders)
-    return is_installed or name in facts.remember(_suggested_by_manifests)
+    """True if the binary is installed, or if a manifest gives even a faint sign of it."""
+    return _is_installed(facts, package, name) or name in facts.remember(_suggested_by_manifests)
 
 
-def _suggested_by_manifests(facts: Facts) -> set[str]:
-    packages = facts.project.packages()
-    names = {name for each in packages for name in each.dependencies()}
-    names.update(each.name for each in packages if "bin" in each.data)
-    # electron-builder, for one, had a binary named `build`.
-    endings = (re.split(r"[/-]", each.removesuffix("-cli"))[-1] for each in names)
-    stems = (stem for each in endings for stem in (each, each.removesuffix("er")))
-    return _named_like(names).union(stems, *(each.mapping("bin") for each in packages))
+def _is_installed(facts: Facts, package: Package, name: str) -> bool:
+    folders = (resolve(each.directory, "node_modules/.bin") for each in (package, facts.project))
+    return any(facts.project.files.has(each, name) for each in folders)
 
 
 def _suggested_by_lockfile(facts: Facts) -> set[str]:
-    return _named_like({each.name for each in facts.lockfile.packages} if facts.lockfile else set())
+    locked = (each.name for each in facts.lockfile.packages) if facts.lockfile else ()
+    names = _declared(facts).union(locked)
+    # `@scope/cli`, `name-cli` and `node-name` often have the binary `scope` or `name`.
+    bare = (re.sub(r"^(?:@|node-)|[-/]cli$", "", each) for each in names)
+    return {word for each in (*names, *bare) for word in each.lstrip("@").split("/")}
 
 
-def _named_like(packages: set[str]) -> set[str]:
-    """`@scope/cli`, `name-cli` and `node-name` often have the binary `scope` or `name`."""
-    bare = (re.sub(r"^(?:@|node-)|[-/]cli$", "", each) for each in packages)
-    return {word for each in (*packages, *bare) for word in each.lstrip("@").split("/")}
+def _suggested_by_manifests(facts: Facts) -> set[str]:
+    # electron-builder, for one, had a binary named `build`.
+    names = _declared(facts)
+    endings = (re.split(r"[/-]", each.removesuffix("-cli"))[-1] for each in names)
+    return names.union(stem for each in endings for stem in (each, each.removesuffix("er")))
+
+
+def _declared(facts: Facts) -> set[str]:
+    """Return the names of the project's dependencies, and of its own binaries."""
+    names: set[str] = set()
+    for package in facts.project.packages():
+        names.update(package.dependencies(), package.mapping("bin"))
+        if "bin" in package.data:
+            names.add(package.name)
+    return names
 
 
 def _listed_binaries(facts: Facts, directory: str) -> frozenset[str] | None:

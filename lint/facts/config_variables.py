@@ -16,7 +16,6 @@ def is_read_as_variable(facts: Facts, flag: str) -> bool:
 
 
 def _mentioned_names(facts: Facts) -> set[str]:
-
     index = text_index(facts.project.checkout)
     paths = (path for path in index.may_hold("npm_config_") if not path.endswith(".md"))
     texts = map(facts.project.files.text, paths)

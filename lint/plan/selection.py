@@ -36,12 +36,8 @@ def select(
     wildcard picks only those of its matches, as "all workspaces" does. With `narrows_links`, so
     do the links of a filter at the root.
     """
-    if (
-        focus is not None
-        and narrows_links
-        and _follows_links(selection)
-        and cwd == project.directory
-    ):
+    is_at_root = cwd == project.directory
+    if focus is not None and narrows_links and is_at_root and _follows_links(selection):
         return _linked_among(project, selection, focus)
     filters = _Filters(project, selection, cwd, focus if _is_wide(selection) else None)
     whole = _Filters(project, selection, cwd)

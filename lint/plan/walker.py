@@ -177,10 +177,8 @@ class Walker:
 
     def _worth_following(self, invocation: Invocation, picked: list[Package]) -> list[Package]:
         request, wanted, root = invocation.request, self._only_scripts, invocation.project.root
-        is_plain = request.verb == "run" and not request.arguments
-        if wanted is None or not (
-            is_plain and selection.is_narrowed(invocation, request.selection)
-        ):
+        is_in_all = selection.is_narrowed(invocation, request.selection)
+        if wanted is None or not is_in_all or request.verb != "run" or request.arguments:
             return picked
         # Where a workspace lacks the script, the name may be a pattern or a binary.
         name = request.script

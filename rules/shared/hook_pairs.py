@@ -117,7 +117,6 @@ def is_repeated(subject: Subject, pair: Pair) -> bool:
 
 
 def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
-
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(unsafe_because)
     if pair.hook in _WORDS_OR_HOOKS and _is_unusual(subject, pair):

@@ -76,7 +76,6 @@ def _effects(subject: Subject, by_part: dict[Span, list[Operation]], part: Span)
 
 
 def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
-
     fired = subject.usual_hooks("publish")
     if target not in fired:
         raise NoFixError(f"{subject.publisher.label} does not run `{target}`")

@@ -21,6 +21,7 @@ from lclint.plan.pipeline.conditions import excludes
         ("(a) && (hasChangesets)", "!hasChangesets", True),
         ("contains(a,'x && y')", "! contains( a, 'x && y' )", True),
         ("!a == 'b'", "a == 'b'", False),
+        pytest.param("!" * 2001 + "a", "!a", False, id="many-negations"),
         ("", "inputs.dry", False),
     ],
 )

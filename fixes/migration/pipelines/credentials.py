@@ -112,11 +112,8 @@ def _for_npmrc_reader(
 ) -> None:
     new, run = migration.new, step.run
     has_token = _TOKEN in run.environment
-    if (
-        node
-        and new.NEEDS_NPMRC_VARIABLES
-        and not (has_token or _SETS_DUMMY_TOKEN(node.get("uses").text))
-    ):
+    needs_token = new.NEEDS_NPMRC_VARIABLES and not has_token
+    if node and needs_token and not _SETS_DUMMY_TOKEN(node.get("uses").text):
         what = f"set {_TOKEN} for all steps, since {new.label} fails on an .npmrc that lacks it"
         if not _add_to_job(edits, run, f"{_TOKEN}: none", what):
             raise NoFixError(f"with `registry-url`, {new.label} fails where {_TOKEN} is not set")

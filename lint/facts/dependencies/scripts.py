@@ -97,9 +97,8 @@ class DependencyView:
             self.notes += notes_on_gaps(graph, project, workspaces, installs_all=installs_all)
             return
         names = [split_spec(each)[0] for each in request.arguments]
-        here = (
-            self._job.members() if request.selection else present(self._job.package or project.root)
-        )
+        own = present(self._job.package or project.root)
+        here = self._job.members() if request.selection else own
         everything = list(links(project.packages()))
         if request.verb == "add":
             starts = [
@@ -113,8 +112,8 @@ class DependencyView:
             had = {name for package in here for name in package.dependencies()}
             self.notes += [f"{name} is no dependency here." for name in names if name not in had]
         for each, chain in _in_order(starts):
-            own: DependencyChange = "new" if request.verb == "add" else "removed"
-            yield each, staying.get(each, chain), "shared" if each in staying else own
+            change: DependencyChange = "new" if request.verb == "add" else "removed"
+            yield each, staying.get(each, chain), "shared" if each in staying else change
 
     def _named(self, graph: Graph, specs: tuple[str, ...]) -> Iterator[Locked]:
         import nodesemver

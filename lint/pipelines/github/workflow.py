@@ -186,8 +186,7 @@ def _called(
 def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults) -> None:
     for step in steps.items():
         reading.spend()
-        keys = step.keys()
-        exported = job.exported and {k: v for k, v in job.exported.items() if k not in outer.pinned}
+        exported = {k: v for k, v in job.exported.items() if k not in outer.pinned}
         scope = outer.with_variables(exported).under(step)
         reading.spend_on("", scope.environment)
         condition = _step_condition(job, step.get("if"), scope)
@@ -196,13 +195,11 @@ def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults)
         if condition and _hangs_on_variant(condition, scope):
             matrix = dict.fromkeys(key for key in scope.context if key.startswith("matrix."))
             scope = outer.with_variables(exported).knowing(matrix).under(step)
-        may_fail = "continue-on-error" in keys and scope.text(
-            step.get("continue-on-error")
-        ) not in ("", "false")
+        may_fail = scope.text(step.get("continue-on-error")) not in ("", "false")
         if condition or may_fail:
             condition = both(outer.condition, condition)
             scope = replace(scope, condition=condition, may_fail=may_fail or outer.may_fail)
-        unread = unknown_keys(keys, step.place, "github", "step")
+        unread = unknown_keys(step.keys(), step.place, "github", "step")
         job.steps += unread
         if step.get("run"):
             run = _run(reading, job, step, scope)

@@ -176,9 +176,8 @@ class Installing:
             path = each.document.path
             if is_read and each.setting.file != MANIFEST and not self._has(state, path):
                 names = {entry.name for entry in each.entries}
-                if os.path.basename(path) not in state.named and _may_build(
-                    names, manager, invocation
-                ):
+                is_named = os.path.basename(path) in state.named
+                if not is_named and _may_build(names, manager, invocation):
                     return path
         return ""
 
@@ -210,10 +209,8 @@ class Installing:
 
 def _may_build(names: set[str], manager: Manager, invocation: Invocation) -> bool:
     """True if the install brings one of the named packages, in a version that may build."""
-    graph, production = (
-        readable_graph(invocation.project, manager.name),
-        invocation.request.production,
-    )
+    graph = readable_graph(invocation.project, manager.name)
+    production = invocation.request.production
     workspaces = installed_workspaces(invocation, manager)
     declared = {name for each in workspaces for name in declared_by(each, production=production)}
     if graph is None:
@@ -258,9 +255,8 @@ def _is_sure_of_scripts(state: State, manager: Manager, invocation: Invocation) 
     if invocation.request.ignore_scripts is not None:
         return True
     name = manager.scripts_variable(invocation.environment)
-    return not (
-        _names_scripts_switch(state.named) or (name and invocation.environment[name] is None)
-    )
+    is_computed = bool(name) and invocation.environment[name] is None
+    return not (is_computed or _names_scripts_switch(state.named))
 
 
 @lru_cache(maxsize=256)

@@ -160,7 +160,7 @@ class Tree:
         return max((each.depth for each in self.layers if isinstance(each, FromTree)), default=0)
 
     def undoing(self, before: "Tree", after: "Tree") -> "Tree":
-        """Return the tree without the layers that led from one of its forerunners to another."""
+        """Return this tree without the layers that once led from `before` to `after`."""
         return Tree(before.layers + self.layers[len(after.layers) :])
 
     def modules_seen_from(self, directory: str) -> tuple[Found, ...]:

@@ -72,15 +72,14 @@ def _tests(condition: str) -> tuple[_Test, ...]:
 
 
 def _test_of(tokens: list[str]) -> _Test | None:
-    match tokens:
-        case ["!", *rest] if (test := _test_of(rest)) and not test.value:
-            return test._replace(holds=not test.holds)
-        case [name, "==" | "!=" as operator, value] if _IS_NAME(name):
+    is_negated = tokens[:1] == ["!"]
+    match tokens[is_negated:]:
+        case [name, "==" | "!=" as operator, value] if _IS_NAME(name) and not is_negated:
             return _Test(name, value, operator == "==")
         case [name] if _IS_NAME(name):
-            return _Test(name, "", True)
-        case [name, "(", *arguments, ")"] if _IS_NAME(name) and "(" not in arguments:
-            return _Test(" ".join(tokens), "", True)
+            return _Test(name, "", not is_negated)
+        case [name, "(", *arguments, ")"] as call if _IS_NAME(name) and "(" not in arguments:
+            return _Test(" ".join(call), "", not is_negated)
     return None
 
 

@@ -116,7 +116,7 @@ class Manager(Runner):
     EXPANDS_PROJECT_TOKENS: ClassVar[Since[bool]] = {(0,): True}  # `${NAME}` in a project's .npmrc
     HAS_WORKSPACE_TOOLS: ClassVar[Since[bool]] = {(0,): False}  # `workspaces foreach` and `focus`
     USES_GLOBAL_CACHE: ClassVar[Since[bool]] = {(0,): True}  # unless a setting says otherwise
-    FILTERS_WORKSPACES: ClassVar[bool] = True  # one command can pick several, but not all
+    FILTERS_WORKSPACES: ClassVar[bool] = True  # one command can pick some of them
     REFUSES_REMOTE_SOURCES: ClassVar[Since[bool]] = {(0,): False}  # unless a setting allows them
     NEEDS_NPMRC_VARIABLES: ClassVar[bool] = False  # any command fails where one is not set
     OWN_NPMRC_KEYS: ClassVar[tuple[str, ...]] = ()  # that it reads, beyond those that most do
