@@ -107,7 +107,7 @@ class Facts:
     def releases(self) -> Releases:
         return Releases(self.planner, self.snapshot)
 
-    @property
+    @cached_property
     def lockfile(self) -> Graph | None:
         """Return the graph of the installer's lockfile, or None if it cannot be read."""
         return readable_graph(self.project, self.installer.manager.name)

@@ -52,6 +52,10 @@ class Lockfile:
 
     def graph(self) -> Graph | None:
         """Return all packages and their links, or None for an empty file."""
+        # It is read once, since no fix changes a dependency.
+        return self._project.files.lasting.ask(_graph_of, self._project, self.name)
+
+    def read_graph(self) -> Graph | None:
         root = self._project.directory
         with self._reading() as text:
             workspaces = {relative(root, p.directory): p for p in self._project.packages()}
@@ -102,6 +106,10 @@ class Lockfile:
             raise LclintError(f"{self.name}: it is not laid out as a lockfile is") from None
 
 
+def _graph_of(project: Project, name: str) -> Graph | None:
+    return Lockfile(project, name).read_graph()
+
+
 def find_lockfile(project: Project, manager: str, *, any_manager: bool = False) -> Lockfile | None:
     names = sorted(_FORMATS, key=lambda name: _FORMATS[name][0] != manager)
     names = [name for name in names if any_manager or _FORMATS[name][0] == manager]
@@ -115,14 +123,7 @@ def read_lockfile(project: Project, manager: str) -> Graph | None:
 
 
 def readable_graph(project: Project, manager: str) -> Graph | None:
-    """Return the same as `read_lockfile`, but None for a file that cannot be read.
-
-    It is read once, since no fix changes a dependency.
-    """
-    return project.files.lasting.ask(_graph_or_none, project, manager)
-
-
-def _graph_or_none(project: Project, manager: str) -> Graph | None:
+    """Return the same as `read_lockfile`, but None for a file that cannot be read."""
     try:
         return read_lockfile(project, manager)
     except LclintError:
