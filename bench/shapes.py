@@ -8,7 +8,7 @@ from bench.generate import fixable
 
 Files = dict[str, Any]
 
-# The pinned manager, and the commands of the job that releases.
+# The pinned manager, and the commands of the job that releases. LAST needs all other packages.
 RELEASES = {
     "npm": ("npm@11.21.3", "npm ci", "npm run build --workspaces", "npm publish --workspaces"),
     "pnpm": ("pnpm@10.20.0", "pnpm install", "pnpm -r run build", "pnpm -r publish"),
@@ -36,6 +36,12 @@ RELEASES = {
         "npx turbo run build --filter=...@acme/p0",
         "npm publish --workspaces",
     ),
+    "turbo named": (
+        "npm@11.21.3",
+        "npm ci",
+        "npx turbo run build --filter=@acme/LAST",
+        "npm publish --workspaces",
+    ),
     "yarn foreach": (
         "yarn@4.10.3",
         "yarn install",
@@ -59,7 +65,7 @@ _FAULTS = ({"prepublish": "npm run build"}, {"prebuild": "rimraf dist"})
 
 def monorepo(release: str, packages: int) -> Files:
     """Return a monorepo in which each package needs the one before. Every fifth has a fault."""
-    manager, *commands = RELEASES[release]
+    manager, *commands = (each.replace("LAST", f"p{packages - 1}") for each in RELEASES[release])
     root = {"name": "acme", "private": True, "packageManager": manager, "devDependencies": _TOOLS}
     files: Files = {".gitignore": "dist\n", ".github/workflows/release.yml": _workflow([commands])}
     if manager.startswith("pnpm"):
@@ -71,6 +77,7 @@ def monorepo(release: str, packages: int) -> Files:
         "lerna": {"lerna.json": {"version": "1.0.0", "npmClient": "yarn"}},
         "changesets": turbo,
         "turbo filters": turbo,
+        "turbo named": turbo,
         "nx": {"nx.json": {"targetDefaults": {"build": {"dependsOn": ["^build"]}}}},
     }
     members = {f"packages/p{n}/package.json": _member(n) for n in range(packages)}

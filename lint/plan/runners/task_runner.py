@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule, present
 from lclint.plan.selection import is_narrowed, select
 from lclint.project.package import Package
+from lclint.project.project import Project
 from lclint.shell.actions import Request, Selection
 from lclint.structs import replace
 
@@ -48,7 +49,11 @@ class TaskRunner(Runner):
         selection = request.selection or Selection()
         asked = self.asked_for(invocation, request.script, selection)
         allowed = set(asked) if selection.only_named_tasks else None
-        in_focus = _packages_in_focus(invocation, selection, asked)
+        in_focus, root = None, invocation.project.root
+        if invocation.narrows_links and invocation.package is root:
+            in_focus = {*present(root), *invocation.members(), *(task.package for task in asked)}
+            if not is_narrowed(invocation, selection):
+                asked += self._needed_of_focus(invocation, request)
         graph: TaskGraph = {}
         pending = asked[::-1]
         while pending:
@@ -63,6 +68,25 @@ class TaskRunner(Runner):
                 ]
                 pending += graph[task]
         return graph
+
+    def _needed_of_focus(self, invocation: Invocation, request: Request) -> list[Task]:
+        """Return the tasks in the focus that the named workspaces wait for, however indirectly."""
+        project, clients = invocation.project, (invocation.installer, invocation.npm)
+        # No fix renames a task, so one graph serves all of them.
+        names = project.files.lasting.ask(
+            TaskRunner._names_by_folder, self, project, request, *clients
+        )
+        packages = present(project.root, *invocation.members())
+        return [Task(each, name) for each in packages for name in names.get(each.directory, ())]
+
+    def _names_by_folder(
+        self, project: Project, request: Request, installer: Runner, npm: Runner
+    ) -> dict[str, list[str]]:
+        whole = Invocation(request, project, project.root, project.members, installer, npm)
+        found: dict[str, list[str]] = {}
+        for package, name in self._graph(whole, request):
+            found.setdefault(package.directory, []).append(name)
+        return found
 
     def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
         return [Task(package, name) for package in self.selected(invocation, selection)]
@@ -88,17 +112,6 @@ class TaskRunner(Runner):
 
     def client(self, invocation: Invocation) -> Runner:
         return invocation.installer
-
-
-def _packages_in_focus(
-    invocation: Invocation, selection: Selection, asked: list[Task]
-) -> set[Package] | None:
-    """Return the packages whose tasks count, where the focus stands for "all workspaces"."""
-    root = invocation.project.root
-    is_at_root = invocation.package is root
-    if not (invocation.narrows_links and is_at_root and is_narrowed(invocation, selection)):
-        return None
-    return {*present(root), *invocation.members(), *(task.package for task in asked)}
 
 
 def in_dependencies(invocation: Invocation, package: Package, name: str) -> list[Task]:
