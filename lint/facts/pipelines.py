@@ -6,7 +6,7 @@ from functools import partial
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
-from lclint.plan.brought import direct_links
+from lclint.plan.brought import direct_links, locked_dependencies
 from lclint.plan.machine.binaries import Binaries
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.launch import Launch
@@ -21,7 +21,7 @@ from lclint.plan.trace import Plan
 from lclint.project.document import Document
 from lclint.project.lockfiles.graph import dependencies_first
 from lclint.project.package import Package
-from lclint.project.paths import ancestors, is_within, relative, resolve
+from lclint.project.paths import ancestors, is_within, resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
@@ -198,7 +198,7 @@ def _production_names(facts: Facts, project: Project) -> frozenset[str] | None:
     if graph is None:
         return None
     for package in project.packages():
-        direct = graph.direct.get(relative(project.directory, package.directory), {})
+        direct = locked_dependencies(graph, project, package)
         needed = package.mapping("dependencies")
         if any(name not in direct and not project.named(name) for name in needed):
             return None  # the lockfile is out of date, or holds a kind of entry that is not read

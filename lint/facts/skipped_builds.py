@@ -12,6 +12,7 @@ from lclint.facts.pipelines import pipeline_plans
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import Pipeline, RunStep
+from lclint.plan.brought import locked_dependencies
 from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
@@ -21,7 +22,7 @@ from lclint.project.approvals import lists_of_root
 from lclint.project.lockfiles.graph import chains
 from lclint.project.lockfiles.script_table import script_table
 from lclint.project.package import Package
-from lclint.project.paths import relative, resolve
+from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.shell.actions import Program
 from lclint.structs import Struct, replace
@@ -170,7 +171,7 @@ def _addons(facts: Facts, package: Package) -> Iterator[str]:
     graph = facts.lockfile if wanted else None
     versions = {n: script_table().newest_for(n, str(needed[n])) for n in wanted if n in needed}
     if graph:
-        direct = graph.direct.get(relative(facts.project.directory, package.directory), {})
+        direct = locked_dependencies(graph, facts.project, package)
         for locked in chains((package.name, direct[name]) for name in needed if name in direct):
             is_missed = locked.name in needed or not does_without(locked)
             if locked.name in wanted and is_missed and direct.get(locked.name, locked) is locked:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation, present
-from lclint.project.lockfiles.graph import Graph, Locked, chains
+from lclint.project.lockfiles.graph import Graph, Locked, dependencies_first
 from lclint.project.package import DEPENDENCY_FIELDS, PRODUCTION_FIELDS, Package
 from lclint.project.paths import join, relative
 from lclint.project.project import Project
@@ -15,7 +15,7 @@ def brought_by(invocation: Invocation, manager: Manager, graph: Graph) -> list[L
     workspaces = installed_workspaces(invocation, manager)
     production = invocation.request.production
     links = direct_links(graph, invocation.project, workspaces, production=production)
-    return list(chains((package.name, locked) for package, _, locked in links))
+    return dependencies_first(locked for _, _, locked in links)
 
 
 def installed_workspaces(invocation: Invocation, manager: Manager) -> list[Package]:
@@ -34,11 +34,16 @@ def declared_by(package: Package, *, production: bool) -> Iterable[str]:
     return package.dependencies(PRODUCTION_FIELDS if production else DEPENDENCY_FIELDS)
 
 
+def locked_dependencies(graph: Graph, project: Project, package: Package) -> dict[str, Locked]:
+    """Return what the lockfile holds for a workspace, by the names that the workspace uses."""
+    return graph.direct.get(relative(project.directory, package.directory), {})
+
+
 def direct_links(
     graph: Graph, project: Project, workspaces: list[Package], *, production: bool
 ) -> Iterator[tuple[Package, str, Locked]]:
     """Yield each workspace with the name and the locked version of each of its dependencies."""
     for package in workspaces:
         wanted = declared_by(package, production=production)
-        direct = graph.direct.get(relative(project.directory, package.directory), {})
+        direct = locked_dependencies(graph, project, package)
         yield from ((package, name, locked) for name, locked in direct.items() if name in wanted)

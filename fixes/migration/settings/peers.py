@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.settings.links import is_range, satisfies
+from lclint.plan.brought import locked_dependencies
 from lclint.plan.runners.manager import Manager
 from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.package import Package
-from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.project import Project
 
@@ -81,7 +81,7 @@ def _of_dependencies(project: Project, graph: Graph) -> Iterator[_Addition]:
         pending = [
             (package, name, locked)
             for package in project.packages()
-            for name, locked in _direct(project, graph, package).items()
+            for name, locked in locked_dependencies(graph, project, package).items()
             if name in package.mapping(field)
         ]
         present.update(name for _, name, _ in pending)
@@ -106,10 +106,6 @@ def _of_dependencies(project: Project, graph: Graph) -> Iterator[_Addition]:
             seen.add(locked)
 
 
-def _direct(project: Project, graph: Graph, package: Package) -> dict[str, Locked]:
-    return graph.direct.get(relative(project.directory, package.directory), {})
-
-
 def _range_around(version: str, wanted: str) -> str:
     """Return `^version`, unless that would allow more than the peer's own range does."""
     major = version.partition(".")[0]
@@ -120,7 +116,7 @@ def _list_conflicts(migration: Migration) -> None:
     """List the peers whose range a workspace does not meet. Only npm fails on those."""
     project, graph = migration.project, migration.source.lockfile
     for package in project.packages() if graph else ():
-        direct = _direct(project, graph, package) if graph else {}
+        direct = locked_dependencies(graph, project, package) if graph else {}
         for locked in direct.values():
             for name, spec in locked.peers.items():
                 if name in direct and is_range(spec) and not satisfies(direct[name].version, spec):

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
+from lclint.plan.brought import locked_dependencies
 from lclint.project.lockfiles.graph import Graph, dependencies_first
 from lclint.project.package import Package
-from lclint.project.paths import relative
 from lclint.project.project import Project
 
 _NAMED = 3
@@ -18,7 +18,7 @@ def notes_on_gaps(
         name
         for package in workspaces
         for name, spec in package.dependencies().items()
-        if name not in graph.direct.get(relative(project.directory, package.directory), {})
+        if name not in locked_dependencies(graph, project, package)
         and not (project.named(name) or str(spec).startswith(("workspace:", "link:")))
     }
     if absent:

@@ -54,8 +54,6 @@ class Binaries(Struct, frozen=True):
 
         `directory` is the package's folder on the machine, and `path` the machine's PATH.
         """
-        if state.sees_full_install(directory):
-            return None
         dependency = dependency_behind(program, package, self.resolver)
         if dependency is None:
             return None

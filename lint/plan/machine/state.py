@@ -94,15 +94,6 @@ class State(Struct, frozen=True):
         """Return the node_modules folders that a folder sees, the nearest first."""
         return list(self.tree.modules_seen_from(directory))
 
-    def sees_full_install(self, directory: str) -> bool:
-        """True if all dependencies may be installed in the folder, or in one above it."""
-        for layer in self.tree.layers:
-            is_full = isinstance(layer, InstalledFolder) and layer.modules.scope == "all"
-            if is_full and posixpath.dirname(layer.target) in folders_up_from(directory):
-                found = self.tree.find(layer.target)
-                return bool(found and found.modules and found.modules.scope == "all")
-        return False
-
     def manifest_seen_from(self, directory: str) -> tuple[str, Found] | None:
         """Return the nearest package.json at or above a folder, with the folder that holds it."""
         for folder in folders_up_from(directory):

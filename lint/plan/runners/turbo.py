@@ -97,7 +97,7 @@ def _merged_definition(project: Project, task: Task) -> dict[str, Any] | None:
 def _extended(project: Project, package: Package) -> list[Package]:
     settings = _settings(project, package.directory)
     names = strings(settings.get("extends")) if settings else ()
-    return [each for each in map(project.named, names) if each]
+    return project.all_named(names)
 
 
 def _overridden(inherited: object, own: object) -> object:

@@ -117,14 +117,10 @@ def find_lockfile(project: Project, manager: str, *, any_manager: bool = False) 
     return Lockfile(project, name) if name else None
 
 
-def read_lockfile(project: Project, manager: str) -> Graph | None:
-    lockfile = find_lockfile(project, manager)
-    return lockfile.graph() if lockfile else None
-
-
 def readable_graph(project: Project, manager: str) -> Graph | None:
-    """Return the same as `read_lockfile`, but None for a file that cannot be read."""
+    """Return the graph of the manager's lockfile, or None if there is none that can be read."""
     try:
-        return read_lockfile(project, manager)
+        lockfile = find_lockfile(project, manager)
+        return lockfile.graph() if lockfile else None
     except LclintError:
         return None
