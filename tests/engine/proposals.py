@@ -1,0 +1,67 @@
+"""A rule that proposes whatever fix a test asks for, so that the proof meets harmful ones."""
+
+import json
+
+from lclint.config.rule_set import RuleSet
+from lclint.config.settings import Options
+from lclint.engine.problem import Fix, Intent, Problem
+from lclint.engine.rule import Rule
+from lclint.engine.session import Session
+from lclint.engine.verification import choose_fix
+from lclint.project.place import Place
+from lclint.rules import all_rules
+from lclint.structs import replace
+from tests.support import lay, manifest
+
+ACCEPTED = "accepted"
+
+
+def package(scripts=None, **fields):
+    return {"package.json": manifest(scripts, **fields)}
+
+
+def edit(session, after, intent=None, **fields):
+    """Return a fix that gives each file in `after` its new text, or data to save as JSON."""
+    changes = []
+    for name, content in after.items():
+        before = session.files.document_at(f"{session.cwd}/{name}")
+        text = content if isinstance(content, str) else json.dumps(content)
+        changes.append((before, before.with_text(text)))
+    return Fix("Edit it", tuple(changes), intent or Intent(), **fields)
+
+
+def proved(folder, files, candidates, *, home="", pm="npm@11", rules=(), watched=(), select=None):
+    """Return the finding after the proof of `candidates(session)`. Any edit of `home` ends it.
+
+    Of the real rules, only those with a code in `rules` take part.
+    """
+    lay(folder, files)
+    original = (folder / home / "package.json").read_text()
+
+    def check(subject):
+        document = subject.package.document
+        if document.text == original:
+            place = Place(document, ("scripts",))
+            yield Problem(
+                "warning", "it is wrong", "mend it", place, fixes=lambda: candidates(session)
+            )
+
+    proposer = Rule("LC999", "proposal", check, {}, True)
+    chosen = RuleSet([*(each for each in all_rules() if each.code in rules), proposer])
+    session = Session(chosen, Options(manager=pm, select=select), folder.as_posix())
+    siblings = session.inspect(session.subject((folder / home).as_posix()))
+    finding = next(each for each in siblings if each.rule is proposer)
+    choose_fix(session, finding, siblings, [(folder / each).as_posix() for each in watched])
+    return finding
+
+
+def verdict(folder, before, after, intent=None, *, renames=None, removes=(), **options):
+    """Return why the edit from `before` to `after` is refused, or ACCEPTED."""
+
+    def candidates(session):
+        fix = edit(session, after, intent, renames=renames or {})
+        yield replace(fix, removes=frozenset(tuple(each.split()) for each in removes))
+
+    finding = proved(folder, before, candidates, **options)
+    assert bool(finding.fix) != bool(finding.no_fix_because)
+    return finding.no_fix_because or ACCEPTED
