@@ -1,4 +1,3 @@
-import os
 from collections.abc import Iterator
 
 from lclint.data import programs_of_kind
@@ -11,9 +10,8 @@ from lclint.facts.release.builds import is_built_before_release
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.schedule import Delegation, Hook
 from lclint.plan.trace import Plan, Step
-from lclint.project.files import Files
+from lclint.project.entry_points import needs_building
 from lclint.project.package import Package
-from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.project.tsconfig import has_path_alias
 from lclint.rules.shared.operations import Operation, first_operation, operations_in
@@ -54,7 +52,7 @@ def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
     """,
     exceptions="""
     Nothing is reported where the manager orders the builds, or where the build itself builds the
-    sibling, as `tsc --build` does. A sibling whose entry point is a source file needs no build, and
+    sibling, as `tsc --build` does. A sibling whose entry point is in git needs no build, and
     neither does one that `paths` in tsconfig.json leads to. A release that builds everything first
     is safe, unless packages are published at once and the sibling's hook deletes its output again.
     """,
@@ -125,7 +123,7 @@ def _siblings_to_build_first(subject: Subject, requests: list[Request]) -> list[
         each
         for each in project.siblings_needed_by(package)
         if any(_may_race(subject, request, each) for request in requests)
-        and _needs_building(project.files, each)
+        and needs_building(project.checkout, each)
         and not has_path_alias(project.files, configured, each.name)
     ]
 
@@ -143,15 +141,6 @@ def _commands_on_all_workspaces(subject: Subject, verb: str) -> list[Request]:
         for each in requests
         if each.runner == "changeset" or (each.selection and not each.selection.include)
     ]
-
-
-def _needs_building(files: Files, sibling: Package) -> bool:
-    entry = sibling.data.get("main", sibling.data.get("exports"))
-    if not isinstance(entry, str):
-        return entry is not None or "types" in sibling.data
-    folder = os.path.normpath(entry).split(os.sep)[0]
-    is_output = folder in ("dist", "lib", "build", "out")
-    return is_output or not (folder == "src" or files.exists(resolve(sibling.directory, entry)))
 
 
 def _may_race(subject: Subject, request: Request, sibling: Package) -> bool:
@@ -221,7 +210,6 @@ def _ends_before(plan: Plan, earlier: Step, later: Step) -> bool:
 
 def _is_built_already(subject: Subject, sibling: Package) -> bool:
     """True if the sibling is built by the release itself, or by the install before it."""
-
     if is_built_before_release(subject.facts.releases, sibling):
         return True
     planner = subject.planner

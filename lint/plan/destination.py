@@ -2,12 +2,11 @@
 
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import is_tarball
+from lclint.project.checkout import is_output
 from lclint.project.package import Package
 from lclint.project.paths import relative, resolve
 from lclint.shell.actions import Request
 from lclint.structs import Struct
-
-_OUTPUT_FOLDERS = frozenset({"build", "dist", "lib", "node_modules", "out", "pkg", "temp", "tmp"})
 
 
 class Destination(Struct, frozen=True):
@@ -44,11 +43,6 @@ def find_destination(
     if above is None:
         return None
     return Destination(resolver.at(above.directory), above, above.directory, is_above=True)
-
-
-def is_output(path: str) -> bool:
-    """True if a build may yet write a manifest there."""
-    return not _OUTPUT_FOLDERS.isdisjoint(path.split("/"))
 
 
 def _looks_up(resolver: Resolver, request: Request, directory: str) -> bool:

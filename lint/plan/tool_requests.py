@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from lclint.plan.destination import is_output
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import is_tarball
 from lclint.plan.trace import Step
+from lclint.project.checkout import is_output
 from lclint.project.paths import resolve
 from lclint.project.release_tools import settings_of
 from lclint.shell.actions import VERBS, Program, Request

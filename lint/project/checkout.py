@@ -7,12 +7,14 @@ from itertools import takewhile
 
 from lclint import limits
 from lclint.project.files import Files
+from lclint.project.git_index import GitIndex
 from lclint.project.gitignore import GitIgnores
 from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
 from lclint.project.source import ReadError
 
 MODULES = "node_modules"
-_INDEX_VERSIONS = (b"DIRC\0\0\0\2", b"DIRC\0\0\0\3")  # these spell each path out
+BUILD_FOLDERS = frozenset({"build", "dist", "lib", "out"})
+_OUTPUT_FOLDERS = BUILD_FOLDERS | {MODULES, "pkg", "temp", "tmp"}
 
 
 class Checkout:
@@ -66,12 +68,8 @@ class Checkout:
         is_committed = self.files.is_committed
         if not self.is_ignored(path):
             return not is_committed or is_committed(path)
-        if not self._index.startswith(_INDEX_VERSIONS):
-            return None
-        if is_committed:
-            return is_committed(path)
-        name = os.fsencode(relative(self.top, path))
-        return name + b"\0" in self._index or name + b"/" in self._index
+        is_listed = self._index.holds(os.fsencode(relative(self.top, path)))
+        return is_committed(path) if is_committed and is_listed is not None else is_listed
 
     def may_appear(self, path: str) -> bool:
         """True if a working copy may hold a path that git lacks, before any install."""
@@ -88,16 +86,24 @@ class Checkout:
         return is_elsewhere or ".git" in parts or self.is_ignored(path)
 
     @cached_property
-    def _index(self) -> bytes:
+    def _index(self) -> GitIndex:
+        folder = self._git_folder
+        if any(name.startswith("sharedindex.") for name in self.files.children(folder)):
+            return GitIndex(b"")  # a split index lists only what has changed
         try:
-            return self.files.read(join(self._git_folder, "index"), limits.LOCKFILE_BYTES)
+            return GitIndex(self.files.read(join(folder, "index"), limits.LOCKFILE_BYTES))
         except ReadError:
-            return b""
+            return GitIndex(b"")
 
     @cached_property
     def _submodules(self) -> set[str]:
         text = self.files.text(join(self.top, ".gitmodules"))
         return {resolve(self.top, path) for path in re.findall(r"(?m)^\s*path\s*=\s*(.*\S)", text)}
+
+
+def is_output(path: str) -> bool:
+    """True if a relative path leads through a folder whose name is usual for what tools write."""
+    return not _OUTPUT_FOLDERS.isdisjoint(path.split("/"))
 
 
 def checkout_of(files: Files, directory: str) -> Checkout:

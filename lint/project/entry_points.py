@@ -16,21 +16,27 @@ _MOST_ENTRY_POINTS = 20
 def entry_points(package: Package) -> Iterator[tuple[str, str]]:
     """Yield each field with a path from the package's folder. `publishConfig` replaces a field."""
     overrides = package.mapping("publishConfig")
-    return (
-        (field, path)
-        for field in ENTRY_FIELDS
-        for written in _strings(overrides.get(field, package.data.get(field)))
-        if (path := posixpath.normpath(written).lstrip("/")) not in ("", ".", "package.json")
-        and not path.startswith(("..", "node_modules/"))
-    )
+    for field in ENTRY_FIELDS:
+        for path in _paths_in(overrides.get(field, package.data.get(field))):
+            yield field, path
 
 
-def _strings(value: object) -> Iterator[str]:
+def _paths_in(value: object) -> Iterator[str]:
     if isinstance(value, str):
-        yield value
+        path = posixpath.normpath(value).lstrip("/")
+        if path not in ("", ".", "package.json") and not path.startswith(("..", "node_modules/")):
+            yield path
     elif isinstance(value, dict | list):
         for each in value.values() if isinstance(value, dict) else value:
-            yield from _strings(each)
+            yield from _paths_in(each)
+
+
+def needs_building(checkout: Checkout, package: Package) -> bool:
+    """True if a fresh clone lacks what a sibling loads of the package, or git ignores it."""
+    fields = (package.data[each] for each in ("main", "exports", "types") if each in package.data)
+    paths = (each for each in _paths_in(next(fields, None)) if not each.startswith("src/"))
+    files = (resolve(package.directory, each) for each in islice(paths, _MOST_ENTRY_POINTS))
+    return any(_is_tracked(checkout, each) is not True for each in files)
 
 
 def generated_entry_point(checkout: Checkout, package: Package) -> tuple[str, str] | None:
@@ -41,15 +47,17 @@ def generated_entry_point(checkout: Checkout, package: Package) -> tuple[str, st
 def _first_generated(checkout: Checkout, package: Package) -> tuple[str, str] | None:
     for field, path in islice(entry_points(package), _MOST_ENTRY_POINTS):
         file = resolve(package.directory, path)
-        if checkout.is_ignored(file, below=package.directory) and _is_untracked(checkout, file):
+        is_ignored = checkout.is_ignored(file, below=package.directory)
+        if is_ignored and _is_tracked(checkout, file) is False:
             return field, path
     return None
 
 
-def _is_untracked(checkout: Checkout, file: str) -> bool:
-    """True if a clone lacks the file, whose name may hold a `*` or leave out `.js`."""
+def _is_tracked(checkout: Checkout, file: str) -> bool | None:
+    """Ask the checkout about a file whose name may hold a `*` or leave out `.js`."""
     start, star, _ = file.partition("*")
     stem = start.rstrip(os.sep)
-    if star and stem == start and checkout.files.is_folder(parent(stem)):
-        return False
-    return all(checkout.is_tracked(stem + ending) is False for ending in ("", ".js"))
+    if star and stem == start:
+        return checkout.is_tracked(parent(stem))
+    exact = checkout.is_tracked(stem)
+    return checkout.is_tracked(stem + ".js") if exact is False else exact

@@ -11,6 +11,7 @@ from lclint.plan.effects import BUILD_NAMES, effect_of, paths_named_by, writes_o
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Run
+from lclint.project.checkout import BUILD_FOLDERS
 from lclint.project.entry import Span
 from lclint.project.entry_points import entry_points, generated_entry_point
 from lclint.project.package import Package
@@ -26,7 +27,6 @@ ANY_FILE = "/any"
 NO_ENTRY_POINT = "/aside"  # files that a package may ship, but that no consumer loads first
 _ADDON = "/addon"
 
-_OUTPUT_FOLDERS = frozenset({"dist", "lib", "build", "out"})
 _ADDON_FOLDERS = frozenset({"build", "prebuilds"})
 _MAKES_NO_FILES = (Writes.NOTHING, Writes.GIT_HOOKS, Writes.MODULES, Writes.REMOVAL)
 _CHORES = names("""
@@ -47,7 +47,7 @@ class Output(Struct, frozen=True):
 
 def output_of(project: Project, package: Package) -> Output:
     entries = [path for _, path in entry_points(package)]
-    folders = frozenset(each.partition("/")[0] for each in entries) or _OUTPUT_FOLDERS
+    folders = frozenset(each.partition("/")[0] for each in entries) or BUILD_FOLDERS
     wanted = {ANY_FILE, *folders}
     if any(each.endswith(".node") for each in entries):
         wanted.add(_ADDON)

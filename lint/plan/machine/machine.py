@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 
-from lclint.plan.destination import is_output
 from lclint.plan.effects import effect_of, writes_of
 from lclint.plan.flow import Status
 from lclint.plan.machine.binaries import Binaries, dependency_behind
@@ -19,7 +18,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import FETCH, Invocation, Milestone, Runner
 from lclint.plan.trace import Call, Plan, Run
 from lclint.plan.watcher import Watcher
-from lclint.project.checkout import MODULES
+from lclint.project.checkout import MODULES, is_output
 from lclint.project.package import Package
 from lclint.project.paths import is_within, relative, resolve
 from lclint.project.place import Place

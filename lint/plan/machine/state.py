@@ -4,7 +4,6 @@ import os
 import posixpath
 from typing import Literal
 
-from lclint.plan.destination import is_output
 from lclint.plan.machine.tree import (
     ANYWHERE,
     FarFetched,
@@ -18,7 +17,7 @@ from lclint.plan.machine.tree import (
     folders_up_from,
     joined,
 )
-from lclint.project.checkout import MODULES, Checkout
+from lclint.project.checkout import MODULES, Checkout, is_output
 from lclint.project.package import MANIFEST_NAMES
 from lclint.structs import Struct, field, replace
 
