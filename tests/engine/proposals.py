@@ -9,7 +9,6 @@ from lclint.engine.rule import Rule
 from lclint.engine.session import Session
 from lclint.engine.verification import choose_fix
 from lclint.project.place import Place
-from lclint.rules import all_rules
 from lclint.structs import replace
 from tests.support import lay, manifest
 
@@ -18,6 +17,17 @@ ACCEPTED = "accepted"
 
 def package(scripts=None, **fields):
     return {"package.json": manifest(scripts, **fields)}
+
+
+def rule_against(script, code="LC900", *, is_default=True, supersedes=()):
+    """Return a rule that reports each script whose name starts with `script`."""
+
+    def check(subject):
+        for name in subject.scripts:
+            if name.startswith(script):
+                yield Problem("note", "it is there", "", subject.key(name), supersedes=supersedes)
+
+    return Rule(code, f"against-{script}", check, {}, is_default)
 
 
 def edit(session, after, intent=None, **fields):
@@ -30,10 +40,10 @@ def edit(session, after, intent=None, **fields):
     return Fix("Edit it", tuple(changes), intent or Intent(), **fields)
 
 
-def proved(folder, files, candidates, *, home="", pm="npm@11", rules=(), watched=(), select=None):
+def proved(folder, files, candidates, *, home="", pm="npm@11", rules=(), watched=(), **options):
     """Return the finding after the proof of `candidates(session)`. Any edit of `home` ends it.
 
-    Of the real rules, only those with a code in `rules` take part.
+    Only the `rules` take part beside the one that proposes.
     """
     lay(folder, files)
     original = (folder / home / "package.json").read_text()
@@ -47,8 +57,8 @@ def proved(folder, files, candidates, *, home="", pm="npm@11", rules=(), watched
             )
 
     proposer = Rule("LC999", "proposal", check, {}, True)
-    chosen = RuleSet([*(each for each in all_rules() if each.code in rules), proposer])
-    session = Session(chosen, Options(manager=pm, select=select), folder.as_posix())
+    chosen = RuleSet([*rules, proposer])
+    session = Session(chosen, Options(manager=pm, **options), folder.as_posix())
     siblings = session.inspect(session.subject((folder / home).as_posix()))
     finding = next(each for each in siblings if each.rule is proposer)
     choose_fix(session, finding, siblings, [(folder / each).as_posix() for each in watched])

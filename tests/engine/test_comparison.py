@@ -4,7 +4,7 @@ import pytest
 
 from lclint.config.settings import Options
 from lclint.engine.session import Session
-from lclint.plan.comparison import Behaviour, compare
+from lclint.plan.comparison import Behaviour, compare, differing, holds_in_order
 from lclint.rules import all_rules
 from lclint.shell.actions import Request
 from tests.support import lay, manifest, monorepo
@@ -99,3 +99,63 @@ def in_turn(names):
 def test_a_workspace_must_stay_behind_one_that_it_needs(old, new, is_reordered, tmp_path):
     found = difference(tmp_path, workspaces(in_turn(old), in_turn(new)))
     assert found.is_reordered == is_reordered
+
+
+@pytest.mark.parametrize(
+    ("old", "is_reordered"),
+    [
+        ("pnpm -r run build", True),
+        ("pnpm -r --parallel run build", False),
+        ("lerna run build", False),
+        ("npm-run-all core app", True),
+    ],
+)
+def test_no_order_is_kept_that_was_left_to_chance_or_to_a_task_runner(old, is_reordered, tmp_path):
+    files = workspaces(old, "pnpm -F app build && pnpm -F core build && pnpm -F docs build")
+    files["packages/app/package.json"]["dependencies"] = {"core": "workspace:*"}
+    if old.startswith("npm-run-all"):
+        files["package.json"]["scripts"] |= {
+            "core": "pnpm -F core build && pnpm -F docs build",
+            "app": "pnpm -F app build",
+        }
+    files |= {"pnpm-workspace.yaml": "packages: [packages/*]\n", "lerna.json": {"version": "1.0.0"}}
+    found = difference(tmp_path, files, "pnpm@10")
+    assert (found.lost, found.gained, found.is_reordered) == ((), (), is_reordered)
+
+
+@pytest.mark.parametrize("tool", ["pnpm -r --parallel run", "lerna run"])
+def test_the_order_within_a_workspace_always_counts(tool, tmp_path):
+    members = {"core": manifest({"one": "tsc && jest", "other": "jest && tsc"}, "core")}
+    files = monorepo(members, {"old": f"{tool} one", "new": f"{tool} other"})
+    files |= {"pnpm-workspace.yaml": "packages: [packages/*]\n", "lerna.json": {"version": "1.0.0"}}
+    assert difference(tmp_path, files, "pnpm@10").is_reordered
+
+
+def test_work_is_named_for_the_outermost_script_that_leads_to_it(tmp_path):
+    found = in_one_package(tmp_path, "npm run build", "jest", build="tsc")
+    assert [each.hook for each in (*found.lost, *found.gained)] == ["old", "new"]
+
+
+@pytest.mark.parametrize(
+    ("orders", "expected"),
+    [
+        (["abc", "abc"], ""),
+        (["abc", "ac"], "b"),
+        (["ac", "abc"], "b"),
+        (["abc", "abcb"], "b"),
+        (["abc", "bca"], "a"),
+        (["abc", "abc", "cab"], "c"),
+        (["xabc", "bca"], "xa"),
+        (["abxcd", "abycd", "abcd"], "xy"),
+        (["axbcyd", "aybcxd"], "xy"),
+    ],
+)
+def test_managers_differ_in_what_one_lacks_or_runs_elsewhere(orders, expected):
+    assert differing(orders) == set(expected)
+
+
+@pytest.mark.parametrize(
+    ("part", "holds"), [("", True), ("ac", True), ("ca", False), ("aa", False), ("ad", False)]
+)
+def test_work_is_held_in_order_with_other_work_between(part, holds):
+    assert holds_in_order(list(part), list("abc")) == holds
