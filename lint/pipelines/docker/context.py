@@ -26,14 +26,19 @@ def choose_context(
 
     `sources` is all that the Dockerfile copies from its context.
     """
-    if stated := next((each.context for each in builds if each.context), None):
-        return BuildContext(stated)
+
+    def fit(folder: str) -> int:
+        return sum(_holds(files, folder, source) for source in sources)
+
+    # Where builds disagree, the one whose folder lacks the sources is out of date.
+    if stated := list(dict.fromkeys(each.context for each in builds if each.context)):
+        return BuildContext(max(stated, key=fit) if len(stated) > 1 else stated[0])
     own, has_manifest = parent(path), partial(files.has_any, names=MANIFEST_NAMES)
     # Dockerfile.web is often built from the folder `web`.
     hints = set(re.split(r"[._-]", os.path.basename(path))) - {""}
     named = [resolve(top, f"{base}/{hint}") for base in _USUAL_PARENTS for hint in sorted(hints)]
     folders = list(dict.fromkeys([*folders_above(path, top), *filter(has_manifest, named)]))
-    scores = {each: sum(_holds(files, each, source) for source in sources) for each in folders}
+    scores = {each: fit(each) for each in folders}
     best = [each for each in folders if scores[each] == max(scores.values())]
     best = [each for each in best if has_manifest(each)] or best
     if len(best) > 1 and (best[0] != own or not set(best).isdisjoint(named)):
