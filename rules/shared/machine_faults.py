@@ -6,7 +6,12 @@ from lclint.config.severity import Severity
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.dependencies.set_ups import version_fact
 from lclint.facts.evidence import Fact, Strength
-from lclint.facts.pipelines import pipeline_plans, pipeline_walker, plan_in_clone
+from lclint.facts.pipelines import (
+    pipeline_plans,
+    pipeline_walker,
+    plan_in_clone,
+    project_pipelines,
+)
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import Pipeline
@@ -46,6 +51,7 @@ class Failure(Struct, frozen=True):
 
     def runs(self, step: Step, *, is_root: bool) -> str:
         """Return a sentence's start, such as "`npm ci` runs `prepare`, which"."""
+        is_root &= step.package is self.command.package or not step.depth
         if step.is_target and not step.depth and is_root:
             return f"`{self.call}`"
         owner = "" if is_root else f" of {step.package.name}"
@@ -112,11 +118,18 @@ def _failures(facts: Facts, package: Package | None) -> dict[str, list[Failure]]
         first.setdefault((each.command.place().document.path, _cause(each.fault)), each)
     found: dict[str, list[Failure]] = {}
     for each in first.values():
-        step = each.fault.step
-        found.setdefault(step.package.directory if step else facts.project.directory, []).append(
-            each
-        )
+        found.setdefault(_blamed_folder(facts, each), []).append(each)
     return found
+
+
+def _blamed_folder(facts: Facts, failure: Failure) -> str:
+    """Return the script's package, or the command's where the former never sees the pipeline."""
+    step, start = failure.fault.step, failure.command.package.directory
+    if step is None:
+        return facts.projects.of(start).directory
+    owner = facts.at(step.package.directory)
+    is_seen = owner.project is facts.project or failure.pipeline in project_pipelines(owner)
+    return step.package.directory if is_seen else start
 
 
 def _failures_in(facts: Facts, plan: PipelinePlan) -> Iterator[Failure]:
