@@ -7,7 +7,7 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact, Strength
-from lclint.facts.release.builds import unbuilt_releases
+from lclint.facts.release.builds import Build, build_on_release
 from lclint.rules.shared import prepublish, prepublish_fixes
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import first_operation
@@ -161,4 +161,4 @@ def _is_run_by_the_release(subject: Subject) -> bool:
 
 
 def _is_built_first(subject: Subject) -> bool:
-    return unbuilt_releases(subject.facts.releases, subject.package) is None
+    return build_on_release(subject.facts.releases, subject.package).build is Build.MAY_RUN

@@ -5,7 +5,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.release.builds import unbuilt_releases
+from lclint.facts.release.builds import Build, build_on_release
 from lclint.facts.release.releases import Release
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import hooks_before_packing
@@ -81,28 +81,28 @@ def check(subject: Subject) -> Iterator[Problem]:
     build = next(filter(None, (first_operation(subject, h, Effect.BUILD) for h in defined)), None)
     if build is None or _are_all_fired(subject, defined) or not subject.is_published:
         return
-    if subject.facts.releases.leaves_out(subject.package):
-        return
     facts, package, hook = subject.facts, subject.package, build.step.outermost.script
-    releases = unbuilt_releases(facts.releases, package)
-    if releases is None:
+    if facts.releases.leaves_out(package):
         return
-    if facts.choices.publisher:
-        releases = [each for each in releases if each.packing.runner.name == subject.publisher.name]
-    release = releases[0] if releases else None
+    verdict = build_on_release(facts.releases, package)
+    if verdict.build is Build.MAY_RUN:
+        return
+    release = next((each for each in verdict.unbuilt if _is_by_publisher(subject, each)), None)
     if _may_run(subject, release, hook) if release else _may_another_hook_build(subject):
         return
     cause, is_switched_off = _cause(subject, release, hook)
+    if is_switched_off:
+        advice, fix = "build in the release, before it packs", None
+    else:
+        advice, fix = "move the build to `prepack`", partial(_move_to_prepack, subject, hook)
     yield Problem(
         "error",
         f"`{hook}` is the only hook that builds the package, and {cause}",
-        "build in the release, before it packs"
-        if is_switched_off
-        else "move the build to `prepack`",
+        advice,
         subject.key(hook, build.route()),
         hook,
         (*build.trail(), *release_places(release)),
-        None if is_switched_off else partial(_move_to_prepack, subject, hook),
+        fix,
         supersedes=("LC306",),
         facts=(subject.publication.fact, facts.publisher(package).fact),
     )
@@ -114,6 +114,12 @@ def _are_all_fired(subject: Subject, hooks: list[str]) -> bool:
         packing is upload and packing.runner.id == subject.publisher.id and not packing.scripts_off
         for packing, upload, _ in subject.facts.releases.of(subject.package)
     )
+
+
+def _is_by_publisher(subject: Subject, release: Release) -> bool:
+    """False if the settings name a publisher, and another packs this release."""
+    is_named = subject.facts.choices.publisher
+    return not is_named or release.packing.runner.name == subject.publisher.name
 
 
 def _may_another_hook_build(subject: Subject) -> bool:
@@ -153,11 +159,10 @@ def _cause(subject: Subject, release: Release | None, hook: str) -> tuple[str, b
             setting = f"the {setting} of {step.action}"
     if setting and hook in planner.hooks(verb, package, runner, usual=True):
         return f"on {verb} {setting} switches it off", True
+    who = f"on publish {runner.label}"
     if verb == "pack":
-        return f"the release packs the tarball with {runner.label}, which does not run it", bool(
-            setting
-        )
-    return f"on publish {runner.label} does not run it", bool(setting)
+        who = f"the release packs the tarball with {runner.label}, which"
+    return f"{who} does not run it", bool(setting)
 
 
 def _move_to_prepack(subject: Subject, hook: str) -> Iterator[Fix]:

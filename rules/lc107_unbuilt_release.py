@@ -5,9 +5,8 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.publication import is_meant_for_others
-from lclint.facts.release.builds import unbuilt_releases, unmade_folder
+from lclint.facts.release.builds import Build, build_on_release, unmade_folder
 from lclint.facts.release.outputs import names_written, output_of
-from lclint.facts.release.releases import Release
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry_points import ENTRY_FIELDS, generated_entry_point
@@ -65,28 +64,31 @@ _IGNORED = {".gitignore": "dist\n"}
 )
 def check(subject: Subject) -> Iterator[Problem]:
     yield from _unmade_folder(subject)
-    unbuilt = _unbuilt(subject)
-    if unbuilt is None:
+    entry = _entry_without_hook(subject)
+    if entry is None or not _has_a_build(subject):
         return
-    field, path, release = unbuilt
+    build, unbuilt = build_on_release(subject.facts.releases, subject.package)
+    if build is Build.MAY_RUN or not subject.is_published:
+        return
+    field, path = entry
     place = Place(subject.package.document, (field,))
-    if release:
-        source = release.upload.procedure.source
+    if build is Build.SKIPPED_BY_JOB:
+        source = unbuilt[0].upload.procedure.source
         yield Problem(
             "error",
             f"git ignores `{path}`, and {source} publishes without building it",
             "build in that job before it publishes, or in a `prepack` script",
             place,
-            related=release_places(release),
+            related=release_places(unbuilt[0]),
         )
-        return
-    yield Problem(
-        "note",
-        f"git ignores `{path}`, and no hook builds it when the package is published",
-        f'add `"prepack": "{subject.manager.name} run build"`',
-        place,
-        facts=(subject.publication.fact,),
-    )
+    elif _deserves_note(subject):
+        yield Problem(
+            "note",
+            f"git ignores `{path}`, and no hook builds it when the package is published",
+            f'add `"prepack": "{subject.manager.name} run build"`',
+            place,
+            facts=(subject.publication.fact,),
+        )
 
 
 def _unmade_folder(subject: Subject) -> Iterator[Problem]:
@@ -104,27 +106,16 @@ def _unmade_folder(subject: Subject) -> Iterator[Problem]:
         )
 
 
-def _unbuilt(subject: Subject) -> tuple[str, str, Release | None] | None:
-    """Return the entry point's field and path, and the release if it is a CI job's."""
+def _entry_without_hook(subject: Subject) -> tuple[str, str] | None:
+    """Return the field and the path of an ignored entry point that no hook builds."""
     if subject.is_private or not any(field in subject.fields for field in ENTRY_FIELDS):
         return None
-    facts, package = subject.facts, subject.package
-    entry = generated_entry_point(facts.project.checkout, package)
-    if entry is None or "directory" in package.mapping("publishConfig"):
+    entry = generated_entry_point(subject.facts.project.checkout, subject.package)
+    if entry is None or "directory" in subject.package.mapping("publishConfig"):
         return None
     # Where a hook builds and the release skips it, LC101 or LC104 says so.
     hooks = (*hooks_before_packing(), *INSTALL_HOOKS)
-    if any(_may_build(subject, hook) for hook in hooks):
-        return None
-    releases = unbuilt_releases(facts.releases, package) if _has_a_build(subject) else None
-    if releases is None or not subject.is_published:
-        return None
-    if releases and releases[0].is_by_job:
-        return *entry, releases[0]
-    deserves_note = subject.has("build") and is_meant_for_others(
-        facts.project, package, subject.publication
-    )
-    return (*entry, None) if deserves_note and not _may_be_built_by_hand(subject) else None
+    return None if any(_may_build(subject, hook) for hook in hooks) else entry
 
 
 def _may_build(subject: Subject, hook: str) -> bool:
@@ -143,9 +134,11 @@ def _has_a_build(subject: Subject) -> bool:
     return any(first_operation(subject, script, Effect.BUILD) for script in subject.scripts)
 
 
-def _may_be_built_by_hand(subject: Subject) -> bool:
-    """Rush has a release of its own, and people run `version` just before they publish."""
-    project = subject.planner.project
-    if project.files.has(project.directory, "rush.json"):
-        return True
-    return any(_may_build(subject, hook) for hook in subject.hooks("version"))
+def _deserves_note(subject: Subject) -> bool:
+    """True if a package for others has a `build` script that people must remember to run."""
+    project, package = subject.facts.project, subject.package
+    if not (subject.has("build") and is_meant_for_others(project, package, subject.publication)):
+        return False
+    # Rush has a release of its own, and people run `version` just before they publish.
+    has_rush = project.files.has(project.directory, "rush.json")
+    return not (has_rush or any(_may_build(subject, hook) for hook in subject.hooks("version")))

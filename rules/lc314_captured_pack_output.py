@@ -8,6 +8,7 @@ from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.pipelines import sure_commands
+from lclint.pipelines.github.exports import VALUE_FILES
 from lclint.plan.runners.npm import Npm
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
@@ -20,7 +21,6 @@ from lclint.shell.words import has_word, may_start, words_of
 _DECLARING = ("export", "local", "readonly", "declare")
 # They take any text, or may pick the name out of it.
 _TAKING_TEXT = ("echo", "printf", "test", "[", "[[", "set", "node", "python", "python3", "basename")
-_RUNNER_FILES = frozenset({"GITHUB_OUTPUT", "GITHUB_ENV"})
 
 _TSC = {"prepack": "tsc"}
 _VITE = {"prepack": "vite build"}
@@ -135,7 +135,7 @@ def _users(script: Script, variable: str, after: Command) -> Iterator[Command]:
 def _takes_name(command: Command) -> bool:
     words = [word.text for word in command.words]
     if words[:1] == ["echo"] and re.match(r"[\w-]+=", "".join(words[1:2])):
-        return any(has_word(each.path, _RUNNER_FILES) for each in command.redirects)
+        return any(has_word(each.path, VALUE_FILES) for each in command.redirects)
     return bool(words) and words[0] not in (*_TAKING_TEXT, *_DECLARING)
 
 

@@ -1,10 +1,12 @@
-"""Work out what a program does where it is run: the table of tools, and what the
-files there add.
-"""
+"""Work out what a program does and writes, from the table of tools and the files where it runs."""
 
+import posixpath
 import re
+from fnmatch import fnmatchcase
+from itertools import pairwise
 
 from lclint.data import programs_of_kind
+from lclint.pipelines.model import UNKNOWN_WORD
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.planner import Planner
 from lclint.plan.resolver import Resolver
@@ -15,6 +17,7 @@ from lclint.project.paths import resolve
 from lclint.project.tsconfig import emits_nothing
 from lclint.regex import Regex
 from lclint.shell.actions import Program
+from lclint.shell.analysis import analyse
 from lclint.shell.options import names
 from lclint.shell.tools import Effect, Writes
 
@@ -31,10 +34,15 @@ _USUAL_WRITES = {
     Effect.CONTRIBUTOR: Writes.UNKNOWN,
     Effect.UNKNOWN: Writes.UNKNOWN,
 }
+NO_FILES = (Writes.NOTHING, Writes.GIT_HOOKS, Writes.MODULES)
+ANY_MANIFEST = "*/package.json"
+_OWN_REFS = ("origin", "main", "master", "HEAD", ".", UNKNOWN_WORD)
+_IN_PLACE = Regex(r"-[a-zA-Z]*i|--in-place").match
 _CODE_THAT_WRITES = Regex(
     r"(?i)write|output|exec|spawn|copy|link|rename|mkdir|require\(['\"]\.(?!/package)"
 )
 _REPLACES_VERSION = Regex(r"""s\W[\\"'(^ *]*(?:version|name|0\\?\.0\\?\.0)""").match
+_READS_FIELD = Regex(r"(?:-\S+ )*\.[\w.]+ \S+").fullmatch  # as in `jq -r .version package.json`
 _PLANNED_WORDS = frozenset(
     {*ENTRY_FIELDS, *lifecycle_hooks(), "scripts", "publishconfig", "private", "dist", "src"}
 ) - {"version"}
@@ -69,6 +77,64 @@ def paths_named_by(run: Run) -> list[str]:
     return [word for word in words if word]
 
 
+def rewritten(run: Run, writes: Writes, name: str) -> list[str]:
+    """Return the words by which a program may replace, edit or delete a file of this name."""
+    found = [r.path for r in run.redirects if posixpath.basename(r.path) == name and not r.appends]
+    program = run.program
+    if writes in NO_FILES or program.is_wrapper:
+        return found
+    if program.name == "sed":
+        if not any(map(_IN_PLACE, program.arguments)):
+            return found
+        last = program.arguments[-1]
+        if "$" in last or fnmatchcase(name, posixpath.basename(last)):
+            return [*found, last]
+    return found + [each for each in paths_named_by(run) if name in re.findall(r"[\w.-]+", each)]
+
+
+def edited_manifests(run: Run, writes: Writes) -> list[str]:
+    """Return the manifests that a program may change in a way that matters to a plan."""
+    program = run.program
+    if writes is Writes.COMMIT and not _keeps_to_branch(program):
+        return [ANY_MANIFEST]
+    if writes not in NO_FILES and not program.is_wrapper:
+        words = {posixpath.basename(program.name), *" ".join(program.arguments).split()}
+        passes_command_on = writes in (Writes.ANYTHING, Writes.UNKNOWN)  # as in `xargs npm pkg`
+        if not words.isdisjoint(programs_of_kind("manifest-editors")) or (
+            passes_command_on and not words.isdisjoint(("pkg", "set-script"))
+        ):
+            return [ANY_MANIFEST]
+    found = rewritten(run, writes, "package.json")
+    return [] if not found or _only_sets_version(run) else found
+
+
+def _keeps_to_branch(program: Program) -> bool:
+    """True if git stays with the commit under test, or with the default branch.
+
+    As for actions/checkout, a workflow's expression counts as naming one of them.
+    """
+    command, *words = program.arguments or ("",)
+    if program.name != "git" or command not in ("checkout", "switch", "pull", "reset"):
+        return False
+    new_names = {name for flag, name in pairwise(words) if flag in ("-b", "-B", "-c", "-C")}
+    refs = (each for each in words if each[:1] != "-" and each not in new_names)
+    return all(each.removeprefix("origin/") in _OWN_REFS for each in refs)
+
+
+def _only_sets_version(run: Run) -> bool:
+    """True for sed that sets the version, and for a command that puts such an edit in place."""
+    if run.program.name == "sed":
+        return _is_version_edit(run.program)
+    edits = [
+        each
+        for each in analyse(run.step.command, False).all_actions()
+        if isinstance(each, Program) and each.name in ("jq", "sed")
+        if "package.json" in map(posixpath.normpath, each.arguments)
+        if not _READS_FIELD(" ".join(each.arguments))
+    ]
+    return bool(edits) and all(map(_is_version_edit, edits))
+
+
 def _own_effect(resolver: Resolver, run: Run) -> Effect:
     project = _typescript_project(run.program)
     if project and run.directory and emits_nothing(resolver.project.files, run.directory, project):
@@ -84,7 +150,7 @@ def only_prints(program: Program) -> bool:
     return is_inline and not _CODE_THAT_WRITES.search(" ".join(program.arguments))
 
 
-def only_sets_version(edit: Program) -> bool:
+def _is_version_edit(edit: Program) -> bool:
     """True if sed or jq changes a manifest's version or name, and nothing that a plan reads."""
     operands = [each for each in edit.arguments if each and each[0] != "-"]
     if edit.name == "sed" and (len(operands) != 2 or ";" in operands[0]):

@@ -1,43 +1,59 @@
 """Work out whether a release builds a package before it packs the tarball."""
 
-import posixpath
+import re
 from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
 
+from lclint.data import programs_of_kind
 from lclint.facts.release.commands import ReleaseCommand
 from lclint.facts.release.outputs import Output, Writers, folder_output, output_of
 from lclint.facts.release.procedures import Procedure, Unread
 from lclint.facts.release.releases import Release, Releases
 from lclint.facts.release.tool_commands import configured_commands
-from lclint.plan.effects import only_sets_version, paths_named_by, writes_of
+from lclint.plan.effects import edited_manifests, rewritten, writes_of
 from lclint.plan.pipeline.commands import Focus
 from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.planner import Planner, focus_for
-from lclint.plan.schedule import PACK
+from lclint.plan.schedule import PACK, ScriptsOff
 from lclint.plan.trace import Call, ManagerWork, Run
 from lclint.project.package import Package
+from lclint.project.paths import resolve
 from lclint.project.place import Place
-from lclint.shell.actions import SCRIPT_VERBS, Program
+from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.syntax import Feature
-from lclint.shell.tools import Writes
-
-_SCRIPTS_SETTINGS = frozenset({"ignore-scripts", "enableScripts"})
 
 
-def unbuilt_releases(releases: Releases, package: Package) -> list[Release] | None:
-    """Return the releases that pack the package unbuilt, or None if it is built or may be.
+class Build(Enum):
+    """What is known of a package's build when it is released."""
 
-    The list is empty if no release is written down. Each CI job stands alone, but of several
-    scripts, people may run only the one that builds.
+    MAY_RUN = auto()
+    SKIPPED_BY_JOB = auto()
+    SKIPPED_BY_HAND = auto()  # by every script that people release it with
+    NO_RELEASE = auto()  # none is written down
+
+
+class Verdict(NamedTuple):
+    build: Build
+    unbuilt: tuple[Release, ...] = ()  # the releases that skip the build, best first
+
+
+def build_on_release(releases: Releases, package: Package) -> Verdict:
+    """Judge whether the package is built before it is packed.
+
+    Each CI job stands alone, but of several scripts, people may run only the one that builds.
     """
     found = releases.of(package)
     if by_jobs := [each for each in found if each.is_by_job]:
         sure = [each for each in by_jobs if each.is_sure]
         # A condition that we cannot decide may pick the variant of a matrix that builds.
         built = {_identity(each) for each in sure if _is_built(releases, each, package)}
-        return [each for each in sure if _identity(each) not in built] or None
-    if any(not each.is_sure or _is_built(releases, each, package) for each in found):
-        return None
-    return None if releases.unread(package) else found
+        unbuilt = tuple(each for each in sure if _identity(each) not in built)
+        return Verdict(Build.SKIPPED_BY_JOB if unbuilt else Build.MAY_RUN, unbuilt)
+    may_build = any(not each.is_sure or _is_built(releases, each, package) for each in found)
+    if may_build or releases.unread(package):
+        return Verdict(Build.MAY_RUN)
+    return Verdict(Build.SKIPPED_BY_HAND if found else Build.NO_RELEASE, tuple(found))
 
 
 def unmade_folder(releases: Releases, package: Package) -> tuple[str, Release] | None:
@@ -107,6 +123,9 @@ class _Timeline:
         script = planner.analyse(command.command.step.command).script
         if command.command.is_conditional and Feature.FUNCTION in script.features:
             self._start = self._end
+        invocations = (each.what.invocation for each in events if isinstance(each.what, Call))
+        switches = {each.scripts_off for each in invocations if each and each.scripts_off}
+        settings = [each for each in (*switches, command.scripts_off) if each and each.file]
         self._packed: dict[str, int] = {}
         self._first_doubt = self._end  # after it, any package may be built
         self._writers = Writers(planner)
@@ -117,7 +136,7 @@ class _Timeline:
                         self._packed.setdefault(each.package.directory, index)
                 elif isinstance(each, Unread) and each.paths is not None:
                     self._writers.add_restored(index, each.paths)
-                elif _may_change_anything(planner, command, each):
+                elif _may_change_anything(planner, each, settings):
                     self._first_doubt = min(self._first_doubt, index)
                 elif isinstance(each, Run):
                     self._writers.add_run(index, each)
@@ -141,9 +160,12 @@ def _work_of(
 
 
 def _may_change_anything(
-    planner: Planner, command: ReleaseCommand, event: Run | Call | Unread
+    planner: Planner, event: Run | Call | Unread, settings: list[ScriptsOff]
 ) -> bool:
-    """True for work that is not followed, and for an edit to the manifest or to its settings."""
+    """True for work that is not followed, and for an edit to a manifest.
+
+    So it is for a change to one of the `settings` by which the plan has scripts off.
+    """
     if isinstance(event, Unread):
         return True
     if isinstance(event, Call):
@@ -151,28 +173,24 @@ def _may_change_anything(
         if request.built_in == "pkg" and request.arguments[:1] in (("set",), ("delete",)):
             return any(each.partition("=")[0] != "version" for each in request.arguments[1:])
         if request.verb == "other":
-            return any(each.partition("=")[0] in _SCRIPTS_SETTINGS for each in request.arguments)
+            return any(_names_setting(request.arguments, each) for each in settings)
         is_install = request.verb in ("install", "ci") and not request.is_global
         return event.invocation is None and (is_install or request.verb in SCRIPT_VERBS)
-    replaced = [each.path for each in event.redirects if not each.appends]
-    is_edit = event.program.name == "sed" and any(
-        w.startswith("-i") for w in event.program.arguments
-    )
-    if is_edit or writes_of(planner, event) in (Writes.REMOVAL, Writes.COPY):
-        replaced += [posixpath.basename(each) for each in paths_named_by(event)]
-    settings = command.scripts_off.file if command.scripts_off else ""
-    edited = set(map(posixpath.normpath, replaced))
-    return settings in edited or (
-        "package.json" in edited and not _has_only_version_edits(planner, event.step.command)
+    writes, arguments = writes_of(planner, event), event.program.arguments
+    for each in settings:
+        is_appended = event.redirects and _names_setting(arguments, each)
+        if is_appended or rewritten(event, writes, each.file):
+            return True
+    if event.program.name in programs_of_kind("manifest-editors"):
+        return False  # these take scripts out, and put no build in
+    directory, files = event.directory, planner.project.files
+    return any(  # one that a build adds, such as dist/package.json, changes no plan
+        directory is None or re.search(r"[$`*?{]", each) or files.exists(resolve(directory, each))
+        for each in edited_manifests(event, writes)
     )
 
 
-def _has_only_version_edits(planner: Planner, text: str) -> bool:
-    """True if the text edits the manifest with jq or sed, and only to set its version."""
-    edits = [
-        each
-        for each in planner.analyse(text).all_actions()
-        if isinstance(each, Program) and each.name in ("jq", "sed")
-        if "package.json" in map(posixpath.normpath, each.arguments)
-    ]
-    return bool(edits) and all(map(only_sets_version, edits))
+def _names_setting(words: tuple[str, ...], setting: ScriptsOff) -> bool:
+    """True if one of the words holds the setting's key, with dashes or in camel case."""
+    key = setting.name.rpartition(".")[2].replace("-", "").lower()
+    return key in re.findall(r"\w+", " ".join(words).replace("-", "").lower())

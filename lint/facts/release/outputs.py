@@ -7,8 +7,10 @@ from fnmatch import fnmatchcase
 from typing import Literal
 
 from lclint.data import programs_of_kind
-from lclint.plan.effects import BUILD_NAMES, effect_of, paths_named_by, writes_of
+from lclint.plan.effects import BUILD_NAMES, NO_FILES, effect_of, paths_named_by, writes_of
 from lclint.plan.machine.inputs import program_file
+from lclint.plan.ordering import closure
+from lclint.plan.own_programs import own_program
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Run
 from lclint.project.checkout import BUILD_FOLDERS
@@ -28,7 +30,6 @@ NO_ENTRY_POINT = "/aside"  # files that a package may ship, but that no consumer
 _ADDON = "/addon"
 
 _ADDON_FOLDERS = frozenset({"build", "prebuilds"})
-_MAKES_NO_FILES = (Writes.NOTHING, Writes.GIT_HOOKS, Writes.MODULES, Writes.REMOVAL)
 _CHORES = names("""
     changelog check docs license licenses lint notify readme validate verify version versions
 """)
@@ -79,7 +80,7 @@ def names_written(planner: Planner, run: Run) -> set[str]:
     is_open = any("*" in each or "$" in each for each in paths) or paths[-1:] in (["."], ["./"])
     if _is_part_of_build(planner, run) or (writes is Writes.COPY and is_open):
         return {ANY_FILE}
-    if writes in (*_MAKES_NO_FILES, Writes.NAMES, Writes.COPY):
+    if writes in (*NO_FILES, Writes.REMOVAL, Writes.NAMES, Writes.COPY):
         return found
     if effect_of(planner, run) is Effect.NATIVE:
         return {NO_ENTRY_POINT, _ADDON, *_ADDON_FOLDERS, *found}
@@ -102,10 +103,11 @@ def _named_by_chore(planner: Planner, run: Run) -> set[str] | None:
         return None
     path, files = resolve(run.directory, file), planner.project.files
     text = " ".join((file, *run.program.arguments, files.text(path)))
-    words = {*re.findall(r"[\w.-]+", text), *re.findall(r"[a-z]+", text.lower())}
+    source = own_program(text)
+    words = {*source.words, *re.findall(r"[a-z]+", text.lower())}
     effects = (planner.tools.effect(Program(each, (), Span(0, 0))) for each in words)
     may_build = not words.isdisjoint(BUILD_NAMES) or Effect.BUILD in effects
-    return None if may_build or not files.is_file(path) else words
+    return None if may_build or source.may_edit_manifest or not files.is_file(path) else words
 
 
 class Writers:
@@ -155,18 +157,10 @@ class Writers:
             return
         yield "below", package.directory
         if may_build and (is_unknown or not {"-b", "--build"}.isdisjoint(arguments)):
-            yield from (("at", each.directory) for each in self._newly_needed(project, package))
-
-    def _newly_needed(self, project: Project, package: Package) -> Iterator[Package]:
-        """Yield the siblings that a package needs, but for those that earlier work has reached."""
-        pending = [package]
-        while pending:
-            each = pending.pop()
-            if each.directory not in self._followed:
-                self._followed.add(each.directory)
-                needed = project.siblings_needed_by(each)
-                pending += needed
-                yield from needed
+            followed, needed_by = self._followed, project.siblings_needed_by
+            needed = closure([package], lambda p: [] if p.directory in followed else needed_by(p))
+            followed.update(each.directory for each in (package, *needed))
+            yield from (("at", each.directory) for each in needed)
 
 
 def _overlaps(pattern: str, path: str) -> bool:

@@ -36,7 +36,7 @@ from lclint.project.place import Place
 from lclint.project.release_tools import release_tools, settings_of
 from lclint.shell.actions import Request
 from lclint.shell.options import names
-from lclint.shell.words import words_of
+from lclint.shell.words import has_word
 from lclint.structs import Struct
 
 _TOKENS = frozenset({"NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN"})
@@ -218,7 +218,7 @@ class Releases:
         pipelines = pipelines_of(self.planner.project)
         for job in pipelines.of(kinds=JOBS):
             is_named = names_release(f"{os.path.basename(job.document.path)} {job.name}")
-            if is_named and not _TOKENS.isdisjoint(words_of(job.document.text)):
+            if is_named and _holds_token(job.document.data):
                 return job.place
         return None
 
@@ -234,6 +234,16 @@ class Releases:
             if settings and settings.file and not settings.may_not_publish:
                 return planner.release_tool_client(), settings.file
         return planner.manager, ""
+
+
+def _holds_token(value: object) -> bool:
+    """True if a pipeline's data sets or uses npm's token, which a label or a comment does not."""
+    if isinstance(value, dict):
+        used = (each for key, each in value.items() if key not in ("name", "description"))
+        return not _TOKENS.isdisjoint(value) or any(map(_holds_token, used))
+    if isinstance(value, list):
+        return any(map(_holds_token, value))
+    return isinstance(value, str) and has_word(re.sub(r"(?<!\S)#.*", "", value), _TOKENS)
 
 
 def _is_made_by_a_build(checkout: Checkout, folder: str) -> bool:

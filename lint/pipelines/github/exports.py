@@ -11,6 +11,8 @@ from lclint.shell.syntax import Command, Script
 from lclint.shell.words import has_word, words_of
 
 _ENV_FILE, _PATH_FILE = "GITHUB_ENV", "GITHUB_PATH"
+VALUE_FILES = frozenset({_ENV_FILE, "GITHUB_OUTPUT"})  # each line is `name=value`
+RUNNER_FILES = VALUE_FILES | {"GITHUB_STEP_SUMMARY"}  # only the runner reads them
 _SETS_NAME = Regex(r"(?<![\w$-])([A-Za-z_]\w*)(?:=|<<)")
 _OUTSIDE_CHECKOUT = Regex(r"/|~|\$\{?(?:HOME|RUNNER_TEMP)\b").match
 

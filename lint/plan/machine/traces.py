@@ -3,33 +3,26 @@
 import posixpath
 import re
 from functools import lru_cache
-from itertools import pairwise
 
 from lclint.data import programs_of_kind
-from lclint.pipelines.model import UNKNOWN_WORD
-from lclint.plan.effects import only_sets_version
+from lclint.pipelines.github.exports import RUNNER_FILES
+from lclint.plan.effects import edited_manifests
 from lclint.plan.machine.inputs import program_file
-from lclint.plan.machine.own_programs import OwnProgram, own_program
 from lclint.plan.machine.pruning import pruned_by
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.tree import ANYWHERE, Removed, Unknown, joined
+from lclint.plan.own_programs import OwnProgram, own_program
 from lclint.plan.trace import Run
 from lclint.project.checkout import MODULES
 from lclint.project.package import split_spec
 from lclint.project.project import Project
-from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Feature
 from lclint.shell.tools import Effect, Writes
 from lclint.structs import Struct, replace
 
-_MANIFEST_WORDS = frozenset({"package.json", "pkg", "set-script"})
 _INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
-_OWN_REFS = ("origin", "main", "master", "HEAD", ".", UNKNOWN_WORD)
-_IN_PLACE = Regex(r"-[a-zA-Z]*i|--in-place").match
-_RUNNER_FILES = ("GITHUB_ENV", "GITHUB_OUTPUT", "GITHUB_STEP_SUMMARY")
-_ANY_JSON = Regex(r"[*$]").search
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
 
@@ -62,6 +55,9 @@ def after_program(state: State, started: Started) -> State:
         return state
     if program.name not in state.ran:
         state = replace(state, ran=state.ran | {program.name})
+    is_exact = started.writes in (Writes.COPY, Writes.REMOVAL)  # the tree follows these by path
+    if not is_exact and edited_manifests(started.run, started.writes):
+        state = state.adding(EDITED_MANIFESTS)
     if started.run.redirects:
         state = _after_redirects(state, started.run)
     match started.writes:
@@ -77,50 +73,26 @@ def after_program(state: State, started: Started) -> State:
             return state.adding(Unknown(joined(started.directory, ".husky/_")))
     if program.name == "turbo" and "prune" in program.arguments:
         return _after_pruning(state, started)
-    words = words_in(" ".join((program.name, *program.arguments)))
-    editors = _MANIFEST_WORDS | programs_of_kind("manifest-editors")
-    is_other_commit = started.writes is Writes.COMMIT and not _keeps_to_branch(program)
-    if is_other_commit or not words.isdisjoint(editors):
-        state = state.adding(EDITED_MANIFESTS)
     return _after_other(state, started)
 
 
 def _after_redirects(state: State, run: Run) -> State:
     text, targets = run.step.command, [each.path for each in run.redirects]
-    if not run.step.script and all(each.strip("${}") in _RUNNER_FILES for each in targets):
+    if not run.step.script and all(each.strip("${}") in RUNNER_FILES for each in targets):
         return state  # the workflow's reader gives later steps these variables
     has_here_document = Feature.HEREDOC in parse(text).features
     content = text if has_here_document else " ".join(run.program.arguments)
-    edits = "package.json" in map(posixpath.basename, targets)
-    return _naming(state, " ".join((content, *targets)), edits=edits)
+    return _naming(state, " ".join((content, *targets)))
 
 
 def _after_naming(state: State, started: Started) -> State:
-    name, arguments = started.program.name, started.program.arguments
-    written = " ".join(arguments)
-    edits = "package.json" in words_in(written) or name in programs_of_kind("manifest-editors")
-    edits |= name == "sed" and any(map(_ANY_JSON, arguments[-1:]))
-    if name == "sed" and (not any(map(_IN_PLACE, arguments)) or only_sets_version(started.program)):
-        edits = False
-    state = _naming(state, written, edits=edits)
+    name = started.program.name
+    state = _naming(state, " ".join(started.program.arguments))
     if name in ("mkdir", "mkdirp"):
         return _making_folders(state, started)
     # The table does not say which of its words such a tool takes for a folder.
     is_vague = started.effect is Effect.FILES and name != "touch"
     return state.with_unknown() if is_vague else state
-
-
-def _keeps_to_branch(program: Program) -> bool:
-    """True if git stays with the commit under test, or with the default branch.
-
-    As for actions/checkout, a workflow's expression counts as naming one of them.
-    """
-    command, *words = program.arguments or ("",)
-    if program.name != "git" or command not in ("checkout", "switch", "pull", "reset"):
-        return False
-    new_names = {name for flag, name in pairwise(words) if flag in ("-b", "-B", "-c", "-C")}
-    refs = (each for each in words if each[:1] != "-" and each not in new_names)
-    return all(each.removeprefix("origin/") in _OWN_REFS for each in refs)
 
 
 def _after_pruning(state: State, started: Started) -> State:
@@ -162,7 +134,7 @@ def _after_other(state: State, started: Started) -> State:
     if is_in_script:
         return state.with_unknown(here)
     if state.copied == ():  # with none of the project's files there, it sets up the system
-        return _naming(state, started.run.step.command, edits=False)
+        return _naming(state, started.run.step.command)
     return _after_unfollowed(state, started, source)
 
 
@@ -201,9 +173,8 @@ def _source(state: State, started: Started, path: str) -> OwnProgram | None:
     return None
 
 
-def _naming(state: State, text: str, *, edits: bool) -> State:
-    state = replace(state, named=state.named | words_in(text))
-    return state.adding(EDITED_MANIFESTS) if edits else state
+def _naming(state: State, text: str) -> State:
+    return replace(state, named=state.named | words_in(text))
 
 
 def _paths(started: Started) -> list[str | None]:
@@ -230,7 +201,7 @@ def _making_folders(state: State, started: Started) -> State:
 
 def _copying(state: State, started: Started) -> State:
     written = " ".join(started.program.arguments)
-    state = _naming(state, written, edits=False)
+    state = _naming(state, written)
     target = (_paths(started) or [None])[-1]
     if target is None or "-t" in started.program.arguments:
         target = ANYWHERE
