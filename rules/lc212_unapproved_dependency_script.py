@@ -1,13 +1,13 @@
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.dependencies.approval_keys import flaw_in, takes_version
+from lclint.facts.dependencies.approval_keys import flaw_in
 from lclint.facts.dependencies.build_policy import BuildPolicy
 from lclint.facts.dependencies.gaps import some_of
-from lclint.facts.dependencies.known import is_trusted_by_bun, needs_its_script, when_unbuilt
+from lclint.facts.dependencies.known import fails_unbuilt, is_trusted_by_bun, when_unbuilt
 from lclint.facts.dependencies.locked import (
     OTHERS_MAY_HAVE_SCRIPTS,
     declared_dependencies,
@@ -16,17 +16,20 @@ from lclint.facts.dependencies.locked import (
     lockfile_of,
     with_install_scripts,
 )
-from lclint.facts.dependencies.set_ups import (
-    locked_on_machine,
-    set_up_installs,
-    surely_builds,
-    version_fact,
+from lclint.facts.dependencies.set_ups import version_fact
+from lclint.facts.dependencies.unapproved import (
+    GlobalInstall,
+    Unapproved,
+    fact_that,
+    project_policies,
+    skipped_in_global_installs,
+    unapproved_in_a_pipeline,
+    unapproved_in_project,
 )
 from lclint.facts.evidence import Fact, Strength
-from lclint.facts.pipelines import installs_of
 from lclint.fixes.approvals import preferred_setting
 from lclint.fixes.image_copies import images_without
-from lclint.project.approvals import MANIFEST, Approval, ApprovalList, lists_of_root
+from lclint.project.approvals import MANIFEST, Approval, ApprovalList, Setting
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import DEPENDENCY_FIELDS
 from lclint.project.place import Place
@@ -47,7 +50,8 @@ _PLACEHOLDER = {"pnpm-workspace.yaml": "allowBuilds:\n  addon: set this to true 
     under a manager that then skips the script or fails the install.
 
     It also finds an entry that decides nothing: the placeholder that pnpm writes into
-    `allowBuilds`, and a version range, which no manager accepts.
+    `allowBuilds`, and a version range, which no manager accepts. And it finds a pipeline's
+    `npm install --global` of a tool that does not work without its script, such as Bun.
     """,
     why="""
     A native addon whose script is skipped installs without complaint, and then fails when it is
@@ -64,7 +68,9 @@ _PLACEHOLDER = {"pnpm-workspace.yaml": "allowBuilds:\n  addon: set this to true 
     npm 12, pnpm 10, Yarn 4.14 and Bun skip the script. pnpm 11 and later fail the install, and so
     does npm with `strict-allow-scripts`. Bun trusts a built-in list of packages, but only until the
     project has a `trustedDependencies` list of its own. Where the project pins no version, the rule
-    also goes by the one that a workflow or Dockerfile sets up, as with `corepack enable`.
+    also goes by the one that a workflow or Dockerfile sets up, as with `corepack enable`. A
+    script that only such a version skips counts for an addon, in an image or in a job that goes on
+    to test. In a job that only builds or packs it is a note.
     """,
     exceptions="""
     The rule is quiet where the manager's version is not known, where a setting switches all scripts
@@ -85,29 +91,23 @@ _PLACEHOLDER = {"pnpm-workspace.yaml": "allowBuilds:\n  addon: set this to true 
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.reports_project_files or subject.facts.installer.is_assumed:
+    if not subject.reports_project_files:
         return
-    project, managers = subject.facts.project, subject.facts.installer.plausible
-    in_pipeline = list(_in_a_pipeline(subject))
-    yield from in_pipeline
-    if not all(manager.pick(manager.APPROVALS) for manager in managers):
-        return
-    if any(manager.scripts_setting(project, "install") for manager in managers):
-        return
-    policies = [BuildPolicy(project, manager) for manager in managers]
-    if any(policy.allows_all for policy in policies):
-        return
-    is_switched_off = managers[-1].is_berry and project.setting(".yarnrc.yml", "enableScripts") == 0
-    skips = all(policy.unlisted != "run" for policy in policies) and not is_switched_off
-    if not (skips or policies[-1].lists):
+    facts = subject.facts
+    yield from map(_global_problem, skipped_in_global_installs(facts))
+    if facts.installer.is_assumed:
         return
 
-    yield from entry_problems(subject, policies)
-    if skips and not in_pipeline:
-        yield from unapproved_problems(subject, policies)
+    policies = project_policies(facts)
+    if policies:
+        yield from _entry_problems(subject, policies)
+    if found := unapproved_in_a_pipeline(facts) or unapproved_in_project(facts, policies):
+        yield from _problems(subject, found)
+    elif policies and all(each.waits_for_decisions for each in policies):
+        yield from _cannot_tell(subject)
 
 
-def entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
+def _entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
     """Report the entries that are read and decide nothing."""
     policy = policies[-1]
     label = policy.manager.label
@@ -118,7 +118,7 @@ def entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Pr
             f"remove {never.setting}: what is not approved is not built",
             Place(never.document, never.setting.path),
             detail=".".join(never.setting.path),
-            facts=(_fact(subject, lambda each: bool(each.conflicting_list())),),
+            facts=(fact_that(subject.facts, lambda each: bool(each.conflicting_list())),),
         )
     for listed, entry, flaw in policy.flaws():
         if all(flaw_in(entry, each.manager) for each in policies):
@@ -130,7 +130,7 @@ def entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Pr
                 f"write `{entry.name}`, which stands for all its versions",
                 Place(listed.document, entry.path),
                 detail=entry.spec,
-                facts=(_fact(subject, lambda each: bool(each.flaws())),),
+                facts=(fact_that(subject.facts, lambda each: bool(each.flaws())),),
             )
     for listed in policy.lists:
         for entry in listed.undecided:
@@ -154,149 +154,79 @@ def _placeholder(
         "remove the entry" if is_left_over else "set it to true to run its scripts, or to false",
         Place(listed.document, entry.path),
         detail=entry.spec,
-        facts=(_fact(subject, lambda each: each.unlisted == "fail"),) * fails,
+        facts=(fact_that(subject.facts, lambda each: each.unlisted == "fail"),) if fails else (),
     )
 
 
-def unapproved_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
-    known = subject.facts.remember(with_install_scripts)
-    fails = all(each.unlisted == "fail" for each in policies)
-    outcomes = ("fail",) if fails else ("fail", "skipped", "unknown")
-    if found := _undecided(subject, policies, known.packages):
-        fact = _fact(subject, lambda each: each.unlisted in outcomes)
-        # Of versions that differ, the mildest one gives what is sure to happen.
-        policy = next(each for each in reversed(policies) if fails or each.unlisted != "fail")
-        if fact.assumption and policy is not policies[-1]:
-            assumption = f"the project uses {policy.manager.label} or later"
-            fact = replace(
-                fact, assumption=assumption, remedy="pin the version in `packageManager`"
-            )
-        yield from _problems(subject, policy, found, fact, fails=fails)
-    elif not known.is_complete:
-        yield from _cannot_tell(subject)
-
-
-def _in_a_pipeline(subject: Subject) -> Iterator[Problem]:
-    """Where the project pins no version, an image or a job may set up a stricter one."""
-    facts, project = subject.facts, subject.facts.project
-    if len(facts.installer.possible) < 2:
-        return
-    usual = {BuildPolicy(project, each).unlisted for each in facts.installer.plausible}
-    for install in () if usual == {"fail"} else set_up_installs(facts):
-        policy = BuildPolicy(project, install.setup.manager)
-        fails = policy.unlisted == "fail"
-        is_stricter = fails or (policy.unlisted == "skipped" and "run" in usual)
-        if not (is_stricter and surely_builds(install.command)) or policy.refusal:
-            continue
-        found = _undecided(subject, [policy], facts.remember(with_install_scripts).packages)
-        if not fails:  # a job that lints or publishes does not miss a script
-            is_image = install.pipeline.kind == "dockerfile"
-            found = [
-                each for each in found if is_image and needs_its_script(each.name, each.version)
-            ]
-        on_machine = locked_on_machine(facts, install.command, policy.manager) if found else ()
-        brought = set(map(str, on_machine))
-        if found := [each for each in found if str(each) in brought]:
-            for problem in _problems(
-                subject, policy, found, version_fact(install.setup), fails=fails
-            ):
-                yield replace(problem, related=install.related)
-            return
-
-
-def _undecided(subject: Subject, policies: list[BuildPolicy], known: list[Locked]) -> list[Locked]:
-    """Return one version of each package that waits for a decision, a shown one if there is any."""
-    likely = subject.facts.remember(with_install_scripts).likely
-    by_name = {
-        each.name: each
-        for each in sorted(known, key=lambda each: each not in likely)
-        if not each.is_for_some_machines and all(own.verdict(each).is_undecided for own in policies)
-    }
-    fails = all(each.unlisted == "fail" for each in policies)
-    for name in _reported_at_entry(subject, policies[-1], known, fails=fails):
-        by_name.pop(name, None)
-    return list(by_name.values())
-
-
-def _problems(
-    subject: Subject, policy: BuildPolicy, found: list[Locked], fact: Fact, *, fails: bool
-) -> Iterator[Problem]:
+def _problems(subject: Subject, found: Unapproved) -> Iterator[Problem]:
     """Report the project's own dependencies that matter one by one, and all others together."""
     direct = subject.facts.remember(declared_dependencies)
-    alone = [each for each in found if each.name in direct and (fails or _may_need_script(each))]
-    if alone and not fails and _does_without_scripts(subject):
-        alone = []
-    for each in sorted(alone, key=str):
-        yield _problem(subject, policy, [each], fact, fails=fails, detail=each.name)
-    if rest := [each for each in found if each not in alone]:
-        yield _problem(subject, policy, rest, fact, fails=fails, detail="")
+    own = [each for each in found.packages if each.name in direct]
+    if not found.fails_install:
+        own = [each for each in own if _may_need_script(each) and found.is_missed]
+    for each in sorted(own, key=str):
+        yield _problem(subject, replace(found, packages=[each]), detail=each.name)
+    if rest := [each for each in found.packages if each not in own]:
+        yield _problem(subject, replace(found, packages=rest), detail="")
 
 
 def _may_need_script(locked: Locked) -> bool:
-    unbuilt = None if locked.source else when_unbuilt(locked.name, locked.version)
-    return unbuilt is None or (unbuilt.outcome == "fails" and not unbuilt.unless)
+    is_tried = not locked.source and when_unbuilt(locked.name, locked.version)
+    return not is_tried or bool(fails_unbuilt(locked.name, locked.version))
 
 
-def _does_without_scripts(subject: Subject) -> bool:
-    """True if pipelines install the project, and each of them switches the scripts off."""
-    switches = [job.scripts_off for _, _, job in installs_of(subject.facts)]
-    return bool(switches) and all(switches)
-
-
-def _reported_at_entry(
-    subject: Subject, policy: BuildPolicy, known: list[Locked], *, fails: bool
-) -> Iterator[str]:
-    """Yield the names whose cause is an entry, which this rule, LC210 or LC211 reports."""
-    yield from (entry.name for each in policy.lists for entry in each.undecided)
-    for listed in lists_of_root(subject.facts.project):
-        yield from (entry.name for entry in policy.lost_entries(listed))
-    for entry in () if fails else policy.entries():
-        versions = (each.version for each in known if each.name == entry.name)
-        if entry.allows and not any(takes_version(entry, each) for each in versions):
-            yield entry.name
-
-
-def _problem(
-    subject: Subject,
-    policy: BuildPolicy,
-    found: list[Locked],
-    fact: Fact,
-    *,
-    fails: bool,
-    detail: str,
-) -> Problem:
-    manager, known = policy.manager, subject.facts.remember(with_install_scripts)
-    setting = preferred_setting(subject.facts.project, manager)
-    its = "its install script" if len(found) == 1 else "their install scripts"
-    names = some_of([str(each) for each in found], most=8)
-    is_are = "is" if len(found) == 1 else "are"
-    message = f"{names} {is_are} not approved, so {manager.label} skips {its}"
-    if fails:
-        message = (
-            f"{manager.label} fails the install until {names} {is_are} approved "
-            f"to run {its}, or denied"
-        )
-    elif manager.name == "bun" and policy.lists and all(is_trusted_by_bun(e.name) for e in found):
-        message += f": {setting} replaces Bun's built-in list"
-    advice = advice_on(subject.facts, policy, found)
-    if fails and setting and setting.file != MANIFEST:
+def _problem(subject: Subject, found: Unapproved, detail: str) -> Problem:
+    known = subject.facts.remember(with_install_scripts)
+    setting = preferred_setting(subject.facts.project, found.policy.manager)
+    advice = advice_on(subject.facts, found.policy, found.packages)
+    if found.fails_install and setting and setting.file != MANIFEST:
         lines = subject.facts.remember(images_without, setting.file)
         advice += f"; copy {setting.file} before the install at {some_of(lines)}" if lines else ""
-    guessed = {str(each) for each in found if each in known.likely}
-    facts = [fact]
-    if len(guessed) == len(found):
+    guessed = {str(each) for each in found.packages if each in known.likely}
+    facts = [found.fact]
+    if len(guessed) == len(found.packages):
         have = "has a script" if len(guessed) == 1 else "have scripts"
         assumption = f"{some_of(guessed)} {have}, as neighbouring versions do"
         facts.append(Fact(Strength.LIKELY, (), assumption))
     elif guessed:
         advice += f"; {some_of(guessed)} may have no script, unlike neighbouring versions"
     return Problem(
-        "error" if fails else "warning" if detail else "note",
-        message,
+        "error" if found.fails_install else "warning" if detail else "note",
+        _message(found, setting),
         advice if known.is_complete else f"{advice}; {OTHERS_MAY_HAVE_SCRIPTS}",
         _place(subject, detail),
+        related=found.related,
         detail=detail,
         facts=tuple(facts),
+    )
+
+
+def _message(found: Unapproved, setting: Setting | None) -> str:
+    manager, packages = found.policy.manager, found.packages
+    names = some_of([str(each) for each in packages], most=8)
+    are, its = ("are", "their install scripts") if packages[1:] else ("is", "its install script")
+    if found.fails_install:
+        return (
+            f"{manager.label} fails the install until {names} {are} approved "
+            f"to run {its}, or denied"
+        )
+    message = f"{names} {are} not approved, so {manager.label} skips {its}"
+    has_own_list = manager.name == "bun" and found.policy.lists
+    if has_own_list and all(is_trusted_by_bun(each.name) for each in packages):
+        return f"{message}: {setting} replaces Bun's built-in list"
+    return message
+
+
+def _global_problem(found: GlobalInstall) -> Problem:
+    manager = found.setup.manager
+    return Problem(
+        "warning",
+        f"{manager.label} skips the install script of {found.name} in a global install",
+        f"{found.unbuilt.describe(found.name)}; add `--allow-scripts={found.name}` to the command",
+        found.place,
+        related=(replace(found.setup.place, label=f"sets up {manager.label}"),),
+        detail=found.name,
+        facts=(version_fact(found.setup),),
     )
 
 
@@ -306,6 +236,8 @@ def _cannot_tell(subject: Subject) -> Iterator[Problem]:
     """
     facts = subject.facts
     if not facts.choices.is_from_command_line or not facts.remember(declared_dependencies):
+        return
+    if facts.remember(with_install_scripts).is_complete:
         return
     lockfile = facts.remember(lockfile_of)
     reason = f"{lockfile.name} does not say" if lockfile else "there is no lockfile to read"
@@ -327,8 +259,3 @@ def _place(subject: Subject, name: str) -> Place:
                 return Place(package.document, (field, name))
     keys = (each for each in (*DEPENDENCY_FIELDS, "packageManager") if each in subject.fields)
     return Place(subject.package.document, (next(keys, "name"),))
-
-
-def _fact(subject: Subject, holds: Callable[[BuildPolicy], bool]) -> Fact:
-    project = subject.facts.project
-    return subject.facts.installer.fact_that(lambda each: holds(BuildPolicy(project, each)))

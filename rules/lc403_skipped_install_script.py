@@ -24,9 +24,13 @@ CMD ["node", "server.js"]
     Finds a pipeline that installs with scripts switched off, and then needs what they make.
 
     That is a native addon which is never built, patches which patch-package never applies, or a
-    Prisma client which is never generated. An image needs them when its container starts Node.js,
-    directly or through a shell file of the project.
-    A CI job that runs the tests gets a note, since the tests may not load the package.
+    Prisma client which is never generated. An image needs them when its container starts Node.js
+    or Bun, directly or through a shell file of the project. A step that checks types needs the
+    client, also that of a workspace which it depends on. A CI job gets a note, since its tests may
+    not load the package.
+
+    It also finds a rebuild that does nothing: npm's under an `ignore-scripts` setting, and pnpm's
+    in the root for a dependency of a workspace.
     """,
     why="""
     `--ignore-scripts` is the usual way around a hook that fails in an image, but it also skips
@@ -38,9 +42,9 @@ CMD ["node", "server.js"]
     approves the dependencies' scripts.
     """,
     exceptions="""
-    The rule stays quiet for jobs that only lint, audit or publish, and after a rebuild, a second
-    install with scripts on, a call of the tool by hand, or a step that lclint cannot read. It
-    reports only addons that are known not to load without their install script.
+    The rule stays quiet for jobs that only lint, audit or publish, and after a rebuild that
+    works, a second install with scripts on, a call of the tool by hand, or a step that lclint
+    cannot read. It reports only addons that are known not to load without their install script.
     """,
     bad=[Example({}, fields=_SQLITE, files={"Dockerfile": _IMAGE.format("")})],
     good=[
@@ -56,15 +60,14 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
 
     for each in skipped_builds(subject.facts):
-        is_image = each.pipeline.kind == "dockerfile"
-        user = "the container" if is_image else "the tests"
+        unmet = f", and nothing makes up for it before {each.user}" if each.use else ""
+        is_guess = each.use is not None and each.pipeline.kind != "dockerfile"
         yield Problem(
-            "warning" if is_image else "note",
-            f"{each.because} keeps {each.work} from running, and nothing makes up for it before "
-            f"{user} start{'s' * is_image}",
-            f"run `{each.remedy}` after the install",
-            each.install,
-            related=(replace(each.use, label="needs it"),),
-            detail=each.name,
+            "note" if is_guess else "warning",
+            each.cause + unmet,
+            each.remedy,
+            each.place,
+            related=(replace(each.use, label="needs it"),) if each.use else (),
+            detail=each.need.name,
             facts=context_facts(subject, each.pipeline),
         )

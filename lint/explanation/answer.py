@@ -11,13 +11,15 @@ from lclint.explanation.overrides import WithOverrides
 from lclint.explanation.question import Question
 from lclint.explanation.release import with_question_flags
 from lclint.explanation.skipped import skipped_hooks
+from lclint.facts.dependencies.allowance import state_allowances
 from lclint.facts.dependencies.scripts import DependencyScripts, DependencyView
 from lclint.facts.pipelines import plan_in_clone
 from lclint.facts.release.commands import ReleaseCommand
+from lclint.facts.stripping import is_stripped
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.runners.manager import Manager
 from lclint.plan.runners.yarn_classic import YarnClassic
-from lclint.plan.schedule import Skip
+from lclint.plan.schedule import INSTALL_HOOKS, Skip
 from lclint.plan.selection import select
 from lclint.plan.trace import Plan
 from lclint.project.detection import MANAGER_NAMES
@@ -93,6 +95,7 @@ def _answered(question: Question, inquiry: Inquiry) -> Explanation:
         _add_dependencies(explanation)
     if question.cache_hit and not isinstance(explanation.runner, proposals.YarnWithInstallHooks):
         _skip_for_cache(explanation)
+    state_allowances(explanation.plan)
     explanation.notes += notes_on(explanation.plan, explanation.facts, request, question)
     return explanation
 
@@ -111,6 +114,10 @@ def _plan(explanation: Explanation) -> None:
     if question.consumer and package:
         request = Request("install", ignore_scripts=request.ignore_scripts)
         consumer, manager = question.consumer, explanation.manager
+        if consumer.origin == "registry":
+            hooks = (each for each in INSTALL_HOOKS if each in package.scripts)
+            stripped = tuple(each for each in hooks if is_stripped(facts, package, each))
+            consumer = replace(consumer, stripped=stripped)
         plan = facts.planner.plan_for_consumer(
             request, package, consumer, manager, question.failing
         )

@@ -6,6 +6,7 @@ from itertools import groupby, takewhile
 
 from lclint.explanation.release import one_line
 from lclint.explanation.skipped import skipped_hooks
+from lclint.facts.dependencies.allowance import state_allowances
 from lclint.facts.project_facts import Facts
 from lclint.pipelines import model
 from lclint.pipelines.docker.stage import Start
@@ -90,6 +91,7 @@ def _of_run(
 
 def _of_command(command: CommandPlan, entry: ShownStep, lead: str, mask: Mask) -> ShownStep:
     plan = command.plan
+    state_allowances(plan, command.state)
     plan.failure, plan.notes = mask(plan.failure), list(map(mask, plan.notes))
     for step in plan.steps:
         step.command = mask(step.command)  # it ends with the arguments that were passed on

@@ -4,11 +4,13 @@ import os
 import posixpath
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from lclint.data import programs_of_kind
+from lclint.data import programs_of_kind, table
+from lclint.facts.dependencies.build_policy import BuildPolicy
 from lclint.facts.dependencies.known import does_without, is_addon, needs_its_script
 from lclint.facts.patches import patches_for_production
-from lclint.facts.pipelines import pipeline_plans
+from lclint.facts.pipelines import own_commands, pipeline_plans
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import Pipeline, RunStep
@@ -17,54 +19,90 @@ from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import Modules
+from lclint.plan.ordering import closure
 from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
+from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Invocation
+from lclint.plan.trace import Run
 from lclint.project.approvals import lists_of_root
-from lclint.project.lockfiles.graph import chains
+from lclint.project.lockfiles.graph import Locked, chains
 from lclint.project.lockfiles.script_table import script_table
 from lclint.project.package import Package
-from lclint.project.paths import resolve
+from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
-from lclint.shell.actions import Program
+from lclint.shell.actions import Program, Request
 from lclint.structs import Struct, replace
 
 _ALL_ARGUMENTS = ("$@", "${@}")
+_CLIENT = "@prisma/client"
+
+
+class Need(NamedTuple):
+    name: str
+    work: str  # such as `the install script of sqlite3`
+    command: str = ""  # that makes up for it. An addon needs a rebuild instead
+    owner: Package | None = None  # in whose folder that is run
 
 
 class SkippedBuild(Struct, frozen=True):
-    name: str
-    work: str  # such as `the install script of sqlite3`
+    need: Need
+    cause: str  # a clause that says why its script does not run
     remedy: str
-    because: str
     pipeline: Pipeline
-    install: Place
-    use: Place
+    place: Place  # of the install, or of a rebuild that does nothing
+    use: Place | None = None
+    user: str = ""  # such as `the tests start`
+
+
+class _Use(NamedTuple):
+    place: Place
+    state: State  # with all that has run by then
+    directory: str  # on the machine
+    user: str
+    checked: Package | None = None  # a build checks its types, and loads no addon
 
 
 def skipped_builds(facts: Facts) -> list[SkippedBuild]:
     found: dict[tuple[str, str], SkippedBuild] = {}
     for plan in pipeline_plans(facts):
-        pipeline = plan.pipeline
-        if isinstance(pipeline, Stage) and not pipeline.is_last:
-            continue
-        for step, state in _uses(facts, plan):
-            for each in _skipped_at(facts, pipeline, step, state):
-                found.setdefault((each.install.document.path, each.name), each)
+        needed = [each for use in _uses(facts, plan) for each in _skipped_at(facts, plan, use)]
+        idle = list(_idle_rebuilds(facts, plan))
+        if isinstance(plan.pipeline, Stage):  # a later stage may build what this one does not need
+            idle = [each for each in idle if any(each.need == other.need for other in needed)]
+        for each in (*idle, *needed):
+            found.setdefault((each.place.document.path, each.need.name), each)
     return list(found.values())
 
 
-def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[tuple[RunStep, State]]:
-    """Yield the steps that load the project's dependencies, each with the state at its end."""
+def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[_Use]:
+    """Yield the steps that load the project's dependencies, or read their types."""
+    pipeline = plan.pipeline
     for each in plan.steps:
         step = each.step
+        directory = on_machine(step.directory or "") if isinstance(step, RunStep) else ""
         if isinstance(step, Start):
-            if (words := _words_on_start(facts, step, each)) is not None:
+            is_started = isinstance(pipeline, Stage) and pipeline.is_last
+            if is_started and (words := _words_on_start(facts, step, each)) is not None:
                 # The server itself is no program that installs.
-                named = each.after.named | words
-                yield step, replace(each.after, tree=each.state.tree, named=named)
-        elif isinstance(step, RunStep) and plan.pipeline.kind != "dockerfile":
-            calls = (call for command in each.commands for call in command.plan.calls[:1])
-            if any(call.request.script == "test" for call in calls):
-                yield step, each.after
+                state = replace(each.after, tree=each.state.tree, named=each.after.named | words)
+                yield _Use(step.place, state, directory, "the container starts")
+            continue
+        for command in each.commands:
+            requests = (call.request for call in command.plan.calls[:1])
+            if pipeline.kind != "dockerfile" and any(own.script == "test" for own in requests):
+                yield _Use(step.place, each.after, directory, "the tests start")
+            for run in filter(_checks_types, command.plan.runs if command.is_required else ()):
+                state = replace(each.after, tree=command.state.tree)
+                user = f"`{run.program.name}` checks the types of {run.step.package.name}"
+                yield _Use(command.place(), state, command.launch.directory, user, run.step.package)
+
+
+def _checks_types(run: Run) -> bool:
+    program, readers = run.program, table("unbuilt")[_CLIENT]["read-by"]
+    is_reader = (
+        program.name in readers or " ".join((program.name, *program.arguments[:1])) in readers
+    )
+    return is_reader and not (run.is_conditional or run.is_tolerated)
 
 
 def _words_on_start(facts: Facts, step: Start, plan: StepPlan) -> frozenset[str] | None:
@@ -114,21 +152,87 @@ def _plain_words(facts: Facts, text: str, step: Start) -> list[str] | None:
     return [word for line in lines for word in line]
 
 
-def _skipped_at(
-    facts: Facts, pipeline: Pipeline, step: RunStep, state: State
-) -> Iterator[SkippedBuild]:
-    directory = on_machine(step.directory or "")
-    nearest = state.modules_seen_from(directory)[:1] if directory else []
+def _skipped_at(facts: Facts, plan: PipelinePlan, use: _Use) -> Iterator[SkippedBuild]:
+    state, project = use.state, facts.project
+    nearest = state.modules_seen_from(use.directory)[:1] if use.directory else []
     modules = nearest[0].modules if nearest and nearest[0].is_sure else None
     if not (modules and modules.place and modules.unbuilt_because) or EVERYTHING in state.ran:
         return
-    package = _package_at(facts, state, directory)
-    if package is None or modules.project != facts.project.directory:
+    package = use.checked or _package_at(facts, state, use.directory)
+    is_ours = modules.project == project.directory or project.is_member(modules.project)
+    if package is None or not is_ours:
         return
-    for name, work, remedy in _made_by_scripts(facts, package, modules):
-        if name not in state.ran and name not in state.named:
-            because = modules.unbuilt_because
-            yield SkippedBuild(name, work, remedy, because, pipeline, modules.place, step.place)
+    needs = [] if use.checked else [_addon(name) for name in _addons(facts, package)]
+    if modules.skipped_hooks:
+        needs += _made_by_hooks(facts, package, only_types=bool(use.checked))
+    for need in needs:
+        if (state.ran | state.named).isdisjoint({need.name, f"@{need.name}"}):
+            cause = f"{modules.unbuilt_because} keeps {need.work} from running"
+            remedy = _remedy(facts, need, modules)
+            yield SkippedBuild(
+                need, cause, remedy, plan.pipeline, modules.place, use.place, use.user
+            )
+
+
+def _addon(name: str) -> Need:
+    return Need(name, f"the install script of {name}")
+
+
+def _idle_rebuilds(facts: Facts, plan: PipelinePlan) -> Iterator[SkippedBuild]:
+    """Yield the addons that a command asks to rebuild, and that stay unbuilt all the same."""
+    is_unbuilt = False
+    for command in own_commands(facts, plan):
+        for manager, invocation in command.plan.invocations[:1]:
+            request = invocation.request
+            if command.is_install:
+                is_unbuilt = bool(invocation.scripts_off)
+            if not (is_unbuilt and request.verb == "rebuild" and isinstance(manager, Manager)):
+                continue
+            for name in request.arguments:
+                owners = [p for p in facts.project.packages() if name in p.dependencies()]
+                is_needed = any(name in _addons(facts, each) for each in owners)
+                if is_needed and plan.state.ran.isdisjoint({name, EVERYTHING}):
+                    why = f"{invocation.scripts_off} holds for it too"
+                    if not invocation.scripts_off:
+                        why = f"it does not reach the dependencies of {owners[0].name}"
+                    cause = f"this rebuild leaves {name} unbuilt: {why}"
+                    remedy = f"write `{_rebuild(facts, manager, invocation, name)}`"
+                    yield SkippedBuild(_addon(name), cause, remedy, plan.pipeline, command.place())
+
+
+def _remedy(facts: Facts, need: Need, modules: Modules) -> str:
+    """Say what to do, in the words of the manager that has installed."""
+    commands = (each for plan in pipeline_plans(facts) for each in plan.commands)
+    install = next((each for each in commands if each.place() == modules.place), None)
+    if not (modules.skipped_hooks and install):
+        return "let the install run scripts" if modules.skipped_hooks else "copy that file first"
+    manager, invocation = install.plan.invocations[0]
+    if not isinstance(manager, Manager):
+        manager = facts.installer.manager
+    if need.owner:
+        folder = relative(install.package.directory, need.owner.directory)
+        line = f"{manager.BINARY_RUNNER} {need.command}"
+        return f"run `{line if folder == '.' else f'(cd {folder} && {line})'}` after the install"
+    line = _rebuild(facts, manager, invocation, need.name)
+    is_held_back = (
+        BuildPolicy(invocation.project, manager).verdict(Locked(need.name, "")).is_undecided
+    )
+    return f"{f'approve {need.name}, and ' if is_held_back else ''}run `{line}` after the install"
+
+
+def _rebuild(facts: Facts, manager: Manager, like: Invocation, name: str) -> str:
+    """Return a command that builds the addon, with the settings and variables of another."""
+    runner = facts.planner.npm if "rebuild" in manager.pick(manager.REJECTS) else manager
+    plain = facts.planner.invocation(
+        Request("rebuild"),
+        runner,
+        like.package,
+        environment=like.environment,
+        has_file=like.has_file,
+    )
+    is_narrow = not manager.pick(manager.REBUILDS_ALL_WORKSPACES) and like.project.workspaces
+    words = (runner.name, "-r" if is_narrow else "", "rebuild", name)
+    return " ".join(filter(None, (*words, "--ignore-scripts=false" if plain.scripts_off else "")))
 
 
 def _package_at(facts: Facts, state: State, directory: str) -> Package | None:
@@ -137,27 +241,28 @@ def _package_at(facts: Facts, state: State, directory: str) -> Package | None:
     return facts.project.files.package(os.path.dirname(origin)) if origin else facts.project.root
 
 
-def _made_by_scripts(
-    facts: Facts, package: Package, modules: Modules
-) -> Iterator[tuple[str, str, str]]:
-    manager, needed = facts.installer.manager, package.mapping("dependencies")
-    rebuilder = "npm" if "rebuild" in manager.pick(manager.REJECTS) else manager.name
-    for name in _addons(facts, package):
-        yield name, f"the install script of {name}", f"{rebuilder} rebuild {name}"
-    if not modules.skipped_hooks:
-        return
-    hooks = [
+def _made_by_hooks(facts: Facts, package: Package, *, only_types: bool) -> Iterator[Need]:
+    files = facts.project.files
+    has_patches = not only_types and patches_for_production(files, package)
+    if has_patches and ("patch-package",) in _programs_on_install(facts, package):
+        yield Need("patch-package", "patch-package", "patch-package", package)
+    for each in (package, *closure([package], facts.project.siblings_needed_by)):
+        path = resolve(each.directory, "prisma/schema.prisma")
+        schema = files.text(path) if _CLIENT in each.mapping("dependencies") else ""
+        # With `output`, the client is written among the sources, and may be copied or committed.
+        is_in_modules = "prisma-client-js" in schema and not re.search(
+            r"(?m)^\s*output\s*=", schema
+        )
+        if is_in_modules and ("prisma", "generate") in _programs_on_install(facts, each):
+            yield Need("prisma", "`prisma generate`", "prisma generate", each)
+
+
+def _programs_on_install(facts: Facts, package: Package) -> set[tuple[str, ...]]:
+    hooks = (
         each for each in facts.hooks("install", package, usual=True) if each in package.scripts
-    ]
-    runs = [run for hook in hooks for run in facts.planner.reach(package, hook).runs]
-    programs = {(run.program.name, *run.program.arguments[:1]) for run in runs}
-    if ("patch-package",) in programs and patches_for_production(facts.project.files, package):
-        yield "patch-package", "patch-package", "npx patch-package"
-    schema = facts.project.files.text(resolve(package.directory, "prisma/schema.prisma"))
-    # With `output`, the client is written among the sources, and may be copied or committed.
-    is_in_modules = "prisma-client-js" in schema and not re.search(r"(?m)^\s*output\s*=", schema)
-    if "@prisma/client" in needed and is_in_modules and ("prisma", "generate") in programs:
-        yield "prisma", "`prisma generate`", "npx prisma generate"
+    )
+    runs = (run for hook in hooks for run in facts.planner.reach(package, hook).runs)
+    return {(run.program.name, *run.program.arguments[:1]) for run in runs}
 
 
 def _addons(facts: Facts, package: Package) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation, present
 from lclint.project.lockfiles.graph import Graph, Locked, dependencies_first
+from lclint.project.lockfiles.loading import readable_graph
 from lclint.project.package import DEPENDENCY_FIELDS, PRODUCTION_FIELDS, Package
 from lclint.project.paths import join, relative
 from lclint.project.project import Project
@@ -28,6 +29,18 @@ def installed_workspaces(invocation: Invocation, manager: Manager) -> list[Packa
     else:
         chosen = project.packages()
     return [each for each in chosen if invocation.has_file(each.document.path)]
+
+
+def reached_by_rebuild(invocation: Invocation, manager: Manager) -> set[str] | None:
+    """Return the only dependencies that a rebuild in the root can reach, or None for any."""
+    project, root = invocation.project, invocation.project.root
+    reaches_all = manager.pick(manager.REBUILDS_ALL_WORKSPACES) or invocation.request.selection
+    is_in_root = project.workspaces and invocation.package is root
+    if reaches_all or not (root and is_in_root):
+        return None
+    graph = readable_graph(project, manager.name)
+    below = dependencies_first(locked_dependencies(graph, project, root).values()) if graph else ()
+    return {*root.dependencies(), *(each.name for each in below)}
 
 
 def declared_by(package: Package, *, production: bool) -> Iterable[str]:

@@ -23,6 +23,7 @@ class Consumer(Struct, frozen=True):
 
     origin: Origin
     approved: bool = False
+    stripped: tuple[str, ...] = ()  # the hooks that the published manifest lacks
 
 
 class ScriptsOff(Struct, frozen=True):

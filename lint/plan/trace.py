@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from lclint.pipelines.model import Environment
-from lclint.plan.schedule import FETCH, Invocation, Milestone, Runner, ScriptsOff, Skip
+from lclint.plan.schedule import Invocation, Milestone, Runner, ScriptsOff, Skip
 from lclint.project.package import Package
 from lclint.project.secrets import masked
 from lclint.shell.actions import Program, Request
@@ -11,6 +11,13 @@ from lclint.shell.syntax import Redirect
 from lclint.structs import Struct, field
 
 Outcome = Literal["ok", "fails", "loops"]
+# Which of the dependencies' install scripts an install runs.
+Allowance = Literal["all", "approved", "none", "unknown"]
+_FETCHING = {
+    "approved": "fetch and link the dependencies, and run the install scripts that are approved",
+    "none": "fetch and link the dependencies",
+    "unknown": "fetch and link the dependencies, whose install scripts may run",
+}
 HAS_FAILED = "the command has failed"
 
 
@@ -112,12 +119,11 @@ class ManagerWork(Struct, frozen=True):
     depth: int
     call: Call
     package: Package | None  # None for work on the whole project
-    has_scripts_off: bool = False
+    allowance: Allowance = "all"  # an explanation settles it, with `state_allowances`
 
     @property
     def text(self) -> str:
-        is_bare = self.has_scripts_off and self.milestone == FETCH
-        return "fetch and link the dependencies" if is_bare else self.milestone.text
+        return _FETCHING.get(self.allowance, self.milestone.text)
 
 
 class Plan(Struct):

@@ -255,9 +255,7 @@ class Walker:
     ) -> Status:
         if isinstance(item, Milestone):
             depth = call.caller.depth + 1 if call.caller else 0
-            work = ManagerWork(
-                Milestone(item.text), depth, call, item.package, bool(invocation.scripts_off)
-            )
+            work = ManagerWork(Milestone(item.text), depth, call, item.package)
             self.plan.timeline.append(work)
             self.plan.events.append(work)
             return self.watcher.work(call, invocation, Milestone(item.text))

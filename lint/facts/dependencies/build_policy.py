@@ -1,5 +1,6 @@
 """Work out whether a project lets a dependency's install scripts run under a manager."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 from lclint.facts.dependencies.approval_keys import Flaw, flaw_in, key_for, matches, source_named
@@ -56,11 +57,16 @@ def is_read(listed: ApprovalList, manager: Manager) -> bool:
 
 
 class BuildPolicy:
-    def __init__(self, project: Project, manager: Manager) -> None:
+    def __init__(
+        self, project: Project, manager: Manager, has_file: Callable[[str], bool] = bool
+    ) -> None:
+        """`has_file` says which of the project's files a machine has. By default it has all."""
         members = project.members() if manager.READS_APPROVALS_OF_MEMBERS else []
         written = lists_of_root(project)
         written += [each for member in members for each in lists_of_member(project.files, member)]
-        self._read = [each for each in written if is_read(each, manager)]
+        self._read = [
+            each for each in written if is_read(each, manager) and has_file(each.document.path)
+        ]
         self.lists = [
             each._replace(entries=tuple(e for e in each.entries if not self.replacing(each, e)))
             for each in self._read
@@ -70,6 +76,14 @@ class BuildPolicy:
         self.allows_all = manager.allows_all_builds(project)
         settings = {_READ_WITH.get(each.setting, each.setting) for each in self.lists}
         self.unlisted = manager.unlisted_builds(project, settings)
+
+    @property
+    def waits_for_decisions(self) -> bool:
+        """True if it holds back what no list names, and the project has not asked it to."""
+        is_asked_to = (
+            self.manager.is_berry and self._project.setting(".yarnrc.yml", "enableScripts") == 0
+        )
+        return self.unlisted != "run" and not is_asked_to
 
     def entries(self) -> list[Approval]:
         return [entry for each in self.lists for entry in each.entries]

@@ -74,5 +74,14 @@ def needs_its_script(name: str, version: str) -> bool:
     return bool(key and limit and key < limit)
 
 
+def fails_unbuilt(name: str, wanted: str) -> Unbuilt | None:
+    """Return how a package fails without its script, in the version that a command asks for."""
+    row = table("unbuilt").get(name, {})
+    if wanted in ("", "latest") and "fails" in row and not row.keys() & {"works", "has-no-script"}:
+        wanted = row["fails"][-1]
+    found = when_unbuilt(name, wanted)
+    return found if found and found.outcome == "fails" and not found.unless else None
+
+
 def is_trusted_by_bun(name: str) -> bool:
     return name in names_in("dependencies", "trusted-by-bun")

@@ -18,7 +18,7 @@ from lclint.project.lockfiles.script_table import (
     script_table,
     with_machines,
 )
-from lclint.project.package import split_spec
+from lclint.project.package import DEPENDENCY_FIELDS, PRODUCTION_FIELDS, Package, split_spec
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.structs import replace
@@ -112,13 +112,15 @@ def _in_table(facts: Facts, *, is_installed: bool) -> list[Locked]:
     return [e for e in found if (e.name, e.version) not in anywhere and not copies.find(e)]
 
 
-def as_declared(project: Project) -> list[Locked]:
+def as_declared(
+    project: Project, workspaces: list[Package] | None = None, *, production: bool = False
+) -> list[Locked]:
     """Return the versions that the manifests' ranges may come to, where there is no lockfile."""
-    table = script_table()
+    table, fields = script_table(), PRODUCTION_FIELDS if production else DEPENDENCY_FIELDS
     wanted = {
         (name, table.newest_for(name, str(spec)))
-        for package in project.packages()
-        for name, spec in package.dependencies().items()
+        for package in (project.packages() if workspaces is None else workspaces)
+        for name, spec in package.dependencies(fields).items()
         if name in table.packages and not project.named(name)
     }
     return [Locked(name, version) for name, version in sorted(wanted)]

@@ -60,12 +60,7 @@ class DependencyView:
 
     def fail(self, plan: Plan) -> bool:
         """End an install's plan at a dependency that is not approved, and say if there is one."""
-        failing = next((each for each in self.found if each.verdict.fails_install), None)
-        if failing is None or plan.outcome != "ok":
-            return False
-        milestone = None if self._manager.CHECKS_APPROVALS_LAST else FETCH
-        plan.fail_at(milestone, f"{failing.locked}: {failing.verdict.reason}")
-        return True
+        return any(fail_for(plan, self._manager, e.locked, e.verdict) for e in self.found)
 
     def _graph(self) -> Graph | None:
         project = self._job.project
@@ -174,6 +169,14 @@ class DependencyView:
             where = f"os: {', '.join(locked.systems)}" if locked.systems else "some machines"
             return Verdict(verdict.runs, f"{verdict.reason}; only for {where}")
         return verdict
+
+
+def fail_for(plan: Plan, manager: Manager, locked: Locked, verdict: Verdict) -> bool:
+    """End an install's plan if the verdict on a dependency fails it, and say if it does."""
+    if not verdict.fails_install or plan.outcome != "ok":
+        return False
+    plan.fail_at(None if manager.CHECKS_APPROVALS_LAST else FETCH, f"{locked}: {verdict.reason}")
+    return True
 
 
 def _in_order(starts: list[tuple[str, Locked]]) -> Iterator[tuple[Locked, tuple[str, ...]]]:

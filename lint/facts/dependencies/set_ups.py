@@ -5,18 +5,20 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lclint.facts.dependencies.build_policy import BuildPolicy
-from lclint.facts.dependencies.scripts import DependencyView
+from lclint.facts.dependencies.locked import as_declared, lockfile_of, with_install_scripts
+from lclint.facts.dependencies.scripts import fail_for
 from lclint.facts.evidence import Fact, Strength, shown
 from lclint.facts.pipelines import installs_of
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
-from lclint.plan.brought import brought_by
+from lclint.plan.brought import brought_by, installed_workspaces
 from lclint.plan.machine.installing import may_change_approvals
 from lclint.plan.pipeline.managers import ManagerSetup, managers_on
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation
 from lclint.project.lockfiles.graph import Locked
+from lclint.project.lockfiles.script_table import has_script, with_machines
 from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.structs import replace
@@ -44,8 +46,15 @@ def set_up_installs(facts: Facts) -> Iterator[SetUpInstall]:
         is_asked_for = name != "npm" or any(each.tool == name for each in pipeline.setups)
         if is_asked_for and command.plan.invocations[0][0].name == name:
             for setup in managers_on(facts.planner, pipeline):
-                if setup.manager.name == name:
+                if setup.manager.name == name and is_in_force(setup, command.place()):
                     yield SetUpInstall(setup, pipeline, command, invocation)
+
+
+def is_in_force(setup: ManagerSetup, command: Place) -> bool:
+    """False for a command that still has the npm of its Node.js, since the set-up comes later."""
+    if setup.manager.name != "npm" or setup.place.document.path != command.document.path:
+        return True
+    return setup.place.span().start < command.span().start
 
 
 def version_fact(setup: ManagerSetup) -> Fact:
@@ -64,12 +73,22 @@ def surely_builds(install: CommandPlan) -> bool:
     return install.is_sure and not (is_free or may_change_approvals(install.state, invocation))
 
 
-def locked_on_machine(facts: Facts, install: CommandPlan, manager: Manager) -> list[Locked]:
-    """Return the packages that the install brings. Without the lockfile, none is known."""
-    graph = facts.lockfile
+def with_scripts_on_machine(facts: Facts, install: CommandPlan, manager: Manager) -> list[Locked]:
+    """Return the packages with install scripts that the install is known to bring.
+
+    Where the project has no lockfile, those are the ones that its manifests name.
+    """
+    invocation = _on_its_machine(install)
+    if facts.remember(lockfile_of) is None:
+        workspaces = installed_workspaces(invocation, manager)
+        declared = as_declared(facts.project, workspaces, production=invocation.request.production)
+        return [with_machines(each) for each in declared if has_script(each) == "shown"]
+    known = facts.remember(with_install_scripts).packages
+    graph = facts.lockfile if known else None
     if graph is None or not install.has_file(join(facts.project.directory, graph.source)):
         return []
-    return brought_by(_on_its_machine(install), manager, graph)
+    brought = set(map(str, brought_by(invocation, manager, graph)))
+    return [each for each in known if str(each) in brought]
 
 
 def fail_if_unapproved(facts: Facts, command: CommandPlan) -> None:
@@ -77,9 +96,12 @@ def fail_if_unapproved(facts: Facts, command: CommandPlan) -> None:
     manager = command.plan.invocations[0][0] if command.is_install else None
     if not isinstance(manager, Manager) or manager.name != facts.installer.manager.name:
         return
-    is_strict = BuildPolicy(facts.project, manager).unlisted == "fail"
-    if is_strict and surely_builds(command) and locked_on_machine(facts, command, manager):
-        DependencyView(_on_its_machine(command), manager).fail(command.plan)
+    policy = BuildPolicy(facts.project, manager)
+    if policy.unlisted == "fail" and surely_builds(command):
+        likely = facts.remember(with_install_scripts).likely  # a guess does not end a plan
+        for each in with_scripts_on_machine(facts, command, manager):
+            if not (each in likely or each.is_for_some_machines):
+                fail_for(command.plan, manager, each, policy.verdict(each))
 
 
 def _on_its_machine(install: CommandPlan) -> Invocation:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from lclint.data import programs_of_kind
-from lclint.plan.brought import brought_by, declared_by, installed_workspaces
+from lclint.plan.brought import brought_by, declared_by, installed_workspaces, reached_by_rebuild
 from lclint.plan.machine import install_options
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import EVERYTHING, State
@@ -30,7 +30,7 @@ _INSTALLING = ("install", "ci", "add", "remove")
 _USER_SETTINGS = ("/root/.npmrc", "/home/node/.npmrc")
 _ABOUT_INSTALLS = Regex(r"scripts|include|production|builds").search
 _BUILD_SETTING = Regex(
-    r"(?i)(?:dep|allow|all|approve)[-_]?build|built[-_]?dep|allow[-_]?(?:all[-_]?)?scripts"
+    r"(?i)(?:dep|allow|all|approve)[-_]?build|built[-_]?dep|(?:allow|enable)[-_]?(?:all[-_]?)?scripts"
 )
 
 
@@ -54,7 +54,7 @@ class Installing:
         if not isinstance(runner, Manager):
             return state, True
         self._settle_project(state, invocation)
-        is_sure = _is_sure_of_scripts(state, runner, invocation)
+        is_sure = is_sure_of_scripts(state, runner, invocation)
         if (
             not invocation.is_one_of_many
         ):  # the command that picked the workspaces was asked already
@@ -76,7 +76,9 @@ class Installing:
             if production is not None and request.verb in ("install", "ci"):
                 invocation.request = replace(request, production=production)
         written = " ".join(request.arguments)
-        if request.verb == "rebuild" or request.is_global:
+        if request.verb == "rebuild":
+            return replace(state, ran=state.ran | _rebuilt(runner, invocation, is_sure)), is_sure
+        if request.is_global:
             state = replace(state, ran=state.ran | (words_in(written) or {EVERYTHING}))
         flags = request.written.flags if request.written else ()
         is_computed = request.verb in _INSTALLING and any("$" in str(f) for f in (written, *flags))
@@ -207,6 +209,19 @@ class Installing:
         return anywhere
 
 
+def _rebuilt(manager: Manager, invocation: Invocation, is_sure: bool) -> frozenset[str]:
+    """Return the dependencies whose scripts a rebuild may run."""
+    written = " ".join(invocation.request.arguments)
+    wanted = frozenset({EVERYTHING}) if "$" in written else words_in(written) or {EVERYTHING}
+    if invocation.scripts_off and is_sure:
+        return frozenset()
+    reached = reached_by_rebuild(invocation, manager)
+    if reached is None:
+        return frozenset(wanted)
+    names = words_in(" ".join(reached))
+    return names if EVERYTHING in wanted else names & wanted
+
+
 def _may_build(names: set[str], manager: Manager, invocation: Invocation) -> bool:
     """True if the install brings one of the named packages, in a version that may build."""
     graph = readable_graph(invocation.project, manager.name)
@@ -250,7 +265,7 @@ def _after_editing(state: State, command: str, arguments: tuple[str, ...]) -> St
     return replace(state, deleted_scripts=state.deleted_scripts | names)
 
 
-def _is_sure_of_scripts(state: State, manager: Manager, invocation: Invocation) -> bool:
+def is_sure_of_scripts(state: State, manager: Manager, invocation: Invocation) -> bool:
     """False if a computed variable or an earlier command may have switched scripts off."""
     if invocation.request.ignore_scripts is not None:
         return True

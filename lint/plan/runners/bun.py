@@ -63,6 +63,7 @@ class Bun(Manager):
     PRUNES_ON_INSTALL = {(1,): False}
     HAS_OWN_SHELL = True
     RUNS_FILES = True
+    BINARY_RUNNER = "bunx"
     IS_IN_COREPACK = False
     READS_JSON_COMMENTS = True
     BUILDS_DEPENDENCIES_FIRST = False

@@ -90,6 +90,8 @@ class Manager(Runner):
     CI_STARTS_AFRESH: ClassVar[bool] = False  # `ci` deletes node_modules first
     INSTALLS_BEFORE_RUN: ClassVar[Since[bool]] = {(0,): False}
     NEEDS_UNSAFE_PERM: ClassVar[Since[bool]] = {(0,): False}  # to run the project's hooks as root
+    REBUILDS_ALL_WORKSPACES: ClassVar[Since[bool]] = {(0,): True}  # when run in the root
+    BINARY_RUNNER: ClassVar[str] = "npx"  # that a machine with this manager has
     RUNS_FILES: ClassVar[bool] = False  # `run NAME` may start a file of that name
     WORKSPACE_FILE: ClassVar[str] = ""  # lists the workspaces, if package.json does not
     STARTS_SERVER_JS: ClassVar[Since[bool]] = {(0,): False}
@@ -359,7 +361,12 @@ class Manager(Runner):
             yield from self.prepare_git_dependency(invocation, package, consumer)
         yield Milestone("extract the package into the consumer's project")
         policy = "run" if consumer.approved else self.pick(self.UNAPPROVED)
-        built = self.build_dependency(invocation, package, consumer)
+        for script in consumer.stripped:
+            yield Skip(package, script, "the release leaves it out of the published manifest")
+        scheduled = self.build_dependency(invocation, package, consumer)
+        built = [
+            e for e in scheduled if not (isinstance(e, Hook) and e.script in consumer.stripped)
+        ]
         if policy == "run":
             yield from built
             return

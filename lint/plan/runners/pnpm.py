@@ -167,6 +167,7 @@ class Pnpm(Manager):
     WORKSPACE_FILE = "pnpm-workspace.yaml"
     PACKS_PUBLISH_DIRECTORY = True
     CHECKS_APPROVALS_LAST = True
+    REBUILDS_ALL_WORKSPACES = {(8,): False, (12,): True}
     REFUSES_PRIVATE_FIRST = False
 
     @property
@@ -197,7 +198,15 @@ class Pnpm(Manager):
 
     def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
         value, key, file = self._setting(project, "ignore-scripts")
-        return ScriptsOff("setting", key, file) if value and verb != "rebuild" else None
+        return ScriptsOff("setting", key, file) if value else None
+
+    def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
+        is_deaf = invocation.request.verb == "rebuild" and self.version < (12,)
+        return (
+            None
+            if is_deaf and not invocation.request.ignore_scripts
+            else super().scripts_off(invocation)
+        )
 
     def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:
         if self.version >= (11,):
