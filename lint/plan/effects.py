@@ -105,7 +105,8 @@ def edited_manifests(run: Run, writes: Writes) -> list[str]:
         ):
             return [ANY_MANIFEST]
     found = rewritten(run, writes, "package.json")
-    return [] if not found or _only_sets_version(run) else found
+    only_moves_text = writes in (Writes.NOTHING, Writes.NAMES, Writes.COPY, Writes.REMOVAL)
+    return [] if found and only_moves_text and _only_sets_version(run) else found
 
 
 def _keeps_to_branch(program: Program) -> bool:
@@ -123,8 +124,8 @@ def _keeps_to_branch(program: Program) -> bool:
 
 def _only_sets_version(run: Run) -> bool:
     """True for sed that sets the version, and for a command that puts such an edit in place."""
-    if run.program.name == "sed":
-        return _is_version_edit(run.program)
+    if run.program.name in ("jq", "sed"):  # with a redirect, it makes one out of another file
+        return not run.redirects and _is_version_edit(run.program)
     edits = [
         each
         for each in analyse(run.step.command, False).all_actions()

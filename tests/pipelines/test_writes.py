@@ -5,6 +5,7 @@ import pytest
 from tests.pipelines.test_releases import DIST, RELEASE, reported, workflow
 from tests.support import codes, lay, manifest
 
+SET_VERSION = "jq '.version = 2' package.json > new"
 EDITS = [
     ("sed -i /husky/d package.json", True),
     ("sed --in-place /husky/d package.json", True),
@@ -13,6 +14,9 @@ EDITS = [
     ("cat other.json > package.json", True),
     ("cat other.json | tee package.json", True),
     ("V=$(jq -r .version package.json); echo $V > package.json", True),
+    ("sed s/VERSION/2/ template.json > package.json", True),
+    (f"{SET_VERSION}; jq .manifest other.json > package.json", True),
+    (f"{SET_VERSION}; cat new > package.json", False),
     ("sed -i s/a/b/ src/*.ts", False),
     ("sed -n 1p package.json", False),
     ('sed -i \'s/"version": .*/"version": "2",/\' package.json', False),
@@ -32,6 +36,13 @@ def test_a_machine_is_in_doubt_after_the_same_edits(line, edits, tmp_path):
     own = manifest({"prepare": "husky"}, private=True, devDependencies={"husky": "^9.0.0"})
     lay(tmp_path, {"package.json": own, **workflow(line, "npm ci --omit=dev")})
     assert codes(tmp_path, "--select", "LC401") == ([] if edits else ["LC401"])
+
+
+def test_a_version_edit_does_not_excuse_another_tool(tmp_path):
+    own = manifest({"prepare": "husky"}, private=True, devDependencies={"husky": "^9.0.0"})
+    line = f"{SET_VERSION}; gulp strip --file package.json"
+    lay(tmp_path, {"package.json": own, **workflow(line, "npm ci --omit=dev")})
+    assert codes(tmp_path, "--select", "LC401") == []
 
 
 def test_a_new_manifest_elsewhere_is_no_edit(tmp_path):
