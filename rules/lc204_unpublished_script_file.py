@@ -10,7 +10,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.applications import template_evidence
 from lclint.facts.evidence import Evidence, Fact, Strength, shown
-from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for, packs
+from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for
 from lclint.fixes.draft import Draft
 from lclint.plan.machine.inputs import needs_of, program_file
 from lclint.plan.runners.manager import Manager
@@ -189,7 +189,7 @@ def _ship(subject: Subject, path: str) -> Iterator[Fix]:
         return
     layout = read_layout(subject.facts.project, subject.package, path)
     after = layout.listing([*(layout.listed or ()), path])
-    if all(packs(each, after) for each in _packers(subject)):
+    if all(each.packs(after) for each in _packers(subject)):
         draft = Draft()
         draft.append(subject.package.document, ("files",), path)
         yield draft.finish(f"Add {path} to files", Intent())

@@ -56,7 +56,8 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     for operation in operations(subject, "preinstall"):
         if purpose := _purpose(subject, operation):
-            early = "`pnpm:devPreinstall`, or " if subject.manager.name == "pnpm" else ""
+            first = subject.manager.order("install")[0]
+            early = f"`{first}`, or " if isinstance(first, str) else ""
             is_gate = operation.effect is Effect.GATE
             yield Problem(
                 "note" if is_gate else "warning",

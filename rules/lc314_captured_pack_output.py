@@ -9,7 +9,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.pipelines import sure_commands
 from lclint.pipelines.github.exports import VALUE_FILES
-from lclint.plan.runners.npm import Npm
+from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
@@ -142,7 +142,7 @@ def _takes_name(command: Command) -> bool:
 def _printing_hook(plan: Plan, call: Call) -> tuple[Step, str] | None:
     """Return a hook that adds to the output of a pack, and the program that prints."""
     hooks = [step for step in plan.steps if step.call is call]
-    if not (hooks and isinstance(call.runner, Npm)):
+    if not (hooks and isinstance(call.runner, Manager)):
         return None
     prints = call.runner.pick(call.runner.PACK_PRINTS)
     if not prints or _may_set(call, "foreground-scripts"):

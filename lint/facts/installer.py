@@ -102,9 +102,8 @@ def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign
     for listed in lists_of_root(project):
         readers = [m for m in known_versions(name) if listed.setting in m.pick(m.APPROVALS)]
         if readers:
-            versions = " || ".join(str(each.version[0]) for each in readers)
             path = listed.setting.path
-            yield Sign(name, versions, ".".join(path), Place(listed.document, path))
+            yield _sign_of(readers, Place(listed.document, path))
     if name == "pnpm":
         yield from _pnpm_settings(project)
     if name == "npm":
@@ -113,10 +112,19 @@ def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign
 
 
 def _pnpm_settings(project: Project) -> Iterator[Sign]:
-    """pnpm 10 began to read settings in its workspace file, and 11 stopped in the manifest."""
+    """Yield each setting as a sign of the versions that read the file in which it stands."""
     if root := project.root:
         for key in (key for key in root.mapping("pnpm") if key in _PNPM_FIELD_SETTINGS):
-            yield Sign("pnpm", "8 || 9 || 10", f"pnpm.{key}", Place(root.document, ("pnpm", key)))
+            yield _sign_of(_pnpm_reading("pnpm"), Place(root.document, ("pnpm", key)))
     if settings := project.document("pnpm-workspace.yaml"):
         for key in (key for key in settings.data if key not in ("packages", "catalog", "catalogs")):
-            yield Sign("pnpm", ">=10", str(key), Place(settings, (key,)))
+            yield _sign_of(_pnpm_reading("pnpm-workspace.yaml"), Place(settings, (key,)))
+
+
+def _pnpm_reading(settings: str) -> list[Manager]:
+    return [each for each in known_versions("pnpm") if settings in each.pick(each.SETTINGS)]
+
+
+def _sign_of(readers: list[Manager], setting: Place) -> Sign:
+    versions = " || ".join(str(each.version[0]) for each in readers)
+    return Sign(readers[0].name, versions, ".".join(map(str, setting.path)), setting)

@@ -7,22 +7,12 @@ from lclint.plan.managers import known_versions, match_version
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.project.package import Package
-from lclint.project.packing import bun, npm, pnpm, yarn
-from lclint.project.packing.layout import Layout, read_layout
+from lclint.project.packing.layout import read_layout
 from lclint.project.paths import relative, resolve
 from lclint.project.project import Project
 from lclint.structs import replace
 
 FILES_FIELD = "`files`"
-_NPM = {
-    6: npm.packs_as_npm_6,
-    7: npm.packs_as_npm_7,
-    8: npm.packs_as_npm_8,
-    9: npm.packs_as_npm_9,
-    10: npm.packs_as_npm_10,
-    11: npm.packs_as_npm_10,
-    12: npm.packs_as_npm_12,
-}
 _RECENT = 3  # of the releases that a project leaves open, the newest stand for all
 _SAMPLE = 30  # files of a folder
 
@@ -42,10 +32,10 @@ def packers_for(runner: Runner, installer: Installer) -> tuple[Manager, ...]:
 def left_out_by(packer: Manager, project: Project, package: Package, path: str) -> str:
     """Return what leaves the file out, `files` or an ignore file's path, or nothing."""
     layout = read_layout(project, package, path)
-    if packs(packer, layout):
+    if packer.packs(layout):
         return ""
     for name in reversed(layout.ignore_files):
-        if packs(packer, replace(layout, ignore_files=layout.ignore_files | {name: []})):
+        if packer.packs(replace(layout, ignore_files=layout.ignore_files | {name: []})):
             return name
     return FILES_FIELD if layout.listed is not None else next(reversed(layout.ignore_files))
 
@@ -63,16 +53,3 @@ def folder_left_out_by(packer: Manager, project: Project, package: Package, fold
     paths = [relative(package.directory, each) for each in islice(found, _SAMPLE)]
     causes = [left_out_by(packer, project, package, each) for each in (layout.path, *paths)]
     return causes[0] if paths and all(causes) else ""
-
-
-def packs(packer: Manager, layout: Layout) -> bool:
-    major = packer.version[0]
-    if packer.name == "yarn":
-        return yarn.packs_as_berry(layout) if major > 1 else yarn.packs_as_yarn_1(layout)
-    if packer.name == "bun":
-        return bun.packs_as_bun(layout)
-    if packer.name == "pnpm":
-        return pnpm.packs_as_pnpm_11(layout) if major >= 11 else pnpm.packs_as_pnpm_10(layout)
-    if layout.is_in_bin_folder() and major >= 9:
-        layout = replace(layout, manifest=layout.manifest | {"bin": layout.path})
-    return _NPM[min(max(major, 6), 12)](layout if major >= 8 else layout.alone())

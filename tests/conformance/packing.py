@@ -15,7 +15,6 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from lclint.facts.tarballs import packs
 from lclint.plan.managers import parse_manager
 from lclint.project.files import Files
 from lclint.project.packing.layout import Layout, read_layout
@@ -141,7 +140,7 @@ def _layouts(seed: int, folder: Path) -> list[Layout]:
 def disagreements(seed: int, pm: str, real: list[str], folder: Path) -> Iterator[str]:
     packer = parse_manager(pm).manager
     for layout, is_packed in zip(_layouts(seed, folder), "".join(real), strict=True):
-        if packs(packer, layout) != (is_packed == "1"):
+        if packer.packs(layout) != (is_packed == "1"):
             verb = "packs" if is_packed == "1" else "leaves out"
             yield f"{pm} {verb} {layout.path}: {layout.manifest} {layout.ignore_files}"
 

@@ -1,7 +1,6 @@
 """List what the new manager would publish differently: the files, and ranges left unreplaced."""
 
 from lclint.facts.project_facts import Facts
-from lclint.facts.tarballs import packs
 from lclint.facts.user_commands import UserCommand, plan_user_command
 from lclint.fixes.migration.context import Migration, Note
 from lclint.plan.runners.manager import Manager
@@ -16,7 +15,7 @@ def list_unpacked_entry_points(migration: Migration) -> None:
     project, old, new = migration.project, migration.old, migration.new
     for package in (each for each in project.packages() if not each.is_private):
         layouts = ((path, read_layout(project, package, path)) for _, path in entry_points(package))
-        lost = next((path for path, each in layouts if packs(old, each) > packs(new, each)), None)
+        lost = next((path for path, each in layouts if old.packs(each) > new.packs(each)), None)
         if lost and type(_packer(migration.target, package)) is type(new):
             text = (
                 f"{package.name}: {new.label} leaves {lost} out of the tarball; add it to `files`"

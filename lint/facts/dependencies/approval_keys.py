@@ -72,7 +72,7 @@ def key_for(locked: Locked, manager: Manager) -> str:
     """Return the key that approves the dependency."""
     if not (locked.source and needs_source(manager)):
         return locked.name
-    return locked.source if manager.name == "npm" else f"{locked.name}@{locked.source}"
+    return manager.SOURCE_KEY.format(name=locked.name, source=locked.source)
 
 
 def _versions(entry: Approval) -> list[str]:

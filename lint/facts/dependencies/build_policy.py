@@ -155,7 +155,7 @@ class BuildPolicy:
             return Verdict(True, f"{self.allows_all} lets all run")
         if self.refusal:
             return Verdict(False, self.refusal, fails_install=True)
-        if locked.is_bundled and self.unlisted != "run" and self.manager.name == "npm":
+        if locked.is_bundled and self.unlisted != "run" and not self.manager.APPROVES_BUNDLED:
             return Verdict(False, f"{label} runs no script of a bundled dependency")
         if found := self._deciding(locked):
             entry, listed = found

@@ -18,6 +18,7 @@ from lclint.plan.schedule import (
 from lclint.project.approvals import Setting
 from lclint.project.files import Files
 from lclint.project.package import Package
+from lclint.project.packing import bun as packing
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import Request
@@ -44,6 +45,7 @@ class Bun(Manager):
     ON_INSTALL = ON_ADD = {(1,): (FETCH, *_BUILDING)}
     ON_REMOVE = {(1,): (UNLINK, *_BUILDING)}
     ON_PACK = {(1,): _PACKING}
+    PACKER = {(1,): packing.packs_as_bun}
     ON_PUBLISH = {(1,): ("prepublishOnly", *_PACKING, UPLOAD, "publish", "postpublish")}
     REJECTS = {(1,): ("rebuild", "remove --production")}
     ACTS_AS = {(1,): {"update": "install"}}

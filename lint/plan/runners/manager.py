@@ -1,6 +1,6 @@
 """Define the behaviour that most package managers have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import ClassVar, Literal, TypeVar
 
@@ -29,6 +29,7 @@ from lclint.plan.script_names import has_named
 from lclint.plan.selection import is_narrowed
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
+from lclint.project.packing.layout import Layout
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request, WorkspaceOrder
 from lclint.structs import replace
@@ -63,6 +64,10 @@ class Manager(Runner):
     ON_VERSION: ClassVar[Since[HookOrder]] = {
         (0,): ("preversion", BUMP, "version", COMMIT, "postversion")
     }
+    # Its way of choosing the files of a tarball.
+    PACKER: ClassVar[Since[Callable[[Layout], bool]]]
+    # What `pack` writes to standard output before the tarball's name, where that is recorded.
+    PACK_PRINTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # Commands, alone or with a flag, at which it stops before any script.
     REJECTS: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # Its other commands that fire hooks, each with the verb whose hooks those are.
@@ -82,6 +87,8 @@ class Manager(Runner):
     NEEDS_SOURCE_IN: ClassVar[Since[Literal["none", "approvals", "all"]]] = {(0,): "none"}
     # Which key decides when several match one dependency.
     WINNING_KEY: ClassVar[Since[Literal["denial", "approval", "versioned"]]] = {(0,): "denial"}
+    SOURCE_KEY: ClassVar[str] = "{name}@{source}"  # approves a git or file dependency
+    APPROVES_BUNDLED: ClassVar[bool] = True  # an approval reaches a bundled dependency
     CHECKS_APPROVALS_LAST: ClassVar[bool] = False  # after the project's own hooks
     READS_APPROVALS_OF_MEMBERS: ClassVar[bool] = False
     OBEYS_NODE_ENV: ClassVar[Since[bool]] = {(0,): False}  # by leaving devDependencies out
@@ -274,6 +281,10 @@ class Manager(Runner):
         if not self.REFUSES_PRIVATE_FIRST:
             yield from self.fire(invocation, package, order[: order.index(UPLOAD)])
         yield Refusal(f"{package.name} is private")
+
+    def packs(self, layout: Layout) -> bool:
+        """True if the layout's file goes into the tarball."""
+        return self.pick(self.PACKER)(layout)
 
     def bump(self, invocation: Invocation, package: Package) -> Schedule:
         is_mid_bump = invocation.caller == invocation.caller_verb == "version"

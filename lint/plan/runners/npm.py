@@ -31,6 +31,7 @@ from lclint.plan.schedule import (
 )
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
+from lclint.project.packing import npm as packing
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.shell.command_lines.manager_options import is_unknown_to_npm_12
@@ -89,13 +90,20 @@ class Npm(Manager):
         (6,): ("prepublish", "prepare", "prepack", PACK, "postpack"),
         (7,): ("prepack", "prepare", PACK, "postpack"),
     }
-    # What `npm pack` writes to standard output before the tarball's name, when a hook runs.
-    PACK_PRINTS: Since[tuple[str, ...]] = {
+    PACK_PRINTS = {
         (6,): (),
         (7,): ("banner", "output"),
         (9,): (),
         (10, 5): ("banner", "output"),
         (12,): ("output",),
+    }
+    PACKER = {
+        (6,): lambda layout: packing.packs_as_npm_6(layout.alone()),
+        (7,): lambda layout: packing.packs_as_npm_7(layout.alone()),
+        (8,): packing.packs_as_npm_8,
+        (9,): lambda layout: packing.packs_as_npm_9(layout.with_bin_folder()),
+        (10,): lambda layout: packing.packs_as_npm_10(layout.with_bin_folder()),
+        (12,): lambda layout: packing.packs_as_npm_12(layout.with_bin_folder()),
     }
     ON_PUBLISH = {
         (6,): ("prepublish", "prepare", "prepublishOnly", "prepack", PACK, "postpack", *_PUBLISHED),
@@ -111,6 +119,8 @@ class Npm(Manager):
     STILL_LINKS_WITH: Since[tuple[str, ...]] = {(6,): (), (7,): ("prepare",), (11,): ()}
     REJECTS = {(6,): (), (12,): ("shrinkwrap",)}
     ACTS_AS = {(6,): {"dedupe": "shrinkwrap", "ddp": "shrinkwrap"}, (7,): {}}
+    SOURCE_KEY = "{source}"
+    APPROVES_BUNDLED = False
     APPROVAL_COMMAND = {(0,): "npm install-scripts approve"}
     APPROVAL_VERSIONS = {(0,): "list or *"}
     NEEDS_SOURCE_IN = {(0,): "all"}

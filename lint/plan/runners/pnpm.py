@@ -33,6 +33,7 @@ from lclint.plan.schedule import (
 )
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
+from lclint.project.packing import pnpm as packing
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
@@ -94,6 +95,7 @@ class Pnpm(Manager):
     PRODUCTION_IS_LEAN: Since[bool] = {(8,): False, (11, 28): True, (12,): False, (12, 7): True}
     ON_REBUILD = {(8,): (*INSTALL_HOOKS, "prepublish", "prepare"), (12,): ()}
     ON_PACK = {(8,): _PACKING}
+    PACKER = {(8,): packing.packs_as_pnpm_10, (11,): packing.packs_as_pnpm_11}
     ON_PUBLISH = {
         (8,): ("prepublishOnly", "prepublish", *_PACKING, UPLOAD, "publish", "postpublish")
     }

@@ -24,6 +24,7 @@ from lclint.plan.schedule import (
 )
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
+from lclint.project.packing import yarn as packing
 from lclint.project.project import Project
 from lclint.shell.actions import Request
 from lclint.structs import replace
@@ -40,6 +41,7 @@ class YarnBerry(Manager):
     ON_REMOVE = {(2,): (UNLINK, *INSTALL_HOOKS)}
     ON_REBUILD = {(2,): INSTALL_HOOKS}
     ON_PACK = {(2,): _PACKING}
+    PACKER = {(2,): packing.packs_as_berry}
     ON_PUBLISH = {(2,): ("prepublish", *_PACKING, UPLOAD)}
     ON_VERSION = {(2,): (BUMP,)}
     REJECTS = {(2,): ("run --if-present", "install --dry-run")}

@@ -18,6 +18,7 @@ from lclint.plan.schedule import (
     without,
 )
 from lclint.project.package import Package
+from lclint.project.packing import yarn as packing
 from lclint.project.project import Project
 
 _PACKING = ("prepack", PACK, "postpack")
@@ -34,6 +35,7 @@ class YarnClassic(Manager):
     }
     ON_REMOVE = {(1,): (UNLINK,)}
     ON_PACK = {(1,): _PACKING}
+    PACKER = {(1,): packing.packs_as_yarn_1}
     ON_PUBLISH = {
         (1,): (
             "prepublish",

@@ -11,7 +11,7 @@ from lclint.project.packing.layout import Layout
 
 
 def packs_as_bun(layout: Layout) -> bool:
-    if layout.path in layout.entry_points("bin") or layout.is_in_bin_folder():
+    if layout.path in layout.with_bin_folder().entry_points("bin"):
         return True
     if layout.listed is None:
         return _is_reached(layout, "", [])

@@ -57,15 +57,15 @@ class Layout(Struct, frozen=True):
         )
         return [posixpath.normpath(path) for each in paths for path in each]
 
-    def is_in_bin_folder(self) -> bool:
-        """True if the file is in `directories.bin`.
+    def with_bin_folder(self) -> "Layout":
+        """Return the layout in which `bin` names the file, if that is in `directories.bin`.
 
         `directories.bin` stands for all its files, where there is no `bin`.
         """
         folders = self.manifest.get("directories")
         named = strings(folders.get("bin")) if isinstance(folders, dict) else []
         is_inside = bool(named) and posixpath.normpath(named[0]) in self.prefixes[:-1]
-        return is_inside and "bin" not in self.manifest
+        return replace(self, manifest={"bin": self.path} | self.manifest) if is_inside else self
 
 
 def read_layout(project: Project, package: Package, path: str) -> Layout:
