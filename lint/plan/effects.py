@@ -16,7 +16,7 @@ from lclint.project.package import Package
 from lclint.project.paths import resolve
 from lclint.project.tsconfig import emits_nothing
 from lclint.regex import Regex
-from lclint.shell.actions import Program
+from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import analyse
 from lclint.shell.options import names
 from lclint.shell.tools import Effect, Writes
@@ -107,6 +107,14 @@ def edited_manifests(run: Run, writes: Writes) -> list[str]:
     found = rewritten(run, writes, "package.json")
     only_moves_text = writes in (Writes.NOTHING, Writes.NAMES, Writes.COPY, Writes.REMOVAL)
     return [] if found and only_moves_text and _only_sets_version(run) else found
+
+
+def edited_fields(request: Request) -> list[str]:
+    """Return the manifest's fields that a manager's command sets or deletes, as dotted keys."""
+    if request.built_in == "set-script":
+        return [f"scripts.{each}" for each in request.arguments[:1]]
+    is_edit = request.built_in == "pkg" and request.arguments[:1] in (("set",), ("delete",))
+    return [each.partition("=")[0] for each in request.arguments[1:]] if is_edit else []
 
 
 def _keeps_to_branch(program: Program) -> bool:

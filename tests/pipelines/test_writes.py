@@ -20,6 +20,10 @@ EDITS = [
     ("sed -i s/a/b/ src/*.ts", False),
     ("sed -n 1p package.json", False),
     ('sed -i \'s/"version": .*/"version": "2",/\' package.json', False),
+    ("npm pkg delete scripts.prepare", True),
+    ("npm set-script prepare ''", True),
+    ("npm pkg set version=2.0.0", False),
+    ("npm pkg get scripts", False),
     ("git add package.json", False),
     ("echo package.json", False),
 ]

@@ -11,7 +11,7 @@ from lclint.facts.release.outputs import Output, Writers, folder_output, output_
 from lclint.facts.release.procedures import Procedure, Unread
 from lclint.facts.release.releases import Release, Releases
 from lclint.facts.release.tool_commands import configured_commands
-from lclint.plan.effects import edited_manifests, rewritten, writes_of
+from lclint.plan.effects import edited_fields, edited_manifests, rewritten, writes_of
 from lclint.plan.pipeline.commands import Focus
 from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.planner import Planner, focus_for
@@ -170,8 +170,8 @@ def _may_change_anything(
         return True
     if isinstance(event, Call):
         request = event.request
-        if request.built_in == "pkg" and request.arguments[:1] in (("set",), ("delete",)):
-            return any(each.partition("=")[0] != "version" for each in request.arguments[1:])
+        if fields := edited_fields(request):
+            return set(fields) != {"version"}
         if request.verb == "other":
             return any(_names_setting(request.arguments, each) for each in settings)
         is_install = request.verb in ("install", "ci") and not request.is_global

@@ -217,8 +217,9 @@ class Releases:
         """Return a job that is named for a release and given npm's token, and so publishes."""
         pipelines = pipelines_of(self.planner.project)
         for job in pipelines.of(kinds=JOBS):
-            is_named = names_release(f"{os.path.basename(job.document.path)} {job.name}")
-            if is_named and _holds_token(job.document.data):
+            document = job.document
+            is_named = names_release(f"{os.path.basename(document.path)} {job.name}")
+            if is_named and has_word(document.text, _TOKENS) and _holds_token(document.data):
                 return job.place
         return None
 

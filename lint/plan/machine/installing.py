@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from lclint.data import programs_of_kind
 from lclint.plan.brought import brought_by, declared_by, installed_workspaces, reached_by_rebuild
+from lclint.plan.effects import edited_fields
 from lclint.plan.machine import install_options
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import EVERYTHING, State
@@ -23,7 +24,7 @@ from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
-from lclint.shell.actions import SCRIPT_VERBS
+from lclint.shell.actions import SCRIPT_VERBS, Request
 from lclint.structs import replace
 
 _INSTALLING = ("install", "ci", "add", "remove")
@@ -196,7 +197,7 @@ class Installing:
         if request.verb != "other":
             return anywhere
         if request.built_in in ("pkg", "set-script") and request.arguments[:1] != ("get",):
-            return _after_editing(state, request.built_in, request.arguments)
+            return _after_editing(state, request)
         if is_asking(request.built_in, request.arguments):
             return named
         folder = joined(self._site.directory, MODULES)
@@ -249,13 +250,12 @@ def _is_computed(written: str) -> bool:
     return any(re.match(r"[$`./*]", each) or each.endswith(".tgz") for each in written.split())
 
 
-def _after_editing(state: State, command: str, arguments: tuple[str, ...]) -> State:
+def _after_editing(state: State, request: Request) -> State:
     """Return the state after the manifest is edited.
 
     A script that is deleted or replaced no longer runs as it is written.
     """
-    keys = [f"scripts.{each}" for each in arguments[:1]] if command != "pkg" else arguments[1:]
-    keys = [each.partition("=")[0] for each in keys]
+    keys, arguments = edited_fields(request), request.arguments
     if arguments[:1] == ("set",) and all(key in ("version", "name", "private") for key in keys):
         return state
     is_deletion = arguments[:1] == ("delete",) or any(each.endswith("=") for each in arguments)
