@@ -10,6 +10,7 @@ from lclint.explanation.question import Question
 from lclint.facts.dependencies.set_ups import fail_if_unapproved
 from lclint.facts.pipelines import new_walker
 from lclint.facts.project_facts import Facts
+from lclint.facts.unbuilt_siblings import unbuilt_siblings
 from lclint.facts.unchecked import Unchecked, unchecked_in_pipeline
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import kind_of, pipelines_of
@@ -58,6 +59,9 @@ def explain_file(session: FactSource, question: Question) -> PipelineExplanation
     plans = [walker.walk(each) for each in pipelines]
     gaps = (gap for p in plans if p.pipeline.has_state for gap in unchecked_in_pipeline(facts, p))
     unchecked = list(dict.fromkeys(gaps))
+    unbuilt = [each for plan in plans for each in unbuilt_siblings(facts, walker, plan)]
+    for command, fault in reversed(unbuilt):
+        command.plan.fail_at(None, fault.describe())
     for command in (each for plan in plans for each in plan.commands):
         fail_if_unapproved(facts.at(command.package.directory), command)
     jobs = [PlannedJob(each.pipeline, entries_of(each, facts)) for each in plans]

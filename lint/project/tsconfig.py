@@ -6,8 +6,8 @@ import re
 from fnmatch import fnmatchcase
 
 from lclint.project.files import Files
-from lclint.project.package import strings
-from lclint.project.paths import resolve
+from lclint.project.package import Package, strings
+from lclint.project.paths import is_within, resolve
 
 _MOST_BASES = 10
 
@@ -23,6 +23,21 @@ def has_path_alias(files: Files, directory: str, module: str) -> bool:
     paths = _compiler_option(files, resolve(directory, "tsconfig.json"), "paths")
     aliases = paths if isinstance(paths, dict) else ()
     return any(alias != "*" and fnmatchcase(module, alias) for alias in aliases)
+
+
+def leads_to_sources(files: Files, directory: str, sibling: Package) -> bool:
+    """True if any tsconfig in the folder has `paths` or `references` for the sibling."""
+    for path in files.glob(directory, "[jt]sconfig*.json"):
+        paths = _compiler_option(files, path, "paths")
+        aliases = (each.removesuffix("/*") for each in (paths if isinstance(paths, dict) else ()))
+        if any(fnmatchcase(f"{sibling.name}/", f"{each}/*") for each in aliases):
+            return True
+        references = files.document_at(path).get("references")
+        for each in references if isinstance(references, list) else ():
+            target = each.get("path") if isinstance(each, dict) else None
+            if isinstance(target, str) and is_within(sibling.directory, resolve(directory, target)):
+                return True
+    return False
 
 
 def _compiler_option(files: Files, path: str, name: str) -> object:

@@ -16,7 +16,7 @@ class Assumption(NamedTuple):
 
 
 class Fault(Struct, frozen=True):
-    kind: Literal["tool", "file", "approvals"]
+    kind: Literal["tool", "file", "approvals", "sibling"]
     name: str  # of the dependency, or the path as the command writes it
     run: Run | None = None  # None where the manager itself fails
     path: str = ""  # of the file in the repository
@@ -39,6 +39,9 @@ class Fault(Struct, frozen=True):
             return f"the install needs the approvals in {self.name}, which is not there"
         step = self.run.step
         start = f"`{step.script}` of {step.package.name}"
+        if self.kind == "sibling":
+            assumed = self.assumptions[0].text
+            return f"{self.run.program.name} needs {self.name}, which is not built (assuming that {assumed})"
         if self.kind == "file":
             return f"{start} needs {self.name}, which is not there"
         absent = "a production install leaves out" if self.modules else "is not installed"

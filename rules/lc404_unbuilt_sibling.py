@@ -1,0 +1,79 @@
+from collections.abc import Iterator
+
+from lclint.engine.example import Example
+from lclint.engine.problem import Problem
+from lclint.engine.rule import rule
+from lclint.engine.subject import Subject
+from lclint.facts.evidence import Fact, Strength
+from lclint.facts.pipelines import pipeline_plans, pipeline_walker
+from lclint.facts.unbuilt_siblings import build_script, unbuilt_siblings
+from lclint.rules.shared.machine_faults import Failure, context_facts, trail
+from lclint.rules.shared.releasing import workflow
+
+_RUN_IN_WORKSPACE = {
+    "npm": "npm run {script} --workspace {name}",
+    "pnpm": "pnpm --filter {name} run {script}",
+    "yarn": "yarn workspace {name} run {script}",
+    "bun": "bun run --filter {name} {script}",
+}
+_ROOT = {"private": True, "workspaces": ["packages/*"]}
+_BUILT = {"private": True, "scripts": {"build": "tsc"}}
+_PAIR = {
+    ".gitignore": "dist\n",
+    "packages/app/package.json": _BUILT | {"name": "app", "dependencies": {"core": "*"}},
+    "packages/core/package.json": _BUILT | {"name": "core", "main": "dist/index.js"},
+}
+
+
+@rule(
+    "LC404",
+    "unbuilt-sibling",
+    what="""
+    Finds a CI job or an image that builds, type-checks, tests or packs a workspace before it has
+    built a sibling which that workspace depends on, and whose entry points git ignores.
+    """,
+    why="""
+    The compiler, the bundler or the test cannot resolve the sibling. The same command works on a
+    developer's machine, where an earlier build has left its output. The finding is a warning,
+    since it rests on how those tools usually find a module.
+    """,
+    managers="All of them.",
+    exceptions="""
+    The rule stays quiet where `paths` or `references` in a tsconfig, an export condition or a
+    bundler's alias leads to the sibling's sources, and where the workspace's sources import other
+    things but not the sibling. A test run counts only if a test imports the sibling. Linters,
+    formatters and tools that compile one file at a time need no sibling. Nothing is reported after
+    a task runner, a cache or an unread step that may have built it. LC209 covers the order of hooks
+    within one install or publish.
+    """,
+    bad=[Example({}, fields=_ROOT, files=_PAIR | workflow("npm ci", "npm run build -w app"))],
+    good=[
+        Example({}, fields=_ROOT, files=_PAIR | workflow("npm ci", "npm run build -w core -w app"))
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    facts, seen = subject.facts, set()
+    if not (subject.reports_project_files and facts.project.workspaces):
+        return
+    for plan in pipeline_plans(facts):
+        for command, fault in unbuilt_siblings(facts, pipeline_walker(facts), plan):
+            failure, sibling = (
+                Failure(plan.pipeline, command, fault),
+                facts.project.named(fault.name),
+            )
+            if not (fault.step and sibling) or (command.place(), fault.name) in seen:
+                continue
+            seen.add((command.place(), fault.name))
+            line = _RUN_IN_WORKSPACE[subject.manager.name]
+            assumed = (Fact(Strength.LIKELY, (), *each) for each in fault.assumptions)
+            is_root = fault.step.package is subject.package or not fault.step.script
+            yield Problem(
+                "warning",
+                f"{failure.runs(fault.step, is_root=is_root)} needs {fault.name}, but "
+                f"{failure.where} has not built it",
+                f"run `{line.format(name=fault.name, script=build_script(sibling))}` first",
+                command.place(),
+                related=trail(fault, f"loads {fault.name}") if fault.step.script else (),
+                detail=f"{fault.step.package.name} {fault.name}",
+                facts=(*assumed, *context_facts(subject, plan.pipeline)),
+            )
