@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from lclint.config.severity import Severity
@@ -19,8 +19,8 @@ from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.rules.shared.missed_calls import MissedScript, missed_scripts, stray_filters
 from lclint.rules.shared.releasing import workflow
-from lclint.shell.actions import Request
-from lclint.shell.analysis import Inner
+from lclint.shell.actions import Program, Request
+from lclint.shell.analysis import Action, Inner
 from lclint.shell.words import may_start
 from lclint.structs import replace
 
@@ -34,7 +34,8 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
     "missing-script",
     what="""
     Finds a lifecycle script, CI step or Dockerfile that runs a script which does not exist, or a
-    glob that matches no script. In any script, it also finds a filter that matches no workspace.
+    glob that matches no script. In any script, it also finds a filter that matches no workspace,
+    and `pnpm exec` or `yarn exec` with a scoped package's name in place of its binary's.
     It follows an image's `CMD` through tini, dumb-init and an entry script that ends in
     `exec "$@"`.
     """,
@@ -71,6 +72,7 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
         Example({"ci": "npm run lint"}, files=workflow("npm run ci")),
         Example({"prepack": "run-s build:*", "build": "tsc"}),
         Example({"vscode:prepublish": "npm run compile"}),
+        Example({"native": "pnpm exec @electron/rebuild"}, "pnpm@10"),
     ],
     good=[
         Example({"prepack": "npm run build", "build": "tsc"}),
@@ -99,8 +101,26 @@ def check(subject: Subject) -> Iterator[Problem]:
         if name in lifecycle_hooks() or name == _VSCE_HOOK:
             yield from _in_hook(subject, name)
         yield from _filters_in_script(subject, name)
+        for program in _package_names(subject.planner.analyse(text).all_actions()):
+            place = Place(subject.package.document, ("scripts", name), program.span)
+            yield _no_binary(program, place, name, is_fatal=False)
     if subject.reports_project_files:
         yield from _in_pipelines(subject)
+
+
+def _package_names(actions: Iterable[Action]) -> list[Program]:
+    return [each for each in actions if isinstance(each, Program) and each.is_package_name]
+
+
+def _no_binary(program: Program, place: Place, script: str | None, *, is_fatal: bool) -> Problem:
+    return Problem(
+        "error" if is_fatal else "warning",
+        f"`exec` takes the name of a binary, and `{program.name}` is the name of a package",
+        "write the name that the package's `bin` field gives",
+        place,
+        script,
+        detail=program.name,
+    )
 
 
 def _is_fired(facts: Facts, package: Package, hook: str) -> bool:
@@ -195,6 +215,8 @@ def _is_own_branch(subject: Subject, command: CommandPlan) -> bool:
 
 
 def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
+    for program in _package_names(command.command.actions):
+        yield _no_binary(program, command.place(program.span), None, is_fatal=command.fails)
     if not (command.is_required or _is_own_branch(subject, command)):
         return
     planner, whole = subject.planner, command.command.step.place.document.text

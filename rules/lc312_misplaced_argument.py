@@ -16,13 +16,14 @@ from lclint.project.entry import Span
 from lclint.project.place import Place
 from lclint.rules.shared.missed_calls import may_read_flags_otherwise
 from lclint.rules.shared.releasing import workflow
-from lclint.shell.actions import SCRIPT_VERBS, Request
+from lclint.shell.actions import SCRIPT_VERBS, Program, Request
 from lclint.shell.command_lines.manager_options import is_unknown_to_npm_12
 from lclint.shell.options import Flag
 from lclint.shell.tools import Effect
 from lclint.structs import Struct
 
 _ALSO_NPM = ("--prod", "--dry")  # short for npm's own options, as many people know
+_ONLY_PNPM = ("--filter", "--filter-prod", "--if-present", "--recursive", "--workspace-root")
 
 Locate = Callable[[Span], Place]
 
@@ -41,7 +42,9 @@ class _Misplaced(Struct, frozen=True):
     "misplaced-argument",
     what="""
     Finds a flag that is meant for a script and does not reach it as a flag. Under npm it lacks a
-    `--` before it. Under pnpm and Yarn 2+ it has a `--` too many.
+    `--` before it. Under pnpm and Yarn 2+ it has a `--` too many. It also finds an option of
+    pnpm's own, such as `--filter`, that follows the script's name and reaches a tool which
+    rejects it.
     """,
     why="""
     npm keeps every flag before a `--` for itself. `npm run test --coverage` runs the tests without
@@ -77,8 +80,10 @@ class _Misplaced(Struct, frozen=True):
         Example({"test": "jest", "ci": "npm test --coverage --silent"}),
         Example({"test": "jest"}, files=workflow("npm test --coverage")),
         Example({"go": "serve $npm_config_port", "dev": "npm run go --port=1 --silent"}, "npm@12"),
+        Example({"build": "tsc", "web": "pnpm build --filter=web"}, "pnpm@10"),
     ],
     good=[
+        Example({"build": "turbo run build", "web": "pnpm build --filter=web"}, "pnpm@10"),
         Example({"lint": "eslint .", "fix": "npm run lint --silent -- --fix"}),
         Example({"unit": "vitest run", "cover": "pnpm run unit --coverage"}, "pnpm@10"),
         Example({"go": "serve -p $npm_config_port", "dev": "npm run go --port=80"}),
@@ -116,6 +121,8 @@ def _is_suspect(request: Request) -> bool:
         return False
     if request.runner == "npm":
         return any(map(is_unknown_to_npm_12, request.written.options))
+    if _option_of_pnpm(request):
+        return True
     first, second, *_ = (*request.arguments, "", "")
     return request.runner in ("pnpm", "yarn") and first == "--" and second.startswith("-")
 
@@ -127,6 +134,8 @@ def _problems(
     for call in suspects.values():
         if call.request.runner == "npm":
             found = _kept_by_npm(subject, plan, call, text)
+        elif _option_of_pnpm(call.request):
+            found = _option_passed_on(subject, plan, call)
         else:
             found = _dashes_passed_on(subject, plan, call)
         if found:
@@ -191,11 +200,36 @@ def _with_dashes(request: Request, stray: list[Flag], text: str) -> tuple[Span, 
     return Span(start, end), "-- " + re.sub(r" +--(?= |$)", "", text[start:end], count=1)
 
 
+def _option_of_pnpm(request: Request) -> tuple[str, Span] | None:
+    """Return the first of pnpm's own options that follows the script's name with no `--`."""
+    if request.runner != "pnpm" or request.written is None or "--" in request.arguments:
+        return None
+    flags = (each.partition("=")[0] for each in request.arguments)
+    placed = zip(flags, request.written.operands, strict=False)
+    return next((each for each in placed if each[0] in _ONLY_PNPM), None)
+
+
+def _option_passed_on(subject: Subject, plan: Plan, call: Call) -> _Misplaced | None:
+    strict = programs_of_kind("reject-unknown-options")
+    tool = next((each.name for each in _reached(plan, call) if each.name in strict), "")
+    option = _option_of_pnpm(call.request)
+    if not (tool and option) or may_read_flags_otherwise(subject.facts, call):
+        return None
+    message = f"pnpm passes `{option[0]}` on to {tool}, which rejects it"
+    return _Misplaced(*option, "warning", message, f"put it before `{call.request.script}`", None)
+
+
+def _reached(plan: Plan, call: Call) -> list[Program]:
+    """Return the programs that get the call's arguments."""
+    passed = call.request.arguments
+    programs = (run.program for run in plan.runs if _is_below(run.step, call))
+    return [each for each in programs if each.arguments[-len(passed) :] == passed]
+
+
 def _dashes_passed_on(subject: Subject, plan: Plan, call: Call) -> _Misplaced | None:
     request = call.request
     passed, tools = request.arguments, subject.planner.tools
-    programs = (run.program for run in plan.runs if _is_below(run.step, call))
-    reached = [each for each in programs if each.arguments[-len(passed) :] == passed]
+    reached = _reached(plan, call)
     are_known = all(
         tools.effect(each) in (Effect.BUILD, Effect.CHECK)
         and each.name not in programs_of_kind("take-dashes")

@@ -6,6 +6,7 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import pipeline_plans, pipeline_walker
+from lclint.facts.project_facts import Facts
 from lclint.facts.unbuilt_siblings import build_script, unbuilt_siblings
 from lclint.rules.shared.machine_faults import Failure, context_facts, trail
 from lclint.rules.shared.releasing import workflow
@@ -18,7 +19,7 @@ _RUN_IN_WORKSPACE = {
 }
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
 _BUILT = {"private": True, "scripts": {"build": "tsc"}}
-_PAIR = {
+_PAIR: dict[str, object] = {
     ".gitignore": "dist\n",
     "packages/app/package.json": _BUILT | {"name": "app", "dependencies": {"core": "*"}},
     "packages/core/package.json": _BUILT | {"name": "core", "main": "dist/index.js"},
@@ -52,28 +53,32 @@ _PAIR = {
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    facts, seen = subject.facts, set()
-    if not (subject.reports_project_files and facts.project.workspaces):
+    project, package = subject.facts.project, subject.package
+    if not (project.workspaces and project.siblings_needed_by(package)):
         return
-    for plan in pipeline_plans(facts):
-        for command, fault in unbuilt_siblings(facts, pipeline_walker(facts), plan):
-            failure, sibling = (
-                Failure(plan.pipeline, command, fault),
-                facts.project.named(fault.name),
-            )
-            if not (fault.step and sibling) or (command.place(), fault.name) in seen:
-                continue
-            seen.add((command.place(), fault.name))
+    for failure in subject.facts.remember(_failures).get(package.directory, {}).values():
+        fault = failure.fault
+        if (step := fault.step) and (sibling := project.named(fault.name)):
             line = _RUN_IN_WORKSPACE[subject.manager.name]
             assumed = (Fact(Strength.LIKELY, (), *each) for each in fault.assumptions)
-            is_root = fault.step.package is subject.package or not fault.step.script
             yield Problem(
                 "warning",
-                f"{failure.runs(fault.step, is_root=is_root)} needs {fault.name}, but "
-                f"{failure.where} has not built it",
+                f"{failure.runs(step, is_root=subject.is_root or not step.script)} needs "
+                f"{fault.name}, but {failure.where} has not built it",
                 f"run `{line.format(name=fault.name, script=build_script(sibling))}` first",
-                command.place(),
-                related=trail(fault, f"loads {fault.name}") if fault.step.script else (),
-                detail=f"{fault.step.package.name} {fault.name}",
-                facts=(*assumed, *context_facts(subject, plan.pipeline)),
+                failure.command.place(),
+                step.script or None,
+                trail(fault, f"loads {fault.name}") if step.script else (),
+                detail=f"{package.name} {fault.name}",
+                facts=(*assumed, *context_facts(subject, failure.pipeline)),
             )
+
+
+def _failures(facts: Facts) -> dict[str, dict[object, Failure]]:
+    """Return them by the dependant's folder, once for all the jobs that share a step."""
+    found: dict[str, dict[object, Failure]] = {}
+    for plan in pipeline_plans(facts):
+        for command, fault in unbuilt_siblings(facts, pipeline_walker(facts), plan):
+            own = found.setdefault(fault.run.step.package.directory if fault.run else "", {})
+            own.setdefault((command.place(), fault.name), Failure(plan.pipeline, command, fault))
+    return found

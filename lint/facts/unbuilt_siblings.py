@@ -34,7 +34,7 @@ def unbuilt_siblings(
     facts: Facts, walker: PipelineWalker, plan: PipelinePlan
 ) -> Iterator[tuple[CommandPlan, Fault]]:
     """Yield the first command that lacks each sibling's build."""
-    if not (facts.project.workspaces and plan.pipeline.has_state) or plan.pipeline.is_only_called:
+    if not plan.pipeline.has_state or plan.pipeline.is_only_called:
         return
     timeline, reported = cache(partial(_Timeline, facts, walker, plan.pipeline)), set()
     for command in filter(_counts, plan.commands):
@@ -65,9 +65,10 @@ def build_script(package: Package) -> str:
 
 def _siblings_loaded_by(facts: Facts, run: Run) -> list[Package]:
     """Return the linked siblings of the package that the program builds, checks or tests."""
-    program, package, manager = run.program, run.step.package, facts.planner.manager
+    program, package = run.program, run.step.package
     if not any(program.name in programs_of_kind(kind) for kind in _LOADERS) or run.is_tolerated:
         return []
+    facts = facts.at(package.directory)
     is_whole = run.directory == package.directory and facts.project.is_linked(package.directory)
     is_lenient = not {"-b", "--build", "--noCheck", "--version"}.isdisjoint(program.arguments)
     wanted = Effect.CHECK if program.name in programs_of_kind("test-runners") else Effect.BUILD
@@ -76,7 +77,7 @@ def _siblings_loaded_by(facts: Facts, run: Run) -> list[Package]:
         is_whole and (is_compiler or facts.planner.tools.effect(program) is wanted)
     ):
         return []
-    ranges = package.dependencies()
+    ranges, manager = package.dependencies(), facts.planner.manager
     return [
         each
         for each in facts.project.siblings_needed_by(package)
@@ -109,7 +110,8 @@ def _output_folder(facts: Facts, package: Package) -> str:
 
 def _loads(facts: Facts, run: Run, sibling: Package) -> bool:
     """True unless the package's settings or sources show that the program does without it."""
-    project, package, name = facts.project, run.step.package, run.program.name
+    package, name = run.step.package, run.program.name
+    project = facts.projects.of(package.directory)
     files, folders = project.files, (package.directory, project.directory)
     is_compiler = name in programs_of_kind("typescript-compilers")
     if any(leads_to_sources(files, each, sibling) for each in folders):
@@ -201,7 +203,8 @@ class _Timeline:
             each.verb in (*SCRIPT_VERBS, "install", "ci") and not each.is_global
             for each in unfollowed
         )
-        if may_build or plan.outcome != "ok" or plan.cut_off or plan.has_unparsed_script:
+        is_broken = plan.calls and (plan.outcome != "ok" or plan.cut_off)
+        if may_build or is_broken or plan.has_unparsed_script:
             self._doubts.append(self._now - 1)
         for run in plan.runs:
             self._moments[command, id(run)] = self._now

@@ -103,6 +103,9 @@ class Interpreter:
 
     def _program(self, program: Program, shell: Shell) -> Status:
         name, tools = program.name, self._resolver.tools
+        if program.is_package_name:
+            self._walker.plan.failure = f"no binary is named {name}"
+            return False
         if name in _FIXED_STATUS:
             return _FIXED_STATUS[name]
         if name in _PUBLISH_GUARDS and self._walker.verb:

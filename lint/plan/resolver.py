@@ -20,7 +20,8 @@ from lclint.shell.command_lines.script_runners import RUNNERS
 from lclint.shell.tools import Effect, Tools, known_tools
 from lclint.shell.words import may_start
 
-ONLY_SCRIPT_NAMES = frozenset({"build", "clean", "compile", "lint", "test"})  # no known binary's
+# No known binary has one of these names.
+ONLY_SCRIPT_NAMES = frozenset({"build", "clean", "compile", "lint", "start", "test"})
 
 
 # The manager that a project's own files show, if they show one.
@@ -141,7 +142,8 @@ class Resolver:
     def starts_scripts(self, action: Action) -> bool:
         """True for a call to a manager, and for a tool that makes one or runs scripts itself."""
         if isinstance(action, Program):
-            return action.name == "wireit" or self.tools.fires(action) is not None
+            is_planned = action.name == "wireit" or action.is_package_name
+            return is_planned or self.tools.fires(action) is not None
         return isinstance(action, Request)
 
     def may_have_binary(self, package: Package, name: str) -> bool:

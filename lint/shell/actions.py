@@ -24,6 +24,7 @@ class Program(Struct, frozen=True):
     is_fetched: bool = False  # by npx or its kin, where it is not installed
     is_wrapper: bool = False  # only starts the rest of the command
     assignments: Assignments = ()  # what a wrapper or `export` puts into the environment
+    is_package_name: bool = False  # given to `exec`, which finds no binary of that name
 
 
 class Selection(Struct, frozen=True):

@@ -116,7 +116,10 @@ class _Reader:
             for line in read_lines(manager, words if name == "run" else rest, berry=self._berry):
                 if isinstance(line, Request) and line.verb == "other":
                     yield replace(program, name=manager)
-                yield from self._line(_as_written(line, whole, name), span)
+                if manager in ("pnpm", "yarn") and (scoped := _scoped_name(line)):
+                    yield Program(scoped.text, (), scoped.span, is_package_name=True)
+                else:
+                    yield from self._line(_as_written(line, whole, name), span)
         elif name in RUNNERS and (lines := list(RUNNERS[name](rest))):
             yield replace(program, is_wrapper=name not in _WORKING_RUNNERS)
             for line in lines:
@@ -161,6 +164,12 @@ class _Reader:
             start = max(self._text.find(word.text, *word.span), word.span.start)
             script = parse(" " * start + word.text)
             yield Inner(Analysis(script, berry=self._berry, depth=self._depth + 1), where)
+
+
+def _scoped_name(line: ParsedLine) -> Word | None:
+    """Return the word of `exec` that names a scoped package where a binary belongs."""
+    words = line.words[:1] if isinstance(line, Exec) and not line.fetches else ()
+    return next((each for each in words if each.text[:1] == "@" and "/" in each.text), None)
 
 
 def _as_written(line: ParsedLine, whole: Span, program: str) -> ParsedLine:

@@ -40,8 +40,7 @@ class Fault(Struct, frozen=True):
         step = self.run.step
         start = f"`{step.script}` of {step.package.name}"
         if self.kind == "sibling":
-            assumed = self.assumptions[0].text
-            return f"{self.run.program.name} needs {self.name}, which is not built (assuming that {assumed})"
+            return f"{self.name} is not built yet (assuming that {self.assumptions[0].text})"
         if self.kind == "file":
             return f"{start} needs {self.name}, which is not there"
         absent = "a production install leaves out" if self.modules else "is not installed"

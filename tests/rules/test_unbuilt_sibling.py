@@ -1,0 +1,165 @@
+"""LC404, and its look-alikes."""
+
+import json
+
+import pytest
+
+import lclint
+
+BUILD_APP = "pnpm --filter app build"
+BUILD_CORE = "pnpm --filter core build"
+USES_CORE = "import { a } from 'core'\n"
+
+
+def app(build="tsc", field="dependencies", spec="workspace:*", **more):
+    manifest = {"name": "app", "private": True, "scripts": {"build": build}, field: {"core": spec}}
+    return {"packages/app/package.json": manifest | more}
+
+
+def core(**fields):
+    manifest = {"name": "core", "version": "2.0.0", "private": True, "scripts": {"build": "tsc"}}
+    return {"packages/core/package.json": manifest | (fields or {"main": "dist/index.js"})}
+
+
+def job(*steps):
+    listed = [{"run": each} if isinstance(each, str) else each for each in ("pnpm install", *steps)]
+    setup = [{"uses": "actions/checkout@v4"}, {"uses": "pnpm/action-setup@v4"}]
+    jobs = {"main": {"runs-on": "ubuntu-latest", "steps": setup + listed}}
+    return {".github/workflows/ci.yml": {"on": "push", "jobs": jobs}}
+
+
+def image(*lines):
+    start = "FROM node:22 AS base\nWORKDIR /srv\nRUN corepack enable\nCOPY . .\nRUN pnpm install\n"
+    return job() | {"Dockerfile": start + "\n".join(lines) + "\n"}
+
+
+def source(text, path="src/index.ts"):
+    return {f"packages/app/{path}": text}
+
+
+def tsconfig(content, name="packages/app/tsconfig.json"):
+    return {name: content}
+
+
+def lay(folder, changes):
+    files = {
+        "package.json": {"name": "root", "private": True, "packageManager": "pnpm@10.20.0"},
+        "pnpm-workspace.yaml": "packages: [packages/*]\n",
+        ".gitignore": "dist\n",
+        **app(),
+        **core(),
+        **source(USES_CORE),
+        **job(BUILD_APP),
+    }
+    for name, content in (files | changes).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(content if isinstance(content, str) else json.dumps(content))
+
+
+def found(folder, changes):
+    lay(folder, changes)
+    return [each for each in lclint.check(folder) if each.code == "LC404"]
+
+
+REPORTED = {
+    "never built": {},
+    "built too late": job(f"{BUILD_APP} && {BUILD_CORE}"),
+    "a type check": app("tsc --noEmit"),
+    "a bundler": app("vite build"),
+    "an alias for something else": app("vite build")
+    | source("export default { resolve: { alias: { '@': './src' } } }", "vite.config.ts"),
+    "a bundled devDependency": app("tsup", "devDependencies"),
+    "declarations": app("tsup", types="dist/index.d.ts"),
+    "a test": app("vitest run") | source(USES_CORE, "src/a.test.ts"),
+    "a path into the output": core(files=["dist"]) | source("import a from 'core/dist/a'\n"),
+    "a hook": app(scripts={"prepack": "tsc"})
+    | job({"run": "pnpm pack", "working-directory": "packages/app"}),
+    "built in the other branch": job(
+        {"run": BUILD_CORE, "if": "github.event_name == 'push'"},
+        {"run": BUILD_APP, "if": "github.event_name != 'push'"},
+    ),
+    "built in an unrelated stage": image(
+        "FROM base AS one", f"RUN {BUILD_CORE}", "FROM base", f"RUN {BUILD_APP}"
+    ),
+}
+QUIET = {
+    "built first": job(BUILD_CORE, BUILD_APP),
+    "built with its dependencies": job("pnpm --filter app... build"),
+    "built by a task graph": job("pnpm turbo run build --filter app")
+    | {"turbo.json": {"tasks": {"build": {"dependsOn": ["^build"]}}}},
+    "built by the install": core(main="dist/index.js", scripts={"build": "tsc", "prepare": "tsc"}),
+    "built by an unread program": job("make", BUILD_APP),
+    "restored": job({"uses": "actions/download-artifact@v4"}, BUILD_APP),
+    "built in the parent stage": image(f"RUN {BUILD_CORE}", "FROM base", f"RUN {BUILD_APP}"),
+    "copied from a stage": image(
+        *("FROM base AS one", f"RUN {BUILD_CORE}", "FROM base"),
+        *("COPY --from=one /srv/packages packages", f"RUN {BUILD_APP}"),
+    ),
+    "copied from the context": image(
+        "COPY packages/core/dist packages/core/dist", f"RUN {BUILD_APP}"
+    ),
+    "a caught failure": job(f"{BUILD_APP} || true"),
+    "tsc builds it": app("tsc -b"),
+    "paths": tsconfig({"compilerOptions": {"paths": {"core/*": ["../core/src/*"]}}}),
+    "paths in a shared base": tsconfig(
+        {"compilerOptions": {"paths": {"core": ["packages/core/src"]}}}, "tsconfig.base.json"
+    ),
+    "references": tsconfig({"references": [{"path": "../core"}]}),
+    "an export condition": core(exports={"source": "./src/index.ts", "default": "./dist/index.js"}),
+    "sources until it is published": core(main="src/index.ts", publishConfig={"main": "dist/a.js"}),
+    "an alias": app("vite build")
+    | source("export default { resolve: { alias: { core: '../core/src' } } }", "vite.config.ts"),
+    "a linter": app("eslint ."),
+    "one file at a time": app("babel src -d dist"),
+    "left out of the bundle": app("tsup"),
+    "only its types are imported": app("vite build") | source("import type { A } from 'core'\n"),
+    "not imported": source("import a from 'core-js'\n"),
+    "its sources are imported": source("import a from 'core/src/a'\n"),
+    "no test imports it": app("vitest run"),
+    "from the registry": app(spec="^2.0.0"),
+    "committed output": {".gitignore": ""},
+}
+
+
+@pytest.mark.parametrize("name", REPORTED)
+def test_reported(tmp_path, name):
+    [finding] = found(tmp_path, REPORTED[name])
+    assert finding.severity == "warning"
+    assert "(assuming that" in finding.message
+    assert "run `pnpm --filter core run build` first" in finding.help
+
+
+@pytest.mark.parametrize("name", QUIET)
+def test_quiet(tmp_path, name):
+    assert found(tmp_path, QUIET[name]) == []
+
+
+@pytest.mark.parametrize(
+    ("steps", "fails"), [((BUILD_APP,), True), ((BUILD_CORE, BUILD_APP), False)]
+)
+def test_explain_shows_the_same_failure(tmp_path, steps, fails):
+    lay(tmp_path, job(*steps))
+    [planned] = lclint.explain(".github/workflows/ci.yml", cwd=tmp_path).jobs
+    last = planned.steps[-1]
+    assert last.ends_job is fails
+    assert (last.failure or "").startswith("core is not built yet") is fails
+
+
+@pytest.mark.parametrize(
+    ("command", "codes"),
+    [
+        ("pnpm exec @acme/tool --force", ["LC308"]),
+        ("pnpm --filter app exec @acme/tool", ["LC308"]),
+        ("for a in x y; do pnpm exec @acme/tool $a; done", ["LC308"]),
+        ("pnpm exec acme-tool @acme/tool", []),
+        ("pnpm dlx @acme/tool", []),
+        ("npx --no -- @acme/tool", []),
+        ("pnpm --filter core build --filter app", ["LC312"]),
+        ("pnpm --filter core run build --if-present", ["LC312"]),
+        ("pnpm --filter core run --if-present build", []),
+        ("pnpm --filter core build --pretty", []),
+    ],
+)
+def test_words_that_pnpm_does_not_take_as_meant(tmp_path, command, codes):
+    lay(tmp_path, job(command))
+    assert [each.code for each in lclint.check(tmp_path)] == codes
