@@ -69,7 +69,7 @@ class Draft:
         A new key goes in front of the key `before`, or last. Missing parents are made.
         """
         now, parent, key = self.current(document), path[:-1], str(path[-1])
-        if parent and now.get(*parent) is None:
+        if now.get(*parent) is None:
             self.set(document, parent, {key: value})
             return
         if not isinstance(now.get(*parent), dict):
@@ -118,11 +118,7 @@ class Draft:
     ) -> None:
         now = self.current(document)
         after = now.with_text(text)
-        try:
-            is_as_meant = not after.problem and after.data == _changed(now.data, path, change)
-        except RecursionError:
-            is_as_meant = False
-        if not is_as_meant:
+        if after.problem or after.data != _changed(now.data, path, change):
             raise _uneditable(document)
         self._states[document.path] = self._states.get(document.path, (now,))[0], after
 
