@@ -68,18 +68,17 @@ def _uses(facts: Facts) -> _Uses:
                 if (way := (line, key, step.command, step.runner, step.scripts_off)) not in seen:
                     seen.add(way)
                     uses.running_unusually.setdefault(key, []).append(index)
-        # Most jobs install in the same way, and one of them is proof enough.
+        # Jobs that install in the same state and environment share a plan, so one is proof enough.
         firing = tuple(
-            (each.package.directory, each.command.text)
+            id(each.plan)
             for each in plan.commands
             if any(
                 invocation.request.verb not in SCRIPT_VERBS
                 for _, invocation in each.plan.invocations
             )
         )
-        kind = index if plan.pipeline.kind == "dockerfile" else firing
-        if firing and kind not in seen:
-            seen.add(kind)
+        if firing and firing not in seen:
+            seen.add(firing)
             uses.firing_hooks.append(index)
     return uses
 

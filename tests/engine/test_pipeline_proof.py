@@ -46,6 +46,12 @@ def test_each_way_to_install_is_proved(tmp_path):
     assert found == f"{WORKFLOW}:14 would fail"
 
 
+def test_jobs_that_install_with_the_same_words_in_another_environment_are_each_proved(tmp_path):
+    files = BUILDS_ON_PACK | workflow("npm install", "npm install")
+    files[WORKFLOW] += "    env:\n      NODE_ENV: production\n"
+    assert verdict(tmp_path, files, BUILDS_ON_INSTALL, MOVES_BUILD) == f"{WORKFLOW}:10 would fail"
+
+
 def test_stages_that_install_with_the_same_words_are_each_proved(tmp_path):
     first = "COPY . .", "RUN npm install"
     second = "FROM node:22", "ENV NODE_ENV=production", "WORKDIR /app", *first
