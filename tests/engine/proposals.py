@@ -8,7 +8,6 @@ from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import Rule
 from lclint.engine.session import Session
 from lclint.engine.verification import choose_fix
-from lclint.project.place import Place
 from lclint.structs import replace
 from tests.support import lay, manifest
 
@@ -40,25 +39,27 @@ def edit(session, after, intent=None, **fields):
     return Fix("Edit it", tuple(changes), intent or Intent(), **fields)
 
 
-def proved(folder, files, candidates, *, home="", pm="npm@11", rules=(), watched=(), **options):
-    """Return the finding after the proof of `candidates(session)`. Any edit of `home` ends it.
+def proved(folder, files, candidates, *, home="", about="", rules=(), watched=(), **options):
+    """Return the first finding in `home`, after the proof of `candidates(session)`.
 
-    Only the `rules` take part beside the one that proposes.
+    Each script whose name starts with `about` has a finding. Without that, the manifest has one
+    until it is edited. Only the `rules` take part beside the one that proposes.
     """
     lay(folder, files)
     original = (folder / home / "package.json").read_text()
+    fixes = candidates and (lambda: candidates(session))
 
     def check(subject):
-        document = subject.package.document
-        if document.text == original:
-            place = Place(document, ("scripts",))
-            yield Problem(
-                "warning", "it is wrong", "mend it", place, fixes=lambda: candidates(session)
-            )
+        if about:
+            names = [name for name in subject.scripts if name.startswith(about)]
+        else:
+            names = ["any"] if subject.package.document.text == original else []
+        for name in names:
+            yield Problem("warning", "it is wrong", "mend it", subject.key(name), fixes=fixes)
 
     proposer = Rule("LC999", "proposal", check, {}, True)
     chosen = RuleSet([*rules, proposer])
-    session = Session(chosen, Options(manager=pm, **options), folder.as_posix())
+    session = Session(chosen, Options(**{"manager": "npm@11"} | options), folder.as_posix())
     siblings = session.inspect(session.subject((folder / home).as_posix()))
     finding = next(each for each in siblings if each.rule is proposer)
     choose_fix(session, finding, siblings, [(folder / each).as_posix() for each in watched])

@@ -146,6 +146,7 @@ def test_work_is_named_for_the_outermost_script_that_leads_to_it(tmp_path):
         (["abc", "bca"], "a"),
         (["abc", "abc", "cab"], "c"),
         (["xabc", "bca"], "xa"),
+        (["xxxab", "abxxxx"], "x"),
         (["abxcd", "abycd", "abcd"], "xy"),
         (["axbcyd", "aybcxd"], "xy"),
     ],

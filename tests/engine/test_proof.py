@@ -70,6 +70,11 @@ def test_the_first_candidate_that_holds_is_chosen(tmp_path):
     assert finding.problem.help == "mend it"
 
 
+def test_a_finding_without_candidates_has_no_fix_and_needs_no_reason(tmp_path):
+    finding = proved(tmp_path, BUILD, None)
+    assert (finding.fix, finding.no_fix_because) == (None, "")
+
+
 def test_the_help_follows_the_fix_that_was_chosen(tmp_path):
     finding = proved(tmp_path, BUILD, lambda session: [edit(session, HARMLESS, help="add docs")])
     assert finding.problem.help == "add docs"
@@ -117,7 +122,9 @@ WITH_COMMENT = '{"name": "lib", /* why */ "scripts": {"build": "tsc"}}'
     ],
 )
 def test_the_manager_must_be_able_to_read_what_is_edited(before, after, pm, expected, tmp_path):
-    assert verdict(tmp_path, {"package.json": before}, {"package.json": after}, pm=pm) == expected
+    assert (
+        verdict(tmp_path, {"package.json": before}, {"package.json": after}, manager=pm) == expected
+    )
 
 
 @pytest.mark.parametrize(
@@ -253,6 +260,12 @@ def test_moved_work_all_runs_where_it_is_needed_and_in_order(after, fields, expe
     assert verdict(tmp_path, before, package(after, **fields), MOVES_TO_PUBLISH) == expected
 
 
+def test_moved_work_is_the_program_and_not_its_wrapper(tmp_path):
+    before, after = package({"prepublish": "cross-env CI=1 tsc"}), package({"prepack": "CI=1 tsc"})
+    found = verdict(tmp_path, before, after, MOVES_TO_PUBLISH, removes=["cross-env CI=1 tsc"])
+    assert found == ACCEPTED
+
+
 def test_work_is_needed_on_install_in_a_private_package_too(tmp_path):
     before, after = (package({name: "tsc"}, private=True) for name in ("prepare", "prepack"))
     found = verdict(tmp_path, before, after, Intent(shifts=("prepare",), needs=("install",)))
@@ -295,6 +308,13 @@ def test_a_rename_and_a_need_hold_for_one_package_alone(tmp_path):
     after = members(a={"prepack": "tsc"}, b={"prepublish": "jest", "x": "jest"})
     options = {"renames": {"prepublish": "prepack"}, "removes": ["npm run x"]}
     found = verdict(tmp_path, before, after, MOVES_TO_PUBLISH, home="packages/a", **options)
+    assert found == ACCEPTED
+
+
+def test_a_script_of_the_same_name_elsewhere_is_not_taken_for_the_renamed_one(tmp_path):
+    before = monorepo({}) | members(a={"build": "tsc"}, b={"build": "tsc", "all": "tsc"})
+    after = members(a={"compile": "tsc"}, b={"all": "tsc"})
+    found = verdict(tmp_path, before, after, home="packages/a", renames={"build": "compile"})
     assert found == ACCEPTED
 
 
@@ -374,3 +394,24 @@ def test_old_findings_in_a_large_manifest_do_not_hide_a_new_one(name, expected, 
     before, after = package(scripts), package(scripts | {name: "tsc"})
     intent = Intent(wakes=(name,))
     assert verdict(tmp_path, before, after, intent, rules=[rule_against("docs")]) == expected
+
+
+def test_a_fix_need_not_end_the_other_findings_of_its_rule(tmp_path):
+    before, after = (
+        package({"old1": "tsc", "old2": "jest"}),
+        package({"new": "tsc", "old2": "jest"}),
+    )
+    assert verdict(tmp_path, before, after, about="old") == ACCEPTED
+
+
+def test_a_fix_must_end_its_own_finding_and_not_the_one_that_hides_it(tmp_path):
+    before, after = package({"old": "tsc", "x": "jest"}), package({"old": "tsc", "y": "jest"})
+    options = {"rules": [rule_against("x", supersedes=("LC999",))], "select": ("LC999",)}
+    found = verdict(tmp_path, before, after, Intent(wakes=("x",)), about="old", **options)
+    assert found == "it would not end the finding"
+
+
+def test_a_package_that_is_both_edited_and_watched_counts_once(tmp_path):
+    before, after = package({"docs:api": "tsc"}), package({"docs:api": "tsc", "docs": "typedoc"})
+    found = verdict(tmp_path, before, after, ADDS_DOCS, rules=[rule_against("docs")], watched=[""])
+    assert found == "it would bring LC900"
