@@ -5,13 +5,13 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
-from lclint.facts.corepack import calls_without_corepack
 from lclint.plan.effects import effect_of
 from lclint.plan.machine.binaries import dependency_behind
 from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Run, Step
 from lclint.project.checkout import MODULES
-from lclint.project.package import DEPENDENCY_FIELDS
+from lclint.project.package import DEPENDENCY_FIELDS, split_spec
+from lclint.rules.shared.absent_programs import absent_program_problems
 from lclint.rules.shared.machine_faults import (
     Failure,
     facts_behind,
@@ -103,10 +103,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield _in_pipeline(subject, failure, step)
 
     if subject.reports_project_files:
-        for place, image in dict.fromkeys(calls_without_corepack(subject.facts)):
-            message = f"`corepack` is not found: {image} does not come with it"
-            advice = "run `npm install --global corepack` first"
-            yield Problem("error", message, advice, place, detail="corepack")
+        yield from absent_program_problems(subject)
 
 
 def _in_clone(subject: Subject) -> Iterator[Problem]:
@@ -244,9 +241,8 @@ def _has_own_plugins(subject: Subject) -> bool:
     project = subject.planner.project
     plugins = project.setting(".yarnrc.yml", "plugins")
     listed = plugins if isinstance(plugins, list) else []
-    is_extended = f"'{subject.package.name}@" in str(
-        project.setting(".yarnrc.yml", "packageExtensions")
-    )
-    return is_extended or any(
-        "http" in str(each) or "@yarnpkg/" not in str(each) for each in listed
-    )
+    extensions = project.setting(".yarnrc.yml", "packageExtensions")
+    extended = extensions if isinstance(extensions, dict) else {}
+    is_extended = any(split_spec(str(each))[0] == subject.package.name for each in extended)
+    specs = (each.get("spec") if isinstance(each, dict) else None for each in listed)
+    return is_extended or not all(str(each).startswith("@yarnpkg/") for each in specs)

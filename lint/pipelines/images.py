@@ -13,6 +13,7 @@ class BaseImage(Struct, frozen=True):
     tool: str = ""  # node or bun
     version: str = ""
     directory: str = "/"
+    lacks: frozenset[str] = frozenset()  # the programs that it surely does not have
 
 
 def base_image(reference: str) -> BaseImage:
@@ -27,7 +28,10 @@ def base_image(reference: str) -> BaseImage:
     keys = (f"{owner}/", *(f"{name}-{word}" for word in words), name)
     directory = next((folders[key] for key in keys if key in folders), "/")
     tool = table("images")["tools"].get(name)
+    rows = {tool or "other", name, *(word.rstrip("0123456789.") for word in words)}
+    rows &= names_in("images", "lacks") if owner != "cimg" else set()  # CircleCI adds many tools
+    lacks = frozenset(each for row in rows for each in names_in("images", "lacks", row))
     if tool is None:
-        return BaseImage(True, directory=directory)
+        return BaseImage(True, directory=directory, lacks=frozenset() if "node" in name + tag else lacks)
     is_version = re.fullmatch(r"[\d.]+", words[0]) or words[0] in names_in("images", "node-names")
-    return BaseImage(True, tool, words[0] if is_version else "", directory)
+    return BaseImage(True, tool, words[0] if is_version else "", directory, lacks)

@@ -34,6 +34,8 @@ class Setup(Struct, frozen=True):
     tool: str  # node, npm, yarn, pnpm, bun or corepack
     version: str  # such as `22`, `9.x`, `lts/*` or `latest`; empty where it is not known
     place: Place
+    position: int | None = None  # for an action's set-up, the number of steps before it
+    asks: tuple[str, Place] | None = None  # a command that the action runs to find a cache
 
 
 class CopyStep(Struct, eq=False):
@@ -119,6 +121,7 @@ class Pipeline(Struct, eq=False):
     context: str | None = None  # the folder that a `Copy` reads from
     # A reusable workflow's job runs in its caller's checkout. A caller here has its own copy of it.
     is_only_called: bool = False
+    is_on_own_runner: bool = False  # which may have any program, and need not use the job's image
 
     @property
     def document(self) -> Document:

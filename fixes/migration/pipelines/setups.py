@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from itertools import takewhile
 
+from lclint.data import table
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import command_names
@@ -13,19 +14,12 @@ from lclint.pipelines.images import base_image
 from lclint.pipelines.model import Pipeline, RunStep, Setup
 from lclint.pipelines.repository import pipelines_of
 from lclint.pipelines.values import Value
-from lclint.plan.pipeline.managers import has_corepack, has_manager, node_too_old
+from lclint.plan.pipeline.managers import has_manager, node_too_old, set_up_command
 from lclint.plan.runners.manager import Manager
 from lclint.project.entry import Span
 from lclint.project.paths import relative, resolve
 from lclint.shell.analysis import analyse
 from lclint.structs import replace
-
-# Each with the input that takes the version. Without it they read `packageManager`.
-_ACTIONS = {
-    "pnpm": ("pnpm/action-setup@v6", "version"),
-    "bun": ("oven-sh/setup-bun@v2", "bun-version"),
-}
-_GLOBAL_INSTALL = "npm install --global"
 
 
 def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
@@ -88,21 +82,10 @@ def _with_node_versions(migration: Migration, pipeline: Pipeline) -> Pipeline:
     return replace(pipeline, setups=tuple(map(filled, pipeline.setups)))
 
 
-def _command(pipeline: Pipeline, new: Manager) -> str:
-    """Return the command that puts the manager on a machine that has Node.js."""
-    if new.IS_ON_REGISTRY:
-        return f"{_GLOBAL_INSTALL} {new!r}"
-    return (
-        "corepack enable"
-        if has_corepack(pipeline)
-        else f"{_GLOBAL_INSTALL} corepack && corepack enable"
-    )
-
-
 def _set_up(migration: Migration, edits: LineEdits, pipeline: Pipeline, first: RunStep) -> bool:
     """Add the set-up, or raise NoFixError. Return whether it comes before that of Node.js."""
     new, base = migration.new, pipeline.lineage[-1]
-    what, command = f"set up {new.label}", _command(pipeline, new)
+    what, command = f"set up {new.label}", set_up_command(pipeline, new)
     # In another image there may be no npm, or no right to install globally.
     has_npm = base_image(base.image).tool == "node" and "cimg/" not in base.image
     if new.name == "npm" or not (has_npm or (pipeline.kind == "github" and not base.image)):
@@ -133,9 +116,9 @@ def _is_before(one: Value, other: Value) -> bool:
 def _github_step(migration: Migration, before: Value, command: str) -> list[str]:
     new, project = migration.new, migration.project
     is_in_action = before.path[0] == "runs"
-    if new.name not in _ACTIONS:
+    if new.name not in table("actions")["setting-up"]:
         return [f"run: {command}", *(["shell: bash"] if is_in_action else [])]
-    action, version_input = _ACTIONS[new.name]
+    action, version_input = table("actions")["setting-up"][new.name]
     earlier = takewhile(lambda each: each.path != before.path, holder_of(before).items())
     is_checked_out = is_in_action or any(
         each.get("uses").text.startswith("actions/checkout@") and not each.get("with", "path")

@@ -122,10 +122,7 @@ class ActionUse:
         earlier = action.get("before", {})
         is_earlier = earlier and self._may_be_before(earlier["major"])
         self._defaults = (earlier if is_earlier else action).get("defaults", {})
-        for position, (tool, name) in enumerate(action.get("sets-up", {}).items()):
-            if not position or name in self._inputs:
-                place = self._inputs.get(name, self._uses).place
-                self._job.setups.append(Setup(tool, self._input(name) or "", place))
+        self._job.setups += self._setups(action)
         if "restores" in action and self._input(action.get("unless", "")) != "true":
             written = self._lines(action["restores"]) or ["."]
             yield from self._restored(written, is_artifact=action.get("is-artifact", False))
@@ -144,6 +141,17 @@ class ActionUse:
                 yield from self._run(run, self._job.folder(folder), shell)
             elif switch not in ("", "false", "null") or self._is_data(run):
                 yield self._changes(FILES)
+
+    def _setups(self, action: dict[str, Any]) -> Iterator[Setup]:
+        is_sure = not (self._scope.condition or self._scope.may_fail)
+        command = action.get("asks", {}).get(self._input("cache")) if is_sure else None
+        asks = (command, self._inputs["cache"].place) if command else None
+        for index, (tool, name) in enumerate(action.get("sets-up", {}).items()):
+            if not index or name in self._inputs:
+                place = self._inputs.get(name, self._uses).place
+                yield Setup(tool, self._input(name) or "", place, len(self._job.steps), asks)
+        for tool in action.get("may-bring", ()):
+            yield Setup(tool, "", self._uses.place, len(self._job.steps))
 
     def _is_data(self, run: dict[str, Any]) -> bool:
         """True if the input is structured data.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from lclint import limits
-from lclint.data import names_in
+from lclint.data import names_in, table
 from lclint.pipelines.github.actions import ActionUse
 from lclint.pipelines.github.exports import exports_of
 from lclint.pipelines.github.expressions import WORKSPACE, both, command_of, condition_of
@@ -21,6 +21,7 @@ from lclint.project.source import ReadError
 from lclint.regex import Regex
 from lclint.structs import replace
 
+_HOSTED = Regex(table("images")["hosted-runners"]["labels"]).fullmatch
 _RUNNER_NAMES = {"linux": "Linux", "macos": "macOS", "windows": "Windows"}
 _START = StepDefaults({"github.workspace": WORKSPACE})
 _UNREAD_CALL = Regex(r"(?i)\b(?:format|join|fromjson|tojson|case) *\(").search
@@ -137,6 +138,7 @@ def _job(reading: Reading, name: str, job: Value, scope: StepDefaults) -> Iterat
         setups=tuple(read.setups),
         systems=frozenset([system] if system else ()),
         image=image,
+        is_on_own_runner=not (image or _HOSTED(labels)),
     )
 
 

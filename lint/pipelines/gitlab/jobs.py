@@ -131,6 +131,7 @@ class _Reader:
             needs=self._needs(name),
             condition=next((text for key, text in _CONDITIONS.items() if key in job), ""),
             image="" if "$" in image else image,
+            is_on_own_runner="tags" in job,
         )
 
     def _needs(self, name: str) -> tuple[str, ...]:

@@ -63,9 +63,14 @@ def after_copy(
     paths = [joined("/", each) for each in copy.sources or ()]
     if any(MODULES in each or source.tree.find(joined(each, MODULES)) for each in paths):
         state = replace(state, ran=state.ran | source.ran, named=state.named | source.named)
-    if any(_SYSTEM_FOLDER.match(each) for each in paths):
+    if paths and may_bring_programs(copy):
         state = replace(state, tools=state.tools | source.tools, named=state.named | source.named)
     return state
+
+
+def may_bring_programs(copy: CopyStep) -> bool:
+    """True if a copy from a stage takes from one of the system's folders."""
+    return copy.sources is None or any(_SYSTEM_FOLDER.match(joined("/", each)) for each in copy.sources)
 
 
 def layers_of(

@@ -3,15 +3,19 @@
 import re
 from typing import NamedTuple
 
-from lclint.data import table
+from lclint.data import names_in, table
 from lclint.pipelines.images import base_image
 from lclint.pipelines.model import Pipeline, Setup
+from lclint.plan.machine.programs import PINNED_YARN
 from lclint.plan.managers import known_versions, match_version
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
 from lclint.project.detection import MANAGER_NAMES, has_pin
 from lclint.project.node_versions import bundled_npm, node_version
 from lclint.project.place import Place
+
+# From this version of Node.js on, and in the last images of 18 and 20, Yarn 1 is 1.22.22.
+_YARN_CHECKS_PINS_FROM = (22, 2)
 
 
 class ManagerSetup(NamedTuple):
@@ -70,6 +74,35 @@ def _planner_on(planner: Planner, pipeline: Pipeline) -> Planner:
     managers = tuple(each.manager for each in managers_on(planner, pipeline))
     provided: Planner = planner.project.files.lasting.ask(Planner.providing, planner, managers)
     return provided
+
+
+def lacking_at_start(pipeline: Pipeline) -> frozenset[str]:
+    """Return the programs that a pipeline's image or runner surely lacks."""
+    reference = image_of(pipeline)
+    if pipeline.is_on_own_runner:
+        return frozenset()
+    if pipeline.kind == "github" and not reference:
+        return names_in("images", "hosted-runners", "lacks")
+    image = base_image(reference)
+    if image.tool != "node" or not image.lacks:
+        return image.lacks
+    lacks, version = set(image.lacks), node_version(image.version)
+    # A tag such as `lts` may stand for an older image, by a digest or in a cache.
+    if image.version[:1].isdigit():
+        gone = table("images")["gone-from-node"]
+        lacks.update(tool for tool, major in gone.items() if version >= (major,))
+    is_newest = "@" not in reference and version in ((18,), (20,), (22,))
+    if is_newest or version >= _YARN_CHECKS_PINS_FROM:
+        lacks.add(PINNED_YARN)
+    return frozenset(lacks)
+
+
+def set_up_command(pipeline: Pipeline, manager: Manager) -> str:
+    """Return the command that puts the manager on a machine that has Node.js."""
+    if manager.IS_ON_REGISTRY:
+        return f"npm install --global {manager!r}"
+    first = "" if has_corepack(pipeline) else "npm install --global corepack && "
+    return f"{first}corepack enable"
 
 
 def has_manager(pipeline: Pipeline, manager: Manager) -> bool:

@@ -4,6 +4,7 @@ from lclint.pipelines import model
 from lclint.pipelines.model import Pipeline
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.launch import Launch
+from lclint.plan.machine.programs import Lack
 from lclint.plan.machine.state import InstallScope, State, on_machine
 from lclint.plan.pipeline.commands import PipelineCommand
 from lclint.plan.trace import Plan
@@ -25,7 +26,7 @@ _BESIDE_LOCKFILE_TESTS = (*MANAGER_NAMES, "corepack", "echo", "exit")
 
 
 class CommandPlan(Struct, frozen=True, eq=False):
-    """The plan of a command that calls a manager, or a tool that fires hooks."""
+    """The plan of a command that calls a manager, or a tool that fires hooks, or cannot start."""
 
     command: PipelineCommand
     package: Package  # in whose folder it runs
@@ -34,6 +35,7 @@ class CommandPlan(Struct, frozen=True, eq=False):
     plan: Plan  # its calls that have no caller have their spans in the step's text
     fault: Fault | None  # why it fails, if the reason is a missing tool or file
     is_sure: bool  # its folder is known, and its manifest is as the repository has it
+    lack: Lack | None = None  # why a program cannot start; the plan goes on as if it could
 
     @property
     def is_guarded(self) -> bool:
@@ -64,6 +66,8 @@ class CommandPlan(Struct, frozen=True, eq=False):
     @property
     def fails(self) -> bool:
         """True if it is certain to end the pipeline."""
+        if self.lack and not self.lack.assumption:
+            return self.ends_step
         is_excused = self.is_guarded and self.fault is None
         return self.plan.outcome != "ok" and self.ends_step and self.is_required and not is_excused
 
@@ -101,6 +105,7 @@ class PipelinePlan(Struct, frozen=True):
     steps: tuple[StepPlan, ...]
     state: State  # at its end; for an image, before the container starts
     start: State
+    lacking: frozenset[str] = frozenset()  # the programs that it surely lacks at its end
 
     @property
     def commands(self) -> list[CommandPlan]:

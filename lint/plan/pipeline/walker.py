@@ -25,6 +25,7 @@ from lclint.plan.machine.tree import ANYWHERE, FarFetched, InstalledFolder, Unkn
 from lclint.plan.pipeline.commands import PipelineCommand, steps_of
 from lclint.plan.pipeline.conditions import Branches, is_settled
 from lclint.plan.pipeline.entry_scripts import behind_entry_script
+from lclint.plan.pipeline.lacks import LackFinder
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
 from lclint.plan.planner import Planner
@@ -88,7 +89,8 @@ class PipelineWalker:
             elif isinstance(step, OpaqueStep):
                 state = after = after_opaque(state, step, pipeline, self._checkout.top)
             steps.append(StepPlan(step, directory, before, after, tuple(plans)))
-        return PipelinePlan(pipeline, tuple(steps), state, start)
+        plan = PipelinePlan(pipeline, tuple(steps), state, start)
+        return LackFinder(self._planner, pipeline, self.walk, self._package_at).marked(plan)
 
     def _first_state(self, pipeline: Pipeline) -> State:
         if pipeline.parent:

@@ -1,0 +1,165 @@
+"""Find the first command of a pipeline that cannot start a program."""
+
+import posixpath
+from collections.abc import Callable, Iterator
+
+from lclint.data import table
+from lclint.pipelines.docker.stage import Stage, Start
+from lclint.pipelines.model import CopyStep, Pipeline, RunStep
+from lclint.plan.machine.copying import may_bring_programs
+from lclint.plan.machine.launch import Launch
+from lclint.plan.machine.programs import Lack, Programs
+from lclint.plan.machine.state import State
+from lclint.plan.pipeline.commands import PipelineCommand, read_steps, steps_of
+from lclint.plan.pipeline.managers import lacking_at_start
+from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
+from lclint.plan.pipeline.refusals import refusal_of
+from lclint.plan.planner import Planner
+from lclint.plan.trace import Call, Plan, Run, Step
+from lclint.project.entry import Span
+from lclint.project.lockfiles.loading import readable_graph
+from lclint.project.package import Package, split_spec
+from lclint.shell.actions import Program, Request
+from lclint.shell.failures import failure_ends
+from lclint.shell.parser import parse
+from lclint.shell.syntax import Command
+from lclint.structs import replace
+
+Walk = Callable[[Pipeline], PipelinePlan]
+FindPackage = Callable[[State, str | None], tuple[Package, str, bool] | None]
+_AS_WRITTEN = "the container starts with this command"
+
+
+class LackFinder:
+    """A pass over a pipeline's finished plan, which holds each command against the machine."""
+
+    def __init__(self, planner: Planner, pipeline: Pipeline, walk: Walk, find: FindPackage) -> None:
+        self._planner, self._pipeline, self._walk, self._find = planner, pipeline, walk, find
+        parent = pipeline.parent
+        self._programs = Programs(walk(parent).lacking if parent else lacking_at_start(pipeline))
+
+    def marked(self, plan: PipelinePlan) -> PipelinePlan:
+        """Return the plan with its first lack, after which nothing counts as lacking."""
+        steps = list(plan.steps)
+        for index, (_, _, commands) in enumerate(steps_of(self._planner, self._pipeline)):
+            if not self._programs.lacking:
+                break
+            step = steps[index]
+            if asking := self._set_up(index, step.state):
+                steps.insert(index, asking)
+            elif failing := self._first_failing(step, commands):
+                others = (each for each in step.commands if each.command is not failing.command)
+                ordered = sorted((*others, failing), key=lambda each: each.command.position)
+                steps[index] = replace(step, commands=tuple(ordered))
+        return replace(plan, steps=tuple(steps), lacking=frozenset(self._programs.lacking))
+
+    def _set_up(self, position: int, state: State) -> StepPlan | None:
+        """Apply the set-up actions before a step. Return a step for one that fails."""
+        for setup in (each for each in self._pipeline.setups if each.position == position):
+            # setup-node brings Corepack, which does nothing until it is enabled.
+            self._programs.bring([setup.tool])
+            if setup.asks:
+                text, place = setup.asks
+                top = self._planner.project.checkout.top
+                run = RunStep(place, text, top, action="actions/setup-node")
+                (read,) = read_steps(self._planner, replace(self._pipeline, steps=(run,)))
+                step = StepPlan(run, top, state, state)
+                if failing := self._first_failing(step, read.commands):
+                    return replace(step, commands=(failing,))
+        return None
+
+    def _first_failing(
+        self, step: StepPlan, commands: tuple[PipelineCommand, ...]
+    ) -> CommandPlan | None:
+        self._programs.catch_up(step.state)
+        if isinstance(step.step, CopyStep) and isinstance(self._pipeline, Stage):
+            source = self._pipeline.copies_from.get(step.step.stage)
+            if source and may_bring_programs(step.step):
+                self._programs.lacking &= self._walk(source).lacking
+        planned = {each.command: each for each in step.commands}
+        for command in commands:
+            plan = planned.get(command) or self._without_plan(command, step)
+            # Every command is followed to its end, for what it brings.
+            lacks = list(self._lacks(plan))
+            if lacks and not (command.is_conditional or command.is_tolerated or plan.is_guarded):
+                self._programs.lacking.clear()
+                is_start = isinstance(command.step, Start)
+                lack = lacks[0]._replace(assumption=_AS_WRITTEN) if is_start else lacks[0]
+                return replace(plan, lack=lack)
+        self._programs.catch_up(step.after)
+        return None
+
+    def _without_plan(self, command: PipelineCommand, step: StepPlan) -> CommandPlan:
+        found = self._find(step.state, command.directory)
+        package, folder, is_sure = found or (Package.blank(self._planner.project.directory), "/", False)
+        launch = Launch(package.directory, folder)
+        return CommandPlan(command, package, launch, step.state, Plan(), None, is_sure)
+
+    def _lacks(self, plan: CommandPlan) -> Iterator[Lack]:
+        command, programs = plan.command, self._programs
+        path = command.environment.get("PATH", "")
+        programs.catch_up(plan.state)
+        # An action may start its own command with the runner's Node.js, also in a container.
+        is_written = command.step.locator or not (command.step.action and self._pipeline.image)
+        name = self._needed(command.command, command.directory, plan.state)
+        if is_written and not command.step.mounts and programs.lacks(name, plan.state, path):
+            yield Lack(name)
+        elif refusal := refusal_of(self._planner, plan, name, programs):
+            yield refusal
+        for action in command.actions:
+            self._note(action, is_in_script=False)
+        for event in plan.plan.events:
+            if isinstance(event, Run | Call):
+                yield from self._in_script(plan, event)
+
+    def _note(self, action: object, *, is_in_script: bool) -> None:
+        if isinstance(action, Program):
+            self._programs.start(action, self._planner.tools, is_in_script=is_in_script)
+        elif isinstance(action, Request) and (action.is_global or action.built_in == "global"):
+            self._programs.bring(split_spec(each)[0].split("/")[0] for each in action.arguments)
+
+    def _in_script(self, plan: CommandPlan, event: Run | Call) -> Iterator[Lack]:
+        is_run = isinstance(event, Run)
+        step, action = (event.step, event.program) if is_run else (event.caller, event.request)
+        if step is None or not step.script:
+            return
+        commands = (each for each in parse(step.command).commands if each.span == action.span)
+        directory = event.directory and plan.launch.on_machine(event.directory)
+        name = self._needed(next(commands, None), directory, plan.state)
+        is_lacking = self._programs.lacks(name, plan.state, event.environment.get("PATH", ""))
+        is_optional = event.is_conditional or event.is_tolerated or step.is_conditional
+        if is_lacking and not (is_optional or step.is_tolerated or self._is_lent(name, step)):
+            if plan.surely_reaches(step, action.span.start) and _ends_scripts(step, action.span):
+                yield Lack(name, step, action.span)
+        self._note(action, is_in_script=True)
+
+    def _needed(self, command: Command | None, directory: str | None, state: State) -> str:
+        """Return the program of a command's first word, or the one that its file's `#!` names."""
+        word = command.words[0].text if command and command.words else ""
+        if "/" in word and (origin := state.origin_of_program(word, directory)):
+            first = self._planner.project.files.text(origin).partition("\n")[0]
+            names = map(posixpath.basename, first[2:].split() if first.startswith("#!") else ())
+            return next((each for each in names if each != "env"), "")
+        word = "bash" if word == "/bin/bash" else word
+        return str(table("provisions")["needs"].get(word, word))
+
+    def _is_lent(self, name: str, step: Step) -> bool:
+        """True if a script may get the program from its manager, or from a dependency."""
+        runners = {each.runner.name for each in step.chain()}
+        lent = (table("provisions")["lends"].get(each, "").split() for each in runners)
+        if name in runners or any(name in each for each in lent):
+            return True
+        planner = self._planner.at(step.package.directory)
+        graph = readable_graph(planner.project, planner.manager.name)
+        names = {each for package in planner.project.packages() for each in package.dependencies()}
+        names.update(each.name for each in (graph.packages if graph else ()))
+        return name in names or (name in ("pnpm", "yarn") and not names.isdisjoint(("corepack", "@pnpm/exe")))
+
+
+def _ends_scripts(step: Step, span: Span) -> bool:
+    """True if a command's failure ends its script, and each script that has called that one."""
+    for each in reversed(step.chain()):
+        if not failure_ends(parse(each.command), span, stops=False):
+            return False
+        span = each.call.request.span if each.call else span
+    return True
