@@ -32,6 +32,8 @@ def base_image(reference: str) -> BaseImage:
     rows &= names_in("images", "lacks") if owner != "cimg" else set()  # CircleCI adds many tools
     lacks = frozenset(each for row in rows for each in names_in("images", "lacks", row))
     if tool is None:
-        return BaseImage(True, directory=directory, lacks=frozenset() if "node" in name + tag else lacks)
+        return BaseImage(
+            True, directory=directory, lacks=frozenset() if "node" in name + tag else lacks
+        )
     is_version = re.fullmatch(r"[\d.]+", words[0]) or words[0] in names_in("images", "node-names")
     return BaseImage(True, tool, words[0] if is_version else "", directory, lacks)

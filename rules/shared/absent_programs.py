@@ -13,6 +13,7 @@ from lclint.plan.machine.programs import Lack
 from lclint.plan.pipeline.managers import image_of, set_up_command
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.runners.manager import Manager
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.secrets import masked
 from lclint.rules.shared.machine_faults import context_facts
 
@@ -48,21 +49,27 @@ def _problem(subject: Subject, command: CommandPlan, lack: Lack) -> Problem:
 
 
 def _advice(subject: Subject, pipeline: Pipeline, lack: Lack) -> str:
-    name, reference = lack.program, image_of(pipeline)
-    image, manager = base_image(reference), subject.planner.runner(name)
-    own = subject.manager.name
-    other = f", or call {own} in the script" if lack.step and name in ("pnpm", "yarn", "bun") and name != own else ""
+    advice, own = _addition(subject, pipeline, lack.program), subject.manager.name
+    is_other = lack.step and lack.program in MANAGER_NAMES and lack.program != own
+    return f"{advice}, or call {own} in the script" if is_other else advice
+
+
+def _addition(subject: Subject, pipeline: Pipeline, name: str) -> str:
+    """Return what puts a program on the pipeline's machine."""
+    image = base_image(reference := image_of(pipeline))
+    manager = subject.planner.runner(name) if name in MANAGER_NAMES else None
     if name in ("bash", "git"):
-        install = "apk add --no-cache" if "bash" in image.lacks else "apt-get update && apt-get install -y"
-        command = f"{install} {name}"
-    elif action := not reference and table("actions")["setting-up"].get(name):
-        version = "" if name == own and subject.planner.is_known_version(manager) else f" with a `{action[1]}`"
-        return f"add `- uses: {action[0]}`{version} before this step{other}"
+        apt = "apt-get update && apt-get install -y"
+        command = f"{'apk add --no-cache' if 'bash' in image.lacks else apt} {name}"
+    elif pipeline.kind == "github" and (action := table("actions")["setting-up"].get(name)):
+        is_pinned = manager and subject.planner.is_known_version(manager)
+        version = "" if is_pinned else f" with a `{action[1]}`"
+        return f"add `- uses: {action[0]}`{version} before this step"
     elif reference and image.tool != "node":
-        return f"start from an image that has {name}, such as `{'oven/bun' if name == 'bun' else 'node:24'}`{other}"
-    elif name == "corepack" or not isinstance(manager, Manager):
-        command = "npm install --global corepack"
-    else:
+        return f"install {name} first, or start from `{'oven/bun' if name == 'bun' else 'node:24'}`"
+    elif isinstance(manager, Manager):
         command = set_up_command(pipeline, manager)
-    line = {"dockerfile": "RUN ", "github": "- run: "}.get(pipeline.kind, "- ") + command
-    return f"add `{line}` before this step{other}"
+    else:
+        command = f"npm install --global {name}"
+    start = {"dockerfile": "RUN", "github": "- run:"}.get(pipeline.kind, "-")
+    return f"add `{start} {command}` before this step"

@@ -70,7 +70,9 @@ def after_copy(
 
 def may_bring_programs(copy: CopyStep) -> bool:
     """True if a copy from a stage takes from one of the system's folders."""
-    return copy.sources is None or any(_SYSTEM_FOLDER.match(joined("/", each)) for each in copy.sources)
+    return copy.sources is None or any(
+        _SYSTEM_FOLDER.match(joined("/", each)) for each in copy.sources
+    )
 
 
 def layers_of(

@@ -16,7 +16,7 @@ from lclint.plan.machine.traces import Started, after_program
 from lclint.plan.machine.tree import FarFetched, Found
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import FETCH, Invocation, Milestone, Runner
-from lclint.plan.trace import Call, Plan, Run
+from lclint.plan.trace import Call, Plan, Run, Step
 from lclint.plan.watcher import Watcher
 from lclint.project.checkout import MODULES, is_output
 from lclint.project.package import Package
@@ -160,12 +160,15 @@ class Machine(Watcher):
 
     def _is_certain(self, run: Run) -> bool:
         """True if the program starts, from a manifest that is as the repository has it."""
-        if run.is_conditional or not self._is_sure:
+        if run.is_conditional or not (self._checks_all_scripts or hook_of(run)):
             return False
-        if not self._checks_all_scripts and hook_of(run) is None:
+        return self.surely_reaches(run.step, run.program.span.start)
+
+    def surely_reaches(self, script: Step, start: int) -> bool:
+        """True unless a setting, an edited manifest or a guard may stop a script earlier."""
+        if not self._is_sure:
             return False
-        start = run.program.span.start
-        for step in reversed(run.step.chain()):
+        for step in reversed(script.chain()):
             found = self._find(step.package.document.path)
             if not (found and found.is_sure) or _first_exit(step.command) <= start:
                 return False

@@ -91,7 +91,11 @@ class LackFinder:
 
     def _without_plan(self, command: PipelineCommand, step: StepPlan) -> CommandPlan:
         found = self._find(step.state, command.directory)
-        package, folder, is_sure = found or (Package.blank(self._planner.project.directory), "/", False)
+        package, folder, is_sure = found or (
+            Package.blank(self._planner.project.directory),
+            "/",
+            False,
+        )
         launch = Launch(package.directory, folder)
         return CommandPlan(command, package, launch, step.state, Plan(), None, is_sure)
 
@@ -119,18 +123,19 @@ class LackFinder:
             self._programs.bring(split_spec(each)[0].split("/")[0] for each in action.arguments)
 
     def _in_script(self, plan: CommandPlan, event: Run | Call) -> Iterator[Lack]:
-        is_run = isinstance(event, Run)
-        step, action = (event.step, event.program) if is_run else (event.caller, event.request)
-        if step is None or not step.script:
+        step = event.step if isinstance(event, Run) else event.caller
+        action = event.program if isinstance(event, Run) else event.request
+        if step is None or not (step.script and plan.surely_reaches):
             return
         commands = (each for each in parse(step.command).commands if each.span == action.span)
         directory = event.directory and plan.launch.on_machine(event.directory)
         name = self._needed(next(commands, None), directory, plan.state)
         is_lacking = self._programs.lacks(name, plan.state, event.environment.get("PATH", ""))
         is_optional = event.is_conditional or event.is_tolerated or step.is_conditional
-        if is_lacking and not (is_optional or step.is_tolerated or self._is_lent(name, step)):
-            if plan.surely_reaches(step, action.span.start) and _ends_scripts(step, action.span):
-                yield Lack(name, step, action.span)
+        is_lacking &= not (is_optional or step.is_tolerated)
+        is_reached = is_lacking and plan.surely_reaches(step, action.span.start)
+        if is_reached and _ends_scripts(step, action.span) and not self._is_lent(name, step):
+            yield Lack(name, step, action.span)
         self._note(action, is_in_script=True)
 
     def _needed(self, command: Command | None, directory: str | None, state: State) -> str:
@@ -153,7 +158,9 @@ class LackFinder:
         graph = readable_graph(planner.project, planner.manager.name)
         names = {each for package in planner.project.packages() for each in package.dependencies()}
         names.update(each.name for each in (graph.packages if graph else ()))
-        return name in names or (name in ("pnpm", "yarn") and not names.isdisjoint(("corepack", "@pnpm/exe")))
+        return name in names or (
+            name in ("pnpm", "yarn") and not names.isdisjoint(("corepack", "@pnpm/exe"))
+        )
 
 
 def _ends_scripts(step: Step, span: Span) -> bool:

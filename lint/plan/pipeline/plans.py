@@ -1,5 +1,7 @@
 """Define a pipeline's plan: the state that each step runs in, and the hooks that it fires."""
 
+from collections.abc import Callable
+
 from lclint.pipelines import model
 from lclint.pipelines.model import Pipeline
 from lclint.plan.machine.faults import Fault
@@ -7,7 +9,7 @@ from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.programs import Lack
 from lclint.plan.machine.state import InstallScope, State, on_machine
 from lclint.plan.pipeline.commands import PipelineCommand
-from lclint.plan.trace import Plan
+from lclint.plan.trace import Plan, Step
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.package import Package
@@ -17,6 +19,7 @@ from lclint.shell.failures import failure_ends
 from lclint.shell.parser import parse
 from lclint.structs import Struct
 
+Reaches = Callable[[Step, int], bool]  # whether a script surely comes to an offset
 # A condition that may well test whether the command can work, or that switches the step off.
 _GUARD = Regex(r"steps\.|needs\.[\w-]+\.outputs|hashFiles|inputs\.|exists|\bfalse\b").search
 _LOCKFILE_TEST = Regex(
@@ -35,6 +38,7 @@ class CommandPlan(Struct, frozen=True, eq=False):
     plan: Plan  # its calls that have no caller have their spans in the step's text
     fault: Fault | None  # why it fails, if the reason is a missing tool or file
     is_sure: bool  # its folder is known, and its manifest is as the repository has it
+    surely_reaches: Reaches | None = None
     lack: Lack | None = None  # why a program cannot start; the plan goes on as if it could
 
     @property

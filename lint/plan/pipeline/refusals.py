@@ -49,7 +49,9 @@ def _by_yarn_1(planner: Planner, plan: CommandPlan) -> Lack | None:
             has_path = key in planner.project.files.text(source)
             if file in plan.state.named or (found and has_path):
                 return None
-            remedy = remedy or (f"copy {file} and the release that it names first" if has_path else "")
+            remedy = remedy or (
+                f"copy {file} and the release that it names first" if has_path else ""
+            )
     refusal = f"Yarn 1 refuses a project whose `packageManager` is {pin.partition('+')[0]}"
     if not pin.startswith("yarn@"):
         remedy = f"use {pin.partition('@')[0]} here"
@@ -63,7 +65,11 @@ def _by_dev_engines(plan: CommandPlan) -> Lack | None:
         return None
     name = wanted.get("name")
     is_forced = any(each.lower() == "npm_config_force" for each in plan.command.environment)
-    if name not in ("pnpm", "yarn", "bun") or wanted.get("onFail") in ("warn", "ignore") or is_forced:
+    if (
+        name not in ("pnpm", "yarn", "bun")
+        or wanted.get("onFail") in ("warn", "ignore")
+        or is_forced
+    ):
         return None
     refusal = f"{setup.manager.label} refuses a project whose `devEngines` asks for {name}"
     return Lack("npm", refusal=refusal, remedy=f'use {name} here, or set `"onFail": "warn"` there')
@@ -73,7 +79,9 @@ def _by_node(plan: CommandPlan, manager: Manager) -> Lack | None:
     pipeline = plan.command.pipeline
     nodes = [each for each in pipeline.setups if each.tool == "node"]
     versions = {each.version for each in pipeline.setups if each.tool == manager.name}
-    is_first = all(pipeline.steps.index(plan.command.step) >= (each.position or 0) for each in nodes)
+    is_first = all(
+        pipeline.steps.index(plan.command.step) >= (each.position or 0) for each in nodes
+    )
     # With several set-ups, their order and the matrix decide which meets which.
     is_plain = len({each.place for each in nodes}) == 1 and len(versions) <= 1 and is_first
     if not (is_plain and (node := node_too_old(pipeline, manager))):
@@ -81,5 +89,7 @@ def _by_node(plan: CommandPlan, manager: Manager) -> Lack | None:
     least = ".".join(map(str, manager.pick(manager.LEAST_NODE)))
     refusal = f"{manager.label} needs Node.js {least} or later, and this is Node.js {node.version}"
     remedy = f"use a newer Node.js, or an older {manager.title}"
-    assumption = "" if pipeline.image or pipeline.parent else f"{manager.title} runs on that Node.js"
+    assumption = (
+        "" if pipeline.image or pipeline.parent else f"{manager.title} runs on that Node.js"
+    )
     return Lack(manager.name, refusal=refusal, remedy=remedy, assumption=assumption)

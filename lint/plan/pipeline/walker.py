@@ -27,7 +27,7 @@ from lclint.plan.pipeline.conditions import Branches, is_settled
 from lclint.plan.pipeline.entry_scripts import behind_entry_script
 from lclint.plan.pipeline.lacks import LackFinder
 from lclint.plan.pipeline.managers import planner_on
-from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
+from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, Reaches, StepPlan
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Call, Plan
 from lclint.plan.walker import Walker
@@ -43,6 +43,7 @@ class _Result(NamedTuple):
     plan: Plan
     fault: Fault | None
     state: State
+    surely_reaches: Reaches
 
 
 class PipelineWalker:
@@ -181,8 +182,10 @@ class PipelineWalker:
         is_checked = is_sure and not (isinstance(command.step, Start) or _fetches_manager(command))
         is_image = pipeline.kind == "dockerfile"
         launch = Launch(package.directory, folder, command.is_conditional, is_image, is_checked)
-        plan, fault, after = self._result(command, package, launch, package.directory, state, named)
-        return after, CommandPlan(command, package, launch, state, plan, fault, is_sure)
+        plan, fault, after, reaches = self._result(
+            command, package, launch, package.directory, state, named
+        )
+        return after, CommandPlan(command, package, launch, state, plan, fault, is_sure, reaches)
 
     def _result(
         self,
@@ -203,7 +206,7 @@ class PipelineWalker:
         walker = Walker(planner, focus=self._focus, watcher=machine)
         shell = Shell(directory, command.environment)
         plan = machine.finish(walker.walk_command(package, text, command.position, shell, entered))
-        result = _Result(plan, machine.fault, machine.state)
+        result = _Result(plan, machine.fault, machine.state, machine.surely_reaches)
         if not machine.installing.has_left_a_place:
             self._results[key] = result
         return result
