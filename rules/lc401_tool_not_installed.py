@@ -40,13 +40,15 @@ jobs:
     "LC401",
     "tool-not-installed",
     what="""
-    Finds a hook that runs a dependency's binary at a moment when that dependency is not installed.
+    Finds a hook or a step that starts a tool at a moment when that tool is not installed.
 
     It covers a production install in a Dockerfile or a CI job, a job that publishes without
     installing, a `preinstall` that runs before the dependencies are fetched, a hook that runs
     after a prune, and a Yarn 2+ workspace that uses a binary which only the root declares. In a
-    Dockerfile or a CI job, it also covers any other script that a step calls, and `corepack enable`
-    on a `node` image of version 25 or later, which has no Corepack.
+    Dockerfile or a CI job, it also covers any other script that a step calls.
+
+    The tool may also be a manager, Corepack, Node.js, bash or git that the image or runner lacks,
+    or a manager that refuses the project, as Yarn 1 does where `packageManager` names Yarn 4.
     """,
     why="""
     The hook fails with "command not found", and the install or the release fails with it. It is

@@ -13,6 +13,7 @@ from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses
 from lclint.pipelines.images import base_image
 from lclint.pipelines.model import Pipeline, RunStep, Setup
 from lclint.pipelines.repository import pipelines_of
+from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value
 from lclint.plan.pipeline.managers import has_manager, node_too_old, set_up_command
 from lclint.plan.runners.manager import Manager
@@ -53,14 +54,13 @@ def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
 
 def _up_to(pipeline: Pipeline, run: RunStep) -> Pipeline:
     """Leave out the managers' set-ups that come after a step, or that run only now and then."""
-    length = len(run.command.rstrip())
-    last = run.place_of(Span(length - 1, length))
+    runs, position = pipeline.runs, pipeline.steps.index(run)
+    later = {each for step in runs for each in setups_in(step)}
+    later -= {each for step in runs[: runs.index(run) + 1] for each in setups_in(step)}
 
     def counts(setup: Setup) -> bool:
         step = step_at(setup.place)
-        # GitLab's templates stand anywhere in the file, so there an offset tells nothing.
-        is_in_order = pipeline.kind != "gitlab" and setup.place.document.path == last.document.path
-        is_later = is_in_order and setup.place.span().start > last.span().end
+        is_later = setup in later or (setup.position or 0) > position
         is_optional = step and step.get("if") and not run.condition
         return setup.tool == "node" or not (is_later or is_optional)
 
@@ -104,7 +104,7 @@ def _set_up(migration: Migration, edits: LineEdits, pipeline: Pipeline, first: R
         step = node_step
     if step is None:
         raise NoFixError("its steps are no list")
-    lines = [command] if pipeline.kind == "gitlab" else _github_step(migration, step, command)
+    lines = _github_step(migration, step, command) if pipeline.kind == "github" else [command]
     edits.add_item_before(step, lines, what)
     return step is node_step
 
@@ -200,7 +200,8 @@ def _remove(migration: Migration, edits: LineEdits, setup: Setup, run: RunStep |
     what = f"removed the set-up of {migration.old.title}"
     step = step_at(run.place if run else setup.place)
     if step and not step.get("id") and (run or step.get("uses")):
-        if step.get("with", "run_install").text in ("", "false"):
+        row = table("actions")["actions"].get(step.get("uses").text.partition("@")[0].lower(), {})
+        if step.get("with", "run_install").text in ("", "false") and "may-bring" not in row:
             edits.remove_item(step, what)
     elif run and run.place.inner:
         if setup.place.span().end > run.place.inner.end:
