@@ -15,6 +15,7 @@ from lclint.plan.machine.state import InstallScope, State
 from lclint.plan.pipeline.commands import place_in_step
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
 from lclint.plan.schedule import Skip
+from lclint.plan.trace import Plan
 from lclint.project.place import Place
 from lclint.project.secrets import masked
 from lclint.regex import Regex
@@ -74,7 +75,9 @@ def _described(step: model.CopyStep | model.OpaqueStep | model.BuildImage) -> st
 def _of_run(
     step: model.RunStep, plan: StepPlan, entry: ShownStep, facts: Facts, mask: Mask
 ) -> Iterator[ShownStep]:
-    planned = {each.command.span: each for each in plan.commands if each.plan.invocations}
+    planned = {
+        each.command.span: each for each in plan.commands if each.plan.invocations or each.lack
+    }
     analysis = facts.planner.analyse(step.command)
     commands = [each for each in analysis.script.commands if each.words]
     lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)
@@ -90,6 +93,11 @@ def _of_run(
 
 
 def _of_command(command: CommandPlan, entry: ShownStep, lead: str, mask: Mask) -> ShownStep:
+    if lack := command.lack:
+        # Other commands may share the plan, on machines that have the program.
+        steps = command.plan.steps[: command.plan.steps.index(lack.step) + 1] if lack.step else []
+        failed = Plan("fails", [*steps], steps, failure=lack.describe())
+        command = replace(command, plan=replace(failed, invocations=command.plan.invocations[:1]))
     plan = command.plan
     state_allowances(plan, command.state)
     plan.failure, plan.notes = mask(plan.failure), list(map(mask, plan.notes))

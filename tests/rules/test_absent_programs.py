@@ -45,7 +45,7 @@ GITLAB = "test:\n  image: node:22\n  script: [pnpm install]\n"
     ("fields", "files", "advice"),
     [
         (PNPM, job("run: pnpm install", "run: pnpm test"), "- uses: pnpm/action-setup"),
-        (PNPM, job(node("cache: pnpm"), "uses: pnpm/action-setup@v4"), "pnpm/action-setup"),
+        (PNPM, job(node("cache: pnpm"), "uses: pnpm/action-setup@v4", "run: pnpm i"), "add"),
         (PNPM, job("{uses: changesets/action@v1, with: {publish: pnpm publish}}"), "action-setup"),
         ({}, job("run: bunx tsc"), "oven-sh/setup-bun"),
         (PNPM, {".gitlab-ci.yml": GITLAB}, "- npm install --global pnpm@10"),
@@ -68,7 +68,7 @@ def test_an_error_with_the_line_to_add(fields, files, advice, tmp_path):
     (found,) = reported(tmp_path, fields, files)
     assert found["severity"] == "error"
     assert advice in found["help"]
-    assert "Fails" in in_process(tmp_path, "explain", next(iter(files))).stdout
+    assert "Fails" in in_process(tmp_path, "explain", next(iter(files))).out
 
 
 @pytest.mark.parametrize(
@@ -85,10 +85,18 @@ def test_an_error_with_the_line_to_add(fields, files, advice, tmp_path):
         (PNPM, job("run: pnpm install || true")),
         (PNPM, job("{run: pnpm install, if: \"hashFiles('pnpm-lock.yaml')\"}")),
         (PNPM, {".gitlab-ci.yml": GITLAB + "  tags: [shell]\n"}),
+        (PNPM, stage("node:22", "RUN curl -o /bin/pnpm $URL && pnpm -v")),
+        (PNPM, stage("node:22", "ENV PATH=node_modules/.bin:$PATH", *INSTALL, "RUN pnpm -v")),
+        ({}, stage("amazonlinux", "RUN dnf install -y nodejs22 && corepack enable")),
         (PNPM, stage("cimg/node:22.1", "RUN pnpm -v")),
         (PNPM, stage("acme/node:22", "RUN pnpm -v")),
         (PNPM, stage("alpine", "RUN apk add nodejs npm && npm i -g pnpm && pnpm -v")),
-        ({}, stage("node:22 AS a", "FROM debian", "COPY --from=a /usr/local /usr/local", "RUN npm -v")),
+        (
+            {},
+            stage(
+                "node:22 AS a", "FROM debian", "COPY --from=a /usr/local /usr/local", "RUN npm -v"
+            ),
+        ),
         ({}, stage("node:22", "COPY --from=oven/bun /usr/local/bin/bun /bin/", "RUN bun -v")),
         (hook("bash setup.sh"), stage("node:22-alpine", "RUN apk add $TOOLS", *INSTALL) | SETUP),
         (hook("git config a.b c"), stage("node:22-alpine", "RUN apk add alpine-sdk", *INSTALL)),

@@ -56,11 +56,11 @@ class Programs:
             if operands.isdisjoint({"prepare", "install", "use"}):  # these make no shims
                 self.bring([name])
         elif name in names_in("provisions", "installers"):
-            self.bring(each.partition("=")[0] for each in operands)
             if any(mark in each for each in operands for mark in "$`/*"):
                 self.lacking.clear()
             elif not operands <= names_in("provisions", "plain-packages"):
-                self.lacking -= names_in("provisions", "as-dependencies")
+                self.bring(["bash", "git", *(["node", "nodejs"] if "npm" in self.lacking else [])])
+            self.bring(each.partition("=")[0] for each in operands)
         elif not program.is_wrapper and writes is not Writes.NOTHING:
             is_unknown = not writes and tools.effect(program) is Effect.UNKNOWN
             is_evaluator = name in programs_of_kind("evaluators") and name != "bun"
@@ -72,6 +72,8 @@ class Programs:
         """True if the program is surely in no folder of the PATH, which is None if computed."""
         if name not in self.lacking or path is None:
             return False
-        folders = filter(None, path.split(":"))
+        folders = [each for each in path.split(":") if each]
+        if not all(each.startswith("/") for each in folders):
+            return False
         found = (state.tree.find(joined(folder, name)) for folder in folders)
         return all(each is None or each.only_if for each in found)

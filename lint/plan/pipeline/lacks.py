@@ -23,6 +23,7 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.failures import failure_ends
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Command
+from lclint.shell.words import words_of
 from lclint.structs import replace
 
 Walk = Callable[[Pipeline], PipelinePlan]
@@ -90,22 +91,27 @@ class LackFinder:
         return None
 
     def _without_plan(self, command: PipelineCommand, step: StepPlan) -> CommandPlan:
-        found = self._find(step.state, command.directory)
+        # Only a plan keeps its own state. That after the step has all that earlier commands did.
+        state = step.after if command.position else step.state
+        found = self._find(state, command.directory)
         package, folder, is_sure = found or (
             Package.blank(self._planner.project.directory),
             "/",
             False,
         )
         launch = Launch(package.directory, folder)
-        return CommandPlan(command, package, launch, step.state, Plan(), None, is_sure)
+        return CommandPlan(command, package, launch, state, Plan(), None, is_sure)
 
     def _lacks(self, plan: CommandPlan) -> Iterator[Lack]:
         command, programs = plan.command, self._programs
         path = command.environment.get("PATH", "")
-        programs.catch_up(plan.state)
         # An action may start its own command with the runner's Node.js, also in a container.
         is_written = command.step.locator or not (command.step.action and self._pipeline.image)
         name = self._needed(command.command, command.directory, plan.state)
+        if name in programs.lacking or command.calls_scripts:
+            programs.catch_up(plan.state)
+        if name in words_of(command.step.condition):  # as in `if: env.MANAGER == 'bun'`
+            name = ""
         if is_written and not command.step.mounts and programs.lacks(name, plan.state, path):
             yield Lack(name)
         elif refusal := refusal_of(self._planner, plan, name, programs):
