@@ -46,7 +46,8 @@ def runs_by_pipeline(facts: Facts) -> Uses:
     for pipeline in switched_pipelines(facts.project):
         runs = found[pipeline] = []
         for plan in walker.walk(pipeline).steps:
-            if isinstance(run := plan.step, RunStep):
+            # A plan also has a step for a set-up action that fails.
+            if isinstance(run := plan.step, RunStep) and run in pipeline.steps:
                 is_image = pipeline.kind == "dockerfile"
                 directory = _copied_from(pipeline, plan, run) if is_image else plan.directory
                 runs.append(PlannedRun(run, directory, plan.commands))
