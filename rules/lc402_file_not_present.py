@@ -1,3 +1,4 @@
+import json
 import os
 import re
 from collections.abc import Iterator
@@ -10,10 +11,11 @@ from lclint.engine.subject import Subject
 from lclint.facts.patches import unpatched_installs
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.repository import pipelines_of
-from lclint.plan.machine.faults import Fault
+from lclint.plan.machine.faults import Fault, Input
+from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.trace import Step
 from lclint.project.entry_points import entry_points
-from lclint.project.paths import relative
+from lclint.project.paths import is_within, parent, relative
 from lclint.project.place import Place
 from lclint.rules.shared.machine_faults import (
     Failure,
@@ -23,9 +25,11 @@ from lclint.rules.shared.machine_faults import (
     fault_in_clone,
     trail,
 )
+from lclint.structs import replace
 
 _IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\n{}RUN npm install\nCOPY . .\n"
 _LOCKFILES = ("package-lock.json", "yarn.lock", "pnpm-lock.yaml", "bun.lock", "bun.lockb")
+_MOST_PLACES = 3
 _SCHEMA = {"prisma/schema.prisma": ""}
 _PRISMA = {"devDependencies": {"prisma": "^6"}}
 _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
@@ -36,11 +40,14 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     "file-not-present",
     what="""
     Finds a hook that needs a file or folder which is not there when the hook runs. In a Dockerfile,
-    it also covers any other script that a step calls.
+    it also covers any other script that a step calls, and the files that an install itself reads.
 
     Either the repository does not have it, or a Dockerfile has not copied it into the image yet.
     The rule knows the files that a command names, the inputs of common tools (such as a Prisma
-    schema, tsconfig.json or `patches/`), and the file in which pnpm keeps its approvals.
+    schema, tsconfig.json or `patches/`), and what an install reads: patches, `yarnPath`, Yarn's
+    plugins, `file:` dependencies, workspaces' manifests, and the settings files that hold catalogs,
+    overrides or approvals. It also warns when an install goes on without a workspace's manifest,
+    and a later build needs that workspace's dependencies.
     """,
     why="""
     Dockerfiles often copy only the manifests before they install, so that the layer can be
@@ -48,7 +55,8 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     file. [Images and CI jobs](../images.md) says how lclint follows a Dockerfile.
     """,
     managers="""
-    All of them. Missing approvals fail the install under pnpm 11 and later.
+    All of them. [Images and CI jobs](../images.md#what-an-install-reads) lists the files without
+    which each manager's install fails.
     """,
     exceptions="""
     The rule stays quiet about a file that git ignores, that lies in a submodule, or that an
@@ -79,6 +87,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     everywhere = {each.script: each for each in _not_in_repository(subject)}
     yield from everywhere.values()
     yield from _lost_approvals(subject)
+    yield from _absent_inputs(subject)
     for failure in failures_of(subject, "file"):
         is_in_repository = subject.facts.project.files.exists(failure.fault.path)
         if (step := failure.fault.step) and (is_in_repository or step.script not in everywhere):
@@ -165,6 +174,31 @@ def _lost_approvals(subject: Subject) -> Iterator[Problem]:
             )
 
 
+def _absent_inputs(subject: Subject) -> Iterator[Problem]:
+    for failure in (*failures_of(subject, "input"), *failures_of(subject, "workspace")):
+        fault, install = failure.fault, failure.fault.modules
+        if fault.step and install and install.place:
+            message = (
+                f"this install lacks {fault.name}, so that workspace's dependencies are missing "
+                f"when `{failure.call}` builds {fault.step.package.name}"
+            )
+            place, related = install.place, [failure.command.place(label="fails without them")]
+        else:
+            message = f"`{failure.call}` needs {fault.name}, but the image does not have it yet"
+            named = (each.named_at for each in fault.inputs[:_MOST_PLACES] if each.named_at)
+            place = failure.command.place()
+            related = [replace(each, label="makes the install read it") for each in named]
+        yield Problem(
+            failure.severity,
+            message,
+            _remedy(subject, failure),
+            place,
+            related=tuple(related),
+            detail=fault.name,
+            facts=facts_behind(subject, failure),
+        )
+
+
 def _remedy(subject: Subject, failure: Failure) -> str:
     stage, path = failure.pipeline, failure.fault.path
     if not subject.facts.project.files.exists(path):
@@ -174,7 +208,25 @@ def _remedy(subject: Subject, failure: Failure) -> str:
     source = relative(stage.context, path)
     if stage.ignored.ignores(source, is_folder=subject.facts.project.files.is_folder(path)):
         return f"take {source} out of .dockerignore and copy it before this command"
-    return f"copy {source} before this command"
+    if not is_within(stage.context, path):
+        return f"build the image from a folder that holds {source}, and copy it"
+    paths = dict.fromkeys(map(_worth_copying, failure.fault.inputs)) or (path,)
+    lines = (_copy_line(stage.context, failure.command, each) for each in paths)
+    return f"add {', '.join(lines)} before this command"
+
+
+def _worth_copying(needed: Input) -> str:
+    """Return the path to copy. A whole folder of patches holds tomorrow's patches too."""
+    folder = parent(needed.path)
+    return folder if os.path.basename(folder) in ("patches", "releases") else needed.path
+
+
+def _copy_line(context: str, command: CommandPlan, path: str) -> str:
+    target, here = command.launch.on_machine(path), command.command.step.directory
+    if here and target.startswith(f"{here}/"):
+        target = target.removeprefix(f"{here}/")
+    words = [relative(context, path), target]
+    return f"`COPY {json.dumps(words) if ' ' in ''.join(words) else ' '.join(words)}`"
 
 
 def is_made_elsewhere(subject: Subject, fault: Fault) -> bool:

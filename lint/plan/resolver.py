@@ -177,8 +177,13 @@ class Resolver:
         caller: Step | None = None,
         environment: Environment | None = None,
         has_file: Callable[[str], bool] | None = None,
+        *,
+        may_be_switched: bool = False,
     ) -> Invocation:
-        """Make the runner's job. This is the one place that decides whether scripts are off."""
+        """Make the runner's job. This is the one place that decides whether scripts are off.
+
+        With `may_be_switched`, an earlier command may have changed that setting.
+        """
         project = self.project
 
         is_lernas = request.selection is not None and request.selection.syntax == "lerna"
@@ -200,6 +205,10 @@ class Resolver:
         invocation.scripts_off = _inherited(caller, runner, invocation) or runner.scripts_off(
             invocation
         )
+        if request.ignore_scripts is None:
+            name = runner.scripts_variable(invocation.environment)
+            is_computed = bool(name) and invocation.environment[name] is None
+            invocation.is_sure_of_scripts = not (is_computed or may_be_switched)
         if caller:
             invocation.caller, invocation.caller_package = caller.script, caller.package
             invocation.caller_verb = caller.call.request.verb if caller.call else "run"

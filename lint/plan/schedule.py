@@ -52,6 +52,7 @@ class Invocation(Struct):
     installer: "Runner"
     npm: "Runner"  # what a tool gets when it starts npm
     scripts_off: ScriptsOff | None = None
+    is_sure_of_scripts: bool = True  # not where something unread may have switched them
     environment: Environment = field(default_factory=dict)
     has_file: Callable[[str], bool] = _is_always_there  # an image may lack a file of the project
     caller: str = ""  # the script that runs the command

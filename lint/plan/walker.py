@@ -150,6 +150,7 @@ class Walker:
             caller,
             call.environment,
             self.watcher.has_file,
+            may_be_switched=self.watcher.may_have_switched_scripts(),
         )
         invocation.narrows_links = self.narrows_links
         chosen = request.selection

@@ -22,6 +22,10 @@ class Watcher:
     def has_file(self, path: str) -> bool:
         return True
 
+    def may_have_switched_scripts(self) -> bool:
+        """True if an earlier command may have changed the setting that switches scripts off."""
+        return False
+
     def has_script(self, invocation: Invocation, package: Package, script: str) -> bool:
         return True
 

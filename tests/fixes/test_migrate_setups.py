@@ -173,7 +173,7 @@ _RUNTIME = "COPY --from=build /app/node_modules node_modules\nCOPY package.json 
             "needs .yarnrc.yml",
         ),
         (NPM, PNPM, "COPY . .\nRUN npm ci", _RUNTIME % "npm", "a node_modules of its own"),
-        (NPM, BUN, "COPY package*.json ./\nRUN npm ci", "", "packages/a/package.json is not here"),
+        (NPM, BERRY, "COPY package*.json ./\nRUN npm ci", "", "reads packages/a/package.json"),
     ],
 )
 def test_a_stage_that_lacks_what_the_new_manager_needs_is_listed(

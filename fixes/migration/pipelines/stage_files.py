@@ -49,12 +49,8 @@ def _lack(migration: Migration, stage: Pipeline, command: CommandPlan, lockfile:
     if any(each.verb == "ci" for each in command.command.requests):
         if not command.has_file(resolve(project.directory, lockfile)):
             return f"this install needs {lockfile}, which no `COPY` before it brings in"
-        members = project.members() if new.is_berry or new.name == "bun" else ()
-        if absent := next(
-            (each for each in members if not command.has_file(each.document.path)), None
-        ):
-            name = relative(project.directory, absent.document.path)
-            return f"{new.label} holds the lockfile to all workspaces, and {name} is not here"
+        if (fault := command.fault) and fault.kind == "input":
+            return f"{new.label} reads {fault.name}, which no `COPY` before it brings in"
     elif (new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN)) and not has_install(stage):
         for name in (lockfile, *settings_files(migration)):
             if not command.has_file(resolve(project.directory, name)):

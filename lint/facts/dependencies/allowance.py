@@ -1,7 +1,7 @@
 """Work out which of the dependencies' install scripts one install lets run."""
 
 from lclint.facts.dependencies.build_policy import BuildPolicy
-from lclint.plan.machine.installing import is_sure_of_scripts, may_change_approvals
+from lclint.plan.machine.installing import may_change_approvals
 from lclint.plan.machine.state import State
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import FETCH, Invocation, Runner
@@ -13,7 +13,7 @@ _UNTOUCHED = State()
 
 def allowance_of(runner: Runner, invocation: Invocation, state: State = _UNTOUCHED) -> Allowance:
     """Return whose scripts an install runs. In a pipeline, `state` is the machine's before it."""
-    if not isinstance(runner, Manager) or not is_sure_of_scripts(state, runner, invocation):
+    if not isinstance(runner, Manager) or not invocation.is_sure_of_scripts:
         return "unknown"
     if invocation.scripts_off:
         return "none"

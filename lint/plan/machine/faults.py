@@ -3,8 +3,10 @@
 from typing import Literal, NamedTuple
 
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.machine.tree import Modules
+from lclint.plan.machine.tree import FarFetched, Modules
+from lclint.plan.runners.manager import InputKind
 from lclint.plan.trace import Run, Step
+from lclint.project.place import Place
 from lclint.structs import Struct
 
 
@@ -15,13 +17,28 @@ class Assumption(NamedTuple):
     remedy: str = ""
 
 
+UNLESS = {
+    FarFetched.WRITTEN: Assumption("no earlier command writes it"),
+    FarFetched.IN_BASE_IMAGE: Assumption("the base image does not hold it"),
+}
+
+
+class Input(Struct, frozen=True):
+    """A file or folder of the repository that an install reads."""
+
+    kind: InputKind
+    path: str
+    named_at: Place | None = None
+
+
 class Fault(Struct, frozen=True):
-    kind: Literal["tool", "file", "approvals", "sibling"]
+    kind: Literal["tool", "file", "approvals", "input", "workspace", "sibling"]
     name: str  # of the dependency, or the path as the command writes it
     run: Run | None = None  # None where the manager itself fails
     path: str = ""  # of the file in the repository
     modules: Modules | None = None  # what is installed where a tool is missing
     assumptions: tuple[Assumption, ...] = ()
+    inputs: tuple[Input, ...] = ()  # all that an install lacks
 
     @property
     def hook(self) -> Step | None:
@@ -35,6 +52,10 @@ class Fault(Struct, frozen=True):
         return self.hook or (self.run.step if self.run else None)
 
     def describe(self) -> str:
+        if self.kind == "input":
+            return f"the install needs {self.name}, which is not there"
+        if self.kind == "workspace":
+            return f"the install lacked {self.name} (assuming that {self.assumptions[0].text})"
         if self.run is None:
             return f"the install needs the approvals in {self.name}, which is not there"
         step = self.run.step

@@ -9,6 +9,8 @@ from lclint.data import programs_of_kind
 from lclint.plan.brought import brought_by, declared_by, installed_workspaces, reached_by_rebuild
 from lclint.plan.effects import edited_fields
 from lclint.plan.machine import install_options
+from lclint.plan.machine.faults import Fault
+from lclint.plan.machine.install_inputs import InstallInputs
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import EVERYTHING, State
 from lclint.plan.machine.traces import EDITED_MANIFESTS, words_in
@@ -55,7 +57,7 @@ class Installing:
         if not isinstance(runner, Manager):
             return state, True
         self._settle_project(state, invocation)
-        is_sure = is_sure_of_scripts(state, runner, invocation)
+        is_sure = invocation.is_sure_of_scripts
         if (
             not invocation.is_one_of_many
         ):  # the command that picked the workspaces was asked already
@@ -133,6 +135,19 @@ class Installing:
         folder = root.directory if root else invocation.project.directory
         return joined(self._site.on_machine(folder), MODULES)
 
+    def _inputs(self, state: State, invocation: Invocation) -> InstallInputs | None:
+        """Return what a plain install in an image reads. Elsewhere the whole checkout is there."""
+        manager, _ = self._begun.get(id(invocation), (None, None))
+        if manager is None or not self._site.is_image or invocation.request.verb == "add":
+            return None
+        is_plain = invocation.request.built_in not in manager.pick(manager.ACTS_AS)
+        return InstallInputs(invocation, manager, state, self._site) if is_plain else None
+
+    def absent_input(self, state: State, call: Call, invocation: Invocation) -> Fault | None:
+        is_certain = self._site.is_sure and not (call.caller or call.is_tolerated)
+        inputs = self._inputs(state, invocation) if is_certain else None
+        return inputs.fault() if inputs else None
+
     def fetch(self, state: State, call: Call, invocation: Invocation) -> tuple[State, str]:
         """Fetch the dependencies.
 
@@ -153,12 +168,15 @@ class Installing:
         if production and keeps_all and (earlier is None or earlier.scope == "all"):
             return state, ""
         unbuilt = str(invocation.scripts_off or (lost and f"the lack of {os.path.basename(lost)}"))
+        inputs = None if before else self._inputs(state, invocation)
+        left_out = inputs.left_out() if inputs else ()
         modules = Modules(
             "production" if production else "all",
             invocation.project.directory,
-            self._place() if production or unbuilt else None,
+            self._place() if production or unbuilt or left_out else None,
             unbuilt,
             bool(invocation.scripts_off),
+            left_out=left_out,
         )
         if not before or is_afresh:
             state = replace(state, ran=frozenset())
@@ -265,17 +283,8 @@ def _after_editing(state: State, request: Request) -> State:
     return replace(state, deleted_scripts=state.deleted_scripts | names)
 
 
-def is_sure_of_scripts(state: State, manager: Manager, invocation: Invocation) -> bool:
-    """False if a computed variable or an earlier command may have switched scripts off."""
-    if invocation.request.ignore_scripts is not None:
-        return True
-    name = manager.scripts_variable(invocation.environment)
-    is_computed = bool(name) and invocation.environment[name] is None
-    return not (is_computed or _names_scripts_switch(state.named))
-
-
 @lru_cache(maxsize=256)
-def _names_scripts_switch(words: frozenset[str]) -> bool:
+def names_scripts_switch(words: frozenset[str]) -> bool:
     dashed = (each.lower().replace("_", "-") for each in words)
     return any(each.endswith(("ignore-scripts", "ignorescripts")) for each in dashed)
 

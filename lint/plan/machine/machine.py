@@ -7,9 +7,10 @@ from functools import cached_property, lru_cache
 from lclint.plan.effects import effect_of, writes_of
 from lclint.plan.flow import Status
 from lclint.plan.machine.binaries import Binaries, dependency_behind
-from lclint.plan.machine.faults import Assumption, Fault, hook_of
+from lclint.plan.machine.faults import UNLESS, Fault, hook_of
 from lclint.plan.machine.inputs import needs_of
-from lclint.plan.machine.installing import Installing
+from lclint.plan.machine.install_inputs import forgotten_workspace
+from lclint.plan.machine.installing import Installing, names_scripts_switch
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import State
 from lclint.plan.machine.traces import Started, after_program
@@ -30,10 +31,6 @@ from lclint.structs import replace
 
 _MOST_CHANGES = 30  # that one command's scripts make to the files; each slows every look-up
 _GENERATED = Regex(r"(?i)(?:^|[/._-])gen(?:erated)?(?:$|[/._-])").search
-_UNLESS = {
-    FarFetched.WRITTEN: Assumption("no earlier command writes it"),
-    FarFetched.IN_BASE_IMAGE: Assumption("the base image does not hold it"),
-}
 _BOUNDED = (Writes.ASIDE, Writes.OUTPUT, Writes.COMMIT)
 _NO_FAILURE = ("true", "false", ":", "echo")
 
@@ -98,11 +95,13 @@ class Machine(Watcher):
     def work(self, call: Call, invocation: Invocation, milestone: Milestone) -> bool:
         if milestone != FETCH:
             return True
+        absent = self.installing.absent_input(self.state, call, invocation)
         self.state, lost = self.installing.fetch(self.state, call, invocation)
         if lost and self._is_sure and not call.is_tolerated:
             self.fault = Fault("approvals", os.path.basename(lost), path=lost)
             return False
-        return True
+        self.fault = absent or self.fault
+        return absent is None
 
     def has_script(self, invocation: Invocation, package: Package, script: str) -> bool:
         if script in self.state.deleted_scripts:
@@ -119,6 +118,9 @@ class Machine(Watcher):
         if script not in package.scripts and script == "install":
             return bool(self._find(resolve(package.directory, "binding.gyp")))
         return True
+
+    def may_have_switched_scripts(self) -> bool:
+        return names_scripts_switch(self.state.named)
 
     def has_file(self, path: str) -> bool:
         return self._find(path) is not None
@@ -142,10 +144,10 @@ class Machine(Watcher):
         resolver, package = self._resolver, run.step.package
         writes, effect = writes_of(resolver, run), resolver.tools.effect(run.program)
         is_known = effect not in (Effect.UNKNOWN, Effect.CONTRIBUTOR) or writes in _BOUNDED
-        is_tool = is_known or (
-            effect is Effect.UNKNOWN
-            and bool(dependency_behind(replace(run.program, is_fetched=False), package, resolver))
+        is_packaged = (run.program.is_fetched and run.step.script) or dependency_behind(
+            replace(run.program, is_fetched=False), package, resolver
         )
+        is_tool = is_known or (effect is Effect.UNKNOWN and bool(is_packaged))
         directory = run.directory and self._site.on_machine(run.directory)
         is_conditional = run.is_conditional or self._site.is_conditional
         project = resolver.projects.of(package.directory)
@@ -185,7 +187,11 @@ class Machine(Watcher):
             if absence and (absence.modules or is_fresh):
                 dependency, modules, assumptions = absence
                 return Fault("tool", dependency, run, "", modules, assumptions)
-        return self._missing_file(run, run.directory) if run.directory else None
+        missing = self._missing_file(run, run.directory) if run.directory else None
+        if missing or not self._site.is_image or effect_of(self._resolver, run) is not Effect.BUILD:
+            return missing
+        seen = self.state.modules_seen_from(self._site.on_machine(package.directory))
+        return forgotten_workspace(run, seen, self._resolver.project, self._resolver.manager)
 
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
         for need in needs_of(run.program, directory, self._resolver.project.files):
@@ -202,7 +208,7 @@ class Machine(Watcher):
                 name = relative(directory, tracked)
                 if doubts and self._is_to_be_expected(tracked, doubts, run):
                     continue
-                assumptions = tuple(_UNLESS[each] for each in FarFetched if each in doubts)
+                assumptions = tuple(UNLESS[each] for each in FarFetched if each in doubts)
                 return Fault("file", name, run, tracked, assumptions=assumptions)
             is_in_clone = is_within(self._checkout.top, paths[0])
             is_own = is_in_clone and MODULES not in need.paths[0].split("/")

@@ -116,7 +116,9 @@ def _after_other(state: State, started: Started) -> State:
         or (source and source.may_build_dependencies)
     ):
         state = replace(state, ran=state.ran | {EVERYTHING})
-    here, words = started.directory or ANYWHERE, _paths_in(program.arguments)
+    # The program's own path says nothing of what it writes.
+    words = _paths_in(tuple(each for each in program.arguments if each != path))
+    here = started.directory or ANYWHERE
     if source and (is_in_script or source.is_all_that_runs):
         installs_in = here if source.may_install else None
         if source.may_bring_sources:

@@ -27,6 +27,7 @@ class Modules(NamedTuple):
     place: Place | None = None  # of the command that left it so
     unbuilt_because: str = ""  # what kept the dependencies' install scripts from running
     skipped_hooks: bool = False  # the project's own hooks did not run either
+    left_out: tuple[str, ...] = ()  # the workspaces' manifests that the install did not have
 
 
 class FarFetched(Enum):

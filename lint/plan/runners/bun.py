@@ -1,6 +1,6 @@
 """Model Bun."""
 
-from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
+from lclint.plan.runners.manager import ANY_LINK, IDENTITY, LOCAL_INPUTS, Manager, Unapproved
 from lclint.plan.schedule import (
     FETCH,
     INSTALL_HOOKS,
@@ -63,6 +63,12 @@ class Bun(Manager):
     READS_APPROVALS_OF_MEMBERS = True
     VARIABLES = {(1,): ("npm_lifecycle_script", "npm_command", *IDENTITY, "npm_package_config_*")}
     PRUNES_ON_INSTALL = {(1,): False}
+    FROZEN_INSTALL_NEEDS = {
+        (1,): (*LOCAL_INPUTS, *ANY_LINK, "any workspace"),
+        (1, 4): (*LOCAL_INPUTS, *ANY_LINK),
+    }
+    UNFROZEN_INSTALL_NEEDS = {(1,): (*LOCAL_INPUTS, *ANY_LINK)}
+    PATCH_LISTS = {(1,): (("package.json", "patchedDependencies"),)}
     HAS_OWN_SHELL = True
     RUNS_FILES = True
     BINARY_RUNNER = "bunx"

@@ -38,6 +38,20 @@ Version = tuple[int, ...]
 Value = TypeVar("Value")
 # Behaviour by version: each value holds from its version until the next one listed.
 Since = Mapping[Version, Value]
+# What an install may read. A dev or unselected workspace is linked by a part that is not installed.
+InputKind = Literal[
+    "patch",
+    "yarn path",
+    "plugin",
+    "catalog",
+    "locked settings",
+    "folder",
+    "tarball",
+    "linked workspace",
+    "dev workspace",
+    "unselected workspace",
+    "any workspace",
+]
 Unapproved = Literal["run", "skipped", "fail", "unknown"]
 
 _INSTALLING_VERBS = frozenset({"install", "ci", "add", "remove", "rebuild", "link"})
@@ -47,6 +61,8 @@ _WITHOUT_GIT = ("--no-git-tag-version", "--git-tag-version", "--force", "-f", "-
 IDENTITY = ("npm_package_name", "npm_package_version", "npm_package_json")
 CHOSEN_FIELDS = ("npm_package_config_*", "npm_package_engines_*", "npm_package_bin*")
 ALL_FIELDS = "npm_package_*"
+LOCAL_INPUTS: tuple[InputKind, ...] = ("patch", "folder", "tarball")
+ANY_LINK: tuple[InputKind, ...] = ("linked workspace", "dev workspace", "unselected workspace")
 
 
 class Manager(Runner):
@@ -94,6 +110,11 @@ class Manager(Runner):
     OBEYS_NODE_ENV: ClassVar[Since[bool]] = {(0,): False}  # by leaving devDependencies out
     # Whether a production install takes away the devDependencies that are there.
     PRUNES_ON_INSTALL: ClassVar[Since[bool]] = {(0,): True}
+    # The inputs without which an install fails, if it is held to the lockfile and if it is not.
+    FROZEN_INSTALL_NEEDS: ClassVar[Since[tuple[InputKind, ...]]]
+    UNFROZEN_INSTALL_NEEDS: ClassVar[Since[tuple[InputKind, ...]]]
+    PATCH_LISTS: ClassVar[Since[tuple[tuple[str, ...], ...]]] = {(0,): ()}  # a file, then keys
+    SKIPS_ABSENT_LINKS: ClassVar[bool] = False  # it leaves out a linked workspace's dependencies
     CI_STARTS_AFRESH: ClassVar[bool] = False  # `ci` deletes node_modules first
     INSTALLS_BEFORE_RUN: ClassVar[Since[bool]] = {(0,): False}
     NEEDS_UNSAFE_PERM: ClassVar[Since[bool]] = {(0,): False}  # to run the project's hooks as root

@@ -142,6 +142,7 @@ class Npm(Manager):
     NEEDS_UNSAFE_PERM = {(6,): True, (7,): False}
     CI_STARTS_AFRESH = True
     IS_OBSOLETE = {(6,): True, (7,): False}
+    FROZEN_INSTALL_NEEDS = UNFROZEN_INSTALL_NEEDS = {(0,): ("tarball",)}
     HOISTS_BINARIES = True
     ALSO_LINKS = ("prerelease", "versionless")
     LINKS_FILE_RANGES = "all"

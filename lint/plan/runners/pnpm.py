@@ -5,8 +5,10 @@ from functools import cache, cached_property
 from lclint.plan.ordering import by_name, in_waves
 from lclint.plan.runners.manager import (
     ALL_FIELDS,
+    ANY_LINK,
     CHOSEN_FIELDS,
     IDENTITY,
+    LOCAL_INPUTS,
     Manager,
     Since,
     Unapproved,
@@ -51,6 +53,8 @@ _GIT_BUILD_HOOKS = ("prepublish", "prepack", "publish")
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_command")
 _YAML_LISTS = (Setting.PNPM_ONLY, Setting.PNPM_NEVER, Setting.PNPM_IGNORED)
 _FIELD_LISTS = (Setting.PNPM_FIELD_ONLY, Setting.PNPM_FIELD_NEVER, Setting.PNPM_FIELD_IGNORED)
+_FIELD_PATCHES = ("package.json", "pnpm", "patchedDependencies")
+_YAML_PATCHES = ("pnpm-workspace.yaml", "patchedDependencies")
 _UPDATES = ("update", "up", "upgrade")
 _ALWAYS_REJECTED = ("remove --production",)
 _REJECTED_BEFORE_12 = (*_ALWAYS_REJECTED, "rebuild --ignore-scripts", "remove --ignore-scripts")
@@ -161,6 +165,24 @@ class Pnpm(Manager):
         (11,): (*_COMMON, *IDENTITY, *CHOSEN_FIELDS),
     }
     OBEYS_NODE_ENV = {(8,): True, (10,): False}
+    # pnpm 10.22 and 11.15 still went on, and the exact versions of these changes are not known.
+    FROZEN_INSTALL_NEEDS = {
+        (8,): (*LOCAL_INPUTS, "locked settings"),
+        (10, 34): (*LOCAL_INPUTS, "locked settings", "catalog"),
+        (11, 28): (*LOCAL_INPUTS, "locked settings", "catalog", *ANY_LINK),
+        (12,): (*LOCAL_INPUTS, "locked settings", "catalog"),
+    }
+    UNFROZEN_INSTALL_NEEDS = {
+        (8,): (*LOCAL_INPUTS, "catalog", "linked workspace", "dev workspace"),
+        (11, 28): (*LOCAL_INPUTS, "catalog", *ANY_LINK),
+        (12,): (*LOCAL_INPUTS, "catalog", "linked workspace", "dev workspace"),
+    }
+    PATCH_LISTS = {
+        (0,): (_FIELD_PATCHES,),
+        (10, 5): (_FIELD_PATCHES, _YAML_PATCHES),
+        (11,): (_YAML_PATCHES,),
+    }
+    SKIPS_ABSENT_LINKS = True
     INSTALLS_BEFORE_RUN = {(8,): False, (11,): True}
     LEAST_NODE = {(8,): (16, 14), (9,): (18, 12), (11,): (22, 13), (12,): ()}  # 12 is a binary
     # The commands that stop at a workspace file which has keys, but not `packages`.

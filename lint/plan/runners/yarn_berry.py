@@ -2,7 +2,7 @@
 
 from lclint.pipelines.model import Environment
 from lclint.plan.ordering import by_name, closure, in_waves
-from lclint.plan.runners.manager import IDENTITY, Manager, Unapproved
+from lclint.plan.runners.manager import IDENTITY, LOCAL_INPUTS, Manager, Unapproved
 from lclint.plan.schedule import (
     BUMP,
     FETCH,
@@ -55,6 +55,10 @@ class YarnBerry(Manager):
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
     APPROVALS = {(2,): (Setting.YARN,)}
     VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
+    UNFROZEN_INSTALL_NEEDS = {
+        (2,): (*LOCAL_INPUTS, "yarn path", "plugin", "catalog", "linked workspace")
+    }
+    FROZEN_INSTALL_NEEDS = {(2,): (*UNFROZEN_INSTALL_NEEDS[2,], "any workspace")}
     HAS_OWN_SHELL = True
     SHARES_ROOT_BINARIES = False
     IS_ON_REGISTRY = False

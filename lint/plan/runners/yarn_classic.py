@@ -65,6 +65,9 @@ class YarnClassic(Manager):
     VARIABLES = {(1,): (*_COMMON, ALL_FIELDS)}
     OBEYS_NODE_ENV = {(1,): True}
     TURNS_SLASHES = True
+    FROZEN_INSTALL_NEEDS = UNFROZEN_INSTALL_NEEDS = {
+        (1,): ("yarn path", "folder", "tarball", "linked workspace")
+    }
     HOISTS_BINARIES = True
     COMES_WITH_NODE = True
     READS_WORKSPACE_PROTOCOL = False

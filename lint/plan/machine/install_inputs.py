@@ -1,0 +1,238 @@
+"""Find the files that an install reads, and which of them it cannot do without."""
+
+import os
+from collections.abc import Iterator
+from functools import cached_property
+
+from lclint.plan.brought import declared_by, direct_links
+from lclint.plan.machine.faults import UNLESS, Assumption, Fault, Input
+from lclint.plan.machine.launch import Launch
+from lclint.plan.machine.state import State
+from lclint.plan.machine.tree import Found
+from lclint.plan.ordering import closure
+from lclint.plan.runners.manager import InputKind, Manager
+from lclint.plan.schedule import Invocation, is_tarball, present
+from lclint.plan.selection import select
+from lclint.plan.trace import Run
+from lclint.project.approvals import MANIFEST
+from lclint.project.document import Document
+from lclint.project.lockfiles.graph import dependencies_first
+from lclint.project.lockfiles.loading import find_lockfile, readable_graph
+from lclint.project.package import Package, split_spec
+from lclint.project.paths import join, relative, resolve
+from lclint.project.place import Place
+from lclint.project.project import Project
+from lclint.regex import Regex
+from lclint.structs import replace
+
+_YARN_PATCH = Regex(r"patch:([^#]+)#(~/)?([\w@.+/-]+)(?:::.*)?").fullmatch
+_LOCKS_PNPMFILE = Regex(r"(?m)^pnpmfileChecksum:").search
+_LOCKFILE_HEAD = 65_536
+_FIELDS = ("dependencies", "devDependencies", "resolutions")
+_LOCKED_SETTINGS = ("overrides", "patchedDependencies", "packageExtensions")
+_READING_LESS = ("--ignore-workspace", "--ignore-pnpmfile", "--no-workspaces", "--no-lockfile")
+
+
+class InstallInputs:
+    """What one install in an image reads."""
+
+    def __init__(
+        self, invocation: Invocation, manager: Manager, state: State, launch: Launch
+    ) -> None:
+        self._invocation, self._manager = invocation, manager
+        self._state, self._launch = state, launch
+        self._project, self._request = invocation.project, invocation.request
+
+    def fault(self) -> Fault | None:
+        """Return the failure for lack of files that the repository has."""
+        if self._request.has_flag(*_READING_LESS):
+            return None
+        kinds = self._needed_kinds()
+        found = (*self._of_yarn(), *self._of_settings(), *self._of_manifests())
+        absent = [each for each in found if each.kind in kinds and self._lacks(each.path)]
+        if not absent:
+            return None
+        path, doubt = absent[0].path, self._find(absent[0].path)
+        assumed = (UNLESS[doubt.only_if],) if doubt and doubt.only_if else ()
+        name = relative(self._project.directory, path)
+        return Fault("input", name, path=path, assumptions=assumed, inputs=tuple(absent))
+
+    def left_out(self) -> tuple[str, ...]:
+        """Return the absent manifests of the workspaces that the install is meant for."""
+        absent = [each for each in self._workspaces if not self._find(each.document.path)]
+        if absent and not self._manager.SKIPS_ABSENT_LINKS:
+            others = [each for each in self._workspaces if each not in absent]
+            linked = closure(others, self._project.siblings_needed_by)
+            absent = [each for each in absent if each not in linked]
+        return tuple(each.document.path for each in absent)
+
+    def _find(self, path: str) -> Found | None:
+        return self._state.tree.find(self._launch.on_machine(path))
+
+    def _is_named(self, path: str) -> bool:
+        """True if an earlier command speaks of the file, and so may have made or changed it."""
+        name = os.path.basename(path)
+        return name != MANIFEST and name in self._state.named
+
+    def _lacks(self, path: str) -> bool:
+        found = self._find(path)
+        is_absent = found is None or (found.only_if is not None and not is_tarball(path))
+        is_tracked = self._project.checkout.is_tracked
+        return bool(is_absent and not self._is_named(path) and is_tracked(path))
+
+    def _is_intact(self, path: str) -> bool:
+        found = self._find(path)
+        return bool(found and found.is_sure and found.origin == path) and not self._is_named(path)
+
+    @cached_property
+    def _members(self) -> list[Package]:
+        """Return the workspaces. Without the file that lists them, the manager sees none."""
+        listing = self._manager.WORKSPACE_FILE
+        if listing and not self._is_intact(join(self._project.directory, listing)):
+            return []
+        return self._project.members_for(self._manager.name)
+
+    @cached_property
+    def _workspaces(self) -> list[Package]:
+        """Return the packages that the install is meant for, whether or not they are there."""
+        project, package, request = self._project, self._invocation.package, self._request
+        if request.selection:
+            return select(
+                project, request.selection, (package or project).directory, self._members.copy
+            )
+        is_focused = request.built_in == "focus" and not request.has_flag("--all", "-A")
+        is_narrow = is_focused or self._invocation.is_in_workspace
+        return present(package) if is_narrow else present(project.root, *self._members)
+
+    def _needed_kinds(self) -> set[InputKind]:
+        manager, project = self._manager, self._project
+        frozen = set(manager.pick(manager.FROZEN_INSTALL_NEEDS))
+        unfrozen = set(manager.pick(manager.UNFROZEN_INSTALL_NEEDS))
+        lockfile = find_lockfile(project, manager.name)
+        path = join(project.directory, lockfile.name) if lockfile else ""
+        if self._request.verb == "ci":  # a pruned lockfile asks for less
+            return frozen if path and self._is_intact(path) else frozen & unfrozen
+        may_be_frozen = (
+            any(name == "CI" or "frozen" in name.lower() for name in self._invocation.environment)
+            or self._request.arguments
+            or project.setting(".npmrc", "frozen-lockfile")
+            or project.setting("pnpm-workspace.yaml", "frozenLockfile")
+        )
+        return frozen & unfrozen if may_be_frozen else unfrozen
+
+    def _document(self, name: str) -> Document | None:
+        document = self._project.document(name)
+        return document if document and self._is_intact(document.path) else None
+
+    def _named(self, kind: InputKind, document: Document, *key: str | int) -> Iterator[Input]:
+        if isinstance(path := document.get(*key), str):
+            yield Input(kind, resolve(self._project.directory, path), Place(document, key))
+
+    def _of_yarn(self) -> Iterator[Input]:
+        file, key = (
+            (".yarnrc.yml", "yarnPath") if self._manager.is_berry else (".yarnrc", "yarn-path")
+        )
+        if settings := self._document(file):
+            if "YARN_IGNORE_PATH" not in self._invocation.environment:
+                yield from self._named("yarn path", settings, key)
+            plugins = settings.get("plugins")
+            for index in range(len(plugins) if isinstance(plugins, list) else 0):
+                # Yarn downloads a plugin again if it knows the address.
+                if not str(settings.get("plugins", index, "spec")).startswith("http"):
+                    yield from self._named("plugin", settings, "plugins", index, "path")
+
+    def _of_settings(self) -> Iterator[Input]:
+        project, manager = self._project, self._manager
+        for file, *table in manager.pick(manager.PATCH_LISTS):
+            if (document := self._document(file)) and isinstance(document.get(*table), dict):
+                for key in document.get(*table):
+                    yield from self._named("patch", document, *table, key)
+        settings = project.document("pnpm-workspace.yaml")
+        if settings and "pnpm-workspace.yaml" in manager.pick(manager.SETTINGS):
+            for key in filter(settings.get, _LOCKED_SETTINGS):
+                yield Input("locked settings", settings.path, Place(settings, (key,)))
+        if project.files.has(project.directory, ".pnpmfile.cjs"):
+            head = project.files.text(join(project.directory, "pnpm-lock.yaml"), _LOCKFILE_HEAD)
+            if _LOCKS_PNPMFILE(head):
+                yield Input("locked settings", join(project.directory, ".pnpmfile.cjs"))
+
+    def _of_manifests(self) -> Iterator[Input]:
+        chosen = set(self._workspaces)
+        for package in present(self._project.root, *self._members):
+            for field in _FIELDS if self._is_intact(package.document.path) else ():
+                found = (self._of_range(package, field, name) for name in package.mapping(field))
+                for each in filter(None, found):
+                    is_left_out = field == "devDependencies" and self._request.production
+                    if field == "resolutions" or (package in chosen and not is_left_out):
+                        yield each
+                    elif each.kind == "linked workspace" and package in chosen:
+                        yield replace(each, kind="dev workspace")
+                    elif each.kind == "linked workspace":
+                        yield replace(each, kind="unselected workspace")
+        if not self._request.selection:
+            yield from (Input("any workspace", each.document.path) for each in self._workspaces)
+
+    def _of_range(self, package: Package, field: str, name: str) -> Input | None:
+        project, manager, spec = self._project, self._manager, str(package.mapping(field)[name])
+        place, (protocol, _, rest) = Place(package.document, (field, name)), spec.partition(":")
+        if patch := manager.is_berry and _YARN_PATCH(spec):
+            path = resolve(project.directory if patch[2] else package.directory, patch[3])
+            is_needed = self._lacks(path) and self._brings(*split_spec(patch[1]))
+            return Input("patch", path, place) if is_needed else None
+        if field == "resolutions":
+            return None
+        if protocol == "file":
+            path = resolve(package.directory, rest)
+            return Input("tarball" if is_tarball(rest) else "folder", path, place)
+        if protocol == "catalog" and (file := manager.pick(manager.CATALOG_FILE)):
+            return Input("catalog", join(project.directory, file), place)
+        if (sibling := project.named(name)) and sibling in self._members:
+            # For a plain range the manager turns to the registry, which lacks a private package.
+            is_own = spec.lstrip("^~") in ("*", sibling.data.get("version")) and sibling.is_private
+            if protocol == "workspace" or (is_own and manager.pick(manager.LINKS_PLAIN_RANGES)):
+                return Input("linked workspace", sibling.document.path, place)
+        return None
+
+    def _brings(self, name: str, spec: str) -> bool:
+        """True if the install brings the package. A stale patch is for a version that is gone."""
+        there = [each for each in self._workspaces if self._is_intact(each.document.path)]
+        version, lean = spec.removeprefix("npm%3A").removeprefix("npm:"), self._request.production
+        found = versions_brought(self._project, self._manager, there, production=lean).get(name)
+        return found is not None and (not found or version in found or not version[:1].isdigit())
+
+
+def versions_brought(
+    project: Project, manager: Manager, workspaces: list[Package], *, production: bool
+) -> dict[str, set[str]]:
+    """Map all that the workspaces depend on to its versions, as far as a lockfile gives them."""
+    declared = (name for each in workspaces for name in declared_by(each, production=production))
+    found: dict[str, set[str]] = {name: set() for name in declared}
+    graph = readable_graph(project, manager.name)
+    links = direct_links(graph, project, workspaces, production=production) if graph else ()
+    for each in dependencies_first(locked for _, _, locked in links):
+        found.setdefault(each.name, set()).add(each.version)
+    return found
+
+
+def forgotten_workspace(
+    run: Run, seen: list[Found], project: Project, manager: Manager
+) -> Fault | None:
+    """Return the failure of a build that needs the dependencies of a workspace which was left out.
+
+    `seen` holds the node_modules folders that the build sees.
+    """
+    modules = seen[0].modules if len(seen) == 1 and seen[0].is_sure else None
+    if not (modules and modules.left_out and modules.scope == "all"):
+        return None
+    # A build often uses only a part of a sibling, so that sibling's own links do not count.
+    built = run.step.package
+    for package in (built, *project.all_named(built.mapping("dependencies"))):
+        if (path := package.document.path) in modules.left_out:
+            others = [p for p in project.packages() if p.document.path not in modules.left_out]
+            there = versions_brought(project, manager, others, production=False)
+            wanted = package.dependencies() if package is built else package.mapping("dependencies")
+            if name := next((n for n in wanted if n not in there and not project.named(n)), None):
+                assumed = (Assumption(f"the build needs one of them, such as {name}"),)
+                inside = relative(project.directory, path)
+                return Fault("workspace", inside, run, path, modules, assumed)
+    return None
