@@ -45,7 +45,8 @@ _PAIR: dict[str, object] = {
     things but not the sibling. A test run counts only if a test imports the sibling. Linters,
     formatters and tools that compile one file at a time need no sibling. Nothing is reported after
     a task runner, a cache or an unread step that may have built it. LC209 covers the order of hooks
-    within one install or publish.
+    within one install or publish. Only scripts are checked, and not a tool that a step starts
+    itself.
     """,
     bad=[Example({}, fields=_ROOT, files=_PAIR | workflow("npm ci", "npm run build -w app"))],
     good=[

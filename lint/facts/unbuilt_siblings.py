@@ -9,7 +9,7 @@ from lclint.facts.project_facts import Facts
 from lclint.facts.release.outputs import Writers, folder_output
 from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import CopyStep, OpaqueStep, Pipeline
-from lclint.plan.effects import BUILD_NAMES
+from lclint.plan.effects import BUILD_NAMES, paths_named_by
 from lclint.plan.machine.faults import Assumption, Fault, hook_of
 from lclint.plan.pipeline.commands import reach_of, steps_of
 from lclint.plan.pipeline.conditions import excludes
@@ -20,13 +20,14 @@ from lclint.project.entry_points import ENTRY_FIELDS, entry_points
 from lclint.project.imports import imports_of, may_redirect
 from lclint.project.package import PRODUCTION_FIELDS, Package, strings
 from lclint.project.paths import resolve
-from lclint.project.tsconfig import leads_to_sources
+from lclint.project.tsconfig import has_path_alias, lists_its_files, refers_to
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.tools import Effect
 
 _IS_ASSET = Regex(r"\.(?:s?css|json|svg|md)$").search
 _IS_DECLARATION = Regex(r"\.d\.[cm]?ts$").search
+_WHOLE_PACKAGE = {"run", ".", "tsconfig.json", "tsconfig.build.json"}
 _LOADERS = ("typescript-compilers", "bundlers", "library-bundlers", "test-runners")
 
 
@@ -114,7 +115,8 @@ def _loads(facts: Facts, run: Run, sibling: Package) -> bool:
     project = facts.projects.of(package.directory)
     files, folders = project.files, (package.directory, project.directory)
     is_compiler = name in programs_of_kind("typescript-compilers")
-    if any(leads_to_sources(files, each, sibling) for each in folders):
+    is_aliased = any(has_path_alias(files, each, sibling.name) for each in folders)
+    if is_aliased or refers_to(files, package.directory, sibling.directory):
         return False
     if not is_compiler and any(may_redirect(files, each, sibling) for each in folders):
         return False
@@ -124,16 +126,21 @@ def _loads(facts: Facts, run: Run, sibling: Package) -> bool:
         if not reads_types and sibling.name in package.dependencies(PRODUCTION_FIELDS):
             return False
     is_test = name in programs_of_kind("test-runners")
-    if is_test and any(each != "run" and each[:1] != "-" for each in run.program.arguments):
-        return False  # it may run only some of the tests
+    operands = {each.removeprefix("./") for each in paths_named_by(run)}
+    if (is_test or is_compiler) and not operands <= _WHOLE_PACKAGE:
+        return False  # it may read only some of the files
+    if is_compiler and lists_its_files(files, package.directory):
+        return False
     imports = files.lasting.ask(imports_of, project.checkout, package.directory)
     modules = [
         each.module
         for each in imports
         if each.is_in_test == is_test and (reads_types or not each.is_type)
     ]
-    # Where no import can be read, the declared dependency is all that there is to go by.
-    return any(_is_built(facts, each, sibling) for each in modules) or not (imports or is_test)
+    # Where no import can be read, a build is taken to need what its manifest declares.
+    if not imports:
+        return facts.planner.tools.effect(run.program) is Effect.BUILD
+    return any(_is_built(facts, each, sibling) for each in modules)
 
 
 def _is_built(facts: Facts, module: str, sibling: Package) -> bool:

@@ -6,10 +6,11 @@ import re
 from fnmatch import fnmatchcase
 
 from lclint.project.files import Files
-from lclint.project.package import Package, strings
+from lclint.project.package import strings
 from lclint.project.paths import is_within, resolve
 
 _MOST_BASES = 10
+_CONFIGS = "[jt]sconfig*.json"
 
 
 def emits_nothing(files: Files, directory: str, project: str) -> bool:
@@ -19,25 +20,24 @@ def emits_nothing(files: Files, directory: str, project: str) -> bool:
 
 
 def has_path_alias(files: Files, directory: str, module: str) -> bool:
-    """True if `paths` leads the compiler to the module's sources, past its entry point."""
-    paths = _compiler_option(files, resolve(directory, "tsconfig.json"), "paths")
-    aliases = paths if isinstance(paths, dict) else ()
-    return any(alias != "*" and fnmatchcase(module, alias) for alias in aliases)
+    """True if `paths` in one of the folder's projects leads to the module's sources."""
+    tables = (_compiler_option(files, each, "paths") for each in files.glob(directory, _CONFIGS))
+    aliases = (alias for each in tables if isinstance(each, dict) for alias in each if alias != "*")
+    return any(fnmatchcase(module, each) or each.startswith(f"{module}/") for each in aliases)
 
 
-def leads_to_sources(files: Files, directory: str, sibling: Package) -> bool:
-    """True if any tsconfig in the folder has `paths` or `references` for the sibling."""
-    for path in files.glob(directory, "[jt]sconfig*.json"):
-        paths = _compiler_option(files, path, "paths")
-        aliases = (each.removesuffix("/*") for each in (paths if isinstance(paths, dict) else ()))
-        if any(fnmatchcase(f"{sibling.name}/", f"{each}/*") for each in aliases):
-            return True
-        references = files.document_at(path).get("references")
-        for each in references if isinstance(references, list) else ():
-            target = each.get("path") if isinstance(each, dict) else None
-            if isinstance(target, str) and is_within(sibling.directory, resolve(directory, target)):
-                return True
-    return False
+def refers_to(files: Files, directory: str, other: str) -> bool:
+    """True if one of the folder's projects has a reference into the other folder."""
+    lists = (files.document_at(each).get("references") for each in files.glob(directory, _CONFIGS))
+    references = (each for listed in lists if isinstance(listed, list) for each in listed)
+    paths = (str(each.get("path")) for each in references if isinstance(each, dict))
+    return any(is_within(other, resolve(directory, each)) for each in paths)
+
+
+def lists_its_files(files: Files, directory: str) -> bool:
+    """True if the folder's tsconfig.json names its sources one by one, and so may omit some."""
+    config = files.document(directory, "tsconfig.json")
+    return config is not None and config.get("files") is not None and not config.get("include")
 
 
 def _compiler_option(files: Files, path: str, name: str) -> object:

@@ -72,6 +72,7 @@ REPORTED = {
     "declarations": app("tsup", types="dist/index.d.ts"),
     "a test": app("vitest run") | source(USES_CORE, "src/a.test.ts"),
     "a path into the output": core(files=["dist"]) | source("import a from 'core/dist/a'\n"),
+    "no source to read": source(""),
     "a hook": app(scripts={"prepack": "tsc"})
     | job({"run": "pnpm pack", "working-directory": "packages/app"}),
     "built in the other branch": job(
@@ -99,6 +100,12 @@ QUIET = {
         "COPY packages/core/dist packages/core/dist", f"RUN {BUILD_APP}"
     ),
     "a caught failure": job(f"{BUILD_APP} || true"),
+    "a part of the sources": app("tsc -p tsconfig.utils.json"),
+    "listed sources": tsconfig({"files": []}),
+    "some of the tests": app("vitest run unit") | source(USES_CORE, "src/a.test.ts"),
+    "a check with no source to read": app("tsc --noEmit") | source(""),
+    "broken settings beside an alias": tsconfig("{")
+    | tsconfig({"compilerOptions": {"paths": {"co*": ["x"]}}}, "packages/app/tsconfig.app.json"),
     "tsc builds it": app("tsc -b"),
     "paths": tsconfig({"compilerOptions": {"paths": {"core/*": ["../core/src/*"]}}}),
     "paths in a shared base": tsconfig(
