@@ -19,7 +19,6 @@ from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import Modules
-from lclint.plan.ordering import closure
 from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation
@@ -30,11 +29,13 @@ from lclint.project.lockfiles.script_table import script_table
 from lclint.project.package import Package
 from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.shell.actions import Program, Request
 from lclint.structs import Struct, replace
 
 _ALL_ARGUMENTS = ("$@", "${@}")
 _CLIENT = "@prisma/client"
+_HAS_OUTPUT = Regex(r"(?m)^\s*output\s*=").search
 
 
 class Need(NamedTuple):
@@ -99,10 +100,8 @@ def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[_Use]:
 
 def _checks_types(run: Run) -> bool:
     program, readers = run.program, table("unbuilt")[_CLIENT]["read-by"]
-    is_reader = (
-        program.name in readers or " ".join((program.name, *program.arguments[:1])) in readers
-    )
-    return is_reader and not (run.is_conditional or run.is_tolerated)
+    names = {program.name, " ".join((program.name, *program.arguments[:1]))}
+    return not (names.isdisjoint(readers) or run.is_conditional or run.is_tolerated)
 
 
 def _words_on_start(facts: Facts, step: Start, plan: StepPlan) -> frozenset[str] | None:
@@ -209,15 +208,16 @@ def _remedy(facts: Facts, need: Need, modules: Modules) -> str:
     manager, invocation = install.plan.invocations[0]
     if not isinstance(manager, Manager):
         manager = facts.installer.manager
+    if manager.name == "bun" and not need.owner:
+        return "let the install run scripts"  # Bun cannot rebuild, and its image has no npm
     if need.owner:
         folder = relative(install.package.directory, need.owner.directory)
         line = f"{manager.BINARY_RUNNER} {need.command}"
         return f"run `{line if folder == '.' else f'(cd {folder} && {line})'}` after the install"
     line = _rebuild(facts, manager, invocation, need.name)
-    is_held_back = (
-        BuildPolicy(invocation.project, manager).verdict(Locked(need.name, "")).is_undecided
-    )
-    return f"{f'approve {need.name}, and ' if is_held_back else ''}run `{line}` after the install"
+    verdict = BuildPolicy(invocation.project, manager).verdict(Locked(need.name, ""))
+    first = f"approve {need.name}, and " if verdict.is_undecided else ""
+    return f"{first}run `{line}` after the install"
 
 
 def _rebuild(facts: Facts, manager: Manager, like: Invocation, name: str) -> str:
@@ -246,21 +246,17 @@ def _made_by_hooks(facts: Facts, package: Package, *, only_types: bool) -> Itera
     has_patches = not only_types and patches_for_production(files, package)
     if has_patches and ("patch-package",) in _programs_on_install(facts, package):
         yield Need("patch-package", "patch-package", "patch-package", package)
-    for each in (package, *closure([package], facts.project.siblings_needed_by)):
+    for each in (package, *facts.project.siblings_needed_by(package)):
         path = resolve(each.directory, "prisma/schema.prisma")
         schema = files.text(path) if _CLIENT in each.mapping("dependencies") else ""
         # With `output`, the client is written among the sources, and may be copied or committed.
-        is_in_modules = "prisma-client-js" in schema and not re.search(
-            r"(?m)^\s*output\s*=", schema
-        )
+        is_in_modules = "prisma-client-js" in schema and not _HAS_OUTPUT(schema)
         if is_in_modules and ("prisma", "generate") in _programs_on_install(facts, each):
             yield Need("prisma", "`prisma generate`", "prisma generate", each)
 
 
 def _programs_on_install(facts: Facts, package: Package) -> set[tuple[str, ...]]:
-    hooks = (
-        each for each in facts.hooks("install", package, usual=True) if each in package.scripts
-    )
+    hooks = package.scripts.keys() & facts.hooks("install", package, usual=True)
     runs = (run for hook in hooks for run in facts.planner.reach(package, hook).runs)
     return {(run.program.name, *run.program.arguments[:1]) for run in runs}
 

@@ -121,6 +121,10 @@ def _unapproved_at(facts: Facts, install: SetUpInstall) -> Unapproved | None:
 
 def _use_after(plan: PipelinePlan, install: SetUpInstall) -> CommandPlan | None:
     """Return the job's tests, or else a build or a packing, unless scripts may have run by then."""
+    calls = (call for command in plan.commands for call in command.plan.calls)
+    approving = install.setup.manager.pick(install.setup.manager.APPROVAL_COMMAND).split()
+    if any(call.request.built_in in approving for call in calls):
+        return None
     later = [
         each
         for each in plan.commands[plan.commands.index(install.command) + 1 :]
