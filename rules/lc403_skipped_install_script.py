@@ -60,11 +60,10 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
 
     for each in skipped_builds(subject.facts):
-        unmet = f", and nothing makes up for it before {each.user}" if each.use else ""
         is_guess = each.use is not None and each.pipeline.kind != "dockerfile"
         yield Problem(
             "note" if is_guess else "warning",
-            each.cause + unmet,
+            each.message,
             each.remedy,
             each.place,
             related=(replace(each.use, label="needs it"),) if each.use else (),

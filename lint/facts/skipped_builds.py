@@ -47,19 +47,18 @@ class Need(NamedTuple):
 
 class SkippedBuild(Struct, frozen=True):
     need: Need
-    cause: str  # a clause that says why its script does not run
+    message: str  # why its script does not run, and what misses it
     remedy: str
     pipeline: Pipeline
     place: Place  # of the install, or of a rebuild that does nothing
     use: Place | None = None
-    user: str = ""  # such as `the tests start`
 
 
 class _Use(NamedTuple):
     place: Place
     state: State  # with all that has run by then
     directory: str  # on the machine
-    user: str
+    user: str  # such as `the tests start`
     checked: Package | None = None  # a build checks its types, and loads no addon
 
 
@@ -166,11 +165,12 @@ def _skipped_at(facts: Facts, plan: PipelinePlan, use: _Use) -> Iterator[Skipped
         needs += _made_by_hooks(facts, package, only_types=bool(use.checked))
     for need in needs:
         if (state.ran | state.named).isdisjoint({need.name, f"@{need.name}"}):
-            cause = f"{modules.unbuilt_because} keeps {need.work} from running"
-            remedy = _remedy(facts, need, modules)
-            yield SkippedBuild(
-                need, cause, remedy, plan.pipeline, modules.place, use.place, use.user
+            message = (
+                f"{modules.unbuilt_because} keeps {need.work} from running, "
+                f"and nothing makes up for it before {use.user}"
             )
+            remedy = _remedy(facts, need, modules)
+            yield SkippedBuild(need, message, remedy, plan.pipeline, modules.place, use.place)
 
 
 def _addon(name: str) -> Need:

@@ -65,7 +65,9 @@ _CASES = {
 
 
 def cases(pm: str) -> dict[str, Case]:
-    return {json.dumps(each): each for each in _CASES[family(pm)]}
+    refuses_flag = family(pm) == "pnpm" and major(pm) < 12
+    own = (e for e in _CASES[family(pm)] if not (refuses_flag and "--ignore-scripts" in e.command))
+    return {json.dumps(each): each for each in own}
 
 
 def project(pm: str, case: Case) -> dict[str, str]:

@@ -140,6 +140,8 @@ def test_a_type_check_needs_the_client_of_a_sibling_and_the_help_makes_it(tmp_pa
     [finding] = found(tmp_path, prisma_image(""), "LC403")
     line = finding["help"].split("`")[1]
     assert (finding["line"], line) == (4, "(cd db && npx prisma generate)")
+    explained = in_process(tmp_path, "explain", "Dockerfile").out
+    assert finding["message"] in " ".join(explained.split())
     assert found(tmp_path, prisma_image(f" && {line}"), "LC403") == []
 
 

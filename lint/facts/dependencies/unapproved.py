@@ -94,6 +94,9 @@ def unapproved_in_project(facts: Facts, policies: list[BuildPolicy]) -> Unapprov
 
 def unapproved_in_a_pipeline(facts: Facts) -> Unapproved | None:
     """Return what is held back where an image or a job sets up a stricter version."""
+    installer = facts.installer
+    if len(installer.possible) < 2 and not installer.manager.COMES_WITH_NODE:
+        return None  # a lockfile of one version may stop another one before any script
     found = filter(None, (_unapproved_at(facts, each) for each in set_up_installs(facts)))
     return max(found, key=lambda each: (each.fails_install, each.is_missed), default=None)
 
