@@ -10,6 +10,7 @@ from lclint.explanation.question import Question
 from lclint.facts.dependencies.set_ups import fail_if_unapproved
 from lclint.facts.pipelines import new_walker
 from lclint.facts.project_facts import Facts
+from lclint.facts.skipped_builds import skipped_builds
 from lclint.facts.unbuilt_siblings import unbuilt_siblings
 from lclint.facts.unchecked import Unchecked, unchecked_in_pipeline
 from lclint.pipelines.model import Pipeline
@@ -66,7 +67,9 @@ def explain_file(session: FactSource, question: Question) -> PipelineExplanation
         fail_if_unapproved(facts.at(command.package.directory), command)
     jobs = [PlannedJob(each.pipeline, entries_of(each, facts)) for each in plans]
     manager = (planner_on(facts.planner, pipelines[-1]) if jobs else facts.planner).manager
-    return PipelineExplanation(facts, file, manager, jobs, _notes(jobs), unchecked)
+    skipped = (each for each in skipped_builds(facts) if each.pipeline in pipelines)
+    notes = [f"{each.place.location(session.cwd)}: {each.message}." for each in skipped]
+    return PipelineExplanation(facts, file, manager, jobs, notes + _notes(jobs), unchecked)
 
 
 def _wanted_job(question: Question, file: str) -> str:

@@ -84,7 +84,9 @@ def _uses(facts: Facts, plan: PipelinePlan) -> Iterator[_Use]:
             is_started = isinstance(pipeline, Stage) and pipeline.is_last
             if is_started and (words := _words_on_start(facts, step, each)) is not None:
                 # The server itself is no program that installs.
-                state = replace(each.after, tree=each.state.tree, named=each.after.named | words)
+                files = (c.state for c in each.commands[-1:] if c.plan.runs and not c.plan.steps)
+                state = next(files, each.after)  # as in `bun server.js`
+                state = replace(state, tree=each.state.tree, named=state.named | words)
                 yield _Use(step.place, state, directory, "the container starts")
             continue
         for command in each.commands:
@@ -116,7 +118,8 @@ def _words_on_start(facts: Facts, step: Start, plan: StepPlan) -> frozenset[str]
         return None
     files = {*filter(None, map(shell_script_of, programs))}
     files.update(each for each in (*words, *(p.name for p in programs)) if each.endswith(".sh"))
-    named: frozenset[str] = frozenset()
+    # A rebuild is left to the plan, which knows whether it works.
+    named = frozenset() if "rebuild" in words else words_in(" ".join(words))
     for file in files:
         inner = _plain_words(facts, _shell_text(facts, step, plan.state, file), step)
         if inner is None:

@@ -175,3 +175,11 @@ def test_a_container_that_starts_bun_needs_its_addon(tmp_path):
     files = {"package.json": locking()["package.json"], "bun.lock": "{}", "Dockerfile": image}
     [finding] = found(tmp_path, files, "LC403")
     assert finding["help"] == "let the install run scripts"
+
+
+@pytest.mark.parametrize("first", ["npx prisma generate", "pnpm prisma generate", "true"])
+def test_a_container_may_generate_the_client_as_it_starts(first, tmp_path):
+    files = prisma_image("", build="true")
+    start = f"WORKDIR /app/db\nCMD {first} && node main.js\n"
+    files["Dockerfile"] = files["Dockerfile"].replace("FROM nginx\n", start)
+    assert len(found(tmp_path, files, "LC403")) == (first == "true")
