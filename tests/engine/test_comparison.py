@@ -6,15 +6,21 @@ from lclint.config.settings import Options
 from lclint.engine.session import Session
 from lclint.plan.comparison import Behaviour, compare, differing, holds_in_order
 from lclint.rules import all_rules
-from lclint.shell.actions import Request
+from lclint.shell.actions import Request, Selection
 from tests.support import lay, manifest, monorepo
 
+PNPM_AND_LERNA = {
+    "pnpm-workspace.yaml": "packages: [packages/*]\n",
+    "lerna.json": {"version": "1.0.0"},
+}
 
-def difference(folder, files, pm="npm@11"):
-    """Compare what the root's scripts `old` and `new` do."""
+
+def difference(folder, files, pm="npm@11", old=None):
+    """Compare what the root's scripts `old` and `new` do, or a request in place of the first."""
     session = Session(all_rules(), Options(manager=pm), lay(folder, files).as_posix())
     facts, root = session.here()
-    plans = (facts.planner.plan(Request("run", name), root) for name in ("old", "new"))
+    requests = old or Request("run", "old"), Request("run", "new")
+    plans = (facts.planner.plan(each, root) for each in requests)
     return compare(facts.project, *map(Behaviour.of, plans))
 
 
@@ -71,14 +77,14 @@ def test_only_what_worked_can_break(old, new, breaks, tmp_path):
     assert in_one_package(tmp_path, old, new, again="npm run again").breaks == breaks
 
 
-def workspaces(old, new, **fields):
+def workspaces(old, new):
     """`app` needs `core`, and `docs` has nothing to do with either."""
     members = {
         "app": manifest({"build": "vite build"}, "app", dependencies={"core": "*"}),
         "core": manifest({"build": "tsc"}, "core"),
         "docs": manifest({"build": "typedoc"}, "docs"),
     }
-    return monorepo(members, {"old": old, "new": new}, **fields)
+    return monorepo(members, {"old": old, "new": new})
 
 
 def in_turn(names):
@@ -101,34 +107,40 @@ def test_a_workspace_must_stay_behind_one_that_it_needs(old, new, is_reordered, 
     assert found.is_reordered == is_reordered
 
 
+def site_before_its_base(old):
+    members = {
+        "base": manifest({"build": "tsc"}, "base"),
+        "site": manifest({"build": "vite build"}, "site", dependencies={"base": "workspace:*"}),
+    }
+    scripts = {name: f"pnpm -F {name} build" for name in members}
+    scripts |= {"old": old, "new": "pnpm run site && pnpm run base"}
+    return monorepo(members, scripts) | PNPM_AND_LERNA
+
+
 @pytest.mark.parametrize(
     ("old", "is_reordered"),
     [
         ("pnpm -r run build", True),
+        ("run-s base site", True),
         ("pnpm -r --parallel run build", False),
         ("lerna run build", False),
-        ("npm-run-all core app", True),
     ],
 )
 def test_no_order_is_kept_that_was_left_to_chance_or_to_a_task_runner(old, is_reordered, tmp_path):
-    files = workspaces(old, "pnpm -F app build && pnpm -F core build && pnpm -F docs build")
-    files["packages/app/package.json"]["dependencies"] = {"core": "workspace:*"}
-    if old.startswith("npm-run-all"):
-        files["package.json"]["scripts"] |= {
-            "core": "pnpm -F core build && pnpm -F docs build",
-            "app": "pnpm -F app build",
-        }
-    files |= {"pnpm-workspace.yaml": "packages: [packages/*]\n", "lerna.json": {"version": "1.0.0"}}
-    found = difference(tmp_path, files, "pnpm@10")
+    found = difference(tmp_path, site_before_its_base(old), "pnpm@10")
     assert (found.lost, found.gained, found.is_reordered) == ((), (), is_reordered)
+
+
+def test_the_order_of_a_users_own_call_to_all_workspaces_is_kept(tmp_path):
+    request = Request("run", "build", selection=Selection())
+    assert difference(tmp_path, site_before_its_base(""), "pnpm@10", request).is_reordered
 
 
 @pytest.mark.parametrize("tool", ["pnpm -r --parallel run", "lerna run"])
 def test_the_order_within_a_workspace_always_counts(tool, tmp_path):
     members = {"core": manifest({"one": "tsc && jest", "other": "jest && tsc"}, "core")}
     files = monorepo(members, {"old": f"{tool} one", "new": f"{tool} other"})
-    files |= {"pnpm-workspace.yaml": "packages: [packages/*]\n", "lerna.json": {"version": "1.0.0"}}
-    assert difference(tmp_path, files, "pnpm@10").is_reordered
+    assert difference(tmp_path, files | PNPM_AND_LERNA, "pnpm@10").is_reordered
 
 
 def test_work_is_named_for_the_outermost_script_that_leads_to_it(tmp_path):

@@ -104,3 +104,18 @@ def test_a_step_that_runs_a_workspaces_script_from_the_root_is_proved(tmp_path):
     after = {"packages/a/package.json": manifest(JOINED, "a")}
     found = verdict(tmp_path, before, after, home="packages/a")
     assert found == f"it would change what {WORKFLOW}:6 does"
+
+
+def test_a_steps_arguments_must_still_reach_their_program(tmp_path):
+    before = package({"test": "jest", "unit": "jest"}) | workflow("npm test -- --coverage")
+    after = package({"test": "npm run unit", "unit": "jest"})
+    assert verdict(tmp_path, before, after) == f"it would change what {WORKFLOW}:6 does"
+
+
+@pytest.mark.parametrize(
+    "commands", [["npm install"], ["npm install && npm ls", "npm install --ignore-scripts"]]
+)
+def test_a_fix_may_change_how_many_jobs_and_commands_there_are(commands, tmp_path):
+    before = BUILDS_ON_PACK | workflow("npm install", "npm install --ignore-scripts")
+    after = BUILDS_ON_INSTALL | workflow(*commands)
+    assert verdict(tmp_path, before, after, MOVES_BUILD) == ACCEPTED

@@ -108,6 +108,12 @@ def test_nothing_is_fixed_below_a_file_that_may_say_how_scripts_run(name, tmp_pa
     assert found.startswith(f"{name} cannot be read: ")
 
 
+def test_a_workspace_is_fixed_below_a_root_without_a_manifest(tmp_path):
+    before = members(a={}) | {"pnpm-workspace.yaml": "packages: [packages/*]\n"}
+    after = members(a={"docs": "typedoc"})
+    assert verdict(tmp_path, before, after, home="packages/a", manager="pnpm@10") == ACCEPTED
+
+
 WITH_COMMENT = '{"name": "lib", /* why */ "scripts": {"build": "tsc"}}'
 
 
@@ -176,8 +182,8 @@ def test_a_renamed_script_and_its_callers_do_what_they_did(after, expected, tmp_
 
 
 def test_work_that_is_moved_on_purpose_takes_the_hooks_of_its_new_name(tmp_path):
-    before = package({"x": "tsc", "prey": "rimraf dist", "posty": "jest"})
-    after = package({"y": "tsc", "prey": "rimraf dist", "posty": "jest"})
+    hooks = {"prey": "rimraf dist && tsc", "posty": "jest"}
+    before, after = package(hooks | {"x": "tsc"}), package(hooks | {"y": "tsc"})
     renames = {"x": "y"}
     assert verdict(tmp_path, before, after, Intent(shifts=("x",)), renames=renames) == ACCEPTED
     assert verdict(tmp_path, before, after, renames=renames) == "it would change what `run x` does"
@@ -223,6 +229,23 @@ def test_a_fix_answers_only_for_a_failure_that_it_brings(old, new, expected, tmp
 def test_work_is_not_moved_into_a_loop_that_was_there(after, expected, tmp_path):
     before = package({"prepublish": "tsc", "prepack": "npm pack"})
     assert verdict(tmp_path, before, package(after), MOVES_TO_PUBLISH) == expected
+
+
+RETRIES = {"retry": "if [ -f again ]; then npm run retry; fi"}
+
+
+def test_the_loop_that_counts_is_the_certain_one(tmp_path):
+    before = package(RETRIES | {"prepublish": "tsc", "prepack": "npm run retry && npm pack"})
+    after = package(RETRIES | {"prepack": "npm run retry && tsc && npm pack"})
+    found = verdict(tmp_path, before, after, MOVES_TO_PUBLISH)
+    assert found == "`pack` would loop (prepack -> prepack)"
+
+
+def test_a_loop_in_another_package_holds_no_move_back(tmp_path):
+    calls = {"postpublish": "npm run spin -w a"}
+    before = monorepo({"a": manifest({"spin": "npm run spin"}, "a")}, calls | {"prepublish": "tsc"})
+    after = monorepo({}, calls | {"prepack": "tsc"})
+    assert verdict(tmp_path, before, after, MOVES_TO_PUBLISH) == ACCEPTED
 
 
 def chain(length):
