@@ -23,6 +23,10 @@ class Place(Struct, frozen=True):
     def line(self) -> int:
         return self.document.position(self.span().start)[0]
 
+    def is_not_before(self, other: "Place") -> bool:
+        """True if it stands in the same file as the other place, at it or further down."""
+        return self.document.path == other.document.path and self.span().start >= other.span().start
+
     def location(self, directory: str) -> str:
         """Return `file:line`, with the path as seen from `directory`."""
         return f"{relative(directory, self.document.path)}:{self.line}"

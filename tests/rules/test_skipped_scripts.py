@@ -96,6 +96,7 @@ def test_a_strict_install_fails_without_a_lockfile_too(pin, flag, fails, tmp_pat
         (["npm i -g npm@10", "npm ci"], {}, ", and run their install scripts"),
         (["npm i -g npm@10", "npm ci --ignore-scripts"], {}, ""),
         ([NPM_12, "npm ci"], {}, ""),
+        (["npm i -g npm@10", "npm ci", NPM_12], {}, ", and run their install scripts"),
         ([NPM_12, "npm ci"], {"allowScripts": {"sqlite3": False}}, ""),
         (
             [NPM_12, "npm ci"],

@@ -52,9 +52,7 @@ def set_up_installs(facts: Facts) -> Iterator[SetUpInstall]:
 
 def is_in_force(setup: ManagerSetup, command: Place) -> bool:
     """False for a command that still has the npm of its Node.js, since the set-up comes later."""
-    if setup.manager.name != "npm" or setup.place.document.path != command.document.path:
-        return True
-    return setup.place.span().start < command.span().start
+    return setup.manager.name != "npm" or not setup.place.is_not_before(command)
 
 
 def version_fact(setup: ManagerSetup) -> Fact:

@@ -197,7 +197,7 @@ class PipelineWalker:
         entered: str = "",
     ) -> _Result:
         """Plan a command on the machine. `entered` is a folder of its flags that is resolved."""
-        planner = planner_on(self._planner.at(package.directory), command.pipeline)
+        planner = planner_on(self._planner.at(package.directory), self._as_of(command))
         text, variables = command.step.command, tuple(command.environment.items())
         key = state, planner, text, command.position, launch, directory, variables
         if key in self._results:
@@ -210,6 +210,14 @@ class PipelineWalker:
         if not machine.installing.has_left_a_place:
             self._results[key] = result
         return result
+
+    def _as_of(self, command: PipelineCommand) -> Pipeline:
+        """Return the command's pipeline, without an npm that only a later command installs."""
+        setups = command.pipeline.setups
+        kept = [e for e in setups if e.tool != "npm" or not e.place.is_not_before(command.place())]
+        if len(kept) == len(setups):
+            return command.pipeline
+        return self._memo.ask(_with_setups, command.pipeline, tuple(kept))
 
     def _after_unplanned(
         self, command: PipelineCommand, directory: str | None, state: State
@@ -232,6 +240,10 @@ class PipelineWalker:
         package = self._planner.project.files.package(source) if name in MANIFEST_NAMES else None
         is_readable = package and not package.document.problem
         return (package, folder, manifest.is_sure) if package and is_readable else None
+
+
+def _with_setups(pipeline: Pipeline, setups: tuple[model.Setup, ...]) -> Pipeline:
+    return replace(pipeline, setups=setups)
 
 
 def _fetches_manager(command: PipelineCommand) -> bool:

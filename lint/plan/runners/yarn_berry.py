@@ -66,6 +66,12 @@ class YarnBerry(Manager):
     LEAST_NODE = {(2,): (), (4,): (18, 12)}
     ORDERING_LINKS = ("dependencies", "optionalDependencies")
 
+    def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
+        is_mode = invocation.request.ignore_scripts and invocation.request.has_flag("--mode")
+        return (
+            ScriptsOff("flag", "--mode=skip-build") if is_mode else super().scripts_off(invocation)
+        )
+
     def scripts_variable(self, environment: Environment) -> str:
         return ""
 
