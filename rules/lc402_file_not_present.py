@@ -86,7 +86,6 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
 def check(subject: Subject) -> Iterator[Problem]:
     everywhere = {each.script: each for each in _not_in_repository(subject)}
     yield from everywhere.values()
-    yield from _lost_approvals(subject)
     yield from _absent_inputs(subject)
     for failure in failures_of(subject, "file"):
         is_in_repository = subject.facts.project.files.exists(failure.fault.path)
@@ -157,27 +156,18 @@ def _unpatched(subject: Subject) -> Iterator[Problem]:
             )
 
 
-def _lost_approvals(subject: Subject) -> Iterator[Problem]:
-    for failure in failures_of(subject, "approvals"):
-        fault, command = failure.fault, failure.command
-        document = subject.planner.project.document(fault.name)
-        if document and document.path == fault.path:
-            yield Problem(
-                failure.severity,
-                f"`{failure.call}` fails on dependencies' scripts that are not approved, because "
-                f"the image does not have {fault.name} at that point",
-                _remedy(subject, failure),
-                command.place(),
-                related=(Place(document, ("allowBuilds",), label="holds the approvals"),),
-                detail=fault.name,
-                facts=facts_behind(subject, failure),
-            )
-
-
 def _absent_inputs(subject: Subject) -> Iterator[Problem]:
-    for failure in (*failures_of(subject, "input"), *failures_of(subject, "workspace")):
-        fault, install = failure.fault, failure.fault.modules
-        if fault.step and install and install.place:
+    kinds = ("approvals", "input", "workspace")
+    for failure in (each for kind in kinds for each in failures_of(subject, kind)):
+        fault, install, place = failure.fault, failure.fault.modules, failure.command.place()
+        if fault.kind == "approvals":
+            message = (
+                f"`{failure.call}` fails on dependencies' scripts that are not approved, because "
+                f"the image does not have {fault.name} at that point"
+            )
+            document = subject.facts.project.files.document_at(fault.path)
+            related = [Place(document, ("allowBuilds",), label="holds the approvals")]
+        elif fault.step and install and install.place:
             message = (
                 f"this install lacks {fault.name}, so that workspace's dependencies are missing "
                 f"when `{failure.call}` builds {fault.step.package.name}"
@@ -186,7 +176,6 @@ def _absent_inputs(subject: Subject) -> Iterator[Problem]:
         else:
             message = f"`{failure.call}` needs {fault.name}, but the image does not have it yet"
             named = (each.named_at for each in fault.inputs[:_MOST_PLACES] if each.named_at)
-            place = failure.command.place()
             related = [replace(each, label="makes the install read it") for each in named]
         yield Problem(
             failure.severity,

@@ -139,3 +139,15 @@ def test_a_script_of_a_project_that_does_not_see_the_dockerfile(tmp_path):
     (found,) = findings(lay(tmp_path, files), "--select", "LC402")
     assert "runs `make` of ui" in found["message"]
     assert "`COPY ui/make.js /app/ui/make.js`" in found["help"]
+
+
+@pytest.mark.parametrize("earlier", ["node bin/own.js", "npx copy-icons public"])
+def test_a_workspace_hook_does_not_hide_a_missing_source(earlier, tmp_path):
+    files = monorepo(
+        {"a": manifest({"postinstall": earlier}, "a")},
+        {"postinstall": "node bin/last.js"},
+        packageManager="yarn@1.22.22",
+    )
+    files |= {"bin/last.js": "", "packages/a/bin/own.js": ""}
+    (found,) = check(tmp_path, files, "COPY package.json ./\nCOPY packages packages\nRUN yarn\n")
+    assert (found["severity"], "bin/last.js" in found["message"]) == ("warning", True)
