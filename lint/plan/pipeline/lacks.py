@@ -7,9 +7,12 @@ from lclint.data import table
 from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import CopyStep, Pipeline, RunStep
 from lclint.plan.machine.copying import may_bring_programs
+from lclint.plan.machine.faults import hook_of
+from lclint.plan.machine.inputs import program_file
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.programs import Lack, Programs
 from lclint.plan.machine.state import State
+from lclint.plan.machine.traces import words_in
 from lclint.plan.pipeline.commands import PipelineCommand, read_steps, steps_of
 from lclint.plan.pipeline.managers import lacking_at_start
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
@@ -142,7 +145,12 @@ class LackFinder:
         is_reached = is_lacking and plan.surely_reaches(step, action.span.start)
         if is_reached and _ends_scripts(step, action.span) and not self._is_lent(name, step):
             yield Lack(name, step, action.span)
-        self._note(action, is_in_script=True)
+        path = program_file(event.program) if isinstance(event, Run) and hook_of(event) else None
+        if origin := path and plan.state.origin_of_program(path, directory):
+            # A hook runs on contributors' machines too, so it installs no more than it names.
+            self._programs.bring(words_in(self._planner.project.files.text(origin)))
+        else:
+            self._note(action, is_in_script=True)
 
     def _needed(self, command: Command | None, directory: str | None, state: State) -> str:
         """Return the program of a command's first word, or the one that its file's `#!` names."""

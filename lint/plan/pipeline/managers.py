@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from lclint.data import names_in, table
-from lclint.pipelines.images import base_image
+from lclint.pipelines.images import BaseImage, base_image
 from lclint.pipelines.model import Pipeline, Setup
 from lclint.plan.machine.programs import PINNED_YARN
 from lclint.plan.managers import known_versions, match_version
@@ -89,8 +89,7 @@ def lacking_at_start(pipeline: Pipeline) -> frozenset[str]:
     lacks, version = set(image.lacks), node_version(image.version)
     # A tag such as `lts` may stand for an older image, by a digest or in a cache.
     if image.version[:1].isdigit():
-        gone = table("images")["gone-from-node"]
-        lacks.update(tool for tool, major in gone.items() if version >= (major,))
+        lacks |= _gone_from(image)
     is_newest = "@" not in reference and version in ((18,), (20,), (22,))
     if is_newest or version >= _YARN_CHECKS_PINS_FROM:
         lacks.add(PINNED_YARN)
@@ -144,8 +143,12 @@ def _comes_with_node(pipeline: Pipeline, tool: str) -> bool:
     image = base_image(image_of(pipeline))
     if image.tool != "node":
         return not image.tool or any(each.tool == "node" for each in pipeline.setups)
-    gone_from = table("images")["gone-from-node"].get(tool)
-    return gone_from is None or node_version(image.version) < (gone_from,)
+    return tool not in _gone_from(image)
+
+
+def _gone_from(image: BaseImage) -> set[str]:
+    gone = table("images")["gone-from-node"]
+    return {tool for tool, major in gone.items() if node_version(image.version) >= (major,)}
 
 
 def image_of(pipeline: Pipeline) -> str:
