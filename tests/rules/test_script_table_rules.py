@@ -262,7 +262,7 @@ def test_an_entry_script_is_read(tmp_path, script, expected):
         ("26-alpine", "corepack enable", True),
         ("24", "corepack enable", False),
         ("26", "npm install -g corepack && corepack enable", False),
-        ("26", "yarn global add corepack && corepack enable", False),
+        ("25", "yarn global add corepack && corepack enable", False),
         ("26", "npx corepack enable", False),
         ("26", "corepack enable || true", False),
         ("26", "sh setup.sh && corepack enable", False),

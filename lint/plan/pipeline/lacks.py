@@ -52,7 +52,9 @@ class LackFinder:
             if asking := self._set_up(index, step.state):
                 steps.insert(index, asking)
             elif failing := self._first_failing(step, commands):
-                others = (each for each in step.commands if each.command is not failing.command)
+                others = (
+                    each for each in step.commands if each.command.span != failing.command.span
+                )
                 ordered = sorted((*others, failing), key=lambda each: each.command.position)
                 steps[index] = replace(step, commands=tuple(ordered))
         return replace(plan, steps=tuple(steps), lacking=frozenset(self._programs.lacking))
@@ -80,9 +82,9 @@ class LackFinder:
             source = self._pipeline.copies_from.get(step.step.stage)
             if source and may_bring_programs(step.step):
                 self._programs.lacking &= self._walk(source).lacking
-        planned = {each.command: each for each in step.commands}
+        planned = {each.command.position: each for each in step.commands}
         for command in commands:
-            plan = planned.get(command) or self._without_plan(command, step)
+            plan = planned.get(command.position) or self._without_plan(command, step)
             # Every command is followed to its end, for what it brings.
             lacks = list(self._lacks(plan))
             if lacks and not (command.is_conditional or command.is_tolerated or plan.is_guarded):
