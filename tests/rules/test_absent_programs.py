@@ -119,3 +119,10 @@ def test_whatever_may_bring_the_program_keeps_it_quiet(fields, files, tmp_path):
 def test_a_container_may_be_started_with_another_command(tmp_path):
     (found,) = reported(tmp_path, PNPM, stage("node:22", "COPY . .", 'CMD ["pnpm", "start"]'))
     assert found["severity"] == "warning"
+
+
+def test_a_manager_may_start_behind_an_entry_script(tmp_path):
+    start = ('ENTRYPOINT ["./entry.sh"]', 'CMD ["pnpm", "start"]')
+    files = stage("node:22", "RUN npm i -g pnpm@10", "COPY . .", *start)
+    files["entry.sh"] = '#!/bin/sh\nexec "$@"\n'
+    assert reported(tmp_path, PNPM | {"scripts": {"start": "node ."}}, files) == []

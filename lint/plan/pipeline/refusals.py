@@ -79,9 +79,7 @@ def _by_node(plan: CommandPlan, manager: Manager) -> Lack | None:
     pipeline = plan.command.pipeline
     nodes = [each for each in pipeline.setups if each.tool == "node"]
     versions = {each.version for each in pipeline.setups if each.tool == manager.name}
-    is_first = all(
-        pipeline.steps.index(plan.command.step) >= (each.position or 0) for each in nodes
-    )
+    is_first = all(plan.command.step in pipeline.steps[each.position :] for each in nodes)
     # With several set-ups, their order and the matrix decide which meets which.
     is_plain = len({each.place for each in nodes}) == 1 and len(versions) <= 1 and is_first
     if not (is_plain and (node := node_too_old(pipeline, manager))):
