@@ -20,7 +20,7 @@ from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, ChangeDirectory, Program, Request
-from lclint.shell.command_lines.manager_commands import LATER_PNPM_COMMANDS, is_built_in
+from lclint.shell.command_lines.manager_commands import is_built_in, later_pnpm_commands
 from lclint.shell.syntax import Feature
 from lclint.shell.tools import Effect
 from lclint.structs import replace
@@ -142,7 +142,7 @@ def _problem(subject: Subject, package: Package, request: Request, place: Place)
     word, runner = request.built_in, subject.planner.runner(request.runner)
     is_own = is_built_in(request.runner, word)
     effect = f"{runner.label}'s own command" if is_own else "no command of npm"
-    is_recent = any(word in each for each in LATER_PNPM_COMMANDS.values()) and runner.name == "pnpm"
+    is_recent = word in later_pnpm_commands() and runner.name == "pnpm"
     return Problem(
         "warning" if is_own else "error",
         f"`{request.runner} {word}` is {effect}, so the script `{word}` does not run",

@@ -17,7 +17,7 @@ from lclint.project.place import Place
 from lclint.rules.shared.missed_calls import may_read_flags_otherwise
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
-from lclint.shell.command_lines.manager_options import is_unknown_to_npm_12
+from lclint.shell.command_lines.npm import is_unknown_to_npm_12
 from lclint.shell.options import Flag
 from lclint.shell.tools import Effect
 from lclint.structs import Struct

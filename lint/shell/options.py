@@ -1,9 +1,10 @@
 """Tell a command's options from its other words."""
 
 import re
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cache
 
+from lclint.data import table
 from lclint.project.entry import Span
 from lclint.shell.syntax import Word
 from lclint.structs import Struct, replace
@@ -50,6 +51,9 @@ class ParsedOptions(Struct, frozen=True):
         )
 
 
+_FlagReader = Callable[[Sequence[Word], int, ParsedOptions], int]
+
+
 def names(listed: str) -> frozenset[str]:
     return frozenset(listed.split())
 
@@ -68,64 +72,23 @@ class _Meaning(Struct, frozen=True):
     is_abbreviated: bool = False
 
 
-class Grammar:
-    """A program's options, as lists of long names. In `Options.values`, each is `--` and its name.
+class _Grammar:
+    """A program's row in command_lines.toml. In `ParsedOptions.values`, a name gets `--`."""
 
-    A shorthand is written `s=silent`, or with its value `s=loglevel:silent`. An option in `lists`
-    takes all the words up to the next option. With `abbreviates`, it reads as npm does: any number
-    of dashes will do, and so will the start of a name. With `camel_case`, `--dryRun` is known too.
-    """
+    def __init__(self, program: str) -> None:
+        rows = table("command_lines")
+        row = rows[program]
+        base = rows[row["extends"]] if "extends" in row else {}
+        inherited = names(base.get("valued", "")) - names(row.get("except", ""))
+        self._lists = names(row.get("lists", ""))
+        self._valued = names(row["valued"]) | inherited | self._lists
+        self._known = names(row["switches"]) | names(base.get("switches", "")) | self._valued
+        pairs = (each.split("=") for each in row.get("shorthands", "").split())
+        self._shorthands = {short: _Meaning(*long.partition(":")[::2]) for short, long in pairs}
+        self._abbreviates = row.get("abbreviates", False)
+        self._camel_case = row.get("camel-case", False)
 
-    def __init__(
-        self,
-        valued: str,
-        switches: str = "",
-        shorthands: str = "",
-        *,
-        lists: str = "",
-        abbreviates: bool = False,
-        camel_case: bool = False,
-    ) -> None:
-        self._listed = valued, switches, shorthands
-        self._lists = names(lists)
-        self._abbreviates = abbreviates
-        self._camel_case = camel_case
-
-    @cached_property
-    def _valued(self) -> frozenset[str]:
-        return names(self._listed[0]) | self._lists
-
-    @cached_property
-    def _known(self) -> frozenset[str]:
-        return names(self._listed[1]) | self._valued
-
-    @cached_property
-    def _shorthands(self) -> dict[str, _Meaning]:
-        pairs = (each.split("=") for each in self._listed[2].split())
-        return {short: _Meaning(*long.partition(":")[::2]) for short, long in pairs}
-
-    def read(self, words: Sequence[Word], *, leading: bool = False) -> ParsedOptions:
-        """Read the options. With `leading`, the first word that is no option ends the options."""
-        options = ParsedOptions({}, [], [], [])
-        index = 0
-        while index < len(words):
-            text = words[index].text
-            if text == "--":
-                (options.positionals if leading else options.after_dashes).extend(
-                    words[index + 1 :]
-                )
-                break
-            if is_option(text):
-                index = self._read_flag(words, index, options)
-            elif leading:
-                options.positionals.extend(words[index:])
-                break
-            else:
-                options.positionals.append(words[index])
-                index += 1
-        return options
-
-    def _read_flag(self, words: Sequence[Word], start: int, options: ParsedOptions) -> int:
+    def read_flag(self, words: Sequence[Word], start: int, options: ParsedOptions) -> int:
         """Read one option, and return the index of the next word."""
         written, equals, attached = words[start].text.partition("=")
         meanings = self._meanings(written)
@@ -183,28 +146,45 @@ class Grammar:
         return []
 
 
+_grammar_of = cache(_Grammar)
+
+
+def options_of(program: str, words: Sequence[Word], *, leading: bool = False) -> ParsedOptions:
+    """Read the options of a program in command_lines.toml."""
+    return _read(words, _grammar_of(program).read_flag, leading)
+
+
 def read_options(
     words: Sequence[Word], valued: frozenset[str], *, leading: bool = False
 ) -> ParsedOptions:
     """Read options when only those that take a value are known, as they are written."""
+
+    def read_flag(words: Sequence[Word], start: int, options: ParsedOptions) -> int:
+        name, equals, value = words[start].text.partition("=")
+        following = None if equals or start + 1 == len(words) else words[start + 1].text
+        is_switched = name[:2] == "--" and following in _BOOLEANS
+        takes_next = following is not None and (is_switched or name in valued)
+        options.values.setdefault(name, []).append((following if takes_next else value) or "true")
+        return start + 2 if takes_next else start + 1
+
+    return _read(words, read_flag, leading)
+
+
+def _read(words: Sequence[Word], read_flag: _FlagReader, leading: bool) -> ParsedOptions:
+    """Sort the words. With `leading`, the first word that is no option ends the options."""
     options = ParsedOptions({}, [], [], [])
     index = 0
     while index < len(words):
         text = words[index].text
-        index += 1
         if text == "--":
-            (options.positionals if leading else options.after_dashes).extend(words[index:])
+            (options.positionals if leading else options.after_dashes).extend(words[index + 1 :])
             break
-        if not is_option(text):
-            if leading:
-                options.positionals.extend(words[index - 1 :])
-                break
-            options.positionals.append(words[index - 1])
-            continue
-        name, equals, value = text.partition("=")
-        is_switched = index < len(words) and name[:2] == "--" and words[index].text in _BOOLEANS
-        if not equals and (is_switched or (name in valued and index < len(words))):
-            value = words[index].text
+        if is_option(text):
+            index = read_flag(words, index, options)
+        elif leading:
+            options.positionals.extend(words[index:])
+            break
+        else:
+            options.positionals.append(words[index])
             index += 1
-        options.values.setdefault(name, []).append(value or "true")
     return options

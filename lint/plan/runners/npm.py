@@ -34,7 +34,7 @@ from lclint.project.package import Package
 from lclint.project.packing import npm as packing
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
-from lclint.shell.command_lines.manager_options import is_unknown_to_npm_12
+from lclint.shell.command_lines.npm import is_unknown_to_npm_12
 from lclint.structs import replace
 
 _PREPARE = ("prepublish", *around("prepare"))

@@ -1,6 +1,6 @@
 """Model pnpm."""
 
-from functools import cache, cached_property
+from functools import cache
 
 from lclint.plan.ordering import by_name, in_waves
 from lclint.plan.runners.manager import (
@@ -39,7 +39,7 @@ from lclint.project.packing import pnpm as packing
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
-from lclint.shell.command_lines.manager_commands import LATER_PNPM_COMMANDS
+from lclint.shell.command_lines.manager_commands import later_pnpm_commands
 from lclint.shell.command_lines.pnpm import with_test_options
 from lclint.structs import replace
 
@@ -206,13 +206,9 @@ class Pnpm(Manager):
             return value, camel, "pnpm-workspace.yaml"
         return project.setting(".npmrc", dashed), dashed, ".npmrc"
 
-    @cached_property
-    def _later_commands(self) -> set[str]:
-        known = (each for major, each in LATER_PNPM_COMMANDS.items() if major <= self.version[0])
-        return set().union(*known)
-
     def understand(self, request: Request) -> Request:
-        if request.is_shorthand and request.script in self._later_commands:
+        since = later_pnpm_commands().get(request.script) if request.is_shorthand else None
+        if since and since <= self.version[0]:
             return replace(request, verb="other", script="", built_in=request.script)
         if request.is_shorthand and request.selection and self.version >= (11,):
             request = replace(request, or_binary=True)

@@ -4,29 +4,28 @@ import re
 from collections.abc import Sequence
 
 from lclint.shell.actions import Request, Selection
-from lclint.shell.command_lines.manager_commands import BUN_VERBS
-from lclint.shell.command_lines.manager_options import BUN
+from lclint.shell.command_lines.manager_commands import verbs_of
 from lclint.shell.command_lines.requests import Exec, ParsedLine, by_filters, request_for
-from lclint.shell.options import ParsedOptions, is_option, texts
+from lclint.shell.options import ParsedOptions, is_option, options_of, texts
 from lclint.shell.syntax import Word
 from lclint.structs import replace
 
 
 def read_bun(words: Sequence[Word]) -> Sequence[ParsedLine]:
-    options = BUN.read(words, leading=True)
+    options = options_of("bun", words, leading=True)
     if not options.positionals or options.is_on("--eval", "--print"):
         return [Request("other", runner="bun")]
     first, *rest = options.positionals
     # Bun picks its command before it knows which options take a value, so that in
     # `bun --filter app build` the word after the dashes is `app`, and `build` is a script.
     is_command = first is next((word for word in words if not is_option(word.text)), None)
-    verb = BUN_VERBS.get(first.text) if is_command else None
+    verb = verbs_of("bun").get(first.text) if is_command else None
     if verb is None:
         return _run(None, options)
     if first.text == "pm" and texts(rest[:1]) in (("pack",), ("version",)):
-        options = options.merged(BUN.read(rest[1:]))
+        options = options.merged(options_of("bun", rest[1:]))
         return [request_for(_place(options), rest[0].text, None, [], options)]
-    options = options.merged(BUN.read(rest, leading=verb in ("run", "exec", "dlx")))
+    options = options.merged(options_of("bun", rest, leading=verb in ("run", "exec", "dlx")))
     rest = options.positionals
     if verb == "run":
         return _run(first, options)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from lclint.shell.actions import Request, Selection
+from lclint.shell.command_lines.manager_commands import verbs_of
 from lclint.shell.command_lines.requests import (
     Exec,
     ParsedLine,
@@ -11,69 +12,10 @@ from lclint.shell.command_lines.requests import (
     together,
     written_options,
 )
-from lclint.shell.options import Grammar, is_option, names, texts
+from lclint.shell.options import is_option, options_of, texts
 from lclint.shell.syntax import Word
 from lclint.structs import replace
 
-_LERNA = Grammar(
-    """
-    allow-branch build-metadata changelog-entry-additional-markdown changelog-preset concurrency
-    contents conventional-graduate conventional-prerelease create-release dist-tag force-publish
-    git-head git-remote git-tag-command graph-type ignore legacy-auth loglevel max-buffer message
-    npm-client npm-client-args otp pre-dist-tag preid premajor-version-bump profile-location
-    registry scope since summary-file tag-version-prefix tag-version-separator throttle-delay
-    throttle-size
-    """,
-    """
-    amend bail canary changelog ci commit-hooks conventional-bump-prerelease conventional-commits
-    dry-run exact exclude-dependents force-conventional-graduate force-git-tag git-reset
-    git-tag-version granular-pathspec help ignore-prepublish ignore-scripts include-dependencies
-    include-dependents include-filtered-dependencies include-filtered-dependents
-    include-merged-tags json load-env-files parallel prefix private profile progress push
-    reject-cycles require-scripts run-scripts-on-lockfile-update sign-git-commit sign-git-tag
-    signoff-git-commit silent skip-nx-cache sort stream sync-dist-version temp-tag throttle
-    use-nx verbose verify-access version yes
-    """,
-    "c=canary h=help m=message v=version y=yes",
-    lists="ignore-changes include-private",
-    camel_case=True,
-)
-_TURBO = Grammar(
-    """
-    api cache cache-dir cache-workers concurrency cwd env-mode filter global-deps graph heap ignore
-    log-file log-order log-prefix login output-logs profile anon-profile remote-cache-timeout
-    root-turbo-json scope since team token trace ui verbosity
-    """,
-    """
-    affected color continue daemon dangerously-disable-package-manager-check deps dry dry-run
-    experimental-write-cache force framework-inference help include-dependencies json no-cache only
-    parallel preflight remote-cache-read-only remote-only single-package skip-infer summarize
-    update-notifier verbose version
-    """,
-    "F=filter h=help v=verbose",
-)
-_TURBO_COMMANDS = names(
-    "bin boundaries completion daemon devtools docs exec g gen generate hook info link login "
-    "logout ls prune query scan setup telemetry unlink"
-)
-_NX = Grammar(
-    "base configuration graph head max-parallel output-style parallel project runner",
-    """
-    agents all batch cloud disable-nx-cache disable-remote-cache dte exclude-task-dependencies help
-    nx-bail nx-ignore-cycles prod skip-nx-cache skip-remote-cache skip-sync tui tui-auto-exit
-    uncommitted untracked verbose version
-    """,
-    "c=configuration p=projects t=targets target=targets",
-    lists="exclude files projects targets",
-    camel_case=True,
-)
-_NX_COMMANDS = names(
-    "add configure-ai-agents conformance connect connect-to-nx-cloud daemon dep-graph "
-    "download-cloud-client fix-ci format format:check format:write g generate graph import init "
-    "list login logout mcp migrate print-affected record release repair report reset show "
-    "start-agent start-ci-run stop-all-agents sync sync:check view-logs watch help "
-    "workspace-generator workspace-lint"
-)
 # Each way to choose Rush's projects, as one of pnpm's filters.
 _RUSH_FILTERS = {
     "--only": "{}",
@@ -83,27 +25,10 @@ _RUSH_FILTERS = {
     "--impacted-by": "...{}",
     "--impacted-by-except": "...^{}",
 }
-_RUSH = Grammar(
-    """
-    from from-version-policy impacted-by impacted-by-except npm-auth-token only parallelism
-    partial-prerelease prerelease-name registry release-folder set-access-level subspace suffix tag
-    target-branch to to-except to-version-policy variant version-policy
-    """,
-    """
-    add-commit-details apply apply-git-tags-on-pack bypass-policy changed-projects-only debug force
-    full help ignore-git-hooks ignore-hooks include-all pack publish purge quiet recheck timeline
-    verbose
-    """,
-    """
-    a=apply b=target-branch c=changed-projects-only d=debug f=from h=help i=impacted-by
-    I=impacted-by-except n=npm-auth-token o=only p=publish q=quiet r=registry t=to T=to-except
-    v=verbose
-    """,
-)
 
 
 def read_lerna(words: Sequence[Word]) -> Iterator[ParsedLine]:
-    options = _LERNA.read(words)
+    options = options_of("lerna", words)
     verb, *operands = texts(options.positionals) or ("",)
     if options.is_on("--help"):
         return
@@ -143,10 +68,10 @@ def read_lerna(words: Sequence[Word]) -> Iterator[ParsedLine]:
 
 
 def read_turbo(words: Sequence[Word]) -> Iterator[ParsedLine]:
-    options = _TURBO.read(words)
+    options = options_of("turbo", words)
     tasks = options.positionals
     only_asks = options.all("--dry", "--dry-run", "--graph", "--help")
-    if not tasks or tasks[0].text in _TURBO_COMMANDS or only_asks:
+    if not tasks or tasks[0].text in verbs_of("turbo") or only_asks:
         return
     selection = Selection(
         order="at once" if options.is_on("--parallel") else "dependencies first",
@@ -171,13 +96,13 @@ def read_turbo(words: Sequence[Word]) -> Iterator[ParsedLine]:
 
 
 def read_nx(words: Sequence[Word]) -> Iterator[ParsedLine]:
-    options = _NX.read(words)
+    options = options_of("nx", words)
     if not options.positionals or options.all("--graph", "--help"):
         return
     first, *operands = options.positionals
     if first.text == "exec":
         yield Exec(options.after_dashes or operands, Request("other"))
-    if first.text == "exec" or first.text in _NX_COMMANDS:
+    if first.text == "exec" or first.text in verbs_of("nx"):
         return
     selection = Selection(
         _listed(options.all("--projects", "--project")),
@@ -219,7 +144,7 @@ def _listed(values: Sequence[str]) -> tuple[str, ...]:
 
 
 def read_rush(words: Sequence[Word]) -> Iterator[ParsedLine]:
-    options = _RUSH.read(words)
+    options = options_of("rush", words)
     if not options.positionals or options.is_on("--help"):
         return
     command = options.positionals[0]

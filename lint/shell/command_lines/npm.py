@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 
+from lclint.data import names_in
 from lclint.project.entry import Span
 from lclint.shell.actions import Request, Selection
 from lclint.shell.command_lines.manager_commands import npm_verb
-from lclint.shell.command_lines.manager_options import NPM, NPX
 from lclint.shell.command_lines.requests import Exec, ParsedLine, request_for
-from lclint.shell.options import ParsedOptions, texts
+from lclint.shell.options import Flag, ParsedOptions, options_of, texts
 from lclint.shell.syntax import Word
 from lclint.structs import replace
 
 
 def read_npm(words: Sequence[Word]) -> ParsedLine:
-    options = NPM.read(words)
+    options = options_of("npm", words)
     spoken = [*options.positionals, *options.after_dashes]
     where = _place(options)
     if not spoken:
@@ -38,7 +38,7 @@ def read_npm(words: Sequence[Word]) -> ParsedLine:
 
 def read_npx(words: Sequence[Word]) -> Exec:
     """Read the command line of npx, or of pnpx or bunx, which have fewer options."""
-    options = NPX.read(words, leading=True)
+    options = options_of("npx", words, leading=True)
     return _exec(words, options.positionals, _place(options), options)
 
 
@@ -61,3 +61,10 @@ def _exec(
         return Exec([text], where, is_shell_text=True)
     is_offline = options.is_off("--yes") or options.is_off("--install")
     return Exec(command, where, fetches=not is_offline)
+
+
+def is_unknown_to_npm_12(flag: Flag) -> bool:
+    """True if npm 12 refuses the flag. It takes no start of a name for the whole, nor `-ws`."""
+    is_dropped = not names_in("command_lines", "npm", "dropped-in-12").isdisjoint(flag.names)
+    lacks_dash = flag.written in ("-ws", "-iwr", "-dd", "-ddd")
+    return not flag.names or flag.is_abbreviated or is_dropped or lacks_dash

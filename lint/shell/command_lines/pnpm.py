@@ -3,30 +3,29 @@
 from collections.abc import Sequence
 
 from lclint.shell.actions import Request, Selection, WorkspaceOrder
-from lclint.shell.command_lines.manager_commands import PNPM_VERBS
-from lclint.shell.command_lines.manager_options import PNPM
+from lclint.shell.command_lines.manager_commands import verbs_of
 from lclint.shell.command_lines.requests import Exec, ParsedLine, by_filters, request_for
-from lclint.shell.options import ParsedOptions, texts
+from lclint.shell.options import ParsedOptions, options_of, texts
 from lclint.shell.syntax import Word
 from lclint.structs import replace
 
 
 def read_pnpm(words: Sequence[Word]) -> ParsedLine:
-    options = PNPM.read(words, leading=True)
+    options = options_of("pnpm", words, leading=True)
     spoken = texts(options.positionals[:2])
     if spoken[:1] in (("recursive",), ("multi",), ("m",)) or spoken == ("stage", "publish"):
         options.values.setdefault("--recursive", []).extend(["true"] * (spoken[0] != "stage"))
-        options = options.merged(PNPM.read(options.positionals[1:], leading=True))
+        options = options.merged(options_of("pnpm", options.positionals[1:], leading=True))
     if not options.positionals:
         return Request("other", runner="pnpm")
     first, *rest = options.positionals
-    verb = PNPM_VERBS.get(first.text)
+    verb = verbs_of("pnpm").get(first.text)
     if verb is None:
         where = _place(options)
         where = replace(where, or_binary=where.selection is None)
         return _with_pattern(request_for(where, "run", None, options.positionals, options))
     if verb not in ("test", "start", "restart"):
-        options = options.merged(PNPM.read(rest, leading=verb in ("run", "exec", "dlx")))
+        options = options.merged(options_of("pnpm", rest, leading=verb in ("run", "exec", "dlx")))
         rest = options.positionals
     if verb in ("exec", "dlx"):
         is_text = verb == "exec" and options.is_on("--shell-mode") and len(rest) == 1
@@ -39,7 +38,7 @@ def read_pnpm(words: Sequence[Word]) -> ParsedLine:
 
 def with_test_options(request: Request) -> Request:
     """Before pnpm 10, `test` is a command, which reads the options after it and drops a `--`."""
-    options = PNPM.read([Word(each, request.span) for each in request.arguments])
+    options = options_of("pnpm", [Word(each, request.span) for each in request.arguments])
     arguments = texts([*options.positionals, *options.after_dashes])
     return replace(
         request, arguments=arguments, selection=request.selection or _place(options).selection

@@ -14,39 +14,10 @@ from lclint.shell.command_lines.requests import (
     together,
     written_options,
 )
-from lclint.shell.options import Grammar, names, read_options, texts
+from lclint.shell.options import names, options_of, read_options, texts
 from lclint.shell.syntax import Word
 from lclint.structs import replace
 
-_RUN_ALL = Grammar(
-    "max-parallel npm-path color-mode",
-    """
-    aggregate-output color continue-on-error help if-present node-run parallel print-label
-    print-name race sequential serial silent version
-    """,
-    """
-    c=continue-on-error h=help l=print-label n=print-name p=parallel r=race s=sequential v=version
-    x=node-run
-    """,
-)
-_CONCURRENTLY = Grammar(
-    """
-    default-input-target hide kill-signal kill-timeout max-processes name-separator names prefix
-    prefix-colors prefix-length restart-after restart-tries shell show success teardown
-    timestamp-format
-    """,
-    """
-    color group handle-input help kill-others kill-others-on-fail pad-prefix passthrough-arguments
-    raw timings version
-    """,
-    """
-    c=prefix-colors g=group h=help i=handle-input k=kill-others ks=kill-signal l=prefix-length
-    m=max-processes n=names p=prefix P=passthrough-arguments r=raw s=success t=timestamp-format
-    v=version V=version
-    """,
-    camel_case=True,
-)
-_CHANGESET = Grammar("from-pack-dir from-publish-plan ignore otp out-dir snapshot tag", "git-tag")
 _PLACEHOLDER = Regex(r"\{(?:[@*%]|(\d{1,4}))(?::[-=]([^}]*))?\}")
 _SHORTCUT = Regex(r"(npm|yarn|pnpm|bun|node):(\S+)(.*)")
 _WILDCARD = Regex(r"(?:(npm|yarn|pnpm|bun) run|(node) --run) (\S*\*\S*)([^&]*)")
@@ -54,7 +25,7 @@ _OMISSION = Regex(r"\(!([^)]+)\)")
 
 
 def _run_all(words: Sequence[Word]) -> Iterator[ParsedLine]:
-    options = _RUN_ALL.read(words)
+    options = options_of("npm-run-all", words)
     where = Request(
         "run",
         runner="node" if options.is_on("--node-run") else "",
@@ -104,7 +75,7 @@ def _forwarded(text: str) -> tuple[str, ...]:
 
 
 def _concurrently(words: Sequence[Word]) -> Iterator[ParsedLine]:
-    options = _CONCURRENTLY.read(words)
+    options = options_of("concurrently", words)
     where = Request("other", unknown_options=options.unknown())
     passed = options.after_dashes if options.is_on("--passthrough-arguments") else []
     for word in (*options.positionals, *(() if passed else options.after_dashes)):
@@ -136,7 +107,7 @@ def _expression(glob: str) -> str:
 
 
 def _changeset(words: Sequence[Word]) -> Iterator[ParsedLine]:
-    options = _CHANGESET.read(words)
+    options = options_of("changeset", words)
     verb, *operands = texts(options.positionals) or ("",)
     if verb in ("pack", "publish", "version"):
         yield Request(verb, "", tuple(operands), "changeset", written=written_options(options))

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from lclint.regex import Regex
 from lclint.shell.actions import Request, Selection, WorkspaceOrder
-from lclint.shell.command_lines.manager_commands import BERRY_VERBS, YARN_VERBS
-from lclint.shell.command_lines.manager_options import FOREACH, YARN
+from lclint.shell.command_lines.manager_commands import verbs_of
 from lclint.shell.command_lines.requests import Exec, ParsedLine, request_for
-from lclint.shell.options import ParsedOptions, is_option, texts
+from lclint.shell.options import ParsedOptions, is_option, options_of, texts
 from lclint.shell.syntax import Word
 from lclint.structs import replace
 
@@ -15,11 +14,11 @@ _SCOPED_NAME = Regex(r"@[^/]+/[^/]+")
 
 
 def read_yarn(words: Sequence[Word], *, berry: bool) -> ParsedLine:
-    options = YARN.read(words, leading=True)
+    options = options_of("yarn", words, leading=True)
     where = Request("other", runner="yarn")
     while prefixed := _after_prefix(where, options.positionals, berry):
         where, rest = prefixed
-        options = options.merged(YARN.read(rest, leading=True))
+        options = options.merged(options_of("yarn", rest, leading=True))
     if not options.positionals:
         return request_for(_placed(where, options), "install", None, [], options)
     first, *rest = options.positionals
@@ -27,11 +26,11 @@ def read_yarn(words: Sequence[Word], *, berry: bool) -> ParsedLine:
     if first.text == "node":
         return Exec(options.positionals, _placed(where, options))
     if berry and spoken in (("npm", "publish"), ("workspaces", "focus")):
-        return _publish_or_focus(where, first.text, options.merged(YARN.read(rest[1:])))
-    verb = (BERRY_VERBS if berry else YARN_VERBS).get(first.text)
+        return _publish_or_focus(where, first.text, options.merged(options_of("yarn", rest[1:])))
+    verb = verbs_of("yarn-berry" if berry else "yarn").get(first.text)
     if verb is None:
         return _run(where, None, options, berry)
-    options = options.merged(YARN.read(rest, leading=verb in ("run", "exec", "dlx")))
+    options = options.merged(options_of("yarn", rest, leading=verb in ("run", "exec", "dlx")))
     if verb == "run":
         return _run(where, first, options, berry)
     where, rest = _placed(where, options), options.positionals
@@ -56,7 +55,7 @@ def _after_prefix(
     if (first, second) == ("workspaces", "run"):
         return replace(where, selection=Selection(syntax="yarn")), words[1:]
     if (first, second) == ("workspaces", "foreach"):
-        flags = FOREACH.read(words[2:], leading=True)
+        flags = options_of("yarn-foreach", words[2:], leading=True)
         each = replace(where, selection=_foreach(flags), unknown_options=flags.unknown())
         rest = words[:1] if flags.is_on("--dry-run") else flags.positionals  # that runs nothing
         return replace(each, if_present=True), rest
