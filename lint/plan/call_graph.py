@@ -1,8 +1,10 @@
 """Work out which of a package's own scripts call which, as their parsed text shows it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 
+from lclint.grouping import grouped
+from lclint.plan.ordering import closure
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import around
 from lclint.plan.script_names import named_scripts
@@ -31,7 +33,8 @@ class CallGraph:
         def next_of(name: str) -> Iterable[str]:
             return (*self._callees.get(name, ()), *self._with_hooks(name), *self._hooked_by(name))
 
-        return _closure(scripts, next_of) - {_ANYWHERE}
+        start = set(scripts)
+        return start.union(closure(start, next_of)) - {_ANYWHERE}
 
     def leading_to(self, scripts: Iterable[str]) -> set[str]:
         """Return the scripts, and all that may come to run one of them or another package's."""
@@ -39,20 +42,17 @@ class CallGraph:
         def next_of(name: str) -> Iterable[str]:
             return (*self._callers.get(name, ()), *self._hooked_by(name))
 
-        return _closure((*scripts, _ANYWHERE), next_of) - {_ANYWHERE}
+        start = {*scripts, _ANYWHERE}
+        return start.union(closure(start, next_of)) - {_ANYWHERE}
 
     def may_loop(self, script: str) -> bool:
         """True if the script comes back to itself, or leads to a call that may come back."""
-        reached = _closure(self._callees[script], lambda name: self._callees.get(name, ()))
-        return not reached.isdisjoint((script, _ANYWHERE))
+        reached = closure([script], lambda name: self._callees.get(name, ()))
+        return script in reached or _ANYWHERE in reached
 
     @cached_property
     def _callers(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
-        for name, callees in self._callees.items():
-            for callee in callees:
-                found.setdefault(callee, []).append(name)
-        return found
+        return grouped((each, name) for name, callees in self._callees.items() for each in callees)
 
     def _with_hooks(self, script: str) -> list[str]:
         return [each for each in around(script) if each in self._package.scripts]
@@ -107,13 +107,3 @@ def _may_leave(resolver: Resolver, package: Package, action: Action) -> bool:
     if isinstance(action, Inner):
         return action.where is not None
     return isinstance(action, ChangeDirectory) or resolver.starts_scripts(action)
-
-
-def _closure(start: Iterable[str], next_of: Callable[[str], Iterable[str]]) -> set[str]:
-    found = set(start)
-    pending = list(found)
-    while pending:
-        new = set(next_of(pending.pop())) - found
-        found |= new
-        pending += new
-    return found

@@ -35,9 +35,8 @@ def find_destination(
     package = project.files.package(directory)
     if package or directory == project.directory:
         return Destination(resolver.at(directory), package, directory)
-    if is_output(relative(project.directory, directory)) or not _looks_up(
-        resolver, request, directory
-    ):
+    may_be_generated = is_output(relative(project.directory, directory))
+    if may_be_generated or not _looks_up(resolver, request, directory):
         return None
     _, above = resolver.projects.nearest(directory) or (None, None)
     if above is None:

@@ -32,25 +32,18 @@ class Shell(Struct):
         )
 
 
-class Flow:
+class Flow(Struct, frozen=True):
     """A script's control flow. It hands each action to `perform`, which says whether it succeeds.
 
     With `every_branch`, also those that run only if something fails, as conditional.
     """
 
-    def __init__(
-        self,
-        analysis: Analysis,
-        perform: Callable[[Action, Command, Shell], Status],
-        *,
-        every_branch: bool,
-    ) -> None:
-        self._analysis = analysis
-        self._perform = perform
-        self._every_branch = every_branch
+    analysis: Analysis
+    perform: Callable[[Action, Command, Shell], Status]
+    every_branch: bool
 
     def run(self, shell: Shell) -> Status:
-        self._sequence(self._analysis.script.links, shell)
+        self._sequence(self.analysis.script.links, shell)
         return shell.status
 
     def _sequence(self, links: Sequence, shell: Shell) -> None:
@@ -63,7 +56,7 @@ class Flow:
             needs = _STATUS_NEEDED.get(link.operator)
             shell.is_tolerated = was_tolerated or index < last_fallback
             if needs is not None and before is (not needs):
-                if self._every_branch:
+                if self.every_branch:
                     self._node(node, shell.copy(is_conditional=True))
                 continue
             is_open = needs is not None and before is None
@@ -105,8 +98,8 @@ class Flow:
             shell.directory = None
 
     def _changes_folder_after(self, group: Group) -> bool:
-        later = (c for c in self._analysis.script.commands if c.span.start >= group.span.end)
-        actions = (action for command in later for action in self._analysis.actions(command))
+        later = (c for c in self.analysis.script.commands if c.span.start >= group.span.end)
+        actions = (action for command in later for action in self.analysis.actions(command))
         return any(isinstance(each, ChangeDirectory) for each in actions)
 
     def run_command(self, command: Command, shell: Shell) -> Status:
@@ -117,7 +110,7 @@ class Flow:
             if not command.words:  # this reaches other programs only if the variable is exported
                 outer = _with(outer, command.assignments, are_known=False)
             shell.environment = _with(outer, command.assignments)
-        for action in self._analysis.actions(command):
+        for action in self.analysis.actions(command):
             if isinstance(action, ChangeDirectory):
                 is_known = shell.directory is not None and action.path is not None
                 shell.directory = (
@@ -127,13 +120,13 @@ class Flow:
                 shell.has_exited = True
                 shell.status = before if action.succeeds is None else action.succeeds
             else:
-                shell.status = self._perform(action, command, shell)
+                shell.status = self.perform(action, command, shell)
                 if isinstance(action, Program) and (assigned := action.assignments):
                     if action.is_wrapper:
                         shell.environment = _with(shell.environment, assigned)
                     else:
                         outer = _with(outer, assigned, are_known=not shell.is_conditional)
-                if shell.status is False and not self._every_branch:
+                if shell.status is False and not self.every_branch:
                     break
         shell.environment = outer
         return shell.status

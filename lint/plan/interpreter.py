@@ -2,6 +2,7 @@
 walker to follow.
 """
 
+from collections.abc import Iterator
 from itertools import starmap
 from typing import Protocol
 
@@ -12,17 +13,18 @@ from lclint.plan.flow import Flow, Shell, Status
 from lclint.plan.matching import check_filters
 from lclint.plan.ordering import in_waves
 from lclint.plan.resolver import Resolver
-from lclint.plan.schedule import Hook, Invocation, Runner
-from lclint.plan.tool_requests import tool_requests
+from lclint.plan.schedule import Hook, Invocation, Runner, is_tarball
 from lclint.plan.trace import Call, Plan, Run, Step
 from lclint.plan.watcher import Watcher
+from lclint.project.checkout import is_output
 from lclint.project.package import Package, strings
 from lclint.project.paths import resolve
-from lclint.shell.actions import SCRIPT_VERBS, Program, Request
+from lclint.project.release_tools import settings_of
+from lclint.shell.actions import SCRIPT_VERBS, VERBS, Program, Request
 from lclint.shell.analysis import Action, Analysis, Inner
 from lclint.shell.command_lines.manager_commands import is_built_in
 from lclint.shell.syntax import Command
-from lclint.shell.tools import Effect
+from lclint.shell.tools import Effect, Fired
 from lclint.structs import replace
 
 _FIXED_STATUS = {"true": True, "false": False}
@@ -116,7 +118,7 @@ class Interpreter:
             return self._wireit(shell)
         if fired := tools.fires(program):
             cwd = shell.directory or self._step.package.directory
-            requests = tool_requests(self._resolver, self._step, program, fired, cwd)
+            requests = _tool_requests(self._resolver, self._step, program, fired, cwd)
             return all(self._request(each, shell) is not False for each in requests)
         return None if tools.effect(program) is Effect.CONDITION else True
 
@@ -165,9 +167,8 @@ class Interpreter:
         if where is None or request.verb == "other" or is_computed:
             self._walker.plan.add_call(self._call(request, runner, shell, is_certain=is_certain))
             # npm does not take a script's name for a command.
-            return not (is_script_too and request.runner == "npm") or is_built_in(
-                "npm", request.built_in
-            )
+            is_given_to_npm = is_script_too and request.runner == "npm"
+            return not is_given_to_npm or is_built_in("npm", request.built_in)
         name = "" if caller and step.runner.takes_over(request) else request.runner
         runner = where.resolver.runner(name, step.runner, resolver)
         call = self._call(request, runner, shell, is_certain=is_certain)
@@ -196,18 +197,11 @@ class Interpreter:
         where = self._destination(request, shell) if request.is_certain else None
         if where is None or request.selection is None:
             return [where.directory if where else None]
-        invocation = where.resolver.invocation(
-            request, self._step.runner, where.package, self._walker.focus
-        )
+        focus = self._walker.focus
+        invocation = where.resolver.invocation(request, self._step.runner, where.package, focus)
         call = self._call(request, self._step.runner, shell)
-        picked = selection.select(
-            invocation.project,
-            request.selection,
-            where.directory,
-            invocation.members,
-            self._walker.focus,
-            narrows_links=self._walker.narrows_links,
-        )
+        invocation.narrows_links = self._walker.narrows_links
+        picked = selection.select_for(invocation, request.selection, where.directory, focus)
         check_filters(self._walker.plan, call, where, picked)
         order = request.selection.order or invocation.installer.WORKSPACE_ORDER
         return [package.directory for package, _ in in_waves(picked, order)]
@@ -219,6 +213,30 @@ class Interpreter:
     def _may_have_written_files(self) -> bool:
         earlier = (run.program for run in self._walker.plan.runs if run.step is self._step)
         return any(self._resolver.tools.effect(each) is not Effect.NOTHING for each in earlier)
+
+
+def _tool_requests(
+    resolver: Resolver, step: Step, tool: Program, fired: Fired, cwd: str
+) -> Iterator[Request]:
+    """Yield what a tool such as np, attw or vsce asks of a package manager."""
+    base = Request("other", runner="npm", is_certain=fired.is_certain, span=tool.span, tool=tool)
+    package = resolver.project.files.package(cwd)
+    for name in fired.verbs:
+        if name not in VERBS:
+            yield replace(base, verb="run", script=name, if_present=True)
+        elif name == "pack":
+            folders = (each for each in tool.arguments if _is_packed(resolver, cwd, each))
+            yield replace(base, verb=name, directory=next(folders, ""))
+        elif not (name == "publish" and package and package.is_private):  # release tools skip it
+            is_plain = not settings_of(resolver.project.files, step.package, tool.name)
+            client = resolver.release_tool_client().name
+            yield replace(base, verb=name, runner=client, is_certain=fired.is_certain and is_plain)
+
+
+def _is_packed(resolver: Resolver, cwd: str, argument: str) -> bool:
+    """True if an argument may name what is packed."""
+    is_unseen = "$" in argument or is_tarball(argument) or is_output(argument)
+    return is_unseen or resolver.project.files.package(resolve(cwd, argument)) is not None
 
 
 def _wireit_dependencies(package: Package, script: str) -> list[tuple[str, str]]:

@@ -1,11 +1,33 @@
-"""Sort workspaces in the order of their dependencies."""
+"""Sort workspaces and tasks in the order of their dependencies."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import TypeVar
 
+from lclint.grouping import grouped
 from lclint.project.package import DEPENDENCY_FIELDS, Package
 from lclint.shell.actions import WorkspaceOrder
 
+Node = TypeVar("Node", bound=Hashable)
 ALL_LINKS = DEPENDENCY_FIELDS[:3]
+
+
+def waves_of(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
+    """Sort the nodes of a graph, each given with those that it waits for, into waves.
+
+    Nodes that wait for each other in a circle share the last wave.
+    """
+    waiting = {node: set(needs) for node, needs in graph.items()}
+    followers = grouped((need, node) for node, needs in waiting.items() for need in needs)
+    waves = [[node for node, needs in waiting.items() if not needs]]
+    while waves[-1]:
+        waves.append([])
+        for node in waves[-2]:
+            for follower in followers.get(node, ()):
+                waiting[follower].remove(node)
+                if not waiting[follower]:
+                    waves[-1].append(follower)
+    waves[-1] = [node for node, needs in waiting.items() if needs]
+    return [wave for wave in waves if wave]
 
 
 def levels(packages: list[Package], fields: tuple[str, ...] = ALL_LINKS) -> list[list[Package]]:
@@ -16,26 +38,11 @@ def levels(packages: list[Package], fields: tuple[str, ...] = ALL_LINKS) -> list
     if len(packages) < 2:
         return [packages]
     index_of = {package.name: index for index, package in enumerate(packages)}
-    dependants: list[list[int]] = [[] for _ in packages]
-    waiting = [0] * len(packages)
-    for index, package in enumerate(packages):
-        for name in package.dependencies(fields):
-            if index_of.get(name, index) != index:
-                dependants[index_of[name]].append(index)
-                waiting[index] += 1
-    found = []
-    ready = [index for index, count in enumerate(waiting) if count == 0]
-    while ready:
-        found.append([packages[index] for index in sorted(ready)])
-        freed = []
-        for index in ready:
-            for dependant in dependants[index]:
-                waiting[dependant] -= 1
-                if waiting[dependant] == 0:
-                    freed.append(dependant)
-        ready = freed
-    in_cycles = [package for package, count in zip(packages, waiting, strict=True) if count]
-    return [*found, in_cycles] if in_cycles else found
+    graph = {
+        index: {index_of[name] for name in each.dependencies(fields) if name in index_of} - {index}
+        for index, each in enumerate(packages)
+    }
+    return [[packages[index] for index in sorted(wave)] for wave in waves_of(graph)]
 
 
 def in_waves(
@@ -52,13 +59,13 @@ def by_name(packages: list[Package]) -> list[Package]:
     return sorted(packages, key=lambda package: package.name)
 
 
-def closure(start: list[Package], step: Callable[[Package], list[Package]]) -> list[Package]:
+def closure(start: Iterable[Node], step: Callable[[Node], Iterable[Node]]) -> list[Node]:
     """Return all that one or more steps reach."""
-    found: dict[str, Package] = {}
+    found: dict[Node, None] = {}
     pending = list(start)
     while pending:
-        for package in step(pending.pop()):
-            if package.directory not in found:
-                found[package.directory] = package
-                pending.append(package)
-    return list(found.values())
+        for node in step(pending.pop()):
+            if node not in found:
+                found[node] = None
+                pending.append(node)
+    return list(found)

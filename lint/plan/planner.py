@@ -37,7 +37,7 @@ class Planner(Resolver):
             self,
             focus=focus,
             failing=frozenset(failing),
-            watcher=watcher,
+            watcher=watcher or Watcher(),
             started_by=like.caller if like else None,
         )
         return walker.walk_request(call, package)

@@ -4,7 +4,7 @@ job.
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Self
+from typing import Self, cast
 
 from lclint.pipelines.model import Environment
 from lclint.plan.managers import OTHER_RUNNERS, match_version
@@ -19,6 +19,7 @@ from lclint.shell.analysis import Action, Analysis, analyse
 from lclint.shell.command_lines.script_runners import RUNNERS
 from lclint.shell.tools import Effect, Tools, known_tools
 from lclint.shell.words import may_start
+from lclint.structs import Struct, field, replace
 
 # No known binary has one of these names.
 ONLY_SCRIPT_NAMES = frozenset({"build", "clean", "compile", "lint", "start", "test"})
@@ -28,67 +29,49 @@ ONLY_SCRIPT_NAMES = frozenset({"build", "clean", "compile", "lint", "start", "te
 Detect = Callable[[Project], Manager | None]
 
 
-class Resolver:
+class Resolver(Struct, eq=False, dict=True):
     """A reader of a script's words, which says what they start under the project's manager.
 
     With `is_assumed`, nothing speaks for that manager. With `is_pinned`, its major version is
     known, and with `is_chosen` the user has named it. `elsewhere` gives other projects' resolvers.
     """
 
-    def __init__(
-        self,
-        projects: Projects,
-        project: Project,
-        manager: Manager,
-        detect: Detect,
-        elsewhere: Callable[[str], Self],
-        tools: Tools | None = None,
-        *,
-        is_assumed: bool = False,
-        is_pinned: bool = False,
-        is_chosen: bool = False,
-    ) -> None:
-        self.projects = projects
-        self.project = project
-        self.manager = manager
-        self.detect = detect
-        self.is_assumed = is_assumed
-        self.is_chosen = is_chosen
-        self._elsewhere = elsewhere
-        self._is_pinned = is_pinned
-        self._provided: dict[str, Manager] = {}
-        self._tools = tools
+    projects: Projects
+    project: Project
+    manager: Manager
+    detect: Detect
+    elsewhere: Callable[[str], "Resolver"]
+    configured_tools: Tools | None = None
+    is_assumed: bool = False
+    is_pinned: bool = False
+    is_chosen: bool = False
+    provided: dict[str, Manager] = field(default_factory=dict)  # by a machine, under their names
 
     @cached_property
     def tools(self) -> Tools:
-        return self._tools or known_tools()
+        return self.configured_tools or known_tools()
 
     def at(self, directory: str) -> Self:
         """Return the resolver of the project that a folder belongs to."""
-        return self if self.projects.of(directory) is self.project else self._elsewhere(directory)
+        is_here = self.projects.of(directory) is self.project
+        return self if is_here else cast(Self, self.elsewhere(directory))
 
     def providing(self, managers: tuple[Manager, ...]) -> Self:
         """Return the resolver for a machine on which these very versions are installed."""
         provided = {each.name: each for each in managers}
         own = provided.get(self.manager.name)
-        resolver = type(self)(
-            self.projects,
-            self.project,
-            own or self.manager,
-            self.detect,
-            self._elsewhere,
-            self._tools,
+        return replace(
+            self,
+            manager=own or self.manager,
+            provided=provided,
             is_assumed=self.is_assumed and not own,
             # `packageManager` does not bind the npm that comes with a machine's Node.js.
-            is_pinned=self._is_pinned and (self.is_chosen or self.manager.name != "npm"),
-            is_chosen=self.is_chosen,
+            is_pinned=self.is_pinned and (self.is_chosen or self.manager.name != "npm"),
         )
-        resolver._provided = provided
-        return resolver
 
     def is_known_version(self, runner: Runner) -> bool:
-        is_provided = runner is self._provided.get(runner.name)
-        return is_provided or (self._is_pinned and runner is self.manager)
+        is_provided = runner is self.provided.get(runner.name)
+        return is_provided or (self.is_pinned and runner is self.manager)
 
     def release_tool_client(self) -> Runner:
         """Return what np and its kin publish with."""
@@ -105,8 +88,8 @@ class Resolver:
             return running if isinstance(running, Manager) else manager
         if name in OTHER_RUNNERS:
             return OTHER_RUNNERS[name]
-        if name in self._provided:
-            return self._provided[name]
+        if name in self.provided:
+            return self.provided[name]
         if name == manager.name and not self.is_assumed:
             return manager
         if running and running.name == name:
@@ -202,9 +185,8 @@ class Resolver:
         invocation = Invocation(request, project, package, members, self.manager, self.npm)
         invocation.is_focused, invocation.environment = focus is not None, environment or {}
         invocation.has_file = has_file or invocation.has_file
-        invocation.scripts_off = _inherited(caller, runner, invocation) or runner.scripts_off(
-            invocation
-        )
+        inherited = _inherited(caller, runner, invocation)
+        invocation.scripts_off = inherited or runner.scripts_off(invocation)
         if request.ignore_scripts is None:
             name = runner.scripts_variable(invocation.environment)
             is_computed = bool(name) and invocation.environment[name] is None
@@ -219,8 +201,7 @@ def _inherited(caller: Step | None, runner: Runner, invocation: Invocation) -> S
     """Return the switch that the calling script's manager hands down to npm, if it does."""
     if caller is None or caller.scripts_off is None or runner.name != "npm":
         return None
-    is_overruled = invocation.request.ignore_scripts is not None or runner.scripts_variable(
-        invocation.environment
-    )
+    has_flag = invocation.request.ignore_scripts is not None
+    is_overruled = has_flag or runner.scripts_variable(invocation.environment)
     is_passed_on = caller.runner.passes_on(caller.scripts_off) and not is_overruled
     return caller.scripts_off if is_passed_on else None

@@ -86,6 +86,10 @@ class Invocation(Struct):
             return []
         return [each for each in self.members() if self.project.is_linked(each.directory)]
 
+    def released_members(self) -> list[Package]:
+        """Return the packages that a release tool works on: the workspaces, or else the root."""
+        return self.members() if self.project.workspaces else present(self.project.root)
+
     def with_dependencies(self, packages: list[Package]) -> list[Package]:
         """Return the packages with the workspaces that they need, however indirectly."""
         needed = [] if self.is_focused else closure(packages, self.project.siblings_needed_by)
@@ -312,6 +316,21 @@ def has_any(package: Package, scripts: Iterable[str]) -> bool:
 
 def asked_for(package: Package, script: str, wave: int | None = None) -> Hook:
     return Hook(package, script, "it is asked for by name", wave, is_ordinary=True, is_target=True)
+
+
+def without_hooks(package: Package, script: str, who: str, wave: int | None = None) -> Schedule:
+    """Schedule a script for a runner that fires neither of its hooks."""
+    yield asked_for(package, script, wave)
+    for hook in (f"pre{script}", f"post{script}"):
+        yield Skip(package, hook, f"{who} runs no pre or post hooks")
+
+
+def run_alone(invocation: Invocation, who: str) -> Schedule:
+    """Schedule the script that is asked for without its hooks, or refuse if there is none."""
+    script, package = invocation.request.script, invocation.package
+    if package is None or script not in package.scripts:
+        return iter([Refusal(f"there is no script `{script}`", is_missing_script=True)])
+    return without_hooks(package, script, who)
 
 
 def expanded(runner: Runner, invocation: Invocation) -> Schedule:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 from itertools import islice
 
+from lclint.grouping import grouped
 from lclint.plan.nx_projects import is_nx_project, matching_projects
 from lclint.plan.ordering import ALL_LINKS, closure, levels
 from lclint.plan.schedule import Invocation, present
@@ -27,18 +28,12 @@ def select(
     cwd: str,
     members: Callable[[], list[Package]],
     focus: list[Package] | None = None,
-    *,
-    narrows_links: bool = False,
 ) -> list[Package]:
     """Return the workspaces that a selection picks.
 
     `members` stands for "all workspaces"; a filter looks at the whole project. With `focus`, a
-    wildcard picks only those of its matches, as "all workspaces" does. With `narrows_links`, so
-    do the links of a filter at the root.
+    wildcard picks only those of its matches, as "all workspaces" does.
     """
-    is_at_root = cwd == project.directory
-    if focus is not None and narrows_links and is_at_root and _follows_links(selection):
-        return _linked_among(project, selection, focus)
     filters = _Filters(project, selection, cwd, focus if _is_wide(selection) else None)
     whole = _Filters(project, selection, cwd)
     left_out = {package for text in selection.exclude for package in whole.picked_by(text)}
@@ -53,6 +48,17 @@ def select(
         packages += closure(packages, filters.dependencies)
     packages = list(dict.fromkeys(packages))
     return _resumed(packages, selection.resume_from) if selection.resume_from else packages
+
+
+def select_for(
+    invocation: Invocation, selection: Selection, cwd: str, focus: list[Package] | None
+) -> list[Package]:
+    """Select for a walk, whose focus may also narrow the links of a filter at the root."""
+    project = invocation.project
+    is_narrowing = invocation.narrows_links and cwd == project.directory
+    if focus is not None and is_narrowing and _follows_links(selection):
+        return _linked_among(project, selection, focus)
+    return select(project, selection, cwd, invocation.members, focus)
 
 
 def is_narrowed(invocation: Invocation, selection: Selection | None) -> bool:
@@ -183,9 +189,8 @@ class _Filters:
         if self._focus is not None and not globs.is_literal(text):
             # One match always stays, so that the filter is still seen to match.
             wanted = (self._project.directory, *(each.directory for each in self._focus))
-            folders = [each for each in dict.fromkeys(wanted) if each in folders] or islice(
-                folders, 1
-            )
+            in_focus = [each for each in dict.fromkeys(wanted) if each in folders]
+            folders = in_focus or islice(folders, 1)
         return present(*map(self._project.files.package, folders))
 
     def folders_of(self, text: str) -> dict[str, None]:
@@ -261,15 +266,11 @@ class _Filters:
         return relative(self._project.directory, package.directory)
 
     def dependencies(self, package: Package) -> list[Package]:
-        names = package.dependencies(
-            _PRODUCTION_LINKS if self._selection.production_links else ALL_LINKS
-        )
+        fields = _PRODUCTION_LINKS if self._selection.production_links else ALL_LINKS
         peers = package.mapping("peerDependencies") if self._syntax == "pnpm" else ()
-        return self._project.all_named((*names, *peers))
+        return self._project.all_named((*package.dependencies(fields), *peers))
 
     def dependents(self) -> Callable[[Package], list[Package]]:
-        found: dict[Package, list[Package]] = {}
-        for package in self._project.packages():
-            for needed in self.dependencies(package):
-                found.setdefault(needed, []).append(package)
+        packages = self._project.packages()
+        found = grouped((needed, each) for each in packages for needed in self.dependencies(each))
         return lambda package: found.get(package, [])

@@ -28,7 +28,7 @@ from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Pla
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
 from lclint.shell.actions import Request
-from lclint.structs import replace
+from lclint.structs import Struct, field, replace
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
 _STARTS_WORK = (Hook, Delegation)
@@ -39,7 +39,7 @@ class _StopError(Exception):
     """The walk is over, and the plan says why."""
 
 
-class Walker:
+class Walker(Struct, eq=False):
     """A walk that makes one plan.
 
     With `every_branch` it answers "what can this reach?" in place of "what happens?": it goes on
@@ -48,51 +48,41 @@ class Walker:
     `only_scripts`, by folder and name, a run in all of them leaves out every other script.
     """
 
-    def __init__(
-        self,
-        resolver: Resolver,
-        *,
-        every_branch: bool = False,
-        follows_calls: bool = True,
-        focus: list[Package] | None = None,
-        only_scripts: frozenset[tuple[str, str]] | None = None,
-        failing: frozenset[str] = frozenset(),
-        watcher: Watcher | None = None,
-        started_by: Step | None = None,
-    ) -> None:
-        self._started_by = started_by  # the script around the walk's first command
-        self.watcher = watcher or Watcher()
-        self.plan = Plan()
-        self._resolver = resolver
-        self.every_branch = every_branch
-        self._follows_calls = follows_calls
-        self.focus = focus
-        # A walk that starts in the focus follows all links, since they say what that package needs.
-        self.narrows_links = False
-        self._only_scripts = only_scripts
-        self._failing = failing
-        self.verb = ""  # of the command that the walk starts from
-        self._entered: set[tuple[object, ...]] = set()
-        self.wired: set[tuple[str, str]] = set()  # the scripts that wireit has started
-        self._typed: Step | None = None  # stands for a command that is no script
+    resolver: Resolver
+    every_branch: bool = False
+    follows_calls: bool = True
+    focus: list[Package] | None = None
+    only_scripts: frozenset[tuple[str, str]] | None = None
+    failing: frozenset[str] = frozenset()
+    watcher: Watcher = field(default_factory=Watcher)
+    started_by: Step | None = None  # the script around the walk's first command
+
+    # The walk fills these in.
+    plan: Plan = field(default_factory=Plan)
+    # A walk that starts in the focus follows all links, since they say what that package needs.
+    narrows_links: bool = False
+    verb: str = ""  # of the command that the walk starts from
+    wired: set[tuple[str, str]] = field(default_factory=set)  # the scripts that wireit has started
+    _entered: set[tuple[object, ...]] = field(default_factory=set)
+    _typed: Step | None = None  # stands for a command that is no script
 
     def walk_request(self, call: Call, package: Package | None) -> Plan:
         self._start_in(package)
         self.verb = call.request.verb
-        directory = package.directory if package else self._resolver.project.directory
+        directory = package.directory if package else self.resolver.project.directory
         return self._guarded(
-            partial(self.follow, call, Destination(self._resolver, package, directory))
+            partial(self.follow, call, Destination(self.resolver, package, directory))
         )
 
     def walk_job(self, runner: Runner, invocation: Invocation) -> Plan:
         call = Call(invocation.request, runner, None, False)
-        return self._guarded(partial(self._job, call, runner, invocation, self._resolver, None))
+        return self._guarded(partial(self._job, call, runner, invocation, self.resolver, None))
 
     def walk_script(self, package: Package, script: str) -> Plan:
         self._start_in(package)
-        manager = self._resolver.manager
+        manager = self.resolver.manager
         step = Step(package, script, package.scripts[script], "", manager, None, True, False, 0)
-        return self._guarded(partial(self._step, step, self._resolver))
+        return self._guarded(partial(self._step, step, self.resolver))
 
     def walk_command(
         self, package: Package, text: str, position: int, shell: Shell, entered: str = ""
@@ -102,7 +92,7 @@ class Walker:
         `entered` is a folder that the command's flags name, and that `shell` is in already.
         """
         self._start_in(package)
-        resolver = self._resolver
+        resolver = self.resolver
         self._typed = step = Step(package, "", text, "", resolver.manager, None, True, False, 0)
         analysis = resolver.analyse(text)
         command = analysis.script.commands[position]
@@ -141,7 +131,7 @@ class Walker:
                 if not self.every_branch:
                     self.plan.failure = objection
                     return False
-        caller = call.caller or self._started_by
+        caller = call.caller or self.started_by
         invocation = call.invocation = resolver.invocation(
             request,
             runner,
@@ -156,19 +146,12 @@ class Walker:
         chosen = request.selection
         if chosen is None:
             return self._named_jobs(call, runner, invocation, resolver, None)
-        picked = selection.select(
-            invocation.project,
-            chosen,
-            where.directory,
-            invocation.members,
-            self.focus,
-            narrows_links=self.narrows_links,
-        )
+        picked = selection.select_for(invocation, chosen, where.directory, self.focus)
         if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
         if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
             runner = _task_runner(chosen.syntax)
-            if not self._follows_calls:  # what a task depends on is not called by name
+            if not self.follows_calls:  # what a task depends on is not called by name
                 invocation = invocation.asking(
                     selection=replace(chosen, only_named_tasks=True), preceded_by=()
                 )
@@ -177,7 +160,7 @@ class Walker:
         return self._named_jobs(call, runner, invocation, resolver, None)
 
     def _worth_following(self, invocation: Invocation, picked: list[Package]) -> list[Package]:
-        request, wanted, root = invocation.request, self._only_scripts, invocation.project.root
+        request, wanted, root = invocation.request, self.only_scripts, invocation.project.root
         is_in_all = selection.is_narrowed(invocation, request.selection)
         if wanted is None or not is_in_all or request.verb != "run" or request.arguments:
             return picked
@@ -199,7 +182,7 @@ class Walker:
             invocation.is_one_of_many or named_scripts(request, package)
         ):
             return note_empty_glob(self.plan, call, request, package)
-        if not self._follows_calls and (request.script in package.scripts or not request.or_binary):
+        if not self.follows_calls and (request.script in package.scripts or not request.or_binary):
             self.plan.targets.append((call, package))
             return True
         if not (request.is_pattern or request.preceded_by):
@@ -266,9 +249,7 @@ class Walker:
             self.plan.unmatched.append(
                 Unmatched(call, invocation.request.script, item.lacking[0], False)
             )
-        elif not (
-            item.is_missing_script and self._falls_back_to_binary(call, invocation, item, resolver)
-        ):
+        elif not self._falls_back_to_binary(call, invocation, item, resolver):
             self.plan.failure = item.reason
             return False
         elif caller := call.caller or self._typed:
@@ -284,14 +265,13 @@ class Walker:
     def _falls_back_to_binary(
         self, call: Call, invocation: Invocation, refusal: Refusal, resolver: Resolver
     ) -> bool:
+        request = invocation.request
         package = refusal.lacking[0] if refusal.lacking else invocation.package
-        if package is None:
+        if package is None or not refusal.is_missing_script:
             return False
-        self.plan.missing.append(Missing(replace(call, request=invocation.request), package))
-        is_possible = self.every_branch or resolver.may_have_binary(
-            package, invocation.request.script
-        )
-        return invocation.request.or_binary and is_possible
+        self.plan.missing.append(Missing(replace(call, request=request), package))
+        is_possible = self.every_branch or resolver.may_have_binary(package, request.script)
+        return request.or_binary and is_possible
 
     def _abandon(self, schedule: Iterator[ScheduleItem]) -> None:
         for item in schedule:
@@ -330,7 +310,7 @@ class Walker:
     def _step(self, step: Step, resolver: Resolver) -> Status:
         if step.depth and self._closes_cycle(step):
             return True
-        if step.call and not self._follows_calls:
+        if step.call and not self.follows_calls:
             request = replace(step.call.request, script=step.script)
             self.plan.targets.append((replace(step.call, request=request), step.package))
             return True
@@ -349,7 +329,7 @@ class Walker:
         self.plan.has_unparsed_script |= not analysis.is_parsed
         shell = Shell(step.package.directory, step.call.environment if step.call else {})
         status = Interpreter(self, step, resolver).run(analysis, shell)
-        if self._failing and self._failing & {step.script, f"{step.package.name}#{step.script}"}:
+        if self.failing and self.failing & {step.script, f"{step.package.name}#{step.script}"}:
             status = False
         if status is False and not self.plan.failure:
             self.plan.failure = f"`{step.script}` of {step.package.name} fails"

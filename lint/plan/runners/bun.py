@@ -91,10 +91,8 @@ class Bun(Manager):
         yield UNLINK if invocation.request.verb == "remove" else FETCH
         if invocation.scripts_off:
             return
-        members, is_filtered = (
-            invocation.installed_members(),
-            invocation.request.selection is not None,
-        )
+        members = invocation.installed_members()
+        is_filtered = invocation.request.selection is not None
         for member in invocation.with_dependencies(members) if is_filtered else members:
             yield from self.fire(invocation, member, (*INSTALL_HOOKS, "prepare"), wave=0)
         if not is_filtered:
@@ -134,4 +132,4 @@ class Bun(Manager):
         if consumer.origin == "registry":
             return super().build_dependency(invocation, package, consumer)
         why = "Bun builds a git dependency in place"
-        return self.fire(invocation, package, self.allowed(invocation, _BUILDING), why=why)
+        return self.fire_allowed(invocation, package, _BUILDING, why=why)

@@ -12,7 +12,6 @@ from lclint.plan.schedule import (
     Runner,
     Schedule,
     ScriptsOff,
-    present,
 )
 from lclint.plan.tool_versions import declared_major
 from lclint.project import globs
@@ -50,10 +49,9 @@ class Changesets(Runner):
         if is_current and invocation.installer.id == "yarn@1":
             yield Refusal("changesets 3 does not publish with Yarn 1")
         client, own = _client(invocation), replace(invocation, request=Request(verb))
-        packages = invocation.members() if project.workspaces else present(project.root)
         public = [
             package
-            for package in packages
+            for package in invocation.released_members()
             if invocation.may_publish(package)
             and (invocation.ignores_privacy or self.publishes(project, package))
         ]

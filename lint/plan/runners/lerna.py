@@ -13,7 +13,6 @@ from lclint.plan.schedule import (
     Skip,
     around,
     only,
-    present,
     without,
 )
 from lclint.project.package import Package
@@ -36,7 +35,7 @@ class Lerna(Runner):
             yield from self._publish(invocation)
 
     def _version(self, invocation: Invocation) -> Schedule:
-        members = _packages(invocation)
+        members = invocation.released_members()
         yield from self._root(invocation, "version", ("preversion",))
         yield from self._members(invocation, members, ("preversion", BUMP, "version"))
         yield from self._root(invocation, "version", ("version", COMMIT))
@@ -45,7 +44,7 @@ class Lerna(Runner):
         yield from self._root(invocation, "version", ("postversion",))
 
     def _publish(self, invocation: Invocation) -> Schedule:
-        public = [member for member in _packages(invocation) if invocation.may_publish(member)]
+        public = list(filter(invocation.may_publish, invocation.released_members()))
         yield from self._root(invocation, "publish", _BEFORE_PACKING)
         yield from self._members(invocation, public, (*_BEFORE_PACKING, PACK, "postpack"))
         yield from self._root(invocation, "publish", ("postpack",))
@@ -100,9 +99,3 @@ def _setting(project: Project, command: str, key: str) -> object:
     paths = [*(("command", each, key) for each in commands), (key,)]
     values = (project.setting("lerna.json", *path) for path in paths)
     return next((value for value in values if value is not None), None)
-
-
-def _packages(invocation: Invocation) -> list[Package]:
-    return (
-        invocation.members() if invocation.project.workspaces else present(invocation.project.root)
-    )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import ClassVar, Literal, TypeVar
 
+from lclint.grouping import grouped
 from lclint.plan.ordering import ALL_LINKS, in_waves
 from lclint.plan.schedule import (
     BUMP,
@@ -179,7 +180,6 @@ class Manager(Runner):
 
     def __init__(self, version: Version) -> None:
         self.version = version
-        self._label = f"{self.title} {version[0]}"
 
     def __repr__(self) -> str:
         return f"{self.name}@{self.version_text}"
@@ -188,9 +188,9 @@ class Manager(Runner):
     def id(self) -> str:
         return f"{self.name}@{self.version[0]}"
 
-    @property
+    @cached_property
     def label(self) -> str:
-        return self._label
+        return f"{self.title} {self.version[0]}"
 
     @property
     def version_text(self) -> str:
@@ -208,7 +208,9 @@ class Manager(Runner):
         return table[found]
 
     def order(self, verb: str) -> HookOrder:
-        table: Since[HookOrder] = getattr(self, f"ON_{verb.upper()}")
+        table: Since[HookOrder] = getattr(
+            self, "ON_INSTALL" if verb == "ci" else f"ON_{verb.upper()}"
+        )
         return self.pick(table)
 
     def covers_project(self, verb: str) -> bool:
@@ -251,10 +253,7 @@ class Manager(Runner):
     @cached_property
     def _rejected_flags(self) -> dict[str, list[str]]:
         """Return the flags that each verb does not take. An empty one stands for the verb."""
-        found: dict[str, list[str]] = {}
-        for verb, _, flag in (each.partition(" ") for each in sorted(self.pick(self.REJECTS))):
-            found.setdefault(verb, []).append(flag)
-        return found
+        return grouped(each.partition(" ")[::2] for each in sorted(self.pick(self.REJECTS)))
 
     def _is_given(self, request: Request, flag: str) -> bool:
         match flag:
@@ -273,6 +272,11 @@ class Manager(Runner):
         """Return what is left of an order where scripts are switched off."""
         return only(order) if invocation.scripts_off else order
 
+    def fire_allowed(
+        self, invocation: Invocation, package: Package | None, order: HookOrder, why: str = ""
+    ) -> Schedule:
+        return self.fire(invocation, package, self.allowed(invocation, order), why=why)
+
     def install(self, invocation: Invocation) -> Schedule:
         """Schedule `install`, `ci`, `add`, `remove` or `rebuild`."""
         raise NotImplementedError
@@ -289,7 +293,7 @@ class Manager(Runner):
         yield Refusal(f"{self.label} has no `shrinkwrap`")
 
     def pack(self, invocation: Invocation, package: Package) -> Schedule:
-        return self.fire(invocation, package, self.allowed(invocation, self.order("pack")))
+        return self.fire_allowed(invocation, package, self.order("pack"))
 
     def publish(self, invocation: Invocation, package: Package) -> Schedule:
         order = self.allowed(invocation, self.order("publish"))
@@ -312,21 +316,14 @@ class Manager(Runner):
         if self.NEEDS_CLEAN_GIT and is_mid_bump and not invocation.request.has_flag(*_WITHOUT_GIT):
             yield Refusal("the outer `version` has left git's working tree unclean")
         else:
-            yield from self.fire(
-                invocation, package, self.allowed(invocation, self.order("version"))
-            )
+            yield from self.fire_allowed(invocation, package, self.order("version"))
 
     def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
         """Schedule one command in each of the selected workspaces."""
-        request = replace(invocation.request, selection=None)
-        order = (
-            invocation.request.selection and invocation.request.selection.order
-        ) or self.WORKSPACE_ORDER
+        request, chosen = replace(invocation.request, selection=None), invocation.request.selection
+        order = (chosen and chosen.order) or self.WORKSPACE_ORDER
         goes_on = self.GOES_ON_AFTER_FAILURE and request.verb in SCRIPT_VERBS
-        insists = (
-            invocation.request.selection is not None
-            and invocation.request.selection.syntax == "yarn"
-        )
+        insists = chosen is not None and chosen.syntax == "yarn"
         each = replace(invocation, request=request, is_one_of_many=True)
         for package, wave in in_waves(packages, order, self.ORDERING_LINKS):
             if insists or self.takes_part(each, package):
@@ -357,11 +354,8 @@ class Manager(Runner):
 
     def default_command(self, invocation: Invocation, package: Package) -> str:
         starts = invocation.request.script == "start" and self.pick(self.STARTS_SERVER_JS)
-        return (
-            "node server.js"
-            if starts and invocation.project.files.has(package.directory, "server.js")
-            else ""
-        )
+        has_server = starts and invocation.project.files.has(package.directory, "server.js")
+        return "node server.js" if has_server else ""
 
     def with_hooks(
         self, invocation: Invocation, package: Package, script: str, default: str = ""
@@ -435,7 +429,7 @@ class Manager(Runner):
         self, invocation: Invocation, package: Package, consumer: Consumer
     ) -> Schedule:
         why = f"{self.label} runs it in every dependency that it installs"
-        return self.fire(invocation, package, self.allowed(invocation, INSTALL_HOOKS), why=why)
+        return self.fire_allowed(invocation, package, INSTALL_HOOKS, why=why)
 
     def in_levels(
         self, invocation: Invocation, packages: list[Package], order: HookOrder

@@ -1,6 +1,6 @@
 """Model `node --run`."""
 
-from lclint.plan.schedule import Invocation, Refusal, Runner, Schedule, Skip, asked_for
+from lclint.plan.schedule import Invocation, Runner, Schedule, run_alone
 
 
 class NodeRun(Runner):
@@ -8,10 +8,4 @@ class NodeRun(Runner):
     title = "node --run"
 
     def schedule(self, invocation: Invocation) -> Schedule:
-        script, package = invocation.request.script, invocation.package
-        if package is None or script not in package.scripts:
-            yield Refusal(f"there is no script `{script}`", is_missing_script=True)
-            return
-        yield asked_for(package, script)
-        for hook in (f"pre{script}", f"post{script}"):
-            yield Skip(package, hook, "`node --run` runs no pre or post hooks")
+        return run_alone(invocation, "`node --run`")

@@ -174,20 +174,15 @@ class Npm(Manager):
 
     def schedule(self, invocation: Invocation) -> Schedule:
         items = super().schedule(invocation)
-        return (
-            (_with_lockfile_failures(invocation, each) for each in items)
-            if self.version < (7,)
-            else items
-        )
+        if self.version >= (7,):
+            return items
+        return (_with_lockfile_failures(invocation, each) for each in items)
 
     def install(self, invocation: Invocation) -> Schedule:
         # Before 8.5, npm does not look for a root above the folder that it is started in.
         is_alone = self.version < (7,) or (self.version < (8, 5) and invocation.is_in_workspace)
-        root, members = (
-            (invocation.package, [])
-            if is_alone
-            else (invocation.install_root, self._members(invocation))
-        )
+        root = invocation.package if is_alone else invocation.install_root
+        members = [] if is_alone else self._members(invocation)
         if invocation.request.verb == "rebuild":
             yield from self._rebuild(invocation, root, members)
             return
@@ -199,12 +194,11 @@ class Npm(Manager):
     def install_nothing(self, invocation: Invocation) -> Schedule:
         if invocation.request.verb not in ("install", "ci"):
             return iter(())
-        order = without(
-            self._root_order(invocation, invocation.install_root), FETCH, *_DEPENDENCIES
-        )
+        root = invocation.install_root
+        order = without(self._root_order(invocation, root), FETCH, *_DEPENDENCIES)
         if self.version < (7,):
             order = () if invocation.request.dry_run else only(order, ("preinstall", *_SHRINKWRAP))
-        return self.fire(invocation, invocation.install_root, self.allowed(invocation, order))
+        return self.fire_allowed(invocation, root, order)
 
     def _members(self, invocation: Invocation) -> list[Package]:
         if invocation.request.selection:
@@ -241,22 +235,14 @@ class Npm(Manager):
                 yield from self.fire(invocation, package, (phase,), wave, why)
 
     def link(self, invocation: Invocation) -> Schedule:
+        package = invocation.package
         if self.version >= (7,):
-            return self._build_links(
-                invocation, present(invocation.package) * (self.version < (12,))
-            )
-        if invocation.request.is_global:
-            return self.fire(
-                invocation, invocation.package, self.allowed(invocation, INSTALL_HOOKS)
-            )
-        return self.fire(
-            invocation, invocation.package, self.allowed(invocation, self.order("install"))
-        )
+            return self._build_links(invocation, present(package) if self.version < (12,) else [])
+        order = INSTALL_HOOKS if invocation.request.is_global else self.order("install")
+        return self.fire_allowed(invocation, package, order)
 
     def shrinkwrap(self, invocation: Invocation, package: Package) -> Schedule:
-        return self.fire(
-            invocation, package, self.allowed(invocation, _SHRINKWRAP * (self.version < (7,)))
-        )
+        return self.fire_allowed(invocation, package, _SHRINKWRAP * (self.version < (7,)))
 
     def publish(self, invocation: Invocation, package: Package) -> Schedule:
         # Among workspaces, a private one is packed and then passed over.
@@ -272,11 +258,10 @@ class Npm(Manager):
             yield from self._build_links(invocation, packages)
 
     def takes_part(self, invocation: Invocation, package: Package) -> bool:
-        is_lacking = (
-            invocation.request.verb == "run" and invocation.request.script not in package.scripts
-        )
+        request = invocation.request
+        is_lacking = request.verb == "run" and request.script not in package.scripts
         # Before npm 10, a missing script is printed and does not change the exit code.
-        is_forgiven = is_lacking and self.version < (10,) and not invocation.request.is_pattern
+        is_forgiven = is_lacking and self.version < (10,) and not request.is_pattern
         return not is_forgiven and super().takes_part(invocation, package)
 
     def run(self, invocation: Invocation, package: Package) -> Schedule:
@@ -298,10 +283,10 @@ class Npm(Manager):
             why = f"with no `restart` script, {self.label} stops and starts"
             yield from self.fire(invocation, package, order, why=why)
             return
-        yield from self.fire(invocation, package, self.allowed(invocation, ("prerestart",)))
+        yield from self.fire_allowed(invocation, package, ("prerestart",))
         yield self.delegate(invocation, Request("stop", "stop", if_present=True))
         yield self.delegate(invocation, Request("start", "start"))
-        yield from self.fire(invocation, package, self.allowed(invocation, ("postrestart",)))
+        yield from self.fire_allowed(invocation, package, ("postrestart",))
 
     def hook_veto(self, invocation: Invocation, package: Package, script: str, hook: str) -> str:
         if invocation.scripts_off:
@@ -326,15 +311,13 @@ class Npm(Manager):
             # Once to read the manifest, and once more to extract.
             order = 2 * (*installs, "prepack", "postpack")
             why = f"{self.label} prepares a git dependency in a temporary clone"
-            yield from self.fire(invocation, package, self.allowed(invocation, order), why=why)
+            yield from self.fire_allowed(invocation, package, order, why=why)
         elif self.version >= (12,) and not consumer.approved:
             yield Refusal(f"{self.label} refuses git dependencies until `allow-git` permits them")
         else:
             wanted = (*INSTALL_HOOKS, "build", "prepack", "prepare")
             if has_any(package, wanted) or "workspaces" in package.data:
-                yield self.delegate(
-                    replace(invocation, members=invocation.project.members), Request("install")
-                )
-            yield from self.fire(
-                invocation, package, ("prepare",), why=f"{self.label} packs the clone"
-            )
+                in_clone = replace(invocation, members=invocation.project.members)
+                yield self.delegate(in_clone, Request("install"))
+            why = f"{self.label} packs the clone"
+            yield from self.fire(invocation, package, ("prepare",), why=why)

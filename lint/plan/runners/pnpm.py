@@ -35,7 +35,7 @@ from lclint.plan.schedule import (
 )
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
-from lclint.project.packing import pnpm as packing
+from lclint.project.packing import npm as packing
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import SCRIPT_VERBS, Request
@@ -222,36 +222,27 @@ class Pnpm(Manager):
 
     def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
         is_deaf = invocation.request.verb == "rebuild" and self.version < (12,)
-        return (
-            None
-            if is_deaf and not invocation.request.ignore_scripts
-            else super().scripts_off(invocation)
-        )
+        if is_deaf and not invocation.request.ignore_scripts:
+            return None
+        return super().scripts_off(invocation)
 
     def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:
         if self.version >= (11,):
             return super().implies_node_gyp(invocation, package)
         applies = self.version >= (9,) or invocation.consumer is not None
-        return (
-            applies
-            and "preinstall" not in package.scripts
-            and has_gyp_file(invocation.project, package)
-        )
+        is_allowed = applies and "preinstall" not in package.scripts
+        return is_allowed and has_gyp_file(invocation.project, package)
 
     def install(self, invocation: Invocation) -> Schedule:
-        verb = invocation.request.verb
-        if verb == "rebuild" and invocation.request.arguments:  # those name dependencies alone
+        request, verb = invocation.request, invocation.request.verb
+        if verb == "rebuild" and request.arguments:  # those name dependencies alone
             return
-        order = self._lean(
-            invocation, self.allowed(invocation, self.order("install" if verb == "ci" else verb))
-        )
+        order = self._lean(invocation, self.allowed(invocation, self.order(verb)))
         if verb in ("install", "ci"):
             yield from self._build_projects(invocation, order)
             return
         yield from self.fire(invocation, invocation.install_root, (_FIRST,) * (_FIRST in order))
-        chosen = (
-            invocation.members() if invocation.request.selection else present(invocation.package)
-        )
+        chosen = invocation.members() if request.selection else present(invocation.package)
         yield from self.in_levels(invocation, chosen, without(order, _FIRST))
         if verb == "add":
             yield from self._after_adding(invocation)
@@ -266,10 +257,8 @@ class Pnpm(Manager):
             members = invocation.with_dependencies(members)
         first = order[: order.index(FETCH) + 1]
         yield from self.fire(invocation, root, first)
-        if (
-            invocation.request.built_in in self.pick(self.STAYS_IN_PACKAGE)
-            and not invocation.request.selection
-        ):
+        stays = invocation.request.built_in in self.pick(self.STAYS_IN_PACKAGE)
+        if stays and not invocation.request.selection:
             built = in_waves(present(invocation.package, root), "declared")
         else:
             built = in_waves(present(root, *members), "dependencies first")
@@ -293,13 +282,12 @@ class Pnpm(Manager):
 
     def pack(self, invocation: Invocation, package: Package) -> Schedule:
         order = without(self.order("pack"), *["postpack"] * invocation.request.dry_run)
-        return self.fire(invocation, package, self.allowed(invocation, order))
+        return self.fire_allowed(invocation, package, order)
 
     def publish(self, invocation: Invocation, package: Package) -> Schedule:
-        checks = (
-            self.version >= (12, 23) and invocation.project.workspaces and not invocation.is_focused
-        )
-        needed = map(invocation.project.named, package.mapping("dependencies") if checks else ())
+        project = invocation.project
+        checks = self.version >= (12, 23) and project.workspaces and not invocation.is_focused
+        needed = map(project.named, package.mapping("dependencies") if checks else ())
         private = next((each for each in needed if each and each.is_private), None)
         for item in super().publish(invocation, package):
             if private and item == replace(PACK, package=package):
@@ -308,11 +296,8 @@ class Pnpm(Manager):
 
     def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
         request = invocation.request
-        takes_root = (
-            request.verb in ("pack", "version")
-            and request.selection
-            and not request.selection.include
-        )
+        is_for_all = request.selection and not request.selection.include
+        takes_root = is_for_all and request.verb in ("pack", "version")
         everyone = present(invocation.project.root if takes_root else None, *packages)
         if request.verb in SCRIPT_VERBS:
             return self._run_across(invocation, packages)
@@ -409,10 +394,9 @@ class Pnpm(Manager):
     def prepare_git_dependency(
         self, invocation: Invocation, package: Package, consumer: Consumer
     ) -> Schedule:
+        files = invocation.project.files
         main = resolve(package.directory, str(package.data.get("main", "index.js")))
-        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not invocation.project.files.exists(
-            main
-        )
+        is_unbuilt = has_any(package, _GIT_BUILD_HOOKS) and not files.exists(main)
         if invocation.scripts_off or not (is_unbuilt or has_any(package, ["prepare"])):
             return
         if self.version >= (10, 26) and not consumer.approved:

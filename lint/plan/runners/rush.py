@@ -3,8 +3,15 @@
 from typing import Any
 
 from lclint.plan.ordering import in_waves
-from lclint.plan.schedule import Delegation, Invocation, Refusal, Runner, Schedule, Skip, asked_for
-from lclint.project.package import Package, strings
+from lclint.plan.schedule import (
+    Delegation,
+    Invocation,
+    Runner,
+    Schedule,
+    run_alone,
+    without_hooks,
+)
+from lclint.project.package import strings
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.shell.actions import Request
@@ -22,8 +29,8 @@ class Rush(Runner):
             return self._publish(invocation)
         if request.verb != "run":
             return iter([Delegation(invocation.installer, invocation)])
-        if request.selection is None:  # rushx
-            return self._rushx(invocation)
+        if request.selection is None:
+            return run_alone(invocation, "`rushx`")
         return self._bulk(invocation)
 
     def _publish(self, invocation: Invocation) -> Schedule:
@@ -33,26 +40,14 @@ class Rush(Runner):
             if package.directory in published:
                 yield Delegation(invocation.installer, replace(own, package=package))
 
-    def _rushx(self, invocation: Invocation) -> Schedule:
-        script = invocation.request.script
-        if invocation.package and script in invocation.package.scripts:
-            return self._start(invocation.package, script, None, "`rushx`")
-        return iter([Refusal(f"there is no script `{script}`", is_missing_script=True)])
-
     def _bulk(self, invocation: Invocation) -> Schedule:
         command = invocation.request.script
         scripts = bulk_scripts(invocation.project, command)
-        for package, wave in in_waves(
-            invocation.members() if scripts else [], "dependencies first"
-        ):
+        members = invocation.members() if scripts else []
+        for package, wave in in_waves(members, "dependencies first"):
             for script in scripts:
                 if script in package.scripts:
-                    yield from self._start(package, script, wave, f"`rush {command}`")
-
-    def _start(self, package: Package, script: str, wave: int | None, command: str) -> Schedule:
-        yield asked_for(package, script, wave)
-        for hook in (f"pre{script}", f"post{script}"):
-            yield Skip(package, hook, f"{command} runs no pre or post hooks")
+                    yield from without_hooks(package, script, f"`rush {command}`", wave)
 
 
 def bulk_scripts(project: Project, command: str) -> list[str]:

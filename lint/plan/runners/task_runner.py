@@ -5,8 +5,10 @@ graph.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from lclint.grouping import grouped
+from lclint.plan.ordering import waves_of
 from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule, present
-from lclint.plan.selection import is_narrowed, select
+from lclint.plan.selection import is_narrowed, select_for
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request, Selection
@@ -35,7 +37,7 @@ class TaskRunner(Runner):
         }
         named = {each.script for each in (request, *request.preceded_by)}
         client = self.client(invocation)
-        for wave, tasks in enumerate(_waves(self._graph(invocation, request))):
+        for wave, tasks in enumerate(waves_of(self._graph(invocation, request))):
             for task in tasks:
                 script = "" if task in done else self.script(invocation, task)
                 if script in task.package.scripts:
@@ -83,10 +85,7 @@ class TaskRunner(Runner):
         self, project: Project, request: Request, installer: Runner, npm: Runner
     ) -> dict[str, list[str]]:
         whole = Invocation(request, project, project.root, project.members, installer, npm)
-        found: dict[str, list[str]] = {}
-        for package, name in self._graph(whole, request):
-            found.setdefault(package.directory, []).append(name)
-        return found
+        return grouped((package.directory, name) for package, name in self._graph(whole, request))
 
     def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
         return [Task(package, name) for package in self.selected(invocation, selection)]
@@ -94,14 +93,7 @@ class TaskRunner(Runner):
     def selected(self, invocation: Invocation, selection: Selection) -> list[Package]:
         cwd = invocation.package.directory if invocation.package else invocation.project.directory
         focus = invocation.members() if invocation.is_focused else None
-        return select(
-            invocation.project,
-            selection,
-            cwd,
-            invocation.members,
-            focus,
-            narrows_links=invocation.narrows_links,
-        )
+        return select_for(invocation, selection, cwd, focus)
 
     def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
         raise NotImplementedError
@@ -116,21 +108,3 @@ class TaskRunner(Runner):
 
 def in_dependencies(invocation: Invocation, package: Package, name: str) -> list[Task]:
     return [Task(each, name) for each in invocation.project.siblings_needed_by(package)]
-
-
-def _waves(graph: TaskGraph) -> list[list[Task]]:
-    """Sort tasks into waves. Tasks that wait for each other in a circle share the last wave."""
-    waiting = {task: len(set(needs)) for task, needs in graph.items()}
-    followers: dict[Task, list[Task]] = {}
-    for task, needs in graph.items():
-        for need in set(needs):
-            followers.setdefault(need, []).append(task)
-    waves = [[task for task, count in waiting.items() if not count]]
-    for wave in waves:
-        freed = []
-        for follower in (each for task in wave for each in followers.get(task, ())):
-            waiting[follower] -= 1
-            if not waiting[follower]:
-                freed.append(follower)
-        waves += [freed] * bool(freed)
-    return [*waves, [task for task, count in waiting.items() if count]]

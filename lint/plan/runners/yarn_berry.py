@@ -83,13 +83,11 @@ class YarnBerry(Manager):
 
     def install(self, invocation: Invocation) -> Schedule:
         verb = invocation.request.verb
-        if verb != "rebuild":
+        built = self._built(invocation)
+        if verb == "rebuild":
+            built = invocation.rebuilt(built)
+        else:
             yield UNLINK if verb == "remove" else FETCH
-        built = (
-            invocation.rebuilt(self._built(invocation))
-            if verb == "rebuild"
-            else self._built(invocation)
-        )
         for package, wave in in_waves(built * (not invocation.scripts_off), "dependencies first"):
             # A failure stops the package's own hooks (in Yarn 2 not even those), and no others.
             halts: Halts = "package" if self.version >= (3,) else "nothing"
@@ -102,11 +100,8 @@ class YarnBerry(Manager):
 
         Yarn builds a workspace again when something below it has changed.
         """
-        chosen = (
-            invocation.installed_members()
-            if invocation.request.selection
-            else present(invocation.package)
-        )
+        is_filtered = invocation.request.selection is not None
+        chosen = invocation.installed_members() if is_filtered else present(invocation.package)
         if invocation.request.verb in ("add", "remove"):
             everyone = chosen if invocation.is_focused else invocation.project.packages()
 
@@ -114,7 +109,7 @@ class YarnBerry(Manager):
                 return [each for each in everyone if package.name in each.dependencies()]
 
             return present(*chosen, *closure(chosen, dependants))
-        if invocation.request.selection:
+        if is_filtered:
             root = invocation.install_root
             named = present(root) if root in invocation.members() else []
             return invocation.with_dependencies([*named, *chosen])

@@ -100,29 +100,21 @@ class YarnClassic(Manager):
         request = invocation.request
         here = next(iter(invocation.members()), None) if request.selection else invocation.package
         members = (
-            invocation.installed_members()
-            if not request.selection
-            else invocation.project.members()
+            invocation.project.members() if request.selection else invocation.installed_members()
         )
-        order = self.allowed(
-            invocation, self.order("install" if request.verb == "ci" else request.verb)
-        )
+        order = self.allowed(invocation, self.order(request.verb))
+        building = self.allowed(invocation, INSTALL_HOOKS)
         for each in without(order, "prepublish", "prepare") if request.production else order:
             yield from self.fire(invocation, here, (each,))
             if each in (FETCH, UNLINK):
-                yield from self.in_levels(
-                    invocation, members, self.allowed(invocation, INSTALL_HOOKS)
-                )
+                yield from self.in_levels(invocation, members, building)
 
     def install_nothing(self, invocation: Invocation) -> Schedule:
         return self.install(invocation)  # it has no such flags, and ignores them
 
     def link(self, invocation: Invocation) -> Schedule:
-        return self.fire(
-            invocation,
-            invocation.package,
-            self.allowed(invocation, INSTALL_HOOKS * invocation.request.is_global),
-        )
+        order = INSTALL_HOOKS if invocation.request.is_global else ()
+        return self.fire_allowed(invocation, invocation.package, order)
 
     def run(self, invocation: Invocation, package: Package) -> Schedule:
         is_built_in = invocation.request.script == "env" and "env" not in package.scripts
@@ -133,4 +125,4 @@ class YarnClassic(Manager):
     ) -> Schedule:
         order = (*INSTALL_HOOKS, "prepare") if has_any(package, ["prepare"]) else ()
         why = "Yarn 1 installs a git dependency that has `prepare` in a temporary clone"
-        return self.fire(invocation, package, self.allowed(invocation, order), why=why)
+        return self.fire_allowed(invocation, package, order, why=why)

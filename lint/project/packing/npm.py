@@ -91,6 +91,26 @@ def packs_as_npm_12(layout: Layout) -> bool:
     return _is_reached(layout, [*rules, *_required(layout)])
 
 
+def packs_as_pnpm_10(layout: Layout) -> bool:
+    """`.` in `files` takes in all that would be packed without the field."""
+    layout, listed = _tidied(layout.alone()), layout.listed or []
+    return packs_as_npm_8(layout) or ("." in listed and packs_as_npm_8(layout.listing(None)))
+
+
+def packs_as_pnpm_11(layout: Layout) -> bool:
+    """A workspace's own .npmignore replaces the ignore files above it."""
+    has_own = ".npmignore" in layout.ignore_files
+    return packs_as_npm_10(_tidied(layout.alone() if has_own else layout))
+
+
+def _tidied(layout: Layout) -> Layout:
+    """npm misses a `main` that starts with `./`, and pnpm does not."""
+    fields = {
+        field: paths[0] for field in ("browser", "main") if (paths := layout.entry_points(field))
+    }
+    return replace(layout, manifest=layout.manifest | fields)
+
+
 def _required(layout: Layout) -> list[str]:
     # npm tidies the paths in `bin`, and takes `main` as it is written.
     written = (layout.manifest.get(field) for field in ("browser", "main"))
