@@ -9,27 +9,7 @@ from lclint.errors import LclintError
 from lclint.version import VERSION
 
 if TYPE_CHECKING:
-    from lclint.api import (
-        ApprovalChange,
-        Changes,
-        Dependency,
-        DependencyChange,
-        Finding,
-        Findings,
-        Fix,
-        FixReport,
-        Job,
-        JobStep,
-        Location,
-        Plan,
-        ScriptChange,
-        Skipped,
-        Step,
-        Unchecked,
-        check,
-        explain,
-        fix,
-    )
+    from lclint.api import *
 
 __version__ = VERSION
 __all__ = [

@@ -8,12 +8,14 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.config_variables import is_read_as_variable
 from lclint.facts.pipelines import sure_commands
+from lclint.facts.project_facts import Facts
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.trace import Call, Plan, Step
 from lclint.project.entry import Span
 from lclint.project.place import Place
+from lclint.project.text_index import text_index
+from lclint.regex import Regex
 from lclint.rules.shared.missed_calls import may_read_flags_otherwise
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
@@ -25,6 +27,7 @@ from lclint.structs import Struct
 _ALSO_NPM = ("--prod", "--dry")  # short for npm's own options, as many people know
 _ONLY_PNPM = ("--filter", "--filter-prod", "--if-present", "--recursive", "--workspace-root")
 
+_VARIABLE = Regex(r"npm_config_(\w*)", re.IGNORECASE)
 Locate = Callable[[Span], Place]
 
 
@@ -163,7 +166,7 @@ def _kept_by_npm(subject: Subject, plan: Plan, call: Call, text: str) -> _Mispla
         runs = (run for run in plan.runs if _is_below(run.step, call))
         if any(subject.planner.tools.effect(run.program) is Effect.NATIVE for run in runs):
             return None  # node-gyp and its kin read every such variable
-        stray = [each for each in stray if not is_read_as_variable(subject.facts, each.written)]
+        stray = [each for each in stray if not _is_read_as_variable(subject.facts, each.written)]
     flag = next(iter(stray or flags * fails), None)
     if flag is None:
         return None
@@ -182,6 +185,22 @@ def _kept_by_npm(subject: Subject, plan: Plan, call: Call, text: str) -> _Mispla
         "put it after a `--`",
         _with_dashes(request, stray, text),
     )
+
+
+def _is_read_as_variable(facts: Facts, flag: str) -> bool:
+    """True if code reads the `npm_config_*` variable that the flag sets.
+
+    So does code that reads all flags, or that computes the variable's name.
+    """
+    name = flag.lstrip("-").removeprefix("no-").replace("-", "_").lower()
+    return not facts.remember(_mentioned_names).isdisjoint((name, "argv", ""))
+
+
+def _mentioned_names(facts: Facts) -> set[str]:
+    index = text_index(facts.project.checkout)
+    paths = (path for path in index.may_hold("npm_config_") if not path.endswith(".md"))
+    texts = map(facts.project.files.text, paths)
+    return {name.lower() for text in texts for name in _VARIABLE.findall(text)}
 
 
 def _is_stray(flag: Flag) -> bool:

@@ -22,13 +22,9 @@ def rename_key(document: Document, entry: Entry, key: str) -> str:
 
 
 def replace_value(document: Document, path: KeyPath, entry: Entry, value: object) -> str:
-    text = document.text
-    style = (
-        '"'
-        if _is_flow(document, path[:-1])
-        else text[entry.value_span.start : entry.value_span.start + 1]
-    )
-    return splice(text, entry.value_span, _scalar(document, value, style))
+    text, span = document.text, entry.value_span
+    style = '"' if _is_flow(document, path[:-1]) else text[span.start : span.start + 1]
+    return splice(text, span, _scalar(document, value, style))
 
 
 def remove_entry(document: Document, path: KeyPath, entry: Entry) -> str:

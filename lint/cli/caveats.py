@@ -24,9 +24,10 @@ def about_paths(
         yield _some(scope.excluded, "; ")
     for document in scope.unreadable_roots:
         if document.problem and all(each.path != document.path for each in reported):
-            line, _ = document.position(document.problem.offset)
-            place = f"{relative(checker.session.cwd, document.path)}:{line}"
-            yield f"{place}: {document.problem.cause}; the packages below it are not fixed"
+            fault = document.describe(
+                document.problem, relative(checker.session.cwd, document.path)
+            )
+            yield f"{fault}; the packages below it are not fixed"
     problems = {} if is_quiet else unreadable_pipelines(checker.session.files)
     for path, problem in sorted(problems.items()):
         name = relative(checker.session.cwd, path)

@@ -11,14 +11,15 @@ from lclint.project.named_paths import named_path
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import relative
 from lclint.project.project import SETTINGS_FILES
+from lclint.project.workspace_files import LOCKFILES
 
 _INPUTS = frozenset(
     (
         *MANIFEST_NAMES,
         *SETTINGS_FILES,
         *CONFIG_FILES,
-        *("package-lock.json", "npm-shrinkwrap.json", "yarn.lock", "pnpm-lock.yaml"),
-        *("bun.lock", "bun.lockb", "turbo.json", "turbo.jsonc", "nx.json", "project.json"),
+        *LOCKFILES,
+        *("turbo.json", "turbo.jsonc", "nx.json", "project.json"),
         *("tsconfig.json", ".gitignore", ".npmignore", ".nvmrc", ".node-version"),
     )
 )

@@ -1,12 +1,12 @@
 """Read one configuration file, validated."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from lclint.config.patterns import path_patterns, with_braces_expanded
+from lclint import limits
 from lclint.config.rule_set import RuleId, RuleSet
 from lclint.config.settings import Suppression
 from lclint.errors import LclintError
@@ -14,6 +14,7 @@ from lclint.project.document import Document
 from lclint.project.entry import KeyPath
 from lclint.project.files import Files
 from lclint.project.gitignore import IgnoreList
+from lclint.project.globs import brace_expansions
 from lclint.project.package import Package
 from lclint.project.paths import is_within, relative, resolve
 from lclint.project.place import Place
@@ -56,9 +57,9 @@ class ConfigFile:
         self.name = name = relative(cwd, document.path)
         self.table = table_path(document)
         self.keys = keys = self._validated()
-        self._excluded = path_patterns(keys.exclude, name)
+        self._excluded = _path_patterns(keys.exclude, name)
         self._overridden = [
-            (with_braces_expanded(each.packages, name), path_patterns(each.paths, name))
+            (_with_braces_expanded(each.packages, name), _path_patterns(each.paths, name))
             for each in keys.overrides
         ]
         # The files that this one extends, weakest first, and then itself.
@@ -82,10 +83,10 @@ class ConfigFile:
         merged: dict[str, Any] = {}
         for file in self.chain:
             for key, value in (file.document.get(*file.table, "tools") or {}).items():
-                is_list = isinstance(value, list)
-                merged[key] = (
-                    merged.get(key, []) + value if is_list else merged.get(key, {}) | value
-                )
+                if isinstance(value, list):
+                    merged.setdefault(key, []).extend(value)
+                else:
+                    merged.setdefault(key, {}).update(value)
         return known_tools(merged) if merged else None
 
     def excludes(self, path: str) -> bool:
@@ -109,8 +110,7 @@ class ConfigFile:
         return tuple(layers)
 
     def position_of(self, *path: str | int) -> str:
-        line, _ = self.document.position(self.document.span_of_key((*self.table, *path)).start)
-        return f"{self.name}:{line}"
+        return f"{self.name}:{Place(self.document, (*self.table, *path)).line}"
 
     def _verdict(self, file: "ConfigFile", patterns: IgnoreList, path: str) -> bool | None:
         """A shared file that stands off to one side has its patterns start at this one's folder."""
@@ -124,8 +124,7 @@ class ConfigFile:
 
         document = self.document
         if document.problem:
-            line, _ = document.position(document.problem.offset)
-            raise LclintError(f"{self.name}:{line}: {document.problem.cause}")
+            raise LclintError(document.describe(document.problem, self.name))
         try:
             table = document.get(*self.table)
             return Config.model_validate({} if table is None else table)
@@ -153,3 +152,30 @@ def config_document(files: Files, directory: str) -> Document | None:
             return pyproject
     package = files.package(directory)
     return package.document if package and "lclint" in package.fields else None
+
+
+def _path_patterns(patterns: Iterable[str], where: str) -> IgnoreList:
+    """Compile patterns as in .gitignore, and with the `./` and braces of JavaScript's globs."""
+    return IgnoreList([_anchored(each) for each in _with_braces_expanded(patterns, where)])
+
+
+def _with_braces_expanded(patterns: Iterable[str], where: str) -> list[str]:
+    """Expand the braces in the patterns.
+
+    Each pattern is also kept as written: a template's folder may be named `{{name}}`.
+    """
+    return [each for pattern in patterns for each in (pattern, *_expansions(pattern, where))]
+
+
+def _expansions(pattern: str, where: str) -> list[str]:
+    if (expanded := brace_expansions(pattern)) is None:
+        most = f"lclint's limit of {limits.GLOB_EXPANSIONS:,} patterns"
+        raise LclintError(f"{where}: `{pattern[:60]}` expands to more than {most}")
+    return expanded
+
+
+def _anchored(pattern: str) -> str:
+    negation, body = ("!", pattern[1:]) if pattern.startswith("!") else ("", pattern)
+    if body in (".", "./"):
+        return f"{negation}**"
+    return negation + (body[1:] if body.startswith("./") else body)

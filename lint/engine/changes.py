@@ -130,12 +130,8 @@ class _Comparison:
         with suppress(LclintError):  # the file or the job is new
             _add_jobs(self._before, self._earlier, question)
         # The question is about one file, wherever it was.
-        self._before.activities = {
-            address._replace(path=path): each for address, each in self._before.activities.items()
-        }
-        self._after.activities = {
-            address._replace(path=path): each for address, each in self._after.activities.items()
-        }
+        for side in (self._before, self._after):
+            side.activities = {at._replace(path=path): each for at, each in side.activities.items()}
 
     def add_command(self, question: Question) -> None:
         after, before = explain(self._today, question), None

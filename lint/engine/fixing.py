@@ -8,6 +8,7 @@ from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
 from lclint.engine.verification import choose_fix
+from lclint.grouping import grouped
 from lclint.project.document import Document
 
 
@@ -158,7 +159,4 @@ def independent_groups(applied: list[Applied]) -> list[list[Applied]]:
         first = find(each.fix.changes[0][1].path)
         for _, after in each.fix.changes:
             leader[find(after.path)] = first
-    groups: dict[str, list[Applied]] = {}
-    for each in applied:
-        groups.setdefault(find(each.fix.changes[0][1].path), []).append(each)
-    return list(groups.values())
+    return list(grouped((find(each.fix.changes[0][1].path), each) for each in applied).values())

@@ -38,7 +38,7 @@ class Scope:
         self.targets = discovery.find([p for p in self.paths if p not in self._pipelines])
         is_bare = paths == [session.cwd] and not (self.targets or discovery.passed_over)
         if is_bare and (package := enclosing_package(session.files, session.cwd)):
-            self.paths, self._named = [package], frozenset({package})
+            self.paths, self._named = [package.directory], frozenset({package.directory})
             self.targets = discovery.find(self.paths)
         self.unreadable = discovery.unreadable
         self._folders = {each.directory for each in self.targets}

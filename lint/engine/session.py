@@ -66,8 +66,7 @@ class Session:
         for document in filter(None, (*documents, *map(project.document, SETTINGS_FILES))):
             is_tolerated = facts.installer.manager.READS_JSON_COMMENTS
             if fault := document.problem or (None if is_tolerated else document.leniency):
-                line, _ = document.position(fault.offset)
-                raise LclintError(f"{relative(self.cwd, document.path)}:{line}: {fault.cause}")
+                raise LclintError(document.describe(fault, relative(self.cwd, document.path)))
         return facts, package
 
     def subject(self, directory: str, project: Project | None = None) -> Subject | None:
@@ -78,7 +77,8 @@ class Session:
         project = project or self.projects.of(directory)
         settings = self.configuration.settings_for(directory, package)
         is_first = directory == (project.directory if project.root else _first_member(project))
-        return Subject(package, self.facts(project, settings), settings, is_first)
+        facts = self.facts(project, settings)
+        return Subject(package, facts, settings, is_first, package.scripts, facts.planner)
 
     def inspect(self, subject: Subject, rules: frozenset[RuleId] | None = None) -> list[Finding]:
         """Run the rules on one package. Its findings have no fixes yet."""

@@ -10,43 +10,31 @@ from lclint.facts.stripping import is_stripped
 from lclint.memo import Answer, Memo
 from lclint.plan.call_graph import call_graph
 from lclint.plan.lifecycle import lifecycle_hooks
+from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import INSTALL_HOOKS, Runner
 from lclint.plan.trace import Plan, Step
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.structs import Struct, field, replace
 
 # Up to this many scripts, checking all of them again costs no more than choosing among them.
 _FEW_SCRIPTS = 30
 
 
-class Subject:
+class Subject(Struct, eq=False):
     """A package under check. It holds for one state of the files, so a fix gets a new one."""
 
-    __slots__ = (
-        "_memo",
-        "facts",
-        "package",
-        "planner",
-        "reports_project_files",
-        "scripts",
-        "settings",
-        "unused_suppressions",
-    )
-
-    def __init__(
-        self, package: Package, facts: Facts, settings: Settings, reports_project_files: bool
-    ) -> None:
-        self.package = package
-        self.scripts = package.scripts
-        self.facts = facts
-        self.planner = facts.planner
-        self.settings = settings
-        # True for one package in a project, which answers for its settings files and lockfile.
-        self.reports_project_files = reports_project_files
-        self.unused_suppressions: tuple[Suppression, ...] = ()
-        self._memo = Memo()
+    package: Package
+    facts: Facts
+    settings: Settings
+    # True for one package in a project, which answers for its settings files and lockfile.
+    reports_project_files: bool
+    scripts: dict[str, str]  # the package's, or those that `limited_to` has left
+    planner: Planner
+    unused_suppressions: tuple[Suppression, ...] = ()
+    _memo: Memo = field(default_factory=Memo)
 
     @property
     def manager(self) -> Manager:
@@ -54,11 +42,11 @@ class Subject:
 
     @property
     def publisher(self) -> Runner:
-        return self.remember(_publisher)
+        return self._memo.ask(Facts.publisher, self.facts, self.package).runner
 
     @property
     def publication(self) -> Publication:
-        return self.remember(_publication)
+        return self._memo.ask(Facts.publication, self.facts, self.package)
 
     @property
     def is_published(self) -> bool:
@@ -121,15 +109,14 @@ class Subject:
         return bool(others or mentions(facts, package, script))
 
     def reach(self, script: str) -> Plan:
-        return self.remember(_reach, script)
+        return self._memo.ask(Planner.reach, self.planner, self.package, script)
 
     def limited_to(self, names: set[str] | None) -> "Subject":
         """Return a subject that shows the rules only these scripts. Plans still follow any call."""
         if names is None:
             return self
-        part = Subject(self.package, self.facts, self.settings, self.reports_project_files)
-        part.scripts = {name: text for name, text in self.package.scripts.items() if name in names}
-        return part
+        scripts = {name: text for name, text in self.package.scripts.items() if name in names}
+        return replace(self, scripts=scripts, unused_suppressions=(), _memo=Memo())
 
     def related_scripts(self, touched: Iterable[str]) -> set[str] | None:
         """Return the scripts whose findings may change with the touched ones, or None for all."""
@@ -145,14 +132,6 @@ class Subject:
         return Place(self.package.document, ("scripts", script), label=label)
 
 
-def _publisher(subject: Subject) -> Runner:
-    return subject.facts.publisher(subject.package).runner
-
-
-def _publication(subject: Subject) -> Publication:
-    return subject.facts.publication(subject.package)
-
-
 def _consumer_hooks(subject: Subject) -> list[str]:
     hooks = INSTALL_HOOKS if subject.is_published else ()
     defined = (hook for hook in hooks if subject.scripts.get(hook, "").strip())
@@ -163,10 +142,6 @@ def _hooks(subject: Subject, verb: str, usual: bool) -> list[str]:
     if verb == "publish":
         return subject.facts.hooks(verb, subject.package, usual=usual)
     return subject.planner.hooks(verb, subject.package, usual=usual)
-
-
-def _reach(subject: Subject, script: str) -> Plan:
-    return subject.planner.reach(subject.package, script)
 
 
 def place_in(step: Step, span: Span, label: str = "") -> Place:

@@ -1,11 +1,9 @@
 """Find manifests that belong to something which is not installed from a registry."""
 
-import os
-
 from lclint.data import names_in
 from lclint.facts.evidence import Evidence
 from lclint.project.checkout import checkout_of
-from lclint.project.discovery import is_fixture_folder
+from lclint.project.discovery import enclosing_package, is_fixture_folder
 from lclint.project.files import Files
 from lclint.project.package import Package
 from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
@@ -82,15 +80,12 @@ def copy_evidence(project: Project, package: Package) -> Evidence | None:
     """Return a sign that this is someone else's project, which was copied in as a sample."""
     if project.is_member(package.directory):
         return None
-    outer = _outer_package(project.files, package)
+    outer = enclosing_package(project.files, package.directory)
     top = project.files.repository_root(package.directory) or _outermost(project.files, package)
     folders = relative(top, parent(package.directory)).split("/")
     # A benchmark that has a manifest of its own keeps the projects that it works on in a folder.
-    holder = (
-        relative(top, outer.directory).split("/")
-        if outer and is_within(top, outer.directory)
-        else []
-    )
+    is_inside = outer and is_within(top, outer.directory)
+    holder = relative(top, outer.directory).split("/") if outer and is_inside else []
     is_input = any(map(_IS_BENCHMARK, holder)) and len(folders) > len(holder)
     if outer and (is_input or any(map(_IS_FOR_COPIES, folders))):
         return Evidence("a copy from another project", package.document.path)
@@ -153,7 +148,7 @@ def _electron_packager(package: Package) -> Place | None:
 
 def _packed_by_electron(files: Files, package: Package) -> Place | None:
     """electron-builder may keep what the app needs at run time in a second manifest."""
-    outer = _outer_package(files, package)
+    outer = enclosing_package(files, package.directory)
     if outer is None or (place := _electron_packager(outer)) is None:
         return None
     settings = filter(None, (files.document(outer.directory, name) for name in _BUILDER_FILES))
@@ -170,12 +165,6 @@ def _is_example(project: Project, package: Package) -> bool:
     """
     if project.is_member(package.directory):
         return False
-    outer = _outer_package(project.files, package)
+    outer = enclosing_package(project.files, package.directory)
     top = project.files.repository_root(package.directory) or (outer and outer.directory)
     return bool(top and any(map(_IS_EXAMPLE, relative(top, package.directory).split("/"))))
-
-
-def _outer_package(files: Files, package: Package) -> Package | None:
-    top = files.repository_root(package.directory) or os.sep
-    above = (folder for folder in ancestors(parent(package.directory)) if len(folder) >= len(top))
-    return next(filter(None, map(files.package, above)), None)

@@ -8,6 +8,7 @@ from lclint.facts.project_facts import Facts
 from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES, Package
 from lclint.project.paths import ancestors, is_within, parent, relative
+from lclint.project.place import Place
 from lclint.project.text_index import text_index
 from lclint.regex import Regex
 from lclint.structs import Struct
@@ -135,5 +136,4 @@ def _in_other_fields(manifest: Package, script: str) -> Iterator[Mention]:
         if field != "scripts" and script in (text := str(value)):
             search = _tasks_in if field in ("nx", "pre-commit", "pre-push") else _calls_in
             if next(search(text, script), None):
-                line, _ = document.position(document.span_of_key((field,)).start)
-                yield Mention(document.path, line, field)
+                yield Mention(document.path, Place(document, (field,)).line, field)

@@ -7,6 +7,7 @@ from lclint.project.document import Document
 from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.project.workspace_files import LOCKFILES
 from lclint.structs import Struct, replace
 
 MANAGER_NAMES = ("npm", "yarn", "pnpm", "bun")
@@ -66,15 +67,7 @@ def _yarn_paths(project: Project) -> Iterator[Sign]:
 
 
 def _lockfiles(project: Project) -> Iterator[Sign]:
-    # npm's comes last: it is the one that a stray `npm install` leaves in others' projects.
-    for file, name in (
-        ("pnpm-lock.yaml", "pnpm"),
-        ("bun.lock", "bun"),
-        ("bun.lockb", "bun"),
-        ("yarn.lock", "yarn"),
-        ("npm-shrinkwrap.json", "npm"),
-        ("package-lock.json", "npm"),
-    ):
+    for file, name in LOCKFILES.items():
         if not project.files.has(project.directory, file):
             continue
         path = join(project.directory, file)

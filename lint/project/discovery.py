@@ -10,7 +10,7 @@ from lclint.project.checkout import checkout_of
 from lclint.project.document import Document
 from lclint.project.files import Files
 from lclint.project.gitignore import GitIgnores
-from lclint.project.package import MANIFEST_NAMES
+from lclint.project.package import MANIFEST_NAMES, Package
 from lclint.project.paths import ancestors, is_within, join, parent, relative
 from lclint.project.project import Project, Projects
 from lclint.project.source import ReadError
@@ -164,11 +164,11 @@ def unreadable_roots(files: Files, directories: Iterable[str]) -> list[Document]
     return found
 
 
-def enclosing_package(files: Files, directory: str) -> str | None:
-    """Return the folder of the nearest manifest above `directory`, within its repository."""
+def enclosing_package(files: Files, directory: str) -> Package | None:
+    """Return the nearest manifest above `directory`, within its repository."""
     top = files.repository_root(directory) or ""
     above = (folder for folder in ancestors(directory) if len(top) <= len(folder) < len(directory))
-    return next((folder for folder in above if files.package(folder)), None)
+    return next(filter(None, map(files.package, above)), None)
 
 
 def _folder_and_name(files: Files, path: str) -> tuple[str, str]:

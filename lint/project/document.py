@@ -152,6 +152,10 @@ class Document:
         line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
         return line, len(before) - max(before.rfind("\n"), before.rfind("\r"))
 
+    def describe(self, error: ReadError, name: str) -> str:
+        """Return `NAME:LINE: CAUSE` for an error in this file."""
+        return f"{name}:{self.position(error.offset)[0]}: {error.cause}"
+
     def _parse(self) -> dict[str, Any]:
         data: object
         if self.syntax == "json":

@@ -15,6 +15,18 @@ def is_literal(pattern: str) -> bool:
     return _MAGIC.search(pattern) is None
 
 
+def brace_expansions(pattern: str) -> list[str] | None:
+    """Return the patterns that its braces stand for: none if it has none, and None if too many."""
+    if "{" not in pattern:
+        return []
+    import bracex
+
+    try:
+        return bracex.expand(pattern, keep_escapes=True, limit=limits.GLOB_EXPANSIONS)
+    except (bracex.ExpansionLimitException, RecursionError):
+        return None
+
+
 @lru_cache(maxsize=4096)
 def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
     """Compile a glob. With `dot`, wildcards also match names that start with one."""

@@ -19,9 +19,12 @@ class Place(Struct, frozen=True):
             return self.document.span_of_key(self.path)
         return self.document.span_in_string(self.path, self.inner) if self.path else self.inner
 
+    def position(self) -> tuple[int, int]:
+        return self.document.position(self.span().start)
+
     @property
     def line(self) -> int:
-        return self.document.position(self.span().start)[0]
+        return self.position()[0]
 
     def is_not_before(self, other: "Place") -> bool:
         """True if it stands in the same file as the other place, at it or further down."""

@@ -6,11 +6,13 @@ from lclint.project.files import Files
 from lclint.project.package import Package, strings
 from lclint.project.workspaces import GlobDialect, Workspaces
 
-_LOCKFILES: dict[str, GlobDialect] = {
+# npm's come last: they are the ones that a stray `npm install` leaves in others' projects.
+LOCKFILES = {
     "pnpm-lock.yaml": "pnpm",
     "bun.lock": "bun",
     "bun.lockb": "bun",
-    "yarn.lock": "yarn1",
+    "yarn.lock": "yarn",
+    "npm-shrinkwrap.json": "npm",
     "package-lock.json": "npm",
 }
 
@@ -56,8 +58,8 @@ def _installer(
     pinned = re.match(r"\W*(npm|yarn|pnpm|bun)\b(?:@\D*(\d{1,4}))?", written)
     major = int(pinned[2] or 0) if pinned else 0
     by_name: dict[str, GlobDialect] = {"npm": "npm", "yarn": "yarn1", "pnpm": "pnpm", "bun": "bun"}
-    locked = (dialect for name, dialect in _LOCKFILES.items() if files.has(directory, name))
-    dialect: GlobDialect = by_name[pinned[1]] if pinned else next(locked, "npm")
+    locked = (manager for name, manager in LOCKFILES.items() if files.has(directory, name))
+    dialect = by_name[pinned[1] if pinned else next(locked, "npm")]
     is_shown = pinned or (dialect != "npm" and root and "workspaces" in root.fields)
     if has_pnpm_list and not is_shown:
         return "pnpm", 0  # a stray lockfile does not outweigh pnpm's own file

@@ -2,6 +2,7 @@
 
 from lclint.fixes.migration.comparison import Compared
 from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.grouping import grouped
 from lclint.report.styled import Styled, counted
 
 
@@ -54,9 +55,7 @@ def _located(migration: Migration, notes: list[Note]) -> list[str]:
 
 
 def _plans(out: Styled, compared: list[Compared]) -> None:
-    groups: dict[tuple[str, tuple[str, ...], tuple[str, ...]], list[str]] = {}
-    for package, entry, before, after in compared:
-        groups.setdefault((str(entry), before, after), []).append(package)
+    groups = grouped(((str(entry), was, now), package) for package, entry, was, now in compared)
     for (command, was, now), packages in groups.items():
         out.line()
         out.line((command, "bold"), f" in {some_names(packages)}")

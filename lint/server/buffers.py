@@ -11,13 +11,18 @@ from lclint.engine.fixing import Change, apply_fixes, changes_of
 from lclint.engine.problem import Fix
 from lclint.engine.run_settings import run_settings
 from lclint.engine.session import Session
+from lclint.facts.project_facts import Facts
 from lclint.fixes.ignores import suppressing
+from lclint.plan.call_graph import call_graph
+from lclint.plan.lifecycle import LIFECYCLE_VERBS, hook_pairs
+from lclint.plan.trace import Plan
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.files import Files
+from lclint.project.package import Package
 from lclint.project.source import Source
 from lclint.rules import all_rules
-from lclint.server.hover import commands_that_run
+from lclint.shell.actions import Request
 
 _REASON = "TODO: say why this is intended."
 
@@ -60,10 +65,36 @@ class Buffers:
             return None
         for entry in subject.package.document.entries(("scripts",)):
             if entry.key in subject.scripts and offset in range(*entry.key_span):
-                commands = commands_that_run(subject.facts, subject.package, str(entry.key))
+                commands = _commands_that_run(subject.facts, subject.package, str(entry.key))
                 return subject.package.document, entry.key_span, commands
         return None
 
 
 def is_new(document: Document) -> bool:
     return not document.text and not Files().is_on_disk(document.path)
+
+
+def _commands_that_run(facts: Facts, package: Package, script: str) -> dict[str, list[str]]:
+    """Return each command, with the scripts that lead from it to `script`."""
+    manager, root = facts.installer.manager, facts.project.root
+    plans: dict[str, Plan] = {}
+    for verb in LIFECYCLE_VERBS:
+        request, where, runner = facts.command_for(verb, package)
+        if verb != "publish" or not package.is_private:
+            plans[f"{runner.name} {verb}"] = facts.planner.plan(
+                request, where, runner, focus=[package]
+            )
+    hooks = {pair.hook for pair in hook_pairs(package.scripts)} - {script}
+    for owner in dict.fromkeys((package, root or package)):
+        place = "" if owner is package else " (in the root)"
+        leading = call_graph(facts.planner, owner).leading_to([script])
+        for name in owner.scripts:
+            if name in leading and name not in hooks:
+                plan = facts.planner.plan(Request("run", name), owner, focus=[package])
+                plans[f"{manager.name} run {name}{place}"] = plan
+    found = {}
+    for command, plan in plans.items():
+        step = next((s for s in plan.steps if s.script == script and s.package is package), None)
+        if step:
+            found[command] = [each.script for each in step.chain()]
+    return found

@@ -62,11 +62,7 @@ def _is_named_for(hook: str, program: Program) -> bool:
 def _is_another_release(subject: Subject, pair: Pair) -> bool:
     """A hook may well commit or bump, but it does not do what its script is there for."""
     own, theirs = (
-        [
-            operation
-            for operation in operations(subject, name)
-            if operation.effect is Effect.SIDE_EFFECT
-        ]
+        [each for each in operations(subject, name) if each.effect is Effect.SIDE_EFFECT]
         for name in pair
     )
     releases = [operation for operation in own if not operation.name.startswith("git")]

@@ -56,10 +56,7 @@ def operations(subject: Subject, script: str) -> list[Operation]:
 
 
 def first_operation(subject: Subject, script: str, *effects: Effect) -> Operation | None:
-    return next(
-        (operation for operation in operations(subject, script) if operation.effect in effects),
-        None,
-    )
+    return next((each for each in operations(subject, script) if each.effect in effects), None)
 
 
 def operations_in(plan: Plan, planner: Planner) -> list[Operation]:
@@ -80,29 +77,19 @@ def operations_by_part(subject: Subject, script: str) -> dict[Span, list[Operati
     parts = joining.split(subject.scripts[script])
     found: dict[Span, list[Operation]] = {part: [] for part in parts}
     for operation in operations(subject, script):
-        found[
-            parts[bisect_right(parts, operation.origin().start, key=lambda part: part.start) - 1]
-        ].append(operation)
+        index = bisect_right(parts, operation.origin().start, key=lambda part: part.start) - 1
+        found[parts[index]].append(operation)
     return found
-
-
-def parts_by_effects(subject: Subject, script: str) -> list[tuple[Span, set[Effect]]]:
-    by_part = operations_by_part(subject, script).items()
-    return [
-        (part, {operation.effect for operation in found} - {Effect.NOTHING})
-        for part, found in by_part
-    ]
 
 
 def parts_that_only(subject: Subject, script: str, *effects: Effect) -> list[Span]:
     """Return the parts that have some of the effects, and no other but to ask
     whether they should.
     """
-    return [
-        part
-        for part, found in parts_by_effects(subject, script)
-        if not found.isdisjoint(effects) and found <= {*effects, Effect.CONDITION}
-    ]
+    by_part = operations_by_part(subject, script).items()
+    found = {part: {each.effect for each in own} - {Effect.NOTHING} for part, own in by_part}
+    allowed = {*effects, Effect.CONDITION}
+    return [part for part, own in found.items() if own <= allowed and not own.isdisjoint(effects)]
 
 
 def does_only(subject: Subject, script: str, *effects: Effect) -> bool:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from lclint.facts.dependencies.approval_keys import Flaw, flaw_in, key_for, matches, source_named
 from lclint.facts.dependencies.known import is_trusted_by_bun
+from lclint.grouping import grouped
 from lclint.plan.runners.manager import Manager
 from lclint.project.approvals import (
     Approval,
@@ -187,9 +188,5 @@ class BuildPolicy:
     @cached_property
     def _by_name(self) -> dict[str, list[tuple[Approval, ApprovalList]]]:
         """Index the approvals by name. Keys that name a source stand under no name."""
-        found: dict[str, list[tuple[Approval, ApprovalList]]] = {}
-        for listed in self.lists:
-            for entry in listed.entries:
-                name = "" if source_named(entry) else entry.name
-                found.setdefault(name, []).append((entry, listed))
-        return found
+        entries = ((entry, listed) for listed in self.lists for entry in listed.entries)
+        return grouped(("" if source_named(e) else e.name, (e, listed)) for e, listed in entries)

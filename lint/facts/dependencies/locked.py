@@ -9,9 +9,8 @@ from typing import NamedTuple
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.project.lockfiles.graph import Locked
-from lclint.project.lockfiles.installed import InstalledPackages
+from lclint.project.lockfiles.installed import InstalledPackages, installed_with_scripts
 from lclint.project.lockfiles.loading import Lockfile, find_lockfile
-from lclint.project.lockfiles.scan import installed_with_scripts
 from lclint.project.lockfiles.script_table import (
     WITH_SCRIPT,
     has_script,

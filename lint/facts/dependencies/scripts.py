@@ -133,9 +133,8 @@ class DependencyView:
     def _describe(self, locked: Locked, chain: tuple[str, ...], change: DependencyChange) -> bool:
         """Add a package. Return whether it is known if it has install scripts."""
         leaving = self._hooks_on_leaving if change == "removed" else ()
-        is_settled = locked.has_install_script is False and not (
-            leaving or self._with_lifecycle_field
-        )
+        needs_manifest = leaving or self._with_lifecycle_field
+        is_settled = locked.has_install_script is False and not needs_manifest
         copy = None if is_settled else self._installed.find(locked, chain)
         answer = "unknown" if copy else has_script(locked)
         if answer in WITH_SCRIPT and locked.has_install_script is None:
@@ -143,13 +142,10 @@ class DependencyView:
         scripts, verdict = _install_scripts(copy) if copy else None, self._verdict(locked, change)
         if answer == "likely":  # a guess does not end a plan
             verdict = Verdict(verdict.runs, verdict.reason, is_undecided=verdict.is_undecided)
-        if copy and (
-            own := {h: copy.package.scripts[h] for h in leaving if h in copy.package.scripts}
-        ):
-            scripts, verdict = (
-                own,
-                Verdict(True, "nothing else needs it, so its uninstall hooks run"),
-            )
+        written = copy.package.scripts if copy else {}
+        if own := {hook: written[hook] for hook in leaving if hook in written}:
+            scripts = own
+            verdict = Verdict(True, "nothing else needs it, so its uninstall hooks run")
         has_field = self._with_lifecycle_field and copy and "lifecycle" in copy.package.fields
         if scripts or has_field or answer in WITH_SCRIPT:
             self.found.append(

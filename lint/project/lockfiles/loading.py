@@ -99,8 +99,8 @@ class Lockfile:
                 raise marker
             yield text
         except ReadError as error:
-            line, _ = Document(self._path, Source(text), error).position(error.offset)
-            raise LclintError(f"{self.name}:{line}: {error.cause}") from None
+            document = Document(self._path, Source(text), error)
+            raise LclintError(document.describe(error, self.name)) from None
         except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
             # A program writes a lockfile, so its shape is assumed and not checked key by key.
             raise LclintError(f"{self.name}: it is not laid out as a lockfile is") from None

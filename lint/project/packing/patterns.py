@@ -2,7 +2,6 @@
 
 from functools import lru_cache
 
-from lclint import limits
 from lclint.project import globs
 
 
@@ -23,14 +22,7 @@ def matches(pattern: str, path: str, *, partial: bool = False, any_depth: bool =
 @lru_cache(maxsize=4096)
 def alternatives(pattern: str) -> list[list[str]]:
     """Return the pattern with its braces expanded, each split at its slashes."""
-    expanded = [pattern]
-    if "{" in pattern:
-        import bracex
-
-        try:
-            expanded = bracex.expand(pattern, keep_escapes=True, limit=limits.GLOB_EXPANSIONS)
-        except (bracex.ExpansionLimitException, RecursionError):
-            expanded = [pattern]
+    expanded = globs.brace_expansions(pattern) or [pattern]
     return [each.replace("//", "/").split("/") for each in expanded]
 
 

@@ -4,6 +4,7 @@ import re
 from functools import partial
 from typing import NamedTuple
 
+from lclint.grouping import grouped
 from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.secrets import printable_text
@@ -27,22 +28,16 @@ def code_frames(
     out: Styled, primary: Place, related: tuple[Place, ...], style: str, cwd: str
 ) -> str:
     """Add one frame per file, the primary place's first. Returns the margin that they use."""
-    by_file: dict[str, list[Place]] = {}
-    for place in (primary, *related):
-        by_file.setdefault(place.document.path, []).append(place)
-    margin = " " * (len(str(max(_position(each)[0] for each in (primary, *related)))) + 1)
-    for path, places in by_file.items():
-        line, column = _position(places[0])
+    everywhere = (primary, *related)
+    margin = " " * (len(str(max(each.line for each in everywhere))) + 1)
+    for path, places in grouped((each.document.path, each) for each in everywhere).items():
+        line, column = places[0].position()
         heading = Styled(wraps=False)  # a path in one piece can be clicked
         heading.line(margin, ("-->", _GUTTER), f" {relative(cwd, path)}:{line}:{column}")
         out.extend(heading)
         if not places[0].document.may_hold_tokens and places[0].document.text.strip():
-            out.fitted(partial(_frame, sorted(places, key=_position), primary, style, margin))
+            out.fitted(partial(_frame, sorted(places, key=Place.position), primary, style, margin))
     return margin
-
-
-def _position(place: Place) -> tuple[int, int]:
-    return place.document.position(place.span().start)
 
 
 def _frame(places: list[Place], primary: Place, style: str, margin: str, width: Width) -> Styled:
@@ -52,7 +47,7 @@ def _frame(places: list[Place], primary: Place, style: str, margin: str, width: 
     out.line(margin, (" |", _GUTTER))
     shown = None
     for place in places:
-        line, column = _position(place)
+        line, column = place.position()
         source, indent, length = _excerpt(place, column, min(room or _WIDEST, _WIDEST))
         if (line, source) != shown:
             out.line((f"{line:>{len(margin)}} | ", _GUTTER), source)

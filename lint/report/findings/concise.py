@@ -24,6 +24,5 @@ def render(results: Results) -> Styled:
 
 
 def position(finding: Finding, cwd: str) -> str:
-    place = finding.problem.place
-    line, column = place.document.position(place.span().start)
+    line, column = finding.problem.place.position()
     return f"{relative(cwd, finding.path)}:{line}:{column}"

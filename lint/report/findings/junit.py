@@ -2,16 +2,15 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from lclint.grouping import grouped
 from lclint.report.escaping import inert
 from lclint.report.findings.records import Finding, record
 from lclint.report.findings.results import Results
 
 
 def render(results: Results) -> str:
-    by_file: dict[str, list[Finding]] = {}
-    for each in results.findings:
-        finding = record(each, results.repository)
-        by_file.setdefault(inert(finding.path), []).append(finding)
+    records = (record(each, results.repository) for each in results.findings)
+    by_file = grouped((inert(each.path), each) for each in records)
     failures = len(results.findings)
     root = Element("testsuites", _suite("lclint", failures))
     for path, findings in by_file.items():

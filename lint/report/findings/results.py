@@ -10,36 +10,34 @@ from lclint.engine.fixing import Applied
 from lclint.project.checkout import checkout_of
 from lclint.project.discovery import Target
 from lclint.project.files import Files
+from lclint.structs import Struct
 
 if TYPE_CHECKING:
     from lclint.facts.unchecked import Unchecked
 
 
-class Results:
-    def __init__(
-        self,
-        findings: list[Finding],
-        targets: Sequence[Target],
-        cwd: str,
-        applied: Sequence[Applied] = (),
-        *,
-        has_summary: bool = True,
-        since: str | None = None,
-        unchecked: Sequence["Unchecked"] = (),
-        is_verbose: bool = False,
-        suggests_adoption: bool = False,
-    ) -> None:
-        self.with_suppressed = sorted((each for each in findings if not each.is_old), key=_order)
-        self.old = sum(each.is_old and each.suppressed_because is None for each in findings)
-        self.findings = [each for each in self.with_suppressed if each.suppressed_because is None]
-        self.targets = targets
-        self.cwd = cwd
-        self.applied = applied
-        self.has_summary = has_summary
-        self.since = since
-        self.unchecked = unchecked
-        self.is_verbose = is_verbose
-        self.suggests_adoption = suggests_adoption
+class Results(Struct, dict=True):
+    everything: list[Finding]  # the suppressed and the old ones too
+    targets: Sequence[Target]
+    cwd: str
+    applied: Sequence[Applied] = ()
+    has_summary: bool = True
+    since: str | None = None
+    unchecked: Sequence["Unchecked"] = ()
+    is_verbose: bool = False
+    suggests_adoption: bool = False
+
+    @cached_property
+    def with_suppressed(self) -> list[Finding]:
+        return sorted((each for each in self.everything if not each.is_old), key=_order)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return [each for each in self.with_suppressed if each.suppressed_because is None]
+
+    @property
+    def old(self) -> int:
+        return sum(each.is_old and each.suppressed_because is None for each in self.everything)
 
     @cached_property
     def repository(self) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from lclint.config.severity import SEVERITIES
+from lclint.grouping import grouped
 from lclint.project.paths import relative
 from lclint.report.findings.results import Results
 from lclint.report.styled import Styled, counted
@@ -73,11 +74,10 @@ def _fixes(results: Results, out: Styled) -> None:
 
 def _applied(results: Results, word: str, out: Styled) -> None:
     out.line((f"{word} {counted(len(results.applied), 'finding')}:", "bold green"))
-    places: dict[tuple[str, str], list[str]] = {}
-    for finding, fix in results.applied:
-        places.setdefault((finding.rule.code, fix.title), []).append(
-            relative(results.cwd, finding.path)
-        )
+    places = grouped(
+        ((finding.rule.code, fix.title), relative(results.cwd, finding.path))
+        for finding, fix in results.applied
+    )
     for (code, title), paths in sorted(places.items()):
         more = f" and {len(paths) - _MOST_PLACES:,} more" * (len(paths) > _MOST_PLACES)
         out.line("  ", (code, "bold"), f" {title}: {', '.join(paths[:_MOST_PLACES])}{more}")

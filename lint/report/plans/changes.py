@@ -8,8 +8,10 @@ from lclint.explanation.change_records import (
     ApprovalChange,
     Changes,
     DependencyChange,
+    Occasion,
     ScriptChange,
 )
+from lclint.grouping import grouped
 from lclint.report.escaping import for_log, inert
 from lclint.report.plans.folding import listed
 from lclint.report.plans.table import SCREEN_ROWS
@@ -22,7 +24,7 @@ _TITLES = {
     "hooks": "In the hooks around scripts",
     "command": "In this command",
 }
-_ON_INSTALL = ("consumer-install", "contributor-install", "command")
+_ON_INSTALL: tuple[Occasion, ...] = ("consumer-install", "contributor-install", "command")
 # Each word's style in a terminal, and its sign in a diff.
 _LOOKS = {
     **dict.fromkeys(("starts", "added", "recovers"), ("green", "+")),
@@ -115,9 +117,7 @@ def _block(language: str, lines: list[str]) -> str:
 
 def _sections(changes: Changes, verbose: bool) -> list[_Section]:
     """Return the sections, with what runs on other people's machines first and never cut short."""
-    groups: dict[tuple[str, str | None, str | None], list[ScriptChange]] = {}
-    for each in changes.scripts:
-        groups.setdefault((each.occasion, each.file, each.job), []).append(each)
+    groups = grouped(((each.occasion, each.file, each.job), each) for each in changes.scripts)
     entries = {key: tuple(_folded(group, verbose)) for key, group in groups.items()}
     consumer, *own = (
         _Section(_TITLES[each], "", list(entries.pop((each, None, None), ())))
@@ -132,9 +132,9 @@ def _sections(changes: Changes, verbose: bool) -> list[_Section]:
         *own,
     ]
     # Jobs that change in the same way share a section.
-    alike: dict[tuple[str, tuple[_Entry, ...]], list[tuple[str | None, str | None]]] = {}
-    for (occasion, file, job), found in entries.items():
-        alike.setdefault((occasion, found), []).append((file, job))
+    alike = grouped(
+        ((occasion, own), (file, job)) for (occasion, file, job), own in entries.items()
+    )
     for (occasion, found), jobs in alike.items():
         title = _TITLES.get(occasion) or f"In the {occasion}{'s' if jobs[1:] else ''}"
         shown = found if verbose else found[:SCREEN_ROWS]
@@ -143,10 +143,7 @@ def _sections(changes: Changes, verbose: bool) -> list[_Section]:
 
 
 def _jobs(jobs: list[tuple[str | None, str | None]], verbose: bool) -> str:
-    by_file: dict[str, list[str]] = {}
-    for file, job in jobs:
-        if file:
-            by_file.setdefault(file, []).append(job or "(unnamed)")
+    by_file = grouped((file, job or "(unnamed)") for file, job in jobs if file)
     return "; ".join(f"{_names(names, verbose)} of {file}" for file, names in by_file.items())
 
 
@@ -198,17 +195,14 @@ def _dependencies(changes: Iterable[DependencyChange]) -> Iterator[_Entry]:
 def _approvals(changes: Iterable[ApprovalChange]) -> Iterator[_Entry]:
     names: dict[tuple[str, str], list[str]] = {}
     for each in changes:
-        text = f"{'approved' if each.allows else 'denied'} by {each.setting}"
         if each.change == "default":
-            text = each.setting
+            word, name, text = "now", "unlisted dependencies", each.setting
+        else:
+            word, name = each.change, each.name
+            text = f"{'approved' if each.allows else 'denied'} by {each.setting}"
         if "/" in each.path:
             text += f" ({each.path})"
         if not each.is_read:
             text += ", which the manager does not read"
-        word, name = (
-            ("now", "unlisted dependencies")
-            if each.change == "default"
-            else (each.change, each.name)
-        )
         names.setdefault((word, text), []).append(name)
     return (_Entry(word, ", ".join(found), text) for (word, text), found in names.items())

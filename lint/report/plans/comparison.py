@@ -1,6 +1,7 @@
 """Write one command under several managers, as one table."""
 
 from lclint.explanation.answer import Explanation
+from lclint.grouping import grouped
 from lclint.plan.comparison import differing
 from lclint.plan.runners.manager import Manager
 from lclint.report.plans.folding import listed
@@ -82,9 +83,7 @@ def _folded(comparison: Comparison) -> list[tuple[bool, str, list[str]]]:
 
 
 def _places(order: tuple[str, ...]) -> dict[str, str]:
-    places: dict[str, list[str]] = {}
-    for place, script in enumerate(order, 1):
-        places.setdefault(script, []).append(str(place))
+    places = grouped((script, str(place)) for place, script in enumerate(order, 1))
     return {
         script: ",".join(found[:4]) + ",..." * (len(found) > 4) for script, found in places.items()
     }
@@ -92,10 +91,11 @@ def _places(order: tuple[str, ...]) -> dict[str, str]:
 
 def _merged(orders: list[tuple[str, ...]]) -> list[str]:
     """Return all scripts, in an order that stays close to each plan's."""
-    rank: dict[str, list[float]] = {}
-    for order in orders:
-        for place, script in enumerate(order):
-            rank.setdefault(script, []).append((place + 0.5) / len(order))
+    rank = grouped(
+        (script, (place + 0.5) / len(order))
+        for order in orders
+        for place, script in enumerate(order)
+    )
     return sorted(rank, key=lambda script: sum(rank[script]) / len(rank[script]))
 
 
@@ -112,8 +112,5 @@ def version_spans(managers: list[Manager]) -> list[str]:
 
 
 def _label(manager: Manager) -> str:
-    return (
-        manager.label
-        if manager.version in manager.VERSIONS
-        else f"{manager.title} {manager.version_text}"
-    )
+    is_recorded = manager.version in manager.VERSIONS
+    return manager.label if is_recorded else f"{manager.title} {manager.version_text}"

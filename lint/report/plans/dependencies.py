@@ -2,6 +2,7 @@
 
 from lclint.facts.dependencies.known import when_unbuilt
 from lclint.facts.dependencies.scripts import DependencyScripts
+from lclint.grouping import grouped
 from lclint.report.styled import Styled
 
 MOST_IN_FULL = 3
@@ -32,13 +33,9 @@ def in_full(dependencies: list[DependencyScripts]) -> Styled:
 
 def in_short(dependencies: list[DependencyScripts]) -> Styled:
     """List the dependencies' names under each verdict."""
-    groups: dict[tuple[bool | None, str], list[DependencyScripts]] = {}
-    for each in dependencies:
-        groups.setdefault((each.verdict.runs, each.verdict.reason), []).append(each)
+    groups = grouped(((each.verdict.runs, each.verdict.reason), each) for each in dependencies)
     if len(groups) > _MOST_VERDICTS:
-        groups = {}
-        for each in dependencies:
-            groups.setdefault((each.verdict.runs, ""), []).append(each)
+        groups = grouped(((each.verdict.runs, ""), each) for each in dependencies)
     out = Styled()
     out.line(("Dependencies with install scripts:", "bold"))
     for (runs, reason), members in groups.items():

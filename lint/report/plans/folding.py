@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from lclint.grouping import grouped
 from lclint.project.package import Package
 from lclint.report.plans.table import Row
 
@@ -27,9 +28,7 @@ def folded(shares: dict[Package, Scripts], depth: int, most_rows: int) -> list[R
 
     Past `most_rows`, small groups shrink.
     """
-    groups: dict[Scripts, list[Package]] = {}
-    for package, scripts in shares.items():
-        groups.setdefault(scripts, []).append(package)
+    groups = grouped((scripts, package) for package, scripts in shares.items())
     whole = _kept_whole(groups, most_rows)
     rows = []
     for scripts in filter(whole.__contains__, groups):
@@ -52,9 +51,7 @@ def _kept_whole(groups: dict[Scripts, list[Package]], most_rows: int) -> set[Scr
 
 
 def _by_script_names(shares: dict[Package, Scripts], depth: int, most_rows: int) -> list[Row]:
-    groups: dict[tuple[str, ...], list[Package]] = {}
-    for package, scripts in shares.items():
-        groups.setdefault(tuple(dict(scripts)), []).append(package)
+    groups = grouped((tuple(dict(scripts)), package) for package, scripts in shares.items())
     largest_first = sorted(groups.values(), key=len, reverse=True)
     if len(largest_first) > most_rows:
         others = [package for group in largest_first[most_rows - 1 :] for package in group]

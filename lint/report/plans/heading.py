@@ -18,11 +18,9 @@ Namer = Callable[[Package, str], str]
 
 def heading(explanation: Explanation) -> str:
     runner, plan = explanation.runner, explanation.plan
-    who = (
-        f"{runner.title} {'.'.join(map(str, runner.version[:2]))}"
-        if isinstance(runner, Manager)
-        else runner.label
-    )
+    who = runner.label
+    if isinstance(runner, Manager):
+        who = f"{runner.title} {'.'.join(map(str, runner.version[:2]))}"
     source = explanation.evidence + f":{explanation.line}" * bool(explanation.line)
     who += f" (from {source})" if source else " (assumed: nothing names a manager)"
     if not is_release(explanation):
@@ -44,14 +42,10 @@ def heading(explanation: Explanation) -> str:
 def is_release(explanation: Explanation) -> bool:
     """True if the command publishes a monorepo's packages, and not just one."""
     request, selection = explanation.request, explanation.request.selection
-    if (
-        not (request.verb == "publish" or explanation.released_by)
-        or explanation.plan.outcome != "ok"
-    ):
+    publishes = request.verb == "publish" or explanation.released_by
+    if not publishes or explanation.plan.outcome != "ok":
         return False
-    names_some = (selection and selection.include) or (
-        request.runner in MANAGER_NAMES and not selection
-    )
+    names_some = selection.include if selection else request.runner in MANAGER_NAMES
     is_for_all = not names_some and is_private_root(explanation.facts.project, explanation.package)
     return is_for_all or len(published(explanation)) > 1
 

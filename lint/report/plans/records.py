@@ -194,6 +194,7 @@ def pipeline_record(explanation: PipelineExplanation, cwd: str, *, with_env: boo
     steps = [step for job in jobs for step in job.steps]
     failures = (job.failure for job in explanation.jobs)
     failed = next((e.command.plan for e in failures if e and e.command), trace.Plan())
+    plans = (e.command.plan for job in explanation.jobs for e in job.entries if e.command)
     return Plan(
         manager=explanation.manager.id,
         manager_version=explanation.manager.version_text,
@@ -202,7 +203,7 @@ def pipeline_record(explanation: PipelineExplanation, cwd: str, *, with_env: boo
         outcome=failed.outcome,
         failure=failed.failure or None,
         cycle=_cycle_of(failed),
-        cut_off=next(filter(None, (plan.cut_off for plan in _plans(explanation))), None),
+        cut_off=next(filter(None, (plan.cut_off for plan in plans)), None),
         steps=tuple(script for step in steps for script in step.scripts),
         skipped=tuple(skip for step in steps for skip in step.skipped),
         dependencies=(),
@@ -211,10 +212,6 @@ def pipeline_record(explanation: PipelineExplanation, cwd: str, *, with_env: boo
         jobs=jobs,
         unchecked=unchecked_records(explanation.unchecked, cwd),
     )
-
-
-def _plans(explanation: PipelineExplanation) -> list[trace.Plan]:
-    return [e.command.plan for job in explanation.jobs for e in job.entries if e.command]
 
 
 def _job(job: PlannedJob, cwd: str, env_in: Project | None) -> Job:
