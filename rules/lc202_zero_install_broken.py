@@ -7,7 +7,7 @@ from lclint.engine.subject import Subject
 from lclint.facts.dependencies.build_policy import BuildPolicy
 from lclint.facts.dependencies.scripts import DependencyView
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.package import DEPENDENCY_FIELDS, split_spec
+from lclint.project.package import split_spec
 from lclint.project.paths import join, resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
@@ -89,16 +89,12 @@ def _built_dependencies(subject: Subject) -> Iterator[Problem]:
         if each.verdict.runs and (each.copy or locked.has_install_script):
             owner = subject.planner.project.named(chain[0]) or subject.package
             name = split_spec(chain[1])[0] if chain[1:] else locked.name
-            field = next(
-                (f for f in DEPENDENCY_FIELDS if name in subject.package.mapping(f)), "name"
-            )
+            package = subject.package
+            path = (package.field_of(name) or "name", name) if owner is package else ("name",)
             yield Problem(
                 "warning",
                 f"{locked} must be built, which breaks Zero-Installs (via {' -> '.join(chain)})",
                 f"if it works unbuilt, set `dependenciesMeta.{locked.name}.built` to false",
-                Place(
-                    subject.package.document,
-                    (field, name) if owner is subject.package else ("name",),
-                ),
+                Place(package.document, path),
                 detail=locked.name,
             )

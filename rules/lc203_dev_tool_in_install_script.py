@@ -11,6 +11,7 @@ from lclint.facts.stripping import is_put_back_too_early
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.comparison import task_of, work_of
 from lclint.plan.schedule import INSTALL_HOOKS
+from lclint.project.package import PRODUCTION_FIELDS
 from lclint.project.paths import join
 from lclint.rules.shared.manager_facts import firing_fact
 from lclint.rules.shared.operations import (
@@ -24,7 +25,6 @@ from lclint.shell.tools import Effect
 from lclint.structs import replace
 
 _CONTRIBUTOR = (Effect.GIT_HOOKS, Effect.CONTRIBUTOR)
-_INSTALLED_FOR_CONSUMERS = ("dependencies", "optionalDependencies", "peerDependencies")
 _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pinst --enable"}
 
 
@@ -116,11 +116,8 @@ def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has(*INSTALL_HOOKS):
         return
     for hook in subject.consumer_hooks:
-        found = [
-            operation
-            for operation in operations(subject, hook)
-            if _is_out_of_reach(subject, hook, operation)
-        ]
+        done = operations(subject, hook)
+        found = [each for each in done if _is_out_of_reach(subject, hook, each)]
         if not found:
             continue
         operation = next((each for each in found if each.effect is not Effect.CONDITION), found[0])
@@ -130,9 +127,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             harm = "which fails without your lockfile"
         is_put_back = is_put_back_too_early(subject.facts, subject.package)
         why = "; `postpack` puts it back before npm reads the manifest" if is_put_back else ""
-        rest = (
-            each for each in operations(subject, hook) if not _is_out_of_reach(subject, hook, each)
-        )
+        rest = (each for each in done if each not in found)
         is_all = all(each.effect in (Effect.NOTHING, Effect.CONDITION) for each in rest)
         yield Problem(
             "warning" if operation.is_tolerated else "error",
@@ -156,7 +151,7 @@ def _is_out_of_reach(subject: Subject, hook: str, operation: Operation) -> bool:
         return not operation.is_tolerated
     package, program = subject.package, operation.run.program
     providers = subject.planner.tools.packages_of(program.name)
-    if not package.dependencies(_INSTALLED_FOR_CONSUMERS).keys().isdisjoint(providers):
+    if not package.dependencies(PRODUCTION_FIELDS).keys().isdisjoint(providers):
         return False
     if operation.effect in (*_CONTRIBUTOR, Effect.GATE):
         return True
@@ -209,7 +204,7 @@ def _patched_for_production(subject: Subject, operation: Operation) -> str:
         for file in files
         if file.endswith(".patch") and not file.endswith(".dev.patch")
     ]
-    needed = package.dependencies(_INSTALLED_FOR_CONSUMERS[:2])
+    needed = package.dependencies(PRODUCTION_FIELDS[:2])
     # Without a lockfile's help, any package but a devDependency may be one that they bring in.
     is_for_development = package.mapping("devDependencies").keys() - needed.keys()
     return next((name for name in names if needed and name not in is_for_development), "")

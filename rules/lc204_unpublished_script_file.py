@@ -209,14 +209,10 @@ def inputs_of(subject: Subject, script: str) -> Iterator[Input]:
         if run is None or run.directory is None or operation.is_conditional:
             continue
         is_folder = run.program.name in ("cd", "pushd")
-        for need in (
-            needs_of(run.program, run.directory, files)
-            if is_folder or program_file(run.program)
-            else ()
-        ):
-            paths = [
-                path for each in need.paths if (path := _inside(directory, run.directory, each))
-            ]
+        if not (is_folder or program_file(run.program)):
+            continue
+        for need in needs_of(run.program, run.directory, files):
+            paths = [p for each in need.paths if (p := _inside(directory, run.directory, each))]
             if not is_folder:
                 paths = _as_resolved(files, directory, paths)
             if paths:

@@ -93,11 +93,8 @@ def _brings_code(subject: Subject, operation: Operation, all_operations: list[Op
 
 def _is_piped_into(links: Sequence, source: Program, evaluator: Program) -> bool:
     arguments = evaluator.arguments
-    reads_input = (
-        not arguments
-        or arguments[0] in ("-", "-s", "--")
-        or all(a[0] == "-" for a in arguments if a)
-    )
+    has_only_flags = all(each[0] == "-" for each in arguments if each)
+    reads_input = has_only_flags or arguments[0] in ("-", "-s", "--")
     for node in (link.node for link in links):
         if isinstance(node, Group) and node.span.start <= source.span.start < node.span.end:
             is_between = source.span.start < evaluator.span.start < node.span.end
@@ -118,12 +115,9 @@ def _runs_saved_file(download: Program, others: list[Program]) -> bool:
     for other in others:
         if other.name in programs_of_kind("checksums"):
             return False
-        file = (
-            other.arguments[0]
-            if other.name in programs_of_kind("evaluators") and other.arguments
-            else other.name
-        )
-        is_file = other.name in programs_of_kind("evaluators") or "/" in file
+        is_evaluator = other.name in programs_of_kind("evaluators")
+        file = other.arguments[0] if is_evaluator and other.arguments else other.name
+        is_file = is_evaluator or "/" in file
         if other.span > download.span and is_file and file.rpartition("/")[2] in saved - {""}:
             return True
     return False

@@ -170,11 +170,9 @@ def _race(subject: Subject, request: Request, sibling: Package) -> Problem | Non
     pair = planner.project.in_declared_order([package, sibling])
     plan = planner.plan(request, planner.project.root, focus=pair)
     done = operations_in(plan, planner)
-    builds = [operation for operation in done if operation.effect is Effect.BUILD]
-    ours = next(
-        (operation for operation in builds if operation.step.outermost.package is package), None
-    )
-    theirs = [operation for operation in builds if operation.step.package is sibling]
+    builds = [each for each in done if each.effect is Effect.BUILD]
+    ours = next((each for each in builds if each.step.outermost.package is package), None)
+    theirs = [each for each in builds if each.step.package is sibling]
     if ours is None or not theirs or _builds_its_references(ours) or ours in theirs:
         return None
     first = ours.step.outermost

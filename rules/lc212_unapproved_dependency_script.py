@@ -254,8 +254,7 @@ def _cannot_tell(subject: Subject) -> Iterator[Problem]:
 def _place(subject: Subject, name: str) -> Place:
     """Return the line that asks for the dependency, or else the root's list of them."""
     for package in subject.facts.project.packages() if name else ():
-        for field in DEPENDENCY_FIELDS:
-            if name in package.mapping(field):
-                return Place(package.document, (field, name))
+        if field := package.field_of(name):
+            return Place(package.document, (field, name))
     keys = (each for each in (*DEPENDENCY_FIELDS, "packageManager") if each in subject.fields)
     return Place(subject.package.document, (next(keys, "name"),))

@@ -60,11 +60,8 @@ def check(subject: Subject) -> Iterator[Problem]:
     packing = [hook for hook in subject.scripts if hook in hooks_before_packing()]
     for hook in packing if len(packing) > 1 else ():
         callers = subject.facts.callers.in_scripts(subject.package, hook)
-        texts = (
-            each.text
-            for each in callers
-            if each.package is subject.package and each.script in packing
-        )
+        in_package = (each for each in callers if each.package is subject.package)
+        texts = (each.text for each in in_package if each.script in packing)
         # The `in-publish` guards are there to do just this, for old versions of npm.
         if any(not has_word(text, programs_of_kind("publish-guards")) for text in texts):
             plan = plan_user_command(subject.facts, subject.package, UserCommand("publish"))

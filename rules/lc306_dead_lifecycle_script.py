@@ -11,7 +11,6 @@ from lclint.facts.git_hooks import husky_hooks, may_install_husky
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
 from lclint.plan.schedule import INSTALL_HOOKS
-from lclint.project.package import DEPENDENCY_FIELDS
 from lclint.project.paths import join, resolve
 from lclint.project.place import Place
 from lclint.rules.shared.manager_facts import firing_fact
@@ -185,19 +184,15 @@ def _uninstalled_husky_hooks(subject: Subject) -> Iterator[Problem]:
     plans = (subject.reach(hook) for hook in installing)
     effects = {each.effect for plan in plans for each in operations_in(plan, subject.planner)}
     hooks = husky_hooks(subject.facts, package)
-    if (
-        not hooks
-        or effects & {Effect.UNKNOWN, Effect.GIT_HOOKS}
-        or may_install_husky(subject.facts)
-    ):
+    may_be_installed = effects & {Effect.UNKNOWN, Effect.GIT_HOOKS}
+    if not hooks or may_be_installed or may_install_husky(subject.facts):
         return
     hook = "postinstall" if subject.manager.is_berry else "prepare"
-    field = next(each for each in DEPENDENCY_FIELDS if "husky" in package.mapping(each))
     yield Problem(
         "warning",
         f"no script runs husky, so .husky/{hooks[0]} never runs in a new clone",
         f"run `{'husky' if major >= 9 else 'husky install'}` in `{hook}`",
-        Place(package.document, (field, "husky")),
+        Place(package.document, (package.field_of("husky"), "husky")),
         detail=".husky",
     )
 

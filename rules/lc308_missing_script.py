@@ -146,12 +146,10 @@ def _in_hook(subject: Subject, hook: str) -> Iterator[Problem]:
     seen: set[object] = set()
     for miss in missed_scripts(subject.facts, subject.reach(hook)):
         caller, request = miss.call.caller, miss.call.request
-        if (
-            caller is None
-            or miss.key in seen
-            or not _is_fired(subject.facts, subject.package, hook)
-        ):
+        if caller is None or miss.key in seen:
             continue
+        if not _is_fired(subject.facts, subject.package, hook):
+            return
         inner = (each.script for each in caller.chain()[1:] if each.package is subject.package)
         if any(_is_fired(subject.facts, subject.package, each) for each in inner):
             continue  # the hook that is nearest to the call reports it

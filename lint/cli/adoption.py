@@ -31,9 +31,7 @@ def run(given: Namespace, checker: Checker, settings: RunSettings) -> Styled:
     """Return what to tell the user."""
     if given.show_settings:
         return _settings(checker, settings)
-    findings = Results(
-        checker.check(with_fixes=False), checker.targets, checker.session.cwd
-    ).findings
+    findings = Results(checker.check(with_fixes=False), (), checker.session.cwd).findings
     if given.write_baseline is None:
         return _add_ignores(checker, findings, given.add_ignores or DEFAULT_REASON)
     path = named_path(given.write_baseline or settings.baseline or DEFAULT_NAME)

@@ -170,13 +170,8 @@ def _diff(given: Namespace, checker: Checker, bar: ProgressBar) -> int:
     _deliver(given, diff.render(changes_of(applied), cwd), cwd)
     _warn(caveats.about_paths(checker, is_quiet=given.quiet))
     if not given.quiet:
-        show(
-            summary(
-                Results(left, checker.targets, cwd, applied, since=given.since),
-                fixed_word="Would fix",
-            ),
-            sys.stderr,
-        )
+        results = Results(left, checker.targets, cwd, applied, since=given.since)
+        show(summary(results, fixed_word="Would fix"), sys.stderr)
     return int(bool(applied) and not given.exit_zero)
 
 

@@ -91,24 +91,18 @@ class Callers:
         ]
 
     def _in_file(self, script: str, path: str) -> list[Caller]:
-        planner, pipelines, found = self._planner, pipelines_of(self._planner.project), []
-        is_quiet = kind_of(path) == "commands" and not may_start(
-            pipelines.text(path), planner.tools.calling_words
-        )
-        for pipeline in () if is_quiet else pipelines.read(path):
-            for command in commands_of(planner, pipeline):
-                if command.calls_scripts and _may_name(command.actions, script):
-                    plan = reach_of(planner, command, follows_calls=False)
-                    # Only a CI job tells for sure in which folder a command starts.
-                    found += [
-                        Caller(
-                            request,
-                            targets if targets or pipeline.has_state else None,
-                            step=command.step,
-                        )
-                        for request, targets in _calls(plan, script)
-                    ]
-        return found
+        planner, pipelines = self._planner, pipelines_of(self._planner.project)
+        words = planner.tools.calling_words
+        if kind_of(path) == "commands" and not may_start(pipelines.text(path), words):
+            return []
+        # Only a CI job tells for sure in which folder a command starts.
+        return [
+            Caller(request, targets if targets or pipeline.has_state else None, step=command.step)
+            for pipeline in pipelines.read(path)
+            for command in commands_of(planner, pipeline)
+            if command.calls_scripts and _may_name(command.actions, script)
+            for request, targets in _calls(reach_of(planner, command, follows_calls=False), script)
+        ]
 
 
 def _script_names(files: Files, directory: str) -> set[str]:
@@ -135,11 +129,8 @@ def _calls(plan: Plan, script: str) -> list[tuple[Request, frozenset[str] | None
     reached: dict[Request, set[str] | None] = {}
     for call in plan.calls:
         request = call.request
-        if (
-            request.verb in SCRIPT_VERBS
-            and call.invocation is None
-            and names_script(request, script)
-        ):
+        is_unfollowed = request.verb in SCRIPT_VERBS and call.invocation is None
+        if is_unfollowed and names_script(request, script):
             reached[request] = None
     for call, package in plan.targets:
         if call.request.verb in SCRIPT_VERBS and names_script(call.request, script):

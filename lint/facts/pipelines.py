@@ -16,7 +16,7 @@ from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.pipeline.walker import PipelineWalker
 from lclint.plan.planner import focus_for
-from lclint.plan.schedule import Invocation, Runner
+from lclint.plan.schedule import Invocation, Runner, present
 from lclint.plan.trace import Plan
 from lclint.project.document import Document
 from lclint.project.lockfiles.graph import dependencies_first
@@ -82,13 +82,8 @@ def _addresses(facts: Facts) -> list[tuple[str, int]]:
 def _projects_entered(facts: Facts) -> dict[Pipeline, set[Project]]:
     found = {}
     for plan in pipeline_plans(facts):
-        packages = {each.package for each in plan.commands}
-        packages.update(
-            invocation.package
-            for c in plan.commands
-            for _, invocation in c.plan.invocations
-            if invocation.package
-        )
+        invoked = (each.package for c in plan.commands for _, each in c.plan.invocations)
+        packages = present(*(each.package for each in plan.commands), *invoked)
         found[plan.pipeline] = {facts.projects.of(each.directory) for each in packages}
     return found
 

@@ -126,9 +126,7 @@ class Facts:
     def hooks(self, verb: str, package: Package, *, usual: bool = False) -> list[str]:
         """Return the hooks that `verb` fires, under whatever runs it in this project."""
         release = self.publisher(package).release if verb == "publish" else None
-        planner = (
-            planner_on(self.planner, release.packing.procedure.pipeline)
-            if release
-            else self.planner
-        )
+        planner = self.planner
+        if release:
+            planner = planner_on(planner, release.packing.procedure.pipeline)
         return planner.hooks(verb, package, self.runner_of(verb, package), usual=usual)

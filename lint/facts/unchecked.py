@@ -35,16 +35,11 @@ def unchecked_in_project(facts: Facts) -> list[Unchecked]:
     found = list(_unread_files(facts))
     plans = pipeline_plans(facts)
     # A reusable workflow that is called here is checked as a part of its caller.
-    called = {
-        step.place
-        for plan in plans
-        if not plan.pipeline.is_only_called
-        for step in plan.pipeline.runs
-    }
+    callers = (each.pipeline for each in plans if not each.pipeline.is_only_called)
+    called = {step.place for pipeline in callers for step in pipeline.runs}
     for plan in plans:
-        is_copy = plan.pipeline.is_only_called and any(
-            s.place in called for s in plan.pipeline.runs
-        )
+        pipeline = plan.pipeline
+        is_copy = pipeline.is_only_called and any(step.place in called for step in pipeline.runs)
         if not is_copy and _installs_or_releases(facts, plan):
             found += unchecked_in_pipeline(facts, plan)
     return list(dict.fromkeys(found))

@@ -53,6 +53,10 @@ class Package:
         value = self.data.get(field)
         return value if isinstance(value, dict) else {}
 
+    def field_of(self, dependency: str) -> str:
+        """Return the first field that lists the dependency, or nothing."""
+        return next((each for each in DEPENDENCY_FIELDS if dependency in self.mapping(each)), "")
+
     def dependencies(self, fields: tuple[str, ...] = DEPENDENCY_FIELDS[:3]) -> Mapping[str, Any]:
         """Map names to ranges, by default for all that a local install brings in."""
         if fields not in self._dependencies:

@@ -76,18 +76,13 @@ class Project:
 
         `packages` in lerna.json is for lerna, and all it reads.
         """
-        if runner == "lerna":
-            own = [each for each in self.workspaces if each.is_lernas]
-        else:
-            own = [each for each in self.workspaces if each.linked]
-        members = self.members()
-        if own and len(own) < len(self.workspaces):
-            if runner == "lerna":
-                members = [
-                    p for p in members if own[0].claims(relative(self.directory, p.directory))
-                ]
-            else:
-                members = [p for p in members if self.is_linked(p.directory)]
+        is_lerna, members = runner == "lerna", self.members()
+        own = [each for each in self.workspaces if (each.is_lernas if is_lerna else each.linked)]
+        sees_some = own and len(own) < len(self.workspaces)
+        if sees_some and is_lerna:
+            members = [p for p in members if own[0].claims(relative(self.directory, p.directory))]
+        elif sees_some:
+            members = [p for p in members if self.is_linked(p.directory)]
         is_listed = any(each.lists_root for each in own or self.workspaces)
         root = self.root if is_listed and runner in ("lerna", "changeset") else None
         return [root, *members] if root else members
@@ -126,14 +121,11 @@ class Project:
     def _member_folders(self) -> dict[str, int]:
         folders: dict[str, int] = {}
         pending = [(self.directory, each) for each in self.workspaces]
-        is_flat = not self._has_nested_workspaces
         for base, workspaces in pending:
             for folder in workspaces.folders(self.files, base):
                 if folder not in folders:
                     folders[folder] = len(folders)
-                    pending += (
-                        [] if is_flat else [(folder, w) for w in self._nested_workspaces(folder)]
-                    )
+                    pending += ((folder, each) for each in self._nested_workspaces(folder))
         return folders
 
     @cached_property

@@ -28,11 +28,8 @@ def endless_kind(program: Program) -> str:
         return "watcher"
     if subcommand in table("programs")["endless"].get(name, "").split():
         return "watcher" if subcommand == "watch" or name == "vitest" else "server"
-    return (
-        "server"
-        if name in programs_of_kind("servers") or (name == "vite" and not arguments)
-        else ""
-    )
+    is_server = name in programs_of_kind("servers") or (name == "vite" and not arguments)
+    return "server" if is_server else ""
 
 
 def _asks_to_watch(name: str, arguments: tuple[str, ...]) -> bool:

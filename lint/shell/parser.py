@@ -59,15 +59,12 @@ def parse(text: str) -> Script:
     """Parse a script. One that bash cannot parse has the feature UNPARSED, and no commands."""
     # One byte a character, so that the tree's offsets are the text's.
     ascii_text = text if text.isascii() else re.sub(r"[^\0-\x7f]", "x", text)
-    root = parser_for("tree_sitter_bash").parse(ascii_text.encode()).root_node
+    parser = parser_for("tree_sitter_bash")
+    root = parser.parse(ascii_text.encode()).root_node
     features: set[Feature] = set()
     if root.has_error and "<<" in text:
         # The grammar fails on a here-document that stands before its command, or beside another.
-        root = (
-            parser_for("tree_sitter_bash")
-            .parse(_blank_here_documents(ascii_text).encode())
-            .root_node
-        )
+        root = parser.parse(_blank_here_documents(ascii_text).encode()).root_node
         features.add(Feature.HEREDOC)
     if not root.has_error:
         try:

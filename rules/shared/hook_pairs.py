@@ -44,9 +44,7 @@ def is_accidental(subject: Subject, pair: Pair) -> bool:
         if own and _is_named_for(pair.hook, own):
             return True
     if pair.hook in _WORDS_OR_HOOKS:
-        is_git_hook = any(
-            operation.name in programs_of_kind("staged-file-runners") for operation in found
-        )
+        is_git_hook = any(each.name in programs_of_kind("staged-file-runners") for each in found)
         return is_git_hook or _is_another_release(subject, pair)
     return pair.hook in _WORDS and _is_unusual(subject, pair)
 

@@ -1,5 +1,6 @@
 """Find the calls of a plan that surely find no script, or no workspace."""
 
+import os
 import posixpath
 import re
 from collections.abc import Iterator
@@ -107,10 +108,8 @@ def may_read_flags_otherwise(facts: Facts, call: Call) -> bool:
 
 
 def _is_needed(call: Call) -> bool:
-    calls = [
-        call,
-        *(step.call for step in (call.caller.chain() if call.caller else ()) if step.call),
-    ]
+    steps = call.caller.chain() if call.caller else ()
+    calls = [call, *(step.call for step in steps if step.call)]
     return not any(each.is_conditional or each.is_tolerated for each in calls)
 
 
@@ -185,11 +184,7 @@ def _advice(project: Project, name: str) -> str:
     near = [
         each.name
         for each in project.members()
-        if last
-        in (
-            each.name.rpartition("/")[2],
-            relative(project.directory, each.directory).rpartition("/")[2],
-        )
+        if last in (each.name.rpartition("/")[2], os.path.basename(each.directory))
         or is_one_slip_apart(name, each.name)
     ]
     return f"did you mean `{near[0]}`?" if len(near) == 1 else "correct the filter, or remove it"
