@@ -33,8 +33,12 @@ snapshots:
 def walk(folder, pm, stage):
     # The recordings' own npm 6 runs with this setting, and so runs hooks as root.
     flag = " --unsafe-perm" * (pm == "npm@6")
+    set_up = [] if tool(pm) == "npm" else ["RUN npm install --global --force corepack bun"]
+    if tool(pm) in ("yarn", "pnpm"):
+        set_up.append("RUN corepack enable")
     lines = [
         "FROM node",
+        *set_up,
         "WORKDIR /app",
         *(f"ENV {name}={value}" for name, value in stage.environment.items()),
         *(f"COPY {name} {name}" for name in stage.files if name not in stage.left_out),
@@ -47,7 +51,7 @@ def walk(folder, pm, stage):
     projects = Projects(Files())
     facts = Facts(projects, projects.of(str(folder)))
     (plan,) = pipeline_plans(facts)
-    commands = plan.commands
+    commands = plan.commands[len(set_up) :]
     assert len(commands) == len(stage.commands)
     return commands
 
