@@ -47,7 +47,7 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     schema, tsconfig.json or `patches/`), and what an install reads: patches, `yarnPath`, Yarn's
     plugins, `file:` dependencies, workspaces' manifests, and the settings files that hold catalogs,
     overrides or approvals. It also warns when an install goes on without a workspace's manifest,
-    and a later build needs that workspace's dependencies.
+    and a later build needs that workspace or its dependencies.
     """,
     why="""
     Dockerfiles often copy only the manifests before they install, so that the layer can be
@@ -167,9 +167,17 @@ def _absent_inputs(subject: Subject) -> Iterator[Problem]:
             )
             document = subject.facts.project.files.document_at(fault.path)
             related = [Place(document, ("allowBuilds",), label="holds the approvals")]
-        elif fault.step and install and install.place:
+        elif fault.run and subject.facts.project.files.is_folder(fault.path):
             message = (
-                f"this install lacks {fault.name}, so that workspace's dependencies are missing "
+                f"`{failure.call}` builds {fault.run.step.package.name}, which depends on the "
+                f"workspace in {fault.name}, but the image does not have it"
+            )
+            place = (install and install.place) or place
+            related = [failure.command.place(label="builds without it")]
+        elif fault.step and install and install.place:
+            whose = "that workspace's" if fault.name.endswith(".json") else "the workspaces'"
+            message = (
+                f"this install lacks {fault.name}, so {whose} dependencies are missing "
                 f"when `{failure.call}` builds {fault.step.package.name}"
             )
             place, related = install.place, [failure.command.place(label="fails without them")]

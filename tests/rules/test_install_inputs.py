@@ -151,3 +151,86 @@ def test_a_workspace_hook_does_not_hide_a_missing_source(earlier, tmp_path):
     files |= {"bin/last.js": "", "packages/a/bin/own.js": ""}
     (found,) = check(tmp_path, files, "COPY package.json ./\nCOPY packages packages\nRUN yarn\n")
     assert (found["severity"], "bin/last.js" in found["message"]) == ("warning", True)
+
+
+WITHOUT_CHAT = COPY_ROOT + "COPY packages/web packages/web\n" + FROZEN
+BUILD_WEB = "RUN pnpm --filter web build\n"
+IMPORTS_CHAT = 'import { send } from "chat/client";\n'
+
+
+@pytest.mark.parametrize(
+    ("sources", "count"),
+    [
+        ({}, 1),
+        ({"main.ts": IMPORTS_CHAT}, 1),
+        ({"main.ts": 'import ms from "ms";\n'}, 0),
+        ({"main.ts": 'import chatter from "chatter";\n', "main.test.ts": IMPORTS_CHAT}, 0),
+    ],
+)
+def test_a_build_needs_a_workspace_that_is_never_copied(sources, count, tmp_path):
+    files = linked(dependencies={}) | {f"packages/web/{k}": v for k, v in sources.items()}
+    found = check(tmp_path, files, WITHOUT_CHAT + BUILD_WEB)
+    advice = "add `COPY packages/chat packages/chat` before this command"
+    assert [(each["severity"], each["help"]) for each in found] == [("warning", advice)] * count
+
+
+def test_a_workspace_whose_build_comes_from_elsewhere(tmp_path):
+    built = "COPY --from=other/image /dist packages/chat/dist\n"
+    assert check(tmp_path, linked(dependencies={}), WITHOUT_CHAT + built + BUILD_WEB) == []
+
+
+@pytest.mark.parametrize(
+    ("entry", "count"),
+    [({"link": True, "resolved": "packages/chat"}, 1), ({"version": "2.0.0"}, 0)],
+)
+def test_the_lockfile_says_whether_npm_links_a_workspace(entry, count, tmp_path):
+    lock = {"lockfileVersion": 3, "packages": {"node_modules/chat": entry}}
+    files = linked("npm@11.6.0", "*") | {"package-lock.json": lock}
+    steps = "COPY package*.json ./\nCOPY packages/web packages/web\nRUN npm ci\n"
+    assert len(check(tmp_path, files, steps + "RUN npm run build -w web\n")) == count
+
+
+def test_pnpm_installs_the_root_alone_without_its_list_of_workspaces(tmp_path):
+    steps = "COPY package.json pnpm-lock.yaml ./\nCOPY packages packages\n" + FROZEN
+    (found,) = check(tmp_path, linked(), steps + "RUN cd packages/web && pnpm build\n")
+    assert "COPY pnpm-workspace.yaml" in found["help"]
+
+
+def test_a_focus_takes_in_the_workspaces_that_it_links(tmp_path):
+    files = linked("yarn@4.9.0", dependencies={"wire": "workspace:*"})
+    files["packages/wire/package.json"] = manifest({}, "wire")
+    steps = (
+        "COPY package.json ./\nCOPY packages/web packages/web\nCOPY packages/chat packages/chat\n"
+    )
+    (found,) = check(tmp_path, files, steps + "RUN yarn workspaces focus web\n")
+    assert (found["severity"], "packages/wire" in found["message"]) == ("error", True)
+
+
+@pytest.mark.parametrize(
+    ("fields", "severities"),
+    [({}, ["warning"]), ({"publishConfig": {}}, []), ({"version": "3.2.1"}, [])],
+)
+def test_a_sibling_that_seems_never_to_have_been_published(fields, severities, tmp_path):
+    files = linked("yarn@4.9.0", "*", **({"version": "0.0.1"} | fields))
+    steps = "COPY package.json ./\nCOPY packages/web packages/web\nRUN yarn\n"
+    assert [each["severity"] for each in check(tmp_path, files, steps)] == severities
+
+
+@pytest.mark.parametrize(
+    ("earlier", "count"),
+    [
+        ("RUN pnpm fetch\n", 1),
+        ("RUN find . -name '*.log' -exec rm {} +\n", 1),
+        ("RUN find /opt -name '*.patch' -exec cp {} . ';'\n", 0),
+        ("COPY *.* ./\n", 1),
+    ],
+)
+def test_steps_that_bring_no_patch(earlier, count, tmp_path):
+    files = PATCHED | {".git/HEAD": ""}
+    assert len(check(tmp_path, files, COPY_ROOT + earlier + "RUN pnpm install\n")) == count
+
+
+def test_a_base_image_that_a_variable_names(tmp_path):
+    image = "ARG BASE\nFROM $BASE\nWORKDIR /app\n" + COPY_ROOT + "RUN pnpm install\n"
+    (found,) = findings(lay(tmp_path, PATCHED | {"Dockerfile": image}), "--select", "LC402")
+    assert found["severity"] == "warning"

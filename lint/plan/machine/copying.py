@@ -171,6 +171,8 @@ def _from_context(
         base = resolve(context, above)  # by pattern, so that a file that a fix makes counts too
         yield copied(folder, base, base, DockerIgnore(["*", f"!{name}"]))
     for path in sorted(found):
+        if os.path.basename(path) == ".git" != posixpath.basename(folder):
+            continue  # `*.*` spills its contents, which are none of the project's files
         if files.is_folder(path):
             yield copied(folder, path, path)
         else:

@@ -29,6 +29,7 @@ class Input(Struct, frozen=True):
     kind: InputKind
     path: str
     named_at: Place | None = None
+    assumptions: tuple[Assumption, ...] = ()
 
 
 class Fault(Struct, frozen=True):

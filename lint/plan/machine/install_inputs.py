@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from functools import cached_property
 
-from lclint.plan.brought import declared_by, direct_links
+from lclint.plan.brought import declared_by, direct_links, locked_dependencies
 from lclint.plan.machine.faults import UNLESS, Assumption, Fault, Input
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.state import State
@@ -16,6 +16,7 @@ from lclint.plan.selection import select
 from lclint.plan.trace import Run
 from lclint.project.approvals import MANIFEST
 from lclint.project.document import Document
+from lclint.project.imports import imports_of
 from lclint.project.lockfiles.graph import dependencies_first
 from lclint.project.lockfiles.loading import find_lockfile, readable_graph
 from lclint.project.package import Package, split_spec
@@ -29,6 +30,7 @@ _YARN_PATCH = Regex(r"patch:([^#]+)#(~/)?([\w@.+/-]+)(?:::.*)?").fullmatch
 _LOCKS_PNPMFILE = Regex(r"(?m)^pnpmfileChecksum:").search
 _LOCKFILE_HEAD = 65_536
 _FIELDS = ("dependencies", "devDependencies", "resolutions")
+_FIRST_VERSIONS = ("0.0.0", "0.0.1")  # which templates write, and a release replaces
 _LOCKED_SETTINGS = ("overrides", "patchedDependencies", "packageExtensions")
 _READING_LESS = ("--ignore-workspace", "--ignore-pnpmfile", "--no-workspaces", "--no-lockfile")
 
@@ -50,21 +52,30 @@ class InstallInputs:
         kinds = self._needed_kinds()
         found = (*self._of_yarn(), *self._of_settings(), *self._of_manifests())
         absent = [each for each in found if each.kind in kinds and self._lacks(each.path)]
+        absent.sort(key=lambda each: bool(each.assumptions))
         if not absent:
             return None
         path, doubt = absent[0].path, self._find(absent[0].path)
         assumed = (UNLESS[doubt.only_if],) if doubt and doubt.only_if else ()
-        name = relative(self._project.directory, path)
-        return Fault("input", name, path=path, assumptions=assumed, inputs=tuple(absent))
+        name, every = relative(self._project.directory, path), assumed + absent[0].assumptions
+        return Fault("input", name, path=path, assumptions=every, inputs=tuple(absent))
 
     def left_out(self) -> tuple[str, ...]:
-        """Return the absent manifests of the workspaces that the install is meant for."""
-        absent = [each for each in self._workspaces if not self._find(each.document.path)]
-        if absent and not self._manager.SKIPS_ABSENT_LINKS:
-            others = [each for each in self._workspaces if each not in absent]
-            linked = closure(others, self._project.siblings_needed_by)
-            absent = [each for each in absent if each not in linked]
-        return tuple(each.document.path for each in absent)
+        """Return the absent manifests of the workspaces that the install is meant for.
+
+        Without the file that lists the workspaces, that is the file and every manifest.
+        """
+        project, listing = self._project, self._manager.WORKSPACE_FILE
+        is_whole = not (self._request.selection or self._invocation.is_in_workspace)
+        if listing and is_whole and self._lacks(path := join(project.directory, listing)):
+            return path, *(each.document.path for each in project.members())
+        needed = (*self._workspaces, *closure(self._workspaces, self._links_of))
+        return tuple(filter(self._lacks, (each.document.path for each in needed)))
+
+    def _links_of(self, package: Package) -> list[Package]:
+        names = declared_by(package, production=self._request.production)
+        linked = _linked_siblings(self._project, self._manager, package)
+        return [each for each in linked if each.name in names]
 
     def _find(self, path: str) -> Found | None:
         return self._state.tree.find(self._launch.on_machine(path))
@@ -158,6 +169,8 @@ class InstallInputs:
 
     def _of_manifests(self) -> Iterator[Input]:
         chosen = set(self._workspaces)
+        if self._request.built_in == "focus":
+            chosen.update(closure(self._workspaces, self._links_of))
         for package in present(self._project.root, *self._members):
             for field in _FIELDS if self._is_intact(package.document.path) else ():
                 found = (self._of_range(package, field, name) for name in package.mapping(field))
@@ -188,9 +201,13 @@ class InstallInputs:
             return Input("catalog", join(project.directory, file), place)
         if (sibling := project.named(name)) and sibling in self._members:
             # For a plain range the manager turns to the registry, which lacks a private package.
-            is_own = spec.lstrip("^~") in ("*", sibling.data.get("version")) and sibling.is_private
-            if protocol == "workspace" or (is_own and manager.pick(manager.LINKS_PLAIN_RANGES)):
+            version, links = sibling.data.get("version"), manager.pick(manager.LINKS_PLAIN_RANGES)
+            is_own = links and spec.lstrip("^~") in ("*", version)
+            if protocol == "workspace" or (is_own and sibling.is_private):
                 return Input("linked workspace", sibling.document.path, place)
+            if is_own and version in _FIRST_VERSIONS and "publishConfig" not in sibling.data:
+                assumed = Assumption(f"{name} {version} is not published")
+                return Input("linked workspace", sibling.document.path, place, (assumed,))
         return None
 
     def _brings(self, name: str, spec: str) -> bool:
@@ -214,25 +231,68 @@ def versions_brought(
     return found
 
 
-def forgotten_workspace(
-    run: Run, seen: list[Found], project: Project, manager: Manager
-) -> Fault | None:
-    """Return the failure of a build that needs the dependencies of a workspace which was left out.
+def _linked_siblings(project: Project, manager: Manager, package: Package) -> Iterator[Package]:
+    """Yield the workspaces that the package depends on, unless it takes a registry's copy."""
+    for each in project.siblings_needed_by(package):
+        if str(package.dependencies()[each.name]).startswith(("workspace:", "file:", "link:")):
+            yield each
+        elif manager.pick(manager.LINKS_PLAIN_RANGES):
+            graph = readable_graph(project, manager.name)
+            if graph and each.name not in locked_dependencies(graph, project, package):
+                yield each
 
-    `seen` holds the node_modules folders that the build sees.
+
+def forgotten_workspace(
+    run: Run, state: State, start: State, launch: Launch, project: Project, manager: Manager
+) -> Fault | None:
+    """Return the failure of a build that needs a workspace which was left out, or its packages.
+
+    `start` is the state before the whole command, whose scripts bring no workspace.
     """
-    modules = seen[0].modules if len(seen) == 1 and seen[0].is_sure else None
-    if not (modules and modules.left_out and modules.scope == "all"):
-        return None
-    # A build often uses only a part of a sibling, so that sibling's own links do not count.
     built = run.step.package
-    for package in (built, *project.all_named(built.mapping("dependencies"))):
-        if (path := package.document.path) in modules.left_out:
-            others = [p for p in project.packages() if p.document.path not in modules.left_out]
-            there = versions_brought(project, manager, others, production=False)
-            wanted = package.dependencies() if package is built else package.mapping("dependencies")
-            if name := next((n for n in wanted if n not in there and not project.named(n)), None):
-                assumed = (Assumption(f"the build needs one of them, such as {name}"),)
-                inside = relative(project.directory, path)
-                return Fault("workspace", inside, run, path, modules, assumed)
+    seen = state.modules_seen_from(launch.on_machine(built.directory))
+    found = next((each for each in seen if each.modules), None)
+    modules = found.modules if found and found.is_sure else None
+    if not (modules and modules.left_out):
+        return None
+    listing = join(project.directory, manager.WORKSPACE_FILE)
+    # A build often uses only a part of a sibling, so that sibling's own links do not count.
+    for package in (built, *_siblings_used(project, manager, built)):
+        if package.document.path not in modules.left_out:
+            continue
+        folder = start.tree.find(launch.on_machine(package.directory))
+        if folder is None or folder.only_if:
+            path, assumed = package.directory, f"it or its build loads {package.name}"
+        elif modules.scope == "all" and (
+            name := next(_lacking(project, manager, package, built, modules.left_out), None)
+        ):
+            path = listing if listing in modules.left_out else package.document.path
+            assumed = f"the build needs one of them, such as {name}"
+        else:
+            continue
+        inside = relative(project.directory, path)
+        return Fault("workspace", inside, run, path, modules, (Assumption(assumed),))
     return None
+
+
+def _siblings_used(project: Project, manager: Manager, package: Package) -> list[Package]:
+    """Return the linked siblings that the sources import, or else the declared ones."""
+    imports = project.files.lasting.ask(imports_of, project.checkout, package.directory)
+    loaded = {f"{each.module}/" for each in imports if not (each.is_in_test or each.is_type)}
+    return [
+        each
+        for each in _linked_siblings(project, manager, package)
+        if any(module.startswith(f"{each.name}/") for module in loaded)
+        or (not imports and each.name in package.mapping("dependencies"))
+    ]
+
+
+def _lacking(
+    project: Project, manager: Manager, package: Package, built: Package, left_out: tuple[str, ...]
+) -> Iterator[str]:
+    """Yield those of the package's dependencies that no other workspace has brought."""
+    others = [each for each in project.packages() if each.document.path not in left_out]
+    if manager.SKIPS_ABSENT_LINKS or package not in closure(others, project.siblings_needed_by):
+        there = versions_brought(project, manager, others, production=False)
+        wanted = package.dependencies() if package is built else package.mapping("dependencies")
+        yield from (name for name in wanted if name not in there and not project.named(name))

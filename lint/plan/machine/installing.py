@@ -168,7 +168,7 @@ class Installing:
         if production and keeps_all and (earlier is None or earlier.scope == "all"):
             return state, ""
         unbuilt = str(invocation.scripts_off or (lost and f"the lack of {os.path.basename(lost)}"))
-        inputs = None if before else self._inputs(state, invocation)
+        inputs = None if before and before.modules else self._inputs(state, invocation)
         left_out = inputs.left_out() if inputs else ()
         modules = Modules(
             "production" if production else "all",
@@ -219,6 +219,8 @@ class Installing:
         if is_asking(request.built_in, request.arguments):
             return named
         folder = joined(self._site.directory, MODULES)
+        if request.built_in == "fetch" and not request.directory:
+            return named.adding(Unknown(folder, installs=True))
         before = state.tree.find(folder)
         is_here = not (request.directory or request.selection or call.is_conditional)
         if request.built_in == "prune" and is_here and before and before.modules and before.is_sure:

@@ -190,8 +190,8 @@ class Machine(Watcher):
         missing = self._missing_file(run, run.directory) if run.directory else None
         if missing or not self._site.is_image or effect_of(self._resolver, run) is not Effect.BUILD:
             return missing
-        seen = self.state.modules_seen_from(self._site.on_machine(package.directory))
-        return forgotten_workspace(run, seen, self._resolver.project, self._resolver.manager)
+        project, manager = self._resolver.project, self._resolver.manager
+        return forgotten_workspace(run, self.state, self._start, self._site, project, manager)
 
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
         for need in needs_of(run.program, directory, self._resolver.project.files):

@@ -3,6 +3,7 @@
 import posixpath
 import re
 from functools import lru_cache
+from itertools import pairwise
 
 from lclint.data import programs_of_kind
 from lclint.pipelines.github.exports import RUNNER_FILES
@@ -71,9 +72,17 @@ def after_program(state: State, started: Started) -> State:
             return _copying(state, started)
         case Writes.GIT_HOOKS if started.directory:
             return state.adding(Unknown(joined(started.directory, ".husky/_")))
+    if program.name == "find" and _only_tidies(program):
+        return state
     if program.name == "turbo" and "prune" in program.arguments:
         return _after_pruning(state, started)
     return _after_other(state, started)
+
+
+def _only_tidies(find: Program) -> bool:
+    """True if all that `find` starts is programs that make no file."""
+    started = {name for flag, name in pairwise(find.arguments) if flag in ("-exec", "-execdir")}
+    return started <= {"rm", "rmdir", "chmod", "chown"}
 
 
 def _after_redirects(state: State, run: Run) -> State:

@@ -19,7 +19,7 @@ from lclint.plan.machine.installing import Installing
 from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.machine import Machine
 from lclint.plan.machine.opaque import after_opaque
-from lclint.plan.machine.state import State, on_machine
+from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import EDITED_MANIFESTS
 from lclint.plan.machine.tree import ANYWHERE, FarFetched, InstalledFolder, Unknown, joined
 from lclint.plan.pipeline.commands import PipelineCommand, steps_of
@@ -109,9 +109,12 @@ class PipelineWalker:
             return state
         if not is_image:
             return state.with_unknown_tools("the image")
-        if not pipeline.image or "$" in pipeline.image or "onbuild" in words_of(pipeline.image):
+        if not pipeline.image or "onbuild" in words_of(pipeline.image):
             return state.after_unreadable("the base image")
         held = Unknown(ANYWHERE, far_fetched=FarFetched.IN_BASE_IMAGE)
+        if "$" in pipeline.image:
+            packages = Unknown(ANYWHERE, installs=True, only_installs=True)
+            return state.adding(held, packages).with_unknown_tools("the base image", EVERYTHING)
         installed = Unknown(ANYWHERE, MODULES, installs=True)
         return state.adding(held, installed).with_unknown_tools("the base image")
 
