@@ -80,6 +80,6 @@ def _failures(facts: Facts) -> dict[str, dict[object, Failure]]:
     found: dict[str, dict[object, Failure]] = {}
     for plan in pipeline_plans(facts):
         for command, fault in unbuilt_siblings(facts, pipeline_walker(facts), plan):
-            own = found.setdefault(fault.run.step.package.directory if fault.run else "", {})
+            own = found.setdefault((fault.run and fault.run.directory) or "", {})
             own.setdefault((command.place(), fault.name), Failure(plan.pipeline, command, fault))
     return found

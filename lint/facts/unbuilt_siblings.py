@@ -6,18 +6,20 @@ from functools import cache, partial
 
 from lclint.data import programs_of_kind
 from lclint.facts.project_facts import Facts
-from lclint.facts.release.outputs import Writers, folder_output
+from lclint.facts.release.outputs import Writers, folder_output, builds_no_other
 from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import CopyStep, OpaqueStep, Pipeline
 from lclint.plan.effects import BUILD_NAMES, paths_named_by
 from lclint.plan.machine.faults import Assumption, Fault, hook_of
+from lclint.plan.machine.inputs import program_file
+from lclint.plan.ordering import closure
 from lclint.plan.pipeline.commands import reach_of, steps_of
 from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.pipeline.walker import PipelineWalker
 from lclint.plan.trace import Plan, Run
-from lclint.project.entry_points import ENTRY_FIELDS, entry_points
-from lclint.project.imports import imports_of, may_redirect
+from lclint.project.entry_points import entry_points, files_behind, needs_building
+from lclint.project.imports import imports_of, may_redirect, sources_of
 from lclint.project.package import PRODUCTION_FIELDS, Package, strings
 from lclint.project.paths import resolve
 from lclint.project.tsconfig import has_path_alias, lists_its_files, refers_to
@@ -27,7 +29,9 @@ from lclint.shell.tools import Effect
 
 _IS_ASSET = Regex(r"\.(?:s?css|json|svg|md)$").search
 _IS_DECLARATION = Regex(r"\.d\.[cm]?ts$").search
-_WHOLE_PACKAGE = {"run", ".", "tsconfig.json", "tsconfig.build.json"}
+_IS_WHOLE_PACKAGE = Regex(
+    r"run|\.|src|true|false|\d+%?|tsconfig(?:\.build)?\.json|(?:vitest|jest)\.config\.\w+"
+).fullmatch
 _LOADERS = ("typescript-compilers", "bundlers", "library-bundlers", "test-runners")
 
 
@@ -40,14 +44,18 @@ def unbuilt_siblings(
     timeline, reported = cache(partial(_Timeline, facts, walker, plan.pipeline)), set()
     for command in filter(_counts, plan.commands):
         for run in command.plan.runs:
-            for sibling in _siblings_loaded_by(facts, run):
-                folder = facts.remember(_output_folder, sibling)
-                if not folder or sibling in reported or not command.has_file(sibling.document.path):
-                    continue
-                before = timeline(command.command.step.condition)
-                if not before.may_have(command, run, sibling, folder) and _loads(
-                    facts, run, sibling
+            package = _package_loaded_by(facts, run)
+            for sibling in facts.remember(_needed_builds, package) if package else ():
+                if (
+                    not package
+                    or sibling in reported
+                    or not command.has_file(sibling.document.path)
                 ):
+                    continue
+                folder = facts.remember(_output_folder, sibling)
+                if timeline(command.command.step.condition).may_have(command, run, sibling, folder):
+                    continue
+                if _loads(facts, run, package, sibling):
                     reported.add(sibling)
                     assumption = Assumption(f"{run.program.name} loads its `{folder}`")
                     yield command, Fault("sibling", sibling.name, run, assumptions=(assumption,))
@@ -64,44 +72,66 @@ def build_script(package: Package) -> str:
     return next((each for each in BUILD_NAMES if each in package.scripts), "")
 
 
-def _siblings_loaded_by(facts: Facts, run: Run) -> list[Package]:
-    """Return the linked siblings of the package that the program builds, checks or tests."""
-    program, package = run.program, run.step.package
-    if not any(program.name in programs_of_kind(kind) for kind in _LOADERS) or run.is_tolerated:
-        return []
-    facts = facts.at(package.directory)
-    is_whole = run.directory == package.directory and facts.project.is_linked(package.directory)
-    is_lenient = not {"-b", "--build", "--noCheck", "--version"}.isdisjoint(program.arguments)
+def _package_loaded_by(facts: Facts, run: Run) -> Package | None:
+    """Return the workspace that the program builds, checks, tests or runs."""
+    program = run.program
+    is_loader = any(program.name in programs_of_kind(kind) for kind in _LOADERS)
+    if not (is_loader or program_file(program)) or run.is_tolerated or not run.directory:
+        return None
+    if not {"-b", "--build", "--noCheck", "--version"}.isdisjoint(program.arguments):
+        return None
     wanted = Effect.CHECK if program.name in programs_of_kind("test-runners") else Effect.BUILD
     is_compiler = program.name in programs_of_kind("typescript-compilers")
-    if is_lenient or not (
-        is_whole and (is_compiler or facts.planner.tools.effect(program) is wanted)
-    ):
-        return []
+    does_work = (
+        is_compiler or program_file(program) or facts.planner.tools.effect(program) is wanted
+    )
+    is_linked = does_work and facts.at(run.directory).project.is_linked(run.directory)
+    return facts.project.files.package(run.directory) if is_linked else None
+
+
+def _linked_siblings(facts: Facts, package: Package) -> list[Package]:
+    facts = facts.at(package.directory)
     ranges, manager = package.dependencies(), facts.planner.manager
     return [
         each
         for each in facts.project.siblings_needed_by(package)
-        if (spec := str(ranges[each.name])).startswith("workspace:")
-        or (
-            manager.pick(manager.LINKS_PLAIN_RANGES)
-            and spec.lstrip("^~") in ("*", each.data.get("version"))
-        )
+        if (spec := str(ranges[each.name])).startswith(("workspace:", "link:"))
+        or (spec.startswith("file:") and manager.LINKS_FILE_RANGES != "none")
+        or (manager.pick(manager.LINKS_PLAIN_RANGES) and _takes(spec, each.data.get("version")))
     ]
+
+
+def _takes(spec: str, version: object) -> bool:
+    if spec.lstrip("^~") in ("*", version):
+        return True
+    import nodesemver
+
+    is_valid = isinstance(version, str) and nodesemver.parse(version, True)
+    return bool(is_valid and nodesemver.satisfies(version, spec, loose=True))
+
+
+def _needed_builds(facts: Facts, package: Package) -> list[Package]:
+    """Return the siblings with built code that it needs, also through those with none."""
+
+    def through(each: Package) -> list[Package]:
+        is_end = each is not package and needs_building(facts.project.checkout, each)
+        return [] if is_end else facts.remember(_linked_siblings, each)
+
+    needed = closure([package], through)
+    return [each for each in needed if each != package and facts.remember(_output_folder, each)]
 
 
 def _output_folder(facts: Facts, package: Package) -> str:
     """Return the ignored folder that the package's code is loaded from, if all of it is built."""
-    checkout = facts.project.checkout
-    if not (
-        build_script(package) and package.mapping("publishConfig").keys().isdisjoint(ENTRY_FIELDS)
-    ):
-        return ""
-    paths = [path for field, path in entry_points(package) if field != "bin"]
+    paths = files_behind(package) or [path for f, path in entry_points(package) if f == "exports"]
     if not paths and "bin" not in package.data:  # others then import its files by their paths
         paths = [posixpath.normpath(each) for each in strings(package.data.get("files"))]
-    code = [each for each in paths if not _IS_ASSET(each)]
-    folders = [each.strip("/").partition("/")[0] for each in code]
+    return _built_folder(facts, package, paths) if build_script(package) else ""
+
+
+def _built_folder(facts: Facts, package: Package, paths: list[str]) -> str:
+    checkout = facts.project.checkout
+    folders = [each.strip("/").partition("/")[0] for each in paths if not _IS_ASSET(each)]
     outputs = (resolve(package.directory, each) for each in folders)
     are_built = all(
         checkout.is_ignored(each) and checkout.is_tracked(each) is False for each in outputs
@@ -109,47 +139,61 @@ def _output_folder(facts: Facts, package: Package) -> str:
     return folders[0] if folders and are_built else ""
 
 
-def _loads(facts: Facts, run: Run, sibling: Package) -> bool:
+def _loads(facts: Facts, run: Run, package: Package, sibling: Package) -> bool:
     """True unless the package's settings or sources show that the program does without it."""
-    package, name = run.step.package, run.program.name
-    project = facts.projects.of(package.directory)
+    name, project = run.program.name, facts.projects.of(package.directory)
     files, folders = project.files, (package.directory, project.directory)
     is_compiler = name in programs_of_kind("typescript-compilers")
-    is_aliased = any(has_path_alias(files, each, sibling.name) for each in folders)
-    if is_aliased or refers_to(files, package.directory, sibling.directory):
+    is_test = name in programs_of_kind("test-runners")
+    if any(has_path_alias(files, each, sibling.name) for each in folders):
         return False
-    if not is_compiler and any(may_redirect(files, each, sibling) for each in folders):
+    if file := program_file(run.program):
+        start = (resolve(package.directory, file),)
+        return _imports(facts, package, start, sibling, reads_types=False)
+    # Without `--build`, the compiler reads a referenced project's output too.
+    if not is_compiler and (
+        refers_to(files, package.directory, sibling.directory)
+        or any(may_redirect(files, each, sibling, in_tests=is_test) for each in folders)
+    ):
         return False
-    reads_types = is_compiler
+    reads_types, is_direct = is_compiler, sibling.name in package.dependencies()
     if name in programs_of_kind("library-bundlers"):
         reads_types = any(_IS_DECLARATION(path) for _, path in entry_points(package))
-        if not reads_types and sibling.name in package.dependencies(PRODUCTION_FIELDS):
+        is_left_out = not reads_types and sibling.name in package.dependencies(PRODUCTION_FIELDS)
+        if is_left_out or not is_direct:
             return False
-    is_test = name in programs_of_kind("test-runners")
-    operands = {each.removeprefix("./") for each in paths_named_by(run)}
-    if (is_test or is_compiler) and not operands <= _WHOLE_PACKAGE:
+    operands = (each.removeprefix("./") for each in paths_named_by(run))
+    if (is_test or is_compiler) and not all(map(_IS_WHOLE_PACKAGE, operands)):
         return False  # it may read only some of the files
     if is_compiler and lists_its_files(files, package.directory):
         return False
-    imports = files.lasting.ask(imports_of, project.checkout, package.directory)
-    modules = [
-        each.module
-        for each in imports
-        if each.is_in_test == is_test and (reads_types or not each.is_type)
-    ]
-    # Where no import can be read, a build is taken to need what its manifest declares.
-    if not imports:
-        return facts.planner.tools.effect(run.program) is Effect.BUILD
-    return any(_is_built(facts, each, sibling) for each in modules)
+    sources = files.lasting.ask(sources_of, project.checkout, package.directory, is_test)
+    if files.lasting.ask(imports_of, files, package.directory, sources):
+        return _imports(facts, package, sources, sibling, reads_types=reads_types)
+    # Where no import can be read, the sources are taken to need what the manifest declares.
+    return not is_test and (not is_compiler or (is_direct and bool(sources)))
 
 
-def _is_built(facts: Facts, module: str, sibling: Package) -> bool:
-    """True if an import names code that the sibling's build makes."""
-    if not f"{module}/".startswith(f"{sibling.name}/") or _IS_ASSET(module):
-        return False
-    inside = module.removeprefix(sibling.name).lstrip("/")
-    is_entry = not inside or "exports" in sibling.data
-    return is_entry or facts.project.checkout.is_ignored(resolve(sibling.directory, inside))
+def _imports(
+    facts: Facts, package: Package, start: tuple[str, ...], sibling: Package, *, reads_types: bool
+) -> bool:
+    """True if the modules import the sibling's built code, or other siblings' sources that do."""
+    files, pending, seen = facts.project.files, [(package, start)], set()
+    while pending:
+        importer, modules = pending.pop()
+        linked = {each.name: each for each in facts.remember(_linked_siblings, importer)}
+        for module, is_type in files.lasting.ask(imports_of, files, importer.directory, modules):
+            name = "/".join(module.split("/")[: 2 if module.startswith("@") else 1])
+            if name not in linked or module in seen or (is_type and not reads_types):
+                continue
+            seen.add(module)
+            other = linked[name]
+            paths = files_behind(other, module[len(name) + 1 :])
+            if other == sibling and _built_folder(facts, sibling, paths):
+                return True
+            # Of several conditions, any may hold, so only the last one is followed.
+            pending.append((other, tuple(resolve(other.directory, each) for each in paths[-1:])))
+    return False
 
 
 class _Timeline:
@@ -215,6 +259,6 @@ class _Timeline:
             self._doubts.append(self._now - 1)
         for run in plan.runs:
             self._moments[command, id(run)] = self._now
-            self._writers.add_run(self._now, run)
+            self._writers.add_run(self._now, run, is_local=builds_no_other(self._planner, run))
             self._now += 1
         self._ends[command] = self._now

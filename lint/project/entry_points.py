@@ -3,6 +3,7 @@
 import os
 import posixpath
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from itertools import islice
 
 from lclint.project.checkout import Checkout
@@ -19,6 +20,21 @@ def entry_points(package: Package) -> Iterator[tuple[str, str]]:
     for field in ENTRY_FIELDS:
         for path in _paths_in(overrides.get(field, package.data.get(field))):
             yield field, path
+
+
+def files_behind(package: Package, subpath: str = "") -> list[str]:
+    """Return the paths that a sibling may load when it imports the package, or a path in it."""
+    exports = package.data.get("exports")
+    if isinstance(exports, dict) and any(key.startswith(".") for key in exports):
+        wanted = f"./{subpath}".rstrip("/")
+        keys = [wanted] if wanted in exports else [k for k in exports if fnmatchcase(wanted, k)]
+        return [
+            path.replace("*", wanted[key.find("*") :].removesuffix(key.partition("*")[2]))
+            for key in keys
+            for path in _paths_in(exports[key])
+        ]
+    fields = [package.data.get(each) for each in ENTRY_FIELDS if each != "bin"]
+    return [subpath] if subpath else list(_paths_in(fields))
 
 
 def _paths_in(value: object) -> Iterator[str]:

@@ -2,13 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lclint.project.checkout import MODULES, Checkout
 from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES, Package
-from lclint.project.paths import join, relative
+from lclint.project.paths import join, parent, relative, resolve
 from lclint.regex import Regex
 
 _IS_SOURCE = Regex(r"(?<!\.d)\.(?:[cm]?[jt]sx?|vue|svelte|astro)$").search
@@ -20,26 +20,46 @@ _IMPORTS = Regex(
     r"""(?m)^\s*(?:(?:import|export)\s+(type\s)?[\w\s{},*$]{0,2000}\bfrom|import)\s*['"]([^'"]+)"""
     r"""|^const [^=]{1,200}= require\(['"]([^'"]+)"""
 ).findall
+_ENDINGS = ("", ".ts", ".tsx", ".mts", ".js", ".jsx", "/index.ts", "/index.tsx", "/index.js")
 _IS_SETTINGS = Regex(r"\.config\.|^(?:\.babelrc|jest|vitest|webpack)").search
 _REDIRECTS = Regex(r"\b(?:alias(?:es)?|moduleNameMapper|externals?)\b").search
+_NAMES_PARENT = Regex(r"""\.\./?(?:['"`*]|\$)""").search  # and not one folder in it
 _BORROWS_SETTINGS = Regex(r"""(?:from |require\(|preset"?: )['"]\.\./""").search
 
 
 class Import(NamedTuple):
     module: str
     is_type: bool  # only a type checker looks for it
-    is_in_test: bool
 
 
-def imports_of(checkout: Checkout, directory: str) -> set[Import]:
-    """Return the imports of a package's sources and tests."""
-    found = set()
-    for path in _sources(checkout, directory):
-        inside = relative(directory, path)
-        for keyword, imported, required in (
-            () if _IS_ASIDE(inside) else _IMPORTS(checkout.files.text(path))
-        ):
-            found.add(Import(imported or required, bool(keyword), bool(_IS_TEST(inside))))
+def sources_of(checkout: Checkout, directory: str, are_tests: bool) -> tuple[str, ...]:
+    """Return a package's tests, or its other sources."""
+    paths = ((each, relative(directory, each)) for each in _sources(checkout, directory))
+    return tuple(
+        path
+        for path, inside in paths
+        if not _IS_ASIDE(inside) and bool(_IS_TEST(inside)) == are_tests
+    )
+
+
+def imports_of(files: Files, directory: str, start: Iterable[str]) -> set[Import]:
+    """Return the imports of these modules of a package, and of its others that they load."""
+    found, seen, pending = set(), set(), list(start)
+    while pending:
+        name = pending.pop()
+        stems = (name, name.removesuffix(".js"))
+        paths = (os.path.normpath(stem + ending) for stem in stems for ending in _ENDINGS)
+        path = next((each for each in paths if _IS_SOURCE(each) and files.is_file(each)), None)
+        if path is None or path in seen:
+            continue
+        seen.add(path)
+        for keyword, imported, required in _IMPORTS(files.text(path)):
+            module = imported or required
+            found.add(Import(module, bool(keyword)))
+            if not keyword and module.startswith("."):
+                pending.append(resolve(parent(path), module))
+            elif not keyword and module.startswith(("@/", "~/")):  # the usual aliases
+                pending.append(resolve(directory, f"src/{module[2:]}"))
     return found
 
 
@@ -56,16 +76,16 @@ def _sources(checkout: Checkout, directory: str) -> Iterator[str]:
                 pending += [path] if is_own else []
 
 
-def may_redirect(files: Files, directory: str, sibling: Package) -> bool:
+def may_redirect(files: Files, directory: str, sibling: Package, *, in_tests: bool) -> bool:
     """True if a bundler's or a test runner's settings in the folder may replace the sibling."""
     texts = [
         files.text(join(directory, name))
         for name in files.children(directory)
-        if _IS_SETTINGS(name)
+        if _IS_SETTINGS(name) and (in_tests or not name.startswith(("jest", "vitest")))
     ]
     package = files.package(directory)
-    text = "\n".join((*texts, str(package.data.get("jest", "")) if package else ""))
+    text = "\n".join((*texts, str(package.data.get("jest", "")) if package and in_tests else ""))
     above, own = os.path.split(sibling.directory)
-    names = {"..", os.path.basename(above), own, *re.findall(r"[\w.-]+", sibling.name)}
-    is_named = not names.isdisjoint(re.findall(r"[\w.-]+", text))
+    names = {os.path.basename(above), own, sibling.name.partition("/")[0]}
+    is_named = not names.isdisjoint(re.findall(r"@?[\w-]+", text)) or _NAMES_PARENT(text)
     return bool(_BORROWS_SETTINGS(text) or (is_named and _REDIRECTS(text)))

@@ -19,6 +19,7 @@ from lclint.project.entry_points import entry_points, generated_entry_point
 from lclint.project.package import Package
 from lclint.project.paths import ancestors, is_within, join, resolve
 from lclint.project.project import Project
+from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.options import names
 from lclint.shell.tools import Effect, Writes
@@ -33,6 +34,12 @@ _ADDON_FOLDERS = frozenset({"build", "prebuilds"})
 _CHORES = names("""
     changelog check docs license licenses lint notify readme validate verify version versions
 """)
+_SETTING_UP = names("config env hooks husky migrate seed")
+_BUILD_WORDS = frozenset({*BUILD_NAMES, *names("bootstrap esbuild lerna make nx rollup turbo")})
+_HANDS_ON = Regex(
+    r"""(?m)(?:from |import |(?:import|require)\()['"]\.|\.sh\b|\b(?:node|tsx) """
+).search
+_LEAVES = Regex(r"""\.\.[/'"]""").search
 # Work counts for the package in a folder, or for all packages at and below it.
 _Scope = tuple[Literal["at", "below"], str]
 _EVERYWHERE: _Scope = ("below", "")
@@ -110,6 +117,32 @@ def _named_by_chore(planner: Planner, run: Run) -> set[str] | None:
     return None if may_build or source.may_edit_manifest or not files.is_file(path) else words
 
 
+def builds_no_other(planner: Planner, run: Run) -> bool:
+    """True if neither a program's words nor its source suggest that it builds other packages."""
+    program, file = run.program, program_file(run.program)
+    if program.is_wrapper:  # its tasks are all scripts, which the plan has
+        return program.name == "turbo"
+    if writes_of(planner, run) is not Writes.UNKNOWN or run.directory is None:
+        return False
+    text = " ".join((program.name, *program.arguments))
+    source = planner.project.files.text(resolve(run.directory, file)) if file else ""
+    if _is_part_of_build(planner, run):
+        is_member = run.directory != planner.project.directory and not _LEAVES(f"{text} {source}")
+        return bool(file) and is_member and not own_program(source).may_build_dependencies
+    if "$" in text:
+        return False
+    words = set(re.findall(r"[a-z]+", text.lower()))
+    if file is None:  # a tool that runs other packages' scripts is told which
+        scripts = (name for each in planner.project.packages() for name in each.scripts)
+        is_runner = program.name in programs_of_kind("launchers") or not program.arguments
+        return not is_runner and {*scripts, *_BUILD_WORDS}.isdisjoint({*words, *program.arguments})
+    if not source:
+        return not words.isdisjoint(_CHORES | _SETTING_UP) and words.isdisjoint(_BUILD_WORDS)
+    words.update(re.findall(r"[a-z]+", source.lower()))
+    tools = (planner.tools.effect(Program(each, (), Span(0, 0))) for each in words)
+    return words.isdisjoint(_BUILD_WORDS) and Effect.BUILD not in tools and not _HANDS_ON(source)
+
+
 class Writers:
     """The first moment at which each package may be built. Add work in the order that it runs."""
 
@@ -119,9 +152,10 @@ class Writers:
         self._restored: list[tuple[int, str]] = []
         self._followed: set[str] = set()  # packages whose siblings are recorded as built
 
-    def add_run(self, moment: int, run: Run) -> None:
+    def add_run(self, moment: int, run: Run, *, is_local: bool = False) -> None:
+        """With `is_local`, it counts only for the packages that it runs in or names."""
         if written := names_written(self._planner, run):
-            for scope in self._scopes(run, ANY_FILE in written):
+            for scope in self._scopes(run, ANY_FILE in written, is_local):
                 for name in written:
                     self._first.setdefault((scope, name), moment)
 
@@ -139,7 +173,7 @@ class Writers:
             for path in output.paths
         )
 
-    def _scopes(self, run: Run, may_build: bool) -> Iterator[_Scope]:
+    def _scopes(self, run: Run, may_build: bool, is_local: bool) -> Iterator[_Scope]:
         """Yield where the work counts. In a package's folder, it is for that package alone."""
         if run.directory is None:
             yield _EVERYWHERE
@@ -147,6 +181,8 @@ class Writers:
         planner, arguments = self._planner, run.program.arguments
         named = [resolve(run.directory, word) for word in arguments if "/" in word]
         yield from (("at", above) for each in (run.directory, *named) for above in ancestors(each))
+        if is_local:
+            return
         is_compiler = run.program.name in programs_of_kind("typescript-compilers")
         folder = named[0] if is_compiler and len(named) == 1 else run.directory
         project, package = planner.projects.nearest(folder) or (planner.project, None)
