@@ -59,13 +59,15 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     for failure in subject.facts.remember(_failures).get(package.directory, {}).values():
         fault = failure.fault
-        if (step := fault.step) and (sibling := project.named(fault.name)):
+        if (step := fault.step) and fault.run and (sibling := project.named(fault.name)):
+            start = f"`{fault.run.program.name}` in {package.name}"
+            if step.script and failure.command.plan.calls:
+                start = failure.runs(step, is_root=subject.is_root)
             line = _RUN_IN_WORKSPACE[subject.manager.name]
             assumed = (Fact(Strength.LIKELY, (), *each) for each in fault.assumptions)
             yield Problem(
                 "warning",
-                f"{failure.runs(step, is_root=subject.is_root or not step.script)} needs "
-                f"{fault.name}, but {failure.where} has not built it",
+                f"{start} needs {fault.name}, but {failure.where} has not built it",
                 f"run `{line.format(name=fault.name, script=build_script(sibling))}` first",
                 failure.command.place(),
                 step.script or None,
