@@ -30,8 +30,9 @@ _PAIR: dict[str, object] = {
     "LC404",
     "unbuilt-sibling",
     what="""
-    Finds a CI job or an image that builds, type-checks, tests or packs a workspace before it has
-    built a sibling which that workspace depends on, and whose entry points git ignores.
+    Finds a CI job or an image that builds, type-checks, tests or runs a workspace before it has
+    built a sibling which that workspace loads, directly or through other siblings' sources, and
+    whose entry points git ignores.
     """,
     why="""
     The compiler, the bundler or the test cannot resolve the sibling. The same command works on a
@@ -40,13 +41,12 @@ _PAIR: dict[str, object] = {
     """,
     managers="All of them.",
     exceptions="""
-    The rule stays quiet where `paths` or `references` in a tsconfig, an export condition or a
-    bundler's alias leads to the sibling's sources, and where the workspace's sources import other
-    things but not the sibling. A test run counts only if a test imports the sibling. Linters,
-    formatters and tools that compile one file at a time need no sibling. Nothing is reported after
-    a task runner, a cache or an unread step that may have built it. LC209 covers the order of hooks
-    within one install or publish. Only scripts are checked, and not a tool that a step starts
-    itself.
+    The rule stays quiet where `paths` in a tsconfig, an export condition or a bundler's alias leads
+    to the sibling's sources, and where the sources import other things but not the sibling. A test
+    or a program of your own counts only if its imports lead to the sibling. Linters, formatters and
+    tools that compile one file at a time need no sibling. Nothing is reported after a cache, an
+    unread step or a program that may have built it. LC209 covers the order of hooks within one
+    install or publish. A tool that a step starts with `npx` is not checked.
     """,
     bad=[Example({}, fields=_ROOT, files=_PAIR | workflow("npm ci", "npm run build -w app"))],
     good=[

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from lclint.data import programs_of_kind
 from lclint.facts.project_facts import Facts
-from lclint.facts.release.outputs import Writers, folder_output, builds_no_other
+from lclint.facts.release.outputs import Writers, builds_no_other, folder_output
 from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import CopyStep, OpaqueStep, Pipeline
 from lclint.plan.effects import BUILD_NAMES, paths_named_by
@@ -22,6 +22,7 @@ from lclint.project.entry_points import entry_points, files_behind, needs_buildi
 from lclint.project.imports import imports_of, may_redirect, sources_of
 from lclint.project.package import PRODUCTION_FIELDS, Package, strings
 from lclint.project.paths import resolve
+from lclint.project.ranges import satisfies
 from lclint.project.tsconfig import has_path_alias, lists_its_files, refers_to
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
@@ -32,7 +33,13 @@ _IS_DECLARATION = Regex(r"\.d\.[cm]?ts$").search
 _IS_WHOLE_PACKAGE = Regex(
     r"run|\.|src|true|false|\d+%?|tsconfig(?:\.build)?\.json|(?:vitest|jest)\.config\.\w+"
 ).fullmatch
-_LOADERS = ("typescript-compilers", "bundlers", "library-bundlers", "test-runners")
+# The kinds of program that load a package's imports, and the work in which they do.
+_LOADERS = {
+    "typescript-compilers": None,
+    "bundlers": Effect.BUILD,
+    "library-bundlers": Effect.BUILD,
+    "test-runners": Effect.CHECK,
+}
 
 
 def unbuilt_siblings(
@@ -44,18 +51,15 @@ def unbuilt_siblings(
     timeline, reported = cache(partial(_Timeline, facts, walker, plan.pipeline)), set()
     for command in filter(_counts, plan.commands):
         for run in command.plan.runs:
-            package = _package_loaded_by(facts, run)
-            for sibling in facts.remember(_needed_builds, package) if package else ():
-                if (
-                    not package
-                    or sibling in reported
-                    or not command.has_file(sibling.document.path)
-                ):
+            if (package := _package_loaded_by(facts, run)) is None:
+                continue
+            for sibling in facts.remember(_needed_builds, package):
+                if sibling in reported or not command.has_file(sibling.document.path):
                     continue
                 folder = facts.remember(_output_folder, sibling)
-                if timeline(command.command.step.condition).may_have(command, run, sibling, folder):
-                    continue
-                if _loads(facts, run, package, sibling):
+                before = timeline(command.command.step.condition)
+                is_built = before.may_have(command, run, sibling, folder)
+                if not is_built and _loads(facts, run, package, sibling):
                     reported.add(sibling)
                     assumption = Assumption(f"{run.program.name} loads its `{folder}`")
                     yield command, Fault("sibling", sibling.name, run, assumptions=(assumption,))
@@ -74,18 +78,13 @@ def build_script(package: Package) -> str:
 
 def _package_loaded_by(facts: Facts, run: Run) -> Package | None:
     """Return the workspace that the program builds, checks, tests or runs."""
-    program = run.program
-    is_loader = any(program.name in programs_of_kind(kind) for kind in _LOADERS)
-    if not (is_loader or program_file(program)) or run.is_tolerated or not run.directory:
+    program, effect = run.program, facts.planner.tools.effect(run.program)
+    is_lenient = not {"-b", "--build", "--noCheck", "--version"}.isdisjoint(program.arguments)
+    if is_lenient or run.is_tolerated or not run.directory:
         return None
-    if not {"-b", "--build", "--noCheck", "--version"}.isdisjoint(program.arguments):
-        return None
-    wanted = Effect.CHECK if program.name in programs_of_kind("test-runners") else Effect.BUILD
-    is_compiler = program.name in programs_of_kind("typescript-compilers")
-    does_work = (
-        is_compiler or program_file(program) or facts.planner.tools.effect(program) is wanted
-    )
-    is_linked = does_work and facts.at(run.directory).project.is_linked(run.directory)
+    kinds = (kind for kind, wanted in _LOADERS.items() if wanted in (None, effect))
+    is_loader = program_file(program) or any(program.name in programs_of_kind(k) for k in kinds)
+    is_linked = is_loader and facts.at(run.directory).project.is_linked(run.directory)
     return facts.project.files.package(run.directory) if is_linked else None
 
 
@@ -102,12 +101,7 @@ def _linked_siblings(facts: Facts, package: Package) -> list[Package]:
 
 
 def _takes(spec: str, version: object) -> bool:
-    if spec.lstrip("^~") in ("*", version):
-        return True
-    import nodesemver
-
-    is_valid = isinstance(version, str) and nodesemver.parse(version, True)
-    return bool(is_valid and nodesemver.satisfies(version, spec, loose=True))
+    return spec.lstrip("^~") in ("*", version) or satisfies(str(version), spec)
 
 
 def _needed_builds(facts: Facts, package: Package) -> list[Package]:

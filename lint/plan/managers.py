@@ -15,6 +15,7 @@ from lclint.plan.runners.rush import Rush
 from lclint.plan.runners.yarn_berry import YarnBerry
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Runner
+from lclint.project.ranges import satisfies
 from lclint.structs import Struct
 
 _FAMILIES: tuple[type[Manager], ...] = (Npm, YarnClassic, YarnBerry, Pnpm, Bun)
@@ -61,9 +62,7 @@ def _satisfies(manager: Manager, versions: str) -> bool:
         return manager.version[0] >= int(lower_bound[1])
     if re.fullmatch(r"\d+(?: \|\| \d+)+", versions):
         return str(manager.version[0]) in versions.split()
-    import nodesemver
-
-    return bool(nodesemver.satisfies(manager.version_text, versions, loose=True))
+    return satisfies(manager.version_text, versions)
 
 
 def _nearest(known: tuple[Manager, ...], wanted: Version) -> VersionMatch:

@@ -61,6 +61,26 @@ def found(folder, changes):
     return [each for each in lclint.check(folder) if each.code == "LC404"]
 
 
+def between(text):
+    exports = {".": "./src/index.ts", "./other": "./src/other.ts"}
+    middle = {"name": "middle", "exports": exports, "dependencies": {"core": "workspace:*"}}
+    return {
+        **app(dependencies={"middle": "workspace:*"}),
+        **source(text),
+        "packages/middle/package.json": middle | {"private": True},
+        "packages/middle/src/index.ts": USES_CORE,
+        "packages/middle/src/other.ts": "import fs from 'fs'\n",
+    }
+
+
+def after(command, text):
+    return job(command, BUILD_APP) | {"prepare.js": text}
+
+
+MIXED = {".": "./dist/index.js", "./plain": "./plain.js"}
+WITH_NPM = job("npm run build -w app") | {
+    "package.json": {"private": True, "workspaces": ["packages/*"], "packageManager": "npm@11.0.0"}
+}
 REPORTED = {
     "never built": {},
     "built too late": job(f"{BUILD_APP} && {BUILD_CORE}"),
@@ -73,6 +93,21 @@ REPORTED = {
     "a test": app("vitest run") | source(USES_CORE, "src/a.test.ts"),
     "a path into the output": core(files=["dist"]) | source("import a from 'core/dist/a'\n"),
     "no source to read": source(""),
+    "a check with no source to read": app("tsc --noEmit") | source(""),
+    "references without --build": tsconfig({"references": [{"path": "../core"}]}),
+    "through a sibling's sources": between("import a from 'middle'\n"),
+    "through the module under test": app("vitest run --config vitest.config.ts")
+    | source("import a from './index.js'\n", "src/a.test.ts"),
+    "a program of its own": app("tsx src/index.ts"),
+    "a tool in a step": job("pnpm --filter app exec tsc"),
+    "a link": app(spec="link:../core"),
+    "one export is committed": core(exports=MIXED) | {"packages/core/plain.js": ""},
+    "after a program that copies": after("node prepare.js", "fs.copyFileSync('a', 'b')"),
+    "after an unknown tool": job("pnpm exec acme patch", BUILD_APP),
+    "a task that needs nothing": job("pnpm turbo run build --filter app")
+    | {"turbo.json": {"tasks": {"build": {}}}},
+    "an alias for the tests alone": app("vite build")
+    | source("export default { alias: { core: '../core/src' } }", "vitest.config.ts"),
     "a hook": app(scripts={"prepack": "tsc"})
     | job({"run": "pnpm pack", "working-directory": "packages/app"}),
     "built in the other branch": job(
@@ -103,7 +138,21 @@ QUIET = {
     "a part of the sources": app("tsc -p tsconfig.utils.json"),
     "listed sources": tsconfig({"files": []}),
     "some of the tests": app("vitest run unit") | source(USES_CORE, "src/a.test.ts"),
-    "a check with no source to read": app("tsc --noEmit") | source(""),
+    "a test with no source to read": app("vitest run") | source("", "src/a.test.ts"),
+    "a test of other modules": app("vitest run")
+    | source("import b from './b'\n", "src/a.test.ts")
+    | source("import fs from 'fs'\n", "src/b.ts"),
+    "a program that does without it": app("node a.js") | source("import fs from 'fs'\n", "a.js"),
+    "another part of the sibling between": between("import a from 'middle/other'\n"),
+    "a committed export": core(exports=MIXED)
+    | source("import a from 'core/plain'\n")
+    | {"packages/core/plain.js": ""},
+    "a program that builds": after("node prepare.js", "execSync('pnpm -r build')"),
+    "a program that hands on": after("node prepare.js", "import './other.js'"),
+    "an unknown runner of scripts": job("pnpm exec acme build", BUILD_APP),
+    "a range that leaves it out": app(spec="^1.0.0") | WITH_NPM,
+    "an alias for the scope": app("vite build")
+    | source("export default { alias: siblingsIn(resolve('..')) }", "vite.config.ts"),
     "broken settings beside an alias": tsconfig("{")
     | tsconfig({"compilerOptions": {"paths": {"co*": ["x"]}}}, "packages/app/tsconfig.app.json"),
     "tsc builds it": app("tsc -b"),
@@ -111,7 +160,7 @@ QUIET = {
     "paths in a shared base": tsconfig(
         {"compilerOptions": {"paths": {"core": ["packages/core/src"]}}}, "tsconfig.base.json"
     ),
-    "references": tsconfig({"references": [{"path": "../core"}]}),
+    "a bundler with references": app("webpack") | tsconfig({"references": [{"path": "../core"}]}),
     "an export condition": core(exports={"source": "./src/index.ts", "default": "./dist/index.js"}),
     "sources until it is published": core(main="src/index.ts", publishConfig={"main": "dist/a.js"}),
     "an alias": app("vite build")
@@ -134,6 +183,10 @@ def test_reported(tmp_path, name):
     assert finding.severity == "warning"
     assert "(assuming that" in finding.message
     assert "run `pnpm --filter core run build` first" in finding.help
+
+
+def test_a_range_that_takes_the_sibling(tmp_path):
+    assert len(found(tmp_path, app(spec=">=1.0.0") | WITH_NPM)) == 1
 
 
 @pytest.mark.parametrize("name", QUIET)

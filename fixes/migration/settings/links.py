@@ -8,6 +8,7 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.package import Package
 from lclint.project.paths import resolve
 from lclint.project.project import Project
+from lclint.project.ranges import satisfies
 from lclint.regex import Regex
 
 Origin = Literal["link", "copy", "registry"]
@@ -19,15 +20,6 @@ _FOLDER_PROTOCOLS = ("file", "link", "portal")
 
 def is_range(spec: str) -> bool:
     return bool(_RANGE(spec))
-
-
-def satisfies(version: str, versions: str) -> bool:
-    import nodesemver
-
-    try:
-        return bool(nodesemver.satisfies(version[:256], versions[:256], loose=True))
-    except ValueError:
-        return False
 
 
 def links_plain_ranges(project: Project, manager: Manager) -> bool:

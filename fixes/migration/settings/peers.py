@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
-from lclint.fixes.migration.settings.links import is_range, satisfies
+from lclint.fixes.migration.settings.links import is_range
 from lclint.plan.brought import locked_dependencies
 from lclint.plan.runners.manager import Manager
 from lclint.project.lockfiles.graph import Graph, Locked
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.project.ranges import satisfies
 
 _Addition = tuple[Package, str, str, str]  # with the field, the name and the range
 

@@ -2,11 +2,11 @@
 
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.migration.settings.links import satisfies
 from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.project.ranges import satisfies
 
 _DEV_ENGINE = ("devEngines", "packageManager")
 

@@ -1,0 +1,10 @@
+"""Tell whether a version lies in a semver range."""
+
+
+def satisfies(version: str, versions: str) -> bool:
+    import nodesemver
+
+    try:
+        return bool(nodesemver.satisfies(version[:256], versions[:256], loose=True))
+    except ValueError:
+        return False
