@@ -46,7 +46,7 @@ _PAIR: dict[str, object] = {
     or a program of your own counts only if its imports lead to the sibling. Linters, formatters and
     tools that compile one file at a time need no sibling. Nothing is reported after a cache, an
     unread step or a program that may have built it. LC209 covers the order of hooks within one
-    install or publish. A tool that a step starts with `npx` is not checked.
+    install or publish.
     """,
     bad=[Example({}, fields=_ROOT, files=_PAIR | workflow("npm ci", "npm run build -w app"))],
     good=[

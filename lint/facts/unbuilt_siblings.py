@@ -23,7 +23,7 @@ from lclint.project.imports import imports_of, may_redirect, sources_of
 from lclint.project.package import PRODUCTION_FIELDS, Package, strings
 from lclint.project.paths import resolve
 from lclint.project.ranges import satisfies
-from lclint.project.tsconfig import has_path_alias, lists_its_files, refers_to
+from lclint.project.tsconfig import has_path_alias, lists_its_files
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.tools import Effect
@@ -91,17 +91,14 @@ def _package_loaded_by(facts: Facts, run: Run) -> Package | None:
 def _linked_siblings(facts: Facts, package: Package) -> list[Package]:
     facts = facts.at(package.directory)
     ranges, manager = package.dependencies(), facts.planner.manager
+    takes_ranges = manager.pick(manager.LINKS_PLAIN_RANGES)
     return [
         each
         for each in facts.project.siblings_needed_by(package)
         if (spec := str(ranges[each.name])).startswith(("workspace:", "link:"))
         or (spec.startswith("file:") and manager.LINKS_FILE_RANGES != "none")
-        or (manager.pick(manager.LINKS_PLAIN_RANGES) and _takes(spec, each.data.get("version")))
+        or (takes_ranges and (spec == "*" or satisfies(str(each.data.get("version")), spec)))
     ]
-
-
-def _takes(spec: str, version: object) -> bool:
-    return spec.lstrip("^~") in ("*", version) or satisfies(str(version), spec)
 
 
 def _needed_builds(facts: Facts, package: Package) -> list[Package]:
@@ -144,11 +141,8 @@ def _loads(facts: Facts, run: Run, package: Package, sibling: Package) -> bool:
     if file := program_file(run.program):
         start = (resolve(package.directory, file),)
         return _imports(facts, package, start, sibling, reads_types=False)
-    # Without `--build`, the compiler reads a referenced project's output too.
-    if not is_compiler and (
-        refers_to(files, package.directory, sibling.directory)
-        or any(may_redirect(files, each, sibling, in_tests=is_test) for each in folders)
-    ):
+    is_redirected = any(may_redirect(files, each, sibling, in_tests=is_test) for each in folders)
+    if is_redirected and not is_compiler:
         return False
     reads_types, is_direct = is_compiler, sibling.name in package.dependencies()
     if name in programs_of_kind("library-bundlers"):

@@ -24,7 +24,9 @@ _ENDINGS = ("", ".ts", ".tsx", ".mts", ".js", ".jsx", "/index.ts", "/index.tsx",
 _IS_SETTINGS = Regex(r"\.config\.|^(?:\.babelrc|jest|vitest|webpack)").search
 _REDIRECTS = Regex(r"\b(?:alias(?:es)?|moduleNameMapper|externals?)\b").search
 _NAMES_PARENT = Regex(r"""\.\./?(?:['"`*]|\$)""").search  # and not one folder in it
-_BORROWS_SETTINGS = Regex(r"""(?:from |require\(|preset"?: )['"]\.\./(?!.*package\.json)""").search
+_BORROWS_SETTINGS = Regex(
+    r"""(?:from |require\(|preset"?: )['"]\.\./(?!.*package\.json)|projectReferences"""
+).search
 
 
 class Import(NamedTuple):

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 
 from lclint.project.files import Files
 from lclint.project.package import strings
-from lclint.project.paths import is_within, resolve
+from lclint.project.paths import resolve
 
 _MOST_BASES = 10
 _CONFIGS = "[jt]sconfig*.json"
@@ -24,14 +24,6 @@ def has_path_alias(files: Files, directory: str, module: str) -> bool:
     tables = (_compiler_option(files, each, "paths") for each in files.glob(directory, _CONFIGS))
     aliases = (alias for each in tables if isinstance(each, dict) for alias in each if alias != "*")
     return any(fnmatchcase(module, each) or each.startswith(f"{module}/") for each in aliases)
-
-
-def refers_to(files: Files, directory: str, other: str) -> bool:
-    """True if one of the folder's projects has a reference into the other folder."""
-    lists = (files.document_at(each).get("references") for each in files.glob(directory, _CONFIGS))
-    references = (each for listed in lists if isinstance(listed, list) for each in listed)
-    paths = (str(each.get("path")) for each in references if isinstance(each, dict))
-    return any(is_within(other, resolve(directory, each)) for each in paths)
 
 
 def lists_its_files(files: Files, directory: str) -> bool:

@@ -100,6 +100,8 @@ REPORTED = {
     | source("import a from './index.js'\n", "src/a.test.ts"),
     "a program of its own": app("tsx src/index.ts"),
     "a tool in a step": job("pnpm --filter app exec tsc"),
+    "a tool started by npx": job("cd packages/app && npx tsc"),
+    "a tool in an image": image("WORKDIR /srv/packages/app", "RUN pnpm exec vite build"),
     "a link": app(spec="link:../core"),
     "one export is committed": core(exports=MIXED) | {"packages/core/plain.js": ""},
     "after a program that copies": after("node prepare.js", "fs.copyFileSync('a', 'b')"),
@@ -160,11 +162,13 @@ QUIET = {
     "paths in a shared base": tsconfig(
         {"compilerOptions": {"paths": {"core": ["packages/core/src"]}}}, "tsconfig.base.json"
     ),
-    "a bundler with references": app("webpack") | tsconfig({"references": [{"path": "../core"}]}),
+    "a bundler with references": app("webpack")
+    | source("options: { projectReferences: true }", "webpack.config.js"),
     "an export condition": core(exports={"source": "./src/index.ts", "default": "./dist/index.js"}),
     "sources until it is published": core(main="src/index.ts", publishConfig={"main": "dist/a.js"}),
     "an alias": app("vite build")
     | source("export default { resolve: { alias: { core: '../core/src' } } }", "vite.config.ts"),
+    "a tool after the build": job(BUILD_CORE, "cd packages/app && npx tsc"),
     "a linter": app("eslint ."),
     "one file at a time": app("babel src -d dist"),
     "left out of the bundle": app("tsup"),
@@ -195,7 +199,12 @@ def test_quiet(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    ("steps", "fails"), [((BUILD_APP,), True), ((BUILD_CORE, BUILD_APP), False)]
+    ("steps", "fails"),
+    [
+        ((BUILD_APP,), True),
+        (("cd packages/app && npx tsc",), True),
+        ((BUILD_CORE, BUILD_APP), False),
+    ],
 )
 def test_explain_shows_the_same_failure(tmp_path, steps, fails):
     lay(tmp_path, job(*steps))

@@ -35,7 +35,7 @@ _CHORES = names("""
     changelog check docs license licenses lint notify readme validate verify version versions
 """)
 _SETTING_UP = names("config env hooks husky migrate seed")
-_BUILD_WORDS = frozenset({*BUILD_NAMES, *names("bootstrap esbuild lerna make nx rollup turbo")})
+_BUILD_WORDS = frozenset({*BUILD_NAMES, *names("bootstrap esbuild lerna make nps nx rollup turbo")})
 _HANDS_ON = Regex(
     r"""(?m)(?:from |import |(?:import|require)\()['"]\.|\.sh\b|\b(?:node|tsx) """
 ).search

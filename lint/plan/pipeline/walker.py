@@ -148,17 +148,19 @@ class PipelineWalker:
                 state, plan = self._call(command, state)
                 plans += [plan] if plan else []
             elif not isinstance(step, Start):
-                state = self._program(command, state)
+                state, plan = self._program(command, state)
+                plans += [plan] if plan else []
             if command.is_conditional or (step.condition and not is_taken):
                 state = _if_it_runs(before, state)
         if mounted:
             state = replace(state, tree=state.tree.undoing(unmounted, with_mounts))
         return state, plans
 
-    def _program(self, command: PipelineCommand, state: State) -> State:
+    def _program(self, command: PipelineCommand, state: State) -> tuple[State, CommandPlan | None]:
+        """Only a tool that loads a workspace's imports keeps its plan."""
         directory = command.directory and on_machine(command.directory)
         found = self._package_at(state, directory)
-        package, folder, _ = found or (
+        package, folder, is_sure = found or (
             Package.blank(self._planner.project.directory),
             directory,
             False,
@@ -169,7 +171,12 @@ class PipelineWalker:
         here = directory and resolve(
             package.directory, posixpath.relpath(directory, launch.directory)
         )
-        return self._result(command, package, launch, here, state).state
+        plan, _, after, _ = self._result(command, package, launch, here, state)
+        kinds = ("typescript-compilers", "bundlers", "test-runners")
+        loads = any(run.program.name in programs_of_kind(k) for run in plan.runs for k in kinds)
+        if is_sure and loads and self._planner.project.siblings_needed_by(package):
+            return after, CommandPlan(command, package, launch, state, plan, None, is_sure)
+        return after, None
 
     def _call(self, command: PipelineCommand, state: State) -> tuple[State, CommandPlan | None]:
         directory = command.directory and on_machine(command.directory)
