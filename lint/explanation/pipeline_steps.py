@@ -75,9 +75,8 @@ def _described(step: model.CopyStep | model.OpaqueStep | model.BuildImage) -> st
 def _of_run(
     step: model.RunStep, plan: StepPlan, entry: ShownStep, facts: Facts, mask: Mask
 ) -> Iterator[ShownStep]:
-    planned = {
-        each.command.span: each for each in plan.commands if each.plan.invocations or each.lack
-    }
+    shown = (c for c in plan.commands if c.plan.invocations or c.lack or c.plan.failure)
+    planned = {each.command.span: each for each in shown}
     analysis = facts.planner.analyse(step.command)
     commands = [each for each in analysis.script.commands if each.words]
     lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)

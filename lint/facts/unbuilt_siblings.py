@@ -156,7 +156,7 @@ def _loads(facts: Facts, run: Run, package: Package, sibling: Package) -> bool:
     if is_compiler and lists_its_files(files, package.directory):
         return False
     sources = files.lasting.ask(sources_of, project.checkout, package.directory, is_test)
-    if files.lasting.ask(imports_of, files, package.directory, sources):
+    if files.lasting.ask(imports_of, project.checkout, package.directory, sources):
         return _imports(facts, package, sources, sibling, reads_types=reads_types)
     # Where no import can be read, the sources are taken to need what the manifest declares.
     return not is_test and (not is_compiler or (is_direct and bool(sources)))
@@ -166,11 +166,12 @@ def _imports(
     facts: Facts, package: Package, start: tuple[str, ...], sibling: Package, *, reads_types: bool
 ) -> bool:
     """True if the modules import the sibling's built code, or other siblings' sources that do."""
-    files, pending, seen = facts.project.files, [(package, start)], set()
+    checkout, pending, seen = facts.project.checkout, [(package, start)], set()
     while pending:
         importer, modules = pending.pop()
         linked = {each.name: each for each in facts.remember(_linked_siblings, importer)}
-        for module, is_type in files.lasting.ask(imports_of, files, importer.directory, modules):
+        imports = checkout.files.lasting.ask(imports_of, checkout, importer.directory, modules)
+        for module, is_type, _ in imports:
             name = "/".join(module.split("/")[: 2 if module.startswith("@") else 1])
             if name not in linked or module in seen or (is_type and not reads_types):
                 continue

@@ -28,11 +28,8 @@ def files_behind(package: Package, subpath: str = "") -> list[str]:
     if isinstance(exports, dict) and any(key.startswith(".") for key in exports):
         wanted = f"./{subpath}".rstrip("/")
         keys = [wanted] if wanted in exports else [k for k in exports if fnmatchcase(wanted, k)]
-        return [
-            path.replace("*", wanted[key.find("*") :].removesuffix(key.partition("*")[2]))
-            for key in keys
-            for path in _paths_in(exports[key])
-        ]
+        middles = {k: wanted[k.find("*") :].removesuffix(k.partition("*")[2]) for k in keys}
+        return [path.replace("*", middles[k]) for k in keys for path in _paths_in(exports[k])]
     fields = [package.data.get(each) for each in ENTRY_FIELDS if each != "bin"]
     return [subpath] if subpath else list(_paths_in(fields))
 

@@ -32,6 +32,7 @@ _BORROWS_SETTINGS = Regex(
 class Import(NamedTuple):
     module: str
     is_type: bool  # only a type checker looks for it
+    is_in_test: bool
 
 
 def sources_of(checkout: Checkout, directory: str, are_tests: bool) -> tuple[str, ...]:
@@ -44,9 +45,12 @@ def sources_of(checkout: Checkout, directory: str, are_tests: bool) -> tuple[str
     )
 
 
-def imports_of(files: Files, directory: str, start: Iterable[str]) -> set[Import]:
-    """Return the imports of these modules of a package, and of its others that they load."""
-    found, seen, pending = set(), set(), list(start)
+def imports_of(
+    checkout: Checkout, directory: str, start: Iterable[str] | None = None
+) -> set[Import]:
+    """Return the imports of a package's sources, or of these modules and all that they load."""
+    files, found, seen = checkout.files, set(), set()
+    pending = list(sources_of(checkout, directory, False) if start is None else start)
     while pending:
         name = pending.pop()
         stems = (name, name.removesuffix(".js"))
@@ -57,7 +61,7 @@ def imports_of(files: Files, directory: str, start: Iterable[str]) -> set[Import
         seen.add(path)
         for keyword, imported, required in _IMPORTS(files.text(path)):
             module = imported or required
-            found.add(Import(module, bool(keyword)))
+            found.add(Import(module, bool(keyword), bool(_IS_TEST(relative(directory, path)))))
             if not keyword and module.startswith("."):
                 pending.append(resolve(parent(path), module))
             elif not keyword and module.startswith(("@/", "~/")):  # the usual aliases

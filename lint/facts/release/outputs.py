@@ -36,9 +36,7 @@ _CHORES = names("""
 """)
 _SETTING_UP = names("config env hooks husky migrate seed")
 _BUILD_WORDS = frozenset({*BUILD_NAMES, *names("bootstrap esbuild lerna make nps nx rollup turbo")})
-_HANDS_ON = Regex(
-    r"""(?m)(?:from |import |(?:import|require)\()['"]\.|\.sh\b|\b(?:node|tsx) """
-).search
+_HANDS_ON = Regex(r"""(?:from |import[ (]|require\()['"]\.|\.sh\b|\b(?:node|tsx) """).search
 _LEAVES = Regex(r"""\.\.[/'"]""").search
 # Work counts for the package in a folder, or for all packages at and below it.
 _Scope = tuple[Literal["at", "below"], str]
