@@ -36,6 +36,7 @@ class Setup(Struct, frozen=True):
     place: Place
     position: int | None = None  # for an action's set-up, the number of steps before it
     asks: tuple[str, Place] | None = None  # a command that the action runs to find a cache
+    hashes: tuple[str | None, ...] = ()  # it needs one of these files for that cache's key
 
 
 class CopyStep(Struct, eq=False):

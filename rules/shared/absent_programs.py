@@ -35,7 +35,8 @@ def _problem(subject: Subject, command: CommandPlan, lack: Lack) -> Problem:
         owner = "" if step.package is subject.package else f" of {step.package.name}"
         message = f"`{step.script}`{owner} needs `{lack.program}`, but {absent}"
     elif action := command.command.step.action:
-        message = f"{action} starts {lack.program} here, but {lack.refusal or absent}"
+        starts = f"{action} starts {lack.program} here, but {lack.refusal or absent}"
+        message = starts if lack.program in MANAGER_NAMES else f"{action} fails: {message}"
     assumed = (Fact(Strength.LIKELY, (), lack.assumption),) if lack.assumption else ()
     return Problem(
         "error" if command.ends_step else "warning",

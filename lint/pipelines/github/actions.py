@@ -146,10 +146,12 @@ class ActionUse:
         is_sure = not (self._scope.condition or self._scope.may_fail)
         command = action.get("asks", {}).get(self._input("cache")) if is_sure else None
         asks = (command, self._inputs["cache"].place) if command else None
+        usual = action.get("hashes", {}).get(self._input("cache"), "").split()
+        hashes = tuple(map(self._job.folder, self._lines("cache-dependency-path") or usual))
         for index, (tool, name) in enumerate(action.get("sets-up", {}).items()):
             if not index or name in self._inputs:
                 place = self._inputs.get(name, self._uses).place
-                yield Setup(tool, self._input(name) or "", place, len(self._job.steps), asks)
+                yield Setup(tool, self._input(name) or "", place, len(self._job.steps), asks, hashes)
         for tool in action.get("may-bring", ()):
             yield Setup(tool, "", self._uses.place, len(self._job.steps))
 

@@ -14,6 +14,7 @@ from lclint.shell.tools import Effect, Tools, Writes
 
 PINNED_YARN = "pinned-yarn"
 OTHER_NODE = "other-node"
+GLOBAL_TOOLS = "global-tools"
 
 
 class Lack(NamedTuple):
@@ -68,9 +69,9 @@ class Programs:
             if is_evaluator or is_open or (is_unknown and not is_in_script):
                 self.lacking.clear()
 
-    def lacks(self, name: str, state: State, path: str | None) -> bool:
+    def lacks(self, name: str, state: State, path: str | None, kind: str = "") -> bool:
         """True if the program is surely in no folder of the PATH, which is None if computed."""
-        if name not in self.lacking or path is None:
+        if (kind or name) not in self.lacking or path is None:
             return False
         folders = [each for each in path.split(":") if each]
         if not all(each.startswith("/") for each in folders):

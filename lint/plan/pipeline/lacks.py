@@ -2,23 +2,27 @@
 
 import posixpath
 from collections.abc import Callable, Iterator
+from itertools import dropwhile
 
-from lclint.data import table
+from lclint.data import names_in, table
 from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import CopyStep, Pipeline, RunStep
+from lclint.plan.effects import effect_of
+from lclint.plan.machine.binaries import dependency_behind
 from lclint.plan.machine.copying import may_bring_programs
 from lclint.plan.machine.faults import hook_of
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.machine.launch import Launch
-from lclint.plan.machine.programs import Lack, Programs
+from lclint.plan.machine.programs import GLOBAL_TOOLS, Lack, Programs
 from lclint.plan.machine.state import State
 from lclint.plan.machine.traces import words_in
 from lclint.plan.pipeline.commands import PipelineCommand, read_steps, steps_of
 from lclint.plan.pipeline.managers import lacking_at_start
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
-from lclint.plan.pipeline.refusals import refusal_of
+from lclint.plan.pipeline.refusals import refusal_of, unkeyed_cache
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Call, Plan, Run, Step
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.lockfiles.loading import readable_graph
 from lclint.project.package import Package, split_spec
@@ -26,12 +30,14 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.failures import failure_ends
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Command
+from lclint.shell.tools import Effect
 from lclint.shell.words import words_of
 from lclint.structs import replace
 
 Walk = Callable[[Pipeline], PipelinePlan]
 FindPackage = Callable[[State, str | None], tuple[Package, str, bool] | None]
 _AS_WRITTEN = "the container starts with this command"
+_WITHOUT_GIT_HOOKS = "git hooks are not needed here, so add `|| true` to that command"
 
 
 class LackFinder:
@@ -46,17 +52,17 @@ class LackFinder:
         """Return the plan with its first lack, after which nothing counts as lacking."""
         steps = list(plan.steps)
         for index, (_, _, commands) in enumerate(steps_of(self._planner, self._pipeline)):
-            if not self._programs.lacking:
-                break
             step = steps[index]
             if asking := self._set_up(index, step.state):
                 steps.insert(index, asking)
-            elif failing := self._first_failing(step, commands):
+                break
+            if failing := self._first_failing(step, commands):
                 others = (
                     each for each in step.commands if each.command.span != failing.command.span
                 )
                 ordered = sorted((*others, failing), key=lambda each: each.command.position)
                 steps[index] = replace(step, commands=tuple(ordered))
+                break
         return replace(plan, steps=tuple(steps), lacking=frozenset(self._programs.lacking))
 
     def _set_up(self, position: int, state: State) -> StepPlan | None:
@@ -72,6 +78,9 @@ class LackFinder:
                 step = StepPlan(run, top, state, state)
                 if failing := self._first_failing(step, read.commands):
                     return replace(step, commands=(failing,))
+                plan = self._without_plan(read.commands[0], step)
+                if lack := unkeyed_cache(plan, setup.hashes, top):
+                    return replace(step, commands=(replace(plan, lack=lack),))
         return None
 
     def _first_failing(
@@ -84,6 +93,8 @@ class LackFinder:
                 self._programs.lacking &= self._walk(source).lacking
         planned = {each.command.position: each for each in step.commands}
         for command in commands:
+            if not (self._programs.lacking or command.position in planned):
+                continue
             plan = planned.get(command.position) or self._without_plan(command, step)
             # Every command is followed to its end, for what it brings.
             lacks = list(self._lacks(plan))
@@ -119,19 +130,36 @@ class LackFinder:
             name = ""
         if is_written and not command.step.mounts and programs.lacks(name, plan.state, path):
             yield Lack(name)
+        elif is_written and self._is_only_local(plan, name):
+            refusal = f"`{name}` is not found: only a package's scripts have its binaries on the PATH"
+            manager = self._planner.at(plan.package.directory).manager
+            yield Lack(name, refusal=refusal, remedy=f"write `{manager.BINARY_RUNNER} {name}`")
         elif refusal := refusal_of(self._planner, plan, name, programs):
             yield refusal
         for action in command.actions:
             self._note(action, is_in_script=False)
         for event in plan.plan.events:
-            if isinstance(event, Run | Call):
+            if programs.lacking and isinstance(event, Run | Call):
                 yield from self._in_script(plan, event)
+
+    def _is_only_local(self, plan: CommandPlan, name: str) -> bool:
+        """True for a dependency's binary that a step starts by its bare name."""
+        if name not in names_in("provisions", "local-tools") or plan.command.step.mounts:
+            return False
+        self._programs.catch_up(plan.state)
+        path = plan.command.environment.get("PATH", "")
+        dependency = dependency_behind(Program(name, (), Span(0, 0)), plan.package, self._planner)
+        is_global = name in plan.state.named | plan.state.tools
+        is_local = plan.is_sure and dependency is not None and not is_global
+        return is_local and self._programs.lacks(name, plan.state, path, GLOBAL_TOOLS)
 
     def _note(self, action: object, *, is_in_script: bool) -> None:
         if isinstance(action, Program):
             self._programs.start(action, self._planner.tools, is_in_script=is_in_script)
         elif isinstance(action, Request) and (action.is_global or action.built_in == "global"):
-            self._programs.bring(split_spec(each)[0].split("/")[0] for each in action.arguments)
+            names = {split_spec(each)[0].split("/")[0] for each in action.arguments}
+            is_plain = names and names <= {*MANAGER_NAMES, "corepack"}
+            self._programs.bring(names if is_plain else {*names, GLOBAL_TOOLS})
 
     def _in_script(self, plan: CommandPlan, event: Run | Call) -> Iterator[Lack]:
         step = event.step if isinstance(event, Run) else event.caller
@@ -146,7 +174,8 @@ class LackFinder:
         is_lacking &= not (is_optional or step.is_tolerated)
         is_reached = is_lacking and plan.surely_reaches(step, action.span.start)
         if is_reached and _ends_scripts(step, action.span) and not self._is_lent(name, step):
-            yield Lack(name, step, action.span)
+            is_idle = isinstance(event, Run) and effect_of(self._planner, event) is Effect.GIT_HOOKS
+            yield Lack(name, step, action.span, remedy=_WITHOUT_GIT_HOOKS if is_idle else "")
         path = program_file(event.program) if isinstance(event, Run) and hook_of(event) else None
         if origin := path and plan.state.origin_of_program(path, directory):
             # A hook runs on contributors' machines too, so it installs no more than it names.
@@ -156,7 +185,9 @@ class LackFinder:
 
     def _needed(self, command: Command | None, directory: str | None, state: State) -> str:
         """Return the program of a command's first word, or the one that its file's `#!` names."""
-        word = command.words[0].text if command and command.words else ""
+        words = (each.text for each in (command.words if command else ()))
+        passed = {"--", *names_in("provisions", "hand-over")}
+        word = next(dropwhile(lambda each: posixpath.basename(each) in passed, words), "")
         if "/" in word and (origin := state.origin_of_program(word, directory)):
             first = self._planner.project.files.text(origin).partition("\n")[0]
             names = map(posixpath.basename, first[2:].split() if first.startswith("#!") else ())

@@ -15,7 +15,7 @@ from lclint.project.node_versions import bundled_npm, node_version
 from lclint.project.place import Place
 
 # From this version of Node.js on, and in the last images of 18 and 20, Yarn 1 is 1.22.22.
-_YARN_CHECKS_PINS_FROM = (22, 2)
+_YARN_CHECKS_PINS_FROM = (22, 3)
 
 
 class ManagerSetup(NamedTuple):

@@ -1,14 +1,26 @@
 """Tell when the manager that a machine has refuses the project."""
 
+import os
+import re
+
 from lclint.plan.machine.programs import OTHER_NODE, PINNED_YARN, Lack, Programs
 from lclint.plan.pipeline.managers import manager_set_up, node_too_old, planner_on
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
-from lclint.project.paths import ancestors, resolve
+from lclint.project import globs
+from lclint.project.detection import MANAGER_NAMES
+from lclint.project.paths import ancestors, relative, resolve
+from lclint.regex import Regex
+from lclint.shell.actions import Request
+from lclint.shell.words import words_of
 
 _SKIPPING_THE_CHECK = ("SKIP_YARN_COREPACK_CHECK", "COREPACK_ROOT")
 _YARN_PATHS = {".yarnrc.yml": "yarnPath", ".yarnrc": "yarn-path"}
+_SETTINGS_FILES = (".npmrc", "pnpm-workspace.yaml")
+_DEPLOY_SETTINGS = ("legacy", "forcelegacydeploy", "injectworkspacepackages", "sharedworkspacelockfile")
+_FORMAT = Regex(r"lockfileVersion\W+(\d+)").findall
+_PRERELEASE = Regex(r"(?!0\.0\.0-)[\d.]+-[\w.-]+").fullmatch  # a release replaces 0.0.0-*
 
 
 def refusal_of(planner: Planner, plan: CommandPlan, name: str, programs: Programs) -> Lack | None:
@@ -17,19 +29,107 @@ def refusal_of(planner: Planner, plan: CommandPlan, name: str, programs: Program
     request = next((each for each in command.requests if each.runner == name), None)
     if request is None or request.directory or request.is_global or not plan.is_sure:
         return None
-    if request.verb == "other" and not command.step.action:
+    if request.verb == "other" and request.built_in != "deploy" and not command.step.action:
         return None  # it may come before the checkout, or be one that asks for no project
     planner = planner_on(planner.at(plan.package.directory), command.pipeline)
     path = command.environment.get("PATH", "")
     if name == "yarn" and programs.lacks(PINNED_YARN, plan.state, path):
         return _by_yarn_1(planner, plan)
-    if not programs.lacks(OTHER_NODE, plan.state, path):
+    manager, is_own_node = planner.runner(name), programs.lacks(OTHER_NODE, plan.state, path)
+    if not isinstance(manager, Manager):
         return None
-    manager = planner.runner(name)
     if name == "npm":
-        return None if request.has_flag("--force", "-f") else _by_dev_engines(plan)
-    is_known = isinstance(manager, Manager) and planner.is_known_version(manager)
-    return _by_node(plan, manager) if is_known and isinstance(manager, Manager) else None
+        setup = manager_set_up(command.pipeline, name)
+        if not (setup and is_own_node) or setup.place.is_not_before(command.place()):
+            return None
+        manager = setup.manager
+        if lack := _by_dev_engines(planner, plan, manager):
+            return lack
+    elif not planner.is_known_version(manager):
+        return None
+    elif is_own_node and (lack := _by_node(plan, manager)):
+        return lack
+    if command.pipeline.is_only_called:
+        return None
+    checks = (_by_pin, _by_lockfile, _by_command)
+    return next(filter(None, (each(planner, plan, manager, request) for each in checks)), None)
+
+
+def unkeyed_cache(plan: CommandPlan, paths: tuple[str | None, ...], top: str) -> Lack | None:
+    """Return why an action finds none of the files from which it makes its cache's key."""
+    pipeline, tree = plan.command.pipeline, plan.state.tree
+    known = [each for each in paths if each and globs.is_literal(relative(top, each))]
+    if not known or len(known) < len(paths) or pipeline.is_only_called or not pipeline.has_state:
+        return None
+    # A folder that is not there may be a submodule's.
+    if any(tree.find(each) or not tree.find(resolve(each, "../package.json")) for each in known):
+        return None
+    refusal = f"its cache needs {relative(top, known[0])}, which is not there"
+    remedy = "name the lockfile in `cache-dependency-path`, or take `cache` out"
+    return Lack(os.path.basename(known[0]), refusal=refusal, remedy=remedy)
+
+
+def _may_be_set(planner: Planner, plan: CommandPlan, *settings: str) -> bool:
+    """True if a flag, a variable, a file or an earlier command names one of the settings."""
+    folders = (planner.project.directory, plan.package.directory)
+    paths = (resolve(folder, file) for folder in folders for file in _SETTINGS_FILES)
+    texts = [*map(planner.project.files.text, paths), plan.command.text, *plan.command.environment]
+    words = re.findall(r"[\w-]+", " ".join((*texts, *plan.state.named)).lower())
+    return any(re.sub(r"^p?npm_config|[_-]", "", each) in settings for each in words)
+
+
+def _by_pin(planner: Planner, plan: CommandPlan, manager: Manager, _: Request) -> Lack | None:
+    root = planner.project.root
+    pin = root.document.get("packageManager") if root and plan.has_file(root.document.path) else ""
+    other = str(pin).partition("@")[0]
+    if other == manager.name or other not in MANAGER_NAMES or not manager.pick(manager.OBEYS_PIN):
+        return None
+    if _may_be_set(planner, plan, "packagemanagerstrict", "corepackenablestrict", "pmonfail"):
+        return None
+    refusal = f"{manager.label} refuses a project whose `packageManager` names {other}"
+    return Lack(manager.name, refusal=refusal, remedy=f"use {other} here")
+
+
+def _by_lockfile(
+    planner: Planner, plan: CommandPlan, manager: Manager, request: Request
+) -> Lack | None:
+    if not (request.verb == "ci" or request.has_flag("--frozen-lockfile")):
+        return None
+    pipeline = plan.command.pipeline
+    setup = manager_set_up(pipeline, manager.name)
+    # Without Corepack, an old manager stays what it is, whatever `packageManager` names.
+    if setup and all(each.tool != "corepack" for each in pipeline.setups):
+        manager = manager if setup.manager.pick(manager.OBEYS_PIN) else setup.manager
+    for file, version in manager.pick(manager.UNREADABLE_LOCKFILES):
+        path = resolve(planner.project.directory, file)
+        found = plan.state.tree.find(plan.launch.on_machine(path))
+        is_there = found and found.is_sure and found.origin == path
+        if is_there and _FORMAT(planner.project.files.text(path, 1024))[:1] == [version]:
+            refusal = f"{manager.label} cannot read {file}, whose format is version {version}"
+            remedy = f"use the version of {manager.title} that wrote it"
+            return Lack(manager.name, refusal=refusal, remedy=remedy)
+    return None
+
+
+def _by_command(
+    planner: Planner, plan: CommandPlan, manager: Manager, request: Request
+) -> Lack | None:
+    if request.built_in == "deploy" and manager.pick(manager.DEPLOYS_ONLY_INJECTED):
+        if _may_be_set(planner, plan, *_DEPLOY_SETTINGS):
+            return None
+        refusal = f"{manager.label} refuses `deploy` unless the workspaces are injected"
+        return Lack(manager.name, refusal=refusal, remedy="add `--legacy`")
+    is_plain = request.verb == "publish" and not (request.arguments or request.selection)
+    version = str(plan.package.document.get("version"))
+    if not (is_plain and manager.pick(manager.PRERELEASE_NEEDS_TAG) and _PRERELEASE(version)):
+        return None
+    is_bumped = any("version" in words_of(each.command) for each in plan.command.pipeline.runs)
+    is_tagged = plan.package.document.get("publishConfig", "tag")
+    if is_bumped or is_tagged or _may_be_set(planner, plan, "tag", "force", "f"):
+        return None
+    refusal = f"{manager.label} refuses to publish the prerelease {version} without a tag"
+    assumption = "the version is still the same by then"
+    return Lack(manager.name, refusal=refusal, remedy="add `--tag next`", assumption=assumption)
 
 
 def _by_yarn_1(planner: Planner, plan: CommandPlan) -> Lack | None:
@@ -58,20 +158,15 @@ def _by_yarn_1(planner: Planner, plan: CommandPlan) -> Lack | None:
     return Lack("yarn", refusal=refusal, remedy=remedy)
 
 
-def _by_dev_engines(plan: CommandPlan) -> Lack | None:
+def _by_dev_engines(planner: Planner, plan: CommandPlan, npm: Manager) -> Lack | None:
     wanted = plan.package.document.get("devEngines", "packageManager")
-    setup = manager_set_up(plan.command.pipeline, "npm")
-    if not (isinstance(wanted, dict) and setup and setup.manager.version >= (11,)):
+    if not isinstance(wanted, dict) or wanted.get("onFail") in ("warn", "ignore"):
         return None
     name = wanted.get("name")
-    is_forced = any(each.lower() == "npm_config_force" for each in plan.command.environment)
-    if (
-        name not in ("pnpm", "yarn", "bun")
-        or wanted.get("onFail") in ("warn", "ignore")
-        or is_forced
-    ):
+    is_other = name in ("pnpm", "yarn", "bun") and npm.version >= (11,)
+    if not is_other or _may_be_set(planner, plan, "force", "f"):
         return None
-    refusal = f"{setup.manager.label} refuses a project whose `devEngines` asks for {name}"
+    refusal = f"{npm.label} refuses a project whose `devEngines` asks for {name}"
     return Lack("npm", refusal=refusal, remedy=f'use {name} here, or set `"onFail": "warn"` there')
 
 
