@@ -47,8 +47,9 @@ jobs:
     after a prune, and a Yarn 2+ workspace that uses a binary which only the root declares. In a
     Dockerfile or a CI job, it also covers any other script that a step calls.
 
-    The tool may also be a manager, Corepack, Node.js, bash or git that the image or runner lacks,
-    or a manager that refuses the project, as Yarn 1 does where `packageManager` names Yarn 4.
+    The tool may also be a program that the image or runner lacks, such as pnpm, bash or git, or a
+    dependency's binary that a step calls bare. So may a manager that refuses the project's pin,
+    its lockfile's format or `pnpm deploy`, and setup-node where its `cache` finds no lockfile.
     """,
     why="""
     The hook fails with "command not found", and the install or the release fails with it. It is

@@ -38,6 +38,7 @@ def reported(folder, fields, files):
 INSTALL = ("COPY . .", "RUN npm install")
 SETUP = {"setup.sh": "#!/usr/bin/env bash\necho ready\n"}
 YARN_PATH = {".yarnrc.yml": "yarnPath: .yarn/yarn.cjs\n", ".yarn/yarn.cjs": ""}
+LOCKED = {"pnpm-lock.yaml": "lockfileVersion: '9.0'\n"}
 GITLAB = "test:\n  image: node:22\n  script: [pnpm install]\n"
 
 
@@ -75,7 +76,7 @@ def test_an_error_with_the_line_to_add(fields, files, advice, tmp_path):
 @pytest.mark.parametrize(
     ("fields", "files"),
     [
-        (PNPM, job("uses: pnpm/action-setup@v4", node("cache: pnpm"), "run: pnpm install")),
+        (PNPM, job("uses: pnpm/action-setup@v4", node("cache: pnpm"), "run: pnpm i") | LOCKED),
         (PNPM, job("run: npm i -g corepack", "run: pnpm install")),
         (PNPM, job("run: npm i -g @pnpm/exe && pnpm install")),
         (PNPM, job("run: corepack pnpm install", "run: npx pnpm install")),

@@ -8,7 +8,6 @@ from tests.support import in_process
 TURBO = {"devDependencies": {"turbo": "^2"}, "scripts": {"build": "turbo build"}}
 LEFTHOOK = {"devDependencies": {"lefthook": "^1"}, "scripts": {"prepare": "lefthook install"}}
 DENO = {"scripts": {"migrate": "deno run migrate.ts"}}
-PRERELEASE = {"private": False, "version": "1.0.0-rc.1"}
 YARN = {"packageManager": "yarn@4.5.0"}
 NPM_3 = {"package-lock.json": {"lockfileVersion": 3, "packages": {}}}
 NPM_2 = {"package-lock.json": {"lockfileVersion": 2, "packages": {}}}
@@ -16,8 +15,9 @@ PNPM_9 = {"pnpm-lock.yaml": "lockfileVersion: '9.0'\n"}
 PNPM_6 = {"pnpm-lock.yaml": "lockfileVersion: '6.0'\n"}
 FROZEN = "run: pnpm install --frozen-lockfile"
 DEPLOY = "run: pnpm --filter app deploy out"
-NODE_24 = node("node-version: 24")
 BIN_ON_PATH = "ENV PATH=/app/node_modules/.bin:$PATH"
+WITH_PNPM = ("RUN npm i -g pnpm", "COPY . .", "RUN pnpm install")
+LAST_STAGE = ("FROM node:22", "COPY --from=a /app /app", 'CMD ["pnpm", "start"]')
 EXPORT = 'run: echo "$PWD/node_modules/.bin" >> $GITHUB_PATH'
 
 
@@ -42,6 +42,7 @@ def cached(path):
             "warning",
             "pnpm",
         ),
+        (PNPM, stage("node:22 AS a", *WITH_PNPM, *LAST_STAGE), "warning", "pnpm"),
         ({}, job(node("cache: npm"), "run: npm install"), "error", "cache-dependency-path"),
         ({}, cached("yarn.lock") | NPM_3, "error", "cache-dependency-path"),
         ({}, job(node("node-version: 14"), "run: npm ci") | NPM_3, "error", "that wrote it"),
@@ -49,7 +50,6 @@ def cached(path):
         ({}, job(pnpm(10), FROZEN) | PNPM_6, "error", "that wrote it"),
         (YARN, job(pnpm(9), "run: pnpm install"), "error", "use yarn"),
         (PNPM, job(pnpm(10), "run: ./unknown", DEPLOY), "error", "--legacy"),
-        (PRERELEASE, job(NODE_24, "run: npm publish"), "warning", "--tag"),
     ],
 )
 def test_a_step_that_cannot_work(fields, files, severity, advice, tmp_path):
@@ -82,16 +82,14 @@ def test_a_step_that_cannot_work(fields, files, severity, advice, tmp_path):
         ({}, job(node("node-version: 14"), "run: npm i -g npm@9", "run: npm ci") | NPM_3),
         ({}, job(pnpm(8), "run: pnpm install") | PNPM_9),
         ({}, job(pnpm(9), FROZEN) | PNPM_6),
+        ({}, job(pnpm(8), f"{FROZEN}=false") | PNPM_9),
+        ({}, job(node("node-version: 14"), "run: npx npm@9 ci") | NPM_3),
         (YARN, job(pnpm(8), "run: pnpm install")),
         (YARN, job(pnpm(9), "run: pnpm install") | {".npmrc": "package-manager-strict=false"}),
         ({}, job(pnpm(9), DEPLOY)),
         (PNPM, job(pnpm(10), f"{DEPLOY} --legacy")),
         (PNPM, job(pnpm(10), DEPLOY) | {"pnpm-workspace.yaml": "injectWorkspacePackages: true"}),
         (PNPM, job(pnpm(10), "run: pnpm config set force-legacy-deploy true", DEPLOY)),
-        (PRERELEASE, job(node("node-version: 22"), "run: npm publish")),
-        (PRERELEASE, job(NODE_24, "run: npm publish --tag=next")),
-        (PRERELEASE, job(NODE_24, "run: npm version 1.0.0", "run: npm publish")),
-        (PRERELEASE | {"publishConfig": {"tag": "next"}}, job(NODE_24, "run: npm publish")),
         (YARN, stage("node:22.2", "COPY . .", "RUN yarn")),  # it has Yarn 1.22.19
     ],
 )

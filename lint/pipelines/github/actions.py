@@ -148,12 +148,13 @@ class ActionUse:
         asks = (command, self._inputs["cache"].place) if command else None
         usual = action.get("hashes", {}).get(self._input("cache"), "").split()
         hashes = tuple(map(self._job.folder, self._lines("cache-dependency-path") or usual))
+        position = len(self._job.steps)
         for index, (tool, name) in enumerate(action.get("sets-up", {}).items()):
             if not index or name in self._inputs:
                 place = self._inputs.get(name, self._uses).place
-                yield Setup(tool, self._input(name) or "", place, len(self._job.steps), asks, hashes)
+                yield Setup(tool, self._input(name) or "", place, position, asks, hashes)
         for tool in action.get("may-bring", ()):
-            yield Setup(tool, "", self._uses.place, len(self._job.steps))
+            yield Setup(tool, "", self._uses.place, position)
 
     def _is_data(self, run: dict[str, Any]) -> bool:
         """True if the input is structured data.

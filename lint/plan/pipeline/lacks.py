@@ -131,7 +131,7 @@ class LackFinder:
         if is_written and not command.step.mounts and programs.lacks(name, plan.state, path):
             yield Lack(name)
         elif is_written and self._is_only_local(plan, name):
-            refusal = f"`{name}` is not found: only a package's scripts have its binaries on the PATH"
+            refusal = f"`{name}` is not found: node_modules/.bin is not on a step's PATH"
             manager = self._planner.at(plan.package.directory).manager
             yield Lack(name, refusal=refusal, remedy=f"write `{manager.BINARY_RUNNER} {name}`")
         elif refusal := refusal_of(self._planner, plan, name, programs):

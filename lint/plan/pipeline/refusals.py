@@ -3,6 +3,7 @@
 import os
 import re
 
+from lclint.data import names_in
 from lclint.plan.machine.programs import OTHER_NODE, PINNED_YARN, Lack, Programs
 from lclint.plan.pipeline.managers import manager_set_up, node_too_old, planner_on
 from lclint.plan.pipeline.plans import CommandPlan
@@ -12,15 +13,11 @@ from lclint.project import globs
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.paths import ancestors, relative, resolve
 from lclint.regex import Regex
-from lclint.shell.actions import Request
-from lclint.shell.words import words_of
 
 _SKIPPING_THE_CHECK = ("SKIP_YARN_COREPACK_CHECK", "COREPACK_ROOT")
 _YARN_PATHS = {".yarnrc.yml": "yarnPath", ".yarnrc": "yarn-path"}
 _SETTINGS_FILES = (".npmrc", "pnpm-workspace.yaml")
-_DEPLOY_SETTINGS = ("legacy", "forcelegacydeploy", "injectworkspacepackages", "sharedworkspacelockfile")
 _FORMAT = Regex(r"lockfileVersion\W+(\d+)").findall
-_PRERELEASE = Regex(r"(?!0\.0\.0-)[\d.]+-[\w.-]+").fullmatch  # a release replaces 0.0.0-*
 
 
 def refusal_of(planner: Planner, plan: CommandPlan, name: str, programs: Programs) -> Lack | None:
@@ -29,6 +26,8 @@ def refusal_of(planner: Planner, plan: CommandPlan, name: str, programs: Program
     request = next((each for each in command.requests if each.runner == name), None)
     if request is None or request.directory or request.is_global or not plan.is_sure:
         return None
+    if command.command.words[0].text == "npx":
+        return None  # it may fetch another version
     if request.verb == "other" and request.built_in != "deploy" and not command.step.action:
         return None  # it may come before the checkout, or be one that asks for no project
     planner = planner_on(planner.at(plan.package.directory), command.pipeline)
@@ -49,10 +48,12 @@ def refusal_of(planner: Planner, plan: CommandPlan, name: str, programs: Program
         return None
     elif is_own_node and (lack := _by_node(plan, manager)):
         return lack
-    if command.pipeline.is_only_called:
-        return None
-    checks = (_by_pin, _by_lockfile, _by_command)
-    return next(filter(None, (each(planner, plan, manager, request) for each in checks)), None)
+    if request.built_in == "deploy":
+        return _by_deploy(planner, plan, manager)
+    flags = dict(request.written.flags if request.written else ())
+    is_frozen = request.verb == "ci" or flags.get("--frozen-lockfile") in ("", "true")
+    lack = _by_lockfile(planner, plan, manager) if is_frozen else None
+    return lack or _by_pin(planner, plan, manager)
 
 
 def unkeyed_cache(plan: CommandPlan, paths: tuple[str | None, ...], top: str) -> Lack | None:
@@ -69,8 +70,9 @@ def unkeyed_cache(plan: CommandPlan, paths: tuple[str | None, ...], top: str) ->
     return Lack(os.path.basename(known[0]), refusal=refusal, remedy=remedy)
 
 
-def _may_be_set(planner: Planner, plan: CommandPlan, *settings: str) -> bool:
-    """True if a flag, a variable, a file or an earlier command names one of the settings."""
+def _is_lifted(planner: Planner, plan: CommandPlan, refusal: str) -> bool:
+    """True if a flag, a variable, a file or an earlier command names a setting that lifts it."""
+    settings = names_in("provisions", "lifted-by", refusal)
     folders = (planner.project.directory, plan.package.directory)
     paths = (resolve(folder, file) for folder in folders for file in _SETTINGS_FILES)
     texts = [*map(planner.project.files.text, paths), plan.command.text, *plan.command.environment]
@@ -78,23 +80,19 @@ def _may_be_set(planner: Planner, plan: CommandPlan, *settings: str) -> bool:
     return any(re.sub(r"^p?npm_config|[_-]", "", each) in settings for each in words)
 
 
-def _by_pin(planner: Planner, plan: CommandPlan, manager: Manager, _: Request) -> Lack | None:
+def _by_pin(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack | None:
     root = planner.project.root
     pin = root.document.get("packageManager") if root and plan.has_file(root.document.path) else ""
     other = str(pin).partition("@")[0]
     if other == manager.name or other not in MANAGER_NAMES or not manager.pick(manager.OBEYS_PIN):
         return None
-    if _may_be_set(planner, plan, "packagemanagerstrict", "corepackenablestrict", "pmonfail"):
+    if _is_lifted(planner, plan, "pin"):
         return None
     refusal = f"{manager.label} refuses a project whose `packageManager` names {other}"
     return Lack(manager.name, refusal=refusal, remedy=f"use {other} here")
 
 
-def _by_lockfile(
-    planner: Planner, plan: CommandPlan, manager: Manager, request: Request
-) -> Lack | None:
-    if not (request.verb == "ci" or request.has_flag("--frozen-lockfile")):
-        return None
+def _by_lockfile(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack | None:
     pipeline = plan.command.pipeline
     setup = manager_set_up(pipeline, manager.name)
     # Without Corepack, an old manager stays what it is, whatever `packageManager` names.
@@ -111,25 +109,11 @@ def _by_lockfile(
     return None
 
 
-def _by_command(
-    planner: Planner, plan: CommandPlan, manager: Manager, request: Request
-) -> Lack | None:
-    if request.built_in == "deploy" and manager.pick(manager.DEPLOYS_ONLY_INJECTED):
-        if _may_be_set(planner, plan, *_DEPLOY_SETTINGS):
-            return None
-        refusal = f"{manager.label} refuses `deploy` unless the workspaces are injected"
-        return Lack(manager.name, refusal=refusal, remedy="add `--legacy`")
-    is_plain = request.verb == "publish" and not (request.arguments or request.selection)
-    version = str(plan.package.document.get("version"))
-    if not (is_plain and manager.pick(manager.PRERELEASE_NEEDS_TAG) and _PRERELEASE(version)):
+def _by_deploy(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack | None:
+    if not manager.pick(manager.DEPLOYS_ONLY_INJECTED) or _is_lifted(planner, plan, "deploy"):
         return None
-    is_bumped = any("version" in words_of(each.command) for each in plan.command.pipeline.runs)
-    is_tagged = plan.package.document.get("publishConfig", "tag")
-    if is_bumped or is_tagged or _may_be_set(planner, plan, "tag", "force", "f"):
-        return None
-    refusal = f"{manager.label} refuses to publish the prerelease {version} without a tag"
-    assumption = "the version is still the same by then"
-    return Lack(manager.name, refusal=refusal, remedy="add `--tag next`", assumption=assumption)
+    refusal = f"{manager.label} refuses `deploy` unless the workspaces are injected"
+    return Lack(manager.name, refusal=refusal, remedy="add `--legacy`")
 
 
 def _by_yarn_1(planner: Planner, plan: CommandPlan) -> Lack | None:
@@ -164,7 +148,7 @@ def _by_dev_engines(planner: Planner, plan: CommandPlan, npm: Manager) -> Lack |
         return None
     name = wanted.get("name")
     is_other = name in ("pnpm", "yarn", "bun") and npm.version >= (11,)
-    if not is_other or _may_be_set(planner, plan, "force", "f"):
+    if not is_other or _is_lifted(planner, plan, "dev-engines"):
         return None
     refusal = f"{npm.label} refuses a project whose `devEngines` asks for {name}"
     return Lack("npm", refusal=refusal, remedy=f'use {name} here, or set `"onFail": "warn"` there')

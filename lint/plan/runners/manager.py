@@ -162,6 +162,10 @@ class Manager(Runner):
     IS_IN_COREPACK: ClassVar[bool] = True
     IS_COREPACK_DEFAULT: ClassVar[bool] = False  # with no pin, Corepack takes its newest version
     LEAST_NODE: ClassVar[Since[Version]] = {(0,): ()}  # on an older Node.js it refuses to start
+    OBEYS_PIN: ClassVar[Since[bool]] = {(0,): False}  # it stops where that names another manager
+    # The lockfiles, each with its format's major version, at which a frozen install stops.
+    UNREADABLE_LOCKFILES: ClassVar[Since[tuple[tuple[str, str], ...]]] = {(0,): ()}
+    DEPLOYS_ONLY_INJECTED: ClassVar[Since[bool]] = {(0,): False}  # unless it is given `--legacy`
     IS_ON_REGISTRY: ClassVar[bool] = True  # `npm install --global NAME` gives this family
 
     SHARES_ROOT_BINARIES: ClassVar[bool] = True  # with the workspaces' scripts

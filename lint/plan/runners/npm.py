@@ -119,6 +119,7 @@ class Npm(Manager):
     STILL_LINKS_WITH: Since[tuple[str, ...]] = {(6,): (), (7,): ("prepare",), (11,): ()}
     REJECTS = {(6,): (), (12,): ("shrinkwrap",)}
     ACTS_AS = {(6,): {"dedupe": "shrinkwrap", "ddp": "shrinkwrap"}, (7,): {}}
+    UNREADABLE_LOCKFILES = {(6,): (("package-lock.json", "3"),), (7,): ()}
     SOURCE_KEY = "{source}"
     APPROVES_BUNDLED = False
     APPROVAL_COMMAND = {(0,): "npm install-scripts approve"}

@@ -187,6 +187,13 @@ class Pnpm(Manager):
     LEAST_NODE = {(8,): (16, 14), (9,): (18, 12), (11,): (22, 13), (12,): ()}  # 12 is a binary
     # The commands that stop at a workspace file which has keys, but not `packages`.
     NEEDS_PACKAGES_KEY: Since[str] = {(8,): "installs", (9,): "all", (10, 5): "none"}
+    OBEYS_PIN = {(8,): False, (9,): True}
+    UNREADABLE_LOCKFILES = {
+        (8,): (("pnpm-lock.yaml", "9"),),
+        (9,): (),
+        (10,): (("pnpm-lock.yaml", "6"),),
+    }
+    DEPLOYS_ONLY_INJECTED = {(8,): False, (10,): True, (11, 16): False}  # gone by 11.28
     IS_COREPACK_DEFAULT = True
     WORKSPACE_FILE = "pnpm-workspace.yaml"
     PACKS_PUBLISH_DIRECTORY = True
