@@ -24,6 +24,7 @@ from lclint.plan.machine.tree import (
 )
 from lclint.project import globs
 from lclint.project.checkout import MODULES, Checkout
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.files import Files
 from lclint.project.paths import relative, resolve
 from lclint.regex import Regex
@@ -62,7 +63,8 @@ def after_copy(
     )
     paths = [joined("/", each) for each in copy.sources or ()]
     if any(MODULES in each or source.tree.find(joined(each, MODULES)) for each in paths):
-        state = replace(state, ran=state.ran | source.ran, named=state.named | source.named)
+        named = source.named - {*MANAGER_NAMES, "corepack"}  # they lie in the system's folders
+        state = replace(state, ran=state.ran | source.ran, named=state.named | named)
     if paths and may_bring_programs(copy):
         state = replace(state, tools=state.tools | source.tools, named=state.named | source.named)
     return state

@@ -130,24 +130,23 @@ class LackFinder:
             name = ""
         if is_written and not command.step.mounts and programs.lacks(name, plan.state, path):
             yield Lack(name)
-        elif is_written and self._is_only_local(plan, name):
+        elif is_written and self._is_only_local(plan, name, path):
             refusal = f"`{name}` is not found: node_modules/.bin is not on a step's PATH"
             manager = self._planner.at(plan.package.directory).manager
             yield Lack(name, refusal=refusal, remedy=f"write `{manager.BINARY_RUNNER} {name}`")
-        elif refusal := refusal_of(self._planner, plan, name, programs):
-            yield refusal
+        elif lack := refusal_of(self._planner, plan, name, programs):
+            yield lack
         for action in command.actions:
             self._note(action, is_in_script=False)
         for event in plan.plan.events:
             if programs.lacking and isinstance(event, Run | Call):
                 yield from self._in_script(plan, event)
 
-    def _is_only_local(self, plan: CommandPlan, name: str) -> bool:
+    def _is_only_local(self, plan: CommandPlan, name: str, path: str | None) -> bool:
         """True for a dependency's binary that a step starts by its bare name."""
         if name not in names_in("provisions", "local-tools") or plan.command.step.mounts:
             return False
         self._programs.catch_up(plan.state)
-        path = plan.command.environment.get("PATH", "")
         dependency = dependency_behind(Program(name, (), Span(0, 0)), plan.package, self._planner)
         is_global = name in plan.state.named | plan.state.tools
         is_local = plan.is_sure and dependency is not None and not is_global
