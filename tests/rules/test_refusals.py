@@ -18,6 +18,8 @@ DEPLOY = "run: pnpm --filter app deploy out"
 BIN_ON_PATH = "ENV PATH=/app/node_modules/.bin:$PATH"
 WITH_PNPM = ("RUN npm i -g pnpm", "COPY . .", "RUN pnpm install")
 LAST_STAGE = ("FROM node:22", "COPY --from=a /app /app", 'CMD ["pnpm", "start"]')
+WEB = {"web/package.json": {"name": "web", "scripts": {"build": "node absent.js || true"}}}
+ONLY_WEB = ("COPY web web", "RUN cd web && npm run build", "RUN cd web && yarn install")
 EXPORT = 'run: echo "$PWD/node_modules/.bin" >> $GITHUB_PATH'
 
 
@@ -90,6 +92,7 @@ def test_a_step_that_cannot_work(fields, files, severity, advice, tmp_path):
         (PNPM, job(pnpm(10), f"{DEPLOY} --legacy")),
         (PNPM, job(pnpm(10), DEPLOY) | {"pnpm-workspace.yaml": "injectWorkspacePackages: true"}),
         (PNPM, job(pnpm(10), "run: pnpm config set force-legacy-deploy true", DEPLOY)),
+        (YARN | {"workspaces": ["web"]}, stage("node:22", *ONLY_WEB) | WEB),
         (YARN, stage("node:22.2", "COPY . .", "RUN yarn")),  # it has Yarn 1.22.19
     ],
 )

@@ -14,7 +14,6 @@ from lclint.project.detection import MANAGER_NAMES
 from lclint.project.paths import ancestors, relative, resolve
 from lclint.regex import Regex
 
-_SKIPPING_THE_CHECK = ("SKIP_YARN_COREPACK_CHECK", "COREPACK_ROOT")
 _YARN_PATHS = {".yarnrc.yml": "yarnPath", ".yarnrc": "yarn-path"}
 _SETTINGS_FILES = (".npmrc", "pnpm-workspace.yaml")
 _FORMAT = Regex(r"lockfileVersion\W+(\d+)").findall
@@ -70,6 +69,11 @@ def unkeyed_cache(plan: CommandPlan, paths: tuple[str | None, ...], top: str) ->
     return Lack(os.path.basename(known[0]), refusal=refusal, remedy=remedy)
 
 
+def _is_there(plan: CommandPlan, path: str) -> bool:
+    found = plan.state.tree.find(plan.launch.on_machine(path))
+    return found is not None and found.is_sure and found.origin == path
+
+
 def _is_lifted(planner: Planner, plan: CommandPlan, refusal: str) -> bool:
     """True if a flag, a variable, a file or an earlier command names a setting that lifts it."""
     settings = names_in("provisions", "lifted-by", refusal)
@@ -82,7 +86,7 @@ def _is_lifted(planner: Planner, plan: CommandPlan, refusal: str) -> bool:
 
 def _by_pin(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack | None:
     root = planner.project.root
-    pin = root.document.get("packageManager") if root and plan.has_file(root.document.path) else ""
+    pin = root and _is_there(plan, root.document.path) and root.document.get("packageManager")
     other = str(pin).partition("@")[0]
     if other == manager.name or other not in MANAGER_NAMES or not manager.pick(manager.OBEYS_PIN):
         return None
@@ -100,9 +104,7 @@ def _by_lockfile(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack 
         manager = manager if setup.manager.pick(manager.OBEYS_PIN) else setup.manager
     for file, version in manager.pick(manager.UNREADABLE_LOCKFILES):
         path = resolve(planner.project.directory, file)
-        found = plan.state.tree.find(plan.launch.on_machine(path))
-        is_there = found and found.is_sure and found.origin == path
-        if is_there and _FORMAT(planner.project.files.text(path, 1024))[:1] == [version]:
+        if _is_there(plan, path) and version in _FORMAT(planner.project.files.text(path, 1024)):
             refusal = f"{manager.label} cannot read {file}, whose format is version {version}"
             remedy = f"use the version of {manager.title} that wrote it"
             return Lack(manager.name, refusal=refusal, remedy=remedy)
@@ -119,11 +121,9 @@ def _by_deploy(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack | 
 def _by_yarn_1(planner: Planner, plan: CommandPlan) -> Lack | None:
     """Yarn 1.22.22 stops at any pin but its own, unless it hands over to a `yarnPath` first."""
     manifests = (each.document for each in (plan.package, planner.project.root) if each)
-    pins = (each.get("packageManager") for each in manifests if plan.has_file(each.path))
+    pins = (each.get("packageManager") for each in manifests if _is_there(plan, each.path))
     pin = next((each for each in pins if isinstance(each, str)), "")
-    if not pin or pin.startswith(("yarn@0.", "yarn@1.")):
-        return None
-    if any(each in plan.command.environment for each in _SKIPPING_THE_CHECK):
+    if not pin or pin.startswith(("yarn@0.", "yarn@1.")) or _is_lifted(planner, plan, "yarn"):
         return None
     remedy = ""
     for folder in ancestors(plan.package.directory):
