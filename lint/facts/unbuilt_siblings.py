@@ -33,6 +33,7 @@ _IS_DECLARATION = Regex(r"\.d\.[cm]?ts$").search
 _IS_WHOLE_PACKAGE = Regex(
     r"run|\.|src|true|false|\d+%?|tsconfig(?:\.build)?\.json|(?:vitest|jest)\.config\.\w+"
 ).fullmatch
+_LOADING_NOTHING = {"-b", "--build", "--noCheck", "--version", "prepare"}  # as in `nuxt prepare`
 # The kinds of program that load a package's imports, and the work in which they do.
 _LOADERS = {
     "typescript-compilers": None,
@@ -79,7 +80,7 @@ def build_script(package: Package) -> str:
 def _package_loaded_by(facts: Facts, run: Run) -> Package | None:
     """Return the workspace that the program builds, checks, tests or runs."""
     program, effect = run.program, facts.planner.tools.effect(run.program)
-    is_lenient = not {"-b", "--build", "--noCheck", "--version"}.isdisjoint(program.arguments)
+    is_lenient = not _LOADING_NOTHING.isdisjoint(program.arguments)
     if is_lenient or run.is_tolerated or not run.directory:
         return None
     kinds = (kind for kind, wanted in _LOADERS.items() if wanted in (None, effect))

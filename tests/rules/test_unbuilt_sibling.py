@@ -169,6 +169,7 @@ QUIET = {
     "an alias": app("vite build")
     | source("export default { resolve: { alias: { core: '../core/src' } } }", "vite.config.ts"),
     "a tool after the build": job(BUILD_CORE, "cd packages/app && npx tsc"),
+    "only its settings are loaded": app("nuxt prepare"),
     "a linter": app("eslint ."),
     "one file at a time": app("babel src -d dist"),
     "left out of the bundle": app("tsup"),
