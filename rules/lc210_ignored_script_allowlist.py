@@ -90,7 +90,10 @@ def check(subject: Subject) -> Iterator[Problem]:
     if refusal := _refused_file(subject, lists):
         yield refusal
         return
+    has_bun_lock = subject.has_file("bun.lock") or subject.has_file("bun.lockb")
     for listed in lists:
+        if listed.is_in_member and has_bun_lock and listed.setting.path == ("trustedDependencies",):
+            continue  # Bun also installs this workspace by itself
         if all(policy.lost_entries(listed) for policy in policies):
             fact = installer.fact_that(partial(_loses, project, listed))
             yield lost_list_problem(subject, listed, policies[-1], fact)

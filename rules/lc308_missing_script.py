@@ -17,6 +17,7 @@ from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.trace import Step
 from lclint.project.package import Package
 from lclint.project.place import Place
+from lclint.regex import Regex
 from lclint.rules.shared.missed_calls import MissedScript, missed_scripts, stray_filters
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import Program, Request
@@ -25,6 +26,8 @@ from lclint.shell.words import may_start
 from lclint.structs import replace
 
 _VSCE_HOOK = "vscode:prepublish"
+# Only text before any quote, escape or comment is judged.
+_NO_COMMAND = Regex(r"""(?:[^"'`\\#]*(?:&&|\|\|))? *(?:&&|\|\|)|[^"'`\\#]*(?:&&|\|\|) *$""").match
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
 _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": "vite build"}}}
 
@@ -36,8 +39,8 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
     Finds a lifecycle script, CI step or Dockerfile that runs a script which does not exist, or a
     glob that matches no script. In any script, it also finds a filter that matches no workspace,
     and `pnpm exec` or `yarn exec` with a scoped package's name in place of its binary's.
-    It follows an image's `CMD` through tini, dumb-init and an entry script that ends in
-    `exec "$@"`.
+    It follows an image's `CMD` through tini, dumb-init and an entry script. It also finds a hook
+    that no shell can parse, since `&&` or `||` has no command beside it.
     """,
     why="""
     The install, the publish or the job fails, often long after the script was renamed. A filter or
@@ -96,6 +99,11 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
 )
 def check(subject: Subject) -> Iterator[Problem]:
     for name, text in subject.scripts.items():
+        is_broken = _NO_COMMAND(text) and not subject.planner.analyse(text).is_parsed
+        if is_broken and _is_fired(subject.facts, subject.package, name):
+            message = f"`{name}` cannot be parsed: an operator has no command beside it"
+            place = Place(subject.package.document, ("scripts", name))
+            yield Problem("warning", message, "remove the operator", place, name)
         if not may_start(text, subject.planner.tools.calling_words):
             continue
         if name in lifecycle_hooks() or name == _VSCE_HOOK:

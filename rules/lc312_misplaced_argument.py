@@ -3,7 +3,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lclint.config.severity import Severity
-from lclint.data import programs_of_kind
+from lclint.data import names_in, programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
@@ -47,7 +47,7 @@ class _Misplaced(Struct, frozen=True):
     Finds a flag that is meant for a script and does not reach it as a flag. Under npm it lacks a
     `--` before it. Under pnpm and Yarn 2+ it has a `--` too many. It also finds an option of
     pnpm's own, such as `--filter`, that follows the script's name and reaches a tool which
-    rejects it.
+    rejects it, and `&&` in an input of changesets/action, which uses no shell.
     """,
     why="""
     npm keeps every flag before a `--` for itself. `npm run test --coverage` runs the tests without
@@ -117,6 +117,12 @@ def check(subject: Subject) -> Iterator[Problem]:
             calls = [each for each in command.plan.calls if each.caller is None]
             text = command.command.step.command
             yield from _problems(subject, command.plan, calls, text, command.place)
+            action, links = command.command.step.action, subject.planner.analyse(text).script.links
+            is_chain = command.command.position == 0 and len(links) > 1
+            if is_chain and action in names_in("pipelines", "github", "shell-less-actions"):
+                message = f"{action} uses no shell, so this command gets the next as arguments"
+                advice = "move the commands into one script, and call that"
+                yield Problem("warning", message, advice, command.place())
 
 
 def _is_suspect(request: Request) -> bool:

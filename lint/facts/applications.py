@@ -56,7 +56,8 @@ def deployment_evidence(project: Project, package: Package) -> Evidence | None:
     hosting = next((name for name in _HOSTING_FILES if files.has(directory, name)), None)
     if hosting and (not has_entry or "start" in package.scripts):
         return Evidence("an application", join(directory, hosting))
-    if "start" in package.scripts and _has_stale_main(files, package):
+    is_served = not has_entry and project.is_member(directory)
+    if "start" in package.scripts and (is_served or _has_stale_main(files, package)):
         return Evidence("an application", Place(package.document, ("scripts", "start")))
     for field in () if has_entry else ("dependencies", "devDependencies"):
         if framework := min(

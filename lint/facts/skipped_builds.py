@@ -2,7 +2,6 @@
 
 import os
 import posixpath
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import Modules
+from lclint.plan.pipeline.entry_scripts import is_shell_file
 from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation
@@ -134,7 +134,7 @@ def _shell_text(facts: Facts, step: Start, state: State, file: str) -> str:
     """Return the text of a shell file that the image has from the repository, or nothing."""
     origin = state.origin_of_program(file, step.directory)
     text = facts.project.files.text(origin) if origin else ""
-    return text if file.endswith(".sh") or re.match(r"#!.*\b(?:ba|da)?sh\b", text) else ""
+    return text if is_shell_file(file, text) else ""
 
 
 def _plain_words(facts: Facts, text: str, step: Start) -> list[str] | None:
@@ -144,7 +144,8 @@ def _plain_words(facts: Facts, text: str, step: Start) -> list[str] | None:
         return None
     for each in analysis.all_actions():
         if isinstance(each, Program) and each.name not in _ALL_ARGUMENTS:
-            is_unread = each.name.startswith("$") or each.name.endswith(".sh")
+            is_computed = each.name.startswith("$") and each.arguments != ("--version",)
+            is_unread = is_computed or each.name.endswith(".sh")
             if is_unread or shell_script_of(each) or each.name in ("eval", "make", "node-gyp"):
                 return None
     lines = [[word.text for word in each.words] for each in analysis.script.commands]
@@ -271,7 +272,8 @@ def _addons(facts: Facts, package: Package) -> Iterator[str]:
     needed = package.mapping("dependencies")
     lists = lists_of_root(facts.project)
     approved = {entry.name for each in lists for entry in each.entries if entry.allows}
-    wanted = set(filter(is_addon, needed.keys() | approved))
+    wrapped = {addon for n, addon in table("dependencies")["addon-wrappers"].items() if n in needed}
+    wanted = set(filter(is_addon, needed.keys() | approved | wrapped))
     graph = facts.lockfile if wanted else None
     versions = {n: script_table().newest_for(n, str(needed[n])) for n in wanted if n in needed}
     if graph:

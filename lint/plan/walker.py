@@ -189,6 +189,8 @@ class Walker(Struct, eq=False):
             return self._job(call, runner, invocation, resolver, lane)
         others = (each for each in request.preceded_by if each.script != request.script)
         done = {name for each in others for name in named_scripts(each, package)}
+        if invocation.is_one_of_many and request.runner == "pnpm":  # it skips the running script
+            done |= {invocation.caller} if invocation.caller_package is package else set()
         for name in (each for each in named_scripts(request, package) if each not in done):
             own = invocation.asking(script=name, is_pattern=False)
             if self._job(call, runner, own, resolver, lane) is False:

@@ -155,7 +155,7 @@ def stray_filters(planner: Planner, plan: Plan, text: str, context: str = "") ->
             continue
         name = re.sub(r"^[.^]{3,}|[.^]{3,}$|[{}]", "", pattern)
         is_made = _may_make(context or text, name.rpartition("/")[2])
-        if not is_made and _has_all_workspaces(planner.project):
+        if not is_made and _has_all_workspaces(planner.project, name):
             whole = call.request.span
             start = text.rfind(pattern, *whole) if text.count(pattern, *whole) == 1 else -1
             span = Span(start, start + len(pattern)) if start >= 0 else whole
@@ -163,7 +163,7 @@ def stray_filters(planner: Planner, plan: Plan, text: str, context: str = "") ->
     return list(found.values())
 
 
-def _has_all_workspaces(project: Project) -> bool:
+def _has_all_workspaces(project: Project, name: str) -> bool:
     """False if a workspace cannot be read, may be a submodule, or may be written by a build."""
     members = project.members()
     if not members or project.files.has(project.directory, ".gitmodules"):
@@ -176,7 +176,9 @@ def _has_all_workspaces(project: Project) -> bool:
         if not pattern.startswith("!") and posixpath.normpath(pattern) != "."
     )
     is_filled = all(any(folder.startswith(start) for folder in folders) for start in starts)
-    return is_filled and not any(each.document.problem for each in project.packages())
+    # A folder's name given for its package's name is wrong, whatever a build adds.
+    is_stale = name in map(posixpath.basename, folders)
+    return (is_filled or is_stale) and not any(each.document.problem for each in project.packages())
 
 
 def _advice(project: Project, name: str) -> str:
