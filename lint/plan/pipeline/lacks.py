@@ -91,7 +91,8 @@ class LackFinder:
             source = self._pipeline.copies_from.get(step.step.stage)
             if source and may_bring_programs(step.step):
                 self._programs.lacking &= self._walk(source).lacking
-        planned = {each.command.position: each for each in step.commands}
+        own = (each for each in step.commands if each.command.step.place == step.step.place)
+        planned = {each.command.position: each for each in own}
         for command in commands:
             if not (self._programs.lacking or command.position in planned):
                 continue
@@ -132,8 +133,7 @@ class LackFinder:
             yield Lack(name)
         elif is_written and self._is_only_local(plan, name, path):
             refusal = f"`{name}` is not found: node_modules/.bin is not on a step's PATH"
-            manager = self._planner.at(plan.package.directory).manager
-            yield Lack(name, refusal=refusal, remedy=f"write `{manager.BINARY_RUNNER} {name}`")
+            yield Lack(name, refusal=refusal, remedy=f"write `npx {name}`")
         elif lack := refusal_of(self._planner, plan, name, programs):
             yield lack
         for action in command.actions:
@@ -148,9 +148,9 @@ class LackFinder:
             return False
         self._programs.catch_up(plan.state)
         dependency = dependency_behind(Program(name, (), Span(0, 0)), plan.package, self._planner)
-        is_global = name in plan.state.named | plan.state.tools
-        is_local = plan.is_sure and dependency is not None and not is_global
-        return is_local and self._programs.lacks(name, plan.state, path, GLOBAL_TOOLS)
+        if not (plan.is_sure and dependency) or name in plan.state.named | plan.state.tools:
+            return False
+        return self._programs.lacks(name, plan.state, path, GLOBAL_TOOLS)
 
     def _note(self, action: object, *, is_in_script: bool) -> None:
         if isinstance(action, Program):
