@@ -75,8 +75,9 @@ def _described(step: model.CopyStep | model.OpaqueStep | model.BuildImage) -> st
 def _of_run(
     step: model.RunStep, plan: StepPlan, entry: ShownStep, facts: Facts, mask: Mask
 ) -> Iterator[ShownStep]:
-    shown = (c for c in plan.commands if c.plan.invocations or c.lack or c.plan.failure)
-    planned = {each.command.span: each for each in shown}
+    shown = [c for c in plan.commands if c.plan.invocations or c.lack or c.plan.failure]
+    in_entry_script = [each for each in shown if each.command.step.place is not step.place]
+    planned = {each.command.span: each for each in shown if each not in in_entry_script}
     analysis = facts.planner.analyse(step.command)
     commands = [each for each in analysis.script.commands if each.words]
     lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)
@@ -89,6 +90,7 @@ def _of_run(
         else:
             text = "; ".join(dict.fromkeys(mask(_abridged(each)) for each in group))
             yield replace(entry, place=place_in_step(step, group[0].span), text=lead + text)
+    yield from (_of_command(each, entry, "", mask) for each in in_entry_script)
 
 
 def _of_command(command: CommandPlan, entry: ShownStep, lead: str, mask: Mask) -> ShownStep:
