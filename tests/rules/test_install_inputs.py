@@ -234,3 +234,20 @@ def test_a_base_image_that_a_variable_names(tmp_path):
     image = "ARG BASE\nFROM $BASE\nWORKDIR /app\n" + COPY_ROOT + "RUN pnpm install\n"
     (found,) = findings(lay(tmp_path, PATCHED | {"Dockerfile": image}), "--select", "LC402")
     assert found["severity"] == "warning"
+
+
+@pytest.mark.parametrize(
+    ("steps", "count"),
+    [
+        ("RUN npm ci\n", 1),
+        ("RUN npm install\n", 0),
+        ("RUN npm ci || npm install\n", 0),
+        ("RUN if [ -f package-lock.json ]; then npm ci; fi\n", 0),
+        ("RUN npm install --package-lock-only && npm ci\n", 0),
+        ("COPY package-lock.json ./\nRUN npm ci\n", 0),
+    ],
+)
+def test_a_workspace_that_is_copied_without_the_lockfile_of_its_root(steps, count, tmp_path):
+    files = monorepo({"web": manifest({}, "web")}) | {"package-lock.json": "{}", ".git/HEAD": ""}
+    start = "WORKDIR /app/packages/web\nCOPY packages/web/package*.json ./\n"
+    assert len(check(tmp_path, files, start + steps)) == count

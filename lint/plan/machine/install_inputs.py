@@ -50,7 +50,7 @@ class InstallInputs:
         if self._request.has_flag(*_READING_LESS):
             return None
         kinds = self._needed_kinds()
-        found = (*self._of_yarn(), *self._of_settings(), *self._of_manifests())
+        found = (*self._of_yarn(), *self._of_settings(), *self._of_manifests(), *self._of_lock())
         absent = [each for each in found if each.kind in kinds and self._lacks(each.path)]
         absent.sort(key=lambda each: bool(each.assumptions))
         if not absent:
@@ -61,10 +61,7 @@ class InstallInputs:
         return Fault("input", name, path=path, assumptions=every, inputs=tuple(absent))
 
     def left_out(self) -> tuple[str, ...]:
-        """Return the absent manifests of the workspaces that the install is meant for.
-
-        Without the file that lists the workspaces, that is the file and every manifest.
-        """
+        """Return the manifests that the install goes without: all, if their list is absent."""
         project, listing = self._project, self._manager.WORKSPACE_FILE
         is_whole = not (self._request.selection or self._invocation.is_in_workspace)
         if listing and is_whole and self._lacks(path := join(project.directory, listing)):
@@ -122,7 +119,7 @@ class InstallInputs:
         lockfile = find_lockfile(project, manager.name)
         path = join(project.directory, lockfile.name) if lockfile else ""
         if self._request.verb == "ci":  # a pruned lockfile asks for less
-            return frozen if path and self._is_intact(path) else frozen & unfrozen
+            return frozen if path and self._is_intact(path) else frozen & {*unfrozen, "lockfile"}
         may_be_frozen = (
             any(name == "CI" or "frozen" in name.lower() for name in self._invocation.environment)
             or self._request.arguments
@@ -138,6 +135,16 @@ class InstallInputs:
     def _named(self, kind: InputKind, document: Document, *key: str | int) -> Iterator[Input]:
         if isinstance(path := document.get(*key), str):
             yield Input(kind, resolve(self._project.directory, path), Place(document, key))
+
+    def _of_lock(self) -> Iterator[Input]:
+        """Yield the lockfile. A workspace that is copied alone needs its root's, with the root."""
+        here, top = self._project, Project(self._project.files, self._project.checkout.top)
+        owner = top if top.is_member(here.directory) else here
+        lock, site = find_lockfile(owner, self._manager.name), self._launch
+        # An earlier install may have written one, and a branch may test for it.
+        is_sure = self._state.installed(site.directory) == "nothing" and not site.is_conditional
+        if lock and is_sure and not self._find(join(here.directory, lock.name)):
+            yield from (Input("lockfile", join(owner.directory, e)) for e in (lock.name, MANIFEST))
 
     def _of_yarn(self) -> Iterator[Input]:
         file, key = (

@@ -78,6 +78,8 @@ class Installing:
             self._begun[id(invocation)] = runner, production
             if production is not None and request.verb in ("install", "ci"):
                 invocation.request = replace(request, production=production)
+        if request.has_flag("--package-lock-only", "--lockfile-only", "--mode"):
+            state = state.adding(Unknown(ANYWHERE, "*lock*"))
         written = " ".join(request.arguments)
         if request.verb == "rebuild":
             return replace(state, ran=state.ran | _rebuilt(runner, invocation, is_sure)), is_sure
@@ -126,9 +128,6 @@ class Installing:
     def _place(self) -> Place | None:
         self.has_left_a_place = True
         return self._locate()
-
-    def _has(self, state: State, path: str) -> bool:
-        return state.tree.find(self._site.on_machine(path)) is not None
 
     def _modules_folder(self, invocation: Invocation) -> str:
         root = invocation.install_root
@@ -195,7 +194,7 @@ class Installing:
         for each in lists_of_root(invocation.project):
             is_read = each.setting in manager.pick(manager.APPROVALS)
             path = each.document.path
-            if is_read and each.setting.file != MANIFEST and not self._has(state, path):
+            if is_read and each.setting.file != MANIFEST and not invocation.has_file(path):
                 names = {entry.name for entry in each.entries}
                 is_named = os.path.basename(path) in state.named
                 if not is_named and _may_build(names, manager, invocation):

@@ -24,6 +24,7 @@ from lclint.shell.tools import Effect, Writes
 from lclint.structs import Struct, replace
 
 _INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
+_MAKING_NO_FILE = frozenset({"rm", "rmdir", "chmod", "chown"})
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 
 
@@ -72,17 +73,12 @@ def after_program(state: State, started: Started) -> State:
             return _copying(state, started)
         case Writes.GIT_HOOKS if started.directory:
             return state.adding(Unknown(joined(started.directory, ".husky/_")))
-    if program.name == "find" and _only_tidies(program):
+    executed = (name for flag, name in pairwise(program.arguments) if flag.startswith("-exec"))
+    if program.name == "find" and _MAKING_NO_FILE.issuperset(executed):
         return state
     if program.name == "turbo" and "prune" in program.arguments:
         return _after_pruning(state, started)
     return _after_other(state, started)
-
-
-def _only_tidies(find: Program) -> bool:
-    """True if all that `find` starts is programs that make no file."""
-    started = {name for flag, name in pairwise(find.arguments) if flag in ("-exec", "-execdir")}
-    return started <= {"rm", "rmdir", "chmod", "chown"}
 
 
 def _after_redirects(state: State, run: Run) -> State:

@@ -41,6 +41,7 @@ Value = TypeVar("Value")
 Since = Mapping[Version, Value]
 # What an install may read. A dev or unselected workspace is linked by a part that is not installed.
 InputKind = Literal[
+    "lockfile",
     "patch",
     "yarn path",
     "plugin",

@@ -143,7 +143,8 @@ class Npm(Manager):
     NEEDS_UNSAFE_PERM = {(6,): True, (7,): False}
     CI_STARTS_AFRESH = True
     IS_OBSOLETE = {(6,): True, (7,): False}
-    FROZEN_INSTALL_NEEDS = UNFROZEN_INSTALL_NEEDS = {(0,): ("tarball",)}
+    FROZEN_INSTALL_NEEDS = {(0,): ("tarball", "lockfile")}
+    UNFROZEN_INSTALL_NEEDS = {(0,): ("tarball",)}
     HOISTS_BINARIES = True
     ALSO_LINKS = ("prerelease", "versionless")
     LINKS_FILE_RANGES = "all"

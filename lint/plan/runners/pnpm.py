@@ -167,10 +167,10 @@ class Pnpm(Manager):
     OBEYS_NODE_ENV = {(8,): True, (10,): False}
     # pnpm 10.22 and 11.15 still went on, and the exact versions of these changes are not known.
     FROZEN_INSTALL_NEEDS = {
-        (8,): (*LOCAL_INPUTS, "locked settings"),
-        (10, 34): (*LOCAL_INPUTS, "locked settings", "catalog"),
-        (11, 28): (*LOCAL_INPUTS, "locked settings", "catalog", *ANY_LINK),
-        (12,): (*LOCAL_INPUTS, "locked settings", "catalog"),
+        (8,): (*LOCAL_INPUTS, "lockfile", "locked settings"),
+        (10, 34): (*LOCAL_INPUTS, "lockfile", "locked settings", "catalog"),
+        (11, 28): (*LOCAL_INPUTS, "lockfile", "locked settings", "catalog", *ANY_LINK),
+        (12,): (*LOCAL_INPUTS, "lockfile", "locked settings", "catalog"),
     }
     UNFROZEN_INSTALL_NEEDS = {
         (8,): (*LOCAL_INPUTS, "catalog", "linked workspace", "dev workspace"),

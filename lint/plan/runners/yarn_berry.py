@@ -58,7 +58,7 @@ class YarnBerry(Manager):
     UNFROZEN_INSTALL_NEEDS = {
         (2,): (*LOCAL_INPUTS, "yarn path", "plugin", "catalog", "linked workspace")
     }
-    FROZEN_INSTALL_NEEDS = {(2,): (*UNFROZEN_INSTALL_NEEDS[2,], "any workspace")}
+    FROZEN_INSTALL_NEEDS = {(2,): (*UNFROZEN_INSTALL_NEEDS[2,], "any workspace", "lockfile")}
     HAS_OWN_SHELL = True
     SHARES_ROOT_BINARIES = False
     IS_ON_REGISTRY = False

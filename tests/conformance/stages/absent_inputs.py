@@ -88,6 +88,7 @@ def absences(pm):
         "other-workspace": Absence(_monorepo(pm), sibling),
         "folder": Absence(local("file:./lib") | folder, "lib"),
         "tarball": Absence(local("file:./lib.tgz") | {"lib.tgz": ""}, "lib.tgz"),
+        "lockfile": Absence(local("1.0.0"), LOCKFILES[tool(pm)], modes=("frozen",)),
     }
     if pm != "yarn@3":  # it has `workspaces focus` only with a plugin
         flags = f"{lean} --all" if kind == "berry" else lean
