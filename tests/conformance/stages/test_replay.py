@@ -51,7 +51,7 @@ def walk(folder, pm, stage):
     projects = Projects(Files())
     facts = Facts(projects, projects.of(str(folder)))
     (plan,) = pipeline_plans(facts)
-    commands = plan.commands[len(set_up) :]
+    commands = [each for each in plan.commands if f"RUN {each.command.step.command}" not in set_up]
     assert len(commands) == len(stage.commands)
     return commands
 
