@@ -7,6 +7,7 @@ from tests.support import in_process
 
 TURBO = {"devDependencies": {"turbo": "^2"}, "scripts": {"build": "turbo build"}}
 LEFTHOOK = {"devDependencies": {"lefthook": "^1"}, "scripts": {"prepare": "lefthook install"}}
+VITE_PLUS = {"devDependencies": {"vite-plus": "^0.1"}, "scripts": {"postinstall": "vp config"}}
 DENO = {"scripts": {"migrate": "deno run migrate.ts"}}
 YARN = {"packageManager": "yarn@4.5.0"}
 NPM_3 = {"package-lock.json": {"lockfileVersion": 3, "packages": {}}}
@@ -36,8 +37,10 @@ def cached(path):
     [
         (TURBO, job("run: npm install", "run: turbo build"), "error", "npx turbo"),
         (TURBO, stage("node:22", *INSTALL, "RUN turbo build"), "error", "npx turbo"),
+        (PNPM, stage("node:22 AS a", 'CMD ["serve"]', "FROM a", "RUN pnpm i"), "error", "pnpm"),
         (DENO, job("run: npm run migrate"), "error", "denoland/setup-deno"),
         (LEFTHOOK, stage("node:22-alpine", *INSTALL), "error", "|| true"),
+        (VITE_PLUS, stage("node:22-alpine", "RUN apk add fuse3", *INSTALL), "error", "git"),
         (
             PNPM,
             stage("node:22", 'ENTRYPOINT ["/sbin/tini", "--"]', 'CMD ["pnpm", "start"]'),
@@ -75,6 +78,9 @@ def test_a_step_that_cannot_work(fields, files, severity, advice, tmp_path):
         (TURBO, stage("node:22", *INSTALL, "RUN export PATH=$PWD/node_modules/.bin && turbo")),
         (DENO, job("uses: denoland/setup-deno@v2", "run: npm run migrate")),
         (LEFTHOOK, stage("node:22", *INSTALL)),
+        (LEFTHOOK, stage("node:22-alpine", "RUN apk add alpine-sdk", *INSTALL)),
+        (LEFTHOOK, stage("node:22-slim", "RUN apt-get install -y git-lfs", *INSTALL)),
+        (VITE_PLUS, stage("node:22-alpine", "ENV VITE_GIT_HOOKS=0", *INSTALL)),
         ({}, job(node("cache: npm"), "run: npm ci") | NPM_3),
         ({}, cached("**/package-lock.json")),
         ({}, cached("submodule/package-lock.json")),

@@ -1,5 +1,6 @@
 """Follow which programs a machine surely lacks. provisions.toml has the data."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -60,7 +61,9 @@ class Programs:
             if any(mark in each for each in operands for mark in "$`/*"):
                 self.lacking.clear()
             elif not operands <= names_in("provisions", "plain-packages"):
-                self.bring(["bash", "git", *(["node", "nodejs"] if "npm" in self.lacking else [])])
+                self.bring(["bash", *(["node", "nodejs"] if "npm" in self.lacking else [])])
+            if any(re.fullmatch(table("provisions")["may-bring-git"], each) for each in operands):
+                self.bring(["git"])
             self.bring(each.partition("=")[0] for each in operands)
         elif not program.is_wrapper and writes is not Writes.NOTHING:
             is_unknown = not writes and tools.effect(program) is Effect.UNKNOWN

@@ -50,9 +50,11 @@ class LackFinder:
 
     def marked(self, plan: PipelinePlan) -> PipelinePlan:
         """Return the plan with its first lack, after which nothing counts as lacking."""
-        steps = list(plan.steps)
+        steps, built = list(plan.steps), None
         for index, (_, _, commands) in enumerate(steps_of(self._planner, self._pipeline)):
             step = steps[index]
+            if built is None and isinstance(step.step, Start):  # it runs for no later stage
+                built = frozenset(self._programs.lacking)
             if asking := self._set_up(index, step.state):
                 steps.insert(index, asking)
                 break
@@ -63,7 +65,8 @@ class LackFinder:
                 ordered = sorted((*others, failing), key=lambda each: each.command.position)
                 steps[index] = replace(step, commands=tuple(ordered))
                 break
-        return replace(plan, steps=tuple(steps), lacking=frozenset(self._programs.lacking))
+        lacking = frozenset(self._programs.lacking) if built is None else built
+        return replace(plan, steps=tuple(steps), lacking=lacking)
 
     def _set_up(self, position: int, state: State) -> StepPlan | None:
         """Apply the set-up actions before a step. Return a step for one that fails."""
@@ -168,6 +171,8 @@ class LackFinder:
         commands = (each for each in parse(step.command).commands if each.span == action.span)
         directory = event.directory and plan.launch.on_machine(event.directory)
         name = self._needed(next(commands, None), directory, plan.state)
+        if isinstance(event, Run):
+            name = _needed_by_subcommand(event) or name
         is_lacking = self._programs.lacks(name, plan.state, event.environment.get("PATH", ""))
         is_optional = event.is_conditional or event.is_tolerated or step.is_conditional
         is_lacking &= not (is_optional or step.is_tolerated)
@@ -207,6 +212,13 @@ class LackFinder:
         return name in names or (
             name in ("pnpm", "yarn") and not names.isdisjoint(("corepack", "@pnpm/exe"))
         )
+
+
+def _needed_by_subcommand(run: Run) -> str:
+    command = " ".join(map(str, (run.program.name, *run.program.arguments[:1])))
+    row = table("provisions")["subcommands"].get(command)
+    is_on = row and run.environment.keys().isdisjoint(row["unless"].split())
+    return str(row["needs"]) if is_on else ""
 
 
 def _ends_scripts(step: Step, span: Span) -> bool:
