@@ -83,17 +83,21 @@ def _lockfiles(project: Project) -> Iterator[Sign]:
         ):
             sign = replace(sign, versions="5")  # it wrote its keys in alphabetical order
         elif name == "yarn":
-            sign = replace(sign, versions=_yarn_versions(project, head))
+            sign = replace(sign, versions=_yarn_versions(project))
         yield sign
 
 
-def _yarn_versions(project: Project, head: str) -> str:
-    if found := re.search(r"__metadata:\s+version:\s*(\d+)", head):
-        return {"4": "2", "5": "3", "6": "3"}.get(found[1], ">=4")
-    is_berry = "yarn lockfile v1" not in head and project.files.has(
-        project.directory, ".yarnrc.yml"
-    )
-    return ">=2" if is_berry else "1"
+def yarn_lockfile_format(project: Project) -> int | None:
+    """Return the version of yarn.lock's format, or None if there is none to read."""
+    head = project.files.text(join(project.directory, "yarn.lock"), _LOCKFILE_HEAD)
+    found = re.search(r"__metadata:\s+version:\s*(\d{1,9})", head)
+    return int(found[1]) if found else 1 if "yarn lockfile v1" in head else None
+
+
+def _yarn_versions(project: Project) -> str:
+    if written := yarn_lockfile_format(project):
+        return {1: "1", 4: "2", 5: "3", 6: "3"}.get(written, ">=4")
+    return ">=2" if project.files.has(project.directory, ".yarnrc.yml") else "1"
 
 
 def _weak_signs(project: Project) -> Iterator[Sign]:

@@ -61,6 +61,16 @@ def _bun(trusted: list, kind: str = "registry") -> Case:
     return Case({"trustedDependencies": trusted}, {}, kind)
 
 
+def _at_yarn_lock(version: int, case: Case) -> Case:
+    text = '# yarn lockfile v1\n\n\naddon@1.0.0:\n  version "1.0.0"\n'
+    if version > 1:
+        entry = '"addon@npm:1.0.0":\n  version: 1.0.0\n  resolution: "addon@npm:1.0.0"\n'
+        text = (
+            f"__metadata:\n  version: {version}\n\n{entry}  languageName: node\n  linkType: hard\n"
+        )
+    return case._replace(files=case.files | {"yarn.lock": text})
+
+
 _VALUES = ("0", "1", "", "no", "null", "${UNSET}", "${UNSET?}")
 _YES, _ONLY = {"addon": True}, "onlyBuiltDependencies"
 _CASES = {
@@ -113,6 +123,9 @@ _CASES = {
             _yarn({}, yarnrc=f"enableScripts: {each}\n")
             for each in ("0", "1", '"false"', '"${UNSET:-false}"', '"${UNSET:-true}"')
         ),
+        *(_at_yarn_lock(version, _yarn({})) for version in (1, 6, 8, 9, 10)),
+        _at_yarn_lock(8, _yarn({"addon": False})),
+        _at_yarn_lock(8, _yarn({}, yarnrc="enableScripts: false\n")),
     ],
     "bun": [
         _bun(["addon@1.0.0"]),

@@ -18,7 +18,7 @@ def test_a_dependency_is_built_where_the_manager_built_it(pm, key, tmp_path):
     (folder,) = approving.DEPENDENCIES[case.kind]
     manifest = approving.dependency("addon" if folder == "other" else folder)["package.json"]
     files = approving.project(pm, case) | {f"node_modules/{folder}/package.json": manifest}
-    lay(tmp_path, files | {approving.LOCKFILES[family(pm)]: RECORDED[pm]["lockfiles"][case.kind]})
+    lay(tmp_path, {approving.LOCKFILES[family(pm)]: RECORDED[pm]["lockfiles"][case.kind]} | files)
     planned = plan(tmp_path, "install")
     (dependency,) = planned["dependencies"]
     runs = "runs" if dependency["runs"] else "skipped"

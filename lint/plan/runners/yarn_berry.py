@@ -23,6 +23,7 @@ from lclint.plan.schedule import (
     present,
 )
 from lclint.project.approvals import Setting
+from lclint.project.detection import yarn_lockfile_format
 from lclint.project.package import Package
 from lclint.project.packing import yarn as packing
 from lclint.project.project import Project
@@ -144,7 +145,9 @@ class YarnBerry(Manager):
     def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
         enabled = project.setting(".yarnrc.yml", "enableScripts")
         if enabled is None:
-            return super().unlisted_builds(project, lists)
+            # At a lockfile from before Yarn 4.14, an install first writes `enableScripts: true`.
+            is_older = (written := yarn_lockfile_format(project)) is not None and written < 9
+            return "run" if is_older else super().unlisted_builds(project, lists)
         return "run" if enabled else "skipped"
 
     def prepare_git_dependency(
