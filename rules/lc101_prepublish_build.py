@@ -6,6 +6,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
+from lclint.facts.applications import deployment_evidence
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.release.builds import Build, build_on_release
 from lclint.rules.shared import prepublish, prepublish_fixes
@@ -141,7 +142,8 @@ def _weight(subject: Subject) -> tuple[Severity, tuple[Fact, ...]]:
     if not prepublish.is_for_a_release(subject):
         return "note", (firing_fact(subject, "install", prepublish.HOOK),)
     if not subject.is_published:
-        return "warning", ()
+        is_deployed = deployment_evidence(subject.facts.project, subject.package)
+        return "note" if is_deployed and not subject.is_root else "warning", ()
     if not prepublish.runs_on_install(subject) and _is_run_by_the_release(subject):
         return "note", ()
     published, publisher = subject.publication.fact, subject.facts.publisher(subject.package).fact

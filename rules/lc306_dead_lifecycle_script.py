@@ -46,9 +46,10 @@ _GIT_HOOK = {".husky/pre-commit": "npm test\n"}
     exceptions="""
     A script is not reported if something calls it, or if the publisher or a manager that a script
     starts runs it. Nor are `publish` and `version`, which people often run by name, or a hook that
-    a Yarn plugin names. Hooks in .husky are not reported if any script, program or document runs
-    husky or sets `core.hooksPath`, or if an install script runs a tool that lclint does not know.
-    lefthook and other tools that may be installed globally are not checked.
+    a Yarn plugin names, or a `prepare` that a library keeps beside `prepack` for installs from git.
+    Hooks in .husky are not reported if any script, program or document runs husky or sets
+    `core.hooksPath`, or if an install script runs a tool that lclint does not know. lefthook and
+    other tools that may be installed globally are not checked.
     """,
     fix="""
     In a package that is not published, the fix moves `prepare` to `postinstall`. It is unsafe,
@@ -111,7 +112,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 label = subject.manager.label
                 message = f"{label} does not run `prepare` on install, so `{setup.name}` is skipped"
                 yield _problem(subject, hook, message, firing_fact(subject, "install", hook))
-        elif not (_is_own_command(subject, hook) or subject.is_called(hook)):
+        elif not (_is_meant(subject, hook) or subject.is_called(hook)):
             parties = dict.fromkeys((subject.manager.label, subject.publisher.label))
             who = f"{subject.manager.label} never runs"
             who = f"neither {' nor '.join(parties)} runs" if len(parties) > 1 else who
@@ -164,9 +165,12 @@ def _skipped_setup(subject: Subject) -> Operation | None:
     if not subject.manager.is_berry:
         return None
     done = {each.name for hook in INSTALL_HOOKS for each in operations(subject, hook)}
+    return next((each for each in _setups(subject) if each.name not in done), None)
+
+
+def _setups(subject: Subject) -> list[Operation]:
     found = operations(subject, "prepare")
-    setups = (o for o in found if o.effect is Effect.GIT_HOOKS or o.name == "patch-package")
-    return next((each for each in setups if each.name not in done), None)
+    return [o for o in found if o.effect is Effect.GIT_HOOKS or o.name == "patch-package"]
 
 
 def _husky_major(subject: Subject) -> int:
@@ -238,6 +242,13 @@ def _is_fired_by_release(subject: Subject, hook: str) -> bool:
             return True
     managers = subject.facts.installer.plausible
     return any(hook in each.pick(each.ON_LEAVING) for each in managers) and subject.is_published
+
+
+def _is_meant(subject: Subject, hook: str) -> bool:
+    """npm runs `prepare` and not `prepack` on an install from git, so a library may keep both."""
+    if hook == "prepare" and subject.is_root and subject.has("prepack") and subject.is_published:
+        return not _setups(subject)
+    return _is_own_command(subject, hook)
 
 
 def _is_own_command(subject: Subject, hook: str) -> bool:

@@ -48,7 +48,8 @@ _PRIVATE = {"private": True}
     name itself leads to the command. Scripts named `install` and `publish` are hooks of those
     commands, so they do run. A bare name is reported only if no binary is likely to have it: it is
     a name such as `build`, or it has no arguments and no package in the lockfile is named so.
-    `bun test` is taken to be meant in a project that another manager installs.
+    `bun test` is taken to be meant in a project that another manager installs, whose bunfig.toml
+    has a `[test]` table, or in which a workspace's `test` runs it.
     """,
     fix="""
     In a script, the fix inserts `run`. It is unsafe, because a script then runs that does not run
@@ -168,9 +169,7 @@ def _means_script(
         return False
     if request.verb in SCRIPT_VERBS or request.selection or request.directory:
         return False
-    # A project that another manager installs turns to Bun for its runtime and its test runner.
-    is_runtime = request.runner == "bun" and subject.manager.name != "bun"
-    if is_runtime or _is_variant(caller, request):
+    if _is_variant(caller, request) or (request.runner == "bun" and _means_bun(subject, word)):
         return False
     if request.runner == "npm":
         return not is_built_in("npm", word)
@@ -183,6 +182,15 @@ def _means_script(
     if reached.starts(package, caller) or any(c.request.built_in == word for c in reached.calls):
         return False
     return not _is_hook_of_command(subject, package, word)
+
+
+def _means_bun(subject: Subject, word: str) -> bool:
+    """True if the project turns to Bun for its runtime, or has its tests run by Bun."""
+    project, analyse = subject.facts.project, subject.planner.analyse
+    texts = (each.scripts.get("test", "") for each in project.packages())
+    calls = ((each.runner, each.built_in) for text in texts for each in analyse(text).requests)
+    is_set_up = word == "test" and (project.setting("bunfig.toml", word) or ("bun", word) in calls)
+    return subject.manager.name != "bun" or bool(is_set_up)
 
 
 def _is_variant(script: str, request: Request) -> bool:

@@ -21,13 +21,15 @@ _BUILDER_FILES = tuple(
 )
 _LIBRARY_FILES = names("binding.gyp .npmignore")
 _HOSTING_FILES = ("Dockerfile", "Procfile", "vercel.json", "netlify.toml", "fly.toml")
-_DEFAULT_APP_FOLDERS = ("app", "www")
+_DEFAULT_APP_FOLDERS = ("app", "www", "release/app")
 _ENTRY_FIELDS = _LIBRARY_FIELDS | {"main", "module", "browser"}
 _PLACEHOLDER = Regex(r"\{\{|<%|\$\{|\{%|__[A-Za-z]\w*__|%\w+%").search
 _IS_FOR_COPIES = Regex(r"(?i)vendor(?:ed)?|third[-_]?party|corpus|corpora").fullmatch
 _IS_BENCHMARK = Regex(r"(?i)bench(?:es|marks?)?|perf").fullmatch
 _DRIVEN_DEPTH = 3  # how many folders down a root's sub-projects are looked for
-_IS_EXAMPLE = Regex(r"(?i)(?:.*[-_.])?(?:examples?|samples?|demos?|playgrounds?)").fullmatch
+_IS_EXAMPLE = Regex(
+    r"(?i)(?:.*[-_.])?(?:example|sample|demo|playground|(?:integration|e2e|smoke|system)[-_]?test)s?"
+).fullmatch
 
 
 def application_evidence(project: Project, package: Package) -> Evidence | None:
@@ -41,7 +43,7 @@ def application_evidence(project: Project, package: Package) -> Evidence | None:
     ):
         return Evidence("an Electron app", place)
     if "publishConfig" not in package.fields and _is_example(project, package):
-        return Evidence("an example outside the workspaces", document.path)
+        return Evidence("an example or a test outside the workspaces", document.path)
     return None
 
 
@@ -54,11 +56,15 @@ def deployment_evidence(project: Project, package: Package) -> Evidence | None:
         directory, "index.js"
     )
     hosting = next((name for name in _HOSTING_FILES if files.has(directory, name)), None)
-    if hosting and (not has_entry or "start" in package.scripts):
+    is_member = project.is_member(directory)
+    starters = ("start", "dev") if is_member else ("start",)
+    start = next((name for name in starters if name in package.scripts), None)
+    if hosting and (not has_entry or start):
         return Evidence("an application", join(directory, hosting))
-    is_served = not has_entry and project.is_member(directory)
-    if "start" in package.scripts and (is_served or _has_stale_main(files, package)):
-        return Evidence("an application", Place(package.document, ("scripts", "start")))
+    servers = names_in("dependencies", "server-frameworks") & package.mapping("dependencies").keys()
+    is_served = is_member and (servers or not has_entry)
+    if start and (is_served or (start == "start" and _has_stale_main(files, package))):
+        return Evidence("an application", Place(package.document, ("scripts", start)))
     for field in () if has_entry else ("dependencies", "devDependencies"):
         if framework := min(
             names_in("dependencies", "app-frameworks") & package.mapping(field).keys(), default=None

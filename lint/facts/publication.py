@@ -13,11 +13,13 @@ from lclint.facts.release.releases import Releases
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.regex import Regex
 from lclint.structs import Struct
 
 _ENTRY_FIELDS = frozenset({"main", "exports", "module", "bin", "files", "types"})
 # A root has `main` from `npm init`, but these only if somebody means to publish it.
 _FIELDS_OF_A_PUBLISHED_ROOT = frozenset({"files", "bin", "exports"})
+_IS_TYPESCRIPT = Regex(r"(?<!\.d)\.tsx?$").search
 _TASK_RUNNER_FILES = frozenset({"nx.json", "angular.json"})
 
 
@@ -83,6 +85,9 @@ def _likely_not(releases: Releases, package: Package, *, is_root: bool) -> Evide
         return Evidence("a release tool that is told to ignore it", path)
     if evidence := deployment_evidence(project, package) or driver_evidence(project, package):
         return evidence
+    is_source = _IS_TYPESCRIPT(str(package.data.get("main"))) and "files" not in package.fields
+    if is_source and project.is_member(package.directory) and "bin" not in package.fields:
+        return Evidence("a `main` that only siblings can load", Place(package.document, ("main",)))
     # Release tools fill in the version, but a package with nothing to offer is an application.
     if "version" not in package.fields and _ENTRY_FIELDS.isdisjoint(package.fields):
         return Evidence("no version and no entry point", path)

@@ -57,11 +57,7 @@ def is_in_force(setup: ManagerSetup, command: Place) -> bool:
 
 def version_fact(setup: ManagerSetup) -> Fact:
     """Return the grounds for taking a pipeline to get this version. The newest one may change."""
-    if not setup.is_latest:
-        return shown()
-    manager, file = setup.manager, os.path.basename(setup.place.document.path)
-    assumption = f"the newest {manager.name}, which {file} installs, is {manager.label}"
-    return Fact(Strength.LIKELY, (), assumption)
+    return Fact(Strength.LIKELY, (), setup.assumption) if setup.is_latest else shown()
 
 
 def surely_builds(install: CommandPlan) -> bool:

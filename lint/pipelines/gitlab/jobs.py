@@ -42,6 +42,7 @@ _CONDITIONS = {
     "except": "its `except` does not match",
 }
 _VARIABLE = Regex(r"\$\[\[[^\]\n]{0,200}\]\]|\$\{(\w+)\}|\$(\w+)")
+_EXCLUDED = Regex(r"""(?<!\S)(?:-[a-z]*e|--exclude)[= ]\s*["']?([^\s"']+)""").findall
 _ANY_PATH = UNKNOWN_WORD
 
 
@@ -172,6 +173,9 @@ class _Reader:
         strategy, checks_out = variables.get("GIT_STRATEGY"), variables.get("GIT_CHECKOUT")
         if strategy in ("none", "empty") or checks_out == "false":
             yield OpaqueStep(place, "a job with no checkout", OTHER_CHECKOUT)
+        flags = variables.get("GIT_CLEAN_FLAGS") or ""
+        spared = [_ANY_PATH] if flags == "none" else _EXCLUDED(flags)
+        yield from restored(place, "what earlier jobs left behind", spared, self._in_checkout)
         listed = (self._artifacts.get(each, [_ANY_PATH]) for each in self._givers(name))
         brought = dict.fromkeys(path for paths in listed for path in paths)
         yield from restored(

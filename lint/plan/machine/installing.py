@@ -31,6 +31,7 @@ from lclint.structs import replace
 
 _INSTALLING = ("install", "ci", "add", "remove")
 _USER_SETTINGS = ("/root/.npmrc", "/home/node/.npmrc")
+_NAMES_SETTINGS = Regex(r"(?i)npm_config_(?:user|global)config").fullmatch
 _ABOUT_INSTALLS = Regex(r"scripts|include|production|builds").search
 _BUILD_SETTING = Regex(
     r"(?i)(?:dep|allow|all|approve)[-_]?build|built[-_]?dep|(?:allow|enable)[-_]?(?:all[-_]?)?scripts"
@@ -107,7 +108,9 @@ class Installing:
     def _has_other_settings(self, state: State, invocation: Invocation) -> bool:
         """True if an image has an .npmrc of its own that may change what an install does."""
         own = resolve(invocation.project.directory, ".npmrc")
-        paths = (self._site.on_machine(own), *_USER_SETTINGS) if self._site.is_image else ()
+        named = (v for k, v in invocation.environment.items() if v and _NAMES_SETTINGS(k))
+        others = (*_USER_SETTINGS, *(joined(self._site.directory, each) for each in named))
+        paths = (self._site.on_machine(own), *others) if self._site.is_image else ()
         origins = (found.origin for found in map(state.tree.find, paths) if found)
         return any(
             _ABOUT_INSTALLS(invocation.project.files.text(each))

@@ -1,5 +1,6 @@
 """Work out which managers a job or an image has, and in which versions."""
 
+import os
 import re
 from typing import NamedTuple
 
@@ -22,6 +23,13 @@ class ManagerSetup(NamedTuple):
     manager: Manager
     place: Place
     is_latest: bool = False  # the pipeline takes whichever version is the newest that day
+
+    @property
+    def assumption(self) -> str:
+        """Return what must hold for the pipeline to get this version, or nothing."""
+        manager, file = self.manager, os.path.basename(self.place.document.path)
+        text = f"the newest {manager.name}, which {file} installs, is {manager.label}"
+        return text if self.is_latest else ""
 
 
 def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:

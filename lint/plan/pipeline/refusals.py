@@ -5,7 +5,7 @@ import re
 
 from lclint.data import names_in
 from lclint.plan.machine.programs import OTHER_NODE, PINNED_YARN, Lack, Programs
-from lclint.plan.pipeline.managers import manager_set_up, node_too_old, planner_on
+from lclint.plan.pipeline.managers import manager_set_up, managers_on, node_too_old, planner_on
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
@@ -21,6 +21,15 @@ _FORMAT = Regex(r"lockfileVersion\W+(\d+)").findall
 
 def refusal_of(planner: Planner, plan: CommandPlan, name: str, programs: Programs) -> Lack | None:
     """Return why the manager `name`, with which a pipeline's command starts, does not go on."""
+    lack = _refusal(planner, plan, name, programs)
+    if lack and lack.program != "yarn":  # the newest Yarn on the registry stays Yarn 1
+        setups = managers_on(planner.at(plan.package.directory), plan.command.pipeline)
+        assumed = [lack.assumption, *(e.assumption for e in setups if e.manager.name == name)]
+        return lack._replace(assumption=" and ".join(filter(None, assumed)))
+    return lack
+
+
+def _refusal(planner: Planner, plan: CommandPlan, name: str, programs: Programs) -> Lack | None:
     command = plan.command
     request = next((each for each in command.requests if each.runner == name), None)
     if request is None or request.directory or request.is_global or not plan.is_sure:

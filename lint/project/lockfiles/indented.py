@@ -35,6 +35,7 @@ def parse_indented(text: str) -> dict[str, Any]:
             raise ReadError("it holds merge-conflict markers", start)
         elif content and content[0] not in "#-" and (match := _LINE.match(line.rstrip())):
             indent, key, value = len(match[1]), _unquoted(match[2]), match[3]
+            value = f" {value}".partition(" #")[0].strip()  # without a comment
             while open_tables[-1][0] >= indent:
                 open_tables.pop()
             child: dict[str, Any] = {}
