@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from lclint.engine.problem import NoFixError
 from lclint.facts.pipelines import pipeline_plans, pipeline_walker, project_pipelines
 from lclint.facts.project_facts import Facts
 from lclint.plan.comparison import Behaviour, ProgramRun, compare
@@ -54,6 +55,17 @@ class PipelineProof:
         focus = tuple(present(self._facts.project.files.package(self._directory)))
         walker, pipelines = pipeline_walker(self._facts, focus), project_pipelines(self._facts)
         return [walker.walk(each).commands for i in self._indexes for each in pipelines[i : i + 1]]
+
+
+def job_behaviours(facts: Facts, name: str) -> list[Behaviour]:
+    """Return what each job of that name does as a whole, whichever of its commands does it."""
+    found = []
+    for job in (each for each in pipeline_plans(facts) if each.pipeline.name == name):
+        if any(each.plan.cut_off for each in job.commands):
+            raise NoFixError("the job's plan is too large to compare")
+        work = tuple(each for c in job.commands for each in Behaviour.of(c.plan).work)
+        found.append(Behaviour(work, "fails" if any(c.fails for c in job.commands) else "ok"))
+    return found
 
 
 def _uses(facts: Facts) -> _Uses:

@@ -23,6 +23,8 @@ class Intent(Struct, frozen=True):
     needs: tuple[str, ...] = ()
     # Scripts that come to run, or run less often, on purpose.
     wakes: tuple[str, ...] = ()
+    # A CI job, by name, whose work may move between its commands. Only its file is edited.
+    job: str = ""
 
 
 class Fix(Struct, frozen=True):

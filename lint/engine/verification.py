@@ -8,7 +8,7 @@ from lclint import limits
 from lclint.engine.certainty import with_remedies
 from lclint.engine.finding import Finding
 from lclint.engine.lost_work import lost_commands
-from lclint.engine.pipeline_proof import PipelineProof
+from lclint.engine.pipeline_proof import PipelineProof, job_behaviours
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
@@ -28,6 +28,7 @@ from lclint.structs import replace
 
 # Where a fix leaves all work as it is, only these can have anything new to say.
 _RULES_ABOUT_NAMES = ("LC002", "LC301", "LC302", "LC303", "LC304", "LC305")
+_Counts = Counter[tuple[str, str]]  # findings, by their package's folder and their rule
 
 
 def choose_fix(
@@ -86,6 +87,8 @@ class _Trial:
         if flaw := self._flaw_in_files():
             return flaw
         subject, intent = self._finding.subject, self._fix.intent
+        if intent.job:
+            return self._objection_in_job(intent.job)
         shifted = [task for name in intent.shifts for task in _work_of_script(subject, name)]
         free = _reachable_work(subject, (*intent.shifts, *intent.wakes))
         others = [
@@ -95,8 +98,6 @@ class _Trial:
         findings_before = self._count(
             subject.limited_to(related), others, None if related else self._siblings
         )
-        key = self._home, self._finding.rule.code
-        findings_before[key] = findings_before[key] or 1  # a rule that is not selected may hide it
         before: dict[tuple[str, UserCommand], Plan] = {}
         for each in (subject, *others):
             for entry in self._entries(each):
@@ -116,9 +117,27 @@ class _Trial:
             findings_after = self._count(
                 subjects.pop(self._home).limited_to(related), subjects.values(), None
             )
-        if new := findings_after - findings_before:
+        return self._objection_to(findings_before, findings_after)
+
+    def _objection_in_job(self, name: str) -> str:
+        """Prove an edit of one job, which leaves all scripts and all other jobs as they are."""
+        subject = self._finding.subject
+        before = job_behaviours(subject.facts, name)
+        findings = self._count(subject, (), self._siblings)
+        with self._session.files.trying(after for _, after in self._fix.changes):
+            edited = self._session.subject(self._home) or subject
+            for old, new in zip(before, job_behaviours(edited.facts, name), strict=False):
+                difference = compare(subject.facts.project, old, new)
+                if difference.breaks or difference.changes_work:
+                    return "the job would not run the project's own scripts as it does now"
+            return self._objection_to(findings, self._count(edited, (), None))
+
+    def _objection_to(self, before: _Counts, after: _Counts) -> str:
+        key = self._home, self._finding.rule.code
+        before[key] = before[key] or 1  # a rule that is not selected may hide it
+        if new := after - before:
             return f"it would bring {next(iter(new))[1]}"
-        return "it would not end the finding" if findings_after[key] >= findings_before[key] else ""
+        return "it would not end the finding" if after[key] >= before[key] else ""
 
     def _pipeline_proof(self) -> PipelineProof:
         subject = self._finding.subject
@@ -202,11 +221,11 @@ class _Trial:
 
     def _count(
         self, home: Subject, others: Iterable[Subject], known: list[Finding] | None
-    ) -> Counter[tuple[str, str]]:
+    ) -> _Counts:
         """Count the findings of all default rules, so that --select cannot let a harmful fix
         through.
         """
-        counts: Counter[tuple[str, str]] = Counter()
+        counts: _Counts = Counter()
         for subject in (home, *others):
             rules = subject.settings.rules | self._session.rules.defaults
             is_known = subject is home and rules == subject.settings.rules

@@ -199,7 +199,7 @@ def _idle_rebuilds(facts: Facts, plan: PipelinePlan) -> Iterator[SkippedBuild]:
                     if not invocation.scripts_off:
                         why = f"it does not reach the dependencies of {owners[0].name}"
                     cause = f"this rebuild leaves {name} unbuilt: {why}"
-                    remedy = f"write `{_rebuild(facts, manager, invocation, name)}`"
+                    remedy = f"write `{rebuild_command(facts, manager, invocation, name)}`"
                     yield SkippedBuild(_addon(name), cause, remedy, plan.pipeline, command.place())
 
 
@@ -218,13 +218,13 @@ def _remedy(facts: Facts, need: Need, modules: Modules) -> str:
         folder = relative(install.package.directory, need.owner.directory)
         line = f"{manager.BINARY_RUNNER} {need.command}"
         return f"run `{line if folder == '.' else f'(cd {folder} && {line})'}` after the install"
-    line = _rebuild(facts, manager, invocation, need.name)
+    line = rebuild_command(facts, manager, invocation, need.name)
     verdict = BuildPolicy(invocation.project, manager).verdict(Locked(need.name, ""))
     first = f"approve {need.name}, and " if verdict.is_undecided else ""
     return f"{first}run `{line}` after the install"
 
 
-def _rebuild(facts: Facts, manager: Manager, like: Invocation, name: str) -> str:
+def rebuild_command(facts: Facts, manager: Manager, like: Invocation, name: str) -> str:
     """Return a command that builds the addon, with the settings and variables of another."""
     runner = facts.planner.npm if "rebuild" in manager.pick(manager.REJECTS) else manager
     plain = facts.planner.invocation(

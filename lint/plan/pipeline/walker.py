@@ -207,7 +207,7 @@ class PipelineWalker:
         entered: str = "",
     ) -> _Result:
         """Plan a command on the machine. `entered` is a folder of its flags that is resolved."""
-        planner = planner_on(self._planner.at(package.directory), self._as_of(command))
+        planner = planner_on(self._planner.at(package.directory), self.as_of(command))
         text, variables = command.step.command, tuple(command.environment.items())
         key = state, planner, text, command.position, launch, directory, variables
         if key in self._results:
@@ -221,7 +221,7 @@ class PipelineWalker:
             self._results[key] = result
         return result
 
-    def _as_of(self, command: PipelineCommand) -> Pipeline:
+    def as_of(self, command: PipelineCommand) -> Pipeline:
         """Return the command's pipeline, without an npm that only a later command installs."""
         setups = command.pipeline.setups
         kept = [e for e in setups if e.tool != "npm" or not e.place.is_not_before(command.place())]

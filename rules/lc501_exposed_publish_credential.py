@@ -1,0 +1,232 @@
+import shlex
+from collections.abc import Iterator
+from functools import partial
+from itertools import takewhile
+from typing import cast
+
+from lclint.data import names_in
+from lclint.engine.example import Example
+from lclint.engine.problem import Fix, Intent, NoFixError, Problem
+from lclint.engine.rule import rule
+from lclint.engine.subject import Subject
+from lclint.facts.dependencies.allowance import allowance_of
+from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.dependencies.known import needs_its_script, when_unbuilt, works_unbuilt
+from lclint.facts.dependencies.locked import declared_dependencies
+from lclint.facts.dependencies.set_ups import with_scripts_on_machine
+from lclint.facts.pipelines import installs_of, pipeline_walker
+from lclint.facts.project_facts import Facts
+from lclint.facts.release.commands import ReleaseCommand
+from lclint.facts.skipped_builds import rebuild_command
+from lclint.fixes.draft import Draft
+from lclint.fixes.edits.layout import line_end
+from lclint.grouping import grouped
+from lclint.pipelines.model import OpaqueStep, Pipeline
+from lclint.pipelines.repository import JOBS
+from lclint.plan.pipeline.conditions import excludes
+from lclint.plan.pipeline.managers import planner_on
+from lclint.plan.pipeline.plans import CommandPlan
+from lclint.plan.runners.manager import Manager, Since
+from lclint.plan.schedule import FETCH
+from lclint.plan.trace import ManagerWork, Step
+from lclint.project.checkout import MODULES
+from lclint.project.entry import Span
+from lclint.project.secrets import masked
+from lclint.regex import Regex
+from lclint.structs import replace
+
+_MOST_COMMANDS = 5  # nobody would keep a longer list in step with the manifests
+_BERRY_FLAGS: Since[str] = {(2,): "--skip-builds", (3,): "--mode=skip-build"}
+_IN_WORKSPACE = {"npm": "npm --workspace", "yarn": "yarn workspace", "pnpm": "pnpm --filter"}
+# A repository or a folder, whose `prepare` may build it. No lockfile marks that.
+_IS_SOURCE = Regex(r"(?!npm:|jsr:|patch:|workspace:|link:|.*\.tgz$).*/").match
+_NEEDS = {"devDependencies": {"typescript": "^5"}}
+_SCRIPTS = {"prepack": "tsc"}
+_JOB = "release:\n  image: node:24\n  script:\n    - npm install{}\n    - npm publish\n"
+
+
+@rule(
+    "LC501",
+    "exposed-publish-credential",
+    what="Finds a CI job that publishes a package, and whose install runs any dependency's script.",
+    why="""
+    One taken-over dependency can then publish your package, which is how worms have spread on npm.
+    Even a token that only a later step gets is in reach, since a script can change what that step
+    runs. The finding is a note, once for each job. Raise its severity to make it a gate.
+    """,
+    managers="npm before 12, Yarn before 4.14, pnpm before 10, and later ones if a setting asks.",
+    exceptions="It is quiet where the job's manager enforces approvals, or its version is unknown.",
+    fix="""
+    The unsafe fix switches scripts off for the job's install, rebuilds the dependencies that are
+    known to need it, and runs the project's own install hooks by name. The help names the
+    dependencies of which lclint knows nothing. An install that other jobs share gets no fix.
+    """,
+    bad=[Example(_SCRIPTS, "npm@11", _NEEDS, {".gitlab-ci.yml": _JOB.format("")}, None, _SCRIPTS)],
+    good=[
+        Example(_SCRIPTS, "npm@11", _NEEDS, {".gitlab-ci.yml": _JOB.format(" --ignore-scripts")})
+    ],
+)
+def check(subject: Subject) -> Iterator[Problem]:
+    if not subject.reports_project_files:
+        return
+    facts = subject.facts
+    found = ((_name(job), each) for job, each, _ in installs_of(facts) if _runs_all(facts, each))
+    for (_, name), installs in grouped(found).items():
+        if not (upload := next(_uploads_after(facts, installs[0]), None)):
+            continue
+        yield Problem(
+            "note",
+            f"any dependency's install script runs in the job `{masked(name)}`, "
+            f"where it can {_reach(installs[0], upload)}{_unknown_dependencies(facts, installs)}",
+            "switch scripts off for this install; the stronger cure is to install and build in a "
+            "separate job, and to publish its tarball",
+            installs[0].place(),
+            related=(replace(upload.place, label="publishes"),),
+            fixes=partial(_switch_scripts_off, facts, installs),
+            detail=name,
+        )
+
+
+def _name(job: Pipeline) -> tuple[str, str]:
+    """Return what a job's variants share, and what an edit leaves as it is."""
+    return job.document.path, job.name
+
+
+def _runs_all(facts: Facts, install: CommandPlan) -> bool:
+    runner, invocation = install.plan.invocations[0]
+    request, project = invocation.request, facts.project
+    if install.command.pipeline.kind not in JOBS or request.only_locks or request.dry_run:
+        return False
+    planner = planner_on(facts.planner, pipeline_walker(facts).as_of(install.command))
+    is_sure = install.launch.is_sure and planner.is_known_version(runner)
+    runs_all = is_sure and allowance_of(runner, invocation, install.state) == "all"
+    return runs_all and not all(map(project.named, facts.remember(declared_dependencies)))
+
+
+def _uploads_after(facts: Facts, install: CommandPlan) -> Iterator[ReleaseCommand]:
+    job, step = install.command.pipeline, install.command.step
+    for upload in (each.upload for each in facts.releases.of(None)):
+        if _name(upload.procedure.pipeline) != _name(job) or upload.is_in_doubt:
+            continue
+        is_later = upload.step >= job.steps.index(step)
+        if is_later and not excludes(step.condition, upload.command.step.condition):
+            public = (each for each in facts.project.packages() if not each.is_private)
+            if upload.uploads_tarball or any(upload.covers(each) is not False for each in public):
+                yield upload
+
+
+def _reach(install: CommandPlan, upload: ReleaseCommand) -> str:
+    """Say what a script could get at. A variable's name is shown, and never its value."""
+    tokens = names_in("pipelines", "managers", "token-variables")
+    for command, when in ((install.command, "read"), (upload.command, "lie in wait for")):
+        for name, value in command.environment.items():
+            if name.upper() in tokens and value is None:
+                return f"{when} `{name}` and change what is published"
+    job = upload.procedure.pipeline.place
+    granted = job.document.get(*job.path, "permissions")
+    granted = job.document.get("permissions") if granted is None else granted
+    if isinstance(granted, dict) and granted.get("id-token") == "write":
+        return "request the job's OIDC identity and change what is published"
+    return "change what is published"
+
+
+def _switch_scripts_off(facts: Facts, installs: list[CommandPlan]) -> Iterator[Fix]:
+    job, draft = installs[0].command.pipeline, Draft()
+    others = {each.place() for other, each, _ in installs_of(facts) if _name(other) != _name(job)}
+    if any(each.place() in others for each in installs):
+        raise NoFixError("other jobs share this install")
+    for step in job.steps:
+        if isinstance(step, OpaqueStep) and any(MODULES in path for path in step.paths or ()):
+            raise NoFixError(f"the job caches {MODULES}, which other jobs may then get unbuilt")
+    for name, spec in (each for p in facts.project.packages() for each in p.dependencies().items()):
+        if _IS_SOURCE(str(spec)) and not facts.project.named(name):
+            raise NoFixError(f"{name} is installed from its sources, which a script may build")
+    edits = ((each.place().document, _edit(facts, each)) for each in installs)
+    for document, own in grouped(edits).items():
+        draft.edit_text(document, dict(own))
+    draft.mark_unsafe("a dependency that lclint does not know may need its script")
+    yield draft.finish("switch scripts off for the install", Intent(job=job.name))
+
+
+def _unknown_dependencies(facts: Facts, installs: list[CommandPlan]) -> str:
+    """Return a clause that names the dependencies which may or may not need their scripts."""
+    names = {name for each in installs for name, needs in _needs(facts, each) if not needs}
+    listed = some_of(names, most=len(names)) if names else ""
+    return listed and f"; lclint does not know whether the job needs the scripts of {listed}"
+
+
+def _needs(facts: Facts, install: CommandPlan) -> Iterator[tuple[str, bool]]:
+    """Yield each dependency that may need its script, and whether it is known to."""
+    direct = facts.remember(declared_dependencies)
+    for each in with_scripts_on_machine(facts, install, _manager(install)):
+        if not works_unbuilt(each, is_direct=each.name in direct) and each.name != "fsevents":
+            known = when_unbuilt(each.name, each.version)
+            fails = known is not None and known.outcome == "fails"
+            yield each.name, fails or needs_its_script(each.name, each.version)
+
+
+def _manager(install: CommandPlan) -> Manager:
+    return cast(Manager, install.plan.invocations[0][0])
+
+
+def _edit(facts: Facts, install: CommandPlan) -> tuple[Span, str]:
+    manager, invocation = _manager(install), install.plan.invocations[0][1]
+    request, command = invocation.request, install.command
+    place = command.step.written_at(command.span)
+    if not (place and place.inner) or request.span.end != command.span.end:
+        raise NoFixError("the install is not written as a plain command")
+    if request.ignore_scripts is False or (manager.is_berry and request.selection):
+        raise NoFixError("the install takes no flag that switches scripts off")
+    if any(each.request.verb in ("install", "ci") for _, each in install.plan.invocations[1:]):
+        raise NoFixError("one of the project's hooks starts another install")
+    names = sorted({name for name, needs in _needs(facts, install) if needs})
+    if names and manager.is_berry:
+        raise NoFixError(f"{manager.label} cannot rebuild {some_of(names)} alone")
+    hooks, timeline = dict(_hook_commands(facts, install)), install.plan.timeline
+    early = takewhile(lambda e: not (isinstance(e, ManagerWork) and e.milestone == FETCH), timeline)
+    lines = [hooks.pop(each) for each in early if isinstance(each, Step) and each in hooks]
+    flag = manager.pick(_BERRY_FLAGS) if manager.is_berry else "--ignore-scripts"
+    lines.append(f"{command.text} {flag}")
+    lines += [rebuild_command(facts, manager, invocation, " ".join(names))] if names else []
+    lines += hooks.values()
+    if len(lines) > _MOST_COMMANDS:
+        raise NoFixError(f"the install would become {len(lines)} commands")
+    return place.inner, (_joint(install, place.inner) if lines[1:] else "").join(lines)
+
+
+def _hook_commands(facts: Facts, install: CommandPlan) -> Iterator[tuple[Step, str]]:
+    """Yield a call for each hook that the flag stops, unless another such call fires it."""
+    manager, request = _manager(install), install.plan.invocations[0][1].request
+    hooks = [each for each in install.plan.steps if each.call and not each.call.caller]
+    left = facts.planner.plan(replace(request, ignore_scripts=True), install.package, manager)
+    for hook in hooks:
+        package, script = hook.package, hook.script
+        is_paired = any(
+            other.package is package and script in (f"pre{other.script}", f"post{other.script}")
+            for other in hooks
+            if not facts.planner.hook_veto(package, other.script, script)
+        )
+        if is_paired or left.starts(package, script):
+            continue
+        elsewhere = f"{_IN_WORKSPACE[manager.name]} {shlex.quote(package.name)}"
+        yield hook, f"{manager.name if package is install.package else elsewhere} run {script}"
+
+
+def _joint(install: CommandPlan, written: Span) -> str:
+    """Return what goes between two commands, so that the failure of either ends the job."""
+    command, step = install.command, install.command.step
+    request, text = install.plan.invocations[0][1].request, step.place.document.text
+    lead = text[text.rfind("\n", 0, written.start) + 1 : written.start]
+    is_last = not step.command[command.span.end :].strip()
+    ends_line = text[written.end :][:1] in "\r\n"
+    entry = step.place.document.entry(step.place.path)
+    is_block = entry is not None and text[entry.value_span.start] == "|" and lead.isspace()
+    is_plain = command.text.startswith(request.runner) and not request.directory
+    if is_plain and install.is_required:
+        if ends_line and (
+            (is_block and step.stops_at_failure) or (is_last and lead.strip() == "-")
+        ):
+            return line_end(text) + lead
+        if is_last or step.command[command.span.end :].lstrip().startswith("&&"):
+            return " && "
+    raise NoFixError("the project's hooks and rebuilds cannot be added beside this command")
