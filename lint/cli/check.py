@@ -186,7 +186,7 @@ def _report(
         findings = [each for each in findings if each.suppressed_because is None]
     cwd = checker.session.cwd
     is_for_people = given.output_format in ("full", "concise")
-    has_summary = not given.quiet and (is_for_people or given.output_file or given.verbose)
+    is_verbose = given.verbose and not given.quiet
     fails_on_warnings = bool(failing) and all(each.severity != "error" for each in failing)
     results = Results(
         findings,
@@ -195,8 +195,8 @@ def _report(
         applied,
         has_summary=not given.quiet,
         since=given.since,
-        unchecked=checker.unchecked() if has_summary or given.output_format == "json" else (),
-        is_verbose=given.verbose,
+        unchecked=checker.unchecked() if is_verbose or given.output_format == "json" else (),
+        is_verbose=is_verbose,
         suggests_adoption=fails_on_warnings and given.since is None and not given.exit_zero,
     )
     if given.statistics:
@@ -207,7 +207,7 @@ def _report(
         _deliver(given, formats.render(results, given.output_format), cwd)
     if given.output_file:
         show(summary(results), sys.stderr)
-    elif has_summary and not is_for_people:
+    elif not is_for_people:
         show(not_checked(results), sys.stderr)
 
 

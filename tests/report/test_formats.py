@@ -154,7 +154,8 @@ def test_sarif_tools_reads_it(project):
 def test_github(project):
     assert report(project, "github").out.splitlines()[0] == (
         "::error file=web/packages/a b%2Cé/package.json,line=6,col=5,endColumn=17,endLine=6,"
-        "title=LC101 prepublish-build::`prepublish` builds the package, but npm 12 does not run it "
+        "title=LC101 prepublish-build::web/packages/a b,é/package.json:6:5: LC101 "
+        "`prepublish` builds the package, but npm 12 does not run it "
         "on publish%0Ahelp: move it to `prepack`"
     )
 

@@ -23,10 +23,10 @@ def test_nothing_is_said_where_all_is_checked(tmp_path):
     assert in_process(tmp_path, "explain", WORKFLOW).out.endswith("No step is known to fail.\n")
 
 
-def test_the_summary_has_one_line_and_verbose_names_the_place(tmp_path):
+def test_only_verbose_names_the_place(tmp_path):
     ran = in_process(lay(tmp_path, MURKY))
-    line = "Not checked: 1 place in 1 pipeline file; --verbose says where and why."
-    assert (ran.status, ran.out.splitlines()[1:]) == (0, [line])
+    assert (ran.status, ran.out, ran.err) == (0, "No findings in 1 package.\n", "")
+    assert "Not checked" not in in_process(tmp_path, "--output-file", "report.txt").err
     assert f"{WORKFLOW}:6 (test): " in in_process(tmp_path, "--verbose").out
     assert "acme/mystery" in in_process(tmp_path, "--verbose", "--output-format", "sarif").err
     assert in_process(tmp_path, "--quiet").out == ""
@@ -34,7 +34,7 @@ def test_the_summary_has_one_line_and_verbose_names_the_place(tmp_path):
 
 def test_an_excluded_pipeline_is_not_named(tmp_path):
     lay(tmp_path, MURKY | {"lclint.toml": 'exclude = [".github"]\n'})
-    assert "Not checked" not in in_process(tmp_path).out
+    assert "Not checked" not in in_process(tmp_path, "--verbose").out
 
 
 def test_explain_says_what_it_could_not_see(tmp_path):

@@ -36,3 +36,18 @@ def test_only_new_findings_are_annotated_and_the_summary_has_the_changes(tmp_pat
     assert done.returncode == 1, done.stderr
     assert ("packages/b/" in done.stdout, "packages/a/" in done.stdout) == (True, False)
     assert "+ starts  b  postinstall: node setup.js" in summary.read_text()
+
+
+def test_a_summary_that_github_would_drop_goes_to_the_log(tmp_path):
+    step = YAML(typ="safe").load(CHECKOUT / "action.yml")["runs"]["steps"][-1]
+    wordy = 'wordy() { case "$*" in *markdown) printf "%1048577s" "";; *) echo "$1";; esac; }\n'
+    summary = tmp_path / "summary.md"
+    given = {"SINCE": "main", "LCLINT": "wordy", "GITHUB_STEP_SUMMARY": str(summary)}
+    done = subprocess.run(
+        [shutil.which("bash") or "bash", "-eo", "pipefail", "-c", wordy + step["run"]],
+        env=os.environ | dict.fromkeys(step["env"], "") | given,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stdout.split()[0]) == (0, "explain")
+    assert summary.read_text().endswith("They are in the log.\n")

@@ -19,7 +19,9 @@ def _command(finding: Finding) -> str:
         properties |= {"col": finding.column, "endColumn": finding.end_column}
     properties |= {"endLine": finding.end_line, "title": f"{finding.code} {finding.rule}"}
     listed = ",".join(f"{k}={_escaped(str(v), _IN_PROPERTY)}" for k, v in properties.items())
-    message = _escaped(f"{finding.message}\nhelp: {finding.help}", _IN_MESSAGE)
+    # GitHub keeps ten annotations of a kind, and logs only the message of each.
+    where = f"{finding.path}:{finding.line}:{finding.column}: {finding.code}"
+    message = _escaped(f"{where} {finding.message}\nhelp: {finding.help}", _IN_MESSAGE)
     return f"::{_COMMANDS[finding.severity]} {listed}::{message}\n"
 
 

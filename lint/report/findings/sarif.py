@@ -1,5 +1,6 @@
 """Write SARIF 2.1.0, as GitHub code scanning wants it."""
 
+import gzip
 from typing import Any
 from urllib.parse import quote
 
@@ -20,23 +21,32 @@ from lclint.version import VERSION
 _SCHEMA = (
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 )
-_MOST_RESULTS = 25_000  # GitHub rejects a run with more
+# GitHub rejects a log above either of these.
+_MOST_RESULTS = 25_000
+_MOST_GZIPPED_BYTES = 10_000_000
 _LONGEST_DESCRIPTION = 1024
-# Braces are placeholders, and square brackets start links.
-_IN_MESSAGE = str.maketrans({"{": "{{", "}": "}}", "[": "\\[", "]": "\\]"})
+# Braces are placeholders, square brackets start links, and a backslash escapes.
+_IN_MESSAGE = str.maketrans({"{": "{{", "}": "}}", "[": "\\[", "]": "\\]", "\\": "\\\\"})
 
 Json = dict[str, Any]
 
 
 def render(results: Results) -> str:
+    log = _log(results, most := min(len(results.with_suppressed), _MOST_RESULTS))
+    while most and len(gzip.compress(log.encode(), compresslevel=1)) > _MOST_GZIPPED_BYTES:
+        log = _log(results, most := most // 2)
+    return log
+
+
+def _log(results: Results, most: int) -> str:
     findings = results.with_suppressed
     invocation: Json = {"executionSuccessful": True}
-    if len(findings) > _MOST_RESULTS:
-        left_out = f"{len(findings) - _MOST_RESULTS} results of lower severity are left out."
+    if len(findings) > most:
+        left_out = f"{len(findings) - most} results of lower severity are left out."
         invocation["toolExecutionNotifications"] = [
             {"level": "warning", "message": _text(left_out)}
         ]
-        findings = sorted(findings, key=_importance)[:_MOST_RESULTS]
+        findings = sorted(findings, key=_importance)[:most]
     rules = sorted({each.rule for each in findings}, key=lambda each: each.code)
     driver = {"name": "lclint", "version": VERSION, "rules": [_rule(each) for each in rules]}
     run = {

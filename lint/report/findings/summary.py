@@ -29,14 +29,10 @@ def summary(results: Results, *, fixed_word: str = "Fixed") -> Styled:
 
 def not_checked(results: Results) -> Styled:
     out = Styled()
-    if places := by_place(results.unchecked):
+    if results.is_verbose and (places := by_place(results.unchecked)):
         files = counted(len({path for path, _, _ in places}), "pipeline file")
-        lead = f"Not checked: {counted(len(places), 'place')} in {files}"
-        if results.is_verbose:
-            out.line(f"{lead}:")
-            out.extend(unchecked_lines(results.unchecked, results.cwd))
-        else:
-            out.line(f"{lead}; ", ("--verbose", "cyan"), " says where and why.")
+        out.line(f"Not checked: {counted(len(places), 'place')} in {files}:")
+        out.extend(unchecked_lines(results.unchecked, results.cwd))
     return out
 
 
