@@ -7,6 +7,10 @@ JSON5_BYTES = 32 * 1024
 HINT_BYTES = 256 * 1024  # how much is searched of a CI file, or of a program that a script names
 LOCKFILE_BYTES = 64 * 1024 * 1024
 NESTING = 64
+FOLDER_DEPTH = 100
+# These two bound the base of --since, which can name far more files than a disk holds.
+TREE_BYTES = 16 * 1024 * 1024
+REMOVED_PATHS = 200_000
 YAML_VALUES = 20_000
 TOML_DOTS_PER_LINE = 1_000
 SCRIPTS = 2_000

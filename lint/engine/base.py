@@ -11,7 +11,7 @@ from lclint.project.checkout import checkout_of
 from lclint.project.committed import CommittedDisk
 from lclint.project.discovery import Discovery
 from lclint.project.files import Files
-from lclint.project.git import Git, MissingObjectError
+from lclint.project.git import Git, UnreadableBaseError
 from lclint.project.moves import Moves
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import is_within, relative
@@ -76,7 +76,7 @@ def open_base(session: Session, ref: str, paths: list[str]) -> Iterator[Base]:
         with closing(CommittedDisk(checkout_of(session.files, top), git, commit)) as disk:
             try:
                 yield Base(session, ref, commit, top, Files(disk, is_committed=disk.holds))
-            except MissingObjectError as error:
+            except UnreadableBaseError as error:
                 raise LclintError(f"--since {ref}: {error}") from None
 
 

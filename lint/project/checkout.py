@@ -26,6 +26,9 @@ class Checkout:
     def is_clone(self) -> bool:
         """True if this is a git checkout that has all of the repository's files."""
         is_sparse = self.files.exists(resolve(self._git_folder, "info/sparse-checkout"))
+        if is_sparse:  # `git sparse-checkout disable` leaves the patterns behind
+            settings = self.files.text(join(self._git_folder, "config.worktree"))
+            is_sparse = not re.search(r"(?im)^\s*sparseCheckout\s*=\s*false", settings)
         return self.files.has(self.top, ".git") and not is_sparse
 
     @cached_property
@@ -44,7 +47,11 @@ class Checkout:
         if len(folder) > len(self.top):
             above = self.ignores_in(parent(folder))
         else:
-            above = GitIgnores().adding(folder, files.text(resolve(folder, ".git/info/exclude")))
+            # A worktree shares this list with the repository that `commondir` names.
+            shared = resolve(
+                self._git_folder, files.text(join(self._git_folder, "commondir")).strip()
+            )
+            above = GitIgnores().adding(folder, files.text(resolve(shared, "info/exclude")))
         if not files.has(folder, ".gitignore"):
             return above
         return above.adding(folder, files.text(join(folder, ".gitignore")))

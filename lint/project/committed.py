@@ -7,14 +7,16 @@ from typing import Literal
 from lclint import limits
 from lclint.project.checkout import Checkout
 from lclint.project.disk import Disk, Kind
-from lclint.project.git import Git, MissingObjectError
-from lclint.project.paths import is_within, join, parent, relative, resolve
+from lclint.project.git import Git, GitObject, UnreadableBaseError
+from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
 from lclint.project.source import ReadError, too_large
 from lclint.structs import Struct
 
 _KINDS: dict[bytes, Kind] = {b"40000": "folder", b"160000": "folder", b"120000": "link"}
 _SUBMODULE = b"160000"
+_ANY_TAG, _SPARSE_TAG = "HSM?", "S"  # as `git ls-files -t` marks files
 _MOST_LINKS = 40
+_LONGEST_LINK = 4096
 _SHA1_DIGITS = 40
 
 
@@ -41,8 +43,8 @@ class CommittedDisk(Disk):
         self._disk = Disk()
         self._top = today.top
         self._real_top = self._disk.real_path(today.top)
-        self._gits = [git]
-        self._trees: dict[str, bytes] = {}
+        self._gits = {self._top: git}
+        self._trees: dict[str, GitObject] = {}
         self._listings: dict[str, dict[str, _Entry]] = {}
         self._found: dict[str, tuple[str, _Found]] = {
             top: (self._top, _Entry(git, f"{commit}^{{tree}}", "folder"))
@@ -50,14 +52,16 @@ class CommittedDisk(Disk):
         }
         self._id_bytes = len(commit) // 2
         self._links_open = 0
+        self._removed_paths = 0
 
     def close(self) -> None:
-        for git in self._gits:
+        for git in self._gits.values():
             git.close()
 
     def holds(self, path: str) -> bool:
-        """True if the path is in the commit itself."""
-        return isinstance(self._find(path)[1], _Entry)
+        """True if the path is in the commit. One from the disk counts as it does today."""
+        found = self._find(path)[1]
+        return bool(self._today.is_tracked(path) if found == "disk" else found)
 
     def kind(self, path: str, *, follows_links: bool) -> Kind | None:
         path, found = self._follow(path) if follows_links else self._find(path)
@@ -85,10 +89,10 @@ class CommittedDisk(Disk):
             raise ReadError("no such file or directory")
         if found.kind != "file":
             raise ReadError("it is not a regular file")
-        content = self._unchanged(path, found) or self._content(path, found)
-        if len(content) > limit and not head:
+        blob = self._unchanged(path, found) or self._object(path, found, limit)
+        if blob.size > limit and not head:
             raise too_large(limit)
-        return content[:limit]
+        return blob.content[:limit]
 
     def real_path(self, path: str) -> str:
         path, found = self._follow(path)
@@ -124,14 +128,17 @@ class CommittedDisk(Disk):
             return path, None
         self._links_open += 1
         try:
-            return self._follow(resolve(parent(path), os.fsdecode(self._content(path, found))))
+            target = self._object(path, found, _LONGEST_LINK).content
+            return self._follow(resolve(parent(path), os.fsdecode(target)))
         finally:
             self._links_open -= 1
 
     def _is_left_alone(self, path: str) -> bool:
-        today = self._today
-        is_gits = os.path.basename(path) == ".git"
-        return is_gits or (today.is_ignored(path) and not today.is_tracked(path))
+        return os.path.basename(path) == ".git" or not self._git_lists(path, _ANY_TAG)
+
+    def _git_lists(self, path: str, tags: str) -> bool:
+        top = next(each for each in ancestors(parent(path)) if each in self._gits)
+        return self._gits[top].lists(relative(top, path), tags)
 
     def _listing(self, folder: str, entry: _Entry) -> dict[str, _Entry]:
         if folder not in self._listings:
@@ -141,41 +148,39 @@ class CommittedDisk(Disk):
                 listing = self._submodule(folder, entry.id)
             else:
                 listing = {}
-            self._listings[folder] = self._without_sparse(folder, listing)
+            for name in listing.keys() - self._today.files.children(folder).keys():
+                if self._git_lists(join(folder, name), _SPARSE_TAG):
+                    del listing[name]
+                else:
+                    self._removed_paths += 1
+            if self._removed_paths > limits.REMOVED_PATHS:
+                raise _beyond(f"over {limits.REMOVED_PATHS:,} paths that the working tree lacks")
+            self._listings[folder] = listing
         return self._listings[folder]
 
     def _submodule(self, folder: str, commit: str) -> dict[str, _Entry]:
-        self._gits.append(git := Git(folder))
+        git = self._gits[folder] = Git(folder)
         if tree := git.object(f"{commit}^{{tree}}"):
-            return self._parsed(git, tree.content)
-        raise MissingObjectError(
+            return self._parsed(git, tree)
+        raise UnreadableBaseError(
             f"the submodule {relative(self._top, folder)} lacks its earlier commit {commit[:10]}; "
             f"run `git fetch origin {commit}` in it"
         )
 
-    def _without_sparse(self, folder: str, listing: dict[str, _Entry]) -> dict[str, _Entry]:
-        """Leave out what a sparse checkout hides: HEAD has it, and the disk does not."""
-        if self._today.is_clone:
-            return listing
-        git, inside = self._gits[0], "" if folder == self._top else relative(self._top, folder)
-        head = git.object(f"HEAD:{inside}") if inside.isprintable() else None
-        if head is None or not self._today.files.is_folder(folder):
-            return listing
-        hidden = self._parsed(git, head.content).keys() - self._today.files.children(folder).keys()
-        return {name: each for name, each in listing.items() if name not in hidden}
-
-    def _tree(self, folder: str, entry: _Entry) -> bytes:
+    def _tree(self, folder: str, entry: _Entry) -> GitObject:
         """Return a folder's object. Its siblings come with it, to spare a round trip for each."""
         if entry.id not in self._trees:
             siblings = self._listings.get(parent(folder), {}).values()
             ids = [each.id for each in siblings if each.kind == "folder" and not each.is_submodule]
             for each in filter(None, entry.git.objects(ids)):
-                self._trees[each.id] = each.content
-        return self._trees.get(entry.id) or self._content(folder, entry)
+                self._trees[each.id] = each
+        return self._trees.get(entry.id) or self._object(folder, entry, limits.TREE_BYTES)
 
-    def _parsed(self, git: Git, tree: bytes) -> dict[str, _Entry]:
+    def _parsed(self, git: Git, found: GitObject) -> dict[str, _Entry]:
         """Read a tree object. An entry is a mode, a space, a name, a null byte and an id."""
-        listing, start = {}, 0
+        if found.size > limits.TREE_BYTES:
+            raise _beyond("a folder with too many files to list")
+        listing, start, tree = {}, 0, found.content
         while (end := tree.find(b"\0", start)) > 0:
             mode, _, name = tree[start:end].partition(b" ")
             start = end + 1 + self._id_bytes
@@ -186,20 +191,26 @@ class CommittedDisk(Disk):
             )
         return listing
 
-    def _unchanged(self, path: str, entry: _Entry) -> bytes:
+    def _unchanged(self, path: str, entry: _Entry) -> GitObject | None:
         """Return today's file if it is the commit's, which is quicker than asking git."""
         try:
             content = self._disk.read(path, limits.LOCKFILE_BYTES, head=False)
         except ReadError:
-            return b""
+            return None
         algorithm = hashlib.sha1 if len(entry.id) == _SHA1_DIGITS else hashlib.sha256
         digest = algorithm(b"blob %d\0%s" % (len(content), content), usedforsecurity=False)
-        return content if digest.hexdigest() == entry.id else b""
+        is_same = digest.hexdigest() == entry.id
+        return GitObject(entry.id, content, len(content)) if is_same else None
 
-    def _content(self, path: str, entry: _Entry) -> bytes:
-        if found := entry.git.object(entry.id):
-            return found.content
-        raise MissingObjectError(
+    def _object(self, path: str, entry: _Entry, limit: int) -> GitObject:
+        if found := entry.git.object(entry.id, limit):
+            return found
+        raise UnreadableBaseError(
             f"this clone lacks the earlier content of {relative(self._top, path)}, and lclint "
-            "fetches nothing; clone without `--filter`, or run `git fetch --refetch --no-filter`"
+            "fetches nothing; run `git fetch --refetch --no-filter`, or clone without `--filter`, "
+            "which the inputs `filter` and `sparse-checkout` of actions/checkout both set"
         )
+
+
+def _beyond(excess: str) -> UnreadableBaseError:
+    return UnreadableBaseError(f"the base has {excess}; name a later commit, or leave --since out")

@@ -102,6 +102,8 @@ class Files:
     def listing(self, directory: str) -> Mapping[str, Kind]:
         """Return what a folder on the disk holds. Raise ReadError if it cannot be listed."""
         if directory not in self._listings:
+            if directory.count(os.sep) > limits.FOLDER_DEPTH:
+                raise ReadError(f"it is more than {limits.FOLDER_DEPTH} folders deep")
             self._listings[directory] = self._disk.children(directory)
         return self._listings[directory]
 

@@ -1,15 +1,18 @@
 """Ask git for the objects of a repository. No other code starts a program.
 
-Only `cat-file`, `merge-base` and `rev-parse` are run. They write nothing, and apply no filter.
+The commands that are run write nothing, and apply no filter.
 """
 
 import contextlib
 import os
 import shutil
 import subprocess
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
+from lclint import limits
 from lclint.errors import LclintError
 
 _OPTIONS = ("--no-pager", "-c", "core.fsmonitor=false", "-c", f"core.hooksPath={os.devnull}")
@@ -25,19 +28,22 @@ _VARIABLES = {
 _OF_ONE_REPOSITORY = ("GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE")
 # So many names fit into the smallest pipe, so that writing them never waits for git.
 _AT_ONCE = 50
+# A clone of one branch fetches no other unless it is told to.
+_ALL_REFS = '--tags origin "+refs/heads/*:refs/remotes/origin/*"'
 _DEEPEN = (
-    "run `git fetch --unshallow`, or set `fetch-depth: 0` on actions/checkout "
+    f"run `git fetch --unshallow {_ALL_REFS}`, or set `fetch-depth: 0` on actions/checkout "
     "or `GIT_DEPTH: 0` in GitLab"
 )
 
 
-class MissingObjectError(Exception):
-    """The clone lacks an object. It is no LclintError, so that no reader takes it for bad input."""
+class UnreadableBaseError(Exception):
+    """The base is incomplete or too large. No reader may take this for a fault of one file."""
 
 
 class GitObject(NamedTuple):
     id: str
-    content: bytes
+    content: bytes  # only its start, if `size` is above the limit that was asked for
+    size: int
 
 
 class Git:
@@ -63,6 +69,8 @@ class Git:
         # While a merge is under way, the working tree holds both of its sides.
         heads = ["HEAD", *(["MERGE_HEAD"] if self.object("MERGE_HEAD") else [])]
         found = self._run("merge-base", ref, *heads)
+        if found.returncode and ref == "HEAD" and self._run("rev-parse", "--git-dir").stdout:
+            found = self._run("hash-object", "-t", "tree", "--stdin")  # no commit yet: no files
         if found.returncode:
             raise LclintError(f"--since {ref}: {self._why_no_base(ref)}")
         return found.stdout.decode().strip()
@@ -82,18 +90,33 @@ class Git:
         if self.object(f"origin/{ref}^{{commit}}"):
             return f"git knows no such branch, tag or commit; did you mean `origin/{ref}`?"
         if is_shallow:
-            return f"this shallow clone has no such branch, tag or commit; fetch it, and {_DEEPEN}"
-        return "git knows no such branch, tag or commit; check its spelling, or `git fetch` it"
+            return f"this shallow clone has no such branch, tag or commit; {_DEEPEN}"
+        return f"git knows no such branch, tag or commit; run `git fetch {_ALL_REFS}`"
 
-    def object(self, name: str) -> GitObject | None:
-        return next(self.objects([name]))
+    def lists(self, path: str, tags: str) -> bool:
+        """True if `git ls-files -t` gives one of the tags to a file at or below the path."""
+        starts, files = (os.fsencode(f"{tag} {path}/") for tag in tags), self._files
+        return any(
+            files[bisect_left(files, each, hi=len(files) - 1)].startswith(each) for each in starts
+        )
+
+    @cached_property
+    def _files(self) -> list[bytes]:
+        """Return the files that are tracked or not ignored, each as `TAG PATH/`, in order."""
+        listed = self._run("ls-files", "-zt", "--cached", "--others", "--exclude-standard")
+        if listed.returncode:
+            raise UnreadableBaseError("git cannot list the files; `git status` says why")
+        return sorted(each + b"/" for each in listed.stdout.split(b"\0"))
+
+    def object(self, name: str, limit: int = limits.TREE_BYTES) -> GitObject | None:
+        return self._ask([name], limit)[0]
 
     def objects(self, names: Sequence[str]) -> Iterator[GitObject | None]:
-        """Yield each named object, or None for one that the clone lacks."""
+        """Yield each named object, or None for one that has to be asked for by itself."""
         for start in range(0, len(names), _AT_ONCE):
-            yield from self._ask(names[start : start + _AT_ONCE])
+            yield from self._ask(names[start : start + _AT_ONCE], limits.TREE_BYTES)
 
-    def _ask(self, names: Sequence[str]) -> list[GitObject | None]:
+    def _ask(self, names: Sequence[str], limit: int) -> list[GitObject | None]:
         reader = self._reader = self._reader or self._start("cat-file", "--batch")
         found: list[GitObject | None] = []
         if reader.stdin and reader.stdout:
@@ -101,11 +124,16 @@ class Git:
                 reader.stdin.write(os.fsencode("".join(f"{name}\n" for name in names)))
                 reader.stdin.flush()
                 while len(found) < len(names) and (header := reader.stdout.readline().split()):
-                    if header[-1].isdigit():
-                        content = reader.stdout.read(int(header[-1]) + 1)[:-1]
-                        found.append(GitObject(header[0].decode(), content))
-                    else:
+                    if not header[-1].isdigit():
                         found.append(None)
+                        continue
+                    size = int(header[-1])
+                    content = reader.stdout.read(min(size, limit) + 1)
+                    if size > limit or len(content) > size:  # or else git has ended halfway
+                        found.append(GitObject(header[0].decode(), content[:-1], size))
+                    if size > limit:
+                        self.close()
+                        break
         if len(found) < len(names):  # some versions of git end at an object that they may not fetch
             self.close()
         return found + [None for _ in names[len(found) :]]

@@ -1,6 +1,8 @@
 """How --since reads git: what it never does, what it refuses, and the kinds of checkout."""
 
 import os
+import re
+import shlex
 import shutil
 import sys
 
@@ -19,6 +21,10 @@ def refusal(folder, *arguments):
     ran = in_process(folder, *arguments)
     assert (ran.status, ran.out) == (2, "")
     return ran.err
+
+
+def follow(folder, advice):
+    git(folder, *shlex.split(re.search("run `git ([^`]+)`", advice)[1]))
 
 
 def marker(folder):
@@ -74,7 +80,7 @@ def test_a_partial_clone_fetches_nothing(tmp_path, command, kept_out):
     before = snapshot(clone)
     assert "without `--filter`" in refusal(clone, command, "--since", "origin/main")
     assert snapshot(clone) == before
-    git(clone, "fetch", "--refetch", "--no-filter")
+    follow(clone, refusal(clone, command, "--since", "origin/main"))
     assert in_process(clone, command, "--since", "origin/main").status == 0
 
 
@@ -97,7 +103,7 @@ def test_without_a_repository(tmp_path, command):
 @pytest.mark.parametrize(
     ("ref", "advice"),
     [
-        ("gone", "`git fetch`"),
+        ("gone", "`git fetch "),
         ("--all", "takes a branch"),
         ("", "takes a branch"),
         ("a\nb", "takes"),
@@ -123,7 +129,7 @@ def test_a_shallow_clone(tmp_path, command):
     git(clone, "fetch", "--depth=1", "origin", "main:refs/remotes/origin/main")
     assert "fetch-depth: 0" in refusal(clone, *arguments)
     assert "did you mean `origin/main`" in refusal(clone, command, *SINCE)
-    git(clone, "fetch", "--unshallow")
+    follow(clone, refusal(clone, *arguments))
     assert "packages/b" in in_process(clone, *arguments, "--output-format", "json").out
 
 

@@ -86,6 +86,12 @@ def _installed(facts: Facts) -> list[Locked] | None:
         return installed
     # node_modules also holds what earlier installs have left behind.
     versions = {(each.name, each.version) for each in installed}
+    if facts.project.files.is_committed:
+        # The base of --since has today's node_modules, so an updated copy speaks for the older one.
+        updated = {name for name, _ in versions - {(each.name, each.version) for each in locked}}
+        versions |= {
+            (e.name, e.version) for e in locked if e.name in updated and has_script(e) != "none"
+        }
     particular = {each.name for each in installed if each.is_for_some_machines}
     return [
         replace(each, is_for_some_machines=each.is_for_some_machines or each.name in particular)
