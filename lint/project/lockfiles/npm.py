@@ -101,7 +101,8 @@ def _locked(
         is_for_some_machines="os" in entry or "cpu" in entry or "libc" in entry,
         is_optional=bool(entry.get("optional")),
         peers=required_peers(entry),
-        is_bundled=bool(entry.get("inBundle") and folder.count("node_modules/") > 1),
+        is_bundled=bool(entry.get("inBundle")),
+        lacks_url=not resolved,
     )
 
 
