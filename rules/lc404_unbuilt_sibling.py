@@ -22,6 +22,7 @@ _BUILT = {"private": True, "scripts": {"build": "tsc"}}
 _PAIR: dict[str, object] = {
     ".gitignore": "dist\n",
     "packages/app/package.json": _BUILT | {"name": "app", "dependencies": {"core": "*"}},
+    "packages/app/src/index.ts": 'import "core";\n',
     "packages/core/package.json": _BUILT | {"name": "core", "main": "dist/index.js"},
 }
 
