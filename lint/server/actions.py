@@ -29,8 +29,9 @@ def code_actions(
     has_safe_fix = any(each.fix and not each.fix.unsafe_because for each in findings)
     if has_safe_fix and _is_wanted(FIX_ALL, params):
         changes = buffers.all_fixed(may_create_files=converter.may_create_files)
-        title = "lclint: apply all safe fixes"
-        actions += [types.CodeAction(title, FIX_ALL, edit=converter.edit(changes))] * bool(changes)
+        if changes:
+            title = "lclint: apply all safe fixes"
+            actions.append(types.CodeAction(title, FIX_ALL, edit=converter.edit(changes)))
     return actions
 
 

@@ -1,7 +1,7 @@
 """Check a file as it stands in the editor."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from lclint.config.settings import Options
@@ -11,6 +11,9 @@ from lclint.engine.fixing import Change, apply_fixes, changes_of
 from lclint.engine.problem import Fix
 from lclint.engine.run_settings import run_settings
 from lclint.engine.session import Session
+from lclint.engine.subject import Subject
+from lclint.explanation.answer import Explanation, explain
+from lclint.explanation.question import Question
 from lclint.facts.project_facts import Facts
 from lclint.fixes.ignores import suppressing
 from lclint.plan.call_graph import call_graph
@@ -32,7 +35,8 @@ class Buffers:
 
     def __init__(self, texts: Mapping[str, str], path: str) -> None:
         self._path = path
-        self._session = Session(all_rules(), Options(), os.path.dirname(path))
+        self.folder = os.path.dirname(path)
+        self._session = Session(all_rules(), Options(), self.folder)
         for each, text in texts.items():
             self._session.files.put(Document(each, Source(text.removeprefix("\ufeff"))))
 
@@ -58,10 +62,18 @@ class Buffers:
 
         return changes_of(apply_fixes(self._checker, accepts))
 
+    def subject(self) -> Subject | None:
+        """Return the package, if this file is its manifest."""
+        subject = self._session.subject(self.folder)
+        return subject if subject and subject.package.document.path == self._path else None
+
+    def explained(self, words: Sequence[str]) -> Explanation:
+        return explain(self._session, Question(words))
+
     def commands_at(self, offset: int) -> tuple[Document, Span, dict[str, list[str]]] | None:
         """Return the commands that run the script whose name stands at `offset`."""
-        subject = self._session.subject(os.path.dirname(self._path))
-        if subject is None or subject.package.document.path != self._path:
+        subject = self.subject()
+        if subject is None:
             return None
         for entry in subject.package.document.entries(("scripts",)):
             if entry.key in subject.scripts and offset in range(*entry.key_span):

@@ -7,6 +7,7 @@ from lsprotocol import types
 from lclint.project.package import MANIFEST_NAMES
 from lclint.server.actions import FIX_ALL, QUICK_FIX, code_actions
 from lclint.server.conversions import hover_text
+from lclint.server.lenses import SHOW_PLAN, code_lenses, plan_of
 from lclint.server.state import Server, path_of
 from lclint.server.watching import GLOBS, may_have_findings
 
@@ -15,6 +16,7 @@ _POLLING_SECONDS = 1.0
 
 def create_server() -> Server:
     server = Server()
+    server.feature(types.INITIALIZE)(_initialize)
     server.feature(types.INITIALIZED)(_initialized)
     server.feature(types.SHUTDOWN)(_shut_down)
     server.feature(types.TEXT_DOCUMENT_DID_OPEN)(_opened)
@@ -25,7 +27,14 @@ def create_server() -> Server:
     server.feature(types.TEXT_DOCUMENT_HOVER)(_hover)
     kinds = types.CodeActionOptions([QUICK_FIX, FIX_ALL])
     server.feature(types.TEXT_DOCUMENT_CODE_ACTION, kinds)(_code_actions)
+    server.feature(types.TEXT_DOCUMENT_CODE_LENS)(_code_lenses)
+    server.command(SHOW_PLAN)(_show_plan)
     return server
+
+
+def _initialize(ls: Server, params: types.InitializeParams) -> None:
+    if isinstance(params.initialization_options, dict):
+        ls.options = params.initialization_options
 
 
 def _initialized(ls: Server, _: types.InitializedParams) -> None:
@@ -70,7 +79,7 @@ def _changed(ls: Server, params: types.DidChangeTextDocumentParams) -> None:
 
 
 def _saved(ls: Server, _: types.DidSaveTextDocumentParams) -> None:
-    ls.check_all(only_news=False)
+    ls.refresh()
 
 
 def _closed(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
@@ -80,7 +89,7 @@ def _closed(ls: Server, params: types.DidCloseTextDocumentParams) -> None:
 
 def _changed_on_disk(ls: Server, params: types.DidChangeWatchedFilesParams) -> None:
     if not all(ls.is_installed_copy(path_of(each.uri)) for each in params.changes):
-        ls.after_pause("disk", lambda: ls.check_all(only_news=False))
+        ls.after_pause("disk", ls.refresh)
 
 
 def _code_actions(ls: Server, params: types.CodeActionParams) -> list[types.CodeAction]:
@@ -96,3 +105,18 @@ def _hover(ls: Server, params: types.HoverParams) -> types.Hover | None:
         return None
     document, span, commands = found
     return types.Hover(hover_text(commands), converter.range(document, span))
+
+
+def _code_lenses(ls: Server, params: types.CodeLensParams) -> list[types.CodeLens]:
+    uri = params.text_document.uri
+    if ls.options.get("codeLens") is False:
+        return []
+    return ls.ask(uri, lambda buffers: list(code_lenses(buffers, ls.converter(), uri))) or []
+
+
+def _show_plan(ls: Server, uri: str, *words: str) -> str | None:
+    """Return the plan, and send it as a message unless the editor opens it itself."""
+    plan = ls.ask(uri, lambda buffers: plan_of(buffers, words))
+    if plan and not ls.options.get("showsPlans"):
+        ls.window_show_message(types.ShowMessageParams(types.MessageType.Info, plan))
+    return plan

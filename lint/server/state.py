@@ -27,6 +27,7 @@ class Server(LanguageServer):
         super().__init__("lclint", VERSION)
         self.is_shut_down = False
         self.is_polling = False
+        self.options: dict[str, object] = {}  # the editor's `initializationOptions`
         self._stamps: Stamps = {}
         self._shown: dict[str, list[types.Diagnostic]] = {}
         self._last_error = ""
@@ -80,6 +81,13 @@ class Server(LanguageServer):
         for uri in self.open_files().values():
             if uri != but:
                 self.check(uri, only_news=only_news)
+
+    def refresh(self) -> None:
+        """Renew the findings and the lenses, since files have changed on disk."""
+        self.check_all(only_news=False)
+        workspace = self.client_capabilities.workspace
+        if workspace and workspace.code_lens and workspace.code_lens.refresh_support:
+            self.workspace_code_lens_refresh(None)
 
     def after_pause(self, key: str, work: Callable[[], None]) -> None:
         """Do the work after a pause. Of close calls with one key, only the last does it."""

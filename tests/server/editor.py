@@ -17,14 +17,19 @@ CREATES_FILES = {
 
 
 class Editor:
-    def __init__(self, root, capabilities=None):
+    def __init__(self, root, capabilities=None, options=None):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         self.process = subprocess.Popen([COMMAND, "server"], **pipes)
         self._inbox = queue.Queue()
         self.received = []
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
-        self.request("initialize", rootUri=root.as_uri(), capabilities=capabilities or {})
+        self.request(
+            "initialize",
+            rootUri=root.as_uri(),
+            capabilities=capabilities or {},
+            initializationOptions=options,
+        )
         self.notify("initialized")
 
     def __enter__(self):
