@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from os.path import dirname
 
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.model import Pipeline
@@ -35,6 +36,7 @@ def paths_around(project: Project) -> list[str]:
     top = project.checkout.top
     folders = [each for each in ancestors(project.directory) if is_within(top, each)]
     folders += (each.directory for each in project.members())
+    folders += (dirname(each.directory) for each in project.members())  # as `packages/Dockerfile`
     return [path for path in pipelines_of(project).paths(*folders) if kind_of(path) in WITH_STATE]
 
 
