@@ -166,7 +166,8 @@ def _problems(subject: Subject, found: Unapproved) -> Iterator[Problem]:
         own = [each for each in own if _may_need_script(each) and found.is_missed]
     for each in sorted(own, key=str):
         yield _problem(subject, replace(found, packages=[each]), detail=each.name)
-    if rest := [each for each in found.packages if each not in own]:
+    rest = [each for each in found.packages if each not in own]
+    if rest and (found.fails_install or advice_on(subject.facts, found.policy, rest)):
         yield _problem(subject, replace(found, packages=rest), detail="")
 
 

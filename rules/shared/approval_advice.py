@@ -24,13 +24,15 @@ _MOST_NAMES = 8
 
 
 def advice_on(facts: Facts, policy: BuildPolicy, found: list[Locked]) -> str:
-    """Say which of the packages can be denied, and give the entries for the project's manager."""
+    """Say which of the packages can be denied, and give the entries, if there are any to add."""
     manager, direct = policy.manager, facts.remember(declared_dependencies)
     deniable = {e.name for e in found if works_unbuilt(e, is_direct=e.name in direct)}
     answers = {key_for(each, manager): each.name not in deniable for each in found}
     clauses = [_on_one(found[0], deniable)] if len(found) == 1 else _on_many(found, deniable)
     entries = entries_to_paste(facts, policy, answers)
     command = manager.pick(manager.APPROVAL_COMMAND)
+    if not entries:
+        return ""
     return "; ".join(
         filter(None, (*clauses, f"{entries}, or run `{command}`" if command else entries))
     )
@@ -83,7 +85,7 @@ def entries_to_paste(facts: Facts, policy: BuildPolicy, answers: dict[str, bool]
     )
     lists = [(setting, approved), *((each, denied) for each in ignoring)]
     additions = [_addition(project, each, names) for each, names in lists if names]
-    return f"add {', and '.join(additions)}" if additions else "there is nothing to add"
+    return f"add {', and '.join(additions)}" if additions else ""
 
 
 def _addition(project: Project, setting: Setting, value: Mapping[str, object] | list[str]) -> str:
