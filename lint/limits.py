@@ -6,6 +6,7 @@ YAML_BYTES = 256 * 1024
 JSON5_BYTES = 32 * 1024
 HINT_BYTES = 256 * 1024  # how much is searched of a CI file, or of a program that a script names
 LOCKFILE_BYTES = 64 * 1024 * 1024
+LOCKFILE_KEY_PARTS = 200  # to look a dependency up costs the square of this
 NESTING = 64
 FOLDER_DEPTH = 100
 # These two bound the base of --since, which can name far more files than a disk holds.

@@ -172,6 +172,5 @@ def _is_example(project: Project, package: Package) -> bool:
     """
     if project.is_member(package.directory):
         return False
-    outer = enclosing_package(project.files, package.directory)
-    top = project.files.repository_root(package.directory) or (outer and outer.directory)
-    return bool(top and any(map(_IS_EXAMPLE, relative(top, package.directory).split("/"))))
+    top = project.files.repository_root(package.directory) or _outermost(project.files, package)
+    return any(map(_IS_EXAMPLE, relative(top, package.directory).split("/")))

@@ -33,6 +33,8 @@ DEPENDENCIES = {
     "tarball": {"addon": "file:addon.tgz"},
     "folder": {"addon": "file:vendor"},
     "well-known": {"bcrypt": "1.0.0"},
+    "bundled": {"addon": "1.0.0"},
+    "gypfile-false": {"prebuilt": "1.0.0"},
 }
 
 
@@ -71,7 +73,17 @@ def _at_yarn_lock(version: int, case: Case) -> Case:
     return case._replace(files=case.files | {"yarn.lock": text})
 
 
+def _without_resolved(case: Case) -> Case:
+    packages = {
+        "": {"dependencies": DEPENDENCIES[case.kind]},
+        "node_modules/addon": {"version": "1.0.0", "hasInstallScript": True},
+    }
+    lockfile = json.dumps({"lockfileVersion": 3, "packages": packages})
+    return case._replace(files=case.files | {"package-lock.json": lockfile})
+
+
 _VALUES = ("0", "1", "", "no", "null", "${UNSET}", "${UNSET?}")
+_WITH_NODE_GYP = 'packageExtensions: {"prebuilt@*": {dependencies: {node-gyp: 1.0.0}}}\n'
 _YES, _ONLY = {"addon": True}, "onlyBuiltDependencies"
 _CASES = {
     "npm": [
@@ -88,9 +100,23 @@ _CASES = {
         _npm({"file:vendor": True}, "folder"),
         *(_npm(_YES, npmrc=f"ignore-scripts={each}\n") for each in _VALUES),
         _npm({}, npmrc="strict-allow-scripts=true\ndangerously-allow-all-scripts=0\n"),
+        _npm({"addon": False}, npmrc="dangerously-allow-all-scripts=true\n"),
+        _npm({}, "gypfile-false", "strict-allow-scripts=true\n"),
+        Case({"allowScripts": _YES, "bundleDependencies": ["addon"]}, {}, "bundled"),
+        _without_resolved(_npm(_YES)),
+        _without_resolved(_npm({"addon@1.0.0": True})),
+        _without_resolved(_npm({"addon@*": True})),
+        _without_resolved(_npm({"addon": True, "addon@2.0.0": False})),
     ],
     "pnpm": [
         *(_pnpm({"allowBuilds": {f"addon@{each}": True}}) for each in ("^1.0.0", "*")),
+        *(
+            _pnpm({"allowBuilds": {f"addon@{each}": True}})
+            for each in ("v1.0.0", "2.0.0 || v1.0.0")
+        ),
+        _pnpm({"dangerouslyAllowAllBuilds": True, "allowBuilds": {"addon": False}}),
+        _pnpm({"dangerouslyAllowAllBuilds": True, "allowBuilds": {"plain": False}}),
+        _pnpm({"strictDepBuilds": True}, kind="gypfile-false"),
         _pnpm({"allowBuilds": {"addon": "set this to true or false"}}),
         _pnpm({"allowBuilds": {"addon": True, "addon@1.0.0": False}}),
         _pnpm({"allowBuilds": {"addon": False, "addon@1.0.0": True}}),
@@ -123,6 +149,7 @@ _CASES = {
             _yarn({}, yarnrc=f"enableScripts: {each}\n")
             for each in ("0", "1", '"false"', '"${UNSET:-false}"', '"${UNSET:-true}"')
         ),
+        _yarn({"prebuilt": True}, "gypfile-false", _WITH_NODE_GYP),
         *(_at_yarn_lock(version, _yarn({})) for version in (1, 6, 8, 9, 10)),
         _at_yarn_lock(8, _yarn({"addon": False})),
         _at_yarn_lock(8, _yarn({}, yarnrc="enableScripts: false\n")),
@@ -135,6 +162,7 @@ _CASES = {
         _bun([], "well-known"),
         _bun(["plain"], "well-known"),
         Case({}, {}),
+        _bun(["prebuilt"], "gypfile-false"),
     ],
 }
 
@@ -144,6 +172,9 @@ def cases(pm: str) -> dict[str, Case]:
 
 
 def dependency(name: str) -> dict[str, str]:
+    if name == "prebuilt":
+        manifest = {"name": name, "version": "1.0.0", "gypfile": False}
+        return {"package.json": json.dumps(manifest), "binding.gyp": "{}"}
     scripts = {"postinstall": 'echo addon postinstall >> "$TRACE"'}
     return {"package.json": json.dumps({"name": name, "version": "1.0.0", "scripts": scripts})}
 
@@ -158,7 +189,8 @@ def project(pm: str, case: Case) -> dict[str, str]:
 def _record(pm: str) -> dict:
     outcomes, lockfiles = {}, {}
     with Sandbox(pm) as sandbox:
-        for name in ("addon", "bcrypt"):
+        sandbox.provide_node_gyp()
+        for name in ("addon", "bcrypt", "prebuilt"):
             sandbox.registry.offer(dependency(name))
         # pnpm would otherwise reuse the result of an earlier case's build.
         for key in ("npm_config_side_effects_cache", "pnpm_config_side_effects_cache"):

@@ -38,10 +38,10 @@ def flaw_in(entry: Approval, manager: Manager) -> Flaw | None:
     if takes == "one":
         is_exact = len(versions) == 1 and _IS_VERSION(versions[0])
         return None if is_exact else Flaw("takes only a name or one exact version", True)
-    if all(map(_IS_VERSION, versions)) or (takes == "list or *" and versions == ["*"]):
+    bare = [each.removeprefix("v") for each in versions] if takes == "list" else versions
+    if all(map(_IS_VERSION, bare)) or (takes == "list or *" and versions == ["*"]):
         return None
-    has_range = not all(_IS_VERSION(each.lstrip("v")) for each in versions)
-    is_rejected = has_range and _is_among(entry, manager.pick(manager.REJECTS_RANGE_IN))
+    is_rejected = _is_among(entry, manager.pick(manager.REJECTS_RANGE_IN))
     return Flaw("takes only a name, or exact versions joined by `||`", is_rejected)
 
 
@@ -56,21 +56,18 @@ def matches(entry: Approval, locked: Locked, manager: Manager) -> bool:
         return False
     if locked.source and _is_among(entry, manager.pick(manager.NEEDS_SOURCE_IN)):
         return False
+    if locked.lacks_url and manager.NEEDS_URL_FOR_VERSION and entry.versions not in ("", "*"):
+        return not entry.allows  # in doubt, it takes a denial and no approval
     return takes_version(entry, locked.version)
 
 
 def takes_version(entry: Approval, version: str) -> bool:
-    return entry.versions in ("", "*") or version in _versions(entry)
-
-
-def needs_source(manager: Manager) -> bool:
-    """True if a name approves only a package from a registry, since any other may claim it."""
-    return manager.pick(manager.NEEDS_SOURCE_IN) != "none"
+    return entry.versions in ("", "*") or version in (e.lstrip("v") for e in _versions(entry))
 
 
 def key_for(locked: Locked, manager: Manager) -> str:
     """Return the key that approves the dependency."""
-    if not (locked.source and needs_source(manager)):
+    if not locked.source or manager.pick(manager.NEEDS_SOURCE_IN) == "none":
         return locked.name
     return manager.SOURCE_KEY.format(name=locked.name, source=locked.source)
 

@@ -151,14 +151,14 @@ class BuildPolicy:
         return next(never, None) if has_approvals else None
 
     def verdict(self, locked: Locked) -> Verdict:
-        label = self.manager.label
-        if self.allows_all:
+        manager, label, found = self.manager, self.manager.label, self._deciding(locked)
+        if self.allows_all and not (found and manager.pick(manager.DENIES_DESPITE_ALLOW_ALL)):
             return Verdict(True, f"{self.allows_all} lets all run")
         if self.refusal:
             return Verdict(False, self.refusal, fails_install=True)
         if locked.is_bundled and self.unlisted != "run" and not self.manager.APPROVES_BUNDLED:
             return Verdict(False, f"{label} runs no script of a bundled dependency")
-        if found := self._deciding(locked):
+        if found:
             entry, listed = found
             decision = "approves" if entry.allows else "denies"
             return Verdict(entry.allows, f"{listed.setting} {decision} it")

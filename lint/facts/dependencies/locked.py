@@ -80,7 +80,8 @@ def with_install_scripts(facts: Facts) -> WithScripts:
 
 
 def _installed(facts: Facts) -> list[Locked] | None:
-    installed = installed_with_scripts(facts.project)
+    obeys_gypfile = any(each.pick(each.OBEYS_GYPFILE) for each in facts.installer.possible)
+    installed = installed_with_scripts(facts.project, obeys_gypfile=obeys_gypfile)
     locked = locked_as(facts, {each.name for each in installed}) if installed else None
     if locked is None or installed is None:
         return installed

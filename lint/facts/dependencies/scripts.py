@@ -9,7 +9,7 @@ from lclint.facts.dependencies.build_policy import BuildPolicy, Verdict
 from lclint.facts.dependencies.gaps import notes_on_gaps
 from lclint.plan.brought import direct_links, installed_workspaces
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import FETCH, INSTALL_HOOKS, Invocation, present
+from lclint.plan.schedule import FETCH, Invocation, present
 from lclint.plan.trace import Plan
 from lclint.project.lockfiles.graph import GAP, Graph, Locked, chains, dependencies_first
 from lclint.project.lockfiles.installed import InstalledCopy, InstalledPackages
@@ -139,7 +139,9 @@ class DependencyView:
         answer = "unknown" if copy else has_script(locked)
         if answer in WITH_SCRIPT and locked.has_install_script is None:
             locked = with_machines(locked)
-        scripts, verdict = _install_scripts(copy) if copy else None, self._verdict(locked, change)
+        obeys_gypfile = self._manager.pick(self._manager.OBEYS_GYPFILE)
+        scripts = copy.install_scripts(obeys_gypfile=obeys_gypfile) if copy else None
+        verdict = self._verdict(locked, change)
         if answer == "likely":  # a guess does not end a plan
             verdict = Verdict(verdict.runs, verdict.reason, is_undecided=verdict.is_undecided)
         written = copy.package.scripts if copy else {}
@@ -178,11 +180,3 @@ def fail_for(plan: Plan, manager: Manager, locked: Locked, verdict: Verdict) -> 
 def _in_order(starts: list[tuple[str, Locked]]) -> Iterator[tuple[Locked, tuple[str, ...]]]:
     chain_of = chains(starts)
     return ((each, chain_of[each]) for each in dependencies_first(each for _, each in starts))
-
-
-def _install_scripts(copy: InstalledCopy) -> dict[str, str]:
-    own = copy.package.scripts
-    implied = (
-        {"install": "node-gyp rebuild"} if copy.has_gyp_file and "preinstall" not in own else {}
-    )
-    return {hook: text for hook in INSTALL_HOOKS if (text := (implied | own).get(hook))}

@@ -107,6 +107,9 @@ class Manager(Runner):
     WINNING_KEY: ClassVar[Since[Literal["denial", "approval", "versioned"]]] = {(0,): "denial"}
     SOURCE_KEY: ClassVar[str] = "{name}@{source}"  # approves a git or file dependency
     APPROVES_BUNDLED: ClassVar[bool] = True  # an approval reaches a bundled dependency
+    NEEDS_URL_FOR_VERSION: ClassVar[bool] = False  # in the lockfile, to match a key that has one
+    DENIES_DESPITE_ALLOW_ALL: ClassVar[Since[bool]] = {(0,): False}
+    OBEYS_GYPFILE: ClassVar[Since[bool]] = {(0,): True}  # a dependency's `gypfile: false`
     CHECKS_APPROVALS_LAST: ClassVar[bool] = False  # after the project's own hooks
     READS_APPROVALS_OF_MEMBERS: ClassVar[bool] = False
     OBEYS_NODE_ENV: ClassVar[Since[bool]] = {(0,): False}  # by leaving devDependencies out
@@ -416,9 +419,7 @@ class Manager(Runner):
         return ""
 
     def allows_all_builds(self, project: Project) -> str:
-        """Return the setting that lets every dependency's scripts run, denied or
-        not, or nothing.
-        """
+        """Return the setting that lets dependencies' scripts run unapproved, or nothing."""
         return ""
 
     def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:

@@ -122,6 +122,7 @@ class Npm(Manager):
     UNREADABLE_LOCKFILES = {(6,): (("package-lock.json", "3"),), (7,): ()}
     SOURCE_KEY = "{source}"
     APPROVES_BUNDLED = False
+    NEEDS_URL_FOR_VERSION = True
     APPROVAL_COMMAND = {(0,): "npm install-scripts approve"}
     APPROVAL_VERSIONS = {(0,): "list or *"}
     NEEDS_SOURCE_IN = {(0,): "all"}

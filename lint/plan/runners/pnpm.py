@@ -198,6 +198,8 @@ class Pnpm(Manager):
     WORKSPACE_FILE = "pnpm-workspace.yaml"
     PACKS_PUBLISH_DIRECTORY = True
     CHECKS_APPROVALS_LAST = True
+    DENIES_DESPITE_ALLOW_ALL = {(0,): False, (12,): True}
+    OBEYS_GYPFILE = {(0,): False, (11, 28): True}
     REBUILDS_ALL_WORKSPACES = {(8,): False, (12,): True}
     REFUSES_PRIVATE_FIRST = False
 

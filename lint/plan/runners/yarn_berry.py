@@ -60,6 +60,7 @@ class YarnBerry(Manager):
         (2,): (*LOCAL_INPUTS, "yarn path", "plugin", "catalog", "linked workspace")
     }
     FROZEN_INSTALL_NEEDS = {(2,): (*UNFROZEN_INSTALL_NEEDS[2,], "any workspace", "lockfile")}
+    OBEYS_GYPFILE = {(0,): False}
     HAS_OWN_SHELL = True
     SHARES_ROOT_BINARIES = False
     IS_ON_REGISTRY = False

@@ -34,6 +34,7 @@ class YarnClassic(Manager):
         (1,): ("preinstall", FETCH, "install", "postinstall", "prepublish", "prepare")
     }
     ON_REMOVE = {(1,): (UNLINK,)}
+    OBEYS_GYPFILE = {(0,): False}
     ON_PACK = {(1,): _PACKING}
     PACKER = {(1,): packing.packs_as_yarn_1}
     ON_PUBLISH = {

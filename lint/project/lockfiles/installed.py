@@ -27,6 +27,13 @@ class InstalledCopy(Struct, frozen=True):
     package: Package
     has_gyp_file: bool
 
+    def install_scripts(self, *, obeys_gypfile: bool) -> dict[str, str]:
+        own = self.package.scripts
+        is_declined = obeys_gypfile and self.package.data.get("gypfile") is False
+        if self.has_gyp_file and not is_declined and "preinstall" not in own:
+            own = {"install": "node-gyp rebuild"} | own
+        return {hook: text for hook in _HOOKS if (text := own.get(hook))}
+
 
 class InstalledPackages:
     def __init__(self, project: Project) -> None:
@@ -152,7 +159,7 @@ def _from_archive(files: Files, path: str, name: str) -> InstalledCopy | None:
     return InstalledCopy(Package(path, Document(join(path, "package.json"), source)), has_gyp_file)
 
 
-def installed_with_scripts(project: Project) -> list[Locked] | None:
+def installed_with_scripts(project: Project, *, obeys_gypfile: bool) -> list[Locked] | None:
     """Return the packages that have install scripts, or None if nothing is installed.
 
     The manifests of the others are not parsed.
@@ -167,7 +174,7 @@ def installed_with_scripts(project: Project) -> list[Locked] | None:
         for folder in _packages_in(files, holder):
             folders.append(folder)
             pending.append(join(folder, "node_modules"))
-    found = (_with_scripts(project, each) for each in folders if _may_have_scripts(files, each))
+    found = (_with_scripts(files, e, obeys_gypfile) for e in folders if _may_have_scripts(files, e))
     return [each for each in found if each] if folders else None
 
 
@@ -204,12 +211,10 @@ def _may_have_scripts(files: Files, folder: str) -> bool:
     return has_word or files.has(folder, "binding.gyp")
 
 
-def _with_scripts(project: Project, folder: str) -> Locked | None:
-    package = project.files.package(folder)
-    if package is None:
-        return None
-    is_addon = project.files.has(folder, "binding.gyp") and package.data.get("gypfile") is not False
-    if not (is_addon or any(package.scripts.get(hook) for hook in _HOOKS)):
+def _with_scripts(files: Files, folder: str, obeys_gypfile: bool) -> Locked | None:
+    package = files.package(folder)
+    copy = package and InstalledCopy(package, files.has(folder, "binding.gyp"))
+    if not (package and copy and copy.install_scripts(obeys_gypfile=obeys_gypfile)):
         return None
     is_particular = not {"os", "cpu", "libc"}.isdisjoint(package.fields)
     version = str(package.data.get("version"))

@@ -14,6 +14,7 @@ from lclint.project.package import Package
 from lclint.project.paths import join, relative
 from lclint.project.project import Project
 from lclint.project.source import ReadError, Source, decode
+from lclint.regex import Regex
 
 
 class LockfileFormat(Protocol):
@@ -38,6 +39,7 @@ _FORMATS: dict[str, tuple[str, LockfileFormat]] = {
     "pnpm-lock.yaml": ("pnpm", pnpm),
     "bun.lock": ("bun", bun),
 }
+_LONG_KEY = Regex(rf'"(?:[^"/\n]*+/){{{limits.LOCKFILE_KEY_PARTS}}}').search
 _FEW = 200  # to search for more names takes longer than to read all
 
 
@@ -87,8 +89,10 @@ class Lockfile:
 
     @cached_property
     def _text(self) -> str:
-        raw = self._project.files.read(self._path, limits.LOCKFILE_BYTES)
-        return decode(raw).text.replace("\r\n", "\n")
+        text = decode(self._project.files.read(self._path, limits.LOCKFILE_BYTES)).text
+        if _LONG_KEY(text):
+            raise ReadError(f"a key in it has more than {limits.LOCKFILE_KEY_PARTS} parts")
+        return text.replace("\r\n", "\n")
 
     @contextmanager
     def _reading(self) -> Iterator[str]:
