@@ -38,7 +38,13 @@ class Inquiry(Struct):
     # For a root that cannot be published, the projects below it that are.
     projects: list[Package] = field(default_factory=list)
     is_unknown: bool = False  # the release publishes something that lclint cannot find
+    is_guess: bool = False  # the project's release may be another than the one planned
     notes: list[str] = field(default_factory=list)
+
+    def guess(self, reason: str) -> None:
+        if not self.is_guess:
+            self.notes.append(f"{reason}, so this plan is a guess.")
+        self.is_guess = True
 
 
 def invoke(
@@ -97,21 +103,35 @@ def _follow_release(
     facts, request = inquiry.facts, inquiry.request
     if publisher.fact.strength is Strength.UNKNOWN:
         where = ", ".join(each.describe(cwd) for each in publisher.fact.evidence)
-        inquiry.notes.append(f"lclint cannot follow {where}, so this plan is a guess.")
+        inquiry.guess(f"lclint cannot follow {where}")
+    project = facts.project
+    is_for_all = project.workspaces and subject is project.root and not request.selection
     if (found := publisher.release) is None:
+        is_open = is_for_all and isinstance(publisher.runner, Manager)
+        if is_open and any(map(can_be_published, project.members())):
+            inquiry.guess("No command says which packages are released")
         return
-    if subject and subject is not facts.project.root and not facts.releases.of(subject):
+    if subject and subject is not project.root and not facts.releases.of(subject):
         inquiry.notes.append(f"No command of the release is known to publish {subject.name}.")
         return
-    if not request.selection and is_private_root(facts.project, inquiry.package):
-        inquiry.commands = release.whole_release(facts, found)
+    is_whole = release.is_known(facts, found.packing)
+    if is_for_all:
+        inquiry.commands, is_whole = release.whole_release(facts, found)
+    if not is_whole or found.packing.is_in_doubt:
+        inquiry.guess("lclint cannot tell all that the release publishes")
+    elif found.is_preview:
+        inquiry.guess("lclint finds only the release of a preview")
+    elif not found.is_by_job and facts.releases.unread(None):
+        inquiry.guess("Another release may be made in a way that lclint cannot follow")
     inquiry.request = release.with_flags_of(found.packing, request)
     inquiry.released_by = found.packing
     is_in_heading = inquiry.evidence == publisher.evidence
     inquiry.line = release.line_of(found) if is_in_heading else None
     commands = inquiry.commands or [found.packing]
-    if note := release.release_note(found, commands, cites=not is_in_heading):
-        inquiry.notes.append(note)
+    releases = facts.releases.of(None if is_for_all else subject)
+    note = release.release_note(found, commands, cites=not is_in_heading)
+    others = release.others_note(releases, [found.upload, *commands], cwd)
+    inquiry.notes += filter(None, (note, others))
 
 
 def _look_past_root(session: FactSource, inquiry: Inquiry, publisher: Publisher) -> None:
@@ -129,7 +149,7 @@ def _look_past_root(session: FactSource, inquiry: Inquiry, publisher: Publisher)
         names = some_of([each.name for each in inquiry.projects])
         inquiry.notes.append(f"{why}, so this is the plan for {names} below it.")
     elif is_elsewhere or publisher.fact.strength is Strength.UNKNOWN:
-        inquiry.is_unknown = True
+        inquiry.is_unknown = inquiry.is_guess = True
         inquiry.notes.append(f"{why}, and lclint cannot tell what the release publishes.")
 
 
@@ -139,7 +159,8 @@ def _publisher(facts: Facts, package: Package | None, request: Request) -> Publi
     is_chosen = facts.choices.publisher is not None and request.verb in ("publish", "version")
     if request.runner or not (is_chosen or (request.verb == "publish" and not is_given)):
         return None
-    return facts.publisher(None if is_private_root(facts.project, package) else package)
+    is_for_all = package is facts.project.root and facts.project.workspaces
+    return facts.publisher(None if is_for_all else package)
 
 
 def _runner(

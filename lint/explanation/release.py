@@ -1,15 +1,20 @@
 """Plan `publish` as the project's release runs it: with its command, flags and folder."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 from lclint.explanation.workspaces import is_private_root
+from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.project_facts import Facts
-from lclint.facts.release.commands import ReleaseCommand
+from lclint.facts.release.commands import MOST_COMMANDS, ReleaseCommand
 from lclint.facts.release.releases import Release
+from lclint.facts.release.tool_commands import NX_RELEASE
 from lclint.pipelines.model import UNKNOWN_WORD
 from lclint.plan.runners.manager import Manager
 from lclint.plan.selection import is_certain
+from lclint.project.package import Package
+from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.shell.actions import Request
 from lclint.structs import replace
@@ -17,36 +22,33 @@ from lclint.structs import replace
 _WORDS_OF_A_BARE_COMMAND = 2
 
 
-def whole_release(facts: Facts, first: Release) -> list[ReleaseCommand]:
-    """Return the commands that pack a monorepo's release, if it is known what each is for."""
-    procedure = first.packing.procedure
-    uploads = [
-        each for each in facts.releases.of(None) if each.upload.procedure is first.upload.procedure
-    ]
-    commands = [each.packing for each in uploads if each.packing.procedure is procedure]
-    if not all(_is_known(facts, each) for each in commands):
-        commands = (
-            [first.packing] if _is_known(facts, first.packing) and _is_wide(first.packing) else []
-        )
-    # Of branches that release the same packages in several ways, the first stands for all.
-    distinct: dict[object, ReleaseCommand] = {}
-    for each in commands:
-        invocation = each.call.invocation
-        distinct.setdefault((invocation and invocation.package, each.request.selection), each)
-    return list(distinct.values())
+def whole_release(facts: Facts, first: Release) -> tuple[list[ReleaseCommand], bool]:
+    """Return the known commands that pack a monorepo's release, and whether they are all of it."""
+    found: list[ReleaseCommand] = []
+    for release in facts.releases.of(None):  # packages often have a job each
+        if (release.is_by_job, release.is_preview) == (first.is_by_job, first.is_preview):
+            beside = facts.releases.commands_of(release.packing.procedure)
+            packs = [each for each in beside if each.request.verb == "pack"]
+            found += packs if release.packing in packs else [release.packing]
+    known = [each for each in dict.fromkeys(found) if is_known(facts, each)]
+    # Of commands that release the same packages in several ways, the first stands for all.
+    commands: dict[ReleaseCommand, set[Package]] = {}
+    for command in known:
+        packages = {p for p in facts.project.packages() if not p.is_private and command.covers(p)}
+        if packages and all(map(packages.isdisjoint, commands.values())):
+            commands[command] = packages
+    is_cut = len(facts.releases.commands_of(first.packing.procedure)) >= MOST_COMMANDS
+    return [*commands], bool(commands) and set(known) == set(found) and not is_cut
 
 
-def _is_known(facts: Facts, command: ReleaseCommand) -> bool:
+def is_known(facts: Facts, command: ReleaseCommand) -> bool:
+    """True if it is known which packages the command packs."""
     invocation, selection = command.call.invocation, command.request.selection
     if invocation is None or command.uploads_tarball or not is_certain(selection):
         return False
-    if _is_wide(command):
+    if selection is not None or not isinstance(command.runner, Manager):
         return True
     return invocation.package is not None and not is_private_root(facts.project, invocation.package)
-
-
-def _is_wide(command: ReleaseCommand) -> bool:
-    return command.request.selection is not None or not isinstance(command.runner, Manager)
 
 
 def with_flags_of(command: ReleaseCommand, asked: Request) -> Request:
@@ -92,8 +94,21 @@ def release_note(release: Release, commands: Sequence[ReleaseCommand], *, cites:
     return f"{who} runs {first}{f' and {len(others)} more' * bool(others)}."
 
 
+def others_note(releases: Sequence[Release], shown: Sequence[ReleaseCommand], cwd: str) -> str:
+    """Name the releases that stand elsewhere than the plan's, and say how to see the first."""
+    sources = {each.procedure.source for each in shown}
+    procedures = (each.upload.procedure for each in releases)
+    started = (p for p in procedures if p.script or (p.is_job and not p.pipeline.is_only_called))
+    if not (others := {each.source: each for each in started if each.source not in sources}):
+        return ""
+    first = next(iter(others.values()))
+    words = ["run", first.script] if first.script else [relative(cwd, first.pipeline.document.path)]
+    return f"Other releases: {some_of([*others])}. See `lclint explain {shlex.join(words)}`."
+
+
 def _quoted(command: ReleaseCommand) -> str:
-    return f"`{one_line(masked(command.text))}`"
+    text = NX_RELEASE if command.command.step.action == NX_RELEASE else command.text
+    return f"`{one_line(masked(text))}`"
 
 
 def one_line(text: str) -> str:

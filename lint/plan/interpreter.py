@@ -38,6 +38,7 @@ class Walk(Protocol):
     watcher: Watcher
     every_branch: bool
     focus: list[Package] | None
+    only_scripts: frozenset[tuple[str, str]] | None
     narrows_links: bool
     verb: str
     wired: set[tuple[str, str]]
@@ -187,17 +188,20 @@ class Interpreter:
         is_guessed = where is not None and self._has_doubts(where)
         is_conditional = shell.is_conditional or is_guessed
         is_conditional |= where is not None and not selection.is_certain(where.selection)
-        for directory in self._folders(where, shell) if where else [shell.directory]:
+        for directory in self._folders(where, inner, shell) if where else [shell.directory]:
             inside = Shell(directory, shell.environment, is_conditional, shell.is_tolerated)
             if self.run(inner.analysis, inside) is False:
                 return None if is_guessed else False
         return True
 
-    def _folders(self, request: Request, shell: Shell) -> list[str | None]:
+    def _folders(self, request: Request, inner: Inner, shell: Shell) -> list[str | None]:
         where = self._destination(request, shell) if request.is_certain else None
         if where is None or request.selection is None:
             return [where.directory if where else None]
         focus = self._walker.focus
+        verbs = {each.verb for each in inner.analysis.requests}
+        if self._walker.only_scripts is not None and verbs & {"pack", "publish"}:
+            focus = None  # a search for releases must see each workspace that is packed
         invocation = where.resolver.invocation(request, self._step.runner, where.package, focus)
         call = self._call(request, self._step.runner, shell)
         invocation.narrows_links = self._walker.narrows_links
@@ -220,7 +224,9 @@ def _tool_requests(
 ) -> Iterator[Request]:
     """Yield what a tool such as np, attw or vsce asks of a package manager."""
     base = Request("other", runner="npm", is_certain=fired.is_certain, span=tool.span, tool=tool)
-    package = resolver.project.files.package(cwd)
+    settings = settings_of(resolver.project.files, step.package, tool.name)
+    folder = settings.folder if settings else ""
+    package = resolver.project.files.package(resolve(cwd, folder))
     for name in fired.verbs:
         if name not in VERBS:
             yield replace(base, verb="run", script=name, if_present=True)
@@ -228,9 +234,9 @@ def _tool_requests(
             folders = (each for each in tool.arguments if _is_packed(resolver, cwd, each))
             yield replace(base, verb=name, directory=next(folders, ""))
         elif not (name == "publish" and package and package.is_private):  # release tools skip it
-            is_plain = not settings_of(resolver.project.files, step.package, tool.name)
+            is_certain = fired.is_certain and not settings
             client = resolver.release_tool_client().name
-            yield replace(base, verb=name, runner=client, is_certain=fired.is_certain and is_plain)
+            yield replace(base, verb=name, runner=client, directory=folder, is_certain=is_certain)
 
 
 def _is_packed(resolver: Resolver, cwd: str, argument: str) -> bool:

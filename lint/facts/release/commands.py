@@ -21,7 +21,7 @@ from lclint.regex import Regex
 from lclint.shell.actions import Request
 from lclint.structs import Struct, replace
 
-_MOST_COMMANDS = 50  # of one procedure, since each is held against all before it
+MOST_COMMANDS = 50  # of one procedure, since each is held against all before it
 _LOCAL_ADDRESS = Regex(r"(?:^|[/=])(?:localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1\])(?:[:/]|$)").search
 _NAMES_TARBALL = Regex(r"(?i)tgz|tar|\{\}|file|pack|artifact").search
 # With one of these, a release tool may take its settings from elsewhere.
@@ -165,7 +165,7 @@ def release_commands(procedure: Procedure, focus: Focus) -> list[ReleaseCommand]
         if each.command and not _is_rehearsal(each.what)
     ]
     is_test = found and any(_starts_registry(each.what) for each in events)
-    return [] if is_test else found[:_MOST_COMMANDS]
+    return [] if is_test else found[:MOST_COMMANDS]
 
 
 def _identity(command: PipelineCommand, call: Call) -> tuple[object, ...]:

@@ -189,7 +189,9 @@ def may_publish_unseen(procedure: Procedure, event: ProcedureEvent) -> bool:
     if not isinstance(run, Run):
         return isinstance(run, Unread) and run.may_publish
     program = run.program
-    if program.name in release_tools() or program.is_wrapper or only_prints(program):
+    is_known = program.name in release_tools() or program.name in programs_of_kind("other-uploads")
+    is_known |= (program.name, *program.arguments[:1]) == ("deno", "publish")
+    if is_known or program.is_wrapper or only_prints(program):
         return False
     if _is_release_program(program):
         return True

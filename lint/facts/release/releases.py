@@ -40,7 +40,9 @@ from lclint.shell.words import has_word
 from lclint.structs import Struct
 
 _TOKENS = frozenset({"NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN"})
-_PREVIEWS = names("canary next nightly snapshot snapshots preview alpha beta experimental")
+_PREVIEWS = names(
+    "alpha beta canary dev experimental next nightly pre prerelease preview rc snapshot snapshots"
+)
 
 
 class Release(NamedTuple):
@@ -53,6 +55,16 @@ class Release(NamedTuple):
     @property
     def is_by_job(self) -> bool:
         return self.packing.procedure.is_job
+
+    @property
+    def is_preview(self) -> bool:
+        """True if a plain install does not get it, by its dist-tag or else by its names."""
+        request = self.upload.request
+        flags = request.written.flags if request.written else ()
+        tag = "".join(value for name, value in flags if name in ("--tag", "--dist-tag"))
+        if fixed := tag.partition("$")[0]:
+            return fixed != "latest"
+        return request.has_flag("--canary") or _is_named_for_preview(self.upload)
 
 
 class Publisher(Struct, frozen=True):
@@ -77,7 +89,7 @@ class Releases:
     def of(self, package: Package | None) -> list[Release]:
         """Return the package's releases, or the project's, best first.
 
-        If a CI job surely releases the package, scripts that people run by hand are left out.
+        If a CI job surely makes its stable release, scripts that people run by hand are left out.
         """
         return self.snapshot.ask(Releases._find, self, package and package.directory)
 
@@ -136,6 +148,10 @@ class Releases:
         ask = partial(self.snapshot.ask, Releases._releasing_among, self)
         return [*ask(None), *ask(package.directory)]
 
+    def commands_of(self, procedure: Procedure) -> list[ReleaseCommand]:
+        """Return all that one of the whole project's procedures packs or publishes with."""
+        return self.snapshot.ask(Releases._commands, self, None, procedure.is_job)[procedure]
+
     def events_of(self, procedure: Procedure) -> list[ProcedureEvent]:
         """Return its events, in the root and in the workspaces that have release scripts."""
         return self.snapshot.ask(Procedure.events, procedure, Focus(self._focus.packages))
@@ -192,7 +208,7 @@ class Releases:
         package = self.planner.project.files.package(directory) if directory else None
         commands = partial(self.snapshot.ask, Releases._commands, self)
         found = list(_releases(commands(None, True), package))
-        if not any(each.is_sure or package is None for each in found):
+        if not any((each.is_sure or package is None) and not each.is_preview for each in found):
             own = commands(directory, False) if directory else {}
             found += _releases(own | commands(None, False), package)
         return sorted(found, key=_rank) if len(found) > 1 else found
@@ -300,14 +316,20 @@ def _of_tarball(
     return Release(upload, upload, False)
 
 
+def _is_named_for_preview(upload: ReleaseCommand) -> bool:
+    procedure, caller, tool = upload.procedure, upload.call.caller, upload.request.tool
+    written = [os.path.basename(procedure.source), procedure.pipeline.name]
+    written += [caller.script if caller else "", *(tool.arguments if tool else ())]
+    return not _PREVIEWS.isdisjoint(re.findall(r"[a-z]+", " ".join(written).lower()))
+
+
 def _rank(release: Release) -> tuple[bool, ...]:
-    upload, procedure = release.upload, release.upload.procedure
-    words = re.findall(
-        r"[a-z]+", f"{procedure.source} {procedure.pipeline.name} {upload.text}".lower()
-    )
+    procedure = release.upload.procedure
     return (
+        release.is_preview,
         not release.is_sure,
         not procedure.is_job,
         not procedure.script,
-        not _PREVIEWS.isdisjoint(words),
+        release.packing.call.invocation is None or release.packing.is_in_doubt,
+        _is_named_for_preview(release.upload),
     )

@@ -2,17 +2,24 @@
 
 import json
 import re
+import shlex
 from typing import Any
 
 from lclint.pipelines.model import UNKNOWN_WORD, Pipeline, RunStep
+from lclint.plan.nx_projects import matching_projects, nx_setting
 from lclint.plan.trace import Run
-from lclint.project.package import Package
-from lclint.project.paths import join
+from lclint.project.package import Package, strings
+from lclint.project.paths import join, relative
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.project.release_tools import release_tools, settings_of
+from lclint.shell.options import names
 from lclint.structs import replace
 
+NX_RELEASE = "nx release"
+_NX_TARGET, _NX_EXECUTOR = "nx-release-publish", "@nx/js:release-publish"
+# With one of these words, `nx release` publishes nothing, or only some of the projects.
+_NX_PARTS = names("version changelog plan plan:check --skip-publish --dry-run -d --projects -p")
 _EXEC_PLUGIN = "@semantic-release/exec"
 _AFTER_PUBLISHING = ("successCmd", "failCmd", "after:release", "after:npm:release")
 
@@ -59,8 +66,10 @@ def _split(settings: dict[str, Any]) -> tuple[list[object], dict[str, Any]]:
 
 
 def delegated_publish(project: Project, run: Run) -> Pipeline | None:
-    """Return the command with which `release publish`, of @ossjs/release, publishes."""
+    """Return the commands with which nx, or `release publish` of @ossjs/release, publishes."""
     program, root = run.program, project.root
+    if program.name == "nx" and run.directory == project.directory:
+        return _nx_release(project, program.arguments)
     if (program.name, *program.arguments) != ("release", "publish") or root is None:
         return None
     document = project.files.document(root.directory, "release.config.json")
@@ -72,6 +81,31 @@ def delegated_publish(project: Project, run: Run) -> Pipeline | None:
         if document.get("profiles", index, "name") == "latest" and isinstance(command, str):
             return _pipeline(Place(document, ("profiles", index, "use")), root, command)
     return None
+
+
+def _nx_release(project: Project, words: tuple[str, ...]) -> Pipeline | None:
+    """Return what `nx release` runs, if it publishes each project from the project's own folder."""
+    is_whole = words[:1] == ("release",) and _NX_PARTS.isdisjoint(w.split("=")[0] for w in words)
+    document = project.files.document(project.directory, "nx.json") if is_whole else None
+    if document is None or document.get("release", "groups"):
+        return None
+    patterns = strings(document.get("release", "projects")) or ["*"]
+    named = dict.fromkeys(p for each in patterns for p in matching_projects(project, each))
+    targets = [document.get("targetDefaults", each) for each in (_NX_TARGET, _NX_EXECUTOR)]
+    targets += [nx_setting(project, each, "targets", _NX_TARGET) for each in named]
+    before = strings(document.get("release", "version", "preVersionCommand"))
+    for target in filter(None, targets):
+        tasks = strings(target.get("dependsOn")) if isinstance(target, dict) else []
+        if target != {"dependsOn": tasks}:
+            return None  # its options or its executor may publish another folder
+        before += [f"npx nx run-many -t {shlex.quote(each.lstrip('^'))}" for each in tasks]
+    client = "pnpm" if project.files.has(project.directory, "pnpm-lock.yaml") else "npm"
+    folders = [f"./{relative(project.directory, p.directory)}" for p in named if not p.is_private]
+    commands = (*dict.fromkeys(before), *(f"{client} publish {shlex.quote(f)}" for f in folders))
+    place = Place(document, ("release",))
+    steps = tuple(RunStep(place, each, project.directory, action=NX_RELEASE) for each in commands)
+    is_read = folders and not any(each.startswith("!") for each in patterns)
+    return Pipeline("commands", "", place, steps) if is_read else None
 
 
 def _pipeline(place: Place, root: Package, *commands: str) -> Pipeline:

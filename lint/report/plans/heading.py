@@ -23,6 +23,7 @@ def heading(explanation: Explanation) -> str:
         who = f"{runner.title} {'.'.join(map(str, runner.version[:2]))}"
     source = explanation.evidence + f":{explanation.line}" * bool(explanation.line)
     who += f" (from {source})" if source else " (assumed: nothing names a manager)"
+    who = f"A guess: {who}" if explanation.is_guess else who
     if not is_release(explanation):
         return f"{who}: {command_of(explanation)}"
     done = published(explanation)
@@ -47,7 +48,9 @@ def is_release(explanation: Explanation) -> bool:
         return False
     names_some = selection.include if selection else request.runner in MANAGER_NAMES
     is_for_all = not names_some and is_private_root(explanation.facts.project, explanation.package)
-    return is_for_all or len(published(explanation)) > 1
+    done = published(explanation)
+    is_for_all |= bool(explanation.commands) and explanation.package not in done
+    return is_for_all or len(done) > 1
 
 
 def published(explanation: Explanation) -> set[Package]:

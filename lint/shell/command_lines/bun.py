@@ -32,7 +32,9 @@ def read_bun(words: Sequence[Word]) -> Sequence[ParsedLine]:
     if verb in ("exec", "dlx"):
         is_text = verb == "exec" and len(rest) == 1
         return [Exec(rest, _place(options), fetches=verb == "dlx", is_shell_text=is_text)]
-    return [request_for(_place(options), verb, first, rest, options)]
+    request = request_for(_place(options), verb, first, rest, options)
+    # The bundler and the test runner start no script, whatever their options.
+    return [replace(request, unknown_options=()) if verb == "other" else request]
 
 
 def _place(options: ParsedOptions) -> Request:
