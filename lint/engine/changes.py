@@ -1,9 +1,9 @@
 """Answer `lclint explain --since`: plan both revisions, and compare the plans."""
 
 import os
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import get_args
 
@@ -28,16 +28,16 @@ from lclint.explanation.fact_source import FactSource
 from lclint.explanation.occasions import Address, Occasions, Standpoint
 from lclint.explanation.pipelines import explain_file
 from lclint.explanation.question import Question
-from lclint.explanation.script_changes import Activity, changes_between
+from lclint.explanation.script_changes import Activity, changes_between, note_on_steps
 from lclint.explanation.words import names_file
-from lclint.facts.project_facts import Facts
+from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.pipelines import pipeline_walker
+from lclint.grouping import grouped
 from lclint.pipelines.repository import kind_of
+from lclint.plan.lifecycle import hook_pairs
 from lclint.project.named_paths import named_path
-from lclint.project.package import Package
 from lclint.project.paths import ancestors, is_within, relative, resolve
 from lclint.project.secrets import masked
-
-_IN_PIPELINES = ("job", "stage")
 
 
 def changes_since(session: Session, ref: str, question: Question) -> Changes:
@@ -55,7 +55,7 @@ def changes_since(session: Session, ref: str, question: Question) -> Changes:
         return comparison.changes()
 
 
-class _Earlier:
+class _Earlier(Standpoint):
     """The base as a source of facts, for which a broken configuration is no error."""
 
     def __init__(self, base: Base) -> None:
@@ -63,13 +63,7 @@ class _Earlier:
         if base.today.files.package(self.cwd):
             self.cwd = base.moves.earlier_folder(self.cwd) or self.cwd
         self.files = base.files
-        self._base = base
-
-    def facts_at(self, directory: str) -> Facts:
-        return self._base.session_for(directory).facts_at(directory)
-
-    def here(self) -> tuple[Facts, Package | None]:
-        return Standpoint(self, self.cwd).here()
+        self.facts_at = lambda directory: base.session_for(directory).facts_at(directory)
 
 
 class _Comparison:
@@ -82,6 +76,7 @@ class _Comparison:
         self._dependencies: list[DependencyChange] = []
         self._approvals: list[ApprovalChange] = []
         self._notes: list[str] = []
+        self._unknown: set[str] = set()
         self._left_out: set[str] = set()
 
     def _root_today(self, root: str) -> str:
@@ -103,13 +98,33 @@ class _Comparison:
         self._after.add_packages(folders)
         self._before.add_packages(earlier_folders)
         self._leave_out_unreadable()
+        self._add_hooks()
+        self._note_other_scripts()
         for folder, facts in self._after.projects.items():
             if not self._is_left_out(folder):
                 before = self._before.projects.get(folder)
-                dependencies, notes = project_changes(before, facts, today.cwd)
+                dependencies, unknown, notes = project_changes(before, facts, today.cwd)
+                self._unknown |= unknown
                 self._dependencies += dependencies
                 self._notes += notes
                 self._approvals += approval_changes(before, facts, today.cwd)
+
+    def _add_hooks(self) -> None:
+        sides = self._before, self._after
+        packages = [item for side in sides for item in side.packages.items()]
+        for at in dict.fromkeys((f, e.script) for f, p in packages for e in hook_pairs(p.scripts)):
+            for side in sides:
+                side.add_hooks(*at)
+
+    def _note_other_scripts(self) -> None:
+        reached = {key for each in self._after.activities.values() for key in each.scripts}
+        if edited := {
+            f"`{masked(name)}`"
+            for folder, old in self._before.packages.items()
+            for name, text in self._after.packages.get(folder, old).scripts.items()
+            if old.scripts.get(name, text) != text and (folder, name) not in reached
+        }:
+            self._notes.append(f"Edited, and not seen in any job or hook: {some_of(edited)}.")
 
     def _leave_out_unreadable(self) -> None:
         """Leave out a pipeline that cannot be read, or the folder of any other such file."""
@@ -145,28 +160,45 @@ class _Comparison:
                 activity.add(explanation.facts, explanation.plan, is_decisive=is_decisive)
         old = Installed(before.dependencies, before.unknown_dependencies) if before else Installed()
         new = Installed(after.dependencies, after.unknown_dependencies)
-        self._dependencies, self._notes = compared(old, new)
+        self._dependencies, self._unknown = compared(old, new)
         if is_install and not question.consumer:
             earlier = before.facts if before else None
             self._approvals += approval_changes(earlier, after.facts, self._today.cwd)
 
     def changes(self) -> Changes:
+        old, new = self._before.activities, self._after.activities
+        self._notes += [] if self._left_out else note_on_steps(old.values(), new.values())
         return Changes(
             since=self._base.ref,
             base=self._base.commit,
-            scripts=tuple(dict.fromkeys(self._script_changes())),
+            scripts=tuple(self._with_moves(dict.fromkeys(self._script_changes()))),
             dependencies=tuple(self._dependencies),
             approvals=tuple(self._approvals),
             notes=tuple(dict.fromkeys(self._notes)),
+            unknown_dependencies=tuple(sorted(self._unknown)),
         )
 
+    def _with_moves(self, changes: Collection[ScriptChange]) -> Iterator[ScriptChange]:
+        """Tell a script that goes to another job once, and not at all if that is a renaming."""
+        in_jobs = (e for e in changes if e.file and e.change in ("starts", "stops"))
+        alike = grouped(((e.package, e.script, e.after or e.before), e) for e in in_jobs)
+        kept = self._before.activities.keys() & self._after.activities.keys()
+        lasting = {(relative(self._today.cwd, at.path), at.name) for at in kept}
+        for each in changes:
+            same = alike.get((each.package, each.script, each.after or each.before), [])
+            if each not in same or all(other.change == each.change for other in same):
+                yield each
+            elif each.change == "starts" and any((e.file, e.job) in lasting for e in same):
+                left = {f"{e.job} of {e.file}" for e in same if e.change == "stops"}
+                yield replace(each, change="moves", detail=f"from {some_of(left, 1)}")
+
     def _script_changes(self) -> Iterator[ScriptChange]:
-        after = self._after.activities
-        before = _with_jobs_renamed(self._before.activities, after)
+        before, after = self._before.activities, self._after.activities
         names, cwd = self._before.names | self._after.names, self._today.cwd
         order = get_args(Occasion)
+        of_gone_jobs = {each.failure for at, each in before.items() if at not in after}
         for address in sorted(after | before, key=lambda each: order.index(each.occasion)):
-            is_job = address.occasion in _IN_PIPELINES
+            is_job = address.occasion in ("job", "stage")
             whole = ScriptChange(
                 occasion=address.occasion,
                 job=masked(address.name) if is_job else None,
@@ -177,33 +209,15 @@ class _Comparison:
             old, new = (side.get(address) or Activity() for side in (before, after))
             for each in changes_between(old, new, whole, cwd):
                 paths = address.path, resolve(cwd, each.path or address.path)
-                if not any(map(self._is_left_out, paths)):
+                is_renamed = address not in before and each.detail in of_gone_jobs
+                if not (is_renamed or any(map(self._is_left_out, paths))):
                     yield each
 
 
 def _add_jobs(side: Occasions, source: FactSource, question: Question) -> list[str]:
     explanation = explain_file(source, question)
+    facts = explanation.facts
     for job in explanation.jobs:
-        commands = (each.command for each in job.entries if each.command)
-        side.add_job(job.pipeline, explanation.facts, commands)
+        commands = [each.command for each in job.entries if each.command]
+        side.add_job(facts, pipeline_walker(facts).walk(job.pipeline), commands)
     return explanation.notes
-
-
-Activities = dict[Address, Activity]
-
-
-def _with_jobs_renamed(before: Activities, after: Activities) -> Activities:
-    """Give each job that has only changed its name or its file the address that it has today."""
-
-    def work_of(activity: Activity) -> object:
-        return frozenset(Counter(each.task for each in activity.work).items())
-
-    gone: dict[object, list[Address]] = {}
-    for address, activity in before.items():
-        if address.occasion in _IN_PIPELINES and address not in after:
-            gone.setdefault((address.occasion, work_of(activity)), []).append(address)
-    before = dict(before)
-    for address, activity in after.items():
-        if address not in before and (same := gone.get((address.occasion, work_of(activity)))):
-            before[address] = before.pop(same.pop(0))
-    return before

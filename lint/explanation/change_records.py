@@ -6,12 +6,14 @@ from typing import Literal
 Occasion = Literal[
     "consumer-install", "contributor-install", "release", "hooks", "job", "stage", "command"
 ]
-ScriptChangeKind = Literal["starts", "stops", "changes", "fails", "recovers", "reorders"]
+ScriptChangeKind = Literal[
+    "starts", "stops", "changes", "moves", "unsure", "fails", "recovers", "reorders", "allows"
+]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ScriptChange:
-    """A change to one script. `fails`, `recovers` and `reorders` are about a whole command."""
+    """A change to one script, or with no `script`, to a whole command or job."""
 
     occasion: Occasion
     job: str | None  # or stage
@@ -61,3 +63,4 @@ class Changes:
     dependencies: tuple[DependencyChange, ...]
     approvals: tuple[ApprovalChange, ...]
     notes: tuple[str, ...]
+    unknown_dependencies: tuple[str, ...] = ()  # new or updated, and may have install scripts

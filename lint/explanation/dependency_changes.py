@@ -1,16 +1,16 @@
 """Work out how the dependencies' install scripts, and their approvals, differ between revisions."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 from lclint import limits
 from lclint.explanation.change_records import ApprovalChange, DependencyChange
 from lclint.facts.dependencies.build_policy import BuildPolicy, is_read
-from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.dependencies.locked import lockfile_of
 from lclint.facts.dependencies.scripts import DependencyScripts, DependencyView
 from lclint.facts.project_facts import Facts
+from lclint.grouping import grouped
 from lclint.plan.schedule import Invocation
 from lclint.project.approvals import ApprovalList, lists_of_member, lists_of_root
 from lclint.project.lockfiles.graph import Locked
@@ -20,6 +20,7 @@ from lclint.project.secrets import masked
 from lclint.project.source import ReadError
 from lclint.shell.actions import Request
 
+_Key = tuple[str, str, str]  # a name, a version and a source
 _GUESS = "its script is a guess from neighbouring versions"
 _DEFAULTS = {
     "run": "runs their scripts",
@@ -33,56 +34,66 @@ class Installed(NamedTuple):
 
     found: Sequence[DependencyScripts] = ()
     unknown: Sequence[Locked] = ()
+    locked: Sequence[Locked] = ()  # all that the lockfile holds
 
 
 def project_changes(
     before: Facts | None, after: Facts, cwd: str
-) -> tuple[list[DependencyChange], list[str]]:
-    """Return the changes to a whole project's dependencies, and notes on what is not known."""
+) -> tuple[list[DependencyChange], set[str], list[str]]:
+    """Return the changes to a project's dependencies, the names that may be more, and notes."""
     if before and _inputs(before) == _inputs(after):
-        return [], []
+        return [], set(), []
     where = relative(cwd, after.project.directory)
     place = "" if where == "." else f" in {where}"
-    old, new = _view(before) if before else None, _view(after)
-    if not (new.found or new.unknown or _is_locked(after)):
-        added = _wanted(after) - _wanted(before)
-        cause = f"no lockfile that lclint reads{place}, so it cannot tell whether the new"
-        return [], [f"There is {cause} dependencies have install scripts."] if added else []
-    earlier = Installed(old.found, old.unknown) if old else Installed()
-    changes, notes = compared(earlier, Installed(new.found, new.unknown))
-    if changes and before and _wanted(before) and not _is_locked(before):
-        notes.append(f"The base has no lockfile that lclint reads{place}, so these may not be new.")
-    return changes, notes
+    old, new = _installed(before) if before else Installed(), _installed(after)
+    if not (new.found or new.unknown or after.lockfile):
+        cause = f"There is no lockfile that lclint reads{place}, so it cannot tell"
+        note = f"{cause} whether new dependencies have install scripts."
+        return [], set(), [note] if _wanted(after) - _wanted(before) or lockfile_of(after) else []
+    changes, unknown = compared(old, new)
+    is_blind = (changes or unknown) and _wanted(before) and not old.locked
+    note = f"The base has no lockfile that lclint reads{place}, so these may not be new."
+    return changes, unknown, [note] if is_blind else []
 
 
-def compared(before: Installed, after: Installed) -> tuple[list[DependencyChange], list[str]]:
+def compared(before: Installed, after: Installed) -> tuple[list[DependencyChange], set[str]]:
+    """Return the changes, and the names of what is new and not known to have scripts or none."""
     had = {_key(each.locked): each for each in before.found}
     maybe = {_key(each) for each in before.unknown}
-    present = {_key(each) for each in (*(d.locked for d in after.found), *after.unknown)}
-    # Of each name, a version that has left if there is one: that is the one that was updated.
-    versions = {key[0]: key[1] for key in sorted((*maybe, *had), key=lambda k: k not in present)}
-    scripted = {key[0] for key in had}
-    changes = []
+    present = set(map(_key, (*(d.locked for d in after.found), *after.unknown, *after.locked)))
+    known = {*had, *maybe, *map(_key, before.locked)}
+    gone = grouped((key[0], key) for key in sorted({*had, *maybe} - present))
+    changes, paired = [], set()
     for key, each in {_key(each.locked): each for each in after.found}.items():
         if old := had.get(key):
-            if _fate(old) != _fate(each):
+            if _has_other_tarball(each.locked, old.locked):
+                changes.append(_record("updated", each, key[1], "it comes from another tarball"))
+            elif _fate(old) != _fate(each):
                 changes.append(_record("verdict", each))
-        elif key not in maybe:
-            earlier = versions.get(each.locked.name)
-            record = _record("added" if earlier is None else "updated", each, earlier)
-            if earlier is not None and each.locked.name not in scripted:
-                doubt = f"it may have gained its script: whether {earlier} had one is not known"
-                record = replace(record, doubts=(*record.doubts, masked(doubt)))
-            changes.append(record)
-    names = {key[0] for key in present}
-    changes += [_record("removed", each) for key, each in had.items() if key[0] not in names]
-    unknown = sorted({e.name for e in after.unknown if _key(e) not in maybe and _key(e) not in had})
-    note = "Whether these new or updated dependencies have install scripts is known only once"
-    return changes, [f"{note} they are installed: {some_of(unknown)}."] if unknown else []
+        elif key not in (maybe if each.locked.has_install_script else known):
+            earlier = max(gone.get(key[0], []), key=partial(_nearness, key), default=None)
+            paired.add(earlier)
+            was = earlier and earlier[1]
+            doubt = f"it may have gained its script: whether {was} had one is not known"
+            doubts = [masked(doubt)] if earlier and earlier not in had else []
+            changes.append(_record("updated" if earlier else "added", each, was, *doubts))
+    unknown = {each.name for each in after.unknown if _key(each) not in known}
+    left = (key for key in had if key not in present | paired and key[0] not in unknown)
+    return changes + [_record("removed", had[key]) for key in left], unknown
 
 
-def _key(locked: Locked) -> tuple[str, str, str]:
+def _nearness(one: _Key, other: _Key) -> list[bool]:
+    """Rank by the parts that two versions share, the major first."""
+    return list(map(str.__eq__, one[1].split("."), other[1].split(".")))
+
+
+def _key(locked: Locked) -> _Key:
     return locked.name, locked.version, locked.source
+
+
+def _has_other_tarball(now: Locked, was: Locked) -> bool:
+    gains_hash = "sha512-" in now.tarball and "sha512-" not in was.tarball
+    return bool(now.tarball and was.tarball) and now.tarball != was.tarball and not gains_hash
 
 
 def _fate(dependency: DependencyScripts) -> tuple[bool | None, bool]:
@@ -93,6 +104,7 @@ def _record(
     change: Literal["added", "updated", "removed", "verdict"],
     dependency: DependencyScripts,
     earlier_version: str | None = None,
+    *doubts: str,
 ) -> DependencyChange:
     is_gone = change == "removed"
     return DependencyChange(
@@ -104,7 +116,7 @@ def _record(
         chain=tuple(map(masked, dependency.chain)),
         runs=False if is_gone else dependency.verdict.runs,
         reason="it is gone, or has no script now" if is_gone else masked(dependency.verdict.reason),
-        doubts=(_GUESS,) if dependency.is_likely else (),
+        doubts=(_GUESS, *doubts) if dependency.is_likely else doubts,
     )
 
 
@@ -112,12 +124,9 @@ def _install(facts: Facts) -> Invocation:
     return facts.planner.invocation(Request("install"), facts.planner.manager, facts.project.root)
 
 
-def _view(facts: Facts) -> DependencyView:
-    return DependencyView(_install(facts), facts.planner.manager)
-
-
-def _is_locked(facts: Facts) -> bool:
-    return facts.lockfile is not None
+def _installed(facts: Facts) -> Installed:
+    view = DependencyView(_install(facts), facts.planner.manager)
+    return Installed(view.found, view.unknown, facts.lockfile.packages if facts.lockfile else ())
 
 
 def _wanted(facts: Facts | None) -> set[str]:

@@ -1,32 +1,37 @@
 """Plan all that runs in one revision: the installs, the release, the hooks and the pipelines."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from lclint.data import names_in
 from lclint.errors import LclintError
 from lclint.explanation.answer import explain
 from lclint.explanation.change_records import Occasion
 from lclint.explanation.fact_source import FactSource
-from lclint.explanation.pipeline_steps import masked_for
+from lclint.explanation.pipeline_steps import abridged, masked_for
 from lclint.explanation.pipelines import noun_for
 from lclint.explanation.question import Question
-from lclint.explanation.script_changes import Activity
+from lclint.explanation.script_changes import Activity, Words, is_hook
 from lclint.explanation.workspaces import is_private_root
 from lclint.facts.pipelines import own_commands, paths_around, pipeline_plans
 from lclint.facts.project_facts import Facts
 from lclint.facts.stripping import is_stripped
 from lclint.facts.user_commands import UserCommand, plan_user_command
-from lclint.pipelines.model import Pipeline
+from lclint.pipelines.model import OpaqueStep
 from lclint.pipelines.repository import pipelines_of
-from lclint.plan.lifecycle import hook_pairs, lifecycle_hooks
+from lclint.plan.comparison import ProgramRun, task_of
+from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.managers import match_version
-from lclint.plan.pipeline.plans import CommandPlan
+from lclint.plan.pipeline.commands import commands_of
+from lclint.plan.pipeline.conditions import excludes
+from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.schedule import INSTALL_HOOKS, Consumer
-from lclint.plan.trace import Step
+from lclint.plan.trace import Plan, Step
 from lclint.project.package import Package
 from lclint.project.project import SETTINGS_FILES
-from lclint.shell.actions import Request
+from lclint.project.secrets import masked
+from lclint.shell.actions import Program, Request
 
 
 class Address(NamedTuple):
@@ -68,6 +73,7 @@ class Occasions:
         self.activities: dict[Address, Activity] = {}
         self.names: dict[Address, str] = {}  # of the package that an occasion is for
         self.projects: dict[str, Facts] = {}  # by today's folder
+        self.packages: dict[str, Package] = {}  # by today's folder
         self.unreadable: set[str] = set()
         self._source = source
         self.today = today
@@ -85,14 +91,27 @@ class Occasions:
             elif package:
                 self._add_package(facts, package)
 
-    def add_job(self, pipeline: Pipeline, facts: Facts, commands: Iterable[CommandPlan]) -> None:
-        path, variant = pipeline.document.path, Activity(self.today)
+    def add_hooks(self, folder: str, script: str) -> None:
+        """Plan a script with its hooks, so that work that moves between them is seen."""
+        if (package := self.packages.get(folder)) and script in package.scripts:
+            facts = self._source.facts_at(package.directory)
+            plan = plan_user_command(facts, package, UserCommand("run", script))
+            fails_in_hook = bool(plan.steps) and is_hook(plan.steps[-1])
+            self._of_package("hooks", package, script).add(facts, plan, is_decisive=fails_in_hook)
+
+    def add_job(self, facts: Facts, plan: PipelinePlan, commands: Iterable[CommandPlan]) -> None:
+        path = plan.pipeline.document.path
+        occasion: Occasion = "stage" if noun_for(path) == "stage" else "job"
+        job = self._at(Address(occasion, self.today(path), plan.pipeline.name))
+        job.own.update(_outside_scripts(facts, plan))
+        job.unread.update(map(masked, plan.state.unread))
+        in_variants = {each.task for each in job.work}
+        done: dict[CommandPlan, list[ProgramRun]] = {}
         for each in commands:
             mask = partial(masked_for, each.command.step.environment)
-            variant.add(facts, each.plan, mask=mask, is_decisive=each.fails)
-        occasion: Occasion = "stage" if noun_for(path) == "stage" else "job"
-        address = Address(occasion, self.today(path), pipeline.name)
-        self._at(address).add_variant(variant)
+            seen = in_variants.union(*(done[e] for e in done if _are_exclusive(e, each)))
+            add = partial(job.add, facts, each.plan, mask=mask, state=each.state)
+            done[each] = add(is_decisive=each.fails, without=seen)
 
     def _of_package(self, occasion: Occasion, package: Package, name: str = "") -> Activity:
         address = Address(occasion, self.today(package.directory), name)
@@ -120,11 +139,12 @@ class Occasions:
         if any(facts.publication(each).is_published for each in members):
             self._add_release(facts, root)
         for plan in pipeline_plans(facts):
-            self.add_job(plan.pipeline, facts, own_commands(facts, plan))
+            self.add_job(facts, plan, own_commands(facts, plan))
         self.unreadable.update(filter(pipelines_of(project).problem, paths_around(project)))
 
     def _add_package(self, facts: Facts, package: Package) -> None:
         project, scripts = facts.project, package.scripts.keys()
+        self.packages[self.today(package.directory)] = package
         has_addon = project.files.has(package.directory, "binding.gyp")
         is_installed = has_addon or not scripts.isdisjoint(INSTALL_HOOKS)
         if is_installed and facts.publication(package).is_published:
@@ -140,11 +160,6 @@ class Occasions:
         if not scripts.isdisjoint(lifecycle_hooks("version") - lifecycle_hooks("publish")):
             plan = plan_user_command(facts, package, UserCommand("version"))
             self._of_package("release", package, "version").add(facts, plan, keeps=is_own)
-        for script in dict.fromkeys(each.script for each in hook_pairs(package.scripts)):
-            plan = plan_user_command(facts, package, UserCommand("run", script))
-            fails_in_hook = bool(plan.steps) and _is_hook(plan.steps[-1])
-            around = self._of_package("hooks", package, script)
-            around.add(facts, plan, keeps=_is_hook, is_decisive=fails_in_hook)
 
     def _add_consumer(self, facts: Facts, package: Package) -> None:
         """Plan for a consumer who lets the package's scripts run."""
@@ -161,5 +176,24 @@ class Occasions:
         self._of_project("release", facts).add(facts, plan, is_decisive=bool(plan.steps))
 
 
-def _is_hook(step: Step) -> bool:
-    return not step.outermost.is_target
+def _outside_scripts(facts: Facts, job: PipelinePlan) -> Iterator[tuple[Words, str]]:
+    """Yield what the steps run, each with a text to print unless its scripts tell it."""
+    for step in job.pipeline.steps:
+        if isinstance(step, OpaqueStep) and step.given:
+            yield step.given, masked(step.name)
+    plans = {each.command: each.plan for each in job.commands}
+    for each in commands_of(facts.planner, job.pipeline):
+        words, plan = tuple(word.text for word in each.command.words), plans.get(each, Plan())
+        text = " ".join(words) if each.requests else words and abridged(each.command)
+        is_told = any(step.is_target and not step.depth for step in plan.steps)
+        programs = [(p.name, *p.arguments) for p in each.actions if isinstance(p, Program)]
+        programs += [task_of(run).words for run in plan.runs if run.step not in plan.steps]
+        if text and words[0] not in names_in("tools", "nothing") | names_in("tools", "condition"):
+            yield [words, *programs][-1], "" if is_told else masked_for(each.step.environment, text)
+
+
+def _are_exclusive(one: CommandPlan, other: CommandPlan) -> bool:
+    """True for opposite conditions, and for branches of one step's shell text."""
+    first, second = one.command, other.command
+    in_branches = first.step is second.step and first.is_conditional and second.is_conditional
+    return in_branches or excludes(first.step.condition, second.step.condition)

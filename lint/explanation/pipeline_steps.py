@@ -88,7 +88,7 @@ def _of_run(
         if is_planned:
             yield from (_of_command(planned[each.span], entry, lead, mask) for each in group)
         else:
-            text = "; ".join(dict.fromkeys(mask(_abridged(each)) for each in group))
+            text = "; ".join(dict.fromkeys(mask(abridged(each)) for each in group))
             yield replace(entry, place=place_in_step(step, group[0].span), text=lead + text)
     yield from (_of_command(each, entry, "", mask) for each in in_entry_script)
 
@@ -115,7 +115,7 @@ def _of_command(command: CommandPlan, entry: ShownStep, lead: str, mask: Mask) -
     )
 
 
-def _abridged(command: Command) -> str:
+def abridged(command: Command) -> str:
     """Shorten a command, as in `apt-get install -y ...`."""
     words = [word.text for word in command.words]
     is_named = words[1:] and words[0] not in _PRINTING and _IS_HARMLESS(words[1])

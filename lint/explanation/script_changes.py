@@ -1,14 +1,19 @@
 """Work out which scripts start, stop or change between two plans of the same thing."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Container, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from lclint import limits
 from lclint.explanation.change_records import ScriptChange, ScriptChangeKind
+from lclint.facts.dependencies.allowance import allowance_of
+from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.project_facts import Facts
+from lclint.grouping import grouped
 from lclint.plan.comparison import Behaviour, ProgramRun, Work, compare, task_of
 from lclint.plan.machine.inputs import needs_of, program_file
+from lclint.plan.machine.state import State
 from lclint.plan.schedule import FETCH, PACK
 from lclint.plan.trace import ManagerWork, Outcome, Plan, Run, Step
 from lclint.project.entry import Span
@@ -19,6 +24,16 @@ from lclint.project.source import ReadError
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
 
 ScriptKey = tuple[str, str]  # a package's folder as it is today, and a script's name
+Words = tuple[str, ...]
+_FRESH = State()
+_MARKS = "\0"  # parts a program's words from what else is said of it
+_BEFORE_SCRIPT = "the script that is asked for"
+_ALLOWANCES = ("", "none", "approved", "unknown", "all")  # from the narrowest to the widest
+_WIDENINGS = {
+    ("none", "approved"): "the approved dependencies' install scripts now run, where none did",
+    ("none", "all"): "all dependencies' install scripts now run, where none did",
+    ("approved", "all"): "all dependencies' install scripts now run, not only approved ones",
+}
 
 
 class _Script(NamedTuple):
@@ -36,6 +51,9 @@ class Activity:
     def __init__(self, today: Callable[[str], str] = str, *, reads_files: bool = False) -> None:
         self.work: list[Work] = []
         self.scripts: dict[ScriptKey, _Script] = {}
+        self.own: dict[Words, str] = {}  # what a job's steps run outside any script
+        self.unread: set[str] = set()  # what may start scripts that no plan shows
+        self.allowance = ""  # the widest of its installs
         self.outcome: Outcome = "ok"
         self.failure = ""
         self.project: Project | None = None
@@ -50,7 +68,9 @@ class Activity:
         keeps: Callable[[Step], bool] = bool,
         mask: Callable[[str], str] = str,
         is_decisive: bool = True,
-    ) -> None:
+        without: Container[ProgramRun] = (),
+        state: State = _FRESH,
+    ) -> list[ProgramRun]:
         """Take in the steps that `keeps` picks. With `is_decisive`, the plan's failure counts."""
         self.project = facts.project
         steps = list(filter(keeps, plan.steps))
@@ -60,27 +80,20 @@ class Activity:
         runs = [each for each in plan.runs if each.step in kept and not each.program.is_wrapper]
         runs += _runs_beside_plan(facts, plan, steps)
         ahead = _events_ahead(plan)
-        self.work += [Work(self._task(facts, each, ahead), each) for each in runs]
+        work = [Work(self._task(facts, each, ahead), each) for each in runs]
+        self.work += [each for each in work if each.task not in without]
         if is_decisive and self.outcome == "ok" != plan.outcome:
             self.outcome, self.failure = plan.outcome, mask(_why_it_fails(plan))
-
-    def add_variant(self, other: "Activity") -> None:
-        """Take in what another variant of the same job does that this one does not."""
-        known = {each.task for each in self.work}
-        self.work += [each for each in other.work if each.task not in known]
-        self.scripts = other.scripts | self.scripts
-        self.project = self.project or other.project
-        if self.outcome == "ok":
-            self.outcome, self.failure = other.outcome, other.failure
+        for runner, each in plan.invocations:
+            is_install = each.request.verb in ("install", "ci") and not each.request.is_global
+            is_own = is_install and not each.consumer
+            if is_own and any(package.dependencies() for package in each.project.packages()):
+                found = allowance_of(runner, each, state)
+                self.allowance = max(self.allowance, found, key=_ALLOWANCES.index)
+        return [each.task for each in work]
 
     def key_of(self, step: Step) -> ScriptKey:
         return self._today(step.package.directory), step.script
-
-    def by_script(self) -> dict[ScriptKey, list[Work]]:
-        found: dict[ScriptKey, list[Work]] = {}
-        for each in self.work:
-            found.setdefault(self.key_of(each.run.step), []).append(each)
-        return found
 
     def _task(self, facts: Facts, run: Run, ahead: dict[Step, str]) -> ProgramRun:
         """Return the program with all else that a script says about how it runs."""
@@ -97,7 +110,7 @@ class Activity:
             self.scripts[self.key_of(step)].files[found[0]] = found[1]
             marks.append(str(found[1]))
         directory, words = task_of(run)
-        return ProgramRun(directory and self._today(directory), (*words, "", *marks))
+        return ProgramRun(directory and self._today(directory), (*words, _MARKS, *marks))
 
 
 def _events_ahead(plan: Plan) -> dict[Step, str]:
@@ -114,8 +127,8 @@ def _events_ahead(plan: Plan) -> dict[Step, str]:
             if each.milestone.text in (FETCH.text, PACK.text):
                 upcoming[each.package] = each.milestone.text
         elif each.is_target:
-            upcoming[each.package] = each.script
-        else:
+            upcoming[each.package] = _BEFORE_SCRIPT
+        elif each.script.startswith("pre") or upcoming.get(each.package) != _BEFORE_SCRIPT:
             ahead[each] = upcoming.get(each.package) or upcoming.get(None, "")
     return ahead
 
@@ -126,7 +139,8 @@ def _runs_beside_plan(facts: Facts, plan: Plan, steps: list[Step]) -> Iterator[R
     These are fallbacks after `||`, a manager's own commands, and text that cannot be parsed.
     """
     done = {(each.step, each.program.span) for each in plan.runs}
-    done |= {(c.caller, c.request.span) for c in plan.calls if c.caller and _runs_script(c.request)}
+    calls = (each for each in plan.calls if each.request.verb in SCRIPT_VERBS)
+    done |= {(each.caller, each.request.span) for each in calls if each.caller}
     for step in steps:
         analysis = facts.planner.analyse(step.command)
         actions = analysis.all_actions()
@@ -135,10 +149,6 @@ def _runs_beside_plan(facts: Facts, plan: Plan, steps: list[Step]) -> Iterator[R
             if (step, span) not in done:
                 program = Program("", tuple(step.command[slice(*span)].split()), span)
                 yield Run(program, step, step.package.directory, True, False, (), {})
-
-
-def _runs_script(request: Request) -> bool:
-    return request.verb in SCRIPT_VERBS
 
 
 def _file_run_by(facts: Facts, run: Run) -> tuple[str, int] | None:
@@ -168,19 +178,23 @@ def changes_between(
 ) -> Iterator[ScriptChange]:
     """Yield the changes. `whole` holds the fields that say which occasion they are on."""
     project = after.project or before.project
+    was, now = tuple(_compared_work(before, after)), tuple(_compared_work(after, before))
+    if allowed := _WIDENINGS.get((before.allowance, after.allowance)):
+        yield replace(whole, change="allows", package=None, detail=allowed)
     if project is None:
         return
-    sides = (Behaviour(tuple(each.work), each.outcome) for each in (before, after))
-    difference = compare(project, *sides)
+    difference = compare(project, Behaviour(was, before.outcome), Behaviour(now, after.outcome))
     if difference.breaks:
         yield replace(whole, change="fails", detail=after.failure)
     elif before.outcome != "ok" == after.outcome and after.project:
         yield replace(whole, change="recovers", detail=before.failure)
     if difference.is_reordered:
         yield replace(whole, change="reorders")
-    keys = [after.key_of(each.run.step) for each in difference.gained]
-    keys += [before.key_of(each.run.step) for each in difference.lost]
-    old_work, new_work = (before.by_script(), after.by_script()) if keys else ({}, {})
+    sides = (after, difference.gained), (before, difference.lost)
+    steps = ((side, each.run.step) for side, work in sides for each in work)
+    keys = [s.key_of(step) for s, step in steps if whole.occasion != "hooks" or is_hook(step)]
+    old_work = grouped((before.key_of(each.run.step), each) for each in was)
+    new_work = grouped((after.key_of(each.run.step), each) for each in now)
     for key in dict.fromkeys(keys):
         old, new = before.scripts.get(key), after.scripts.get(key)
         did, does = old_work.get(key, []), new_work.get(key, [])
@@ -188,7 +202,9 @@ def changes_between(
         if script is None or [each.task for each in did] == [each.task for each in does]:
             continue
         kind: ScriptChangeKind = "changes" if old and new else "starts" if new else "stops"
-        step = script.step
+        step, detail = script.step, _what_else(old, new, did, does) if old and new else None
+        if kind == "stops" and (unread := after.unread - before.unread):
+            kind, detail = "unsure", f"it may still run: lclint cannot read {some_of(unread, 2)}"
         yield replace(
             whole,
             change=kind,
@@ -198,8 +214,39 @@ def changes_between(
             via=tuple(each.script for each in step.chain()[:-1] if each.script),
             before=old.text if old else None,
             after=new.text if new else None,
-            detail=_what_else(old, new, did, does) if old and new else None,
+            detail=detail,
         )
+
+
+def is_hook(step: Step) -> bool:
+    return not step.outermost.is_target
+
+
+def _words(work: Work) -> Words:
+    return work.task.words[: work.task.words.index(_MARKS)]
+
+
+def _compared_work(side: Activity, other: Activity) -> Iterator[Work]:
+    """Yield a side's work, such that a move into a step, or into a hook's script, is no change."""
+    inlined = {_words(each) for each in other.work if not is_hook(each.run.step)}
+    in_steps = other.own.keys() - side.own.keys() - set(map(_words, other.work))
+    for each in side.work:
+        if _words(each) in inlined:
+            words = tuple("" if word == _BEFORE_SCRIPT else word for word in each.task.words)
+            yield Work(each.task._replace(words=words), each.run)
+        elif _words(each) not in in_steps:
+            yield each
+
+
+def note_on_steps(before: Collection[Activity], after: Collection[Activity]) -> list[str]:
+    """Say what the steps of all jobs run by themselves in only one revision, or more often."""
+    old, new = (Counter(item for e in side for item in e.own.items()) for side in (before, after))
+    was, now = (Counter(_words(work) for e in side for work in e.work) for side in (before, after))
+    gone = {f"`{text}`" for words, text in old - new if text and now[words] <= was[words]}
+    come = {f"`{text}`" for words, text in new - old if text and was[words] <= now[words]}
+    parts = {"add": come - gone, "drop": gone - come, "edit": gone & come}
+    told = "; ".join(f"{verb} {some_of(some)}" for verb, some in parts.items() if some)
+    return [f"Outside scripts, the pipelines {told}."] if told else []
 
 
 def _what_else(old: _Script, new: _Script, did: list[Work], does: list[Work]) -> str | None:

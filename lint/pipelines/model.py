@@ -88,6 +88,7 @@ class OpaqueStep(Struct, eq=False):
     is_workflow: bool = False  # a whole workflow from elsewhere, which may run any script
     # It writes only at and below these paths. A part of one may be a pattern. None: anywhere.
     paths: tuple[str, ...] | None = None
+    given: tuple[str, ...] = ()  # an unknown action's version and inputs, which may hold secrets
 
 
 class BuildImage(Struct, eq=False):

@@ -10,6 +10,7 @@ from tests.since.repository import branched
 from tests.support import CHECKOUT, in_process, lay, manifest, monorepo
 
 NOTHING = "Nothing changes in what runs since main.\n"
+UNKNOWN = "No script is known to start, stop or change since main.\n"
 WORKFLOW = ".github/workflows/ci.yml"
 
 
@@ -51,10 +52,7 @@ def test_what_runs_for_others_comes_first(tmp_path):
     assert shown(branched(tmp_path, before, after)).splitlines() == [
         "Changes in what runs since main:",
         "",
-        "On a consumer's install",
-        "  starts  lib  postinstall: node setup.js",
-        "",
-        "On a contributor's install",
+        "On a consumer's install and on a contributor's install",
         "  starts  lib  postinstall: node setup.js",
         "",
         "In the release",
@@ -69,7 +67,7 @@ def test_what_runs_for_others_comes_first(tmp_path):
 @pytest.mark.parametrize(
     "after",
     [
-        {"prepare": "tsc  -b", "lint": "biome check"},
+        {"prepare": "tsc  -b", "lint": "eslint .", "new": "biome check"},
         {"prepare": "npm run build", "build": "tsc -b"},
     ],
 )
@@ -180,7 +178,7 @@ def test_a_package_that_becomes_a_workspace_is_no_change(tmp_path):
 
     branched(tmp_path, {"package.json": own} | lockfile("") | workflow("npm pack"))
     lay(tmp_path, monorepo({"lib": own}) | lockfile("packages/lib") | workflow("npm pack -w lib"))
-    assert shown(tmp_path) == NOTHING
+    assert shown(tmp_path).startswith(UNKNOWN)
 
 
 def test_jobs_and_images(tmp_path):
@@ -252,13 +250,15 @@ def test_the_example_in_the_docs(tmp_path):
         assert example in (CHECKOUT / page).read_text(encoding="utf-8")
 
 
-def test_a_new_dependency_that_cannot_be_known_is_named(tmp_path):
+def test_a_new_dependency_that_cannot_be_known_is_counted(tmp_path):
     def files(*names):
         entries = "".join(f'{each}@1:\n  version "1.0.0"\n\n' for each in names)
         own = package(private=True, dependencies=dict.fromkeys(names, "1"))
         return own | {"yarn.lock": f"# yarn lockfile v1\n\n{entries}"}
 
     out = shown(branched(tmp_path, files("older-one"), files("older-one", "newer-one")))
+    assert out.endswith(": 1 (--verbose names them).\n")
+    out = shown(tmp_path, "--verbose")
     assert ("newer-one" in out, "older-one" in out) == (True, False)
 
 
@@ -279,7 +279,7 @@ def test_an_installed_dependency_may_have_gained_its_script(tmp_path):
 def test_a_file_that_cannot_be_read_stops_nothing(tmp_path):
     before = package({"prepare": "tsc"}) | workflow("npm install")
     out = shown(branched(tmp_path, before, {WORKFLOW: "jobs: ["}))
-    assert out.startswith(f"Nothing is known to change in what runs since main.\nNote: {WORKFLOW}")
+    assert out.startswith(f"{UNKNOWN}Note: {WORKFLOW}")
     assert "stops" not in shown(lay(tmp_path, workflow("npm install") | {"package.json": "{"}))
 
 

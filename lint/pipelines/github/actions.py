@@ -60,7 +60,9 @@ class ActionUse:
             yield from self._known(known["actions"][name])
         elif {name, f"{name.partition('/')[0]}/*"}.isdisjoint(known["harmless"]):
             is_checkout = "checkout" in re.split(r"\W+", name)
-            yield self._changes(ANY_CHANGE | OTHER_CHECKOUT if is_checkout else ANY_CHANGE)
+            step = self._changes(ANY_CHANGE | OTHER_CHECKOUT if is_checkout else ANY_CHANGE)
+            inputs = sorted(f"{key}={value.text}" for key, value in self._inputs.items())
+            yield replace(step, given=(self._uses.text, *inputs))
 
     def _input(self, name: str) -> str | None:
         if not self._inputs.get(name):

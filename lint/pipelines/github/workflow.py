@@ -169,7 +169,8 @@ def _called(
     )
     workflow = reading.nested(path, scope.within) if path else None
     if workflow is None:
-        step = OpaqueStep(uses.place, uses.text.partition("@")[0], is_workflow=True)
+        given = uses.text, str(job.get("with").data)
+        step = OpaqueStep(uses.place, uses.text.partition("@")[0], is_workflow=True, given=given)
         yield replace(caller, steps=(step,))
         return
     inputs = scope.with_inputs(workflow.get("on", "workflow_call", "inputs"), job.get("with"))

@@ -60,7 +60,9 @@ def _contradicts(one: _Test, other: _Test) -> bool:
         return False
     if one.value == other.value:
         return one.holds != other.holds
-    return one.holds and other.holds and one.value[:1] == other.value[:1] == "'"
+    are_texts = one.value[:1] == other.value[:1] == "'"
+    are_opposite = {one.value, other.value} == {"true", "false"}
+    return one.holds and other.holds and (are_texts or are_opposite)
 
 
 @lru_cache(maxsize=1024)

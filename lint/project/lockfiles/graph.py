@@ -23,6 +23,7 @@ class Locked(Struct, eq=False):
     is_for_some_machines: bool = False  # it names an `os`, `cpu` or `libc`
     is_optional: bool = False  # where the format says so
     is_bundled: bool = False
+    tarball: str = ""  # its SHA-512 hash or else its address, where the format says so
     lacks_url: bool = False  # npm's lockfile has no `resolved` for it
     dependencies: list["Locked"] = field(default_factory=list)
     peers: dict[str, str] = field(default_factory=dict)  # the ranges of those that it requires

@@ -101,6 +101,7 @@ def _locked(
         is_for_some_machines="os" in entry or "cpu" in entry or "libc" in entry,
         is_optional=bool(entry.get("optional")),
         peers=required_peers(entry),
+        tarball=entry["integrity"] if "sha512-" in str(entry.get("integrity")) else resolved,
         is_bundled=bool(entry.get("inBundle")),
         lacks_url=not resolved,
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from lclint.explanation.change_records import (
@@ -17,18 +18,19 @@ from lclint.report.plans.folding import listed
 from lclint.report.plans.table import SCREEN_ROWS
 from lclint.report.styled import Styled
 
-_TITLES = {
-    "consumer-install": "On a consumer's install",
-    "contributor-install": "On a contributor's install",
-    "release": "In the release",
-    "hooks": "In the hooks around scripts",
-    "command": "In this command",
+_PLACES = {
+    "consumer-install": "on a consumer's install",
+    "contributor-install": "on a contributor's install",
+    "release": "in the release",
+    "hooks": "in the hooks around scripts",
+    "command": "in this command",
 }
 _ON_INSTALL: tuple[Occasion, ...] = ("consumer-install", "contributor-install", "command")
+_Place = tuple[Occasion, str | None, str | None]  # with a job's file and name
 # Each word's style in a terminal, and its sign in a diff.
 _LOOKS = {
     **dict.fromkeys(("starts", "added", "recovers"), ("green", "+")),
-    **dict.fromkeys(("stops", "removed", "fails"), ("red", "-")),
+    **dict.fromkeys(("stops", "removed", "fails", "allows"), ("red", "-")),
 }
 _OTHER_LOOK = ("yellow", "!")
 _RUNS = {True: "runs", False: "does not run", None: "may run"}
@@ -64,9 +66,10 @@ def render(changes: Changes, *, verbose: bool = False) -> Styled:
                 out.line(" " * (width + 4), (line, "dim"), hang=width + 6)
         if section.hidden:
             out.line((f"  {_more(section)}", "dim"))
-    if sections and changes.notes:
+    notes = _notes(changes, verbose)
+    if sections and notes:
         out.line()
-    for note in changes.notes:
+    for note in notes:
         out.line(("Note", "bold"), f": {note}", hang=2)
     return out
 
@@ -86,15 +89,24 @@ def render_markdown(changes: Changes, *, verbose: bool = False) -> str:
         parts.append(_block("diff", lines))
         if section.hidden:
             parts.append(_more(section))
-    if changes.notes:
-        parts.append(_block("text", [f"Note: {each}" for each in changes.notes]))
+    if notes := _notes(changes, verbose):
+        parts.append(_block("text", [f"Note: {each}" for each in notes]))
     return for_log("\n\n".join(parts)) + "\n"
+
+
+def _notes(changes: Changes, verbose: bool) -> list[str]:
+    names = changes.unknown_dependencies
+    which = ", ".join(names) if verbose else f"{len(names):,} (--verbose names them)"
+    note = f"New or updated dependencies whose install scripts only an install shows: {which}."
+    return [*changes.notes, note] if names else list(changes.notes)
 
 
 def _verdict(sections: list[_Section], changes: Changes) -> str:
     if sections:
         return "Changes in what runs since"
-    return f"Nothing {'is known to change' if changes.notes else 'changes'} in what runs since"
+    if changes.notes or changes.unknown_dependencies:
+        return "No script is known to start, stop or change since"
+    return "Nothing changes in what runs since"
 
 
 def _more(section: _Section) -> str:
@@ -117,61 +129,59 @@ def _block(language: str, lines: list[str]) -> str:
 
 def _sections(changes: Changes, verbose: bool) -> list[_Section]:
     """Return the sections, with what runs on other people's machines first and never cut short."""
-    groups = grouped(((each.occasion, each.file, each.job), each) for each in changes.scripts)
-    entries = {key: tuple(_folded(group, verbose)) for key, group in groups.items()}
-    consumer, *own = (
-        _Section(_TITLES[each], "", list(entries.pop((each, None, None), ())))
-        for each in _ON_INSTALL
-    )
-    sections = [
-        consumer,
-        _Section(
-            "Dependencies with install scripts", "", list(_dependencies(changes.dependencies))
-        ),
-        _Section("Approvals", "", list(_approvals(changes.approvals))),
-        *own,
-    ]
-    # Jobs that change in the same way share a section.
-    alike = grouped(
-        ((occasion, own), (file, job)) for (occasion, file, job), own in entries.items()
-    )
-    for (occasion, found), jobs in alike.items():
-        title = _TITLES.get(occasion) or f"In the {occasion}{'s' if jobs[1:] else ''}"
-        shown = found if verbose else found[:SCREEN_ROWS]
-        sections.append(_Section(title, _jobs(jobs, verbose), list(shown), len(found) - len(shown)))
-    return [each for each in sections if each.entries]
+    # An edit is told once, under all the places that it reaches.
+    edits = grouped(((_script(each, ()), each.package), each) for each in changes.scripts)
+    by_places = grouped(((e[0].change == "allows", _places(e)), e) for e in edits.values())
+    first, others = list[_Section](), list[_Section]()
+    for (is_warning, places), found in sorted(by_places.items(), key=lambda each: not each[0][0]):
+        occasion, entries = places[0][0], list(_folded(found, verbose))
+        shown = entries if verbose or occasion in _ON_INSTALL else entries[:SCREEN_ROWS]
+        section = _Section(_title(places), _jobs(places, verbose), shown, len(entries) - len(shown))
+        (first if is_warning or occasion == "consumer-install" else others).append(section)
+    dependencies = list(_dependencies(changes.dependencies))
+    first.append(_Section("Dependencies with install scripts", "", dependencies))
+    first.append(_Section("Approvals", "", list(_approvals(changes.approvals))))
+    return [each for each in (*first, *others) if each.entries]
 
 
-def _jobs(jobs: list[tuple[str | None, str | None]], verbose: bool) -> str:
-    by_file = grouped((file, job or "(unnamed)") for file, job in jobs if file)
-    return "; ".join(f"{_names(names, verbose)} of {file}" for file, names in by_file.items())
+def _places(same: list[ScriptChange]) -> tuple[_Place, ...]:
+    return tuple(dict.fromkeys((each.occasion, each.file, each.job) for each in same))
 
 
-def _names(names: Sequence[str], verbose: bool) -> str:
-    return ", ".join(names) if verbose else listed(names, _WIDEST_JOBS)
+def _title(places: Sequence[_Place]) -> str:
+    parts = [_PLACES[occasion] for occasion, file, _ in places if not file]
+    if nouns := [occasion for occasion, file, _ in places if file]:
+        parts.append(f"in the {nouns[0]}{'s' if nouns[1:] else ''}")
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1]))).capitalize()
 
 
-def _folded(changes: Iterable[ScriptChange], verbose: bool) -> Iterator[_Entry]:
+def _jobs(jobs: Sequence[_Place], verbose: bool) -> str:
+    by_file = grouped((file, job or "(unnamed)") for _, file, job in jobs if file)
+    show = ", ".join if verbose else partial(listed, width=_WIDEST_JOBS)
+    return "; ".join(f"{show(names)} of {file}" for file, names in by_file.items())
+
+
+def _folded(edits: Iterable[list[ScriptChange]], verbose: bool) -> Iterator[_Entry]:
     """Yield one entry for all packages that change in the same way."""
     packages: dict[_Entry, dict[str, None]] = {}
-    for each in changes:
-        packages.setdefault(_script(each), {})[each.package or ""] = None
+    for same in edits:
+        via = min((each.via for each in same), key=len)
+        packages.setdefault(_script(same[0], via), {})[same[0].package or ""] = None
     for entry, names in packages.items():
         yield entry._replace(subject=", ".join(names) if verbose else listed(list(names)))
 
 
-def _script(change: ScriptChange) -> _Entry:
+def _script(change: ScriptChange, via: tuple[str, ...]) -> _Entry:
     if change.script is None:
         told = {
-            "fails": change.detail,
             "recovers": f"it failed: {change.detail}",
             "reorders": "the same commands run in another order",
         }
-        return _Entry(change.change, "", told[change.change] or "")
+        return _Entry(change.change, "", told.get(change.change, change.detail) or "")
     more = [change.detail] if change.detail else []
     if change.change == "changes" and change.before != change.after:
         more.insert(0, f"was: {change.before}")
-    chain = " -> ".join((*change.via, change.script))
+    chain = " -> ".join((*via, change.script))
     return _Entry(change.change, "", f"{chain}: {change.after or change.before}", tuple(more))
 
 
