@@ -11,7 +11,7 @@ NESTING = 64
 FOLDER_DEPTH = 100
 # These two bound the base of --since, which can name far more files than a disk holds.
 TREE_BYTES = 16 * 1024 * 1024
-REMOVED_PATHS = 200_000
+REMOVED_PATHS = 50_000
 YAML_VALUES = 20_000
 TOML_DOTS_PER_LINE = 1_000
 SCRIPTS = 2_000
