@@ -110,6 +110,8 @@ def _follow_release(
         is_open = is_for_all and isinstance(publisher.runner, Manager)
         if is_open and any(map(can_be_published, project.members())):
             inquiry.guess("No command says which packages are released")
+        elif subject and can_be_published(subject) and facts.releases.has_publishing_job():
+            inquiry.guess(f"A job publishes another folder than that of {subject.name}")
         return
     if subject and subject is not project.root and not facts.releases.of(subject):
         inquiry.notes.append(f"No command of the release is known to publish {subject.name}.")

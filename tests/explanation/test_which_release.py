@@ -113,3 +113,10 @@ def test_nx_releases_the_projects_of_its_settings(command, target, is_followed, 
     )
     assert (packed(tmp_path) == "ac") is is_followed
     assert said(tmp_path).startswith("A guess: ") is not is_followed
+
+
+def test_a_root_without_workspaces_is_a_guess_where_a_job_publishes_another_folder(tmp_path):
+    files = {"package.json": MEMBERS["a"], "library/package.json": MEMBERS["b"]}
+    lay(tmp_path, files | workflow("cd library && npm publish"))
+    assert said(tmp_path).startswith("A guess: ")
+    assert "guess" not in said(tmp_path / "library")

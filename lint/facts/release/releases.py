@@ -152,6 +152,11 @@ class Releases:
         """Return all that one of the whole project's procedures packs or publishes with."""
         return self.snapshot.ask(Releases._commands, self, None, procedure.is_job)[procedure]
 
+    def has_publishing_job(self) -> bool:
+        """True if a job publishes anything, be it a package of another project."""
+        by_jobs = self.snapshot.ask(Releases._commands, self, None, True).values()
+        return any(each.request.verb == "publish" for commands in by_jobs for each in commands)
+
     def events_of(self, procedure: Procedure) -> list[ProcedureEvent]:
         """Return its events, in the root and in the workspaces that have release scripts."""
         return self.snapshot.ask(Procedure.events, procedure, Focus(self._focus.packages))
