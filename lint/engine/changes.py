@@ -180,16 +180,16 @@ class _Comparison:
 
     def _with_moves(self, changes: Collection[ScriptChange]) -> Iterator[ScriptChange]:
         """Tell a script that goes to another job once, and not at all if that is a renaming."""
-        in_jobs = (e for e in changes if e.file and e.change in ("starts", "stops"))
+        in_jobs = (e for e in changes if e.file and e.change in ("starts", "stops", "unsure"))
         alike = grouped(((e.package, e.script, e.after or e.before), e) for e in in_jobs)
         kept = self._before.activities.keys() & self._after.activities.keys()
         lasting = {(relative(self._today.cwd, at.path), at.name) for at in kept}
         for each in changes:
             same = alike.get((each.package, each.script, each.after or each.before), [])
-            if each not in same or all(other.change == each.change for other in same):
+            if each not in same or len({e.change == "starts" for e in same}) == 1:
                 yield each
             elif each.change == "starts" and any((e.file, e.job) in lasting for e in same):
-                left = {f"{e.job} of {e.file}" for e in same if e.change == "stops"}
+                left = {f"{e.job} of {e.file}" for e in same if e.change != "starts"}
                 yield replace(each, change="moves", detail=f"from {some_of(left, 1)}")
 
     def _script_changes(self) -> Iterator[ScriptChange]:
@@ -207,6 +207,8 @@ class _Comparison:
                 package=names.get(address),
             )
             old, new = (side.get(address) or Activity() for side in (before, after))
+            if is_job and address not in after:  # a new job may do its work unseen
+                new.unread = {name for at in after.keys() - before for name in after[at].unread}
             for each in changes_between(old, new, whole, cwd):
                 paths = address.path, resolve(cwd, each.path or address.path)
                 is_renamed = address not in before and each.detail in of_gone_jobs

@@ -184,7 +184,7 @@ def _outside_scripts(facts: Facts, job: PipelinePlan) -> Iterator[tuple[Words, s
     plans = {each.command: each.plan for each in job.commands}
     for each in commands_of(facts.planner, job.pipeline):
         words, plan = tuple(word.text for word in each.command.words), plans.get(each, Plan())
-        text = " ".join(words) if each.requests else words and abridged(each.command)
+        text = " ".join(words) if plan.invocations else words and abridged(each.command)
         is_told = any(step.is_target and not step.depth for step in plan.steps)
         programs = [(p.name, *p.arguments) for p in each.actions if isinstance(p, Program)]
         programs += [task_of(run).words for run in plan.runs if run.step not in plan.steps]

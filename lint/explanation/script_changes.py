@@ -79,6 +79,7 @@ class Activity:
         kept = set(steps)
         runs = [each for each in plan.runs if each.step in kept and not each.program.is_wrapper]
         runs += _runs_beside_plan(facts, plan, steps)
+        self.unread |= {f"`{mask(name)}`" for e in runs if (name := program_file(e.program))}
         ahead = _events_ahead(plan)
         work = [Work(self._task(facts, each, ahead), each) for each in runs]
         self.work += [each for each in work if each.task not in without]
@@ -88,7 +89,8 @@ class Activity:
             is_install = each.request.verb in ("install", "ci") and not each.request.is_global
             is_own = is_install and not each.consumer
             if is_own and any(package.dependencies() for package in each.project.packages()):
-                found = allowance_of(runner, each, state)
+                is_guess = state is _FRESH and facts.installer.is_assumed and not each.scripts_off
+                found = "unknown" if is_guess else allowance_of(runner, each, state)
                 self.allowance = max(self.allowance, found, key=_ALLOWANCES.index)
         return [each.task for each in work]
 

@@ -94,3 +94,28 @@ def test_versions_pair_within_a_major(tmp_path):
         ("1.0.0", "1.1.0"),
         ("2.0.0", "2.1.0"),
     }
+
+
+def test_a_job_may_have_gone_into_a_workflow_from_elsewhere(tmp_path):
+    after = {WORKFLOW: "on: push\njobs:\n  shared:\n    uses: acme/ci/.github/workflows/a.yml@v1\n"}
+    branched(tmp_path, CHECKS | workflow("npm test"), after)
+    assert changes(tmp_path) == [("job", "unsure", "test")]
+
+
+def test_a_script_may_have_gone_into_a_program(tmp_path):
+    before = package({"prepack": "npm run build", "build": "tsc"})
+    branched(tmp_path, before, package({"prepack": "node pack.js", "build": "tsc"}))
+    assert changes(tmp_path) == [("release", "changes", "prepack"), ("release", "unsure", "build")]
+
+
+def test_a_setting_that_a_step_writes_is_not_printed(tmp_path):
+    out = shown(branched(tmp_path, CHECKS, workflow("yarn config set password hunter2")))
+    assert ("yarn config" in out, "hunter2" in out) == (True, False)
+
+
+@pytest.mark.parametrize(("manager", "count"), [({}, 0), ({"packageManager": "pnpm@10.20.0"}, 1)])
+def test_a_manager_that_was_only_assumed_allows_nothing_new(tmp_path, manager, count):
+    fields = {"private": True, "dependencies": {"tool": "1"}}
+    after = package(**fields, packageManager="pnpm@9.15.0")
+    found = changes(branched(tmp_path, package(**fields, **manager), after))
+    assert found.count(("contributor-install", "allows", None)) == count
