@@ -36,11 +36,15 @@ class _Moves(NamedTuple):
 class Migration:
     """Make edits take effect in memory at once, so each step sees the one before."""
 
-    def __init__(self, source: Facts, target: Manager, *, switches: bool = False) -> None:
+    def __init__(
+        self, source: Facts, target: Manager, *, switches: bool = False, version: str = ""
+    ) -> None:
         self.project = source.project
         self.source = source
         self.installer = source.installer  # as it was before any edit
         self.old, self.new = self.installer.manager, target
+        self.version = version or target.version_text  # `new` may be only the nearest model
+        self.pin = f"{target.name}@{self.version}"
         self.is_same_dialect = type(self.old) is type(self.new)
         self.switches = switches
         self.done: list[tuple[str, str]] = []  # what was done, and in which package or file

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+from lclint.data import table
 from lclint.plan.runners.manager import Manager
 from lclint.structs import Struct
 
@@ -13,12 +14,6 @@ LOCKFILES = {
     "bun": ("bun.lock", "bun.lockb"),
 }
 ALL_LOCKFILES = frozenset(name for names in LOCKFILES.values() for name in names)
-_OWN_FILES = {
-    "npm": (),
-    "yarn": (".yarnrc", ".yarn/", ".pnp.", "setup-yarn"),
-    "pnpm": ("pnpm-workspace.yaml", ".pnpmfile", "pnpm/action-setup", "pnpm/setup"),
-    "bun": ("bunfig.toml", "setup-bun", "oven/bun"),
-}
 OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
 _SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
 _NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|dedupe)\b"""
@@ -56,6 +51,7 @@ def patterns_of(manager: Manager) -> Patterns:
         name += rf"|\b{manager.name.upper()}_[A-Z]"
     starts = r"""(?:^|["'`(&|;@]|[:=-]\s|\b(?:then|do|RUN|CMD|exec|corepack|\w+=\S*)\s)\s*"""
     command = rf"""{starts}(?:{words})(?:\s+["']?[\w$-]|\s*$|["'`],)"""
-    files = "|".join(map(re.escape, (*LOCKFILES[manager.name], *_OWN_FILES[manager.name])))
+    signs = table("migration")["signs"][manager.name]
+    files = "|".join(map(re.escape, (*LOCKFILES[manager.name], *signs)))
     breaking = _NPM_INSTALL + _GLOBAL if manager.name == "npm" else command
     return Patterns(*map(re.compile, (name, command, files, breaking)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from lclint.engine.problem import NoFixError
+from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.migration.calls.in_scripts import rewrite_calls, scripts_given_flags
@@ -28,6 +29,7 @@ from lclint.fixes.migration.pipelines.comparison import compare_pipelines
 from lclint.fixes.migration.pipelines.credentials import list_login
 from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
 from lclint.fixes.migration.pipelines.switching import equip_pipelines
+from lclint.fixes.migration.result import check_result, faults_of
 from lclint.fixes.migration.settings import marker
 from lclint.fixes.migration.settings.approvals import carry_approvals
 from lclint.fixes.migration.settings.overrides import carry_overrides
@@ -53,11 +55,13 @@ _SETTINGS_STEPS: tuple[Callable[[Migration], None], ...] = (
 
 
 def migrate(
-    source: Facts, target: Manager, *, switches: bool = False
+    session: Session, target: Manager, *, switches: bool = False, version: str = ""
 ) -> tuple[Migration, list[Compared]]:
     """Migrate in memory, and return the migration with the plans that differ."""
+    source, _ = session.here()
     _refuse_unreadable(source)
-    migration = Migration(source, target, switches=switches)
+    faults = faults_of(session, source.project)
+    migration = Migration(source, target, switches=switches, version=version)
     project = migration.project
     compared: list[Compared] = []
     reasons: dict[str, dict[str, NoFixError]] = {}
@@ -89,6 +93,7 @@ def migrate(
         equip_pipelines(migration)
         compare_pipelines(migration, steps_before)
     list_left_in_files(migration, left_in_pipelines)
+    check_result(migration, session, faults)
     return migration, compared
 
 

@@ -1,8 +1,11 @@
 """Run `lclint migrate`."""
 
+import re
+
 from lclint.cli.arguments import Parser, open_session
 from lclint.cli.console import complain, show
 from lclint.engine.writing import write_changes
+from lclint.errors import LclintError
 from lclint.fixes.migration.migrate import migrate
 from lclint.pipelines.repository import pipelines_of
 from lclint.plan.managers import parse_manager
@@ -29,9 +32,13 @@ def main(arguments: list[str]) -> int:
     target = parse_manager(given.to, "--to")
     session = open_session(given)
     facts, _ = session.here()
+    version = given.to.strip().partition("@")[2].removeprefix("v").partition("+")[0]
+    version = version if re.fullmatch(r"\d+\.\d+\.\d+(?:-[\w.-]+)?", version) else ""
+    if target.note and given.switch and not version:
+        raise LclintError(f"--to: {target.note}; name the exact version for `packageManager`")
     if target.note:
         complain(target.note, "warning")
-    migration, compared = migrate(facts, target.manager, switches=given.switch)
+    migration, compared = migrate(session, target.manager, switches=given.switch, version=version)
     if not given.diff:
         # Workflows stand at the top of the repository, which may be above the project.
         top = pipelines_of(facts.project).top if given.switch else facts.project.directory

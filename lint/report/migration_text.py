@@ -2,6 +2,8 @@
 
 from lclint.fixes.migration.comparison import Compared
 from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.leftovers.settings import has_no_lockfile
+from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.grouping import grouped
 from lclint.report.styled import Styled, counted
 
@@ -37,8 +39,8 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
     kept = "The lockfile is" if migration.switches else "The lockfile and `packageManager` are"
     out.line(f"{'Wrote' if is_written else 'Would write'} {files}. {kept} left alone.")
     out.line(("Next", "bold"), f": {_next_step(migration)}")
-    if migration.obsolete:
-        out.line(f"Once that works, delete {', '.join(migration.obsolete)}.")
+    if obsolete := [each for each in migration.obsolete if each != _deleted_first(migration)]:
+        out.line(f"Once that works, delete {', '.join(obsolete)}.")
     return out
 
 
@@ -63,14 +65,20 @@ def _plans(out: Styled, compared: list[Compared]) -> None:
         out.line("  after   ", (" -> ".join(now) or "no scripts", "cyan"))
 
 
+def _deleted_first(migration: Migration) -> str:
+    """npm takes the URLs in a yarn.lock, and may then refuse them as remote packages."""
+    is_read = migration.switches and migration.new.pick(migration.new.REFUSES_REMOTE_SOURCES)
+    return "yarn.lock" if is_read and "yarn.lock" in migration.obsolete else ""
+
+
 def _next_step(migration: Migration) -> str:
-    old, new = migration.old, migration.new
-    imports = new.name == "pnpm" and old.name in ("npm", "yarn")
+    old, new, project = migration.old, migration.new, migration.project
+    has_lockfile = project.files.has_any(project.directory, LOCKFILES[old.name])
+    imports = new.name == "pnpm" and old.name in ("npm", "yarn") and has_lockfile
+    imports = imports and not has_no_lockfile(migration)
     install = "pnpm import && pnpm install" if imports else f"{new.name} install"
     install = "corepack enable && " * (new.is_berry and not old.is_berry) + install
-    # npm takes the URLs in a yarn.lock, and may then refuse them as remote packages.
-    reads_old_lockfile = old.name == "yarn" and new.pick(new.REFUSES_REMOTE_SOURCES)
     if migration.switches:
-        return f"{'delete yarn.lock, and ' if reads_old_lockfile else ''}run `{install}`."
-    pin = f"npm pkg set packageManager={new!r}"
+        return f"{'delete yarn.lock, and ' if _deleted_first(migration) else ''}run `{install}`."
+    pin = f"npm pkg set packageManager={migration.pin}"
     return f"run this again with --switch (or only `{pin}`), then `{install}`."

@@ -1,7 +1,8 @@
 """Define each family's words for the things that all managers do."""
 
+from lclint.data import table
 from lclint.plan.runners.manager import Manager
-from lclint.structs import Struct, replace
+from lclint.structs import Struct
 
 
 class Dialect(Struct, frozen=True):
@@ -24,58 +25,6 @@ class Dialect(Struct, frozen=True):
     fetch: str = "npx"
 
 
-_DIALECTS = {
-    "npm": Dialect(
-        ci="ci",
-        guards_latest=True,
-        directory="--prefix",
-        production="--omit=dev",
-        only_locks="--package-lock-only",
-    ),
-    "yarn": Dialect(
-        pack_to="--filename",
-        publish="publish --non-interactive",
-        only_locks="",
-        if_present="",
-        binary="yarn run",
-    ),
-    "berry": Dialect(
-        ci="install --immutable",
-        unfrozen="install --no-immutable",
-        pack_to="--out",
-        fills_in_version=True,
-        publish="npm publish",
-        production="",
-        skip_builds="--mode=skip-build",
-        only_locks="--mode=update-lockfile",
-        if_present="",
-        silent="",
-        binary="yarn run",
-        fetch="yarn dlx",
-    ),
-    "pnpm": Dialect(
-        unfrozen="install --no-frozen-lockfile",
-        pack_to="--out",
-        fills_in_version=True,
-        publish="publish --no-git-checks",
-        directory="--dir",
-        production="--prod",
-        binary="pnpm exec",
-        fetch="pnpm dlx",
-    ),
-    "bun": Dialect(
-        pack="pm pack",
-        guards_latest=True,
-        pack_to="--filename",
-        silent="",
-        binary="bun run",
-        fetch="bunx",
-    ),
-}
-_DIALECTS["npm@6"] = replace(_DIALECTS["npm"], production="--production")
-_DIALECTS["pnpm@8"] = _DIALECTS["pnpm@9"] = replace(_DIALECTS["pnpm"], pack_to="")
-_DIALECTS["yarn@2"] = replace(_DIALECTS["berry"], skip_builds="", only_locks="")
-
-
 def dialect_of(manager: Manager) -> Dialect:
-    return _DIALECTS.get(manager.id) or _DIALECTS["berry" if manager.is_berry else manager.name]
+    rows = table("migration")["dialects"]
+    return Dialect(**rows["berry" if manager.is_berry else manager.name] | rows.get(manager.id, {}))

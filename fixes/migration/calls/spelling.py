@@ -42,6 +42,7 @@ class WrittenCall(Struct, frozen=True):
     fan_out: FanOut | None = None
     is_quiet: bool = False  # its output is read, so the manager must add nothing to it
     is_given_flags: bool = False  # a caller appends flags to it
+    is_after_bump: bool = False  # new versions have put the lockfile out of step
 
 
 def spell_run(call: WrittenCall, new: Manager) -> str:
@@ -102,15 +103,15 @@ def spell_command(call: WrittenCall, new: Manager) -> str:
         raise NoFixError(f"managers differ in how they {request.verb} chosen workspaces")
     if request.directory and new.name in ("npm", "bun") and request.verb in ("pack", "publish"):
         raise NoFixError(f"{new.label} has no flag to {request.verb} another folder")
-    words = _packing(call, new) if request.verb in ("pack", "publish") else _install(request, new)
+    words = _packing(call, new) if request.verb in ("pack", "publish") else _install(call, new)
     place = _place(request, new)
     if dialect.directory in place and new.name == "bun":
         return " ".join([new.name, *words, *place])
     return " ".join([new.name, *place, *words])
 
 
-def _install(request: Request, new: Manager) -> list[str]:
-    dialect = dialect_of(new)
+def _install(call: WrittenCall, new: Manager) -> list[str]:
+    request, dialect = call.request, dialect_of(new)
     _check_flags(request, _UNDERSTOOD_ON_INSTALL)
     if request.dry_run:
         raise NoFixError("lclint does not translate --dry-run")
@@ -120,7 +121,7 @@ def _install(request: Request, new: Manager) -> list[str]:
     # Yarn 2+ takes just one `--mode`, and builds nothing for the lockfile alone.
     skips_builds = bool(request.ignore_scripts) and not (request.only_locks and new.is_berry)
     flags = dict(request.written.flags if request.written else ())
-    is_unfrozen = any(
+    is_unfrozen = call.is_after_bump or any(
         f"--no-{name}" in flags or flags.get(f"--{name}") == "false"
         for name in ("frozen-lockfile", "immutable")
     )

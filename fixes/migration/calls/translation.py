@@ -16,6 +16,7 @@ from lclint.project.package import Package
 from lclint.project.paths import relative
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
+from lclint.shell.analysis import analyse
 from lclint.structs import replace
 
 _WORDS_AFTER_REDIRECTION = Regex(r" +\d?[<>]+&? *[\w./-]+ +[a-zA-Z-]").match
@@ -84,7 +85,9 @@ class Translation:
     def _request(self, site: CallSite, line: Span) -> None:
         request, text = site.request, self._text
         assert request.written
-        if self._old.name == self._new.name and self._reads_the_same(site):
+        earlier = analyse(text[: line.start] + "true").requests if request.verb == "install" else ()
+        is_after_bump = not request.only_locks and any(each.verb == "version" for each in earlier)
+        if self._old.name == self._new.name and not is_after_bump and self._reads_the_same(site):
             return
         first, *rest = text[slice(*line)].split()
         if first.strip('"') not in (*command_names(self._old), "run") or rest[:1] == ["stage"]:
@@ -103,6 +106,7 @@ class Translation:
             operands,
             is_quiet=self._is_quiet(request, line),
             is_given_flags=self._is_given_flags and is_last,
+            is_after_bump=is_after_bump,
         )
         if request.verb in SCRIPT_VERBS:
             self._run(call, site, directory, line)

@@ -65,6 +65,7 @@ def _options(problem: PlacementProblem, script: str) -> Iterator[tuple[int, tupl
         for hook in _DESTINATIONS
         if hook != script
         and _is_good_hook(problem, hook)
+        and (script, hook) != ("prepare", "prepublish")  # any publisher runs `prepack`
         and (verbs := _verbs(problem.new, hook)) & wanted
         and all(_stage(hook, verb) == _stage(script, verb) for verb in verbs & wanted)
         and not (problem.has_consumers and hook in INSTALL_HOOKS)

@@ -32,6 +32,7 @@ _SAMPLES = Regex(r"(?i)(?:^|/)_*(?:fixtures?|templates?|tests?|snapshots?)_*/|\w
 _COMMENT = Regex(r"""\s*(?:#|//|/?\*|(?:- )?(?:name|description):|echo\s[^&|;(`]*$)""").match
 _INSTALLS_MANAGER = r"(?:npm (?:i|install) (?:-g|--global)|corepack (?:prepare|enable|use)) "
 _MOST_FILES = 10
+_ONLY_NAMED = "", False
 
 
 def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
@@ -54,7 +55,7 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
     for path in sorted({*_files_holding(project, old.name, *LOCKFILES[old.name][:1]), *switched}):
         text = project.files.text(path)
         if path in switched and migration.switches:
-            _list_switched(migration, path, text, reasons, foreign)
+            others += _list_switched(migration, path, text, reasons, foreign)
         else:
             others += _list_file(migration, path, text, is_switchable=path in switched)
     if others:
@@ -79,7 +80,8 @@ def _lines(migration: Migration, text: str) -> Iterator[tuple[int, str, bool]]:
 
 def _list_switched(
     migration: Migration, path: str, text: str, reasons: Reasons, foreign: set[FileLine]
-) -> None:
+) -> list[str]:
+    """List a switched pipeline's lines. Return the place of any that is only prose."""
     name, lines = relative(migration.project.directory, path), text.split("\n")
     groups: dict[tuple[str, bool], list[int]] = {}
     for number, mention, is_breaking in _lines(migration, text):
@@ -88,9 +90,11 @@ def _list_switched(
         why = reasons.get((path, number))
         if advice := _advice(migration, lines[number - 1], mention, why, is_breaking=is_breaking):
             groups.setdefault(advice, []).append(number)
+    prose = groups.pop(_ONLY_NAMED, [])
     for (said, is_needed), numbers in groups.items():
         listed = migration.by_hand if is_needed else migration.to_do
         listed.append(Note(f"{_at(name, numbers)}: {said}"))
+    return [_at(name, prose)] if prose else []
 
 
 def _advice(
@@ -120,7 +124,7 @@ def _advice(
         return f"replace `{mention}`", True
     if is_breaking:
         return f"still runs {old.title}", True
-    return None if old.name == "npm" else (f"still names {old.title}", False)
+    return None if old.name == "npm" else _ONLY_NAMED
 
 
 def _list_file(migration: Migration, path: str, text: str, *, is_switchable: bool) -> list[str]:

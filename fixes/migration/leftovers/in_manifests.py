@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from lclint.data import names_in
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls.targets import NeedsRuntimeError
 from lclint.fixes.migration.context import Migration, Note, script_place
@@ -13,14 +14,7 @@ from lclint.shell.actions import Program
 from lclint.shell.analysis import analyse
 from lclint.shell.tools import Effect
 
-# Listed elsewhere, or never run.
-_PASSED_OVER = frozenset(
-    (
-        *DEPENDENCY_FIELDS,
-        *("scripts", "packageManager", "engines", "devEngines", "pnpm", "overrides", "resolutions"),
-        *("name", "description", "keywords", "contributes", "exports", "bin", "files"),
-    )
-)
+_PASSED_OVER = names_in("migration", "passed-over-fields").union(DEPENDENCY_FIELDS)
 _ONLY_PRINTS = ("echo", "printf")
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from lclint.data import programs_of_kind
+from lclint.data import programs_of_kind, table
 from lclint.fixes.migration.calls.unmatched_globs import risky_globs
 from lclint.fixes.migration.context import Migration, Note, script_place, some_names
 from lclint.plan.runners.manager import Manager
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.shell.actions import Program, Request
@@ -18,6 +19,9 @@ _NOT_FOR_CMD = frozenset({Feature.ASSIGNMENT, Feature.SUBSTITUTION, Feature.VARI
 def list_unmet_needs(migration: Migration) -> None:
     packages, planner = migration.project.packages(), migration.target.planner
     declared = {name for package in packages for name in package.dependencies()}
+    graph = migration.source.lockfile
+    declared |= {each.name for each in graph.packages} if graph else set()
+    declared -= {*programs_of_kind("system"), *MANAGER_NAMES, "node"}
     users: dict[str, dict[str, Place]] = {}
     for package in packages:
         for name, text in package.scripts.items():
@@ -39,7 +43,7 @@ def list_unmet_needs(migration: Migration) -> None:
     for needed, places in users.items():
         text = (
             f"add {needed} to the devDependencies of {some_names([*places])}: "
-            f"{migration.new.label} does not lend a script the binaries of other workspaces"
+            f"{migration.new.label} does not lend a script the binaries of other packages"
         )
         migration.by_hand.append(Note(text, next(iter(places.values()))))
 
@@ -70,6 +74,10 @@ def _unmet_in_shell(migration: Migration, analysis: Analysis) -> Iterator[str]:
         if isinstance(program, Program) and program.name in programs_of_kind("npm-run-all"):
             for task in (e for e in program.arguments if " -" in e and " -- " not in e):
                 yield f"gives flags in `{task}` that npm takes for its own; put `--` before them"
+    unfit = table("migration")["unfit"].get(new.name, {}) if old.name != new.name else {}
+    for program in analysis.all_actions():
+        if isinstance(program, Program) and program.name in unfit:
+            yield f"runs {program.name}, {unfit[program.name]}"
     for name in dict.fromkeys(each.name for each in script.variables if not each.has_default):
         if old.sets_variable(name) and not new.sets_variable(name):
             yield f"reads ${name}, which {new.label} does not set"
@@ -78,7 +86,7 @@ def _unmet_in_shell(migration: Migration, analysis: Analysis) -> Iterator[str]:
 def _out_of_reach(
     migration: Migration, package: Package, analysis: Analysis, declared: set[str]
 ) -> Iterator[str]:
-    """Yield the dependencies of other workspaces whose binaries only the old manager let it run."""
+    """Yield the dependencies of other packages whose binaries only the old manager let it run."""
     root, tools = migration.project.root, migration.target.planner.tools
 
     def is_in_reach(name: str, manager: Manager) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from lclint import data
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import LOCKFILES, is_public_registry
 from lclint.plan.runners.manager import Manager
@@ -20,27 +21,7 @@ _ESSENTIAL = Regex(
     r"|injectenvironmentfiles|supportedarchitectures|minimumreleaseage$|minreleaseage|agegate"
 ).search
 _READ_BY_MOST = ("ignore-scripts", "save-exact")  # in .npmrc
-# Carried over, or listed, by another step.
-_HANDLED = frozenset(
-    (
-        *("packages", "catalog", "catalogs", "overrides", "patchedDependencies", "yarnPath"),
-        *("linkWorkspacePackages", "link-workspace-packages", "nodeLinker", "yarn-path"),
-        *("enableScripts", "enablePrePostScripts", "enable-pre-post-scripts"),
-        *(setting.path[-1] for setting in Setting),
-    )
-)
-# The keys of `publishConfig` that replace the manifest's own, under pnpm and Yarn 2+ alone.
-_REPLACED_ON_PUBLISH = ("main", "module", "browser", "bin", "exports", "imports", "type")
-_REPLACED_BY_PNPM = (
-    *(*_REPLACED_ON_PUBLISH, "types", "typings", "typesVersions", "directory", "engines"),
-    *("esnext", "es2015", "unpkg", "umd:main", "os", "cpu", "libc"),
-)
-_OWN_FILES = {
-    "npm": (),
-    "yarn": (".yarnrc", ".yarnrc.yml", ".yarn", ".pnp.cjs", ".pnp.loader.mjs"),
-    "pnpm": ("pnpm-workspace.yaml", ".pnpmfile.cjs", ".pnpmfile.mjs"),
-    "bun": (),  # bunfig.toml is the runtime's too
-}
+_HANDLED = data.names_in("migration", "handled-settings") | {each.path[-1] for each in Setting}
 
 
 def list_settings(migration: Migration) -> None:
@@ -50,10 +31,11 @@ def list_settings(migration: Migration) -> None:
     _list_unexpanded_tokens(migration)
     _list_ignored_lockfile(migration)
     _list_patches(migration)
+    _list_layout(migration)
     for package in project.packages():
         _list_fields(migration, package)
     if old.name != new.name:
-        files = (*LOCKFILES[old.name], *_OWN_FILES[old.name])
+        files = (*LOCKFILES[old.name], *data.table("migration")["own-files"][old.name])
         present = [each for each in files if project.files.has(project.directory, each)]
         migration.obsolete[:0] = present
         migration.by_hand += [
@@ -65,10 +47,17 @@ def list_settings(migration: Migration) -> None:
 
 def _list_unread(migration: Migration, name: str, table: Place) -> None:
     new, held = migration.new, table.document.get(*table.path)
+    refused = data.table("migration")["refused-settings"].get(new.id, ())
     minor: dict[str, Place] = {}
     for key in held if isinstance(held, dict) else ():
         was_read = any(_reads(each, name, key) for each in migration.installer.plausible)
-        if was_read and not _reads(new, name, key) and key not in _HANDLED:
+        if name == new.WORKSPACE_FILE and key in refused:
+            text = f"{new.label} stops at `{key}`, which it has dropped"
+            migration.by_hand.append(Note(text, replace(table, path=(key,))))
+        elif (name, key) == (".npmrc", "package-lock") and has_no_lockfile(migration):
+            text = f"with `package-lock=false`, {new.label} has no lockfile; remove that line"
+            migration.by_hand.append(Note(text, replace(table, path=(key,))))
+        elif was_read and not _reads(new, name, key) and key not in _HANDLED:
             shown = "a registry's credentials" if key.startswith("//") else f"`{key}`"
             place = replace(table, path=(*table.path, key))
             if _REGISTRY(key) or _ESSENTIAL(key.replace("-", "").lower()):
@@ -78,6 +67,24 @@ def _list_unread(migration: Migration, name: str, table: Place) -> None:
     if minor:
         text = f"{new.label} does not read {', '.join(minor)} there"
         migration.to_do.append(Note(text, next(iter(minor.values()))))
+
+
+def has_no_lockfile(migration: Migration) -> bool:
+    """True if a setting that was meant to keep npm out switches the new manager's lockfile off."""
+    new = migration.new
+    is_off = migration.project.setting(".npmrc", "package-lock") in (False, "false")
+    obeys = new.name == "npm" or new.id in data.names_in("migration", "obey-package-lock")
+    return is_off and obeys and migration.old.name != new.name
+
+
+def _list_layout(migration: Migration) -> None:
+    project, old, new = migration.project, migration.old, migration.new
+    if old.HOISTS_BINARIES and not (new.HOISTS_BINARIES or new.is_berry):
+        text = "undeclared imports may now fail, and lclint does not look for them"
+        migration.to_do.append(Note(f"{text}: `npx knip --include unlisted` does"))
+    state = join(project.directory, ".yarn/install-state.gz")
+    if new.is_berry and not old.is_berry and not project.checkout.is_ignored(state):
+        migration.to_do.append(Note("add .yarn/install-state.gz to .gitignore"))
 
 
 def _list_ignored_lockfile(migration: Migration) -> None:
@@ -182,6 +189,6 @@ def _is_default(key: str, value: object) -> bool:
 def _obeyed_by(manager: Manager) -> tuple[str, ...]:
     """Return the keys of `publishConfig` that change what is published, or where."""
     options = manager.pick(manager.PUBLISH_OPTIONS)
-    if manager.name == "pnpm":
-        return (*options, *_REPLACED_BY_PNPM, *("name",) * manager.pick(manager.RENAMES_ON_PUBLISH))
-    return (*options, *_REPLACED_ON_PUBLISH) if manager.is_berry else options
+    rows = data.table("migration")["replaced-on-publish"]
+    replaced = rows.get("berry" if manager.is_berry else manager.name, "").split()
+    return (*options, *replaced, *(["name"] if manager.pick(manager.RENAMES_ON_PUBLISH) else []))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
+from lclint.data import names_in
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import LOCKFILES
@@ -13,17 +14,13 @@ from lclint.pipelines.docker.context import ignore_file_of
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import CopyStep, Pipeline
 from lclint.pipelines.repository import pipelines_of
+from lclint.pipelines.values import Value
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.paths import is_within, join, relative, resolve
 from lclint.regex import Regex
 
 _INSTRUCTION = Regex(r"(?:[^\n\\]|\\\r?\n|\\)*")
-# What the report asks to delete, after which a `COPY` that names it would fail.
-_OLD_FILES = {
-    "yarn": (".yarnrc", ".yarnrc.yml", ".yarn"),
-    "pnpm": ("pnpm-workspace.yaml",),
-}
 
 
 def settings_files(migration: Migration) -> list[str]:
@@ -73,7 +70,8 @@ def _switch_copy(
         return [s for s in own if any(fnmatchcase(n, posixpath.basename(s)) for n in names)]
 
     locks = [] if matching([lockfile]) else matching(LOCKFILES[old.name])
-    gone = [s for s in own if posixpath.basename(s.rstrip("/")) in _OLD_FILES.get(old.name, ())]
+    obsolete = names_in("migration", "own-files", old.name)  # a `COPY` fails once they are deleted
+    gone = [s for s in own if posixpath.basename(s.rstrip("/")) in obsolete]
     if matching([lockfile]):  # as in a template that copies whichever lockfile is there
         migration.foreign_lines.add((stage.document.path, copy.place.line))
     try:
@@ -182,6 +180,17 @@ def _switch_keys(migration: Migration, edits: LineEdits, document: Document) -> 
     path = rf"{prefix}({'|'.join(map(re.escape, LOCKFILES[migration.old.name]))})"
     whole_value = rf"""(?m)^[ \t]*(?:- +|[\w-]+: +)?["']?{path}["']?[ \t]*(?:#.*)?\r?$"""
     in_list = rf"""(?:hashFiles\(|\[|,) *["']?{path}["']? *(?=[,)\]])"""
+    # A cache of the old manager's own folder is of no use under a new key, so it is listed whole.
+    top = Value(document, (), document.data)
+    caches = [
+        entry.value_span
+        for job in (*top.get("jobs").members().values(), top.get("runs"))
+        for step in job.get("steps").items()
+        if (entry := step.get("with").entry())
+        if step.get("with", "key")
+        and migration.old.name in re.split(r"[\W_]+", step.get("with", "path").text.lower())
+    ]
     for pattern in (whole_value, in_list):
         for found in re.finditer(pattern, document.text):
-            edits.replace(document, Span(*found.span(1)), lockfile, f"named {lockfile}")
+            if not any(each.start <= found.start(1) < each.end for each in caches):
+                edits.replace(document, Span(*found.span(1)), lockfile, f"named {lockfile}")

@@ -11,37 +11,41 @@ from lclint.fixes.migration.mentions import command_names
 from lclint.fixes.migration.pipelines.line_edits import LineEdits, holder_of, step_at
 from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses
 from lclint.pipelines.images import base_image
-from lclint.pipelines.model import Pipeline, RunStep, Setup
+from lclint.pipelines.model import OpaqueStep, Pipeline, PipelineStep, RunStep, Setup
 from lclint.pipelines.repository import pipelines_of
 from lclint.pipelines.setups import setups_in
 from lclint.pipelines.values import Value
-from lclint.plan.pipeline.managers import has_manager, node_too_old, set_up_command
+from lclint.plan.pipeline.managers import has_manager, set_up_command
 from lclint.plan.runners.manager import Manager
 from lclint.project.entry import Span
+from lclint.project.node_versions import node_version
 from lclint.project.paths import relative, resolve
+from lclint.regex import Regex
 from lclint.shell.analysis import analyse
 from lclint.structs import replace
+
+_PINNED_ACTION = Regex(r"uses: *\S+@[0-9a-f]{40}\b").search
 
 
 def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
     new = migration.new
     lacking: dict[str, dict[str, Pipeline]] = {}
     for pipeline, runs in uses.items():
-        first = next((each.run for each in runs if each.calls(new)), None)
+        first = _first_use(migration, pipeline, runs)
         is_given = False
         if first and not has_manager(_up_to(pipeline, first), new):
             try:
                 is_given = _set_up(migration, edits, pipeline, first)
             except NoFixError:
                 lacking.setdefault(pipeline.document.path, {})[pipeline.name] = pipeline
-        if first and (node := node_too_old(_with_node_versions(migration, pipeline), new)):
-            least = ".".join(map(str, new.pick(new.LEAST_NODE)))
-            text = f"{new.label} needs Node.js {least} or later, and this is Node.js {node.version}"
-            migration.by_hand.append(Note(text, node.place))
+        if first:
+            _list_old_node(migration, pipeline)
         if not migration.is_same_dialect:
             for node in (each for each in pipeline.setups if each.tool == "node"):
                 is_ready = is_given or _is_there_before(pipeline, new, node)
                 _switch_cache(migration, edits, node, is_useful=bool(first) and is_ready)
+                if not is_ready:
+                    _stop_cache_by_pin(migration, edits, node)
     _settle_old_setups(migration, edits, uses)
     for jobs in lacking.values():
         one = next(iter(jobs.values()))
@@ -52,40 +56,59 @@ def switch_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
         migration.by_hand.append(Note(text, one.place))
 
 
-def _up_to(pipeline: Pipeline, run: RunStep) -> Pipeline:
+def _first_use(
+    migration: Migration, pipeline: Pipeline, runs: list[PlannedRun]
+) -> PipelineStep | None:
+    """Return the first step that starts the new manager. List the actions that never will."""
+    new, first = migration.new, None
+    calling = [each.run for each in runs if each.calls(new)]
+    for step in pipeline.steps:
+        action = step.name if isinstance(step, OpaqueStep) else getattr(step, "action", "")
+        is_own_choice = not (isinstance(step, RunStep) and step.locator)
+        known = table("migration")["picking-by-lockfile"].get(action, []) if is_own_choice else []
+        if known and new.name not in known:
+            text = f"{action} cannot install with {new.title}; use `{new.name} install`"
+            migration.by_hand.append(Note(text, step.place))
+        if step in calling or new.name in known:
+            first = first or step
+    return first
+
+
+def _up_to(pipeline: Pipeline, run: PipelineStep) -> Pipeline:
     """Leave out the managers' set-ups that come after a step, or that run only now and then."""
     runs, position = pipeline.runs, pipeline.steps.index(run)
     later = {each for step in runs for each in setups_in(step)}
-    later -= {each for step in runs[: runs.index(run) + 1] for each in setups_in(step)}
+    earlier = (step for step in runs if step in pipeline.steps[: position + 1])
+    later -= {each for step in earlier for each in setups_in(step)}
 
     def counts(setup: Setup) -> bool:
         step = step_at(setup.place)
         is_later = setup in later or (setup.position or 0) > position
-        is_optional = step and step.get("if") and not run.condition
+        is_optional = step and step.get("if") and not getattr(run, "condition", "")
         return setup.tool == "node" or not (is_later or is_optional)
 
     return replace(pipeline, setups=tuple(filter(counts, pipeline.setups)))
 
 
-def _with_node_versions(migration: Migration, pipeline: Pipeline) -> Pipeline:
-    """Fill in the versions that setup-node reads from a file such as .nvmrc."""
-
-    def filled(setup: Setup) -> Setup:
-        step = step_at(setup.place) if setup.tool == "node" and not setup.version else None
-        name = step.get("with", "node-version-file").text if step else ""
-        if not re.fullmatch(r"[\w./-]*\.(?:nvmrc|node-version)", name):
-            return setup
-        text = migration.project.files.text(resolve(pipelines_of(migration.project).top, name))
-        found = re.match(r"\s*v?(\d[\d.]*|lts/\w+)", text)
-        return replace(setup, version=found[1]) if found else setup
-
-    return replace(pipeline, setups=tuple(map(filled, pipeline.setups)))
+def _list_old_node(migration: Migration, pipeline: Pipeline) -> None:
+    """List a Node.js that is too old in a file such as .nvmrc, which LC401 does not read."""
+    new, top = migration.new, pipelines_of(migration.project).top
+    for step in filter(None, (step_at(each.place) for each in pipeline.setups)):
+        name = step.get("with", "node-version-file")
+        text = migration.project.files.text(resolve(top, name.text)).strip() if name else ""
+        version, least = node_version(text), new.pick(new.LEAST_NODE)
+        if version and version < least[: len(version)]:
+            needs = f"{new.label} needs Node.js {'.'.join(map(str, least))} or later"
+            migration.by_hand.append(Note(f"{needs}, and this is Node.js {text}", name.place))
 
 
-def _set_up(migration: Migration, edits: LineEdits, pipeline: Pipeline, first: RunStep) -> bool:
+def _set_up(
+    migration: Migration, edits: LineEdits, pipeline: Pipeline, first: PipelineStep
+) -> bool:
     """Add the set-up, or raise NoFixError. Return whether it comes before that of Node.js."""
     new, base = migration.new, pipeline.lineage[-1]
-    what, command = f"set up {new.label}", set_up_command(pipeline, new)
+    what = f"set up {new.label}"
+    command = set_up_command(pipeline, new).replace(repr(new), migration.pin)
     # In another image there may be no npm, or no right to install globally.
     has_npm = base_image(base.image).tool == "node" and "cimg/" not in base.image
     if new.name == "npm" or not (has_npm or (pipeline.kind == "github" and not base.image)):
@@ -119,6 +142,8 @@ def _github_step(migration: Migration, before: Value, command: str) -> list[str]
     if new.name not in table("actions")["setting-up"]:
         return [f"run: {command}", *(["shell: bash"] if is_in_action else [])]
     action, version_input = table("actions")["setting-up"][new.name]
+    if _PINNED_ACTION(before.document.text):
+        migration.to_do.append(Note(f"pin {action} to a commit, as your other actions are"))
     earlier = takewhile(lambda each: each.path != before.path, holder_of(before).items())
     is_checked_out = is_in_action or any(
         each.get("uses").text.startswith("actions/checkout@") and not each.get("with", "path")
@@ -126,7 +151,7 @@ def _github_step(migration: Migration, before: Value, command: str) -> list[str]
     )
     if is_checked_out and project.directory == pipelines_of(project).top:
         return [f"uses: {action}"]
-    lines = [f"uses: {action}", "with:", f"  {version_input}: {new.version_text}"]
+    lines = [f"uses: {action}", "with:", f"  {version_input}: {migration.version}"]
     if (
         new.name == "pnpm"
         and (folder := relative(pipelines_of(project).top, project.directory)) != "."
@@ -155,6 +180,23 @@ def _switch_cache(migration: Migration, edits: LineEdits, node: Setup, *, is_use
         else:
             what = f"removed `cache: {migration.old.name}`"
             edits.remove_keys(inputs, ["cache", "cache-dependency-path"], what)
+
+
+def _stop_cache_by_pin(migration: Migration, edits: LineEdits, node: Setup) -> None:
+    """Keep an action from asking the manager of `packageManager`, which is not there yet."""
+    step, row = step_at(node.place), table("migration")["caching-by-pin"]
+    if step is None or migration.new.name not in row["managers"] or step.get("with", row["input"]):
+        return
+    written = step.document.text[step.get("uses").place.span().start :].partition("\n")[0]
+    if re.search(row["uses"], written):
+        line, inputs = f"{row['input']}: false", list(step.get("with").members().values())
+        try:
+            if not inputs or step.get("with", "cache"):  # which may be on its way out
+                raise NoFixError("there is no input to put it beside")
+            edits.add_keys_before(inputs[0], [line], f"set `{line}`")
+        except NoFixError:
+            text = f"it asks {migration.new.label} for its cache too early; give it `{line}`"
+            migration.by_hand.append(Note(text, step.get("uses").place))
 
 
 def _settle_old_setups(migration: Migration, edits: LineEdits, uses: Uses) -> None:
@@ -216,8 +258,8 @@ def _set_version(migration: Migration, edits: LineEdits, setup: Setup) -> None:
     new, place = migration.new, setup.place
     if migration.old.id == new.id and not migration.changes():
         return
-    what, step = f"set the version of {new.title} to {new.version_text}", step_at(place)
-    if setup.version in ("", "latest", new.version_text) and not (
+    what, step = f"set the version of {new.title} to {migration.version}", step_at(place)
+    if setup.version in ("", "latest", migration.version) and not (
         step and place.path[-2] == "with"
     ):
         return
@@ -230,14 +272,14 @@ def _set_version(migration: Migration, edits: LineEdits, setup: Setup) -> None:
             value = step.get("with", str(place.path[-1]))
             if "$" in value.text:
                 raise NoFixError("it is an expression")
-            if value.text != new.version_text:
-                edits.set_scalar(value, new.version_text, what)
+            if value.text != migration.version:
+                edits.set_scalar(value, migration.version, what)
         elif found:
             start = place.span().start
             span = Span(start + found.start(1), start + found.end(1))
-            edits.replace(place.document, span, new.version_text, what)
+            edits.replace(place.document, span, migration.version, what)
         elif place.inner and setup.version.partition(".")[0] != str(new.version[0]):
             raise NoFixError("it is not written there")
     except NoFixError:
-        text = f"set up {new!r} here, as `packageManager` now asks"
+        text = f"set up {migration.pin} here, as `packageManager` now asks"
         migration.by_hand.append(Note(text, place))

@@ -9,10 +9,14 @@ from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.fixes.migration.pipelines.lockfile_names import settings_files
 from lclint.fixes.migration.pipelines.steps import has_install, switched_pipelines
+from lclint.pipelines.docker.stage import Start
 from lclint.pipelines.model import CopyStep, Pipeline
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.project.document import Document
 from lclint.project.paths import relative, resolve
+from lclint.regex import Regex
+
+_OTHER_USER = Regex(r"(?im)^USER +(?!root\b|0\b)\S").search
 
 
 def complete_stages(migration: Migration) -> None:
@@ -45,16 +49,17 @@ def complete_stages(migration: Migration) -> None:
 
 def _lack(migration: Migration, stage: Pipeline, command: CommandPlan, lockfile: str) -> str:
     project, new = migration.project, migration.new
-
     if any(each.verb == "ci" for each in command.command.requests):
         if not command.has_file(resolve(project.directory, lockfile)):
             return f"this install needs {lockfile}, which no `COPY` before it brings in"
-        if (fault := command.fault) and fault.kind == "input":
-            return f"{new.label} reads {fault.name}, which no `COPY` before it brings in"
     elif (new.is_berry or new.pick(new.INSTALLS_BEFORE_RUN)) and not has_install(stage):
         for name in (lockfile, *settings_files(migration)):
             if not command.has_file(resolve(project.directory, name)):
                 return f"{new.label} needs {name} to run a script, and no `COPY` brings it in"
+    step = command.command.step
+    is_fetched = isinstance(step, Start) and new.is_berry and not migration.old.is_berry
+    if is_fetched and "COREPACK_HOME" not in step.environment and _OTHER_USER(stage.document.text):
+        return "for another `USER`, Corepack downloads Yarn at each start; set COREPACK_HOME"
     return ""
 
 
@@ -64,12 +69,16 @@ def _list_shared_modules(migration: Migration, stage: Pipeline) -> None:
     if new.name not in ("pnpm", "bun") or old.name in ("pnpm", "bun"):
         return
     copies = [each for each in stage.steps if isinstance(each, CopyStep) and each.stage]
-    names = [(posixpath.basename(s.rstrip("/")), c) for c in copies for s in c.sources or ()]
-    modules = [copy for name, copy in names if name == "node_modules"]
+    sources = [(f"/{s.strip('/')}/", copy) for copy in copies for s in copy.sources or ()]
+    modules = [copy for source, copy in sources if source.endswith("/node_modules/")]
     members = project.members() if len(modules) == 1 else []
-    folders = {
-        part for each in members for part in relative(project.directory, each.directory).split("/")
-    }
-    if members and folders.isdisjoint(name for name, _ in names):
+    folders = {each: f"/{relative(project.directory, each.directory)}/" for each in members}
+    names = {f"/{posixpath.basename(source[:-1])}/" for source, _ in sources}
+    # A workspace whose whole folder is copied takes its node_modules along.
+    bare = [each for each, folder in folders.items() if not any(n in folder for n in names)]
+    is_in_part = any(
+        folders[each] in s for each in bare if each.mapping("dependencies") for s, _ in sources
+    )
+    if members and (is_in_part or bare == members):
         text = f"{new.label} gives each workspace a node_modules of its own; copy those too"
         migration.by_hand.append(Note(text, modules[0].place))

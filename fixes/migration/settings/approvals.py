@@ -1,5 +1,6 @@
 """Carry approvals of dependencies' scripts over to the new manager. None is made up."""
 
+from lclint.data import names_in
 from lclint.engine.problem import NoFixError
 from lclint.facts.dependencies.approval_keys import key_for
 from lclint.facts.dependencies.build_policy import BuildPolicy
@@ -73,7 +74,8 @@ def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPo
     for locked in known or (_likely_to_build(migration) if is_open else ()):
         verdict = new.verdict(locked)
         ran = any(old.verdict(locked).runs is not False for old in olds)
-        if verdict.is_undecided and (verdict.fails_install or ran):
+        is_idle = locked.name in names_in("migration", "never-worth-approving")
+        if verdict.is_undecided and (verdict.fails_install or (ran and not is_idle)):
             is_needed = verdict.fails_install or not works_unbuilt(
                 locked, is_direct=locked.name in direct
             )

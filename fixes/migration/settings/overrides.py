@@ -7,7 +7,7 @@ from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.settings.links import is_range
-from lclint.fixes.migration.settings.ranges import from_catalog, old_catalogs
+from lclint.fixes.migration.settings.ranges import READERS, from_catalog, old_catalogs
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 from lclint.project.place import Place
@@ -118,6 +118,8 @@ def _spec(migration: Migration, name: str, spec: str) -> str:
     spec = plain(name, spec)
     if is_range(spec.removeprefix("npm:")):
         spec = spec.removeprefix("npm:")
+    elif spec.startswith("link:") and all(map(READERS["link"], (migration.old, migration.new))):
+        return spec
     elif not re.match(r"npm:.|https?:|git\b|github:|[a-z]+$", spec):
         raise NoFixError(f"{migration.new.label} cannot read `{spec}` there")
     if migration.new.name == "npm" and direct.get(name, spec) != spec:

@@ -48,7 +48,10 @@ def carry_peers(migration: Migration) -> None:
 def _declare_peers(migration: Migration) -> None:
     project, graph, label = migration.project, migration.source.lockfile, migration.new.label
     draft, names = Draft(), dict[str, None]()
-    additions = [*_of_workspaces(project), *(_of_dependencies(project, graph) if graph else ())]
+    additions = [
+        *_of_workspaces(project, graph),
+        *(_of_dependencies(project, graph) if graph else ()),
+    ]
     for package, field, name, spec in additions:
         if draft.current(package.document).get(field, name) is None:
             draft.set(package.document, (field, name), spec)
@@ -60,12 +63,15 @@ def _declare_peers(migration: Migration) -> None:
         migration.to_do.append(Note(text))
 
 
-def _of_workspaces(project: Project) -> Iterator[_Addition]:
+def _of_workspaces(project: Project, graph: Graph | None) -> Iterator[_Addition]:
     shared = project.root.dependencies() if project.root else {}
     for package in project.packages():
+        locked = locked_dependencies(graph, project, package) if graph else {}
         for name, spec in own_peers(package).items():
             if name not in shared and not project.named(name):
-                yield package, "devDependencies", name, spec
+                is_locked = name in locked and satisfies(locked[name].version, spec)
+                kept = _range_around(locked[name].version, spec) if is_locked else spec
+                yield package, "devDependencies", name, kept
         # An application has to provide them where devDependencies are left out.
         for sibling in map(project.named, package.mapping("dependencies")):
             for name, spec in own_peers(sibling).items() if sibling and package.is_private else ():

@@ -2,7 +2,6 @@
 
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
-from lclint.plan.runners.manager import Manager
 from lclint.project.document import Document
 from lclint.project.package import Package
 from lclint.project.place import Place
@@ -29,20 +28,20 @@ def settle_pins(migration: Migration) -> None:
         _list_yarn_paths(migration)
 
 
-def _allows(versions: object, manager: Manager) -> bool:
-    return satisfies(manager.version_text, str(versions).partition("+")[0])
+def _allows(versions: object, migration: Migration) -> bool:
+    return satisfies(migration.version, str(versions).partition("+")[0])
 
 
 def _settle_package_manager(migration: Migration, package: Package) -> None:
     new, pinned = migration.new, package.data.get("packageManager")
     is_root = package is migration.project.root
     name, _, version = str(pinned).partition("@")
-    if (name == new.name and _allows(version, new)) or not (pinned or is_root):
+    if (name == new.name and _allows(version, migration)) or not (pinned or is_root):
         return
     if migration.switches:
         draft = Draft()
-        draft.set(package.document, ("packageManager",), repr(new))
-        migration.accept(draft, f"set `packageManager` to {new!r}", package.name)
+        draft.set(package.document, ("packageManager",), migration.pin)
+        migration.accept(draft, f"set `packageManager` to {migration.pin}", package.name)
     elif not is_root:
         text = f"`packageManager` of {package.name} still names {name}; --switch sets it"
         migration.to_do.append(Note(text, Place(package.document, ("packageManager",))))
@@ -52,14 +51,15 @@ def _settle_dev_engines(migration: Migration, package: Package) -> None:
     new, wanted = migration.new, package.document.get(*_DEV_ENGINE)
     entries = [e for e in (wanted if isinstance(wanted, list) else [wanted]) if isinstance(e, dict)]
     if not entries or any(
-        each.get("name") == new.name and _allows(each.get("version", "*"), new) for each in entries
+        each.get("name") == new.name and _allows(each.get("version", "*"), migration)
+        for each in entries
     ):
         return
     if migration.switches and isinstance(wanted, dict):
         draft = Draft()
         draft.set(package.document, (*_DEV_ENGINE, "name"), new.name)
         if "version" in wanted:
-            draft.set(package.document, (*_DEV_ENGINE, "version"), new.version_text)
+            draft.set(package.document, (*_DEV_ENGINE, "version"), migration.version)
         migration.accept(draft, f"set `devEngines.packageManager` to {new.label}", package.name)
         if new.name != "npm" and wanted.get("onFail", "error") not in ("warn", "ignore"):
             text = "with this `devEngines`, npm and npx refuse to run here; `onFail` relaxes that"
@@ -71,7 +71,7 @@ def _settle_dev_engines(migration: Migration, package: Package) -> None:
 
 def _list_engines(migration: Migration, package: Package) -> None:
     old, new, engines = migration.old, migration.new, package.mapping("engines")
-    if new.name in engines and not _allows(engines[new.name], new):
+    if new.name in engines and not _allows(engines[new.name], migration):
         text = f"`engines.{new.name}` does not allow {new.label}"
         migration.by_hand.append(Note(text, Place(package.document, ("engines", new.name))))
     if old.name in engines and old.name != new.name:

@@ -16,7 +16,7 @@ from lclint.structs import replace
 
 Catalogs = dict[str, dict[str, Any]]  # by name; the unnamed one is `default`
 
-_READERS: dict[str, Callable[[Manager], bool]] = {
+READERS: dict[str, Callable[[Manager], bool]] = {
     "patch": lambda manager: manager.is_berry,
     "portal": lambda manager: manager.is_berry,
     "exec": lambda manager: manager.is_berry,
@@ -126,7 +126,7 @@ def _readable(migration: Migration, package: Package, field: str, name: str, spe
         raise NoFixError("name the workspace by its version, or its folder with `file:`")
     if protocol == "npm" and is_range(rest) and old.is_berry and not new.is_berry:
         return rest
-    if protocol in _READERS and _READERS[protocol](old) and not _READERS[protocol](new):
+    if protocol in READERS and READERS[protocol](old) and not READERS[protocol](new):
         raise NoFixError(f"it has no `{protocol}:` in that sense")
     return spec
 

@@ -90,7 +90,7 @@ def lacking_at_start(pipeline: Pipeline) -> frozenset[str]:
     if pipeline.is_on_own_runner:
         return frozenset()
     if pipeline.kind == "github" and not reference:
-        return names_in("images", "hosted-runners", "lacks")
+        return names_in("images", "hosted-runners", "lacks") | _lacked_by_runner(pipeline)
     image = base_image(reference)
     if image.tool != "node" or not image.lacks:
         return image.lacks
@@ -108,7 +108,8 @@ def set_up_command(pipeline: Pipeline, manager: Manager) -> str:
     """Return the command that puts the manager on a machine that has Node.js."""
     if manager.IS_ON_REGISTRY:
         return f"npm install --global {manager!r}"
-    first = "" if has_corepack(pipeline) else "npm install --global corepack && "
+    force = " --force" if _comes_with_node(pipeline, "yarn") else ""  # both have a `yarn`
+    first = "" if has_corepack(pipeline) else f"npm install --global{force} corepack && "
     return f"{first}corepack enable"
 
 
@@ -148,10 +149,19 @@ def _comes_with_node(pipeline: Pipeline, tool: str) -> bool:
 
     A hosted runner keeps those of its own Node.js, whichever version a job adds.
     """
-    image = base_image(image_of(pipeline))
+    image = base_image(reference := image_of(pipeline))
+    if not reference and tool in _lacked_by_runner(pipeline):
+        return False
     if image.tool != "node":
         return not image.tool or any(each.tool == "node" for each in pipeline.setups)
+    if re.fullmatch(r"node(?::(?:alpine|slim))?", reference):
+        image = base_image("node:latest")
     return tool not in _gone_from(image)
+
+
+def _lacked_by_runner(pipeline: Pipeline) -> set[str]:
+    label = pipeline.document.get("jobs", pipeline.name, "runs-on")
+    return set(table("images")["hosted-runners"]["also-lacks"].get(str(label), ()))
 
 
 def _gone_from(image: BaseImage) -> set[str]:

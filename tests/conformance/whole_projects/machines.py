@@ -18,7 +18,7 @@ from tests.conformance.managers import family, tool
 from tests.conformance.sandbox import Sandbox
 from tests.conformance.whole_projects.generator import LOCKFILES, WORKFLOW
 
-_GLOBAL_INSTALL = re.compile(r"npm install (?:-g|--global) ([a-z]+)\S*")
+_GLOBAL_INSTALL = re.compile(r"npm install (?:-g|--global)(?: --force)? ([a-z]+)\S*")
 # The lockfile names the public registry, which npm 12 would take for a stranger here.
 _NPM_SETTINGS = ("audit=false", "update-notifier=false", "allow-remote=all")
 _ACTIONS = {"pnpm/action-setup": "pnpm", "oven-sh/setup-bun": "bun"}
