@@ -58,7 +58,8 @@ def check_result(
         if spare[key] < 0 and is_ours and key.code not in _NEED_LOCKFILE:
             where = each.problem.place.location(migration.project.directory)
             text = f"{where}: {key.code} {each.problem.message}; {each.problem.help}"
-            listed = migration.by_hand if each.severity == "error" else migration.to_do
+            is_fatal = each.severity == "error" or key.code == "LC401"
+            listed = migration.by_hand if is_fatal else migration.to_do
             if not any(note.text.startswith(f"{where}: ") for note in calls_left):
                 listed.append(Note(text))
     for key, each in before:

@@ -107,7 +107,7 @@ def test_the_report_counts_lines_as_the_edits_leave_them(tmp_path):
     ran = switch(tmp_path, {WORKFLOW: text}, YARN, "pnpm@11")
     lines = (tmp_path / WORKFLOW).read_text().splitlines()
     assert (lines[9].strip(), lines[11].strip()) == ("node-version: 20", "- run: yarn audit")
-    assert f"{WORKFLOW}:10: pnpm 11 needs Node.js 22.13" in ran.out
+    assert f"{WORKFLOW}:11: LC401 pnpm 11 needs Node.js 22.13" in ran.out
     assert f"{WORKFLOW}:12: a call to Yarn stays" in ran.out
 
 
@@ -173,7 +173,7 @@ _RUNTIME = "COPY --from=build /app/node_modules node_modules\nCOPY package.json 
             "needs .yarnrc.yml",
         ),
         (NPM, PNPM, "COPY . .\nRUN npm ci", _RUNTIME % "npm", "a node_modules of its own"),
-        (NPM, BERRY, "COPY package*.json ./\nRUN npm ci", "", "reads packages/a/package.json"),
+        (NPM, BERRY, "COPY package*.json ./\nRUN npm ci", "", "needs packages/a/package.json"),
     ],
 )
 def test_a_stage_that_lacks_what_the_new_manager_needs_is_listed(

@@ -129,10 +129,8 @@ def test_a_call_that_stays_is_listed_with_the_reason(step, matrix, why, tmp_path
     text = workflow(step, matrix=matrix)
     ran = switch(tmp_path, {WORKFLOW: text, "site/package.json": manifest()}, "yarn@1.22.22", "npm")
     assert (tmp_path / WORKFLOW).read_text() == text
-    (line,) = [
-        each for each in ran.out.splitlines() if f"{WORKFLOW}:{text.count(chr(10))}:" in each
-    ]
-    assert why in line
+    lines = [each for each in ran.out.splitlines() if f"{WORKFLOW}:{text.count(chr(10))}:" in each]
+    assert sum(why in line for line in lines) == 1
 
 
 def test_an_image_that_lacks_the_new_settings_is_listed(tmp_path):

@@ -95,7 +95,7 @@ def _list_old_node(migration: Migration, pipeline: Pipeline) -> None:
     new, top = migration.new, pipelines_of(migration.project).top
     for step in filter(None, (step_at(each.place) for each in pipeline.setups)):
         name = step.get("with", "node-version-file")
-        text = migration.project.files.text(resolve(top, name.text)).strip() if name else ""
+        text = migration.project.files.text(resolve(top, name.text)).strip("v \r\n") if name else ""
         version, least = node_version(text), new.pick(new.LEAST_NODE)
         if version and version < least[: len(version)]:
             needs = f"{new.label} needs Node.js {'.'.join(map(str, least))} or later"
