@@ -12,7 +12,11 @@ from lclint.engine.subject import Subject
 from lclint.facts.dependencies.allowance import allowance_of
 from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.dependencies.known import needs_its_script, when_unbuilt, works_unbuilt
-from lclint.facts.dependencies.locked import declared_dependencies
+from lclint.facts.dependencies.locked import (
+    declared_dependencies,
+    lockfile_of,
+    with_install_scripts,
+)
 from lclint.facts.dependencies.set_ups import with_scripts_on_machine
 from lclint.facts.pipelines import installs_of, pipeline_walker
 from lclint.facts.project_facts import Facts
@@ -132,12 +136,14 @@ def _reach(install: CommandPlan, upload: ReleaseCommand) -> str:
 
 def _switch_scripts_off(facts: Facts, installs: list[CommandPlan]) -> Iterator[Fix]:
     job, draft = installs[0].command.pipeline, Draft()
-    others = {each.place() for other, each, _ in installs_of(facts) if _name(other) != _name(job)}
-    if any(each.place() in others for each in installs):
-        raise NoFixError("other jobs share this install")
-    for step in job.steps:
-        if isinstance(step, OpaqueStep) and any(MODULES in path for path in step.paths or ()):
-            raise NoFixError(f"the job caches {MODULES}, which other jobs may then get unbuilt")
+    places = {each.place() for each in installs}
+    for other, command, _ in installs_of(facts):
+        if command.place() in places and _name(other) != _name(job) and not other.is_only_called:
+            raise NoFixError("other jobs share this install")
+    # What a job only saves is no step of its plan, so its whole text is asked.
+    kept = [each.paths for each in job.steps if isinstance(each, OpaqueStep)]
+    if MODULES in str((kept, job.document.get(*job.place.path))):
+        raise NoFixError(f"the job may pass {MODULES} on to others, which would get it unbuilt")
     for name, spec in (each for p in facts.project.packages() for each in p.dependencies().items()):
         if _IS_SOURCE(str(spec)) and not facts.project.named(name):
             raise NoFixError(f"{name} is installed from its sources, which a script may build")
@@ -158,7 +164,12 @@ def _unknown_dependencies(facts: Facts, installs: list[CommandPlan]) -> str:
 def _needs(facts: Facts, install: CommandPlan) -> Iterator[tuple[str, bool]]:
     """Yield each dependency that may need its script, and whether it is known to."""
     direct = facts.remember(declared_dependencies)
-    for each in with_scripts_on_machine(facts, install, _manager(install)):
+    request = install.plan.invocations[0][1].request
+    brought = facts.remember(with_install_scripts).packages
+    # Only an install of a part needs the lockfile's whole graph, which is slow to read.
+    if request.selection or request.production or not facts.remember(lockfile_of):
+        brought = with_scripts_on_machine(facts, install, _manager(install))
+    for each in brought:
         if not works_unbuilt(each, is_direct=each.name in direct) and each.name != "fsevents":
             known = when_unbuilt(each.name, each.version)
             fails = known is not None and known.outcome == "fails"
@@ -221,7 +232,8 @@ def _joint(install: CommandPlan, written: Span) -> str:
     ends_line = text[written.end :][:1] in "\r\n"
     entry = step.place.document.entry(step.place.path)
     is_block = entry is not None and text[entry.value_span.start] == "|" and lead.isspace()
-    is_plain = command.text.startswith(request.runner) and not request.directory
+    is_elsewhere = request.directory or request.has_flag("--ignore-workspace", "--no-workspaces")
+    is_plain = command.text.startswith(request.runner) and not is_elsewhere
     if is_plain and install.is_required:
         if ends_line and (
             (is_block and step.stops_at_failure) or (is_last and lead.strip() == "-")

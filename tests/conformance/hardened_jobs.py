@@ -44,6 +44,7 @@ _PATCH = """\
 class Shape(NamedTuple):
     has_addon: bool
     has_workspace: bool
+    is_filtered: bool = False  # pnpm leaves another workspace uninstalled
 
 
 def _logging(package: str, scripts: dict[str, str]) -> dict[str, str]:
@@ -92,6 +93,11 @@ def _project(pm: str, shape: Shape) -> dict[str, str]:
         files[".yarnrc.yml"] = "enableScripts: true\nnodeLinker: node-modules\n"
     install = {"npm": "npm ci", "berry": "yarn --immutable"}.get(kind)
     lines = [install or f"{tool} install --frozen-lockfile"]
+    if shape.is_filtered:
+        other = {"name": "other", "dependencies": {"sqlite3": "5.1.7", "bystander": "1.0.0"}}
+        files["other/package.json"] = json.dumps(other)
+        files["pnpm-workspace.yaml"] = "packages: [part, other]\n"
+        lines[0] += " --filter app --filter part"
     lines += [f"{tool} run build", f"{tool} run test", f"{tool} pack"]
     lines.append("npm publish ./part" if shape.has_workspace else "npm publish")
     files[WORKFLOW] = _HEAD + "".join(f"          {line}\n" for line in lines)
@@ -138,7 +144,8 @@ def main() -> None:
     toolchain.install()
     isolate()
     for pm in sys.argv[1:] or MANAGER_IDS:
-        for shape in (Shape(True, False), Shape(True, True), Shape(False, True)):
+        shapes = [Shape(False, True), Shape(True, False), Shape(True, True)]
+        for shape in shapes + ([Shape(True, True, True)] if family(pm) == "pnpm" else []):
             print(pm, shape, _check(pm, shape), flush=True)
 
 

@@ -123,8 +123,14 @@ def test_a_gitlab_job_gets_items_for_its_workspaces(tmp_path):
         (
             job("{uses: actions/cache@v4, with: {path: node_modules, key: a}}", INSTALL, PUBLISH),
             {},
-            "caches node_modules",
+            "pass node_modules on",
         ),
+        (
+            job(INSTALL, "{uses: actions/cache/save@v4, with: {path: node_modules}}", PUBLISH),
+            {},
+            "pass node_modules on",
+        ),
+        (job("run: npm install --no-workspaces", PUBLISH), {"prepare": "tsc"}, "cannot be added"),
     ],
 )
 def test_it_says_what_stands_in_the_way_of_a_fix(tmp_path, jobs, scripts, reason):
