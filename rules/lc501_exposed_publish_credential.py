@@ -54,9 +54,8 @@ _JOB = "release:\n  image: node:24\n  script:\n    - npm install{}\n    - npm pu
     "exposed-publish-credential",
     what="Finds a CI job that publishes a package, and whose install runs any dependency's script.",
     why="""
-    One taken-over dependency can then publish your package, which is how worms have spread on npm.
-    Even a token that only a later step gets is in reach, since a script can change what that step
-    runs. The finding is a note, once for each job. Raise its severity to make it a gate.
+    One taken-over dependency can then publish your package, or lie in wait for a token that only a
+    later step gets. The finding is a note, once for each job. Raise its severity to make it a gate.
     """,
     managers="npm before 12, Yarn before 4.14, pnpm before 10, and later ones if a setting asks.",
     exceptions="It is quiet where the job's manager enforces approvals, or its version is unknown.",
@@ -82,8 +81,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             "note",
             f"any dependency's install script runs in the job `{masked(name)}`, "
             f"where it can {_reach(installs[0], upload)}{_unknown_dependencies(facts, installs)}",
-            "switch scripts off for this install; the stronger cure is to install and build in a "
-            "separate job, and to publish its tarball",
+            "switch scripts off for this install; an install in a separate job is a stronger cure",
             installs[0].place(),
             related=(replace(upload.place, label="publishes"),),
             fixes=partial(_switch_scripts_off, facts, installs),
