@@ -52,13 +52,14 @@ def check(subject: Subject) -> Iterator[Problem]:
     cases = [f"installed from git by {', '.join(unbuilt)}"] if unbuilt else []
     if not builds(planner.plan(Request("pack"), package)):
         cases.append(f"packed by {subject.manager.label}")
-    idle = [h for h in ("prepare", "prepack") if not first_operation(subject, h, Effect.BUILD)]
+    both = ["prepare", "prepack"]
+    idle = [each for each in both if not first_operation(subject, each, Effect.BUILD)]
     if cases:
-        wanted = idle if subject.manager.is_berry or "prepare" not in idle else ["prepare"]
+        wanted = ["prepare"] if "prepare" in idle and "prepare" in subject.hooks("pack") else both
         yield Problem(
             "warning",
             f"`{hook}` builds the package, but not when it is {', or '.join(cases)}",
-            f"build in `{'` and `'.join(wanted)}`" if wanted else "switch scripts on for it",
+            f"build in `{'` and `'.join(wanted)}`" if idle else "switch scripts on for it",
             subject.key(hook),
             hook,
             facts=(subject.publication.fact,),

@@ -17,6 +17,7 @@ from lclint.facts.dependencies.locked import (
 )
 from lclint.facts.dependencies.set_ups import set_up_installs, version_fact
 from lclint.facts.evidence import Fact
+from lclint.facts.pipelines import installs_of
 from lclint.facts.project_facts import Facts
 from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
@@ -58,7 +59,8 @@ _MEMBER = {"packages/a/package.json": {"name": "a", "allowScripts": {"esbuild": 
     """,
     exceptions="""
     The rule is quiet where the same names also stand in a list that the manager does read, and
-    where nothing shows which manager the project uses.
+    where nothing shows which manager the project uses. A list that another of the project's
+    managers still needs is copied, and never removed.
     """,
     fix="""
     The fix copies the entries to the list that the manager reads, and removes a key that the same
@@ -96,7 +98,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             continue  # Bun also installs this workspace by itself
         if all(policy.lost_entries(listed) for policy in policies):
             fact = installer.fact_that(partial(_loses, project, listed))
-            yield lost_list_problem(subject, listed, policies[-1], fact)
+            yield from _lost_list(subject, listed, policies[-1], fact)
         elif any(_loses(project, listed, each) for each in installer.possible):
             yield from _in_a_pipeline(subject, listed)
 
@@ -132,14 +134,13 @@ def _refused_file(subject: Subject, lists: list[ApprovalList]) -> Problem | None
 
 def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
     """Where the project pins no version, an image or a job may set up one that passes it over."""
-    project = subject.facts.project
     for install in set_up_installs(subject.facts):
-        setup = install.setup
-        if not install.invocation.scripts_off and _loses(project, listed, setup.manager):
-            policy = BuildPolicy(project, setup.manager)
-            problem = lost_list_problem(subject, listed, policy, version_fact(setup))
-            advice = f"{problem.help}, or have {install.file} install a release that reads the list"
-            yield replace(problem, help=advice, related=install.related)
+        policy = BuildPolicy(subject.facts.project, install.setup.manager)
+        if not install.invocation.scripts_off and policy.lost_entries(listed):
+            other_way = f", or have {install.file} install a release that reads the list"
+            for problem in _lost_list(subject, listed, policy, version_fact(install.setup)):
+                advice = problem.help + other_way if problem.fixes else problem.help
+                yield replace(problem, help=advice, related=install.related)
             return
 
 
@@ -147,26 +148,36 @@ def _loses(project: Project, listed: ApprovalList, manager: Manager) -> bool:
     return bool(BuildPolicy(project, manager).lost_entries(listed))
 
 
-def lost_list_problem(
+def _lost_list(
     subject: Subject, listed: ApprovalList, policy: BuildPolicy, fact: Fact
-) -> Problem:
+) -> Iterator[Problem]:
     manager, lost = policy.manager, policy.lost_entries(listed)
     rival = policy.replacing(listed, lost[0]) if is_read(listed, manager) else None
     target = rival or preferred_setting(subject.facts.project, manager)
     where = " in a workspace" if listed.is_in_member else ""
     ignores = f"reads {rival} in place of" if rival else "does not read"
-    advice, fixes = _advice(subject.facts, listed, target), None
+    readers = (since for since, read in manager.APPROVALS.items() if listed.setting in read)
+    since = min(readers, default=())
+    is_too_old = since > manager.version and not listed.is_in_member
+    is_needed = _is_needed_elsewhere(subject.facts, listed, target)
+    label = f"{manager.title} {manager.version_text}" if is_too_old else manager.label
+    advice, fixes = "", None
     if policy.unlisted == "unknown":  # a first list would replace the manager's built-in one
         wanted = {e.name: True for e in lost if e.allows and not is_trusted_by_bun(e.name)}
-        advice = f"remove it: {manager.label} trusts these by itself"
-        advice = entries_to_paste(subject.facts, policy, wanted) if wanted else advice
+        advice = entries_to_paste(subject.facts, policy, wanted) if wanted else ""
     elif target:
+        advice = _advice(subject.facts, listed, target, "copy" if is_needed else "move")
         fixes = partial(_translate, subject.facts, policy, listed, target)
-    return Problem(
+    elif is_too_old:
+        advice = f"use {manager.title} {'.'.join(map(str, since))} or later, which reads it"
+    if is_needed and not advice:
+        return
+    idle = f"{manager.label} trusts these by itself" if target else "this manager has no approvals"
+    yield Problem(
         _severity(subject, listed, lost, policy),
-        f"{manager.label} {ignores} {listed.setting}{where}, "
+        f"{label} {ignores} {listed.setting}{where}, "
         f"so it has no effect on {some_of({entry.spec for entry in lost})}",
-        advice,
+        advice or f"remove it: {idle}",
         Place(listed.document, listed.setting.path),
         fixes=fixes,
         detail=".".join(listed.setting.path),
@@ -174,17 +185,18 @@ def lost_list_problem(
     )
 
 
-def _advice(facts: Facts, listed: ApprovalList, target: Setting | None) -> str:
-    if target is None:
-        return "remove it: this manager has no approvals"
-    advice = f"move the entries to {target}" + " at the root" * listed.is_in_member
-    if target.file == MANIFEST:
-        return advice
+def _is_needed_elsewhere(facts: Facts, listed: ApprovalList, target: Setting | None) -> bool:
+    """True if the project installs with a manager that reads the list, and not the target."""
+    runners = (command.plan.invocations[0][0] for _, command, _ in installs_of(facts))
+    managers = (facts.installer.manager, *(each for each in runners if isinstance(each, Manager)))
+    return any(is_read(listed, e) and target not in e.pick(e.APPROVALS) for e in managers)
 
-    lines = images_without(facts, target.file)
-    return (
-        f"{advice}, and copy that file before the install at {some_of(lines)}" if lines else advice
-    )
+
+def _advice(facts: Facts, listed: ApprovalList, target: Setting, verb: str) -> str:
+    where = " at the root" if listed.is_in_member else ""
+    lines = images_without(facts, target.file) if target.file != MANIFEST else []
+    copying = f", and copy that file before the install at {some_of(lines)}" if lines else ""
+    return f"{verb} the entries to {target}{where}{copying}"
 
 
 def _severity(
@@ -227,6 +239,7 @@ def _translate(
     draft, path, setting = Draft(), listed.setting.path, listed.setting
     write_approvals(draft, facts.project, target, policy.lost_entries(listed))
     is_in_use = any(each.entries for each in policy.lists if each[:2] == listed[:2])
+    is_in_use |= _is_needed_elsewhere(facts, listed, target)
     is_given_up = setting.owner == policy.manager.name and setting.shape != "meta"
     if is_given_up and setting.file != ".npmrc" and not is_in_use:
         is_alone = len(path) > 1 and len(listed.document.get(*path[:-1])) == 1

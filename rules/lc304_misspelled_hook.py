@@ -97,11 +97,13 @@ def check(subject: Subject) -> Iterator[Problem]:
         meant = _meant_hook(name, scripts)
         if meant and meant not in scripts and not subject.is_called(name):
             is_for_vsce = meant == _VSCODE_HOOK
+            base = meant.removeprefix("pre").removeprefix("post")
+            is_implicit = base in scripts and meant not in lifecycle_hooks()  # as LC301 finds
             yield Problem(
                 "warning" if name.isalpha() or is_for_vsce else "note",
                 f"{'vsce never' if is_for_vsce else 'no manager'} runs `{name}`: "
                 f"the hook is spelled `{meant}`",
-                f"rename it to `{meant}`",
+                f"make it a part of `{base}`" if is_implicit else f"rename it to `{meant}`",
                 subject.key(name),
                 name,
                 fixes=partial(_rename, subject, name, meant),

@@ -191,14 +191,18 @@ def _uninstalled_husky_hooks(subject: Subject) -> Iterator[Problem]:
     may_be_installed = effects & {Effect.UNKNOWN, Effect.GIT_HOOKS}
     if not hooks or may_be_installed or may_install_husky(subject.facts):
         return
-    hook = "postinstall" if subject.manager.is_berry else "prepare"
     yield Problem(
         "warning",
         f"no script runs husky, so .husky/{hooks[0]} never runs in a new clone",
-        f"run `{'husky' if major >= 9 else 'husky install'}` in `{hook}`",
+        _husky_set_up(subject, major),
         Place(package.document, (package.field_of("husky"), "husky")),
         detail=".husky",
     )
+
+
+def _husky_set_up(subject: Subject, major: int) -> str:
+    hook = "postinstall" if subject.manager.is_berry else "prepare"
+    return f"run `{'husky' if major >= 9 else 'husky install'}` in `{hook}`"
 
 
 def _unread_husky_hooks(subject: Subject) -> Iterator[Problem]:
@@ -209,13 +213,13 @@ def _unread_husky_hooks(subject: Subject) -> Iterator[Problem]:
         return
     folder = join(package.directory, ".husky")
     lost = [name for name in hooks if not subject.facts.project.files.has(folder, name)]
+    is_set_up = any(has_word(text, {"husky"}) for text in package.scripts.values())
+    also = "" if is_set_up else f", and {_husky_set_up(subject, major)}"
     yield Problem(
         "warning" if lost else "note",
         f"husky {major} does not read `husky.hooks`"
         + (f", so the `{lost[0]}` hook never runs" if lost else ""),
-        f"put its command into .husky/{lost[0]}"
-        if lost
-        else "remove it, since .husky has them all",
+        f"put it into .husky/{lost[0]}{also}" if lost else "remove it, since .husky has them all",
         Place(package.document, ("husky", "hooks")),
         detail="husky.hooks",
     )

@@ -111,7 +111,7 @@ def _in_background(hook: str, step: Step, part: Span) -> Problem:
         "warning",
         f"`{hook}` leaves `{command}` in the background with `&`, so it may end before "
         "that work is done, and succeeds even if the work fails",
-        "join the commands with `&&`, or run them side by side with `concurrently` or `run-p`",
+        "drop the `&` or make it `&&`, or run commands at once with `concurrently` or `run-p`",
         places[0],
         hook,
         places[1:],

@@ -142,10 +142,9 @@ def _in_pipeline(subject: Subject, failure: Failure, step: Step) -> Problem:
         advice = "install the dependencies before this command"
     else:
         lack = "a devDependency that a production install leaves out"
-        advice = (
-            f"move {fault.name} to `dependencies`, or add `--ignore-scripts` if no install script "
-            "is needed here"
-        )
+        advice = f"move {fault.name} to `dependencies`"
+        if not subject.manager.is_berry:  # which has no such flag
+            advice += ", or add `--ignore-scripts` if no install script is needed here"
         if fault.hook is None:
             advice = "install the devDependencies before this command, and prune them after it"
         elif fault.run and effect_of(subject.planner, fault.run) is Effect.GIT_HOOKS:

@@ -124,14 +124,13 @@ def _not_in_repository(subject: Subject) -> Iterator[Problem]:
 
 def _not_on_machine(subject: Subject, failure: Failure, step: Step) -> Problem:
     fault, command = failure.fault, failure.command
-    advice = _remedy(subject, failure)
-    if fault.hook and subject.facts.project.files.exists(fault.path):
-        advice += f", or add `--ignore-scripts` and run `{step.script}` later"
+    can_wait = fault.hook and not subject.manager.is_berry  # which has no such flag
+    other_way = f", or add `--ignore-scripts` and run `{step.script}` later" if can_wait else ""
     return Problem(
         failure.severity,
         f"{failure.runs(step, is_root=subject.is_root)} needs {fault.name}, but {failure.where} "
         "does not have it at that point",
-        advice,
+        _remedy(subject, failure, other_way),
         command.place(),
         step.script,
         trail(fault, "fails without it"),
@@ -196,12 +195,12 @@ def _absent_inputs(subject: Subject) -> Iterator[Problem]:
         )
 
 
-def _remedy(subject: Subject, failure: Failure) -> str:
+def _remedy(subject: Subject, failure: Failure, other_way: str = "") -> str:
     stage, path = failure.pipeline, failure.fault.path
     if not subject.facts.project.files.exists(path):
         return "correct the path, or commit the file"
     if not (isinstance(stage, Stage) and stage.context):
-        return "keep the file until then"
+        return f"keep the file until then{other_way}"
     source = relative(stage.context, path)
     if stage.ignored.ignores(source, is_folder=subject.facts.project.files.is_folder(path)):
         return f"take {source} out of .dockerignore and copy it before this command"
@@ -209,7 +208,7 @@ def _remedy(subject: Subject, failure: Failure) -> str:
         return f"build the image from a folder that holds {source}, and copy it"
     paths = dict.fromkeys(map(_worth_copying, failure.fault.inputs)) or (path,)
     lines = (_copy_line(stage.context, failure.command, each) for each in paths)
-    return f"add {', '.join(lines)} before this command"
+    return f"add {', '.join(lines)} before this command{other_way}"
 
 
 def _worth_copying(needed: Input) -> str:

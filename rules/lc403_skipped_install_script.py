@@ -29,8 +29,8 @@ CMD ["node", "server.js"]
     client, also that of a workspace which it depends on. A CI job gets a note, since its tests may
     not load the package.
 
-    It also finds a rebuild that does nothing: npm's under an `ignore-scripts` setting, and pnpm's
-    in the root for a dependency of a workspace.
+    It also finds a rebuild that does nothing: npm's under an `ignore-scripts` setting, pnpm's
+    in the root for a dependency of a workspace, and one that names an unapproved addon.
     """,
     why="""
     `--ignore-scripts` is the usual way around a hook that fails in an image, but it also skips

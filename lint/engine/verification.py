@@ -222,12 +222,10 @@ class _Trial:
     def _count(
         self, home: Subject, others: Iterable[Subject], known: list[Finding] | None
     ) -> _Counts:
-        """Count the findings of all default rules, so that --select cannot let a harmful fix
-        through.
-        """
+        """Count the findings of the default rules, so that --select has no say in any fix."""
         counts: _Counts = Counter()
         for subject in (home, *others):
-            rules = subject.settings.rules | self._session.rules.defaults
+            rules = self._session.rules.defaults | {self._finding.rule}
             is_known = subject is home and rules == subject.settings.rules
             if self._keeps_lifecycle and self._fix.intent == Intent():
                 wanted = (*_RULES_ABOUT_NAMES, self._finding.rule.code)

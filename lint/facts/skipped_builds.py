@@ -15,6 +15,7 @@ from lclint.pipelines.docker.stage import Stage, Start
 from lclint.pipelines.model import Pipeline, RunStep
 from lclint.plan.brought import locked_dependencies
 from lclint.plan.machine.inputs import shell_script_of
+from lclint.plan.machine.installing import may_change_approvals
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import Modules
@@ -168,13 +169,32 @@ def _skipped_at(facts: Facts, plan: PipelinePlan, use: _Use) -> Iterator[Skipped
     if modules.skipped_hooks:
         needs += _made_by_hooks(facts, package, only_types=bool(use.checked))
     for need in needs:
-        if (state.ran | state.named).isdisjoint({need.name, f"@{need.name}"}):
+        names = {need.name, f"@{need.name}"}
+        has_run = not (state.ran.isdisjoint(names) or _is_refused(facts, need.name))
+        if not has_run and state.named.isdisjoint(names):
             message = (
                 f"{modules.unbuilt_because} keeps {need.work} from running, "
                 f"and nothing makes up for it before {use.user}"
             )
             remedy = _remedy(facts, need, modules)
             yield SkippedBuild(need, message, remedy, plan.pipeline, modules.place, use.place)
+
+
+def _is_refused(facts: Facts, name: str) -> bool:
+    """True if pipelines rebuild the addon by name, but never with an approval."""
+    refusals = [
+        isinstance(manager, Manager)
+        and not may_change_approvals(command.state, invocation)
+        and BuildPolicy(invocation.project, manager).verdict(Locked(name, "")).is_undecided
+        for plan in pipeline_plans(facts)
+        for command in plan.commands
+        for runner, invocation in command.plan.invocations
+        if invocation.request.verb == "rebuild" and name in invocation.request.arguments
+        for manager in (facts.installer.plausible if runner is facts.planner.manager else [runner])
+    ]
+    # A key may name a version, which is not known here.
+    listed = (entry.name for each in lists_of_root(facts.project) for entry in each.entries)
+    return bool(refusals) and all(refusals) and name not in listed
 
 
 def _addon(name: str) -> Need:

@@ -103,7 +103,7 @@ def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
         )
         rest = "the checks" if are_tests else "the rest"
         return replace(fix, help=f"move the build to `{target}`, and run {rest} in `{home}`")
-    if does_work_of(subject, target, HOOK):
+    if does_work_of(subject, target, HOOK) and not subject.is_called(HOOK):
         return replace(fix, help=f"remove it, since `{target}` does the same")
     return replace(fix, help=f"move it to `{target}`")
 

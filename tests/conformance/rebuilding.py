@@ -34,6 +34,7 @@ class Case(NamedTuple):
     has_setting: bool = False  # the project's settings switch scripts off as well
     is_hoisted: bool = False
     has_variable: bool = False  # the environment switches them off
+    is_unapproved: bool = False  # no list names the addon
 
 
 _CASES = {
@@ -45,6 +46,7 @@ _CASES = {
         Case("npm rebuild sqlite3 --ignore-scripts=false", has_variable=True),
         Case("npm rebuild", has_setting=True),
         Case("npm rebuild sqlite3 --ignore-scripts=false", has_setting=True),
+        Case("npm rebuild sqlite3", is_unapproved=True),
     ],
     "pnpm": [
         Case("pnpm rebuild sqlite3"),
@@ -58,8 +60,13 @@ _CASES = {
         Case("pnpm -r rebuild sqlite3", is_in_workspace=True),
         Case("pnpm -r rebuild sqlite3"),
         Case("pnpm --filter api rebuild sqlite3", is_in_workspace=True),
+        Case("pnpm rebuild sqlite3", is_unapproved=True),
     ],
-    "berry": [Case("yarn rebuild sqlite3"), Case("yarn rebuild sqlite3", is_in_workspace=True)],
+    "berry": [
+        Case("yarn rebuild sqlite3"),
+        Case("yarn rebuild sqlite3", is_in_workspace=True),
+        Case("yarn rebuild sqlite3", is_unapproved=True),
+    ],
     "bun": [Case("npm rebuild sqlite3")],
 }
 
@@ -71,19 +78,20 @@ def cases(pm: str) -> dict[str, Case]:
 
 
 def project(pm: str, case: Case) -> dict[str, str]:
-    """Return a project with one workspace, which approves the addon's script."""
+    """Return a project with one workspace, which depends on the addon."""
     root = {"name": "app", "private": True, "packageManager": pm_field(pm), "workspaces": ["api"]}
     api = {"name": "api", "version": "1.0.0", "private": True}
     (api if case.is_in_workspace else root)["dependencies"] = {ADDON: "5.1.7"}
-    root |= {"allowScripts": {ADDON: True}} if pm == "npm@12" else {}
-    root |= {"dependenciesMeta": {ADDON: {"built": True}}} if family(pm) == "berry" else {}
+    if not case.is_unapproved:
+        root |= {"allowScripts": {ADDON: True}} if pm == "npm@12" else {}
+        root |= {"dependenciesMeta": {ADDON: {"built": True}}} if family(pm) == "berry" else {}
     npmrc = "ignore-scripts=true\n" if case.has_setting else ""
     files = {}
     if family(pm) == "pnpm":
         del root["workspaces"]
         yaml = "packages: [api]\n"
         if major(pm) >= 10:
-            yaml += f"allowBuilds: {{{ADDON}: true}}\n"
+            yaml += "" if case.is_unapproved else f"allowBuilds: {{{ADDON}: true}}\n"
             yaml += "ignoreScripts: true\n" if case.has_setting else ""
             yaml += "nodeLinker: hoisted\n" if case.is_hoisted else ""
         npmrc += "node-linker=hoisted\n" if case.is_hoisted else ""

@@ -18,6 +18,7 @@ def test_a_rebuild_is_reported_where_it_builds_nothing(pm, key, tmp_path):
     case = rebuilding.cases(pm)[key]
     lines = [
         "FROM node:24\nWORKDIR /app\nCOPY . .",
+        *([f"RUN npm install --global {pm}"] if family(pm) == "npm" else []),
         f"RUN {rebuilding.INSTALLS[family(pm)]}",
         *([f"ENV {' '.join(rebuilding.VARIABLES)}"] if case.has_variable else []),
         f"RUN {case.command}",

@@ -50,8 +50,7 @@ def test_full(tmp_path):
         ' 6 |     "prepublish": "npm run compile"\n'
         "   |     ^^^^^^^^^^^^ runs compile -> tsc\n"
         "   |                    --------------- runs `compile`\n"
-        "   = help: move it to `prepack`\n"
-        "   = fix: rename to prepack (--fix)\n"
+        "   = help: move it to `prepack` (fixed by --fix)\n"
         "   = also: in 2 other places\n"
         "       packages/b/package.json:6:5\n"
         "       packages/c/package.json:6:5\n"

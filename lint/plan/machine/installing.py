@@ -217,7 +217,7 @@ class Installing:
         if request.verb != "other":
             return anywhere
         if request.built_in in ("pkg", "set-script") and request.arguments[:1] != ("get",):
-            return _after_editing(state, request)
+            return _after_editing(named, request)
         if is_asking(request.built_in, request.arguments):
             return named
         folder = joined(self._site.directory, MODULES)

@@ -33,9 +33,13 @@ def _finding(out: Styled, finding: Finding, others: list[Finding], cwd: str) -> 
     def note(title: str, text: str) -> None:
         out.line(margin, (" = ", "bold blue"), (title, "bold"), f": {text}", hang=len(margin) + 3)
 
-    note("help", problem.help)
-    if fix := finding.fix:
-        flags = f"--fix --unsafe-fixes; {fix.unsafe_because}" if fix.unsafe_because else "--fix"
+    fix, (first, separator, rest) = finding.fix, problem.help.partition("; ")
+    flags = f"--fix --unsafe-fixes; {fix.unsafe_because}" if fix and fix.unsafe_because else "--fix"
+    # A fix has a line of its own if it tells more: a name, or which of two ways it takes.
+    words = (word.strip("`,?") for word in first.split())
+    is_same = fix and fix.title.split()[-1] in words and ", or " not in first
+    note("help", f"{first} (fixed by {flags}){separator}{rest}" if is_same else problem.help)
+    if fix and not is_same:
         note("fix", f"{fix.title[0].lower()}{fix.title[1:]} ({flags})")
     elif finding.no_fix_because:
         note("no fix", finding.no_fix_because)
