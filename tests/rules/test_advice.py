@@ -17,7 +17,6 @@ NAMES_SOMETHING = re.compile(r"`|(?<!\w)--\w|(?<!\S)\.\w|\.(?:json|ya?ml|toml)\b
 SETTLES = re.compile("if it is not published|if something else publishes")
 NOT_FOLLOWED = {
     "or run `npm install-scripts approve`": "it needs the real npm and an installed tree",
-    "or run `pnpm approve-builds`": "it needs the real pnpm, and asks questions",
     "such as `prepack` and `prepublishOnly`": "it names what the setting costs, and is no step",
 }
 
