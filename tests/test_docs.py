@@ -89,7 +89,8 @@ def test_generated_pages_are_fresh():
 def test_links_lead_somewhere(path):
     for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text_of(path)):
         target = path.parent / file if file else path
-        headings = re.findall(r"(?m)^#+ (.*)", text_of(target))
+        assert target.is_file()
+        headings = re.findall(r"(?m)^#+ (.*)", text_of(target)) if anchor else []
         assert not anchor or anchor in [each.lower().replace(" ", "-") for each in headings]
 
 
