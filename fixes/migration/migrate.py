@@ -22,6 +22,7 @@ from lclint.fixes.migration.leftovers.in_tarballs import (
     list_unpacked_entry_points,
     list_unpublishable_ranges,
 )
+from lclint.fixes.migration.leftovers.in_tools import list_tools_to_tell
 from lclint.fixes.migration.leftovers.script_needs import list_unmet_needs
 from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
@@ -86,6 +87,7 @@ def migrate(
         list_left_in_fields(migration, package)
     list_unmet_needs(migration)
     list_settings(migration)
+    list_tools_to_tell(migration)
     list_unpublishable_ranges(migration)
     list_unpacked_entry_points(migration)
     list_login(migration)

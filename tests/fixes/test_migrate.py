@@ -22,7 +22,7 @@ def migrate(folder, old, new):
             "npm",
             "yarn@4",
             {"prepublishOnly": "jest", "prepack": "tsc"},
-            {"prepublish": "jest", "prepack": "tsc"},
+            {"prepublish": "jest", "prepublishOnly": "jest", "prepack": "tsc"},
         ),
         ("yarn@4", "npm", {"prepublish": "jest"}, {"prepublishOnly": "jest"}),
         ("yarn@4", "npm", {"prebuild": "a", "build": "b"}, {"before-build": "a", "build": "b"}),
@@ -62,6 +62,7 @@ def test_a_hook_that_npm_skips_in_a_workspace_is_not_woken(tmp_path):
     assert scripts_of(tmp_path, "packages/a/package.json") == {
         "manual-prepublish": "tsc",
         "prepublish": "jest",
+        "prepublishOnly": "jest",
     }
 
 

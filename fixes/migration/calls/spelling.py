@@ -25,7 +25,7 @@ _UNDERSTOOD_ON_INSTALL = names(
     "--production --prod --prefer-offline --no-audit --audit --no-fund --fund --network-timeout "
     "--inline-builds --check-cache --foreground-scripts --package-lock-only --lockfile-only "
     "--prefer-frozen-lockfile --pure-lockfile --skip-builds --no-frozen-lockfile --no-immutable "
-    "--all -A"
+    "--all -A --check-files"
 )
 _UNDERSTOOD_WITH_VALUE = Regex(
     r"--omit=dev|--only=prod(?:uction)?|--mode=(?:skip-build|update-lockfile)"

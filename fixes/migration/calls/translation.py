@@ -20,6 +20,7 @@ from lclint.shell.analysis import analyse
 from lclint.structs import replace
 
 _WORDS_AFTER_REDIRECTION = Regex(r" +\d?[<>]+&? *[\w./-]+ +[a-zA-Z-]").match
+_FLAGS_OF_ALL_YARNS = ("--cwd", "-D", "--dev", "-E", "--exact")
 _WORD = Regex(r"(?:[^\s\\]|\\\S)+")  # a backslash that continues the line is none
 
 
@@ -236,7 +237,7 @@ class Translation:
             twin is not None
             and replace(twin, span=request.span) == request
             and (request.selection is None or len(request.selection.include) == 1)
-            and all(name == "--cwd" for name, _ in request.written.flags)
+            and all(name in _FLAGS_OF_ALL_YARNS for name, _ in request.written.flags)
             and "--" not in self._text[slice(*line)].split()
             and request.verb not in ("version", "pack")
         )

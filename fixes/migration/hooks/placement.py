@@ -74,7 +74,8 @@ def _options(problem: PlacementProblem, script: str) -> Iterator[tuple[int, tupl
         fired = [verb for hook in hooks for verb in _verbs(problem.new, hook)]
         # A copy leaves nothing behind in a hook that is dead, or deprecated.
         is_left_behind = len(hooks) > 1 and script in hooks and not _is_good_hook(problem, script)
-        if len(fired) == len(set(fired)) and not is_left_behind:
+        is_for_npm = script == "prepublishOnly"  # with which a person may still publish
+        if len(fired) == len(set(fired)) and (is_for_npm or not is_left_behind):
             yield _cost(script, hooks, wanted, set(fired)), hooks
 
 
@@ -88,6 +89,8 @@ def _cost(script: str, hooks: tuple[str, ...], wanted: set[str], fired: set[str]
     # A `prepublish` that loses the install is better off on publish than nowhere.
     is_traded = script == "prepublish" and wanted and not wanted & fired
     gained = fired - wanted - ({"publish"} if is_traded else set())
+    if hooks == (script,) == ("prepare",):  # people and tools expect it there, and on pack too
+        gained -= {"pack"}
     edits = sum(20 + _DESTINATIONS.index(hook) for hook in hooks if hook != script)
     return lost + _GAINED * len(gained) + edits + 10 * (script not in hooks)
 

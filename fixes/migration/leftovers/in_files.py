@@ -28,6 +28,7 @@ _TOOL_SETTINGS = Regex(
     r"(?:^|/)(?:\.husky/[\w-]+|\.\w[\w-]*rc(?:\.\w+)?|[\w.-]+\.conf(?:ig)?\.\w+|action\.ya?ml"
     r"|(?:project|nx|nodemon|devcontainer|tasks|ci|app|eas|firebase)\.json|\.gitpod\.yml)$"
 ).search
+_SETTINGS = Regex(r"(?:^|/)\.(?!gitignore)[\w.-]+$|\.(?:json[5c]?|toml|ya?ml)$").search
 _SAMPLES = Regex(r"(?i)(?:^|/)_*(?:fixtures?|templates?|tests?|snapshots?)_*/|\w/\.github/").search
 _COMMENT = Regex(r"""\s*(?:#|//|/?\*|(?:- )?(?:name|description):|echo\s[^&|;(`]*$)""").match
 _INSTALLS_MANAGER = r"(?:npm (?:i|install) (?:-g|--global)|corepack (?:prepare|enable|use)) "
@@ -108,7 +109,7 @@ def _advice(
         isinstance(why, NeedsRuntimeError) or mention.endswith(("-bun", "/bun"))
     ):
         return None
-    if mention in LOCKFILES[old.name] and line.startswith("COPY"):
+    if (mention in LOCKFILES[old.name] or "*" in mention) and line.startswith("COPY"):
         return None  # it is listed with the other `COPY` lines
     if is_live and old.name != "npm" and re.search(rf"{_INSTALLS_MANAGER}{old.name}\b", line):
         return f"set up {migration.new.label} here, in place of {old.title}", True
@@ -120,6 +121,8 @@ def _advice(
         ):
             return None
         return f"a call to {old.title} stays: {why}", is_ours and (is_breaking or old.name != "npm")
+    if "*" in mention and is_live:
+        return f"`{mention}` does not cover {LOCKFILES[migration.new.name][0]}", False
     if mention and is_live:
         return f"replace `{mention}`", True
     if is_breaking:
@@ -133,14 +136,19 @@ def _list_file(migration: Migration, path: str, text: str, *, is_switchable: boo
     name, found = relative(migration.project.directory, path), list(_lines(migration, text))
     numbers = [number for number, _, _ in found]
     breaking = [number for number, _, is_breaking in found if is_breaking]
+    locking = [number for number, mention, _ in found if mention in LOCKFILES[old.name]]
+    is_run = kind_of(path) or _TOOL_SETTINGS(name)
     is_guard = root is not None and name in root.scripts.get("preinstall", "")
     if is_guard and (guard := re.search("npm_execpath|npm_config_user_agent", text)):
         where = _at(name, [text.count("\n", 0, guard.start()) + 1])
         migration.by_hand.append(Note(f"{where}: `preinstall` checks here which manager runs it"))
     elif is_switchable and found:
         migration.to_do.append(Note(f"{_at(name, numbers)}: uses {old.title}; see --switch"))
-    elif breaking and (kind_of(path) or _TOOL_SETTINGS(name)) and not _is_foreign(migration, path):
+    elif breaking and is_run and not _is_foreign(migration, path):
         migration.by_hand.append(Note(f"{_at(name, breaking)}: still runs {old.title}"))
+    elif locking and (is_run or _SETTINGS(name)) and not _is_foreign(migration, path):
+        said = f"names the old lockfile, not {LOCKFILES[migration.new.name][0]}"
+        migration.to_do.append(Note(f"{_at(name, locking)}: {said}"))
     elif found:
         return [f"{name}:{numbers[0]}"]
     return []

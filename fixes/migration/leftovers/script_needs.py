@@ -13,6 +13,7 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis
 from lclint.shell.syntax import Feature
 
+_HOIST = ("shamefully-hoist", "public-hoist-pattern")
 _NOT_FOR_CMD = frozenset({Feature.ASSIGNMENT, Feature.SUBSTITUTION, Feature.VARIABLE})
 
 
@@ -90,7 +91,10 @@ def _out_of_reach(
     root, tools = migration.project.root, migration.target.planner.tools
 
     def is_in_reach(name: str, manager: Manager) -> bool:
-        if name in package.dependencies() or manager.HOISTS_BINARIES:
+        is_told = manager.name == "pnpm" and any(
+            migration.project.setting(".npmrc", key) not in (None, False, "false") for key in _HOIST
+        )
+        if name in package.dependencies() or manager.HOISTS_BINARIES or is_told:
             return True
         return manager.SHARES_ROOT_BINARIES and root is not None and name in root.dependencies()
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
+from lclint.fixes.migration.calls.targets import OtherProjectError
 from lclint.fixes.migration.calls.translation import Translation
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.pipelines.steps import Uses, has_install
@@ -53,6 +54,8 @@ def rewrite_pipelines(migration: Migration, uses: Uses) -> Reasons:
         for span in {*translation.edits, *translation.left}:
             place, edit = run.place_of(Span(span.start, span.start + 1)), None
             try:
+                if pipeline.context and migration.project.is_member(pipeline.context):
+                    raise OtherProjectError("this image holds one workspace alone")
                 if span in translation.left:
                     raise translation.left[span]
                 edit = _edit(run, span, translation.edits[span])

@@ -32,7 +32,7 @@ def settings_files(migration: Migration) -> list[str]:
 
 def rename_lockfiles(migration: Migration, edits: LineEdits, pipelines: Iterable[Pipeline]) -> None:
     documents: dict[str, Document] = {}
-    ignore_files: dict[str, Stage] = {}
+    ignore_files: list[tuple[str, Stage]] = []
     for pipeline in pipelines:
         if not isinstance(pipeline, Stage):
             places = (each.place for each in (pipeline, *pipeline.steps, *pipeline.setups))
@@ -43,8 +43,8 @@ def rename_lockfiles(migration: Migration, edits: LineEdits, pipelines: Iterable
                     _switch_copy(migration, edits, pipeline, copy, is_mount=copy is not step)
             if pipeline.ignored and pipeline.context:
                 files, dockerfile = migration.project.files, pipeline.document.path
-                ignore_files[ignore_file_of(files, dockerfile, pipeline.context)] = pipeline
-    for path, stage in ignore_files.items():
+                ignore_files.append((ignore_file_of(files, dockerfile, pipeline.context), pipeline))
+    for path, stage in ignore_files:
         _let_in(migration, edits, path, stage)
     for document in documents.values() if migration.old.name != migration.new.name else ():
         _switch_keys(migration, edits, document)
@@ -159,9 +159,11 @@ def _let_in(migration: Migration, edits: LineEdits, path: str, stage: Stage) -> 
     def is_hidden(name: str) -> bool:
         return stage.ignored.ignores(in_context(name), is_folder=False)
 
-    had_lockfile = not all(map(is_hidden, LOCKFILES[migration.old.name][:1]))
+    old = LOCKFILES[migration.old.name][0]
+    sources = (s for copy in stage.steps if isinstance(copy, CopyStep) for s in copy.sources or ())
+    is_named = any(fnmatchcase(old, posixpath.basename(each)) for each in sources)
     wanted = [
-        *(LOCKFILES[migration.new.name][:1] if had_lockfile else ()),
+        *(LOCKFILES[migration.new.name][:1] if is_named or not is_hidden(old) else ()),
         *settings_files(migration),
     ]
     if is_hidden("package.json") or not (hidden := list(filter(is_hidden, wanted))):

@@ -4,6 +4,7 @@ from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
 from lclint.project.document import Document
 from lclint.project.package import Package
+from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.project.ranges import satisfies
 
@@ -16,6 +17,8 @@ def settle_pins(migration: Migration) -> None:
         _settle_package_manager(migration, package)
         _settle_dev_engines(migration, migration.now(package))
         _list_engines(migration, migration.now(package))
+    if migration.switches and migration.old.id == "yarn@1" != migration.new.id:
+        _pin_inner_projects(migration)
     if lerna := project.document("lerna.json"):
         _settle_lerna(migration, lerna)
     if rush := project.document("rush.json"):
@@ -45,6 +48,18 @@ def _settle_package_manager(migration: Migration, package: Package) -> None:
     elif not is_root:
         text = f"`packageManager` of {package.name} still names {name}; --switch sets it"
         migration.to_do.append(Note(text, Place(package.document, ("packageManager",))))
+
+
+def _pin_inner_projects(migration: Migration) -> None:
+    """Keep Yarn 1 working in a folder such as website, where it would obey the root's pin."""
+    project, files = migration.project, migration.project.files
+    for name in files.children(project.directory):
+        folder, draft = join(project.directory, name), Draft()
+        is_yarn_1 = files.has(folder, "yarn.lock") and not files.has(folder, ".yarnrc.yml")
+        inner = files.package(folder) if is_yarn_1 and not project.is_member(folder) else None
+        if inner and inner.fields and "packageManager" not in inner.fields:
+            draft.set(inner.document, ("packageManager",), f"yarn@{migration.old.version_text}")
+            migration.accept(draft, "pinned Yarn 1, which it keeps", name)
 
 
 def _settle_dev_engines(migration: Migration, package: Package) -> None:

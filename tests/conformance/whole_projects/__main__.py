@@ -19,12 +19,20 @@ from tests.conformance.managers import family, release, tool
 from tests.conformance.migrate_wild import PNPM_SETTINGS
 from tests.conformance.registry import Registry
 from tests.conformance.sandbox import Sandbox, write
-from tests.conformance.whole_projects.generator import OFFERED, generate
+from tests.conformance.whole_projects.generator import (
+    LOCKFILES,
+    OFFERED,
+    TOOLS,
+    generate,
+    has_lockfile,
+)
 from tests.conformance.whole_projects.machines import (
     StepFailedError,
     build_image,
     resolutions,
     run_workflow,
+    state_of_patch,
+    type_in,
 )
 from tests.support import in_process, lay
 
@@ -44,6 +52,12 @@ class Bench:
             needs = {**manifest.get("dependencies", {}), **manifest.get("peerDependencies", {})}
             code = "".join(f'require("{name}");' for name in needs)
             self.public.offer({"package.json": json.dumps(manifest), "index.js": code})
+        for (name, binary), code in TOOLS.items():
+            manifest = {"name": name, "version": "1.0.0", "bin": {binary: "cli.js"}}
+            script = f"#!/usr/bin/env node\n{code}"
+            self.public.offer({"package.json": json.dumps(manifest), "cli.js": script})
+            for slash in ("%2f", "%2F"):
+                self.public.bodies[f"/{name.replace('/', slash)}"] = self.public.bodies[f"/{name}"]
 
     def _sandbox(self, pm: str) -> Sandbox:
         if pm not in self._sandboxes:
@@ -60,8 +74,7 @@ class Bench:
         """Write the lockfile as a person would, then run the workflow and build the image."""
         sandbox = self._sandbox(pm)
         sandbox.log = ""
-        if sandbox.run(["sh", "-ec", install], checkout):
-            raise StepFailedError(f"`{install}` fails:\n{sandbox.log[-900:]}")
+        type_in(sandbox, checkout, install)
         for name in ("node_modules", "packages/*/node_modules", ".yarn", *obsolete):
             for path in checkout.glob(name):
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
@@ -73,6 +86,7 @@ class Bench:
         for label, run in (("job", run_workflow), ("image", build_image)):
             folder = run(sandbox, checkout)
             seen |= {f"{label}: {k}": v for k, v in resolutions(folder, manifests).items()}
+            seen[f"{label}: patch"] = state_of_patch(folder)
             shutil.rmtree(folder.parent)
         for label, registry in registries.items():
             seen[f"{label} registry"] = [*map(_upload, registry.published), *registry.tokens]
@@ -91,7 +105,7 @@ def _migrated(bench: Bench, old: Path, pm: str, manifests: dict, before: dict) -
     if ran.status == 1:
         return LISTED, "\n".join(re.findall(r"(?:be kept|by hand):\n((?:  .*\n)*  .*)", ran.out))
     assert ran.status == 0, ran.err
-    step = r"Next: (?:delete (\S+), and )?run `(?:corepack enable && )?(.*)`"
+    step = r"Next: (?:delete (\S+), and )?run `(.*)`"
     in_the_way, install = re.search(step, ran.out).groups()
     if in_the_way:
         (checkout / in_the_way).unlink()
@@ -115,8 +129,10 @@ def _run_seed(bench: Bench, seed: int, only: str | None) -> list[str]:
         checkout = lay(
             Path(folder, "old"), files | ({"yarn.lock": ""} if family(old) == "berry" else {})
         )
+        install = "corepack enable && " * (family(old) == "berry") + f"{tool(old)} install"
+        uncommitted = [] if has_lockfile(files, old) else [LOCKFILES[tool(old)]]
         try:
-            before = bench.observe(old, checkout, manifests, f"{tool(old)} install", [])
+            before = bench.observe(old, checkout, manifests, install, uncommitted)
         except StepFailedError as error:
             print(f"seed {seed} is left out, since it fails under {old}: {error}", flush=True)
             return []

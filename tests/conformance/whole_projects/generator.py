@@ -17,12 +17,33 @@ LOCKFILES = {
 NAMESAKE = "1.9.0"
 OFFERED = [
     {"name": "plain", "version": "1.0.0"},
+    {"name": "mended", "version": "1.0.0"},
     {"name": "host", "version": "1.2.0"},
     {"name": "theme", "version": "1.0.0"},
     {"name": "plugin", "version": "1.0.0", "peerDependencies": {"host": "^1.0.0"}},
     {"name": "preset", "version": "1.0.0", "dependencies": {"plugin": "^1.0.0"}},
     *({"name": name, "version": NAMESAKE} for name in ("util", "core")),
 ]
+# Stand-ins for two tools. Like the real ones, they write files in place.
+TOOLS = {
+    ("patch-package", "patch-package"): """\
+const fs = require("fs");
+fs.writeFileSync("node_modules/mended/index.js", fs.readFileSync("patches/mended.patch"));
+""",
+    ("@changesets/cli", "changeset"): """\
+const fs = require("fs");
+const paths = fs.readdirSync("packages").map((each) => `packages/${each}/package.json`);
+const manifests = paths.map((path) => JSON.parse(fs.readFileSync(path)));
+const { name, version } = manifests.find((each) => each.name.endsWith("util"));
+const next = version.replace(/\\d+$/, (last) => Number(last) + 1);
+manifests.forEach((each, index) => {
+  const needs = each.dependencies ?? {};
+  if (each.name === name) each.version = next;
+  if (needs[name]) needs[name] = needs[name].replace(version, next);
+  fs.writeFileSync(paths[index], JSON.stringify(each));
+});
+""",
+}
 _BUILD = """\
 const fs = require("fs"), need = require("module").createRequire(process.cwd() + "/");
 const names = process.argv.slice(2);
@@ -37,6 +58,7 @@ class _Words:
     """How people write each command for one family, and the ranges that link a workspace."""
 
     frozen: str
+    unfrozen: str
     run: str
     in_all: str
     in_one: str
@@ -51,34 +73,40 @@ _PROTOCOL = ("workspace:*", "workspace:^", "workspace:~", "workspace:^{version}"
 _PLAIN = ("*", "^{version}", "{version}")
 _WORDS = {
     "npm": _Words(
-        *("npm ci", "npm run", "npm run build --workspaces", "npm run {script} -w {name}"),
+        *("npm ci", "npm install", "npm run", "npm run build --workspaces"),
+        "npm run {script} -w {name}",
         *("npm pack", "{name}-{version}.tgz", "npm publish", (*_PLAIN, "*", "file:../{folder}")),
     ),
     "yarn": _Words(
-        *("yarn --frozen-lockfile", "yarn", "yarn workspaces run build"),
+        *("yarn --frozen-lockfile", "yarn install", "yarn", "yarn workspaces run build"),
         *("yarn workspace {name} {script}", "yarn pack", "{name}-v{version}.tgz"),
         *("yarn publish --non-interactive", (*_PLAIN, "link:../{folder}")),
     ),
     "berry": _Words(
-        *("yarn install --immutable", "yarn"),
+        *("yarn install --immutable", "yarn install --no-immutable", "yarn"),
         "yarn workspaces foreach -At --exclude {root} run build",
         *("yarn workspace {name} {script}", "yarn pack", "package.tgz", "yarn npm publish"),
         (*_PROTOCOL, "^{version}", "workspace:packages/{folder}"),
         (".yarnrc.yml",),
     ),
     "pnpm": _Words(
-        *("pnpm install --frozen-lockfile", "pnpm", "pnpm -r build"),
-        *("pnpm --filter {name} {script}", "pnpm pack", "{name}-{version}.tgz"),
+        *("pnpm install --frozen-lockfile", "pnpm install --no-frozen-lockfile", "pnpm"),
+        *("pnpm -r build", "pnpm --filter {name} {script}", "pnpm pack", "{name}-{version}.tgz"),
         "pnpm publish --no-git-checks",
         (*_PROTOCOL, "workspace:../{folder}", "link:../{folder}"),
         ("pnpm-workspace.yaml",),
     ),
     "bun": _Words(
-        *("bun install --frozen-lockfile", "bun run", "bun run --filter '*' build"),
+        *("bun install --frozen-lockfile", "bun install", "bun run", "bun run --filter '*' build"),
         *("bun run --filter {name} {script}", "bun pm pack", "{name}-{version}.tgz"),
         *("bun publish", (*_PROTOCOL, *_PLAIN, "file:../{folder}")),
     ),
 }
+
+
+def has_lockfile(files: dict[str, dict | str], pm: str) -> bool:
+    """True if the generated project is one that commits its lockfile."""
+    return _WORDS[family(pm)].frozen in files[WORKFLOW]
 
 
 def generate(seed: int, pm: str, private_registry: str) -> dict[str, dict | str]:
@@ -108,6 +136,18 @@ class _Generator:
             self._random.shuffle(order)
         self._folders = {key: f"{n}-{key}" for key, n in zip(self._names, order, strict=True)}
         self._has_catalog = self._family in ("pnpm", "bun", "berry") and self._chance(0.4)
+        is_hoisted, is_classic = (
+            self._family not in ("pnpm", "bun"),
+            self._family in ("npm", "yarn"),
+        )
+        self._patches = is_hoisted and self._chance(0.15)
+        self._has_last_stage = is_hoisted and self._chance(0.25)
+        self._bumps = self._chance(0.4)
+        self._has_lockfile = not (is_classic and self._chance(0.3))
+        # A project of Yarn has that line to keep npm's lockfile out.
+        is_free = self._family == "yarn" or not self._has_lockfile
+        self._forbids_package_lock = is_free and self._chance(0.4)
+        self._install = self._words.frozen if self._has_lockfile else self._words.unfrozen
 
     def _pick(self, *choices):
         return self._random.choice(choices)
@@ -156,7 +196,8 @@ class _Generator:
             needs["theme"] = "^1.0.0"
         if self._chance(0.6):
             needs[self._pick("plugin", "preset")] = "^1.0.0"
-            if not has_peers or self._chance(0.3):
+            # Only a lockfile tells lclint of this peer.
+            if not (has_peers and self._has_lockfile) or self._chance(0.3):
                 needs["host"] = "^1.0.0"
         if self._chance(0.25):
             needs["vendored"] = "file:../../vendor"
@@ -190,6 +231,15 @@ class _Generator:
             files[".yarnrc.yml"] = f"nodeLinker: node-modules\n{catalog}"
         if self._family == "bun" and catalog:
             root["catalog"] = {"plain": "^1.0.0"}
+        if self._patches:
+            root["dependencies"] = {"mended": "1.0.0", "patch-package": "^1.0.0"}
+            scripts["postinstall"] = "patch-package"
+            files["patches/mended.patch"] = "// patched\n"
+        if self._bumps:
+            root["devDependencies"] = {"@changesets/cli": "^1.0.0"}
+            scripts["bump"] = f"changeset version && {words.unfrozen}"
+        if self._forbids_package_lock:
+            files[".npmrc"] = "package-lock=false\n"
         return files | {
             "package.json": root,
             "build.js": _BUILD,
@@ -210,7 +260,7 @@ class _Generator:
             "bun": "uses: oven-sh/setup-bun@v2",
         }.get(self._family)
         inputs = ["node-version: 24"]
-        if name != "bun" and self._chance(0.6):
+        if name != "bun" and self._has_lockfile and self._chance(0.6):
             inputs.append(f"cache: {name}")
         variables = ["NODE_AUTH_TOKEN: ${{ secrets.TOKEN }}"]
         if self._family == "berry":
@@ -233,12 +283,13 @@ class _Generator:
             "uses: actions/checkout@v4",
             *([set_up] if set_up else []),
             f"uses: {action}\n  with:" + "".join(f"\n    {each}" for each in inputs),
-            f"run: {words.frozen}",
+            f"run: {self._install}",
             f"run: {self._either('build', self._build)}",
             f"run: {words.run} test",
             f"run: {self._either('verify', self._check)}{folder}",
             f"run: {words.publish}{f' --tag {tag}' if tag else ''}{folder}\n  env:"
             + "".join(f"\n    {each}" for each in variables),
+            *([f"run: {words.run} bump"] if self._bumps else []),
         ]
         lines = "".join(f"- {each}\n" for each in steps).splitlines()
         head = "on: push\njobs:\n  release:\n    runs-on: ubuntu-latest\n    steps:\n"
@@ -253,26 +304,34 @@ class _Generator:
         elif name in ("pnpm", "bun"):
             lines.append(f"RUN npm install -g {name}")
         lines.append("WORKDIR /app")
-        own = [LOCKFILES[name], *words.settings]
+        own = [*([LOCKFILES[name]] if self._has_lockfile else []), *words.settings]
+        folders = ["vendor", *(["patches"] if self._patches else [])]
         if self._chance(0.7):
             first = (
                 "package*.json"
                 if name == "npm" and self._chance(0.5)
-                else f"package.json {' '.join(own)}"
+                else " ".join(["package.json", *own])
             )
-            lines += [f"COPY {first} ./", "COPY vendor vendor"]
+            lines += [f"COPY {first} ./", *(f"COPY {each} {each}" for each in folders)]
             lines += [
                 f"COPY packages/{f}/package.json packages/{f}/" for f in self._folders.values()
             ]
-            lines += [f"RUN {words.frozen}", "COPY . ."]
+            lines += [f"RUN {self._install}", "COPY . ."]
         else:
-            lines += ["COPY . .", f"RUN {words.frozen}"]
+            lines += ["COPY . .", f"RUN {self._install}"]
         main = f"node packages/{self._folders['app']}/dist/index.js"
         start = self._either("start", main).split()
-        lines += [f"RUN {self._either('build', self._build)}", f"CMD {json.dumps(start)}"]
+        lines.append(f"RUN {self._either('build', self._build)}")
+        if self._has_last_stage:
+            parts = ("package.json", "dist")
+            built = (f"packages/{f}/{part}" for f in self._folders.values() for part in parts)
+            lines += [f"FROM node:{node}", "WORKDIR /app"]
+            lines += [f"COPY --from=build /app/{e} {e}" for e in ("node_modules", "vendor", *built)]
+            start = main.split()
+        lines.append(f"CMD {json.dumps(start)}")
         allowed = [
             "*",
-            *(f"!{each}" for each in ("package.json", "build.js", "packages", "vendor", *own)),
+            *(f"!{each}" for each in ("package.json", "build.js", "packages", *folders, *own)),
         ]
         ignored = allowed if self._chance(0.4) else ["node_modules", ".git"]
         return {"Dockerfile": "\n".join([*lines, ""]), ".dockerignore": "\n".join([*ignored, ""])}

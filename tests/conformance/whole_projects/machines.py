@@ -88,6 +88,19 @@ class _Machine:
                 self.variables["NODE_AUTH_TOKEN"] = "XXXXX"
 
 
+def type_in(sandbox: Sandbox, checkout: Path, command: str) -> None:
+    """Run a command word for word in a person's checkout. Yarn 2+ comes only with Corepack."""
+    with tempfile.TemporaryDirectory(dir=sandbox.root) as folder:
+        corepack, managers = Path(folder, "corepack"), sandbox.root / "bin"
+        corepack.write_text(f'#!/bin/sh\n[ "$*" = enable ] && ln -s {managers}/yarn {folder}\n')
+        corepack.chmod(0o755)
+        own = () if family(sandbox.pm) == "berry" else (tool(sandbox.pm),)
+        for name in {"node", "npm", "npx", *own}:
+            Path(folder, name).symlink_to(managers / name)
+        if sandbox.run(["sh", "-c", command], checkout, PATH=f"{folder}:/usr/bin:/bin"):
+            raise StepFailedError(f"`{command}` fails:\n{sandbox.log[-900:]}")
+
+
 def run_workflow(sandbox: Sandbox, checkout: Path) -> Path:
     """Run the one job, and return its folder."""
     machine = _Machine(sandbox, node=24)
@@ -112,18 +125,33 @@ def run_workflow(sandbox: Sandbox, checkout: Path) -> Path:
 
 
 def build_image(sandbox: Sandbox, checkout: Path) -> Path:
-    """Build the one stage and start it, and return its folder."""
-    first, *lines = (checkout / "Dockerfile").read_text().splitlines()
-    machine = _Machine(sandbox, node=int(re.match(r"FROM node:(\d+)", first)[1]))
-    context = _context(checkout)
+    """Build the stages and start the last, and return its folder."""
+    lines = (checkout / "Dockerfile").read_text().splitlines()
+    context, stages = _context(checkout), []
     for keyword, _, rest in (each.partition(" ") for each in lines):
-        if keyword == "COPY":
+        if keyword == "FROM":
+            machine = _Machine(sandbox, node=int(re.match(r"node:(\d+)", rest)[1]))
+            stages.append(machine.folder)
+        elif rest.startswith("--from=build"):
+            _, source, destination = rest.split()
+            _copy_built(stages[0] / source.removeprefix("/app/"), machine.folder / destination)
+        elif keyword == "COPY":
             *sources, destination = rest.split()
             for source in sources:
                 _copy(checkout, context, source, machine.folder / destination)
         elif keyword in ("RUN", "CMD"):
             machine.run(shlex.join(json.loads(rest)) if keyword == "CMD" else rest)
     return machine.folder
+
+
+def _copy_built(source: Path, destination: Path) -> None:
+    if not source.exists():
+        raise StepFailedError(f"`COPY` finds no {source.name}")
+    destination.parent.mkdir(parents=True, exist_ok=True)
+    if source.is_dir():
+        shutil.copytree(source, destination, symlinks=True)
+    else:
+        shutil.copy(source, destination)
 
 
 def _context(checkout: Path) -> list[str]:
@@ -148,6 +176,14 @@ def _copy(checkout: Path, context: list[str], source: str, destination: Path) ->
         (destination / name).parent.mkdir(parents=True, exist_ok=True)
         (destination / name).unlink(missing_ok=True)  # it may be a hard link into a store
         shutil.copy(checkout / path, destination / name)
+
+
+def state_of_patch(folder: Path) -> str:
+    """Say what the patched file holds, and whether a store has it too."""
+    path = folder / "node_modules/mended/index.js"
+    if not path.exists():
+        return "none"
+    return path.read_text().strip() + (", also in the store" if path.stat().st_nlink > 1 else "")
 
 
 def resolutions(folder: Path, manifests: dict[str, dict]) -> dict[str, str]:
