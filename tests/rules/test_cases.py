@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.since.repository import branched
 from tests.support import findings, in_process, lay, scripts_of, snapshot
 
 CASES = [
@@ -25,6 +26,10 @@ def each_case(key="files"):
 
 
 def lay_case(folder, case):
+    if "base" in case:
+        branched(folder, case["base"])
+        for name in case["base"]:
+            (folder / name).unlink()
     encoding = case.get("encoding", "utf-8")
     files = case["files"].items()
     return lay(folder, {k: v.encode(encoding) if isinstance(v, str) else v for k, v in files})
