@@ -1,6 +1,7 @@
 """Settings for all tests, and the skipping of those that need what a Windows machine lacks."""
 
 import functools
+import gc
 import os
 import shutil
 import sys
@@ -26,6 +27,12 @@ def pytest_configure():
     if sys.platform == "win32":
         _makes_symlinks()  # asked now, since the hook would see the attempt
         sys.addaudithook(_skip_for_what_is_missing)
+
+
+def pytest_sessionfinish():
+    # A worker of xdist sends itself SIGINT if it takes five seconds to end, as pytest's last
+    # collection of a whole run's objects may.
+    gc.freeze()
 
 
 def _skip_for_what_is_missing(event, arguments):
