@@ -115,6 +115,5 @@ def _joined(texts: list[str]) -> str:
 def _described(script: str, hooks: list[str], editor: ScriptEditor) -> str:
     if not hooks:
         return f"renamed `{script}` to `{editor.renames[script]}`, to keep it from running"
-    return (
-        "" if hooks == [script] else f"moved `{script}` to {' and '.join(f'`{h}`' for h in hooks)}"
-    )
+    others = " and ".join(f"`{each}`" for each in hooks if each != script)
+    return others and f"{'copied' if script in hooks else 'moved'} `{script}` to {others}"
