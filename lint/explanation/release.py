@@ -38,7 +38,8 @@ def whole_release(facts: Facts, first: Release) -> tuple[list[ReleaseCommand], b
         if packages and all(map(packages.isdisjoint, commands.values())):
             commands[command] = packages
     is_cut = len(facts.releases.commands_of(first.packing.procedure)) >= MOST_COMMANDS
-    return [*commands], bool(commands) and set(known) == set(found) and not is_cut
+    is_whole = bool(commands) and set(known) == set(found) and not is_cut
+    return [*commands] or known[:1], is_whole
 
 
 def is_known(facts: Facts, command: ReleaseCommand) -> bool:

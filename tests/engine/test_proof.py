@@ -366,13 +366,11 @@ ADDS_DOCS = Intent(wakes=("docs",))
     [
         (True, None, "it would bring LC900"),
         (True, ("LC999",), "it would bring LC900"),
-        (False, ("LC900", "LC999"), "it would bring LC900"),
+        (False, ("LC900", "LC999"), ACCEPTED),
         (False, None, ACCEPTED),
     ],
 )
-def test_a_fix_brings_no_finding_of_a_default_or_selected_rule(
-    is_default, select, expected, tmp_path
-):
+def test_only_a_default_rule_holds_a_fix_back(is_default, select, expected, tmp_path):
     rules = [rule_against("docs", is_default=is_default)]
     assert verdict(tmp_path, BUILD, HARMLESS, ADDS_DOCS, rules=rules, select=select) == expected
 

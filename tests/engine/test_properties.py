@@ -52,7 +52,9 @@ def test_a_migration_leaves_a_manifest_that_parses(scripts, old, new, is_private
     with tempfile.TemporaryDirectory() as folder:
         lay(folder, {"package.json": manifest(scripts, private=is_private)})
         ran = in_process(folder, "migrate", "--pm", old, "--to", new)
-        assert ran.status == int("Cannot be kept" in ran.out or "Change by hand" in ran.out), ran.err
+        assert ran.status == int("Cannot be kept" in ran.out or "Change by hand" in ran.out), (
+            ran.err
+        )
         now = " ".join(Files().document_at(f"{folder}/package.json").data["scripts"].values())
         kept = [program for program in strategies.PROGRAMS if not program.startswith("npm")]
         assert all(program in now for program in kept if program in " ".join(scripts.values()))
