@@ -11,9 +11,9 @@ from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.schedule import Delegation, Hook
 from lclint.plan.trace import Plan, Step
 from lclint.project.entry_points import needs_building
+from lclint.project.imports import has_path_alias
 from lclint.project.package import Package
 from lclint.project.place import Place
-from lclint.project.tsconfig import has_path_alias
 from lclint.rules.shared.operations import Operation, first_operation, operations_in
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect

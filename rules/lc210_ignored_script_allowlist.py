@@ -1,18 +1,18 @@
 from collections.abc import Iterator
 from functools import partial
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.dependencies.build_policy import BuildPolicy, is_read
-from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.dependencies.known import is_trusted_by_bun
 from lclint.facts.dependencies.locked import (
     OTHERS_MAY_HAVE_SCRIPTS,
     has_many_lockfiles,
     locked_as,
+    some_of,
     with_install_scripts,
 )
 from lclint.facts.dependencies.set_ups import set_up_installs, version_fact
@@ -28,8 +28,7 @@ from lclint.project.lockfiles.script_table import has_script
 from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.project import Project
-from lclint.rules.shared.approval_advice import entries_to_paste
-from lclint.rules.shared.approval_lists import own_lists
+from lclint.rules.shared.approval_advice import entries_to_paste, own_lists
 from lclint.structs import replace
 
 _OLD_KEY = {"pnpm": {"onlyBuiltDependencies": ["esbuild"]}}

@@ -12,7 +12,7 @@ from lclint.fixes.draft import Draft
 from lclint.project.approvals import Approval, ApprovalList
 from lclint.project.place import Place
 from lclint.regex import Regex
-from lclint.rules.shared.approval_lists import own_lists
+from lclint.rules.shared.approval_advice import own_lists
 
 _PACKAGE_NAME = Regex(r"(?:@[\w.-]+/)?[\w.-]+").fullmatch
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}

@@ -6,7 +6,6 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.facts.dependencies.approval_keys import flaw_in
 from lclint.facts.dependencies.build_policy import BuildPolicy
-from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.dependencies.known import fails_unbuilt, is_trusted_by_bun, when_unbuilt
 from lclint.facts.dependencies.locked import (
     OTHERS_MAY_HAVE_SCRIPTS,
@@ -14,6 +13,7 @@ from lclint.facts.dependencies.locked import (
     has_many_lockfiles,
     locked_as,
     lockfile_of,
+    some_of,
     with_install_scripts,
 )
 from lclint.facts.dependencies.set_ups import version_fact

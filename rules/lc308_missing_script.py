@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule

@@ -2,7 +2,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.data import names_in, programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem

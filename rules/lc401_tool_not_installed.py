@@ -11,9 +11,9 @@ from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.plan.trace import Run, Step
 from lclint.project.checkout import MODULES
 from lclint.project.package import DEPENDENCY_FIELDS, split_spec
-from lclint.rules.shared.absent_programs import absent_program_problems
 from lclint.rules.shared.machine_faults import (
     Failure,
+    absent_program_problems,
     facts_behind,
     failures_of,
     fault_in_clone,

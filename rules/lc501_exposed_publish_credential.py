@@ -9,12 +9,12 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, NoFixError, Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.dependencies.allowance import allowance_of
-from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.dependencies.build_policy import allowance_of
 from lclint.facts.dependencies.known import needs_its_script, when_unbuilt, works_unbuilt
 from lclint.facts.dependencies.locked import (
     declared_dependencies,
     lockfile_of,
+    some_of,
     with_install_scripts,
 )
 from lclint.facts.dependencies.set_ups import with_scripts_on_machine

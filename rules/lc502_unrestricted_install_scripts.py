@@ -4,7 +4,7 @@ from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
-from lclint.facts.dependencies.allowance import allowance_of
+from lclint.facts.dependencies.build_policy import allowance_of
 from lclint.facts.dependencies.locked import declared_dependencies
 from lclint.fixes.approvals import preferred_setting
 from lclint.plan.runners.manager import Manager

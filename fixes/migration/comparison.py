@@ -7,10 +7,12 @@ from lclint.facts.project_facts import Facts
 from lclint.facts.user_commands import LIFECYCLE_ENTRIES, UserCommand, plan_user_command
 from lclint.fixes.migration.calls.sites import is_starter
 from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses, numbered, runs_by_pipeline
 from lclint.plan.comparison import Behaviour, ProgramRun, Work, compare, task_of
 from lclint.plan.lifecycle import hook_pairs, lifecycle_hooks
 from lclint.plan.trace import Plan, Run
 from lclint.project.package import Package
+from lclint.project.place import Place
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
 from lclint.structs import replace
@@ -130,3 +132,37 @@ def _plan(facts: Facts, package: Package, entry: UserCommand) -> Plan:
     if entry.script and package is facts.project.root:  # where the order of a fan-out shows
         return facts.planner.plan(Request("run", entry.script), package)
     return plan_user_command(facts, package, entry)
+
+
+def compare_pipelines(migration: Migration, old_uses: Uses) -> None:
+    places: dict[str, dict[str, Place]] = {}
+    migration.look_again()
+    before = numbered(old_uses, migration.set_up_commands)
+    for key, now in numbered(runs_by_pipeline(migration.target), migration.set_up_commands).items():
+        was = before.get(key)
+        if not (was and was.commands and now.commands):
+            continue
+        where = migration.locate(now.run.place)
+        migration.compared_steps.add(where)
+        if lost := difference(migration, _behaviour(migration, was), _behaviour(migration, now)):
+            failure = next((f": {each.plan.failure}" for each in now.commands if each.fails), "")
+            places.setdefault(lost + failure, {})[where] = now.run.place
+    for lost, steps in places.items():
+        (_, first), *others = steps.items()
+        more = f"; so do {', '.join(where for where, _ in others)}" * bool(others)
+        migration.not_kept.append(Note(f"this step {lost}{more}", first))
+
+
+def _behaviour(migration: Migration, step: PlannedRun) -> Behaviour:
+    tools = migration.source.planner.tools
+    runs = (
+        run
+        for command in step.commands
+        for run in command.plan.runs
+        # The step's own programs stay as they are, and a pipeline needs no git hooks.
+        if run.step.script and tools.effect(run.program) is not Effect.GIT_HOOKS
+    )
+    # Once the scripts are the new manager's, what the old one would make of them tells nothing.
+    work = () if migration.was_migrated else work_in(runs)
+    failed = next((each.plan for each in step.commands if each.fails), None)
+    return Behaviour(work, failed.outcome if failed else "ok")

@@ -7,7 +7,7 @@ from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.migration.calls.in_scripts import rewrite_calls, scripts_given_flags
-from lclint.fixes.migration.comparison import Compared, compare_scripts, plans_of
+from lclint.fixes.migration.comparison import Compared, compare_pipelines, compare_scripts, plans_of
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.migration.hooks.lifecycle_scripts import firing_orders, keep_lifecycle_scripts
 from lclint.fixes.migration.hooks.old_version import require_known_version
@@ -16,20 +16,21 @@ from lclint.fixes.migration.hooks.script_hooks import (
     keep_script_hooks,
     pairs_that_run,
 )
-from lclint.fixes.migration.leftovers.in_files import list_left_in_files
+from lclint.fixes.migration.leftovers.in_files import list_left_in_files, list_tools_to_tell
 from lclint.fixes.migration.leftovers.in_manifests import list_left_in_fields, list_left_in_scripts
 from lclint.fixes.migration.leftovers.in_tarballs import (
     list_unpacked_entry_points,
     list_unpublishable_ranges,
 )
-from lclint.fixes.migration.leftovers.in_tools import list_tools_to_tell
 from lclint.fixes.migration.leftovers.script_needs import list_unmet_needs
 from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
-from lclint.fixes.migration.pipelines.comparison import compare_pipelines
-from lclint.fixes.migration.pipelines.credentials import list_login
+from lclint.fixes.migration.pipelines.credentials import carry_credentials, list_login
+from lclint.fixes.migration.pipelines.line_edits import LineEdits
+from lclint.fixes.migration.pipelines.lockfile_names import rename_lockfiles
+from lclint.fixes.migration.pipelines.setups import switch_setups
+from lclint.fixes.migration.pipelines.stage_files import complete_stages
 from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
-from lclint.fixes.migration.pipelines.switching import equip_pipelines
 from lclint.fixes.migration.result import check_result, faults_of
 from lclint.fixes.migration.settings import marker
 from lclint.fixes.migration.settings.approvals import carry_approvals
@@ -135,3 +136,15 @@ def _would_change_again(migration: Migration) -> bool:
         for change in again.changes():
             source.project.files.put(change.before)
     return bool(again.changes())
+
+
+def equip_pipelines(migration: Migration) -> None:
+    migration.look_again()
+    edits, uses = LineEdits(migration), runs_by_pipeline(migration.target)
+    switch_setups(migration, edits, uses)
+    if not migration.is_same_dialect:
+        carry_credentials(migration, edits, uses)
+        rename_lockfiles(migration, edits, uses)
+    edits.apply()
+    if not migration.is_same_dialect:
+        complete_stages(migration)

@@ -11,7 +11,7 @@ from lclint.cli import caveats, check_arguments
 from lclint.cli.arguments import open_session
 from lclint.cli.console import complain, show, write_bytes
 from lclint.cli.progress import ProgressBar
-from lclint.config.severity import SEVERITIES, Severity
+from lclint.config.rule_set import SEVERITIES, Severity
 from lclint.engine.checking import Checker, Earlier
 from lclint.engine.finding import Finding
 from lclint.engine.fixing import Applied, accepting, apply_fixes, changes_of

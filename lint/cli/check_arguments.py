@@ -4,7 +4,7 @@ import argparse
 import os
 
 from lclint.cli.arguments import Parser, comma_separated
-from lclint.config.severity import SEVERITIES
+from lclint.config.rule_set import SEVERITIES
 from lclint.report.findings.formats import FORMATS
 from lclint.version import VERSION
 

@@ -11,7 +11,7 @@ from lclint.project.named_paths import named_path
 from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import relative
 from lclint.project.project import SETTINGS_FILES
-from lclint.project.workspace_files import LOCKFILES
+from lclint.project.workspaces import LOCKFILES
 
 _INPUTS = frozenset(
     (

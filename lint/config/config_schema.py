@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, model_validator
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.errors import did_you_mean
 from lclint.project.entry import KeyPath
 from lclint.shell.tools import Effect

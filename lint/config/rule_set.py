@@ -1,12 +1,14 @@
-"""Choose rules by code, prefix or name."""
+"""Choose rules by code, prefix or name, and say how much their findings matter."""
 
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
-from typing import Generic, TypeVar
+from typing import Generic, Literal, TypeVar
 
 from lclint.errors import LclintError, did_you_mean
 
 _EXACT = len("LC000")
+Severity = Literal["note", "warning", "error"]
+SEVERITIES: tuple[Severity, ...] = ("note", "warning", "error")
 
 
 class RuleId:

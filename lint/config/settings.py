@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from lclint.config.rule_set import RuleId
-from lclint.config.severity import Severity
+from lclint.config.rule_set import RuleId, Severity
 from lclint.facts.choices import Choices
 from lclint.project.place import Place
 from lclint.structs import Struct, field

@@ -30,7 +30,7 @@ from lclint.explanation.pipelines import explain_file
 from lclint.explanation.question import Question
 from lclint.explanation.script_changes import Activity, changes_between, note_on_steps
 from lclint.explanation.words import names_file
-from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.dependencies.locked import some_of
 from lclint.facts.pipelines import pipeline_walker
 from lclint.grouping import grouped
 from lclint.pipelines.repository import kind_of

@@ -1,6 +1,6 @@
 """Define a rule's problem in one package, with what the engine decided about it."""
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.engine.problem import Fix, Problem
 from lclint.engine.rule import Rule
 from lclint.engine.subject import Subject

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Literal
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.facts.evidence import Fact
 from lclint.project.document import Document
 from lclint.project.place import Place

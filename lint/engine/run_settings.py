@@ -3,7 +3,7 @@
 import os
 
 from lclint.config.baseline_file import read_baseline
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.engine.baseline import Baseline
 from lclint.engine.session import Session
 from lclint.project.files import Files

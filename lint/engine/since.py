@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from functools import cached_property
 
 from lclint.config.baseline_file import BaselineEntry
-from lclint.config.severity import SEVERITIES
+from lclint.config.rule_set import SEVERITIES
 from lclint.engine.base import Base, open_base
 from lclint.engine.baseline import identity
 from lclint.engine.checking import Checker

@@ -2,16 +2,14 @@
 
 from lclint.errors import LclintError
 from lclint.explanation import proposals
-from lclint.explanation.cached_install import lost_work, restored
 from lclint.explanation.fact_source import FactSource
 from lclint.explanation.inquiry import Inquiry, invoke, widen_to_release
-from lclint.explanation.merging import merged
-from lclint.explanation.notes import notes_on
-from lclint.explanation.overrides import WithOverrides
+from lclint.explanation.overrides import WithOverrides, merged
+from lclint.explanation.proposals import lost_work, restored
 from lclint.explanation.question import Question
 from lclint.explanation.release import with_question_flags
-from lclint.explanation.skipped import skipped_hooks
-from lclint.facts.dependencies.allowance import state_allowances
+from lclint.explanation.skipped import notes_on, skipped_hooks
+from lclint.facts.dependencies.build_policy import state_allowances
 from lclint.facts.dependencies.scripts import DependencyScripts, DependencyView
 from lclint.facts.pipelines import plan_in_clone
 from lclint.facts.release.commands import ReleaseCommand

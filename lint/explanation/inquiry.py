@@ -4,10 +4,16 @@ from lclint.errors import LclintError
 from lclint.explanation import release
 from lclint.explanation.fact_source import FactSource
 from lclint.explanation.question import Question
-from lclint.explanation.words import check_spelling, request_of
-from lclint.explanation.workspaces import can_be_published, consumed, is_private_root, picked_by
+from lclint.explanation.words import (
+    can_be_published,
+    check_spelling,
+    consumed,
+    is_private_root,
+    picked_by,
+    request_of,
+)
 from lclint.facts.applications import projects_below
-from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.dependencies.locked import some_of
 from lclint.facts.evidence import Strength
 from lclint.facts.project_facts import Facts
 from lclint.facts.release.commands import ReleaseCommand

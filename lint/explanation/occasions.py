@@ -13,7 +13,7 @@ from lclint.explanation.pipeline_steps import abridged, masked_for
 from lclint.explanation.pipelines import noun_for
 from lclint.explanation.question import Question
 from lclint.explanation.script_changes import Activity, Words, is_hook
-from lclint.explanation.workspaces import is_private_root
+from lclint.explanation.words import is_private_root
 from lclint.facts.pipelines import own_commands, paths_around, pipeline_plans
 from lclint.facts.project_facts import Facts
 from lclint.facts.stripping import is_stripped

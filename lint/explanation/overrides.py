@@ -1,8 +1,11 @@
-"""Plan one command over many workspaces, some of which have a manager or publisher of their own."""
+"""Plan commands one after another, or over workspaces that have managers of their own."""
+
+from collections.abc import Iterable
 
 from lclint.plan.schedule import Delegation, Invocation, Runner, Schedule, ScriptsOff
+from lclint.plan.trace import Plan
 from lclint.project.package import Package
-from lclint.structs import replace
+from lclint.structs import asdict, replace
 
 
 class WithOverrides(Runner):
@@ -30,3 +33,19 @@ class WithOverrides(Runner):
 
     def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
         return self._usual.scripts_off(invocation)
+
+
+def merged(plans: Iterable[Plan]) -> Plan:
+    """Join plans into one, which takes over their steps."""
+    whole = Plan()
+    for plan in plans:
+        for step in plan.steps:  # a wave is named by the number of its job
+            step.wave = step.wave and (step.wave[0] + len(whole.invocations), step.wave[1])
+        for name, items in asdict(plan).items():
+            if isinstance(items, list):
+                getattr(whole, name).extend(items)
+        whole.cut_off = whole.cut_off or plan.cut_off
+        whole.outcome, whole.failure = plan.outcome, plan.failure
+        if whole.outcome != "ok":
+            break
+    return whole

@@ -6,7 +6,7 @@ from itertools import groupby, takewhile
 
 from lclint.explanation.release import one_line
 from lclint.explanation.skipped import skipped_hooks
-from lclint.facts.dependencies.allowance import state_allowances
+from lclint.facts.dependencies.build_policy import state_allowances
 from lclint.facts.project_facts import Facts
 from lclint.pipelines import model
 from lclint.pipelines.docker.stage import Start

@@ -4,8 +4,8 @@ import re
 import shlex
 from collections.abc import Sequence
 
-from lclint.explanation.workspaces import is_private_root
-from lclint.facts.dependencies.gaps import some_of
+from lclint.explanation.words import is_private_root
+from lclint.facts.dependencies.locked import some_of
 from lclint.facts.project_facts import Facts
 from lclint.facts.release.commands import MOST_COMMANDS, ReleaseCommand
 from lclint.facts.release.releases import Release

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from lclint import limits
 from lclint.explanation.change_records import ScriptChange, ScriptChangeKind
-from lclint.facts.dependencies.allowance import allowance_of
-from lclint.facts.dependencies.gaps import some_of
+from lclint.facts.dependencies.build_policy import allowance_of
+from lclint.facts.dependencies.locked import some_of
 from lclint.facts.project_facts import Facts
 from lclint.grouping import grouped
 from lclint.plan.comparison import Behaviour, ProgramRun, Work, compare, task_of

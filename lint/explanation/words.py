@@ -1,4 +1,4 @@
-"""Work out what the words of a question mean in one project."""
+"""Work out what the words of a question mean in one project, and which packages it is about."""
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.fact_source import FactSource
@@ -7,8 +7,10 @@ from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import kind_of
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.plan.runners.manager import Manager
+from lclint.plan.selection import select
 from lclint.project.named_paths import named_path
 from lclint.project.package import Package
+from lclint.project.project import Project
 from lclint.shell.actions import VERBS, Request, Selection
 from lclint.structs import replace
 
@@ -58,3 +60,35 @@ def check_spelling(question: Question, request: Request, picked: list[Package]) 
     alike = [verb for verb in VERBS if verb[:1] == word[:1] and abs(len(verb) - len(word)) < 2]
     if is_unknown and word not in ONLY_SCRIPT_NAMES and (hint := did_you_mean(word, alike)):
         raise LclintError(f"`{word}` is no command, and no script here{hint}")
+
+
+def picked_by(facts: Facts, package: Package | None, request: Request) -> list[Package]:
+    """Return the packages that the command names, or else the one that it is run in."""
+    project, selection = facts.project, request.selection
+    if selection is None:
+        return [package] if package else []
+    if not project.workspaces:
+        raise LclintError("this project has no workspaces")
+    cwd = package.directory if package else project.directory
+    for name in selection.include:
+        if "[" not in name and not select(project, Selection((name,), with_root=True), cwd, list):
+            hint = did_you_mean(name, [member.name for member in project.members()])
+            raise LclintError(f"no workspace matches `{name}`{hint}")
+    return select(project, selection, cwd, project.members)
+
+
+def consumed(request: Request, picked: list[Package]) -> Package:
+    if request.verb not in ("install", "ci", "add"):
+        raise LclintError("--from goes with `install`")
+    if len(picked) != 1:
+        raise LclintError("--from is about one package: run it there, or name one with --workspace")
+    return picked[0]
+
+
+def is_private_root(project: Project, package: Package | None) -> bool:
+    is_root = package is project.root and bool(project.workspaces)
+    return is_root and (package is None or not can_be_published(package))
+
+
+def can_be_published(package: Package) -> bool:
+    return not package.is_private and "name" in package.fields

@@ -10,9 +10,8 @@ from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
 from lclint.plan.brought import direct_links, locked_dependencies
 from lclint.plan.machine.binaries import Binaries
 from lclint.plan.machine.faults import Fault
-from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.machine import Machine
-from lclint.plan.machine.state import State, on_machine
+from lclint.plan.machine.state import Launch, State, on_machine
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.pipeline.walker import PipelineWalker

@@ -19,11 +19,16 @@ from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.pipeline.walker import PipelineWalker
 from lclint.plan.trace import Plan, Run
 from lclint.project.entry_points import entry_points, files_behind, needs_building
-from lclint.project.imports import imports_of, may_redirect, sources_of
+from lclint.project.imports import (
+    has_path_alias,
+    imports_of,
+    lists_its_files,
+    may_redirect,
+    sources_of,
+)
 from lclint.project.package import PRODUCTION_FIELDS, Package, strings
 from lclint.project.paths import resolve
 from lclint.project.ranges import satisfies
-from lclint.project.tsconfig import has_path_alias, lists_its_files
 from lclint.regex import Regex
 from lclint.shell.actions import SCRIPT_VERBS
 from lclint.shell.tools import Effect

@@ -12,9 +12,9 @@ from lclint.plan.planner import Planner
 from lclint.plan.resolver import Resolver
 from lclint.plan.trace import Run
 from lclint.project.entry_points import ENTRY_FIELDS
+from lclint.project.imports import emits_nothing
 from lclint.project.package import Package
 from lclint.project.paths import resolve
-from lclint.project.tsconfig import emits_nothing
 from lclint.regex import Regex
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import analyse

@@ -370,7 +370,7 @@ class Walker(Struct, eq=False):
 
 @cache
 def _task_runner(name: str) -> Runner:
-    from lclint.plan.runners.lerna_run import LernaRun
+    from lclint.plan.runners.lerna import LernaRun
     from lclint.plan.runners.nx import Nx
     from lclint.plan.runners.turbo import Turbo
 

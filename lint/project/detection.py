@@ -7,7 +7,7 @@ from lclint.project.document import Document
 from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.project.project import Project
-from lclint.project.workspace_files import LOCKFILES
+from lclint.project.workspaces import LOCKFILES
 from lclint.structs import Struct, replace
 
 MANAGER_NAMES = ("npm", "yarn", "pnpm", "bun")

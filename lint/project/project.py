@@ -9,8 +9,7 @@ from lclint.project.files import Files
 from lclint.project.package import Package
 from lclint.project.paths import ancestors, parent, relative
 from lclint.project.rc_syntax import yarn_switch
-from lclint.project.workspace_files import declared_workspaces
-from lclint.project.workspaces import Workspaces
+from lclint.project.workspaces import Workspaces, declared_workspaces
 
 SETTINGS_FILES = (
     ".npmrc",

@@ -1,12 +1,15 @@
-"""Write changes as a unified diff."""
+"""Write the difference between two texts, as a unified diff or as replacements in the first."""
 
 import re
 from collections.abc import Callable, Iterable
-from difflib import unified_diff
+from difflib import SequenceMatcher, unified_diff
+from itertools import accumulate
 from operator import attrgetter
 
 from lclint.engine.fixing import Change
+from lclint.fixes.edits.layout import smallest_edit
 from lclint.project.document import Document
+from lclint.project.entry import Span
 from lclint.project.paths import relative
 from lclint.project.secrets import printable_text
 from lclint.report.escaping import for_log, inert
@@ -35,3 +38,14 @@ def _diff(change: Change, name: str, text_of: Callable[[Document], str], context
     mark = "\ufeff" if change.before.source.mark else ""
     old, new = (re.findall(r"[^\n]*\n|[^\n]+", mark + text_of(each)) for each in change)
     return list(unified_diff(old, new, f"a/{name}" if old else "/dev/null", f"b/{name}", n=context))
+
+
+def text_edits(before: str, after: str) -> list[tuple[Span, str]]:
+    old, new = before.splitlines(keepends=True), after.splitlines(keepends=True)
+    offsets = [0, *accumulate(map(len, old))]
+    edits = []
+    for kind, first, last, new_first, new_last in SequenceMatcher(None, old, new).get_opcodes():
+        if kind != "equal":
+            inner, added = smallest_edit("".join(old[first:last]), "".join(new[new_first:new_last]))
+            edits.append((Span(offsets[first] + inner.start, offsets[first] + inner.end), added))
+    return edits

@@ -7,7 +7,7 @@ from lsprotocol import types
 
 from lclint.errors import LclintError
 from lclint.explanation.answer import Explanation
-from lclint.explanation.workspaces import can_be_published, is_private_root
+from lclint.explanation.words import can_be_published, is_private_root
 from lclint.plan.lifecycle import hook_pairs
 from lclint.project.entry import KeyPath
 from lclint.report.escaping import inert

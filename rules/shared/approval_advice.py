@@ -4,19 +4,26 @@ import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from lclint.engine.subject import Subject
 from lclint.facts.dependencies.approval_keys import key_for
 from lclint.facts.dependencies.build_policy import BuildPolicy
-from lclint.facts.dependencies.gaps import some_of
 from lclint.facts.dependencies.known import (
     does_without,
     is_trusted_by_bun,
     when_unbuilt,
     works_unbuilt,
 )
-from lclint.facts.dependencies.locked import declared_dependencies, with_install_scripts
+from lclint.facts.dependencies.locked import declared_dependencies, some_of, with_install_scripts
 from lclint.facts.project_facts import Facts
 from lclint.fixes.approvals import preferred_setting
-from lclint.project.approvals import MANIFEST, Setting
+from lclint.project.approvals import (
+    MANIFEST,
+    MANIFEST_FIELDS,
+    ApprovalList,
+    Setting,
+    lists_of_member,
+    lists_of_root,
+)
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.project import Project
 
@@ -120,3 +127,13 @@ def _yaml(value: object) -> str:
 def _listed(items: Iterable[str]) -> str:
     *first, last = items
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def own_lists(subject: Subject) -> list[ApprovalList]:
+    """Return the lists that this package answers for."""
+    if not subject.reports_project_files and MANIFEST_FIELDS.isdisjoint(subject.fields):
+        return []
+    project = subject.facts.project
+    found = lists_of_root(project) if subject.reports_project_files else []
+    is_workspace = project.is_linked(subject.package.directory)
+    return found + lists_of_member(project.files, subject.package) if is_workspace else found

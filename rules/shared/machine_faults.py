@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
+from lclint.data import table
+from lclint.engine.problem import Problem
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.dependencies.set_ups import version_fact
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import (
+    own_commands,
     pipeline_plans,
     pipeline_walker,
     plan_in_clone,
@@ -15,17 +18,21 @@ from lclint.facts.pipelines import (
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import Pipeline
+from lclint.pipelines.setups import base_image
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.machine.faults import Fault
-from lclint.plan.pipeline.managers import manager_set_up, managers_on
+from lclint.plan.machine.programs import Lack
+from lclint.plan.pipeline.managers import image_of, manager_set_up, managers_on, set_up_command
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.planner import focus_for
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.plan.trace import Step
+from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
 from lclint.project.paths import relative
 from lclint.project.place import Place
+from lclint.project.secrets import masked
 from lclint.shell.actions import Request
 from lclint.structs import Struct
 
@@ -173,3 +180,61 @@ def context_facts(subject: Subject, pipeline: Pipeline) -> tuple[Fact, ...]:
     named = "the project's root" if folder == "." else folder
     remedy = "a compose file or a workflow that builds the image settles its context"
     return (Fact(Strength.LIKELY, (), f"the image is built from {named}", remedy),)
+
+
+def absent_program_problems(subject: Subject) -> Iterator[Problem]:
+    """Yield one problem for each place, which several jobs may share."""
+    facts = subject.facts
+    commands = (each for plan in pipeline_plans(facts) for each in own_commands(facts, plan))
+    first = {each.place(): (each, each.lack) for each in commands if each.lack}
+    return (_problem(subject, *each) for each in first.values())
+
+
+def _problem(subject: Subject, command: CommandPlan, lack: Lack) -> Problem:
+    pipeline, step = command.command.pipeline, lack.step
+    image = masked(image_of(pipeline).partition("@")[0])
+    absent = f"{image or 'the runner'} does not come with it"
+    message = lack.refusal or f"`{lack.program}` is not found: {absent}"
+    if step:
+        owner = "" if step.package is subject.package else f" of {step.package.name}"
+        message = f"`{step.script}`{owner} needs `{lack.program}`, but {absent}"
+    elif action := command.command.step.action:
+        starts = f"{action} starts {lack.program} here, but {lack.refusal or absent}"
+        message = starts if lack.program in MANAGER_NAMES else f"{action} fails: {message}"
+    assumed = (Fact(Strength.LIKELY, (), lack.assumption),) if lack.assumption else ()
+    return Problem(
+        "error" if command.ends_step else "warning",
+        message,
+        lack.remedy or _advice(subject, pipeline, lack),
+        command.place(),
+        related=(*calls_leading_to(step), place_in(step, lack.span, "not found")) if step else (),
+        detail=lack.program,
+        facts=(*assumed, *(context_facts(subject, pipeline) if step or lack.refusal else ())),
+    )
+
+
+def _advice(subject: Subject, pipeline: Pipeline, lack: Lack) -> str:
+    advice, own = _addition(subject, pipeline, lack.program), subject.manager.name
+    is_other = lack.step and lack.program in MANAGER_NAMES and lack.program != own
+    return f"{advice}, or call {own} in the script" if is_other else advice
+
+
+def _addition(subject: Subject, pipeline: Pipeline, name: str) -> str:
+    """Return what puts a program on the pipeline's machine."""
+    image = base_image(reference := image_of(pipeline))
+    manager = subject.planner.runner(name) if name in MANAGER_NAMES else None
+    if name in ("bash", "git"):
+        apt = "apt-get update && apt-get install -y"
+        command = f"{'apk add --no-cache' if 'bash' in image.lacks else apt} {name}"
+    elif pipeline.kind == "github" and (action := table("actions")["setting-up"].get(name)):
+        is_pinned = manager and subject.planner.is_known_version(manager)
+        version = "" if is_pinned else f" with a `{action[1]}`"
+        return f"add `- uses: {action[0]}`{version} before this step"
+    elif reference and image.tool != "node":
+        return f"install {name} first, or start from `{'oven/bun' if name == 'bun' else 'node:24'}`"
+    elif isinstance(manager, Manager):
+        command = set_up_command(pipeline, manager)
+    else:
+        command = f"npm install --global {name}"
+    start = {"dockerfile": "RUN", "github": "- run:"}.get(pipeline.kind, "-")
+    return f"add `{start} {command}` before this step"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lclint.report.wrapping import cells
+from lclint.report.styled import cells
 from tests.support import in_process, installed, lay, manifest, monorepo, plan, steps
 
 BUILD = {"prepublishOnly": "pnpm build", "build": "tsdown"}

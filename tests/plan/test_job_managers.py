@@ -2,9 +2,8 @@
 
 import pytest
 
-from lclint.pipelines.images import base_image
 from lclint.pipelines.model import Pipeline, RunStep
-from lclint.pipelines.setups import setups_in, setups_of_image
+from lclint.pipelines.setups import base_image, setups_in, setups_of_image
 from lclint.plan.managers import parse_manager
 from lclint.plan.pipeline.managers import has_manager, manager_set_up, node_too_old
 from lclint.project.document import Document

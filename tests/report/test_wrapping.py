@@ -15,9 +15,8 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.place import Place
 from lclint.project.source import Source
-from lclint.report.findings.code_frame import code_frames
-from lclint.report.styled import Styled
-from lclint.report.wrapping import cells, first_cells
+from lclint.report.findings.full import code_frames
+from lclint.report.styled import Styled, cells, first_cells
 from tests.support import COMMAND, lay, manifest
 
 

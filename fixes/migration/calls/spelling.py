@@ -3,7 +3,7 @@
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls.dialects import dialect_of
 from lclint.fixes.migration.calls.fan_out import FanOut
-from lclint.fixes.migration.calls.targets import NamedPackagesError
+from lclint.fixes.migration.calls.sites import NamedPackagesError
 from lclint.fixes.migration.calls.workspace_filters import filter_for, filters, name_of, quoted
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative

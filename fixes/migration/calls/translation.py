@@ -6,9 +6,15 @@ from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls import spelling
 from lclint.fixes.migration.calls.dialects import dialect_of
 from lclint.fixes.migration.calls.fan_out import fan_out_of, is_serial, lost_order, needs_chain
-from lclint.fixes.migration.calls.sites import CallSite, Launcher, call_sites
+from lclint.fixes.migration.calls.sites import (
+    CallSite,
+    Launcher,
+    NeedsRuntimeError,
+    call_sites,
+    folder_of,
+    owner_of,
+)
 from lclint.fixes.migration.calls.tarballs import naming_flags
-from lclint.fixes.migration.calls.targets import NeedsRuntimeError, folder_of, owner_of
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.migration.mentions import command_names
 from lclint.project.entry import Span

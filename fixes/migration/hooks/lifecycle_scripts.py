@@ -4,8 +4,7 @@ from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
 from lclint.fixes.migration.context import Migration, Note, script_place
-from lclint.fixes.migration.hooks.moves import accept_moves
-from lclint.fixes.migration.hooks.placement import Orders, PlacementProblem, solve
+from lclint.fixes.migration.hooks.placement import Orders, PlacementProblem, accept_moves, solve
 from lclint.fixes.scripts import ScriptEditor
 from lclint.project.package import Package
 from lclint.shell.tools import Effect

@@ -3,7 +3,7 @@
 from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.migration.context import Migration, Note, script_place
-from lclint.fixes.migration.hooks.moves import accept_moves
+from lclint.fixes.migration.hooks.placement import accept_moves
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hook_pairs
 from lclint.project.package import Package

@@ -4,8 +4,9 @@ import os
 import re
 from collections.abc import Iterator
 
+from lclint.data import table
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.calls.targets import (
+from lclint.fixes.migration.calls.sites import (
     NamedPackagesError,
     NeedsRuntimeError,
     OtherProjectError,
@@ -16,7 +17,7 @@ from lclint.fixes.migration.pipelines.calls import FileLine, Reasons
 from lclint.fixes.migration.pipelines.steps import switched_pipelines
 from lclint.pipelines.repository import WITH_STATE, kind_of, pipelines_of
 from lclint.project.package import MANIFEST_NAMES
-from lclint.project.paths import ancestors, is_within, parent, relative
+from lclint.project.paths import ancestors, is_within, parent, relative, resolve
 from lclint.project.project import SETTINGS_FILES, Project
 from lclint.project.text_index import text_index
 from lclint.regex import Regex
@@ -176,3 +177,17 @@ def _files_holding(project: Project, *words: str) -> Iterator[str]:
             others = (each for each in folders if not project.is_member(each))
             if not any(project.files.has_any(each, ALL_LOCKFILES) for each in others):
                 yield path
+
+
+def list_tools_to_tell(migration: Migration) -> None:
+    project, new = migration.project, migration.new
+    declared = {name for package in project.packages() for name in package.dependencies()}
+    for row in table("migration")["to-tell"] if not migration.is_same_dialect else ():
+        if ("berry" if new.is_berry else new.name) not in row["to"]:
+            continue
+        listed = migration.by_hand if row.get("fails") else migration.to_do
+        for name in row["files"]:
+            text = project.files.text(resolve(project.directory, name))
+            is_used = row["with"] in declared if "with" in row else re.search(row["holds"], text)
+            if is_used and not re.search(row["settled-by"], text):
+                listed.append(Note(f"{name}: {row['say']}"))

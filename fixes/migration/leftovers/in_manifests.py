@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lclint.data import names_in
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.calls.targets import NeedsRuntimeError
+from lclint.fixes.migration.calls.sites import NeedsRuntimeError
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.mentions import patterns_of
 from lclint.project.entry import KeyPath, Span

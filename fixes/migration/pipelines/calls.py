@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
-from lclint.fixes.migration.calls.targets import OtherProjectError
+from lclint.fixes.migration.calls.sites import OtherProjectError
 from lclint.fixes.migration.calls.translation import Translation
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.pipelines.steps import Uses, has_install

@@ -10,7 +10,7 @@ from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.fixes.migration.pipelines.line_edits import LineEdits
-from lclint.pipelines.docker.context import ignore_file_of
+from lclint.pipelines.docker.builds import ignore_file_of
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import CopyStep, Pipeline
 from lclint.pipelines.repository import pipelines_of

@@ -10,10 +10,9 @@ from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import command_names
 from lclint.fixes.migration.pipelines.line_edits import LineEdits, holder_of, step_at
 from lclint.fixes.migration.pipelines.steps import PlannedRun, Uses
-from lclint.pipelines.images import base_image
 from lclint.pipelines.model import OpaqueStep, Pipeline, PipelineStep, RunStep, Setup
 from lclint.pipelines.repository import pipelines_of
-from lclint.pipelines.setups import setups_in
+from lclint.pipelines.setups import base_image, setups_in
 from lclint.pipelines.values import Value
 from lclint.plan.pipeline.managers import has_manager, set_up_command
 from lclint.plan.runners.manager import Manager

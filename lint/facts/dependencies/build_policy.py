@@ -6,7 +6,11 @@ from functools import cached_property
 from lclint.facts.dependencies.approval_keys import Flaw, flaw_in, key_for, matches, source_named
 from lclint.facts.dependencies.known import is_trusted_by_bun
 from lclint.grouping import grouped
+from lclint.plan.machine.installing import may_change_approvals
+from lclint.plan.machine.state import State
 from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import FETCH, Invocation, Runner
+from lclint.plan.trace import Allowance, ManagerWork, Plan
 from lclint.project.approvals import (
     Approval,
     ApprovalList,
@@ -17,7 +21,7 @@ from lclint.project.approvals import (
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.paths import join
 from lclint.project.project import Project
-from lclint.structs import Struct
+from lclint.structs import Struct, replace
 
 # Each is read by the releases that read the other.
 _READ_WITH = {
@@ -42,6 +46,7 @@ _RIVALS = (
         (Setting.PNPM_IGNORED, Setting.PNPM_BUILDS),
     ),
 )
+_UNTOUCHED = State()
 
 
 class Verdict(Struct, frozen=True):
@@ -190,3 +195,28 @@ class BuildPolicy:
         """Index the approvals by name. Keys that name a source stand under no name."""
         entries = ((entry, listed) for listed in self.lists for entry in listed.entries)
         return grouped(("" if source_named(e) else e.name, (e, listed)) for e, listed in entries)
+
+
+def allowance_of(runner: Runner, invocation: Invocation, state: State = _UNTOUCHED) -> Allowance:
+    """Return whose scripts an install runs. In a pipeline, `state` is the machine's before it."""
+    if not isinstance(runner, Manager) or not invocation.is_sure_of_scripts:
+        return "unknown"
+    if invocation.scripts_off:
+        return "none"
+    if may_change_approvals(state, invocation):
+        return "unknown"
+    policy = BuildPolicy(invocation.project, runner, invocation.has_file)
+    if policy.allows_all or policy.unlisted == "run":
+        return "all"
+    has_unlisted_approvals = policy.hidden_approvals or policy.unlisted == "unknown"  # as Bun has
+    approves = has_unlisted_approvals or any(entry.allows for entry in policy.entries())
+    return "approved" if approves else "none"
+
+
+def state_allowances(plan: Plan, state: State = _UNTOUCHED) -> None:
+    """Have each install in a plan say whose scripts it runs."""
+    for index, work in enumerate(plan.timeline):
+        if isinstance(work, ManagerWork) and work.milestone == FETCH:
+            invocation = work.call.invocation or plan.invocations[0][1]
+            allowance = allowance_of(work.call.runner, invocation, state)
+            plan.timeline[index] = replace(work, allowance=allowance)

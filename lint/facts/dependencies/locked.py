@@ -3,12 +3,13 @@
 Ask through `Facts.remember`.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
-from lclint.project.lockfiles.graph import Locked
+from lclint.plan.brought import locked_dependencies
+from lclint.project.lockfiles.graph import Graph, Locked, dependencies_first
 from lclint.project.lockfiles.installed import InstalledPackages, installed_with_scripts
 from lclint.project.lockfiles.loading import Lockfile, find_lockfile
 from lclint.project.lockfiles.script_table import (
@@ -23,6 +24,7 @@ from lclint.project.project import Project
 from lclint.structs import replace
 
 OTHERS_MAY_HAVE_SCRIPTS = "other packages may have scripts too, which only an install shows"
+_NAMED = 3
 
 
 def lockfile_of(facts: Facts) -> Lockfile | None:
@@ -145,3 +147,32 @@ def declared_dependencies(facts: Facts) -> set[str]:
     wanted = [item for each in facts.project.packages() for item in each.dependencies().items()]
     aliased = (str(spec)[4:] for _, spec in wanted if str(spec).startswith("npm:"))
     return {name for name, _ in wanted} | {split_spec(each)[0] for each in aliased}
+
+
+def notes_on_gaps(
+    graph: Graph, project: Project, workspaces: list[Package], *, installs_all: bool
+) -> Iterator[str]:
+    """Yield a note for each gap. `installs_all` means all workspaces, with devDependencies."""
+    absent = {
+        name
+        for package in workspaces
+        for name, spec in package.dependencies().items()
+        if name not in locked_dependencies(graph, project, package)
+        and not (project.named(name) or str(spec).startswith(("workspace:", "link:")))
+    }
+    if absent:
+        yield f"{graph.source} lacks {some_of(absent)}, whose scripts cannot be known offline."
+    if installs_all:
+        reached = set(dependencies_first(x for own in graph.direct.values() for x in own.values()))
+        left = [p for p in graph.packages if p not in reached and p.has_install_script is not False]
+        if left:
+            names = some_of({str(each) for each in left})
+            yield f"The plan leaves out {names}: lclint finds no dependant in {graph.source}."
+
+
+def some_of(names: Collection[str], most: int = _NAMED) -> str:
+    """List names in alphabetical order, as in `a, b, c and 2 more`."""
+    ordered = sorted(names)
+    if len(ordered) > most + 1:
+        ordered[most:] = [f"{len(ordered) - most:,} more"]
+    return " and ".join(filter(None, (", ".join(ordered[:-1]), ordered[-1])))

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from lclint.errors import LclintError
 from lclint.facts.dependencies.build_policy import BuildPolicy, Verdict
-from lclint.facts.dependencies.gaps import notes_on_gaps
+from lclint.facts.dependencies.locked import notes_on_gaps
 from lclint.plan.brought import direct_links, installed_workspaces
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import FETCH, Invocation, present

@@ -1,10 +1,11 @@
-"""Find what compose files, commands and other tools' settings say about building a Dockerfile."""
+"""Work out which folder a Dockerfile is built from, and with which arguments."""
 
 import os
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from lclint.data import names_in, programs_of_kind
 from lclint.pipelines.docker.syntax import expand
@@ -12,7 +13,7 @@ from lclint.pipelines.model import UNKNOWN_WORD, BuildImage, Pipeline, RunStep
 from lclint.pipelines.sources import IMAGE_FOLDERS
 from lclint.project.document import Document
 from lclint.project.files import Files
-from lclint.project.package import strings
+from lclint.project.package import MANIFEST_NAMES, strings
 from lclint.project.paths import ancestors, is_within, join, parent, resolve
 from lclint.project.place import Place
 from lclint.regex import Regex
@@ -22,6 +23,7 @@ from lclint.shell.words import may_start
 
 _IS_BASE_FILE = Regex(r"(?:docker-)?compose\.ya?ml").fullmatch
 _GIVEN_NAME = Regex(r"""(\w+)["']?[ \t]*[=:]""")
+_USUAL_PARENTS = (".", "apps", "packages", "services")
 
 
 def builds_of(files: Files, path: str, top: str, others: Iterable[Pipeline]) -> list[BuildImage]:
@@ -160,3 +162,47 @@ def _build(place: Place, directory: str | None, words: tuple[str, ...]) -> Build
     folder = context if operands else directory
     dockerfile = path(file) if file else folder and join(folder, "Dockerfile")
     return BuildImage(place, dockerfile, context, arguments=given)
+
+
+class BuildContext(NamedTuple):
+    directory: str | None
+    is_assumed: bool = False
+
+
+def choose_context(
+    files: Files, path: str, top: str, builds: list[BuildImage], sources: list[str]
+) -> BuildContext:
+    """Choose the folder that a Dockerfile is built from.
+
+    `sources` is all that the Dockerfile copies from its context.
+    """
+
+    def fit(folder: str) -> int:
+        return sum(_holds(files, folder, source) for source in sources)
+
+    # Where builds disagree, the one whose folder lacks the sources is out of date.
+    if stated := list(dict.fromkeys(each.context for each in builds if each.context)):
+        return BuildContext(max(stated, key=fit) if len(stated) > 1 else stated[0])
+    own, has_manifest = parent(path), partial(files.has_any, names=MANIFEST_NAMES)
+    # Dockerfile.web is often built from the folder `web`.
+    hints = set(re.split(r"[._-]", os.path.basename(path))) - {""}
+    named = [resolve(top, f"{base}/{hint}") for base in _USUAL_PARENTS for hint in sorted(hints)]
+    folders = list(dict.fromkeys([*folders_above(path, top), *filter(has_manifest, named)]))
+    scores = {each: fit(each) for each in folders}
+    best = [each for each in folders if scores[each] == max(scores.values())]
+    best = [each for each in best if has_manifest(each)] or best
+    if len(best) > 1 and (best[0] != own or not set(best).isdisjoint(named)):
+        return BuildContext(None)
+    is_telling = any(not re.fullmatch(r"[./]*(package.*|.*lock.*|\.npmrc)?", s) for s in sources)
+    return BuildContext(best[0], is_assumed=len(best) > 1 or not (best[0] == own or is_telling))
+
+
+def _holds(files: Files, folder: str, source: str) -> bool:
+    pattern = source.lstrip("/").replace("\0", "") or "."
+    return any(files.glob(folder, pattern))
+
+
+def ignore_file_of(files: Files, dockerfile: str, context: str | None) -> str:
+    """Return the ignore list of a build. One named after the Dockerfile replaces the context's."""
+    own = f"{dockerfile}.dockerignore"
+    return join(context, ".dockerignore") if context and not files.is_file(own) else own

@@ -4,16 +4,14 @@ from collections.abc import Callable, Iterable
 
 from lclint import limits
 from lclint.data import names_in
-from lclint.pipelines.docker.builds import builds_of
-from lclint.pipelines.docker.context import choose_context, ignore_file_of
+from lclint.pipelines.docker.builds import builds_of, choose_context, ignore_file_of
 from lclint.pipelines.docker.dockerignore import DockerIgnore
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.docker.steps import StageReader
 from lclint.pipelines.docker.syntax import Instruction, expand, instructions, words
-from lclint.pipelines.images import SYSTEM_PATH, base_image
 from lclint.pipelines.model import CopyStep, OpaqueStep, Pipeline, RunStep, System
 from lclint.pipelines.reading import Reading
-from lclint.pipelines.setups import setups_in, setups_of_image
+from lclint.pipelines.setups import SYSTEM_PATH, base_image, setups_in, setups_of_image
 from lclint.project.document import Document
 from lclint.project.place import Place
 from lclint.project.source import ReadError

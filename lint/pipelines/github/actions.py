@@ -13,7 +13,7 @@ from itertools import chain
 from typing import Any
 
 from lclint.data import names_in, table
-from lclint.pipelines.github.expressions import both, command_of, partly_filled
+from lclint.pipelines.github.evaluation import both, command_of, partly_filled
 from lclint.pipelines.github.inheritance import JobReading, Shell, StepDefaults, on_runner
 from lclint.pipelines.model import (
     ANY_CHANGE,

@@ -8,8 +8,13 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from lclint.data import names_in
-from lclint.pipelines.github.evaluation import FALSE, ExpressionContext, NonString
-from lclint.pipelines.github.expressions import WORKSPACE, text_of
+from lclint.pipelines.github.evaluation import (
+    FALSE,
+    WORKSPACE,
+    ExpressionContext,
+    NonString,
+    text_of,
+)
 from lclint.pipelines.model import Environment, PipelineStep, Setup
 from lclint.pipelines.values import Value
 from lclint.project.files import Files

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import product
 
-from lclint.pipelines.github.evaluation import NULL, ExpressionContext, NonString
-from lclint.pipelines.github.expressions import text_of
+from lclint.pipelines.github.evaluation import NULL, ExpressionContext, NonString, text_of
 from lclint.pipelines.model import System
 from lclint.pipelines.values import Value
 from lclint.regex import Regex

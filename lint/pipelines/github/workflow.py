@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from lclint import limits
 from lclint.data import names_in, table
 from lclint.pipelines.github.actions import ActionUse
+from lclint.pipelines.github.evaluation import WORKSPACE, both, command_of, condition_of
 from lclint.pipelines.github.exports import exports_of
-from lclint.pipelines.github.expressions import WORKSPACE, both, command_of, condition_of
 from lclint.pipelines.github.inheritance import JobReading, StepDefaults
 from lclint.pipelines.github.matrix import Combination, combinations, system_of
 from lclint.pipelines.model import FILES, INSTALLED, VARIABLES, OpaqueStep, Pipeline, RunStep

@@ -9,8 +9,8 @@ from typing import Any
 from lclint.data import programs_of_kind, table
 from lclint.project.entry import Span
 from lclint.project.files import Files
+from lclint.project.imports import source_folders
 from lclint.project.paths import resolve
-from lclint.project.tsconfig import source_folders
 from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.options import ParsedOptions, names, read_options

@@ -6,8 +6,7 @@ from functools import cached_property
 
 from lclint.plan.brought import declared_by, direct_links, locked_dependencies
 from lclint.plan.machine.faults import UNLESS, Assumption, Fault, Input
-from lclint.plan.machine.launch import Launch
-from lclint.plan.machine.state import State
+from lclint.plan.machine.state import Launch, State
 from lclint.plan.machine.tree import Found
 from lclint.plan.ordering import closure
 from lclint.plan.runners.manager import InputKind, Manager

@@ -11,8 +11,7 @@ from lclint.plan.effects import edited_fields
 from lclint.plan.machine import install_options
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.install_inputs import InstallInputs
-from lclint.plan.machine.launch import Launch
-from lclint.plan.machine.state import EVERYTHING, State
+from lclint.plan.machine.state import EVERYTHING, Launch, State
 from lclint.plan.machine.traces import EDITED_MANIFESTS, words_in
 from lclint.plan.machine.tree import ANYWHERE, InstalledFolder, Modules, Unknown, joined
 from lclint.plan.runners.manager import Manager

@@ -11,8 +11,7 @@ from lclint.plan.machine.faults import UNLESS, Fault, hook_of
 from lclint.plan.machine.inputs import needs_of
 from lclint.plan.machine.install_inputs import forgotten_workspace
 from lclint.plan.machine.installing import Installing, names_scripts_switch
-from lclint.plan.machine.launch import Launch
-from lclint.plan.machine.state import State
+from lclint.plan.machine.state import Launch, State
 from lclint.plan.machine.traces import Started, after_program
 from lclint.plan.machine.tree import FarFetched, Found
 from lclint.plan.runners.manager import Manager

@@ -1,4 +1,4 @@
-"""Define what is known of a machine between two commands."""
+"""Define what is known of a machine between two commands, and how a command is started there."""
 
 import os
 import posixpath
@@ -19,6 +19,7 @@ from lclint.plan.machine.tree import (
 )
 from lclint.project.checkout import MODULES, Checkout, is_output
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import relative
 from lclint.structs import Struct, field, replace
 
 InstallScope = Literal["nothing", "production", "all", "unknown"]
@@ -127,3 +128,16 @@ def _any_package(directory: str) -> Unknown:
 
 def on_machine(path: str) -> str:
     return path.replace(os.sep, "/")
+
+
+class Launch(Struct, frozen=True):
+    folder: str  # of the package in the repository
+    directory: str  # of that package on the machine
+    is_conditional: bool = False
+    is_image: bool = False  # only a file that the repository has counts as missing
+    is_sure: bool = True  # without it, nothing counts as missing
+
+    def on_machine(self, path: str) -> str:
+        if self.directory == self.folder:
+            return path
+        return joined(self.directory, relative(self.folder, path))

@@ -1,21 +1,24 @@
-"""Work out what a program may leave behind on a machine."""
+"""Work out what a program, or a step that lclint cannot read, may leave behind on a machine."""
 
 import posixpath
 import re
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from lclint.data import programs_of_kind
 from lclint.pipelines.github.exports import RUNNER_FILES
+from lclint.pipelines.model import OpaqueStep, Pipeline
 from lclint.plan.effects import edited_manifests
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.machine.pruning import pruned_by
-from lclint.plan.machine.state import EVERYTHING, State
+from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.tree import ANYWHERE, Removed, Unknown, joined
 from lclint.plan.own_programs import OwnProgram, own_program
 from lclint.plan.trace import Run
+from lclint.project import globs
 from lclint.project.checkout import MODULES
 from lclint.project.package import split_spec
+from lclint.project.paths import is_within
 from lclint.project.project import Project
 from lclint.shell.actions import Program
 from lclint.shell.parser import parse
@@ -26,6 +29,7 @@ from lclint.structs import Struct, replace
 _INSTALLING_WORDS = frozenset({"install", "bootstrap", "ci"})
 _MAKING_NO_FILE = frozenset({"rm", "rmdir", "chmod", "chown"})
 EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
+_INSTALL_SETTINGS = frozenset({"NODE_ENV", "ignore-scripts", "include"})
 
 
 class Started(Struct, frozen=True):
@@ -216,3 +220,29 @@ def _copying(state: State, started: Started) -> State:
     if is_system and "*" in written:
         state = replace(state, tools=frozenset({EVERYTHING}))
     return state.adding(Unknown(target, replaces=True, installs=True))
+
+
+def after_opaque(state: State, step: OpaqueStep, pipeline: Pipeline, top: str) -> State:
+    """Return the state after the step. `top` is the folder of the job's checkout."""
+    if step.paths is not None:
+        return _after_restoring(state, step, step.paths, top)
+    if step.changes == {"environment"}:
+        state = replace(state, named=state.named | _INSTALL_SETTINGS)
+        return state.with_unknown_tools(step.name)
+    if pipeline.kind == "dockerfile" or "manifests" in step.changes:
+        return state.adding(EDITED_MANIFESTS).after_unreadable(step.name)
+    return state.with_unknown(ANYWHERE).with_unknown_tools(step.name)
+
+
+def _after_restoring(state: State, step: OpaqueStep, paths: tuple[str, ...], top: str) -> State:
+    """Return the state after a cache or an artifact, which brings its own paths and no more."""
+    for path in paths:
+        parts = on_machine(path).split("/")
+        folder = "/".join(takewhile(globs.is_literal, parts)) or "/"
+        if parts[-1].startswith(".pnp"):  # with Plug'n'Play, this file is the install
+            folder = joined(posixpath.dirname(folder), MODULES)
+        name = MODULES if MODULES in parts else "*"
+        state = state.adding(Unknown(folder, name, installs=True))
+    if all(is_within(top, each) for each in paths):
+        return state
+    return state.with_unknown_tools(step.name, EVERYTHING)

@@ -12,9 +12,8 @@ from lclint.plan.machine.binaries import dependency_behind
 from lclint.plan.machine.copying import may_bring_programs
 from lclint.plan.machine.faults import hook_of
 from lclint.plan.machine.inputs import program_file
-from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.programs import GLOBAL_TOOLS, Lack, Programs
-from lclint.plan.machine.state import State
+from lclint.plan.machine.state import Launch, State
 from lclint.plan.machine.traces import words_in
 from lclint.plan.pipeline.commands import PipelineCommand, read_steps, steps_of
 from lclint.plan.pipeline.managers import lacking_at_start
@@ -27,9 +26,8 @@ from lclint.project.entry import Span
 from lclint.project.lockfiles.loading import readable_graph
 from lclint.project.package import Package, split_spec
 from lclint.shell.actions import Program, Request
-from lclint.shell.failures import failure_ends
 from lclint.shell.parser import parse
-from lclint.shell.syntax import Command
+from lclint.shell.syntax import Command, failure_ends
 from lclint.shell.tools import Effect
 from lclint.shell.words import words_of
 from lclint.structs import replace

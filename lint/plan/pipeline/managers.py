@@ -5,8 +5,8 @@ import re
 from typing import NamedTuple
 
 from lclint.data import names_in, table
-from lclint.pipelines.images import BaseImage, base_image
 from lclint.pipelines.model import Pipeline, Setup
+from lclint.pipelines.setups import BaseImage, base_image
 from lclint.plan.machine.programs import PINNED_YARN
 from lclint.plan.managers import known_versions, match_version
 from lclint.plan.planner import Planner

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from lclint.pipelines import model
 from lclint.pipelines.model import Pipeline
 from lclint.plan.machine.faults import Fault
-from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.programs import Lack
-from lclint.plan.machine.state import InstallScope, State, on_machine
+from lclint.plan.machine.state import InstallScope, Launch, State, on_machine
 from lclint.plan.pipeline.commands import PipelineCommand
 from lclint.plan.trace import Plan, Step
 from lclint.project.detection import MANAGER_NAMES
@@ -15,8 +14,8 @@ from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.regex import Regex
-from lclint.shell.failures import failure_ends
 from lclint.shell.parser import parse
+from lclint.shell.syntax import failure_ends
 from lclint.structs import Struct
 
 Reaches = Callable[[Step, int], bool]  # whether a script surely comes to an offset

@@ -9,18 +9,16 @@ from lclint.data import programs_of_kind
 from lclint.memo import Memo
 from lclint.pipelines import model
 from lclint.pipelines.docker.stage import Stage, Start
-from lclint.pipelines.images import base_image
 from lclint.pipelines.model import OpaqueStep, Pipeline
+from lclint.pipelines.setups import base_image
 from lclint.plan.flow import Shell
 from lclint.plan.machine.binaries import Binaries, ProductionNames
 from lclint.plan.machine.copying import after_copy, layers_of
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.installing import Installing
-from lclint.plan.machine.launch import Launch
 from lclint.plan.machine.machine import Machine
-from lclint.plan.machine.opaque import after_opaque
-from lclint.plan.machine.state import EVERYTHING, State, on_machine
-from lclint.plan.machine.traces import EDITED_MANIFESTS
+from lclint.plan.machine.state import EVERYTHING, Launch, State, on_machine
+from lclint.plan.machine.traces import EDITED_MANIFESTS, after_opaque
 from lclint.plan.machine.tree import ANYWHERE, FarFetched, InstalledFolder, Unknown, joined
 from lclint.plan.pipeline.commands import PipelineCommand, steps_of
 from lclint.plan.pipeline.conditions import Branches, is_settled

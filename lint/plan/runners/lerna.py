@@ -1,6 +1,10 @@
-"""Model `lerna version` and `lerna publish`, which fire the hooks themselves."""
+"""Model lerna. `version` and `publish` fire the hooks themselves, and `run` hands over to nx."""
+
+from collections.abc import Iterable
 
 from lclint.plan.ordering import by_name, levels
+from lclint.plan.runners.nx import Nx, has_task_settings
+from lclint.plan.runners.task_runner import Task, in_dependencies
 from lclint.plan.schedule import (
     BUMP,
     COMMIT,
@@ -15,8 +19,11 @@ from lclint.plan.schedule import (
     only,
     without,
 )
-from lclint.project.package import Package
+from lclint.plan.tool_versions import declared_major
+from lclint.project.package import Package, strings
 from lclint.project.project import Project
+from lclint.shell.actions import Selection
+from lclint.structs import replace
 
 _BEFORE_PACKING = ("prepublish", "prepare", "prepublishOnly", "prepack")
 
@@ -99,3 +106,50 @@ def _setting(project: Project, command: str, key: str) -> object:
     paths = [*(("command", each, key) for each in commands), (key,)]
     values = (project.setting("lerna.json", *path) for path in paths)
     return next((value for value in values if value is not None), None)
+
+
+class LernaRun(Nx):
+    name = title = "lerna"
+
+    def schedule(self, invocation: Invocation) -> Schedule:
+        selection = invocation.request.selection
+        if selection and not _follows_nx_settings(invocation):
+            # Then its graph only puts the selected packages in order.
+            only = replace(selection, only_named_tasks=True)
+            invocation = invocation.asking(selection=only)
+        return super().schedule(invocation)
+
+    def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
+        selection = replace(
+            selection,
+            include=selection.include or tuple(strings(lerna_setting(invocation, "run", "scope"))),
+            exclude=selection.exclude or tuple(strings(lerna_setting(invocation, "run", "ignore"))),
+        )
+        tasks = [Task(package, name) for package in self.selected(invocation, selection)]
+        if not _follows_nx_settings(invocation):
+            return tasks
+        return [task for task in tasks if name in task.package.scripts]
+
+    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
+        if _follows_nx_settings(invocation):
+            return super().needs(invocation, task, selection)
+        return () if selection.order == "at once" else in_dependencies(invocation, *task)
+
+    def script(self, invocation: Invocation, task: Task) -> str:
+        return super().script(invocation, task) if _uses_nx(invocation) else task.name
+
+    def client(self, invocation: Invocation) -> Runner:
+        wanted = lerna_setting(invocation, "run", "npmClient") or "npm"
+        is_own = _uses_nx(invocation) or wanted != "npm" or invocation.installer.name == "npm"
+        return invocation.installer if is_own else invocation.npm
+
+
+def _uses_nx(invocation: Invocation) -> bool:
+    chosen = lerna_setting(invocation, "run", "useNx")
+    return (
+        (declared_major(invocation.project, "lerna") or 6) >= 6 if chosen is None else bool(chosen)
+    )
+
+
+def _follows_nx_settings(invocation: Invocation) -> bool:
+    return has_task_settings(invocation.project) and _uses_nx(invocation)

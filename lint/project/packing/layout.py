@@ -1,8 +1,10 @@
-"""Define all that decides whether one file of a package is packed."""
+"""Define all that decides whether one file of a package is packed, and match its patterns."""
 
 import posixpath
+from functools import lru_cache
 from typing import Any
 
+from lclint.project import globs
 from lclint.project.files import Files
 from lclint.project.package import Package, strings
 from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
@@ -86,3 +88,42 @@ def read_layout(project: Project, package: Package, path: str) -> Layout:
 def _lines(text: str) -> list[str]:
     lines = (line.strip() for line in text.splitlines())
     return [line for line in lines if line and line[0] != "#"]
+
+
+@lru_cache(maxsize=4096)
+def matches(pattern: str, path: str, *, partial: bool = False, any_depth: bool = False) -> bool:
+    """True if the pattern matches. With `partial`, `path` may be a folder on the way to a match.
+
+    With `any_depth`, a pattern without a slash is held against the last name alone.
+    """
+    names = path.lower().split("/")
+    last = [each for each in names if each][-1:]
+    return any(
+        _walks(parts, last if any_depth and len(parts) == 1 else names, partial=partial)
+        for parts in alternatives(pattern.lower())
+    )
+
+
+@lru_cache(maxsize=4096)
+def alternatives(pattern: str) -> list[list[str]]:
+    """Return the pattern with its braces expanded, each split at its slashes."""
+    expanded = globs.brace_expansions(pattern) or [pattern]
+    return [each.replace("//", "/").split("/") for each in expanded]
+
+
+def _walks(parts: list[str], names: list[str], *, partial: bool) -> bool:
+    places = {0}  # how much of the pattern may be used up
+    for index, name in enumerate(names):
+        if len(parts) in places and index == len(names) - 1 and not name:
+            return True  # a folder's trailing slash
+        for place in range(min(places, default=0), len(parts) - 1):
+            if place in places and parts[place] == "**":
+                places.add(place + 1)
+        reached = set()
+        for place in places - {len(parts)}:
+            if parts[place] == "**":
+                reached |= {place, place + 1}
+            elif parts[place] == name or (name and globs.matcher(parts[place], dot=True)(name)):
+                reached.add(place + 1)
+        places = reached
+    return len(parts) in places or (partial and bool(places))

@@ -2,8 +2,7 @@
 
 import re
 
-from lclint.project.packing.layout import IGNORE_FILES, Layout
-from lclint.project.packing.patterns import alternatives, matches
+from lclint.project.packing.layout import IGNORE_FILES, Layout, alternatives, matches
 from lclint.project.paths import resolve
 from lclint.structs import Struct, replace
 

@@ -2,8 +2,7 @@
 
 import posixpath
 
-from lclint.project.packing.layout import Layout
-from lclint.project.packing.patterns import matches
+from lclint.project.packing.layout import Layout, matches
 from lclint.structs import replace
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from lclint.config.severity import Severity
+from lclint.config.rule_set import Severity
 from lclint.engine import finding as engine
 from lclint.facts import unchecked as facts
 from lclint.project.paths import relative

@@ -4,7 +4,7 @@ import gzip
 from typing import Any
 from urllib.parse import quote
 
-from lclint.config.severity import SEVERITIES
+from lclint.config.rule_set import SEVERITIES
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
 from lclint.engine.rule import Rule
@@ -12,10 +12,10 @@ from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.paths import relative
 from lclint.project.place import Place
+from lclint.report.diff import text_edits
 from lclint.report.escaping import as_json, inert
 from lclint.report.findings.results import Results
 from lclint.report.rule_page import rule_page
-from lclint.report.text_edits import text_edits
 from lclint.version import VERSION
 
 _SCHEMA = (

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from lclint.config.severity import SEVERITIES
+from lclint.config.rule_set import SEVERITIES
 from lclint.grouping import grouped
 from lclint.project.paths import relative
 from lclint.report.findings.results import Results

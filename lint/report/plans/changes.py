@@ -14,7 +14,7 @@ from lclint.explanation.change_records import (
 )
 from lclint.grouping import grouped
 from lclint.report.escaping import for_log, inert
-from lclint.report.plans.folding import listed
+from lclint.report.plans.rows import listed
 from lclint.report.plans.table import SCREEN_ROWS
 from lclint.report.styled import Styled
 

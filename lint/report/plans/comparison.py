@@ -4,8 +4,8 @@ from lclint.explanation.answer import Explanation
 from lclint.grouping import grouped
 from lclint.plan.comparison import differing
 from lclint.plan.runners.manager import Manager
-from lclint.report.plans.folding import listed
 from lclint.report.plans.heading import command_of, namer
+from lclint.report.plans.rows import listed
 from lclint.report.plans.table import SCREEN_ROWS
 from lclint.report.styled import Styled
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from lclint.explanation.answer import Explanation
 from lclint.explanation.release import one_line
-from lclint.explanation.workspaces import is_private_root
+from lclint.explanation.words import is_private_root
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import PACK, UPLOAD
 from lclint.plan.trace import ManagerWork
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
-from lclint.report.plans.folding import listed
+from lclint.report.plans.rows import listed
 from lclint.report.styled import counted
 
 Namer = Callable[[Package, str], str]

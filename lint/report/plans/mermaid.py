@@ -11,7 +11,7 @@ from lclint.report.plans.heading import heading, home_of, namer
 from lclint.report.plans.pipeline_text import title, verdict
 from lclint.report.plans.rows import Outline
 from lclint.report.plans.table import SCREEN_ROWS, Row
-from lclint.report.wrapping import shortened
+from lclint.report.styled import shortened
 
 _LONGEST_LABEL = 80
 

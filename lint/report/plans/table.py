@@ -5,8 +5,7 @@ from typing import Literal
 
 from lclint.plan.trace import Step
 from lclint.report.escaping import inert
-from lclint.report.styled import Styled, Width
-from lclint.report.wrapping import cells, padded, shortened, wrapped_text
+from lclint.report.styled import Styled, Width, cells, padded, shortened, wrapped_text
 from lclint.structs import Struct
 
 SCREEN_ROWS = 18  # with the heading and the closing lines, a terminal's 24

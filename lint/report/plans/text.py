@@ -1,19 +1,20 @@
 """Write a plan for people."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from lclint.explanation.answer import Explanation
 from lclint.explanation.environment import environment
 from lclint.explanation.skipped import IS_PRIVATE
+from lclint.plan.schedule import Skip
 from lclint.plan.trace import Step
+from lclint.project.package import Package
 from lclint.report.plans import dependencies as plan_dependencies
-from lclint.report.plans.folding import listed
 from lclint.report.plans.heading import candidates, heading, home_of, is_release, namer, published
-from lclint.report.plans.rows import Outline, script_title
-from lclint.report.plans.skips import not_run
+from lclint.report.plans.rows import Outline, listed, script_title
 from lclint.report.plans.table import SCREEN_ROWS, Row, table
 from lclint.report.styled import Styled, counted
 
+_MOST_REASONS = 4
 VERBOSE_HINT = "--verbose lists every step."
 _WIDEST_HEADLINE = 90
 
@@ -100,3 +101,33 @@ def _not_published(explanation: Explanation, *, verbose: bool) -> str:
             f"{', '.join(public) if verbose else listed(public)}, which the command leaves out"
         )
     return "; ".join(parts)
+
+
+def not_run(
+    out: Styled,
+    skipped: Sequence[Skip],
+    home: Package | None,
+    *,
+    verbose: bool,
+    lost: Collection[tuple[str, str]] = (),
+    indent: int = 0,
+) -> bool:
+    """Write the hooks that do not run, and return whether the lines leave something out."""
+    groups: dict[tuple[bool, str], list[Skip]] = {}
+    for skip in skipped:
+        is_lost = (skip.package.directory, skip.script) in lost
+        groups.setdefault((is_lost, skip.reason), []).append(skip)
+    lost_first = sorted(groups, key=lambda key: not key[0])
+    most = len(groups) if verbose or len(groups) <= _MOST_REASONS + 1 else _MOST_REASONS
+    margin, hides = " " * indent, False
+    for is_lost, reason in lost_first[:most]:
+        skips = groups[is_lost, reason]
+        scripts = ", ".join(script_title(each.package, each.script, home) for each in skips)
+        if not verbose and len(packages := dict.fromkeys(s.package.name for s in skips)) > 2:
+            hooks = listed(list(dict.fromkeys(each.script for each in skips)))
+            scripts, hides = f"{hooks} in {listed(list(packages))}", True
+        label = ("Lost", "bold red") if is_lost else ("Not run", "bold yellow")
+        out.line(margin, label, f": {scripts} ({reason})", hang=indent + 2)
+    if others := sum(len(groups[key]) for key in lost_first[most:]):
+        out.line(margin, ("Not run", "bold yellow"), f": {counted(others, 'more script')}")
+    return hides or bool(others)
