@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from lclint.data import programs_of_kind, table
 from lclint.fixes.migration.calls.unmatched_globs import risky_globs
 from lclint.fixes.migration.context import Migration, Note, script_place, some_names
+from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
 from lclint.plan.runners.manager import Manager
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
@@ -40,6 +41,13 @@ def list_unmet_needs(migration: Migration) -> None:
                     migration.not_kept.append(Note(said, place))
             for needed in _out_of_reach(migration, package, analysis, declared):
                 users.setdefault(needed, {}).setdefault(package.name, place)
+    by_folder = {each.directory: each for each in packages}
+    for step in (each for runs in runs_by_pipeline(migration.target).values() for each in runs):
+        if (here := by_folder.get(step.directory or "")) and step.calls(migration.new):
+            for needed in _out_of_reach(
+                migration, here, planner.analyse(step.run.command), declared
+            ):
+                users.setdefault(needed, {}).setdefault(here.name, step.run.place)
     _list_posix_syntax(migration)
     for needed, places in users.items():
         text = (

@@ -23,6 +23,7 @@ from lclint.regex import Regex
 from lclint.shell.analysis import analyse
 from lclint.structs import replace
 
+_COREPACK_NODE = (18,)
 _PINNED_ACTION = Regex(r"uses: *\S+@[0-9a-f]{40}\b").search
 
 
@@ -120,6 +121,8 @@ def _set_up(
         edits.add_line_after(base.document, start, f"RUN {command}", what)
         return False
     node = next((each for each in pipeline.setups if each.tool == "node"), None)
+    if node and not new.IS_ON_REGISTRY and () < node_version(node.version) < _COREPACK_NODE:
+        raise NoFixError("the runner's Corepack does not start on this Node.js")
     step, node_step = step_at(first.place), node and step_at(node.place)
     # Where the two stand in one file, their offsets give their order.
     if node_step and not (step and _is_before(step, node_step)) and pipeline.kind == "github":

@@ -98,7 +98,11 @@ def _settle_lerna(migration: Migration, lerna: Document) -> None:
     old, new, client = migration.old, migration.new, lerna.get("npmClient")
     if (client or "npm") != old.name or old.name == new.name:
         return
-    if migration.switches:
+    is_unlinked = not any(each.linked for each in migration.project.workspaces)
+    if migration.switches and new.WORKSPACE_FILE and is_unlinked:
+        text = f"with {new.title}, lerna needs its packages in {new.WORKSPACE_FILE}"
+        migration.by_hand.append(Note(f"{text}; then set `npmClient`", Place(lerna, ("packages",))))
+    elif migration.switches:
         draft = Draft()
         draft.set(lerna, ("npmClient",), new.name)
         migration.accept(draft, f"set `npmClient` in lerna.json to {new.name}")
