@@ -110,7 +110,7 @@ def test_every_flag_and_public_field_is_documented(capsys):
 
 def test_the_number_of_recordings_is_current():
     count = f"all {len(list(recorded())):,} "
-    assert count in text_of(DOCS / "managers.md")
+    assert count in text_of(DOCS / "evidence.md")
     assert count in text_of(CHECKOUT / "README.md")
 
 

@@ -19,15 +19,21 @@ commands:
   server    run the language server
   generate-shell-completion
             print a completion script for a shell"""
+_EXAMPLES = """\
+examples:
+  lclint --fix                  apply the safe fixes
+  lclint --since origin/main    report only what this branch brings
+  lclint explain publish        show what a release runs"""
 _EXCLUSIVE = ("diff", "add_ignores", "write_baseline", "show_settings")
 
 
 def parser() -> Parser:
     own = Parser("", _DESCRIPTION, "lclint [COMMAND] [PATH]... [OPTION]...")
+    own.epilog = _EXAMPLES
     add = own.add_argument
     add("paths", nargs="*", metavar="PATH", help="folders, manifests, Dockerfiles or workflows")
     add("-V", "--version", action="version", version=f"lclint {VERSION}")
-    own.add_project_options()
+    add = own.add_argument_group("what to check").add_argument
     for flag, text in (
         ("--select", "run only these rules: codes, prefixes or names, with commas"),
         ("--extend-select", "run these rules as well"),
@@ -37,32 +43,32 @@ def parser() -> Parser:
         add(
             flag, metavar="RULES", type=comma_separated, action="extend", default=default, help=text
         )
-    for flag, text in (
-        ("--fix", "apply safe fixes"),
-        ("--unsafe-fixes", "with --fix or --diff, also fixes that may change behaviour"),
-        ("--diff", "print the fixes as a diff, and write nothing"),
-        ("--statistics", "print the number of findings per rule"),
-        ("--show-settings", "print the settings for the first PATH, and their sources"),
-        ("--exit-zero", "exit 0 even where findings remain"),
-        ("--exit-non-zero-on-fix", "exit 1 if a file was changed"),
-        ("--force-exclude", "for git hooks: skip excluded PATHs, and fix no other file"),
-        ("--with-workspaces", "also report what the PATHs break in other workspaces"),
-    ):
-        add(flag, action="store_true", help=text)
-    add("-q", "--quiet", action="store_true", help="print only the findings that fail the run")
-    add("-v", "--verbose", action="store_true", help="name each place that could not be checked")
+    add("--force-exclude", action="store_true", help="skip excluded PATHs, and fix no other file")
+    add("--with-workspaces", action="store_true", help="also report what the PATHs break elsewhere")
+    add("--stdin-filename", metavar="FILE", help="read this manifest from standard input")
+    own.add_project_options()
+
+    add = own.add_argument_group("fixes").add_argument
+    add("--fix", action="store_true", help="apply safe fixes")
+    add("--unsafe-fixes", action="store_true", help="also take fixes that may change behaviour")
+    add("--diff", action="store_true", help="print the fixes as a diff, and write nothing")
+
+    add = own.add_argument_group("what fails the run").add_argument
     add("--since", metavar="REF", help="report only what is new since the merge base with REF")
     add("--fail-on", choices=SEVERITIES, help="the lowest severity that fails (default: warning)")
     add("--baseline", metavar="FILE", help="fail only on findings that are not in this file")
     add("--write-baseline", metavar="FILE", nargs="?", const="", help="accept today's findings")
     add("--add-ignores", metavar="REASON", nargs="?", const="", help="suppress today's findings")
+    add("--exit-zero", action="store_true", help="exit 0 even where findings remain")
+    add("--exit-non-zero-on-fix", action="store_true", help="exit 1 if a file was changed")
+
+    add = own.add_argument_group("output").add_argument
+    add("-q", "--quiet", action="store_true", help="print only the findings that fail the run")
+    add("-v", "--verbose", action="store_true", help="name each place that could not be checked")
+    add("--statistics", action="store_true", help="print the number of findings per rule")
+    add("--show-settings", action="store_true", help="print the first PATH's settings and sources")
     add("--output-format", choices=FORMATS, default="full", help="default: full")
     add("-o", "--output-file", metavar="FILE", help="write the report here")
-    add(
-        "--stdin-filename",
-        metavar="FILE",
-        help="read the manifest at this path from standard input",
-    )
     add(
         "--sarif-suppressions",
         action=argparse.BooleanOptionalAction,

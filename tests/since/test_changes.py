@@ -246,8 +246,7 @@ def test_the_example_in_the_docs(tmp_path):
     path = branched(folder, {}) / "packages/cli/package.json"
     path.write_text(path.read_text().replace('"postinstall"', '"prepare"'))
     example = f"```text\n{shown(folder)}```"
-    for page in ("docs/since.md", "README.md"):
-        assert example in (CHECKOUT / page).read_text(encoding="utf-8")
+    assert example in (CHECKOUT / "docs/guide.md").read_text(encoding="utf-8")
 
 
 def test_a_new_dependency_that_cannot_be_known_is_counted(tmp_path):
