@@ -1,6 +1,4 @@
-"""Define a fix in the making: edits to one or more files, each checked against the data it should
-give.
-"""
+"""Define a fix in the making, whose edits are each checked against the data they should give."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping

@@ -1,6 +1,4 @@
-"""Work out what becomes of the calls from outside the manifests when a fix takes a script's name
-away.
-"""
+"""Work out what becomes of calls from outside the manifests when a fix renames a script."""
 
 from collections.abc import Mapping
 

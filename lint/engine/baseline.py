@@ -36,9 +36,7 @@ class Baseline:
     def stale(
         self, findings: list[Finding], session: Session, scope: Scope
     ) -> Counter[BaselineEntry]:
-        """Return the entries that match none of a run's findings, although the run would have made
-        it.
-        """
+        """Return the entries whose finding the run would have made, and did not."""
         unmatched = self.entries - self.entries_for(findings)
         unreadable = {f.path for f in findings if f.problem.place.document.problem}
         stale: Counter[BaselineEntry] = Counter()

@@ -126,9 +126,7 @@ def _identity(finding: Finding) -> tuple[object, ...]:
 
 
 def _counts(findings: list[Finding]) -> Counter[tuple[str, str]]:
-    """Count the findings, except those on the configuration: a fix may leave a
-    suppression unused.
-    """
+    """Count the findings, but not the configuration's: a fix may leave a suppression unused."""
     return Counter(
         (each.subject.package.directory, each.rule.code)
         for each in findings

@@ -40,9 +40,7 @@ class Rule(RuleId):
 
     @cached_property
     def definition(self) -> "RuleDefinition":
-        """Validate the rule on first use, since importing pydantic takes longer than
-        a small check.
-        """
+        """Validate the rule on first use, since pydantic is slow to import."""
         from lclint.engine.rule_definition import RuleDefinition
 
         return RuleDefinition(

@@ -31,9 +31,7 @@ class RunSettings(Struct, frozen=True):
 def run_settings(
     session: Session, path: str, fail_on: Severity | None = None, baseline: str | None = None
 ) -> RunSettings:
-    """Take the settings from the arguments, or else from the working folder, or else
-    from `path`.
-    """
+    """Take the settings from the arguments, else the working folder, else `path`."""
     nearest = session.configuration.file_for
     folder = path if session.files.is_folder(path) else os.path.dirname(path)
     own = nearest(session.cwd) or nearest(folder)

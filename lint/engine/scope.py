@@ -51,9 +51,7 @@ class Scope:
 
     @cached_property
     def unreadable_roots(self) -> list[Document]:
-        """Return the files above the targets that may declare them as workspaces, but cannot be
-        read.
-        """
+        """Return the unreadable files above the targets that may declare them as workspaces."""
         return unreadable_roots(self._session.files, {t.project.directory for t in self.targets})
 
     def holds(self, path: str) -> bool:

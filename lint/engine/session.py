@@ -48,9 +48,7 @@ class Session:
             self._keeps_facts = before
 
     def facts_at(self, directory: str) -> Facts:
-        """Return the facts of the project that the folder belongs to, under the settings that hold
-        there.
-        """
+        """Return the facts of the folder's project, under the settings that hold there."""
         project, package = self.projects.nearest(directory) or (self.projects.of(directory), None)
         folder = package.directory if package else directory
         return self.facts(project, self.configuration.settings_for(folder, package))

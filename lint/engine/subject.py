@@ -86,15 +86,11 @@ class Subject(Struct, eq=False):
         return not self.scripts.keys().isdisjoint(scripts)
 
     def hooks(self, verb: str) -> list[str]:
-        """Return the names that `verb` fires in this package, in order, whether or
-        not it has them.
-        """
+        """Return the hooks that `verb` fires here, in order, also those the package lacks."""
         return self.remember(_hooks, verb, False)
 
     def usual_hooks(self, verb: str) -> list[str]:
-        """Return the hooks that `verb` would fire if the package were public and
-        scripts were on.
-        """
+        """Return the hooks that `verb` would fire in a public package with scripts on."""
         return self.remember(_hooks, verb, True)
 
     def pair_veto(self, script: str, hook: str) -> str:

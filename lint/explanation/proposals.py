@@ -1,6 +1,4 @@
-"""Model two proposals that no manager shipped: npm's `lifecycle` field, and Yarn 1's
-install hooks.
-"""
+"""Model a cached install, and two proposals: npm's `lifecycle` and Yarn 1's install hooks."""
 
 import json
 from collections.abc import Mapping
@@ -65,9 +63,7 @@ def with_lifecycle_as_scripts(package: Package, context: LifecycleContext) -> Do
 def with_lifecycle_field(
     dependency: DependencyScripts, invocation: Invocation
 ) -> DependencyScripts:
-    """Return a dependency's scripts for the event, with the context that the proposal would give
-    them.
-    """
+    """Return a dependency's scripts for the event, with the context that the proposal gives."""
     commands = lifecycle_commands(dependency.copy.package.data) if dependency.copy else {}
     hooks = around("uninstall" if invocation.request.verb == "remove" else "install")
     if commands.keys().isdisjoint(hooks):

@@ -20,9 +20,7 @@ class Evidence(Struct, frozen=True):
     is_command: bool = False  # then `what` may hold a secret, which `describe` hides
 
     def describe(self, directory: str) -> str:
-        """Return text such as `packageManager at package.json:3`, with the path as seen from
-        `directory`.
-        """
+        """Return text such as `packageManager at package.json:3`, as seen from `directory`."""
         what = f"`{masked(self.what)}`" if self.is_command else self.what
         if self.where is None:
             return what

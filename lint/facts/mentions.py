@@ -113,9 +113,7 @@ def _has_word(text: str, word: str) -> bool:
 
 
 def _names_folder(files: Files, mention: Mention, folder: str) -> bool:
-    """True if the folder is named anywhere in its file, since a `cd` may stand some
-    lines earlier.
-    """
+    """True if its file names the folder anywhere, since a `cd` may stand some lines earlier."""
     text = files.text(mention.path)
     return bool(re.search(rf"(?:\bcd|directory:|cwd:)\W+{re.escape(folder)}(?![\w-])", text))
 

@@ -1,6 +1,4 @@
-"""Read files of which we read the commands alone: other CI services, Makefiles,
-scripts, git hooks.
-"""
+"""Read the commands alone of other CI services, Makefiles, scripts and git hooks."""
 
 import os
 import re

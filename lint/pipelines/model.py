@@ -66,9 +66,7 @@ class RunStep(Struct, eq=False):
     locator: Locator | None = None
 
     def written_at(self, span: Span) -> Place | None:
-        """Return where a part of `command` stands letter for letter, so that an edit may replace
-        it.
-        """
+        """Return where a part of `command` stands verbatim, so that an edit may replace it."""
         place = self.place_of(span)
         written = place.document.text[slice(*place.inner)] if place.inner else None
         return place if self.locator and written == self.command[slice(*span)] else None

@@ -12,9 +12,7 @@ LIFECYCLE_VERBS = ("install", "add", "remove", "rebuild", "pack", "publish", "ve
 
 @cache
 def lifecycle_hooks(*verbs: str) -> frozenset[str]:
-    """Return the names that some known manager fires for one of `verbs`; by default, for any
-    command.
-    """
+    """Return the hooks that some known manager fires for one of `verbs`, or for any command."""
     return frozenset(
         hook
         for manager in MANAGERS
@@ -26,9 +24,7 @@ def lifecycle_hooks(*verbs: str) -> frozenset[str]:
 
 @cache
 def hooks_before_packing() -> frozenset[str]:
-    """Return the hooks in which, under some manager, a build still gets into the
-    published tarball.
-    """
+    """Return the hooks in which, under some manager, a build still gets into the tarball."""
     orders = [manager.order("publish") for manager in MANAGERS]
     return frozenset(str(hook) for order in orders for hook in order[: order.index(PACK)])
 

@@ -1,6 +1,4 @@
-"""Work out what the words of a script mean in one project: which runner they start, and on what
-job.
-"""
+"""Work out which runner the words of a script start in one project, and with which request."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -80,9 +78,7 @@ class Resolver(Struct, eq=False, dict=True):
     def runner(
         self, name: str, running: Runner | None = None, outer: "Resolver | None" = None
     ) -> Runner:
-        """Return what a script gets when it calls `name` here, from a script of the `outer`
-        project.
-        """
+        """Return what `name` starts here, when a script of the `outer` project calls it."""
         manager = self.manager
         if not name:
             return running if isinstance(running, Manager) else manager

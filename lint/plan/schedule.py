@@ -1,6 +1,4 @@
-"""Define what a runner is asked, and what it answers: its own hooks, before any script calls
-another.
-"""
+"""Define what a runner is asked, and its answer: its own hooks, without the scripts' calls."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, Literal, NamedTuple

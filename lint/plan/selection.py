@@ -165,9 +165,7 @@ class _Filters:
         return [package] if package else []
 
     def picked_by(self, text: str) -> list[Package]:
-        """Return the workspaces of one filter, with the dependencies or dependents that the filter
-        asks for.
-        """
+        """Return one filter's workspaces, with the dependencies or dependents it asks for."""
         named = self.named_by(text)
         if "..." not in text or not (parts := self._parts(text)):
             return named

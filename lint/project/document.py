@@ -124,9 +124,7 @@ class Document:
         return None
 
     def span_of_key(self, path: KeyPath) -> Span:
-        """Return the key at `path`, else the nearest key above it, else the file's
-        first character.
-        """
+        """Return the key at `path`, else the nearest above it, else the start of the file."""
         for length in range(len(path), 0, -1):
             if entry := self.entry(path[:length]):
                 return entry.key_span

@@ -133,9 +133,7 @@ def _compiler_option(files: Files, path: str, name: str) -> object:
 
 
 def source_folders(files: Files, directory: str, config_path: str) -> tuple[str, ...]:
-    """Return where all the sources of a project lie, from `directory`; nothing where that is
-    unclear.
-    """
+    """Return where all of a project's sources lie, from `directory`, or nothing if unclear."""
     config = files.document(*os.path.split(resolve(directory, config_path)))
     included = strings(config.get("include")) if config else []
     if config is None or config.get("files") is not None or config.get("references"):

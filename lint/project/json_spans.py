@@ -43,9 +43,7 @@ def only_entry(text: str, key: str) -> Entry | None:
 
 
 def entries(text: str, path: KeyPath, entry: Entry | None = None) -> list[Entry]:
-    """Return the members or items of the value at `path`, in the file's order,
-    duplicates included.
-    """
+    """Return the members or items at `path` in the file's order, duplicates included."""
     start = entry.value_span.start if entry else _start_of(text, path)
     return [] if start is None else _children(text, start)
 

@@ -30,9 +30,7 @@ _REFERENCE = r"\$[{(A-Za-z_]"
 
 @lru_cache(maxsize=64)
 def masked(text: str) -> str:
-    """Return `text` with a star for each character of a secret, so that offsets into
-    it stay right.
-    """
+    """Return `text` with a star for each character of a secret, so that offsets stay right."""
     for pattern in _compiled():
         text = pattern.sub(_starred, text)
     return text

@@ -101,9 +101,7 @@ def _in_effect(patterns: list[str], dialect: GlobDialect) -> tuple[str, ...]:
 
 
 def _normalised(patterns: Iterable[str]) -> list[str]:
-    """Return the patterns without `./` and trailing slashes, and without patterns that leave the
-    root.
-    """
+    """Return the patterns without `./` and trailing slashes, less those that leave the root."""
     kept = []
     for pattern in patterns:
         body = pattern.lstrip("!")

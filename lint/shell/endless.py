@@ -1,6 +1,4 @@
-"""Find commands that do not end by themselves, and the parts of a script that `&`
-leaves running.
-"""
+"""Find commands that never end, and the parts of a script that `&` leaves running."""
 
 from collections.abc import Iterator
 

@@ -166,9 +166,7 @@ def _patterns(fan_out: FanOut, folder_prefix: str) -> tuple[list[str], list[str]
 
 
 def _portable(fan_out: FanOut, pattern: str, folder_prefix: str) -> list[str]:
-    """Return the pattern itself where every manager reads it alike, and else the names that it
-    picks.
-    """
+    """Return the pattern if every manager reads it alike, and else the names that it picks."""
     project = fan_out.project
     members = project.members()
     alone = replace(fan_out.selection, include=(pattern,), exclude=(), without_private=False)

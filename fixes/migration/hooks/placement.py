@@ -129,9 +129,7 @@ def _verbs(orders: Orders, hook: str) -> set[str]:
 
 @cache
 def _stage(hook: str, verb: str) -> int:
-    """Return how much of the manager's own work comes before the hook: packing,
-    uploading, bumping.
-    """
+    """Return how much of the manager's own work, such as packing, comes before the hook."""
     orders = (manager.order(verb) for manager in MANAGERS if verb != "install")
     order = next((each for each in orders if hook in each), (hook,))
     return sum(isinstance(each, Milestone) for each in order[: order.index(hook)])

@@ -67,9 +67,7 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
 
 
 def _lines(migration: Migration, text: str) -> Iterator[tuple[int, str, bool]]:
-    """Yield each line that names the old manager, with that mention and whether it
-    stops working.
-    """
+    """Yield each line that names the old manager, the mention, and whether it stops working."""
     patterns, name = patterns_of(migration.old), migration.old.name
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole[:2000].strip()
@@ -102,9 +100,7 @@ def _list_switched(
 def _advice(
     migration: Migration, line: str, mention: str, why: NoFixError | None, *, is_breaking: bool
 ) -> tuple[str, bool] | None:
-    """Return what to say of a line that `--switch` left, and whether the pipeline
-    fails without it.
-    """
+    """Return what to say of a line that `--switch` left, and whether the pipeline then fails."""
     old, is_live = migration.old, not _COMMENT(line)
     if migration.keeps_runtime and (
         isinstance(why, NeedsRuntimeError) or mention.endswith(("-bun", "/bun"))

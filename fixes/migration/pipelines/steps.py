@@ -1,6 +1,4 @@
-"""Find the steps of workflows, GitLab CI and Dockerfiles, each with the project folder it stands
-for.
-"""
+"""Find the steps of workflows, GitLab CI and Dockerfiles, each with its folder of the project."""
 
 from collections.abc import Container
 from typing import NamedTuple

@@ -1,6 +1,4 @@
-"""Find the ways in which a release may be made: CI jobs, files of commands, and scripts run by
-hand.
-"""
+"""Find the ways to make a release: CI jobs, files of commands, and scripts run by hand."""
 
 import re
 import shlex

@@ -1,6 +1,4 @@
-"""Work out how each package of a project is released: by which command, and who
-packs its tarball.
-"""
+"""Work out which command releases each package of a project, and who packs its tarball."""
 
 import os
 import re

@@ -1,6 +1,4 @@
-"""Work out what the steps of a GitHub job inherit, and which folder of the runner holds the
-repository.
-"""
+"""Work out what a GitHub job's steps inherit, and where the runner holds the repository."""
 
 import posixpath
 import re

@@ -47,9 +47,7 @@ class Fault(Struct, frozen=True):
 
     @property
     def step(self) -> Step | None:
-        """Return the script to blame: the hook that leads to the program, or else
-        its own script.
-        """
+        """Return the script to blame: the hook that leads to the program, or else its own."""
         return self.hook or (self.run.step if self.run else None)
 
     def describe(self) -> str:

@@ -47,9 +47,7 @@ class State(Struct, frozen=True):
 
     @classmethod
     def of_clone(cls, checkout: Checkout, installed_in: str = "") -> "State":
-        """Return a fresh clone's state, after a full install of the project `installed_in` if
-        given.
-        """
+        """Return a fresh clone's state, after a full install in `installed_in` if given."""
         top, exists = checkout.top, checkout.files.exists
         tree = Tree((FromRepository(on_machine(top), top, exists, checkout.may_appear),))
         if installed_in:
@@ -66,9 +64,7 @@ class State(Struct, frozen=True):
         return self if tree is self.tree else replace(self, tree=tree)
 
     def with_unknown(self, installs_in: str | None = None) -> "State":
-        """Return the state in which any file may have been made, or any package in
-        `installs_in`.
-        """
+        """Return the state in which any file may be there, or any package in `installs_in`."""
         return self._doubting(_ANY_FILE, installs_in)
 
     def with_output(self, words: frozenset[str], installs_in: str | None = None) -> "State":

@@ -1,6 +1,4 @@
-"""Define what turbo, nx and lerna share: they have the manager run scripts, in the order of a
-graph.
-"""
+"""Define what turbo, nx and lerna share: they have the manager run a graph of scripts."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -26,9 +24,7 @@ TaskGraph = dict[Task, list[Task]]  # each task with those that it waits for
 
 
 class TaskRunner(Runner):
-    """A runner that reads the selection itself, so its invocation's `members` are
-    all workspaces.
-    """
+    """A runner that reads the selection itself, so it is given all workspaces as `members`."""
 
     def schedule(self, invocation: Invocation) -> Schedule:
         request = invocation.request

@@ -27,9 +27,7 @@ class LockfileFormat(Protocol):
         """Return at least the names of all its packages, without parsing it."""
 
     def names_with_scripts(self, text: str) -> set[str] | None:
-        """Return the names of the packages with install scripts, or None if the lockfile does not
-        say.
-        """
+        """Return the names with install scripts, or None if the lockfile does not say."""
 
 
 _FORMATS: dict[str, tuple[str, LockfileFormat]] = {
@@ -64,9 +62,7 @@ class Lockfile:
             return self._format.read(self.name, text, workspaces) if text.strip() else None
 
     def named(self, names: Collection[str]) -> list[Locked] | None:
-        """Return the named packages, at a fraction of the graph's cost, or None for
-        an empty file.
-        """
+        """Return the named packages more cheaply than the graph, or None for an empty file."""
         with self._reading() as text:
             if not text.strip():
                 return None

@@ -53,9 +53,7 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
 
 
 def excerpt(text: str, names: Collection[str]) -> str:
-    """Return the packages' entries with what stands at the left margin, which holds the entries
-    together.
-    """
+    """Return the packages' entries, with the lines at the margin that hold them together."""
     at_margin = (match.start() for match in _AT_MARGIN.finditer(text))
     return entries_naming(text, names, also_at=(0, *at_margin))
 

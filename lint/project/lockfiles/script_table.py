@@ -61,9 +61,7 @@ class ScriptTable:
         return "likely" if known[index - 1][1] else "none"
 
     def newest_for(self, name: str, wanted: str) -> str:
-        """Return the newest version here that `^1.2` or `~1.2` takes, or else the lowest that
-        it takes.
-        """
+        """Return the newest version here that `^1.2` or `~1.2` takes, or else its lowest."""
         key, lowest = version_key(wanted), wanted.lstrip("~^=v")
         if key is None or wanted[0] not in "~^":
             return lowest

@@ -45,9 +45,7 @@ class Results(Struct, dict=True):
         return checkout_of(Files(), self.cwd).top
 
     def fingerprinted(self, findings: list[Finding]) -> Iterator[tuple[Finding, str]]:
-        """Yield each finding with a fingerprint that no other has, and that survives
-        a moved line.
-        """
+        """Yield each finding with a unique fingerprint that survives a moved line."""
         from lclint.engine.baseline import fingerprint
 
         seen: Counter[str] = Counter()

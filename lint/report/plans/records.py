@@ -140,9 +140,7 @@ def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -
 
 
 def _step_records(plan: trace.Plan, cwd: str, env_in: Project | None) -> tuple[Step, ...]:
-    """Return the steps' records, with the variables that they get in the project `env_in`, if one
-    is given.
-    """
+    """Return the steps' records, with their variables in the project `env_in` if given."""
     groups = concurrent_groups(plan)
     return tuple(
         Step(
