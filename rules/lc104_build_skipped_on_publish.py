@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
@@ -16,6 +17,8 @@ from lclint.rules.shared.operations import first_operation
 from lclint.rules.shared.releasing import release_places, workflow
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
+
+_SCRIPTS_OFF = {".npmrc": "ignore-scripts=true\n"}
 
 
 @rule(
@@ -44,7 +47,7 @@ from lclint.shell.tools import Effect
     bad=[
         Example({"prepublishOnly": "tsc"}, "yarn@4", fixed={"prepack": "tsc"}),
         Example({"prepare": "tsc"}, "yarn@4", unsafe_fixed={"prepack": "tsc"}),
-        Example({"prepack": "tsc"}, files={".npmrc": "ignore-scripts=true\n"}),
+        Example({"prepack": "tsc"}, files=_SCRIPTS_OFF),
         Example(
             {"prepublishOnly": "tsc"},
             files=workflow("npm pack", "npm publish *.tgz"),
@@ -57,14 +60,11 @@ from lclint.shell.tools import Effect
         Example({"prepublishOnly": "tsc", "release": "npm publish"}, "yarn@4"),
         Example(
             {"prepack": "tsc", "release": "npm publish --ignore-scripts false"},
-            files={".npmrc": "ignore-scripts=true\n"},
+            files=_SCRIPTS_OFF,
         ),
         Example(
             {"prepack": "tsc"},
-            files={
-                ".npmrc": "ignore-scripts=true\n",
-                "Makefile": "release:\n\t./build.sh\n\tnpm publish\n",
-            },
+            files=_SCRIPTS_OFF | {"Makefile": "release:\n\t./build.sh\n\tnpm publish\n"},
         ),
         Example({"prepare": "tsc", "release": "yarn prepare && yarn npm publish"}, "yarn@4"),
         Example(
@@ -90,14 +90,13 @@ def check(subject: Subject) -> Iterator[Problem]:
     release = next((each for each in verdict.unbuilt if _is_by_publisher(subject, each)), None)
     if _may_run(subject, release, hook) if release else _may_another_hook_build(subject):
         return
-    cause, is_switched_off = _cause(subject, release, hook)
-    if is_switched_off:
-        advice, fix = "build in the release, before it packs", None
-    else:
+    cause = _cause(subject, release, hook)
+    advice, fix = "build in the release, before it packs", None
+    if not cause.are_scripts_off:
         advice, fix = "move the build to `prepack`", partial(_move_to_prepack, subject, hook)
     yield Problem(
         "error",
-        f"`{hook}` is the only hook that builds the package, and {cause}",
+        f"`{hook}` is the only hook that builds the package, and {cause.text}",
         advice,
         subject.key(hook, build.route()),
         hook,
@@ -123,14 +122,14 @@ def _is_by_publisher(subject: Subject, release: Release) -> bool:
 
 
 def _may_another_hook_build(subject: Subject) -> bool:
-    """A command that lclint does not know may well be the build."""
+    """True if a hook of publish builds, or runs a command that lclint does not know."""
     effects = Effect.BUILD, Effect.UNKNOWN
     return any(first_operation(subject, hook, *effects) for hook in subject.hooks("publish"))
 
 
 def _may_run(subject: Subject, release: Release, hook: str) -> bool:
     """True if the hook runs under another version of the manager that the files leave open."""
-    packing = release.packing
+    packing, request = release.packing, Request(release.packing.request.verb)
     if packing.planner.is_known_version(packing.runner):
         candidates: tuple[Runner, ...] = (packing.runner,)
     elif packing.runner is subject.manager:
@@ -138,17 +137,19 @@ def _may_run(subject: Subject, release: Release, hook: str) -> bool:
     else:
         candidates = tuple(each for each in MANAGERS if each.name == packing.runner.name == "npm")
     for manager in candidates:
-        invocation = subject.planner.invocation(
-            Request(packing.request.verb), manager, subject.package
-        )
+        invocation = subject.planner.invocation(request, manager, subject.package)
         invocation.scripts_off = packing.scripts_off
         if hook in fired_in(subject.package, manager, invocation):
             return True
     return False
 
 
-def _cause(subject: Subject, release: Release | None, hook: str) -> tuple[str, bool]:
-    """Return the cause, and whether scripts are off, so that no other hook would run either."""
+class _Cause(NamedTuple):
+    text: str
+    are_scripts_off: bool  # so that no other hook would run either
+
+
+def _cause(subject: Subject, release: Release | None, hook: str) -> _Cause:
     planner, package = subject.planner, subject.package
     runner, verb = subject.publisher, "publish"
     setting = str(planner.invocation(Request(verb), runner, package).scripts_off or "")
@@ -158,11 +159,11 @@ def _cause(subject: Subject, release: Release | None, hook: str) -> tuple[str, b
         if packing.scripts_off == BY_FLAG and step.action and not step.locator:
             setting = f"the {setting} of {step.action}"
     if setting and hook in planner.hooks(verb, package, runner, usual=True):
-        return f"on {verb} {setting} switches it off", True
+        return _Cause(f"on {verb} {setting} switches it off", are_scripts_off=True)
     who = f"on publish {runner.label}"
     if verb == "pack":
         who = f"the release packs the tarball with {runner.label}, which"
-    return f"{who} does not run it", bool(setting)
+    return _Cause(f"{who} does not run it", are_scripts_off=bool(setting))
 
 
 def _move_to_prepack(subject: Subject, hook: str) -> Iterator[Fix]:

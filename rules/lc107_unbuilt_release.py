@@ -18,6 +18,8 @@ from lclint.shell.tools import Effect
 
 _FIELDS = {"main": "dist/index.js", "files": ["dist"]}
 _IGNORED = {".gitignore": "dist\n"}
+_ONLY_INSTALLS = _IGNORED | workflow("npm ci", "npm publish")
+_BUILDS_FIRST = _IGNORED | workflow("npm run build", "npm publish")
 
 
 @rule(
@@ -46,18 +48,12 @@ _IGNORED = {".gitignore": "dist\n"}
     `publishConfig.directory`, or if no script builds anything.
     """,
     bad=[
-        Example(
-            {"build": "tsc"}, fields=_FIELDS, files=_IGNORED | workflow("npm ci", "npm publish")
-        ),
+        Example({"build": "tsc"}, fields=_FIELDS, files=_ONLY_INSTALLS),
         Example({"build": "tsc"}, fields=_FIELDS, files=_IGNORED),
     ],
     good=[
         Example({"build": "tsc", "prepack": "npm run build"}, fields=_FIELDS, files=_IGNORED),
-        Example(
-            {"build": "tsc"},
-            fields=_FIELDS,
-            files=_IGNORED | workflow("npm run build", "npm publish"),
-        ),
+        Example({"build": "tsc"}, fields=_FIELDS, files=_BUILDS_FIRST),
         Example({"build": "tsc", "release": "node release.js"}, fields=_FIELDS, files=_IGNORED),
         Example({"build": "tsc"}, fields=_FIELDS),
     ],

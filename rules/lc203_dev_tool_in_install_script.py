@@ -10,7 +10,6 @@ from lclint.facts.evidence import Strength
 from lclint.facts.stripping import is_put_back_too_early
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.comparison import task_of, work_of
-from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.package import PRODUCTION_FIELDS
 from lclint.project.paths import join
 from lclint.rules.shared.manager_facts import firing_fact
@@ -20,11 +19,13 @@ from lclint.rules.shared.operations import (
     first_operation,
     operations,
     parts_that_only,
+    runs_with,
 )
 from lclint.shell.tools import Effect
 from lclint.structs import replace
 
 _CONTRIBUTOR = (Effect.GIT_HOOKS, Effect.CONTRIBUTOR)
+_TYPESCRIPT = {"devDependencies": {"typescript": "^5"}}
 _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pinst --enable"}
 
 
@@ -65,11 +66,7 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
             {"postinstall": "husky && node setup.js"},
             fixed={"prepare": "husky", "postinstall": "node setup.js"},
         ),
-        Example(
-            {"postinstall": "tsc"},
-            fields={"devDependencies": {"typescript": "^5"}},
-            unsafe_fixed={"prepare": "tsc"},
-        ),
+        Example({"postinstall": "tsc"}, fields=_TYPESCRIPT, unsafe_fixed={"prepare": "tsc"}),
         Example({"postinstall": "is-ci || husky"}, fixed={"prepare": "is-ci || husky"}),
         Example(
             {"postinstall": "patch-package"},
@@ -82,10 +79,7 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
             files={"patches/@types+ms+2.1.0.patch": ""},
             fixed={"prepare": "patch-package"},
         ),
-        Example(
-            {"postinstall": "tsc", "start": "node ."},
-            fields={"devDependencies": {"typescript": "^5"}},
-        ),
+        Example({"postinstall": "tsc", "start": "node ."}, fields=_TYPESCRIPT),
         Example({"postinstall": "husky", "prepare": "husky"}, fixed={"prepare": "husky"}),
         Example(
             _PINST,
@@ -113,39 +107,42 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.has(*INSTALL_HOOKS):
-        return
     for hook in subject.consumer_hooks:
         done = operations(subject, hook)
         found = [each for each in done if _is_out_of_reach(subject, hook, each)]
         if not found:
             continue
         operation = next((each for each in found if each.effect is not Effect.CONDITION), found[0])
-        is_fetched = operation.run is not None and operation.run.program.is_fetched
-        harm = "which is meant for contributors" if is_fetched else "which they do not have"
-        if _edits_lockfile(operation):
-            harm = "which fails without your lockfile"
-        is_put_back = is_put_back_too_early(subject.facts, subject.package)
-        why = "; `postpack` puts it back before npm reads the manifest" if is_put_back else ""
         rest = (each for each in done if each not in found)
-        is_all = all(each.effect in (Effect.NOTHING, Effect.CONDITION) for each in rest)
+        is_whole_script = all(each.effect in (Effect.NOTHING, Effect.CONDITION) for each in rest)
         yield Problem(
             "warning" if operation.is_tolerated else "error",
-            f"`{hook}` makes consumers run `{operation.name}`, {harm}{why}",
-            _advice(subject, operation, is_put_back=is_put_back),
+            _message(subject, hook, operation),
+            _advice(subject, operation),
             subject.key(hook, operation.route()),
             hook,
             operation.trail(),
             partial(_move_to_prepare, subject, hook),
-            supersedes=("LC201",) if is_all else (),
+            supersedes=("LC201",) if is_whole_script else (),
             facts=(subject.publication.fact,),
         )
 
 
+def _message(subject: Subject, hook: str, operation: Operation) -> str:
+    harm = "which they do not have"
+    if _edits_lockfile(operation):
+        harm = "which fails without your lockfile"
+    elif operation.run and operation.run.program.is_fetched:
+        harm = "which is meant for contributors"
+    if is_put_back_too_early(subject.facts, subject.package):
+        harm += "; `postpack` puts it back before npm reads the manifest"
+    return f"`{hook}` makes consumers run `{operation.name}`, {harm}"
+
+
 def _is_out_of_reach(subject: Subject, hook: str, operation: Operation) -> bool:
-    if operation.run is None or (
-        operation.is_conditional and not subject.remember(_only_asks_for_ci, hook)
-    ):
+    """True if a consumer's install comes to the command, which works only for contributors."""
+    is_guarded = operation.is_conditional and not subject.remember(_only_asks_for_ci, hook)
+    if operation.run is None or is_guarded:
         return False
     if _edits_lockfile(operation):
         return not operation.is_tolerated
@@ -155,8 +152,7 @@ def _is_out_of_reach(subject: Subject, hook: str, operation: Operation) -> bool:
         return False
     if operation.effect in (*_CONTRIBUTOR, Effect.GATE):
         return True
-    # npm brings node-gyp itself, and npx fetches what is missing.
-    is_at_hand = program.is_fetched or program.name in ("node-gyp", "node", "npm", "yarn", "pnpm")
+    is_at_hand = program.is_fetched or program.name in programs_of_kind("at-every-install")
     return not is_at_hand and not package.mapping("devDependencies").keys().isdisjoint(providers)
 
 
@@ -165,16 +161,12 @@ def _edits_lockfile(operation: Operation) -> bool:
 
 
 def _only_asks_for_ci(subject: Subject, hook: str) -> bool:
-    """True if the script only tests for CI. Such a test does not tell a consumer from a
-    contributor.
-    """
-    tests = [
-        d.run.program for d in operations(subject, hook) if d.run and d.effect is Effect.CONDITION
-    ]
-    return bool(tests) and all(p.name == "is-ci" or "$CI" in p.arguments for p in tests)
+    """True if the script only tests for CI, which does not tell a consumer from a contributor."""
+    tests = [run.program for run in runs_with(subject, hook, Effect.CONDITION)]
+    return bool(tests) and all(each.name == "is-ci" or "$CI" in each.arguments for each in tests)
 
 
-def _advice(subject: Subject, operation: Operation, *, is_put_back: bool) -> str:
+def _advice(subject: Subject, operation: Operation) -> str:
     if _edits_lockfile(operation):
         return "remove the command, and pin the versions in `overrides`"
     if operation.effect is Effect.GATE:
@@ -188,7 +180,7 @@ def _advice(subject: Subject, operation: Operation, *, is_put_back: bool) -> str
         if operation.run and task_of(operation.run) in in_prepare:
             return "remove the command, since `prepare` runs it for contributors"
         return "move the command to `prepare`, which does not run for consumers"
-    if is_put_back:
+    if is_put_back_too_early(subject.facts, subject.package):
         return "pack or publish with Yarn, or take the script out before npm starts"
     return "move the command to a private workspace root, or run `pinst --disable` in `prepack`"
 
@@ -199,15 +191,15 @@ def _patched_for_production(subject: Subject, operation: Operation) -> str:
         return ""
     package = subject.package
     files = sorted(subject.facts.project.files.children(join(package.directory, "patches")))
-    names = [
-        "/".join(file.split("+")[: 1 + file.startswith("@")])
-        for file in files
-        if file.endswith(".patch") and not file.endswith(".dev.patch")
-    ]
+    patches = (
+        each for each in files if each.endswith(".patch") and not each.endswith(".dev.patch")
+    )
+    # The patch of @types/ms 2.1.0 is named @types+ms+2.1.0.patch.
+    names = ("/".join(each.split("+")[: 2 if each.startswith("@") else 1]) for each in patches)
     needed = package.dependencies(PRODUCTION_FIELDS[:2])
     # Without a lockfile's help, any package but a devDependency may be one that they bring in.
-    is_for_development = package.mapping("devDependencies").keys() - needed.keys()
-    return next((name for name in names if needed and name not in is_for_development), "")
+    for_development = package.mapping("devDependencies").keys() - needed.keys()
+    return next((name for name in names if needed and name not in for_development), "")
 
 
 def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
@@ -234,5 +226,5 @@ def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
     setups = (each for each in operations(subject, hook) if each.effect is Effect.CONTRIBUTOR)
     has_patches = subject.has_file("patches") or "dependencies" not in subject.fields
     is_harmless = all(each.name == "patch-package" and has_patches for each in setups)
-    facts = [firing_fact(subject, "install", "prepare")]
-    yield replace(fix, facts=(*facts, *([] if is_harmless else [subject.publication.fact])))
+    fires = firing_fact(subject, "install", "prepare")
+    yield replace(fix, facts=(fires,) if is_harmless else (fires, subject.publication.fact))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
-from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.engine.subject import Subject
 from lclint.facts.applications import template_evidence
 from lclint.facts.evidence import Evidence, Fact, Strength, shown
 from lclint.facts.tarballs import FILES_FIELD, folder_left_out_by, left_out_by, packers_for
@@ -20,7 +20,7 @@ from lclint.project.files import Files
 from lclint.project.packing.layout import read_layout
 from lclint.project.paths import is_within, relative, resolve
 from lclint.project.place import Place
-from lclint.rules.shared.operations import operations
+from lclint.rules.shared.operations import operations, trail_to
 from lclint.structs import replace
 
 _GYP_FILE = "binding.gyp"
@@ -223,7 +223,7 @@ def inputs_of(subject: Subject, script: str) -> Iterator[Input]:
             continue
         is_sure = not (call.is_conditional or caller.is_conditional or call.directory != directory)
         if is_sure and (folder := _inside(directory, directory, request.directory)):
-            places = (*calls_leading_to(caller), place_in(caller, request.span, f"enters {folder}"))
+            places = trail_to(caller, request.span, f"enters {folder}")
             yield Input([folder], True, places, call.is_tolerated or caller.is_tolerated)
 
 

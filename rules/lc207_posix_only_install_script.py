@@ -16,7 +16,7 @@ from lclint.project.package import strings
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
-from lclint.rules.shared.operations import Operation, operations
+from lclint.rules.shared.operations import Operation, operations, trail_to
 from lclint.shell.options import names
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Command, Feature, Group, Sequence
@@ -189,7 +189,7 @@ def first_posix_only(
     With `has_unix_programs`, only what is sure to fail on a machine that has them.
     """
     for what, step, span in _posix_only(subject, hook, has_unix_programs=has_unix_programs):
-        return what, (*calls_leading_to(step), place_in(step, span, f"uses {what}"))
+        return what, trail_to(step, span, f"uses {what}")
     return None
 
 

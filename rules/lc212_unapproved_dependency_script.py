@@ -110,7 +110,6 @@ def check(subject: Subject) -> Iterator[Problem]:
 def _entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[Problem]:
     """Report the entries that are read and decide nothing."""
     policy = policies[-1]
-    label = policy.manager.label
     if (never := policy.conflicting_list()) and all(each.conflicting_list() for each in policies):
         yield Problem(
             "error",
@@ -123,36 +122,36 @@ def _entry_problems(subject: Subject, policies: list[BuildPolicy]) -> Iterator[P
     for listed, entry, flaw in policy.flaws():
         if all(flaw_in(entry, each.manager) for each in policies):
             fails = all(each.refusal for each in policies) and flaw.fails_install
+            verb = "refuses" if fails else "ignores"
             yield Problem(
                 "error" if fails else "warning",
-                f"{label} {'refuses' if fails else 'ignores'} the entry `{entry.spec}`: "
-                f"it {flaw.reason}",
+                f"{policy.manager.label} {verb} the entry `{entry.spec}`: it {flaw.reason}",
                 f"write `{entry.name}`, which stands for all its versions",
                 Place(listed.document, entry.path),
                 detail=entry.spec,
                 facts=(fact_that(subject.facts, lambda each: bool(each.flaws())),),
             )
     for listed in policy.lists:
-        for entry in listed.undecided:
-            yield from _placeholder(subject, policies, listed, entry)
+        yield from (_placeholder(subject, policies, listed, each) for each in listed.undecided)
 
 
 def _placeholder(
     subject: Subject, policies: list[BuildPolicy], listed: ApprovalList, entry: Approval
-) -> Iterator[Problem]:
-    policy = policies[-1]
+) -> Problem:
+    policy, place = policies[-1], Place(listed.document, entry.path)
+    message = f"{listed.setting} says neither true nor false of {entry.spec}"
     locked = None if has_many_lockfiles(subject.facts) else locked_as(subject.facts, [entry.name])
     still_open = [each for each in locked or () if policy.verdict(each).is_undecided]
-    is_left_over = policy.unlisted == "run" or (locked is not None and not still_open)
-    fails = all(each.unlisted == "fail" for each in policies) and not is_left_over
+    if policy.unlisted == "run" or (locked is not None and not still_open):
+        return Problem("note", message, "remove the entry", place, detail=entry.spec)
+    fails = all(each.unlisted == "fail" for each in policies)
+    is_everywhere = any(not each.is_for_some_machines for each in still_open)
     effect = "fails the install" if fails else "skips its scripts"
-    is_sure = fails and any(not each.is_for_some_machines for each in still_open)
-    yield Problem(
-        "error" if is_sure else "note" if is_left_over else "warning",
-        f"{listed.setting} says neither true nor false of {entry.spec}"
-        + ("" if is_left_over else f", so {policy.manager.label} {effect}"),
-        "remove the entry" if is_left_over else "set it to true to run its scripts, or to false",
-        Place(listed.document, entry.path),
+    return Problem(
+        "error" if fails and is_everywhere else "warning",
+        f"{message}, so {policy.manager.label} {effect}",
+        "set it to true to run its scripts, or to false",
+        place,
         detail=entry.spec,
         facts=(fact_that(subject.facts, lambda each: each.unlisted == "fail"),) if fails else (),
     )
@@ -165,10 +164,10 @@ def _problems(subject: Subject, found: Unapproved) -> Iterator[Problem]:
     if not found.fails_install:
         own = [each for each in own if _may_need_script(each) and found.is_missed]
     for each in sorted(own, key=str):
-        yield _problem(subject, replace(found, packages=[each]), detail=each.name)
+        yield _problem(subject, replace(found, packages=[each]), each.name)
     rest = [each for each in found.packages if each not in own]
     if rest and (found.fails_install or advice_on(subject.facts, found.policy, rest)):
-        yield _problem(subject, replace(found, packages=rest), detail="")
+        yield _problem(subject, replace(found, packages=rest))
 
 
 def _may_need_script(locked: Locked) -> bool:
@@ -176,7 +175,8 @@ def _may_need_script(locked: Locked) -> bool:
     return not is_tried or bool(fails_unbuilt(locked.name, locked.version))
 
 
-def _problem(subject: Subject, found: Unapproved, detail: str) -> Problem:
+def _problem(subject: Subject, found: Unapproved, own_name: str = "") -> Problem:
+    """Report one of the project's own dependencies, or with no `own_name`, all the others."""
     known = subject.facts.remember(with_install_scripts)
     setting = preferred_setting(subject.facts.project, found.policy.manager)
     advice = advice_on(subject.facts, found.policy, found.packages)
@@ -192,27 +192,24 @@ def _problem(subject: Subject, found: Unapproved, detail: str) -> Problem:
     elif guessed:
         advice += f"; {some_of(guessed)} may have no script, unlike neighbouring versions"
     return Problem(
-        "error" if found.fails_install else "warning" if detail else "note",
+        "error" if found.fails_install else "warning" if own_name else "note",
         _message(found, setting),
         advice if known.is_complete else f"{advice}; {OTHERS_MAY_HAVE_SCRIPTS}",
-        _place(subject, detail),
+        _place(subject, own_name),
         related=found.related,
-        detail=detail,
+        detail=own_name,
         facts=tuple(facts),
     )
 
 
 def _message(found: Unapproved, setting: Setting | None) -> str:
-    manager, packages = found.policy.manager, found.packages
+    label, packages = found.policy.manager.label, found.packages
     names = some_of([str(each) for each in packages], most=8)
     are, its = ("are", "their install scripts") if packages[1:] else ("is", "its install script")
     if found.fails_install:
-        return (
-            f"{manager.label} fails the install until {names} {are} approved "
-            f"to run {its}, or denied"
-        )
-    message = f"{names} {are} not approved, so {manager.label} skips {its}"
-    has_own_list = manager.name == "bun" and found.policy.lists
+        return f"{label} fails the install until {names} {are} approved to run {its}, or denied"
+    message = f"{names} {are} not approved, so {label} skips {its}"
+    has_own_list = found.policy.manager.name == "bun" and found.policy.lists
     if has_own_list and all(is_trusted_by_bun(each.name) for each in packages):
         return f"{message}: {setting} replaces Bun's built-in list"
     return message
@@ -232,9 +229,7 @@ def _global_problem(found: GlobalInstall) -> Problem:
 
 
 def _cannot_tell(subject: Subject) -> Iterator[Problem]:
-    """Say that the answer is not whole, but only for `--pm`: a check in CI often runs before the
-    install.
-    """
+    """Say that some may be missed. Only `--pm` asks for that: CI often checks before installing."""
     facts = subject.facts
     if not facts.choices.is_from_command_line or not facts.remember(declared_dependencies):
         return

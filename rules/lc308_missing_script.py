@@ -5,10 +5,9 @@ from lclint.config.rule_set import Severity
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
-from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.engine.subject import Subject
 from lclint.facts.callers import Caller
 from lclint.facts.pipelines import sure_commands
-from lclint.facts.project_facts import Facts
 from lclint.fixes.calls import repoint
 from lclint.fixes.draft import Draft
 from lclint.plan.lifecycle import LIFECYCLE_VERBS, lifecycle_hooks
@@ -18,7 +17,12 @@ from lclint.plan.trace import Step
 from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.regex import Regex
-from lclint.rules.shared.missed_calls import MissedScript, missed_scripts, stray_filters
+from lclint.rules.shared.missed_calls import (
+    MissedScript,
+    StrayFilter,
+    missed_scripts,
+    stray_filters,
+)
 from lclint.rules.shared.releasing import workflow
 from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Inner
@@ -100,18 +104,13 @@ _WEB = {"packages/web/package.json": {"name": "@acme/web", "scripts": {"build": 
 def check(subject: Subject) -> Iterator[Problem]:
     for name, text in subject.scripts.items():
         is_broken = _NO_COMMAND(text) and not subject.planner.analyse(text).is_parsed
-        if is_broken and _is_fired(subject.facts, subject.package, name):
+        if is_broken and _is_fired(subject, subject.package, name):
             message = f"`{name}` cannot be parsed: an operator has no command beside it"
-            place = Place(subject.package.document, ("scripts", name))
-            yield Problem("warning", message, "remove the operator", place, name)
-        if not may_start(text, subject.planner.tools.calling_words):
-            continue
-        if name in lifecycle_hooks() or name == _VSCE_HOOK:
-            yield from _in_hook(subject, name)
-        yield from _filters_in_script(subject, name)
-        for program in _package_names(subject.planner.analyse(text).all_actions()):
-            place = Place(subject.package.document, ("scripts", name), program.span)
-            yield _no_binary(program, place, name, is_fatal=False)
+            yield Problem("warning", message, "remove the operator", subject.key(name), name)
+        if may_start(text, subject.planner.tools.calling_words):
+            if name in lifecycle_hooks() or name == _VSCE_HOOK:
+                yield from _in_hook(subject, name)
+            yield from _in_script(subject, name)
     if subject.reports_project_files:
         yield from _in_pipelines(subject)
 
@@ -131,11 +130,11 @@ def _no_binary(program: Program, place: Place, script: str | None, *, is_fatal: 
     )
 
 
-def _is_fired(facts: Facts, package: Package, hook: str) -> bool:
+def _is_fired(subject: Subject, package: Package, hook: str) -> bool:
     if hook not in lifecycle_hooks():
         return hook == _VSCE_HOOK
     verbs = (verb for verb in LIFECYCLE_VERBS if verb != "publish" or not package.is_private)
-    return any(hook in facts.hooks(verb, package, usual=True) for verb in verbs)
+    return any(hook in subject.facts.hooks(verb, package, usual=True) for verb in verbs)
 
 
 def _is_left_over(subject: Subject, hook: str) -> bool:
@@ -156,14 +155,13 @@ def _in_hook(subject: Subject, hook: str) -> Iterator[Problem]:
         caller, request = miss.call.caller, miss.call.request
         if caller is None or miss.key in seen:
             continue
-        if not _is_fired(subject.facts, subject.package, hook):
+        if not _is_fired(subject, subject.package, hook):
             return
         inner = (each.script for each in caller.chain()[1:] if each.package is subject.package)
-        if any(_is_fired(subject.facts, subject.package, each) for each in inner):
+        if any(_is_fired(subject, subject.package, each) for each in inner):
             continue  # the hook that is nearest to the call reports it
         seen.add(miss.key)
-        last = place_in(caller, request.name_span or request.span, "no such script")
-        first, *others = (*calls_leading_to(caller), last)
+        first, *others = miss.trail()
         yield Problem(
             "error" if miss.fails and not _is_left_over(subject, hook) else "warning",
             f"`{hook}` {miss.describe(subject.package)}",
@@ -176,25 +174,23 @@ def _in_hook(subject: Subject, hook: str) -> Iterator[Problem]:
         )
 
 
-def _filters_in_script(subject: Subject, script: str) -> Iterator[Problem]:
-    planner, text = subject.planner, subject.scripts[script]
-    actions = planner.analyse(text).all_actions()
+def _in_script(subject: Subject, script: str) -> Iterator[Problem]:
+    """Report the filters that match nothing, and the names of packages that are run as binaries."""
+    planner, package, text = subject.planner, subject.package, subject.scripts[script]
+    locate = partial(Place, package.document, ("scripts", script))
+    actions = list(planner.analyse(text).all_actions())
     requests = (each.where if isinstance(each, Inner) else each for each in actions)
-    if not any(isinstance(each, Request) and each.selection for each in requests):
-        return
-    plan = planner.direct_calls(subject.package, script)
-    for stray in stray_filters(planner, plan, text):
-        is_run = _is_fired(subject.facts, subject.package, script)
-        is_fatal = stray.fails and is_run and not _is_left_over(subject, script)
-        place = Place(subject.package.document, ("scripts", script), stray.span)
-        yield Problem(
-            "error" if is_fatal else "warning",
-            stray.message,
-            stray.help,
-            place,
-            script,
-            detail=stray.pattern,
-        )
+    if any(isinstance(each, Request) and each.selection for each in requests):
+        for stray in stray_filters(planner, planner.direct_calls(package, script), text):
+            is_run = _is_fired(subject, package, script) and not _is_left_over(subject, script)
+            yield _no_workspace(stray, locate(stray.span), script, is_run=is_run)
+    for program in _package_names(actions):
+        yield _no_binary(program, locate(program.span), script, is_fatal=False)
+
+
+def _no_workspace(stray: StrayFilter, place: Place, script: str | None, *, is_run: bool) -> Problem:
+    severity: Severity = "error" if stray.fails and is_run else "warning"
+    return Problem(severity, stray.message, stray.help, place, script, detail=stray.pattern)
 
 
 def _in_pipelines(subject: Subject) -> list[Problem]:
@@ -203,10 +199,8 @@ def _in_pipelines(subject: Subject) -> list[Problem]:
     for command in sure_commands(subject.facts):
         for problem in _in_command(subject, command):
             call = problem.related[-1] if problem.related else problem.place
-            first = found.setdefault(
-                key := (problem.place.document, call, problem.message), problem
-            )
-            if first is not problem:
+            key = problem.place.document, call, problem.message
+            if (first := found.setdefault(key, problem)) is not problem:
                 again = replace(problem.place, label="so does this step")
                 found[key] = replace(first, related=(*first.related, again))
     return list(found.values())
@@ -227,26 +221,19 @@ def _in_command(subject: Subject, command: CommandPlan) -> Iterator[Problem]:
         return
     planner, whole = subject.planner, command.command.step.place.document.text
     for stray in stray_filters(planner, command.plan, command.command.step.command, whole):
-        severity: Severity = "error" if stray.fails else "warning"
-        place = command.place(stray.span)
-        yield Problem(severity, stray.message, stray.help, place, detail=stray.pattern)
-    for miss in missed_scripts(
-        subject.facts, command.plan, may_have_added=_follows_add(subject, command)
-    ):
+        yield _no_workspace(stray, command.place(stray.span), None, is_run=True)
+    may_have_added = _follows_add(subject, command)
+    for miss in missed_scripts(subject.facts, command.plan, may_have_added=may_have_added):
         caller, request = miss.call.caller, miss.call.request
         steps = caller.chain() if caller else []
-        if any(_is_fired(subject.facts, step.package, step.script) for step in steps):
+        if any(_is_fired(subject, step.package, step.script) for step in steps):
             continue  # the hook's own package reports it
-        span = request.name_span or request.span
-        places = [command.place(None if caller else span)]
-        if caller:
-            places += [*calls_leading_to(caller), place_in(caller, span, "no such script")]
         yield Problem(
             "error" if miss.fails and command.ends_step else "warning",
             f"this step {miss.describe(command.package, is_fatal=command.ends_step)}",
             miss.help,
-            places[0],
-            related=tuple(places[1:]),
+            command.place(None if caller else miss.span),
+            related=miss.trail(),
             detail=request.script,
         )
 

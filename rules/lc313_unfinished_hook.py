@@ -3,11 +3,11 @@ from collections.abc import Iterator
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
-from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.engine.subject import Subject
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
-from lclint.rules.shared.operations import Operation, operations
+from lclint.rules.shared.operations import Operation, operations, trail_to
 from lclint.shell.endless import background_parts, endless_kind, stops_what_it_starts
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Feature
@@ -104,7 +104,7 @@ def _fault(subject: Subject, hook: str, operation: Operation) -> Problem | None:
 
 
 def _in_background(hook: str, step: Step, part: Span) -> Problem:
-    places = (*calls_leading_to(step), place_in(step, part, "runs in the background"))
+    places = trail_to(step, part, "runs in the background")
     written = " ".join(step.command[slice(*part)].split())
     command = written if len(written) <= _QUOTED else f"{written[: _QUOTED - 3]}..."
     return Problem(

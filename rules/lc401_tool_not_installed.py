@@ -4,7 +4,7 @@ from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
-from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.engine.subject import Subject
 from lclint.plan.effects import effect_of
 from lclint.plan.machine.binaries import dependency_behind
 from lclint.plan.schedule import INSTALL_HOOKS
@@ -16,16 +16,16 @@ from lclint.rules.shared.machine_faults import (
     absent_program_problems,
     facts_behind,
     failures_of,
-    fault_in_clone,
+    faults_in_clone,
     trail,
 )
+from lclint.rules.shared.operations import trail_to
 from lclint.shell.analysis import analyse
 from lclint.shell.tools import Effect
 from lclint.structs import replace
 
 _HUSKY = {"devDependencies": {"husky": "^9"}}
 _RIMRAF = {"devDependencies": {"rimraf": "^6"}}
-_IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\nRUN npm install --omit=dev{}\n"
 _JOB = """on: push
 jobs:
   release:
@@ -34,6 +34,15 @@ jobs:
       - uses: actions/checkout@v4
       - run: {}npm publish
 """
+
+
+def _release(before: str = "") -> dict[str, str]:
+    return {".github/workflows/release.yml": _JOB.format(before)}
+
+
+def _image(flags: str = "") -> dict[str, str]:
+    start = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\n"
+    return {"Dockerfile": f"{start}RUN npm install --omit=dev{flags}\n"}
 
 
 @rule(
@@ -69,36 +78,22 @@ jobs:
     not reported unless a pipeline shows an install that lacks husky.
     """,
     bad=[
-        Example({"prepare": "husky"}, fields=_HUSKY, files={"Dockerfile": _IMAGE.format("")}),
-        Example(
-            {"prepare": "husky"},
-            fields=_HUSKY,
-            files={".github/workflows/release.yml": _JOB.format("")},
-        ),
+        Example({"prepare": "husky"}, fields=_HUSKY, files=_image()),
+        Example({"prepare": "husky"}, fields=_HUSKY, files=_release()),
         Example({"preinstall": "rimraf dist"}, "yarn@1", _RIMRAF),
         Example({"prepack": "npm prune --omit=dev", "prepare": "husky"}, fields=_HUSKY),
     ],
     good=[
-        Example(
-            {"prepare": "husky || true"}, fields=_HUSKY, files={"Dockerfile": _IMAGE.format("")}
-        ),
-        Example(
-            {"prepare": "husky"},
-            fields=_HUSKY,
-            files={"Dockerfile": _IMAGE.format(" --ignore-scripts")},
-        ),
-        Example(
-            {"prepare": "husky"},
-            fields=_HUSKY,
-            files={".github/workflows/release.yml": _JOB.format("npm ci && ")},
-        ),
+        Example({"prepare": "husky || true"}, fields=_HUSKY, files=_image()),
+        Example({"prepare": "husky"}, fields=_HUSKY, files=_image(" --ignore-scripts")),
+        Example({"prepare": "husky"}, fields=_HUSKY, files=_release("npm ci && ")),
         Example({"preinstall": "rimraf dist"}, "npm@11", _RIMRAF),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
     everywhere = {each.script: each for each in _in_clone(subject)}
     if not subject.is_root and not subject.manager.SHARES_ROOT_BINARIES:
-        everywhere |= {each.script: each for each in root_binary_problems(subject)}
+        everywhere |= {each.script: each for each in _root_binary_problems(subject)}
     yield from everywhere.values()
 
     for failure in failures_of(subject, "tool"):
@@ -110,18 +105,14 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _in_clone(subject: Subject) -> Iterator[Problem]:
-    for verb in ("install", "publish"):
-        found = fault_in_clone(subject, verb, "tool")
-        if found is None or not ((hook := found[0].hook) and (run := found[0].run)):
-            continue
-        fault, fact = found
+    for _, fault, hook, fact in faults_in_clone(subject, "tool", "install", "publish"):
         if fault.modules:
             when = "after an earlier command has removed the devDependencies"
             advice = f"remove them after `{hook.script}` has run, or drop the prune"
         else:
             when = f"before {hook.runner.label} has installed it"
             advice = "move the command to `postinstall`, or use a tool that needs no install"
-        may_be_global = run.program.name in programs_of_kind("on-runners")
+        may_be_global = fault.run and fault.run.program.name in programs_of_kind("on-runners")
         yield Problem(
             "warning" if may_be_global or fault.assumptions else "error",
             f"`{hook.script}` needs {fault.name} {when}",
@@ -165,47 +156,42 @@ def _in_pipeline(subject: Subject, failure: Failure, step: Step) -> Problem:
     )
 
 
-def root_binary_problems(subject: Subject) -> Iterator[Problem]:
-    if _has_own_plugins(subject):
+def _root_binary_problems(subject: Subject) -> Iterator[Problem]:
+    """Report each hook of a Yarn 2+ workspace that starts a binary which only the root has."""
+    is_workspace = subject.planner.project.is_linked(subject.package.directory)
+    if not is_workspace or _may_get_more_binaries(subject):
         return
-    if not subject.planner.project.is_linked(subject.package.directory):
-        return
-    hooks = [*INSTALL_HOOKS, *("prepack", "postpack") * (not subject.is_private)]
-    for hook in filter(subject.has, dict.fromkeys(hooks)):
+    hooks = INSTALL_HOOKS if subject.is_private else (*INSTALL_HOOKS, "prepack", "postpack")
+    for hook in filter(subject.has, hooks):
+        verb = "install" if hook in INSTALL_HOOKS else "publish"
         for run in subject.reach(hook).runs:
-            if (dependency := _only_in_root(subject, hook, run)) and _is_fired(subject, hook):
-                name = run.program.name
-                yield Problem(
-                    "warning"
-                    if name in programs_of_kind("on-runners") and not _is_through_yarn(run)
-                    else "error",
-                    f"`{hook}` runs `{name}`, but only the root depends on {dependency}, and "
-                    f"{subject.manager.label} does not share the root's binaries",
-                    f"write `yarn run -T {name}`, or add {dependency} to this workspace",
-                    subject.key(hook),
-                    hook,
-                    (
-                        *calls_leading_to(run.step),
-                        place_in(run.step, run.program.span, "not found"),
-                    ),
-                    detail=dependency,
-                    facts=(
-                        subject.facts.installer.fact_that(
-                            lambda each: not each.SHARES_ROOT_BINARIES
-                        ),
-                    ),
-                )
+            if (dependency := _only_in_root(subject, hook, run)) and hook in subject.hooks(verb):
+                yield _root_binary_problem(subject, hook, run, dependency)
                 break
 
 
+def _root_binary_problem(subject: Subject, hook: str, run: Run, dependency: str) -> Problem:
+    name = run.program.name
+    may_be_global = name in programs_of_kind("on-runners") and not _is_through_yarn(run)
+    return Problem(
+        "warning" if may_be_global else "error",
+        f"`{hook}` runs `{name}`, but only the root depends on {dependency}, and "
+        f"{subject.manager.label} does not share the root's binaries",
+        f"write `yarn run -T {name}`, or add {dependency} to this workspace",
+        subject.key(hook),
+        hook,
+        trail_to(run.step, run.program.span, "not found"),
+        detail=dependency,
+        facts=(subject.facts.installer.fact_that(lambda each: not each.SHARES_ROOT_BINARIES),),
+    )
+
+
 def _only_in_root(subject: Subject, hook: str, run: Run) -> str | None:
+    """Return the root's dependency that has the program, if the workspace cannot start it."""
     package, planner = subject.package, subject.planner
-    steps = run.step.chain()
     if run.is_conditional or run.is_tolerated or run.directory != package.directory:
         return None
-    if "PATH" in run.environment or any(
-        s.package is not package or s.runner.name != "yarn" or _may_ask_root(s) for s in steps
-    ):
+    if "PATH" in run.environment or any(_may_look_elsewhere(subject, s) for s in run.step.chain()):
         return None
     # A root's script that starts the command hands its binaries down on the PATH. A plain
     # install has no such script above it, and `yarn run` does not look on the PATH.
@@ -219,12 +205,10 @@ def _only_in_root(subject: Subject, hook: str, run: Run) -> str | None:
     return None if is_own else dependency_behind(run.program, package, planner)
 
 
-def _is_fired(subject: Subject, hook: str) -> bool:
-    return hook in subject.hooks("install" if hook in INSTALL_HOOKS else "publish")
-
-
-def _may_ask_root(step: Step) -> bool:
+def _may_look_elsewhere(subject: Subject, step: Step) -> bool:
     """True if the script may reach past the workspace's own binaries."""
+    if step.package is not subject.package or step.runner.name != "yarn":
+        return True
     analysis = analyse(step.command, True)
     words = (word.text for command in analysis.script.commands for word in command.words)
     is_direct = any(word == "exec" or MODULES in word.split("/") for word in words)
@@ -232,19 +216,17 @@ def _may_ask_root(step: Step) -> bool:
 
 
 def _is_through_yarn(run: Run) -> bool:
-    requests = analyse(run.step.command, True).requests
-    return any(
-        each.name_span and each.name_span.start == run.program.span.start for each in requests
-    )
+    names = (each.name_span for each in analyse(run.step.command, True).requests)
+    return any(span and span.start == run.program.span.start for span in names)
 
 
-def _has_own_plugins(subject: Subject) -> bool:
-    """A plugin or an extension may give a workspace more binaries."""
+def _may_get_more_binaries(subject: Subject) -> bool:
+    """True if a package extension, or a plugin that is not Yarn's own, may add binaries."""
     project = subject.planner.project
-    plugins = project.setting(".yarnrc.yml", "plugins")
-    listed = plugins if isinstance(plugins, list) else []
     extensions = project.setting(".yarnrc.yml", "packageExtensions")
     extended = extensions if isinstance(extensions, dict) else {}
     is_extended = any(split_spec(str(each))[0] == subject.package.name for each in extended)
+    plugins = project.setting(".yarnrc.yml", "plugins")
+    listed = plugins if isinstance(plugins, list) else []
     specs = (each.get("spec") if isinstance(each, dict) else None for each in listed)
     return is_extended or not all(str(each).startswith("@yarnpkg/") for each in specs)

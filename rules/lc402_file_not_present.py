@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import starmap
 
+from lclint.data import names_in
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -22,15 +23,16 @@ from lclint.rules.shared.machine_faults import (
     context_facts,
     facts_behind,
     failures_of,
-    fault_in_clone,
+    faults_in_clone,
     trail,
 )
 from lclint.structs import replace
 
 _IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\n{}RUN npm install\nCOPY . .\n"
-_LOCKFILES = ("package-lock.json", "yarn.lock", "pnpm-lock.yaml", "bun.lock", "bun.lockb")
+_VERBS = ("install", "publish", "version")
 _MOST_PLACES = 3
-_SCHEMA = {"prisma/schema.prisma": ""}
+_NO_SCHEMA = {"Dockerfile": _IMAGE.format(""), "prisma/schema.prisma": ""}
+_WITH_SCHEMA = _NO_SCHEMA | {"Dockerfile": _IMAGE.format("COPY prisma prisma\n")}
 _PRISMA = {"devDependencies": {"prisma": "^6"}}
 _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
 
@@ -67,19 +69,11 @@ _CLONE = {".git/HEAD": "", ".gitignore": "dist\n", "scripts/setup.sh": ""}
     checks what a Dockerfile copies.
     """,
     bad=[
-        Example(
-            {"postinstall": "prisma generate"},
-            fields=_PRISMA,
-            files={"Dockerfile": _IMAGE.format(""), **_SCHEMA},
-        ),
+        Example({"postinstall": "prisma generate"}, fields=_PRISMA, files=_NO_SCHEMA),
         Example({"prepare": "sh tools/setup.sh"}, files=_CLONE),
     ],
     good=[
-        Example(
-            {"postinstall": "prisma generate"},
-            fields=_PRISMA,
-            files={"Dockerfile": _IMAGE.format("COPY prisma prisma\n"), **_SCHEMA},
-        ),
+        Example({"postinstall": "prisma generate"}, fields=_PRISMA, files=_WITH_SCHEMA),
         Example({"prepare": "node dist/setup.js"}, files=_CLONE),
     ],
 )
@@ -96,18 +90,14 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _not_in_repository(subject: Subject) -> Iterator[Problem]:
-    for verb in ("install", "publish", "version"):
-        found = fault_in_clone(subject, verb, "file")
-        if found is None or not (hook := found[0].hook) or is_made_elsewhere(subject, found[0]):
+    project, directory = subject.planner.project, subject.package.directory
+    for verb, fault, hook, fact in faults_in_clone(subject, "file", *_VERBS):
+        is_deleted_by_script = project.files.exists(fault.path)
+        if is_deleted_by_script or _is_made_elsewhere(subject, fault):
             continue
-        fault, fact = found
-        if subject.facts.project.files.exists(fault.path):  # the script itself has deleted it
-            continue
-        is_installed = subject.has_file(".git") or subject.planner.project.is_linked(
-            subject.package.directory
-        )
+        is_installed = subject.has_file(".git") or project.is_linked(directory)
         # A manifest that nobody installs may be one that a release copies somewhere else.
-        if not (is_installed or any(map(subject.has_file, _LOCKFILES))):
+        if not (is_installed or any(map(subject.has_file, names_in("programs", "files", "locks")))):
             continue
         yield Problem(
             "error" if verb == "install" and is_installed else "warning",
@@ -156,6 +146,7 @@ def _unpatched(subject: Subject) -> Iterator[Problem]:
 
 
 def _absent_inputs(subject: Subject) -> Iterator[Problem]:
+    """Report what an install itself reads, and the image does not have."""
     kinds = ("approvals", "input", "workspace")
     for failure in (each for kind in kinds for each in failures_of(subject, kind)):
         fault, install, place = failure.fault, failure.fault.modules, failure.command.place()
@@ -214,7 +205,8 @@ def _remedy(subject: Subject, failure: Failure, other_way: str = "") -> str:
 def _worth_copying(needed: Input) -> str:
     """Return the path to copy. A whole folder of patches holds tomorrow's patches too."""
     folder = parent(needed.path)
-    return folder if os.path.basename(folder) in ("patches", "releases") else needed.path
+    is_growing = os.path.basename(folder) in names_in("programs", "files", "growing-folders")
+    return folder if is_growing else needed.path
 
 
 def _copy_line(context: str, command: CommandPlan, path: str) -> str:
@@ -225,32 +217,24 @@ def _copy_line(context: str, command: CommandPlan, path: str) -> str:
     return f"`COPY {json.dumps(words) if ' ' in ''.join(words) else ' '.join(words)}`"
 
 
-def is_made_elsewhere(subject: Subject, fault: Fault) -> bool:
-    """True if it has a source to be compiled from, or a script or pipeline speaks of it."""
+def _is_made_elsewhere(subject: Subject, fault: Fault) -> bool:
+    """True if the file has a source, lies among the output, or a script or pipeline names it."""
+    project, path = subject.planner.project, fault.name.removeprefix("./")
     stem, ending = os.path.splitext(fault.path)
-    sources = (stem + each for each in (".ts", ".mts", ".cts"))
-    if ending in ("", ".js", ".mjs", ".cjs") and any(
-        map(subject.facts.project.files.exists, sources)
-    ):
+    has_source = any(project.files.exists(stem + each) for each in (".ts", ".mts", ".cts"))
+    if (has_source and ending in ("", ".js", ".mjs", ".cjs")) or _is_built_into(subject, path):
         return True
-    hook, root = fault.hook, subject.planner.project.root
     own = {step.command for step in fault.run.step.chain()} if fault.run else set()
-    if hook and _is_built_into(subject, fault.name):
-        return True
-    pipelines = pipelines_of(subject.planner.project)
-    texts = [
-        *(text for text in subject.scripts.values() if text not in own),
-        *(text for text in (root.scripts.values() if root else ()) if text not in own),
-        *map(pipelines.text, pipelines.paths(subject.package.directory)),
-    ]
-    path = fault.name.removeprefix("./")
+    scripts = (*subject.scripts.values(), *(project.root.scripts.values() if project.root else ()))
+    pipelines = pipelines_of(project)
+    texts = [text for text in scripts if text not in own]
+    texts += map(pipelines.text, pipelines.paths(subject.package.directory))
     words = (word for text in texts for word in re.findall(r"[\w@./-]+", text))
     return any(f"/{path}/" in f"/{word}/" for word in words)
 
 
 def _is_built_into(subject: Subject, path: str) -> bool:
-    """True if it lies in an absent folder that the manifest's entry points lie in too."""
-    folder, slash, _ = path.removeprefix("./").partition("/")
+    """True if the path lies in an absent folder that the manifest's entry points lie in too."""
+    folder, slash, _ = path.partition("/")
     outputs = {entry.partition("/")[0] for _, entry in entry_points(subject.package)}
-    is_absent = not subject.has_file(folder)
-    return bool(slash) and is_absent and folder in outputs
+    return bool(slash) and folder in outputs and not subject.has_file(folder)

@@ -1,6 +1,4 @@
-"""Work out whether a script that deletes files would, in another hook, delete what is to be
-published.
-"""
+"""Work out whether a clean-up, moved to another hook, would delete what is to be published."""
 
 import posixpath
 from collections.abc import Iterable
@@ -11,16 +9,19 @@ from lclint.plan.comparison import task_of, work_of
 from lclint.plan.effects import writes_of
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.trace import Run
-from lclint.rules.shared.operations import Operation, does_only, first_operation, operations
+from lclint.rules.shared.operations import (
+    Operation,
+    does_only,
+    first_operation,
+    operations,
+    runs_with,
+)
 from lclint.shell.tools import Effect, Writes
-
-_MAY_BUILD = (Effect.BUILD, Effect.UNKNOWN)
 
 
 def only_cleans(subject: Subject, script: str) -> bool:
-    return bool(first_operation(subject, script, Effect.CLEAN)) and does_only(
-        subject, script, Effect.CLEAN, Effect.CHECK
-    )
+    cleans = bool(first_operation(subject, script, Effect.CLEAN))
+    return cleans and does_only(subject, script, Effect.CLEAN, Effect.CHECK)
 
 
 def cleans_the_same(subject: Subject, hook: str, script: str) -> bool:
@@ -44,7 +45,7 @@ def _deleted(subject: Subject, found: Iterable[Operation]) -> set[tuple[str | No
 def _deleted_by(subject: Subject, run: Run) -> list[str]:
     """Return the deleted paths, or the whole command of a tool that knows what to delete."""
     program = run.program
-    words = program.arguments[program.name == "shx" :]
+    words = program.arguments[1:] if program.name == "shx" else program.arguments
     if writes_of(subject.planner, run) is not Writes.REMOVAL:
         return [" ".join((program.name, *words))]
     return [word for word in words if not word.startswith("-")]
@@ -53,7 +54,7 @@ def _deleted_by(subject: Subject, run: Run) -> list[str]:
 def building_hooks(subject: Subject) -> list[str]:
     """Return the hooks that may put something into the tarball, in their order on publish."""
     fired = (hook for hook in subject.usual_hooks("publish") if hook in hooks_before_packing())
-    return [hook for hook in fired if first_operation(subject, hook, *_MAY_BUILD)]
+    return [hook for hook in fired if first_operation(subject, hook, Effect.BUILD, Effect.UNKNOWN)]
 
 
 def danger_of_moving(subject: Subject, script: str, target: str) -> str:
@@ -73,5 +74,4 @@ def danger_of_moving(subject: Subject, script: str, target: str) -> str:
 
 def _builds_more(subject: Subject, hook: str, script: str) -> bool:
     redone = set(work_of(subject.reach(script)))
-    builds = (d.run for d in operations(subject, hook) if d.run and d.effect is Effect.BUILD)
-    return any(task_of(run) not in redone for run in builds)
+    return any(task_of(run) not in redone for run in runs_with(subject, hook, Effect.BUILD))

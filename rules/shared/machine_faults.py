@@ -1,11 +1,13 @@
 """Find hooks that fail for lack of a tool or a file: in a fresh clone, and in pipelines."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 from lclint.config.rule_set import Severity
 from lclint.data import table
 from lclint.engine.problem import Problem
-from lclint.engine.subject import Subject, calls_leading_to, place_in
+from lclint.engine.subject import Subject
 from lclint.facts.dependencies.set_ups import version_fact
 from lclint.facts.evidence import Fact, Strength
 from lclint.facts.pipelines import (
@@ -16,6 +18,7 @@ from lclint.facts.pipelines import (
     project_pipelines,
 )
 from lclint.facts.project_facts import Facts
+from lclint.grouping import grouped
 from lclint.pipelines.docker.stage import Stage
 from lclint.pipelines.model import Pipeline
 from lclint.pipelines.setups import base_image
@@ -26,14 +29,13 @@ from lclint.plan.pipeline.managers import image_of, manager_set_up, managers_on,
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.planner import focus_for
 from lclint.plan.runners.manager import Manager
-from lclint.plan.schedule import Runner
 from lclint.plan.trace import Step
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
 from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.secrets import masked
-from lclint.shell.actions import Request
+from lclint.rules.shared.operations import trail_to
 from lclint.structs import Struct
 
 
@@ -65,10 +67,17 @@ class Failure(Struct, frozen=True):
         return f"`{self.call}` runs `{step.script}`{owner}, which"
 
 
+class CloneFault(NamedTuple):
+    verb: str
+    fault: Fault
+    hook: Step
+    fact: Fact  # that every version of the manager which may be in use fails alike
+
+
 def trail(fault: Fault, label: str) -> tuple[Place, ...]:
     """Return the places from the hook to the program that fails."""
     run = fault.run
-    return (*calls_leading_to(run.step), place_in(run.step, run.program.span, label)) if run else ()
+    return trail_to(run.step, run.program.span, label) if run else ()
 
 
 def _cause(fault: Fault | None) -> tuple[str, ...] | None:
@@ -78,33 +87,28 @@ def _cause(fault: Fault | None) -> tuple[str, ...] | None:
     return fault.kind, fault.name, *((step.package.directory, step.script) if step else ())
 
 
-def fault_in_clone(subject: Subject, verb: str, kind: str) -> tuple[Fault, Fact] | None:
-    """Return what fails one of the package's hooks on `verb`, under every version that may be in
-    use.
-    """
-    package = subject.package
-    if not subject.has(*lifecycle_hooks(verb)) or (verb == "publish" and subject.is_private):
-        return None
-    request, start, runner = subject.facts.command_for(verb, package)
-
-    def fault_under(manager: Manager) -> Fault | None:
-        own = manager if runner is subject.manager else runner
-        return subject.remember(_fault_in_clone, request, start, own)
-
-    fault = fault_under(subject.manager)
-    if not (fault and fault.kind == kind and fault.hook and fault.hook.package is package):
-        return None
-    fact = _across_releases(subject.facts, lambda each: _cause(fault_under(each)) == _cause(fault))
-    return fault, fact
+def faults_in_clone(subject: Subject, kind: str, *verbs: str) -> Iterator[CloneFault]:
+    """Yield what fails one of the package's own hooks when a verb is run in a fresh clone."""
+    for verb in verbs:
+        if not subject.has(*lifecycle_hooks(verb)) or (verb == "publish" and subject.is_private):
+            continue
+        fault = subject.remember(_fault_in_clone, verb, subject.manager)
+        if fault and fault.kind == kind and fault.hook and fault.hook.package is subject.package:
+            fact = _across_versions(subject.facts, partial(_fails_alike, subject, verb, fault))
+            yield CloneFault(verb, fault, fault.hook, fact)
 
 
-def _fault_in_clone(
-    subject: Subject, request: Request, start: Package | None, runner: Runner
-) -> Fault | None:
-    return plan_in_clone(subject.facts, request, start, runner, [subject.package])[1]
+def _fails_alike(subject: Subject, verb: str, fault: Fault, manager: Manager) -> bool:
+    return _cause(subject.remember(_fault_in_clone, verb, manager)) == _cause(fault)
 
 
-def _across_releases(facts: Facts, holds: Callable[[Manager], bool]) -> Fact:
+def _fault_in_clone(subject: Subject, verb: str, manager: Manager) -> Fault | None:
+    request, start, runner = subject.facts.command_for(verb, subject.package)
+    own = manager if runner is subject.manager else runner
+    return plan_in_clone(subject.facts, request, start, own, [subject.package])[1]
+
+
+def _across_versions(facts: Facts, holds: Callable[[Manager], bool]) -> Fact:
     is_plausible = all(map(holds, facts.installer.plausible))
     return facts.installer.fact_that(holds) if is_plausible else Fact(Strength.UNKNOWN)
 
@@ -118,15 +122,12 @@ def failures_of(subject: Subject, kind: str) -> list[Failure]:
 
 
 def _failures(facts: Facts, package: Package | None) -> dict[str, list[Failure]]:
-    """Return them by the folder of the script's package, or of the root if no script fails."""
+    """Return the failures by the folder of the package that reports them."""
     every = [each for plan in pipeline_plans(facts, package) for each in _failures_in(facts, plan)]
     first: dict[object, Failure] = {}
     for each in sorted(every, key=lambda each: each.command.command.is_conditional):
         first.setdefault((each.command.place().document.path, _cause(each.fault)), each)
-    found: dict[str, list[Failure]] = {}
-    for each in first.values():
-        found.setdefault(_blamed_folder(facts, each), []).append(each)
-    return found
+    return grouped((_blamed_folder(facts, each), each) for each in first.values())
 
 
 def _blamed_folder(facts: Facts, failure: Failure) -> str:
@@ -163,14 +164,14 @@ def facts_behind(subject: Subject, failure: Failure) -> tuple[Fact, ...]:
     setup, possible = manager_set_up(pipeline, runner.name), facts.installer.possible
     is_open = failure.fault.kind == "approvals" and len(possible) > 1
     if setup and setup.is_latest and is_open and setup in managers_on(facts.planner, pipeline):
-        release = version_fact(setup)  # the image decides, whatever contributors use
+        version = version_fact(setup)  # the image decides, whatever contributors use
     elif setup is None or setup.is_latest:
-        release = _across_releases(facts, lambda each: each.pick(each.IS_OBSOLETE) or holds(each))
-    else:  # where the project pins another release, either may be the one that runs
+        version = _across_versions(facts, lambda each: each.pick(each.IS_OBSOLETE) or holds(each))
+    else:  # where the project pins another version, either may be the one that runs
         is_shown = all(map(holds, (setup.manager, *(possible if len(possible) == 1 else ()))))
-        release = Fact(Strength.SHOWN if is_shown else Strength.UNKNOWN)
+        version = Fact(Strength.SHOWN if is_shown else Strength.UNKNOWN)
     assumed = (Fact(Strength.LIKELY, (), *each) for each in failure.fault.assumptions)
-    return release, *context_facts(subject, pipeline), *assumed
+    return version, *context_facts(subject, pipeline), *assumed
 
 
 def context_facts(subject: Subject, pipeline: Pipeline) -> tuple[Fact, ...]:
@@ -207,7 +208,7 @@ def _problem(subject: Subject, command: CommandPlan, lack: Lack) -> Problem:
         message,
         lack.remedy or _advice(subject, pipeline, lack),
         command.place(),
-        related=(*calls_leading_to(step), place_in(step, lack.span, "not found")) if step else (),
+        related=trail_to(step, lack.span, "not found") if step else (),
         detail=lack.program,
         facts=(*assumed, *(context_facts(subject, pipeline) if step or lack.refusal else ())),
     )

@@ -15,8 +15,10 @@ from lclint.plan.trace import Call, Plan
 from lclint.project.entry import Span
 from lclint.project.package import Package
 from lclint.project.paths import relative
+from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
+from lclint.rules.shared.operations import trail_to
 from lclint.rules.shared.spelling import is_one_slip_apart
 from lclint.shell.actions import Program
 from lclint.shell.command_lines.manager_commands import is_built_in
@@ -25,7 +27,6 @@ from lclint.shell.words import words_of
 from lclint.structs import Struct
 
 _PLAIN_NAME = Regex(r"\w[\w-]*").fullmatch
-_MAKING_WORDS = frozenset({"create", "init", "new", "generate", "mkdir", "clone", "cp", "mv"})
 
 
 class MissedScript(Struct, frozen=True):
@@ -53,9 +54,17 @@ class MissedScript(Struct, frozen=True):
     def help(self) -> str:
         if self.call.request.is_pattern:
             return "correct the pattern, or remove the call"
-        return (
-            f"did you mean `{self.meant}`?" if self.meant else "add the script, or remove the call"
-        )
+        meant = self.meant
+        return f"did you mean `{meant}`?" if meant else "add the script, or remove the call"
+
+    @property
+    def span(self) -> Span:
+        return self.call.request.name_span or self.call.request.span
+
+    def trail(self) -> tuple[Place, ...]:
+        """Return each call on the way and then the name, or nothing for a pipeline's own call."""
+        step = self.call.caller
+        return trail_to(step, self.span, "no such script") if step else ()
 
     def describe(self, here: Package, *, is_fatal: bool = True) -> str:
         request, caller = self.call.request, self.call.caller
@@ -86,7 +95,7 @@ class StrayFilter(Struct, frozen=True):
 def missed_scripts(
     facts: Facts, plan: Plan, *, may_have_added: bool = False
 ) -> Iterator[MissedScript]:
-    """`may_have_added` says that an earlier command may have added a dependency."""
+    """Yield the calls that find no script. With `may_have_added`, the lockfile proves nothing."""
     is_locked = not may_have_added and all(each.request.verb != "add" for each in plan.calls)
     for call, package in plan.missing:
         miss = MissedScript(call, package)
@@ -103,7 +112,7 @@ def missed_scripts(
 
 
 def may_read_flags_otherwise(facts: Facts, call: Call) -> bool:
-    """A pnpm older than those that lclint knows took the flags after a script's name for itself."""
+    """True for a pnpm older than lclint knows, which kept the flags after a script's name."""
     return call.runner.name == "pnpm" and bool(facts.installer.note)
 
 
@@ -194,9 +203,10 @@ def _advice(project: Project, name: str) -> str:
 
 def _may_make(text: str, name: str) -> bool:
     """True if a line seems to create a package of this name. The text may be a whole workflow."""
+    making = programs_of_kind("making-packages")
     for line in re.split(r"[\n&;]", text):
         words = words_of(line)
-        start = next((i for i, word in enumerate(words) if word in _MAKING_WORDS), len(words))
+        start = next((i for i, word in enumerate(words) if word in making), len(words))
         if set(words_of(name)) <= set(words[start + 1 :]) and start < len(words):
             return True
     return False

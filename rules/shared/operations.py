@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 
+from lclint.data import programs_of_kind
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.fixes import joining
 from lclint.plan.comparison import holds_in_order, work_of
@@ -28,10 +29,7 @@ class Operation(Struct, frozen=True):
 
     @property
     def is_test(self) -> bool:
-        """True for a check, or for work of a script that is named as one.
-
-        A build's checks are not.
-        """
+        """True for work of a script that is named as a test, or for a check outside a build."""
         kinds = (_kind_of(step.script) for step in self.step.chain())
         outermost = next((each for each in kinds if each in (*BUILD_NAMES, *TEST_NAMES)), "")
         return outermost in TEST_NAMES if outermost else self.effect is Effect.CHECK
@@ -42,13 +40,17 @@ class Operation(Struct, frozen=True):
         return chain[1].call.request.span if chain[1:] and chain[1].call else self.span
 
     def trail(self) -> tuple[Place, ...]:
-        """Return each call on the way, then the command itself."""
-        return (*calls_leading_to(self.step), place_in(self.step, self.span, f"runs `{self.name}`"))
+        return trail_to(self.step, self.span, f"runs `{self.name}`")
 
     def route(self) -> str:
         """Return text such as `runs compile -> tsc`, or nothing if the script holds the command."""
         scripts = [step.script for step in self.step.chain()[1:]]
         return f"runs {' -> '.join([*scripts, self.name])}" if scripts else ""
+
+
+def trail_to(step: Step, span: Span, label: str) -> tuple[Place, ...]:
+    """Return each call on the way to a command, and then the command itself."""
+    return (*calls_leading_to(step), place_in(step, span, label))
 
 
 def operations(subject: Subject, script: str) -> list[Operation]:
@@ -59,16 +61,18 @@ def first_operation(subject: Subject, script: str, *effects: Effect) -> Operatio
     return next((each for each in operations(subject, script) if each.effect in effects), None)
 
 
+def runs_with(subject: Subject, script: str, effect: Effect) -> list[Run]:
+    return [each.run for each in operations(subject, script) if each.run and each.effect is effect]
+
+
 def operations_in(plan: Plan, planner: Planner) -> list[Operation]:
     found = [_operation(run, planner) for run in plan.runs]
     for call in plan.calls:
         request, caller = call.request, call.caller
         if caller and request.verb in ("publish", "version") and not request.dry_run:
-            name = call.as_written()
+            name, span = call.as_written(), request.span
             is_conditional = call.is_conditional or caller.is_conditional
-            found.append(
-                Operation(Effect.SIDE_EFFECT, name, caller, request.span, is_conditional, None)
-            )
+            found.append(Operation(Effect.SIDE_EFFECT, name, caller, span, is_conditional, None))
     return found
 
 
@@ -83,9 +87,7 @@ def operations_by_part(subject: Subject, script: str) -> dict[Span, list[Operati
 
 
 def parts_that_only(subject: Subject, script: str, *effects: Effect) -> list[Span]:
-    """Return the parts that have some of the effects, and no other but to ask
-    whether they should.
-    """
+    """Return the parts that have some of the effects, and besides those only test a condition."""
     by_part = operations_by_part(subject, script).items()
     found = {part: {each.effect for each in own} - {Effect.NOTHING} for part, own in by_part}
     allowed = {*effects, Effect.CONDITION}
@@ -116,7 +118,7 @@ def _operations_of_script(subject: Subject, script: str) -> list[Operation]:
 def _operation(run: Run, planner: Planner) -> Operation:
     program = run.program
     effect, name = effect_of(planner, run), program.name
-    is_subcommand = name in ("git", "node", "npm", "gh") or effect is Effect.SIDE_EFFECT
+    is_subcommand = name in programs_of_kind("named-with-operand") or effect is Effect.SIDE_EFFECT
     if is_subcommand and program.arguments and not program.arguments[0].startswith("-"):
         name = f"{name} {program.arguments[0]}"
     return Operation(effect, name, run.step, program.span, run.is_conditional, run)
