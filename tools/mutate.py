@@ -25,7 +25,6 @@ from _pytest.runner import runtestprotocol
 
 MODULES = (
     "lclint.engine.lost_work",
-    "lclint.engine.pipeline_proof",
     "lclint.engine.verification",
     "lclint.fixes.draft",
     "lclint.plan.comparison",

@@ -9,16 +9,18 @@ from lclint.facts.project_facts import Facts
 from lclint.fixes.migration.calls.in_scripts import rewrite_calls, scripts_given_flags
 from lclint.fixes.migration.comparison import Compared, compare_pipelines, compare_scripts, plans_of
 from lclint.fixes.migration.context import Migration
-from lclint.fixes.migration.hooks.lifecycle_scripts import firing_orders, keep_lifecycle_scripts
-from lclint.fixes.migration.hooks.old_version import require_known_version
-from lclint.fixes.migration.hooks.script_hooks import (
+from lclint.fixes.migration.hooks.lifecycle_scripts import (
+    firing_orders,
     keep_default_start,
+    keep_lifecycle_scripts,
     keep_script_hooks,
     pairs_that_run,
+    require_known_version,
 )
 from lclint.fixes.migration.leftovers.in_files import list_left_in_files, list_tools_to_tell
-from lclint.fixes.migration.leftovers.in_manifests import list_left_in_fields, list_left_in_scripts
-from lclint.fixes.migration.leftovers.in_tarballs import (
+from lclint.fixes.migration.leftovers.in_manifests import (
+    list_left_in_fields,
+    list_left_in_scripts,
     list_unpacked_entry_points,
     list_unpublishable_ranges,
 )
@@ -27,18 +29,16 @@ from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
 from lclint.fixes.migration.pipelines.credentials import carry_credentials, list_login
 from lclint.fixes.migration.pipelines.line_edits import LineEdits
-from lclint.fixes.migration.pipelines.lockfile_names import rename_lockfiles
+from lclint.fixes.migration.pipelines.lockfile_names import complete_stages, rename_lockfiles
 from lclint.fixes.migration.pipelines.setups import switch_setups
-from lclint.fixes.migration.pipelines.stage_files import complete_stages
 from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
 from lclint.fixes.migration.result import check_result, faults_of
-from lclint.fixes.migration.settings import marker
 from lclint.fixes.migration.settings.approvals import carry_approvals
-from lclint.fixes.migration.settings.overrides import carry_overrides
 from lclint.fixes.migration.settings.peers import carry_peers
-from lclint.fixes.migration.settings.pins import settle_pins
+from lclint.fixes.migration.settings.pins import is_migrated, set_marker, settle_pins
 from lclint.fixes.migration.settings.ranges import (
     carry_catalogs,
+    carry_overrides,
     carry_ranges,
 )
 from lclint.fixes.migration.settings.workspaces import keep_workspaces
@@ -67,7 +67,7 @@ def migrate(
     project = migration.project
     compared: list[Compared] = []
     reasons: dict[str, dict[str, NoFixError]] = {}
-    migration.was_migrated = marker.is_migrated(migration)
+    migration.was_migrated = is_migrated(migration)
     if not migration.was_migrated:
         require_known_version(source)
     rewrites_pipelines = switches and not migration.is_same_dialect
@@ -80,7 +80,7 @@ def migrate(
             compared = compare_scripts(migration, before)
         for step in _SETTINGS_STEPS:
             step(migration)
-        marker.set_marker(migration, is_needed=_would_change_again(migration))
+        set_marker(migration, is_needed=_would_change_again(migration))
     except NoFixError as error:
         raise LclintError(f"nothing was changed: {error}") from None
     for package in project.packages():

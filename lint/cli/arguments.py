@@ -5,8 +5,7 @@ import sys
 from functools import partial
 from typing import NoReturn
 
-from lclint.cli import colour
-from lclint.cli.console import width_of
+from lclint.cli.console import COLOUR_CHOICES, width_of
 from lclint.config.settings import Options
 from lclint.engine.session import Session
 from lclint.errors import LclintError, did_you_mean
@@ -28,7 +27,7 @@ class Parser(argparse.ArgumentParser):
             allow_abbrev=False,
         )
         # For --help and completion. They are taken off the command line before it gets here.
-        self.add_argument("--color", choices=colour.CHOICES, help="when to colour the output")
+        self.add_argument("--color", choices=COLOUR_CHOICES, help="when to colour the output")
         self.add_argument("--no-color", action="store_true", help="the same as --color never")
 
     def error(self, message: str) -> NoReturn:

@@ -1,16 +1,15 @@
-"""Run `lclint check`."""
+"""Run `lclint check`, and say on standard error what it could not check or fix."""
 
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 
 from lclint import limits
-from lclint.cli import caveats, check_arguments
+from lclint.cli import check_arguments
 from lclint.cli.arguments import open_session
-from lclint.cli.console import complain, show, write_bytes
-from lclint.cli.progress import ProgressBar
+from lclint.cli.console import ProgressBar, complain, show, write_bytes
 from lclint.config.rule_set import SEVERITIES, Severity
 from lclint.engine.checking import Checker, Earlier
 from lclint.engine.finding import Finding
@@ -20,16 +19,20 @@ from lclint.engine.problem import Fix
 from lclint.engine.run_settings import RunSettings, run_settings
 from lclint.engine.session import Session
 from lclint.errors import LclintError
+from lclint.pipelines.repository import unreadable_pipelines
 from lclint.project.document import Document
 from lclint.project.named_paths import named_path, named_paths
 from lclint.project.package import MANIFEST_NAMES
+from lclint.project.paths import relative
+from lclint.project.secrets import masked
 from lclint.project.source import ReadError, decode, too_large
 from lclint.report.findings import formats
 from lclint.report.findings.results import Results
 from lclint.report.findings.summary import not_checked, summary
-from lclint.report.styled import Styled
+from lclint.report.styled import Styled, counted
 
 _PIECE_BYTES = 1024 * 1024
+_MOST_LISTED = 3
 
 
 def main(arguments: list[str]) -> int:
@@ -79,7 +82,7 @@ def _adopt(given: Namespace, checker: Checker, settings: RunSettings, bar: Progr
 
     told = adoption.run(given, checker, settings)
     bar.close()
-    _warn(caveats.about_paths(checker))
+    _warn(_notes_on_paths(checker))
     if given.show_settings or not given.quiet:
         show(told)
     return 0
@@ -99,12 +102,10 @@ def _check(given: Namespace, checker: Checker, fail_on: Severity, bar: ProgressB
             interrupt.add_note(outcome(len(changes_of(applied))))
         raise
     if not given.quiet:
-        _warn(caveats.about_baseline(checker, findings))
-    _warn(caveats.about_paths(checker, findings, is_quiet=given.quiet))
+        _warn(_notes_on_baseline(checker, findings))
+    _warn(_notes_on_paths(checker, findings, is_quiet=given.quiet))
     if given.fix and given.force_exclude:
-        _warn(
-            caveats.about_fixes_elsewhere(checker, findings, accepting(unsafe=given.unsafe_fixes))
-        )
+        _warn(_notes_on_fixes_elsewhere(checker, findings, accepting(unsafe=given.unsafe_fixes)))
     for error in errors:
         complain(error)
     fails = bool(failing or (given.exit_non_zero_on_fix and applied))
@@ -168,7 +169,7 @@ def _diff(given: Namespace, checker: Checker, bar: ProgressBar) -> int:
     left = [] if given.quiet else checker.check()
     bar.close()
     _deliver(given, diff.render(changes_of(applied), cwd), cwd)
-    _warn(caveats.about_paths(checker, is_quiet=given.quiet))
+    _warn(_notes_on_paths(checker, is_quiet=given.quiet))
     if not given.quiet:
         results = Results(left, checker.targets, cwd, applied, since=given.since)
         show(summary(results, fixed_word="Would fix"), sys.stderr)
@@ -220,3 +221,54 @@ def _deliver(given: Namespace, report: Styled | str, cwd: str) -> None:
     else:
         is_output_taken = given.stdin_filename and given.fix and not given.diff
         show(report, sys.stderr if is_output_taken else sys.stdout)
+
+
+def _notes_on_paths(
+    checker: Checker, reported: Sequence[Finding] = (), *, is_quiet: bool = False
+) -> Iterator[str]:
+    """Yield what could not be checked, unless one of the `reported` findings says so."""
+    scope = checker.scope
+    for folder in scope.unreadable:
+        yield f"{folder}; its manifests are not checked"
+    if scope.excluded and not is_quiet:
+        yield _some(scope.excluded, "; ")
+    for document in scope.unreadable_roots:
+        if document.problem and all(each.path != document.path for each in reported):
+            fault = document.describe(
+                document.problem, relative(checker.session.cwd, document.path)
+            )
+            yield f"{fault}; the packages below it are not fixed"
+    problems = {} if is_quiet else unreadable_pipelines(checker.session.files)
+    for path, problem in sorted(problems.items()):
+        name = relative(checker.session.cwd, path)
+        yield f"{name}: {masked(problem.cause)}; its commands are not checked"
+
+
+def _notes_on_baseline(checker: Checker, findings: list[Finding]) -> Iterator[str]:
+    baseline = checker.baseline
+    if baseline and (stale := baseline.stale(findings, checker.session, checker.scope)):
+        listed = [
+            f"{each.code}{f' for `{each.script}`' * bool(each.script)} in {each.path}"
+            for each in sorted(stale)
+        ]
+        name = relative(checker.session.cwd, baseline.path)
+        yield (
+            f"{name} holds {counted(stale.total(), 'finding')} that lclint no longer reports: "
+            f"{_some(listed, ', ')}; run with --write-baseline to update it"
+        )
+
+
+def _notes_on_fixes_elsewhere(
+    checker: Checker, findings: list[Finding], accepts: Callable[[Fix], bool]
+) -> Iterator[str]:
+    fixes = [each.fix for each in findings if each.fix and accepts(each.fix)]
+    if held := sum(not checker.scope.names_all_of(fix) for fix in fixes):
+        yield (
+            f"{counted(held, 'fix')} would change files that were not passed; "
+            "run `lclint --fix` yourself, and stage what it changes"
+        )
+
+
+def _some(items: list[str], separator: str) -> str:
+    more = [f"and {len(items) - _MOST_LISTED:,} more"] * (len(items) > _MOST_LISTED)
+    return separator.join(items[:_MOST_LISTED] + more)

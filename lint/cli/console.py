@@ -1,10 +1,16 @@
-"""Write to the terminal, or to a pipe."""
+"""Write to the terminal, or to a pipe.
+
+Output is coloured by `--color`, else by the environment, else on a terminal.
+"""
 
 import os
 import sys
-from typing import TYPE_CHECKING, TextIO
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, TextIO, TypeVar
 
-from lclint.cli.colour import takes_colour
+from lclint.errors import LclintError
 from lclint.report.escaping import for_log
 from lclint.report.styled import Styled
 
@@ -12,6 +18,13 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _WIDEST_PAGE = 100
+COLOUR_CHOICES = ("auto", "always", "never")
+_choice = ContextVar("colour", default="auto")
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+Item = TypeVar("Item")
+_PATIENCE_SECONDS = 0.5
 
 
 def show(report: Styled | str, stream: TextIO | None = None) -> None:
@@ -117,3 +130,77 @@ def _encoded(text: str, encoding: str) -> bytes:
     except UnicodeEncodeError:
         plain = text.translate({ord("└"): "`", ord("·"): "."})
         return plain.encode(encoding, "backslashreplace")
+
+
+def take_colour_flags(arguments: list[str]) -> list[str]:
+    """Take out ruff's `--color WHEN` and ESLint's bare flags, and return the other arguments."""
+    choice, kept, pending = "auto", [], arguments[::-1]
+    while pending and pending[-1] != "--":
+        word = pending.pop()
+        if word == "--color":
+            choice = pending.pop() if pending and pending[-1] in COLOUR_CHOICES else "always"
+        elif word.startswith("--color="):
+            choice = word.removeprefix("--color=")
+        elif word == "--no-color":
+            choice = "never"
+        else:
+            kept.append(word)
+    if choice not in COLOUR_CHOICES:
+        raise LclintError(f"--color: `{choice}` is none of {', '.join(COLOUR_CHOICES)}")
+    _choice.set(choice)
+    return kept + pending[::-1]
+
+
+def takes_colour(stream: TextIO) -> bool:
+    if (choice := _choice.get()) != "auto":
+        return choice == "always"
+    if os.environ.get("NO_COLOR"):
+        return False
+    if forced := os.environ.get("FORCE_COLOR"):
+        return forced.lower() not in ("0", "false")  # as Node.js and chalk read it
+    return is_terminal(stream)
+
+
+def is_terminal(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+class ProgressBar:
+    """It appears only on a terminal, and only once the run has turned out to be long."""
+
+    def __init__(self, *, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted and is_terminal(sys.stderr)
+        self._deadline = time.monotonic() + _PATIENCE_SECONDS
+        self._bar: Progress | None = None
+
+    def __call__(self, items: Sequence[Item], activity: str) -> Iterable[Item]:
+        return self._tracked(items, activity) if self._is_wanted else items
+
+    def close(self) -> None:
+        """Remove the bar. Call this before anything else is printed."""
+        if self._bar:
+            self._bar.stop()
+        self._bar = None
+
+    def _tracked(self, items: Sequence[Item], activity: str) -> Iterator[Item]:
+        task = None
+        for done, item in enumerate(items):
+            if self._bar is None and time.monotonic() > self._deadline:
+                self._bar = _started_bar()
+            if self._bar and task is None:
+                for earlier in self._bar.task_ids:
+                    self._bar.remove_task(earlier)
+                task = self._bar.add_task(activity, total=len(items), completed=done)
+            yield item
+            if self._bar and task in self._bar.task_ids:
+                self._bar.advance(task)
+
+
+def _started_bar() -> "Progress":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True, force_terminal=True, no_color=not takes_colour(sys.stderr))
+    bar = Progress(console=console, transient=True, redirect_stdout=False, redirect_stderr=False)
+    bar.start()
+    return bar

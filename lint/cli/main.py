@@ -9,7 +9,7 @@ import sys
 from importlib import import_module
 from typing import NoReturn
 
-from lclint.cli.colour import take_colour_flags
+from lclint.cli.console import take_colour_flags
 from lclint.engine.interrupts import stop_signals
 from lclint.errors import LclintError, did_you_mean
 

@@ -7,7 +7,7 @@ from lclint.config.config_file import ConfigFile, SettingsTable, config_document
 from lclint.config.rule_set import RuleId, RuleSet
 from lclint.config.settings import Options, Settings
 from lclint.errors import LclintError
-from lclint.facts.choices import Choices
+from lclint.facts.installer import Choices
 from lclint.plan.managers import parse_manager, parse_publisher
 from lclint.project.document import Document
 from lclint.project.files import Files

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from lclint.config.rule_set import RuleId, Severity
-from lclint.facts.choices import Choices
+from lclint.facts.installer import Choices
 from lclint.project.place import Place
 from lclint.structs import Struct, field
 

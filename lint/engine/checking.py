@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Protocol, TypeVar
 
-from lclint.config.config_file import ConfigFile
-from lclint.config.suppressions import Suppressions
+from lclint.config.config_file import ConfigFile, Suppressions
 from lclint.engine.baseline import Baseline
 from lclint.engine.finding import Finding
 from lclint.engine.scope import Scope

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from lclint.facts.evidence import Evidence, Fact, Strength, unknown
-from lclint.plan.managers import MANAGERS, known_versions, match_version
+from lclint.plan.managers import MANAGERS, VersionMatch, known_versions, match_version
 from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Runner
 from lclint.project.approvals import lists_of_root
 from lclint.project.detection import Sign, signs
 from lclint.project.discovery import unreadable_roots
@@ -13,6 +14,7 @@ from lclint.project.node_versions import node_signs
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.shell.options import names
+from lclint.shell.tools import Tools
 from lclint.structs import Struct, replace
 
 _PIN = "if it does not, name the release in `packageManager`"
@@ -21,6 +23,17 @@ _PNPM_FIELD_SETTINGS = names(
     "onlyBuiltDependenciesFile overrides packageExtensions patchedDependencies "
     "peerDependencyRules supportedArchitectures updateConfig"
 )
+
+
+class Choices(Struct, frozen=True):
+    installer: VersionMatch | None = None
+    publisher: Runner | None = None
+    tools: Tools | None = None
+    file: str = ""  # the configuration that names `installer`, if the command line does not
+
+    @property
+    def is_from_command_line(self) -> bool:
+        return self.installer is not None and not self.file
 
 
 class Installer(Struct, frozen=True):

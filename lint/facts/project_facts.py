@@ -4,8 +4,7 @@ from collections.abc import Callable, Hashable
 from functools import cached_property, partial
 
 from lclint.facts.callers import Callers
-from lclint.facts.choices import Choices
-from lclint.facts.installer import Installer, detect_installer
+from lclint.facts.installer import Choices, Installer, detect_installer
 from lclint.facts.publication import Publication, publication
 from lclint.facts.release.releases import Publisher, Releases
 from lclint.memo import Answer

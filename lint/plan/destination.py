@@ -1,12 +1,18 @@
-"""Find the package in which a call from a script takes effect."""
+"""Find the package in which a call from a script takes effect, and note what it fails to name."""
 
+from lclint.plan import selection
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import is_tarball
+from lclint.plan.trace import Call, Plan, Unmatched
+from lclint.project import globs
 from lclint.project.checkout import is_output
 from lclint.project.package import Package
 from lclint.project.paths import relative, resolve
+from lclint.regex import Regex
 from lclint.shell.actions import Request
 from lclint.structs import Struct
+
+_PLAIN_NAME = Regex(r"[\w@][\w@/.-]*").fullmatch
 
 
 class Destination(Struct, frozen=True):
@@ -49,3 +55,31 @@ def _looks_up(resolver: Resolver, request: Request, directory: str) -> bool:
     if request.verb in ("pack", "publish") or (request.directory and request.runner != "yarn"):
         return False
     return bool(resolver.project.files.children(directory))  # an empty one may be a submodule
+
+
+def check_filters(plan: Plan, call: Call, where: Destination, picked: list[Package]) -> bool:
+    """Note the filters that name no workspace, and return whether the command goes on."""
+    chosen = call.request.selection
+    # nx also has projects without a manifest.
+    if not chosen or not (chosen.include or chosen.start) or chosen.syntax in ("", "nx"):
+        return True
+    stray = selection.unmatched(where.resolver.project, chosen, where.directory)
+    if chosen.syntax == "turbo":  # a glob may match nothing, and a name may not
+        fails = any(map(_PLAIN_NAME, stray))
+    else:
+        fails = chosen.needs_match and bool(stray) and not picked
+    # Beside filters that match, a glob may just be there for workspaces to come.
+    telling = (each for each in stray if globs.is_literal(each) or not picked)
+    plan.unmatched += [Unmatched(call, each, None, fails) for each in telling]
+    if fails:
+        plan.failure = f"no workspace matches `{stray[0]}`"
+    return not fails
+
+
+def note_empty_glob(plan: Plan, call: Call, request: Request, package: Package) -> bool:
+    """Note a glob that names no script. Return whether the command goes on, as npm-run-all does."""
+    fails = request.script.startswith("/") and not request.if_present
+    plan.unmatched.append(Unmatched(call, request.script, package, fails))
+    if fails:
+        plan.failure = f"no script of {package.name} matches `{request.script}`"
+    return not fails

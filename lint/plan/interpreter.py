@@ -8,9 +8,8 @@ from typing import Protocol
 
 from lclint import limits
 from lclint.plan import selection
-from lclint.plan.destination import Destination, find_destination
+from lclint.plan.destination import Destination, check_filters, find_destination
 from lclint.plan.flow import Flow, Shell, Status
-from lclint.plan.matching import check_filters
 from lclint.plan.ordering import in_waves
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import Hook, Invocation, Runner, is_tarball

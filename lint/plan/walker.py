@@ -7,10 +7,9 @@ from functools import cache, partial
 
 from lclint import limits
 from lclint.plan import selection
-from lclint.plan.destination import Destination
+from lclint.plan.destination import Destination, check_filters, note_empty_glob
 from lclint.plan.flow import Shell, Status
 from lclint.plan.interpreter import Interpreter
-from lclint.plan.matching import check_filters, note_empty_glob
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import (
     Delegation,

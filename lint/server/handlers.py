@@ -5,8 +5,15 @@ import asyncio
 from lsprotocol import types
 
 from lclint.project.package import MANIFEST_NAMES
-from lclint.server.conversions import FIX_ALL, QUICK_FIX, code_actions, hover_text
-from lclint.server.lenses import SHOW_PLAN, code_lenses, plan_of
+from lclint.server.conversions import (
+    FIX_ALL,
+    QUICK_FIX,
+    SHOW_PLAN,
+    code_actions,
+    code_lenses,
+    hover_text,
+    plan_of,
+)
 from lclint.server.state import Server, path_of
 from lclint.server.watching import GLOBS, may_have_findings
 

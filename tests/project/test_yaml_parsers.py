@@ -5,7 +5,7 @@ import tomllib
 import pytest
 from packaging.requirements import Requirement
 
-from lclint.project import yaml_nodes
+from lclint.project import yaml_syntax
 from lclint.project.yaml_syntax import parse_yaml, yaml_entries
 from tests.support import CHECKOUT, in_process, installed, lay, manifest
 
@@ -25,7 +25,7 @@ from tests.support import CHECKOUT, in_process, installed, lay, manifest
 )
 def test_both_parsers_give_the_same_data_and_places(text, monkeypatch):
     expected = parse_yaml(text), yaml_entries(text)
-    monkeypatch.setattr(yaml_nodes, "CParser", None)
+    monkeypatch.setattr(yaml_syntax, "CParser", None)
     assert (parse_yaml(text), yaml_entries(text)) == expected
 
 

@@ -1,13 +1,18 @@
-"""Move lifecycle scripts to the hooks in which the new manager runs them at the same times."""
+"""Move lifecycle, `pre` and `post` scripts to where the new manager runs them at the same times."""
 
 from lclint.engine.problem import NoFixError
+from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
 from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.hooks.placement import Orders, PlacementProblem, accept_moves, solve
 from lclint.fixes.scripts import ScriptEditor
+from lclint.plan.lifecycle import Pair, hook_pairs
+from lclint.plan.managers import VersionMatch
 from lclint.project.package import Package
+from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
+from lclint.structs import replace
 
 
 def firing_orders(facts: Facts, package: Package) -> Orders:
@@ -116,3 +121,94 @@ def _described(script: str, hooks: list[str], editor: ScriptEditor) -> str:
         return f"renamed `{script}` to `{editor.renames[script]}`, to keep it from running"
     others = " and ".join(f"`{each}`" for each in hooks if each != script)
     return others and f"{'copied' if script in hooks else 'moved'} `{script}` to {others}"
+
+
+def pairs_that_run(facts: Facts, package: Package) -> set[Pair]:
+    pairs = hook_pairs(package.scripts)
+    return {pair for pair in pairs if not facts.planner.hook_veto(package, pair.script, pair.hook)}
+
+
+def keep_script_hooks(migration: Migration, package: Package, ran: set[Pair]) -> None:
+    # Longest first: `preprebuild` is settled while `prebuild` is still there.
+    for pair in sorted(hook_pairs(package.scripts), key=lambda pair: -len(pair.hook)):
+        package = migration.now(package)
+        will_run = not migration.target.planner.hook_veto(package, pair.script, pair.hook)
+        if will_run != (pair in ran) and pair in hook_pairs(package.scripts):
+            try:
+                _settle(migration, package, pair, will_run)
+            except NoFixError as error:
+                text = f"{package.name}: `{pair.hook}` is left as it is: {error}"
+                migration.to_do.append(Note(text, script_place(package, pair.hook)))
+
+
+def starts_by_default(facts: Facts, package: Package) -> bool:
+    """True if the package starts with no script.
+
+    Some managers run server.js where there is no `start`.
+    """
+    return (
+        "start" not in package.scripts
+        and facts.project.files.has(package.directory, "server.js")
+        and facts.planner.plan(Request("start", "start"), package).outcome == "ok"
+    )
+
+
+def keep_default_start(migration: Migration, package: Package) -> None:
+    ran, will = (starts_by_default(side, package) for side in (migration.source, migration.target))
+    if ran and not will:
+        editor = ScriptEditor(migration.target, package)
+        editor.set("start", "node server.js")
+        migration.accept(editor.draft, "wrote out the default `start`", package.name)
+
+
+def _settle(migration: Migration, package: Package, pair: Pair, will_run: bool) -> None:
+    editor = ScriptEditor(migration.target, package, keeps_repeats=True)
+    if will_run:
+        name = editor.spare_name(f"{pair.side}-{pair.script}")
+        editor.rename(pair.hook, name)
+        done = f"renamed `{pair.hook}` to `{name}`, so that it still does not run by itself"
+    else:
+        editor.inline(pair.hook, pair.script, goes_first=pair.is_pre)
+        done = f"made `{pair.hook}` a part of `{pair.script}`"
+        if editor.moves_arguments:
+            editor.draft.notes.append(
+                f"{package.name}: arguments to `{pair.script}` no longer reach its own command"
+            )
+    accept_moves(migration, package, editor, done)
+
+
+def require_known_version(source: Facts) -> None:
+    candidates = source.installer.plausible
+    if len(candidates) < 2:
+        return
+    sides = [
+        Facts(
+            source.projects,
+            source.project,
+            replace(source.choices, installer=VersionMatch(m, (m,))),
+        )
+        for m in candidates
+    ]
+    for package in source.project.packages():
+        *earlier, newest = (_what_runs(side, package) for side in sides)
+        for manager, other in zip(candidates, earlier, strict=False):
+            if differing := sorted(other ^ newest):
+                raise LclintError(
+                    f"{source.installer.evidence} leaves open whether this project uses "
+                    f"{manager.label} or {candidates[-1].label}, and only one of them runs "
+                    f"{differing[0]} in {package.name}; name the one that you use, as in "
+                    f"`--pm {manager.id}`"
+                )
+
+
+def _what_runs(facts: Facts, package: Package) -> set[str]:
+    return {
+        *(
+            f"`{hook}` on {verb}"
+            for verb, hooks in firing_orders(facts, package)
+            for hook in hooks
+            if package.scripts.get(hook, "").strip()
+        ),
+        *(f"`{pair.hook}`" for pair in pairs_that_run(facts, package)),
+        *["server.js on start"] * starts_by_default(facts, package),
+    }

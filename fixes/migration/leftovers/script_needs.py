@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lclint.data import programs_of_kind, table
-from lclint.fixes.migration.calls.unmatched_globs import risky_globs
+from lclint.fixes.migration.calls.in_scripts import risky_globs
 from lclint.fixes.migration.context import Migration, Note, script_place, some_names
 from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
 from lclint.plan.runners.manager import Manager

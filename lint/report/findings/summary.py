@@ -1,15 +1,19 @@
-"""Write the lines that end a report for people."""
+"""Write the lines that end a report for people: its counts, and what could not be checked."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from lclint.config.rule_set import SEVERITIES
 from lclint.grouping import grouped
 from lclint.project.paths import relative
+from lclint.project.secrets import masked
 from lclint.report.findings.results import Results
 from lclint.report.styled import Styled, counted
-from lclint.report.unchecked import by_place, unchecked_lines
 
 _MOST_PLACES = 3
+if TYPE_CHECKING:
+    from lclint.facts.unchecked import Unchecked
 
 
 def summary(results: Results, *, fixed_word: str = "Fixed") -> Styled:
@@ -79,3 +83,23 @@ def _applied(results: Results, word: str, out: Styled) -> None:
         out.line("  ", (code, "bold"), f" {title}: {', '.join(paths[:_MOST_PLACES])}{more}")
     for note in dict.fromkeys(note for _, fix in results.applied for note in fix.notes):
         out.line("  ", ("To do", "bold yellow"), f": {note}")
+
+
+def unchecked_lines(places: Sequence["Unchecked"], cwd: str) -> Styled:
+    """List each place with its reason. Jobs that share a step share its line."""
+    out = Styled()
+    for (path, line, reason), jobs in by_place(places).items():
+        where = relative(cwd, path) + (f":{line}" if line else "")
+        names = f" ({masked(', '.join(jobs))})" if jobs else ""
+        out.line(f"  {where}", (names, "dim"), f": {reason}", hang=4)
+    return out
+
+
+def by_place(places: Iterable["Unchecked"]) -> dict[tuple[str, int | None, str], list[str]]:
+    """Map each place and reason to the names of the jobs that it is in."""
+    jobs: dict[tuple[str, int | None, str], list[str]] = {}
+    for each in places:
+        names = jobs.setdefault((each.path, each.line, each.reason), [])
+        if each.job and each.job not in names:
+            names.append(each.job)
+    return jobs

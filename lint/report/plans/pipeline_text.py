@@ -9,11 +9,11 @@ from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.report.findings.records import locate
+from lclint.report.findings.summary import unchecked_lines
 from lclint.report.plans.rows import Outline, listed
 from lclint.report.plans.table import Row, table
 from lclint.report.plans.text import VERBOSE_HINT, not_run
 from lclint.report.styled import Styled, counted, shortened
-from lclint.report.unchecked import unchecked_lines
 
 _ROWS_OF_A_COMMAND = 10
 _LONGEST_ASIDE = 86
