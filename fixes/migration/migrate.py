@@ -21,10 +21,10 @@ from lclint.fixes.migration.leftovers.in_files import list_left_in_files, list_t
 from lclint.fixes.migration.leftovers.in_manifests import (
     list_left_in_fields,
     list_left_in_scripts,
+    list_unmet_needs,
     list_unpacked_entry_points,
     list_unpublishable_ranges,
 )
-from lclint.fixes.migration.leftovers.script_needs import list_unmet_needs
 from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
 from lclint.fixes.migration.pipelines.credentials import carry_credentials, list_login

@@ -24,10 +24,9 @@ from lclint.explanation.dependency_changes import (
     compared,
     project_changes,
 )
-from lclint.explanation.fact_source import FactSource
 from lclint.explanation.occasions import Address, Occasions, Standpoint
 from lclint.explanation.pipelines import explain_file
-from lclint.explanation.question import Question
+from lclint.explanation.question import FactSource, Question
 from lclint.explanation.script_changes import Activity, changes_between, note_on_steps
 from lclint.explanation.words import names_file
 from lclint.facts.dependencies.locked import some_of

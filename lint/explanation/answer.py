@@ -2,11 +2,10 @@
 
 from lclint.errors import LclintError
 from lclint.explanation import proposals
-from lclint.explanation.fact_source import FactSource
 from lclint.explanation.inquiry import Inquiry, invoke, widen_to_release
 from lclint.explanation.overrides import WithOverrides, merged
 from lclint.explanation.proposals import lost_work, restored
-from lclint.explanation.question import Question
+from lclint.explanation.question import FactSource, Question
 from lclint.explanation.release import with_question_flags
 from lclint.explanation.skipped import notes_on, skipped_hooks
 from lclint.facts.dependencies.build_policy import state_allowances

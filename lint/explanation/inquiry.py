@@ -2,8 +2,7 @@
 
 from lclint.errors import LclintError
 from lclint.explanation import release
-from lclint.explanation.fact_source import FactSource
-from lclint.explanation.question import Question
+from lclint.explanation.question import FactSource, Question
 from lclint.explanation.words import (
     can_be_published,
     check_spelling,

@@ -8,10 +8,8 @@ from lclint.data import names_in
 from lclint.errors import LclintError
 from lclint.explanation.answer import explain
 from lclint.explanation.change_records import Occasion
-from lclint.explanation.fact_source import FactSource
-from lclint.explanation.pipeline_steps import abridged, masked_for
-from lclint.explanation.pipelines import noun_for
-from lclint.explanation.question import Question
+from lclint.explanation.pipelines import abridged, masked_for, noun_for
+from lclint.explanation.question import FactSource, Question
 from lclint.explanation.script_changes import Activity, Words, is_hook
 from lclint.explanation.words import is_private_root
 from lclint.facts.pipelines import own_commands, paths_around, pipeline_plans

@@ -1,11 +1,15 @@
 """Define what `lclint explain` is asked."""
 
 from collections.abc import Mapping, Sequence
+from typing import Protocol
 
 from lclint.errors import LclintError, did_you_mean
+from lclint.facts.project_facts import Facts
 from lclint.plan.schedule import Consumer
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
+from lclint.project.files import Files
+from lclint.project.package import Package
 from lclint.shell.actions import SCRIPT_VERBS, VERBS, Request
 from lclint.shell.command_lines.managers import read_line
 from lclint.shell.command_lines.script_runners import RUNNERS
@@ -21,6 +25,15 @@ _RELEASE_TOOLS = ("lerna", "changeset", "rush")
 # The words that start a line in a tool's own spelling.
 MANAGER_WORDS = frozenset({*MANAGER_NAMES, *_RELEASE_TOOLS, *_OTHER_NAMES})
 _NEUTRAL_ALIASES = {"i": "install", "uninstall": "remove", "run-script": "run", "t": "test"}
+
+
+class FactSource(Protocol):
+    cwd: str
+    files: Files
+
+    def here(self) -> tuple[Facts, Package | None]: ...
+
+    def facts_at(self, directory: str) -> Facts: ...
 
 
 class Question(Struct, frozen=True):

@@ -1,8 +1,7 @@
 """Work out what the words of a question mean in one project, and which packages it is about."""
 
 from lclint.errors import LclintError, did_you_mean
-from lclint.explanation.fact_source import FactSource
-from lclint.explanation.question import MANAGER_WORDS, Question, read_request
+from lclint.explanation.question import MANAGER_WORDS, FactSource, Question, read_request
 from lclint.facts.project_facts import Facts
 from lclint.pipelines.repository import kind_of
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES

@@ -5,13 +5,11 @@ from functools import cache
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.plan.runners.bun import Bun
-from lclint.plan.runners.changesets import Changesets
-from lclint.plan.runners.lerna import Lerna
 from lclint.plan.runners.manager import Manager, Version
 from lclint.plan.runners.node import NodeRun
 from lclint.plan.runners.npm import Npm
 from lclint.plan.runners.pnpm import Pnpm
-from lclint.plan.runners.rush import Rush
+from lclint.plan.runners.release_tools import Changesets, Lerna, Rush
 from lclint.plan.runners.yarn_berry import YarnBerry
 from lclint.plan.runners.yarn_classic import YarnClassic
 from lclint.plan.schedule import Runner

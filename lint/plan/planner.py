@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from lclint.plan.resolver import Resolver
 from lclint.plan.runners.manager import Manager
-from lclint.plan.runners.rush import bulk_scripts
+from lclint.plan.runners.release_tools import bulk_scripts
 from lclint.plan.schedule import BY_FLAG, Consumer, Hook, Invocation, Runner, expanded
 from lclint.plan.trace import Call, Plan
 from lclint.plan.walker import Walker

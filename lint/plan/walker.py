@@ -369,8 +369,7 @@ class Walker(Struct, eq=False):
 
 @cache
 def _task_runner(name: str) -> Runner:
-    from lclint.plan.runners.lerna import LernaRun
-    from lclint.plan.runners.nx import Nx
-    from lclint.plan.runners.turbo import Turbo
+    from lclint.plan.runners.release_tools import LernaRun
+    from lclint.plan.runners.task_runner import Nx, Turbo
 
     return {"turbo": Turbo, "nx": Nx, "lerna": LernaRun}[name]()

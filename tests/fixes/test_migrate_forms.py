@@ -7,7 +7,7 @@ import re
 import pytest
 
 from lclint.data import table
-from lclint.fixes.migration.calls import dialects, spelling, workspace_filters
+from lclint.fixes.migration.calls import spelling, workspace_filters
 from tests.conformance.call_forms import FORMS, RECORDED, load, rewritten
 from tests.conformance.managers import family
 
@@ -48,7 +48,7 @@ def written_flags(module):
 
 
 def test_no_flag_of_the_writer_is_missing_from_the_recordings():
-    flags = written_flags(dialects) | written_flags(spelling) | written_flags(workspace_filters)
+    flags = written_flags(spelling) | written_flags(workspace_filters)
     flags |= set(re.findall(r"--[a-z][a-z-]+", str(table("migration")["dialects"])))
     written = " ".join(text for pair in PAIRS for text in rewritten(*pair).values())
     assert len(flags) > 25

@@ -3,7 +3,7 @@ import pytest
 from lclint.engine.problem import NoFixError
 from lclint.facts.project_facts import Facts
 from lclint.fixes.draft import Draft
-from lclint.fixes.outside_calls import repoint_pipelines
+from lclint.fixes.scripts import repoint_pipelines
 from lclint.project.files import Files
 from lclint.project.project import Projects
 from tests.support import lay, manifest, monorepo

@@ -12,8 +12,7 @@ from itertools import combinations
 from lclint.engine.problem import NoFixError
 from lclint.facts.mentions import mentions
 from lclint.fixes.migration.context import Migration, Note
-from lclint.fixes.outside_calls import repoint_pipelines
-from lclint.fixes.scripts import ScriptEditor
+from lclint.fixes.scripts import ScriptEditor, repoint_pipelines
 from lclint.pipelines.repository import kind_of
 from lclint.plan.managers import MANAGERS
 from lclint.plan.schedule import INSTALL_HOOKS, Milestone

@@ -1,7 +1,6 @@
 """Write the plan of a workflow or Dockerfile, for people."""
 
-from lclint.explanation.pipeline_steps import ShownStep
-from lclint.explanation.pipelines import PipelineExplanation, PlannedJob
+from lclint.explanation.pipelines import PipelineExplanation, PlannedJob, ShownStep
 from lclint.explanation.skipped import IS_PRIVATE
 from lclint.pipelines.model import Pipeline
 from lclint.plan.pipeline.plans import CommandPlan

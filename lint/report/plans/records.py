@@ -5,8 +5,7 @@ from typing import Literal
 
 from lclint.explanation.answer import Explanation
 from lclint.explanation.environment import environment
-from lclint.explanation.pipeline_steps import ShownStep
-from lclint.explanation.pipelines import PipelineExplanation, PlannedJob
+from lclint.explanation.pipelines import PipelineExplanation, PlannedJob, ShownStep
 from lclint.plan import trace
 from lclint.plan.schedule import Skip
 from lclint.project.paths import relative

@@ -1,28 +1,40 @@
-"""Model lerna. `version` and `publish` fire the hooks themselves, and `run` hands over to nx."""
+"""Model the tools that release a monorepo.
 
-from collections.abc import Iterable
+`lerna version` and `publish` fire the hooks themselves, and `lerna run` hands over to nx.
+`changeset publish` has a package manager publish each package.
+Rush starts a script's command itself, with no pre or post hooks.
+"""
 
-from lclint.plan.ordering import by_name, levels
-from lclint.plan.runners.nx import Nx, has_task_settings
-from lclint.plan.runners.task_runner import Task, in_dependencies
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from lclint.plan.ordering import by_name, in_waves, levels
+from lclint.plan.runners.task_runner import Nx, Task, has_task_settings, in_dependencies
 from lclint.plan.schedule import (
     BUMP,
     COMMIT,
     PACK,
     UPLOAD,
+    Delegation,
     HookOrder,
     Invocation,
+    Refusal,
     Runner,
     Schedule,
+    ScriptsOff,
     Skip,
     around,
     only,
+    run_alone,
     without,
+    without_hooks,
 )
 from lclint.plan.tool_versions import declared_major
+from lclint.project import globs
 from lclint.project.package import Package, strings
+from lclint.project.paths import join, resolve
 from lclint.project.project import Project
-from lclint.shell.actions import Selection
+from lclint.shell.actions import Request, Selection
 from lclint.structs import replace
 
 _BEFORE_PACKING = ("prepublish", "prepare", "prepublishOnly", "prepack")
@@ -153,3 +165,120 @@ def _uses_nx(invocation: Invocation) -> bool:
 
 def _follows_nx_settings(invocation: Invocation) -> bool:
     return has_task_settings(invocation.project) and _uses_nx(invocation)
+
+
+_NEWEST_MAJOR = 3
+
+
+class Changesets(Runner):
+    name = "changeset"
+    title = "changesets"
+    PACKS_PUBLISH_DIRECTORY = True
+    SETTINGS_FILE = ".changeset/config.json"
+
+    def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
+        return _client(invocation).scripts_off(invocation)
+
+    def publishes(self, project: Project, package: Package) -> bool:
+        ignored = project.files.memo.ask(_ignored, project)
+        return not any(matches(package.name) for matches in ignored)
+
+    def schedule(self, invocation: Invocation) -> Schedule:
+        if invocation.request.verb == "version":
+            yield BUMP
+            return
+        if invocation.request.has_flag("--from-pack-dir"):  # the tarballs are made already
+            yield UPLOAD
+            return
+        project, verb = invocation.project, invocation.request.verb
+        is_current = _is_current(project)
+        if is_current and invocation.installer.id == "yarn@1":
+            yield Refusal("changesets 3 does not publish with Yarn 1")
+        client, own = _client(invocation), replace(invocation, request=Request(verb))
+        public = [
+            package
+            for package in invocation.released_members()
+            if invocation.may_publish(package)
+            and (invocation.ignores_privacy or self.publishes(project, package))
+        ]
+        for package, wave in in_waves(public, "dependencies first" if is_current else "at once"):
+            yield Delegation(client, replace(own, package=package), wave)
+
+
+def _ignored(project: Project) -> list[Callable[[str], object]]:
+    settings = project.files.document(join(project.directory, ".changeset"), "config.json")
+    patterns = strings(settings.get("ignore")) if settings and _is_current(project) else []
+    # A negation takes some names back, so then none is surely ignored.
+    is_plain = not any(each.startswith("!") for each in patterns)
+    return [globs.matcher(each) for each in patterns if is_plain]
+
+
+def _is_current(project: Project) -> bool:
+    return (declared_major(project, "@changesets/cli") or _NEWEST_MAJOR) >= 3
+
+
+def _client(invocation: Invocation) -> Runner:
+    installer = invocation.installer
+    is_own = installer.name in ("npm", "pnpm") or (
+        installer.is_berry and _is_current(invocation.project)
+    )
+    return installer if is_own else invocation.npm
+
+
+class Rush(Runner):
+    name = "rush"
+    title = "Rush"
+    SETTINGS_FILE = "rush.json"
+
+    def schedule(self, invocation: Invocation) -> Schedule:
+        request = invocation.request
+        if request.verb in ("pack", "publish"):
+            return self._publish(invocation)
+        if request.verb != "run":
+            return iter([Delegation(invocation.installer, invocation)])
+        if request.selection is None:
+            return run_alone(invocation, "`rushx`")
+        return self._bulk(invocation)
+
+    def _publish(self, invocation: Invocation) -> Schedule:
+        published = _published_folders(invocation.project)
+        own = replace(invocation, request=Request(invocation.request.verb), is_one_of_many=True)
+        for package in invocation.members():
+            if package.directory in published:
+                yield Delegation(invocation.installer, replace(own, package=package))
+
+    def _bulk(self, invocation: Invocation) -> Schedule:
+        command = invocation.request.script
+        scripts = bulk_scripts(invocation.project, command)
+        members = invocation.members() if scripts else []
+        for package, wave in in_waves(members, "dependencies first"):
+            for script in scripts:
+                if script in package.scripts:
+                    yield from without_hooks(package, script, f"`rush {command}`", wave)
+
+
+def bulk_scripts(project: Project, command: str) -> list[str]:
+    """Return the scripts that `rush COMMAND` runs in each project."""
+    folder = resolve(project.directory, "common/config/rush")
+    settings = project.files.document(folder, "command-line.json")
+    commands = {each.get("name"): each for each in _objects(settings and settings.get("commands"))}
+    if command == "rebuild" and command not in commands:
+        command = "build"
+    described = commands.get(command, {"commandKind": "bulk"} if command == "build" else {})
+    if described.get("commandKind") == "phased":
+        return strings(described.get("phases"))
+    is_bulk = described.get("commandKind") == "bulk" and "shellCommand" not in described
+    return [command] * is_bulk
+
+
+def _published_folders(project: Project) -> set[str]:
+    return {
+        resolve(project.directory, str(each.get("projectFolder")))
+        for each in _objects(project.setting("rush.json", "projects"))
+        if each.get("shouldPublish") or each.get("versionPolicyName")
+    }
+
+
+def _objects(listed: object) -> list[dict[str, Any]]:
+    found = [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
+    return [each for each in found if isinstance(each.get("name", ""), str)]
