@@ -13,7 +13,7 @@ from lclint.project.document import Document
 from lclint.project.package import MANIFEST_NAMES, Package
 from lclint.project.paths import ancestors, join, resolve
 from lclint.project.source import ReadError, Source, decode
-from lclint.structs import Struct, field
+from lclint.structs import Struct, field, replace
 
 
 class Revision(Struct, eq=False):
@@ -22,6 +22,7 @@ class Revision(Struct, eq=False):
     documents: dict[str, Document] = field(default_factory=dict)
     packages: dict[str, Package] = field(default_factory=dict)
     memo: Memo = field(default_factory=Memo)
+    layout: Memo = field(default_factory=Memo)
 
 
 class Files:
@@ -49,6 +50,11 @@ class Files:
         Any edit starts a new one.
         """
         return self._revision.memo
+
+    @property
+    def layout(self) -> Memo:
+        """Return the memo for answers that read no script, which outlives an edit of scripts."""
+        return self._revision.layout
 
     def has(self, directory: str, name: str) -> bool:
         listing = self._listings.get(directory)
@@ -195,6 +201,9 @@ class Files:
     def put(self, document: Document) -> None:
         """From now on, read `document` in place of the file at its path."""
         revision, (directory, name) = self._revision, os.path.split(document.path)
+        old = self.document(directory, name) if name in MANIFEST_NAMES else None
+        if old is None or old.data | {"scripts": None} != document.data | {"scripts": None}:
+            revision.layout = Memo()
         revision.documents[document.path] = document
         revision.memo = Memo()
         if name in MANIFEST_NAMES and (package := self._read_package(directory)):
@@ -203,7 +212,7 @@ class Files:
     @contextmanager
     def trying(self, documents: Iterable[Document]) -> Iterator[None]:
         """Put the documents in place for the length of a block."""
-        revision, memo = self._revision, self.memo
+        revision, memos = self._revision, (self.memo, self.layout)
         earlier: list[tuple[dict[str, Any], str, object]] = []
         for document in documents:
             path, directory = document.path, os.path.dirname(document.path)
@@ -213,7 +222,7 @@ class Files:
         try:
             yield
         finally:
-            revision.memo = memo
+            revision.memo, revision.layout = memos
             for table, key, value in reversed(earlier):
                 if value is None:
                     table.pop(key, None)
@@ -222,7 +231,7 @@ class Files:
 
     def snapshot(self) -> "Snapshot":
         now = self._revision
-        return Snapshot(self, Revision(dict(now.documents), dict(now.packages), now.memo))
+        return Snapshot(self, replace(now, documents={**now.documents}, packages={**now.packages}))
 
     @contextmanager
     def as_of(self, revision: Revision) -> Iterator[None]:

@@ -10,7 +10,7 @@ from lclint.plan.machine.state import Launch, State
 from lclint.plan.machine.tree import Found
 from lclint.plan.ordering import closure
 from lclint.plan.runners.manager import InputKind, Manager
-from lclint.plan.schedule import Invocation, is_tarball, present
+from lclint.plan.schedule import is_tarball, present
 from lclint.plan.selection import select
 from lclint.plan.trace import Run
 from lclint.project.approvals import MANIFEST
@@ -23,7 +23,8 @@ from lclint.project.paths import join, relative, resolve
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
-from lclint.structs import replace
+from lclint.shell.actions import Request
+from lclint.structs import Struct, replace
 
 _YARN_PATCH = Regex(r"patch:([^#]+)#(~/)?([\w@.+/-]+)(?:::.*)?").fullmatch
 _LOCKS_PNPMFILE = Regex(r"(?m)^pnpmfileChecksum:").search
@@ -34,18 +35,24 @@ _LOCKED_SETTINGS = ("overrides", "patchedDependencies", "packageExtensions")
 _READING_LESS = ("--ignore-workspace", "--ignore-pnpmfile", "--no-workspaces", "--no-lockfile")
 
 
-class InstallInputs:
-    """What one install in an image reads."""
+class InstallInputs(Struct, frozen=True, dict=True):
+    """What one install in an image reads. Equal installs share their answers."""
 
-    def __init__(
-        self, invocation: Invocation, manager: Manager, state: State, launch: Launch
-    ) -> None:
-        self._invocation, self._manager = invocation, manager
-        self._state, self._launch = state, launch
-        self._project, self._request = invocation.project, invocation.request
+    _project: Project
+    _package: Package | None
+    _is_in_workspace: bool
+    _request: Request
+    _variables: tuple[str, ...]
+    _manager: Manager
+    _state: State
+    _launch: Launch
 
     def fault(self) -> Fault | None:
         """Return the failure for lack of files that the repository has."""
+        # A fault is found afresh, since an edit of scripts moves the places that it names.
+        return self._project.files.layout.ask(InstallInputs._fault, self) and replace(self)._fault()
+
+    def _fault(self) -> Fault | None:
         if self._request.has_flag(*_READING_LESS):
             return None
         kinds = self._needed_kinds()
@@ -61,8 +68,11 @@ class InstallInputs:
 
     def left_out(self) -> tuple[str, ...]:
         """Return the manifests that the install goes without: all, if their list is absent."""
+        return self._project.files.layout.ask(InstallInputs._left_out, self)
+
+    def _left_out(self) -> tuple[str, ...]:
         project, listing = self._project, self._manager.WORKSPACE_FILE
-        is_whole = not (self._request.selection or self._invocation.is_in_workspace)
+        is_whole = not (self._request.selection or self._is_in_workspace)
         if listing and is_whole and self._lacks(path := join(project.directory, listing)):
             return path, *(each.document.path for each in project.members())
         needed = (*self._workspaces, *closure(self._workspaces, self._links_of))
@@ -92,23 +102,22 @@ class InstallInputs:
         return bool(found and found.is_sure and found.origin == path) and not self._is_named(path)
 
     @cached_property
-    def _members(self) -> list[Package]:
+    def _members(self) -> dict[Package, None]:
         """Return the workspaces. Without the file that lists them, the manager sees none."""
         listing = self._manager.WORKSPACE_FILE
         if listing and not self._is_intact(join(self._project.directory, listing)):
-            return []
-        return self._project.members_for(self._manager.name)
+            return {}
+        return dict.fromkeys(self._project.members_for(self._manager.name))
 
     @cached_property
     def _workspaces(self) -> list[Package]:
         """Return the packages that the install is meant for, whether or not they are there."""
-        project, package, request = self._project, self._invocation.package, self._request
+        project, package, request = self._project, self._package, self._request
         if request.selection:
-            return select(
-                project, request.selection, (package or project).directory, self._members.copy
-            )
+            directory = (package or project).directory
+            return select(project, request.selection, directory, list(self._members).copy)
         is_focused = request.built_in == "focus" and not request.has_flag("--all", "-A")
-        is_narrow = is_focused or self._invocation.is_in_workspace
+        is_narrow = is_focused or self._is_in_workspace
         return present(package) if is_narrow else present(project.root, *self._members)
 
     def _needed_kinds(self) -> set[InputKind]:
@@ -120,7 +129,7 @@ class InstallInputs:
         if self._request.verb == "ci":  # a pruned lockfile asks for less
             return frozen if path and self._is_intact(path) else frozen & {*unfrozen, "lockfile"}
         may_be_frozen = (
-            any(name == "CI" or "frozen" in name.lower() for name in self._invocation.environment)
+            any(name == "CI" or "frozen" in name.lower() for name in self._variables)
             or self._request.arguments
             or project.setting(".npmrc", "frozen-lockfile")
             or project.setting("pnpm-workspace.yaml", "frozenLockfile")
@@ -150,7 +159,7 @@ class InstallInputs:
             (".yarnrc.yml", "yarnPath") if self._manager.is_berry else (".yarnrc", "yarn-path")
         )
         if settings := self._document(file):
-            if "YARN_IGNORE_PATH" not in self._invocation.environment:
+            if "YARN_IGNORE_PATH" not in self._variables:
                 yield from self._named("yarn path", settings, key)
             plugins = settings.get("plugins")
             for index in range(len(plugins) if isinstance(plugins, list) else 0):

@@ -141,8 +141,11 @@ class Installing:
         manager, _ = self._begun.get(id(invocation), (None, None))
         if manager is None or not self._site.is_image or invocation.request.verb == "add":
             return None
-        is_plain = invocation.request.built_in not in manager.pick(manager.ACTS_AS)
-        return InstallInputs(invocation, manager, state, self._site) if is_plain else None
+        if invocation.request.built_in in manager.pick(manager.ACTS_AS):
+            return None
+        where = invocation.project, invocation.package, invocation.is_in_workspace
+        how = invocation.request, tuple(invocation.environment), manager
+        return InstallInputs(*where, *how, state, self._site)
 
     def absent_input(self, state: State, call: Call, invocation: Invocation) -> Fault | None:
         is_certain = self._site.is_sure and not (call.caller or call.is_tolerated)

@@ -84,7 +84,8 @@ class PipelineWalker:
                 state = after
             elif isinstance(step, model.CopyStep) and isinstance(pipeline, Stage):
                 source = self._source(pipeline, step)
-                state = after = after_copy(state, step, pipeline, source, self._checkout)
+                ask = self._checkout.files.layout.ask
+                state = after = ask(after_copy, state, step, pipeline, source, self._checkout)
             elif isinstance(step, OpaqueStep):
                 state = after = after_opaque(state, step, pipeline, self._checkout.top)
             steps.append(StepPlan(step, directory, before, after, tuple(plans)))
