@@ -109,9 +109,10 @@ def _linked_siblings(facts: Facts, package: Package) -> list[Package]:
 
 def _needed_builds(facts: Facts, package: Package) -> list[Package]:
     """Return the siblings with built code that it needs, also through those with none."""
+    checkout = facts.project.checkout
 
     def through(each: Package) -> list[Package]:
-        is_end = each is not package and needs_building(facts.project.checkout, each)
+        is_end = each is not package and facts.snapshot.ask(needs_building, checkout, each)
         return [] if is_end else facts.remember(_linked_siblings, each)
 
     needed = closure([package], through)
@@ -206,6 +207,7 @@ class _Timeline:
         self._copied: set[str] = set()
         self._moments: dict[tuple[CommandPlan | None, int], int] = {}  # by the run's identity
         self._ends: dict[CommandPlan | None, int] = {}
+        self._built_by: dict[Package, int] = {}
         self._seen: set[Pipeline] = set()
         self._add(pipeline)
 
@@ -215,8 +217,12 @@ class _Timeline:
         moment = self._ends[command] if is_unordered else self._moments[command, id(run)]
         if folder in self._copied or any(each < moment for each in self._doubts):
             return True
-        output = folder_output(sibling, resolve(sibling.directory, folder))
-        return self._writers.may_write(output, moment)
+        if self._built_by.get(sibling, self._now + 1) > moment:
+            output = folder_output(sibling, resolve(sibling.directory, folder))
+            if not self._writers.may_write(output, moment):
+                return False
+            self._built_by[sibling] = moment
+        return True
 
     def _add(self, pipeline: Pipeline) -> None:
         if pipeline in self._seen:

@@ -1,6 +1,9 @@
 """Tell whether a version lies in a semver range."""
 
+from functools import lru_cache
 
+
+@lru_cache(maxsize=4096)
 def satisfies(version: str, versions: str) -> bool:
     import nodesemver
 

@@ -75,6 +75,8 @@ class InstallInputs(Struct, frozen=True, dict=True):
         is_whole = not (self._request.selection or self._is_in_workspace)
         if listing and is_whole and self._lacks(path := join(project.directory, listing)):
             return path, *(each.document.path for each in project.members())
+        if not any(self._lacks(each.document.path) for each in project.packages()):
+            return ()
         needed = (*self._workspaces, *closure(self._workspaces, self._links_of))
         return tuple(filter(self._lacks, (each.document.path for each in needed)))
 
