@@ -40,17 +40,18 @@ class OwnProgram(Struct, frozen=True):
     is_all_that_runs: bool  # it starts no other code, and leaves the machine's tools alone
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)
 def own_program(source: str) -> OwnProgram:
     words = frozenset(re.findall(r"[\w.-]+", source))
-    if _COPYING(source):
+    names = " ".join(words)  # much shorter than the source, and enough to find a single word in
+    if _COPYING(names):
         words |= {f"{each}/" for each in words}
     body = source.partition("\n")[2] if source.startswith("#!") else source
     return OwnProgram(
         words,
-        may_install=bool(_IN_MODULES(source) or (_MANAGER(source) and _MANAGER_WORK(source))),
-        may_build_dependencies=bool(_BUILDING(source)),
-        may_edit_manifest=bool(_MANIFEST(source) and _EDITING(source) and _PLANNED_FIELDS(source)),
-        may_bring_sources=bool(_UNPACKING(source)),
+        may_install=bool(_IN_MODULES(names) or (_MANAGER(names) and _MANAGER_WORK(source))),
+        may_build_dependencies=bool(_BUILDING(names)),
+        may_edit_manifest=bool(_MANIFEST(names) and _EDITING(names) and _PLANNED_FIELDS(source)),
+        may_bring_sources=bool(_UNPACKING(names)),
         is_all_that_runs=bool(body.strip()) and not any(each(body) for each in _UNBOUNDED),
     )
