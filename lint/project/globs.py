@@ -8,7 +8,7 @@ from lclint import limits
 from lclint.regex import Regex
 
 _MAGIC = Regex(r"[*?\[{(]")
-_ONLY_STARS = Regex(r"[\w@.*-]+(?:/[\w@.*-]+)*").fullmatch
+_ONLY_STARS = Regex(r"[\w@.:*-]+(?:/[\w@.:*-]+)*").fullmatch
 
 
 def is_literal(pattern: str) -> bool:
