@@ -46,7 +46,7 @@ def pipeline_walker(facts: Facts, focus: tuple[Package, ...] | None = None) -> P
 
 def new_walker(facts: Facts, focus: tuple[Package, ...] | None = None) -> PipelineWalker:
     names = partial(facts.remember, _production_names)
-    return PipelineWalker(facts.planner, names, None if focus is None else list(focus))
+    return PipelineWalker(facts.planner, names, focus)
 
 
 def pipeline_plans(facts: Facts, package: Package | None = None) -> list[PipelinePlan]:

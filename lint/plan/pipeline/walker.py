@@ -51,16 +51,16 @@ class PipelineWalker:
         self,
         planner: Planner,
         production_names: ProductionNames,
-        focus: list[Package] | None = None,
+        focus: tuple[Package, ...] | None = None,
     ) -> None:
         self._planner = planner
         self._checkout = planner.project.checkout
         self._production_names = production_names
-        self._focus = focus
+        self._focus = None if focus is None else list(focus)
         self._clone = State.of_clone(self._checkout)
         self._memo = Memo()
         # Most jobs begin alike, so a command meets the same state again and again.
-        self._results: dict[tuple[object, ...], _Result] = {}
+        self._results = planner.project.files.memo.ask(_results_for, focus)
 
     def walk(self, pipeline: Pipeline) -> PipelinePlan:
         return self._memo.ask(PipelineWalker._walk, self, pipeline)
@@ -249,6 +249,11 @@ class PipelineWalker:
         package = self._planner.project.files.package(source) if name in MANIFEST_NAMES else None
         is_readable = package and not package.document.problem
         return (package, folder, manifest.is_sure) if package and is_readable else None
+
+
+def _results_for(_focus: object) -> dict[tuple[object, ...], _Result]:
+    """Return an empty table, which the walkers of all projects in a repository then share."""
+    return {}
 
 
 def _with_setups(pipeline: Pipeline, setups: tuple[model.Setup, ...]) -> Pipeline:
