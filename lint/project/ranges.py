@@ -1,10 +1,8 @@
 """Tell whether a version lies in a semver range."""
 
 import re
-from functools import lru_cache
 
 
-@lru_cache(maxsize=4096)
 def satisfies(version: str, versions: str) -> bool:
     # Workspaces mostly name each other in this way, which need not wait for the import.
     if re.fullmatch(r"\d{1,9}(?:\.\d{1,9}){2}", version) and versions.removeprefix("^") == version:

@@ -54,13 +54,13 @@ class PipelineWalker:
         focus: tuple[Package, ...] | None = None,
     ) -> None:
         self._planner = planner
-        self._checkout = planner.project.checkout
+        self._checkout, self._files = planner.project.checkout, planner.project.files
         self._production_names = production_names
         self._focus = None if focus is None else list(focus)
         self._clone = State.of_clone(self._checkout)
         self._memo = Memo()
-        # Most jobs begin alike, so a command meets the same state again and again.
-        self._results = planner.project.files.memo.ask(_results_for, focus)
+        # Most jobs begin alike, and a repository's projects share their jobs.
+        self._results: dict[object, _Result] = self._files.memo.setdefault((_Result, focus), {})
 
     def walk(self, pipeline: Pipeline) -> PipelinePlan:
         return self._memo.ask(PipelineWalker._walk, self, pipeline)
@@ -84,7 +84,7 @@ class PipelineWalker:
                 state = after
             elif isinstance(step, model.CopyStep) and isinstance(pipeline, Stage):
                 source = self._source(pipeline, step)
-                ask = self._checkout.files.layout.ask
+                ask = self._files.layout.ask
                 state = after = ask(after_copy, state, step, pipeline, source, self._checkout)
             elif isinstance(step, OpaqueStep):
                 state = after = after_opaque(state, step, pipeline, self._checkout.top)
@@ -246,14 +246,9 @@ class PipelineWalker:
             return None
         folder, manifest = found
         source, name = os.path.split(manifest.origin or "")
-        package = self._planner.project.files.package(source) if name in MANIFEST_NAMES else None
+        package = self._files.package(source) if name in MANIFEST_NAMES else None
         is_readable = package and not package.document.problem
         return (package, folder, manifest.is_sure) if package and is_readable else None
-
-
-def _results_for(_focus: object) -> dict[tuple[object, ...], _Result]:
-    """Return an empty table, which the walkers of all projects in a repository then share."""
-    return {}
 
 
 def _with_setups(pipeline: Pipeline, setups: tuple[model.Setup, ...]) -> Pipeline:
