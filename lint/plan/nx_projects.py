@@ -29,24 +29,21 @@ def is_nx_project(project: Project, package: Package) -> bool:
 
 def matching_projects(project: Project, pattern: str) -> list[Package]:
     """Find projects by name, `tag:` or folder. An unknown name may be one word of a name."""
-    return list(project.files.memo.ask(_matching, project, pattern))
-
-
-def _names(project: Project) -> dict[Package, str]:
-    return {p: nx_name(project, p) for p in project.packages() if is_nx_project(project, p)}
+    return project.files.memo.ask(_matching, project, pattern).copy()
 
 
 def _matching(project: Project, pattern: str) -> list[Package]:
-    names = project.files.memo.ask(_names, project)
-    if exact := [each for each in names if pattern in (names[each], "*")]:
+    packages = [each for each in project.packages() if is_nx_project(project, each)]
+    names = {each: nx_name(project, each) for each in packages}
+    if exact := [each for each in packages if pattern in (names[each], "*")]:
         return exact
     label, _, text = pattern.partition(":")
     label, text = (label, text) if label in ("tag", "name", "directory") else ("", pattern)
     matches = globs.matcher(text, dot=True)
     if label == "tag":
-        return [p for p in names if any(map(matches, strings(nx_setting(project, p, "tags"))))]
+        return [p for p in packages if any(map(matches, strings(nx_setting(project, p, "tags"))))]
     word = re.compile(rf"(?<![@a-z\d-]){re.escape(text)}(?![@a-z\d-])", re.IGNORECASE)
-    named = [p for p in names if matches(names[p]) or word.search(names[p])]
+    named = [p for p in packages if matches(names[p]) or word.search(names[p])]
     if label == "name" or (named and not label):
         return named
-    return [each for each in names if matches(relative(project.directory, each.directory))]
+    return [each for each in packages if matches(relative(project.directory, each.directory))]

@@ -49,10 +49,6 @@ class InstallInputs(Struct, frozen=True, dict=True):
 
     def fault(self) -> Fault | None:
         """Return the failure for lack of files that the repository has."""
-        # A fault is found afresh, since an edit of scripts moves the places that it names.
-        return self._project.files.layout.ask(InstallInputs._fault, self) and replace(self)._fault()
-
-    def _fault(self) -> Fault | None:
         if self._request.has_flag(*_READING_LESS):
             return None
         kinds = self._needed_kinds()
@@ -68,9 +64,6 @@ class InstallInputs(Struct, frozen=True, dict=True):
 
     def left_out(self) -> tuple[str, ...]:
         """Return the manifests that the install goes without: all, if their list is absent."""
-        return self._project.files.layout.ask(InstallInputs._left_out, self)
-
-    def _left_out(self) -> tuple[str, ...]:
         project, listing = self._project, self._manager.WORKSPACE_FILE
         is_whole = not (self._request.selection or self._is_in_workspace)
         if listing and is_whole and self._lacks(path := join(project.directory, listing)):

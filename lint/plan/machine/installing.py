@@ -141,16 +141,16 @@ class Installing:
         manager, _ = self._begun.get(id(invocation), (None, None))
         if manager is None or not self._site.is_image or invocation.request.verb == "add":
             return None
-        if invocation.request.built_in in manager.pick(manager.ACTS_AS):
-            return None
+        is_plain = invocation.request.built_in not in manager.pick(manager.ACTS_AS)
         where = invocation.project, invocation.package, invocation.is_in_workspace
         how = invocation.request, tuple(invocation.environment), manager
-        return InstallInputs(*where, *how, state, self._site)
+        return InstallInputs(*where, *how, state, self._site) if is_plain else None
 
     def absent_input(self, state: State, call: Call, invocation: Invocation) -> Fault | None:
         is_certain = self._site.is_sure and not (call.caller or call.is_tolerated)
         inputs = self._inputs(state, invocation) if is_certain else None
-        return inputs.fault() if inputs else None
+        fails = inputs and invocation.project.files.layout.ask(InstallInputs.fault, inputs)
+        return replace(inputs).fault() if inputs and fails else None  # an edit moves its places
 
     def fetch(self, state: State, call: Call, invocation: Invocation) -> tuple[State, str]:
         """Fetch the dependencies.
@@ -173,7 +173,8 @@ class Installing:
             return state, ""
         unbuilt = str(invocation.scripts_off or (lost and f"the lack of {os.path.basename(lost)}"))
         inputs = None if before and before.modules else self._inputs(state, invocation)
-        left_out = inputs.left_out() if inputs else ()
+        files = invocation.project.files
+        left_out = files.layout.ask(InstallInputs.left_out, inputs) if inputs else ()
         modules = Modules(
             "production" if production else "all",
             invocation.project.directory,
