@@ -157,7 +157,7 @@ def _plain_words(facts: Facts, text: str, step: Start) -> list[str] | None:
 
 def _skipped_at(facts: Facts, plan: PipelinePlan, use: _Use) -> Iterator[SkippedBuild]:
     state, project = use.state, facts.project
-    nearest = state.modules_seen_from(use.directory)[:1] if use.directory else []
+    nearest = state.tree.modules_seen_from(use.directory)[:1] if use.directory else ()
     modules = nearest[0].modules if nearest and nearest[0].is_sure else None
     if not (modules and modules.place and modules.unbuilt_because) or EVERYTHING in state.ran:
         return

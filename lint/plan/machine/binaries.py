@@ -66,7 +66,7 @@ class Binaries(Struct, frozen=True):
         if ANY_LIKELY_TOOL in state.tools and is_likely:
             return None
         project = self.resolver.projects.of(package.directory)
-        found = state.modules_seen_from(directory)
+        found = list(state.tree.modules_seen_from(directory))
         if ANY_LIKELY_TOOL in state.tools:  # a stray node_modules is as unlikely as a global tool
             found = [each for each in found if each.modules] or found
         for folder in filter(None, path.split(":")):

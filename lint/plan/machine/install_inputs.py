@@ -260,7 +260,7 @@ def forgotten_workspace(
     `start` is the state before the whole command, whose scripts bring no workspace.
     """
     built = run.step.package
-    seen = state.modules_seen_from(launch.on_machine(built.directory))
+    seen = state.tree.modules_seen_from(launch.on_machine(built.directory))
     found = next((each for each in seen if each.modules), None)
     modules = found.modules if found and found.is_sure else None
     if not (modules and modules.left_out):

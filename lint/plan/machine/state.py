@@ -86,10 +86,6 @@ class State(Struct, frozen=True):
         """Return the state after something unread, which may have put tools on the PATH."""
         return replace(self, tools=self.tools | {tools}, unread=(*self.unread, name))
 
-    def modules_seen_from(self, directory: str) -> list[Found]:
-        """Return the node_modules folders that a folder sees, the nearest first."""
-        return list(self.tree.modules_seen_from(directory))
-
     def manifest_seen_from(self, directory: str) -> tuple[str, Found] | None:
         """Return the nearest package.json at or above a folder, with the folder that holds it."""
         for folder in folders_up_from(directory):
@@ -110,7 +106,7 @@ class State(Struct, frozen=True):
         return bool(found and found.origin) and not (is_named or is_output(name))
 
     def installed(self, directory: str | None) -> InstallScope:
-        found = self.modules_seen_from(directory) if directory else []
+        found = self.tree.modules_seen_from(directory) if directory else ()
         if found and found[0].modules and found[0].is_sure:
             return found[0].modules.scope
         return "unknown" if found or not directory else "nothing"
