@@ -53,27 +53,23 @@ def _unreadable(subject: Subject, document: Document) -> Iterator[Problem]:
         place = Place(document, inner=Span(start, min(start + 1, len(document.text))))
         yield Problem("error", f"{name} cannot be read: {fault.cause}", "correct the file", place)
     elif encoding.startswith(("utf-16", "utf-32")):
-        cause = (
-            f"{name} is saved as {encoding[:6].upper()}, which {subject.manager.label} cannot read"
-        )
+        label = subject.manager.label
+        cause = f"{name} is saved as {encoding[:6].upper()}, which {label} cannot read"
         yield Problem("error", cause, "save it as UTF-8", Place(document), detail="encoding")
 
 
 def _bad_scripts(subject: Subject) -> Iterator[Problem]:
     document = subject.package.document
     scripts = document.data.get("scripts")
+    place, most = Place(document, ("scripts",)), limits.SCRIPTS
     if not isinstance(scripts, dict):
         if scripts:
-            place = Place(document, ("scripts",))
-            yield Problem(
-                "error", "`scripts` is not an object", "map each name to a command", place
-            )
+            advice = "map each name to a command"
+            yield Problem("error", "`scripts` is not an object", advice, place)
         return
-    if len(scripts) > limits.SCRIPTS:
-        message = (
-            f"there are more scripts than lclint's limit of {limits.SCRIPTS:,}, so none is checked"
-        )
-        yield Problem("error", message, "exclude this manifest", Place(document, ("scripts",)))
+    if len(scripts) > most:
+        message = f"there are more scripts than lclint's limit of {most:,}, so none is checked"
+        yield Problem("error", message, "exclude this manifest", place)
         return
     for name, command in scripts.items():
         if is_usable_script(command) or name.startswith(("//", "#", "_comment", "$comment")):

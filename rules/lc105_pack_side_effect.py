@@ -8,7 +8,7 @@ from lclint.engine.subject import Subject
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
 from lclint.rules.shared.manager_facts import firing_fact
-from lclint.rules.shared.operations import operations, parts_that_only
+from lclint.rules.shared.operations import first_operation, parts_that_only
 from lclint.shell.tools import Effect
 
 _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
@@ -46,9 +46,8 @@ _PACK_HOOKS = lifecycle_hooks("pack") - {"prepublish"}  # that one is LC102's
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    for hook in subject.scripts if subject.has(*_PACK_HOOKS) else ():
-        found = operations(subject, hook) if hook in _PACK_HOOKS else []
-        operation = next((d for d in found if d.effect is Effect.SIDE_EFFECT), None)
+    for hook in [each for each in subject.scripts if each in _PACK_HOOKS]:
+        operation = first_operation(subject, hook, Effect.SIDE_EFFECT)
         if operation is None or operation.is_conditional or hook not in subject.hooks("pack"):
             continue
         on_install = hook in subject.hooks("install")

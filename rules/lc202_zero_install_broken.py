@@ -66,18 +66,16 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _is_zero_install(subject: Subject, project: Project) -> bool:
-    loader = next(
-        (n for n in (".pnp.cjs", ".pnp.js") if project.files.has(project.directory, n)), None
-    )
+    loaders = (join(project.directory, name) for name in (".pnp.cjs", ".pnp.js"))
+    loader = next(filter(project.files.exists, loaders), None)
     is_global = project.setting(".yarnrc.yml", "enableGlobalCache")
     if is_global is None:
         is_global = subject.manager.pick(subject.manager.USES_GLOBAL_CACHE)
     if loader is None or is_global:
         return False
-    cache = resolve(
-        project.directory, str(project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache")
-    )
-    committed = (join(project.directory, loader), join(cache, "package.zip"))
+    folder = project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache"
+    cache = resolve(project.directory, str(folder))
+    committed = (loader, join(cache, "package.zip"))
     return project.files.is_folder(cache) and not any(map(project.checkout.is_ignored, committed))
 
 

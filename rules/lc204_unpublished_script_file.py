@@ -82,11 +82,11 @@ def check(subject: Subject) -> Iterator[Problem]:
     if not (is_addon or subject.has(*INSTALL_HOOKS)):
         return
     if _is_for_git_installs(subject):
-        yield from script_problems(subject, [each for each in INSTALL_HOOKS if subject.has(each)])
+        yield from _script_problems(subject, [each for each in INSTALL_HOOKS if subject.has(each)])
     elif not subject.is_private:
         if is_addon:
-            yield from implied_build_problems(subject)
-        yield from script_problems(subject, subject.consumer_hooks)
+            yield from _implied_build_problems(subject)
+        yield from _script_problems(subject, subject.consumer_hooks)
 
 
 def _is_for_git_installs(subject: Subject) -> bool:
@@ -100,14 +100,15 @@ def _is_for_git_installs(subject: Subject) -> bool:
     )
 
 
-def script_problems(subject: Subject, hooks: list[str]) -> Iterator[Problem]:
+def _script_problems(subject: Subject, hooks: list[str]) -> Iterator[Problem]:
     for hook in hooks:
         absent_folders: tuple[str, ...] = ()
-        for paths, is_folder, places, is_tolerated in inputs_of(subject, hook):
+        for paths, is_folder, places, is_tolerated in _inputs_of(subject, hook):
             cause, facts = _left_out(subject, paths, is_folder=is_folder)
             if not cause or f"{paths[0]}/".startswith(absent_folders):
                 continue
-            absent_folders += (f"{paths[0]}/",) * is_folder
+            if is_folder:
+                absent_folders += (f"{paths[0]}/",)
             path, is_listed = paths[0], cause == FILES_FIELD
             advice = f"add it to {cause}" if is_listed else f"take it out of {cause}"
             yield Problem(
@@ -126,7 +127,7 @@ def script_problems(subject: Subject, hooks: list[str]) -> Iterator[Problem]:
             )
 
 
-def implied_build_problems(subject: Subject) -> Iterator[Problem]:
+def _implied_build_problems(subject: Subject) -> Iterator[Problem]:
     package = subject.package
     if package.data.get("gypfile") is False or not subject.is_published:
         return
@@ -154,9 +155,7 @@ def _packers(subject: Subject) -> tuple[Manager, ...]:
     return packers_for(subject.publisher, subject.facts.installer)
 
 
-def _left_out(
-    subject: Subject, paths: list[str], *, is_folder: bool
-) -> tuple[str, tuple[Fact, ...]]:
+def _left_out(subject: Subject, paths: list[str], is_folder: bool) -> tuple[str, tuple[Fact, ...]]:
     """Return what keeps all of `paths` out of the tarball, and what that rests on."""
     facts, package = subject.facts, subject.package
     ask = folder_left_out_by if is_folder else left_out_by
@@ -172,10 +171,8 @@ def _left_out(
         evidence = (Evidence("bin and files", Place(package.document, ("files",))),)
         return cause, (Fact(Strength.LIKELY, evidence, "the package is installed from git"),)
     who, installer = facts.publisher(package).fact, facts.installer
-    others = (
-        *packers_for(installer.manager, installer),
-        *packers_for(facts.planner.runner("npm"), installer),
-    )
+    npm = facts.planner.runner("npm")
+    others = (*packers_for(installer.manager, installer), *packers_for(npm, installer))
     if who.strength is not Strength.SHOWN and cause_under(others):
         assumption = "the release packs this folder as it is"
         is_unread = who.strength is Strength.UNKNOWN
@@ -202,7 +199,7 @@ class Input(NamedTuple):
     is_tolerated: bool
 
 
-def inputs_of(subject: Subject, script: str) -> Iterator[Input]:
+def _inputs_of(subject: Subject, script: str) -> Iterator[Input]:
     directory, files = subject.package.directory, subject.facts.project.files
     for operation in operations(subject, script):
         run = operation.run

@@ -8,7 +8,6 @@ from lclint.engine.rule import rule
 from lclint.engine.subject import Subject
 from lclint.fixes import joining
 from lclint.fixes.scripts import ScriptEditor
-from lclint.plan.schedule import INSTALL_HOOKS
 from lclint.project.entry import Span
 from lclint.rules.shared.operations import Operation, operations, operations_by_part
 from lclint.shell.tools import Effect
@@ -54,8 +53,6 @@ _COLLECTIVE = {"collective": {"type": "opencollective", "url": "https://opencoll
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.has(*INSTALL_HOOKS):
-        return
     for hook in subject.consumer_hooks:
         if operation := next(filter(_asks_for_funding, operations(subject, hook)), None):
             parts = joining.split(subject.scripts[hook])
@@ -82,21 +79,19 @@ def _asks_for_funding(operation: Operation) -> bool:
     program = operation.run.program
     text = " ".join(program.arguments)
     is_code = program.name == "node" and program.arguments[:1] == ("-e",)
-    prints = operation.effect is Effect.NOTHING or (
-        is_code and re.fullmatch(_ONLY_PRINTS, text[2:])
-    )
+    is_logged = is_code and re.fullmatch(_ONLY_PRINTS, text[2:])
+    prints = is_logged or operation.effect is Effect.NOTHING
     return bool(prints and re.search(f"{_ADDRESS}|{_PLEA}", text))
 
 
 def _begging_parts(subject: Subject, hook: str) -> list[Span]:
-    found = []
-    for part, inside in operations_by_part(subject, hook).items():
-        others = [operation for operation in inside if not _asks_for_funding(operation)]
-        if len(others) < len(inside) and all(
-            operation.effect is Effect.NOTHING for operation in others
-        ):
-            found.append(part)
-    return found
+    """Return the parts of the script that ask for funding, and do nothing else."""
+    return [
+        part
+        for part, inside in operations_by_part(subject, hook).items()
+        if any(map(_asks_for_funding, inside))
+        and all(_asks_for_funding(each) or each.effect is Effect.NOTHING for each in inside)
+    ]
 
 
 def _use_field(subject: Subject, hook: str) -> Iterator[Fix]:

@@ -1,7 +1,7 @@
 import re
 from collections.abc import Iterator
 
-from lclint.data import programs_of_kind
+from lclint.data import names_in, programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -47,10 +47,9 @@ _OBTAINS = (
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.has(*lifecycle_hooks("install")):
-        return
-    for hook in subject.scripts:
-        found = operations(subject, hook) if hook in lifecycle_hooks("install") else []
+    on_install = lifecycle_hooks("install")
+    for hook in [each for each in subject.scripts if each in on_install]:
+        found = operations(subject, hook)
         operation = next((d for d in found if _brings_code(subject, d, found)), None)
         is_for_consumers = operation is not None and hook in subject.consumer_hooks
         if operation and (is_for_consumers or hook in subject.usual_hooks("install")):
@@ -70,19 +69,15 @@ def _brings_code(subject: Subject, operation: Operation, all_operations: list[Op
     if operation.run is None:
         return False
     program = operation.run.program
-    if program.name in ("node", "bun", "powershell", "pwsh"):
+    if program.name in programs_of_kind("taking-code"):
         code = " ".join(program.arguments)
         return bool(re.search(_EVALUATES, code) and re.search(_OBTAINS, code))
-    decodes = program.name == "base64" and not {"-d", "-D", "--decode"}.isdisjoint(
-        program.arguments
-    )
+    decoding = names_in("programs", "flags", "decoding")
+    decodes = program.name == "base64" and not decoding.isdisjoint(program.arguments)
     if not (decodes or operation.effect is Effect.DOWNLOAD):
         return False
-    others = [
-        d.run.program
-        for d in all_operations
-        if d.run and d.step is operation.step and d is not operation
-    ]
+    beside = (each for each in all_operations if each.step is operation.step)
+    others = [each.run.program for each in beside if each.run and each is not operation]
     links = subject.planner.analyse(operation.step.command).script.links
     return any(
         _is_piped_into(links, program, other) or _is_substituted_into(program, other)

@@ -2,14 +2,15 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from lclint.data import programs_of_kind
+from lclint.config.rule_set import Severity
+from lclint.data import programs_of_kind, table
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
 from lclint.engine.subject import Subject, calls_leading_to, place_in
 from lclint.facts.pipelines import installs_on_windows
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.schedule import INSTALL_HOOKS, Runner
+from lclint.plan.schedule import Runner
 from lclint.plan.trace import Step
 from lclint.project.entry import Span
 from lclint.project.package import strings
@@ -17,13 +18,11 @@ from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.regex import Regex
 from lclint.rules.shared.operations import Operation, operations, trail_to
-from lclint.shell.options import names
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Command, Feature, Group, Sequence
 from lclint.shell.words import has_word
 from lclint.structs import replace
 
-_SHELL_WORDS = names("export source [[")
 # cmd.exe stops at these.
 _FAILING_SYNTAX = {
     Feature.ASSIGNMENT: "`NAME=value`",
@@ -102,13 +101,10 @@ def _job(install: str) -> dict[str, str]:
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if not subject.has(*lifecycle_hooks("install")):
-        return
-
-    for_consumers = subject.has(*INSTALL_HOOKS) and _is_for_windows(subject)
-    shipped = subject.consumer_hooks if for_consumers else []
-    for hook in [each for each in subject.scripts if each in lifecycle_hooks("install")]:
-        if hook in shipped and (found := first_posix_only(subject, hook)):
+    on_install = lifecycle_hooks("install")
+    for hook in [each for each in subject.scripts if each in on_install]:
+        is_shipped = _is_for_windows(subject) and hook in subject.consumer_hooks
+        if is_shipped and (found := next(_posix_only(subject, hook), None)):
             what, places = found
             advice = "move the work into a Node.js file, or list the supported systems in `os`"
             if _useless_true(subject, hook):
@@ -122,7 +118,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 places[1:],
                 facts=(subject.publication.fact,),
             )
-        elif hook in shipped and (fallback := _useless_true(subject, hook)):
+        elif is_shipped and (fallback := _useless_true(subject, hook)):
             yield Problem(
                 "note",
                 f"`|| true` in `{hook}` catches no failure for consumers on Windows",
@@ -143,69 +139,47 @@ def _is_for_windows(subject: Subject) -> bool:
 
 
 def _in_a_pipeline(subject: Subject, hook: str) -> Iterator[Problem]:
-    found = first_posix_only(subject, hook, has_unix_programs=True)
-    if found is None or not _uses_cmd(subject.facts.project, subject.manager):
+    found = next(_posix_only(subject, hook, has_unix_programs=True), None)
+    facts, directory = subject.facts, subject.package.directory
+    if found is None or not _uses_cmd(facts.project, subject.manager):
         return
+    what, (first, *others) = found
 
-    (what, places), facts = found, subject.facts
-    message = f"`{hook}` uses {what}, which fails in cmd.exe"
-    problem = Problem("warning", message, "move the work into a Node.js file", places[0], hook)
+    def problem(severity: Severity, why: str, install: Place) -> Problem:
+        message = f"`{hook}` uses {what}, which fails in cmd.exe, {why} on Windows"
+        related = (*others, replace(install, label="installs on Windows"))
+        return Problem(severity, message, "move the work into a Node.js file", first, hook, related)
+
     for install, plan in facts.remember(installs_on_windows):
         steps = (each for each in plan.steps if each.script == hook and not each.is_conditional)
-        own = (each for each in steps if each.package.directory == subject.package.directory)
+        own = (each for each in steps if each.package.directory == directory)
         if any(_uses_cmd(facts.project, each.runner) for each in own):
-            yield replace(
-                problem,
-                message=f"{message}, and a pipeline runs it on Windows",
-                related=(*places[1:], replace(install, label="installs on Windows")),
-            )
+            yield problem("warning", "and a pipeline runs it", install)
             return
     # A project inside another is often installed by a tool that lclint cannot follow.
     outer = facts.at(facts.project.checkout.top)
-    for install, _ in outer.remember(installs_on_windows)[:1] if outer is not facts else ():
-        yield replace(
-            problem,
-            severity="note",
-            message=f"{message}, though the repository is built on Windows",
-            related=(*places[1:], replace(install, label="installs on Windows")),
-        )
+    if outer is not facts and (installs := outer.remember(installs_on_windows)):
+        yield problem("note", "though the repository is built", installs[0][0])
 
 
 def _uses_cmd(project: Project, runner: Runner) -> bool:
-    settings = (
-        *((".npmrc", key) for key in ("script-shell", "shell-emulator")),
-        *(("pnpm-workspace.yaml", key) for key in ("scriptShell", "shellEmulator")),
-        (".yarnrc", "script-shell"),
-    )
-    has_own_shell = runner.HAS_OWN_SHELL
-    return not (has_own_shell or any(project.setting(*each) for each in settings))
-
-
-def first_posix_only(
-    subject: Subject, hook: str, *, has_unix_programs: bool = False
-) -> tuple[str, tuple[Place, ...]] | None:
-    """Return the first thing that cmd.exe cannot run, and each call on the way to it.
-
-    With `has_unix_programs`, only what is sure to fail on a machine that has them.
-    """
-    for what, step, span in _posix_only(subject, hook, has_unix_programs=has_unix_programs):
-        return what, trail_to(step, span, f"uses {what}")
-    return None
+    files = table("programs")["shell-settings"].items()
+    is_set = any(project.setting(file, key) for file, keys in files for key in keys)
+    return not (runner.HAS_OWN_SHELL or is_set)
 
 
 def _posix_only(
-    subject: Subject, hook: str, *, has_unix_programs: bool
-) -> Iterator[tuple[str, Step, Span]]:
+    subject: Subject, hook: str, *, has_unix_programs: bool = False
+) -> Iterator[tuple[str, tuple[Place, ...]]]:
+    """Yield each thing that cmd.exe cannot run, with the calls on the way to it."""
     found = operations(subject, hook)
     # A machine with Unix programs has `true` as well.
     catches = partial(_catches_failure, has_true=has_unix_programs)
     uncaught = [each for each in found if each.run and not _is_caught(each, catches)]
-    steps = {each.step for each in uncaught}
-    steps = {step for step in steps if not _is_written_for_windows(step.command)}
-    certain = [each for each in uncaught if each.step in steps]
+    certain = [each for each in uncaught if not _is_written_for_windows(each.step.command)]
     as_written = {
         (step, command.span): [step.command[slice(*word.span)] for word in command.words]
-        for step in steps
+        for step in {each.step for each in certain}
         for command in subject.planner.analyse(step.command).script.commands
     }
     for operation in certain:
@@ -213,7 +187,7 @@ def _posix_only(
         what = _failing_command(operation.step, words[0], is_own_install=has_unix_programs)
         what = what or ("" if has_unix_programs else _unix_command(operation, words[:3]))
         if what and not operation.is_conditional:
-            yield what, operation.step, operation.span
+            yield what, trail_to(operation.step, operation.span, f"uses {what}")
     syntax = _FAILING_SYNTAX if has_unix_programs else _FAILING_SYNTAX | _MISREAD_SYNTAX
     for step in dict.fromkeys(each.step for each in certain if not each.step.is_conditional):
         script = subject.planner.analyse(step.command).script
@@ -222,15 +196,14 @@ def _posix_only(
             continue
         for feature, what in syntax.items():
             if feature in script.features:
-                yield what, step, Span(0, len(step.command))
+                yield what, trail_to(step, Span(0, len(step.command)), f"uses {what}")
 
 
 def _is_caught(operation: Operation, catches: Callable[[Step], bool]) -> bool:
     if not operation.is_tolerated:
         return False
-    with_fallback = [
-        step for step in operation.step.chain() if _fallbacks(parse(step.command).links)
-    ]
+    chain = operation.step.chain()
+    with_fallback = [step for step in chain if _fallbacks(parse(step.command).links)]
     return not with_fallback or any(map(catches, with_fallback))
 
 
@@ -267,11 +240,11 @@ def _is_written_for_windows(text: str) -> bool:
 
 
 def _failing_command(step: Step, written: str, *, is_own_install: bool) -> str:
-    """Only the script's own commands count: `sh -c` and `concurrently` start a shell of theirs."""
+    """Return a command's first word if cmd.exe cannot start it, or else nothing."""
     # To cmd.exe a slash starts an option.
     is_mended = is_own_install and step.runner.TURNS_SLASHES
     is_path = _RELATIVE_PATH(written) and not is_mended
-    return f"`{written}`" if written in _SHELL_WORDS or is_path else ""
+    return f"`{written}`" if is_path or written in programs_of_kind("posix-shell-words") else ""
 
 
 def _unix_command(operation: Operation, start: list[str]) -> str:

@@ -1,6 +1,7 @@
 import os
 from collections.abc import Iterator
 
+from lclint.data import names_in
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -10,7 +11,6 @@ from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.tools import Effect
 
 _PRIVATE = {"private": True}
-_INSTALLED_STATE = ("node_modules", "package-lock.json", "pnpm-lock.yaml", "yarn.lock")
 
 
 @rule(
@@ -80,8 +80,7 @@ def _purpose(subject: Subject, operation: Operation) -> str:
         for target in operation.run.program.arguments:
             folder, name = os.path.split(resolve(operation.run.directory, target.rstrip("/*")))
             is_installed = folder == project.directory or project.is_linked(folder) or "*" in folder
-            if name in _INSTALLED_STATE and is_installed:
+            if name in names_in("programs", "files", "installed-state") and is_installed:
                 return f"deletes {name}"
-    return {Effect.GATE: "is meant to stop an install", Effect.LOGIN: "logs in"}.get(
-        operation.effect, ""
-    )
+    purposes = {Effect.GATE: "is meant to stop an install", Effect.LOGIN: "logs in"}
+    return purposes.get(operation.effect, "")

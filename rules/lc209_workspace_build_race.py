@@ -24,6 +24,8 @@ _PATHS = {"tsconfig.json": {"compilerOptions": {"paths": {"core": ["packages/cor
 _RELEASED_BY_A_PROGRAM = {
     ".github/workflows/release.yml": "jobs: {release: {steps: [run: node tools/publish.js]}}"
 }
+_BUILD_FIRST = {"release": "tsc --build && changeset publish"}
+_FOREACH = "yarn workspaces foreach {} --no-private npm publish"
 
 
 def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
@@ -61,32 +63,16 @@ def _pair(hook: str, app: str = "tsc", core: str = "tsc") -> dict[str, object]:
         Example({"release": "npm publish --workspaces"}, fields=_ROOT, files=_pair("prepack")),
         Example({"release": "changeset publish"}, fields=_CHANGESETS_2, files=_pair("prepack")),
         Example(
-            {"release": "tsc --build && changeset publish"},
-            fields=_CHANGESETS_2,
-            files=_pair("prepack", core="rimraf dist && tsc"),
+            _BUILD_FIRST, fields=_CHANGESETS_2, files=_pair("prepack", core="rimraf dist && tsc")
         ),
-        Example(
-            {"release": "yarn workspaces foreach -A --no-private npm publish"},
-            "yarn@4",
-            _ROOT,
-            _pair("prepack"),
-        ),
+        Example({"release": _FOREACH.format("-A")}, "yarn@4", _ROOT, _pair("prepack")),
     ],
     good=[
         Example({}, fields=_ROOT, files=_pair("prepare", "tsc --build")),
         Example({}, fields=_ROOT, files=_pair("prepare", "npm run prepare -w core && tsc")),
-        Example(
-            {"release": "tsc --build && changeset publish"},
-            fields=_CHANGESETS_2,
-            files=_pair("prepack"),
-        ),
+        Example(_BUILD_FIRST, fields=_CHANGESETS_2, files=_pair("prepack")),
         Example({"release": "changeset publish"}, fields=_ROOT, files=_pair("prepack")),
-        Example(
-            {"release": "yarn workspaces foreach -At --no-private npm publish"},
-            "yarn@4",
-            _ROOT,
-            _pair("prepack"),
-        ),
+        Example({"release": _FOREACH.format("-At")}, "yarn@4", _ROOT, _pair("prepack")),
         Example({}, fields=_ROOT, files=_pair("prepare") | _PATHS),
         Example(
             {"release": "changeset publish"},

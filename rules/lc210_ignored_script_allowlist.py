@@ -113,9 +113,8 @@ def _refused_file(subject: Subject, lists: list[ApprovalList]) -> Problem | None
         manager = installer.manager
         fact = installer.fact_that(lambda each: bool(each.refused_settings(project)))
     else:
-        installs = (
-            e for e in set_up_installs(subject.facts) if e.command.has_file(listed.document.path)
-        )
+        path = listed.document.path
+        installs = (each for each in set_up_installs(subject.facts) if each.command.has_file(path))
         install = next((e for e in installs if e.setup.manager.refused_settings(project)), None)
         if install is None or not install.command.is_sure:
             return None
@@ -201,7 +200,7 @@ def _advice(facts: Facts, listed: ApprovalList, target: Setting, verb: str) -> s
 def _severity(
     subject: Subject, listed: ApprovalList, lost: list[Approval], policy: BuildPolicy
 ) -> Severity:
-    """A list that is only left over, and changes nothing that runs, is a note."""
+    """Return a note for a list that is only left over, and more where it changes what runs."""
     facts, manager = subject.facts, policy.manager
     if policy.hidden_approvals or manager.scripts_setting(facts.project, "install"):
         return "note"

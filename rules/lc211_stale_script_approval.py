@@ -78,20 +78,18 @@ def check(subject: Subject) -> Iterator[Problem]:
         versions = sorted({each.version for each in locked if each.name == entry.name})
         if any(takes_version(entry, each) for each in versions):
             continue
-        if not versions and (
-            entry.name in facts.remember(lock.declared_dependencies)
-            or facts.project.named(entry.name)
-        ):
-            continue  # a dependency that the lockfile has yet to take in, or a workspace
+        # The lockfile has yet to take in a new dependency, and never lists a workspace.
+        is_declared = entry.name in facts.remember(lock.declared_dependencies)
+        if not versions and (is_declared or facts.project.named(entry.name)):
+            continue
+        can_remove = not versions and listed.setting.file != ".npmrc"
         has = f"has {entry.name} {', '.join(versions)}" if versions else "has no such package"
         yield Problem(
             "warning" if versions else "note",
             f"the approval of {entry.spec} matches nothing: {lockfile.name} {has}",
             "review that version, and approve it in place of this one" if versions else "remove it",
             Place(listed.document, entry.path),
-            fixes=None
-            if versions or listed.setting.file == ".npmrc"
-            else partial(_remove, listed, entry),
+            fixes=partial(_remove, listed, entry) if can_remove else None,
             detail=entry.spec,
         )
 

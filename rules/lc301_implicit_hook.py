@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Problem
 from lclint.engine.rule import rule
@@ -9,9 +10,6 @@ from lclint.plan.lifecycle import Pair
 from lclint.rules.shared.hook_pairs import inlined, is_repeated, pairs
 from lclint.rules.shared.manager_facts import pair_fact
 from lclint.structs import replace
-
-# npm's manual lists the hooks of these among its own.
-_DOCUMENTED = ("test", "start", "stop", "restart")
 
 
 @rule(
@@ -90,7 +88,7 @@ def check(subject: Subject) -> Iterator[Problem]:
     for pair in pairs(subject):
         if not subject.pair_veto(pair.script, pair.hook):
             yield Problem(
-                "note" if pair.script in _DOCUMENTED else "warning",
+                "note" if pair.script in programs_of_kind("hooked-in-the-manual") else "warning",
                 f"{subject.manager.label} runs `{pair.hook}` implicitly {pair.side} "
                 f"`{pair.script}`, but Yarn 2+ and `node --run` will not",
                 f"remove it, since `{pair.script}` does the same"

@@ -2,6 +2,7 @@ import re
 from collections.abc import Container, Iterator
 from functools import cache, partial
 
+from lclint.data import programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
@@ -11,7 +12,6 @@ from lclint.plan.lifecycle import Pair, lifecycle_hooks
 from lclint.rules.shared.hook_pairs import is_accidental
 from lclint.rules.shared.spelling import is_one_slip_apart
 
-_USUAL_SCRIPTS = ("build", "compile", "dev", "lint", "start", "test")
 _VSCODE_HOOK = "vscode:prepublish"
 
 
@@ -48,7 +48,7 @@ def _misses_vscode_hook(name: str) -> bool:
 
 def _usual_base(name: str) -> str:
     base = name[3:] if name.startswith("pre") else name[4:] if name.startswith("post") else ""
-    return base if base in _USUAL_SCRIPTS else ""
+    return base if base in programs_of_kind("often-hooked") else ""
 
 
 @rule(
@@ -117,9 +117,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 def _is_orphan(subject: Subject, pair: Pair) -> bool:
     if pair.script in subject.scripts or is_accidental(subject, pair):
         return False
-    has_default = pair.script == "start" and subject.planner.project.files.has(
-        subject.package.directory, "server.js"
-    )
+    has_default = pair.script == "start" and subject.has_file("server.js")
     return not (has_default or subject.is_called(pair.hook))
 
 

@@ -47,9 +47,8 @@ from lclint.structs import replace
 )
 def check(subject: Subject) -> Iterator[Problem]:
     for pair in pairs(subject):
-        own = [
-            each.script for each in calls_by_hand(subject, pair) if each.package is subject.package
-        ]
+        callers = calls_by_hand(subject, pair)
+        own = [each.script for each in callers if each.package is subject.package]
         for start in dict.fromkeys([pair.script, *own] if own else []):
             plan = plan_user_command(subject.facts, subject.package, UserCommand("run", start))
             if calls := _calls_besides_implicit(subject, plan, pair.hook):
@@ -70,11 +69,8 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _calls_besides_implicit(subject: Subject, plan: Plan, hook: str) -> tuple[Place, ...]:
-    steps = [
-        step
-        for step in plan.steps
-        if step.script == hook and step.package is subject.package and not step.is_conditional
-    ]
+    own = (step for step in plan.steps if step.package is subject.package)
+    steps = [step for step in own if step.script == hook and not step.is_conditional]
     by_hand = [step for step in steps if step.is_target]
     is_twice = plan.outcome != "loops" and 0 < len(by_hand) < len(steps)
     return calls_leading_to(by_hand[0]) if is_twice else ()
@@ -102,7 +98,6 @@ def _drop_implicit_run(subject: Subject, pair: Pair) -> Iterator[Fix]:
     start, end = links[0 if pair.is_pre else -1].node.span
     callers = (each for each in calls_by_hand(subject, pair) if each.script == pair.script)
     if not any(start <= each.request.span.start < end for each in callers):
-        editor.draft.mark_unsafe(
-            f"`{pair.hook}` would no longer run {pair.side} all of `{pair.script}`"
-        )
+        danger = f"`{pair.hook}` would no longer run {pair.side} all of `{pair.script}`"
+        editor.draft.mark_unsafe(danger)
     yield editor.finish(f"Rename to {name}", Intent(wakes=(pair.hook,)))

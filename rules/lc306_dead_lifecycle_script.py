@@ -228,14 +228,12 @@ def _unread_husky_hooks(subject: Subject) -> Iterator[Problem]:
 def _is_fired_by_installer(subject: Subject, hook: str) -> bool:
     managers = subject.facts.installer.plausible
     verbs = [verb for verb in LIFECYCLE_VERBS if verb != "rebuild"]
-    return any(hook in manager.order(verb) for manager in managers for verb in verbs) or any(
-        hook in subject.usual_hooks(verb) for verb in ("install", "pack")
-    )
+    is_scheduled = any(hook in manager.order(verb) for manager in managers for verb in verbs)
+    return is_scheduled or any(hook in subject.usual_hooks(verb) for verb in ("install", "pack"))
 
 
 def _is_fired_by_release(subject: Subject, hook: str) -> bool:
     """True if a release or a consumer's manager fires it. This reads pipelines, so ask it last."""
-
     planner, package = subject.planner, subject.package
     by_version = planner.hooks("version", package, subject.publisher, usual=True)
     if hook in (*subject.usual_hooks("publish"), *by_version):
@@ -256,16 +254,14 @@ def _is_meant(subject: Subject, hook: str) -> bool:
 
 
 def _is_own_command(subject: Subject, hook: str) -> bool:
-    """`"uninstall": "npm uninstall -g x"` is run by name, and so are the hooks around it."""
-    if any(
-        each.built_in == hook for each in subject.planner.analyse(subject.scripts[hook]).requests
-    ):
+    """True for a script such as `"uninstall": "npm uninstall -g x"`, or for a hook around it."""
+    requests = subject.planner.analyse(subject.scripts[hook]).requests
+    if any(each.built_in == hook for each in requests):
         return True
     base = hook.removeprefix("pre").removeprefix("post")
-    is_around = base != hook and base in subject.scripts and not subject.pair_veto(base, hook)
-    return is_around and (
-        base in _PASSED_OVER or _is_own_command(subject, base) or subject.is_called(base)
-    )
+    if base == hook or base not in subject.scripts or subject.pair_veto(base, hook):
+        return False
+    return base in _PASSED_OVER or _is_own_command(subject, base) or subject.is_called(base)
 
 
 def _move_to_postinstall(subject: Subject) -> Iterator[Fix]:

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
+from lclint.data import table
 from lclint.engine.example import Example
 from lclint.engine.problem import Fix, Intent, Problem
 from lclint.engine.rule import rule
@@ -15,11 +16,7 @@ from lclint.plan.trace import Call, Cycle
 from lclint.project.package import Package
 from lclint.structs import replace
 
-_BETTER_NAMES = {
-    "publish": ("release", "publish-package"),
-    "version": ("bump", "bump-version"),
-    "install": ("setup", "install-all"),
-}
+_RENAME = "give it a name that is no hook"
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
 
 
@@ -104,9 +101,8 @@ def check(subject: Subject) -> Iterator[Problem]:
             continue
         plan = planner.reach(package, name, focus=[package])
         certain = (each for each in plan.cycles if each.is_certain)
-        cycle = next(
-            (c for c in certain if (c.steps[0].package, c.steps[0].script) == (package, name)), None
-        )
+        own = (each for each in certain if each.steps[0].package == package)
+        cycle = next((each for each in own if each.steps[0].script == name), None)
         if cycle:
             yield _problem(subject, name, cycle)
         if cycle or not plan.cycles:
@@ -136,7 +132,7 @@ def _second_releases(subject: Subject) -> Iterator[Problem]:
                 yield Problem(
                     "error",
                     f"`{hook}` runs `lerna {hook}` a second time, because lerna fires it as a hook",
-                    "give it a name that is no hook",
+                    _RENAME,
                     subject.key(hook),
                     hook,
                     (replace(place, label=f"starts lerna, which fires `{hook}`"),),
@@ -157,16 +153,13 @@ def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
     for step in cycle.steps[1:]:
         if step.call and step.call.request.verb != "run" and not step.is_target:
             links.append(step.call.as_written())
-        links.append(
-            step.script if step.package is subject.package else f"{step.package.name} {step.script}"
-        )
-    can_rename = name in _BETTER_NAMES
+        owner = "" if step.package is subject.package else f"{step.package.name} "
+        links.append(owner + step.script)
+    can_rename = name in table("programs")["names-that-are-no-hooks"]
     return Problem(
         "error",
         f"`{name}` starts itself again under {subject.manager.label}: {' -> '.join(links)}",
-        "give it a name that is no hook"
-        if can_rename
-        else "take one of the calls out of the cycle",
+        _RENAME if can_rename else "take one of the calls out of the cycle",
         subject.key(name),
         name,
         calls_leading_to(cycle.steps[-1]),
@@ -176,7 +169,7 @@ def _problem(subject: Subject, name: str, cycle: Cycle) -> Problem:
 
 def _rename(subject: Subject, name: str) -> Iterator[Fix]:
     editor = ScriptEditor(subject.facts, subject.package)
-    new = editor.spare_name(*_BETTER_NAMES[name])
+    new = editor.spare_name(*table("programs")["names-that-are-no-hooks"][name])
     editor.draft.mark_unsafe(f"something outside the manifests may run `{name}`")
     # A lifecycle hook keeps its name: it is the inner command's.
     editor.rename_with_hooks(name, new, but=subject.usual_hooks(name))

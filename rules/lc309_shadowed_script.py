@@ -11,7 +11,6 @@ from lclint.facts.evidence import Fact, Strength, unknown
 from lclint.facts.pipelines import sure_commands
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import lifecycle_hooks
-from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.resolver import ONLY_SCRIPT_NAMES
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
@@ -115,13 +114,10 @@ def check(subject: Subject) -> Iterator[Problem]:
             yield from _programs_in_script(subject, name)
     if subject.reports_project_files:
         for command in sure_commands(subject.facts):
-            for request in _shadowing(subject, command):
-                yield _problem(subject, command.package, request, command.place(request.span))
-
-
-def _shadowing(subject: Subject, command: CommandPlan) -> list[Request]:
-    requests = (call.request for call in command.plan.calls if not call.caller)
-    return [r for r in requests if _means_script(subject, command.package, command.command.text, r)]
+            package, line = command.package, command.command.text
+            for request in (call.request for call in command.plan.calls if not call.caller):
+                if _means_script(subject, package, line, request):
+                    yield _problem(subject, package, request, command.place(request.span))
 
 
 def _commands_in_script(subject: Subject, name: str) -> Iterator[Problem]:
@@ -217,17 +213,17 @@ def _programs_in_script(subject: Subject, name: str) -> Iterator[Problem]:
         word = command.words[0].text if command.words else ""
         if word in subject.scripts and _is_no_program(subject, word, len(command.words) > 1):
             call = f"{subject.manager.name} run "
+            span = command.words[0].span
+            fixes = partial(_insert, subject, name, word, span.start, call)
             yield Problem(
                 "warning",
                 f"`{word}` is started as a program, so the script `{word}` does not run",
                 f"write `{call}{word}`",
-                Place(subject.package.document, ("scripts", name), command.words[0].span),
+                Place(subject.package.document, ("scripts", name), span),
                 name,
                 (subject.key(word, "this is not run"),),
                 # With arguments, each manager would need them written in its own way.
-                partial(_insert, subject, name, word, command.words[0].span.start, call)
-                if len(command.words) == 1
-                else None,
+                fixes if len(command.words) == 1 else None,
                 detail=word,
             )
 

@@ -54,24 +54,24 @@ def check(subject: Subject) -> Iterator[Problem]:
             Place(subject.package.document, ("lifecycle",)),
             fixes=partial(_into_scripts, subject),
         )
+    planner = subject.planner
     for name, text in subject.scripts.items():
-        for request in (
-            subject.planner.analyse(text).requests if subject.planner.may_call_scripts(text) else ()
-        ):
+        requests = planner.analyse(text).requests if planner.may_call_scripts(text) else ()
+        for request in requests:
             if option := _proposed_option(text, request):
                 yield _unread(option, replace(subject.key(name), inner=request.span), name)
-    yarnrc = subject.planner.project.document(".yarnrc") if subject.reports_project_files else None
+    yarnrc = planner.project.document(".yarnrc") if subject.reports_project_files else None
     for key in yarnrc.data if yarnrc else ():
         if yarnrc and (option := proposals.yarn_option(key)):
             yield _unread(option, Place(yarnrc, (key,)), None)
 
 
 def _proposed_option(text: str, request: Request) -> str:
-    words = text[request.span.start : request.span.end].split() if request.runner == "yarn" else []
+    if request.runner != "yarn" or request.verb == "run":
+        return ""
+    words = text[slice(*request.span)].split()
     flags = (word.partition("=")[0] for word in words if word.startswith("--"))
-    return (
-        next(filter(None, map(proposals.yarn_option, flags)), "") if request.verb != "run" else ""
-    )
+    return next(filter(None, map(proposals.yarn_option, flags)), "")
 
 
 def _unread(option: str, place: Place, script: str | None) -> Problem:
@@ -84,9 +84,8 @@ def _into_scripts(subject: Subject) -> Iterator[Fix]:
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe("the commands in `lifecycle` do not run today")
     commands = proposals.lifecycle_commands(subject.package.data)
-    if len(commands) != sum(
-        len(p) if isinstance(p, dict) else 1 for p in subject.package.mapping("lifecycle").values()
-    ):
+    entries = subject.package.mapping("lifecycle").values()
+    if len(commands) != sum(len(each) if isinstance(each, dict) else 1 for each in entries):
         raise NoFixError("`lifecycle` holds more than commands")
     for script, command in commands.items():
         if any(variable in command for variable in proposals.CONTEXT_VARIABLES):

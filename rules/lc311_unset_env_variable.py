@@ -81,10 +81,8 @@ def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:
     if any(name in _assigned_in(parse(text)) for text in texts):
         return False
     # Another manager may be the one that runs it.
-    runners = [
-        planner.runner(c.request.runner)
-        for c in subject.facts.callers.in_scripts(subject.package, script)
-    ]
+    callers = subject.facts.callers.in_scripts(subject.package, script)
+    runners = [planner.runner(each.request.runner) for each in callers]
     if script in subject.usual_hooks("publish"):
         runners.append(subject.publisher)
     return not any(runner.sets_variable(name) for runner in runners)

@@ -24,9 +24,6 @@ from lclint.shell.options import Flag
 from lclint.shell.tools import Effect
 from lclint.structs import Struct
 
-_ALSO_NPM = ("--prod", "--dry")  # short for npm's own options, as many people know
-_ONLY_PNPM = ("--filter", "--filter-prod", "--if-present", "--recursive", "--workspace-root")
-
 _VARIABLE = Regex(r"npm_config_(\w*)", re.IGNORECASE)
 Locate = Callable[[Span], Place]
 
@@ -37,7 +34,7 @@ class _Misplaced(Struct, frozen=True):
     severity: Severity
     message: str
     help: str
-    edit: tuple[Span, str] | None
+    edit: tuple[Span, str] | None = None
 
 
 @rule(
@@ -143,8 +140,10 @@ def _problems(
     for call in suspects.values():
         if call.request.runner == "npm":
             found = _kept_by_npm(subject, plan, call, text)
-        elif _option_of_pnpm(call.request):
-            found = _option_passed_on(subject, plan, call)
+        elif may_read_flags_otherwise(subject.facts, call):
+            continue
+        elif option := _option_of_pnpm(call.request):
+            found = _option_passed_on(plan, call, *option)
         else:
             found = _dashes_passed_on(subject, plan, call)
         if found:
@@ -173,7 +172,7 @@ def _kept_by_npm(subject: Subject, plan: Plan, call: Call, text: str) -> _Mispla
         if any(subject.planner.tools.effect(run.program) is Effect.NATIVE for run in runs):
             return None  # node-gyp and its kin read every such variable
         stray = [each for each in stray if not _is_read_as_variable(subject.facts, each.written)]
-    flag = next(iter(stray or flags * fails), None)
+    flag = next(iter(stray or (flags if fails else ())), None)
     if flag is None:
         return None
     written = flag.written
@@ -181,23 +180,17 @@ def _kept_by_npm(subject: Subject, plan: Plan, call: Call, text: str) -> _Mispla
         is_short = flag.is_abbreviated or not written.startswith("--")
         advice = f"write `--{flag.names[0]}`" if is_short else "remove it"
         message = f"{runner.label} no longer takes `{written}`, so the command fails"
-        return _Misplaced(written, flag.span, "error", message, advice, None)
+        return _Misplaced(written, flag.span, "error", message, advice)
     effect = "the command fails" if fails else f"`{request.script}` does not get it"
-    return _Misplaced(
-        written,
-        Span(flag.span.start, flag.span.start + len(written)),
-        "error" if fails else "warning",
-        f"npm takes `{written}` for itself, so {effect}",
-        "put it after a `--`",
-        _with_dashes(request, stray, text),
-    )
+    message = f"npm takes `{written}` for itself, so {effect}"
+    span = Span(flag.span.start, flag.span.start + len(written))
+    severity: Severity = "error" if fails else "warning"
+    edit = _with_dashes(request, stray, text)
+    return _Misplaced(written, span, severity, message, "put it after a `--`", edit)
 
 
 def _is_read_as_variable(facts: Facts, flag: str) -> bool:
-    """True if code reads the `npm_config_*` variable that the flag sets.
-
-    So does code that reads all flags, or that computes the variable's name.
-    """
+    """True if code reads the flag's `npm_config_*` variable, all flags, or a computed name."""
     name = flag.lstrip("-").removeprefix("no-").replace("-", "_").lower()
     return not facts.remember(_mentioned_names).isdisjoint((name, "argv", ""))
 
@@ -210,13 +203,12 @@ def _mentioned_names(facts: Facts) -> set[str]:
 
 
 def _is_stray(flag: Flag) -> bool:
-    return not flag.names or (flag.is_abbreviated and flag.written not in _ALSO_NPM)
+    is_well_known = flag.written in names_in("programs", "flags", "short-for-npm")
+    return not flag.names or (flag.is_abbreviated and not is_well_known)
 
 
 def _with_dashes(request: Request, stray: list[Flag], text: str) -> tuple[Span, str] | None:
-    """Return the edit that adds `--`, or None if npm's options or the name would end
-    up behind it.
-    """
+    """Return the edit that adds `--`, or None if npm's options or the name would follow it."""
     assert request.written
     start, end = stray[0].span.start, request.written.line.end
     later = [each for each in request.written.options if each.span.start >= start]
@@ -231,17 +223,17 @@ def _option_of_pnpm(request: Request) -> tuple[str, Span] | None:
         return None
     flags = (each.partition("=")[0] for each in request.arguments)
     placed = zip(flags, request.written.operands, strict=False)
-    return next((each for each in placed if each[0] in _ONLY_PNPM), None)
+    return next(
+        (each for each in placed if each[0] in names_in("programs", "flags", "only-pnpm")), None
+    )
 
 
-def _option_passed_on(subject: Subject, plan: Plan, call: Call) -> _Misplaced | None:
+def _option_passed_on(plan: Plan, call: Call, option: str, span: Span) -> _Misplaced | None:
     strict = programs_of_kind("reject-unknown-options")
     tool = next((each.name for each in _reached(plan, call) if each.name in strict), "")
-    option = _option_of_pnpm(call.request)
-    if not (tool and option) or may_read_flags_otherwise(subject.facts, call):
-        return None
-    message = f"pnpm passes `{option[0]}` on to {tool}, which rejects it"
-    return _Misplaced(*option, "warning", message, f"put it before `{call.request.script}`", None)
+    message = f"pnpm passes `{option}` on to {tool}, which rejects it"
+    advice = f"put it before `{call.request.script}`"
+    return _Misplaced(option, span, "warning", message, advice) if tool else None
 
 
 def _reached(plan: Plan, call: Call) -> list[Program]:
@@ -261,20 +253,13 @@ def _dashes_passed_on(subject: Subject, plan: Plan, call: Call) -> _Misplaced | 
         and not each.is_wrapper
         for each in reached
     )
-    if not (reached and are_known and request.written) or may_read_flags_otherwise(
-        subject.facts, call
-    ):
+    if not (reached and are_known and request.written):
         return None
     dashes, following = request.written.operands[:2]
     flag = passed[1].partition("=")[0]
-    return _Misplaced(
-        flag,
-        dashes,
-        "warning",
-        f"{call.runner.title} passes `--` on, so {reached[0].name} misreads `{flag}`",
-        "remove the `--`",
-        (Span(dashes.start, following.start), ""),
-    )
+    message = f"{call.runner.title} passes `--` on, so {reached[0].name} misreads `{flag}`"
+    edit = Span(dashes.start, following.start), ""
+    return _Misplaced(flag, dashes, "warning", message, "remove the `--`", edit)
 
 
 def _is_below(step: Step, call: Call) -> bool:

@@ -69,16 +69,17 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _is_fired(subject: Subject, hook: str) -> bool:
-    verbs = ("install", "pack", "version") + ("publish",) * (not subject.is_private)
+    verbs = ["install", "pack", "version"]
+    if not subject.is_private:
+        verbs.append("publish")
     return hook == _VSCE_HOOK or any(hook in subject.hooks(verb) for verb in verbs)
 
 
 def _fault(subject: Subject, hook: str, operation: Operation) -> Problem | None:
     kind = endless_kind(operation.run.program) if operation.run else ""
-    if not (kind or operation.effect in _WORK):
-        return None
     chain = operation.step.chain()
-    if not (kind or any(Feature.BACKGROUND in parse(step.command).features for step in chain)):
+    has_background = (Feature.BACKGROUND in parse(step.command).features for step in chain)
+    if not (kind or (operation.effect in _WORK and any(has_background))):
         return None
     if any(stops_what_it_starts(subject.planner.analyse(step.command)) for step in chain):
         return None

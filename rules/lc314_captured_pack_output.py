@@ -2,7 +2,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from lclint.data import programs_of_kind
+from lclint.data import names_in, programs_of_kind
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -17,10 +17,6 @@ from lclint.rules.shared.releasing import workflow
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Command, Script
 from lclint.shell.words import has_word, may_start, words_of
-
-_DECLARING = ("export", "local", "readonly", "declare")
-# They take any text, or may pick the name out of it.
-_TAKING_TEXT = ("echo", "printf", "test", "[", "[[", "set", "node", "python", "python3", "basename")
 
 _TSC = {"prepack": "tsc"}
 _VITE = {"prepack": "vite build"}
@@ -115,7 +111,7 @@ def _captured(script: Script) -> list[Span]:
             if re.search(r"<\($|<<<\s*\S*$", before):  # it is the command's input
                 continue
             assigned = re.search(r"(\w+)=\S*$", before)
-            is_kept = not outer.words or outer.words[0].text in _DECLARING
+            is_kept = not outer.words or outer.words[0].text in programs_of_kind("declaring")
             users = _users(script, assigned[1], outer) if is_kept and assigned else [outer]
             if any(map(_takes_name, users)):
                 found.append(inner.span)
@@ -136,7 +132,8 @@ def _takes_name(command: Command) -> bool:
     words = [word.text for word in command.words]
     if words[:1] == ["echo"] and re.match(r"[\w-]+=", "".join(words[1:2])):
         return any(has_word(each.path, VALUE_FILES) for each in command.redirects)
-    return bool(words) and words[0] not in (*_TAKING_TEXT, *_DECLARING)
+    taking_text = programs_of_kind("taking-text") | programs_of_kind("declaring")
+    return bool(words) and words[0] not in taking_text
 
 
 def _printing_hook(plan: Plan, call: Call) -> tuple[Step, str] | None:
@@ -159,7 +156,7 @@ def _printing_hook(plan: Plan, call: Call) -> tuple[Step, str] | None:
 
 
 def _may_hide_output(text: str) -> bool:
-    quieting = {"silent", "quiet", "loglevel", "log-level", "stats", "no-stats", "l"}
+    quieting = names_in("programs", "flags", "quieting")
     words = (each.lstrip("-").lower() for each in words_of(text))
     return bool(re.search(r">|(?<!\|)\|(?!\|)|\$\(", text)) or not quieting.isdisjoint(words)
 

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from lclint.data import table
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -11,12 +12,6 @@ from lclint.facts.unbuilt_siblings import build_script, unbuilt_siblings
 from lclint.rules.shared.machine_faults import Failure, context_facts, trail
 from lclint.rules.shared.releasing import workflow
 
-_RUN_IN_WORKSPACE = {
-    "npm": "npm run {script} --workspace {name}",
-    "pnpm": "pnpm --filter {name} run {script}",
-    "yarn": "yarn workspace {name} run {script}",
-    "bun": "bun run --filter {name} {script}",
-}
 _ROOT = {"private": True, "workspaces": ["packages/*"]}
 _BUILT = {"private": True, "scripts": {"build": "tsc"}}
 _PAIR: dict[str, object] = {
@@ -64,7 +59,7 @@ def check(subject: Subject) -> Iterator[Problem]:
             start = f"`{fault.run.program.name}` in {package.name}"
             if step.script and failure.command.plan.calls:
                 start = failure.runs(step, is_root=subject.is_root)
-            line = _RUN_IN_WORKSPACE[subject.manager.name]
+            line = table("programs")["running-in-a-workspace"][subject.manager.name]
             assumed = (Fact(Strength.LIKELY, (), *each) for each in fault.assumptions)
             yield Problem(
                 "warning",

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from lclint.data import table
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -12,12 +13,6 @@ from lclint.project.place import Place
 from lclint.shell.actions import Request
 
 _NEEDS = {"dependencies": {"addon": "2.1.0"}}
-_LIFTING = (
-    ("pnpm", "pnpm-workspace.yaml", "dangerouslyAllowAllBuilds"),
-    ("pnpm", ".npmrc", "dangerously-allow-all-builds"),
-    ("npm", ".npmrc", "dangerously-allow-all-scripts"),
-    ("yarn", ".yarnrc.yml", "enableScripts"),
-)
 
 
 @rule(
@@ -40,9 +35,9 @@ def check(subject: Subject) -> Iterator[Problem]:
         if facts.installer.is_assumed or allowance_of(each, install) != "all":
             return
     place, steps = Place(subject.package.document, ("packageManager",)), []
-    for owner, file, key in _LIFTING:
+    for file, key in table("programs")["allowing-all-scripts"].get(manager.name, {}).items():
         document = project.document(file)
-        if owner == manager.name and document and project.setting(file, key):
+        if document and project.setting(file, key):
             place, steps = Place(document, (key,)), [f"remove `{key}`"]
     if not steps or manager.pick(manager.UNAPPROVED) == "run":
         steps.append(_switch(manager))

@@ -37,12 +37,9 @@ def advice_on(facts: Facts, policy: BuildPolicy, found: list[Locked]) -> str:
     answers = {key_for(each, manager): each.name not in deniable for each in found}
     clauses = [_on_one(found[0], deniable)] if len(found) == 1 else _on_many(found, deniable)
     entries = entries_to_paste(facts, policy, answers)
-    command = manager.pick(manager.APPROVAL_COMMAND)
-    if not entries:
-        return ""
-    return "; ".join(
-        filter(None, (*clauses, f"{entries}, or run `{command}`" if command else entries))
-    )
+    if entries and (command := manager.pick(manager.APPROVAL_COMMAND)):
+        entries += f", or run `{command}`"
+    return "; ".join(filter(None, (*clauses, entries))) if entries else ""
 
 
 def _on_one(locked: Locked, deniable: Collection[str]) -> str:
@@ -56,11 +53,11 @@ def _on_one(locked: Locked, deniable: Collection[str]) -> str:
 
 def _on_many(found: list[Locked], deniable: Collection[str]) -> list[str]:
     tried = {each.name for each in found if when_unbuilt(each.name, each.version)}
+    untried = {each.name for each in found} - tried
     groups = {
         "you can deny {}": set(deniable),
         "something is missing without the script of {}": tried.difference(deniable),
-        "read the script of {} before you approve it": {e.name for e in found}
-        - {*tried, *deniable},
+        "read the script of {} before you approve it": untried.difference(deniable),
     }
     return [text.format(some_of(names, _MOST_NAMES)) for text, names in groups.items() if names]
 

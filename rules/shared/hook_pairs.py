@@ -13,15 +13,8 @@ from lclint.plan.lifecycle import Pair, hook_pairs
 from lclint.rules.shared.cleanup import cleans_the_same
 from lclint.rules.shared.operations import Operation, operations
 from lclint.shell.actions import Program
-from lclint.shell.options import names
 from lclint.shell.tools import Effect
 
-# Words of their own, and git's hooks, that happen to start like a hook.
-_WORDS = names("prefix present preserve preset press preview postcss poster postgres postman")
-# These are as often meant as hooks.
-_WORDS_OR_HOOKS = names(
-    "precommit prefetch preflight preload prepush prerelease prerender postmerge"
-)
 _PRERELEASE_WORD = r"(?i)\b(?:pre(?:release|id|major|minor|patch)|alpha|beta|canary|next|rc)\b"
 _USUAL_HOOK_WORK = {Effect.BUILD, Effect.CHECK, Effect.CLEAN, Effect.FILES, Effect.NOTHING}
 
@@ -43,22 +36,22 @@ def is_accidental(subject: Subject, pair: Pair) -> bool:
         own = operation.run.program if operation.run and operation.step.depth == 0 else None
         if own and _is_named_for(pair.hook, own):
             return True
-    if pair.hook in _WORDS_OR_HOOKS:
+    if pair.hook in programs_of_kind("words-or-hooks"):
         is_git_hook = any(each.name in programs_of_kind("staged-file-runners") for each in found)
         return is_git_hook or _is_another_release(subject, pair)
-    return pair.hook in _WORDS and _is_unusual(subject, pair)
+    return pair.hook in programs_of_kind("words-like-hooks") and _is_unusual(subject, pair)
 
 
 def _is_named_for(hook: str, program: Program) -> bool:
-    """`gulp prebuild` is named for the hook, and not the other way round."""
+    """True if the hook is named for the program. In `gulp prebuild` it is the other way round."""
     command = (program.name, *program.arguments[:1])
     if hook == "prebuild":
         return program.name in programs_of_kind("prebuilders") or command == ("expo", hook)
-    return hook in _WORDS and hook in command
+    return hook in programs_of_kind("words-like-hooks") and hook in command
 
 
 def _is_another_release(subject: Subject, pair: Pair) -> bool:
-    """A hook may well commit or bump, but it does not do what its script is there for."""
+    """True if the hook releases too. A real hook would only commit or bump."""
     own, theirs = (
         [each for each in operations(subject, name) if each.effect is Effect.SIDE_EFFECT]
         for name in pair
@@ -74,29 +67,23 @@ def _tool(operation: Operation) -> str:
 
 
 def _is_unusual(subject: Subject, pair: Pair) -> bool:
-    """`"preserve": "npm run build"` is a hook on purpose."""
-    calls_scripts = len(subject.reach(pair.hook).steps) > 1
-    return not calls_scripts and any(
-        d.effect not in _USUAL_HOOK_WORK for d in operations(subject, pair.hook)
-    )
+    """True unless it calls scripts or does a hook's usual work, as `"preserve": "tsc"` does."""
+    effects = {each.effect for each in operations(subject, pair.hook)}
+    return len(subject.reach(pair.hook).steps) <= 1 and not effects <= _USUAL_HOOK_WORK
 
 
 def calls_by_hand(subject: Subject, pair: Pair) -> list[Caller]:
-    """Return the calls to the hook from its script, or from a script that also leads
-    to its script.
-    """
-    planner, package = subject.planner, subject.package
-    return [
-        caller
-        for caller in subject.facts.callers.in_scripts(package, pair.hook)
-        if (caller.package is package and subject.reach(pair.script).starts(package, caller.script))
-        or (
-            caller.package
-            and planner.reach(caller.package, caller.script, focus=[package]).starts(
-                package, pair.script
-            )
-        )
-    ]
+    """Return the calls to the hook from its script, or from a script that also leads to that."""
+    callers = subject.facts.callers.in_scripts(subject.package, pair.hook)
+    return [each for each in callers if _runs_with(subject, each, pair.script)]
+
+
+def _runs_with(subject: Subject, caller: Caller, script: str) -> bool:
+    package, owner = subject.package, caller.package
+    if owner is package and subject.reach(script).starts(package, caller.script):
+        return True
+    plan = subject.planner.reach(owner, caller.script, focus=[package]) if owner else None
+    return plan is not None and plan.starts(package, script)
 
 
 def is_repeated(subject: Subject, pair: Pair) -> bool:
@@ -113,7 +100,7 @@ def is_repeated(subject: Subject, pair: Pair) -> bool:
 def inlined(subject: Subject, pair: Pair, unsafe_because: str = "") -> Fix:
     editor = ScriptEditor(subject.facts, subject.package)
     editor.draft.mark_unsafe(unsafe_because)
-    if pair.hook in _WORDS_OR_HOOKS and _is_unusual(subject, pair):
+    if pair.hook in programs_of_kind("words-or-hooks") and _is_unusual(subject, pair):
         editor.draft.mark_unsafe(f"people may run `{pair.hook}` by itself")
     if subject.planner.project.document("rush.json"):
         editor.draft.mark_unsafe("Rush runs a project's scripts without their hooks")

@@ -8,25 +8,21 @@ from lclint.plan.lifecycle import Pair
 from lclint.plan.planner import Planner
 
 
-def manager_fact(subject: Subject, question: Callable[[Planner], bool]) -> Fact:
+def _manager_fact(subject: Subject, question: Callable[[Planner], bool]) -> Fact:
     """Return a fact that is shown if every version that may be in use gives the same answer."""
     facts, answer = subject.facts, question(subject.planner)
     return facts.installer.fact_that(
-        lambda manager: (
-            manager is subject.manager or question(facts.under(manager).planner) == answer
-        )
+        lambda each: each is subject.manager or question(facts.under(each).planner) == answer
     )
 
 
 def firing_fact(subject: Subject, verb: str, hook: str) -> Fact:
     """Return the fact that `verb` fires the hook, or that it does not."""
     package = subject.package
-    return manager_fact(subject, lambda planner: hook in planner.hooks(verb, package, usual=True))
+    return _manager_fact(subject, lambda each: hook in each.hooks(verb, package, usual=True))
 
 
 def pair_fact(subject: Subject, pair: Pair) -> Fact:
     """Return the fact that the hook runs around its script, or that it does not."""
-    package = subject.package
-    return manager_fact(
-        subject, lambda planner: bool(planner.hook_veto(package, pair.script, pair.hook))
-    )
+    package, (hook, script) = subject.package, pair
+    return _manager_fact(subject, lambda each: bool(each.hook_veto(package, script, hook)))

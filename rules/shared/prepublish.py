@@ -19,10 +19,8 @@ def is_guarded(subject: Subject) -> bool:
     text = subject.scripts[HOOK]
     if not text.strip() or has_word(text, {"npm_config_argv", "npm_command"}):
         return True
-    return any(
-        operation.name in programs_of_kind("publish-guards")
-        for operation in operations(subject, HOOK)
-    )
+    guards = programs_of_kind("publish-guards")
+    return any(each.name in guards for each in operations(subject, HOOK))
 
 
 def runs_on_install(subject: Subject) -> bool:
@@ -38,9 +36,8 @@ def is_for_a_release(subject: Subject) -> bool:
     if subject.publication.may_be_published:
         return True
     has_members = subject.is_root and bool(subject.planner.project.workspaces)
-    is_run = runs_on_install(subject) or (
-        subject.publisher.name == "lerna" and runs_on_publish(subject)
-    )
+    is_run_by_lerna = subject.publisher.name == "lerna" and runs_on_publish(subject)
+    is_run = runs_on_install(subject) or is_run_by_lerna
     return has_members and not is_run and subject.publisher.name != subject.manager.name
 
 

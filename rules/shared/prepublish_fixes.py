@@ -44,9 +44,7 @@ def fixes(subject: Subject) -> Iterator[Fix]:
 
 
 def _parts_to_split_off(subject: Subject) -> list[Span]:
-    """Return the checks and side effects at one end of the script, where a build is
-    at the other.
-    """
+    """Return the checks and side effects at one end of the script, if a build is at the other."""
     by_part = operations_by_part(subject, HOOK)
     parts = list(by_part)
     effects = [_effects(subject, by_part, part) for part in parts]
@@ -98,9 +96,8 @@ def _move(subject: Subject, target: str, split_off: list[Span]) -> Fix:
     fix = replace(fix, facts=(firing_fact(subject, "install", HOOK),))
     if split_off:
         home = ON_PUBLISH_ONLY if ON_PUBLISH_ONLY in fired else HOOK
-        are_tests = all(
-            each.is_test for part in split_off for each in operations_by_part(subject, HOOK)[part]
-        )
+        by_part = operations_by_part(subject, HOOK)
+        are_tests = all(each.is_test for part in split_off for each in by_part[part])
         rest = "the checks" if are_tests else "the rest"
         return replace(fix, help=f"move the build to `{target}`, and run {rest} in `{home}`")
     if does_work_of(subject, target, HOOK) and not subject.is_called(HOOK):
@@ -123,9 +120,8 @@ def _danger(subject: Subject, target: str) -> str:
     installs = (call.request.verb in ("install", "ci", "add") for call in subject.reach(HOOK).calls)
     if target == "prepare" and any(installs):
         return "it runs an install, which starts `prepare` again if it links this package"
-    if not prepublish.runs_on_publish(subject) and is_pruned_before_release(
-        subject.facts.releases, subject.package
-    ):
+    is_new = not prepublish.runs_on_publish(subject)
+    if is_new and is_pruned_before_release(subject.facts.releases, subject.package):
         return "the release would run it after it has removed the devDependencies"
     is_fallback = target != "prepare" and prepublish.destination(subject) == "prepare"
     if is_fallback and prepublish.runs_on_install(subject) and not prepublish.may_loop(subject):
@@ -140,10 +136,7 @@ def _goes_first(fired: list[str], target: str) -> bool:
 
 
 def _is_hook_of_own_publish_script(subject: Subject) -> bool:
-    """True if it is the hook of a script named `publish`.
-
-    `"publish": "gh-pages"` is a script that people run, and `prepublish` its pre hook.
-    """
+    """True if it is the hook of a script that people run, such as `"publish": "gh-pages"`."""
     if "publish" not in subject.scripts or subject.pair_veto("publish", HOOK):
         return False
     is_called = subject.facts.callers.in_scripts(subject.package, "publish")
