@@ -9,22 +9,9 @@ from lclint.facts.project_facts import Facts
 from lclint.fixes.migration.calls.in_scripts import rewrite_calls, scripts_given_flags
 from lclint.fixes.migration.comparison import Compared, compare_pipelines, compare_scripts, plans_of
 from lclint.fixes.migration.context import Migration
-from lclint.fixes.migration.hooks.lifecycle_scripts import (
-    firing_orders,
-    keep_default_start,
-    keep_lifecycle_scripts,
-    keep_script_hooks,
-    pairs_that_run,
-    require_known_version,
-)
+from lclint.fixes.migration.hooks import lifecycle_scripts
+from lclint.fixes.migration.leftovers import in_manifests
 from lclint.fixes.migration.leftovers.in_files import list_left_in_files, list_tools_to_tell
-from lclint.fixes.migration.leftovers.in_manifests import (
-    list_left_in_fields,
-    list_left_in_scripts,
-    list_unmet_needs,
-    list_unpacked_entry_points,
-    list_unpublishable_ranges,
-)
 from lclint.fixes.migration.leftovers.settings import list_settings
 from lclint.fixes.migration.pipelines.calls import rewrite_pipelines
 from lclint.fixes.migration.pipelines.credentials import carry_credentials, list_login
@@ -33,24 +20,20 @@ from lclint.fixes.migration.pipelines.lockfile_names import complete_stages, ren
 from lclint.fixes.migration.pipelines.setups import switch_setups
 from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
 from lclint.fixes.migration.result import check_result, faults_of
+from lclint.fixes.migration.settings import ranges
 from lclint.fixes.migration.settings.approvals import carry_approvals
 from lclint.fixes.migration.settings.peers import carry_peers
 from lclint.fixes.migration.settings.pins import is_migrated, set_marker, settle_pins
-from lclint.fixes.migration.settings.ranges import (
-    carry_catalogs,
-    carry_overrides,
-    carry_ranges,
-)
 from lclint.fixes.migration.settings.workspaces import keep_workspaces
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 
 _SETTINGS_STEPS: tuple[Callable[[Migration], None], ...] = (
     keep_workspaces,
-    carry_catalogs,
-    carry_ranges,
+    ranges.carry_catalogs,
+    ranges.carry_ranges,
     carry_peers,
-    carry_overrides,
+    ranges.carry_overrides,
     carry_approvals,
     settle_pins,
 )
@@ -69,7 +52,7 @@ def migrate(
     reasons: dict[str, dict[str, NoFixError]] = {}
     migration.was_migrated = is_migrated(migration)
     if not migration.was_migrated:
-        require_known_version(source)
+        lifecycle_scripts.require_known_version(source)
     rewrites_pipelines = switches and not migration.is_same_dialect
     steps_before = runs_by_pipeline(source) if switches else {}
     try:
@@ -84,13 +67,13 @@ def migrate(
     except NoFixError as error:
         raise LclintError(f"nothing was changed: {error}") from None
     for package in project.packages():
-        list_left_in_scripts(migration, package, reasons.get(package.directory, {}))
-        list_left_in_fields(migration, package)
-    list_unmet_needs(migration)
+        in_manifests.list_left_in_scripts(migration, package, reasons.get(package.directory, {}))
+        in_manifests.list_left_in_fields(migration, package)
+    in_manifests.list_unmet_needs(migration)
     list_settings(migration)
     list_tools_to_tell(migration)
-    list_unpublishable_ranges(migration)
-    list_unpacked_entry_points(migration)
+    in_manifests.list_unpublishable_ranges(migration)
+    in_manifests.list_unpacked_entry_points(migration)
     list_login(migration)
     if steps_before:
         equip_pipelines(migration)
@@ -111,16 +94,18 @@ def _refuse_unreadable(source: Facts) -> None:
 def _rewrite_scripts(migration: Migration) -> dict[str, dict[str, NoFixError]]:
     """Rewrite the scripts. Return the calls that stay and why, by folder."""
     source, packages = migration.source, migration.project.packages()
-    old_orders = {package: firing_orders(source, package) for package in packages}
-    ran = {package: pairs_that_run(source, package) for package in packages}
+    old_orders = {package: lifecycle_scripts.firing_orders(source, package) for package in packages}
+    ran = {package: lifecycle_scripts.pairs_that_run(source, package) for package in packages}
     given_flags, reasons = scripts_given_flags(migration), {}
     for package in packages:
-        keep_default_start(migration, package)
+        lifecycle_scripts.keep_default_start(migration, package)
         reasons[package.directory] = rewrite_calls(migration, migration.now(package), given_flags)
     migration.look_again()
     for package in packages:
-        keep_script_hooks(migration, migration.now(package), ran[package])
-        keep_lifecycle_scripts(migration, migration.now(package), old_orders[package])
+        lifecycle_scripts.keep_script_hooks(migration, migration.now(package), ran[package])
+        lifecycle_scripts.keep_lifecycle_scripts(
+            migration, migration.now(package), old_orders[package]
+        )
     return reasons
 
 

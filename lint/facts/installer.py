@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from lclint.data import names_in
 from lclint.facts.evidence import Evidence, Fact, Strength, unknown
 from lclint.plan.managers import MANAGERS, VersionMatch, known_versions, match_version
 from lclint.plan.runners.manager import Manager
@@ -13,16 +14,10 @@ from lclint.project.document import Document
 from lclint.project.node_versions import node_signs
 from lclint.project.place import Place
 from lclint.project.project import Project
-from lclint.shell.options import names
 from lclint.shell.tools import Tools
 from lclint.structs import Struct, replace
 
 _PIN = "if it does not, name the release in `packageManager`"
-_PNPM_FIELD_SETTINGS = names(
-    "allowedDeprecatedVersions auditConfig configDependencies ignoredOptionalDependencies "
-    "onlyBuiltDependenciesFile overrides packageExtensions patchedDependencies "
-    "peerDependencyRules supportedArchitectures updateConfig"
-)
 
 
 class Choices(Struct, frozen=True):
@@ -127,7 +122,8 @@ def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign
 def _pnpm_settings(project: Project) -> Iterator[Sign]:
     """Yield each setting as a sign of the versions that read the file in which it stands."""
     if root := project.root:
-        for key in (key for key in root.mapping("pnpm") if key in _PNPM_FIELD_SETTINGS):
+        telling = names_in("names", "settings", "in-pnpm-field")
+        for key in (key for key in root.mapping("pnpm") if key in telling):
             yield _sign_of(_pnpm_reading("pnpm"), Place(root.document, ("pnpm", key)))
     if settings := project.document("pnpm-workspace.yaml"):
         for key in (key for key in settings.data if key not in ("packages", "catalog", "catalogs")):

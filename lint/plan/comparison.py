@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Container, Hashable, Sequence
 from typing import NamedTuple, TypeVar
 
+from lclint.grouping import grouped
 from lclint.plan.trace import Outcome, Plan, Run, Step
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.project import Project
@@ -95,9 +96,7 @@ def _surplus(items: Sequence[Item], others: Sequence[Item]) -> Counter[Item]:
 
 def _breaks_order(project: Project, before: tuple[Work, ...], after: tuple[Work, ...]) -> bool:
     """True if the order changes within a package, or between a workspace and one that it needs."""
-    positions: dict[ProgramRun, list[int]] = {}
-    for index, work in reversed(list(enumerate(after))):
-        positions.setdefault(work.task, []).append(index)
+    positions = grouped((work.task, index) for index, work in reversed(list(enumerate(after))))
     last: dict[str, tuple[Step, int]] = {}  # each package's latest step, and where its work is now
     for task, run in before:
         position, step = positions[task].pop(), run.step

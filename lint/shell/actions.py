@@ -93,8 +93,13 @@ class Request(Struct, frozen=True):
     written: "Written | None" = None
     tool: Program | None = None  # such as np, if the request is made by a tool
 
+    @property
+    def flags(self) -> tuple[tuple[str, str], ...]:
+        """Return each flag as it is written, with its value."""
+        return self.written.flags if self.written else ()
+
     def has_flag(self, *names: str) -> bool:
-        return self.written is not None and any(name in names for name, _ in self.written.flags)
+        return any(name in names for name, _ in self.flags)
 
 
 class ChangeDirectory(Struct, frozen=True):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from lclint.data import programs_of_kind
+from lclint.data import names_in, programs_of_kind
 from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
 from lclint.fixes.edits.layout import spliced
@@ -22,10 +22,6 @@ _FILTER_FLAGS = ("--filter", "-F", "--scope", "--ignore", "--include", "--exclud
 _PLAIN_GLOB = Regex(r"[\w@:=./-]*\*[\w@:=./*-]*").fullmatch
 _QUOTED = Regex(r""""[^"]*"|'[^']*'|\\.|\$\([^()]*\)|\$\{[^{}]*\}|\$\*""")
 _PLAIN_COMMAND = Regex(r"[\w@:=./* -]+").fullmatch
-# These fail on a file that is not there, so a glob without a match stopped the script before, too.
-_NEED_THEIR_FILES = frozenset(
-    ("cat", "chmod", "cp", "ls", "mv", "tar", "gzip", "zip", "sh", "bash", "npm", "yarn", "attw")
-)
 
 
 def scripts_given_flags(migration: Migration) -> set[tuple[str, str]]:
@@ -131,7 +127,8 @@ def risky_globs(project: Project, package: Package, text: str) -> Iterator[tuple
     """Yield the unquoted globs that match nothing in a fresh checkout."""
     for command in parse(text).commands if "*" in text else ():
         words = [word.text for word in command.words]
-        if not words or words[0] in _NEED_THEIR_FILES or (words[0] == "rm" and not _forces(words)):
+        strict = names_in("migration", "globs", "need-their-files")
+        if not words or words[0] in strict or (words[0] == "rm" and not _forces(words)):
             continue
         for word in command.words[1:]:
             is_glob = "*" in _QUOTED.sub("", text[slice(*word.span)])

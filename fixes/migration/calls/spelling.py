@@ -1,6 +1,6 @@
 """Spell a request, in a manager's own spelling. tests/conformance/call_forms.py runs each form."""
 
-from lclint.data import table
+from lclint.data import names_in, table
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls.fan_out import FanOut
 from lclint.fixes.migration.calls.sites import NamedPackagesError
@@ -12,21 +12,6 @@ from lclint.shell.actions import Request, Selection
 from lclint.shell.options import names
 from lclint.structs import Struct, replace
 
-# Flags that the request already holds, or that change only what is printed or cached.
-_UNDERSTOOD = names(
-    "-s --silent -q --quiet -v --verbose --loglevel --stream --non-interactive --no-git-checks "
-    "--if-present --ignore-scripts --dry-run --frozen-lockfile --immutable --prefix -C --dir --cwd "
-    "-w --workspace --workspaces -ws --ws --include-workspace-root --workspace-root -T --top-level "
-    "-r --recursive -F --filter --parallel --no-sort --workspace-concurrency --sequential "
-    "--aggregate-output --reporter --color --no-color --elide-lines --no-progress --progress "
-    "--shell"
-)
-_UNDERSTOOD_ON_INSTALL = names(
-    "--production --prod --prefer-offline --no-audit --audit --no-fund --fund --network-timeout "
-    "--inline-builds --check-cache --foreground-scripts --package-lock-only --lockfile-only "
-    "--prefer-frozen-lockfile --pure-lockfile --skip-builds --no-frozen-lockfile --no-immutable "
-    "--all -A --check-files"
-)
 _UNDERSTOOD_WITH_VALUE = Regex(
     r"--omit=dev|--only=prod(?:uction)?|--mode=(?:skip-build|update-lockfile)"
 ).fullmatch
@@ -137,7 +122,7 @@ def spell_command(call: WrittenCall, new: Manager) -> str:
 
 def _install(call: WrittenCall, new: Manager) -> list[str]:
     request, dialect = call.request, dialect_of(new)
-    _check_flags(request, _UNDERSTOOD_ON_INSTALL)
+    _check_flags(request, names_in("migration", "understood-flags", "on-install"))
     if request.dry_run:
         raise NoFixError("lclint does not translate --dry-run")
     is_plain = not (request.ignore_scripts or request.only_locks)
@@ -145,7 +130,7 @@ def _install(call: WrittenCall, new: Manager) -> list[str]:
         return ["workspaces focus --all --production"]
     # Yarn 2+ takes just one `--mode`, and builds nothing for the lockfile alone.
     skips_builds = bool(request.ignore_scripts) and not (request.only_locks and new.is_berry)
-    flags = dict(request.written.flags if request.written else ())
+    flags = dict(request.flags)
     is_unfrozen = call.is_after_bump or any(
         f"--no-{name}" in flags or flags.get(f"--{name}") == "false"
         for name in ("frozen-lockfile", "immutable")
@@ -172,7 +157,7 @@ def _packing(call: WrittenCall, new: Manager) -> list[str]:
     ):
         is_lacking = new.name == "yarn" or f"{request.verb} {flag}" in new.pick(new.REJECTS)
         words += _flag(new, flag, "" if is_lacking else flag, bool(is_given))
-    for flag, value in request.written.flags if request.written else ():
+    for flag, value in request.flags:
         if flag in kept:
             words += [flag, f'"{value}"' if "$" in value or " " in value else value]
     return words
@@ -181,8 +166,9 @@ def _packing(call: WrittenCall, new: Manager) -> list[str]:
 def _check_flags(request: Request, also: frozenset[str] = frozenset()) -> None:
     if request.unknown_options:
         raise NoFixError(f"lclint does not know {request.unknown_options[0]}")
-    for name, value in request.written.flags if request.written else ():
-        if not (name in _UNDERSTOOD or name in also or _UNDERSTOOD_WITH_VALUE(f"{name}={value}")):
+    understood = names_in("migration", "understood-flags", "anywhere") | also
+    for name, value in request.flags:
+        if not (name in understood or _UNDERSTOOD_WITH_VALUE(f"{name}={value}")):
             raise NoFixError(f"lclint does not translate {name}")
 
 

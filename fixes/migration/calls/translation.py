@@ -5,16 +5,8 @@ import re
 from fnmatch import fnmatchcase
 
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.calls import spelling
+from lclint.fixes.migration.calls import sites, spelling
 from lclint.fixes.migration.calls.fan_out import fan_out_of, is_serial, lost_order, needs_chain
-from lclint.fixes.migration.calls.sites import (
-    CallSite,
-    Launcher,
-    NeedsRuntimeError,
-    call_sites,
-    folder_of,
-    owner_of,
-)
 from lclint.fixes.migration.calls.spelling import dialect_of
 from lclint.fixes.migration.calls.workspace_filters import quoted
 from lclint.fixes.migration.context import Migration
@@ -64,8 +56,8 @@ class Translation:
             end = max(end, span.end)
 
     def _read(self, span: Span, directory: str | None) -> None:
-        for site in call_sites(self._text, span, self._old, directory):
-            if isinstance(site, Launcher):
+        for site in sites.call_sites(self._text, span, self._old, directory):
+            if isinstance(site, sites.Launcher):
                 self._launcher(site)
             elif site.request.written:
                 try:
@@ -78,7 +70,7 @@ class Translation:
                 if self._text[prefix.start : end + 1] == f"{self._old.name}:":
                     self.edits[prefix] = self._new.name
 
-    def _launcher(self, launcher: Launcher) -> None:
+    def _launcher(self, launcher: sites.Launcher) -> None:
         # `bunx` prefers what is installed, which `dlx` never uses.
         is_installed = self._old.name == "bun" and self._is_declared(launcher.program)
         if launcher.fetches and not is_installed:
@@ -97,7 +89,7 @@ class Translation:
         providers = set(self._migration.source.planner.tools.packages_of(binary))
         return any(providers & set(each.dependencies()) for each in self._project.packages())
 
-    def _request(self, site: CallSite, line: Span) -> None:
+    def _request(self, site: sites.CallSite, line: Span) -> None:
         request, text = site.request, self._text
         assert request.written
         earlier = analyse(text[: line.start] + "true").requests if request.verb == "install" else ()
@@ -108,10 +100,10 @@ class Translation:
         if first.strip('"') not in (*command_names(self._old), "run") or rest[:1] == ["stage"]:
             raise NoFixError("lclint does not translate this form")
         if self._old.name == "bun" and request.built_in in ("test", "build", "repl"):
-            raise NeedsRuntimeError
+            raise sites.NeedsRuntimeError
         if not request.is_certain and (request.directory or request.selection):
             raise NoFixError("its folder or filter is computed")
-        directory = folder_of(self._migration, site, is_in_script=self._script is not None)
+        directory = sites.folder_of(self._migration, site, is_in_script=self._script is not None)
         named = request.name_span if request.verb == "run" else None
         operands = [text[start:end] for start, end in request.written.operands]
         is_last = self._script is not None and not text[line.end :].strip()
@@ -149,14 +141,14 @@ class Translation:
         return self._project.files.package(directory) if directory and not call.operands else None
 
     def _run(
-        self, call: spelling.WrittenCall, site: CallSite, directory: str | None, line: Span
+        self, call: spelling.WrittenCall, site: sites.CallSite, directory: str | None, line: Span
     ) -> None:
         request = call.request
         if request.selection:
             self._fan_out(call, request.selection, directory, line)
             return
         here = self._project.files.package(directory) if directory else None
-        owner = owner_of(self._migration, request, here)
+        owner = sites.owner_of(self._migration, request, here)
         if owner is None and request.or_binary and request.is_certain and request.name_span:
             if request.directory or (request.from_root and self._script is None):
                 raise NoFixError("it runs a binary of another folder")
@@ -219,7 +211,7 @@ class Translation:
         self.edits[Span(line.start, line.start + old[-1].end())] = command[: new[-1].end()]
 
     def _is_quiet(self, request: Request, line: Span) -> bool:
-        flags = dict(request.written.flags if request.written else ())
+        flags = dict(request.flags)
         if "-s" in flags or "--silent" in flags:
             return True
         return self._is_read(line) and not dialect_of(self._old).silent
@@ -233,7 +225,7 @@ class Translation:
             is_passed_on or re.search(r"(?:\$\(|`)(?:[^()`]*[&;])?\s*$", self._text[: line.start])
         )
 
-    def _reads_the_same(self, site: CallSite) -> bool:
+    def _reads_the_same(self, site: sites.CallSite) -> bool:
         """True if the call means the same to the new manager.
 
         Between Yarn 1 and Yarn 2+, most calls need no change.
@@ -245,8 +237,8 @@ class Translation:
         if here and is_here and ":" in request.script and request.script not in here.scripts:
             return False
         line = request.written.line
-        twins = call_sites(self._text, line, self._new, None)
-        twin = next((each.request for each in twins if isinstance(each, CallSite)), None)
+        twins = sites.call_sites(self._text, line, self._new, None)
+        twin = next((each.request for each in twins if isinstance(each, sites.CallSite)), None)
         return (
             twin is not None
             and replace(twin, span=request.span) == request

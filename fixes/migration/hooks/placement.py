@@ -13,6 +13,7 @@ from lclint.engine.problem import NoFixError
 from lclint.facts.mentions import mentions
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.scripts import ScriptEditor, repoint_pipelines
+from lclint.grouping import grouped
 from lclint.pipelines.repository import kind_of
 from lclint.plan.managers import MANAGERS
 from lclint.plan.schedule import INSTALL_HOOKS, Milestone
@@ -111,10 +112,7 @@ def _swaps(problem: PlacementProblem, placed: Placement) -> int:
 
 
 def _by_hook(problem: PlacementProblem, placed: Placement) -> dict[str, tuple[str, ...]]:
-    found: dict[str, list[str]] = {}
-    for script, hooks in placed.items():
-        for hook in hooks:
-            found.setdefault(hook, []).append(script)
+    found = grouped((hook, script) for script, hooks in placed.items() for hook in hooks)
     for hook, scripts in found.items():
         for (_, old), (_, new) in zip(problem.old, problem.new, strict=True):
             if hook in new and all(script in old for script in scripts):

@@ -6,11 +6,7 @@ from collections.abc import Iterator
 
 from lclint.data import table
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.calls.sites import (
-    NamedPackagesError,
-    NeedsRuntimeError,
-    OtherProjectError,
-)
+from lclint.fixes.migration.calls import sites
 from lclint.fixes.migration.context import Migration, Note, some_names
 from lclint.fixes.migration.mentions import ALL_LOCKFILES, LOCKFILES, patterns_of
 from lclint.fixes.migration.pipelines.calls import FileLine, Reasons
@@ -103,7 +99,7 @@ def _advice(
     """Return what to say of a line that `--switch` left, and whether the pipeline then fails."""
     old, is_live = migration.old, not _COMMENT(line)
     if migration.keeps_runtime and (
-        isinstance(why, NeedsRuntimeError) or mention.endswith(("-bun", "/bun"))
+        isinstance(why, sites.NeedsRuntimeError) or mention.endswith(("-bun", "/bun"))
     ):
         return None
     if (mention in LOCKFILES[old.name] or "*" in mention) and line.startswith("COPY"):
@@ -111,10 +107,10 @@ def _advice(
     if is_live and old.name != "npm" and re.search(rf"{_INSTALLS_MANAGER}{old.name}\b", line):
         return f"set up {migration.new.label} here, in place of {old.title}", True
     if why:
-        is_ours = not isinstance(why, OtherProjectError)
+        is_ours = not isinstance(why, sites.OtherProjectError)
         # npm goes on working, so only a call that was meant for this project is worth a word.
         if old.name == "npm" and not (
-            is_ours and (is_breaking or not isinstance(why, NamedPackagesError))
+            is_ours and (is_breaking or not isinstance(why, sites.NamedPackagesError))
         ):
             return None
         return f"a call to {old.title} stays: {why}", is_ours and (is_breaking or old.name != "npm")

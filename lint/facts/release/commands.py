@@ -178,8 +178,7 @@ def _is_rehearsal(call: Call) -> bool:
     variables = {name.lower(): value for name, value in call.environment.items()}
     if call.request.dry_run or variables.get("npm_config_dry_run", "false") != "false":
         return True
-    flags = call.request.written.flags if call.request.written else ()
-    registries = [value for name, value in flags if name.endswith("registry")]
+    registries = [value for name, value in call.request.flags if name.endswith("registry")]
     registries.append(variables.get("npm_config_registry") or "")
     return any(map(_LOCAL_ADDRESS, registries))
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+from lclint.data import names_in
 from lclint.facts.evidence import Evidence, Fact, Strength, shown, unknown
 from lclint.facts.release.commands import ReleaseCommand, release_commands
 from lclint.facts.release.procedures import (
@@ -33,14 +34,10 @@ from lclint.project.paths import is_within, parent, resolve
 from lclint.project.place import Place
 from lclint.project.release_tools import release_tools, settings_of
 from lclint.shell.actions import Request
-from lclint.shell.options import names
 from lclint.shell.words import has_word
 from lclint.structs import Struct
 
 _TOKENS = frozenset({"NPM_TOKEN", "NPM_AUTH_TOKEN", "NODE_AUTH_TOKEN"})
-_PREVIEWS = names(
-    "alpha beta canary dev experimental next nightly pre prerelease preview rc snapshot snapshots"
-)
 
 
 class Release(NamedTuple):
@@ -58,8 +55,7 @@ class Release(NamedTuple):
     def is_preview(self) -> bool:
         """True if a plain install does not get it, by its dist-tag or else by its names."""
         request = self.upload.request
-        flags = request.written.flags if request.written else ()
-        tag = "".join(value for name, value in flags if name in ("--tag", "--dist-tag"))
+        tag = "".join(value for name, value in request.flags if name in ("--tag", "--dist-tag"))
         if fixed := tag.partition("$")[0]:
             return fixed != "latest"
         return request.has_flag("--canary") or _is_named_for_preview(self.upload)
@@ -323,7 +319,8 @@ def _is_named_for_preview(upload: ReleaseCommand) -> bool:
     procedure, caller, tool = upload.procedure, upload.call.caller, upload.request.tool
     written = [os.path.basename(procedure.source), procedure.pipeline.name]
     written += [caller.script if caller else "", *(tool.arguments if tool else ())]
-    return not _PREVIEWS.isdisjoint(re.findall(r"[a-z]+", " ".join(written).lower()))
+    words = re.findall(r"[a-z]+", " ".join(written).lower())
+    return not names_in("names", "words", "previews").isdisjoint(words)
 
 
 def _rank(release: Release) -> tuple[bool, ...]:

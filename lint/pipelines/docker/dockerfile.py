@@ -96,10 +96,8 @@ class StageReader(Struct):
             parts = parts[:1]
         value, offsets = "", list[int]()
         for text in (_as_shell_text(each.arguments) for each in parts):
-            value, offsets = (
-                f"{value}{text.value} ",
-                [*offsets, *text.offsets[: len(text.value)], -1],
-            )
+            value += f"{text.value} "
+            offsets = [*offsets, *text.offsets[: len(text.value)], -1]
         return Start(
             self._place(parts[-1]),
             value.rstrip(),

@@ -8,7 +8,6 @@ from functools import lru_cache
 from lclint.data import programs_of_kind
 from lclint.plan.brought import brought_by, declared_by, installed_workspaces, reached_by_rebuild
 from lclint.plan.effects import edited_fields
-from lclint.plan.machine import install_options
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.install_inputs import InstallInputs
 from lclint.plan.machine.state import EVERYTHING, Launch, State
@@ -35,6 +34,10 @@ _ABOUT_INSTALLS = Regex(r"scripts|include|production|builds").search
 _BUILD_SETTING = Regex(
     r"(?i)(?:dep|allow|all|approve)[-_]?build|built[-_]?dep|(?:allow|enable)[-_]?(?:all[-_]?)?scripts"
 )
+_ABOUT_SCOPE = Regex(
+    r"(?i)(?:[a-z]+_config_|yarn_)?-*(?:no-)?(?:prod(?:uction)?|dev|also|only|omit|include)|-D"
+)
+_SETTINGS_FILES = (".npmrc", ".yarnrc", "pnpm-workspace.yaml", "bunfig.toml")
 
 
 class Installing:
@@ -58,9 +61,7 @@ class Installing:
             return state, True
         self._settle_project(state, invocation)
         is_sure = invocation.is_sure_of_scripts
-        if (
-            not invocation.is_one_of_many
-        ):  # the command that picked the workspaces was asked already
+        if not invocation.is_one_of_many:  # the command that picked them was asked already
             is_sure &= not self._has_other_settings(state, invocation)
         if request.verb in SCRIPT_VERBS:
             if (
@@ -85,7 +86,7 @@ class Installing:
             return replace(state, ran=state.ran | _rebuilt(runner, invocation, is_sure)), is_sure
         if request.is_global:
             state = replace(state, ran=state.ran | (words_in(written) or {EVERYTHING}))
-        flags = request.written.flags if request.written else ()
+        flags = request.flags
         is_computed = request.verb in _INSTALLING and any("$" in str(f) for f in (written, *flags))
         is_refused = self._site.is_image and runner.pick(runner.NEEDS_UNSAFE_PERM)
         is_sure &= not is_computed and not (
@@ -99,10 +100,8 @@ class Installing:
         if self._site.is_image and root and invocation.package and invocation.is_in_workspace:
             found = state.tree.find(self._site.on_machine(root.document.path))
             if found is None or found.origin != root.document.path:
-                invocation.project, invocation.members = (
-                    Project(invocation.project.files, invocation.package.directory),
-                    list,
-                )
+                invocation.project = Project(invocation.project.files, invocation.package.directory)
+                invocation.members = list
 
     def _has_other_settings(self, state: State, invocation: Invocation) -> bool:
         """True if an image has an .npmrc of its own that may change what an install does."""
@@ -120,7 +119,7 @@ class Installing:
     def _is_production(
         self, state: State, call: Call, manager: Manager, invocation: Invocation
     ) -> bool | None:
-        production = install_options.is_production(invocation, manager, state.named)
+        production = _leaves_out_dev(invocation, manager, state.named)
         # A branch may be for another NODE_ENV, and a script inherits its caller's flags.
         is_indirect = call.caller is not None or self._site.is_conditional
         return (
@@ -265,8 +264,7 @@ def _may_build(names: set[str], manager: Manager, invocation: Invocation) -> boo
 
 def may_change_approvals(state: State, invocation: Invocation) -> bool:
     """True if a flag, a variable or an earlier command speaks of approvals or strictness."""
-    written = invocation.request.written
-    flags = (name for name, _ in (written.flags if written else ()))
+    flags = (name for name, _ in invocation.request.flags)
     return any(map(_BUILD_SETTING.search, (*flags, *invocation.environment, *state.named)))
 
 
@@ -301,3 +299,45 @@ def is_asking(built_in: str, arguments: tuple[str, ...]) -> bool:
     if built_in == "pkg":
         return arguments[:1] == ("get",)
     return (not built_in or built_in in programs_of_kind("asking")) and "fix" not in arguments
+
+
+def _leaves_out_dev(invocation: Invocation, manager: Manager, named: frozenset[str]) -> bool | None:
+    """Tell whether devDependencies are left out.
+
+    None means that the signs disagree or are unread.
+    """
+    request, environment = invocation.request, invocation.environment
+    flags = [(name, value) for name, value in request.flags if _ABOUT_SCOPE.fullmatch(name)]
+    signs = [_asks_for_production(name, value) for name, value in flags]
+    settings = [
+        _asks_for_production(name, value)
+        for name, value in environment.items()
+        if "_" in name and _ABOUT_SCOPE.fullmatch(name)
+    ]
+    for document in filter(None, map(invocation.project.document, _SETTINGS_FILES)):
+        keys = (key.removesuffix("[]").rpartition(".")[2] for key in map(str, document.data))
+        settings += [None for key in keys if _ABOUT_SCOPE.fullmatch(key)]
+    if request.production:  # npm's `include` outranks `--omit`, wherever it is set
+        return None if False in signs or not all(settings) or "include" in named else True
+    signs += settings
+    if flags and True not in signs and any(name != "--omit" for name, _ in flags):
+        return False
+    if not manager.pick(manager.OBEYS_NODE_ENV):
+        return None if signs else False
+    if signs or "NODE_ENV" in named or any(map(_ABOUT_SCOPE.fullmatch, named - {"dev"})):
+        return None
+    mode = environment.get("NODE_ENV", "")
+    return None if mode is None else mode == "production"
+
+
+def _asks_for_production(name: str, value: str | None) -> bool | None:
+    key = re.split(r"[-_]", name.lower())[-1]
+    if value is None or "$" in value:
+        return None
+    if key in ("prod", "production"):
+        return value not in ("false", "0", "") and "no-" not in name
+    if key == "omit":
+        return "dev" in re.split(r"[\s,]+", value) or None
+    if key == "include":
+        return False if "dev" in re.split(r"[\s,]+", value) else None
+    return key == "only" and value.startswith("prod")

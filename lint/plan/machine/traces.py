@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise, takewhile
 
-from lclint.data import programs_of_kind
+from lclint.data import names_in, programs_of_kind
 from lclint.pipelines.github.exports import RUNNER_FILES
 from lclint.pipelines.model import OpaqueStep, Pipeline
 from lclint.plan.effects import edited_manifests
@@ -51,12 +51,6 @@ EDITED_MANIFESTS = Unknown(ANYWHERE, "package.json", replaces=True)
 _INSTALL_SETTINGS = frozenset({"NODE_ENV", "ignore-scripts", "include"})
 _VALUED = names("--out-dir --scope")
 _SWITCHES = names("--docker --use-gitignore --skip-infer --no-update-notifier")
-_ALWAYS_COPIED = names("package.json .npmrc .yarnrc.yml pnpm-workspace.yaml")
-# These are rewritten, or are copied only by some versions or for some managers.
-_MAY_BE_COPIED = names(
-    "package-lock.json pnpm-lock.yaml yarn.lock bun.lock bun.lockb bunfig.toml turbo.json "
-    "turbo.jsonc .yarn .gitignore .gitattributes"
-)
 
 
 class Started(Struct, frozen=True):
@@ -288,12 +282,14 @@ class Pruned(Layer, frozen=True):
     def find(self, rest: str, path: str, visits: Visits) -> Lookup:
         found = self.tree.search(joined(self.source, rest), visits)
         above, name = folders_up_from(rest), posixpath.basename(rest)
-        if rest in self.stubs or above[-1] in _MAY_BE_COPIED or name.endswith(".patch"):
+        is_in_doubt = above[-1] in names_in("names", "turbo-prune", "may-be-copied")
+        if rest in self.stubs or is_in_doubt or name.endswith(".patch"):
             return Presence.MAY_ADD
         if found is None or MODULES in rest.split("/"):
             return Presence.ABSENT
         is_copied = self.has_sources or name == "package.json"
-        if rest in _ALWAYS_COPIED or (is_copied and not self.kept.isdisjoint(above)):
+        is_kept = is_copied and not self.kept.isdisjoint(above)
+        if is_kept or rest in names_in("names", "turbo-prune", "always-copied"):
             return found if found.origin else Presence.MAY_ADD
         workspaces = self.kept | self.others
         if not rest or (is_copied and not workspaces.isdisjoint(above)):

@@ -111,12 +111,8 @@ class LackFinder:
     def _without_plan(self, command: PipelineCommand, step: StepPlan) -> CommandPlan:
         # Only a plan keeps its own state. That after the step has all that earlier commands did.
         state = step.after if command.position else step.state
-        found = self._find(state, command.directory)
-        package, folder, is_sure = found or (
-            Package.blank(self._planner.project.directory),
-            "/",
-            False,
-        )
+        nowhere = Package.blank(self._planner.project.directory), "/", False
+        package, folder, is_sure = self._find(state, command.directory) or nowhere
         launch = Launch(package.directory, folder)
         return CommandPlan(command, package, launch, state, Plan(), None, is_sure)
 

@@ -58,7 +58,7 @@ def _refusal(planner: Planner, plan: CommandPlan, name: str, programs: Programs)
         return lack
     if request.built_in == "deploy":
         return _by_deploy(planner, plan, manager)
-    flags = dict(request.written.flags if request.written else ())
+    flags = dict(request.flags)
     is_frozen = request.verb == "ci" or flags.get("--frozen-lockfile") in ("", "true")
     lack = _by_lockfile(planner, plan, manager) if is_frozen else None
     return lack or _by_pin(planner, plan, manager)

@@ -158,12 +158,8 @@ class PipelineWalker:
     def _program(self, command: PipelineCommand, state: State) -> tuple[State, CommandPlan | None]:
         """Only a tool that loads a workspace's imports keeps its plan."""
         directory = command.directory and on_machine(command.directory)
-        found = self._package_at(state, directory)
-        package, folder, is_sure = found or (
-            Package.blank(self._planner.project.directory),
-            directory,
-            False,
-        )
+        nowhere = Package.blank(self._planner.project.directory), directory, False
+        package, folder, is_sure = self._package_at(state, directory) or nowhere
         launch = Launch(
             package.directory, folder or "/", command.is_conditional or bool(command.step.condition)
         )

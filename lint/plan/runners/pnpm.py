@@ -60,12 +60,10 @@ _ALWAYS_REJECTED = ("remove --production",)
 _REJECTED_BEFORE_12 = (*_ALWAYS_REJECTED, "rebuild --ignore-scripts", "remove --ignore-scripts")
 _REJECTED_BEFORE_11 = (
     *_REJECTED_BEFORE_12,
-    *(
-        "install --dry-run",
-        "pack --ignore-scripts",
-        "run --ignore-scripts",
-        "restart --ignore-scripts",
-    ),
+    "install --dry-run",
+    "pack --ignore-scripts",
+    "run --ignore-scripts",
+    "restart --ignore-scripts",
 )
 
 

@@ -1,25 +1,37 @@
-"""Model Yarn 1."""
+"""Model Yarn 1, and Yarn 2 and later."""
 
-from lclint.plan.runners.manager import ALL_FIELDS, Manager
+from lclint.pipelines.model import Environment
+from lclint.plan.ordering import by_name, closure, in_waves
+from lclint.plan.runners.manager import ALL_FIELDS, IDENTITY, LOCAL_INPUTS, Manager, Unapproved
 from lclint.plan.schedule import (
+    BUMP,
     FETCH,
     INSTALL_HOOKS,
     PACK,
     UNLINK,
     UPLOAD,
     Consumer,
+    Halts,
+    Hook,
     HookOrder,
     Invocation,
+    Milestone,
+    Refusal,
     Schedule,
     ScriptsOff,
     around,
     has_any,
     has_gyp_file,
+    present,
     without,
 )
+from lclint.project.approvals import Setting
+from lclint.project.detection import yarn_lockfile_format
 from lclint.project.package import Package
 from lclint.project.packing import yarn as packing
 from lclint.project.project import Project
+from lclint.shell.actions import Request
+from lclint.structs import replace
 
 _PACKING = ("prepack", PACK, "postpack")
 _COMMON = ("INIT_CWD", "npm_lifecycle_script", "npm_config_argv", "npm_config_registry")
@@ -127,3 +139,157 @@ class YarnClassic(Manager):
         order = (*INSTALL_HOOKS, "prepare") if has_any(package, ["prepare"]) else ()
         why = "Yarn 1 installs a git dependency that has `prepare` in a temporary clone"
         return self.fire_allowed(invocation, package, order, why=why)
+
+
+class YarnBerry(Manager):
+    name = "yarn"
+    title = "Yarn"
+
+    VERSIONS = ((2, 4, 2), (3, 8, 7), (4, 18, 1))
+    ON_INSTALL = ON_ADD = {(2,): (FETCH, *INSTALL_HOOKS)}
+    ON_REMOVE = {(2,): (UNLINK, *INSTALL_HOOKS)}
+    ON_REBUILD = {(2,): INSTALL_HOOKS}
+    ON_PACK = {(2,): _PACKING}
+    PACKER = {(2,): packing.packs_as_berry}
+    ON_PUBLISH = {(2,): ("prepublish", *_PACKING, UPLOAD)}
+    ON_VERSION = {(2,): (BUMP,)}
+    REJECTS = {(2,): ("run --if-present", "install --dry-run")}
+    APPROVAL_VERSIONS = {(0,): "one"}
+    WINNING_KEY = {(0,): "versioned"}
+    SETTINGS = {(0,): (".yarnrc.yml",)}
+    CATALOG_FILE = {(0,): "", (4, 10): ".yarnrc.yml"}
+    HAS_WORKSPACE_TOOLS = {(0,): False, (4,): True}
+    TARBALL_NAME = "package.tgz"
+    USES_GLOBAL_CACHE = {(0,): False, (4,): True}
+    UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
+    APPROVALS = {(2,): (Setting.YARN,)}
+    VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
+    UNFROZEN_INSTALL_NEEDS = {
+        (2,): (*LOCAL_INPUTS, "yarn path", "plugin", "catalog", "linked workspace")
+    }
+    FROZEN_INSTALL_NEEDS = {(2,): (*UNFROZEN_INSTALL_NEEDS[2,], "any workspace", "lockfile")}
+    OBEYS_GYPFILE = {(0,): False}
+    HAS_OWN_SHELL = True
+    SHARES_ROOT_BINARIES = False
+    IS_ON_REGISTRY = False
+    NEEDS_CLEAN_GIT = False
+    LEAST_NODE = {(2,): (), (4,): (18, 12)}
+    ORDERING_LINKS = ("dependencies", "optionalDependencies")
+
+    def scripts_off(self, invocation: Invocation) -> ScriptsOff | None:
+        is_mode = invocation.request.ignore_scripts and invocation.request.has_flag("--mode")
+        return (
+            ScriptsOff("flag", "--mode=skip-build") if is_mode else super().scripts_off(invocation)
+        )
+
+    def scripts_variable(self, environment: Environment) -> str:
+        return ""
+
+    def scripts_setting(self, project: Project, verb: str) -> ScriptsOff | None:
+        return None  # `enableScripts: false` holds for dependencies, never for workspaces
+
+    def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:
+        return False  # for a workspace; `build_dependency` has the rule for dependencies
+
+    def install(self, invocation: Invocation) -> Schedule:
+        verb = invocation.request.verb
+        built = self._built(invocation)
+        if verb == "rebuild":
+            built = invocation.rebuilt(built)
+        else:
+            yield UNLINK if verb == "remove" else FETCH
+        for package, wave in in_waves(built * (not invocation.scripts_off), "dependencies first"):
+            # A failure stops the package's own hooks (in Yarn 2 not even those), and no others.
+            halts: Halts = "package" if self.version >= (3,) else "nothing"
+            reason = f"{self.label} runs it on {verb}"
+            for hook in INSTALL_HOOKS:
+                yield Hook(package, hook, reason, wave, is_ordinary=True, halts=halts)
+
+    def _built(self, invocation: Invocation) -> list[Package]:
+        """Return the workspaces that are built.
+
+        Yarn builds a workspace again when something below it has changed.
+        """
+        is_filtered = invocation.request.selection is not None
+        chosen = invocation.installed_members() if is_filtered else present(invocation.package)
+        if invocation.request.verb in ("add", "remove"):
+            everyone = chosen if invocation.is_focused else invocation.project.packages()
+
+            def dependants(package: Package) -> list[Package]:
+                return [each for each in everyone if package.name in each.dependencies()]
+
+            return present(*chosen, *closure(chosen, dependants))
+        if is_filtered:
+            root = invocation.install_root
+            named = present(root) if root in invocation.members() else []
+            return invocation.with_dependencies([*named, *chosen])
+        return present(invocation.install_root, *invocation.installed_members())
+
+    def across(self, invocation: Invocation, packages: list[Package]) -> Schedule:
+        request = invocation.request
+        is_foreach = request.selection is not None and request.selection.syntax == "foreach"
+        if is_foreach and request.is_shorthand:
+            return iter([Refusal("`yarn workspaces foreach` needs `run` before a script's name")])
+        # It leaves out the workspace that it is run in, if a script of that name is running.
+        running = invocation.package if is_foreach and invocation.caller == request.script else None
+        return super().across(
+            invocation, by_name([each for each in packages if each is not running])
+        )
+
+    def objection(self, request: Request) -> str:
+        chosen = request.selection
+        if chosen and chosen.syntax == "foreach" and not chosen.scope and self.version >= (4,):
+            return f"{self.label} needs -A, -R, -W or --since after `workspaces foreach`"
+        return ""
+
+    def takes_part(self, invocation: Invocation, package: Package) -> bool:
+        return super().takes_part(invocation, _owner(invocation, package))
+
+    def run(self, invocation: Invocation, package: Package) -> Schedule:
+        return super().run(invocation, _owner(invocation, package))
+
+    def hook_veto(self, invocation: Invocation, package: Package, script: str, hook: str) -> str:
+        return "Yarn 2 and later run no pre or post hooks around scripts"
+
+    def unlisted_builds(self, project: Project, lists: set[Setting]) -> Unapproved:
+        enabled = project.setting(".yarnrc.yml", "enableScripts")
+        if enabled is None:
+            # At a lockfile from before Yarn 4.14, an install first writes `enableScripts: true`.
+            is_older = (written := yarn_lockfile_format(project)) is not None and written < 9
+            return "run" if is_older else super().unlisted_builds(project, lists)
+        return "run" if enabled else "skipped"
+
+    def prepare_git_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
+        if self.pick(self.UNAPPROVED) != "run" and not consumer.approved:
+            yield Refusal(
+                f"{self.label} refuses a repository until `approvedGitRepositories` lists it"
+            )
+            return
+        # Yarn installs and packs the clone with the manager that the repository itself uses.
+        in_clone = replace(invocation, scripts_off=None)
+        if not invocation.installer.is_berry or has_any(package, ("prepack", "postpack")):
+            yield self.delegate(in_clone, Request("install"), invocation.installer)
+        yield self.delegate(in_clone, Request("pack"), invocation.installer)
+
+    def build_dependency(
+        self, invocation: Invocation, package: Package, consumer: Consumer
+    ) -> Schedule:
+        is_addon = has_gyp_file(invocation.project, package)
+        if is_addon or has_any(package, INSTALL_HOOKS):
+            yield Milestone("unplug it into .yarn/unplugged, which Zero-Installs do not commit")
+        yield from super().build_dependency(invocation, package, consumer)
+        if is_addon and not invocation.scripts_off:
+            yield Hook(package, "install", "binding.gyp implies it", default="node-gyp rebuild")
+
+
+def _owner(invocation: Invocation, package: Package) -> Package:
+    """Return the package whose script runs. A name with a colon may be another workspace's."""
+    script = invocation.request.script
+    if invocation.request.from_root:
+        return invocation.project.root or package
+    if ":" not in script or script in package.scripts:
+        return package
+    owners = [each for each in invocation.project.packages() if script in each.scripts]
+    return owners[0] if len(owners) == 1 else package

@@ -31,7 +31,7 @@ def read_pnpm(words: Sequence[Word]) -> ParsedLine:
         is_text = verb == "exec" and options.is_on("--shell-mode") and len(rest) == 1
         return Exec(rest, _place(options), fetches=verb == "dlx", is_shell_text=is_text)
     request = request_for(_place(options), verb, first, rest, options)
-    if request.verb == "add" and request.written and ("-P", "true") in request.written.flags:
+    if request.verb == "add" and ("-P", "true") in request.flags:
         return replace(request, production=False)  # here it is --save-prod
     return _with_pattern(request)
 

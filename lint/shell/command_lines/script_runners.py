@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 
+from lclint.data import table
 from lclint.regex import Regex
 from lclint.shell.actions import Request, Selection
 from lclint.shell.command_lines.manager_commands import verbs_of
@@ -18,16 +19,6 @@ from lclint.shell.command_lines.requests import (
 from lclint.shell.options import is_option, names, options_of, read_options, texts
 from lclint.shell.syntax import Word
 from lclint.structs import replace
-
-# Each way to choose Rush's projects, as one of pnpm's filters.
-_RUSH_FILTERS = {
-    "--only": "{}",
-    "--to": "{}...",
-    "--to-except": "{}^...",
-    "--from": "...{}...",
-    "--impacted-by": "...{}",
-    "--impacted-by-except": "...^{}",
-}
 
 
 def read_lerna(words: Sequence[Word]) -> Iterator[ParsedLine]:
@@ -156,9 +147,8 @@ def read_rush(words: Sequence[Word]) -> Iterator[ParsedLine]:
         if options.is_on("--publish"):  # without it, Rush only prints what it would do
             yield Request(verb, runner="rush", written=written_options(options))
         return
-    filters = [
-        form.format(name) for flag, form in _RUSH_FILTERS.items() for name in options.all(flag)
-    ]
+    forms = table("command_lines")["rush"]["filters"]
+    filters = [form.format(name) for flag, form in forms.items() for name in options.all(flag)]
     by_policy = options.all("--to-version-policy", "--from-version-policy")
     selection = Selection(
         tuple(filters),
