@@ -13,6 +13,7 @@ from lclint.project.entry import Span
 from lclint.regex import Regex
 
 _IS_LOCKFILE = Regex(r"[\w.-]*lock[\w.*-]*").fullmatch
+_INSTRUCTION = Regex(r"(?:[^\n\\]|\\\r?\n|\\)*")
 
 
 def images_without(facts: Facts, file: str) -> list[str]:
@@ -42,15 +43,19 @@ def _copies_before(stage: Pipeline, install: RunStep | None) -> Iterator[CopySte
         yield from _copies_before(stage.parent, None)
 
 
+def instruction_of(copy: CopyStep) -> Span:
+    """Return where the whole instruction stands, with the lines that continue it."""
+    found = _INSTRUCTION.match(copy.place.document.text, copy.place.span().start)
+    return Span(*found.span()) if found else copy.place.span()
+
+
 def _addition(copy: CopyStep, file: str) -> tuple[int, str] | None:
     """Return an offset and the text to insert. Only a `COPY` into a folder takes another source."""
     source = next((s for s in copy.sources or () if _IS_LOCKFILE(posixpath.basename(s))), None)
     if source is None or not (copy.destination or "").endswith("/"):
         return None
-    text, start = copy.place.document.text, copy.place.span().start
-    instruction = re.compile(r"(?:[^\n\\]|\\\r?\n|\\)*").match(text, start)
     word = re.compile(rf'(?<=[\s"]){re.escape(source)}("|(?=\s))')
-    found = word.search(text, start, instruction.end()) if instruction else None
+    found = word.search(copy.place.document.text, *instruction_of(copy))
     if found is None:
         return None
     path = posixpath.join(posixpath.dirname(source), file)

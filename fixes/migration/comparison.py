@@ -115,15 +115,9 @@ def _entries_of(facts: Facts, package: Package) -> list[UserCommand]:
 
 def _planned(facts: Facts, package: Package, entry: UserCommand) -> Planned:
     plan = _plan(facts, package, entry)
-    runs = (
-        run
-        for run in plan.runs
-        if run.step.outermost.package is package
-        and (
-            entry.verb in ("install", "run")
-            or facts.planner.tools.effect(run.program) is not Effect.GIT_HOOKS
-        )
-    )
+    runs = [run for run in plan.runs if run.step.outermost.package is package]
+    if entry.verb not in ("install", "run"):
+        runs = [r for r in runs if facts.planner.tools.effect(r.program) is not Effect.GIT_HOOKS]
     scripts = (step.script for step in plan.steps if not step.depth and step.package is package)
     return Planned(tuple(scripts), Behaviour(work_in(runs), plan.outcome))
 

@@ -11,6 +11,7 @@ from lclint.facts.project_facts import Facts
 from lclint.fixes.draft import Draft
 from lclint.plan.managers import VersionMatch
 from lclint.plan.runners.manager import Manager
+from lclint.plan.schedule import Runner
 from lclint.project.document import Document
 from lclint.project.entry import Span
 from lclint.project.package import Package
@@ -111,8 +112,7 @@ class Migration:
         # npm comes with Node.js, so a release script that could not be rewritten goes on using it.
         if any(r.packing.procedure.script and r.packing.runner.name == "npm" for r in release):
             publisher = self.source.choices.publisher or release[0].packing.runner
-            choices = replace(self.target.choices, publisher=publisher)
-            self.target = Facts(self.source.projects, self.project, choices)
+            self.target = facts_with(self.source, self.new, publisher)
 
     def now(self, package: Package) -> Package:
         return self.project.files.package(package.directory) or package
@@ -138,16 +138,17 @@ class Migration:
         return place.location(self.project.directory)
 
     def _target_facts(self) -> Facts:
-        publisher = self.source.publisher(None).runner
+        is_old = self.source.publisher(None).runner.name == self.old.name
         # A release tool, or another manager that publishes, stays; the old manager's part moves.
-        choices = replace(
-            self.source.choices,
-            installer=VersionMatch(self.new, (self.new,)),
-            publisher=self.new
-            if publisher.name == self.old.name
-            else self.source.choices.publisher,
-        )
-        return Facts(self.source.projects, self.project, choices)
+        kept = self.source.choices.publisher
+        return facts_with(self.source, self.new, self.new if is_old else kept)
+
+
+def facts_with(source: Facts, installer: Manager, publisher: Runner | None) -> Facts:
+    """Return the project's facts as its files now stand, under this installer and publisher."""
+    match = VersionMatch(installer, (installer,))
+    choices = replace(source.choices, installer=match, publisher=publisher)
+    return Facts(source.projects, source.project, choices)
 
 
 def script_place(package: Package, script: str) -> Place:

@@ -44,18 +44,11 @@ def unpatched_installs(
                 if not runs:
                     continue
                 run, folder = runs[0], resolve(package.directory, PATCHES)
-                is_absent = not command.state.tree.find(command.launch.on_machine(patches[0]))
-                is_certain = command.launch.is_sure and not (
-                    run.is_conditional or command.command.is_conditional
-                )
-                if not is_absent:
+                is_conditional = run.is_conditional or command.command.is_conditional
+                is_plain = run.directory == package.directory and not run.program.arguments
+                if command.has_file(patches[0]):
                     first.pop(stage.document.path, None)
-                elif (
-                    is_certain
-                    and hook_of(run)
-                    and run.directory == package.directory
-                    and not run.program.arguments
-                ):
+                elif command.launch.is_sure and not is_conditional and hook_of(run) and is_plain:
                     fault = Fault("file", PATCHES, run, folder)
                     first.setdefault(stage.document.path, (stage, command, fault))
     yield from first.values()

@@ -19,8 +19,8 @@ from lclint.plan.machine.installing import may_change_approvals
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import Modules
-from lclint.plan.pipeline.entry_scripts import is_shell_file
 from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
+from lclint.plan.pipeline.walker import is_shell_file
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Invocation
 from lclint.plan.trace import Run

@@ -96,18 +96,11 @@ def _scopes_for_foreach(migration: Migration, text: str) -> Iterator[tuple[Span,
     analysis = analyse(text, migration.old.is_berry)
     for action in analysis.all_actions():
         request = action.where if isinstance(action, Inner) else action
-        if (
-            isinstance(request, Request)
-            and request.selection
-            and request.selection.syntax == "foreach"
-        ):
-            start = text.find("foreach", *request.span)
-            if (
-                start >= 0
-                and migration.new.objection(request)
-                and not migration.old.objection(request)
-            ):
-                yield Span(start, start + len("foreach")), "foreach --worktree"
+        if not (isinstance(request, Request) and request.selection):
+            continue
+        start = text.find("foreach", *request.span) if request.selection.syntax == "foreach" else -1
+        if start >= 0 and migration.new.objection(request) and not migration.old.objection(request):
+            yield Span(start, start + len("foreach")), "foreach --worktree"
 
 
 def _quoted_patterns(text: str) -> dict[Span, str]:

@@ -2,9 +2,14 @@
 
 from lclint.data import names_in, table
 from lclint.engine.problem import NoFixError
-from lclint.fixes.migration.calls.fan_out import FanOut
 from lclint.fixes.migration.calls.sites import NamedPackagesError
-from lclint.fixes.migration.calls.workspace_filters import filter_for, filters, name_of, quoted
+from lclint.fixes.migration.calls.workspace_filters import (
+    FanOut,
+    filter_for,
+    filters,
+    name_of,
+    quoted,
+)
 from lclint.plan.runners.manager import Manager
 from lclint.project.paths import relative
 from lclint.regex import Regex

@@ -6,9 +6,14 @@ from fnmatch import fnmatchcase
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls import sites, spelling
-from lclint.fixes.migration.calls.fan_out import fan_out_of, is_serial, lost_order, needs_chain
 from lclint.fixes.migration.calls.spelling import dialect_of
-from lclint.fixes.migration.calls.workspace_filters import quoted
+from lclint.fixes.migration.calls.workspace_filters import (
+    fan_out_of,
+    is_serial,
+    lost_order,
+    needs_chain,
+    quoted,
+)
 from lclint.fixes.migration.context import Migration
 from lclint.fixes.migration.mentions import ALL_LOCKFILES, command_names
 from lclint.plan.runners.manager import Manager

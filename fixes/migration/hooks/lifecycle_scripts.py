@@ -4,15 +4,13 @@ from lclint.engine.problem import NoFixError
 from lclint.errors import LclintError
 from lclint.facts.project_facts import Facts
 from lclint.fixes import joining
-from lclint.fixes.migration.context import Migration, Note, script_place
+from lclint.fixes.migration.context import Migration, Note, facts_with, script_place
 from lclint.fixes.migration.hooks.placement import Orders, PlacementProblem, accept_moves, solve
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hook_pairs
-from lclint.plan.managers import VersionMatch
 from lclint.project.package import Package
 from lclint.shell.actions import Request
 from lclint.shell.tools import Effect
-from lclint.structs import replace
 
 
 def firing_orders(facts: Facts, package: Package) -> Orders:
@@ -181,14 +179,7 @@ def require_known_version(source: Facts) -> None:
     candidates = source.installer.plausible
     if len(candidates) < 2:
         return
-    sides = [
-        Facts(
-            source.projects,
-            source.project,
-            replace(source.choices, installer=VersionMatch(m, (m,))),
-        )
-        for m in candidates
-    ]
+    sides = [facts_with(source, each, source.choices.publisher) for each in candidates]
     for package in source.project.packages():
         *earlier, newest = (_what_runs(side, package) for side in sides)
         for manager, other in zip(candidates, earlier, strict=False):
@@ -202,13 +193,9 @@ def require_known_version(source: Facts) -> None:
 
 
 def _what_runs(facts: Facts, package: Package) -> set[str]:
+    fired = ((verb, hook) for verb, hooks in firing_orders(facts, package) for hook in hooks)
     return {
-        *(
-            f"`{hook}` on {verb}"
-            for verb, hooks in firing_orders(facts, package)
-            for hook in hooks
-            if package.scripts.get(hook, "").strip()
-        ),
+        *(f"`{hook}` on {verb}" for verb, hook in fired if package.scripts.get(hook, "").strip()),
         *(f"`{pair.hook}`" for pair in pairs_that_run(facts, package)),
         *["server.js on start"] * starts_by_default(facts, package),
     }

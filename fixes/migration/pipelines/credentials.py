@@ -154,15 +154,14 @@ def _for_berry(
         raise NoFixError(
             f"{label} reads no .npmrc; give this publish {_YARN_TOKEN}, and its registry"
         )
+    ignored = NoFixError(f"{label} ignores `registry-url` and {_TOKEN}; set {_YARN_TOKEN}")
     if "inputs." in url or node.document.path != token.document.path:
-        raise NoFixError(f"{label} ignores `registry-url` and {_TOKEN}; set {_YARN_TOKEN}")
+        raise ignored
     lines = [f"{_YARN_TOKEN}: {_as_written(token)}", f"{_YARN_REGISTRY}: {_written(node)}"]
     try:
         edits.add_keys_before(token, lines, f"gave {label} the registry and the token")
     except NoFixError:
-        raise NoFixError(
-            f"{label} ignores `registry-url` and {_TOKEN}; set {_YARN_TOKEN}"
-        ) from None
+        raise ignored from None
 
 
 def _from_berry(migration: Migration, edits: LineEdits, step: PlannedRun) -> bool:

@@ -12,7 +12,7 @@ from lclint.data import names_in
 from lclint.engine.problem import NoFixError
 from lclint.facts.pipelines import installs_without, new_walker
 from lclint.fixes.draft import Draft
-from lclint.fixes.image_copies import add_to_copies
+from lclint.fixes.image_copies import add_to_copies, instruction_of
 from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.fixes.migration.pipelines.line_edits import LineEdits
@@ -28,7 +28,6 @@ from lclint.project.entry import Span
 from lclint.project.paths import is_within, join, relative, resolve
 from lclint.regex import Regex
 
-_INSTRUCTION = Regex(r"(?:[^\n\\]|\\\r?\n|\\)*")
 _OTHER_USER = Regex(r"(?im)^USER +(?!root\b|0\b)\S").search
 
 
@@ -96,15 +95,10 @@ def _switch_copy(
             migration.by_hand.append(Note(text, copy.place))
 
 
-def _instruction(copy: CopyStep) -> Span:
-    found = _INSTRUCTION.match(copy.place.document.text, copy.place.span().start)
-    return Span(*found.span()) if found else copy.place.span()
-
-
 def _word(copy: CopyStep, source: str) -> re.Match[str]:
     """Find a source as it is written. The match's group holds its quote, if it has one."""
     pattern = re.compile(rf'(?<=\s){re.escape(source)}()(?=\s)|"{re.escape(source)}(")')
-    found = pattern.search(copy.place.document.text, *_instruction(copy))
+    found = pattern.search(copy.place.document.text, *instruction_of(copy))
     if found is None:
         raise NoFixError("it is put together from variables")
     return found
@@ -123,7 +117,7 @@ def _rename(
     names = "|".join(map(re.escape, old_names))
     is_to_folder = (copy.destination or "").endswith("/")
     if is_mount or (not is_to_folder and re.search(rf"/(?:{names})$", copy.destination or "")):
-        for found in re.compile(names).finditer(document.text, *_instruction(copy)):
+        for found in re.compile(names).finditer(document.text, *instruction_of(copy)):
             edits.replace(document, Span(*found.span()), lockfile, what)
         return
     first, *others = sources
@@ -136,22 +130,16 @@ def _rename(
         separator = ", " if found[2] else " "
         edits.replace(document, Span(found.end(), found.end()), separator + written, what)
         if not is_to_folder:  # several sources need a destination that is written as a folder
-            end = _instruction(copy).start + len(
-                document.text[slice(*_instruction(copy))].rstrip('"] \t\r')
-            )
+            end = len(document.text[: instruction_of(copy).end].rstrip('"] \t\r'))
             edits.replace(document, Span(end, end), "/", what)
-    _drop(
-        edits,
-        copy,
-        [s for s in others if not fnmatchcase("package.json", posixpath.basename(s))],
-        what,
-    )
+    spare = [s for s in others if not fnmatchcase("package.json", posixpath.basename(s))]
+    _drop(edits, copy, spare, what)
 
 
 def _drop(edits: LineEdits, copy: CopyStep, sources: list[str], what: str) -> None:
     document = copy.place.document
     if len(sources) == len(copy.sources or ()):
-        edits.remove_lines(document, _instruction(copy), what)
+        edits.remove_lines(document, instruction_of(copy), what)
         return
     for found in [_word(copy, each) for each in sources]:
         rest = re.compile(r",? *").match(document.text, found.end())
@@ -228,9 +216,8 @@ def complete_stages(migration: Migration) -> None:
             _list_shared_modules(migration, stage)
             for command in walker.walk(stage).commands:
                 is_new = any(each.runner == migration.new.name for each in command.command.requests)
-                is_ours = command.package is project.root or project.is_member(
-                    command.package.directory
-                )
+                package = command.package
+                is_ours = package is project.root or project.is_member(package.directory)
                 if is_new and is_ours and (lack := _lack(migration, stage, command, lockfile)):
                     migration.by_hand.append(Note(lack, command.place()))
 

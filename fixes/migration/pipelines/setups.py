@@ -151,13 +151,11 @@ def _github_step(migration: Migration, before: Value, command: str) -> list[str]
         each.get("uses").text.startswith("actions/checkout@") and not each.get("with", "path")
         for each in earlier
     )
-    if is_checked_out and project.directory == pipelines_of(project).top:
+    folder = relative(pipelines_of(project).top, project.directory)
+    if is_checked_out and folder == ".":
         return [f"uses: {action}"]
     lines = [f"uses: {action}", "with:", f"  {version_input}: {migration.version}"]
-    if (
-        new.name == "pnpm"
-        and (folder := relative(pipelines_of(project).top, project.directory)) != "."
-    ):
+    if new.name == "pnpm" and folder != ".":
         lines.append(f"  package_json_file: {folder}/package.json")
     return lines
 
@@ -261,16 +259,15 @@ def _set_version(migration: Migration, edits: LineEdits, setup: Setup) -> None:
     if migration.old.id == new.id and not migration.changes():
         return
     what, step = f"set the version of {new.title} to {migration.version}", step_at(place)
-    if setup.version in ("", "latest", migration.version) and not (
-        step and place.path[-2] == "with"
-    ):
+    is_input = step and place.path[-2] == "with"
+    if setup.version in ("", "latest", migration.version) and not is_input:
         return
     written = place.document.text[slice(*place.span())]
     if not new.IS_ON_REGISTRY and setup.version.startswith("1"):
         return  # Yarn 1 hands over to the project's own version
     found = re.search(rf"\b{new.name}@([\w.^~-]+)(?=\s|$|[\"'])", written)
     try:
-        if step and place.path[-2] == "with":
+        if step and is_input:
             value = step.get("with", str(place.path[-1]))
             if "$" in value.text:
                 raise NoFixError("it is an expression")

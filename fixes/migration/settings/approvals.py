@@ -28,7 +28,7 @@ def carry_approvals(migration: Migration) -> None:
     if entries and setting is None:
         text = f"{label} has no approvals: it runs all dependencies' scripts"
         migration.not_kept.append(Note(text))
-    elif entries and setting is Setting.BUN and any(map(_runs_all, olds)):
+    elif entries and setting is Setting.BUN and any(old.runs_all for old in olds):
         # Today's list limits nothing, and a first one for Bun would.
         names = ", ".join(sorted(entry.name for entry in entries.values() if entry.allows))
         text = f"the approvals of {names}: a first {setting} would replace Bun's built-in list"
@@ -48,15 +48,11 @@ def carry_approvals(migration: Migration) -> None:
         draft.set(settings, ("packages",), patterns)
         migration.accept(draft, f"added `packages`, without which {label} refuses the file")
     new = BuildPolicy(project, migration.new)
-    if not _runs_all(new):
+    if not new.runs_all:
         _list_unapproved(migration, olds, new)
-    elif not all(map(_runs_all, olds)):
+    elif not all(old.runs_all for old in olds):
         text = f"{label} may run the install scripts of dependencies that nobody approved"
         migration.to_do.append(Note(text))
-
-
-def _runs_all(policy: BuildPolicy) -> bool:
-    return bool(policy.allows_all) or policy.unlisted == "run"
 
 
 def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPolicy) -> None:

@@ -55,6 +55,8 @@ def old_catalogs(migration: Migration) -> Catalogs:
 
 
 def from_catalog(catalogs: Catalogs, name: str, spec: str) -> str:
+    if not spec.startswith("catalog:"):
+        return spec
     catalog = spec.removeprefix("catalog:").strip() or "default"
     found = catalogs.get(catalog, {}).get(name)
     if found is None:
@@ -93,8 +95,7 @@ def carry_ranges(migration: Migration) -> None:
                 if not isinstance(spec, str):
                     continue
                 try:
-                    is_listed = spec.startswith("catalog:")
-                    plain = from_catalog(catalogs, name, spec) if is_listed and catalogs else spec
+                    plain = from_catalog(catalogs, name, spec) if catalogs else spec
                     readable = _readable(migration, package, field, name, plain)
                 except NoFixError as error:
                     text = f"{migration.new.label} cannot read `{name}@{spec}`: {error}"
@@ -147,11 +148,8 @@ def _permission_for(migration: Migration, spec: str) -> str:
             return "" if project.setting(".npmrc", key) else f"`{key}` in .npmrc"
         key = "approvedGitRepositories"
         is_strict = is_git and manager.is_berry and manager.pick(manager.UNAPPROVED) != "run"
-        return (
-            f"`{key}` in .yarnrc.yml"
-            if is_strict and not project.setting(".yarnrc.yml", key)
-            else ""
-        )
+        is_lacking = is_strict and not project.setting(".yarnrc.yml", key)
+        return f"`{key}` in .yarnrc.yml" if is_lacking else ""
 
     is_remote = is_git or spec.startswith(("http:", "https:"))
     return lacking(migration.new) if is_remote and migration.old.id != migration.new.id else ""
@@ -247,13 +245,9 @@ def _spec(migration: Migration, name: str, spec: str) -> str:
     root = migration.project.root
     direct = root.dependencies() if root else {}
 
-    def plain(name: str, spec: str) -> str:
-        is_listed = spec.startswith("catalog:")
-        return from_catalog(old_catalogs(migration), name, spec) if is_listed else spec
-
     if spec.startswith("$"):
-        spec = plain(spec[1:], str(direct.get(spec[1:], spec)))
-    spec = plain(name, spec)
+        spec = from_catalog(old_catalogs(migration), spec[1:], str(direct.get(spec[1:], spec)))
+    spec = from_catalog(old_catalogs(migration), name, spec)
     if is_range(spec.removeprefix("npm:")):
         spec = spec.removeprefix("npm:")
     elif spec.startswith("link:") and all(map(READERS["link"], (migration.old, migration.new))):

@@ -82,6 +82,7 @@ class BuildPolicy:
         self.allows_all = manager.allows_all_builds(project)
         settings = {_READ_WITH.get(each.setting, each.setting) for each in self.lists}
         self.unlisted = manager.unlisted_builds(project, settings)
+        self.runs_all = bool(self.allows_all) or self.unlisted == "run"
 
     @property
     def waits_for_decisions(self) -> bool:
@@ -206,7 +207,7 @@ def allowance_of(runner: Runner, invocation: Invocation, state: State = _UNTOUCH
     if may_change_approvals(state, invocation):
         return "unknown"
     policy = BuildPolicy(invocation.project, runner, invocation.has_file)
-    if policy.allows_all or policy.unlisted == "run":
+    if policy.runs_all:
         return "all"
     has_unlisted_approvals = policy.hidden_approvals or policy.unlisted == "unknown"  # as Bun has
     approves = has_unlisted_approvals or any(entry.allows for entry in policy.entries())

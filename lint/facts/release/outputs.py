@@ -7,10 +7,16 @@ from fnmatch import fnmatchcase
 from typing import Literal
 
 from lclint.data import programs_of_kind
-from lclint.plan.effects import BUILD_NAMES, NO_FILES, effect_of, paths_named_by, writes_of
+from lclint.plan.effects import (
+    BUILD_NAMES,
+    NO_FILES,
+    effect_of,
+    own_program,
+    paths_named_by,
+    writes_of,
+)
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.ordering import closure
-from lclint.plan.own_programs import own_program
 from lclint.plan.planner import Planner
 from lclint.plan.trace import Run
 from lclint.project.checkout import BUILD_FOLDERS

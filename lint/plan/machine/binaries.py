@@ -28,11 +28,8 @@ def dependency_behind(program: Program, package: Package, resolver: Resolver) ->
     """Return the declared dependency that the program comes from, as a binary or as a file."""
     if program.is_fetched:
         return None
-    wanted = (
-        []
-        if program.name in programs_of_kind("system")
-        else resolver.tools.packages_of(program.name)
-    )
+    is_system = program.name in programs_of_kind("system")
+    wanted = [] if is_system else resolver.tools.packages_of(program.name)
     if program.name == "node":
         path = next((each for each in program.arguments if each[:1] != "-"), "")
         scope, *rest = path.removeprefix("./").removeprefix(f"{MODULES}/").split("/")

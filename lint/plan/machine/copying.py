@@ -139,12 +139,8 @@ def _from_context(
     files, excluded = checkout.files, DockerIgnore(copy.excludes)
     pattern = pattern.replace("\0", "") or "."
     if copy.keeps_parents:
-        lists = (
-            stage.ignored,
-            excluded,
-            DockerIgnore(["**", f"!{pattern}"]) if pattern != "." else excluded,
-        )
-        leaves_out = partial(_ignored, files, context, lists)
+        unnamed = DockerIgnore(["**", f"!{pattern}"]) if pattern != "." else excluded
+        leaves_out = partial(_ignored, files, context, (stage.ignored, excluded, unnamed))
         yield FromRepository(folder, context, files.exists, checkout.may_appear, leaves_out)
         return
     found = list(islice(files.glob(context, pattern), limits.GLOB_EXPANSIONS))
@@ -165,11 +161,8 @@ def _from_context(
         return FromRepository(target, source, files.exists, may_appear, leaves_out)
 
     above, name = posixpath.split(pattern)
-    if (
-        globs.is_literal(above)
-        and not globs.is_literal(name)
-        and not any(map(files.is_folder, found))
-    ):
+    is_glob_in_folder = globs.is_literal(above) and not globs.is_literal(name)
+    if is_glob_in_folder and not any(map(files.is_folder, found)):
         base = resolve(context, above)  # by pattern, so that a file that a fix makes counts too
         yield copied(folder, base, base, DockerIgnore(["*", f"!{name}"]))
     for path in sorted(found):

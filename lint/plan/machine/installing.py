@@ -64,11 +64,8 @@ class Installing:
         if not invocation.is_one_of_many:  # the command that picked them was asked already
             is_sure &= not self._has_other_settings(state, invocation)
         if request.verb in SCRIPT_VERBS:
-            if (
-                runner.RUNS_FILES
-                and invocation.package
-                and request.script not in invocation.package.scripts
-            ):
+            package = invocation.package
+            if runner.RUNS_FILES and package and request.script not in package.scripts:
                 return state.with_unknown(self._site.directory), is_sure  # it runs a file
             installs = runner.pick(runner.INSTALLS_BEFORE_RUN)
             if installs and state.installed(self._site.directory) != "all":

@@ -13,7 +13,7 @@ from itertools import pairwise, takewhile
 from lclint.data import names_in, programs_of_kind
 from lclint.pipelines.github.exports import RUNNER_FILES
 from lclint.pipelines.model import OpaqueStep, Pipeline
-from lclint.plan.effects import edited_manifests
+from lclint.plan.effects import OwnProgram, edited_manifests, own_program
 from lclint.plan.machine.inputs import program_file
 from lclint.plan.machine.state import EVERYTHING, State, on_machine
 from lclint.plan.machine.tree import (
@@ -30,7 +30,6 @@ from lclint.plan.machine.tree import (
     joined,
 )
 from lclint.plan.ordering import closure
-from lclint.plan.own_programs import OwnProgram, own_program
 from lclint.plan.trace import Run
 from lclint.project import globs
 from lclint.project.checkout import MODULES
