@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from functools import partial
 
 from lclint.cli.arguments import Parser, comma_separated
 from lclint.config.rule_set import SEVERITIES
@@ -34,15 +35,10 @@ def parser() -> Parser:
     add("paths", nargs="*", metavar="PATH", help="folders, manifests, Dockerfiles or workflows")
     add("-V", "--version", action="version", version=f"lclint {VERSION}")
     add = own.add_argument_group("what to check").add_argument
-    for flag, text in (
-        ("--select", "run only these rules: codes, prefixes or names, with commas"),
-        ("--extend-select", "run these rules as well"),
-        ("--ignore", "do not run these rules"),
-    ):
-        default: list[str] | None = None if flag == "--select" else []
-        add(
-            flag, metavar="RULES", type=comma_separated, action="extend", default=default, help=text
-        )
+    rules = partial(add, metavar="RULES", type=comma_separated, action="extend")
+    rules("--select", help="run only these rules: codes, prefixes or names, with commas")
+    rules("--extend-select", default=[], help="run these rules as well")
+    rules("--ignore", default=[], help="do not run these rules")
     add("--force-exclude", action="store_true", help="skip excluded PATHs, and fix no other file")
     add("--with-workspaces", action="store_true", help="also report what the PATHs break elsewhere")
     add("--stdin-filename", metavar="FILE", help="read this manifest from standard input")

@@ -15,9 +15,8 @@ from lclint.project.detection import MANAGER_NAMES
 from lclint.report.escaping import as_json
 from lclint.report.plans import comparison as plan_comparison
 from lclint.report.plans import mermaid as plan_mermaid
-from lclint.report.plans import records as plan_records
 from lclint.report.plans import text as plan_text
-from lclint.report.plans.records import plan_record
+from lclint.report.plans.records import pipeline_record, plan_record
 from lclint.report.styled import Styled
 
 _USAGE = """\
@@ -44,12 +43,8 @@ def parser() -> Parser:
     options.add_question_options(own)
     across = "a table across managers (default: all)"
     own.add_argument("--compare", metavar="ID,...", nargs="?", const="", help=across)
-    own.add_argument(
-        "--output-format",
-        choices=("text", "json", "mermaid", "markdown"),
-        default="text",
-        help="default: text",
-    )
+    formats = ("text", "json", "mermaid", "markdown")
+    own.add_argument("--output-format", choices=formats, default="text", help="default: text")
     return own
 
 
@@ -69,10 +64,12 @@ def main(arguments: list[str]) -> int:
     question = options.question_of(given, words)
     session = open_session(given)
     if given.since is not None:
-        show(_changed(given, session, question))
-        return 0
-    report = _planned if given.compare is None else _compared
-    show((_of_file if names_file(session, question) else report)(given, session, question))
+        report = _changed
+    elif names_file(session, question):
+        report = _of_file
+    else:
+        report = _planned if given.compare is None else _compared
+    show(report(given, session, question))
     return 0
 
 
@@ -93,8 +90,7 @@ def _of_file(given: Namespace, session: Session, question: Question) -> Styled |
         raise LclintError("--compare goes with a command; for a file, try one --pm at a time")
     explanation = explain_file(session, question)
     if given.output_format == "json":
-        record = plan_records.pipeline_record(explanation, session.cwd, with_env=given.env)
-        return as_json(record)
+        return as_json(pipeline_record(explanation, session.cwd, with_env=given.env))
     if given.output_format == "mermaid":
         return plan_mermaid.render_pipeline(explanation)
     return pipeline_text.render(explanation, session.cwd, verbose=given.verbose)

@@ -3,6 +3,7 @@
 import os
 
 from lclint.config.config_file import CONFIG_FILES
+from lclint.data import names_in
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.pipelines.sources import is_pipeline_file
@@ -13,15 +14,8 @@ from lclint.project.paths import relative
 from lclint.project.project import SETTINGS_FILES
 from lclint.project.workspaces import LOCKFILES
 
-_INPUTS = frozenset(
-    (
-        *MANIFEST_NAMES,
-        *SETTINGS_FILES,
-        *CONFIG_FILES,
-        *LOCKFILES,
-        *("turbo.json", "turbo.jsonc", "nx.json", "project.json"),
-        *("tsconfig.json", ".gitignore", ".npmignore", ".nvmrc", ".node-version"),
-    )
+_INPUTS = names_in("files", "other-inputs").union(
+    MANIFEST_NAMES, SETTINGS_FILES, CONFIG_FILES, LOCKFILES
 )
 
 

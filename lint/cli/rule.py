@@ -38,8 +38,7 @@ def main(arguments: list[str]) -> int:
         out, width = Styled(), max(len(each.name) for each in rules)
         for each in rules:
             mark = "[*]" if each.definition.can_fix else "   "
-            out.line(
-                (each.code, "bold"), f" {mark} {each.name:<{width}}  {each.definition.summary}"
-            )
+            text = f" {mark} {each.name:<{width}}  {each.definition.summary}"
+            out.line((each.code, "bold"), text)
         show(out)
     return 0

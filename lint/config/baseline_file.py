@@ -42,9 +42,8 @@ def read_baseline(files: Files, path: str, name: str) -> list[BaselineEntry]:
     except ReadError as error:
         advice = "--write-baseline on the whole project writes a new one"
         raise DamagedBaselineError(f"{name}: {error.cause}; {advice}") from None
-    version, rows = (
-        (data.get("version"), data.get("findings")) if isinstance(data, dict) else (0, 0)
-    )
+    table = data if isinstance(data, dict) else {}
+    version, rows = table.get("version"), table.get("findings")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise LclintError(f"{name}: its format version {version} needs a newer lclint")
     if not (version and isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, model_validator
 
 from lclint.config.rule_set import Severity
+from lclint.data import table
 from lclint.errors import did_you_mean
 from lclint.project.entry import KeyPath
 from lclint.shell.tools import Effect
@@ -89,13 +90,6 @@ class Config(PackageKeys):
     suppressions: list[SuppressionKeys] = Field([], description="Findings that are accepted.")
 
 
-_OTHER_TOOLS_NAMES: Mapping[object, str] = {
-    "pm": "manager",
-    "extend-exclude": "exclude",
-    "ignorePatterns": "exclude",
-    "ignores": "exclude",
-    "files": "paths",
-}
 _TABLES: Mapping[object, type[BaseModel]] = {
     "tools": ToolTable,
     "overrides": Override,
@@ -109,13 +103,12 @@ def describe(error: ValidationError) -> tuple[KeyPath, str]:
     path = first["loc"]
     dotted = ".".join(map(str, path))
     if first["type"] == "extra_forbidden":
-        table = _TABLES.get(path[0], Config) if len(path) > 1 else Config
-        keys = [field.alias or name for name, field in table.model_fields.items()]
-        meant = _OTHER_TOOLS_NAMES.get(path[-1])
+        model = _TABLES.get(path[0], Config) if len(path) > 1 else Config
+        keys = [field.alias or name for name, field in model.model_fields.items()]
+        meant = table("spellings")["keys"].get(path[-1])
         hint = f"; did you mean `{meant}`?" if meant in keys else did_you_mean(str(path[-1]), keys)
         return path, f"unknown key `{dotted}`{hint}"
-    hint = (
-        did_you_mean(first["input"], get_args(Severity)) if isinstance(first["input"], str) else ""
-    )
+    given = first["input"]
+    hint = did_you_mean(given, get_args(Severity)) if isinstance(given, str) else ""
     cause = first["msg"].removeprefix("Value error, ")
     return path, f"`{dotted}`: {cause[0].lower()}{cause[1:]}{hint}" if path else "it is not a table"

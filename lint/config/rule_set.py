@@ -29,9 +29,7 @@ Rule_co = TypeVar("Rule_co", bound=RuleId, covariant=True)
 class RuleSet(Generic[Rule_co]):
     def __init__(self, rules: Iterable[Rule_co]) -> None:
         self._rules = sorted(rules, key=attrgetter("code"))
-        self.defaults: frozenset[RuleId] = frozenset(
-            each for each in self._rules if each.is_default
-        )
+        self.defaults = frozenset[RuleId](each for each in self._rules if each.is_default)
 
     def __iter__(self) -> Iterator[Rule_co]:
         return iter(self._rules)

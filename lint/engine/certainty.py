@@ -50,10 +50,8 @@ def _capped_fixes(candidates: Callable[[], Iterable[Fix]], subject: Subject) -> 
 
 
 def _guess_behind(fix: Fix) -> str:
-    guess = next((fact for fact in fix.facts if fact.strength < Strength.SHOWN), None)
-    return (
-        f"it is right only if {guess.assumption or 'the project is as it seems'}" if guess else ""
-    )
+    guesses = (f.assumption for f in fix.facts if f.strength < Strength.SHOWN)
+    return next((f"it is right only if {e or 'the project is as it seems'}" for e in guesses), "")
 
 
 def _why_no_fix_is_safe(subject: Subject) -> str:

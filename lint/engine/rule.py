@@ -27,12 +27,7 @@ class Page(TypedDict):
 
 class Rule(RuleId):
     def __init__(
-        self,
-        code: str,
-        name: str,
-        check: Check,
-        page: Mapping[str, Any],
-        is_default: bool,
+        self, code: str, name: str, check: Check, page: Mapping[str, Any], is_default: bool
     ) -> None:
         super().__init__(code, name, is_default)
         self.check = check
@@ -49,10 +44,6 @@ class Rule(RuleId):
 
 
 def rule(
-    code: str,
-    name: str,
-    *,
-    is_default: bool = True,
-    **page: Unpack[Page],
+    code: str, name: str, *, is_default: bool = True, **page: Unpack[Page]
 ) -> Callable[[Check], Rule]:
     return lambda check: Rule(code, name, check, page, is_default)

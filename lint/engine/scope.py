@@ -45,7 +45,9 @@ class Scope:
         self.neighbours = self._neighbours()
         if not (self.targets or self.neighbours or force_exclude):
             places = ", ".join(relative(session.cwd, path) for path in paths[:3])
-            reasons = self._why_skipped(paths) or discovery.passed_over
+            forced = self._discovery()  # it also says why a walk would not reach the paths
+            forced.existing(paths, force_exclude=True)
+            reasons = forced.passed_over or discovery.passed_over
             causes = [*self.unreadable, *reasons[:3]]
             raise LclintError("; ".join([f"no package.json found in {places}", *causes]))
 
@@ -66,7 +68,7 @@ class Scope:
 
     def excludes(self, path: str) -> bool:
         is_forced_in = path in self._named and not self._force_exclude
-        return not is_forced_in and self._session.configuration.is_excluded(path)
+        return not is_forced_in and bool(self._session.configuration.excluded_by(path, False))
 
     def includes(self, finding: Finding) -> bool:
         package, path = finding.subject.package, finding.path
@@ -106,11 +108,6 @@ class Scope:
     def _discovery(self) -> Discovery:
         session = self._session
         return Discovery(session.projects, session.cwd, session.configuration.excluded_by)
-
-    def _why_skipped(self, paths: list[str]) -> list[str]:
-        discovery = self._discovery()
-        discovery.existing(paths, force_exclude=True)
-        return discovery.passed_over
 
     def _widened(self, path: str) -> str:
         """Return the folder that a named file stands for.

@@ -74,9 +74,10 @@ class Session:
             return None
         project = project or self.projects.of(directory)
         settings = self.configuration.settings_for(directory, package)
-        is_first = directory == (project.directory if project.root else _first_member(project))
+        # The first member answers for a root that has no manifest.
+        first = project.directory if project.root else self.files.lasting.ask(_lowest, project)
         facts = self.facts(project, settings)
-        return Subject(package, facts, settings, is_first, package.scripts, facts.planner)
+        return Subject(package, facts, settings, directory == first, package.scripts, facts.planner)
 
     def inspect(self, subject: Subject, rules: frozenset[RuleId] | None = None) -> list[Finding]:
         """Run the rules on one package. Its findings have no fixes yet."""
@@ -95,10 +96,5 @@ class Session:
         return [each for each in findings if (each.rule.code, each.problem.script) not in covered]
 
 
-def _first_member(project: Project) -> str:
-    """Return the folder of the member that answers for a root which has no manifest."""
-    return project.files.lasting.ask(_lowest_folder, project)
-
-
-def _lowest_folder(project: Project) -> str:
+def _lowest(project: Project) -> str:
     return min((each.directory for each in project.members()), default="")

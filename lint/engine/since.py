@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from difflib import SequenceMatcher
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from lclint.config.baseline_file import BaselineEntry
 from lclint.config.rule_set import SEVERITIES
@@ -14,6 +14,7 @@ from lclint.engine.finding import Finding
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.errors import LclintError
+from lclint.grouping import grouped
 from lclint.project.files import Files
 from lclint.project.paths import is_within, relative, resolve
 
@@ -23,8 +24,8 @@ class EarlierFindings:
 
     def __init__(self, base: Base) -> None:
         self._base = base
-        self._checkers: dict[Session, Checker] = {}
-        self._found: dict[str, list[Finding]] = {}
+        self._checker_for = cache(partial(Checker, paths=[], force_exclude=True))
+        self._in_folder = cache(self._inspect)
 
     def mark(self, findings: list[Finding]) -> None:
         """Mark the findings that the base has too. Pass all findings of one package at once."""
@@ -65,14 +66,10 @@ class EarlierFindings:
                 return found + [f for f in others if f.path != f.subject.package.document.path]
         return found
 
-    def _in_folder(self, folder: str) -> list[Finding]:
-        if folder not in self._found:
-            session = self._base.session_for(folder)
-            if session not in self._checkers:
-                self._checkers[session] = Checker(session, [], force_exclude=True)
-            subject = session.subject(folder)
-            self._found[folder] = self._checkers[session].inspect(subject) if subject else []
-        return self._found[folder]
+    def _inspect(self, folder: str) -> list[Finding]:
+        session = self._base.session_for(folder)
+        subject = session.subject(folder)
+        return self._checker_for(session).inspect(subject) if subject else []
 
     @cached_property
     def _unused_suppressions(self) -> list[Finding]:
@@ -131,9 +128,8 @@ def _unmatched(
     pending: _Keyed, spare: _Keyed, likeness: Callable[[Finding], Hashable]
 ) -> tuple[_Keyed, _Keyed]:
     """Mark each pending finding that has a spare one like it. Return what is left of both."""
-    twins: dict[tuple[BaselineEntry, Hashable], list[Finding]] = {}
-    for key, each in sorted(spare, key=lambda pair: _weight(pair[1])):
-        twins.setdefault((key, likeness(each)), []).append(each)
+    lightest_first = sorted(spare, key=lambda pair: _weight(pair[1]))
+    twins = grouped(((key, likeness(each)), each) for key, each in lightest_first)
     for key, each in sorted(pending, key=lambda pair: -_weight(pair[1])):
         like = twins.get((key, likeness(each)))
         if like and _weight(like[-1]) >= _weight(each):

@@ -135,9 +135,8 @@ def _consumer_hooks(subject: Subject) -> list[str]:
 
 
 def _hooks(subject: Subject, verb: str, usual: bool) -> list[str]:
-    if verb == "publish":
-        return subject.facts.hooks(verb, subject.package, usual=usual)
-    return subject.planner.hooks(verb, subject.package, usual=usual)
+    source = subject.facts if verb == "publish" else subject.planner
+    return source.hooks(verb, subject.package, usual=usual)
 
 
 def place_in(step: Step, span: Span, label: str = "") -> Place:

@@ -99,9 +99,8 @@ def _stage(change: Change, root: str, cleanup: contextlib.ExitStack, keep_backup
         raise _RefusedError("it is read-only")
     replacement = _beside(target, change.after.source.encode(), cleanup)
     # Made now, since a full disk would not allow it later.
-    backup = (
-        _beside(target, change.before.source.encode(), cleanup) if exists and keep_backup else None
-    )
+    needs_backup = exists and keep_backup
+    backup = _beside(target, change.before.source.encode(), cleanup) if needs_backup else None
     return _Staged(target, replacement, backup)
 
 

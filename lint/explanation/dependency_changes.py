@@ -193,19 +193,15 @@ def _approvals(
     if facts is None:
         return {}
     manager = facts.planner.manager
-    entries = [
-        (entry.spec, entry.allows, is_read(each, manager), str(each.setting), each.document.path)
+    return {
+        (entry.spec, entry.allows, is_read(each, manager)): ApprovalChange(
+            change=change,
+            name=masked(entry.spec),
+            allows=entry.allows,
+            setting=str(each.setting),
+            path=relative(cwd, each.document.path),
+            is_read=is_read(each, manager),
+        )
         for each in _lists(facts)
         for entry in each.entries
-    ]
-    return {
-        (name, allows, is_seen): ApprovalChange(
-            change=change,
-            name=masked(name),
-            allows=allows,
-            setting=setting,
-            path=relative(cwd, path),
-            is_read=is_seen,
-        )
-        for name, allows, is_seen, setting, path in entries
     }

@@ -70,22 +70,15 @@ def with_lifecycle_field(
         return dependency
     name = split_spec(dependency.chain[-1])[0]
     workspace = invocation.project.named(name) if len(dependency.chain) == 1 else None
-    path = (
-        relative(invocation.project.directory, workspace.directory)
-        if workspace
-        else f"node_modules/{name}"
-    )
+    root = invocation.project.directory
+    path = relative(root, workspace.directory) if workspace else f"node_modules/{name}"
     context, usual = LifecycleContext(name, path, dependency.change), dependency.scripts or {}
-    scripts = {
-        hook: text
-        for hook in hooks
-        if (text := context.fill(commands.get(hook) or usual.get(hook, "")))
-    }
+    filled = {hook: context.fill(commands.get(hook) or usual.get(hook, "")) for hook in hooks}
+    scripts = {hook: text for hook, text in filled.items() if text}
     runs = dependency.verdict.runs if dependency.change == "new" else not invocation.scripts_off
     reason = f"{LABEL}: the `lifecycle` field gives them; {dependency.verdict.reason}"
-    return dependency._replace(
-        scripts=scripts, verdict=replace(dependency.verdict, runs=runs, reason=reason)
-    )
+    verdict = replace(dependency.verdict, runs=runs, reason=reason)
+    return dependency._replace(scripts=scripts, verdict=verdict)
 
 
 def yarn_option(key: str) -> str:
@@ -128,9 +121,8 @@ class YarnWithInstallHooks(YarnClassic):
 
 def lost_work(plan: Plan, resolver: Resolver) -> dict[Step, tuple[bool | None, str]]:
     """Tell for each hook whether it works outside node_modules, and by which program."""
-    verdicts: dict[Step, tuple[bool | None, str]] = {
-        s: (False, "") for s in plan.steps if not s.depth
-    }
+    hooks = (step for step in plan.steps if not step.depth)
+    verdicts: dict[Step, tuple[bool | None, str]] = dict.fromkeys(hooks, (False, ""))
     for run in plan.runs:
         hook, is_lost = run.step.outermost, _is_outside(run, resolver)
         if not verdicts[hook][0] and (is_lost or (is_lost is None and verdicts[hook][0] is False)):

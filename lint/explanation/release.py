@@ -73,12 +73,9 @@ def with_question_flags(request: Request, asked: Request) -> Request:
 
 def line_of(release: Release) -> int | None:
     """Return the line of the release's command, if it stands in a pipeline's file."""
-    upload = release.upload
-    place, procedure = upload.place, upload.procedure
-    is_in_that_file = (
-        not procedure.script and place.document.path == procedure.pipeline.document.path
-    )
-    return place.line if is_in_that_file else None
+    place, procedure = release.upload.place, release.upload.procedure
+    is_in_that_file = place.document.path == procedure.pipeline.document.path
+    return place.line if is_in_that_file and not procedure.script else None
 
 
 def release_note(release: Release, commands: Sequence[ReleaseCommand], *, cites: bool) -> str:

@@ -30,18 +30,11 @@ def skipped_hooks(plan: Plan) -> list[Skip]:
             continue
         for package in _packages_of(runner, invocation):
             role = package.directory == invocation.project.directory, package.is_private
-            kind = (
-                runner,
-                invocation.request,
-                invocation.scripts_off,
-                invocation.consumer,
-                invocation.project,
-                role,
-            )
+            request, off, consumer = invocation.request, invocation.scripts_off, invocation.consumer
+            kind = runner, request, off, consumer, invocation.project, role
             if kind not in reasons:
-                reasons[kind] = _reasons(
-                    runner, replace(invocation, members=[package].copy), package
-                )
+                alone = replace(invocation, members=[package].copy)
+                reasons[kind] = _reasons(runner, alone, package)
             candidates += [Skip(package, *each) for each in reasons[kind].items()]
     for skip in candidates:
         key = skip.package.directory, skip.script
@@ -81,9 +74,8 @@ def _reasons(runner: Runner, invocation: Invocation, package: Package) -> dict[s
         if hook in with_scripts_on:
             reasons[hook] = f"{invocation.scripts_off} switches it off"
         elif hook in for_real:
-            what = (
-                "a dry run" if invocation.request.dry_run else "an install for the lockfile alone"
-            )
+            is_dry = invocation.request.dry_run
+            what = "a dry run" if is_dry else "an install for the lockfile alone"
             reasons[hook] = f"{runner.label} leaves it out of {what}"
         elif hook in fired[runner]:
             reasons[hook] = f"{runner.label} leaves it out of a production install"
@@ -119,12 +111,9 @@ def notes_on(plan: Plan, facts: Facts, request: Request, question: Question) -> 
     notes += [f"`{each.pattern}` matches nothing." for each in plan.unmatched if not each.fails]
     if plan.cut_off:
         notes.append(f"The plan is cut off: {plan.cut_off}.")
-    ran = {
-        name for step in plan.steps for name in (step.script, f"{step.package.name}#{step.script}")
-    }
-    notes += [
-        f"--fail {name}: no such script runs." for name in question.failing if name not in ran
-    ]
+    ran = {name for s in plan.steps for name in (s.script, f"{s.package.name}#{s.script}")}
+    idle = (name for name in question.failing if name not in ran)
+    notes += [f"--fail {name}: no such script runs." for name in idle]
     for cycle in plan.cycles:
         if not cycle.is_certain:
             notes.append(f"It may loop: {' -> '.join(step.script for step in cycle.steps)}.")

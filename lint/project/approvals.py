@@ -77,10 +77,8 @@ class ApprovalList(NamedTuple):
 
 def lists_of_root(project: Project) -> list[ApprovalList]:
     root = project.root.document if project.root else None
-    documents = (
-        (each, root if each.file == MANIFEST else project.document(each.file)) for each in Setting
-    )
-    found = (_read(project.files, each, document) for each, document in documents if document)
+    documents = {s: root if s.file == MANIFEST else project.document(s.file) for s in Setting}
+    found = (_read(project.files, s, document) for s, document in documents.items() if document)
     return [each for each in found if each]
 
 

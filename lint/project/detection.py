@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from lclint.data import table
 from lclint.project.document import Document
 from lclint.project.paths import join
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.project.workspaces import LOCKFILES
-from lclint.structs import Struct, replace
+from lclint.structs import Struct
 
 MANAGER_NAMES = ("npm", "yarn", "pnpm", "bun")
 _LOCKFILE_HEAD = 4096
@@ -71,20 +72,16 @@ def _lockfiles(project: Project) -> Iterator[Sign]:
         if not project.files.has(project.directory, file):
             continue
         path = join(project.directory, file)
-        sign = Sign(name, "", file, path)
-        head = project.files.text(path, _LOCKFILE_HEAD)
+        head, versions, usual = project.files.text(path, _LOCKFILE_HEAD), "", ""
         if name == "npm" and (found := re.search(r'"lockfileVersion"\s*:\s*(\d)', head)):
             versions, usual = {"1": ("", "6"), "2": (">=7", "7 || 8")}.get(found[1], (">=9", ""))
-            sign = replace(sign, versions=versions, usual_versions=usual)
         elif name == "pnpm" and (found := re.search(r"lockfileVersion:\s*['\"]?(\d)", head)):
-            sign = replace(sign, versions={"5": "7", "6": "8"}.get(found[1], ">=9"))
-        elif name == "pnpm" and head.startswith(
-            ("importers:", "dependencies:", "devDependencies:")
-        ):
-            sign = replace(sign, versions="5")  # it wrote its keys in alphabetical order
+            versions = {"5": "7", "6": "8"}.get(found[1], ">=9")
+        elif name == "pnpm" and re.match("importers:|dependencies:|devDependencies:", head):
+            versions = "5"  # it wrote its keys in alphabetical order
         elif name == "yarn":
-            sign = replace(sign, versions=_yarn_versions(project))
-        yield sign
+            versions = _yarn_versions(project)
+        yield Sign(name, versions, file, path, usual)
 
 
 def yarn_lockfile_format(project: Project) -> int | None:
@@ -113,12 +110,7 @@ def _weak_signs(project: Project) -> Iterator[Sign]:
         and re.search(r"\d|^\*$", versions)  # not "please-use-yarn"
     ]
     yield from (sign for sign in fields if sign.name != "npm")
-    for file, name, versions in (
-        ("pnpm-workspace.yaml", "pnpm", ""),
-        (".yarnrc.yml", "yarn", ">=2"),
-        ("bunfig.toml", "bun", ""),
-        (".yarnrc", "yarn", "1"),
-    ):
+    for file, (name, versions) in table("files")["hints"].items():
         if project.files.has(project.directory, file):
             yield Sign(name, versions, file, join(project.directory, file))
     if root and root.document.syntax != "json":

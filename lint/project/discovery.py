@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
 from typing import NamedTuple
 
 from lclint.errors import LclintError
@@ -156,11 +155,9 @@ def unreadable_roots(files: Files, directories: Iterable[str]) -> list[Document]
             above.add(directory)
     for folder in sorted(above | own):
         package = files.package(folder) if folder in above else None
-        documents = (
-            package and package.document,
-            *map(partial(files.document, folder), _DECLARING),
-        )
-        found += [each for each in documents if each and each.problem]
+        documents = [package.document] if package else []
+        documents += filter(None, (files.document(folder, name) for name in _DECLARING))
+        found += [each for each in documents if each.problem]
     return found
 
 
@@ -178,8 +175,5 @@ def _folder_and_name(files: Files, path: str) -> tuple[str, str]:
 def _is_javascript(project: Project, directory: str) -> bool:
     """True if the manifest is a JavaScript package's. Haskell's hpack has a package.yaml too."""
     package = project.files.package(directory)
-    uses_pnpm = any(
-        project.files.has(project.directory, name)
-        for name in ("pnpm-lock.yaml", "pnpm-workspace.yaml")
-    )
+    uses_pnpm = project.files.has_any(project.directory, ("pnpm-lock.yaml", "pnpm-workspace.yaml"))
     return uses_pnpm or (package is not None and "scripts" in package.data)

@@ -5,31 +5,19 @@ import re
 from typing import Any, Literal
 
 from lclint import limits
+from lclint.data import table
 from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import parse_json, parse_json5, too_deep
-from lclint.project.source import ReadError, Source
+from lclint.project.source import ReadError, Source, offset_of_line
 from lclint.regex import Regex
 from lclint.structs import replace
 
 Syntax = Literal["json", "json5", "yaml", "toml", "npmrc", "yarnrc", "text"]
 
-_SYNTAX_BY_ENDING: dict[str, Syntax] = {
-    "rush.json": "json5",
-    "lerna.json": "json5",
-    "nx.json": "json5",
-    "turbo.json": "json5",
-    "turbo.jsonc": "json5",
-    ".json5": "json5",
-    ".yaml": "yaml",
-    ".yml": "yaml",
-    ".toml": "toml",
-    ".npmrc": "npmrc",
-    ".yarnrc": "yarnrc",
-}
+_SYNTAX_BY_ENDING: dict[str, Syntax] = table("files")["syntax"]
 _is_plain_text = Regex(
     r"(?i)(?:.*[.-])?(?:(?:docker|container)file(?:[._-].*)?|(?:gnu)?makefile|justfile|sh|bash|mk)"
 ).fullmatch
-_FILES_WITH_TOKENS = (".npmrc", ".yarnrc", ".yarnrc.yml", "bunfig.toml", "pnpm-workspace.yaml")
 
 
 class Document:
@@ -76,7 +64,7 @@ class Document:
     @property
     def may_hold_tokens(self) -> bool:
         """True if reports must leave the file's lines out."""
-        return self.path.endswith(_FILES_WITH_TOKENS)
+        return self.path.endswith(tuple(table("files")["with-tokens"]))
 
     def get(self, *path: str | int) -> Any:
         """Return the value at `path`, or None."""
@@ -216,9 +204,6 @@ def _parse_toml(text: str) -> dict[str, Any]:
         raise too_deep() from None
     except ValueError as error:
         place = re.search(r"at line (\d+), column (\d+)", str(error))
-        offset = len(text)
-        if place:
-            lines_before = text.split("\n")[: int(place[1]) - 1]
-            offset = sum(len(line) + 1 for line in lines_before) + int(place[2]) - 1
+        offset = offset_of_line(text, int(place[1])) + int(place[2]) - 1 if place else len(text)
         cause = re.split(r" \(|['\"]", str(error))[0].strip().lower()
         raise ReadError(f"it is not valid TOML ({cause})", offset) from None

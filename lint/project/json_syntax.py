@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from lclint import limits
-from lclint.project.source import ReadError, too_large
+from lclint.project.source import ReadError, offset_of_line, too_large
 
 STRING = r""""(?:[^"\\]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?"""
 # One class of all four line breaks would take longer to compile than most manifests to search.
@@ -59,8 +59,7 @@ def parse_json5(text: str) -> Any:
         raise too_deep() from None
     except ValueError as error:
         line = re.match(r"<string>:(\d+)", str(error))
-        lines_before = text.split("\n")[: int(line[1]) - 1] if line else []
-        offset = sum(len(each) + 1 for each in lines_before)
+        offset = offset_of_line(text, int(line[1])) if line else 0
         raise ReadError("it is not valid JSON5", offset) from None
 
 
@@ -80,13 +79,6 @@ def _strict(text: str) -> Any:
 
 def _blank(pattern: str, text: str) -> tuple[str, int | None]:
     """Put spaces in place of the pattern's group, so offsets hold; and where it first stood."""
-    first = None
-
-    def replace(match: re.Match[str]) -> str:
-        nonlocal first
-        if match[1] is None:
-            return match[0]
-        first = match.start() if first is None else first
-        return " " * len(match[1])
-
-    return re.sub(pattern, replace, text), first
+    spans = [match.span(1) for match in re.finditer(pattern, text) if match[1]]
+    blanked = re.sub(pattern, lambda match: " " * len(match[1]) if match[1] else match[0], text)
+    return blanked, spans[0][0] if spans else None

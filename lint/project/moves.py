@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from functools import cached_property
 
+from lclint.grouping import grouped
 from lclint.project.discovery import Discovery
 from lclint.project.files import Files
 from lclint.project.package import Package
@@ -57,9 +58,7 @@ class Moves:
         gone, come = self._unsettled(self._before), self._unsettled(self._after)
         origins: dict[str, str] = {}
         for likeness in _LIKENESSES:
-            candidates: dict[Hashable, list[str]] = {}
-            for folder, package in reversed(gone.items()):
-                candidates.setdefault(likeness(package), []).append(folder)
+            candidates = grouped((likeness(gone[folder]), folder) for folder in reversed(gone))
             for folder, package in list(come.items()):
                 if (key := likeness(package)) and candidates.get(key):
                     origins[folder] = folder if folder in candidates[key] else candidates[key][-1]

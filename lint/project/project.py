@@ -1,8 +1,9 @@
 """Hold a root and its workspaces. Members are read only when something asks for them."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property, partial
 
+from lclint.data import table
 from lclint.project.checkout import Checkout, checkout_of
 from lclint.project.document import Document
 from lclint.project.files import Files
@@ -11,15 +12,7 @@ from lclint.project.paths import ancestors, parent, relative
 from lclint.project.rc_syntax import yarn_switch
 from lclint.project.workspaces import Workspaces, declared_workspaces
 
-SETTINGS_FILES = (
-    ".npmrc",
-    ".yarnrc",
-    ".yarnrc.yml",
-    "pnpm-workspace.yaml",
-    "bunfig.toml",
-    "lerna.json",
-    "rush.json",
-)
+SETTINGS_FILES: tuple[str, ...] = tuple(table("files")["settings"])
 
 
 class Project:
@@ -27,7 +20,7 @@ class Project:
         self.files = files
         self.directory = directory
         self.workspaces = declared_workspaces(files, directory)
-        self._claims: dict[str, Workspaces | None] = {directory: None}
+        self._claim = cache(self._find_claim)
 
     @property
     def root(self) -> Package | None:
@@ -140,13 +133,8 @@ class Project:
             return []
         return declared_workspaces(self.files, folder)
 
-    def _claim(self, directory: str) -> Workspaces | None:
-        if directory not in self._claims:
-            self._claims[directory] = self._find_claim(directory)
-        return self._claims[directory]
-
     def _find_claim(self, directory: str) -> Workspaces | None:
-        if not self.workspaces:
+        if not self.workspaces or directory == self.directory:
             return None
         folder = relative(self.directory, directory)
         if folder.startswith(".."):
@@ -168,7 +156,7 @@ class Projects:
 
     def __init__(self, files: Files) -> None:
         self.files = files
-        self._rooted_at: dict[str, Project] = {}
+        self._at = cache(partial(Project, files))
         self._monorepos_at_or_above: dict[str, list[Project]] = {}
 
     def of(self, directory: str) -> Project:
@@ -199,11 +187,6 @@ class Projects:
     def has_member_within(self, directory: str) -> bool:
         """True if a monorepo above the folder has a workspace at or below it."""
         return any(directory in each.ways_to_members for each in self._monorepos(parent(directory)))
-
-    def _at(self, directory: str) -> Project:
-        if directory not in self._rooted_at:
-            self._rooted_at[directory] = Project(self.files, directory)
-        return self._rooted_at[directory]
 
     def _monorepos(self, directory: str) -> list[Project]:
         """Return the monorepos above a folder, the nearest first."""

@@ -24,11 +24,9 @@ def parse_rc(text: str, *, ini: bool) -> tuple[dict[str, object], list[Entry]]:
             value = not written
         if key.endswith("[]"):
             key = key[:-2]
-            earlier = data.get(key)
-            if isinstance(earlier, list):
-                earlier.append(value)
-            else:
-                data[key] = [value]
+            if not isinstance(items := data.get(key), list):
+                items = data[key] = []
+            items.append(value)
         else:
             data[key] = value
         entries.append(Entry(key, key_span, value_span))

@@ -36,6 +36,10 @@ def too_large(limit: int) -> ReadError:
     return ReadError(f"it is larger than lclint's limit of {limit // 1024:,} KiB")
 
 
+def offset_of_line(text: str, line: int) -> int:
+    return sum(len(each) + 1 for each in text.split("\n")[: line - 1])
+
+
 def decode(raw: bytes) -> Source:
     if raw.isascii() and b"\0" not in raw[:2]:
         return Source(raw.decode())

@@ -5,23 +5,16 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from lclint import limits
+from lclint.data import names_in
+from lclint.grouping import grouped
 from lclint.project.checkout import Checkout
 from lclint.project.paths import join
 from lclint.project.source import ReadError
 from lclint.project.workspaces import NEVER_ENTERED
 from lclint.regex import Regex
 
-_NOT_WRITTEN_BY_HAND = (
-    *(".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".ico", ".icns", ".svg", ".pdf", ".mp4"),
-    *(".woff", ".woff2", ".ttf", ".otf", ".eot", ".zip", ".gz", ".tgz", ".wasm", ".node", ".jar"),
-    *(".map", ".min.js", ".snap", ".lock", ".lockb", "-lock.json", "-lock.yaml", ".pnp.cjs"),
-)
-_RUNS_NO_COMMAND = (
-    *(".d.ts", ".css", ".scss", ".less", ".jsx", ".tsx", ".vue", ".svelte", ".graphql", ".sql"),
-    *(".h", ".m", ".mm", ".c", ".cpp", ".java", ".kt", ".swift", ".plist", ".po", ".csv"),
-)
-_SKIPPED_FOLDERS = NEVER_ENTERED | {"fixtures", "__fixtures__", "__snapshots__", "locales"}
-_SKIPPED_ENDINGS = (*_NOT_WRITTEN_BY_HAND, *_RUNS_NO_COMMAND)
+_SKIPPED_FOLDERS = NEVER_ENTERED | names_in("files", "unsearched", "folders")
+_SKIPPED_ENDINGS = tuple(names_in("files", "unsearched", "endings"))
 # One pass serves every hook. Starting with a plain letter lets the search skip ahead.
 _HOOK_START = re.compile(rb"p(?:re|ost)(?<![\w.]pre)(?<![\w.]post)[A-Za-z]{0,40}")
 _LETTERS = Regex(r"(?:pre|post)[A-Za-z]{0,40}")
@@ -43,11 +36,8 @@ class TextIndex:
 
     @cached_property
     def _by_hook_start(self) -> dict[bytes, list[str]]:
-        found: dict[bytes, list[str]] = {}
-        for path, content in self._contents():
-            for word in set(_HOOK_START.findall(content)):
-                found.setdefault(word, []).append(path)
-        return found
+        found = ((path, set(_HOOK_START.findall(content))) for path, content in self._contents())
+        return grouped((word, path) for path, words in found for word in words)
 
     def _contents(self) -> Iterator[tuple[str, bytes]]:
         for path in self._paths:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Literal
 
+from lclint.data import table
 from lclint.project import globs
 from lclint.project.files import Files
 from lclint.project.package import Package, strings
@@ -16,15 +17,7 @@ from lclint.project.paths import is_within, join, resolve
 NEVER_ENTERED = frozenset({"node_modules", "bower_components", ".git", ".yarn", ".pnpm-store"})
 # Whose reading of `!` applies. lerna and Rush are read as pnpm is.
 GlobDialect = Literal["npm", "yarn1", "berry", "pnpm", "bun"]
-# npm's come last: they are the ones that a stray `npm install` leaves in others' projects.
-LOCKFILES = {
-    "pnpm-lock.yaml": "pnpm",
-    "bun.lock": "bun",
-    "bun.lockb": "bun",
-    "yarn.lock": "yarn",
-    "npm-shrinkwrap.json": "npm",
-    "package-lock.json": "npm",
-}
+LOCKFILES: dict[str, str] = table("files")["lockfiles"]
 
 
 class Workspaces:

@@ -46,9 +46,7 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
 
 def _folded(changes: list[tuple[str, str]]) -> list[str]:
     """Return one line for all the packages or files in which the same was done."""
-    subjects: dict[str, list[str]] = {}
-    for done, where in changes:
-        subjects.setdefault(done, []).extend(filter(None, [where]))
+    subjects = {done: list(filter(None, where)) for done, where in grouped(changes).items()}
     return [f"{some_names(names)}: {done}" if names else done for done, names in subjects.items()]
 
 

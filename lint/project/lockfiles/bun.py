@@ -5,10 +5,15 @@ from collections.abc import Collection, Iterable, Mapping
 
 from lclint.project.json_syntax import parse_json
 from lclint.project.lockfiles.graph import Graph, Locked, required_peers, source_in
-from lclint.project.package import DEPENDENCY_FIELDS, Package, split_spec, strings
+from lclint.project.package import (
+    DEPENDENCY_FIELDS,
+    PRODUCTION_FIELDS,
+    Package,
+    split_spec,
+    strings,
+)
 from lclint.regex import Regex
 
-_LINKS = ("dependencies", "optionalDependencies", "peerDependencies")
 _ENTRY = Regex(r' *"[^"]*": \["(@?[^@"]+)@.*\],?\s*$').match  # Bun writes one to a line
 
 
@@ -43,13 +48,11 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
         return {each: by_path[key] for each, key in found.items() if key in by_path}
 
     for path, package in by_path.items():
-        needed = (each for link in _LINKS for each in facts[path].get(link, ()))
+        needed = (each for link in PRODUCTION_FIELDS for each in facts[path].get(link, ()))
         package.dependencies = list(resolved(path, needed).values())
     direct = {
-        folder: resolved(
-            "" if folder == "." else package.name, package.dependencies(DEPENDENCY_FIELDS)
-        )
-        for folder, package in workspaces.items()
+        folder: resolved("" if folder == "." else own.name, own.dependencies(DEPENDENCY_FIELDS))
+        for folder, own in workspaces.items()
     }
     return Graph(name, list(by_path.values()), direct)
 

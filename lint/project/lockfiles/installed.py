@@ -20,6 +20,7 @@ from lclint.structs import Struct
 
 _INSTALLED_LINKS = ("dependencies", "optionalDependencies")
 _HOOKS = ("preinstall", "install", "postinstall")
+_STORES = ("node_modules/.pnpm", "node_modules/.bun")
 _NESTING = 6  # how many dependants deep a package is looked for
 
 
@@ -69,9 +70,8 @@ class InstalledPackages:
                 if package := self.look_up(start, name):
                     if package.directory not in by_folder:
                         folder = relative(self._root, package.directory)
-                        locked = Locked(
-                            package.name, str(package.data.get("version")), folder=folder
-                        )
+                        version = str(package.data.get("version"))
+                        locked = Locked(package.name, version, folder=folder)
                         by_folder[package.directory] = locked
                         pending.append((locked, package))
                     found[name] = by_folder[package.directory]
@@ -90,14 +90,12 @@ class InstalledPackages:
     def look_up(self, start: str, name: str) -> Package | None:
         """Find a package as Node.js would from `start`. A link to a workspace is no dependency."""
         real_root = self._files.real_path(self._root)
-        for base in takewhile(
-            lambda each: is_within(real_root, each), ancestors(self._files.real_path(start))
-        ):
+        for base in ancestors(self._files.real_path(start)):
+            if not is_within(real_root, base):
+                break
             folder = self._files.real_path(resolve(base, f"node_modules/{name}"))
-            if "node_modules" in relative(real_root, folder) and (
-                found := self._files.package(folder)
-            ):
-                return found
+            if "node_modules" in relative(real_root, folder) and self._files.package(folder):
+                return self._files.package(folder)
         return None
 
     def _folders(self, locked: Locked, chain: tuple[str, ...]) -> Iterator[str]:
@@ -120,18 +118,14 @@ class InstalledPackages:
 
     @cached_property
     def _stores(self) -> dict[str, list[str]]:
-        return self._listings(
-            resolve(self._root, f"node_modules/{name}") for name in (".pnpm", ".bun")
-        )
+        return self._listings(resolve(self._root, each) for each in _STORES)
 
     @cached_property
     def _caches(self) -> dict[str, list[str]]:
         own = self._project.setting(".yarnrc.yml", "cacheFolder") or ".yarn/cache"
         shared = os.environ.get("YARN_GLOBAL_FOLDER") or os.path.expanduser("~/.yarn/berry")
-        uses_yarn = self._files.has(self._root, "yarn.lock")
-        return self._listings(
-            [resolve(self._root, str(own)), *[os.path.join(shared, "cache")] * uses_yarn]
-        )
+        others = [os.path.join(shared, "cache")] if self._files.has(self._root, "yarn.lock") else []
+        return self._listings([resolve(self._root, str(own)), *others])
 
     def _listings(self, folders: Iterable[str]) -> dict[str, list[str]]:
         return {folder: sorted(self._files.children(folder)) for folder in folders}
@@ -167,14 +161,13 @@ def installed_with_scripts(project: Project, *, obeys_gypfile: bool) -> list[Loc
     files, modules = project.files, join(project.directory, "node_modules")
     if not _subfolders(files, modules):
         return None
-    stores = (join(modules, name) for name in (".pnpm", ".bun"))
-    folders = [each for store in stores for each in _in_store(files, store)]
+    folders = [e for store in _STORES for e in _in_store(files, resolve(project.directory, store))]
     pending = [modules, *(join(each.directory, "node_modules") for each in project.members())]
     for holder in pending:
         for folder in _packages_in(files, holder):
             folders.append(folder)
             pending.append(join(folder, "node_modules"))
-    found = (_with_scripts(files, e, obeys_gypfile) for e in folders if _may_have_scripts(files, e))
+    found = (_with_scripts(files, each, obeys_gypfile) for each in folders)
     return [each for each in found if each] if folders else None
 
 
@@ -203,17 +196,14 @@ def _subfolders(files: Files, folder: str) -> list[str]:
     return [name for name, kind in files.children(folder).items() if kind == "folder"]
 
 
-def _may_have_scripts(files: Files, folder: str) -> bool:
+def _with_scripts(files: Files, folder: str, obeys_gypfile: bool) -> Locked | None:
     try:
         has_word = b'install"' in files.read(join(folder, "package.json"))
     except ReadError:
-        return False
-    return has_word or files.has(folder, "binding.gyp")
-
-
-def _with_scripts(files: Files, folder: str, obeys_gypfile: bool) -> Locked | None:
-    package = files.package(folder)
-    copy = package and InstalledCopy(package, files.has(folder, "binding.gyp"))
+        return None
+    has_gyp_file = files.has(folder, "binding.gyp")
+    package = files.package(folder) if has_word or has_gyp_file else None
+    copy = package and InstalledCopy(package, has_gyp_file)
     if not (package and copy and copy.install_scripts(obeys_gypfile=obeys_gypfile)):
         return None
     is_particular = not {"os", "cpu", "libc"}.isdisjoint(package.fields)

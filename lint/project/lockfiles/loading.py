@@ -14,6 +14,7 @@ from lclint.project.package import Package
 from lclint.project.paths import join, relative
 from lclint.project.project import Project
 from lclint.project.source import ReadError, Source, decode
+from lclint.project.workspaces import LOCKFILES
 from lclint.regex import Regex
 
 
@@ -30,13 +31,8 @@ class LockfileFormat(Protocol):
         """Return the names with install scripts, or None if the lockfile does not say."""
 
 
-_FORMATS: dict[str, tuple[str, LockfileFormat]] = {
-    "npm-shrinkwrap.json": ("npm", npm),
-    "package-lock.json": ("npm", npm),
-    "yarn.lock": ("yarn", yarn),
-    "pnpm-lock.yaml": ("pnpm", pnpm),
-    "bun.lock": ("bun", bun),
-}
+_FORMATS: dict[str, LockfileFormat] = {"npm": npm, "yarn": yarn, "pnpm": pnpm, "bun": bun}
+_BINARY = "bun.lockb"
 _LONG_KEY = Regex(rf'"(?:[^"/\n]*+/){{{limits.LOCKFILE_KEY_PARTS}}}').search
 _FEW = 200  # to search for more names takes longer than to read all
 
@@ -47,7 +43,8 @@ class Lockfile:
     def __init__(self, project: Project, name: str) -> None:
         self.name = name
         self._project = project
-        self.manager, self._format = _FORMATS[name]
+        self.manager = LOCKFILES[name]
+        self._format = _FORMATS[self.manager]
         self._path = join(project.directory, name)
 
     def graph(self) -> Graph | None:
@@ -111,10 +108,11 @@ def _graph_of(project: Project, name: str) -> Graph | None:
 
 
 def find_lockfile(project: Project, manager: str, *, any_manager: bool = False) -> Lockfile | None:
-    names = sorted(_FORMATS, key=lambda name: _FORMATS[name][0] != manager)
-    names = [name for name in names if any_manager or _FORMATS[name][0] == manager]
-    name = next((each for each in names if project.files.has(project.directory, each)), None)
-    return Lockfile(project, name) if name else None
+    for owner in (manager, *_FORMATS) if any_manager else (manager,):
+        for name in (each for each in LOCKFILES if LOCKFILES[each] == owner and each != _BINARY):
+            if project.files.has(project.directory, name):
+                return Lockfile(project, name)
+    return None
 
 
 def readable_graph(project: Project, manager: str) -> Graph | None:

@@ -1,7 +1,7 @@
 """Read yarn.lock, of Yarn 1 and of Yarn 2 and later. Neither says which packages have scripts."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from lclint.project.lockfiles.graph import Graph, Locked, required_peers
@@ -51,8 +51,7 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
     return Graph(name, list(needs), {folder: resolved(own) for folder, own in wanted.items()})
 
 
-def excerpt(text: str, names: Collection[str]) -> str:
-    return entries_naming(text, names)
+excerpt = entries_naming
 
 
 def names(text: str) -> set[str]:

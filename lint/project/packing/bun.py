@@ -5,6 +5,7 @@ Its ignore files work as git's do, and its patterns mind the case.
 
 import posixpath
 import re
+from itertools import pairwise
 
 from lclint.project import globs
 from lclint.project.packing.layout import Layout
@@ -30,7 +31,7 @@ def _is_reached(layout: Layout, start: str, rules: list[tuple[str, str]]) -> boo
     A rule is a folder and a line of its ignore file.
     """
     way = ["", *layout.prefixes]
-    for folder, path in zip(way[way.index(start) :], way[way.index(start) + 1 :], strict=False):
+    for folder, path in pairwise(way[way.index(start) :]):
         rules = [*rules, *((folder, line) for line in layout.lines_in(folder))]
         is_folder = path != layout.path
         found = [i for i, rule in enumerate(rules) if _matches(rule, path, is_folder=is_folder)]

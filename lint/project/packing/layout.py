@@ -54,10 +54,8 @@ class Layout(Struct, frozen=True):
 
     def entry_points(self, *fields: str) -> list[str]:
         values = (self.manifest.get(field) for field in fields)
-        paths = (
-            strings(list(each.values()) if isinstance(each, dict) else each) for each in values
-        )
-        return [posixpath.normpath(path) for each in paths for path in each]
+        listed = (list(each.values()) if isinstance(each, dict) else each for each in values)
+        return [posixpath.normpath(path) for each in listed for path in strings(each)]
 
     def with_bin_folder(self) -> "Layout":
         """Return the layout in which `bin` names the file, if that is in `directories.bin`.
@@ -74,15 +72,10 @@ def read_layout(project: Project, package: Package, path: str) -> Layout:
     top = project.directory if project.is_linked(package.directory) else package.directory
     start = parent(resolve(package.directory, path))
     folders = [each for each in ancestors(start) if is_within(top, each)]
-    ignore_files = {
-        relative(package.directory, join(folder, name)): _lines(
-            project.files.text(join(folder, name))
-        )
-        for folder in reversed(folders)
-        for name in (".yarnignore", *IGNORE_FILES)
-        if project.files.has(folder, name)
-    }
-    return Layout(package.directory, package.data, path, ignore_files, project.files)
+    files, names = project.files, (".yarnignore", *IGNORE_FILES)
+    paths = (join(f, name) for f in reversed(folders) for name in names if files.has(f, name))
+    ignore_files = {relative(package.directory, each): _lines(files.text(each)) for each in paths}
+    return Layout(package.directory, package.data, path, ignore_files, files)
 
 
 def _lines(text: str) -> list[str]:

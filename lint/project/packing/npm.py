@@ -20,9 +20,8 @@ def packs_as_npm_6(layout: Layout) -> bool:
         listed += [f"!{entry}", f"!{entry.rstrip('/')}/**"]
     required = [f"!{rule[2:]}" for rule in _required(layout)]
     if listed:
-        layout = replace(
-            layout, ignore_files={k: v for k, v in layout.ignore_files.items() if "/" in k}
-        )
+        below_top = {path: lines for path, lines in layout.ignore_files.items() if "/" in path}
+        layout = replace(layout, ignore_files=below_top)
     return _is_reached(layout, [*listed, *layout.lines_in(""), *required], is_old=True)
 
 
@@ -57,9 +56,8 @@ def packs_as_npm_9(layout: Layout) -> bool:
 def packs_as_npm_10(layout: Layout) -> bool:
     """`files` is an ignore file again, and replaces the real ones at the top."""
     if layout.listed is None:
-        return _is_reached(
-            layout, [*layout.lines_above(), *layout.lines_in(""), *_required(layout)]
-        )
+        ignored = [*layout.lines_above(), *layout.lines_in("")]
+        return _is_reached(layout, [*ignored, *_required(layout)])
     usual, named = [], []
     for written in layout.listed:
         entry = written.removeprefix(".") if written.startswith("./") else written
@@ -124,11 +122,10 @@ def _globbed(
     found = {}
     for entry in entries:
         pattern = re.sub(r"^\.?/+", "", entry.lstrip("!"))
+        name = pattern.rstrip("/")
         for path in paths:
             is_found = matches(pattern, path) or (path != file and matches(pattern, f"{path}/"))
-            differs_in_case = (
-                pattern.rstrip("/") != path and pattern.rstrip("/").lower() == path.lower()
-            )
+            differs_in_case = name != path and name.lower() == path.lower()
             if is_found and (in_any_case or not differs_in_case):
                 found[path] = not entry.startswith("!")
     return found

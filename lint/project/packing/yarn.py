@@ -37,9 +37,8 @@ def _applies_in_yarn_1(line: str, base: str, path: str) -> bool:
 def packs_as_berry(layout: Layout) -> bool:
     """The nearest ignore file that has a matching line decides."""
     published = layout.manifest.get("publishConfig")
-    own = replace(
-        layout, manifest=layout.manifest | (published if isinstance(published, dict) else {})
-    )
+    overrides = published if isinstance(published, dict) else {}
+    own = replace(layout, manifest=layout.manifest | overrides)
     accepted = [f"/{path}" for path in own.entry_points("main", "module", "browser", "bin")]
     accepted += [_anchored(each, "") for each in layout.listed or ()]
     lists = [(accepted, [] if layout.listed is None else ["/*"])]
@@ -72,7 +71,6 @@ def _is_ignored_by_berry(lists: list[tuple[list[str], list[str]]], path: str) ->
 def _applies_in_berry(pattern: str, path: str) -> bool:
     if pattern.startswith("/**/") and path.count("/") == 1:
         return False  # so `**/*.js` misses the files at the top
-    is_folder_itself = (
-        pattern.endswith("/**") and "*" not in pattern[:-3] and matches(pattern[:-3], path)
-    )
-    return is_folder_itself or matches(pattern, path, any_depth=True)
+    if pattern.endswith("/**") and "*" not in pattern[:-3] and matches(pattern[:-3], path):
+        return True  # the folder itself
+    return matches(pattern, path, any_depth=True)

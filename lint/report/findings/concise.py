@@ -1,7 +1,6 @@
 """Write one line for each finding."""
 
-from lclint.engine.finding import Finding
-from lclint.project.paths import relative
+from lclint.project.place import Place
 from lclint.report.findings.results import Results
 from lclint.report.findings.summary import summary
 from lclint.report.styled import Styled
@@ -13,7 +12,7 @@ def render(results: Results) -> Styled:
     out = Styled(wraps=False)
     for each in results.findings:
         out.line(
-            (position(each, results.cwd), "bold"),
+            (position(each.problem.place, results.cwd), "bold"),
             ": ",
             (f"{each.severity}[{each.rule.code}]", SEVERITY_STYLES[each.severity]),
             (" [*]" if each.fix and not each.fix.unsafe_because else "", "cyan"),
@@ -23,6 +22,5 @@ def render(results: Results) -> Styled:
     return out
 
 
-def position(finding: Finding, cwd: str) -> str:
-    line, column = finding.problem.place.position()
-    return f"{relative(cwd, finding.path)}:{line}:{column}"
+def position(place: Place, cwd: str) -> str:
+    return f"{place.location(cwd)}:{place.position()[1]}"

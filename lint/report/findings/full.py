@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from lclint.engine.finding import Finding
 from lclint.grouping import grouped
-from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.secrets import printable_text
 from lclint.report.escaping import inert
@@ -34,10 +33,9 @@ def code_frames(
     """Add one frame per file, the primary place's first. Returns the margin that they use."""
     everywhere = (primary, *related)
     margin = " " * (len(str(max(each.line for each in everywhere))) + 1)
-    for path, places in grouped((each.document.path, each) for each in everywhere).items():
-        line, column = places[0].position()
+    for places in grouped((each.document.path, each) for each in everywhere).values():
         heading = Styled(wraps=False)  # a path in one piece can be clicked
-        heading.line(margin, ("-->", _GUTTER), f" {relative(cwd, path)}:{line}:{column}")
+        heading.line(margin, ("-->", _GUTTER), f" {position(places[0], cwd)}")
         out.extend(heading)
         if not places[0].document.may_hold_tokens and places[0].document.text.strip():
             out.fitted(partial(_frame, sorted(places, key=Place.position), primary, style, margin))
@@ -127,4 +125,4 @@ def _finding(out: Styled, finding: Finding, others: list[Finding], cwd: str) -> 
     if others:
         note("also", f"in {counted(len(others), 'other place')}")
         for other in others:
-            out.line(margin, f"     {position(other, cwd)}")
+            out.line(margin, f"     {position(other.problem.place, cwd)}")

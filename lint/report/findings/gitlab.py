@@ -1,26 +1,23 @@
 """Write GitLab's Code Quality report."""
 
 from lclint.report.escaping import as_json
-from lclint.report.findings.records import locate
+from lclint.report.findings.records import Finding, record
 from lclint.report.findings.results import Results
 
 _SEVERITIES = {"error": "major", "warning": "minor", "note": "info"}
 
 
 def render(results: Results) -> str:
-    entries = []
-    for finding, fingerprint in results.fingerprinted(results.findings):
-        where = locate(finding.problem.place, results.repository)
-        entries.append(
-            {
-                "description": f"{finding.rule.code}: {finding.problem.message}",
-                "check_name": finding.rule.name,
-                "fingerprint": fingerprint,
-                "severity": _SEVERITIES[finding.severity],
-                "location": {
-                    "path": where.path,
-                    "lines": {"begin": where.line, "end": where.end_line},
-                },
-            }
-        )
-    return as_json(entries)
+    found = results.fingerprinted(results.findings)
+    return as_json([_entry(record(each, results.repository), digest) for each, digest in found])
+
+
+def _entry(finding: Finding, fingerprint: str) -> dict[str, object]:
+    lines = {"begin": finding.line, "end": finding.end_line}
+    return {
+        "description": f"{finding.code}: {finding.message}",
+        "check_name": finding.rule,
+        "fingerprint": fingerprint,
+        "severity": _SEVERITIES[finding.severity],
+        "location": {"path": finding.path, "lines": lines},
+    }

@@ -30,11 +30,8 @@ def _suite(name: str, failures: int) -> dict[str, str]:
 
 
 def _case(suite: Element, path: str, finding: Finding) -> None:
-    name = f"{finding.code} {finding.rule} at {finding.line}:{finding.column}"
-    case = SubElement(
-        suite, "testcase", name=name, classname=path, file=path, line=str(finding.line)
-    )
+    line, at = str(finding.line), f"{finding.line}:{finding.column}"
+    name = f"{finding.code} {finding.rule} at {at}"
+    case = SubElement(suite, "testcase", name=name, classname=path, file=path, line=line)
     failure = SubElement(case, "failure", message=inert(finding.message), type=finding.severity)
-    failure.text = inert(
-        f"{path}:{finding.line}:{finding.column}: {finding.message}; {finding.help}"
-    )
+    failure.text = inert(f"{path}:{at}: {finding.message}; {finding.help}")

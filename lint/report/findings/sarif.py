@@ -112,19 +112,16 @@ def _fix(fix: Fix, root: str) -> Json:
         }
         for before, after in fix.changes
     ]
-    description = _text(fix.title + caveat)
     return {
-        "description": description,
+        "description": _text(fix.title + caveat),
         "artifactChanges": changes,
         "properties": {"safety": fix.safety},
     }
 
 
 def _location(place: Place, root: str) -> Json:
-    region = _region(place.document, place.span())
-    return {
-        "physicalLocation": {"artifactLocation": _artifact(place.document, root), "region": region}
-    }
+    artifact, region = _artifact(place.document, root), _region(place.document, place.span())
+    return {"physicalLocation": {"artifactLocation": artifact, "region": region}}
 
 
 def _artifact(document: Document, root: str) -> Json:
@@ -133,10 +130,8 @@ def _artifact(document: Document, root: str) -> Json:
 
 
 def _region(document: Document, span: Span) -> Json:
-    keys = ("startLine", "startColumn", "endLine", "endColumn")
-    return dict(
-        zip(keys, (*document.position(span.start), *document.position(span.end)), strict=True)
-    )
+    (line, column), (end_line, end_column) = map(document.position, span)
+    return {"startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column}
 
 
 def _text(message: str) -> Json:

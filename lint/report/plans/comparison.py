@@ -38,16 +38,12 @@ class Comparison:
 
 
 def render(comparison: Comparison, *, verbose: bool = False) -> Styled:
-    rows = [
-        (name in comparison.differences, name, cells) for name, cells in comparison.rows.items()
-    ]
+    rows = [(name in comparison.differences, name, row) for name, row in comparison.rows.items()]
     packages = {package for package, _ in comparison.owners.values()}
     is_folded = len(rows) > SCREEN_ROWS and len(packages) > 1 and not verbose
     height = max(map(len, comparison.columns))
     head = [[""] * (height - len(column)) + column for column in comparison.columns]
-    table: list[tuple[bool, str, list[str]]] = [
-        (False, "", list(row)) for row in zip(*head, strict=True)
-    ]
+    table = [(False, "", list(row)) for row in zip(*head, strict=True)]
     table += _folded(comparison) if is_folded else rows
     table.append((len(set(comparison.outcomes)) > 1, "(outcome)", list(comparison.outcomes)))
     first = max(len(name) for _, name, _ in table)
@@ -61,9 +57,8 @@ def render(comparison: Comparison, *, verbose: bool = False) -> Styled:
         out.line((f"{'*' if differs else ' '} {name:<{first}}  {padded}".rstrip(), style))
     out.line()
     legend = Styled()
-    key = (
-        "--verbose shows the order" if is_folded else "A number is the script's place in the order"
-    )
+    key = "A number is the script's place in the order"
+    key = "--verbose shows the order" if is_folded else key
     legend.line((f"{key}; - is not run; * marks a difference.", "dim"))
     out.extend(legend)
     return out

@@ -29,23 +29,23 @@ class Outline:
     """
 
     def __init__(self, plan: Plan, home: Package | None, most_rows: int | None) -> None:
-        self._below: dict[Step | None, list[Event]] = {}
-        for event in plan.timeline:
-            caller = event.parent if isinstance(event, Step) else event.call.caller
-            self._below.setdefault(caller, []).append(event)
+        self._below = grouped(
+            (each.parent if isinstance(each, Step) else each.call.caller, each)
+            for each in plan.timeline
+        )
         self._with_programs = {run.step for run in plan.runs if not run.program.is_wrapper}
         self._home = home
         self._reasons_given: set[str] = set()
         self.hides_steps = False
         is_one_package = len({step.package.directory for step in plan.steps}) < 2
         if most_rows is None:
-            self.rows = list(self._every_step(plan, is_one_package=is_one_package))
+            self.rows = list(self._every_step(plan, home if is_one_package else None))
             return
         self.rows = self._rows(len(plan.steps), most_rows)
         if not is_one_package:
             self._shorten(most_rows)
 
-    def _every_step(self, plan: Plan, *, is_one_package: bool) -> Iterator[Row]:
+    def _every_step(self, plan: Plan, unnamed: Package | None) -> Iterator[Row]:
         groups, last_group = concurrent_groups(plan), None
         for event in with_work_joined(plan.timeline):
             if isinstance(event, list):
@@ -57,9 +57,7 @@ class Outline:
                 if group != last_group:
                     yield Row("aside", 0, f"· group {group}: its packages may run at once")
                 last_group = group
-            title = script_title(
-                event.package, event.script, self._home if is_one_package else None
-            )
+            title = script_title(event.package, event.script, unnamed)
             remark = "; ".join(remarks)
             yield Row("script", event.depth, title, event.command, remark, step=event, group=group)
 
