@@ -12,7 +12,7 @@ from lclint.config.settings import Options
 from lclint.engine.changes import changes_since
 from lclint.engine.checking import Checker
 from lclint.engine.fixing import accepting, apply_fixes, changes_of
-from lclint.engine.run_settings import run_settings
+from lclint.engine.run_settings import RunSettings
 from lclint.engine.session import Session
 from lclint.engine.since import earlier_findings
 from lclint.engine.writing import write_fixes
@@ -252,12 +252,12 @@ def _checker(
     session: Session, paths: Path | Iterable[Path], since: str | None
 ) -> Iterator[Checker]:
     absolute = named_paths(arguments.several("paths", paths) or ["."], session.cwd)
-    baseline = run_settings(session, absolute[0]).load_baseline()
+    baseline = RunSettings(session, absolute[0]).load_baseline()
     if since is None:
         yield Checker(session, absolute, baseline=baseline)
     else:
-        with earlier_findings(session, arguments.text("since", since), absolute) as earlier:
-            yield Checker(session, absolute, baseline=baseline, earlier=earlier)
+        with earlier_findings(session, arguments.text("since", since), absolute) as mark_old:
+            yield Checker(session, absolute, baseline=baseline, mark_old=mark_old)
 
 
 def _findings(checker: Checker) -> Findings:

@@ -29,9 +29,13 @@ from lclint.report.styled import Styled, counted
 
 def run(given: Namespace, checker: Checker, settings: RunSettings) -> Styled:
     """Return what to tell the user."""
+    session = checker.session
     if given.show_settings:
-        return _settings(checker, settings)
-    findings = Results(checker.check(with_fixes=False), (), checker.session.cwd).findings
+        subject = session.subject(checker.targets[0].directory) if checker.targets else None
+        if subject is None:
+            raise LclintError("no package.json found to show the settings of")
+        return settings_text.render(session, subject, settings)
+    findings = Results(checker.check(with_fixes=False), (), session.cwd).findings
     if given.write_baseline is None:
         return _add_ignores(checker, findings, given.add_ignores or DEFAULT_REASON)
     path = named_path(given.write_baseline or settings.baseline or DEFAULT_NAME)
@@ -81,16 +85,3 @@ def _earlier_entries(checker: Checker, path: str) -> list[BaselineEntry]:
         if has_all_rules and checker.scope.holds(os.path.dirname(path)):
             return []
         raise
-
-
-def _settings(checker: Checker, settings: RunSettings) -> Styled:
-    session = checker.session
-    subject = session.subject(checker.targets[0].directory) if checker.targets else None
-    if subject is None:
-        raise LclintError("no package.json found to show the settings of")
-    baseline = relative(session.cwd, settings.baseline) if settings.baseline else "none"
-    of_run = {
-        "fail-on": (str(settings.fail_on), settings.fail_on_source),
-        "baseline": (baseline, settings.baseline_source),
-    }
-    return settings_text.render(session, subject, of_run)

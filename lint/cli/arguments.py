@@ -32,10 +32,9 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         unknown = message.removeprefix("unrecognized arguments: ")
-        flags = list(self._option_string_actions)
-        hint = (
-            did_you_mean(unknown.split()[0].partition("=")[0], flags) if unknown != message else ""
-        )
+        flags, hint = self._option_string_actions, ""
+        if unknown != message:
+            hint = did_you_mean(unknown.split()[0].partition("=")[0], flags)
         raise LclintError(f"{message}{hint or f'; see `{self.prog} --help`'}")
 
     def add_project_options(self) -> None:

@@ -5,18 +5,19 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
+from importlib import import_module
 
 from lclint import limits
 from lclint.cli import check_arguments
 from lclint.cli.arguments import open_session
 from lclint.cli.console import ProgressBar, complain, show, write_bytes
 from lclint.config.rule_set import SEVERITIES, Severity
-from lclint.engine.checking import Checker, Earlier
+from lclint.engine.checking import Checker, MarkOld
 from lclint.engine.finding import Finding
 from lclint.engine.fixing import Applied, accepting, apply_fixes, changes_of
 from lclint.engine.interrupts import outcome
 from lclint.engine.problem import Fix
-from lclint.engine.run_settings import RunSettings, run_settings
+from lclint.engine.run_settings import RunSettings
 from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.pipelines.repository import unreadable_pipelines
@@ -26,7 +27,6 @@ from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.project.source import ReadError, decode, too_large
-from lclint.report.findings import formats
 from lclint.report.findings.results import Results
 from lclint.report.findings.summary import not_checked, summary
 from lclint.report.styled import Styled, counted
@@ -41,13 +41,13 @@ def main(arguments: list[str]) -> int:
     paths = named_paths(given.paths or ["."])
     if given.stdin_filename:
         paths = [_take_standard_input(session, given.stdin_filename)]
-    settings = run_settings(session, paths[0], given.fail_on, given.baseline)
+    settings = RunSettings(session, paths[0], given.fail_on, given.baseline)
     if given.output_file:
         from lclint.cli.overwriting import refuse_report_at
 
         refuse_report_at(os.path.abspath(given.output_file), session)
     with (
-        _earlier(session, given.since, paths) as earlier,
+        nullcontext() if given.since is None else _earlier(session, given.since, paths) as mark_old,
         closing(ProgressBar(is_wanted=not given.quiet)) as bar,
     ):
         ignores_baseline = given.write_baseline is not None or given.show_settings
@@ -57,7 +57,7 @@ def main(arguments: list[str]) -> int:
             force_exclude=given.force_exclude,
             with_workspaces=given.with_workspaces,
             baseline=None if ignores_baseline else settings.load_baseline(),
-            earlier=earlier,
+            mark_old=mark_old,
             progress=bar,
         )
         if given.show_settings or given.add_ignores is not None or given.write_baseline is not None:
@@ -67,11 +67,7 @@ def main(arguments: list[str]) -> int:
         return _check(given, checker, settings.fail_on, bar)
 
 
-def _earlier(
-    session: Session, ref: str | None, paths: list[str]
-) -> AbstractContextManager[Earlier | None]:
-    if ref is None:
-        return nullcontext()
+def _earlier(session: Session, ref: str, paths: list[str]) -> AbstractContextManager[MarkOld]:
     from lclint.engine.since import earlier_findings
 
     return earlier_findings(session, ref, paths)
@@ -205,7 +201,9 @@ def _report(
 
         _deliver(given, statistics.render(results, given.output_format), cwd)
     else:
-        _deliver(given, formats.render(results, given.output_format), cwd)
+        # Each format's module is imported only when it is chosen.
+        name = "json_format" if given.output_format == "json" else given.output_format
+        _deliver(given, import_module(f"lclint.report.findings.{name}").render(results), cwd)
     if given.output_file:
         show(summary(results), sys.stderr)
     elif not is_for_people:

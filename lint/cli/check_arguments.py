@@ -6,7 +6,6 @@ from functools import partial
 
 from lclint.cli.arguments import Parser, comma_separated
 from lclint.config.rule_set import SEVERITIES
-from lclint.report.findings.formats import FORMATS
 from lclint.version import VERSION
 
 _DESCRIPTION = """\
@@ -25,6 +24,7 @@ examples:
   lclint --fix                  apply the safe fixes
   lclint --since origin/main    report only what this branch brings
   lclint explain publish        show what a release runs"""
+FORMATS = ("full", "concise", "json", "sarif", "github", "gitlab", "junit")
 _EXCLUSIVE = ("diff", "add_ignores", "write_baseline", "show_settings")
 
 

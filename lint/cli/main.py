@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from lclint.cli.console import take_colour_flags
+from lclint.data import table
 from lclint.engine.interrupts import stop_signals
 from lclint.errors import LclintError, did_you_mean
 
@@ -21,14 +22,6 @@ COMMANDS = {
     "rule": "rule",
     "server": "server",
     "generate-shell-completion": "completion",
-}
-_OTHER_TOOLS_COMMANDS = {
-    "completion": "generate-shell-completion",
-    "fix": "--fix",
-    "help": "--help",
-    "lint": "check",
-    "lsp": "server",
-    "version": "--version",
 }
 _PIPE_CLOSED = 141
 
@@ -85,9 +78,9 @@ def _command(arguments: list[str]) -> tuple[str, list[str]]:
     if first in COMMANDS:
         return COMMANDS[first], arguments[1:]
     if first.replace("-", "").isalpha() and first[0] != "-" and not os.path.lexists(first):
-        choices = [*COMMANDS, *_OTHER_TOOLS_COMMANDS]
-        hint = did_you_mean(first, choices)
-        for other, ours in _OTHER_TOOLS_COMMANDS.items():
+        of_other_tools = table("spellings")["commands"]
+        hint = did_you_mean(first, [*COMMANDS, *of_other_tools])
+        for other, ours in of_other_tools.items():
             hint = hint.replace(f"`{other}`", f"`{ours}`")
         raise LclintError(f"{first}: no such file, folder or command{hint}")
     return "check", arguments

@@ -164,14 +164,13 @@ def _with_braces_expanded(patterns: Iterable[str], where: str) -> list[str]:
 
     Each pattern is also kept as written: a template's folder may be named `{{name}}`.
     """
-    return [each for pattern in patterns for each in (pattern, *_expansions(pattern, where))]
-
-
-def _expansions(pattern: str, where: str) -> list[str]:
-    if (expanded := brace_expansions(pattern)) is None:
-        most = f"lclint's limit of {limits.GLOB_EXPANSIONS:,} patterns"
-        raise LclintError(f"{where}: `{pattern[:60]}` expands to more than {most}")
-    return expanded
+    found = []
+    for pattern in patterns:
+        if (expanded := brace_expansions(pattern)) is None:
+            most = f"lclint's limit of {limits.GLOB_EXPANSIONS:,} patterns"
+            raise LclintError(f"{where}: `{pattern[:60]}` expands to more than {most}")
+        found += [pattern, *expanded]
+    return found
 
 
 def _anchored(pattern: str) -> str:

@@ -49,9 +49,6 @@ class Configuration:
                 nearest[directory] = nearest[above] if above in nearest else self.file_for(above)
         return nearest[directory]
 
-    def is_excluded(self, path: str) -> bool:
-        return bool(self.excluded_by(path, False))
-
     def excluded_by(self, path: str, is_folder: bool) -> str:
         """Return the name of the configuration that excludes `path`, or nothing."""
         outer = self._outer
@@ -108,35 +105,25 @@ class Configuration:
         tools = layers[-1].file.tools if layers else None
         settings = Settings(self._rules.defaults, Choices(tools=tools))
         for layer in layers:
-            settings = self._with_keys(settings, layer.keys, layer.file.name)
-        settings = self._settings[layers] = self._with_options(settings)
+            keys, where = layer.keys, layer.file.name
+            settings = self._with_choices(settings, keys, where)
+            severities = dict(settings.severities)
+            for selector in sorted(keys.severity, key=len):
+                matching = self._rules.matching(selector, where)
+                severities |= dict.fromkeys(matching, keys.severity[selector])
+            build_hook = keys.build_hook or settings.build_hook
+            settings = replace(settings, severities=severities, build_hook=build_hook)
+        settings = self._settings[layers] = self._with_choices(settings, self.options, "")
         return settings
 
-    def _with_keys(self, settings: Settings, keys: "PackageKeys", where: str) -> Settings:
-        rules, choices = self._rules, settings.choices
+    def _with_choices(self, old: Settings, keys: "PackageKeys | Options", file: str) -> Settings:
+        """Apply the keys that a file shares with the command line, for which `file` is empty."""
+        choices, where = old.choices, file or "command line"
         if keys.manager:
-            choices = replace(choices, installer=parse_manager(keys.manager, where), file=where)
+            installer = parse_manager(keys.manager, file or "--pm")
+            choices = replace(choices, installer=installer, file=file)
         if keys.publisher:
-            choices = replace(choices, publisher=parse_publisher(keys.publisher, where))
-        severities = {
-            rule: severity
-            for selector, severity in sorted(keys.severity.items(), key=lambda item: len(item[0]))
-            for rule in rules.matching(selector, where)
-        }
-        return Settings(
-            rules.narrowed(settings.rules, keys.select, keys.extend_select, keys.ignore, where),
-            choices,
-            {**settings.severities, **severities},
-            keys.build_hook or settings.build_hook,
-        )
-
-    def _with_options(self, settings: Settings) -> Settings:
-        options, choices = self.options, settings.choices
-        if options.manager:
-            choices = replace(choices, installer=parse_manager(options.manager), file="")
-        if options.publisher:
-            choices = replace(choices, publisher=parse_publisher(options.publisher))
-        chosen = self._rules.narrowed(
-            settings.rules, options.select, options.extend_select, options.ignore, "command line"
-        )
-        return replace(settings, rules=chosen, choices=choices)
+            publisher = parse_publisher(keys.publisher, file or "--publisher")
+            choices = replace(choices, publisher=publisher)
+        rules = self._rules.narrowed(old.rules, keys.select, keys.extend_select, keys.ignore, where)
+        return replace(old, rules=rules, choices=choices)

@@ -3,7 +3,7 @@
 import json
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from lclint.config.baseline_file import BaselineEntry
 from lclint.engine.finding import Finding
@@ -71,8 +71,13 @@ def identity(finding: Finding, root: str) -> BaselineEntry:
     )
 
 
-def fingerprint(finding: Finding, root: str) -> str:
-    return _digest(identity(finding, root))
+def fingerprinted(findings: list[Finding], root: str) -> Iterator[tuple[Finding, str]]:
+    """Yield each finding with a fingerprint that no other has, and that survives a moved line."""
+    seen: Counter[str] = Counter()
+    for finding in findings:
+        digest = _digest(identity(finding, root))
+        seen[digest] += 1
+        yield finding, digest if seen[digest] == 1 else f"{digest}-{seen[digest]}"
 
 
 def _install_commands(finding: Finding) -> str:

@@ -1,6 +1,6 @@
 """Run the check loop."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, TypeVar
 
 from lclint.config.config_file import ConfigFile, Suppressions
@@ -13,16 +13,11 @@ from lclint.engine.verification import choose_fix
 from lclint.facts.unchecked import Unchecked, unchecked_in_project
 
 Item = TypeVar("Item")
+MarkOld = Callable[[list[Finding]], None]  # marks the findings that an earlier revision has too
 
 
 class Progress(Protocol):
     def __call__(self, items: Sequence[Item], activity: str) -> Iterable[Item]: ...
-
-
-class Earlier(Protocol):
-    """The findings of an earlier revision."""
-
-    def mark(self, findings: list[Finding]) -> None: ...
 
 
 def _unobserved(items: Sequence[Item], activity: str) -> Iterable[Item]:
@@ -40,13 +35,13 @@ class Checker:
         force_exclude: bool = False,
         with_workspaces: bool = False,
         baseline: Baseline | None = None,
-        earlier: Earlier | None = None,
+        mark_old: MarkOld | None = None,
         progress: Progress = _unobserved,
     ) -> None:
         self.session = session
         self.progress = progress
         self.baseline = baseline
-        self.earlier = earlier
+        self._mark_old = mark_old
         self.scope = scope = Scope(
             session, paths, force_exclude=force_exclude, with_workspaces=with_workspaces
         )
@@ -99,8 +94,8 @@ class Checker:
     def _held_against_past(self, findings: list[Finding]) -> list[Finding]:
         if self.baseline:
             self.baseline.apply(findings)
-        if self.earlier:
-            self.earlier.mark(findings)
+        if self._mark_old:
+            self._mark_old(findings)
         return findings
 
     def _suppress(self, file: ConfigFile, subject: Subject, findings: list[Finding]) -> None:

@@ -9,7 +9,7 @@ from lclint.config.baseline_file import BaselineEntry
 from lclint.config.rule_set import SEVERITIES
 from lclint.engine.base import Base, open_base
 from lclint.engine.baseline import identity
-from lclint.engine.checking import Checker
+from lclint.engine.checking import Checker, MarkOld
 from lclint.engine.finding import Finding
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
@@ -109,9 +109,9 @@ class EarlierFindings:
 
 
 @contextmanager
-def earlier_findings(session: Session, ref: str, paths: list[str]) -> Iterator[EarlierFindings]:
+def earlier_findings(session: Session, ref: str, paths: list[str]) -> Iterator[MarkOld]:
     with open_base(session, ref, paths) as base:
-        yield EarlierFindings(base)
+        yield EarlierFindings(base).mark
 
 
 def _moved(base: Base, root: str, word: str) -> str:

@@ -103,10 +103,7 @@ def _uses(facts: Facts) -> _Uses:
         firing = tuple(
             id(each.plan)
             for each in plan.commands
-            if any(
-                invocation.request.verb not in SCRIPT_VERBS
-                for _, invocation in each.plan.invocations
-            )
+            if any(call.request.verb not in SCRIPT_VERBS for _, call in each.plan.invocations)
         )
         if firing and firing not in seen:
             seen.add(firing)
@@ -165,8 +162,8 @@ class _Trial:
         self._fix = fix
         self._home = finding.subject.package.directory
         paths = [after.path for _, after in fix.changes if after.path.endswith(MANIFEST_NAMES)]
-        self._changed = list(dict.fromkeys([self._home, *map(os.path.dirname, paths)]))
-        self._watched = [each for each in watched if each not in self._changed]
+        changed = dict.fromkeys(map(os.path.dirname, paths))
+        self._others = [each for each in changed | dict.fromkeys(watched) if each != self._home]
         touched = self._touched(finding.subject)
         # Then lifecycle commands reach the change only through scripts whose plans are compared.
         self._keeps_lifecycle = bool(touched) and touched.isdisjoint(lifecycle_hooks())
@@ -179,20 +176,18 @@ class _Trial:
             return self._objection_in_job(intent.job)
         shifted = [task for name in intent.shifts for task in _work_of_script(subject, name)]
         free = _reachable_work(subject, (*intent.shifts, *intent.wakes))
-        others = [
-            s for d in (*self._changed[1:], *self._watched) if (s := self._session.subject(d))
-        ]
+        others = list(filter(None, map(self._session.subject, self._others)))
         related = subject.related_scripts(self._touched(subject))
-        findings_before = self._count(
-            subject.limited_to(related), others, None if related else self._siblings
-        )
+        known = None if related else self._siblings
+        findings_before = self._count(subject.limited_to(related), others, known)
         before: dict[tuple[str, UserCommand], Plan] = {}
         for each in (subject, *others):
             for entry in self._entries(each):
                 plan = before[each.package.directory, entry] = each.remember(_plan, entry)
                 if plan.cut_off:
                     return f"the plan of `{entry}` is too large to compare"
-        pipelines = self._pipeline_proof()
+        affected = self._affected(subject) - (lifecycle_hooks() if self._keeps_lifecycle else set())
+        pipelines = PipelineProof(subject.facts, subject.package, affected)
         with self._session.files.trying(after for _, after in self._fix.changes):
             folders = (each.package.directory for each in (subject, *others))
             subjects = {d: s for d in folders if (s := self._session.subject(d))}
@@ -202,9 +197,8 @@ class _Trial:
                     return difference
             if difference := pipelines.objection(free):
                 return difference
-            findings_after = self._count(
-                subjects.pop(self._home).limited_to(related), subjects.values(), None
-            )
+            edited = subjects.pop(self._home).limited_to(related)
+            findings_after = self._count(edited, subjects.values(), None)
         return self._objection_to(findings_before, findings_after)
 
     def _objection_in_job(self, name: str) -> str:
@@ -227,13 +221,8 @@ class _Trial:
             return f"it would bring {next(iter(new))[1]}"
         return "it would not end the finding" if after[key] >= before[key] else ""
 
-    def _pipeline_proof(self) -> PipelineProof:
-        subject = self._finding.subject
-
-        affected = call_graph(subject.planner, subject.package).leading_to(self._touched(subject))
-        if self._keeps_lifecycle:
-            affected -= lifecycle_hooks()
-        return PipelineProof(subject.facts, subject.package, affected)
+    def _affected(self, subject: Subject) -> set[str]:
+        return call_graph(subject.planner, subject.package).leading_to(self._touched(subject))
 
     def _flaw_in_files(self) -> str:
         root = self._finding.subject.planner.project.directory
@@ -258,11 +247,10 @@ class _Trial:
         """Return every command whose plan the fix could change."""
         package, now = subject.package, self._scripts_after(subject)
         renames = self._fix.renames if package.directory == self._home else {}
-        affected = call_graph(subject.planner, subject.package).leading_to(self._touched(subject))
+        affected = self._affected(subject)
         kept = (n for n in package.scripts if n in affected and (n in now or n in renames))
-        lifecycle = (
-            () if self._keeps_lifecycle and subject is self._finding.subject else LIFECYCLE_ENTRIES
-        )
+        keeps_lifecycle = self._keeps_lifecycle and subject is self._finding.subject
+        lifecycle = () if keeps_lifecycle else LIFECYCLE_ENTRIES
         return [*lifecycle, *(UserCommand("run", name) for name in kept)]
 
     def _difference(

@@ -48,9 +48,8 @@ class Checkout:
             above = self.ignores_in(parent(folder))
         else:
             # A worktree shares this list with the repository that `commondir` names.
-            shared = resolve(
-                self._git_folder, files.text(join(self._git_folder, "commondir")).strip()
-            )
+            own = self._git_folder
+            shared = resolve(own, files.text(join(own, "commondir")).strip())
             above = GitIgnores().adding(folder, files.text(resolve(shared, "info/exclude")))
         if not files.has(folder, ".gitignore"):
             return above

@@ -58,7 +58,7 @@ def _compile(line: str) -> Callable[[str], object] | None:
     if not _needs_library(line):  # its import takes a quarter of a run
         pattern = line.removeprefix("!").rstrip()
         if pattern[0] == "*" and "/" not in pattern and _IS_PLAIN_NAME(ending := pattern[1:]):
-            return _ending_matcher(ending)
+            return lambda path: f"{ending}/" in f"{path}/"  # the commonest wildcard, as in `*.log`
         is_wild = "*" in pattern or "?" in pattern or "[" in pattern
         return re.compile(_expression(pattern)).search if is_wild else _plain_matcher(pattern)
     from pathspec.patterns.gitignore.spec import GitIgnoreSpecPattern
@@ -68,11 +68,6 @@ def _compile(line: str) -> Callable[[str], object] | None:
         return re.compile(expression).search if expression else None
     except (ValueError, re.error):
         return None  # git skips a line that is no pattern
-
-
-def _ending_matcher(ending: str) -> Callable[[str], bool]:
-    """Return a matcher for the commonest wildcard, as in `*.log`."""
-    return lambda path: f"{ending}/" in f"{path}/"
 
 
 def _plain_matcher(pattern: str) -> Callable[[str], bool]:

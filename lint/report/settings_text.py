@@ -1,5 +1,6 @@
 """Write which settings are in force for a package, and where they came from."""
 
+from lclint.engine.run_settings import RunSettings
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.facts.evidence import Fact
@@ -7,12 +8,9 @@ from lclint.project.paths import relative
 from lclint.report.styled import Styled
 
 
-def render(session: Session, subject: Subject, run_settings: dict[str, tuple[str, str]]) -> Styled:
-    """List the settings.
-
-    `run_settings` are those of the whole run, each with its value and source.
-    """
+def render(session: Session, subject: Subject, run: RunSettings) -> Styled:
     package, settings, facts = subject.package, subject.settings, subject.facts
+    baseline = relative(session.cwd, run.baseline) if run.baseline else "none"
     file = session.configuration.file_for(package.directory)
     installer, publisher = facts.installer, facts.publisher(package)
     published = facts.publication(package)
@@ -49,7 +47,9 @@ def render(session: Session, subject: Subject, run_settings: dict[str, tuple[str
         "exclude": (" ".join(file.keys.exclude if file else ()) or "none", source("exclude")),
         "tools": ("extended" if settings.choices.tools else "built in", source("tools")),
         "suppressions": (str(len(file.suppressions) if file else 0), source("suppressions")),
-    } | run_settings
+        "fail-on": (run.fail_on, run.fail_on_source),
+        "baseline": (baseline, run.baseline_source),
+    }
     out = Styled()
     for name, (value, origin) in rows.items():
         out.line((f"{name:<14}", "bold"), value, (f"  ({origin})" if origin else "", "dim"))

@@ -9,7 +9,7 @@ from lclint.engine.checking import Checker
 from lclint.engine.finding import Finding
 from lclint.engine.fixing import Change, apply_fixes, changes_of
 from lclint.engine.problem import Fix
-from lclint.engine.run_settings import run_settings
+from lclint.engine.run_settings import RunSettings
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
 from lclint.explanation.answer import Explanation, explain
@@ -42,7 +42,7 @@ class Buffers:
 
     @cached_property
     def _checker(self) -> Checker:
-        baseline = run_settings(self._session, self._path).load_baseline()
+        baseline = RunSettings(self._session, self._path).load_baseline()
         return Checker(self._session, [self._path], force_exclude=True, baseline=baseline)
 
     def findings(self, *, with_fixes: bool) -> list[Finding]:
@@ -93,9 +93,8 @@ def _commands_that_run(facts: Facts, package: Package, script: str) -> dict[str,
     for verb in LIFECYCLE_VERBS:
         request, where, runner = facts.command_for(verb, package)
         if verb != "publish" or not package.is_private:
-            plans[f"{runner.name} {verb}"] = facts.planner.plan(
-                request, where, runner, focus=[package]
-            )
+            plan = facts.planner.plan(request, where, runner, focus=[package])
+            plans[f"{runner.name} {verb}"] = plan
     hooks = {pair.hook for pair in hook_pairs(package.scripts)} - {script}
     for owner in dict.fromkeys((package, root or package)):
         place = "" if owner is package else " (in the root)"

@@ -4,6 +4,7 @@ import asyncio
 
 from lsprotocol import types
 
+from lclint.data import table
 from lclint.project.package import MANIFEST_NAMES
 from lclint.server.conversions import (
     FIX_ALL,
@@ -15,7 +16,7 @@ from lclint.server.conversions import (
     plan_of,
 )
 from lclint.server.state import Server, path_of
-from lclint.server.watching import GLOBS, may_have_findings
+from lclint.server.watching import may_have_findings
 
 _POLLING_SECONDS = 1.0
 
@@ -47,7 +48,7 @@ def _initialized(ls: Server, _: types.InitializedParams) -> None:
     workspace = ls.client_capabilities.workspace
     watching = workspace.did_change_watched_files if workspace else None
     if watching and watching.dynamic_registration:
-        watchers = [types.FileSystemWatcher(each) for each in GLOBS]
+        watchers = [types.FileSystemWatcher(each) for each in table("files")["watched"]]
         options = types.DidChangeWatchedFilesRegistrationOptions(watchers)
         wish = types.Registration("lclint", types.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
         ls.client_register_capability(types.RegistrationParams([wish]))

@@ -59,14 +59,13 @@ class Server(LanguageServer):
         read = self.workspace.get_text_document
         texts = {each: read(its).source for each, its in self.open_files().items()}
         try:
-            answer = question(Buffers(texts, path))
+            return question(Buffers(texts, path))
         except LclintError as error:
             if str(error) != self._last_error:  # not again on every key
                 self._last_error = str(error)
                 message = types.ShowMessageParams(types.MessageType.Error, f"lclint: {error}")
                 self.window_show_message(message)
             return None
-        return answer
 
     def check(self, uri: str, *, only_news: bool = False) -> None:
         if self.is_shut_down:

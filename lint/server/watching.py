@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 
+from lclint.config.config_file import CONFIG_FILES
 from lclint.pipelines.repository import pipelines_at
 from lclint.pipelines.sources import is_pipeline_file
 from lclint.project.files import Files
@@ -10,15 +11,7 @@ from lclint.project.package import MANIFEST_NAMES
 from lclint.project.paths import ancestors, join
 from lclint.project.project import SETTINGS_FILES
 
-_CONFIGURATION_FILES = ("lclint.toml", ".lclint.toml", "pyproject.toml")
-_CHECKED_NAMES = frozenset({*MANIFEST_NAMES, *SETTINGS_FILES, *_CONFIGURATION_FILES})
-# Wider than what a check reads, since one check too many does no harm.
-GLOBS = (
-    "**/*.{json,json5,jsonc,yaml,yml,toml,lock,lockb,sh,bash,gyp,patch,prisma}",
-    "**/.{npmrc,yarnrc,nvmrc,node-version,tool-versions,releaserc,gitignore,npmignore,yarnignore}",
-    "**/*{Dockerfile,Containerfile,dockerfile,dockerignore,Makefile,justfile}*",
-    "**/.husky/*",
-)
+_CHECKED_NAMES = CONFIG_FILES.union(MANIFEST_NAMES, SETTINGS_FILES)
 
 Stamps = dict[str, tuple[int, int]]  # by path, the time of the last change and the size
 
@@ -44,11 +37,10 @@ def _files_around(folder: str) -> Iterator[str]:
     files = Files()
     top = files.repository_root(folder)
     for each in ancestors(folder):
-        has_manifest = any(files.has(each, name) for name in (*MANIFEST_NAMES, *SETTINGS_FILES))
-        if top or has_manifest:
+        if top or files.has_any(each, (*MANIFEST_NAMES, *SETTINGS_FILES)):
             yield from pipelines_at(files, each).paths(each)
             yield from filter(files.is_file, (join(each, name) for name in files.children(each)))
         else:  # outside a repository, the folders above may be large and have nothing to do with it
-            yield from (os.path.join(each, name) for name in _CONFIGURATION_FILES)
+            yield from (join(each, name) for name in CONFIG_FILES)
         if each == top:
             return

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from lclint.report.findings.formats import FORMATS
+from lclint.cli.check_arguments import FORMATS
 from tests.support import in_process, installed, lay, manifest, monorepo
 
 HOSTILE = '\x1b[31m\x9b\u202e\n::error::x ##[group]y [bold]z[/] </a>&"]-->q %0A {0} \ud800'

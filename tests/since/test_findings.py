@@ -5,7 +5,7 @@ import json
 import pytest
 
 import lclint
-from lclint.report.findings.formats import FORMATS
+from lclint.cli.check_arguments import FORMATS
 from tests.since.repository import branched, commit, git
 from tests.support import codes, findings, in_process, lay, manifest, monorepo, scripts_of
 

@@ -11,7 +11,7 @@ from typing import Literal
 from lclint.data import names_in, table
 from lclint.project.lockfiles.graph import Locked
 from lclint.regex import Regex
-from lclint.structs import replace
+from lclint.structs import Struct, replace
 
 HasScript = Literal["shown", "likely", "none", "unknown"]
 # The three numbers, then whether it is no prerelease, then the prerelease's name.
@@ -36,11 +36,9 @@ def series(key: VersionKey) -> tuple[int, ...]:
     return key[:1] if key[0] else key[:2]
 
 
-class ScriptTable:
-    def __init__(self, packages: Mapping[str, str], for_some_machines: frozenset[str]) -> None:
-        """`packages` gives each name its versions in ascending order, parted by spaces."""
-        self.packages = packages
-        self.for_some_machines = for_some_machines
+class ScriptTable(Struct, frozen=True):
+    packages: Mapping[str, str]  # each name's versions in ascending order, parted by spaces
+    for_some_machines: frozenset[str]
 
     def has_script(self, name: str, version: str) -> HasScript:
         """Answer for a version. One that the table lacks goes by its neighbours there."""

@@ -1,5 +1,6 @@
 """Write GitLab's Code Quality report."""
 
+from lclint.engine.baseline import fingerprinted
 from lclint.report.escaping import as_json
 from lclint.report.findings.records import Finding, record
 from lclint.report.findings.results import Results
@@ -8,7 +9,7 @@ _SEVERITIES = {"error": "major", "warning": "minor", "note": "info"}
 
 
 def render(results: Results) -> str:
-    found = results.fingerprinted(results.findings)
+    found = fingerprinted(results.findings, results.repository)
     return as_json([_entry(record(each, results.repository), digest) for each, digest in found])
 
 

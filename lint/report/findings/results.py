@@ -1,7 +1,6 @@
 """Define what a check has to report, in any format."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -43,16 +42,6 @@ class Results(Struct, dict=True):
     def repository(self) -> str:
         """Return the repository's top. CI systems want paths from there."""
         return checkout_of(Files(), self.cwd).top
-
-    def fingerprinted(self, findings: list[Finding]) -> Iterator[tuple[Finding, str]]:
-        """Yield each finding with a unique fingerprint that survives a moved line."""
-        from lclint.engine.baseline import fingerprint
-
-        seen: Counter[str] = Counter()
-        for finding in findings:
-            digest = fingerprint(finding, self.repository)
-            seen[digest] += 1
-            yield finding, digest if seen[digest] == 1 else f"{digest}-{seen[digest]}"
 
 
 def _order(finding: Finding) -> tuple[str, int, str]:

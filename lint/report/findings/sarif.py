@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import quote
 
 from lclint.config.rule_set import SEVERITIES
+from lclint.engine.baseline import fingerprinted
 from lclint.engine.finding import Finding
 from lclint.engine.problem import Fix
 from lclint.engine.rule import Rule
@@ -55,7 +56,7 @@ def _log(results: Results, most: int) -> str:
         "columnKind": "unicodeCodePoints",
         "results": [
             _result(finding, fingerprint, rules.index(finding.rule), results.repository)
-            for finding, fingerprint in results.fingerprinted(findings)
+            for finding, fingerprint in fingerprinted(findings, results.repository)
         ],
     }
     return as_json({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})

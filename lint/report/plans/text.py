@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from lclint.explanation.answer import Explanation
 from lclint.explanation.environment import environment
 from lclint.explanation.skipped import IS_PRIVATE
+from lclint.grouping import grouped
 from lclint.plan.schedule import Skip
 from lclint.plan.trace import Step
 from lclint.project.package import Package
@@ -69,9 +70,7 @@ def _closing(explanation: Explanation, *, verbose: bool, has_hint: bool) -> Styl
     elif plan.outcome == "fails":
         out.line(("Fails", "bold red"), f": {plan.failure}", hang=2)
     is_counted = not verbose and is_release(explanation)  # below, among the private packages
-    skipped = [
-        each for each in explanation.skipped if not (is_counted and each.reason == IS_PRIVATE)
-    ]
+    skipped = [s for s in explanation.skipped if not (is_counted and s.reason == IS_PRIVATE)]
     lost = {key for key, is_lost in explanation.lost.items() if is_lost}
     has_hint |= not_run(out, skipped, home_of(explanation), verbose=verbose, lost=lost)
     for note in explanation.notes:
@@ -93,13 +92,11 @@ def _not_published(explanation: Explanation, *, verbose: bool) -> str:
     public = [each.name for each in left_out if not each.is_private]
     parts = []
     if private:
-        parts.append(
-            counted(len(private), "private package") + f" ({', '.join(private)})" * verbose
-        )
+        names = f" ({', '.join(private)})" if verbose else ""
+        parts.append(counted(len(private), "private package") + names)
     if public:
-        parts.append(
-            f"{', '.join(public) if verbose else listed(public)}, which the command leaves out"
-        )
+        names = ", ".join(public) if verbose else listed(public)
+        parts.append(f"{names}, which the command leaves out")
     return "; ".join(parts)
 
 
@@ -113,10 +110,7 @@ def not_run(
     indent: int = 0,
 ) -> bool:
     """Write the hooks that do not run, and return whether the lines leave something out."""
-    groups: dict[tuple[bool, str], list[Skip]] = {}
-    for skip in skipped:
-        is_lost = (skip.package.directory, skip.script) in lost
-        groups.setdefault((is_lost, skip.reason), []).append(skip)
+    groups = grouped((((s.package.directory, s.script) in lost, s.reason), s) for s in skipped)
     lost_first = sorted(groups, key=lambda key: not key[0])
     most = len(groups) if verbose or len(groups) <= _MOST_REASONS + 1 else _MOST_REASONS
     margin, hides = " " * indent, False
