@@ -22,7 +22,6 @@ from lclint.plan.trace import Plan
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.package import Package
-from lclint.project.paths import relative
 from lclint.shell.actions import Request
 from lclint.structs import asdict, field, replace
 
@@ -128,13 +127,9 @@ def _plan(explanation: Explanation) -> None:
 
 
 def _released(explanation: Explanation, command: ReleaseCommand) -> Plan:
-    invocation, request = (
-        command.call.invocation,
-        with_question_flags(command.request, explanation.request),
-    )
-    return command.plan(
-        request, invocation.package if invocation else None, failing=explanation.question.failing
-    )
+    request = with_question_flags(command.request, explanation.request)
+    package = command.call.invocation.package if command.call.invocation else None
+    return command.plan(request, package, failing=explanation.question.failing)
 
 
 def _in_project(explanation: Explanation, package: Package | None) -> Plan:
@@ -156,53 +151,42 @@ def _in_project(explanation: Explanation, package: Package | None) -> Plan:
 
 
 def _plan_with_proposals(explanation: Explanation) -> None:
-    project, question = explanation.facts.project, explanation.question
+    project, question, notes = explanation.facts.project, explanation.question, explanation.notes
     hooks = proposals.yarn_options(project) | dict(question.yarn_hooks)
     if hooks and isinstance(explanation.runner, YarnClassic):
         explanation.runner = proposals.YarnWithInstallHooks(hooks, cache_hit=question.cache_hit)
     elif hooks:
-        explanation.notes.append(
-            "The install hooks were proposed for Yarn 1 only, and are left out."
-        )
+        notes.append("The install hooks were proposed for Yarn 1 only, and are left out.")
     declaring = [each for each in project.packages() if proposals.lifecycle_commands(each.data)]
     if declaring and explanation.manager.name != "npm":
-        explanation.notes.append(
-            "The `lifecycle` field was proposed for npm only, and is left out."
-        )
+        notes.append("The `lifecycle` field was proposed for npm only, and is left out.")
         declaring = []
     root = project.root
     dependant = "the-consumer" if question.consumer or not root else root.name
     reason = "removed" if explanation.request.verb == "remove" else "new"
-    context = proposals.LifecycleContext(
-        dependant, relative(project.directory, project.directory), reason
-    )
+    context = proposals.LifecycleContext(dependant, ".", reason)
     with project.files.trying(proposals.with_lifecycle_as_scripts(p, context) for p in declaring):
         _plan(explanation)
     for step in explanation.plan.steps:
         if step.script in proposals.lifecycle_commands(step.package.data) and declaring:
             step.reason = f"{proposals.LABEL}: the `lifecycle` field gives it"
-    explanation.notes.append("This plan includes proposals that no manager has shipped.")
+    notes.append("This plan includes proposals that no manager has shipped.")
 
 
 def _add_dependencies(explanation: Explanation) -> None:
     facts, request, question = explanation.facts, explanation.request, explanation.question
-    invocation, manager = (
-        facts.planner.invocation(request, explanation.runner, explanation.package),
-        explanation.manager,
-    )
+    invocation = facts.planner.invocation(request, explanation.runner, explanation.package)
+    project, manager = invocation.project, explanation.manager
     if request.selection:
-        invocation.members = select(
-            invocation.project, request.selection, invocation.project.directory, invocation.members
-        ).copy
+        picked = select(project, request.selection, project.directory, invocation.members)
+        invocation.members = picked.copy
     with_field = question.proposals and manager.name == "npm"
     view = DependencyView(invocation, manager, with_lifecycle_field=with_field)
     explanation.notes += view.notes
     explanation.unknown_dependencies = view.unknown
     explanation.dependencies = found = view.found
     if with_field:
-        explanation.dependencies = [
-            proposals.with_lifecycle_field(each, invocation) for each in found
-        ]
+        explanation.dependencies = [proposals.with_lifecycle_field(e, invocation) for e in found]
     if question.cache_hit:
         explanation.dependencies = [restored(each) for each in found]
     elif view.fail(explanation.plan):

@@ -190,10 +190,8 @@ def _add_overrides(session: FactSource, inquiry: Inquiry, question: Question) ->
     is_wide = request.selection or (is_at_root and not isinstance(usual, Manager))
     if request.runner or not is_wide or request.verb not in {"publish", "pack", *SCRIPT_VERBS}:
         return
-    package = inquiry.package
-    for member in (
-        picked_by(facts, package, request) if request.selection else facts.project.members()
-    ):
+    project, package = facts.project, inquiry.package
+    for member in picked_by(facts, package, request) if request.selection else project.members():
         own = session.facts_at(member.directory)
         if own.choices != facts.choices:
             runner = _runner(own, _publisher(own, member, request), request, question)[0]

@@ -99,8 +99,7 @@ class Occasions:
 
     def add_job(self, facts: Facts, plan: PipelinePlan, commands: Iterable[CommandPlan]) -> None:
         path = plan.pipeline.document.path
-        occasion: Occasion = "stage" if noun_for(path) == "stage" else "job"
-        job = self._at(Address(occasion, self.today(path), plan.pipeline.name))
+        job = self._at(Address(noun_for(path), self.today(path), plan.pipeline.name))
         job.own.update(_outside_scripts(facts, plan))
         job.unread.update(map(masked, plan.state.unread))
         in_variants = {each.task for each in job.work}

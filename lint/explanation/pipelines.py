@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import groupby, takewhile
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from lclint.errors import LclintError, did_you_mean
 from lclint.explanation.question import FactSource, Question
@@ -33,7 +33,6 @@ from lclint.project.named_paths import named_path
 from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.secrets import masked
-from lclint.project.source import ReadError
 from lclint.regex import Regex
 from lclint.shell.syntax import Command
 from lclint.structs import Struct, replace
@@ -169,7 +168,7 @@ class PipelineExplanation(Struct, frozen=True):
         return noun_for(self.file)
 
 
-def noun_for(path: str) -> str:
+def noun_for(path: str) -> Literal["stage", "job"]:
     return "stage" if kind_of(path) == "dockerfile" else "job"
 
 
@@ -214,13 +213,10 @@ def _read(facts: Facts, path: str, file: str) -> list[Pipeline]:
         raise LclintError(f"{file}: by its name, it is no workflow or Dockerfile that lclint reads")
     pipelines = pipelines_of(facts.project)
     if problem := pipelines.problem(path):
-        raise LclintError(f"{file}{_line(facts, path, problem)}: {masked(problem.cause)}")
+        text = pipelines.text(path)
+        line = f":{text.count(chr(10), 0, problem.offset) + 1}" if text else ""
+        raise LclintError(f"{file}{line}: {masked(problem.cause)}")
     return pipelines.read(path)
-
-
-def _line(facts: Facts, path: str, problem: ReadError) -> str:
-    text = pipelines_of(facts.project).text(path)
-    return f":{text.count(chr(10), 0, problem.offset) + 1}" if text else ""
 
 
 def _chosen(pipelines: list[Pipeline], wanted: str, file: str) -> list[Pipeline]:

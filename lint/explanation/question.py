@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from lclint.data import table
 from lclint.errors import LclintError, did_you_mean
 from lclint.facts.project_facts import Facts
 from lclint.plan.schedule import Consumer
@@ -16,15 +17,10 @@ from lclint.shell.command_lines.script_runners import RUNNERS
 from lclint.shell.syntax import Word
 from lclint.structs import Struct, replace
 
-_NEUTRAL_FLAGS = (
-    *("--global", "-g", "--if-present", "--omit", "--prod", "--frozen-lockfile", "--immutable"),
-    *("--include-workspace-root", "--save-dev", "-D", "--tag", "--access"),
-)
 _OTHER_NAMES = {"pn": "pnpm", "changesets": "changeset", "yarnpkg": "yarn"}
 _RELEASE_TOOLS = ("lerna", "changeset", "rush")
 # The words that start a line in a tool's own spelling.
 MANAGER_WORDS = frozenset({*MANAGER_NAMES, *_RELEASE_TOOLS, *_OTHER_NAMES})
-_NEUTRAL_ALIASES = {"i": "install", "uninstall": "remove", "run-script": "run", "t": "test"}
 
 
 class FactSource(Protocol):
@@ -68,21 +64,17 @@ def read_request(words: Sequence[str], *, berry: bool) -> Request:
     elif first == "node" and len(words) == 3 and words[1] == "--run":
         line = Request("run", words[2], runner="node")
     else:
-        return _neutral(_NEUTRAL_ALIASES.get(first, first), list(words[1:]))
+        return _neutral(first, list(words[1:]))
     return replace(line, or_binary=False) if isinstance(line, Request) else Request("other")
 
 
 def _neutral(first: str, rest: list[str]) -> Request:
+    spellings = table("spellings")["explain"]
+    first = spellings["verbs"].get(first, first)
     own = [first, *rest[: rest.index("--") if "--" in rest else len(rest)]]
     for flag in (word.partition("=")[0] for word in own if word.startswith("-")):
-        if flag not in _NEUTRAL_FLAGS:
-            known = (
-                *_NEUTRAL_FLAGS,
-                "--ignore-scripts",
-                "--production",
-                "--dry-run",
-                "--workspaces",
-            )
+        if flag not in spellings["flags"]:
+            known = spellings["flags"] + spellings["own-flags"]
             hint = did_you_mean(flag, known) or "; a script's own arguments go after `--`"
             raise LclintError(f"unknown option {flag}{hint}")
     words = [first, *rest] if first in VERBS else ["run", first, *rest]
