@@ -51,10 +51,10 @@ from lclint.shell.tools import Effect
 def check(subject: Subject) -> Iterator[Problem]:
     if not subject.has("prepublish"):
         return
-    is_misplaced = prepublish.runs_on_install(subject) or not prepublish.runs_on_publish(subject)
+    on_install = prepublish.runs_on_install(subject)
+    is_misplaced = on_install or not prepublish.runs_on_publish(subject)
     is_specific = first_operation(subject, prepublish.HOOK, Effect.BUILD, Effect.SIDE_EFFECT)
     if is_misplaced and not is_specific and not prepublish.is_guarded(subject):
-        on_install = prepublish.runs_on_install(subject)
         # In a package that is not published, set-up on install is what the hook is good for.
         slows_installs = on_install and does_only(subject, prepublish.HOOK, Effect.CHECK)
         is_for_a_release = not slows_installs and prepublish.is_for_a_release(subject)

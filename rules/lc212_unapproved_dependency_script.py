@@ -231,9 +231,8 @@ def _global_problem(found: GlobalInstall) -> Problem:
 def _cannot_tell(subject: Subject) -> Iterator[Problem]:
     """Say that some may be missed. Only `--pm` asks for that: CI often checks before installing."""
     facts = subject.facts
-    if not facts.choices.is_from_command_line or not facts.remember(declared_dependencies):
-        return
-    if facts.remember(with_install_scripts).is_complete:
+    is_asked = facts.choices.is_from_command_line and facts.remember(declared_dependencies)
+    if not is_asked or facts.remember(with_install_scripts).is_complete:
         return
     lockfile = facts.remember(lockfile_of)
     reason = f"{lockfile.name} does not say" if lockfile else "there is no lockfile to read"

@@ -77,9 +77,9 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _loses_a_build(subject: Subject, pair: Pair) -> bool:
-    """A task runner may well build before it starts the script."""
+    """True if the hook builds, and no task runner may build before it starts the script."""
     project = subject.planner.project
-    has_tasks = project.files.has_any(project.directory, frozenset({"turbo.json", "nx.json"}))
+    has_tasks = project.files.has_any(project.directory, ("turbo.json", "nx.json"))
     return bool(first_operation(subject, pair.hook, Effect.BUILD)) and not has_tasks
 
 

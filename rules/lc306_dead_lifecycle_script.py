@@ -113,9 +113,8 @@ def check(subject: Subject) -> Iterator[Problem]:
                 message = f"{label} does not run `prepare` on install, so `{setup.name}` is skipped"
                 yield _problem(subject, hook, message, firing_fact(subject, "install", hook))
         elif not (_is_meant(subject, hook) or subject.is_called(hook)):
-            parties = dict.fromkeys((subject.manager.label, subject.publisher.label))
-            who = f"{subject.manager.label} never runs"
-            who = f"neither {' nor '.join(parties)} runs" if len(parties) > 1 else who
+            one, other = subject.manager.label, subject.publisher.label
+            who = f"{one} never runs" if one == other else f"neither {one} nor {other} runs"
             where = "" if subject.is_root else " in a workspace"
             yield _problem(subject, hook, f"{who} `{hook}`{where}", _fact(subject, hook))
 
@@ -151,7 +150,7 @@ def _hook_that_does_its_work(subject: Subject) -> str | None:
 
 
 def _fact(subject: Subject, hook: str) -> Fact:
-    """Another publisher may run a hook of publish. Set-up in `prepare` is lost whoever that is."""
+    """Return who publishes for a hook of a release, and who installs for set-up or any other."""
     is_for_publish = hook in lifecycle_hooks("publish", "version")
     if is_for_publish and not (hook == "prepare" and _skipped_setup(subject)):
         return subject.facts.publisher(subject.package).fact
@@ -214,11 +213,11 @@ def _unread_husky_hooks(subject: Subject) -> Iterator[Problem]:
     folder = join(package.directory, ".husky")
     lost = [name for name in hooks if not subject.facts.project.files.has(folder, name)]
     is_set_up = any(has_word(text, {"husky"}) for text in package.scripts.values())
+    message = f"husky {major} does not read `husky.hooks`"
     also = "" if is_set_up else f", and {_husky_set_up(subject, major)}"
     yield Problem(
         "warning" if lost else "note",
-        f"husky {major} does not read `husky.hooks`"
-        + (f", so the `{lost[0]}` hook never runs" if lost else ""),
+        f"{message}, so the `{lost[0]}` hook never runs" if lost else message,
         f"put it into .husky/{lost[0]}{also}" if lost else "remove it, since .husky has them all",
         Place(package.document, ("husky", "hooks")),
         detail="husky.hooks",
@@ -247,7 +246,7 @@ def _is_fired_by_release(subject: Subject, hook: str) -> bool:
 
 
 def _is_meant(subject: Subject, hook: str) -> bool:
-    """npm runs `prepare` and not `prepack` on an install from git, so a library may keep both."""
+    """True if people run it by name, or a library keeps `prepare` for installs from git."""
     if hook == "prepare" and subject.is_root and subject.has("prepack") and subject.is_published:
         return not _setups(subject)
     return _is_own_command(subject, hook)

@@ -115,7 +115,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 
 def _second_releases(subject: Subject) -> Iterator[Problem]:
-    """lerna fires the root's hook unless that hook started it, so it runs twice and no more."""
+    """Report a root's hook that starts lerna again. That is no loop, as lerna then skips it."""
     planner, root = subject.planner, subject.package
     for hook in ("publish", "version"):
         requests = planner.analyse(subject.scripts.get(hook, "")).requests

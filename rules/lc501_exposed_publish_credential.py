@@ -233,9 +233,8 @@ def _joint(install: CommandPlan, written: Span) -> str:
     is_elsewhere = request.directory or request.has_flag("--ignore-workspace", "--no-workspaces")
     is_plain = command.text.startswith(request.runner) and not is_elsewhere
     if is_plain and install.is_required:
-        if ends_line and (
-            (is_block and step.stops_at_failure) or (is_last and lead.strip() == "-")
-        ):
+        is_list_item = is_last and lead.strip() == "-"
+        if ends_line and (is_list_item or (is_block and step.stops_at_failure)):
             return line_end(text) + lead
         if is_last or step.command[command.span.end :].lstrip().startswith("&&"):
             return " && "

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from lclint.engine.subject import Subject
 from lclint.facts.dependencies.approval_keys import key_for
@@ -102,7 +102,8 @@ def _addition(project: Project, setting: Setting, value: Mapping[str, object] | 
     holder = f"`{'.'.join(path)}` in {setting.file}" if path else setting.file
     if is_json:
         return f"`{json.dumps(value)[1:-1]}` to {holder}"
-    return f"{_listed(f'`{line}`' for line in _yaml_lines(value))} to {holder}"
+    *first, last = (f"`{line}`" for line in _yaml_lines(value))
+    return f"{', '.join(first)} and {last} to {holder}" if first else f"{last} to {holder}"
 
 
 def _yaml_lines(value: Mapping[str, object] | list[str]) -> Iterator[str]:
@@ -119,11 +120,6 @@ def _yaml(value: object) -> str:
         return f"[{', '.join(map(_yaml, value))}]"
     is_plain = isinstance(value, str) and re.fullmatch(r"[A-Za-z][\w./-]*", value)
     return str(value) if is_plain else json.dumps(value)
-
-
-def _listed(items: Iterable[str]) -> str:
-    *first, last = items
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def own_lists(subject: Subject) -> list[ApprovalList]:
