@@ -1,21 +1,21 @@
 """Run `lclint generate-shell-completion`."""
 
 import argparse
+from importlib import import_module
 
 import shtab
 
-from lclint.cli import check_arguments, explain, migrate, rule, server
+from lclint.cli import check_arguments
 from lclint.cli.arguments import Parser
 from lclint.cli.console import show
+from lclint.cli.main import COMMANDS
 from lclint.plan.lifecycle import LIFECYCLE_VERBS
 from lclint.plan.managers import MANAGERS
 from lclint.rules import all_rules
 
-_NAME = "generate-shell-completion"
-
 
 def parser() -> Parser:
-    own = Parser(_NAME, "Print a completion script for a shell.")
+    own = Parser("generate-shell-completion", "Print a completion script for a shell.")
     own.add_argument("shell", choices=shtab.SUPPORTED_SHELLS)
     return own
 
@@ -37,14 +37,9 @@ def _all_commands() -> argparse.ArgumentParser:
         if action.option_strings:
             whole._add_action(action)
     commands = whole.add_subparsers()
-    for name, own in {
-        "check": check_arguments.parser(),
-        "explain": explain.parser(),
-        "migrate": migrate.parser(),
-        "rule": rule.parser(),
-        "server": server.parser(),
-        _NAME: parser(),
-    }.items():
+    for name, module in COMMANDS.items():
+        source = check_arguments if name == "check" else import_module(f"lclint.cli.{module}")
+        own = source.parser()
         if name == "explain":  # it takes its words apart by itself
             own.add_argument("command", choices=(*LIFECYCLE_VERBS, "run", "test", "start"))
         summary = " ".join(str(own.description).split()).partition(". ")[0].rstrip(".")

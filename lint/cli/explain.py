@@ -8,6 +8,7 @@ from lclint.engine.session import Session
 from lclint.errors import LclintError
 from lclint.explanation import options
 from lclint.explanation.answer import compare, explain
+from lclint.explanation.pipelines import explain_file
 from lclint.explanation.question import Question
 from lclint.explanation.words import names_file
 from lclint.plan.managers import MANAGERS, parse_manager
@@ -15,6 +16,7 @@ from lclint.project.detection import MANAGER_NAMES
 from lclint.report.escaping import as_json
 from lclint.report.plans import comparison as plan_comparison
 from lclint.report.plans import mermaid as plan_mermaid
+from lclint.report.plans import pipeline_text
 from lclint.report.plans import text as plan_text
 from lclint.report.plans.records import pipeline_record, plan_record
 from lclint.report.styled import Styled
@@ -83,9 +85,6 @@ def _planned(given: Namespace, session: Session, question: Question) -> Styled |
 
 
 def _of_file(given: Namespace, session: Session, question: Question) -> Styled | str:
-    from lclint.explanation.pipelines import explain_file
-    from lclint.report.plans import pipeline_text
-
     if given.compare is not None:
         raise LclintError("--compare goes with a command; for a file, try one --pm at a time")
     explanation = explain_file(session, question)

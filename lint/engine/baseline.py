@@ -39,12 +39,11 @@ class Baseline:
         """Return the entries whose finding the run would have made, and did not."""
         unmatched = self.entries - self.entries_for(findings)
         unreadable = {f.path for f in findings if f.problem.place.document.problem}
-        stale: Counter[BaselineEntry] = Counter()
-        for entry, count in unmatched.items():
+        for entry in list(unmatched):
             path = resolve(self._root, entry.path)
-            if path not in unreadable and _was_checked(path, entry.code, session, scope):
-                stale[entry] = count
-        return stale
+            if path in unreadable or not _was_checked(path, entry.code, session, scope):
+                del unmatched[entry]
+        return unmatched
 
 
 def _was_checked(path: str, code: str, session: Session, scope: Scope) -> bool:

@@ -13,7 +13,6 @@ from lclint.project.discovery import Discovery, Target, enclosing_package, unrea
 from lclint.project.document import Document
 from lclint.project.package import DEPENDENCY_FIELDS, MANIFEST_NAMES
 from lclint.project.paths import ancestors, is_within, relative
-from lclint.project.project import Project
 
 
 class Scope:
@@ -42,6 +41,8 @@ class Scope:
             self.targets = discovery.find(self.paths)
         self.unreadable = discovery.unreadable
         self._folders = {each.directory for each in self.targets}
+        self._projects = {each.project for each in self.targets}
+        self._covered = frozenset((*self.paths, *self._pipelines))
         self.neighbours = self._neighbours()
         if not (self.targets or self.neighbours or force_exclude):
             places = ", ".join(relative(session.cwd, path) for path in paths[:3])
@@ -54,10 +55,10 @@ class Scope:
     @cached_property
     def unreadable_roots(self) -> list[Document]:
         """Return the unreadable files above the targets that may declare them as workspaces."""
-        return unreadable_roots(self._session.files, {t.project.directory for t in self.targets})
+        return unreadable_roots(self._session.files, (each.directory for each in self._projects))
 
     def holds(self, path: str) -> bool:
-        return not self._path_set.isdisjoint(ancestors(path))
+        return not self._covered.isdisjoint(ancestors(path))
 
     def is_target(self, directory: str) -> bool:
         return directory in self._folders
@@ -96,14 +97,6 @@ class Scope:
         reached = (each.package for group in (plan.steps, plan.missing) for each in group)
         # A filter that matches nothing may have matched the package under its former name.
         return bool(plan.unmatched) or any(each.directory in self._folders for each in reached)
-
-    @cached_property
-    def _path_set(self) -> frozenset[str]:
-        return frozenset((*self.paths, *self._pipelines))
-
-    @cached_property
-    def _projects(self) -> set[Project]:
-        return {each.project for each in self.targets}
 
     def _discovery(self) -> Discovery:
         session = self._session

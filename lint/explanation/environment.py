@@ -4,19 +4,11 @@ import re
 from collections.abc import Iterator
 
 from lclint import limits
+from lclint.data import names_in
 from lclint.plan.runners.manager import Manager
 from lclint.plan.trace import Step
 from lclint.project.paths import relative
 from lclint.project.project import Project
-
-# Their values come from the machine, and the registry's address may hold a token.
-_FROM_THE_MACHINE = (
-    "npm_config_argv",
-    "npm_config_registry",
-    "npm_config_user_agent",
-    "npm_execpath",
-    "npm_node_execpath",
-)
 
 
 def environment(step: Step, project: Project, cwd: str) -> dict[str, str | None]:
@@ -30,7 +22,7 @@ def environment(step: Step, project: Project, cwd: str) -> dict[str, str | None]
     started_in = step.parent.package.directory if step.parent else cwd
     values: dict[str, str | None] = {
         **dict(_flattened("npm_package", package.data)),
-        **dict.fromkeys(_FROM_THE_MACHINE),
+        **dict.fromkeys(names_in("programs", "variables", "from-the-machine")),
         "INIT_CWD": relative(cwd, started_in),
         "PROJECT_CWD": relative(cwd, project.directory),
         "npm_command": request.verb if request and request.verb != "run" else None,

@@ -67,10 +67,8 @@ def entries_of(plan: PipelinePlan, facts: Facts) -> list[ShownStep]:
     for each in plan.steps:
         step = each.step
         mask = partial(masked_for, step.environment if isinstance(step, model.RunStep) else {})
-        condition = (
-            "" if isinstance(step, model.CopyStep | Start) else one_line(mask(step.condition))
-        )
-        entry = ShownStep(step.place, "", condition, each.state, each.installed)
+        condition = "" if isinstance(step, model.CopyStep | Start) else step.condition
+        entry = ShownStep(step.place, "", one_line(mask(condition)), each.state, each.installed)
         if isinstance(step, model.RunStep):
             entries += _of_run(step, each, entry, facts, mask)
         else:

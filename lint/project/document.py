@@ -2,12 +2,14 @@
 
 import os
 import re
+import tomllib
 from typing import Any, Literal
 
 from lclint import limits
 from lclint.data import table
 from lclint.project.entry import Entry, KeyPath, Span, last_entry
 from lclint.project.json_syntax import parse_json, parse_json5, too_deep
+from lclint.project.rc_syntax import parse_rc
 from lclint.project.source import ReadError, Source, offset_of_line
 from lclint.regex import Regex
 from lclint.structs import replace
@@ -157,8 +159,6 @@ class Document:
         elif self.syntax == "toml":
             data = _parse_toml(self.text)
         else:
-            from lclint.project.rc_syntax import parse_rc
-
             if marker := conflict_marker(self.text):
                 raise marker
             data, entries = parse_rc(self.text, ini=self.syntax == "npmrc")
@@ -193,8 +193,6 @@ def conflict_marker(text: str) -> ReadError | None:
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
-    import tomllib
-
     # The parser takes quadratic time over a dotted key.
     if any(line.count(".") > limits.TOML_DOTS_PER_LINE for line in text.split("\n")):
         raise too_deep()

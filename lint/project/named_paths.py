@@ -7,6 +7,7 @@ encoded. lclint compares paths as text, so each takes the disk's spelling where 
 import os
 from collections.abc import Iterable, Iterator
 from fnmatch import fnmatch
+from unicodedata import normalize
 
 from lclint.project.files import Files
 from lclint.project.paths import ancestors, join
@@ -54,8 +55,6 @@ def _names_by_folded(files: Files, folder: str) -> dict[str, str]:
 
 
 def _folded(name: str) -> str:
-    from unicodedata import normalize
-
     return normalize("NFD", normalize("NFD", name).casefold())
 
 

@@ -16,17 +16,6 @@ PRODUCTION_FIELDS = ("dependencies", "optionalDependencies", "peerDependencies")
 
 
 class Package:
-    __slots__ = (
-        "_dependencies",
-        "data",
-        "directory",
-        "document",
-        "fields",
-        "is_private",
-        "name",
-        "scripts",
-    )
-
     def __init__(self, directory: str, document: Document) -> None:
         self.directory = directory
         self.document = document

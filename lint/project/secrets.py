@@ -1,7 +1,7 @@
 """Hide the secrets that people write into Dockerfiles, workflows and commands."""
 
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from lclint.project.document import Document
 from lclint.project.package import MANIFEST_NAMES
@@ -31,8 +31,8 @@ _REFERENCE = r"\$[{(A-Za-z_]"
 @lru_cache(maxsize=64)
 def masked(text: str) -> str:
     """Return `text` with a star for each character of a secret, so that offsets stay right."""
-    for pattern in _compiled():
-        text = pattern.sub(_starred, text)
+    for pattern in _PATTERNS:
+        text = re.sub(pattern, _starred, text, flags=re.IGNORECASE)
     return text
 
 
@@ -40,11 +40,6 @@ def printable_text(document: Document) -> str:
     """Return a file's text for a report. A manifest is published, so it is shown as it is."""
     is_manifest = document.path.endswith(MANIFEST_NAMES)
     return document.text if is_manifest else masked(document.text)
-
-
-@cache
-def _compiled() -> list[re.Pattern[str]]:
-    return [re.compile(pattern, re.IGNORECASE) for pattern in _PATTERNS]
 
 
 def _starred(match: re.Match[str]) -> str:

@@ -198,8 +198,7 @@ def _too_many() -> ReadError:
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self._values = 0
+    _values = 0
 
     def value(self, node: Node, depth: int) -> Any:
         self._values += 1

@@ -75,8 +75,7 @@ def unchecked_records(places: Iterable[facts.Unchecked], base: str) -> tuple[Unc
 
 def locate(place: Place, base: str) -> Location:
     document, span = place.document, place.span()
-    line, column = document.position(span.start)
-    end_line, end_column = document.position(span.end)
+    (line, column), (end_line, end_column) = map(document.position, span)
     return Location(
         path=relative(base, document.path),
         line=line,

@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from lclint.engine.finding import Finding
 from lclint.engine.fixing import Applied
+from lclint.facts.unchecked import Unchecked
 from lclint.project.checkout import checkout_of
 from lclint.project.discovery import Target
 from lclint.project.files import Files
 from lclint.structs import Struct
-
-if TYPE_CHECKING:
-    from lclint.facts.unchecked import Unchecked
 
 
 class Results(Struct, dict=True):
@@ -22,7 +19,7 @@ class Results(Struct, dict=True):
     applied: Sequence[Applied] = ()
     has_summary: bool = True
     since: str | None = None
-    unchecked: Sequence["Unchecked"] = ()
+    unchecked: Sequence[Unchecked] = ()
     is_verbose: bool = False
     suggests_adoption: bool = False
 

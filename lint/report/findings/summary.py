@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from lclint.config.rule_set import SEVERITIES
+from lclint.facts.unchecked import Unchecked
 from lclint.grouping import grouped
 from lclint.project.paths import relative
 from lclint.project.secrets import masked
@@ -12,8 +12,6 @@ from lclint.report.findings.results import Results
 from lclint.report.styled import Styled, counted
 
 _MOST_PLACES = 3
-if TYPE_CHECKING:
-    from lclint.facts.unchecked import Unchecked
 
 
 def summary(results: Results, *, fixed_word: str = "Fixed") -> Styled:
@@ -85,7 +83,7 @@ def _applied(results: Results, word: str, out: Styled) -> None:
         out.line("  ", ("To do", "bold yellow"), f": {note}")
 
 
-def unchecked_lines(places: Sequence["Unchecked"], cwd: str) -> Styled:
+def unchecked_lines(places: Sequence[Unchecked], cwd: str) -> Styled:
     """List each place with its reason. Jobs that share a step share its line."""
     out = Styled()
     for (path, line, reason), jobs in by_place(places).items():
@@ -95,11 +93,7 @@ def unchecked_lines(places: Sequence["Unchecked"], cwd: str) -> Styled:
     return out
 
 
-def by_place(places: Iterable["Unchecked"]) -> dict[tuple[str, int | None, str], list[str]]:
+def by_place(places: Iterable[Unchecked]) -> dict[tuple[str, int | None, str], list[str]]:
     """Map each place and reason to the names of the jobs that it is in."""
-    jobs: dict[tuple[str, int | None, str], list[str]] = {}
-    for each in places:
-        names = jobs.setdefault((each.path, each.line, each.reason), [])
-        if each.job and each.job not in names:
-            names.append(each.job)
-    return jobs
+    jobs = grouped(((each.path, each.line, each.reason), each.job) for each in places)
+    return {place: list(dict.fromkeys(filter(None, names))) for place, names in jobs.items()}

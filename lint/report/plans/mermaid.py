@@ -91,9 +91,8 @@ class _Chart:
             if caller := caller or self._callers.get(-1):
                 yield f"{caller} -.-> {node}"
             else:
-                yield from self.link(
-                    node, row.group, row.step.package.directory if row.step else ""
-                )
+                branch = row.step.package.directory if row.step else ""
+                yield from self.link(node, row.group, branch)
             self._callers[row.depth] = node
 
     def link(self, node: str, group: int | None = None, branch: str = "") -> list[str]:
