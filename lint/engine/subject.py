@@ -120,9 +120,8 @@ class Subject(Struct, eq=False):
         if len(scripts) <= _FEW_SCRIPTS:
             return None
         graph = call_graph(self.planner, self.package)
-        return graph.reached_from(
-            [*graph.leading_to(touched), *(scripts.keys() & lifecycle_hooks())]
-        )
+        hooks = scripts.keys() & lifecycle_hooks()
+        return graph.reached_from([*graph.leading_to(touched), *hooks])
 
     def key(self, script: str, label: str = "") -> Place:
         return Place(self.package.document, ("scripts", script), label=label)

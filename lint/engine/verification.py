@@ -147,19 +147,15 @@ def choose_fix(
         finding.no_fix_because = "; ".join(filter(None, (finding.no_fix_because, str(refusal))))
 
 
-class _Trial:
-    def __init__(
-        self,
-        session: Session,
-        finding: Finding,
-        siblings: list[Finding],
-        fix: Fix,
-        watched: Iterable[str],
-    ) -> None:
-        self._session = session
-        self._finding = finding
-        self._siblings = siblings
-        self._fix = fix
+class _Trial(Struct, dict=True):
+    _session: Session
+    _finding: Finding
+    _siblings: list[Finding]
+    _fix: Fix
+    _watched: Iterable[str]
+
+    def __post_init__(self) -> None:
+        finding, fix, watched = self._finding, self._fix, self._watched
         self._home = finding.subject.package.directory
         paths = [after.path for _, after in fix.changes if after.path.endswith(MANIFEST_NAMES)]
         changed = dict.fromkeys(map(os.path.dirname, paths))

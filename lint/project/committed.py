@@ -185,10 +185,8 @@ class CommittedDisk(Disk):
             mode, _, name = tree[start:end].partition(b" ")
             start = end + 1 + self._id_bytes
             mode = mode.lstrip(b"0")
-            kind = _KINDS.get(mode, "file")
-            listing[os.fsdecode(name)] = _Entry(
-                git, tree[end + 1 : start].hex(), kind, mode == _SUBMODULE
-            )
+            kind, object_id = _KINDS.get(mode, "file"), tree[end + 1 : start].hex()
+            listing[os.fsdecode(name)] = _Entry(git, object_id, kind, mode == _SUBMODULE)
         return listing
 
     def _unchanged(self, path: str, entry: _Entry) -> GitObject | None:

@@ -72,9 +72,8 @@ def _strict(text: str) -> Any:
         if not text.strip():
             raise ReadError("it is empty") from None
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        raise ReadError(
-            f"it is not valid JSON ({cause[0].lower()}{cause[1:]})", error.pos
-        ) from None
+        message = f"it is not valid JSON ({cause[0].lower()}{cause[1:]})"
+        raise ReadError(message, error.pos) from None
 
 
 def _blank(pattern: str, text: str) -> tuple[str, int | None]:

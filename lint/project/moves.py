@@ -9,6 +9,7 @@ from lclint.project.files import Files
 from lclint.project.package import Package
 from lclint.project.paths import ancestors
 from lclint.project.project import Projects
+from lclint.structs import Struct
 
 # What makes two manifests in different folders the same package, the surest first.
 _LIKENESSES: tuple[Callable[[Package], Hashable], ...] = (
@@ -19,11 +20,10 @@ _LIKENESSES: tuple[Callable[[Package], Hashable], ...] = (
 )
 
 
-class Moves:
-    def __init__(self, before: Files, after: Files, top: str) -> None:
-        self._before = before
-        self._after = after
-        self._top = top
+class Moves(Struct, dict=True):
+    _before: Files
+    _after: Files
+    _top: str
 
     def earlier_folder(self, directory: str) -> str | None:
         """Return where today's package in `directory` was, or None if it is new."""

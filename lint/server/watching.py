@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from lclint.config.config_file import CONFIG_FILES
 from lclint.pipelines.repository import pipelines_at
@@ -25,11 +26,9 @@ def stamps_around(paths: Iterable[str]) -> Stamps:
     stamps = {}
     for folder in {os.path.dirname(path) for path in paths}:
         for path in _files_around(folder):
-            try:
+            with suppress(OSError):
                 status = os.stat(path)
-            except OSError:
-                continue
-            stamps[path] = status.st_mtime_ns, status.st_size
+                stamps[path] = status.st_mtime_ns, status.st_size
     return stamps
 
 

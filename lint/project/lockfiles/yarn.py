@@ -65,11 +65,10 @@ def names_with_scripts(text: str) -> set[str] | None:
 
 def _locked(name: str, version: str, source: str, entry: dict[str, Any]) -> Locked:
     conditions = entry.get("conditions", "")
-    systems = tuple(re.findall(r"os=(\w+)", conditions))
     return Locked(
         name,
         version,
-        systems=systems,
+        systems=tuple(re.findall(r"os=(\w+)", conditions)),
         source=source,
         is_for_some_machines=bool(conditions),
         peers=required_peers(entry),

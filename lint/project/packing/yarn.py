@@ -60,15 +60,13 @@ def _anchored(line: str, folder: str) -> str:
 def _is_ignored_by_berry(lists: list[tuple[list[str], list[str]]], path: str) -> bool:
     for accepted, rejected in lists:
         for patterns, ignores in ((accepted, False), (rejected, True)):
-            found = [
-                each for each in patterns if _applies_in_berry(each.removeprefix("!"), f"/{path}")
-            ]
-            if found:
+            if found := [each for each in patterns if _applies_in_berry(each, path)]:
                 return ignores != any(each[0] == "!" for each in found)
     return False
 
 
-def _applies_in_berry(pattern: str, path: str) -> bool:
+def _applies_in_berry(line: str, file: str) -> bool:
+    pattern, path = line.removeprefix("!"), f"/{file}"
     if pattern.startswith("/**/") and path.count("/") == 1:
         return False  # so `**/*.js` misses the files at the top
     if pattern.endswith("/**") and "*" not in pattern[:-3] and matches(pattern[:-3], path):

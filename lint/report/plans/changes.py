@@ -14,6 +14,7 @@ from lclint.explanation.change_records import (
 )
 from lclint.grouping import grouped
 from lclint.report.escaping import for_log, inert
+from lclint.report.plans.dependencies import ANSWERS
 from lclint.report.plans.rows import listed
 from lclint.report.plans.table import SCREEN_ROWS
 from lclint.report.styled import Styled
@@ -33,7 +34,6 @@ _LOOKS = {
     **dict.fromkeys(("stops", "removed", "fails", "allows"), ("red", "-")),
 }
 _OTHER_LOOK = ("yellow", "!")
-_RUNS = {True: "runs", False: "does not run", None: "may run"}
 _WIDEST_JOBS = 60
 
 
@@ -197,7 +197,7 @@ def _dependencies(changes: Iterable[DependencyChange]) -> Iterator[_Entry]:
         yield _Entry(
             "now" if each.change == "verdict" else each.change,
             name + (f" (was {each.earlier_version})" if each.earlier_version else ""),
-            f"{_RUNS[each.runs]}: {each.reason}",
+            f"{ANSWERS[each.runs][0]}: {each.reason}",
             (f"via {' -> '.join(each.chain)}", *scripts, *each.doubts),
         )
 

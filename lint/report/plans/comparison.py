@@ -24,16 +24,15 @@ class Comparison:
             groups.setdefault((steps, each.plan.outcome), []).append(each.manager)
         self.columns = [version_spans(managers) for managers in groups.values()]
         orders = [steps for steps, _ in groups]
-        never = (name(s.package, s.script) for each in explanations for s in each.skipped)
+        skips = [(s.package, s.script) for each in explanations for s in each.skipped]
         places = [_places(order) for order in orders]
         self.rows = {
             script: [each.get(script, _NOT_RUN) for each in places]
-            for script in dict.fromkeys([*_merged(orders), *never])
+            for script in dict.fromkeys([*_merged(orders), *(name(*each) for each in skips)])
         }
         self.differences = differing(orders)
-        scripts = {(s.package, s.script) for each in explanations for s in each.plan.steps}
-        scripts |= {(s.package, s.script) for each in explanations for s in each.skipped}
-        self.owners = {name(package, script): (package.name, script) for package, script in scripts}
+        ran = [(s.package, s.script) for each in explanations for s in each.plan.steps]
+        self.owners = {name(p, script): (p.name, script) for p, script in ran + skips}
         self.outcomes = [outcome for _, outcome in groups]
 
 

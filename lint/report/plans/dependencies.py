@@ -8,14 +8,14 @@ from lclint.report.styled import Styled
 MOST_IN_FULL = 3
 _MOST_VERDICTS = 4
 _MOST_NAMES = 15
-_ANSWERS = {True: ("runs", "green"), False: ("does not run", "yellow"), None: ("may run", "")}
+ANSWERS = {True: ("runs", "green"), False: ("does not run", "yellow"), None: ("may run", "")}
 
 
 def in_full(dependencies: list[DependencyScripts]) -> Styled:
     out = Styled()
     out.line(("Dependencies with install scripts, in order:", "bold"))
     for each in dependencies:
-        answer, reason = _ANSWERS[each.verdict.runs], each.verdict.reason
+        answer, reason = ANSWERS[each.verdict.runs], each.verdict.reason
         name = (str(each.locked), "cyan")
         out.line("  ", name, f"  {each.change}; ", answer, f": {reason}", hang=6)
         out.line((f"    via {' -> '.join(each.chain)}", "dim"), hang=6)
@@ -42,9 +42,7 @@ def in_short(dependencies: list[DependencyScripts]) -> Styled:
         every = list(dict.fromkeys(_short_name(each) for each in members))
         names = ", ".join(every[:_MOST_NAMES])
         names += f" and {len(every) - _MOST_NAMES:,} more" * (len(every) > _MOST_NAMES)
-        out.line(
-            "  ", _ANSWERS[runs], f" ({reason}): " if reason else ": ", (names, "cyan"), hang=4
-        )
+        out.line("  ", ANSWERS[runs], f" ({reason}): " if reason else ": ", (names, "cyan"), hang=4)
     return out
 
 
