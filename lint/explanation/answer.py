@@ -15,7 +15,7 @@ from lclint.facts.release.commands import ReleaseCommand
 from lclint.facts.stripping import is_stripped
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.runners.manager import Manager
-from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.runners.yarn import YarnClassic
 from lclint.plan.schedule import INSTALL_HOOKS, Skip
 from lclint.plan.selection import select
 from lclint.plan.trace import Plan

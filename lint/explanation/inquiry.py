@@ -19,7 +19,7 @@ from lclint.facts.release.commands import ReleaseCommand
 from lclint.facts.release.releases import Publisher
 from lclint.plan.managers import match_version
 from lclint.plan.runners.manager import Manager
-from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.runners.yarn import YarnClassic
 from lclint.plan.schedule import Runner
 from lclint.project.package import Package
 from lclint.project.paths import resolve

@@ -9,7 +9,7 @@ from lclint.facts.dependencies.build_policy import Verdict
 from lclint.facts.dependencies.scripts import DependencyScripts
 from lclint.plan.effects import effect_of, paths_named_by, writes_of
 from lclint.plan.resolver import Resolver
-from lclint.plan.runners.yarn_classic import YarnClassic
+from lclint.plan.runners.yarn import YarnClassic
 from lclint.plan.schedule import Hook, Invocation, Milestone, Schedule, around
 from lclint.plan.trace import Plan, Run, Step
 from lclint.project.checkout import MODULES

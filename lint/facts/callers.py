@@ -8,7 +8,7 @@ from lclint.pipelines.repository import kind_of, pipelines_of
 from lclint.plan.call_graph import calls_other_packages
 from lclint.plan.pipeline.commands import commands_of, reach_of
 from lclint.plan.planner import Planner
-from lclint.plan.script_names import names_script
+from lclint.plan.selection import names_script
 from lclint.plan.trace import Plan
 from lclint.project.files import Files, Snapshot
 from lclint.project.package import Package

@@ -7,7 +7,7 @@ from lclint.grouping import grouped
 from lclint.plan.ordering import closure
 from lclint.plan.resolver import Resolver
 from lclint.plan.schedule import around
-from lclint.plan.script_names import named_scripts
+from lclint.plan.selection import named_scripts
 from lclint.project.package import Package
 from lclint.shell.actions import ChangeDirectory, Request
 from lclint.shell.analysis import Action, Inner

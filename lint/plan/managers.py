@@ -10,7 +10,7 @@ from lclint.plan.runners.node import NodeRun
 from lclint.plan.runners.npm import Npm
 from lclint.plan.runners.pnpm import Pnpm
 from lclint.plan.runners.release_tools import Changesets, Lerna, Rush
-from lclint.plan.runners.yarn_classic import YarnBerry, YarnClassic
+from lclint.plan.runners.yarn import YarnBerry, YarnClassic
 from lclint.plan.schedule import Runner
 from lclint.project.ranges import satisfies
 from lclint.structs import Struct

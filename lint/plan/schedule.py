@@ -163,6 +163,9 @@ _PER_PACKAGE = (PACK, UPLOAD, BUMP)
 HookOrder = tuple[str | Milestone, ...]
 
 INSTALL_HOOKS = ("preinstall", "install", "postinstall")
+UPLOADING = (UPLOAD, "publish", "postpublish")
+# That of npm 6, which Yarn 1 has copied.
+OLD_INSTALL_ORDER = ("preinstall", FETCH, "install", "postinstall", "prepublish", "prepare")
 
 
 def around(script: str) -> tuple[str, str, str]:

@@ -1,4 +1,4 @@
-"""Find the workspaces that a filter picks, as each tool reads its filters."""
+"""Find the workspaces that a filter picks, as each tool reads it, and the scripts of a pattern."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -15,11 +15,13 @@ from lclint.project.package import Package
 from lclint.project.paths import is_within, parent, relative, resolve
 from lclint.project.project import Project
 from lclint.regex import Regex
-from lclint.shell.actions import Selection
+from lclint.shell.actions import Request, Selection
 
 # pnpm's form, which Bun and turbo copy: dependents, name, {folder}, [commit], dependencies.
 _FILTER = Regex(r"(\.\.\.\^?)?(.*?)(?:\{([^{},]+)\})?(?:\[[^\]]*\])?(\^?\.\.\.)?", re.DOTALL)
 _PRODUCTION_LINKS = ("dependencies", "optionalDependencies")
+# A quantified group, or many quantifiers, could backtrack for minutes.
+_RISKY_EXPRESSION = Regex(r"\)[*+{]|(?:[*+?].*?){7}")
 
 
 def select(
@@ -272,3 +274,28 @@ class _Filters:
         packages = self._project.packages()
         found = grouped((needed, each) for each in packages for needed in self.dependencies(each))
         return lambda package: found.get(package, [])
+
+
+def named_scripts(request: Request, package: Package) -> list[str]:
+    if not request.is_pattern:
+        return [request.script]
+    return [name for name in package.scripts if names_script(request, name)]
+
+
+def names_script(request: Request, name: str) -> bool:
+    """True if the request asks for a script of this name, outright or by a pattern."""
+    pattern = request.script
+    if not request.is_pattern:
+        return pattern == name
+    if not pattern.startswith("/"):  # npm-run-all's globs have `:` where paths have `/`
+        return bool(globs.matcher(pattern.replace(":", "/"), dot=True)(name.replace(":", "/")))
+    if len(pattern) > 200 or _RISKY_EXPRESSION.search(pattern):
+        return False
+    try:
+        return bool(re.search(pattern[1:-1], name[:100]))
+    except (re.error, OverflowError):
+        return False
+
+
+def has_named(request: Request, package: Package) -> bool:
+    return any(name in package.scripts for name in named_scripts(request, package))

@@ -3,14 +3,15 @@
 import shlex
 import sys
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 from lclint import limits
 from lclint.plan import selection
-from lclint.plan.destination import Destination, check_filters, note_empty_glob
 from lclint.plan.flow import Shell, Status
-from lclint.plan.interpreter import Interpreter
+from lclint.plan.interpreter import Destination, Interpreter, check_filters, note_empty_glob
 from lclint.plan.resolver import Resolver
+from lclint.plan.runners.release_tools import LernaRun
+from lclint.plan.runners.task_runner import Nx, Turbo
 from lclint.plan.schedule import (
     Delegation,
     Hook,
@@ -22,7 +23,7 @@ from lclint.plan.schedule import (
     Skip,
     present,
 )
-from lclint.plan.script_names import named_scripts
+from lclint.plan.selection import named_scripts
 from lclint.plan.trace import HAS_FAILED, Call, Cycle, ManagerWork, Missing, Plan, Step, Unmatched
 from lclint.plan.watcher import Watcher
 from lclint.project.package import Package
@@ -31,6 +32,7 @@ from lclint.structs import Struct, field, replace
 
 Lane = tuple[int, int] | None  # a schedule's number, and a wave in it
 _STARTS_WORK = (Hook, Delegation)
+_TASK_RUNNERS: dict[str, Runner] = {"turbo": Turbo(), "nx": Nx(), "lerna": LernaRun()}
 _FRAMES_PER_CALL = 40  # of Python's stack, with room for wrappers and subshells
 
 
@@ -148,8 +150,8 @@ class Walker(Struct, eq=False):
         picked = selection.select_for(invocation, chosen, where.directory, self.focus)
         if not (check_filters(self.plan, call, where, picked) or self.every_branch):
             return False
-        if request.verb == "run" and chosen.syntax in ("turbo", "nx", "lerna"):
-            runner = _task_runner(chosen.syntax)
+        if request.verb == "run" and chosen.syntax in _TASK_RUNNERS:
+            runner = _TASK_RUNNERS[chosen.syntax]
             if not self.follows_calls:  # what a task depends on is not called by name
                 invocation = invocation.asking(
                     selection=replace(chosen, only_named_tasks=True), preceded_by=()
@@ -365,11 +367,3 @@ class Walker(Struct, eq=False):
             self.plan.cut_off = f"it runs more than {limits.PLAN_COMMANDS:,} commands"
         if self.plan.cut_off:
             raise _StopError
-
-
-@cache
-def _task_runner(name: str) -> Runner:
-    from lclint.plan.runners.release_tools import LernaRun
-    from lclint.plan.runners.task_runner import Nx, Turbo
-
-    return {"turbo": Turbo, "nx": Nx, "lerna": LernaRun}[name]()

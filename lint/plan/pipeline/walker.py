@@ -108,10 +108,8 @@ class PipelineWalker:
         if not pipeline.has_state:
             return state.after_unreadable("whatever ran before")
         if pipeline.kind == "github" and not pipeline.image:
-            return replace(
-                state,
-                tools=programs_of_kind("on-runners") | programs_of_kind("on-runners-natively"),
-            )
+            tools = programs_of_kind("on-runners") | programs_of_kind("on-runners-natively")
+            return replace(state, tools=tools)
         if base_image(pipeline.image).is_bare:
             return state
         if not is_image:

@@ -6,7 +6,7 @@ from lclint.plan.schedule import (
     INSTALL_HOOKS,
     PACK,
     UNLINK,
-    UPLOAD,
+    UPLOADING,
     Consumer,
     Invocation,
     Refusal,
@@ -46,7 +46,7 @@ class Bun(Manager):
     ON_REMOVE = {(1,): (UNLINK, *_BUILDING)}
     ON_PACK = {(1,): _PACKING}
     PACKER = {(1,): packing.packs_as_bun}
-    ON_PUBLISH = {(1,): ("prepublishOnly", *_PACKING, UPLOAD, "publish", "postpublish")}
+    ON_PUBLISH = {(1,): ("prepublishOnly", *_PACKING, *UPLOADING)}
     REJECTS = {(1,): ("rebuild", "remove --production")}
     ACTS_AS = {(1,): {"update": "install"}}
     FALLBACK_COMMANDS = {(1,): ("check", "dedupe", "fmt", "prune")}

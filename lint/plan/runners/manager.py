@@ -26,8 +26,7 @@ from lclint.plan.schedule import (
     is_tarball,
     only,
 )
-from lclint.plan.script_names import has_named
-from lclint.plan.selection import is_narrowed
+from lclint.plan.selection import has_named, is_narrowed
 from lclint.project.approvals import Setting
 from lclint.project.package import Package
 from lclint.project.packing.layout import Layout

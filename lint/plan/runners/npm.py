@@ -12,9 +12,10 @@ from lclint.plan.runners.manager import (
 from lclint.plan.schedule import (
     FETCH,
     INSTALL_HOOKS,
+    OLD_INSTALL_ORDER,
     PACK,
     UNLINK,
-    UPLOAD,
+    UPLOADING,
     Consumer,
     Hook,
     HookOrder,
@@ -40,7 +41,6 @@ from lclint.structs import replace
 _PREPARE = ("prepublish", *around("prepare"))
 _DEPENDENCIES = around("dependencies")
 _SHRINKWRAP = around("shrinkwrap")
-_PUBLISHED = (UPLOAD, "publish", "postpublish")
 # For workspaces and other links. Each phase runs in all at once, whatever they depend on.
 _LINK_PHASES = ("preinstall", "prepare", "install", "postinstall")
 _ALLOW_ALL = "dangerously-allow-all-scripts"
@@ -70,15 +70,7 @@ class Npm(Manager):
         (12, 2, 3),
     )
     ON_INSTALL = {
-        (6,): (
-            "preinstall",
-            FETCH,
-            "install",
-            "postinstall",
-            "prepublish",
-            "prepare",
-            *_SHRINKWRAP,
-        ),
+        (6,): (*OLD_INSTALL_ORDER, *_SHRINKWRAP),
         (7,): (FETCH, *INSTALL_HOOKS, *_PREPARE),
         (8, 14): (FETCH, *_DEPENDENCIES, *INSTALL_HOOKS, *_PREPARE),
         (12,): ("preinstall", FETCH, *_DEPENDENCIES, "install", "postinstall", *_PREPARE),
@@ -106,8 +98,8 @@ class Npm(Manager):
         (12,): lambda layout: packing.packs_as_npm_12(layout.with_bin_folder()),
     }
     ON_PUBLISH = {
-        (6,): ("prepublish", "prepare", "prepublishOnly", "prepack", PACK, "postpack", *_PUBLISHED),
-        (7,): ("prepublishOnly", "prepack", "prepare", PACK, "postpack", *_PUBLISHED),
+        (6,): ("prepublish", "prepare", "prepublishOnly", "prepack", PACK, "postpack", *UPLOADING),
+        (7,): ("prepublishOnly", "prepack", "prepare", PACK, "postpack", *UPLOADING),
     }
     # Hooks that run although scripts are switched off.
     STILL_PACKS_WITH: Since[tuple[str, ...]] = {

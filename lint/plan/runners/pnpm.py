@@ -20,7 +20,7 @@ from lclint.plan.schedule import (
     INSTALL_HOOKS,
     PACK,
     UNLINK,
-    UPLOAD,
+    UPLOADING,
     Consumer,
     HookOrder,
     Invocation,
@@ -98,9 +98,7 @@ class Pnpm(Manager):
     ON_REBUILD = {(8,): (*INSTALL_HOOKS, "prepublish", "prepare"), (12,): ()}
     ON_PACK = {(8,): _PACKING}
     PACKER = {(8,): packing.packs_as_pnpm_10, (11,): packing.packs_as_pnpm_11}
-    ON_PUBLISH = {
-        (8,): ("prepublishOnly", "prepublish", *_PACKING, UPLOAD, "publish", "postpublish")
-    }
+    ON_PUBLISH = {(8,): ("prepublishOnly", "prepublish", *_PACKING, *UPLOADING)}
     REJECTS = {
         (8,): (
             *_REJECTED_BEFORE_11,
@@ -350,15 +348,12 @@ class Pnpm(Manager):
         return not is_private and super().takes_part(invocation, package)
 
     def run(self, invocation: Invocation, package: Package) -> Schedule:
+        crashes = (9,) <= self.version < (11,) and has_any(package, ["prestart"])
         if invocation.request.verb == "restart":
             for script in ("stop", "restart", "start"):
                 if_present = script == "restart" and self.version >= (11, 28)
                 yield self.delegate(invocation, Request("run", script, if_present=if_present))
-        elif (
-            (9,) <= self.version < (11,)
-            and self.default_command(invocation, package)
-            and has_any(package, ["prestart"])
-        ):
+        elif crashes and self.default_command(invocation, package):
             yield Refusal(f"{self.label} crashes on a `prestart` with no `start`")
         else:
             yield from super().run(invocation, package)

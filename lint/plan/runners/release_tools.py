@@ -100,9 +100,8 @@ def _left_by_settings(invocation: Invocation, order: HookOrder) -> HookOrder:
     verb = invocation.request.verb
     if invocation.scripts_off or lerna_setting(invocation, verb, "ignoreScripts"):
         return only(order)
-    if invocation.request.has_flag("--ignore-prepublish") or lerna_setting(
-        invocation, verb, "ignorePrepublish"
-    ):
+    has_flag = invocation.request.has_flag("--ignore-prepublish")
+    if has_flag or lerna_setting(invocation, verb, "ignorePrepublish"):
         return without(order, "prepublish")
     return order
 

@@ -7,9 +7,11 @@ from lclint.plan.schedule import (
     BUMP,
     FETCH,
     INSTALL_HOOKS,
+    OLD_INSTALL_ORDER,
     PACK,
     UNLINK,
     UPLOAD,
+    UPLOADING,
     Consumer,
     Halts,
     Hook,
@@ -42,24 +44,12 @@ class YarnClassic(Manager):
     title = "Yarn"
 
     VERSIONS = ((1, 22, 22),)
-    ON_INSTALL = ON_ADD = {
-        (1,): ("preinstall", FETCH, "install", "postinstall", "prepublish", "prepare")
-    }
+    ON_INSTALL = ON_ADD = {(1,): OLD_INSTALL_ORDER}
     ON_REMOVE = {(1,): (UNLINK,)}
     OBEYS_GYPFILE = {(0,): False}
     ON_PACK = {(1,): _PACKING}
     PACKER = {(1,): packing.packs_as_yarn_1}
-    ON_PUBLISH = {
-        (1,): (
-            "prepublish",
-            "prepare",
-            "prepublishOnly",
-            *_PACKING,
-            UPLOAD,
-            "publish",
-            "postpublish",
-        )
-    }
+    ON_PUBLISH = {(1,): ("prepublish", "prepare", "prepublishOnly", *_PACKING, *UPLOADING)}
     REJECTS = {(1,): ("rebuild", "add --production", "remove --production", "run --if-present")}
     ON_LEAVING = {(1,): around("uninstall")}
     STARTS_SERVER_JS = {(1,): True}
