@@ -76,7 +76,7 @@ _SCRIPTS_OFF = {".npmrc": "ignore-scripts=true\n"}
 def check(subject: Subject) -> Iterator[Problem]:
     # `prepublish` is LC101's.
     defined = [h for h in subject.scripts if h in hooks_before_packing() and h != "prepublish"]
-    if not defined or subject.is_private:
+    if not defined or subject.package.is_private:
         return
     build = next(filter(None, (first_operation(subject, h, Effect.BUILD) for h in defined)), None)
     if build is None or _are_all_fired(subject, defined) or not subject.is_published:

@@ -57,7 +57,7 @@ _PINST = {"postinstall": "husky", "prepack": "pinst --disable", "postpack": "pin
 )
 def check(subject: Subject) -> Iterator[Problem]:
     has_gyp_file = subject.has_file("binding.gyp")
-    if subject.is_private or not (has_gyp_file or subject.has(*INSTALL_HOOKS)):
+    if subject.package.is_private or not (has_gyp_file or subject.has(*INSTALL_HOOKS)):
         return
     hooks = subject.consumer_hooks
     native = [

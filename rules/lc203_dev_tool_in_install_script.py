@@ -170,7 +170,9 @@ def _advice(subject: Subject, operation: Operation) -> str:
     if _edits_lockfile(operation):
         return "remove the command, and pin the versions in `overrides`"
     if operation.effect is Effect.GATE:
-        if named := next((f for f in ("packageManager", "devEngines") if f in subject.fields), ""):
+        if named := next(
+            (f for f in ("packageManager", "devEngines") if f in subject.package.fields), ""
+        ):
             return f"remove the command, since `{named}` says what to use"
         return "name the manager in `packageManager` or `devEngines` instead"
     if patched := _patched_for_production(subject, operation):
@@ -224,7 +226,7 @@ def _move_to_prepare(subject: Subject, hook: str) -> Iterator[Fix]:
     fix = editor.finish("Move to prepare", Intent(shifts=(hook,)))
     # An application's production install may need other set-up, such as its submodules.
     setups = (each for each in operations(subject, hook) if each.effect is Effect.CONTRIBUTOR)
-    has_patches = subject.has_file("patches") or "dependencies" not in subject.fields
+    has_patches = subject.has_file("patches") or "dependencies" not in subject.package.fields
     is_harmless = all(each.name == "patch-package" and has_patches for each in setups)
     fires = firing_fact(subject, "install", "prepare")
     yield replace(fix, facts=(fires,) if is_harmless else (fires, subject.publication.fact))

@@ -83,7 +83,7 @@ def check(subject: Subject) -> Iterator[Problem]:
         return
     if _is_for_git_installs(subject):
         yield from _script_problems(subject, [each for each in INSTALL_HOOKS if subject.has(each)])
-    elif not subject.is_private:
+    elif not subject.package.is_private:
         if is_addon:
             yield from _implied_build_problems(subject)
         yield from _script_problems(subject, subject.consumer_hooks)
@@ -93,8 +93,8 @@ def _is_for_git_installs(subject: Subject) -> bool:
     """True for a private package that says what it ships. A workspace is linked, and not packed."""
     project, package = subject.facts.project, subject.package
     return (
-        subject.is_private
-        and {"bin", "files"} <= set(subject.fields)
+        subject.package.is_private
+        and {"bin", "files"} <= set(subject.package.fields)
         and package.directory == project.checkout.top
         and not (project.workspaces or template_evidence(project, package))
     )
@@ -167,7 +167,7 @@ def _left_out(subject: Subject, paths: list[str], is_folder: bool) -> tuple[str,
     cause = cause_under(_packers(subject))
     if not cause:
         return "", ()
-    if subject.is_private:
+    if subject.package.is_private:
         evidence = (Evidence("bin and files", Place(package.document, ("files",))),)
         return cause, (Fact(Strength.LIKELY, evidence, "the package is installed from git"),)
     who, installer = facts.publisher(package).fact, facts.installer

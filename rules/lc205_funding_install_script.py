@@ -62,7 +62,7 @@ def check(subject: Subject) -> Iterator[Problem]:
                 f"`{hook}` asks for funding, and for that consumers' managers block or unplug "
                 "the package",
                 "remove the command, since the `funding` field does the job"
-                if "funding" in subject.fields
+                if "funding" in subject.package.fields
                 else "use the `funding` field instead",
                 subject.key(hook, operation.route()),
                 hook,

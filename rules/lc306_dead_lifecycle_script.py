@@ -99,7 +99,7 @@ _GIT_HOOK = {".husky/pre-commit": "npm test\n"}
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if "husky" in subject.fields:
+    if "husky" in subject.package.fields:
         yield from _unread_husky_hooks(subject)
     if subject.has_file(".husky"):
         yield from _uninstalled_husky_hooks(subject)

@@ -46,7 +46,7 @@ from lclint.structs import replace
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    if "lifecycle" in subject.fields and proposals.lifecycle_commands(subject.package.data):
+    if "lifecycle" in subject.package.fields and proposals.lifecycle_commands(subject.package.data):
         yield Problem(
             "warning",
             "no manager reads the `lifecycle` field, so its commands never run",

@@ -70,7 +70,7 @@ def check(subject: Subject) -> Iterator[Problem]:
 
 def _is_fired(subject: Subject, hook: str) -> bool:
     verbs = ["install", "pack", "version"]
-    if not subject.is_private:
+    if not subject.package.is_private:
         verbs.append("publish")
     return hook == _VSCE_HOOK or any(hook in subject.hooks(verb) for verb in verbs)
 

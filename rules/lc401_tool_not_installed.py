@@ -161,7 +161,7 @@ def _root_binary_problems(subject: Subject) -> Iterator[Problem]:
     is_workspace = subject.planner.project.is_linked(subject.package.directory)
     if not is_workspace or _may_get_more_binaries(subject):
         return
-    hooks = INSTALL_HOOKS if subject.is_private else (*INSTALL_HOOKS, "prepack", "postpack")
+    hooks = INSTALL_HOOKS if subject.package.is_private else (*INSTALL_HOOKS, "prepack", "postpack")
     for hook in filter(subject.has, hooks):
         verb = "install" if hook in INSTALL_HOOKS else "publish"
         for run in subject.reach(hook).runs:

@@ -69,15 +69,6 @@ class Subject(Struct, eq=False):
         """Free the plans: a finding keeps its subject until the report is written."""
         self._memo.clear()
 
-    @property
-    def fields(self) -> tuple[str, ...]:
-        """Return the manifest's top-level keys."""
-        return self.package.fields
-
-    @property
-    def is_private(self) -> bool:
-        return self.package.is_private
-
     def has_file(self, name: str) -> bool:
         return self.facts.project.files.has(self.package.directory, name)
 

@@ -124,7 +124,7 @@ def _yaml(value: object) -> str:
 
 def own_lists(subject: Subject) -> list[ApprovalList]:
     """Return the lists that this package answers for."""
-    if not subject.reports_project_files and MANIFEST_FIELDS.isdisjoint(subject.fields):
+    if not subject.reports_project_files and MANIFEST_FIELDS.isdisjoint(subject.package.fields):
         return []
     project = subject.facts.project
     found = lists_of_root(project) if subject.reports_project_files else []
