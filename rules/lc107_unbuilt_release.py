@@ -104,9 +104,7 @@ def _unmade_folder(subject: Subject) -> Iterator[Problem]:
 
 def _entry_without_hook(subject: Subject) -> tuple[str, str] | None:
     """Return the field and the path of an ignored entry point that no hook builds."""
-    if subject.package.is_private or not any(
-        field in subject.package.fields for field in ENTRY_FIELDS
-    ):
+    if subject.package.is_private or subject.package.data.keys().isdisjoint(ENTRY_FIELDS):
         return None
     entry = generated_entry_point(subject.facts.project.checkout, subject.package)
     if entry is None or "directory" in subject.package.mapping("publishConfig"):

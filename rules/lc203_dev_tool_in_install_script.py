@@ -170,9 +170,8 @@ def _advice(subject: Subject, operation: Operation) -> str:
     if _edits_lockfile(operation):
         return "remove the command, and pin the versions in `overrides`"
     if operation.effect is Effect.GATE:
-        if named := next(
-            (f for f in ("packageManager", "devEngines") if f in subject.package.fields), ""
-        ):
+        fields = subject.package.fields
+        if named := next((each for each in ("packageManager", "devEngines") if each in fields), ""):
             return f"remove the command, since `{named}` says what to use"
         return "name the manager in `packageManager` or `devEngines` instead"
     if patched := _patched_for_production(subject, operation):

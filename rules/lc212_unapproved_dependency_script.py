@@ -251,7 +251,5 @@ def _place(subject: Subject, name: str) -> Place:
     for package in subject.facts.project.packages() if name else ():
         if field := package.field_of(name):
             return Place(package.document, (field, name))
-    keys = (
-        each for each in (*DEPENDENCY_FIELDS, "packageManager") if each in subject.package.fields
-    )
+    keys = (key for key in (*DEPENDENCY_FIELDS, "packageManager") if key in subject.package.fields)
     return Place(subject.package.document, (next(keys, "name"),))

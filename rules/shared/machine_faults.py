@@ -90,9 +90,8 @@ def _cause(fault: Fault | None) -> tuple[str, ...] | None:
 def faults_in_clone(subject: Subject, kind: str, *verbs: str) -> Iterator[CloneFault]:
     """Yield what fails one of the package's own hooks when a verb is run in a fresh clone."""
     for verb in verbs:
-        if not subject.has(*lifecycle_hooks(verb)) or (
-            verb == "publish" and subject.package.is_private
-        ):
+        is_refused = verb == "publish" and subject.package.is_private
+        if is_refused or not subject.has(*lifecycle_hooks(verb)):
             continue
         fault = subject.remember(_fault_in_clone, verb, subject.manager)
         if fault and fault.kind == kind and fault.hook and fault.hook.package is subject.package:
