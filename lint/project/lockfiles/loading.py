@@ -50,9 +50,9 @@ class Lockfile:
     def graph(self) -> Graph | None:
         """Return all packages and their links, or None for an empty file."""
         # It is read once, since no fix changes a dependency.
-        return self._project.files.lasting.ask(_graph_of, self._project, self.name)
+        return self._project.files.lasting.ask(Lockfile._read_graph, self)
 
-    def read_graph(self) -> Graph | None:
+    def _read_graph(self) -> Graph | None:
         root = self._project.directory
         with self._reading() as text:
             workspaces = {relative(root, p.directory): p for p in self._project.packages()}
@@ -103,15 +103,11 @@ class Lockfile:
             raise LclintError(f"{self.name}: it is not laid out as a lockfile is") from None
 
 
-def _graph_of(project: Project, name: str) -> Graph | None:
-    return Lockfile(project, name).read_graph()
-
-
 def find_lockfile(project: Project, manager: str, *, any_manager: bool = False) -> Lockfile | None:
     for owner in (manager, *_FORMATS) if any_manager else (manager,):
         for name in (each for each in LOCKFILES if LOCKFILES[each] == owner and each != _BINARY):
             if project.files.has(project.directory, name):
-                return Lockfile(project, name)
+                return project.files.lasting.ask(Lockfile, project, name)
     return None
 
 
