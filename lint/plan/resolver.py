@@ -101,14 +101,14 @@ class Resolver(Struct, eq=False, dict=True):
         return self.runner("npm")
 
     @cached_property
-    def _yarn_is_berry(self) -> bool:
+    def yarn_is_berry(self) -> bool:
         yarn = self.runner("yarn")
         return isinstance(yarn, Manager) and yarn.is_berry
 
     def analyse(self, text: str, running: Runner | None = None) -> Analysis:
         if isinstance(running, Manager) and running.name == "yarn":
             return analyse(text, running.is_berry)
-        return analyse(text, self._yarn_is_berry)
+        return analyse(text, self.yarn_is_berry)
 
     def may_call_scripts(self, text: str) -> bool:
         return self.project.files.lasting.ask(Resolver._may_call_scripts, self, text)

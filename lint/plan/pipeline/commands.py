@@ -71,7 +71,10 @@ class StepCommands(NamedTuple):
 
 
 def steps_of(planner: Planner, pipeline: Pipeline) -> list[StepCommands]:
-    return planner.project.files.lasting.ask(read_steps, planner, pipeline)
+    lasting = planner.project.files.lasting
+    # Projects that read commands alike share the reading of the first.
+    first = lasting.setdefault((Planner, planner.tools, planner.yarn_is_berry), planner)
+    return lasting.ask(read_steps, first, pipeline)
 
 
 def commands_of(planner: Planner, pipeline: Pipeline) -> list[PipelineCommand]:
