@@ -180,11 +180,11 @@ class _Comparison:
     def _with_moves(self, changes: Collection[ScriptChange]) -> Iterator[ScriptChange]:
         """Tell a script that goes to another job once, and not at all if that is a renaming."""
         in_jobs = (e for e in changes if e.file and e.change in ("starts", "stops", "unsure"))
-        alike = grouped(((e.package, e.script, e.after or e.before), e) for e in in_jobs)
+        alike = grouped(((e.package, e.after or e.before), e) for e in in_jobs)
         kept = self._before.activities.keys() & self._after.activities.keys()
         lasting = {(relative(self._today.cwd, at.path), at.name) for at in kept}
         for each in changes:
-            same = alike.get((each.package, each.script, each.after or each.before), [])
+            same = alike.get((each.package, each.after or each.before), [])
             if each not in same or len({e.change == "starts" for e in same}) == 1:
                 yield each
             elif each.change == "starts" and any((e.file, e.job) in lasting for e in same):

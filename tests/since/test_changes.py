@@ -168,6 +168,12 @@ def test_a_renamed_folder_job_or_workflow_is_no_change(tmp_path):
     assert shown(tmp_path) == shown(tmp_path / "packages/b", "pack") == NOTHING
 
 
+def test_a_script_that_is_renamed_with_its_job_does_not_stop(tmp_path):
+    before = package({"check": "eslint ."}) | workflow("npm run check")
+    after = package({"lint": "eslint ."}) | workflow("npm run lint", job="checks")
+    assert changes(branched(tmp_path, before, after)) == []
+
+
 def test_a_package_that_becomes_a_workspace_is_no_change(tmp_path):
     addon, scripts = {"version": "1.0.0", "hasInstallScript": True}, {"prepack": "tsc"}
     own = manifest(scripts, dependencies={"addon": "1"})
