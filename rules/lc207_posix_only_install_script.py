@@ -176,10 +176,12 @@ def _posix_only(
     # A machine with Unix programs has `true` as well.
     catches = partial(_catches_failure, has_true=has_unix_programs)
     uncaught = [each for each in found if each.run and not _is_caught(each, catches)]
-    certain = [each for each in uncaught if not _is_written_for_windows(each.step.command)]
+    steps = {each.step for each in uncaught}  # a long script has many operations
+    steps = {step for step in steps if not _is_written_for_windows(step.command)}
+    certain = [each for each in uncaught if each.step in steps]
     as_written = {
         (step, command.span): [step.command[slice(*word.span)] for word in command.words]
-        for step in {each.step for each in certain}
+        for step in steps
         for command in subject.planner.analyse(step.command).script.commands
     }
     for operation in certain:
