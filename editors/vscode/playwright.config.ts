@@ -5,6 +5,7 @@ export default defineConfig({
   testDir: "test",
   workers: 1, // the tests share the editor's PATH
   forbidOnly: true,
+  retries: 2, // the editor's own panels have races; a test that needs a retry is listed as flaky
   reporter: "list",
   timeout: 300_000,
   expect: { timeout: 90_000 },

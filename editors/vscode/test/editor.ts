@@ -68,6 +68,16 @@ export class Editor {
     await box.fill(filter);
   }
 
+  /** The panel may stay hidden once its filter has matched nothing, until it is filtered anew. */
+  async awaitProblem(text: string): Promise<void> {
+    await expect(async () => {
+      await this.showProblems("");
+      await this.page.waitForTimeout(1000); // the filter is debounced
+      await this.showProblems(text);
+      await expect(this.problem(text)).toBeVisible({ timeout: 5000 });
+    }).toPass({ timeout: 90_000 });
+  }
+
   /** Waits for a notification. A toast goes away by itself, so it looks in the list of all. */
   async notice(text: string): Promise<Locator> {
     const list = this.page.locator(".notifications-center");

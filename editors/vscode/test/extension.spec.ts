@@ -65,6 +65,8 @@ for (const [name, install] of Object.entries(PACKAGES)) {
 
     await test.step("a finding appears", async () => {
       await expect(editor.problem("LC101")).toBeVisible();
+      // VS Code drops a pending request for lenses when the text loses the focus.
+      await editor.text('"postbuild"').click();
       await expect(editor.lens("prebuild -> build -> postbuild")).toBeVisible();
     });
 
@@ -94,7 +96,7 @@ for (const [name, install] of Object.entries(PACKAGES)) {
 
     await test.step("saving fixes all", async () => {
       lay(folder, { "package.json": manifest({ ...SCRIPTS, lint: "tsc --noEmit" }) });
-      await expect(editor.problem("LC101")).toBeVisible();
+      await editor.awaitProblem("LC101");
       await editor.text('"postbuild"').click();
       await page.keyboard.press("Control+S");
       await expect.poll(saved).toEqual(expect.arrayContaining(["prepare", "lint"]));
@@ -110,7 +112,7 @@ for (const [name, install] of Object.entries(PACKAGES)) {
     await test.step("a setting hides the lenses", async () => {
       lay(folder, { ...FAULTY, ...settings({ "lclint.codeLens": false }) });
       await expect(editor.lens("Install plan")).toBeHidden();
-      await expect(editor.problem("LC101")).toBeVisible();
+      await editor.awaitProblem("LC101");
       await expect(editor.lens("Install plan")).toBeHidden();
     });
   });
