@@ -23,5 +23,5 @@ def names_in(name: str, *keys: str) -> frozenset[str]:
 
 
 @cache
-def programs_of_kind(kind: str) -> frozenset[str]:
-    return names_in("programs", "kinds", kind)
+def programs_of_kind(*kinds: str) -> frozenset[str]:
+    return frozenset().union(*(names_in("programs", "kinds", each) for each in kinds))

@@ -202,7 +202,8 @@ class _Timeline:
         self._condition = condition
         self._planner, self._walker = facts.planner, walker
         self._writers = Writers(facts.planner)
-        self._now = 0
+        self._runs: list[Run] = []  # each at its moment
+        self._added = 0  # how many of them the writers know
         self._doubts: list[int] = []  # after each, any package may be built
         self._copied: set[str] = set()
         self._moments: dict[tuple[CommandPlan | None, int], int] = {}  # by the run's identity
@@ -219,10 +220,22 @@ class _Timeline:
             return True
         if self._built_by.get(sibling, self._now + 1) > moment:
             output = folder_output(sibling, resolve(sibling.directory, folder))
-            if not self._writers.may_write(output, moment):
-                return False
+            while not self._writers.may_write(output, moment):
+                if self._added >= moment:
+                    return False
+                self._add_runs(min(moment, 2 * self._added + 1))
             self._built_by[sibling] = moment
         return True
+
+    @property
+    def _now(self) -> int:
+        return len(self._runs)
+
+    def _add_runs(self, end: int) -> None:
+        """Builds mostly come early, so later work is judged only while a sibling lacks one."""
+        for moment, run in enumerate(self._runs[self._added : end], self._added):
+            self._writers.add_run(moment, run, is_local=builds_no_other(self._planner, run))
+        self._added = end
 
     def _add(self, pipeline: Pipeline) -> None:
         if pipeline in self._seen:
@@ -260,6 +273,5 @@ class _Timeline:
             self._doubts.append(self._now - 1)
         for run in plan.runs:
             self._moments[command, id(run)] = self._now
-            self._writers.add_run(self._now, run, is_local=builds_no_other(self._planner, run))
-            self._now += 1
+            self._runs.append(run)
         self._ends[command] = self._now

@@ -3,7 +3,7 @@
 import posixpath
 import re
 from fnmatch import fnmatchcase
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from lclint.data import programs_of_kind
@@ -21,7 +21,6 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import analyse
 from lclint.shell.options import names
 from lclint.shell.tools import Effect, Writes
-from lclint.structs import Struct
 
 _HARMLESS_FLAGS = names("-p --project --pretty --skipLibCheck --incremental")
 BUILD_NAMES = ("build", "compile", "bundle", "transpile")
@@ -50,6 +49,7 @@ _PLANNED_WORDS = frozenset(
 ) - {"version"}
 _OWN_NAME = ("npm_lifecycle_event", "npm_lifecycle_script")
 _SOURCE_ENDINGS = (".js", ".cjs", ".mjs", ".ts", ".cts", ".mts", ".sh")
+_WORDS = Regex(r"[\w.-]+").findall
 _MANAGER = Regex(r"\b(?:npm|yarn|pnpm|bun|lerna)\b|npm_execpath").search
 _MANAGER_WORK = Regex(
     r"\b(?:install|i|ci|add|link|update|rebuild|run|focus|bootstrap)\b|\byarn *(?:$|[-'\"`;&\n])"
@@ -57,14 +57,14 @@ _MANAGER_WORK = Regex(
 _IN_MODULES = Regex(r"node_modules").search
 _BUILDING = Regex(r"\b(?:npm|npx|yarn|pnpm|bunx?|lerna|gyp|prisma)\b|npm_execpath").search
 _MANIFEST = Regex(r"package\.json|\bpkg\b|\bpinst\b|set-script|clean-package").search
-_EDITING = Regex(r"(?i)write|sed|jq|pkg").search
+_EDITING = Regex(r"write|sed|jq|pkg").search
 # Most programs that write a manifest only set its version, which changes no plan.
 _PLANNED_FIELDS = Regex(
     r"\bscripts\b(?!/)|devDependencies|\bdel(?:ete)?\b|\b(?:prepa(?:re|ck)|postinstall|husky)\b"
     r"|\bpinst\b|set-script|clean-package|\b(?:cp|mv)\b"
 ).search
-_UNPACKING = Regex(r"(?i)\b(?:clone|checkout|tar|unzip|rsync|degit|extract)\b").search
-_COPYING = Regex(r"(?i)\b(?:cp|mv|ln|cpSync)\b|copy|symlink|rename|mkdir").search
+_UNPACKING = Regex(r"\b(?:clone|checkout|tar|unzip|rsync|degit|extract)\b").search
+_COPYING = Regex(r"\b(?:cp|mv|ln|cpsync)\b|copy|symlink|rename|mkdir").search
 # Each of these hands work to code that is not in the file, or changes the machine itself.
 _HANDING_ON = Regex(
     r"""(?m)(?:from|import|require\() *\(?['"](?!node:|(?:fs|path|os|url|util)\b)|child_process"""
@@ -72,7 +72,6 @@ _HANDING_ON = Regex(
     r"|(?:ba)?sh|python3?|subprocess|install|add|curl|wget)\b"
     r"|^\s*[.$]|[\s;&|]\./|GITHUB_(?:ENV|PATH)|/bin\b"
 ).search
-_UNBOUNDED = (_HANDING_ON, _BUILDING, _UNPACKING)
 
 
 def effect_of(resolver: Resolver, run: Run) -> Effect:
@@ -114,7 +113,7 @@ def rewritten(run: Run, writes: Writes, name: str) -> list[str]:
         last = program.arguments[-1]
         if "$" in last or fnmatchcase(name, posixpath.basename(last)):
             return [*found, last]
-    return found + [each for each in paths_named_by(run) if name in re.findall(r"[\w.-]+", each)]
+    return found + [each for each in paths_named_by(run) if name in each and name in _WORDS(each)]
 
 
 def edited_manifests(run: Run, writes: Writes) -> list[str]:
@@ -222,27 +221,44 @@ def reads_its_name(planner: Planner, package: Package, script: str) -> bool:
     return any(variable in text for text in texts for variable in _OWN_NAME)
 
 
-class OwnProgram(Struct, frozen=True):
-    words: frozenset[str]  # with `/` at its end, a word may be a folder that the program fills
-    may_install: bool
-    may_build_dependencies: bool
-    may_edit_manifest: bool
-    may_bring_sources: bool
-    is_all_that_runs: bool  # it starts no other code, and leaves the machine's tools alone
+class OwnProgram:
+    """What the source of one of the project's programs suggests. Each sign is sought on request."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._written = frozenset(_WORDS(source))
+        self._names = " ".join(self._written)  # much shorter, and enough to find a single word in
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        """With `/` at its end, a word may be a folder that the program fills."""
+        folders = (f"{each}/" for each in self._written) if _COPYING(self._names.lower()) else ()
+        return self._written.union(folders)
+
+    @cached_property
+    def may_install(self) -> bool:
+        names = self._names
+        return bool(_IN_MODULES(names) or (_MANAGER(names) and _MANAGER_WORK(self._source)))
+
+    @cached_property
+    def may_build_dependencies(self) -> bool:
+        return bool(_BUILDING(self._names))
+
+    @cached_property
+    def may_edit_manifest(self) -> bool:
+        names = self._names
+        return bool(_MANIFEST(names) and _EDITING(names.lower()) and _PLANNED_FIELDS(self._source))
+
+    @cached_property
+    def may_bring_sources(self) -> bool:
+        return bool(_UNPACKING(self._names.lower()))
+
+    @cached_property
+    def is_all_that_runs(self) -> bool:
+        """True if it starts no other code, and leaves the machine's tools alone."""
+        body = self._source.partition("\n")[2] if self._source.startswith("#!") else self._source
+        is_unbounded = _HANDING_ON(body) or _BUILDING(body) or _UNPACKING(body.lower())
+        return bool(body.strip()) and not is_unbounded
 
 
-@lru_cache(maxsize=1024)
-def own_program(source: str) -> OwnProgram:
-    words = frozenset(re.findall(r"[\w.-]+", source))
-    names = " ".join(words)  # much shorter than the source, and enough to find a single word in
-    if _COPYING(names):
-        words |= {f"{each}/" for each in words}
-    body = source.partition("\n")[2] if source.startswith("#!") else source
-    return OwnProgram(
-        words,
-        may_install=bool(_IN_MODULES(names) or (_MANAGER(names) and _MANAGER_WORK(source))),
-        may_build_dependencies=bool(_BUILDING(names)),
-        may_edit_manifest=bool(_MANIFEST(names) and _EDITING(names) and _PLANNED_FIELDS(source)),
-        may_bring_sources=bool(_UNPACKING(names)),
-        is_all_that_runs=bool(body.strip()) and not any(each(body) for each in _UNBOUNDED),
-    )
+own_program = lru_cache(maxsize=1024)(OwnProgram)

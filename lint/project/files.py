@@ -92,7 +92,9 @@ class Files:
         if path in self._revision.documents:
             return "file"
         if path not in self._kinds:
-            self._kinds[path] = self._ask_kind(path, follows_links=False)
+            folder, _, name = path.rpartition(os.sep)
+            listed = self._listings[folder].get(name) if folder in self._listings else None
+            self._kinds[path] = listed or self._ask_kind(path, follows_links=False)
         return self._kinds[path]
 
     def _target_kind(self, path: str) -> Kind | None:

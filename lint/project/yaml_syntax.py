@@ -7,7 +7,7 @@ in C, and deep enough nesting would crash the process.
 import re
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Literal
 
 from ruamel.yaml import YAML, events
@@ -46,6 +46,7 @@ class Node(Struct, frozen=True):
     tag: str | None
 
 
+@lru_cache(maxsize=64)  # a file's spans are asked for later than its data
 def compose(text: str) -> Node | None:
     """Parse YAML into nodes. Return None for a file with no document."""
     if not text.isascii():

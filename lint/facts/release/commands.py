@@ -1,11 +1,8 @@
 """Find the commands of a procedure that pack or publish, and which packages each one is for."""
 
-import re
-from functools import lru_cache
 from typing import Any
 
-from lclint.data import programs_of_kind
-from lclint.facts.release.procedures import Procedure, ProcedureEvent
+from lclint.facts.release.procedures import Procedure, ProcedureEvent, names_registry
 from lclint.plan.pipeline.commands import Focus, PipelineCommand
 from lclint.plan.pipeline.managers import planner_on
 from lclint.plan.planner import Planner
@@ -191,10 +188,4 @@ def _starts_registry(event: object) -> bool:
         words = (event.program.name, *event.program.arguments)
     else:
         return False
-    return _names_registry(words)
-
-
-@lru_cache(maxsize=4096)
-def _names_registry(words: tuple[str, ...]) -> bool:
-    names = (re.split(r"[@:]", word.rpartition("/")[2])[0] for word in words)
-    return not programs_of_kind("local-registries").isdisjoint(names)
+    return names_registry(words)

@@ -137,14 +137,20 @@ def builds_no_other(planner: Planner, run: Run) -> bool:
         return False
     words = set(re.findall(r"[a-z]+", text.lower()))
     if file is None:  # a tool that runs other packages' scripts is told which
-        scripts = (name for each in planner.project.packages() for name in each.scripts)
+        tasks = planner.project.files.memo.ask(_task_names, planner.project)
         is_runner = program.name in programs_of_kind("launchers") or not program.arguments
-        return not is_runner and {*scripts, *_BUILD_WORDS}.isdisjoint({*words, *program.arguments})
+        return not is_runner and tasks.isdisjoint((*words, *program.arguments))
     if not source:
         return not words.isdisjoint(_CHORES | _SETTING_UP) and words.isdisjoint(_BUILD_WORDS)
+    if _HANDS_ON(source):
+        return False
     words.update(re.findall(r"[a-z]+", source.lower()))
     tools = (planner.tools.effect(Program(each, (), Span(0, 0))) for each in words)
-    return words.isdisjoint(_BUILD_WORDS) and Effect.BUILD not in tools and not _HANDS_ON(source)
+    return words.isdisjoint(_BUILD_WORDS) and Effect.BUILD not in tools
+
+
+def _task_names(project: Project) -> frozenset[str]:
+    return _BUILD_WORDS.union(*(each.scripts for each in project.packages()))
 
 
 class Writers:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from lclint.data import programs_of_kind
-from lclint.facts.release.tool_commands import delegated_publish
+from lclint.facts.release.tool_commands import DELEGATING_TOOLS, delegated_publish
 from lclint.pipelines import model
 from lclint.pipelines.model import OpaqueStep, Pipeline
 from lclint.pipelines.repository import JOBS, pipelines_of
@@ -29,6 +29,7 @@ from lclint.project.paths import relative, resolve
 from lclint.project.place import Place
 from lclint.project.release_tools import release_tools
 from lclint.shell.actions import Program, Request
+from lclint.shell.analysis import Action
 from lclint.shell.syntax import Assignments
 from lclint.shell.tools import Effect, Writes
 from lclint.shell.words import has_word
@@ -69,7 +70,10 @@ class Procedure(Struct, frozen=True):
         return relative(self.planner.project.checkout.top, self.pipeline.document.path)
 
     def events(self, focus: Focus) -> list[ProcedureEvent]:
-        """Return all that it can come to run, in order."""
+        """Return all that it can come to run, in order.
+
+        A focus on some scripts is a search for releases, which passes over commands such as `echo`.
+        """
         return self.planner.project.files.memo.ask(Procedure._events, self, focus)
 
     def _events(self, focus: Focus) -> list[ProcedureEvent]:
@@ -88,7 +92,10 @@ class Procedure(Struct, frozen=True):
             yield ProcedureEvent(Unread(may_publish, step.paths), index)
         elif isinstance(step, model.RunStep) and not self.planner.analyse(step.command).is_parsed:
             yield ProcedureEvent(Unread(has_word(step.command, {"publish"})), index)
+        skips_chores = focus.scripts is not None and not is_release_script(self.script)
         for command in read.commands:
+            if skips_chores and not (command.calls_scripts or _may_lead_on(command.actions)):
+                continue
             plan = reach_of(self.planner, command, focus)
             if not self._is_followed(plan):
                 yield ProcedureEvent(Unread(has_word(command.text, {"publish"})), index, command)
@@ -120,6 +127,25 @@ class Procedure(Struct, frozen=True):
         seen.append(script.document.path)
         variables = tuple(run.environment.items())
         return project.files.memo.ask(_started_in, self.planner, script, run.directory, variables)
+
+
+@lru_cache(maxsize=4096)
+def _may_lead_on(actions: tuple[Action, ...]) -> bool:
+    """True if one of a command's programs has commands of its own, or has a part in a release."""
+    return any(
+        shell_script_of(each)
+        or each.name in DELEGATING_TOOLS
+        or _is_release_program(each)
+        or names_registry((each.name, *each.arguments))
+        for each in actions
+        if isinstance(each, Program)
+    )
+
+
+@lru_cache(maxsize=4096)
+def names_registry(words: tuple[str, ...]) -> bool:
+    names = (re.split(r"[@:]", word.rpartition("/")[2])[0] for word in words)
+    return not programs_of_kind("local-registries").isdisjoint(names)
 
 
 def _started_in(
@@ -215,6 +241,7 @@ def _is_release_program(program: Program) -> bool:
     return _is_launcher(program) and any(names_release(w.rpartition("/")[2]) for w in words)
 
 
+@lru_cache(maxsize=4096)
 def is_release_script(name: str) -> bool:
     return names_release(name) and {"build", "test"}.isdisjoint(_name_parts(name))
 

@@ -17,6 +17,7 @@ from lclint.shell.options import names
 from lclint.structs import replace
 
 NX_RELEASE = "nx release"
+DELEGATING_TOOLS = ("nx", "release")  # those that `delegated_publish` reads
 _NX_TARGET, _NX_EXECUTOR = "nx-release-publish", "@nx/js:release-publish"
 # With one of these words, `nx release` publishes nothing, or only some of the projects.
 _NX_PARTS = names("version changelog plan plan:check --skip-publish --dry-run -d --projects -p")

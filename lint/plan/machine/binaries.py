@@ -59,8 +59,9 @@ class Binaries(Struct, frozen=True):
             providers.update(self.resolver.tools.packages_of(program.name))
         if not (state.named | state.tools).isdisjoint({*providers, EVERYTHING}):
             return None
-        is_likely = dependency in state.mentioned or not _is_for_contributors(dependency)
-        if ANY_LIKELY_TOOL in state.tools and is_likely:
+        if ANY_LIKELY_TOOL in state.tools and (
+            not _is_for_contributors(dependency) or state.mentions(dependency)
+        ):
             return None
         project = self.resolver.projects.of(package.directory)
         found = list(state.tree.modules_seen_from(directory))
@@ -102,6 +103,6 @@ def _is_for_contributors(dependency: str) -> bool:
 def _assumed_of_machine(dependency: str, state: State) -> tuple[Assumption, ...]:
     if ANY_LIKELY_TOOL in state.tools:
         return (Assumption(f"{dependency} is not installed globally"),)
-    if dependency in state.mentioned:
+    if state.mentions(dependency):
         return (Assumption(f"no earlier program installs {dependency}"),)
     return ()

@@ -233,7 +233,7 @@ class Machine(Watcher):
         *folders, name = inside.split("/")
         stem = os.path.splitext(name)[0]
         words = {name, f"{name}/", f"{stem}.ts", *(f"{each}/" for each in folders)}
-        if _GENERATED(inside) or is_output(inside) or not words.isdisjoint(self.state.mentioned):
+        if _GENERATED(inside) or is_output(inside) or self.state.mentions(*words):
             return True
         source = os.path.splitext(path)[0] + ".ts"
         return source != path and self._checkout.files.exists(source)

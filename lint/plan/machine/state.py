@@ -34,8 +34,8 @@ class State(Struct, frozen=True):
     tree: Tree = field(default_factory=Tree)
     # Words of earlier commands that may have made a file, tool or setting of that name.
     named: frozenset[str] = frozenset()
-    # Words in the programs that ran, and in their arguments. A folder's name ends with `/`.
-    mentioned: frozenset[str] = frozenset()
+    # The words of each program that ran, and of its arguments. A folder's name ends with `/`.
+    mentioned: frozenset[frozenset[str]] = frozenset()
     # The tools that the machine comes with; EVERYTHING where it may have any.
     tools: frozenset[str] = frozenset()
     # The programs that ran since the dependencies were installed; EVERYTHING after a rebuild.
@@ -59,6 +59,9 @@ class State(Struct, frozen=True):
     def unknown_since(self) -> str:
         return self.unread[0] if self.unread else ""
 
+    def mentions(self, *words: str) -> bool:
+        return not all(each.isdisjoint(words) for each in self.mentioned)
+
     def adding(self, *layers: Layer) -> "State":
         tree = self.tree.adding(*layers)
         return self if tree is self.tree else replace(self, tree=tree)
@@ -67,12 +70,13 @@ class State(Struct, frozen=True):
         """Return the state in which any file may be there, or any package in `installs_in`."""
         return self._doubting(_ANY_FILE, installs_in)
 
-    def with_output(self, words: frozenset[str], installs_in: str | None = None) -> "State":
+    def with_output(self, *words: frozenset[str], installs_in: str | None = None) -> "State":
         """Return the state after a program that makes new files, and brings no sources.
 
         `words` are those in it that may name a file or a tool.
         """
-        state = self if words <= self.mentioned else replace(self, mentioned=self.mentioned | words)
+        is_known = self.mentioned.issuperset(words)
+        state = self if is_known else replace(self, mentioned=self.mentioned.union(words))
         return state._doubting(_ANY_OUTPUT, installs_in)
 
     def _doubting(self, files: Unknown, installs_in: str | None) -> "State":
@@ -102,8 +106,8 @@ class State(Struct, frozen=True):
 
     def _holds_sources(self, folder: str) -> bool:
         found, name = self.tree.find(folder), posixpath.basename(folder)
-        is_named = f"{name}/" in self.mentioned or MANIFEST_NAMES[0] in self.mentioned
-        return bool(found and found.origin) and not (is_named or is_output(name))
+        is_copy = bool(found and found.origin) and not is_output(name)
+        return is_copy and not self.mentions(f"{name}/", MANIFEST_NAMES[0])
 
     def installed(self, directory: str | None) -> InstallScope:
         found = self.tree.modules_seen_from(directory) if directory else ()

@@ -152,7 +152,7 @@ def _after_other(state: State, started: Started) -> State:
         installs_in = here if source.may_install else None
         if source.may_bring_sources:
             return state.with_unknown(installs_in)
-        return state.with_output(words | source.words, installs_in)
+        return state.with_output(words, source.words, installs_in=installs_in)
     is_asked_to = not _INSTALLING_WORDS.isdisjoint(program.arguments)
     installs = started.writes is Writes.ANYTHING or (
         is_asked_to and started.writes is not Writes.ASIDE
@@ -161,7 +161,7 @@ def _after_other(state: State, started: Started) -> State:
         installs_in = here if MODULES in words else None
         if program.name in programs_of_kind("source-fetchers"):
             return state.with_unknown(installs_in)
-        return state.with_output(words, installs_in)
+        return state.with_output(words, installs_in=installs_in)
     if is_in_script:
         return state.with_unknown(here)
     if state.copied == ():  # with none of the project's files there, it sets up the system
@@ -184,7 +184,8 @@ def _after_unfollowed(state: State, started: Started, source: OwnProgram | None)
         state = replace(state, named=state.named | settings).with_output(source.words)
     elif source or is_fetcher or is_inline or not is_foreign:
         return state.after_unreadable(name)
-    return state.with_output(_paths_in(program.arguments), ANYWHERE).with_unknown_tools(name)
+    words = _paths_in(program.arguments)
+    return state.with_output(words, installs_in=ANYWHERE).with_unknown_tools(name)
 
 
 @lru_cache(maxsize=1024)

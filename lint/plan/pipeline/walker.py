@@ -1,7 +1,6 @@
 """Carry the state of a pipeline's machine from each of its commands to the next."""
 
 import os
-import posixpath
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -34,7 +33,7 @@ from lclint.plan.walker import Walker
 from lclint.project.checkout import MODULES
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import MANIFEST_NAMES, Package, split_spec
-from lclint.project.paths import resolve
+from lclint.project.paths import relative, resolve
 from lclint.shell.actions import Program
 from lclint.shell.parser import parse
 from lclint.shell.syntax import Command
@@ -43,6 +42,7 @@ from lclint.structs import asdict, replace
 
 # After one of these, the arguments are other ones, or meet another package.json.
 _REDIRECTING = frozenset({"cd", "pushd", "shift", "source", ".", "eval"})
+_LOADERS = programs_of_kind("typescript-compilers", "bundlers", "test-runners")
 
 
 class _Result(NamedTuple):
@@ -50,6 +50,9 @@ class _Result(NamedTuple):
     fault: Fault | None
     state: State
     surely_reaches: Reaches
+
+
+_Results = dict[object, _Result]
 
 
 class PipelineWalker:
@@ -68,7 +71,9 @@ class PipelineWalker:
         self._clone = State.of_clone(self._checkout)
         self._memo = Memo()
         # Most jobs begin alike, and a repository's projects share their jobs.
-        self._results: dict[object, _Result] = self._files.memo.setdefault((_Result, focus), {})
+        self._calls: _Results = self._files.memo.setdefault((_Result, focus), {})
+        # A command that calls no script does the same whatever the focus and the scripts are.
+        self._programs: _Results = self._files.layout.setdefault((_Result,), {})
 
     def walk(self, pipeline: Pipeline) -> PipelinePlan:
         return self._memo.ask(PipelineWalker._walk, self, pipeline)
@@ -169,12 +174,9 @@ class PipelineWalker:
         launch = Launch(
             package.directory, folder or "/", command.is_conditional or bool(command.step.condition)
         )
-        here = directory and resolve(
-            package.directory, posixpath.relpath(directory, launch.directory)
-        )
+        here = directory and resolve(package.directory, relative(launch.directory, directory))
         plan, _, after, _ = self._result(command, package, launch, here, state)
-        kinds = ("typescript-compilers", "bundlers", "test-runners")
-        loads = any(run.program.name in programs_of_kind(k) for run in plan.runs for k in kinds)
+        loads = not _LOADERS.isdisjoint([run.program.name for run in plan.runs])
         if is_sure and loads and self._planner.project.siblings_needed_by(package):
             return after, CommandPlan(command, package, launch, state, plan, None, is_sure)
         return after, None
@@ -208,18 +210,20 @@ class PipelineWalker:
         entered: str = "",
     ) -> _Result:
         """Plan a command on the machine. `entered` is a folder of its flags that is resolved."""
-        planner = planner_on(self._planner.at(package.directory), self.as_of(command))
+        planner, results = self._planner.at(package.directory), self._programs
+        if command.calls_scripts:
+            planner, results = planner_on(planner, self.as_of(command)), self._calls
         text, variables = command.step.command, tuple(command.environment.items())
         key = state, planner, text, command.position, launch, directory, variables
-        if key in self._results:
-            return self._results[key]
+        if known := results.get(key):
+            return known
         machine = Machine(state, launch, Binaries(planner, self._production_names), command.place)
         walker = Walker(planner, focus=self._focus, watcher=machine)
         shell = Shell(directory, command.environment)
         plan = machine.finish(walker.walk_command(package, text, command.position, shell, entered))
         result = _Result(plan, machine.fault, machine.state, machine.surely_reaches)
         if not machine.installing.has_left_a_place:
-            self._results[key] = result
+            results[key] = result
         return result
 
     def as_of(self, command: PipelineCommand) -> Pipeline:

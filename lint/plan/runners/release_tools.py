@@ -98,17 +98,17 @@ class Lerna(Runner):
 
 def _left_by_settings(invocation: Invocation, order: HookOrder) -> HookOrder:
     verb = invocation.request.verb
-    if invocation.scripts_off or lerna_setting(invocation, verb, "ignoreScripts"):
+    if invocation.scripts_off or lerna_setting(invocation.project, verb, "ignoreScripts"):
         return only(order)
     has_flag = invocation.request.has_flag("--ignore-prepublish")
-    if has_flag or lerna_setting(invocation, verb, "ignorePrepublish"):
+    if has_flag or lerna_setting(invocation.project, verb, "ignorePrepublish"):
         return without(order, "prepublish")
     return order
 
 
-def lerna_setting(invocation: Invocation, command: str, key: str) -> object:
+def lerna_setting(project: Project, command: str, key: str) -> object:
     """Read a setting from lerna.json, where a command's own table overrides the top level."""
-    return invocation.project.files.memo.ask(_setting, invocation.project, command, key)
+    return project.files.memo.ask(_setting, project, command, key)
 
 
 def _setting(project: Project, command: str, key: str) -> object:
@@ -124,46 +124,47 @@ class LernaRun(Nx):
 
     def schedule(self, invocation: Invocation) -> Schedule:
         selection = invocation.request.selection
-        if selection and not _follows_nx_settings(invocation):
+        if selection and not _follows_nx_settings(invocation.project):
             # Then its graph only puts the selected packages in order.
             only = replace(selection, only_named_tasks=True)
             invocation = invocation.asking(selection=only)
         return super().schedule(invocation)
 
     def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
+        project = invocation.project
         selection = replace(
             selection,
-            include=selection.include or tuple(strings(lerna_setting(invocation, "run", "scope"))),
-            exclude=selection.exclude or tuple(strings(lerna_setting(invocation, "run", "ignore"))),
+            include=selection.include or tuple(strings(lerna_setting(project, "run", "scope"))),
+            exclude=selection.exclude or tuple(strings(lerna_setting(project, "run", "ignore"))),
         )
         tasks = [Task(package, name) for package in self.selected(invocation, selection)]
-        if not _follows_nx_settings(invocation):
+        if not _follows_nx_settings(project):
             return tasks
         return [task for task in tasks if name in task.package.scripts]
 
-    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
-        if _follows_nx_settings(invocation):
-            return super().needs(invocation, task, selection)
-        return () if selection.order == "at once" else in_dependencies(invocation, *task)
+    def needs(self, project: Project, task: Task, order: str) -> Iterable[Task]:
+        if _follows_nx_settings(project):
+            return super().needs(project, task, order)
+        return () if order == "at once" else in_dependencies(project, *task)
 
     def script(self, invocation: Invocation, task: Task) -> str:
-        return super().script(invocation, task) if _uses_nx(invocation) else task.name
+        return super().script(invocation, task) if _uses_nx(invocation.project) else task.name
 
     def client(self, invocation: Invocation) -> Runner:
-        wanted = lerna_setting(invocation, "run", "npmClient") or "npm"
-        is_own = _uses_nx(invocation) or wanted != "npm" or invocation.installer.name == "npm"
+        wanted = lerna_setting(invocation.project, "run", "npmClient") or "npm"
+        is_own = (
+            _uses_nx(invocation.project) or wanted != "npm" or invocation.installer.name == "npm"
+        )
         return invocation.installer if is_own else invocation.npm
 
 
-def _uses_nx(invocation: Invocation) -> bool:
-    chosen = lerna_setting(invocation, "run", "useNx")
-    return (
-        (declared_major(invocation.project, "lerna") or 6) >= 6 if chosen is None else bool(chosen)
-    )
+def _uses_nx(project: Project) -> bool:
+    chosen = lerna_setting(project, "run", "useNx")
+    return (declared_major(project, "lerna") or 6) >= 6 if chosen is None else bool(chosen)
 
 
-def _follows_nx_settings(invocation: Invocation) -> bool:
-    return has_task_settings(invocation.project) and _uses_nx(invocation)
+def _follows_nx_settings(project: Project) -> bool:
+    return has_task_settings(project) and _uses_nx(project)
 
 
 _NEWEST_MAJOR = 3

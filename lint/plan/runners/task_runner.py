@@ -50,10 +50,21 @@ class TaskRunner(Runner):
                     )
 
     def _graph(self, invocation: Invocation, request: Request) -> TaskGraph:
+        """A command with several tasks asks for the graph of each many times."""
+        focus = tuple(invocation.members()) if invocation.is_focused else None
+        where = invocation.project, invocation.package, focus, invocation.narrows_links
+        key = self, request.script, request.selection, *where
+        graphs: dict[object, TaskGraph] = invocation.project.files.memo.setdefault((Task,), {})
+        if key not in graphs:
+            graphs[key] = self._new_graph(invocation, request)
+        return graphs[key]
+
+    def _new_graph(self, invocation: Invocation, request: Request) -> TaskGraph:
         selection = request.selection or Selection()
         asked = self.asked_for(invocation, request.script, selection)
         allowed = set(asked) if selection.only_named_tasks else None
-        in_focus, root = None, invocation.project.root
+        project, in_focus = invocation.project, None
+        root, ask = project.root, project.files.memo.ask
         if invocation.narrows_links and invocation.package is root:
             in_focus = {*present(root), *invocation.members(), *(task.package for task in asked)}
             if not is_narrowed(invocation, selection):
@@ -63,7 +74,7 @@ class TaskRunner(Runner):
         while pending:
             task = pending.pop()
             if task not in graph:
-                needs = self.needs(invocation, task, selection)
+                needs = ask(TaskRunner._all_needs, self, project, task, selection.order)
                 graph[task] = [
                     each
                     for each in needs
@@ -72,6 +83,9 @@ class TaskRunner(Runner):
                 ]
                 pending += graph[task]
         return graph
+
+    def _all_needs(self, project: Project, task: Task, order: str) -> list[Task]:
+        return list(self.needs(project, task, order))
 
     def _needed_of_focus(self, invocation: Invocation, request: Request) -> list[Task]:
         """Return the tasks in the focus that the named workspaces wait for, however indirectly."""
@@ -97,7 +111,7 @@ class TaskRunner(Runner):
         focus = invocation.members() if invocation.is_focused else None
         return select_for(invocation, selection, cwd, focus)
 
-    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
+    def needs(self, project: Project, task: Task, order: str) -> Iterable[Task]:
         raise NotImplementedError
 
     def script(self, invocation: Invocation, task: Task) -> str:
@@ -108,8 +122,8 @@ class TaskRunner(Runner):
         return invocation.installer
 
 
-def in_dependencies(invocation: Invocation, package: Package, name: str) -> list[Task]:
-    return [Task(each, name) for each in invocation.project.siblings_needed_by(package)]
+def in_dependencies(project: Project, package: Package, name: str) -> list[Task]:
+    return [Task(each, name) for each in project.siblings_needed_by(package)]
 
 
 _ROOT = "//"
@@ -147,16 +161,15 @@ class Turbo(TaskRunner):
         is_left_out = _tasks(project, project.directory) and _definition(project, task) is None
         return "" if is_left_out else task.name
 
-    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterator[Task]:
-        project = invocation.project
+    def needs(self, project: Project, task: Task, order: str) -> Iterator[Task]:
         if not _tasks(project, project.directory):
-            yield from in_dependencies(invocation, *task)
+            yield from in_dependencies(project, *task)
             return
         definition = _definition(project, task) or {}
         for entry in (*strings(definition.get("dependsOn")), *strings(definition.get("with"))):
             owner, _, name = entry.rpartition("#")
             if entry.startswith("^"):
-                yield from in_dependencies(invocation, task.package, entry[1:])
+                yield from in_dependencies(project, task.package, entry[1:])
             elif not owner:
                 yield Task(task.package, name)
             elif package := project.root if owner == _ROOT else project.named(owner):
@@ -250,8 +263,7 @@ class Nx(TaskRunner):
         is_hidden = isinstance(included, list) and name not in included
         return "" if is_hidden or executor not in ("", _RUN_SCRIPT) else name
 
-    def needs(self, invocation: Invocation, task: Task, selection: Selection) -> Iterable[Task]:
-        project = invocation.project
+    def needs(self, project: Project, task: Task, order: str) -> Iterable[Task]:
         if not _has_target(project, task):  # nx looks further down for one that has it
             yield from (Task(each, task.name) for each in _dependencies(project, task.package))
             return
@@ -279,8 +291,8 @@ def _has_target(project: Project, task: Task) -> bool:
 def _without_configuration(project: Project, package: Package, name: str) -> Task:
     """`build:production` is a target of its own, or `build` in a configuration."""
     whole, base = Task(package, name), Task(package, name.rpartition(":")[0])
-    has_configurations = "configurations" in _target(project, base)
-    return base if has_configurations and not _has_target(project, whole) else whole
+    is_configuration = name not in package.scripts and "configurations" in _target(project, base)
+    return base if is_configuration and not _target(project, whole) else whole
 
 
 def _defaults(project: Project, task: Task) -> dict[str, Any]:
@@ -289,8 +301,9 @@ def _defaults(project: Project, task: Task) -> dict[str, Any]:
     if not isinstance(table, dict):
         return {}
     executor = str(_target(project, task).get("executor", _RUN_SCRIPT))
-    by_glob = (key for key in sorted(table, key=len, reverse=True) if globs.matcher(key)(task.name))
-    found = table.get(executor) or table.get(task.name) or table.get(next(by_glob, ""))
+    by_glob = (key for key in table if globs.matcher(key)(task.name))
+    found = table.get(executor) or table.get(task.name)
+    found = found or table.get(max(by_glob, key=len, default=""))
     return found if isinstance(found, dict) else {}
 
 

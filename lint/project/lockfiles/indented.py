@@ -44,22 +44,23 @@ def parse_indented(text: str) -> dict[str, Any]:
     return root
 
 
-def entries_naming(text: str, names: Collection[str], also_at: Iterable[int] = ()) -> str:
-    """Return the entries that mention a package, or that hold an offset.
+def entries_naming(text: str, names: Collection[str]) -> str:
+    return entries_at(text, offsets_of(names, text))
 
-    Blank lines part entries.
-    """
-    offsets = [*also_at, *(each for name in names for each in _offsets_of(f"{name}@", text))]
+
+def entries_at(text: str, offsets: Iterable[int]) -> str:
+    """Return the entries that hold the offsets. Blank lines part entries."""
     starts = sorted({max(text.rfind("\n\n", 0, each + 1), 0) for each in offsets})
     return "\n".join(text[start : _end_of_entry(text, start + 1)].lstrip("\n") for start in starts)
 
 
-def _offsets_of(word: str, text: str) -> Iterator[int]:
-    """Yield the first offset of the word in each entry."""
-    offset = 0
-    while (offset := text.find(word, offset)) >= 0:
-        yield offset
-        offset = _end_of_entry(text, offset) + 1
+def offsets_of(names: Collection[str], text: str) -> Iterator[int]:
+    """Yield where each entry first mentions each of the packages."""
+    for name in names:
+        offset = 0
+        while (offset := text.find(f"{name}@", offset)) >= 0:
+            yield offset
+            offset = _end_of_entry(text, offset) + 1
 
 
 def _end_of_entry(text: str, offset: int) -> int:

@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from lclint.project.lockfiles.graph import Graph, Locked, required_peers, source_in
-from lclint.project.lockfiles.indented import entries_naming, parse_indented
+from lclint.project.lockfiles.indented import entries_at, offsets_of, parse_indented
 from lclint.project.package import Package, split_spec
 from lclint.project.source import ReadError
 from lclint.regex import Regex
 
 _LINKS = ("dependencies", "optionalDependencies", "devDependencies")
 _AT_MARGIN = Regex(r"\n\S")
+_BEFORE_KEY = Regex(r"""\n  (?:\? )?['"]?/?\Z""").search
 
 
 def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
@@ -55,7 +56,9 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
 def excerpt(text: str, names: Collection[str]) -> str:
     """Return the packages' entries, with the lines at the margin that hold them together."""
     at_margin = (match.start() for match in _AT_MARGIN.finditer(text))
-    return entries_naming(text, names, also_at=(0, *at_margin))
+    # Most mentions are of a peer, in the key or the dependencies of another package.
+    own = (at for at in offsets_of(names, text) if _BEFORE_KEY(text[max(at - 8, 0) : at]))
+    return entries_at(text, (0, *at_margin, *own))
 
 
 def names(text: str) -> set[str]:
