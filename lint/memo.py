@@ -13,6 +13,10 @@ class Memo(dict[tuple[Any, ...], Any]):
         answer: Answer = self[question, arguments]
         return answer
 
+    def tell(self, answer: Answer, question: Callable[..., Answer], *arguments: Hashable) -> None:
+        """Take over an earlier answer that is known to hold still."""
+        self[question, arguments] = answer
+
     def __missing__(self, key: tuple[Any, ...]) -> object:
         question, arguments = key
         answer = self[key] = question(*arguments)

@@ -12,7 +12,7 @@ from lclint.engine.lost_work import lost_commands
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.engine.session import Session
 from lclint.engine.subject import Subject
-from lclint.facts.pipelines import pipeline_plans, pipeline_walker, project_pipelines
+from lclint.facts.pipelines import new_walker, pipeline_plans, pipeline_walker, project_pipelines
 from lclint.facts.project_facts import Facts
 from lclint.facts.user_commands import LIFECYCLE_ENTRIES, UserCommand, plan_user_command
 from lclint.plan.call_graph import call_graph
@@ -45,8 +45,11 @@ class _Uses(Struct, frozen=True):
 class PipelineProof:
     """Make it before the fix stands in. `affected` are the scripts that the fix may change."""
 
-    def __init__(self, facts: Facts, package: Package, affected: set[str]) -> None:
-        self._facts = facts
+    def __init__(
+        self, facts: Facts, package: Package, affected: set[str], *, is_whole: bool = False
+    ) -> None:
+        """With `is_whole`, the jobs are followed into all workspaces and not just this package."""
+        self._facts, self._is_whole = facts, is_whole
         self._directory = package.directory
         uses = facts.remember(_uses)
         found = [i for s in affected for i in uses.running_unusually.get((self._directory, s), ())]
@@ -71,7 +74,8 @@ class PipelineProof:
     def _commands(self) -> list[list[CommandPlan]]:
         if not self._indexes:
             return []
-        focus = tuple(present(self._facts.project.files.package(self._directory)))
+        package = self._facts.project.files.package(self._directory)
+        focus = None if self._is_whole else tuple(present(package))
         walker, pipelines = pipeline_walker(self._facts, focus), project_pipelines(self._facts)
         return [walker.walk(each).commands for i in self._indexes for each in pipelines[i : i + 1]]
 
@@ -163,6 +167,7 @@ class _Trial(Struct, dict=True):
         touched = self._touched(finding.subject)
         # Then lifecycle commands reach the change only through scripts whose plans are compared.
         self._keeps_lifecycle = bool(touched) and touched.isdisjoint(lifecycle_hooks())
+        self._keeps_work = self._keeps_lifecycle and fix.intent == Intent()
 
     def objection(self) -> str:
         if flaw := self._flaw_in_files():
@@ -183,7 +188,9 @@ class _Trial(Struct, dict=True):
                 if plan.cut_off:
                     return f"the plan of `{entry}` is too large to compare"
         affected = self._affected(subject) - (lifecycle_hooks() if self._keeps_lifecycle else set())
-        pipelines = PipelineProof(subject.facts, subject.package, affected)
+        # For a root, the rules plan whole jobs on both sides of the fix. The proof shares those.
+        is_whole = subject.is_root and not self._keeps_work
+        pipelines = PipelineProof(subject.facts, subject.package, affected, is_whole=is_whole)
         with self._session.files.trying(after for _, after in self._fix.changes):
             folders = (each.package.directory for each in (subject, *others))
             subjects = {d: s for d in folders if (s := self._session.subject(d))}
@@ -202,7 +209,9 @@ class _Trial(Struct, dict=True):
         subject = self._finding.subject
         before = job_behaviours(subject.facts, name)
         findings = self._count(subject, (), self._siblings)
+        walker = pipeline_walker(subject.facts)
         with self._session.files.trying(after for _, after in self._fix.changes):
+            self._session.files.memo.tell(walker, new_walker, subject.facts, None)
             edited = self._session.subject(self._home) or subject
             for old, new in zip(before, job_behaviours(edited.facts, name), strict=False):
                 difference = compare(subject.facts.project, old, new)
@@ -299,7 +308,7 @@ class _Trial(Struct, dict=True):
         for subject in (home, *others):
             rules = self._session.rules.defaults | {self._finding.rule}
             is_known = subject is home and rules == subject.settings.rules
-            if self._keeps_lifecycle and self._fix.intent == Intent():
+            if self._keeps_work:
                 wanted = (*_RULES_ABOUT_NAMES, self._finding.rule.code)
                 rules = frozenset(each for each in rules if each.code in wanted)
             findings = known if known and is_known else self._session.inspect(subject, rules)

@@ -4,7 +4,7 @@ A file is parsed when it is first asked for, and once in a run.
 """
 
 import os
-from functools import partial
+from functools import lru_cache, partial
 
 from lclint import limits
 from lclint.data import programs_of_kind
@@ -66,7 +66,7 @@ class Pipelines:
 
         If it cannot be read there are none, and `problem` says why.
         """
-        return self._result(path, format_of(path)).pipelines
+        return self.files.layout.ask(Pipelines._result, self, path, format_of(path)).pipelines
 
     def problem(self, path: str) -> ReadError | None:
         return self._result(path, format_of(path)).problem
@@ -78,6 +78,9 @@ class Pipelines:
 
     def shell_script(self, path: str) -> Pipeline | None:
         """Read a file of the repository that a command runs. It starts in that command's folder."""
+        return self.files.layout.ask(Pipelines._shell_script, self, path)
+
+    def _shell_script(self, path: str) -> Pipeline | None:
         is_shell = path.endswith((".sh", ".bash")) or self.text(path).startswith("#!")
         found = self._result(path, "sh").pipelines if is_shell and self.text(path) else []
         return found[0] if found else None
@@ -129,7 +132,7 @@ class Pipelines:
 
 
 def pipelines_of(project: Project) -> Pipelines:
-    return pipelines_at(project.files, project.directory)
+    return project.files.lasting.ask(pipelines_at, project.files, project.directory)
 
 
 def pipelines_at(files: Files, directory: str) -> Pipelines:
@@ -147,6 +150,7 @@ def unreadable_pipelines(files: Files) -> dict[str, ReadError]:
     return {path: error for each in repositories for path, error in each.problems().items()}
 
 
+@lru_cache(maxsize=4096)
 def kind_of(path: str) -> PipelineKind | None:
     file_format = format_of(path)
     return file_format and _KINDS.get(file_format, "commands")

@@ -87,11 +87,13 @@ def paths_in(files: Files, directory: str, is_top: bool) -> list[str]:
             listings.append(
                 (each, sorted(n for n in files.children(each) if format_of(n) == "dockerfile"))
             )
-    found = []
+    found: list[str] = []
+    unwanted = (None,) if is_top else (None, "github", "gitlab")
     for folder, listed in listings:
-        paths = (join(folder, name) for name in listed)
-        unwanted = (None,) if is_top else (None, "github", "gitlab")
-        found += [p for p in paths if format_of(p) not in unwanted][: limits.PIPELINE_FILES]
+        # Only a hidden folder, or one inside it, has a say in a format. Others share their answers.
+        start = folder if any(each[:1] == "." for each in folder.split(os.sep)[-2:]) else ""
+        wanted = [name for name in listed if format_of(start + os.sep + name) not in unwanted]
+        found += (join(folder, name) for name in wanted[: limits.PIPELINE_FILES])
     return found
 
 

@@ -170,7 +170,8 @@ def _only_sets_version(run: Run) -> bool:
 
 def _own_effect(resolver: Resolver, run: Run) -> Effect:
     project = _typescript_project(run.program)
-    if project and run.directory and emits_nothing(resolver.project.files, run.directory, project):
+    files = resolver.project.files
+    if project and run.directory and files.layout.ask(emits_nothing, files, run.directory, project):
         return Effect.CHECK
     return resolver.tools.effect(run.program)
 
@@ -193,6 +194,7 @@ def _is_version_edit(edit: Program) -> bool:
     return is_about_version or (edit.name == "sed" and bool(_REPLACES_VERSION(operands[0])))
 
 
+@lru_cache(maxsize=4096)
 def _typescript_project(program: Program) -> str:
     """Return the project whose settings alone decide what the compiler writes, or nothing."""
     if program.name not in programs_of_kind("typescript-compilers"):

@@ -1,6 +1,7 @@
 """Follow a script's control flow, without running it."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from lclint.pipelines.model import Environment
 from lclint.project.paths import resolve
@@ -86,7 +87,7 @@ class Flow(Struct, frozen=True):
 
     def _branch(self, group: Group, shell: Shell) -> None:
         inside = shell.copy(is_conditional=True)
-        if group.kind == "function" and self._changes_folder_after(group):
+        if group.kind == "function" and _last_move(self.analysis) >= group.span.end:
             inside.directory = None  # it runs wherever its caller is by then
         start = inside.directory
         for link in group.body:
@@ -96,11 +97,6 @@ class Flow(Struct, frozen=True):
         shell.status, shell.environment = True, inside.environment
         if inside.directory != start:
             shell.directory = None
-
-    def _changes_folder_after(self, group: Group) -> bool:
-        later = (c for c in self.analysis.script.commands if c.span.start >= group.span.end)
-        actions = (action for command in later for action in self.analysis.actions(command))
-        return any(isinstance(each, ChangeDirectory) for each in actions)
 
     def run_command(self, command: Command, shell: Shell) -> Status:
         """Run one command's own actions, without the substitutions in its words."""
@@ -130,6 +126,13 @@ class Flow(Struct, frozen=True):
                     break
         shell.environment = outer
         return shell.status
+
+
+@lru_cache(maxsize=256)
+def _last_move(analysis: Analysis) -> int:
+    """Return where the last command that changes the folder starts, or -1."""
+    actions = ((c, each) for c in analysis.script.commands for each in analysis.actions(c))
+    return max((c.span.start for c, a in actions if isinstance(a, ChangeDirectory)), default=-1)
 
 
 def _with(

@@ -183,7 +183,7 @@ class Resolver(Struct, eq=False, dict=True):
         invocation.has_file = has_file or invocation.has_file
         inherited = _inherited(caller, runner, invocation)
         invocation.scripts_off = inherited or runner.scripts_off(invocation)
-        if request.ignore_scripts is None:
+        if request.ignore_scripts is None and (environment or may_be_switched):
             name = runner.scripts_variable(invocation.environment)
             is_computed = bool(name) and invocation.environment[name] is None
             invocation.is_sure_of_scripts = not (is_computed or may_be_switched)

@@ -15,7 +15,7 @@ SCRIPT_VERBS = frozenset({"run", "test", "start", "stop", "restart"})
 _NOWHERE = Span(0, 0)
 
 
-class Program(Struct, frozen=True):
+class Program(Struct, frozen=True, cache_hash=True):
     """Anything that is not a request to a package manager."""
 
     name: str  # `tsc` for `./node_modules/.bin/tsc` and for `npx tsc@5`

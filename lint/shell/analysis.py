@@ -47,29 +47,30 @@ Action = Program | Request | Inner | ChangeDirectory | Exit
 class Analysis:
     """One distinct script text; shared by every script that has it."""
 
-    __slots__ = ("_actions", "is_parsed", "requests", "script")
+    __slots__ = ("_actions", "_all_actions", "is_parsed", "requests", "script")
 
     def __init__(self, script: Script, *, berry: bool, depth: int = 0) -> None:
         self.script = script
         self.is_parsed = Feature.UNPARSED not in script.features
         reader = _Reader(script.text, berry, depth)
         self._actions = {c: tuple(reader.actions(c.words, c.span)) for c in script.commands}
-        self.requests = tuple(a for a in self.all_actions() if isinstance(a, Request))
+        self._all_actions = tuple(a for c in self._actions for a in self.actions_within(c))
+        self.requests = tuple(a for a in self._all_actions if isinstance(a, Request))
 
     def actions(self, command: Command) -> tuple[Action, ...]:
         return self._actions[command]
 
-    def actions_within(self, command: Command) -> Iterator[Action]:
-        """Yield the command's actions, and those of the scripts inside it."""
+    def actions_within(self, command: Command) -> tuple[Action, ...]:
+        """Return the command's actions, and those of the scripts inside it."""
+        found: tuple[Action, ...] = ()
         for action in self._actions[command]:
-            yield action
-            if isinstance(action, Inner):
-                yield from action.analysis.all_actions()
+            inner = action.analysis.all_actions() if isinstance(action, Inner) else ()
+            found += (action, *inner)
+        return found
 
-    def all_actions(self) -> Iterator[Action]:
-        """Yield the actions of all commands in the order of the text, inner ones included."""
-        for command in self._actions:
-            yield from self.actions_within(command)
+    def all_actions(self) -> tuple[Action, ...]:
+        """Return the actions of all commands in the order of the text, inner ones included."""
+        return self._all_actions
 
 
 def analyse(text: str, berry: bool = False) -> Analysis:

@@ -1,6 +1,6 @@
 """Hold what known tools do: the table in tools.toml, and a project's additions to it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from fnmatch import fnmatchcase
 from functools import cache
@@ -8,12 +8,10 @@ from itertools import takewhile
 from typing import Any
 
 from lclint.data import programs_of_kind, table
-from lclint.memo import Memo
-from lclint.project.entry import Span
 from lclint.shell.actions import Program
 from lclint.shell.analysis import CALLING_WORDS
 from lclint.shell.words import words_of
-from lclint.structs import Struct
+from lclint.structs import Struct, replace
 
 
 class Effect(StrEnum):
@@ -94,6 +92,10 @@ class _Patterns:
         name = program.name.removeprefix("./")
         return self._best(name, program.arguments) if name in self._written else None
 
+    def value_for(self, program: Program) -> Any:
+        pattern = self.match(program)
+        return pattern.value if pattern else None
+
     def _search(self, name: str, arguments: tuple[str, ...]) -> _Pattern | None:
         patterns = self._of_program(name)
         while name == "git" and arguments[:1] in (("-C",), ("-c",)):
@@ -124,7 +126,11 @@ class Tools:
         self._fires = _Patterns()
         self._writes = _Patterns()
         self._packages: dict[str, list[str]] = {}
-        self._memo = Memo()
+        # Most programs are asked about many times.
+        self.effect = cache(self._effect_of)
+        self.writes: Callable[[Program], Writes | None] = cache(self._writes.value_for)
+        # The manager commands that a tool runs for you.
+        self.fires: Callable[[Program], Fired | None] = cache(self._fires.value_for)
         for each in tables:
             for effect in Effect:
                 for pattern in each.get(effect.value, ()):
@@ -139,14 +145,10 @@ class Tools:
             for binary, packages in each.get("packages", {}).items():
                 self._packages[binary] = [packages] if isinstance(packages, str) else packages
 
-    def effect(self, program: Program) -> Effect:
+    def _effect_of(self, program: Program) -> Effect:
         """Return the table's entry. `effect_of` adds what the project's own files say."""
         if program.is_wrapper or program.arguments in (("--version",), ("--help",)):
             return Effect.NOTHING
-        return self._memo.ask(Tools._look_up, self, program.name, program.arguments)
-
-    def _look_up(self, name: str, arguments: tuple[str, ...]) -> Effect:
-        program = Program(name, arguments, Span(0, 0))
         pattern = self._effects.match(program)
         if pattern is None:
             return Effect.UNKNOWN
@@ -155,19 +157,9 @@ class Tools:
             words = takewhile(lambda word: not word.startswith("-"), program.arguments)
             later = [each for each in words if "=" not in each][len(pattern.subcommands) :]
             # `make clean all` does more than clean.
-            if any(self._look_up(name, (t,)) != effect for t in later):
+            if any(self.effect(replace(program, arguments=(t,))) != effect for t in later):
                 return Effect.UNKNOWN
         return effect
-
-    def writes(self, program: Program) -> Writes | None:
-        """Return the table's entry for the program, if it has one."""
-        pattern = self._writes.match(program)
-        return pattern.value if pattern else None
-
-    def fires(self, program: Program) -> Fired | None:
-        """Return the manager commands that a tool runs for you."""
-        pattern = self._fires.match(program)
-        return pattern.value if pattern else None
 
     def packages_of(self, binary: str) -> list[str]:
         """Return the packages that may provide a binary."""

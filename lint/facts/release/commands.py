@@ -154,7 +154,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
 
 def release_commands(procedure: Procedure, focus: Focus) -> list[ReleaseCommand]:
     """Return the procedure's calls that pack or publish for real."""
-    events = procedure.events(focus)
+    events = procedure.events(focus, with_chores=False)
     found = [
         ReleaseCommand(procedure, each.step, each.command, each.what)
         for each in events

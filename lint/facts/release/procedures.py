@@ -18,6 +18,7 @@ from lclint.plan.pipeline.commands import (
     Focus,
     PipelineCommand,
     StepCommands,
+    commands_of,
     reach_of,
     read_steps,
     steps_of,
@@ -33,7 +34,7 @@ from lclint.shell.analysis import Action
 from lclint.shell.syntax import Assignments
 from lclint.shell.tools import Effect, Writes
 from lclint.shell.words import has_word
-from lclint.structs import Struct
+from lclint.structs import Struct, field
 
 _MOST_SHELL_SCRIPTS = 20  # for one step
 _VERSION_HOOKS = ("preversion", "version", "postversion")
@@ -69,42 +70,51 @@ class Procedure(Struct, frozen=True):
             return f"the `{self.script}` script"
         return relative(self.planner.project.checkout.top, self.pipeline.document.path)
 
-    def events(self, focus: Focus) -> list[ProcedureEvent]:
-        """Return all that it can come to run, in order.
+    def events(self, focus: Focus, *, with_chores: bool = True) -> list[ProcedureEvent]:
+        """Return all that it can come to run, in order. A chore is a command such as `echo`."""
+        return self.planner.project.files.memo.ask(Procedure._events, self, focus, with_chores)
 
-        A focus on some scripts is a search for releases, which passes over commands such as `echo`.
-        """
-        return self.planner.project.files.memo.ask(Procedure._events, self, focus)
+    def unseen_release(self, focus: Focus) -> ProcedureEvent | None:
+        """Return the first work that looks like a release, but that lclint cannot read."""
+        # In a script that is named for a release, any program may be the one that publishes.
+        events = self.events(focus, with_chores=is_release_script(self.script))
+        return next((each for each in events if _may_publish_unseen(self, each)), None)
 
-    def _events(self, focus: Focus) -> list[ProcedureEvent]:
+    def _events(self, focus: Focus, with_chores: bool) -> list[ProcedureEvent]:
         found: list[ProcedureEvent] = []
         for index, step in enumerate(steps_of(self.planner, self.pipeline)):
-            found += self._of_step(index, step, focus, [])
+            found += _StepSearch(self.planner, index, focus, with_chores).events(step)
         return found
 
-    def _of_step(
-        self, index: int, read: StepCommands, focus: Focus, seen: list[str]
-    ) -> Iterator[ProcedureEvent]:
-        """`seen` holds the shell scripts that the step has led to so far."""
-        step = read.step
+
+class _StepSearch(Struct):
+    """A pass over one step of a procedure, and over the shell scripts that it leads to."""
+
+    planner: Planner
+    index: int
+    focus: Focus
+    with_chores: bool
+    _seen: set[str] = field(default_factory=set)
+
+    def events(self, read: StepCommands) -> Iterator[ProcedureEvent]:
+        step, index = read.step, self.index
         if isinstance(step, OpaqueStep) and "files" in step.changes:
             may_publish = names_release(step.name.replace("/", " "))
             yield ProcedureEvent(Unread(may_publish, step.paths), index)
         elif isinstance(step, model.RunStep) and not self.planner.analyse(step.command).is_parsed:
             yield ProcedureEvent(Unread(has_word(step.command, {"publish"})), index)
-        skips_chores = focus.scripts is not None and not is_release_script(self.script)
         for command in read.commands:
-            if skips_chores and not (command.calls_scripts or _may_lead_on(command.actions)):
+            if not (self.with_chores or command.calls_scripts or _may_lead_on(command.actions)):
                 continue
-            plan = reach_of(self.planner, command, focus)
+            plan = reach_of(self.planner, command, self.focus)
             if not self._is_followed(plan):
                 yield ProcedureEvent(Unread(has_word(command.text, {"publish"})), index, command)
             for each in plan.events:
-                inner = self._inner_steps(each, seen) if isinstance(each, Run) else None
+                inner = self._inner_steps(each) if isinstance(each, Run) else None
                 if inner is None:
                     yield ProcedureEvent(each, index, command)
                 for inner_step in inner or ():
-                    yield from self._of_step(index, inner_step, focus, seen)
+                    yield from self.events(inner_step)
 
     def _is_followed(self, plan: Plan) -> bool:
         # A step that calls a script which is not there never comes to publish.
@@ -113,20 +123,29 @@ class Procedure(Struct, frozen=True):
                 return False
         return not (plan.cut_off or plan.has_unparsed_script)
 
-    def _inner_steps(self, run: Run, seen: list[str]) -> list[StepCommands] | None:
+    def _inner_steps(self, run: Run) -> list[StepCommands] | None:
         """Return the steps of a shell script, or of a tool that hands its publish on."""
-        if run.directory is None or len(seen) >= _MOST_SHELL_SCRIPTS:
+        if run.directory is None or len(self._seen) >= _MOST_SHELL_SCRIPTS:
             return None
         project = self.planner.project
         if name := shell_script_of(run.program):
             script = pipelines_of(project).shell_script(resolve(run.directory, name))
         else:
             script = delegated_publish(project, run)
-        if script is None or script.document.path in seen:
+        if script is None or script.document.path in self._seen:
             return None
-        seen.append(script.document.path)
+        self._seen.add(script.document.path)
+        if not self.with_chores and project.files.lasting.ask(_is_all_chores, self.planner, script):
+            return []
         variables = tuple(run.environment.items())
         return project.files.memo.ask(_started_in, self.planner, script, run.directory, variables)
+
+
+def _is_all_chores(planner: Planner, script: Pipeline) -> bool:
+    """True if the script needs no reading in each of the folders that it is run in."""
+    is_parsed = all(planner.analyse(each.command).is_parsed for each in script.runs)
+    commands = commands_of(planner, script)
+    return is_parsed and not any(c.calls_scripts or _may_lead_on(c.actions) for c in commands)
 
 
 @lru_cache(maxsize=4096)
@@ -207,7 +226,7 @@ def _may_release(planner: Planner, name: str, text: str) -> bool:
     return False
 
 
-def may_publish_unseen(procedure: Procedure, event: ProcedureEvent) -> bool:
+def _may_publish_unseen(procedure: Procedure, event: ProcedureEvent) -> bool:
     """True if the event looks like a release, but is the work of a program that we cannot read."""
     run, planner = event.what, procedure.planner
     if not isinstance(run, Run):

@@ -15,12 +15,12 @@ from lclint.facts.release.procedures import (
     file_procedures,
     is_release_script,
     job_procedures,
-    may_publish_unseen,
     names_release,
     releasing_scripts,
     script_procedures,
     scripts_towards_release,
 )
+from lclint.pipelines.model import Pipeline
 from lclint.pipelines.repository import JOBS, WITH_STATE, pipelines_of
 from lclint.plan.managers import RELEASE_TOOLS
 from lclint.plan.pipeline.commands import Focus, commands_of
@@ -200,8 +200,13 @@ class Releases:
         self, directory: str | None, by_jobs: bool
     ) -> dict[Procedure, list[ReleaseCommand]]:
         procedures = self.snapshot.ask(Releases._procedures, self, directory)
-        chosen = (each for each in procedures if each.is_job == by_jobs)
-        return {each: found for each in chosen if (found := release_commands(each, self._focus))}
+        chosen, focus = [each for each in procedures if each.is_job == by_jobs], self._focus
+        if by_jobs and not self.planner.project.workspaces:
+            # A repository may hold hundreds of projects, and few of its jobs release any of them.
+            top = self.planner.at(self.planner.project.checkout.top)
+            releasing = self.snapshot.ask(_releasing_jobs, top, focus)
+            chosen = [each for each in chosen if each.pipeline in releasing]
+        return {each: found for each in chosen if (found := release_commands(each, focus))}
 
     def _find(self, directory: str | None) -> list[Release]:
         package = self.planner.project.files.package(directory) if directory else None
@@ -214,9 +219,8 @@ class Releases:
 
     def _unread_among(self, directory: str | None) -> Place | None:
         for procedure in self.snapshot.ask(Releases._procedures, self, directory):
-            for event in procedure.events(self._focus):
-                if may_publish_unseen(procedure, event):
-                    return procedure.pipeline.steps[event.step].place
+            if event := procedure.unseen_release(self._focus):
+                return procedure.pipeline.steps[event.step].place
         return None
 
     def _releasing_among(self, directory: str | None) -> list[Procedure]:
@@ -225,7 +229,7 @@ class Releases:
             for each in self.snapshot.ask(Releases._procedures, self, directory)
             if is_release_script(each.script)
             or release_commands(each, self._focus)
-            or any(may_publish_unseen(each, event) for event in each.events(self._focus))
+            or each.unseen_release(self._focus)
         ]
 
     def _job_with_token(self) -> Place | None:
@@ -250,6 +254,10 @@ class Releases:
             if settings and settings.file and not settings.may_not_publish:
                 return planner.release_tool_client(), settings.file
         return planner.manager, ""
+
+
+def _releasing_jobs(planner: Planner, focus: Focus) -> set[Pipeline]:
+    return {each.pipeline for each in job_procedures(planner) if release_commands(each, focus)}
 
 
 def _holds_token(value: object) -> bool:

@@ -102,10 +102,12 @@ class Installing:
 
     def _has_other_settings(self, state: State, invocation: Invocation) -> bool:
         """True if an image has an .npmrc of its own that may change what an install does."""
+        if not self._site.is_image:
+            return False
         own = resolve(invocation.project.directory, ".npmrc")
         named = (v for k, v in invocation.environment.items() if v and _NAMES_SETTINGS(k))
         others = (*_USER_SETTINGS, *(joined(self._site.directory, each) for each in named))
-        paths = (self._site.on_machine(own), *others) if self._site.is_image else ()
+        paths = (self._site.on_machine(own), *others)
         origins = (found.origin for found in map(state.tree.find, paths) if found)
         return any(
             _ABOUT_INSTALLS(invocation.project.files.text(each))

@@ -179,11 +179,14 @@ class Tree:
 
     def search(self, path: str, visits: Visits) -> Found | None:
         may_exist, is_sure, only_if = False, True, None
-        inside = path.rstrip("/") + "/"
+        inside, previous = path.rstrip("/") + "/", None
         for layer in reversed(self.layers):
+            if layer is previous:  # the same doubt again, with nothing about this path in between
+                continue
             rest = _below(layer.target, path) if path.startswith(layer.target) else None
             if rest is None and not layer.target.startswith(inside):
                 continue
+            previous = layer
             if not next(visits, 0):
                 return MAYBE
             answer = _holding(layer, path) if rest is None else layer.find(rest, path, visits)

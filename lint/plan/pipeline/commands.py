@@ -105,7 +105,7 @@ def _commands(
 
     def note(action: Action, command: Command, at: Shell) -> Status:
         if command not in found:
-            actions = tuple(analysis.actions_within(command))
+            actions = analysis.actions_within(command)
             found[command] = PipelineCommand(
                 pipeline,
                 step,
