@@ -67,6 +67,7 @@ def _nearest(known: tuple[Manager, ...], wanted: Version) -> VersionMatch:
     note = ""
     if model.version[0] != wanted[0]:
         note = f"lclint does not know {model.title} {wanted[0]}, and plans as for {model.label}"
+        model = type(model)(model.version, is_for_older=True) if wanted < model.version else model
     elif wanted != model.version[: len(wanted)]:
         model = type(model)((*wanted, 0)[:3])
     return VersionMatch(model, (model,), note)

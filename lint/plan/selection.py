@@ -240,9 +240,11 @@ class _Filters:
     def _by_name(self, pattern: str) -> list[Package]:
         """Match workspaces by name. `*` also crosses the slash after a scope."""
         project, syntax = self._project, self._syntax
-        if named := project.named(pattern):
+        # lclint calls a package with no name by its folder, and pnpm does not.
+        if (named := project.named(pattern)) and (syntax != "pnpm" or "name" in named.fields):
             return [named] * (syntax != "bun" or named is not project.root)
         packages = project.members() if syntax == "turbo" else project.packages()
+        packages = [each for each in packages if each is not named]
         matches = globs.matcher(pattern.replace("/", ":"))
         found = [each for each in packages if matches(each.name.replace("/", ":"))]
         if found or syntax == "bun" or (syntax == "turbo" and declared_major(project, syntax) != 1):

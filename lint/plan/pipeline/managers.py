@@ -13,10 +13,15 @@ from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
 from lclint.project.detection import MANAGER_NAMES, has_pin
 from lclint.project.node_versions import bundled_npm, node_version
+from lclint.project.paths import join
 from lclint.project.place import Place
+from lclint.regex import Regex
 
+PNPM_SETTINGS_FILES = (".npmrc", "pnpm-workspace.yaml")
 # From this version of Node.js on, and in the last images of 18 and 20, Yarn 1 is 1.22.22.
 _YARN_CHECKS_PINS_FROM = (22, 3)
+# How pnpm is told to switch to the pinned version or not, in a file, a command or a variable.
+_SWITCHING = Regex(r"(?i)(?:manage.?package.?manager.?versions|pm.?on.?fail)\W+(\w+)").findall
 
 
 class ManagerSetup(NamedTuple):
@@ -60,17 +65,30 @@ def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:
 def managers_on(planner: Planner, pipeline: Pipeline) -> list[ManagerSetup]:
     """Return the pipeline's set-ups that decide which version a project's commands get."""
     found = (manager_set_up(pipeline, name) for name in MANAGER_NAMES)
-    return [each for each in found if each and not _is_overruled(planner, each.manager)]
+    return [each for each in found if each and not _is_overruled(planner, pipeline, each.manager)]
 
 
-def _is_overruled(planner: Planner, manager: Manager) -> bool:
+def _is_overruled(planner: Planner, pipeline: Pipeline, manager: Manager) -> bool:
     own, root = planner.manager, planner.project.root
     if manager.name != own.name:
         return False
     # Corepack gives the other managers the pinned version, but npm comes with Node.js.
     is_pinned = manager.name != "npm" and root is not None and has_pin(root.document)
     hands_over = manager.IS_ON_REGISTRY and not own.IS_ON_REGISTRY  # as Yarn 1 does to `yarnPath`
-    return planner.is_chosen or is_pinned or hands_over
+    gets_pin = is_pinned and (manager.id == own.id or _switches_to_pin(planner, pipeline, manager))
+    return planner.is_chosen or gets_pin or hands_over
+
+
+def _switches_to_pin(planner: Planner, pipeline: Pipeline, manager: Manager) -> bool:
+    """True if Corepack, or the manager itself, starts the version that the project pins."""
+    default = manager.pick(manager.SWITCHES_TO_PIN)
+    if default is None or any(each.tool == "corepack" for each in pipeline.setups):
+        return True
+    project = planner.project
+    texts = [project.files.text(join(project.directory, each)) for each in PNPM_SETTINGS_FILES]
+    texts += (f"{run.environment} {run.command}" for run in pipeline.runs)
+    chosen = _SWITCHING("\n".join(texts))
+    return chosen[-1] in ("true", "download") if chosen else default
 
 
 def planner_on(planner: Planner, pipeline: Pipeline) -> Planner:
@@ -131,10 +149,9 @@ def has_corepack(pipeline: Pipeline) -> bool:
 
 def node_too_old(pipeline: Pipeline, manager: Manager) -> Setup | None:
     """Return a set-up of Node.js on which the manager refuses to start."""
-    least = manager.pick(manager.LEAST_NODE)
     for setup in pipeline.setups:
         version = node_version(setup.version) if setup.tool == "node" else ()
-        if version and version < least[: len(version)]:
+        if version and version < manager.least_node[: len(version)]:
             return setup
     return None
 

@@ -5,7 +5,13 @@ import re
 
 from lclint.data import names_in
 from lclint.plan.machine.programs import OTHER_NODE, PINNED_YARN, Lack, Programs
-from lclint.plan.pipeline.managers import manager_set_up, managers_on, node_too_old, planner_on
+from lclint.plan.pipeline.managers import (
+    PNPM_SETTINGS_FILES,
+    manager_set_up,
+    managers_on,
+    node_too_old,
+    planner_on,
+)
 from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
@@ -15,7 +21,6 @@ from lclint.project.paths import ancestors, relative, resolve
 from lclint.regex import Regex
 
 _YARN_PATHS = {".yarnrc.yml": "yarnPath", ".yarnrc": "yarn-path"}
-_SETTINGS_FILES = (".npmrc", "pnpm-workspace.yaml")
 _FORMAT = Regex(r"lockfileVersion\W+(\d+)").findall
 
 
@@ -87,7 +92,7 @@ def _is_lifted(planner: Planner, plan: CommandPlan, refusal: str) -> bool:
     """True if a flag, a variable, a file or an earlier command names a setting that lifts it."""
     settings = names_in("provisions", "lifted-by", refusal)
     folders = (planner.project.directory, plan.package.directory)
-    paths = (resolve(folder, file) for folder in folders for file in _SETTINGS_FILES)
+    paths = (resolve(folder, file) for folder in folders for file in PNPM_SETTINGS_FILES)
     texts = [*map(planner.project.files.text, paths), plan.command.text, *plan.command.environment]
     words = re.findall(r"[\w-]+", " ".join((*texts, *plan.state.named)).lower())
     return any(re.sub(r"^p?npm_config|[_-]", "", each) in settings for each in words)
@@ -106,11 +111,6 @@ def _by_pin(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack | Non
 
 
 def _by_lockfile(planner: Planner, plan: CommandPlan, manager: Manager) -> Lack | None:
-    pipeline = plan.command.pipeline
-    setup = manager_set_up(pipeline, manager.name)
-    # Without Corepack, an old manager stays what it is, whatever `packageManager` names.
-    if setup and all(each.tool != "corepack" for each in pipeline.setups):
-        manager = manager if setup.manager.pick(manager.OBEYS_PIN) else setup.manager
     for file, version in manager.pick(manager.UNREADABLE_LOCKFILES):
         path = resolve(planner.project.directory, file)
         if _is_there(plan, path) and version in _FORMAT(planner.project.files.text(path, 1024)):
@@ -172,7 +172,7 @@ def _by_node(plan: CommandPlan, manager: Manager) -> Lack | None:
     is_plain = len({each.place for each in nodes}) == 1 and len(versions) <= 1 and is_first
     if not (is_plain and (node := node_too_old(pipeline, manager))):
         return None
-    least = ".".join(map(str, manager.pick(manager.LEAST_NODE)))
+    least = ".".join(map(str, manager.least_node))
     refusal = f"{manager.label} needs Node.js {least} or later, and this is Node.js {node.version}"
     remedy = f"use a newer Node.js, or an older {manager.title}"
     assumption = (

@@ -166,6 +166,8 @@ class Manager(Runner):
     IS_COREPACK_DEFAULT: ClassVar[bool] = False  # with no pin, Corepack takes its newest version
     LEAST_NODE: ClassVar[Since[Version]] = {(0,): ()}  # on an older Node.js it refuses to start
     OBEYS_PIN: ClassVar[Since[bool]] = {(0,): False}  # it stops where that names another manager
+    # Whether it starts the pinned version in its own place, where a setting can choose that.
+    SWITCHES_TO_PIN: ClassVar[Since[bool | None]] = {(0,): None}
     # The lockfiles, each with its format's major version, at which a frozen install stops.
     UNREADABLE_LOCKFILES: ClassVar[Since[tuple[tuple[str, str], ...]]] = {(0,): ()}
     DEPLOYS_ONLY_INJECTED: ClassVar[Since[bool]] = {(0,): False}  # unless it is given `--legacy`
@@ -185,8 +187,10 @@ class Manager(Runner):
     PASSES_OVER_MISSING_SCRIPTS: ClassVar[bool] = True
     GOES_ON_AFTER_FAILURE: ClassVar[bool] = False
 
-    def __init__(self, version: Version) -> None:
+    def __init__(self, version: Version, *, is_for_older: bool = False) -> None:
+        """With `is_for_older`, it stands in for a version that is too old to have a model."""
         self.version = version
+        self.least_node = () if is_for_older else self.pick(self.LEAST_NODE)
 
     def __repr__(self) -> str:
         return f"{self.name}@{self.version_text}"

@@ -184,6 +184,7 @@ class Pnpm(Manager):
     # The commands that stop at a workspace file which has keys, but not `packages`.
     NEEDS_PACKAGES_KEY: Since[str] = {(8,): "installs", (9,): "all", (10, 5): "none"}
     OBEYS_PIN = {(8,): False, (9,): True}
+    SWITCHES_TO_PIN = {(8,): False, (10,): True}
     UNREADABLE_LOCKFILES = {
         (8,): (("pnpm-lock.yaml", "9"),),
         (9,): (),
