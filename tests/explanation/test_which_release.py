@@ -120,3 +120,33 @@ def test_a_root_without_workspaces_is_a_guess_where_a_job_publishes_another_fold
     lay(tmp_path, files | workflow("cd library && npm publish"))
     assert said(tmp_path).startswith("A guess: ")
     assert "guess" not in said(tmp_path / "library")
+
+
+@pytest.mark.parametrize("name", ["a-edge", "a-dry-run"])
+def test_a_job_that_is_named_for_a_trial_gives_way_under_the_same_tag(name, tmp_path):
+    command = "npm publish --tag latest"
+    lay(tmp_path, {"package.json": manifest()} | flow(name, command) | flow("ship", command))
+    assert f"Other releases: .github/workflows/{name}.yml" in said(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("command", "is_release"),
+    [
+        ("npx @changesets/cli publish", True),
+        ("npx @changesets/cli@2 -- publish", True),
+        ("npx @changesets/cli -- status", False),
+    ],
+)
+def test_changesets_may_be_called_by_its_package(command, is_release, tmp_path):
+    lay(tmp_path, monorepo(MEMBERS, {"ship": command}) | flow("main", "npm run ship"))
+    assert said(tmp_path).startswith("changesets (from .github") is is_release
+
+
+def test_metamasks_action_publishes_each_public_workspace(tmp_path):
+    step = "      - uses: MetaMask/action-npm-publish@v5\n"
+    jobs = "on: push\njobs:\n  ship:\n    steps:\n      - uses: actions/checkout@v4\n" + step
+    members = MEMBERS | {"b": manifest({"prepack": "tsc"}, "b", private=True)}
+    files = {".github/workflows/main.yml": jobs, ".yarnrc.yml": "nodeLinker: node-modules\n"}
+    lay(tmp_path, monorepo(members, packageManager="yarn@4.5.0") | files)
+    assert packed(tmp_path) == "ac"
+    assert "guess" not in said(tmp_path)

@@ -252,7 +252,7 @@ def _expression(glob: str) -> str:
 
 def _changeset(words: Sequence[Word]) -> Iterator[ParsedLine]:
     options = options_of("changeset", words)
-    verb, *operands = texts(options.positionals) or ("",)
+    verb, *operands = texts([*options.positionals, *options.after_dashes]) or ("",)
     if verb in ("pack", "publish", "version"):
         yield Request(verb, "", tuple(operands), "changeset", written=written_options(options))
 
@@ -263,6 +263,16 @@ def _rushx(words: Sequence[Word]) -> Iterator[ParsedLine]:
         yield script_request(name, Request("run", arguments=arguments, runner="rush"))
 
 
+def _nr(words: Sequence[Word]) -> Iterator[ParsedLine]:
+    """Read @antfu/ni's `nr`, which has the project's own manager run a script."""
+    rest = [each for each in words if each.text != "--if-present"]
+    # Its other options, and those that it hands to npm, choose another folder or ask for a script.
+    is_placed = any(each.text.partition("=")[0] in ("-C", "-w", "--workspace") for each in rest)
+    if rest and not (is_placed or rest[0].text.startswith(("-", "?"))):
+        where = Request("run", arguments=texts(rest[1:]), if_present=len(rest) < len(words))
+        yield script_request(rest[0], where)
+
+
 RUNNERS: dict[str, Callable[[Sequence[Word]], Iterator[ParsedLine]]] = {
     "npm-run-all": _run_all,
     "npm-run-all2": _run_all,
@@ -271,6 +281,8 @@ RUNNERS: dict[str, Callable[[Sequence[Word]], Iterator[ParsedLine]]] = {
     "concurrently": _concurrently,
     "conc": _concurrently,
     "changeset": _changeset,
+    "@changesets/cli": _changeset,
+    "nr": _nr,
     "lerna": read_lerna,
     "turbo": read_turbo,
     "nx": read_nx,
