@@ -10,7 +10,7 @@ from typing import get_args
 from lclint.engine.base import Base, open_base
 from lclint.engine.session import Session
 from lclint.errors import LclintError
-from lclint.explanation.answer import explain
+from lclint.explanation.answer import Explanation, explain
 from lclint.explanation.change_records import (
     ApprovalChange,
     Changes,
@@ -22,12 +22,13 @@ from lclint.explanation.dependency_changes import (
     Installed,
     approval_changes,
     compared,
+    doubted,
     project_changes,
 )
 from lclint.explanation.occasions import Address, Occasions, Standpoint
 from lclint.explanation.pipelines import explain_file
 from lclint.explanation.question import FactSource, Question
-from lclint.explanation.script_changes import Activity, changes_between, note_on_steps
+from lclint.explanation.script_changes import Activity, changes_between, note_on_steps, unmoved
 from lclint.explanation.words import names_file
 from lclint.facts.dependencies.locked import some_of
 from lclint.facts.pipelines import pipeline_walker
@@ -97,6 +98,7 @@ class _Comparison:
         self._after.add_packages(folders)
         self._before.add_packages(earlier_folders)
         self._leave_out_unreadable()
+        self._add_releases()
         self._add_hooks()
         self._note_other_scripts()
         for folder, facts in self._after.projects.items():
@@ -107,6 +109,22 @@ class _Comparison:
                 self._dependencies += dependencies
                 self._notes += notes
                 self._approvals += approval_changes(before, facts, today.cwd)
+
+    def _add_releases(self) -> None:
+        """Plan in both revisions what either one's release comes to, beside the publish."""
+        sides = self._before, self._after
+        jobs = (job for e in sides for at, job in e.activities.items() if at.occasion == "job")
+        named = {key for job in jobs for key, each in job.scripts.items() if each.step.is_target}
+        by_hand = {
+            (folder, each.upload.procedure.script)
+            for side in sides
+            for folder, facts in side.projects.items()
+            for each in facts.releases.of(None)[:1]
+        }
+        for side in sides:
+            side.add_versioning(named)
+            for at in sorted(by_hand):
+                side.add_release_script(*at)
 
     def _add_hooks(self) -> None:
         sides = self._before, self._after
@@ -157,9 +175,7 @@ class _Comparison:
             if explanation:
                 is_decisive = explanation is after or bool(explanation.plan.steps or is_install)
                 activity.add(explanation.facts, explanation.plan, is_decisive=is_decisive)
-        old = Installed(before.dependencies, before.unknown_dependencies) if before else Installed()
-        new = Installed(after.dependencies, after.unknown_dependencies)
-        self._dependencies, self._unknown = compared(old, new)
+        self._dependencies, self._unknown = compared(_installed_by(before), _installed_by(after))
         if is_install and not question.consumer:
             earlier = before.facts if before else None
             self._approvals += approval_changes(earlier, after.facts, self._today.cwd)
@@ -180,16 +196,27 @@ class _Comparison:
     def _with_moves(self, changes: Collection[ScriptChange]) -> Iterator[ScriptChange]:
         """Tell a script that goes to another job once, and not at all if that is a renaming."""
         in_jobs = (e for e in changes if e.file and e.change in ("starts", "stops", "unsure"))
-        alike = grouped(((e.package, e.after or e.before), e) for e in in_jobs)
+        alike = grouped((self._likeness(each), each) for each in in_jobs)
         kept = self._before.activities.keys() & self._after.activities.keys()
         lasting = {(relative(self._today.cwd, at.path), at.name) for at in kept}
         for each in changes:
-            same = alike.get((each.package, each.after or each.before), [])
-            if each not in same or len({e.change == "starts" for e in same}) == 1:
+            same = alike.get(self._likeness(each), [])
+            gone = [e for e in same if e.change != "starts"]
+            # Each job that loses it accounts for one that gains it, first one of the same name.
+            names = {e.job for e in gone}
+            come = sorted((e for e in same if e not in gone), key=lambda e: e.job not in names)
+            pairs = [*gone, *come[: len(gone)]] if come else []
+            if each not in pairs:
                 yield each
-            elif each.change == "starts" and any((e.file, e.job) in lasting for e in same):
-                left = {f"{e.job} of {e.file}" for e in same if e.change != "starts"}
+            elif each.change == "starts" and any((e.file, e.job) in lasting for e in pairs):
+                left = {f"{e.job} of {e.file}" for e in gone}
                 yield replace(each, change="moves", detail=f"from {some_of(left, 1)}")
+
+    def _likeness(self, change: ScriptChange) -> tuple[str, str | None]:
+        """Return a script's manifest as it is today, and its text."""
+        path = resolve(self._today.cwd, change.path or "")
+        side = self._after if change.after else self._before
+        return side.today(path, change.script), change.after or change.before
 
     def _script_changes(self) -> Iterator[ScriptChange]:
         before, after = self._before.activities, self._after.activities
@@ -205,7 +232,7 @@ class _Comparison:
                 change="changes",
                 package=names.get(address),
             )
-            old, new = (side.get(address) or Activity() for side in (before, after))
+            old, new = (side.get(address) or Activity(unmoved) for side in (before, after))
             if is_job and address not in after:  # a new job may do its work unseen
                 new.unread = {name for at in after.keys() - before for name in after[at].unread}
             for each in changes_between(old, new, whole, cwd):
@@ -213,6 +240,13 @@ class _Comparison:
                 is_renamed = address not in before and each.detail in of_gone_jobs
                 if not (is_renamed or any(map(self._is_left_out, paths))):
                     yield each
+
+
+def _installed_by(command: Explanation | None) -> Installed:
+    if command is None:
+        return Installed()
+    found = doubted(command.facts, command.dependencies, command.plan.invocations)
+    return Installed(found, command.unknown_dependencies)
 
 
 def _add_jobs(side: Occasions, source: FactSource, question: Question) -> list[str]:

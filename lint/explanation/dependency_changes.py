@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 
 from lclint import limits
 from lclint.explanation.change_records import ApprovalChange, DependencyChange
-from lclint.facts.dependencies.build_policy import BuildPolicy, is_read
+from lclint.facts.dependencies.build_policy import BuildPolicy, Verdict, is_read
 from lclint.facts.dependencies.locked import lockfile_of
 from lclint.facts.dependencies.scripts import DependencyScripts, DependencyView
 from lclint.facts.project_facts import Facts
 from lclint.grouping import grouped
-from lclint.plan.schedule import Invocation
+from lclint.plan.schedule import Invocation, Runner
 from lclint.project.approvals import ApprovalList, lists_of_member, lists_of_root
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.paths import join, relative
@@ -22,6 +22,8 @@ from lclint.shell.actions import Request
 
 _Key = tuple[str, str, str]  # a name, a version and a source
 _GUESS = "its script is a guess from neighbouring versions"
+_OPEN = "the manager's version decides, and the project does not name it"
+_OPEN_VERDICT = Verdict(None, _OPEN)
 _DEFAULTS = {
     "run": "runs their scripts",
     "fail": "fails the install if one has a script",
@@ -68,7 +70,7 @@ def compared(before: Installed, after: Installed) -> tuple[list[DependencyChange
         if old := had.get(key):
             if _has_other_tarball(each.locked, old.locked):
                 changes.append(_record("updated", each, key[1], "it comes from another tarball"))
-            elif _fate(old) != _fate(each):
+            elif _fate(old) != _fate(each) and old.verdict != _OPEN_VERDICT:
                 changes.append(_record("verdict", each))
         elif key not in (maybe if each.locked.has_install_script else known):
             earlier = max(gone.get(key[0], []), key=partial(_nearness, key), default=None)
@@ -125,8 +127,28 @@ def _install(facts: Facts) -> Invocation:
 
 
 def _installed(facts: Facts) -> Installed:
-    view = DependencyView(_install(facts), facts.planner.manager)
-    return Installed(view.found, view.unknown, facts.lockfile.packages if facts.lockfile else ())
+    manager, install = facts.planner.manager, _install(facts)
+    view = DependencyView(install, manager)
+    locked = facts.lockfile.packages if facts.lockfile else ()
+    return Installed(doubted(facts, view.found, [(manager, install)]), view.unknown, locked)
+
+
+def doubted(
+    facts: Facts, found: Sequence[DependencyScripts], installs: Sequence[tuple[Runner, Invocation]]
+) -> list[DependencyScripts]:
+    """Take away each verdict on which the versions that the project may use do not agree."""
+    is_theirs = any(one is facts.installer.manager and not e.scripts_off for one, e in installs[:1])
+    policies = _policies(facts) if is_theirs else []
+
+    def is_open(each: DependencyScripts) -> bool:
+        return each.change == "new" and len({e.verdict(each.locked).runs for e in policies}) > 1
+
+    return [each._replace(verdict=_OPEN_VERDICT) if is_open(each) else each for each in found]
+
+
+def _policies(facts: Facts) -> list[BuildPolicy]:
+    """Return the policy of each version that may be in use. The planner's own comes last."""
+    return [BuildPolicy(facts.project, each) for each in facts.installer.candidates]
 
 
 def _wanted(facts: Facts | None) -> set[str]:
@@ -147,8 +169,8 @@ def _inputs(facts: Facts) -> list[object]:
         locked = b""
     settings = [each.data if (each := project.document(name)) else None for name in SETTINGS_FILES]
     approvals = [(each.setting, each.entries) for each in _lists(facts)]
-    manager = facts.planner.manager
-    return [locked.replace(b"\r\n", b"\n"), settings, approvals, manager.id, _wanted(facts)]
+    managers = [each.id for each in facts.installer.candidates]
+    return [locked.replace(b"\r\n", b"\n"), settings, approvals, managers, _wanted(facts)]
 
 
 def _lists(facts: Facts) -> list[ApprovalList]:
@@ -159,7 +181,8 @@ def _lists(facts: Facts) -> list[ApprovalList]:
 
 def approval_changes(before: Facts | None, after: Facts, cwd: str) -> Iterator[ApprovalChange]:
     """Yield the entries that come and go. One that moves to another list is no change."""
-    if before and _wanted(after) and (now := _default(after))[0] != _default(before)[0]:
+    was = _default(before)[0] if before and _wanted(after) else "open"
+    if was != "open" and (now := _default(after))[0] != was:
         yield ApprovalChange(
             change="default",
             name="*",
@@ -178,9 +201,11 @@ def approval_changes(before: Facts | None, after: Facts, cwd: str) -> Iterator[A
 
 def _default(facts: Facts) -> tuple[str, str]:
     """Return what becomes of a dependency that no list names, and a clause that says so."""
-    policy = BuildPolicy(facts.project, facts.planner.manager)
+    *older, policy = _policies(facts)
     if off := _install(facts).scripts_off:
         return "off", f"{off} switches their scripts off"
+    if any(each.runs_all != policy.runs_all for each in older):
+        return "open", _OPEN
     if policy.allows_all:
         return "run", f"{policy.allows_all} lets their scripts run"
     does = _DEFAULTS.get(policy.unlisted, "skips their scripts")

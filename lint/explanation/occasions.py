@@ -1,6 +1,6 @@
 """Plan all that runs in one revision: the installs, the release, the hooks and the pipelines."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from lclint.explanation.answer import explain
 from lclint.explanation.change_records import Occasion
 from lclint.explanation.pipelines import abridged, masked_for, noun_for
 from lclint.explanation.question import FactSource, Question
-from lclint.explanation.script_changes import Activity, Words, is_hook
+from lclint.explanation.script_changes import Activity, ScriptKey, Words, is_hook, unmoved
 from lclint.explanation.words import is_private_root
 from lclint.facts.pipelines import own_commands, paths_around, pipeline_plans
 from lclint.facts.project_facts import Facts
@@ -25,7 +25,7 @@ from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.conditions import excludes
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.plan.schedule import INSTALL_HOOKS, Consumer
-from lclint.plan.trace import Plan, Step
+from lclint.plan.trace import Plan
 from lclint.project.package import Package
 from lclint.project.project import SETTINGS_FILES
 from lclint.project.secrets import masked
@@ -65,7 +65,7 @@ class Occasions:
     def __init__(
         self,
         source: FactSource,
-        today: Callable[[str], str] = str,
+        today: Callable[..., str] = unmoved,
         root_today: Callable[[str], str] = str,
     ) -> None:
         self.activities: dict[Address, Activity] = {}
@@ -97,6 +97,25 @@ class Occasions:
             fails_in_hook = bool(plan.steps) and is_hook(plan.steps[-1])
             self._of_package("hooks", package, script).add(facts, plan, is_decisive=fails_in_hook)
 
+    def add_versioning(self, in_jobs: Container[ScriptKey]) -> None:
+        """Plan the hooks of `version`, but for those that a job runs by name."""
+        hooks = lifecycle_hooks("version") - lifecycle_hooks("publish")
+        for folder, package in self.packages.items():
+            if not hooks.isdisjoint(package.scripts):
+                facts = self._source.facts_at(package.directory)
+                plan = plan_user_command(facts, package, UserCommand("version"))
+                own = {e for e in plan.steps if e.outermost.package.directory == package.directory}
+                own = {each for each in own if (folder, each.outermost.script) not in in_jobs}
+                activity = self._of_package("release", package, "version")
+                activity.add(facts, plan, keeps=own.__contains__)
+
+    def add_release_script(self, folder: str, script: str) -> None:
+        """Plan a script with which a person makes the project's release."""
+        facts = self.projects.get(folder)
+        if facts and (root := facts.project.root) and script in root.scripts:
+            plan = plan_user_command(facts, root, UserCommand("run", script))
+            self._of_project("release", facts, "script").add(facts, plan, is_decisive=False)
+
     def add_job(self, facts: Facts, plan: PipelinePlan, commands: Iterable[CommandPlan]) -> None:
         path = plan.pipeline.document.path
         job = self._at(Address(noun_for(path), self.today(path), plan.pipeline.name))
@@ -115,8 +134,8 @@ class Occasions:
         self.names[address] = package.name
         return self._at(address)
 
-    def _of_project(self, occasion: Occasion, facts: Facts) -> Activity:
-        address = Address(occasion, self._root_today(facts.project.directory))
+    def _of_project(self, occasion: Occasion, facts: Facts, name: str = "") -> Activity:
+        address = Address(occasion, self._root_today(facts.project.directory), name)
         if root := facts.project.root:
             self.names[address] = root.name
         return self._at(address)
@@ -151,13 +170,6 @@ class Occasions:
         if is_apart and has_hooks and facts.publication(package).is_published:
             self._add_release(facts, package)
 
-        def is_own(step: Step) -> bool:
-            return step.outermost.package.directory == package.directory
-
-        if not scripts.isdisjoint(lifecycle_hooks("version") - lifecycle_hooks("publish")):
-            plan = plan_user_command(facts, package, UserCommand("version"))
-            self._of_package("release", package, "version").add(facts, plan, keeps=is_own)
-
     def _add_consumer(self, facts: Facts, package: Package) -> None:
         """Plan for a consumer who lets the package's scripts run."""
         request, consumer = Request("install"), Consumer("registry", approved=True)
@@ -181,7 +193,8 @@ def _outside_scripts(facts: Facts, job: PipelinePlan) -> Iterator[tuple[Words, s
     plans = {each.command: each.plan for each in job.commands}
     for each in commands_of(facts.planner, job.pipeline):
         words, plan = tuple(word.text for word in each.command.words), plans.get(each, Plan())
-        text = " ".join(words) if plan.invocations else words and abridged(each.command)
+        is_whole = plan.invocations or any(request.verb == "add" for request in each.requests)
+        text = " ".join(words) if is_whole else words and abridged(each.command)
         is_told = any(step.is_target and not step.depth for step in plan.steps)
         programs = [(p.name, *p.arguments) for p in each.actions if isinstance(p, Program)]
         programs += [task_of(run).words for run in plan.runs if run.step not in plan.steps]

@@ -42,18 +42,23 @@ class _Script(NamedTuple):
     files: dict[str, int]  # a digest of each file that it runs, by the name in the script
 
 
+def unmoved(path: str, _script: str = "") -> str:
+    return path
+
+
 class Activity:
     """All that runs on one occasion in one revision, in terms that hold for both revisions.
 
-    `today` says where a path of this revision is in the working tree.
+    `today` says where a path of this revision is in the working tree, as `later_path` does.
     """
 
-    def __init__(self, today: Callable[[str], str] = str, *, reads_files: bool = False) -> None:
+    def __init__(self, today: Callable[..., str], *, reads_files: bool = False) -> None:
         self.work: list[Work] = []
         self.scripts: dict[ScriptKey, _Script] = {}
         self.own: dict[Words, str] = {}  # what a job's steps run outside any script
         self.unread: set[str] = set()  # what may start scripts that no plan shows
         self.allowance = ""  # the widest of its installs
+        self.assumed = ""  # the version of the manager that installs, if others are as likely
         self.outcome: Outcome = "ok"
         self.failure = ""
         self.project: Project | None = None
@@ -89,13 +94,16 @@ class Activity:
             is_install = each.request.verb in ("install", "ci") and not each.request.is_global
             is_own = is_install and not each.consumer
             if is_own and any(package.dependencies() for package in each.project.packages()):
-                is_guess = state is _FRESH and facts.installer.is_assumed and not each.scripts_off
-                found = "unknown" if is_guess else allowance_of(runner, each, state)
+                is_guess = runner is facts.installer.manager
+                runners = facts.installer.candidates if is_guess else (runner,)
+                self.assumed = runner.label if len(runners) > 1 else self.assumed
+                found, *others = {allowance_of(one, each, state) for one in runners}
+                found = "unknown" if others else found
                 self.allowance = max(self.allowance, found, key=_ALLOWANCES.index)
         return [each.task for each in work]
 
     def key_of(self, step: Step) -> ScriptKey:
-        return self._today(step.package.directory), step.script
+        return self._today(step.package.directory, step.script), step.script
 
     def _task(self, facts: Facts, run: Run, ahead: dict[Step, str]) -> ProgramRun:
         """Return the program with all else that a script says about how it runs."""
@@ -111,8 +119,8 @@ class Activity:
         if self._reads_files and (found := _file_run_by(facts, run)):
             self.scripts[self.key_of(step)].files[found[0]] = found[1]
             marks.append(str(found[1]))
-        directory, words = task_of(run)
-        return ProgramRun(directory and self._today(directory), (*words, _MARKS, *marks))
+        folder, words = task_of(run)
+        return ProgramRun(folder and self._today(folder, step.script), (*words, _MARKS, *marks))
 
 
 def _events_ahead(plan: Plan) -> dict[Step, str]:
@@ -138,14 +146,15 @@ def _events_ahead(plan: Plan) -> dict[Step, str]:
 def _runs_beside_plan(facts: Facts, plan: Plan, steps: list[Step]) -> Iterator[Run]:
     """Yield the commands that a plan has no run for, although they are part of what a script does.
 
-    These are fallbacks after `||`, a manager's own commands, and text that cannot be parsed.
+    These are fallbacks after `||`, the own commands of a manager or a release tool, and text that
+    cannot be parsed.
     """
-    done = {(each.step, each.program.span) for each in plan.runs}
+    done = {(each.step, each.program.span) for each in plan.runs if not each.program.is_wrapper}
     calls = (each for each in plan.calls if each.request.verb in SCRIPT_VERBS)
     done |= {(each.caller, each.request.span) for each in calls if each.caller}
     for step in steps:
         analysis = facts.planner.analyse(step.command)
-        actions = analysis.all_actions()
+        actions = (e for e in analysis.all_actions() if not getattr(e, "is_wrapper", False))
         spans = [each.span for each in actions if isinstance(each, Program | Request)]
         for span in dict.fromkeys(spans if analysis.is_parsed else [Span(0, len(step.command))]):
             if (step, span) not in done:
@@ -232,12 +241,13 @@ def _compared_work(side: Activity, other: Activity) -> Iterator[Work]:
     """Yield a side's work, such that a move into a step, or into a hook's script, is no change."""
     inlined = {_words(each) for each in other.work if not is_hook(each.run.step)}
     in_steps = other.own.keys() - side.own.keys() - set(map(_words, other.work))
+    # Versions differ in what comes before the fetch, and a guess is no ground for a change.
+    unsure = FETCH.text if side.assumed != other.assumed else ""
     for each in side.work:
-        if _words(each) in inlined:
-            words = tuple("" if word == _BEFORE_SCRIPT else word for word in each.task.words)
+        if _words(each) not in in_steps:
+            blanked = (unsure, _BEFORE_SCRIPT if _words(each) in inlined else "")
+            words = tuple("" if word in blanked else word for word in each.task.words)
             yield Work(each.task._replace(words=words), each.run)
-        elif _words(each) not in in_steps:
-            yield each
 
 
 def note_on_steps(before: Collection[Activity], after: Collection[Activity]) -> list[str]:

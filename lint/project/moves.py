@@ -34,11 +34,16 @@ class Moves(Struct, dict=True):
         is_same = self._before.package(directory) and directory not in self.destinations
         return directory if is_same else None
 
-    def later_path(self, path: str) -> str:
-        """Return where an earlier path is today, if it has gone along with its package."""
+    def later_path(self, path: str, script: str = "") -> str:
+        """Return where an earlier path is today, if it has gone along with its package.
+
+        With `script`, it is where that script works, which may stay when its package moves.
+        """
         for folder in ancestors(path):
             if self._before.package(folder):
                 moved = folder if self._stays(folder) else self.destinations.get(folder, folder)
+                if self._has(folder, script) and not self._has(moved, script):
+                    return path
                 later = moved + path[len(folder) :]
                 is_left_behind = later != path and not self._after.exists(later)
                 return path if is_left_behind and self._after.exists(path) else later
@@ -48,6 +53,10 @@ class Moves(Struct, dict=True):
     def destinations(self) -> dict[str, str]:
         """Map each moved package's earlier folder to today's."""
         return {earlier: later for later, earlier in self._origins.items()}
+
+    def _has(self, directory: str, script: str) -> bool:
+        package = self._after.package(directory)
+        return package is not None and script in package.scripts
 
     def _stays(self, directory: str) -> bool:
         before, after = self._before.package(directory), self._after.package(directory)

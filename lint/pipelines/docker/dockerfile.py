@@ -30,10 +30,13 @@ from lclint.project.package import strings
 from lclint.project.place import Place
 from lclint.project.source import ReadError
 from lclint.regex import Regex
+from lclint.shell.actions import ChangeDirectory
+from lclint.shell.analysis import analyse
 from lclint.structs import Struct, field, replace
 
 _ONLY_HERE_DOCUMENT = Regex(r"(?:\S*sh(?: +-\w+)* +)?<<-?\S+(?: +\S*sh(?: +-\w+)*)? *\n")
 _FETCHED_OR_UNPACKED = Regex(r"://|^git@|\.(?:tar|tgz|tbz2?|txz|gz|bz2|xz|zst)$")
+_IS_INNER_PATH = Regex(r"(?:\./)?\w[\w.-]*/\w[\w./-]*").fullmatch
 MOST_STAGES = 100
 
 
@@ -329,4 +332,10 @@ def _copies(stage: Stage) -> list[CopyStep]:
 
 def _context_sources(stages: list[Stage]) -> list[str]:
     copies = (each for stage in stages for each in _copies(stage) if not each.stage)
-    return list(dict.fromkeys(source for each in copies for source in each.sources or ()))
+    sources = [source for each in copies for source in each.sources or ()]
+    if sources and not "".join(sources).strip("./"):
+        # Where all is copied at once, a path that the build enters shows what the context holds.
+        actions = (a for s in stages for run in s.runs for a in analyse(run.command).all_actions())
+        paths = (each.path or "" for each in actions if isinstance(each, ChangeDirectory))
+        sources += filter(_IS_INNER_PATH, paths)
+    return list(dict.fromkeys(sources))
