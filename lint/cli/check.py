@@ -168,7 +168,7 @@ def _diff(given: Namespace, checker: Checker, bar: ProgressBar) -> int:
     _warn(_notes_on_paths(checker, is_quiet=given.quiet))
     if not given.quiet:
         results = Results(left, checker.targets, cwd, applied, since=given.since)
-        show(summary(results, fixed_word="Would fix"), sys.stderr)
+        show(summary(results, is_written=False), sys.stderr)
     return int(bool(applied) and not given.exit_zero)
 
 

@@ -14,13 +14,13 @@ from lclint.report.styled import Styled, counted
 _MOST_PLACES = 3
 
 
-def summary(results: Results, *, fixed_word: str = "Fixed") -> Styled:
+def summary(results: Results, *, is_written: bool = True) -> Styled:
     out = Styled()
     if not results.has_summary:
         return out
     if results.applied:
-        _applied(results, fixed_word, out)
-    _counts(results, out)
+        _applied(results, "Fixed" if is_written else "Would fix", out)
+    _counts(results, "left" if is_written else "would be left", out)
     _fixes(results, out)
     if results.suggests_adoption:
         since, baseline = ("--since REF", "cyan"), ("--write-baseline", "cyan")
@@ -38,7 +38,7 @@ def not_checked(results: Results) -> Styled:
     return out
 
 
-def _counts(results: Results, out: Styled) -> None:
+def _counts(results: Results, left: str, out: Styled) -> None:
     counts = Counter(each.severity for each in results.findings)
     new = "" if results.since is None else "new "
     found = ", ".join(counted(counts[s], new + s) for s in SEVERITIES[::-1] if counts[s])
@@ -51,10 +51,11 @@ def _counts(results: Results, out: Styled) -> None:
     }
     if asides := [f"{count:,} {word}" for word, count in hidden.items() if count]:
         scope += f" ({', '.join(asides)})"
+    lead, left = (f"{left.capitalize()}:", f"{left} ") if results.applied else ("Found", "")
     if found:
-        out.line((f"{'Left:' if results.applied else 'Found'} {found} in {scope}.", "bold"))
+        out.line((f"{lead} {found} in {scope}.", "bold"))
     else:
-        out.line((f"No {new}findings {'left ' if results.applied else ''}in {scope}.", "green"))
+        out.line((f"No {new}findings {left}in {scope}.", "green"))
 
 
 def _fixes(results: Results, out: Styled) -> None:
