@@ -78,5 +78,5 @@ def _session_after(migration: Migration, session: Session) -> Session:
         files.put(change.after)
     if not files.has_any(root, LOCKFILES[new.name]):
         files.put(Document.blank(root, LOCKFILES[new.name][0]))
-    options = replace(session.configuration.options, manager=repr(new))
+    options = replace(session.configuration.options, manager=migration.pin)
     return Session(session.rules, options, session.cwd, files)

@@ -266,3 +266,23 @@ def test_a_second_switch_of_a_whole_project_changes_nothing(old, new, tmp_path):
     once = snapshot(tmp_path)
     in_process(tmp_path, "migrate", "--switch", "--to", new)
     assert snapshot(tmp_path) == once
+
+
+@pytest.mark.parametrize(
+    ("action", "is_set_up"), [("bahmutov/npm-install@v1", True), ("acme/notify@v1", False)]
+)
+def test_a_job_that_installs_through_an_action_gets_the_manager(action, is_set_up, tmp_path):
+    switch(tmp_path, {WORKFLOW: workflow(CHECKOUT, f"uses: {action}")}, YARN, PNPM)
+    assert (PNPM_ACTION in (tmp_path / WORKFLOW).read_text()) is is_set_up
+
+
+@pytest.mark.parametrize(("new", "is_refused"), [("pnpm@7.1.0", False), ("pnpm@8.6.3", True)])
+def test_only_a_modelled_version_asks_for_a_newer_node(new, is_refused, tmp_path):
+    steps = CHECKOUT, node("node-version: 14"), "run: yarn install"
+    out = switch(tmp_path, {WORKFLOW: workflow(*steps)}, YARN, new).out
+    assert ("needs Node.js" in out) is is_refused
+
+
+def test_the_report_names_the_workspace_file(tmp_path):
+    ran = switch(tmp_path, monorepo({"a": manifest(name="a")}, packageManager=YARN), YARN, PNPM)
+    assert "declared the workspaces in pnpm-workspace.yaml" in ran.out

@@ -69,7 +69,7 @@ def _first_use(
         if known and new.name not in known:
             text = f"{action} cannot install with {new.title}; use `{new.name} install`"
             migration.by_hand.append(Note(text, step.place))
-        if step in calling or new.name in known:
+        if step in calling or known:  # so will the install that takes such an action's place
             first = first or step
     return first
 
@@ -96,7 +96,7 @@ def _list_old_node(migration: Migration, pipeline: Pipeline) -> None:
     for step in filter(None, (step_at(each.place) for each in pipeline.setups)):
         name = step.get("with", "node-version-file")
         text = migration.project.files.text(resolve(top, name.text)).strip("v \r\n") if name else ""
-        version, least = node_version(text), new.pick(new.LEAST_NODE)
+        version, least = node_version(text), new.least_node
         if version and version < least[: len(version)]:
             needs = f"{new.label} needs Node.js {'.'.join(map(str, least))} or later"
             migration.by_hand.append(Note(f"{needs}, and this is Node.js {text}", name.place))

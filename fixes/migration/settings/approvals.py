@@ -46,7 +46,9 @@ def carry_approvals(migration: Migration) -> None:
         draft, root = Draft(), project.root
         patterns = strings(root.data.get("workspaces")) if root else []
         draft.set(settings, ("packages",), patterns)
-        migration.accept(draft, f"added `packages`, without which {label} refuses the file")
+        migration.accept(
+            draft, f"added `packages`, which {label} needs", migration.new.WORKSPACE_FILE
+        )
     new = BuildPolicy(project, migration.new)
     if not new.runs_all:
         _list_unapproved(migration, olds, new)

@@ -118,8 +118,11 @@ class Dependency:
     def _is_understood(self) -> bool:
         """True if the new manager reads the range as the old one does."""
         new = self._migration.new
-        if self._migration.is_same_dialect or not self._protocol:
+        if self._migration.is_same_dialect:
             return True
+        if not self._protocol:
+            # pnpm prefers a higher version on the registry, unless this file tells it not to.
+            return new.name != "pnpm" or "pnpm-workspace.yaml" in new.pick(new.SETTINGS)
         if self._protocol == "file":  # pnpm 12 links such a workspace, and does not build it first
             return not new.READS_WORKSPACE_PROTOCOL
         if self._protocol == "workspace":

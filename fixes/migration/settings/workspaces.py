@@ -31,7 +31,8 @@ def keep_workspaces(migration: Migration) -> None:
         text = f"{new.label} refuses a root that has the name of a workspace"
         if "name" in root.fields:
             migration.by_hand.append(Note(text, Place(root.document, ("name",))))
-    migration.accept(draft, f"declared the workspaces where {new.label} looks for them")
+    where = "in pnpm-workspace.yaml" if new.name == "pnpm" else f"where {new.label} looks for them"
+    migration.accept(draft, f"declared the workspaces {where}")
     if old.BUILDS_DEPENDENCIES_FIRST and not new.BUILDS_DEPENDENCIES_FIRST:
         _list_lost_order(migration)
 
