@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from functools import lru_cache
 
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
@@ -72,7 +73,7 @@ def _fact(subject: Subject, variable: str) -> Fact:
 
 def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:
     name, planner = variable.name, subject.planner
-    if variable.has_default or not any(manager.sets_variable(name) for manager in MANAGERS):
+    if variable.has_default or not _is_set_by_a_manager(name):
         return False
     if any(manager.sets_variable(name) for manager in subject.facts.installer.plausible):
         return False
@@ -86,6 +87,11 @@ def _is_unset(subject: Subject, script: str, variable: Variable) -> bool:
     if script in subject.usual_hooks("publish"):
         runners.append(subject.publisher)
     return not any(runner.sets_variable(name) for runner in runners)
+
+
+@lru_cache(maxsize=1024)
+def _is_set_by_a_manager(variable: str) -> bool:
+    return any(manager.sets_variable(variable) for manager in MANAGERS)
 
 
 def _assigned_in(script: Script) -> set[str]:

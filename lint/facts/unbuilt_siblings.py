@@ -1,7 +1,7 @@
 """Find the programs of a job or image that load a sibling workspace before it is built."""
 
 import posixpath
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from lclint.data import programs_of_kind
@@ -39,13 +39,8 @@ _IS_WHOLE_PACKAGE = Regex(
     r"run|\.|src|true|false|\d+%?|tsconfig(?:\.build)?\.json|(?:vitest|jest)\.config\.\w+"
 ).fullmatch
 _LOADING_NOTHING = {"-b", "--build", "--noCheck", "--version", "prepare"}  # as in `nuxt prepare`
-# The kinds of program that load a package's imports, and the work in which they do.
-_LOADERS = {
-    "typescript-compilers": None,
-    "bundlers": Effect.BUILD,
-    "library-bundlers": Effect.BUILD,
-    "test-runners": Effect.CHECK,
-}
+# Besides compilers, the kinds of program that load a package's imports in each kind of work.
+_LOADERS = {Effect.BUILD: ("bundlers", "library-bundlers"), Effect.CHECK: ("test-runners",)}
 
 
 def unbuilt_siblings(
@@ -59,13 +54,13 @@ def unbuilt_siblings(
         for run in command.plan.runs:
             if (package := _package_loaded_by(facts, run)) is None:
                 continue
-            for sibling in facts.remember(_needed_builds, package):
-                if sibling in reported or not command.has_file(sibling.document.path):
-                    continue
-                folder = facts.remember(_output_folder, sibling)
+            for sibling, folder in facts.remember(_needed_builds, package, _named_siblings).items():
                 before = timeline(command.command.step.condition)
-                is_built = before.may_have(command, run, sibling, folder)
-                if not is_built and _loads(facts, run, package, sibling):
+                if sibling in reported or before.may_have(command, run, sibling, folder):
+                    continue
+                is_linked = sibling in facts.remember(_needed_builds, package, _linked_siblings)
+                is_there = is_linked and command.has_file(sibling.document.path)
+                if is_there and _loads(facts, run, package, sibling):
                     reported.add(sibling)
                     assumption = Assumption(f"{run.program.name} loads its `{folder}`")
                     yield command, Fault("sibling", sibling.name, run, assumptions=(assumption,))
@@ -88,10 +83,14 @@ def _package_loaded_by(facts: Facts, run: Run) -> Package | None:
     is_lenient = not _LOADING_NOTHING.isdisjoint(program.arguments)
     if is_lenient or run.is_tolerated or not run.directory:
         return None
-    kinds = (kind for kind, wanted in _LOADERS.items() if wanted in (None, effect))
-    is_loader = program_file(program) or any(program.name in programs_of_kind(k) for k in kinds)
-    is_linked = is_loader and facts.at(run.directory).project.is_linked(run.directory)
+    loaders = programs_of_kind("typescript-compilers", *_LOADERS.get(effect, ()))
+    is_loader = program.name in loaders or program_file(program)
+    is_linked = is_loader and facts.projects.of(run.directory).is_linked(run.directory)
     return facts.project.files.package(run.directory) if is_linked else None
+
+
+def _named_siblings(facts: Facts, package: Package) -> list[Package]:
+    return facts.projects.of(package.directory).siblings_needed_by(package)
 
 
 def _linked_siblings(facts: Facts, package: Package) -> list[Package]:
@@ -107,16 +106,18 @@ def _linked_siblings(facts: Facts, package: Package) -> list[Package]:
     ]
 
 
-def _needed_builds(facts: Facts, package: Package) -> list[Package]:
-    """Return the siblings with built code that it needs, also through those with none."""
+def _needed_builds(
+    facts: Facts, package: Package, siblings_of: Callable[[Facts, Package], list[Package]]
+) -> dict[Package, str]:
+    """Return the built folder of each sibling that it needs, also through those with none."""
     checkout = facts.project.checkout
 
     def through(each: Package) -> list[Package]:
         is_end = each is not package and facts.snapshot.ask(needs_building, checkout, each)
-        return [] if is_end else facts.remember(_linked_siblings, each)
+        return [] if is_end else facts.remember(siblings_of, each)
 
-    needed = closure([package], through)
-    return [each for each in needed if each != package and facts.remember(_output_folder, each)]
+    needed = (each for each in closure([package], through) if each != package)
+    return {each: folder for each in needed if (folder := facts.remember(_output_folder, each))}
 
 
 def _output_folder(facts: Facts, package: Package) -> str:

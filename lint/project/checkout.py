@@ -57,15 +57,17 @@ class Checkout:
 
     def is_ignored(self, path: str, *, below: str = "") -> bool:
         """True if git ignores the path, or a folder between it and `below` or the top."""
-        start = len(below or self.top)
-        for each in reversed(list(takewhile(lambda each: len(each) > start, ancestors(path)))):
-            ignores = self.ignores_in(parent(each))
-            may_be_folder = each != path or not self.files.is_file(path)
-            if may_be_folder and ignores.ignores(each, is_folder=True):
-                return True
-            if each == path and ignores.ignores(each, is_folder=False):
-                return True
-        return False
+        start, folder = len(below or self.top), parent(path)
+        if len(path) <= start:
+            return False
+        above = takewhile(lambda each: len(each) > start, ancestors(folder))
+        if any(self.files.lasting.ask(Checkout._ignores_folder, self, each) for each in above):
+            return True
+        is_as_folder = not self.files.is_file(path) and self._ignores_folder(path)
+        return is_as_folder or self.ignores_in(folder).ignores(path, is_folder=False)
+
+    def _ignores_folder(self, folder: str) -> bool:
+        return self.ignores_in(parent(folder)).ignores(folder, is_folder=True)
 
     def is_tracked(self, path: str) -> bool | None:
         """True if a fresh clone has the path. None if git ignores it and no index settles that."""

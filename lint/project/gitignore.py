@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from lclint import limits
 from lclint.project.paths import relative
@@ -94,14 +95,18 @@ def _expression(pattern: str) -> str:
     return expression if is_open else f"{expression[:-1]}(?:/|$)"
 
 
+@lru_cache(maxsize=256)  # the examples of a repository mostly have the same one
+def _read_list(text: str) -> IgnoreList:
+    return IgnoreList(text.splitlines())
+
+
 class GitIgnores(Struct, frozen=True):
     """The lists in force in one folder, each with the folder that it is relative to."""
 
     lists: tuple[tuple[str, IgnoreList], ...] = ()
 
     def adding(self, directory: str, text: str) -> "GitIgnores":
-        lines = text.splitlines()
-        return GitIgnores(((directory, IgnoreList(lines)), *self.lists)) if lines else self
+        return GitIgnores(((directory, _read_list(text)), *self.lists)) if text else self
 
     def ignores(self, path: str, *, is_folder: bool) -> bool:
         for directory, patterns in self.lists:

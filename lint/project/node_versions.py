@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from lclint.data import table
 from lclint.project.detection import Sign
@@ -14,6 +15,7 @@ _VERSION_FILES = (".nvmrc", ".node-version", ".tool-versions")
 _COMPARATOR = Regex(r"([<>]=?|-\s)?[\s^~=v]*(\d{1,3})((?:\.[\dxX*]+)*)\S*")
 
 
+@lru_cache(maxsize=256)
 def bundled_npm(node: str) -> str:
     """Return the range of npm for a version or range of Node.js, or nothing if it is unknown."""
     bundled = {int(major): npm for major, npm in table("images")["bundled-npm"].items()}

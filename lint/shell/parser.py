@@ -54,7 +54,7 @@ class _TooDeepError(Exception):
     pass
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1 << 16)
 def parse(text: str) -> Script:
     """Parse a script. One that bash cannot parse has the feature UNPARSED, and no commands."""
     # One byte a character, so that the tree's offsets are the text's.

@@ -45,13 +45,7 @@ class JobReading(Struct):
         """Return the repository's path for a path on the runner, or None where it has none."""
         if written is None or written.startswith("~") or "$" in written:
             return None
-        path = on_runner(written)
-        checkouts = self.checkouts or {WORKSPACE: True}
-        holders = [each for each in checkouts if f"{path}/".startswith(f"{each}/")]
-        if not holders or not checkouts[holder := max(holders, key=len)]:
-            return None
-        found = resolve(self.top, path[len(holder) :].lstrip("/"))
-        return found if is_within(self.top, found) else None
+        return _in_repository(written, self.top, *self.checkouts.items())
 
 
 class StepDefaults(Struct, frozen=True):
@@ -69,12 +63,7 @@ class StepDefaults(Struct, frozen=True):
     def shell(self, written: str | None) -> Shell | None:
         """Describe a step's `shell`, or return None for one whose commands we cannot read."""
         default = "pwsh" if self.context.get("runner.os") == "Windows" else "bash"
-        program, _, options = ((written or "").strip() or default).partition(" ")
-        name = program.replace("\\", "/").rpartition("/")[2].removesuffix(".exe")
-        if name in names_in("pipelines", "shells", "posix"):
-            # GitHub adds `-e` only where the shell is given without options.
-            return Shell(True, not options or bool(re.search(r"(?<!\S)-[a-z]*e|errexit", options)))
-        return Shell(False, False) if name in names_in("pipelines", "shells", "windows") else None
+        return _read_shell((written or "").strip() or default)
 
     def knowing(self, more: ExpressionContext) -> "StepDefaults":
         return replace(self, context={**self.context, **more})
@@ -123,6 +112,25 @@ def _as_type(text: str | None, type_name: str) -> str | None:
 
 
 @lru_cache(maxsize=256)
+def _read_shell(written: str) -> Shell | None:
+    program, _, options = written.partition(" ")
+    name = program.replace("\\", "/").rpartition("/")[2].removesuffix(".exe")
+    if name in names_in("pipelines", "shells", "posix"):
+        # GitHub adds `-e` only where the shell is given without options.
+        return Shell(True, not options or bool(re.search(r"(?<!\S)-[a-z]*e|errexit", options)))
+    return Shell(False, False) if name in names_in("pipelines", "shells", "windows") else None
+
+
+@lru_cache(maxsize=256)
+def _in_repository(written: str, top: str, *checked_out: tuple[str, bool]) -> str | None:
+    path, checkouts = on_runner(written), dict(checked_out) or {WORKSPACE: True}
+    holders = [each for each in checkouts if f"{path}/".startswith(f"{each}/")]
+    if not holders or not checkouts[holder := max(holders, key=len)]:
+        return None
+    found = resolve(top, path[len(holder) :].lstrip("/"))
+    return found if is_within(top, found) else None
+
+
 def on_runner(written: str) -> str:
     path = _RUNNERS_WORKSPACE.sub(WORKSPACE, written.replace("\\", "/"))
     return posixpath.normpath(posixpath.join(WORKSPACE, path))

@@ -23,6 +23,7 @@ from lclint.structs import replace
 
 _HOSTED = Regex(table("images")["hosted-runners"]["labels"]).fullmatch
 _RUNNER_NAMES = {"linux": "Linux", "macos": "macOS", "windows": "Windows"}
+_MAY_FAIL = "continue-on-error"
 _START = StepDefaults({"github.workspace": WORKSPACE})
 _UNREAD_CALL = Regex(r"(?i)\b(?:format|join|fromjson|tojson|case) *\(").search
 _MATRIX_KEY = Regex(r"matrix(?:\.[\w-]+)+")
@@ -192,17 +193,18 @@ def _steps(reading: Reading, job: JobReading, steps: Value, outer: StepDefaults)
         exported = {k: v for k, v in job.exported.items() if k not in outer.pinned}
         scope = outer.with_variables(exported).under(step)
         reading.spend_on("", scope.environment)
-        condition = _step_condition(job, step.get("if"), scope)
+        keys = step.keys()
+        condition = _step_condition(job, step.get("if"), scope) if "if" in keys else ""
         if condition is None:
             continue
         if condition and _hangs_on_variant(condition, scope):
             matrix = dict.fromkeys(key for key in scope.context if key.startswith("matrix."))
             scope = outer.with_variables(exported).knowing(matrix).under(step)
-        may_fail = scope.text(step.get("continue-on-error")) not in ("", "false")
+        may_fail = _MAY_FAIL in keys and scope.text(step.get(_MAY_FAIL)) not in ("", "false")
         if condition or may_fail:
             condition = both(outer.condition, condition)
             scope = replace(scope, condition=condition, may_fail=may_fail or outer.may_fail)
-        unread = unknown_keys(step.keys(), step.place, "github", "step")
+        unread = unknown_keys(keys, step.place, "github", "step")
         job.steps += unread
         if step.get("run"):
             run = _run(reading, job, step, scope)
@@ -253,7 +255,8 @@ def _run(
     reading: Reading, job: JobReading, step: Value, scope: StepDefaults
 ) -> RunStep | OpaqueStep:
     def setting(name: str) -> str | None:
-        return scope.text(step.get(name) or scope.defaults.get(name, step.get(name)))
+        given = step.get(name) or scope.defaults.get(name)
+        return scope.text(given) if given else ""
 
     run, shell = step.get("run"), scope.shell(setting("shell"))
     if shell is None:

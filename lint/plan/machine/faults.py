@@ -69,5 +69,7 @@ class Fault(Struct, frozen=True):
 
 def hook_of(run: Run) -> Step | None:
     """Return the innermost lifecycle hook that leads to the program."""
-    steps = reversed(run.step.chain())
-    return next((s for s in steps if not s.is_target and s.script in lifecycle_hooks()), None)
+    step: Step | None = run.step
+    while step and (step.is_target or step.script not in lifecycle_hooks()):
+        step = step.parent
+    return step

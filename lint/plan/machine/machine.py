@@ -143,10 +143,7 @@ class Machine(Watcher):
         resolver, package = self._resolver, run.step.package
         writes, effect = writes_of(resolver, run), resolver.tools.effect(run.program)
         is_known = effect not in (Effect.UNKNOWN, Effect.CONTRIBUTOR) or writes in _BOUNDED
-        is_packaged = (run.program.is_fetched and run.step.script) or dependency_behind(
-            replace(run.program, is_fetched=False), package, resolver
-        )
-        is_tool = is_known or (effect is Effect.UNKNOWN and bool(is_packaged))
+        is_tool = is_known or (effect is Effect.UNKNOWN and self._is_packaged(run))
         directory = run.directory and self._site.on_machine(run.directory)
         is_conditional = run.is_conditional or self._site.is_conditional
         project = resolver.projects.of(package.directory)
@@ -159,9 +156,15 @@ class Machine(Watcher):
         if is_build and package.data and writes not in (Writes.SOURCES, Writes.UNKNOWN):
             self._built[package.name] = None
 
+    def _is_packaged(self, run: Run) -> bool:
+        if run.program.is_fetched and run.step.script:
+            return True
+        local = replace(run.program, is_fetched=False)
+        return dependency_behind(local, run.step.package, self._resolver) is not None
+
     def _is_certain(self, run: Run) -> bool:
         """True if the program starts, from a manifest that is as the repository has it."""
-        if run.is_conditional or not (self._checks_all_scripts or hook_of(run)):
+        if run.is_conditional or not (hook_of(run) or self._checks_all_scripts):
             return False
         return self.surely_reaches(run.step, run.program.span.start)
 
@@ -194,6 +197,9 @@ class Machine(Watcher):
 
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
         for need in needs_of(run.program, directory, self._resolver.project.files):
+            found = self._find(resolve(directory, need.paths[0]))
+            if found and not found.only_if:
+                continue
             paths = [resolve(directory, each) for each in need.paths]
             # Only a whole clone shows that a named file exists nowhere. A tool's default need not.
             is_whole = need.is_named and self._checkout.is_clone and not self._site.is_image
