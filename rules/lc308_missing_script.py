@@ -180,7 +180,8 @@ def _in_script(subject: Subject, script: str) -> Iterator[Problem]:
     locate = partial(Place, package.document, ("scripts", script))
     actions = list(planner.analyse(text).all_actions())
     requests = (each.where if isinstance(each, Inner) else each for each in actions)
-    if any(isinstance(each, Request) and each.selection for each in requests):
+    selections = (each.selection for each in requests if isinstance(each, Request))
+    if any(each and (each.include or each.start) for each in selections):
         for stray in stray_filters(planner, planner.direct_calls(package, script), text):
             is_run = _is_fired(subject, package, script) and not _is_left_over(subject, script)
             yield _no_workspace(stray, locate(stray.span), script, is_run=is_run)

@@ -141,6 +141,11 @@ class Interpreter:
         for folder, script in files.memo.ask(_wireit_dependencies, step.package, step.script):
             if (folder, script) in walker.wired or (package := files.package(folder)) is None:
                 continue
+            wanted = walker.only_scripts
+            if not (
+                wanted is None or package is resolver.project.root or (folder, script) in wanted
+            ):
+                continue
             call = replace(self._call(Request("run", script), step.runner, shell), caller=step)
             invocation = resolver.invocation(
                 call.request, step.runner, package, environment=shell.environment

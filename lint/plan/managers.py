@@ -27,6 +27,7 @@ class VersionMatch(Struct, frozen=True):
     note: str = ""
 
 
+@cache
 def known_versions(name: str) -> tuple[Manager, ...]:
     return tuple(manager for manager in MANAGERS if manager.name == name)
 

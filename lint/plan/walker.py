@@ -46,7 +46,8 @@ class Walker(Struct, eq=False):
     With `every_branch` it answers "what can this reach?" in place of "what happens?": it goes on
     past failures and cycles, and enters each script once. With `focus`, "all workspaces" means
     just those, which keeps a question about one package from costing a whole monorepo. With
-    `only_scripts`, by folder and name, a run in all of them leaves out every other script.
+    `only_scripts`, by folder and name, a run in all of them, and wireit, leave out
+    every other script of a workspace.
     """
 
     resolver: Resolver

@@ -34,7 +34,7 @@ class Files:
         # For the files of a commit, this tells its own from those that lie beside them.
         self.is_committed = is_committed
         self._disk = disk or Disk()
-        self._revision = Revision()
+        self._show(Revision())
         self._listings: dict[str, dict[str, Kind]] = {}
         self._kinds: dict[str, Kind | None] = {}
         self._documents: dict[str, Document] = {}
@@ -43,18 +43,12 @@ class Files:
         # This one is for answers that no edit can change, and lasts for the whole run.
         self.lasting = Memo()
 
-    @property
-    def memo(self) -> Memo:
-        """Return the memo for answers about the files as they now stand.
-
-        Any edit starts a new one.
-        """
-        return self._revision.memo
-
-    @property
-    def layout(self) -> Memo:
-        """Return the memo for answers that read no script, which outlives an edit of scripts."""
-        return self._revision.layout
+    def _show(self, revision: Revision) -> None:
+        self._revision = revision
+        # For answers about the files as they now stand. Any edit starts a new one.
+        self.memo = revision.memo
+        # For answers that read no script. It outlives an edit of scripts.
+        self.layout = revision.layout
 
     def has(self, directory: str, name: str) -> bool:
         listing = self._listings.get(directory)
@@ -208,6 +202,7 @@ class Files:
             revision.layout = Memo()
         revision.documents[document.path] = document
         revision.memo = Memo()
+        self._show(revision)
         if name in MANIFEST_NAMES and (package := self._read_package(directory)):
             revision.packages[directory] = package
 
@@ -225,6 +220,7 @@ class Files:
             yield
         finally:
             revision.memo, revision.layout = memos
+            self._show(revision)
             for table, key, value in reversed(earlier):
                 if value is None:
                     table.pop(key, None)
@@ -238,11 +234,12 @@ class Files:
     @contextmanager
     def as_of(self, revision: Revision) -> Iterator[None]:
         """Show the files as they stood at an earlier revision, for the length of a block."""
-        now, self._revision = self._revision, revision
+        now = self._revision
+        self._show(revision)
         try:
             yield
         finally:
-            self._revision = now
+            self._show(now)
 
 
 class Snapshot:
@@ -259,7 +256,8 @@ class Snapshot:
 
     def ask(self, question: Callable[..., Answer], *arguments: Hashable) -> Answer:
         """Return `question(*arguments)`, worked out once on the files as they stood."""
-        if self.is_current:
-            return self._revision.memo.ask(question, *arguments)
+        memo = self._revision.memo
+        if memo is self._files.memo:
+            return memo.ask(question, *arguments)
         with self._files.as_of(self._revision):
-            return self._revision.memo.ask(question, *arguments)
+            return memo.ask(question, *arguments)

@@ -1,7 +1,6 @@
 """Compute with absolute, normalised paths. Nothing here touches the disk."""
 
 import os
-from collections.abc import Iterator
 from functools import lru_cache
 
 
@@ -18,7 +17,9 @@ def parent(path: str) -> str:
 
 @lru_cache(maxsize=8192)
 def resolve(directory: str, path: str) -> str:
-    return os.path.normpath(os.path.join(directory, path.replace("\0", "")))
+    path = path.replace("\0", "")
+    is_plain = directory[-1:] not in "/\\" and path[:1] not in "/\\" and ":" not in path
+    return os.path.normpath(f"{directory}/{path}" if is_plain else os.path.join(directory, path))
 
 
 def is_within(directory: str, path: str) -> bool:
@@ -37,11 +38,15 @@ def relative(directory: str, path: str) -> str:
         return path.replace(os.sep, "/")
 
 
-def ancestors(directory: str) -> Iterator[str]:
-    """Yield `directory`, then each folder above it."""
-    while True:
-        yield directory
-        above = parent(directory)
-        if above == directory:
-            return
-        directory = above
+def ancestors(directory: str) -> tuple[str, ...]:
+    """Return `directory`, then each folder above it."""
+    above = parent(directory)
+    return (directory,) if above == directory else (directory, *_from_folder_up(above))
+
+
+@lru_cache(maxsize=1024)  # many paths share a folder
+def _from_folder_up(folder: str) -> tuple[str, ...]:
+    found = [folder]
+    while (above := parent(found[-1])) != found[-1]:
+        found.append(above)
+    return tuple(found)

@@ -193,7 +193,7 @@ class Projects:
         known = self._monorepos_at_or_above
         if directory not in known:
             above: list[Project] = []
-            for folder in reversed(list(ancestors(directory))):
+            for folder in reversed(ancestors(directory)):
                 if folder not in known:
                     project = self._at(folder)
                     known[folder] = [project, *above] if project.workspaces else above

@@ -197,6 +197,8 @@ class InstallInputs(Struct, frozen=True, dict=True):
 
     def _of_range(self, package: Package, field: str, name: str) -> Input | None:
         project, manager, spec = self._project, self._manager, str(package.mapping(field)[name])
+        if ":" not in spec and not project.named(name):
+            return None
         place, (protocol, _, rest) = Place(package.document, (field, name)), spec.partition(":")
         if patch := manager.is_berry and _YARN_PATCH(spec):
             path = resolve(project.directory if patch[2] else package.directory, patch[3])

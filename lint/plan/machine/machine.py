@@ -197,8 +197,8 @@ class Machine(Watcher):
 
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
         for need in needs_of(run.program, directory, self._resolver.project.files):
-            found = self._find(resolve(directory, need.paths[0]))
-            if found and not found.only_if:
+            usual = resolve(directory, need.paths[0])
+            if self._checkout.files.exists(usual) and self._far_fetched_ways_to([usual]) is None:
                 continue
             paths = [resolve(directory, each) for each in need.paths]
             # Only a whole clone shows that a named file exists nowhere. A tool's default need not.

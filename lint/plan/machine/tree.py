@@ -133,10 +133,11 @@ class FromTree(Layer, frozen=True):
 class Tree:
     """Trees with the same layers are equal, so jobs that do the same come to the same state."""
 
-    __slots__ = ("_found", "_hash", "_modules", "layers")
+    __slots__ = ("_doubts", "_found", "_hash", "_modules", "layers")
 
-    def __init__(self, layers: tuple[Layer, ...] = ()) -> None:
+    def __init__(self, layers: tuple[Layer, ...] = (), doubts: tuple[Layer, ...] = ()) -> None:
         self.layers = layers
+        self._doubts = doubts  # the last layers, as far back as all are `Unknown`
         self._hash = 0
         self._found: dict[str, Found | None] = {}
         self._modules: dict[str, tuple[Found, ...]] = {}
@@ -150,11 +151,12 @@ class Tree:
 
     def adding(self, *layers: Layer) -> "Tree":
         """Return the tree after the changes. A repeated doubt would only slow every look-up."""
-        new = self.layers
+        new, doubts = self.layers, self._doubts
         for layer in layers:
-            if not (isinstance(layer, Unknown) and _is_recent(layer, new)):
+            if layer not in doubts:
                 new += (layer,)
-        return self if new is self.layers else Tree(new)
+                doubts = (layer, *doubts) if isinstance(layer, Unknown) else ()
+        return self if new is self.layers else Tree(new, doubts)
 
     @property
     def depth(self) -> int:
@@ -204,16 +206,6 @@ class Tree:
         if may_exist:
             return MAYBE
         return Found(is_sure=False, only_if=only_if) if only_if else None
-
-
-def _is_recent(doubt: Unknown, layers: tuple[Layer, ...]) -> bool:
-    """True if the doubt is among the layers, and only other doubts have come since."""
-    for layer in reversed(layers):
-        if layer == doubt:
-            return True
-        if not isinstance(layer, Unknown):
-            break
-    return False
 
 
 def _holding(layer: Layer, folder: str) -> Lookup:

@@ -1,5 +1,6 @@
 """Give each command of a pipeline with its folder and its variables, in one pass."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from lclint.data import names_in
@@ -185,6 +186,12 @@ def _reach(
         only_scripts=focus.scripts,
     )
     return walker.walk_command(package, text, position, Shell(directory, dict(variables)))
+
+
+@lru_cache(maxsize=1024)
+def stands_before(place: Place, command: PipelineCommand) -> bool:
+    """True unless the place is in the command's own file, at it or further down."""
+    return not place.is_not_before(command.place())
 
 
 def place_in_step(step: model.RunStep, span: Span, label: str = "") -> Place:

@@ -2,7 +2,7 @@
 
 import posixpath
 from collections.abc import Callable, Iterator
-from itertools import dropwhile
+from functools import lru_cache
 
 from lclint.data import names_in, table
 from lclint.pipelines.docker.stage import Stage, Start
@@ -121,7 +121,7 @@ class LackFinder:
         path = command.environment.get("PATH", "")
         # An action may start its own command with the runner's Node.js, also in a container.
         is_written = command.step.locator or not (command.step.action and self._pipeline.image)
-        name = self._needed(command.command, command.directory, plan.state)
+        name = self._needed(_first_word(command.command), command.directory, plan.state)
         if name in programs.lacking or command.calls_scripts:
             programs.catch_up(plan.state)
         if name in words_of(command.step.condition):  # as in `if: env.MANAGER == 'bun'`
@@ -162,9 +162,8 @@ class LackFinder:
         action = event.program if isinstance(event, Run) else event.request
         if step is None or not (step.script and plan.surely_reaches):
             return
-        commands = (each for each in parse(step.command).commands if each.span == action.span)
         directory = event.directory and plan.launch.on_machine(event.directory)
-        name = self._needed(next(commands, None), directory, plan.state)
+        name = self._needed(_word_at(step.command, action.span), directory, plan.state)
         if isinstance(event, Run):
             name = _needed_by_subcommand(event) or name
         is_lacking = self._programs.lacks(name, plan.state, event.environment.get("PATH", ""))
@@ -181,11 +180,8 @@ class LackFinder:
         else:
             self._note(action, is_in_script=True)
 
-    def _needed(self, command: Command | None, directory: str | None, state: State) -> str:
+    def _needed(self, word: str, directory: str | None, state: State) -> str:
         """Return the program of a command's first word, or the one that its file's `#!` names."""
-        words = (each.text for each in (command.words if command else ()))
-        passed = {"--", *names_in("provisions", "hand-over")}
-        word = next(dropwhile(lambda each: posixpath.basename(each) in passed, words), "")
         if "/" in word and (origin := state.origin_of_program(word, directory)):
             first = self._planner.project.files.text(origin).partition("\n")[0]
             names = map(posixpath.basename, first[2:].split() if first.startswith("#!") else ())
@@ -208,8 +204,19 @@ class LackFinder:
         )
 
 
+@lru_cache(maxsize=4096)
+def _word_at(text: str, span: Span) -> str:
+    return next((_first_word(each) for each in parse(text).commands if each.span == span), "")
+
+
+def _first_word(command: Command) -> str:
+    """Return the first word that does not just hand over to the next, as `exec` does."""
+    passed = {"--", *names_in("provisions", "hand-over")}
+    return next((w.text for w in command.words if w.text.rpartition("/")[2] not in passed), "")
+
+
 def _needed_by_subcommand(run: Run) -> str:
-    command = " ".join(map(str, (run.program.name, *run.program.arguments[:1])))
+    command = " ".join((run.program.name, *run.program.arguments[:1]))
     row = table("provisions")["subcommands"].get(command)
     is_on = row and run.environment.keys().isdisjoint(row["unless"].split())
     return str(row["needs"]) if is_on else ""

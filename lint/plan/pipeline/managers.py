@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from lclint.data import names_in, table
@@ -37,6 +38,7 @@ class ManagerSetup(NamedTuple):
         return text if self.is_latest else ""
 
 
+@lru_cache(maxsize=1024)
 def manager_set_up(pipeline: Pipeline, name: str) -> ManagerSetup | None:
     """Return the version of a manager that the pipeline itself asks for, if it does."""
     if name not in MANAGER_NAMES:

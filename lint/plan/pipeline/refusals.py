@@ -5,6 +5,7 @@ import re
 
 from lclint.data import names_in
 from lclint.plan.machine.programs import OTHER_NODE, PINNED_YARN, Lack, Programs
+from lclint.plan.pipeline.commands import stands_before
 from lclint.plan.pipeline.managers import (
     PNPM_SETTINGS_FILES,
     manager_set_up,
@@ -52,7 +53,7 @@ def _refusal(planner: Planner, plan: CommandPlan, name: str, programs: Programs)
         return None
     if name == "npm":
         setup = manager_set_up(command.pipeline, name)
-        if not (setup and is_own_node) or setup.place.is_not_before(command.place()):
+        if not (setup and is_own_node and stands_before(setup.place, command)):
             return None
         manager = setup.manager
         if lack := _by_dev_engines(planner, plan, manager):

@@ -22,7 +22,7 @@ from lclint.plan.machine.machine import Machine
 from lclint.plan.machine.state import EVERYTHING, Launch, State, on_machine
 from lclint.plan.machine.traces import EDITED_MANIFESTS, after_opaque
 from lclint.plan.machine.tree import ANYWHERE, FarFetched, InstalledFolder, Unknown, joined
-from lclint.plan.pipeline.commands import PipelineCommand, read_steps, steps_of
+from lclint.plan.pipeline.commands import PipelineCommand, read_steps, stands_before, steps_of
 from lclint.plan.pipeline.conditions import Branches, is_settled
 from lclint.plan.pipeline.lacks import LackFinder
 from lclint.plan.pipeline.managers import planner_on
@@ -229,7 +229,7 @@ class PipelineWalker:
     def as_of(self, command: PipelineCommand) -> Pipeline:
         """Return the command's pipeline, without an npm that only a later command installs."""
         setups = command.pipeline.setups
-        kept = [e for e in setups if e.tool != "npm" or not e.place.is_not_before(command.place())]
+        kept = [e for e in setups if e.tool != "npm" or stands_before(e.place, command)]
         if len(kept) == len(setups):
             return command.pipeline
         return self._memo.ask(_with_setups, command.pipeline, tuple(kept))
