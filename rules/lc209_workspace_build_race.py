@@ -142,6 +142,7 @@ def _turns(facts: Facts, request: Request) -> dict[str, list[int]]:
     runner = planner.runner(request.runner)
     waves: dict[int, int] = {}
     invocation = planner.invocation(request, runner, planner.project.root)
+    invocation.lists_absent_hooks = True
     for position, item in enumerate(runner.schedule(invocation)):
         if isinstance(item, Hook | Delegation):
             package = item.package if isinstance(item, Hook) else item.invocation.package

@@ -13,6 +13,7 @@ from lclint.project.files import Snapshot
 from lclint.project.package import Package
 from lclint.project.project import Project
 from lclint.shell.actions import Request
+from lclint.structs import replace
 
 
 class Planner(Resolver):
@@ -98,7 +99,8 @@ class Planner(Resolver):
 
 
 def fired_in(package: Package, runner: Runner, invocation: Invocation) -> list[str]:
-    hooks = (each for each in expanded(runner, invocation) if isinstance(each, Hook))
+    schedule = expanded(runner, replace(invocation, lists_absent_hooks=True))
+    hooks = (each for each in schedule if isinstance(each, Hook))
     return [each.script for each in hooks if each.package.directory == package.directory]
 
 

@@ -61,6 +61,7 @@ class Invocation(Struct):
     narrows_links: bool = False  # and so do a filter's links and a task's needs
     is_one_of_many: bool = False  # the command runs in several workspaces
     ignores_privacy: bool = False
+    lists_absent_hooks: bool = False  # those that the package has no script for
 
     def asking(self, **changes: Any) -> "Invocation":
         """Return the same invocation, with changes to its request."""
@@ -281,7 +282,7 @@ class Runner:
             elif each == "install" and self.implies_node_gyp(invocation, package):
                 implied = "binding.gyp implies it where there is no install script"
                 yield Hook(package, each, implied, wave, default="node-gyp rebuild")
-            else:
+            elif each in package.scripts or invocation.lists_absent_hooks:
                 yield Hook(package, each, reason, wave, is_ordinary=not why)
 
     def implies_node_gyp(self, invocation: Invocation, package: Package) -> bool:

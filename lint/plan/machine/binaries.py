@@ -1,5 +1,6 @@
 """Work out whether a dependency's binary is installed at some moment."""
 
+import posixpath
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -51,7 +52,9 @@ class Binaries(Struct, frozen=True):
 
         `directory` is the package's folder on the machine, and `path` the machine's PATH.
         """
-        dependency = dependency_behind(program, package, self.resolver)
+        above = state.tree.modules_seen_from(posixpath.dirname(directory))  # shared by siblings
+        is_installed = any(each.modules and each.modules.scope == "all" for each in above)
+        dependency = None if is_installed else dependency_behind(program, package, self.resolver)
         if dependency is None:
             return None
         providers = {dependency}

@@ -15,7 +15,7 @@ from lclint.regex import Regex
 from lclint.shell.actions import Program
 from lclint.shell.options import ParsedOptions, names, read_options
 from lclint.shell.syntax import Word
-from lclint.structs import Struct
+from lclint.structs import Struct, replace
 
 _PLAIN_PATH = Regex(r"(?![/-])[\w@.+/ -]+").fullmatch
 _MODULE_ENDINGS = ("", ".js", ".json", ".node", ".mjs", ".cjs", ".ts", ".mts", ".cts", ".tsx")
@@ -28,15 +28,16 @@ class Need(Struct, frozen=True):
 
     paths: tuple[str, ...]
     is_named: bool = True  # by the command, and not by the tool's own defaults
+    exists: bool = False  # in the working copy
 
 
-def needs_of(program: Program, directory: str, files: Files) -> Iterator[Need]:
-    """Yield the files that a program needs.
-
-    `directory` is the program's folder in the repository.
-    """
-    if not program.is_wrapper:
-        yield from (n for n in _needs(program, directory, files) if all(map(_PLAIN_PATH, n.paths)))
+def needs_of(program: Program, directory: str, files: Files) -> list[Need]:
+    """Return the files that a program needs. `directory` is its folder in the repository."""
+    return [
+        replace(need, exists=any(files.exists(resolve(directory, each)) for each in need.paths))
+        for need in (() if program.is_wrapper else _needs(program, directory, files))
+        if all(map(_PLAIN_PATH, need.paths))
+    ]
 
 
 @lru_cache(maxsize=4096)

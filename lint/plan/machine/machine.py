@@ -1,7 +1,7 @@
 """Follow a plan as it is made, keep the state up to date, and fail what cannot work."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
 
 from lclint.plan.effects import effect_of, writes_of
@@ -130,8 +130,10 @@ class Machine(Watcher):
     def program(self, run: Run) -> Status:
         self._settle()
         program, step = run.program, run.step
-        fault = self._fault(run) if step.script and self._is_certain(run) else None
-        if fault:
+        is_certain = self._is_sure and step.script and not run.is_conditional
+        is_checked = is_certain and (hook_of(run) or self._checks_all_scripts)
+        fault = self._fault(run) if is_checked else None
+        if fault and self.surely_reaches(step, program.span.start):
             self.fault = self.fault if run.is_tolerated else fault
             return False
         self._start_program(run)
@@ -162,12 +164,6 @@ class Machine(Watcher):
         local = replace(run.program, is_fetched=False)
         return dependency_behind(local, run.step.package, self._resolver) is not None
 
-    def _is_certain(self, run: Run) -> bool:
-        """True if the program starts, from a manifest that is as the repository has it."""
-        if run.is_conditional or not (hook_of(run) or self._checks_all_scripts):
-            return False
-        return self.surely_reaches(run.step, run.program.span.start)
-
     def surely_reaches(self, script: Step, start: int) -> bool:
         """True unless a setting, an edited manifest or a guard may stop a script earlier."""
         if not self._is_sure:
@@ -196,18 +192,16 @@ class Machine(Watcher):
         return forgotten_workspace(run, self.state, self._start, self._site, project, manager)
 
     def _missing_file(self, run: Run, directory: str) -> Fault | None:
-        for need in needs_of(run.program, directory, self._resolver.project.files):
-            usual = resolve(directory, need.paths[0])
-            if self._checkout.files.exists(usual) and self._far_fetched_ways_to([usual]) is None:
-                continue
-            paths = [resolve(directory, each) for each in need.paths]
+        files = self._checkout.files
+        for need in files.layout.ask(needs_of, run.program, directory, files):
             # Only a whole clone shows that a named file exists nowhere. A tool's default need not.
             is_whole = need.is_named and self._checkout.is_clone and not self._site.is_image
-            if not (is_whole or any(map(self._checkout.files.exists, paths))):
+            places = (resolve(directory, each) for each in need.paths)
+            doubts = self._far_fetched_ways_to(places) if need.exists or is_whole else None
+            if doubts is None:
                 continue
-            names = map(os.path.basename, paths)
-            doubts = self._far_fetched_ways_to(paths)
-            if doubts is None or not self.state.named.isdisjoint(names):
+            paths = [resolve(directory, each) for each in need.paths]
+            if not self.state.named.isdisjoint(map(os.path.basename, paths)):
                 continue
             if tracked := next(filter(self._checkout.is_tracked, paths), None):
                 name = relative(directory, tracked)
@@ -221,7 +215,7 @@ class Machine(Watcher):
                 return Fault("file", need.paths[0], run, paths[0])
         return None
 
-    def _far_fetched_ways_to(self, paths: list[str]) -> set[FarFetched] | None:
+    def _far_fetched_ways_to(self, paths: Iterable[str]) -> set[FarFetched] | None:
         """Return the ways in which one of the paths may be there, or None if any is likely."""
         ways = set()
         for found in filter(None, map(self._find, paths)):

@@ -5,7 +5,7 @@ Paths on the machine are written with `/`.
 """
 
 import posixpath
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -16,6 +16,7 @@ from lclint.project.paths import resolve
 from lclint.project.place import Place
 from lclint.structs import Struct, replace
 
+_FEW = 8  # look-ups, for which an index of the layers would not pay
 _MOST_VISITS = 2_000  # stages that copy from stages can multiply the ways to one path
 
 
@@ -133,7 +134,7 @@ class FromTree(Layer, frozen=True):
 class Tree:
     """Trees with the same layers are equal, so jobs that do the same come to the same state."""
 
-    __slots__ = ("_doubts", "_found", "_hash", "_modules", "layers")
+    __slots__ = ("_above", "_doubts", "_found", "_hash", "_modules", "layers")
 
     def __init__(self, layers: tuple[Layer, ...] = (), doubts: tuple[Layer, ...] = ()) -> None:
         self.layers = layers
@@ -141,6 +142,7 @@ class Tree:
         self._hash = 0
         self._found: dict[str, Found | None] = {}
         self._modules: dict[str, tuple[Found, ...]] = {}
+        self._above: dict[str, list[Layer] | None] = {}  # for each folder on the way to a target
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Tree) and hash(self) == hash(other) and self.layers == other.layers
@@ -179,10 +181,21 @@ class Tree:
             self._found[path] = self.search(path, iter(range(_MOST_VISITS, 0, -1)))
         return self._found[path]
 
+    def _around(self, path: str) -> Sequence[Layer]:
+        """Return at least the layers at, above and inside a path. Most lie in other packages."""
+        if not self._above:
+            self._above = {f: None for each in self.layers for f in folders_up_from(each.target)}
+        shared = next(filter(self._above.__contains__, folders_up_from(path)), ANYWHERE)
+        if len(shared) + 1 >= len(path):
+            return self.layers
+        found = self._above.get(shared) or [e for e in self.layers if shared.startswith(e.target)]
+        self._above[shared] = found
+        return found
+
     def search(self, path: str, visits: Visits) -> Found | None:
         may_exist, is_sure, only_if = False, True, None
         inside, previous = path.rstrip("/") + "/", None
-        for layer in reversed(self.layers):
+        for layer in reversed(self._around(path) if len(self._found) > _FEW else self.layers):
             if layer is previous:  # the same doubt again, with nothing about this path in between
                 continue
             rest = _below(layer.target, path) if path.startswith(layer.target) else None
