@@ -52,17 +52,17 @@ def unbuilt_siblings(
     timeline, reported = cache(partial(_Timeline, facts, walker, plan.pipeline)), set()
     for command in filter(_counts, plan.commands):
         for run in command.plan.runs:
-            if (package := _package_loaded_by(facts, run)) is None:
+            package = _package_loaded_by(facts, run)
+            if not (
+                package and (needed := facts.remember(_needed_builds, package, _named_siblings))
+            ):
                 continue
-            for sibling, folder in facts.remember(_needed_builds, package, _named_siblings).items():
-                before = timeline(command.command.step.condition)
-                if sibling in reported or before.may_have(command, run, sibling, folder):
-                    continue
+            for sibling in timeline(command.command.step.condition).unbuilt(command, run, needed):
                 is_linked = sibling in facts.remember(_needed_builds, package, _linked_siblings)
                 is_there = is_linked and command.has_file(sibling.document.path)
-                if is_there and _loads(facts, run, package, sibling):
+                if is_there and sibling not in reported and _loads(facts, run, package, sibling):
                     reported.add(sibling)
-                    assumption = Assumption(f"{run.program.name} loads its `{folder}`")
+                    assumption = Assumption(f"{run.program.name} loads its `{needed[sibling]}`")
                     yield command, Fault("sibling", sibling.name, run, assumptions=(assumption,))
 
 
@@ -213,19 +213,23 @@ class _Timeline:
         self._seen: set[Pipeline] = set()
         self._add(pipeline)
 
-    def may_have(self, command: CommandPlan, run: Run, sibling: Package, folder: str) -> bool:
+    def unbuilt(self, command: CommandPlan, run: Run, folders: dict[Package, str]) -> list[Package]:
+        """Return the siblings whose folders nothing can have built when the program starts."""
         # The order of hooks, and of scripts that run at once, is a question for LC209.
         is_unordered = run.step.wave or hook_of(run)
         moment = self._ends[command] if is_unordered else self._moments[command, id(run)]
-        if folder in self._copied or any(each < moment for each in self._doubts):
-            return True
-        if self._built_by.get(sibling, self._now + 1) > moment:
-            output = folder_output(sibling, resolve(sibling.directory, folder))
-            while not self._writers.may_write(output, moment):
-                if self._added >= moment:
-                    return False
-                self._add_runs(min(moment, 2 * self._added + 1))
-            self._built_by[sibling] = moment
+        if any(each < moment for each in self._doubts):
+            return []
+        open_ones = (each for each in folders if self._built_by.get(each, moment + 1) > moment)
+        return [each for each in open_ones if not self._may_have(each, folders[each], moment)]
+
+    def _may_have(self, sibling: Package, folder: str, moment: int) -> bool:
+        output = folder_output(sibling, resolve(sibling.directory, folder))
+        while not (folder in self._copied or self._writers.may_write(output, moment)):
+            if self._added >= moment:
+                return False
+            self._add_runs(min(moment, 2 * self._added + 1))
+        self._built_by[sibling] = moment
         return True
 
     @property

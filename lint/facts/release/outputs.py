@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
+from itertools import chain
 from typing import Literal
 
 from lclint.data import programs_of_kind
@@ -174,10 +175,10 @@ class Writers:
         self._restored += [(moment, each) for each in patterns]
 
     def may_write(self, output: Output, before: int) -> bool:
-        scopes: list[_Scope] = [_EVERYWHERE, ("at", output.directory)]
-        scopes += [("below", each) for each in ancestors(output.directory)]
+        below: Iterator[_Scope] = (("below", each) for each in ancestors(output.directory))
+        scopes = chain([("at", output.directory), _EVERYWHERE], below)
         moments = (self._first.get((s, name), before) for s in scopes for name in output.names)
-        return min(moments) < before or any(
+        return any(each < before for each in moments) or any(
             moment < before and _overlaps(pattern, path)
             for moment, pattern in self._restored
             for path in output.paths

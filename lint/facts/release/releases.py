@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from lclint.data import names_in
@@ -323,6 +323,7 @@ def _of_tarball(
     return Release(upload, upload, False)
 
 
+@lru_cache(maxsize=64)  # one command may release thousands of packages
 def _is_named_for_preview(upload: ReleaseCommand) -> bool:
     procedure, caller, tool = upload.procedure, upload.call.caller, upload.request.tool
     written = [os.path.basename(procedure.source), procedure.pipeline.name]
