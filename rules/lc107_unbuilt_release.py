@@ -1,5 +1,6 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from lclint.data import names_in
 from lclint.engine.example import Example
 from lclint.engine.problem import Problem
 from lclint.engine.rule import rule
@@ -59,38 +60,14 @@ _BUILDS_FIRST = _IGNORED | workflow("npm run build", "npm publish")
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
-    yield from _unmade_folder(subject)
-    entry = _entry_without_hook(subject)
-    if entry is None or not _has_a_build(subject):
-        return
-    build, unbuilt = build_on_release(subject.facts.releases, subject.package)
-    if build is Build.MAY_RUN or not subject.is_published:
-        return
-    field, path = entry
-    place = Place(subject.package.document, (field,))
-    if build is Build.SKIPPED_BY_JOB:
-        source = unbuilt[0].upload.procedure.source
-        yield Problem(
-            "error",
-            f"git ignores `{path}`, and {source} publishes without building it",
-            "build in that job before it publishes, or in a `prepack` script",
-            place,
-            related=release_places(unbuilt[0]),
-        )
-    elif _deserves_note(subject):
-        yield Problem(
-            "note",
-            f"git ignores `{path}`, and no hook builds it when the package is published",
-            f'add `"prepack": "{subject.manager.name} run build"`',
-            place,
-            facts=(subject.publication.fact,),
-        )
+    yield from _unbuilt_folder(subject)
+    yield from _unbuilt_entry_point(subject)
 
 
-def _unmade_folder(subject: Subject) -> Iterator[Problem]:
-    found = unmade_folder(subject.facts.releases, subject.package) if subject.has("build") else None
-    if found:
-        folder, release = found
+def _unbuilt_folder(subject: Subject) -> Iterator[Problem]:
+    """Report a job that publishes from an ignored folder which none of its steps has made."""
+    if subject.has("build") and (unmade := unmade_folder(subject.facts.releases, subject.package)):
+        folder, release = unmade
         yield Problem(
             "error",
             f"git ignores `{relative(subject.package.directory, folder)}`, and"
@@ -102,39 +79,62 @@ def _unmade_folder(subject: Subject) -> Iterator[Problem]:
         )
 
 
-def _entry_without_hook(subject: Subject) -> tuple[str, str] | None:
-    """Return the field and the path of an ignored entry point that no hook builds."""
-    if subject.package.is_private or subject.package.data.keys().isdisjoint(ENTRY_FIELDS):
-        return None
-    entry = generated_entry_point(subject.facts.project.checkout, subject.package)
-    if entry is None or "directory" in subject.package.mapping("publishConfig"):
-        return None
+def _unbuilt_entry_point(subject: Subject) -> Iterator[Problem]:
+    """Report an ignored entry point that neither a hook nor the release builds."""
+    package = subject.package
+    if package.is_private or package.data.keys().isdisjoint(ENTRY_FIELDS):
+        return
+    entry = generated_entry_point(subject.facts.project.checkout, package)
+    if entry is None or "directory" in package.mapping("publishConfig"):
+        return
     # Where a hook builds and the release skips it, LC101 or LC104 says so.
-    hooks = (*hooks_before_packing(), *INSTALL_HOOKS)
-    return None if any(_may_build(subject, hook) for hook in hooks) else entry
+    if _may_build(subject, (*hooks_before_packing(), *INSTALL_HOOKS)) or not _has_a_build(subject):
+        return
+    verdict = build_on_release(subject.facts.releases, package)
+    if verdict.build is Build.MAY_RUN or not subject.is_published:
+        return
+    field, path = entry
+    if verdict.build is Build.SKIPPED_BY_JOB:
+        release = verdict.unbuilt[0]
+        source = release.upload.procedure.source
+        yield Problem(
+            "error",
+            f"git ignores `{path}`, and {source} publishes without building it",
+            "build in that job before it publishes, or in a `prepack` script",
+            Place(package.document, (field,)),
+            related=release_places(release),
+        )
+    elif _is_built_by_hand(subject):
+        yield Problem(
+            "note",
+            f"git ignores `{path}`, and no hook builds it when the package is published",
+            f'add `"prepack": "{subject.manager.name} run build"`',
+            Place(package.document, (field,)),
+            facts=(subject.publication.fact,),
+        )
 
 
-def _may_build(subject: Subject, hook: str) -> bool:
-    runs = [each.run for each in operations(subject, hook) if each.run]
-    if not runs:
-        return False
-    wanted = output_of(subject.planner.project, subject.package).names
-    return any(not wanted.isdisjoint(names_written(subject.planner, each)) for each in runs)
+def _may_build(subject: Subject, hooks: Iterable[str]) -> bool:
+    """True if a command in one of the hooks may write the package's output."""
+    planner = subject.planner
+    runs = (each.run for hook in hooks for each in operations(subject, hook) if each.run)
+    written = {name for run in runs for name in names_written(planner, run)}
+    return bool(written and written & output_of(planner.project, subject.package).names)
 
 
 def _has_a_build(subject: Subject) -> bool:
-    """True if there is a build. Without one, the field is more likely a leftover."""
+    """True if the package or its root has a build. Without one, the entry point is a leftover."""
     root = subject.planner.project.root
     if subject.has("build") or (root and "build" in root.scripts):
         return True
     return any(first_operation(subject, script, Effect.BUILD) for script in subject.scripts)
 
 
-def _deserves_note(subject: Subject) -> bool:
-    """True if a package for others has a `build` script that people must remember to run."""
+def _is_built_by_hand(subject: Subject) -> bool:
+    """True if people must remember to run `build` before they publish a package for others."""
     project, package = subject.facts.project, subject.package
     if not (subject.has("build") and is_meant_for_others(project, package, subject.publication)):
         return False
-    # Rush has a release of its own, and people run `version` just before they publish.
-    has_rush = project.files.has(project.directory, "rush.json")
-    return not (has_rush or any(_may_build(subject, hook) for hook in subject.hooks("version")))
+    if project.files.has_any(project.directory, names_in("programs", "files", "own-releases")):
+        return False
+    return not _may_build(subject, subject.hooks("version"))  # which comes just before a publish

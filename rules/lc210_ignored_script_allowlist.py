@@ -1,5 +1,6 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 from lclint.config.rule_set import Severity
 from lclint.engine.example import Example
@@ -23,11 +24,13 @@ from lclint.fixes.approvals import preferred_setting, write_approvals
 from lclint.fixes.draft import Draft
 from lclint.fixes.image_copies import add_to_copies, images_without
 from lclint.plan.runners.manager import Manager
-from lclint.project.approvals import MANIFEST, Approval, ApprovalList, Setting
+from lclint.project.approvals import MANIFEST, ApprovalList, Setting
+from lclint.project.lockfiles.graph import Locked
 from lclint.project.lockfiles.script_table import has_script
 from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.project.project import Project
+from lclint.project.workspaces import LOCKFILES
 from lclint.rules.shared.approval_advice import entries_to_paste, own_lists
 from lclint.structs import replace
 
@@ -86,20 +89,28 @@ def check(subject: Subject) -> Iterator[Problem]:
     lists = own_lists(subject)
     if not lists or subject.facts.installer.is_assumed:
         return
-    installer, project = subject.facts.installer, subject.facts.project
-    policies = [BuildPolicy(project, manager) for manager in installer.plausible]
     if refusal := _refused_file(subject, lists):
         yield refusal
         return
-    has_bun_lock = subject.has_file("bun.lock") or subject.has_file("bun.lockb")
-    for listed in lists:
-        if listed.is_in_member and has_bun_lock and listed.setting.path == ("trustedDependencies",):
-            continue  # Bun also installs this workspace by itself
+    installer, project = subject.facts.installer, subject.facts.project
+    policies = [BuildPolicy(project, manager) for manager in installer.plausible]
+    for listed in (each for each in lists if not _serves_own_install(subject, each)):
         if all(policy.lost_entries(listed) for policy in policies):
-            fact = installer.fact_that(partial(_loses, project, listed))
-            yield from _lost_list(subject, listed, policies[-1], fact)
-        elif any(_loses(project, listed, each) for each in installer.possible):
-            yield from _in_a_pipeline(subject, listed)
+            fact = installer.fact_that(partial(_ignores, project, listed))
+            yield from _ignored_list(subject.facts, listed, policies[-1], fact)
+        elif any(_ignores(project, listed, each) for each in installer.possible):
+            yield from _ignored_in_a_pipeline(subject.facts, listed)
+
+
+def _serves_own_install(subject: Subject, listed: ApprovalList) -> bool:
+    """True for Bun's list in a workspace that Bun also installs by itself."""
+    lockfiles = (name for name, owner in LOCKFILES.items() if owner == listed.setting.owner)
+    is_buns = listed.is_in_member and listed.setting is Setting.BUN
+    return is_buns and any(map(subject.has_file, lockfiles))
+
+
+def _ignores(project: Project, listed: ApprovalList, manager: Manager) -> bool:
+    return bool(BuildPolicy(project, manager).lost_entries(listed))
 
 
 def _refused_file(subject: Subject, lists: list[ApprovalList]) -> Problem | None:
@@ -130,116 +141,132 @@ def _refused_file(subject: Subject, lists: list[ApprovalList]) -> Problem | None
     )
 
 
-def _in_a_pipeline(subject: Subject, listed: ApprovalList) -> Iterator[Problem]:
-    """Where the project pins no version, an image or a job may set up one that passes it over."""
-    for install in set_up_installs(subject.facts):
-        policy = BuildPolicy(subject.facts.project, install.setup.manager)
+def _ignored_in_a_pipeline(facts: Facts, listed: ApprovalList) -> Iterator[Problem]:
+    """Report the first job or image that sets up a version which does not read the list."""
+    for install in set_up_installs(facts):
+        policy = BuildPolicy(facts.project, install.setup.manager)
         if not install.invocation.scripts_off and policy.lost_entries(listed):
             other_way = f", or have {install.file} install a release that reads the list"
-            for problem in _lost_list(subject, listed, policy, version_fact(install.setup)):
+            for problem in _ignored_list(facts, listed, policy, version_fact(install.setup)):
                 advice = problem.help + other_way if problem.fixes else problem.help
                 yield replace(problem, help=advice, related=install.related)
             return
 
 
-def _loses(project: Project, listed: ApprovalList, manager: Manager) -> bool:
-    return bool(BuildPolicy(project, manager).lost_entries(listed))
-
-
-def _lost_list(
-    subject: Subject, listed: ApprovalList, policy: BuildPolicy, fact: Fact
+def _ignored_list(
+    facts: Facts, listed: ApprovalList, policy: BuildPolicy, fact: Fact
 ) -> Iterator[Problem]:
     manager, lost = policy.manager, policy.lost_entries(listed)
     rival = policy.replacing(listed, lost[0]) if is_read(listed, manager) else None
-    target = rival or preferred_setting(subject.facts.project, manager)
-    where = " in a workspace" if listed.is_in_member else ""
+    target = rival or preferred_setting(facts.project, manager)
+    remedy = _remedy(facts, listed, policy, target)
+    if remedy is None:
+        if _is_needed_elsewhere(facts, listed, target):
+            return
+        trusted = f"{manager.label} trusts these by itself"
+        remedy = _Remedy(f"remove it: {trusted if target else 'this manager has no approvals'}")
+    is_too_old = bool(_later_reader(listed, manager))
+    who = f"{manager.title} {manager.version_text}" if is_too_old else manager.label
     ignores = f"reads {rival} in place of" if rival else "does not read"
-    readers = (since for since, read in manager.APPROVALS.items() if listed.setting in read)
-    since = min(readers, default=())
-    is_too_old = since > manager.version and not listed.is_in_member
-    is_needed = _is_needed_elsewhere(subject.facts, listed, target)
-    label = f"{manager.title} {manager.version_text}" if is_too_old else manager.label
-    advice, fixes = "", None
-    if policy.unlisted == "unknown":  # a first list would replace the manager's built-in one
-        wanted = {e.name: True for e in lost if e.allows and not is_trusted_by_bun(e.name)}
-        advice = entries_to_paste(subject.facts, policy, wanted) if wanted else ""
-    elif target:
-        advice = _advice(subject.facts, listed, target, "copy" if is_needed else "move")
-        fixes = partial(_translate, subject.facts, policy, listed, target)
-    elif is_too_old:
-        advice = f"use {manager.title} {'.'.join(map(str, since))} or later, which reads it"
-    if is_needed and not advice:
-        return
-    idle = f"{manager.label} trusts these by itself" if target else "this manager has no approvals"
+    where = " in a workspace" if listed.is_in_member else ""
     yield Problem(
-        _severity(subject, listed, lost, policy),
-        f"{label} {ignores} {listed.setting}{where}, "
+        _severity(facts, listed, policy),
+        f"{who} {ignores} {listed.setting}{where}, "
         f"so it has no effect on {some_of({entry.spec for entry in lost})}",
-        advice or f"remove it: {idle}",
+        remedy.advice,
         Place(listed.document, listed.setting.path),
-        fixes=fixes,
+        fixes=remedy.fixes,
         detail=".".join(listed.setting.path),
         facts=(fact,),
     )
 
 
+class _Remedy(NamedTuple):
+    advice: str
+    fixes: Callable[[], Iterator[Fix]] | None = None
+
+
+def _remedy(
+    facts: Facts, listed: ApprovalList, policy: BuildPolicy, target: Setting | None
+) -> _Remedy | None:
+    """Return the way to give the entries an effect, or None if they can have none."""
+    if policy.unlisted == "unknown":  # a first list would replace the manager's built-in one
+        approved = (each.name for each in policy.lost_entries(listed) if each.allows)
+        wanted = {name: True for name in approved if not is_trusted_by_bun(name)}
+        return _Remedy(entries_to_paste(facts, policy, wanted)) if wanted else None
+    if target is None:
+        later = _later_reader(listed, policy.manager)
+        return _Remedy(f"use {later} or later, which reads it") if later else None
+    verb = "copy" if _is_needed_elsewhere(facts, listed, target) else "move"
+    advice = f"{verb} the entries to {target}{' at the root' if listed.is_in_member else ''}"
+    if target.file != MANIFEST and (lines := images_without(facts, target.file)):
+        advice += f", and copy that file before the install at {some_of(lines)}"
+    return _Remedy(advice, partial(_move_entries, facts, policy, listed, target))
+
+
+def _later_reader(listed: ApprovalList, manager: Manager) -> str:
+    """Name the first version that reads the list, if the manager is older than that."""
+    readers = (since for since, read in manager.APPROVALS.items() if listed.setting in read)
+    first = min(readers, default=())
+    is_later = first > manager.version and not listed.is_in_member
+    return f"{manager.title} {'.'.join(map(str, first))}" if is_later else ""
+
+
 def _is_needed_elsewhere(facts: Facts, listed: ApprovalList, target: Setting | None) -> bool:
     """True if the project installs with a manager that reads the list, and not the target."""
-    runners = (command.plan.invocations[0][0] for _, command, _ in installs_of(facts))
+    runners = (command.runner for _, command, _ in installs_of(facts))
     managers = (facts.installer.manager, *(each for each in runners if isinstance(each, Manager)))
     return any(is_read(listed, e) and target not in e.pick(e.APPROVALS) for e in managers)
 
 
-def _advice(facts: Facts, listed: ApprovalList, target: Setting, verb: str) -> str:
-    where = " at the root" if listed.is_in_member else ""
-    lines = images_without(facts, target.file) if target.file != MANIFEST else []
-    copying = f", and copy that file before the install at {some_of(lines)}" if lines else ""
-    return f"{verb} the entries to {target}{where}{copying}"
-
-
-def _severity(
-    subject: Subject, listed: ApprovalList, lost: list[Approval], policy: BuildPolicy
-) -> Severity:
+def _severity(facts: Facts, listed: ApprovalList, policy: BuildPolicy) -> Severity:
     """Return a note for a list that is only left over, and more where it changes what runs."""
-    facts, manager = subject.facts, policy.manager
-    if policy.hidden_approvals or manager.scripts_setting(facts.project, "install"):
+    if policy.hidden_approvals or policy.manager.scripts_setting(facts.project, "install"):
         return "note"
     if policy.unlisted == "run":
-        return "warning" if listed.setting.owner == manager.name else "note"
+        return "warning" if listed.setting.owner == policy.manager.name else "note"
     fails = policy.unlisted == "fail"
-    names = {entry.name for entry in lost if entry.allows or fails}
-    known = facts.remember(with_install_scripts)
+    names = {entry.name for entry in policy.lost_entries(listed) if entry.allows or fails}
     if not names:
         return "note"
-    # A listed name probably has a script, also where the table does not know it.
-    locked = known.packages if known.is_complete else locked_as(facts, names)
-    locked = None if has_many_lockfiles(facts) else locked
-    hit = [
-        each
-        for each in locked or ()
-        if each.name in names and policy.verdict(each).is_undecided
-        if known.is_complete or has_script(each) != "none"
-    ]
-    if locked is not None and not hit:
+    waiting = _waiting(facts, policy, names)
+    if waiting.is_from_lockfile and not waiting.packages:
         return "note"
     if not fails:
         return "warning"
-    is_shown = known.is_complete or any(has_script(each) == "shown" for each in hit)
-    if not is_shown and any(each.entries for each in policy.lists):
+    if not waiting.surely_have_scripts and policy.entries():
         return "note"  # whoever wrote the list that is read saw the install succeed with it
-    is_sure = any(not each.is_for_some_machines for each in hit)
-    return "error" if is_sure and (is_shown or not listed.is_in_member) else "warning"
+    is_everywhere = any(not each.is_for_some_machines for each in waiting.packages)
+    is_trusted = waiting.surely_have_scripts or not listed.is_in_member
+    return "error" if is_everywhere and is_trusted else "warning"
 
 
-def _translate(
+class _Waiting(NamedTuple):
+    """These are the dependencies of an ignored list on whose scripts no other list decides."""
+
+    packages: list[Locked]
+    is_from_lockfile: bool  # otherwise nothing says what is installed, and `packages` is empty
+    surely_have_scripts: bool
+
+
+def _waiting(facts: Facts, policy: BuildPolicy, names: set[str]) -> _Waiting:
+    known = facts.remember(with_install_scripts)
+    locked = known.packages if known.is_complete else locked_as(facts, names)
+    if locked is None or has_many_lockfiles(facts):
+        return _Waiting([], is_from_lockfile=False, surely_have_scripts=known.is_complete)
+    found = [each for each in locked if each.name in names and policy.verdict(each).is_undecided]
+    if not known.is_complete:  # a listed name probably has a script, unless the table denies it
+        found = [each for each in found if has_script(each) != "none"]
+    is_shown = known.is_complete or any(has_script(each) == "shown" for each in found)
+    return _Waiting(found, is_from_lockfile=True, surely_have_scripts=is_shown)
+
+
+def _move_entries(
     facts: Facts, policy: BuildPolicy, listed: ApprovalList, target: Setting
 ) -> Iterator[Fix]:
-    draft, path, setting = Draft(), listed.setting.path, listed.setting
+    draft, path = Draft(), listed.setting.path
     write_approvals(draft, facts.project, target, policy.lost_entries(listed))
-    is_in_use = any(each.entries for each in policy.lists if each[:2] == listed[:2])
-    is_in_use |= _is_needed_elsewhere(facts, listed, target)
-    is_given_up = setting.owner == policy.manager.name and setting.shape != "meta"
-    if is_given_up and setting.file != ".npmrc" and not is_in_use:
+    if _is_given_up(listed, policy) and not _is_needed_elsewhere(facts, listed, target):
         is_alone = len(path) > 1 and len(listed.document.get(*path[:-1])) == 1
         draft.remove(listed.document, path[:-1] if is_alone else path)
     draft.mark_unsafe("install scripts of dependencies would run that do not today")
@@ -249,3 +276,12 @@ def _translate(
         name = relative(facts.project.directory, image.path)
         draft.notes.append(f"check that {name} still builds: it now copies {target.file}")
     yield draft.finish(f"Move to {'.'.join(target.path)}", Intent())
+
+
+def _is_given_up(listed: ApprovalList, policy: BuildPolicy) -> bool:
+    """True if the key is the manager's own, holds only approvals, and has no effect at all."""
+    setting = listed.setting
+    same = (e for e in policy.lists if (e.setting, e.document) == (setting, listed.document))
+    is_removable = setting.shape != "meta" and setting.file != ".npmrc"
+    is_own = setting.owner == policy.manager.name
+    return is_own and is_removable and not any(each.entries for each in same)

@@ -116,7 +116,7 @@ def installs_of(facts: Facts) -> Iterator[tuple[Pipeline, CommandPlan, Invocatio
     for plan in pipeline_plans(facts):
         for command in own_commands(facts, plan):
             if command.is_install:
-                yield plan.pipeline, command, command.plan.invocations[0][1]
+                yield plan.pipeline, command, command.invocation
 
 
 def installs_without(facts: Facts, name: str) -> list[CommandPlan]:

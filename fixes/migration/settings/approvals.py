@@ -72,7 +72,7 @@ def _list_unapproved(migration: Migration, olds: list[BuildPolicy], new: BuildPo
     for locked in known or (_likely_to_build(migration) if is_open else ()):
         verdict = new.verdict(locked)
         ran = any(old.verdict(locked).runs is not False for old in olds)
-        is_idle = locked.name in names_in("migration", "never-worth-approving")
+        is_idle = locked.name in names_in("dependencies", "ship-built")
         if verdict.is_undecided and (verdict.fails_install or (ran and not is_idle)):
             is_needed = verdict.fails_install or not works_unbuilt(
                 locked, is_direct=locked.name in direct

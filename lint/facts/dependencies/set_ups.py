@@ -44,7 +44,7 @@ def set_up_installs(facts: Facts) -> Iterator[SetUpInstall]:
     name = facts.installer.manager.name
     for pipeline, command, invocation in installs_of(facts):
         is_asked_for = name != "npm" or any(each.tool == name for each in pipeline.setups)
-        if is_asked_for and command.plan.invocations[0][0].name == name:
+        if is_asked_for and command.runner.name == name:
             for setup in managers_on(facts.planner, pipeline):
                 if setup.manager.name == name and is_in_force(setup, command.place()):
                     yield SetUpInstall(setup, pipeline, command, invocation)
@@ -87,7 +87,7 @@ def with_scripts_on_machine(facts: Facts, install: CommandPlan, manager: Manager
 
 def fail_if_unapproved(facts: Facts, command: CommandPlan) -> None:
     """End the command's plan if it is an install that fails on a dependency's script."""
-    manager = command.plan.invocations[0][0] if command.is_install else None
+    manager = command.runner if command.is_install else None
     if not isinstance(manager, Manager) or manager.name != facts.installer.manager.name:
         return
     policy = BuildPolicy(facts.project, manager)
@@ -99,4 +99,4 @@ def fail_if_unapproved(facts: Facts, command: CommandPlan) -> None:
 
 
 def _on_its_machine(install: CommandPlan) -> Invocation:
-    return replace(install.plan.invocations[0][1], has_file=install.has_file)
+    return replace(install.invocation, has_file=install.has_file)

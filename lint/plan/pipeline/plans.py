@@ -8,6 +8,7 @@ from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.programs import Lack
 from lclint.plan.machine.state import InstallScope, Launch, State, on_machine
 from lclint.plan.pipeline.commands import PipelineCommand
+from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Plan, Step
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
@@ -39,6 +40,15 @@ class CommandPlan(Struct, frozen=True, eq=False):
     is_sure: bool  # its folder is known, and its manifest is as the repository has it
     surely_reaches: Reaches | None = None
     lack: Lack | None = None  # why a program cannot start; the plan goes on as if it could
+
+    @property
+    def runner(self) -> Runner:
+        """Return the runner that the command starts. Only a call to one has this."""
+        return self.plan.invocations[0][0]
+
+    @property
+    def invocation(self) -> Invocation:
+        return self.plan.invocations[0][1]
 
     @property
     def is_guarded(self) -> bool:

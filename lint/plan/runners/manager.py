@@ -95,6 +95,7 @@ class Manager(Runner):
     ON_LEAVING: ClassVar[Since[tuple[str, ...]]] = {(0,): ()}
     # The settings for approvals that it reads, the one to write first.
     APPROVALS: ClassVar[Since[tuple[Setting, ...]]] = {(0,): ()}
+    SCRIPTS_OFF_FLAG: ClassVar[Since[str]] = {(0,): "--ignore-scripts"}  # of an install
     APPROVAL_COMMAND: ClassVar[Since[str]] = {(0,): ""}
     # What an approval's key may hold after the name: nothing, one version, or a list of them.
     APPROVAL_VERSIONS: ClassVar[Since[Literal["none", "one", "list", "list or *"]]] = {(0,): "none"}

@@ -153,6 +153,7 @@ class YarnBerry(Manager):
     USES_GLOBAL_CACHE = {(0,): False, (4,): True}
     UNAPPROVED = {(2,): "run", (4, 14): "skipped"}
     APPROVALS = {(2,): (Setting.YARN,)}
+    SCRIPTS_OFF_FLAG = {(2,): "--skip-builds", (3,): "--mode=skip-build"}
     VARIABLES = {(2,): ("INIT_CWD",), (3,): ("INIT_CWD", "PROJECT_CWD", *IDENTITY)}
     UNFROZEN_INSTALL_NEEDS = {
         (2,): (*LOCAL_INPUTS, "yarn path", "plugin", "catalog", "linked workspace")
