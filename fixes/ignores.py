@@ -68,7 +68,7 @@ def _added_to_toml(document: Document, entries: list[dict[str, str]]) -> Documen
     wanted = [*(document.get(*path) or ()), *entries]
     # Tables at the end leave all else as it is, but cannot extend an array that is written inline.
     tables = "".join(f"\n[[{'.'.join(map(str, path))}]]\n{tomlkit.dumps(each)}" for each in entries)
-    lead = newline * (document.text[-1:] not in ("", "\n"))
+    lead = "" if document.text[-1:] in ("", "\n") else newline
     text = document.text + lead + tables.replace("\n", newline)
     after = document.with_text(text if document.text else text.lstrip())
     if after.get(*path) != wanted:

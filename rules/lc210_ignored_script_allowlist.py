@@ -13,7 +13,6 @@ from lclint.facts.dependencies.locked import (
     OTHERS_MAY_HAVE_SCRIPTS,
     has_many_lockfiles,
     locked_as,
-    some_of,
     with_install_scripts,
 )
 from lclint.facts.dependencies.set_ups import set_up_installs, version_fact
@@ -33,6 +32,7 @@ from lclint.project.project import Project
 from lclint.project.workspaces import LOCKFILES
 from lclint.rules.shared.approval_advice import entries_to_paste, own_lists
 from lclint.structs import replace
+from lclint.wording import some_of
 
 _OLD_KEY = {"pnpm": {"onlyBuiltDependencies": ["esbuild"]}}
 _ROOT = {"private": True, "workspaces": ["packages/*"]}

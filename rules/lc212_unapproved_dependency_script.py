@@ -13,7 +13,6 @@ from lclint.facts.dependencies.locked import (
     has_many_lockfiles,
     locked_as,
     lockfile_of,
-    some_of,
     with_install_scripts,
 )
 from lclint.facts.dependencies.set_ups import version_fact
@@ -35,6 +34,7 @@ from lclint.project.package import DEPENDENCY_FIELDS
 from lclint.project.place import Place
 from lclint.rules.shared.approval_advice import advice_on
 from lclint.structs import replace
+from lclint.wording import some_of
 
 _NEEDS = {"private": True, "dependencies": {"addon": "2.1.0"}}
 _LOCKED = {"": {}, "node_modules/addon": {"version": "2.1.0", "hasInstallScript": True}}

@@ -18,6 +18,7 @@ from lclint.plan.trace import Step
 from lclint.project.entry_points import entry_points
 from lclint.project.paths import is_within, parent, relative
 from lclint.project.place import Place
+from lclint.project.workspaces import LOCKFILES
 from lclint.rules.shared.machine_faults import (
     Failure,
     context_facts,
@@ -97,7 +98,7 @@ def _not_in_repository(subject: Subject) -> Iterator[Problem]:
             continue
         is_installed = subject.has_file(".git") or project.is_linked(directory)
         # A manifest that nobody installs may be one that a release copies somewhere else.
-        if not (is_installed or any(map(subject.has_file, names_in("programs", "files", "locks")))):
+        if not (is_installed or project.files.has_any(directory, LOCKFILES)):
             continue
         yield Problem(
             "error" if verb == "install" and is_installed else "warning",

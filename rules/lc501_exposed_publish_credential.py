@@ -14,7 +14,6 @@ from lclint.facts.dependencies.known import needs_its_script, when_unbuilt, work
 from lclint.facts.dependencies.locked import (
     declared_dependencies,
     lockfile_of,
-    some_of,
     with_install_scripts,
 )
 from lclint.facts.dependencies.set_ups import with_scripts_on_machine
@@ -39,6 +38,7 @@ from lclint.project.place import Place
 from lclint.project.secrets import masked
 from lclint.regex import Regex
 from lclint.structs import replace
+from lclint.wording import some_of
 
 _MOST_COMMANDS = 5  # nobody would keep a longer list in step with the manifests
 # A repository or a folder, whose `prepare` may build it. No lockfile marks that.

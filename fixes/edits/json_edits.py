@@ -82,7 +82,7 @@ def insert_entry(
             _key_like(document, model, key) + (colon if colon.strip() == ":" else ": ") + written
         )
     indent = indent_at(text, start)
-    spaced = " " * (text[start - 1] == " " or (len(entries) == 1 and '": ' in text))
+    spaced = " " if text[start - 1] == " " or (len(entries) == 1 and '": ' in text) else ""
     gap = spaced if indent is None else line_end(text) + indent
     if before:
         return splice(text, Span(start, start), f"{written},{gap}")

@@ -143,7 +143,7 @@ def compare_pipelines(migration: Migration, old_uses: Uses) -> None:
             places.setdefault(lost + failure, {})[where] = now.run.place
     for lost, steps in places.items():
         (_, first), *others = steps.items()
-        more = f"; so do {', '.join(where for where, _ in others)}" * bool(others)
+        more = f"; so do {', '.join(where for where, _ in others)}" if others else ""
         migration.not_kept.append(Note(f"this step {lost}{more}", first))
 
 

@@ -153,8 +153,3 @@ def facts_with(source: Facts, installer: Manager, publisher: Runner | None) -> F
 
 def script_place(package: Package, script: str) -> Place:
     return Place(package.document, ("scripts", script))
-
-
-def some_names(names: list[str], most: int = 3) -> str:
-    more = f" and {len(names) - most:,} more" * (len(names) > most)
-    return ", ".join(names[:most]) + more

@@ -24,7 +24,8 @@ from lclint.project.named_paths import named_path
 from lclint.project.paths import relative
 from lclint.report import settings_text
 from lclint.report.findings.results import Results
-from lclint.report.styled import Styled, counted
+from lclint.report.styled import Styled
+from lclint.wording import counted
 
 
 def run(given: Namespace, checker: Checker, settings: RunSettings) -> Styled:
@@ -52,7 +53,7 @@ def _add_ignores(checker: Checker, findings: list[Finding], reason: str) -> Styl
             write_changes([change], os.path.dirname(change.after.path), cwd)
             hold.files_written += 1
     files = ", ".join(relative(cwd, change.after.path) for change in changes)
-    out.line(f"Suppressed {counted(len(findings), 'finding')}{f' in {files}' * bool(files)}.")
+    out.line(f"Suppressed {counted(len(findings), 'finding')}{f' in {files}' if files else ''}.")
     return out
 
 

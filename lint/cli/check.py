@@ -29,10 +29,11 @@ from lclint.project.secrets import masked
 from lclint.project.source import ReadError, decode, too_large
 from lclint.report.findings.results import Results
 from lclint.report.findings.summary import not_checked, summary
-from lclint.report.styled import Styled, counted
+from lclint.report.styled import Styled
+from lclint.wording import and_more, counted, first_of
 
+_MOST = 3  # of the excluded paths that a note names
 _PIECE_BYTES = 1024 * 1024
-_MOST_LISTED = 3
 
 
 def main(arguments: list[str]) -> int:
@@ -229,7 +230,7 @@ def _notes_on_paths(
     for folder in scope.unreadable:
         yield f"{folder}; its manifests are not checked"
     if scope.excluded and not is_quiet:
-        yield _some(scope.excluded, "; ")
+        yield and_more("; ".join(scope.excluded[:_MOST]), len(scope.excluded) - _MOST, "; and")
     for document in scope.unreadable_roots:
         if document.problem and all(each.path != document.path for each in reported):
             fault = document.describe(
@@ -246,13 +247,13 @@ def _notes_on_baseline(checker: Checker, findings: list[Finding]) -> Iterator[st
     baseline = checker.baseline
     if baseline and (stale := baseline.stale(findings, checker.session, checker.scope)):
         listed = [
-            f"{each.code}{f' for `{each.script}`' * bool(each.script)} in {each.path}"
+            f"{each.code}{f' for `{each.script}`' if each.script else ''} in {each.path}"
             for each in sorted(stale)
         ]
         name = relative(checker.session.cwd, baseline.path)
         yield (
             f"{name} holds {counted(stale.total(), 'finding')} that lclint no longer reports: "
-            f"{_some(listed, ', ')}; run with --write-baseline to update it"
+            f"{first_of(listed)}; run with --write-baseline to update it"
         )
 
 
@@ -265,8 +266,3 @@ def _notes_on_fixes_elsewhere(
             f"{counted(held, 'fix')} would change files that were not passed; "
             "run `lclint --fix` yourself, and stage what it changes"
         )
-
-
-def _some(items: list[str], separator: str) -> str:
-    more = [f"and {len(items) - _MOST_LISTED:,} more"] * (len(items) > _MOST_LISTED)
-    return separator.join(items[:_MOST_LISTED] + more)

@@ -31,7 +31,7 @@ class DamagedBaselineError(LclintError):
 def baseline_text(entries: Iterable[BaselineEntry]) -> str:
     """Return the file's text with one entry a line, sorted, so that its diffs read well."""
     rows = [json.dumps({k: v for k, v in each._asdict().items() if v}) for each in sorted(entries)]
-    listed = "".join(f"\n    {row}," for row in rows).removesuffix(",") + "\n  " * bool(rows)
+    listed = ",".join(f"\n    {row}" for row in rows) + "\n  " if rows else ""
     return f'{{\n  "version": {FORMAT_VERSION},\n  "findings": [{listed}]\n}}\n'
 
 

@@ -73,7 +73,8 @@ class Configuration:
         file = self.file_for(package.directory)
         layers = file.layers_for(package) if file else ()
         found = [layer.name for layer in layers if layer.keys.model_fields_set & set(keys)]
-        return found + ["command line"] * any(getattr(self.options, key, None) for key in keys)
+        is_given = any(getattr(self.options, key, None) for key in keys)
+        return [*found, "command line"] if is_given else found
 
     def _load(self, document: Document) -> ConfigFile:
         if document.path not in self._loaded:

@@ -30,7 +30,6 @@ from lclint.explanation.pipelines import explain_file
 from lclint.explanation.question import FactSource, Question
 from lclint.explanation.script_changes import Activity, changes_between, note_on_steps, unmoved
 from lclint.explanation.words import names_file
-from lclint.facts.dependencies.locked import some_of
 from lclint.facts.pipelines import pipeline_walker
 from lclint.grouping import grouped
 from lclint.pipelines.repository import kind_of
@@ -38,6 +37,7 @@ from lclint.plan.lifecycle import hook_pairs
 from lclint.project.named_paths import named_path
 from lclint.project.paths import ancestors, is_within, relative, resolve
 from lclint.project.secrets import masked
+from lclint.wording import some_of
 
 
 def changes_since(session: Session, ref: str, question: Question) -> Changes:

@@ -4,6 +4,8 @@ import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
+from lclint.wording import counted
+
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
@@ -49,4 +51,4 @@ def interrupts_held() -> Iterator[Hold]:
 def outcome(files_written: int) -> str:
     if not files_written:
         return "no file was changed"
-    return f"the write was finished: {files_written:,} file{'s' * (files_written > 1)} changed"
+    return f"the write was finished: {counted(files_written, 'file')} changed"

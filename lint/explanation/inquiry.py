@@ -12,7 +12,6 @@ from lclint.explanation.words import (
     request_of,
 )
 from lclint.facts.applications import projects_below
-from lclint.facts.dependencies.locked import some_of
 from lclint.facts.evidence import Strength
 from lclint.facts.project_facts import Facts
 from lclint.facts.release.commands import ReleaseCommand
@@ -25,6 +24,7 @@ from lclint.project.package import Package
 from lclint.project.paths import resolve
 from lclint.shell.actions import SCRIPT_VERBS, Request, Selection
 from lclint.structs import Struct, field, replace
+from lclint.wording import first_of, some_of
 
 
 class Inquiry(Struct):
@@ -198,6 +198,6 @@ def _add_overrides(session: FactSource, inquiry: Inquiry, question: Question) ->
             if runner.id != usual.id:
                 inquiry.overridden[member] = runner
     for label in dict.fromkeys(each.label for each in inquiry.overridden.values()):
-        first, *others = (p.name for p, each in inquiry.overridden.items() if each.label == label)
-        names = f"{first} and {len(others):,} more" if others else first
-        inquiry.notes.append(f"The configuration leaves {names} to {label}, planned last.")
+        names = [p.name for p, each in inquiry.overridden.items() if each.label == label]
+        note = f"The configuration leaves {first_of(names, 1)} to {label}, planned last."
+        inquiry.notes.append(note)

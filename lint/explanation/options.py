@@ -42,7 +42,7 @@ def parse(
     own, is_managers = [], False
     for before, word in zip(["", *arguments], arguments[:end], strict=False):
         # After a manager's name, `-w` keeps that manager's meaning: to pnpm it is the root.
-        own.append(_HIDDEN * (is_managers and word.startswith("-w")) + word)
+        own.append(_HIDDEN + word if is_managers and word.startswith("-w") else word)
         is_managers |= word in MANAGER_WORDS and not _takes_value(parser, before)
     given, words = parser.parse_known_args(own, defaults)
     return given, [word.removeprefix(_HIDDEN) for word in words] + arguments[end:]

@@ -80,8 +80,8 @@ def _described(step: model.CopyStep | model.OpaqueStep | model.BuildImage) -> st
     if isinstance(step, model.OpaqueStep):
         return f"{step.name} (lclint cannot see what it does)"
     if isinstance(step, model.BuildImage):
-        return "build an image" + f" of the stage {step.target}" * bool(step.target)
-    origin = f"--from={step.stage} " * bool(step.stage)
+        return f"build an image of the stage {step.target}" if step.target else "build an image"
+    origin = f"--from={step.stage} " if step.stage else ""
     return f"COPY {origin}{' '.join(step.sources or ['...'])} {step.destination or '...'}"
 
 
@@ -93,7 +93,7 @@ def _of_run(
     planned = {each.command.span: each for each in shown if each not in in_entry_script}
     analysis = facts.planner.analyse(step.command)
     commands = [each for each in analysis.script.commands if each.words]
-    lead = "CMD " if isinstance(step, Start) else f"{step.action}: " * bool(step.action)
+    lead = "CMD " if isinstance(step, Start) else f"{step.action}: " if step.action else ""
     if not commands:
         yield replace(entry, text="(no command)" if analysis.is_parsed else "(cannot be parsed)")
     for is_planned, stretch in groupby(commands, lambda each: each.span in planned):
@@ -134,7 +134,7 @@ def abridged(command: Command) -> str:
     is_named = words[1:] and words[0] not in _PRINTING and _IS_HARMLESS(words[1])
     end = 2 if is_named else 1
     shown = [*words[:end], *takewhile(_IS_BARE_FLAG, words[end:])]
-    return one_line(" ".join(shown)) + " ..." * (len(words) > len(shown))
+    return one_line(" ".join(shown)) + (" ..." if len(words) > len(shown) else "")
 
 
 def masked_for(environment: model.Environment, text: str) -> str:
@@ -237,5 +237,7 @@ def _notes(jobs: list[PlannedJob]) -> list[str]:
     if any(not each.pipeline.has_state for each in jobs):
         notes.append("lclint reads the commands of this file, but not when they run or where.")
     for plan in (entry.command.plan for job in jobs for entry in job.entries if entry.command):
-        notes += plan.notes + [f"A plan is cut off: {plan.cut_off}."] * bool(plan.cut_off)
+        notes += (
+            [*plan.notes, f"A plan is cut off: {plan.cut_off}."] if plan.cut_off else plan.notes
+        )
     return list(dict.fromkeys(notes))

@@ -5,7 +5,6 @@ import shlex
 from collections.abc import Sequence
 
 from lclint.explanation.words import is_private_root
-from lclint.facts.dependencies.locked import some_of
 from lclint.facts.project_facts import Facts
 from lclint.facts.release.commands import MOST_COMMANDS, ReleaseCommand
 from lclint.facts.release.releases import Release
@@ -18,6 +17,7 @@ from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.shell.actions import Request
 from lclint.structs import replace
+from lclint.wording import and_more, some_of
 
 _WORDS_OF_A_BARE_COMMAND = 2
 
@@ -81,15 +81,15 @@ def line_of(release: Release) -> int | None:
 def release_note(release: Release, commands: Sequence[ReleaseCommand], *, cites: bool) -> str:
     """Describe the release, if there is news in it. With `cites`, also say where it stands."""
     first, *others = dict.fromkeys(map(_quoted, commands))
-    line = line_of(release)
-    who = "The release" + f" ({release.upload.procedure.source}{f':{line}' * bool(line)})" * cites
+    source, line = release.upload.procedure.source, line_of(release)
+    who = f"The release ({source}{f':{line}' if line else ''})" if cites else "The release"
     if release.packing is not release.upload:
         return f"{who} packs with {first}; {_quoted(release.upload)} uploads that and runs no hook."
     if release.upload.uploads_tarball:
         return f"{who} runs {first}. If that uploads a tarball, it runs none of these hooks."
     if not (cites or others) and len(first.split()) <= _WORDS_OF_A_BARE_COMMAND:
         return ""
-    return f"{who} runs {first}{f' and {len(others)} more' * bool(others)}."
+    return f"{who} runs {and_more(first, len(others))}."
 
 
 def others_note(releases: Sequence[Release], shown: Sequence[ReleaseCommand], cwd: str) -> str:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from lclint import limits
 from lclint.explanation.change_records import ScriptChange, ScriptChangeKind
 from lclint.facts.dependencies.build_policy import allowance_of
-from lclint.facts.dependencies.locked import some_of
 from lclint.facts.project_facts import Facts
 from lclint.grouping import grouped
 from lclint.plan.comparison import Behaviour, ProgramRun, Work, compare, task_of
@@ -22,6 +21,7 @@ from lclint.project.paths import relative, resolve
 from lclint.project.project import Project
 from lclint.project.source import ReadError
 from lclint.shell.actions import SCRIPT_VERBS, Program, Request
+from lclint.wording import some_of
 
 ScriptKey = tuple[str, str]  # a package's folder as it is today, and a script's name
 Words = tuple[str, ...]

@@ -104,7 +104,7 @@ def who_does_not(runner: Runner, those_that_do: list[Manager]) -> str:
 
 def notes_on(plan: Plan, facts: Facts, request: Request, question: Question) -> list[str]:
     note = facts.installer.note
-    notes = [f"{note}."] * bool(note) + plan.notes
+    notes = [f"{note}.", *plan.notes] if note else [*plan.notes]
     for call, package in plan.missing[:1] if plan.outcome == "fails" else ():
         if hint := did_you_mean(call.request.script, package.scripts):
             notes.append(f"There is no `{call.request.script}`{hint}")

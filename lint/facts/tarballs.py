@@ -26,7 +26,8 @@ def packers_for(runner: Runner, installer: Installer) -> tuple[Manager, ...]:
         return installer.candidates[-_RECENT:]
     if isinstance(runner, Manager) and runner.name != "npm":
         return (runner,)
-    return known_versions("npm")[-_RECENT:] + (own,) * (runner.name == "changeset" and own.is_berry)
+    recent = known_versions("npm")[-_RECENT:]
+    return (*recent, own) if runner.name == "changeset" and own.is_berry else recent
 
 
 def left_out_by(packer: Manager, project: Project, package: Package, path: str) -> str:

@@ -22,7 +22,7 @@ def declared_major(project: Project, dependency: str) -> int | None:
 
 
 def _from_catalog(project: Project, catalog: str, dependency: str) -> str:
-    tables = [("catalogs", catalog), *[("catalog",)] * (catalog == "default")]
+    tables = [("catalogs", catalog), *([("catalog",)] if catalog == "default" else [])]
     specs = (
         project.setting(*place, *table, dependency) for place in _CATALOG_PLACES for table in tables
     )

@@ -46,7 +46,7 @@ class Setting(Enum):
         self.shape = shape
 
     def __str__(self) -> str:
-        return f"`{'.'.join(self.path)}`" + f" in {self.file}" * (self.file != MANIFEST)
+        return f"`{'.'.join(self.path)}`" + ("" if self.file == MANIFEST else f" in {self.file}")
 
 
 MANIFEST_FIELDS = frozenset(each.path[0] for each in Setting if each.file == MANIFEST)

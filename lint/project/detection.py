@@ -12,6 +12,7 @@ from lclint.project.workspaces import LOCKFILES
 from lclint.structs import Struct
 
 MANAGER_NAMES = ("npm", "yarn", "pnpm", "bun")
+YARN_PATHS: dict[str, str] = table("files")["yarn-paths"]
 _LOCKFILE_HEAD = 4096
 
 
@@ -59,12 +60,12 @@ def _pins(manifest: Document) -> Iterator[Sign]:
 
 
 def _yarn_paths(project: Project) -> Iterator[Sign]:
-    for file, key, fallback in ((".yarnrc.yml", "yarnPath", ">=2"), (".yarnrc", "yarn-path", "1")):
+    for file, key in YARN_PATHS.items():
         settings = project.document(file)
         if settings and (path := settings.get(key)):
             version = re.search(r"yarn-(\d+\.\d+\.\d+)", str(path))
-            place = Place(settings, (key,))
-            yield Sign("yarn", version[1] if version else fallback, f"{key} in {file}", place)
+            versions = version[1] if version else table("files")["hints"][file][1]
+            yield Sign("yarn", versions, f"{key} in {file}", Place(settings, (key,)))
 
 
 def _lockfiles(project: Project) -> Iterator[Sign]:

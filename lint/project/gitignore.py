@@ -110,7 +110,7 @@ class GitIgnores(Struct, frozen=True):
 
     def ignores(self, path: str, *, is_folder: bool) -> bool:
         for directory, patterns in self.lists:
-            verdict = patterns.verdict(relative(directory, path) + "/" * is_folder)
+            verdict = patterns.verdict(relative(directory, path) + ("/" if is_folder else ""))
             if verdict is not None:
                 return verdict
         return False

@@ -38,7 +38,8 @@ def matcher(pattern: str, *, dot: bool = False) -> Callable[[str], object]:
         return re.compile(_stars_to_regex(pattern, dot=dot)).fullmatch
     from wcmatch import glob
 
-    flags = glob.GLOBSTAR | glob.BRACE | glob.EXTGLOB | glob.FORCEUNIX | (glob.DOTGLOB * dot)
+    flags = glob.GLOBSTAR | glob.BRACE | glob.EXTGLOB | glob.FORCEUNIX
+    flags |= glob.DOTGLOB if dot else 0
     try:
         expressions, _ = glob.translate(pattern, flags=flags, limit=limits.GLOB_EXPANSIONS)
         return re.compile("|".join(expressions)).match
@@ -62,9 +63,9 @@ def _stars_to_regex(pattern: str, *, dot: bool) -> str:
     for index, part in enumerate(parts, 1):
         is_last = index == len(parts)
         if part == "**":
-            expression += f"(?:{name}/)*" + name * is_last
+            expression += f"(?:{name}/)*{name}" if is_last else f"(?:{name}/)*"
         else:
             start = f"{visible}(?=[^/])" if part[0] == "*" else ""
             expression += start + "[^/]*".join(map(re.escape, re.split(r"\*+", part)))
-            expression += "/" * (not is_last)
+            expression += "" if is_last else "/"
     return expression

@@ -102,7 +102,7 @@ def _normalised(patterns: Iterable[str]) -> list[str]:
         body = posixpath.normpath(body.replace("\\", "/").replace("\0", "").lstrip("/"))
         body = body.removesuffix("/package.json")
         if ".." not in body.split("/"):
-            kept.append("!" * negated + body)
+            kept.append(f"!{body}" if negated else body)
     return kept
 
 
@@ -123,7 +123,8 @@ def _literal_start(pattern: str) -> str:
 def _candidates(files: Files, root: str, pattern: str) -> Iterator[str]:
     """Yield the folders at or below the pattern's literal start, no deeper than it can match."""
     start, real_root = _literal_start(pattern), files.real_path(root)
-    depth = -1 if "**" in pattern else len(pattern.split("/")) - len(start.split("/")) * bool(start)
+    literal_parts = start.split("/") if start else []
+    depth = -1 if "**" in pattern else len(pattern.split("/")) - len(literal_parts)
     if not is_within(real_root, files.real_path(resolve(root, start))):
         return
     pending = [(start, resolve(root, start), depth)]

@@ -1,11 +1,12 @@
 """Write a migration for people: plans before and after, changes, losses, and what comes next."""
 
 from lclint.fixes.migration.comparison import Compared
-from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.leftovers.settings import has_no_lockfile
 from lclint.fixes.migration.mentions import LOCKFILES
 from lclint.grouping import grouped
-from lclint.report.styled import Styled, counted
+from lclint.report.styled import Styled
+from lclint.wording import counted, first_of
 
 
 def render(migration: Migration, compared: list[Compared], *, is_written: bool) -> Styled:
@@ -47,7 +48,7 @@ def render(migration: Migration, compared: list[Compared], *, is_written: bool) 
 def _folded(changes: list[tuple[str, str]]) -> list[str]:
     """Return one line for all the packages or files in which the same was done."""
     subjects = {done: list(filter(None, where)) for done, where in grouped(changes).items()}
-    return [f"{some_names(names)}: {done}" if names else done for done, names in subjects.items()]
+    return [f"{first_of(names)}: {done}" if names else done for done, names in subjects.items()]
 
 
 def _located(migration: Migration, notes: list[Note]) -> list[str]:
@@ -58,7 +59,7 @@ def _plans(out: Styled, compared: list[Compared]) -> None:
     groups = grouped(((str(entry), was, now), package) for package, entry, was, now in compared)
     for (command, was, now), packages in groups.items():
         out.line()
-        out.line((command, "bold"), f" in {some_names(packages)}")
+        out.line((command, "bold"), f" in {first_of(packages)}")
         out.line("  before  ", (" -> ".join(was) or "no scripts", "cyan"))
         out.line("  after   ", (" -> ".join(now) or "no scripts", "cyan"))
 
@@ -75,7 +76,7 @@ def _next_step(migration: Migration) -> str:
     imports = new.name == "pnpm" and old.name in ("npm", "yarn") and has_lockfile
     imports = imports and not has_no_lockfile(migration)
     install = "pnpm import && pnpm install" if imports else f"{new.name} install"
-    install = "corepack enable && " * (new.is_berry and not old.is_berry) + install
+    install = f"corepack enable && {install}" if new.is_berry and not old.is_berry else install
     if migration.switches:
         return f"{'delete yarn.lock, and ' if _deleted_first(migration) else ''}run `{install}`."
     pin = f"npm pkg set packageManager={migration.pin}"

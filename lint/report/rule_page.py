@@ -44,7 +44,7 @@ def _example(example: Example) -> str:
     blocks = []
     for name, content in files.items():
         text = content.strip() if isinstance(content, str) else _json(content)
-        title = f"`{name}`" + f", under {example.pm}" * (name == "package.json")
+        title = f"`{name}`, under {example.pm}" if name == "package.json" else f"`{name}`"
         language = name.rpartition(".")[2] if name.endswith((".json", ".toml", ".yaml")) else ""
         blocks.append(f"{title}:\n\n{_block(language, text)}" if text else f"{title} exists.")
     return "\n\n".join(blocks)

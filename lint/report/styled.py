@@ -48,11 +48,6 @@ class Styled:
         return for_log("".join("".join(text for text, _ in row) + "\n" for row in self.rows(width)))
 
 
-def counted(number: int, noun: str) -> str:
-    plural = f"{noun}es" if noun.endswith("x") else f"{noun}s"
-    return f"{number:,} {noun if number == 1 else plural}"
-
-
 def cells(text: str) -> int:
     """Return the text's width in a terminal."""
     if text.isascii():
@@ -98,7 +93,7 @@ def wrapped(row: StyledLine, width: int, hang: int | None = None) -> list[Styled
     if width - hang < _NARROWEST:
         hang = min(hang, own + 2, max(width - _NARROWEST, 0))
     return [
-        [(" " * indent, "")] * bool(indent) + _sliced(row, start, end)
+        ([(" " * indent, "")] if indent else []) + _sliced(row, start, end)
         for indent, start, end in _breaks(text, width, hang)
     ]
 

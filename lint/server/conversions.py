@@ -69,7 +69,8 @@ class Converter:
             replacements = text_edits(before.text, after.text)
             uri = self._uri(before)
             edits[uri] = [types.TextEdit(self.range(before, at), text) for at, text in replacements]
-            created += [types.CreateFile(uri)] * (self.may_create_files and is_new(before))
+            if self.may_create_files and is_new(before):
+                created.append(types.CreateFile(uri))
         if not created:
             return types.WorkspaceEdit(edits)
         name = types.OptionalVersionedTextDocumentIdentifier

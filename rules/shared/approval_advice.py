@@ -13,7 +13,7 @@ from lclint.facts.dependencies.known import (
     when_unbuilt,
     works_unbuilt,
 )
-from lclint.facts.dependencies.locked import declared_dependencies, some_of, with_install_scripts
+from lclint.facts.dependencies.locked import declared_dependencies, with_install_scripts
 from lclint.facts.project_facts import Facts
 from lclint.fixes.approvals import preferred_setting
 from lclint.project.approvals import (
@@ -26,6 +26,7 @@ from lclint.project.approvals import (
 )
 from lclint.project.lockfiles.graph import Locked
 from lclint.project.project import Project
+from lclint.wording import all_of, some_of
 
 _MOST_NAMES = 8
 
@@ -102,8 +103,7 @@ def _addition(project: Project, setting: Setting, value: Mapping[str, object] | 
     holder = f"`{'.'.join(path)}` in {setting.file}" if path else setting.file
     if is_json:
         return f"`{json.dumps(value)[1:-1]}` to {holder}"
-    *first, last = (f"`{line}`" for line in _yaml_lines(value))
-    return f"{', '.join(first)} and {last} to {holder}" if first else f"{last} to {holder}"
+    return f"{all_of([f'`{line}`' for line in _yaml_lines(value)])} to {holder}"
 
 
 def _yaml_lines(value: Mapping[str, object] | list[str]) -> Iterator[str]:

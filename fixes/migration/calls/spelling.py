@@ -71,17 +71,17 @@ def spell_run(call: WrittenCall, new: Manager) -> str:
     place = [*_place(request, new), *_workspaces(call.fan_out, new)]
     flags = [
         *_flag(new, "--if-present", dialect.if_present, _needs_if_present(call, new)),
-        *["--ignore-scripts"] * bool(request.ignore_scripts),
-        *["--top-level"] * (request.from_root and new.is_berry),
+        *(["--ignore-scripts"] if request.ignore_scripts else []),
+        *(["--top-level"] if request.from_root and new.is_berry else []),
     ]
-    silent = [dialect.silent] * (call.is_quiet and bool(dialect.silent) and not call.fan_out)
+    silent = [dialect.silent] if call.is_quiet and dialect.silent and not call.fan_out else []
     if new.name == "npm":
         needs_dashes = bool(call.operands) or call.is_given_flags
     else:
         needs_dashes = new.DROPS_FIRST_DASHES and "--" in call.operands
     # Bun reads `bun --filter a run b` as the script `run`.
     head = ["run", *place] if new.name == "bun" else [*place, "run"]
-    tail = [call.name, *["--"] * needs_dashes, *call.operands]
+    tail = [call.name, "--", *call.operands] if needs_dashes else [call.name, *call.operands]
     return " ".join([new.name, *silent, *head, *flags, *tail])
 
 
@@ -180,13 +180,13 @@ def _check_flags(request: Request, also: frozenset[str] = frozenset()) -> None:
 def _flag(new: Manager, meaning: str, spelled: str, is_wanted: bool) -> list[str]:
     if is_wanted and not spelled:
         raise NoFixError(f"{new.label} has no {meaning} there")
-    return [spelled] * is_wanted
+    return [spelled] if is_wanted else []
 
 
 def _place(request: Request, new: Manager) -> list[str]:
     if request.directory:
         return [dialect_of(new).directory, quoted(request.directory)]
-    return ["--workspace-root"] * (request.from_root and new.name == "pnpm")
+    return ["--workspace-root"] if request.from_root and new.name == "pnpm" else []
 
 
 def _workspaces(fan_out: FanOut | None, new: Manager) -> list[str]:

@@ -87,7 +87,7 @@ class Translation:
         if self._script is not None or name == "node":
             return ""
         # Where it is not installed, npx would fetch whichever package has that name.
-        flag = " --no-install" * (self._new.name == "npm" and not self._is_declared(name))
+        flag = " --no-install" if self._new.name == "npm" and not self._is_declared(name) else ""
         return f"{dialect_of(self._new).binary}{flag} "
 
     def _is_declared(self, binary: str) -> bool:
@@ -168,7 +168,7 @@ class Translation:
             if site.directory is None:
                 raise NoFixError(f"{self._new.label} cannot name the root from any folder")
             path = relative(site.directory, owner.directory)
-            request = replace(request, directory=path * (path != "."), from_root=False)
+            request = replace(request, directory="" if path == "." else path, from_root=False)
         self._write(line, spelling.spell_run(replace(call, request=request), self._new))
 
     def _fan_out(

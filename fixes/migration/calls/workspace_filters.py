@@ -194,7 +194,7 @@ def _names(packages: list[Package]) -> list[str]:
 
 def _for_npm(fan_out: FanOut) -> list[str]:
     """Return npm's flags. npm takes the workspaces one by one, in the order of its flags."""
-    root = ["--include-workspace-root"] * fan_out.has_root
+    root = ["--include-workspace-root"] if fan_out.has_root else []
     can_keep_order = fan_out.needs_other_order and len(fan_out.running) <= MOST_NAMES
     if fan_out.is_everyone and not can_keep_order:
         return ["--workspaces", *root]
@@ -228,7 +228,10 @@ def _for_berry(fan_out: FanOut, new: Manager) -> list[str]:
     elif fan_out.waits_for_dependencies:
         if _has_cycle(fan_out.running):
             raise NoFixError("Yarn refuses to order workspaces that depend on each other")
-        order = ["--topological-dev", *["--parallel", "--interlaced"] * (not fan_out.is_serial)]
+        order = [
+            "--topological-dev",
+            *([] if fan_out.is_serial else ["--parallel", "--interlaced"]),
+        ]
     return [
         *("workspaces", "foreach", "--all", *order),
         *(f"--include {each}" for each in include),
@@ -256,11 +259,11 @@ def _for_pnpm(fan_out: FanOut) -> list[str]:
     root = fan_out.project.root
     if root and fan_out.has_root and include:
         include.append(name_of(root))
-    order = ["--workspace-concurrency=1"] * (fan_out.is_serial and len(fan_out.running) > 1)
+    order = ["--workspace-concurrency=1"] if fan_out.is_serial and len(fan_out.running) > 1 else []
     return [
         *(_filter_flags(include, exclude) or ["--recursive"]),
         *(["--parallel"] if fan_out.order == "at once" else order),
-        *["--include-workspace-root"] * (fan_out.has_root and not include),
+        *(["--include-workspace-root"] if fan_out.has_root and not include else []),
     ]
 
 

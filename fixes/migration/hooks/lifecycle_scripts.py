@@ -14,7 +14,7 @@ from lclint.shell.tools import Effect
 
 
 def firing_orders(facts: Facts, package: Package) -> Orders:
-    verbs = ("install", "version", "pack", *["publish"] * (not package.is_private))
+    verbs = ("install", "version", "pack", *([] if package.is_private else ["publish"]))
     orders = {verb: facts.hooks(verb, package, usual=True) for verb in verbs}
     # Managers differ too much in which install hooks they fire again on `remove`.
     removing = facts.hooks("remove", package, usual=True)
@@ -197,5 +197,5 @@ def _what_runs(facts: Facts, package: Package) -> set[str]:
     return {
         *(f"`{hook}` on {verb}" for verb, hook in fired if package.scripts.get(hook, "").strip()),
         *(f"`{pair.hook}`" for pair in pairs_that_run(facts, package)),
-        *["server.js on start"] * starts_by_default(facts, package),
+        *(["server.js on start"] if starts_by_default(facts, package) else []),
     }

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lclint.data import table
 from lclint.engine.problem import NoFixError
 from lclint.fixes.migration.calls import sites
-from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.mentions import ALL_LOCKFILES, LOCKFILES, patterns_of
 from lclint.fixes.migration.pipelines.calls import FileLine, Reasons
 from lclint.fixes.migration.pipelines.steps import switched_pipelines
@@ -17,6 +17,7 @@ from lclint.project.paths import ancestors, is_within, parent, relative, resolve
 from lclint.project.project import SETTINGS_FILES, Project
 from lclint.project.text_index import text_index
 from lclint.regex import Regex
+from lclint.wording import first_of
 
 _LISTED_ELSEWHERE = ALL_LOCKFILES | {*MANIFEST_NAMES, *SETTINGS_FILES}
 _HISTORY = Regex(r"(?i)^(?:change(?:s|log)|history)\b|^\.pnp\.").search
@@ -58,7 +59,7 @@ def list_left_in_files(migration: Migration, reasons: Reasons) -> None:
             others += _list_file(migration, path, text, is_switchable=path in switched)
     if others:
         others.sort(key=lambda place: place.count("/"))
-        text = f"other files name {old.title}: {some_names(others, _MOST_FILES)}"
+        text = f"other files name {old.title}: {first_of(others, _MOST_FILES)}"
         migration.to_do.append(Note(text))
 
 

@@ -8,7 +8,7 @@ from lclint.facts.project_facts import Facts
 from lclint.facts.user_commands import UserCommand, plan_user_command
 from lclint.fixes.migration.calls.in_scripts import risky_globs
 from lclint.fixes.migration.calls.sites import NeedsRuntimeError
-from lclint.fixes.migration.context import Migration, Note, script_place, some_names
+from lclint.fixes.migration.context import Migration, Note, script_place
 from lclint.fixes.migration.mentions import patterns_of
 from lclint.fixes.migration.pipelines.steps import runs_by_pipeline
 from lclint.plan.runners.manager import Manager
@@ -22,6 +22,7 @@ from lclint.shell.actions import Program, Request
 from lclint.shell.analysis import Action, Analysis, analyse
 from lclint.shell.syntax import Feature
 from lclint.shell.tools import Effect
+from lclint.wording import and_more, first_of
 
 _PASSED_OVER = names_in("migration", "passed-over-fields").union(DEPENDENCY_FIELDS)
 _ONLY_PRINTS = ("echo", "printf")
@@ -202,7 +203,7 @@ def list_unmet_needs(migration: Migration) -> None:
     _list_posix_syntax(migration)
     for needed, places in users.items():
         text = (
-            f"add {needed} to the devDependencies of {some_names([*places])}: "
+            f"add {needed} to the devDependencies of {first_of([*places])}: "
             f"{migration.new.label} does not lend a script the binaries of other packages"
         )
         migration.by_hand.append(Note(text, next(iter(places.values()))))
@@ -221,8 +222,8 @@ def _list_posix_syntax(migration: Migration) -> None:
         if _NOT_FOR_CMD & migration.target.planner.analyse(text).script.features
     ]
     if places:
-        more = f" and {len(places) - 1} more" * (len(places) > 1)
-        text = f"on Windows, cmd.exe will run the scripts, and cannot read this one{more}"
+        which = and_more("this one", len(places) - 1)
+        text = f"on Windows, cmd.exe will run the scripts, and cannot read {which}"
         migration.to_do.append(Note(text, places[0]))
 
 
@@ -267,7 +268,6 @@ def _out_of_reach(
 def _binary_of(action: Action, package: Package) -> str:
     if isinstance(action, Request):
         is_here = not (action.selection or action.directory or action.from_root)
-        return action.script * (
-            action.or_binary and is_here and action.script not in package.scripts
-        )
+        is_binary = action.or_binary and is_here and action.script not in package.scripts
+        return action.script if is_binary else ""
     return action.name if isinstance(action, Program) and not action.is_fetched else ""

@@ -112,7 +112,7 @@ def _tables(migration: Migration) -> Iterator[tuple[str, Place]]:
     project = migration.project
     for name in (".npmrc", ".yarnrc", ".yarnrc.yml", "pnpm-workspace.yaml", "bunfig.toml"):
         if document := project.document(name):
-            yield name, Place(document, ("install",) * (name == "bunfig.toml"))
+            yield name, Place(document, ("install",) if name == "bunfig.toml" else ())
     if project.root:
         yield "pnpm", Place(project.root.document, ("pnpm",))
 
@@ -171,8 +171,8 @@ def _list_fields(migration: Migration, package: Package) -> None:
         text = f"{package.name}: {new.label} publishes without the {keys} of `publishConfig`"
         migration.by_hand.append(Note(text, Place(document, ("publishConfig", lost[0]))))
     paths: list[tuple[str, ...]] = []
-    paths += [("workspaces", "nohoist")] * (old.READS_NOHOIST and not new.READS_NOHOIST)
-    paths += [("installConfig",)] * (old.is_berry and not new.is_berry)
+    paths += [("workspaces", "nohoist")] if old.READS_NOHOIST and not new.READS_NOHOIST else []
+    paths += [("installConfig",)] if old.is_berry and not new.is_berry else []
     migration.to_do += [
         Note(f"{new.label} does not read `{path[-1]}`", Place(document, path))
         for path in paths

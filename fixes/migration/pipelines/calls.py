@@ -122,7 +122,7 @@ def _in_array(document: Document, start: int, written: str, command: str) -> _Ed
     ):
         raise NoFixError("its words stand in several places")
     words = ", ".join(map(json.dumps, shlex.split(command)))
-    return _Edit(span, words + ", " * command.endswith(" "))
+    return _Edit(span, f"{words}, " if command.endswith(" ") else words)
 
 
 def _apply(migration: Migration, document: Document, edits: list[_Edit]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lclint.fixes.draft import Draft
-from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.settings.links import is_range
 from lclint.plan.brought import locked_dependencies
 from lclint.plan.runners.manager import Manager
@@ -12,6 +12,7 @@ from lclint.project.package import Package
 from lclint.project.place import Place
 from lclint.project.project import Project
 from lclint.project.ranges import satisfies
+from lclint.wording import first_of
 
 _Addition = tuple[Package, str, str, str]  # with the field, the name and the range
 
@@ -56,7 +57,7 @@ def _declare_peers(migration: Migration) -> None:
         if draft.current(package.document).get(field, name) is None:
             draft.set(package.document, (field, name), spec)
             names[name] = None
-    migration.accept(draft, f"declared {some_names([*names])}, since {label} installs no peers")
+    migration.accept(draft, f"declared {first_of([*names])}, since {label} installs no peers")
     needed = (name for package in project.packages() for name in package.dependencies())
     if graph is None and not all(map(project.named, needed)):
         text = f"{label} installs no peer dependencies: add those that its first install warns of"

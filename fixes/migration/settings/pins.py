@@ -3,6 +3,7 @@
 from lclint.errors import LclintError
 from lclint.fixes.draft import Draft
 from lclint.fixes.migration.context import Migration, Note
+from lclint.project.detection import YARN_PATHS
 from lclint.project.document import Document
 from lclint.project.package import Package
 from lclint.project.paths import join
@@ -137,7 +138,7 @@ def _keep_node_modules(migration: Migration) -> None:
 
 
 def _list_yarn_paths(migration: Migration) -> None:
-    for name, key in ((".yarnrc.yml", "yarnPath"), (".yarnrc", "yarn-path")):
+    for name, key in YARN_PATHS.items():
         settings = migration.project.document(name)
         if settings and settings.get(key) and migration.old.id != migration.new.id:
             text = f"`{key}` still starts {migration.old.label}, whatever `packageManager` says"

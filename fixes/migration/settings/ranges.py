@@ -7,7 +7,7 @@ from typing import Any
 
 from lclint.engine.problem import NoFixError
 from lclint.fixes.draft import Draft
-from lclint.fixes.migration.context import Migration, Note, some_names
+from lclint.fixes.migration.context import Migration, Note
 from lclint.fixes.migration.settings.links import Dependency, is_range
 from lclint.fixes.migration.settings.peers import installs_peers, own_peers
 from lclint.plan.runners.manager import Manager
@@ -16,6 +16,7 @@ from lclint.project.paths import relative
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.structs import replace
+from lclint.wording import first_of
 
 Catalogs = dict[str, dict[str, Any]]  # by name; the unnamed one is `default`
 
@@ -41,7 +42,7 @@ def catalog_place(migration: Migration, manager: Manager) -> Place | None:
         return Place(migration.new_or_existing(file))
     if file and root:
         is_nested = not {"catalog", "catalogs"}.isdisjoint(root.mapping("workspaces"))
-        return Place(root.document, ("workspaces",) * is_nested)
+        return Place(root.document, ("workspaces",) if is_nested else ())
     return None
 
 
@@ -106,7 +107,7 @@ def carry_ranges(migration: Migration) -> None:
                     protocol, colon, _ = spec.partition(":")
                     kind = f"`{protocol}:`" if colon else "workspaces'"
                     changed.setdefault(kind, {})[package.name] = None
-    where = (f"{kind} ranges in {some_names([*names])}" for kind, names in changed.items())
+    where = (f"{kind} ranges in {first_of([*names])}" for kind, names in changed.items())
     migration.accept(draft, f"wrote out the {' and the '.join(where)}")
 
 
@@ -204,7 +205,7 @@ def _write(migration: Migration, target: Place, copies: dict[str, str]) -> None:
     document = migration.project.document(name) or target.document  # as `_respell` left it
     for key, spec in copies.items():
         draft.set(document, (*target.path, key), spec)
-    migration.accept(draft, f"copied the overrides of {some_names([*copies])} to {where}")
+    migration.accept(draft, f"copied the overrides of {first_of([*copies])} to {where}")
 
 
 def _respell(migration: Migration, place: Place, key: str, name: str, spec: str) -> None:

@@ -22,9 +22,9 @@ from lclint.project.package import DEPENDENCY_FIELDS, PRODUCTION_FIELDS, Package
 from lclint.project.paths import resolve
 from lclint.project.project import Project
 from lclint.structs import replace
+from lclint.wording import some_of
 
 OTHERS_MAY_HAVE_SCRIPTS = "other packages may have scripts too, which only an install shows"
-_NAMED = 3
 
 
 def lockfile_of(facts: Facts) -> Lockfile | None:
@@ -168,11 +168,3 @@ def notes_on_gaps(
         if left:
             names = some_of({str(each) for each in left})
             yield f"The plan leaves out {names}: lclint finds no dependant in {graph.source}."
-
-
-def some_of(names: Collection[str], most: int = _NAMED) -> str:
-    """List names in alphabetical order, as in `a, b, c and 2 more`."""
-    ordered = sorted(names)
-    if len(ordered) > most + 1:
-        ordered[most:] = [f"{len(ordered) - most:,} more"]
-    return " and ".join(filter(None, (", ".join(ordered[:-1]), ordered[-1])))

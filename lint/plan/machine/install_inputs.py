@@ -14,6 +14,7 @@ from lclint.plan.schedule import is_tarball, present
 from lclint.plan.selection import select
 from lclint.plan.trace import Run
 from lclint.project.approvals import MANIFEST
+from lclint.project.detection import YARN_PATHS
 from lclint.project.document import Document
 from lclint.project.imports import imports_of
 from lclint.project.lockfiles.graph import dependencies_first
@@ -150,12 +151,10 @@ class InstallInputs(Struct, frozen=True, dict=True):
             yield from (Input("lockfile", join(owner.directory, e)) for e in (lock.name, MANIFEST))
 
     def _of_yarn(self) -> Iterator[Input]:
-        file, key = (
-            (".yarnrc.yml", "yarnPath") if self._manager.is_berry else (".yarnrc", "yarn-path")
-        )
+        file = ".yarnrc.yml" if self._manager.is_berry else ".yarnrc"
         if settings := self._document(file):
             if "YARN_IGNORE_PATH" not in self._variables:
-                yield from self._named("yarn path", settings, key)
+                yield from self._named("yarn path", settings, YARN_PATHS[file])
             plugins = settings.get("plugins")
             for index in range(len(plugins) if isinstance(plugins, list) else 0):
                 # Yarn downloads a plugin again if it knows the address.

@@ -17,11 +17,10 @@ from lclint.plan.pipeline.plans import CommandPlan
 from lclint.plan.planner import Planner
 from lclint.plan.runners.manager import Manager
 from lclint.project import globs
-from lclint.project.detection import MANAGER_NAMES
+from lclint.project.detection import MANAGER_NAMES, YARN_PATHS
 from lclint.project.paths import ancestors, relative, resolve
 from lclint.regex import Regex
 
-_YARN_PATHS = {".yarnrc.yml": "yarnPath", ".yarnrc": "yarn-path"}
 _FORMAT = Regex(r"lockfileVersion\W+(\d+)").findall
 
 
@@ -137,7 +136,7 @@ def _by_yarn_1(planner: Planner, plan: CommandPlan) -> Lack | None:
         return None
     remedy = ""
     for folder in ancestors(plan.package.directory):
-        for file, key in _YARN_PATHS.items():
+        for file, key in YARN_PATHS.items():
             found = plan.state.tree.find(plan.launch.on_machine(resolve(folder, file)))
             source = found.origin if found and found.origin else resolve(folder, file)
             has_path = key in planner.project.files.text(source)

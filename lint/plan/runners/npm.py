@@ -206,7 +206,7 @@ class Npm(Manager):
         verb = invocation.request.verb
         if verb in ("add", "remove"):
             return self.order(verb)
-        order = without(self.order("install"), *_SHRINKWRAP * (verb == "ci"))
+        order = without(self.order("install"), *(_SHRINKWRAP if verb == "ci" else ()))
         if self.version < (7,) and invocation.request.production and verb != "ci":
             return without(order, "prepublish", "prepare")
         changes_tree = root is None or root.dependencies() or invocation.project.workspaces
@@ -217,7 +217,7 @@ class Npm(Manager):
     ) -> Schedule:
         roots, members = invocation.rebuilt(present(root)), invocation.rebuilt(members)
         for hook in self.allowed(invocation, self.order("rebuild")):
-            for package in present(*roots, *members * (self.version < (8,))):
+            for package in present(*roots, *(members if self.version < (8,) else ())):
                 yield from self.fire(invocation, package, (hook,))
         yield from self._build_links(invocation, members)
 
@@ -237,7 +237,7 @@ class Npm(Manager):
         return self.fire_allowed(invocation, package, order)
 
     def shrinkwrap(self, invocation: Invocation, package: Package) -> Schedule:
-        return self.fire_allowed(invocation, package, _SHRINKWRAP * (self.version < (7,)))
+        return self.fire_allowed(invocation, package, _SHRINKWRAP if self.version < (7,) else ())
 
     def publish(self, invocation: Invocation, package: Package) -> Schedule:
         # Among workspaces, a private one is packed and then passed over.

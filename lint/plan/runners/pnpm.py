@@ -247,7 +247,8 @@ class Pnpm(Manager):
         if verb in ("install", "ci"):
             yield from self._build_projects(invocation, order)
             return
-        yield from self.fire(invocation, invocation.install_root, (_FIRST,) * (_FIRST in order))
+        if _FIRST in order:
+            yield from self.fire(invocation, invocation.install_root, (_FIRST,))
         chosen = invocation.members() if request.selection else present(invocation.package)
         yield from self.in_levels(invocation, chosen, without(order, _FIRST))
         if verb == "add":
@@ -287,7 +288,8 @@ class Pnpm(Manager):
             )
 
     def pack(self, invocation: Invocation, package: Package) -> Schedule:
-        order = without(self.order("pack"), *["postpack"] * invocation.request.dry_run)
+        order = self.order("pack")
+        order = without(order, "postpack") if invocation.request.dry_run else order
         return self.fire_allowed(invocation, package, order)
 
     def publish(self, invocation: Invocation, package: Package) -> Schedule:

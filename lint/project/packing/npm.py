@@ -61,7 +61,7 @@ def packs_as_npm_10(layout: Layout) -> bool:
     usual, named = [], []
     for written in layout.listed:
         entry = written.removeprefix(".") if written.startswith("./") else written
-        entry += "*" * entry.endswith("/*")
+        entry += "*" if entry.endswith("/*") else ""
         path = entry.lstrip("!").strip("/")
         on_disk = resolve(layout.directory, path)
         if path == layout.path or layout.files.is_file(on_disk):

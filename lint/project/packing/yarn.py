@@ -29,7 +29,7 @@ def _applies_in_yarn_1(line: str, base: str, path: str) -> bool:
     pattern = line.removeprefix("!").removesuffix("/")
     is_negated = pattern.startswith("!")  # an exclusion in `files` matches all other files
     path = posixpath.relpath(path, base or ".")
-    spellings = [path, f"/{path}", *[path.rpartition("/")[2]] * (not base)]
+    spellings = [path, f"/{path}", *([] if base else [path.rpartition("/")[2]])]
     pattern = pattern.removeprefix("!")
     return any(matches(pattern, each) != is_negated for each in spellings)
 
@@ -54,7 +54,7 @@ def _anchored(line: str, folder: str) -> str:
     pattern = line.removeprefix("!")
     if "/" in pattern:
         pattern = posixpath.normpath(posixpath.join("/", folder, pattern))
-    return "!" * line.startswith("!") + pattern
+    return f"!{pattern}" if line.startswith("!") else pattern
 
 
 def _is_ignored_by_berry(lists: list[tuple[list[str], list[str]]], path: str) -> bool:

@@ -12,7 +12,8 @@ from lclint.report.escaping import inert
 from lclint.report.findings.concise import SEVERITY_STYLES, position
 from lclint.report.findings.results import Results
 from lclint.report.findings.summary import summary
-from lclint.report.styled import Styled, Width, cells, counted, first_cells, wrapped_text
+from lclint.report.styled import Styled, Width, cells, first_cells, wrapped_text
+from lclint.wording import counted
 
 _GUTTER = "bold blue"
 _WIDEST = 140

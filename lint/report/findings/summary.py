@@ -9,9 +9,8 @@ from lclint.grouping import grouped
 from lclint.project.paths import relative
 from lclint.project.secrets import masked
 from lclint.report.findings.results import Results
-from lclint.report.styled import Styled, counted
-
-_MOST_PLACES = 3
+from lclint.report.styled import Styled
+from lclint.wording import counted, first_of
 
 
 def summary(results: Results, *, is_written: bool = True) -> Styled:
@@ -78,8 +77,7 @@ def _applied(results: Results, word: str, out: Styled) -> None:
         for finding, fix in results.applied
     )
     for (code, title), paths in sorted(places.items()):
-        more = f" and {len(paths) - _MOST_PLACES:,} more" * (len(paths) > _MOST_PLACES)
-        out.line("  ", (code, "bold"), f" {title}: {', '.join(paths[:_MOST_PLACES])}{more}")
+        out.line("  ", (code, "bold"), f" {title}: {first_of(paths)}")
     for note in dict.fromkeys(note for _, fix in results.applied for note in fix.notes):
         out.line("  ", ("To do", "bold yellow"), f": {note}")
 

@@ -18,6 +18,7 @@ from lclint.report.plans.dependencies import ANSWERS
 from lclint.report.plans.rows import listed
 from lclint.report.plans.table import SCREEN_ROWS
 from lclint.report.styled import Styled
+from lclint.wording import all_of
 
 _PLACES = {
     "consumer-install": "on a consumer's install",
@@ -152,7 +153,7 @@ def _title(places: Sequence[_Place]) -> str:
     parts = [_PLACES[occasion] for occasion, file, _ in places if not file]
     if nouns := [occasion for occasion, file, _ in places if file]:
         parts.append(f"in the {nouns[0]}{'s' if nouns[1:] else ''}")
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1]))).capitalize()
+    return all_of(parts).capitalize()
 
 
 def _jobs(jobs: Sequence[_Place], verbose: bool) -> str:

@@ -78,9 +78,8 @@ def _folded(comparison: Comparison) -> list[tuple[bool, str, list[str]]]:
 
 def _places(order: tuple[str, ...]) -> dict[str, str]:
     places = grouped((script, str(place)) for place, script in enumerate(order, 1))
-    return {
-        script: ",".join(found[:4]) + ",..." * (len(found) > 4) for script, found in places.items()
-    }
+    cut = {script: [*found[:4], "..."] if found[4:] else found for script, found in places.items()}
+    return {script: ",".join(found) for script, found in cut.items()}
 
 
 def _merged(orders: list[tuple[str, ...]]) -> list[str]:
@@ -102,7 +101,7 @@ def version_spans(managers: list[Manager]) -> list[str]:
             runs[-1].append(each)
         else:
             runs.append([each])
-    return [_label(run[0]) + f"-{run[-1].version[0]}" * (len(run) > 1) for run in runs]
+    return [_label(run[0]) + (f"-{run[-1].version[0]}" if len(run) > 1 else "") for run in runs]
 
 
 def _label(manager: Manager) -> str:

@@ -4,6 +4,7 @@ from lclint.facts.dependencies.known import when_unbuilt
 from lclint.facts.dependencies.scripts import DependencyScripts
 from lclint.grouping import grouped
 from lclint.report.styled import Styled
+from lclint.wording import first_of
 
 MOST_IN_FULL = 3
 _MOST_VERDICTS = 4
@@ -39,9 +40,7 @@ def in_short(dependencies: list[DependencyScripts]) -> Styled:
     out = Styled()
     out.line(("Dependencies with install scripts:", "bold"))
     for (runs, reason), members in groups.items():
-        every = list(dict.fromkeys(_short_name(each) for each in members))
-        names = ", ".join(every[:_MOST_NAMES])
-        names += f" and {len(every) - _MOST_NAMES:,} more" * (len(every) > _MOST_NAMES)
+        names = first_of(list(dict.fromkeys(map(_short_name, members))), _MOST_NAMES)
         out.line("  ", ANSWERS[runs], f" ({reason}): " if reason else ": ", (names, "cyan"), hang=4)
     return out
 

@@ -11,7 +11,7 @@ from lclint.plan.trace import ManagerWork
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.package import Package
 from lclint.report.plans.rows import listed
-from lclint.report.styled import counted
+from lclint.wording import counted
 
 Namer = Callable[[Package, str], str]
 
@@ -21,7 +21,7 @@ def heading(explanation: Explanation) -> str:
     who = runner.label
     if isinstance(runner, Manager):
         who = f"{runner.title} {'.'.join(map(str, runner.version[:2]))}"
-    source = explanation.evidence + f":{explanation.line}" * bool(explanation.line)
+    source = explanation.evidence + (f":{explanation.line}" if explanation.line else "")
     who += f" (from {source})" if source else " (assumed: nothing names a manager)"
     who = f"A guess: {who}" if explanation.is_guess else who
     if not is_release(explanation):
@@ -82,11 +82,12 @@ def command_of(explanation: Explanation) -> str:
     subject = explanation.package.name if explanation.package else "the project"
     if consumer:
         source = "git" if consumer.origin == "git" else "the registry"
-        return f"a consumer installs {subject} from {source}{', approved' * consumer.approved}"
+        approval = ", approved" if consumer.approved else ""
+        return f"a consumer installs {subject} from {source}{approval}"
     if selection := request.selection:
         every = "all public workspaces" if selection.without_private else "all workspaces"
         subject = listed(selection.include) if selection.include else every
-    words = (request.verb, request.script * (request.verb == "run"), *request.arguments)
+    words = (request.verb, request.script if request.verb == "run" else "", *request.arguments)
     joint = "" if request.verb in ("publish", "pack") and not request.arguments else "in "
     return f"{one_line(' '.join(words))} {joint}{subject}"
 

@@ -12,7 +12,8 @@ from lclint.report.findings.summary import unchecked_lines
 from lclint.report.plans.rows import Outline, listed
 from lclint.report.plans.table import Row, table
 from lclint.report.plans.text import VERBOSE_HINT, not_run
-from lclint.report.styled import Styled, counted, shortened
+from lclint.report.styled import Styled, shortened
+from lclint.wording import counted
 
 _ROWS_OF_A_COMMAND = 10
 _LONGEST_ASIDE = 86
@@ -31,7 +32,7 @@ def render(explanation: PipelineExplanation, cwd: str, *, verbose: bool = False)
 
 
 def title(pipeline: Pipeline) -> str:
-    return masked(pipeline.name + f" ({pipeline.variant})" * bool(pipeline.variant))
+    return masked(f"{pipeline.name} ({pipeline.variant})" if pipeline.variant else pipeline.name)
 
 
 def verdict(command: CommandPlan) -> tuple[str, str]:
@@ -103,15 +104,15 @@ class _Writer:
         runners = (runner for each in commands for runner, _ in each.plan.invocations)
         managers = dict.fromkeys(each.label for each in runners if isinstance(each, Manager))
         details = [
-            f"from {base}" * bool(base),
-            f"after {', '.join(pipeline.needs)}" * bool(pipeline.needs and noun == "job"),
-            f"with {' and '.join(managers)}" * bool(managers),
-            self._aside(f"if {' '.join(pipeline.condition.split())}") * bool(pipeline.condition),
+            f"from {base}" if base else "",
+            f"after {', '.join(pipeline.needs)}" if pipeline.needs and noun == "job" else "",
+            f"with {' and '.join(managers)}" if managers else "",
+            self._aside(f"if {' '.join(pipeline.condition.split())}") if pipeline.condition else "",
         ]
         detail = masked("; ".join(filter(None, details)))
         if pipeline.name or detail:
             name = f"{noun.capitalize()} {title(pipeline)}" if pipeline.name else "Commands"
-            self.out.line((name, "bold"), (f" ({detail})" * bool(detail), "dim"), hang=2)
+            self.out.line((name, "bold"), (f" ({detail})" if detail else "", "dim"), hang=2)
         state = ""
         for entry in job.entries:
             self._step(entry)
@@ -123,10 +124,10 @@ class _Writer:
     def _step(self, entry: ShownStep) -> None:
         is_own = locate(entry.place, self._cwd).path == self._explanation.file
         number = locate(entry.place, self._cwd).line if is_own else ""
-        remarks = [f"in {self._where(entry)}"] * (not is_own)
-        remarks += [self._aside(f"if {entry.condition}")] * bool(entry.condition)
+        remarks = [] if is_own else [f"in {self._where(entry)}"]
+        remarks += [self._aside(f"if {entry.condition}")] if entry.condition else []
         text = (entry.text, "bold") if entry.command else (self._aside(entry.text), "")
-        remark = (f"  ({'; '.join(remarks)})" * bool(remarks), "dim")
+        remark = (f"  ({'; '.join(remarks)})" if remarks else "", "dim")
         self.out.line((f"{number:>{_INDENT - 2}}  ", "blue"), text, remark, hang=_INDENT + 2)
 
     def _state(self, entry: ShownStep, command: CommandPlan) -> str:

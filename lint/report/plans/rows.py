@@ -10,7 +10,7 @@ from lclint.plan.trace import ManagerWork, Plan, Step
 from lclint.project.package import Package
 from lclint.report.plans.records import concurrent_groups
 from lclint.report.plans.table import Row
-from lclint.report.styled import counted
+from lclint.wording import counted, first_of
 
 # A package's share of a command: each script's name, and a summary of what it runs.
 Scripts = tuple[tuple[str, str], ...]
@@ -149,7 +149,7 @@ class Outline:
         yield from folded({p: tuple(each) for p, each in shares.items()}, depth, self._group_rows)
         if idle := [package for package in packed if package not in accounted_for]:
             accounted_for.update(idle)
-            yield packages_row(idle, "no scripts" + " run on packing" * bool(depth), depth)
+            yield packages_row(idle, "no scripts run on packing" if depth else "no scripts", depth)
         for text, packages in work.items():
             whose = f" of {counted(len(packages), 'package')}" if packages else ", for each package"
             yield Row("work", depth, f"{text}{whose}")
@@ -165,13 +165,15 @@ class Outline:
                 commands.append(each.command)
             leaves_package |= any(is_away(e, step.package) for e in called)
             pending += [e for e in reversed(called) if not is_away(e, step.package)]
-        commands += ["scripts of other packages"] * leaves_package
-        return " -> ".join(commands) + " (under a condition)" * _starts_condition(step)
+        text = " -> ".join([*commands, "scripts of other packages"] if leaves_package else commands)
+        return f"{text} (under a condition)" if _starts_condition(step) else text
 
     def _remark(self, step: Step) -> str:
         is_news = not step.is_ordinary and step.reason not in self._reasons_given
         self._reasons_given.add(step.reason)
-        remarks = [step.reason] * is_news + ["only under a condition"] * _starts_condition(step)
+        remarks = [step.reason] if is_news else []
+        if _starts_condition(step):
+            remarks.append("only under a condition")
         return "; ".join(remarks)
 
 
@@ -203,7 +205,7 @@ def with_work_joined(events: list[Event]) -> Iterator[Step | list[ManagerWork]]:
 def work_row(work: list[ManagerWork], home: Package | None) -> Row:
     first = work[0]
     whose = f" of {first.package.name}" if first.package and is_away(first, home) else ""
-    return Row("work", first.depth, f"{first.text}{whose}{', upload it' * (len(work) > 1)}")
+    return Row("work", first.depth, f"{first.text}{whose}{', upload it' if len(work) > 1 else ''}")
 
 
 def is_away(event: Event, home: Package | None) -> bool:
@@ -213,9 +215,8 @@ def is_away(event: Event, home: Package | None) -> bool:
 
 def listed(names: Sequence[str], width: int = _WIDEST_NAMES) -> str:
     """Return `a, b`, or `a and 20 more` if they do not all fit."""
-    if len(names) < 2 or sum(len(name) + 2 for name in names) - 2 <= width:
-        return ", ".join(names)
-    return f"{names[0]} and {len(names) - 1:,} more"
+    fits = sum(len(name) + 2 for name in names) - 2 <= width
+    return first_of(names, len(names) if fits else 1)
 
 
 def packages_row(packages: Sequence[Package], text: str, depth: int) -> Row:

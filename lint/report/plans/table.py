@@ -87,5 +87,5 @@ def _lines(row: Row, width: int, height: int) -> list[str]:
 def _title(row: Row) -> str:
     if row.spans_columns:
         return inert("  " * row.depth + ("· " if row.kind == "work" else "") + row.title)
-    branch = "  " * (row.depth - 1) + "└ " * bool(row.depth)
+    branch = "  " * (row.depth - 1) + "└ " if row.depth else ""
     return inert(branch + row.title) if row.title else ""

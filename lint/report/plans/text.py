@@ -13,7 +13,8 @@ from lclint.report.plans import dependencies as plan_dependencies
 from lclint.report.plans.heading import candidates, heading, home_of, is_release, namer, published
 from lclint.report.plans.rows import Outline, listed, script_title
 from lclint.report.plans.table import SCREEN_ROWS, Row, table
-from lclint.report.styled import Styled, counted
+from lclint.report.styled import Styled
+from lclint.wording import counted
 
 _MOST_REASONS = 4
 VERBOSE_HINT = "--verbose lists every step."
@@ -77,7 +78,7 @@ def _closing(explanation: Explanation, *, verbose: bool, has_hint: bool) -> Styl
         out.line(("Note", "bold"), f": {note}", hang=2)
     hint = (VERBOSE_HINT if has_hint else "", "dim")
     if left_out := _not_published(explanation, verbose=verbose):
-        out.line(("Not published", "bold"), f": {left_out}.{' ' * has_hint}", hint, hang=2)
+        out.line(("Not published", "bold"), f": {left_out}.{' ' if has_hint else ''}", hint, hang=2)
     elif has_hint:
         out.line(hint)
     return out

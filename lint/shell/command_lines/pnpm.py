@@ -14,7 +14,8 @@ def read_pnpm(words: Sequence[Word]) -> ParsedLine:
     options = options_of("pnpm", words, leading=True)
     spoken = texts(options.positionals[:2])
     if spoken[:1] in (("recursive",), ("multi",), ("m",)) or spoken == ("stage", "publish"):
-        options.values.setdefault("--recursive", []).extend(["true"] * (spoken[0] != "stage"))
+        if spoken[0] != "stage":
+            options.values.setdefault("--recursive", []).append("true")
         options = options.merged(options_of("pnpm", options.positionals[1:], leading=True))
     if not options.positionals:
         return Request("other", runner="pnpm")
@@ -64,7 +65,9 @@ def _place(options: ParsedOptions) -> Request:
         production_links=not options.all("--filter") and bool(filters),
         resume_from=options.last("--resume-from"),
     )
-    return replace(where, selection=by_filters([*filters, *["//"] * from_root], selection))
+    return replace(
+        where, selection=by_filters([*filters, "//"] if from_root else filters, selection)
+    )
 
 
 def _order(options: ParsedOptions) -> WorkspaceOrder | None:
