@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
+from lclint.data import programs_of_kind
 from lclint.project.entry import Span
 from lclint.shell.options import names
 from lclint.shell.parser import parse
@@ -11,10 +12,6 @@ from lclint.structs import Struct
 
 # These change the shell itself. cmd.exe has them too, and its parentheses do not contain them.
 _LEAKS_EVERYWHERE = names("cd chdir pushd popd exit set")
-# Only a POSIX shell has these, and there parentheses do contain them.
-_LEAKS_IN_SH = names(
-    "export unset exec source . eval trap umask ulimit alias shopt declare readonly"
-)
 _RUNS_TO_THE_END = frozenset({Feature.COMMENT, Feature.HEREDOC})
 
 
@@ -92,7 +89,8 @@ def _changes_shell(script: Script) -> bool:
     assigns_default = (
         any(variable.has_default for variable in script.variables) and ":=" in script.text
     )
-    return only_assigns or assigns_default or bool(_programs(script) & _LEAKS_IN_SH)
+    leaks = _programs(script) & programs_of_kind("changing-a-posix-shell")
+    return only_assigns or assigns_default or bool(leaks)
 
 
 def _programs(script: Script) -> set[str]:

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Container, Mapping
-from itertools import count
+from itertools import chain, count
 
 from lclint.engine.problem import Fix, Intent, NoFixError
 from lclint.facts.callers import Caller
@@ -132,14 +132,12 @@ class ScriptEditor:
 
     def spare_name(self, *wishes: str) -> str:
         """Return the first name that is free, is no hook, and makes no script into one."""
-        taken = self.scripts
         numbered = (f"{wishes[-1]}-{number}" for number in count(2))
-        for names in (wishes, numbered):
-            for name in names:
-                bases = (name.removeprefix("pre"), name.removeprefix("post"))
-                if taken.keys().isdisjoint((name, f"pre{name}", f"post{name}", *bases)):
-                    return name
-        raise AssertionError("the numbered names have no end")
+        return next(name for name in chain(wishes, numbered) if self._is_spare(name))
+
+    def _is_spare(self, name: str) -> bool:
+        bases = (name.removeprefix("pre"), name.removeprefix("post"))
+        return self.scripts.keys().isdisjoint((name, f"pre{name}", f"post{name}", *bases))
 
     def move(self, source: str, target: str, *, goes_first: bool) -> None:
         """Make `source` into `target`, or a part of it."""

@@ -82,8 +82,6 @@ def check(subject: Subject) -> Iterator[Problem]:
     if build is None or _are_all_fired(subject, defined) or not subject.is_published:
         return
     facts, package, hook = subject.facts, subject.package, build.step.outermost.script
-    if facts.releases.leaves_out(package):
-        return
     verdict = build_on_release(facts.releases, package)
     if verdict.build is Build.MAY_RUN:
         return

@@ -100,7 +100,8 @@ def main() -> None:
     rows = table("unbuilt").items()
     plain = [f"{name}@{each}" for name, row in rows for each in row.get("has-no-script", ())]
     install(folder, specs + plain)
-    locked = npm.packages((folder / "package-lock.json").read_text(encoding="utf-8"))
+    lockfile = folder / "package-lock.json"
+    locked = npm.read(lockfile.name, lockfile.read_text(encoding="utf-8"), {}).packages
     wrong = [str(each) for each in locked if each.has_install_script and str(each) in plain]
     for spec in specs:
         reason = failure(folder, spec)

@@ -9,7 +9,7 @@ from lclint.plan.managers import MANAGERS
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Milestone
 from lclint.report.plans.comparison import version_spans
-from lclint.report.rule_page import rule_index, rule_page
+from lclint.report.rule_page import rule_page
 from lclint.rules import all_rules
 from tools.screenshot import screenshot
 
@@ -24,6 +24,15 @@ your own scripts, run `lclint explain COMMAND --compare`.
 
 This page is generated from the planner's tables.
 """
+
+
+def rule_index() -> str:
+    rows = [
+        f"| [{each.code}]({each.name}.md) | {each.name} | {each.definition.summary} "
+        f"| {'yes' if each.definition.can_fix else ''} |\n"
+        for each in all_rules()
+    ]
+    return "# Rules\n\n| Code | Name | What it does | Fix |\n|---|---|---|---|\n" + "".join(rows)
 
 
 def hooks_page() -> str:
@@ -55,7 +64,7 @@ def pages() -> dict[str, str]:
         **Config.model_json_schema(),
     }
     return {f"rules/{rule.name}.md": rule_page(rule) for rule in all_rules()} | {
-        "rules/README.md": rule_index(all_rules()),
+        "rules/README.md": rule_index(),
         "hooks.md": hooks_page(),
         "screenshot.svg": screenshot(),
         "lclint.schema.json": json.dumps(schema, indent=2) + "\n",

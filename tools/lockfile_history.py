@@ -49,7 +49,7 @@ def marked_packages(name: str, text: str) -> list[Locked]:
     """Return the registry's packages for which a lockfile says whether they have a script."""
     try:
         if name == NPM:
-            found = npm.packages(text) if '"hasInstallScript"' in text else []
+            found = npm.read(name, text, {}).packages if '"hasInstallScript"' in text else []
         elif pnpm.names_with_scripts(text):
             # pnpm 8 marks every optional package, since it has not fetched them all.
             found = [each for each in pnpm.read(name, text, {}).packages if not each.is_optional]

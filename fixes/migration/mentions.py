@@ -4,16 +4,14 @@ import re
 from functools import cache
 
 from lclint.data import table
+from lclint.grouping import grouped
 from lclint.plan.runners.manager import Manager
+from lclint.project.workspaces import LOCKFILES as OWNERS
 from lclint.structs import Struct
 
-LOCKFILES = {
-    "npm": ("package-lock.json", "npm-shrinkwrap.json"),
-    "yarn": ("yarn.lock",),
-    "pnpm": ("pnpm-lock.yaml",),
-    "bun": ("bun.lock", "bun.lockb"),
-}
-ALL_LOCKFILES = frozenset(name for names in LOCKFILES.values() for name in names)
+ALL_LOCKFILES = frozenset(OWNERS)
+# Of a manager's two lockfiles, the one with the shorter name is the usual one, and comes first.
+LOCKFILES = grouped((OWNERS[name], name) for name in sorted(OWNERS, key=len))
 OWN_FETCHERS = {"pnpm": ("pnpx", "pnx"), "bun": ("bunx",)}
 _SHORT_NAMES = {"pnpm": ("pn",), "yarn": ("yarnpkg",)}
 _NPM_INSTALL = r"""\bnpm[\s"',]+(?:-\S+\s+)*(?:ci|install|i|clean-install|prune|dedupe)\b"""

@@ -19,9 +19,6 @@ class RuleId:
         self.name = name
         self.is_default = is_default
 
-    def __repr__(self) -> str:
-        return self.code
-
 
 Rule_co = TypeVar("Rule_co", bound=RuleId, covariant=True)
 

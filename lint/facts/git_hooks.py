@@ -2,6 +2,7 @@
 
 import os
 
+from lclint.data import table
 from lclint.facts.project_facts import Facts
 from lclint.project.package import Package
 from lclint.project.paths import join
@@ -9,10 +10,6 @@ from lclint.project.text_index import text_index
 from lclint.regex import Regex
 from lclint.shell.words import has_word
 
-_HOOKS = (
-    *("pre-commit", "commit-msg", "pre-push", "prepare-commit-msg", "post-commit", "post-merge"),
-    *("post-checkout", "post-rewrite", "pre-rebase", "pre-merge-commit"),
-)
 # A command line or an import. The key of a dependency is neither.
 _STARTS_HUSKY = Regex(
     r"(?m)\bhusky(?:@\S+)? +(?:install|init)\b"
@@ -26,7 +23,8 @@ _IS_RECORD = Regex(r"(?i)^changelog|[.-]lock\b").search
 def husky_hooks(facts: Facts, package: Package) -> list[str]:
     """Return the names of the hooks in the package's .husky folder that are not empty."""
     files, folder = facts.project.files, join(package.directory, ".husky")
-    return [name for name in _HOOKS if files.text(join(folder, name)).strip()]
+    hooks = table("files")["git-hooks"].split()
+    return [name for name in hooks if files.text(join(folder, name)).strip()]
 
 
 def may_install_husky(facts: Facts) -> bool:

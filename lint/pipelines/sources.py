@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Literal
 
 from lclint import limits
+from lclint.data import table
 from lclint.project.files import Files
 from lclint.project.paths import join, resolve
 from lclint.regex import Regex
@@ -20,38 +21,12 @@ Format = Literal[
     "github", "gitlab", "dockerfile", "yaml", "compose", "make", "just", "procfile", "strings", "sh"
 ]
 
-_YAML = r"\.ya?ml"
-_FORMATS: dict[Format, str] = {
-    "github": rf"\.(?:github|gitea|forgejo)/workflows/[^/]+{_YAML}",
-    "gitlab": rf"\.gitlab-ci{_YAML}",
-    "sh": r"[^/]+\.(?:ba)?sh|(?:\.husky|\.githooks|\.git/hooks)/[a-z-]+",
-    "dockerfile": r"(?i:(?:[^/]*\.)?(?:docker|container)file(?:[._-][^/]*)?)",
-    "compose": rf"(?:docker-)?compose(?:\.[\w-]+)?{_YAML}",
-    "yaml": (
-        r"(?:\.(?:travis|drone|cirrus|woodpecker|pre-commit-config|release-it)|\.?(?:lefthook|appveyor)"
-        r"|(?:azure|bitbucket)-pipelines[^/]*|Taskfile|buildspec|amplify"
-        rf"|\.(?:circleci|buildkite|woodpecker)/[^/]+){_YAML}"
-    ),
-    "make": r"(?i:(?:gnu)?makefile)",
-    "just": r"(?i:\.?justfile)",
-    "procfile": r"Procfile",
-    "strings": (
-        r"Jenkinsfile[^/]*|netlify\.toml|vercel\.json|\.(?:huskyrc|lintstagedrc|release-it)[^/]*"
-    ),
-}
+_FORMATS: dict[Format, str] = table("files")["pipeline-formats"]
 _FORMAT = Regex(
     "/(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMATS.items()) + ")$"
 ).search
-_NO_DOCKERFILES = (
-    *("ignore", ".md", ".mdx", ".txt", ".json", ".yml", ".yaml", ".toml", ".snap", ".svg", ".png"),
-    *(".js", ".cjs", ".mjs", ".jsx", ".ts", ".tsx", ".go", ".py", ".rb", ".rs", ".map"),
-)
-# The folders that are searched besides the one asked for.
-_FOLDERS = (
-    *(".github/workflows", ".gitea/workflows", ".forgejo/workflows", ".github/scripts"),
-    *(".circleci", ".buildkite", ".woodpecker", ".husky", ".githooks", ".git/hooks"),
-    *("scripts", "script", "tools", "bin", "ci", ".ci"),
-)
+_NO_DOCKERFILES = tuple(table("files")["no-dockerfiles"].split())
+_FOLDERS: list[str] = table("files")["pipeline-folders"].split()
 IMAGE_FOLDERS = ("docker", ".docker", "dockerfiles", "deploy", "build", "infra", "containers")
 
 

@@ -2,15 +2,8 @@
 
 import re
 
+from lclint.data import table
 from lclint.project.project import Project
-
-# Where pnpm, Yarn and Bun keep their catalogs: a file, and a path in it.
-_CATALOG_PLACES = (
-    ("pnpm-workspace.yaml",),
-    (".yarnrc.yml",),
-    ("package.json",),
-    ("package.json", "workspaces"),
-)
 
 
 def declared_major(project: Project, dependency: str) -> int | None:
@@ -22,8 +15,7 @@ def declared_major(project: Project, dependency: str) -> int | None:
 
 
 def _from_catalog(project: Project, catalog: str, dependency: str) -> str:
-    tables = [("catalogs", catalog), *([("catalog",)] if catalog == "default" else [])]
-    specs = (
-        project.setting(*place, *table, dependency) for place in _CATALOG_PLACES for table in tables
-    )
+    paths = [("catalogs", catalog), *([("catalog",)] if catalog == "default" else [])]
+    places = table("files")["catalogs"]
+    specs = (project.setting(*place, *path, dependency) for place in places for path in paths)
     return next((str(spec) for spec in specs if spec), "")

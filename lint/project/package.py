@@ -35,9 +35,6 @@ class Package:
         """Return a stand-in with no fields, for a command in a folder that has no manifest."""
         return cls(directory, Document(os.path.join(directory, MANIFEST_NAMES[0]), Source("{}")))
 
-    def __repr__(self) -> str:
-        return f"Package({self.document.path!r})"
-
     def mapping(self, field: str) -> dict[str, Any]:
         value = self.data.get(field)
         return value if isinstance(value, dict) else {}

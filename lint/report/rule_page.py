@@ -1,7 +1,6 @@
 """Write a rule's page, for `lclint rule`, SARIF and docs/rules/."""
 
 import json
-from collections.abc import Iterable
 
 from lclint.engine.example import Example
 from lclint.engine.rule import Rule
@@ -27,15 +26,6 @@ def rule_page(rule: Rule) -> str:
     opt_in = "" if rule.is_default else f"Off by default: `--extend-select {rule.code}`.\n\n"
     body = "\n\n".join(f"## {title}\n\n{text}" for title, text in sections.items())
     return f"# {rule.name} ({rule.code})\n\n{opt_in}{body}\n"
-
-
-def rule_index(rules: Iterable[Rule]) -> str:
-    rows = [
-        f"| [{each.code}]({each.name}.md) | {each.name} | {each.definition.summary} "
-        f"| {'yes' if each.definition.can_fix else ''} |\n"
-        for each in rules
-    ]
-    return "# Rules\n\n| Code | Name | What it does | Fix |\n|---|---|---|---|\n" + "".join(rows)
 
 
 def _example(example: Example) -> str:

@@ -22,11 +22,6 @@ _MANAGERS |= {"bun": "bun", "$npm_execpath": "npm", "${npm_execpath}": "npm"}
 # Their tasks need not be scripts, so each also counts as a program that does work of its own.
 _WORKING_RUNNERS = names("nx rush")
 _RUSH_LAUNCHERS = {"install-run-rush.js": "rush", "install-run-rushx.js": "rushx"}
-_WITH_SUBCOMMANDS = names("c8 nyc corepack")
-_OWN_SUBCOMMANDS = names(
-    "report check-coverage merge instrument enable disable prepare install use"
-)
-
 
 # A script that calls another has one of these words.
 CALLING_WORDS = frozenset(
@@ -185,7 +180,7 @@ def _wrapped_command(wrapper: str, words: Sequence[Word]) -> Sequence[Word]:
     start = next(
         (i for i, word in enumerate(rest) if "=" not in word.text.split(" ")[0]), len(rest)
     )
-    is_own = wrapper in _WITH_SUBCOMMANDS and not _OWN_SUBCOMMANDS.isdisjoint(texts(rest[:1]))
+    is_own = bool(rest) and rest[0].text in table("programs")["own-commands"].get(wrapper, ())
     return () if is_own else rest[start:]
 
 

@@ -228,10 +228,8 @@ def _for_berry(fan_out: FanOut, new: Manager) -> list[str]:
     elif fan_out.waits_for_dependencies:
         if _has_cycle(fan_out.running):
             raise NoFixError("Yarn refuses to order workspaces that depend on each other")
-        order = [
-            "--topological-dev",
-            *([] if fan_out.is_serial else ["--parallel", "--interlaced"]),
-        ]
+        order = ["--topological-dev"]
+        order += [] if fan_out.is_serial else ["--parallel", "--interlaced"]
     return [
         *("workspaces", "foreach", "--all", *order),
         *(f"--include {each}" for each in include),

@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cache
 from itertools import combinations
 
+from lclint.data import table
 from lclint.engine.problem import NoFixError
 from lclint.facts.mentions import mentions
 from lclint.fixes.migration.context import Migration, Note
@@ -21,11 +22,7 @@ from lclint.project.package import Package
 from lclint.structs import Struct
 
 _LOST, _LOST_ON_PUBLISH, _GAINED, _SWAPPED = 1000, 3000, 900, 200
-# Where a script goes if it must move, best first.
-_DESTINATIONS = (
-    *("prepare", "prepack", "prepublishOnly", "postinstall", "postpack", "postpublish"),
-    *("postprepare", "preinstall", "preprepare", "prepublish", "preversion", "postversion"),
-)
+_DESTINATIONS: list[str] = table("migration")["destinations"].split()
 _MOST_TRIES = 50_000
 
 Orders = tuple[tuple[str, tuple[str, ...]], ...]  # per command, its hooks in order

@@ -108,7 +108,7 @@ def _rename(
     edits: LineEdits,
     copy: CopyStep,
     sources: list[str],
-    old_names: tuple[str, ...],
+    old_names: list[str],
     lockfile: str,
     *,
     is_mount: bool,

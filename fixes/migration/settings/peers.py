@@ -123,7 +123,7 @@ def _range_around(version: str, wanted: str) -> str:
 def _list_conflicts(migration: Migration) -> None:
     """List the peers whose range a workspace does not meet. Only npm fails on those."""
     project, graph = migration.project, migration.source.lockfile
-    for package in project.packages() if graph else ():
+    for package in project.packages():
         direct = locked_dependencies(graph, project, package) if graph else {}
         for locked in direct.values():
             for name, spec in locked.peers.items():

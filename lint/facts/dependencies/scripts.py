@@ -120,11 +120,6 @@ class DependencyView:
                 [v for v in known if nodesemver.parse(v, True)], wanted or "*", loose=True
             ):
                 yield known[best]
-            elif installed := not wanted and self._installed.look_up(
-                self._job.project.directory, name
-            ):
-                yield Locked(name, str(installed.data.get("version")))
-                self.notes.append(f"What {name} brings with it cannot be known offline.")
             else:
                 self.notes.append(
                     f"{spec} is not in {graph.source}, so its scripts cannot be known offline."

@@ -50,13 +50,11 @@ class StageReader(Struct):
     shell: tuple[str, ...] = ("sh",)
     starts: dict[str, Instruction] = field(default_factory=dict)
     has_own_command: bool = False  # an `ENTRYPOINT` drops a `CMD` that is only inherited
-    has_triggers: bool = False
     steps: list[PipelineStep] = field(default_factory=list)
 
     def child(self) -> "StageReader":
         own = replace(self, environment=dict(self.environment), arguments=dict(self.arguments))
-        own = replace(own, starts=dict(self.starts), has_own_command=False)
-        return replace(own, has_triggers=False, steps=[])
+        return replace(own, starts=dict(self.starts), has_own_command=False, steps=[])
 
     @property
     def variables(self) -> dict[str, str | None]:
@@ -84,17 +82,13 @@ class StageReader(Struct):
                 self.starts.pop("CMD", None)
             self.has_own_command |= keyword == "CMD"
             self.starts[keyword] = instruction
-        elif keyword == "ONBUILD":
-            self.has_triggers = True
         elif keyword not in names_in("pipelines", "docker", "harmless-instructions"):
             self.steps.append(OpaqueStep(self._place(instruction), "an unreadable instruction"))
             self.directory = None
 
-    def start(self) -> Start | None:
+    def start(self) -> Start:
         """Return the command that a container starts with."""
         parts = [self.starts[key] for key in ("ENTRYPOINT", "CMD") if key in self.starts]
-        if not parts:
-            return None
         if _json_list(parts[0].arguments.value) is None:  # a shell's line takes no arguments
             parts = parts[:1]
         value, offsets = "", list[int]()
@@ -297,8 +291,6 @@ def _draft(
     base, setups = base_image(image), []
     if image in readers:
         reader = readers[image].child()
-        if readers[image].has_triggers:
-            reader.steps.append(OpaqueStep(place, "the ONBUILD instructions of the stage before"))
     else:
         environment: dict[str, str | None] = {"PATH": SYSTEM_PATH}
         reader = StageReader(head.document, base.directory, environment, head.arguments, head.given)
@@ -311,8 +303,7 @@ def _draft(
     name = alias[-1].lower() if alias else number
     readers[name] = reader
     has_own_start = any(each.keyword in ("CMD", "ENTRYPOINT") for each in section)
-    start = reader.start() if has_own_start else None
-    steps = (*reader.steps, start) if start else tuple(reader.steps)
+    steps = (*reader.steps, reader.start()) if has_own_start else tuple(reader.steps)
     systems: frozenset[System] = frozenset({"linux"} if base.is_bare else ())
     return Stage(
         "dockerfile", name, place, steps, systems=systems, setups=tuple(setups), image=image

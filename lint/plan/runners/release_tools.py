@@ -268,7 +268,7 @@ def bulk_scripts(project: Project, command: str) -> list[str]:
     if described.get("commandKind") == "phased":
         return strings(described.get("phases"))
     is_bulk = described.get("commandKind") == "bulk" and "shellCommand" not in described
-    return [command] * is_bulk
+    return [command] if is_bulk else []
 
 
 def _published_folders(project: Project) -> set[str]:

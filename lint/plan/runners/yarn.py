@@ -189,9 +189,8 @@ class YarnBerry(Manager):
             built = invocation.rebuilt(built)
         else:
             yield UNLINK if verb == "remove" else FETCH
-        for package, wave in in_waves(
-            [] if invocation.scripts_off else built, "dependencies first"
-        ):
+        built = [] if invocation.scripts_off else built
+        for package, wave in in_waves(built, "dependencies first"):
             # A failure stops the package's own hooks (in Yarn 2 not even those), and no others.
             halts: Halts = "package" if self.version >= (3,) else "nothing"
             reason = f"{self.label} runs it on {verb}"

@@ -39,16 +39,6 @@ def read(name: str, text: str, workspaces: Mapping[str, Package]) -> Graph:
     return Graph(name, list(by_folder.values()), direct)
 
 
-def packages(text: str) -> list[Locked]:
-    """Return what a lockfile of version 2 or 3 puts into node_modules, without the links."""
-    entries = parse_json(text)[0].get("packages", {}).items()
-    return [
-        _locked(folder, entry, None, says_scripts=True)
-        for folder, entry in entries
-        if "node_modules/" in folder and not entry.get("link")
-    ]
-
-
 def excerpt(text: str, names: Collection[str]) -> str:
     entries = parse_json(text)[0].get("packages")
     if entries is None:

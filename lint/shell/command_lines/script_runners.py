@@ -24,8 +24,6 @@ from lclint.structs import replace
 def read_lerna(words: Sequence[Word]) -> Iterator[ParsedLine]:
     options = options_of("lerna", words)
     verb, *operands = texts(options.positionals) or ("",)
-    if options.is_on("--help"):
-        return
     if verb in ("publish", "version"):
         yield Request(
             verb,
