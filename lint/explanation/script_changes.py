@@ -179,9 +179,7 @@ def _file_run_by(facts: Facts, run: Run) -> tuple[str, int] | None:
 
 
 def _why_it_fails(plan: Plan) -> str:
-    if plan.outcome == "loops":
-        return f"it loops: {' -> '.join(step.script for step in plan.cycles[-1].steps)}"
-    return plan.failure
+    return f"it loops: {' -> '.join(plan.loop)}" if plan.loop else plan.failure
 
 
 def changes_between(

@@ -145,6 +145,11 @@ class Plan(Struct):
     has_unparsed_script: bool = False
     notes: list[str] = field(default_factory=list)  # whole sentences on what is uncertain
 
+    @property
+    def loop(self) -> tuple[str, ...]:
+        """Return the scripts of the cycle in which the plan ends, if it does."""
+        return tuple(e.script for e in self.cycles[-1].steps) if self.outcome == "loops" else ()
+
     def add_call(self, call: Call) -> None:
         self.calls.append(call)
         self.events.append(call)

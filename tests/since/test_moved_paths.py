@@ -3,7 +3,12 @@
 from tests.since.repository import branched, git
 from tests.support import codes, lay, manifest, monorepo
 
-IMAGE = "FROM node:22\nWORKDIR /app\nCOPY package.json ./\nCOPY {0}/package.json {0}/\nRUN npm install\n"
+IMAGE = """FROM node:22
+WORKDIR /app
+COPY package.json ./
+COPY {0}/package.json {0}/
+RUN npm install
+"""
 
 
 def test_a_missing_file_that_has_moved_with_its_package_is_not_new(tmp_path):

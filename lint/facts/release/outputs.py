@@ -38,10 +38,7 @@ NO_ENTRY_POINT = "/aside"  # files that a package may ship, but that no consumer
 _ADDON = "/addon"
 
 _ADDON_FOLDERS = frozenset({"build", "prebuilds"})
-_CHORES = names("""
-    changelog check docs license licenses lint notify readme validate verify version versions
-""")
-_SETTING_UP = names("config env hooks husky migrate seed")
+_CHORES, _SETTING_UP = programs_of_kind("chores"), programs_of_kind("setting-up")
 _BUILD_WORDS = frozenset({*BUILD_NAMES, *names("bootstrap esbuild lerna make nps nx rollup turbo")})
 _HANDS_ON = Regex(r"""(?:from |import[ (]|require\()['"]\.|\.sh\b|\b(?:node|tsx) """).search
 _LEAVES = Regex(r"""\.\.[/'"]""").search

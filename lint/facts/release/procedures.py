@@ -8,8 +8,8 @@ from functools import lru_cache
 from lclint.data import programs_of_kind
 from lclint.facts.release.tool_commands import DELEGATING_TOOLS, delegated_publish
 from lclint.pipelines import model
-from lclint.pipelines.model import OpaqueStep, Pipeline
-from lclint.pipelines.repository import JOBS, pipelines_of
+from lclint.pipelines.model import OpaqueStep, Pipeline, PipelineKind
+from lclint.pipelines.repository import pipelines_of
 from lclint.plan.call_graph import call_graph
 from lclint.plan.effects import only_prints, writes_of
 from lclint.plan.flow import Shell
@@ -173,14 +173,8 @@ def _started_in(
     return read_steps(planner, script, Shell(directory, dict(variables)))
 
 
-def job_procedures(planner: Planner) -> list[Procedure]:
-    pipelines = pipelines_of(planner.project).of(planner.project.directory, kinds=JOBS)
-    return [Procedure(planner, each) for each in pipelines]
-
-
-def file_procedures(planner: Planner) -> list[Procedure]:
-    """Return the procedures of Makefiles, shell scripts and other CI services."""
-    pipelines = pipelines_of(planner.project).of(planner.project.directory, kinds=("commands",))
+def pipeline_procedures(planner: Planner, kinds: tuple[PipelineKind, ...]) -> list[Procedure]:
+    pipelines = pipelines_of(planner.project).of(planner.project.directory, kinds=kinds)
     return [Procedure(planner, each) for each in pipelines]
 
 

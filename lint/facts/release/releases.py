@@ -12,10 +12,9 @@ from lclint.facts.release.commands import ReleaseCommand, release_commands
 from lclint.facts.release.procedures import (
     Procedure,
     ProcedureEvent,
-    file_procedures,
     is_release_script,
-    job_procedures,
     names_release,
+    pipeline_procedures,
     releasing_scripts,
     script_procedures,
     scripts_towards_release,
@@ -190,7 +189,8 @@ class Releases:
         planner, root = self.planner, self.planner.project.root
         if directory is None:
             by_hand = script_procedures(planner, root) if root else []
-            return [*job_procedures(planner), *by_hand, *file_procedures(planner)]
+            in_files = pipeline_procedures(planner, ("commands",))  # such as Makefiles
+            return [*pipeline_procedures(planner, JOBS), *by_hand, *in_files]
         package = planner.project.files.package(directory)
         if package is None or package is root or not releasing_scripts(planner, package):
             return []
@@ -257,7 +257,8 @@ class Releases:
 
 
 def _releasing_jobs(planner: Planner, focus: Focus) -> set[Pipeline]:
-    return {each.pipeline for each in job_procedures(planner) if release_commands(each, focus)}
+    jobs = pipeline_procedures(planner, JOBS)
+    return {each.pipeline for each in jobs if release_commands(each, focus)}
 
 
 def _holds_token(value: object) -> bool:

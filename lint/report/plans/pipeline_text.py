@@ -41,8 +41,7 @@ def verdict(command: CommandPlan) -> tuple[str, str]:
     if plan.outcome == "ok":
         return "", ""
     if plan.outcome == "loops":
-        cycle = " -> ".join(step.script for step in plan.cycles[-1].steps)
-        return "Loops" if command.fails else "May loop", cycle
+        return "Loops" if command.fails else "May loop", " -> ".join(plan.loop)
     if command.command.is_tolerated:
         return "Fails", f"{plan.failure}; the pipeline goes on"
     return "Fails" if command.fails else "May fail", plan.failure

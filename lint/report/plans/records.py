@@ -114,7 +114,7 @@ def plan_record(explanation: Explanation, cwd: str, *, with_env: bool = False) -
         evidence=explanation.evidence or None,
         outcome=plan.outcome,
         failure=plan.failure or None,
-        cycle=_cycle_of(plan),
+        cycle=plan.loop,
         cut_off=plan.cut_off or None,
         steps=_step_records(plan, cwd, explanation.facts.project if with_env else None),
         skipped=tuple(
@@ -157,10 +157,6 @@ def _step_records(plan: trace.Plan, cwd: str, env_in: Project | None) -> tuple[S
     )
 
 
-def _cycle_of(plan: trace.Plan) -> tuple[str, ...]:
-    return tuple(step.script for step in plan.cycles[-1].steps) if plan.outcome == "loops" else ()
-
-
 def _actions_of(plan: trace.Plan) -> tuple[str, ...]:
     return tuple(e.text for e in plan.timeline if isinstance(e, trace.ManagerWork))
 
@@ -199,7 +195,7 @@ def pipeline_record(explanation: PipelineExplanation, cwd: str, *, with_env: boo
         evidence=explanation.file,
         outcome=failed.outcome,
         failure=failed.failure or None,
-        cycle=_cycle_of(failed),
+        cycle=failed.loop,
         cut_off=next(filter(None, (plan.cut_off for plan in plans)), None),
         steps=tuple(script for step in steps for script in step.scripts),
         skipped=tuple(skip for step in steps for skip in step.skipped),
