@@ -237,11 +237,10 @@ def _is_no_program(subject: Subject, word: str, has_arguments: bool) -> bool:
     own = subject.planner.analyse(subject.scripts[word]).script.commands
     if any(command.words and command.words[0].text == word for command in own):
         return False
-    if not is_only_script:
-        is_tool = subject.planner.tools.effect(Program(word, (), Span(0, 0))) is not Effect.UNKNOWN
-        if is_tool or may_provide(subject.facts, subject.package, word):
-            return False
-    return not is_suggested(subject.facts, subject.package, word)
+    if is_suggested(subject.facts, subject.package, word):
+        return False
+    is_tool = subject.planner.tools.effect(Program(word, (), Span(0, 0))) is not Effect.UNKNOWN
+    return is_only_script or not (is_tool or may_provide(subject.facts, subject.package, word))
 
 
 def _insert(subject: Subject, name: str, word: str, offset: int, text: str) -> Iterator[Fix]:

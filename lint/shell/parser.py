@@ -46,6 +46,7 @@ _OPERATORS = {"&&": "&&", "||": "||", ";": ";", "&": "&", "|": "|", "|&": "|"}
 _DEFAULT_OPERATORS = frozenset({":-", "-", ":=", "=", ":+", "+", ":?", "?"})
 _SYNTAX = frozenset("%\"'`$\\<>(){}\t\r\n")
 _HERE_DOCUMENT = Regex(r"""(?<!<)<<-? *(["']?)([A-Za-z_][\w.-]*)\1""")
+_COMPUTES = Regex(r"[$`]").search
 _NO_FEATURES: frozenset[Feature] = frozenset()
 _NO_NAMES: frozenset[str] = frozenset()
 
@@ -233,7 +234,9 @@ class _Reader:
             body = self._sequence(node, depth + 1)
             self._substitutions.append(body)
             return Word(written, span, is_computed=True)
-        parts = [self._word(child, depth + 1) for child in node.children]
+        children = node.children if kind != "string" else node.named_children
+        is_text = kind == "simple_expansion" or (kind == "string" and not _COMPUTES(written))
+        parts = [] if is_text else [self._word(child, depth + 1) for child in children]
         if kind in ("simple_expansion", "expansion"):
             self._expansion(node, span)
             return Word(written, span, is_computed=True)

@@ -1,13 +1,12 @@
 """Work out whether a dependency's binary is installed at some moment."""
 
-import posixpath
 from collections.abc import Callable
 from typing import NamedTuple
 
 from lclint.data import names_in, programs_of_kind, table
 from lclint.plan.machine.faults import Assumption
 from lclint.plan.machine.state import ANY_LIKELY_TOOL, EVERYTHING, State
-from lclint.plan.machine.tree import Modules, joined
+from lclint.plan.machine.tree import Modules, folders_up_from, joined
 from lclint.plan.resolver import Resolver
 from lclint.project.checkout import MODULES
 from lclint.project.package import PRODUCTION_FIELDS, Package
@@ -52,9 +51,9 @@ class Binaries(Struct, frozen=True):
 
         `directory` is the package's folder on the machine, and `path` the machine's PATH.
         """
-        above = state.tree.modules_seen_from(posixpath.dirname(directory))  # shared by siblings
-        is_installed = any(each.modules and each.modules.scope == "all" for each in above)
-        dependency = None if is_installed else dependency_behind(program, package, self.resolver)
+        if _may_have_all_above(state, directory):
+            return None
+        dependency = dependency_behind(program, package, self.resolver)
         if dependency is None:
             return None
         providers = {dependency}
@@ -97,6 +96,15 @@ class Binaries(Struct, frozen=True):
             return Absence(dependency, modules)
         alone = f"no other dependency brings {dependency} along"
         return Absence(dependency, modules, (Assumption(alone, "a lockfile would show that"),))
+
+
+def _may_have_all_above(state: State, directory: str) -> bool:
+    """True if the nearest node_modules above the folder may hold every dependency."""
+    folders = (joined(each, MODULES) for each in folders_up_from(directory)[1:])
+    found = next(filter(None, map(state.tree.find, folders)), None)
+    if found and found.modules:
+        return found.modules.scope == "all"
+    return found is not None and ANY_LIKELY_TOOL not in state.tools
 
 
 def _is_for_contributors(dependency: str) -> bool:

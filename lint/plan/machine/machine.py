@@ -132,7 +132,8 @@ class Machine(Watcher):
         program, step = run.program, run.step
         is_certain = self._is_sure and step.script and not run.is_conditional
         is_checked = is_certain and (hook_of(run) or self._checks_all_scripts)
-        fault = self._fault(run) if is_checked else None
+        manifest = is_checked and self._find(step.package.document.path)
+        fault = self._fault(run) if manifest and manifest.is_sure else None
         if fault and self.surely_reaches(step, program.span.start):
             self.fault = self.fault if run.is_tolerated else fault
             return False

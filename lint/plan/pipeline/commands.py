@@ -191,7 +191,8 @@ def _reach(
 @lru_cache(maxsize=1024)
 def stands_before(place: Place, command: PipelineCommand) -> bool:
     """True unless the place is in the command's own file, at it or further down."""
-    return not place.is_not_before(command.place())
+    is_elsewhere = place.document.path != command.step.place.document.path
+    return is_elsewhere or not place.is_not_before(command.place())
 
 
 def place_in_step(step: model.RunStep, span: Span, label: str = "") -> Place:
