@@ -242,7 +242,7 @@ class _Filters:
         project, syntax = self._project, self._syntax
         # lclint calls a package with no name by its folder, and pnpm does not.
         if (named := project.named(pattern)) and (syntax != "pnpm" or "name" in named.fields):
-            return [named] * (syntax != "bun" or named is not project.root)
+            return [] if syntax == "bun" and named is project.root else [named]
         packages = project.members() if syntax == "turbo" else project.packages()
         packages = [each for each in packages if each is not named]
         matches = globs.matcher(pattern.replace("/", ":"))
