@@ -16,7 +16,7 @@ from lclint.pipelines.model import Pipeline, RunStep
 from lclint.plan.brought import locked_dependencies
 from lclint.plan.machine.inputs import shell_script_of
 from lclint.plan.machine.installing import may_change_approvals
-from lclint.plan.machine.state import EVERYTHING, State, on_machine
+from lclint.plan.machine.state import ALL_APPROVED, EVERYTHING, State, on_machine
 from lclint.plan.machine.traces import words_in
 from lclint.plan.machine.tree import Modules
 from lclint.plan.pipeline.plans import PipelinePlan, StepPlan
@@ -170,7 +170,8 @@ def _skipped_at(facts: Facts, plan: PipelinePlan, use: _Use) -> Iterator[Skipped
         needs += _made_by_hooks(facts, package, only_types=bool(use.checked))
     for need in needs:
         names = {need.name, f"@{need.name}"}
-        has_run = not (state.ran.isdisjoint(names) or _is_refused(facts, need.name))
+        is_refused = need.owner is None and _is_refused(facts, need.name)
+        has_run = not (state.ran.isdisjoint({*names, ALL_APPROVED}) or is_refused)
         if not has_run and state.named.isdisjoint(names):
             message = (
                 f"{modules.unbuilt_because} keeps {need.work} from running, "
@@ -181,7 +182,7 @@ def _skipped_at(facts: Facts, plan: PipelinePlan, use: _Use) -> Iterator[Skipped
 
 
 def _is_refused(facts: Facts, name: str) -> bool:
-    """True if pipelines rebuild the addon by name, but never with an approval."""
+    """True if pipelines rebuild the addon, alone or with others, but never with an approval."""
     refusals = [
         isinstance(manager, Manager)
         and not may_change_approvals(command.state, invocation)
@@ -189,7 +190,8 @@ def _is_refused(facts: Facts, name: str) -> bool:
         for plan in pipeline_plans(facts)
         for command in plan.commands
         for runner, invocation in command.plan.invocations
-        if invocation.request.verb == "rebuild" and name in invocation.request.arguments
+        if invocation.request.verb == "rebuild"
+        and name in (invocation.request.arguments or (name,))
         for manager in (facts.installer.plausible if runner is facts.planner.manager else [runner])
     ]
     # A key may name a version, which is not known here.
@@ -214,7 +216,7 @@ def _idle_rebuilds(facts: Facts, plan: PipelinePlan) -> Iterator[SkippedBuild]:
             for name in request.arguments:
                 owners = [p for p in facts.project.packages() if name in p.dependencies()]
                 is_needed = any(name in _addons(facts, each) for each in owners)
-                if is_needed and plan.state.ran.isdisjoint({name, EVERYTHING}):
+                if is_needed and plan.state.ran.isdisjoint({name, EVERYTHING, ALL_APPROVED}):
                     why = f"{invocation.scripts_off} holds for it too"
                     if not invocation.scripts_off:
                         why = f"it does not reach the dependencies of {owners[0].name}"

@@ -164,9 +164,9 @@ def _loads(facts: Facts, run: Run, package: Package, sibling: Package) -> bool:
     if is_compiler and lists_its_files(files, package.directory):
         return False
     sources = files.lasting.ask(sources_of, project.checkout, package.directory, is_test)
-    if files.lasting.ask(imports_of, project.checkout, package.directory, sources):
+    if any(map(files.text, sources)):
         return _imports(facts, package, sources, sibling, reads_types=reads_types)
-    # Where no import can be read, the sources are taken to need what the manifest declares.
+    # Where no source has any text, they are taken to need what the manifest declares.
     return not is_test and (not is_compiler or (is_direct and bool(sources)))
 
 

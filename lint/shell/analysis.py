@@ -25,7 +25,7 @@ _RUSH_LAUNCHERS = {"install-run-rush.js": "rush", "install-run-rushx.js": "rushx
 
 # A script that calls another has one of these words.
 CALLING_WORDS = frozenset(
-    {*_MANAGERS, *RUNNERS, "install-run-rush", "npm_execpath", "run", "--run", "wireit"}
+    {*_MANAGERS, *RUNNERS, *names("changesets install-run-rush npm_execpath run --run wireit")}
 )
 
 

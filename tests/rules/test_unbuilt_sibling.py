@@ -233,3 +233,8 @@ def test_explain_shows_the_same_failure(tmp_path, steps, fails):
 def test_words_that_pnpm_does_not_take_as_meant(tmp_path, command, codes):
     lay(tmp_path, job(command))
     assert [each.code for each in lclint.check(tmp_path)] == codes
+
+
+@pytest.mark.parametrize(("text", "count"), [("export const a = 1\n", 0), (USES_CORE, 1)])
+def test_sources_that_import_nothing_need_no_sibling(text, count, tmp_path):
+    assert len(found(tmp_path, source(text))) == count

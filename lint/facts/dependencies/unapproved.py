@@ -21,7 +21,7 @@ from lclint.facts.project_facts import Facts
 from lclint.plan.effects import BUILD_NAMES
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.machine.installing import may_change_approvals
-from lclint.plan.machine.state import EVERYTHING
+from lclint.plan.machine.state import ALL_APPROVED, EVERYTHING
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.managers import ManagerSetup, managers_on
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
@@ -131,7 +131,7 @@ def _use_after(plan: PipelinePlan, install: SetUpInstall) -> CommandPlan | None:
     later = [
         each
         for each in plan.commands[plan.commands.index(install.command) + 1 :]
-        if EVERYTHING not in each.state.ran
+        if each.state.ran.isdisjoint({EVERYTHING, ALL_APPROVED})
         and not may_change_approvals(each.state, install.invocation)
     ]
     tests = (each for each in later if _runs_tests(each))

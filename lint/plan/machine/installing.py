@@ -10,7 +10,7 @@ from lclint.plan.brought import brought_by, declared_by, installed_workspaces, r
 from lclint.plan.effects import edited_fields
 from lclint.plan.machine.faults import Fault
 from lclint.plan.machine.install_inputs import InstallInputs
-from lclint.plan.machine.state import EVERYTHING, Launch, State
+from lclint.plan.machine.state import ALL_APPROVED, EVERYTHING, Launch, State
 from lclint.plan.machine.traces import EDITED_MANIFESTS, words_in
 from lclint.plan.machine.tree import ANYWHERE, InstalledFolder, Modules, Unknown, joined
 from lclint.plan.runners.manager import Manager
@@ -236,14 +236,14 @@ class Installing:
 def _rebuilt(manager: Manager, invocation: Invocation, is_sure: bool) -> frozenset[str]:
     """Return the dependencies whose scripts a rebuild may run."""
     written = " ".join(invocation.request.arguments)
-    wanted = frozenset({EVERYTHING}) if "$" in written else words_in(written) or {EVERYTHING}
+    wanted = frozenset({EVERYTHING}) if "$" in written else words_in(written) or {ALL_APPROVED}
     if invocation.scripts_off and is_sure:
         return frozenset()
     reached = reached_by_rebuild(invocation, manager)
     if reached is None:
         return frozenset(wanted)
     names = words_in(" ".join(reached))
-    return names if EVERYTHING in wanted else names & wanted
+    return names if wanted & {EVERYTHING, ALL_APPROVED} else names & wanted
 
 
 def _may_build(names: set[str], manager: Manager, invocation: Invocation) -> bool:

@@ -24,6 +24,7 @@ from lclint.structs import Struct, field, replace
 
 InstallScope = Literal["nothing", "production", "all", "unknown"]
 EVERYTHING = "*"
+ALL_APPROVED = "**"  # what a rebuild with no names has run
 ANY_LIKELY_TOOL = "*?"  # any but those that only a project's contributors have a use for
 _FOLDERS_ON_PATH = ("/usr/local/bin", "/usr/bin", "/bin")
 _ANY_FILE = Unknown(ANYWHERE)
