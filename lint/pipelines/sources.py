@@ -26,7 +26,7 @@ _FORMAT = Regex(
     "/(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _FORMATS.items()) + ")$"
 ).search
 _NO_DOCKERFILES = tuple(table("files")["no-dockerfiles"].split())
-_FOLDERS: list[str] = table("files")["pipeline-folders"].split()
+_FOLDERS = {each: each.partition("/")[0] for each in table("files")["pipeline-folders"].split()}
 IMAGE_FOLDERS = ("docker", ".docker", "dockerfiles", "deploy", "build", "infra", "containers")
 
 
@@ -51,8 +51,8 @@ def paths_in(files: Files, directory: str, is_top: bool) -> list[str]:
     """
     names = files.children(directory)
     listings = [(directory, sorted(names))]
-    for folder in _FOLDERS:
-        if folder.partition("/")[0] in names:
+    for folder, top in _FOLDERS.items():
+        if top in names:
             inside = resolve(directory, folder)
             listings.append((inside, sorted(files.children(inside))))
     for folder in filter(names.__contains__, IMAGE_FOLDERS):

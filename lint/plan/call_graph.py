@@ -47,7 +47,7 @@ class CallGraph:
 
     def may_loop(self, script: str) -> bool:
         """True if the script comes back to itself, or leads to a call that may come back."""
-        reached = closure([script], lambda name: self._callees.get(name, ()))
+        reached = self._callees[script] and closure([script], lambda e: self._callees.get(e, ()))
         return script in reached or _ANYWHERE in reached
 
     @cached_property

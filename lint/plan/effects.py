@@ -121,16 +121,19 @@ def edited_manifests(run: Run, writes: Writes) -> list[str]:
     program = run.program
     if writes is Writes.COMMIT and not _keeps_to_branch(program):
         return [ANY_MANIFEST]
-    if writes not in NO_FILES and not program.is_wrapper:
-        words = {posixpath.basename(program.name), *" ".join(program.arguments).split()}
-        passes_command_on = writes in (Writes.ANYTHING, Writes.UNKNOWN)  # as in `xargs npm pkg`
-        if not words.isdisjoint(programs_of_kind("manifest-editors")) or (
-            passes_command_on and not words.isdisjoint(("pkg", "set-script"))
-        ):
-            return [ANY_MANIFEST]
+    if writes not in NO_FILES and not program.is_wrapper and _names_editor(program, writes):
+        return [ANY_MANIFEST]
     found = rewritten(run, writes, "package.json")
     only_moves_text = writes in (Writes.NOTHING, Writes.NAMES, Writes.COPY, Writes.REMOVAL)
     return [] if found and only_moves_text and _only_sets_version(run) else found
+
+
+@lru_cache(maxsize=4096)
+def _names_editor(program: Program, writes: Writes) -> bool:
+    words = {posixpath.basename(program.name), *" ".join(program.arguments).split()}
+    passes_command_on = writes in (Writes.ANYTHING, Writes.UNKNOWN)  # as in `xargs npm pkg`
+    is_passed_on = passes_command_on and not words.isdisjoint(("pkg", "set-script"))
+    return is_passed_on or not words.isdisjoint(programs_of_kind("manifest-editors"))
 
 
 def edited_fields(request: Request) -> list[str]:
@@ -176,6 +179,7 @@ def _own_effect(resolver: Resolver, run: Run) -> Effect:
     return resolver.tools.effect(run.program)
 
 
+@lru_cache(maxsize=4096)
 def only_prints(program: Program) -> bool:
     """True for `--version`, and for code such as `node -p "require('./package.json').version"`."""
     if program.arguments in (("--version",), ("--help",)):

@@ -49,7 +49,7 @@ class Flow(Struct, frozen=True):
 
     def _sequence(self, links: Sequence, shell: Shell) -> None:
         was_conditional, was_tolerated = shell.is_conditional, shell.is_tolerated
-        last_fallback = _last_fallback(links)
+        last_fallback = _last_fallback(links) if len(links) > 1 else 0
         for index, link in enumerate(links):
             if shell.has_exited:
                 break

@@ -1,5 +1,6 @@
 """Find the commands of a procedure that pack or publish, and which packages each one is for."""
 
+from functools import cached_property
 from typing import Any
 
 from lclint.facts.release.procedures import Procedure, ProcedureEvent, names_registry
@@ -25,7 +26,7 @@ _NAMES_TARBALL = Regex(r"(?i)tgz|tar|\{\}|file|pack|artifact").search
 _SETTINGS_FLAGS = ("--config", "--extends", "--plugins", "--prepare", "--publish", "-c", "-e", "-p")
 
 
-class ReleaseCommand(Struct, frozen=True, eq=False):
+class ReleaseCommand(Struct, eq=False, dict=True):
     procedure: Procedure
     step: int
     command: PipelineCommand  # whose text holds the call, or the call that leads to it
@@ -39,7 +40,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
     def runner(self) -> Runner:
         return self.call.runner
 
-    @property
+    @cached_property
     def planner(self) -> Planner:
         """Return the planner of the project that it runs in, with the procedure's own managers."""
         planner, invocation = self.procedure.planner, self.call.invocation
@@ -48,13 +49,13 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
             self.procedure.pipeline,
         )
 
-    @property
+    @cached_property
     def text(self) -> str:
         """Return the call as it is written."""
         caller = self.call.caller
         return (caller.command if caller else self.command.step.command)[slice(*self.request.span)]
 
-    @property
+    @cached_property
     def place(self) -> Place:
         """Its line in the pipeline, or else the script that a person runs."""
         call = self.call
@@ -66,7 +67,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
     def scripts_off(self) -> ScriptsOff | None:
         return self.call.invocation.scripts_off if self.call.invocation else None
 
-    @property
+    @cached_property
     def uploads_tarball(self) -> bool:
         """True if the command publishes a ready tarball, or may. No hooks run then."""
         if not isinstance(self.runner, Manager):
@@ -88,7 +89,7 @@ class ReleaseCommand(Struct, frozen=True, eq=False):
             return None
         return resolve(resolve(start, request.directory), "".join(request.arguments[:1]))
 
-    @property
+    @cached_property
     def is_in_doubt(self) -> bool:
         """True if a release tool's flags or settings may have it publish something else."""
         tool, project = self.request.tool, self.procedure.planner.project

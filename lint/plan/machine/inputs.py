@@ -34,10 +34,18 @@ class Need(Struct, frozen=True):
 def needs_of(program: Program, directory: str, files: Files) -> list[Need]:
     """Return the files that a program needs. `directory` is its folder in the repository."""
     return [
-        replace(need, exists=any(files.exists(resolve(directory, each)) for each in need.paths))
+        replace(need, exists=any(_exists(files, directory, each) for each in need.paths))
         for need in (() if program.is_wrapper else _needs(program, directory, files))
         if all(map(_PLAIN_PATH, need.paths))
     ]
+
+
+def _exists(files: Files, directory: str, path: str) -> bool:
+    """Ask a folder's listing where that can tell, since a tool may have many names for one file."""
+    folder, _, name = path.rpartition("/")
+    if name.strip(".") and path[0] != "/":
+        return files.has(resolve(directory, folder), name)
+    return files.exists(resolve(directory, path))
 
 
 @lru_cache(maxsize=4096)
@@ -103,9 +111,7 @@ def _tool_inputs(
         given = ""
     if not given and (options.is_on("--config") or (known.get("bare") and options.positionals)):
         return
-    settings = [
-        each for each in known.get("settings", ()) if files.exists(resolve(directory, each))
-    ]
+    settings = [each for each in known.get("settings", ()) if _exists(files, directory, each)]
     if not (given or settings) and "field" in known and (package := files.package(directory)):
         named = package.document.get(*known["field"])
         given = named if isinstance(named, str) else ""
@@ -113,7 +119,7 @@ def _tool_inputs(
         yield Need((given, *(given + end for end in _MODULE_ENDINGS[1:])))
     else:  # most tools look in the folders above too
         usual = [up + name for up in ("", "../", "../../") for name in known["files"]]
-        is_usual = any(files.exists(resolve(directory, each)) for each in known["files"])
+        is_usual = any(_exists(files, directory, each) for each in known["files"])
         yield Need(tuple(usual if is_usual else usual + settings), False)
     if known.get("bare"):
         is_folder = not given or files.is_folder(resolve(directory, given))
