@@ -201,7 +201,7 @@ class Releases:
     ) -> dict[Procedure, list[ReleaseCommand]]:
         procedures = self.snapshot.ask(Releases._procedures, self, directory)
         chosen, focus = [each for each in procedures if each.is_job == by_jobs], self._focus
-        if by_jobs and not self.planner.project.workspaces:
+        if by_jobs and not (self.planner.project.workspaces or self.planner.is_chosen):
             # A repository may hold hundreds of projects, and few of its jobs release any of them.
             top = self.planner.at(self.planner.project.checkout.top)
             releasing = self.snapshot.ask(_releasing_jobs, top, focus)
