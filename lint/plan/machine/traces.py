@@ -35,7 +35,7 @@ from lclint.project import globs
 from lclint.project.checkout import MODULES
 from lclint.project.entry import Span
 from lclint.project.package import Package, split_spec
-from lclint.project.paths import is_within, relative, resolve
+from lclint.project.paths import relative, resolve
 from lclint.project.project import Project
 from lclint.shell.actions import Program
 from lclint.shell.options import names, read_options, texts
@@ -243,10 +243,9 @@ def _copying(state: State, started: Started) -> State:
     return state.adding(Unknown(target, replaces=True, installs=True))
 
 
-def after_opaque(state: State, step: OpaqueStep, pipeline: Pipeline, top: str) -> State:
-    """Return the state after the step. `top` is the folder of the job's checkout."""
+def after_opaque(state: State, step: OpaqueStep, pipeline: Pipeline) -> State:
     if step.paths is not None:
-        return _after_restoring(state, step, step.paths, top)
+        return _after_restoring(state, step.paths)
     if step.changes == {"environment"}:
         state = replace(state, named=state.named | _INSTALL_SETTINGS)
         return state.with_unknown_tools(step.name)
@@ -255,7 +254,7 @@ def after_opaque(state: State, step: OpaqueStep, pipeline: Pipeline, top: str) -
     return state.with_unknown(ANYWHERE).with_unknown_tools(step.name)
 
 
-def _after_restoring(state: State, step: OpaqueStep, paths: tuple[str, ...], top: str) -> State:
+def _after_restoring(state: State, paths: tuple[str, ...]) -> State:
     """Return the state after a cache or an artifact, which brings its own paths and no more."""
     for path in paths:
         parts = on_machine(path).split("/")
@@ -264,9 +263,7 @@ def _after_restoring(state: State, step: OpaqueStep, paths: tuple[str, ...], top
             folder = joined(posixpath.dirname(folder), MODULES)
         name = MODULES if MODULES in parts else "*"
         state = state.adding(Unknown(folder, name, installs=True))
-    if all(is_within(top, each) for each in paths):
-        return state
-    return state.with_unknown_tools(step.name, EVERYTHING)
+    return state
 
 
 class Pruned(Layer, frozen=True):

@@ -100,7 +100,7 @@ class PipelineWalker:
                 ask = self._files.layout.ask
                 state = after = ask(after_copy, state, step, pipeline, source, self._checkout)
             elif isinstance(step, OpaqueStep):
-                state = after = after_opaque(state, step, pipeline, self._checkout.top)
+                state = after = after_opaque(state, step, pipeline)
             steps.append(StepPlan(step, directory, before, after, tuple(plans)))
         plan = PipelinePlan(pipeline, tuple(steps), state, start)
         return LackFinder(self._planner, pipeline, self.walk, self._package_at).marked(plan)

@@ -104,7 +104,7 @@ class TaskRunner(Runner):
         return grouped((package.directory, name) for package, name in self._graph(whole, request))
 
     def asked_for(self, invocation: Invocation, name: str, selection: Selection) -> list[Task]:
-        return [Task(package, name) for package in self.selected(invocation, selection)]
+        raise NotImplementedError
 
     def selected(self, invocation: Invocation, selection: Selection) -> list[Package]:
         cwd = invocation.package.directory if invocation.package else invocation.project.directory
@@ -116,7 +116,7 @@ class TaskRunner(Runner):
 
     def script(self, invocation: Invocation, task: Task) -> str:
         """Return the script that does the task, or nothing."""
-        return task.name
+        raise NotImplementedError
 
     def client(self, invocation: Invocation) -> Runner:
         return invocation.installer
