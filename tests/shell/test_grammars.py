@@ -17,3 +17,7 @@ def test_it_parses_as_the_whole_package_does(package, text):
         by_package = grammars.parser_for.__wrapped__(package).parse(text).root_node
     assert not by_package.has_error
     assert str(grammars.parser_for(package).parse(text).root_node) == str(by_package)
+
+
+def test_a_package_that_is_laid_out_otherwise_is_left_to_the_usual_import():
+    assert grammars._binding_alone("pytest") is None
