@@ -49,7 +49,7 @@ def unbuilt_siblings(
     """Yield the first command that lacks each sibling's build."""
     if not plan.pipeline.has_state or plan.pipeline.is_only_called:
         return
-    timeline, reported = cache(partial(_Timeline, facts, walker, plan.pipeline)), set()
+    timeline, reported = cache(partial(_Timeline, facts, walker, plan)), set()
     for command in filter(_counts, plan.commands):
         for run in command.plan.runs:
             package = _package_loaded_by(facts, run)
@@ -197,7 +197,7 @@ class _Timeline:
     """The work of a pipeline, and of the stages that it starts or copies from, in order."""
 
     def __init__(
-        self, facts: Facts, walker: PipelineWalker, pipeline: Pipeline, condition: str
+        self, facts: Facts, walker: PipelineWalker, plan: PipelinePlan, condition: str
     ) -> None:
         """Steps that cannot run where `condition` holds are left out."""
         self._condition = condition
@@ -211,7 +211,7 @@ class _Timeline:
         self._ends: dict[CommandPlan | None, int] = {}
         self._built_by: dict[Package, int] = {}
         self._seen: set[Pipeline] = set()
-        self._add(pipeline)
+        self._add(plan)
 
     def unbuilt(self, command: CommandPlan, run: Run, folders: dict[Package, str]) -> list[Package]:
         """Return the siblings whose folders nothing can have built when the program starts."""
@@ -242,18 +242,17 @@ class _Timeline:
             self._writers.add_run(moment, run, is_local=builds_no_other(self._planner, run))
         self._added = end
 
-    def _add(self, pipeline: Pipeline) -> None:
-        if pipeline in self._seen:
+    def _add(self, plan: PipelinePlan) -> None:
+        if (pipeline := plan.pipeline) in self._seen:
             return
         self._seen.add(pipeline)
-        plan = self._walker.walk(pipeline)
         if pipeline.parent:
-            self._add(pipeline.parent)
+            self._add(self._walker.walk(pipeline.parent))
         elif isinstance(pipeline, Stage) and plan.start.unread:
             self._doubts.append(-1)
         for source in pipeline.copies_from.values() if isinstance(pipeline, Stage) else ():
-            self._add(source)
-        planned = {each.command: each for each in plan.commands}
+            self._add(self._walker.walk(source))
+        planned = {(each.command.step, each.command.position): each for each in plan.commands}
         for step, _, commands in steps_of(self._planner, pipeline):
             if isinstance(step, CopyStep):
                 self._copied.update(part for each in step.sources or () for part in each.split("/"))
@@ -264,7 +263,7 @@ class _Timeline:
             elif isinstance(step, OpaqueStep) and "files" in step.changes:
                 self._doubts.append(self._now - 1)
             for each in () if isinstance(step, Start) else commands:
-                command = planned.get(each)
+                command = planned.get((step, each.position))
                 self._add_work(command, command.plan if command else reach_of(self._planner, each))
 
     def _add_work(self, command: CommandPlan | None, plan: Plan) -> None:
