@@ -263,7 +263,7 @@ class _Timeline:
             elif isinstance(step, OpaqueStep) and "files" in step.changes:
                 self._doubts.append(self._now - 1)
             for each in () if isinstance(step, Start) else commands:
-                command = planned.get((step, each.position))
+                command = planned.get((each.step, each.position))
                 self._add_work(command, command.plan if command else reach_of(self._planner, each))
 
     def _add_work(self, command: CommandPlan | None, plan: Plan) -> None:
