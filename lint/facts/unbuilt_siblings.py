@@ -131,7 +131,7 @@ def _output_folder(facts: Facts, package: Package) -> str:
 def _built_folder(facts: Facts, package: Package, paths: list[str]) -> str:
     checkout = facts.project.checkout
     folders = [each.strip("/").partition("/")[0] for each in paths if not _IS_ASSET(each)]
-    outputs = (resolve(package.directory, each) for each in folders)
+    outputs = {resolve(package.directory, each) for each in folders}
     are_built = all(
         checkout.is_ignored(each) and checkout.is_tracked(each) is False for each in outputs
     )

@@ -100,7 +100,8 @@ class Binaries(Struct, frozen=True):
 
 def _may_have_all_above(state: State, directory: str) -> bool:
     """True if the nearest node_modules above the folder may hold every dependency."""
-    folders = (joined(each, MODULES) for each in folders_up_from(directory)[1:])
+    above = folders_up_from(directory.rpartition("/")[0] or "/")
+    folders = (joined(each, MODULES) for each in above)
     found = next(filter(None, map(state.tree.find, folders)), None)
     if found and found.modules:
         return found.modules.scope == "all"

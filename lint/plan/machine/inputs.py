@@ -17,7 +17,7 @@ from lclint.shell.options import ParsedOptions, names, read_options
 from lclint.shell.syntax import Word
 from lclint.structs import Struct, replace
 
-_PLAIN_PATH = Regex(r"(?![/-])[\w@.+/ -]+").fullmatch
+_PLAIN_PATH = lru_cache(maxsize=4096)(Regex(r"(?![/-])[\w@.+/ -]+").fullmatch)
 _MODULE_ENDINGS = ("", ".js", ".json", ".node", ".mjs", ".cjs", ".ts", ".mts", ".cts", ".tsx")
 _IS_CODE = Regex(r"\.(?:[cm]?[jt]sx?|sh|py)$").search
 _TAKES_NO_FILE = Regex(r"-[a-z]*[cepms]|--(eval|print|test|run|version|help|cwd|dir)|-[vh]")

@@ -137,4 +137,6 @@ class Launch(Struct, frozen=True):
     def on_machine(self, path: str) -> str:
         if self.directory == self.folder:
             return path
+        if path.startswith(f"{self.folder}/"):
+            return self.directory.rstrip("/") + path[len(self.folder) :]
         return joined(self.directory, relative(self.folder, path))

@@ -20,7 +20,7 @@ from lclint.plan.pipeline.managers import lacking_at_start
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan, StepPlan
 from lclint.plan.pipeline.refusals import refusal_of, unkeyed_cache
 from lclint.plan.planner import Planner
-from lclint.plan.trace import Call, Plan, Run, Step
+from lclint.plan.trace import Call, ManagerWork, Plan, Run, Step
 from lclint.project.detection import MANAGER_NAMES
 from lclint.project.entry import Span
 from lclint.project.lockfiles.loading import readable_graph
@@ -43,6 +43,7 @@ class LackFinder:
 
     def __init__(self, planner: Planner, pipeline: Pipeline, walk: Walk, find: FindPackage) -> None:
         self._planner, self._pipeline, self._walk, self._find = planner, pipeline, walk, find
+        self._noted: set[Program | Request] = set()
         parent = pipeline.parent
         self._programs = Programs(walk(parent).lacking if parent else lacking_at_start(pipeline))
 
@@ -136,7 +137,7 @@ class LackFinder:
         for action in command.actions:
             self._note(action, is_in_script=False)
         for event in plan.plan.events:
-            if programs.lacking and isinstance(event, Run | Call):
+            if programs.lacking and not isinstance(event, ManagerWork):
                 yield from self._in_script(plan, event)
 
     def _is_only_local(self, plan: CommandPlan, name: str, path: str | None) -> bool:
@@ -177,7 +178,8 @@ class LackFinder:
         if origin := path and plan.state.origin_of_program(path, directory):
             # A hook runs on contributors' machines too, so it installs no more than it names.
             self._programs.bring(words_in(self._planner.project.files.text(origin)))
-        else:
+        elif action not in self._noted:
+            self._noted.add(action)  # most workspaces run the same few programs
             self._note(action, is_in_script=True)
 
     def _needed(self, word: str, directory: str | None, state: State) -> str:
