@@ -69,7 +69,9 @@ class LackFinder:
 
     def _set_up(self, position: int, state: State) -> StepPlan | None:
         """Apply the set-up actions before a step. Return a step for one that fails."""
-        for setup in (each for each in self._pipeline.setups if each.position == position):
+        # Of a matrix's versions, one stands for all.
+        here = (each for each in self._pipeline.setups if each.position == position)
+        for setup in dict.fromkeys(replace(each, version="") for each in here):
             # setup-node brings Corepack, which does nothing until it is enabled.
             self._programs.bring([setup.tool])
             if setup.asks:
