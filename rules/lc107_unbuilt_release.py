@@ -57,6 +57,7 @@ _BUILDS_FIRST = _IGNORED | workflow("npm run build", "npm publish")
         Example({"build": "tsc"}, fields=_FIELDS, files=_BUILDS_FIRST),
         Example({"build": "tsc", "release": "node release.js"}, fields=_FIELDS, files=_IGNORED),
         Example({"build": "tsc"}, fields=_FIELDS),
+        Example({"build": "tsc"}, fields=_FIELDS, files=_IGNORED | {".craft.yml": ""}),
     ],
 )
 def check(subject: Subject) -> Iterator[Problem]:
