@@ -97,6 +97,7 @@ def test_what_cannot_be_kept_is_listed_and_left_in_place(tmp_path):
         ("yarn@4", "npm", "yarn run -B tsc -b", "tsc -b"),
         ("pnpm", "npm", "pnpm exec tsc && pnpm i --frozen-lockfile", "tsc && npm ci"),
         ("npm", "pnpm", 'concurrently npm:go "npm run go"', 'concurrently pnpm:go "pnpm run go"'),
+        ("npm", "pnpm", 'conc npm:go "npm:go -w a"', 'conc pnpm:go "npm:go -w a"'),
         ("npm", "yarn@4", "npm run go -w packages/a", "yarn workspace a run go"),
         ("npm", "yarn@4", "npm run go -ws", "yarn workspaces foreach --all --exclude root run go"),
         (

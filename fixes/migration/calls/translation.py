@@ -70,10 +70,18 @@ class Translation:
                 except NoFixError as error:
                     self.left[site.request.written.line] = error
             elif site.request.name_span and site.request.verb == "run":  # concurrently's `npm:x`
-                end = site.request.name_span.start - 1
-                prefix = Span(end - len(self._old.name), end)
-                if self._text[prefix.start : end + 1] == f"{self._old.name}:":
-                    self.edits[prefix] = self._new.name
+                self._shortcut(site.request, site.request.name_span)
+
+    def _shortcut(self, request: Request, name: Span) -> None:
+        prefix = Span(name.start - 1 - len(self._old.name), name.start - 1)
+        if self._text[prefix.start : name.start] != f"{self._old.name}:":
+            return
+        has_options = self._text.startswith(" -", name.end) or request.arguments
+        if has_options and "npm" in (self._old.name, self._new.name):
+            reason = "only npm takes the options after a script's name"
+            self.left[Span(prefix.start, name.end)] = NoFixError(reason)
+        else:
+            self.edits[prefix] = self._new.name
 
     def _launcher(self, launcher: sites.Launcher) -> None:
         # `bunx` prefers what is installed, which `dlx` never uses.

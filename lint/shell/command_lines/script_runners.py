@@ -5,9 +5,11 @@ import shlex
 from collections.abc import Callable, Iterator, Sequence
 
 from lclint.data import table
+from lclint.project.entry import Span
 from lclint.regex import Regex
 from lclint.shell.actions import Request, Selection
 from lclint.shell.command_lines.manager_commands import verbs_of
+from lclint.shell.command_lines.npm import read_npm
 from lclint.shell.command_lines.requests import (
     Exec,
     ParsedLine,
@@ -183,11 +185,9 @@ def _run_all(words: Sequence[Word]) -> Iterator[ParsedLine]:
     groups: dict[int, list[Request]] = {}
     for word in options.positionals:
         name, _, rest = word.text.strip().partition(" ")
-        arguments = _forwarded(_filled(rest, texts(options.after_dashes)))
-        is_pattern = any(character in name for character in "*?{([")
-        request = script_request(
-            word, replace(where, arguments=arguments, is_pattern=is_pattern), name
-        )
+        asked = replace(where, is_pattern=any(character in name for character in "*?{(["))
+        asked = _run_by_npm(asked, _filled(rest, texts(options.after_dashes))) if rest else asked
+        request = script_request(word, asked, name)
         groups.setdefault(sum(start < word.span.start for start in starts), []).append(request)
     for group in groups.values():
         yield from together(group) if any(each.is_pattern for each in group) else group
@@ -206,14 +206,24 @@ def _filled(text: str, arguments: tuple[str, ...]) -> str:
     return _PLACEHOLDER.sub(value, text)
 
 
-def _forwarded(text: str) -> tuple[str, ...]:
-    """Return what `npm run SCRIPT TEXT` hands to the script."""
+def _run_by_npm(where: Request, text: str) -> Request:
+    """Return the request as `npm run SCRIPT TEXT` makes it. npm keeps the options for itself."""
     try:
-        words = shlex.split(text)
+        written = ["run", "script", *shlex.split(text)]
     except ValueError:
-        return ()
-    end = words.index("--") if "--" in words else len(words)
-    return (*(each for each in words[:end] if not each.startswith("-")), *words[end + 1 :])
+        return where
+    read = read_npm([Word(each, Span(at, at + 1)) for at, each in enumerate(written)])
+    assert isinstance(read, Request)
+    where = replace(where, arguments=read.arguments, if_present=where.if_present or read.if_present)
+    # Another manager would pass the options on, and a pattern is matched in the caller's folder.
+    if where.runner != "npm" or where.is_pattern:
+        return replace(where, is_certain=not (read.directory or read.selection))
+    return replace(
+        where,
+        directory=read.directory,
+        selection=read.selection,
+        ignore_scripts=read.ignore_scripts,
+    )
 
 
 def _concurrently(words: Sequence[Word]) -> Iterator[ParsedLine]:
@@ -230,10 +240,11 @@ def _concurrently(words: Sequence[Word]) -> Iterator[ParsedLine]:
             yield Exec([replace(word, text=text)], where, is_shell_text=True)
             continue
         rest = _filled(rest, texts(passed))
-        arguments = _forwarded(rest) if runner in ("npm", "node") else tuple(rest.split())
-        request = script_request(word, replace(where, runner=runner, arguments=arguments), name)
-        if "*" in name:
-            yield replace(request, script=_expression(name), is_pattern=True, if_present=True)
+        asked = replace(where, runner=runner, arguments=tuple(rest.split()), is_pattern="*" in name)
+        asked = _run_by_npm(asked, rest) if rest and runner in ("npm", "node") else asked
+        request = script_request(word, asked, name)
+        if request.is_pattern:
+            yield replace(request, script=_expression(name), if_present=True)
         else:
             yield replace(request, or_binary=runner in ("yarn", "bun"))
 
