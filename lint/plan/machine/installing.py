@@ -14,6 +14,7 @@ from lclint.plan.machine.state import ALL_APPROVED, EVERYTHING, Launch, State
 from lclint.plan.machine.traces import EDITED_MANIFESTS, words_in
 from lclint.plan.machine.tree import ANYWHERE, InstalledFolder, Modules, Unknown, joined
 from lclint.plan.runners.manager import Manager
+from lclint.plan.runners.production import leaves_out_dev
 from lclint.plan.schedule import Invocation, Runner
 from lclint.plan.trace import Call
 from lclint.project.approvals import MANIFEST, lists_of_root
@@ -34,10 +35,6 @@ _ABOUT_INSTALLS = Regex(r"scripts|include|production|builds").search
 _BUILD_SETTING = Regex(
     r"(?i)(?:dep|allow|all|approve)[-_]?build|built[-_]?dep|(?:allow|enable)[-_]?(?:all[-_]?)?scripts"
 )
-_ABOUT_SCOPE = Regex(
-    r"(?i)(?:[a-z]+_config_|yarn_)?-*(?:no-)?(?:prod(?:uction)?|dev|also|only|omit|include)|-D"
-)
-_SETTINGS_FILES = (".npmrc", ".yarnrc", "pnpm-workspace.yaml", "bunfig.toml")
 
 
 class Installing:
@@ -118,7 +115,7 @@ class Installing:
     def _is_production(
         self, state: State, call: Call, manager: Manager, invocation: Invocation
     ) -> bool | None:
-        production = _leaves_out_dev(invocation, manager, state.named)
+        production = leaves_out_dev(invocation, manager, state.named)
         # A branch may be for another NODE_ENV, and a script inherits its caller's flags.
         is_indirect = call.caller is not None or self._site.is_conditional
         return (
@@ -298,45 +295,3 @@ def is_asking(built_in: str, arguments: tuple[str, ...]) -> bool:
     if built_in == "pkg":
         return arguments[:1] == ("get",)
     return (not built_in or built_in in programs_of_kind("asking")) and "fix" not in arguments
-
-
-def _leaves_out_dev(invocation: Invocation, manager: Manager, named: frozenset[str]) -> bool | None:
-    """Tell whether devDependencies are left out.
-
-    None means that the signs disagree or are unread.
-    """
-    request, environment = invocation.request, invocation.environment
-    flags = [(name, value) for name, value in request.flags if _ABOUT_SCOPE.fullmatch(name)]
-    signs = [_asks_for_production(name, value) for name, value in flags]
-    settings = [
-        _asks_for_production(name, value)
-        for name, value in environment.items()
-        if "_" in name and _ABOUT_SCOPE.fullmatch(name)
-    ]
-    for document in filter(None, map(invocation.project.document, _SETTINGS_FILES)):
-        keys = (key.removesuffix("[]").rpartition(".")[2] for key in map(str, document.data))
-        settings += [None for key in keys if _ABOUT_SCOPE.fullmatch(key)]
-    if request.production:  # npm's `include` outranks `--omit`, wherever it is set
-        return None if False in signs or not all(settings) or "include" in named else True
-    signs += settings
-    if flags and True not in signs and any(name != "--omit" for name, _ in flags):
-        return False
-    if not manager.pick(manager.OBEYS_NODE_ENV):
-        return None if signs else False
-    if signs or "NODE_ENV" in named or any(map(_ABOUT_SCOPE.fullmatch, named - {"dev"})):
-        return None
-    mode = environment.get("NODE_ENV", "")
-    return None if mode is None else mode == "production"
-
-
-def _asks_for_production(name: str, value: str | None) -> bool | None:
-    key = re.split(r"[-_]", name.lower())[-1]
-    if value is None or "$" in value:
-        return None
-    if key in ("prod", "production"):
-        return value not in ("false", "0", "") and "no-" not in name
-    if key == "omit":
-        return "dev" in re.split(r"[\s,]+", value) or None
-    if key == "include":
-        return False if "dev" in re.split(r"[\s,]+", value) else None
-    return key == "only" and value.startswith("prod")

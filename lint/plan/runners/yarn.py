@@ -3,6 +3,7 @@
 from lclint.pipelines.model import Environment
 from lclint.plan.ordering import by_name, closure, in_waves
 from lclint.plan.runners.manager import ALL_FIELDS, IDENTITY, LOCAL_INPUTS, Manager, Unapproved
+from lclint.plan.runners.production import leaves_out_dev
 from lclint.plan.schedule import (
     BUMP,
     FETCH,
@@ -107,7 +108,8 @@ class YarnClassic(Manager):
         )
         order = self.allowed(invocation, self.order(request.verb))
         building = self.allowed(invocation, INSTALL_HOOKS)
-        for each in without(order, "prepublish", "prepare") if request.production else order:
+        is_production = request.production or leaves_out_dev(invocation, self, frozenset())
+        for each in without(order, "prepublish", "prepare") if is_production else order:
             yield from self.fire(invocation, here, (each,))
             if each in (FETCH, UNLINK):
                 yield from self.in_levels(invocation, members, building)
