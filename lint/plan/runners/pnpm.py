@@ -322,7 +322,8 @@ class Pnpm(Manager):
             packages = [each for each in packages if each is not invocation.project.root]
         if packages and script != "test" and self.lacks_script(invocation, packages):
             reason = f"none of the selected workspaces has a script `{script}`"
-            return iter([Refusal(reason, True, tuple(packages), is_forgiven=self.version < (10,))])
+            is_forgiven = self.version < (10, 28, 1)
+            return iter([Refusal(reason, True, tuple(packages), is_forgiven=is_forgiven)])
         # It leaves out the script that is running.
         running = invocation.caller_package if invocation.caller == script else None
         return super().across(invocation, [each for each in packages if each is not running])
