@@ -63,7 +63,8 @@ def imports_of(
         if path is None or path in seen:
             continue
         seen.add(path)
-        for keyword, imported, required in _IMPORTS(files.text(path)):
+        code = "".join(files.text(path).split("`")[::2])  # a template may hold another program
+        for keyword, imported, required in _IMPORTS(code):
             module = imported or required
             found.add(Import(module, bool(keyword), bool(_IS_TEST(relative(directory, path)))))
             if not keyword and module.startswith("."):

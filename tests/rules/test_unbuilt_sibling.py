@@ -136,6 +136,8 @@ QUIET = {
     "copied from the context": image(
         "COPY packages/core/dist packages/core/dist", f"RUN {BUILD_APP}"
     ),
+    "an import in a template": source(f"import fs from 'fs'\nconst a = `\n{USES_CORE}`\n"),
+    "linked by a program": after("node prepare.js", "fs.symlinkSync(source, `${folder}/dist`)"),
     "a caught failure": job(f"{BUILD_APP} || true"),
     "a part of the sources": app("tsc -p tsconfig.utils.json"),
     "listed sources": tsconfig({"files": []}),

@@ -144,7 +144,7 @@ def builds_no_other(planner: Planner, run: Run) -> bool:
         return False
     words.update(re.findall(r"[a-z]+", source.lower()))
     tools = (planner.tools.effect(Program(each, (), Span(0, 0))) for each in words)
-    return words.isdisjoint(_BUILD_WORDS) and Effect.BUILD not in tools
+    return words.isdisjoint({*_BUILD_WORDS, "dist"}) and Effect.BUILD not in tools
 
 
 def _task_names(project: Project) -> frozenset[str]:
