@@ -251,3 +251,10 @@ def test_a_workspace_that_is_copied_without_the_lockfile_of_its_root(steps, coun
     files = monorepo({"web": manifest({}, "web")}) | {"package-lock.json": "{}", ".git/HEAD": ""}
     start = "WORKDIR /app/packages/web\nCOPY packages/web/package*.json ./\n"
     assert len(check(tmp_path, files, start + steps)) == count
+
+
+@pytest.mark.parametrize(("tool", "count"), [("tsc", 1), ("prisma generate", 0)])
+def test_a_generator_loads_no_forgotten_workspace(tool, count, tmp_path):
+    web = manifest({"build": tool}, "web", dependencies={"chat": "workspace:*"})
+    steps = f"{COPY_ROOT}COPY packages/web packages/web\n{FROZEN}RUN pnpm --filter web build\n"
+    assert len(check(tmp_path, linked() | {"packages/web/package.json": web}, steps)) == count

@@ -155,9 +155,13 @@ class Machine(Watcher):
             self.state = after_program(self.state, started)
         else:
             self.state, self._is_sure = self.state.with_unknown(self._site.directory), False
-        is_build = effect is Effect.BUILD and effect_of(resolver, run) is Effect.BUILD
-        if is_build and package.data and writes not in (Writes.SOURCES, Writes.UNKNOWN):
+        if effect is Effect.BUILD and package.data and self._is_build(run):
             self._built[package.name] = None
+
+    def _is_build(self, run: Run) -> bool:
+        """True for a build of the package, and not for a generator of its sources."""
+        is_generator = writes_of(self._resolver, run) in (Writes.SOURCES, Writes.UNKNOWN)
+        return effect_of(self._resolver, run) is Effect.BUILD and not is_generator
 
     def _is_packaged(self, run: Run) -> bool:
         if run.program.is_fetched and run.step.script:
@@ -187,7 +191,7 @@ class Machine(Watcher):
                 dependency, modules, assumptions = absence
                 return Fault("tool", dependency, run, "", modules, assumptions)
         missing = self._missing_file(run, run.directory) if run.directory else None
-        if missing or not self._site.is_image or effect_of(self._resolver, run) is not Effect.BUILD:
+        if missing or not self._site.is_image or not self._is_build(run):
             return missing
         project, manager = self._resolver.project, self._resolver.manager
         return forgotten_workspace(run, self.state, self._start, self._site, project, manager)
