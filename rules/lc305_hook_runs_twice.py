@@ -10,7 +10,6 @@ from lclint.facts.user_commands import UserCommand, plan_user_command
 from lclint.fixes.scripts import ScriptEditor
 from lclint.plan.lifecycle import Pair, hooks_before_packing
 from lclint.plan.trace import Plan
-from lclint.project.place import Place
 from lclint.rules.shared.hook_pairs import calls_by_hand, pairs
 from lclint.rules.shared.manager_facts import pair_fact
 from lclint.shell.words import has_word
@@ -51,9 +50,8 @@ def check(subject: Subject) -> Iterator[Problem]:
         own = [each.script for each in callers if each.package is subject.package]
         for start in dict.fromkeys([pair.script, *own] if own else []):
             plan = plan_user_command(subject.facts, subject.package, UserCommand("run", start))
-            if calls := _calls_besides_implicit(subject, plan, pair.hook):
+            if problem := _runs_twice(subject, plan, pair.hook, f"run {start}"):
                 fix = partial(_drop_implicit_run, subject, pair) if start == pair.script else None
-                problem = _problem(subject, pair.hook, f"run {start}", calls)
                 yield replace(problem, fixes=fix, facts=(pair_fact(subject, pair),))
                 break
     packing = [hook for hook in subject.scripts if hook in hooks_before_packing()]
@@ -64,28 +62,25 @@ def check(subject: Subject) -> Iterator[Problem]:
         # The `in-publish` guards are there to do just this, for old versions of npm.
         if any(not has_word(text, programs_of_kind("publish-guards")) for text in texts):
             plan = plan_user_command(subject.facts, subject.package, UserCommand("publish"))
-            if calls := _calls_besides_implicit(subject, plan, hook):
-                yield replace(_problem(subject, hook, "publish", calls), severity="note")
+            if problem := _runs_twice(subject, plan, hook, "publish"):
+                yield replace(problem, severity="note")
 
 
-def _calls_besides_implicit(subject: Subject, plan: Plan, hook: str) -> tuple[Place, ...]:
+def _runs_twice(subject: Subject, plan: Plan, hook: str, command: str) -> Problem | None:
     own = (step for step in plan.steps if step.package is subject.package)
     steps = [step for step in own if step.script == hook and not step.is_conditional]
     by_hand = [step for step in steps if step.is_target]
-    is_twice = plan.outcome != "loops" and 0 < len(by_hand) < len(steps)
-    return calls_leading_to(by_hand[0]) if is_twice else ()
-
-
-def _problem(subject: Subject, hook: str, command: str, calls: tuple[Place, ...]) -> Problem:
-    runner = subject.publisher if command == "publish" else subject.manager
+    fired = [step for step in steps if not step.is_target]
+    if plan.outcome == "loops" or not (by_hand and fired):
+        return None
     return Problem(
         "warning",
         f"`{hook}` runs twice on `{command}`: it is called by hand, and "
-        f"{runner.label} also runs it as a hook",
+        f"{fired[0].runner.label} also runs it as a hook",
         "remove the call, or give the script a name that is no hook",
         subject.key(hook),
         hook,
-        calls,
+        calls_leading_to(by_hand[0]),
         supersedes=("LC301", "LC303"),
     )
 

@@ -115,3 +115,40 @@ def test_output_that_gitlab_does_not_clean_away(flags, fails, tmp_path):
     lay(tmp_path, {"package.json": root, ".gitlab-ci.yml": job, **checkout})
     errors = [each["code"] for each in findings(tmp_path) if each["severity"] == "error"]
     assert errors == (["LC107"] if fails else [])
+
+
+@pytest.mark.parametrize(
+    ("pm", "steps", "fails"),
+    [
+        ("yarn@1.22.22", "ENV NODE_ENV=production\nRUN yarn install", False),
+        ("yarn@1.22.22", "RUN NODE_ENV=production yarn add ms", False),
+        ("npm@11.0.0", "ENV NODE_ENV=production\nRUN npm install", True),
+    ],
+)
+def test_yarn_1_runs_no_prepare_for_production(pm, steps, fails, tmp_path):
+    fields = {"private": True, "packageManager": pm, "devDependencies": {"husky": "9"}}
+    image = f"FROM node:22\nWORKDIR /app\nCOPY . .\n{steps}\n"
+    lay(tmp_path, {"package.json": manifest({"prepare": "husky"}, **fields), "Dockerfile": image})
+    assert ("LC401" in codes(tmp_path)) is fails
+
+
+@pytest.mark.parametrize(("flags", "publishes"), [("", True), ("--dry-run", False), ("-d", False)])
+def test_a_dry_run_of_semantic_release(flags, publishes, tmp_path):
+    files = {"package.json": manifest({"build": "tsc"}, **BUILT), ".gitignore": "dist\n"}
+    found = findings(lay(tmp_path, files | workflow("npm ci", f"npx semantic-release {flags}")))
+    assert (("LC107", "error") in [(f["code"], f["severity"]) for f in found]) is publishes
+
+
+@pytest.mark.parametrize(("version", "severity"), [("10.28.0", "warning"), ("10.28.1", "error")])
+def test_pnpm_fails_where_no_workspace_has_the_script(version, severity, tmp_path):
+    files = monorepo({"a": manifest({}, "a")}, packageManager=f"pnpm@{version}")
+    files |= {"pnpm-workspace.yaml": "packages: [packages/*]\n"}
+    found = findings(lay(tmp_path, files | workflow("corepack enable", "pnpm -r run typecheck")))
+    assert [each["severity"] for each in found if each["code"] == "LC308"] == [severity]
+
+
+def test_a_second_run_is_blamed_on_the_manager_that_fires_it(tmp_path):
+    scripts = {"prego": "node a.js", "go": "node b.js", "all": "yarn prego && npm run go"}
+    lay(tmp_path, {"package.json": manifest(scripts, packageManager="yarn@4.9.0")})
+    (found,) = findings(tmp_path, "--select", "LC305")
+    assert "and npm 12 also runs it" in found["message"]
