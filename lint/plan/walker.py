@@ -258,10 +258,11 @@ class Walker(Struct, eq=False):
             return False
         elif caller := call.caller or self._typed:
             binary = resolver.as_binary(caller.command, invocation.request)
+            stays = call.request.from_root and call.runner.name == "yarn"
             for package in item.lacking or present(invocation.package):
-                shell = Shell(
-                    package.directory, call.environment, call.is_conditional, call.is_tolerated
-                )
+                # `yarn run -T` takes the root's binary, but starts it where the call is made.
+                folder = call.directory if stays else package.directory
+                shell = Shell(folder, call.environment, call.is_conditional, call.is_tolerated)
                 if Interpreter(self, caller, resolver).run(binary, shell) is False:
                     return False
         return True

@@ -71,6 +71,7 @@ def test_call_in_the_package(command, called, tmp_path):
         ("yarn@1", "yarn workspace core go", "core"),
         ("yarn@4", "yarn workspaces foreach -At --exclude root run go", "core app"),
         ("yarn@4", "cd packages/app && run -T go", "root"),
+        ("yarn@4", "cd packages/app && run -T run-s go", "app"),
         ("yarn@4", "yarn only:docs", "docs"),
         ("bun", "bun --filter '*' go", "core app"),
     ],
