@@ -8,8 +8,8 @@ from lclint.plan.managers import MANAGERS, VersionMatch, known_versions, match_v
 from lclint.plan.runners.manager import Manager
 from lclint.plan.schedule import Runner
 from lclint.project.approvals import lists_of_root
-from lclint.project.detection import Sign, signs
-from lclint.project.discovery import unreadable_roots
+from lclint.project.detection import Sign, pins, signs
+from lclint.project.discovery import enclosing_package, unreadable_roots
 from lclint.project.document import Document
 from lclint.project.node_versions import node_signs
 from lclint.project.place import Place
@@ -107,6 +107,9 @@ def _unreadable_root(project: Project) -> Document | None:
 
 def _hints(project: Project, name: str, seen: tuple[Sign, ...]) -> Iterator[Sign]:
     """Yield what a project would have only with some versions, though nothing binds it to them."""
+    # Corepack takes the pin of a manifest further up.
+    if outer := enclosing_package(project.files, project.directory):
+        yield from pins(outer.document)
     for listed in lists_of_root(project):
         readers = [m for m in known_versions(name) if listed.setting in m.pick(m.APPROVALS)]
         if readers:

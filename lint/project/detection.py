@@ -26,7 +26,7 @@ class Sign(Struct, frozen=True):
 
 def signs(project: Project) -> Iterator[Sign]:
     """Yield the signs of a manager, the strongest first. Each is looked for only when asked for."""
-    for pin in _pins(project.root.document) if project.root else ():
+    for pin in pins(project.root.document) if project.root else ():
         if pin.name == "yarn" and re.match(r"1\b", pin.versions):
             yield from _yarn_paths(project)  # Yarn 1 hands every command over to that file
         yield pin
@@ -41,10 +41,10 @@ def signs(project: Project) -> Iterator[Sign]:
 
 def has_pin(manifest: Document) -> bool:
     """True if the manifest names a manager for Corepack to take."""
-    return manifest.get("packageManager") is not None or any(_pins(manifest))
+    return manifest.get("packageManager") is not None or any(pins(manifest))
 
 
-def _pins(manifest: Document) -> Iterator[Sign]:
+def pins(manifest: Document) -> Iterator[Sign]:
     pinned = manifest.get("packageManager")
     if isinstance(pinned, str):
         name, _, version = pinned.strip().lstrip("^").partition("@")

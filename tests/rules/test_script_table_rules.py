@@ -284,3 +284,25 @@ def test_a_range_of_versions_is_reported_by_its_mildest(tmp_path):
     files = app("", ESBUILD) | {"pnpm-workspace.yaml": "allowBuilds: {}"}
     (finding,) = reported(tmp_path, files)
     assert "so pnpm 10 skips" in finding["message"]
+
+
+@pytest.mark.parametrize(("cpu", "expected"), [("", ["LC212 error"]), ("cpu: [wasm32]", [])])
+def test_what_only_a_package_for_other_machines_brings(tmp_path, cpu, expected):
+    files = app("pnpm@11.3.0", {"fallback": "1.0.0"}, "optionalDependencies")
+    head = files["pnpm-lock.yaml"].partition("packages:")[0]
+    inner, outer = "  esbuild@0.25.10: {}\n\n", "  fallback@1.0.0:\n"
+    files["pnpm-lock.yaml"] = (
+        f"{head}packages:\n\n{inner}{outer}    {cpu}\n\n"
+        f"snapshots:\n\n{inner}{outer}    dependencies:\n      esbuild: 0.25.10\n"
+    )
+    assert severities(tmp_path, files) == expected
+
+
+@pytest.mark.parametrize(("pin", "expected"), [("9.7.0", "note"), ("11.3.0", "warning")])
+def test_a_nested_project_likely_gets_the_pin_above_it(tmp_path, pin, expected):
+    inner = app("", ESBUILD, trustedDependencies=["esbuild"])
+    files = {f"docs/{name}": each for name, each in inner.items()} | {".git/HEAD": ""}
+    files["package.json"] = manifest(private=True, packageManager=f"pnpm@{pin}")
+    (found,) = reported(tmp_path, files)
+    assert found["message"].startswith(f"pnpm {pin.partition('.')[0]} does not read")
+    assert (found["severity"] == "note") is (expected == "note")

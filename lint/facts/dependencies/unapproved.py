@@ -22,11 +22,12 @@ from lclint.plan.effects import BUILD_NAMES
 from lclint.plan.lifecycle import hooks_before_packing
 from lclint.plan.machine.installing import may_change_approvals
 from lclint.plan.machine.state import ALL_APPROVED, EVERYTHING
+from lclint.plan.ordering import closure
 from lclint.plan.pipeline.commands import commands_of
 from lclint.plan.pipeline.managers import ManagerSetup, managers_on
 from lclint.plan.pipeline.plans import CommandPlan, PipelinePlan
 from lclint.project.approvals import lists_of_root
-from lclint.project.lockfiles.graph import Locked
+from lclint.project.lockfiles.graph import Locked, dependencies_first
 from lclint.project.package import split_spec
 from lclint.project.place import Place
 from lclint.shell.actions import Request
@@ -167,7 +168,18 @@ def _undecided(facts: Facts, policies: list[BuildPolicy], known: list[Locked]) -
     }
     for name in _reported_at_entry(facts, policies, known):
         by_name.pop(name, None)
-    return list(by_name.values())
+    # The whole lockfile is slow to read, and worth it only before a failure is claimed.
+    is_fatal = by_name and all(each.unlisted == "fail" for each in policies)
+    spared = facts.remember(_only_on_some_machines) if is_fatal else ()
+    return [each for each in by_name.values() if str(each) not in spared]
+
+
+def _only_on_some_machines(facts: Facts) -> set[str]:
+    """Return the versions that only a package for some machines brings, such as a fallback."""
+    direct = facts.lockfile.direct.values() if facts.lockfile else ()
+    start = [each for own in direct for each in own.values()]
+    everywhere = closure(start, lambda each: () if each.is_for_some_machines else each.dependencies)
+    return set(map(str, dependencies_first(start))) - set(map(str, (*start, *everywhere)))
 
 
 def _reported_at_entry(
