@@ -152,3 +152,31 @@ def test_a_second_run_is_blamed_on_the_manager_that_fires_it(tmp_path):
     lay(tmp_path, {"package.json": manifest(scripts, packageManager="yarn@4.9.0")})
     (found,) = findings(tmp_path, "--select", "LC305")
     assert "and npm 12 also runs it" in found["message"]
+
+
+def berry(scripts=None, **fields):
+    fields = {"packageManager": "yarn@4.9.0", "devDependencies": {"rimraf": "6"}} | fields
+    return {"package.json": manifest(scripts or {}, **fields), "yarn.lock": ""}
+
+
+@pytest.mark.parametrize(("first", "fails"), [("yarn version 1.2.3", False), ("echo 1.2.3", True)])
+def test_yarn_4_installs_after_it_sets_the_version(first, fails, tmp_path):
+    job = workflow("corepack enable", first, "yarn pack")
+    assert ("LC401" in codes(lay(tmp_path, berry({"prepack": "rimraf dist"}) | job))) is fails
+
+
+@pytest.mark.parametrize(("first", "fails"), [("yarn set version 4.9.0", False), ("true", True)])
+def test_yarn_downloads_the_release_that_it_is_set_to(first, fails, tmp_path):
+    release = ".yarn/releases/yarn-4.9.0.cjs"
+    steps = f"COPY package.json .\nRUN corepack enable && {first}\nCOPY . .\nRUN yarn install\n"
+    files = {release: "", ".yarnrc.yml": f"yarnPath: {release}\n", ".dockerignore": ".yarn\n"}
+    lay(tmp_path, berry() | files | {"Dockerfile": f"FROM node:22\nWORKDIR /app\n{steps}"})
+    assert ("LC402" in codes(tmp_path)) is fails
+
+
+@pytest.mark.parametrize(("last", "fails"), [("/app/packages/a", False), ("/app", True)])
+def test_an_image_that_enters_its_own_folder_is_built_from_above(last, fails, tmp_path):
+    steps = f"COPY . .\nRUN corepack enable && yarn install --immutable\nWORKDIR {last}\n"
+    files = monorepo({"a": manifest({}, "a")}, packageManager="yarn@4.9.0") | {"yarn.lock": ""}
+    files |= {"packages/a/Dockerfile": f"FROM node:22\nWORKDIR /app\n{steps}", ".git/HEAD": ""}
+    assert ("LC402" in codes(lay(tmp_path, files))) is fails

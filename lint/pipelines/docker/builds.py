@@ -14,7 +14,7 @@ from lclint.pipelines.sources import IMAGE_FOLDERS
 from lclint.project.document import Document
 from lclint.project.files import Files
 from lclint.project.package import MANIFEST_NAMES, strings
-from lclint.project.paths import ancestors, is_within, join, parent, resolve
+from lclint.project.paths import ancestors, is_within, join, parent, relative, resolve
 from lclint.project.place import Place
 from lclint.regex import Regex
 from lclint.shell.actions import ChangeDirectory, Program
@@ -170,11 +170,16 @@ class BuildContext(NamedTuple):
 
 
 def choose_context(
-    files: Files, path: str, top: str, builds: list[BuildImage], sources: list[str]
+    files: Files,
+    path: str,
+    top: str,
+    builds: list[BuildImage],
+    sources: list[str],
+    entered: list[str],
 ) -> BuildContext:
     """Choose the folder that a Dockerfile is built from.
 
-    `sources` is all that the Dockerfile copies from its context.
+    `sources` is all that the Dockerfile copies from its context, and `entered` its `WORKDIR`s.
     """
 
     def fit(folder: str) -> int:
@@ -191,7 +196,10 @@ def choose_context(
     scores = {each: fit(each) for each in folders}
     best = [each for each in folders if scores[each] == max(scores.values())]
     best = [each for each in best if has_manifest(each)] or best
-    if len(best) > 1 and (best[0] != own or not set(best).isdisjoint(named)):
+    # One that enters its own folder by the way from the top has copied more than that folder.
+    way = relative(top, own)
+    is_inner = "/" in way and any(each.rstrip("/").endswith(f"/{way}") for each in entered)
+    if len(best) > 1 and (best[0] != own or is_inner or not set(best).isdisjoint(named)):
         return BuildContext(None)
     is_telling = any(not re.fullmatch(r"[./]*(package.*|.*lock.*|\.npmrc)?", s) for s in sources)
     return BuildContext(best[0], is_assumed=len(best) > 1 or not (best[0] == own or is_telling))

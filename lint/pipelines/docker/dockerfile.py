@@ -253,7 +253,8 @@ def read_dockerfile(
         head.read(instruction)
     readers: dict[str, StageReader] = {}
     drafts = [_draft(str(i), each, head, readers) for i, each in enumerate(sections[1:])]
-    context = choose_context(files, document.path, top, builds, _context_sources(drafts))
+    entered = [e.arguments.value for part in sections for e in part if e.keyword == "WORKDIR"]
+    context = choose_context(files, document.path, top, builds, _context_sources(drafts), entered)
     listing = reading.take_in(ignore_file_of(files, document.path, context.directory))
     ignored = DockerIgnore(listing.text.splitlines() if listing else [])
     stages: list[Pipeline] = []

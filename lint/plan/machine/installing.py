@@ -68,6 +68,8 @@ class Installing:
             if installs and state.installed(self._site.directory) != "all":
                 state = state.adding(Unknown(self._modules_folder(invocation), installs=True))
             return state, is_sure
+        if request.verb == "version" and runner.INSTALLS_AFTER_VERSION:
+            state = state.adding(Unknown(self._modules_folder(invocation), installs=True))
         if request.verb in _INSTALLING:
             production = self._is_production(state, call, runner, invocation)
             self._begun[id(invocation)] = runner, production
@@ -216,6 +218,8 @@ class Installing:
             return anywhere
         if request.built_in in ("pkg", "set-script") and request.arguments[:1] != ("get",):
             return _after_editing(named, request)
+        if (request.built_in, *request.arguments[:1]) == ("set", "version"):
+            return named.adding(Unknown(joined(self._site.directory, ".yarn/releases")))
         if is_asking(request.built_in, request.arguments):
             return named
         folder = joined(self._site.directory, MODULES)

@@ -122,6 +122,7 @@ class Manager(Runner):
     SKIPS_ABSENT_LINKS: ClassVar[bool] = False  # it leaves out a linked workspace's dependencies
     CI_STARTS_AFRESH: ClassVar[bool] = False  # `ci` deletes node_modules first
     INSTALLS_BEFORE_RUN: ClassVar[Since[bool]] = {(0,): False}
+    INSTALLS_AFTER_VERSION: ClassVar[bool] = False
     NEEDS_UNSAFE_PERM: ClassVar[Since[bool]] = {(0,): False}  # to run the project's hooks as root
     REBUILDS_ALL_WORKSPACES: ClassVar[Since[bool]] = {(0,): True}  # when run in the root
     BINARY_RUNNER: ClassVar[str] = "npx"  # that a machine with this manager has

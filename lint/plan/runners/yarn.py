@@ -145,6 +145,7 @@ class YarnBerry(Manager):
     PACKER = {(2,): packing.packs_as_berry}
     ON_PUBLISH = {(2,): ("prepublish", *_PACKING, UPLOAD)}
     ON_VERSION = {(2,): (BUMP,)}
+    INSTALLS_AFTER_VERSION = True
     REJECTS = {(2,): ("run --if-present", "install --dry-run")}
     APPROVAL_VERSIONS = {(0,): "one"}
     WINNING_KEY = {(0,): "versioned"}
