@@ -82,6 +82,7 @@ WITH_NPM = job("npm run build -w app") | {
     "package.json": {"private": True, "workspaces": ["packages/*"], "packageManager": "npm@11.0.0"}
 }
 REPORTED = {
+    "after a program that copies assets": after("node prepare.js", "fs.cpSync('x/dist', 'public')"),
     "never built": {},
     "built too late": job(f"{BUILD_APP} && {BUILD_CORE}"),
     "a type check": app("tsc --noEmit"),

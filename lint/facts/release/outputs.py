@@ -40,6 +40,7 @@ _ADDON = "/addon"
 _ADDON_FOLDERS = frozenset({"build", "prebuilds"})
 _CHORES, _SETTING_UP = programs_of_kind("chores"), programs_of_kind("setting-up")
 _BUILD_WORDS = frozenset({*BUILD_NAMES, *names("bootstrap esbuild lerna make nps nx rollup turbo")})
+_LINKING = names("symlink symlinksync")  # links to the sources may stand in for a build
 _HANDS_ON = Regex(r"""(?:from |import[ (]|require\()['"]\.|\.sh\b|\b(?:node|tsx) """).search
 _LEAVES = Regex(r"""\.\.[/'"]""").search
 # Work counts for the package in a folder, or for all packages at and below it.
@@ -144,7 +145,7 @@ def builds_no_other(planner: Planner, run: Run) -> bool:
         return False
     words.update(re.findall(r"[a-z]+", source.lower()))
     tools = (planner.tools.effect(Program(each, (), Span(0, 0))) for each in words)
-    return words.isdisjoint({*_BUILD_WORDS, "dist"}) and Effect.BUILD not in tools
+    return words.isdisjoint(_BUILD_WORDS | _LINKING) and Effect.BUILD not in tools
 
 
 def _task_names(project: Project) -> frozenset[str]:
